@@ -1,0 +1,25 @@
+/* The JSON conventions: an undefined number is null, a complex one is [re, im]. */
+#ifndef DDE_OUTPUT_JSON_H
+#define DDE_OUTPUT_JSON_H
+
+#include "core/system.h"
+
+#include <complex.h>
+#include <jansson.h>
+
+json_t *dde_json_number(double value);
+json_t *dde_json_complex(double complex value);
+json_t *dde_json_numbers(int count, const double *values);
+json_t *dde_json_complexes(int count, const double complex *values);
+
+/* null for NULL. Text that is not UTF-8 keeps its ASCII part. */
+json_t *dde_json_text(const char *text);
+
+/* {name: value} for the visible states; null for NULL. */
+json_t *dde_json_state(const dde_model *model, const double *x);
+
+/* {name: value} for the parameters of `count` ranges. */
+json_t *dde_json_varied(const dde_model *model, int count, const dde_range *ranges,
+                        const double *values);
+
+#endif
