@@ -4,6 +4,7 @@
 #ifndef DDE_CORE_POOL_H
 #define DDE_CORE_POOL_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -25,6 +26,7 @@ void *dde_pool_grow(dde_pool *pool, void *items, size_t count, size_t size);
 
 /* Gives "" on failure. */
 const char *dde_pool_printf(dde_pool *pool, const char *format, ...) DDE_PRINTF(2, 3);
+const char *dde_pool_vprintf(dde_pool *pool, const char *format, va_list args) DDE_PRINTF(2, 0);
 
 /* Releases everything. The pool can be used again. */
 void dde_pool_free(dde_pool *pool);

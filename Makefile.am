@@ -1,0 +1,111 @@
+include sources.am
+
+WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
+  -Wold-style-definition -Wcast-qual -Wwrite-strings -Wformat=2 -Wundef -Wvla -Wpointer-arith
+
+# WERROR=-Werror makes warnings fatal.
+DEFS = -DDDE_VERSION='"$(VERSION)"'
+AM_CPPFLAGS = -D_XOPEN_SOURCE=700 -I$(srcdir)/runtime/include -I$(srcdir)/runtime \
+  -I$(srcdir)/tests $(RUNTIME_CFLAGS) $(UTF8PROC_CFLAGS) $(MD_CFLAGS) $(CMOCKA_CFLAGS)
+BASE_CFLAGS = -std=c11 -fno-math-errno $(OPENMP_CFLAGS) $(SANITIZE_FLAGS)
+AM_CFLAGS = $(BASE_CFLAGS) $(WARNINGS) $(WERROR)
+
+## The runtime
+
+lib_LIBRARIES = libdde.a
+libdde_a_SOURCES = $(runtime_sources)
+ddeincludedir = $(includedir)/dde
+ddeinclude_HEADERS = $(public_headers)
+
+## The generator
+
+noinst_LIBRARIES = libgenerator.a libgrammars.a
+libgenerator_a_SOURCES = $(generator_sources)
+nodist_libgrammars_a_SOURCES = $(grammar_sources)
+libgrammars_a_CFLAGS = $(BASE_CFLAGS)
+GENERATOR_LIBS = libgenerator.a libgrammars.a libgenerator.a $(UTF8PROC_LIBS) $(MD_LIBS) -lm
+
+bin_PROGRAMS = ddegen
+ddegen_SOURCES = codegen/driver/main.c
+ddegen_LDADD = $(GENERATOR_LIBS)
+ddegen_DEPENDENCIES = $(noinst_LIBRARIES)
+
+parser/%.c parser/%.h: parser/%.y
+	$(AM_V_GEN)$(MKDIR_P) parser && $(BISON) -Wall -Wno-yacc -d -o parser/$*.c $<
+
+parser/%.c parser/%.h: parser/%.l
+	$(AM_V_GEN)$(MKDIR_P) parser && $(FLEX) --header-file=parser/$*.h -o parser/$*.c $<
+
+# ddegen finds the runtime relative to itself, so an installation can be moved.
+from_bindir = $$(realpath -m -s --relative-to='$(bindir)' '$(1)')
+configured.h: Makefile
+	$(AM_V_GEN){ \
+	  echo '#define CONFIGURED_CC "$(CC)"'; \
+	  echo '#define CONFIGURED_CFLAGS "-std=c11 -fno-math-errno $(SANITIZE_FLAGS)"'; \
+	  echo '#define CONFIGURED_LIBS "$(LDFLAGS) $(RUNTIME_LIBS)"'; \
+	  echo "#define CONFIGURED_INCLUDEDIR \"$(call from_bindir,$(includedir))\""; \
+	  echo "#define CONFIGURED_LIBDIR \"$(call from_bindir,$(libdir))\""; \
+	} >$@
+
+# The uninstalled ddegen finds the headers and the library beside itself.
+include:
+	$(AM_V_GEN)$(LN_S) '$(srcdir)/runtime/include' $@
+
+BUILT_SOURCES = $(grammar_sources) configured.h include
+
+## The shipped models: every specs/NAME.dde becomes specs/NAME
+
+spec_programs = $(patsubst $(srcdir)/%.dde,%,$(wildcard $(srcdir)/specs/*.dde))
+
+$(spec_programs): specs/%: $(srcdir)/specs/%.dde ddegen libdde.a $(public_headers)
+	$(AM_V_GEN)$(MKDIR_P) specs && ./ddegen emit $< >$@.c && \
+	  $(CC) $(BASE_CFLAGS) -O2 -Wall -Wextra -pedantic $(WERROR) -Iinclude -o $@ $@.c \
+	  libdde.a $(LDFLAGS) $(RUNTIME_LIBS)
+
+all-local: $(spec_programs)
+
+## Tests
+
+check_PROGRAMS = unit
+unit_SOURCES = $(unit_sources)
+unit_LDADD = $(GENERATOR_LIBS) libdde.a $(RUNTIME_LIBS) $(CMOCKA_LIBS)
+unit_DEPENDENCIES = $(noinst_LIBRARIES) libdde.a
+
+# All that the tests need, without the shipped models.
+programs: $(BUILT_SOURCES)
+	@$(MAKE) $(AM_MAKEFLAGS) ddegen libdde.a unit
+
+check-local: ddegen libdde.a unit
+	python3 -B $(srcdir)/tests/run.py --build . $(TESTS_MATCHING)
+
+# What clang-tidy needs to read a source file.
+print-flags:
+	@printf '%s\n' $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) $(BASE_CFLAGS)
+
+.PHONY: programs print-flags
+
+## Installation and distribution
+
+pkgconfigdir = $(libdir)/pkgconfig
+dist_man_MANS = $(manual_pages)
+nobase_dist_pkgdata_DATA = $(spec_files)
+nobase_dist_doc_DATA = $(doc_files)
+
+# Written at installation, when the prefix is final.
+install-data-local:
+	$(MKDIR_P) '$(DESTDIR)$(pkgconfigdir)'
+	printf '%s\n' 'includedir=$(includedir)' 'libdir=$(libdir)' '' 'Name: dde' \
+	  'Description: Analysis and integration of delay differential equations' \
+	  'Version: $(VERSION)' 'Cflags: -I$${includedir} $(SANITIZE_FLAGS)' \
+	  'Libs: -L$${libdir} -ldde $(RUNTIME_LIBS)' >'$(DESTDIR)$(pkgconfigdir)/dde.pc'
+
+uninstall-local:
+	rm -f '$(DESTDIR)$(pkgconfigdir)/dde.pc'
+
+EXTRA_DIST = bootstrap build-aux/list-sources build-aux/packages .clang-format .clang-tidy \
+  $(grammars) $(other_files)
+
+CLEANFILES = $(BUILT_SOURCES) $(grammar_sources:.c=.h) $(spec_programs) $(spec_programs:=.c)
+
+clean-local:
+	rm -rf test-cache

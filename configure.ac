@@ -1,0 +1,45 @@
+AC_PREREQ([2.69])
+AC_INIT([ddegen], [0.1.0])
+AC_CONFIG_SRCDIR([runtime/include/dde/model.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar no-define -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+AC_ARG_ENABLE([sanitize],
+  [AS_HELP_STRING([--enable-sanitize], [build ddegen, libdde and every model under ASan and UBSan])])
+AS_IF([test "$enable_sanitize" = yes], [
+  SANITIZE_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all"
+  : ${CFLAGS="-O1 -g1 -fno-omit-frame-pointer"}
+])
+AC_SUBST([SANITIZE_FLAGS])
+
+AC_PROG_CC
+AC_PROG_RANLIB
+AC_PROG_LN_S
+AC_OPENMP
+AC_SUBST([AR_FLAGS], [cr])
+
+dnl DDE_NEED(what, Debian package)
+AC_DEFUN([DDE_NEED], [AC_MSG_ERROR([$1 was not found; on Debian, install $2])])
+
+AC_CHECK_PROG([FLEX], [flex], [flex])
+AS_IF([test -z "$FLEX"], [DDE_NEED([flex], [flex])])
+AC_CHECK_PROG([BISON], [bison], [bison])
+AS_IF([test -z "$BISON"], [DDE_NEED([bison], [bison])])
+AC_CHECK_PROG([GSL_CONFIG], [gsl-config], [gsl-config])
+AS_IF([test -z "$GSL_CONFIG"], [DDE_NEED([GSL], [libgsl-dev])])
+
+PKG_CHECK_MODULES([LAPACKE], [lapacke blas], [], [DDE_NEED([LAPACKE], [liblapacke-dev])])
+PKG_CHECK_MODULES([JANSSON], [jansson >= 2.13], [], [DDE_NEED([Jansson], [libjansson-dev])])
+PKG_CHECK_MODULES([UTF8PROC], [libutf8proc], [], [DDE_NEED([utf8proc], [libutf8proc-dev])])
+PKG_CHECK_MODULES([MD], [libmd], [], [DDE_NEED([libmd], [libmd-dev])])
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [DDE_NEED([cmocka], [libcmocka-dev])])
+AC_CHECK_HEADER([suitesparse/klu.h], [], [DDE_NEED([SuiteSparse], [libsuitesparse-dev])])
+
+dnl GSL's own CBLAS is left out: the real BLAS must serve both GSL and LAPACK.
+AC_SUBST([RUNTIME_CFLAGS], ["$(gsl-config --cflags) $LAPACKE_CFLAGS $JANSSON_CFLAGS"])
+AC_SUBST([RUNTIME_LIBS], ["$(echo $(gsl-config --libs-without-cblas) $LAPACKE_LIBS $JANSSON_LIBS \
+  $UTF8PROC_LIBS -lklu $OPENMP_CFLAGS -lm $SANITIZE_FLAGS)"])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,68 @@
+#include "linalg/vector.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+void dde_copy(int n, const double *from, double *to) {
+    for (int i = 0; i < n; i++) {
+        to[i] = from[i];
+    }
+}
+
+void dde_fill(int n, double value, double *x) {
+    for (int i = 0; i < n; i++) {
+        x[i] = value;
+    }
+}
+
+void dde_axpy(int n, double a, const double *x, double *y) {
+    for (int i = 0; i < n; i++) {
+        y[i] += a * x[i];
+    }
+}
+
+double dde_dot(int n, const double *x, const double *y) {
+    double sum = 0;
+    for (int i = 0; i < n; i++) {
+        sum += x[i] * y[i];
+    }
+    return sum;
+}
+
+double dde_norm(int n, const double *x) {
+    const double largest = dde_max_norm(n, x);
+    if (largest == 0 || !isfinite(largest)) {
+        return largest;
+    }
+    double sum = 0;
+    for (int i = 0; i < n; i++) {
+        sum += (x[i] / largest) * (x[i] / largest);
+    }
+    return largest * sqrt(sum);
+}
+
+double dde_max_norm(int n, const double *x) {
+    double largest = 0;
+    for (int i = 0; i < n; i++) {
+        if (fabs(x[i]) > largest || isnan(x[i])) {
+            largest = fabs(x[i]);
+        }
+    }
+    return largest;
+}
+
+bool dde_all_finite(int n, const double *x) {
+    return isfinite(dde_max_norm(n, x));
+}
+
+static int ascending(const void *left, const void *right) {
+    const double a = *(const double *)left;
+    const double b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+void dde_sort(int n, double *x) {
+    if (n > 1) {
+        qsort(x, (size_t)n, sizeof *x, ascending);
+    }
+}
