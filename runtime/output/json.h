@@ -6,6 +6,7 @@
 
 #include <complex.h>
 #include <jansson.h>
+#include <stdio.h>
 
 json_t *dde_json_number(double value);
 json_t *dde_json_complex(double complex value);
@@ -21,5 +22,9 @@ json_t *dde_json_state(const dde_model *model, const double *x);
 /* {name: value} for the parameters of `count` ranges. */
 json_t *dde_json_varied(const dde_model *model, int count, const dde_range *ranges,
                         const double *values);
+
+/* Indented, with a list of plain values on one line and each number in its shortest exact form.
+ * `depth` is the nesting at which the value stands, or DDE_NONE for all on one line. */
+void dde_json_print(FILE *out, json_t *value, int depth);
 
 #endif

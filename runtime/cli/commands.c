@@ -1,0 +1,92 @@
+#include "cli/commands.h"
+
+#include "output/text.h"
+
+const dde_command *const dde_commands[] = {&dde_command_summary,    &dde_command_equilibria,
+                                           &dde_command_roots,      &dde_command_hopf,
+                                           &dde_command_check,      &dde_command_simulate,
+                                           &dde_command_attractors, &dde_command_orbit,
+                                           &dde_command_branch,     &dde_command_chart,
+                                           &dde_command_sweep,      &dde_command_lyapunov,
+                                           &dde_command_report,     NULL};
+
+static const dde_option shared_options[] = {
+    {"set", "a=1,b=2*a", "change parameters; one set from others follows them"},
+    {"at", "x=1,y=2", "analyse the equilibrium near this state"},
+    {"plot", "FILE", "draw to FILE.svg, .pdf or .png, or write a gnuplot script FILE.gp"},
+    {"csv", NULL, "write CSV"},
+    {"json", NULL, "write JSON"},
+    {"output", "FILE", "write to FILE; short form -o"},
+    {"help", NULL, "show this help"},
+};
+
+const dde_option *dde_command_option(const dde_command *command, int index) {
+    for (const dde_option *own = command->options; own && own->name; own++) {
+        if (index-- == 0) {
+            return own;
+        }
+    }
+    const bool takes[] = {
+        true, command->takes_at, command->has_plot, command->has_csv || command->is_csv, true, true,
+        true};
+    for (size_t i = 0; i < sizeof takes / sizeof *takes; i++) {
+        if (takes[i] && index-- == 0) {
+            return &shared_options[i];
+        }
+    }
+    return NULL;
+}
+
+static void print_options(FILE *out, const dde_command *command) {
+    dde_table table = {0};
+    const dde_option *option = NULL;
+    for (int i = 0; (option = dde_command_option(command, i)); i++) {
+        dde_table_cell(&table, "--%s %s", option->name, option->value ? option->value : "");
+        dde_table_cell(&table, "%s", option->help);
+        dde_table_end_row(&table);
+    }
+    fputs("\nOptions:\n", out);
+    dde_table_print(&table, out);
+}
+
+static void print_parameters(FILE *out, const dde_system *system) {
+    const dde_model *model = system->model;
+    dde_table table = {0};
+    for (int j = 0; j < model->n_params; j++) {
+        dde_table_cell(&table, "%s = %s", model->params[j].name, dde_show(system->c[j]).text);
+        if (j % 5 == 4 || j == model->n_params - 1) {
+            dde_table_end_row(&table);
+        }
+    }
+    fputs(model->n_params > 0 ? "\nParameters:\n" : "", out);
+    dde_table_print(&table, out);
+}
+
+void dde_print_help(FILE *out, const dde_call *call) {
+    fprintf(out, "Usage: %s [COMMAND] [OPTION]...\n", call->program);
+    fprintf(out, "Analyses the model in %s. With no command, it gives the summary.\n\nCommands:\n",
+            call->system.model->file);
+    dde_table table = {0};
+    for (const dde_command *const *command = dde_commands; *command; command++) {
+        dde_table_cell(&table, "%s", (*command)->name);
+        dde_table_cell(&table, "%s", (*command)->summary);
+        dde_table_end_row(&table);
+    }
+    dde_table_print(&table, out);
+    print_options(out, &dde_command_summary);
+    print_parameters(out, &call->system);
+    fprintf(out, "\nExamples:\n  %s %s\n  %s %s\n  %s hopf --help\n", call->program,
+            dde_command_hopf.examples[0], call->program, dde_command_simulate.examples[0],
+            call->program);
+}
+
+void dde_print_command_help(FILE *out, const dde_call *call) {
+    const dde_command *command = call->command;
+    fprintf(out, "Usage: %s %s [OPTION]...\n%s: %s\n", call->program, command->name, command->name,
+            command->summary);
+    print_options(out, command);
+    fputs("\nExamples:\n", out);
+    for (const char *const *example = command->examples; *example; example++) {
+        fprintf(out, "  %s %s\n", call->program, *example);
+    }
+}

@@ -1,0 +1,21 @@
+/* The commands of a model program, and the options that each takes. */
+#ifndef DDE_CLI_COMMANDS_H
+#define DDE_CLI_COMMANDS_H
+
+#include "cli/call.h"
+
+extern const dde_command dde_command_summary, dde_command_equilibria, dde_command_roots,
+    dde_command_hopf, dde_command_check, dde_command_simulate, dde_command_attractors,
+    dde_command_orbit, dde_command_branch, dde_command_chart, dde_command_sweep,
+    dde_command_lyapunov, dde_command_report;
+
+/* In the order of the help, ending with NULL. */
+extern const dde_command *const dde_commands[];
+
+/* The command's own options, then the shared ones that it takes; NULL past the last. */
+const dde_option *dde_command_option(const dde_command *command, int index);
+
+void dde_print_help(FILE *out, const dde_call *call);
+void dde_print_command_help(FILE *out, const dde_call *call);
+
+#endif

@@ -1,0 +1,106 @@
+/* A model program from start to exit. */
+#include "cli/arguments.h"
+#include "cli/commands.h"
+#include "cli/terminal.h"
+#include "cli/values.h"
+#include "output/sink.h"
+#include "plot/plot.h"
+
+#include <gsl/gsl_errno.h>
+#include <signal.h>
+#include <string.h>
+
+static dde_status choose_format(dde_call *call) {
+    const dde_command *command = call->command;
+    const char *path = call->output_path ? call->output_path : "";
+    const bool wants_json = dde_call_text(call, "json");
+    const bool wants_csv = dde_call_text(call, "csv");
+    if (wants_json && wants_csv) {
+        return dde_reject(call->log, "--json and --csv cannot both be given");
+    }
+    if (wants_json || (!wants_csv && dde_has_ending(path, ".json"))) {
+        call->format = DDE_FORMAT_JSON;
+    } else if (wants_csv || command->is_csv || (command->has_csv && dde_has_ending(path, ".csv"))) {
+        call->format = DDE_FORMAT_CSV;
+    }
+    return DDE_OK;
+}
+
+static dde_status choose_files(dde_call *call) {
+    call->output_path = dde_call_text(call, "output");
+    call->plot_path = dde_call_text(call, "plot");
+    if (call->output_path && strcmp(call->output_path, "-") == 0) {
+        call->output_path = NULL;
+    }
+    if (call->output_path && call->plot_path && strcmp(call->output_path, call->plot_path) == 0) {
+        return dde_reject(call->log, "-o and --plot both name %s", call->plot_path);
+    }
+    DDE_TRY(dde_sink_check(call->output_path, call->log));
+    return call->plot_path ? dde_plot_check(call->plot_path, call->log) : DDE_OK;
+}
+
+static dde_status run_command(dde_call *call) {
+    DDE_TRY(choose_files(call));
+    DDE_TRY(choose_format(call));
+    DDE_TRY(dde_call_read_settings(call));
+    DDE_TRY(dde_call_read_at(call));
+    dde_terminal terminal;
+    dde_terminal_attach(&terminal, call);
+    const dde_status status = call->command->run(call);
+    dde_terminal_clear(call->log);
+    call->log->progress = NULL;
+    call->log->progress_context = NULL;
+    return status;
+}
+
+static dde_status respond(dde_call *call, const dde_model *model, int count, char *const *words) {
+    FILE *out = NULL;
+    DDE_TRY(dde_system_init(&call->system, model, call->pool, call->log));
+    if (count == 1 && strcmp(words[0], "--version") == 0) {
+        DDE_TRY(dde_call_stream(call, &out));
+        fprintf(out, "%s, built with ddegen %s\n", model->name, DDE_VERSION);
+        return DDE_OK;
+    }
+    bool is_named = false;
+    DDE_TRY(dde_read_arguments(call, count, words, &is_named));
+    if (!dde_call_text(call, "help")) {
+        return run_command(call);
+    }
+    DDE_TRY(dde_call_stream(call, &out));
+    (is_named ? dde_print_command_help : dde_print_help)(out, call);
+    return DDE_OK;
+}
+
+static void report_outcome(const dde_call *call, const char *name, dde_status status) {
+    for (int i = call->n_notes_shown; i < call->log->n_notes; i++) {
+        fprintf(stderr, "%s: note: %s\n", name, call->log->notes[i]);
+    }
+    if (status != DDE_OK) {
+        fprintf(stderr, "%s: %s\n", name, call->log->message);
+    }
+}
+
+int dde_main(const dde_model *model, int argc, char **argv) {
+    /* GSL would abort on an error, and a closed pipe or a size limit would kill without a word. */
+    gsl_set_error_handler_off();
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+
+    dde_pool pool = {0};
+    dde_log log = {0};
+    dde_sink sink = {0};
+    dde_call call = {
+        .program = argc > 0 ? argv[0] : model->name, .pool = &pool, .log = &log, .sink = &sink};
+    dde_status status = respond(&call, model, argc > 0 ? argc - 1 : 0, argv + 1);
+    if (dde_sink_close(&sink, &log) != DDE_OK) {
+        status = DDE_FAILED;
+    }
+    if (!call.is_quiet) {
+        report_outcome(&call, model->name, status);
+    }
+    dde_log_free(&log);
+    dde_pool_free(&pool);
+    static const int exit_status[] = {
+        [DDE_OK] = 0, [DDE_FAILED] = 1, [DDE_BAD_INPUT] = 2, [DDE_INTERRUPTED] = 130};
+    return exit_status[status];
+}

@@ -1,0 +1,70 @@
+/* Sends a command's result to its stream and its figure to its file. */
+#include "cli/call.h"
+#include "cli/terminal.h"
+#include "output/json.h"
+#include "output/sink.h"
+#include "output/text.h"
+#include "plot/plot.h"
+
+dde_status dde_call_stream(dde_call *call, FILE **out) {
+    dde_terminal_clear(call->log);
+    if (!call->sink->stream) {
+        DDE_TRY(dde_sink_open(call->sink, call->output_path, call->log));
+    }
+    *out = call->sink->stream;
+    return DDE_OK;
+}
+
+json_t *dde_call_take_notes(dde_call *call) {
+    json_t *notes = json_array();
+    for (int i = 0; i < call->log->n_notes; i++) {
+        json_array_append_new(notes, dde_json_text(call->log->notes[i]));
+    }
+    call->n_notes_shown = call->log->n_notes;
+    return notes;
+}
+
+dde_status dde_call_plot(dde_call *call, const dde_figure *figure) {
+    return call->plot_path ? dde_plot_to_file(figure, call->plot_path, call->log) : DDE_OK;
+}
+
+static dde_status show_json(dde_call *call, FILE *out, json_t *result) {
+    if (json_object_set_new(result, "notes", dde_call_take_notes(call)) != 0) {
+        json_decref(result);
+        return dde_no_memory(call->log);
+    }
+    dde_json_print(out, result, 0);
+    fputc('\n', out);
+    json_decref(result);
+    return DDE_OK;
+}
+
+static void show_notes(dde_call *call, FILE *out) {
+    for (; call->n_notes_shown < call->log->n_notes; call->n_notes_shown++) {
+        fputc('\n', out);
+        dde_say(out, "Note: %s", call->log->notes[call->n_notes_shown]);
+    }
+}
+
+static dde_status show_figure(dde_call *call, const dde_view *view, const void *result) {
+    dde_figure figure = {0};
+    view->figure(&figure, &call->system, result);
+    const dde_status status = dde_call_plot(call, &figure);
+    dde_pool_free(&figure.pool);
+    return status;
+}
+
+dde_status dde_call_show(dde_call *call, const dde_view *view, const void *result) {
+    FILE *out = NULL;
+    DDE_TRY(dde_call_stream(call, &out));
+    if (call->format == DDE_FORMAT_JSON) {
+        DDE_TRY(show_json(call, out, view->json(&call->system, result)));
+    } else if (call->format == DDE_FORMAT_CSV) {
+        view->csv(out, &call->system, result);
+    } else {
+        view->text(out, &call->system, result);
+        show_notes(call, out);
+    }
+    fflush(out);
+    return call->plot_path && view->figure ? show_figure(call, view, result) : DDE_OK;
+}

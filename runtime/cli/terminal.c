@@ -1,0 +1,81 @@
+#include "cli/terminal.h"
+
+#include "output/sink.h"
+
+#include <math.h>
+#include <signal.h>
+#include <time.h>
+#include <unistd.h>
+
+enum {
+    BAR_WIDTH = 24
+};
+static const double FIRST_DRAW = 0.5;
+static const double REDRAW = 0.1;
+
+/* The one mutable global: a signal handler has no other way to reach the program. */
+static volatile sig_atomic_t is_interrupted;
+
+static void note_interrupt(int number) {
+    is_interrupted = number;
+}
+
+/* The handler serves once, so a second Ctrl-C ends the program at once. */
+static void catch_once(int number) {
+    struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = SA_RESETHAND | SA_RESTART};
+    sigemptyset(&action.sa_mask);
+    sigaction(number, &action, NULL);
+}
+
+static double seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static void draw(const char *stage, double fraction, double elapsed) {
+    fprintf(stderr, "\r%.32s ", stage ? stage : "");
+    if (fraction >= 0) {
+        const int full = (int)(fmin(fraction, 1) * BAR_WIDTH);
+        fprintf(stderr, "[%.*s%*s] %3.0f%% ", full, "########################", BAR_WIDTH - full,
+                "", 100 * fmin(fraction, 1));
+    }
+    fprintf(stderr, "%.0f s\033[K", elapsed);
+}
+
+static bool report(void *context, const char *stage, double fraction) {
+    dde_terminal *terminal = context;
+    FILE *out = terminal->call->sink->stream;
+    const double now = terminal->shows_progress ? seconds() : 0;
+    if (terminal->shows_progress && now >= terminal->next_draw) {
+        terminal->next_draw = now + REDRAW;
+        /* Rows that scroll past on the same terminal are progress enough. */
+        if (!out || !isatty(fileno(out))) {
+            draw(stage, fraction, now - terminal->started);
+            terminal->is_drawn = true;
+        }
+    }
+    return !is_interrupted && !(out && ferror(out));
+}
+
+void dde_terminal_attach(dde_terminal *terminal, dde_call *call) {
+    const double now = seconds();
+    *terminal = (dde_terminal){.call = call,
+                               .shows_progress = isatty(STDERR_FILENO),
+                               .started = now,
+                               .next_draw = now + FIRST_DRAW};
+    call->log->progress = report;
+    call->log->progress_context = terminal;
+    if (call->command->stops) {
+        catch_once(SIGINT);
+        catch_once(SIGTERM);
+    }
+}
+
+void dde_terminal_clear(dde_log *log) {
+    dde_terminal *terminal = log->progress == report ? log->progress_context : NULL;
+    if (terminal && terminal->is_drawn) {
+        fputs("\r\033[K", stderr);
+        terminal->is_drawn = false;
+    }
+}

@@ -1,0 +1,262 @@
+/* The values of options, as numbers, choices, assignments and ranges. */
+#include "cli/values.h"
+
+#include "cli/expression.h"
+#include "cli/names.h"
+#include "linalg/vector.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+static const double MOST_GRID_POINTS = 1e15;
+
+const char *dde_call_text(const dde_call *call, const char *name) {
+    for (int i = call->n_given - 1; i >= 0; i--) {
+        if (strcmp(call->given[i].name, name) == 0) {
+            return call->given[i].value;
+        }
+    }
+    return NULL;
+}
+
+static const char *place_of(dde_call *call, const char *name, const char *text) {
+    return dde_pool_printf(call->pool, "--%s %.200s", name, text);
+}
+
+dde_status dde_call_require(dde_call *call, const char *name) {
+    if (dde_call_text(call, name)) {
+        return DDE_OK;
+    }
+    const dde_command *command = call->command;
+    return dde_reject(call->log, "%s needs --%s, as in: %s %s", command->name, name, call->program,
+                      command->examples[0]);
+}
+
+dde_status dde_call_number(dde_call *call, const char *name, double *value) {
+    const char *text = dde_call_text(call, name);
+    return text ? dde_parse_number(&call->system, dde_normalise(call->pool, text),
+                                   place_of(call, name, text), call->log, value)
+                : DDE_OK;
+}
+
+dde_status dde_call_positive(dde_call *call, const char *name, double *value) {
+    DDE_TRY(dde_call_number(call, name, value));
+    const char *text = dde_call_text(call, name);
+    return !text || *value > 0
+               ? DDE_OK
+               : dde_reject(call->log, "%s: the value must be positive", place_of(call, name, text));
+}
+
+dde_status dde_call_integer(dde_call *call, const char *name, int lo, int hi, int *value) {
+    const char *text = dde_call_text(call, name);
+    double number = *value;
+    DDE_TRY(dde_call_number(call, name, &number));
+    if (text && (number != floor(number) || number < lo || number > hi)) {
+        return dde_reject(call->log, "%s: expected a whole number from %d to %d",
+                          place_of(call, name, text), lo, hi);
+    }
+    *value = (int)number;
+    return DDE_OK;
+}
+
+dde_status dde_call_choice(dde_call *call, const char *name, const char *const *choices,
+                           int *value) {
+    const char *text = dde_call_text(call, name);
+    if (!text) {
+        return DDE_OK;
+    }
+    const char *list = "";
+    for (int i = 0; choices[i]; i++) {
+        if (strcmp(text, choices[i]) == 0) {
+            *value = i;
+            return DDE_OK;
+        }
+        const char *joint = choices[i + 1] ? ", " : " or ";
+        list = dde_pool_printf(call->pool, "%s%s%s", list, i > 0 ? joint : "", choices[i]);
+    }
+    return dde_reject(call->log, "%s: expected %s", place_of(call, name, text), list);
+}
+
+/* Cuts the text up to the next `separator` outside brackets off *rest, which is NULL at the end. */
+static const char *next_piece(dde_pool *pool, const char **rest, char separator) {
+    const char *start = *rest + strspn(*rest, " \t");
+    const char *end = start;
+    for (int depth = 0; *end && (*end != separator || depth > 0); end++) {
+        depth += (*end == '(') - (*end == ')');
+    }
+    *rest = *end ? end + 1 : NULL;
+    while (end > start && isblank((unsigned char)end[-1])) {
+        end--;
+    }
+    return dde_pool_printf(pool, "%.*s", (int)(end - start), start);
+}
+
+typedef struct {
+    const char *place;
+    const char *name;
+    const char *value;
+} assignment;
+
+typedef struct {
+    int count;
+    assignment *items;
+} assignments;
+
+static dde_status split_assignments(dde_call *call, const dde_given *given, assignments *list) {
+    const char *place = place_of(call, given->name, given->value);
+    for (const char *rest = dde_normalise(call->pool, given->value); rest;) {
+        const char *value = next_piece(call->pool, &rest, ',');
+        const char *name = next_piece(call->pool, &value, '=');
+        if (!value && list->count > 0 && isdigit((unsigned char)*name)) {
+            return dde_reject(call->log, "%s: write decimals with a point, not a comma", place);
+        }
+        if (!value || !*name) {
+            return dde_reject(call->log, "%s: expected NAME=VALUE", place);
+        }
+        assignment *item = DDE_PUSH(call->pool, list->items, list->count);
+        if (!item) {
+            return dde_no_memory(call->log);
+        }
+        *item = (assignment){place, name, value};
+    }
+    return DDE_OK;
+}
+
+/* Every NAME=VALUE given to an option, in order. */
+static dde_status assignments_of(dde_call *call, const char *option, assignments *list) {
+    *list = (assignments){0};
+    for (int i = 0; i < call->n_given; i++) {
+        if (strcmp(call->given[i].name, option) == 0) {
+            DDE_TRY(split_assignments(call, &call->given[i], list));
+        }
+    }
+    return DDE_OK;
+}
+
+static dde_status assigned_param(dde_call *call, const assignment *item, int *param) {
+    const dde_model *model = call->system.model;
+    *param = dde_find_param(model, item->name);
+    return *param != DDE_NONE ? DDE_OK
+                              : dde_reject(call->log, "%s: %s", item->place,
+                                           dde_no_such_param(model, item->name, call->pool));
+}
+
+dde_status dde_call_read_settings(dde_call *call) {
+    assignments list;
+    DDE_TRY(assignments_of(call, "set", &list));
+    dde_setting *settings = DDE_NEW(call->pool, dde_setting, list.count);
+    if (!settings) {
+        return dde_no_memory(call->log);
+    }
+    for (int i = 0; i < list.count; i++) {
+        const assignment *item = &list.items[i];
+        DDE_TRY(assigned_param(call, item, &settings[i].param));
+        DDE_TRY(dde_parse_expression(call->system.model, item->value, item->place, call->pool,
+                                     call->log, &settings[i].value));
+    }
+    DDE_TRY(dde_system_apply(&call->system, settings, list.count, call->pool, call->log));
+    return dde_system_check(&call->system, call->log);
+}
+
+dde_status dde_call_read_at(dde_call *call) {
+    const dde_model *model = call->system.model;
+    assignments list;
+    DDE_TRY(assignments_of(call, "at", &list));
+    double *at = DDE_NEW(call->pool, double, model->n_states);
+    if (!at) {
+        return dde_no_memory(call->log);
+    }
+    dde_fill(model->n_states, NAN, at);
+    for (int i = 0; i < list.count; i++) {
+        const assignment *item = &list.items[i];
+        const int state = dde_find_state(model, item->name);
+        if (state == DDE_NONE) {
+            return dde_reject(call->log, "%s: %s", item->place,
+                              dde_no_such_state(model, item->name, call->pool));
+        }
+        DDE_TRY(dde_parse_number(&call->system, item->value, item->place, call->log, &at[state]));
+    }
+    call->at = list.count > 0 ? at : NULL;
+    return DDE_OK;
+}
+
+/* Reads lo:hi or lo:hi:count into three numbers. */
+static dde_status read_bounds(dde_call *call, const assignment *item, bool is_grid,
+                              double *numbers) {
+    const int wanted = is_grid ? 3 : 2;
+    const char *pieces[3] = {0};
+    const char *rest = item->value;
+    for (int i = 0; i < wanted && rest; i++) {
+        pieces[i] = next_piece(call->pool, &rest, ':');
+    }
+    if (rest || !pieces[wanted - 1]) {
+        return dde_reject(call->log, "%s: expected %s=LOW:HIGH%s", item->place, item->name,
+                          is_grid ? ":COUNT" : "");
+    }
+    for (int i = 0; i < wanted; i++) {
+        DDE_TRY(dde_parse_number(&call->system, pieces[i], item->place, call->log, &numbers[i]));
+    }
+    return DDE_OK;
+}
+
+static const char *range_fault(const double *numbers, bool is_grid, bool is_delay) {
+    const double lo = numbers[0];
+    const double hi = numbers[1];
+    const double count = numbers[2];
+    if (is_grid && (count < 1 || count != floor(count))) {
+        return "the count must be a whole number, at least 1";
+    }
+    if (count > MOST_GRID_POINTS) {
+        return "the grid has too many points";
+    }
+    if (lo > hi || (lo == hi && count != 1)) {
+        return "the low end must be below the high end";
+    }
+    if (!isfinite(hi - lo)) {
+        return "the range is too wide";
+    }
+    return is_delay && lo < 0 ? "a delay cannot be negative" : NULL;
+}
+
+static dde_status read_range(dde_call *call, const assignment *item, bool is_grid,
+                             dde_range *range) {
+    int param = DDE_NONE;
+    double numbers[3] = {0};
+    DDE_TRY(assigned_param(call, item, &param));
+    DDE_TRY(read_bounds(call, item, is_grid, numbers));
+    const char *fault = range_fault(numbers, is_grid, call->system.model->params[param].is_delay);
+    if (fault) {
+        return dde_reject(call->log, "%s: %s", item->place, fault);
+    }
+    *range = (dde_range){param, numbers[0], numbers[1], (long)numbers[2]};
+    return DDE_OK;
+}
+
+dde_status dde_call_ranges(dde_call *call, int least, int most, bool is_grid, dde_range *ranges,
+                           int *count) {
+    assignments list;
+    DDE_TRY(assignments_of(call, "vary", &list));
+    if (least > 0) {
+        DDE_TRY(dde_call_require(call, "vary"));
+    }
+    if (list.count < least || list.count > most) {
+        const int bound = list.count < least ? least : most;
+        const char *side = list.count < least ? "at least " : "at most ";
+        return dde_reject(call->log, "%s varies %s%d parameter%s, but --vary gives %d",
+                          call->command->name, least == most ? "" : side, bound,
+                          bound == 1 ? "" : "s", list.count);
+    }
+    for (int i = 0; i < list.count; i++) {
+        DDE_TRY(read_range(call, &list.items[i], is_grid, &ranges[i]));
+        for (int j = 0; j < i; j++) {
+            if (ranges[j].param == ranges[i].param) {
+                return dde_reject(call->log, "--vary gives %s twice", list.items[i].name);
+            }
+        }
+    }
+    if (count) {
+        *count = list.count;
+    }
+    return DDE_OK;
+}

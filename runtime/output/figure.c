@@ -1,0 +1,68 @@
+#include "output/figure.h"
+
+static const char *keep(dde_pool *pool, const char *text) {
+    return text ? dde_pool_printf(pool, "%s", text) : NULL;
+}
+
+dde_panel *dde_figure_panel(dde_figure *figure, const char *title, const char *x_label,
+                            const char *y_label) {
+    dde_pool *pool = &figure->pool;
+    dde_panel **end = &figure->panels;
+    while (*end) {
+        end = &(*end)->next;
+    }
+    const dde_panel panel = {.pool = pool,
+                             .title = keep(pool, title),
+                             .x.label = keep(pool, x_label),
+                             .y.label = keep(pool, y_label)};
+    *end = DDE_COPY(pool, dde_panel, &panel, 1);
+    return *end;
+}
+
+void dde_panel_limits(dde_panel *panel, double x_lo, double x_hi, double y_lo, double y_hi) {
+    if (panel) {
+        panel->x.lo = x_lo;
+        panel->x.hi = x_hi;
+        panel->y.lo = y_lo;
+        panel->y.hi = y_hi;
+    }
+}
+
+void dde_panel_z(dde_panel *panel, const char *label, bool is_3d) {
+    if (panel) {
+        panel->z.label = keep(panel->pool, label);
+        panel->is_3d = is_3d;
+    }
+}
+
+dde_series *dde_panel_series(dde_panel *panel, dde_style style, int colour, const char *title) {
+    if (!panel) {
+        return NULL;
+    }
+    dde_series **end = &panel->series;
+    while (*end) {
+        end = &(*end)->next;
+    }
+    const dde_series series = {
+        .pool = panel->pool, .style = style, .colour = colour, .title = keep(panel->pool, title)};
+    *end = DDE_COPY(panel->pool, dde_series, &series, 1);
+    return *end;
+}
+
+void dde_panel_mark(dde_panel *panel, double x, double y, const char *text) {
+    dde_mark *mark = panel ? DDE_PUSH(panel->pool, panel->marks, panel->n_marks) : NULL;
+    if (mark) {
+        *mark = (dde_mark){x, y, keep(panel->pool, text)};
+    }
+}
+
+void dde_series_add(dde_series *series, double x, double y) {
+    dde_series_add_3d(series, x, y, 0);
+}
+
+void dde_series_add_3d(dde_series *series, double x, double y, double z) {
+    dde_vertex *point = series ? DDE_PUSH(series->pool, series->points, series->n_points) : NULL;
+    if (point) {
+        *point = (dde_vertex){x, y, z};
+    }
+}

@@ -1,0 +1,136 @@
+#include "output/json.h"
+
+#include "output/text.h"
+
+#include <math.h>
+#include <string.h>
+
+json_t *dde_json_number(double value) {
+    return isfinite(value) ? json_real(value) : json_null();
+}
+
+json_t *dde_json_complex(double complex value) {
+    const double parts[] = {creal(value), cimag(value)};
+    return isfinite(parts[0]) && isfinite(parts[1]) ? dde_json_numbers(2, parts) : json_null();
+}
+
+json_t *dde_json_numbers(int count, const double *values) {
+    json_t *list = json_array();
+    for (int i = 0; i < count; i++) {
+        json_array_append_new(list, dde_json_number(values[i]));
+    }
+    return list;
+}
+
+json_t *dde_json_complexes(int count, const double complex *values) {
+    json_t *list = json_array();
+    for (int i = 0; i < count; i++) {
+        json_array_append_new(list, dde_json_complex(values[i]));
+    }
+    return list;
+}
+
+json_t *dde_json_text(const char *text) {
+    json_t *value = text ? json_string(text) : json_null();
+    if (value || !text) {
+        return value;
+    }
+    dde_pool scratch = {0};
+    char *ascii = DDE_COPY(&scratch, char, text, strlen(text) + 1);
+    for (char *at = ascii; at && *at; at++) {
+        if ((unsigned char)*at > 127) {
+            *at = '?';
+        }
+    }
+    value = json_string(ascii);
+    dde_pool_free(&scratch);
+    return value;
+}
+
+json_t *dde_json_state(const dde_model *model, const double *x) {
+    if (!x) {
+        return json_null();
+    }
+    json_t *state = json_object();
+    for (int i = 0; i < model->n_visible; i++) {
+        json_object_set_new(state, model->states[i].name, dde_json_number(x[i]));
+    }
+    return state;
+}
+
+json_t *dde_json_varied(const dde_model *model, int count, const dde_range *ranges,
+                        const double *values) {
+    json_t *varied = json_object();
+    for (int i = 0; i < count; i++) {
+        json_object_set_new(varied, model->params[ranges[i].param].name,
+                            dde_json_number(values[i]));
+    }
+    return varied;
+}
+
+static bool is_nested(const json_t *value) {
+    return json_is_array(value) || json_is_object(value);
+}
+
+static int inner_depth(int depth) {
+    return depth == DDE_NONE ? DDE_NONE : depth + 1;
+}
+
+static void separate(FILE *out, bool follows_item, int depth) {
+    if (depth == DDE_NONE) {
+        fputs(follows_item ? ", " : "", out);
+    } else {
+        fprintf(out, "%s\n%*s", follows_item ? "," : "", 2 * depth, "");
+    }
+}
+
+static void print_array(FILE *out, json_t *array, int depth) {
+    const json_t *first = json_array_get(array, 0);
+    const int outer = is_nested(first) || json_is_string(first) ? depth : DDE_NONE;
+    fputc('[', out);
+    for (size_t i = 0; i < json_array_size(array); i++) {
+        separate(out, i > 0, inner_depth(outer));
+        dde_json_print(out, json_array_get(array, i), inner_depth(outer));
+    }
+    separate(out, false, outer);
+    fputc(']', out);
+}
+
+static bool holds_only_numbers(json_t *object) {
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        if (!json_is_number(json_object_iter_value(at))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void print_object(FILE *out, json_t *object, int depth) {
+    const int outer = holds_only_numbers(object) ? DDE_NONE : depth;
+    fputc('{', out);
+    bool follows_item = false;
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        json_t *key = json_string(json_object_iter_key(at));
+        separate(out, follows_item, inner_depth(outer));
+        dde_json_print(out, key, DDE_NONE);
+        fputs(": ", out);
+        dde_json_print(out, json_object_iter_value(at), inner_depth(outer));
+        json_decref(key);
+        follows_item = true;
+    }
+    separate(out, false, outer);
+    fputc('}', out);
+}
+
+void dde_json_print(FILE *out, json_t *value, int depth) {
+    if (json_is_array(value)) {
+        print_array(out, value, depth);
+    } else if (json_is_object(value)) {
+        print_object(out, value, depth);
+    } else if (json_is_real(value)) {
+        const dde_shown number = dde_show_exact(json_real_value(value));
+        fprintf(out, "%s%s", number.text, strpbrk(number.text, ".e") ? "" : ".0");
+    } else {
+        json_dumpf(value, out, JSON_ENCODE_ANY);
+    }
+}
