@@ -2,6 +2,7 @@
 #ifndef DDE_CLI_NAMES_H
 #define DDE_CLI_NAMES_H
 
+#include "common/spelling.h"
 #include "core/system.h"
 
 /* An argument with pasted dashes, dots and subscripts written as the spec's reader writes them. */
@@ -14,14 +15,5 @@ int dde_find_state(const dde_model *model, const char *name);
 /* Sentences for a name that was not found, with the nearest one. */
 const char *dde_no_such_param(const dde_model *model, const char *name, dde_pool *pool);
 const char *dde_no_such_state(const dde_model *model, const char *name, dde_pool *pool);
-
-/* The search for the known word nearest to a misspelt one. Starts as {typed}. */
-typedef struct {
-    const char *typed;
-    const char *best; /* NULL while none is near */
-    int distance;
-} dde_nearest;
-
-void dde_nearest_offer(dde_nearest *nearest, const char *known);
 
 #endif

@@ -39,6 +39,9 @@ void test_contains(const char *text, const char *part, const char *file, int lin
 dde_pool *test_pool(void);
 dde_log *test_log(void);
 
+/* How many cases a property test draws: `quick`, unless DDE_TRIALS in the environment says. */
+int test_trials(int quick);
+
 /* Generates, compiles without optimisation and loads a model. `spec` is the text of a spec, or
  * the name of a file in specs/ if it ends in ".dde". Its `step` and `lanes` are NULL. */
 const dde_model *test_model(const char *spec);

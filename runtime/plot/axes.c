@@ -1,0 +1,153 @@
+#include "plot/axes.h"
+
+#include "plot/label.h"
+
+#include <float.h>
+#include <math.h>
+
+static const double MARGIN = 0.05;
+
+static void include(dde_axis *axis, double value) {
+    if (isfinite(value) && (!axis->logarithmic || value > 0)) {
+        axis->lo = fmin(axis->lo, value);
+        axis->hi = fmax(axis->hi, value);
+    }
+}
+
+/* Widens the range to hold the series. True if its points need room beyond their centres. */
+static bool include_series(dde_axis *axis, const dde_series *series, char name) {
+    const bool is_band = series->style == DDE_STYLE_BANDS;
+    for (int i = 0; i < series->n_points; i++) {
+        const dde_vertex point = series->points[i];
+        if (name == 'x') {
+            include(axis, point.x);
+            include(axis, is_band ? point.y : point.x);
+        } else if (name == 'y' && !is_band) {
+            include(axis, point.y);
+        }
+    }
+    if (series->style >= DDE_STYLE_BANDS || series->n_points == 0) {
+        return false;
+    }
+    return name == 'y' || series->style >= DDE_STYLE_POINTS;
+}
+
+static dde_axis with_margin(dde_axis axis, double margin) {
+    if (axis.lo > axis.hi) {
+        return (dde_axis){axis.label, axis.logarithmic ? 0.1 : 0, 1, axis.logarithmic};
+    }
+    const double size = fmax(fabs(axis.lo), fabs(axis.hi));
+    /* Variation at the level of rounding is not worth a whole axis. */
+    const bool is_flat = axis.hi - axis.lo <= 1e-9 * size || size < 1e3 * DBL_MIN;
+    if (axis.logarithmic) {
+        const double factor = is_flat ? 2 : pow(axis.hi, margin) / pow(axis.lo, margin);
+        return (dde_axis){axis.label, axis.lo / factor, axis.hi * factor, true};
+    }
+    const double flat_room = size < 1e3 * DBL_MIN ? 1 : 0.1 * size;
+    const double room = is_flat ? flat_room : margin * axis.hi - margin * axis.lo;
+    return (dde_axis){axis.label, axis.lo - room, axis.hi + room, false};
+}
+
+/* `name` is 'x' or 'y'. */
+static dde_axis fitted(const dde_panel *panel, char name) {
+    dde_axis axis = name == 'x' ? panel->x : panel->y;
+    if (axis.lo < axis.hi) {
+        return axis;
+    }
+    axis.lo = INFINITY;
+    axis.hi = -INFINITY;
+    bool needs_room = panel->is_3d;
+    for (const dde_series *series = panel->series; series; series = series->next) {
+        needs_room |= include_series(&axis, series, name);
+    }
+    for (int i = 0; i < panel->n_marks; i++) {
+        include(&axis, name == 'x' ? panel->marks[i].x : panel->marks[i].y);
+    }
+    return with_margin(axis, needs_room ? MARGIN : 0);
+}
+
+static dde_axis fitted_z(const dde_panel *panel) {
+    dde_axis axis = panel->z;
+    if (axis.lo < axis.hi) {
+        return axis;
+    }
+    axis.lo = INFINITY;
+    axis.hi = -INFINITY;
+    for (const dde_series *series = panel->series; series; series = series->next) {
+        const bool has_z = panel->is_3d || series->style == DDE_STYLE_HEAT;
+        for (int i = 0; has_z && i < series->n_points; i++) {
+            include(&axis, series->points[i].z);
+        }
+    }
+    return with_margin(axis, panel->is_3d ? MARGIN : 0);
+}
+
+/* 1, 2 or 5 times a power of ten, giving at most `most` intervals. */
+static double tick_step(double span, int most) {
+    const double least = span / most;
+    const double power = pow(10, floor(log10(least)));
+    const double multiples[] = {1, 2, 5};
+    for (int i = 0; i < 3; i++) {
+        if (multiples[i] * power >= least) {
+            return multiples[i] * power;
+        }
+    }
+    return 10 * power;
+}
+
+static void write_axis(FILE *out, const char *name, dde_axis axis, int most_ticks) {
+    fprintf(out, "set %slabel ", name);
+    dde_write_label(out, axis.label);
+    fprintf(out, "\nset %srange [%.15g:%.15g]\n", name, axis.lo, axis.hi);
+    if (axis.logarithmic) {
+        fprintf(out, "set logscale %s\n", name);
+        return;
+    }
+    const double size = fmax(fabs(axis.lo), fabs(axis.hi));
+    const bool has_long_numbers = axis.hi - axis.lo < 1e-4 * size;
+    const double step = tick_step(axis.hi - axis.lo, has_long_numbers ? 4 : most_ticks);
+    fprintf(out, "set %stics %.15e\n", name, step);
+    if (has_long_numbers) {
+        fprintf(out, "set format %s '%%.12g'\n", name);
+    }
+}
+
+static double fraction_along(dde_axis axis, double value) {
+    return axis.logarithmic ? log(value / axis.lo) / log(axis.hi / axis.lo)
+                            : (value - axis.lo) / (axis.hi - axis.lo);
+}
+
+/* Labels go inwards from the panel's edges, and round their point where points crowd. */
+static void write_mark(FILE *out, const dde_panel *panel, int index, dde_axis x, dde_axis y) {
+    const dde_mark *mark = &panel->marks[index];
+    const double across = fraction_along(x, mark->x);
+    const double up = fraction_along(y, mark->y);
+    if (!(fabs(across - 0.5) <= 0.501 && fabs(up - 0.5) <= 0.501)) {
+        return;
+    }
+    int crowd = 0;
+    for (int i = 0; i < index; i++) {
+        crowd += fabs(fraction_along(x, panel->marks[i].x) - across) < 0.08 &&
+                 fabs(fraction_along(y, panel->marks[i].y) - up) < 0.06;
+    }
+    const bool goes_left = across > 0.88 || (across > 0.1 && crowd % 2 == 1);
+    const bool goes_down = up > 0.9 || (up > 0.1 && crowd % 4 >= 2);
+    fputs("set label ", out);
+    dde_write_label(out, crowd < 4 ? mark->text : "");
+    fprintf(out, " at %.12g,%.12g %s offset %s,%s point pt 7 ps 0.6*mark lc 'black' front\n",
+            mark->x, mark->y, goes_left ? "right" : "left", goes_left ? "-0.4" : "0.4",
+            goes_down ? "-0.7" : "0.6");
+}
+
+void dde_write_axes(FILE *out, const dde_panel *panel) {
+    const dde_axis x = fitted(panel, 'x');
+    const dde_axis y = fitted(panel, 'y');
+    write_axis(out, "x", x, panel->is_3d ? 5 : 8);
+    write_axis(out, "y", y, panel->is_3d ? 5 : 8);
+    if (panel->is_3d || panel->z.label) {
+        write_axis(out, panel->is_3d ? "z" : "cb", fitted_z(panel), panel->is_3d ? 5 : 7);
+    }
+    for (int i = 0; i < panel->n_marks && !panel->is_3d; i++) {
+        write_mark(out, panel, i, x, y);
+    }
+}

@@ -1,0 +1,72 @@
+#include "plot/label.h"
+
+#include "common/spelling.h"
+
+#include <ctype.h>
+#include <stdbool.h>
+#include <string.h>
+
+static void put_literal(FILE *out, char byte) {
+    if (byte == '\'') {
+        fputc('\'', out);
+    }
+    fputc(iscntrl((unsigned char)byte) ? ' ' : byte, out);
+}
+
+void dde_write_quoted(FILE *out, const char *text) {
+    fputc('\'', out);
+    for (; text && *text; text++) {
+        put_literal(out, *text);
+    }
+    fputc('\'', out);
+}
+
+static void put_enhanced(FILE *out, const char *text, size_t length) {
+    for (size_t i = 0; i < length; i++) {
+        if (strchr("^_@&~{}\\", text[i])) {
+            fputc('\\', out);
+        }
+        put_literal(out, text[i]);
+    }
+}
+
+static bool is_letter(char byte) {
+    return isalpha((unsigned char)byte) || (unsigned char)byte > 127;
+}
+
+/* Writes the name at `text` and returns its length. */
+static size_t put_name(FILE *out, const char *text) {
+    size_t stem = 0;
+    while (is_letter(text[stem])) {
+        stem++;
+    }
+    size_t length = stem;
+    while (is_letter(text[length]) || isdigit((unsigned char)text[length]) || text[length] == '_') {
+        length++;
+    }
+    const char *greek = dde_greek_letter(text, stem);
+    const size_t index = stem + (text[stem] == '_');
+    const bool has_index = index < length && (greek || stem <= 2 || isdigit((unsigned char)text[index]));
+    put_enhanced(out, greek ? greek : text, greek ? strlen(greek) : stem);
+    if (has_index) {
+        fputs("_{", out);
+        put_enhanced(out, text + index, length - index);
+        fputc('}', out);
+    } else {
+        put_enhanced(out, text + stem, length - stem);
+    }
+    return length;
+}
+
+void dde_write_label(FILE *out, const char *text) {
+    fputc('\'', out);
+    for (const char *at = text; at && *at;) {
+        /* The e of 1e6 starts no name. */
+        if (is_letter(*at) && (at == text || !isdigit((unsigned char)at[-1]))) {
+            at += put_name(out, at);
+        } else {
+            put_enhanced(out, at++, 1);
+        }
+    }
+    fputc('\'', out);
+}
