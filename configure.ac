@@ -17,7 +17,7 @@ AC_PROG_CC
 AC_PROG_RANLIB
 AC_PROG_LN_S
 AC_OPENMP
-AC_SUBST([AR_FLAGS], [cr])
+AC_SUBST([ARFLAGS], [cr])
 
 dnl DDE_NEED(what, Debian package)
 AC_DEFUN([DDE_NEED], [AC_MSG_ERROR([$1 was not found; on Debian, install $2])])
