@@ -98,7 +98,8 @@ typedef struct {
     bool uses_state;
 } dde_lag;
 
-/* Slot i < n_states is state i at lag 0. The rest are sorted by lag, then by state. */
+/* Slot i < n_states is state i at lag 0. The rest are sorted by lag, then by state, and may be of
+ * hidden states too. */
 typedef struct {
     int state;
     int lag;
@@ -159,6 +160,8 @@ typedef struct {
     int count;
     const int *index;      /* for each entry: the equation, then one index for each order */
     dde_vector_fn *values; /* writes count values; NULL if count is 0 */
+    bool omitted; /* too many to generate, so count is 0 although they are not all zero. Only
+                     d_slot2, d_slot3 and d_slot_param can be omitted */
 } dde_sparse;
 
 /* A number as a paper prints it. */
