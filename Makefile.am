@@ -41,6 +41,8 @@ from_bindir = $$(realpath -m -s --relative-to='$(bindir)' '$(1)')
 configured.h: Makefile
 	$(AM_V_GEN){ \
 	  echo '#define CONFIGURED_CC "$(CC)"'; \
+	  echo '#define CONFIGURED_SOURCES "$(abs_srcdir)"'; \
+	  echo '#define CONFIGURED_PROGRAM "$(bindir)/ddegen"'; \
 	  echo '#define CONFIGURED_CFLAGS "-std=c11 -fno-math-errno $(SANITIZE_FLAGS)"'; \
 	  echo '#define CONFIGURED_LIBS "$(LDFLAGS) $(RUNTIME_LIBS)"'; \
 	  echo "#define CONFIGURED_INCLUDEDIR \"$(call from_bindir,$(includedir))\""; \

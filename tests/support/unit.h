@@ -42,15 +42,15 @@ dde_log *test_log(void);
 /* How many cases a property test draws: `quick`, unless DDE_TRIALS in the environment says. */
 int test_trials(int quick);
 
-/* Generates, compiles without optimisation and loads a model. `spec` is the text of a spec, or
+/* Generates, compiles without optimisation and loads a model. `text` is a spec, or
  * the name of a file in specs/ if it ends in ".dde". Its `step` and `lanes` are NULL. */
-const dde_model *test_model(const char *spec);
+const dde_model *test_model(const char *text);
 
 /* The same, optimised as users get it, with `step` and `lanes`. Slower to compile. */
-const dde_model *test_tuned_model(const char *spec);
+const dde_model *test_tuned_model(const char *text);
 
 /* test_model() with the spec's parameter values, in test_pool(). */
-dde_system test_system(const char *spec);
+dde_system test_system(const char *text);
 
 /* Sets a parameter by name. */
 void test_set(dde_system *system, const char *name, double value);

@@ -1,0 +1,31 @@
+/* Reading files, and writing several so that all change or none does. */
+#ifndef CODEGEN_DRIVER_FILES_H
+#define CODEGEN_DRIVER_FILES_H
+
+#include "codegen/driver/status.h"
+#include "parser/buffer.h"
+
+#include <stdbool.h>
+
+/* Appends at most `most` bytes of a file. On failure errno says why. */
+bool read_file(const char *path, size_t most, buffer *out);
+
+/* True also for a link that leads nowhere. */
+bool file_exists(const char *path);
+
+typedef struct {
+    const char *name; /* in the current folder */
+    const char *text;
+} new_file;
+
+exit_status write_files(arena *memory, const new_file *files, int count);
+
+/* 32 hexadecimal digits of the SHA-256 of the bytes. */
+const char *digest_of(arena *memory, const char *bytes, size_t length);
+
+/* A generated file ends in a comment with its own digest, so that ddegen can tell what it may
+ * replace. `open` and `close` are the comment's delimiters. */
+const char *sealed(arena *memory, const char *text, const char *open, const char *close);
+bool is_sealed(arena *memory, const char *text);
+
+#endif

@@ -1,0 +1,178 @@
+#include "codegen/driver/folder.h"
+
+#include "codegen/driver/files.h"
+#include "codegen/driver/makefile.h"
+#include "codegen/driver/source.h"
+
+#include <fcntl.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const char ELSEWHERE[] = "move it away, work in another folder, or use `ddegen run`";
+
+/* The contents of a regular file. Anything else reads as empty, and so is never taken for ours. */
+static buffer contents_of(arena *memory, const char *name) {
+    buffer text = {.memory = memory};
+    struct stat status;
+    if (lstat(name, &status) == 0 && S_ISREG(status.st_mode)) {
+        read_file(name, (size_t)1 << 30, &text);
+    }
+    return text;
+}
+
+/* Every model program holds this text of the runtime's. */
+static bool is_model_program(arena *memory, const char *name) {
+    const buffer program = contents_of(memory, name);
+    if (strncmp(buffer_text(&program), "\177ELF", 4) != 0) {
+        return false;
+    }
+    for (size_t at = 0; at < program.length; at += strlen(program.text + at) + 1) {
+        if (strstr(program.text + at, ", built with ddegen ")) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static exit_status check_name(const char *path, const char *program) {
+    static const char *const taken[] = {"Makefile", "makefile", "GNUmakefile", "local.mk", "", ".", ".."};
+    const char *dot = strrchr(path, '.');
+    if (!dot || (strcasecmp(dot, ".dde") != 0 && strcasecmp(dot, ".ode") != 0)) {
+        return complain(EXIT_BAD_INPUT, "%s: the name of a spec must end in .dde, or .ode for "
+                                        "XPPAUT; rename it, or use `ddegen run`", path);
+    }
+    bool is_usable = !strpbrk(path, "\n\r");
+    for (size_t i = 0; i < sizeof taken / sizeof *taken; i++) {
+        is_usable &= strcmp(program, taken[i]) != 0;
+    }
+    return is_usable ? EXIT_DONE
+                     : complain(EXIT_BAD_INPUT, "%s: make cannot build a program of this name; "
+                                                "rename the spec, or use `ddegen run`", path);
+}
+
+static exit_status check_room(arena *memory, const char *program, const char *code) {
+    const buffer old = contents_of(memory, code);
+    if (file_exists(code) && !is_sealed(memory, buffer_text(&old))) {
+        return complain(EXIT_BAD_INPUT, "%s is not as ddegen wrote it, so it is left alone; %s",
+                        code, ELSEWHERE);
+    }
+    if (file_exists(program) && !is_model_program(memory, program)) {
+        return complain(EXIT_BAD_INPUT, "make would replace %s, which is not a ddegen program; %s",
+                        program, ELSEWHERE);
+    }
+    return EXIT_DONE;
+}
+
+static exit_status translate(arena *memory, const char *path, new_file *file) {
+    const char *program = program_name(memory, path);
+    source input;
+    const char *code = NULL;
+    exit_status status = source_parse(memory, path, &input);
+    status = status ? status : source_to_c(&input, &code);
+    status = status ? status : check_name(path, program);
+    if (status == EXIT_DONE) {
+        *file = (new_file){arena_printf(memory, "%s.c", program), sealed(memory, code, "/* ", " */")};
+        status = check_room(memory, program, file->name);
+    }
+    return status;
+}
+
+static bool is_same_file(const char *a, const char *b) {
+    struct stat first;
+    struct stat second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+/* A spec replaces the one that made the same program. True if the list changed. */
+static bool enrol(arena *memory, spec_list *specs, const char *path) {
+    const char *program = program_name(memory, path);
+    for (int i = 0; i < specs->count; i++) {
+        if (is_same_file(specs->paths[i], path) &&
+            strcmp(program_name(memory, specs->paths[i]), program) == 0) {
+            return false;
+        }
+        if (strcmp(program_name(memory, specs->paths[i]), program) == 0) {
+            complain(EXIT_DONE, "%s is now made from %s, not from %s", program, path,
+                     specs->paths[i]);
+            specs->paths[i] = path;
+            return true;
+        }
+    }
+    *ARENA_PUSH(memory, specs->paths, specs->count) = path;
+    return true;
+}
+
+/* Specs that are gone drop out. */
+static spec_list still_there(arena *memory, const spec_list *specs) {
+    spec_list kept = {0};
+    for (int i = 0; i < specs->count; i++) {
+        if (file_exists(specs->paths[i])) {
+            *ARENA_PUSH(memory, kept.paths, kept.count) = specs->paths[i];
+        }
+    }
+    return kept;
+}
+
+/* Leaves file->text NULL if the Makefile is to stay as it is. */
+static exit_status plan_makefile(arena *memory, int count, char *const *paths, new_file *file) {
+    const char *rival = file_exists("GNUmakefile") ? "GNUmakefile" : "makefile";
+    if (file_exists(rival) && !is_same_file(rival, "Makefile")) {
+        return complain(EXIT_BAD_INPUT, "make would read %s, which ddegen did not write; %s", rival,
+                        ELSEWHERE);
+    }
+    const buffer old = contents_of(memory, "Makefile");
+    spec_list specs = {0};
+    if (file_exists("Makefile") && !makefile_read(memory, buffer_text(&old), &specs)) {
+        return complain(EXIT_BAD_INPUT, "ddegen did not write the Makefile here, so it is left "
+                                        "alone; %s", ELSEWHERE);
+    }
+    bool has_changed = false;
+    for (int i = 0; i < count; i++) {
+        has_changed |= enrol(memory, &specs, paths[i]);
+    }
+    if (old.length > 0 && !is_sealed(memory, old.text)) {
+        return !has_changed ? EXIT_DONE
+                            : complain(EXIT_BAD_INPUT, "the Makefile has been edited, so it is left "
+                                       "alone; move your changes to local.mk and delete it");
+    }
+    toolchain tools;
+    const exit_status status = toolchain_find(memory, &tools);
+    const spec_list kept = still_there(memory, &specs);
+    const char *text = status ? NULL : makefile_text(memory, &tools, &kept);
+    *file = (new_file){"Makefile", text && strcmp(text, buffer_text(&old)) != 0 ? text : NULL};
+    return status;
+}
+
+/* The lock keeps two runs in one folder from dropping each other's spec. */
+static exit_status write_folder(arena *memory, int count, char *const *paths, new_file *files) {
+    const int folder = open(".", O_RDONLY | O_CLOEXEC);
+    if (folder >= 0) {
+        flock(folder, LOCK_EX);
+    }
+    exit_status status = plan_makefile(memory, count, paths, &files[count]);
+    status = status ? status : write_files(memory, files, count + (files[count].text != NULL));
+    if (folder >= 0) {
+        close(folder);
+    }
+    return status;
+}
+
+exit_status generate_in_folder(arena *memory, int count, char *const *paths, bool is_quiet) {
+    new_file *files = ARENA_NEW(memory, new_file, count + 1);
+    exit_status status = EXIT_DONE;
+    for (int i = 0; i < count; i++) {
+        const exit_status own = translate(memory, paths[i], &files[i]);
+        status = status ? status : own;
+    }
+    status = status ? status : write_folder(memory, count, paths, files);
+    for (int i = 0; i < count && !status && !is_quiet; i++) {
+        const char *program = arena_printf(memory, "./%s", program_name(memory, paths[i]));
+        status = print_result(arena_printf(memory, "Wrote %s. Next: make && %s\n", files[i].name,
+                                           shell_word(memory, program)));
+    }
+    return status;
+}

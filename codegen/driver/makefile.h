@@ -1,0 +1,27 @@
+/* The Makefile of a user's folder. It lists its specs in comments, which is how a later run of
+ * ddegen adds one more. */
+#ifndef CODEGEN_DRIVER_MAKEFILE_H
+#define CODEGEN_DRIVER_MAKEFILE_H
+
+#include "codegen/driver/toolchain.h"
+
+typedef struct {
+    int count;
+    const char **paths;
+} spec_list;
+
+/* The specs that the text of a Makefile lists. False if ddegen did not write it. */
+bool makefile_read(arena *memory, const char *text, spec_list *specs);
+
+const char *makefile_text(arena *memory, const toolchain *tools, const spec_list *specs);
+
+/* The program made from a spec: its name without the folder and the ending. */
+const char *program_name(arena *memory, const char *path);
+
+/* The text as one word of a shell command. */
+const char *shell_word(arena *memory, const char *text);
+
+/* Whether make and the shell both read the text as it stands. */
+bool is_plain_word(const char *text);
+
+#endif

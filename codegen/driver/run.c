@@ -1,0 +1,70 @@
+#include "codegen/driver/run.h"
+
+#include "codegen/driver/cache.h"
+#include "codegen/driver/makefile.h"
+#include "codegen/driver/source.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+extern char **environ;
+
+/* Only a sweep uses the vector lanes, which are slow to compile. */
+static build_options options_for(int count, char *const *words) {
+    for (int i = 1; i < count; i++) {
+        if (strcmp(words[i], "sweep") == 0) {
+            return (build_options){.flags = ""};
+        }
+    }
+    return (build_options){.flags = "-DDDE_NO_LANES"};
+}
+
+static exit_status locate(const source *input, const toolchain *tools, build_options options,
+                          cache_entry *entry) {
+    buffer identity = {.memory = input->bytes.memory};
+    const char *slash = strrchr(input->path, '/');
+    buffer_printf(&identity, "%s\n%s\n", DDE_VERSION, slash ? slash + 1 : input->path);
+    describe_file(tools->program, &identity);
+    buffer_append(&identity, buffer_text(&input->bytes), input->bytes.length);
+    return cache_locate(entry, tools, options, &identity);
+}
+
+static exit_status become(const cache_entry *entry, int count, char *const *words) {
+    char **arguments = ARENA_NEW(entry->memory, char *, count + 1);
+    memcpy(arguments, words, (size_t)count * sizeof *words);
+    arguments[0] = arena_printf(entry->memory, "ddegen run %s", shell_word(entry->memory, words[0]));
+    if (entry->is_temporary) {
+        const int program = open(entry->path, O_RDONLY | O_CLOEXEC);
+        cache_release(entry);
+        fexecve(program, arguments, environ);
+    } else {
+        execv(entry->path, arguments);
+    }
+    return complain(EXIT_FAILED, "cannot run %s: %s", entry->path, strerror(errno));
+}
+
+exit_status run_model(arena *memory, int count, char *const *words) {
+    source input;
+    toolchain tools;
+    cache_entry entry;
+    exit_status status = source_parse(memory, words[0], &input);
+    status = status ? status : toolchain_find(memory, &tools);
+    status = status ? status : locate(&input, &tools, options_for(count, words), &entry);
+    if (status) {
+        return status;
+    }
+    if (cache_has(&entry)) {
+        source_show_warnings(&input);
+    } else {
+        const char *code = NULL;
+        status = source_to_c(&input, &code);
+        status = status ? status : cache_fill(&entry, code);
+    }
+    if (status) {
+        cache_release(&entry);
+        return status;
+    }
+    return become(&entry, count, words);
+}

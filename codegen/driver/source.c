@@ -1,0 +1,55 @@
+#include "codegen/driver/source.h"
+
+#include "codegen/driver/files.h"
+#include "codegen/generate.h"
+#include "parser/ceilings.h"
+#include "parser/parse.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+static exit_status source_read(arena *memory, const char *path, source *input) {
+    *input = (source){.path = path, .bytes.memory = memory, .report.memory = memory};
+    return read_file(path, (size_t)LIMIT_FILE_BYTES + 1, &input->bytes)
+               ? EXIT_DONE
+               : complain(EXIT_BAD_INPUT, "cannot read %s: %s", path, strerror(errno));
+}
+
+void source_show_warnings(const source *input) {
+    fputs(diagnostics_text(&input->report), stderr);
+}
+
+static exit_status conclude(const source *input, const void *result) {
+    source_show_warnings(input);
+    return result ? EXIT_DONE : EXIT_BAD_INPUT;
+}
+
+exit_status source_parse(arena *memory, const char *path, source *input) {
+    const exit_status status = source_read(memory, path, input);
+    if (status) {
+        return status;
+    }
+    input->tree = parse_spec(&input->report, path, buffer_text(&input->bytes), input->bytes.length);
+    return input->tree ? EXIT_DONE : conclude(input, NULL);
+}
+
+exit_status source_to_c(source *input, const char **text) {
+    *text = generate_c(&input->report, input->tree);
+    return conclude(input, *text);
+}
+
+exit_status source_to_derivation(source *input, bool as_latex, const char **text) {
+    *text = generate_derivation(&input->report, input->tree, as_latex);
+    return conclude(input, *text);
+}
+
+exit_status source_import(arena *memory, const char *path, const char **text) {
+    source input;
+    const exit_status status = source_read(memory, path, &input);
+    if (status) {
+        return status;
+    }
+    *text = import_xppaut(&input.report, path, buffer_text(&input.bytes), input.bytes.length);
+    return conclude(&input, *text);
+}

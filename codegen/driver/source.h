@@ -1,0 +1,26 @@
+/* A spec on its way through the parser and the generator. Diagnostics go to stderr once: when a
+ * step fails, or after the last one. */
+#ifndef CODEGEN_DRIVER_SOURCE_H
+#define CODEGEN_DRIVER_SOURCE_H
+
+#include "codegen/driver/status.h"
+#include "parser/spec.h"
+
+typedef struct {
+    const char *path;
+    buffer bytes;
+    diagnostics report;
+    const spec *tree;
+} source;
+
+exit_status source_parse(arena *memory, const char *path, source *input);
+
+/* Each of these is a last step. */
+void source_show_warnings(const source *input);
+exit_status source_to_c(source *input, const char **text);
+exit_status source_to_derivation(source *input, bool as_latex, const char **text);
+
+/* Reads an XPPAUT file and gives the text of the same spec. */
+exit_status source_import(arena *memory, const char *path, const char **text);
+
+#endif

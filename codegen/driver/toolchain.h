@@ -1,0 +1,35 @@
+/* Where the runtime is, and how a model is compiled against it. */
+#ifndef CODEGEN_DRIVER_TOOLCHAIN_H
+#define CODEGEN_DRIVER_TOOLCHAIN_H
+
+#include "codegen/driver/status.h"
+#include "parser/buffer.h"
+
+#include <stdbool.h>
+
+typedef struct {
+    const char *program; /* this executable */
+    const char *include; /* the folder that holds dde/ */
+    const char *library; /* libdde.a */
+    const char *compiler, *cflags, *libs; /* from configure; words separated by spaces */
+} toolchain;
+
+/* Looks beside the executable, as in a build folder, and then where it would be installed. */
+exit_status toolchain_find(arena *memory, toolchain *tools);
+
+typedef struct {
+    const char *flags; /* after the usual ones */
+    bool is_module;     /* a shared object without the runtime, in place of a program */
+} build_options;
+
+/* Appends text that changes whenever a compilation could give another result. */
+void toolchain_describe(const toolchain *tools, build_options options, buffer *out);
+
+/* Compiles with $CC, $CFLAGS and $LDFLAGS. No shell is involved. */
+exit_status toolchain_compile(arena *memory, const toolchain *tools, build_options options,
+                              const char *code, const char *output);
+
+/* Appends text that changes when the file does. */
+void describe_file(const char *path, buffer *out);
+
+#endif
