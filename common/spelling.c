@@ -61,13 +61,13 @@ static const struct {
     const char *name;
     const char *letter;
 } greek[] = {
-    {"alpha", "α"}, {"beta", "β"},  {"gamma", "γ"},   {"delta", "δ"},   {"epsilon", "ε"},
-    {"zeta", "ζ"},  {"eta", "η"},   {"theta", "θ"},   {"iota", "ι"},    {"kappa", "κ"},
-    {"lambda", "λ"}, {"mu", "μ"},   {"nu", "ν"},      {"xi", "ξ"},      {"pi", "π"},
-    {"rho", "ρ"},   {"sigma", "σ"}, {"tau", "τ"},     {"upsilon", "υ"}, {"phi", "φ"},
-    {"chi", "χ"},   {"psi", "ψ"},   {"omega", "ω"},   {"Gamma", "Γ"},   {"Delta", "Δ"},
-    {"Theta", "Θ"}, {"Lambda", "Λ"}, {"Xi", "Ξ"},     {"Pi", "Π"},      {"Sigma", "Σ"},
-    {"Phi", "Φ"},   {"Psi", "Ψ"},   {"Omega", "Ω"},
+    {"alpha", "α"},  {"beta", "β"},   {"gamma", "γ"}, {"delta", "δ"},   {"epsilon", "ε"},
+    {"zeta", "ζ"},   {"eta", "η"},    {"theta", "θ"}, {"iota", "ι"},    {"kappa", "κ"},
+    {"lambda", "λ"}, {"mu", "μ"},     {"nu", "ν"},    {"xi", "ξ"},      {"pi", "π"},
+    {"rho", "ρ"},    {"sigma", "σ"},  {"tau", "τ"},   {"upsilon", "υ"}, {"phi", "φ"},
+    {"chi", "χ"},    {"psi", "ψ"},    {"omega", "ω"}, {"Gamma", "Γ"},   {"Delta", "Δ"},
+    {"Theta", "Θ"},  {"Lambda", "Λ"}, {"Xi", "Ξ"},    {"Pi", "Π"},      {"Sigma", "Σ"},
+    {"Phi", "Φ"},    {"Psi", "Ψ"},    {"Omega", "Ω"},
 };
 
 const char *dde_greek_letter(const char *name, size_t length) {

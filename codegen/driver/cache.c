@@ -61,8 +61,9 @@ exit_status cache_locate(cache_entry *entry, const toolchain *tools, build_optio
                                      "folder of your own");
     }
     const char *key = digest_of(memory, material.text, material.length);
-    *entry = (cache_entry){memory, tools, options, folder, key,
-                           arena_printf(memory, "%s/%s%s", folder, PREFIX, key), is_temporary};
+    *entry = (cache_entry){memory,      tools, options,
+                           folder,      key,   arena_printf(memory, "%s/%s%s", folder, PREFIX, key),
+                           is_temporary};
     return EXIT_DONE;
 }
 
@@ -94,11 +95,11 @@ static void remove_unused(const char *path) {
 static int wait_for_turn(const cache_entry *entry) {
     const char *path = arena_printf(entry->memory, "%s/lock", entry->folder);
     const int file = entry->is_temporary ? -1 : open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    const struct flock byte = {
-        .l_type = F_WRLCK,
-        .l_whence = SEEK_SET,
-        .l_start = strtol(arena_strndup(entry->memory, entry->key, 7), NULL, 16),
-        .l_len = 1};
+    const struct flock byte = {.l_type = F_WRLCK,
+                               .l_whence = SEEK_SET,
+                               .l_start =
+                                   strtol(arena_strndup(entry->memory, entry->key, 7), NULL, 16),
+                               .l_len = 1};
     if (file >= 0) {
         fcntl(file, F_SETLKW, &byte);
     }

@@ -38,19 +38,24 @@ static bool is_model_program(arena *memory, const char *name) {
 }
 
 static exit_status check_name(const char *path, const char *program) {
-    static const char *const taken[] = {"Makefile", "makefile", "GNUmakefile", "local.mk", "", ".", ".."};
+    static const char *const taken[] = {"Makefile", "makefile", "GNUmakefile", "local.mk",
+                                        "",         ".",        ".."};
     const char *dot = strrchr(path, '.');
     if (!dot || (strcasecmp(dot, ".dde") != 0 && strcasecmp(dot, ".ode") != 0)) {
-        return complain(EXIT_BAD_INPUT, "%s: the name of a spec must end in .dde, or .ode for "
-                                        "XPPAUT; rename it, or use `ddegen run`", path);
+        return complain(EXIT_BAD_INPUT,
+                        "%s: the name of a spec must end in .dde, or .ode for "
+                        "XPPAUT; rename it, or use `ddegen run`",
+                        path);
     }
     bool is_usable = !strpbrk(path, "\n\r");
     for (size_t i = 0; i < sizeof taken / sizeof *taken; i++) {
         is_usable &= strcmp(program, taken[i]) != 0;
     }
     return is_usable ? EXIT_DONE
-                     : complain(EXIT_BAD_INPUT, "%s: make cannot build a program of this name; "
-                                                "rename the spec, or use `ddegen run`", path);
+                     : complain(EXIT_BAD_INPUT,
+                                "%s: make cannot build a program of this name; "
+                                "rename the spec, or use `ddegen run`",
+                                path);
 }
 
 static exit_status check_room(arena *memory, const char *program, const char *code) {
@@ -74,7 +79,8 @@ static exit_status translate(arena *memory, const char *path, new_file *file) {
     status = status ? status : source_to_c(&input, &code);
     status = status ? status : check_name(path, program);
     if (status == EXIT_DONE) {
-        *file = (new_file){arena_printf(memory, "%s.c", program), sealed(memory, code, "/* ", " */")};
+        *file =
+            (new_file){arena_printf(memory, "%s.c", program), sealed(memory, code, "/* ", " */")};
         status = check_room(memory, program, file->name);
     }
     return status;
@@ -127,17 +133,20 @@ static exit_status plan_makefile(arena *memory, int count, char *const *paths, n
     const buffer old = contents_of(memory, "Makefile");
     spec_list specs = {0};
     if (file_exists("Makefile") && !makefile_read(memory, buffer_text(&old), &specs)) {
-        return complain(EXIT_BAD_INPUT, "ddegen did not write the Makefile here, so it is left "
-                                        "alone; %s", ELSEWHERE);
+        return complain(EXIT_BAD_INPUT,
+                        "ddegen did not write the Makefile here, so it is left "
+                        "alone; %s",
+                        ELSEWHERE);
     }
     bool has_changed = false;
     for (int i = 0; i < count; i++) {
         has_changed |= enrol(memory, &specs, paths[i]);
     }
     if (old.length > 0 && !is_sealed(memory, old.text)) {
-        return !has_changed ? EXIT_DONE
-                            : complain(EXIT_BAD_INPUT, "the Makefile has been edited, so it is left "
-                                       "alone; move your changes to local.mk and delete it");
+        return !has_changed
+                   ? EXIT_DONE
+                   : complain(EXIT_BAD_INPUT, "the Makefile has been edited, so it is left "
+                                              "alone; move your changes to local.mk and delete it");
     }
     toolchain tools;
     const exit_status status = toolchain_find(memory, &tools);

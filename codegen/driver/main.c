@@ -16,7 +16,8 @@ static const char HELP[] =
     "  ddegen [--quiet] SPEC...      write NAME.c and a Makefile here; make builds ./NAME\n"
     "  ddegen run SPEC [COMMAND...]  generate, compile and run in one step\n"
     "  ddegen new NAME               write a commented spec, NAME.dde, to start from\n"
-    "  ddegen derive SPEC [--latex]  print Jacobians, Taylor terms and the characteristic equation\n"
+    "  ddegen derive SPEC [--latex]  print Jacobians, Taylor terms and the characteristic "
+    "equation\n"
     "  ddegen import FILE.ode        print an XPPAUT file as a spec\n"
     "  ddegen emit SPEC              print the generated C\n"
     "  ddegen config --cc|--cflags|--libs|--files    print what builds that C\n"
@@ -72,7 +73,8 @@ static exit_status refuse_options(arguments given) {
 
 static exit_status need_one(arguments given, const char *usage) {
     const exit_status status = refuse_options(given);
-    return status || given.count == 1 ? status : complain(EXIT_BAD_INPUT, "usage: ddegen %s", usage);
+    return status || given.count == 1 ? status
+                                      : complain(EXIT_BAD_INPUT, "usage: ddegen %s", usage);
 }
 
 static exit_status do_run(arena *memory, arguments given) {
@@ -162,8 +164,10 @@ static exit_status no_such_command(arena *memory, const char *word) {
     }
     return nearest.best ? complain(EXIT_BAD_INPUT, "there is no command '%s'; did you mean '%s'?",
                                    word, nearest.best)
-                        : complain(EXIT_BAD_INPUT, "there is no command or file '%s'; a model's "
-                                   "commands go after its spec: ddegen run SPEC %s", word, word);
+                        : complain(EXIT_BAD_INPUT,
+                                   "there is no command or file '%s'; a model's "
+                                   "commands go after its spec: ddegen run SPEC %s",
+                                   word, word);
 }
 
 static exit_status do_generate(arena *memory, arguments given) {

@@ -100,7 +100,8 @@ static void write_plain_rules(buffer *out, model_words model) {
     buffer_printf(out, "ifeq ($(wildcard %s),)\n$(warning %s is gone, so it is not built)\nelse\n",
                   model.spec, model.spec);
     buffer_printf(out, "all: %s\n", model.program);
-    buffer_printf(out, "%s: %s\n\t%s\n", model.program, model.code, compile_line(out->memory, model));
+    buffer_printf(out, "%s: %s\n\t%s\n", model.program, model.code,
+                  compile_line(out->memory, model));
     buffer_printf(out, "%s: %s $(DDE_FILES)\n\t$(DDEGEN) --quiet %s\nendif\n", model.code,
                   model.spec, model.spec);
 }
@@ -109,21 +110,22 @@ static void write_plain_rules(buffer *out, model_words model) {
 static void write_quoted_rules(buffer *out, model_words model, int number) {
     buffer_printf(out, "all: ddegen-model-%d\n.PHONY: ddegen-model-%d\nddegen-model-%d:\n", number,
                   number, number);
-    buffer_printf(out,
-                  "\t@if test ! -e %s; then printf '%%s is gone, so it is not built\\n' %s >&2; \\\n"
-                  "\telif test ! -e %s || test %s -nt %s || test %s -nt %s || \\\n"
-                  "\t    test $(DDEGEN) -nt %s; then \\\n"
-                  "\t    $(DDEGEN) --quiet %s && \\\n\t    %s; fi\n",
-                  model.spec, model.spec, model.program, model.spec, model.program, model.code,
-                  model.program, model.program, model.spec, compile_line(out->memory, model));
+    buffer_printf(
+        out,
+        "\t@if test ! -e %s; then printf '%%s is gone, so it is not built\\n' %s >&2; \\\n"
+        "\telif test ! -e %s || test %s -nt %s || test %s -nt %s || \\\n"
+        "\t    test $(DDEGEN) -nt %s; then \\\n"
+        "\t    $(DDEGEN) --quiet %s && \\\n\t    %s; fi\n",
+        model.spec, model.spec, model.program, model.spec, model.program, model.code, model.program,
+        model.program, model.spec, compile_line(out->memory, model));
 }
 
 /* A leading dot could make it one of the special targets of make. */
 static bool can_be_target(const char *program) {
-    static const char *const taken[] = {"all",      "clean",    "include", "sinclude", "define",
-                                        "undefine", "endef",    "export",  "unexport", "override",
-                                        "private",  "vpath",    "load",    "ifdef",    "ifndef",
-                                        "ifeq",     "ifneq",    "else",    "endif"};
+    static const char *const taken[] = {"all",      "clean", "include", "sinclude", "define",
+                                        "undefine", "endef", "export",  "unexport", "override",
+                                        "private",  "vpath", "load",    "ifdef",    "ifndef",
+                                        "ifeq",     "ifneq", "else",    "endif"};
     for (size_t i = 0; i < sizeof taken / sizeof *taken; i++) {
         if (strcmp(program, taken[i]) == 0) {
             return false;

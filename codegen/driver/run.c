@@ -34,7 +34,8 @@ static exit_status locate(const source *input, const toolchain *tools, build_opt
 static exit_status become(const cache_entry *entry, int count, char *const *words) {
     char **arguments = ARENA_NEW(entry->memory, char *, count + 1);
     memcpy(arguments, words, (size_t)count * sizeof *words);
-    arguments[0] = arena_printf(entry->memory, "ddegen run %s", shell_word(entry->memory, words[0]));
+    arguments[0] =
+        arena_printf(entry->memory, "ddegen run %s", shell_word(entry->memory, words[0]));
     if (entry->is_temporary) {
         const int program = open(entry->path, O_RDONLY | O_CLOEXEC);
         cache_release(entry);

@@ -40,7 +40,8 @@ exit_status source_to_c(source *input, const char **text) {
 }
 
 exit_status source_to_derivation(source *input, bool as_latex, const char **text) {
-    *text = generate_derivation(&input->report, input->tree, as_latex);
+    *text = generate_derivation(&input->report, input->tree,
+                                as_latex ? DERIVATION_LATEX : DERIVATION_TEXT);
     return conclude(input, *text);
 }
 

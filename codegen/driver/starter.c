@@ -44,8 +44,9 @@ exit_status write_starter(arena *memory, const char *name) {
     }
     FILE *file = fopen(path, "wx");
     if (!file) {
-        return errno == EEXIST ? complain(EXIT_BAD_INPUT, "%s exists, so it is left alone", path)
-                               : complain(EXIT_FAILED, "cannot write %s: %s", path, strerror(errno));
+        return errno == EEXIST
+                   ? complain(EXIT_BAD_INPUT, "%s exists, so it is left alone", path)
+                   : complain(EXIT_FAILED, "cannot write %s: %s", path, strerror(errno));
     }
     const bool is_buffered = fputs(STARTER, file) != EOF;
     if (fclose(file) != 0 || !is_buffered) {

@@ -25,7 +25,8 @@ static char *resolved(arena *memory, const char *path) {
 
 static bool look_in(arena *memory, toolchain *tools, const char *include, const char *lib) {
     const int folder = (int)(strrchr(tools->program, '/') - tools->program);
-    tools->include = resolved(memory, arena_printf(memory, "%.*s/%s", folder, tools->program, include));
+    tools->include =
+        resolved(memory, arena_printf(memory, "%.*s/%s", folder, tools->program, include));
     tools->library =
         resolved(memory, arena_printf(memory, "%.*s/%s/libdde.a", folder, tools->program, lib));
     return tools->include && tools->library &&
@@ -42,8 +43,9 @@ exit_status toolchain_find(arena *memory, toolchain *tools) {
         look_in(memory, tools, CONFIGURED_INCLUDEDIR, CONFIGURED_LIBDIR)) {
         return EXIT_DONE;
     }
-    return complain(EXIT_FAILED, "cannot find libdde.a and dde/model.h near %s; install ddegen "
-                                 "with `make install`, or link to it, rather than copying it",
+    return complain(EXIT_FAILED,
+                    "cannot find libdde.a and dde/model.h near %s; install ddegen "
+                    "with `make install`, or link to it, rather than copying it",
                     tools->program);
 }
 

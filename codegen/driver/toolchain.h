@@ -8,9 +8,9 @@
 #include <stdbool.h>
 
 typedef struct {
-    const char *program; /* this executable */
-    const char *include; /* the folder that holds dde/ */
-    const char *library; /* libdde.a */
+    const char *program;                  /* this executable */
+    const char *include;                  /* the folder that holds dde/ */
+    const char *library;                  /* libdde.a */
     const char *compiler, *cflags, *libs; /* from configure; words separated by spaces */
 } toolchain;
 
@@ -19,7 +19,7 @@ exit_status toolchain_find(arena *memory, toolchain *tools);
 
 typedef struct {
     const char *flags; /* after the usual ones */
-    bool is_module;     /* a shared object without the runtime, in place of a program */
+    bool is_module;    /* a shared object without the runtime, in place of a program */
 } build_options;
 
 /* Appends text that changes whenever a compilation could give another result. */

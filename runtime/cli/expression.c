@@ -88,7 +88,8 @@ static int read_call(reader *in, const char *name) {
         return strcmp(name, "log10") == 0 ? operation(in, DDE_OP_DIV, call, number(in, M_LN10))
                                           : call;
     }
-    return fault(in, dde_pool_printf(in->pool, "'%s' is not a function that can be used here", name));
+    return fault(in,
+                 dde_pool_printf(in->pool, "'%s' is not a function that can be used here", name));
 }
 
 static bool is_name_byte(char byte) {
@@ -192,7 +193,8 @@ static dde_status evaluate(const dde_system *system, const char *text, const cha
     }
     dde_formula_values(formula, (dde_leaves){.params = system->c}, values);
     *value = values[formula->outputs[0]];
-    return isfinite(*value) ? DDE_OK : dde_reject(log, "%s: %s is not a finite number", place, text);
+    return isfinite(*value) ? DDE_OK
+                            : dde_reject(log, "%s: %s is not a finite number", place, text);
 }
 
 dde_status dde_parse_number(const dde_system *system, const char *text, const char *place,

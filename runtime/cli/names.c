@@ -131,8 +131,10 @@ static const char *no_such_name(name_list list, const char *name, dde_pool *pool
 
 const char *dde_no_such_param(const dde_model *model, const char *name, dde_pool *pool) {
     if (dde_model_state(model, name) != DDE_NONE) {
-        return dde_pool_printf(pool, "'%s' is a state, not a parameter; to change its history, "
-                                     "write that in terms of a parameter", name);
+        return dde_pool_printf(pool,
+                               "'%s' is a state, not a parameter; to change its history, "
+                               "write that in terms of a parameter",
+                               name);
     }
     return no_such_name((name_list){model, false}, name, pool);
 }

@@ -43,9 +43,9 @@ dde_status dde_call_number(dde_call *call, const char *name, double *value) {
 dde_status dde_call_positive(dde_call *call, const char *name, double *value) {
     DDE_TRY(dde_call_number(call, name, value));
     const char *text = dde_call_text(call, name);
-    return !text || *value > 0
-               ? DDE_OK
-               : dde_reject(call->log, "%s: the value must be positive", place_of(call, name, text));
+    return !text || *value > 0 ? DDE_OK
+                               : dde_reject(call->log, "%s: the value must be positive",
+                                            place_of(call, name, text));
 }
 
 dde_status dde_call_integer(dde_call *call, const char *name, int lo, int hi, int *value) {

@@ -34,7 +34,8 @@ void dde_note(dde_log *log, const char *format, ...) {
     va_start(args, format);
     const char *note = dde_pool_vprintf(&scratch, format, args);
     va_end(args);
-    const char **place = has_note(log, note) ? NULL : DDE_PUSH(&log->pool, log->notes, log->n_notes);
+    const char **place =
+        has_note(log, note) ? NULL : DDE_PUSH(&log->pool, log->notes, log->n_notes);
     if (place) {
         *place = dde_pool_printf(&log->pool, "%s", note);
     }

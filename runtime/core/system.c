@@ -85,8 +85,10 @@ static dde_status adopt_rules(dde_system *system, dde_pool *pool, dde_log *log) 
 dde_status dde_system_init(dde_system *system, const dde_model *model, dde_pool *pool,
                            dde_log *log) {
     if (model->version != DDE_MODEL_VERSION) {
-        return dde_reject(log, "the model's table has version %d but libdde reads %d; run ddegen "
-                               "on the spec again", model->version, DDE_MODEL_VERSION);
+        return dde_reject(log,
+                          "the model's table has version %d but libdde reads %d; run ddegen "
+                          "on the spec again",
+                          model->version, DDE_MODEL_VERSION);
     }
     *system = (dde_system){.model = model,
                            .c = DDE_NEW(pool, double, model->n_constants),
@@ -105,12 +107,12 @@ dde_status dde_system_init(dde_system *system, const dde_model *model, dde_pool 
 dde_status dde_system_copy(dde_system *copy, const dde_system *system, dde_pool *pool,
                            dde_log *log) {
     const dde_model *model = system->model;
-    *copy = (dde_system){
-        .model = model,
-        .c = DDE_COPY(pool, double, system->c, model->n_constants),
-        .rules = DDE_COPY(pool, const dde_formula *, system->rules, model->n_params),
-        .order = DDE_COPY(pool, int, system->order, model->n_params),
-        .work = DDE_NEW(pool, double, largest_rule(system))};
+    *copy =
+        (dde_system){.model = model,
+                     .c = DDE_COPY(pool, double, system->c, model->n_constants),
+                     .rules = DDE_COPY(pool, const dde_formula *, system->rules, model->n_params),
+                     .order = DDE_COPY(pool, int, system->order, model->n_params),
+                     .work = DDE_NEW(pool, double, largest_rule(system))};
     return pool->failed ? dde_no_memory(log) : DDE_OK;
 }
 

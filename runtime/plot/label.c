@@ -46,7 +46,8 @@ static size_t put_name(FILE *out, const char *text) {
     }
     const char *greek = dde_greek_letter(text, stem);
     const size_t index = stem + (text[stem] == '_');
-    const bool has_index = index < length && (greek || stem <= 2 || isdigit((unsigned char)text[index]));
+    const bool has_index =
+        index < length && (greek || stem <= 2 || isdigit((unsigned char)text[index]));
     put_enhanced(out, greek ? greek : text, greek ? strlen(greek) : stem);
     if (has_index) {
         fputs("_{", out);

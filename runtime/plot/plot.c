@@ -37,8 +37,9 @@ static dde_status run_gnuplot(FILE *const *files, dde_pool *pool, dde_log *log) 
     const int error = posix_spawnp(&child, name, &actions, NULL, argv, environ);
     posix_spawn_file_actions_destroy(&actions);
     if (error) {
-        return dde_fail(log, "no figure was drawn: cannot run gnuplot (%s). On Debian, install "
-                             "the package gnuplot-nox; --plot FILE.gp works without it",
+        return dde_fail(log,
+                        "no figure was drawn: cannot run gnuplot (%s). On Debian, install "
+                        "the package gnuplot-nox; --plot FILE.gp works without it",
                         strerror(error));
     }
     int status = 0;

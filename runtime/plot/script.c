@@ -68,8 +68,9 @@ static void write_rectangles(FILE *out, const dde_panel *panel, const dde_series
 static void write_bands(FILE *out, const dde_series *series) {
     for (int i = 0; i < series->n_points; i++) {
         if (isfinite(series->points[i].x) && isfinite(series->points[i].y)) {
-            fprintf(out, "set object rectangle from %.12g, graph 0 to %.12g, graph 1 behind "
-                         "fc rgb '#%06x' fs solid noborder\n",
+            fprintf(out,
+                    "set object rectangle from %.12g, graph 0 to %.12g, graph 1 behind "
+                    "fc rgb '#%06x' fs solid noborder\n",
                     series->points[i].x, series->points[i].y, pale(colour_of(series)));
         }
     }
@@ -90,17 +91,16 @@ static void write_data(FILE *out, const dde_panel *panel, int number) {
 static void write_style(FILE *out, const dde_series *series) {
     /* A border in the fill's colour closes the seams between neighbouring rectangles. */
     static const char boxes[] = "with boxxyerror fs solid border lw 0.7";
-    static const char *const styles[] = {
-        [DDE_STYLE_SOLID] = "with lines lw 1.6",
-        [DDE_STYLE_DASHED] = "with lines lw 1.6 dt 2",
-        [DDE_STYLE_GUIDE] = "with lines lw 0.8",
-        [DDE_STYLE_POINTS] = "with points pt 7 ps 0.7*mark",
-        [DDE_STYLE_RINGS] = "with points pt 6 ps 0.7*mark lw 1.2",
-        [DDE_STYLE_DOTS] = "with points pt 7 ps 0.14*mark",
-        [DDE_STYLE_BANDS] = boxes,
-        [DDE_STYLE_SHADE] = boxes,
-        [DDE_STYLE_TILES] = boxes,
-        [DDE_STYLE_HEAT] = boxes};
+    static const char *const styles[] = {[DDE_STYLE_SOLID] = "with lines lw 1.6",
+                                         [DDE_STYLE_DASHED] = "with lines lw 1.6 dt 2",
+                                         [DDE_STYLE_GUIDE] = "with lines lw 0.8",
+                                         [DDE_STYLE_POINTS] = "with points pt 7 ps 0.7*mark",
+                                         [DDE_STYLE_RINGS] = "with points pt 6 ps 0.7*mark lw 1.2",
+                                         [DDE_STYLE_DOTS] = "with points pt 7 ps 0.14*mark",
+                                         [DDE_STYLE_BANDS] = boxes,
+                                         [DDE_STYLE_SHADE] = boxes,
+                                         [DDE_STYLE_TILES] = boxes,
+                                         [DDE_STYLE_HEAT] = boxes};
     const dde_style style = series->style;
     const bool is_pale = style == DDE_STYLE_BANDS || style == DDE_STYLE_SHADE;
     const unsigned colour = style == DDE_STYLE_GUIDE ? 0x888888 : colour_of(series);
@@ -173,14 +173,20 @@ static void write_terminal(FILE *out, dde_medium medium, int count) {
     const double width = count == 1 ? LONE_WIDTH : 2 * COLUMN_WIDTH;
     const double height = count == 1 ? LONE_HEIGHT : rows * ROW_HEIGHT;
     if (medium == DDE_MEDIUM_SVG) {
-        fprintf(out, "set terminal svg size %.0f,%.0f dynamic font 'sans-serif,14' "
-                     "background 'white'\nmark = 1\n", 96 * width, 96 * height);
+        fprintf(out,
+                "set terminal svg size %.0f,%.0f dynamic font 'sans-serif,14' "
+                "background 'white'\nmark = 1\n",
+                96 * width, 96 * height);
     } else if (medium == DDE_MEDIUM_PDF) {
-        fprintf(out, "set terminal pdfcairo size %gin,%gin font 'sans,14' linewidth 0.9\n"
-                     "mark = 0.8\n", width, height);
+        fprintf(out,
+                "set terminal pdfcairo size %gin,%gin font 'sans,14' linewidth 0.9\n"
+                "mark = 0.8\n",
+                width, height);
     } else {
-        fprintf(out, "set terminal pngcairo size %.0f,%.0f font 'sans,10' fontscale 2.1 "
-                     "linewidth 2 dashlength 1.4\nmark = 2.4\n", 200 * width, 200 * height);
+        fprintf(out,
+                "set terminal pngcairo size %.0f,%.0f font 'sans,10' fontscale 2.1 "
+                "linewidth 2 dashlength 1.4\nmark = 2.4\n",
+                200 * width, 200 * height);
     }
 }
 
