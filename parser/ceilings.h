@@ -5,7 +5,7 @@
 enum {
     LIMIT_FILE_BYTES = 4 << 20,
     LIMIT_NAME_LENGTH = 200,
-    LIMIT_NESTING = 200,         /* levels of one expression; a whole sum or product is one */
+    LIMIT_NESTING = 1000,        /* levels of one expression; a whole sum or product is one */
     LIMIT_EXPANDED_DEPTH = 4000, /* the same, through the definitions that it uses */
     LIMIT_ARGUMENTS = 100,
     LIMIT_PARAMS = 100000,

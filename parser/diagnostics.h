@@ -29,5 +29,6 @@ const char *diagnostics_text(const diagnostics *report);
 
 /* The text of a span on one line, without comments, and cut short if it is long. */
 const char *diagnostics_quote(const diagnostics *report, span where);
+const char *diagnostics_quote_whole(const diagnostics *report, span where);
 
 #endif

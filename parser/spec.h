@@ -16,7 +16,7 @@ typedef enum {
     EXPR_ARGUMENT, /* argument `index` of the enclosing let */
     EXPR_LET,      /* lets[index], applied to the operands (none for a term) */
     EXPR_DELAYED,  /* operand 0 with t replaced by operand 1 throughout, states and lags included.
-                      Operand 0 is a state, an argument or a term (in XPPAUT, any expression) */
+                      Operand 0 is a state, an argument or a term */
     EXPR_ERLANG,   /* operand 0 is the input and 1 the rate, a constant; `index` is the order */
     EXPR_SUM,      /* two or more operands, left to right; an inverted one is subtracted */
     EXPR_PRODUCT,  /* likewise; an inverted one divides. Operand 0 is never inverted */
@@ -52,6 +52,18 @@ typedef enum {
     EXPR_NAME /* not yet resolved; never in a checked spec */
 } expr_kind;
 
+/* What an expression depends on, directly or through lets. A call counts all that it is passed. */
+enum {
+    USES_PARAM = 1,
+    USES_TIME = 2,
+    USES_STATE = 4,
+    USES_PRESENT = 8, /* a state that is not delayed */
+    USES_KERNEL = 16,
+    USES_ARGUMENT = 32,
+    USES_ERROR = 64, /* something already reported; never in a checked spec */
+    USES_VARYING = USES_TIME | USES_STATE | USES_KERNEL
+};
+
 /* No tree is deeper than LIMIT_NESTING, nor than LIMIT_EXPANDED_DEPTH with the lets and parameters
  * that it uses put in their places, so a pass may recurse. The expanded size is not bounded. */
 typedef struct expr {
@@ -61,6 +73,8 @@ typedef struct expr {
     double number;
     const char *name; /* of a state, parameter, argument or let; a number's digits */
     bool inverted;    /* within its sum or product */
+    bool has_time;    /* written x(t) and not x */
+    unsigned uses;
     int depth;
     int n_operands;
     struct expr **operands;

@@ -1,0 +1,52 @@
+/* Reading a .dde file: the lexer lists the tokens, layout.c cuts them into statements, and the
+ * grammar parses each statement apart, so that one fault never hides the next. */
+#ifndef PARSER_READER_H
+#define PARSER_READER_H
+
+#include "parser/draft.h"
+
+/* One statement on its way through a grammar. */
+typedef struct {
+    draft *work;
+    int n_tokens;
+    token *tokens; /* followed by one of kind 0 */
+    int n_read;
+} statement;
+
+/* "head = value", where the head is a name that may have operands. */
+typedef struct {
+    expr *head;
+    expr *value;
+} assignment;
+
+/* layout.c */
+void read_spec(draft *work);
+
+/* lexer.l */
+token_list scan_spec(diagnostics *report);
+
+/* keywords.c. TOKEN_NAME if the word is not reserved. */
+int keyword_kind(const char *word);
+bool is_reserved(const char *word);
+bool starts_statement(int kind);
+const char *nearest_keyword(const char *word);
+bool ends_operand(int kind);
+
+/* mistakes.c: reports why the grammar cannot take the token at `position`. */
+void explain_syntax_error(const statement *line, int position, const char *expected);
+
+/* statements.c: the grammar's actions. */
+spec_binding plain_binding(draft *work, assignment item);
+binding_list add_binding(draft *work, binding_list list, spec_binding item);
+void read_let(draft *work, assignment item);
+void read_setting(draft *work, setting_kind kind, assignment item);
+void read_domain(draft *work, const token *state, const token *open, expr *lower, expr *upper,
+                 const token *close);
+void read_equation(draft *work, const token *name, const expr *time, expr *value);
+void read_quotient_equation(draft *work, assignment item, const token *denominator);
+void read_bare_assignment(draft *work, assignment item);
+void read_pulse(draft *work, pulse_kind kind, span where, expr *trigger, binding_list items);
+void read_claim(const statement *line, binding_list items, binding_list settings);
+expr *read_raised_call(draft *work, expr *call, expr *exponent);
+
+#endif
