@@ -94,7 +94,8 @@ static void decode_narrow(buffer *out, bytes_view file) {
         }
         if (legacy[*at] == NULL) {
             buffer character = {.memory = out->memory};
-            const size_t read = convert(&character, "WINDOWS-1252", (bytes_view){file.start + i, 1});
+            const size_t read =
+                convert(&character, "WINDOWS-1252", (bytes_view){file.start + i, 1});
             legacy[*at] = read == 1 ? character.text : "\uFFFD";
         }
         buffer_puts(out, legacy[*at]);

@@ -22,9 +22,10 @@ struct remembered {
 
 evaluator evaluator_start(draft *work) {
     const int count = work->model.n_params + work->model.n_lets;
-    return (evaluator){
-        .work = work, .definitions = ARENA_NEW(work->memory, struct remembered, count),
-        .frames = ARENA_NEW(work->memory, double *, LIMIT_EXPANDED_DEPTH + 2), .round = 1};
+    return (evaluator){.work = work,
+                       .definitions = ARENA_NEW(work->memory, struct remembered, count),
+                       .frames = ARENA_NEW(work->memory, double *, LIMIT_EXPANDED_DEPTH + 2),
+                       .round = 1};
 }
 
 void evaluator_suppose(evaluator *values, const spec_binding *settings, int count) {

@@ -220,7 +220,8 @@ static void check_tree(void *context, expr *node) {
 static void check_param(evaluator *values, spec_param *param) {
     const int n_errors = values->work->report->n_errors;
     param->follows = param->definition->uses & USES_PARAM;
-    param->value = require_finite(values, param->definition, param->is_delay ? "a delay" : "a parameter");
+    param->value =
+        require_finite(values, param->definition, param->is_delay ? "a delay" : "a parameter");
     if (param->is_delay && param->value < 0) {
         diagnose_error(values->work->report, param->definition->where,
                        "the delay '%s' is negative (%g); write the lag as t - %s, with %s >= 0",

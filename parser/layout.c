@@ -90,9 +90,9 @@ static bool brackets_match(const statement *line) {
 
 /* Some journals print the decimal point raised, but 2·10³ is a product. */
 static bool is_raised_point(const statement *line, const token *at) {
-    const bool is_dot = at->kind == '*' &&
-                        strstr("\u00B7\u22C5\u2219\u2022\u0387",
-                               diagnostics_quote(line->work->report, at->where)) != NULL;
+    const bool is_dot =
+        at->kind == '*' && strstr("\u00B7\u22C5\u2219\u2022\u0387",
+                                  diagnostics_quote(line->work->report, at->where)) != NULL;
     return is_dot && at[1].kind == TOKEN_NUMBER && tokens_touch(at - 1, at) &&
            tokens_touch(at, at + 1) && at[2].kind != '^' && at[2].kind != TOKEN_RAISE &&
            strchr(at[-1].text, '.') == NULL && strchr(at[1].text, '.') == NULL;

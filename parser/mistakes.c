@@ -153,7 +153,8 @@ static const char *missing_operator(mistake *slip) {
                             at->text);
     }
     if (before->kind == TOKEN_NAME && builtin_named(before->text) != NULL && at->kind != '(') {
-        return arena_printf(slip->memory, "an operator or a bracket is missing; write %s(%s) or %s*%s",
+        return arena_printf(slip->memory,
+                            "an operator or a bracket is missing; write %s(%s) or %s*%s",
                             before->text, shown(slip, at), before->text, shown(slip, at));
     }
     if (before->kind == TOKEN_NUMBER && at->kind == TOKEN_NUMBER) {
@@ -195,7 +196,8 @@ static const char *bad_start(mistake *slip) {
         return NULL;
     }
     const int kind = slip->at->kind;
-    const bool is_operator = kind == '+' || kind == '-' || kind == '*' || kind == '/' || kind == '=';
+    const bool is_operator =
+        kind == '+' || kind == '-' || kind == '*' || kind == '/' || kind == '=';
     return arena_printf(slip->memory, "a statement cannot start with '%s'%s", shown(slip, slip->at),
                         is_operator ? "; to continue a line, end it with the operator" : "");
 }

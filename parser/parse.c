@@ -12,9 +12,8 @@ static draft *start_draft(diagnostics *report, const char *file, const char *byt
         return NULL;
     }
     draft *work = ARENA_NEW(report->memory, draft, 1);
-    *work = (draft){.report = report,
-                    .memory = report->memory,
-                    .model = {.file = file, .text = report->text}};
+    *work = (draft){
+        .report = report, .memory = report->memory, .model = {.file = file, .text = report->text}};
     return work;
 }
 

@@ -112,8 +112,9 @@ static void resolve_declared(draft *work, expr *node, const symbol *meaning) {
     } else if (meaning->kind == EXPR_PARAM) {
         if (node->n_operands > 0) {
             const char *hiding = builtin_named(node->name) ? " that hides the built-in" : "";
-            refuse_call(work, node,
-                        arena_printf(work->memory, "%s%s", symbols_describe(work, meaning), hiding));
+            refuse_call(
+                work, node,
+                arena_printf(work->memory, "%s%s", symbols_describe(work, meaning), hiding));
         }
     } else if (let == NULL || let->n_arguments == 0) {
         resolve_variable(work, node, meaning->kind, meaning->index);

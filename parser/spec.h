@@ -9,7 +9,7 @@
 
 /* Conditions are numbers: they give 1 or 0, and take anything but 0 as true. */
 typedef enum {
-    EXPR_NUMBER,   /* number; also pi, and inf in a domain */
+    EXPR_NUMBER, /* number; also pi, and inf in a domain */
     EXPR_TIME,
     EXPR_STATE,    /* states[index] now; x(t) is this too */
     EXPR_PARAM,    /* params[index] */

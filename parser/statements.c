@@ -134,8 +134,7 @@ void read_claim(const statement *line, binding_list items, binding_list settings
     suggestion nearest = {.word = word->text};
     for (claim_kind kind = CLAIM_EQUILIBRIUM; kind <= CLAIM_HOPF; kind++) {
         if (strcmp(word->text, kinds[kind]) == 0) {
-            *ARENA_PUSH(work->memory, work->claims, work->n_claims) =
-                items;
+            *ARENA_PUSH(work->memory, work->claims, work->n_claims) = items;
             *ARENA_PUSH(work->memory, work->model.claims, work->model.n_claims) =
                 (spec_claim){.kind = kind,
                              .where = where,
@@ -154,8 +153,9 @@ void read_claim(const statement *line, binding_list items, binding_list settings
 /* x²(t - tau) is a square, but sin⁻¹(x) and f⁻¹(x) may mean an inverse. */
 expr *read_raised_call(draft *work, expr *call, expr *exponent) {
     if (exponent->kind == EXPR_NEGATE) {
-        diagnose_error(work->report, call->where,
-                       "this may be an inverse or a power; for the power, write it after the bracket");
+        diagnose_error(
+            work->report, call->where,
+            "this may be an inverse or a power; for the power, write it after the bracket");
     }
     return draft_at(draft_binary(work, EXPR_POWER, call, exponent), call->where);
 }

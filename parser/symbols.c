@@ -122,6 +122,7 @@ static const char *known_advice(const draft *work, const char *name) {
     static const char *const advice[][2] = {
         {"e", "; declare it, or write exp(x) for the exponential"},
         {"time", "; time is written t"},
+        {"T", "; declare it, or write t for time"},
         {"pow", "; write a^b"},
         {"heav", "; write step(x)"},
         {"heaviside", "; write step(x)"},
@@ -156,7 +157,6 @@ static const char *nearest_meaning(const draft *work, const spec_let *scope, con
             suggestion_consider(&nearest, entry->name);
         }
     }
-    suggestion_consider(&nearest, strcmp(use->name, "T") == 0 ? "t" : "");
     const char *product = as_product(work, use->name);
     return product != NULL && (nearest.best == NULL || nearest.cost > 0) ? product : nearest.best;
 }
