@@ -1,0 +1,112 @@
+#include "continuation/corrector.h"
+
+#include "linalg/vector.h"
+
+#include <math.h>
+
+#define MOST_ITERATIONS 24
+
+/* Factors are kept while each update is at most this share of the one before. */
+#define FAST_CONTRACTION 0.1
+
+/* Updates that stop shrinking within this multiple of the tolerance are rounding noise. */
+#define NOISE_MARGIN 1e3
+
+double dde_tracer_dot(const dde_tracer *tracer, const double *a, const double *b) {
+    double sum = 0;
+    for (int i = 0; i < tracer->size; i++) {
+        sum += (tracer->weights[i] * a[i]) * (tracer->weights[i] * b[i]);
+    }
+    return sum;
+}
+
+double dde_tracer_distance(const dde_tracer *tracer, const double *a, const double *b) {
+    double sum = 0;
+    for (int i = 0; i < tracer->size; i++) {
+        const double gap = tracer->weights[i] * (a[i] - b[i]);
+        sum += gap * gap;
+    }
+    return sqrt(sum);
+}
+
+double dde_tracer_advance(const dde_tracer *tracer, const double *z) {
+    double sum = 0;
+    for (int i = 0; i < tracer->size; i++) {
+        const double weight = tracer->weights[i];
+        sum += (weight * tracer->from.tangent[i]) * (weight * (z[i] - tracer->from.z[i]));
+    }
+    return sum;
+}
+
+void dde_tracer_face(dde_tracer *tracer, const double *heading) {
+    for (int i = 0; i < tracer->size; i++) {
+        tracer->work->row[i] = tracer->weights[i] * (tracer->weights[i] * heading[i]);
+    }
+}
+
+/* One Newton or chord update. Gives its length, or NaN. */
+static double update(dde_tracer *tracer, bool refactor, double *z) {
+    dde_tracer_work *work = tracer->work;
+    const dde_curve *curve = &work->curve;
+    if (!curve->residual(curve->context, z, work->update) ||
+        (refactor && !curve->factor(curve->context, z, work->row))) {
+        return NAN;
+    }
+    work->update[tracer->size - 1] = 0;
+    curve->solve(curve->context, work->update);
+    dde_axpy(tracer->size, -1, work->update, z);
+    return sqrt(dde_tracer_dot(tracer, work->update, work->update));
+}
+
+/* Ends on fresh factors, which the tangent and the caller need. */
+static bool converge(dde_tracer *tracer, double reach, double *z) {
+    const double tolerance = tracer->work->curve.tolerance;
+    double previous = INFINITY;
+    bool refactor = true;
+    for (int i = 0; i < MOST_ITERATIONS; i++) {
+        const double length = update(tracer, refactor, z);
+        if (!(length <= reach + NOISE_MARGIN * tolerance)) {
+            return false;
+        }
+        const double contraction = length / previous;
+        const bool is_stuck = refactor && contraction > 0.9;
+        if (is_stuck || (refactor && length <= tolerance)) {
+            return length <= NOISE_MARGIN * tolerance;
+        }
+        const double expected = i == 0 ? length * length : length * contraction;
+        refactor = contraction > FAST_CONTRACTION || expected <= tolerance / 2;
+        previous = length;
+    }
+    return false;
+}
+
+static bool find_tangent(dde_tracer *tracer, const double *heading, double *tangent) {
+    const dde_curve *curve = &tracer->work->curve;
+    dde_fill(tracer->size, 0, tangent);
+    tangent[tracer->size - 1] = 1;
+    curve->solve(curve->context, tangent);
+    const double length = copysign(sqrt(dde_tracer_dot(tracer, tangent, tangent)),
+                                   dde_tracer_dot(tracer, tangent, heading));
+    for (int i = 0; i < tracer->size; i++) {
+        tangent[i] /= length;
+    }
+    return isfinite(length) && length != 0;
+}
+
+bool dde_tracer_correct(dde_tracer *tracer, const double *heading, double reach,
+                        dde_curve_point *point) {
+    return converge(tracer, reach, point->z) && find_tangent(tracer, heading, point->tangent);
+}
+
+void dde_tracer_interpolate(const dde_tracer *tracer, double share, double *z) {
+    const dde_curve_point *from = &tracer->from, *to = &tracer->to;
+    const double rest = 1 - share;
+    const double alignment = dde_tracer_dot(tracer, from->tangent, to->tangent);
+    const double chord = share * share * (3 - 2 * share);
+    const double leaving = tracer->length * share * rest * rest;
+    const double arriving = -tracer->length * share * share * rest / alignment;
+    for (int i = 0; i < tracer->size; i++) {
+        z[i] = from->z[i] + chord * (to->z[i] - from->z[i]) + leaving * from->tangent[i] +
+               arriving * to->tangent[i];
+    }
+}
