@@ -9,7 +9,7 @@ typedef struct dde_tracer_work {
     dde_pool *pool;
     dde_log *log;
     int capacity;
-    double step;   /* the length to try next */
+    double step; /* the length to try next */
     bool can_close;
     dde_curve_point origin, trial;
     double *weights;

@@ -118,7 +118,8 @@ static attempt try_step(dde_tracer *tracer, double length) {
     tracer->bound = edge.bound;
     if (edge.bound != NO_BOUND && is_at_exit(tracer, edge)) {
         /* A curve that enters and leaves again within this step is worth a shorter one. */
-        const double outward = (work->trial.z[edge.index] - edge.value) * tracer->weights[edge.index];
+        const double outward =
+            (work->trial.z[edge.index] - edge.value) * tracer->weights[edge.index];
         const double slope = tracer->from.tangent[edge.index] * tracer->weights[edge.index];
         return copysign(1, outward) * slope < -1e-3 ? REFUSED : BLOCKED;
     }
@@ -150,7 +151,8 @@ static bool closes(dde_tracer *tracer) {
         return false;
     }
     if (!dde_tracer_at(tracer, share) ||
-        dde_tracer_distance(tracer, tracer->found.z, work->origin.z) > 1e3 * work->curve.tolerance) {
+        dde_tracer_distance(tracer, tracer->found.z, work->origin.z) >
+            1e3 * work->curve.tolerance) {
         dde_tracer_at(tracer, 1);
         return false;
     }

@@ -109,14 +109,14 @@ void dde_curve_point_copy(int size, const dde_curve_point *from, const dde_curve
 }
 
 const char *dde_curve_end_text(dde_curve_end end) {
-    static const char *const texts[] = {
-        [DDE_END_NONE] = "it has not ended",
-        [DDE_END_BOUND] = "it reached the end of the range",
-        [DDE_END_CLOSED] = "it closed on itself",
-        [DDE_END_STOPPED] = "it was not wanted further",
-        [DDE_END_STALLED] = "Newton's method failed even for the shortest step",
-        [DDE_END_TOO_LONG] = "it took too many steps",
-        [DDE_END_INTERRUPTED] = "it was interrupted",
-        [DDE_END_NO_MEMORY] = "memory ran out"};
+    static const char *const texts[] = {[DDE_END_NONE] = "it has not ended",
+                                        [DDE_END_BOUND] = "it reached the end of the range",
+                                        [DDE_END_CLOSED] = "it closed on itself",
+                                        [DDE_END_STOPPED] = "it was not wanted further",
+                                        [DDE_END_STALLED] =
+                                            "Newton's method failed even for the shortest step",
+                                        [DDE_END_TOO_LONG] = "it took too many steps",
+                                        [DDE_END_INTERRUPTED] = "it was interrupted",
+                                        [DDE_END_NO_MEMORY] = "memory ran out"};
     return texts[end];
 }

@@ -65,7 +65,7 @@ typedef struct {
     dde_curve_end end; /* set already by the step that lands on a bound or closes the loop */
     int bound;
 
-    double limit;      /* the caller may set this to cap the next step; it then reverts to INFINITY */
+    double limit; /* the caller may set this to cap the next step; it then reverts to INFINITY */
     const char *stage; /* the caller may set these two, which each step reports as progress */
     double fraction;
 
