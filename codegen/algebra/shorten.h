@@ -1,0 +1,11 @@
+/* The choice between ways of writing a sum. */
+#ifndef CODEGEN_ALGEBRA_SHORTEN_H
+#define CODEGEN_ALGEBRA_SHORTEN_H
+
+#include "codegen/algebra/algebra.h"
+
+/* Terms with the same brackets below the line are joined or multiplied out where that is shorter:
+ * 1/(m + x) - x/(m + x)^2 becomes m/(m + x)^2. */
+poly algebra_shorten(algebra *terms, poly sum);
+
+#endif

@@ -1,0 +1,136 @@
+#include "codegen/expr/chain_rule.h"
+
+#include "codegen/expr/simplify.h"
+
+static const node *or_zero(const dag *graph, const node *rate) {
+    return rate ? rate : graph->zero;
+}
+
+static const node *square(dag *graph, const node *a) {
+    return dag_pow(graph, a, dag_number(graph, 2));
+}
+
+/* All derivatives of a quotient then share one division. */
+static const node *over(dag *graph, const node *a, const node *b) {
+    return dag_mul(graph, a, dag_div(graph, graph->one, b));
+}
+
+/* Where a is 0 and smooth, and b is continuous, the slope of a*b is a'*b however steep b is. So
+ * x*x^0.5 has slope 0 at 0, while sqrt(x)*sqrt(x) stays undefined. */
+static bool may_mask(const node *a, const node *b) {
+    return !(a->traits & MAY_CUSP) && (b->traits & MAY_CUSP);
+}
+
+static const node *times_rate(dag *graph, const node *a, const node *b, const node *db) {
+    if (!db)
+        return graph->zero;
+    return may_mask(a, b) ? dag_guarded(graph, a, db) : dag_mul(graph, a, db);
+}
+
+static const node *product_rule(dag *graph, const node *term, const node *da, const node *db) {
+    const node *a = term->operand[0];
+    const node *b = term->operand[1];
+    if (term->op == OP_GUARDED)
+        return dag_add(graph, da ? dag_guarded(graph, da, b) : graph->zero,
+                       db ? dag_guarded(graph, a, db) : graph->zero);
+    return dag_add(graph, times_rate(graph, b, a, da), times_rate(graph, a, b, db));
+}
+
+/* (a' - (a/b)*b')/b, which unlike b^2 does not overflow early. */
+static const node *quotient_rule(dag *graph, const node *term, const node *da, const node *db) {
+    const node *a = term->operand[0];
+    const node *b = term->operand[1];
+    const node *lost = graph->zero;
+    if (db)
+        lost = may_mask(a, b) ? dag_guarded(graph, term, db) : dag_mul(graph, term, db);
+    return over(graph, dag_sub(graph, or_zero(graph, da), lost), b);
+}
+
+/* slope*a'. A parameter that leaves the base at 0, as K does in (x/K)^0.5, changes nothing. */
+static const node *through_root(dag *graph, const node *a, const node *slope, const node *da,
+                                node_op variable) {
+    const bool masks = variable == OP_PARAM && (a->traits & ON_STATE) && !(a->traits & MAY_CUSP);
+    return masks ? dag_guarded(graph, da, slope) : dag_mul(graph, slope, da);
+}
+
+/* The guards give 0 for the third derivative of x^n at x = 0 and n = 2, and for x^n*log(x). */
+static const node *power_rule(dag *graph, const node *term, const node *const rate[3],
+                              node_op variable) {
+    const node *a = term->operand[0];
+    const node *n = term->operand[1];
+    const node *total = graph->zero;
+    if (rate[0]) {
+        const node *slope = dag_guarded(graph, n, dag_pow(graph, a, dag_sub(graph, n, graph->one)));
+        total = n->op == OP_NUMBER && n->value >= 1 ? dag_mul(graph, slope, rate[0])
+                                                    : through_root(graph, a, slope, rate[0], variable);
+    }
+    if (!rate[1])
+        return total;
+    const node *slope = dag_guarded(graph, term, dag_unary(graph, OP_LOG, a));
+    return dag_add(graph, total, dag_mul(graph, slope, rate[1]));
+}
+
+/* Far from 0, sech(a)^2 keeps the digits that 1 - tanh(a)^2 loses. */
+static const node *function_slope(dag *graph, const node *term) {
+    const node *a = term->operand[0];
+    switch (term->op) {
+    case OP_EXP:
+        return term;
+    case OP_LOG:
+        return over(graph, graph->one, a);
+    case OP_LOG10:
+        return over(graph, graph->one,
+                    dag_mul(graph, a, dag_unary(graph, OP_LOG, dag_number(graph, 10))));
+    case OP_SIN:
+        return dag_unary(graph, OP_COS, a);
+    case OP_COS:
+        return dag_neg(graph, dag_unary(graph, OP_SIN, a));
+    case OP_TAN:
+        return dag_add(graph, graph->one, square(graph, term));
+    case OP_ATAN:
+        return over(graph, graph->one, dag_add(graph, graph->one, square(graph, a)));
+    case OP_SINH:
+        return dag_unary(graph, OP_COSH, a);
+    case OP_COSH:
+        return dag_unary(graph, OP_SINH, a);
+    case OP_TANH:
+        return square(graph, dag_unary(graph, OP_SECH, a));
+    default: /* sech */
+        return dag_neg(graph, dag_mul(graph, term, dag_unary(graph, OP_TANH, a)));
+    }
+}
+
+static const node *if_less(dag *graph, const node *a, const node *b, const node *then,
+                           const node *otherwise) {
+    return dag_select(graph, dag_binary(graph, OP_LESS, a, b), or_zero(graph, then),
+                      or_zero(graph, otherwise));
+}
+
+const node *chain_rule(dag *graph, const node *term, const node *const rate[3], node_op variable) {
+    const node *a = term->operand[0];
+    const node *b = term->operand[1];
+    switch (term->op) {
+    case OP_NEG:
+        return dag_neg(graph, rate[0]);
+    case OP_MUL:
+    case OP_GUARDED:
+        return product_rule(graph, term, rate[0], rate[1]);
+    case OP_DIV:
+        return quotient_rule(graph, term, rate[0], rate[1]);
+    case OP_POW:
+        return power_rule(graph, term, rate, variable);
+    case OP_SQRT:
+        return through_root(graph, a, dag_div(graph, dag_number(graph, 0.5), term), rate[0],
+                            variable);
+    case OP_ABS:
+        return if_less(graph, a, graph->zero, dag_neg(graph, rate[0]), rate[0]);
+    case OP_MIN:
+        return if_less(graph, b, a, rate[1], rate[0]);
+    case OP_MAX:
+        return if_less(graph, a, b, rate[1], rate[0]);
+    case OP_SELECT:
+        return dag_select(graph, a, or_zero(graph, rate[1]), or_zero(graph, rate[2]));
+    default:
+        return dag_mul(graph, function_slope(graph, term), rate[0]);
+    }
+}

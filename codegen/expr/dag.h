@@ -1,0 +1,132 @@
+/* Expressions as a hash-consed graph: equal expressions are one node. */
+#ifndef CODEGEN_EXPR_DAG_H
+#define CODEGEN_EXPR_DAG_H
+
+#include "codegen/base/map.h"
+
+typedef enum {
+    OP_NUMBER,
+    OP_PI,
+    OP_TIME,
+    OP_PARAM,   /* parameter `index` */
+    OP_SLOT,    /* slot `index` */
+    OP_MODE,    /* the mode of switch `index` */
+    OP_SYMBOL,  /* name `index` of a derivation */
+    OP_PAST,    /* state `index` at time a; becomes a slot */
+    OP_KERNEL,  /* the chain of `index` states with input a and rate b */
+    OP_AVERAGE, /* the end of kernel b at time a; becomes a slot */
+    OP_PAIR,    /* no value: a list of nodes as one, to serve as a key */
+    OP_NEG,
+    OP_EXP,
+    OP_LOG,
+    OP_LOG10,
+    OP_SQRT,
+    OP_SIN,
+    OP_COS,
+    OP_TAN,
+    OP_ATAN,
+    OP_SINH,
+    OP_COSH,
+    OP_TANH,
+    OP_SECH, /* only in derivatives */
+    OP_ABS,
+    OP_FLOOR,
+    OP_ADD,
+    OP_SUB,
+    OP_MUL,
+    OP_DIV,
+    OP_POW,
+    OP_MIN,
+    OP_MAX,
+    OP_LESS,
+    OP_LESS_EQUAL,
+    OP_EQUAL,
+    OP_GUARDED, /* a*b, but 0 where a is 0 whatever b is; only in derivatives */
+    OP_SELECT,  /* b where a is not 0, else c */
+    OP_COUNT
+} node_op;
+
+/* What the value of a node depends on, and how well it behaves. */
+typedef enum {
+    ON_PARAM = 1,
+    ON_TIME = 2,
+    ON_STATE = 4,
+    ON_MODE = 8,
+    MAY_FAIL = 16, /* can be undefined or infinite for finite inputs, overflow aside */
+    MAY_CUSP = 32, /* can be finite with an infinite slope, as sqrt(x) is */
+    VARIES = ON_TIME | ON_STATE | ON_MODE,
+    ON_ANYTHING = ON_PARAM | VARIES
+} node_trait;
+
+#define NODE_SIZE_CAP 1000000
+
+typedef struct node {
+    node_op op;
+    int index;
+    const struct node *operand[3];
+    double value; /* of a node that depends on nothing */
+    int id;       /* greater than the operands' */
+    int size;     /* written out as a tree, up to NODE_SIZE_CAP */
+    unsigned traits;
+    bool is_truth;     /* always 1 or 0 */
+    const span *where; /* the text that first needed it, or NULL */
+} node;
+
+typedef struct {
+    job *work;
+    int count;
+    const node **buckets;
+    size_t capacity;
+    struct walker *walker; /* the work space of schedule.c */
+    const node *zero, *one, *time;
+} dag;
+
+typedef struct {
+    int arity;
+    const char *name;           /* of the function in C and in a spec, where there is one */
+    double (*function)(double); /* of that name, for one operand */
+} op_info;
+
+const op_info *op_describe(node_op op);
+
+dag *dag_new(job *work);
+const node *dag_number(dag *graph, double value);
+const node *dag_leaf(dag *graph, node_op op, int index);
+
+/* The node exactly as given, except that a + b is b + a and a*b is b*a. See simplify.h. */
+const node *dag_intern(dag *graph, node_op op, int index, const node *const operand[3]);
+
+const node *dag_pair(dag *graph, const node *a, int tag, const node *b);
+
+static inline int node_arity(const node *term) {
+    return op_describe(term->op)->arity;
+}
+
+static inline map_key node_key(const node *term) {
+    return (map_key){{(uint64_t)term->id}};
+}
+
+/* Its value is known now. */
+static inline bool node_is_fixed(const node *term) {
+    return !(term->traits & ON_ANYTHING);
+}
+
+static inline bool node_is_number(const node *term, double value) {
+    return term->op == OP_NUMBER && term->value == value;
+}
+
+static inline bool node_is_sum(const node *term) {
+    return term->op == OP_ADD || term->op == OP_SUB;
+}
+
+static inline bool node_is_comparison(const node *term) {
+    return term->op == OP_LESS || term->op == OP_LESS_EQUAL || term->op == OP_EQUAL;
+}
+
+/* A copy, to be rewritten. */
+const node **node_list(job *work, const node *const *items, int count);
+
+/* A whole number of at most this size. */
+bool node_is_integer(const node *term, double limit);
+
+#endif

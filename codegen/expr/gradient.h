@@ -1,0 +1,23 @@
+/* Sparse symbolic gradients, by forward differentiation over a schedule. */
+#ifndef CODEGEN_EXPR_GRADIENT_H
+#define CODEGEN_EXPR_GRADIENT_H
+
+#include "codegen/expr/dag.h"
+
+typedef struct {
+    int variable; /* the leaf's index */
+    const node *value;
+} partial;
+
+/* The partial derivatives that are not identically zero, by rising variable. */
+typedef struct {
+    int count;
+    partial *items;
+} gradient;
+
+/* The gradient of each root in the leaves of one kind: OP_SLOT, OP_PARAM or OP_TIME. Gives NULL
+ * once the job has spent more than `allowance` on it. */
+gradient *gradients_of(dag *graph, const node *const *roots, int n_roots, node_op variable,
+                       long allowance);
+
+#endif

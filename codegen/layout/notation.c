@@ -1,0 +1,131 @@
+#include "codegen/layout/notation.h"
+
+/* How tightly a formula holds together. */
+typedef enum {
+    LEVEL_LIST,
+    LEVEL_DEFINITION,
+    LEVEL_OR,
+    LEVEL_AND,
+    LEVEL_NOT,
+    LEVEL_RELATION,
+    LEVEL_SUM,
+    LEVEL_PRODUCT,
+    LEVEL_POWER,
+    LEVEL_ATOM
+} level;
+
+static level level_of(const notation *style, const math *formula) {
+    static const level loose[] = {
+        [MATH_COMMA] = LEVEL_LIST,       [MATH_DEFINES] = LEVEL_DEFINITION,
+        [MATH_OR] = LEVEL_OR,            [MATH_AND] = LEVEL_AND,
+        [MATH_LESS] = LEVEL_RELATION,    [MATH_LESS_EQUAL] = LEVEL_RELATION,
+        [MATH_GREATER] = LEVEL_RELATION, [MATH_GREATER_EQUAL] = LEVEL_RELATION,
+        [MATH_EQUAL] = LEVEL_RELATION,   [MATH_NOT_EQUAL] = LEVEL_RELATION,
+        [MATH_PLUS] = LEVEL_SUM,         [MATH_MINUS] = LEVEL_SUM,
+        [MATH_TIMES] = LEVEL_PRODUCT,    [MATH_NOT] = LEVEL_NOT,
+        [MATH_NEGATE] = LEVEL_SUM};
+    switch (formula->kind) {
+    case MATH_FRACTION:
+        return style->stacks ? LEVEL_POWER : LEVEL_PRODUCT;
+    case MATH_POWER:
+        return LEVEL_POWER;
+    case MATH_EXP:
+    case MATH_SQRT:
+        return style->stacks ? LEVEL_POWER : LEVEL_ATOM;
+    case MATH_CHOICE:
+        return style->stacks ? LEVEL_DEFINITION : LEVEL_ATOM;
+    case MATH_NUMBER:
+        return style->stacks && formula->subscript ? LEVEL_POWER : LEVEL_ATOM;
+    default:
+        return formula->kind <= MATH_NEGATE ? loose[formula->kind] : LEVEL_ATOM;
+    }
+}
+
+/* The loosest level at which part k goes without brackets. */
+static level level_needed(const notation *style, math_kind kind, int k) {
+    switch (kind) {
+    case MATH_NOT:
+        return LEVEL_SUM;
+    case MATH_NEGATE:
+        return LEVEL_PRODUCT;
+    case MATH_FRACTION:
+        if (style->stacks)
+            return LEVEL_LIST;
+        return k == 0 ? LEVEL_PRODUCT : LEVEL_POWER;
+    case MATH_POWER:
+        return k == 1 && style->stacks ? LEVEL_LIST : LEVEL_ATOM;
+    default:
+        return LEVEL_LIST;
+    }
+}
+
+static void write_at_least(buffer *out, const notation *style, const math *formula, level needed) {
+    const bool brackets = level_of(style, formula) < needed;
+    buffer_puts(out, brackets ? style->brackets[formula->tall][0] : "");
+    math_write(out, style, formula);
+    buffer_puts(out, brackets ? style->brackets[formula->tall][1] : "");
+}
+
+static void write_form(buffer *out, const notation *style, const math *formula) {
+    for (const char *at = style->forms[formula->kind]; *at; at++) {
+        if (*at != '@') {
+            buffer_putc(out, *at);
+        } else if (*++at == '(' || *at == ')') {
+            buffer_puts(out, style->brackets[formula->tall][*at == ')']);
+        } else {
+            const int k = *at - '1';
+            write_at_least(out, style, formula->part[k], level_needed(style, formula->kind, k));
+        }
+    }
+}
+
+/* Written next to another factor, it would run into it. */
+static bool starts_with_digits(const math *formula) {
+    if (formula->kind == MATH_FRACTION)
+        return formula->part[0]->kind == MATH_NUMBER && formula->part[1]->kind == MATH_NUMBER;
+    return (formula->kind == MATH_POWER ? formula->part[0] : formula)->kind == MATH_NUMBER;
+}
+
+static bool continues_run(const notation *style, const math *run) {
+    const level own = level_of(style, run);
+    return run->part[0]->kind <= MATH_TIMES && level_of(style, run->part[0]) == own &&
+           own != LEVEL_RELATION;
+}
+
+static math_piece piece(arena *memory, const notation *style, const char *joint, const math *part,
+                        level needed) {
+    buffer text = {.memory = memory};
+    write_at_least(&text, style, part, needed);
+    return (math_piece){joint, buffer_text(&text), part->width};
+}
+
+/* A run leans to the left and may be very long, so this loops where the rest recurses. */
+math_piece *math_pieces(arena *memory, const notation *style, const math *formula, int *count) {
+    *count = formula->kind <= MATH_TIMES ? 2 : 1;
+    for (const math *run = formula; *count > 1 && continues_run(style, run); run = run->part[0])
+        ++*count;
+    math_piece *pieces = ARENA_NEW(memory, math_piece, *count);
+    const level own = *count > 1 ? level_of(style, formula) : LEVEL_LIST;
+    for (int i = *count - 1; i > 0; i--, formula = formula->part[0]) {
+        const bool dot = formula->kind == MATH_TIMES && starts_with_digits(formula->part[1]);
+        pieces[i] = piece(memory, style, dot ? style->dot : style->forms[formula->kind],
+                          formula->part[1], own == LEVEL_DEFINITION ? own : own + 1);
+    }
+    pieces[0] = piece(memory, style, "", formula, own == LEVEL_RELATION ? own + 1 : own);
+    return pieces;
+}
+
+void math_write(buffer *out, const notation *style, const math *formula) {
+    if (formula->kind >= MATH_NUMBER) {
+        style->write_leaf(out, formula);
+    } else if (formula->kind > MATH_TIMES) {
+        write_form(out, style, formula);
+    } else {
+        int count = 0;
+        const math_piece *pieces = math_pieces(out->memory, style, formula, &count);
+        for (int i = 0; i < count; i++) {
+            buffer_puts(out, pieces[i].joint);
+            buffer_puts(out, pieces[i].text);
+        }
+    }
+}

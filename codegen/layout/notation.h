@@ -1,0 +1,36 @@
+/* Writes formulas in a notation, with no more brackets than they need. */
+#ifndef CODEGEN_LAYOUT_NOTATION_H
+#define CODEGEN_LAYOUT_NOTATION_H
+
+#include "codegen/layout/math.h"
+
+/* In a form, @1, @2 and @3 stand for the parts, and ( and ) of the right height for @( and @). */
+typedef struct {
+    const char *forms[MATH_KINDS]; /* from COMMA to TIMES, only what stands between the parts */
+    const char *dot;               /* for TIMES before a number */
+    const char *brackets[2][2];    /* [tall][closing] */
+    bool stacks;                   /* fractions and exponents group their parts by position */
+    void (*write_leaf)(buffer *out, const math *leaf);
+} notation;
+
+/* The spec's own language. */
+extern const notation notation_text;
+extern const notation notation_latex;
+extern const notation notation_mathml;
+
+void math_write(buffer *out, const notation *style, const math *formula);
+
+/* One part of a run such as a - b + c, where a line may break. */
+typedef struct {
+    const char *joint; /* what comes before it; "" for the first */
+    const char *text;
+    int width;
+} math_piece;
+
+/* The formula, cut at its loosest operators. */
+math_piece *math_pieces(arena *memory, const notation *style, const math *formula, int *count);
+
+/* Any UTF-8 text as LaTeX that needs no package, for use in \mathrm or the like. */
+void latex_write_letters(buffer *out, const char *text);
+
+#endif

@@ -1,0 +1,136 @@
+#include "codegen/lower/model.h"
+
+#include "codegen/expr/schedule.h"
+#include "codegen/expr/simplify.h"
+#include "codegen/lower/expand.h"
+#include "codegen/lower/fresh.h"
+#include "codegen/lower/slots.h"
+
+#include <math.h>
+
+/* A spec of the largest size without lets takes about half as many steps to expand. */
+#define EXPANSION_STEPS 6000000L
+#define LATER_STEPS 60000000L
+
+static const node **expand_values(expander *pass, const spec_binding *bindings, int count) {
+    const node **values = JOB_NEW(pass->graph->work, const node *, count);
+    for (int i = 0; i < count; i++)
+        values[i] = expand(pass, bindings[i].value);
+    return values;
+}
+
+static void expand_parameters(expander *pass, model *system) {
+    const spec *source = pass->source;
+    system->definitions = JOB_NEW(pass->graph->work, const node *, source->n_params);
+    for (int i = 0; i < source->n_params; i++)
+        if (source->params[i].follows)
+            system->definitions[i] = expand(pass, source->params[i].definition);
+    system->settings = JOB_NEW(pass->graph->work, const node **, source->n_claims);
+    for (int i = 0; i < source->n_claims; i++)
+        system->settings[i] =
+            expand_values(pass, source->claims[i].settings, source->claims[i].n_settings);
+}
+
+static void expand_dynamics(expander *pass, model *system) {
+    const spec *source = pass->source;
+    system->equations = JOB_NEW(pass->graph->work, const node *, source->n_states);
+    for (int i = 0; i < source->n_states; i++)
+        system->equations[i] = expand(pass, source->states[i].equation);
+    system->pulses = JOB_NEW(pass->graph->work, model_pulse, source->n_pulses);
+    for (int i = 0; i < source->n_pulses; i++) {
+        const spec_pulse *pulse = &source->pulses[i];
+        system->pulses[i].trigger = pulse->kind == PULSE_WHEN
+                                        ? expand_condition(pass, pulse->trigger)
+                                        : expand(pass, pulse->trigger);
+        system->pulses[i].values = expand_values(pass, pulse->assignments, pulse->n_assignments);
+    }
+}
+
+static model_state visible_state(expander *pass, const spec_state *given) {
+    model_state state = {.name = given->name, .where = &given->where};
+    state.history = expand(pass, given->history);
+    state.initial = expand(pass, given->initial);
+    state.guess = expand(pass, given->guess);
+    state.lower = given->lower ? expand(pass, given->lower) : pass->graph->zero;
+    state.upper = given->upper ? expand(pass, given->upper) : dag_number(pass->graph, INFINITY);
+    return state;
+}
+
+/* z_j' = rate*(z_(j-1) - z_j), where z_0 is the input. */
+static void add_chain(model *system, const model_kernel *kernel, const char *stem) {
+    dag *graph = system->graph;
+    const node *previous = kernel->input;
+    graph->work->where = kernel->where;
+    for (int i = kernel->first; i < kernel->first + kernel->order; i++) {
+        const node *own = dag_leaf(graph, OP_SLOT, i);
+        system->equations[i] = dag_mul(graph, kernel->rate, dag_sub(graph, previous, own));
+        system->states[i] = (model_state){
+            .name = arena_printf(graph->work->memory, "%s%d", stem, i - system->source->n_states + 1),
+            .where = kernel->where,
+            .lower = dag_number(graph, -INFINITY),
+            .upper = dag_number(graph, INFINITY)};
+        previous = own;
+    }
+}
+
+static void add_states(expander *pass, model *system) {
+    job *work = pass->graph->work;
+    const node **visible = system->equations;
+    system->states = JOB_NEW(work, model_state, system->n_states);
+    system->equations = JOB_NEW(work, const node *, system->n_states);
+    for (int i = 0; i < pass->source->n_states; i++) {
+        system->states[i] = visible_state(pass, &pass->source->states[i]);
+        system->equations[i] = visible[i];
+    }
+    const char *stem = fresh_stem(work, pass->source, "z u v q");
+    for (int k = 0; k < system->n_kernels; k++)
+        add_chain(system, &system->kernels[k], stem);
+}
+
+const model *lower_spec(job *work, const spec *source) {
+    model *system = JOB_NEW(work, model, 1);
+    *system = (model){.graph = dag_new(work), .source = source};
+    lag_table lags = {.terms.graph = system->graph};
+    expander pass = {.graph = system->graph, .source = source, .lags = &lags};
+    job_allow(work, EXPANSION_STEPS,
+              "the model is too large once its lets are written out: it needs millions of terms");
+    expand_dynamics(&pass, system);
+    expand_parameters(&pass, system);
+    work->limit += EXPANSION_STEPS;
+    bind_slots(system, &lags);
+    add_states(&pass, system);
+    job_allow(work, LATER_STEPS, "the model is too large: its code needs tens of millions of terms");
+    return system;
+}
+
+bool model_uses_time(const model *system) {
+    unsigned traits = 0;
+    for (int i = 0; i < system->n_states; i++)
+        traits |= system->equations[i]->traits;
+    for (int k = 0; k < system->n_lags; k++)
+        traits |= system->lags[k].length->traits;
+    return traits & ON_TIME;
+}
+
+static void mark_slots(const model *system, const node *term, bool *read) {
+    const schedule plan = schedule_nodes(system->graph, &term, 1, WALK_VARYING);
+    for (int i = 0; i < plan.count; i++)
+        if (plan.steps[i].term->op == OP_SLOT)
+            read[plan.steps[i].term->index] = true;
+}
+
+/* A lag reads only the slots of earlier lags, so one pass from the last finds them all. */
+const int *model_slots_read(const model *system, const node *term, int *count) {
+    job *work = system->graph->work;
+    job_spend(work, system->n_slots / 8);
+    bool *read = JOB_NEW(work, bool, system->n_slots);
+    mark_slots(system, term, read);
+    for (int i = system->n_slots - 1; i >= system->n_states; i--)
+        if (read[i])
+            mark_slots(system, system->lags[system->slots[i].lag].time, read);
+    int *slots = NULL;
+    for (int i = 0; i < system->n_slots; i++)
+        if (read[i])
+            *JOB_PUSH(work, slots, *count) = i;
+    return slots;
+}

@@ -1,0 +1,22 @@
+/* What the generated code computes: a model with modes for its switches, and its derivatives. */
+#ifndef CODEGEN_LOWER_PROGRAM_H
+#define CODEGEN_LOWER_PROGRAM_H
+
+#include "codegen/lower/model.h"
+#include "codegen/lower/switches.h"
+#include "codegen/lower/tensor.h"
+
+typedef struct {
+    const model *system;
+    const node **rhs;
+    const node **growth; /* as rhs, but g where x' = x*g; NULL if that holds for no state */
+    bool *per_capita;
+    const node **lag_times, **kernel_inputs, **triggers;
+    switch_set switches, history_switches;
+    int n_equation_switches; /* the rest are read by pulses alone */
+    tensor d_slot, d_slot2, d_slot3, d_param, d_slot_param, d_time;
+} program;
+
+const program *program_of(const model *system);
+
+#endif

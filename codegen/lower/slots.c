@@ -1,0 +1,158 @@
+#include "codegen/lower/slots.h"
+
+#include "codegen/base/number.h"
+#include "codegen/expr/schedule.h"
+#include "codegen/expr/simplify.h"
+#include "parser/ceilings.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    model *system;
+    map kernels, lags; /* by node */
+    map slots;         /* the delayed ones, by state and lag */
+} binder;
+
+static bool reads_state(const node *term) {
+    return term->op == OP_PAST || term->op == OP_AVERAGE;
+}
+
+static model_kernel *kernel_of(const binder *pass, const node *term) {
+    return &pass->system->kernels[map_index(&pass->kernels, node_key(term))];
+}
+
+static model_slot slot_of(const binder *pass, const node *read) {
+    model_slot slot = {read->index, map_index(&pass->lags, node_key(read->operand[0]))};
+    if (read->op == OP_AVERAGE) {
+        const model_kernel *kernel = kernel_of(pass, read->operand[1]);
+        slot.state = kernel->first + kernel->order - 1;
+    }
+    return slot;
+}
+
+static map_key slot_key(model_slot slot) {
+    return (map_key){{(uint64_t)slot.state, (uint64_t)slot.lag}};
+}
+
+static void add_kernel(binder *pass, const node *term) {
+    model *system = pass->system;
+    job *work = system->graph->work;
+    map_enrol(work, &pass->kernels, node_key(term));
+    *JOB_PUSH(work, system->kernels, system->n_kernels) =
+        (model_kernel){.first = system->n_states, .order = term->index, .where = term->where};
+    system->n_states += term->index;
+    if (system->n_states > LIMIT_STATES)
+        job_fail(work, "with its kernels' hidden states, the model has more than %d states",
+                 LIMIT_STATES);
+}
+
+static void add_lag(binder *pass, const node *time) {
+    model *system = pass->system;
+    job *work = system->graph->work;
+    if (map_index(&pass->lags, node_key(time)) >= 0)
+        return;
+    if (system->n_lags > LIMIT_LAGS)
+        job_fail(work, "the model has more than %d different lags", LIMIT_LAGS);
+    map_enrol(work, &pass->lags, node_key(time));
+    *JOB_PUSH(work, system->lags, system->n_lags) = (model_lag){.time = time, .where = work->where};
+}
+
+static int compare_slots(const void *left, const void *right) {
+    const model_slot *a = left;
+    const model_slot *b = right;
+    return a->lag != b->lag ? a->lag - b->lag : a->state - b->state;
+}
+
+static void list_slots(binder *pass, const schedule *plan) {
+    model *system = pass->system;
+    job *work = system->graph->work;
+    for (int i = 0; i < system->n_states; i++)
+        *JOB_PUSH(work, system->slots, system->n_slots) = (model_slot){i, 0};
+    for (int i = 0; i < plan->count; i++) {
+        const node *term = plan->steps[i].term;
+        if (reads_state(term) && term->operand[0] != system->graph->time)
+            *JOB_PUSH(work, system->slots, system->n_slots) = slot_of(pass, term);
+    }
+    qsort(system->slots, (size_t)system->n_slots, sizeof *system->slots, compare_slots);
+    for (int i = 0; i < system->n_slots; i++)
+        map_enrol(work, &pass->slots, slot_key(system->slots[i]));
+}
+
+/* Operands come first in a schedule, so a lag or a kernel follows all that it reads. */
+static void survey(binder *pass, const node *const *roots, int n_roots) {
+    dag *graph = pass->system->graph;
+    const schedule plan = schedule_nodes(graph, roots, n_roots, WALK_ALL);
+    graph->work->where = NULL;
+    add_lag(pass, graph->time);
+    for (int i = 0; i < plan.count; i++) {
+        const node *term = plan.steps[i].term;
+        graph->work->where = term->where;
+        if (term->op == OP_KERNEL)
+            add_kernel(pass, term);
+        else if (reads_state(term))
+            add_lag(pass, term->operand[0]);
+    }
+    list_slots(pass, &plan);
+}
+
+static const node *bind_node(void *context, const node *term, const node *const operand[3]) {
+    const binder *pass = context;
+    dag *graph = pass->system->graph;
+    if (term->op == OP_KERNEL) {
+        kernel_of(pass, term)->input = operand[0];
+        kernel_of(pass, term)->rate = operand[1];
+        return term;
+    }
+    if (!reads_state(term))
+        return dag_rebuild(graph, term, operand);
+    const model_slot slot = slot_of(pass, term);
+    pass->system->lags[slot.lag].time = operand[0];
+    return dag_leaf(graph, OP_SLOT, map_index(&pass->slots, slot_key(slot)));
+}
+
+static void measure_lags(model *system, lag_table *lags) {
+    job *work = system->graph->work;
+    bool looks_ahead = false;
+    for (int k = 0; k < system->n_lags; k++) {
+        model_lag *lag = &system->lags[k];
+        work->where = lag->where;
+        lag->length = lags_length(lags, lag->time);
+        if (node_is_fixed(lag->length) && lag->length->value < 0) {
+            diagnose_error(work->report, *lag->where,
+                           "this looks into the future, to t + %s; a lag cannot be negative",
+                           number_rounded(-lag->length->value).text);
+            looks_ahead = true;
+        }
+    }
+    if (looks_ahead)
+        job_abandon(work);
+}
+
+/* The places in the model that may read states. */
+static const node ***find_readers(model *system, int *count) {
+    job *work = system->graph->work;
+    const node ***places = NULL;
+    for (int i = 0; i < system->source->n_states; i++)
+        *JOB_PUSH(work, places, *count) = &system->equations[i];
+    for (int i = 0; i < system->source->n_pulses; i++) {
+        *JOB_PUSH(work, places, *count) = &system->pulses[i].trigger;
+        for (int k = 0; k < system->source->pulses[i].n_assignments; k++)
+            *JOB_PUSH(work, places, *count) = &system->pulses[i].values[k];
+    }
+    return places;
+}
+
+void bind_slots(model *system, lag_table *lags) {
+    int n_roots = 0;
+    const node ***places = find_readers(system, &n_roots);
+    const node **roots = JOB_NEW(system->graph->work, const node *, n_roots);
+    for (int i = 0; i < n_roots; i++)
+        roots[i] = *places[i];
+    binder pass = {.system = system};
+    system->n_states = system->source->n_states;
+    survey(&pass, roots, n_roots);
+    rewrite_nodes(system->graph, roots, n_roots, WALK_ALL, bind_node, &pass);
+    for (int i = 0; i < n_roots; i++)
+        *places[i] = roots[i];
+    measure_lags(system, lags);
+}

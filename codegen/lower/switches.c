@@ -1,0 +1,68 @@
+#include "codegen/lower/switches.h"
+
+#include "codegen/expr/schedule.h"
+#include "codegen/expr/simplify.h"
+
+static const node *decide(dag *graph, node_op test, const node *level) {
+    return test == OP_FLOOR ? dag_unary(graph, test, level)
+                            : dag_binary(graph, test, graph->zero, level);
+}
+
+/* A level that only modes can change needs no watching. */
+static const node *mode_of(switch_set *set, model_switch wanted) {
+    dag *graph = set->graph;
+    if (!(wanted.level->traits & (ON_TIME | ON_STATE)))
+        return decide(graph, wanted.test, wanted.level);
+    wanted.mode = decide(graph, wanted.test, wanted.plain_level);
+    int index = map_index(&set->by_mode, node_key(wanted.mode));
+    if (index < 0) {
+        index = map_enrol(graph->work, &set->by_mode, node_key(wanted.mode));
+        *JOB_PUSH(graph->work, set->items, set->count) = wanted;
+    }
+    set->items[index].jumps |= wanted.jumps;
+    return dag_leaf(graph, OP_MODE, index);
+}
+
+static const node *level_of(dag *graph, node_op op, const node *const operand[3]) {
+    if (!operand[1])
+        return operand[0];
+    return op == OP_MAX ? dag_sub(graph, operand[0], operand[1])
+                        : dag_sub(graph, operand[1], operand[0]);
+}
+
+static const node *tested(switch_set *set, node_op test, const node *term,
+                          const node *const operand[3]) {
+    return mode_of(set, (model_switch){.test = test,
+                                       .level = level_of(set->graph, term->op, operand),
+                                       .plain_level = level_of(set->graph, term->op, term->operand),
+                                       .jumps = term->op == OP_FLOOR || node_is_comparison(term),
+                                       .where = term->where});
+}
+
+static const node *with_modes(void *context, const node *term, const node *const operand[3]) {
+    switch_set *set = context;
+    dag *graph = set->graph;
+    switch (term->traits & VARIES ? term->op : OP_NUMBER) {
+    case OP_LESS:
+    case OP_LESS_EQUAL:
+    case OP_FLOOR:
+        return tested(set, term->op, term, operand);
+    case OP_EQUAL: {
+        const node *reached = tested(set, OP_LESS_EQUAL, term, operand);
+        return dag_sub(graph, reached, tested(set, OP_LESS, term, operand));
+    }
+    case OP_ABS:
+    case OP_MIN:
+    case OP_MAX: {
+        const node *first = tested(set, OP_LESS_EQUAL, term, operand);
+        return dag_select(graph, first, operand[0],
+                          operand[1] ? operand[1] : dag_neg(graph, operand[0]));
+    }
+    default:
+        return dag_rebuild(graph, term, operand);
+    }
+}
+
+void switches_extract(switch_set *set, const node **roots, int n_roots) {
+    rewrite_nodes(set->graph, roots, n_roots, WALK_VARYING, with_modes, set);
+}

@@ -1,0 +1,28 @@
+/* Takes each choice of branch that can change during a run out of the expressions. They then read
+ * a mode in its place, and are smooth for as long as the modes are held. */
+#ifndef CODEGEN_LOWER_SWITCHES_H
+#define CODEGEN_LOWER_SWITCHES_H
+
+#include "codegen/expr/dag.h"
+
+typedef struct {
+    node_op test;            /* OP_LESS: 0 < level; OP_LESS_EQUAL; or OP_FLOOR */
+    const node *level;       /* may read earlier modes */
+    const node *plain_level; /* reads no modes */
+    const node *mode;        /* the mode's value, from the plain level */
+    bool jumps;
+    const span *where;
+} model_switch;
+
+/* Starts as {.graph = graph}. */
+typedef struct {
+    dag *graph;
+    int count;
+    model_switch *items;
+    map by_mode;
+} switch_set;
+
+/* Rewrites the roots in place, adding the switches that the set does not have yet. */
+void switches_extract(switch_set *set, const node **roots, int n_roots);
+
+#endif

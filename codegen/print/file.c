@@ -1,0 +1,125 @@
+#include "codegen/generate.h"
+#include "codegen/layout/from_tree.h"
+#include "codegen/layout/notation.h"
+#include "codegen/print/operation.h"
+#include "codegen/print/sections.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static const char preamble[] = GENERATED_C_FIRST_LINE
+    "#include <dde/model.h>\n"
+    "\n"
+    "#include <math.h>\n"
+    "\n";
+
+static const char attributes[] =
+    "/* Long functions come in parts, and those that are seldom called are not optimised. */\n"
+    "#define DDE_PART __attribute__((noinline))\n"
+    "#ifdef __clang__\n"
+    "#define DDE_UNOPTIMISED __attribute__((noinline, optnone))\n"
+    "#else\n"
+    "#define DDE_UNOPTIMISED __attribute__((noinline, optimize(\"O0\")))\n"
+    "#endif\n"
+    "\n";
+
+static const char main_function[] = "\n"
+                                    "#ifndef DDE_NO_MAIN\n"
+                                    "int main(int argc, char **argv) {\n"
+                                    "    return dde_main(&dde_generated_model, argc, argv);\n"
+                                    "}\n"
+                                    "#endif\n";
+
+static void print_optional(c_writer *writer, const char *field, const char *condition,
+                           const char *(*section)(c_writer *)) {
+    const size_t start = writer->out.length;
+    C_PRINT(writer, "#if %s\n", condition);
+    const char *address = section(writer);
+    if (!address) {
+        writer->out.text[writer->out.length = start] = '\0';
+        return;
+    }
+    C_PRINT(writer, "#endif\n\n");
+    buffer_printf(&writer->fields, "#if %s\n    .%s = %s,\n#endif\n", condition, field, address);
+}
+
+static void print_prepare(c_writer *writer) {
+    const int n_params = writer->system->source->n_params;
+    print_function(writer, (c_function){.name = "prepare",
+                                        .shape = C_PREPARE,
+                                        .dialect = C_SCALAR,
+                                        .count = writer->n_hoisted,
+                                        .values = writer->hoisted,
+                                        .offset = n_params});
+    c_field(writer, "prepare", "prepare");
+    c_field(writer, "n_constants", "%d", n_params + writer->n_hoisted);
+}
+
+static void add_display(buffer *out, const math *formula) {
+    buffer_puts(out, "<math display=\"block\">");
+    math_write(out, &notation_mathml, formula);
+    buffer_puts(out, "</math>\n");
+}
+
+static void print_description(c_writer *writer) {
+    const spec *source = writer->system->source;
+    buffer mathml = {.memory = writer->work->memory};
+    for (int i = 0; i < source->n_states; i++)
+        add_display(&mathml, typeset_equation(writer->work, &source->states[i]));
+    for (int i = 0; i < source->n_lets; i++)
+        add_display(&mathml, typeset_let(writer->work, &source->lets[i]));
+    c_text_array(writer, "source", source->text);
+    c_text_array(writer, "mathml", mathml.text);
+    c_field(writer, "source", "source");
+    c_field(writer, "mathml", "mathml");
+
+    const char *slash = strrchr(source->file, '/');
+    const char *file = slash ? slash + 1 : source->file;
+    const char *dot = strrchr(file, '.');
+    const size_t length = dot && dot > file ? (size_t)(dot - file) : strlen(file);
+    c_field(writer, "name", "%s", c_string(writer, arena_strndup(writer->work->memory, file, length)));
+    c_field(writer, "file", "%s", c_string(writer, file));
+}
+
+/* What is hot comes first, so that colder code can use the terms that it hoists. */
+static void print_sections(c_writer *writer) {
+    print_equations(writer);
+    print_switches(writer);
+    print_lags(writer);
+    print_kernels(writer);
+    print_pulses(writer);
+    print_states(writer);
+    print_derivatives(writer);
+    print_params(writer);
+    print_claims(writer);
+    print_optional(writer, "step", "!defined DDE_PLAIN", print_step);
+    print_optional(writer, "lanes", "!defined DDE_PLAIN && !defined DDE_NO_LANES", print_lanes);
+    print_prepare(writer);
+    c_field(writer, "digest", "\"%016" PRIx64 "\"", map_hash_text(writer->out.text));
+    print_description(writer);
+}
+
+static const char *print_file(job *work, const void *source) {
+    const model *system = lower_spec(work, source);
+    c_writer writer = {.work = work,
+                       .code = program_of(system),
+                       .system = system,
+                       .out.memory = work->memory,
+                       .fields.memory = work->memory};
+    work->where = NULL;
+    c_field(&writer, "version", "DDE_MODEL_VERSION");
+    print_sections(&writer);
+
+    buffer file = {.memory = work->memory};
+    buffer_puts(&file, preamble);
+    buffer_puts(&file, writer.needs_attributes ? attributes : "");
+    print_helpers(&file, &writer);
+    buffer_puts(&file, writer.out.text);
+    buffer_printf(&file, "const dde_model dde_generated_model = {\n%s};\n", writer.fields.text);
+    buffer_puts(&file, main_function);
+    return file.text;
+}
+
+const char *generate_c(diagnostics *report, const spec *source) {
+    return job_run(report, print_file, source);
+}

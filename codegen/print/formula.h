@@ -1,0 +1,13 @@
+/* Prints expressions as data: a dde_formula. */
+#ifndef CODEGEN_PRINT_FORMULA_H
+#define CODEGEN_PRINT_FORMULA_H
+
+#include "codegen/print/writer.h"
+
+/* Defines its arrays, and gives its initialiser. The roots read no modes. */
+const char *print_formula(c_writer *writer, const char *name, const node *const *roots, int n_roots);
+
+/* Defines a formula of one output, and gives its address. */
+const char *print_formula_object(c_writer *writer, const char *name, const node *root);
+
+#endif

@@ -1,0 +1,47 @@
+/* Prints expressions as a C function, for plain doubles or for another type of number. */
+#ifndef CODEGEN_PRINT_FUNCTION_H
+#define CODEGEN_PRINT_FUNCTION_H
+
+#include "codegen/print/writer.h"
+
+/* The type of t, and of the items of u, c and out. It must have + - * /, also with a double on
+ * either side. With a prefix, say "lane_", all else is a call: lane_splat(double), and on the type
+ * itself lane_exp, _log, _log10, _sqrt, _sin, _cos, _tan, _atan, _sinh, _cosh, _tanh, _abs, _floor,
+ * _pow, _min, _max, _less, _less_equal, _equal (these three give 1 or 0), _select(mask, a, b) for a
+ * mask of 1 or 0, and in derivatives _sech and _guarded. */
+typedef struct {
+    const char *type;
+    const char *prefix; /* NULL for double */
+} c_dialect;
+
+#define C_SCALAR ((c_dialect){"double", NULL})
+
+typedef enum {
+    C_VECTOR,  /* void name(T t, const T *u, const T *c, T *out) */
+    C_VALUE,   /* T name(T t, const T *u, const T *c) */
+    C_HISTORY, /* T name(T t, const T *c) */
+    C_SETTLE,  /* void name(T t, T *u, const T *c), which writes to u */
+    C_PREPARE  /* void name(T *c), which writes to c */
+} c_shape;
+
+typedef struct {
+    const char *name;
+    c_shape shape;
+    c_dialect dialect;
+    const char *qualifiers; /* after "static", such as "inline "; or NULL */
+    bool hot;               /* called at every step: its parameter terms go to prepare() */
+    bool in_place;          /* out may be u */
+    int count;
+    const node *const *values;
+    const int *targets; /* the index that each is written to; NULL for offset, offset + 1, ... */
+    int offset;
+} c_function;
+
+/* Appends the function to writer->out. A long one is split into parts, named name_1 and so on.
+ * Hot functions must be printed before prepare(). */
+void print_function(c_writer *writer, c_function function);
+
+/* A hot scalar function of one value, of shape C_VALUE or C_HISTORY. Gives its name. */
+const char *print_scalar(c_writer *writer, const char *name, c_shape shape, const node *value);
+
+#endif
