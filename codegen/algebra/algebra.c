@@ -20,8 +20,9 @@ static double rounded(double value) {
 
 static const node *term_identity(dag *graph, monomial term, double sign) {
     const node *identity = dag_number(graph, sign * rounded(term.coefficient));
-    for (int i = 0; i < term.count; i++)
+    for (int i = 0; i < term.count; i++) {
         identity = dag_pair(graph, identity, term.factors[i].power, term.factors[i].base);
+    }
     return identity;
 }
 
@@ -31,29 +32,35 @@ static int compare_ids(const void *a, const void *b) {
 
 static map_key poly_identity(dag *graph, poly sum, double sign) {
     const node **parts = JOB_NEW(graph->work, const node *, sum.count);
-    for (int i = 0; i < sum.count; i++)
+    for (int i = 0; i < sum.count; i++) {
         parts[i] = term_identity(graph, sum.terms[i], sign);
+    }
     qsort((void *)parts, (size_t)sum.count, sizeof(const node *), compare_ids);
     const node *identity = graph->zero;
-    for (int i = 0; i < sum.count; i++)
+    for (int i = 0; i < sum.count; i++) {
         identity = dag_pair(graph, identity, 0, parts[i]);
+    }
     return node_key(identity);
 }
 
 /* The first positive term, or -1. */
 static int leading_term(poly sum) {
-    for (int i = 0; i < sum.count; i++)
-        if (sum.terms[i].coefficient > 0)
+    for (int i = 0; i < sum.count; i++) {
+        if (sum.terms[i].coefficient > 0) {
             return i;
+        }
+    }
     return -1;
 }
 
 static const node *write_sum(algebra *terms, poly sum) {
     const int lead = leading_term(sum);
     const node *total = lead < 0 ? terms->graph->zero : product_node(terms, sum.terms[lead]);
-    for (int i = 0; i < sum.count; i++)
-        if (i != lead)
+    for (int i = 0; i < sum.count; i++) {
+        if (i != lead) {
             total = dag_add(terms->graph, total, product_node(terms, sum.terms[i]));
+        }
+    }
     return total;
 }
 
@@ -61,8 +68,9 @@ const node *algebra_node(algebra *terms, poly sum) {
     job *work = terms->graph->work;
     const map_key identity = poly_identity(terms->graph, sum, 1);
     const node *written = map_get(&terms->written, identity);
-    if (written)
+    if (written) {
         return written;
+    }
     written = write_sum(terms, sum);
     map_put(work, &terms->written, identity, written);
     if (!map_get(&terms->opened, node_key(written))) {
@@ -81,8 +89,9 @@ poly algebra_open(algebra *terms, const node *term) {
 
 /* b - a is written -(a - b) where a - b has been seen, so that the two can cancel. */
 static bool prefers_opposite(algebra *terms, poly sum) {
-    if (leading_term(sum) < 0)
+    if (leading_term(sum) < 0) {
         return true;
+    }
     const node *opposite = map_get(&terms->written, poly_identity(terms->graph, sum, -1));
     return opposite && leading_term(algebra_open(terms, opposite)) >= 0 &&
            !map_get(&terms->written, poly_identity(terms->graph, sum, 1));
@@ -90,12 +99,14 @@ static bool prefers_opposite(algebra *terms, poly sum) {
 
 monomial algebra_factor(algebra *terms, poly sum) {
     job *work = terms->graph->work;
-    if (sum.count < 2)
+    if (sum.count < 2) {
         return sum.count ? sum.terms[0] : monomial_number(0);
+    }
     monomial content = poly_content(work, sum);
     monomial *quotients = JOB_NEW(work, monomial, sum.count);
-    for (int i = 0; i < sum.count; i++)
+    for (int i = 0; i < sum.count; i++) {
         quotients[i] = monomial_times(work, sum.terms[i], content, -1);
+    }
     poly rest = {sum.count, quotients};
     if (prefers_opposite(terms, rest)) {
         rest = poly_scale(work, monomial_number(-1), rest);
@@ -107,8 +118,9 @@ monomial algebra_factor(algebra *terms, poly sum) {
 static const node *sum_in_numerator(algebra *terms, monomial term) {
     for (int i = 0; i < term.count; i++) {
         const factor part = term.factors[i];
-        if (part.power > 0 && node_is_sum(part.base) && algebra_open(terms, part.base).count > 1)
+        if (part.power > 0 && node_is_sum(part.base) && algebra_open(terms, part.base).count > 1) {
             return part.base;
+        }
     }
     return NULL;
 }
@@ -119,10 +131,12 @@ poly algebra_expand(algebra *terms, poly sum) {
     for (int i = 0, expansions = 0; i < result.count; i++) {
         const monomial term = result.terms[i];
         const node *inner = sum_in_numerator(terms, term);
-        if (!inner)
+        if (!inner) {
             continue;
-        if (result.count > MAX_EXPANDED_TERMS || ++expansions > MAX_EXPANSIONS)
+        }
+        if (result.count > MAX_EXPANDED_TERMS || ++expansions > MAX_EXPANSIONS) {
             return sum;
+        }
         const monomial rest = monomial_times(work, term, monomial_atom(work, inner, 1), -1);
         const poly after = {result.count - i - 1, result.terms + i + 1};
         result = poly_add(work, (poly){i, result.terms}, rest, algebra_open(terms, inner));

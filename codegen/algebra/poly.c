@@ -16,8 +16,9 @@ monomial monomial_atom(job *work, const node *base, int power) {
 
 /* Below 0 if the next factor of a comes first, 0 if both have the same base. */
 static int compare_next(monomial a, int i, monomial b, int j) {
-    if (i == a.count || j == b.count)
+    if (i == a.count || j == b.count) {
         return i == a.count ? 1 : -1;
+    }
     return a.factors[i].base->id - b.factors[j].base->id;
 }
 
@@ -31,25 +32,31 @@ monomial monomial_times(job *work, monomial a, monomial b, int power) {
         factor next = {order <= 0 ? a.factors[i].base : b.factors[j].base, 0};
         next.power += order <= 0 ? a.factors[i++].power : 0;
         next.power += order >= 0 ? power * b.factors[j++].power : 0;
-        if (next.power != 0)
+        if (next.power != 0) {
             factors[result.count++] = next;
+        }
     }
     return result;
 }
 
 int monomial_power(monomial term, const node *base) {
-    for (int i = 0; i < term.count; i++)
-        if (term.factors[i].base == base)
+    for (int i = 0; i < term.count; i++) {
+        if (term.factors[i].base == base) {
             return term.factors[i].power;
+        }
+    }
     return 0;
 }
 
 static bool alike(monomial a, monomial b) {
-    if (a.count != b.count)
+    if (a.count != b.count) {
         return false;
-    for (int i = 0; i < a.count; i++)
-        if (a.factors[i].base != b.factors[i].base || a.factors[i].power != b.factors[i].power)
+    }
+    for (int i = 0; i < a.count; i++) {
+        if (a.factors[i].base != b.factors[i].base || a.factors[i].power != b.factors[i].power) {
             return false;
+        }
+    }
     return true;
 }
 
@@ -66,22 +73,27 @@ static double cancelling_sum(double a, double b) {
 poly poly_add(job *work, poly a, monomial scale, poly b) {
     job_spend(work, a.count + (long)a.count * b.count / 16);
     monomial *terms = JOB_NEW(work, monomial, a.count + b.count);
-    for (int i = 0; i < a.count; i++)
+    for (int i = 0; i < a.count; i++) {
         terms[i] = a.terms[i];
+    }
     for (int j = 0; j < b.count; j++) {
         const monomial next = monomial_times(work, b.terms[j], scale, 1);
         int i = 0;
-        while (i < a.count && !alike(terms[i], next))
+        while (i < a.count && !alike(terms[i], next)) {
             i++;
-        if (i < a.count)
+        }
+        if (i < a.count) {
             terms[i].coefficient = cancelling_sum(terms[i].coefficient, next.coefficient);
-        else
+        } else {
             terms[a.count + j] = next;
+        }
     }
     int kept = 0;
-    for (int i = 0; i < a.count + b.count; i++)
-        if (terms[i].coefficient != 0)
+    for (int i = 0; i < a.count + b.count; i++) {
+        if (terms[i].coefficient != 0) {
             terms[kept++] = terms[i];
+        }
+    }
     return (poly){kept, terms};
 }
 
@@ -91,8 +103,9 @@ poly poly_scale(job *work, monomial scale, poly b) {
 
 /* Of whole numbers; of others, 1 unless they are equal. */
 static double common_divisor(double a, double b) {
-    if (a != b && (a != floor(a) || b != floor(b) || a > 1e15 || b > 1e15))
+    if (a != b && (a != floor(a) || b != floor(b) || a > 1e15 || b > 1e15)) {
         return 1;
+    }
     while (b > 0) {
         const double rest = fmod(a, b);
         a = b;
@@ -104,10 +117,12 @@ static double common_divisor(double a, double b) {
 static int common_power(poly sum, factor candidate) {
     for (int i = 1; i < sum.count && candidate.power != 0; i++) {
         const int power = monomial_power(sum.terms[i], candidate.base);
-        if ((power > 0) != (candidate.power > 0))
+        if ((power > 0) != (candidate.power > 0)) {
             return 0;
-        if (abs(power) < abs(candidate.power))
+        }
+        if (abs(power) < abs(candidate.power)) {
             candidate.power = power;
+        }
     }
     return candidate.power;
 }
@@ -116,12 +131,14 @@ monomial poly_content(job *work, poly sum) {
     const monomial first = sum.terms[0];
     factor *factors = JOB_NEW(work, factor, first.count);
     monomial content = {fabs(first.coefficient), 0, factors};
-    for (int i = 1; i < sum.count; i++)
+    for (int i = 1; i < sum.count; i++) {
         content.coefficient = common_divisor(content.coefficient, fabs(sum.terms[i].coefficient));
+    }
     for (int i = 0; i < first.count; i++) {
         const int power = common_power(sum, first.factors[i]);
-        if (power != 0)
+        if (power != 0) {
             factors[content.count++] = (factor){first.factors[i].base, power};
+        }
     }
     return content;
 }

@@ -17,8 +17,9 @@ static const node *under_power(const node *base) {
 }
 
 static int rank(const node *base) {
-    if (node_is_fixed(base))
+    if (node_is_fixed(base)) {
         return 0;
+    }
     const int group = base->traits & VARIES ? 4 : 1;
     return group + (node_arity(base) == 0 ? 0 : node_is_sum(base) ? 1 : 2);
 }
@@ -28,8 +29,9 @@ static int compare_factors(const void *left, const void *right) {
     const node *b = ((const placed_factor *)right)->part.base;
     const node *x = under_power(a);
     const node *y = under_power(b);
-    if (rank(x) != rank(y))
+    if (rank(x) != rank(y)) {
         return rank(x) - rank(y);
+    }
     return x->op == y->op && x->index != y->index ? x->index - y->index : a->id - b->id;
 }
 
@@ -52,13 +54,16 @@ static int absorb(algebra *terms, monomial *term, const node *power) {
 static placed_factor *arrange(algebra *terms, monomial *term) {
     const monomial given = *term;
     int *absorbed = JOB_NEW(terms->graph->work, int, given.count);
-    for (int i = 0; i < given.count; i++)
-        if (given.factors[i].base->op == OP_POW)
+    for (int i = 0; i < given.count; i++) {
+        if (given.factors[i].base->op == OP_POW) {
             absorbed[i] = absorb(terms, term, given.factors[i].base);
+        }
+    }
     placed_factor *placed = JOB_NEW(terms->graph->work, placed_factor, term->count);
     for (int i = 0, j = 0; i < term->count; i++) {
-        while (j < given.count && given.factors[j].base->id < term->factors[i].base->id)
+        while (j < given.count && given.factors[j].base->id < term->factors[i].base->id) {
             j++;
+        }
         const bool kept = j < given.count && given.factors[j].base == term->factors[i].base;
         placed[i] = (placed_factor){term->factors[i], kept ? absorbed[j] : 0};
     }
@@ -71,8 +76,9 @@ static const node *write_factor(algebra *terms, placed_factor placed, bool *belo
     dag *graph = terms->graph;
     const node *base = placed.part.base;
     *below = placed.part.power < 0;
-    if (base->op != OP_POW)
+    if (base->op != OP_POW) {
         return dag_pow(graph, base, dag_number(graph, abs(placed.part.power)));
+    }
     const double sign = *below ? -1 : 1;
     const node *exponent =
         dag_add(graph, dag_mul(graph, dag_number(graph, abs(placed.part.power)), base->operand[1]),

@@ -13,9 +13,10 @@ static long length(poly sum) {
     for (int i = 0; i < sum.count; i++) {
         const monomial term = sum.terms[i];
         total += fabs(term.coefficient) == 1 && term.count > 0 ? 0 : 2;
-        for (int k = 0; k < term.count; k++)
+        for (int k = 0; k < term.count; k++) {
             total += term.factors[k].base->size + (abs(term.factors[k].power) > 1 ? 2 : 1) +
                      node_is_sum(term.factors[k].base);
+        }
     }
     return total;
 }
@@ -25,9 +26,11 @@ static bool is_bracket_below(factor part) {
 }
 
 static bool brackets_within(monomial a, monomial b) {
-    for (int k = 0; k < a.count; k++)
-        if (is_bracket_below(a.factors[k]) && monomial_power(b, a.factors[k].base) >= 0)
+    for (int k = 0; k < a.count; k++) {
+        if (is_bracket_below(a.factors[k]) && monomial_power(b, a.factors[k].base) >= 0) {
             return false;
+        }
+    }
     return true;
 }
 
@@ -37,8 +40,9 @@ static poly take_group(job *work, poly sum, int first, bool *taken) {
     int count = 0;
     for (int i = first; i < sum.count; i++) {
         if (taken[i] || !brackets_within(sum.terms[i], sum.terms[first]) ||
-            !brackets_within(sum.terms[first], sum.terms[i]))
+            !brackets_within(sum.terms[first], sum.terms[i])) {
             continue;
+        }
         taken[i] = true;
         members[count++] = sum.terms[i];
     }
@@ -47,13 +51,15 @@ static poly take_group(job *work, poly sum, int first, bool *taken) {
 
 static monomial common_denominator(job *work, poly group) {
     monomial common = monomial_number(1);
-    for (int i = 0; i < group.count; i++)
+    for (int i = 0; i < group.count; i++) {
         for (int k = 0; k < group.terms[i].count; k++) {
             const factor part = group.terms[i].factors[k];
             const int missing = -part.power - monomial_power(common, part.base);
-            if (is_bracket_below(part) && missing > 0)
+            if (is_bracket_below(part) && missing > 0) {
                 common = monomial_times(work, common, monomial_atom(work, part.base, missing), 1);
+            }
         }
+    }
     return common;
 }
 
@@ -63,8 +69,9 @@ static poly joined(algebra *terms, poly group) {
     const monomial below = common_denominator(work, group);
     const poly above = algebra_expand(terms, poly_scale(work, below, group));
     const monomial factored = algebra_factor(terms, above);
-    if (below.count == 0 && above.count > 1 && poly_content(work, above).count == 0)
+    if (below.count == 0 && above.count > 1 && poly_content(work, above).count == 0) {
         return above;
+    }
     return poly_of(work, monomial_times(work, factored, below, -1));
 }
 
@@ -74,14 +81,16 @@ static poly shorter(poly a, poly b) {
 
 poly algebra_shorten(algebra *terms, poly sum) {
     job *work = terms->graph->work;
-    if (sum.count < 2 || sum.count > MAX_TERMS)
+    if (sum.count < 2 || sum.count > MAX_TERMS) {
         return sum;
+    }
     bool *taken = JOB_NEW(work, bool, sum.count);
     poly result = {0};
     for (int i = 0; i < sum.count; i++) {
         poly group = take_group(work, sum, i, taken);
-        if (group.count > 1)
+        if (group.count > 1) {
             group = shorter(shorter(group, algebra_expand(terms, group)), joined(terms, group));
+        }
         result = poly_add(work, result, monomial_number(1), group);
     }
     return shorter(shorter(sum, result), joined(terms, result));

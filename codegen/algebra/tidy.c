@@ -14,8 +14,9 @@ enum {
 
 static poly atom(const algebra *terms, const node *base, int power) {
     job *work = terms->graph->work;
-    if (base->op == OP_NUMBER && isfinite(base->value))
+    if (base->op == OP_NUMBER && isfinite(base->value)) {
         return poly_of(work, monomial_number(pow(base->value, power)));
+    }
     return poly_of(work, monomial_atom(work, base, power));
 }
 
@@ -26,22 +27,28 @@ static bool is_number(poly sum) {
 /* a * b^power. A number multiplies each term of a sum; anything else leaves the sum whole. */
 static poly multiply(algebra *terms, poly a, poly b, int power) {
     job *work = terms->graph->work;
-    if (is_number(a) && power == 1)
+    if (is_number(a) && power == 1) {
         return poly_scale(work, algebra_factor(terms, a), b);
+    }
     const monomial right = algebra_factor(terms, b);
-    if (is_number(b) && b.count == 1)
+    if (is_number(b) && b.count == 1) {
         return poly_scale(work, monomial_times(work, monomial_number(1), right, power), a);
+    }
     const monomial product = monomial_times(work, algebra_factor(terms, a), right, power);
-    if (product.count == 1 && product.factors[0].power == 1 && node_is_sum(product.factors[0].base))
+    if (product.count == 1 && product.factors[0].power == 1 &&
+        node_is_sum(product.factors[0].base)) {
         return poly_scale(work, monomial_number(product.coefficient),
                           algebra_open(terms, product.factors[0].base));
+    }
     return poly_of(work, product);
 }
 
 static double whole_part(poly exponent) {
-    for (int i = 0; i < exponent.count; i++)
-        if (exponent.terms[i].count == 0 && fabs(exponent.terms[i].coefficient) <= MAX_POWER)
+    for (int i = 0; i < exponent.count; i++) {
+        if (exponent.terms[i].count == 0 && fabs(exponent.terms[i].coefficient) <= MAX_POWER) {
             return floor(exponent.terms[i].coefficient);
+        }
+    }
     return 0;
 }
 
@@ -59,8 +66,9 @@ static poly power_of(algebra *terms, poly base, poly exponent) {
 
 static poly opaque(algebra *terms, const node *term, const poly operand[3]) {
     const node *written[3] = {NULL, NULL, NULL};
-    for (int k = 0; k < node_arity(term); k++)
+    for (int k = 0; k < node_arity(term); k++) {
         written[k] = algebra_node(terms, operand[k]);
+    }
     return atom(terms, dag_rebuild(terms->graph, term, written), 1);
 }
 
@@ -89,21 +97,26 @@ static poly combine(algebra *terms, const node *term, const poly operand[3]) {
 
 static bool in_range(poly sum) {
     for (int i = 0; i < sum.count; i++) {
-        if (!isfinite(sum.terms[i].coefficient))
+        if (!isfinite(sum.terms[i].coefficient)) {
             return false;
-        for (int k = 0; k < sum.terms[i].count; k++)
-            if (abs(sum.terms[i].factors[k].power) > MAX_POWER)
+        }
+        for (int k = 0; k < sum.terms[i].count; k++) {
+            if (abs(sum.terms[i].factors[k].power) > MAX_POWER) {
                 return false;
+            }
+        }
     }
     return true;
 }
 
 static poly of_step(algebra *terms, const schedule_step *step, const poly *found) {
-    if (step->operand[0] < 0)
+    if (step->operand[0] < 0) {
         return atom(terms, step->term, 1);
+    }
     poly operand[3] = {{0}};
-    for (int k = 0; k < node_arity(step->term); k++)
+    for (int k = 0; k < node_arity(step->term); k++) {
         operand[k] = found[step->operand[k]];
+    }
     const poly result = combine(terms, step->term, operand);
     return in_range(result) ? result : opaque(terms, step->term, operand);
 }
@@ -116,8 +129,9 @@ static bool is_operation(const void *context, const node *term) {
 poly algebra_collect(algebra *terms, const node *root) {
     const schedule plan = schedule_nodes(terms->graph, &root, 1, (walk_filter){is_operation, NULL});
     poly *found = JOB_NEW(terms->graph->work, poly, plan.count);
-    for (int i = 0; i < plan.count; i++)
+    for (int i = 0; i < plan.count; i++) {
         found[i] = of_step(terms, &plan.steps[i], found);
+    }
     return found[plan.roots[0]];
 }
 
@@ -133,6 +147,7 @@ void algebra_tidy(algebra *terms, const node **roots, int n_roots) {
             found[i] = in_range(shorter) ? shorter : found[i];
         }
     }
-    for (int i = 0; i < n_roots; i++)
+    for (int i = 0; i < n_roots; i++) {
         roots[i] = algebra_node(terms, found[plan.roots[i]]);
+    }
 }

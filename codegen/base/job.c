@@ -5,8 +5,9 @@
 
 /* Apart from job_run(), whose variables must not change between setjmp() and longjmp(). */
 static const char *attempt(job *work, const char *(*task)(job *, const void *), const void *input) {
-    if (setjmp(work->escape))
+    if (setjmp(work->escape)) {
         return NULL;
+    }
     return task(work, input);
 }
 
@@ -15,8 +16,9 @@ const char *job_run(diagnostics *report, const char *(*task)(job *work, const vo
     arena memory = {0};
     job work = {.memory = &memory, .report = report, .limit = LONG_MAX};
     const char *text = attempt(&work, task, input);
-    if (text)
+    if (text) {
         text = arena_strndup(report->memory, text, strlen(text));
+    }
     arena_free(&memory);
     return text;
 }

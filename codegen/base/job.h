@@ -11,8 +11,8 @@
 typedef struct {
     arena *memory;
     diagnostics *report;
-    const span *where; /* what is being worked on, or NULL */
-    long spent, limit; /* in steps: one for each node visited or made */
+    const span *where;  /* what is being worked on, or NULL */
+    long spent, limit;  /* in steps: one for each node visited or made */
     const char *excess; /* the error if `spent` passes `limit` */
     jmp_buf escape;
 } job;

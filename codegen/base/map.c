@@ -20,8 +20,9 @@ size_t map_hash(map_key key) {
 static struct map_cell *find(const map *table, map_key key) {
     for (size_t at = map_hash(key);; at++) {
         struct map_cell *cell = &table->cells[at & (table->capacity - 1)];
-        if (!cell->value || memcmp(&cell->key, &key, sizeof key) == 0)
+        if (!cell->value || memcmp(&cell->key, &key, sizeof key) == 0) {
             return cell;
+        }
     }
 }
 
@@ -29,9 +30,11 @@ static void enlarge(job *work, map *table) {
     const map old = *table;
     table->capacity = old.capacity ? 2 * old.capacity : 8;
     table->cells = JOB_NEW(work, struct map_cell, table->capacity);
-    for (size_t i = 0; i < old.capacity; i++)
-        if (old.cells[i].value)
+    for (size_t i = 0; i < old.capacity; i++) {
+        if (old.cells[i].value) {
             *find(table, old.cells[i].key) = old.cells[i];
+        }
+    }
 }
 
 const void *map_get(const map *table, map_key key) {
@@ -39,8 +42,9 @@ const void *map_get(const map *table, map_key key) {
 }
 
 void map_put(job *work, map *table, map_key key, const void *value) {
-    if (4 * (table->count + 1) > 3 * table->capacity)
+    if (4 * (table->count + 1) > 3 * table->capacity) {
         enlarge(work, table);
+    }
     *find(table, key) = (struct map_cell){key, value};
     table->count++;
 }
@@ -60,7 +64,8 @@ int map_enrol(job *work, map *table, map_key key) {
 /* FNV-1a. */
 uint64_t map_hash_text(const char *text) {
     uint64_t mixed = 0xCBF29CE484222325U;
-    for (; *text; text++)
+    for (; *text; text++) {
         mixed = (mixed ^ (unsigned char)*text) * 0x100000001B3U;
+    }
     return mixed;
 }

@@ -18,8 +18,9 @@ static bool nearly(double a, double b) {
 digits number_digits(double value) {
     for (int precision = DBL_DIG;; precision++) {
         const digits result = with_precision(value, precision);
-        if (precision == DBL_DECIMAL_DIG || strtod(result.text, NULL) == value)
+        if (precision == DBL_DECIMAL_DIG || strtod(result.text, NULL) == value) {
             return result;
+        }
     }
 }
 
@@ -32,8 +33,10 @@ bool number_is_short(double value) {
 }
 
 fraction number_as_fraction(double value) {
-    for (int bottom = 1; bottom <= 1000 && fabs(value) < 1000; bottom++)
-        if (nearly(round(value * bottom), value * bottom))
+    for (int bottom = 1; bottom <= 1000 && fabs(value) < 1000; bottom++) {
+        if (nearly(round(value * bottom), value * bottom)) {
             return (fraction){round(value * bottom), bottom};
+        }
+    }
     return (fraction){value, 1};
 }

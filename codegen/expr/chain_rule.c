@@ -22,17 +22,19 @@ static bool may_mask(const node *a, const node *b) {
 }
 
 static const node *times_rate(dag *graph, const node *a, const node *b, const node *db) {
-    if (!db)
+    if (!db) {
         return graph->zero;
+    }
     return may_mask(a, b) ? dag_guarded(graph, a, db) : dag_mul(graph, a, db);
 }
 
 static const node *product_rule(dag *graph, const node *term, const node *da, const node *db) {
     const node *a = term->operand[0];
     const node *b = term->operand[1];
-    if (term->op == OP_GUARDED)
+    if (term->op == OP_GUARDED) {
         return dag_add(graph, da ? dag_guarded(graph, da, b) : graph->zero,
                        db ? dag_guarded(graph, a, db) : graph->zero);
+    }
     return dag_add(graph, times_rate(graph, b, a, da), times_rate(graph, a, b, db));
 }
 
@@ -41,8 +43,9 @@ static const node *quotient_rule(dag *graph, const node *term, const node *da, c
     const node *a = term->operand[0];
     const node *b = term->operand[1];
     const node *lost = graph->zero;
-    if (db)
+    if (db) {
         lost = may_mask(a, b) ? dag_guarded(graph, term, db) : dag_mul(graph, term, db);
+    }
     return over(graph, dag_sub(graph, or_zero(graph, da), lost), b);
 }
 
@@ -61,11 +64,13 @@ static const node *power_rule(dag *graph, const node *term, const node *const ra
     const node *total = graph->zero;
     if (rate[0]) {
         const node *slope = dag_guarded(graph, n, dag_pow(graph, a, dag_sub(graph, n, graph->one)));
-        total = n->op == OP_NUMBER && n->value >= 1 ? dag_mul(graph, slope, rate[0])
-                                                    : through_root(graph, a, slope, rate[0], variable);
+        total = n->op == OP_NUMBER && n->value >= 1
+                    ? dag_mul(graph, slope, rate[0])
+                    : through_root(graph, a, slope, rate[0], variable);
     }
-    if (!rate[1])
+    if (!rate[1]) {
         return total;
+    }
     const node *slope = dag_guarded(graph, term, dag_unary(graph, OP_LOG, a));
     return dag_add(graph, total, dag_mul(graph, slope, rate[1]));
 }

@@ -11,36 +11,21 @@ static double sech(double a) {
 
 const op_info *op_describe(node_op op) {
     static const op_info table[OP_COUNT] = {
-        [OP_PAST] = {1, NULL, NULL},
-        [OP_KERNEL] = {2, NULL, NULL},
-        [OP_AVERAGE] = {2, NULL, NULL},
-        [OP_PAIR] = {2, NULL, NULL},
-        [OP_NEG] = {1, NULL, NULL},
-        [OP_EXP] = {1, "exp", exp},
-        [OP_LOG] = {1, "log", log},
-        [OP_LOG10] = {1, "log10", log10},
-        [OP_SQRT] = {1, "sqrt", sqrt},
-        [OP_SIN] = {1, "sin", sin},
-        [OP_COS] = {1, "cos", cos},
-        [OP_TAN] = {1, "tan", tan},
-        [OP_ATAN] = {1, "atan", atan},
-        [OP_SINH] = {1, "sinh", sinh},
-        [OP_COSH] = {1, "cosh", cosh},
-        [OP_TANH] = {1, "tanh", tanh},
-        [OP_SECH] = {1, "sech", sech},
-        [OP_ABS] = {1, "abs", fabs},
-        [OP_FLOOR] = {1, "floor", floor},
-        [OP_ADD] = {2, NULL, NULL},
-        [OP_SUB] = {2, NULL, NULL},
-        [OP_MUL] = {2, NULL, NULL},
-        [OP_DIV] = {2, NULL, NULL},
-        [OP_POW] = {2, "pow", NULL},
-        [OP_MIN] = {2, "min", NULL},
-        [OP_MAX] = {2, "max", NULL},
-        [OP_LESS] = {2, "less", NULL},
-        [OP_LESS_EQUAL] = {2, "less_equal", NULL},
-        [OP_EQUAL] = {2, "equal", NULL},
-        [OP_GUARDED] = {2, "guarded", NULL},
+        [OP_PAST] = {1, NULL, NULL},       [OP_KERNEL] = {2, NULL, NULL},
+        [OP_AVERAGE] = {2, NULL, NULL},    [OP_PAIR] = {2, NULL, NULL},
+        [OP_NEG] = {1, NULL, NULL},        [OP_EXP] = {1, "exp", exp},
+        [OP_LOG] = {1, "log", log},        [OP_LOG10] = {1, "log10", log10},
+        [OP_SQRT] = {1, "sqrt", sqrt},     [OP_SIN] = {1, "sin", sin},
+        [OP_COS] = {1, "cos", cos},        [OP_TAN] = {1, "tan", tan},
+        [OP_ATAN] = {1, "atan", atan},     [OP_SINH] = {1, "sinh", sinh},
+        [OP_COSH] = {1, "cosh", cosh},     [OP_TANH] = {1, "tanh", tanh},
+        [OP_SECH] = {1, "sech", sech},     [OP_ABS] = {1, "abs", fabs},
+        [OP_FLOOR] = {1, "floor", floor},  [OP_ADD] = {2, NULL, NULL},
+        [OP_SUB] = {2, NULL, NULL},        [OP_MUL] = {2, NULL, NULL},
+        [OP_DIV] = {2, NULL, NULL},        [OP_POW] = {2, "pow", NULL},
+        [OP_MIN] = {2, "min", NULL},       [OP_MAX] = {2, "max", NULL},
+        [OP_LESS] = {2, "less", NULL},     [OP_LESS_EQUAL] = {2, "less_equal", NULL},
+        [OP_EQUAL] = {2, "equal", NULL},   [OP_GUARDED] = {2, "guarded", NULL},
         [OP_SELECT] = {3, "select", NULL},
     };
     return &table[op];
@@ -52,8 +37,9 @@ bool node_is_integer(const node *term, double limit) {
 
 const node **node_list(job *work, const node *const *items, int count) {
     const node **copy = JOB_NEW(work, const node *, count);
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         copy[i] = items[i];
+    }
     return copy;
 }
 
@@ -86,19 +72,23 @@ static double binary_value(node_op op, double a, double b) {
 
 static double fixed_value(const node *term) {
     const node *const *operand = term->operand;
-    if (!operand[0])
+    if (!operand[0]) {
         return term->op == OP_PI ? NUMBER_PI : term->value;
-    if (!operand[1])
+    }
+    if (!operand[1]) {
         return term->op == OP_NEG ? -operand[0]->value
                                   : op_describe(term->op)->function(operand[0]->value);
-    if (!operand[2])
+    }
+    if (!operand[2]) {
         return binary_value(term->op, operand[0]->value, operand[1]->value);
+    }
     return operand[0]->value != 0 ? operand[1]->value : operand[2]->value;
 }
 
 static unsigned power_traits(const node *base, const node *exponent) {
-    if (node_is_integer(exponent, INFINITY))
+    if (node_is_integer(exponent, INFINITY)) {
         return exponent->value < 0 ? MAY_FAIL : 0;
+    }
     return base->traits & VARIES ? MAY_FAIL | MAY_CUSP : MAY_FAIL;
 }
 
@@ -131,8 +121,9 @@ static unsigned own_traits(node_op op, const node *a, const node *b) {
 }
 
 static bool is_truth(const node *term) {
-    if (term->op == OP_SELECT)
+    if (term->op == OP_SELECT) {
         return term->operand[1]->is_truth && term->operand[2]->is_truth;
+    }
     return node_is_comparison(term) || node_is_number(term, 0) || node_is_number(term, 1);
 }
 
@@ -154,13 +145,16 @@ static void classify(node *term) {
 /* What makes a node the node it is. */
 static map_key identify(const node *term) {
     map_key key = {{(uint64_t)term->op << 32 | (uint32_t)term->index}};
-    for (int k = 0; k < 3 && term->operand[k]; k++)
+    for (int k = 0; k < 3 && term->operand[k]; k++) {
         key.words[k + 1] = (uint64_t)term->operand[k]->id;
-    if (term->op == OP_NUMBER)
+    }
+    if (term->op == OP_NUMBER) {
         memcpy(&key.words[1], &term->value, sizeof term->value);
+    }
     const bool commutes = term->op == OP_ADD || term->op == OP_MUL;
-    if (commutes && key.words[1] > key.words[2])
+    if (commutes && key.words[1] > key.words[2]) {
         return (map_key){{key.words[0], key.words[2], key.words[1]}};
+    }
     return key;
 }
 
@@ -169,11 +163,13 @@ static const node **find(const dag *graph, const node *term) {
     const map_key key = identify(term);
     for (size_t at = map_hash(key);; at++) {
         const node **bucket = &graph->buckets[at & (graph->capacity - 1)];
-        if (!*bucket)
+        if (!*bucket) {
             return bucket;
+        }
         const map_key held = identify(*bucket);
-        if (memcmp(&held, &key, sizeof key) == 0)
+        if (memcmp(&held, &key, sizeof key) == 0) {
             return bucket;
+        }
     }
 }
 
@@ -182,15 +178,18 @@ static void enlarge(dag *graph) {
     const size_t old_capacity = graph->capacity;
     graph->capacity = old_capacity ? 4 * old_capacity : 1024;
     graph->buckets = JOB_NEW(graph->work, const node *, graph->capacity);
-    for (size_t i = 0; i < old_capacity; i++)
-        if (old[i])
+    for (size_t i = 0; i < old_capacity; i++) {
+        if (old[i]) {
             *find(graph, old[i]) = old[i];
+        }
+    }
 }
 
 static const node *intern(dag *graph, node wanted) {
     job_spend(graph->work, 1);
-    if (2 * (size_t)graph->count >= graph->capacity)
+    if (2 * (size_t)graph->count >= graph->capacity) {
         enlarge(graph);
+    }
     const node **bucket = find(graph, &wanted);
     if (!*bucket) {
         node *term = JOB_NEW(graph->work, node, 1);
@@ -204,8 +203,8 @@ static const node *intern(dag *graph, node wanted) {
 }
 
 const node *dag_intern(dag *graph, node_op op, int index, const node *const operand[3]) {
-    return intern(graph,
-                  (node){.op = op, .index = index, .operand = {operand[0], operand[1], operand[2]}});
+    return intern(
+        graph, (node){.op = op, .index = index, .operand = {operand[0], operand[1], operand[2]}});
 }
 
 const node *dag_pair(dag *graph, const node *a, int tag, const node *b) {

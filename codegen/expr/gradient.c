@@ -18,15 +18,17 @@ typedef struct {
     dag *graph;
     node_op variable;
     schedule plan;
-    gradient *found; /* for each step */
-    const bool *absorbed;  /* a sum that is differentiated as part of the longer sum that uses it */
+    gradient *found;      /* for each step */
+    const bool *absorbed; /* a sum that is differentiated as part of the longer sum that uses it */
     summand *summands;
     int n_summands, room;
 } differentiation;
 
 static bool can_change(const void *context, const node *term) {
     const node_op variable = *(const node_op *)context;
-    const unsigned trait = variable == OP_SLOT ? ON_STATE : variable == OP_TIME ? ON_TIME : ON_PARAM;
+    const unsigned trait = variable == OP_SLOT   ? ON_STATE
+                           : variable == OP_TIME ? ON_TIME
+                                                 : ON_PARAM;
     return (term->traits & trait) && !node_is_comparison(term) && term->op != OP_FLOOR;
 }
 
@@ -36,16 +38,18 @@ static gradient with_room(const differentiation *pass, int count) {
 }
 
 static void append(const differentiation *pass, gradient *to, int variable, const node *value) {
-    if (value != pass->graph->zero)
+    if (value != pass->graph->zero) {
         to->items[to->count++] = (partial){variable, value};
+    }
 }
 
 static void gather(differentiation *pass, int step, int position, bool subtracted) {
     const gradient *from = &pass->found[step];
     job_spend(pass->graph->work, 1);
     for (int i = 0; i < from->count; i++) {
-        if (pass->n_summands == pass->room)
+        if (pass->n_summands == pass->room) {
             (void)JOB_PUSH(pass->graph->work, pass->summands, pass->room);
+        }
         pass->summands[pass->n_summands++] = (summand){from->items[i], position, subtracted};
     }
 }
@@ -67,8 +71,9 @@ static gradient of_sum(differentiation *pass, int step) {
         step = sum->operand[0];
     } while (pass->absorbed[step]);
     gather(pass, step, position, false);
-    if (pass->n_summands > 1)
+    if (pass->n_summands > 1) {
         qsort(pass->summands, (size_t)pass->n_summands, sizeof(summand), compare_summands);
+    }
 
     gradient result = with_room(pass, pass->n_summands);
     const node *total = pass->graph->zero;
@@ -86,22 +91,26 @@ static gradient of_sum(differentiation *pass, int step) {
 /* Removes the lowest variable from three gradients, giving its partial derivatives. */
 static int take_lowest(gradient rest[3], const node *rate[3]) {
     int lowest = INT_MAX;
-    for (int k = 0; k < 3; k++)
-        if (rest[k].count > 0 && rest[k].items->variable < lowest)
+    for (int k = 0; k < 3; k++) {
+        if (rest[k].count > 0 && rest[k].items->variable < lowest) {
             lowest = rest[k].items->variable;
+        }
+    }
     for (int k = 0; k < 3; k++) {
         const bool has_it = rest[k].count > 0 && rest[k].items->variable == lowest;
         rate[k] = has_it ? rest[k].items->value : NULL;
-        if (has_it)
+        if (has_it) {
             rest[k] = (gradient){rest[k].count - 1, rest[k].items + 1};
+        }
     }
     return lowest;
 }
 
 static gradient of_function(const differentiation *pass, const schedule_step *step) {
     gradient rest[3] = {{0}};
-    for (int k = step->term->op == OP_SELECT; k < node_arity(step->term); k++)
+    for (int k = step->term->op == OP_SELECT; k < node_arity(step->term); k++) {
         rest[k] = pass->found[step->operand[k]];
+    }
     gradient result = with_room(pass, rest[0].count + rest[1].count + rest[2].count);
     while (rest[0].count + rest[1].count + rest[2].count > 0) {
         const node *rate[3];
@@ -118,8 +127,9 @@ static gradient of_step(differentiation *pass, int index) {
         append(pass, &result, step->term->index, pass->graph->one);
         return result;
     }
-    if (step->operand[0] < 0 || pass->absorbed[index])
+    if (step->operand[0] < 0 || pass->absorbed[index]) {
         return (gradient){0};
+    }
     return node_is_sum(step->term) ? of_sum(pass, index) : of_function(pass, step);
 }
 
@@ -134,11 +144,13 @@ gradient *gradients_of(dag *graph, const node *const *roots, int n_roots, node_o
     for (int i = 0; i < pass.plan.count; i++) {
         work->where = pass.plan.steps[i].term->where;
         pass.found[i] = of_step(&pass, i);
-        if (work->spent - start > allowance)
+        if (work->spent - start > allowance) {
             return NULL;
+        }
     }
     gradient *result = JOB_NEW(work, gradient, n_roots);
-    for (int i = 0; i < n_roots; i++)
+    for (int i = 0; i < n_roots; i++) {
         result[i] = pass.found[pass.plan.roots[i]];
+    }
     return result;
 }

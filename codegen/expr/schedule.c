@@ -76,10 +76,12 @@ schedule schedule_nodes(dag *graph, const node *const *roots, int n_roots, walk_
     walker *walk = start_walk(graph, filter);
     int *root_steps = JOB_NEW(graph->work, int, n_roots);
     for (int i = 0; i < n_roots; i++) {
-        if (step_of(walk, roots[i]) < 0)
+        if (step_of(walk, roots[i]) < 0) {
             open_node(walk, roots[i]);
-        while (walk->top < walk->room)
+        }
+        while (walk->top < walk->room) {
             advance(walk);
+        }
         root_steps[i] = step_of(walk, roots[i]);
         walk->steps[root_steps[i]].uses++;
     }
@@ -97,8 +99,9 @@ bool *schedule_partial_sums(job *work, const schedule *plan) {
     bool *partial = JOB_NEW(work, bool, plan->count);
     for (int i = 0; i < plan->count; i++) {
         const int left = plan->steps[i].operand[0];
-        if (is_open_sum(&plan->steps[i]))
+        if (is_open_sum(&plan->steps[i])) {
             partial[left] = is_open_sum(&plan->steps[left]) && plan->steps[left].uses == 1;
+        }
     }
     return partial;
 }
@@ -111,12 +114,14 @@ void rewrite_nodes(dag *graph, const node **roots, int n_roots, walk_filter filt
     for (int i = 0; i < plan.count; i++) {
         const schedule_step *step = &plan.steps[i];
         const node *operand[3];
-        for (int k = 0; k < 3; k++)
+        for (int k = 0; k < 3; k++) {
             operand[k] = step->operand[k] < 0 ? step->term->operand[k] : replaced[step->operand[k]];
+        }
         graph->work->where = step->term->where;
         replaced[i] = rule(context, step->term, operand);
     }
     graph->work->where = where;
-    for (int i = 0; i < n_roots; i++)
+    for (int i = 0; i < n_roots; i++) {
         roots[i] = replaced[plan.roots[i]];
+    }
 }

@@ -22,8 +22,9 @@ static bool is_safe(const node *term) {
 }
 
 const node *dag_neg(dag *graph, const node *a) {
-    if (a->op == OP_NUMBER)
+    if (a->op == OP_NUMBER) {
         return dag_number(graph, -a->value);
+    }
     return a->op == OP_NEG ? a->operand[0] : plain(graph, OP_NEG, a, NULL);
 }
 
@@ -35,12 +36,15 @@ static const node *magnitude(dag *graph, const node *term) {
 static const node *sum(dag *graph, const node *a, bool subtract, const node *b) {
     subtract = subtract != is_negative(b);
     b = magnitude(graph, b);
-    if (b == graph->zero)
+    if (b == graph->zero) {
         return a;
-    if (a == graph->zero)
+    }
+    if (a == graph->zero) {
         return subtract ? dag_neg(graph, b) : b;
-    if (is_safe(b) && (subtract ? a == b : a->op == OP_NEG && a->operand[0] == b))
+    }
+    if (is_safe(b) && (subtract ? a == b : a->op == OP_NEG && a->operand[0] == b)) {
         return graph->zero;
+    }
     return folded(graph, subtract ? OP_SUB : OP_ADD, a, b);
 }
 
@@ -54,19 +58,23 @@ const node *dag_sub(dag *graph, const node *a, const node *b) {
 
 /* number*b, for a number that is not negative. */
 static const node *scaled(dag *graph, const node *number, const node *b) {
-    if (number == graph->one)
+    if (number == graph->one) {
         return b;
-    if (number == graph->zero && is_safe(b))
+    }
+    if (number == graph->zero && is_safe(b)) {
         return number;
-    if (b->op == OP_MUL && node_is_integer(number, 1e6) && node_is_integer(b->operand[0], 1e6))
+    }
+    if (b->op == OP_MUL && node_is_integer(number, 1e6) && node_is_integer(b->operand[0], 1e6)) {
         return plain(graph, OP_MUL, dag_number(graph, number->value * b->operand[0]->value),
                      b->operand[1]);
+    }
     return folded(graph, OP_MUL, number, b);
 }
 
 static const node *product(dag *graph, const node *a, const node *b) {
-    if (a->op == OP_NUMBER)
+    if (a->op == OP_NUMBER) {
         return scaled(graph, a, b);
+    }
     return b->op == OP_NUMBER ? scaled(graph, b, a) : plain(graph, OP_MUL, a, b);
 }
 
@@ -85,34 +93,40 @@ const node *dag_div(dag *graph, const node *a, const node *b) {
 }
 
 const node *dag_pow(dag *graph, const node *a, const node *b) {
-    if (b == graph->one)
+    if (b == graph->one) {
         return a;
-    if (b == graph->zero && is_safe(a))
+    }
+    if (b == graph->zero && is_safe(a)) {
         return graph->one;
+    }
     return node_is_integer(b, INFINITY) ? folded(graph, OP_POW, a, b) : plain(graph, OP_POW, a, b);
 }
 
 const node *dag_guarded(dag *graph, const node *a, const node *b) {
-    if (a == graph->zero)
+    if (a == graph->zero) {
         return a;
-    if (node_is_fixed(a) || is_safe(b))
+    }
+    if (node_is_fixed(a) || is_safe(b)) {
         return dag_mul(graph, a, b);
+    }
     return with_signs(graph, plain(graph, OP_GUARDED, magnitude(graph, a), magnitude(graph, b)), a,
                       b);
 }
 
 const node *dag_select(dag *graph, const node *condition, const node *a, const node *b) {
-    if (node_is_fixed(condition))
+    if (node_is_fixed(condition)) {
         return condition->value != 0 ? a : b;
-    if (a == b && is_safe(condition))
+    }
+    if (a == b && is_safe(condition)) {
         return a;
+    }
     return dag_intern(graph, OP_SELECT, 0, (const node *[3]){condition, a, b});
 }
 
 /* Keeps sqrt(2) as it is, but makes exp(0) a number. */
 static const node *whole_if_known(dag *graph, const node *term) {
-    const bool whole = node_is_fixed(term) && fabs(term->value) < 1e6 &&
-                       term->value == floor(term->value);
+    const bool whole =
+        node_is_fixed(term) && fabs(term->value) < 1e6 && term->value == floor(term->value);
     return whole ? dag_number(graph, term->value) : term;
 }
 
@@ -141,12 +155,15 @@ const node *dag_binary(dag *graph, node_op op, const node *a, const node *b) {
 
 const node *dag_rebuild(dag *graph, const node *term, const node *const operand[3]) {
     if (operand[0] == term->operand[0] && operand[1] == term->operand[1] &&
-        operand[2] == term->operand[2])
+        operand[2] == term->operand[2]) {
         return term;
-    if (term->op < OP_NEG)
+    }
+    if (term->op < OP_NEG) {
         return dag_intern(graph, term->op, term->index, operand);
-    if (term->op == OP_SELECT)
+    }
+    if (term->op == OP_SELECT) {
         return dag_select(graph, operand[0], operand[1], operand[2]);
+    }
     return operand[1] ? dag_binary(graph, term->op, operand[0], operand[1])
                       : dag_unary(graph, term->op, operand[0]);
 }

@@ -14,8 +14,9 @@ enum {
 static const math *abbreviate(typesetter *setter, const node *term, const math *shown) {
     job *work = setter->system->graph->work;
     const math *name = map_get(&setter->abbreviated, node_key(term));
-    if (name)
+    if (name) {
         return name;
+    }
     name = setter->stem ? math_name(work, arena_printf(work->memory, "%s%d", setter->stem,
                                                        setter->n_abbreviations + 1))
                         : math_word(work, "...");
@@ -48,37 +49,45 @@ static const math *of_leaf(const typesetter *setter, const node *term) {
 /* x > 1, and not 1 < x. */
 static const math *of_comparison(job *work, const node *term, const math *const part[3]) {
     const bool strict = term->op == OP_LESS;
-    if (term->op == OP_EQUAL)
+    if (term->op == OP_EQUAL) {
         return math_of(work, MATH_EQUAL, part[0], part[1]);
-    if (!(term->operand[0]->traits & VARIES) && !node_is_fixed(term->operand[1]))
+    }
+    if (!(term->operand[0]->traits & VARIES) && !node_is_fixed(term->operand[1])) {
         return math_of(work, strict ? MATH_GREATER : MATH_GREATER_EQUAL, part[1], part[0]);
+    }
     return math_of(work, strict ? MATH_LESS : MATH_LESS_EQUAL, part[0], part[1]);
 }
 
 static const math *of_choice(job *work, const node *term, const math *const part[3]) {
     const bool then_fixed = node_is_fixed(term->operand[1]);
     const bool else_fixed = node_is_fixed(term->operand[2]);
-    if (term->is_truth && node_is_number(term->operand[1], 0) && else_fixed)
+    if (term->is_truth && node_is_number(term->operand[1], 0) && else_fixed) {
         return math_of(work, MATH_NOT, part[0], NULL);
-    if (term->is_truth && node_is_number(term->operand[2], 0) && !then_fixed)
+    }
+    if (term->is_truth && node_is_number(term->operand[2], 0) && !then_fixed) {
         return math_of(work, MATH_AND, part[0], part[1]);
-    if (term->is_truth && node_is_number(term->operand[1], 1) && !else_fixed)
+    }
+    if (term->is_truth && node_is_number(term->operand[1], 1) && !else_fixed) {
         return math_of(work, MATH_OR, part[0], part[2]);
+    }
     return math_choice(work, part[0], part[1], part[2]);
 }
 
 static const math *of_operation(job *work, const node *term, const math *const part[3]) {
     static const math_kind kinds[OP_COUNT] = {
-        [OP_NEG] = MATH_NEGATE,  [OP_EXP] = MATH_EXP,     [OP_SQRT] = MATH_SQRT,
-        [OP_ABS] = MATH_ABS,     [OP_FLOOR] = MATH_FLOOR, [OP_ADD] = MATH_PLUS,
-        [OP_SUB] = MATH_MINUS,   [OP_MUL] = MATH_TIMES,   [OP_GUARDED] = MATH_TIMES,
+        [OP_NEG] = MATH_NEGATE,   [OP_EXP] = MATH_EXP,     [OP_SQRT] = MATH_SQRT,
+        [OP_ABS] = MATH_ABS,      [OP_FLOOR] = MATH_FLOOR, [OP_ADD] = MATH_PLUS,
+        [OP_SUB] = MATH_MINUS,    [OP_MUL] = MATH_TIMES,   [OP_GUARDED] = MATH_TIMES,
         [OP_DIV] = MATH_FRACTION, [OP_POW] = MATH_POWER};
-    if (kinds[term->op] != MATH_COMMA)
+    if (kinds[term->op] != MATH_COMMA) {
         return math_of(work, kinds[term->op], part[0], part[1]);
-    if (node_is_comparison(term))
+    }
+    if (node_is_comparison(term)) {
         return of_comparison(work, term, part);
-    if (term->op == OP_SELECT)
+    }
+    if (term->op == OP_SELECT) {
         return of_choice(work, term, part);
+    }
     return math_function(work, op_describe(term->op)->name,
                          part[1] ? math_of(work, MATH_COMMA, part[0], part[1]) : part[0]);
 }
@@ -86,25 +95,30 @@ static const math *of_operation(job *work, const node *term, const math *const p
 /* The widest part that a line cannot break in and that has parts of its own, or -1. */
 static int widest_part(const node *term, const math *const part[3]) {
     int widest = -1;
-    for (int k = node_is_sum(term); k < node_arity(term); k++)
-        if (part[k]->kind < MATH_NUMBER && (widest < 0 || part[k]->width > part[widest]->width))
+    for (int k = node_is_sum(term); k < node_arity(term); k++) {
+        if (part[k]->kind < MATH_NUMBER && (widest < 0 || part[k]->width > part[widest]->width)) {
             widest = k;
+        }
+    }
     return widest;
 }
 
 static const math *of_step(typesetter *setter, const schedule_step *step, const math **shown) {
     job *work = setter->system->graph->work;
     const node *term = step->term;
-    if (step->operand[0] < 0)
+    if (step->operand[0] < 0) {
         return of_leaf(setter, term);
+    }
     const math *part[3] = {NULL, NULL, NULL};
-    for (int k = 0; k < node_arity(term); k++)
+    for (int k = 0; k < node_arity(term); k++) {
         part[k] = shown[step->operand[k]];
+    }
     for (;;) {
         const math *whole = of_operation(work, term, part);
         const int k = widest_part(term, part);
-        if (k < 0 || (node_is_sum(term) ? part[k] : whole)->width <= WIDEST_UNBROKEN)
+        if (k < 0 || (node_is_sum(term) ? part[k] : whole)->width <= WIDEST_UNBROKEN) {
             return whole;
+        }
         part[k] = abbreviate(setter, term->operand[k], part[k]);
     }
 }
@@ -121,12 +135,14 @@ const math **typeset_nodes(typesetter *setter, const node *const *roots, int n_r
     for (int i = 0; i < plan.count; i++) {
         const schedule_step *step = &plan.steps[i];
         shown[i] = of_step(setter, step, shown);
-        if (step->uses > 1 && step->operand[0] >= 0 && shown[i]->width > WIDEST_REPEATED)
+        if (step->uses > 1 && step->operand[0] >= 0 && shown[i]->width > WIDEST_REPEATED) {
             shown[i] = abbreviate(setter, step->term, shown[i]);
+        }
     }
     const math **result = JOB_NEW(graph->work, const math *, n_roots);
-    for (int i = 0; i < n_roots; i++)
+    for (int i = 0; i < n_roots; i++) {
         result[i] = shown[plan.roots[i]];
+    }
     return result;
 }
 
@@ -145,8 +161,9 @@ static uint64_t look_of(const char *text) {
 static const math *distinct_name(job *work, map *seen, const char *name) {
     const math *shown = math_name(work, name);
     const map_key look = {{look_of(shown->text), look_of(shown->subscript)}};
-    if (map_get(seen, look))
+    if (map_get(seen, look)) {
         return math_word(work, name);
+    }
     map_put(work, seen, look, shown);
     return shown;
 }
@@ -165,8 +182,9 @@ static void name_slots(typesetter *setter, const math **states) {
         }
         setter->slots[i] = math_of(work, MATH_CALL, states[slot.state], setter->times[slot.lag]);
     }
-    for (int i = 0; i < system->n_states; i++)
+    for (int i = 0; i < system->n_states; i++) {
         setter->slots[i] = states[i];
+    }
 }
 
 typesetter *typesetter_new(const model *system, const char *stem) {
@@ -178,10 +196,12 @@ typesetter *typesetter_new(const model *system, const char *stem) {
     setter->times = JOB_NEW(work, const math *, system->n_lags);
     const math **states = JOB_NEW(work, const math *, system->n_states);
     map seen = {0};
-    for (int i = 0; i < system->n_states; i++)
+    for (int i = 0; i < system->n_states; i++) {
         states[i] = distinct_name(work, &seen, system->states[i].name);
-    for (int i = 0; i < system->source->n_params; i++)
+    }
+    for (int i = 0; i < system->source->n_params; i++) {
         setter->params[i] = distinct_name(work, &seen, system->source->params[i].name);
+    }
     name_slots(setter, states);
     return setter;
 }

@@ -8,9 +8,10 @@ static const math *of_tree(job *work, const expr *tree);
 
 static const math *run_of(job *work, const expr *tree, math_kind joint) {
     const math *run = NULL;
-    for (int k = 0; k < tree->n_operands; k++)
+    for (int k = 0; k < tree->n_operands; k++) {
         run = math_join(work, run, tree->operands[k]->inverted ? MATH_MINUS : joint,
                         of_tree(work, tree->operands[k]));
+    }
     return run;
 }
 
@@ -19,9 +20,12 @@ static const math *of_product(job *work, const expr *tree) {
     const math *done = NULL;
     for (int k = 0; k < tree->n_operands;) {
         const math *side[2] = {NULL, NULL};
-        for (int below = 0; below < 2; below++)
-            for (; k < tree->n_operands && tree->operands[k]->inverted == below; k++)
-                side[below] = math_join(work, side[below], MATH_TIMES, of_tree(work, tree->operands[k]));
+        for (int below = 0; below < 2; below++) {
+            for (; k < tree->n_operands && tree->operands[k]->inverted == below; k++) {
+                side[below] =
+                    math_join(work, side[below], MATH_TIMES, of_tree(work, tree->operands[k]));
+            }
+        }
         done = math_join(work, done, MATH_TIMES,
                          side[1] ? math_of(work, MATH_FRACTION, side[0], side[1]) : side[0]);
     }
@@ -29,16 +33,18 @@ static const math *of_product(job *work, const expr *tree) {
 }
 
 static const math *of_number(job *work, const expr *tree) {
-    if (tree->number == NUMBER_PI)
+    if (tree->number == NUMBER_PI) {
         return math_name(work, "pi");
+    }
     const bool typed = tree->name && tree->name[0] && strchr(".0123456789", tree->name[0]);
     return typed ? math_digits(work, tree->name) : math_number(work, tree->number);
 }
 
 static const math *of_delayed(job *work, const expr *tree) {
     const math *term = of_tree(work, tree->operands[0]);
-    if (term->kind == MATH_NAME)
+    if (term->kind == MATH_NAME) {
         return math_of(work, MATH_CALL, term, of_tree(work, tree->operands[1]));
+    }
     return math_function(work, "at_time", run_of(work, tree, MATH_COMMA));
 }
 
@@ -55,19 +61,27 @@ static const math *of_operation(job *work, const expr *tree) {
         [EXPR_SIN] = "sin",   [EXPR_COS] = "cos",   [EXPR_TAN] = "tan",   [EXPR_ATAN] = "atan",
         [EXPR_SINH] = "sinh", [EXPR_COSH] = "cosh", [EXPR_TANH] = "tanh", [EXPR_SIGN] = "sign",
         [EXPR_STEP] = "step", [EXPR_MOD] = "mod"};
-    static const math_kind kinds[EXPR_NAME] = {
-        [EXPR_SUM] = MATH_PLUS,         [EXPR_AND] = MATH_AND,
-        [EXPR_OR] = MATH_OR,            [EXPR_NEGATE] = MATH_NEGATE,
-        [EXPR_NOT] = MATH_NOT,          [EXPR_EXP] = MATH_EXP,
-        [EXPR_SQRT] = MATH_SQRT,        [EXPR_ABS] = MATH_ABS,
-        [EXPR_POWER] = MATH_POWER,      [EXPR_LESS] = MATH_LESS,
-        [EXPR_GREATER] = MATH_GREATER,  [EXPR_LESS_EQUAL] = MATH_LESS_EQUAL,
-        [EXPR_EQUAL] = MATH_EQUAL,      [EXPR_GREATER_EQUAL] = MATH_GREATER_EQUAL,
-        [EXPR_NOT_EQUAL] = MATH_NOT_EQUAL};
-    if (functions[tree->kind])
+    static const math_kind kinds[EXPR_NAME] = {[EXPR_SUM] = MATH_PLUS,
+                                               [EXPR_AND] = MATH_AND,
+                                               [EXPR_OR] = MATH_OR,
+                                               [EXPR_NEGATE] = MATH_NEGATE,
+                                               [EXPR_NOT] = MATH_NOT,
+                                               [EXPR_EXP] = MATH_EXP,
+                                               [EXPR_SQRT] = MATH_SQRT,
+                                               [EXPR_ABS] = MATH_ABS,
+                                               [EXPR_POWER] = MATH_POWER,
+                                               [EXPR_LESS] = MATH_LESS,
+                                               [EXPR_GREATER] = MATH_GREATER,
+                                               [EXPR_LESS_EQUAL] = MATH_LESS_EQUAL,
+                                               [EXPR_EQUAL] = MATH_EQUAL,
+                                               [EXPR_GREATER_EQUAL] = MATH_GREATER_EQUAL,
+                                               [EXPR_NOT_EQUAL] = MATH_NOT_EQUAL};
+    if (functions[tree->kind]) {
         return math_function(work, functions[tree->kind], run_of(work, tree, MATH_COMMA));
-    if (tree->n_operands == 1)
+    }
+    if (tree->n_operands == 1) {
         return math_of(work, kinds[tree->kind], of_tree(work, tree->operands[0]), NULL);
+    }
     return run_of(work, tree, kinds[tree->kind]);
 }
 
@@ -99,14 +113,16 @@ static const math *of_tree(job *work, const expr *tree) {
 }
 
 const math *typeset_equation(job *work, const spec_state *state) {
-    return math_of(work, MATH_DEFINES, math_of(work, MATH_PRIME, math_name(work, state->name), NULL),
+    return math_of(work, MATH_DEFINES,
+                   math_of(work, MATH_PRIME, math_name(work, state->name), NULL),
                    of_tree(work, state->equation));
 }
 
 const math *typeset_let(job *work, const spec_let *let) {
     const math *list = NULL;
-    for (int k = 0; k < let->n_arguments; k++)
+    for (int k = 0; k < let->n_arguments; k++) {
         list = math_join(work, list, MATH_COMMA, math_name(work, let->arguments[k]));
+    }
     const math *name = math_name(work, let->name);
     return math_of(work, MATH_DEFINES, list ? math_of(work, MATH_CALL, name, list) : name,
                    of_tree(work, let->body));

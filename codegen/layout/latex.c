@@ -13,18 +13,19 @@ static bool is_accented(int code) {
 
 static void write_letter(buffer *out, const char *at, int code) {
     const char *greek = dde_greek_name(at);
-    if (code < 0x80 && (isalnum(code) || code == '.'))
+    if (code < 0x80 && (isalnum(code) || code == '.')) {
         buffer_putc(out, *at);
-    else if (code == '_' || code == ' ')
+    } else if (code == '_' || code == ' ') {
         buffer_printf(out, "\\%c", code);
-    else if (code > ' ' && code < 0x7F)
+    } else if (code > ' ' && code < 0x7F) {
         buffer_printf(out, "\\texttt{\\char%d}", code);
-    else if (greek)
+    } else if (greek) {
         buffer_printf(out, "{\\%s}", greek);
-    else if (is_accented(code))
+    } else if (is_accented(code)) {
         buffer_printf(out, "\\textit{%.2s}", at);
-    else
+    } else {
         buffer_printf(out, "\\langle\\mathtt{%04X}\\rangle ", (unsigned)code);
+    }
 }
 
 void latex_write_letters(buffer *out, const char *text) {
@@ -45,25 +46,30 @@ static void write_in(buffer *out, const char *font, const char *text) {
 static void write_symbol(buffer *out, const char *text, const char *font_of_words) {
     const size_t length = strlen(text);
     const char *greek = dde_greek_letter(text, length) ? text : NULL;
-    if (length == 2 && dde_greek_name(text))
+    if (length == 2 && dde_greek_name(text)) {
         greek = dde_greek_name(text);
-    if (greek)
+    }
+    if (greek) {
         buffer_printf(out, "\\%s", greek);
-    else if (strspn(text, "0123456789_") == length && length > 1 && text[0] != '_')
-        for (const char *at = text; *at; at++)
+    } else if (strspn(text, "0123456789_") == length && length > 1 && text[0] != '_') {
+        for (const char *at = text; *at; at++) {
             buffer_putc(out, *at == '_' ? ',' : *at);
-    else if (length == 1)
+        }
+    } else if (length == 1) {
         latex_write_letters(out, text);
-    else
+    } else {
         write_in(out, font_of_words, text);
+    }
 }
 
 static void write_leaf(buffer *out, const math *leaf) {
     if (leaf->kind == MATH_NUMBER) {
-        if (!leaf->subscript || strcmp(leaf->text, "1") != 0)
+        if (!leaf->subscript || strcmp(leaf->text, "1") != 0) {
             buffer_printf(out, "%s%s", leaf->text, leaf->subscript ? " \\times " : "");
-        if (leaf->subscript)
+        }
+        if (leaf->subscript) {
             buffer_printf(out, "10^{%s}", leaf->subscript);
+        }
     } else if (leaf->kind == MATH_WORD) {
         write_in(out, "mathrm", leaf->text);
     } else {

@@ -18,7 +18,8 @@ static int wider(int a, int b) {
 }
 
 static int as_factor(const math *part) {
-    const bool loose = part->kind < MATH_TIMES || part->kind == MATH_NOT || part->kind == MATH_NEGATE;
+    const bool loose =
+        part->kind < MATH_TIMES || part->kind == MATH_NOT || part->kind == MATH_NEGATE;
     return part->width + (loose ? BRACKETS : 0);
 }
 
@@ -51,14 +52,15 @@ static const math *compose(job *work, math_kind kind, const math *const part[3])
     *whole = (math){.kind = kind, .part = {part[0], part[1], part[2]}};
     const int width = width_of(kind, part);
     whole->width = width < WIDTH_CAP ? width : WIDTH_CAP;
-    whole->tall = kind == MATH_FRACTION || kind == MATH_CHOICE || part[0]->tall ||
-                  (part[1] && part[1]->tall);
+    whole->tall =
+        kind == MATH_FRACTION || kind == MATH_CHOICE || part[0]->tall || (part[1] && part[1]->tall);
     return whole;
 }
 
 const math *math_of(job *work, math_kind kind, const math *a, const math *b) {
-    if (kind == MATH_EXP && (a->tall || a->width > RAISED_EXPONENT))
+    if (kind == MATH_EXP && (a->tall || a->width > RAISED_EXPONENT)) {
         return math_function(work, "exp", a);
+    }
     return compose(work, kind, (const math *[3]){a, b});
 }
 
@@ -71,14 +73,16 @@ const math *math_join(job *work, const math *a, math_kind kind, const math *b) {
 }
 
 static int text_width(const char *text) {
-    if (dde_greek_letter(text, strlen(text)))
+    if (dde_greek_letter(text, strlen(text))) {
         return 7;
+    }
     int width = 0;
     for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
-        if (*at >= 0xC0) /* at worst, it is written as its code point */
+        if (*at >= 0xC0) { /* at worst, it is written as its code point */
             width += *at < 0xD0 ? 8 : 45;
-        else if (*at < 0x80)
+        } else if (*at < 0x80) {
             width += (*at >= 'A' && *at <= 'Z') || *at == 'm' || *at == 'w' ? 9 : 6;
+        }
     }
     return width;
 }
@@ -89,36 +93,44 @@ static const math *leaf(job *work, math_kind kind, const char *spelling, size_t 
     *whole = (math){.kind = kind, .spelling = spelling, .subscript = subscript};
     whole->text = arena_strndup(work->memory, spelling, length);
     whole->width = text_width(whole->text);
-    if (subscript)
+    if (subscript) {
         whole->width += 3 * text_width(subscript) / 4 + (kind == MATH_NUMBER ? 23 : 1);
+    }
     return whole;
 }
 
 const math *math_digits(job *work, const char *text) {
     const char *kept = arena_printf(work->memory, "%s", text);
     const size_t length = strcspn(text, "eE");
-    const char *power =
-        text[length] ? arena_printf(work->memory, "%ld", strtol(text + length + 1, NULL, 10)) : NULL;
+    const char *power = text[length]
+                            ? arena_printf(work->memory, "%ld", strtol(text + length + 1, NULL, 10))
+                            : NULL;
     return leaf(work, MATH_NUMBER, kept, length, power);
 }
 
 const math *math_number(job *work, double value) {
-    if (value < 0)
+    if (value < 0) {
         return math_of(work, MATH_NEGATE, math_number(work, -value), NULL);
-    if (!isfinite(value))
+    }
+    if (!isfinite(value)) {
         return math_word(work, "inf");
-    const fraction ratio = number_is_short(value) ? (fraction){value, 1} : number_as_fraction(value);
+    }
+    const fraction ratio =
+        number_is_short(value) ? (fraction){value, 1} : number_as_fraction(value);
     const math *top = math_digits(work, number_rounded(ratio.top).text);
-    return ratio.bottom == 1 ? top : math_of(work, MATH_FRACTION, top, math_number(work, ratio.bottom));
+    return ratio.bottom == 1 ? top
+                             : math_of(work, MATH_FRACTION, top, math_number(work, ratio.bottom));
 }
 
 const math *math_name(job *work, const char *name) {
     const char *underscore = strchr(name + 1, '_');
-    if (underscore && underscore[1])
+    if (underscore && underscore[1]) {
         return leaf(work, MATH_NAME, name, (size_t)(underscore - name), underscore + 1);
+    }
     size_t length = strlen(name);
-    while (length > 1 && strchr("0123456789", name[length - 1]))
+    while (length > 1 && strchr("0123456789", name[length - 1])) {
         length--;
+    }
     return leaf(work, MATH_NAME, name, length, name[length] ? name + length : NULL);
 }
 

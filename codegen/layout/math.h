@@ -1,4 +1,5 @@
-/* A formula as it is laid out, before it is written as text, LaTeX or MathML. Parts may be shared. */
+/* A formula as it is laid out, before it is written as text, LaTeX or MathML. Parts may be shared.
+ */
 #ifndef CODEGEN_LAYOUT_MATH_H
 #define CODEGEN_LAYOUT_MATH_H
 

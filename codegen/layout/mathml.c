@@ -6,17 +6,19 @@
 static void write_element(buffer *out, const char *tag, const char *text) {
     buffer_printf(out, "<%s>", tag);
     for (const char *at = text; *at; at++) {
-        if (strchr("<>&\"'", *at))
+        if (strchr("<>&\"'", *at)) {
             buffer_printf(out, "&#%d;", *at);
-        else
+        } else {
             buffer_putc(out, *at);
+        }
     }
     buffer_printf(out, "</%s>", tag);
 }
 
 static void write_symbol(buffer *out, const char *text) {
     const char *greek = dde_greek_letter(text, strlen(text));
-    write_element(out, strspn(text, "0123456789") == strlen(text) ? "mn" : "mi", greek ? greek : text);
+    write_element(out, strspn(text, "0123456789") == strlen(text) ? "mn" : "mi",
+                  greek ? greek : text);
 }
 
 static void write_number(buffer *out, const math *leaf) {

@@ -15,15 +15,21 @@ typedef enum {
 } level;
 
 static level level_of(const notation *style, const math *formula) {
-    static const level loose[] = {
-        [MATH_COMMA] = LEVEL_LIST,       [MATH_DEFINES] = LEVEL_DEFINITION,
-        [MATH_OR] = LEVEL_OR,            [MATH_AND] = LEVEL_AND,
-        [MATH_LESS] = LEVEL_RELATION,    [MATH_LESS_EQUAL] = LEVEL_RELATION,
-        [MATH_GREATER] = LEVEL_RELATION, [MATH_GREATER_EQUAL] = LEVEL_RELATION,
-        [MATH_EQUAL] = LEVEL_RELATION,   [MATH_NOT_EQUAL] = LEVEL_RELATION,
-        [MATH_PLUS] = LEVEL_SUM,         [MATH_MINUS] = LEVEL_SUM,
-        [MATH_TIMES] = LEVEL_PRODUCT,    [MATH_NOT] = LEVEL_NOT,
-        [MATH_NEGATE] = LEVEL_SUM};
+    static const level loose[] = {[MATH_COMMA] = LEVEL_LIST,
+                                  [MATH_DEFINES] = LEVEL_DEFINITION,
+                                  [MATH_OR] = LEVEL_OR,
+                                  [MATH_AND] = LEVEL_AND,
+                                  [MATH_LESS] = LEVEL_RELATION,
+                                  [MATH_LESS_EQUAL] = LEVEL_RELATION,
+                                  [MATH_GREATER] = LEVEL_RELATION,
+                                  [MATH_GREATER_EQUAL] = LEVEL_RELATION,
+                                  [MATH_EQUAL] = LEVEL_RELATION,
+                                  [MATH_NOT_EQUAL] = LEVEL_RELATION,
+                                  [MATH_PLUS] = LEVEL_SUM,
+                                  [MATH_MINUS] = LEVEL_SUM,
+                                  [MATH_TIMES] = LEVEL_PRODUCT,
+                                  [MATH_NOT] = LEVEL_NOT,
+                                  [MATH_NEGATE] = LEVEL_SUM};
     switch (formula->kind) {
     case MATH_FRACTION:
         return style->stacks ? LEVEL_POWER : LEVEL_PRODUCT;
@@ -49,8 +55,9 @@ static level level_needed(const notation *style, math_kind kind, int k) {
     case MATH_NEGATE:
         return LEVEL_PRODUCT;
     case MATH_FRACTION:
-        if (style->stacks)
+        if (style->stacks) {
             return LEVEL_LIST;
+        }
         return k == 0 ? LEVEL_PRODUCT : LEVEL_POWER;
     case MATH_POWER:
         return k == 1 && style->stacks ? LEVEL_LIST : LEVEL_ATOM;
@@ -81,8 +88,9 @@ static void write_form(buffer *out, const notation *style, const math *formula) 
 
 /* Written next to another factor, it would run into it. */
 static bool starts_with_digits(const math *formula) {
-    if (formula->kind == MATH_FRACTION)
+    if (formula->kind == MATH_FRACTION) {
         return formula->part[0]->kind == MATH_NUMBER && formula->part[1]->kind == MATH_NUMBER;
+    }
     return (formula->kind == MATH_POWER ? formula->part[0] : formula)->kind == MATH_NUMBER;
 }
 
@@ -102,8 +110,9 @@ static math_piece piece(arena *memory, const notation *style, const char *joint,
 /* A run leans to the left and may be very long, so this loops where the rest recurses. */
 math_piece *math_pieces(arena *memory, const notation *style, const math *formula, int *count) {
     *count = formula->kind <= MATH_TIMES ? 2 : 1;
-    for (const math *run = formula; *count > 1 && continues_run(style, run); run = run->part[0])
+    for (const math *run = formula; *count > 1 && continues_run(style, run); run = run->part[0]) {
         ++*count;
+    }
     math_piece *pieces = ARENA_NEW(memory, math_piece, *count);
     const level own = *count > 1 ? level_of(style, formula) : LEVEL_LIST;
     for (int i = *count - 1; i > 0; i--, formula = formula->part[0]) {

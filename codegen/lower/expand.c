@@ -63,12 +63,15 @@ static const node *function(dag *graph, expr_kind kind, const node *a) {
         [EXPR_COS] = OP_COS,     [EXPR_TAN] = OP_TAN,   [EXPR_ATAN] = OP_ATAN,
         [EXPR_SINH] = OP_SINH,   [EXPR_COSH] = OP_COSH, [EXPR_TANH] = OP_TANH,
         [EXPR_ABS] = OP_ABS};
-    if (kind == EXPR_NOT)
+    if (kind == EXPR_NOT) {
         return negation(graph, truth_of(graph, a));
-    if (kind == EXPR_STEP)
+    }
+    if (kind == EXPR_STEP) {
         return dag_binary(graph, OP_LESS_EQUAL, graph->zero, a);
-    if (kind != EXPR_SIGN)
+    }
+    if (kind != EXPR_SIGN) {
         return dag_unary(graph, same[kind], a);
+    }
     const node *positive = dag_binary(graph, OP_LESS, graph->zero, a);
     return dag_sub(graph, positive, dag_binary(graph, OP_LESS, a, graph->zero));
 }
@@ -113,13 +116,16 @@ static const node *expand_if(expander *pass, const expr *tree, arguments given) 
 
 static const node *expand_operation(expander *pass, const expr *tree, arguments given) {
     const node *result = operand_of(pass, tree, 0, given);
-    if (tree->kind == EXPR_DELAYED)
+    if (tree->kind == EXPR_DELAYED) {
         return lags_shift(pass->lags, result, operand_of(pass, tree, 1, given));
-    if (tree->n_operands == 1)
+    }
+    if (tree->n_operands == 1) {
         return function(pass->graph, tree->kind, result);
-    for (int k = 1; k < tree->n_operands; k++)
+    }
+    for (int k = 1; k < tree->n_operands; k++) {
         result = joined(pass->graph, tree->kind, tree->operands[k]->inverted, result,
                         operand_of(pass, tree, k, given));
+    }
     return result;
 }
 
@@ -130,7 +136,7 @@ static const node *expand_with(expander *pass, const expr *tree, arguments given
     switch (tree->kind) {
     case EXPR_NUMBER:
         return tree->number == NUMBER_PI ? dag_leaf(graph, OP_PI, 0)
-                                              : dag_number(graph, tree->number);
+                                         : dag_number(graph, tree->number);
     case EXPR_TIME:
         return graph->time;
     case EXPR_STATE:

@@ -19,8 +19,9 @@ const node *lags_length(lag_table *lags, const node *time) {
     dag *graph = lags->terms.graph;
     const node *given = dag_sub(graph, graph->time, time);
     const node *length = algebra_node(&lags->terms, algebra_collect(&lags->terms, given));
-    if ((length->traits & ON_TIME) && !(expanded(lags, given)->traits & ON_TIME))
+    if ((length->traits & ON_TIME) && !(expanded(lags, given)->traits & ON_TIME)) {
         length = expanded(lags, given);
+    }
     return fails_alike(given, length) ? length : given;
 }
 
@@ -28,16 +29,20 @@ static const node *canonical_time(lag_table *lags, const node *time) {
     dag *graph = lags->terms.graph;
     const node *length = lags_length(lags, time);
     const node *identity = expanded(lags, length);
-    if (!fails_alike(time, identity))
+    if (!fails_alike(time, identity)) {
         return time;
-    if (identity == graph->zero)
+    }
+    if (identity == graph->zero) {
         return graph->time;
+    }
     const node *known = map_get(&lags->by_length, node_key(identity));
-    if (known)
+    if (known) {
         return known;
-    if (!(length->traits & VARIES))
+    }
+    if (!(length->traits & VARIES)) {
         time = algebra_node(&lags->terms,
                             algebra_collect(&lags->terms, dag_sub(graph, graph->time, length)));
+    }
     map_put(graph->work, &lags->by_length, node_key(identity), time);
     return time;
 }
@@ -56,10 +61,12 @@ static bool moves_with_time(const void *context, const node *term) {
 static const node *shift_node(void *context, const node *term, const node *const operand[3]) {
     const shift *move = context;
     dag *graph = move->lags->terms.graph;
-    if (term == graph->time)
+    if (term == graph->time) {
         return move->time;
-    if (term->op != OP_PAST && term->op != OP_AVERAGE)
+    }
+    if (term->op != OP_PAST && term->op != OP_AVERAGE) {
         return dag_rebuild(graph, term, operand);
+    }
     graph->work->where = move->where;
     return dag_rebuild(graph, term,
                        (const node *[3]){canonical_time(move->lags, operand[0]), operand[1]});
@@ -69,8 +76,9 @@ const node *lags_shift(lag_table *lags, const node *term, const node *time) {
     dag *graph = lags->terms.graph;
     const map_key key = {{(uint64_t)term->id, (uint64_t)time->id}};
     const node *known = map_get(&lags->shifted, key);
-    if (known)
+    if (known) {
         return known;
+    }
     shift move = {lags, time, graph->work->where};
     rewrite_nodes(graph, &term, 1, (walk_filter){moves_with_time, NULL}, shift_node, &move);
     map_put(graph->work, &lags->shifted, key, term);

@@ -14,28 +14,33 @@
 
 static const node **expand_values(expander *pass, const spec_binding *bindings, int count) {
     const node **values = JOB_NEW(pass->graph->work, const node *, count);
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         values[i] = expand(pass, bindings[i].value);
+    }
     return values;
 }
 
 static void expand_parameters(expander *pass, model *system) {
     const spec *source = pass->source;
     system->definitions = JOB_NEW(pass->graph->work, const node *, source->n_params);
-    for (int i = 0; i < source->n_params; i++)
-        if (source->params[i].follows)
+    for (int i = 0; i < source->n_params; i++) {
+        if (source->params[i].follows) {
             system->definitions[i] = expand(pass, source->params[i].definition);
+        }
+    }
     system->settings = JOB_NEW(pass->graph->work, const node **, source->n_claims);
-    for (int i = 0; i < source->n_claims; i++)
+    for (int i = 0; i < source->n_claims; i++) {
         system->settings[i] =
             expand_values(pass, source->claims[i].settings, source->claims[i].n_settings);
+    }
 }
 
 static void expand_dynamics(expander *pass, model *system) {
     const spec *source = pass->source;
     system->equations = JOB_NEW(pass->graph->work, const node *, source->n_states);
-    for (int i = 0; i < source->n_states; i++)
+    for (int i = 0; i < source->n_states; i++) {
         system->equations[i] = expand(pass, source->states[i].equation);
+    }
     system->pulses = JOB_NEW(pass->graph->work, model_pulse, source->n_pulses);
     for (int i = 0; i < source->n_pulses; i++) {
         const spec_pulse *pulse = &source->pulses[i];
@@ -64,11 +69,11 @@ static void add_chain(model *system, const model_kernel *kernel, const char *ste
     for (int i = kernel->first; i < kernel->first + kernel->order; i++) {
         const node *own = dag_leaf(graph, OP_SLOT, i);
         system->equations[i] = dag_mul(graph, kernel->rate, dag_sub(graph, previous, own));
-        system->states[i] = (model_state){
-            .name = arena_printf(graph->work->memory, "%s%d", stem, i - system->source->n_states + 1),
-            .where = kernel->where,
-            .lower = dag_number(graph, -INFINITY),
-            .upper = dag_number(graph, INFINITY)};
+        system->states[i] = (model_state){.name = arena_printf(graph->work->memory, "%s%d", stem,
+                                                               i - system->source->n_states + 1),
+                                          .where = kernel->where,
+                                          .lower = dag_number(graph, -INFINITY),
+                                          .upper = dag_number(graph, INFINITY)};
         previous = own;
     }
 }
@@ -83,8 +88,9 @@ static void add_states(expander *pass, model *system) {
         system->equations[i] = visible[i];
     }
     const char *stem = fresh_stem(work, pass->source, "z u v q");
-    for (int k = 0; k < system->n_kernels; k++)
+    for (int k = 0; k < system->n_kernels; k++) {
         add_chain(system, &system->kernels[k], stem);
+    }
 }
 
 const model *lower_spec(job *work, const spec *source) {
@@ -99,24 +105,29 @@ const model *lower_spec(job *work, const spec *source) {
     work->limit += EXPANSION_STEPS;
     bind_slots(system, &lags);
     add_states(&pass, system);
-    job_allow(work, LATER_STEPS, "the model is too large: its code needs tens of millions of terms");
+    job_allow(work, LATER_STEPS,
+              "the model is too large: its code needs tens of millions of terms");
     return system;
 }
 
 bool model_uses_time(const model *system) {
     unsigned traits = 0;
-    for (int i = 0; i < system->n_states; i++)
+    for (int i = 0; i < system->n_states; i++) {
         traits |= system->equations[i]->traits;
-    for (int k = 0; k < system->n_lags; k++)
+    }
+    for (int k = 0; k < system->n_lags; k++) {
         traits |= system->lags[k].length->traits;
+    }
     return traits & ON_TIME;
 }
 
 static void mark_slots(const model *system, const node *term, bool *read) {
     const schedule plan = schedule_nodes(system->graph, &term, 1, WALK_VARYING);
-    for (int i = 0; i < plan.count; i++)
-        if (plan.steps[i].term->op == OP_SLOT)
+    for (int i = 0; i < plan.count; i++) {
+        if (plan.steps[i].term->op == OP_SLOT) {
             read[plan.steps[i].term->index] = true;
+        }
+    }
 }
 
 /* A lag reads only the slots of earlier lags, so one pass from the last finds them all. */
@@ -125,12 +136,16 @@ const int *model_slots_read(const model *system, const node *term, int *count) {
     job_spend(work, system->n_slots / 8);
     bool *read = JOB_NEW(work, bool, system->n_slots);
     mark_slots(system, term, read);
-    for (int i = system->n_slots - 1; i >= system->n_states; i--)
-        if (read[i])
+    for (int i = system->n_slots - 1; i >= system->n_states; i--) {
+        if (read[i]) {
             mark_slots(system, system->lags[system->slots[i].lag].time, read);
+        }
+    }
     int *slots = NULL;
-    for (int i = 0; i < system->n_slots; i++)
-        if (read[i])
+    for (int i = 0; i < system->n_slots; i++) {
+        if (read[i]) {
             *JOB_PUSH(work, slots, *count) = i;
+        }
+    }
     return slots;
 }

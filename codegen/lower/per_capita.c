@@ -14,8 +14,8 @@ typedef struct {
 static bool is_structure(const void *context, const node *term) {
     (void)context;
     const node_op op = term->op;
-    return (term->traits & ON_STATE) && (op == OP_NEG || op == OP_SQRT || op == OP_SELECT ||
-                                         (op >= OP_ADD && op <= OP_POW));
+    return (term->traits & ON_STATE) &&
+           (op == OP_NEG || op == OP_SQRT || op == OP_SELECT || (op >= OP_ADD && op <= OP_POW));
 }
 
 static behaviour of_power(const node *exponent, behaviour base) {
@@ -55,7 +55,8 @@ static const node *rate_of(dag *graph, const node *term, const node *a, const no
     case OP_DIV:
         return dag_div(graph, a, operand[1]);
     case OP_POW:
-        return dag_mul(graph, a, dag_pow(graph, operand[0], dag_sub(graph, operand[1], graph->one)));
+        return dag_mul(graph, a,
+                       dag_pow(graph, operand[0], dag_sub(graph, operand[1], graph->one)));
     case OP_SELECT:
         return dag_select(graph, operand[0], a, b);
     default:
@@ -65,10 +66,12 @@ static const node *rate_of(dag *graph, const node *term, const node *a, const no
 
 static behaviour of_step(dag *graph, const schedule_step *step, const behaviour *found,
                          const node *state) {
-    if (step->term == state || step->term == graph->zero)
+    if (step->term == state || step->term == graph->zero) {
         return (behaviour){true, true, false, step->term == state ? graph->one : graph->zero};
-    if (step->operand[0] < 0)
+    }
+    if (step->operand[0] < 0) {
         return (behaviour){0};
+    }
     const int *operand = step->operand + (step->term->op == OP_SELECT);
     const behaviour a = found[operand[0]];
     const behaviour b = operand[1] < 0 ? (behaviour){0} : found[operand[1]];
@@ -78,13 +81,15 @@ static behaviour of_step(dag *graph, const schedule_step *step, const behaviour 
 }
 
 const node *per_capita_rate(dag *graph, const node *equation, int state) {
-    if (equation == graph->zero)
+    if (equation == graph->zero) {
         return NULL;
+    }
     const node *own = dag_leaf(graph, OP_SLOT, state);
     const schedule plan = schedule_nodes(graph, &equation, 1, (walk_filter){is_structure, NULL});
     behaviour *found = JOB_NEW(graph->work, behaviour, plan.count);
-    for (int i = 0; i < plan.count; i++)
+    for (int i = 0; i < plan.count; i++) {
         found[i] = of_step(graph, &plan.steps[i], found, own);
+    }
     const behaviour whole = found[plan.roots[0]];
     return whole.has_pole ? NULL : whole.rate;
 }

@@ -6,10 +6,12 @@
 #include <stdlib.h>
 
 static const node *by_squaring(dag *graph, const node *base, int power) {
-    if (power == 1)
+    if (power == 1) {
         return base;
-    if (power % 2)
+    }
+    if (power % 2) {
         return dag_mul(graph, by_squaring(graph, base, power - 1), base);
+    }
     const node *half = by_squaring(graph, base, power / 2);
     return dag_mul(graph, half, half);
 }
@@ -17,10 +19,13 @@ static const node *by_squaring(dag *graph, const node *base, int power) {
 static const node *cheaper(void *context, const node *term, const node *const operand[3]) {
     dag *graph = context;
     const bool is_power = term->op == OP_POW && (term->traits & VARIES);
-    if (is_power && node_is_number(operand[1], 0.5))
+    if (is_power && node_is_number(operand[1], 0.5)) {
         return dag_unary(graph, OP_SQRT, operand[0]);
-    if (!is_power || !node_is_integer(operand[1], LARGEST_WHOLE_POWER) || operand[1] == graph->zero)
+    }
+    if (!is_power || !node_is_integer(operand[1], LARGEST_WHOLE_POWER) ||
+        operand[1] == graph->zero) {
         return dag_rebuild(graph, term, operand);
+    }
     const int power = (int)operand[1]->value;
     const node *product = by_squaring(graph, operand[0], abs(power));
     return power < 0 ? dag_div(graph, graph->one, product) : product;

@@ -10,12 +10,14 @@ static void extract_equation_switches(program *code) {
     const model *system = code->system;
     job *work = system->graph->work;
     code->lag_times = JOB_NEW(work, const node *, system->n_lags);
-    for (int k = 0; k < system->n_lags; k++)
+    for (int k = 0; k < system->n_lags; k++) {
         code->lag_times[k] = system->lags[k].time;
+    }
     switches_extract(&code->switches, code->lag_times, system->n_lags);
     code->kernel_inputs = JOB_NEW(work, const node *, system->n_kernels);
-    for (int k = 0; k < system->n_kernels; k++)
+    for (int k = 0; k < system->n_kernels; k++) {
         code->kernel_inputs[k] = system->kernels[k].input;
+    }
     switches_extract(&code->switches, code->kernel_inputs, system->n_kernels);
     code->rhs = node_list(work, system->equations, system->n_states);
     switches_extract(&code->switches, code->rhs, system->n_states);
@@ -26,12 +28,14 @@ static void extract_other_switches(program *code) {
     const model *system = code->system;
     const spec *source = system->source;
     code->triggers = JOB_NEW(system->graph->work, const node *, source->n_pulses);
-    for (int i = 0; i < source->n_pulses; i++)
+    for (int i = 0; i < source->n_pulses; i++) {
         code->triggers[i] = system->pulses[i].trigger;
+    }
     switches_extract(&code->switches, code->triggers, source->n_pulses);
     const node **histories = JOB_NEW(system->graph->work, const node *, source->n_states);
-    for (int i = 0; i < source->n_states; i++)
+    for (int i = 0; i < source->n_states; i++) {
         histories[i] = system->states[i].history ? system->states[i].history : system->graph->zero;
+    }
     switches_extract(&code->history_switches, histories, source->n_states);
 }
 
@@ -46,8 +50,9 @@ static void find_growth(program *code) {
         const node *rate = hidden ? NULL : per_capita_rate(system->graph, code->rhs[i], i);
         code->per_capita[i] = rate;
         growth[i] = rate ? rate : code->rhs[i];
-        if (rate)
+        if (rate) {
             code->growth = growth;
+        }
     }
 }
 
@@ -57,15 +62,17 @@ static void differentiate(program *code) {
     code->d_slot = tensor_differentiate(graph, &rhs, OP_SLOT, FIRST_ORDER_STEPS);
     code->d_param = tensor_differentiate(graph, &rhs, OP_PARAM, FIRST_ORDER_STEPS);
     code->d_time = tensor_differentiate(graph, &rhs, OP_TIME, FIRST_ORDER_STEPS);
-    if (code->d_slot.omitted || code->d_param.omitted || code->d_time.omitted)
+    if (code->d_slot.omitted || code->d_param.omitted || code->d_time.omitted) {
         job_fail(graph->work, "the model is too large: its Jacobian needs millions of terms");
+    }
     code->d_slot_param = tensor_differentiate(graph, &code->d_slot, OP_PARAM, HIGHER_ORDER_STEPS);
     code->d_slot2 = tensor_differentiate(graph, &code->d_slot, OP_SLOT, HIGHER_ORDER_STEPS);
     code->d_slot3 = tensor_differentiate(graph, &code->d_slot2, OP_SLOT, HIGHER_ORDER_STEPS);
-    if (code->d_slot3.omitted || code->d_slot_param.omitted)
+    if (code->d_slot3.omitted || code->d_slot_param.omitted) {
         diagnose_warning(graph->work->report, (span){0},
                          "the model has too many higher derivatives, so they are left out; normal "
                          "forms and other results that need them will not be available");
+    }
 }
 
 const program *program_of(const model *system) {

@@ -41,18 +41,21 @@ static void add_kernel(binder *pass, const node *term) {
     *JOB_PUSH(work, system->kernels, system->n_kernels) =
         (model_kernel){.first = system->n_states, .order = term->index, .where = term->where};
     system->n_states += term->index;
-    if (system->n_states > LIMIT_STATES)
+    if (system->n_states > LIMIT_STATES) {
         job_fail(work, "with its kernels' hidden states, the model has more than %d states",
                  LIMIT_STATES);
+    }
 }
 
 static void add_lag(binder *pass, const node *time) {
     model *system = pass->system;
     job *work = system->graph->work;
-    if (map_index(&pass->lags, node_key(time)) >= 0)
+    if (map_index(&pass->lags, node_key(time)) >= 0) {
         return;
-    if (system->n_lags > LIMIT_LAGS)
+    }
+    if (system->n_lags > LIMIT_LAGS) {
         job_fail(work, "the model has more than %d different lags", LIMIT_LAGS);
+    }
     map_enrol(work, &pass->lags, node_key(time));
     *JOB_PUSH(work, system->lags, system->n_lags) = (model_lag){.time = time, .where = work->where};
 }
@@ -66,16 +69,19 @@ static int compare_slots(const void *left, const void *right) {
 static void list_slots(binder *pass, const schedule *plan) {
     model *system = pass->system;
     job *work = system->graph->work;
-    for (int i = 0; i < system->n_states; i++)
+    for (int i = 0; i < system->n_states; i++) {
         *JOB_PUSH(work, system->slots, system->n_slots) = (model_slot){i, 0};
+    }
     for (int i = 0; i < plan->count; i++) {
         const node *term = plan->steps[i].term;
-        if (reads_state(term) && term->operand[0] != system->graph->time)
+        if (reads_state(term) && term->operand[0] != system->graph->time) {
             *JOB_PUSH(work, system->slots, system->n_slots) = slot_of(pass, term);
+        }
     }
     qsort(system->slots, (size_t)system->n_slots, sizeof *system->slots, compare_slots);
-    for (int i = 0; i < system->n_slots; i++)
+    for (int i = 0; i < system->n_slots; i++) {
         map_enrol(work, &pass->slots, slot_key(system->slots[i]));
+    }
 }
 
 /* Operands come first in a schedule, so a lag or a kernel follows all that it reads. */
@@ -87,10 +93,11 @@ static void survey(binder *pass, const node *const *roots, int n_roots) {
     for (int i = 0; i < plan.count; i++) {
         const node *term = plan.steps[i].term;
         graph->work->where = term->where;
-        if (term->op == OP_KERNEL)
+        if (term->op == OP_KERNEL) {
             add_kernel(pass, term);
-        else if (reads_state(term))
+        } else if (reads_state(term)) {
             add_lag(pass, term->operand[0]);
+        }
     }
     list_slots(pass, &plan);
 }
@@ -103,8 +110,9 @@ static const node *bind_node(void *context, const node *term, const node *const 
         kernel_of(pass, term)->rate = operand[1];
         return term;
     }
-    if (!reads_state(term))
+    if (!reads_state(term)) {
         return dag_rebuild(graph, term, operand);
+    }
     const model_slot slot = slot_of(pass, term);
     pass->system->lags[slot.lag].time = operand[0];
     return dag_leaf(graph, OP_SLOT, map_index(&pass->slots, slot_key(slot)));
@@ -124,20 +132,23 @@ static void measure_lags(model *system, lag_table *lags) {
             looks_ahead = true;
         }
     }
-    if (looks_ahead)
+    if (looks_ahead) {
         job_abandon(work);
+    }
 }
 
 /* The places in the model that may read states. */
 static const node ***find_readers(model *system, int *count) {
     job *work = system->graph->work;
     const node ***places = NULL;
-    for (int i = 0; i < system->source->n_states; i++)
+    for (int i = 0; i < system->source->n_states; i++) {
         *JOB_PUSH(work, places, *count) = &system->equations[i];
+    }
     for (int i = 0; i < system->source->n_pulses; i++) {
         *JOB_PUSH(work, places, *count) = &system->pulses[i].trigger;
-        for (int k = 0; k < system->source->pulses[i].n_assignments; k++)
+        for (int k = 0; k < system->source->pulses[i].n_assignments; k++) {
             *JOB_PUSH(work, places, *count) = &system->pulses[i].values[k];
+        }
     }
     return places;
 }
@@ -146,13 +157,15 @@ void bind_slots(model *system, lag_table *lags) {
     int n_roots = 0;
     const node ***places = find_readers(system, &n_roots);
     const node **roots = JOB_NEW(system->graph->work, const node *, n_roots);
-    for (int i = 0; i < n_roots; i++)
+    for (int i = 0; i < n_roots; i++) {
         roots[i] = *places[i];
+    }
     binder pass = {.system = system};
     system->n_states = system->source->n_states;
     survey(&pass, roots, n_roots);
     rewrite_nodes(system->graph, roots, n_roots, WALK_ALL, bind_node, &pass);
-    for (int i = 0; i < n_roots; i++)
+    for (int i = 0; i < n_roots; i++) {
         *places[i] = roots[i];
+    }
     measure_lags(system, lags);
 }

@@ -11,8 +11,9 @@ static const node *decide(dag *graph, node_op test, const node *level) {
 /* A level that only modes can change needs no watching. */
 static const node *mode_of(switch_set *set, model_switch wanted) {
     dag *graph = set->graph;
-    if (!(wanted.level->traits & (ON_TIME | ON_STATE)))
+    if (!(wanted.level->traits & (ON_TIME | ON_STATE))) {
         return decide(graph, wanted.test, wanted.level);
+    }
     wanted.mode = decide(graph, wanted.test, wanted.plain_level);
     int index = map_index(&set->by_mode, node_key(wanted.mode));
     if (index < 0) {
@@ -24,8 +25,9 @@ static const node *mode_of(switch_set *set, model_switch wanted) {
 }
 
 static const node *level_of(dag *graph, node_op op, const node *const operand[3]) {
-    if (!operand[1])
+    if (!operand[1]) {
         return operand[0];
+    }
     return op == OP_MAX ? dag_sub(graph, operand[0], operand[1])
                         : dag_sub(graph, operand[1], operand[0]);
 }

@@ -4,8 +4,9 @@
 
 /* Gives the function's name, or "NULL" if there is nothing to compute. */
 static const char *print_vector(c_writer *writer, c_function function) {
-    if (function.count == 0)
+    if (function.count == 0) {
         return "NULL";
+    }
     function.dialect = C_SCALAR;
     print_function(writer, function);
     return function.name;
@@ -22,22 +23,26 @@ void print_equations(c_writer *writer) {
     c_field(writer, "rhs", "%s", print_vector(writer, at_each_step("rhs", code->rhs, n)));
     if (code->growth) {
         C_PRINT(writer, "/* The same, but with g in place of x*g. */\n");
-        c_field(writer, "growth", "%s", print_vector(writer, at_each_step("growth", code->growth, n)));
+        c_field(writer, "growth", "%s",
+                print_vector(writer, at_each_step("growth", code->growth, n)));
     }
 }
 
 static void print_switch(c_writer *writer, const model_switch *item, bool in_equations) {
     const char *kind = item->test == OP_LESS ? "POSITIVE" : "NON_NEGATIVE";
-    C_PRINT(writer, "    {.kind = DDE_SWITCH_%s, .jumps = %s, .in_equations = %s, .uses_state = %s,\n",
+    C_PRINT(writer,
+            "    {.kind = DDE_SWITCH_%s, .jumps = %s, .in_equations = %s, .uses_state = %s,\n",
             item->test == OP_FLOOR ? "FLOOR" : kind, c_bool(item->jumps), c_bool(in_equations),
             c_bool(item->plain_level->traits & ON_STATE));
-    C_PRINT(writer, "     .text = %s, .line = %d},\n", c_quote(writer, item->where), item->where->line);
+    C_PRINT(writer, "     .text = %s, .line = %d},\n", c_quote(writer, item->where),
+            item->where->line);
 }
 
 /* A history has no modes to read. */
 static void print_switch_set(c_writer *writer, const switch_set *set, bool of_history) {
-    if (set->count == 0)
+    if (set->count == 0) {
         return;
+    }
     const char *name = of_history ? "history_switches" : "switches";
     const node **levels = JOB_NEW(writer->work, const node *, set->count);
     C_PRINT(writer, "static const dde_switch %s[] = {\n", name);
@@ -46,7 +51,8 @@ static void print_switch_set(c_writer *writer, const switch_set *set, bool of_hi
         print_switch(writer, &set->items[i], of_history || i < writer->code->n_equation_switches);
     }
     C_PRINT(writer, "};\n\n");
-    const c_function function = at_each_step(of_history ? "history_levels" : "levels", levels, set->count);
+    const c_function function =
+        at_each_step(of_history ? "history_levels" : "levels", levels, set->count);
     c_field(writer, name, "{.count = %d, .items = %s, .levels = %s}", set->count, name,
             print_vector(writer, function));
 }
@@ -55,11 +61,13 @@ void print_switches(c_writer *writer) {
     const switch_set *set = &writer->code->switches;
     print_switch_set(writer, set, false);
     print_switch_set(writer, &writer->code->history_switches, true);
-    if (set->count == 0)
+    if (set->count == 0) {
         return;
+    }
     const node **modes = JOB_NEW(writer->work, const node *, set->count);
-    for (int i = 0; i < set->count; i++)
+    for (int i = 0; i < set->count; i++) {
         modes[i] = set->items[i].mode;
+    }
     c_function settle = at_each_step("settle", modes, set->count);
     settle.shape = C_SETTLE;
     settle.offset = writer->system->n_slots;
@@ -67,19 +75,23 @@ void print_switches(c_writer *writer) {
 }
 
 static void print_tensor(c_writer *writer, const char *name, const tensor *entries, int width) {
-    if (entries->omitted)
+    if (entries->omitted) {
         c_field(writer, name, "{.omitted = true}");
-    if (entries->count == 0)
+    }
+    if (entries->count == 0) {
         return;
+    }
     int *flat = JOB_NEW(writer->work, int, width * entries->count);
-    for (int i = 0; i < width * entries->count; i++)
+    for (int i = 0; i < width * entries->count; i++) {
         flat[i] = entries->index[i / width].at[i % width];
+    }
     c_int_array(writer, C_TEXT(writer, "%s_index", name), flat, width * entries->count);
     print_vector(writer, (c_function){.name = name,
                                       .hot = entries == &writer->code->d_slot,
                                       .count = entries->count,
                                       .values = entries->values});
-    c_field(writer, name, "{.count = %d, .index = %s_index, .values = %s}", entries->count, name, name);
+    c_field(writer, name, "{.count = %d, .index = %s_index, .values = %s}", entries->count, name,
+            name);
 }
 
 void print_derivatives(c_writer *writer) {
@@ -90,6 +102,7 @@ void print_derivatives(c_writer *writer) {
     print_tensor(writer, "d_param", &code->d_param, 2);
     print_tensor(writer, "d_slot_param", &code->d_slot_param, 3);
     print_tensor(writer, "d_time", &code->d_time, 1);
-    c_field(writer, "equations", "%s",
-            print_formula(writer, "equations", writer->system->equations, writer->system->n_states));
+    c_field(
+        writer, "equations", "%s",
+        print_formula(writer, "equations", writer->system->equations, writer->system->n_states));
 }

@@ -6,8 +6,9 @@ static const char *print_apply(c_writer *writer, int i) {
     const spec_pulse *pulse = &writer->system->source->pulses[i];
     const char *name = C_TEXT(writer, "pulse%d_apply", i);
     int *targets = JOB_NEW(writer->work, int, pulse->n_assignments);
-    for (int k = 0; k < pulse->n_assignments; k++)
+    for (int k = 0; k < pulse->n_assignments; k++) {
         targets[k] = pulse->assignments[k].index;
+    }
     print_function(writer, (c_function){.name = name,
                                         .dialect = C_SCALAR,
                                         .in_place = true,
@@ -20,38 +21,43 @@ static const char *print_apply(c_writer *writer, int i) {
 static void add_pulse_row(c_writer *writer, buffer *rows, int i) {
     const spec_pulse *pulse = &writer->system->source->pulses[i];
     const node *trigger = writer->code->triggers[i];
-    if (pulse->kind == PULSE_WHEN)
-        buffer_printf(rows, "    {.kind = DDE_PULSE_WHEN, .time = DDE_NONE, .condition = %s",
-                      print_scalar(writer, C_TEXT(writer, "pulse%d_condition", i), C_VALUE, trigger));
-    else
+    if (pulse->kind == PULSE_WHEN) {
+        buffer_printf(
+            rows, "    {.kind = DDE_PULSE_WHEN, .time = DDE_NONE, .condition = %s",
+            print_scalar(writer, C_TEXT(writer, "pulse%d_condition", i), C_VALUE, trigger));
+    } else {
         buffer_printf(rows, "    {.kind = DDE_PULSE_%s, .time = %d",
                       pulse->kind == PULSE_AT ? "AT" : "EVERY", c_constant(writer, trigger));
+    }
     buffer_printf(rows, ", .apply = %s, .line = %d},\n", print_apply(writer, i), pulse->where.line);
 }
 
 void print_pulses(c_writer *writer) {
     buffer rows = {.memory = writer->work->memory};
-    for (int i = 0; i < writer->system->source->n_pulses; i++)
+    for (int i = 0; i < writer->system->source->n_pulses; i++) {
         add_pulse_row(writer, &rows, i);
+    }
     c_table(writer, "dde_pulse", "pulses", &rows, writer->system->source->n_pulses);
 }
 
 static const char *print_printed(c_writer *writer, const char *name, const spec_printed *values,
                                  int count) {
     buffer rows = {.memory = writer->work->memory};
-    for (int k = 0; k < count; k++)
+    for (int k = 0; k < count; k++) {
         buffer_printf(&rows, "    {.index = %d, .value = %s, .unit = %s},\n", values[k].index,
                       c_number(writer, values[k].value), c_number(writer, values[k].unit));
+    }
     return c_array(writer, "dde_printed", name, &rows);
 }
 
 static const char *print_settings(c_writer *writer, int i) {
     const spec_claim *claim = &writer->system->source->claims[i];
     buffer rows = {.memory = writer->work->memory};
-    for (int k = 0; k < claim->n_settings; k++)
+    for (int k = 0; k < claim->n_settings; k++) {
         buffer_printf(&rows, "    {.param = %d, .value = %s},\n", claim->settings[k].index,
                       print_formula_object(writer, C_TEXT(writer, "claim%d_setting%d", i, k),
                                            writer->system->settings[i][k]));
+    }
     return c_array(writer, "dde_setting", C_TEXT(writer, "claim%d_settings", i), &rows);
 }
 
@@ -63,9 +69,9 @@ static void add_claim_row(c_writer *writer, buffer *rows, int i) {
     const spec_claim *claim = &writer->system->source->claims[i];
     buffer_printf(rows, "    {.kind = DDE_CLAIM_%s, .line = %d, .text = %s,\n", kinds[claim->kind],
                   claim->where.line, c_string(writer, claim->text));
-    buffer_printf(rows, "     .n_values = %d, .values = %s", claim->n_values,
-                  print_printed(writer, C_TEXT(writer, "claim%d_values", i), claim->values,
-                                claim->n_values));
+    buffer_printf(
+        rows, "     .n_values = %d, .values = %s", claim->n_values,
+        print_printed(writer, C_TEXT(writer, "claim%d_values", i), claim->values, claim->n_values));
     buffer_printf(rows, ", .omega = %s, .l1_sign = %d,\n",
                   print_printed(writer, C_TEXT(writer, "claim%d_omega", i), claim->omega,
                                 claim->omega != NULL),
@@ -76,7 +82,8 @@ static void add_claim_row(c_writer *writer, buffer *rows, int i) {
 
 void print_claims(c_writer *writer) {
     buffer rows = {.memory = writer->work->memory};
-    for (int i = 0; i < writer->system->source->n_claims; i++)
+    for (int i = 0; i < writer->system->source->n_claims; i++) {
         add_claim_row(writer, &rows, i);
+    }
     c_table(writer, "dde_claim", "claims", &rows, writer->system->source->n_claims);
 }

@@ -7,11 +7,10 @@
 #include <inttypes.h>
 #include <string.h>
 
-static const char preamble[] = GENERATED_C_FIRST_LINE
-    "#include <dde/model.h>\n"
-    "\n"
-    "#include <math.h>\n"
-    "\n";
+static const char preamble[] = GENERATED_C_FIRST_LINE "#include <dde/model.h>\n"
+                                                      "\n"
+                                                      "#include <math.h>\n"
+                                                      "\n";
 
 static const char attributes[] =
     "/* Long functions come in parts, and those that are seldom called are not optimised. */\n"
@@ -64,10 +63,12 @@ static void add_display(buffer *out, const math *formula) {
 static void print_description(c_writer *writer) {
     const spec *source = writer->system->source;
     buffer mathml = {.memory = writer->work->memory};
-    for (int i = 0; i < source->n_states; i++)
+    for (int i = 0; i < source->n_states; i++) {
         add_display(&mathml, typeset_equation(writer->work, &source->states[i]));
-    for (int i = 0; i < source->n_lets; i++)
+    }
+    for (int i = 0; i < source->n_lets; i++) {
         add_display(&mathml, typeset_let(writer->work, &source->lets[i]));
+    }
     c_text_array(writer, "source", source->text);
     c_text_array(writer, "mathml", mathml.text);
     c_field(writer, "source", "source");
@@ -77,7 +78,8 @@ static void print_description(c_writer *writer) {
     const char *file = slash ? slash + 1 : source->file;
     const char *dot = strrchr(file, '.');
     const size_t length = dot && dot > file ? (size_t)(dot - file) : strlen(file);
-    c_field(writer, "name", "%s", c_string(writer, arena_strndup(writer->work->memory, file, length)));
+    c_field(writer, "name", "%s",
+            c_string(writer, arena_strndup(writer->work->memory, file, length)));
     c_field(writer, "file", "%s", c_string(writer, file));
 }
 

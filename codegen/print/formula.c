@@ -6,14 +6,14 @@
 #include <math.h>
 
 static const char *const op_names[OP_COUNT] = {
-    [OP_TIME] = "TIME", [OP_PARAM] = "PARAM",   [OP_SLOT] = "SLOT",
-    [OP_NEG] = "NEG",   [OP_EXP] = "EXP",       [OP_LOG] = "LOG",
-    [OP_SQRT] = "SQRT", [OP_SIN] = "SIN",       [OP_COS] = "COS",
-    [OP_TAN] = "TAN",   [OP_ATAN] = "ATAN",     [OP_SINH] = "SINH",
-    [OP_COSH] = "COSH", [OP_TANH] = "TANH",     [OP_ABS] = "ABS",
-    [OP_FLOOR] = "FLOOR", [OP_ADD] = "ADD",     [OP_SUB] = "SUB",
-    [OP_MUL] = "MUL",   [OP_DIV] = "DIV",       [OP_POW] = "POW",
-    [OP_MIN] = "MIN",   [OP_MAX] = "MAX",       [OP_LESS] = "LESS",
+    [OP_TIME] = "TIME",   [OP_PARAM] = "PARAM",   [OP_SLOT] = "SLOT",
+    [OP_NEG] = "NEG",     [OP_EXP] = "EXP",       [OP_LOG] = "LOG",
+    [OP_SQRT] = "SQRT",   [OP_SIN] = "SIN",       [OP_COS] = "COS",
+    [OP_TAN] = "TAN",     [OP_ATAN] = "ATAN",     [OP_SINH] = "SINH",
+    [OP_COSH] = "COSH",   [OP_TANH] = "TANH",     [OP_ABS] = "ABS",
+    [OP_FLOOR] = "FLOOR", [OP_ADD] = "ADD",       [OP_SUB] = "SUB",
+    [OP_MUL] = "MUL",     [OP_DIV] = "DIV",       [OP_POW] = "POW",
+    [OP_MIN] = "MIN",     [OP_MAX] = "MAX",       [OP_LESS] = "LESS",
     [OP_EQUAL] = "EQUAL", [OP_SELECT] = "SELECT", [OP_LESS_EQUAL] = "LESS_EQUAL"};
 
 /* A term that is fixed but undefined stays whole, so that the runtime can name it. */
@@ -22,10 +22,12 @@ static bool is_open(const void *context, const node *term) {
     return !node_is_fixed(term) || !isfinite(term->value);
 }
 
-static const node *natural_logarithm(void *context, const node *term, const node *const operand[3]) {
+static const node *natural_logarithm(void *context, const node *term,
+                                     const node *const operand[3]) {
     dag *graph = context;
-    if (term->op != OP_LOG10 || !is_open(NULL, term))
+    if (term->op != OP_LOG10 || !is_open(NULL, term)) {
         return dag_rebuild(graph, term, operand);
+    }
     return dag_div(graph, dag_unary(graph, OP_LOG, operand[0]), dag_number(graph, log(10)));
 }
 
@@ -37,28 +39,34 @@ static bool can_be_undefined(node_op op) {
 static void print_node(c_writer *writer, const schedule_step *step) {
     const node *term = step->term;
     if (step->operand[0] < 0 && node_is_fixed(term)) {
-        C_PRINT(writer, "    {.op = DDE_OP_NUMBER, .number = %s},\n", c_number(writer, term->value));
+        C_PRINT(writer, "    {.op = DDE_OP_NUMBER, .number = %s},\n",
+                c_number(writer, term->value));
         return;
     }
     C_PRINT(writer, "    {.op = DDE_OP_%s", op_names[term->op]);
-    if (term->op == OP_PARAM || term->op == OP_SLOT)
+    if (term->op == OP_PARAM || term->op == OP_SLOT) {
         C_PRINT(writer, ", .a = %d", term->index);
-    for (int k = 0; k < node_arity(term); k++)
+    }
+    for (int k = 0; k < node_arity(term); k++) {
         C_PRINT(writer, ", .%c = %d", 'a' + k, step->operand[k]);
-    if (can_be_undefined(term->op) && term->where)
+    }
+    if (can_be_undefined(term->op) && term->where) {
         C_PRINT(writer, ", .text = %s", c_quote(writer, term->where));
+    }
     C_PRINT(writer, "},\n");
 }
 
-const char *print_formula(c_writer *writer, const char *name, const node *const *roots, int n_roots) {
+const char *print_formula(c_writer *writer, const char *name, const node *const *roots,
+                          int n_roots) {
     dag *graph = writer->system->graph;
     const walk_filter open = {is_open, NULL};
     const node **outputs = node_list(writer->work, roots, n_roots);
     rewrite_nodes(graph, outputs, n_roots, open, natural_logarithm, graph);
     const schedule plan = schedule_nodes(graph, outputs, n_roots, open);
     C_PRINT(writer, "static const dde_node %s_nodes[] = {\n", name);
-    for (int i = 0; i < plan.count; i++)
+    for (int i = 0; i < plan.count; i++) {
         print_node(writer, &plan.steps[i]);
+    }
     C_PRINT(writer, "};\n");
     c_int_array(writer, C_TEXT(writer, "%s_outputs", name), plan.roots, n_roots);
     return C_TEXT(writer, "{%d, %s_nodes, %d, %s_outputs}", plan.count, name, n_roots, name);

@@ -5,7 +5,8 @@
 #include "codegen/print/writer.h"
 
 /* Defines its arrays, and gives its initialiser. The roots read no modes. */
-const char *print_formula(c_writer *writer, const char *name, const node *const *roots, int n_roots);
+const char *print_formula(c_writer *writer, const char *name, const node *const *roots,
+                          int n_roots);
 
 /* Defines a formula of one output, and gives its address. */
 const char *print_formula_object(c_writer *writer, const char *name, const node *root);

@@ -17,10 +17,12 @@ typedef struct {
 /* A cold function computes the parameter terms that no hot one has hoisted. */
 static bool is_computed(const void *context, const node *term) {
     const request *asked = context;
-    if (term->traits & VARIES)
+    if (term->traits & VARIES) {
         return true;
-    if (node_is_fixed(term) || asked->function->hot)
+    }
+    if (node_is_fixed(term) || asked->function->hot) {
         return false;
+    }
     return asked->function->shape == C_PREPARE || c_find_constant(asked->writer, term) < 0;
 }
 
@@ -51,9 +53,11 @@ static void mark_unused(c_writer *writer, c_shape shape, const c_part *part, boo
         {"out", shape == C_VECTOR && !part->stores},
         {"shared", split && !part->uses_shared},
     };
-    for (size_t i = 0; i < sizeof arguments / sizeof *arguments; i++)
-        if (arguments[i].unused)
+    for (size_t i = 0; i < sizeof arguments / sizeof *arguments; i++) {
+        if (arguments[i].unused) {
             C_PRINT(writer, "    (void)%s;\n", arguments[i].name);
+        }
+    }
 }
 
 static void print_part(c_writer *writer, c_shape shape, const c_part *part, bool split) {
@@ -74,8 +78,10 @@ static void print_split(c_writer *writer, const c_function *function, c_body bod
     }
     C_PRINT(writer, "static %svoid %s(%s) {\n    %s shared[%d];\n", function->qualifiers,
             function->name, list, type, body.n_shared > 0 ? body.n_shared : 1);
-    for (int i = 0; i < body.n_parts; i++)
-        C_PRINT(writer, "    %s_%d(%s, shared);\n", function->name, i + 1, arguments[function->shape]);
+    for (int i = 0; i < body.n_parts; i++) {
+        C_PRINT(writer, "    %s_%d(%s, shared);\n", function->name, i + 1,
+                arguments[function->shape]);
+    }
     C_PRINT(writer, "}\n\n");
 }
 
@@ -106,6 +112,11 @@ void print_function(c_writer *writer, c_function function) {
 }
 
 const char *print_scalar(c_writer *writer, const char *name, c_shape shape, const node *value) {
-    print_function(writer, (c_function){.name = name, .shape = shape, .dialect = C_SCALAR, .hot = true, .count = 1, .values = &value});
+    print_function(writer, (c_function){.name = name,
+                                        .shape = shape,
+                                        .dialect = C_SCALAR,
+                                        .hot = true,
+                                        .count = 1,
+                                        .values = &value});
     return name;
 }

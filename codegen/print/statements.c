@@ -74,17 +74,19 @@ static void load_shared(printer *p, cell *earlier) {
 static c_operand fetch(printer *p, int step) {
     cell *wanted = &p->cells[step];
     const node *term = p->plan->steps[step].term;
-    if (node_is_fixed(term))
+    if (node_is_fixed(term)) {
         return c_literal(p->writer, term->value);
+    }
     if (term->op == OP_TIME) {
         current(p)->reads_time = true;
         return (c_operand){"t", C_ATOM, false};
     }
     if (!wanted->pending && wanted->part != p->body.n_parts) {
-        if (wanted->named)
+        if (wanted->named) {
             load_shared(p, wanted);
-        else
+        } else {
             load_input(p, wanted, term);
+        }
     }
     wanted->part = p->body.n_parts;
     wanted->pending = false;
@@ -103,11 +105,14 @@ static void give_name(printer *p, cell *result) {
 static void make_room(printer *p) {
     const c_shape shape = p->function->shape;
     if (++p->steps_in_part < STEPS_PER_PART || p->function->in_place || shape == C_VALUE ||
-        shape == C_HISTORY)
+        shape == C_HISTORY) {
         return;
-    for (int i = 0; i < p->n_waiting; i++)
-        if (p->cells[p->waiting[i]].pending)
+    }
+    for (int i = 0; i < p->n_waiting; i++) {
+        if (p->cells[p->waiting[i]].pending) {
             give_name(p, &p->cells[p->waiting[i]]);
+        }
+    }
     start_part(p);
 }
 
@@ -117,8 +122,9 @@ static void compute(printer *p, int index) {
     c_operand operand[3] = {{0}};
     for (int k = 0; k < node_arity(step->term); k++) {
         cell *part = &p->cells[step->operand[k]];
-        if (part->pending && strlen(part->value.text) > LONGEST_INLINE)
+        if (part->pending && strlen(part->value.text) > LONGEST_INLINE) {
             give_name(p, part);
+        }
         operand[k] = fetch(p, step->operand[k]);
     }
     cell *result = &p->cells[index];
@@ -138,12 +144,13 @@ static void store(printer *p, int output) {
     const char *value = c_typed(p->writer, function->dialect, fetch(p, p->plan->roots[output]));
     c_part *part = current(p);
     part->stores = true;
-    if (!arrays[function->shape])
+    if (!arrays[function->shape]) {
         buffer_printf(&part->code, "    return %s;\n", value);
-    else
+    } else {
         buffer_printf(&part->code, "    %s[%d] = %s;\n", arrays[function->shape],
                       function->targets ? function->targets[output] : function->offset + output,
                       value);
+    }
 }
 
 c_body write_statements(c_writer *writer, const c_function *function, const schedule *plan) {
@@ -152,9 +159,11 @@ c_body write_statements(c_writer *writer, const c_function *function, const sche
     p.waiting = JOB_NEW(writer->work, int, plan->count);
     start_part(&p);
     for (int output = 0, next = 0; output < function->count; output++) {
-        for (; next <= plan->roots[output]; next++)
-            if (plan->steps[next].operand[0] >= 0)
+        for (; next <= plan->roots[output]; next++) {
+            if (plan->steps[next].operand[0] >= 0) {
                 compute(&p, next);
+            }
+        }
         store(&p, output);
     }
     return p.body;

@@ -14,8 +14,9 @@ enum {
 };
 
 int c_find_constant(const c_writer *writer, const node *term) {
-    if (term->op == OP_PARAM)
+    if (term->op == OP_PARAM) {
         return term->index;
+    }
     const int index = map_index(&writer->hoisted_at, node_key(term));
     return index < 0 ? -1 : writer->system->source->n_params + index;
 }
@@ -37,42 +38,51 @@ static const char *identifier(const c_writer *writer, char prefix, int index, bo
                               const char *name) {
     buffer spelt = {.memory = writer->work->memory};
     for (const char *at = name; *at && spelt.length < LONGEST_NAME; at++) {
-        if (is_word_character(*at))
+        if (is_word_character(*at)) {
             buffer_putc(&spelt, *at);
-        else if (dde_greek_name(at))
+        } else if (dde_greek_name(at)) {
             buffer_puts(&spelt, dde_greek_name(at));
+        }
     }
-    if (numbered || strcmp(buffer_text(&spelt), name) != 0)
+    if (numbered || strcmp(buffer_text(&spelt), name) != 0) {
         return C_TEXT(writer, "%c%d_%s", prefix, index, buffer_text(&spelt));
+    }
     return C_TEXT(writer, "%c_%s", prefix, name);
 }
 
 const char *c_leaf_name(const c_writer *writer, const node *leaf) {
     const model *system = writer->system;
-    if (leaf->op == OP_MODE)
+    if (leaf->op == OP_MODE) {
         return C_TEXT(writer, "mode%d", leaf->index);
-    if (leaf->op == OP_PARAM)
-        return identifier(writer, 'p', leaf->index, false, system->source->params[leaf->index].name);
+    }
+    if (leaf->op == OP_PARAM) {
+        return identifier(writer, 'p', leaf->index, false,
+                          system->source->params[leaf->index].name);
+    }
     const model_slot slot = system->slots[leaf->index];
     return identifier(writer, 'u', leaf->index, slot.lag > 0, system->states[slot.state].name);
 }
 
 const char *c_number(const c_writer *writer, double value) {
-    if (isnan(value))
+    if (isnan(value)) {
         return "NAN";
-    if (isinf(value))
+    }
+    if (isinf(value)) {
         return value < 0 ? "-HUGE_VAL" : "HUGE_VAL";
+    }
     const digits shortest = number_digits(value);
     return C_TEXT(writer, "%s%s", shortest.text, strpbrk(shortest.text, ".e") ? "" : ".0");
 }
 
 /* At most `length` bytes, ending between two characters. */
 static size_t fitting(const char *text, size_t length) {
-    if (length <= LONGEST_STRING)
+    if (length <= LONGEST_STRING) {
         return length;
+    }
     length = LONGEST_STRING;
-    while (length > LONGEST_STRING - 4 && ((unsigned char)text[length] & 0xC0) == 0x80)
+    while (length > LONGEST_STRING - 4 && ((unsigned char)text[length] & 0xC0) == 0x80) {
         length--;
+    }
     return length;
 }
 
@@ -81,14 +91,15 @@ static void write_string(buffer *out, const char *text, size_t length) {
     buffer_putc(out, '"');
     for (size_t i = 0; i < length; i++) {
         const unsigned char byte = (unsigned char)text[i];
-        if (byte == '\n')
+        if (byte == '\n') {
             buffer_puts(out, "\\n");
-        else if (byte < ' ' || byte > '~')
+        } else if (byte < ' ' || byte > '~') {
             buffer_printf(out, "\\%03o", byte);
-        else if (byte == '"' || byte == '\\' || (byte == '?' && i > 0 && text[i - 1] == '?'))
+        } else if (byte == '"' || byte == '\\' || (byte == '?' && i > 0 && text[i - 1] == '?')) {
             buffer_printf(out, "\\%c", byte);
-        else
+        } else {
             buffer_putc(out, text[i]);
+        }
     }
     buffer_putc(out, '"');
 }
@@ -107,8 +118,9 @@ void c_text_array(c_writer *writer, const char *name, const char *text) {
     C_PRINT(writer, "static const char *const %s[] = {\n", name);
     while (*text) {
         size_t length = 1;
-        while (length <= LONGEST_STRING && text[length] && text[length - 1] != '\n')
+        while (length <= LONGEST_STRING && text[length] && text[length - 1] != '\n') {
             length++;
+        }
         length = fitting(text, length);
         buffer_puts(&writer->out, "    ");
         write_string(&writer->out, text, length);
@@ -119,8 +131,9 @@ void c_text_array(c_writer *writer, const char *name, const char *text) {
 }
 
 const char *c_int_array(c_writer *writer, const char *name, const int *items, int count) {
-    if (count == 0)
+    if (count == 0) {
         return "NULL";
+    }
     size_t line_start = writer->out.length;
     C_PRINT(writer, "static const int %s[] = {", name);
     for (int i = 0; i < count; i++) {
@@ -137,8 +150,9 @@ const char *c_int_array(c_writer *writer, const char *name, const int *items, in
 }
 
 const char *c_array(c_writer *writer, const char *type, const char *name, const buffer *rows) {
-    if (rows->length == 0)
+    if (rows->length == 0) {
         return "NULL";
+    }
     C_PRINT(writer, "static const %s %s[] = {\n%s};\n\n", type, name, rows->text);
     return name;
 }

@@ -26,7 +26,8 @@ int c_find_constant(const c_writer *writer, const node *term);
 /* The C name of an input, such as p_alpha, u_x for the state now and u3_x for slot 3. */
 const char *c_leaf_name(const c_writer *writer, const node *leaf);
 
-/* As C literals, in the writer's memory. A string is cut if it is longer than C promises to take. */
+/* As C literals, in the writer's memory. A string is cut if it is longer than C promises to take.
+ */
 const char *c_number(const c_writer *writer, double value);
 const char *c_string(const c_writer *writer, const char *text);
 
