@@ -1,0 +1,87 @@
+/* The solution of a system, advanced one accepted step at a time.
+ *
+ * Between its ends each step is a polynomial, accurate to the tolerance. Steps end at switches,
+ * pulses and breakpoints, so the solution is smooth inside one. */
+#ifndef DDE_INTEGRATE_INTEGRATOR_H
+#define DDE_INTEGRATE_INTEGRATOR_H
+
+#include "core/system.h"
+
+#define DDE_DEFAULT_RTOL 1e-9
+
+typedef enum {
+    DDE_METHOD_AUTO, /* changes between the other two as stiffness comes and goes */
+    DDE_METHOD_EXPLICIT,
+    DDE_METHOD_IMPLICIT
+} dde_method;
+
+/* Writes values at a time t that is not after the start. */
+typedef void dde_past_fn(void *context, double t, double *values);
+
+/* {0} gives the defaults. */
+typedef struct {
+    double start;
+    double rtol;     /* 0 for DDE_DEFAULT_RTOL */
+    double atol;     /* 0 keeps the error relative, in any units; per-capita states ignore it */
+    double max_step; /* 0 for no limit */
+    double keep;     /* how far back dde_integrator_eval must reach, if beyond the longest lag */
+    dde_method method;
+
+    dde_past_fn *history; /* the visible states, in place of the spec's history and initial */
+
+    /* Solutions of the variational equation, carried after the states. Refused for a model with
+     * pulses or with a jump in its equations that depends on the state. */
+    int n_tangents;
+    dde_past_fn *tangent_history; /* n_states values for each tangent */
+
+    void *context; /* for both functions */
+} dde_integrator_options;
+
+typedef struct {
+    long steps; /* accepted */
+    long implicit_steps;
+    long rejected;
+    long evaluations; /* of the right-hand side */
+    long factorisations;
+    long breakpoints; /* steps that ended at one, or at a switch */
+    long pulses;
+} dde_integrator_stats;
+
+typedef struct dde_integrator dde_integrator;
+
+/* The system's parameters are copied. A missing history is DDE_BAD_INPUT. Pulses due at the start
+ * fire here. On failure *integrator is NULL. */
+dde_status dde_integrator_create(dde_integrator **integrator, const dde_system *system,
+                                 const dde_integrator_options *options, dde_log *log);
+void dde_integrator_free(dde_integrator *integrator);
+
+/* Takes one step, which ends at `until` at the latest, and fires the pulses due at its end.
+ * `until` is finite and later than the present. After a failure the past can still be read. */
+dde_status dde_integrator_step(dde_integrator *integrator, double until, dde_log *log);
+
+/* Steps until the time is `until`. */
+dde_status dde_integrator_advance(dde_integrator *integrator, double until, dde_log *log);
+
+/* The end of the last step, and its start. */
+double dde_integrator_time(const dde_integrator *integrator);
+double dde_integrator_step_start(const dde_integrator *integrator);
+
+/* The longest constant lag, or the longest that a varying one has been. */
+double dde_integrator_longest_lag(const dde_integrator *integrator);
+
+/* Writes n_states*(1 + n_tangents) values, hidden states included, and their time derivatives;
+ * either array may be NULL. t is at most the present, and at least the last step's start less the
+ * longest lag or `keep`. At a pulse the value is the one after it. Derivatives before the start
+ * are NaN. */
+void dde_integrator_eval(dde_integrator *integrator, double t, double *x, double *dx);
+
+/* The same on the last step alone, so at its end the value is the one before any pulse. */
+void dde_integrator_eval_step(const dde_integrator *integrator, double t, double *x, double *dx);
+
+/* Replaces tangent j by the sum over k of mix[k + j*n_tangents] times tangent k, now and in all of
+ * the past. */
+void dde_integrator_mix_tangents(dde_integrator *integrator, const double *mix);
+
+dde_integrator_stats dde_integrator_statistics(const dde_integrator *integrator);
+
+#endif
