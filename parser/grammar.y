@@ -18,9 +18,7 @@
 %code {
 #include <string.h>
 
-#define YYLLOC_DEFAULT(result, parts, count) \
-    ((result) = (count) ? span_between(YYRHSLOC(parts, 1), YYRHSLOC(parts, count)) \
-                        : YYRHSLOC(parts, 0))
+#define YYLLOC_DEFAULT SPAN_OF_RULE
 #define WORK (line->work)
 
 static int yylex(SPEC_GRAMMAR_STYPE *value, span *where, statement *line);
@@ -170,10 +168,7 @@ open_call
 %%
 
 static int yylex(SPEC_GRAMMAR_STYPE *value, span *where, statement *line) {
-    const token *next = &line->tokens[line->n_read++];
-    value->TOKEN_NAME = next;
-    *where = next->where;
-    return next->kind;
+    return statement_next(line, &value->TOKEN_NAME, where);
 }
 
 /* With custom errors this is reached only when the parser's stack is full. */

@@ -51,8 +51,7 @@ static statement next_statement(draft *work, token **cursor, const token *end) {
     /* Papers and programs end an equation with a comma or a semicolon. */
     const int last_kind = line.tokens[line.n_tokens - 1].kind;
     line.n_tokens -= line.n_tokens > 1 && (last_kind == ',' || last_kind == ';');
-    const span last = line.tokens[line.n_tokens - 1].where;
-    line.tokens[line.n_tokens] = (token){TOKEN_END, {last.end, last.end, last.line}, ""};
+    statement_close(&line);
     return line;
 }
 
@@ -62,7 +61,7 @@ static bool closes(const token *open, const token *close) {
 
 static bool brackets_match(const statement *line) {
     diagnostics *report = line->work->report;
-    const token *open[LIMIT_NESTING];
+    const token *open[LIMIT_NESTING] = {0};
     int depth = 0;
     for (const token *at = line->tokens; at->kind != TOKEN_END; at++) {
         if (at->kind == '(' && depth == LIMIT_NESTING) {
@@ -134,7 +133,7 @@ static void salvage_names(const statement *line) {
 
 void read_spec(draft *work) {
     const token_list list = scan_spec(work->report);
-    const token *end = list.n_tokens > 0 ? &list.tokens[list.n_tokens] : list.tokens;
+    const token *end = tokens_end(&list);
     for (token *cursor = list.tokens; cursor != end;) {
         statement line = next_statement(work, &cursor, end);
         for (int i = 1; i < line.n_tokens; i++) {

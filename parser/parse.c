@@ -2,7 +2,10 @@
 
 #include "parser/check.h"
 #include "parser/encoding.h"
-#include "parser/reader.h"
+#include "parser/ode_reader.h"
+
+#include <string.h>
+#include <strings.h>
 
 /* NULL if the bytes are not text. */
 static draft *start_draft(diagnostics *report, const char *file, const char *bytes, size_t size) {
@@ -17,18 +20,34 @@ static draft *start_draft(diagnostics *report, const char *file, const char *byt
     return work;
 }
 
-static const spec *check_draft(draft *work) {
+static bool check_draft(draft *work) {
     resolve_names(work);
     const definition_order order = order_definitions(work);
     evaluator values = evaluator_start(work);
     check_expressions(&values, order);
     check_statements(&values);
     check_claims(&values);
-    if (work->report->n_errors > 0) {
-        return NULL;
+    if (work->report->n_errors == 0) {
+        warn_of_unused(work, order);
     }
-    warn_of_unused(work, order);
-    return &work->model;
+    return work->report->n_errors == 0;
+}
+
+static bool read_and_check_ode(draft *work, ode_file *file) {
+    *file = read_ode(work);
+    if (file->refused) {
+        return false;
+    }
+    ode_prepare(file);
+    if (check_draft(work)) {
+        ode_complete(file);
+    }
+    return work->report->n_errors == 0;
+}
+
+static bool names_ode_file(const char *file) {
+    const char *ending = strrchr(file, '.');
+    return ending != NULL && strcasecmp(ending, ".ode") == 0;
 }
 
 const spec *parse_spec(diagnostics *report, const char *file, const char *bytes, size_t size) {
@@ -36,13 +55,15 @@ const spec *parse_spec(diagnostics *report, const char *file, const char *bytes,
     if (work == NULL) {
         return NULL;
     }
+    if (names_ode_file(file)) {
+        return read_and_check_ode(work, &(ode_file){0}) ? &work->model : NULL;
+    }
     read_spec(work);
-    return check_draft(work);
+    return check_draft(work) ? &work->model : NULL;
 }
 
 const char *import_xppaut(diagnostics *report, const char *file, const char *bytes, size_t size) {
-    if (start_draft(report, file, bytes, size) != NULL) {
-        diagnose_error(report, (span){0}, "XPPAUT files cannot be read yet");
-    }
-    return NULL;
+    draft *work = start_draft(report, file, bytes, size);
+    ode_file read = {0};
+    return work != NULL && read_and_check_ode(work, &read) ? ode_as_spec(&read) : NULL;
 }

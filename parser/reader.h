@@ -19,6 +19,17 @@ typedef struct {
     expr *value;
 } assignment;
 
+/* Bison's YYLLOC_DEFAULT for spans. */
+#define SPAN_OF_RULE(result, parts, count) \
+    ((result) = (count) ? span_between(YYRHSLOC(parts, 1), YYRHSLOC(parts, count)) \
+                        : YYRHSLOC(parts, 0))
+
+/* Writes the token of kind 0 after the last. */
+void statement_close(statement *line);
+
+/* Hands a grammar the next token, and gives its kind. */
+int statement_next(statement *line, const token **value, span *where);
+
 /* layout.c */
 void read_spec(draft *work);
 
@@ -36,6 +47,7 @@ bool ends_operand(int kind);
 void explain_syntax_error(const statement *line, int position, const char *expected);
 
 /* statements.c: the grammar's actions. */
+bool has_zero_alone(const expr *head);
 spec_binding plain_binding(draft *work, assignment item);
 binding_list add_binding(draft *work, binding_list list, spec_binding item);
 void read_let(draft *work, assignment item);

@@ -9,7 +9,7 @@ static bool has_time_alone(const expr *head) {
     return head->n_operands == 1 && head->operands[0]->kind == EXPR_TIME;
 }
 
-static bool has_zero_alone(const expr *head) {
+bool has_zero_alone(const expr *head) {
     return head->n_operands == 1 && head->operands[0]->kind == EXPR_NUMBER &&
            head->operands[0]->number == 0;
 }
@@ -68,15 +68,11 @@ void read_equation(draft *work, const token *name, const expr *time, expr *value
     draft_add_state(work, (spec_binding){.name = name->text, .where = name->where, .value = value});
 }
 
-static bool is_state_name(const char *text) {
-    return *text != '\0' && (*text < '0' || *text > '9');
-}
-
 void read_quotient_equation(draft *work, assignment item, const token *denominator) {
     const expr *head = item.head;
     const span where = span_between(head->where, denominator->where);
     const char *state = head->name[0] == 'd' ? head->name + 1 : head->name;
-    if (state == head->name || !is_state_name(state) || strcmp(denominator->text, "dt") != 0 ||
+    if (state == head->name || !is_name(state) || strcmp(denominator->text, "dt") != 0 ||
         (head->n_operands > 0 && !has_time_alone(head))) {
         diagnose_error(work->report, where, "write an equation as x' = ... or dx/dt = ...");
         draft_add_casualty(work, state);

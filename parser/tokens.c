@@ -31,15 +31,14 @@ token *tokens_add(token_list *list, int kind) {
     return added;
 }
 
-/* A few letters have a compatibility form with spaces or signs in it. */
-static bool is_word(const char *text) {
+bool is_name(const char *text) {
     for (const char *at = text; *at != '\0'; at++) {
         const unsigned char byte = (unsigned char)*at;
-        if (byte < 0x80 && byte != '_' && !isalnum(byte)) {
+        if (byte < 0x80 && byte != '_' && byte != '.' && !isalnum(byte)) {
             return false;
         }
     }
-    return !isdigit((unsigned char)*text);
+    return strchr(".0123456789", *text) == NULL;
 }
 
 token *tokens_add_name(token_list *list, int kind) {
@@ -53,7 +52,7 @@ token *tokens_add_name(token_list *list, int kind) {
         diagnose_error(list->report, name->where, "a name may be at most %d bytes long",
                        LIMIT_NAME_LENGTH);
         name->text = diagnostics_quote(list->report, name->where);
-    } else if (!is_word(name->text)) {
+    } else if (!is_name(name->text)) {
         diagnose_error(list->report, name->where,
                        "a name starts with a letter and holds only letters, digits and '_'");
     }
@@ -64,6 +63,10 @@ void tokens_end_line(token_list *list) {
     if (list->n_tokens > 0 && list->tokens[list->n_tokens - 1].kind != '\n') {
         tokens_add(list, '\n');
     }
+}
+
+const token *tokens_end(const token_list *list) {
+    return list->n_tokens > 0 ? &list->tokens[list->n_tokens] : list->tokens;
 }
 
 span span_between(span first, span last) {

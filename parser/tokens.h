@@ -35,6 +35,12 @@ token *tokens_add_name(token_list *list, int kind);
 /* Appends a '\n', unless the line is empty. */
 void tokens_end_line(token_list *list);
 
+/* Just past the last token. */
+const token *tokens_end(const token_list *list);
+
+/* Letters, digits and '_' with no digit first; XPPAUT's names may also hold dots. */
+bool is_name(const char *text);
+
 span span_between(span first, span last);
 
 /* True if nothing stands between the two in the text. */
