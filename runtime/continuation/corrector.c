@@ -80,11 +80,7 @@ static bool converge(dde_tracer *tracer, double reach, double *z) {
     return false;
 }
 
-static bool find_tangent(dde_tracer *tracer, const double *heading, double *tangent) {
-    const dde_curve *curve = &tracer->work->curve;
-    dde_fill(tracer->size, 0, tangent);
-    tangent[tracer->size - 1] = 1;
-    curve->solve(curve->context, tangent);
+static bool normalise(const dde_tracer *tracer, const double *heading, double *tangent) {
     const double length = copysign(sqrt(dde_tracer_dot(tracer, tangent, tangent)),
                                    dde_tracer_dot(tracer, tangent, heading));
     for (int i = 0; i < tracer->size; i++) {
@@ -93,20 +89,30 @@ static bool find_tangent(dde_tracer *tracer, const double *heading, double *tang
     return isfinite(length) && length != 0;
 }
 
+static bool find_tangent(dde_tracer *tracer, const double *heading, double *tangent) {
+    const dde_curve *curve = &tracer->work->curve;
+    dde_fill(tracer->size, 0, tangent);
+    tangent[tracer->size - 1] = 1;
+    curve->solve(curve->context, tangent);
+    return normalise(tracer, heading, tangent);
+}
+
 bool dde_tracer_correct(dde_tracer *tracer, const double *heading, double reach,
                         dde_curve_point *point) {
     return converge(tracer, reach, point->z) && find_tangent(tracer, heading, point->tangent);
 }
 
-void dde_tracer_interpolate(const dde_tracer *tracer, double share, double *z) {
-    const dde_curve_point *from = &tracer->from, *to = &tracer->to;
-    const double rest = 1 - share;
-    const double alignment = dde_tracer_dot(tracer, from->tangent, to->tangent);
-    const double chord = share * share * (3 - 2 * share);
-    const double leaving = tracer->length * share * rest * rest;
-    const double arriving = -tracer->length * share * share * rest / alignment;
+void dde_tracer_interpolate(const dde_tracer *tracer, const dde_curve_point *a,
+                            const dde_curve_point *b, double share, const dde_curve_point *point) {
+    const double length = dde_tracer_advance(tracer, b->z) - dde_tracer_advance(tracer, a->z);
+    const double pace_a = length / dde_tracer_dot(tracer, tracer->from.tangent, a->tangent);
+    const double pace_b = length / dde_tracer_dot(tracer, tracer->from.tangent, b->tangent);
     for (int i = 0; i < tracer->size; i++) {
-        z[i] = from->z[i] + chord * (to->z[i] - from->z[i]) + leaving * from->tangent[i] +
-               arriving * to->tangent[i];
+        const double rise = b->z[i] - a->z[i], first = pace_a * a->tangent[i];
+        const double third = first + pace_b * b->tangent[i] - 2 * rise;
+        const double second = rise - first - third;
+        point->z[i] = a->z[i] + share * (first + share * (second + share * third));
+        point->tangent[i] = first + share * (2 * second + 3 * share * third);
     }
+    normalise(tracer, tracer->from.tangent, point->tangent);
 }

@@ -11,7 +11,7 @@ typedef struct dde_tracer_work {
     int capacity;
     double step; /* the length to try next */
     bool can_close;
-    dde_curve_point origin, trial;
+    dde_curve_point origin, trial, before, after;
     double *weights;
     double *bend; /* d tangent/ds over the latest step */
     double *row;  /* Newton keeps row.z as it is */
@@ -38,7 +38,8 @@ void dde_tracer_face(dde_tracer *tracer, const double *heading);
 bool dde_tracer_correct(dde_tracer *tracer, const double *heading, double reach,
                         dde_curve_point *point);
 
-/* The cubic through the ends of the latest step and their tangents. */
-void dde_tracer_interpolate(const dde_tracer *tracer, double share, double *z);
+/* The point at a share of the way along the cubic through two points of the latest step. */
+void dde_tracer_interpolate(const dde_tracer *tracer, const dde_curve_point *a,
+                            const dde_curve_point *b, double share, const dde_curve_point *point);
 
 #endif

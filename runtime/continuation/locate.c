@@ -7,13 +7,17 @@
 
 #define MOST_ITERATIONS 100
 
-bool dde_tracer_at(dde_tracer *tracer, double share) {
-    if (!tracer || tracer->length == 0) {
-        return false;
-    }
-    dde_tracer_interpolate(tracer, share, tracer->found.z);
+/* At this distance from a singular point, the cubic's error and Newton's noise are both small. */
+#define SAFE_DISTANCE 5e-4
+
+static bool correct_at(dde_tracer *tracer, double share, dde_curve_point *point) {
+    dde_tracer_interpolate(tracer, &tracer->from, &tracer->to, share, point);
     dde_tracer_face(tracer, tracer->from.tangent);
-    return dde_tracer_correct(tracer, tracer->from.tangent, tracer->length, &tracer->found);
+    return dde_tracer_correct(tracer, tracer->from.tangent, tracer->length, point);
+}
+
+bool dde_tracer_at(dde_tracer *tracer, double share) {
+    return tracer && tracer->length > 0 && correct_at(tracer, share, &tracer->found);
 }
 
 typedef struct {
@@ -21,12 +25,18 @@ typedef struct {
     dde_bracket bracket;
     dde_test_fn *test;
     void *context;
-    double latest; /* the share that `found` stands at */
+    const dde_curve_point *a, *b; /* the ends of the cubic to keep to; NULL for the curve itself */
+    double latest;                /* the share that `found` stands at */
 } search;
 
 static double test_at(search *s, double share) {
     s->latest = share;
-    return dde_tracer_at(s->tracer, share) ? s->test(s->context, &s->tracer->found) : NAN;
+    if (s->a) {
+        dde_tracer_interpolate(s->tracer, s->a, s->b, share, &s->tracer->found);
+    } else if (!dde_tracer_at(s->tracer, share)) {
+        return NAN;
+    }
+    return s->test(s->context, &s->tracer->found);
 }
 
 static double bracketed_test(double share, void *context) {
@@ -51,14 +61,54 @@ static double narrow(gsl_root_fsolver *solver, search *s) {
     return NAN;
 }
 
-double dde_tracer_locate(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *test,
-                         void *context) {
-    gsl_root_fsolver *solver = tracer ? gsl_root_fsolver_alloc(gsl_root_fsolver_brent) : NULL;
+static double find_zero(search s) {
+    const bool has_step = s.tracer && s.tracer->length > 0;
+    gsl_root_fsolver *solver = has_step ? gsl_root_fsolver_alloc(gsl_root_fsolver_brent) : NULL;
     if (!solver) {
         return NAN;
     }
-    search s = {tracer, bracket, test, context, NAN};
+    s.latest = NAN;
     const double share = narrow(solver, &s);
     gsl_root_fsolver_free(solver);
     return isnan(share) || (share != s.latest && isnan(test_at(&s, share))) ? NAN : share;
+}
+
+double dde_tracer_locate(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *test,
+                         void *context) {
+    return find_zero((search){tracer, bracket, test, context, NULL, NULL, 0});
+}
+
+/* Searches the cubic between the points of the curve at centre - margin and centre + margin. */
+static double find_zero_near(search s, double centre, double margin) {
+    dde_tracer_work *work = s.tracer->work;
+    if (!correct_at(s.tracer, centre - margin, &work->before) ||
+        !correct_at(s.tracer, centre + margin, &work->after)) {
+        return NAN;
+    }
+    s.a = &work->before;
+    s.b = &work->after;
+    s.bracket = (dde_bracket){0, 1, s.test(s.context, s.a), s.test(s.context, s.b)};
+    const bool is_bracketed = s.bracket.at_lo * s.bracket.at_hi <= 0;
+    return is_bracketed ? centre + margin * (2 * find_zero(s) - 1) : NAN;
+}
+
+double dde_tracer_locate_singular(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *test,
+                                  void *context) {
+    if (!tracer) {
+        return NAN;
+    }
+    search s = {tracer, bracket, test, context, &tracer->from, &tracer->to, 0};
+    const double rough = find_zero(s);
+    if (isnan(rough)) {
+        return NAN;
+    }
+    double margin = fmin(SAFE_DISTANCE / tracer->length, 0.5);
+    for (int tries = 0; tries < 4 && margin <= 0.5; tries++) {
+        const double share = find_zero_near(s, rough, margin);
+        if (!isnan(share)) {
+            return share;
+        }
+        margin *= 3;
+    }
+    return isnan(test_at(&s, rough)) ? NAN : rough;
 }

@@ -146,8 +146,8 @@ static bool closes(dde_tracer *tracer) {
         dde_tracer_dot(tracer, tracer->from.tangent, work->origin.tangent) <= 0) {
         return false;
     }
-    dde_tracer_interpolate(tracer, share, work->guess);
-    if (dde_tracer_distance(tracer, work->guess, work->origin.z) > tracer->length / 10) {
+    dde_tracer_interpolate(tracer, &tracer->from, &tracer->to, share, &tracer->found);
+    if (dde_tracer_distance(tracer, tracer->found.z, work->origin.z) > tracer->length / 10) {
         return false;
     }
     if (!dde_tracer_at(tracer, share) ||

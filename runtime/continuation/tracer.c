@@ -15,8 +15,8 @@ static bool make_room(dde_tracer *tracer, int size) {
         return true;
     }
     const int room = work->capacity == 0 ? size : 2 * size;
-    dde_curve_point *points[] = {&tracer->from, &tracer->to, &tracer->found, &work->origin,
-                                 &work->trial};
+    dde_curve_point *points[] = {&tracer->from, &tracer->to,   &tracer->found, &work->origin,
+                                 &work->trial,  &work->before, &work->after};
     double **vectors[] = {&work->weights, &work->bend, &work->row, &work->update, &work->guess};
     for (size_t i = 0; i < sizeof points / sizeof *points; i++) {
         *points[i] = new_point(work->pool, room);

@@ -103,6 +103,11 @@ typedef struct {
  * call of the test was at that point. It is a pole if the value there is not small. */
 double dde_tracer_locate(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *test, void *context);
 
+/* The same where another curve may cross, so that Newton cannot be trusted at the point itself.
+ * `found` is interpolated between points just either side of it, to about 1e-11. */
+double dde_tracer_locate_singular(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *test,
+                                  void *context);
+
 /* Replaces `to` after the problem has changed its discretisation: corrects z as dde_tracer_start()
  * does, and keeps the step length. False if that fails; then the caller may rebase again. */
 bool dde_tracer_rebase(dde_tracer *tracer, int size, const double *z, const double *tangent);

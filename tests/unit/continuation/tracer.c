@@ -114,6 +114,30 @@ static void zeros_of_a_test_are_located_to_rounding(void **state) {
     assert_int_equal(count, 2);
 }
 
+/* The curves x = exp(y) - 2 and x = 0, which cross at y = log 2. */
+static double crossed(double x, double y, double *gradient) {
+    gradient[0] = 2 * x - exp(y) + 2;
+    gradient[1] = -x * exp(y);
+    return x * (x - exp(y) + 2);
+}
+
+static double abscissa(void *context, const dde_curve_point *point) {
+    (void)context;
+    return point->z[0];
+}
+
+static void a_branch_point_is_passed_and_located(void **state) {
+    (void)state;
+    plane p = {.shape = crossed, .units = {1, 1}};
+    dde_tracer *tracer = start(&p, -1, 0, NULL);
+    while (tracer->to.z[0] < 0) {
+        assert_true(dde_tracer_step(tracer));
+    }
+    const dde_bracket bracket = {0, 1, tracer->from.z[0], tracer->to.z[0]};
+    assert_true(dde_tracer_locate_singular(tracer, bracket, abscissa, NULL) > 0);
+    assert_close(tracer->found.z[1], log(2), 1e-12, 0);
+}
+
 /* The curves x = sin(3y) + j/50 for every integer j. */
 static double waves(double x, double y, double *gradient) {
     const double k = 50 * acos(-1), phase = k * (x - sin(3 * y));
@@ -163,6 +187,7 @@ TEST_GROUP(tracer, cmocka_unit_test(a_circle_closes_in_the_same_steps_in_any_uni
            cmocka_unit_test(the_last_step_lands_on_the_bound),
            cmocka_unit_test(a_start_on_the_bound_facing_out_takes_no_step),
            cmocka_unit_test(zeros_of_a_test_are_located_to_rounding),
+           cmocka_unit_test(a_branch_point_is_passed_and_located),
            cmocka_unit_test(it_keeps_to_one_of_many_close_curves),
            cmocka_unit_test(it_stalls_where_the_curve_is_undefined),
            cmocka_unit_test(the_caller_can_cap_undo_and_rebase_steps))
