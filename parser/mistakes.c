@@ -138,6 +138,22 @@ static const char *unknown_statement(mistake *slip) {
         suggestion_text(slip->memory, meant, "; an equation reads x' = ..., a comment # ..."));
 }
 
+static const char *wrong_form(mistake *slip) {
+    const token *first = slip->first;
+    const token *at = slip->at;
+    if (first->kind == TOKEN_DOMAIN &&
+        (at[-1].kind == TOKEN_IN || at == first + 2 || at->kind == ')')) {
+        return "write a domain as 'domain x in [0, inf]'";
+    }
+    if (first->kind == TOKEN_NAME && first[1].kind == '/' && at < first + 4) {
+        return "write an equation as x' = ... or dx/dt = ...";
+    }
+    if (first->kind == TOKEN_CLAIM && at->kind == TOKEN_NAME && strstr(at->text, "critical")) {
+        return arena_printf(slip->memory, "a comma is missing before '%s'", at->text);
+    }
+    return NULL;
+}
+
 static const char *missing_operator(mistake *slip) {
     const token *at = slip->at;
     const token *before = at - 1;
@@ -164,7 +180,8 @@ static const char *missing_operator(mistake *slip) {
         return "write the power after the time, as in x(t - tau)^2, or put '*' before the bracket";
     }
     return arena_printf(slip->memory, "an operator is missing; for a product write %s*%s",
-                        shown(slip, before), shown(slip, at));
+                        before->kind == ')' ? "(...)" : shown(slip, before),
+                        at->kind == '(' ? "(...)" : shown(slip, at));
 }
 
 static bool compares(int kind) {
@@ -215,8 +232,8 @@ static const char *unexpected(mistake *slip) {
 void explain_syntax_error(const statement *line, int position, const char *expected) {
     /* Those after bad_start may look at the token before. */
     static const char *(*const rules[])(mistake *) = {
-        unknown_character, reserved_word,    bad_start,      decimal_comma, derivative,
-        unknown_statement, missing_operator, misplaced_sign, unexpected};
+        unknown_character, reserved_word, bad_start,        decimal_comma,  derivative,
+        unknown_statement, wrong_form,    missing_operator, misplaced_sign, unexpected};
     const token *at = &line->tokens[position];
     mistake slip = {line->work->report, line->work->memory, line->tokens, at, expected, at->where};
     const char *message = NULL;

@@ -144,6 +144,9 @@ static void add_comment(ode_file *file, span where) {
 static void read_line(ode_file *file) {
     token *line = file->line.tokens;
     const struct directive *directive = directive_of(line);
+    if (line->kind == '{' && file->refused) {
+        return; /* a row of a Markov variable's table */
+    }
     if (line->kind == '@') {
         ode_read_options(file);
     } else if (directive != NULL && directive->kind == LINE_IGNORED) {
@@ -213,12 +216,14 @@ static const char *syntax_advice(const token *line, const token *at) {
     if (at == line || (at == line + 1 && at->kind != '\'')) {
         return "; this line is no XPPAUT statement, and a comment starts with '#'";
     }
-    const bool after_value = at[-1].kind == ODE_NAME || at[-1].kind == ODE_NUMBER || at[-1].kind == ')';
+    const bool after_value =
+        at[-1].kind == ODE_NAME || at[-1].kind == ODE_NUMBER || at[-1].kind == ')';
     if (after_value && (at->kind == ODE_NAME || at->kind == ODE_NUMBER || at->kind == '(')) {
         return "; an operator such as '*' is missing before it";
     }
     if (at->kind == ODE_END) {
-        return after_value ? "; a bracket or an '=' is missing" : "; to continue it, end it with \\";
+        return after_value ? "; a bracket or an '=' is missing"
+                           : "; to continue it, end it with \\";
     }
     return at->kind == ',' && at[-1].kind == ODE_NUMBER ? "; a decimal takes a point" : "";
 }

@@ -47,7 +47,8 @@ spec_binding ode_declare(ode_file *file, spec_binding item) {
         diagnose_error(file->work->report, item.where,
                        "XPPAUT reserves '%s', so it cannot be used as a name", written);
     } else if (strcmp(item.name, written) != 0) {
-        diagnose_warning(file->work->report, item.where, "'%s' is renamed '%s'", written, item.name);
+        diagnose_warning(file->work->report, item.where, "'%s' is renamed '%s'", written,
+                         item.name);
     }
     return item;
 }

@@ -21,7 +21,8 @@ static void read_option(ode_file *file, const token *name, const token *value) {
                        "supported");
         file->refused = true;
     } else if (strcmp(name->text, "fold") == 0) {
-        diagnose_warning(report, where, "'fold' is ignored: the state is not taken modulo a period");
+        diagnose_warning(report, where,
+                         "'fold' is ignored: the state is not taken modulo a period");
     } else if (strcmp(name->text, "delay") == 0) {
         file->allows_delays = number > 0;
     } else if (strcmp(name->text, "total") == 0) {

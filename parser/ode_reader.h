@@ -25,7 +25,7 @@ typedef struct {
     bool allows_delays; /* by "@ delay=" */
     double from, total; /* the options t0 and total, or 0 */
     binding_list histories, inits, auxiliaries;
-    ode_start *starts;  /* for each state */
+    ode_start *starts;   /* for each state */
     int first_auxiliary; /* in the list of lets */
     span first_delay;
     span helper_uses[ODE_N_HELPERS]; /* the first call of each; line 0 if there is none */

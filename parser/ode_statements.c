@@ -94,8 +94,9 @@ expr *ode_call(ode_file *file, expr *call) {
     }
     if (strcmp(call->name, "mod") == 0 && call->n_operands == 2 &&
         call->operands[1]->kind == EXPR_NEGATE) {
-        diagnose_warning(file->work->report, call->where,
-                         "with a negative divisor, mod has the divisor's sign here, unlike XPPAUT's");
+        diagnose_warning(
+            file->work->report, call->where,
+            "with a negative divisor, mod has the divisor's sign here, unlike XPPAUT's");
     }
     ode_note_call(file, call);
     call->name = strcmp(call->name, "heav") == 0 ? "step" : ode_name(file, call->name);

@@ -49,8 +49,8 @@ static const operator_form *operator_of(const expr *node) {
 static void print_operand(buffer *out, const expr *node, binding_power outer, bool is_first) {
     const operator_form *form = operator_of(node);
     const bool needs_brackets =
-        form != NULL && (form->binds <= outer || (form->binds == BINDS_SIGN && !is_first &&
-                                                  outer == BINDS_PRODUCT));
+        form != NULL && (form->binds <= outer ||
+                         (form->binds == BINDS_SIGN && !is_first && outer == BINDS_PRODUCT));
     buffer_puts(out, needs_brackets ? "(" : "");
     print_expression(out, node);
     buffer_puts(out, needs_brackets ? ")" : "");

@@ -20,9 +20,9 @@ typedef struct {
 } assignment;
 
 /* Bison's YYLLOC_DEFAULT for spans. */
-#define SPAN_OF_RULE(result, parts, count) \
-    ((result) = (count) ? span_between(YYRHSLOC(parts, 1), YYRHSLOC(parts, count)) \
-                        : YYRHSLOC(parts, 0))
+#define SPAN_OF_RULE(result, parts, count)                                                         \
+    ((result) =                                                                                    \
+         (count) ? span_between(YYRHSLOC(parts, 1), YYRHSLOC(parts, count)) : YYRHSLOC(parts, 0))
 
 /* Writes the token of kind 0 after the last. */
 void statement_close(statement *line);

@@ -3,11 +3,13 @@
 #include "parser/symbols.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <string.h>
 
 typedef struct {
     draft *work;
     const spec_let *scope; /* whose body this is, or NULL */
+    bool in_domain;
 } resolver;
 
 /* True if two operands meet as in 1,5 and so may be one number. */
@@ -42,17 +44,17 @@ static void report_count(draft *work, expr *call, int wanted) {
     draft_spoil(call);
 }
 
+static bool looks_like_time(const expr *node) {
+    return node->kind == EXPR_TIME ||
+           (node->kind == EXPR_SUM && node->operands[0]->kind == EXPR_TIME);
+}
+
 static void refuse_call(draft *work, expr *call, const char *description) {
     const expr *operand = call->operands[0];
-    if (operand->kind == EXPR_TIME) {
-        diagnose_error(work->report, call->where,
-                       "'%s' is %s and does not vary; write %s alone, or %s*t", call->name,
-                       description, call->name, call->name);
-    } else {
-        diagnose_error(work->report, call->where,
-                       "'%s' is %s, not a function; for a product write %s*(%s)", call->name,
-                       description, call->name, diagnostics_quote(work->report, operand->where));
-    }
+    diagnose_error(work->report, call->where, "'%s' is %s, %s; for a product write %s*(%s)",
+                   call->name, description,
+                   looks_like_time(operand) ? "the same at all times" : "not a function",
+                   call->name, diagnostics_quote(work->report, operand->where));
     draft_spoil(call);
 }
 
@@ -82,11 +84,6 @@ static void resolve_builtin(draft *work, expr *node, const builtin *meaning) {
     } else if (node->n_operands != meaning->n_arguments) {
         report_count(work, node, meaning->n_arguments);
     }
-}
-
-static bool looks_like_time(const expr *node) {
-    return node->kind == EXPR_TIME ||
-           (node->kind == EXPR_SUM && node->operands[0]->kind == EXPR_TIME);
 }
 
 /* After "let f(x) = ...", f(t - tau) is easily written for f(x(t - tau)). */
@@ -137,6 +134,10 @@ static void resolve_name(const resolver *context, expr *node) {
     const builtin *given = builtin_named(node->name);
     if (declared != NULL) {
         resolve_declared(context->work, node, declared);
+    } else if (given != NULL && isinf(given->value) && !context->in_domain) {
+        diagnose_error(context->work->report, node->where,
+                       "infinity can stand only as a bound of a domain");
+        draft_spoil(node);
     } else if (given != NULL) {
         resolve_builtin(context->work, node, given);
     } else {
@@ -155,8 +156,15 @@ static void resolve(void *context, expr *node) {
 }
 
 void resolve_names(draft *work) {
-    resolver context = {work, NULL};
+    resolver context = {.work = work, .in_domain = true};
     symbols_declare(work);
+    for (int i = 0; i < work->n_settings; i++) {
+        if (work->settings[i].kind == SETTING_DOMAIN) {
+            resolve(&context, work->settings[i].state.value);
+            resolve(&context, work->settings[i].upper);
+        }
+    }
+    context.in_domain = false;
     draft_visit_roots(work, resolve, &context);
     for (int i = 0; i < work->model.n_params; i++) {
         resolve(&context, work->model.params[i].definition);
