@@ -1,5 +1,7 @@
 #include "codegen/algebra/poly.h"
 
+#include "codegen/base/number.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -101,17 +103,19 @@ poly poly_scale(job *work, monomial scale, poly b) {
     return poly_add(work, (poly){0}, scale, b);
 }
 
-/* Of whole numbers; of others, 1 unless they are equal. */
+static double euclid(double a, double b) {
+    return b > 0 ? euclid(b, fmod(a, b)) : a;
+}
+
+/* Of whole numbers and of fractions such as 2/3; of other numbers, 1 unless they are equal. */
 static double common_divisor(double a, double b) {
-    if (a != b && (a != floor(a) || b != floor(b) || a > 1e15 || b > 1e15)) {
-        return 1;
+    const bool decimal = number_is_short(a) && number_is_short(b);
+    const fraction x = decimal ? (fraction){a, 1} : number_as_fraction(a);
+    const fraction y = decimal ? (fraction){b, 1} : number_as_fraction(b);
+    if (x.top != floor(x.top) || y.top != floor(y.top) || !(x.top + y.top < 1e9)) {
+        return a == b ? a : 1;
     }
-    while (b > 0) {
-        const double rest = fmod(a, b);
-        a = b;
-        b = rest;
-    }
-    return a;
+    return euclid(x.top * y.bottom, y.top * x.bottom) / (x.bottom * y.bottom);
 }
 
 static int common_power(poly sum, factor candidate) {

@@ -17,6 +17,7 @@ static const node *under_power(const node *base) {
 }
 
 static int rank(const node *base) {
+    base = base->traits & VARIES ? under_power(base) : base;
     if (node_is_fixed(base)) {
         return 0;
     }
@@ -29,8 +30,8 @@ static int compare_factors(const void *left, const void *right) {
     const node *b = ((const placed_factor *)right)->part.base;
     const node *x = under_power(a);
     const node *y = under_power(b);
-    if (rank(x) != rank(y)) {
-        return rank(x) - rank(y);
+    if (rank(a) != rank(b)) {
+        return rank(a) - rank(b);
     }
     return x->op == y->op && x->index != y->index ? x->index - y->index : a->id - b->id;
 }
@@ -95,8 +96,8 @@ static const node *write_factor(algebra *terms, placed_factor placed, bool *belo
 static fraction coefficient_fraction(monomial term) {
     const double size = fabs(term.coefficient);
     const fraction ratio = number_as_fraction(size);
-    const bool halves = ratio.bottom == 2 || ratio.bottom == 4 || ratio.bottom == 8;
-    const bool natural = !number_is_short(size) || (halves && ratio.top < 4);
+    const bool halves = fmod(256, ratio.bottom) == 0;
+    const bool natural = !number_is_short(size) || (halves && ratio.top < 16);
     return term.count > 0 && natural ? ratio : (fraction){size, 1};
 }
 

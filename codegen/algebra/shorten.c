@@ -22,7 +22,7 @@ static long length(poly sum) {
 }
 
 static bool is_bracket_below(factor part) {
-    return part.power < 0 && node_is_sum(part.base);
+    return part.power < 0 && node_arity(part.base) > 0 && part.base->op != OP_POW;
 }
 
 static bool brackets_within(monomial a, monomial b) {
@@ -94,4 +94,33 @@ poly algebra_shorten(algebra *terms, poly sum) {
         result = poly_add(work, result, monomial_number(1), group);
     }
     return shorter(shorter(sum, result), joined(terms, result));
+}
+
+static bool divides_by_any(monomial term, monomial brackets) {
+    for (int k = 0; k < brackets.count; k++) {
+        if (monomial_power(term, brackets.factors[k].base) < 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+poly algebra_unnest(algebra *terms, poly product) {
+    job *work = terms->graph->work;
+    if (product.count != 1) {
+        return product;
+    }
+    const monomial given = product.terms[0];
+    monomial result = given;
+    for (int k = 0; k < given.count; k++) {
+        const factor part = given.factors[k];
+        const poly inner = algebra_open(terms, part.base);
+        if (part.power != 1 || inner.count < 2 || inner.count > MAX_TERMS ||
+            !divides_by_any(given, common_denominator(work, inner))) {
+            continue;
+        }
+        result = monomial_times(work, result, monomial_atom(work, part.base, 1), -1);
+        result = monomial_times(work, result, algebra_factor(terms, joined(terms, inner)), 1);
+    }
+    return poly_of(work, result);
 }

@@ -142,9 +142,11 @@ void algebra_tidy(algebra *terms, const node **roots, int n_roots) {
     poly *found = JOB_NEW(work, poly, plan.count);
     for (int i = 0; i < plan.count; i++) {
         found[i] = of_step(terms, &plan.steps[i], found);
-        if (node_is_sum(plan.steps[i].term) && !partial_sum[i]) {
-            const poly shorter = algebra_shorten(terms, found[i]);
-            found[i] = in_range(shorter) ? shorter : found[i];
+        if (!partial_sum[i]) {
+            const poly shorter =
+                node_is_sum(plan.steps[i].term) ? algebra_shorten(terms, found[i]) : found[i];
+            const poly flat = algebra_unnest(terms, shorter);
+            found[i] = in_range(flat) ? flat : found[i];
         }
     }
     for (int i = 0; i < n_roots; i++) {

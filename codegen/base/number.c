@@ -29,7 +29,8 @@ digits number_rounded(double value) {
 }
 
 bool number_is_short(double value) {
-    return nearly(strtod(with_precision(value, 10).text, NULL), value);
+    return (value == floor(value) && fabs(value) < 1e10) ||
+           nearly(strtod(with_precision(value, 10).text, NULL), value);
 }
 
 fraction number_as_fraction(double value) {

@@ -151,10 +151,6 @@ static map_key identify(const node *term) {
     if (term->op == OP_NUMBER) {
         memcpy(&key.words[1], &term->value, sizeof term->value);
     }
-    const bool commutes = term->op == OP_ADD || term->op == OP_MUL;
-    if (commutes && key.words[1] > key.words[2]) {
-        return (map_key){{key.words[0], key.words[2], key.words[1]}};
-    }
     return key;
 }
 

@@ -93,7 +93,7 @@ dag *dag_new(job *work);
 const node *dag_number(dag *graph, double value);
 const node *dag_leaf(dag *graph, node_op op, int index);
 
-/* The node exactly as given, except that a + b is b + a and a*b is b*a. See simplify.h. */
+/* The node exactly as given; simplify.h has the constructors that simplify. */
 const node *dag_intern(dag *graph, node_op op, int index, const node *const operand[3]);
 
 const node *dag_pair(dag *graph, const node *a, int tag, const node *b);

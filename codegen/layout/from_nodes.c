@@ -61,7 +61,11 @@ static const math *of_comparison(job *work, const node *term, const math *const 
 static const math *of_choice(job *work, const node *term, const math *const part[3]) {
     const bool then_fixed = node_is_fixed(term->operand[1]);
     const bool else_fixed = node_is_fixed(term->operand[2]);
-    if (term->is_truth && node_is_number(term->operand[1], 0) && else_fixed) {
+    const bool negates = term->is_truth && node_is_number(term->operand[1], 0) && else_fixed;
+    if (negates && part[0]->kind == MATH_EQUAL) {
+        return math_of(work, MATH_NOT_EQUAL, part[0]->part[0], part[0]->part[1]);
+    }
+    if (negates && !node_is_comparison(term->operand[0])) {
         return math_of(work, MATH_NOT, part[0], NULL);
     }
     if (term->is_truth && node_is_number(term->operand[2], 0) && !then_fixed) {

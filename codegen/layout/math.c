@@ -10,7 +10,7 @@
 enum {
     WIDTH_CAP = 1000000,
     BRACKETS = 12,
-    RAISED_EXPONENT = 70 /* a wider exponent is written exp(...) */
+    RAISED_EXPONENT = 90 /* a wider exponent is written exp(...) */
 };
 
 static int wider(int a, int b) {

@@ -88,10 +88,13 @@ static void write_form(buffer *out, const notation *style, const math *formula) 
 
 /* Written next to another factor, it would run into it. */
 static bool starts_with_digits(const math *formula) {
+    while (formula->kind == MATH_TIMES || formula->kind == MATH_POWER) {
+        formula = formula->part[0];
+    }
     if (formula->kind == MATH_FRACTION) {
         return formula->part[0]->kind == MATH_NUMBER && formula->part[1]->kind == MATH_NUMBER;
     }
-    return (formula->kind == MATH_POWER ? formula->part[0] : formula)->kind == MATH_NUMBER;
+    return formula->kind == MATH_NUMBER;
 }
 
 static bool continues_run(const notation *style, const math *run) {
@@ -116,9 +119,11 @@ math_piece *math_pieces(arena *memory, const notation *style, const math *formul
     math_piece *pieces = ARENA_NEW(memory, math_piece, *count);
     const level own = *count > 1 ? level_of(style, formula) : LEVEL_LIST;
     for (int i = *count - 1; i > 0; i--, formula = formula->part[0]) {
+        const bool flows_on = own == LEVEL_DEFINITION ||
+                              (own == LEVEL_PRODUCT && formula->part[1]->kind == MATH_TIMES);
         const bool dot = formula->kind == MATH_TIMES && starts_with_digits(formula->part[1]);
         pieces[i] = piece(memory, style, dot ? style->dot : style->forms[formula->kind],
-                          formula->part[1], own == LEVEL_DEFINITION ? own : own + 1);
+                          formula->part[1], flows_on ? own : own + 1);
     }
     pieces[0] = piece(memory, style, "", formula, own == LEVEL_RELATION ? own + 1 : own);
     return pieces;

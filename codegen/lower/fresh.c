@@ -1,10 +1,14 @@
 #include "codegen/lower/fresh.h"
 
+#include "common/spelling.h"
+
 #include <string.h>
 
 static bool has_stem(const char *name, const char *stem) {
     const size_t length = strlen(stem);
-    return strncmp(name, stem, length) == 0 && strchr("_0123456789", name[length]);
+    const char *letter = dde_greek_letter(stem, length);
+    return (strncmp(name, stem, length) == 0 && strchr("_0123456789", name[length])) ||
+           (letter && has_stem(name, letter));
 }
 
 bool stem_is_taken(const spec *source, const char *stem) {

@@ -7,6 +7,7 @@
 #include "codegen/lower/slots.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A spec of the largest size without lets takes about half as many steps to expand. */
 #define EXPANSION_STEPS 6000000L
@@ -87,7 +88,7 @@ static void add_states(expander *pass, model *system) {
         system->states[i] = visible_state(pass, &pass->source->states[i]);
         system->equations[i] = visible[i];
     }
-    const char *stem = fresh_stem(work, pass->source, "z u v q");
+    const char *stem = fresh_stem(work, pass->source, "z v");
     for (int k = 0; k < system->n_kernels; k++) {
         add_chain(system, &system->kernels[k], stem);
     }
@@ -108,6 +109,11 @@ const model *lower_spec(job *work, const spec *source) {
     job_allow(work, LATER_STEPS,
               "the model is too large: its code needs tens of millions of terms");
     return system;
+}
+
+const char *model_file_name(const model *system) {
+    const char *slash = strrchr(system->source->file, '/');
+    return slash ? slash + 1 : system->source->file;
 }
 
 bool model_uses_time(const model *system) {

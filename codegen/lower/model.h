@@ -50,6 +50,9 @@ typedef struct {
 
 const model *lower_spec(job *work, const spec *source);
 
+/* The spec's name, without its folder. */
+const char *model_file_name(const model *system);
+
 /* Whether an equation or the length of a lag depends on t. */
 bool model_uses_time(const model *system);
 

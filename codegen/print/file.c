@@ -74,8 +74,7 @@ static void print_description(c_writer *writer) {
     c_field(writer, "source", "source");
     c_field(writer, "mathml", "mathml");
 
-    const char *slash = strrchr(source->file, '/');
-    const char *file = slash ? slash + 1 : source->file;
+    const char *file = model_file_name(writer->system);
     const char *dot = strrchr(file, '.');
     const size_t length = dot && dot > file ? (size_t)(dot - file) : strlen(file);
     c_field(writer, "name", "%s",

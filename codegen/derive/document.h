@@ -1,0 +1,34 @@
+/* Headings, sentences and formulas, as plain text or as LaTeX. */
+#ifndef CODEGEN_DERIVE_DOCUMENT_H
+#define CODEGEN_DERIVE_DOCUMENT_H
+
+#include "codegen/layout/notation.h"
+
+typedef struct document document;
+
+/* The formulas are all of kind MATH_DEFINES. A matrix has n rows of n entries. */
+typedef struct {
+    const notation *style;
+    const char *math_shift; /* on both sides of a formula within a sentence */
+    void (*begin)(document *page, const char *file);
+    void (*heading)(document *page, const char *title);
+    void (*paragraph)(document *page, const char *sentences);
+    void (*formulas)(document *page, const math *const *formulas, int count);
+    void (*matrix)(document *page, const math *name, const math *const *entries, int n);
+    const char *ending;
+} document_format;
+
+struct document {
+    const document_format *format;
+    buffer out;
+};
+
+extern const document_format document_text;
+extern const document_format document_latex;
+
+const char *document_formula(const document *page, const math *formula);
+
+/* The terms of a sum, between which a line may break; any other formula as one piece. */
+math_piece *document_terms(const document *page, const math *formula, int *count);
+
+#endif

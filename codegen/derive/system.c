@@ -1,0 +1,72 @@
+#include "codegen/derive/derivation.h"
+#include "codegen/expr/schedule.h"
+
+static void explain_kernels(derivation *paper) {
+    const model *system = paper->system;
+    for (int k = 0; k < system->n_kernels; k++) {
+        const model_kernel *kernel = &system->kernels[k];
+        const math *const *chain = paper->setter->slots + kernel->first;
+        const char *last = derive_inline(paper, chain[kernel->order - 1]);
+        if (kernel->order == 1) {
+            derive_say(paper, "The average on line %d of the spec is the added state %s.",
+                       kernel->where->line, last);
+        } else {
+            derive_say(paper,
+                       "The average on line %d of the spec is %s, the last of the %d added states "
+                       "that start with %s.",
+                       kernel->where->line, last, kernel->order, derive_inline(paper, chain[0]));
+        }
+    }
+}
+
+static void show_definitions(derivation *paper) {
+    const model *system = paper->system;
+    const math **names = JOB_NEW(paper->work, const math *, system->source->n_params);
+    const node **values = JOB_NEW(paper->work, const node *, system->source->n_params);
+    int count = 0;
+    for (int i = 0; i < system->source->n_params; i++) {
+        if (system->definitions[i]) {
+            names[count] = paper->setter->params[i];
+            values[count++] = system->definitions[i];
+        }
+    }
+    if (count > 0) {
+        derive_say(paper, "These parameters follow others:");
+        derive_formulas(paper, names, values, count);
+    }
+}
+
+static bool has_branches(const model *system) {
+    const schedule plan =
+        schedule_nodes(system->graph, system->equations, system->n_states, WALK_VARYING);
+    for (int i = 0; i < plan.count; i++) {
+        const node *term = plan.steps[i].term;
+        const bool branches = node_is_comparison(term) || term->op == OP_ABS ||
+                              term->op == OP_FLOOR || term->op == OP_MIN || term->op == OP_MAX;
+        if (branches && (term->traits & VARIES)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void derive_system(derivation *paper) {
+    const model *system = paper->system;
+    const math **names = JOB_NEW(paper->work, const math *, system->n_states);
+    for (int i = 0; i < system->n_states; i++) {
+        names[i] = math_of(paper->work, MATH_PRIME, paper->setter->slots[i], NULL);
+    }
+    paper->page.format->heading(&paper->page, "The system");
+    derive_formulas(paper, names, system->equations, system->n_states);
+    explain_kernels(paper);
+    show_definitions(paper);
+    if (has_branches(system)) {
+        derive_say(paper, "The equations are not smooth. A comparison counts as 1 where it holds "
+                          "and as 0 elsewhere, and the derivatives below are valid only away from "
+                          "the points where a term changes branch.");
+    }
+    if (system->source->n_pulses > 0) {
+        derive_say(paper, "The model also has pulses. All that follows describes the flow between "
+                          "them, and does not decide the stability of the whole model.");
+    }
+}
