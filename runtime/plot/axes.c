@@ -117,7 +117,7 @@ static double fraction_along(dde_axis axis, double value) {
                             : (value - axis.lo) / (axis.hi - axis.lo);
 }
 
-/* Labels go inwards from the panel's edges, and round their point where points crowd. */
+/* Labels go inwards from the panel's edges, and away from the points that crowd them. */
 static void write_mark(FILE *out, const dde_panel *panel, int index, dde_axis x, dde_axis y) {
     const dde_mark *mark = &panel->marks[index];
     const double across = fraction_along(x, mark->x);
@@ -126,12 +126,16 @@ static void write_mark(FILE *out, const dde_panel *panel, int index, dde_axis x,
         return;
     }
     int crowd = 0;
-    for (int i = 0; i < index; i++) {
-        crowd += fabs(fraction_along(x, panel->marks[i].x) - across) < 0.08 &&
-                 fabs(fraction_along(y, panel->marks[i].y) - up) < 0.06;
+    int to_the_right = 0;
+    for (int i = 0; i < panel->n_marks; i++) {
+        const double gap = fraction_along(x, panel->marks[i].x) - across;
+        if (fabs(gap) < 0.08 && fabs(fraction_along(y, panel->marks[i].y) - up) < 0.06) {
+            crowd += i < index;
+            to_the_right += gap > 0;
+        }
     }
-    const bool goes_left = across > 0.88 || (across > 0.1 && crowd % 2 == 1);
-    const bool goes_down = up > 0.9 || (up > 0.1 && crowd % 4 >= 2);
+    const bool goes_left = across > 0.88 || (across > 0.1 && to_the_right > 0);
+    const bool goes_down = up > 0.9 || (up > 0.1 && crowd % 2 == 1);
     fputs("set label ", out);
     dde_write_label(out, crowd < 4 ? mark->text : "");
     fprintf(out, " at %.12g,%.12g %s offset %s,%s point pt 7 ps 0.6*mark lc 'black' front\n",

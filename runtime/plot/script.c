@@ -92,7 +92,7 @@ static void write_style(FILE *out, const dde_series *series) {
     /* A border in the fill's colour closes the seams between neighbouring rectangles. */
     static const char boxes[] = "with boxxyerror fs solid border lw 0.7";
     static const char *const styles[] = {[DDE_STYLE_SOLID] = "with lines lw 1.6",
-                                         [DDE_STYLE_DASHED] = "with lines lw 1.6 dt 2",
+                                         [DDE_STYLE_DASHED] = "with lines lw 1.6 dt (8,7)",
                                          [DDE_STYLE_GUIDE] = "with lines lw 0.8",
                                          [DDE_STYLE_POINTS] = "with points pt 7 ps 0.7*mark",
                                          [DDE_STYLE_RINGS] = "with points pt 6 ps 0.7*mark lw 1.2",
@@ -151,9 +151,10 @@ static void write_place(FILE *out, int index, int count) {
 static void write_panel(FILE *out, const dde_panel *panel, int index, int count) {
     fprintf(out, "\n# Panel %d\nreset\n@style\n", index + 1);
     write_place(out, index, count);
-    fputs(panel->is_3d ? "set xyplane 0\nset view 62,35,1.05\nset grid\nset xtics offset 0,-0.4\n"
-                         "set ytics offset 0.6,-0.2\n"
-                       : "",
+    fputs(panel->is_3d
+              ? "set xyplane 0\nset view 62,35,0.95\nset grid\nset xtics offset 0,-0.4\n"
+                "set ytics offset 0.6,-0.2\nset xlabel offset 0,-0.5\nset zlabel offset 1.5,0\n"
+              : "",
           out);
     fputs("set title ", out);
     dde_write_label(out, panel->title);
@@ -179,13 +180,13 @@ static void write_terminal(FILE *out, dde_medium medium, int count) {
                 96 * width, 96 * height);
     } else if (medium == DDE_MEDIUM_PDF) {
         fprintf(out,
-                "set terminal pdfcairo size %gin,%gin font 'sans,14' linewidth 0.9\n"
-                "mark = 0.8\n",
+                "set terminal pdfcairo size %gin,%gin font 'sans,15.5' linewidth 1.1\n"
+                "mark = 0.9\n",
                 width, height);
     } else {
         fprintf(out,
                 "set terminal pngcairo size %.0f,%.0f font 'sans,10' fontscale 2.1 "
-                "linewidth 2 dashlength 1.4\nmark = 2.4\n",
+                "linewidth 2 dashlength 0.6\nmark = 2.4\n",
                 200 * width, 200 * height);
     }
 }
@@ -193,7 +194,8 @@ static void write_terminal(FILE *out, dde_medium medium, int count) {
 /* The colour bar runs through stops of viridis, by Smith and van der Walt. */
 static const char STYLE[] =
     "style = \"set border lw 0.8; set tics out nomirror scale 0.6 front; \\\n"
-    "    set key below Left reverse samplen 2; \\\n"
+    "    set format '%h'; set xtics offset 0,0.3; set xlabel offset 0,0.5; \\\n"
+    "    set key below Left reverse samplen 2.5 height 0.5; \\\n"
     "    set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\"\n";
 
 void dde_write_script(FILE *out, const dde_figure *figure, dde_medium medium, const char *output) {
