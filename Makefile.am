@@ -17,6 +17,16 @@ libdde_a_SOURCES = $(runtime_sources)
 ddeincludedir = $(includedir)/dde
 ddeinclude_HEADERS = $(public_headers)
 
+# MPI is a plug-in, opened only under mpirun, so that no other run pays to load it.
+if HAVE_MPI
+plugindir = $(libdir)
+plugin_DATA = $(if $(wildcard $(srcdir)/runtime/sweep/mpi/plugin.c),dde-mpi.so)
+endif
+
+dde-mpi.so: runtime/sweep/mpi/plugin.c runtime/sweep/ranks_plugin.h
+	$(AM_V_CCLD)$(CC) $(AM_CPPFLAGS) $(MPI_CFLAGS) $(CPPFLAGS) -std=c11 $(WARNINGS) $(WERROR) \
+	  $(CFLAGS) -shared -fPIC -o $@ $< $(LDFLAGS) $(MPI_LIBS)
+
 ## The generator
 
 noinst_LIBRARIES = libgenerator.a libgrammars.a libpending.a
@@ -63,7 +73,7 @@ spec_programs = $(patsubst $(srcdir)/%.dde,%,$(wildcard $(srcdir)/specs/*.dde))
 $(spec_programs): specs/%: $(srcdir)/specs/%.dde ddegen libdde.a $(public_headers)
 	$(AM_V_GEN)$(MKDIR_P) specs && ./ddegen emit $< >$@.c && \
 	  $(CC) $(BASE_CFLAGS) -O2 -Wall -Wextra -pedantic $(WERROR) -Iinclude -o $@ $@.c \
-	  libdde.a $(LDFLAGS) $(RUNTIME_LIBS)
+	  libdde.a $(LDFLAGS) $(RUNTIME_LIBS) -Wl,-rpath,'$$ORIGIN/..'
 
 all-local: $(spec_programs)
 
@@ -76,14 +86,14 @@ unit_DEPENDENCIES = $(noinst_LIBRARIES) libdde.a
 
 # All that the tests need, without the shipped models.
 programs: $(BUILT_SOURCES)
-	@$(MAKE) $(AM_MAKEFLAGS) ddegen libdde.a unit
+	@$(MAKE) $(AM_MAKEFLAGS) ddegen libdde.a unit $(plugin_DATA)
 
-check-local: ddegen libdde.a unit
+check-local: ddegen libdde.a unit $(plugin_DATA)
 	python3 -B $(srcdir)/tests/run.py --build . $(TESTS_MATCHING)
 
 # What clang-tidy needs to read a source file.
 print-flags:
-	@printf '%s\n' $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) $(BASE_CFLAGS)
+	@printf '%s\n' $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) $(MPI_CFLAGS) $(BASE_CFLAGS)
 
 .PHONY: programs print-flags
 
@@ -100,7 +110,7 @@ install-data-local:
 	printf '%s\n' 'includedir=$(includedir)' 'libdir=$(libdir)' '' 'Name: dde' \
 	  'Description: Analysis and integration of delay differential equations' \
 	  'Version: $(VERSION)' 'Cflags: -I$${includedir} $(SANITIZE_FLAGS)' \
-	  'Libs: -L$${libdir} -ldde $(RUNTIME_LIBS)' >'$(DESTDIR)$(pkgconfigdir)/dde.pc'
+	  'Libs: -L$${libdir} -Wl,-rpath,$${libdir} -ldde $(RUNTIME_LIBS)' >'$(DESTDIR)$(pkgconfigdir)/dde.pc'
 
 uninstall-local:
 	rm -f '$(DESTDIR)$(pkgconfigdir)/dde.pc'
@@ -108,7 +118,7 @@ uninstall-local:
 EXTRA_DIST = bootstrap build-aux/list-sources build-aux/packages .clang-format .clang-tidy \
   $(grammars) $(other_files)
 
-CLEANFILES = $(BUILT_SOURCES) $(grammar_sources:.c=.h) $(spec_programs) $(spec_programs:=.c)
+CLEANFILES = dde-mpi.so $(BUILT_SOURCES) $(grammar_sources:.c=.h) $(spec_programs) $(spec_programs:=.c)
 
 clean-local:
 	rm -rf test-cache

@@ -36,10 +36,20 @@ PKG_CHECK_MODULES([MD], [libmd], [], [DDE_NEED([libmd], [libmd-dev])])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [DDE_NEED([cmocka], [libcmocka-dev])])
 AC_CHECK_HEADER([suitesparse/klu.h], [], [DDE_NEED([SuiteSparse], [libsuitesparse-dev])])
 
+AC_ARG_WITH([mpi],
+  [AS_HELP_STRING([--with-mpi], [let sweeps run under mpirun @<:@default: if MPI is found@:>@])])
+have_mpi=no
+AS_IF([test "$with_mpi" != no], [
+  PKG_CHECK_MODULES([MPI], [mpi-c], [have_mpi=yes], [
+    PKG_CHECK_MODULES([MPI], [ompi-c], [have_mpi=yes], [
+      AS_IF([test "$with_mpi" = yes], [DDE_NEED([MPI], [libopenmpi-dev])])])])
+])
+AM_CONDITIONAL([HAVE_MPI], [test "$have_mpi" = yes])
+
 dnl GSL's own CBLAS is left out: the real BLAS must serve both GSL and LAPACK.
 AC_SUBST([RUNTIME_CFLAGS], ["$(gsl-config --cflags) $LAPACKE_CFLAGS $JANSSON_CFLAGS"])
 AC_SUBST([RUNTIME_LIBS], ["$(echo $(gsl-config --libs-without-cblas) $LAPACKE_LIBS $JANSSON_LIBS \
-  $UTF8PROC_LIBS -lklu $OPENMP_CFLAGS -lm $SANITIZE_FLAGS)"])
+  $UTF8PROC_LIBS -lklu $OPENMP_CFLAGS -ldl -lm $SANITIZE_FLAGS)"])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -122,7 +122,9 @@ static const char *setting_for(arena *memory, const toolchain *tools, const char
         return arena_printf(memory, "%s -I%s", tools->cflags, shell_word(memory, tools->include));
     }
     if (strcmp(option, "--libs") == 0) {
-        return arena_printf(memory, "%s %s", shell_word(memory, tools->library), tools->libs);
+        return arena_printf(memory, "%s %s -Xlinker -rpath -Xlinker %s",
+                            shell_word(memory, tools->library), tools->libs,
+                            shell_word(memory, tools->plugins));
     }
     if (strcmp(option, "--files") != 0) {
         return NULL;

@@ -29,6 +29,7 @@ static bool look_in(arena *memory, toolchain *tools, const char *include, const 
         resolved(memory, arena_printf(memory, "%.*s/%s", folder, tools->program, include));
     tools->library =
         resolved(memory, arena_printf(memory, "%.*s/%s/libdde.a", folder, tools->program, lib));
+    tools->plugins = resolved(memory, arena_printf(memory, "%.*s/%s", folder, tools->program, lib));
     return tools->include && tools->library &&
            file_exists(arena_printf(memory, "%s/dde/model.h", tools->include));
 }
@@ -90,7 +91,8 @@ static command command_for(arena *memory, const toolchain *tools, build_options 
     } else {
         add_word(&line, tools->library);
         add_words(&line, tools->libs);
-        add_word(&line, "-Wl,--strip-debug");
+        add_words(&line, "-Wl,--strip-debug -Xlinker -rpath -Xlinker");
+        add_word(&line, tools->plugins);
     }
     add_word(&line, NULL);
     return line;

@@ -8,9 +8,10 @@
 #include <stdbool.h>
 
 typedef struct {
-    const char *program;                  /* this executable */
-    const char *include;                  /* the folder that holds dde/ */
-    const char *library;                  /* libdde.a */
+    const char *program; /* this executable */
+    const char *include; /* the folder that holds dde/ */
+    const char *library; /* libdde.a */
+    const char *plugins; /* the library's folder, where programs look for the MPI plug-in */
     const char *compiler, *cflags, *libs; /* from configure; words separated by spaces */
 } toolchain;
 

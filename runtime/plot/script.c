@@ -92,7 +92,7 @@ static void write_style(FILE *out, const dde_series *series) {
     /* A border in the fill's colour closes the seams between neighbouring rectangles. */
     static const char boxes[] = "with boxxyerror fs solid border lw 0.7";
     static const char *const styles[] = {[DDE_STYLE_SOLID] = "with lines lw 1.6",
-                                         [DDE_STYLE_DASHED] = "with lines lw 1.6 dt (8,7)",
+                                         [DDE_STYLE_DASHED] = "with lines lw 1.6 dt (20,16)",
                                          [DDE_STYLE_GUIDE] = "with lines lw 0.8",
                                          [DDE_STYLE_POINTS] = "with points pt 7 ps 0.7*mark",
                                          [DDE_STYLE_RINGS] = "with points pt 6 ps 0.7*mark lw 1.2",
@@ -153,7 +153,7 @@ static void write_panel(FILE *out, const dde_panel *panel, int index, int count)
     write_place(out, index, count);
     fputs(panel->is_3d
               ? "set xyplane 0\nset view 62,35,0.95\nset grid\nset xtics offset 0,-0.4\n"
-                "set ytics offset 0.6,-0.2\nset xlabel offset 0,-0.5\nset zlabel offset 1.5,0\n"
+                "set ytics offset 0.6,-0.2\nset xlabel offset 0,-0.5\nset zlabel offset 0.3,0\n"
               : "",
           out);
     fputs("set title ", out);
@@ -194,7 +194,8 @@ static void write_terminal(FILE *out, dde_medium medium, int count) {
 /* The colour bar runs through stops of viridis, by Smith and van der Walt. */
 static const char STYLE[] =
     "style = \"set border lw 0.8; set tics out nomirror scale 0.6 front; \\\n"
-    "    set format '%h'; set xtics offset 0,0.3; set xlabel offset 0,0.5; \\\n"
+    "    set format '%h'; set xtics offset 0,0.3; set xlabel offset 0,0.5; set cblabel offset 1; "
+    "\\\n"
     "    set key below Left reverse samplen 2.5 height 0.5; \\\n"
     "    set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\"\n";
 
