@@ -29,12 +29,11 @@ dde-mpi.so: runtime/sweep/mpi/plugin.c runtime/sweep/ranks_plugin.h
 
 ## The generator
 
-noinst_LIBRARIES = libgenerator.a libgrammars.a libpending.a
-libpending_a_SOURCES = build-aux/pending.c
+noinst_LIBRARIES = libgenerator.a libgrammars.a
 libgenerator_a_SOURCES = $(generator_sources)
 nodist_libgrammars_a_SOURCES = $(grammar_sources)
 libgrammars_a_CFLAGS = $(BASE_CFLAGS)
-GENERATOR_LIBS = libgenerator.a libgrammars.a libgenerator.a libpending.a $(UTF8PROC_LIBS) $(MD_LIBS) -lm
+GENERATOR_LIBS = libgenerator.a libgrammars.a libgenerator.a $(UTF8PROC_LIBS) $(MD_LIBS) -lm
 
 bin_PROGRAMS = ddegen
 ddegen_SOURCES = codegen/driver/main.c
