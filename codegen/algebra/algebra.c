@@ -8,7 +8,8 @@
 
 enum {
     MAX_EXPANDED_TERMS = 64,
-    MAX_EXPANSIONS = 256
+    MAX_EXPANSIONS = 64,
+    LARGEST_EXPANDED = 150 /* nodes in a bracket */
 };
 
 /* To 14 digits or so, so that 0.1 + 0.2 matches 0.3. */
@@ -118,7 +119,7 @@ monomial algebra_factor(algebra *terms, poly sum) {
 static const node *sum_in_numerator(algebra *terms, monomial term) {
     for (int i = 0; i < term.count; i++) {
         const factor part = term.factors[i];
-        if (part.power > 0 && node_is_sum(part.base) && algebra_open(terms, part.base).count > 1) {
+        if (part.power > 0 && node_is_sum(part.base) && part.base->size <= LARGEST_EXPANDED && algebra_open(terms, part.base).count > 1) {
             return part.base;
         }
     }

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 enum {
-    MAX_TERMS = 64
+    LONGEST_REARRANGED = 400
 };
 
 /* Roughly the number of symbols on the page. */
@@ -81,7 +81,7 @@ static poly shorter(poly a, poly b) {
 
 poly algebra_shorten(algebra *terms, poly sum) {
     job *work = terms->graph->work;
-    if (sum.count < 2 || sum.count > MAX_TERMS) {
+    if (sum.count < 2 || length(sum) > LONGEST_REARRANGED) {
         return sum;
     }
     bool *taken = JOB_NEW(work, bool, sum.count);
@@ -115,12 +115,13 @@ poly algebra_unnest(algebra *terms, poly product) {
     for (int k = 0; k < given.count; k++) {
         const factor part = given.factors[k];
         const poly inner = algebra_open(terms, part.base);
-        if (part.power != 1 || inner.count < 2 || inner.count > MAX_TERMS ||
+        if (part.power != 1 || inner.count < 2 || part.base->size > LONGEST_REARRANGED ||
             !divides_by_any(given, common_denominator(work, inner))) {
             continue;
         }
         result = monomial_times(work, result, monomial_atom(work, part.base, 1), -1);
         result = monomial_times(work, result, algebra_factor(terms, joined(terms, inner)), 1);
     }
-    return poly_of(work, result);
+    const poly flat = poly_of(work, result);
+    return 3 * length(flat) <= 4 * length(product) ? flat : product;
 }

@@ -8,7 +8,8 @@
  * 1/(m + x) - x/(m + x)^2 becomes m/(m + x)^2. */
 poly algebra_shorten(algebra *terms, poly sum);
 
-/* Clears a fraction within a fraction over the same bracket: (1 - x/(m + x))/(m + x). */
+/* Clears a fraction within a fraction over the same bracket, as in (1 - x/(m + x))/(m + x), even if
+ * the result is somewhat longer. */
 poly algebra_unnest(algebra *terms, poly product);
 
 #endif

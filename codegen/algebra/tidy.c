@@ -7,9 +7,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Keeps the product of two powers within an int. */
 enum {
-    MAX_POWER = 1000
+    MAX_POWER = 1000, /* keeps the product of two powers within an int */
+    MAX_FACTORS = 12,
+    MAX_FACTORS_IN_SUM = 100
 };
 
 static poly atom(const algebra *terms, const node *base, int power) {
@@ -135,19 +136,35 @@ poly algebra_collect(algebra *terms, const node *root) {
     return found[plan.roots[0]];
 }
 
+/* Past this, a term is not rearranged any further, which keeps the cost linear. */
+static bool is_bulky(poly sum) {
+    int factors = 0;
+    for (int i = 0; i < sum.count; i++) {
+        factors += sum.terms[i].count;
+    }
+    return factors > (sum.count == 1 ? MAX_FACTORS : MAX_FACTORS_IN_SUM);
+}
+
+static poly tidy_step(algebra *terms, const schedule_step *step, const poly *found, bool is_partial) {
+    const poly collected = of_step(terms, step, found);
+    if (is_bulky(collected)) {
+        return atom(terms, algebra_node(terms, collected), 1);
+    }
+    if (is_partial) {
+        return collected;
+    }
+    const poly shorter = node_is_sum(step->term) ? algebra_shorten(terms, collected) : collected;
+    const poly flat = algebra_unnest(terms, shorter);
+    return in_range(flat) ? flat : collected;
+}
+
 void algebra_tidy(algebra *terms, const node **roots, int n_roots) {
     job *work = terms->graph->work;
     const schedule plan = schedule_nodes(terms->graph, roots, n_roots, WALK_ALL);
     const bool *partial_sum = schedule_partial_sums(work, &plan);
     poly *found = JOB_NEW(work, poly, plan.count);
     for (int i = 0; i < plan.count; i++) {
-        found[i] = of_step(terms, &plan.steps[i], found);
-        if (!partial_sum[i]) {
-            const poly shorter =
-                node_is_sum(plan.steps[i].term) ? algebra_shorten(terms, found[i]) : found[i];
-            const poly flat = algebra_unnest(terms, shorter);
-            found[i] = in_range(flat) ? flat : found[i];
-        }
+        found[i] = tidy_step(terms, &plan.steps[i], found, partial_sum[i]);
     }
     for (int i = 0; i < n_roots; i++) {
         roots[i] = algebra_node(terms, found[plan.roots[i]]);

@@ -75,7 +75,7 @@ static void derive_all(derivation *paper) {
     const tensor equations = tensor_of_equations(paper->work, system->equations, system->n_states);
     const tensor first = next_order(paper, &equations);
     if (first.omitted) {
-        job_fail(paper->work, "the model is too large to derive: its Jacobian would fill books");
+        job_fail(paper->work, "the model is too large to derive: its Jacobian needs too many terms");
     }
     derive_linear_terms(paper, &first);
     const tensor second = next_order(paper, &first);
@@ -92,7 +92,7 @@ typedef struct {
 static const char *write_derivation(job *work, const void *input) {
     const request *asked = input;
     const model *system = lower_spec(work, asked->source);
-    job_allow(work, 30 * DERIVATIVE_STEPS, "the model is too large to derive");
+    job_allow(work, 15 * DERIVATIVE_STEPS, "the model is too large to derive");
     derivation paper = {
         .work = work,
         .system = system,

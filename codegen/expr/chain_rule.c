@@ -38,15 +38,22 @@ static const node *product_rule(dag *graph, const node *term, const node *da, co
     return dag_add(graph, times_rate(graph, b, a, da), times_rate(graph, a, b, db));
 }
 
-/* (a' - (a/b)*b')/b, which unlike b^2 does not overflow early. */
-static const node *quotient_rule(dag *graph, const node *term, const node *da, const node *db) {
+/* (a/b)*b'. Where b has overflowed, as in a steep sigmoid, that is 0. Where b is infinite at a pole
+ * it need not be: 1/(1 + K/x) has slope 1/K at 0. */
+static const node *quotient_times(dag *graph, const node *term, const node *db) {
     const node *a = term->operand[0];
     const node *b = term->operand[1];
-    const node *lost = graph->zero;
-    if (db) {
-        lost = may_mask(a, b) ? dag_guarded(graph, term, db) : dag_mul(graph, term, db);
+    if (b->traits & MAY_CUSP) {
+        return dag_guarded(graph, a, over(graph, db, b));
     }
-    return over(graph, dag_sub(graph, or_zero(graph, da), lost), b);
+    const bool only_overflows = (b->traits & (MAY_OVERFLOW | MAY_BE_SINGULAR)) == MAY_OVERFLOW;
+    return only_overflows ? dag_guarded(graph, term, db) : dag_mul(graph, term, db);
+}
+
+/* (a' - (a/b)*b')/b, which unlike b^2 does not overflow early. */
+static const node *quotient_rule(dag *graph, const node *term, const node *da, const node *db) {
+    const node *lost = db ? quotient_times(graph, term, db) : graph->zero;
+    return over(graph, dag_sub(graph, or_zero(graph, da), lost), term->operand[1]);
 }
 
 /* slope*a'. A parameter that leaves the base at 0, as K does in (x/K)^0.5, changes nothing. */

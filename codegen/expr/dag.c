@@ -85,11 +85,20 @@ static double fixed_value(const node *term) {
     return operand[0]->value != 0 ? operand[1]->value : operand[2]->value;
 }
 
+/* Of a function that is undefined or infinite at some values of `a`. */
+static unsigned failing_in(const node *a, unsigned also) {
+    return a->traits & VARIES ? MAY_FAIL | MAY_BE_SINGULAR | also : MAY_FAIL;
+}
+
+static unsigned exponential_in(const node *a) {
+    return a->traits & VARIES ? MAY_OVERFLOW : 0;
+}
+
 static unsigned power_traits(const node *base, const node *exponent) {
     if (node_is_integer(exponent, INFINITY)) {
-        return exponent->value < 0 ? MAY_FAIL : 0;
+        return exponent->value < 0 ? failing_in(base, 0) : 0;
     }
-    return base->traits & VARIES ? MAY_FAIL | MAY_CUSP : MAY_FAIL;
+    return failing_in(base, MAY_CUSP) | exponential_in(exponent);
 }
 
 static unsigned own_traits(node_op op, const node *a, const node *b) {
@@ -108,11 +117,15 @@ static unsigned own_traits(node_op op, const node *a, const node *b) {
     case OP_LOG:
     case OP_LOG10:
     case OP_TAN:
-        return MAY_FAIL;
+        return failing_in(a, 0);
     case OP_SQRT:
-        return a->traits & VARIES ? MAY_FAIL | MAY_CUSP : MAY_FAIL;
+        return failing_in(a, MAY_CUSP);
+    case OP_EXP:
+    case OP_SINH:
+    case OP_COSH:
+        return exponential_in(a);
     case OP_DIV:
-        return node_is_fixed(b) && b->value != 0 ? 0 : MAY_FAIL;
+        return node_is_fixed(b) && b->value != 0 ? 0 : failing_in(b, 0);
     case OP_POW:
         return power_traits(a, b);
     default:

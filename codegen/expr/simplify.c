@@ -106,7 +106,7 @@ const node *dag_guarded(dag *graph, const node *a, const node *b) {
     if (a == graph->zero) {
         return a;
     }
-    if (node_is_fixed(a) || is_safe(b)) {
+    if (node_is_fixed(a) || !(b->traits & (MAY_FAIL | MAY_OVERFLOW))) {
         return dag_mul(graph, a, b);
     }
     return with_signs(graph, plain(graph, OP_GUARDED, magnitude(graph, a), magnitude(graph, b)), a,

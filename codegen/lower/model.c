@@ -9,8 +9,8 @@
 #include <math.h>
 #include <string.h>
 
-/* A spec of the largest size without lets takes about half as many steps to expand. */
-#define EXPANSION_STEPS 6000000L
+/* Besides what the length of the spec accounts for. */
+#define EXPANSION_STEPS 1000000L
 #define LATER_STEPS 60000000L
 
 static const node **expand_values(expander *pass, const spec_binding *bindings, int count) {
@@ -79,16 +79,23 @@ static void add_chain(model *system, const model_kernel *kernel, const char *ste
     }
 }
 
-static void add_states(expander *pass, model *system) {
-    job *work = pass->graph->work;
-    const node **visible = system->equations;
-    system->states = JOB_NEW(work, model_state, system->n_states);
-    system->equations = JOB_NEW(work, const node *, system->n_states);
+static void expand_states(expander *pass, model *system) {
+    system->states = JOB_NEW(pass->graph->work, model_state, pass->source->n_states);
     for (int i = 0; i < pass->source->n_states; i++) {
         system->states[i] = visible_state(pass, &pass->source->states[i]);
-        system->equations[i] = visible[i];
     }
-    const char *stem = fresh_stem(work, pass->source, "z v");
+}
+
+static void add_chains(model *system) {
+    job *work = system->graph->work;
+    const model visible = *system;
+    system->states = JOB_NEW(work, model_state, system->n_states);
+    system->equations = JOB_NEW(work, const node *, system->n_states);
+    for (int i = 0; i < system->source->n_states; i++) {
+        system->states[i] = visible.states[i];
+        system->equations[i] = visible.equations[i];
+    }
+    const char *stem = fresh_stem(work, system->source, "z v");
     for (int k = 0; k < system->n_kernels; k++) {
         add_chain(system, &system->kernels[k], stem);
     }
@@ -99,15 +106,15 @@ const model *lower_spec(job *work, const spec *source) {
     *system = (model){.graph = dag_new(work), .source = source};
     lag_table lags = {.terms.graph = system->graph};
     expander pass = {.graph = system->graph, .source = source, .lags = &lags};
-    job_allow(work, EXPANSION_STEPS,
-              "the model is too large once its lets are written out: it needs millions of terms");
+    job_allow(work, EXPANSION_STEPS + 3 * (long)strlen(source->text),
+              "the model is too large once its lets are written out: it needs over a million terms");
     expand_dynamics(&pass, system);
+    expand_states(&pass, system);
     expand_parameters(&pass, system);
-    work->limit += EXPANSION_STEPS;
-    bind_slots(system, &lags);
-    add_states(&pass, system);
     job_allow(work, LATER_STEPS,
               "the model is too large: its code needs tens of millions of terms");
+    bind_slots(system, &lags);
+    add_chains(system);
     return system;
 }
 

@@ -2,19 +2,15 @@
 #include "codegen/print/function.h"
 #include "codegen/print/sections.h"
 
-/* Gives the function's name, or "NULL" if there is nothing to compute. */
+/* Gives the function's name. */
 static const char *print_vector(c_writer *writer, c_function function) {
-    if (function.count == 0) {
-        return "NULL";
-    }
-    function.dialect = C_SCALAR;
     print_function(writer, function);
     return function.name;
 }
 
 static c_function at_each_step(const char *name, const node *const *values, int count) {
     return (c_function){
-        .name = name, .qualifiers = "inline ", .hot = true, .count = count, .values = values};
+        .name = name, .dialect = C_SCALAR, .qualifiers = "inline ", .hot = true, .count = count, .values = values};
 }
 
 void print_equations(c_writer *writer) {
@@ -26,6 +22,7 @@ void print_equations(c_writer *writer) {
         c_field(writer, "growth", "%s",
                 print_vector(writer, at_each_step("growth", code->growth, n)));
     }
+    c_field(writer, "equations", "%s", print_formula(writer, "equations", writer->system->equations, n));
 }
 
 static void print_switch(c_writer *writer, const model_switch *item, bool in_equations) {
@@ -72,37 +69,4 @@ void print_switches(c_writer *writer) {
     settle.shape = C_SETTLE;
     settle.offset = writer->system->n_slots;
     c_field(writer, "settle", "%s", print_vector(writer, settle));
-}
-
-static void print_tensor(c_writer *writer, const char *name, const tensor *entries, int width) {
-    if (entries->omitted) {
-        c_field(writer, name, "{.omitted = true}");
-    }
-    if (entries->count == 0) {
-        return;
-    }
-    int *flat = JOB_NEW(writer->work, int, width * entries->count);
-    for (int i = 0; i < width * entries->count; i++) {
-        flat[i] = entries->index[i / width].at[i % width];
-    }
-    c_int_array(writer, C_TEXT(writer, "%s_index", name), flat, width * entries->count);
-    print_vector(writer, (c_function){.name = name,
-                                      .hot = entries == &writer->code->d_slot,
-                                      .count = entries->count,
-                                      .values = entries->values});
-    c_field(writer, name, "{.count = %d, .index = %s_index, .values = %s}", entries->count, name,
-            name);
-}
-
-void print_derivatives(c_writer *writer) {
-    const program *code = writer->code;
-    print_tensor(writer, "d_slot", &code->d_slot, 2);
-    print_tensor(writer, "d_slot2", &code->d_slot2, 3);
-    print_tensor(writer, "d_slot3", &code->d_slot3, 4);
-    print_tensor(writer, "d_param", &code->d_param, 2);
-    print_tensor(writer, "d_slot_param", &code->d_slot_param, 3);
-    print_tensor(writer, "d_time", &code->d_time, 1);
-    c_field(
-        writer, "equations", "%s",
-        print_formula(writer, "equations", writer->system->equations, writer->system->n_states));
 }

@@ -8,6 +8,8 @@
 /* equations.c */
 void print_equations(c_writer *writer);
 void print_switches(c_writer *writer);
+
+/* derivatives.c */
 void print_derivatives(c_writer *writer);
 
 /* variables.c */
