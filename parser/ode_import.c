@@ -97,7 +97,9 @@ static entry_list list_statements(const ode_file *file) {
     for (int i = 0; i < model->n_pulses; i++) {
         add_pulse(&list, &model->pulses[i]);
     }
-    qsort(list.items, (size_t)list.count, sizeof *list.items, by_place);
+    if (list.count > 1) {
+        qsort(list.items, (size_t)list.count, sizeof *list.items, by_place);
+    }
     return list;
 }
 
