@@ -113,7 +113,7 @@ static void signs_of_other_languages(void **state) {
         {"x' = if(0 < x < 1, 1, 0)", "1:15: error: comparisons cannot be chained; write 'a < b and b < c'"},
         {"x' = if(x = 1, 1, 0)", "1:11: error: unexpected '='; to compare write '==', and give each name its own value"},
         {"x' = √x", "1:6: error: unexpected '√' (U+221A); write sqrt(...)"},
-        {"x' = x\u0007", "1:7: error: unexpected character U+0007"},
+        {"x' = x\a", "1:7: error: unexpected character U+0007"},
     };
     assert_messages(*state, "m.dde", cases, COUNT(cases));
 }
