@@ -2,7 +2,6 @@
 
 #include "parser/unicode.h"
 
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -58,6 +57,10 @@ void diagnose_warning(diagnostics *report, span where, const char *format, ...) 
     va_start(arguments, format);
     add(report, false, where, format, arguments);
     va_end(arguments);
+}
+
+bool diagnostics_overflow(const diagnostics *report) {
+    return report->n_errors > MOST_SHOWN;
 }
 
 static const char *character_start(const char *at) {
@@ -122,7 +125,7 @@ static int by_place(const void *left, const void *right) {
 
 static void put_remainder(buffer *out, const char *file, int count, const char *noun) {
     if (count > MOST_SHOWN) {
-        buffer_printf(out, "%s: only %d of %d %s are shown\n", file, MOST_SHOWN, count, noun);
+        buffer_printf(out, "%s: there are more %s than the %d shown\n", file, noun, MOST_SHOWN);
     }
 }
 

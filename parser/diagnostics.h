@@ -4,6 +4,8 @@
 
 #include "parser/buffer.h"
 
+#include <stdbool.h>
+
 /* Bytes [start, end) of the decoded text. A line of 0 stands for the file as a whole. */
 typedef struct {
     int start, end;
@@ -23,6 +25,9 @@ typedef struct {
 /* A message starts in lower case and has no full stop. A repeat at the same place is dropped. */
 void diagnose_error(diagnostics *report, span where, const char *format, ...) PRINTF_LIKE(3, 4);
 void diagnose_warning(diagnostics *report, span where, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* True once further errors would not be shown, so that there is no use in looking for them. */
+bool diagnostics_overflow(const diagnostics *report);
 
 /* Everything so far, each as "file:line:column: error: message", the line and a caret; or "". */
 const char *diagnostics_text(const diagnostics *report);

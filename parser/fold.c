@@ -59,7 +59,8 @@ static const char *plain_spelling(const char *character) {
     if (code == 0x2062) { /* invisible times, from MathML */
         return "*";
     }
-    if (property->category == UTF8PROC_CATEGORY_CF) {
+    /* Marks without width. The soft hyphen is not among them: some PDFs use it for the minus. */
+    if ((code >= 0x200B && code <= 0x200F) || code == 0x2060 || code == 0x2061) {
         return "";
     }
     return belongs_in_name(property) || (code > ' ' && code < 0x7F) ? character : FOLD_UNKNOWN;

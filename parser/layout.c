@@ -59,6 +59,15 @@ static bool closes(const token *open, const token *close) {
     return strstr("() [] {}", (char[]){open->text[0], close->text[0], '\0'}) != NULL;
 }
 
+static bool has_unknown_character(const statement *line) {
+    for (int i = 0; i < line->n_tokens; i++) {
+        if (line->tokens[i].kind == TOKEN_UNKNOWN) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool brackets_match(const statement *line) {
     diagnostics *report = line->work->report;
     const token *open[LIMIT_NESTING] = {0};
@@ -134,12 +143,14 @@ static void salvage_names(const statement *line) {
 void read_spec(draft *work) {
     const token_list list = scan_spec(work->report);
     const token *end = tokens_end(&list);
-    for (token *cursor = list.tokens; cursor != end;) {
+    for (token *cursor = list.tokens; cursor != end && !diagnostics_overflow(work->report);) {
         statement line = next_statement(work, &cursor, end);
         for (int i = 1; i < line.n_tokens; i++) {
             refuse_ambiguity(&line, &line.tokens[i]);
         }
-        if (!brackets_match(&line) || spec_grammar_parse(&line) != 0) {
+        /* An unknown character is the better explanation of a bracket out of place. */
+        if ((!has_unknown_character(&line) && !brackets_match(&line)) ||
+            spec_grammar_parse(&line) != 0) {
             salvage_names(&line);
         }
     }

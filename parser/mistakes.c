@@ -52,7 +52,9 @@ static const char *unknown_character(mistake *slip) {
     const int32_t code = unicode_next(&cursor);
     const char *sign = shown(slip, slip->at);
     if (*sign == '\0') {
-        return arena_printf(slip->memory, "unexpected character U+%04X", (unsigned)code);
+        return arena_printf(slip->memory, "unexpected character U+%04X%s", (unsigned)code,
+                            code == 0x1B ? "; remove the terminal's colour codes"
+                                         : "; it is invisible, so retype this part");
     }
     const char *number = code < 0x80 ? "" : arena_printf(slip->memory, " (U+%04X)", (unsigned)code);
     return arena_printf(slip->memory, "unexpected '%s'%s%s", sign, number, advice_on(sign));

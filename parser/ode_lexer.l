@@ -24,7 +24,7 @@ static void add_word(token_list *list, int kind) {
 DIGITS  [0-9]+
 NUMBER  ({DIGITS}\.?[0-9]*|\.{DIGITS})(e[-+]?{DIGITS})?
 NAME    [a-z_\x80-\xff][a-z_0-9.\x80-\xff]*
-JOIN    \\+" "*\n
+JOIN    \\{1,2}" "*\n
 
 %%
 
@@ -49,6 +49,7 @@ JOIN    \\+" "*\n
 \x03                    tokens_add(yyextra, ')');
 [-+*/^<>=,;'(){}\[&|!@] tokens_add(yyextra, yytext[0]);
 .                       tokens_add(yyextra, ODE_UNKNOWN);
+<<EOF>>                 tokens_end_line(yyextra); yyterminate();
 
 %%
 

@@ -194,7 +194,7 @@ ode_file read_ode(draft *work) {
         if (!take_line(&file, &cursor)) {
             continue;
         }
-        if (is_done(file.line.tokens)) {
+        if (is_done(file.line.tokens) || diagnostics_overflow(work->report)) {
             break;
         }
         read_line(&file);

@@ -150,7 +150,9 @@ static void resolve(void *context, expr *node) {
     for (int i = 0; i < node->n_operands; i++) {
         resolve(context, node->operands[i]);
     }
-    if (node->kind == EXPR_NAME) {
+    if (node->kind == EXPR_NAME && diagnostics_overflow(((resolver *)context)->work->report)) {
+        draft_spoil(node);
+    } else if (node->kind == EXPR_NAME) {
         resolve_name(context, node);
     }
 }

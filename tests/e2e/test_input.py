@@ -39,8 +39,8 @@ def random_formula(draw, depth):
 
     text = operand()
     for _ in range(draw.randint(1, 4)):
-        sign = draw.choice("+ - * & | < > <= >= == ^2 /2".split())
-        text += sign if sign[-1] == "2" else sign + operand()
+        sign = draw.choice("+ - * & | < > <= >= == ^2 /2+".split())
+        text += sign if sign == "^2" else sign + operand()
     return text
 
 

@@ -57,9 +57,9 @@ static void what_is_not_text_is_named(void **state) {
     assert_string_equal(
         decoded(*state, "\xFF\xFEx\0'", 5),
         "m.dde: error: the file starts as UTF-16LE but is damaged; save it as UTF-8\n");
-    assert_string_equal(
-        decoded(*state, "x' = -x     \0 + 1000\n", 21),
-        "m.dde: error: the file holds NUL bytes, so it is not text; save the spec as plain UTF-8\n");
+    assert_string_equal(decoded(*state, "x' = -x     \0 + 1000\n", 21),
+                        "m.dde: error: the file holds NUL bytes, so it is not text; save the spec "
+                        "as plain UTF-8\n");
     assert_string_equal(decoded(*state, "", 0),
                         "m.dde: error: there is no equation; write one such as x' = -x(t - 1)\n");
 }

@@ -51,14 +51,13 @@ static void spellings_give_one_equation(void **state) {
         "x₁′ = r·x₁ × (1 − x₁(t – tau)²)",
         "x₁’ = r⋅x₁∗(1 — x₁²(t ‐ tau))",
         "𝑑𝑥₁/𝑑𝑡 = 𝑟\u2062𝑥₁*(1 − 𝑥₁(𝑡 − tau)ˆ2)",
-        "x1´\t=\u00A0r\u202F*\u2009x\u200B1*(1\u3000- x1(t - ta\u00ADu)^2)",
+        "x1´\t=\u00A0r\u202F*\u2009x\u200B1*(1\u3000- x1(t - ta\u2060u)^2)",
     };
     for (size_t i = 0; i < COUNT(spellings); i++) {
         const char *text = arena_printf(*state, "param r = 1\n%s\ndelay tau = 1", spellings[i]);
         const spec *model = accepted(*state, "m.dde", text);
         assert_string_equal(model->states[0].name, "x1");
-        assert_string_equal(printed(*state, model->states[0].equation),
-                            "r*x1*(1 - x1(t - tau)^2)");
+        assert_string_equal(printed(*state, model->states[0].equation), "r*x1*(1 - x1(t - tau)^2)");
     }
 }
 
@@ -111,11 +110,12 @@ static void a_kernel_takes_its_order_from_a_constant(void **state) {
 
 static void claims_know_their_last_digit(void **state) {
     static const value_case units[] = {
-        {"1.20", 0.01}, {"-0.9032", 1e-4},   {"12", 1},   {"3.", 1}, {".25e-3", 1e-5},
+        {"1.20", 0.01}, {"-0.9032", 1e-4},  {"12", 1},   {"3.", 1}, {".25e-3", 1e-5},
         {"1.5E2", 10},  {"1.2×10⁻³", 1e-4}, {"pi/2", 0}, {"pi", 0}, {"1/3", 0},
     };
     for (size_t i = 0; i < COUNT(units); i++) {
-        const char *text = arena_printf(*state, "x' = -x\nclaim equilibrium x = %s", units[i].input);
+        const char *text =
+            arena_printf(*state, "x' = -x\nclaim equilibrium x = %s", units[i].input);
         const spec *model = accepted(*state, "m.dde", text);
         assert_close(model->claims[0].values[0].unit, units[i].expected, 1e-14, 0);
     }
@@ -155,5 +155,5 @@ TEST_GROUP(parser_language, ARENA_TEST(constants_have_their_values),
            ARENA_TEST(definitions_are_ordered_by_use),
            cmocka_unit_test(a_delay_reaches_through_terms_and_arguments),
            ARENA_TEST(a_kernel_takes_its_order_from_a_constant),
-           ARENA_TEST(claims_know_their_last_digit), ARENA_TEST(a_claimed_formula_sees_the_settings),
-           ARENA_TEST(settings_reach_their_states))
+           ARENA_TEST(claims_know_their_last_digit),
+           ARENA_TEST(a_claimed_formula_sees_the_settings), ARENA_TEST(settings_reach_their_states))

@@ -25,7 +25,8 @@ static const char *chain(arena *memory, int count) {
 }
 
 static void a_long_sum_is_one_level(void **state) {
-    const char *text = arena_printf(*state, "param p = 0%s\nx' = p", repeated(*state, "+2-1", 50000));
+    const char *text =
+        arena_printf(*state, "param p = 0%s\nx' = p", repeated(*state, "+2-1", 50000));
     assert_close(accepted(*state, "m.dde", text)->params[0].value, 50000, 0, 0);
 }
 
@@ -38,8 +39,9 @@ static void nesting_is_refused_only_past_the_limit(void **state) {
             assert_contains(messages_for(*state, "m.dde", text),
                             "error: the expression is nested deeper than the limit of 1000\n");
         }
-        assert_contains(messages_for(*state, "m.ode", nested(*state, forms[i][0], forms[i][1], 20000)),
-                        "error: the expression is nested deeper than the limit of 1000\n");
+        assert_contains(
+            messages_for(*state, "m.ode", nested(*state, forms[i][0], forms[i][1], 20000)),
+            "error: the expression is nested deeper than the limit of 1000\n");
     }
 }
 
@@ -72,7 +74,7 @@ static void sizes_are_bounded(void **state) {
         messages_for(*state, "m.dde", arena_printf(*state, "%s' = 1", repeated(*state, "x", 201))),
         "1:1: error: a name may be at most 200 bytes long\n");
     assert_contains(messages_for(*state, "m.dde", repeated(*state, "?\n", 150)),
-                    " only 100 of 150 errors are shown\n");
+                    " there are more errors than the 100 shown\n");
 }
 
 TEST_GROUP(parser_limits, ARENA_TEST(a_long_sum_is_one_level),

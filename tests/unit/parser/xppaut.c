@@ -116,6 +116,11 @@ static void names_that_a_spec_needs_are_changed(void **state) {
                     "inf_' = step(step_ - step__)\n");
 }
 
+static void the_last_line_may_ask_to_continue(void **state) {
+    assert_contains(imported(*state, "x'=1 \\\n"), "x' = 1\n");
+    assert_contains(imported(*state, "x'=1\n# \\\n"), "x' = 1\n");
+}
+
 static void letters_that_are_directives_can_be_names(void **state) {
     const spec *model = accepted(*state, "M.ODE", "p = 1\nd = 2\ni' = p*d\nn (u) = u\nd\np q=1");
     assert_int_equal(model->n_lets, 3);
@@ -126,4 +131,5 @@ static void letters_that_are_directives_can_be_names(void **state) {
 TEST_GROUP(parser_xppaut, ARENA_TEST(formulas_have_the_values_of_xppaut),
            ARENA_TEST(an_import_reads_like_a_spec), ARENA_TEST(states_start_as_in_xppaut),
            ARENA_TEST(names_that_a_spec_needs_are_changed),
+           ARENA_TEST(the_last_line_may_ask_to_continue),
            ARENA_TEST(letters_that_are_directives_can_be_names))
