@@ -119,7 +119,8 @@ monomial algebra_factor(algebra *terms, poly sum) {
 static const node *sum_in_numerator(algebra *terms, monomial term) {
     for (int i = 0; i < term.count; i++) {
         const factor part = term.factors[i];
-        if (part.power > 0 && node_is_sum(part.base) && part.base->size <= LARGEST_EXPANDED && algebra_open(terms, part.base).count > 1) {
+        if (part.power > 0 && node_is_sum(part.base) && part.base->size <= LARGEST_EXPANDED &&
+            algebra_open(terms, part.base).count > 1) {
             return part.base;
         }
     }

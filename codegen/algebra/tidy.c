@@ -145,7 +145,8 @@ static bool is_bulky(poly sum) {
     return factors > (sum.count == 1 ? MAX_FACTORS : MAX_FACTORS_IN_SUM);
 }
 
-static poly tidy_step(algebra *terms, const schedule_step *step, const poly *found, bool is_partial) {
+static poly tidy_step(algebra *terms, const schedule_step *step, const poly *found,
+                      bool is_partial) {
     const poly collected = of_step(terms, step, found);
     if (is_bulky(collected)) {
         return atom(terms, algebra_node(terms, collected), 1);

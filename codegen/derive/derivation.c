@@ -75,7 +75,8 @@ static void derive_all(derivation *paper) {
     const tensor equations = tensor_of_equations(paper->work, system->equations, system->n_states);
     const tensor first = next_order(paper, &equations);
     if (first.omitted) {
-        job_fail(paper->work, "the model is too large to derive: its Jacobian needs too many terms");
+        job_fail(paper->work,
+                 "the model is too large to derive: its Jacobian needs too many terms");
     }
     derive_linear_terms(paper, &first);
     const tensor second = next_order(paper, &first);

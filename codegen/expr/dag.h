@@ -52,10 +52,10 @@ typedef enum {
     ON_TIME = 2,
     ON_STATE = 4,
     ON_MODE = 8,
-    MAY_FAIL = 16, /* can be undefined or infinite for finite inputs, overflow aside */
-    MAY_CUSP = 32, /* can be finite with an infinite slope, as sqrt(x) is */
+    MAY_FAIL = 16,        /* can be undefined or infinite for finite inputs, overflow aside */
+    MAY_CUSP = 32,        /* can be finite with an infinite slope, as sqrt(x) is */
     MAY_BE_SINGULAR = 64, /* MAY_FAIL, for some state or time and not just some parameter */
-    MAY_OVERFLOW = 128, /* grows exponentially with a state or time */
+    MAY_OVERFLOW = 128,   /* grows exponentially with a state or time */
     VARIES = ON_TIME | ON_STATE | ON_MODE,
     ON_ANYTHING = ON_PARAM | VARIES
 } node_trait;

@@ -106,8 +106,9 @@ const model *lower_spec(job *work, const spec *source) {
     *system = (model){.graph = dag_new(work), .source = source};
     lag_table lags = {.terms.graph = system->graph};
     expander pass = {.graph = system->graph, .source = source, .lags = &lags};
-    job_allow(work, EXPANSION_STEPS + 3 * (long)strlen(source->text),
-              "the model is too large once its lets are written out: it needs over a million terms");
+    job_allow(
+        work, EXPANSION_STEPS + 3 * (long)strlen(source->text),
+        "the model is too large once its lets are written out: it needs over a million terms");
     expand_dynamics(&pass, system);
     expand_states(&pass, system);
     expand_parameters(&pass, system);

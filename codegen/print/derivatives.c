@@ -51,7 +51,11 @@ static void print_tensor(c_writer *writer, const char *name, const tensor *entri
         flat[i] = entries->index[i / width].at[i % width];
     }
     c_int_array(writer, C_TEXT(writer, "%s_index", name), flat, width * entries->count);
-    const c_function function = {.name = name, .dialect = C_SCALAR, .hot = entries == &writer->code->d_slot, .count = entries->count, .values = entries->values};
+    const c_function function = {.name = name,
+                                 .dialect = C_SCALAR,
+                                 .hot = entries == &writer->code->d_slot,
+                                 .count = entries->count,
+                                 .values = entries->values};
     if (entries->count < FEWEST_GATHERED || !print_gathered(writer, function)) {
         print_function(writer, function);
     }

@@ -9,8 +9,12 @@ static const char *print_vector(c_writer *writer, c_function function) {
 }
 
 static c_function at_each_step(const char *name, const node *const *values, int count) {
-    return (c_function){
-        .name = name, .dialect = C_SCALAR, .qualifiers = "inline ", .hot = true, .count = count, .values = values};
+    return (c_function){.name = name,
+                        .dialect = C_SCALAR,
+                        .qualifiers = "inline ",
+                        .hot = true,
+                        .count = count,
+                        .values = values};
 }
 
 void print_equations(c_writer *writer) {
@@ -22,7 +26,8 @@ void print_equations(c_writer *writer) {
         c_field(writer, "growth", "%s",
                 print_vector(writer, at_each_step("growth", code->growth, n)));
     }
-    c_field(writer, "equations", "%s", print_formula(writer, "equations", writer->system->equations, n));
+    c_field(writer, "equations", "%s",
+            print_formula(writer, "equations", writer->system->equations, n));
 }
 
 static void print_switch(c_writer *writer, const model_switch *item, bool in_equations) {
