@@ -1,5 +1,6 @@
-/* The generator's entry points. Each gives text in report->memory, or NULL after reporting an error,
- * such as a lag into the future or a model that is too large. Warnings may come with a result. */
+/* The generator's entry points. Each gives text in report->memory, or NULL after reporting an
+ * error, such as a lag into the future or a model that is too large. Warnings may come with a
+ * result. */
 #ifndef CODEGEN_GENERATE_H
 #define CODEGEN_GENERATE_H
 

@@ -33,8 +33,9 @@ void job_allow(job *work, long steps, const char *excess);
 
 static inline void job_spend(job *work, long steps) {
     work->spent += steps;
-    if (work->spent > work->limit)
+    if (work->spent > work->limit) {
         job_fail(work, "%s", work->excess);
+    }
 }
 
 #define JOB_NEW(work, type, count) ARENA_NEW((work)->memory, type, count)

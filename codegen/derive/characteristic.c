@@ -41,7 +41,9 @@ static void show_matrix(derivation *paper, const node *root, const node *const *
     const math *shown = paper->setter->symbols[root->index];
     const math *name = math_of(
         work, MATH_CALL, math_name(work, fresh_stem(work, paper->system->source, "Delta")), shown);
-    const node *matrix = dag_mul(graph, root, typeset_symbol(paper->setter, math_word(work, "I")));
+    const char *identity = stem_is_taken(paper->system->source, "I") ? "Id" : "I";
+    const node *matrix =
+        dag_mul(graph, root, typeset_symbol(paper->setter, math_word(work, identity)));
     for (int k = 0; k < paper->system->n_lags; k++) {
         if (paper->blocks[k]) {
             matrix =

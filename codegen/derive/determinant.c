@@ -31,12 +31,13 @@ typedef struct {
 static void add_term(expansion *sum, const path *whole) {
     job *work = sum->paper->work;
     const node *length = algebra_node(&sum->paper->terms, whole->length);
-    if (map_index(&sum->by_length, node_key(length)) < 0) {
-        map_enrol(work, &sum->by_length, node_key(length));
+    int index = map_index(&sum->by_length, node_key(length));
+    if (sum->n_groups == 0 || index < 0) {
+        index = map_enrol(work, &sum->by_length, node_key(length));
         *JOB_PUSH(work, sum->groups, sum->n_groups) =
             (exponential_group){.length = length, .rank = whole->rank};
     }
-    exponential_group *group = &sum->groups[map_index(&sum->by_length, node_key(length))];
+    exponential_group *group = &sum->groups[index];
     group->rank = whole->rank < group->rank ? whole->rank : group->rank;
     *JOB_PUSH(work, group->terms[whole->degree], group->counts[whole->degree]) = whole->product;
     sum->n_terms++;

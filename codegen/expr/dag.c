@@ -76,8 +76,8 @@ static double fixed_value(const node *term) {
         return term->op == OP_PI ? NUMBER_PI : term->value;
     }
     if (!operand[1]) {
-        return term->op == OP_NEG ? -operand[0]->value
-                                  : op_describe(term->op)->function(operand[0]->value);
+        double (*function)(double) = op_describe(term->op)->function;
+        return function ? function(operand[0]->value) : -operand[0]->value;
     }
     if (!operand[2]) {
         return binary_value(term->op, operand[0]->value, operand[1]->value);

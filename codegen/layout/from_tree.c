@@ -1,6 +1,7 @@
 #include "codegen/layout/from_tree.h"
 
 #include "codegen/base/number.h"
+#include "parser/builtins.h"
 
 #include <string.h>
 
@@ -15,21 +16,23 @@ static const math *run_of(job *work, const expr *tree, math_kind joint) {
     return run;
 }
 
-/* a*b/c/d*e is (a b over c d) times e. */
+/* -a*b/c/d*e is minus (a b over c d) times e. */
 static const math *of_product(job *work, const expr *tree) {
+    const bool negated = tree->operands[0]->kind == EXPR_NEGATE;
     const math *done = NULL;
     for (int k = 0; k < tree->n_operands;) {
         const math *side[2] = {NULL, NULL};
         for (int below = 0; below < 2; below++) {
             for (; k < tree->n_operands && tree->operands[k]->inverted == below; k++) {
-                side[below] =
-                    math_join(work, side[below], MATH_TIMES, of_tree(work, tree->operands[k]));
+                const expr *part =
+                    negated && k == 0 ? tree->operands[0]->operands[0] : tree->operands[k];
+                side[below] = math_join(work, side[below], MATH_TIMES, of_tree(work, part));
             }
         }
         done = math_join(work, done, MATH_TIMES,
                          side[1] ? math_of(work, MATH_FRACTION, side[0], side[1]) : side[0]);
     }
-    return done;
+    return negated ? math_of(work, MATH_NEGATE, done, NULL) : done;
 }
 
 static const math *of_number(job *work, const expr *tree) {
@@ -56,11 +59,6 @@ static const math *of_erlang(job *work, const expr *tree) {
 }
 
 static const math *of_operation(job *work, const expr *tree) {
-    static const char *const functions[EXPR_NAME] = {
-        [EXPR_MIN] = "min",   [EXPR_MAX] = "max",   [EXPR_LOG] = "log",   [EXPR_LOG10] = "log10",
-        [EXPR_SIN] = "sin",   [EXPR_COS] = "cos",   [EXPR_TAN] = "tan",   [EXPR_ATAN] = "atan",
-        [EXPR_SINH] = "sinh", [EXPR_COSH] = "cosh", [EXPR_TANH] = "tanh", [EXPR_SIGN] = "sign",
-        [EXPR_STEP] = "step", [EXPR_MOD] = "mod"};
     static const math_kind kinds[EXPR_NAME] = {[EXPR_SUM] = MATH_PLUS,
                                                [EXPR_AND] = MATH_AND,
                                                [EXPR_OR] = MATH_OR,
@@ -76,8 +74,9 @@ static const math *of_operation(job *work, const expr *tree) {
                                                [EXPR_EQUAL] = MATH_EQUAL,
                                                [EXPR_GREATER_EQUAL] = MATH_GREATER_EQUAL,
                                                [EXPR_NOT_EQUAL] = MATH_NOT_EQUAL};
-    if (functions[tree->kind]) {
-        return math_function(work, functions[tree->kind], run_of(work, tree, MATH_COMMA));
+    if (kinds[tree->kind] == MATH_COMMA) {
+        return math_function(work, builtin_of_kind(tree->kind)->name,
+                             run_of(work, tree, MATH_COMMA));
     }
     if (tree->n_operands == 1) {
         return math_of(work, kinds[tree->kind], of_tree(work, tree->operands[0]), NULL);

@@ -21,6 +21,15 @@ static void write_symbol(buffer *out, const char *text) {
                   greek ? greek : text);
 }
 
+/* A browser slants only a name of one letter by itself. */
+static void write_stem(buffer *out, const char *text) {
+    const bool is_word =
+        text[1] && !dde_greek_letter(text, strlen(text)) && !(dde_greek_name(text) && !text[2]);
+    buffer_puts(out, is_word ? "<mrow style=\"font-style:italic\">" : "");
+    write_symbol(out, text);
+    buffer_puts(out, is_word ? "</mrow>" : "");
+}
+
 static void write_number(buffer *out, const math *leaf) {
     write_element(out, "mn", leaf->text);
     if (leaf->subscript) {
@@ -37,12 +46,21 @@ static void write_leaf(buffer *out, const math *leaf) {
         write_element(out, "mtext", leaf->text);
     } else if (leaf->subscript) {
         buffer_puts(out, "<msub>");
-        write_symbol(out, leaf->text);
+        write_stem(out, leaf->text);
         write_symbol(out, leaf->subscript);
         buffer_puts(out, "</msub>");
     } else {
-        write_symbol(out, leaf->text);
+        write_stem(out, leaf->text);
     }
+}
+
+static void write_scripts(buffer *out, const math *power) {
+    buffer_puts(out, "<msubsup>");
+    write_stem(out, power->part[0]->text);
+    write_symbol(out, power->part[0]->subscript);
+    buffer_puts(out, "<mrow>");
+    math_write(out, &notation_mathml, power->part[1]);
+    buffer_puts(out, "</mrow></msubsup>");
 }
 
 const notation notation_mathml = {
@@ -82,4 +100,5 @@ const notation notation_mathml = {
                  {"<mrow><mo>(</mo>", "<mo>)</mo></mrow>"}},
     .stacks = true,
     .write_leaf = write_leaf,
+    .write_scripts = write_scripts,
 };

@@ -132,6 +132,9 @@ math_piece *math_pieces(arena *memory, const notation *style, const math *formul
 void math_write(buffer *out, const notation *style, const math *formula) {
     if (formula->kind >= MATH_NUMBER) {
         style->write_leaf(out, formula);
+    } else if (style->write_scripts && formula->kind == MATH_POWER &&
+               formula->part[0]->kind == MATH_NAME && formula->part[0]->subscript) {
+        style->write_scripts(out, formula);
     } else if (formula->kind > MATH_TIMES) {
         write_form(out, style, formula);
     } else {

@@ -11,6 +11,7 @@ typedef struct {
     const char *brackets[2][2];    /* [tall][closing] */
     bool stacks;                   /* fractions and exponents group their parts by position */
     void (*write_leaf)(buffer *out, const math *leaf);
+    void (*write_scripts)(buffer *out, const math *power); /* of a name with a subscript; or NULL */
 } notation;
 
 /* The spec's own language. */

@@ -76,7 +76,10 @@ static void names_and_comments_stay_text(void **state) {
 static void mathml_keeps_the_lets(void **state) {
     (void)state;
     const char *mathml = joined(test_model("holling3_two_delays.dde")->mathml);
-    assert_contains(mathml, "<math display=\"block\"><mi>holling</mi>");
+    assert_contains(mathml, "<mi>holling</mi>");
+    assert_contains(mathml, "<msubsup><mi>x</mi><mn>1</mn><mrow><mn>2</mn></mrow></msubsup>");
+    assert_contains(joined(test_model("x' = -2*x(t - 1)\n")->mathml),
+                    "<mo>=</mo><mo form=\"prefix\">−</mo><mn>2</mn>");
     assert_contains(mathml, "<mi>t</mi><mo>−</mo><msub><mi>τ</mi><mn>1</mn></msub>");
 }
 
