@@ -1,12 +1,192 @@
 #include "cli/commands.h"
+#include "cli/expression.h"
+#include "cli/names.h"
+#include "output/trajectory.h"
+
+#include <string.h>
+
+typedef struct {
+    dde_call *call;
+    FILE *out; /* opened at the first row, so a run that cannot start leaves -o FILE alone */
+    dde_spool spool;
+} row_writer;
+
+static dde_status write_csv_row(void *context, double t, const double *x) {
+    row_writer *writer = context;
+    const dde_model *model = writer->call->system.model;
+    if (!writer->out) {
+        DDE_TRY(dde_call_stream(writer->call, &writer->out));
+        dde_trajectory_csv_header(writer->out, model);
+    }
+    dde_trajectory_csv_row(writer->out, model, t, x);
+    return DDE_OK;
+}
+
+static dde_status spool_row(void *context, double t, const double *x) {
+    row_writer *writer = context;
+    return dde_spool_add(&writer->spool, t, x, writer->call->log);
+}
+
+/* Reads the "(t - lag)" that follows a name. */
+static dde_status read_lag(dde_call *call, const char *text, const char *place, double *lag) {
+    const char *t = text + 1 + strspn(text + 1, " ");
+    const char *rest = *t == 't' ? t + 1 + strspn(t + 1, " ") : "";
+    if (*rest != '-') {
+        return dde_reject(call->log, "%s: write an earlier value as x(t - 2)", place);
+    }
+    DDE_TRY(dde_parse_number(&call->system, dde_pool_printf(call->pool, "-(%s", rest), place,
+                             call->log, lag));
+    return *lag >= 0 ? DDE_OK : dde_reject(call->log, "%s: the lag is negative", place);
+}
+
+static dde_status read_coordinate(dde_call *call, const char *item, const char *place,
+                                  dde_sketch_request *request) {
+    const dde_model *model = call->system.model;
+    const char *name = dde_pool_printf(call->pool, "%.*s", (int)strcspn(item, " ("), item);
+    dde_coordinate *coordinate = &request->coordinates[request->count++];
+    coordinate->state = dde_find_state(model, name);
+    if (coordinate->state == DDE_NONE) {
+        return dde_reject(call->log, "%s: %s", place, dde_no_such_state(model, name, call->pool));
+    }
+    const char *rest = item + strlen(name) + strspn(item + strlen(name), " ");
+    if (*rest == '(' && request->is_phase) {
+        return read_lag(call, rest, place, &coordinate->lag);
+    }
+    return *rest ? dde_reject(call->log, "%s: expected a comma after %s", place, name) : DDE_OK;
+}
+
+static dde_status read_coordinates(dde_call *call, const char *option, int least, int most,
+                                   dde_sketch_request *request) {
+    const char *text = dde_normalise(call->pool, dde_call_text(call, option));
+    const char *place = dde_pool_printf(call->pool, "--%s %s", option, text);
+    while (*text && request->count < most) {
+        text += strspn(text, " ");
+        const int length = (int)strcspn(text, ",");
+        DDE_TRY(read_coordinate(call, dde_pool_printf(call->pool, "%.*s", length, text), place,
+                                request));
+        text += length + (text[length] == ',');
+    }
+    if (*text || request->count < least) {
+        return dde_reject(call->log, "%s: expected from %d to %d states", place, least, most);
+    }
+    return DDE_OK;
+}
+
+static dde_status read_sketch(dde_call *call, dde_sketch_request *request) {
+    const bool has_series = dde_call_text(call, "series");
+    request->is_phase = dde_call_text(call, "phase");
+    if (request->is_phase && has_series) {
+        return dde_reject(call->log, "--phase and --series cannot both be given");
+    }
+    if (request->is_phase || has_series) {
+        DDE_TRY(dde_call_require(call, "plot"));
+        return has_series ? read_coordinates(call, "series", 1, DDE_SKETCH_SERIES, request)
+                          : read_coordinates(call, "phase", 2, 3, request);
+    }
+    if (call->plot_path) {
+        *request = dde_default_sketch(call->system.model);
+    }
+    if (call->plot_path && request->count < call->system.model->n_visible) {
+        dde_note(call->log, "The figure shows the first %d states; --series chooses others.",
+                 request->count);
+    }
+    return DDE_OK;
+}
+
+static dde_status read_options(dde_call *call, dde_simulate_options *options) {
+    static const char *const methods[] = {"auto", "explicit", "implicit", NULL};
+    dde_integrator_options *integrator = &options->integrator;
+    int method = DDE_METHOD_AUTO;
+    DDE_TRY(dde_call_require(call, "until"));
+    DDE_TRY(dde_call_number(call, "until", &options->until));
+    DDE_TRY(dde_call_number(call, "from", &integrator->start));
+    double first_row = integrator->start;
+    DDE_TRY(dde_call_number(call, "transient", &first_row));
+    if (first_row < integrator->start) {
+        return dde_reject(call->log, "--transient cannot be before the start");
+    }
+    DDE_TRY(dde_call_positive(call, "every", &options->every));
+    DDE_TRY(dde_call_positive(call, "rtol", &integrator->rtol));
+    DDE_TRY(dde_call_number(call, "atol", &integrator->atol));
+    DDE_TRY(dde_call_positive(call, "max-step", &integrator->max_step));
+    DDE_TRY(dde_call_choice(call, "method", methods, &method));
+    integrator->method = (dde_method)method;
+    options->transient = first_row - integrator->start;
+    options->verify = dde_call_text(call, "verify");
+    return read_sketch(call, &options->sketch);
+}
+
+static dde_status write_json(row_writer *writer, const dde_simulation *result, dde_status status) {
+    dde_call *call = writer->call;
+    DDE_TRY(dde_call_stream(call, &writer->out));
+    json_t *summary = dde_simulation_summary(result, status == DDE_OK ? NULL : call->log->message);
+    const bool is_whole = json_object_set_new(summary, "notes", dde_call_take_notes(call)) == 0;
+    status = is_whole ? dde_trajectory_json(writer->out, call->system.model, &writer->spool,
+                                            summary, call->log)
+                      : dde_no_memory(call->log);
+    json_decref(summary);
+    return status;
+}
+
+static dde_status draw(dde_call *call, const dde_simulation *result) {
+    if (!call->plot_path || result->sketch.reached == result->sketch.from) {
+        return DDE_OK;
+    }
+    dde_figure figure = {0};
+    dde_simulation_view.figure(&figure, &call->system, result);
+    const dde_status status = dde_call_plot(call, &figure);
+    dde_pool_free(&figure.pool);
+    return status;
+}
+
+/* What a failed run has so far is still written and drawn. */
+static dde_status simulate(row_writer *writer, const dde_simulate_options *options) {
+    dde_call *call = writer->call;
+    dde_simulation result;
+    const dde_status status = dde_simulate(&call->system, options, call->pool, &result, call->log);
+    if (result.n_rows > 0) {
+        DDE_TRY(call->format == DDE_FORMAT_JSON ? write_json(writer, &result, status) : DDE_OK);
+        fflush(writer->out);
+        DDE_TRY(draw(call, &result));
+    }
+    return status;
+}
 
 static dde_status run(dde_call *call) {
-    return dde_fail(call->log, "simulate is not built yet");
+    const bool is_json = call->format == DDE_FORMAT_JSON;
+    row_writer writer = {.call = call};
+    dde_simulate_options options = {.row = is_json ? spool_row : write_csv_row, .context = &writer};
+    DDE_TRY(read_options(call, &options));
+    if (is_json) {
+        writer.spool = dde_spool_make(call->system.model, call->pool);
+    }
+    const dde_status status = simulate(&writer, &options);
+    dde_spool_close(&writer.spool);
+    return status;
 }
 
 const dde_command dde_command_simulate = {
     .name = "simulate",
-    .summary = "not built yet",
-    .examples = (const char *const[]){"simulate", NULL},
+    .summary = "the solution from the spec's history, as rows of time and states",
+    .options =
+        (const dde_option[]){
+            {"until", "T", "the time of the last row"},
+            {"from", "T0", "the start (default 0)"},
+            {"transient", "T1", "the time of the first row (default: the start)"},
+            {"every", "DT", "the time between rows (default: 1000 to 2500 rows)"},
+            {"rtol", "R", "the relative error of a step (default 1e-9)"},
+            {"atol", "A", "an absolute error that is also accepted (default 0)"},
+            {"method", "NAME", "auto (default), explicit, or implicit for stiff models"},
+            {"max-step", "H", "the longest step"},
+            {"verify", NULL, "estimate the error by a second run at another tolerance"},
+            {"series", "x,y", "the states that --plot draws against time"},
+            {"phase", "x,y[,z]", "draw a phase portrait instead; x(t - 2) is an earlier value"},
+            {0}},
+    .examples = (const char *const[]){"simulate --until 100 --every 0.5 -o run.csv",
+                                      "simulate --until 500 --plot run.png -o run.csv", NULL},
+    .has_csv = true,
+    .is_csv = true,
+    .has_plot = true,
+    .stops = true,
     .run = run,
 };

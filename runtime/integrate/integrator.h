@@ -78,6 +78,18 @@ void dde_integrator_eval(dde_integrator *integrator, double t, double *x, double
 /* The same on the last step alone, so at its end the value is the one before any pulse. */
 void dde_integrator_eval_step(const dde_integrator *integrator, double t, double *x, double *dx);
 
+/* The last step's eight coefficients in powers of s, which runs from 0 to 1: those of a state, or
+ * of the logarithm of its magnitude if *is_log. */
+void dde_integrator_piece(const dde_integrator *integrator, int state, double *powers,
+                          bool *is_log);
+
+/* Times closer to the present than this are the present, as far as rounding can tell. */
+double dde_integrator_resolution(const dde_integrator *integrator);
+
+/* After a failure: 0, or the length of a varying lag that outgrew the stored past. A run with that
+ * as its `keep` gets further. */
+double dde_integrator_missed_lag(const dde_integrator *integrator);
+
 /* Replaces tangent j by the sum over k of mix[k + j*n_tangents] times tangent k, now and in all of
  * the past. */
 void dde_integrator_mix_tangents(dde_integrator *integrator, const double *mix);

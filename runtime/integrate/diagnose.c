@@ -1,0 +1,122 @@
+/* Why no step can be taken, in the model's own terms. */
+#include "integrate/stepper.h"
+#include "linalg/vector.h"
+
+static const char *state_name(const dde_model *model, int slot) {
+    return model->states[model->slots[slot].state].name;
+}
+
+dde_status dde_fail_for_future(const dde_integrator *it, int reader, dde_log *log) {
+    const dde_lag *lag = &it->model->lags[reader + 1];
+    return dde_fail(log, "%s(%s) (line %d) asks for a value in the future from t = %.7g on",
+                    state_name(it->model, it->readers[reader].first), lag->text, lag->line, it->t);
+}
+
+/* The text of the term in which an output goes undefined, or NULL. */
+static const char *undefined_term(const dde_formula *formula, const double *values, int output) {
+    const int node = dde_formula_culprit(formula, values, output);
+    return node == DDE_NONE ? NULL : formula->nodes[node].text;
+}
+
+static dde_status blame_lags(const dde_integrator *it, double t, const double *u, dde_log *log) {
+    const dde_model *model = it->model;
+    for (int slot = it->n; slot < model->n_slots; slot++) {
+        const dde_reader *reader = &it->readers[model->slots[slot].lag - 1];
+        const dde_lag *lag = &model->lags[model->slots[slot].lag];
+        const double time = reader->time ? reader->time(t, u, it->c) : t - reader->length;
+        const char *name = state_name(model, slot);
+        if (!isfinite(time)) {
+            return dde_fail(log, "the time that %s(%s) (line %d) looks at is undefined at t = %.7g",
+                            name, lag->text, lag->line, it->t);
+        }
+        if (!isfinite(u[slot]) && time <= it->options.start) {
+            return dde_fail(
+                log, "the history of %s is undefined at %.7g, which %s(%s) reads at t = %.7g", name,
+                time, name, lag->text, it->t);
+        }
+    }
+    return DDE_OK;
+}
+
+static dde_status blame_terms(const dde_integrator *it, double t, const double *u, double *values,
+                              dde_log *log) {
+    const dde_model *model = it->model;
+    dde_formula_values(&model->equations, (dde_leaves){t, u, it->c}, values);
+    for (int i = 0; i < it->n; i++) {
+        const double value = values[model->equations.outputs[i]];
+        if (!isfinite(value)) {
+            const char *term = undefined_term(&model->equations, values, i);
+            return dde_fail(log, "%s is %s at t = %.7g, in the equation of %s (line %d)",
+                            term ? term : "a term", isnan(value) ? "undefined" : "infinite", it->t,
+                            model->states[i].name, model->states[i].line);
+        }
+    }
+    return DDE_OK;
+}
+
+/* Follows the slope a little way, to where a term is undefined. */
+static dde_status blame_domain(dde_integrator *it, double *values, dde_log *log) {
+    double *u = dde_row(it, DDE_NOW);
+    const double unit = fmax(it->resolution, DBL_EPSILON * it->longest_lag);
+    const int probes = dde_all_finite(it->n, it->f) ? 12 : 1;
+    for (int k = 0; k < probes; k++) {
+        it->h = k > 0 ? unit * pow(4, k) : 0;
+        dde_assign_lag_roles(it);
+        dde_guess_line(it, k > 0 ? it->f : NULL);
+        for (int i = 0; i < it->width; i++) {
+            it->work[i] = dde_polynomial(it->guess->p + i * DDE_TERMS, 1);
+        }
+        dde_fill_inputs(it, it->h, it->work, u);
+        DDE_TRY(blame_lags(it, it->t + it->h, u, log));
+        DDE_TRY(blame_terms(it, it->t + it->h, u, values, log));
+    }
+    return DDE_OK;
+}
+
+/* The state that changes most for its size, and the time that it needs to change by all of it. */
+static int fastest_state(const dde_integrator *it, double *time) {
+    int fastest = 0;
+    *time = INFINITY;
+    for (int i = 0; i < it->n; i++) {
+        const double size = it->signs[i] != 0 ? 1 : it->scales.peak[i];
+        if (size > 0 && size < *time * fabs(it->f[i])) {
+            fastest = i;
+            *time = size / fabs(it->f[i]);
+        }
+    }
+    return fastest;
+}
+
+static dde_status blame_growth(const dde_integrator *it, dde_log *log) {
+    double time = 0;
+    const int fastest = fastest_state(it, &time);
+    for (int i = 0; i < it->n; i++) {
+        const bool is_growing = it->signs[i] == 0 && it->y[i] * it->f[i] > 0;
+        const bool is_huge = fabs(it->y[i]) > 1e300 || (fabs(it->y[i]) > 1e100 && isinf(it->f[i]));
+        if (is_growing && (is_huge || (i == fastest && time < 1e5 * it->resolution))) {
+            return dde_fail(log, "%s %s at t = %.7g, where it has reached %.3g",
+                            it->model->states[i].name, is_huge ? "overflows" : "blows up", it->t,
+                            it->y[i]);
+        }
+    }
+    return DDE_OK;
+}
+
+dde_status dde_diagnose(dde_integrator *it, dde_log *log) {
+    if (it->missed_lag > 0) {
+        return dde_fail(log, "a varying lag has grown to %.7g at t = %.7g, beyond the stored past",
+                        it->missed_lag, it->t);
+    }
+    double *values = DDE_NEW(&it->pool, double, it->model->equations.n_nodes);
+    if (!values) {
+        return dde_no_memory(log);
+    }
+    DDE_TRY(blame_growth(it, log));
+    DDE_TRY(blame_domain(it, values, log));
+    double time = 0;
+    const dde_state *state = &it->model->states[fastest_state(it, &time)];
+    return dde_fail(log,
+                    "no step is short enough at t = %.7g: the equations are singular there, and %s "
+                    "(line %d) changes fastest",
+                    it->t, state->name, state->line);
+}

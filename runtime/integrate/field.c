@@ -1,0 +1,136 @@
+/* The right-hand side in working coordinates, and the guess at a step that its own lags read. */
+#include "integrate/stepper.h"
+#include "linalg/vector.h"
+
+static double plain_value(const dde_integrator *it, const double *y, int state) {
+    return it->signs[state] == 0 ? y[state] : it->signs[state] * exp(y[state]);
+}
+
+static void fill_present(const dde_integrator *it, const double *y, double *u) {
+    for (int i = 0; i < it->n; i++) {
+        u[i] = plain_value(it, y, i);
+    }
+    for (int block = 0; block <= it->options.n_tangents; block++) {
+        double *v = u + block * it->model->n_inputs;
+        for (int i = 0; block > 0 && i < it->n; i++) {
+            v[i] = y[block * it->n + i];
+        }
+        for (int j = 0; j < it->n_instant; j++) {
+            v[it->instant[j]] = v[it->model->slots[it->instant[j]].state];
+        }
+    }
+}
+
+/* Reads x(t - lag) as x(t) + P(t - lag) - P(t), with P the guess. That is the same once P is right,
+ * but the iteration for P then contracts with the lag and not with the step. */
+static void follow_stage(const dde_integrator *it, const dde_reader *reader, double s,
+                         const double *y, double *u) {
+    for (int block = 0; block <= it->options.n_tangents; block++) {
+        double *v = u + block * it->model->n_inputs;
+        for (int slot = reader->first; slot < reader->end; slot++) {
+            const int i = block * it->n + it->model->slots[slot].state;
+            const double shift = y[i] - dde_polynomial(it->ahead->p + i * DDE_TERMS, s);
+            v[slot] = block == 0 && it->signs[i] != 0 ? v[slot] * exp(shift) : v[slot] + shift;
+        }
+    }
+}
+
+static double offset_of(const dde_integrator *it, const dde_reader *reader, double offset,
+                        const double *u) {
+    if (!reader->time) {
+        return offset - reader->length;
+    }
+    /* A look into the future is located as an event; until then it must stay within bounds. */
+    return dde_smaller(2 * it->h, reader->time(it->t + offset, u, it->c) - it->t);
+}
+
+void dde_field(dde_integrator *it, int row, double s, const double *y, double *f) {
+    const dde_model *model = it->model;
+    const double t = it->t + s * it->h;
+    double *u = dde_row(it, row);
+    fill_present(it, y, u);
+    for (int k = 0; k < it->n_readers; k++) {
+        dde_reader *reader = &it->readers[k];
+        if (reader->role >= DDE_LAG_NEAR) {
+            dde_read_lag(it, reader, offset_of(it, reader, s * it->h, u), u);
+        }
+        if (reader->role == DDE_LAG_CLOSE) {
+            it->overlaps = true;
+            follow_stage(it, reader, s, y, u);
+        }
+    }
+    (it->n_logs > 0 ? model->growth : model->rhs)(t, u, it->c, f);
+    for (int i = 0; it->n_logs > 0 && i < it->n; i++) {
+        f[i] *= model->states[i].per_capita && it->signs[i] == 0 ? u[i] : 1;
+    }
+    if (it->tangents) {
+        dde_tangents_field(it, t, u, f);
+    }
+}
+
+void dde_fill_inputs(dde_integrator *it, double offset, const double *y, double *u) {
+    fill_present(it, y, u);
+    for (int k = 0; k < it->n_readers; k++) {
+        dde_reader *reader = &it->readers[k];
+        if (reader->role != DDE_LAG_INSTANT) {
+            dde_read_lag(it, reader, offset_of(it, reader, offset, u), u);
+        }
+    }
+}
+
+void dde_begin_piece(const dde_integrator *it, dde_piece *piece) {
+    piece->start = it->t;
+    piece->end = it->t + it->h;
+    piece->rate = it->h > 0 ? 1 / it->h : 0;
+    piece->signs = it->n_logs > 0 ? it->width * DDE_TERMS : 0;
+    if (piece->signs) {
+        dde_copy(it->n, it->signs, piece->p + piece->signs);
+    }
+}
+
+/* NULL stands for no slope. */
+void dde_guess_line(dde_integrator *it, const double *slope) {
+    dde_begin_piece(it, it->guess);
+    dde_fill(it->width * DDE_TERMS, 0, it->guess->p);
+    for (int i = 0; i < it->width; i++) {
+        it->guess->p[i * DDE_TERMS] = it->y[i];
+        it->guess->p[i * DDE_TERMS + 1] = slope ? slope[i] * it->h : 0;
+    }
+    it->ahead = it->guess;
+}
+
+/* q(s) = p(origin + pace*s) */
+static void substitute(const double *p, double origin, double pace, double *q) {
+    double shifted[DDE_TERMS];
+#pragma GCC unroll 8
+    for (int k = 0; k < DDE_TERMS; k++) {
+        shifted[k] = p[k];
+    }
+    double power = 1;
+#pragma GCC unroll 8
+    for (int k = 0; k < DDE_TERMS; k++) {
+#pragma GCC unroll 8
+        for (int j = DDE_TERMS - 2; j >= k; j--) {
+            shifted[j] += origin * shifted[j + 1];
+        }
+        q[k] = shifted[k] * power;
+        power *= pace;
+    }
+}
+
+/* Continues the last piece where that is safe; else follows the slope, which stiffness forbids. */
+void dde_predict(dde_integrator *it) {
+    const dde_piece *last = dde_ring_at(&it->ring, it->ring.next - 1);
+    if (!it->is_smooth || it->h * last->rate > 8) {
+        dde_guess_line(it, it->choice.is_implicit ? NULL : it->f);
+        return;
+    }
+    dde_begin_piece(it, it->guess);
+    for (int i = 0; i < it->width; i++) {
+        double *q = it->guess->p + i * DDE_TERMS;
+        substitute(last->p + i * DDE_TERMS, (it->t - last->start) * last->rate, it->h * last->rate,
+                   q);
+        q[0] = it->y[i];
+    }
+    it->ahead = it->guess;
+}

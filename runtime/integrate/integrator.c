@@ -1,0 +1,252 @@
+/* Setting an integrator up, and reading its solution. */
+#include "integrate/stepper.h"
+#include "linalg/vector.h"
+
+#include <stdlib.h>
+
+static const double LEAST_RTOL = 1e-14;
+
+static dde_status check_options(const dde_integrator_options *options, dde_log *log) {
+    if (!(options->rtol >= LEAST_RTOL && options->rtol <= 0.1)) {
+        return dde_reject(log, "the relative tolerance must be between %g and 0.1, not %g",
+                          LEAST_RTOL, options->rtol);
+    }
+    if (!(options->atol >= 0 && isfinite(options->atol))) {
+        return dde_reject(log, "the absolute tolerance must be 0 or more, not %g", options->atol);
+    }
+    return isfinite(options->start) ? DDE_OK : dde_reject(log, "the start must be a finite time");
+}
+
+static void allocate(dde_integrator *it, const dde_system *system) {
+    const dde_model *model = it->model;
+    dde_pool *pool = &it->pool;
+    it->c = DDE_COPY(pool, double, system->c, model->n_constants);
+    double **const vectors[] = {&it->y,
+                                &it->f,
+                                &it->y_new,
+                                &it->f_new,
+                                &it->work,
+                                &it->signs,
+                                &it->scales.relative,
+                                &it->scales.absolute,
+                                &it->scales.noise,
+                                &it->scales.peak};
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) {
+        *vectors[i] = DDE_NEW(pool, double, it->width);
+    }
+    it->inputs = DDE_NEW(pool, double, (size_t)DDE_ROWS * it->stride);
+    it->slopes = DDE_NEW(pool, double, (size_t)DDE_ROWS * it->width);
+    it->jacobian = DDE_NEW(pool, double, model->d_slot.count);
+    it->guess = dde_pool_alloc(pool, 1, dde_piece_size(it->width));
+    it->readers = DDE_NEW(pool, dde_reader, it->n_readers);
+    it->instant = DDE_NEW(pool, int, model->n_slots);
+    it->pulses = DDE_NEW(pool, dde_pulse_state, model->n_pulses);
+    it->tangents = it->options.n_tangents > 0 ? dde_tangents_make(it) : NULL;
+}
+
+static void describe_lags(dde_integrator *it) {
+    const dde_model *model = it->model;
+    int slot = it->n;
+    for (int k = 0; k < it->n_readers; k++) {
+        const dde_lag *lag = &model->lags[k + 1];
+        dde_reader *reader = &it->readers[k];
+        *reader = (dde_reader){.time = lag->time,
+                               .length = lag->time ? 0 : it->c[lag->length],
+                               .first = slot,
+                               .band = {-INFINITY, INFINITY}};
+        while (slot < model->n_slots && model->slots[slot].lag == k + 1) {
+            slot++;
+        }
+        reader->end = slot;
+        it->n_varying += lag->time != NULL;
+        it->shortest_lag = fmin(it->shortest_lag, reader->length > 0 ? reader->length : INFINITY);
+    }
+}
+
+/* Sets *order to 0 if a state jumps from its history. */
+static dde_status set_initial_state(dde_integrator *it, int *order, dde_log *log) {
+    dde_history_read(&it->history, it->t, 0, it->n, it->y);
+    for (int i = 0; i < it->n; i++) {
+        const dde_state *state = &it->model->states[i];
+        if (state->initial && !it->options.history) {
+            const double initial = state->initial(it->t, it->c);
+            *order = initial == it->y[i] ? *order : 0;
+            it->y[i] = initial;
+        }
+        if (!isfinite(it->y[i])) {
+            return dde_fail(log, "the %s of %s is undefined at the start, t = %.7g",
+                            state->initial ? "initial value" : "history", state->name, it->t);
+        }
+    }
+    if (it->tangents) {
+        dde_tangents_of_history(it, it->t, it->y + it->n);
+    }
+    return DDE_OK;
+}
+
+static void record_history_breaks(dde_integrator *it) {
+    dde_breaks found = {0};
+    const double reach = it->longest_lag * (it->n_varying > 0 ? 4 : 1);
+    dde_history_breaks(&it->history, it->t - reach, &found);
+    for (int i = 0; i < found.count; i++) {
+        dde_record_break(it, found.items[i]);
+    }
+    it->pending.failed |= found.failed;
+    dde_breaks_free(&found);
+}
+
+static dde_status start(dde_integrator *it, const dde_system *system, dde_log *log) {
+    DDE_TRY(check_options(&it->options, log));
+    DDE_TRY(dde_system_check(system, log));
+    DDE_TRY(it->options.n_tangents > 0 ? dde_tangents_check(it->model, log) : DDE_OK);
+    allocate(it, system);
+    if (it->pool.failed || !dde_ring_init(&it->ring, it->width)) {
+        return dde_no_memory(log);
+    }
+    describe_lags(it);
+    dde_events_init(it);
+    DDE_TRY(dde_history_init(&it->history, it->model, it->c, &it->options, &it->pool, log));
+    int order = 1;
+    DDE_TRY(set_initial_state(it, &order, log));
+    dde_restart(it);
+    record_history_breaks(it);
+    dde_pulses_init(it, log);
+    DDE_TRY(dde_arrive(it, order, log));
+    dde_follow_scales(it);
+    return DDE_OK;
+}
+
+dde_status dde_integrator_create(dde_integrator **integrator, const dde_system *system,
+                                 const dde_integrator_options *options, dde_log *log) {
+    const dde_model *model = system->model;
+    dde_integrator *it = *integrator = malloc(sizeof *it);
+    if (!it) {
+        return dde_no_memory(log);
+    }
+    *it = (dde_integrator){
+        .model = model,
+        .options = *options,
+        .n = model->n_states,
+        .width = model->n_states * (1 + options->n_tangents),
+        .stride = model->n_inputs * (1 + options->n_tangents),
+        .n_readers = model->n_lags - 1,
+        .ceiling = INFINITY,
+        .shortest_lag = INFINITY,
+        .paced_at = options->start,
+        .choice = {.is_implicit = options->method == DDE_METHOD_IMPLICIT, .patience = 1}};
+    it->options.rtol = options->rtol == 0 ? DDE_DEFAULT_RTOL : options->rtol;
+    dde_set_time(it, options->start);
+    const dde_status status = start(it, system, log);
+    if (status != DDE_OK) {
+        dde_integrator_free(it);
+        *integrator = NULL;
+    }
+    return status;
+}
+
+void dde_integrator_free(dde_integrator *it) {
+    if (it) {
+        dde_implicit_free(it->implicit);
+        dde_history_free(&it->history);
+        dde_breaks_free(&it->pending);
+        dde_breaks_free(&it->passed);
+        dde_ring_free(&it->ring);
+        dde_pool_free(&it->pool);
+        free(it);
+    }
+}
+
+static const dde_piece *last_piece(const dde_integrator *it) {
+    return it->ring.next > 0 ? dde_ring_at(&it->ring, it->ring.next - 1) : NULL;
+}
+
+double dde_integrator_time(const dde_integrator *it) {
+    return it->t;
+}
+
+double dde_integrator_step_start(const dde_integrator *it) {
+    return it->ring.next > 0 ? last_piece(it)->start : it->t;
+}
+
+double dde_integrator_longest_lag(const dde_integrator *it) {
+    return it->longest_lag;
+}
+
+double dde_integrator_resolution(const dde_integrator *it) {
+    return it->resolution;
+}
+
+double dde_integrator_missed_lag(const dde_integrator *it) {
+    return it->missed_lag;
+}
+
+dde_integrator_stats dde_integrator_statistics(const dde_integrator *it) {
+    return it->stats;
+}
+
+static void eval_piece(const dde_integrator *it, const dde_piece *piece, double t, double *x,
+                       double *dx) {
+    const double s = (t - piece->start) * piece->rate;
+    for (int i = 0; x && i < it->width; i++) {
+        x[i] = dde_piece_value(piece, i, s);
+    }
+    for (int i = 0; dx && i < it->width; i++) {
+        dx[i] = dde_piece_slope(piece, i, s);
+    }
+}
+
+static void eval_present(const dde_integrator *it, double *x, double *dx) {
+    for (int i = 0; i < it->width; i++) {
+        const double value = it->signs[i] == 0 ? it->y[i] : it->signs[i] * exp(it->y[i]);
+        if (x) {
+            x[i] = value;
+        }
+        if (dx) {
+            dx[i] = it->signs[i] == 0 ? it->f[i] : it->f[i] * value;
+        }
+    }
+}
+
+static void eval_history(const dde_integrator *it, double t, double *x, double *dx) {
+    if (x) {
+        dde_history_read(&it->history, t, 0, it->n, x);
+    }
+    if (x && it->tangents) {
+        dde_tangents_of_history(it, t, x + it->n);
+    }
+    if (dx) {
+        dde_fill(it->width, NAN, dx);
+    }
+}
+
+void dde_integrator_eval(dde_integrator *it, double t, double *x, double *dx) {
+    if (t >= it->t) {
+        eval_present(it, x, dx);
+    } else if (t < it->options.start) {
+        eval_history(it, t, x, dx);
+    } else {
+        const dde_piece *last = last_piece(it);
+        const dde_piece *piece =
+            t >= last->start ? last : dde_ring_at(&it->ring, dde_ring_search(&it->ring, t));
+        eval_piece(it, piece, t >= piece->start ? t : NAN, x, dx);
+    }
+}
+
+void dde_integrator_eval_step(const dde_integrator *it, double t, double *x, double *dx) {
+    if (it->ring.next > 0) {
+        eval_piece(it, last_piece(it), t, x, dx);
+    } else {
+        eval_present(it, x, dx);
+    }
+}
+
+void dde_integrator_piece(const dde_integrator *it, int state, double *powers, bool *is_log) {
+    const dde_piece *piece = last_piece(it);
+    const double share = (piece->end - piece->start) * piece->rate;
+    double power = 1;
+    for (int k = 0; k < DDE_TERMS; k++) {
+        powers[k] = piece->p[state * DDE_TERMS + k] * power;
+        power *= share;
+    }
+    *is_log = dde_piece_sign(piece, state) != 0;
+}

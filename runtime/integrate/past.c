@@ -1,0 +1,178 @@
+/* Reading the solution at earlier times, and keeping as much of it as the lags need. */
+#include "integrate/stepper.h"
+#include "linalg/vector.h"
+
+enum {
+    /* A step looks back on at most this many, lest it jump over the echo of a brief spike. */
+    MOST_PIECES_SPANNED = 12,
+    /* How far a varying lag will reach is not known, so more is kept while it is cheap. */
+    CHEAP_BYTES = 1 << 20,
+    VARYING_MARGIN = 4
+};
+
+static double clamp(double t, dde_band band) {
+    return dde_smaller(band.hi, dde_larger(band.lo, t));
+}
+
+/* A varying lag may overshoot its band before the crossing is located. It then sees the history's
+ * formula continued, where that is smooth. */
+static void read_history(dde_integrator *it, const dde_reader *reader, double t, double *u) {
+    const double inside = clamp(t, reader->band);
+    const bool continues = reader->time && t != inside && it->model->history_switches.count == 0;
+    dde_history_read(&it->history, continues ? t : inside, reader->first, reader->end, u);
+    if (continues && !dde_all_finite(reader->end - reader->first, u + reader->first)) {
+        dde_history_read(&it->history, inside, reader->first, reader->end, u);
+    }
+    if (it->tangents) {
+        dde_tangents_read(it, reader, NULL, inside, u);
+    }
+}
+
+static const dde_piece *find_piece(dde_integrator *it, dde_reader *reader, double t) {
+    if (t >= it->t) {
+        it->overlaps = true;
+        return it->ahead;
+    }
+    reader->cursor = dde_ring_walk(&it->ring, reader->cursor, t);
+    return dde_ring_at(&it->ring, reader->cursor);
+}
+
+void dde_read_lag(dde_integrator *it, dde_reader *reader, double offset, double *u) {
+    const double inside = clamp(it->t + offset, reader->band);
+    if (inside < it->options.start) {
+        read_history(it, reader, it->t + offset, u);
+        return;
+    }
+    const dde_piece *piece = find_piece(it, reader, inside);
+    /* The difference of two nearby times is exact, so a long run adds no rounding here. */
+    double s = ((it->t - piece->start) + offset) * piece->rate;
+    if (inside < piece->start) {
+        it->missed_lag = fmax(it->missed_lag, -offset);
+        s = NAN;
+    }
+    for (int slot = reader->first; slot < reader->end; slot++) {
+        u[slot] = dde_piece_value(piece, it->model->slots[slot].state, s);
+    }
+    if (it->tangents) {
+        dde_tangents_read(it, reader, piece, s, u);
+    }
+}
+
+/* The common case, with nothing but polynomials. Gives the first node that it cannot serve. */
+static int gather_plain(dde_integrator *it, dde_reader *reader, int count, const double *nodes,
+                        const int *rows) {
+    const dde_slot *slots = it->model->slots;
+    const double t = it->t;
+    const double h = it->h;
+    const double length = reader->length;
+    int node = 0;
+    while (node < count) {
+        const double inside = clamp(t + (nodes[node] * h - length), reader->band);
+        const dde_piece *piece = find_piece(it, reader, inside);
+        if (piece->signs) {
+            break;
+        }
+        const double origin = ((t - piece->start) - length) * piece->rate;
+        const double pace = h * piece->rate;
+        const double reach = piece->end > reader->band.hi ? INFINITY : (piece->end - t) + length;
+        const int from = node;
+        do {
+            node++;
+        } while (node < count && nodes[node] * h < reach);
+        for (int slot = reader->first; slot < reader->end; slot++) {
+            const double *restrict p = piece->p + slots[slot].state * DDE_TERMS;
+            double *restrict column = it->inputs + slot;
+            for (int j = from; j < node; j++) {
+                column[rows[j] * it->stride] = dde_polynomial(p, origin + nodes[j] * pace);
+            }
+        }
+    }
+    return node;
+}
+
+/* `nodes` are rising fractions of the step. */
+void dde_gather_far_lags(dde_integrator *it, int count, const double *nodes, const int *rows) {
+    for (int k = 0; k < it->n_readers; k++) {
+        dde_reader *reader = &it->readers[k];
+        if (reader->role != DDE_LAG_FAR) {
+            continue;
+        }
+        const bool is_plain = reader->band.lo >= it->options.start && !it->tangents;
+        for (int j = is_plain ? gather_plain(it, reader, count, nodes, rows) : 0; j < count; j++) {
+            dde_read_lag(it, reader, nodes[j] * it->h - reader->length, dde_row(it, rows[j]));
+        }
+    }
+}
+
+static dde_lag_role role_of(const dde_integrator *it, const dde_reader *reader) {
+    if (!reader->time && reader->length <= 4 * it->resolution) {
+        return DDE_LAG_INSTANT;
+    }
+    if (!reader->time && it->h <= reader->length + it->resolution) {
+        return DDE_LAG_FAR;
+    }
+    const bool sees_present = !reader->time || isinf(reader->band.hi);
+    const bool is_close = sees_present && 3 * reader->length < it->h && !it->choice.is_implicit;
+    return is_close ? DDE_LAG_CLOSE : DDE_LAG_NEAR;
+}
+
+void dde_assign_lag_roles(dde_integrator *it) {
+    it->is_plain = it->n_logs == 0 && !it->tangents;
+    it->n_instant = 0;
+    for (int k = 0; k < it->n_readers; k++) {
+        dde_reader *reader = &it->readers[k];
+        reader->role = role_of(it, reader);
+        it->is_plain &= reader->role <= DDE_LAG_INSTANT;
+        if (reader->role == DDE_LAG_INSTANT) {
+            for (int slot = reader->first; slot < reader->end; slot++) {
+                it->instant[it->n_instant++] = slot;
+            }
+        }
+        if (!reader->time) {
+            const double inset = 2 * it->resolution + 4 * DBL_EPSILON * reader->length;
+            const double lo = it->t - reader->length + inset;
+            reader->band = (dde_band){lo, dde_larger(lo, it->t + (it->h - reader->length) - inset)};
+        }
+    }
+}
+
+double dde_longest_step_for_lags(const dde_integrator *it) {
+    double longest = INFINITY;
+    for (int k = 0; k < it->n_readers; k++) {
+        const dde_reader *reader = &it->readers[k];
+        const long last = reader->cursor + MOST_PIECES_SPANNED;
+        const double from = it->t - reader->length;
+        if (from < it->options.start - it->resolution) {
+            longest = dde_smaller(longest, dde_larger(reader->length, it->longest_lag) / 8);
+        } else if (last < it->ring.next && reader->role != DDE_LAG_INSTANT) {
+            const double span = dde_ring_at(&it->ring, last)->end - from;
+            longest = span > 1e3 * it->resolution ? dde_smaller(longest, span) : longest;
+        }
+    }
+    return longest;
+}
+
+static void forget_before(dde_integrator *it, double t) {
+    dde_ring_forget(&it->ring, t);
+    dde_breaks_forget(&it->passed, t < it->options.start ? -INFINITY : t);
+    for (int k = 0; k < it->n_readers; k++) {
+        dde_reader *reader = &it->readers[k];
+        reader->cursor = reader->cursor > it->ring.first ? reader->cursor : it->ring.first;
+    }
+}
+
+bool dde_make_room(dde_integrator *it) {
+    dde_ring *ring = &it->ring;
+    if (dde_ring_is_full(ring)) {
+        const double lag = it->longest_lag * (it->n_varying > 0 ? VARYING_MARGIN : 1);
+        if (it->n_varying == 0 || ring->stride * (size_t)ring->mask > CHEAP_BYTES / 2) {
+            forget_before(it, it->t - (1 + 1e-6) * fmax(lag, it->options.keep) - it->resolution);
+        }
+        const bool is_crowded = ring->next - ring->first > ring->mask - ring->mask / 8;
+        if (is_crowded && !dde_ring_grow(ring)) {
+            return false;
+        }
+    }
+    it->trial = dde_ring_at(ring, ring->next);
+    return true;
+}

@@ -1,0 +1,182 @@
+/* What error each component may have, and which states are held as logarithms.
+ *
+ * Without an absolute tolerance the error is relative, down to what rounding in the right-hand
+ * side allows. So the steps do not depend on the units, and a trough is as accurate as a peak. */
+#include "integrate/stepper.h"
+#include "linalg/vector.h"
+
+enum {
+    EXPLICIT_SURVEY = 16, /* steps between surveys */
+    IMPLICIT_SURVEY = 1
+};
+
+/* Rounding in a slope reaches the error estimates magnified about this much. */
+static const double ROUNDING = 100 * DBL_EPSILON;
+
+/* Shares of the largest state below which nothing is resolved. The second serves for a while when
+ * a state leaves zero in a way that no relative accuracy can follow. */
+static const double NEGLIGIBLE = 1e-50;
+static const double LENIENT = 1e-16;
+static const double TINY = 1e-290;
+
+/* Shares of its own peak at which a per-capita state becomes a logarithm, and returns. */
+static const double TROUGH = 1e-5;
+static const double RECOVERED = 1e-3;
+
+/* Stands in for a smaller state in the Jacobian, whose rows are then divided by it. */
+static const double SMALLEST = 1e-150;
+
+static double size_of(const dde_integrator *it, const double *u, int slot) {
+    return it->signs[it->model->slots[slot].state] == 0 ? 1 : u[slot];
+}
+
+static void read_present(dde_integrator *it, double *u) {
+    it->h = 0;
+    dde_assign_lag_roles(it);
+    if (it->n_varying > 0) {
+        dde_guess_line(it, NULL);
+    }
+    dde_fill_inputs(it, 0, it->y, u);
+    for (int slot = 0; it->n_logs > 0 && slot < it->model->n_slots; slot++) {
+        const double sign = it->signs[it->model->slots[slot].state];
+        u[slot] = sign != 0 && fabs(u[slot]) < SMALLEST ? sign * SMALLEST : u[slot];
+    }
+}
+
+/* Fills it->jacobian, and for each equation the size of its terms and its own rate of decay. */
+static void differentiate(dde_integrator *it, const double *u, double *terms, double *decay) {
+    const dde_sparse *sparse = &it->model->d_slot;
+    if (sparse->count > 0) {
+        sparse->values(it->t, u, it->c, it->jacobian);
+    }
+    for (int e = 0; e < sparse->count; e++) {
+        const int i = sparse->index[2 * e];
+        const int slot = sparse->index[2 * e + 1];
+        double entry = isfinite(it->jacobian[e]) ? it->jacobian[e] : 0;
+        entry = it->signs[i] == 0 ? entry : entry / u[i];
+        terms[i] += fabs(entry * u[slot]);
+        if (it->n_logs > 0) {
+            entry = entry * size_of(it, u, slot) - (slot == i && it->signs[i] != 0 ? it->f[i] : 0);
+        }
+        decay[i] = slot == i ? -entry : decay[i];
+        it->jacobian[e] = entry;
+    }
+}
+
+/* Rounding in t itself counts where the equations or the lags read it. */
+static void add_time_terms(dde_integrator *it, const double *u, double *terms) {
+    const dde_sparse *sparse = &it->model->d_time;
+    double *entries = it->slopes;
+    if (sparse->count > 0) {
+        sparse->values(it->t, u, it->c, entries);
+    }
+    for (int e = 0; e < sparse->count; e++) {
+        const int i = sparse->index[e];
+        terms[i] += isfinite(entries[e]) ? fabs(it->t * entries[e] / size_of(it, u, i)) : 0;
+    }
+    for (int i = 0; it->n_varying > 0 && it->proposal > 0 && i < it->n; i++) {
+        terms[i] += 0.1 * fabs(it->t * it->f[i]) / fmax(it->proposal, it->longest_lag);
+    }
+}
+
+static double floor_of(const dde_integrator *it, int i, double largest) {
+    if (it->signs[i] != 0) {
+        return it->options.rtol;
+    }
+    if (it->model->states[i].per_capita) {
+        return TINY;
+    }
+    if (it->stats.steps < it->scales.lenient_until) {
+        return fmax(it->options.atol, LENIENT * (largest > 0 ? largest : 1));
+    }
+    return dde_larger(it->options.atol, NEGLIGIBLE * largest + TINY);
+}
+
+void dde_survey(dde_integrator *it) {
+    dde_scales *scales = &it->scales;
+    double *u = dde_row(it, DDE_NOW);
+    double *decay = it->work;
+    for (int i = 0; i < it->n; i++) {
+        scales->noise[i] = decay[i] = 0;
+    }
+    read_present(it, u);
+    differentiate(it, u, scales->noise, decay);
+    add_time_terms(it, u, scales->noise);
+    const double largest = dde_max_norm(it->n, scales->peak);
+    for (int i = 0; i < it->n; i++) {
+        const double lasts = decay[i] * it->proposal > 1 ? 1 / decay[i] : it->proposal;
+        const double noise = ROUNDING * scales->noise[i] * lasts;
+        scales->noise[i] = isfinite(noise) ? noise : 0;
+        scales->absolute[i] = scales->noise[i] + floor_of(it, i, largest);
+        scales->relative[i] = it->signs[i] == 0 ? it->options.rtol : 4 * DBL_EPSILON;
+    }
+    scales->age = 0;
+}
+
+void dde_leave_logarithm(dde_integrator *it, int state) {
+    it->y[state] = it->signs[state] * exp(it->y[state]);
+    it->f[state] *= it->y[state];
+    it->signs[state] = 0;
+    it->n_logs--;
+    it->is_smooth = false;
+}
+
+static void take_logarithm(dde_integrator *it, int state) {
+    it->f[state] /= it->y[state];
+    it->signs[state] = copysign(1, it->y[state]);
+    it->y[state] = log(fabs(it->y[state]));
+    it->n_logs++;
+    it->is_smooth = false;
+}
+
+/* Gives whether the state's allowance is out of date. */
+static bool follow_state(dde_integrator *it, int i) {
+    dde_scales *scales = &it->scales;
+    if (it->signs[i] != 0) {
+        const bool has_recovered = it->y[i] > log(RECOVERED * scales->peak[i]);
+        if (has_recovered) {
+            dde_leave_logarithm(it, i);
+        }
+        return has_recovered;
+    }
+    const double size = fabs(it->y[i]);
+    scales->peak[i] = dde_larger(size, scales->peak[i]);
+    if (size < TROUGH * scales->peak[i] && size > 0 && it->model->states[i].per_capita &&
+        !it->tangents) {
+        take_logarithm(it, i);
+        return true;
+    }
+    return scales->noise[i] > 0.1 * (it->options.rtol * size + it->options.atol);
+}
+
+/* A tangent's error counts against its length, with each state in units of its peak. */
+static void scale_tangents(dde_integrator *it) {
+    const double *peak = it->scales.peak;
+    const double largest = dde_max_norm(it->n, peak);
+    const double spare = largest > 0 ? largest : 1;
+    for (int first = it->n; first < it->width; first += it->n) {
+        double length = 0;
+        for (int i = 0; i < it->n; i++) {
+            length = dde_larger(length, fabs(it->y[first + i]) / (peak[i] > 0 ? peak[i] : spare));
+        }
+        for (int i = 0; i < it->n; i++) {
+            const double unit = peak[i] > 0 ? peak[i] : spare;
+            it->scales.relative[first + i] = it->options.rtol;
+            it->scales.absolute[first + i] = it->options.rtol * length * unit + TINY;
+        }
+    }
+}
+
+void dde_follow_scales(dde_integrator *it) {
+    const int interval = it->choice.is_implicit ? IMPLICIT_SURVEY : EXPLICIT_SURVEY;
+    bool is_stale = ++it->scales.age >= interval;
+    for (int i = 0; i < it->n; i++) {
+        is_stale |= follow_state(it, i);
+    }
+    if (is_stale) {
+        dde_survey(it);
+    }
+    if (it->tangents) {
+        scale_tangents(it);
+    }
+}

@@ -1,0 +1,258 @@
+#include "integrate/simulate.h"
+
+#include <math.h>
+
+enum {
+    LEAST_ROWS = 1000,
+    STEPS_PER_POLL = 64,
+    LEAST_FORCED_STEPS = 200 /* so that a brief smooth input in t is not stepped over */
+};
+static const double MOST_ROWS = 1e10;
+static const double RELIABLE = 1e-3;
+
+/* An integrator that starts again, keeping more, if a varying lag outgrows its stored past. */
+typedef struct {
+    const dde_system *system;
+    dde_integrator_options options;
+    double until;
+    dde_integrator *integrator;
+} runner;
+
+/* Row k is at (first + k*every)/scale, which for decimal inputs is the nearest double. */
+typedef struct {
+    double first, every, scale;
+    double last;
+    long count;
+} grid;
+
+typedef struct {
+    const dde_simulate_options *options;
+    const dde_model *model;
+    runner main, second;
+    grid rows;
+    double *x, *other, *peak;
+    double fraction; /* of the run that is done */
+    bool has_underflowed;
+    dde_simulation *result;
+    dde_log *log;
+} run_state;
+
+static dde_status replay(runner *run, dde_log *log) {
+    const double reached = dde_integrator_time(run->integrator);
+    const double missed = dde_integrator_missed_lag(run->integrator);
+    run->options.keep = 16 * fmax(missed, run->options.keep);
+    dde_integrator *fresh = NULL;
+    DDE_TRY(dde_integrator_create(&fresh, run->system, &run->options, log));
+    dde_integrator_free(run->integrator);
+    run->integrator = fresh;
+    while (dde_integrator_time(fresh) <= reached) {
+        DDE_TRY(dde_integrator_step(fresh, run->until, log));
+    }
+    return DDE_OK;
+}
+
+static dde_status runner_step(runner *run, dde_log *log) {
+    dde_status status = dde_integrator_step(run->integrator, run->until, log);
+    while (status == DDE_FAILED && dde_integrator_missed_lag(run->integrator) > 0 &&
+           run->options.keep < run->until - run->options.start) {
+        status = replay(run, log);
+    }
+    return status;
+}
+
+/* A row within rounding of the present shows the state after any pulse there. */
+static void read_row(dde_integrator *integrator, double t, double *x) {
+    const double now = dde_integrator_time(integrator);
+    dde_integrator_eval(integrator, t < now - dde_integrator_resolution(integrator) ? t : now, x,
+                        NULL);
+}
+
+static double round_spacing(double most) {
+    const double unit = pow(10, floor(log10(most)));
+    return unit * (most >= 5 * unit ? 5 : (most >= 2 * unit ? 2 : 1));
+}
+
+static bool is_whole(double x) {
+    return fabs(x) < 1e12 && fabs(x - nearbyint(x)) <= 1e-15 * fabs(x);
+}
+
+static dde_status make_grid(const dde_simulate_options *options, grid *rows, dde_log *log) {
+    const double first = options->integrator.start + options->transient;
+    const double span = options->until - first;
+    if (!(span > 0 && isfinite(span) && options->transient >= 0)) {
+        return dde_reject(log, "the run must end after t = %.7g, where its output begins", first);
+    }
+    const double every = options->every > 0 ? options->every : round_spacing(span / LEAST_ROWS);
+    if (!(span / every <= MOST_ROWS) || first + every == first) {
+        return dde_reject(log, "a row every %.7g would make %.3g rows", every, span / every);
+    }
+    const double before_last = ceil(span / every * (1 - 1e-14) - 1e-9);
+    *rows = (grid){first, every, 1, options->until, (long)fmax(before_last, 1) + 1};
+    for (int digits = 0; digits <= 15; digits++) {
+        const double scale = pow(10, digits);
+        if (is_whole(first * scale) && is_whole(every * scale)) {
+            *rows = (grid){nearbyint(first * scale), nearbyint(every * scale), scale, rows->last,
+                           rows->count};
+            break;
+        }
+    }
+    return DDE_OK;
+}
+
+static double row_time(const grid *rows, long k) {
+    return k + 1 < rows->count ? (rows->first + (double)k * rows->every) / rows->scale : rows->last;
+}
+
+static dde_status compare(run_state *run, double t) {
+    dde_simulation *result = run->result;
+    while (dde_integrator_time(run->second.integrator) < t) {
+        DDE_TRY(runner_step(&run->second, run->log));
+    }
+    read_row(run->second.integrator, t, run->other);
+    for (int i = 0; i < run->model->n_visible; i++) {
+        run->peak[i] = fmax(run->peak[i], fmax(fabs(run->x[i]), fabs(run->other[i])));
+        result->error = fmax(result->error, fabs(run->x[i] - run->other[i]) / run->peak[i]);
+    }
+    result->reliable_until = result->error <= RELIABLE ? t : result->reliable_until;
+    return DDE_OK;
+}
+
+static void note_underflow(run_state *run, double t) {
+    for (int i = 0; !run->has_underflowed && i < run->model->n_visible; i++) {
+        double powers[8];
+        if (run->x[i] == 0 && dde_integrator_statistics(run->main.integrator).steps > 0) {
+            dde_integrator_piece(run->main.integrator, i, powers, &run->has_underflowed);
+        }
+        if (run->has_underflowed) {
+            dde_note(run->log,
+                     "By t = %.7g, %s is too small for a double and is shown as 0. Its logarithm "
+                     "is still followed, so it can recover.",
+                     t, run->model->states[i].name);
+        }
+    }
+}
+
+static dde_status hand_over_rows(run_state *run) {
+    dde_simulation *result = run->result;
+    dde_integrator *integrator = run->main.integrator;
+    const double now = dde_integrator_time(integrator) + dde_integrator_resolution(integrator);
+    while (result->n_rows < run->rows.count && row_time(&run->rows, result->n_rows) <= now) {
+        const double t = row_time(&run->rows, result->n_rows);
+        read_row(integrator, t, run->x);
+        note_underflow(run, t);
+        DDE_TRY(run->options->verify ? compare(run, t) : DDE_OK);
+        DDE_TRY(run->options->row ? run->options->row(run->options->context, t, run->x) : DDE_OK);
+        if (++result->n_rows % 1024 == 0) {
+            DDE_TRY(dde_progress(run->log, "simulating", run->fraction));
+        }
+    }
+    return DDE_OK;
+}
+
+static dde_status run_to_end(run_state *run) {
+    const double start = run->main.options.start;
+    DDE_TRY(hand_over_rows(run));
+    for (long count = 1; run->result->n_rows < run->rows.count; count++) {
+        const dde_status status = runner_step(&run->main, run->log);
+        dde_sketch_step(&run->result->sketch, run->main.integrator);
+        DDE_TRY(hand_over_rows(run));
+        DDE_TRY(status);
+        if (count % STEPS_PER_POLL == 0) {
+            run->fraction =
+                (dde_integrator_time(run->main.integrator) - start) / (run->main.until - start);
+            DDE_TRY(dde_progress(run->log, "simulating", run->fraction));
+        }
+    }
+    return DDE_OK;
+}
+
+static dde_integrator_options options_for(const dde_model *model,
+                                          const dde_simulate_options *given) {
+    dde_integrator_options options = given->integrator;
+    options.rtol = options.rtol == 0 ? DDE_DEFAULT_RTOL : options.rtol;
+    if (options.max_step == 0 && model->d_time.count > 0) {
+        options.max_step = (given->until - options.start) / LEAST_FORCED_STEPS;
+    }
+    for (int k = 0; k < given->sketch.count; k++) {
+        options.keep = fmax(options.keep, given->sketch.coordinates[k].lag);
+    }
+    return options;
+}
+
+static dde_status start_runners(run_state *run) {
+    DDE_TRY(dde_integrator_create(&run->main.integrator, run->main.system, &run->main.options,
+                                  run->log));
+    if (!run->options->verify) {
+        return DDE_OK;
+    }
+    const double factor = run->main.options.rtol >= 1e-12 ? 0.01 : 10;
+    run->second = run->main;
+    run->second.options.rtol = fmax(factor * run->main.options.rtol, 1e-14);
+    run->second.options.atol *= factor;
+    run->result->error = 0;
+    return dde_integrator_create(&run->second.integrator, run->second.system, &run->second.options,
+                                 run->log);
+}
+
+static void conclude(const run_state *run) {
+    dde_simulation *result = run->result;
+    result->reached = dde_integrator_time(run->main.integrator);
+    result->stats = dde_integrator_statistics(run->main.integrator);
+    if (result->error > RELIABLE) {
+        dde_note(run->log,
+                 "A second run at another tolerance differs by more than 0.1%% after t = %.7g. "
+                 "Later rows show a possible course, not the one from this history: the solution "
+                 "is sensitive, as in chaos.",
+                 result->reliable_until);
+    } else if (run->options->verify) {
+        dde_note(run->log,
+                 "A second run at another tolerance agrees with every row to %.1e of each state's "
+                 "largest value.",
+                 result->error);
+    }
+    const double share = (result->reached - run->main.options.start - run->options->transient) /
+                         (result->reached - run->main.options.start);
+    if (run->options->row && run->options->every == 0 && result->n_rows >= LEAST_ROWS &&
+        share * (double)result->stats.steps > 8.0 * (double)result->n_rows) {
+        dde_note(run->log, "The solution changes faster than these rows show; --every sets their "
+                           "spacing.");
+    }
+}
+
+dde_sketch_request dde_default_sketch(const dde_model *model) {
+    dde_sketch_request request = {0};
+    for (; request.count < model->n_visible && request.count < DDE_SKETCH_SERIES; request.count++) {
+        request.coordinates[request.count].state = request.count;
+    }
+    return request;
+}
+
+dde_status dde_simulate(const dde_system *system, const dde_simulate_options *options,
+                        dde_pool *pool, dde_simulation *result, dde_log *log) {
+    const dde_model *model = system->model;
+    run_state run = {.options = options,
+                     .model = model,
+                     .main = {system, options_for(model, options), options->until, NULL},
+                     .x = DDE_NEW(pool, double, model->n_states),
+                     .other = DDE_NEW(pool, double, model->n_states),
+                     .peak = DDE_NEW(pool, double, model->n_states),
+                     .result = result,
+                     .log = log};
+    *result =
+        (dde_simulation){.reached = run.main.options.start,
+                         .rtol = run.main.options.rtol,
+                         .error = NAN,
+                         .reliable_until = NAN,
+                         .sketch = dde_sketch_make(&options->sketch, model->n_states,
+                                                   run.main.options.start + options->transient,
+                                                   options->until, pool)};
+    DDE_TRY(pool->failed ? dde_no_memory(log) : make_grid(options, &run.rows, log));
+    dde_status status = start_runners(&run);
+    if (status == DDE_OK) {
+        status = run_to_end(&run);
+        conclude(&run);
+    }
+    dde_integrator_free(run.main.integrator);
+    dde_integrator_free(run.second.integrator);
+    return status;
+}

@@ -1,0 +1,259 @@
+/* One accepted step: its size, the attempts, and what happens at its end. */
+#include "integrate/stepper.h"
+#include "linalg/vector.h"
+
+#include <string.h>
+
+enum {
+    LENIENT_STEPS = 500,
+    PACE_STEPS = 1 << 16
+};
+static const double SAFETY = 0.85;
+static const double MOST_GROWTH = 6;
+static const double MOST_STEPS = 1e11;
+
+/* A step that overlaps a lag costs about this many that do not. */
+static const double OVERLAP_COST = 3;
+
+void dde_set_time(dde_integrator *it, double t) {
+    it->t = t;
+    it->resolution = 16 * DBL_EPSILON * (fabs(t) + fabs(it->options.start)) + 1e-290;
+}
+
+static double least_step(const dde_integrator *it) {
+    return 4 * it->resolution;
+}
+
+static double first_step(const dde_integrator *it, double until) {
+    double h = 1e-3 * (until - it->t);
+    for (int i = 0; i < it->n; i++) {
+        if (it->y[i] != 0) {
+            h = fmin(h, 0.05 * fabs(it->y[i] / it->f[i]));
+        }
+    }
+    return fmax(h, fmax(1e-12 * (until - it->t), 1e3 * least_step(it)));
+}
+
+static double next_stop(const dde_integrator *it, double until) {
+    const double pending = it->pending.count > 0 ? it->pending.items[0].time : INFINITY;
+    const double stop = pending < it->next_pulse - it->resolution ? pending : it->next_pulse;
+    return stop < until - it->resolution ? stop : until;
+}
+
+/* Sets it->h, and gives the end of the step. */
+static double plan(dde_integrator *it, double until) {
+    double h = dde_smaller(it->proposal, dde_longest_step_for_lags(it));
+    if (h > it->shortest_lag && h < OVERLAP_COST * it->shortest_lag && !it->choice.is_implicit) {
+        h = it->shortest_lag;
+    }
+    h = dde_larger(h, least_step(it));
+    const double stop = next_stop(it, until);
+    const double distance = stop - it->t;
+    double end = it->t + h;
+    if (distance < 2 * h) {
+        end = distance <= h + it->resolution ? stop : it->t + distance / 2;
+    }
+    it->h = end - it->t;
+    it->is_limited = it->h < 0.999 * it->proposal;
+    dde_assign_lag_roles(it);
+    dde_begin_piece(it, it->trial);
+    return end;
+}
+
+static double eighth_root(double x) {
+    return sqrt(sqrt(sqrt(x)));
+}
+
+static void shrink(dde_integrator *it, double error) {
+    it->stats.rejected++;
+    if (error == DDE_DIVERGED) {
+        it->proposal = it->ceiling = it->h / 2;
+    } else {
+        it->proposal = it->h * (isfinite(error) ? fmax(SAFETY / eighth_root(error), 0.1) : 0.25);
+    }
+}
+
+/* Gustafsson's rule: an error that is rising is expected to go on rising. */
+static void propose(dde_integrator *it, double error, bool was_rejected) {
+    const double level = eighth_root(dde_larger(error, 1e-12));
+    const double trend = it->h * it->last_error / (it->last_h * level);
+    double factor = dde_smaller(SAFETY / level, was_rejected ? 1 : MOST_GROWTH);
+    if (trend < 1 && error > 0.01 && !it->is_limited) {
+        factor *= dde_larger(trend, 0.5);
+    }
+    /* A step that was held short says little about longer ones. */
+    const double kept = factor >= 1 && it->is_limited ? it->proposal : 0;
+    it->ceiling *= 1.2;
+    it->proposal = dde_smaller(dde_larger(it->h * factor, kept), it->ceiling);
+    it->last_h = it->h;
+    it->last_error = level;
+}
+
+/* With its mode held, a term may be undefined just past a switch, so no true step gets there. A
+ * straight line does, over a time that is all but rounding. */
+static bool creep_to_event(dde_integrator *it, double until, double *end) {
+    if (it->scanner.count == 0 || !dde_all_finite(it->width, it->f)) {
+        return false;
+    }
+    *end = fmin(it->t + 1e3 * it->resolution, next_stop(it, until));
+    it->h = *end - it->t;
+    dde_assign_lag_roles(it);
+    dde_guess_line(it, it->f);
+    memcpy(it->trial, it->guess, it->ring.stride);
+    it->proposal = 1e3 * it->h;
+    return isfinite(dde_find_event(it, *end));
+}
+
+/* What is left to try when the step can shrink no further. */
+static bool change_tack(dde_integrator *it) {
+    if (it->stats.steps >= it->scales.lenient_until) {
+        it->scales.lenient_until = it->stats.steps + LENIENT_STEPS;
+    } else if (it->options.method == DDE_METHOD_AUTO && !it->choice.is_implicit) {
+        it->choice = (dde_choice){.is_implicit = true, .patience = 1, .to_beat = 1};
+    } else {
+        return false;
+    }
+    it->proposal = 1e4 * least_step(it);
+    it->ceiling = INFINITY;
+    return true;
+}
+
+/* Leaves an acceptable step in it->trial. */
+static dde_status attempt_until_accepted(dde_integrator *it, double until, double *end,
+                                         dde_log *log) {
+    for (int failures = 0;; failures++) {
+        if (it->choice.is_implicit && !it->implicit && !dde_implicit_init(it)) {
+            return dde_no_memory(log);
+        }
+        *end = plan(it, until);
+        const double error =
+            it->choice.is_implicit ? dde_implicit_attempt(it) : dde_explicit_attempt(it);
+        if (error >= 0 && error <= 1) {
+            propose(it, error, failures > 0);
+            return DDE_OK;
+        }
+        shrink(it, error);
+        if (it->proposal < least_step(it)) {
+            if (creep_to_event(it, until, end)) {
+                return DDE_OK;
+            }
+            if (!change_tack(it)) {
+                return dde_diagnose(it, log);
+            }
+        }
+        if (failures > 0) {
+            dde_survey(it);
+        }
+    }
+}
+
+static void commit(dde_integrator *it, double end, bool is_cut) {
+    for (int i = 0; i < it->width; i++) {
+        const double *p = it->trial->p + i * DDE_TERMS;
+        it->y[i] = is_cut ? dde_polynomial(p, (end - it->t) * it->trial->rate) : it->y_new[i];
+        it->f[i] = it->f_new[i];
+    }
+    if (is_cut) {
+        it->proposal = fmin(it->proposal, fmax(it->h, MOST_GROWTH * (end - it->t)));
+    }
+    it->trial->end = end;
+    it->ring.next++;
+    dde_set_time(it, end);
+    it->is_smooth = true;
+    it->missed_lag = 0;
+    it->stats.steps++;
+    it->stats.implicit_steps += it->choice.is_implicit;
+}
+
+static dde_status check_lags(const dde_integrator *it, dde_log *log) {
+    for (int k = 0; k < it->n_readers; k++) {
+        dde_scalar_fn *time = it->readers[k].time;
+        if (time && time(it->t, dde_row(it, DDE_NOW), it->c) > it->t + dde_future_slack(it, k)) {
+            return dde_fail_for_future(it, k, log);
+        }
+    }
+    return DDE_OK;
+}
+
+/* Goes on from a time at which the derivative of this order may jump. */
+dde_status dde_arrive(dde_integrator *it, int order, dde_log *log) {
+    dde_record_break(it, (dde_break){it->t, order});
+    dde_restart(it);
+    DDE_TRY(dde_fire_pulses(it, &order, log));
+    if (order <= 1) {
+        it->is_smooth = false;
+        it->scales.age = DDE_STALE;
+    }
+    if (it->pending.failed || it->passed.failed) {
+        return dde_no_memory(log);
+    }
+    return check_lags(it, log);
+}
+
+static dde_status check_pace(dde_integrator *it, double until, dde_log *log) {
+    const double mean = (it->t - it->paced_at) / PACE_STEPS;
+    it->paced_at = it->t;
+    if (until - it->t > MOST_STEPS * mean) {
+        return dde_fail(log,
+                        "the steps near t = %.7g are about %.2g long, so reaching %.7g would take "
+                        "more than %.0e of them",
+                        it->t, mean, until, MOST_STEPS);
+    }
+    return DDE_OK;
+}
+
+static dde_status finish(dde_integrator *it, double end, dde_log *log) {
+    const double event = it->scanner.count > 0 ? dde_find_event(it, end) : INFINITY;
+    const bool is_event = event <= end;
+    if (it->scanner.count > 0 && dde_scan_was_crowded(&it->scanner) && !is_event) {
+        it->proposal = fmin(it->proposal, it->h);
+    }
+    commit(it, is_event ? event : end, is_event);
+    const double now = it->t + it->resolution;
+    const bool is_break = it->pending.count > 0 && it->pending.items[0].time <= now;
+    if (is_event || is_break || it->next_pulse <= now) {
+        int order = dde_breaks_pop(&it->pending, now);
+        it->stats.breakpoints++;
+        DDE_TRY(is_event ? dde_judge_event(it, &order, log) : DDE_OK);
+        DDE_TRY(dde_arrive(it, order, log));
+    }
+    dde_follow_scales(it);
+    dde_choose_method(it);
+    return DDE_OK;
+}
+
+static dde_status take_step(dde_integrator *it, double until, dde_log *log) {
+    if (!dde_make_room(it)) {
+        return dde_no_memory(log);
+    }
+    if (it->proposal == 0) {
+        it->proposal = first_step(it, until);
+        dde_survey(it);
+    }
+    if (it->options.max_step > 0) {
+        it->proposal = dde_smaller(it->proposal, it->options.max_step);
+    }
+    double end = 0;
+    DDE_TRY(attempt_until_accepted(it, until, &end, log));
+    DDE_TRY(finish(it, end, log));
+    return it->stats.steps % PACE_STEPS == 0 ? check_pace(it, until, log) : DDE_OK;
+}
+
+dde_status dde_integrator_step(dde_integrator *it, double until, dde_log *log) {
+    if (it->has_failed) {
+        return dde_fail(log, "the integration has already failed at t = %.7g", it->t);
+    }
+    if (!(until > it->t && until < INFINITY)) {
+        return dde_reject(log, "cannot step from t = %.7g to %.7g", it->t, until);
+    }
+    const dde_status status = take_step(it, until, log);
+    it->has_failed = status != DDE_OK;
+    return status;
+}
+
+dde_status dde_integrator_advance(dde_integrator *it, double until, dde_log *log) {
+    while (it->t < until) {
+        DDE_TRY(dde_integrator_step(it, until, log));
+    }
+    return DDE_OK;
+}

@@ -1,0 +1,103 @@
+/* The choice between the methods. The explicit one is stable while the step times the fastest rate
+ * is below about 6. When it nears that, the implicit one is tried, and stays while it pays. */
+#include "integrate/stepper.h"
+
+enum {
+    REVIEW = 16, /* steps between looks */
+    POWER_ITERATIONS = 6
+};
+static const double STABILITY_LIMIT = 6;
+
+/* An implicit step costs about this many explicit ones. */
+static const double COST = 3;
+
+static bool acts_within_step(const dde_integrator *it, int slot) {
+    return slot < it->n || it->readers[it->model->slots[slot].lag - 1].length < it->last_h;
+}
+
+/* to = |J| from, for the slots that act at once. Gives its largest entry over the allowance. */
+static double amplify(const dde_integrator *it, const double *from, double *to) {
+    const dde_sparse *sparse = &it->model->d_slot;
+    for (int i = 0; i < it->n; i++) {
+        to[i] = 0;
+    }
+    for (int e = 0; e < sparse->count; e++) {
+        const int slot = sparse->index[2 * e + 1];
+        if (acts_within_step(it, slot)) {
+            const double size = from[it->model->slots[slot].state];
+            to[sparse->index[2 * e]] += it->last_h * fabs(it->jacobian[e]) * size;
+        }
+    }
+    double largest = 0;
+    for (int i = 0; i < it->n; i++) {
+        largest = dde_larger(largest, to[i] / dde_allowance(it, i, 0));
+    }
+    return largest;
+}
+
+/* The step times the spectral radius of |J|, which bounds every rate and is free of units. */
+static double stiffness(const dde_integrator *it) {
+    double *even = it->slopes;
+    double *odd = it->slopes + it->n;
+    for (int i = 0; i < it->n; i++) {
+        even[i] = dde_allowance(it, i, 0);
+    }
+    double before = 1;
+    double after = 1;
+    for (int k = 0; k < POWER_ITERATIONS; k += 2) {
+        before = after;
+        amplify(it, even, odd);
+        after = amplify(it, odd, even);
+    }
+    return after > 0 ? sqrt(after / before) : 0;
+}
+
+/* At tight tolerances stiffness can cost accuracy before it costs stability. The sign is a step
+ * over which nothing changes. */
+static bool is_crawling(const dde_integrator *it) {
+    const double *p = dde_ring_at(&it->ring, it->ring.next - 1)->p;
+    for (int i = 0; i < it->n; i++) {
+        if (fabs(p[i * DDE_TERMS + 2]) * it->options.rtol > 1e-4 * dde_allowance(it, i, 0)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void review_explicit(dde_integrator *it) {
+    dde_choice *choice = &it->choice;
+    const double found = stiffness(it);
+    const bool is_stiff = found > STABILITY_LIMIT / 2 || (found > 0.3 && is_crawling(it));
+    choice->evidence = is_stiff ? choice->evidence + 1 : choice->evidence / 2;
+    if (choice->evidence >= choice->patience) {
+        *choice = (dde_choice){.is_implicit = true,
+                               .patience = choice->patience,
+                               .since = it->stats.steps,
+                               .to_beat = fmin(found, STABILITY_LIMIT)};
+        it->proposal *= 2;
+        it->ceiling = INFINITY;
+    }
+}
+
+static void review_implicit(dde_integrator *it) {
+    dde_choice *choice = &it->choice;
+    const double found = stiffness(it);
+    choice->evidence = found < COST * choice->to_beat ? choice->evidence + 1 : 0;
+    if (choice->evidence >= 3) {
+        const bool has_paid = it->stats.steps - choice->since > 2L * REVIEW;
+        const int patience = has_paid ? 1 : 3 * choice->patience;
+        it->proposal = fmin(it->proposal, it->last_h * choice->to_beat / found);
+        *choice = (dde_choice){.patience = patience < 1000 ? patience : 1000};
+    }
+}
+
+void dde_choose_method(dde_integrator *it) {
+    if (it->options.method != DDE_METHOD_AUTO) {
+        return;
+    }
+    if (it->choice.is_implicit && it->stats.steps % (REVIEW / 4) == 0) {
+        review_implicit(it);
+    } else if (!it->choice.is_implicit && it->stats.steps % REVIEW == 0) {
+        review_explicit(it);
+    }
+}

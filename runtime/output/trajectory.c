@@ -1,0 +1,132 @@
+#include "output/trajectory.h"
+
+#include "output/json.h"
+#include "output/text.h"
+
+#include <errno.h>
+#include <math.h>
+#include <string.h>
+
+enum {
+    BLOCK_VALUES = 1 << 16,
+    LEAST_BLOCK_ROWS = 128
+};
+
+void dde_trajectory_csv_header(FILE *out, const dde_model *model) {
+    dde_csv csv = {out, false};
+    dde_csv_text(&csv, "t");
+    for (int i = 0; i < model->n_visible; i++) {
+        dde_csv_text(&csv, "%s", model->states[i].name);
+    }
+    dde_csv_end_row(&csv);
+}
+
+void dde_trajectory_csv_row(FILE *out, const dde_model *model, double t, const double *x) {
+    dde_csv csv = {out, false};
+    dde_csv_number(&csv, t);
+    for (int i = 0; i < model->n_visible; i++) {
+        dde_csv_number(&csv, x[i]);
+    }
+    dde_csv_end_row(&csv);
+}
+
+dde_spool dde_spool_make(const dde_model *model, dde_pool *pool) {
+    const int n_columns = model->n_visible + 1;
+    const size_t rows = LEAST_BLOCK_ROWS + BLOCK_VALUES / n_columns;
+    return (dde_spool){.n_columns = n_columns,
+                       .block_rows = rows,
+                       .block = DDE_NEW(pool, double, rows *n_columns),
+                       .column = DDE_NEW(pool, double, rows)};
+}
+
+static dde_status fail_for_spool(dde_log *log) {
+    return dde_fail(log, "cannot keep the rows in a temporary file: %s; CSV needs none",
+                    strerror(errno));
+}
+
+dde_status dde_spool_add(dde_spool *spool, double t, const double *x, dde_log *log) {
+    if (spool->filled == spool->block_rows) {
+        const size_t count = spool->block_rows * spool->n_columns;
+        spool->file = spool->file ? spool->file : tmpfile();
+        if (!spool->file || fwrite(spool->block, sizeof(double), count, spool->file) != count ||
+            fflush(spool->file) != 0) {
+            return fail_for_spool(log);
+        }
+        spool->n_blocks++;
+        spool->filled = 0;
+    }
+    for (int j = 0; j < spool->n_columns; j++) {
+        spool->block[j * spool->block_rows + spool->filled] = j == 0 ? t : x[j - 1];
+    }
+    spool->filled++;
+    return DDE_OK;
+}
+
+void dde_spool_close(dde_spool *spool) {
+    if (spool->file) {
+        fclose(spool->file);
+        spool->file = NULL;
+    }
+}
+
+static void print_values(FILE *out, size_t count, const double *values, bool is_first) {
+    for (size_t i = 0; i < count; i++) {
+        fputs(is_first && i == 0 ? "" : ", ", out);
+        fputs(isfinite(values[i]) ? dde_show_exact(values[i]).text : "null", out);
+    }
+}
+
+static dde_status print_column(FILE *out, dde_spool *spool, int column, dde_log *log) {
+    const size_t rows = spool->block_rows;
+    fputc('[', out);
+    for (long b = 0; b < spool->n_blocks && !ferror(out); b++) {
+        const off_t place = (off_t)((b * spool->n_columns + column) * rows * sizeof(double));
+        if (fseeko(spool->file, place, SEEK_SET) != 0 ||
+            fread(spool->column, sizeof(double), rows, spool->file) != rows) {
+            return fail_for_spool(log);
+        }
+        print_values(out, rows, spool->column, b == 0);
+    }
+    print_values(out, spool->filled, spool->block + column * rows, spool->n_blocks == 0);
+    fputc(']', out);
+    return DDE_OK;
+}
+
+json_t *dde_simulation_summary(const dde_simulation *result, const char *failure) {
+    const dde_integrator_stats *stats = &result->stats;
+    return json_pack("{sI sI sI sI sI so so so so so}", "steps", (json_int_t)stats->steps,
+                     "implicit_steps", (json_int_t)stats->implicit_steps, "rejected_steps",
+                     (json_int_t)stats->rejected, "evaluations", (json_int_t)stats->evaluations,
+                     "pulses", (json_int_t)stats->pulses, "rtol", dde_json_number(result->rtol),
+                     "reached", dde_json_number(result->reached), "failure", dde_json_text(failure),
+                     "error", dde_json_number(result->error), "reliable_until",
+                     dde_json_number(result->reliable_until));
+}
+
+static void print_key(FILE *out, const char *before, const char *key) {
+    json_t *text = dde_json_text(key);
+    fputs(before, out);
+    dde_json_print(out, text, DDE_NONE);
+    fputs(": ", out);
+    json_decref(text);
+}
+
+dde_status dde_trajectory_json(FILE *out, const dde_model *model, dde_spool *spool, json_t *summary,
+                               dde_log *log) {
+    print_key(out, "{\n  ", "t");
+    DDE_TRY(print_column(out, spool, 0, log));
+    print_key(out, ",\n  ", "state");
+    for (int i = 0; i < model->n_visible; i++) {
+        print_key(out, i == 0 ? "{\n    " : ",\n    ", model->states[i].name);
+        DDE_TRY(print_column(out, spool, i + 1, log));
+    }
+    fputs("\n  }", out);
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach(summary, key, value) {
+        print_key(out, ",\n  ", key);
+        dde_json_print(out, value, 1);
+    }
+    fputs("\n}\n", out);
+    return DDE_OK;
+}

@@ -1,0 +1,37 @@
+/* The rows of a simulation as CSV or JSON, written in memory that does not grow with them. */
+#ifndef DDE_OUTPUT_TRAJECTORY_H
+#define DDE_OUTPUT_TRAJECTORY_H
+
+#include "integrate/simulate.h"
+#include "output/view.h"
+
+/* The figure of a dde_simulation that was given a sketch to make. */
+extern const dde_view dde_simulation_view;
+
+void dde_trajectory_csv_header(FILE *out, const dde_model *model);
+void dde_trajectory_csv_row(FILE *out, const dde_model *model, double t, const double *x);
+
+/* JSON lists each column whole, so rows wait here: one block in memory, the earlier ones in a
+ * temporary file. */
+typedef struct {
+    int n_columns;
+    size_t block_rows, filled;
+    double *block; /* column by column */
+    double *column;
+    long n_blocks;
+    FILE *file;
+} dde_spool;
+
+/* The pool remembers a failure. */
+dde_spool dde_spool_make(const dde_model *model, dde_pool *pool);
+dde_status dde_spool_add(dde_spool *spool, double t, const double *x, dde_log *log);
+void dde_spool_close(dde_spool *spool);
+
+/* The keys that follow the rows. `failure` is NULL for a run that reached its end. */
+json_t *dde_simulation_summary(const dde_simulation *result, const char *failure);
+
+/* One object: the rows, then the keys of `summary`. */
+dde_status dde_trajectory_json(FILE *out, const dde_model *model, dde_spool *spool, json_t *summary,
+                               dde_log *log);
+
+#endif
