@@ -6,6 +6,8 @@
 #include "codegen/generate.h"
 #include "codegen/lower/fresh.h"
 
+#include <math.h>
+
 /* Far more than anyone will read. */
 #define DERIVATIVE_STEPS 1000000L
 
@@ -40,17 +42,36 @@ void derive_formulas(derivation *paper, const math *const *names, const node *co
     }
 }
 
+static bool is_marked(const node *term) {
+    return term && term->op == OP_NUMBER && isnan(term->value);
+}
+
+/* A comparison of equal sides is at the point where its branch changes. */
+static bool is_undefined(const node *term, const node *const operand[3]) {
+    if (term->op == OP_SELECT) {
+        return is_marked(operand[0]);
+    }
+    return is_marked(operand[0]) || is_marked(operand[1]) ||
+           (term->op == OP_DIV && node_is_number(operand[1], 0)) ||
+           (node_is_comparison(term) && operand[0] == operand[1]);
+}
+
+/* x - x(t - tau) becomes 0. What is then undefined is marked so, before algebra can cancel it. */
 static const node *undelayed(void *context, const node *term, const node *const operand[3]) {
     const model *system = context;
-    return term->op == OP_SLOT ? dag_leaf(system->graph, OP_SLOT, system->slots[term->index].state)
-                               : dag_rebuild(system->graph, term, operand);
+    if (term->op == OP_SLOT) {
+        return dag_leaf(system->graph, OP_SLOT, system->slots[term->index].state);
+    }
+    const node *result = dag_rebuild(system->graph, term, operand);
+    const bool is_infinite = node_is_fixed(result) && !isfinite(result->value);
+    return is_infinite || is_undefined(term, operand) ? dag_number(system->graph, NAN) : result;
 }
 
 const node **derive_at_rest(derivation *paper, const node *const *values, int count) {
     const node **result = node_list(paper->work, values, count);
     model system = *paper->system;
     if (paper->at_rest) {
-        rewrite_nodes(system.graph, result, count, WALK_VARYING, undelayed, &system);
+        rewrite_nodes(system.graph, result, count, WALK_ALL, undelayed, &system);
     }
     algebra_tidy(&paper->terms, result, count);
     return result;

@@ -11,6 +11,11 @@ enum {
     WIDEST_REPEATED = 170
 };
 
+/* Fractions and exponents can pile up without getting wide. */
+static int bulk(const math *shown) {
+    return shown->width > 4 * shown->size ? shown->width : 4 * shown->size;
+}
+
 static const math *abbreviate(typesetter *setter, const node *term, const math *shown) {
     job *work = setter->system->graph->work;
     const math *name = map_get(&setter->abbreviated, node_key(term));
@@ -100,7 +105,7 @@ static const math *of_operation(job *work, const node *term, const math *const p
 static int widest_part(const node *term, const math *const part[3]) {
     int widest = -1;
     for (int k = node_is_sum(term); k < node_arity(term); k++) {
-        if (part[k]->kind < MATH_NUMBER && (widest < 0 || part[k]->width > part[widest]->width)) {
+        if (part[k]->kind < MATH_NUMBER && (widest < 0 || bulk(part[k]) > bulk(part[widest]))) {
             widest = k;
         }
     }
@@ -120,7 +125,7 @@ static const math *of_step(typesetter *setter, const schedule_step *step, const 
     for (;;) {
         const math *whole = of_operation(work, term, part);
         const int k = widest_part(term, part);
-        if (k < 0 || (node_is_sum(term) ? part[k] : whole)->width <= WIDEST_UNBROKEN) {
+        if (k < 0 || bulk(node_is_sum(term) ? part[k] : whole) <= WIDEST_UNBROKEN) {
             return whole;
         }
         part[k] = abbreviate(setter, term->operand[k], part[k]);
@@ -139,7 +144,7 @@ const math **typeset_nodes(typesetter *setter, const node *const *roots, int n_r
     for (int i = 0; i < plan.count; i++) {
         const schedule_step *step = &plan.steps[i];
         shown[i] = of_step(setter, step, shown);
-        if (step->uses > 1 && step->operand[0] >= 0 && shown[i]->width > WIDEST_REPEATED) {
+        if (step->uses > 1 && step->operand[0] >= 0 && bulk(shown[i]) > WIDEST_REPEATED) {
             shown[i] = abbreviate(setter, step->term, shown[i]);
         }
     }
@@ -182,7 +187,7 @@ static void name_slots(typesetter *setter, const math **states) {
             const node *time = system->lags[slot.lag].time;
             const math *shown = typeset_nodes(setter, &time, 1)[0];
             setter->times[slot.lag] =
-                shown->width > WIDEST_REPEATED ? abbreviate(setter, time, shown) : shown;
+                bulk(shown) > WIDEST_REPEATED ? abbreviate(setter, time, shown) : shown;
         }
         setter->slots[i] = math_of(work, MATH_CALL, states[slot.state], setter->times[slot.lag]);
     }

@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    WIDTH_CAP = 1000000,
+    MEASURE_CAP = 1000000,
     BRACKETS = 12,
     RAISED_EXPONENT = 90 /* a wider exponent is written exp(...) */
 };
@@ -23,17 +23,19 @@ static int as_factor(const math *part) {
     return part->width + (loose ? BRACKETS : 0);
 }
 
-static int width_of(math_kind kind, const math *const part[3]) {
-    const int both = part[0]->width + (part[1] ? part[1]->width : 0);
+/* The parts that the kind does not have are empty. */
+static int width_of(math_kind kind, const math part[3]) {
+    const int both = part[0].width + part[1].width;
     switch (kind) {
     case MATH_TIMES:
-        return as_factor(part[0]) + 2 + as_factor(part[1]);
+        return as_factor(&part[0]) + 2 + as_factor(&part[1]);
     case MATH_FRACTION:
-        return wider(part[0]->width, part[1]->width) + 3;
+        return wider(part[0].width, part[1].width) + 3;
     case MATH_POWER:
-        return as_factor(part[0]) + (part[0]->tall ? BRACKETS : 0) + 4 * part[1]->width / 5;
+        return as_factor(&part[0]) + (part[0].tall ? BRACKETS : 0) +
+               (part[1].size < 12 ? 4 * part[1].width / 5 : part[1].width);
     case MATH_CHOICE:
-        return wider(part[1]->width, part[2]->width) + wider(part[0]->width, 35) + 30;
+        return wider(part[1].width, part[2].width) + wider(part[0].width, 35) + 30;
     case MATH_PRIME:
         return both + 3;
     case MATH_COMMA:
@@ -47,13 +49,21 @@ static int width_of(math_kind kind, const math *const part[3]) {
     }
 }
 
-static const math *compose(job *work, math_kind kind, const math *const part[3]) {
+static int capped(int measure) {
+    return measure < MEASURE_CAP ? measure : MEASURE_CAP;
+}
+
+static const math *compose(job *work, math_kind kind, const math *const given[3]) {
     math *whole = JOB_NEW(work, math, 1);
-    *whole = (math){.kind = kind, .part = {part[0], part[1], part[2]}};
-    const int width = width_of(kind, part);
-    whole->width = width < WIDTH_CAP ? width : WIDTH_CAP;
-    whole->tall =
-        kind == MATH_FRACTION || kind == MATH_CHOICE || part[0]->tall || (part[1] && part[1]->tall);
+    *whole = (math){.kind = kind, .tall = kind == MATH_FRACTION || kind == MATH_CHOICE};
+    math part[3] = {{0}};
+    for (int k = 0; k < 3 && given[k]; k++) {
+        whole->part[k] = given[k];
+        whole->tall |= given[k]->tall;
+        part[k] = *given[k];
+    }
+    whole->width = capped(width_of(kind, part));
+    whole->size = capped(1 + part[0].size + part[1].size + part[2].size);
     return whole;
 }
 
@@ -90,7 +100,7 @@ static int text_width(const char *text) {
 static const math *leaf(job *work, math_kind kind, const char *spelling, size_t length,
                         const char *subscript) {
     math *whole = JOB_NEW(work, math, 1);
-    *whole = (math){.kind = kind, .spelling = spelling, .subscript = subscript};
+    *whole = (math){.kind = kind, .spelling = spelling, .subscript = subscript, .size = 1};
     whole->text = arena_strndup(work->memory, spelling, length);
     whole->width = text_width(whole->text);
     if (subscript) {
@@ -113,7 +123,7 @@ const math *math_number(job *work, double value) {
         return math_of(work, MATH_NEGATE, math_number(work, -value), NULL);
     }
     if (!isfinite(value)) {
-        return math_word(work, "inf");
+        return math_word(work, isnan(value) ? "undefined" : "inf");
     }
     const fraction ratio =
         number_is_short(value) ? (fraction){value, 1} : number_as_fraction(value);

@@ -45,6 +45,7 @@ typedef struct math {
     const char *text, *subscript;
     const char *spelling; /* of a number or a name in plain text */
     int width;            /* on the page, in points at 10 pt; errs on the wide side */
+    int size;             /* in symbols; stacked parts add to it but hardly to the width */
     bool tall;
 } math;
 

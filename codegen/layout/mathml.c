@@ -63,6 +63,13 @@ static void write_scripts(buffer *out, const math *power) {
     buffer_puts(out, "</mrow></msubsup>");
 }
 
+static const char derivative[] = "<mfrac><mrow><mi mathvariant=\"normal\">d</mi>@1</mrow>"
+                                 "<mrow><mi mathvariant=\"normal\">d</mi><mi>t</mi></mrow></mfrac>";
+
+static const char cases[] = "<mrow><mo>{</mo><mtable><mtr><mtd>@2</mtd><mtd><mtext>if&#xA0;</mtext>"
+                            "@1</mtd></mtr><mtr><mtd>@3</mtd><mtd><mtext>otherwise</mtext></mtd>"
+                            "</mtr></mtable></mrow>";
+
 const notation notation_mathml = {
     .forms =
         {
@@ -87,12 +94,9 @@ const notation notation_mathml = {
             [MATH_SQRT] = "<msqrt>@1</msqrt>",
             [MATH_ABS] = "<mrow><mo>|</mo>@1<mo>|</mo></mrow>",
             [MATH_FLOOR] = "<mrow><mo>⌊</mo>@1<mo>⌋</mo></mrow>",
-            [MATH_PRIME] = "<mfrac><mrow><mi mathvariant=\"normal\">d</mi>@1</mrow>"
-                           "<mrow><mi mathvariant=\"normal\">d</mi><mi>t</mi></mrow></mfrac>",
+            [MATH_PRIME] = derivative,
             [MATH_CALL] = "@1@(@2@)",
-            [MATH_CHOICE] = "<mrow><mo>{</mo><mtable><mtr><mtd>@2</mtd><mtd><mtext>if&#xA0;</mtext>"
-                            "@1</mtd></mtr><mtr><mtd>@3</mtd><mtd><mtext>otherwise</mtext></mtd>"
-                            "</mtr></mtable></mrow>",
+            [MATH_CHOICE] = cases,
             [MATH_COEFFICIENT] = "<mo>[</mo>@1<mo>]</mo>@2",
         },
     .dot = "<mo>⋅</mo>",

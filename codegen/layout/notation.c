@@ -103,29 +103,40 @@ static bool continues_run(const notation *style, const math *run) {
            own != LEVEL_RELATION;
 }
 
-static math_piece piece(arena *memory, const notation *style, const char *joint, const math *part,
-                        level needed) {
-    buffer text = {.memory = memory};
-    write_at_least(&text, style, part, needed);
-    return (math_piece){joint, buffer_text(&text), part->width};
-}
+typedef struct {
+    const char *joint;
+    const math *part;
+    level needed;
+} run_item;
 
 /* A run leans to the left and may be very long, so this loops where the rest recurses. */
-math_piece *math_pieces(arena *memory, const notation *style, const math *formula, int *count) {
-    *count = formula->kind <= MATH_TIMES ? 2 : 1;
-    for (const math *run = formula; *count > 1 && continues_run(style, run); run = run->part[0]) {
+static run_item *items_of(arena *memory, const notation *style, const math *run, int *count) {
+    *count = 2;
+    for (const math *rest = run; continues_run(style, rest); rest = rest->part[0]) {
         ++*count;
     }
-    math_piece *pieces = ARENA_NEW(memory, math_piece, *count);
-    const level own = *count > 1 ? level_of(style, formula) : LEVEL_LIST;
-    for (int i = *count - 1; i > 0; i--, formula = formula->part[0]) {
-        const bool flows_on = own == LEVEL_DEFINITION ||
-                              (own == LEVEL_PRODUCT && formula->part[1]->kind == MATH_TIMES);
-        const bool dot = formula->kind == MATH_TIMES && starts_with_digits(formula->part[1]);
-        pieces[i] = piece(memory, style, dot ? style->dot : style->forms[formula->kind],
-                          formula->part[1], flows_on ? own : own + 1);
+    run_item *items = ARENA_NEW(memory, run_item, *count);
+    const level own = level_of(style, run);
+    for (int i = *count - 1; i > 0; i--, run = run->part[0]) {
+        const math *part = run->part[1];
+        const bool is_product = own == LEVEL_PRODUCT;
+        const bool flows_on = own == LEVEL_DEFINITION || (is_product && part->kind == MATH_TIMES);
+        const char *joint =
+            is_product && starts_with_digits(part) ? style->dot : style->forms[run->kind];
+        items[i] = (run_item){joint, part, flows_on ? own : own + 1};
     }
-    pieces[0] = piece(memory, style, "", formula, own == LEVEL_RELATION ? own + 1 : own);
+    items[0] = (run_item){"", run, own == LEVEL_RELATION ? own + 1 : own};
+    return items;
+}
+
+math_piece *math_pieces(arena *memory, const notation *style, const math *run, int *count) {
+    const run_item *items = items_of(memory, style, run, count);
+    math_piece *pieces = ARENA_NEW(memory, math_piece, *count);
+    for (int i = 0; i < *count; i++) {
+        buffer text = {.memory = memory};
+        write_at_least(&text, style, items[i].part, items[i].needed);
+        pieces[i] = (math_piece){items[i].joint, buffer_text(&text), items[i].part->width};
+    }
     return pieces;
 }
 
@@ -139,10 +150,10 @@ void math_write(buffer *out, const notation *style, const math *formula) {
         write_form(out, style, formula);
     } else {
         int count = 0;
-        const math_piece *pieces = math_pieces(out->memory, style, formula, &count);
+        const run_item *items = items_of(out->memory, style, formula, &count);
         for (int i = 0; i < count; i++) {
-            buffer_puts(out, pieces[i].joint);
-            buffer_puts(out, pieces[i].text);
+            buffer_puts(out, items[i].joint);
+            write_at_least(out, style, items[i].part, items[i].needed);
         }
     }
 }

@@ -25,7 +25,7 @@ const node *lags_length(lag_table *lags, const node *time) {
     return fails_alike(given, length) ? length : given;
 }
 
-static const node *canonical_time(lag_table *lags, const node *time) {
+static const node *find_equal_time(lag_table *lags, const node *time) {
     dag *graph = lags->terms.graph;
     const node *length = lags_length(lags, time);
     const node *identity = expanded(lags, length);
@@ -45,6 +45,15 @@ static const node *canonical_time(lag_table *lags, const node *time) {
     }
     map_put(graph->work, &lags->by_length, node_key(identity), time);
     return time;
+}
+
+static const node *canonical_time(lag_table *lags, const node *time) {
+    const node *known = map_get(&lags->canonical, node_key(time));
+    if (!known) {
+        known = find_equal_time(lags, time);
+        map_put(lags->terms.graph->work, &lags->canonical, node_key(time), known);
+    }
+    return known;
 }
 
 typedef struct {

@@ -8,6 +8,7 @@
 typedef struct {
     algebra terms;
     map by_length; /* the time that stands for all with this length */
+    map canonical; /* the same, by any time that has been seen */
     map shifted;   /* by term and time */
 } lag_table;
 

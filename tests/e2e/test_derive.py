@@ -186,6 +186,8 @@ class Derivation(Case):
             return " ".join(self.ddegen("derive", self.spec(spec)).stdout.split())
         self.assertIn("There is none, because the model depends on time", words("x' = -t*x(t - 1)\n"))
         self.assertIn("lack those that the movement of the lag adds", words("x' = -x(t - 1 - x)\n"))
+        self.assertIn("A11 = undefined", words("x' = sqrt((x - x(t - 1))^2) - x\n"))
+        self.assertIn("A11 = undefined", words("x' = abs(x - x(t - 1)) - x\n"))
         self.assertIn("not smooth", words("x' = -abs(x)\n"))
         self.assertIn("also has pulses", words("x' = -x\nevery 1: x = 2*x\n"))
         self.assertIn("too many terms to be multiplied out", words("x' = -erlang(x, 12, 1)\n"))

@@ -99,16 +99,23 @@ static void digest_tells_models_apart(void **state) {
                             test_model("x' = -x(t - 2)\n")->digest);
 }
 
+static void assert_grows_linearly(const char *shallow, const char *deep) {
+    const size_t length = shallow ? strlen(shallow) : 1;
+    assert_in_range(deep ? strlen(deep) : 0, length, 5 * length);
+}
+
 static void nested_lets_cost_linear_space(void **state) {
     (void)state;
-    const char *line = "let f#(u) = f@(u)/(2 + f@(u)) + sin(f@(u))\n";
-    const outcome shallow =
-        generate(repeated("let f0(u) = u\n", line, 30, "x' = f30(x(t - 1))\n"), true);
-    const outcome deep =
-        generate(repeated("let f0(u) = u\n", line, 120, "x' = f120(x(t - 1))\n"), true);
-    assert_in_range(strlen(deep.code), strlen(shallow.code), 5 * strlen(shallow.code));
-    assert_in_range(strlen(deep.derivation), strlen(shallow.derivation),
-                    5 * strlen(shallow.derivation));
+    const char *const lines[] = {"let f#(u) = f@(u)/(2 + f@(u)) + sin(f@(u))\n",
+                                 "let f#(u) = f@(u)/f@(u)\n"};
+    for (int k = 0; k < 2; k++) {
+        const char *first = "let f0(u) = u\n";
+        const outcome shallow =
+            generate(repeated(first, lines[k], 20, "x' = f20(x(t - 1))\n"), true);
+        const outcome deep = generate(repeated(first, lines[k], 80, "x' = f80(x(t - 1))\n"), true);
+        assert_grows_linearly(shallow.code, deep.code);
+        assert_grows_linearly(shallow.derivation, deep.derivation);
+    }
 }
 
 /* s is the sum of n states, all 1, and each equation is x*s^2. That splits the functions into
