@@ -103,9 +103,11 @@ void dde_survey(dde_integrator *it) {
     differentiate(it, u, scales->noise, decay);
     add_time_terms(it, u, scales->noise);
     const double largest = dde_max_norm(it->n, scales->peak);
+    /* Near a pole the rounding grows without bound, and must not excuse a step across it. */
+    const double rounding = ROUNDING * dde_smaller(1, it->proposal / (1e7 * it->resolution));
     for (int i = 0; i < it->n; i++) {
         const double lasts = decay[i] * it->proposal > 1 ? 1 / decay[i] : it->proposal;
-        const double noise = ROUNDING * scales->noise[i] * lasts;
+        const double noise = rounding * scales->noise[i] * lasts;
         scales->noise[i] = isfinite(noise) ? noise : 0;
         scales->absolute[i] = scales->noise[i] + floor_of(it, i, largest);
         scales->relative[i] = it->signs[i] == 0 ? it->options.rtol : 4 * DBL_EPSILON;
