@@ -1,0 +1,215 @@
+#include "steady/finder.h"
+
+#include "linalg/dense.h"
+#include "linalg/vector.h"
+#include "steady/point.h"
+
+#include <math.h>
+
+/* An equilibrium that rounding blurs by more than this is not taken to be simple. */
+#define SIMPLE_UNCERTAINTY 3e-9
+/* How far along a null direction another equilibrium is looked for. */
+#define STRIDE 0.03
+
+enum {
+    LARGEST_DECOMPOSED = 300
+};
+
+dde_status dde_finder_init(dde_finder *finder, const dde_system *system, dde_pool *pool,
+                           dde_log *log) {
+    const int n = system->model->n_states;
+    *finder = (dde_finder){.system = system,
+                           .n = n,
+                           .scales = DDE_NEW(pool, double, n),
+                           .probe = DDE_NEW(pool, double, n),
+                           .pool = pool,
+                           .log = log};
+    if (!dde_solver_init(&finder->solver, system, pool)) {
+        return dde_no_memory(log);
+    }
+    dde_state_scales(system, NULL, finder->scales);
+    return DDE_OK;
+}
+
+/* Relative to each state's own size, so that 0 is far from everything else. */
+static double distance(int n, const double *a, const double *b) {
+    double largest = 0;
+    for (int i = 0; i < n; i++) {
+        largest = a[i] == b[i] ? largest
+                               : fmax(largest, fabs(a[i] - b[i]) / fmax(fabs(a[i]), fabs(b[i])));
+    }
+    return largest;
+}
+
+static bool same_face(int n, const double *a, const double *b) {
+    for (int i = 0; i < n; i++) {
+        if ((a[i] == 0) != (b[i] == 0)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Two points are one equilibrium if the equations also hold between them. */
+static bool coincide(dde_finder *finder, const double *a, const double *b) {
+    for (int i = 0; i < finder->n; i++) {
+        const double size = a[i] == 0 || b[i] == 0 ? 1e-3 * finder->scales[i] : fabs(a[i]);
+        if (fabs(a[i] - b[i]) > 1e-3 * size) {
+            return false;
+        }
+        finder->probe[i] = a[i] + 0.4 * (b[i] - a[i]);
+    }
+    return distance(finder->n, a, b) < 1e-12 ||
+           dde_rest_holds(&finder->solver.rest, finder->probe, NULL);
+}
+
+/* The Jacobian in units of `scales`, each row divided by the size of its terms; column-major. */
+static void scaled_jacobian(dde_rest *rest, const double *x, const double *scales, double *matrix,
+                            double *sizes) {
+    const dde_model *model = rest->system->model;
+    const int n = rest->n;
+    dde_rest_holds(rest, x, NULL);
+    dde_rest_differentiate(rest);
+    for (int e = 0; e < model->d_slot.count; e++) {
+        const int row = model->d_slot.index[2 * e];
+        const int column = model->slots[model->d_slot.index[2 * e + 1]].state;
+        matrix[row + column * n] += rest->slopes[e] * scales[column];
+        sizes[row] += fabs(rest->slopes[e] * scales[column]);
+    }
+    for (int k = 0; k < n * n; k++) {
+        const double size = sizes[k % n] + 1e15 * rest->noise[k % n];
+        matrix[k] /= size > 0 ? size : 1;
+    }
+}
+
+/* Whether Newton's method, started a stride away, stays about that far away. */
+static bool has_neighbour(dde_finder *finder, const double *x, const double *scales,
+                          const double *direction, int spacing, double stride) {
+    double *y = finder->probe;
+    for (int i = 0; i < finder->n; i++) {
+        const double share = direction[i * spacing];
+        y[i] = x[i] + (fabs(share) > 1e-7 ? stride * share * scales[i] : 0);
+    }
+    if (!dde_solve_rest(&finder->solver, y, NULL, DDE_NEWTON_NEAREST)) {
+        return false;
+    }
+    double along = 0;
+    for (int i = 0; i < finder->n; i++) {
+        along += (y[i] - x[i]) / scales[i] * direction[i * spacing];
+    }
+    return fabs(along / stride - 1) < 0.2;
+}
+
+static dde_point_nature nature_by_null_space(dde_finder *finder, const double *x, dde_pool *pool) {
+    const int n = finder->n;
+    double *matrix = DDE_NEW(pool, double, 3 * n * n + 3 * n);
+    if (!matrix) {
+        finder->pool->failed = true;
+        return DDE_POINT_MULTIPLE;
+    }
+    double *vh = matrix + 2 * n * n;
+    double *values = vh + n * n;
+    double *scales = values + n;
+    dde_state_scales(finder->system, x, scales);
+    scaled_jacobian(&finder->solver.rest, x, scales, matrix, scales + n);
+    if (!dde_svd(n, matrix, values, matrix + n * n, vh)) {
+        return DDE_POINT_SIMPLE; /* an infinite slope, which is reported as that */
+    }
+    for (int k = n - 1; k >= 0 && values[k] < 1e-9; k--) {
+        if (has_neighbour(finder, x, scales, vh + k, n, STRIDE) &&
+            has_neighbour(finder, x, scales, vh + k, n, STRIDE / 3)) {
+            return DDE_POINT_CONTINUUM;
+        }
+    }
+    const double blur = dde_rest_uncertainty(&finder->solver, x);
+    return blur <= SIMPLE_UNCERTAINTY || (values[n - 1] > 1e-5) ? DDE_POINT_SIMPLE
+                                                                : DDE_POINT_MULTIPLE;
+}
+
+dde_point_nature dde_finder_nature(dde_finder *finder, const double *x) {
+    const bool is_sharp = dde_rest_uncertainty(&finder->solver, x) <= SIMPLE_UNCERTAINTY;
+    if (finder->n > LARGEST_DECOMPOSED) {
+        return is_sharp ? DDE_POINT_SIMPLE : DDE_POINT_MULTIPLE;
+    }
+    bool has_zero = false;
+    for (int i = 0; i < finder->n; i++) {
+        has_zero |= x[i] == 0;
+    }
+    if (is_sharp && !has_zero) {
+        return DDE_POINT_SIMPLE;
+    }
+    dde_pool pool = {0};
+    const dde_point_nature nature = nature_by_null_space(finder, x, &pool);
+    dde_pool_free(&pool);
+    return nature;
+}
+
+static bool is_sought(const dde_finder *finder, const double *x) {
+    return (finder->seek == DDE_SEEK_ALL || dde_is_positive(finder->system->model, x)) &&
+           dde_in_domain(finder->system, x);
+}
+
+static int add(dde_finder *finder, const double *x, dde_point_nature nature) {
+    dde_equilibria *found = finder->found;
+    double *copy = DDE_COPY(finder->result_pool, double, x, finder->n);
+    dde_equilibrium *item = copy ? DDE_PUSH(finder->result_pool, found->items, found->count) : NULL;
+    if (!item) {
+        return DDE_NONE;
+    }
+    *item = (dde_equilibrium){copy, nature};
+    for (int i = 0; i < finder->n; i++) {
+        copy[i] += 0.0; /* -0 becomes 0 */
+    }
+    return found->count - 1;
+}
+
+/* Of two forms of one equilibrium, the one with exact zeros is kept. */
+static int find_same(dde_finder *finder, const double *x) {
+    for (int k = 0; k < finder->found->count; k++) {
+        dde_equilibrium *known = &finder->found->items[k];
+        if (known->nature == DDE_POINT_LIMIT || !coincide(finder, known->x, x)) {
+            continue;
+        }
+        bool gains_zero = false;
+        for (int i = 0; i < finder->n; i++) {
+            gains_zero |= x[i] == 0 && known->x[i] != 0;
+        }
+        if (gains_zero) {
+            dde_copy(finder->n, x, known->x);
+        }
+        return k;
+    }
+    return DDE_NONE;
+}
+
+int dde_finder_offer(dde_finder *finder, const double *x) {
+    if (!is_sought(finder, x) || !dde_rest_holds(&finder->solver.rest, x, NULL)) {
+        return DDE_NONE;
+    }
+    const int same = find_same(finder, x);
+    if (same != DDE_NONE) {
+        return same;
+    }
+    const dde_point_nature nature = dde_finder_nature(finder, x);
+    for (int k = 0; nature != DDE_POINT_SIMPLE && k < finder->found->count; k++) {
+        const dde_equilibrium *known = &finder->found->items[k];
+        if (known->nature == DDE_POINT_CONTINUUM && same_face(finder->n, known->x, x)) {
+            return k;
+        }
+    }
+    return add(finder, x, nature);
+}
+
+void dde_finder_offer_limit(dde_finder *finder, const double *x) {
+    int on_face = 0;
+    for (int k = 0; k < finder->found->count; k++) {
+        const double *known = finder->found->items[k].x;
+        on_face += same_face(finder->n, known, x);
+        if (distance(finder->n, known, x) < 1e-6 || on_face >= 3) {
+            return;
+        }
+    }
+    if (is_sought(finder, x)) {
+        add(finder, x, DDE_POINT_LIMIT);
+    }
+}

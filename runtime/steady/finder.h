@@ -1,0 +1,36 @@
+/* What the search and the proof share: the solver, and the equilibria so far. */
+#ifndef DDE_STEADY_FINDER_H
+#define DDE_STEADY_FINDER_H
+
+#include "steady/equilibria.h"
+#include "steady/newton.h"
+
+typedef struct {
+    const dde_system *system;
+    int n;
+    dde_seek seek;
+    dde_solver solver;
+    double *scales, *probe;
+    dde_equilibria *found;
+    dde_pool *result_pool, *pool;
+    dde_log *log;
+} dde_finder;
+
+/* Leaves `seek`, `found` and `result_pool` to the caller, who frees the solver whatever happens. */
+dde_status dde_finder_init(dde_finder *finder, const dde_system *system, dde_pool *pool,
+                           dde_log *log);
+
+dde_point_nature dde_finder_nature(dde_finder *finder, const double *x);
+
+/* Adds a point at which Newton's method ended, if it is a new equilibrium of the kind sought. Gives
+ * its place in the list, new or not; or DDE_NONE. */
+int dde_finder_offer(dde_finder *finder, const double *x);
+
+/* Adds a point at which the equations are undefined. */
+void dde_finder_offer_limit(dde_finder *finder, const double *x);
+
+/* Newton's method from many starts, on as many faces of the domain as the budget allows. With
+ * `limits_only`, just on the faces where the equations are undefined. */
+dde_status dde_search_faces(dde_finder *finder, bool limits_only);
+
+#endif
