@@ -98,6 +98,7 @@ static dde_status from_full_guess(const dde_system *system, double *x, dde_pool 
     if (status == DDE_OK) {
         dde_rest_fill_hidden(&finder.solver.rest, x);
         if (converge(&finder.solver, x)) {
+            dde_finder_clean(&finder, x);
             note_nature(dde_finder_nature(&finder, x), log);
         } else if (dde_rest_evaluate(&finder.solver.rest, x)) {
             status = dde_fail(log,

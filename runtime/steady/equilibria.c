@@ -26,8 +26,28 @@ static void sort(int n, dde_equilibria *found) {
     }
 }
 
+/* Comes first, so that a continuum is shown by the point that the history leads to. */
+static void start_from_history(dde_finder *finder) {
+    double *x = DDE_COPY(finder->pool, double, finder->scales, finder->n);
+    if (!x) {
+        return;
+    }
+    for (int i = 0; i < finder->system->model->n_visible; i++) {
+        const double start = dde_start_value(finder->system, i);
+        x[i] = isfinite(start) ? start : x[i];
+    }
+    dde_rest_fill_hidden(&finder->solver.rest, x);
+    if (dde_solve_rest(&finder->solver, x, NULL, DDE_NEWTON_NEAREST)) {
+        dde_finder_offer(finder, x);
+    }
+}
+
 static dde_status find(dde_finder *finder) {
-    DDE_TRY(dde_search_faces(finder, false));
+    start_from_history(finder);
+    finder->found->is_proved = dde_prove_complete(finder);
+    if (!finder->found->is_proved || finder->seek == DDE_SEEK_ALL) {
+        DDE_TRY(dde_search_faces(finder, finder->found->is_proved));
+    }
     sort(finder->n, finder->found);
     return finder->pool->failed || finder->result_pool->failed ? dde_no_memory(finder->log)
                                                                : DDE_OK;

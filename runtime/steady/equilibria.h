@@ -7,6 +7,9 @@
 /* A proof covers each state at 0, and at sizes from 1/DDE_PROOF_RANGE to DDE_PROOF_RANGE. */
 #define DDE_PROOF_RANGE 1e50
 
+/* The search stops at about this many. */
+#define DDE_MOST_EQUILIBRIA 2000
+
 typedef enum {
     DDE_POINT_SIMPLE,
     DDE_POINT_MULTIPLE,  /* equilibria that coincide, or that rounding cannot tell apart */

@@ -182,8 +182,36 @@ static int find_same(dde_finder *finder, const double *x) {
     return DDE_NONE;
 }
 
-int dde_finder_offer(dde_finder *finder, const double *x) {
-    if (!is_sought(finder, x) || !dde_rest_holds(&finder->solver.rest, x, NULL)) {
+/* Whether the equations hold with the small states, or just state `only`, times `factor`. */
+static bool holds_scaled(dde_finder *finder, const double *x, int only, double factor) {
+    for (int i = 0; i < finder->n; i++) {
+        const bool is_chosen = only == DDE_NONE ? fabs(x[i]) < 1e-5 * finder->scales[i] : i == only;
+        const double grown = factor > 1 ? copysign(fmax(finder->scales[i], factor * fabs(x[i])), x[i]) : factor * x[i];
+        finder->probe[i] = is_chosen && x[i] != 0 ? grown : x[i];
+    }
+    return dde_rest_holds(&finder->solver.rest, finder->probe, NULL);
+}
+
+/* Where an equilibrium is about to leave the domain, Newton's method leaves a state at a size that
+ * is only rounding. The equations then hold all the way to 0, but, unlike on a continuum, not far
+ * the other way. */
+void dde_finder_clean(dde_finder *finder, double *x) {
+    if (dde_rest_uncertainty(&finder->solver, x) <= SIMPLE_UNCERTAINTY) {
+        return;
+    }
+    for (int only = DDE_NONE; only < finder->n && only < LARGEST_DECOMPOSED; only++) {
+        if (!holds_scaled(finder, x, only, 1e6) && holds_scaled(finder, x, only, 0.4) && holds_scaled(finder, x, only, 0)) {
+            dde_copy(finder->n, finder->probe, x);
+        }
+    }
+}
+
+int dde_finder_offer(dde_finder *finder, double *x) {
+    if (!dde_rest_holds(&finder->solver.rest, x, NULL)) {
+        return DDE_NONE;
+    }
+    dde_finder_clean(finder, x);
+    if (!is_sought(finder, x)) {
         return DDE_NONE;
     }
     const int same = find_same(finder, x);

@@ -13,8 +13,7 @@
 
 enum {
     MOST_FACES = 1024,
-    MOST_STARTS = 160,
-    MOST_FOUND = 2000
+    MOST_STARTS = 160
 };
 
 /* A face is given by the states that are free on it; the others are 0. */
@@ -164,7 +163,7 @@ static void search_face(search *s, const bool *face, long budget, bool limits_on
                                                                  : MOST_STARTS;
     const long limit = spent(s) + budget;
     for (int k = 0;
-         k < starts && (k == 0 || spent(s) < limit) && s->finder->found->count < MOST_FOUND; k++) {
+         k < starts && (k == 0 || spent(s) < limit) && s->finder->found->count < DDE_MOST_EQUILIBRIA; k++) {
         if (is_undefined) {
             try_limit(s, face, k);
         } else if (!limits_only) {
