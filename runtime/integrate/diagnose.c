@@ -116,7 +116,8 @@ dde_status dde_diagnose(dde_integrator *it, dde_log *log) {
     double time = 0;
     const dde_state *state = &it->model->states[fastest_state(it, &time)];
     return dde_fail(log,
-                    "no step is short enough at t = %.7g: the equations are singular there, and %s "
+                    "no step is short enough at t = %.7g: the equations are singular there, or "
+                    "faster than t can resolve; %s "
                     "(line %d) changes fastest",
                     it->t, state->name, state->line);
 }

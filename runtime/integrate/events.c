@@ -41,6 +41,9 @@ void dde_events_init(dde_integrator *it) {
     const int count = lag_level(it, it->n_varying > 0 ? it->n_readers : 0);
     it->scanner = dde_scanner_make(count, levels_on_trial, it, &it->pool);
     it->rhythms = DDE_NEW(&it->pool, dde_rhythm, count);
+    for (int i = 0; it->rhythms && i < count; i++) {
+        it->rhythms[i].last = it->t;
+    }
 }
 
 /* A lag computed from the states may pass the present by their error. */
@@ -71,13 +74,11 @@ double dde_find_event(dde_integrator *it, double end) {
 
 void dde_rhythm_beat(dde_rhythm *rhythm, double t, double h) {
     const double gap = t - rhythm->last;
-    if (rhythm->count++ > 0) {
-        rhythm->shrinking = gap < rhythm->gap ? rhythm->shrinking + 1 : 0;
-        rhythm->longest_gap = fmax(rhythm->longest_gap, gap);
-        rhythm->crowded = gap < 1e-5 * fmax(rhythm->longest_gap, h) ? rhythm->crowded + 1 : 0;
-        rhythm->gap = gap;
-        rhythm->count = 2;
-    }
+    rhythm->ratio = gap / rhythm->gap;
+    rhythm->shrinking = rhythm->ratio < 0.999 ? rhythm->shrinking + 1 : 0;
+    rhythm->longest_gap = fmax(rhythm->longest_gap, gap);
+    rhythm->crowded = gap < 1e-5 * fmax(rhythm->longest_gap, h) ? rhythm->crowded + 1 : 0;
+    rhythm->gap = gap;
     rhythm->last = t;
 }
 

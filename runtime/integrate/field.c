@@ -51,7 +51,7 @@ void dde_field(dde_integrator *it, int row, double s, const double *y, double *f
     fill_present(it, y, u);
     for (int k = 0; k < it->n_readers; k++) {
         dde_reader *reader = &it->readers[k];
-        if (reader->role >= DDE_LAG_NEAR) {
+        if (reader->role > DDE_LAG_NEAR) {
             dde_read_lag(it, reader, offset_of(it, reader, s * it->h, u), u);
         }
         if (reader->role == DDE_LAG_CLOSE) {

@@ -1,12 +1,13 @@
 /* One attempt at a step by Radau collocation, solved by Newton's method with one Jacobian. */
 #include "integrate/newton.h"
-#include "integrate/radau.h"
 #include "linalg/vector.h"
 
 enum {
     NODES = DDE_RADAU_NODES,
+    SIZE = DDE_RADAU_SIZE,
     CHECK = NODES, /* the row of the defect */
-    MOST_ITERATIONS = 10
+    MOST_ITERATIONS = 10,
+    COUPLED_STEPS = 32 /* after the modal solver has failed */
 };
 
 /* The share of the tolerance that the iteration may leave. */
@@ -21,78 +22,125 @@ static const double START_WEIGHT = 0.2;
 /* The nodes and the check, in order of time. */
 static const int ROWS[] = {0, 1, 2, CHECK, 3, 4, 5, 6};
 
+/* z, w and the rest have eight numbers for each component. */
 struct dde_implicit {
-    dde_newton *newton;
+    dde_nodes nodes;
     double *z; /* the values at the nodes less y */
-    double *w; /* T^-1 z */
-    double *change;
+    double *w; /* its modes */
+    double *residual, *change;
+    bool is_modal;
+    long coupled_until;
+    double *inverse;
+    dde_coupled *coupled;
 };
 
 bool dde_implicit_init(dde_integrator *it) {
-    const struct dde_implicit implicit = {.newton = dde_newton_make(it),
-                                          .z = DDE_NEW(&it->pool, double, NODES * it->width),
-                                          .w = DDE_NEW(&it->pool, double, NODES * it->width),
-                                          .change = DDE_NEW(&it->pool, double, NODES * it->width)};
-    it->implicit = DDE_COPY(&it->pool, struct dde_implicit, &implicit, 1);
-    return !it->pool.failed;
+    dde_pool *pool = &it->pool;
+    const int modal = it->n <= DDE_MOST_MODAL ? it->n : 0;
+    struct dde_implicit implicit = {.z = DDE_NEW(pool, double, SIZE * it->width),
+                                    .w = DDE_NEW(pool, double, SIZE * it->width),
+                                    .residual = DDE_NEW(pool, double, SIZE * it->width),
+                                    .change = DDE_NEW(pool, double, SIZE * it->width),
+                                    .inverse = DDE_NEW(pool, double, SIZE *modal *modal),
+                                    .coupled = dde_coupled_make(it)};
+    double at[SIZE];
+    for (int j = 0; j < SIZE; j++) {
+        at[j] = ROWS[j] == CHECK ? CHECK_AT : dde_radau_c[ROWS[j]];
+    }
+    dde_set_nodes(it, &implicit.nodes, SIZE, ROWS, at);
+    it->implicit = DDE_COPY(pool, struct dde_implicit, &implicit, 1);
+    return !pool->failed;
 }
 
 void dde_implicit_free(struct dde_implicit *implicit) {
     if (implicit) {
-        dde_newton_free(implicit->newton);
+        dde_coupled_free(implicit->coupled);
+    }
+}
+
+DDE_SPECIALISED void multiply(int n, const double *matrix, const double *x, double *out) {
+#pragma GCC unroll 3
+    for (int i = 0; i < n; i++) {
+        dde_quad re = {0};
+        dde_quad im = {0};
+#pragma GCC unroll 3
+        for (int j = 0; j < n; j++) {
+            const double *entry = matrix + SIZE * (i + j * n);
+            const double *v = x + SIZE * j;
+            re += DDE_QUAD_IN(entry) * DDE_QUAD_IN(v) - DDE_QUAD_IN(entry + 4) * DDE_QUAD_IN(v + 4);
+            im += DDE_QUAD_IN(entry) * DDE_QUAD_IN(v + 4) + DDE_QUAD_IN(entry + 4) * DDE_QUAD_IN(v);
+        }
+        DDE_QUAD(out + SIZE * i) = re;
+        DDE_QUAD(out + SIZE * i + 4) = im;
+    }
+}
+
+/* From `residual` to `change`. Each tangent uses the matrix of the states. */
+DDE_SPECIALISED void solve(const dde_integrator *it, int width, bool is_plain) {
+    const struct dde_implicit *implicit = it->implicit;
+    const int n = is_plain ? width : it->n;
+    for (int first = 0; first < SIZE * width; first += SIZE * n) {
+        if (implicit->is_modal) {
+            multiply(n, implicit->inverse, implicit->residual + first, implicit->change + first);
+        } else {
+            dde_copy(SIZE * n, implicit->residual + first, implicit->change + first);
+            dde_coupled_solve(implicit->coupled, implicit->change + first);
+        }
     }
 }
 
 DDE_SPECIALISED void fit_piece(const dde_integrator *it, int n, dde_piece *piece) {
     for (int i = 0; i < n; i++) {
-        dde_radau_powers(it->y[i], it->implicit->z + i, n, piece->p + i * DDE_TERMS);
+        dde_radau_powers(it->y[i], it->implicit->z + SIZE * i, piece->p + i * DDE_TERMS);
     }
 }
 
-/* T^-1 (F - D z/h) */
-DDE_SPECIALISED void find_residual(dde_integrator *it, int n, bool is_plain, double *restrict r) {
-    const double *restrict w = it->implicit->w;
+/* The modes of h f - D z. */
+DDE_SPECIALISED void find_residual(dde_integrator *it, int n, bool is_plain) {
+    const struct dde_implicit *implicit = it->implicit;
+    if (it->has_near_lags) {
+        dde_gather_lags(it, &implicit->nodes, DDE_LAG_NEAR);
+    }
     for (int j = 0; j < NODES; j++) {
         double *y = is_plain ? dde_row(it, j) : it->work;
-#pragma GCC unroll 4
+#pragma GCC unroll 3
         for (int i = 0; i < n; i++) {
-            y[i] = it->y[i] + it->implicit->z[j * n + i];
+            y[i] = it->y[i] + implicit->z[SIZE * i + j];
         }
         dde_evaluate(it, is_plain, j, dde_radau_c[j], y, it->slopes + j * n);
     }
     it->stats.evaluations += NODES;
-    dde_radau_apply(dde_radau_t_inverse, n, it->slopes, r);
-    const double rate = it->trial->rate;
+    const dde_quad re = DDE_QUAD_IN(dde_radau_re);
+    const dde_quad im = DDE_QUAD_IN(dde_radau_im);
     for (int i = 0; i < n; i++) {
-        r[i] -= rate * dde_radau_re[0] * w[i];
-#pragma GCC unroll 3
-        for (int b = 1; b < DDE_RADAU_BLOCKS; b++) {
-            const int first = (2 * b - 1) * n + i;
-            r[first] -= rate * (dde_radau_re[b] * w[first] - dde_radau_im[b] * w[first + n]);
-            r[first + n] -= rate * (dde_radau_im[b] * w[first] + dde_radau_re[b] * w[first + n]);
-        }
+        double *r = implicit->residual + SIZE * i;
+        const double *w = implicit->w + SIZE * i;
+        dde_radau_to_modes(it->slopes + i, n, r);
+        DDE_QUAD(r) = it->h * DDE_QUAD(r) - (re * DDE_QUAD_IN(w) - im * DDE_QUAD_IN(w + 4));
+        DDE_QUAD(r + 4) = it->h * DDE_QUAD(r + 4) - (re * DDE_QUAD_IN(w + 4) + im * DDE_QUAD_IN(w));
     }
 }
 
 /* Gives the size of the correction over the tolerance. */
 DDE_SPECIALISED double correct(dde_integrator *it, int n, bool is_plain) {
     const struct dde_implicit *implicit = it->implicit;
-    double *restrict z = implicit->z;
-    double *restrict dz = it->slopes;
-    find_residual(it, n, is_plain, implicit->change);
-    dde_newton_solve(implicit->newton, it, implicit->change);
-    dde_radau_apply(dde_radau_t, n, implicit->change, dz);
+    find_residual(it, n, is_plain);
+    solve(it, n, is_plain);
     double size = 0;
-    double total = 0;
+    double total = 0; /* NaN if anything is */
     for (int i = 0; i < n; i++) {
+        double dz[SIZE];
+        dde_radau_to_values(implicit->change + SIZE * i, dz);
+        for (int k = SIZE * i; k < SIZE * (i + 1); k += 4) {
+            DDE_QUAD(implicit->w + k) += DDE_QUAD(implicit->change + k);
+            DDE_QUAD(implicit->z + k) += DDE_QUAD(dz + k % SIZE);
+        }
         double largest = 0;
 #pragma GCC unroll 7
         for (int j = 0; j < NODES; j++) {
-            implicit->w[j * n + i] += implicit->change[j * n + i];
-            z[j * n + i] += dz[j * n + i];
-            largest = dde_larger(largest, fabs(dz[j * n + i]));
+            largest = dde_larger(largest, fabs(dz[j]));
         }
-        it->y_new[i] = it->y[i] + z[(NODES - 1) * n + i];
+        it->y_new[i] = it->y[i] + implicit->z[SIZE * i + NODES - 1];
         size = dde_larger(size, largest / dde_allowance(it, i, it->y_new[i]));
         total += 0 * it->y_new[i];
     }
@@ -124,17 +172,21 @@ DDE_SPECIALISED double iterate(dde_integrator *it, int n, bool is_plain) {
     return DDE_DIVERGED;
 }
 
-DDE_SPECIALISED double filtered_defect(dde_integrator *it, int n, double s, const double *f) {
-    double *defect = it->implicit->change;
+DDE_SPECIALISED double filtered_defect(dde_integrator *it, int n, bool is_plain, double s,
+                                       const double *f) {
+    const struct dde_implicit *implicit = it->implicit;
     for (int i = 0; i < n; i++) {
-        defect[i] = f[i] - dde_polynomial_slope(it->trial->p + i * DDE_TERMS, s) * it->trial->rate;
+        const double defect = it->h * f[i] - dde_polynomial_slope(it->trial->p + i * DDE_TERMS, s);
+        DDE_QUAD(implicit->residual + SIZE * i) = (dde_quad){defect};
+        DDE_QUAD(implicit->residual + SIZE * i + 4) = (dde_quad){0};
     }
-    dde_newton_filter(it->implicit->newton, it, defect);
+    solve(it, n, is_plain);
     double size = 0;
     double total = 0;
     for (int i = 0; i < n; i++) {
-        size = dde_larger(size, fabs(defect[i]) / dde_allowance(it, i, it->y_new[i]));
-        total += 0 * defect[i];
+        const double error = implicit->change[SIZE * i];
+        size = dde_larger(size, fabs(error) / dde_allowance(it, i, it->y_new[i]));
+        total += 0 * error + 0 * it->f_new[i];
     }
     return size + total;
 }
@@ -149,46 +201,84 @@ DDE_SPECIALISED void slope_on_trial(dde_integrator *it, int n, bool is_plain, in
     it->stats.evaluations++;
 }
 
-DDE_SPECIALISED double attempt(dde_integrator *it, int n, bool is_plain) {
-    double *z = it->implicit->z;
+DDE_SPECIALISED double collocate(dde_integrator *it, int n, bool is_plain) {
+    const struct dde_implicit *implicit = it->implicit;
     for (int i = 0; i < n; i++) {
-#pragma GCC unroll 7
-        for (int j = 0; j < NODES; j++) {
-            z[j * n + i] = dde_polynomial(it->guess->p + i * DDE_TERMS, dde_radau_c[j]) - it->y[i];
-        }
+        const double *p = it->guess->p + i * DDE_TERMS;
+        double *z = implicit->z + SIZE * i;
+        DDE_QUAD(z) = DDE_POLYNOMIAL(p, DDE_QUAD_IN(dde_radau_c)) - it->y[i];
+        DDE_QUAD(z + 4) = DDE_POLYNOMIAL(p, DDE_QUAD_IN(dde_radau_c + 4)) - it->y[i];
+        dde_radau_to_modes(z, 1, implicit->w + SIZE * i);
     }
-    dde_radau_apply(dde_radau_t_inverse, n, z, it->implicit->w);
     const double outcome = iterate(it, n, is_plain);
     if (outcome != 0) {
         return outcome;
     }
     fit_piece(it, n, it->trial);
     it->ahead = it->trial;
+    if (it->has_near_lags) {
+        dde_gather_lags(it, &implicit->nodes, DDE_LAG_NEAR);
+    }
     slope_on_trial(it, n, is_plain, NODES - 1, 1, it->f_new);
     slope_on_trial(it, n, is_plain, CHECK, CHECK_AT, it->slopes);
-    const double at_start = START_WEIGHT * filtered_defect(it, n, 0, it->f);
-    const double error = dde_larger(at_start, filtered_defect(it, n, CHECK_AT, it->slopes));
-    return isnan(at_start) || !dde_all_finite(n, it->f_new) ? NAN : error;
+    const double at_start = START_WEIGHT * filtered_defect(it, n, is_plain, 0, it->f);
+    return dde_larger(at_start, filtered_defect(it, n, is_plain, CHECK_AT, it->slopes)) +
+           0 * at_start;
+}
+
+DDE_CLONED double collocate_by_size(dde_integrator *it) {
+    switch (it->is_plain ? it->n : 0) {
+    case 2:
+        return collocate(it, 2, true);
+    case 3:
+        return collocate(it, 3, true);
+    default:
+        return collocate(it, it->width, it->is_plain);
+    }
+}
+
+/* In the middle of the step the Jacobian is half as far from any node's as at the start. */
+static void differentiate_at_check(dde_integrator *it) {
+    for (int i = 0; i < it->width; i++) {
+        it->work[i] = dde_polynomial(it->guess->p + i * DDE_TERMS, CHECK_AT);
+    }
+    double *u = dde_row(it, DDE_NOW);
+    dde_fill_inputs(it, CHECK_AT * it->h, it->work, u);
+    dde_differentiate(it, it->t + CHECK_AT * it->h, u);
+}
+
+static double attempt(dde_integrator *it) {
+    struct dde_implicit *implicit = it->implicit;
+    implicit->is_modal = it->n <= DDE_MOST_MODAL &&
+                         (it->stats.steps >= implicit->coupled_until || it->h < it->shortest_lag);
+    dde_predict(it);
+    differentiate_at_check(it);
+    it->stats.factorisations++;
+    const bool is_regular = implicit->is_modal ? dde_modal_invert(it, implicit->inverse)
+                                               : dde_coupled_factor(implicit->coupled, it);
+    return is_regular ? collocate_by_size(it) : DDE_DIVERGED;
+}
+
+/* Whether a lag within the step acts so strongly that the modal solver's guess at it matters. */
+static bool is_strongly_delayed(const dde_integrator *it) {
+    const dde_sparse *sparse = &it->model->d_slot;
+    for (int e = 0; e < sparse->count; e++) {
+        const dde_slot slot = it->model->slots[sparse->index[2 * e + 1]];
+        const double length = slot.lag > 0 ? it->readers[slot.lag - 1].length : 0;
+        const double effect = length * fabs(it->jacobian[e]) * dde_allowance(it, slot.state, 0);
+        if (4 * length < it->h && 2 * effect > dde_allowance(it, sparse->index[2 * e], 0)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 double dde_implicit_attempt(dde_integrator *it) {
-    double nodes[NODES + 1];
-#pragma GCC unroll 8
-    for (int j = 0; j <= NODES; j++) {
-        nodes[j] = ROWS[j] == CHECK ? CHECK_AT : dde_radau_c[ROWS[j]];
+    dde_gather_lags(it, &it->implicit->nodes, DDE_LAG_FAR);
+    const double error = attempt(it);
+    if (error == DDE_DIVERGED && it->implicit->is_modal && is_strongly_delayed(it)) {
+        it->implicit->coupled_until = it->stats.steps + COUPLED_STEPS;
+        return attempt(it);
     }
-    dde_gather_far_lags(it, NODES + 1, nodes, ROWS);
-    dde_predict(it);
-    it->stats.factorisations++;
-    if (!dde_newton_factor(it->implicit->newton, it)) {
-        return DDE_DIVERGED;
-    }
-    switch (it->is_plain ? it->n : 0) {
-    case 2:
-        return attempt(it, 2, true);
-    case 3:
-        return attempt(it, 3, true);
-    default:
-        return attempt(it, it->width, it->is_plain);
-    }
+    return error;
 }

@@ -32,10 +32,11 @@ static void allocate(dde_integrator *it, const dde_system *system) {
                                 &it->scales.noise,
                                 &it->scales.peak};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) {
-        *vectors[i] = DDE_NEW(pool, double, it->width);
+        *vectors[i] = DDE_NEW(pool, double, dde_padded(it->width));
     }
     it->inputs = DDE_NEW(pool, double, (size_t)DDE_ROWS * it->stride);
-    it->slopes = DDE_NEW(pool, double, (size_t)DDE_ROWS * it->width);
+    it->stages = DDE_NEW(pool, double, (size_t)DDE_ROWS *dde_padded(it->width));
+    it->slopes = DDE_NEW(pool, double, (size_t)DDE_TERMS *dde_padded(it->width));
     it->jacobian = DDE_NEW(pool, double, model->d_slot.count);
     it->guess = dde_pool_alloc(pool, 1, dde_piece_size(it->width));
     it->readers = DDE_NEW(pool, dde_reader, it->n_readers);
@@ -104,6 +105,7 @@ static dde_status start(dde_integrator *it, const dde_system *system, dde_log *l
         return dde_no_memory(log);
     }
     describe_lags(it);
+    dde_explicit_init(it);
     dde_events_init(it);
     DDE_TRY(dde_history_init(&it->history, it->model, it->c, &it->options, &it->pool, log));
     int order = 1;

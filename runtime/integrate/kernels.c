@@ -6,6 +6,7 @@
 #include "integrate/radau.h"
 #include "linalg/vector.h"
 
+#include <complex.h>
 #include <float.h>
 
 enum {
@@ -68,21 +69,19 @@ static double next_stop(const chain *run, double t) {
 
 /* One link over one step, with k = h*rate: values holds its input at the nodes, and then itself. */
 static void solve_link(double k, double z0, double *values, double *p) {
-    double w[NODES];
+    double w[DDE_RADAU_SIZE];
     for (int j = 0; j < NODES; j++) {
         values[j] = k * (values[j] - z0);
     }
-    dde_radau_apply(dde_radau_t_inverse, 1, values, w);
-    w[0] /= dde_radau_re[0] + k;
-    for (int b = 1; b < DDE_RADAU_BLOCKS; b++) {
-        const double re = dde_radau_re[b] + k;
-        const double im = dde_radau_im[b];
-        const double real = w[2 * b - 1];
-        w[2 * b - 1] = (real * re + w[2 * b] * im) / (re * re + im * im);
-        w[2 * b] = (w[2 * b] * re - real * im) / (re * re + im * im);
+    dde_radau_to_modes(values, 1, w);
+    for (int b = 0; b < DDE_RADAU_MODES; b++) {
+        const double complex mode =
+            (w[b] + I * w[b + DDE_RADAU_MODES]) / (dde_radau_re[b] + k + I * dde_radau_im[b]);
+        w[b] = creal(mode);
+        w[b + DDE_RADAU_MODES] = cimag(mode);
     }
-    dde_radau_apply(dde_radau_t, 1, w, values);
-    dde_radau_powers(z0, values, 1, p);
+    dde_radau_to_values(w, values);
+    dde_radau_powers(z0, values, p);
     for (int j = 0; j < NODES; j++) {
         values[j] += z0;
     }
@@ -107,7 +106,7 @@ static double try_piece(chain *run, dde_piece *piece, double start, double end, 
     const double inset =
         fmin(8 * DBL_EPSILON * (fabs(start) + run->history->longest_lag + h), h / 2);
     *piece = (dde_piece){.start = start, .end = end, .rate = 1 / h};
-    double values[NODES];
+    double values[DDE_RADAU_SIZE];
     for (int j = 0; j < NODES; j++) {
         values[j] = input_at(run, fmin(start + dde_radau_c[j] * h, end - inset));
     }

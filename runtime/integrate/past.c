@@ -58,49 +58,80 @@ void dde_read_lag(dde_integrator *it, dde_reader *reader, double offset, double 
     }
 }
 
-/* The common case, with nothing but polynomials. Gives the first node that it cannot serve. */
-static int gather_plain(dde_integrator *it, dde_reader *reader, int count, const double *nodes,
-                        const int *rows) {
+/* Reads one piece for the nodes from `from` to before `end`, four at a time. What runs over is
+ * either overwritten from the next piece or lands in the spare row. */
+DDE_SPECIALISED void gather_piece(dde_integrator *it, const dde_reader *reader,
+                                  const dde_piece *piece, const dde_nodes *nodes, int from,
+                                  int end) {
+    const double origin = ((it->t - piece->start) - reader->length) * piece->rate;
+    const double pace = it->h * piece->rate;
     const dde_slot *slots = it->model->slots;
-    const double t = it->t;
-    const double h = it->h;
-    const double length = reader->length;
+    const int first_slot = reader->first;
+    const int end_slot = reader->end;
+    for (int j = from; j < end; j += 4) {
+        const dde_quad s = origin + pace * DDE_QUAD_IN(nodes->at + j);
+        double *const rows[4] = {nodes->rows[j], nodes->rows[j + 1], nodes->rows[j + 2],
+                                 nodes->rows[j + 3]};
+        for (int slot = first_slot; slot < end_slot; slot++) {
+            const double *p = piece->p + slots[slot].state * DDE_TERMS;
+            const dde_quad value = DDE_POLYNOMIAL(p, s);
+#pragma GCC unroll 4
+            for (int k = 0; k < 4; k++) {
+                rows[k][slot] = value[k];
+            }
+        }
+    }
+}
+
+/* The common case, with nothing but polynomials. Gives the first node that it cannot serve. */
+DDE_CLONED int gather_plain(dde_integrator *it, dde_reader *reader, const dde_nodes *nodes) {
     int node = 0;
-    while (node < count) {
-        const double inside = clamp(t + (nodes[node] * h - length), reader->band);
-        const dde_piece *piece = find_piece(it, reader, inside);
+    while (node < nodes->count) {
+        const double t = it->t + (nodes->at[node] * it->h - reader->length);
+        const dde_piece *piece = find_piece(it, reader, clamp(t, reader->band));
         if (piece->signs) {
             break;
         }
-        const double origin = ((t - piece->start) - length) * piece->rate;
-        const double pace = h * piece->rate;
-        const double reach = piece->end > reader->band.hi ? INFINITY : (piece->end - t) + length;
-        const int from = node;
-        do {
-            node++;
-        } while (node < count && nodes[node] * h < reach);
-        for (int slot = reader->first; slot < reader->end; slot++) {
-            const double *restrict p = piece->p + slots[slot].state * DDE_TERMS;
-            double *restrict column = it->inputs + slot;
-            for (int j = from; j < node; j++) {
-                column[rows[j] * it->stride] = dde_polynomial(p, origin + nodes[j] * pace);
-            }
+        int end = nodes->count;
+        if (piece->end <= reader->band.hi) {
+            const double reach = ((piece->end - it->t) + reader->length) * it->trial->rate;
+            end = nodes->before[(int)(clamp(reach, (dde_band){0, 1}) * (DDE_NODE_CELLS - 1))];
+            end += nodes->at[end] < reach && end < nodes->count;
+            end = end > node ? end : node + 1;
         }
+        gather_piece(it, reader, piece, nodes, node, end);
+        node = end;
     }
     return node;
 }
 
-/* `nodes` are rising fractions of the step. */
-void dde_gather_far_lags(dde_integrator *it, int count, const double *nodes, const int *rows) {
+/* Fills in the rows of all nodes for the constant lags that have this role. */
+void dde_gather_lags(dde_integrator *it, const dde_nodes *nodes, dde_lag_role role) {
     for (int k = 0; k < it->n_readers; k++) {
         dde_reader *reader = &it->readers[k];
-        if (reader->role != DDE_LAG_FAR) {
+        if (reader->role != role) {
             continue;
         }
         const bool is_plain = reader->band.lo >= it->options.start && !it->tangents;
-        for (int j = is_plain ? gather_plain(it, reader, count, nodes, rows) : 0; j < count; j++) {
-            dde_read_lag(it, reader, nodes[j] * it->h - reader->length, dde_row(it, rows[j]));
+        for (int j = is_plain ? gather_plain(it, reader, nodes) : 0; j < nodes->count; j++) {
+            dde_read_lag(it, reader, nodes->at[j] * it->h - reader->length, nodes->rows[j]);
         }
+    }
+}
+
+/* Stage `rows[j]` is at the fraction at[j] of the step; these rise. */
+void dde_set_nodes(const dde_integrator *it, dde_nodes *nodes, int count, const int *rows,
+                   const double *at) {
+    nodes->count = count;
+    for (int j = 0; j < DDE_MOST_NODES; j++) {
+        nodes->at[j] = j < count ? at[j] : 1;
+        nodes->rows[j] = dde_row(it, j < count ? rows[j] : DDE_SPARE);
+    }
+    for (int cell = 0, j = 0; cell < DDE_NODE_CELLS; cell++) {
+        while (j < count && at[j] * (DDE_NODE_CELLS - 1) < cell) {
+            j++;
+        }
+        nodes->before[cell] = (unsigned char)j;
     }
 }
 
@@ -113,16 +144,21 @@ static dde_lag_role role_of(const dde_integrator *it, const dde_reader *reader) 
     }
     const bool sees_present = !reader->time || isinf(reader->band.hi);
     const bool is_close = sees_present && 3 * reader->length < it->h && !it->choice.is_implicit;
-    return is_close ? DDE_LAG_CLOSE : DDE_LAG_NEAR;
+    if (is_close) {
+        return DDE_LAG_CLOSE;
+    }
+    return reader->time ? DDE_LAG_VARYING : DDE_LAG_NEAR;
 }
 
 void dde_assign_lag_roles(dde_integrator *it) {
     it->is_plain = it->n_logs == 0 && !it->tangents;
     it->n_instant = 0;
+    it->has_near_lags = false;
     for (int k = 0; k < it->n_readers; k++) {
         dde_reader *reader = &it->readers[k];
         reader->role = role_of(it, reader);
-        it->is_plain &= reader->role <= DDE_LAG_INSTANT;
+        it->is_plain &= reader->role <= DDE_LAG_NEAR;
+        it->has_near_lags |= reader->role == DDE_LAG_NEAR;
         if (reader->role == DDE_LAG_INSTANT) {
             for (int slot = reader->first; slot < reader->end; slot++) {
                 it->instant[it->n_instant++] = slot;

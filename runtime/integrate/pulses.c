@@ -30,6 +30,7 @@ void dde_pulses_init(dde_integrator *it, dde_log *log) {
         const dde_pulse *pulse = &it->model->pulses[p];
         it->pulses[p].due = next_due(it, p);
         it->pulses[p].holds = holds(it, pulse);
+        it->pulses[p].rhythm.last = it->t;
         if (pulse->kind == DDE_PULSE_AT && isinf(it->pulses[p].due)) {
             dde_note(log, "The pulse on line %d comes before the start, so it never fires.",
                      pulse->line);
@@ -84,10 +85,12 @@ static dde_status apply(dde_integrator *it, const dde_pulse *pulse, dde_log *log
     return DDE_OK;
 }
 
-/* Gaps that keep shrinking have a limit, and rounding would soon let the solution slip past it. */
+/* Gaps that keep shrinking have a limit. It must be seen coming, for once a gap is lost in rounding
+ * the solution slips past the threshold unnoticed. */
 static bool accumulates(const dde_rhythm *rhythm) {
+    const double next_gap = rhythm->gap * rhythm->ratio;
     return dde_rhythm_chatters(rhythm) ||
-           (rhythm->shrinking >= 3 && rhythm->gap < 1e-6 * rhythm->longest_gap);
+           (rhythm->shrinking >= 2 && next_gap < 1e-5 * rhythm->longest_gap);
 }
 
 static dde_status fail_for_accumulation(const dde_integrator *it, int p, dde_log *log) {
@@ -103,7 +106,7 @@ static dde_status fire(dde_integrator *it, int p, dde_log *log) {
     state->due = next_due(it, p);
     it->stats.pulses++;
     dde_rhythm_beat(&state->rhythm, it->t, it->last_h);
-    if (accumulates(&state->rhythm)) {
+    if (it->model->pulses[p].kind == DDE_PULSE_WHEN && accumulates(&state->rhythm)) {
         return fail_for_accumulation(it, p, log);
     }
     dde_record_break(it, (dde_break){it->t, 0});

@@ -1,84 +1,104 @@
 /* Collocation at the seven Radau points: order 13 at the end of a step, 7 within it, L-stable.
  *
- * With Z the values at the nodes less the value at the start, the slopes there are D Z. In the
- * basis T, D has one real eigenvalue and three blocks [re, -im; im, re]. */
+ * With z the values at the nodes less the value at the start, the slopes there are D z. D has one
+ * real eigenvalue and three complex pairs. In its eigenvectors z is four complex modes, which D
+ * multiplies by re + i im. Both forms are eight doubles: the nodes and a spare, or the modes' real
+ * parts and then their imaginary parts. */
 #ifndef DDE_INTEGRATE_RADAU_H
 #define DDE_INTEGRATE_RADAU_H
 
+#include "linalg/quad.h"
+
 enum {
     DDE_RADAU_NODES = 7,
-    DDE_RADAU_BLOCKS = 4 /* block b > 0 is rows 2b - 1 and 2b */
+    DDE_RADAU_MODES = 4,
+    DDE_RADAU_SIZE = 8,
+    DDE_RADAU_VOID = 4 /* the imaginary part of the real mode */
 };
 
-typedef double dde_radau_matrix[DDE_RADAU_NODES][DDE_RADAU_NODES];
+static const double dde_radau_c[DDE_RADAU_SIZE] = {0.029316427159784893,
+                                                   0.1480785996684843,
+                                                   0.3369846902811543,
+                                                   0.5586715187715501,
+                                                   0.7692338620300545,
+                                                   0.9269456713197411,
+                                                   1,
+                                                   0};
 
-static const double dde_radau_c[DDE_RADAU_NODES] = {0.029316427159784893,
-                                                    0.1480785996684843,
-                                                    0.3369846902811543,
-                                                    0.5586715187715501,
-                                                    0.7692338620300545,
-                                                    0.9269456713197411,
-                                                    1};
+static const double dde_radau_re[DDE_RADAU_MODES] = {8.936832788405216, 8.511834825102946,
+                                                     7.14105521918764, 4.378693561506806};
+static const double dde_radau_im[DDE_RADAU_MODES] = {0, 3.281013624325059, 6.623045922639276,
+                                                     10.169693283795011};
 
-static const double dde_radau_re[DDE_RADAU_BLOCKS] = {8.936832788405216, 8.511834825102946,
-                                                      7.14105521918764, 4.378693561506806};
-static const double dde_radau_im[DDE_RADAU_BLOCKS] = {0, 3.281013624325059, 6.623045922639276,
-                                                      10.169693283795011};
+/* The modes of a unit value at each node. */
+static const double dde_radau_modes[DDE_RADAU_NODES][DDE_RADAU_SIZE] = {
+    {227.51530596268069, -299.1862480282521, 74.6783322350227, -3.007390169451292, 0,
+     -93.0765028974353, 58.356528851906575, -8.441963188321084},
+    {166.64802246760974, -243.04074536874478, 87.40858897990081, -11.015866078765772, 0,
+     23.881631056281144, -10.06877395780018, -0.650525274057515},
+    {43.26514588452621, -48.77710407803787, 4.024158737379998, 1.4877994561316563, 0,
+     39.278880730813846, -30.36638884256667, 6.9406707303698765},
+    {3.623090061341016, -2.0386719057419342, -3.714806315158364, 2.1303881595592826, 0,
+     14.38891568549108, -1.020020865184866, -3.2050475255978985},
+    {3.572674832938798, 1.673560239861085, -3.4300939859823174, -1.8161410868175656, 0,
+     -3.5104383993993613, -0.11241750037842496, 1.0712809435464785},
+    {-2.7435563656033675, -1.0873740320571061, 2.6966048097653124, 1.134325587895161, 0,
+     4.8632848855661805, 1.8906408310003777, -0.3548507491216222},
+    {1.4514535402547504, 0.9019382492960993, -0.9386927436075462, -0.41469904594330353, 0,
+     -2.2464827295912397, -0.9716486393831483, 0.09198549132786554}};
 
-static const dde_radau_matrix dde_radau_t = {
-    {0.0024435843048706113, -0.0012386461879528741, -0.0027606174805438525, -0.004055161452331024,
-     0.004427232753268285, 0.021567551351320772, 0.008783567925144144},
-    {-0.001815339648319317, -6.666635339396339e-05, 0.00318547482516621, 0.00841556827655959,
-     -0.00403194957022455, -0.03813164813441155, -0.021525560594006874},
-    {0.004605339331161875, -0.0023521809829433384, 0.00041690777252975626, -0.008560431061603433,
-     -0.006923212665023909, 0.05739650893938172, 0.05885052920842679},
-    {0.017870023342853068, 0.0031150711523461752, 0.025116604913438822, -0.03737124230238446,
-     0.00823900729850772, -0.03821469359696835, -0.16573681127294385},
-    {0.12818100807728391, 0.10171773248171515, 0.09504502035604623, 0.0053667613791817705,
-     0.19321111610126201, -0.2491742124652637, 0.27356330579866234},
-    {0.5200651497488247, 0.5217519452747653, 0.1280719446355439, 0.5265742264584493,
-     0.27553439498962584, 0.5315846490836285, 0.4863228366175729},
-    {1, 1, 0, 1, 0, 1, 0}};
+/* The values at the nodes of a unit in each part of a mode. */
+static const double dde_radau_values[DDE_RADAU_SIZE][DDE_RADAU_SIZE] = {
+    {0.0024435843048706113, -0.001815339648319317, 0.004605339331161875, 0.017870023342853068,
+     0.12818100807728391, 0.5200651497488247, 1, 0},
+    {-0.0012386461879528741, -6.666635339396339e-05, -0.0023521809829433384, 0.0031150711523461752,
+     0.10171773248171515, 0.5217519452747653, 1, 0},
+    {-0.004055161452331024, 0.00841556827655959, -0.008560431061603433, -0.03737124230238446,
+     0.0053667613791817705, 0.5265742264584493, 1, 0},
+    {0.021567551351320772, -0.03813164813441155, 0.05739650893938172, -0.03821469359696835,
+     -0.2491742124652637, 0.5315846490836285, 1, 0},
+    {0, 0, 0, 0, 0, 0, 0, 0},
+    {-0.0027606174805438525, 0.00318547482516621, 0.00041690777252975626, 0.025116604913438822,
+     0.09504502035604623, 0.1280719446355439, 0, 0},
+    {0.004427232753268285, -0.00403194957022455, -0.006923212665023909, 0.00823900729850772,
+     0.19321111610126201, 0.27553439498962584, 0, 0},
+    {0.008783567925144144, -0.021525560594006874, 0.05885052920842679, -0.16573681127294385,
+     0.27356330579866234, 0.4863228366175729, 0, 0}};
 
-static const dde_radau_matrix dde_radau_t_inverse = {
-    {227.51530596268069, 166.64802246760974, 43.26514588452621, 3.623090061341016,
-     3.572674832938798, -2.7435563656033675, 1.4514535402547504},
-    {-299.1862480282521, -243.04074536874478, -48.77710407803787, -2.0386719057419342,
-     1.673560239861085, -1.0873740320571061, 0.9019382492960993},
-    {-93.0765028974353, 23.881631056281144, 39.278880730813846, 14.38891568549108,
-     -3.5104383993993613, 4.8632848855661805, -2.2464827295912397},
-    {74.6783322350227, 87.40858897990081, 4.024158737379998, -3.714806315158364,
-     -3.4300939859823174, 2.6966048097653124, -0.9386927436075462},
-    {58.356528851906575, -10.06877395780018, -30.36638884256667, -1.020020865184866,
-     -0.11241750037842496, 1.8906408310003777, -0.9716486393831483},
-    {-3.007390169451292, -11.015866078765772, 1.4877994561316563, 2.1303881595592826,
-     -1.8161410868175656, 1.134325587895161, -0.41469904594330353},
-    {-8.441963188321084, -0.650525274057515, 6.9406707303698765, -3.2050475255978985,
-     1.0712809435464785, -0.3548507491216222, 0.09198549132786554}};
-
-/* out = matrix times in, where each has seven rows of n. */
-static inline void dde_radau_apply(const dde_radau_matrix matrix, int n, const double *restrict in,
-                                   double *restrict out) {
-    for (int i = 0; i < n; i++) {
-#pragma GCC unroll 7
-        for (int row = 0; row < DDE_RADAU_NODES; row++) {
-            double sum = matrix[row][0] * in[i];
+/* The value at node j is values[j*stride]. */
+DDE_SPECIALISED void dde_radau_to_modes(const double *values, int stride, double *modes) {
+    dde_quad re = values[0] * DDE_QUAD_IN(dde_radau_modes[0]);
+    dde_quad im = values[0] * DDE_QUAD_IN(dde_radau_modes[0] + 4);
 #pragma GCC unroll 6
-            for (int j = 1; j < DDE_RADAU_NODES; j++) {
-                sum += matrix[row][j] * in[j * n + i];
-            }
-            out[row * n + i] = sum;
-        }
+    for (int j = 1; j < DDE_RADAU_NODES; j++) {
+        re += values[j * stride] * DDE_QUAD_IN(dde_radau_modes[j]);
+        im += values[j * stride] * DDE_QUAD_IN(dde_radau_modes[j] + 4);
     }
+    DDE_QUAD(modes) = re;
+    DDE_QUAD(modes + 4) = im;
 }
 
-/* The eight coefficients of the polynomial that is y0 at 0 and y0 + z[j*stride] at node j. Divided
+DDE_SPECIALISED void dde_radau_to_values(const double *modes, double *values) {
+    dde_quad early = modes[0] * DDE_QUAD_IN(dde_radau_values[0]);
+    dde_quad late = modes[0] * DDE_QUAD_IN(dde_radau_values[0] + 4);
+#pragma GCC unroll 7
+    for (int k = 1; k < DDE_RADAU_SIZE; k++) {
+        if (k != DDE_RADAU_VOID) {
+            early += modes[k] * DDE_QUAD_IN(dde_radau_values[k]);
+            late += modes[k] * DDE_QUAD_IN(dde_radau_values[k] + 4);
+        }
+    }
+    DDE_QUAD(values) = early;
+    DDE_QUAD(values + 4) = late;
+}
+
+/* The eight coefficients of the polynomial that is y0 at 0 and y0 + z[j] at node j. Divided
  * differences keep the rounding error of its values far below that of a Vandermonde inverse. */
-static inline void dde_radau_powers(double y0, const double *z, int stride, double *p) {
+static inline void dde_radau_powers(double y0, const double *z, double *p) {
     double d[DDE_RADAU_NODES];
 #pragma GCC unroll 7
     for (int j = 0; j < DDE_RADAU_NODES; j++) {
-        d[j] = z[j * stride] * (1 / dde_radau_c[j]);
+        d[j] = z[j] * (1 / dde_radau_c[j]);
     }
 #pragma GCC unroll 6
     for (int k = 1; k < DDE_RADAU_NODES; k++) {

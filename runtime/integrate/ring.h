@@ -62,20 +62,24 @@ static inline long dde_ring_walk(const dde_ring *ring, long from, double t) {
 /* The same by bisection. */
 long dde_ring_search(const dde_ring *ring, double t);
 
-/* Estrin's scheme, whose products do not wait for one another. */
-static inline double dde_polynomial(const double *p, double s) {
-    const double s2 = s * s;
-    const double low = (p[0] + p[1] * s) + (p[2] + p[3] * s) * s2;
-    const double high = (p[4] + p[5] * s) + (p[6] + p[7] * s) * s2;
-    return low + high * (s2 * s2);
-}
+/* Estrin's scheme, whose products do not wait for one another. p or s may be vectors. */
+#define DDE_POLYNOMIAL(p, s)                                                                       \
+    ((((p)[0] + (p)[1] * (s)) + ((p)[2] + (p)[3] * (s)) * ((s) * (s))) +                           \
+     (((p)[4] + (p)[5] * (s)) + ((p)[6] + (p)[7] * (s)) * ((s) * (s))) *                           \
+         (((s) * (s)) * ((s) * (s))))
 
 /* The derivative in s. */
+#define DDE_POLYNOMIAL_SLOPE(p, s)                                                                 \
+    ((((p)[1] + (p)[2] * (2 * (s))) + (3 * (p)[3] + (p)[4] * (4 * (s))) * ((s) * (s))) +           \
+     ((5 * (p)[5] + (p)[6] * (6 * (s))) + (p)[7] * (7 * ((s) * (s)))) *                            \
+         (((s) * (s)) * ((s) * (s))))
+
+static inline double dde_polynomial(const double *p, double s) {
+    return DDE_POLYNOMIAL(p, s);
+}
+
 static inline double dde_polynomial_slope(const double *p, double s) {
-    const double s2 = s * s;
-    const double low = (p[1] + p[2] * (2 * s)) + (3 * p[3] + p[4] * (4 * s)) * s2;
-    const double high = (5 * p[5] + p[6] * (6 * s)) + p[7] * (7 * s2);
-    return low + high * (s2 * s2);
+    return DDE_POLYNOMIAL_SLOPE(p, s);
 }
 
 static inline double dde_piece_sign(const dde_piece *piece, int i) {

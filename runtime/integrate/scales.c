@@ -7,7 +7,7 @@
 
 enum {
     EXPLICIT_SURVEY = 16, /* steps between surveys */
-    IMPLICIT_SURVEY = 1
+    IMPLICIT_SURVEY = 4
 };
 
 /* Rounding in a slope reaches the error estimates magnified about this much. */
@@ -37,29 +37,39 @@ static void read_present(dde_integrator *it, double *u) {
         dde_guess_line(it, NULL);
     }
     dde_fill_inputs(it, 0, it->y, u);
+}
+
+/* Fills it->jacobian at the inputs u, in which it raises the smallest states. */
+void dde_differentiate(dde_integrator *it, double t, double *u) {
+    const dde_sparse *sparse = &it->model->d_slot;
     for (int slot = 0; it->n_logs > 0 && slot < it->model->n_slots; slot++) {
         const double sign = it->signs[it->model->slots[slot].state];
         u[slot] = sign != 0 && fabs(u[slot]) < SMALLEST ? sign * SMALLEST : u[slot];
     }
+    if (sparse->count > 0) {
+        sparse->values(t, u, it->c, it->jacobian);
+    }
+    for (int e = 0; e < sparse->count; e++) {
+        it->jacobian[e] = isfinite(it->jacobian[e]) ? it->jacobian[e] : 0;
+    }
+    for (int e = 0; it->n_logs > 0 && e < sparse->count; e++) {
+        const int i = sparse->index[2 * e];
+        const int slot = sparse->index[2 * e + 1];
+        it->jacobian[e] *= size_of(it, u, slot) / size_of(it, u, i);
+        it->jacobian[e] -= slot == i && it->signs[i] != 0 ? it->f[i] : 0;
+    }
 }
 
-/* Fills it->jacobian, and for each equation the size of its terms and its own rate of decay. */
-static void differentiate(dde_integrator *it, const double *u, double *terms, double *decay) {
+/* For each equation, the size of its terms and its own rate of decay. */
+static void add_state_terms(const dde_integrator *it, const double *u, double *terms,
+                            double *decay) {
     const dde_sparse *sparse = &it->model->d_slot;
-    if (sparse->count > 0) {
-        sparse->values(it->t, u, it->c, it->jacobian);
-    }
     for (int e = 0; e < sparse->count; e++) {
         const int i = sparse->index[2 * e];
         const int slot = sparse->index[2 * e + 1];
-        double entry = isfinite(it->jacobian[e]) ? it->jacobian[e] : 0;
-        entry = it->signs[i] == 0 ? entry : entry / u[i];
-        terms[i] += fabs(entry * u[slot]);
-        if (it->n_logs > 0) {
-            entry = entry * size_of(it, u, slot) - (slot == i && it->signs[i] != 0 ? it->f[i] : 0);
-        }
-        decay[i] = slot == i ? -entry : decay[i];
-        it->jacobian[e] = entry;
+        const bool is_log = it->signs[it->model->slots[slot].state] != 0;
+        terms[i] += fabs(it->jacobian[e] * (is_log ? 1 : u[slot]));
+        decay[i] = slot == i ? -it->jacobian[e] : decay[i];
     }
 }
 
@@ -100,7 +110,8 @@ void dde_survey(dde_integrator *it) {
         scales->noise[i] = decay[i] = 0;
     }
     read_present(it, u);
-    differentiate(it, u, scales->noise, decay);
+    dde_differentiate(it, it->t, u);
+    add_state_terms(it, u, scales->noise, decay);
     add_time_terms(it, u, scales->noise);
     const double largest = dde_max_norm(it->n, scales->peak);
     /* Near a pole the rounding grows without bound, and must not excuse a step across it. */

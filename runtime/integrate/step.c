@@ -8,7 +8,7 @@ enum {
     LENIENT_STEPS = 500,
     PACE_STEPS = 1 << 16
 };
-static const double SAFETY = 0.85;
+static const double SAFETY = 0.8;
 static const double MOST_GROWTH = 6;
 static const double MOST_STEPS = 1e11;
 

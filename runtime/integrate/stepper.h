@@ -7,15 +7,29 @@
 
 #include "integrate/history.h"
 #include "integrate/scan.h"
-#include "linalg/small.h"
+#include "linalg/quad.h"
 
 #include <float.h>
 
 /* Each stage has a row of inputs, and so has the present. */
 enum {
-    DDE_ROWS = 18,
-    DDE_NOW = DDE_ROWS - 1
+    DDE_NOW = 17,
+    DDE_SPARE,
+    DDE_ROWS
 };
+
+enum {
+    DDE_MOST_NODES = 20,
+    DDE_NODE_CELLS = 128
+};
+
+/* A method's stages in order of time, padded with the spare row. */
+typedef struct {
+    int count;
+    double at[DDE_MOST_NODES]; /* fractions of the step */
+    double *rows[DDE_MOST_NODES];
+    unsigned char before[DDE_NODE_CELLS]; /* how many lie before each of these even fractions */
+} dde_nodes;
 
 /* An age at which the scales are surveyed again. */
 enum {
@@ -25,7 +39,8 @@ enum {
 typedef enum {
     DDE_LAG_FAR,     /* reads only finished steps, so all stages are looked up at once */
     DDE_LAG_INSTANT, /* zero */
-    DDE_LAG_NEAR,    /* varies, or reads the step being taken */
+    DDE_LAG_NEAR,    /* reads the step being taken, so that is done again for each guess */
+    DDE_LAG_VARYING, /* is read stage by stage */
     DDE_LAG_CLOSE    /* the same, and so short that its value moves with the stage's */
 } dde_lag_role;
 
@@ -42,7 +57,9 @@ typedef struct {
 /* The rhythm of one recurring event, which tells when it runs away. */
 typedef struct {
     double last, gap, longest_gap;
-    int count, shrinking, crowded;
+    double ratio;  /* of the gap to the one before */
+    int shrinking; /* gaps in a row that were shorter than the one before */
+    int crowded;   /* gaps in a row that were tiny */
 } dde_rhythm;
 
 typedef struct {
@@ -93,6 +110,9 @@ struct dde_integrator {
     const dde_piece *ahead; /* the one of these two that lags read after t */
     bool overlaps;          /* one of them has done so */
     bool is_plain;          /* a stage is one call of rhs on its row */
+    bool has_near_lags;
+    dde_nodes nodes; /* of the explicit method */
+    double *stages;  /* its slopes, each padded to whole quads, as all vectors are */
     double *inputs, *slopes, *work;
 
     double proposal, ceiling;
@@ -115,7 +135,7 @@ struct dde_integrator {
     double next_pulse;
 
     dde_scales scales;
-    double *jacobian; /* the entries of d_slot at the last survey, in working coordinates */
+    double *jacobian; /* the entries of d_slot at a recent point, in working coordinates */
     dde_choice choice;
     struct dde_implicit *implicit;
     struct dde_tangents *tangents;
@@ -145,7 +165,9 @@ static inline double dde_allowance(const dde_integrator *it, int i, double y_new
 
 /* past.c: reading the solution at earlier times. Offsets count from the present. */
 void dde_read_lag(dde_integrator *it, dde_reader *reader, double offset, double *u);
-void dde_gather_far_lags(dde_integrator *it, int count, const double *nodes, const int *rows);
+void dde_gather_lags(dde_integrator *it, const dde_nodes *nodes, dde_lag_role role);
+void dde_set_nodes(const dde_integrator *it, dde_nodes *nodes, int count, const int *rows,
+                   const double *at);
 void dde_assign_lag_roles(dde_integrator *it);
 double dde_longest_step_for_lags(const dde_integrator *it);
 bool dde_make_room(dde_integrator *it);
@@ -182,10 +204,12 @@ void dde_tangents_field(dde_integrator *it, double t, double *u, double *f);
  * the tolerance, which is NaN if anything was undefined. */
 double dde_explicit_attempt(dde_integrator *it);
 double dde_implicit_attempt(dde_integrator *it);
+void dde_explicit_init(dde_integrator *it);
 bool dde_implicit_init(dde_integrator *it);
 void dde_implicit_free(struct dde_implicit *implicit);
 
 /* scales.c */
+void dde_differentiate(dde_integrator *it, double t, double *u);
 void dde_survey(dde_integrator *it);
 void dde_follow_scales(dde_integrator *it);
 void dde_leave_logarithm(dde_integrator *it, int state);

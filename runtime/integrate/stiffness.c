@@ -53,11 +53,12 @@ static double stiffness(const dde_integrator *it) {
 }
 
 /* At tight tolerances stiffness can cost accuracy before it costs stability. The sign is a step
- * over which nothing changes. */
+ * that bends far less than a method of order 8 could follow. */
 static bool is_crawling(const dde_integrator *it) {
     const double *p = dde_ring_at(&it->ring, it->ring.next - 1)->p;
+    const double slight = 0.3 * sqrt(sqrt(it->options.rtol));
     for (int i = 0; i < it->n; i++) {
-        if (fabs(p[i * DDE_TERMS + 2]) * it->options.rtol > 1e-4 * dde_allowance(it, i, 0)) {
+        if (fabs(p[i * DDE_TERMS + 2]) * it->options.rtol > slight * dde_allowance(it, i, 0)) {
             return false;
         }
     }
