@@ -81,8 +81,9 @@ static dde_status take_nearest(const dde_system *system, const dde_equilibria *f
     best = best ? best : found->items;
     dde_copy(model->n_states, best->x, x);
     if (found->count > 1) {
-        dde_note(log, "There are %d %s. This is the %s, %s; --at or a guess chooses another.",
-                 found->count, what, has_history ? "nearest to the history" : "first",
+        dde_note(log, "%s %d %s. This is the %s, %s; --at or a guess chooses another.",
+                 found->is_proved ? "There are" : "A search found", found->count, what,
+                 has_history ? "nearest to the history" : "first",
                  dde_describe_point(model, x, pool));
     }
     note_nature(best->nature, log);
@@ -133,7 +134,7 @@ static dde_status from_partial_guess(const dde_system *system, double *x, dde_po
         }
         return from_full_guess(system, x, pool, log);
     }
-    dde_equilibria ties = {.items = found.items};
+    dde_equilibria ties = {.items = found.items, .is_proved = found.is_proved};
     const dde_equilibrium best = *fit;
     for (int k = 0; k < found.count; k++) {
         bool is_tied = true;

@@ -186,7 +186,9 @@ static int find_same(dde_finder *finder, const double *x) {
 static bool holds_scaled(dde_finder *finder, const double *x, int only, double factor) {
     for (int i = 0; i < finder->n; i++) {
         const bool is_chosen = only == DDE_NONE ? fabs(x[i]) < 1e-5 * finder->scales[i] : i == only;
-        const double grown = factor > 1 ? copysign(fmax(finder->scales[i], factor * fabs(x[i])), x[i]) : factor * x[i];
+        const double grown = factor > 1
+                                 ? copysign(fmax(finder->scales[i], factor * fabs(x[i])), x[i])
+                                 : factor * x[i];
         finder->probe[i] = is_chosen && x[i] != 0 ? grown : x[i];
     }
     return dde_rest_holds(&finder->solver.rest, finder->probe, NULL);
@@ -200,7 +202,8 @@ void dde_finder_clean(dde_finder *finder, double *x) {
         return;
     }
     for (int only = DDE_NONE; only < finder->n && only < LARGEST_DECOMPOSED; only++) {
-        if (!holds_scaled(finder, x, only, 1e6) && holds_scaled(finder, x, only, 0.4) && holds_scaled(finder, x, only, 0)) {
+        if (!holds_scaled(finder, x, only, 1e6) && holds_scaled(finder, x, only, 0.4) &&
+            holds_scaled(finder, x, only, 0)) {
             dde_copy(finder->n, finder->probe, x);
         }
     }

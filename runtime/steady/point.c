@@ -165,7 +165,8 @@ void dde_state_scales(const dde_system *system, const double *x, double *scales)
 const char *dde_describe_point(const dde_model *model, const double *x, dde_pool *pool) {
     const char *text = "";
     for (int i = 0; i < model->n_visible && i < MOST_STATES_DESCRIBED; i++) {
-        text = dde_pool_printf(pool, "%s%s%s = %.7g", text, i ? ", " : "", model->states[i].name, x[i]);
+        text = dde_pool_printf(pool, "%s%s%s = %.7g", text, i ? ", " : "", model->states[i].name,
+                               x[i]);
     }
     return model->n_visible > MOST_STATES_DESCRIBED ? dde_pool_printf(pool, "%s, ...", text) : text;
 }

@@ -122,13 +122,16 @@ static void give_up_near(proof *p, const dde_equilibrium *point) {
 }
 
 /* An infinite slope may leave the boxes nearby still decidable; a singular Jacobian does not. */
-static bool has_finite_slopes(proof *p, const box *b) {
+static bool has_finite_slopes(proof *p, const double *x) {
     int states[DDE_MOST_ENCLOSED];
     dde_interval jacobian[DDE_MOST_ENCLOSED * DDE_MOST_ENCLOSED];
+    box b = {0};
     for (int i = 0; i < p->n; i++) {
         states[i] = i;
+        b.sides[i] =
+            x[i] == 0 ? dde_between(-1 / DDE_PROOF_RANGE, 1 / DDE_PROOF_RANGE) : dde_exactly(x[i]);
     }
-    return dde_enclose_jacobian(&p->bounds, b->sides, states, p->n, jacobian);
+    return dde_enclose_jacobian(&p->bounds, b.sides, states, p->n, jacobian);
 }
 
 static void isolate(proof *p, dde_equilibrium *point) {
@@ -143,7 +146,7 @@ static void isolate(proof *p, dde_equilibrium *point) {
     }
     const bool is_alone = dde_isolate(&p->bounds, point->x, p->finder->scales, true, b.sides);
     settle(p, &b);
-    if (!is_alone && has_finite_slopes(p, &b)) {
+    if (!is_alone && has_finite_slopes(p, point->x)) {
         point->nature = point->nature == DDE_POINT_SIMPLE ? DDE_POINT_MULTIPLE : point->nature;
         give_up_near(p, point);
     }

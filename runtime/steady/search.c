@@ -162,8 +162,9 @@ static void search_face(search *s, const bool *face, long budget, bool limits_on
                        : is_undefined                            ? MOST_STARTS / 8
                                                                  : MOST_STARTS;
     const long limit = spent(s) + budget;
-    for (int k = 0;
-         k < starts && (k == 0 || spent(s) < limit) && s->finder->found->count < DDE_MOST_EQUILIBRIA; k++) {
+    for (int k = 0; k < starts && (k == 0 || spent(s) < limit) &&
+                    s->finder->found->count < DDE_MOST_EQUILIBRIA;
+         k++) {
         if (is_undefined) {
             try_limit(s, face, k);
         } else if (!limits_only) {
