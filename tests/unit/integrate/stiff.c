@@ -1,0 +1,144 @@
+/* The implicit method, the choice of method, and the variational equation. */
+#include "linalg/sparse_lu.h"
+#include "solve.h"
+
+static const dde_integrator_options DEFAULTS = {0};
+
+/* Robertson's reactions conserve mass, and late on a = 1/(4.8e-4 t), where b is in balance. */
+static void eleven_decades_of_time(void **state) {
+    (void)state;
+    const solution run = solve_text("a' = -0.04*a + 1e4*b*c\n b' = 0.04*a - 1e4*b*c - 3e7*b^2\n"
+                                    "c' = 3e7*b^2\n history a = 1, b = 0, c = 0\n",
+                                    1e11);
+    assert_close(run.x[0], 1 / 4.8e7, 1e-5, 0);
+    assert_close(run.x[0] + run.x[1] + run.x[2], 1, 1e-12, 0);
+    assert_true(run.stats.steps < 400);
+}
+
+static void the_method_follows_the_stiffness(void **state) {
+    (void)state;
+    const dde_system system = test_system(
+        "x' = cos(t) - if(t > 50 and t < 100, 1e6, 0.1)*(x - sin(t)) + (x(t - 1) - sin(t - 1))/20\n"
+        "history x = sin(t)\n");
+    const solution before = solve(&system, 50, DEFAULTS);
+    const solution during = solve(&system, 100, DEFAULTS);
+    const solution after = solve(&system, 150, DEFAULTS);
+    assert_int_equal(before.stats.implicit_steps, 0);
+    assert_true(during.stats.steps - before.stats.steps < 300);
+    assert_true(after.stats.implicit_steps - during.stats.implicit_steps < 20);
+    assert_close(after.x[0], sin(150), 1e-8, 0);
+}
+
+static void a_short_lag_as_strong_as_the_decay(void **state) {
+    (void)state;
+    const solution run =
+        solve_text("x' = cos(t) - 1000*(x - sin(t)) + 950*(x(t - 0.02) - sin(t - 0.02))\n"
+                   "history x = sin(t)\n",
+                   100);
+    assert_close(run.x[0], sin(100), 1e-8, 0);
+    assert_true(run.stats.steps < 400);
+}
+
+/* Diffusion along a line with delayed feedback, tuned so that one mode goes as exp(-t). */
+static void many_stiff_states_with_a_short_lag(void **state) {
+    (void)state;
+    const int n = 60;
+    const char *text = "param d = 1e4, b = (d*(2 - 2*cos(pi/61)) - 1)*exp(-0.01)\n"
+                       "let x0 = 0\n let x61 = 0\n";
+    for (int i = 1; i <= n; i++) {
+        text = dde_pool_printf(test_pool(),
+                               "%sx%d' = d*(x%d - 2*x%d + x%d) + b*x%d(t - 0.01)\n"
+                               "history x%d = sin(%d*pi/61)*exp(-t)\n",
+                               text, i, i - 1, i, i + 1, i, i, i);
+    }
+    const solution run = solve_text(text, 10);
+    for (int i = 1; i <= n; i++) {
+        assert_close(run.x[i - 1], sin(i * PI / 61) * exp(-10), 1e-8, 0);
+    }
+    assert_true(run.stats.steps < 150);
+}
+
+static void sparse_lu_sums_duplicates_and_pivots_afresh(void **state) {
+    (void)state;
+    dde_sparse_lu *lu = dde_sparse_lu_analyse(2, 5, (int[]){1, 0, 0, 1, 0}, (int[]){1, 0, 1, 0, 0});
+    const double corners[] = {3, 1e-20, 0};
+    for (size_t k = 0; k < COUNT(corners); k++) {
+        assert_true(dde_sparse_lu_factor(lu, (double[]){1, corners[k], 1, 1, corners[k]}));
+        double b[] = {2 * corners[k] + 2, 3};
+        dde_sparse_lu_solve(lu, b);
+        assert_close(b[0], 1, 1e-14, 0);
+        assert_close(b[1], 2, 1e-14, 0);
+    }
+    assert_false(dde_sparse_lu_factor(lu, (double[]){1, 0.5, 1, 1, 0.5}));
+    assert_false(dde_sparse_lu_factor(lu, (double[]){1, NAN, 1, 1, 0.5}));
+    dde_sparse_lu_free(lu);
+}
+
+static void unit_tangents(void *context, double t, double *v) {
+    (void)context;
+    (void)t;
+    v[0] = v[3] = 1;
+    v[1] = v[2] = 0;
+}
+
+static const char NONLINEAR[] =
+    "param x0 = 0.5, y0 = 1, k = 1\n delay tau = 1\n"
+    "x' = x*(1 - y(t - tau))\n y' = k*(x(t - 0.5 - y^2/4) - y)\n history x = x0, y = y0\n";
+
+/* A tangent is the derivative of the solution in its history. */
+static void assert_tangents_match_differences(dde_system *system) {
+    const dde_integrator_options tight = {.rtol = 1e-13};
+    const solution run = solve(
+        system, 8, (dde_integrator_options){.n_tangents = 2, .tangent_history = unit_tangents});
+    for (int j = 0; j < 2; j++) {
+        const double centre = system->c[j];
+        dde_system_set(system, j, centre + 1e-5);
+        const solution above = solve(system, 8, tight);
+        dde_system_set(system, j, centre - 1e-5);
+        const solution below = solve(system, 8, tight);
+        dde_system_set(system, j, centre);
+        for (int i = 0; i < 2; i++) {
+            assert_close(run.x[2 + 2 * j + i], (above.x[i] - below.x[i]) / 2e-5, 0, 1e-6);
+        }
+    }
+}
+
+static void tangents_with_every_kind_of_lag(void **state) {
+    (void)state;
+    dde_system system = test_system(NONLINEAR);
+    const double lags[] = {0.7, 0, 1e-3};
+    for (size_t k = 0; k < 2 * COUNT(lags); k++) {
+        test_set(&system, "tau", lags[k / 2]);
+        test_set(&system, "k", k % 2 ? 1e4 : 1);
+        assert_tangents_match_differences(&system);
+    }
+}
+
+static void mixing_tangents_commutes_with_time(void **state) {
+    (void)state;
+    const dde_system system = test_system(NONLINEAR);
+    const dde_integrator_options options = {.n_tangents = 2, .tangent_history = unit_tangents};
+    const solution plain = solve(&system, 8, options);
+    dde_integrator *integrator = NULL;
+    assert_ok(dde_integrator_create(&integrator, &system, &options, test_log()));
+    assert_ok(dde_integrator_advance(integrator, 0.3, test_log()));
+    dde_integrator_mix_tangents(integrator, (double[]){1, 2, 0, 3});
+    assert_ok(dde_integrator_advance(integrator, 0.4, test_log()));
+    dde_integrator_mix_tangents(integrator, (double[]){0, 1, 5, 0});
+    assert_ok(dde_integrator_advance(integrator, 8, test_log()));
+    double x[6];
+    dde_integrator_eval(integrator, 8, x, NULL);
+    for (int i = 0; i < 2; i++) {
+        assert_close(x[2 + i], 3 * plain.x[4 + i], 0, 1e-7);
+        assert_close(x[4 + i], 5 * (plain.x[2 + i] + 2 * plain.x[4 + i]), 0, 1e-7);
+    }
+    dde_integrator_free(integrator);
+}
+
+TEST_GROUP(integrate_stiff, cmocka_unit_test(eleven_decades_of_time),
+           cmocka_unit_test(the_method_follows_the_stiffness),
+           cmocka_unit_test(a_short_lag_as_strong_as_the_decay),
+           cmocka_unit_test(many_stiff_states_with_a_short_lag),
+           cmocka_unit_test(sparse_lu_sums_duplicates_and_pivots_afresh),
+           cmocka_unit_test(tangents_with_every_kind_of_lag),
+           cmocka_unit_test(mixing_tangents_commutes_with_time))
