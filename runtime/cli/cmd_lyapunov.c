@@ -1,12 +1,33 @@
 #include "cli/commands.h"
+#include "cli/window.h"
+#include "output/lyapunov.h"
+#include "sweep/lyapunov.h"
 
 static dde_status run(dde_call *call) {
-    return dde_fail(call->log, "lyapunov is not built yet");
+    dde_lyapunov_options options = {.count = 1, .rtol = DDE_LYAPUNOV_RTOL};
+    DDE_TRY(dde_call_integer(call, "count", 1, DDE_MOST_EXPONENTS, &options.count));
+    DDE_TRY(dde_call_window(call, 0.1, &options.transient, &options.until));
+    DDE_TRY(dde_call_accuracy(call, &options.rtol, &options.method));
+    dde_lyapunov result;
+    DDE_TRY(dde_lyapunov_find(&call->system, &options, call->pool, call->log, &result));
+    return dde_call_show(call, &dde_lyapunov_view, &result);
 }
 
 const dde_command dde_command_lyapunov = {
     .name = "lyapunov",
-    .summary = "not built yet",
-    .examples = (const char *const[]){"lyapunov", NULL},
+    .summary = "the leading Lyapunov exponents and the attractor's dimension",
+    .options =
+        (const dde_option[]){
+            {"count", "N", "how many exponents (default 1)"},
+            {"until", "T", "the end of the run"},
+            {"transient", "T1", "the time left for settling (default T/10)"},
+            {"rtol", "R", "the relative tolerance (default 1e-8)"},
+            {"method", "NAME", "auto, explicit or implicit"},
+            {NULL, NULL, NULL},
+        },
+    .examples = (const char *const[]){"lyapunov --count 3 --until 100000",
+                                      "lyapunov --until 100000 --plot exponents.svg", NULL},
+    .has_csv = true,
+    .has_plot = true,
     .run = run,
 };

@@ -1,0 +1,102 @@
+/* A model's equations on vectors, each lane of which is another point of a sweep. For generated
+ * code only. What a lane computes never depends on what the other lanes hold. */
+#ifndef DDE_LANES_H
+#define DDE_LANES_H
+
+#include <math.h>
+
+typedef double dde_portable __attribute__((vector_size(16), aligned(16), may_alias));
+typedef double dde_avx2 __attribute__((vector_size(32), aligned(32), may_alias));
+typedef double dde_avx512 __attribute__((vector_size(64), aligned(64), may_alias));
+
+/* As dde_model.rhs. The last two are NULL on other processors. */
+struct dde_lane_code {
+    void (*portable)(dde_portable t, const dde_portable *u, const dde_portable *c,
+                     dde_portable *out);
+    void (*avx2)(dde_avx2 t, const dde_avx2 *u, const dde_avx2 *c, dde_avx2 *out);
+    void (*avx512)(dde_avx512 t, const dde_avx512 *u, const dde_avx512 *c, dde_avx512 *out);
+};
+
+#define DDE_LANE_COUNT(type) ((int)(sizeof(type) / sizeof(double)))
+
+/* x^n by squaring, for n from 0 to 31. */
+#define DDE_LANE_WHOLE_POWER(result, x, n)                                                         \
+    for (int rest = (int)(n); rest; rest >>= 1, (x) *= (x)) {                                      \
+        if (rest & 1) {                                                                            \
+            (result) *= (x);                                                                       \
+        }                                                                                          \
+    }
+
+static inline int dde_lane_is_whole(double n) {
+    return n >= 0 && n <= 31 && n == (int)n;
+}
+
+/* Two ways to define type_name(): by the scalar function, or by the vector one of libmvec. */
+#define DDE_LANE_EACH(type, target, abi, name)                                                     \
+    target static inline type type##_##name(type x) {                                              \
+        for (int i = 0; i < DDE_LANE_COUNT(type); i++) {                                           \
+            x[i] = name(x[i]);                                                                     \
+        }                                                                                          \
+        return x;                                                                                  \
+    }
+#define DDE_LANE_EACH_POW(type, target, abi)                                                       \
+    target static inline type type##_any_pow(type x, type n) {                                     \
+        for (int i = 0; i < DDE_LANE_COUNT(type); i++) {                                           \
+            x[i] = pow(x[i], n[i]);                                                                \
+        }                                                                                          \
+        return x;                                                                                  \
+    }
+#define DDE_LANE_MVEC(type, target, abi, name)                                                     \
+    target __attribute__((const)) type type##_##name(type x) __asm__(abi "v_" #name);
+#define DDE_LANE_MVEC_POW(type, target, abi)                                                       \
+    target __attribute__((const)) type type##_any_pow(type x, type n) __asm__(abi "vv_pow");
+
+/* Whole exponents are multiplied out: for all lanes at once where they share one. */
+#define DDE_LANE_POW(type, target)                                                                 \
+    target static inline type type##_pow(type x, type n) {                                         \
+        const type first = type##_splat(n[0]);                                                     \
+        if (dde_lane_is_whole(n[0]) && __builtin_memcmp(&n, &first, sizeof n) == 0) {              \
+            type whole = type##_splat(1);                                                          \
+            DDE_LANE_WHOLE_POWER(whole, x, n[0])                                                   \
+            return whole;                                                                          \
+        }                                                                                          \
+        type result = type##_any_pow(x, n);                                                        \
+        for (int i = 0; i < DDE_LANE_COUNT(type); i++) {                                           \
+            if (dde_lane_is_whole(n[i])) {                                                         \
+                result[i] = 1;                                                                     \
+                DDE_LANE_WHOLE_POWER(result[i], x[i], n[i])                                        \
+            }                                                                                      \
+        }                                                                                          \
+        return result;                                                                             \
+    }
+
+/* clang-format off */
+#define DDE_LANE_MATH(type, target, abi, way)                                                      \
+    target static inline type type##_splat(double x) { return x - (type){0}; }                     \
+    way(type, target, abi, exp)  way(type, target, abi, log)  way(type, target, abi, log10)        \
+    way(type, target, abi, sin)  way(type, target, abi, cos)  way(type, target, abi, tan)          \
+    way(type, target, abi, sinh) way(type, target, abi, cosh) way(type, target, abi, tanh)         \
+    way(type, target, abi, atan) way##_POW(type, target, abi)                                      \
+    DDE_LANE_EACH(type, target, abi, sqrt)                                                         \
+    DDE_LANE_POW(type, target)
+/* clang-format on */
+
+#define DDE_PORTABLE
+DDE_LANE_MATH(dde_portable, DDE_PORTABLE, "", DDE_LANE_EACH)
+
+#ifdef __x86_64__
+#define DDE_LANES_X86
+#define DDE_AVX2 __attribute__((target("avx2,fma")))
+#define DDE_AVX512 __attribute__((target("avx512f,avx512dq,avx512vl,fma")))
+
+/* glibc has had all of these functions in libmvec, which -lm brings in, since version 2.35. */
+#if defined __GLIBC__ && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 235
+DDE_LANE_MATH(dde_avx2, DDE_AVX2, "_ZGVdN4", DDE_LANE_MVEC)
+DDE_LANE_MATH(dde_avx512, DDE_AVX512, "_ZGVeN8", DDE_LANE_MVEC)
+#else
+DDE_LANE_MATH(dde_avx2, DDE_AVX2, "", DDE_LANE_EACH)
+DDE_LANE_MATH(dde_avx512, DDE_AVX512, "", DDE_LANE_EACH)
+#endif
+#endif
+
+#endif

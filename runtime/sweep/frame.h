@@ -1,0 +1,34 @@
+/* A solution with tangents that are kept orthonormal, so that their growth can be read off. */
+#ifndef DDE_SWEEP_FRAME_H
+#define DDE_SWEEP_FRAME_H
+
+#include "sweep/lyapunov.h"
+
+typedef struct {
+    dde_integrator *integrator;
+    int n_states, count;
+    double until;
+    double first_lag, *first_sizes; /* the scales of the tangents' history */
+    int n_times;      /* at which the past is sampled for the inner product */
+    double *sizes;    /* of the states, which make that product independent of units */
+    bool is_sizing;   /* the sizes still follow the solution */
+    double interval;  /* between orthonormalisations */
+    double *values;   /* work space */
+    double *samples;  /* n_times*n_states for each tangent */
+    double *mix;      /* count by count */
+    double *logs;     /* of each tangent's growth so far */
+    double *thinnest; /* the least share of each that was independent of those before it */
+} dde_frame;
+
+/* The frame must stay where it is, and be freed even after a failure. */
+dde_status dde_frame_init(dde_frame *frame, const dde_system *system,
+                          const dde_lyapunov_options *options, dde_pool *pool, dde_log *log);
+void dde_frame_free(dde_frame *frame);
+
+/* Ends with an orthonormalisation at `time`. */
+dde_status dde_frame_advance(dde_frame *frame, double time, dde_log *log);
+
+/* Fixes the inner product and starts the record afresh. */
+void dde_frame_reset(dde_frame *frame);
+
+#endif

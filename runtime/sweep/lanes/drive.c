@@ -1,0 +1,111 @@
+#include "sweep/lanes/drive.h"
+
+enum {
+    TRIES_PER_POLL = 128,
+    STEPS_PER_CHECK = 32
+};
+
+typedef struct {
+    dde_bank bank;
+    dde_worker *worker;
+    int n_busy;
+} driver;
+
+static void set_try(dde_pack *pack, int place, bool advances) {
+    const dde_lane *lane = &pack->lanes[place];
+    pack->t[place] = lane->t;
+    pack->h[place] = lane->h;
+    pack->advances[place] = advances;
+}
+
+/* Finds work for an idle lane. False if there is none for now; only the last lane waits for it. */
+static bool fill(driver *d, dde_pack *pack, int place) {
+    dde_desk *desk = d->worker->desk;
+    for (long index; (index = d->n_busy > 0 ? desk->take(desk) : dde_desk_wait(desk)) >= 0;) {
+        if (dde_lane_start(&pack->lanes[place], d->worker->plan, index)) {
+            dde_bank_load(&d->bank, pack, place);
+            set_try(pack, place, false);
+            d->n_busy++;
+            return true;
+        }
+        dde_worker_compute(d->worker, index);
+    }
+    return false;
+}
+
+static void fill_all(driver *d) {
+    for (int i = 0; i < DDE_PACKS * d->bank.width; i++) {
+        dde_pack *pack = &d->bank.packs[i / d->bank.width];
+        const int place = i % d->bank.width;
+        if (pack->lanes[place].index < 0 && !fill(d, pack, place)) {
+            return;
+        }
+    }
+}
+
+static void hand_in(dde_worker *worker, dde_lane *lane) {
+    dde_watch_conclude(&lane->watch, &lane->system, lane->longest_lag, &worker->outcome);
+    dde_point_fill(worker->point, lane->index, worker->plan, &lane->watch, &worker->outcome);
+    worker->point->used_lanes = true;
+    worker->desk->give(worker->desk, worker->point);
+}
+
+static void retire(driver *d, dde_lane *lane, dde_lane_move move) {
+    if (move == DDE_LANE_FINISHED) {
+        hand_in(d->worker, lane);
+    } else {
+        dde_worker_compute(d->worker, lane->index);
+    }
+    lane->index = -1;
+    lane->overlaps = lane->has_zero_lag = false;
+    d->n_busy--;
+}
+
+/* True if the lane has become idle. */
+static bool steer(driver *d, dde_pack *pack, int place) {
+    dde_lane *lane = &pack->lanes[place];
+    const dde_try result = {pack->error[place], pack->overlap_error[place], pack->growth[place]};
+    dde_lane_move move = dde_lane_decide(lane, result);
+    if (move == DDE_LANE_ADVANCED && lane->past.count % STEPS_PER_CHECK == 0 &&
+        !dde_lane_is_fit(lane, dde_bank_stiffness(&d->bank, pack, place))) {
+        move = DDE_LANE_UNFIT;
+    }
+    const bool ends = move == DDE_LANE_FINISHED || move == DDE_LANE_UNFIT;
+    set_try(pack, place, move == DDE_LANE_ADVANCED);
+    if (ends) {
+        retire(d, lane, move);
+    }
+    return ends;
+}
+
+static bool steer_all(driver *d) {
+    bool has_ended = false;
+    for (dde_pack *pack = d->bank.packs; pack < d->bank.packs + DDE_PACKS; pack++) {
+        for (int place = 0; place < d->bank.width; place++) {
+            has_ended |= pack->lanes[place].index >= 0 && steer(d, pack, place);
+        }
+    }
+    return has_ended;
+}
+
+static void drive(driver *d, dde_kernel_fn *try_step) {
+    dde_desk *desk = d->worker->desk;
+    for (fill_all(d); d->n_busy > 0 && desk->poll(desk); fill_all(d)) {
+        bool has_ended = false;
+        for (int i = 0; i < TRIES_PER_POLL && !has_ended; i++) {
+            try_step(&d->bank);
+            has_ended = steer_all(d);
+        }
+    }
+}
+
+bool dde_lanes_run(dde_worker *worker, dde_path path, dde_pool *pool) {
+    driver d = {.worker = worker};
+    const bool is_ready =
+        dde_bank_init(&d.bank, &worker->system, worker->plan, dde_path_width(path), pool);
+    if (is_ready) {
+        drive(&d, dde_path_kernel(path));
+    }
+    dde_bank_free(&d.bank);
+    return is_ready;
+}

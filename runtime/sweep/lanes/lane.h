@@ -1,0 +1,85 @@
+/* One point of a sweep on its way through a lane: its clock, its past and its step control. All
+ * that it decides follows from its own numbers, so its result does not depend on its neighbours. */
+#ifndef DDE_SWEEP_LANES_LANE_H
+#define DDE_SWEEP_LANES_LANE_H
+
+#include "sweep/plan.h"
+#include "sweep/watch.h"
+
+enum {
+    DDE_LANE_BREAKPOINTS = 96
+};
+
+typedef struct {
+    double start, per_length;
+} dde_stretch;
+
+/* Accepted steps in a ring. Place `count` takes the step being tried, and a start of infinity
+ * marks a place that is not to be read. */
+typedef struct {
+    long count, mask;
+    dde_stretch *stretches;
+    double *terms; /* DDE_PIECE_TERMS for each state at each place */
+} dde_lane_past;
+
+typedef struct {
+    double length;
+    long cursor;  /* the piece that holds t - length, or an earlier one */
+    long reached; /* the last piece that the present try read */
+} dde_lane_lag;
+
+typedef struct {
+    double t, h;
+    bool overlaps; /* the step is longer than a lag, so it reads its own result */
+    bool has_zero_lag;
+    dde_lane_past past;
+    dde_lane_lag *lags;
+    long index;              /* of its point; negative while it is idle */
+    dde_integrator *history; /* never stepped: it gives the values up to the start */
+
+    double end;     /* t + h, exact at a stop */
+    double wanted;  /* the step that the error allows */
+    double last_h;  /* of the last accepted step */
+    double most_h;  /* and of the longest */
+    double pending; /* the overlap's error at the previous try */
+    int iterations, rejections, warnings;
+    double shortest_lag, longest_lag; /* of those above zero */
+    int next_breakpoint;
+    double breakpoints[DDE_LANE_BREAKPOINTS + 1]; /* ascending, then infinity */
+    dde_system system;
+    dde_watch watch;
+    dde_pool pool; /* for the ring */
+} dde_lane;
+
+/* What the kernel measured of one try. Errors are in tolerances. */
+typedef struct {
+    double error, overlap_error;
+    double growth; /* error^(-1/8) */
+} dde_try;
+
+typedef enum {
+    DDE_LANE_RETRY,
+    DDE_LANE_ADVANCED,
+    DDE_LANE_FINISHED,
+    DDE_LANE_UNFIT /* the point belongs on the scalar path */
+} dde_lane_move;
+
+/* False if memory runs out. */
+bool dde_lane_init(dde_lane *lane, const dde_system *system, dde_pool *pool);
+void dde_lane_free(dde_lane *lane);
+
+/* False if the point cannot be started. */
+bool dde_lane_start(dde_lane *lane, const dde_plan *plan, long index);
+
+/* Judges the try, and sets t and h for the next. */
+dde_lane_move dde_lane_decide(dde_lane *lane, dde_try result);
+
+/* Whether a step of the explicit method is still the way on. `stiffness` is h times the fastest
+ * rate. To be asked every few dozen steps. */
+bool dde_lane_is_fit(dde_lane *lane, double stiffness);
+
+static inline double *dde_lane_terms(const dde_lane *lane, int n_states, long place) {
+    return lane->past.terms + (place & lane->past.mask) * n_states * DDE_PIECE_TERMS;
+}
+
+#endif

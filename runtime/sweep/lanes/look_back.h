@@ -1,0 +1,125 @@
+/* The first half of a kernel, see kernel.h: the delayed states at every stage of a try.
+ *
+ * Lanes look at different pieces, and gathering across them is slow. So each lane evaluates its own
+ * few pieces at all sixteen stage times, in vectors along the stages, and the result is transposed. */
+#include "integrate/dop853.h"
+#include "sweep/lanes/bank.h"
+
+#include <string.h>
+
+enum {
+    WIDTH = DDE_LANE_COUNT(vector),
+    STAGES = DDE_DOP_STAGES,
+    SPREAD = STAGES / WIDTH /* vectors that hold a value for each stage */
+};
+
+#define INLINE TARGET __attribute__((always_inline)) static inline
+#define UNROLLED _Pragma("GCC unroll 16")
+
+INLINE vector splat(double x) {
+    return x - (vector){0};
+}
+
+INLINE vector piece_at(const double *terms, vector s) {
+    vector sum = splat(terms[DDE_PIECE_TERMS - 1]);
+    UNROLLED
+    for (int k = DDE_PIECE_TERMS - 2; k >= 0; k--) {
+        sum = fused(sum, s, splat(terms[k]));
+    }
+    return sum;
+}
+
+typedef struct {
+    vector times[SPREAD];
+    const dde_slot *slots, *end;
+    vector *samples; /* of the first slot */
+} reading;
+
+/* Writes one piece at the times that it covers: all of them for the first piece. */
+INLINE void read_piece(const reading *r, const dde_lane *lane, int n, long place, bool is_first) {
+    const dde_stretch stretch = lane->past.stretches[place & lane->past.mask];
+    const double *terms = dde_lane_terms(lane, n, place);
+    vector s[SPREAD];
+    UNROLLED
+    for (int v = 0; v < SPREAD; v++) {
+        s[v] = (r->times[v] - stretch.start) * stretch.per_length;
+    }
+    vector *samples = r->samples;
+    for (const dde_slot *slot = r->slots; slot < r->end; slot++, samples += STAGES) {
+        vector values[SPREAD];
+        UNROLLED
+        for (int v = 0; v < SPREAD; v++) {
+            values[v] = piece_at(terms + slot->state * DDE_PIECE_TERMS, s[v]);
+        }
+        UNROLLED
+        for (int v = 0; v < SPREAD; v++) {
+            samples[v] = is_first ? values[v] : where_positive(s[v], values[v], samples[v]);
+        }
+    }
+}
+
+/* Most steps span two pieces, and reading a second in vain costs less than guessing wrong. */
+INLINE void read_lag(const dde_bank *bank, int place, dde_lane *lane, int k) {
+    const int n = bank->model->n_states;
+    dde_lane_lag *lag = &lane->lags[k];
+    const double from = lane->t - lag->length;
+    const double to = from + lane->h;
+    reading r = {.slots = bank->model->slots + bank->first_slot[k],
+                 .end = bank->model->slots + bank->first_slot[k + 1],
+                 .samples = (vector *)bank->samples + bank->first_slot[k] * STAGES + place * SPREAD};
+    UNROLLED
+    for (int v = 0; v < SPREAD; v++) {
+        vector nodes;
+        memcpy(&nodes, dde_dop_c + v * WIDTH, sizeof nodes);
+        r.times[v] = fused(nodes, splat(lane->h), splat(from));
+    }
+    const dde_stretch *stretches = lane->past.stretches;
+    const long mask = lane->past.mask;
+    long piece = lag->cursor;
+    read_piece(&r, lane, n, piece, true);
+    do {
+        read_piece(&r, lane, n, piece + 1, false);
+        piece += stretches[(piece + 1) & mask].start < to;
+    } while (stretches[(piece + 1) & mask].start < to);
+    lag->reached = piece;
+}
+
+INLINE void spread_samples(const dde_bank *bank, dde_pack *pack) {
+    const int n_slots = bank->model->n_slots;
+    for (int slot = bank->model->n_states; slot < n_slots; slot++) {
+        const vector *samples = (vector *)bank->samples + slot * STAGES;
+        vector *inputs = (vector *)pack->inputs + slot;
+        UNROLLED
+        for (int v = 0; v < SPREAD; v++) {
+            vector square[WIDTH];
+            UNROLLED
+            for (int i = 0; i < WIDTH; i++) {
+                square[i] = samples[i * SPREAD + v];
+            }
+            transpose(square);
+            UNROLLED
+            for (int i = 0; i < WIDTH; i++) {
+                inputs[(v * WIDTH + i) * n_slots] = square[i];
+            }
+        }
+    }
+}
+
+TARGET static void look_back(dde_bank *bank, dde_pack *pack) {
+    for (int k = 1; k < bank->model->n_lags; k++) {
+        for (int place = 0; place < WIDTH; place++) {
+            dde_lane *lane = &pack->lanes[place];
+            const double length = lane->lags[k].length;
+            if (lane->index < 0 || length == 0) {
+                continue;
+            }
+            /* A lag's length is a breakpoint, so no step reads both sides of the start. */
+            if (lane->t + lane->h / 2 < length) {
+                dde_bank_sample_history(bank, place, lane, k);
+            } else {
+                read_lag(bank, place, lane, k);
+            }
+        }
+    }
+    spread_samples(bank, pack);
+}

@@ -1,0 +1,68 @@
+#include "sweep/plan.h"
+
+#include "sweep/settle.h"
+
+#include <float.h>
+
+static dde_status check_grid(const dde_plan *plan, const dde_model *model, dde_log *log) {
+    double points = 1;
+    for (int k = 0; k < plan->n_ranges; k++) {
+        points *= (double)plan->ranges[k].count;
+    }
+    if (points > (double)DDE_MOST_POINTS) {
+        return dde_reject(log, "the grid has too many points: %.3g, where the limit is %.0e",
+                          points, (double)DDE_MOST_POINTS);
+    }
+    for (int k = 0; k < plan->n_ranges; k++) {
+        const dde_range range = plan->ranges[k];
+        const double grain = 4 * DBL_EPSILON * fmax(fabs(range.lo), fabs(range.hi));
+        if (range.hi - range.lo < grain * (double)(range.count - 1)) {
+            return dde_reject(log, "the values of %s are too close to be told apart",
+                              model->params[range.param].name);
+        }
+    }
+    return DDE_OK;
+}
+
+dde_status dde_plan_check(const dde_plan *plan, const dde_system *system, dde_log *log) {
+    const dde_integrator_options options = dde_plan_integration(plan);
+    DDE_TRY(check_grid(plan, system->model, log));
+    DDE_TRY(dde_check_window(plan->transient, plan->until, log));
+    return dde_check_start(system, &options, log);
+}
+
+long dde_plan_points(const dde_plan *plan) {
+    long points = 1;
+    for (int k = 0; k < plan->n_ranges; k++) {
+        points *= plan->ranges[k].count;
+    }
+    return points;
+}
+
+/* In long double, so that 0:1:11 gives the doubles nearest to 0.3 and 0.7. */
+static double grid_value(dde_range range, long i) {
+    if (i == 0 || i == range.count - 1) {
+        return i == 0 ? range.lo : range.hi;
+    }
+    const long steps = range.count - 1;
+    return (double)(((long double)range.lo * (steps - i) + (long double)range.hi * i) / steps);
+}
+
+void dde_plan_values(const dde_plan *plan, long index, double *values) {
+    for (int k = plan->n_ranges - 1; k >= 0; k--) {
+        values[k] = grid_value(plan->ranges[k], index % plan->ranges[k].count);
+        index /= plan->ranges[k].count;
+    }
+}
+
+void dde_plan_apply(const dde_plan *plan, long index, dde_system *system) {
+    double values[DDE_MOST_VARIED];
+    dde_plan_values(plan, index, values);
+    for (int k = 0; k < plan->n_ranges; k++) {
+        dde_system_set(system, plan->ranges[k].param, values[k]);
+    }
+}
+
+dde_integrator_options dde_plan_integration(const dde_plan *plan) {
+    return (dde_integrator_options){.rtol = plan->rtol, .atol = plan->atol, .method = plan->method};
+}

@@ -1,0 +1,88 @@
+#include "sweep/ranks.h"
+
+#include <dlfcn.h>
+#include <stdlib.h>
+
+/* As Open MPI, MPICH and Slurm's srun announce it. */
+static bool is_one_of_several(void) {
+    static const char *const names[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        const char *size = getenv(names[i]);
+        if (size) {
+            return strtol(size, NULL, 10) > 1;
+        }
+    }
+    return false;
+}
+
+dde_status dde_ranks_join(dde_ranks *ranks, dde_log *log) {
+    *ranks = (dde_ranks){.size = 1};
+    if (!is_one_of_several()) {
+        return DDE_OK;
+    }
+    /* MPI's own plug-ins look for its symbols among the global ones. */
+    void *plugin = dlopen(DDE_MPI_FILE, RTLD_NOW | RTLD_GLOBAL);
+    ranks->mpi = plugin ? dlsym(plugin, DDE_MPI_SYMBOL) : NULL;
+    if (!ranks->mpi) {
+        return dde_fail(log, "this is one of several ranks, but ddegen's MPI support cannot be "
+                             "loaded; configure ddegen --with-mpi (%s)", dlerror());
+    }
+    const bool allows_threads = ranks->mpi->start(&ranks->rank, &ranks->size);
+    ranks->n_present = ranks->rank == 0 ? ranks->size - 1 : 1;
+    return allows_threads ? DDE_OK : dde_fail(log, "this MPI lacks MPI_THREAD_SERIALIZED");
+}
+
+static void store_points(dde_queue *queue, const char *points, size_t size) {
+    for (size_t at = 0; at + queue->point_size <= size; at += queue->point_size) {
+        dde_queue_store(queue, (const dde_point *)(points + at));
+    }
+}
+
+/* Without a queue, the answer is always to stop. */
+static void answer(dde_ranks *ranks, dde_queue *queue, int from, int size) {
+    const dde_request *request = ranks->inbox;
+    dde_batch batch = {.count = DDE_DESK_CLOSED, .has_stopped = true};
+    if (queue) {
+        store_points(queue, (const char *)(request + 1), size - sizeof *request);
+        if (request->has_failed && dde_queue_status(queue) == DDE_OK) {
+            queue->desk.stop(&queue->desk, dde_fail(queue->log, "rank %d has stopped", from));
+        }
+        batch.count = dde_queue_take(queue, request->wanted, &batch.first);
+        batch.has_stopped = dde_queue_status(queue) != DDE_OK;
+    }
+    if (request->is_last) {
+        ranks->n_present--;
+    } else {
+        ranks->mpi->send(from, &batch, sizeof batch);
+    }
+}
+
+void dde_ranks_serve(void *context, dde_queue *queue) {
+    dde_ranks *ranks = context;
+    int from = 0;
+    for (int i = 1, size; i < ranks->size && (size = ranks->mpi->probe(&from)) >= 0; i++) {
+        void *inbox = realloc(ranks->inbox, size);
+        if (!inbox) {
+            return; /* the message waits for a later call */
+        }
+        ranks->inbox = inbox;
+        ranks->mpi->receive(from, inbox, size);
+        answer(ranks, queue, from, size);
+    }
+}
+
+void dde_ranks_leave(dde_ranks *ranks) {
+    if (!ranks->mpi) {
+        return;
+    }
+    if (ranks->rank > 0 && ranks->n_present > 0) {
+        const dde_request request = {.is_last = true, .has_failed = true};
+        ranks->mpi->send(0, &request, sizeof request);
+    }
+    while (ranks->rank == 0 && ranks->n_present > 0) {
+        dde_ranks_serve(ranks, NULL);
+        dde_desk_pause();
+    }
+    free(ranks->inbox);
+    ranks->mpi->finish();
+}

@@ -1,0 +1,165 @@
+#include "sweep/watch.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* States whose periods have no common multiple within this many of the longest are on a torus. */
+enum {
+    LARGEST_MULTIPLE = 16
+};
+
+bool dde_watch_init(dde_watch *watch, const dde_model *model, dde_pool *pool) {
+    *watch = (dde_watch){.model = model,
+                         .tracks = DDE_NEW(pool, dde_track, model->n_visible),
+                         .verdicts = DDE_NEW(pool, dde_verdict, model->n_visible)};
+    return !pool->failed;
+}
+
+/* The time at which a quarter starts. */
+static double edge(const dde_watch *watch, int quarter) {
+    const dde_window window = watch->window;
+    return window.end - (window.end - window.start) * (DDE_QUARTERS - quarter) / DDE_QUARTERS;
+}
+
+void dde_watch_start(dde_watch *watch, double transient, double until, double rtol, double atol) {
+    watch->window = (dde_window){.start = transient, .end = until};
+    watch->quarter = transient > 0 ? -1 : 0;
+    watch->stop = transient > 0 ? transient : edge(watch, 1);
+    for (int i = 0; i < watch->model->n_visible; i++) {
+        dde_track_start(&watch->tracks[i], rtol, watch->model->states[i].per_capita ? 0 : atol);
+    }
+}
+
+bool dde_watch_pass_stop(dde_watch *watch) {
+    const int closed = watch->quarter++;
+    if (watch->quarter == DDE_QUARTERS) {
+        return false;
+    }
+    for (int i = 0; i < watch->model->n_visible && closed >= 0; i++) {
+        dde_track_next_quarter(&watch->tracks[i], edge(watch, closed));
+    }
+    watch->stop = edge(watch, watch->quarter + 1);
+    return true;
+}
+
+static bool is_common_period(const dde_watch *watch, double period, double error) {
+    for (int i = 0; i < watch->model->n_visible; i++) {
+        const dde_verdict *verdict = &watch->verdicts[i];
+        if (verdict->regime == DDE_REGIME_PERIODIC) {
+            const double ratio = period / verdict->repeat.period.duration;
+            if (fabs(ratio - round(ratio)) > 3 * ratio * (error + verdict->repeat.error)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+/* Of the longest periods, the best measured. */
+static const dde_repeat *leading_repeat(const dde_watch *watch) {
+    const dde_repeat *best = NULL;
+    for (int i = 0; i < watch->model->n_visible; i++) {
+        const dde_repeat *repeat = &watch->verdicts[i].repeat;
+        const double ratio = best ? repeat->period.duration / best->period.duration : INFINITY;
+        if (repeat->count > 0 && (ratio > 1.01 || (ratio > 0.99 && repeat->error < best->error))) {
+            best = repeat;
+        }
+    }
+    return best;
+}
+
+/* NaN if the periodic states have none. */
+static double common_period(const dde_watch *watch) {
+    const dde_repeat *lead = leading_repeat(watch);
+    for (int multiple = 1; lead && multiple <= LARGEST_MULTIPLE; multiple++) {
+        if (is_common_period(watch, multiple * lead->period.duration, lead->error)) {
+            return multiple * lead->period.duration;
+        }
+    }
+    return NAN;
+}
+
+/* The state that leaves the whole unsettled, or DDE_NONE. Among many chaotic states a few show a
+ * trend by chance, so there the majority decides. */
+static int unsettled_state(const dde_watch *watch) {
+    int first = DDE_NONE;
+    int balance = 0;
+    for (int i = 0; i < watch->model->n_visible; i++) {
+        const dde_verdict *verdict = &watch->verdicts[i];
+        if (verdict->regime == DDE_REGIME_UNSETTLED && !verdict->is_by_trend) {
+            return i;
+        }
+        first = first == DDE_NONE && verdict->is_by_trend ? i : first;
+        balance += verdict->is_by_trend - (verdict->regime == DDE_REGIME_APERIODIC);
+    }
+    return balance >= 0 ? first : DDE_NONE;
+}
+
+static void name_the_extinct(const dde_model *model, int count, dde_outcome *outcome) {
+    int first = 0;
+    while (!outcome->is_extinct[first]) {
+        first++;
+    }
+    char *text = outcome->reason;
+    const char *name = model->states[first].name;
+    if (count == 1) {
+        snprintf(text, sizeof outcome->reason, "%.100s dies out", name);
+    } else {
+        snprintf(text, sizeof outcome->reason, "%.100s and %d more die out", name, count - 1);
+    }
+}
+
+static void name_settled(const dde_watch *watch, const int *counts, dde_outcome *outcome) {
+    if (counts[DDE_REGIME_APERIODIC] > 0) {
+        outcome->rest = DDE_REGIME_APERIODIC;
+    } else if (counts[DDE_REGIME_PERIODIC] > 0) {
+        outcome->period = common_period(watch);
+        outcome->rest = isnan(outcome->period) ? DDE_REGIME_APERIODIC : DDE_REGIME_PERIODIC;
+    } else {
+        outcome->rest = DDE_REGIME_EQUILIBRIUM;
+    }
+    outcome->regime = counts[DDE_REGIME_EXTINCT] > 0 ? DDE_REGIME_EXTINCT : outcome->rest;
+    if (outcome->regime == DDE_REGIME_EXTINCT) {
+        name_the_extinct(watch->model, counts[DDE_REGIME_EXTINCT], outcome);
+    }
+}
+
+void dde_watch_conclude(dde_watch *watch, const dde_system *system, double longest_lag,
+                        dde_outcome *outcome) {
+    const dde_model *model = watch->model;
+    int counts[DDE_N_REGIMES] = {0};
+    watch->window.longest_lag = longest_lag;
+    for (int i = 0; i < model->n_visible; i++) {
+        const bool is_population = system->c[model->states[i].lower] == 0;
+        const dde_verdict verdict = dde_verdict_of(&watch->tracks[i], watch->window, is_population);
+        watch->verdicts[i] = verdict;
+        counts[verdict.regime]++;
+        outcome->min[i] = verdict.span.lo;
+        outcome->max[i] = verdict.span.hi;
+        outcome->mean[i] = verdict.mean;
+        outcome->is_extinct[i] = verdict.regime == DDE_REGIME_EXTINCT;
+    }
+    outcome->period = NAN;
+    outcome->reason[0] = '\0';
+    const int culprit = unsettled_state(watch);
+    if (culprit == DDE_NONE) {
+        name_settled(watch, counts, outcome);
+        return;
+    }
+    /* While another state moves on, one that is falling may yet recover. */
+    memset(outcome->is_extinct, 0, model->n_visible * sizeof(bool));
+    outcome->regime = outcome->rest = DDE_REGIME_UNSETTLED;
+    snprintf(outcome->reason, sizeof outcome->reason, "%.100s %s", model->states[culprit].name,
+             watch->verdicts[culprit].reason);
+}
+
+int dde_watch_maxima(const dde_watch *watch, int state, double *values) {
+    const dde_verdict *verdict = &watch->verdicts[state];
+    const dde_track *track = &watch->tracks[state];
+    if (verdict->regime == DDE_REGIME_EQUILIBRIUM || verdict->regime == DDE_REGIME_EXTINCT) {
+        values[0] = verdict->mean;
+        return 1;
+    }
+    const double end = verdict->regime == DDE_REGIME_PERIODIC ? track->crossed_at : INFINITY;
+    return dde_track_peaks(track, verdict->since, end, values);
+}
