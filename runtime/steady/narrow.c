@@ -74,11 +74,13 @@ static void narrow_operands(dde_enclosure *bounds, const dde_node *node, dde_int
     }
 }
 
-/* Nothing can be undone through a pole. */
-static bool is_invertible(const dde_enclosure *bounds, const dde_node *node) {
-    const dde_interval a = bounds->values[node->a];
-    const dde_interval b = bounds->values[dde_op_arity(node->op) > 1 ? node->b : node->a];
-    return !(a.has_gaps && isinf(dde_magnitude(a))) && !(b.has_gaps && isinf(dde_magnitude(b)));
+/* A finite value has finite operands, except for the zeros 1/inf and exp(-inf). */
+static bool is_invertible(const dde_enclosure *bounds, const dde_node *node, dde_interval value) {
+    if ((node->op != DDE_OP_DIV && node->op != DDE_OP_EXP) || !dde_has_zero(value)) {
+        return true;
+    }
+    const dde_interval operand = bounds->values[node->op == DDE_OP_DIV ? node->b : node->a];
+    return !operand.has_gaps || isfinite(dde_magnitude(operand));
 }
 
 bool dde_narrow(dde_enclosure *bounds, dde_interval *box) {
@@ -104,7 +106,7 @@ bool dde_narrow(dde_enclosure *bounds, dde_interval *box) {
         if (dde_is_empty(value)) {
             return false;
         }
-        if (node->op != DDE_OP_SLOT && is_invertible(bounds, node)) {
+        if (node->op != DDE_OP_SLOT && is_invertible(bounds, node, value)) {
             narrow_operands(bounds, node, value);
         }
     }

@@ -2,6 +2,7 @@
  * lies where a known one is alone. Boxes are cut at geometric means, so the units do not matter. */
 #include "steady/finder.h"
 #include "steady/krawczyk.h"
+#include "steady/point.h"
 
 #include <string.h>
 
@@ -147,7 +148,10 @@ static void isolate(proof *p, dde_equilibrium *point) {
     const bool is_alone = dde_isolate(&p->bounds, point->x, p->finder->scales, true, b.sides);
     settle(p, &b);
     if (!is_alone && has_finite_slopes(p, point->x)) {
-        point->nature = point->nature == DDE_POINT_SIMPLE ? DDE_POINT_MULTIPLE : point->nature;
+        if (point->nature == DDE_POINT_SIMPLE &&
+            dde_check_smooth(p->finder->system, point->x, NULL) == DDE_OK) {
+            point->nature = DDE_POINT_MULTIPLE;
+        }
         give_up_near(p, point);
     }
 }

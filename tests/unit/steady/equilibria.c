@@ -155,6 +155,13 @@ static void jumps_and_poles_are_not_equilibria(void **state) {
                   1e-15);
 }
 
+static void the_proof_passes_a_pole(void **state) {
+    (void)state;
+    const dde_equilibria found = find_in("x' = y + 1/(x - 2)\ny' = 1 - y\n");
+    assert_points(found, 1, 2, (const double[]){1, 1}, 1e-15);
+    assert_true(found.is_proved);
+}
+
 static void domains(void **state) {
     (void)state;
     const double pi = acos(-1);
@@ -181,4 +188,5 @@ TEST_GROUP(steady_equilibria, cmocka_unit_test(units_change_only_the_scale),
            cmocka_unit_test(random_conics), cmocka_unit_test(every_face_is_searched),
            cmocka_unit_test(close_and_coincident), cmocka_unit_test(a_continuum_is_named),
            cmocka_unit_test(zero_over_zero), cmocka_unit_test(jumps_and_poles_are_not_equilibria),
-           cmocka_unit_test(domains), cmocka_unit_test(a_ring_of_forty))
+           cmocka_unit_test(the_proof_passes_a_pole), cmocka_unit_test(domains),
+           cmocka_unit_test(a_ring_of_forty))
