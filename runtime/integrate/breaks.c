@@ -66,8 +66,8 @@ bool dde_breaks_have_room(int order, int pending, int more) {
 }
 
 void dde_breaks_append(dde_breaks *list, dde_break item) {
-    dde_break *last = list->count > 0 ? &list->items[list->count - 1] : NULL;
-    if (last && last->time == item.time) {
+    if (list->count > 0 && list->items[list->count - 1].time == item.time) {
+        dde_break *last = &list->items[list->count - 1];
         last->order = item.order < last->order ? item.order : last->order;
     } else if (reserve(list)) {
         list->items[list->count++] = item;

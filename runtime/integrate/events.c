@@ -196,6 +196,45 @@ void dde_restart(dde_integrator *it) {
     it->stats.evaluations++;
 }
 
+/* Keeps the modes in force, though a level may now be on the very end of its band. */
+static void widen_bands(dde_integrator *it) {
+    levels_of(it, it->t, dde_row(it, DDE_NOW), it->scanner.samples);
+    for (int i = 0; i < it->model->switches.count; i++) {
+        dde_band *band = &it->scanner.bands[i];
+        const double level = it->scanner.samples[i];
+        *band = (dde_band){fmin(band->lo, level), fmax(band->hi, level)};
+    }
+}
+
+static void try_zero(dde_integrator *it, int state) {
+    const double found = it->y[state];
+    it->y[state] = 0;
+    dde_field(it, DDE_NOW, 0, it->y, it->f);
+    if (it->f[state] == 0) {
+        widen_bands(it);
+        return;
+    }
+    dde_restart(it);
+    if (it->f[state] != 0) {
+        it->y[state] = found;
+        dde_restart(it);
+    }
+}
+
+/* A state that an event finds at zero, and that would rest there, is made exactly zero. Otherwise a
+ * stock that is harvested out would regrow, negative, from the rounding. */
+void dde_stop_at_zero(dde_integrator *it) {
+    const dde_piece *piece = dde_ring_at(&it->ring, it->ring.next - 1);
+    const double s = (it->t - piece->start) * piece->rate;
+    for (int i = 0; i < it->n; i++) {
+        const double rounding = fabs(dde_piece_slope(piece, i, s)) * it->resolution +
+                                64 * DBL_EPSILON * fabs(piece->p[i * DDE_TERMS]);
+        if (it->y[i] != 0 && fabs(it->y[i]) <= rounding && !it->model->states[i].per_capita) {
+            try_zero(it, i);
+        }
+    }
+}
+
 /* Each lag will carry the break forward, one derivative smoother. */
 void dde_record_break(dde_integrator *it, dde_break found) {
     if (found.order + 1 >= DDE_SMOOTH) {

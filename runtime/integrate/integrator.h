@@ -53,47 +53,46 @@ typedef struct dde_integrator dde_integrator;
  * fire here. On failure *integrator is NULL. */
 dde_status dde_integrator_create(dde_integrator **integrator, const dde_system *system,
                                  const dde_integrator_options *options, dde_log *log);
-void dde_integrator_free(dde_integrator *integrator);
+void dde_integrator_free(dde_integrator *it);
 
 /* Takes one step, which ends at `until` at the latest, and fires the pulses due at its end.
  * `until` is finite and later than the present. After a failure the past can still be read. */
-dde_status dde_integrator_step(dde_integrator *integrator, double until, dde_log *log);
+dde_status dde_integrator_step(dde_integrator *it, double until, dde_log *log);
 
 /* Steps until the time is `until`. */
-dde_status dde_integrator_advance(dde_integrator *integrator, double until, dde_log *log);
+dde_status dde_integrator_advance(dde_integrator *it, double until, dde_log *log);
 
 /* The end of the last step, and its start. */
-double dde_integrator_time(const dde_integrator *integrator);
-double dde_integrator_step_start(const dde_integrator *integrator);
+double dde_integrator_time(const dde_integrator *it);
+double dde_integrator_step_start(const dde_integrator *it);
 
 /* The longest constant lag, or the longest that a varying one has been. */
-double dde_integrator_longest_lag(const dde_integrator *integrator);
+double dde_integrator_longest_lag(const dde_integrator *it);
 
 /* Writes n_states*(1 + n_tangents) values, hidden states included, and their time derivatives;
  * either array may be NULL. t is at most the present, and at least the last step's start less the
  * longest lag or `keep`. At a pulse the value is the one after it. Derivatives before the start
  * are NaN. */
-void dde_integrator_eval(dde_integrator *integrator, double t, double *x, double *dx);
+void dde_integrator_eval(dde_integrator *it, double t, double *x, double *dx);
 
 /* The same on the last step alone, so at its end the value is the one before any pulse. */
-void dde_integrator_eval_step(const dde_integrator *integrator, double t, double *x, double *dx);
+void dde_integrator_eval_step(const dde_integrator *it, double t, double *x, double *dx);
 
 /* The last step's eight coefficients in powers of s, which runs from 0 to 1: those of a state, or
  * of the logarithm of its magnitude if *is_log. */
-void dde_integrator_piece(const dde_integrator *integrator, int state, double *powers,
-                          bool *is_log);
+void dde_integrator_piece(const dde_integrator *it, int state, double *powers, bool *is_log);
 
 /* Times closer to the present than this are the present, as far as rounding can tell. */
-double dde_integrator_resolution(const dde_integrator *integrator);
+double dde_integrator_resolution(const dde_integrator *it);
 
 /* After a failure: 0, or the length of a varying lag that outgrew the stored past. A run with that
  * as its `keep` gets further. */
-double dde_integrator_missed_lag(const dde_integrator *integrator);
+double dde_integrator_missed_lag(const dde_integrator *it);
 
 /* Replaces tangent j by the sum over k of mix[k + j*n_tangents] times tangent k, now and in all of
  * the past. */
-void dde_integrator_mix_tangents(dde_integrator *integrator, const double *mix);
+void dde_integrator_mix_tangents(dde_integrator *it, const double *mix);
 
-dde_integrator_stats dde_integrator_statistics(const dde_integrator *integrator);
+dde_integrator_stats dde_integrator_statistics(const dde_integrator *it);
 
 #endif

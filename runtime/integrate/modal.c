@@ -96,7 +96,7 @@ DDE_SPECIALISED bool eliminate(int n, modal *m, int k) {
 }
 
 DDE_SPECIALISED bool invert(const dde_integrator *it, int n, modal *m) {
-    int pivots[DDE_MOST_MODAL];
+    int pivots[DDE_MOST_MODAL] = {0};
     bool is_regular = true;
     assemble(it, n, m);
 #pragma GCC unroll 3
@@ -105,7 +105,8 @@ DDE_SPECIALISED bool invert(const dde_integrator *it, int n, modal *m) {
         exchange(n, m + k, m + pivots[k], n);
         is_regular &= eliminate(n, m, k);
     }
-    for (int k = n - 1; k >= 0; k--) {
+    for (int done = 0; done < n; done++) {
+        const int k = n - 1 - done;
         exchange(n, m + k * n, m + pivots[k] * n, 1);
     }
     return is_regular;

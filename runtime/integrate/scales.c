@@ -23,6 +23,9 @@ static const double TINY = 1e-290;
 static const double TROUGH = 1e-5;
 static const double RECOVERED = 1e-3;
 
+/* The share of itself that such a state must keep through a step. */
+static const double STEEPEST_FALL = 0.1;
+
 /* Stands in for a smaller state in the Jacobian, whose rows are then divided by it. */
 static const double SMALLEST = 1e-150;
 
@@ -140,6 +143,40 @@ static void take_logarithm(dde_integrator *it, int state) {
     it->y[state] = log(fabs(it->y[state]));
     it->n_logs++;
     it->is_smooth = false;
+}
+
+/* A bound from below on p/p(0) over the step: the least of its Bernstein coefficients. */
+static double lowest_share(const double *p) {
+    static const double binomials[DDE_TERMS] = {1, 7, 21, 35, 35, 21, 7, 1};
+    double b[DDE_TERMS];
+    for (int k = 0; k < DDE_TERMS; k++) {
+        b[k] = p[k] / (p[0] * binomials[k]);
+    }
+    double lowest = 1;
+    for (int pass = 1; pass < DDE_TERMS; pass++) {
+        for (int k = DDE_TERMS - 1; k >= pass; k--) {
+            b[k] += b[k - 1];
+        }
+        lowest = dde_smaller(lowest, b[pass]);
+    }
+    return lowest;
+}
+
+/* The error counts against the larger end of a step, so in a steep fall it could change the sign.
+ */
+bool dde_falls_too_far(const dde_integrator *it) {
+    for (int i = 0; i < it->n; i++) {
+        const double *p = it->trial->p + i * DDE_TERMS;
+        if (!it->model->states[i].per_capita || it->signs[i] != 0 || fabs(p[0]) < 1e10 * TINY) {
+            continue;
+        }
+        const double swing = (fabs(p[1]) + fabs(p[2])) + (fabs(p[3]) + fabs(p[4])) +
+                             (fabs(p[5]) + fabs(p[6]) + fabs(p[7]));
+        if (swing > (1 - STEEPEST_FALL) * fabs(p[0]) && lowest_share(p) < STEEPEST_FALL) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Gives whether the state's allowance is out of date. */

@@ -126,8 +126,8 @@ static dde_status attempt_until_accepted(dde_integrator *it, double until, doubl
             return dde_no_memory(log);
         }
         *end = plan(it, until);
-        const double error =
-            it->choice.is_implicit ? dde_implicit_attempt(it) : dde_explicit_attempt(it);
+        double error = it->choice.is_implicit ? dde_implicit_attempt(it) : dde_explicit_attempt(it);
+        error = error >= 0 && dde_falls_too_far(it) ? fmax(error, 10) : error;
         if (error >= 0 && error <= 1) {
             propose(it, error, failures > 0);
             return DDE_OK;
@@ -216,6 +216,9 @@ static dde_status finish(dde_integrator *it, double end, dde_log *log) {
         it->stats.breakpoints++;
         DDE_TRY(is_event ? dde_judge_event(it, &order, log) : DDE_OK);
         DDE_TRY(dde_arrive(it, order, log));
+    }
+    if (is_event) {
+        dde_stop_at_zero(it);
     }
     dde_follow_scales(it);
     dde_choose_method(it);

@@ -212,6 +212,7 @@ void dde_implicit_free(struct dde_implicit *implicit);
 void dde_differentiate(dde_integrator *it, double t, double *u);
 void dde_survey(dde_integrator *it);
 void dde_follow_scales(dde_integrator *it);
+bool dde_falls_too_far(const dde_integrator *it);
 void dde_leave_logarithm(dde_integrator *it, int state);
 
 /* stiffness.c */
@@ -223,6 +224,7 @@ double dde_find_event(dde_integrator *it, double end);
 double dde_future_slack(const dde_integrator *it, int reader);
 dde_status dde_judge_event(dde_integrator *it, int *order, dde_log *log);
 void dde_restart(dde_integrator *it);
+void dde_stop_at_zero(dde_integrator *it);
 void dde_record_break(dde_integrator *it, dde_break found);
 void dde_rhythm_beat(dde_rhythm *rhythm, double t, double h);
 bool dde_rhythm_chatters(const dde_rhythm *rhythm);

@@ -1,15 +1,21 @@
 /* The choice between the methods. The explicit one is stable while the step times the fastest rate
  * is below about 6. When it nears that, the implicit one is tried, and stays while it pays. */
-#include "integrate/stepper.h"
+#include "integrate/newton.h"
 
 enum {
     REVIEW = 16, /* steps between looks */
     POWER_ITERATIONS = 6
 };
 static const double STABILITY_LIMIT = 6;
+static const double LEAST_COST = 3;
 
-/* An implicit step costs about this many explicit ones. */
-static const double COST = 3;
+/* About how many explicit steps an implicit one costs, as measured on chains and dense networks. */
+static double implicit_cost(const dde_integrator *it) {
+    if (it->n <= DDE_MOST_MODAL) {
+        return LEAST_COST + it->n * it->n / 40.0;
+    }
+    return 10 + 0.3 * it->model->d_slot.count / it->n;
+}
 
 static bool acts_within_step(const dde_integrator *it, int slot) {
     return slot < it->n || it->readers[it->model->slots[slot].lag - 1].length < it->last_h;
@@ -56,7 +62,8 @@ static double stiffness(const dde_integrator *it) {
  * that bends far less than a method of order 8 could follow. */
 static bool is_crawling(const dde_integrator *it) {
     const double *p = dde_ring_at(&it->ring, it->ring.next - 1)->p;
-    const double slight = 0.3 * sqrt(sqrt(it->options.rtol));
+    const double gain = implicit_cost(it);
+    const double slight = 3 * sqrt(sqrt(it->options.rtol)) / (gain * gain);
     for (int i = 0; i < it->n; i++) {
         if (fabs(p[i * DDE_TERMS + 2]) * it->options.rtol > slight * dde_allowance(it, i, 0)) {
             return false;
@@ -70,7 +77,7 @@ static void review_explicit(dde_integrator *it) {
     const double found = stiffness(it);
     const bool is_stiff = found > STABILITY_LIMIT / 2 || (found > 0.3 && is_crawling(it));
     choice->evidence = is_stiff ? choice->evidence + 1 : choice->evidence / 2;
-    if (choice->evidence >= choice->patience) {
+    if (choice->evidence >= choice->patience * (int)(implicit_cost(it) / LEAST_COST)) {
         *choice = (dde_choice){.is_implicit = true,
                                .patience = choice->patience,
                                .since = it->stats.steps,
@@ -83,7 +90,7 @@ static void review_explicit(dde_integrator *it) {
 static void review_implicit(dde_integrator *it) {
     dde_choice *choice = &it->choice;
     const double found = stiffness(it);
-    choice->evidence = found < COST * choice->to_beat ? choice->evidence + 1 : 0;
+    choice->evidence = found < implicit_cost(it) * choice->to_beat ? choice->evidence + 1 : 0;
     if (choice->evidence >= 3) {
         const bool has_paid = it->stats.steps - choice->since > 2L * REVIEW;
         const int patience = has_paid ? 1 : 3 * choice->patience;

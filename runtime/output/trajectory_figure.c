@@ -64,7 +64,7 @@ static void add_point(dde_series *series, const dde_sketch *sketch, long k) {
 static void draw_phase(dde_figure *figure, const dde_model *model, const dde_sketch *sketch) {
     const dde_coordinate *coordinates = sketch->request.coordinates;
     const long first = sketch->n_path > DDE_SKETCH_PATH ? sketch->n_path - DDE_SKETCH_PATH : 0;
-    const char *title = dde_pool_printf(&figure->pool, "t from %.4g to %.4g",
+    const char *title = dde_pool_printf(&figure->pool, "from t = %.6g (ring) to t = %.6g (dot)",
                                         sketch->path[first % DDE_SKETCH_PATH].t, sketch->reached);
     dde_panel *panel = dde_figure_panel(figure, title, label_of(figure, model, coordinates[0]),
                                         label_of(figure, model, coordinates[1]));
@@ -76,8 +76,8 @@ static void draw_phase(dde_figure *figure, const dde_model *model, const dde_ske
         add_point(path, sketch, k);
     }
     if (sketch->n_path > 0) {
-        add_point(dde_panel_series(panel, DDE_STYLE_RINGS, DDE_BLACK, "start"), sketch, first);
-        add_point(dde_panel_series(panel, DDE_STYLE_POINTS, DDE_BLACK, "end"), sketch,
+        add_point(dde_panel_series(panel, DDE_STYLE_RINGS, DDE_BLACK, NULL), sketch, first);
+        add_point(dde_panel_series(panel, DDE_STYLE_POINTS, DDE_BLACK, NULL), sketch,
                   sketch->n_path - 1);
     }
 }

@@ -16,7 +16,8 @@ static double forced_error(const dde_system *system, dde_integrator_options opti
     dde_integrator *integrator = NULL;
     assert_ok(dde_integrator_create(&integrator, system, &options, test_log()));
     double worst = 0;
-    for (double start = 0; start < until; start = dde_integrator_time(integrator)) {
+    while (dde_integrator_time(integrator) < until) {
+        const double start = dde_integrator_time(integrator);
         assert_ok(dde_integrator_step(integrator, until, test_log()));
         for (int j = 1; j <= 7; j++) {
             const double t = start + (dde_integrator_time(integrator) - start) * j / 7;
@@ -173,6 +174,28 @@ static void troughs_deeper_than_a_double(void **state) {
     }
 }
 
+static void populations_stay_positive_at_any_tolerance(void **state) {
+    (void)state;
+    dde_system system = test_system("hutchinson.dde");
+    test_set(&system, "r", 4.5);
+    test_set(&system, "tau", 1);
+    for (size_t k = 0; k < 3 * COUNT(METHODS); k++) {
+        const dde_integrator_options options = {
+            .rtol = pow(0.1, 1 + k % 3), .atol = 1, .method = METHODS[k / 3]};
+        dde_integrator *integrator = NULL;
+        assert_ok(dde_integrator_create(&integrator, &system, &options, test_log()));
+        for (int row = 0; row < 5000; row++) {
+            while (dde_integrator_time(integrator) < row / 50.0) {
+                assert_ok(dde_integrator_step(integrator, 100, test_log()));
+            }
+            double x = 0;
+            dde_integrator_eval(integrator, row / 50.0, &x, NULL);
+            assert_true(x > 0);
+        }
+        dde_integrator_free(integrator);
+    }
+}
+
 static void cancellation_does_not_stall_a_relative_tolerance(void **state) {
     (void)state;
     const solution run = solve_text("x' = y - z\n y' = sin(t) - y\n z' = (sin(t) - z)*(1 + 2e-16)\n"
@@ -191,4 +214,5 @@ TEST_GROUP(integrate_accuracy, cmocka_unit_test(observed_order_is_8),
            cmocka_unit_test(units_change_only_the_scale),
            cmocka_unit_test(a_late_start_loses_nothing), cmocka_unit_test(long_run_of_a_paper),
            cmocka_unit_test(troughs_deeper_than_a_double),
+           cmocka_unit_test(populations_stay_positive_at_any_tolerance),
            cmocka_unit_test(cancellation_does_not_stall_a_relative_tolerance))

@@ -39,6 +39,16 @@ static void a_term_undefined_past_its_switch(void **state) {
     assert_close(run.x[1], 2.0 / 3, 1e-8, 0);
 }
 
+static void a_stock_harvested_out_stays_at_zero(void **state) {
+    (void)state;
+    const solution run =
+        solve_text("x' = x*(1 - x) - if(x > 0, 0.3, 0)\n y' = y*(1 - y(t - 1)) - 0.4*step(y)\n"
+                   "z' = -sign(z)\n w' = -1 - step(w)\n history x = 1, y = 1, z = 1, w = 1\n",
+                   1000);
+    assert_true(run.x[0] == 0 && run.x[1] == 0 && run.x[2] == 0);
+    assert_close(run.x[3], -999.5, 1e-12, 0);
+}
+
 static void both_sides_of_a_pulse_are_kept(void **state) {
     (void)state;
     const dde_system system = test_system("x' = -x\n y' = x(t - 10)\n history x = 0, y = 0\n"
@@ -112,6 +122,7 @@ static void failures_name_their_cause(void **state) {
     } cases[] = {
         {"x^2", 1, "x blows up at t = 1"},
         {"1/(2 - t)", 2, "x blows up at t = 2"},
+        {"if(x > 3, -1, 1)", 2, "the switch x > 3 (line 1) chatters at t = 2"},
         {"-1/x", 0.5, "singular"},
         {"-sqrt(x)", 2, "sqrt(x) is undefined at t = 2, in the equation of x (line 1)"},
         {"log(3 - t)", 3, "log(3 - t) is undefined at t = 3"},
@@ -136,6 +147,7 @@ static void a_hopeless_run_is_refused(void **state) {
 TEST_GROUP(integrate_events, cmocka_unit_test(switches_are_located),
            cmocka_unit_test(brief_windows_in_a_long_run),
            cmocka_unit_test(a_term_undefined_past_its_switch),
+           cmocka_unit_test(a_stock_harvested_out_stays_at_zero),
            cmocka_unit_test(both_sides_of_a_pulse_are_kept),
            cmocka_unit_test(no_pulse_is_lost_to_rounding),
            cmocka_unit_test(pulses_at_one_time_fire_as_written),
