@@ -41,7 +41,7 @@ static const dde_equilibrium *nearest(const dde_model *model, const dde_equilibr
             const double gap = (found->items[k].x[i] - target[i]) / size;
             sum += isnan(gap) ? 0 : gap * gap;
         }
-        if (sum < least * (1 - 1e-9)) {
+        if (!best || sum < least * (1 - 1e-9)) {
             least = sum;
             best = &found->items[k];
         }
@@ -78,7 +78,9 @@ static dde_status take_nearest(const dde_system *system, const dde_equilibria *f
         has_history |= !isnan(x[i]);
     }
     const dde_equilibrium *best = nearest(model, found, x);
-    best = best ? best : found->items;
+    if (!best) {
+        return dde_fail(log, "no equilibrium was found in the domain");
+    }
     dde_copy(model->n_states, best->x, x);
     if (found->count > 1) {
         dde_note(log, "%s %d %s. This is the %s, %s; --at or a guess chooses another.",
