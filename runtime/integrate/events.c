@@ -65,6 +65,7 @@ double dde_find_event(dde_integrator *it, double end) {
         const int last = isfinite(found) ? 0 : DDE_SCAN_SAMPLES - 1;
         const double lead = it->scanner.samples[last * it->scanner.count + lag_level(it, k) + 1];
         if (it->readers[k].time && isfinite(lead)) {
+            it->readers[k].speed = 1 + (lead + it->readers[k].length) / (fmin(found, end) - it->t);
             it->readers[k].length = fmax(-lead, 0);
             it->longest_lag = fmax(it->longest_lag, -lead);
         }

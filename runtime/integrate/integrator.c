@@ -53,6 +53,7 @@ static void describe_lags(dde_integrator *it) {
         dde_reader *reader = &it->readers[k];
         *reader = (dde_reader){.time = lag->time,
                                .length = lag->time ? 0 : it->c[lag->length],
+                               .speed = 1,
                                .first = slot,
                                .band = {-INFINITY, INFINITY}};
         while (slot < model->n_slots && model->slots[slot].lag == k + 1) {

@@ -172,17 +172,26 @@ void dde_assign_lag_roles(dde_integrator *it) {
     }
 }
 
+/* How far a lag may move before it has passed too many pieces, or too much of the history. */
+static double span_ahead(const dde_integrator *it, const dde_reader *reader) {
+    const double from = it->t - reader->length;
+    if (from < it->options.start - it->resolution) {
+        return it->longest_lag / 8;
+    }
+    const long last = reader->cursor + (reader->speed < 0 ? -1 : 1) * MOST_PIECES_SPANNED;
+    if (last < it->ring.first || last >= it->ring.next || reader->role == DDE_LAG_INSTANT) {
+        return INFINITY;
+    }
+    return fabs(dde_ring_at(&it->ring, last)->end - from);
+}
+
 double dde_longest_step_for_lags(const dde_integrator *it) {
     double longest = INFINITY;
     for (int k = 0; k < it->n_readers; k++) {
         const dde_reader *reader = &it->readers[k];
-        const long last = reader->cursor + MOST_PIECES_SPANNED;
-        const double from = it->t - reader->length;
-        if (from < it->options.start - it->resolution) {
-            longest = dde_smaller(longest, dde_larger(reader->length, it->longest_lag) / 8);
-        } else if (last < it->ring.next && reader->role != DDE_LAG_INSTANT) {
-            const double span = dde_ring_at(&it->ring, last)->end - from;
-            longest = span > 1e3 * it->resolution ? dde_smaller(longest, span) : longest;
+        const double span = span_ahead(it, reader);
+        if (span > 1e3 * it->resolution) {
+            longest = dde_smaller(longest, reader->time ? span / fabs(reader->speed) : span);
         }
     }
     return longest;

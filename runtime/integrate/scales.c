@@ -42,6 +42,22 @@ static void read_present(dde_integrator *it, double *u) {
     dde_fill_inputs(it, 0, it->y, u);
 }
 
+/* (log x)' = g, and the plain entry for x itself is g + x dg/dx. */
+static void convert_to_logarithms(dde_integrator *it, double t, const double *u) {
+    const dde_sparse *sparse = &it->model->d_slot;
+    double *growth = it->slopes;
+    it->model->growth(t, u, it->c, growth);
+    for (int e = 0; e < sparse->count; e++) {
+        const int i = sparse->index[2 * e];
+        const int slot = sparse->index[2 * e + 1];
+        it->jacobian[e] *= size_of(it, u, slot) / size_of(it, u, i);
+        if (slot == i && it->signs[i] != 0) {
+            const double own = it->jacobian[e] - growth[i];
+            it->jacobian[e] = fabs(own) > ROUNDING * fabs(growth[i]) ? own : 0;
+        }
+    }
+}
+
 /* Fills it->jacobian at the inputs u, in which it raises the smallest states. */
 void dde_differentiate(dde_integrator *it, double t, double *u) {
     const dde_sparse *sparse = &it->model->d_slot;
@@ -55,11 +71,8 @@ void dde_differentiate(dde_integrator *it, double t, double *u) {
     for (int e = 0; e < sparse->count; e++) {
         it->jacobian[e] = isfinite(it->jacobian[e]) ? it->jacobian[e] : 0;
     }
-    for (int e = 0; it->n_logs > 0 && e < sparse->count; e++) {
-        const int i = sparse->index[2 * e];
-        const int slot = sparse->index[2 * e + 1];
-        it->jacobian[e] *= size_of(it, u, slot) / size_of(it, u, i);
-        it->jacobian[e] -= slot == i && it->signs[i] != 0 ? it->f[i] : 0;
+    if (it->n_logs > 0) {
+        convert_to_logarithms(it, t, u);
     }
 }
 

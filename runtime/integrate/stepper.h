@@ -48,6 +48,7 @@ typedef enum {
 typedef struct {
     dde_scalar_fn *time; /* NULL for a constant lag */
     double length;       /* now */
+    double speed;        /* of the time that it looks at, over the last step */
     int first, end;      /* its slots */
     dde_lag_role role;
     dde_band band; /* pieces are chosen within this, to stay on one side of a breakpoint */

@@ -47,6 +47,16 @@ static void a_lag_that_runs_backwards(void **state) {
     assert_close(run.x[0], 20 * PI / 3, 1e-12, 0);
 }
 
+/* The argument stands still just before the cluster of short steps that the brief lag causes. */
+static void a_value_held_over_each_period(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = -x(t - mod(t, 1))/2\n y' = x(t - 1e-6)\n"
+                                          "history x = 1, y = 0\n");
+    const solution run = solve(&system, 10, (dde_integrator_options){0});
+    assert_close(run.x[0], pow(0.5, 10), 1e-12, 0);
+    assert_true(run.stats.steps < 1000);
+}
+
 enum {
     MANY = 100
 };
@@ -157,7 +167,8 @@ static void a_callers_history_and_the_dense_past(void **state) {
 
 TEST_GROUP(integrate_lags, cmocka_unit_test(pantograph), cmocka_unit_test(lags_that_vanish),
            cmocka_unit_test(state_dependent_breakpoints_are_located),
-           cmocka_unit_test(a_lag_that_runs_backwards), cmocka_unit_test(a_hundred_lags),
+           cmocka_unit_test(a_lag_that_runs_backwards),
+           cmocka_unit_test(a_value_held_over_each_period), cmocka_unit_test(a_hundred_lags),
            cmocka_unit_test(histories_that_jump), cmocka_unit_test(the_echo_of_a_smooth_spike),
            cmocka_unit_test(kernels_start_from_the_history),
            cmocka_unit_test(a_kernel_sees_a_brief_event_in_the_history),

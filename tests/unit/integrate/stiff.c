@@ -1,4 +1,5 @@
 /* The implicit method, the choice of method, and the variational equation. */
+#include "integrate/ring.h"
 #include "linalg/sparse_lu.h"
 #include "solve.h"
 
@@ -56,6 +57,23 @@ static void many_stiff_states_with_a_short_lag(void **state) {
         assert_close(run.x[i - 1], sin(i * PI / 61) * exp(-10), 1e-8, 0);
     }
     assert_true(run.stats.steps < 150);
+}
+
+/* log x = -(exp(t) - 1), and its rate changes by far more than 1/h within a step. */
+static void a_logarithm_in_free_fall(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = -x*y\n y' = y\n history x = 1, y = 1\n");
+    dde_integrator *integrator = NULL;
+    const dde_integrator_options options = {.method = DDE_METHOD_IMPLICIT};
+    assert_ok(dde_integrator_create(&integrator, &system, &options, test_log()));
+    assert_ok(dde_integrator_advance(integrator, 60, test_log()));
+    double powers[DDE_TERMS];
+    bool is_log = false;
+    dde_integrator_piece(integrator, 0, powers, &is_log);
+    assert_true(is_log);
+    assert_close(dde_polynomial(powers, 1), -expm1(60), 1e-9, 0);
+    assert_true(dde_integrator_statistics(integrator).steps < 500);
+    dde_integrator_free(integrator);
 }
 
 static void sparse_lu_sums_duplicates_and_pivots_afresh(void **state) {
@@ -139,6 +157,7 @@ TEST_GROUP(integrate_stiff, cmocka_unit_test(eleven_decades_of_time),
            cmocka_unit_test(the_method_follows_the_stiffness),
            cmocka_unit_test(a_short_lag_as_strong_as_the_decay),
            cmocka_unit_test(many_stiff_states_with_a_short_lag),
+           cmocka_unit_test(a_logarithm_in_free_fall),
            cmocka_unit_test(sparse_lu_sums_duplicates_and_pivots_afresh),
            cmocka_unit_test(tangents_with_every_kind_of_lag),
            cmocka_unit_test(mixing_tangents_commutes_with_time))
