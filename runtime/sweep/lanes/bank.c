@@ -83,20 +83,3 @@ void dde_bank_sample_history(dde_bank *bank, int place, const dde_lane *lane, in
         }
     }
 }
-
-/* The last two stages of the step are at the same time, so their slopes differ by the Jacobian
- * times the difference of their states, in which the fastest mode dominates. */
-double dde_bank_stiffness(const dde_bank *bank, const dde_pack *pack, int place) {
-    const dde_model *model = bank->model;
-    const int width = bank->width;
-    const double *y = pack->inputs + DDE_DOP_END * model->n_slots * width + place;
-    const double *f = pack->slopes + DDE_DOP_END * model->n_states * width + place;
-    double slopes = 0;
-    double states = 0;
-    for (int i = 0; i < model->n_states; i++, y += width, f += width) {
-        const double size = bank->rtol * fabs(*y) + pack->floors[i * width + place];
-        slopes = fmax(slopes, fabs(*f - f[-model->n_states * width]) / size);
-        states = fmax(states, fabs(*y - y[-model->n_slots * width]) / size);
-    }
-    return pack->h[place] * slopes / states;
-}

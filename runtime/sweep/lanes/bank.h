@@ -18,6 +18,7 @@ typedef struct {
     double h[DDE_WIDEST];
     double advances[DDE_WIDEST]; /* 1 where the try starts from the end of the last; else 0 */
     double error[DDE_WIDEST], overlap_error[DDE_WIDEST], growth[DDE_WIDEST];
+    double stiffness[DDE_WIDEST];
     double *c;
     double *y;      /* the states at t */
     double *floors; /* their absolute tolerances */
@@ -49,9 +50,6 @@ void dde_bank_free(dde_bank *bank);
 
 /* Copies a lane that has just started into its place in the rows. */
 void dde_bank_load(dde_bank *bank, dde_pack *pack, int place);
-
-/* The length of the last try times the fastest rate that it met. */
-double dde_bank_stiffness(const dde_bank *bank, const dde_pack *pack, int place);
 
 /* Fills the samples of a lane's lag from the history before the start. */
 void dde_bank_sample_history(dde_bank *bank, int place, const dde_lane *lane, int lag);

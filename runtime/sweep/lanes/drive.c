@@ -1,8 +1,7 @@
 #include "sweep/lanes/drive.h"
 
 enum {
-    TRIES_PER_POLL = 128,
-    STEPS_PER_CHECK = 32
+    TRIES_PER_POLL = 128
 };
 
 typedef struct {
@@ -64,12 +63,8 @@ static void retire(driver *d, dde_lane *lane, dde_lane_move move) {
 /* True if the lane has become idle. */
 static bool steer(driver *d, dde_pack *pack, int place) {
     dde_lane *lane = &pack->lanes[place];
-    const dde_try result = {pack->error[place], pack->overlap_error[place], pack->growth[place]};
-    dde_lane_move move = dde_lane_decide(lane, result);
-    if (move == DDE_LANE_ADVANCED && lane->past.count % STEPS_PER_CHECK == 0 &&
-        !dde_lane_is_fit(lane, dde_bank_stiffness(&d->bank, pack, place))) {
-        move = DDE_LANE_UNFIT;
-    }
+    const dde_try result = {pack->error[place], pack->overlap_error[place], pack->growth[place], pack->stiffness[place]};
+    const dde_lane_move move = dde_lane_decide(lane, result);
     const bool ends = move == DDE_LANE_FINISHED || move == DDE_LANE_UNFIT;
     set_try(pack, place, move == DDE_LANE_ADVANCED);
     if (ends) {

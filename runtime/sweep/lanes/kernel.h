@@ -104,6 +104,23 @@ TARGET static void measure_error(const dde_bank *bank, dde_pack *pack, vector *w
     *row(pack->growth, 0) = 1 / root(root(root(error)));
 }
 
+/* The last two stages of the step are at the same time, so their slopes differ by the Jacobian
+ * times the difference of their states, in which the fastest mode dominates. */
+TARGET static void measure_stiffness(const dde_model *model, dde_pack *pack, const vector *weights) {
+    const vector h = *row(pack->h, 0);
+    const vector *y = row(pack->inputs, DDE_DOP_END * model->n_slots);
+    const vector *f = row(pack->slopes, DDE_DOP_END * model->n_states);
+    vector slopes = splat(0);
+    vector states = splat(0);
+    for (int i = 0; i < model->n_states; i++) {
+        const vector slope = weights[i] * (f[i] - f[i - model->n_states]);
+        const vector state = weights[i] * (y[i] - y[i - model->n_slots]);
+        slopes = fused(slope, slope, slopes);
+        states = fused(state, state, states);
+    }
+    *row(pack->stiffness, 0) = h * h * slopes / states;
+}
+
 /* A step that overlaps a lag used a guess of itself. The change in the last slope, when the guess
  * gives way to the result, bounds the effect: the guess is at its worst there. */
 TARGET static void measure_overlap(const dde_bank *bank, dde_pack *pack, const vector *weights) {
@@ -175,6 +192,7 @@ INLINE void try_step(dde_bank *bank) {
     for (int p = 0; p < DDE_PACKS; p++) {
         vector *weights = row(bank->scratch, 0);
         measure_error(bank, &bank->packs[p], weights);
+        measure_stiffness(model, &bank->packs[p], weights);
         if (overlaps[p]) {
             measure_overlap(bank, &bank->packs[p], weights);
         }

@@ -8,10 +8,15 @@ enum {
     FIRST_PLACES = 16,
     MOST_ITERATIONS = 6,
     MOST_REJECTIONS = 40,
+    STEPS_PER_CHECK = 32,
     MOST_WARNINGS = 4
 };
 
 static const double SAFETY = 0.8;
+
+/* The method is stable for h times a rate up to about 6. Left to find that edge by itself, the
+ * error control would keep up a ripple around an equilibrium. */
+static const double STABLE = 5;
 
 /* A step that overlaps a lag takes about this many tries, so a shorter one stops at the lag. */
 static const double OVERLAP_COST = 2.5;
@@ -171,40 +176,6 @@ static void show_piece(dde_lane *lane) {
     }
 }
 
-static dde_lane_move accept(dde_lane *lane, double growth) {
-    show_piece(lane);
-    if (!keep_piece(lane)) {
-        return DDE_LANE_UNFIT;
-    }
-    /* A step that was cut short says little about how long the next can be. */
-    const bool struggled = lane->rejections > 0 || lane->iterations > MOST_ITERATIONS / 2;
-    const double limit = struggled ? lane->h : greater(4 * lane->h, lane->wanted);
-    lane->wanted = lesser(SAFETY * growth * lane->h, limit);
-    lane->t = lane->end;
-    lane->last_h = lane->h;
-    lane->most_h = greater(lane->h, lane->most_h);
-    lane->rejections = 0;
-    const double passed = lane->t * (1 + DDE_SAME_TIME);
-    while (lane->breakpoints[lane->next_breakpoint] <= passed) {
-        lane->next_breakpoint++;
-    }
-    if (lane->watch.stop <= passed && !dde_watch_pass_stop(&lane->watch)) {
-        return DDE_LANE_FINISHED;
-    }
-    choose_step(lane);
-    return DDE_LANE_ADVANCED;
-}
-
-dde_lane_move dde_lane_decide(dde_lane *lane, dde_try result) {
-    if (lane->overlaps && !(result.overlap_error <= 1)) {
-        return iterate(lane, result.overlap_error);
-    }
-    if (!(result.error <= 1)) {
-        return reject(lane, greater(SAFETY * result.growth, 0.2), result.error < 1e3);
-    }
-    return accept(lane, result.growth);
-}
-
 static bool is_deep(const dde_lane *lane) {
     const dde_model *model = lane->system.model;
     const double *terms = dde_lane_terms(lane, model->n_states, lane->past.count - 1);
@@ -217,10 +188,49 @@ static bool is_deep(const dde_lane *lane) {
     return false;
 }
 
-bool dde_lane_is_fit(dde_lane *lane, double stiffness) {
+/* Whether steps of the explicit method are still the way on. */
+static bool is_fit(dde_lane *lane, double stiffness) {
     const double steps_left = (lane->watch.window.end - lane->t) / lane->last_h;
     const bool is_held_back =
-        stiffness > 3 || lane->last_h < 1e-4 * lane->most_h || steps_left > 1e3 * MANY_STEPS;
+        stiffness > STABLE * STABLE / 4 || lane->last_h < 1e-4 * lane->most_h || steps_left > 1e3 * MANY_STEPS;
     lane->warnings = is_held_back && steps_left > MANY_STEPS ? lane->warnings + 1 : 0;
     return lane->warnings < MOST_WARNINGS && !is_deep(lane);
+}
+
+static dde_lane_move accept(dde_lane *lane, dde_try result) {
+    show_piece(lane);
+    if (!keep_piece(lane)) {
+        return DDE_LANE_UNFIT;
+    }
+    /* A step that was cut short says little about how long the next can be. */
+    const bool struggled = lane->rejections > 0 || lane->iterations > MOST_ITERATIONS / 2;
+    const double limit = struggled ? lane->h : greater(4 * lane->h, lane->wanted);
+    lane->wanted = lesser(SAFETY * result.growth * lane->h, limit);
+    if (result.stiffness > STABLE * STABLE) {
+        lane->wanted = lesser(lane->wanted, 0.9 * lane->h);
+    }
+    lane->t = lane->end;
+    lane->last_h = lane->h;
+    lane->most_h = greater(lane->h, lane->most_h);
+    lane->rejections = 0;
+    const double passed = lane->t * (1 + DDE_SAME_TIME);
+    while (lane->breakpoints[lane->next_breakpoint] <= passed) {
+        lane->next_breakpoint++;
+    }
+    if (lane->watch.stop <= passed && !dde_watch_pass_stop(&lane->watch)) {
+        return DDE_LANE_FINISHED;
+    }
+    choose_step(lane);
+    const bool is_checked = lane->past.count % STEPS_PER_CHECK == 0;
+    return is_checked && !is_fit(lane, result.stiffness) ? DDE_LANE_UNFIT : DDE_LANE_ADVANCED;
+}
+
+dde_lane_move dde_lane_decide(dde_lane *lane, dde_try result) {
+    if (lane->overlaps && !(result.overlap_error <= 1)) {
+        return iterate(lane, result.overlap_error);
+    }
+    if (!(result.error <= 1)) {
+        return reject(lane, greater(SAFETY * result.growth, 0.2), result.error < 1e3);
+    }
+    return accept(lane, result);
 }

@@ -55,6 +55,7 @@ typedef struct {
 typedef struct {
     double error, overlap_error;
     double growth; /* error^(-1/8) */
+    double stiffness; /* the square of h times the fastest rate */
 } dde_try;
 
 typedef enum {
@@ -73,10 +74,6 @@ bool dde_lane_start(dde_lane *lane, const dde_plan *plan, long index);
 
 /* Judges the try, and sets t and h for the next. */
 dde_lane_move dde_lane_decide(dde_lane *lane, dde_try result);
-
-/* Whether a step of the explicit method is still the way on. `stiffness` is h times the fastest
- * rate. To be asked every few dozen steps. */
-bool dde_lane_is_fit(dde_lane *lane, double stiffness);
 
 static inline double *dde_lane_terms(const dde_lane *lane, int n_states, long place) {
     return lane->past.terms + (place & lane->past.mask) * n_states * DDE_PIECE_TERMS;
