@@ -1,6 +1,5 @@
 #include "sweep/piece.h"
 
-#include <stdbool.h>
 #include <string.h>
 
 enum {
@@ -9,25 +8,16 @@ enum {
     SAMPLES = 7
 };
 
-static void differentiate(const double *p, double *slope) {
+static inline void differentiate(const double *p, double *slope) {
+#pragma GCC unroll 8
     for (int k = 1; k < DDE_PIECE_TERMS; k++) {
         slope[k - 1] = k * p[k];
     }
     slope[DDE_PIECE_TERMS - 1] = 0;
 }
 
-/* Enough for p to have no zero from 0 to 1. */
-static bool keeps_its_sign(const double *p) {
-    double against = 0;
-    const double sign = copysign(1, p[0]);
-    for (int k = 1; k < DDE_PIECE_TERMS; k++) {
-        against += fabs(p[k]) - sign * p[k];
-    }
-    return 2 * fabs(p[0]) >= against;
-}
-
 /* Newton's method from the chord, kept inside the bracket. The last step squares its error. */
-static double zero_between(const double *p, const double *slope, double a, double b) {
+static inline double zero_between(const double *p, const double *slope, double a, double b) {
     const double at_a = dde_piece_polynomial(p, a);
     double s = a + (b - a) * at_a / (at_a - dde_piece_polynomial(p, b));
     for (int i = 0; i < MOST_ITERATIONS; i++) {
@@ -49,11 +39,8 @@ int dde_piece_turns(const dde_piece *piece, double *turns) {
     double slope[DDE_PIECE_TERMS];
     double bend[DDE_PIECE_TERMS];
     differentiate(piece->p, slope);
-    if (keeps_its_sign(slope)) {
-        return 0;
-    }
     differentiate(slope, bend);
-    const int samples = keeps_its_sign(bend) ? 1 : SAMPLES;
+    const int samples = dde_piece_is_monotone(slope) ? 1 : SAMPLES;
     const double width = 1.0 / samples;
     int count = 0;
     bool was_falling = slope[0] < 0;
@@ -103,6 +90,7 @@ double dde_piece_area(const dde_piece *piece, double s) {
     static const double shares[DDE_PIECE_TERMS] = {1,       1.0 / 2, 1.0 / 3, 1.0 / 4,
                                                    1.0 / 5, 1.0 / 6, 1.0 / 7, 1.0 / 8};
     double integral[DDE_PIECE_TERMS];
+#pragma GCC unroll 8
     for (int k = 0; k < DDE_PIECE_TERMS; k++) {
         integral[k] = shares[k] * piece->p[k];
     }

@@ -10,10 +10,11 @@ static const double NOISE = 30;
 static const double MARGIN = 0.2;
 static const double DIP = 0.05;
 
-void dde_track_start(dde_track *track, double rtol, double atol) {
+void dde_track_start(dde_track *track, double rtol, double atol, bool is_per_capita) {
     memset(track, 0, offsetof(dde_track, cycles));
     track->rtol = rtol;
-    track->atol = atol;
+    track->atol = is_per_capita ? 0 : atol;
+    track->is_per_capita = is_per_capita;
     track->ever = track->aim = DDE_NO_SPAN;
     track->level = track->crossed_at = track->last = track->turn.value = NAN;
     for (int q = 0; q < DDE_QUARTERS; q++) {
@@ -33,7 +34,7 @@ static void aim_at(dde_track *track, dde_span range) {
     }
 }
 
-static void follow_turns(dde_track *track, double time, double x) {
+static inline void follow_turns(dde_track *track, double time, double x) {
     const double move = x - track->turn.value;
     if (move * track->direction > 0 || isnan(move)) {
         track->turn = (dde_peak){time, x};
@@ -58,15 +59,9 @@ static void cross(dde_track *track, double time, double area) {
     track->is_armed = false;
 }
 
-/* Moves on to the fraction b of the piece, without a turn since a. */
-static void move_to(dde_track *track, const dde_piece *piece, double a, double b) {
-    dde_quarter *quarter = &track->quarters[track->quarter];
-    const double value = dde_piece_polynomial(piece->p, b);
-    const double x = dde_piece_state(piece, value);
-    if (piece->log_sign && value > quarter->log_hi) {
-        quarter->log_hi = value;
-    }
-    if (track->is_armed && x >= track->level) {
+/* Moves on to the value x at the fraction b of the piece, without a turn since a. */
+static inline void move_to(dde_track *track, const dde_piece *piece, double a, double b, double x) {
+    if (track->is_armed & (x >= track->level)) {
         const double s = a < b ? dde_piece_reach(piece, track->level, a, b) : b;
         cross(track, piece->start + s * piece->length, dde_piece_area(piece, s));
     }
@@ -74,31 +69,47 @@ static void move_to(dde_track *track, const dde_piece *piece, double a, double b
         aim_at(track, dde_span_join(track->aim, (dde_span){x, x}));
     }
     track->is_armed |= x < track->level - DIP * dde_span_width(track->aim);
-    dde_span_add(&quarter->span, x);
+    dde_span_add(&track->quarters[track->quarter].span, x);
     dde_span_add(&track->open.span, x);
     follow_turns(track, piece->start + b * piece->length, x);
     track->last = x;
 }
 
-static bool is_flat(const dde_track *track, const dde_piece *piece) {
+static void move_along(dde_track *track, const dde_piece *piece, double a, double b) {
+    dde_quarter *quarter = &track->quarters[track->quarter];
+    const double value = dde_piece_polynomial(piece->p, b);
+    if (piece->log_sign && value > quarter->log_hi) {
+        quarter->log_hi = value;
+    }
+    move_to(track, piece, a, b, dde_piece_state(piece, value));
+}
+
+static bool may_turn(const dde_track *track, const dde_piece *piece) {
     const double *p = piece->p;
-    const double change = fabs(p[1]) + fabs(p[2]) + fabs(p[3]);
-    return change <= (piece->log_sign ? track->rtol : dde_track_tolerance(track, fabs(p[0])));
+    const double noise = piece->log_sign ? track->rtol : dde_track_tolerance(track, fabs(p[0]));
+    return !dde_piece_is_monotone(p) && fabs(p[1]) + fabs(p[2]) + fabs(p[3]) > noise;
 }
 
 void dde_track_add(dde_track *track, const dde_piece *piece) {
     /* The start is new after a pulse, and belongs to both sides of a quarter's edge. */
     const double first = dde_piece_state(piece, piece->p[0]);
     if (!(fabs(first - track->last) <= track->rtol * fabs(first))) {
-        move_to(track, piece, 0, 0);
+        move_along(track, piece, 0, 0);
     }
-    double ends[DDE_PIECE_TERMS];
-    const int turns = is_flat(track, piece) ? 0 : dde_piece_turns(piece, ends);
-    ends[turns] = 1;
-    for (int i = 0; i <= turns; i++) {
-        move_to(track, piece, i > 0 ? ends[i - 1] : 0, ends[i]);
+    double from = 0;
+    if (may_turn(track, piece)) {
+        double turns[DDE_PIECE_TERMS];
+        for (int i = 0, count = dde_piece_turns(piece, turns); i < count; from = turns[i++]) {
+            move_along(track, piece, from, turns[i]);
+        }
     }
-    const double area = dde_piece_area(piece, 1);
+    if (piece->log_sign) {
+        move_along(track, piece, from, 1);
+    } else {
+        move_to(track, piece, from, 1, first + dde_piece_rise(piece->p));
+    }
+    const double area =
+        piece->log_sign ? dde_piece_area(piece, 1) : piece->length * dde_piece_mean(piece->p);
     track->quarters[track->quarter].area += area;
     track->open.area += area;
 }

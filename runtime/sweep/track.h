@@ -54,6 +54,7 @@ typedef struct {
 
 typedef struct {
     double rtol, atol;
+    bool is_per_capita; /* then its error stays relative however small it gets */
     dde_span ever; /* the transient included */
     int quarter;   /* the present one */
     dde_quarter quarters[DDE_QUARTERS];
@@ -72,7 +73,7 @@ typedef struct {
     dde_peak peaks[DDE_MOST_PEAKS];
 } dde_track;
 
-void dde_track_start(dde_track *track, double rtol, double atol);
+void dde_track_start(dde_track *track, double rtol, double atol, bool is_per_capita);
 
 /* Pieces come in order, and each lies within one quarter. */
 void dde_track_add(dde_track *track, const dde_piece *piece);

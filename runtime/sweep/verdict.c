@@ -2,7 +2,10 @@
 
 /* Shares of the largest size that a state has had: what counts as gone, and as rounding. */
 static const double VANISHED = 1e-6;
-static const double ROUNDING = 1e-13;
+static const double ROUNDING = 1e-12;
+
+/* The integrator follows only per-capita states much below this share. */
+static const double NEGLIGIBLE = 1e-40;
 
 /* Doubles lose their digits from here down. */
 static const double SMALLEST = 1e-280;
@@ -89,7 +92,9 @@ static bool is_lost(const evidence *e) {
     if (e->track->quarters[DDE_QUARTERS - 1].log_hi > -INFINITY) {
         return false;
     }
-    return size <= SMALLEST || (tail.lo <= 0 && size <= ROUNDING * dde_span_size(e->ever)) ||
+    const double before = dde_span_size(e->track->quarters[DDE_QUARTERS - 2].span);
+    const bool is_negligible = size <= NEGLIGIBLE * dde_span_size(e->ever) && size <= 100 * before;
+    return size <= SMALLEST || (is_negligible && !e->track->is_per_capita) || (tail.lo <= 0 && size <= ROUNDING * dde_span_size(e->ever)) ||
            dde_span_size(dde_track_span(e->track, DDE_QUARTERS)) <= 10 * e->track->atol;
 }
 

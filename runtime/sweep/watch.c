@@ -26,7 +26,7 @@ void dde_watch_start(dde_watch *watch, double transient, double until, double rt
     watch->quarter = transient > 0 ? -1 : 0;
     watch->stop = transient > 0 ? transient : edge(watch, 1);
     for (int i = 0; i < watch->model->n_visible; i++) {
-        dde_track_start(&watch->tracks[i], rtol, watch->model->states[i].per_capita ? 0 : atol);
+        dde_track_start(&watch->tracks[i], rtol, atol, watch->model->states[i].per_capita);
     }
 }
 

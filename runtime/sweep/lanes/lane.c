@@ -124,7 +124,7 @@ bool dde_lane_start(dde_lane *lane, const dde_plan *plan, long index) {
         return false;
     }
     lane->index = index;
-    lane->t = lane->last_h = lane->most_h = 0;
+    lane->t = lane->allowed = lane->last_h = lane->most_h = 0;
     lane->past.count = lane->rejections = lane->warnings = 0;
     lane->wanted = 1e-4 * plan->until;
     read_lags(lane);
@@ -205,7 +205,11 @@ static dde_lane_move accept(dde_lane *lane, dde_try result) {
     /* A step that was cut short says little about how long the next can be. */
     const bool struggled = lane->rejections > 0 || lane->iterations > MOST_ITERATIONS / 2;
     const double limit = struggled ? lane->h : greater(4 * lane->h, lane->wanted);
-    lane->wanted = lesser(SAFETY * result.growth * lane->h, limit);
+    /* Gustafsson's rule: where the allowed step is shrinking, expect it to go on shrinking. */
+    const double allowed = result.growth * lane->h;
+    const double trend = greater(lesser(allowed / lane->allowed, 1), 0.6);
+    lane->wanted = lesser(SAFETY * allowed * trend, limit);
+    lane->allowed = allowed;
     if (result.stiffness > STABLE * STABLE) {
         lane->wanted = lesser(lane->wanted, 0.9 * lane->h);
     }

@@ -38,7 +38,8 @@ typedef struct {
     dde_integrator *history; /* never stepped: it gives the values up to the start */
 
     double end;     /* t + h, exact at a stop */
-    double wanted;  /* the step that the error allows */
+    double wanted;  /* the step that the error asks for */
+    double allowed; /* and that which it allowed after the last */
     double last_h;  /* of the last accepted step */
     double most_h;  /* and of the longest */
     double pending; /* the overlap's error at the previous try */
