@@ -4,9 +4,10 @@
 #include "codegen/print/function.h"
 #include "codegen/print/sections.h"
 
-/* Beyond these, compiling takes too long, and the lanes' histories outgrow the cache. */
+/* Beyond these, compiling takes too long, or the lanes' dense matrices cost more than they gain. */
 enum {
     MOST_OPERATIONS = 500,
+    MOST_STATES = 12,
     MOST_LAGS = 16
 };
 
@@ -22,25 +23,34 @@ static bool is_smooth(const c_writer *writer) {
            system->source->n_pulses == 0;
 }
 
+static bool is_short(const c_writer *writer, const node *const *values, int count) {
+    dag *graph = writer->system->graph;
+    const node **roots = node_list(writer->work, values, count);
+    powers_multiply_out(graph, roots, count);
+    return schedule_nodes(graph, roots, count, WALK_VARYING).count + count <= MOST_OPERATIONS;
+}
+
 static bool is_small(const c_writer *writer) {
     const model *system = writer->system;
-    const int n = system->n_states;
-    if (n > MOST_OPERATIONS || system->n_lags > 1 + MOST_LAGS) {
-        return false;
-    }
-    const node **roots = node_list(writer->work, writer->code->rhs, n);
-    powers_multiply_out(system->graph, roots, n);
-    return schedule_nodes(system->graph, roots, n, WALK_VARYING).count + n <= MOST_OPERATIONS;
+    const program *code = writer->code;
+    return system->n_states <= MOST_STATES && system->n_lags <= 1 + MOST_LAGS &&
+           is_short(writer, code->rhs, system->n_states) &&
+           is_short(writer, code->d_slot.values, code->d_slot.count);
 }
 
 static void print_variant(c_writer *writer, const char *name, const char *target) {
-    const c_dialect dialect = {C_TEXT(writer, "dde_%s", name), C_TEXT(writer, "dde_%s_", name)};
-    print_function(writer, (c_function){.name = C_TEXT(writer, "rhs_%s", name),
-                                        .dialect = dialect,
-                                        .qualifiers = target,
-                                        .hot = true,
-                                        .count = writer->system->n_states,
-                                        .values = writer->code->rhs});
+    c_function function = {
+        .name = C_TEXT(writer, "rhs_%s", name),
+        .dialect = {C_TEXT(writer, "dde_%s", name), C_TEXT(writer, "dde_%s_", name)},
+        .qualifiers = target,
+        .hot = true,
+        .count = writer->system->n_states,
+        .values = writer->code->rhs};
+    print_function(writer, function);
+    function.name = C_TEXT(writer, "d_slot_%s", name);
+    function.count = writer->code->d_slot.count;
+    function.values = writer->code->d_slot.values;
+    print_function(writer, function);
 }
 
 const char *print_lanes(c_writer *writer) {
@@ -52,10 +62,13 @@ const char *print_lanes(c_writer *writer) {
     C_PRINT(writer, "#ifdef DDE_LANES_X86\n");
     print_variant(writer, "avx2", "DDE_AVX2 ");
     print_variant(writer, "avx512", "DDE_AVX512 ");
-    C_PRINT(writer,
-            "static const struct dde_lane_code lane_code = {rhs_portable, rhs_avx2, rhs_avx512};\n"
-            "#else\n"
-            "static const struct dde_lane_code lane_code = {rhs_portable, NULL, NULL};\n"
-            "#endif\n");
+    C_PRINT(writer, "#endif\n\n"
+                    "static const struct dde_lane_code lane_code = {\n"
+                    "    .rhs_portable = rhs_portable, .d_slot_portable = d_slot_portable,\n"
+                    "#ifdef DDE_LANES_X86\n"
+                    "    .rhs_avx2 = rhs_avx2, .d_slot_avx2 = d_slot_avx2,\n"
+                    "    .rhs_avx512 = rhs_avx512, .d_slot_avx512 = d_slot_avx512,\n"
+                    "#endif\n"
+                    "};\n");
     return "&lane_code";
 }

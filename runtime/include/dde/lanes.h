@@ -9,12 +9,16 @@ typedef double dde_portable __attribute__((vector_size(16), aligned(16), may_ali
 typedef double dde_avx2 __attribute__((vector_size(32), aligned(32), may_alias));
 typedef double dde_avx512 __attribute__((vector_size(64), aligned(64), may_alias));
 
-/* As dde_model.rhs. The last two are NULL on other processors. */
+typedef void dde_portable_fn(dde_portable t, const dde_portable *u, const dde_portable *c,
+                             dde_portable *out);
+typedef void dde_avx2_fn(dde_avx2 t, const dde_avx2 *u, const dde_avx2 *c, dde_avx2 *out);
+typedef void dde_avx512_fn(dde_avx512 t, const dde_avx512 *u, const dde_avx512 *c, dde_avx512 *out);
+
+/* As dde_model's rhs and d_slot.values. Those of another processor are NULL. */
 struct dde_lane_code {
-    void (*portable)(dde_portable t, const dde_portable *u, const dde_portable *c,
-                     dde_portable *out);
-    void (*avx2)(dde_avx2 t, const dde_avx2 *u, const dde_avx2 *c, dde_avx2 *out);
-    void (*avx512)(dde_avx512 t, const dde_avx512 *u, const dde_avx512 *c, dde_avx512 *out);
+    dde_portable_fn *rhs_portable, *d_slot_portable;
+    dde_avx2_fn *rhs_avx2, *d_slot_avx2;
+    dde_avx512_fn *rhs_avx512, *d_slot_avx512;
 };
 
 #define DDE_LANE_COUNT(type) ((int)(sizeof(type) / sizeof(double)))
@@ -70,6 +74,8 @@ static inline int dde_lane_is_whole(double n) {
         return result;                                                                             \
     }
 
+/* The lanes' Jacobian only steers an iteration, which takes an undefined entry as 0, so a product
+ * needs no guard against 0 times infinity. */
 /* clang-format off */
 #define DDE_LANE_MATH(type, target, abi, way)                                                      \
     target static inline type type##_splat(double x) { return x - (type){0}; }                     \
@@ -78,6 +84,8 @@ static inline int dde_lane_is_whole(double n) {
     way(type, target, abi, sinh) way(type, target, abi, cosh) way(type, target, abi, tanh)         \
     way(type, target, abi, atan) way##_POW(type, target, abi)                                      \
     DDE_LANE_EACH(type, target, abi, sqrt)                                                         \
+    target static inline type type##_sech(type x) { return 1.0 / type##_cosh(x); }                 \
+    target static inline type type##_guarded(type a, type b) { return a * b; }                     \
     DDE_LANE_POW(type, target)
 /* clang-format on */
 

@@ -3,16 +3,22 @@
 
 #ifdef DDE_LANES_X86
 #include <immintrin.h>
+#include <stdbool.h>
 
 typedef dde_avx2 vector;
 #define TARGET DDE_AVX2
-#define RHS avx2
+#define RHS rhs_avx2
+#define D_SLOT d_slot_avx2
 #define fused _mm256_fmadd_pd
 #define larger _mm256_max_pd
 #define root _mm256_sqrt_pd
 
 TARGET static inline vector where_positive(vector x, vector a, vector b) {
     return _mm256_blendv_pd(b, a, _mm256_cmp_pd(x, _mm256_setzero_pd(), _CMP_GT_OQ));
+}
+
+TARGET static inline bool any_positive(vector x) {
+    return _mm256_movemask_pd(_mm256_cmp_pd(x, _mm256_setzero_pd(), _CMP_GT_OQ));
 }
 
 TARGET static inline void transpose(vector *square) {

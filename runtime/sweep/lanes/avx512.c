@@ -3,16 +3,22 @@
 
 #ifdef DDE_LANES_X86
 #include <immintrin.h>
+#include <stdbool.h>
 
 typedef dde_avx512 vector;
 #define TARGET DDE_AVX512
-#define RHS avx512
+#define RHS rhs_avx512
+#define D_SLOT d_slot_avx512
 #define fused _mm512_fmadd_pd
 #define larger _mm512_max_pd
 #define root _mm512_sqrt_pd
 
 TARGET static inline vector where_positive(vector x, vector a, vector b) {
     return _mm512_mask_blend_pd(_mm512_cmp_pd_mask(x, _mm512_setzero_pd(), _CMP_GT_OQ), b, a);
+}
+
+TARGET static inline bool any_positive(vector x) {
+    return _mm512_cmp_pd_mask(x, _mm512_setzero_pd(), _CMP_GT_OQ);
 }
 
 /* Three perfect shuffles of the 64 numbers exchange the three bits of the row and the column. */

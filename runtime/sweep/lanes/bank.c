@@ -1,19 +1,27 @@
 #include "sweep/lanes/bank.h"
 
-#include "integrate/dop853.h"
+#include "linalg/vector.h"
 
 #include <float.h>
 
 static bool init_pack(dde_pack *pack, const dde_system *system, int width, dde_pool *pool) {
     const dde_model *model = system->model;
     const int n = model->n_states;
-    *pack = (dde_pack){.c = DDE_NEW(pool, double, model->n_constants * width),
-                       .y = DDE_NEW(pool, double, n * width),
-                       .floors = DDE_NEW(pool, double, n * width),
-                       .lags = DDE_NEW(pool, double, model->n_lags * width),
-                       .inputs = DDE_NEW(pool, double, DDE_DOP_STAGES * model->n_slots * width),
-                       .slopes = DDE_NEW(pool, double, DDE_DOP_STAGES * n * width),
-                       .terms = DDE_NEW(pool, double, DDE_PIECE_TERMS * n * width),
+    const size_t row = width * sizeof(double);
+    const size_t modes = DDE_RADAU_SIZE * row;
+    *pack = (dde_pack){.c = dde_pool_alloc(pool, model->n_constants, row),
+                       .lags = dde_pool_alloc(pool, model->n_lags, row),
+                       .shares = dde_pool_alloc(pool, model->n_lags, row),
+                       .y = dde_pool_alloc(pool, n, row),
+                       .first_slopes = dde_pool_alloc(pool, n, row),
+                       .floors = dde_pool_alloc(pool, n, row),
+                       .weights = dde_pool_alloc(pool, n, row),
+                       .z = dde_pool_alloc(pool, n, DDE_RADAU_NODES * row),
+                       .w = dde_pool_alloc(pool, n, modes),
+                       .inputs = dde_pool_alloc(pool, model->n_slots, DDE_LANE_STAGES * row),
+                       .slopes = dde_pool_alloc(pool, n, DDE_LANE_STAGES * row),
+                       .inverse = dde_pool_alloc(pool, n * n, modes),
+                       .terms = dde_pool_alloc(pool, n, DDE_PIECE_TERMS * row),
                        .lanes = DDE_NEW(pool, dde_lane, width)};
     bool is_ready = !pool->failed;
     for (int place = 0; place < width && is_ready; place++) {
@@ -28,13 +36,17 @@ static bool init_pack(dde_pack *pack, const dde_system *system, int width, dde_p
 bool dde_bank_init(dde_bank *bank, const dde_system *system, const dde_plan *plan, int width,
                    dde_pool *pool) {
     const dde_model *model = system->model;
+    const int scratch_rows = model->d_slot.count + DDE_RADAU_SIZE * model->n_states;
     *bank = (dde_bank){.model = model,
                        .width = width,
                        .rtol = plan->rtol,
                        .atol = plan->atol,
                        .first_slot = DDE_NEW(pool, int, model->n_lags + 1),
-                       .samples = DDE_NEW(pool, double, model->n_slots * DDE_DOP_STAGES * width),
-                       .scratch = DDE_NEW(pool, double, 3 * model->n_slots * width)};
+                       .samples = DDE_NEW(pool, double, model->n_slots * DDE_LANE_STAGES * width),
+                       .factors = DDE_NEW(pool, double, model->n_lags * DDE_RADAU_SIZE * width),
+                       .scratch = DDE_NEW(pool, double, scratch_rows * width)};
+    dde_copy(DDE_RADAU_NODES, dde_radau_c, bank->stages);
+    bank->stages[DDE_LANE_CHECK] = DDE_LANE_CHECK_AT;
     bool is_ready = !pool->failed;
     for (int slot = 0; slot < model->n_slots && is_ready; slot++) {
         for (int k = model->slots[slot].lag + 1; k <= model->n_lags; k++) {
@@ -74,11 +86,11 @@ void dde_bank_load(dde_bank *bank, dde_pack *pack, int place) {
 
 void dde_bank_sample_history(dde_bank *bank, int place, const dde_lane *lane, int lag) {
     const double from = lane->t - lane->lags[lag].length;
-    for (int stage = 0; stage < DDE_DOP_STAGES; stage++) {
-        const double time = fmin(from + dde_dop_c[stage] * lane->h, -DBL_MIN);
+    for (int stage = 0; stage < DDE_LANE_STAGES; stage++) {
+        const double time = fmin(from + bank->stages[stage] * lane->h, -DBL_MIN);
         dde_integrator_eval(lane->history, time, bank->scratch, NULL);
         for (int slot = bank->first_slot[lag]; slot < bank->first_slot[lag + 1]; slot++) {
-            bank->samples[(slot * bank->width + place) * DDE_DOP_STAGES + stage] =
+            bank->samples[(slot * bank->width + place) * DDE_LANE_STAGES + stage] =
                 bank->scratch[bank->model->slots[slot].state];
         }
     }

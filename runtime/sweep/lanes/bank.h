@@ -2,41 +2,55 @@
 #ifndef DDE_SWEEP_LANES_BANK_H
 #define DDE_SWEEP_LANES_BANK_H
 
+#include "integrate/radau.h"
 #include "sweep/lanes/lane.h"
 
 #include <stdalign.h>
 
-/* Several packs go through each stage together, so that one computes while another waits. */
 enum {
-    DDE_PACKS = 2,
-    DDE_WIDEST = 8
+    DDE_PACKS = 2, /* they take turns, so that one computes while another waits for its results */
+    DDE_WIDEST = 8,
+    DDE_LANE_STAGES = 8, /* Radau's nodes, then the check of the defect */
+    DDE_LANE_CHECK = DDE_RADAU_NODES
 };
+
+#define DDE_LANE_CHECK_AT 0.45
+
+typedef double dde_lane_row[DDE_WIDEST];
 
 /* As many lanes as a vector holds. Each array is of rows, and a row has one double a lane. */
 typedef struct {
-    alignas(64) double t[DDE_WIDEST];
-    double h[DDE_WIDEST];
-    double advances[DDE_WIDEST]; /* 1 where the try starts from the end of the last; else 0 */
-    double error[DDE_WIDEST], overlap_error[DDE_WIDEST], growth[DDE_WIDEST];
-    double stiffness[DDE_WIDEST];
+    /* What to try; see dde_lane. In an idle lane h is 0. */
+    alignas(64) dde_lane_row t;
+    dde_lane_row h, reach, is_smooth;
+    dde_lane_row advances; /* 1 where the try starts from the end of the last; else 0 */
+
+    dde_lane_row error, growth, remainder, iterations; /* see dde_try */
+
+    dde_lane_row tried;    /* the h of `terms` */
+    dde_lane_row iterates; /* positive until Newton's method stops */
+    dde_lane_row change;   /* its last correction */
+    unsigned overlaps; /* a bit for each lag that is shorter than the step in some lane */
     double *c;
-    double *y;      /* the states at t */
-    double *floors; /* their absolute tolerances */
-    double *lags;
-    double *inputs; /* n_slots rows for each stage */
-    double *slopes; /* n_states rows for each stage */
-    double *terms;  /* DDE_PIECE_TERMS rows for each state */
+    double *lags, *shares;    /* their lengths, and those over h */
+    double *y, *first_slopes; /* the states at t */
+    double *floors, *weights; /* their absolute tolerances, and one over their whole ones */
+    double *z, *w;            /* for each state, its nodes less y, and their modes */
+    double *inputs, *slopes;  /* for each stage, n_slots rows and n_states rows */
+    double *inverse;
+    double *terms; /* DDE_PIECE_TERMS rows for each state */
     dde_lane *lanes;
 } dde_pack;
 
 typedef struct {
     dde_pack packs[DDE_PACKS];
+    alignas(64) double stages[DDE_LANE_STAGES]; /* as fractions of the step */
     const dde_model *model;
     int width;
     double rtol, atol;
     int *first_slot; /* of each lag, and one more */
     double *samples; /* for each slot and lane, a value at each stage */
-    double *scratch; /* 3*n_slots rows */
+    double *factors, *scratch;
 } dde_bank;
 
 typedef void dde_kernel_fn(dde_bank *bank);

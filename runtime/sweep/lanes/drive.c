@@ -14,6 +14,8 @@ static void set_try(dde_pack *pack, int place, bool advances) {
     const dde_lane *lane = &pack->lanes[place];
     pack->t[place] = lane->t;
     pack->h[place] = lane->h;
+    pack->reach[place] = lane->reach;
+    pack->is_smooth[place] = lane->is_smooth;
     pack->advances[place] = advances;
 }
 
@@ -56,18 +58,18 @@ static void retire(driver *d, dde_lane *lane, dde_lane_move move) {
         dde_worker_compute(d->worker, lane->index);
     }
     lane->index = -1;
-    lane->overlaps = lane->has_zero_lag = false;
     d->n_busy--;
 }
 
 /* True if the lane has become idle. */
 static bool steer(driver *d, dde_pack *pack, int place) {
     dde_lane *lane = &pack->lanes[place];
-    const dde_try result = {pack->error[place], pack->overlap_error[place], pack->growth[place], pack->stiffness[place]};
+    const dde_try result = {pack->error[place], pack->growth[place], pack->remainder[place], pack->iterations[place]};
     const dde_lane_move move = dde_lane_decide(lane, result);
     const bool ends = move == DDE_LANE_FINISHED || move == DDE_LANE_UNFIT;
     set_try(pack, place, move == DDE_LANE_ADVANCED);
     if (ends) {
+        pack->h[place] = 0;
         retire(d, lane, move);
     }
     return ends;

@@ -6,26 +6,24 @@
 
 enum {
     FIRST_PLACES = 16,
-    MOST_ITERATIONS = 6,
     MOST_REJECTIONS = 40,
     STEPS_PER_CHECK = 32,
-    MOST_WARNINGS = 4
+    MOST_WARNINGS = 8
 };
 
-static const double SAFETY = 0.8;
+static const double SAFETY = 0.85;
 
-/* The method is stable for h times a rate up to about 6. Left to find that edge by itself, the
- * error control would keep up a ripple around an equilibrium. */
-static const double STABLE = 5;
+/* A polynomial is no guide further ahead than this many of its own lengths. */
+static const double LONGEST_REACH = 2;
 
-/* A step that overlaps a lag takes about this many tries, so a shorter one stops at the lag. */
-static const double OVERLAP_COST = 2.5;
+/* After this many of Newton's iterations the step does not grow. */
+static const double MANY_ITERATIONS = 6;
 
 /* The scalar integrator follows per-capita states below this as logarithms. */
 static const double DEEP = 1e-100;
 
-/* With fewer steps than this to go, a stiff lane is quicker than a new start. */
-static const double MANY_STEPS = 5e4;
+/* With fewer steps than this to go, a lane that struggles is still quicker than a new start. */
+static const double MANY_STEPS = 1e4;
 
 /* Unlike fmin and fmax these are inlined. They give b if a is NaN. */
 static double lesser(double a, double b) {
@@ -73,42 +71,22 @@ void dde_lane_free(dde_lane *lane) {
     dde_pool_free(&lane->pool);
 }
 
-/* Lets the next try read the last one, or else extrapolate the last accepted step. */
-static void offer_try(dde_lane *lane, bool is_usable) {
-    *stretch_at(&lane->past, lane->past.count) =
-        (dde_stretch){is_usable ? lane->t : INFINITY, 1 / lane->h};
-    stretch_at(&lane->past, lane->past.count + 1)->start = INFINITY;
-}
-
-static void choose_step(dde_lane *lane) {
-    const double lag = lane->shortest_lag;
-    double h = lane->wanted;
-    if (h > lag) {
-        h = lesser(h, 4 * lane->last_h); /* extrapolation reaches no further */
-        h = h < OVERLAP_COST * lag ? lag : h;
-    }
+/* `has_guess` says that the last try converged. */
+static void choose_step(dde_lane *lane, bool has_guess) {
     const double stop = lesser(lane->breakpoints[lane->next_breakpoint], lane->watch.stop);
     const double left = stop - lane->t;
-    if (left <= h * (1 + 1e-6)) {
-        lane->end = stop;
-    } else {
-        lane->end = lane->t + lesser(h, left / 2);
-    }
-    lane->h = lane->end - lane->t;
-    lane->overlaps = lane->h > lag * (1 + 1e-5);
-    lane->iterations = 0;
+    lane->end = left <= 1.05 * lane->wanted ? stop : lane->t + lesser(lane->wanted, left / 2);
+    const double h = lane->end - lane->t;
+    lane->reach = has_guess && h <= LONGEST_REACH * lane->h ? h / lane->h : 0;
+    lane->h = h;
 }
 
 static void read_lags(dde_lane *lane) {
     const dde_model *model = lane->system.model;
-    lane->shortest_lag = INFINITY;
     lane->longest_lag = 0;
-    lane->has_zero_lag = false;
     for (int k = 1; k < model->n_lags; k++) {
         const double length = lane->system.c[model->lags[k].length];
         lane->lags[k] = (dde_lane_lag){.length = length};
-        lane->has_zero_lag |= length == 0;
-        lane->shortest_lag = length > 0 ? lesser(length, lane->shortest_lag) : lane->shortest_lag;
         lane->longest_lag = greater(length, lane->longest_lag);
     }
     dde_lane_list_breakpoints(lane, model->n_lags);
@@ -124,32 +102,22 @@ bool dde_lane_start(dde_lane *lane, const dde_plan *plan, long index) {
         return false;
     }
     lane->index = index;
-    lane->t = lane->allowed = lane->last_h = lane->most_h = 0;
-    lane->past.count = lane->rejections = lane->warnings = 0;
+    lane->t = lane->allowed = 0;
+    lane->is_smooth = false;
+    lane->past.count = lane->rejections = lane->divergences = lane->warnings = 0;
+    stretch_at(&lane->past, 0)->start = stretch_at(&lane->past, 1)->start = INFINITY;
     lane->wanted = 1e-4 * plan->until;
     read_lags(lane);
     dde_watch_start(&lane->watch, plan->transient, plan->until, plan->rtol, plan->atol);
-    choose_step(lane);
-    offer_try(lane, false);
+    choose_step(lane, false);
     return true;
 }
 
-static dde_lane_move reject(dde_lane *lane, double factor, bool is_usable) {
-    offer_try(lane, is_usable);
+static dde_lane_move reject(dde_lane *lane, double factor, bool has_guess) {
     lane->wanted = lane->h * factor;
-    choose_step(lane);
+    choose_step(lane, has_guess);
     const bool is_stuck = ++lane->rejections > MOST_REJECTIONS || lane->h <= 1e-12 * lane->t;
     return is_stuck ? DDE_LANE_UNFIT : DDE_LANE_RETRY;
-}
-
-static dde_lane_move iterate(dde_lane *lane, double error) {
-    const bool converges = lane->iterations == 0 ? error < INFINITY : error < lane->pending / 2;
-    if (!converges || ++lane->iterations > MOST_ITERATIONS) {
-        return reject(lane, 0.5, false);
-    }
-    lane->pending = error;
-    offer_try(lane, true);
-    return DDE_LANE_RETRY;
 }
 
 static bool keep_piece(dde_lane *lane) {
@@ -188,13 +156,24 @@ static bool is_deep(const dde_lane *lane) {
     return false;
 }
 
-/* Whether steps of the explicit method are still the way on. */
-static bool is_fit(dde_lane *lane, double stiffness) {
-    const double steps_left = (lane->watch.window.end - lane->t) / lane->last_h;
-    const bool is_held_back =
-        stiffness > STABLE * STABLE / 4 || lane->last_h < 1e-4 * lane->most_h || steps_left > 1e3 * MANY_STEPS;
-    lane->warnings = is_held_back && steps_left > MANY_STEPS ? lane->warnings + 1 : 0;
+/* The scalar integrator has an exact Newton matrix, and knows the rounding in the equations. */
+static bool is_fit(dde_lane *lane) {
+    const double steps_left = (lane->watch.window.end - lane->t) / lane->h;
+    const bool struggles = lane->divergences > STEPS_PER_CHECK / 8 || steps_left > 1e4 * MANY_STEPS;
+    lane->warnings = struggles && steps_left > MANY_STEPS ? lane->warnings + 1 : 0;
+    lane->divergences = 0;
     return lane->warnings < MOST_WARNINGS && !is_deep(lane);
+}
+
+/* By Gustafsson's rule: where the allowed step is shrinking, it is expected to go on shrinking. */
+static void plan_step(dde_lane *lane, dde_try result) {
+    const bool struggled = lane->rejections > 0 || result.iterations >= MANY_ITERATIONS;
+    const double limit = struggled ? lane->h : greater(LONGEST_REACH * lane->h, lane->wanted);
+    const double allowed = result.growth * lane->h;
+    const double trend = greater(lesser(allowed / lane->allowed, 1), 0.8);
+    lane->wanted = lesser(SAFETY * allowed * trend, limit);
+    lane->allowed = allowed;
+    lane->rejections = 0;
 }
 
 static dde_lane_move accept(dde_lane *lane, dde_try result) {
@@ -202,39 +181,27 @@ static dde_lane_move accept(dde_lane *lane, dde_try result) {
     if (!keep_piece(lane)) {
         return DDE_LANE_UNFIT;
     }
-    /* A step that was cut short says little about how long the next can be. */
-    const bool struggled = lane->rejections > 0 || lane->iterations > MOST_ITERATIONS / 2;
-    const double limit = struggled ? lane->h : greater(4 * lane->h, lane->wanted);
-    /* Gustafsson's rule: where the allowed step is shrinking, expect it to go on shrinking. */
-    const double allowed = result.growth * lane->h;
-    const double trend = greater(lesser(allowed / lane->allowed, 1), 0.6);
-    lane->wanted = lesser(SAFETY * allowed * trend, limit);
-    lane->allowed = allowed;
-    if (result.stiffness > STABLE * STABLE) {
-        lane->wanted = lesser(lane->wanted, 0.9 * lane->h);
-    }
+    plan_step(lane, result);
     lane->t = lane->end;
-    lane->last_h = lane->h;
-    lane->most_h = greater(lane->h, lane->most_h);
-    lane->rejections = 0;
+    lane->is_smooth = true;
     const double passed = lane->t * (1 + DDE_SAME_TIME);
     while (lane->breakpoints[lane->next_breakpoint] <= passed) {
         lane->next_breakpoint++;
+        lane->is_smooth = false;
     }
     if (lane->watch.stop <= passed && !dde_watch_pass_stop(&lane->watch)) {
         return DDE_LANE_FINISHED;
     }
-    choose_step(lane);
+    choose_step(lane, true);
     const bool is_checked = lane->past.count % STEPS_PER_CHECK == 0;
-    return is_checked && !is_fit(lane, result.stiffness) ? DDE_LANE_UNFIT : DDE_LANE_ADVANCED;
+    return is_checked && !is_fit(lane) ? DDE_LANE_UNFIT : DDE_LANE_ADVANCED;
 }
 
 dde_lane_move dde_lane_decide(dde_lane *lane, dde_try result) {
-    if (lane->overlaps && !(result.overlap_error <= 1)) {
-        return iterate(lane, result.overlap_error);
+    if (!(result.remainder <= 1 && result.error < INFINITY)) {
+        lane->divergences++;
+        return reject(lane, 0.5, false);
     }
-    if (!(result.error <= 1)) {
-        return reject(lane, greater(SAFETY * result.growth, 0.2), result.error < 1e3);
-    }
-    return accept(lane, result);
+    return result.error <= 1 ? accept(lane, result)
+                             : reject(lane, greater(SAFETY * result.growth, 0.2), true);
 }

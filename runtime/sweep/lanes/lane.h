@@ -14,8 +14,8 @@ typedef struct {
     double start, per_length;
 } dde_stretch;
 
-/* Accepted steps in a ring. Place `count` takes the step being tried, and a start of infinity
- * marks a place that is not to be read. */
+/* Accepted steps in a ring. Place `count` takes the step being tried, and its start is infinity,
+ * so that it is never read. */
 typedef struct {
     long count, mask;
     dde_stretch *stretches;
@@ -30,21 +30,19 @@ typedef struct {
 
 typedef struct {
     double t, h;
-    bool overlaps; /* the step is longer than a lag, so it reads its own result */
-    bool has_zero_lag;
+    double reach;   /* h over that of the last try, whose polynomial gives the guess; 0 for none */
+    bool is_smooth; /* the slope at t is the one that the last step ended with */
     dde_lane_past past;
     dde_lane_lag *lags;
     long index;              /* of its point; negative while it is idle */
     dde_integrator *history; /* never stepped: it gives the values up to the start */
 
     double end;     /* t + h, exact at a stop */
-    double wanted;  /* the step that the error asks for */
-    double allowed; /* and that which it allowed after the last */
-    double last_h;  /* of the last accepted step */
-    double most_h;  /* and of the longest */
-    double pending; /* the overlap's error at the previous try */
-    int iterations, rejections, warnings;
-    double shortest_lag, longest_lag; /* of those above zero */
+    double allowed; /* the step that the error allowed after the last accepted one */
+    double wanted;  /* the next step, but for stops */
+    double longest_lag;
+    int rejections;            /* in a row */
+    int divergences, warnings; /* since the last check of its fitness, and checks failed */
     int next_breakpoint;
     double breakpoints[DDE_LANE_BREAKPOINTS + 1]; /* ascending, then infinity */
     dde_system system;
@@ -54,9 +52,10 @@ typedef struct {
 
 /* What the kernel measured of one try. Errors are in tolerances. */
 typedef struct {
-    double error, overlap_error;
-    double growth; /* error^(-1/8) */
-    double stiffness; /* the square of h times the fastest rate */
+    double error;
+    double growth;    /* error^(-1/8) */
+    double remainder; /* above 1 or NaN if Newton's method did not converge */
+    double iterations;
 } dde_try;
 
 typedef enum {

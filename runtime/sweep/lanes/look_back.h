@@ -1,29 +1,18 @@
-/* The first half of a kernel, see kernel.h: the delayed states at every stage of a try.
+/* A part of a kernel, see kernel.h: the delayed states at every stage of a try.
  *
  * Lanes look at different pieces, and gathering across them is slow. So each lane evaluates its own
- * few pieces at all sixteen stage times, in vectors along the stages, and the result is transposed. */
-#include "integrate/dop853.h"
-#include "sweep/lanes/bank.h"
-
-#include <string.h>
+ * few pieces at all eight stage times, in vectors along the stages, and the result is transposed. */
+#include "sweep/lanes/rows.h"
 
 enum {
-    WIDTH = DDE_LANE_COUNT(vector),
-    STAGES = DDE_DOP_STAGES,
+    STAGES = DDE_LANE_STAGES,
     SPREAD = STAGES / WIDTH /* vectors that hold a value for each stage */
 };
 
-#define INLINE TARGET __attribute__((always_inline)) static inline
-#define UNROLLED _Pragma("GCC unroll 16")
-
-INLINE vector splat(double x) {
-    return x - (vector){0};
-}
-
 INLINE vector piece_at(const double *terms, vector s) {
-    vector sum = splat(terms[DDE_PIECE_TERMS - 1]);
+    vector sum = splat(terms[TERMS - 1]);
     UNROLLED
-    for (int k = DDE_PIECE_TERMS - 2; k >= 0; k--) {
+    for (int k = TERMS - 2; k >= 0; k--) {
         sum = fused(sum, s, splat(terms[k]));
     }
     return sum;
@@ -46,14 +35,10 @@ INLINE void read_piece(const reading *r, const dde_lane *lane, int n, long place
     }
     vector *samples = r->samples;
     for (const dde_slot *slot = r->slots; slot < r->end; slot++, samples += STAGES) {
-        vector values[SPREAD];
         UNROLLED
         for (int v = 0; v < SPREAD; v++) {
-            values[v] = piece_at(terms + slot->state * DDE_PIECE_TERMS, s[v]);
-        }
-        UNROLLED
-        for (int v = 0; v < SPREAD; v++) {
-            samples[v] = is_first ? values[v] : where_positive(s[v], values[v], samples[v]);
+            const vector value = piece_at(terms + slot->state * TERMS, s[v]);
+            samples[v] = is_first ? value : where_positive(s[v], value, samples[v]);
         }
     }
 }
@@ -69,9 +54,7 @@ INLINE void read_lag(const dde_bank *bank, int place, dde_lane *lane, int k) {
                  .samples = (vector *)bank->samples + bank->first_slot[k] * STAGES + place * SPREAD};
     UNROLLED
     for (int v = 0; v < SPREAD; v++) {
-        vector nodes;
-        memcpy(&nodes, dde_dop_c + v * WIDTH, sizeof nodes);
-        r.times[v] = fused(nodes, splat(lane->h), splat(from));
+        r.times[v] = fused(((const vector *)bank->stages)[v], splat(lane->h), splat(from));
     }
     const dde_stretch *stretches = lane->past.stretches;
     const long mask = lane->past.mask;

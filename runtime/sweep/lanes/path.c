@@ -46,7 +46,7 @@ static const char *find_obstacle(const dde_model *model, const dde_plan *plan) {
     if (plan->has_exponent) {
         return "Lyapunov exponents are computed one point at a time";
     }
-    return plan->method == DDE_METHOD_IMPLICIT ? "lanes have no implicit method"
+    return plan->method == DDE_METHOD_EXPLICIT ? "lanes have no explicit method"
                                                : model_obstacle(model);
 }
 

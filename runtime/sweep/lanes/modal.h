@@ -1,0 +1,129 @@
+/* A part of a kernel, see kernel.h: the matrices of Newton's method, one for each of Radau's modes.
+ * They only steer an iteration, so they are inverted without pivoting, which would part the lanes. */
+#include "sweep/lanes/rows.h"
+
+enum {
+    MODES = DDE_RADAU_MODES
+};
+
+typedef struct __attribute__((may_alias)) {
+    vector re, im;
+} pair;
+
+INLINE pair times(pair a, pair b) {
+    return (pair){fused(a.re, b.re, -a.im * b.im), fused(a.re, b.im, a.im * b.re)};
+}
+
+INLINE pair add_product(pair sum, pair a, pair b) {
+    return (pair){fused(a.re, b.re, fused(-a.im, b.im, sum.re)),
+                  fused(a.re, b.im, fused(a.im, b.re, sum.im))};
+}
+
+INLINE pair reciprocal(pair a) {
+    const vector scale = 1 / fused(a.re, a.re, a.im * a.im);
+    return (pair){a.re * scale, -a.im * scale};
+}
+
+/* What reading a lag earlier within the step does to each mode: exp(-mode*lag/h), as the fourth
+ * power of 1/(1 + x + x^2/2 + x^3/6). It is 0 where the lag leaves the step. */
+TARGET static void delay_factors(vector share, pair *factors) {
+    UNROLLED
+    for (int m = 0; m < MODES; m++) {
+        const pair x = {share * (dde_radau_re[m] / 4), share * (dde_radau_im[m] / 4)};
+        const pair one = {splat(1), splat(0)};
+        const pair inner = {fused(x.re, splat(1.0 / 6), splat(0.5)), x.im * (1.0 / 6)};
+        pair factor = reciprocal(add_product(one, x, add_product(one, x, inner)));
+        factor = times(factor, factor);
+        factor = times(factor, factor);
+        factors[m] = (pair){where_positive(0.9 - share, factor.re, splat(0)),
+                            where_positive(0.9 - share, factor.im, splat(0))};
+    }
+}
+
+/* Entry (i, j) of every mode. */
+INLINE pair *entry(dde_pack *pack, int n, int i, int j) {
+    return (pair *)pack->inverse + (i * n + j) * MODES;
+}
+
+INLINE void start_matrices(dde_pack *pack, int n) {
+    for (int i = 0; i < n; i++) {
+        for (int j = 0; j < n; j++) {
+            UNROLLED
+            for (int m = 0; m < MODES; m++) {
+                entry(pack, n, i, j)[m] = (pair){splat(i == j ? dde_radau_re[m] : 0),
+                                                 splat(i == j ? dde_radau_im[m] : 0)};
+            }
+        }
+    }
+}
+
+/* mode*I - h*J, with J taken at the middle stage. */
+TARGET static void assemble(const dde_bank *bank, dde_pack *pack) {
+    const dde_model *model = bank->model;
+    const int n = model->n_states;
+    const vector h = *row(pack->h, 0);
+    vector *slopes = row(bank->scratch, 0);
+    pair *factors = (pair *)bank->factors;
+    model->lanes->D_SLOT(fused(h, splat(bank->stages[DDE_LANE_CHECK]), *row(pack->t, 0)),
+                         row(pack->inputs, DDE_LANE_CHECK * model->n_slots), row(pack->c, 0), slopes);
+    for (int k = 1; k < model->n_lags; k++) {
+        if (pack->overlaps >> k & 1) {
+            delay_factors(*row(pack->shares, k), factors + k * MODES);
+        }
+    }
+    start_matrices(pack, n);
+    for (int e = 0; e < model->d_slot.count; e++) {
+        const dde_slot slot = model->slots[model->d_slot.index[2 * e + 1]];
+        const vector value = where_positive(1e300 - magnitude(slopes[e]), -h * slopes[e], splat(0));
+        pair *to = entry(pack, n, model->d_slot.index[2 * e], slot.state);
+        UNROLLED
+        for (int m = 0; m < MODES; m++) {
+            if (slot.lag == 0) {
+                to[m].re += value;
+            } else if (pack->overlaps >> slot.lag & 1) {
+                to[m].re = fused(value, factors[slot.lag * MODES + m].re, to[m].re);
+                to[m].im = fused(value, factors[slot.lag * MODES + m].im, to[m].im);
+            }
+        }
+    }
+}
+
+/* Clears column k of row i by the pivot's row. */
+INLINE void clear(dde_pack *pack, int n, int i, int k) {
+    pair by[MODES];
+    UNROLLED
+    for (int m = 0; m < MODES; m++) {
+        by[m] = (pair){-entry(pack, n, i, k)[m].re, -entry(pack, n, i, k)[m].im};
+        entry(pack, n, i, k)[m] = (pair){splat(0), splat(0)};
+    }
+    for (int j = 0; j < n; j++) {
+        pair *to = entry(pack, n, i, j);
+        UNROLLED
+        for (int m = 0; m < MODES; m++) {
+            to[m] = add_product(to[m], by[m], entry(pack, n, k, j)[m]);
+        }
+    }
+}
+
+/* Gauss-Jordan elimination in place. */
+TARGET static void invert(dde_pack *pack, int n) {
+    for (int k = 0; k < n; k++) {
+        pair over[MODES];
+        UNROLLED
+        for (int m = 0; m < MODES; m++) {
+            over[m] = reciprocal(entry(pack, n, k, k)[m]);
+            entry(pack, n, k, k)[m] = (pair){splat(1), splat(0)};
+        }
+        for (int j = 0; j < n; j++) {
+            UNROLLED
+            for (int m = 0; m < MODES; m++) {
+                entry(pack, n, k, j)[m] = times(entry(pack, n, k, j)[m], over[m]);
+            }
+        }
+        for (int i = 0; i < n; i++) {
+            if (i != k) {
+                clear(pack, n, i, k);
+            }
+        }
+    }
+}
