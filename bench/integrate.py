@@ -4,7 +4,8 @@
 A solve is one call, set-up included, in a process that is already running: dde_simulate for us and
 dede for deSolve, the least of several runs. The error is the largest over all states at 20 evenly
 spaced times, against our own solution at rtol 1e-14; deSolve converging on it is the check of that.
-Times at equal error are read from a line fitted to the nearest tolerances on each side.
+Only the tolerance is varied; dede's step is limited to the shortest lag, as it requires. Times at
+equal error are read from a line fitted to the five tolerances whose errors are nearest.
 """
 import math
 import re
@@ -100,8 +101,12 @@ def seconds_at(error: float, runs: Sequence[Solve], exact: Solve) -> Optional[fl
 
 def comparison(error: float, ours: Sequence[Solve], theirs: Sequence[Solve], exact: Solve) -> str:
     mine, other = seconds_at(error, ours, exact), seconds_at(error, theirs, exact)
-    if mine is None or other is None:
-        return " / ".join("not reached" if s is None else duration(s) for s in (mine, other))
+    if mine is None:
+        return "not reached"
+    if other is None:
+        best = min(theirs, key=lambda run: run.error(exact))
+        return (f"{duration(mine)} / only {best.error(exact):.0e} in {duration(best.seconds)} = "
+                f"**over {best.seconds / mine:.0f}x**")
     return f"{duration(mine)} / {duration(other)} = **{other / mine:.0f}x**"
 
 

@@ -25,8 +25,9 @@ static const int ROWS[] = {0, 1, 2, CHECK, 3, 4, 5, 6};
 /* z, w and the rest have eight numbers for each component. */
 struct dde_implicit {
     dde_nodes nodes;
-    double *z; /* the values at the nodes less y */
-    double *w; /* its modes */
+    double powers[SIZE * DDE_TERMS]; /* the polynomial of each part of a mode */
+    double *z;                       /* the values at the nodes less y */
+    double *w;                       /* its modes */
     double *residual, *change;
     bool is_modal;
     long coupled_until;
@@ -46,6 +47,7 @@ bool dde_implicit_init(dde_integrator *it) {
     double at[SIZE];
     for (int j = 0; j < SIZE; j++) {
         at[j] = ROWS[j] == CHECK ? CHECK_AT : dde_radau_c[ROWS[j]];
+        dde_radau_powers(0, dde_radau_values + j * SIZE, implicit.powers + j * DDE_TERMS);
     }
     dde_set_nodes(it, &implicit.nodes, SIZE, ROWS, at);
     it->implicit = DDE_COPY(pool, struct dde_implicit, &implicit, 1);
@@ -89,9 +91,13 @@ DDE_SPECIALISED void solve(const dde_integrator *it, int width, bool is_plain) {
     }
 }
 
-DDE_SPECIALISED void fit_piece(const dde_integrator *it, int n, dde_piece *piece) {
+DDE_SPECIALISED void correct_guess(const dde_integrator *it, int n) {
     for (int i = 0; i < n; i++) {
-        dde_radau_powers(it->y[i], it->implicit->z + SIZE * i, piece->p + i * DDE_TERMS);
+        double *p = it->guess->p + i * DDE_TERMS;
+        double change[DDE_TERMS];
+        dde_radau_combine(it->implicit->change + SIZE * i, it->implicit->powers, change);
+        DDE_QUAD(p) += DDE_QUAD(change);
+        DDE_QUAD(p + 4) += DDE_QUAD(change + 4);
     }
 }
 
@@ -166,7 +172,7 @@ DDE_SPECIALISED double iterate(dde_integrator *it, int n, bool is_plain) {
         }
         previous = size;
         if (it->overlaps) {
-            fit_piece(it, n, it->guess);
+            correct_guess(it, n);
         }
     }
     return DDE_DIVERGED;
@@ -214,7 +220,9 @@ DDE_SPECIALISED double collocate(dde_integrator *it, int n, bool is_plain) {
     if (outcome != 0) {
         return outcome;
     }
-    fit_piece(it, n, it->trial);
+    for (int i = 0; i < n; i++) {
+        dde_radau_powers(it->y[i], implicit->z + SIZE * i, it->trial->p + i * DDE_TERMS);
+    }
     it->ahead = it->trial;
     if (it->has_near_lags) {
         dde_gather_lags(it, &implicit->nodes, DDE_LAG_NEAR);
@@ -275,10 +283,13 @@ static bool is_strongly_delayed(const dde_integrator *it) {
 
 double dde_implicit_attempt(dde_integrator *it) {
     dde_gather_lags(it, &it->implicit->nodes, DDE_LAG_FAR);
-    const double error = attempt(it);
+    double error = attempt(it);
     if (error == DDE_DIVERGED && it->implicit->is_modal && is_strongly_delayed(it)) {
         it->implicit->coupled_until = it->stats.steps + COUPLED_STEPS;
-        return attempt(it);
+        error = attempt(it);
+    }
+    if (!(error >= 0)) {
+        it->implicit->coupled_until = 0;
     }
     return error;
 }

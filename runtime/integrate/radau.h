@@ -47,23 +47,71 @@ static const double dde_radau_modes[DDE_RADAU_NODES][DDE_RADAU_SIZE] = {
     {1.4514535402547504, 0.9019382492960993, -0.9386927436075462, -0.41469904594330353, 0,
      -2.2464827295912397, -0.9716486393831483, 0.09198549132786554}};
 
-/* The values at the nodes of a unit in each part of a mode. */
-static const double dde_radau_values[DDE_RADAU_SIZE][DDE_RADAU_SIZE] = {
-    {0.0024435843048706113, -0.001815339648319317, 0.004605339331161875, 0.017870023342853068,
-     0.12818100807728391, 0.5200651497488247, 1, 0},
-    {-0.0012386461879528741, -6.666635339396339e-05, -0.0023521809829433384, 0.0031150711523461752,
-     0.10171773248171515, 0.5217519452747653, 1, 0},
-    {-0.004055161452331024, 0.00841556827655959, -0.008560431061603433, -0.03737124230238446,
-     0.0053667613791817705, 0.5265742264584493, 1, 0},
-    {0.021567551351320772, -0.03813164813441155, 0.05739650893938172, -0.03821469359696835,
-     -0.2491742124652637, 0.5315846490836285, 1, 0},
-    {0, 0, 0, 0, 0, 0, 0, 0},
-    {-0.0027606174805438525, 0.00318547482516621, 0.00041690777252975626, 0.025116604913438822,
-     0.09504502035604623, 0.1280719446355439, 0, 0},
-    {0.004427232753268285, -0.00403194957022455, -0.006923212665023909, 0.00823900729850772,
-     0.19321111610126201, 0.27553439498962584, 0, 0},
-    {0.008783567925144144, -0.021525560594006874, 0.05885052920842679, -0.16573681127294385,
-     0.27356330579866234, 0.4863228366175729, 0, 0}};
+/* The values at the nodes of a unit in each part of a mode, row by row. */
+static const double dde_radau_values[DDE_RADAU_SIZE * DDE_RADAU_SIZE] = {0.0024435843048706113,
+                                                                         -0.001815339648319317,
+                                                                         0.004605339331161875,
+                                                                         0.017870023342853068,
+                                                                         0.12818100807728391,
+                                                                         0.5200651497488247,
+                                                                         1,
+                                                                         0,
+                                                                         -0.0012386461879528741,
+                                                                         -6.666635339396339e-05,
+                                                                         -0.0023521809829433384,
+                                                                         0.0031150711523461752,
+                                                                         0.10171773248171515,
+                                                                         0.5217519452747653,
+                                                                         1,
+                                                                         0,
+                                                                         -0.004055161452331024,
+                                                                         0.00841556827655959,
+                                                                         -0.008560431061603433,
+                                                                         -0.03737124230238446,
+                                                                         0.0053667613791817705,
+                                                                         0.5265742264584493,
+                                                                         1,
+                                                                         0,
+                                                                         0.021567551351320772,
+                                                                         -0.03813164813441155,
+                                                                         0.05739650893938172,
+                                                                         -0.03821469359696835,
+                                                                         -0.2491742124652637,
+                                                                         0.5315846490836285,
+                                                                         1,
+                                                                         0,
+                                                                         0,
+                                                                         0,
+                                                                         0,
+                                                                         0,
+                                                                         0,
+                                                                         0,
+                                                                         0,
+                                                                         0,
+                                                                         -0.0027606174805438525,
+                                                                         0.00318547482516621,
+                                                                         0.00041690777252975626,
+                                                                         0.025116604913438822,
+                                                                         0.09504502035604623,
+                                                                         0.1280719446355439,
+                                                                         0,
+                                                                         0,
+                                                                         0.004427232753268285,
+                                                                         -0.00403194957022455,
+                                                                         -0.006923212665023909,
+                                                                         0.00823900729850772,
+                                                                         0.19321111610126201,
+                                                                         0.27553439498962584,
+                                                                         0,
+                                                                         0,
+                                                                         0.008783567925144144,
+                                                                         -0.021525560594006874,
+                                                                         0.05885052920842679,
+                                                                         -0.16573681127294385,
+                                                                         0.27356330579866234,
+                                                                         0.4863228366175729,
+                                                                         0,
+                                                                         0};
 
 /* The value at node j is values[j*stride]. */
 DDE_SPECIALISED void dde_radau_to_modes(const double *values, int stride, double *modes) {
@@ -78,18 +126,26 @@ DDE_SPECIALISED void dde_radau_to_modes(const double *values, int stride, double
     DDE_QUAD(modes + 4) = im;
 }
 
-DDE_SPECIALISED void dde_radau_to_values(const double *modes, double *values) {
-    dde_quad early = modes[0] * DDE_QUAD_IN(dde_radau_values[0]);
-    dde_quad late = modes[0] * DDE_QUAD_IN(dde_radau_values[0] + 4);
-#pragma GCC unroll 7
-    for (int k = 1; k < DDE_RADAU_SIZE; k++) {
-        if (k != DDE_RADAU_VOID) {
-            early += modes[k] * DDE_QUAD_IN(dde_radau_values[k]);
-            late += modes[k] * DDE_QUAD_IN(dde_radau_values[k] + 4);
+/* The sum of a table's rows of eight, each times its part of the modes. */
+DDE_SPECIALISED void dde_radau_combine(const double *modes, const double *table, double *sum) {
+#pragma GCC unroll 2
+    for (int half = 0; half < DDE_RADAU_SIZE; half += 4) {
+        const double *column = table + half;
+        dde_quad re = modes[0] * DDE_QUAD_IN(column);
+        dde_quad im = modes[5] * DDE_QUAD_IN(column + 5 * DDE_RADAU_SIZE);
+#pragma GCC unroll 3
+        for (int b = 1; b < DDE_RADAU_MODES; b++) {
+            re += modes[b] * DDE_QUAD_IN(column + b * DDE_RADAU_SIZE);
+            if (b > 1) {
+                im += modes[b + 4] * DDE_QUAD_IN(column + (b + 4) * DDE_RADAU_SIZE);
+            }
         }
+        DDE_QUAD(sum + half) = re + im;
     }
-    DDE_QUAD(values) = early;
-    DDE_QUAD(values + 4) = late;
+}
+
+DDE_SPECIALISED void dde_radau_to_values(const double *modes, double *values) {
+    dde_radau_combine(modes, dde_radau_values, values);
 }
 
 /* The eight coefficients of the polynomial that is y0 at 0 and y0 + z[j] at node j. Divided

@@ -6,8 +6,7 @@
 #include "linalg/vector.h"
 
 enum {
-    EXPLICIT_SURVEY = 16, /* steps between surveys */
-    IMPLICIT_SURVEY = 4
+    SURVEY = 16 /* steps between surveys */
 };
 
 /* Rounding in a slope reaches the error estimates magnified about this much. */
@@ -231,8 +230,7 @@ static void scale_tangents(dde_integrator *it) {
 }
 
 void dde_follow_scales(dde_integrator *it) {
-    const int interval = it->choice.is_implicit ? IMPLICIT_SURVEY : EXPLICIT_SURVEY;
-    bool is_stale = ++it->scales.age >= interval;
+    bool is_stale = ++it->scales.age >= SURVEY;
     for (int i = 0; i < it->n; i++) {
         is_stale |= follow_state(it, i);
     }

@@ -3,7 +3,7 @@
 #include "integrate/newton.h"
 
 enum {
-    REVIEW = 16, /* steps between looks */
+    REVIEW = 16, /* steps between looks; a power of two */
     POWER_ITERATIONS = 6
 };
 static const double STABILITY_LIMIT = 6;
@@ -100,12 +100,10 @@ static void review_implicit(dde_integrator *it) {
 }
 
 void dde_choose_method(dde_integrator *it) {
-    if (it->options.method != DDE_METHOD_AUTO) {
-        return;
-    }
-    if (it->choice.is_implicit && it->stats.steps % (REVIEW / 4) == 0) {
-        review_implicit(it);
-    } else if (!it->choice.is_implicit && it->stats.steps % REVIEW == 0) {
-        review_explicit(it);
+    const dde_choice *choice = &it->choice;
+    const bool is_on_trial = choice->evidence > 0 || it->stats.steps - choice->since < REVIEW;
+    const long interval = choice->is_implicit && is_on_trial ? REVIEW / 4 : REVIEW;
+    if (it->options.method == DDE_METHOD_AUTO && (it->stats.steps & (interval - 1)) == 0) {
+        (choice->is_implicit ? review_implicit : review_explicit)(it);
     }
 }
