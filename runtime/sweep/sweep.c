@@ -20,10 +20,10 @@ int dde_sweep_default_threads(void) {
 #endif
 }
 
-/* What keeps the threads of one process busy for a point or two each. */
+/* What keeps the threads of one process busy for a few points each. */
 static long batch_size(const dde_sweep *sweep) {
     const int width = dde_path_width(sweep->path);
-    return (long)sweep->threads * (width > 1 ? 2 * DDE_PACKS * width : 2);
+    return (long)sweep->threads * (width > 1 ? 4 * width : 2);
 }
 
 static bool work(const dde_system *system, const dde_sweep *sweep, dde_desk *desk) {

@@ -5,9 +5,9 @@
 
 #include <math.h>
 
-typedef double dde_portable __attribute__((vector_size(16), aligned(16), may_alias));
-typedef double dde_avx2 __attribute__((vector_size(32), aligned(32), may_alias));
-typedef double dde_avx512 __attribute__((vector_size(64), aligned(64), may_alias));
+typedef double dde_portable __attribute__((vector_size(16), aligned(16)));
+typedef double dde_avx2 __attribute__((vector_size(32), aligned(32)));
+typedef double dde_avx512 __attribute__((vector_size(64), aligned(64)));
 
 typedef void dde_portable_fn(dde_portable t, const dde_portable *u, const dde_portable *c,
                              dde_portable *out);

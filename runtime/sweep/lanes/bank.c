@@ -4,82 +4,79 @@
 
 #include <float.h>
 
-static bool init_pack(dde_pack *pack, const dde_system *system, int width, dde_pool *pool) {
-    const dde_model *model = system->model;
+static void make_rows(dde_bank *bank, dde_pool *pool) {
+    const dde_model *model = bank->model;
     const int n = model->n_states;
-    const size_t row = width * sizeof(double);
+    const size_t row = bank->width * sizeof(double);
     const size_t modes = DDE_RADAU_SIZE * row;
-    *pack = (dde_pack){.c = dde_pool_alloc(pool, model->n_constants, row),
-                       .lags = dde_pool_alloc(pool, model->n_lags, row),
-                       .shares = dde_pool_alloc(pool, model->n_lags, row),
-                       .y = dde_pool_alloc(pool, n, row),
-                       .first_slopes = dde_pool_alloc(pool, n, row),
-                       .floors = dde_pool_alloc(pool, n, row),
-                       .weights = dde_pool_alloc(pool, n, row),
-                       .z = dde_pool_alloc(pool, n, DDE_RADAU_NODES * row),
-                       .w = dde_pool_alloc(pool, n, modes),
-                       .inputs = dde_pool_alloc(pool, model->n_slots, DDE_LANE_STAGES * row),
-                       .slopes = dde_pool_alloc(pool, n, DDE_LANE_STAGES * row),
-                       .inverse = dde_pool_alloc(pool, n * n, modes),
-                       .terms = dde_pool_alloc(pool, n, DDE_PIECE_TERMS * row),
-                       .lanes = DDE_NEW(pool, dde_lane, width)};
-    bool is_ready = !pool->failed;
-    for (int place = 0; place < width && is_ready; place++) {
-        is_ready = dde_lane_init(&pack->lanes[place], system, pool);
-    }
-    for (int i = 0; i < model->n_constants * width && is_ready; i++) {
-        pack->c[i] = system->c[i / width];
-    }
-    return is_ready;
+    bank->c = dde_pool_alloc(pool, model->n_constants, row);
+    bank->lags = dde_pool_alloc(pool, model->n_lags, row);
+    bank->shares = dde_pool_alloc(pool, model->n_lags, row);
+    bank->y = dde_pool_alloc(pool, n, row);
+    bank->first_slopes = dde_pool_alloc(pool, n, row);
+    bank->floors = dde_pool_alloc(pool, n, row);
+    bank->weights = dde_pool_alloc(pool, n, row);
+    bank->z = dde_pool_alloc(pool, n, DDE_RADAU_NODES * row);
+    bank->w = dde_pool_alloc(pool, n, modes);
+    bank->inputs = dde_pool_alloc(pool, model->n_slots, DDE_LANE_STAGES * row);
+    bank->slopes = dde_pool_alloc(pool, n, DDE_LANE_STAGES * row);
+    bank->inverse = dde_pool_alloc(pool, n * n, modes);
+    bank->terms = dde_pool_alloc(pool, n, DDE_PIECE_TERMS * row);
+    bank->samples = dde_pool_alloc(pool, model->n_slots, DDE_LANE_STAGES * row);
+    bank->factors = dde_pool_alloc(pool, model->n_lags, modes);
+    bank->scratch = dde_pool_alloc(pool, model->d_slot.count + DDE_RADAU_SIZE * n, row);
 }
 
 bool dde_bank_init(dde_bank *bank, const dde_system *system, const dde_plan *plan, int width,
                    dde_pool *pool) {
     const dde_model *model = system->model;
-    const int scratch_rows = model->d_slot.count + DDE_RADAU_SIZE * model->n_states;
     *bank = (dde_bank){.model = model,
                        .width = width,
                        .rtol = plan->rtol,
                        .atol = plan->atol,
-                       .first_slot = DDE_NEW(pool, int, model->n_lags + 1),
-                       .samples = DDE_NEW(pool, double, model->n_slots * DDE_LANE_STAGES * width),
-                       .factors = DDE_NEW(pool, double, model->n_lags * DDE_RADAU_SIZE * width),
-                       .scratch = DDE_NEW(pool, double, scratch_rows * width)};
+                       .lanes = DDE_NEW(pool, dde_lane, width),
+                       .first_slot = DDE_NEW(pool, int, model->n_lags + 1)};
+    make_rows(bank, pool);
+    if (pool->failed) {
+        return false;
+    }
     dde_copy(DDE_RADAU_NODES, dde_radau_c, bank->stages);
     bank->stages[DDE_LANE_CHECK] = DDE_LANE_CHECK_AT;
-    bool is_ready = !pool->failed;
-    for (int slot = 0; slot < model->n_slots && is_ready; slot++) {
+    for (int slot = 0; slot < model->n_slots; slot++) {
         for (int k = model->slots[slot].lag + 1; k <= model->n_lags; k++) {
             bank->first_slot[k] = slot + 1;
         }
     }
-    for (int p = 0; p < DDE_PACKS && is_ready; p++) {
-        is_ready = init_pack(&bank->packs[p], system, width, pool);
+    /* Idle lanes compute too, and powers are quickest where all lanes share the exponent. */
+    for (int i = 0; i < model->n_constants * width; i++) {
+        bank->c[i] = system->c[i / width];
+    }
+    bool is_ready = true;
+    for (int place = 0; place < width && is_ready; place++) {
+        is_ready = dde_lane_init(&bank->lanes[place], system, pool);
     }
     return is_ready;
 }
 
 void dde_bank_free(dde_bank *bank) {
-    for (int p = 0; p < DDE_PACKS; p++) {
-        for (int place = 0; place < bank->width && bank->packs[p].lanes; place++) {
-            dde_lane_free(&bank->packs[p].lanes[place]);
-        }
+    for (int place = 0; place < bank->width && bank->lanes; place++) {
+        dde_lane_free(&bank->lanes[place]);
     }
 }
 
-void dde_bank_load(dde_bank *bank, dde_pack *pack, int place) {
+void dde_bank_load(dde_bank *bank, int place) {
     const dde_model *model = bank->model;
-    const dde_lane *lane = &pack->lanes[place];
+    const dde_lane *lane = &bank->lanes[place];
     for (int j = 0; j < model->n_constants; j++) {
-        pack->c[j * bank->width + place] = lane->system.c[j];
+        bank->c[j * bank->width + place] = lane->system.c[j];
     }
     for (int k = 0; k < model->n_lags; k++) {
-        pack->lags[k * bank->width + place] = lane->lags[k].length;
+        bank->lags[k * bank->width + place] = lane->lags[k].length;
     }
     dde_integrator_eval(lane->history, 0, bank->scratch, NULL);
     for (int i = 0; i < model->n_states; i++) {
-        pack->y[i * bank->width + place] = bank->scratch[i];
-        pack->floors[i * bank->width + place] =
+        bank->y[i * bank->width + place] = bank->scratch[i];
+        bank->floors[i * bank->width + place] =
             (model->states[i].per_capita ? 0 : bank->atol) + 1e-300;
     }
 }

@@ -8,7 +8,6 @@
 #include <stdalign.h>
 
 enum {
-    DDE_PACKS = 2, /* they take turns, so that one computes while another waits for its results */
     DDE_WIDEST = 8,
     DDE_LANE_STAGES = 8, /* Radau's nodes, then the check of the defect */
     DDE_LANE_CHECK = DDE_RADAU_NODES
@@ -27,6 +26,7 @@ typedef struct {
 
     dde_lane_row error, growth, remainder, iterations; /* see dde_try */
 
+    double stages[DDE_LANE_STAGES]; /* as fractions of the step */
     dde_lane_row tried;    /* the h of `terms` */
     dde_lane_row iterates; /* positive until Newton's method stops */
     dde_lane_row change;   /* its last correction */
@@ -40,11 +40,7 @@ typedef struct {
     double *inverse;
     double *terms; /* DDE_PIECE_TERMS rows for each state */
     dde_lane *lanes;
-} dde_pack;
 
-typedef struct {
-    dde_pack packs[DDE_PACKS];
-    alignas(64) double stages[DDE_LANE_STAGES]; /* as fractions of the step */
     const dde_model *model;
     int width;
     double rtol, atol;
@@ -63,7 +59,7 @@ bool dde_bank_init(dde_bank *bank, const dde_system *system, const dde_plan *pla
 void dde_bank_free(dde_bank *bank);
 
 /* Copies a lane that has just started into its place in the rows. */
-void dde_bank_load(dde_bank *bank, dde_pack *pack, int place);
+void dde_bank_load(dde_bank *bank, int place);
 
 /* Fills the samples of a lane's lag from the history before the start. */
 void dde_bank_sample_history(dde_bank *bank, int place, const dde_lane *lane, int lag);

@@ -10,22 +10,23 @@ typedef struct {
     int n_busy;
 } driver;
 
-static void set_try(dde_pack *pack, int place, bool advances) {
-    const dde_lane *lane = &pack->lanes[place];
-    pack->t[place] = lane->t;
-    pack->h[place] = lane->h;
-    pack->reach[place] = lane->reach;
-    pack->is_smooth[place] = lane->is_smooth;
-    pack->advances[place] = advances;
+static void set_try(dde_bank *bank, int place, bool advances) {
+    const dde_lane *lane = &bank->lanes[place];
+    bank->t[place] = lane->t;
+    bank->h[place] = lane->h;
+    bank->reach[place] = lane->reach;
+    bank->is_smooth[place] = lane->is_smooth;
+    bank->advances[place] = advances;
 }
 
 /* Finds work for an idle lane. False if there is none for now; only the last lane waits for it. */
-static bool fill(driver *d, dde_pack *pack, int place) {
+static bool fill(driver *d, int place) {
+    dde_bank *bank = &d->bank;
     dde_desk *desk = d->worker->desk;
     for (long index; (index = d->n_busy > 0 ? desk->take(desk) : dde_desk_wait(desk)) >= 0;) {
-        if (dde_lane_start(&pack->lanes[place], d->worker->plan, index)) {
-            dde_bank_load(&d->bank, pack, place);
-            set_try(pack, place, false);
+        if (dde_lane_start(&bank->lanes[place], d->worker->plan, index)) {
+            dde_bank_load(bank, place);
+            set_try(bank, place, false);
             d->n_busy++;
             return true;
         }
@@ -35,10 +36,8 @@ static bool fill(driver *d, dde_pack *pack, int place) {
 }
 
 static void fill_all(driver *d) {
-    for (int i = 0; i < DDE_PACKS * d->bank.width; i++) {
-        dde_pack *pack = &d->bank.packs[i / d->bank.width];
-        const int place = i % d->bank.width;
-        if (pack->lanes[place].index < 0 && !fill(d, pack, place)) {
+    for (int place = 0; place < d->bank.width; place++) {
+        if (d->bank.lanes[place].index < 0 && !fill(d, place)) {
             return;
         }
     }
@@ -62,14 +61,15 @@ static void retire(driver *d, dde_lane *lane, dde_lane_move move) {
 }
 
 /* True if the lane has become idle. */
-static bool steer(driver *d, dde_pack *pack, int place) {
-    dde_lane *lane = &pack->lanes[place];
-    const dde_try result = {pack->error[place], pack->growth[place], pack->remainder[place], pack->iterations[place]};
+static bool steer(driver *d, int place) {
+    dde_bank *bank = &d->bank;
+    dde_lane *lane = &bank->lanes[place];
+    const dde_try result = {bank->error[place], bank->growth[place], bank->remainder[place], bank->iterations[place]};
     const dde_lane_move move = dde_lane_decide(lane, result);
     const bool ends = move == DDE_LANE_FINISHED || move == DDE_LANE_UNFIT;
-    set_try(pack, place, move == DDE_LANE_ADVANCED);
+    set_try(bank, place, move == DDE_LANE_ADVANCED);
     if (ends) {
-        pack->h[place] = 0;
+        bank->h[place] = 0;
         retire(d, lane, move);
     }
     return ends;
@@ -77,10 +77,8 @@ static bool steer(driver *d, dde_pack *pack, int place) {
 
 static bool steer_all(driver *d) {
     bool has_ended = false;
-    for (dde_pack *pack = d->bank.packs; pack < d->bank.packs + DDE_PACKS; pack++) {
-        for (int place = 0; place < d->bank.width; place++) {
-            has_ended |= pack->lanes[place].index >= 0 && steer(d, pack, place);
-        }
+    for (int place = 0; place < d->bank.width; place++) {
+        has_ended |= d->bank.lanes[place].index >= 0 && steer(d, place);
     }
     return has_ended;
 }

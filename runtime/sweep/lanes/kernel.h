@@ -32,23 +32,23 @@ INLINE vector slope_of(const vector *terms, double s) {
 }
 
 /* Moves on where the last try was accepted, and takes the first guess from its polynomial. */
-INLINE void predict_state(const dde_bank *bank, dde_pack *pack, int i) {
+INLINE void predict_state(dde_bank *bank, int i) {
     const int n_slots = bank->model->n_slots;
-    const vector advances = *row(pack->advances, 0);
-    const vector reach = *row(pack->reach, 0);
-    const vector *terms = row(pack->terms, i * TERMS);
-    vector *z = row(pack->z, i * NODES);
-    const vector y = *row(pack->y, i) + where_positive(advances, z[NODES - 1], splat(0));
-    *row(pack->y, i) = y;
-    *row(pack->floors, i) = larger(*row(pack->floors, i), -ROUNDING * y);
-    *row(pack->first_slopes, i) = where_positive(advances, slope_of(terms, 1) / *row(pack->tried, 0),
-                                                 *row(pack->first_slopes, i));
+    const vector advances = *row(bank->advances, 0);
+    const vector reach = *row(bank->reach, 0);
+    const vector *terms = row(bank->terms, i * TERMS);
+    vector *z = row(bank->z, i * NODES);
+    const vector y = *row(bank->y, i) + where_positive(advances, z[NODES - 1], splat(0));
+    *row(bank->y, i) = y;
+    *row(bank->floors, i) = larger(*row(bank->floors, i), -ROUNDING * y);
+    *row(bank->first_slopes, i) = where_positive(advances, slope_of(terms, 1) / *row(bank->tried, 0),
+                                                 *row(bank->first_slopes, i));
     vector guesses[DDE_LANE_STAGES];
     UNROLLED
     for (int stage = 0; stage < DDE_LANE_STAGES; stage++) {
         const vector s = fused(reach, splat(bank->stages[stage]), advances);
         guesses[stage] = where_positive(reach, polynomial(terms, s), y);
-        *row(pack->inputs, stage * n_slots + i) = guesses[stage];
+        *row(bank->inputs, stage * n_slots + i) = guesses[stage];
     }
     UNROLLED
     for (int j = 0; j < NODES; j++) {
@@ -56,78 +56,80 @@ INLINE void predict_state(const dde_bank *bank, dde_pack *pack, int i) {
     }
     UNROLLED
     for (int m = 0; m < MODES; m++) {
-        ((pair *)pack->w)[i * MODES + m] = mode_of(z, 1, m);
+        ((pair *)bank->w)[i * MODES + m] = mode_of(z, 1, m);
     }
 }
 
-TARGET static void predict(const dde_bank *bank, dde_pack *pack) {
-    const vector h = *row(pack->h, 0);
+TARGET static void predict(dde_bank *bank) {
+    const vector h = *row(bank->h, 0);
     for (int i = 0; i < bank->model->n_states; i++) {
-        predict_state(bank, pack, i);
+        predict_state(bank, i);
     }
-    *row(pack->tried, 0) = h;
-    *row(pack->iterates, 0) = h;
-    *row(pack->iterations, 0) = splat(0);
-    pack->overlaps = 0;
+    *row(bank->tried, 0) = h;
+    *row(bank->iterates, 0) = h;
+    *row(bank->iterations, 0) = splat(0);
+    bank->overlaps = 0;
     for (int k = 1; k < bank->model->n_lags; k++) {
-        *row(pack->shares, k) = *row(pack->lags, k) / h;
-        pack->overlaps |= (unsigned)any_positive(1 - *row(pack->shares, k)) << k;
+        *row(bank->shares, k) = *row(bank->lags, k) / h;
+        bank->overlaps |= (unsigned)any_positive(1 - *row(bank->shares, k)) << k;
     }
-    if (pack->overlaps) {
-        read_own_step(bank, pack);
+    if (bank->overlaps) {
+        read_own_nodes(bank);
+        read_own_check(bank);
     }
 }
 
 /* The square of the error that a defect causes, as the real mode's inverse gives it. */
-INLINE vector filter(dde_pack *pack, int n, const vector *defects) {
+INLINE vector filter(dde_bank *bank, int n, const vector *defects) {
     vector squares = splat(0);
     for (int i = 0; i < n; i++) {
         vector error = splat(0);
         for (int j = 0; j < n; j++) {
-            error = fused(entry(pack, n, i, j)->re, defects[j], error);
+            error = fused(entry(bank, n, i, j)->re, defects[j], error);
         }
-        error *= *row(pack->weights, i);
+        error *= *row(bank->weights, i);
         squares = fused(error, error, squares);
     }
     return squares;
 }
 
 /* From the polynomial's defect at two places, since it can vanish by chance at one. */
-TARGET static void measure_error(const dde_bank *bank, dde_pack *pack) {
+TARGET static void measure_error(dde_bank *bank) {
     const int n = bank->model->n_states;
-    const vector h = *row(pack->h, 0);
+    const vector h = *row(bank->h, 0);
     vector *at_check = row(bank->scratch, 0);
     vector *at_start = at_check + n;
     for (int i = 0; i < n; i++) {
-        const vector *terms = row(pack->terms, i * TERMS);
-        fit_state(pack, i);
-        *row(pack->inputs, DDE_LANE_CHECK * bank->model->n_slots + i) =
+        const vector *terms = row(bank->terms, i * TERMS);
+        fit_state(bank, i);
+        *row(bank->inputs, DDE_LANE_CHECK * bank->model->n_slots + i) =
             polynomial(terms, splat(DDE_LANE_CHECK_AT));
         at_check[i] = slope_of(terms, DDE_LANE_CHECK_AT);
-        at_start[i] = fused(h, *row(pack->first_slopes, i), -terms[1]) * (1 / START_DEFECT);
+        at_start[i] = fused(h, *row(bank->first_slopes, i), -terms[1]) * (1 / START_DEFECT);
     }
-    evaluate(bank, pack, DDE_LANE_CHECK);
+    read_own_check(bank);
+    evaluate(bank, DDE_LANE_CHECK);
     for (int i = 0; i < n; i++) {
-        at_check[i] -= h * *row(pack->slopes, DDE_LANE_CHECK * n + i);
+        at_check[i] -= h * *row(bank->slopes, DDE_LANE_CHECK * n + i);
     }
-    const vector start = where_positive(*row(pack->is_smooth, 0), filter(pack, n, at_start), splat(0));
-    const vector error = root(larger(start, filter(pack, n, at_check)));
-    *row(pack->error, 0) = error;
-    *row(pack->growth, 0) = 1 / root(root(root(error)));
+    const vector start = where_positive(*row(bank->is_smooth, 0), filter(bank, n, at_start), splat(0));
+    const vector error = root(larger(start, filter(bank, n, at_check)));
+    *row(bank->error, 0) = error;
+    *row(bank->growth, 0) = 1 / root(root(root(error)));
 }
 
 /* Puts each lane's pieces at the head of its ring. */
-TARGET static void store_pieces(dde_pack *pack, int n) {
+TARGET static void store_pieces(dde_bank *bank, int n) {
     vector *targets[WIDTH];
     for (int place = 0; place < WIDTH; place++) {
-        const dde_lane *lane = &pack->lanes[place];
+        const dde_lane *lane = &bank->lanes[place];
         targets[place] = (vector *)dde_lane_terms(lane, n, lane->past.count);
     }
     for (int v = 0; v < n * TERMS / WIDTH; v++) {
         vector square[WIDTH];
         UNROLLED
         for (int i = 0; i < WIDTH; i++) {
-            square[i] = *row(pack->terms, v * WIDTH + i);
+            square[i] = *row(bank->terms, v * WIDTH + i);
         }
         transpose(square);
         UNROLLED
@@ -138,22 +140,13 @@ TARGET static void store_pieces(dde_pack *pack, int n) {
 }
 
 INLINE void try_step(dde_bank *bank) {
-    dde_pack *const end = bank->packs + DDE_PACKS;
-    for (dde_pack *pack = bank->packs; pack < end; pack++) {
-        look_back(bank, pack);
-        predict(bank, pack);
-        assemble(bank, pack);
-        invert(pack, bank->model->n_states);
+    look_back(bank);
+    predict(bank);
+    assemble(bank);
+    invert(bank, bank->model->n_states);
+    for (int i = 0; i < MOST_ITERATIONS && any_positive(*row(bank->iterates, 0)); i++) {
+        correct(bank, i);
     }
-    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-        for (dde_pack *pack = bank->packs; pack < end; pack++) {
-            if (any_positive(*row(pack->iterates, 0))) {
-                correct(bank, pack, iteration);
-            }
-        }
-    }
-    for (dde_pack *pack = bank->packs; pack < end; pack++) {
-        measure_error(bank, pack);
-        store_pieces(pack, bank->model->n_states);
-    }
+    measure_error(bank);
+    store_pieces(bank, bank->model->n_states);
 }

@@ -67,11 +67,11 @@ INLINE void read_lag(const dde_bank *bank, int place, dde_lane *lane, int k) {
     lag->reached = piece;
 }
 
-INLINE void spread_samples(const dde_bank *bank, dde_pack *pack) {
+INLINE void spread_samples(dde_bank *bank) {
     const int n_slots = bank->model->n_slots;
     for (int slot = bank->model->n_states; slot < n_slots; slot++) {
         const vector *samples = (vector *)bank->samples + slot * STAGES;
-        vector *inputs = (vector *)pack->inputs + slot;
+        vector *inputs = (vector *)bank->inputs + slot;
         UNROLLED
         for (int v = 0; v < SPREAD; v++) {
             vector square[WIDTH];
@@ -88,10 +88,10 @@ INLINE void spread_samples(const dde_bank *bank, dde_pack *pack) {
     }
 }
 
-TARGET static void look_back(dde_bank *bank, dde_pack *pack) {
+TARGET static void look_back(dde_bank *bank) {
     for (int k = 1; k < bank->model->n_lags; k++) {
         for (int place = 0; place < WIDTH; place++) {
-            dde_lane *lane = &pack->lanes[place];
+            dde_lane *lane = &bank->lanes[place];
             const double length = lane->lags[k].length;
             if (lane->index < 0 || length == 0) {
                 continue;
@@ -104,5 +104,5 @@ TARGET static void look_back(dde_bank *bank, dde_pack *pack) {
             }
         }
     }
-    spread_samples(bank, pack);
+    spread_samples(bank);
 }

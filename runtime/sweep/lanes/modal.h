@@ -6,7 +6,7 @@ enum {
     MODES = DDE_RADAU_MODES
 };
 
-typedef struct __attribute__((may_alias)) {
+typedef struct {
     vector re, im;
 } pair;
 
@@ -17,6 +17,11 @@ INLINE pair times(pair a, pair b) {
 INLINE pair add_product(pair sum, pair a, pair b) {
     return (pair){fused(a.re, b.re, fused(-a.im, b.im, sum.re)),
                   fused(a.re, b.im, fused(a.im, b.re, sum.im))};
+}
+
+/* The same for mode m, of which the first is real. */
+INLINE pair add_for_mode(int m, pair sum, pair a, pair b) {
+    return m > 0 ? add_product(sum, a, b) : (pair){fused(a.re, b.re, sum.re), splat(0)};
 }
 
 INLINE pair reciprocal(pair a) {
@@ -41,16 +46,16 @@ TARGET static void delay_factors(vector share, pair *factors) {
 }
 
 /* Entry (i, j) of every mode. */
-INLINE pair *entry(dde_pack *pack, int n, int i, int j) {
-    return (pair *)pack->inverse + (i * n + j) * MODES;
+INLINE pair *entry(dde_bank *bank, int n, int i, int j) {
+    return (pair *)bank->inverse + (i * n + j) * MODES;
 }
 
-INLINE void start_matrices(dde_pack *pack, int n) {
+INLINE void start_matrices(dde_bank *bank, int n) {
     for (int i = 0; i < n; i++) {
         for (int j = 0; j < n; j++) {
             UNROLLED
             for (int m = 0; m < MODES; m++) {
-                entry(pack, n, i, j)[m] = (pair){splat(i == j ? dde_radau_re[m] : 0),
+                entry(bank, n, i, j)[m] = (pair){splat(i == j ? dde_radau_re[m] : 0),
                                                  splat(i == j ? dde_radau_im[m] : 0)};
             }
         }
@@ -58,29 +63,29 @@ INLINE void start_matrices(dde_pack *pack, int n) {
 }
 
 /* mode*I - h*J, with J taken at the middle stage. */
-TARGET static void assemble(const dde_bank *bank, dde_pack *pack) {
+TARGET static void assemble(dde_bank *bank) {
     const dde_model *model = bank->model;
     const int n = model->n_states;
-    const vector h = *row(pack->h, 0);
+    const vector h = *row(bank->h, 0);
     vector *slopes = row(bank->scratch, 0);
     pair *factors = (pair *)bank->factors;
-    model->lanes->D_SLOT(fused(h, splat(bank->stages[DDE_LANE_CHECK]), *row(pack->t, 0)),
-                         row(pack->inputs, DDE_LANE_CHECK * model->n_slots), row(pack->c, 0), slopes);
+    model->lanes->D_SLOT(fused(h, splat(bank->stages[DDE_LANE_CHECK]), *row(bank->t, 0)),
+                         row(bank->inputs, DDE_LANE_CHECK * model->n_slots), row(bank->c, 0), slopes);
     for (int k = 1; k < model->n_lags; k++) {
-        if (pack->overlaps >> k & 1) {
-            delay_factors(*row(pack->shares, k), factors + k * MODES);
+        if (bank->overlaps >> k & 1) {
+            delay_factors(*row(bank->shares, k), factors + k * MODES);
         }
     }
-    start_matrices(pack, n);
+    start_matrices(bank, n);
     for (int e = 0; e < model->d_slot.count; e++) {
         const dde_slot slot = model->slots[model->d_slot.index[2 * e + 1]];
         const vector value = where_positive(1e300 - magnitude(slopes[e]), -h * slopes[e], splat(0));
-        pair *to = entry(pack, n, model->d_slot.index[2 * e], slot.state);
+        pair *to = entry(bank, n, model->d_slot.index[2 * e], slot.state);
         UNROLLED
         for (int m = 0; m < MODES; m++) {
             if (slot.lag == 0) {
                 to[m].re += value;
-            } else if (pack->overlaps >> slot.lag & 1) {
+            } else if (bank->overlaps >> slot.lag & 1) {
                 to[m].re = fused(value, factors[slot.lag * MODES + m].re, to[m].re);
                 to[m].im = fused(value, factors[slot.lag * MODES + m].im, to[m].im);
             }
@@ -89,40 +94,40 @@ TARGET static void assemble(const dde_bank *bank, dde_pack *pack) {
 }
 
 /* Clears column k of row i by the pivot's row. */
-INLINE void clear(dde_pack *pack, int n, int i, int k) {
+INLINE void clear(dde_bank *bank, int n, int i, int k) {
     pair by[MODES];
     UNROLLED
     for (int m = 0; m < MODES; m++) {
-        by[m] = (pair){-entry(pack, n, i, k)[m].re, -entry(pack, n, i, k)[m].im};
-        entry(pack, n, i, k)[m] = (pair){splat(0), splat(0)};
+        by[m] = (pair){-entry(bank, n, i, k)[m].re, -entry(bank, n, i, k)[m].im};
+        entry(bank, n, i, k)[m] = (pair){splat(0), splat(0)};
     }
     for (int j = 0; j < n; j++) {
-        pair *to = entry(pack, n, i, j);
+        pair *to = entry(bank, n, i, j);
         UNROLLED
         for (int m = 0; m < MODES; m++) {
-            to[m] = add_product(to[m], by[m], entry(pack, n, k, j)[m]);
+            to[m] = add_for_mode(m, to[m], by[m], entry(bank, n, k, j)[m]);
         }
     }
 }
 
 /* Gauss-Jordan elimination in place. */
-TARGET static void invert(dde_pack *pack, int n) {
+TARGET static void invert(dde_bank *bank, int n) {
     for (int k = 0; k < n; k++) {
         pair over[MODES];
         UNROLLED
         for (int m = 0; m < MODES; m++) {
-            over[m] = reciprocal(entry(pack, n, k, k)[m]);
-            entry(pack, n, k, k)[m] = (pair){splat(1), splat(0)};
+            over[m] = reciprocal(entry(bank, n, k, k)[m]);
+            entry(bank, n, k, k)[m] = (pair){splat(1), splat(0)};
         }
         for (int j = 0; j < n; j++) {
             UNROLLED
             for (int m = 0; m < MODES; m++) {
-                entry(pack, n, k, j)[m] = times(entry(pack, n, k, j)[m], over[m]);
+                entry(bank, n, k, j)[m] = times(entry(bank, n, k, j)[m], over[m]);
             }
         }
         for (int i = 0; i < n; i++) {
             if (i != k) {
-                clear(pack, n, i, k);
+                clear(bank, n, i, k);
             }
         }
     }
