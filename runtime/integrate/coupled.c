@@ -37,7 +37,7 @@ static void make_shift(double share, lag_part *part) {
     for (int k = 0; k < SIZE; k++) {
         double p[DDE_TERMS];
         double values[DDE_RADAU_NODES];
-        dde_radau_powers(0, dde_radau_values + k * SIZE, p);
+        dde_radau_powers(0, dde_radau_values[k], p);
         for (int j = 0; j < DDE_RADAU_NODES; j++) {
             values[j] = dde_polynomial(p, dde_larger(dde_radau_c[j] - share, 0));
         }

@@ -25,9 +25,9 @@ static const int ROWS[] = {0, 1, 2, CHECK, 3, 4, 5, 6};
 /* z, w and the rest have eight numbers for each component. */
 struct dde_implicit {
     dde_nodes nodes;
-    double powers[SIZE * DDE_TERMS]; /* the polynomial of each part of a mode */
-    double *z;                       /* the values at the nodes less y */
-    double *w;                       /* its modes */
+    double powers[SIZE][DDE_TERMS]; /* the polynomial of each part of a mode */
+    double *z;                      /* the values at the nodes less y */
+    double *w;                      /* its modes */
     double *residual, *change;
     bool is_modal;
     long coupled_until;
@@ -47,7 +47,7 @@ bool dde_implicit_init(dde_integrator *it) {
     double at[SIZE];
     for (int j = 0; j < SIZE; j++) {
         at[j] = ROWS[j] == CHECK ? CHECK_AT : dde_radau_c[ROWS[j]];
-        dde_radau_powers(0, dde_radau_values + j * SIZE, implicit.powers + j * DDE_TERMS);
+        dde_radau_powers(0, dde_radau_values[j], implicit.powers[j]);
     }
     dde_set_nodes(it, &implicit.nodes, SIZE, ROWS, at);
     it->implicit = DDE_COPY(pool, struct dde_implicit, &implicit, 1);
@@ -92,10 +92,11 @@ DDE_SPECIALISED void solve(const dde_integrator *it, int width, bool is_plain) {
 }
 
 DDE_SPECIALISED void correct_guess(const dde_integrator *it, int n) {
+    const struct dde_implicit *implicit = it->implicit;
     for (int i = 0; i < n; i++) {
         double *p = it->guess->p + i * DDE_TERMS;
         double change[DDE_TERMS];
-        dde_radau_combine(it->implicit->change + SIZE * i, it->implicit->powers, change);
+        dde_radau_combine(implicit->change + SIZE * i, implicit->powers, change);
         DDE_QUAD(p) += DDE_QUAD(change);
         DDE_QUAD(p + 4) += DDE_QUAD(change + 4);
     }
