@@ -230,7 +230,9 @@ void dde_stop_at_zero(dde_integrator *it) {
     for (int i = 0; i < it->n; i++) {
         const double rounding = fabs(dde_piece_slope(piece, i, s)) * it->resolution +
                                 64 * DBL_EPSILON * fabs(piece->p[i * DDE_TERMS]);
-        if (it->y[i] != 0 && fabs(it->y[i]) <= rounding && !it->model->states[i].per_capita) {
+        const bool was_pulsed = it->y[i] != dde_piece_value(piece, i, s);
+        if (it->y[i] != 0 && fabs(it->y[i]) <= rounding && !was_pulsed &&
+            !it->model->states[i].per_capita) {
             try_zero(it, i);
         }
     }

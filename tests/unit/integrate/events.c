@@ -100,6 +100,12 @@ static void a_pulse_scales_a_state_too_small_for_a_double(void **state) {
     assert_close(run.x[0], 0.25, 1e-8, 0);
 }
 
+static void a_pulse_may_leave_a_tiny_remnant(void **state) {
+    (void)state;
+    const solution run = solve_text("x' = tanh(x)\n history x = 0.5\n when x > 1: x = 1e-20\n", 10);
+    assert_close(run.x[0], 1e-20 * exp(10) * sinh(0.5) / sinh(1), 1e-8, 0);
+}
+
 static void bounces_that_accumulate(void **state) {
     (void)state;
     dde_system system = test_system("param r = 0, floor = 1\n x' = v\n v' = -2\n"
@@ -152,5 +158,6 @@ TEST_GROUP(integrate_events, cmocka_unit_test(switches_are_located),
            cmocka_unit_test(no_pulse_is_lost_to_rounding),
            cmocka_unit_test(pulses_at_one_time_fire_as_written),
            cmocka_unit_test(a_pulse_scales_a_state_too_small_for_a_double),
+           cmocka_unit_test(a_pulse_may_leave_a_tiny_remnant),
            cmocka_unit_test(bounces_that_accumulate), cmocka_unit_test(failures_name_their_cause),
            cmocka_unit_test(a_hopeless_run_is_refused))
