@@ -33,9 +33,13 @@ static dde_status commit(session *s) {
     if (s->file.path) {
         return dde_sweep_file_commit(&s->file, s->call->log);
     }
-    return fflush(s->out) == 0 && !ferror(s->out)
-               ? DDE_OK
-               : dde_fail(s->call->log, "cannot write the output: %s", strerror(errno));
+    if (fflush(s->out) == 0 && !ferror(s->out)) {
+        return DDE_OK;
+    }
+    /* Only this thread's errno knows the cause, so the failure is reported here and only here. */
+    const int error = errno;
+    clearerr(s->out);
+    return dde_fail(s->call->log, "cannot write the output: %s", strerror(error));
 }
 
 static dde_status write_row(void *context, const dde_point *point, dde_log *log) {

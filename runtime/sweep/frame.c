@@ -6,7 +6,14 @@
 #include <math.h>
 
 /* The logarithm of the growth, or of the loss of independence, allowed in one interval. */
-static const double ALLOWED = 5;
+static const double ALLOWED = 4;
+
+/* No interval is shorter than this share of the run, however fast a tangent shrinks. */
+static const double SHORTEST = 1e-8;
+
+enum {
+    SCOUTING_STEPS = 64
+};
 
 /* Smooth and generic: each component is a cosine with a seeded phase and frequency. */
 static void tangent_history(void *context, double t, double *values) {
@@ -21,17 +28,34 @@ static void tangent_history(void *context, double t, double *values) {
     }
 }
 
+static void follow_sizes(dde_frame *frame, dde_integrator *integrator) {
+    dde_integrator_eval(integrator, dde_integrator_time(integrator), frame->values, NULL);
+    for (int i = 0; i < frame->n_states; i++) {
+        frame->sizes[i] = fmax(frame->sizes[i], fabs(frame->values[i]));
+    }
+}
+
+/* A few steps without tangents show the size even of a state that starts at zero. */
 static dde_status read_scales(dde_frame *frame, const dde_system *system, dde_log *log) {
     dde_integrator *plain = NULL;
     DDE_TRY(dde_integrator_create(&plain, system, &(dde_integrator_options){0}, log));
+    dde_status status = DDE_OK;
+    for (int i = 0; i < SCOUTING_STEPS && dde_integrator_time(plain) < frame->until && !status; i++) {
+        follow_sizes(frame, plain);
+        status = dde_integrator_step(plain, frame->until, log);
+    }
     const double lag = dde_integrator_longest_lag(plain);
     frame->first_lag = lag > 0 ? lag : frame->until;
-    dde_integrator_eval(plain, 0, frame->values, NULL);
     dde_integrator_free(plain);
     for (int i = 0; i < frame->n_states; i++) {
-        frame->first_sizes[i] = frame->values[i] != 0 ? fabs(frame->values[i]) : 1;
+        frame->first_sizes[i] = frame->sizes[i] = frame->sizes[i] > 0 ? frame->sizes[i] : 1;
     }
-    return DDE_OK;
+    return status;
+}
+
+/* Leaves a tangent a third of the digits that the integrator keeps. */
+static double most_loss(double rtol) {
+    return fmax(-2.0 / 3 * log(rtol), 2 * ALLOWED);
 }
 
 dde_status dde_frame_init(dde_frame *frame, const dde_system *system,
@@ -41,6 +65,9 @@ dde_status dde_frame_init(dde_frame *frame, const dde_system *system,
     const int n_times = system->model->n_lags > 1 ? 12 + 3 * count : 1;
     *frame = (dde_frame){.n_states = n,
                          .count = count,
+                         .n_resolved = count,
+                         .most_loss = most_loss(options->rtol),
+                         .interval = SHORTEST * options->until,
                          .until = options->until,
                          .n_times = n_times,
                          .first_sizes = DDE_NEW(pool, double, n),
@@ -50,7 +77,7 @@ dde_status dde_frame_init(dde_frame *frame, const dde_system *system,
                          .samples = DDE_NEW(pool, double, (size_t)n * n_times * count),
                          .mix = DDE_NEW(pool, double, count * count),
                          .logs = DDE_NEW(pool, double, count),
-                         .thinnest = DDE_NEW(pool, double, count)};
+                         .losses = DDE_NEW(pool, double, count)};
     DDE_TRY(pool->failed ? dde_no_memory(log) : read_scales(frame, system, log));
     const dde_integrator_options integration = {.rtol = options->rtol,
                                                 .method = options->method,
@@ -64,19 +91,12 @@ void dde_frame_free(dde_frame *frame) {
     dde_integrator_free(frame->integrator);
 }
 
-static void follow_sizes(dde_frame *frame, double now) {
-    dde_integrator_eval(frame->integrator, now, frame->values, NULL);
-    for (int i = 0; i < frame->n_states; i++) {
-        frame->sizes[i] = fmax(fmax(frame->sizes[i], fabs(frame->values[i])), frame->first_sizes[i]);
-    }
-}
-
 static void sample(dde_frame *frame) {
     const int n = frame->n_states;
     const double now = dde_integrator_time(frame->integrator);
     const double lag = dde_integrator_longest_lag(frame->integrator);
     if (frame->is_sizing) {
-        follow_sizes(frame, now);
+        follow_sizes(frame, frame->integrator);
     }
     for (int m = 0; m < frame->n_times; m++) {
         dde_integrator_eval(frame->integrator, now - lag * m / frame->n_times, frame->values, NULL);
@@ -102,7 +122,6 @@ static double straighten(dde_frame *frame, int j) {
     double *tangent = frame->samples + (size_t)j * size;
     double *column = frame->mix + j * frame->count;
     const double before = dde_norm(size, tangent);
-    dde_fill(frame->count, 0, column);
     column[j] = 1;
     for (int k = 0; k < j; k++) {
         const double *earlier = frame->samples + (size_t)k * size;
@@ -110,19 +129,28 @@ static double straighten(dde_frame *frame, int j) {
         dde_axpy(size, -share, earlier, tangent);
         dde_axpy(k + 1, -share, frame->mix + k * frame->count, column);
     }
-    /* A tangent that has merged with the others exactly stays finite, and is reported as lost. */
-    const double after = fmax(dde_norm(size, tangent), 1e-15 * before + 1e-100);
+    const double after = dde_norm(size, tangent);
+    frame->losses[j] += log(before / after);
+    if (!(frame->losses[j] < frame->most_loss)) {
+        dde_fill(frame->count, 0, column);
+        frame->n_resolved = j;
+        return 0;
+    }
     divide(size, after, tangent);
     divide(j + 1, after, column);
     frame->logs[j] += log(after);
-    frame->thinnest[j] = fmin(frame->thinnest[j], before > 0 ? after / before : 0);
-    return fmax(fabs(log(before)) / 2, log(before / after));
+    return fmax(fabs(log(before)) / 4, log(before / after));
 }
 
-static double orthonormalise(dde_frame *frame) {
+/* What a tangent loses to the earlier ones magnifies the errors in its stored past, which is read
+ * for a lag to come. Once they would fill it, it is dropped, with all after it. */
+static double orthonormalise(dde_frame *frame, double elapsed) {
+    const double lag = dde_integrator_longest_lag(frame->integrator);
     double strayed = 0;
     sample(frame);
-    for (int j = 0; j < frame->count; j++) {
+    dde_fill(frame->count * frame->count, 0, frame->mix);
+    for (int j = 0; j < frame->n_resolved; j++) {
+        frame->losses[j] *= lag > 0 ? exp(-elapsed / lag) : 0;
         strayed = fmax(strayed, straighten(frame, j));
     }
     dde_integrator_mix_tangents(frame->integrator, frame->mix);
@@ -132,21 +160,21 @@ static double orthonormalise(dde_frame *frame) {
 dde_status dde_frame_advance(dde_frame *frame, double time, dde_log *log) {
     for (double now = dde_integrator_time(frame->integrator); now < time;) {
         const double start = now;
-        const double due = fmin(start + frame->interval, time);
-        do {
-            DDE_TRY(dde_integrator_step(frame->integrator, time, log));
+        const double latest = fmin(start + 1.5 * frame->interval, time);
+        while (now < fmin(start + frame->interval, time)) {
+            DDE_TRY(dde_integrator_step(frame->integrator, latest, log));
             now = dde_integrator_time(frame->integrator);
-        } while (now < due);
-        const double allowed = (now - start) * ALLOWED / orthonormalise(frame);
-        frame->interval = fmin(allowed, fmax(frame->interval, 2 * (now - start)));
+        }
+        const double allowed = (now - start) * ALLOWED / orthonormalise(frame, now - start);
+        const double longest = fmin(1.5 * frame->interval, frame->until / DDE_LYAPUNOV_MARKS);
+        frame->interval = fmax(fmin(allowed, longest), SHORTEST * frame->until);
         DDE_TRY(dde_progress(log, "lyapunov", now / frame->until));
     }
     return DDE_OK;
 }
 
 void dde_frame_reset(dde_frame *frame) {
-    orthonormalise(frame);
+    orthonormalise(frame, 0);
     frame->is_sizing = false;
     dde_fill(frame->count, 0, frame->logs);
-    dde_fill(frame->count, 1, frame->thinnest);
 }

@@ -17,7 +17,9 @@ typedef struct {
     double *samples;  /* n_times*n_states for each tangent */
     double *mix;      /* count by count */
     double *logs;     /* of each tangent's growth so far */
-    double *thinnest; /* the least share of each that was independent of those before it */
+    double *losses;   /* and of the share of it that lay along earlier ones, over the last lag */
+    double most_loss;
+    int n_resolved; /* the tangents from here on were lost in the errors of the others */
 } dde_frame;
 
 /* The frame must stay where it is, and be freed even after a failure. */

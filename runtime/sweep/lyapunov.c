@@ -58,7 +58,7 @@ static void estimate(const run *r, int j, dde_lyapunov *result) {
     const double integration = 10 * r->options->rtol * (double)r->steps / length;
     result->exponents[j] = before / length;
     result->errors[j] = fmax(scatter, drift) + integration;
-    result->is_drifting |= drift > 1.5 * scatter + integration;
+    result->is_drifting |= drift > 1.5 * scatter + integration + 1e-3 * fabs(before / length);
     for (int mark = 0; mark < DDE_LYAPUNOV_MARKS; mark++) {
         result->running[mark * count + j] =
             r->logs[mark * count + j] * DDE_LYAPUNOV_MARKS / (length * (mark + 1));
@@ -82,15 +82,6 @@ static void sort(dde_lyapunov *result, int resolved) {
             }
         }
     }
-}
-
-/* A direction that shrinks so fast, within one interval or one lag, that the errors of the others
- * fill it, shows the exponent of those errors. */
-static bool is_resolved(const run *r, int j) {
-    const dde_frame *frame = &r->frame;
-    const double gap = (frame->logs[0] - frame->logs[j]) / (frame->until - r->options->transient);
-    const double lag = dde_integrator_longest_lag(frame->integrator);
-    return frame->thinnest[j] > 1e-13 && gap * lag < -0.5 * log(r->options->rtol);
 }
 
 int dde_lyapunov_sign(const dde_lyapunov *result, int k) {
@@ -140,9 +131,9 @@ static void add_notes(const run *r, int resolved, const dde_lyapunov *result, dd
 }
 
 static void conclude(const run *r, dde_lyapunov *result, dde_log *log) {
-    int resolved = 0;
-    while (resolved < result->count && is_resolved(r, resolved)) {
-        estimate(r, resolved++, result);
+    const int resolved = r->frame.n_resolved;
+    for (int j = 0; j < resolved; j++) {
+        estimate(r, j, result);
     }
     sort(result, resolved);
     result->dimension = kaplan_yorke(result, resolved);
