@@ -54,7 +54,11 @@ static void judge(const dde_spectrum *spectrum, dde_surveyed *item) {
         return;
     }
     item->unstable_roots = spectrum->unstable;
-    item->rightmost = spectrum->count > 0 ? spectrum->roots[0].value : NAN;
+    if (spectrum->count > 0) {
+        const dde_root *first = spectrum->roots;
+        item->rightmost =
+            fabs(creal(first->value)) <= first->noise ? I * cimag(first->value) : first->value;
+    }
     if (item->stability == DDE_UNDECIDED) {
         item->reason = "a characteristic root lies on the imaginary axis";
     }

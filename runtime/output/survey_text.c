@@ -98,7 +98,9 @@ static void print_remarks(FILE *out, const dde_survey *survey) {
 
 void dde_survey_brief(FILE *out, const dde_system *system, const dde_survey *survey) {
     const char *noun = survey->count == 1 ? "equilibrium" : "equilibria";
-    if (survey->is_proved) {
+    if (survey->is_proved && survey->count == 0) {
+        dde_say(out, "Interval arithmetic proves that the domain holds no equilibrium.");
+    } else if (survey->is_proved) {
         dde_say(out, "The domain holds %d %s. Interval arithmetic proves that there are no others.",
                 survey->count, noun);
     } else {
