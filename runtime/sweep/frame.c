@@ -12,18 +12,21 @@ static const double ALLOWED = 4;
 static const double SHORTEST = 1e-8;
 
 enum {
-    SCOUTING_STEPS = 64
+    SCOUTING_STEPS = 64,
+    STEPS_PER_INTERVAL = 4
 };
 
-/* Smooth and generic: each component is a cosine with a seeded phase and frequency. */
+/* Generic, yet far from dependent: nearly a cosine basis over the lag, with seeded amplitudes. */
 static void tangent_history(void *context, double t, double *values) {
     const dde_frame *frame = context;
     dde_random random = {1};
     for (int j = 0; j < frame->count; j++) {
+        const int half_waves = j / frame->n_states;
         for (int i = 0; i < frame->n_states; i++) {
-            const double waves = dde_random_uniform(&random, 0, 1 + 3.0 * j / frame->n_states);
-            const double phase = dde_random_uniform(&random, 0, 2 * M_PI);
-            *values++ = frame->first_sizes[i] * cos(waves * t / frame->first_lag + phase);
+            const double phase = dde_random_uniform(&random, -0.3, 0.3);
+            const double height = dde_random_uniform(&random, -0.4, 0.4) + (i == j % frame->n_states);
+            *values++ = frame->first_sizes[i] * height *
+                        cos(M_PI * half_waves * t / frame->first_lag + phase);
         }
     }
 }
@@ -63,7 +66,9 @@ dde_status dde_frame_init(dde_frame *frame, const dde_system *system,
     const int n = system->model->n_states;
     const int count = options->count;
     const int n_times = system->model->n_lags > 1 ? 12 + 3 * count : 1;
-    *frame = (dde_frame){.n_states = n,
+    *frame = (dde_frame){.model = system->model,
+.has_underflowed = DDE_NEW(pool, bool, n),
+.n_states = n,
                          .count = count,
                          .n_resolved = count,
                          .most_loss = most_loss(options->rtol),
@@ -131,7 +136,7 @@ static double straighten(dde_frame *frame, int j) {
     }
     const double after = dde_norm(size, tangent);
     frame->losses[j] += log(before / after);
-    if (!(frame->losses[j] < frame->most_loss)) {
+    if (!(frame->losses[j] < (frame->is_young ? INFINITY : frame->most_loss))) {
         dde_fill(frame->count, 0, column);
         frame->n_resolved = j;
         return 0;
@@ -147,24 +152,53 @@ static double straighten(dde_frame *frame, int j) {
 static double orthonormalise(dde_frame *frame, double elapsed) {
     const double lag = dde_integrator_longest_lag(frame->integrator);
     double strayed = 0;
+    frame->is_young = frame->is_sizing && dde_integrator_time(frame->integrator) < 2.5 * lag;
     sample(frame);
     dde_fill(frame->count * frame->count, 0, frame->mix);
     for (int j = 0; j < frame->n_resolved; j++) {
-        frame->losses[j] *= lag > 0 ? exp(-elapsed / lag) : 0;
+        frame->losses[j] *= lag > 0 && !frame->is_young ? exp(-elapsed / lag) : 0;
         strayed = fmax(strayed, straighten(frame, j));
     }
     dde_integrator_mix_tangents(frame->integrator, frame->mix);
     return strayed;
 }
 
+/* Beside tangents the integrator holds no state as a logarithm, so it cannot follow one through a
+ * trough below the range of doubles. One that stays down there does no harm. */
+static dde_status check_troughs(dde_frame *frame, dde_log *log) {
+    dde_integrator_eval(frame->integrator, dde_integrator_time(frame->integrator), frame->values, NULL);
+    for (int i = 0; i < frame->model->n_visible; i++) {
+        const double size = fabs(frame->values[i]);
+        if (frame->has_underflowed[i] && size > 1e-200) {
+            return dde_fail(log, "%s passes through a trough below 1e-280, too deep for its tangents",
+                            frame->model->states[i].name);
+        }
+        frame->has_underflowed[i] |= frame->model->states[i].per_capita && size < 1e-280;
+    }
+    return DDE_OK;
+}
+
+/* Tangents can merge in bursts that the last interval gave no sign of, but steps are short there. */
+static dde_status cross_interval(dde_frame *frame, double time, dde_log *log) {
+    const double start = dde_integrator_time(frame->integrator);
+    const double latest = fmin(start + 1.5 * frame->interval, time);
+    const double soonest = start + dde_integrator_longest_lag(frame->integrator) / 8;
+    for (int step = 1;; step++) {
+        DDE_TRY(dde_integrator_step(frame->integrator, latest, log));
+        const double now = dde_integrator_time(frame->integrator);
+        if (now >= fmin(start + frame->interval, time) ||
+            (frame->n_resolved > 1 && step >= STEPS_PER_INTERVAL && now >= soonest)) {
+            return DDE_OK;
+        }
+    }
+}
+
 dde_status dde_frame_advance(dde_frame *frame, double time, dde_log *log) {
     for (double now = dde_integrator_time(frame->integrator); now < time;) {
         const double start = now;
-        const double latest = fmin(start + 1.5 * frame->interval, time);
-        while (now < fmin(start + frame->interval, time)) {
-            DDE_TRY(dde_integrator_step(frame->integrator, latest, log));
-            now = dde_integrator_time(frame->integrator);
-        }
+        DDE_TRY(cross_interval(frame, time, log));
+        DDE_TRY(check_troughs(frame, log));
+        now = dde_integrator_time(frame->integrator);
         const double allowed = (now - start) * ALLOWED / orthonormalise(frame, now - start);
         const double longest = fmin(1.5 * frame->interval, frame->until / DDE_LYAPUNOV_MARKS);
         frame->interval = fmax(fmin(allowed, longest), SHORTEST * frame->until);

@@ -6,7 +6,9 @@
 
 typedef struct {
     dde_integrator *integrator;
+    const dde_model *model;
     int n_states, count;
+    bool *has_underflowed;
     double until;
     double first_lag, *first_sizes; /* the scales of the tangents' history */
     int n_times;      /* at which the past is sampled for the inner product */
@@ -19,6 +21,7 @@ typedef struct {
     double *logs;     /* of each tangent's growth so far */
     double *losses;   /* and of the share of it that lay along earlier ones, over the last lag */
     double most_loss;
+    bool is_young; /* a special history can merge tangents, which rounding then parts again */
     int n_resolved; /* the tangents from here on were lost in the errors of the others */
 } dde_frame;
 

@@ -52,13 +52,13 @@ static void estimate(const run *r, int j, dde_lyapunov *result) {
         before = after;
     }
     const double scatter = STUDENT * gsl_stats_sd(rates, 1, BATCHES) / sqrt(BATCHES);
-    const double *late = rates + BATCHES / 2;
-    const double drift =
-        fabs(gsl_stats_mean(rates, 1, BATCHES / 2) - gsl_stats_mean(late, 1, BATCHES / 2));
+    const int half = BATCHES / 2;
+    const double drift = fabs(gsl_stats_mean(rates, 1, half) - gsl_stats_mean(rates + half, 1, half));
+    const double chance = sqrt(2 * gsl_stats_pvariance(rates, 1, half, rates + half, 1, half) / half);
     const double integration = 10 * r->options->rtol * (double)r->steps / length;
     result->exponents[j] = before / length;
-    result->errors[j] = fmax(scatter, drift) + integration;
-    result->is_drifting |= drift > 1.5 * scatter + integration + 1e-3 * fabs(before / length);
+    result->errors[j] = fmax(scatter, drift / 2) + integration;
+    result->is_drifting |= drift > 5 * chance + integration + 1e-3 * fabs(before / length);
     for (int mark = 0; mark < DDE_LYAPUNOV_MARKS; mark++) {
         result->running[mark * count + j] =
             r->logs[mark * count + j] * DDE_LYAPUNOV_MARKS / (length * (mark + 1));

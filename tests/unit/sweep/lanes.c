@@ -1,0 +1,122 @@
+/* Every instruction set that this processor has, against the scalar path and against itself. */
+#include "support/unit.h"
+#include "sweep/sweep.h"
+
+#include <string.h>
+
+typedef struct {
+    size_t size;
+    long next;
+    char *points;
+} table;
+
+static const dde_point *point_of(const table *rows, long index) {
+    return (const dde_point *)(rows->points + index * rows->size);
+}
+
+static dde_status keep(void *context, const dde_point *point, dde_log *log) {
+    table *rows = context;
+    if (point->index != rows->next) {
+        return dde_fail(log, "row %ld is out of order", point->index);
+    }
+    memcpy(rows->points + rows->next++ * rows->size, point, rows->size);
+    return DDE_OK;
+}
+
+static table run(const dde_system *system, const dde_plan *plan, dde_path path, int threads,
+                 long first) {
+    const size_t size = dde_point_size(plan, system->model);
+    table rows = {size, first, dde_pool_alloc(test_pool(), dde_plan_points(plan), size)};
+    const dde_sweep sweep = {plan, path, threads, first, keep, &rows, NULL};
+    assert_ok(dde_sweep_run(system, &sweep, test_log()));
+    assert_int_equal(rows.next, dde_plan_points(plan));
+    return rows;
+}
+
+static dde_system tuned(const char *text) {
+    dde_system system;
+    assert_ok(dde_system_init(&system, test_tuned_model(text), test_pool(), test_log()));
+    assert_non_null(system.model->lanes);
+    return system;
+}
+
+static dde_plan plan_of(const dde_system *system, const char *first, dde_range a, const char *second,
+                        dde_range b, double until) {
+    a.param = dde_model_param(system->model, first);
+    b.param = dde_model_param(system->model, second);
+    return (dde_plan){.n_ranges = 2, .ranges = {a, b}, .transient = until / 2, .until = until,
+                      .rtol = 1e-9, .maxima_of = DDE_NONE};
+}
+
+/* Gives the number of points that the lanes finished. */
+static int compare(const table *lanes, const table *scalar, long first, int n_numbers, double rtol) {
+    int finished = 0;
+    for (long i = first; i < scalar->next; i++) {
+        const dde_point *a = point_of(lanes, i);
+        const dde_point *b = point_of(scalar, i);
+        assert_string_equal(dde_regime_name(a->regime), dde_regime_name(b->regime));
+        if (a->regime == DDE_REGIME_PERIODIC) {
+            assert_close(a->period, b->period, rtol, 0);
+        }
+        for (int k = 0; k < n_numbers && a->regime != DDE_REGIME_FAILED; k++) {
+            assert_close(a->numbers[k], b->numbers[k], rtol, 0);
+        }
+        finished += a->used_lanes;
+    }
+    return finished;
+}
+
+/* A later start and more threads give every point other neighbours, and must change no bit. */
+static void check_paths(const dde_system *system, const dde_plan *plan, int n_redone) {
+    const int n_numbers = dde_point_maxima(system->model);
+    const table scalar = run(system, plan, DDE_PATH_SCALAR, 1, 0);
+    for (dde_path path = DDE_PATH_AVX512; path < DDE_PATH_SCALAR; path++) {
+        if (dde_path_kernel(path)) {
+            const table whole = run(system, plan, path, 1, 0);
+            const table part = run(system, plan, path, 2, 3);
+            assert_int_equal(compare(&whole, &scalar, 0, n_numbers, 2e-7), scalar.next - n_redone);
+            compare(&part, &whole, 3, n_numbers, 0);
+        }
+    }
+}
+
+static void two_delays_from_zero(void **state) {
+    (void)state;
+    const dde_system system = tuned("holling3_two_delays.dde");
+    const dde_plan plan = plan_of(&system, "tau1", (dde_range){0, 0, 0.95, 3}, "tau2",
+                                  (dde_range){0, 0, 0.9, 4}, 200);
+    check_paths(&system, &plan, 0);
+}
+
+/* With whole and fractional exponents side by side, a kernel, a jump at the start, a history that
+ * varies, forcing, and stiffness. */
+static void functions_and_histories(void **state) {
+    (void)state;
+    const dde_system system = tuned(
+        "param n = 10, fast = 1\n"
+        "x' = 2*x(t - 0.8)/(1 + x(t - 0.8)^n) - x\n"
+        "y' = fast*(2 + exp(-x) + log(1 + x)*tanh(x) + sqrt(x)*cos(x) - y) + sin(t)/5\n"
+        "z' = erlang(atan(y) + sinh(x)/cosh(y), 2, 3) + tan(x/2) - log10(10*y)*z(t - 0.01)\n"
+        "history x = 0.9 + sin(3*t)/10, y = 2, z = 1\ninitial x = 1.2\n");
+    const dde_plan plan = plan_of(&system, "fast", (dde_range){0, 1, 1e5, 2}, "n",
+                                  (dde_range){0, 8, 10, 5}, 12);
+    check_paths(&system, &plan, 0);
+}
+
+/* Where b < 0 the solution blows up, and where r < 0 it sinks below what a lane can follow. */
+static void unfit_points_are_redone(void **state) {
+    (void)state;
+    const dde_system system =
+        tuned("param r = 1, b = 1\nx' = x*(r - b*x - x(t - 1)/9)\nhistory x = 2\n");
+    const dde_plan plan =
+        plan_of(&system, "r", (dde_range){0, -1, 1, 2}, "b", (dde_range){0, -2, 2, 4}, 400);
+    check_paths(&system, &plan, 6);
+    const table rows = run(&system, &plan, DDE_PATH_PORTABLE, 1, 0);
+    assert_int_equal(point_of(&rows, 0)->regime, DDE_REGIME_FAILED);
+    assert_contains(point_of(&rows, 0)->reason, "x blows up");
+    assert_int_equal(point_of(&rows, 3)->regime, DDE_REGIME_EXTINCT);
+    assert_close(point_of(&rows, 7)->numbers[0], 1 / (2 + 1.0 / 9), 1e-9, 0);
+}
+
+TEST_GROUP(lanes, cmocka_unit_test(two_delays_from_zero), cmocka_unit_test(functions_and_histories),
+           cmocka_unit_test(unfit_points_are_redone))
