@@ -38,6 +38,15 @@ static dde_status blame_lags(const dde_integrator *it, double t, const double *u
     return DDE_OK;
 }
 
+static bool has_died_out(const dde_integrator *it, const double *u) {
+    for (int i = 0; i < it->n; i++) {
+        if (it->signs[i] != 0 && fabs(u[i]) < DBL_MIN) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static dde_status blame_terms(const dde_integrator *it, double t, const double *u, double *values,
                               dde_log *log) {
     const dde_model *model = it->model;
@@ -46,9 +55,11 @@ static dde_status blame_terms(const dde_integrator *it, double t, const double *
         const double value = values[model->equations.outputs[i]];
         if (!isfinite(value)) {
             const char *term = undefined_term(&model->equations, values, i);
-            return dde_fail(log, "%s is %s at t = %.7g, in the equation of %s (line %d)",
-                            term ? term : "a term", isnan(value) ? "undefined" : "infinite", it->t,
-                            model->states[i].name, model->states[i].line);
+            return dde_fail(
+                log, "%s is %s at t = %.7g, in the equation of %s (line %d)%s",
+                term ? term : "a term", isnan(value) ? "undefined" : "infinite", it->t,
+                model->states[i].name, model->states[i].line,
+                has_died_out(it, u) ? ", after a population has died out to below 1e-308" : "");
         }
     }
     return DDE_OK;

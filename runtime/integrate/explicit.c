@@ -141,7 +141,7 @@ DDE_SPECIALISED double measure_error(dde_integrator *it, int n, bool is_plain, d
             if (i + j < n) {
                 const double weight = 1 / dde_allowance(it, i + j, it->y_new[i + j]);
                 const double miss = h * slope[i + j] - it->slopes[i + j];
-                e5 = dde_larger(e5, weight * h * fabs(fifth[j]));
+                e5 = dde_larger(e5, weight * fabs(h * fifth[j]));
                 e3 = dde_larger(e3, weight * fabs(third[j]));
                 defect = dde_larger(defect, weight * fabs(miss));
                 total += 0 * miss;

@@ -22,19 +22,6 @@ static const double START_WEIGHT = 0.2;
 /* The nodes and the check, in order of time. */
 static const int ROWS[] = {0, 1, 2, CHECK, 3, 4, 5, 6};
 
-/* z, w and the rest have eight numbers for each component. */
-struct dde_implicit {
-    dde_nodes nodes;
-    double powers[SIZE][DDE_TERMS]; /* the polynomial of each part of a mode */
-    double *z;                      /* the values at the nodes less y */
-    double *w;                      /* its modes */
-    double *residual, *change;
-    bool is_modal;
-    long coupled_until;
-    double *inverse;
-    dde_coupled *coupled;
-};
-
 bool dde_implicit_init(dde_integrator *it) {
     dde_pool *pool = &it->pool;
     const int modal = it->n <= DDE_MOST_MODAL ? it->n : 0;
@@ -57,37 +44,6 @@ bool dde_implicit_init(dde_integrator *it) {
 void dde_implicit_free(struct dde_implicit *implicit) {
     if (implicit) {
         dde_coupled_free(implicit->coupled);
-    }
-}
-
-DDE_SPECIALISED void multiply(int n, const double *matrix, const double *x, double *out) {
-#pragma GCC unroll 3
-    for (int i = 0; i < n; i++) {
-        dde_quad re = {0};
-        dde_quad im = {0};
-#pragma GCC unroll 3
-        for (int j = 0; j < n; j++) {
-            const double *entry = matrix + SIZE * (i + j * n);
-            const double *v = x + SIZE * j;
-            re += DDE_QUAD_IN(entry) * DDE_QUAD_IN(v) - DDE_QUAD_IN(entry + 4) * DDE_QUAD_IN(v + 4);
-            im += DDE_QUAD_IN(entry) * DDE_QUAD_IN(v + 4) + DDE_QUAD_IN(entry + 4) * DDE_QUAD_IN(v);
-        }
-        DDE_QUAD(out + SIZE * i) = re;
-        DDE_QUAD(out + SIZE * i + 4) = im;
-    }
-}
-
-/* From `residual` to `change`. Each tangent uses the matrix of the states. */
-DDE_SPECIALISED void solve(const dde_integrator *it, int width, bool is_plain) {
-    const struct dde_implicit *implicit = it->implicit;
-    const int n = is_plain ? width : it->n;
-    for (int first = 0; first < SIZE * width; first += SIZE * n) {
-        if (implicit->is_modal) {
-            multiply(n, implicit->inverse, implicit->residual + first, implicit->change + first);
-        } else {
-            dde_copy(SIZE * n, implicit->residual + first, implicit->change + first);
-            dde_coupled_solve(implicit->coupled, implicit->change + first);
-        }
     }
 }
 
@@ -132,7 +88,7 @@ DDE_SPECIALISED void find_residual(dde_integrator *it, int n, bool is_plain) {
 DDE_SPECIALISED double correct(dde_integrator *it, int n, bool is_plain) {
     const struct dde_implicit *implicit = it->implicit;
     find_residual(it, n, is_plain);
-    solve(it, n, is_plain);
+    dde_newton_solve(it, n, is_plain);
     double size = 0;
     double total = 0; /* NaN if anything is */
     for (int i = 0; i < n; i++) {
@@ -187,7 +143,7 @@ DDE_SPECIALISED double filtered_defect(dde_integrator *it, int n, bool is_plain,
         DDE_QUAD(implicit->residual + SIZE * i) = (dde_quad){defect};
         DDE_QUAD(implicit->residual + SIZE * i + 4) = (dde_quad){0};
     }
-    solve(it, n, is_plain);
+    dde_newton_solve(it, n, is_plain);
     double size = 0;
     double total = 0;
     for (int i = 0; i < n; i++) {
@@ -265,7 +221,11 @@ static double attempt(dde_integrator *it) {
     it->stats.factorisations++;
     const bool is_regular = implicit->is_modal ? dde_modal_invert(it, implicit->inverse)
                                                : dde_coupled_factor(implicit->coupled, it);
-    return is_regular ? collocate_by_size(it) : DDE_DIVERGED;
+    if (!is_regular) {
+        return DDE_DIVERGED;
+    }
+    dde_resolve_faint_motion(it);
+    return collocate_by_size(it);
 }
 
 /* Whether a lag within the step acts so strongly that the modal solver's guess at it matters. */

@@ -30,7 +30,8 @@ static void allocate(dde_integrator *it, const dde_system *system) {
                                 &it->scales.relative,
                                 &it->scales.absolute,
                                 &it->scales.noise,
-                                &it->scales.peak};
+                                &it->scales.peak,
+                                &it->scales.terms};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) {
         *vectors[i] = DDE_NEW(pool, double, dde_padded(it->width));
     }

@@ -9,9 +9,6 @@ enum {
     SURVEY = 16 /* steps between surveys */
 };
 
-/* Rounding in a slope reaches the error estimates magnified about this much. */
-static const double ROUNDING = 100 * DBL_EPSILON;
-
 /* Shares of the largest state below which nothing is resolved. The second serves for a while when
  * a state leaves zero in a way that no relative accuracy can follow. */
 static const double NEGLIGIBLE = 1e-50;
@@ -52,7 +49,7 @@ static void convert_to_logarithms(dde_integrator *it, double t, const double *u)
         it->jacobian[e] *= size_of(it, u, slot) / size_of(it, u, i);
         if (slot == i && it->signs[i] != 0) {
             const double own = it->jacobian[e] - growth[i];
-            it->jacobian[e] = fabs(own) > ROUNDING * fabs(growth[i]) ? own : 0;
+            it->jacobian[e] = fabs(own) > DDE_ROUNDING * fabs(growth[i]) ? own : 0;
         }
     }
 }
@@ -122,18 +119,18 @@ void dde_survey(dde_integrator *it) {
     double *u = dde_row(it, DDE_NOW);
     double *decay = it->work;
     for (int i = 0; i < it->n; i++) {
-        scales->noise[i] = decay[i] = 0;
+        scales->terms[i] = decay[i] = 0;
     }
     read_present(it, u);
     dde_differentiate(it, it->t, u);
-    add_state_terms(it, u, scales->noise, decay);
-    add_time_terms(it, u, scales->noise);
+    add_state_terms(it, u, scales->terms, decay);
+    add_time_terms(it, u, scales->terms);
     const double largest = dde_max_norm(it->n, scales->peak);
     /* Near a pole the rounding grows without bound, and must not excuse a step across it. */
-    const double rounding = ROUNDING * dde_smaller(1, it->proposal / (1e7 * it->resolution));
+    const double rounding = DDE_ROUNDING * dde_smaller(1, it->proposal / (1e7 * it->resolution));
     for (int i = 0; i < it->n; i++) {
         const double lasts = decay[i] * it->proposal > 1 ? 1 / decay[i] : it->proposal;
-        const double noise = rounding * scales->noise[i] * lasts;
+        const double noise = rounding * scales->terms[i] * lasts;
         scales->noise[i] = isfinite(noise) ? noise : 0;
         scales->absolute[i] = scales->noise[i] + floor_of(it, i, largest);
         scales->relative[i] = it->signs[i] == 0 ? it->options.rtol : 4 * DBL_EPSILON;

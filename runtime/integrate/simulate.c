@@ -83,8 +83,12 @@ static dde_status make_grid(const dde_simulate_options *options, grid *rows, dde
         return dde_reject(log, "the run must end after t = %.7g, where its output begins", first);
     }
     const double every = options->every > 0 ? options->every : round_spacing(span / LEAST_ROWS);
-    if (!(span / every <= MOST_ROWS) || first + every == first) {
+    if (span / every > MOST_ROWS && every > 0) {
         return dde_reject(log, "a row every %.7g would make %.3g rows", every, span / every);
+    }
+    if (fmin(every, span) < 1e-12 * fmax(fabs(first), 1e-250)) {
+        return dde_reject(log, "rows %.3g apart are lost in rounding at t = %.7g",
+                          fmin(every, span), first);
     }
     const double before_last = ceil(span / every * (1 - 1e-14) - 1e-9);
     *rows = (grid){first, every, 1, options->until, (long)fmax(before_last, 1) + 1};

@@ -74,6 +74,7 @@ typedef struct {
 /* A component's error may be relative[i] times its size, plus absolute[i]. */
 typedef struct {
     double *relative, *absolute;
+    double *terms; /* the size of those in each equation */
     double *noise; /* the part of `absolute` that is owed to rounding */
     double *peak;  /* of each state's magnitude so far */
     long lenient_until;
@@ -160,6 +161,9 @@ static inline double dde_allowance(const dde_integrator *it, int i, double y_new
     return it->scales.absolute[i] +
            it->scales.relative[i] * dde_larger(fabs(it->y[i]), fabs(y_new));
 }
+
+/* Rounding in a slope reaches the error estimates magnified about this much. */
+#define DDE_ROUNDING (100 * DBL_EPSILON)
 
 /* What an attempt gives, in place of its error, when its iteration does not converge. */
 #define DDE_DIVERGED (-1.0)

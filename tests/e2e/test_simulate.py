@@ -97,6 +97,7 @@ class Endings(Case):
                 ("--until 1 --from 2", "must end after t = 2"),
                 ("--until 1 --transient -1", "before the start"),
                 ("--until 1 --every 1e-30", "1e+30 rows"), ("--until 1 --rtol 1e-20", "1e-14"),
+                ("--from 1e15 --until 1e15+10", "lost in rounding"),
                 ("--until 1 --atol -1", "absolute tolerance"), ("--until 1 --method euler", "implicit"),
                 ("--until 1 --phase x,y", "--plot"),
                 ("--until 1 --plot a.gp --phase x", "from 2 to 3"),

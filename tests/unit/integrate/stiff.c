@@ -59,6 +59,29 @@ static void many_stiff_states_with_a_short_lag(void **state) {
     assert_true(run.stats.steps < 150);
 }
 
+/* Hutchinson's equilibrium is unstable above r = pi/2, and stable below. */
+static void long_steps_do_not_hide_an_instability(void **state) {
+    (void)state;
+    dde_system system = test_system("param r = 1.7\n x' = r*x*(1 - x(t - 1))\n y' = 1e5*(x - y)\n"
+                                    "z' = (x - 1)^2\n history x = 1 + 1e-11, y = 1, z = 1\n");
+    assert_true(solve(&system, 1000, DEFAULTS).x[2] > 50);
+    test_set(&system, "r", 1.4);
+    const solution stable = solve(&system, 1e9, DEFAULTS);
+    assert_close(stable.x[0], 1, 1e-13, 0);
+    assert_true(stable.stats.steps < 300);
+}
+
+/* Rounding in a fast exchange reaches the slow total undamped. At rest 0.7 (1 - a) = b/3. */
+static void rest_is_cheap_despite_rounding(void **state) {
+    (void)state;
+    const solution run = solve_text(
+        "a' = -1e6*a + 3e5*b*b + 1 - a\n"
+        "b' = 7e5*a - 2.1e5*b^2 - b(t - 1)/3\n c' = a - c\n history a = 1, b = 1, c = 0\n",
+        1e4);
+    assert_close(0.7 * (1 - run.x[0]), run.x[1] / 3, 1e-8, 0);
+    assert_true(run.stats.steps < 500);
+}
+
 /* log x = -(exp(t) - 1), and its rate changes by far more than 1/h within a step. */
 static void a_logarithm_in_free_fall(void **state) {
     (void)state;
@@ -157,6 +180,8 @@ TEST_GROUP(integrate_stiff, cmocka_unit_test(eleven_decades_of_time),
            cmocka_unit_test(the_method_follows_the_stiffness),
            cmocka_unit_test(a_short_lag_as_strong_as_the_decay),
            cmocka_unit_test(many_stiff_states_with_a_short_lag),
+           cmocka_unit_test(long_steps_do_not_hide_an_instability),
+           cmocka_unit_test(rest_is_cheap_despite_rounding),
            cmocka_unit_test(a_logarithm_in_free_fall),
            cmocka_unit_test(sparse_lu_sums_duplicates_and_pivots_afresh),
            cmocka_unit_test(tangents_with_every_kind_of_lag),
