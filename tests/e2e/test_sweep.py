@@ -1,0 +1,179 @@
+"""The sweep command: its files, resuming them, threads and ranks."""
+import csv
+import io
+import json
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+from harness import BUILD, Case
+
+SPEC = "hutchinson.dde"
+SMALL = "sweep --vary tau=0:2:5 --vary r=1:1.2:3 --until 300 --maxima x".split()
+LONG = "sweep --vary tau=1:2.5:300 --until 3000 --threads 2".split()
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+class Sweep(Case):
+    def sweep(self, *arguments, **options):
+        return self.model(SPEC, [*SMALL, *arguments], **options)
+
+    def content(self, name):
+        return (self.folder / name).read_bytes()
+
+
+class Rows(Sweep):
+    def test_csv_and_json_agree_with_the_hopf_threshold(self):
+        done = self.sweep()
+        rows = rows_of(done.stdout)
+        result = self.json(SPEC, SMALL)
+        self.assertIn("vector lanes", done.stderr)
+        self.assertTrue(result["complete"])
+        self.assertEqual([(row["tau"], row["r"]) for row in rows[2:4]], [("0", "1.2"), ("0.5", "1")])
+        for row, point in zip(rows, result["points"], strict=True):
+            gain = float(row["tau"]) * float(row["r"])
+            if abs(gain - 1.57) > 0.2:
+                self.assertEqual(row["regime"], "periodic" if gain > 1.57 else "equilibrium")
+                self.assert_close(float(row["mean_x"]), 1, 1e-6)
+                self.assertEqual(len(point["maxima"]), 1)
+                self.assert_close(point["maxima"][0], point["max"]["x"], 1e-6)
+            self.assertEqual(point["regime"], row["regime"])
+            self.assertEqual(point["min"]["x"], float(row["min_x"]))
+            self.assertEqual(point["maxima"], [float(word) for word in row["maxima_x"].split()])
+
+    def test_a_point_agrees_with_a_separate_run(self):
+        point = self.json(SPEC, SMALL)["points"][-1]
+        run = self.json(SPEC, "simulate --set tau=2,r=1.2 --transient 280 --until 300 --every 0.001")
+        self.assert_close(point["max"]["x"], max(run["state"]["x"]), 1e-6)
+        self.assert_close(point["min"]["x"], min(run["state"]["x"]), 1e-6)
+
+    def test_failed_points_are_recorded(self):
+        result = self.json(SPEC, "sweep --vary K=-1:1:3 --until 100 --set tau=0.5 --lyapunov")
+        self.assertEqual([point["regime"] for point in result["points"]][1:], ["failed", "equilibrium"])
+        self.assertIsNone(result["points"][1]["max"]["x"])
+        self.assertIn("t = 0", result["points"][1]["reason"])
+        self.assertEqual(result["path"], "scalar")
+        good = result["points"][2]
+        self.assert_close(good["lyapunov"], -1.58804726, 0, good["lyapunov_error"])
+
+    def test_refusals_leave_the_file(self):
+        self.write("out.csv", "precious")
+        for extra, message in [("--vary K=1:2:1e9", "too many points"), ("--transient 300", "transient"),
+                               ("--vary K=1:1+1e-15:99", "too close"), ("--maxima z", "z"),
+                               ("--lyapunov --path portable", "cannot be used"), ("--rtol 5", "tol"),
+                               ("--vary K=1:2:2 --plot a.svg", "one or two")]:
+            self.assertIn(message, self.sweep("-o", "out.csv", *extra.split(), exit=2).stderr)
+            self.assertEqual(self.content("out.csv"), b"precious")
+        self.assertIn("needs -o", self.sweep("--resume", exit=2).stderr)
+
+    def test_a_full_disk_and_a_closed_pipe_are_errors(self):
+        with open("/dev/full", "w") as full:
+            self.assertIn("No space", self.sweep(stdout=full, exit=1).stderr)
+        read, write = os.pipe()
+        os.close(read)
+        self.assertIn("Broken pipe", self.sweep(stdout=write, exit=1).stderr)
+        os.close(write)
+
+    def test_figures(self):
+        for arguments, label in [(SMALL, "Amplitude"), (SMALL[:3] + SMALL[5:], "Local maxima"),
+                                 ("lyapunov --until 300".split(), "running estimate")]:
+            self.model(SPEC, [*arguments, "--plot", "figure.gp"])
+            self.assertIn(label, self.content("figure.gp").decode())
+
+
+class Resuming(Sweep):
+    def test_from_any_byte(self):
+        for name in ("out.csv", "out.json"):
+            self.sweep("-o", name, "--plot", "whole.gp")
+            whole = self.content(name)
+            first = whole.index(b"\n") + 1
+            for size in (0, 9, first, first + 9, len(whole) // 2, len(whole) - 1, len(whole)):
+                self.write(name, whole[:size])
+                self.sweep("-o", name, "--resume", "--plot", "resumed.gp")
+                self.assertEqual(self.content(name).splitlines()[:16], whole.splitlines()[:16])
+                self.assertEqual(self.content(name).count(b"\n"), whole.count(b"\n"))
+            self.assertEqual(self.content("resumed.gp").replace(b"resumed", b"whole"), self.content("whole.gp"))
+        self.assertEqual(len(json.loads(self.content("out.json"))["points"]), 15)
+
+    def test_after_a_signal(self):
+        whole = self.model(SPEC, LONG).stdout.encode()
+        for number, status in ((signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 130)):
+            path = self.write("out.csv", "")
+            process = self.start(SPEC, [*LONG, "-o", path.name, "--threads", "1"], stderr=subprocess.DEVNULL)
+            while path.stat().st_size < 1000 and process.poll() is None:
+                time.sleep(0.001)
+            process.send_signal(signal.SIGSTOP)
+            self.assertIn("another sweep", self.model(SPEC, [*LONG, "-o", path.name], exit=2).stderr)
+            process.send_signal(number)
+            process.send_signal(signal.SIGCONT)
+            self.assertEqual(process.wait(), status)
+            self.assertLess(path.stat().st_size, len(whole))
+            self.model(SPEC, [*LONG, "-o", path.name, "--resume"])
+            self.assertEqual(path.read_bytes(), whole)
+
+    def test_after_the_file_could_not_grow(self):
+        whole = self.sweep().stdout.encode()
+        limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (700, 700))
+        self.assertIn("too large", self.sweep("-o", "out.csv", exit=1, preexec_fn=limit).stderr)
+        self.assertEqual(self.content("out.csv"), whole[:whole.rindex(b"\n", 0, 700) + 1])
+        self.sweep("-o", "out.csv", "--resume")
+        self.assertEqual(self.content("out.csv"), whole)
+
+    def test_other_files_are_refused(self):
+        lines = self.sweep().stdout.splitlines(keepends=True)
+        part = "".join(lines[:4]) + "torn"
+        same = " ".join(SMALL)
+        for text, arguments, message in [
+                (part, same.replace("0:2:5", "0:2:6"), "another grid"),
+                (part, same + " --set K=2", "other options"),
+                (part, same.replace(" --maxima x", ""), "other options"),
+                (part, same + " --json", "another format"),
+                (part.replace(",v1-", ",v2-"), same, "another format"),
+                ("".join(lines[:3] + lines[2:4]), same, "line 4"),
+                ("".join(lines + lines[-1:]), same, "line 17"),
+                ("my notes", same, "header")]:
+            self.write("out.csv", text)
+            self.assertIn(message, self.model(SPEC, arguments + " -o out.csv --resume", exit=2).stderr)
+            self.assertEqual(self.content("out.csv").decode(), text)
+        self.write("out.csv", part)
+        other = self.model(str(FIXTURES / "sweep_v1.dde"), same + " -o out.csv --resume", exit=2)
+        self.assertIn("another model", other.stderr)
+
+    def test_files_of_format_1(self):
+        for name in ("sweep_v1.csv", "sweep_v1.json"):
+            stored = Path(shutil.copy(FIXTURES / name, self.folder)).read_bytes()
+            done = self.model(str(FIXTURES / "sweep_v1.dde"), [*SMALL, "-o", name, "--resume"])
+            self.assertTrue(self.content(name).startswith(stored[:stored.rindex(b"\n")]))
+            self.assertIn("Kept the 13 rows", done.stderr + self.content(name).decode())
+        self.assertEqual(len(rows_of(self.content("sweep_v1.csv").decode())), 15)
+        self.assertEqual(len(json.loads(self.content("sweep_v1.json"))["points"]), 15)
+
+
+class Ranks(Sweep):
+    def mpirun(self, arguments, **options):
+        self.needs("mpirun")
+        if not (BUILD / "dde-mpi.so").exists():
+            self.skipTest("built without MPI")
+        as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
+        # Under ASan, dlopen ignores the program's run path; and Open MPI leaks.
+        env = {"LD_LIBRARY_PATH": str(BUILD), "ASAN_OPTIONS": "exitcode=99:detect_leaks=0"}
+        return self.call("mpirun", *as_root, "--oversubscribe", "--mca", "btl", "self,vader", "--mca",
+                         "oob_tcp_if_include", "lo", "-n", 2, *self.command(SPEC, arguments), env=env,
+                         **options)
+
+    def test_two_ranks_write_and_resume_the_same_file(self):
+        whole = self.model(SPEC, LONG).stdout.encode()
+        self.write("out.csv", whole[:2000])
+        self.assertIn("2 ranks", self.mpirun([*LONG, "-o", "out.csv", "--resume"]).stderr)
+        self.assertEqual(self.content("out.csv"), whole)
+        refused = self.mpirun([*SMALL, "-o", "out.csv", "--resume"], exit=2)
+        self.assertEqual(refused.stderr.count("cannot resume"), 1)
+        self.assertEqual(self.content("out.csv"), whole)
