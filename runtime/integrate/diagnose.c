@@ -38,15 +38,6 @@ static dde_status blame_lags(const dde_integrator *it, double t, const double *u
     return DDE_OK;
 }
 
-static bool has_died_out(const dde_integrator *it, const double *u) {
-    for (int i = 0; i < it->n; i++) {
-        if (it->signs[i] != 0 && fabs(u[i]) < DBL_MIN) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static dde_status blame_terms(const dde_integrator *it, double t, const double *u, double *values,
                               dde_log *log) {
     const dde_model *model = it->model;
@@ -55,11 +46,9 @@ static dde_status blame_terms(const dde_integrator *it, double t, const double *
         const double value = values[model->equations.outputs[i]];
         if (!isfinite(value)) {
             const char *term = undefined_term(&model->equations, values, i);
-            return dde_fail(
-                log, "%s is %s at t = %.7g, in the equation of %s (line %d)%s",
-                term ? term : "a term", isnan(value) ? "undefined" : "infinite", it->t,
-                model->states[i].name, model->states[i].line,
-                has_died_out(it, u) ? ", after a population has died out to below 1e-308" : "");
+            return dde_fail(log, "%s is %s at t = %.7g, in the equation of %s (line %d)",
+                            term ? term : "a term", isnan(value) ? "undefined" : "infinite", it->t,
+                            model->states[i].name, model->states[i].line);
         }
     }
     return DDE_OK;
@@ -113,7 +102,7 @@ static dde_status blame_growth(const dde_integrator *it, dde_log *log) {
     return DDE_OK;
 }
 
-dde_status dde_diagnose(dde_integrator *it, dde_log *log) {
+static dde_status find_cause(dde_integrator *it, dde_log *log) {
     if (it->missed_lag > 0) {
         return dde_fail(log, "a varying lag has grown to %.7g at t = %.7g, beyond the stored past",
                         it->missed_lag, it->t);
@@ -131,4 +120,24 @@ dde_status dde_diagnose(dde_integrator *it, dde_log *log) {
                     "faster than t can resolve; %s "
                     "(line %d) changes fastest",
                     it->t, state->name, state->line);
+}
+
+static int underflowed_state(const dde_integrator *it) {
+    for (int i = 0; i < it->n; i++) {
+        const bool is_log = it->signs[i] != 0;
+        if (is_log ? it->y[i] < log(1e-300) : it->scales.has_faded[i] && fabs(it->y[i]) < 1e-300) {
+            return i;
+        }
+    }
+    return DDE_NONE;
+}
+
+dde_status dde_diagnose(dde_integrator *it, dde_log *log) {
+    const int gone = underflowed_state(it);
+    const dde_status status = find_cause(it, log);
+    if (gone == DDE_NONE || !log) {
+        return status;
+    }
+    return dde_fail(log, "%s. By then %s has died out to below 1e-300, where ratios break down",
+                    dde_pool_printf(&it->pool, "%s", log->message), it->model->states[gone].name);
 }

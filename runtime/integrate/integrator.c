@@ -31,7 +31,8 @@ static void allocate(dde_integrator *it, const dde_system *system) {
                                 &it->scales.absolute,
                                 &it->scales.noise,
                                 &it->scales.peak,
-                                &it->scales.terms};
+                                &it->scales.terms,
+                                &it->scales.side};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) {
         *vectors[i] = DDE_NEW(pool, double, dde_padded(it->width));
     }
@@ -40,6 +41,7 @@ static void allocate(dde_integrator *it, const dde_system *system) {
     it->slopes = DDE_NEW(pool, double, (size_t)DDE_TERMS *dde_padded(it->width));
     it->jacobian = DDE_NEW(pool, double, model->d_slot.count);
     it->guess = dde_pool_alloc(pool, 1, dde_piece_size(it->width));
+    it->scales.has_faded = DDE_NEW(pool, bool, it->n);
     it->readers = DDE_NEW(pool, dde_reader, it->n_readers);
     it->instant = DDE_NEW(pool, int, model->n_slots);
     it->pulses = DDE_NEW(pool, dde_pulse_state, model->n_pulses);
@@ -80,6 +82,9 @@ static dde_status set_initial_state(dde_integrator *it, int *order, dde_log *log
             return dde_fail(log, "the %s of %s is undefined at the start, t = %.7g",
                             state->initial ? "initial value" : "history", state->name, it->t);
         }
+    }
+    for (int i = 0; i < it->n; i++) {
+        it->scales.side[i] = (it->y[i] > 0) - (it->y[i] < 0);
     }
     if (it->tangents) {
         dde_tangents_of_history(it, it->t, it->y + it->n);
@@ -134,6 +139,7 @@ dde_status dde_integrator_create(dde_integrator **integrator, const dde_system *
         .width = model->n_states * (1 + options->n_tangents),
         .stride = model->n_inputs * (1 + options->n_tangents),
         .n_readers = model->n_lags - 1,
+        .scales.revived = DDE_NONE,
         .ceiling = INFINITY,
         .shortest_lag = INFINITY,
         .paced_at = options->start,
@@ -178,6 +184,10 @@ double dde_integrator_longest_lag(const dde_integrator *it) {
 
 double dde_integrator_resolution(const dde_integrator *it) {
     return it->resolution;
+}
+
+int dde_integrator_revived_state(const dde_integrator *it) {
+    return it->scales.revived;
 }
 
 double dde_integrator_missed_lag(const dde_integrator *it) {

@@ -85,6 +85,10 @@ void dde_integrator_piece(const dde_integrator *it, int state, double *powers, b
 /* Times closer to the present than this are the present, as far as rounding can tell. */
 double dde_integrator_resolution(const dde_integrator *it);
 
+/* A state that fell below 1e-280 without being a logarithm and has grown again, too early or too
+ * late; or DDE_NONE. */
+int dde_integrator_revived_state(const dde_integrator *it);
+
 /* After a failure: 0, or the length of a varying lag that outgrew the stored past. A run with that
  * as its `keep` gets further. */
 double dde_integrator_missed_lag(const dde_integrator *it);

@@ -9,11 +9,16 @@ enum {
     SURVEY = 16 /* steps between surveys */
 };
 
-/* Shares of the largest state below which nothing is resolved. The second serves for a while when
- * a state leaves zero in a way that no relative accuracy can follow. */
+/* No relative accuracy can follow every way of leaving zero. Until it is well above the first share
+ * of the largest state, a state that does so is resolved only to that; and if even this fails, all
+ * are resolved to the second for a while. */
 static const double NEGLIGIBLE = 1e-50;
 static const double LENIENT = 1e-16;
+
+/* The least error that is ever asked for, and the size below which that matters. */
 static const double TINY = 1e-290;
+static const double FADED = 1e-280;
+static const double WELL_RESOLVED = 1e-230;
 
 /* Shares of its own peak at which a per-capita state becomes a logarithm, and returns. */
 static const double TROUGH = 1e-5;
@@ -111,7 +116,8 @@ static double floor_of(const dde_integrator *it, int i, double largest) {
     if (it->stats.steps < it->scales.lenient_until) {
         return fmax(it->options.atol, LENIENT * (largest > 0 ? largest : 1));
     }
-    return dde_larger(it->options.atol, NEGLIGIBLE * largest + TINY);
+    return dde_larger(it->options.atol,
+                      TINY + (it->scales.side[i] == 0 ? NEGLIGIBLE * largest : 0));
 }
 
 void dde_survey(dde_integrator *it) {
@@ -129,6 +135,9 @@ void dde_survey(dde_integrator *it) {
     /* Near a pole the rounding grows without bound, and must not excuse a step across it. */
     const double rounding = DDE_ROUNDING * dde_smaller(1, it->proposal / (1e7 * it->resolution));
     for (int i = 0; i < it->n; i++) {
+        if (scales->side[i] == 0 && fabs(it->y[i]) * it->options.rtol > NEGLIGIBLE * largest) {
+            scales->side[i] = copysign(1, it->y[i]);
+        }
         const double lasts = decay[i] * it->proposal > 1 ? 1 / decay[i] : it->proposal;
         const double noise = rounding * scales->terms[i] * lasts;
         scales->noise[i] = isfinite(noise) ? noise : 0;
@@ -176,7 +185,7 @@ static double lowest_share(const double *p) {
 bool dde_falls_too_far(const dde_integrator *it) {
     for (int i = 0; i < it->n; i++) {
         const double *p = it->trial->p + i * DDE_TERMS;
-        if (!it->model->states[i].per_capita || it->signs[i] != 0 || fabs(p[0]) < 1e10 * TINY) {
+        if (!it->model->states[i].per_capita || it->signs[i] != 0 || fabs(p[0]) < FADED) {
             continue;
         }
         const double swing = (fabs(p[1]) + fabs(p[2])) + (fabs(p[3]) + fabs(p[4])) +
@@ -184,6 +193,30 @@ bool dde_falls_too_far(const dde_integrator *it) {
         if (swing > (1 - STEEPEST_FALL) * fabs(p[0]) && lowest_share(p) < STEEPEST_FALL) {
             return true;
         }
+    }
+    return false;
+}
+
+/* Once faded, a state is not let through zero by its error: a negative population would take the
+ * solution somewhere else altogether. Gives whether the state has just been set to zero. */
+static bool follow_side(dde_integrator *it, int i) {
+    double *side = &it->scales.side[i];
+    if (it->scales.has_faded[i] && fabs(it->y[i]) > WELL_RESOLVED) {
+        it->scales.revived = i;
+    }
+    if (fabs(it->y[i]) >= FADED || *side == 0 || it->ring.next == 0) {
+        *side = *side == 0 || it->y[i] == 0 ? 0 : copysign(1, it->y[i]);
+        return false;
+    }
+    if (it->y[i] == 0 &&
+        fabs(dde_ring_at(&it->ring, it->ring.next - 1)->p[i * DDE_TERMS]) > WELL_RESOLVED) {
+        *side = 0;
+        return true;
+    }
+    it->scales.has_faded[i] = true;
+    if (it->y[i] * *side < 0) {
+        it->y[i] = -it->y[i];
+        dde_restart(it);
     }
     return false;
 }
@@ -205,7 +238,8 @@ static bool follow_state(dde_integrator *it, int i) {
         take_logarithm(it, i);
         return true;
     }
-    return scales->noise[i] > 0.1 * (it->options.rtol * size + it->options.atol);
+    return follow_side(it, i) ||
+           scales->noise[i] > 0.1 * (it->options.rtol * size + it->options.atol);
 }
 
 /* A tangent's error counts against its length, with each state in units of its peak. */

@@ -198,7 +198,18 @@ static dde_status start_runners(run_state *run) {
                                  run->log);
 }
 
+static void note_revival(const run_state *run) {
+    const int revived = dde_integrator_revived_state(run->main.integrator);
+    if (revived != DDE_NONE) {
+        dde_note(run->log,
+                 "%s fell below 1e-280, where it is not resolved, and grew again. The rows from "
+                 "there on are not reliable.",
+                 run->model->states[revived].name);
+    }
+}
+
 static void conclude(const run_state *run) {
+    note_revival(run);
     dde_simulation *result = run->result;
     result->reached = dde_integrator_time(run->main.integrator);
     result->stats = dde_integrator_statistics(run->main.integrator);

@@ -74,9 +74,12 @@ typedef struct {
 /* A component's error may be relative[i] times its size, plus absolute[i]. */
 typedef struct {
     double *relative, *absolute;
-    double *terms; /* the size of those in each equation */
-    double *noise; /* the part of `absolute` that is owed to rounding */
-    double *peak;  /* of each state's magnitude so far */
+    double *terms;   /* the size of those in each equation */
+    double *noise;   /* the part of `absolute` that is owed to rounding */
+    double *peak;    /* of each state's magnitude so far */
+    double *side;    /* its sign when last resolved; 0 while it emerges from zero */
+    bool *has_faded; /* it has been too small to resolve */
+    int revived;     /* a state that has come back from there, or DDE_NONE */
     long lenient_until;
     int age; /* steps since the last survey */
 } dde_scales;

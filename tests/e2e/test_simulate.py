@@ -78,6 +78,15 @@ class Endings(Case):
         self.assertEqual(len(as_json["t"]), 4)
         self.assertIn("blows up", as_json["failure"])
 
+    def test_what_underflow_does_is_said(self):
+        spec = ("param g = 0, r = 0\nx' = 2*(t - 26)*x + y - x\ny' = 2*(t - 26)*y + x - y\n"
+                "z' = -g*z*(1 + r*z/(2*z + z^2))\nhistory x = 1, y = 1, z = 1\n")
+        notes = self.json(spec, "simulate --until 52")["notes"]
+        self.assertEqual(len(notes), 1)
+        self.assertIn("grew again", notes[0])
+        failure = self.json(spec, "simulate --until 20 --set g=100,r=1", exit=1)["failure"]
+        self.assertIn("z has died out", failure)
+
     def test_ctrl_c_keeps_whole_rows(self):
         process = self.start(MODEL, "simulate --until 1e7 --every 1", stdout=subprocess.PIPE,
                              stderr=subprocess.DEVNULL, text=True)

@@ -174,6 +174,22 @@ static void troughs_deeper_than_a_double(void **state) {
     }
 }
 
+/* x = exp(t^2 - 2 t sqrt(depth)) falls to exp(-depth), and y = 2 x, though neither equation is
+ * per-capita. */
+static void troughs_of_coupled_stages(void **state) {
+    (void)state;
+    dde_system system =
+        test_system("param depth = 1\n let g = 2*(t - sqrt(depth))\n"
+                    "x' = g*x + y - 2*x\n y' = g*y + 2*x - y\n history x = 1, y = 2\n");
+    for (size_t m = 0; m < COUNT(METHODS); m++) {
+        const dde_integrator_options options = {.method = METHODS[m]};
+        test_set(&system, "depth", 625);
+        assert_close(solve(&system, 50, options).x[1], 2, 1e-6, 0);
+        test_set(&system, "depth", 676);
+        assert_true(solve(&system, 52, options).x[1] > 0);
+    }
+}
+
 static void populations_stay_positive_at_any_tolerance(void **state) {
     (void)state;
     dde_system system = test_system("hutchinson.dde");
@@ -214,5 +230,6 @@ TEST_GROUP(integrate_accuracy, cmocka_unit_test(observed_order_is_8),
            cmocka_unit_test(units_change_only_the_scale),
            cmocka_unit_test(a_late_start_loses_nothing), cmocka_unit_test(long_run_of_a_paper),
            cmocka_unit_test(troughs_deeper_than_a_double),
+           cmocka_unit_test(troughs_of_coupled_stages),
            cmocka_unit_test(populations_stay_positive_at_any_tolerance),
            cmocka_unit_test(cancellation_does_not_stall_a_relative_tolerance))
