@@ -72,7 +72,8 @@ static json_t *to_json(const dde_system *system, const void *data) {
 }
 
 static double time_of(const dde_lyapunov *result, int mark) {
-    return result->transient + (result->until - result->transient) * (mark + 1) / DDE_LYAPUNOV_MARKS;
+    return result->transient +
+           (result->until - result->transient) * (mark + 1) / DDE_LYAPUNOV_MARKS;
 }
 
 static void write_csv(FILE *out, const dde_system *system, const void *data) {
@@ -101,7 +102,8 @@ static void draw(dde_figure *figure, const dde_system *system, const void *data)
         dde_series *series = dde_panel_series(panel, DDE_STYLE_SOLID, k,
                                               result->count <= MOST_IN_LEGEND ? title : NULL);
         for (int mark = 0; mark < DDE_LYAPUNOV_MARKS; mark++) {
-            dde_series_add(series, time_of(result, mark), result->running[mark * result->count + k]);
+            dde_series_add(series, time_of(result, mark),
+                           result->running[mark * result->count + k]);
         }
     }
 }

@@ -17,7 +17,8 @@ static double half_cell(dde_range range) {
 static void add_regimes(dde_sweep_figure *drawing, dde_panel *panel, dde_style style) {
     static const int colours[DDE_N_REGIMES] = {0, 2, 1, 3, 5, DDE_BLACK};
     for (int regime = 0; regime < DDE_N_REGIMES; regime++) {
-        drawing->regimes[regime] = dde_panel_series(panel, style, colours[regime], dde_regime_name(regime));
+        drawing->regimes[regime] =
+            dde_panel_series(panel, style, colours[regime], dde_regime_name(regime));
     }
 }
 

@@ -77,8 +77,10 @@ static dde_status read_rows(reader *r, dde_point *point) {
         point->index = file->n_rows;
         if (point->index >= dde_plan_points(form->plan) ||
             !dde_sweep_read_row(form, r->line, point)) {
-            return refuse(r, dde_pool_printf(&r->log->pool, "line %ld is not the row that belongs "
-                                                            "there", file->n_rows + 2));
+            return refuse(r, dde_pool_printf(&r->log->pool,
+                                             "line %ld is not the row that belongs "
+                                             "there",
+                                             file->n_rows + 2));
         }
         DDE_TRY(r->recall(r->context, point, r->log));
         file->size += r->length;
@@ -106,7 +108,8 @@ static dde_status read_file(reader r) {
         fclose(memory);
     }
     dde_point *point = malloc(dde_point_size(form->plan, form->model));
-    const dde_status status = header && point ? read_lines(&r, header, point) : dde_no_memory(r.log);
+    const dde_status status =
+        header && point ? read_lines(&r, header, point) : dde_no_memory(r.log);
     free(point);
     free(header);
     free(r.line);
@@ -130,9 +133,11 @@ dde_status dde_sweep_file_open(dde_sweep_file *file, dde_row_fn *recall, void *c
     }
     if (recall) {
         rewind(file->stream);
-        DDE_TRY(read_file((reader){.file = file, .recall = recall, .context = context, .log = log}));
+        DDE_TRY(
+            read_file((reader){.file = file, .recall = recall, .context = context, .log = log}));
     }
-    if (ftruncate(fileno(file->stream), file->size) != 0 || fseeko(file->stream, 0, SEEK_END) != 0) {
+    if (ftruncate(fileno(file->stream), file->size) != 0 ||
+        fseeko(file->stream, 0, SEEK_END) != 0) {
         return cannot_write(file, errno, log);
     }
     if (file->size == 0) {

@@ -1,4 +1,5 @@
-/* The identity of a sweep. It is made only of what the user wrote, so it outlasts ddegen's versions. */
+/* The identity of a sweep. It is made only of what the user wrote, so it outlasts ddegen's
+ * versions. */
 #include "output/sweep_rows.h"
 
 #include <inttypes.h>

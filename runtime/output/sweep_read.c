@@ -99,9 +99,11 @@ static bool read_json(const dde_sweep_form *form, const json_t *row, dde_point *
     point->period = number_at(row, "period");
     point->exponent = number_at(row, "lyapunov");
     point->exponent_error = number_at(row, "lyapunov_error");
-    const json_t *maxima = form->plan->maxima_of == DDE_NONE ? NULL : json_object_get(row, "maxima");
+    const json_t *maxima =
+        form->plan->maxima_of == DDE_NONE ? NULL : json_object_get(row, "maxima");
     for (size_t i = 0; i < json_array_size(maxima) && i < DDE_MOST_PEAKS; i++) {
-        point->numbers[n_numbers + point->n_maxima++] = json_number_value(json_array_get(maxima, i));
+        point->numbers[n_numbers + point->n_maxima++] =
+            json_number_value(json_array_get(maxima, i));
     }
     const char *path = json_string_value(json_object_get(row, "path"));
     point->used_lanes = path && strcmp(path, "lanes") == 0;

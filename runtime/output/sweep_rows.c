@@ -91,9 +91,9 @@ static json_t *json_point(const dde_sweep_form *form, const dde_point *point,
                           const double *values) {
     const dde_model *model = form->model;
     const dde_plan *plan = form->plan;
-    json_t *row = json_pack("{so ss so}", "parameters",
-                            dde_json_varied(model, plan->n_ranges, plan->ranges, values), "regime",
-                            dde_regime_name(point->regime), "period", dde_json_number(point->period));
+    json_t *row = json_pack(
+        "{so ss so}", "parameters", dde_json_varied(model, plan->n_ranges, plan->ranges, values),
+        "regime", dde_regime_name(point->regime), "period", dde_json_number(point->period));
     for (dde_stat stat = 0; stat < DDE_N_STATS; stat++) {
         json_object_set_new(row, dde_stat_names[stat],
                             dde_json_state(model, point->numbers + dde_point_stat(model, stat)));

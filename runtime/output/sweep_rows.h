@@ -1,5 +1,5 @@
-/* A sweep's results as lines of CSV or JSON: one for the header, then one for each point. Users keep
- * these files and resume them, so a change to their form needs a new DDE_SWEEP_FORMAT. */
+/* A sweep's results as lines of CSV or JSON: one for the header, then one for each point. Users
+ * keep these files and resume them, so a change to their form needs a new DDE_SWEEP_FORMAT. */
 #ifndef DDE_OUTPUT_SWEEP_ROWS_H
 #define DDE_OUTPUT_SWEEP_ROWS_H
 

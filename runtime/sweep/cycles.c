@@ -64,7 +64,8 @@ static bool repeats_after(const series *s, int k) {
     if (scatter > s->close || drift > s->close) {
         return false;
     }
-    const bool dies_away = 2 * stride + k <= s->count && 2 * drift <= mismatch(s, stride, k, stride);
+    const bool dies_away =
+        2 * stride + k <= s->count && 2 * drift <= mismatch(s, stride, k, stride);
     return drift <= s->noise || dies_away || (stride >= 4 * k && drift <= 2 * scatter);
 }
 

@@ -24,7 +24,8 @@ static void tangent_history(void *context, double t, double *values) {
         const int half_waves = j / frame->n_states;
         for (int i = 0; i < frame->n_states; i++) {
             const double phase = dde_random_uniform(&random, -0.3, 0.3);
-            const double height = dde_random_uniform(&random, -0.4, 0.4) + (i == j % frame->n_states);
+            const double height =
+                dde_random_uniform(&random, -0.4, 0.4) + (i == j % frame->n_states);
             *values++ = frame->first_sizes[i] * height *
                         cos(M_PI * half_waves * t / frame->first_lag + phase);
         }
@@ -43,7 +44,8 @@ static dde_status read_scales(dde_frame *frame, const dde_system *system, dde_lo
     dde_integrator *plain = NULL;
     DDE_TRY(dde_integrator_create(&plain, system, &(dde_integrator_options){0}, log));
     dde_status status = DDE_OK;
-    for (int i = 0; i < SCOUTING_STEPS && dde_integrator_time(plain) < frame->until && !status; i++) {
+    for (int i = 0; i < SCOUTING_STEPS && dde_integrator_time(plain) < frame->until && !status;
+         i++) {
         follow_sizes(frame, plain);
         status = dde_integrator_step(plain, frame->until, log);
     }
@@ -67,8 +69,8 @@ dde_status dde_frame_init(dde_frame *frame, const dde_system *system,
     const int count = options->count;
     const int n_times = system->model->n_lags > 1 ? 12 + 3 * count : 1;
     *frame = (dde_frame){.model = system->model,
-.has_underflowed = DDE_NEW(pool, bool, n),
-.n_states = n,
+                         .has_underflowed = DDE_NEW(pool, bool, n),
+                         .n_states = n,
                          .count = count,
                          .n_resolved = count,
                          .most_loss = most_loss(options->rtol),
@@ -78,9 +80,9 @@ dde_status dde_frame_init(dde_frame *frame, const dde_system *system,
                          .first_sizes = DDE_NEW(pool, double, n),
                          .sizes = DDE_NEW(pool, double, n),
                          .is_sizing = true,
-                         .values = DDE_NEW(pool, double, (size_t)n * (1 + count)),
-                         .samples = DDE_NEW(pool, double, (size_t)n * n_times * count),
-                         .mix = DDE_NEW(pool, double, count * count),
+                         .values = DDE_NEW(pool, double, (size_t)n *(1 + count)),
+                         .samples = DDE_NEW(pool, double, (size_t)n *n_times *count),
+                         .mix = DDE_NEW(pool, double, count *count),
                          .logs = DDE_NEW(pool, double, count),
                          .losses = DDE_NEW(pool, double, count)};
     DDE_TRY(pool->failed ? dde_no_memory(log) : read_scales(frame, system, log));
@@ -166,11 +168,13 @@ static double orthonormalise(dde_frame *frame, double elapsed) {
 /* Beside tangents the integrator holds no state as a logarithm, so it cannot follow one through a
  * trough below the range of doubles. One that stays down there does no harm. */
 static dde_status check_troughs(dde_frame *frame, dde_log *log) {
-    dde_integrator_eval(frame->integrator, dde_integrator_time(frame->integrator), frame->values, NULL);
+    dde_integrator_eval(frame->integrator, dde_integrator_time(frame->integrator), frame->values,
+                        NULL);
     for (int i = 0; i < frame->model->n_visible; i++) {
         const double size = fabs(frame->values[i]);
         if (frame->has_underflowed[i] && size > 1e-200) {
-            return dde_fail(log, "%s passes through a trough below 1e-280, too deep for its tangents",
+            return dde_fail(log,
+                            "%s passes through a trough below 1e-280, too deep for its tangents",
                             frame->model->states[i].name);
         }
         frame->has_underflowed[i] |= frame->model->states[i].per_capita && size < 1e-280;
@@ -178,7 +182,8 @@ static dde_status check_troughs(dde_frame *frame, dde_log *log) {
     return DDE_OK;
 }
 
-/* Tangents can merge in bursts that the last interval gave no sign of, but steps are short there. */
+/* Tangents can merge in bursts that the last interval gave no sign of, but steps are short there.
+ */
 static dde_status cross_interval(dde_frame *frame, double time, dde_log *log) {
     const double start = dde_integrator_time(frame->integrator);
     const double latest = fmin(start + 1.5 * frame->interval, time);

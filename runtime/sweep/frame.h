@@ -11,17 +11,17 @@ typedef struct {
     bool *has_underflowed;
     double until;
     double first_lag, *first_sizes; /* the scales of the tangents' history */
-    int n_times;      /* at which the past is sampled for the inner product */
-    double *sizes;    /* of the states, which make that product independent of units */
-    bool is_sizing;   /* the sizes still follow the solution */
-    double interval;  /* between orthonormalisations */
-    double *values;   /* work space */
-    double *samples;  /* n_times*n_states for each tangent */
-    double *mix;      /* count by count */
-    double *logs;     /* of each tangent's growth so far */
-    double *losses;   /* and of the share of it that lay along earlier ones, over the last lag */
+    int n_times;                    /* at which the past is sampled for the inner product */
+    double *sizes;   /* of the states, which make that product independent of units */
+    bool is_sizing;  /* the sizes still follow the solution */
+    double interval; /* between orthonormalisations */
+    double *values;  /* work space */
+    double *samples; /* n_times*n_states for each tangent */
+    double *mix;     /* count by count */
+    double *logs;    /* of each tangent's growth so far */
+    double *losses;  /* and of the share of it that lay along earlier ones, over the last lag */
     double most_loss;
-    bool is_young; /* a special history can merge tangents, which rounding then parts again */
+    bool is_young;  /* a special history can merge tangents, which rounding then parts again */
     int n_resolved; /* the tangents from here on were lost in the errors of the others */
 } dde_frame;
 

@@ -53,8 +53,10 @@ static void estimate(const run *r, int j, dde_lyapunov *result) {
     }
     const double scatter = STUDENT * gsl_stats_sd(rates, 1, BATCHES) / sqrt(BATCHES);
     const int half = BATCHES / 2;
-    const double drift = fabs(gsl_stats_mean(rates, 1, half) - gsl_stats_mean(rates + half, 1, half));
-    const double chance = sqrt(2 * gsl_stats_pvariance(rates, 1, half, rates + half, 1, half) / half);
+    const double drift =
+        fabs(gsl_stats_mean(rates, 1, half) - gsl_stats_mean(rates + half, 1, half));
+    const double chance =
+        sqrt(2 * gsl_stats_pvariance(rates, 1, half, rates + half, 1, half) / half);
     const double integration = 10 * r->options->rtol * (double)r->steps / length;
     result->exponents[j] = before / length;
     result->errors[j] = fmax(scatter, drift / 2) + integration;
@@ -115,14 +117,17 @@ static bool has_delay(const dde_system *system) {
 static void add_notes(const run *r, int resolved, const dde_lyapunov *result, dde_log *log) {
     const double lag = dde_integrator_longest_lag(r->frame.integrator);
     if (resolved < result->count) {
-        dde_note(log, "From number %d on, the exponents are too negative to be resolved at this "
-                      "tolerance, and may be minus infinity.", resolved + 1);
+        dde_note(log,
+                 "From number %d on, the exponents are too negative to be resolved at this "
+                 "tolerance, and may be minus infinity.",
+                 resolved + 1);
     }
     if (result->is_drifting) {
         dde_note(log, "The two halves of the run disagree, so the solution may not have settled. "
                       "Lengthen the transient.");
     }
-    if (result->until - result->transient < 5 * BATCHES * lag || r->steps < 5 * DDE_LYAPUNOV_MARKS) {
+    if (result->until - result->transient < 5 * BATCHES * lag ||
+        r->steps < 5 * DDE_LYAPUNOV_MARKS) {
         dde_note(log, "The run is short, so the errors may be too small. Lengthen it.");
     }
     if (lag > 2 * r->first_lag && result->transient > 0) {
@@ -172,7 +177,7 @@ dde_status dde_lyapunov_find(const dde_system *system, const dde_lyapunov_option
     dde_pool work = {0};
     run r = {.system = system,
              .options = options,
-             .logs = DDE_NEW(&work, double, count * DDE_LYAPUNOV_MARKS)};
+             .logs = DDE_NEW(&work, double, count *DDE_LYAPUNOV_MARKS)};
     dde_status status =
         pool->failed ? dde_no_memory(log) : dde_frame_init(&r.frame, system, options, &work, log);
     if (status == DDE_OK) {

@@ -4,6 +4,10 @@
 
 #include <float.h>
 
+enum {
+    FEWEST_FORCED_STEPS = 200
+};
+
 static dde_status check_grid(const dde_plan *plan, const dde_model *model, dde_log *log) {
     double points = 1;
     for (int k = 0; k < plan->n_ranges; k++) {
@@ -25,7 +29,7 @@ static dde_status check_grid(const dde_plan *plan, const dde_model *model, dde_l
 }
 
 dde_status dde_plan_check(const dde_plan *plan, const dde_system *system, dde_log *log) {
-    const dde_integrator_options options = dde_plan_integration(plan);
+    const dde_integrator_options options = dde_plan_integration(plan, system->model);
     DDE_TRY(check_grid(plan, system->model, log));
     DDE_TRY(dde_check_window(plan->transient, plan->until, log));
     return dde_check_start(system, &options, log);
@@ -63,6 +67,9 @@ void dde_plan_apply(const dde_plan *plan, long index, dde_system *system) {
     }
 }
 
-dde_integrator_options dde_plan_integration(const dde_plan *plan) {
-    return (dde_integrator_options){.rtol = plan->rtol, .atol = plan->atol, .method = plan->method};
+dde_integrator_options dde_plan_integration(const dde_plan *plan, const dde_model *model) {
+    /* At rest, a long step could pass over a brief input in t. */
+    const double max_step = model->uses_time ? plan->until / FEWEST_FORCED_STEPS : 0;
+    return (dde_integrator_options){
+        .rtol = plan->rtol, .atol = plan->atol, .max_step = max_step, .method = plan->method};
 }

@@ -24,8 +24,10 @@ dde_status dde_ranks_join(dde_ranks *ranks, dde_log *log) {
     void *plugin = dlopen(DDE_MPI_FILE, RTLD_NOW | RTLD_GLOBAL);
     ranks->mpi = plugin ? dlsym(plugin, DDE_MPI_SYMBOL) : NULL;
     if (!ranks->mpi) {
-        return dde_fail(log, "this is one of several ranks, but ddegen's MPI support cannot be "
-                             "loaded; configure ddegen --with-mpi (%s)", dlerror());
+        return dde_fail(log,
+                        "this is one of several ranks, but ddegen's MPI support cannot be "
+                        "loaded; configure ddegen --with-mpi (%s)",
+                        dlerror());
     }
     const bool allows_threads = ranks->mpi->start(&ranks->rank, &ranks->size);
     ranks->n_present = ranks->rank == 0 ? ranks->size - 1 : 1;

@@ -11,8 +11,8 @@ typedef struct {
     long batch_size;
     dde_log *log;
 
-    pthread_mutex_t lock; /* over all that follows, and MPI */
-    long next, end;       /* the points in stock */
+    pthread_mutex_t lock;       /* over all that follows, and MPI */
+    long next, end;             /* the points in stock */
     bool is_closed, is_refused; /* the last answer */
     dde_status status;
     double last_call;

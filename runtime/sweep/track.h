@@ -55,8 +55,8 @@ typedef struct {
 typedef struct {
     double rtol, atol;
     bool is_per_capita; /* then its error stays relative however small it gets */
-    dde_span ever; /* the transient included */
-    int quarter;   /* the present one */
+    dde_span ever;      /* the transient included */
+    int quarter;        /* the present one */
     dde_quarter quarters[DDE_QUARTERS];
     double last;
 

@@ -94,7 +94,8 @@ static bool is_lost(const evidence *e) {
     }
     const double before = dde_span_size(e->track->quarters[DDE_QUARTERS - 2].span);
     const bool is_negligible = size <= NEGLIGIBLE * dde_span_size(e->ever) && size <= 100 * before;
-    return size <= SMALLEST || (is_negligible && !e->track->is_per_capita) || (tail.lo <= 0 && size <= ROUNDING * dde_span_size(e->ever)) ||
+    return size <= SMALLEST || (is_negligible && !e->track->is_per_capita) ||
+           (tail.lo <= 0 && size <= ROUNDING * dde_span_size(e->ever)) ||
            dde_span_size(dde_track_span(e->track, DDE_QUARTERS)) <= 10 * e->track->atol;
 }
 

@@ -56,12 +56,12 @@ static bool is_common_period(const dde_watch *watch, double period, double error
 }
 
 /* Of the longest periods, the best measured. */
-static const dde_repeat *leading_repeat(const dde_watch *watch) {
-    const dde_repeat *best = NULL;
+static dde_repeat leading_repeat(const dde_watch *watch) {
+    dde_repeat best = {0};
     for (int i = 0; i < watch->model->n_visible; i++) {
-        const dde_repeat *repeat = &watch->verdicts[i].repeat;
-        const double ratio = best ? repeat->period.duration / best->period.duration : INFINITY;
-        if (repeat->count > 0 && (ratio > 1.01 || (ratio > 0.99 && repeat->error < best->error))) {
+        const dde_repeat repeat = watch->verdicts[i].repeat;
+        const double margin = repeat.error < best.error ? 0.99 : 1.01;
+        if (repeat.period.duration > margin * best.period.duration) {
             best = repeat;
         }
     }
@@ -70,10 +70,10 @@ static const dde_repeat *leading_repeat(const dde_watch *watch) {
 
 /* NaN if the periodic states have none. */
 static double common_period(const dde_watch *watch) {
-    const dde_repeat *lead = leading_repeat(watch);
-    for (int multiple = 1; lead && multiple <= LARGEST_MULTIPLE; multiple++) {
-        if (is_common_period(watch, multiple * lead->period.duration, lead->error)) {
-            return multiple * lead->period.duration;
+    const dde_repeat lead = leading_repeat(watch);
+    for (int multiple = 1; multiple <= LARGEST_MULTIPLE; multiple++) {
+        if (is_common_period(watch, multiple * lead.period.duration, lead.error)) {
+            return multiple * lead.period.duration;
         }
     }
     return NAN;

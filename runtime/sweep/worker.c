@@ -24,7 +24,7 @@ static bool poll_desk(void *context, const char *stage, double fraction) {
 
 static dde_status find_regime(dde_worker *worker, dde_log *log) {
     const dde_plan *plan = worker->plan;
-    const dde_integrator_options options = dde_plan_integration(plan);
+    const dde_integrator_options options = dde_plan_integration(plan, worker->system.model);
     DDE_TRY(dde_system_check(&worker->system, log));
     dde_watch_start(&worker->watch, plan->transient, plan->until, plan->rtol, plan->atol);
     return dde_settle_watched(&worker->system, &options, &worker->watch, &worker->outcome, log);
@@ -37,7 +37,8 @@ static void add_exponent(dde_point *point, const dde_lyapunov *result) {
     if (point->regime == DDE_REGIME_APERIODIC && point->exponent < -2 * point->exponent_error &&
         !result->is_forced) {
         point->regime = DDE_REGIME_UNSETTLED;
-        snprintf(point->reason, sizeof point->reason, "no repeat yet, but the exponent is negative");
+        snprintf(point->reason, sizeof point->reason,
+                 "no repeat yet, but the exponent is negative");
     }
 }
 

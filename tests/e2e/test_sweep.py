@@ -103,14 +103,25 @@ class Resuming(Sweep):
             self.assertEqual(self.content("resumed.gp").replace(b"resumed", b"whole"), self.content("whole.gp"))
         self.assertEqual(len(json.loads(self.content("out.json"))["points"]), 15)
 
-    def test_after_a_signal(self):
-        whole = self.model(SPEC, LONG).stdout.encode()
-        for number, status in ((signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 130)):
-            path = self.write("out.csv", "")
+    def paused_midway(self, path, size):
+        """A sweep that has written part of its file; on a busy machine it may take a few tries."""
+        for _ in range(20):
+            path.write_text("")
             process = self.start(SPEC, [*LONG, "-o", path.name, "--threads", "1"], stderr=subprocess.DEVNULL)
             while path.stat().st_size < 1000 and process.poll() is None:
                 time.sleep(0.001)
             process.send_signal(signal.SIGSTOP)
+            if path.stat().st_size < size / 2:
+                return process
+            process.kill()
+            process.wait()
+        self.fail("the sweep was never caught midway")
+
+    def test_after_a_signal(self):
+        whole = self.model(SPEC, LONG).stdout.encode()
+        path = self.folder / "out.csv"
+        for number, status in ((signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 130)):
+            process = self.paused_midway(path, len(whole))
             self.assertIn("another sweep", self.model(SPEC, [*LONG, "-o", path.name], exit=2).stderr)
             process.send_signal(number)
             process.send_signal(signal.SIGCONT)

@@ -27,9 +27,9 @@ typedef struct {
     dde_lane_row error, growth, remainder, iterations; /* see dde_try */
 
     double stages[DDE_LANE_STAGES]; /* as fractions of the step */
-    dde_lane_row tried;    /* the h of `terms` */
-    dde_lane_row iterates; /* positive until Newton's method stops */
-    dde_lane_row change;   /* its last correction */
+    dde_lane_row tried;             /* the h of `terms` */
+    dde_lane_row iterates;          /* positive until Newton's method stops */
+    dde_lane_row change;            /* its last correction */
     unsigned overlaps; /* a bit for each lag that is shorter than the step in some lane */
     double *c;
     double *lags, *shares;    /* their lengths, and those over h */

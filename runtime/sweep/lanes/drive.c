@@ -64,7 +64,8 @@ static void retire(driver *d, dde_lane *lane, dde_lane_move move) {
 static bool steer(driver *d, int place) {
     dde_bank *bank = &d->bank;
     dde_lane *lane = &bank->lanes[place];
-    const dde_try result = {bank->error[place], bank->growth[place], bank->remainder[place], bank->iterations[place]};
+    const dde_try result = {bank->error[place], bank->growth[place], bank->remainder[place],
+                            bank->iterations[place]};
     const dde_lane_move move = dde_lane_decide(lane, result);
     const bool ends = move == DDE_LANE_FINISHED || move == DDE_LANE_UNFIT;
     set_try(bank, place, move == DDE_LANE_ADVANCED);

@@ -41,8 +41,8 @@ INLINE void predict_state(dde_bank *bank, int i) {
     const vector y = *row(bank->y, i) + where_positive(advances, z[NODES - 1], splat(0));
     *row(bank->y, i) = y;
     *row(bank->floors, i) = larger(*row(bank->floors, i), -ROUNDING * y);
-    *row(bank->first_slopes, i) = where_positive(advances, slope_of(terms, 1) / *row(bank->tried, 0),
-                                                 *row(bank->first_slopes, i));
+    *row(bank->first_slopes, i) = where_positive(
+        advances, slope_of(terms, 1) / *row(bank->tried, 0), *row(bank->first_slopes, i));
     vector guesses[DDE_LANE_STAGES];
     UNROLLED
     for (int stage = 0; stage < DDE_LANE_STAGES; stage++) {
@@ -112,7 +112,8 @@ TARGET static void measure_error(dde_bank *bank) {
     for (int i = 0; i < n; i++) {
         at_check[i] -= h * *row(bank->slopes, DDE_LANE_CHECK * n + i);
     }
-    const vector start = where_positive(*row(bank->is_smooth, 0), filter(bank, n, at_start), splat(0));
+    const vector start =
+        where_positive(*row(bank->is_smooth, 0), filter(bank, n, at_start), splat(0));
     const vector error = root(larger(start, filter(bank, n, at_check)));
     *row(bank->error, 0) = error;
     *row(bank->growth, 0) = 1 / root(root(root(error)));

@@ -93,7 +93,7 @@ static void read_lags(dde_lane *lane) {
 }
 
 bool dde_lane_start(dde_lane *lane, const dde_plan *plan, long index) {
-    const dde_integrator_options options = dde_plan_integration(plan);
+    const dde_integrator_options options = dde_plan_integration(plan, lane->system.model);
     dde_integrator_free(lane->history);
     lane->history = NULL;
     dde_plan_apply(plan, index, &lane->system);
@@ -107,6 +107,7 @@ bool dde_lane_start(dde_lane *lane, const dde_plan *plan, long index) {
     lane->past.count = lane->rejections = lane->divergences = lane->warnings = 0;
     stretch_at(&lane->past, 0)->start = stretch_at(&lane->past, 1)->start = INFINITY;
     lane->wanted = 1e-4 * plan->until;
+    lane->max_step = options.max_step > 0 ? options.max_step : INFINITY;
     read_lags(lane);
     dde_watch_start(&lane->watch, plan->transient, plan->until, plan->rtol, plan->atol);
     choose_step(lane, false);
@@ -138,7 +139,8 @@ static bool keep_piece(dde_lane *lane) {
 
 static void show_piece(dde_lane *lane) {
     const dde_model *model = lane->system.model;
-    dde_piece piece = {lane->t, lane->h, dde_lane_terms(lane, model->n_states, lane->past.count), 0};
+    dde_piece piece = {lane->t, lane->h, dde_lane_terms(lane, model->n_states, lane->past.count),
+                       0};
     for (int i = 0; i < model->n_visible; i++, piece.p += DDE_PIECE_TERMS) {
         dde_watch_add(&lane->watch, i, &piece);
     }
@@ -171,7 +173,7 @@ static void plan_step(dde_lane *lane, dde_try result) {
     const double limit = struggled ? lane->h : greater(LONGEST_REACH * lane->h, lane->wanted);
     const double allowed = result.growth * lane->h;
     const double trend = greater(lesser(allowed / lane->allowed, 1), 0.8);
-    lane->wanted = lesser(SAFETY * allowed * trend, limit);
+    lane->wanted = lesser(SAFETY * allowed * trend, lesser(limit, lane->max_step));
     lane->allowed = allowed;
     lane->rejections = 0;
 }

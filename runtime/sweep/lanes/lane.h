@@ -40,7 +40,7 @@ typedef struct {
     double end;     /* t + h, exact at a stop */
     double allowed; /* the step that the error allowed after the last accepted one */
     double wanted;  /* the next step, but for stops */
-    double longest_lag;
+    double max_step, longest_lag;
     int rejections;            /* in a row */
     int divergences, warnings; /* since the last check of its fitness, and checks failed */
     int next_breakpoint;

@@ -1,7 +1,8 @@
 /* A part of a kernel, see kernel.h: the delayed states at every stage of a try.
  *
  * Lanes look at different pieces, and gathering across them is slow. So each lane evaluates its own
- * few pieces at all eight stage times, in vectors along the stages, and the result is transposed. */
+ * few pieces at all eight stage times, in vectors along the stages, and the result is transposed.
+ */
 #include "sweep/lanes/rows.h"
 
 enum {
@@ -51,7 +52,8 @@ INLINE void read_lag(const dde_bank *bank, int place, dde_lane *lane, int k) {
     const double to = from + lane->h;
     reading r = {.slots = bank->model->slots + bank->first_slot[k],
                  .end = bank->model->slots + bank->first_slot[k + 1],
-                 .samples = (vector *)bank->samples + bank->first_slot[k] * STAGES + place * SPREAD};
+                 .samples =
+                     (vector *)bank->samples + bank->first_slot[k] * STAGES + place * SPREAD};
     UNROLLED
     for (int v = 0; v < SPREAD; v++) {
         r.times[v] = fused(((const vector *)bank->stages)[v], splat(lane->h), splat(from));

@@ -1,5 +1,6 @@
 /* A part of a kernel, see kernel.h: the matrices of Newton's method, one for each of Radau's modes.
- * They only steer an iteration, so they are inverted without pivoting, which would part the lanes. */
+ * They only steer an iteration, so they are inverted without pivoting, which would part the lanes.
+ */
 #include "sweep/lanes/rows.h"
 
 enum {
@@ -70,7 +71,8 @@ TARGET static void assemble(dde_bank *bank) {
     vector *slopes = row(bank->scratch, 0);
     pair *factors = (pair *)bank->factors;
     model->lanes->D_SLOT(fused(h, splat(bank->stages[DDE_LANE_CHECK]), *row(bank->t, 0)),
-                         row(bank->inputs, DDE_LANE_CHECK * model->n_slots), row(bank->c, 0), slopes);
+                         row(bank->inputs, DDE_LANE_CHECK * model->n_slots), row(bank->c, 0),
+                         slopes);
     for (int k = 1; k < model->n_lags; k++) {
         if (bank->overlaps >> k & 1) {
             delay_factors(*row(bank->shares, k), factors + k * MODES);

@@ -93,7 +93,8 @@ INLINE pair mode_of(const vector *values, int stride, int m) {
 INLINE void place_state(const dde_model *model, dde_bank *bank, int i) {
     UNROLLED
     for (int j = 0; j < NODES; j++) {
-        *row(bank->inputs, j * model->n_slots + i) = *row(bank->y, i) + *row(bank->z, i * NODES + j);
+        *row(bank->inputs, j * model->n_slots + i) =
+            *row(bank->y, i) + *row(bank->z, i * NODES + j);
     }
 }
 
@@ -105,8 +106,8 @@ INLINE void find_residual(dde_bank *bank, int n, pair *residual) {
         for (int m = 0; m < MODES; m++) {
             const pair f = mode_of(row(bank->slopes, i), n, m);
             const pair factor = {splat(-dde_radau_re[m]), splat(-dde_radau_im[m])};
-            residual[i * MODES + m] =
-                add_for_mode(m, (pair){h * f.re, h * f.im}, factor, ((pair *)bank->w)[i * MODES + m]);
+            residual[i * MODES + m] = add_for_mode(m, (pair){h * f.re, h * f.im}, factor,
+                                                   ((pair *)bank->w)[i * MODES + m]);
         }
     }
 }
@@ -120,7 +121,8 @@ INLINE void solve(dde_bank *bank, int n, int i, const pair *residual, pair *chan
     for (int j = 0; j < n; j++) {
         UNROLLED
         for (int m = 0; m < MODES; m++) {
-            change[m] = add_for_mode(m, change[m], entry(bank, n, i, j)[m], residual[j * MODES + m]);
+            change[m] =
+                add_for_mode(m, change[m], entry(bank, n, i, j)[m], residual[j * MODES + m]);
         }
     }
     UNROLLED

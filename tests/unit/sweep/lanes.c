@@ -40,16 +40,21 @@ static dde_system tuned(const char *text) {
     return system;
 }
 
-static dde_plan plan_of(const dde_system *system, const char *first, dde_range a, const char *second,
-                        dde_range b, double until) {
+static dde_plan plan_of(const dde_system *system, const char *first, dde_range a,
+                        const char *second, dde_range b, double until) {
     a.param = dde_model_param(system->model, first);
     b.param = dde_model_param(system->model, second);
-    return (dde_plan){.n_ranges = 2, .ranges = {a, b}, .transient = until / 2, .until = until,
-                      .rtol = 1e-9, .maxima_of = DDE_NONE};
+    return (dde_plan){.n_ranges = 2,
+                      .ranges = {a, b},
+                      .transient = until / 2,
+                      .until = until,
+                      .rtol = 1e-9,
+                      .maxima_of = DDE_NONE};
 }
 
 /* Gives the number of points that the lanes finished. */
-static int compare(const table *lanes, const table *scalar, long first, int n_numbers, double rtol) {
+static int compare(const table *lanes, const table *scalar, long first, int n_numbers,
+                   double rtol) {
     int finished = 0;
     for (long i = first; i < scalar->next; i++) {
         const dde_point *a = point_of(lanes, i);
@@ -92,14 +97,14 @@ static void two_delays_from_zero(void **state) {
  * varies, forcing, and stiffness. */
 static void functions_and_histories(void **state) {
     (void)state;
-    const dde_system system = tuned(
-        "param n = 10, fast = 1\n"
-        "x' = 2*x(t - 0.8)/(1 + x(t - 0.8)^n) - x\n"
-        "y' = fast*(2 + exp(-x) + log(1 + x)*tanh(x) + sqrt(x)*cos(x) - y) + sin(t)/5\n"
-        "z' = erlang(atan(y) + sinh(x)/cosh(y), 2, 3) + tan(x/2) - log10(10*y)*z(t - 0.01)\n"
-        "history x = 0.9 + sin(3*t)/10, y = 2, z = 1\ninitial x = 1.2\n");
-    const dde_plan plan = plan_of(&system, "fast", (dde_range){0, 1, 1e5, 2}, "n",
-                                  (dde_range){0, 8, 10, 5}, 12);
+    const dde_system system =
+        tuned("param n = 10, fast = 1\n"
+              "x' = 2*x(t - 0.8)/(1 + x(t - 0.8)^n) - x\n"
+              "y' = fast*(2 + exp(-x) + log(1 + x)*tanh(x) + sqrt(x)*cos(x) - y) + sin(t)/5\n"
+              "z' = erlang(atan(y) + sinh(x)/cosh(y), 2, 3) + tan(x/2) - log10(10*y)*z(t - 0.01)\n"
+              "history x = 0.9 + sin(3*t)/10, y = 2, z = 1\ninitial x = 1.2\n");
+    const dde_plan plan =
+        plan_of(&system, "fast", (dde_range){0, 1, 1e5, 2}, "n", (dde_range){0, 8, 10, 5}, 12);
     check_paths(&system, &plan, 0);
 }
 

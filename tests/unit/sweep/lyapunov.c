@@ -36,7 +36,8 @@ static void lorenz(void **state) {
                                           "history x = 1, y = 1, z = 1\n");
     dde_lyapunov result;
     assert_ok(find(&system, 3, 300, &result));
-    assert_close(result.exponents[0] + result.exponents[1] + result.exponents[2], -41.0 / 3, 1e-6, 0);
+    assert_close(result.exponents[0] + result.exponents[1] + result.exponents[2], -41.0 / 3, 1e-6,
+                 0);
     assert_close(result.exponents[0], 0.906, 0, 0.06);
     assert_int_equal(dde_lyapunov_sign(&result, 1), 0);
     assert_close(result.dimension, 2.062, 0, 0.005);
@@ -67,7 +68,8 @@ static void lag_that_depends_on_the_state(void **state) {
     assert_int_equal(dde_lyapunov_sign(&result, 1), -1);
 }
 
-/* The delay feeds forward only, so there are two roots and the other exponents are minus infinity. */
+/* The delay feeds forward only, so there are two roots and the other exponents are minus infinity.
+ */
 static void lost_directions_get_no_number(void **state) {
     (void)state;
     const dde_system system = test_system("x' = -x\ny' = x(t - 1) - 2*y\nhistory x = 1, y = 1\n");

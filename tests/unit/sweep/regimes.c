@@ -17,8 +17,8 @@ static const char SIGNAL[] = "param b = 0, w = 0.5, decay = 0, w2 = 1, slope = 0
 static dde_outcome settle(const dde_system *system, double transient, double until) {
     dde_outcome outcome;
     assert_true(dde_outcome_init(&outcome, system->model, test_pool()));
-    assert_ok(dde_settle(system, &(dde_integrator_options){.rtol = 1e-8}, transient, until, &outcome,
-                         test_log()));
+    assert_ok(dde_settle(system, &(dde_integrator_options){.rtol = 1e-8}, transient, until,
+                         &outcome, test_log()));
     return outcome;
 }
 
@@ -70,8 +70,8 @@ static void period_is_minimal_and_common(void **state) {
     (void)state;
     static const struct {
         double b, w, w2, turns;
-    } cases[] = {{0, 1, 1, 1},    {0.01, 0.5, 1, 2}, {0.3, 0.2, 1, 5},
-                 {2, 3, 1, 1},    {0, 1, 0.25, 4},   {0.2, 0.5, 1.0 / 3, 6}};
+    } cases[] = {{0, 1, 1, 1}, {0.01, 0.5, 1, 2}, {0.3, 0.2, 1, 5},
+                 {2, 3, 1, 1}, {0, 1, 0.25, 4},   {0.2, 0.5, 1.0 / 3, 6}};
     dde_system system = test_system(SIGNAL);
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         test_set(&system, "b", cases[i].b);
