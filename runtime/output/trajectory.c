@@ -1,5 +1,6 @@
 #include "output/trajectory.h"
 
+#include "output/digits.h"
 #include "output/json.h"
 #include "output/text.h"
 
@@ -21,13 +22,31 @@ void dde_trajectory_csv_header(FILE *out, const dde_model *model) {
     dde_csv_end_row(&csv);
 }
 
-void dde_trajectory_csv_row(FILE *out, const dde_model *model, double t, const double *x) {
-    dde_csv csv = {out, false};
-    dde_csv_number(&csv, t);
-    for (int i = 0; i < model->n_visible; i++) {
-        dde_csv_number(&csv, x[i]);
+/* Prints numbers with `separator` between them, through a buffer: stdio would cost more than the
+ * digits. */
+static void print_numbers(FILE *out, size_t count, const double *values, const char *separator,
+                          const char *undefined) {
+    char buffer[4096];
+    char *end = buffer;
+    for (size_t i = 0; i < count; i++) {
+        end = i > 0 ? stpcpy(end, separator) : end;
+        if (dde_quick_digits(values[i], end)) {
+            end += strlen(end);
+        } else {
+            end = stpcpy(end, isfinite(values[i]) ? dde_show_exact(values[i]).text : undefined);
+        }
+        if (i + 1 == count || (size_t)(end - buffer) > sizeof buffer - 2 * sizeof(dde_shown)) {
+            fwrite(buffer, 1, (size_t)(end - buffer), out);
+            end = buffer;
+        }
     }
-    dde_csv_end_row(&csv);
+}
+
+void dde_trajectory_csv_row(FILE *out, const dde_model *model, double t, const double *x) {
+    print_numbers(out, 1, &t, ",", "");
+    fputc(',', out);
+    print_numbers(out, (size_t)model->n_visible, x, ",", "");
+    fputc('\n', out);
 }
 
 dde_spool dde_spool_make(const dde_model *model, dde_pool *pool) {
@@ -69,13 +88,6 @@ void dde_spool_close(dde_spool *spool) {
     }
 }
 
-static void print_values(FILE *out, size_t count, const double *values, bool is_first) {
-    for (size_t i = 0; i < count; i++) {
-        fputs(is_first && i == 0 ? "" : ", ", out);
-        fputs(isfinite(values[i]) ? dde_show_exact(values[i]).text : "null", out);
-    }
-}
-
 static dde_status print_column(FILE *out, dde_spool *spool, int column, dde_log *log) {
     const size_t rows = spool->block_rows;
     fputc('[', out);
@@ -85,9 +97,10 @@ static dde_status print_column(FILE *out, dde_spool *spool, int column, dde_log 
             fread(spool->column, sizeof(double), rows, spool->file) != rows) {
             return fail_for_spool(log);
         }
-        print_values(out, rows, spool->column, b == 0);
+        print_numbers(out, rows, spool->column, ", ", "null");
+        fputs(", ", out);
     }
-    print_values(out, spool->filled, spool->block + column * rows, spool->n_blocks == 0);
+    print_numbers(out, spool->filled, spool->block + column * rows, ", ", "null");
     fputc(']', out);
     return DDE_OK;
 }

@@ -80,7 +80,7 @@ class Endings(Case):
 
     def test_what_underflow_does_is_said(self):
         spec = ("param g = 0, r = 0\nx' = 2*(t - 26)*x + y - x\ny' = 2*(t - 26)*y + x - y\n"
-                "z' = -g*z*(1 + r*z/(2*z + z^2))\nhistory x = 1, y = 1, z = 1\n")
+                "z' = -g*z*(1 + if(r > 0, sin(z)/tanh(z), 0))\nhistory x = 1, y = 1, z = 1\n")
         notes = self.json(spec, "simulate --until 52")["notes"]
         self.assertEqual(len(notes), 1)
         self.assertIn("grew again", notes[0])
