@@ -96,7 +96,7 @@ static void add_notes(const session *s) {
     }
     note_path(s);
     if (s->n_redone > 0) {
-        dde_note(log, "Redid %ld point%s on the scalar path: stiff, failing or near zero.",
+        dde_note(log, "Redid %ld point%s, unfit for lanes, on the scalar path.",
                  s->n_redone, plural(s->n_redone));
     }
     if (unsettled > 0) {

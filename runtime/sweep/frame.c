@@ -2,6 +2,7 @@
 
 #include "core/random.h"
 #include "linalg/vector.h"
+#include "sweep/settle.h"
 
 #include <math.h>
 
@@ -69,7 +70,6 @@ dde_status dde_frame_init(dde_frame *frame, const dde_system *system,
     const int count = options->count;
     const int n_times = system->model->n_lags > 1 ? 12 + 3 * count : 1;
     *frame = (dde_frame){.model = system->model,
-                         .has_underflowed = DDE_NEW(pool, bool, n),
                          .n_states = n,
                          .count = count,
                          .n_resolved = count,
@@ -165,23 +165,6 @@ static double orthonormalise(dde_frame *frame, double elapsed) {
     return strayed;
 }
 
-/* Beside tangents the integrator holds no state as a logarithm, so it cannot follow one through a
- * trough below the range of doubles. One that stays down there does no harm. */
-static dde_status check_troughs(dde_frame *frame, dde_log *log) {
-    dde_integrator_eval(frame->integrator, dde_integrator_time(frame->integrator), frame->values,
-                        NULL);
-    for (int i = 0; i < frame->model->n_visible; i++) {
-        const double size = fabs(frame->values[i]);
-        if (frame->has_underflowed[i] && size > 1e-200) {
-            return dde_fail(log,
-                            "%s passes through a trough below 1e-280, too deep for its tangents",
-                            frame->model->states[i].name);
-        }
-        frame->has_underflowed[i] |= frame->model->states[i].per_capita && size < 1e-280;
-    }
-    return DDE_OK;
-}
-
 /* Tangents can merge in bursts that the last interval gave no sign of, but steps are short there.
  */
 static dde_status cross_interval(dde_frame *frame, double time, dde_log *log) {
@@ -202,7 +185,7 @@ dde_status dde_frame_advance(dde_frame *frame, double time, dde_log *log) {
     for (double now = dde_integrator_time(frame->integrator); now < time;) {
         const double start = now;
         DDE_TRY(cross_interval(frame, time, log));
-        DDE_TRY(check_troughs(frame, log));
+        DDE_TRY(dde_check_troughs(frame->integrator, frame->model, log));
         now = dde_integrator_time(frame->integrator);
         const double allowed = (now - start) * ALLOWED / orthonormalise(frame, now - start);
         const double longest = fmin(1.5 * frame->interval, frame->until / DDE_LYAPUNOV_MARKS);

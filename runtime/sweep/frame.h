@@ -8,7 +8,6 @@ typedef struct {
     dde_integrator *integrator;
     const dde_model *model;
     int n_states, count;
-    bool *has_underflowed;
     double until;
     double first_lag, *first_sizes; /* the scales of the tangents' history */
     int n_times;                    /* at which the past is sampled for the inner product */

@@ -3,10 +3,17 @@
 #include "sweep/settle.h"
 
 #include <float.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 enum {
     FEWEST_FORCED_STEPS = 200
 };
+
+/* The least spacing that keeps the values of a range apart. */
+static double grain_of(dde_range range) {
+    return 12 * DBL_EPSILON * fmax(fabs(range.lo), fabs(range.hi));
+}
 
 static dde_status check_grid(const dde_plan *plan, const dde_model *model, dde_log *log) {
     double points = 1;
@@ -19,8 +26,7 @@ static dde_status check_grid(const dde_plan *plan, const dde_model *model, dde_l
     }
     for (int k = 0; k < plan->n_ranges; k++) {
         const dde_range range = plan->ranges[k];
-        const double grain = 4 * DBL_EPSILON * fmax(fabs(range.lo), fabs(range.hi));
-        if (range.hi - range.lo < grain * (double)(range.count - 1)) {
+        if (range.hi - range.lo < grain_of(range) * (double)(range.count - 1)) {
             return dde_reject(log, "the values of %s are too close to be told apart",
                               model->params[range.param].name);
         }
@@ -43,13 +49,17 @@ long dde_plan_points(const dde_plan *plan) {
     return points;
 }
 
-/* In long double, so that 0:1:11 gives the doubles nearest to 0.3 and 0.7. */
+/* A value within rounding of a short decimal becomes it, so that 0:1:11 has 0.3 in it. */
 static double grid_value(dde_range range, long i) {
     if (i == 0 || i == range.count - 1) {
         return i == 0 ? range.lo : range.hi;
     }
-    const long steps = range.count - 1;
-    return (double)(((long double)range.lo * (steps - i) + (long double)range.hi * i) / steps);
+    const double value = range.lo + (range.hi - range.lo) * ((double)i / (double)(range.count - 1));
+    const double rounding = grain_of(range) / 4;
+    char text[32];
+    snprintf(text, sizeof text, "%.12g", fabs(value) <= rounding ? 0 : value);
+    const double decimal = strtod(text, NULL);
+    return fabs(decimal - value) <= rounding ? decimal : value;
 }
 
 void dde_plan_values(const dde_plan *plan, long index, double *values) {

@@ -20,6 +20,13 @@ dde_status dde_check_window(double transient, double until, dde_log *log) {
     return DDE_OK;
 }
 
+dde_status dde_check_troughs(const dde_integrator *integrator, const dde_model *model, dde_log *log) {
+    const int state = dde_integrator_revived_state(integrator);
+    return state == DDE_NONE ? DDE_OK
+                             : dde_fail(log, "%s passes through a trough below 1e-280, too deep to follow",
+                                        model->states[state].name);
+}
+
 /* `x` has room for the states. */
 static void show_step(const dde_integrator *integrator, dde_watch *watch, double *x) {
     double terms[DDE_PIECE_TERMS];
@@ -44,7 +51,7 @@ static dde_status follow(dde_integrator *integrator, dde_watch *watch, double *x
         show_step(integrator, watch, x);
         const double t = dde_integrator_time(integrator);
         if (t >= watch->stop && !dde_watch_pass_stop(watch)) {
-            return DDE_OK;
+            return dde_check_troughs(integrator, watch->model, log);
         }
         if (step % STEPS_PER_POLL == 0) {
             DDE_TRY(dde_progress(log, "integrating", t / watch->window.end));

@@ -18,6 +18,9 @@ dde_status dde_settle_watched(const dde_system *system, const dde_integrator_opt
 dde_status dde_check_start(const dde_system *system, const dde_integrator_options *options,
                            dde_log *log);
 
+/* Fails if a state has grown back from below the range of doubles, where its size was lost. */
+dde_status dde_check_troughs(const dde_integrator *integrator, const dde_model *model, dde_log *log);
+
 /* Rejects a transient that is negative or leaves no window. */
 dde_status dde_check_window(double transient, double until, dde_log *log);
 

@@ -165,6 +165,16 @@ static dde_verdict judge_motion(const evidence *e) {
                          .since = e->track->crossed_at - repeat.period.duration};
 }
 
+static dde_verdict at_zero(const evidence *e, bool is_population) {
+    dde_verdict verdict = over_quarters(e, e->tail, DDE_REGIME_EQUILIBRIUM, NULL);
+    if (is_population && -e->ever.lo <= VANISHED * e->ever.hi + 10 * e->track->atol) {
+        verdict.regime = DDE_REGIME_EXTINCT;
+        verdict.span = (dde_span){fmax(verdict.span.lo, 0), fmax(verdict.span.hi, 0)};
+        verdict.mean = fmax(verdict.mean, 0);
+    }
+    return verdict;
+}
+
 static evidence gather(const dde_track *track, dde_window window) {
     evidence e = {.track = track, .window = window, .length = window.end - window.start};
     e.tail = (int)fmin(fmax(ceil(DDE_QUARTERS * window.longest_lag / e.length), 1), DDE_QUARTERS);
@@ -182,8 +192,7 @@ dde_verdict dde_verdict_of(const dde_track *track, dde_window window, bool is_po
         return unsettled(&e, "was watched for less than the longest lag");
     }
     if (is_lost(&e) || vanishes(&e)) {
-        const bool dies = is_population && -e.ever.lo <= VANISHED * e.ever.hi + 10 * track->atol;
-        return over_quarters(&e, e.tail, dies ? DDE_REGIME_EXTINCT : DDE_REGIME_EQUILIBRIUM, NULL);
+        return at_zero(&e, is_population);
     }
     if (dde_span_size(dde_track_span(track, e.tail)) <= SMALLEST) {
         return unsettled(&e, "is in a deep trough");

@@ -21,6 +21,7 @@ static const double MANY_ITERATIONS = 6;
 
 /* The scalar integrator follows per-capita states below this as logarithms. */
 static const double DEEP = 1e-100;
+static const double SUNK = 1e-250;
 
 /* With fewer steps than this to go, a lane that struggles is still quicker than a new start. */
 static const double MANY_STEPS = 1e4;
@@ -104,6 +105,7 @@ bool dde_lane_start(dde_lane *lane, const dde_plan *plan, long index) {
     lane->index = index;
     lane->t = lane->allowed = 0;
     lane->is_smooth = false;
+    lane->sunk = 0;
     lane->past.count = lane->rejections = lane->divergences = lane->warnings = 0;
     stretch_at(&lane->past, 0)->start = stretch_at(&lane->past, 1)->start = INFINITY;
     lane->wanted = 1e-4 * plan->until;
@@ -146,16 +148,31 @@ static void show_piece(dde_lane *lane) {
     }
 }
 
-static bool is_deep(const dde_lane *lane) {
+/* Whether a per-capita state is deep, or another has come back from the edge of underflow. */
+static bool is_in_trough(dde_lane *lane) {
     const dde_model *model = lane->system.model;
     const double *terms = dde_lane_terms(lane, model->n_states, lane->past.count - 1);
     for (int i = 0; i < model->n_states; i++) {
         const double size = fabs(terms[i * DDE_PIECE_TERMS]);
-        if (model->states[i].per_capita && size > 0 && size < DEEP) {
+        if (model->states[i].per_capita ? size > 0 && size < DEEP : lane->sunk >> i & 1 && size > SUNK * 1e20) {
             return true;
         }
+        lane->sunk |= (unsigned)(size < SUNK) << i;
     }
     return false;
+}
+
+/* Long implicit steps damp a disturbance below the tolerance, even if it should grow. */
+static bool has_moved(const dde_watch *watch) {
+    for (int i = 0; i < watch->model->n_visible; i++) {
+        const dde_track *track = &watch->tracks[i];
+        const dde_span span = dde_span_join(track->ever, dde_track_span(track, DDE_QUARTERS));
+        const double size = dde_span_size(span);
+        if (size > 0 && dde_span_width(span) < 100 * dde_track_tolerance(track, size)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 /* The scalar integrator has an exact Newton matrix, and knows the rounding in the equations. */
@@ -164,7 +181,7 @@ static bool is_fit(dde_lane *lane) {
     const bool struggles = lane->divergences > STEPS_PER_CHECK / 8 || steps_left > 1e4 * MANY_STEPS;
     lane->warnings = struggles && steps_left > MANY_STEPS ? lane->warnings + 1 : 0;
     lane->divergences = 0;
-    return lane->warnings < MOST_WARNINGS && !is_deep(lane);
+    return lane->warnings < MOST_WARNINGS && !is_in_trough(lane);
 }
 
 /* By Gustafsson's rule: where the allowed step is shrinking, it is expected to go on shrinking. */
@@ -192,7 +209,7 @@ static dde_lane_move accept(dde_lane *lane, dde_try result) {
         lane->is_smooth = false;
     }
     if (lane->watch.stop <= passed && !dde_watch_pass_stop(&lane->watch)) {
-        return DDE_LANE_FINISHED;
+        return has_moved(&lane->watch) ? DDE_LANE_FINISHED : DDE_LANE_UNFIT;
     }
     choose_step(lane, true);
     const bool is_checked = lane->past.count % STEPS_PER_CHECK == 0;

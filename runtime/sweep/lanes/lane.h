@@ -43,6 +43,7 @@ typedef struct {
     double max_step, longest_lag;
     int rejections;            /* in a row */
     int divergences, warnings; /* since the last check of its fitness, and checks failed */
+    unsigned sunk; /* a bit for each state that has come near to underflow */
     int next_breakpoint;
     double breakpoints[DDE_LANE_BREAKPOINTS + 1]; /* ascending, then infinity */
     dde_system system;
