@@ -96,8 +96,8 @@ static void add_notes(const session *s) {
     }
     note_path(s);
     if (s->n_redone > 0) {
-        dde_note(log, "Redid %ld point%s, unfit for lanes, on the scalar path.",
-                 s->n_redone, plural(s->n_redone));
+        dde_note(log, "Redid %ld point%s, unfit for lanes, on the scalar path.", s->n_redone,
+                 plural(s->n_redone));
     }
     if (unsettled > 0) {
         dde_note(log, "%ld point%s had not settled; a longer transient and window may decide.",

@@ -24,7 +24,7 @@ static inline double zero_between(const double *p, const double *slope, double a
         s = s >= a && s <= b ? s : (a + b) / 2;
         const double value = dde_piece_polynomial(p, s);
         const double step = value / dde_piece_polynomial(slope, s);
-        if (fabs(step) < 1e-6) {
+        if (fabs(step) < 3e-5) {
             return s - step;
         }
         const bool is_before = (value < 0) == (at_a < 0);

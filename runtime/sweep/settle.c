@@ -20,11 +20,13 @@ dde_status dde_check_window(double transient, double until, dde_log *log) {
     return DDE_OK;
 }
 
-dde_status dde_check_troughs(const dde_integrator *integrator, const dde_model *model, dde_log *log) {
+dde_status dde_check_troughs(const dde_integrator *integrator, const dde_model *model,
+                             dde_log *log) {
     const int state = dde_integrator_revived_state(integrator);
-    return state == DDE_NONE ? DDE_OK
-                             : dde_fail(log, "%s passes through a trough below 1e-280, too deep to follow",
-                                        model->states[state].name);
+    return state == DDE_NONE
+               ? DDE_OK
+               : dde_fail(log, "%s passes through a trough below 1e-280, too deep to follow",
+                          model->states[state].name);
 }
 
 /* `x` has room for the states. */

@@ -19,7 +19,8 @@ dde_status dde_check_start(const dde_system *system, const dde_integrator_option
                            dde_log *log);
 
 /* Fails if a state has grown back from below the range of doubles, where its size was lost. */
-dde_status dde_check_troughs(const dde_integrator *integrator, const dde_model *model, dde_log *log);
+dde_status dde_check_troughs(const dde_integrator *integrator, const dde_model *model,
+                             dde_log *log);
 
 /* Rejects a transient that is negative or leaves no window. */
 dde_status dde_check_window(double transient, double until, dde_log *log);

@@ -73,6 +73,7 @@ void dde_bank_load(dde_bank *bank, int place) {
     for (int k = 0; k < model->n_lags; k++) {
         bank->lags[k * bank->width + place] = lane->lags[k].length;
     }
+    bank->allowed[place] = 0;
     dde_integrator_eval(lane->history, 0, bank->scratch, NULL);
     for (int i = 0; i < model->n_states; i++) {
         bank->y[i * bank->width + place] = bank->scratch[i];

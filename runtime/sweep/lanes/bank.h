@@ -21,12 +21,13 @@ typedef double dde_lane_row[DDE_WIDEST];
 typedef struct {
     /* What to try; see dde_lane. In an idle lane h is 0. */
     alignas(64) dde_lane_row t;
-    dde_lane_row h, reach, is_smooth;
+    dde_lane_row h, has_guess, is_smooth;
     dde_lane_row advances; /* 1 where the try starts from the end of the last; else 0 */
 
-    dde_lane_row error, growth, remainder, iterations; /* see dde_try */
+    dde_lane_row error, proposal, remainder, iterations; /* see dde_try */
 
     double stages[DDE_LANE_STAGES]; /* as fractions of the step */
+    dde_lane_row allowed;           /* the h that the error allowed at the last accepted step */
     dde_lane_row tried;             /* the h of `terms` */
     dde_lane_row iterates;          /* positive until Newton's method stops */
     dde_lane_row change;            /* its last correction */

@@ -14,7 +14,7 @@ static void set_try(dde_bank *bank, int place, bool advances) {
     const dde_lane *lane = &bank->lanes[place];
     bank->t[place] = lane->t;
     bank->h[place] = lane->h;
-    bank->reach[place] = lane->reach;
+    bank->has_guess[place] = lane->has_guess;
     bank->is_smooth[place] = lane->is_smooth;
     bank->advances[place] = advances;
 }
@@ -64,7 +64,7 @@ static void retire(driver *d, dde_lane *lane, dde_lane_move move) {
 static bool steer(driver *d, int place) {
     dde_bank *bank = &d->bank;
     dde_lane *lane = &bank->lanes[place];
-    const dde_try result = {bank->error[place], bank->growth[place], bank->remainder[place],
+    const dde_try result = {bank->error[place], bank->proposal[place], bank->remainder[place],
                             bank->iterations[place]};
     const dde_lane_move move = dde_lane_decide(lane, result);
     const bool ends = move == DDE_LANE_FINISHED || move == DDE_LANE_UNFIT;

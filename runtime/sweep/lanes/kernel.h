@@ -19,6 +19,8 @@ enum {
 /* A state that has been negative has cancellation in it, so its error cannot stay relative. */
 static const double ROUNDING = 1e-14;
 
+static const double SAFETY = 0.85;
+
 /* The defect at the start of a step is this many times that at the check. */
 static const double START_DEFECT = 5;
 
@@ -32,10 +34,9 @@ INLINE vector slope_of(const vector *terms, double s) {
 }
 
 /* Moves on where the last try was accepted, and takes the first guess from its polynomial. */
-INLINE void predict_state(dde_bank *bank, int i) {
+INLINE void predict_state(dde_bank *bank, int i, vector reach) {
     const int n_slots = bank->model->n_slots;
     const vector advances = *row(bank->advances, 0);
-    const vector reach = *row(bank->reach, 0);
     const vector *terms = row(bank->terms, i * TERMS);
     vector *z = row(bank->z, i * NODES);
     const vector y = *row(bank->y, i) + where_positive(advances, z[NODES - 1], splat(0));
@@ -62,8 +63,10 @@ INLINE void predict_state(dde_bank *bank, int i) {
 
 TARGET static void predict(dde_bank *bank) {
     const vector h = *row(bank->h, 0);
+    const vector reach =
+        where_positive(*row(bank->has_guess, 0), h / *row(bank->tried, 0), splat(0));
     for (int i = 0; i < bank->model->n_states; i++) {
-        predict_state(bank, i);
+        predict_state(bank, i, reach);
     }
     *row(bank->tried, 0) = h;
     *row(bank->iterates, 0) = h;
@@ -116,7 +119,17 @@ TARGET static void measure_error(dde_bank *bank) {
         where_positive(*row(bank->is_smooth, 0), filter(bank, n, at_start), splat(0));
     const vector error = root(larger(start, filter(bank, n, at_check)));
     *row(bank->error, 0) = error;
-    *row(bank->growth, 0) = 1 / root(root(root(error)));
+}
+
+/* By Gustafsson's rule: where the allowed step is shrinking, it is expected to go on shrinking. */
+INLINE void propose(dde_bank *bank) {
+    const vector error = *row(bank->error, 0);
+    const vector before = *row(bank->allowed, 0);
+    const vector allowed = *row(bank->h, 0) / root(root(root(error)));
+    const vector trend =
+        where_positive(before - allowed, larger(allowed / before, splat(0.8)), splat(1));
+    *row(bank->proposal, 0) = SAFETY * allowed * where_positive(1 - error, trend, splat(1));
+    *row(bank->allowed, 0) = where_positive(1 - error, allowed, before);
 }
 
 /* Puts each lane's pieces at the head of its ring. */
@@ -149,5 +162,6 @@ INLINE void try_step(dde_bank *bank) {
         correct(bank, i);
     }
     measure_error(bank);
+    propose(bank);
     store_pieces(bank, bank->model->n_states);
 }

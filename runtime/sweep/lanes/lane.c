@@ -11,8 +11,6 @@ enum {
     MOST_WARNINGS = 8
 };
 
-static const double SAFETY = 0.85;
-
 /* A polynomial is no guide further ahead than this many of its own lengths. */
 static const double LONGEST_REACH = 2;
 
@@ -78,7 +76,7 @@ static void choose_step(dde_lane *lane, bool has_guess) {
     const double left = stop - lane->t;
     lane->end = left <= 1.05 * lane->wanted ? stop : lane->t + lesser(lane->wanted, left / 2);
     const double h = lane->end - lane->t;
-    lane->reach = has_guess && h <= LONGEST_REACH * lane->h ? h / lane->h : 0;
+    lane->has_guess = has_guess & (h <= LONGEST_REACH * lane->h);
     lane->h = h;
 }
 
@@ -103,7 +101,7 @@ bool dde_lane_start(dde_lane *lane, const dde_plan *plan, long index) {
         return false;
     }
     lane->index = index;
-    lane->t = lane->allowed = 0;
+    lane->t = 0;
     lane->is_smooth = false;
     lane->sunk = 0;
     lane->past.count = lane->rejections = lane->divergences = lane->warnings = 0;
@@ -116,8 +114,8 @@ bool dde_lane_start(dde_lane *lane, const dde_plan *plan, long index) {
     return true;
 }
 
-static dde_lane_move reject(dde_lane *lane, double factor, bool has_guess) {
-    lane->wanted = lane->h * factor;
+static dde_lane_move reject(dde_lane *lane, double wanted, bool has_guess) {
+    lane->wanted = wanted;
     choose_step(lane, has_guess);
     const bool is_stuck = ++lane->rejections > MOST_REJECTIONS || lane->h <= 1e-12 * lane->t;
     return is_stuck ? DDE_LANE_UNFIT : DDE_LANE_RETRY;
@@ -154,7 +152,8 @@ static bool is_in_trough(dde_lane *lane) {
     const double *terms = dde_lane_terms(lane, model->n_states, lane->past.count - 1);
     for (int i = 0; i < model->n_states; i++) {
         const double size = fabs(terms[i * DDE_PIECE_TERMS]);
-        if (model->states[i].per_capita ? size > 0 && size < DEEP : lane->sunk >> i & 1 && size > SUNK * 1e20) {
+        if (model->states[i].per_capita ? size > 0 && size < DEEP
+                                        : lane->sunk >> i & 1 && size > SUNK * 1e20) {
             return true;
         }
         lane->sunk |= (unsigned)(size < SUNK) << i;
@@ -184,14 +183,10 @@ static bool is_fit(dde_lane *lane) {
     return lane->warnings < MOST_WARNINGS && !is_in_trough(lane);
 }
 
-/* By Gustafsson's rule: where the allowed step is shrinking, it is expected to go on shrinking. */
 static void plan_step(dde_lane *lane, dde_try result) {
     const bool struggled = lane->rejections > 0 || result.iterations >= MANY_ITERATIONS;
     const double limit = struggled ? lane->h : greater(LONGEST_REACH * lane->h, lane->wanted);
-    const double allowed = result.growth * lane->h;
-    const double trend = greater(lesser(allowed / lane->allowed, 1), 0.8);
-    lane->wanted = lesser(SAFETY * allowed * trend, lesser(limit, lane->max_step));
-    lane->allowed = allowed;
+    lane->wanted = lesser(result.proposal, lesser(limit, lane->max_step));
     lane->rejections = 0;
 }
 
@@ -219,8 +214,8 @@ static dde_lane_move accept(dde_lane *lane, dde_try result) {
 dde_lane_move dde_lane_decide(dde_lane *lane, dde_try result) {
     if (!(result.remainder <= 1 && result.error < INFINITY)) {
         lane->divergences++;
-        return reject(lane, 0.5, false);
+        return reject(lane, lane->h / 2, false);
     }
     return result.error <= 1 ? accept(lane, result)
-                             : reject(lane, greater(SAFETY * result.growth, 0.2), true);
+                             : reject(lane, greater(result.proposal, 0.2 * lane->h), true);
 }

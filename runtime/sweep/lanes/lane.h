@@ -30,20 +30,19 @@ typedef struct {
 
 typedef struct {
     double t, h;
-    double reach;   /* h over that of the last try, whose polynomial gives the guess; 0 for none */
+    bool has_guess; /* the polynomial of the last try can be extended over this one */
     bool is_smooth; /* the slope at t is the one that the last step ended with */
     dde_lane_past past;
     dde_lane_lag *lags;
     long index;              /* of its point; negative while it is idle */
     dde_integrator *history; /* never stepped: it gives the values up to the start */
 
-    double end;     /* t + h, exact at a stop */
-    double allowed; /* the step that the error allowed after the last accepted one */
-    double wanted;  /* the next step, but for stops */
+    double end;    /* t + h, exact at a stop */
+    double wanted; /* the next step, but for stops */
     double max_step, longest_lag;
     int rejections;            /* in a row */
     int divergences, warnings; /* since the last check of its fitness, and checks failed */
-    unsigned sunk; /* a bit for each state that has come near to underflow */
+    unsigned sunk;             /* a bit for each state that has come near to underflow */
     int next_breakpoint;
     double breakpoints[DDE_LANE_BREAKPOINTS + 1]; /* ascending, then infinity */
     dde_system system;
@@ -54,7 +53,7 @@ typedef struct {
 /* What the kernel measured of one try. Errors are in tolerances. */
 typedef struct {
     double error;
-    double growth;    /* error^(-1/8) */
+    double proposal;  /* for the next h */
     double remainder; /* above 1 or NaN if Newton's method did not converge */
     double iterations;
 } dde_try;

@@ -128,8 +128,8 @@ static void growth_below_the_tolerance_is_not_damped(void **state) {
     (void)state;
     const dde_system system =
         tuned("param r = 1, gap = 0\nx' = r*x*(1 - x(t - 1))\nhistory x = 1 + gap\n");
-    const dde_plan plan =
-        plan_of(&system, "r", (dde_range){0, 1.8, 2.4, 2}, "gap", (dde_range){0, 1e-13, 1e-6, 2}, 1000);
+    const dde_plan plan = plan_of(&system, "r", (dde_range){0, 1.8, 2.4, 2}, "gap",
+                                  (dde_range){0, 1e-13, 1e-6, 2}, 1000);
     const table rows = run(&system, &plan, DDE_PATH_PORTABLE, 1, 0);
     for (long i = 0; i < rows.next; i++) {
         assert_int_equal(point_of(&rows, i)->regime, DDE_REGIME_PERIODIC);
@@ -138,4 +138,4 @@ static void growth_below_the_tolerance_is_not_damped(void **state) {
 
 TEST_GROUP(lanes, cmocka_unit_test(two_delays_from_zero), cmocka_unit_test(functions_and_histories),
            cmocka_unit_test(unfit_points_are_redone),
- cmocka_unit_test(growth_below_the_tolerance_is_not_damped))
+           cmocka_unit_test(growth_below_the_tolerance_is_not_damped))
