@@ -218,7 +218,6 @@ static double attempt(dde_integrator *it) {
                          (it->stats.steps >= implicit->coupled_until || it->h < it->shortest_lag);
     dde_predict(it);
     differentiate_at_check(it);
-    it->stats.factorisations++;
     const bool is_regular = implicit->is_modal ? dde_modal_invert(it, implicit->inverse)
                                                : dde_coupled_factor(implicit->coupled, it);
     if (!is_regular) {

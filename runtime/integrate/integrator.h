@@ -9,6 +9,9 @@
 
 #define DDE_DEFAULT_RTOL 1e-9
 
+/* Below this only a state that is held as a logarithm is resolved. */
+#define DDE_FADED 1e-280
+
 typedef enum {
     DDE_METHOD_AUTO, /* changes between the other two as stiffness comes and goes */
     DDE_METHOD_EXPLICIT,
@@ -42,7 +45,6 @@ typedef struct {
     long implicit_steps;
     long rejected;
     long evaluations; /* of the right-hand side */
-    long factorisations;
     long breakpoints; /* steps that ended at one, or at a switch */
     long pulses;
 } dde_integrator_stats;
@@ -85,7 +87,7 @@ void dde_integrator_piece(const dde_integrator *it, int state, double *powers, b
 /* Times closer to the present than this are the present, as far as rounding can tell. */
 double dde_integrator_resolution(const dde_integrator *it);
 
-/* A state that fell below 1e-280 without being a logarithm and has grown again, too early or too
+/* A state that has faded and grown again, too early or too
  * late; or DDE_NONE. */
 int dde_integrator_revived_state(const dde_integrator *it);
 

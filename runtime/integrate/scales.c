@@ -15,9 +15,8 @@ enum {
 static const double NEGLIGIBLE = 1e-50;
 static const double LENIENT = 1e-16;
 
-/* The least error that is ever asked for, and the size below which that matters. */
+/* The least error that is ever asked for, and a size that is far above it. */
 static const double TINY = 1e-290;
-static const double FADED = 1e-280;
 static const double WELL_RESOLVED = 1e-230;
 
 /* Shares of its own peak at which a per-capita state becomes a logarithm, and returns. */
@@ -185,7 +184,7 @@ static double lowest_share(const double *p) {
 bool dde_falls_too_far(const dde_integrator *it) {
     for (int i = 0; i < it->n; i++) {
         const double *p = it->trial->p + i * DDE_TERMS;
-        if (!it->model->states[i].per_capita || it->signs[i] != 0 || fabs(p[0]) < FADED) {
+        if (!it->model->states[i].per_capita || it->signs[i] != 0 || fabs(p[0]) < DDE_FADED) {
             continue;
         }
         const double swing = (fabs(p[1]) + fabs(p[2])) + (fabs(p[3]) + fabs(p[4])) +
@@ -204,7 +203,7 @@ static bool follow_side(dde_integrator *it, int i) {
     if (it->scales.has_faded[i] && fabs(it->y[i]) > WELL_RESOLVED) {
         it->scales.revived = i;
     }
-    if (fabs(it->y[i]) >= FADED || *side == 0 || it->ring.next == 0) {
+    if (fabs(it->y[i]) >= DDE_FADED || *side == 0 || it->ring.next == 0) {
         *side = *side == 0 || it->y[i] == 0 ? 0 : copysign(1, it->y[i]);
         return false;
     }

@@ -1,5 +1,7 @@
 #include "integrate/simulate.h"
 
+#include "integrate/ring.h"
+
 #include <math.h>
 
 enum {
@@ -121,9 +123,17 @@ static dde_status compare(run_state *run, double t) {
     return DDE_OK;
 }
 
+/* What is left of a state that has faded is error, and may have either sign. */
+static void clear_faded(run_state *run) {
+    for (int i = 0; i < run->model->n_visible; i++) {
+        run->x[i] =
+            fabs(run->x[i]) < DDE_FADED && !run->model->states[i].per_capita ? 0 : run->x[i];
+    }
+}
+
 static void note_underflow(run_state *run, double t) {
     for (int i = 0; !run->has_underflowed && i < run->model->n_visible; i++) {
-        double powers[8];
+        double powers[DDE_TERMS];
         if (run->x[i] == 0 && dde_integrator_statistics(run->main.integrator).steps > 0) {
             dde_integrator_piece(run->main.integrator, i, powers, &run->has_underflowed);
         }
@@ -143,6 +153,7 @@ static dde_status hand_over_rows(run_state *run) {
     while (result->n_rows < run->rows.count && row_time(&run->rows, result->n_rows) <= now) {
         const double t = row_time(&run->rows, result->n_rows);
         read_row(integrator, t, run->x);
+        clear_faded(run);
         note_underflow(run, t);
         DDE_TRY(run->options->verify ? compare(run, t) : DDE_OK);
         DDE_TRY(run->options->row ? run->options->row(run->options->context, t, run->x) : DDE_OK);

@@ -81,9 +81,9 @@ class Endings(Case):
     def test_what_underflow_does_is_said(self):
         spec = ("param g = 0, r = 0\nx' = 2*(t - 26)*x + y - x\ny' = 2*(t - 26)*y + x - y\n"
                 "z' = -g*z*(1 + if(r > 0, sin(z)/tanh(z), 0))\nhistory x = 1, y = 1, z = 1\n")
-        notes = self.json(spec, "simulate --until 52")["notes"]
-        self.assertEqual(len(notes), 1)
-        self.assertIn("grew again", notes[0])
+        found = self.json(spec, "simulate --until 52")
+        self.assertEqual(min(found["state"]["x"]), 0)
+        self.assertIn("grew again", found["notes"][0])
         failure = self.json(spec, "simulate --until 20 --set g=100,r=1", exit=1)["failure"]
         self.assertIn("z has died out", failure)
 
