@@ -7,7 +7,7 @@
 /* Beyond these, compiling takes too long, or the lanes' dense matrices cost more than they gain. */
 enum {
     MOST_OPERATIONS = 500,
-    MOST_STATES = 12,
+    MOST_STATES = 8,
     MOST_LAGS = 16
 };
 

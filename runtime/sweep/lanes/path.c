@@ -2,6 +2,11 @@
 
 #include "dde/lanes.h"
 
+/* With more, two lanes of dense matrices are slower than the scalar path. */
+enum {
+    MOST_PORTABLE_STATES = 5
+};
+
 const char *const dde_path_names[] = {"auto", "avx512", "avx2", "portable", "scalar", NULL};
 
 int dde_path_width(dde_path path) {
@@ -57,6 +62,10 @@ dde_status dde_path_choose(dde_path *path, const dde_model *model, const dde_pla
         *path = *obstacle ? DDE_PATH_SCALAR : DDE_PATH_AVX512;
         while (*path < DDE_PATH_PORTABLE && !dde_path_kernel(*path)) {
             ++*path;
+        }
+        if (*path == DDE_PATH_PORTABLE && model->n_states > MOST_PORTABLE_STATES) {
+            *path = DDE_PATH_SCALAR;
+            *obstacle = "the model is too large to gain from this processor's lanes";
         }
     } else if (*path != DDE_PATH_SCALAR && (*obstacle || !dde_path_kernel(*path))) {
         return dde_reject(log, "the path %s cannot be used: %s", dde_path_names[*path],
