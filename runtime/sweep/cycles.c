@@ -122,11 +122,12 @@ static int reversals(const series *s, int k, int phase) {
     return direction == 0 ? DDE_MOST_CYCLES : count;
 }
 
-/* Every k-th cycle moves one way, or turns once. */
+/* Every k-th cycle moves one way; or, if there are many, turns once. */
 static bool drifts(const series *s) {
-    for (int k = 1; k <= LONGEST_DRIFT && 10 * k <= s->count; k++) {
+    for (int k = 1; k <= LONGEST_DRIFT && 4 * k <= s->count; k++) {
+        const int allowed = 10 * k <= s->count;
         int phase = 0;
-        while (phase < k && reversals(s, k, phase) <= 1) {
+        while (phase < k && reversals(s, k, phase) <= allowed) {
             phase++;
         }
         if (phase == k) {
@@ -181,5 +182,8 @@ static bool mismatch_moves(const series *s, int k) {
 bool dde_cycles_have_trend(const dde_track *track) {
     const series s = series_of(track);
     const int k = nearest_shift(&s);
-    return drifts(&s) || mismatch(&s, 0, s.count / 4, k) <= s.close || mismatch_moves(&s, k);
+    const int part = s.count / 4;
+    const double late = mismatch(&s, 0, part, k);
+    const double early = mismatch(&s, s.count - part - k, part, k);
+    return drifts(&s) || late <= larger(s.close, early / 8) || mismatch_moves(&s, k);
 }

@@ -5,7 +5,7 @@
 #include "sweep/track.h"
 
 /* Fewer cycles than this cannot show that a motion is aperiodic. */
-#define DDE_FEWEST_IRREGULAR 12
+#define DDE_FEWEST_IRREGULAR 16
 
 typedef struct {
     int count;    /* of cycles in the minimal period; 0 if there is none */
