@@ -29,17 +29,17 @@ static const char main_function[] = "\n"
                                     "}\n"
                                     "#endif\n";
 
-static void print_optional(c_writer *writer, const char *field, const char *condition,
-                           const char *(*section)(c_writer *)) {
+static void print_optional_lanes(c_writer *writer) {
+    const char *condition = "#if !defined DDE_PLAIN && !defined DDE_NO_LANES";
     const size_t start = writer->out.length;
-    C_PRINT(writer, "#if %s\n", condition);
-    const char *address = section(writer);
+    C_PRINT(writer, "%s\n", condition);
+    const char *address = print_lanes(writer);
     if (!address) {
         writer->out.text[writer->out.length = start] = '\0';
         return;
     }
     C_PRINT(writer, "#endif\n\n");
-    buffer_printf(&writer->fields, "#if %s\n    .%s = %s,\n#endif\n", condition, field, address);
+    buffer_printf(&writer->fields, "%s\n    .lanes = %s,\n#endif\n", condition, address);
 }
 
 static void print_prepare(c_writer *writer) {
@@ -93,8 +93,7 @@ static void print_sections(c_writer *writer) {
     print_derivatives(writer);
     print_params(writer);
     print_claims(writer);
-    print_optional(writer, "step", "!defined DDE_PLAIN", print_step);
-    print_optional(writer, "lanes", "!defined DDE_PLAIN && !defined DDE_NO_LANES", print_lanes);
+    print_optional_lanes(writer);
     print_prepare(writer);
     c_field(writer, "digest", "\"%016" PRIx64 "\"", map_hash_text(writer->out.text));
     print_description(writer);

@@ -22,10 +22,8 @@ void print_kernels(c_writer *writer);
 void print_pulses(c_writer *writer);
 void print_claims(c_writer *writer);
 
-/* step.c and lanes.c. These come after `static inline` rhs(), growth(), levels() and settle(), and
- * within the file's #ifndef. They fill no field, but give the address of what they defined, such as
- * "&step_code", or NULL if they printed nothing. */
-const char *print_step(c_writer *writer);
+/* lanes.c. It fills no field, but gives the address of what it defined, or NULL if it printed
+ * nothing. */
 const char *print_lanes(c_writer *writer);
 
 #endif

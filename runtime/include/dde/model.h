@@ -237,7 +237,6 @@ typedef struct {
     dde_formula equations;   /* n_states outputs */
     dde_formula lag_lengths; /* n_lags outputs: t minus the argument */
 
-    const struct dde_step_code *step;  /* the integrator's step compiled for this model, or NULL */
     const struct dde_lane_code *lanes; /* the equations on vector lanes, or NULL */
 } dde_model;
 
