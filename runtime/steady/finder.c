@@ -202,8 +202,10 @@ void dde_finder_clean(dde_finder *finder, double *x) {
         return;
     }
     for (int only = DDE_NONE; only < finder->n && only < LARGEST_DECOMPOSED; only++) {
-        if (!holds_scaled(finder, x, only, 1e6) && holds_scaled(finder, x, only, 0.4) &&
-            holds_scaled(finder, x, only, 0)) {
+        if (holds_scaled(finder, x, only, 1e6) || !holds_scaled(finder, x, only, 0.4)) {
+            continue;
+        }
+        if (holds_scaled(finder, x, only, 0) || !dde_all_finite(finder->n, finder->solver.rest.f)) {
             dde_copy(finder->n, finder->probe, x);
         }
     }
@@ -214,7 +216,7 @@ int dde_finder_offer(dde_finder *finder, double *x) {
         return DDE_NONE;
     }
     dde_finder_clean(finder, x);
-    if (!is_sought(finder, x)) {
+    if (!is_sought(finder, x) || !dde_rest_evaluate(&finder->solver.rest, x)) {
         return DDE_NONE;
     }
     const int same = find_same(finder, x);

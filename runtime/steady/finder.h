@@ -20,7 +20,8 @@ typedef struct {
 dde_status dde_finder_init(dde_finder *finder, const dde_system *system, dde_pool *pool,
                            dde_log *log);
 
-/* Sets to 0 the states of an equilibrium that differ from it only by rounding. */
+/* Sets to 0 the states of an equilibrium that differ from it only by rounding. The equations
+ * may then be undefined at x. */
 void dde_finder_clean(dde_finder *finder, double *x);
 
 dde_point_nature dde_finder_nature(dde_finder *finder, const double *x);

@@ -149,6 +149,15 @@ static void zero_over_zero(void **state) {
     assert_int_equal(found.items[2].nature, DDE_POINT_LIMIT);
 }
 
+/* y' = 0 needs y = x, and then x' = 0 needs x = 0; rounding alone balances them near 1e-16. */
+static void an_equilibrium_that_merges_into_zero_over_zero(void **state) {
+    (void)state;
+    const dde_equilibria found =
+        find_in("x' = x*(1 - x) - 2*x*y/(x + y)\ny' = y*(-0.5 + x/(x + y))\n");
+    assert_points(found, 2, 2, (const double[]){0, 0, 1, 0}, 1e-15);
+    assert_int_equal(found.items[0].nature, DDE_POINT_LIMIT);
+}
+
 static void jumps_and_poles_are_not_equilibria(void **state) {
     (void)state;
     assert_points(find_in("x' = if(x > 1, -1, 1)*(x - 3)/(x - 2)\n"), 1, 1, (const double[]){3},
@@ -188,5 +197,6 @@ TEST_GROUP(steady_equilibria, cmocka_unit_test(units_change_only_the_scale),
            cmocka_unit_test(random_conics), cmocka_unit_test(every_face_is_searched),
            cmocka_unit_test(close_and_coincident), cmocka_unit_test(a_continuum_is_named),
            cmocka_unit_test(zero_over_zero), cmocka_unit_test(jumps_and_poles_are_not_equilibria),
-           cmocka_unit_test(the_proof_passes_a_pole), cmocka_unit_test(domains),
-           cmocka_unit_test(a_ring_of_forty))
+           cmocka_unit_test(the_proof_passes_a_pole),
+           cmocka_unit_test(an_equilibrium_that_merges_into_zero_over_zero),
+           cmocka_unit_test(domains), cmocka_unit_test(a_ring_of_forty))
