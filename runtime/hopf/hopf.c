@@ -1,0 +1,111 @@
+#include "hopf/hopf.h"
+
+#include "hopf/follow.h"
+#include "hopf/lags.h"
+#include "linalg/vector.h"
+#include "spectrum/roots.h"
+
+#include <math.h>
+
+/* NaN if it cannot be found. */
+static double complex rightmost_root(const dde_linear *linear) {
+    dde_pool scratch = {0};
+    dde_spectrum spectrum;
+    const bool is_found = dde_rightmost_roots(linear, 1, &scratch, NULL, &spectrum) == DDE_OK &&
+                          spectrum.is_confirmed && spectrum.count > 0;
+    const double complex root = is_found ? spectrum.roots[0].value : CMPLX(NAN, NAN);
+    dde_pool_free(&scratch);
+    return root;
+}
+
+/* Several times the present value and the model's own time scale, to one digit. */
+static double likely_end(const dde_linear *linear, double present) {
+    const double time = 1 / cabs(rightmost_root(linear));
+    const double end = fmax(4 * present, isfinite(time) ? 5 * time : 1);
+    const double scale = pow(10, -floor(log10(end)));
+    return ceil(end * scale) / scale;
+}
+
+static dde_status check_ends(const dde_system *system, dde_range range, dde_pool *pool,
+                             dde_log *log) {
+    dde_system there;
+    DDE_TRY(dde_system_copy(&there, system, pool, log));
+    dde_system_set(&there, range.param, range.lo);
+    DDE_TRY(dde_system_check(&there, log));
+    dde_system_set(&there, range.param, isnan(range.hi) ? range.lo : range.hi);
+    return dde_system_check(&there, log);
+}
+
+static dde_status dispatch(const dde_system *system, dde_pool *scratch, dde_pool *pool,
+                           dde_log *log, dde_hopf *hopf) {
+    const int param = hopf->range.param;
+    dde_lag_problem problem;
+    DDE_TRY(dde_lag_problem_init(&problem, system, hopf->equilibrium, param, scratch, log));
+    hopf->is_pure_lag = problem.is_pure;
+    if (problem.is_commensurate) {
+        DDE_TRY(check_ends(system, hopf->range, scratch, log));
+        return dde_hopf_in_lags(system, &problem, pool, log, hopf);
+    }
+    if (isnan(hopf->range.hi)) {
+        hopf->range.hi = likely_end(&problem.linear, system->c[param]);
+    }
+    DDE_TRY(dde_hopf_follow(system, hopf->equilibrium, pool, log, hopf));
+    if (problem.is_pure && hopf->is_confirmed && (hopf->n_crossings > 0 || hopf->n_stable == 0)) {
+        hopf->stable_for_all_delays = DDE_NO;
+    }
+    return DDE_OK;
+}
+
+dde_status dde_find_hopf(const dde_system *system, const double *x, dde_range range, dde_pool *pool,
+                         dde_log *log, dde_hopf *hopf) {
+    *hopf = (dde_hopf){.range = range,
+                       .equilibrium = DDE_COPY(pool, double, x, system->model->n_states),
+                       .stable_for_all_delays = DDE_UNKNOWN};
+    if (pool->failed) {
+        return dde_no_memory(log);
+    }
+    dde_pool scratch = {0};
+    const dde_status status = dispatch(system, &scratch, pool, log, hopf);
+    dde_pool_free(&scratch);
+    return status;
+}
+
+static double growth_at(dde_system *system, const dde_hopf *hopf, double value) {
+    dde_pool scratch = {0};
+    dde_linear linear;
+    dde_system_set(system, hopf->range.param, value);
+    const bool is_linear =
+        dde_linearise(system, hopf->equilibrium, &scratch, NULL, &linear) == DDE_OK;
+    const double growth = is_linear ? creal(rightmost_root(&linear)) : NAN;
+    dde_pool_free(&scratch);
+    return growth;
+}
+
+dde_status dde_hopf_sample(const dde_system *system, dde_pool *pool, dde_log *log, dde_hopf *hopf) {
+    if (hopf->n_samples > 0 || !hopf->is_pure_lag) {
+        return DDE_OK;
+    }
+    const int n_even = system->model->n_states > 20 ? 41 : 241;
+    const int count = n_even + 2 * hopf->n_stable;
+    double *values = DDE_NEW(pool, double, count);
+    hopf->samples = DDE_NEW(pool, dde_growth_sample, count);
+    dde_system there;
+    DDE_TRY(dde_system_copy(&there, system, pool, log));
+    if (pool->failed) {
+        return dde_no_memory(log);
+    }
+    for (int k = 0; k < n_even; k++) {
+        values[k] = hopf->range.lo + (hopf->range.hi - hopf->range.lo) * k / (n_even - 1);
+    }
+    for (int k = 0; k < hopf->n_stable; k++) {
+        values[n_even + 2 * k] = hopf->stable[k].lo;
+        values[n_even + 2 * k + 1] = hopf->stable[k].hi;
+    }
+    dde_sort(count, values);
+    for (int k = 0; k < count; k++) {
+        DDE_TRY(dde_progress(log, "sampling the rightmost root", (double)k / count));
+        hopf->samples[hopf->n_samples++] =
+            (dde_growth_sample){values[k], growth_at(&there, hopf, values[k])};
+    }
+    return DDE_OK;
+}
