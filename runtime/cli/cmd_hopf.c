@@ -1,12 +1,36 @@
 #include "cli/commands.h"
+#include "output/hopf.h"
+#include "steady/choose.h"
 
 static dde_status run(dde_call *call) {
-    return dde_fail(call->log, "hopf is not built yet");
+    dde_range range;
+    int count = 0;
+    DDE_TRY(dde_call_ranges(call, 1, 1, false, &range, &count));
+    double *x = DDE_NEW(call->pool, double, call->system.model->n_states);
+    if (!x) {
+        return dde_no_memory(call->log);
+    }
+    DDE_TRY(dde_choose_equilibrium(&call->system, call->at, x, call->log));
+    dde_hopf hopf;
+    DDE_TRY(dde_find_hopf(&call->system, x, range, call->pool, call->log, &hopf));
+    if (call->plot_path) {
+        DDE_TRY(dde_hopf_sample(&call->system, call->pool, call->log, &hopf));
+    }
+    return dde_call_show(call, &dde_hopf_view, &hopf);
 }
 
 const dde_command dde_command_hopf = {
     .name = "hopf",
-    .summary = "not built yet",
-    .examples = (const char *const[]){"hopf", NULL},
+    .summary = "where stability changes as a parameter varies, and what cycle appears",
+    .options =
+        (const dde_option[]){
+            {"vary", "P=LO:HI", "the parameter or delay, and its range"},
+            {NULL, NULL, NULL},
+        },
+    .examples = (const char *const[]){"hopf --vary tau=0:8", "hopf --vary tau1=0:3 --set tau2=tau1",
+                                      "hopf --vary tau=0:8 --plot stability.svg", NULL},
+    .takes_at = true,
+    .has_csv = true,
+    .has_plot = true,
     .run = run,
 };

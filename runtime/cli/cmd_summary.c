@@ -1,12 +1,16 @@
 #include "cli/commands.h"
+#include "output/summary.h"
 
 static dde_status run(dde_call *call) {
-    return dde_fail(call->log, "summary is not built yet");
+    dde_summary summary;
+    DDE_TRY(dde_summarise(&call->system, call->at, call->pool, call->log, &summary));
+    return dde_call_show(call, &dde_summary_view, &summary);
 }
 
 const dde_command dde_command_summary = {
     .name = "summary",
-    .summary = "not built yet",
-    .examples = (const char *const[]){"summary", NULL},
+    .summary = "the equilibria, their stability and the critical delays (the default)",
+    .examples = (const char *const[]){"summary", "summary --set tau=2 --json", NULL},
+    .takes_at = true,
     .run = run,
 };

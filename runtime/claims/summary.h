@@ -1,0 +1,28 @@
+/* What can be said of a model with nothing asked: its equilibria, and what each delay does. */
+#ifndef DDE_CLAIMS_SUMMARY_H
+#define DDE_CLAIMS_SUMMARY_H
+
+#include "claims/survey.h"
+#include "hopf/hopf.h"
+
+typedef struct {
+    int param;
+    const char *failure; /* why there is no result, or NULL */
+    dde_hopf hopf;
+} dde_delay_effect;
+
+typedef struct {
+    bool has_survey;
+    dde_survey survey;
+    const char *refusal; /* why no equilibrium is analysed, or NULL; then the rest is not set */
+    double *equilibrium;
+    dde_spectrum spectrum; /* at the present parameter values */
+    int n_delays;          /* those that follow other parameters are left out */
+    dde_delay_effect *delays;
+} dde_summary;
+
+/* `at` is as for dde_choose_equilibrium(). A part that fails records why, and the rest go on. */
+dde_status dde_summarise(const dde_system *system, const double *at, dde_pool *pool, dde_log *log,
+                         dde_summary *summary);
+
+#endif

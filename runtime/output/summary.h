@@ -1,0 +1,14 @@
+/* The overview that a model program gives without a command. */
+#ifndef DDE_OUTPUT_SUMMARY_H
+#define DDE_OUTPUT_SUMMARY_H
+
+#include "claims/summary.h"
+#include "output/view.h"
+
+/* Of a dde_summary. */
+extern const dde_view dde_summary_view;
+
+/* One paragraph: the equilibrium analysed, and how it behaves at the present parameter values. */
+void dde_summary_present(FILE *out, const dde_system *system, const dde_summary *summary);
+
+#endif
