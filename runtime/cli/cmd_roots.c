@@ -1,12 +1,35 @@
 #include "cli/commands.h"
+#include "output/roots.h"
+#include "steady/choose.h"
+
+enum {
+    MOST_ROOTS = 1000
+};
 
 static dde_status run(dde_call *call) {
-    return dde_fail(call->log, "roots is not built yet");
+    int count = 10;
+    DDE_TRY(dde_call_integer(call, "count", 1, MOST_ROOTS, &count));
+    double *x = DDE_NEW(call->pool, double, call->system.model->n_states);
+    if (!x) {
+        return dde_no_memory(call->log);
+    }
+    DDE_TRY(dde_choose_equilibrium(&call->system, call->at, x, call->log));
+    dde_local local;
+    DDE_TRY(dde_analyse_locally(&call->system, x, count, call->pool, call->log, &local));
+    return dde_call_show(call, &dde_roots_view, &local);
 }
 
 const dde_command dde_command_roots = {
     .name = "roots",
-    .summary = "not built yet",
-    .examples = (const char *const[]){"roots", NULL},
+    .summary = "the rightmost characteristic roots of an equilibrium, and their equation",
+    .options =
+        (const dde_option[]){
+            {"count", "N", "how many roots; a pair is listed once (default 10)"},
+            {NULL, NULL, NULL},
+        },
+    .examples = (const char *const[]){"roots --set tau=2", "roots --count 30 --plot roots.svg", NULL},
+    .takes_at = true,
+    .has_csv = true,
+    .has_plot = true,
     .run = run,
 };

@@ -1,6 +1,6 @@
 /* The tables of `hopf`, after its verdict. */
 #include "output/hopf.h"
-#include "output/text.h"
+#include "output/row.h"
 
 #include <math.h>
 #include <string.h>
@@ -9,14 +9,6 @@ enum {
     MOST_ROWS = 40,
     MOST_STATES = 12
 };
-
-static void add_header(dde_table *table, const char *first, const char *const *rest) {
-    dde_table_cell(table, "%s", first);
-    for (; *rest; rest++) {
-        dde_table_cell(table, "%s", *rest);
-    }
-    dde_table_end_row(table);
-}
 
 static void print_titled(FILE *out, const char *title, dde_table *table) {
     fputc('\n', out);
@@ -72,7 +64,7 @@ static void print_degeneracies(FILE *out, const dde_hopf *hopf) {
 
 static void print_crossings(FILE *out, const dde_hopf *hopf, const char *name) {
     dde_table table = {0};
-    add_header(&table, "",
+    dde_table_row(&table, "",
                (const char *const[]){name, "omega", "pair moves", "unstable after", "l1",
                                      "criticality", "cycle", NULL});
     for (int k = 0; k < hopf->n_crossings && k < MOST_ROWS; k++) {
@@ -89,7 +81,7 @@ static void print_crossings(FILE *out, const dde_hopf *hopf, const char *name) {
 
 static void print_families(FILE *out, const dde_hopf *hopf, const char *name) {
     dde_table table = {0};
-    add_header(&table, "first", (const char *const[]){"spacing", "omega", "pair moves", NULL});
+    dde_table_row(&table, "first", (const char *const[]){"spacing", "omega", "pair moves", NULL});
     for (int k = 0; k < hopf->n_families && k < MOST_ROWS; k++) {
         const dde_family *family = &hopf->families[k];
         dde_table_number(&table, family->first);
@@ -108,7 +100,7 @@ static void print_families(FILE *out, const dde_hopf *hopf, const char *name) {
 }
 
 static void add_value(dde_table *table, const char *name, const char *value) {
-    add_header(table, name, (const char *const[]){value, NULL});
+    dde_table_row(table, name, (const char *const[]){value, NULL});
 }
 
 static void add_coefficients(dde_table *table, const dde_crossing *crossing) {
@@ -126,7 +118,7 @@ static void add_coefficients(dde_table *table, const dde_crossing *crossing) {
 
 static void print_vectors(FILE *out, const dde_model *model, const dde_hassard *h) {
     dde_table table = {0};
-    add_header(&table, "state", (const char *const[]){"q", "E1", "E2", NULL});
+    dde_table_row(&table, "state", (const char *const[]){"q", "E1", "E2", NULL});
     for (int i = 0; i < model->n_visible && i < MOST_STATES; i++) {
         dde_table_cell(&table, "%s", model->states[i].name);
         dde_table_cell(&table, "%s", dde_show_complex(h->q[i]).text);
@@ -149,7 +141,7 @@ static void print_normal_form(FILE *out, const dde_model *model, const dde_hopf 
     add_value(&table, "coefficient", "value");
     add_coefficients(&table, crossing);
     if (param->is_delay || hopf->is_pure_lag) {
-        add_header(&table, dde_pool_printf(&table.pool, "%s*c1", param->name),
+        dde_table_row(&table, dde_pool_printf(&table.pool, "%s*c1", param->name),
                    (const char *const[]){dde_show_complex(crossing->value * h->c1).text,
                                          "(c1 in papers that rescale time by the delay)", NULL});
     }

@@ -2,6 +2,7 @@
 
 #include "output/hopf.h"
 #include "output/json.h"
+#include "output/roots.h"
 #include "output/survey.h"
 #include "output/text.h"
 
@@ -122,8 +123,7 @@ static json_t *summary_json(const dde_system *system, const void *result) {
     json_object_set_new(object, "equilibrium",
                         dde_json_state(system->model, summary->refusal ? NULL : summary->equilibrium));
     json_object_set_new(object, "stable",
-                        stability == DDE_UNDECIDED ? json_null()
-                                                   : json_boolean(stability == DDE_STABLE));
+                        dde_json_stability(stability));
     json_object_set_new(object, "delays", delays);
     return object;
 }

@@ -1,0 +1,96 @@
+#include "spectrum/local.h"
+
+#include "linalg/dense.h"
+
+enum {
+    LARGEST_HURWITZ = 12
+};
+
+static double hurwitz_determinant(const dde_hurwitz *hurwitz, int order) {
+    double matrix[LARGEST_HURWITZ * LARGEST_HURWITZ];
+    int pivots[LARGEST_HURWITZ];
+    for (int j = 0; j < order; j++) {
+        for (int i = 0; i < order; i++) {
+            const int k = 2 * j - i + 1;
+            matrix[i + j * order] = k >= 0 && k <= hurwitz->n ? hurwitz->a[k] : 0;
+        }
+    }
+    if (!dde_lu(order, matrix, pivots)) {
+        return 0;
+    }
+    double determinant = 1;
+    for (int i = 0; i < order; i++) {
+        determinant *= pivots[i] == i + 1 ? matrix[i + i * order] : -matrix[i + i * order];
+    }
+    return determinant;
+}
+
+/* Expanded afresh, so that what cancels between the lags comes out as 0. */
+static void expand_undelayed(const dde_linear *linear, dde_pool *pool, dde_hurwitz *hurwitz) {
+    const int n = linear->n;
+    const dde_quasi_polynomial polynomial = dde_expand_characteristic(linear, pool);
+    hurwitz->a = DDE_NEW(pool, double, n + 1);
+    hurwitz->determinants = DDE_NEW(pool, double, n);
+    if (pool->failed || polynomial.count == 0) {
+        return;
+    }
+    hurwitz->n = n;
+    for (int k = 0; k <= n; k++) {
+        hurwitz->a[k] = polynomial.terms[0].coefficients[n - k];
+    }
+    for (int k = 0; k < n; k++) {
+        hurwitz->determinants[k] = hurwitz_determinant(hurwitz, k + 1);
+    }
+}
+
+static dde_status test_undelayed(const dde_linear *linear, dde_pool *pool, dde_log *log,
+                                 dde_hurwitz *hurwitz) {
+    dde_linear instant = *linear;
+    instant.n_lags = 1;
+    instant.entries = DDE_COPY(pool, dde_entry, linear->entries, linear->n_entries);
+    if (pool->failed) {
+        return dde_no_memory(log);
+    }
+    for (int e = 0; e < instant.n_entries; e++) {
+        instant.entries[e].lag = 0;
+    }
+    dde_spectrum spectrum;
+    DDE_TRY(dde_roots_right_of(&instant, 0, pool, log, &spectrum));
+    hurwitz->stability = dde_stability_of(&spectrum);
+    if (instant.n <= LARGEST_HURWITZ) {
+        expand_undelayed(&instant, pool, hurwitz);
+    }
+    return pool->failed ? dde_no_memory(log) : DDE_OK;
+}
+
+static void note_limits(const dde_model *model, const dde_local *local, int count, dde_log *log) {
+    const dde_quasi_polynomial *characteristic = &local->characteristic;
+    bool is_polynomial = characteristic->count > 0 || model->n_lags == 1;
+    for (int k = 0; k < characteristic->count; k++) {
+        is_polynomial &= characteristic->terms[k].lag == 0;
+    }
+    if (!local->spectrum.is_confirmed) {
+        dde_note(log, "The argument principle does not confirm this list: roots may be missing, "
+                      "unstable ones too.");
+    } else if (local->n_listed < count && !is_polynomial) {
+        dde_note(log, "Only %d roots were resolved; any others lie further left.", local->n_listed);
+    }
+    for (int k = 0; k < model->n_lags; k++) {
+        if (model->lags[k].uses_state) {
+            dde_note(log, "A lag that depends on the state is held at its length at the "
+                          "equilibrium, which is exact for linear stability.");
+        }
+    }
+}
+
+dde_status dde_analyse_locally(const dde_system *system, const double *x, int count, dde_pool *pool,
+                               dde_log *log, dde_local *local) {
+    *local = (dde_local){.equilibrium = x};
+    dde_linear linear;
+    DDE_TRY(dde_linearise(system, x, pool, log, &linear));
+    DDE_TRY(dde_rightmost_roots(&linear, count, pool, log, &local->spectrum));
+    local->n_listed = local->spectrum.count < count ? local->spectrum.count : count;
+    local->characteristic = dde_expand_characteristic(&linear, pool);
+    note_limits(system->model, local, count, log);
+    return test_undelayed(&linear, pool, log, &local->undelayed);
+}
