@@ -99,16 +99,23 @@ static void print_families(FILE *out, const dde_hopf *hopf, const char *name) {
                  &table);
 }
 
+/* Without a part that is only the other's rounding. */
+static dde_shown show_clean(double complex z) {
+    const double noise = 1e-14 * cabs(z);
+    return dde_show_complex(
+        CMPLX(fabs(creal(z)) < noise ? 0 : creal(z), fabs(cimag(z)) < noise ? 0 : cimag(z)));
+}
+
 static void add_value(dde_table *table, const char *name, const char *value) {
     dde_table_row(table, name, (const char *const[]){value, NULL});
 }
 
 static void add_coefficients(dde_table *table, const dde_crossing *crossing) {
     const dde_hassard *h = &crossing->hassard;
-    add_value(table, "g20", dde_show_complex(h->g20).text);
-    add_value(table, "g11", dde_show_complex(h->g11).text);
-    add_value(table, "g02", dde_show_complex(h->g02).text);
-    add_value(table, "g21", dde_show_complex(h->g21).text);
+    add_value(table, "g20", show_clean(h->g20).text);
+    add_value(table, "g11", show_clean(h->g11).text);
+    add_value(table, "g02", show_clean(h->g02).text);
+    add_value(table, "g21", show_clean(h->g21).text);
     add_value(table, "mu2", dde_show(h->mu2).text);
     add_value(table, "beta2", dde_show(h->beta2).text);
     add_value(table, "T2", dde_show(h->T2).text);
@@ -121,8 +128,8 @@ static void print_vectors(FILE *out, const dde_model *model, const dde_hassard *
     dde_table_row(&table, "state", (const char *const[]){"q", "E1", "E2", NULL});
     for (int i = 0; i < model->n_visible && i < MOST_STATES; i++) {
         dde_table_cell(&table, "%s", model->states[i].name);
-        dde_table_cell(&table, "%s", dde_show_complex(h->q[i]).text);
-        dde_table_cell(&table, "%s", dde_show_complex(h->E1[i]).text);
+        dde_table_cell(&table, "%s", show_clean(h->q[i]).text);
+        dde_table_cell(&table, "%s", show_clean(h->E1[i]).text);
         dde_table_number(&table, creal(h->E2[i]));
         dde_table_end_row(&table);
     }

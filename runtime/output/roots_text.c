@@ -49,8 +49,9 @@ static void print_roots(FILE *out, const dde_local *local) {
 static void print_monomial(FILE *out, double value, int degree, bool is_first) {
     const char *const signs[2][2] = {{" + ", " - "}, {"", "-"}};
     fputs(signs[is_first][value < 0], out);
-    if (fabs(value) != 1 || degree == 0) {
-        fprintf(out, "%s%s", dde_show(fabs(value)).text, degree > 0 ? " " : "");
+    const dde_shown size = dde_show(fabs(value));
+    if (strcmp(size.text, "1") != 0 || degree == 0) {
+        fprintf(out, "%s%s", size.text, degree > 0 ? " " : "");
     }
     if (degree > 0) {
         fputc('z', out);

@@ -83,10 +83,11 @@ static bool extend(const products *from, dde_entry term, uint64_t due, products 
         if (term.lag > 0) {
             next.powers[term.lag]++;
         }
-        if (to->count == MOST_PRODUCTS || !DDE_PUSH(&to->pool, to->items, to->count)) {
+        product *place = DDE_PUSH(&to->pool, to->items, to->count);
+        if (!place || to->count > MOST_PRODUCTS) {
             return false;
         }
-        to->items[to->count - 1] = next;
+        *place = next;
     }
     return true;
 }
