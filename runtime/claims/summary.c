@@ -20,7 +20,8 @@ static dde_status vary_delays(const dde_system *system, dde_pool *pool, dde_log 
             continue;
         }
         if (summary->n_delays == MOST_DELAYS) {
-            dde_note(log, "Only the first %d delays were varied; hopf varies any other.", MOST_DELAYS);
+            dde_note(log, "Only the first %d delays were varied; hopf varies any other.",
+                     MOST_DELAYS);
             break;
         }
         dde_delay_effect *effect = &summary->delays[summary->n_delays++];

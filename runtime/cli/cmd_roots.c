@@ -27,7 +27,8 @@ const dde_command dde_command_roots = {
             {"count", "N", "how many roots; a pair is listed once (default 10)"},
             {NULL, NULL, NULL},
         },
-    .examples = (const char *const[]){"roots --set tau=2", "roots --count 30 --plot roots.svg", NULL},
+    .examples =
+        (const char *const[]){"roots --set tau=2", "roots --count 30 --plot roots.svg", NULL},
     .takes_at = true,
     .has_csv = true,
     .has_plot = true,

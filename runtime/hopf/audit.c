@@ -34,7 +34,8 @@ typedef struct {
 static dde_spectrum locate_roots(auditor *a) {
     dde_pool pool = {0};
     dde_spectrum spectrum = {0};
-    a->scratch.failed |= dde_roots_right_of(&a->problem->linear, 0, &pool, NULL, &spectrum) != DDE_OK;
+    a->scratch.failed |=
+        dde_roots_right_of(&a->problem->linear, 0, &pool, NULL, &spectrum) != DDE_OK;
     a->work += 1e5 + 1e3 * pow(a->problem->linear.n + spectrum.count, 3);
     dde_pool_free(&pool);
     spectrum.roots = NULL;
@@ -86,7 +87,8 @@ static double double_zero(const dde_lag_problem *problem, const dde_linear *bloc
         matrix[block->entries[e].row + block->entries[e].column * n] += block->entries[e].value;
     }
     const double tiny = 1e-14 * n * problem->blocks.rate;
-    if (!dde_svd(n, matrix, sizes, u, vh) || sizes[n - 1] > tiny || (n > 1 && sizes[n - 2] <= tiny)) {
+    if (!dde_svd(n, matrix, sizes, u, vh) || sizes[n - 1] > tiny ||
+        (n > 1 && sizes[n - 2] <= tiny)) {
         return NAN;
     }
     const double *left = &u[(n - 1) * n];

@@ -13,8 +13,8 @@ typedef struct {
     double *second; /* the values of d_slot2 */
     dde_linear balanced;
     double *scales;
-    dde_mode mode;         /* at i omega */
-    dde_mode rest;         /* factored at 0, unless has_zero_root */
+    dde_mode mode; /* at i omega */
+    dde_mode rest; /* factored at 0, unless has_zero_root */
     bool has_zero_root;
     double complex *q, *p; /* Delta q = 0, p Delta = 0, p Delta' q = 1, q[anchor] = 1 */
     int anchor;

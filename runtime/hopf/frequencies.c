@@ -106,8 +106,7 @@ static dde_frequency estimate(const node *a, const node *b, int k) {
     const double share = a->gains[k].height / (a->gains[k].height - b->gains[k].height);
     const node *near = share < 0.5 ? a : b;
     const dde_gain *gain = &near->gains[k];
-    const double omega =
-        fmin(fmax(near->omega - gain->height / gain->slope, a->omega), b->omega);
+    const double omega = fmin(fmax(near->omega - gain->height / gain->slope, a->omega), b->omega);
     const double turn = cimag(gain->v_slope / gain->v) * (omega - near->omega);
     return (dde_frequency){omega, carg(gain->v) + turn, gain->noise, 1, 2 * side_of(&a->gains[k])};
 }

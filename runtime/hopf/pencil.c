@@ -116,8 +116,10 @@ static void fill_companion(const dde_pencil *pencil) {
         for (int m = 0; m < pencil->depth[j]; m++) {
             const int row = pencil->first[j] + m;
             for (int c = 0; c < size; c++) {
-                pencil->companion[row + c * size] = m == 0 ? pencil->solved[j + c * n] : c == row - 1;
-                pencil->companion_slope[row + c * size] = m == 0 ? pencil->solved_slope[j + c * n] : 0;
+                pencil->companion[row + c * size] =
+                    m == 0 ? pencil->solved[j + c * n] : c == row - 1;
+                pencil->companion_slope[row + c * size] =
+                    m == 0 ? pencil->solved_slope[j + c * n] : 0;
             }
         }
     }

@@ -146,9 +146,9 @@ static void csv_row(dde_csv *csv, const dde_model *model, const dde_crossing *c)
 }
 
 static void hopf_csv(FILE *out, const dde_system *system, const void *result) {
-    static const char *const titles[] = {"omega",          "dlambda_re", "dlambda_im", "multiplicity",
-                                         "unstable_after", "l1",         "mu2",        "beta2",
-                                         "T2",             "criticality"};
+    static const char *const titles[] = {
+        "omega", "dlambda_re", "dlambda_im", "multiplicity", "unstable_after",
+        "l1",    "mu2",        "beta2",      "T2",           "criticality"};
     const dde_hopf *hopf = result;
     const dde_model *model = system->model;
     dde_csv csv = {.out = out};

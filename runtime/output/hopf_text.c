@@ -65,15 +65,16 @@ static void print_degeneracies(FILE *out, const dde_hopf *hopf) {
 static void print_crossings(FILE *out, const dde_hopf *hopf, const char *name) {
     dde_table table = {0};
     dde_table_row(&table, "",
-               (const char *const[]){name, "omega", "pair moves", "unstable after", "l1",
-                                     "criticality", "cycle", NULL});
+                  (const char *const[]){name, "omega", "pair moves", "unstable after", "l1",
+                                        "criticality", "cycle", NULL});
     for (int k = 0; k < hopf->n_crossings && k < MOST_ROWS; k++) {
         add_crossing(&table, &hopf->crossings[k], k + 1);
     }
     const char *title = "Crossings of the imaginary axis:";
     if (hopf->n_crossings > MOST_ROWS) {
-        title = dde_pool_printf(&table.pool, "The first %d of %d crossings (--json and --csv give all):",
-                                MOST_ROWS, hopf->n_crossings);
+        title = dde_pool_printf(
+            &table.pool, "The first %d of %d crossings (--json and --csv give all):", MOST_ROWS,
+            hopf->n_crossings);
     }
     print_titled(out, title, &table);
     print_degeneracies(out, hopf);
@@ -91,12 +92,13 @@ static void print_families(FILE *out, const dde_hopf *hopf, const char *name) {
         dde_table_end_row(&table);
     }
     const char *cut = hopf->n_families > MOST_ROWS ? " (in part; --json gives all)" : "";
-    print_titled(out,
-                 dde_pool_printf(&table.pool,
-                                 "Every crossing, in the range or not, is at %s = first + j*spacing "
-                                 "for j = 0, 1, ...%s:",
-                                 name, cut),
-                 &table);
+    print_titled(
+        out,
+        dde_pool_printf(&table.pool,
+                        "Every crossing, in the range or not, is at %s = first + j*spacing "
+                        "for j = 0, 1, ...%s:",
+                        name, cut),
+        &table);
 }
 
 /* Without a part that is only the other's rounding. */
@@ -149,8 +151,8 @@ static void print_normal_form(FILE *out, const dde_model *model, const dde_hopf 
     add_coefficients(&table, crossing);
     if (param->is_delay || hopf->is_pure_lag) {
         dde_table_row(&table, dde_pool_printf(&table.pool, "%s*c1", param->name),
-                   (const char *const[]){dde_show_complex(crossing->value * h->c1).text,
-                                         "(c1 in papers that rescale time by the delay)", NULL});
+                      (const char *const[]){dde_show_complex(crossing->value * h->c1).text,
+                                            "(c1 in papers that rescale time by the delay)", NULL});
     }
     const char *why = h->anchor == 0 ? ""
                                      : dde_pool_printf(&table.pool, ", since %s takes no part",
@@ -170,7 +172,8 @@ static int featured(const dde_hopf *hopf) {
     for (int k = hopf->n_crossings - 1; k >= 0; k--) {
         const dde_crossing *crossing = &hopf->crossings[k];
         if (crossing->criticality != DDE_DEGENERATE &&
-            (best == DDE_NONE || dde_is_switch(crossing) || !dde_is_switch(&hopf->crossings[best]))) {
+            (best == DDE_NONE || dde_is_switch(crossing) ||
+             !dde_is_switch(&hopf->crossings[best]))) {
             best = k;
         }
     }
@@ -201,6 +204,7 @@ void dde_hopf_text(FILE *out, const dde_system *system, const void *result) {
     }
     if (hopf->is_confirmed) {
         fputc('\n', out);
-        dde_say(out, "The argument principle confirms the count of unstable roots on every interval.");
+        dde_say(out,
+                "The argument principle confirms the count of unstable roots on every interval.");
     }
 }

@@ -51,7 +51,8 @@ static const char *stability_text(const dde_hopf *hopf, const char *name, dde_po
         return "The equilibrium is unstable as far as it was followed.";
     }
     return dde_pool_printf(pool, "The equilibrium is unstable for all %s %s%s.", name, whole,
-                           hopf->is_pure_lag && range.lo == 0 ? ", so even without this delay" : "");
+                           hopf->is_pure_lag && range.lo == 0 ? ", so even without this delay"
+                                                              : "");
 }
 
 static const char *scope_text(const dde_hopf *hopf, const char *name, dde_pool *pool) {
@@ -69,9 +70,11 @@ static const char *scope_text(const dde_hopf *hopf, const char *name, dde_pool *
 
 static const char *cycle_text(const dde_crossing *crossing, dde_pool *pool) {
     const char *side = dde_orbits_side(crossing);
-    const char *where = side ? dde_pool_printf(pool, "just %s this value", side) : "near this value";
+    const char *where =
+        side ? dde_pool_printf(pool, "just %s this value", side) : "near this value";
     if (crossing->criticality == DDE_DEGENERATE) {
-        return dde_pool_printf(pool, "Whether a cycle appears, and on which side, is not decided: %s.",
+        return dde_pool_printf(pool,
+                               "Whether a cycle appears, and on which side, is not decided: %s.",
                                crossing->degeneracy);
     }
     if (crossing->change == 0) {
@@ -83,16 +86,18 @@ static const char *cycle_text(const dde_crossing *crossing, dde_pool *pool) {
                                "cycle, whose amplitude grows gradually from zero.",
                                where);
     }
-    return dde_pool_printf(pool,
-                           "The Hopf bifurcation is subcritical: %s a small unstable cycle surrounds "
-                           "the equilibrium, so a large enough disturbance escapes even there, and "
-                           "on the other side the change is abrupt.",
-                           where);
+    return dde_pool_printf(
+        pool,
+        "The Hopf bifurcation is subcritical: %s a small unstable cycle surrounds "
+        "the equilibrium, so a large enough disturbance escapes even there, and "
+        "on the other side the change is abrupt.",
+        where);
 }
 
 static void tell_crossing(FILE *out, const dde_hopf *hopf, const dde_crossing *crossing,
                           const char *name, dde_pool *pool) {
-    const char *event = crossing->change > 0 ? "it loses stability to" : "it regains stability from";
+    const char *event =
+        crossing->change > 0 ? "it loses stability to" : "it regains stability from";
     if (crossing->change == 0) {
         event = "a root touches the axis and turns back, giving undamped";
     } else if (hopf->is_marginal) {

@@ -74,7 +74,8 @@ static void print_exponential(FILE *out, const char *argument, int power) {
     }
 }
 
-static void print_term(FILE *out, const dde_model *model, const dde_quasi_term *term, bool is_first) {
+static void print_term(FILE *out, const dde_model *model, const dde_quasi_term *term,
+                       bool is_first) {
     fputs(is_first ? "    " : "  + (", out);
     for (int d = term->degree; d >= 0; d--) {
         if (term->coefficients[d] != 0) {
@@ -90,7 +91,8 @@ static void print_term(FILE *out, const dde_model *model, const dde_quasi_term *
     fputc('\n', out);
 }
 
-static void print_characteristic(FILE *out, const dde_model *model, const dde_quasi_polynomial *sum) {
+static void print_characteristic(FILE *out, const dde_model *model,
+                                 const dde_quasi_polynomial *sum) {
     fputc('\n', out);
     if (sum->count == 0) {
         dde_say(out, "The characteristic function is too large to expand.");
@@ -113,10 +115,11 @@ static void print_hurwitz(FILE *out, const dde_hurwitz *h) {
         dde_say(out, "With every lag 0, the linearisation is %s.", verdicts[h->stability]);
         return;
     }
-    dde_say(out,
-            "With every lag 0, the linearisation is %s. For its polynomial, with a(k) the "
-            "coefficient of z^(%d-k), Routh-Hurwitz requires every determinant H(k) to be positive:",
-            verdicts[h->stability], h->n);
+    dde_say(
+        out,
+        "With every lag 0, the linearisation is %s. For its polynomial, with a(k) the "
+        "coefficient of z^(%d-k), Routh-Hurwitz requires every determinant H(k) to be positive:",
+        verdicts[h->stability], h->n);
     dde_table table = {0};
     dde_table_row(&table, "k", (const char *const[]){"a(k)", "H(k)", NULL});
     for (int k = 1; k <= h->n; k++) {

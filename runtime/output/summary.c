@@ -25,8 +25,9 @@ static const char *delays_text(const dde_system *system, const dde_summary *summ
 static const char *behaviour_text(const dde_spectrum *spectrum, dde_pool *pool) {
     const dde_stability stability = dde_stability_of(spectrum);
     if (stability == DDE_UNDECIDED) {
-        return spectrum->is_confirmed ? "its stability is undecided: a root is on the imaginary axis"
-                                      : "its stability is undecided: the roots were not all found";
+        return spectrum->is_confirmed
+                   ? "its stability is undecided: a root is on the imaginary axis"
+                   : "its stability is undecided: the roots were not all found";
     }
     const char *verdict = stability == DDE_STABLE ? "it is stable" : "it is unstable";
     if (spectrum->count == 0 || !spectrum->is_confirmed) {
@@ -50,7 +51,8 @@ void dde_summary_present(FILE *out, const dde_system *system, const dde_summary 
     const char *delays = delays_text(system, summary, DDE_NONE, &pool);
     dde_say(out, "The equilibrium analysed is %s. At %s %s.",
             dde_show_state(&pool, system->model, summary->equilibrium),
-            delays[0] ? delays : "these parameter values", behaviour_text(&summary->spectrum, &pool));
+            delays[0] ? delays : "these parameter values",
+            behaviour_text(&summary->spectrum, &pool));
     dde_pool_free(&pool);
 }
 
@@ -73,17 +75,19 @@ static void print_delay(FILE *out, const dde_system *system, const dde_summary *
 static void print_next_step(FILE *out, const dde_system *system, const dde_summary *summary) {
     fputc('\n', out);
     if (summary->refusal) {
-        dde_say(out, "Next: 'simulate --until T' shows what solutions do; --help lists the commands.");
+        dde_say(out,
+                "Next: 'simulate --until T' shows what solutions do; --help lists the commands.");
     } else if (summary->n_delays == 0) {
         dde_say(out, "The spec has no delay to vary. Next: 'hopf --vary NAME=LO:HI' finds where "
                      "stability changes with any parameter; --help lists the commands.");
     } else {
         const dde_delay_effect *first = &summary->delays[0];
-        dde_say(out,
-                "Next: 'hopf --vary %s=0:%s' gives every crossing and the normal form; --help lists "
-                "the commands.",
-                system->model->params[first->param].name,
-                first->failure ? "HI" : dde_show(first->hopf.range.hi).text);
+        dde_say(
+            out,
+            "Next: 'hopf --vary %s=0:%s' gives every crossing and the normal form; --help lists "
+            "the commands.",
+            system->model->params[first->param].name,
+            first->failure ? "HI" : dde_show(first->hopf.range.hi).text);
     }
 }
 
@@ -120,10 +124,10 @@ static json_t *summary_json(const dde_system *system, const void *result) {
         json_array_append_new(delays, delay_json(system, &summary->delays[k]));
     }
     json_object_set_new(object, "refusal", dde_json_text(summary->refusal));
-    json_object_set_new(object, "equilibrium",
-                        dde_json_state(system->model, summary->refusal ? NULL : summary->equilibrium));
-    json_object_set_new(object, "stable",
-                        dde_json_stability(stability));
+    json_object_set_new(
+        object, "equilibrium",
+        dde_json_state(system->model, summary->refusal ? NULL : summary->equilibrium));
+    json_object_set_new(object, "stable", dde_json_stability(stability));
     json_object_set_new(object, "delays", delays);
     return object;
 }

@@ -33,8 +33,9 @@ static void ends_of_the_range(void **state) {
 
     const dde_range absurd = {below.range.param, 0, 1e9, 0};
     dde_hopf hopf;
-    assert_int_equal(dde_find_hopf(&system, below.equilibrium, absurd, test_pool(), test_log(), &hopf),
-                     DDE_FAILED);
+    assert_int_equal(
+        dde_find_hopf(&system, below.equilibrium, absurd, test_pool(), test_log(), &hopf),
+        DDE_FAILED);
     assert_contains(test_log()->message, "narrower");
 }
 
@@ -111,11 +112,11 @@ static void hayes_equation_in_any_units(void **state) {
 /* Two equal lags about a centre m act as cos(omega d) times one lag of m. */
 static void mixed_lags(void **state) {
     (void)state;
-    const dde_hopf scaled = hopf_in_tau(
-        "delay tau = 1\nx' = x*(1 - x(t - tau/2)/2 - x(t - 3*tau/2)/2)\n", 3);
+    const dde_hopf scaled =
+        hopf_in_tau("delay tau = 1\nx' = x*(1 - x(t - tau/2)/2 - x(t - 3*tau/2)/2)\n", 3);
     assert_close(scaled.crossings[0].value, M_PI_2 / cos(M_PI_4), 1e-13, 0);
-    const dde_hopf shifted = hopf_in_tau(
-        "delay tau = 1, d = 0.4\nx' = x*(1 - x(t - tau)/2 - x(t - tau - 2*d)/2)\n", 3);
+    const dde_hopf shifted =
+        hopf_in_tau("delay tau = 1, d = 0.4\nx' = x*(1 - x(t - tau)/2 - x(t - tau - 2*d)/2)\n", 3);
     const double omega = shifted.crossings[0].omega;
     assert_close(omega, cos(0.4 * omega), 1e-14, 0);
     assert_close(shifted.crossings[0].value, M_PI_2 / omega - 0.4, 1e-13, 0);

@@ -45,7 +45,8 @@ static void speed_includes_the_equilibrium_moving(void **state) {
     (void)state;
     const dde_system system = test_system("param r = 2\nx' = x*(r - x(t - pi/4))\n");
     dde_crossing crossing = {.omega = 2, .multiplicity = 1};
-    assert_ok(dde_complete_crossing(&system, (const double[]){2}, 0, test_pool(), test_log(), &crossing));
+    assert_ok(
+        dde_complete_crossing(&system, (const double[]){2}, 0, test_pool(), test_log(), &crossing));
     assert_close(crossing.dlambda, I / (1 + I * M_PI_2), 1e-14, 0);
 }
 

@@ -28,7 +28,8 @@ static dde_system general_system(void) {
             const int b = k / STATES;
             const int j = k % STATES;
             text = dde_pool_printf(pool, "%sparam a%d%d%d = 0\n", text, b, i, j);
-            sum = dde_pool_printf(pool, "%s + a%d%d%d*x%d(t - m%d*tau - o%d)", sum, b, i, j, j, b, b);
+            sum =
+                dde_pool_printf(pool, "%s + a%d%d%d*x%d(t - m%d*tau - o%d)", sum, b, i, j, j, b, b);
         }
         text = dde_pool_printf(pool, "%sx%d' = %s\n", text, i, sum);
     }
@@ -190,7 +191,8 @@ static void crossings_match_brute_force(void **state) {
         n_crossings += hopf.n_crossings;
         n_regained += hopf.n_stable > 1;
     }
-    print_message("%d systems, %d crossings, %d regain stability\n", n_trials, n_crossings, n_regained);
+    print_message("%d systems, %d crossings, %d regain stability\n", n_trials, n_crossings,
+                  n_regained);
     assert_true(n_crossings > n_trials);
 }
 

@@ -95,5 +95,6 @@ static void roots_are_the_branches_of_lambert_w(void **state) {
 }
 
 TEST_GROUP(local, cmocka_unit_test(expansion_equals_the_determinant),
-           cmocka_unit_test(cancelled_terms_are_left_out), cmocka_unit_test(routh_hurwitz_of_a_cubic),
+           cmocka_unit_test(cancelled_terms_are_left_out),
+           cmocka_unit_test(routh_hurwitz_of_a_cubic),
            cmocka_unit_test(roots_are_the_branches_of_lambert_w))
