@@ -4,6 +4,13 @@
 
 #include <math.h>
 
+const char *dde_criticality_name(dde_criticality criticality) {
+    static const char *const names[] = {[DDE_SUPERCRITICAL] = "supercritical",
+                                        [DDE_SUBCRITICAL] = "subcritical",
+                                        [DDE_DEGENERATE] = "degenerate"};
+    return names[criticality];
+}
+
 /* Why the formulas of the normal form do not apply, or NULL. */
 static const char *obstacle(const dde_critical *critical, const dde_crossing *crossing) {
     const dde_model *model = critical->system->model;

@@ -13,6 +13,8 @@ typedef enum {
     DDE_DEGENERATE
 } dde_criticality;
 
+const char *dde_criticality_name(dde_criticality criticality);
+
 /* With q[anchor] = 1. Near the crossing, at p, the orbit is
  *     x(t) = equilibrium + 2 Re(z q) + Re(z^2 E1) + |z|^2 E2,  z = r exp(2 pi i t/period),
  *     r^2 = (p - value)/mu2,  period = (2 pi/omega)(1 + T2 r^2). */

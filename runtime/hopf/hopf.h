@@ -56,7 +56,8 @@ typedef struct {
     bool is_confirmed; /* the argument principle agrees with the count on every interval */
 } dde_hopf;
 
-/* x is an equilibrium of the system, as from dde_choose_equilibrium(). */
+/* x is an equilibrium of the system, as from dde_choose_equilibrium(). If range.hi is NaN, an end
+ * is chosen that shows where stability changes. */
 dde_status dde_find_hopf(const dde_system *system, const double *x, dde_range range, dde_pool *pool,
                          dde_log *log, dde_hopf *hopf);
 

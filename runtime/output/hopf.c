@@ -5,13 +5,6 @@
 
 #include <math.h>
 
-const char *dde_criticality_name(dde_criticality criticality) {
-    static const char *const names[] = {[DDE_SUPERCRITICAL] = "supercritical",
-                                        [DDE_SUBCRITICAL] = "subcritical",
-                                        [DDE_DEGENERATE] = "degenerate"};
-    return names[criticality];
-}
-
 const char *dde_steady_kind_name(dde_steady_kind kind) {
     static const char *const names[] = {[DDE_FOLD] = "fold",
                                         [DDE_TRANSCRITICAL] = "transcritical",

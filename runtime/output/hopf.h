@@ -18,7 +18,6 @@ bool dde_is_switch(const dde_crossing *crossing);
 
 json_t *dde_crossing_json(const dde_model *model, const dde_crossing *crossing);
 
-const char *dde_criticality_name(dde_criticality criticality);
 const char *dde_steady_kind_name(dde_steady_kind kind);
 
 /* "above" or "below"; NULL if it is not known. */
