@@ -11,7 +11,6 @@
 #include <stdlib.h>
 
 static const double MOST_WORK = 1e10; /* after which only the counts that matter most are made */
-static const double COINCIDENT = 1e-11;
 
 /* An interval starts at each edge, and the last edge is the end of the range. */
 typedef struct {
@@ -52,7 +51,7 @@ static int count_unstable(auditor *a, double value) {
 }
 
 static bool is_empty(const edge *from) {
-    return from[1].value - from[0].value <= COINCIDENT * fabs(from[1].value);
+    return from[1].value - from[0].value <= DDE_COINCIDENT * fabs(from[1].value);
 }
 
 /* A root that is on the axis between two crossings is there at every length of the lag. */

@@ -40,7 +40,7 @@ static double complex common_speed(dde_critical *critical, int param, int multip
     }
     dde_critical_choose(critical, 2);
     const double complex again = dde_root_speed(critical, param);
-    return cabs(again - speed) <= 1e-7 * cabs(speed) ? speed : CMPLX(NAN, NAN);
+    return cabs(again - speed) <= 1e-7 * cabs(speed) ? speed : NAN * I;
 }
 
 static void complete(dde_critical *critical, int param, dde_pool *pool, dde_crossing *crossing) {
@@ -56,7 +56,7 @@ static void complete(dde_critical *critical, int param, dde_pool *pool, dde_cros
 dde_status dde_complete_crossing(const dde_system *system, const double *x, int param,
                                  dde_pool *pool, dde_log *log, dde_crossing *crossing) {
     crossing->equilibrium = DDE_COPY(pool, double, x, system->model->n_states);
-    crossing->dlambda = CMPLX(NAN, NAN);
+    crossing->dlambda = NAN * I;
     crossing->l1 = NAN;
     crossing->raw_l1 = NAN;
     crossing->criticality = DDE_DEGENERATE;

@@ -13,7 +13,7 @@ static double complex rightmost_root(const dde_linear *linear) {
     dde_spectrum spectrum;
     const bool is_found = dde_rightmost_roots(linear, 1, &scratch, NULL, &spectrum) == DDE_OK &&
                           spectrum.is_confirmed && spectrum.count > 0;
-    const double complex root = is_found ? spectrum.roots[0].value : CMPLX(NAN, NAN);
+    const double complex root = is_found ? spectrum.roots[0].value : NAN * I;
     dde_pool_free(&scratch);
     return root;
 }

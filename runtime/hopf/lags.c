@@ -153,6 +153,21 @@ static void note_accuracy(const search *s, const char *name) {
     }
 }
 
+static void note_coincidences(const search *s, const char *name) {
+    const dde_crossing *crossings = s->hopf->crossings;
+    for (int k = 1; k < s->hopf->n_crossings; k++) {
+        if (crossings[k].value - crossings[k - 1].value <=
+            DDE_COINCIDENT * fabs(crossings[k].value)) {
+            dde_note(
+                s->log,
+                "Two pairs of roots are on the axis at once, first at %s = %.7g (a double Hopf "
+                "point). There l1 alone does not decide whether a cycle is stable.",
+                name, crossings[k].value);
+            return;
+        }
+    }
+}
+
 static void note_doubts(const search *s, const char *name) {
     const dde_audit *audit = &s->audit;
     if (s->found.is_incomplete) {
@@ -163,11 +178,12 @@ static void note_doubts(const search *s, const char *name) {
                          "locate their crossings, which are left out.");
     }
     note_accuracy(s, name);
+    note_coincidences(s, name);
     if (audit->n_disputed > 0) {
         dde_note(s->log,
-                 "On %d intervals, first for %s from %.7g to %.7g, the count of unstable roots is "
+                 "For %s from %.7g to %.7g, and perhaps further on, the count of unstable roots is "
                  "not what the crossings imply: a crossing is missing or wrong.",
-                 audit->n_disputed, name, audit->first_disputed.lo, audit->first_disputed.hi);
+                 name, audit->first_disputed.lo, audit->first_disputed.hi);
     }
     if (audit->n_uncounted > 0) {
         dde_note(s->log,
@@ -182,7 +198,7 @@ static dde_answer is_always_stable(const dde_hopf *hopf) {
     if (hopf->n_families > 0 || hopf->n_steady > 0) {
         return DDE_NO;
     }
-    if (!hopf->is_confirmed) {
+    if (!hopf->is_confirmed || hopf->is_marginal) {
         return DDE_UNKNOWN;
     }
     return hopf->n_stable > 0 ? DDE_YES : DDE_NO;

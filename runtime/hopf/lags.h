@@ -6,6 +6,9 @@
 #include "hopf/pencil.h"
 #include "spectrum/blocks.h"
 
+/* Crossings this near, relative to their value, have no interval between them. */
+#define DDE_COINCIDENT 1e-11
+
 /* At parameter value p, lag k is offsets[k] + powers[k]*base*p. */
 typedef struct {
     dde_linear linear;

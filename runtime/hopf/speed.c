@@ -92,10 +92,10 @@ double complex dde_root_speed(const dde_critical *critical, int param) {
                       dde_critical_slots(critical, critical->q, I * critical->omega),
                       DDE_NEW(pool, double complex, model->n_states)};
     if (pool->failed || !dde_system_rates(critical->system, param, m.rates)) {
-        return CMPLX(NAN, NAN);
+        return NAN * I;
     }
     if ((model->d_slot_param.omitted && changes_equations(&m)) || !move_equilibrium(&m)) {
-        return CMPLX(NAN, NAN);
+        return NAN * I;
     }
     move_coefficients(&m);
     move_lags(&m);

@@ -104,8 +104,8 @@ static void print_families(FILE *out, const dde_hopf *hopf, const char *name) {
 /* Without a part that is only the other's rounding. */
 static dde_shown show_clean(double complex z) {
     const double noise = 1e-14 * cabs(z);
-    return dde_show_complex(
-        CMPLX(fabs(creal(z)) < noise ? 0 : creal(z), fabs(cimag(z)) < noise ? 0 : cimag(z)));
+    return dde_show_complex((fabs(creal(z)) < noise ? 0 : creal(z)) +
+                            I * (fabs(cimag(z)) < noise ? 0 : cimag(z)));
 }
 
 static void add_value(dde_table *table, const char *name, const char *value) {

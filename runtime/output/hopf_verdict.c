@@ -50,6 +50,10 @@ static const char *stability_text(const dde_hopf *hopf, const char *name, dde_po
     if (!is_whole(hopf->n_reached, hopf->reached, hopf->range)) {
         return "The equilibrium is unstable as far as it was followed.";
     }
+    if (hopf->n_crossings > 0 && hopf->crossings[0].value == range.lo) {
+        return dde_pool_printf(pool, "The equilibrium is unstable for all %s above %s, up to %s.",
+                               name, dde_show(range.lo).text, dde_show(range.hi).text);
+    }
     return dde_pool_printf(pool, "The equilibrium is unstable for all %s %s%s.", name, whole,
                            hopf->is_pure_lag && range.lo == 0 ? ", so even without this delay"
                                                               : "");
@@ -100,7 +104,7 @@ static void tell_crossing(FILE *out, const dde_hopf *hopf, const dde_crossing *c
         crossing->change > 0 ? "it loses stability to" : "it regains stability from";
     if (crossing->change == 0) {
         event = "a root touches the axis and turns back, giving undamped";
-    } else if (hopf->is_marginal) {
+    } else if (hopf->is_marginal || (hopf->is_pure_lag && crossing->value == 0)) {
         event = "a pair of roots crosses the axis, giving";
     }
     fputc('\n', out);

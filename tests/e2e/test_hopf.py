@@ -72,6 +72,8 @@ class Hopf(Case):
     def test_summary_without_a_critical_delay(self):
         self.assertIn("no delay to vary", self.words("x' = x*(1 - x)\n"))
         self.assertIn("even without this delay", self.words("delay tau = 1\nx' = x*(x(t - tau) - 1)\n"))
+        self.assertIn("unstable for all tau above 0",
+                      self.words("delay tau = 1\nx' = x*(1 - y)\ny' = y*(x(t - tau) - 1)\n"))
         forced = self.json("delay tau = 1\nx' = sin(t) - x(t - tau)\n")
         self.assertIsNone(forced["stable"])
         self.assertTrue(forced["refusal"])

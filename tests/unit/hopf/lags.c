@@ -168,6 +168,34 @@ static void double_roots(void **state) {
     }
 }
 
+/* The second equation's second crossing falls on the first one's first. */
+static void double_hopf_point(void **state) {
+    (void)state;
+    const dde_hopf hopf =
+        hopf_in_tau("delay tau = 1\nx' = x*(1 - x(t - tau))\ny' = 5*y*(x - y(t - tau))\n", 1.6);
+    assert_int_equal(hopf.n_crossings, 3);
+    assert_int_equal(hopf.crossings[1].unstable_after, 6);
+    assert_int_equal(hopf.crossings[2].unstable_after, 6);
+    assert_contains(test_log()->notes[test_log()->n_notes - 1], "double Hopf");
+}
+
+/* Along a gradient the eigenvectors are nearly parallel. Each patch's pair must still cross once.
+ */
+static void patches_along_a_gradient(void **state) {
+    (void)state;
+    const char *text = "delay tau = 1\n";
+    for (int i = 0; i < 24; i++) {
+        text =
+            dde_pool_printf(test_pool(),
+                            "%sx%d' = (1 + %d/48)*x%d*(1 - x%d(t - tau)) + (x%d + x%d - 2*x%d)/10\n"
+                            "guess x%d = 1\n",
+                            text, i, i, i, i, (i + 1) % 24, (i + 23) % 24, i, i);
+    }
+    const dde_hopf hopf = hopf_in_tau(text, 3);
+    assert_int_equal(hopf.n_crossings, 24);
+    assert_int_equal(hopf.crossings[23].unstable_after, 48);
+}
+
 static void chosen_range_holds_every_switch(void **state) {
     (void)state;
     const dde_system system = test_system("stability_switches.dde");
@@ -181,4 +209,6 @@ TEST_GROUP(hopf_lags, cmocka_unit_test(hundreds_of_crossings), cmocka_unit_test(
            cmocka_unit_test(tangency_and_either_side), cmocka_unit_test(narrow_resonance),
            cmocka_unit_test(hayes_equation_in_any_units), cmocka_unit_test(mixed_lags),
            cmocka_unit_test(stiff_and_long_chains), cmocka_unit_test(root_at_zero_for_every_delay),
-           cmocka_unit_test(double_roots), cmocka_unit_test(chosen_range_holds_every_switch))
+           cmocka_unit_test(double_roots), cmocka_unit_test(double_hopf_point),
+           cmocka_unit_test(patches_along_a_gradient),
+           cmocka_unit_test(chosen_range_holds_every_switch))
