@@ -35,4 +35,29 @@ dde_linear dde_linear_restrict(const dde_linear *linear, const bool *keep, dde_p
 /* Writes Delta(z), column-major. */
 void dde_delta(const dde_linear *linear, double complex z, double complex *matrix);
 
+/* product = Delta'(z) v */
+void dde_delta_slope_times(const dde_linear *linear, double complex z, const double complex *v,
+                           double complex *product);
+
+/* Among the lags that have an entry. */
+double dde_longest_lag(const dde_linear *linear);
+
+/* exp(-z lag) for one entry after another, computed again only when the lag changes. Starts as
+ * {z, DDE_NONE}. */
+typedef struct {
+    double complex z;
+    int lag;
+    double complex value;
+} dde_decay;
+
+static inline double complex dde_decay_of(dde_decay *decay, const dde_linear *linear,
+                                          const dde_entry *entry) {
+    if (entry->lag != decay->lag) {
+        const double length = linear->lags[entry->lag];
+        decay->lag = entry->lag;
+        decay->value = length == 0 ? 1 : cexp(-decay->z * length);
+    }
+    return decay->value;
+}
+
 #endif

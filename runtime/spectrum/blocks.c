@@ -1,0 +1,232 @@
+#include "spectrum/blocks.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static int by_lag_and_column(const void *left, const void *right) {
+    const dde_entry *a = left;
+    const dde_entry *b = right;
+    if (a->lag != b->lag) {
+        return a->lag - b->lag;
+    }
+    return a->column != b->column ? a->column - b->column : a->row - b->row;
+}
+
+/* Sorts the entries, adds up those at one place and drops the zeros. */
+static void tidy(dde_linear *linear) {
+    dde_entry *entries = linear->entries;
+    qsort(entries, (size_t)linear->n_entries, sizeof *entries, by_lag_and_column);
+    int kept = 0;
+    for (int e = 0; e < linear->n_entries; e++) {
+        if (kept > 0 && by_lag_and_column(&entries[kept - 1], &entries[e]) == 0) {
+            entries[kept - 1].value += entries[e].value;
+        } else {
+            entries[kept++] = entries[e];
+        }
+        kept -= entries[kept - 1].value == 0;
+    }
+    linear->n_entries = kept;
+}
+
+static void merge_lags(dde_linear *linear) {
+    for (int e = 0; e < linear->n_entries; e++) {
+        int first = 0;
+        while (linear->lags[first] != linear->lags[linear->entries[e].lag] &&
+               first < linear->entries[e].lag) {
+            first++;
+        }
+        linear->entries[e].lag = first;
+    }
+}
+
+/* The entries of each row, or of each column, as linked lists. */
+typedef struct {
+    const dde_entry *entries;
+    bool by_row;
+    int *first, *next;
+} links;
+
+static links links_of(const dde_linear *linear, bool by_row, dde_pool *pool) {
+    links all = {linear->entries, by_row, DDE_NEW(pool, int, linear->n),
+                 DDE_NEW(pool, int, linear->n_entries)};
+    for (int i = 0; i < linear->n && !pool->failed; i++) {
+        all.first[i] = DDE_NONE;
+    }
+    for (int e = 0; e < linear->n_entries && !pool->failed; e++) {
+        int *first = &all.first[by_row ? linear->entries[e].row : linear->entries[e].column];
+        all.next[e] = *first;
+        *first = e;
+    }
+    return all;
+}
+
+static int other_end(const links *all, int e) {
+    return all->by_row ? all->entries[e].column : all->entries[e].row;
+}
+
+/* Lists the states as a depth-first search finishes with them. Uses up the lists. */
+static void finishing_order(links *rows, int n, int *order, int *stack, bool *seen) {
+    int n_finished = 0;
+    for (int start = 0; start < n; start++) {
+        int depth = seen[start] ? 0 : 1;
+        stack[0] = start;
+        while (depth > 0) {
+            const int state = stack[depth - 1];
+            const int e = rows->first[state];
+            seen[state] = true;
+            if (e == DDE_NONE) {
+                order[n_finished++] = stack[--depth];
+                continue;
+            }
+            rows->first[state] = rows->next[e];
+            if (!seen[other_end(rows, e)]) {
+                stack[depth++] = other_end(rows, e);
+            }
+        }
+    }
+}
+
+typedef struct {
+    int block; /* counted from 1 */
+    int index;
+} place;
+
+/* Numbers the states that reach `start` breadth first, which keeps the block's band narrow. */
+static int gather(const links *columns, int start, int block, place *places, int *queue) {
+    int size = 1;
+    queue[0] = start;
+    places[start] = (place){block, 0};
+    for (int head = 0; head < size; head++) {
+        for (int e = columns->first[queue[head]]; e != DDE_NONE; e = columns->next[e]) {
+            const int state = other_end(columns, e);
+            if (places[state].block == 0) {
+                places[state] = (place){block, size};
+                queue[size++] = state;
+            }
+        }
+    }
+    return size;
+}
+
+/* Kosaraju's strongly connected components, as blocks that have no entries yet. */
+static dde_blocks find_blocks(const dde_linear *linear, place *places, dde_pool *pool) {
+    const int n = linear->n;
+    links rows = links_of(linear, true, pool);
+    const links columns = links_of(linear, false, pool);
+    int *order = DDE_NEW(pool, int, n);
+    int *work = DDE_NEW(pool, int, n);
+    bool *seen = DDE_NEW(pool, bool, n);
+    dde_blocks blocks = {0, DDE_NEW(pool, dde_linear, n), 0};
+    if (pool->failed) {
+        return blocks;
+    }
+    finishing_order(&rows, n, order, work, seen);
+    for (int k = n - 1; k >= 0; k--) {
+        if (places[order[k]].block == 0) {
+            const int size = gather(&columns, order[k], blocks.count + 1, places, work);
+            blocks.items[blocks.count++] = (dde_linear){size, linear->n_lags, 0, linear->lags, NULL};
+        }
+    }
+    return blocks;
+}
+
+static void deal_entries(const dde_linear *linear, const place *places, dde_blocks *blocks,
+                         dde_pool *pool) {
+    for (int e = 0; e < linear->n_entries; e++) {
+        const dde_entry entry = linear->entries[e];
+        const place row = places[entry.row];
+        const place column = places[entry.column];
+        dde_linear *block = &blocks->items[row.block - 1];
+        dde_entry *dealt =
+            row.block == column.block ? DDE_PUSH(pool, block->entries, block->n_entries) : NULL;
+        if (dealt) {
+            *dealt = (dde_entry){row.index, column.index, entry.lag, entry.value};
+        }
+    }
+}
+
+static double off_diagonal_sum(const links *all, int state, const double *scales) {
+    double sum = 0;
+    for (int e = all->first[state]; e != DDE_NONE; e = all->next[e]) {
+        const dde_entry *entry = &all->entries[e];
+        if (entry->row != entry->column) {
+            sum += fabs(entry->value) * (scales[entry->column] / scales[entry->row]);
+        }
+    }
+    return sum;
+}
+
+/* Osborne's iteration: each state in turn evens out its row and its column. */
+static void even_out(const links *rows, const links *columns, int n, double *scales) {
+    bool has_moved = true;
+    for (int sweep = 0; has_moved && sweep < 200; sweep++) {
+        has_moved = false;
+        for (int i = 0; i < n; i++) {
+            const double factor =
+                sqrt(off_diagonal_sum(rows, i, scales)) / sqrt(off_diagonal_sum(columns, i, scales));
+            if (isnormal(factor)) {
+                scales[i] *= factor;
+                has_moved |= fabs(factor - 1) > 0.02;
+            }
+        }
+    }
+}
+
+dde_linear dde_balanced(const dde_linear *linear, double *scales, dde_pool *pool) {
+    dde_linear balanced = *linear;
+    balanced.entries = DDE_COPY(pool, dde_entry, linear->entries, linear->n_entries);
+    const links rows = links_of(linear, true, pool);
+    const links columns = links_of(linear, false, pool);
+    if (pool->failed) {
+        return *linear;
+    }
+    for (int i = 0; i < linear->n; i++) {
+        scales[i] = 1;
+    }
+    even_out(&rows, &columns, linear->n, scales);
+    /* Powers of two change no digit. */
+    for (int i = 0; i < linear->n; i++) {
+        scales[i] = exp2(round(log2(scales[i])));
+    }
+    for (int e = 0; e < linear->n_entries; e++) {
+        dde_entry *entry = &balanced.entries[e];
+        entry->value *= scales[entry->column] / scales[entry->row];
+    }
+    return balanced;
+}
+
+static double largest_entry(const dde_linear *linear, bool only_diagonal) {
+    double largest = 0;
+    for (int e = 0; e < linear->n_entries; e++) {
+        const dde_entry *entry = &linear->entries[e];
+        if (!only_diagonal || entry->row == entry->column) {
+            largest = fmax(largest, fabs(entry->value));
+        }
+    }
+    return largest;
+}
+
+dde_blocks dde_split(const dde_linear *linear, bool merges, dde_pool *pool) {
+    dde_linear whole = *linear;
+    whole.entries = DDE_COPY(pool, dde_entry, linear->entries, linear->n_entries);
+    place *places = DDE_NEW(pool, place, linear->n);
+    double *scales = DDE_NEW(pool, double, linear->n);
+    if (pool->failed) {
+        return (dde_blocks){0};
+    }
+    if (merges) {
+        merge_lags(&whole);
+    }
+    tidy(&whole);
+    dde_blocks blocks = find_blocks(&whole, places, pool);
+    if (!pool->failed) {
+        deal_entries(&whole, places, &blocks, pool);
+    }
+    blocks.rate = largest_entry(linear, true);
+    for (int b = 0; b < blocks.count && !pool->failed; b++) {
+        blocks.items[b] = dde_balanced(&blocks.items[b], scales, pool);
+        tidy(&blocks.items[b]);
+        blocks.rate = fmax(blocks.rate, largest_entry(&blocks.items[b], false));
+    }
+    return pool->failed ? (dde_blocks){0} : blocks;
+}

@@ -1,0 +1,106 @@
+/* The phase of det Delta is followed up the line. Over a step, det Delta changes by det(I + E), and
+ * for a Frobenius norm |E| < 1 that is not 0 and |log det(I + E) - tr E| <= |E|^2/(2 - 2|E|). With
+ * |E| <= 0.8 this is 1.6, less than pi, so tr E tells the number of whole turns for certain. */
+#include "spectrum/count.h"
+
+#include "spectrum/resolvent.h"
+#include "spectrum/roots.h"
+
+#include <float.h>
+#include <math.h>
+
+static const double CHANGE = 0.8;
+static const double MOST_STEPS = 3e6;
+static const double MOST_WORK = 6e10;
+
+/* The angle of `direction` that is nearest to `estimate`. */
+static double angle_near(double complex direction, double estimate) {
+    return estimate + remainder(carg(direction) - estimate, 2 * M_PI);
+}
+
+/* Bounds the Frobenius norm of z I - Delta(z) on the line. */
+static double norm_bound(const dde_linear *block, double line) {
+    double bound = 0;
+    double squared = 0;
+    for (int e = 0; e < block->n_entries; e++) {
+        const dde_entry *entry = &block->entries[e];
+        squared += entry->value * entry->value;
+        if (e + 1 == block->n_entries || block->entries[e + 1].lag != entry->lag) {
+            bound += sqrt(squared) * exp(-line * block->lags[entry->lag]);
+            squared = 0;
+        }
+    }
+    return bound;
+}
+
+/* High up, Delta = z (I + E) with a small E, so the phase is near n arg z and ends at n pi/2. */
+static double turn_to_infinity(const dde_resolvent *resolvent) {
+    const dde_linear *block = &resolvent->block;
+    double complex trace = 0;
+    dde_decay decay = {resolvent->z, DDE_NONE, 0};
+    for (int e = 0; e < block->n_entries; e++) {
+        const dde_entry *entry = &block->entries[e];
+        if (entry->row == entry->column) {
+            trace -= entry->value * dde_decay_of(&decay, block, entry) / resolvent->z;
+        }
+    }
+    const double estimate = block->n * carg(resolvent->z) + cimag(trace);
+    return block->n * M_PI_2 - angle_near(resolvent->direction, estimate);
+}
+
+/* The whole change of phase from the real axis upwards, or NaN. */
+static double total_turn(dde_resolvent *resolvent, double line, double *work) {
+    const dde_linear *block = &resolvent->block;
+    const double top = norm_bound(block, line) / CHANGE;
+    const double cost = 200 + 20.0 * block->n * block->n + 3.0 * block->n * block->n_entries;
+    const long most_steps = (long)fmin(MOST_STEPS, MOST_WORK / cost);
+    if (!isfinite(top) || !dde_resolvent_at(resolvent, line)) {
+        return NAN;
+    }
+    double turn = 0;
+    int n_stalls = 0;
+    for (long step = 0; cabs(resolvent->z) < top; step++) {
+        const double h = dde_resolvent_reach(resolvent, CHANGE);
+        const double complex before = resolvent->direction;
+        const double estimate = cimag(dde_resolvent_trace(resolvent, h));
+        const double complex next = line + I * (cimag(resolvent->z) + h);
+        *work += cost;
+        /* A few tiny steps are allowed, since each improves the scaling. */
+        n_stalls += !(h > 4 * DBL_EPSILON * top);
+        if (n_stalls > 20 || step > most_steps || !dde_resolvent_at(resolvent, next)) {
+            return NAN;
+        }
+        turn += angle_near(resolvent->direction * conj(before), estimate);
+    }
+    return turn + turn_to_infinity(resolvent);
+}
+
+int dde_count_in_block(const dde_linear *block, double line, double *work) {
+    dde_pool scratch = {0};
+    dde_resolvent resolvent = dde_resolvent_new(block, &scratch);
+    const double turn = scratch.failed ? NAN : total_turn(&resolvent, line, work);
+    dde_pool_free(&scratch);
+    const double count = block->n / 2.0 - turn / M_PI;
+    return count > -0.1 && fabs(count - round(count)) < 0.1 ? (int)lround(count) : DDE_NONE;
+}
+
+int dde_count_in_blocks(const dde_blocks *blocks, double line, double *work) {
+    int total = 0;
+    for (int b = 0; b < blocks->count; b++) {
+        const int count = dde_count_in_block(&blocks->items[b], line, work);
+        if (count == DDE_NONE) {
+            return DDE_NONE;
+        }
+        total += count;
+    }
+    return total;
+}
+
+int dde_count_roots(const dde_linear *linear, double line) {
+    dde_pool scratch = {0};
+    double work = 0;
+    const dde_blocks blocks = dde_split(linear, true, &scratch);
+    const int count = scratch.failed ? DDE_NONE : dde_count_in_blocks(&blocks, line, &work);
+    dde_pool_free(&scratch);
+    return count;
+}

@@ -1,0 +1,199 @@
+#include "spectrum/roots.h"
+
+#include "spectrum/count.h"
+#include "spectrum/search.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+static const double MOST_WORK_MOVING_LEFT = 5e9;
+
+/* The roots of each block right of a line. */
+typedef struct {
+    double line;
+    int total; /* DDE_NONE if unknown */
+    int *counts;
+} census;
+
+typedef struct {
+    dde_blocks blocks;
+    double longest_lag;
+    double slow_rate; /* a distance from the axis within which few roots are expected */
+    double work;
+    census latest;
+    dde_pool pool;
+} survey;
+
+static dde_status begin(survey *s, const dde_linear *linear, dde_log *log) {
+    s->blocks = dde_split(linear, true, &s->pool);
+    for (int b = 0; b < s->blocks.count; b++) {
+        s->longest_lag = fmax(s->longest_lag, dde_longest_lag(&s->blocks.items[b]));
+    }
+    s->slow_rate = fmin(s->blocks.rate > 0 ? s->blocks.rate : 1, 1 / s->longest_lag);
+    return s->pool.failed ? dde_no_memory(log) : DDE_OK;
+}
+
+static census count_at(survey *s, double line) {
+    census found = {line, 0, DDE_NEW(&s->pool, int, s->blocks.count)};
+    for (int b = 0; b < s->blocks.count && found.total != DDE_NONE; b++) {
+        const int count =
+            found.counts ? dde_count_in_block(&s->blocks.items[b], line, &s->work) : DDE_NONE;
+        found.total = count == DDE_NONE ? DDE_NONE : found.total + count;
+        if (found.counts) {
+            found.counts[b] = count;
+        }
+    }
+    return found;
+}
+
+/* A line that runs through a root is moved a little to the left. */
+static census count_near(survey *s, double line) {
+    const double nudge = 0.0137 * fmin(fabs(line) + 1e-3 * s->slow_rate, 1 / s->longest_lag);
+    const double work_before = s->work;
+    census found = count_at(s, line);
+    for (int k = 1; k <= 3 && found.total == DDE_NONE && s->work - work_before < 3e8; k++) {
+        found = count_at(s, line - k * k * nudge);
+    }
+    return found;
+}
+
+static int rightmost_first(const void *left, const void *right) {
+    const double complex a = ((const dde_root *)left)->value;
+    const double complex b = ((const dde_root *)right)->value;
+    if (creal(a) != creal(b)) {
+        return creal(a) > creal(b) ? -1 : 1;
+    }
+    return (cimag(a) > cimag(b)) - (cimag(a) < cimag(b));
+}
+
+/* Separate blocks can share a root. */
+static void merge_equal(dde_spectrum *spectrum) {
+    int kept = 0;
+    for (int k = 0; k < spectrum->count; k++) {
+        const dde_root root = spectrum->roots[k];
+        int twin = kept - 1;
+        while (twin >= 0 && cabs(spectrum->roots[twin].value - root.value) > 4 * root.noise) {
+            twin = creal(spectrum->roots[twin].value - root.value) > 4 * root.noise ? -1 : twin - 1;
+        }
+        if (twin >= 0) {
+            spectrum->roots[twin].multiplicity += root.multiplicity;
+        } else {
+            spectrum->roots[kept++] = root;
+        }
+    }
+    spectrum->count = kept;
+}
+
+/* The entries carry rounding of their own, from terms as large as any rate in the model. */
+static void classify(const survey *s, dde_spectrum *spectrum) {
+    for (int k = 0; k < spectrum->count; k++) {
+        spectrum->roots[k].noise += 16 * DBL_EPSILON * s->blocks.rate;
+    }
+    if (spectrum->count > 1) {
+        qsort(spectrum->roots, (size_t)spectrum->count, sizeof *spectrum->roots, rightmost_first);
+    }
+    merge_equal(spectrum);
+    for (int k = 0; k < spectrum->count; k++) {
+        const dde_root *root = &spectrum->roots[k];
+        const int weight = root->multiplicity * (cimag(root->value) == 0 ? 1 : 2);
+        spectrum->unstable += creal(root->value) > root->noise ? weight : 0;
+        spectrum->on_axis += fabs(creal(root->value)) <= root->noise ? weight : 0;
+    }
+}
+
+static void locate(const survey *s, census counted, dde_pool *pool, dde_spectrum *spectrum) {
+    *spectrum = (dde_spectrum){.is_confirmed = counted.total != DDE_NONE};
+    for (int b = 0; b < s->blocks.count && counted.total != DDE_NONE; b++) {
+        if (counted.counts[b] > 0) {
+            spectrum->is_confirmed &= dde_search_block(&s->blocks.items[b], counted.line,
+                                                       counted.counts[b], pool, spectrum);
+        }
+    }
+    classify(s, spectrum);
+}
+
+static dde_status finish(survey *s, dde_status status, const dde_pool *pool, dde_log *log) {
+    const bool failed = s->pool.failed || pool->failed;
+    dde_pool_free(&s->pool);
+    return failed ? dde_no_memory(log) : status;
+}
+
+/* Clear of the roots that rounding has moved off the axis. */
+static double left_of_axis(const survey *s, double line) {
+    return fmin(line, -fmin(1e-3 * s->slow_rate, 1e-6 * s->slow_rate + 1e-12 * s->blocks.rate));
+}
+
+dde_status dde_roots_right_of(const dde_linear *linear, double line, dde_pool *pool, dde_log *log,
+                              dde_spectrum *spectrum) {
+    survey s = {0};
+    const dde_status status = begin(&s, linear, log);
+    if (status == DDE_OK) {
+        locate(&s, count_near(&s, left_of_axis(&s, line)), pool, spectrum);
+    }
+    return finish(&s, status, pool, log);
+}
+
+static int finite_total(const survey *s) {
+    int total = 0;
+    for (int b = 0; b < s->blocks.count; b++) {
+        total += s->blocks.items[b].n;
+    }
+    return s->longest_lag == 0 ? total : DDE_NONE;
+}
+
+/* Moves the line left until it has `wanted` roots on its right. The roots double in number about
+ * every 0.7/lag, which limits the stride. False if the line can go no further. */
+static bool move_left(survey *s, int wanted) {
+    census before = s->latest;
+    while (s->latest.total < wanted) {
+        const double line = s->latest.line;
+        const bool can_go_on = s->latest.total != finite_total(s) && line * s->longest_lag > -600 &&
+                               s->work < MOST_WORK_MOVING_LEFT;
+        const census next = can_go_on ? count_near(s, line - fmin(-2.1 * line, 0.7 / s->longest_lag))
+                                      : (census){.total = DDE_NONE};
+        if (next.total == DDE_NONE) {
+            return false;
+        }
+        before = s->latest;
+        s->latest = next;
+    }
+    /* Counting is cheaper than locating many roots that nobody asked for. */
+    for (int k = 0; k < 4 && before.total < wanted && s->latest.total > 2 * wanted + 20; k++) {
+        const census middle = count_at(s, (before.line + s->latest.line) / 2);
+        if (middle.total == DDE_NONE) {
+            break;
+        }
+        *(middle.total < wanted ? &before : &s->latest) = middle;
+    }
+    return true;
+}
+
+static void find_rightmost(survey *s, int count, dde_pool *pool, dde_spectrum *spectrum) {
+    s->latest = count_near(s, -0.0311 * s->slow_rate);
+    int wanted = count;
+    for (bool can_go_on = true; can_go_on;) {
+        can_go_on = s->latest.total != DDE_NONE && move_left(s, wanted);
+        locate(s, s->latest, pool, spectrum);
+        can_go_on &= spectrum->is_confirmed && spectrum->count < count;
+        /* A pair counts 2 but is listed once. */
+        wanted = s->latest.total + 2 * (count - spectrum->count) - 1;
+    }
+}
+
+dde_status dde_rightmost_roots(const dde_linear *linear, int count, dde_pool *pool, dde_log *log,
+                               dde_spectrum *spectrum) {
+    survey s = {0};
+    const dde_status status = begin(&s, linear, log);
+    if (status == DDE_OK) {
+        find_rightmost(&s, count, pool, spectrum);
+    }
+    return finish(&s, status, pool, log);
+}
+
+dde_stability dde_stability_of(const dde_spectrum *spectrum) {
+    if (spectrum->unstable > 0) {
+        return DDE_UNSTABLE;
+    }
+    return spectrum->is_confirmed && spectrum->on_axis == 0 ? DDE_STABLE : DDE_UNDECIDED;
+}

@@ -1,0 +1,170 @@
+/* Near a seed s, Delta(s + d) is Delta(s) + d Delta'(s) while d is small beside 1/lag, so the
+ * eigenvalues of Delta(s)^-1 Delta'(s) point at every root nearby. Seeds are sown ever more densely
+ * until the count is met. The matrices stay n by n however long the lags are. */
+#include "spectrum/search.h"
+
+#include "linalg/dense.h"
+#include "linalg/inverse.h"
+#include "linalg/vector.h"
+#include "spectrum/blocks.h"
+#include "spectrum/refine.h"
+
+#include <math.h>
+
+static const double MOST_WORK = 2e10;
+
+typedef struct {
+    dde_root root;
+    double radius;
+} known_root;
+
+typedef struct {
+    const dde_linear *block;
+    double line, longest_lag;
+    int missing;
+    double work;
+    dde_refiner refiner;
+    double complex *matrix, *values, *vectors;
+    int n_known;
+    known_root *known;
+    dde_pool pool;
+} search;
+
+static bool is_done(const search *s) {
+    return s->missing <= 0 || s->work > MOST_WORK || s->pool.failed;
+}
+
+static bool is_known(const search *s, const dde_root *root) {
+    for (int k = s->n_known - 1; k >= 0; k--) {
+        const double near = s->known[k].radius + 4 * root->noise;
+        if (dde_squared(s->known[k].root.value - root->value) <= near * near) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void keep(search *s, dde_root root) {
+    const bool is_real = fabs(cimag(root.value)) <= 50 * root.noise;
+    root.value = creal(root.value) + (is_real ? 0 : I * fabs(cimag(root.value)));
+    if (creal(root.value) + 1e3 * root.noise <= s->line || is_known(s, &root)) {
+        return;
+    }
+    const double radius = dde_find_multiplicity(&s->refiner, &root);
+    if (root.multiplicity > 1 && fabs(cimag(root.value)) < radius / 2) {
+        root.value = creal(root.value);
+    }
+    if (isnan(radius) || creal(root.value) <= s->line || is_known(s, &root)) {
+        return;
+    }
+    known_root *known = DDE_PUSH(&s->pool, s->known, s->n_known);
+    if (known) {
+        *known = (known_root){root, radius};
+        s->missing -= root.multiplicity * (cimag(root.value) == 0 ? 1 : 2);
+    }
+}
+
+static bool predict(search *s, double complex seed) {
+    const dde_linear *block = s->block;
+    const int n = block->n;
+    const double complex *inverse = s->refiner.resolvent.inverse;
+    s->work += 2000 + 30.0 * n * n * n + s->n_known;
+    if (!dde_resolvent_at(&s->refiner.resolvent, seed)) {
+        return false;
+    }
+    dde_copy(2 * n * n, (const double *)inverse, (double *)s->matrix);
+    dde_decay decay = {seed, DDE_NONE, 0};
+    for (int e = 0; e < block->n_entries; e++) {
+        const dde_entry *entry = &block->entries[e];
+        dde_complex_axpy(n, block->lags[entry->lag] * entry->value * dde_decay_of(&decay, block, entry),
+                         &inverse[entry->row * n], &s->matrix[entry->column * n]);
+    }
+    return dde_complex_eigen(n, s->matrix, s->values, s->vectors);
+}
+
+/* Follows up the predictions that lie within `reach` and could be right of the line. */
+static void sow(search *s, double complex seed, double reach) {
+    const int n = s->block->n;
+    if (is_done(s) || !predict(s, seed)) {
+        return;
+    }
+    for (int k = 0; k < n && !is_done(s); k++) {
+        const double complex offset = -1 / s->values[k];
+        const double distance = cabs(offset);
+        const double doubt = distance * fmin(2, distance * s->longest_lag + 1e-3);
+        dde_root root;
+        if (!(distance <= reach && creal(seed + offset) + doubt > s->line)) {
+            continue;
+        }
+        s->work += 2000 + 100.0 * n * n + 20.0 * n * s->block->n_entries;
+        dde_copy(2 * n, (const double *)&s->vectors[k * n], (double *)s->refiner.right);
+        if (dde_refine_root(&s->refiner, seed + offset, 4 * reach, &root)) {
+            keep(s, root);
+        }
+    }
+}
+
+/* No root lies further right, by Gershgorin's discs. */
+static double right_bound(search *s) {
+    double *sums = (double *)s->values;
+    dde_fill(s->block->n, 0, sums);
+    for (int e = 0; e < s->block->n_entries; e++) {
+        const dde_entry *entry = &s->block->entries[e];
+        const bool is_centre = entry->row == entry->column && s->block->lags[entry->lag] == 0;
+        sums[entry->row] += is_centre ? entry->value : fabs(entry->value);
+    }
+    double bound = 0;
+    for (int i = 0; i < s->block->n; i++) {
+        bound = fmax(bound, sums[i]);
+    }
+    return bound;
+}
+
+/* Further right the long lags fade, so cells grow with the real part. */
+static void sow_grid(search *s, double fineness, double height, double right) {
+    for (double left = s->line; left <= right && !is_done(s);) {
+        const double cell = fineness * fmax(1 / s->longest_lag, fmax(left, 0) / 2);
+        const double top = left > 0 ? fmin(height, dde_frequency_bound(s->block, left)) : height;
+        for (long k = 0; (double)k * cell <= top && !is_done(s); k++) {
+            sow(s, left + cell / 2 + I * ((double)k + 0.3) * cell, 1.5 * cell);
+        }
+        left += cell;
+    }
+}
+
+static void run(search *s) {
+    const double height = dde_frequency_bound(s->block, s->line);
+    const double right = right_bound(s);
+    const double size = fmax(fmax(height, right), fabs(s->line)) + 1e-6 * s->refiner.rate;
+    const double near = fmin(size, 1 / s->longest_lag);
+    /* Where the lags matter little, a few seeds with no limit on their reach find everything. */
+    for (int k = 0; k == 0 || ldexp(near, 2 * k) < 2 * size; k++) {
+        sow(s, fmax(s->line, -near) + (0.31 + 0.53 * I) * ldexp(near, 2 * k), INFINITY);
+    }
+    for (int level = 0; level < 5 && s->longest_lag > 0; level++) {
+        sow_grid(s, ldexp(fmin(1.4, near * s->longest_lag), -level), height, right);
+    }
+}
+
+bool dde_search_block(const dde_linear *block, double line, int wanted, dde_pool *pool,
+                      dde_spectrum *spectrum) {
+    const size_t n = (size_t)block->n;
+    search s = {.block = block, .line = line, .longest_lag = dde_longest_lag(block), .missing = wanted};
+    s.refiner = dde_refiner_new(block, &s.pool);
+    s.matrix = DDE_NEW(&s.pool, double complex, n * n);
+    s.values = DDE_NEW(&s.pool, double complex, n);
+    s.vectors = DDE_NEW(&s.pool, double complex, n * n);
+    if (!is_done(&s) && block->n_entries == 0) {
+        keep(&s, (dde_root){0, 1, 0});
+    } else if (!is_done(&s)) {
+        run(&s);
+    }
+    for (int k = 0; k < s.n_known; k++) {
+        dde_root *root = DDE_PUSH(pool, spectrum->roots, spectrum->count);
+        if (root) {
+            *root = s.known[k].root;
+        }
+    }
+    dde_pool_free(&s.pool);
+    return s.missing == 0;
+}
