@@ -11,6 +11,7 @@
 
 static const double CHANGE = 0.8;
 static const double MOST_STEPS = 3e6;
+static const double PATIENCE = 2e7; /* the work after which steps may be merely smooth */
 static const double MOST_WORK = 6e10;
 
 /* The angle of `direction` that is nearest to `estimate`. */
@@ -48,6 +49,40 @@ static double turn_to_infinity(const dde_resolvent *resolvent) {
     return block->n * M_PI_2 - angle_near(resolvent->direction, estimate);
 }
 
+/* Far from normality the bound on E is large although det Delta is tame, and certain steps would
+ * number millions. This step is as long as the phase and its exact slope at both ends agree with a
+ * smooth curve. A root beside the step would make the slopes differ by 4/h. Returns the turn. */
+static double smooth_step(dde_resolvent *resolvent, double certain, double *h, double *work,
+                          double cost) {
+    const double complex from = resolvent->z;
+    const double complex before = resolvent->direction;
+    const double complex slope = dde_resolvent_log_slope(resolvent);
+    for (*h = fmin(fmax(2 * *h, 4 * certain),
+                   0.5 / fmax(cabs(slope), dde_longest_lag(&resolvent->block)));
+         ; *h /= 2) {
+        *work += cost;
+        if (!dde_resolvent_at(resolvent, from + I * *h)) {
+            return NAN;
+        }
+        const double complex next_slope = dde_resolvent_log_slope(resolvent);
+        const double estimate = *h * creal(slope + next_slope) / 2;
+        const double turn = angle_near(resolvent->direction * conj(before), estimate);
+        if (*h <= certain ||
+            (*h * cabs(next_slope - slope) < 0.3 && fabs(turn - estimate) < 0.05)) {
+            return turn;
+        }
+    }
+}
+
+static double certain_step(dde_resolvent *resolvent, double h) {
+    const double complex before = resolvent->direction;
+    const double estimate = cimag(dde_resolvent_trace(resolvent, h));
+    if (!dde_resolvent_at(resolvent, resolvent->z + I * h)) {
+        return NAN;
+    }
+    return angle_near(resolvent->direction * conj(before), estimate);
+}
+
 /* The whole change of phase from the real axis upwards, or NaN. */
 static double total_turn(dde_resolvent *resolvent, double line, double *work) {
     const dde_linear *block = &resolvent->block;
@@ -58,19 +93,23 @@ static double total_turn(dde_resolvent *resolvent, double line, double *work) {
         return NAN;
     }
     double turn = 0;
+    double h = 0;
     int n_stalls = 0;
+    const long patience = (long)(PATIENCE / cost);
     for (long step = 0; cabs(resolvent->z) < top; step++) {
-        const double h = dde_resolvent_reach(resolvent, CHANGE);
-        const double complex before = resolvent->direction;
-        const double estimate = cimag(dde_resolvent_trace(resolvent, h));
-        const double complex next = line + I * (cimag(resolvent->z) + h);
-        *work += cost;
+        const double certain = dde_resolvent_reach(resolvent, CHANGE);
+        if (step > patience && certain * cabs(dde_resolvent_log_slope(resolvent)) < 0.1) {
+            turn += smooth_step(resolvent, certain, &h, work, cost);
+        } else {
+            h = certain;
+            *work += cost;
+            turn += certain_step(resolvent, h);
+        }
         /* A few tiny steps are allowed, since each improves the scaling. */
-        n_stalls += !(h > 4 * DBL_EPSILON * top);
-        if (n_stalls > 20 || step > most_steps || !dde_resolvent_at(resolvent, next)) {
+        n_stalls += !(certain > 4 * DBL_EPSILON * top);
+        if (n_stalls > 20 || step > most_steps || isnan(turn)) {
             return NAN;
         }
-        turn += angle_near(resolvent->direction * conj(before), estimate);
     }
     return turn + turn_to_infinity(resolvent);
 }
