@@ -20,6 +20,26 @@ bool dde_tracer_at(dde_tracer *tracer, double share) {
     return tracer && tracer->length > 0 && correct_at(tracer, share, &tracer->found);
 }
 
+double dde_tracer_share(const dde_tracer *tracer, const double *z) {
+    return dde_tracer_advance(tracer, z) / tracer->length;
+}
+
+double dde_tracer_pace(const dde_tracer *tracer, const double *tangent) {
+    return tracer->length / dde_tracer_dot(tracer, tracer->from.tangent, tangent);
+}
+
+bool dde_tracer_passes(dde_tracer *tracer, const double *z) {
+    const double same = 1e3 * tracer->work->curve.tolerance, share = dde_tracer_share(tracer, z);
+    if (!(fabs(share - 0.5) <= 0.5 + same / tracer->length)) {
+        return false;
+    }
+    dde_tracer_interpolate(tracer, &tracer->from, &tracer->to, share, &tracer->found);
+    if (dde_tracer_distance(tracer, tracer->found.z, z) > tracer->length / 10 + same) {
+        return false;
+    }
+    return dde_tracer_at(tracer, share) && dde_tracer_distance(tracer, tracer->found.z, z) <= same;
+}
+
 typedef struct {
     dde_tracer *tracer;
     dde_bracket bracket;

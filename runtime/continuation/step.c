@@ -141,19 +141,13 @@ static bool closes(dde_tracer *tracer) {
     if (!work->can_close || tracer->n_steps < 3) {
         return false;
     }
-    const double share = dde_tracer_advance(tracer, work->origin.z) / tracer->length;
-    if (!(share > 0 && share <= 1) ||
-        dde_tracer_dot(tracer, tracer->from.tangent, work->origin.tangent) <= 0) {
+    const double share = dde_tracer_share(tracer, work->origin.z);
+    if (!(share > 0) || dde_tracer_dot(tracer, tracer->from.tangent, work->origin.tangent) <= 0 ||
+        dde_tracer_distance(tracer, tracer->to.z, work->origin.z) > 2 * tracer->length) {
         return false;
     }
-    dde_tracer_interpolate(tracer, &tracer->from, &tracer->to, share, &tracer->found);
-    if (dde_tracer_distance(tracer, tracer->found.z, work->origin.z) > tracer->length / 10) {
-        return false;
-    }
-    if (!dde_tracer_at(tracer, share) ||
-        dde_tracer_distance(tracer, tracer->found.z, work->origin.z) >
-            1e3 * work->curve.tolerance) {
-        dde_tracer_at(tracer, 1);
+    if (!dde_tracer_passes(tracer, work->origin.z)) {
+        dde_tracer_at(tracer, 1); /* leaves the problem at `to` again */
         return false;
     }
     dde_curve_point_copy(tracer->size, &tracer->found, &tracer->to);

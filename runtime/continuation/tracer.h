@@ -90,6 +90,13 @@ bool dde_tracer_retreat(dde_tracer *tracer);
 /* Sets `found` to the point at this share, from 0 to 1, of the latest step. */
 bool dde_tracer_at(dde_tracer *tracer, double share);
 
+/* The share of the latest step at which z lies, and what turns a tangent there into dz/d share. */
+double dde_tracer_share(const dde_tracer *tracer, const double *z);
+double dde_tracer_pace(const dde_tracer *tracer, const double *tangent);
+
+/* Whether the latest step goes through z, which is then `found`. */
+bool dde_tracer_passes(dde_tracer *tracer, const double *z);
+
 /* A test function along the curve; NaN where it is undefined. */
 typedef double dde_test_fn(void *context, const dde_curve_point *point);
 

@@ -1,0 +1,194 @@
+/* Turns a walk along the branch into the result of `hopf`. */
+#include "hopf/follow.h"
+
+#include "hopf/follow_walk.h"
+#include "linalg/vector.h"
+#include "steady/point.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct {
+    dde_sheet sheet;
+    dde_walk walk;
+    dde_pool *pool;
+    dde_log *log;
+    dde_hopf *hopf;
+} report;
+
+static const char *name_of(const report *r) {
+    return r->sheet.system.model->params[r->hopf->range.param].name;
+}
+
+static dde_status add_crossing(report *r, const dde_event *event, double value) {
+    dde_hopf *hopf = r->hopf;
+    dde_crossing *crossing = DDE_PUSH(r->pool, hopf->crossings, hopf->n_crossings);
+    if (!crossing) {
+        return dde_no_memory(r->log);
+    }
+    *crossing = (dde_crossing){.value = value,
+                               .omega = fabs(event->omega),
+                               .multiplicity = event->multiplicity,
+                               .unstable_after = event->unstable_above,
+                               .change = event->change,
+                               .family = DDE_NONE};
+    dde_system_set(&r->sheet.system, hopf->range.param, value);
+    return dde_complete_crossing(&r->sheet.system, event->z, hopf->range.param, r->pool, r->log,
+                                 crossing);
+}
+
+static void add_steady(const report *r, const dde_event *event, double value) {
+    static const dde_steady_kind kinds[] = {[DDE_EVENT_FOLD] = DDE_FOLD,
+                                            [DDE_EVENT_TRANSCRITICAL] = DDE_TRANSCRITICAL,
+                                            [DDE_EVENT_PITCHFORK] = DDE_PITCHFORK,
+                                            [DDE_EVENT_TOUCH] = DDE_ZERO_ROOT};
+    dde_steady_bifurcation *point = DDE_PUSH(r->pool, r->hopf->steady, r->hopf->n_steady);
+    if (point) {
+        *point =
+            (dde_steady_bifurcation){event->multiplicity > 1 ? DDE_ZERO_ROOT : kinds[event->kind],
+                                     value, DDE_COPY(r->pool, double, event->z, r->sheet.n)};
+    }
+}
+
+static dde_status add_event(report *r, const dde_event *event) {
+    const double value = event->z[r->sheet.n];
+    if (value < r->hopf->range.lo || value > r->hopf->range.hi ||
+        event->kind == DDE_EVENT_APPROACH) {
+        return DDE_OK;
+    }
+    if (event->kind == DDE_EVENT_UNEXPLAINED) {
+        dde_note(r->log,
+                 "Near %s = %.7g the number of unstable roots changes by %d, but the roots could "
+                 "not be told apart.",
+                 name_of(r), value, event->change);
+    } else if (event->kind == DDE_EVENT_HOPF ||
+               (event->kind == DDE_EVENT_TOUCH && event->omega != 0)) {
+        return add_crossing(r, event, value);
+    } else {
+        add_steady(r, event, value);
+    }
+    return DDE_OK;
+}
+
+static int by_start(const void *left, const void *right) {
+    const double a = ((const dde_stretch *)left)->lo;
+    const double b = ((const dde_stretch *)right)->lo;
+    return (a > b) - (a < b);
+}
+
+static bool is_crossing_at(const dde_hopf *hopf, double value) {
+    for (int k = 0; k < hopf->n_crossings; k++) {
+        if (hopf->crossings[k].value == value) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The union of the stretches, or of the stable ones, within the range. They are sorted. */
+static int unite(const report *r, bool only_stable, dde_span *spans) {
+    const dde_range range = r->hopf->range;
+    int count = 0;
+    for (int k = 0; k < r->walk.n_stretches; k++) {
+        const dde_stretch *s = &r->walk.stretches[k];
+        const dde_span span = {fmax(s->lo, range.lo), fmin(s->hi, range.hi)};
+        if (span.hi <= span.lo || (only_stable && (s->unstable > 0 || s->is_marginal))) {
+            continue;
+        }
+        const bool joins = count > 0 && span.lo <= spans[count - 1].hi + 1e-9 * r->sheet.spans[0];
+        if (joins && !(only_stable && is_crossing_at(r->hopf, span.lo))) {
+            spans[count - 1].hi = fmax(spans[count - 1].hi, span.hi);
+        } else {
+            spans[count++] = span;
+        }
+    }
+    return count;
+}
+
+static void add_intervals(const report *r) {
+    dde_hopf *hopf = r->hopf;
+    hopf->stable = DDE_NEW(r->pool, dde_span, r->walk.n_stretches);
+    hopf->reached = DDE_NEW(r->pool, dde_span, r->walk.n_stretches);
+    if (r->pool->failed || r->walk.n_stretches == 0) {
+        return;
+    }
+    qsort(r->walk.stretches, (size_t)r->walk.n_stretches, sizeof(dde_stretch), by_start);
+    hopf->n_stable = unite(r, true, hopf->stable);
+    hopf->n_reached = unite(r, false, hopf->reached);
+    for (int k = 0; k < r->walk.n_stretches; k++) {
+        hopf->is_marginal |= r->walk.stretches[k].is_marginal;
+    }
+}
+
+static void add_leg(const report *r, const dde_leg *leg, bool is_reversed) {
+    dde_hopf *hopf = r->hopf;
+    for (int k = 0; k < leg->n_samples; k++) {
+        const dde_walk_sample from = leg->samples[is_reversed ? leg->n_samples - 1 - k : k];
+        dde_growth_sample *sample = DDE_PUSH(r->pool, hopf->samples, hopf->n_samples);
+        if (sample) {
+            *sample = (dde_growth_sample){from.value, from.rightmost};
+        }
+    }
+    if (leg->end != DDE_PATH_RANGE && leg->end != DDE_PATH_CLOSED) {
+        dde_note(r->log, "At %s = %.7g the branch of equilibria %s.", name_of(r),
+                 leg->last[r->sheet.n], leg->reason);
+    }
+    hopf->is_confirmed &= leg->end != DDE_PATH_STALLED && leg->end != DDE_PATH_TOO_LONG;
+}
+
+/* Each event in turn, by rising value. */
+static dde_status add_events(report *r) {
+    dde_event *events = r->walk.events;
+    for (int k = 0; k < r->walk.n_events; k++) {
+        int least = k;
+        for (int j = k + 1; j < r->walk.n_events; j++) {
+            least = events[j].z[r->sheet.n] < events[least].z[r->sheet.n] ? j : least;
+        }
+        const dde_event event = events[least];
+        events[least] = events[k];
+        DDE_TRY(add_event(r, &event));
+    }
+    return DDE_OK;
+}
+
+static dde_status follow(report *r, const dde_system *system, const double *x, dde_pool *scratch) {
+    const int n = system->model->n_states;
+    dde_hopf *hopf = r->hopf;
+    double *z = DDE_NEW(scratch, double, n + 1);
+    double *typical = DDE_NEW(scratch, double, n);
+    if (scratch->failed) {
+        return dde_no_memory(r->log);
+    }
+    dde_copy(n, x, z);
+    z[n] = system->c[hopf->range.param];
+    dde_state_scales(system, x, typical);
+    const dde_range whole = {hopf->range.param, fmin(hopf->range.lo, z[n]),
+                             fmax(hopf->range.hi, z[n]), 0};
+    DDE_TRY(dde_sheet_init(&r->sheet, system, x, typical, 1, &whole, scratch, r->log));
+    DDE_TRY(dde_walk_branch(&r->sheet, z, scratch, r->log, &r->walk));
+    hopf->is_confirmed = !r->walk.is_doubtful;
+    if (r->walk.is_doubtful) {
+        dde_note(r->log, "Along part of the branch the roots could not all be found or told apart, "
+                         "so crossings may be missing.");
+    }
+    DDE_TRY(add_events(r));
+    add_intervals(r);
+    add_leg(r, &r->walk.legs[0], true);
+    add_leg(r, &r->walk.legs[1], false);
+    if (hopf->n_reached == 0 && !r->pool->failed) {
+        return dde_fail(r->log,
+                        "the equilibrium at %s = %.7g cannot be followed into the range; "
+                        "use --set to start inside it",
+                        name_of(r), z[n]);
+    }
+    return r->pool->failed ? dde_no_memory(r->log) : DDE_OK;
+}
+
+dde_status dde_hopf_follow(const dde_system *system, const double *x, dde_pool *pool, dde_log *log,
+                           dde_hopf *hopf) {
+    dde_pool scratch = {0};
+    report r = {.pool = pool, .log = log, .hopf = hopf};
+    const dde_status status = follow(&r, system, x, &scratch);
+    dde_pool_free(&scratch);
+    return status;
+}

@@ -1,0 +1,12 @@
+/* Crossings in any parameter, found by following the equilibrium and its roots. */
+#ifndef DDE_HOPF_FOLLOW_H
+#define DDE_HOPF_FOLLOW_H
+
+#include "hopf/hopf.h"
+
+/* Fills the result, whose range is set. x is the equilibrium at the system's own parameter value,
+ * which may lie outside the range. */
+dde_status dde_hopf_follow(const dde_system *system, const double *x, dde_pool *pool, dde_log *log,
+                           dde_hopf *hopf);
+
+#endif

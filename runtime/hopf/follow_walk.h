@@ -1,0 +1,61 @@
+/* A branch of equilibria in one parameter, with every change in its stability. */
+#ifndef DDE_HOPF_FOLLOW_WALK_H
+#define DDE_HOPF_FOLLOW_WALK_H
+
+#include "hopf/follow_path.h"
+
+typedef enum {
+    DDE_EVENT_HOPF,
+    DDE_EVENT_FOLD,
+    DDE_EVENT_TRANSCRITICAL,
+    DDE_EVENT_PITCHFORK,
+    DDE_EVENT_TOUCH,      /* a root reaches the axis and turns back */
+    DDE_EVENT_APPROACH,   /* it turns back before the axis; located only roughly */
+    DDE_EVENT_UNEXPLAINED /* the count changes, but the roots cannot be told apart */
+} dde_event_kind;
+
+typedef struct {
+    dde_event_kind kind;
+    double *z; /* the equilibrium, then the parameter */
+    double omega;
+    int multiplicity;
+    int change;         /* in the unstable count, along the walk */
+    int unstable_above; /* the count at slightly greater values of the parameter */
+    double share;       /* of its step */
+} dde_event;
+
+/* A stretch of the branch on which the parameter does not turn and the count does not change. */
+typedef struct {
+    double lo, hi;
+    int unstable;
+    bool is_marginal; /* a root stays on the axis */
+} dde_stretch;
+
+typedef struct {
+    double value;
+    double rightmost; /* the largest real part; NaN if every root is far to the left */
+} dde_walk_sample;
+
+/* One way from the starting point. */
+typedef struct {
+    dde_path_end end;
+    const char *reason; /* see dde_path_end_text() */
+    double *last;
+    int n_samples;
+    dde_walk_sample *samples;
+} dde_leg;
+
+typedef struct {
+    int n_events, n_stretches;
+    dde_event *events;
+    dde_stretch *stretches;
+    dde_leg legs[2];
+    bool is_doubtful; /* somewhere the roots were not confirmed, or not told apart */
+} dde_walk;
+
+/* Follows the branch both ways from z, within the sheet's range. If that fails midway, the walk
+ * holds what was found. */
+dde_status dde_walk_branch(dde_sheet *sheet, const double *z, dde_pool *pool, dde_log *log,
+                           dde_walk *walk);
+
+#endif

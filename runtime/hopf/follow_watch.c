@@ -1,0 +1,116 @@
+#include "hopf/follow_watch.h"
+
+#include "linalg/vector.h"
+#include "spectrum/roots.h"
+
+#include <math.h>
+
+enum {
+    STABLE_WATCHED = 3
+};
+
+/* Speeds are infinite where two roots meet, which must not stop the walk. */
+static const double SHORTEST_LIMIT = 2e-3;
+static const double LONGEST_SHARE = 0.03; /* of the range, in one step */
+
+dde_lookout dde_lookout_new(dde_sheet *sheet, dde_pool *pool) {
+    const int size = sheet->n + sheet->n_varied;
+    return (dde_lookout){.sheet = sheet,
+                         .probe = dde_probe_new(sheet, pool),
+                         .before.tangent = DDE_NEW(pool, double, size),
+                         .after.tangent = DDE_NEW(pool, double, size)};
+}
+
+void dde_lookout_free(dde_lookout *lookout) {
+    dde_pool_free(&lookout->before.pool);
+    dde_pool_free(&lookout->after.pool);
+}
+
+dde_watched dde_watched_from(dde_probe *probe, const double *tangent) {
+    dde_probe_differentiate(probe);
+    return (dde_watched){probe->lambda, dde_probe_speed(probe, tangent), 1, probe->noise};
+}
+
+int dde_watched_unstable(const dde_watched *root) {
+    const int weight = root->multiplicity * (cimag(root->value) == 0 ? 1 : 2);
+    return creal(root->value) > root->noise ? weight : 0;
+}
+
+static int count_not_stable(int count, const dde_root *roots) {
+    int k = 0;
+    while (k < count && creal(roots[k].value) >= -roots[k].noise) {
+        k++;
+    }
+    return k;
+}
+
+/* Every root that is not stable, and a few more. */
+static dde_status find_roots(dde_lookout *lookout, dde_log *log, dde_spectrum *spectrum) {
+    const dde_sheet *sheet = lookout->sheet;
+    dde_pool *pool = &lookout->after.pool;
+    const dde_linear linear = dde_linear_from(sheet->system.model, sheet->first, sheet->lags, pool);
+    if (pool->failed) {
+        return dde_no_memory(log);
+    }
+    const int expected = (lookout->before.unstable + 1) / 2 + STABLE_WATCHED;
+    DDE_TRY(dde_rightmost_roots(&linear, expected, pool, log, spectrum));
+    const int needed = count_not_stable(spectrum->count, spectrum->roots) + 1;
+    if (spectrum->count >= expected && spectrum->count < needed) {
+        DDE_TRY(dde_rightmost_roots(&linear, needed, pool, log, spectrum));
+    }
+    /* As a lag shrinks to 0, its roots leave for minus infinity too fast to be matched. */
+    const double farthest = -2 / dde_longest_lag(&linear);
+    const bool is_all = spectrum->count < expected;
+    const double line = is_all ? farthest : creal(spectrum->roots[spectrum->count - 1].value);
+    lookout->after.depth = -fmax(line, farthest);
+    while (spectrum->count > 1 && creal(spectrum->roots[spectrum->count - 1].value) < farthest) {
+        spectrum->count--;
+    }
+    return spectrum->is_confirmed ? DDE_OK : dde_roots_right_of(&linear, 0, pool, log, spectrum);
+}
+
+static dde_watched watch_root(dde_probe *probe, const dde_root *root, const double *tangent) {
+    const double complex speed =
+        dde_probe_start(probe, root->value) ? dde_watched_from(probe, tangent).speed : 0;
+    return (dde_watched){root->value, isfinite(cabs(speed)) ? speed : 0, root->multiplicity,
+                         root->noise};
+}
+
+static double safe_step(const dde_watch *watch, const dde_sheet *sheet) {
+    double limit = LONGEST_SHARE * sheet->spans[0] / fabs(watch->tangent[sheet->n]);
+    for (int k = 0; k < watch->count && watch->depth > 0; k++) {
+        limit = fmin(limit, watch->depth / 2 / fabs(creal(watch->roots[k].speed)));
+    }
+    return fmax(limit, SHORTEST_LIMIT);
+}
+
+dde_status dde_lookout_survey(dde_lookout *lookout, const dde_curve_point *point, dde_log *log) {
+    dde_watch *watch = &lookout->after;
+    dde_sheet *sheet = lookout->sheet;
+    dde_pool_free(&watch->pool);
+    if (!dde_sheet_visit(sheet, point->z)) {
+        return dde_fail(log, "the model cannot be linearised along the branch of equilibria");
+    }
+    dde_spectrum spectrum;
+    DDE_TRY(find_roots(lookout, log, &spectrum));
+    watch->roots = DDE_NEW(&watch->pool, dde_watched, spectrum.count);
+    if (!watch->roots) {
+        return dde_no_memory(log);
+    }
+    watch->count = spectrum.count;
+    watch->unstable = 0;
+    for (int k = 0; k < spectrum.count; k++) {
+        watch->roots[k] = watch_root(&lookout->probe, &spectrum.roots[k], point->tangent);
+        watch->unstable += dde_watched_unstable(&watch->roots[k]);
+    }
+    watch->is_confirmed = spectrum.is_confirmed;
+    dde_copy(sheet->n + sheet->n_varied, point->tangent, watch->tangent);
+    watch->limit = safe_step(watch, sheet);
+    return DDE_OK;
+}
+
+void dde_lookout_advance(dde_lookout *lookout) {
+    const dde_watch spare = lookout->before;
+    lookout->before = lookout->after;
+    lookout->after = spare;
+}
