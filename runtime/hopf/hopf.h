@@ -48,9 +48,9 @@ typedef struct {
     dde_crossing *crossings;
     dde_span *stable;
     dde_steady_bifurcation *steady;
-    dde_family *families; /* also those that begin beyond the range */
-    dde_span *reached;    /* the parts of the range over which the equilibrium was followed */
-    dde_growth_sample *samples;       /* for a figure; see dde_hopf_sample() */
+    dde_family *families;       /* also those that begin beyond the range */
+    dde_span *reached;          /* the parts of the range over which the equilibrium was followed */
+    dde_growth_sample *samples; /* for a figure; see dde_hopf_sample() */
     dde_answer stable_for_all_delays; /* DDE_UNKNOWN unless is_pure_lag */
     bool is_marginal;                 /* a root stays on the axis over part of the range */
     bool is_confirmed; /* the argument principle agrees with the count on every interval */

@@ -124,7 +124,8 @@ static dde_blocks find_blocks(const dde_linear *linear, place *places, dde_pool 
     for (int k = n - 1; k >= 0; k--) {
         if (places[order[k]].block == 0) {
             const int size = gather(&columns, order[k], blocks.count + 1, places, work);
-            blocks.items[blocks.count++] = (dde_linear){size, linear->n_lags, 0, linear->lags, NULL};
+            blocks.items[blocks.count++] =
+                (dde_linear){size, linear->n_lags, 0, linear->lags, NULL};
         }
     }
     return blocks;
@@ -162,8 +163,8 @@ static void even_out(const links *rows, const links *columns, int n, double *sca
     for (int sweep = 0; has_moved && sweep < 200; sweep++) {
         has_moved = false;
         for (int i = 0; i < n; i++) {
-            const double factor =
-                sqrt(off_diagonal_sum(rows, i, scales)) / sqrt(off_diagonal_sum(columns, i, scales));
+            const double factor = sqrt(off_diagonal_sum(rows, i, scales)) /
+                                  sqrt(off_diagonal_sum(columns, i, scales));
             if (isnormal(factor)) {
                 scales[i] *= factor;
                 has_moved |= fabs(factor - 1) > 0.02;

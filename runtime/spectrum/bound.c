@@ -81,10 +81,10 @@ double dde_frequency_bound(const dde_linear *block, double line) {
     dde_pool scratch = {0};
     majorant m = {n,
                   DDE_NEW(&scratch, double, n),
-                  DDE_NEW(&scratch, double, n * n),
-                  DDE_NEW(&scratch, double, n * n),
+                  DDE_NEW(&scratch, double, n *n),
+                  DDE_NEW(&scratch, double, n *n),
                   DDE_NEW(&scratch, double, n),
-                  DDE_NEW(&scratch, double, n * n)};
+                  DDE_NEW(&scratch, double, n *n)};
     double bound = NAN;
     if (!scratch.failed) {
         fill(&m, block, line);

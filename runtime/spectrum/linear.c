@@ -18,8 +18,10 @@ dde_linear dde_linear_from(const dde_model *model, const double *d_slot, double 
 static dde_status check_linear(const dde_model *model, const dde_linear *linear, dde_log *log) {
     for (int k = 0; k < linear->n_lags; k++) {
         if (!(linear->lags[k] >= 0 && isfinite(linear->lags[k]))) {
-            return dde_fail(log, "at the equilibrium the lag of (%s) is %g, so it does not lie in "
-                                 "the past", model->lags[k].text, linear->lags[k]);
+            return dde_fail(log,
+                            "at the equilibrium the lag of (%s) is %g, so it does not lie in "
+                            "the past",
+                            model->lags[k].text, linear->lags[k]);
         }
     }
     for (int e = 0; e < linear->n_entries; e++) {
@@ -85,7 +87,8 @@ void dde_delta(const dde_linear *linear, double complex z, double complex *matri
     dde_decay decay = {z, DDE_NONE, 0};
     for (int e = 0; e < linear->n_entries; e++) {
         const dde_entry *entry = &linear->entries[e];
-        matrix[entry->row + entry->column * n] -= entry->value * dde_decay_of(&decay, linear, entry);
+        matrix[entry->row + entry->column * n] -=
+            entry->value * dde_decay_of(&decay, linear, entry);
     }
 }
 

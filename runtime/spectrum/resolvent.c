@@ -8,13 +8,13 @@
 dde_resolvent dde_resolvent_new(const dde_linear *block, dde_pool *pool) {
     const int n = block->n;
     dde_resolvent resolvent = {.block = *block,
-                               .inverse = DDE_NEW(pool, double complex, (size_t)n * n),
+                               .inverse = DDE_NEW(pool, double complex, (size_t)n *n),
                                .original = block->entries,
                                .scales = DDE_NEW(pool, double, n),
                                .row_sums = DDE_NEW(pool, double, n),
                                .column_sums = DDE_NEW(pool, double, n),
                                .sizes = DDE_NEW(pool, double, block->n_lags),
-                               .matrix = DDE_NEW(pool, double complex, (size_t)n * n)};
+                               .matrix = DDE_NEW(pool, double complex, (size_t)n *n)};
     resolvent.block.entries = DDE_COPY(pool, dde_entry, block->entries, block->n_entries);
     if (!pool->failed) {
         dde_fill(n, 1, resolvent.scales);

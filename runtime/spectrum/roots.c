@@ -150,8 +150,9 @@ static bool move_left(survey *s, int wanted) {
         const double line = s->latest.line;
         const bool can_go_on = s->latest.total != finite_total(s) && line * s->longest_lag > -600 &&
                                s->work < MOST_WORK_MOVING_LEFT;
-        const census next = can_go_on ? count_near(s, line - fmin(-2.1 * line, 0.7 / s->longest_lag))
-                                      : (census){.total = DDE_NONE};
+        const census next = can_go_on
+                                ? count_near(s, line - fmin(-2.1 * line, 0.7 / s->longest_lag))
+                                : (census){.total = DDE_NONE};
         if (next.total == DDE_NONE) {
             return false;
         }

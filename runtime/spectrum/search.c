@@ -76,8 +76,9 @@ static bool predict(search *s, double complex seed) {
     dde_decay decay = {seed, DDE_NONE, 0};
     for (int e = 0; e < block->n_entries; e++) {
         const dde_entry *entry = &block->entries[e];
-        dde_complex_axpy(n, block->lags[entry->lag] * entry->value * dde_decay_of(&decay, block, entry),
-                         &inverse[entry->row * n], &s->matrix[entry->column * n]);
+        dde_complex_axpy(
+            n, block->lags[entry->lag] * entry->value * dde_decay_of(&decay, block, entry),
+            &inverse[entry->row * n], &s->matrix[entry->column * n]);
     }
     return dde_complex_eigen(n, s->matrix, s->values, s->vectors);
 }
@@ -149,11 +150,12 @@ static void run(search *s) {
 bool dde_search_block(const dde_linear *block, double line, int wanted, dde_pool *pool,
                       dde_spectrum *spectrum) {
     const size_t n = (size_t)block->n;
-    search s = {.block = block, .line = line, .longest_lag = dde_longest_lag(block), .missing = wanted};
+    search s = {
+        .block = block, .line = line, .longest_lag = dde_longest_lag(block), .missing = wanted};
     s.refiner = dde_refiner_new(block, &s.pool);
-    s.matrix = DDE_NEW(&s.pool, double complex, n * n);
+    s.matrix = DDE_NEW(&s.pool, double complex, n *n);
     s.values = DDE_NEW(&s.pool, double complex, n);
-    s.vectors = DDE_NEW(&s.pool, double complex, n * n);
+    s.vectors = DDE_NEW(&s.pool, double complex, n *n);
     if (!is_done(&s) && block->n_entries == 0) {
         keep(&s, (dde_root){0, 1, 0});
     } else if (!is_done(&s)) {
