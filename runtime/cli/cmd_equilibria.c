@@ -1,12 +1,16 @@
 #include "cli/commands.h"
+#include "output/survey.h"
 
 static dde_status run(dde_call *call) {
-    return dde_fail(call->log, "equilibria is not built yet");
+    dde_survey survey;
+    DDE_TRY(dde_survey_equilibria(&call->system, call->pool, call->log, &survey));
+    return dde_call_show(call, &dde_survey_view, &survey);
 }
 
 const dde_command dde_command_equilibria = {
     .name = "equilibria",
-    .summary = "not built yet",
-    .examples = (const char *const[]){"equilibria", NULL},
+    .summary = "every equilibrium in the domain, its stability, and who can invade it",
+    .examples = (const char *const[]){"equilibria", "equilibria --json", NULL},
+    .has_csv = true,
     .run = run,
 };
