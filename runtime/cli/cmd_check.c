@@ -1,12 +1,20 @@
+#include "claims/check.h"
 #include "cli/commands.h"
+#include "output/check.h"
 
 static dde_status run(dde_call *call) {
-    return dde_fail(call->log, "check is not built yet");
+    dde_check check;
+    DDE_TRY(dde_check_claims(&call->system, call->at, call->pool, call->log, &check));
+    DDE_TRY(dde_call_show(call, &dde_check_view, &check));
+    const bool holds = check.tally[DDE_RULING_REFUTED] + check.tally[DDE_RULING_UNDECIDED] == 0;
+    call->is_quiet = !holds;
+    return holds ? DDE_OK : dde_fail(call->log, "a claim is refuted or undecided");
 }
 
 const dde_command dde_command_check = {
     .name = "check",
-    .summary = "not built yet",
-    .examples = (const char *const[]){"check", NULL},
+    .summary = "test the spec's claims against computed values",
+    .examples = (const char *const[]){"check", "check --json", NULL},
+    .takes_at = true,
     .run = run,
 };

@@ -1,0 +1,116 @@
+#include "claims/check.h"
+#include "support/unit.h"
+
+#define HUTCHINSON "param r = 1, K = 2\ndelay tau = 1\nx' = r*x*(1 - x(t - tau)/K)\n"
+
+/* A letter for each claim: Yes, Close, Undecided or No. */
+static dde_check expect(const char *spec, const char *rulings) {
+    const dde_system system = test_system(spec);
+    dde_check check;
+    assert_ok(dde_check_claims(&system, NULL, test_pool(), test_log(), &check));
+    char *got = DDE_NEW(test_pool(), char, check.count + 1);
+    for (int k = 0; k < check.count; k++) {
+        got[k] = "YCUN"[check.findings[k].ruling];
+    }
+    assert_string_equal(got, rulings);
+    return check;
+}
+
+static const char *remarks(const dde_check *check, int claim) {
+    const char *all = "";
+    for (int k = 0; k < check->findings[claim].n_remarks; k++) {
+        all = dde_pool_printf(test_pool(), "%s %s", all, check->findings[claim].remarks[k]);
+    }
+    return all;
+}
+
+static void digits_set_the_precision(void **state) {
+    (void)state;
+    const dde_check check = expect(HUTCHINSON "claim hopf tau = 1.5707\nclaim hopf tau = 1.5706\n"
+                                              "claim hopf tau = 1.560\nclaim hopf tau = pi/2\n"
+                                              "claim hopf tau = 11/7\nclaim hopf tau = 2\n"
+                                              "claim hopf tau = 1.5707963267948966192\n"
+                                              "claim equilibrium x = 2.1\n"
+                                              "claim equilibrium x = 2.10\n",
+                                   "YCNYCYYYN");
+    assert_contains(remarks(&check, 5), "so few digits");
+    assert_close(check.findings[2].crossing->value, 1.5707963267948966, 1e-12, 0);
+}
+
+static void every_part_of_a_hopf_claim_counts(void **state) {
+    (void)state;
+    const dde_check check =
+        expect(HUTCHINSON "claim hopf tau = 1.571, omega = 1.000, supercritical\n"
+                          "claim hopf tau = 1.571, omega = 1.100\n"
+                          "claim hopf tau = 1.571, subcritical\n"
+                          "claim hopf tau = 7.854\nclaim hopf tau = 0.200\n"
+                          "claim hopf tau = 0.7854, omega = 2.000 with r = 2\n"
+                          "claim hopf r = 0.7854 with tau = 2\nclaim hopf K = 3.0\n",
+               "YNNYNYYN");
+    assert_contains(remarks(&check, 3), "not the first crossing: that is at tau = 1.570796");
+    assert_contains(remarks(&check, 3), "unstable on both sides");
+    assert_close(check.findings[4].crossing->value, 1.5707963267948966, 1e-12, 0);
+}
+
+static void stability_on_the_axis_is_undecided(void **state) {
+    (void)state;
+    expect(HUTCHINSON "claim stable\nclaim unstable\nclaim stable with tau = 1.58\n"
+                      "claim unstable with r = 2\nclaim stable with tau = pi/2\n"
+                      "claim unstable with tau = pi/2\n",
+           "YNNYUU");
+}
+
+static void degenerate_crossings_are_not_confirmed(void **state) {
+    (void)state;
+    expect("param k = 1\ndelay tau = 1\nx' = -x(t - tau)\ny' = -k*y(t - tau)\n"
+           "domain x in [-inf, inf], y in [-inf, inf]\n"
+           "claim hopf tau = 1.571\nclaim hopf tau = 1.571 with k = 0.5\n"
+           "claim hopf tau = 1.571, supercritical with k = 0.5\n",
+           "UYU");
+}
+
+static void a_claim_may_be_of_any_equilibrium(void **state) {
+    (void)state;
+    expect("x' = x*(1 - x - y)\ny' = y*(x - 0.5)\n"
+           "claim equilibrium x = 1.000, y = 0\nclaim equilibrium y = 0.500\n"
+           "claim equilibrium x = 0.500, y = 0\nclaim equilibrium y = 0.700\n",
+           "YYNN");
+    expect("x' = y - x\ny' = x - y\nclaim equilibrium x = 3.700, y = 3.700\n"
+           "claim equilibrium x = 3.700, y = 3.900\nclaim equilibrium x = 123.456\n",
+           "YNU");
+}
+
+static void what_cannot_be_tested_says_why(void **state) {
+    (void)state;
+    const dde_check check = expect("x' = 1 - x + sin(t)\nclaim stable\n", "U");
+    assert_contains(remarks(&check, 0), "Undecided: ");
+    const dde_check calm =
+        expect("delay tau = 1\nx' = 3 - 2*x - x(t - tau)\nclaim hopf tau = 1.0\n", "N");
+    assert_contains(remarks(&calm, 0), "stable for every tau");
+}
+
+static void the_papers(void **state) {
+    (void)state;
+    expect("holling3_two_delays.dde", "YYCNNC");
+    expect("holling4_gestation.dde", "YYN");
+    expect("staged_predator.dde", "YYYN");
+    expect("parental_care.dde", "YYYYYNN");
+    expect("strong_kernel.dde", "NYN");
+    expect("strong_kernel_printed.dde", "NYN");
+}
+
+static void the_families(void **state) {
+    (void)state;
+    expect("nicholson.dde", "YY");
+    expect("rosenzweig_macarthur.dde", "YYY");
+    expect("leslie_gower.dde", "YY");
+    expect("beddington_deangelis.dde", "YY");
+}
+
+TEST_GROUP(check, cmocka_unit_test(digits_set_the_precision),
+           cmocka_unit_test(every_part_of_a_hopf_claim_counts),
+           cmocka_unit_test(stability_on_the_axis_is_undecided),
+           cmocka_unit_test(degenerate_crossings_are_not_confirmed),
+           cmocka_unit_test(a_claim_may_be_of_any_equilibrium),
+           cmocka_unit_test(what_cannot_be_tested_says_why), cmocka_unit_test(the_papers),
+           cmocka_unit_test(the_families))
