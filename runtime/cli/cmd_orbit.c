@@ -1,12 +1,52 @@
 #include "cli/commands.h"
+#include "cli/orbit_options.h"
+#include "output/orbit.h"
+
+/* --vary and --hopf name a Hopf point, so they imply starting from one. */
+static dde_status read_source(dde_call *call, dde_range *range, dde_orbit_options *options) {
+    static const char *const sources[] = {"auto", "simulation", "hopf", NULL};
+    int source = DDE_FROM_EITHER, count = 0;
+    DDE_TRY(dde_call_choice(call, "from", sources, &source));
+    DDE_TRY(dde_call_ranges(call, 0, 1, false, range, &count));
+    if (options->hopf > 0 && count == 0) {
+        return dde_reject(call->log, "--hopf counts the crossings in a range, so it needs --vary");
+    }
+    if (count > 0 && source == DDE_FROM_SIMULATION) {
+        return dde_reject(call->log, "--vary has no meaning with --from simulation");
+    }
+    options->range = count > 0 ? range : NULL;
+    options->source = count > 0 ? DDE_FROM_HOPF : (dde_orbit_source)source;
+    return DDE_OK;
+}
 
 static dde_status run(dde_call *call) {
-    return dde_fail(call->log, "orbit is not built yet");
+    dde_orbit_options options = {.at = call->at};
+    dde_range range;
+    dde_orbit orbit;
+    DDE_TRY(dde_call_orbit_options(call, &options.tolerance, &options.hopf));
+    DDE_TRY(dde_call_integer(call, "rows", 2, 1000000, &options.rows));
+    DDE_TRY(read_source(call, &range, &options));
+    DDE_TRY(dde_find_orbit(&call->system, &options, call->pool, call->log, &orbit));
+    return dde_call_show(call, &dde_orbit_view, &orbit);
 }
 
 const dde_command dde_command_orbit = {
     .name = "orbit",
-    .summary = "not built yet",
-    .examples = (const char *const[]){"orbit", NULL},
+    .summary = "the periodic orbit, stable or not, with its Floquet multipliers",
+    .options =
+        (const dde_option[]){
+            {"from", "SOURCE", "auto, simulation or hopf"},
+            {"vary", "p=LO:HI", "start from a Hopf point in this range"},
+            {"hopf", "K", "start from the K-th crossing in the range"},
+            {"tol", "E", "the error allowed, as a share of each state's range (default 1e-8)"},
+            {"rows", "N", "give the profile at N evenly spaced times"},
+            {NULL, NULL, NULL},
+        },
+    .examples = (const char *const[]){"orbit --set tau=1.8", "orbit --from hopf --plot orbit.svg",
+                                      "orbit --vary tau=0:8 --hopf 2", NULL},
+    .takes_at = true,
+    .has_csv = true,
+    .has_plot = true,
+    .stops = true,
     .run = run,
 };

@@ -1,0 +1,144 @@
+#include "orbit/approach.h"
+
+#include "orbit/walk.h"
+
+#include <math.h>
+
+enum {
+    MOST_BRANCHES = 4, /* tried in one parameter */
+    MOST_PARAMS = 12,
+    MOST_STEPS = 400
+};
+
+/* The orbits on the way only have to lead to the last one. */
+#define TRAVEL_TOLERANCE 1e-6
+
+/* A parameter is searched from its value over this factor each way, and a delay from 0. */
+#define REACH 4
+
+typedef struct {
+    const dde_system *system;
+    const dde_orbit_options *options;
+    dde_refinement *found;
+    dde_orbit *orbit;
+    dde_pool *pool;
+    dde_log *log;
+} quest;
+
+/* The error is to be a share of the orbit's own range, however small that is. */
+static dde_status arrive(const quest *q, dde_walk *walk) {
+    const dde_cycle last = dde_walk_cycle(walk, &walk->tracer->to);
+    for (int i = 0; i < last.frame->n; i++) {
+        last.frame->floors[i] *= 1e-3;
+    }
+    last.z[dde_cycle_size(&last) - 1] = q->system->c[walk->flow.param];
+    return dde_refine(&walk->problem, &last, NULL, q->pool, q->found)
+               ? DDE_OK
+               : dde_fail(q->log, "Newton's method fails at the end of the branch");
+}
+
+/* The range is cut at the goal, so that the walk ends there if it gets there. */
+static dde_status travel(const quest *q, dde_walk *walk, const dde_crossing *crossing,
+                         dde_range range) {
+    const double goal = q->system->c[range.param];
+    dde_newborn born;
+    *(goal > crossing->value ? &range.hi : &range.lo) = goal;
+    walk->bound = (dde_bound){-1, range.lo, range.hi};
+    DDE_TRY(dde_born_at_hopf(&walk->problem, crossing, range, q->pool, q->log, &born));
+    bool goes_on = dde_walk_start(walk, &born);
+    for (int step = 0; goes_on && step < MOST_STEPS; step++) {
+        goes_on = dde_walk_step(walk) && dde_walk_settle(walk);
+    }
+    if (walk->end == DDE_BRANCH_INTERRUPTED) {
+        return DDE_INTERRUPTED;
+    }
+    if (walk->end == DDE_BRANCH_RANGE && fabs(walk->end_value - goal) < 1e-9 * walk->problem.span) {
+        q->orbit->param = range.param;
+        q->orbit->hopf_value = crossing->value;
+        return arrive(q, walk);
+    }
+    if (walk->end == DDE_BRANCH_FAILED) {
+        return DDE_FAILED;
+    }
+    return dde_fail(q->log, "the orbits born at %s = %.7g do not reach %.7g",
+                    q->system->model->params[range.param].name, crossing->value, goal);
+}
+
+static dde_status try_crossing(const quest *q, const dde_crossing *crossing, dde_range range) {
+    dde_walk walk;
+    const dde_refinement loose = {.tolerance = TRAVEL_TOLERANCE};
+    dde_status status = dde_walk_init(&walk, q->system, range, loose, q->log);
+    if (status == DDE_OK) {
+        status = travel(q, &walk, crossing, range);
+    }
+    dde_walk_free(&walk);
+    return status;
+}
+
+/* Nearest first, but those whose orbits set off towards the goal before the others. */
+static double remoteness(const dde_crossing *crossing, double goal, dde_range range) {
+    const bool faces_goal = crossing->hassard.mu2 * (goal - crossing->value) > 0;
+    return fabs(goal - crossing->value) + (faces_goal ? 0 : range.hi - range.lo);
+}
+
+static dde_status try_range(const quest *q, dde_range range) {
+    const double goal = q->system->c[range.param];
+    dde_hopf hopf;
+    DDE_TRY(
+        dde_find_births(q->system, q->options->at, range, q->options->hopf, q->pool, q->log, &hopf));
+    range.lo = fmin(range.lo, goal);
+    range.hi = fmax(range.hi, goal);
+    if (q->options->hopf > 0) {
+        return try_crossing(q, &hopf.crossings[q->options->hopf - 1], range);
+    }
+    dde_status status = DDE_FAILED;
+    double tried = -1;
+    for (int k = 0; k < MOST_BRANCHES && status == DDE_FAILED; k++) {
+        const dde_crossing *best = NULL;
+        for (const dde_crossing *c = hopf.crossings; c < hopf.crossings + hopf.n_crossings; c++) {
+            const double cost = remoteness(c, goal, range);
+            best = cost > tried && (!best || cost < remoteness(best, goal, range)) ? c : best;
+        }
+        if (best) {
+            tried = remoteness(best, goal, range);
+            status = try_crossing(q, best, range);
+        }
+    }
+    return status;
+}
+
+/* Caveats about a range that led nowhere do not belong with the result. */
+static dde_status try_param(const quest *q, int param) {
+    const double value = q->system->c[param];
+    const double near = q->system->model->params[param].is_delay ? 0 : value / REACH;
+    const int n_notes = q->log->n_notes;
+    const dde_status status =
+        try_range(q, (dde_range){param, fmin(near, REACH * value), fmax(near, REACH * value), 0});
+    q->log->n_notes = status == DDE_OK ? q->log->n_notes : n_notes;
+    return status == DDE_BAD_INPUT ? DDE_FAILED : status;
+}
+
+dde_status dde_approach_from_hopf(const dde_system *system, const dde_orbit_options *options,
+                                  dde_pool *pool, dde_log *log, dde_refinement *found,
+                                  dde_orbit *orbit) {
+    const quest q = {system, options, found, orbit, pool, log};
+    const dde_model *model = system->model;
+    if (options->range) {
+        return try_range(&q, *options->range);
+    }
+    const char *first_reason = NULL;
+    int tries = 0;
+    for (int k = 0; k < 2 * model->n_params && tries < MOST_PARAMS; k++) {
+        const int param = k % model->n_params;
+        const bool is_turn = model->params[param].is_delay == (k < model->n_params);
+        if (is_turn && system->c[param] != 0 && !system->rules[param]) {
+            const dde_status status = try_param(&q, param);
+            if (status != DDE_FAILED) {
+                return status;
+            }
+            first_reason = tries++ ? first_reason : dde_pool_printf(pool, "%s", log->message);
+        }
+    }
+    return dde_fail(log, "%s%s", tries ? first_reason : "there is no parameter to vary",
+                    tries > 1 ? ", nor did the other parameters tried lead to an orbit" : "");
+}

@@ -1,0 +1,193 @@
+#include "orbit/birth.h"
+
+#include "core/random.h"
+#include "linalg/vector.h"
+#include "orbit/measure.h"
+#include "orbit/mesh.h"
+#include "steady/choose.h"
+
+#include <gsl/gsl_math.h>
+#include <math.h>
+
+enum {
+    TRIES = 6 /* each at a third of the last amplitude */
+};
+
+/* The first amplitude, as a share of the one at which the normal form breaks down. */
+#define FIRST_AMPLITUDE 0.03
+
+dde_status dde_find_births(const dde_system *system, const double *at, dde_range range, int needed,
+                           dde_pool *pool, dde_log *log, dde_hopf *hopf) {
+    const char *name = system->model->params[range.param].name;
+    double *x = DDE_NEW(pool, double, system->model->n_states);
+    if (!x) {
+        return dde_no_memory(log);
+    }
+    DDE_TRY(dde_choose_equilibrium(system, at, x, log));
+    DDE_TRY(dde_find_hopf(system, x, range, pool, log, hopf));
+    if (hopf->n_crossings == 0) {
+        return dde_fail(log, "there is no Hopf point for %s from %.7g to %.7g", name, range.lo,
+                        range.hi);
+    }
+    if (hopf->n_crossings < needed) {
+        return dde_fail(log, "there is no Hopf point number %d: %s from %.7g to %.7g has only %d",
+                        needed, name, range.lo, range.hi, hopf->n_crossings);
+    }
+    return DDE_OK;
+}
+
+/* The amplitude at which the nonlinear terms rival the linear ones, or the range is used up. */
+static double large_amplitude(const dde_crossing *crossing, double span) {
+    const dde_hassard *h = &crossing->hassard;
+    const double quadratic = fmax(fmax(cabs(h->g20), cabs(h->g11)), cabs(h->g02));
+    const double cubic = cabs(h->c1) + quadratic * quadratic / crossing->omega;
+    return fmin(sqrt(crossing->omega / cubic), sqrt(span / fabs(h->mu2)));
+}
+
+/* A state that takes no part at second order gets a floor in proportion to its size. */
+static void set_frame(const dde_system *system, const dde_crossing *crossing, double r,
+                      double *sizes, const dde_frame *frame) {
+    const dde_hassard *h = &crossing->hassard;
+    double largest = 0;
+    dde_state_scales(system, crossing->equilibrium, sizes);
+    for (int i = 0; i < frame->n; i++) {
+        frame->floors[i] = r * (2 * cabs(h->q[i]) + r * (cabs(h->E1[i]) + cabs(h->E2[i])));
+        largest = fmax(largest, frame->floors[i] / sizes[i]);
+    }
+    for (int i = 0; i < frame->n; i++) {
+        if (frame->floors[i] < 1e-9 * largest * sizes[i]) {
+            frame->floors[i] = largest * sizes[i];
+        }
+        frame->is_log[i] = system->model->states[i].per_capita && crossing->equilibrium[i] > 0;
+        frame->floors[i] /= frame->is_log[i] ? crossing->equilibrium[i] : 1;
+    }
+}
+
+/* The normal form's orbit of amplitude r, and its derivative in r. */
+static void predict(const dde_crossing *crossing, double r, const dde_newborn *born) {
+    const dde_hassard *h = &crossing->hassard;
+    const dde_cycle *cycle = &born->cycle;
+    const int n = cycle->frame->n, inner = dde_cycle_size(cycle) - 2;
+    for (int k = 0; k < inner; k++) {
+        const int i = k % n;
+        const double complex turn = cexp(2 * M_PI * I * dde_node_phase(cycle, k / n));
+        double first = 2 * creal(turn * h->q[i]), second = creal(turn * turn * h->E1[i] + h->E2[i]);
+        double mean = crossing->equilibrium[i];
+        if (cycle->frame->is_log[i]) {
+            first /= mean;
+            second = second / mean - first * first / 2;
+            mean = log(mean);
+        }
+        cycle->z[k] = mean + r * (first + r * second);
+        born->heading[k] = first + 2 * r * second;
+    }
+    cycle->z[inner] = log(2 * M_PI / crossing->omega) + h->T2 * r * r;
+    cycle->z[inner + 1] = crossing->value + h->mu2 * r * r;
+    born->heading[inner] = 2 * h->T2 * r;
+    born->heading[inner + 1] = 2 * h->mu2 * r;
+}
+
+/* Starting where the normal form still holds leaves no fold behind the first orbit. */
+static bool starts_well(dde_collocation *problem, const dde_crossing *crossing, double r,
+                        const dde_newborn *born) {
+    const double expected = crossing->hassard.mu2 * r * r;
+    predict(crossing, r, born);
+    return dde_collocation_solve(problem, &born->cycle, born->heading) &&
+           fabs(dde_cycle_parameter(&born->cycle) - crossing->value - expected) <
+               0.1 * fabs(expected) + 1e-9 * problem->span;
+}
+
+dde_status dde_born_at_hopf(dde_collocation *problem, const dde_crossing *crossing, dde_range range,
+                            dde_pool *pool, dde_log *log, dde_newborn *born) {
+    const dde_system *system = &problem->flow->system;
+    const char *name = system->model->params[range.param].name;
+    const double mu2 = crossing->hassard.mu2;
+    if (crossing->degeneracy || !isfinite(mu2)) {
+        return dde_fail(log, "no branch can be started at %s = %.7g, because %s", name,
+                        crossing->value,
+                        crossing->degeneracy ? crossing->degeneracy : "the root does not cross");
+    }
+    const double room = ((mu2 > 0 ? range.hi : range.lo) - crossing->value) / mu2;
+    if (!(room > 0)) {
+        return dde_fail(log, "the orbits born at %s = %.7g lie outside the range", name,
+                        crossing->value);
+    }
+    const dde_frame *frame = dde_frame_new(system->model->n_states, pool);
+    double *sizes = DDE_NEW(pool, double, system->model->n_states);
+    if (!frame || !sizes) {
+        return dde_no_memory(log);
+    }
+    born->cycle = dde_cycle_new(frame, DDE_FEWEST_INTERVALS, pool);
+    born->heading = DDE_NEW(pool, double, dde_cycle_size(&born->cycle));
+    if (pool->failed) {
+        return dde_no_memory(log);
+    }
+    const double large = large_amplitude(crossing, problem->span);
+    set_frame(system, crossing, large, sizes, frame);
+    for (int k = 0; k < TRIES; k++) {
+        const double r = fmin(FIRST_AMPLITUDE * large, sqrt(room) / 2) / pow(3, k);
+        if (starts_well(problem, crossing, r, born)) {
+            return DDE_OK;
+        }
+    }
+    return dde_fail(log, "Newton's method finds no orbit near the Hopf point at %s = %.7g", name,
+                    crossing->value);
+}
+
+static dde_cycle run_twice(const dde_cycle *parent, dde_pool *pool) {
+    const dde_cycle twice = dde_cycle_new(parent->frame, 2 * parent->intervals, pool);
+    if (twice.z) {
+        for (int i = 0; i < parent->intervals; i++) {
+            twice.edges[i] = parent->edges[i] / 2;
+            twice.edges[parent->intervals + i] = (1 + parent->edges[i]) / 2;
+        }
+        dde_cycle_resample(parent, 2, &twice);
+    }
+    return twice;
+}
+
+/* Keeps the part of v that changes sign from one lap to the next, with a swing of 1. */
+static void keep_odd(const dde_collocation *problem, double *v) {
+    const dde_cycle mode = dde_cycle_with(&problem->cycle, v);
+    const int half = (dde_cycle_size(&mode) - 2) / 2;
+    const double swing = sqrt(dde_cycle_odd_product(&mode, &mode, problem->scales));
+    for (int k = 0; k < half; k++) {
+        v[k] = (v[k] - v[half + k]) / (2 * swing);
+        v[half + k] = -v[k];
+    }
+    dde_fill(2, 0, v + 2 * half);
+}
+
+/* Over two laps the equations are singular along the mode, so inverse iteration finds it. */
+static bool find_mode(dde_collocation *problem, const dde_cycle *twice, double *mode) {
+    const int size = dde_cycle_size(twice);
+    dde_random random = {1};
+    const dde_curve curve = dde_collocation_curve(problem);
+    mode[size - 1] = 1;
+    if (!dde_collocation_use(problem, twice) || !curve.factor(problem, twice->z, mode)) {
+        return false;
+    }
+    for (int k = 0; k < size; k++) {
+        mode[k] = dde_random_uniform(&random, -1, 1);
+    }
+    curve.solve(problem, mode);
+    keep_odd(problem, mode);
+    return dde_all_finite(size, mode);
+}
+
+dde_status dde_born_by_doubling(dde_collocation *problem, const dde_cycle *parent, double swing,
+                                dde_pool *pool, dde_log *log, dde_newborn *born) {
+    born->cycle = run_twice(parent, pool);
+    const int size = dde_cycle_size(&born->cycle);
+    born->heading = DDE_NEW(pool, double, size);
+    if (pool->failed) {
+        return dde_no_memory(log);
+    }
+    if (find_mode(problem, &born->cycle, born->heading)) {
+        dde_axpy(size, swing, born->heading, born->cycle.z);
+        if (dde_collocation_solve(problem, &born->cycle, born->heading)) {
+            return DDE_OK;
+        }
+    }
+    return dde_fail(log, "Newton's method finds no doubled orbit near the period doubling");
+}

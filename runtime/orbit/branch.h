@@ -1,0 +1,80 @@
+/* The family of periodic orbits that is born at a Hopf point, as one parameter varies. */
+#ifndef DDE_ORBIT_BRANCH_H
+#define DDE_ORBIT_BRANCH_H
+
+#include "hopf/hopf.h"
+#include "orbit/orbit.h"
+
+enum {
+    DDE_MOST_DOUBLINGS = 8,
+    DDE_BRANCH_POINTS = 1000
+};
+
+typedef enum {
+    DDE_CYCLE_FOLD,
+    DDE_PERIOD_DOUBLING,
+    DDE_TORUS,
+    DDE_CYCLE_BRANCH_POINT /* a multiplier passes 1 and the branch does not turn */
+} dde_cycle_event;
+
+typedef struct {
+    double value;  /* of the parameter */
+    int doublings; /* between the Hopf point and this orbit */
+    dde_orbit_summary orbit;
+} dde_branch_point;
+
+typedef struct {
+    dde_cycle_event type;
+    dde_branch_point at;
+    int after;    /* the index of the point that it follows */
+    double angle; /* of the critical multiplier, from 0 to pi */
+} dde_branch_special;
+
+typedef enum {
+    DDE_BRANCH_GOING,
+    DDE_BRANCH_RANGE,
+    DDE_BRANCH_HOPF,
+    DDE_BRANCH_HALVING, /* a doubled branch rejoins one of half the period */
+    DDE_BRANCH_UNBOUNDED_PERIOD,
+    DDE_BRANCH_POINT_LIMIT,
+    DDE_BRANCH_FAILED,
+    DDE_BRANCH_INTERRUPTED
+} dde_branch_ending;
+
+typedef struct {
+    dde_branch_ending type;
+    double value;       /* of the parameter */
+    const char *reason; /* a clause */
+} dde_branch_end;
+
+/* The first state of the equilibrium at a value of the parameter. */
+typedef struct {
+    double value, x;
+} dde_rest_point;
+
+/* Only the range must be set. */
+typedef struct {
+    dde_range range;
+    int hopf;         /* which crossing in the range, from 1; 0 for the first */
+    int doublings;    /* how many times to go on along the first doubled branch */
+    int most_points;  /* on each branch; 0 for DDE_BRANCH_POINTS */
+    double tolerance; /* 0 for DDE_ORBIT_TOLERANCE */
+    const double *at; /* as for dde_choose_equilibrium() */
+} dde_branch_options;
+
+/* Points and special points are in the order met, each doubled branch after its parent. */
+typedef struct {
+    dde_hopf hopf;
+    const dde_crossing *start;
+    int n_points, n_special, n_ends, n_rest;
+    dde_rest_point *rest; /* ascending */
+    dde_branch_point *points;
+    dde_branch_special *special;
+    dde_branch_end ends[DDE_MOST_DOUBLINGS + 1]; /* of the branch after so many doublings */
+} dde_branch;
+
+/* Whatever the status, the branch holds the points that were found. */
+dde_status dde_find_branch(const dde_system *system, const dde_branch_options *options,
+                           dde_pool *pool, dde_log *log, dde_branch *branch);
+
+#endif

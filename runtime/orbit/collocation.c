@@ -1,0 +1,237 @@
+#include "orbit/collocation.h"
+
+#include "linalg/vector.h"
+#include "orbit/measure.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+void dde_collocation_free(dde_collocation *problem) {
+    dde_sparse_lu_free(problem->lu);
+    dde_pool_free(&problem->pool);
+    *problem = (dde_collocation){.flow = problem->flow, .span = problem->span};
+}
+
+/* The orbit may not slide along the reference: the integral of (y - reference) reference' is 0. */
+static void fix_phase(dde_collocation *problem) {
+    const dde_cycle *cycle = &problem->cycle;
+    const int n = cycle->frame->n;
+    for (int node = 0; node < dde_cycle_nodes(cycle); node++) {
+        dde_stencil stencil;
+        dde_stencil_at(cycle, dde_node_phase(cycle, node), &stencil);
+        for (int i = 0; i < n; i++) {
+            const double slope = dde_stencil_slope(cycle, &stencil, i) / problem->scales[i];
+            problem->phase_row[node * n + i] =
+                dde_node_weight(cycle, node) * slope / problem->scales[i];
+        }
+    }
+}
+
+static long most_entries(const dde_model *model, const dde_cycle *cycle) {
+    long at_node = (long)model->n_states * DDE_NODES;
+    for (int e = 0; e < model->d_slot.count; e++) {
+        at_node += model->d_slot.index[2 * e + 1] < model->n_states ? 1 : DDE_NODES;
+    }
+    return at_node * dde_cycle_nodes(cycle) + 4L * dde_cycle_size(cycle);
+}
+
+bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle) {
+    dde_collocation next = {.flow = problem->flow, .span = problem->span};
+    dde_pool *pool = &next.pool;
+    const long entries = most_entries(next.flow->system.model, cycle);
+    const int size = dde_cycle_size(cycle);
+    if (entries > INT_MAX / 8) {
+        return false;
+    }
+    next.cycle = dde_cycle_copy(cycle, pool);
+    next.scales = DDE_NEW(pool, double, cycle->frame->n);
+    next.weigh_scales = DDE_NEW(pool, double, cycle->frame->n);
+    next.phase_row = DDE_NEW(pool, double, size);
+    next.borders = DDE_NEW(pool, double, 2 * size);
+    next.analysed = DDE_NEW(pool, int, entries);
+    next.matrix = (dde_triplets){0, DDE_NEW(pool, int, entries), DDE_NEW(pool, int, entries),
+                                 DDE_NEW(pool, double, entries)};
+    if (pool->failed) {
+        dde_pool_free(pool);
+        return false;
+    }
+    dde_cycle_scales(&next.cycle, next.scales);
+    fix_phase(&next);
+    dde_collocation_free(problem);
+    *problem = next;
+    return true;
+}
+
+static bool residual(void *context, const double *z, double *out) {
+    dde_collocation *problem = context;
+    dde_flow *flow = problem->flow;
+    const dde_cycle cycle = dde_cycle_with(&problem->cycle, (double *)z);
+    const int n = cycle.frame->n, nodes = dde_cycle_nodes(&cycle);
+    if (!dde_flow_prepare(flow, &cycle)) {
+        return false;
+    }
+    for (int node = 1; node <= nodes; node++) {
+        dde_flow_evaluate(flow, &cycle, node);
+        for (int i = 0; i < n; i++) {
+            const double slope = dde_stencil_slope(&cycle, &flow->stencils[0], i);
+            out[node % nodes * n + i] = (slope - flow->period * flow->f[i]) / problem->scales[i];
+        }
+    }
+    out[nodes * n] = 0;
+    for (int k = 0; k < nodes * n; k++) {
+        out[nodes * n] += problem->phase_row[k] * (z[k] - problem->cycle.z[k]);
+    }
+    return dde_all_finite(nodes * n + 1, out);
+}
+
+static void add(dde_triplets *matrix, int row, int column, double value) {
+    matrix->rows[matrix->count] = row;
+    matrix->columns[matrix->count] = column;
+    matrix->values[matrix->count++] = value;
+}
+
+static void add_own_terms(dde_collocation *problem, int node, double *d_period, double *d_param) {
+    const dde_flow *flow = problem->flow;
+    const dde_stencil *now = &flow->stencils[0];
+    const int n = problem->cycle.frame->n;
+    for (int i = 0; i < n; i++) {
+        for (int j = 0; j < DDE_NODES; j++) {
+            const double own = now->first + j == node ? flow->period * flow->own[i] : 0;
+            add(&problem->matrix, node * n + i, (now->first + j) * n + i, now->slope[j] - own);
+        }
+        d_period[i] = -flow->period * flow->f[i] / problem->scales[i];
+        d_param[i] = -flow->period * flow->f_p[i] / problem->scales[i];
+    }
+}
+
+/* A delayed state is read at the phase s - lag/T, which moves with the period and the lag. */
+static void add_couplings(dde_collocation *problem, const dde_cycle *cycle, int node,
+                          double *d_period, double *d_param) {
+    const dde_flow *flow = problem->flow;
+    const dde_model *model = flow->system.model;
+    const int n = model->n_states;
+    for (int e = 0; e < model->d_slot.count; e++) {
+        const int i = model->d_slot.index[2 * e];
+        const dde_slot slot = model->slots[model->d_slot.index[2 * e + 1]];
+        const double gain = -flow->period * flow->slopes[e] / problem->scales[i];
+        const double scaled = gain * problem->scales[slot.state];
+        if (slot.lag == 0) {
+            add(&problem->matrix, node * n + i, node * n + slot.state, scaled);
+            continue;
+        }
+        const dde_stencil *then = &flow->stencils[slot.lag];
+        for (int j = 0; j < DDE_NODES; j++) {
+            add(&problem->matrix, node * n + i, (then->first + j) * n + slot.state,
+                scaled * then->value[j]);
+        }
+        const double drift = gain * dde_stencil_slope(cycle, then, slot.state);
+        d_period[i] += drift * flow->shifts[slot.lag];
+        d_param[i] -= drift * flow->lag_rates[slot.lag] / flow->period;
+    }
+}
+
+bool dde_collocation_linearise(dde_collocation *problem, double *z) {
+    const dde_cycle cycle = dde_cycle_with(&problem->cycle, z);
+    const int nodes = dde_cycle_nodes(&cycle), size = dde_cycle_size(&cycle);
+    if (!dde_flow_prepare(problem->flow, &cycle)) {
+        return false;
+    }
+    problem->matrix.count = 0;
+    for (int node = 1; node <= nodes; node++) {
+        double *d_period = problem->borders + node % nodes * cycle.frame->n;
+        dde_flow_evaluate(problem->flow, &cycle, node);
+        dde_flow_differentiate(problem->flow, cycle.frame);
+        add_own_terms(problem, node, d_period, d_period + size);
+        add_couplings(problem, &cycle, node, d_period, d_period + size);
+    }
+    return true;
+}
+
+/* Makes the history the end of the period, and adds the last two rows and columns. */
+static void close_up(dde_collocation *problem, const double *row) {
+    dde_triplets *matrix = &problem->matrix;
+    const int size = dde_cycle_size(&problem->cycle), inner = size - 2, n = problem->cycle.frame->n;
+    for (int e = 0; e < matrix->count; e++) {
+        const int column = matrix->columns[e] % inner;
+        matrix->rows[e] -= matrix->rows[e] >= inner ? inner : 0;
+        matrix->columns[e] = column < 0 ? column + inner : column;
+    }
+    for (int k = 0; k < inner; k++) {
+        add(matrix, k, inner, problem->borders[k]);
+        add(matrix, k, inner + 1, problem->borders[size + k] * problem->span);
+        add(matrix, inner, k, problem->phase_row[k] * problem->scales[k % n]);
+        add(matrix, inner + 1, k, row[k] * problem->scales[k % n]);
+    }
+    add(matrix, inner, inner, 0); /* a full diagonal keeps the ordering's symmetry */
+    add(matrix, inner + 1, inner, row[inner]);
+    add(matrix, inner + 1, inner + 1, row[inner + 1] * problem->span);
+}
+
+static bool factor(void *context, const double *z, const double *row) {
+    dde_collocation *problem = context;
+    const dde_triplets *matrix = &problem->matrix;
+    if (!dde_collocation_linearise(problem, (double *)z)) {
+        return false;
+    }
+    close_up(problem, row);
+    const size_t bytes = (size_t)matrix->count * sizeof(int);
+    if (!problem->lu || memcmp(problem->analysed, matrix->columns, bytes) != 0) {
+        dde_sparse_lu_free(problem->lu);
+        problem->lu = dde_sparse_lu_analyse(dde_cycle_size(&problem->cycle), matrix->count,
+                                            matrix->rows, matrix->columns);
+        memcpy(problem->analysed, matrix->columns, bytes);
+    }
+    return problem->lu && dde_sparse_lu_factor(problem->lu, matrix->values);
+}
+
+static void solve(void *context, double *b) {
+    const dde_collocation *problem = context;
+    const int inner = dde_cycle_size(&problem->cycle) - 2;
+    dde_sparse_lu_solve(problem->lu, b);
+    for (int k = 0; k < inner; k++) {
+        b[k] *= problem->scales[k % problem->cycle.frame->n];
+    }
+    b[inner + 1] *= problem->span;
+}
+
+static void weigh(void *context, const double *z, double *weights) {
+    const dde_collocation *problem = context;
+    const dde_cycle cycle = dde_cycle_with(&problem->cycle, (double *)z);
+    const int n = cycle.frame->n, nodes = dde_cycle_nodes(&cycle);
+    dde_cycle_scales(&cycle, problem->weigh_scales);
+    for (int node = 0; node < nodes; node++) {
+        const double share = sqrt(dde_node_weight(&cycle, node) / n);
+        for (int i = 0; i < n; i++) {
+            weights[node * n + i] = share / problem->weigh_scales[i];
+        }
+    }
+    weights[nodes * n] = 1;
+    weights[nodes * n + 1] = 1 / problem->span;
+}
+
+dde_curve dde_collocation_curve(dde_collocation *problem) {
+    return (dde_curve){
+        .context = problem, .residual = residual, .factor = factor, .solve = solve, .weigh = weigh};
+}
+
+bool dde_collocation_solve(dde_collocation *problem, const dde_cycle *cycle, double *heading) {
+    dde_pool pool = {0};
+    const int size = dde_cycle_size(cycle);
+    const double value = dde_cycle_parameter(cycle);
+    double *held = DDE_NEW(&pool, double, size);
+    const dde_tracer *tracer = NULL;
+    if (held && dde_collocation_use(problem, cycle)) {
+        const dde_curve curve = dde_collocation_curve(problem);
+        held[size - 1] = 1;
+        tracer = dde_tracer_start(&curve, size, cycle->z, heading ? heading : held, &pool, NULL);
+    }
+    const bool is_solved = tracer && tracer->end == DDE_END_NONE;
+    if (is_solved) {
+        dde_copy(size, tracer->to.z, cycle->z);
+        dde_copy(size, tracer->to.tangent, heading ? heading : held);
+        cycle->z[size - 1] = heading ? cycle->z[size - 1] : value;
+    }
+    dde_pool_free(&pool);
+    return is_solved;
+}

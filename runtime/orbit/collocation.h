@@ -1,0 +1,49 @@
+/* The equations of a periodic orbit on one mesh: y'(s) = T f at each Radau point, and a condition
+ * that fixes the phase. Radau's points damp stiff modes, which would otherwise pass for multipliers
+ * on the unit circle. */
+#ifndef DDE_ORBIT_COLLOCATION_H
+#define DDE_ORBIT_COLLOCATION_H
+
+#include "continuation/tracer.h"
+#include "linalg/sparse_lu.h"
+#include "orbit/flow.h"
+
+/* Entries of a sparse matrix. Those at one place add up. */
+typedef struct {
+    int count;
+    int *rows, *columns;
+    double *values;
+} dde_triplets;
+
+/* Starts as {.flow, .span}. */
+typedef struct {
+    dde_flow *flow;
+    double span; /* a change in the parameter that would be large */
+
+    dde_cycle cycle; /* gives the mesh, and is the reference for the phase */
+    double *scales;  /* of its states */
+
+    dde_pool pool;
+    double *phase_row, *weigh_scales;
+    dde_triplets matrix;
+    double *borders; /* the derivatives in the period's logarithm, then those in the parameter */
+    int *analysed;   /* the columns of the pattern that lu was made for */
+    dde_sparse_lu *lu;
+} dde_collocation;
+
+/* Moves to the mesh of a cycle, which is copied. False if memory runs out. */
+bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle);
+void dde_collocation_free(dde_collocation *problem);
+
+dde_curve dde_collocation_curve(dde_collocation *problem);
+
+/* Fills `matrix` with the variational equations at z, each state in units of its scale. Rows and
+ * columns are node*n + state, with nodes counted on past the ends: rows run from node 1, and the
+ * columns of node 0 and before are the history. */
+bool dde_collocation_linearise(dde_collocation *problem, double *z);
+
+/* Uses the cycle and corrects it in place, at right angles to `heading`, which becomes the tangent
+ * of the branch. If `heading` is NULL the parameter is held. */
+bool dde_collocation_solve(dde_collocation *problem, const dde_cycle *cycle, double *heading);
+
+#endif

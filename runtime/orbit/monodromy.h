@@ -1,0 +1,22 @@
+/* The map that takes a small disturbance of an orbit's history once round the orbit. */
+#ifndef DDE_ORBIT_MONODROMY_H
+#define DDE_ORBIT_MONODROMY_H
+
+#include "orbit/collocation.h"
+
+/* A history holds each state from node 0 back to the earliest node at which it is read. */
+typedef struct {
+    int size; /* of a history */
+    int n, nodes;
+    int *starts;       /* n + 1: where each state begins in a history */
+    dde_triplets past; /* how the history enters the equations of the period */
+    dde_sparse_lu *lu; /* of those equations; the caller frees it */
+    double *period;
+} dde_monodromy;
+
+/* For the orbit z on the problem's mesh. False if the equations are singular or memory runs out. */
+bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, double *z, dde_pool *pool);
+
+void dde_monodromy_apply(const dde_monodromy *map, const double *history, double *next);
+
+#endif

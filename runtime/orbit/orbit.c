@@ -1,0 +1,56 @@
+#include "orbit/orbit.h"
+
+#include "orbit/approach.h"
+#include "orbit/settle.h"
+#include "orbit/summary.h"
+
+/* Without a history, or where the solution blows up, an orbit may exist all the same. */
+static dde_status search(const dde_system *system, const dde_orbit_options *options, dde_pool *pool,
+                         dde_log *log, dde_refinement *found, dde_orbit *orbit) {
+    if (options->source == DDE_FROM_HOPF) {
+        return dde_approach_from_hopf(system, options, pool, log, found, orbit);
+    }
+    dde_status status = dde_settle_on_cycle(system, pool, log, found);
+    if (status == DDE_OK || status == DDE_INTERRUPTED || options->source == DDE_FROM_SIMULATION) {
+        return status;
+    }
+    const char *simulated = dde_pool_printf(pool, "%s", log->message);
+    found->aim = 0;
+    status = dde_approach_from_hopf(system, options, pool, log, found, orbit);
+    if (status == DDE_OK) {
+        dde_note(log, "Simulation did not lead to this orbit: %s.", simulated);
+    } else if (status == DDE_FAILED) {
+        const char *followed = dde_pool_printf(pool, "%s", log->message);
+        return dde_fail(log, "no periodic orbit was found: %s; and %s", simulated, followed);
+    }
+    return status;
+}
+
+static dde_status find(const dde_system *system, const dde_orbit_options *options, dde_pool *work,
+                       dde_pool *pool, dde_log *log, dde_orbit *orbit) {
+    dde_flow flow;
+    dde_refinement found = {.tolerance =
+                                options->tolerance > 0 ? options->tolerance : DDE_ORBIT_TOLERANCE,
+                            .wants_multipliers = true};
+    DDE_TRY(dde_flow_init(&flow, system, DDE_NONE, work, log));
+    DDE_TRY(search(system, options, work, log, &found, orbit));
+    DDE_TRY(dde_check_cycle_smooth(&flow, &found.fine, log));
+    orbit->summary = dde_summarise(&found.fine, &found.floquet, found.error, pool);
+    dde_tabulate(&found.fine, options->rows, pool, orbit);
+    if (found.error > found.tolerance) {
+        dde_note(log, "The tolerance of %.2g was not reached: the error is about %.2g.",
+                 found.tolerance, found.error);
+    }
+    return pool->failed ? dde_no_memory(log) : DDE_OK;
+}
+
+dde_status dde_find_orbit(const dde_system *system, const dde_orbit_options *options,
+                          dde_pool *pool, dde_log *log, dde_orbit *orbit) {
+    dde_pool work = {0};
+    dde_log unread = {0}; /* the reasons of the two searches come through a log */
+    *orbit = (dde_orbit){.param = DDE_NONE};
+    const dde_status status = find(system, options, &work, pool, log ? log : &unread, orbit);
+    dde_pool_free(&work);
+    dde_log_free(&unread);
+    return status;
+}

@@ -1,0 +1,52 @@
+/* The periodic orbit of a system at its parameter values. */
+#ifndef DDE_ORBIT_ORBIT_H
+#define DDE_ORBIT_ORBIT_H
+
+#include "spectrum/roots.h"
+
+#define DDE_ORBIT_TOLERANCE 1e-8
+
+/* What is known of one orbit. */
+typedef struct {
+    double period;
+    double *min, *max;
+    double error; /* relative in the period; in a state, as a share of its range */
+    int intervals;
+
+    dde_stability stability;
+    int unstable; /* multipliers clearly outside the unit circle; a pair counts 2 */
+    int n_multipliers;
+    double complex *multipliers; /* im >= 0, by falling modulus, the trivial one included */
+    int trivial;                 /* its index, or DDE_NONE if there are no multipliers */
+    double multiplier_error;
+} dde_orbit_summary;
+
+typedef enum {
+    DDE_FROM_EITHER, /* from a Hopf point if a simulation does not settle on a cycle */
+    DDE_FROM_SIMULATION,
+    DDE_FROM_HOPF
+} dde_orbit_source;
+
+/* {0} gives the defaults. */
+typedef struct {
+    dde_orbit_source source;
+    double tolerance;       /* 0 for DDE_ORBIT_TOLERANCE */
+    int rows;               /* of the profile; 0 for as many as show its shape */
+    const double *at;       /* as for dde_choose_equilibrium() */
+    const dde_range *range; /* where to look for Hopf points; NULL tries each parameter */
+    int hopf;               /* which crossing in the range, from 1; 0 tries the nearest ones */
+} dde_orbit_options;
+
+typedef struct {
+    dde_orbit_summary summary;
+    int param;         /* in which it was followed from a Hopf point; DDE_NONE if simulated */
+    double hopf_value; /* of that parameter */
+    int n_rows;        /* from a peak of the first state that varies, to one period later */
+    double *times;
+    double *states; /* n_states for each row */
+} dde_orbit;
+
+dde_status dde_find_orbit(const dde_system *system, const dde_orbit_options *options,
+                          dde_pool *pool, dde_log *log, dde_orbit *orbit);
+
+#endif

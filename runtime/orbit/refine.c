@@ -1,0 +1,91 @@
+#include "orbit/refine.h"
+
+#include "orbit/measure.h"
+#include "orbit/mesh.h"
+
+#include <math.h>
+
+enum {
+    MOST_ROUNDS = 8
+};
+
+/* Multipliers may err by this many times the tolerance of the orbit. */
+#define MULTIPLIER_SLACK 100
+
+#define LEAST_AIM 1e-15
+
+/* A tangent's last two entries are rates, which resampling leaves as they are. */
+static double *carry(const dde_cycle *from, double *tangent, const dde_cycle *to, dde_pool *pool) {
+    double *carried = tangent ? DDE_NEW(pool, double, dde_cycle_size(to)) : NULL;
+    if (carried) {
+        const dde_cycle source = dde_cycle_with(from, tangent);
+        const dde_cycle target = dde_cycle_with(to, carried);
+        dde_cycle_resample(&source, 1, &target);
+    }
+    return carried;
+}
+
+/* One round from r->fine, whose tangent is *heading. Changes neither unless it succeeds. */
+static bool compare(dde_collocation *problem, double **heading, dde_pool *pool, dde_refinement *r) {
+    dde_floquet rough = {0};
+    const dde_cycle coarse = dde_mesh_adapt(problem->flow, &r->fine, r->aim, pool);
+    double *tangent = coarse.z ? carry(&r->fine, *heading, &coarse, pool) : NULL;
+    if (pool->failed || !dde_collocation_solve(problem, &coarse, tangent)) {
+        return false;
+    }
+    if (r->wants_multipliers) {
+        dde_floquet_find(problem, coarse.z, &rough);
+    }
+    const dde_cycle fine = dde_cycle_halve(&coarse, pool);
+    double *fine_tangent = fine.z ? carry(&coarse, tangent, &fine, pool) : NULL;
+    if (pool->failed || !dde_collocation_solve(problem, &fine, fine_tangent)) {
+        return false;
+    }
+    if (r->wants_multipliers) {
+        dde_floquet_find(problem, fine.z, &r->floquet);
+        r->floquet.error = fmax(r->floquet.error, dde_floquet_gap(&r->floquet, &rough, 0.7, 1e3));
+    }
+    const double moved = fabs(dde_cycle_parameter(&fine) - dde_cycle_parameter(&coarse));
+    r->error = fmax(dde_cycle_gap(&fine, &coarse, 0, problem->scales), moved / problem->span);
+    r->coarse = coarse;
+    r->fine = fine;
+    r->tangent = tangent;
+    *heading = fine_tangent;
+    return true;
+}
+
+/* By what factor the error is too large. Multipliers far outside the circle drown the others in
+ * rounding, which no mesh can mend. */
+static double excess(const dde_refinement *r) {
+    const dde_floquet *floquet = &r->floquet;
+    const bool counts = floquet->count > 0 && cabs(floquet->values[0]) < 1e4;
+    return fmax(r->error, counts ? floquet->error / MULTIPLIER_SLACK : 0) / r->tolerance;
+}
+
+bool dde_refine(dde_collocation *problem, const dde_cycle *guess, const double *heading,
+                dde_pool *pool, dde_refinement *refinement) {
+    dde_refinement *r = refinement;
+    r->fine = dde_cycle_copy(guess, pool);
+    double *tangent = heading ? DDE_COPY(pool, double, heading, dde_cycle_size(guess)) : NULL;
+    r->aim = r->aim > 0 ? r->aim : r->tolerance / 4;
+    double before = INFINITY, aim_before = r->aim;
+    int solved = 0, futile = 0;
+    for (int round = 0; round < MOST_ROUNDS && !pool->failed && futile < 2; round++) {
+        if (!compare(problem, &tangent, pool, r)) {
+            r->aim = fmax(r->aim / 100, LEAST_AIM);
+            futile++;
+            continue;
+        }
+        solved++;
+        const double now = excess(r);
+        if (now <= 1 || r->coarse.intervals == DDE_MOST_INTERVALS) {
+            r->aim = fmin(r->aim * (now < 0.03 ? 3 : 1), r->tolerance);
+            return true;
+        }
+        futile += now > before / 2;
+        before = now;
+        r->aim = fmax(r->aim * fmax(0.25 / now, 1e-2), LEAST_AIM);
+    }
+    r->aim = aim_before;
+    return solved > 0 && !pool->failed;
+}

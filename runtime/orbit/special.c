@@ -1,0 +1,123 @@
+/* The k-th largest modulus is continuous along a branch, however the multipliers meet and part.
+ * So it passes 1 exactly where the count outside the circle changes, and never at a neutral
+ * saddle. */
+#include "orbit/special.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* A smaller share of the parameter in the tangent is lost in the error of the mesh. */
+#define LEAST_SLOPE 1e-6
+
+/* At a located point the critical multiplier is at least this near the circle. */
+#define NEAR_CIRCLE 1e-3
+
+typedef struct {
+    dde_walk *walk;
+    int rank;
+    dde_floquet floquet; /* at the latest test */
+    dde_pool *pool;
+    int count;
+    dde_sighting *sightings;
+} search;
+
+static double level(const dde_floquet *floquet, int rank) {
+    const double modulus = rank < floquet->count ? cabs(floquet->values[rank]) : 0;
+    return (modulus - 1) / (modulus + 1);
+}
+
+static double modulus_test(void *context, const dde_curve_point *point) {
+    search *s = context;
+    dde_floquet_find(&s->walk->problem, point->z, &s->floquet);
+    const double value = level(&s->floquet, s->rank);
+    return fabs(value) < 1e-12 ? 0 : value;
+}
+
+static double fold_test(void *context, const dde_curve_point *point) {
+    const search *s = context;
+    return dde_walk_slope(s->walk, point);
+}
+
+static void sight(search *s, dde_cycle_event type, double share, double angle) {
+    const dde_cycle cycle = dde_walk_cycle(s->walk, &s->walk->tracer->found);
+    if (s->count < DDE_MOST_IN_STEP) {
+        s->sightings[s->count++] =
+            (dde_sighting){type, share, angle, dde_cycle_copy(&cycle, s->pool), s->floquet};
+    }
+}
+
+static void note_missed(const dde_walk *walk) {
+    const dde_tracer *tracer = walk->tracer;
+    dde_note(walk->log,
+             "The number of unstable multipliers changes between %s = %.7g and %.7g, at a point "
+             "that could not be located.",
+             walk->flow.system.model->params[walk->flow.param].name,
+             tracer->from.z[tracer->size - 1], tracer->to.z[tracer->size - 1]);
+}
+
+/* Where the branch is all but vertical, a turn counts only if a multiplier confirms it. */
+static bool find_fold(search *s, bool has_odd_change) {
+    dde_tracer *tracer = s->walk->tracer;
+    const dde_bracket bracket = {0, 1, fold_test(s, &tracer->from), fold_test(s, &tracer->to)};
+    const double steepest = fmax(fabs(bracket.at_lo), fabs(bracket.at_hi));
+    if (bracket.at_lo * bracket.at_hi >= 0 || (steepest < LEAST_SLOPE && !has_odd_change)) {
+        return false;
+    }
+    const double share = dde_tracer_locate_singular(tracer, bracket, fold_test, s);
+    if (isnan(share)) {
+        return false;
+    }
+    dde_floquet_find(&s->walk->problem, tracer->found.z, &s->floquet);
+    sight(s, DDE_CYCLE_FOLD, share, 0);
+    return true;
+}
+
+/* Gives the number of multipliers that the crossing accounts for. */
+static int find_crossing(search *s, bool has_fold) {
+    dde_walk *walk = s->walk;
+    const dde_bracket bracket = {0, 1, level(&walk->before, s->rank), level(&walk->now, s->rank)};
+    const double doubt = fmax(dde_floquet_doubt(&walk->before), dde_floquet_doubt(&walk->now));
+    if (2 * fmax(fabs(bracket.at_lo), fabs(bracket.at_hi)) < doubt) {
+        return 1;
+    }
+    const double share = dde_tracer_locate_singular(walk->tracer, bracket, modulus_test, s);
+    if (isnan(share) || fabs(level(&s->floquet, s->rank)) > NEAR_CIRCLE) {
+        if (!has_fold) {
+            note_missed(walk);
+        }
+        return 1;
+    }
+    const double complex critical = s->floquet.values[s->rank];
+    const double angle = fabs(carg(critical));
+    if (cimag(critical) != 0 && angle > NEAR_CIRCLE) {
+        sight(s, DDE_TORUS, share, angle);
+        return 2;
+    }
+    if (creal(critical) < 0 || !has_fold) {
+        sight(s, creal(critical) < 0 ? DDE_PERIOD_DOUBLING : DDE_CYCLE_BRANCH_POINT, share, angle);
+    }
+    return 1;
+}
+
+static int by_share(const void *left, const void *right) {
+    const dde_sighting *a = left, *b = right;
+    return (a->share > b->share) - (a->share < b->share);
+}
+
+int dde_find_special(dde_walk *walk, dde_pool *pool, dde_sighting *sightings) {
+    search s = {.walk = walk, .pool = pool, .sightings = sightings};
+    const int before = dde_floquet_outside(&walk->before, 0);
+    const int now = dde_floquet_outside(&walk->now, 0);
+    const bool is_reliable = walk->before.error + walk->now.error < 0.01;
+    const bool has_fold = find_fold(&s, is_reliable && (now - before) % 2);
+    if (!is_reliable) {
+        dde_note(walk->log, "Along part of the branch the multipliers near the unit circle are too "
+                            "inaccurate to show period doublings and torus points.");
+    }
+    s.rank = before < now ? before : now;
+    while (is_reliable && (s.rank < before || s.rank < now)) {
+        s.rank += find_crossing(&s, has_fold);
+    }
+    qsort(sightings, (size_t)s.count, sizeof *sightings, by_share);
+    return s.count;
+}

@@ -1,0 +1,117 @@
+#include "orbit/summary.h"
+
+#include "orbit/measure.h"
+
+#include <math.h>
+
+enum {
+    EVEN_ROWS = 200 /* a profile that follows the mesh has at least so many */
+};
+
+static void list_multipliers(const dde_floquet *floquet, dde_orbit_summary *summary) {
+    for (int k = 0; k <= floquet->count; k++) {
+        const bool is_last = k == floquet->count;
+        if (summary->trivial == DDE_NONE &&
+            (is_last || cabs(floquet->values[k]) <= floquet->trivial)) {
+            summary->trivial = summary->n_multipliers;
+            summary->multipliers[summary->n_multipliers++] = floquet->trivial;
+        }
+        if (!is_last && cimag(floquet->values[k]) >= 0) {
+            summary->multipliers[summary->n_multipliers++] = floquet->values[k];
+        }
+    }
+}
+
+dde_orbit_summary dde_summarise(const dde_cycle *cycle, const dde_floquet *floquet, double error,
+                                dde_pool *pool) {
+    dde_orbit_summary summary = {
+        .period = dde_cycle_period(cycle),
+        .min = DDE_NEW(pool, double, cycle->frame->n),
+        .max = DDE_NEW(pool, double, cycle->frame->n),
+        .error = error,
+        .intervals = cycle->intervals,
+        .stability = dde_floquet_stability(floquet),
+        .unstable = dde_floquet_outside(floquet, dde_floquet_doubt(floquet)),
+        .multipliers = DDE_NEW(pool, double complex, floquet->count + 1),
+        .trivial = DDE_NONE,
+        .multiplier_error = floquet->error};
+    if (!pool->failed) {
+        dde_cycle_extrema(cycle, summary.min, summary.max);
+        if (!isnan(floquet->trivial)) {
+            list_multipliers(floquet, &summary);
+        }
+    }
+    return summary;
+}
+
+/* The phase of the highest peak of the first state that varies. */
+static double peak_phase(const dde_cycle *cycle, const dde_orbit_summary *summary) {
+    const int n = cycle->frame->n, nodes = dde_cycle_nodes(cycle);
+    int state = 0, top = 0;
+    while (state + 1 < n &&
+           summary->max[state] - summary->min[state] <= 1e-9 * fabs(summary->max[state])) {
+        state++;
+    }
+    for (int node = 1; node < nodes; node++) {
+        top = cycle->z[node * n + state] > cycle->z[top * n + state] ? node : top;
+    }
+    double before = top > 0 ? dde_node_phase(cycle, top - 1) : dde_node_phase(cycle, nodes - 1) - 1;
+    double after = top + 1 < nodes ? dde_node_phase(cycle, top + 1) : 1;
+    while (after - before > 1e-14) {
+        const double middle = (before + after) / 2;
+        dde_stencil stencil;
+        dde_stencil_at(cycle, middle, &stencil);
+        *(dde_stencil_slope(cycle, &stencil, state) > 0 ? &before : &after) = middle;
+    }
+    return before - floor(before);
+}
+
+/* The phase at a position counted in intervals, which may run on into the next period. */
+static double phase_at(const dde_cycle *cycle, double position) {
+    const int whole = (int)position, turns = whole / cycle->intervals;
+    const double *edge = cycle->edges + whole % cycle->intervals;
+    return turns + edge[0] + (edge[1] - edge[0]) * (position - whole);
+}
+
+static double position_of(const dde_cycle *cycle, double phase) {
+    int i = 0;
+    while (i + 1 < cycle->intervals && cycle->edges[i + 1] <= phase) {
+        i++;
+    }
+    return i + (phase - cycle->edges[i]) / (cycle->edges[i + 1] - cycle->edges[i]);
+}
+
+void dde_tabulate(const dde_cycle *cycle, int rows, dde_pool *pool, dde_orbit *orbit) {
+    const int n = cycle->frame->n;
+    orbit->n_rows = rows > 0 ? rows : 1 + (int)fmax(EVEN_ROWS, 4 * cycle->intervals);
+    orbit->times = DDE_NEW(pool, double, orbit->n_rows);
+    orbit->states = DDE_NEW(pool, double, (long)orbit->n_rows * n);
+    if (pool->failed) {
+        return;
+    }
+    const double start = peak_phase(cycle, &orbit->summary), position = position_of(cycle, start);
+    for (int row = 0; row < orbit->n_rows; row++) {
+        double share = (double)row / (orbit->n_rows - 1);
+        if (rows == 0 && share > 0 && share < 1) {
+            share = phase_at(cycle, position + share * cycle->intervals) - start;
+        }
+        dde_stencil stencil;
+        dde_stencil_at(cycle, start + share, &stencil);
+        orbit->times[row] = share * orbit->summary.period;
+        for (int i = 0; i < n; i++) {
+            orbit->states[(long)row * n + i] =
+                dde_frame_state(cycle->frame, i, dde_stencil_value(cycle, &stencil, i));
+        }
+    }
+}
+
+dde_status dde_check_cycle_smooth(dde_flow *flow, const dde_cycle *cycle, dde_log *log) {
+    const dde_switch *crossed = dde_flow_switch_crossed(flow, cycle);
+    if (crossed) {
+        return dde_fail(log,
+                        "%s (line %d) changes branch along the orbit, and orbits are computed "
+                        "only where the equations are smooth; use simulate",
+                        crossed->text, crossed->line);
+    }
+    return DDE_OK;
+}
