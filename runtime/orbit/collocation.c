@@ -48,6 +48,7 @@ bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle) {
     next.scales = DDE_NEW(pool, double, cycle->frame->n);
     next.weigh_scales = DDE_NEW(pool, double, cycle->frame->n);
     next.phase_row = DDE_NEW(pool, double, size);
+    next.trial = DDE_NEW(pool, double, size);
     next.borders = DDE_NEW(pool, double, 2 * size);
     next.analysed = DDE_NEW(pool, int, entries);
     next.matrix = (dde_triplets){0, DDE_NEW(pool, int, entries), DDE_NEW(pool, int, entries),
@@ -63,10 +64,16 @@ bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle) {
     return true;
 }
 
+/* Valid until the next call. */
+static dde_cycle cycle_of(const dde_collocation *problem, const double *z) {
+    dde_copy(dde_cycle_size(&problem->cycle), z, problem->trial);
+    return dde_cycle_with(&problem->cycle, problem->trial);
+}
+
 static bool residual(void *context, const double *z, double *out) {
     dde_collocation *problem = context;
     dde_flow *flow = problem->flow;
-    const dde_cycle cycle = dde_cycle_with(&problem->cycle, (double *)z);
+    const dde_cycle cycle = cycle_of(problem, z);
     const int n = cycle.frame->n, nodes = dde_cycle_nodes(&cycle);
     if (!dde_flow_prepare(flow, &cycle)) {
         return false;
@@ -131,8 +138,8 @@ static void add_couplings(dde_collocation *problem, const dde_cycle *cycle, int 
     }
 }
 
-bool dde_collocation_linearise(dde_collocation *problem, double *z) {
-    const dde_cycle cycle = dde_cycle_with(&problem->cycle, z);
+bool dde_collocation_linearise(dde_collocation *problem, const double *z) {
+    const dde_cycle cycle = cycle_of(problem, z);
     const int nodes = dde_cycle_nodes(&cycle), size = dde_cycle_size(&cycle);
     if (!dde_flow_prepare(problem->flow, &cycle)) {
         return false;
@@ -171,7 +178,7 @@ static void close_up(dde_collocation *problem, const double *row) {
 static bool factor(void *context, const double *z, const double *row) {
     dde_collocation *problem = context;
     const dde_triplets *matrix = &problem->matrix;
-    if (!dde_collocation_linearise(problem, (double *)z)) {
+    if (!dde_collocation_linearise(problem, z)) {
         return false;
     }
     close_up(problem, row);
@@ -197,7 +204,7 @@ static void solve(void *context, double *b) {
 
 static void weigh(void *context, const double *z, double *weights) {
     const dde_collocation *problem = context;
-    const dde_cycle cycle = dde_cycle_with(&problem->cycle, (double *)z);
+    const dde_cycle cycle = cycle_of(problem, z);
     const int n = cycle.frame->n, nodes = dde_cycle_nodes(&cycle);
     dde_cycle_scales(&cycle, problem->weigh_scales);
     for (int node = 0; node < nodes; node++) {

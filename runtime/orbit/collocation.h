@@ -24,7 +24,7 @@ typedef struct {
     double *scales;  /* of its states */
 
     dde_pool pool;
-    double *phase_row, *weigh_scales;
+    double *phase_row, *trial, *weigh_scales;
     dde_triplets matrix;
     double *borders; /* the derivatives in the period's logarithm, then those in the parameter */
     int *analysed;   /* the columns of the pattern that lu was made for */
@@ -40,7 +40,7 @@ dde_curve dde_collocation_curve(dde_collocation *problem);
 /* Fills `matrix` with the variational equations at z, each state in units of its scale. Rows and
  * columns are node*n + state, with nodes counted on past the ends: rows run from node 1, and the
  * columns of node 0 and before are the history. */
-bool dde_collocation_linearise(dde_collocation *problem, double *z);
+bool dde_collocation_linearise(dde_collocation *problem, const double *z);
 
 /* Uses the cycle and corrects it in place, at right angles to `heading`, which becomes the tangent
  * of the branch. If `heading` is NULL the parameter is held. */

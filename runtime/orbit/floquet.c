@@ -145,7 +145,7 @@ static void remove_trivial(dde_floquet *floquet) {
     qsort(values, (size_t)floquet->count, sizeof *values, by_falling_modulus);
 }
 
-void dde_floquet_find(dde_collocation *problem, double *z, dde_floquet *floquet) {
+void dde_floquet_find(dde_collocation *problem, const double *z, dde_floquet *floquet) {
     dde_pool pool = {0};
     dde_monodromy map;
     *floquet = (dde_floquet){0};

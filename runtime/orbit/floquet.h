@@ -18,7 +18,7 @@ typedef struct {
 } dde_floquet;
 
 /* For the orbit z on the problem's mesh. */
-void dde_floquet_find(dde_collocation *problem, double *z, dde_floquet *floquet);
+void dde_floquet_find(dde_collocation *problem, const double *z, dde_floquet *floquet);
 
 /* The number outside the unit circle by more than `margin`, which may be negative. */
 int dde_floquet_outside(const dde_floquet *floquet, double margin);

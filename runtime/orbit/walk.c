@@ -202,7 +202,8 @@ bool dde_walk_settle(dde_walk *walk) {
     const dde_tracer *tracer = walk->tracer;
     const bool is_last = tracer->end == DDE_END_BOUND;
     const dde_cycle cycle = dde_walk_cycle(walk, &tracer->to);
-    const double tolerance = fmax(walk->refinement.tolerance, 2 * walk->refinement.error);
+    const dde_refinement *r = &walk->refinement;
+    const double tolerance = r->error <= r->tolerance ? r->tolerance : 2 * r->error;
     walk->end_value = dde_cycle_parameter(&cycle);
     if (is_last) {
         walk->end = DDE_BRANCH_RANGE;

@@ -19,7 +19,7 @@ typedef struct {
 
 static pen new_pen(dde_panel *panel, int colour, const char *stable, const char *unstable) {
     dde_series *solid = dde_panel_series(panel, DDE_STYLE_SOLID, colour, stable);
-    return (pen){{dde_panel_series(panel, DDE_STYLE_DASHED, colour, unstable), solid}, {0}, DDE_NONE};
+    return (pen){.series = {dde_panel_series(panel, DDE_STYLE_DASHED, colour, unstable), solid}, .drawing = DDE_NONE};
 }
 
 static void move_to(pen *p, double x, double y) {
