@@ -5,10 +5,13 @@
 
 #include <limits.h>
 #include <math.h>
-#include <string.h>
+
+enum {
+    MOST_STATES_FACTORED = 4 /* with more, and a lag, iteration is quicker than the whole LU */
+};
 
 void dde_collocation_free(dde_collocation *problem) {
-    dde_sparse_lu_free(problem->lu);
+    dde_periodic_free(&problem->linear);
     dde_pool_free(&problem->pool);
     *problem = (dde_collocation){.flow = problem->flow, .span = problem->span};
 }
@@ -39,7 +42,9 @@ static long most_entries(const dde_model *model, const dde_cycle *cycle) {
 bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle) {
     dde_collocation next = {.flow = problem->flow, .span = problem->span};
     dde_pool *pool = &next.pool;
-    const long entries = most_entries(next.flow->system.model, cycle);
+    const dde_model *model = next.flow->system.model;
+    const bool iterates = model->n_states > MOST_STATES_FACTORED && model->n_lags > 1;
+    const long entries = most_entries(model, cycle);
     const int size = dde_cycle_size(cycle);
     if (entries > INT_MAX / 8) {
         return false;
@@ -50,9 +55,7 @@ bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle) {
     next.phase_row = DDE_NEW(pool, double, size);
     next.trial = DDE_NEW(pool, double, size);
     next.borders = DDE_NEW(pool, double, 2 * size);
-    next.analysed = DDE_NEW(pool, int, entries);
-    next.matrix = (dde_triplets){0, DDE_NEW(pool, int, entries), DDE_NEW(pool, int, entries),
-                                 DDE_NEW(pool, double, entries)};
+    next.linear = dde_periodic_new(size, entries, iterates, pool);
     if (pool->failed) {
         dde_pool_free(pool);
         return false;
@@ -105,7 +108,7 @@ static void add_own_terms(dde_collocation *problem, int node, double *d_period, 
     for (int i = 0; i < n; i++) {
         for (int j = 0; j < DDE_NODES; j++) {
             const double own = now->first + j == node ? flow->period * flow->own[i] : 0;
-            add(&problem->matrix, node * n + i, (now->first + j) * n + i, now->slope[j] - own);
+            add(&problem->linear.matrix, node * n + i, (now->first + j) * n + i, now->slope[j] - own);
         }
         d_period[i] = -flow->period * flow->f[i] / problem->scales[i];
         d_param[i] = -flow->period * flow->f_p[i] / problem->scales[i];
@@ -124,12 +127,12 @@ static void add_couplings(dde_collocation *problem, const dde_cycle *cycle, int 
         const double gain = -flow->period * flow->slopes[e] / problem->scales[i];
         const double scaled = gain * problem->scales[slot.state];
         if (slot.lag == 0) {
-            add(&problem->matrix, node * n + i, node * n + slot.state, scaled);
+            add(&problem->linear.matrix, node * n + i, node * n + slot.state, scaled);
             continue;
         }
         const dde_stencil *then = &flow->stencils[slot.lag];
         for (int j = 0; j < DDE_NODES; j++) {
-            add(&problem->matrix, node * n + i, (then->first + j) * n + slot.state,
+            add(&problem->linear.matrix, node * n + i, (then->first + j) * n + slot.state,
                 scaled * then->value[j]);
         }
         const double drift = gain * dde_stencil_slope(cycle, then, slot.state);
@@ -144,7 +147,7 @@ bool dde_collocation_linearise(dde_collocation *problem, const double *z) {
     if (!dde_flow_prepare(problem->flow, &cycle)) {
         return false;
     }
-    problem->matrix.count = 0;
+    problem->linear.matrix.count = 0;
     for (int node = 1; node <= nodes; node++) {
         double *d_period = problem->borders + node % nodes * cycle.frame->n;
         dde_flow_evaluate(problem->flow, &cycle, node);
@@ -157,10 +160,11 @@ bool dde_collocation_linearise(dde_collocation *problem, const double *z) {
 
 /* Makes the history the end of the period, and adds the last two rows and columns. */
 static void close_up(dde_collocation *problem, const double *row) {
-    dde_triplets *matrix = &problem->matrix;
+    dde_triplets *matrix = &problem->linear.matrix;
     const int size = dde_cycle_size(&problem->cycle), inner = size - 2, n = problem->cycle.frame->n;
     for (int e = 0; e < matrix->count; e++) {
         const int column = matrix->columns[e] % inner;
+        problem->linear.is_forward[e] = matrix->columns[e] >= n;
         matrix->rows[e] -= matrix->rows[e] >= inner ? inner : 0;
         matrix->columns[e] = column < 0 ? column + inner : column;
     }
@@ -177,25 +181,17 @@ static void close_up(dde_collocation *problem, const double *row) {
 
 static bool factor(void *context, const double *z, const double *row) {
     dde_collocation *problem = context;
-    const dde_triplets *matrix = &problem->matrix;
     if (!dde_collocation_linearise(problem, z)) {
         return false;
     }
     close_up(problem, row);
-    const size_t bytes = (size_t)matrix->count * sizeof(int);
-    if (!problem->lu || memcmp(problem->analysed, matrix->columns, bytes) != 0) {
-        dde_sparse_lu_free(problem->lu);
-        problem->lu = dde_sparse_lu_analyse(dde_cycle_size(&problem->cycle), matrix->count,
-                                            matrix->rows, matrix->columns);
-        memcpy(problem->analysed, matrix->columns, bytes);
-    }
-    return problem->lu && dde_sparse_lu_factor(problem->lu, matrix->values);
+    return dde_periodic_factor(&problem->linear);
 }
 
 static void solve(void *context, double *b) {
-    const dde_collocation *problem = context;
+    dde_collocation *problem = context;
     const int inner = dde_cycle_size(&problem->cycle) - 2;
-    dde_sparse_lu_solve(problem->lu, b);
+    dde_periodic_solve(&problem->linear, b);
     for (int k = 0; k < inner; k++) {
         b[k] *= problem->scales[k % problem->cycle.frame->n];
     }

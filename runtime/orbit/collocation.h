@@ -5,15 +5,8 @@
 #define DDE_ORBIT_COLLOCATION_H
 
 #include "continuation/tracer.h"
-#include "linalg/sparse_lu.h"
 #include "orbit/flow.h"
-
-/* Entries of a sparse matrix. Those at one place add up. */
-typedef struct {
-    int count;
-    int *rows, *columns;
-    double *values;
-} dde_triplets;
+#include "orbit/periodic.h"
 
 /* Starts as {.flow, .span}. */
 typedef struct {
@@ -25,10 +18,8 @@ typedef struct {
 
     dde_pool pool;
     double *phase_row, *trial, *weigh_scales;
-    dde_triplets matrix;
     double *borders; /* the derivatives in the period's logarithm, then those in the parameter */
-    int *analysed;   /* the columns of the pattern that lu was made for */
-    dde_sparse_lu *lu;
+    dde_periodic linear;
 } dde_collocation;
 
 /* Moves to the mesh of a cycle, which is copied. False if memory runs out. */
@@ -37,7 +28,7 @@ void dde_collocation_free(dde_collocation *problem);
 
 dde_curve dde_collocation_curve(dde_collocation *problem);
 
-/* Fills `matrix` with the variational equations at z, each state in units of its scale. Rows and
+/* Fills linear.matrix with the variational equations at z, each state in units of its scale. Rows and
  * columns are node*n + state, with nodes counted on past the ends: rows run from node 1, and the
  * columns of node 0 and before are the history. */
 bool dde_collocation_linearise(dde_collocation *problem, const double *z);

@@ -3,6 +3,7 @@
 
 #include "core/random.h"
 #include "linalg/dense.h"
+#include "linalg/krylov.h"
 #include "linalg/vector.h"
 #include "orbit/monodromy.h"
 
@@ -29,30 +30,12 @@ typedef struct {
     dde_random random;
 } arnoldi;
 
-/* Makes vector k orthonormal to those before it, adding the coefficients to `column`. Gives the
- * length that was left. */
-static double orthonormalise(const arnoldi *a, int k, double *column) {
-    const int size = a->map->size;
-    double *v = a->vectors + (size_t)k * (size_t)size;
-    for (int pass = 0; pass < 2 * k; pass++) {
-        const double *earlier = a->vectors + (size_t)(pass % k) * (size_t)size;
-        const double part = dde_dot(size, earlier, v);
-        dde_axpy(size, -part, earlier, v);
-        column[pass % k] += part;
-    }
-    const double length = dde_norm(size, v);
-    for (int i = 0; i < size && length > 0; i++) {
-        v[i] /= length;
-    }
-    return length;
-}
-
 static void draw(arnoldi *a, int k) {
     double *v = a->vectors + (size_t)k * (size_t)a->map->size;
     for (int i = 0; i < a->map->size; i++) {
         v[i] = dde_random_uniform(&a->random, -1, 1);
     }
-    orthonormalise(a, k, a->square);
+    dde_orthonormalise(a->map->size, a->vectors, k, a->square);
 }
 
 static void extend(arnoldi *a, int steps) {
@@ -61,7 +44,7 @@ static void extend(arnoldi *a, int steps) {
         double *v = a->vectors + (size_t)k * (size_t)a->map->size;
         double *column = a->hessenberg + k * (a->most + 1);
         dde_monodromy_apply(a->map, v, v + a->map->size);
-        const double left = orthonormalise(a, k + 1, column);
+        const double left = dde_orthonormalise(a->map->size, a->vectors, k + 1, column);
         if (left > 1e-14 * dde_max_norm(k + 1, column)) {
             column[k + 1] = left;
         } else {

@@ -40,16 +40,14 @@ static void split(dde_monodromy *map, dde_triplets *matrix) {
 }
 
 bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const double *z, dde_pool *pool) {
-    dde_triplets *matrix = &problem->matrix;
+    dde_triplets *matrix = &problem->linear.matrix;
     *map = (dde_monodromy){.n = problem->cycle.frame->n, .nodes = dde_cycle_nodes(&problem->cycle)};
     if (!dde_collocation_linearise(problem, z)) {
         return false;
     }
     map->starts = DDE_NEW(pool, int, map->n + 1);
     map->period = DDE_NEW(pool, double, map->nodes * map->n);
-    map->past = (dde_triplets){0, DDE_NEW(pool, int, matrix->count),
-                               DDE_NEW(pool, int, matrix->count),
-                               DDE_NEW(pool, double, matrix->count)};
+    map->past = dde_triplets_new(matrix->count, pool);
     if (pool->failed) {
         return false;
     }

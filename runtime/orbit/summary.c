@@ -22,6 +22,16 @@ static void list_multipliers(const dde_floquet *floquet, dde_orbit_summary *summ
     }
 }
 
+/* A state that is 0 all along the orbit is left with rounding noise by Newton's method. */
+static void clear_noise(const dde_frame *frame, const dde_orbit_summary *summary) {
+    for (int i = 0; i < frame->n; i++) {
+        const double size = fmax(-summary->min[i], summary->max[i]);
+        if (!frame->is_log[i] && size < 1e-13 * frame->floors[i]) {
+            summary->min[i] = summary->max[i] = 0;
+        }
+    }
+}
+
 dde_orbit_summary dde_summarise(const dde_cycle *cycle, const dde_floquet *floquet, double error,
                                 dde_pool *pool) {
     dde_orbit_summary summary = {
@@ -37,6 +47,7 @@ dde_orbit_summary dde_summarise(const dde_cycle *cycle, const dde_floquet *floqu
         .multiplier_error = floquet->error};
     if (!pool->failed) {
         dde_cycle_extrema(cycle, summary.min, summary.max);
+        clear_noise(cycle->frame, &summary);
         if (!isnan(floquet->trivial)) {
             list_multipliers(floquet, &summary);
         }
@@ -99,8 +110,9 @@ void dde_tabulate(const dde_cycle *cycle, int rows, dde_pool *pool, dde_orbit *o
         dde_stencil_at(cycle, start + share, &stencil);
         orbit->times[row] = share * orbit->summary.period;
         for (int i = 0; i < n; i++) {
+            const double x = dde_frame_state(cycle->frame, i, dde_stencil_value(cycle, &stencil, i));
             orbit->states[(long)row * n + i] =
-                dde_frame_state(cycle->frame, i, dde_stencil_value(cycle, &stencil, i));
+                fmin(fmax(x, orbit->summary.min[i]), orbit->summary.max[i]);
         }
     }
 }

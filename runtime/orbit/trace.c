@@ -63,10 +63,12 @@ dde_status dde_trace_record(dde_trace *trace, dde_integrator *it, int n, int ste
         return dde_no_memory(log);
     }
     for (int step = 0; step < steps; step++) {
-        if (dde_integrator_time(it) >= END_OF_TIME) {
+        const double now = dde_integrator_time(it);
+        if (now >= END_OF_TIME) {
             return DDE_OK;
         }
-        DDE_TRY(dde_integrator_step(it, END_OF_TIME, log));
+        /* The integrator refuses a goal that would take too many steps. */
+        DDE_TRY(dde_integrator_step(it, now > 0 ? 1e3 * now : END_OF_TIME, log));
         keep_step(trace, it);
     }
     find_lead(trace);
