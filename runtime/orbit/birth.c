@@ -45,11 +45,11 @@ static double large_amplitude(const dde_crossing *crossing, double span) {
 }
 
 /* A state that takes no part at second order gets a floor in proportion to its size. */
-static void set_frame(const dde_system *system, const dde_crossing *crossing, double r,
+static void set_frame(const dde_flow *flow, const dde_crossing *crossing, double r,
                       double *sizes, const dde_frame *frame) {
     const dde_hassard *h = &crossing->hassard;
     double largest = 0;
-    dde_state_scales(system, crossing->equilibrium, sizes);
+    dde_state_scales(&flow->system, crossing->equilibrium, sizes);
     for (int i = 0; i < frame->n; i++) {
         frame->floors[i] = r * (2 * cabs(h->q[i]) + r * (cabs(h->E1[i]) + cabs(h->E2[i])));
         largest = fmax(largest, frame->floors[i] / sizes[i]);
@@ -58,7 +58,7 @@ static void set_frame(const dde_system *system, const dde_crossing *crossing, do
         if (frame->floors[i] < 1e-9 * largest * sizes[i]) {
             frame->floors[i] = largest * sizes[i];
         }
-        frame->is_log[i] = system->model->states[i].per_capita && crossing->equilibrium[i] > 0;
+        frame->is_log[i] = flow->keeps_sign[i] && crossing->equilibrium[i] > 0;
         frame->floors[i] /= frame->is_log[i] ? crossing->equilibrium[i] : 1;
     }
 }
@@ -123,7 +123,7 @@ dde_status dde_born_at_hopf(dde_collocation *problem, const dde_crossing *crossi
         return dde_no_memory(log);
     }
     const double large = large_amplitude(crossing, problem->span);
-    set_frame(system, crossing, large, sizes, frame);
+    set_frame(problem->flow, crossing, large, sizes, frame);
     for (int k = 0; k < TRIES; k++) {
         const double r = fmin(FIRST_AMPLITUDE * large, sqrt(room) / 2) / pow(3, k);
         if (starts_well(problem, crossing, r, born)) {

@@ -1,6 +1,7 @@
 #include "orbit/flow.h"
 
 #include "linalg/vector.h"
+#include "steady/signs.h"
 
 #include <math.h>
 
@@ -38,6 +39,7 @@ dde_status dde_flow_init(dde_flow *flow, const dde_system *system, int param, dd
     }
     const int work = 2 * model->lag_lengths.n_nodes + model->d_param.count + model->n_inputs;
     *flow = (dde_flow){.param = param,
+ .keeps_sign = DDE_NEW(pool, bool, model->n_states),
                        .shifts = DDE_NEW(pool, double, model->n_lags),
                        .lag_rates = DDE_NEW(pool, double, model->n_lags),
                        .stencils = DDE_NEW(pool, dde_stencil, model->n_lags),
@@ -48,7 +50,13 @@ dde_status dde_flow_init(dde_flow *flow, const dde_system *system, int param, dd
                        .f_p = DDE_NEW(pool, double, model->n_states),
                        .rates = DDE_NEW(pool, double, model->n_params),
                        .work = DDE_NEW(pool, double, work)};
-    return pool->failed ? dde_no_memory(log) : dde_system_copy(&flow->system, system, pool, log);
+    if (pool->failed || !dde_prove_non_negative(system, flow->keeps_sign)) {
+        return dde_no_memory(log);
+    }
+    for (int i = 0; i < model->n_states; i++) {
+        flow->keeps_sign[i] = flow->keeps_sign[i] || model->states[i].per_capita;
+    }
+    return dde_system_copy(&flow->system, system, pool, log);
 }
 
 static bool move_parameter(dde_flow *flow, double value) {

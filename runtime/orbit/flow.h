@@ -8,6 +8,7 @@
 typedef struct {
     dde_system system; /* a copy, whose parameter follows the cycle's */
     int param;         /* or DDE_NONE */
+    bool *keeps_sign;  /* the state cannot go from positive to negative */
     double period;
     double *shifts;    /* each lag as a share of the period */
     double *lag_rates; /* d lag / d parameter */

@@ -74,7 +74,7 @@ static bool correct(search *s, const dde_cycle *guess, int loops) {
  * as it may where the history has a symmetry or lacks a species. */
 static dde_status try_period(search *s, const dde_trace *trace, const double *crossings, int loops,
                              double mismatch) {
-    const dde_cycle guess = dde_trace_cycle(trace, s->flow.system.model, crossings[0],
+    const dde_cycle guess = dde_trace_cycle(trace, s->flow.keeps_sign, crossings[0],
                                             crossings[0] - crossings[loops], s->pool);
     if (!guess.z) {
         return dde_no_memory(s->log);

@@ -157,7 +157,7 @@ static void fill_state(const dde_trace *trace, int state, double start, const dd
     }
 }
 
-dde_cycle dde_trace_cycle(const dde_trace *trace, const dde_model *model, double end, double period,
+dde_cycle dde_trace_cycle(const dde_trace *trace, const bool *keeps_sign, double end, double period,
                           dde_pool *pool) {
     const double start = end - period;
     const int first = piece_at(trace, start), pieces = piece_at(trace, end) - first;
@@ -173,9 +173,9 @@ dde_cycle dde_trace_cycle(const dde_trace *trace, const dde_model *model, double
     }
     cycle.z[dde_cycle_size(&cycle) - 2] = log(period);
     for (int i = 0; i < trace->n; i++) {
-        const bool is_absent = model->states[i].per_capita && is_dying(trace, i, end, period);
+        const bool is_absent = keeps_sign[i] && is_dying(trace, i, end, period);
         frame->is_log[i] =
-            model->states[i].per_capita && !is_absent && stays_positive(trace, i, first);
+            keeps_sign[i] && !is_absent && stays_positive(trace, i, first);
         frame->floors[i] = frame->is_log[i] ? 0 : trace->scales[i] / 10;
         if (!is_absent) {
             fill_state(trace, i, start, &cycle);

@@ -26,7 +26,7 @@ int dde_trace_crossings(const dde_trace *trace, int most, double *times);
 double dde_trace_mismatch(const dde_trace *trace, double end, double period, double span);
 
 /* The period before `end` as a cycle, in a frame of its own. Its z is NULL if memory runs out. */
-dde_cycle dde_trace_cycle(const dde_trace *trace, const dde_model *model, double end, double period,
+dde_cycle dde_trace_cycle(const dde_trace *trace, const bool *keeps_sign, double end, double period,
                           dde_pool *pool);
 
 #endif

@@ -21,13 +21,16 @@ enum {
 #define MOST_PERIOD_GROWTH 1e4
 #define STANDSTILL 1e-7
 
+#define DEEPEST_TROUGH 1e-250
+
 dde_status dde_walk_init(dde_walk *walk, const dde_system *system, dde_range range,
                          dde_refinement refinement, dde_log *log) {
     *walk = (dde_walk){.problem = {.flow = &walk->flow, .span = range.hi - range.lo},
                        .bound = {-1, range.lo, range.hi},
                        .refinement = refinement,
                        .log = log};
-    walk->extremes = DDE_NEW(&walk->pool, double, 2 * system->model->n_states);
+    walk->min = DDE_NEW(&walk->pool, double, system->model->n_states);
+    walk->max = DDE_NEW(&walk->pool, double, system->model->n_states);
     return dde_flow_init(&walk->flow, system, range.param, &walk->pool, log);
 }
 
@@ -184,8 +187,7 @@ static void watch_period(dde_walk *walk, const dde_cycle *cycle) {
     const double growth = dde_cycle_period(cycle) / walk->first_period;
     const double pace = walk->tracer->to.tangent[walk->tracer->size - 2];
     const double before = walk->extent;
-    double *min = walk->extremes, *max = min + cycle->frame->n;
-    dde_cycle_extrema(cycle, min, max);
+    const double *min = walk->min, *max = walk->max;
     walk->extent = 0;
     for (int i = 0; i < cycle->frame->n; i++) {
         walk->extent += max[i] - min[i] > 1e-9 * fabs(max[i]) ? log(max[i] - min[i]) : 0;
@@ -195,6 +197,16 @@ static void watch_period(dde_walk *walk, const dde_cycle *cycle) {
     walk->lingering = lingers ? walk->lingering + 1 : 0;
     if (growth > MOST_PERIOD_GROWTH || walk->lingering >= MOST_LINGERING) {
         walk->end = DDE_BRANCH_UNBOUNDED_PERIOD;
+    }
+}
+
+static void watch_troughs(dde_walk *walk, const dde_frame *frame) {
+    for (int i = 0; i < frame->n; i++) {
+        if (frame->is_log[i] && walk->min[i] < DEEPEST_TROUGH) {
+            dde_log_message(walk->log, "%s falls to %.0e, near the smallest number that can be held",
+                            walk->flow.system.model->states[i].name, walk->min[i]);
+            walk->end = DDE_BRANCH_FAILED;
+        }
     }
 }
 
@@ -208,6 +220,8 @@ bool dde_walk_settle(dde_walk *walk) {
     if (is_last) {
         walk->end = DDE_BRANCH_RANGE;
     } else {
+        dde_cycle_extrema(&cycle, walk->min, walk->max);
+        watch_troughs(walk, cycle.frame);
         watch_period(walk, &cycle);
         watch_swing(walk, &cycle);
     }

@@ -35,7 +35,7 @@ typedef struct {
     int unchecked; /* steps since the last comparison with a finer mesh */
     int lingering; /* steps in which the period grew and nothing else changed */
     double extent; /* the sum of the logarithms of the states' ranges */
-    double *extremes;
+    double *min, *max;
 } dde_walk;
 
 /* dde_walk_free() is needed whatever the status. */
