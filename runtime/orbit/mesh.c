@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-/* How far, in radians or e-folds, a disturbance that lasts may turn or grow in one interval. */
-#define MOST_TURN 4.0
+/* A mode that turns or grows by z in one interval errs by this times z^(2 DEGREE): 6! 7!/(13! 14!). */
+#define RADAU_ERROR 6.7e-15
 
 static double width(const dde_cycle *cycle, int interval) {
     return cycle->edges[interval + 1] - cycle->edges[interval];
@@ -80,6 +80,7 @@ static double pace(dde_flow *flow, const dde_cycle *cycle, int interval, const w
 /* Gives the number of intervals wanted in all. */
 static double find_demand(dde_flow *flow, const dde_cycle *cycle, double aim, const workspace *w) {
     const bool is_defined = dde_flow_prepare(flow, cycle);
+    const double most_turn = pow(aim / RADAU_ERROR, 0.5 / DDE_DEGREE);
     double mean = 0, total = 0;
     dde_cycle_scales(cycle, w->scales);
     for (int i = 0; i < cycle->intervals; i++) {
@@ -87,7 +88,7 @@ static double find_demand(dde_flow *flow, const dde_cycle *cycle, double aim, co
         mean += w->demand[i] * width(cycle, i);
     }
     for (int i = 0; i < cycle->intervals; i++) {
-        const double lasting = is_defined ? pace(flow, cycle, i, w) / MOST_TURN : 0;
+        const double lasting = is_defined ? pace(flow, cycle, i, w) / most_turn : 0;
         w->demand[i] = fmax(fmax(w->demand[i], lasting), fmax(mean / 10, DDE_FEWEST_INTERVALS));
         total += w->demand[i] * width(cycle, i);
     }
