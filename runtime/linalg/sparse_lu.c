@@ -84,6 +84,10 @@ void dde_sparse_lu_free(dde_sparse_lu *lu) {
     }
 }
 
+void dde_sparse_lu_pivot_strictly(dde_sparse_lu *lu) {
+    lu->common.tol = 1;
+}
+
 /* The reciprocal of the pivot growth, or 0. */
 static double rgrowth(dde_sparse_lu *lu) {
     const bool is_known =

@@ -11,6 +11,9 @@ typedef struct dde_sparse_lu dde_sparse_lu;
 dde_sparse_lu *dde_sparse_lu_analyse(int n, int count, const int *rows, const int *columns);
 void dde_sparse_lu_free(dde_sparse_lu *lu);
 
+/* KLU prefers the diagonal, for sparser factors. This makes it take the largest pivot instead. */
+void dde_sparse_lu_pivot_strictly(dde_sparse_lu *lu);
+
 /* One value for each entry of the pattern. False if the matrix is singular or memory runs out. */
 bool dde_sparse_lu_factor(dde_sparse_lu *lu, const double *values);
 

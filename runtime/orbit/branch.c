@@ -157,6 +157,7 @@ dde_status dde_find_branch(const dde_system *system, const dde_branch_options *o
     *branch = (dde_branch){0};
     dde_status status = dde_walk_init(&s.walk, system, options->range, refinement, log);
     if (status == DDE_OK) {
+        s.walk.longest_step = options->step;
         status = follow_all(&s, system, log);
     }
     note_accuracy(branch, refinement.tolerance, log);

@@ -19,6 +19,7 @@ enum {
 #define NEGLIGIBLE 1e-3
 #define ALWAYS_KEPT 0.7 /* the modulus above which none is left out */
 #define SETTLED 1e-9
+#define HOPELESS 0.05 /* an error that may have put any multiplier anywhere */
 
 typedef struct {
     const dde_monodromy *map;
@@ -121,6 +122,8 @@ static void remove_trivial(dde_floquet *floquet) {
         if (distance < 0.05 && cimag(*second) == -cimag(trivial)) {
             *second = creal(*second * trivial);
             error *= fmax(distance, 1e-3);
+        } else if (cimag(trivial) != 0) {
+            error = INFINITY; /* no real multiplier is anywhere near 1 */
         }
     }
     floquet->trivial = creal(trivial);
@@ -174,7 +177,7 @@ double dde_floquet_gap(const dde_floquet *a, const dde_floquet *b, double lo, do
 }
 
 double dde_floquet_doubt(const dde_floquet *floquet) {
-    return 10 * floquet->error + 1e-9;
+    return floquet->error < HOPELESS ? 10 * floquet->error + 1e-9 : INFINITY;
 }
 
 dde_stability dde_floquet_stability(const dde_floquet *floquet) {
@@ -182,5 +185,5 @@ dde_stability dde_floquet_stability(const dde_floquet *floquet) {
     if (dde_floquet_outside(floquet, doubt) > 0) {
         return DDE_UNSTABLE;
     }
-    return doubt < 0.5 && dde_floquet_outside(floquet, -doubt) == 0 ? DDE_STABLE : DDE_UNDECIDED;
+    return isfinite(doubt) && dde_floquet_outside(floquet, -doubt) == 0 ? DDE_STABLE : DDE_UNDECIDED;
 }

@@ -43,7 +43,12 @@ static bool factor(dde_factors *factors, int size, const dde_triplets *matrix) {
         factors->lu = dde_sparse_lu_analyse(size, matrix->count, matrix->rows, matrix->columns);
         memcpy(factors->columns, matrix->columns, bytes);
     }
-    return factors->lu && dde_sparse_lu_factor(factors->lu, matrix->values);
+    if (!factors->lu) {
+        return false;
+    }
+    /* Diagonal pivots amount to shooting, which fails along a very unstable orbit. */
+    dde_sparse_lu_pivot_strictly(factors->lu);
+    return dde_sparse_lu_factor(factors->lu, matrix->values);
 }
 
 static bool factor_whole(dde_periodic *equations) {

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 /* A smaller share of the parameter in the tangent is lost in the error of the mesh. */
-#define LEAST_SLOPE 1e-6
+#define LEAST_SLOPE 1e-4
 
 /* At a located point the critical multiplier is at least this near the circle. */
 #define NEAR_CIRCLE 1e-3

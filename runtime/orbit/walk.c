@@ -8,7 +8,7 @@
 
 enum {
     MOST_UNCHECKED = 8,
-    MOST_LINGERING = 5
+    MOST_LINGERING = 3
 };
 
 /* A step is not shortened below this for the sake of the multipliers or the mesh. */
@@ -19,7 +19,7 @@ enum {
 
 /* The period is unbounded if it grows by this factor, or grows while all else stands still. */
 #define MOST_PERIOD_GROWTH 1e4
-#define STANDSTILL 1e-7
+#define STANDSTILL 1e-5
 
 #define DEEPEST_TROUGH 1e-250
 
@@ -62,12 +62,14 @@ static bool remesh(dde_walk *walk, const dde_cycle *cycle, const double *heading
     const int size = is_done ? dde_cycle_size(&r->coarse) : 0;
     if (is_done && !walk->tracer) {
         dde_curve curve = dde_collocation_curve(&walk->problem);
+        curve.longest_step = walk->longest_step;
         curve.n_bounds = 1;
         curve.bounds = &walk->bound;
         walk->tracer =
             dde_tracer_start(&curve, size, r->coarse.z, r->tangent, &walk->pool, walk->log);
         is_done = walk->tracer && walk->tracer->end == DDE_END_NONE;
     } else if (is_done && holds) {
+        /* The walk is over, and a rebase would move the parameter off its bound. */
         walk->tracer->to.z = DDE_COPY(&walk->pool, double, r->coarse.z, size);
         is_done = walk->tracer->to.z;
     } else if (is_done) {
@@ -195,7 +197,7 @@ static void watch_period(dde_walk *walk, const dde_cycle *cycle) {
     const bool lingers = fabs(dde_walk_slope(walk, &walk->tracer->to)) < STANDSTILL * pace &&
                          fabs(walk->extent - before) < 1e-3 * walk->tracer->length;
     walk->lingering = lingers ? walk->lingering + 1 : 0;
-    if (growth > MOST_PERIOD_GROWTH || walk->lingering >= MOST_LINGERING) {
+    if (growth > MOST_PERIOD_GROWTH || (growth > 2 && walk->lingering >= MOST_LINGERING)) {
         walk->end = DDE_BRANCH_UNBOUNDED_PERIOD;
     }
 }

@@ -18,6 +18,7 @@ typedef struct {
     dde_flow flow;
     dde_collocation problem;
     dde_bound bound;
+    double longest_step; /* the caller may set this before a start */
     dde_refinement refinement;
     dde_pool pool;
     dde_log *log;

@@ -4,6 +4,9 @@
 #include <gsl/gsl_math.h>
 #include <math.h>
 
+/* Points of one kind within this share of the range have one label between them. */
+#define CROWDED 0.08
+
 typedef enum {
     MINIMUM,
     MAXIMUM,
@@ -76,10 +79,14 @@ static void mark_points(dde_panel *panel, const dde_branch *branch, quantity q) 
                                          [DDE_PERIOD_DOUBLING] = "PD",
                                          [DDE_TORUS] = "torus",
                                          [DDE_CYCLE_BRANCH_POINT] = "BP"};
+    const double span = branch->hopf.range.hi - branch->hopf.range.lo;
     dde_panel_mark(panel, branch->start->value, height_at_birth(branch, q), "Hopf");
     for (int j = 0; j < branch->n_special; j++) {
         const dde_branch_special *special = &branch->special[j];
-        dde_panel_mark(panel, special->at.value, height(&special->at, q), labels[special->type]);
+        const bool is_crowded = j > 0 && special[-1].type == special->type &&
+                                fabs(special->at.value - special[-1].at.value) < CROWDED * span;
+        dde_panel_mark(panel, special->at.value, height(&special->at, q),
+                       is_crowded ? "" : labels[special->type]);
     }
 }
 

@@ -12,6 +12,8 @@ enum {
     CIRCLE_POINTS = 180
 };
 
+#define PANEL_ASPECT 1.45 /* width over height, for a circle that looks round */
+
 const char *dde_orbit_stability(const dde_orbit_summary *orbit) {
     static const char *const words[] = {
         [DDE_STABLE] = "stable", [DDE_UNSTABLE] = "unstable", [DDE_UNDECIDED] = "undecided"};
@@ -179,6 +181,8 @@ static void draw_portrait(dde_figure *figure, const dde_system *system, const dd
     const char *other = is_alone ? dde_pool_printf(&figure->pool, "%s(%s)", name, lag->text)
                                  : model->states[1].name;
     dde_panel *panel = dde_figure_panel(figure, "Phase portrait", name, other);
+    const double lo = orbit->summary.min[0], hi = orbit->summary.max[0], margin = (hi - lo) / 20;
+    dde_panel_limits(panel, lo - margin, hi + margin, 0, 0);
     dde_series *series = dde_panel_series(panel, style_of(orbit), 0, NULL);
     for (int row = 0; row < orbit->n_rows; row++) {
         const double y =
@@ -191,6 +195,8 @@ static void draw_portrait(dde_figure *figure, const dde_system *system, const dd
 static void draw_multipliers(dde_figure *figure, const dde_orbit_summary *orbit) {
     dde_panel *panel =
         dde_figure_panel(figure, "Floquet multipliers", "real part", "imaginary part");
+    const double reach = 1.1 * fmax(cabs(dde_leading_multiplier(orbit)), 1);
+    dde_panel_limits(panel, -PANEL_ASPECT * reach, PANEL_ASPECT * reach, -reach, reach);
     dde_series *circle = dde_panel_series(panel, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
     for (int k = 0; k <= CIRCLE_POINTS; k++) {
         const double angle = 2 * M_PI * k / CIRCLE_POINTS;

@@ -1,0 +1,56 @@
+#!/usr/bin/env python3
+"""Time, memory and achieved error of `branch` and `orbit`, each as a whole process."""
+import json
+
+from common import build, duration, measure, peak_megabytes, print_table, scratch
+
+PERIOD = 10.435794342677  # of staged_predator at tau = 1.8
+MULTIPLIER = 0.8567845372265
+SECOND_DOUBLING = 1.579296194  # of Mackey-Glass with beta = 2 and gamma = 1
+HUTCHINSON = "x' = x*(1 - x(t - 2))\nhistory x = 0.5\n"
+
+
+def ring(n: int) -> str:
+    """Identical patches, which fall into step and so have the period of one."""
+    return "".join(f"x{i}' = x{i}*(1 - x{i}(t - 2)) + 2*(x{(i + 1) % n} + x{(i - 1) % n} - 2*x{i})\n"
+                   f"history x{i} = {0.5 + 0.001 * i}\n" for i in range(n))
+
+
+def main() -> None:
+    with scratch() as folder:
+        predator = build(folder, "staged_predator")
+        rows = []
+        for options in ("", "--step 0.015", "--step 0.015 --tol 1e-11"):
+            arguments = f"branch --vary tau=0:1.8 {options}".split()
+            command = [str(predator), *arguments, "--json"]
+            run = measure(command)
+            points = json.loads(run.stdout)["points"]
+            rows.append([f"`{' '.join(arguments)}`", len(points), duration(run.seconds),
+                         f"{peak_megabytes(command):.0f} MB",
+                         f"{abs(points[-1]['period'] / PERIOD - 1):.0e}",
+                         f"{abs(points[-1]['multipliers'][1][0] - MULTIPLIER):.0e}"])
+        print_table("staged_predator's branch, with multipliers",
+                    ["command", "orbits", "time", "memory", "error of last period",
+                     "of its multiplier"], rows)
+
+        run = measure([build(folder, "mackey_glass"), "branch", "--vary", "tau=0:1.6", "--set",
+                       "beta=2,gamma=1,tau=1", "--doublings", "1", "--json"], runs=3)
+        branch = json.loads(run.stdout)
+        error = abs(branch["special"][1]["parameters"]["tau"] - SECOND_DOUBLING)
+        print_table("Mackey-Glass to its second doubling", ["orbits", "time", "error in tau"],
+                    [[len(branch["points"]), duration(run.seconds), f"{error:.0e}"]])
+
+        one = measure([build(folder, "one", HUTCHINSON), "orbit", "--tol", "1e-12", "--json"], runs=1)
+        rows = []
+        for n in (3, 10, 30):
+            command = [str(build(folder, f"ring{n}", ring(n))), "orbit", "--json"]
+            run = measure(command, runs=3)
+            ratio = json.loads(run.stdout)["period"] / json.loads(one.stdout)["period"]
+            rows.append([n, duration(run.seconds), f"{peak_megabytes(command):.0f} MB",
+                         f"{abs(ratio - 1):.0e}"])
+        print_table("`orbit` on a ring of patches", ["states", "time", "memory", "error of period"],
+                    rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,56 @@
+"""The commands orbit and branch, in each of their formats."""
+import csv
+import io
+
+from harness import Case
+
+SPEC = "staged_predator.dde"
+
+
+class Orbits(Case):
+    def table(self, arguments):
+        return list(csv.DictReader(io.StringIO(self.model(SPEC, arguments + " --csv").stdout)))
+
+    def test_both_starts_give_the_same_orbit(self):
+        for source in ("simulation", "hopf"):
+            orbit = self.json(SPEC, f"orbit --set tau=1.8 --from {source}")
+            self.assert_close(orbit["period"], 10.435794342677)
+            self.assert_close(orbit["min"]["x"], 0.5111899109703, 1e-8)
+            self.assert_close(orbit["multipliers"][1][0], 0.8567845372265, 1e-8)
+            self.assertIs(orbit["stable"], True)
+            self.assertEqual(orbit["hopf"] is None, source == "simulation")
+            self.assert_close(orbit["profile"]["state"]["x"][0], orbit["max"]["x"])
+
+    def test_profile_as_csv(self):
+        rows = self.table("orbit --set tau=1.8 --rows 5")
+        self.assertEqual(list(rows[0]), ["t", "x", "y", "yi"])
+        self.assert_close(float(rows[1]["t"]), 10.435794342677 / 4)
+        self.assert_close(float(rows[4]["y"]), float(rows[0]["y"]))
+
+    def test_branch_as_json_and_csv(self):
+        branch = self.json(SPEC, "branch --vary tau=0:1.8")
+        rows = self.table("branch --vary tau=0:1.8")
+        self.assertEqual(branch["ends"][0]["type"], "range")
+        self.assertEqual(branch["points"][-1]["parameters"], {"tau": 1.8})
+        self.assert_close(branch["points"][-1]["period"], 10.435794342677, 1e-8)
+        self.assertEqual([float(row["period"]) for row in rows],
+                         [point["period"] for point in branch["points"]])
+        self.assertEqual({row["stability"] for row in rows}, {"stable"})
+
+    def test_figures(self):
+        for command, label in (("orbit --set tau=1.8", "Floquet"), ("branch --vary tau=0:2", "Hopf")):
+            self.model(SPEC, command + " --plot figure.gp")
+            self.assertIn(label, (self.folder / "figure.gp").read_text("utf-8"))
+
+    def test_refusals(self):
+        for arguments, status, reason in (
+                ("orbit --from simulation", 1, "comes to rest"),
+                ("orbit --vary tau=0:3", 1, "do not reach"),
+                ("branch --vary tau=0:1", 1, "no Hopf point"),
+                ("branch --vary tau=0:2 --hopf 2", 1, "has only 1"),
+                ("orbit --hopf 1", 2, "needs --vary"),
+                ("orbit --tol 1", 2, "--tol must be"),
+                ("branch", 2, "--vary")):
+            done = self.model(SPEC, arguments, exit=status)
+            self.assertIn(reason, done.stderr)
+            self.assertEqual(done.stdout, "")

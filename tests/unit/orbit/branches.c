@@ -1,0 +1,176 @@
+#include "orbit/branch.h"
+#include "support/unit.h"
+#include "unit/orbit/wave.h"
+
+#include <gsl/gsl_math.h>
+#include <math.h>
+#include <string.h>
+
+#define PLANE "guess x = 0, y = 0\ndomain x in [-inf, inf], y in [-inf, inf]\n"
+
+static dde_branch_options over(const dde_system *system, const char *name, double lo, double hi) {
+    return (dde_branch_options){.range = {dde_model_param(system->model, name), lo, hi, 0}};
+}
+
+static dde_branch follow(const dde_system *system, dde_branch_options options) {
+    dde_branch branch;
+    assert_ok(dde_find_branch(system, &options, test_pool(), test_log(), &branch));
+    return branch;
+}
+
+static void assert_special(const dde_branch *branch, int k, dde_cycle_event type, double value) {
+    assert_true(k < branch->n_special);
+    assert_int_equal(branch->special[k].type, type);
+    assert_close(branch->special[k].at.value, value, 2e-8, 0);
+}
+
+static void onset_follows_mu2_and_t2(void **state) {
+    (void)state;
+    const dde_system system = test_system("staged_predator.dde");
+    const dde_branch branch = follow(&system, over(&system, "tau", 1.6, 1.6565));
+    const dde_crossing *start = branch.start;
+    const dde_branch_point *last = &branch.points[branch.n_points - 1];
+    const double r2 = (last->value - start->value) / start->hassard.mu2;
+    assert_true(last->value == 1.6565);
+    assert_int_equal(branch.ends[0].type, DDE_BRANCH_RANGE);
+    assert_close(last->orbit.max[0] - last->orbit.min[0], 4 * sqrt(r2), 1e-3, 0);
+    assert_close(last->orbit.period * start->omega / (2 * M_PI) - 1, start->hassard.T2 * r2, 1e-3,
+                 0);
+    assert_int_equal(branch.n_special, 0);
+}
+
+/* The waves' branch turns where 1 + k tau cos(W tau) = 0, and ends where r = 0. */
+static void waves_turn_at_folds_and_end_at_a_hopf_point(void **state) {
+    (void)state;
+    const dde_system system = wave_system(0.3, 1, 0.4, 1);
+    dde_branch_options options = over(&system, "tau", 0, 15);
+    options.hopf = 2;
+    const dde_branch branch = follow(&system, options);
+    for (int k = 0; k < branch.n_points; k++) {
+        assert_wave(&system, branch.points[k].value, &branch.points[k].orbit);
+    }
+    int folds = 0;
+    for (int k = 0; k < branch.n_special; k++) {
+        const dde_branch_point *at = &branch.special[k].at;
+        if (branch.special[k].type == DDE_CYCLE_FOLD) {
+            assert_close(0.4 * at->value * cos(2 * M_PI * at->value / at->orbit.period), -1, 1e-6, 0);
+            folds++;
+        }
+    }
+    assert_true(folds > 0);
+    assert_int_equal(branch.ends[0].type, DDE_BRANCH_HOPF);
+    const double angle = acos(-0.75);
+    assert_close(branch.ends[0].value, (2 * M_PI + angle) / (1 - 0.4 * sin(angle)), 1e-9, 0);
+}
+
+static void mackey_glass_doubles_twice(void **state) {
+    (void)state;
+    dde_system system = test_system("mackey_glass.dde");
+    test_set(&system, "beta", 2);
+    test_set(&system, "gamma", 1);
+    dde_branch_options options = over(&system, "tau", 0, 1.6);
+    options.doublings = 1;
+    const dde_branch branch = follow(&system, options);
+    assert_int_equal(branch.n_special, 2);
+    assert_special(&branch, 0, DDE_PERIOD_DOUBLING, 1.324921525757);
+    assert_special(&branch, 1, DDE_PERIOD_DOUBLING, 1.579296194);
+    for (int k = 0; k < branch.n_points; k++) {
+        const dde_branch_point *point = &branch.points[k];
+        const bool is_before = point->value < branch.special[point->doublings].at.value;
+        assert_int_equal(point->orbit.stability, is_before ? DDE_STABLE : DDE_UNSTABLE);
+    }
+}
+
+/* The circle has r^4 - r^2 = m. It drives z, and a fast pair (u, w), through r^2 alone; the
+ * multipliers of r and of z also pass through a product of 1, a neutral saddle. */
+static void fold_branch_point_and_torus_are_exact(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("param m = -0.1\nlet s = x^2 + y^2\n"
+                    "x' = (m + s - s^2)*x - y\ny' = (m + s - s^2)*y + x\nz' = z*(s - 0.2 - z^2)\n"
+                    "u' = (s - 1.2)*u - 20.3*w\nw' = (s - 1.2)*w + 20.3*u\n"
+                    "guess z = 0, u = 0, w = 0\n" PLANE);
+    const dde_branch branch = follow(&system, over(&system, "m", -1, 1));
+    assert_int_equal(branch.n_special, 3);
+    assert_special(&branch, 0, DDE_CYCLE_BRANCH_POINT, -0.16);
+    assert_special(&branch, 1, DDE_CYCLE_FOLD, -0.25);
+    assert_special(&branch, 2, DDE_TORUS, 0.24);
+    assert_close(branch.special[2].angle, 0.6 * M_PI, 1e-6, 0);
+}
+
+/* On the circle r^2 = m the angle moves at 1 - r cos(angle), so T = 2 pi/sqrt(1 - m). */
+static void an_equilibrium_on_the_orbit_ends_the_branch(void **state) {
+    (void)state;
+    const dde_system system = test_system("param m = 0.5\nlet g = m - x^2 - y^2\n"
+                                          "x' = g*x - y*(1 - x)\ny' = g*y + x*(1 - x)\n" PLANE);
+    const dde_branch branch = follow(&system, over(&system, "m", -1, 2));
+    for (int k = 0; k < branch.n_points; k++) {
+        const double speed = 2 * M_PI / branch.points[k].orbit.period;
+        assert_close(speed * speed, 1 - branch.points[k].value, 0, 1e-7);
+    }
+    assert_int_equal(branch.ends[0].type, DDE_BRANCH_UNBOUNDED_PERIOD);
+    assert_close(branch.ends[0].value, 1, 0, 1e-4);
+    assert_int_equal(branch.n_special, 0);
+}
+
+static void a_homoclinic_end_shows_no_false_folds(void **state) {
+    (void)state;
+    const dde_system system = test_system("param m = -0.9\nx' = y\n"
+                                          "y' = (m + 1)*y - x - x^2 + x*y\n" PLANE);
+    const dde_branch branch = follow(&system, over(&system, "m", -1.5, 0));
+    assert_int_equal(branch.ends[0].type, DDE_BRANCH_UNBOUNDED_PERIOD);
+    assert_close(branch.points[branch.n_points - 1].orbit.min[0], -1, 0, 1e-3); /* the saddle */
+    assert_int_equal(branch.n_special, 0);
+    for (int k = 0; k < branch.n_points; k++) {
+        assert_int_not_equal(branch.points[k].orbit.stability, DDE_UNSTABLE);
+    }
+}
+
+/* Only the product of the rate and the lag, here p, shapes the orbit. */
+static void the_parameter_may_be_in_lags_and_followed(void **state) {
+    (void)state;
+    const dde_system tied = test_system("param p = 1, r = 1/p\nx' = r*x*(1 - x(t - p^2))\n"
+                                        "history x = 0.5\n");
+    const dde_branch branch = follow(&tied, over(&tied, "p", 1, 2));
+    const dde_orbit_summary *last = &branch.points[branch.n_points - 1].orbit;
+    dde_system plain = test_system("hutchinson.dde");
+    dde_orbit orbit;
+    test_set(&plain, "tau", 2);
+    assert_ok(dde_find_orbit(&plain, &(dde_orbit_options){0}, test_pool(), test_log(), &orbit));
+    assert_close(last->period, 2 * orbit.summary.period, 1e-8, 0);
+    assert_close(last->min[0], orbit.summary.min[0], 1e-7, 0);
+}
+
+static bool stop_at_third(void *context, const char *stage, double fraction) {
+    (void)fraction;
+    int *count = context;
+    return strcmp(stage, "following the orbits") != 0 || ++*count < 3;
+}
+
+static void points_survive_an_interruption_and_a_failure(void **state) {
+    (void)state;
+    const dde_system system = test_system("delay tau = 1\nx' = x*(1 - min(x(t - tau), 2))\n");
+    const dde_branch_options options = over(&system, "tau", 0, 3);
+    dde_branch branch;
+    assert_int_equal(dde_find_branch(&system, &options, test_pool(), test_log(), &branch),
+                     DDE_FAILED);
+    assert_contains(branch.ends[0].reason, "changes branch");
+    assert_close(branch.points[branch.n_points - 1].orbit.max[0], 1.85, 0, 0.15);
+
+    int count = 0;
+    test_log()->progress = stop_at_third;
+    test_log()->progress_context = &count;
+    assert_int_equal(dde_find_branch(&system, &options, test_pool(), test_log(), &branch),
+                     DDE_INTERRUPTED);
+    assert_int_equal(branch.n_points, 3);
+    test_log()->progress_context = NULL;
+}
+
+TEST_GROUP(branches, cmocka_unit_test(onset_follows_mu2_and_t2),
+           cmocka_unit_test(waves_turn_at_folds_and_end_at_a_hopf_point),
+           cmocka_unit_test(mackey_glass_doubles_twice),
+           cmocka_unit_test(fold_branch_point_and_torus_are_exact),
+           cmocka_unit_test(an_equilibrium_on_the_orbit_ends_the_branch),
+           cmocka_unit_test(a_homoclinic_end_shows_no_false_folds),
+           cmocka_unit_test(the_parameter_may_be_in_lags_and_followed),
+           cmocka_unit_test(points_survive_an_interruption_and_a_failure))

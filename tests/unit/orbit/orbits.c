@@ -1,0 +1,154 @@
+#include "core/random.h"
+#include "integrate/integrator.h"
+#include "support/unit.h"
+#include "unit/orbit/wave.h"
+
+#include <gsl/gsl_math.h>
+#include <math.h>
+
+static dde_orbit find(const dde_system *system, dde_orbit_options options) {
+    dde_orbit orbit;
+    assert_ok(dde_find_orbit(system, &options, test_pool(), test_log(), &orbit));
+    return orbit;
+}
+
+static void assert_refused(const dde_system *system, const char *reason) {
+    dde_orbit orbit;
+    assert_int_equal(
+        dde_find_orbit(system, &(dde_orbit_options){0}, test_pool(), test_log(), &orbit),
+        DDE_FAILED);
+    assert_contains(test_log()->message, reason);
+}
+
+static void waves_match_their_formulas_in_any_units(void **state) {
+    (void)state;
+    dde_random random = {6};
+    for (int trial = 0; trial < test_trials(8); trial++) {
+        const double pace = pow(10, dde_random_uniform(&random, -3, 3));
+        const double tau = trial == 0 ? 0 : dde_random_uniform(&random, 0.01, 4) / pace;
+        const double w = pace * dde_random_uniform(&random, 1, 8); /* up to five periods a lag */
+        dde_system system = wave_system(0.3 * pace, w, 0.1 * pace, tau);
+        test_set(&system, "unit", pow(10, dde_random_uniform(&random, -6, 6)));
+        const dde_orbit orbit = find(&system, (dde_orbit_options){0});
+        assert_wave(&system, tau, &orbit.summary);
+        assert_int_equal(orbit.summary.stability, DDE_STABLE);
+    }
+}
+
+/* Van der Pol's oscillator with mu = 10. The values are from a Taylor series in 40 digits. */
+static void error_estimate_bounds_the_error_of_a_relaxation_cycle(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = v\nv' = 10*(1 - x^2)*v - x\nhistory x = 2, v = 0\n");
+    for (int digits = 4; digits <= 10; digits += 3) {
+        const double tolerance = pow(10, -digits);
+        const dde_orbit orbit = find(&system, (dde_orbit_options){.tolerance = tolerance});
+        assert_true(orbit.summary.error <= tolerance);
+        assert_close(orbit.summary.period, 19.078369566939, orbit.summary.error, 1e-11);
+        assert_close(orbit.summary.max[0], 2.014285360926, 0, 4 * orbit.summary.error + 1e-11);
+    }
+}
+
+/* Compares the profile with a long simulation, from the simulation's next peak of state 0. */
+static void assert_simulated(const dde_system *system, const dde_orbit *orbit, double until) {
+    const int n = system->model->n_states;
+    const double period = orbit->summary.period;
+    double *x = DDE_NEW(test_pool(), double, 2 * n), peak = until, highest = -INFINITY;
+    dde_integrator *it = NULL;
+    const dde_integrator_options options = {.rtol = 1e-11, .keep = 3 * period};
+    assert_ok(dde_integrator_create(&it, system, &options, test_log()));
+    assert_ok(dde_integrator_advance(it, until + 2.1 * period, test_log()));
+    for (int k = 0; k < 2000; k++) {
+        dde_integrator_eval(it, until + period * k / 2000, x, NULL);
+        peak = x[0] > highest ? until + period * k / 2000 : peak;
+        highest = fmax(highest, x[0]);
+    }
+    for (int k = 0; k < 40; k++) {
+        dde_integrator_eval(it, peak, x, x + n);
+        peak += copysign(ldexp(period / 2000, -k), x[n]);
+    }
+    for (int row = 0; row < orbit->n_rows; row++) {
+        dde_integrator_eval(it, peak + orbit->times[row], x, NULL);
+        for (int i = 0; i < n; i++) {
+            assert_close(orbit->states[row * n + i], x[i], 1e-6, 0);
+        }
+    }
+    dde_integrator_free(it);
+}
+
+static void profiles_match_simulation(void **state) {
+    (void)state;
+    static const struct {
+        const char *spec;
+        double tau, until;
+    } cases[] = {{"staged_predator.dde", 1.8, 2000},
+                 {"strong_kernel.dde", 5, 1500}, /* hidden states, and enough states for GMRES */
+                 {"hutchinson.dde", 4, 300},     /* troughs of 1e-20 */
+                 {"mackey_glass.dde", 15, 4000}};
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        dde_system system = test_system(cases[k].spec);
+        test_set(&system, "tau", cases[k].tau);
+        const dde_orbit orbit = find(&system, (dde_orbit_options){0});
+        assert_simulated(&system, &orbit, cases[k].until);
+    }
+}
+
+/* The period doubles at tau = 13.2492. */
+static void period_is_minimal_either_side_of_a_doubling(void **state) {
+    (void)state;
+    dde_system system = test_system("mackey_glass.dde");
+    test_set(&system, "tau", 13.24);
+    const dde_orbit single = find(&system, (dde_orbit_options){0});
+    test_set(&system, "tau", 13.27);
+    const dde_orbit twice = find(&system, (dde_orbit_options){0});
+    assert_close(single.summary.period, 39.2, 0.01, 0);
+    assert_close(twice.summary.period, 78.4, 0.01, 0);
+    assert_int_equal(twice.summary.stability, DDE_STABLE);
+}
+
+static void chaos_leads_to_the_unstable_orbit_from_the_hopf_point(void **state) {
+    (void)state;
+    const dde_system system = test_system("mackey_glass.dde");
+    const dde_orbit orbit = find(&system, (dde_orbit_options){0});
+    assert_close(orbit.hopf_value, 10 * acos(-0.25) / sqrt(15), 1e-9, 0);
+    assert_int_equal(orbit.summary.stability, DDE_UNSTABLE);
+    assert_int_equal(orbit.summary.unstable, 1);
+    assert_true(creal(orbit.summary.multipliers[0]) < -1);
+}
+
+/* On the orbit of x, whose mean is 1, y grows by exp(-T/20) a period. */
+static void a_dying_species_is_absent_and_gives_a_multiplier(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = x*(1 - x(t - 2) - y/10)\n"
+                                          "y' = y*(0.95*x - 1 - y)\nhistory x = 0.5, y = 0.3\n");
+    const dde_orbit orbit = find(&system, (dde_orbit_options){0});
+    assert_true(orbit.summary.max[1] == 0);
+    assert_close(orbit.summary.multipliers[1], exp(-orbit.summary.period / 20), 1e-7, 0);
+}
+
+static void a_slow_spiral_is_no_orbit(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = x*(1 - x(t - 1.568))\nhistory x = 0.9\n");
+    assert_refused(&system, "comes to rest");
+}
+
+static void what_is_not_smooth_or_autonomous_is_refused(void **state) {
+    (void)state;
+    static const char *const cases[][2] = {
+        {"x' = x*(1 - x(t - 2 - x/10))\nhistory x = 0.5\n", "varies"},
+        {"x' = x*(1 - x(t - 2)) + sin(t)/10\nhistory x = 0.5\n", "depends on t"},
+        {"x' = x*(1 - x(t - 2))\nevery 1: x = 0.9*x\nhistory x = 0.5\n", "pulses"},
+        {"x' = x*(1 - min(x(t - 2), 2))\nhistory x = 0.5\n", "changes branch"}};
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        const dde_system system = test_system(cases[k][0]);
+        assert_refused(&system, cases[k][1]);
+    }
+}
+
+TEST_GROUP(orbits, cmocka_unit_test(waves_match_their_formulas_in_any_units),
+           cmocka_unit_test(error_estimate_bounds_the_error_of_a_relaxation_cycle),
+           cmocka_unit_test(profiles_match_simulation),
+           cmocka_unit_test(period_is_minimal_either_side_of_a_doubling),
+           cmocka_unit_test(chaos_leads_to_the_unstable_orbit_from_the_hopf_point),
+           cmocka_unit_test(a_dying_species_is_absent_and_gives_a_multiplier),
+           cmocka_unit_test(a_slow_spiral_is_no_orbit),
+           cmocka_unit_test(what_is_not_smooth_or_autonomous_is_refused))
