@@ -36,9 +36,9 @@ const dde_command dde_command_branch = {
             {"max-points", "N", "the most orbits on a branch (default 1000)"},
             {NULL, NULL, NULL},
         },
-    .examples = (const char *const[]){"branch --vary tau=0:3",
-                                      "branch --vary tau=0:20 --doublings 2 --plot diagram.svg",
-                                      NULL},
+    .examples =
+        (const char *const[]){"branch --vary tau=0:3",
+                              "branch --vary tau=0:20 --doublings 2 --plot diagram.svg", NULL},
     .takes_at = true,
     .has_csv = true,
     .has_plot = true,

@@ -84,8 +84,8 @@ static double remoteness(const dde_crossing *crossing, double goal, dde_range ra
 static dde_status try_range(const quest *q, dde_range range) {
     const double goal = q->system->c[range.param];
     dde_hopf hopf;
-    DDE_TRY(
-        dde_find_births(q->system, q->options->at, range, q->options->hopf, q->pool, q->log, &hopf));
+    DDE_TRY(dde_find_births(q->system, q->options->at, range, q->options->hopf, q->pool, q->log,
+                            &hopf));
     range.lo = fmin(range.lo, goal);
     range.hi = fmax(range.hi, goal);
     if (q->options->hopf > 0) {

@@ -45,8 +45,8 @@ static double large_amplitude(const dde_crossing *crossing, double span) {
 }
 
 /* A state that takes no part at second order gets a floor in proportion to its size. */
-static void set_frame(const dde_flow *flow, const dde_crossing *crossing, double r,
-                      double *sizes, const dde_frame *frame) {
+static void set_frame(const dde_flow *flow, const dde_crossing *crossing, double r, double *sizes,
+                      const dde_frame *frame) {
     const dde_hassard *h = &crossing->hassard;
     double largest = 0;
     dde_state_scales(&flow->system, crossing->equilibrium, sizes);

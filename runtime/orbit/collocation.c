@@ -108,7 +108,8 @@ static void add_own_terms(dde_collocation *problem, int node, double *d_period, 
     for (int i = 0; i < n; i++) {
         for (int j = 0; j < DDE_NODES; j++) {
             const double own = now->first + j == node ? flow->period * flow->own[i] : 0;
-            add(&problem->linear.matrix, node * n + i, (now->first + j) * n + i, now->slope[j] - own);
+            add(&problem->linear.matrix, node * n + i, (now->first + j) * n + i,
+                now->slope[j] - own);
         }
         d_period[i] = -flow->period * flow->f[i] / problem->scales[i];
         d_param[i] = -flow->period * flow->f_p[i] / problem->scales[i];

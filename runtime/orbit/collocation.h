@@ -28,9 +28,9 @@ void dde_collocation_free(dde_collocation *problem);
 
 dde_curve dde_collocation_curve(dde_collocation *problem);
 
-/* Fills linear.matrix with the variational equations at z, each state in units of its scale. Rows and
- * columns are node*n + state, with nodes counted on past the ends: rows run from node 1, and the
- * columns of node 0 and before are the history. */
+/* Fills linear.matrix with the variational equations at z, each state in units of its scale. Rows
+ * and columns are node*n + state, with nodes counted on past the ends: rows run from node 1, and
+ * the columns of node 0 and before are the history. */
 bool dde_collocation_linearise(dde_collocation *problem, const double *z);
 
 /* Uses the cycle and corrects it in place, at right angles to `heading`, which becomes the tangent

@@ -185,5 +185,6 @@ dde_stability dde_floquet_stability(const dde_floquet *floquet) {
     if (dde_floquet_outside(floquet, doubt) > 0) {
         return DDE_UNSTABLE;
     }
-    return isfinite(doubt) && dde_floquet_outside(floquet, -doubt) == 0 ? DDE_STABLE : DDE_UNDECIDED;
+    return isfinite(doubt) && dde_floquet_outside(floquet, -doubt) == 0 ? DDE_STABLE
+                                                                        : DDE_UNDECIDED;
 }

@@ -39,7 +39,7 @@ dde_status dde_flow_init(dde_flow *flow, const dde_system *system, int param, dd
     }
     const int work = 2 * model->lag_lengths.n_nodes + model->d_param.count + model->n_inputs;
     *flow = (dde_flow){.param = param,
- .keeps_sign = DDE_NEW(pool, bool, model->n_states),
+                       .keeps_sign = DDE_NEW(pool, bool, model->n_states),
                        .shifts = DDE_NEW(pool, double, model->n_lags),
                        .lag_rates = DDE_NEW(pool, double, model->n_lags),
                        .stencils = DDE_NEW(pool, dde_stencil, model->n_lags),

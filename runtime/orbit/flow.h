@@ -1,4 +1,5 @@
-/* The right-hand side along a cycle, and its derivatives, for the states as the cycle holds them. */
+/* The right-hand side along a cycle, and its derivatives, for the states as the cycle holds them.
+ */
 #ifndef DDE_ORBIT_FLOW_H
 #define DDE_ORBIT_FLOW_H
 

@@ -6,7 +6,8 @@
 
 #include <math.h>
 
-/* A mode that turns or grows by z in one interval errs by this times z^(2 DEGREE): 6! 7!/(13! 14!). */
+/* A mode that turns or grows by z in one interval errs by this times z^(2 DEGREE): 6! 7!/(13! 14!).
+ */
 #define RADAU_ERROR 6.7e-15
 
 static double width(const dde_cycle *cycle, int interval) {
@@ -77,10 +78,14 @@ static double pace(dde_flow *flow, const dde_cycle *cycle, int interval, const w
     return fastest * flow->period;
 }
 
+/* So many that the errors of a mode which turns by `turn` in one period add up to `aim`. */
+static double intervals_for(double turn, double aim) {
+    return turn * pow(RADAU_ERROR * turn / aim, 1.0 / (2 * DDE_DEGREE - 1));
+}
+
 /* Gives the number of intervals wanted in all. */
 static double find_demand(dde_flow *flow, const dde_cycle *cycle, double aim, const workspace *w) {
     const bool is_defined = dde_flow_prepare(flow, cycle);
-    const double most_turn = pow(aim / RADAU_ERROR, 0.5 / DDE_DEGREE);
     double mean = 0, total = 0;
     dde_cycle_scales(cycle, w->scales);
     for (int i = 0; i < cycle->intervals; i++) {
@@ -88,7 +93,7 @@ static double find_demand(dde_flow *flow, const dde_cycle *cycle, double aim, co
         mean += w->demand[i] * width(cycle, i);
     }
     for (int i = 0; i < cycle->intervals; i++) {
-        const double lasting = is_defined ? pace(flow, cycle, i, w) / most_turn : 0;
+        const double lasting = is_defined ? intervals_for(pace(flow, cycle, i, w), aim) : 0;
         w->demand[i] = fmax(fmax(w->demand[i], lasting), fmax(mean / 10, DDE_FEWEST_INTERVALS));
         total += w->demand[i] * width(cycle, i);
     }
@@ -111,7 +116,7 @@ static void place_edges(const dde_cycle *old, const double *demand, double total
 
 dde_cycle dde_mesh_adapt(dde_flow *flow, const dde_cycle *cycle, double aim, dde_pool *pool) {
     const int n = cycle->frame->n;
-    const workspace w = {DDE_NEW(pool, double, n), DDE_NEW(pool, double, (long)n * n),
+    const workspace w = {DDE_NEW(pool, double, n), DDE_NEW(pool, double, (long)n *n),
                          DDE_NEW(pool, double complex, n), DDE_NEW(pool, double, cycle->intervals)};
     if (pool->failed) {
         return (dde_cycle){0};

@@ -39,7 +39,8 @@ static void split(dde_monodromy *map, dde_triplets *matrix) {
     }
 }
 
-bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const double *z, dde_pool *pool) {
+bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const double *z,
+                        dde_pool *pool) {
     dde_triplets *matrix = &problem->linear.matrix;
     *map = (dde_monodromy){.n = problem->cycle.frame->n, .nodes = dde_cycle_nodes(&problem->cycle)};
     if (!dde_collocation_linearise(problem, z)) {

@@ -15,7 +15,8 @@ typedef struct {
 } dde_monodromy;
 
 /* For the orbit z on the problem's mesh. False if the equations are singular or memory runs out. */
-bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const double *z, dde_pool *pool);
+bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const double *z,
+                        dde_pool *pool);
 
 void dde_monodromy_apply(const dde_monodromy *map, const double *history, double *next);
 

@@ -34,17 +34,17 @@ static void clear_noise(const dde_frame *frame, const dde_orbit_summary *summary
 
 dde_orbit_summary dde_summarise(const dde_cycle *cycle, const dde_floquet *floquet, double error,
                                 dde_pool *pool) {
-    dde_orbit_summary summary = {
-        .period = dde_cycle_period(cycle),
-        .min = DDE_NEW(pool, double, cycle->frame->n),
-        .max = DDE_NEW(pool, double, cycle->frame->n),
-        .error = error,
-        .intervals = cycle->intervals,
-        .stability = dde_floquet_stability(floquet),
-        .unstable = dde_floquet_outside(floquet, dde_floquet_doubt(floquet)),
-        .multipliers = DDE_NEW(pool, double complex, floquet->count + 1),
-        .trivial = DDE_NONE,
-        .multiplier_error = floquet->error};
+    dde_orbit_summary summary = {.period = dde_cycle_period(cycle),
+                                 .min = DDE_NEW(pool, double, cycle->frame->n),
+                                 .max = DDE_NEW(pool, double, cycle->frame->n),
+                                 .error = error,
+                                 .intervals = cycle->intervals,
+                                 .stability = dde_floquet_stability(floquet),
+                                 .unstable =
+                                     dde_floquet_outside(floquet, dde_floquet_doubt(floquet)),
+                                 .multipliers = DDE_NEW(pool, double complex, floquet->count + 1),
+                                 .trivial = DDE_NONE,
+                                 .multiplier_error = floquet->error};
     if (!pool->failed) {
         dde_cycle_extrema(cycle, summary.min, summary.max);
         clear_noise(cycle->frame, &summary);
@@ -96,7 +96,7 @@ void dde_tabulate(const dde_cycle *cycle, int rows, dde_pool *pool, dde_orbit *o
     const int n = cycle->frame->n;
     orbit->n_rows = rows > 0 ? rows : 1 + (int)fmax(EVEN_ROWS, 4 * cycle->intervals);
     orbit->times = DDE_NEW(pool, double, orbit->n_rows);
-    orbit->states = DDE_NEW(pool, double, (long)orbit->n_rows * n);
+    orbit->states = DDE_NEW(pool, double, (long)orbit->n_rows *n);
     if (pool->failed) {
         return;
     }
@@ -110,7 +110,8 @@ void dde_tabulate(const dde_cycle *cycle, int rows, dde_pool *pool, dde_orbit *o
         dde_stencil_at(cycle, start + share, &stencil);
         orbit->times[row] = share * orbit->summary.period;
         for (int i = 0; i < n; i++) {
-            const double x = dde_frame_state(cycle->frame, i, dde_stencil_value(cycle, &stencil, i));
+            const double x =
+                dde_frame_state(cycle->frame, i, dde_stencil_value(cycle, &stencil, i));
             orbit->states[(long)row * n + i] =
                 fmin(fmax(x, orbit->summary.min[i]), orbit->summary.max[i]);
         }

@@ -13,21 +13,23 @@ enum {
 /* Steps grow without limit at rest, so a run that gets this far has stopped moving. */
 #define END_OF_TIME 1e30
 
-/* As shares of a state's peak: a range that is rest, and a level that is extinction. */
+/* A range that is rest, as a share of the state's size; and a size that may be extinction, as a
+ * share of its peak. */
 #define STILL 1e-6
 #define VANISHED 1e-4
 
 static void find_lead(dde_trace *trace) {
-    double widest = STILL;
-    trace->lead = DDE_NONE;
+    double widest = 0;
     for (int i = 0; i < trace->n; i++) {
         double lo = INFINITY, hi = -INFINITY;
         for (int k = trace->count / 2; k < trace->count; k++) {
             lo = fmin(lo, trace->x[k * trace->n + i]);
             hi = fmax(hi, trace->x[k * trace->n + i]);
         }
-        trace->scales[i] = trace->peaks[i] > 0 ? fmax(hi - lo, STILL * trace->peaks[i]) : 1;
-        if (hi - lo > widest * trace->peaks[i]) {
+        trace->sizes[i] = fmax(hi, -lo);
+        const double still = STILL * fmax(trace->sizes[i], STILL * trace->peaks[i]);
+        trace->scales[i] = still > 0 ? fmax(hi - lo, still) : 1;
+        if (hi - lo > fmax(still, widest * trace->peaks[i])) {
             widest = (hi - lo) / trace->peaks[i];
             trace->lead = i;
             trace->level = (lo + hi) / 2;
@@ -54,8 +56,9 @@ dde_status dde_trace_record(dde_trace *trace, dde_integrator *it, int n, int ste
     const long room = (long)steps * SAMPLES_PER_STEP;
     *trace = (dde_trace){.n = n,
                          .times = DDE_NEW(pool, double, room),
-                         .x = DDE_NEW(pool, double, room * n),
-                         .dx = DDE_NEW(pool, double, room * n),
+                         .x = DDE_NEW(pool, double, room *n),
+                         .dx = DDE_NEW(pool, double, room *n),
+                         .sizes = DDE_NEW(pool, double, n),
                          .scales = DDE_NEW(pool, double, n),
                          .lead = DDE_NONE};
     trace->peaks = peaks;
@@ -113,7 +116,7 @@ int dde_trace_crossings(const dde_trace *trace, int most, double *times) {
 }
 
 static bool has_vanished(const dde_trace *trace, int state) {
-    return trace->scales[state] <= VANISHED * trace->peaks[state];
+    return state != trace->lead && trace->sizes[state] <= VANISHED * trace->peaks[state];
 }
 
 double dde_trace_mismatch(const dde_trace *trace, double end, double period, double span) {
@@ -169,13 +172,13 @@ dde_cycle dde_trace_cycle(const dde_trace *trace, const bool *keeps_sign, double
         return cycle;
     }
     for (int edge = 1; edge < intervals && wanted >= intervals; edge++) {
-        cycle.edges[edge] = (trace->times[first + (long)pieces * edge / intervals] - start) / period;
+        cycle.edges[edge] =
+            (trace->times[first + (long)pieces * edge / intervals] - start) / period;
     }
     cycle.z[dde_cycle_size(&cycle) - 2] = log(period);
     for (int i = 0; i < trace->n; i++) {
         const bool is_absent = keeps_sign[i] && is_dying(trace, i, end, period);
-        frame->is_log[i] =
-            keeps_sign[i] && !is_absent && stays_positive(trace, i, first);
+        frame->is_log[i] = keeps_sign[i] && !is_absent && stays_positive(trace, i, first);
         frame->floors[i] = frame->is_log[i] ? 0 : trace->scales[i] / 10;
         if (!is_absent) {
             fill_state(trace, i, start, &cycle);

@@ -10,7 +10,8 @@ typedef struct {
     double *times;
     double *x, *dx; /* n at each time */
     double *peaks;  /* the largest magnitude of each state in the whole run */
-    double *scales; /* the range of each state over the last half, or a floor */
+    double *sizes;  /* the same over the last half of this stretch */
+    double *scales; /* the range of each state there, or a floor */
     int lead;       /* the state that varies most; DDE_NONE if the solution is at rest */
     double level;   /* the middle of its range */
 } dde_trace;

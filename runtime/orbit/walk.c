@@ -205,7 +205,8 @@ static void watch_period(dde_walk *walk, const dde_cycle *cycle) {
 static void watch_troughs(dde_walk *walk, const dde_frame *frame) {
     for (int i = 0; i < frame->n; i++) {
         if (frame->is_log[i] && walk->min[i] < DEEPEST_TROUGH) {
-            dde_log_message(walk->log, "%s falls to %.0e, near the smallest number that can be held",
+            dde_log_message(walk->log,
+                            "%s falls to %.0e, near the smallest number that can be held",
                             walk->flow.system.model->states[i].name, walk->min[i]);
             walk->end = DDE_BRANCH_FAILED;
         }

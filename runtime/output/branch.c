@@ -122,10 +122,10 @@ static json_t *to_json(const dde_system *system, const void *data) {
     }
     for (int k = 0; k < branch->n_ends; k++) {
         const dde_branch_end *end = &branch->ends[k];
-        json_array_append_new(ends, json_pack("{ss so so}", "type", end_keys[end->type],
-                                              "parameters",
-                                              dde_json_varied(model, 1, range, &end->value),
-                                              "reason", dde_json_text(end->reason)));
+        json_array_append_new(ends,
+                              json_pack("{ss so so}", "type", end_keys[end->type], "parameters",
+                                        dde_json_varied(model, 1, range, &end->value), "reason",
+                                        dde_json_text(end->reason)));
     }
     return json_pack("{so so so so so}", "parameter", dde_json_text(name_of(system, branch)),
                      "hopf", dde_json_varied(model, 1, range, &branch->start->value), "special",

@@ -22,7 +22,8 @@ typedef struct {
 
 static pen new_pen(dde_panel *panel, int colour, const char *stable, const char *unstable) {
     dde_series *solid = dde_panel_series(panel, DDE_STYLE_SOLID, colour, stable);
-    return (pen){.series = {dde_panel_series(panel, DDE_STYLE_DASHED, colour, unstable), solid}, .drawing = DDE_NONE};
+    return (pen){.series = {dde_panel_series(panel, DDE_STYLE_DASHED, colour, unstable), solid},
+                 .drawing = DDE_NONE};
 }
 
 static void move_to(pen *p, double x, double y) {
@@ -42,7 +43,8 @@ static void line_to(pen *p, double x, double y, bool is_stable) {
 }
 
 static double height(const dde_branch_point *point, quantity q) {
-    return q == PERIOD ? point->orbit.period : (q == MINIMUM ? point->orbit.min : point->orbit.max)[0];
+    return q == PERIOD ? point->orbit.period
+                       : (q == MINIMUM ? point->orbit.min : point->orbit.max)[0];
 }
 
 static double height_at_birth(const dde_branch *branch, quantity q) {

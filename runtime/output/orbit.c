@@ -166,7 +166,8 @@ static double first_state_at(const dde_model *model, const dde_orbit *orbit, dou
         row++;
     }
     const double share = (within - orbit->times[row]) / (orbit->times[row + 1] - orbit->times[row]);
-    return (1 - share) * state_at(model, orbit, row, 0) + share * state_at(model, orbit, row + 1, 0);
+    return (1 - share) * state_at(model, orbit, row, 0) +
+           share * state_at(model, orbit, row + 1, 0);
 }
 
 /* A single state is drawn against its own past. */

@@ -43,9 +43,7 @@ static void onset_follows_mu2_and_t2(void **state) {
 static void waves_turn_at_folds_and_end_at_a_hopf_point(void **state) {
     (void)state;
     const dde_system system = wave_system(0.3, 1, 0.4, 1);
-    dde_branch_options options = over(&system, "tau", 0, 15);
-    options.hopf = 2;
-    const dde_branch branch = follow(&system, options);
+    const dde_branch branch = follow(&system, over(&system, "tau", 0, 15));
     for (int k = 0; k < branch.n_points; k++) {
         assert_wave(&system, branch.points[k].value, &branch.points[k].orbit);
     }
@@ -53,7 +51,8 @@ static void waves_turn_at_folds_and_end_at_a_hopf_point(void **state) {
     for (int k = 0; k < branch.n_special; k++) {
         const dde_branch_point *at = &branch.special[k].at;
         if (branch.special[k].type == DDE_CYCLE_FOLD) {
-            assert_close(0.4 * at->value * cos(2 * M_PI * at->value / at->orbit.period), -1, 1e-6, 0);
+            assert_close(0.4 * at->value * cos(2 * M_PI * at->value / at->orbit.period), -1, 1e-6,
+                         0);
             folds++;
         }
     }

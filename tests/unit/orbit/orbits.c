@@ -38,7 +38,8 @@ static void waves_match_their_formulas_in_any_units(void **state) {
 /* Van der Pol's oscillator with mu = 10. The values are from a Taylor series in 40 digits. */
 static void error_estimate_bounds_the_error_of_a_relaxation_cycle(void **state) {
     (void)state;
-    const dde_system system = test_system("x' = v\nv' = 10*(1 - x^2)*v - x\nhistory x = 2, v = 0\n");
+    const dde_system system =
+        test_system("x' = v\nv' = 10*(1 - x^2)*v - x\nhistory x = 2, v = 0\n");
     for (int digits = 4; digits <= 10; digits += 3) {
         const double tolerance = pow(10, -digits);
         const dde_orbit orbit = find(&system, (dde_orbit_options){.tolerance = tolerance});

@@ -6,15 +6,14 @@
 #include <math.h>
 
 dde_system wave_system(double m, double w, double k, double tau) {
-    dde_system system =
-        test_system("param m = 1, w = 1, k = 0.1, unit = 1\n"
-                    "delay tau = 1\n"
-                    "let g = m - x^2 - (y/unit)^2\n"
-                    "x' = g*x - w*y/unit + k*x(t - tau)\n"
-                    "y' = g*y + w*x*unit + k*y(t - tau)\n"
-                    "history x = 0.3*cos(w*t), y = 0.3*unit*sin(w*t)\n"
-                    "guess x = 0, y = 0\n"
-                    "domain x in [-inf, inf], y in [-inf, inf]\n");
+    dde_system system = test_system("param m = 1, w = 1, k = 0.1, unit = 1\n"
+                                    "delay tau = 1\n"
+                                    "let g = m - x^2 - (y/unit)^2\n"
+                                    "x' = g*x - w*y/unit + k*x(t - tau)\n"
+                                    "y' = g*y + w*x*unit + k*y(t - tau)\n"
+                                    "history x = 0.3*cos(w*t), y = 0.3*unit*sin(w*t)\n"
+                                    "guess x = 0, y = 0\n"
+                                    "domain x in [-inf, inf], y in [-inf, inf]\n");
     test_set(&system, "m", m);
     test_set(&system, "w", w);
     test_set(&system, "k", k);
