@@ -20,7 +20,7 @@ def main() -> None:
     with scratch() as folder:
         predator = build(folder, "staged_predator")
         rows = []
-        for options in ("", "--step 0.015", "--step 0.015 --tol 1e-11"):
+        for options in ("", "--step 0.0065", "--step 0.0065 --tol 1e-11"):
             arguments = f"branch --vary tau=0:1.8 {options}".split()
             command = [str(predator), *arguments, "--json"]
             run = measure(command)

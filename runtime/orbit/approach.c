@@ -131,7 +131,7 @@ dde_status dde_approach_from_hopf(const dde_system *system, const dde_orbit_opti
     for (int k = 0; k < 2 * model->n_params && tries < MOST_PARAMS; k++) {
         const int param = k % model->n_params;
         const bool is_turn = model->params[param].is_delay == (k < model->n_params);
-        if (is_turn && system->c[param] != 0 && !system->rules[param]) {
+        if (is_turn && system->c[param] != 0) {
             const dde_status status = try_param(&q, param);
             if (status != DDE_FAILED) {
                 return status;

@@ -12,6 +12,9 @@ enum {
 /* Multipliers may err by this many times the tolerance of the orbit. */
 #define MULTIPLIER_SLACK 100
 
+/* The gap is sampled at nodes, and in logarithms, so the worst error can be a few times larger. */
+#define MARGIN 3
+
 #define LEAST_AIM 1e-15
 
 /* A tangent's last two entries are rates, which resampling leaves as they are. */
@@ -46,7 +49,7 @@ static bool compare(dde_collocation *problem, double **heading, dde_pool *pool, 
         r->floquet.error = fmax(r->floquet.error, dde_floquet_gap(&r->floquet, &rough, 0.7, 1e3));
     }
     const double moved = fabs(dde_cycle_parameter(&fine) - dde_cycle_parameter(&coarse));
-    r->error = fmax(dde_cycle_gap(&fine, &coarse, 0, problem->scales), moved / problem->span);
+    r->error = MARGIN * fmax(dde_cycle_gap(&fine, &coarse, 0, problem->scales), moved / problem->span);
     r->coarse = coarse;
     r->fine = fine;
     r->tangent = tangent;
@@ -67,7 +70,7 @@ bool dde_refine(dde_collocation *problem, const dde_cycle *guess, const double *
     dde_refinement *r = refinement;
     r->fine = dde_cycle_copy(guess, pool);
     double *tangent = heading ? DDE_COPY(pool, double, heading, dde_cycle_size(guess)) : NULL;
-    r->aim = r->aim > 0 ? r->aim : r->tolerance / 4;
+    r->aim = r->aim > 0 ? r->aim : r->tolerance / (4 * MARGIN);
     double before = INFINITY, aim_before = r->aim;
     int solved = 0, futile = 0;
     for (int round = 0; round < MOST_ROUNDS && !pool->failed && futile < 2; round++) {

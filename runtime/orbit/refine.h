@@ -12,7 +12,7 @@ typedef struct {
 
     dde_cycle coarse, fine;
     double *tangent;     /* on the coarse mesh, if there was a heading */
-    double error;        /* the gap between the two; above the tolerance if that is out of reach */
+    double error;        /* from their gap; above the tolerance if that is out of reach */
     dde_floquet floquet; /* of the fine one; its error includes the gap to the coarse one's */
 } dde_refinement;
 
