@@ -11,8 +11,9 @@ HUTCHINSON = "x' = x*(1 - x(t - 2))\nhistory x = 0.5\n"
 
 
 def ring(n: int) -> str:
-    """Identical patches, which fall into step and so have the period of one."""
-    return "".join(f"x{i}' = x{i}*(1 - x{i}(t - 2)) + 2*(x{(i + 1) % n} + x{(i - 1) % n} - 2*x{i})\n"
+    """Identical patches, mixed fast enough to fall into step and have the period of one."""
+    return "".join(f"x{i}' = x{i}*(1 - x{i}(t - 2))"
+                   f" + {n * n / 40}*(x{(i + 1) % n} + x{(i - 1) % n} - 2*x{i})\n"
                    f"history x{i} = {0.5 + 0.001 * i}\n" for i in range(n))
 
 
