@@ -1,104 +1,10 @@
-/* The monodromy map is compact, so Arnoldi's method finds its leading eigenvalues in few steps. */
 #include "orbit/floquet.h"
 
-#include "core/random.h"
-#include "linalg/dense.h"
-#include "linalg/krylov.h"
-#include "linalg/vector.h"
-#include "orbit/monodromy.h"
+#include "orbit/arnoldi.h"
 
 #include <math.h>
-#include <stdlib.h>
 
-enum {
-    FIRST_STEPS = 12,
-    MOST_STEPS = 400,
-    WANTED = 8 /* at least so many are kept, unless they are negligible */
-};
-
-#define NEGLIGIBLE 1e-3
-#define ALWAYS_KEPT 0.7 /* the modulus above which none is left out */
-#define SETTLED 1e-9
 #define HOPELESS 0.05 /* an error that may have put any multiplier anywhere */
-
-typedef struct {
-    const dde_monodromy *map;
-    int steps, most;
-    double *vectors;    /* most + 1 histories */
-    double *hessenberg; /* most + 1 rows */
-    double *square;
-    double complex *values;
-    dde_random random;
-} arnoldi;
-
-static void draw(arnoldi *a, int k) {
-    double *v = a->vectors + (size_t)k * (size_t)a->map->size;
-    for (int i = 0; i < a->map->size; i++) {
-        v[i] = dde_random_uniform(&a->random, -1, 1);
-    }
-    dde_orthonormalise(a->map->size, a->vectors, k, a->square);
-}
-
-static void extend(arnoldi *a, int steps) {
-    for (; a->steps < steps; a->steps++) {
-        const int k = a->steps;
-        double *v = a->vectors + (size_t)k * (size_t)a->map->size;
-        double *column = a->hessenberg + k * (a->most + 1);
-        dde_monodromy_apply(a->map, v, v + a->map->size);
-        const double left = dde_orthonormalise(a->map->size, a->vectors, k + 1, column);
-        if (left > 1e-14 * dde_max_norm(k + 1, column)) {
-            column[k + 1] = left;
-        } else {
-            draw(a, k + 1);
-        }
-    }
-}
-
-static int by_falling_modulus(const void *left, const void *right) {
-    const double complex a = *(const double complex *)left, b = *(const double complex *)right;
-    const double excess = cabs(a) != cabs(b) ? cabs(a) - cabs(b) : cimag(a) - cimag(b);
-    return (excess < 0) - (excess > 0);
-}
-
-static bool is_kept(const double complex *values, int k) {
-    return k < 2 || cimag(values[k]) < 0 || cabs(values[k]) > ALWAYS_KEPT ||
-           (k < WANTED && cabs(values[k]) > NEGLIGIBLE);
-}
-
-static bool ritz_values(const arnoldi *a, dde_floquet *floquet) {
-    const int k = a->steps;
-    for (int j = 0; j < k; j++) {
-        dde_copy(k, a->hessenberg + j * (a->most + 1), a->square + j * k);
-    }
-    if (!dde_eigenvalues(k, a->square, a->values)) {
-        return false;
-    }
-    qsort(a->values, (size_t)k, sizeof *a->values, by_falling_modulus);
-    int count = 0;
-    for (; count < k && count < DDE_MOST_MULTIPLIERS && is_kept(a->values, count); count++) {
-        floquet->values[count] = a->values[count];
-    }
-    floquet->count = count;
-    return true;
-}
-
-static bool iterate(arnoldi *a, dde_floquet *floquet) {
-    draw(a, 0);
-    for (int steps = FIRST_STEPS; a->steps < a->most; steps += steps / 2) {
-        const dde_floquet before = *floquet;
-        extend(a, steps < a->most ? steps : a->most);
-        if (!ritz_values(a, floquet)) {
-            return false;
-        }
-        const bool is_whole = a->steps == a->map->size;
-        floquet->error = is_whole ? 0 : dde_floquet_gap(floquet, &before, ALWAYS_KEPT, INFINITY);
-        const double noise = SETTLED + 1e-14 * cabs(floquet->values[0]);
-        if (floquet->error < noise && dde_floquet_gap(floquet, &before, 0, 1) < 1e3 * noise) {
-            break;
-        }
-    }
-    return true;
-}
 
 static int nearest_to_one(const dde_floquet *floquet) {
     int nearest = 0;
@@ -128,25 +34,15 @@ static void remove_trivial(dde_floquet *floquet) {
     }
     floquet->trivial = creal(trivial);
     floquet->error = fmax(floquet->error, error);
-    qsort(values, (size_t)floquet->count, sizeof *values, by_falling_modulus);
+    dde_sort_multipliers(floquet->count, values);
 }
 
 void dde_floquet_find(dde_collocation *problem, const double *z, dde_floquet *floquet) {
     dde_pool pool = {0};
     dde_monodromy map;
     *floquet = (dde_floquet){0};
-    bool is_found = dde_monodromy_init(&map, problem, z, &pool);
-    if (is_found) {
-        const int most = map.size < MOST_STEPS ? map.size : MOST_STEPS;
-        arnoldi a = {.map = &map,
-                     .most = most,
-                     .vectors = DDE_NEW(&pool, double, (most + 1L) * map.size),
-                     .hessenberg = DDE_NEW(&pool, double, (most + 1) * most),
-                     .square = DDE_NEW(&pool, double, (most + 1) * most),
-                     .values = DDE_NEW(&pool, double complex, most)};
-        is_found = !pool.failed && iterate(&a, floquet);
-    }
-    if (is_found) {
+    if (dde_monodromy_init(&map, problem, z, &pool) &&
+        dde_leading_eigenvalues(&map, &pool, floquet)) {
         remove_trivial(floquet);
     } else {
         *floquet = (dde_floquet){.trivial = NAN, .error = INFINITY};

@@ -49,7 +49,8 @@ static bool compare(dde_collocation *problem, double **heading, dde_pool *pool, 
         r->floquet.error = fmax(r->floquet.error, dde_floquet_gap(&r->floquet, &rough, 0.7, 1e3));
     }
     const double moved = fabs(dde_cycle_parameter(&fine) - dde_cycle_parameter(&coarse));
-    r->error = MARGIN * fmax(dde_cycle_gap(&fine, &coarse, 0, problem->scales), moved / problem->span);
+    r->error =
+        MARGIN * fmax(dde_cycle_gap(&fine, &coarse, 0, problem->scales), moved / problem->span);
     r->coarse = coarse;
     r->fine = fine;
     r->tangent = tangent;

@@ -80,6 +80,14 @@ static dde_status try_period(search *s, const dde_trace *trace, const double *cr
         return dde_no_memory(s->log);
     }
     const bool is_exact = mismatch < EXACT_REPEAT;
+    const dde_model *model = s->flow.system.model;
+    const int lost = is_exact ? dde_trace_underflow(trace, model) : DDE_NONE;
+    if (lost != DDE_NONE) {
+        return dde_fail(
+            s->log,
+            "the simulation repeats, but %s falls below the smallest number that can be held",
+            model->states[lost].name);
+    }
     if (dde_flow_switch_crossed(&s->flow, &guess)) {
         return is_exact ? dde_check_cycle_smooth(&s->flow, &guess, s->log) : DDE_OK;
     }

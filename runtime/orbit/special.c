@@ -35,12 +35,22 @@ static double modulus_test(void *context, const dde_curve_point *point) {
 
 static double fold_test(void *context, const dde_curve_point *point) {
     const search *s = context;
-    return dde_walk_slope(s->walk, point);
+    const double slope = dde_walk_slope(s->walk, point);
+    return fabs(slope) < 1e-12 ? 0 : slope;
+}
+
+/* Newton's method may fail at the point itself if another branch crosses there. */
+static double locate(search *s, dde_bracket bracket, dde_test_fn *test) {
+    const double share = dde_tracer_locate(s->walk->tracer, bracket, test, s);
+    return isnan(share) ? dde_tracer_locate_singular(s->walk->tracer, bracket, test, s) : share;
 }
 
 static void sight(search *s, dde_cycle_event type, double share, double angle) {
     const dde_cycle cycle = dde_walk_cycle(s->walk, &s->walk->tracer->found);
-    if (s->count < DDE_MOST_IN_STEP) {
+    const dde_sighting *last = s->count > 0 ? &s->sightings[s->count - 1] : NULL;
+    const bool is_repeat = last && last->type == type && fabs(last->share - share) < 1e-6 &&
+                           fabs(last->angle - angle) < NEAR_CIRCLE; /* by symmetry */
+    if (!is_repeat && s->count < DDE_MOST_IN_STEP) {
         s->sightings[s->count++] =
             (dde_sighting){type, share, angle, dde_cycle_copy(&cycle, s->pool), s->floquet};
     }
@@ -63,7 +73,7 @@ static bool find_fold(search *s, bool has_odd_change) {
     if (bracket.at_lo * bracket.at_hi >= 0 || (steepest < LEAST_SLOPE && !has_odd_change)) {
         return false;
     }
-    const double share = dde_tracer_locate_singular(tracer, bracket, fold_test, s);
+    const double share = locate(s, bracket, fold_test);
     if (isnan(share)) {
         return false;
     }
@@ -80,7 +90,11 @@ static int find_crossing(search *s, bool has_fold) {
     if (2 * fmax(fabs(bracket.at_lo), fabs(bracket.at_hi)) < doubt) {
         return 1;
     }
-    const double share = dde_tracer_locate_singular(walk->tracer, bracket, modulus_test, s);
+    const dde_floquet *outer = bracket.at_lo > 0 ? &walk->before : &walk->now;
+    const bool may_branch = fabs(carg(outer->values[s->rank])) < NEAR_CIRCLE;
+    const double share = may_branch
+                             ? dde_tracer_locate_singular(walk->tracer, bracket, modulus_test, s)
+                             : locate(s, bracket, modulus_test);
     if (isnan(share) || fabs(level(&s->floquet, s->rank)) > NEAR_CIRCLE) {
         if (!has_fold) {
             note_missed(walk);

@@ -152,6 +152,16 @@ static bool stays_positive(const dde_trace *trace, int state, int first) {
     return true;
 }
 
+int dde_trace_underflow(const dde_trace *trace, const dde_model *model) {
+    for (int k = trace->count / 2 * trace->n; k < trace->count * trace->n; k++) {
+        const int i = k % trace->n;
+        if (model->states[i].per_capita && trace->x[k] == 0 && !has_vanished(trace, i)) {
+            return i;
+        }
+    }
+    return DDE_NONE;
+}
+
 static void fill_state(const dde_trace *trace, int state, double start, const dde_cycle *cycle) {
     for (int node = 0; node < dde_cycle_nodes(cycle); node++) {
         const double t = start + dde_cycle_period(cycle) * dde_node_phase(cycle, node);

@@ -26,6 +26,9 @@ int dde_trace_crossings(const dde_trace *trace, int most, double *times);
 /* The largest scaled change, over the `span` before `end`, since one period earlier. */
 double dde_trace_mismatch(const dde_trace *trace, double end, double period, double span);
 
+/* A per-capita state that has been too small to hold and has come back, or DDE_NONE. */
+int dde_trace_underflow(const dde_trace *trace, const dde_model *model);
+
 /* The period before `end` as a cycle, in a frame of its own. Its z is NULL if memory runs out. */
 dde_cycle dde_trace_cycle(const dde_trace *trace, const bool *keeps_sign, double end, double period,
                           dde_pool *pool);

@@ -80,6 +80,17 @@ static void mackey_glass_doubles_twice(void **state) {
     }
 }
 
+static void a_delayed_duffing_oscillator_has_a_torus_and_a_sharp_fold(void **state) {
+    (void)state;
+    const dde_system system = test_system("delay tau = 1\nx' = y\n"
+                                          "y' = -0.05*y - 1.1*x - x^3 + 0.6*x(t - tau)\n" PLANE);
+    dde_branch_options options = over(&system, "tau", 0.5, 8);
+    options.hopf = 2;
+    const dde_branch branch = follow(&system, options);
+    assert_special(&branch, 0, DDE_TORUS, 7.051523363297);
+    assert_special(&branch, 1, DDE_CYCLE_FOLD, 0.93432966357);
+}
+
 /* The circle has r^4 - r^2 = m. It drives z, and a fast pair (u, w), through r^2 alone; the
  * multipliers of r and of z also pass through a product of 1, a neutral saddle. */
 static void fold_branch_point_and_torus_are_exact(void **state) {
@@ -167,6 +178,7 @@ static void points_survive_an_interruption_and_a_failure(void **state) {
 
 TEST_GROUP(branches, cmocka_unit_test(onset_follows_mu2_and_t2),
            cmocka_unit_test(waves_turn_at_folds_and_end_at_a_hopf_point),
+           cmocka_unit_test(a_delayed_duffing_oscillator_has_a_torus_and_a_sharp_fold),
            cmocka_unit_test(mackey_glass_doubles_twice),
            cmocka_unit_test(fold_branch_point_and_torus_are_exact),
            cmocka_unit_test(an_equilibrium_on_the_orbit_ends_the_branch),

@@ -35,6 +35,15 @@ static void waves_match_their_formulas_in_any_units(void **state) {
     }
 }
 
+static void a_lag_may_span_many_periods(void **state) {
+    (void)state;
+    const dde_system system = wave_system(0.3, 5, 0.1, 30.2);
+    const dde_orbit orbit = find(&system, (dde_orbit_options){0});
+    assert_wave(&system, 30.2, &orbit.summary);
+    assert_true(orbit.summary.n_multipliers > 3);
+    assert_int_equal(orbit.summary.stability, DDE_STABLE);
+}
+
 /* Van der Pol's oscillator with mu = 10. The values are from a Taylor series in 40 digits. */
 static void error_estimate_bounds_the_error_of_a_relaxation_cycle(void **state) {
     (void)state;
@@ -145,7 +154,8 @@ static void what_is_not_smooth_or_autonomous_is_refused(void **state) {
     }
 }
 
-TEST_GROUP(orbits, cmocka_unit_test(waves_match_their_formulas_in_any_units),
+TEST_GROUP(orbits, cmocka_unit_test(a_lag_may_span_many_periods),
+           cmocka_unit_test(waves_match_their_formulas_in_any_units),
            cmocka_unit_test(error_estimate_bounds_the_error_of_a_relaxation_cycle),
            cmocka_unit_test(profiles_match_simulation),
            cmocka_unit_test(period_is_minimal_either_side_of_a_doubling),
