@@ -47,10 +47,14 @@ static double locate(search *s, dde_bracket bracket, dde_test_fn *test) {
 
 static void sight(search *s, dde_cycle_event type, double share, double angle) {
     const dde_cycle cycle = dde_walk_cycle(s->walk, &s->walk->tracer->found);
-    const dde_sighting *last = s->count > 0 ? &s->sightings[s->count - 1] : NULL;
-    const bool is_repeat = last && last->type == type && fabs(last->share - share) < 1e-6 &&
-                           fabs(last->angle - angle) < NEAR_CIRCLE; /* by symmetry */
-    if (!is_repeat && s->count < DDE_MOST_IN_STEP) {
+    for (int k = 0; k < s->count; k++) {
+        const dde_sighting *seen = &s->sightings[k];
+        if (seen->type == type && fabs(seen->share - share) < 1e-6 &&
+            fabs(seen->angle - angle) < NEAR_CIRCLE) {
+            return; /* a multiplier that symmetry repeats */
+        }
+    }
+    if (s->count < DDE_MOST_IN_STEP) {
         s->sightings[s->count++] =
             (dde_sighting){type, share, angle, dde_cycle_copy(&cycle, s->pool), s->floquet};
     }
