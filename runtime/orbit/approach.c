@@ -13,7 +13,8 @@ enum {
 /* The orbits on the way only have to lead to the last one. */
 #define TRAVEL_TOLERANCE 1e-6
 
-/* A parameter is searched from its value over this factor each way, and a delay from 0. */
+/* A parameter is searched from its value over this factor each way; a delay from 0, and a
+ * negative one on both sides of 0. */
 #define REACH 4
 
 typedef struct {
@@ -110,10 +111,11 @@ static dde_status try_range(const quest *q, dde_range range) {
 /* Caveats about a range that led nowhere do not belong with the result. */
 static dde_status try_param(const quest *q, int param) {
     const double value = q->system->c[param];
-    const double near = q->system->model->params[param].is_delay ? 0 : value / REACH;
+    const bool is_delay = q->system->model->params[param].is_delay;
+    const double least = value < 0 ? REACH * value : value / REACH;
     const int n_notes = q->log->n_notes;
     const dde_status status =
-        try_range(q, (dde_range){param, fmin(near, REACH * value), fmax(near, REACH * value), 0});
+        try_range(q, (dde_range){param, is_delay ? 0 : least, REACH * fabs(value), 0});
     q->log->n_notes = status == DDE_OK ? q->log->n_notes : n_notes;
     return status == DDE_BAD_INPUT ? DDE_FAILED : status;
 }

@@ -125,6 +125,19 @@ static void chaos_leads_to_the_unstable_orbit_from_the_hopf_point(void **state) 
     assert_true(creal(orbit.summary.multipliers[0]) < -1);
 }
 
+/* The radius has r^4 - r^2 = m, and the multiplier is exp(2 pi (2 r^2 - 4 r^4)). */
+static void rest_leads_to_the_unstable_orbit_round_it(void **state) {
+    (void)state;
+    const dde_system system = test_system("param m = -0.09\nlet s = x^2 + y^2\n"
+                                          "x' = (m + s - s^2)*x - y\ny' = (m + s - s^2)*y + x\n"
+                                          "history x = 0.1, y = 0\nguess x = 0, y = 0\n"
+                                          "domain x in [-inf, inf], y in [-inf, inf]\n");
+    const dde_orbit orbit = find(&system, (dde_orbit_options){0});
+    assert_close(orbit.summary.max[0], sqrt(0.1), 1e-8, 0);
+    assert_close(orbit.summary.multipliers[0], exp(0.32 * M_PI), 1e-8, 0);
+    assert_int_equal(orbit.summary.stability, DDE_UNSTABLE);
+}
+
 /* On the orbit of x, whose mean is 1, y grows by exp(-T/20) a period. */
 static void a_dying_species_is_absent_and_gives_a_multiplier(void **state) {
     (void)state;
@@ -160,6 +173,7 @@ TEST_GROUP(orbits, cmocka_unit_test(a_lag_may_span_many_periods),
            cmocka_unit_test(profiles_match_simulation),
            cmocka_unit_test(period_is_minimal_either_side_of_a_doubling),
            cmocka_unit_test(chaos_leads_to_the_unstable_orbit_from_the_hopf_point),
+           cmocka_unit_test(rest_leads_to_the_unstable_orbit_round_it),
            cmocka_unit_test(a_dying_species_is_absent_and_gives_a_multiplier),
            cmocka_unit_test(a_slow_spiral_is_no_orbit),
            cmocka_unit_test(what_is_not_smooth_or_autonomous_is_refused))
