@@ -20,7 +20,7 @@ ddeinclude_HEADERS = $(public_headers)
 # MPI is a plug-in, opened only under mpirun, so that no other run pays to load it.
 if HAVE_MPI
 plugindir = $(libdir)
-plugin_DATA = $(if $(wildcard $(srcdir)/runtime/sweep/mpi/plugin.c),dde-mpi.so)
+plugin_DATA = dde-mpi.so
 endif
 
 dde-mpi.so: runtime/sweep/mpi/plugin.c runtime/sweep/ranks_plugin.h

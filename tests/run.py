@@ -65,7 +65,7 @@ def main():
     os.environ["DDE_TEST_BUILD"] = str(build)
     jobs = [job for job in jobs_of(build)
             if not options.patterns or any(pattern in job[0] for pattern in options.patterns)]
-    with ThreadPoolExecutor(int(os.environ.get("JOBS", 1))) as workers:
+    with ThreadPoolExecutor(int(os.environ.get("JOBS") or os.cpu_count() or 1)) as workers:
         passed, failed, skipped = map(sum, zip((0, 0, 0), *workers.map(run, jobs)))
     print(f"{passed} passed, {failed} failed" + (f", {skipped} skipped" if skipped else ""))
     return 1 if failed or not jobs else 0
