@@ -1,0 +1,17 @@
+/* A stability chart as text, JSON, CSV and a figure. */
+#ifndef DDE_OUTPUT_CHART_H
+#define DDE_OUTPUT_CHART_H
+
+#include "chart/chart.h"
+#include "output/view.h"
+
+/* Of a dde_chart. */
+extern const dde_view dde_chart_view;
+
+void dde_chart_text(FILE *out, const dde_system *system, const void *result);
+void dde_chart_figure(dde_figure *figure, const dde_system *system, const void *result);
+
+/* In plain words: how much of the rectangle is stable, and what bounds that part. */
+void dde_chart_verdict(FILE *out, const dde_system *system, const dde_chart *chart);
+
+#endif
