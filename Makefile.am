@@ -80,7 +80,8 @@ all-local: $(spec_programs)
 
 check_PROGRAMS = unit
 unit_SOURCES = $(unit_sources)
-unit_LDADD = $(GENERATOR_LIBS) libdde.a $(RUNTIME_LIBS) $(CMOCKA_LIBS)
+# The runtime's objects, not its archive, so that a name defined twice fails the link.
+unit_LDADD = $(libdde_a_OBJECTS) $(GENERATOR_LIBS) $(RUNTIME_LIBS) $(CMOCKA_LIBS)
 unit_DEPENDENCIES = $(noinst_LIBRARIES) libdde.a
 
 # All that the tests need, without the shipped models.

@@ -23,7 +23,7 @@ typedef struct {
 static dde_branch_point describe(const survey *s, const dde_cycle *cycle,
                                  const dde_floquet *floquet) {
     return (dde_branch_point){dde_cycle_parameter(cycle), s->doublings,
-                              dde_summarise(cycle, floquet, s->walk.error, s->pool)};
+                              dde_summarise_orbit(cycle, floquet, s->walk.error, s->pool)};
 }
 
 static void record_point(const survey *s) {

@@ -35,7 +35,7 @@ static dde_status find(const dde_system *system, const dde_orbit_options *option
     DDE_TRY(dde_flow_init(&flow, system, DDE_NONE, work, log));
     DDE_TRY(search(system, options, work, log, &found, orbit));
     DDE_TRY(dde_check_cycle_smooth(&flow, &found.fine, log));
-    orbit->summary = dde_summarise(&found.fine, &found.floquet, found.error, pool);
+    orbit->summary = dde_summarise_orbit(&found.fine, &found.floquet, found.error, pool);
     dde_tabulate(&found.fine, options->rows, pool, orbit);
     if (found.error > found.tolerance) {
         dde_note(log, "The tolerance of %.2g was not reached: the error is about %.2g.",

@@ -32,8 +32,8 @@ static void clear_noise(const dde_frame *frame, const dde_orbit_summary *summary
     }
 }
 
-dde_orbit_summary dde_summarise(const dde_cycle *cycle, const dde_floquet *floquet, double error,
-                                dde_pool *pool) {
+dde_orbit_summary dde_summarise_orbit(const dde_cycle *cycle, const dde_floquet *floquet,
+                                      double error, dde_pool *pool) {
     dde_orbit_summary summary = {.period = dde_cycle_period(cycle),
                                  .min = DDE_NEW(pool, double, cycle->frame->n),
                                  .max = DDE_NEW(pool, double, cycle->frame->n),

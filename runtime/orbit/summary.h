@@ -6,8 +6,8 @@
 #include "orbit/orbit.h"
 
 /* Check pool->failed after these two. */
-dde_orbit_summary dde_summarise(const dde_cycle *cycle, const dde_floquet *floquet, double error,
-                                dde_pool *pool);
+dde_orbit_summary dde_summarise_orbit(const dde_cycle *cycle, const dde_floquet *floquet,
+                                      double error, dde_pool *pool);
 void dde_tabulate(const dde_cycle *cycle, int rows, dde_pool *pool, dde_orbit *orbit);
 
 /* Fails, with the reason, if the equations change branch along the cycle. */
