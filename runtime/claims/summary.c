@@ -12,26 +12,34 @@ static const char *latest_failure(const dde_log *log, dde_pool *pool) {
     return dde_pool_printf(pool, "%s", log ? log->message : "the analysis failed");
 }
 
-static dde_status vary_delays(const dde_system *system, dde_pool *pool, dde_log *log,
-                              dde_summary *summary) {
+/* Each delay that follows no other parameter, with the end of its range left open. */
+static int list_delays(const dde_system *system, dde_log *log, dde_range *ranges) {
     const dde_model *model = system->model;
+    int count = 0;
     for (int j = 0; j < model->n_params; j++) {
         if (!model->params[j].is_delay || system->rules[j]) {
             continue;
         }
-        if (summary->n_delays == MOST_DELAYS) {
+        if (count == MOST_DELAYS) {
             dde_note(log, "Only the first %d delays were varied; hopf varies any other.",
                      MOST_DELAYS);
             break;
         }
+        ranges[count++] = (dde_range){.param = j, .lo = 0, .hi = NAN};
+    }
+    return count;
+}
+
+static dde_status vary_each(const dde_system *system, int count, const dde_range *ranges,
+                            dde_pool *pool, dde_log *log, dde_summary *summary) {
+    for (int k = 0; k < count && k < MOST_DELAYS; k++) {
         dde_delay_effect *effect = &summary->delays[summary->n_delays++];
-        const dde_range open = {.param = j, .lo = 0, .hi = NAN};
         const dde_status status =
-            dde_find_hopf(system, summary->equilibrium, open, pool, log, &effect->hopf);
+            dde_find_hopf(system, summary->equilibrium, ranges[k], pool, log, &effect->hopf);
         if (status == DDE_INTERRUPTED) {
             return status;
         }
-        effect->param = j;
+        effect->param = ranges[k].param;
         effect->failure = status == DDE_OK ? NULL : latest_failure(log, pool);
     }
     return DDE_OK;
@@ -48,7 +56,8 @@ static dde_status find_stability(const dde_system *system, const double *at, dde
     return dde_rightmost_roots(&linear, 1, pool, log, &summary->spectrum);
 }
 
-dde_status dde_summarise(const dde_system *system, const double *at, dde_pool *pool, dde_log *log,
+dde_status dde_summarise(const dde_system *system, const double *at, int n_ranges,
+                         const dde_range *ranges, dde_pool *pool, dde_log *log,
                          dde_summary *summary) {
     *summary = (dde_summary){.equilibrium = DDE_NEW(pool, double, system->model->n_states),
                              .delays = DDE_NEW(pool, dde_delay_effect, MOST_DELAYS)};
@@ -57,7 +66,9 @@ dde_status dde_summarise(const dde_system *system, const double *at, dde_pool *p
     }
     dde_status status = find_stability(system, at, pool, log, summary);
     if (status == DDE_OK) {
-        status = vary_delays(system, pool, log, summary);
+        dde_range delays[MOST_DELAYS];
+        const int count = n_ranges > 0 ? n_ranges : list_delays(system, log, delays);
+        status = vary_each(system, count, n_ranges > 0 ? ranges : delays, pool, log, summary);
     } else if (status == DDE_FAILED) {
         summary->refusal = latest_failure(log, pool);
         status = DDE_OK;

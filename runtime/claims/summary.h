@@ -21,8 +21,10 @@ typedef struct {
     dde_delay_effect *delays;
 } dde_summary;
 
-/* `at` is as for dde_choose_equilibrium(). A part that fails records why, and the rest go on. */
-dde_status dde_summarise(const dde_system *system, const double *at, dde_pool *pool, dde_log *log,
+/* `at` is as for dde_choose_equilibrium(). Ranges, if any, are varied in place of the delays. A
+ * part that fails records why, and the rest go on. */
+dde_status dde_summarise(const dde_system *system, const double *at, int n_ranges,
+                         const dde_range *ranges, dde_pool *pool, dde_log *log,
                          dde_summary *summary);
 
 #endif

@@ -3,7 +3,7 @@
 
 static dde_status run(dde_call *call) {
     dde_summary summary;
-    DDE_TRY(dde_summarise(&call->system, call->at, call->pool, call->log, &summary));
+    DDE_TRY(dde_summarise(&call->system, call->at, 0, NULL, call->pool, call->log, &summary));
     return dde_call_show(call, &dde_summary_view, &summary);
 }
 

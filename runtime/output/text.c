@@ -10,8 +10,7 @@ enum {
     MOST_STATES_SHOWN = 8
 };
 
-/* The columns that the first `length` bytes of UTF-8 text fill on a terminal. */
-static int width_of(const char *text, size_t length) {
+int dde_text_width(const char *text, size_t length) {
     int width = 0;
     for (size_t at = 0; at < length;) {
         utf8proc_int32_t code = 0;
@@ -85,7 +84,7 @@ void dde_say(FILE *out, const char *format, ...) {
     int column = 0;
     while (*(text += strspn(text, " "))) {
         const size_t length = word_length(text);
-        const int width = width_of(text, length);
+        const int width = dde_text_width(text, length);
         if (column > 0) {
             const bool fits = column + 1 + width <= LINE_WIDTH;
             fputc(fits ? ' ' : '\n', out);
@@ -124,7 +123,7 @@ void dde_table_end_row(dde_table *table) {
 static void measure_columns(const dde_table *table, int *widths) {
     for (int i = 0, column = 0; i < table->n_cells; i++) {
         const char *cell = table->cells[i];
-        const int width = cell ? width_of(cell, strlen(cell)) : 0;
+        const int width = cell ? dde_text_width(cell, strlen(cell)) : 0;
         if (width > widths[column]) {
             widths[column] = width;
         }
@@ -147,7 +146,7 @@ static void print_rows(const dde_table *table, const int *widths, FILE *out) {
             fprintf(out, "%*s%s", owed, "", cell);
             owed = 0;
         }
-        owed += widths[column++] - width_of(cell, strlen(cell));
+        owed += widths[column++] - dde_text_width(cell, strlen(cell));
     }
 }
 

@@ -23,6 +23,9 @@ dde_shown dde_show_exact(double value);
 /* "x = 1.2, y = 1.8" for the visible states; a long list is cut short and says so. */
 const char *dde_show_state(dde_pool *pool, const dde_model *model, const double *x);
 
+/* The columns that the first `length` bytes of UTF-8 text fill on a terminal. */
+int dde_text_width(const char *text, size_t length);
+
 /* One paragraph, wrapped, with its newline. Paragraphs and tables are set apart by blank lines. */
 void dde_say(FILE *out, const char *format, ...) DDE_PRINTF(2, 3);
 
