@@ -55,28 +55,11 @@ static void write_points(FILE *out, const dde_system *system, const dde_branch *
     dde_table_print(&table, out);
 }
 
-static void write_events(FILE *out, const char *name, const dde_branch *branch, int doublings) {
-    static const char *const meanings[] = {
-        [DDE_CYCLE_FOLD] = "the branch turns back: two cycles meet and vanish",
-        [DDE_PERIOD_DOUBLING] = "a cycle of twice the period branches off",
-        [DDE_TORUS] = "a second frequency appears (a torus bifurcation)",
-        [DDE_CYCLE_BRANCH_POINT] = "another family of cycles crosses this one"};
-    for (int j = 0; j < branch->n_special; j++) {
-        const dde_branch_special *special = &branch->special[j];
-        if (special->at.doublings == doublings) {
-            dde_say(out, "At %s = %s %s.", name, dde_show(special->at.value).text,
-                    meanings[special->type]);
-        }
-    }
-    const dde_branch_end *end = &branch->ends[doublings];
-    dde_say(out, "The branch ends at %s = %s: %s.", name, dde_show(end->value).text, end->reason);
-}
-
 static void write_text(FILE *out, const dde_system *system, const void *data) {
     const dde_branch *branch = data;
     const char *name = name_of(system, branch);
     dde_say(out, "The orbits born at the %s Hopf point %s = %s:",
-            branch->start->criticality == DDE_SUPERCRITICAL ? "supercritical" : "subcritical", name,
+            dde_criticality_name(branch->start->criticality), name,
             dde_show(branch->start->value).text);
     for (int doublings = 0; doublings < branch->n_ends; doublings++) {
         if (doublings > 0) {
@@ -85,9 +68,15 @@ static void write_text(FILE *out, const dde_system *system, const void *data) {
         }
         fputc('\n', out);
         write_points(out, system, branch, doublings);
-        fputc('\n', out);
-        write_events(out, name, branch, doublings);
+        if (doublings + 1 < branch->n_ends) {
+            const dde_branch_end *end = &branch->ends[doublings];
+            fputc('\n', out);
+            dde_say(out, "That branch ends at %s = %s: %s.", name, dde_show(end->value).text,
+                    end->reason);
+        }
     }
+    fputc('\n', out);
+    dde_branch_verdict(out, system, branch);
 }
 
 /* Adds the point's keys to an object. */
