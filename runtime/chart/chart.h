@@ -17,6 +17,7 @@ typedef struct {
     double *equilibrium;
     double omega, l1; /* 0 and NaN except on a Hopf curve; l1 is NaN where it is degenerate */
     int unstable;     /* roots right of the axis, on the way to the next point; or DDE_NONE */
+    int special;      /* the dde_chart_special_kind of this point, or DDE_NONE */
 } dde_chart_point;
 
 typedef struct {

@@ -1,12 +1,41 @@
 #include "cli/commands.h"
+#include "output/chart.h"
+#include "steady/choose.h"
 
 static dde_status run(dde_call *call) {
-    return dde_fail(call->log, "chart is not built yet");
+    dde_range ranges[2];
+    int grid = 0;
+    DDE_TRY(dde_call_ranges(call, 2, 2, false, ranges, NULL));
+    DDE_TRY(dde_call_integer(call, "grid", 5, 500, &grid));
+    ranges[0].count = ranges[1].count = grid;
+    double *x = DDE_NEW(call->pool, double, call->system.model->n_states);
+    if (!x) {
+        return dde_no_memory(call->log);
+    }
+    DDE_TRY(dde_choose_equilibrium(&call->system, call->at, x, call->log));
+    dde_chart chart;
+    const dde_status status =
+        dde_find_chart(&call->system, x, ranges, call->pool, call->log, &chart);
+    if (status == DDE_OK || chart.n_curves > 0) {
+        DDE_TRY(dde_call_show(call, &dde_chart_view, &chart));
+    }
+    return status;
 }
 
 const dde_command dde_command_chart = {
     .name = "chart",
-    .summary = "not built yet",
-    .examples = (const char *const[]){"chart", NULL},
+    .summary = "where the equilibrium is stable in two parameters, with its Hopf and fold curves",
+    .options =
+        (const dde_option[]){
+            {"vary", "P=LO:HI", "a parameter or delay, and its range; give two"},
+            {"grid", "N", "check by counting roots along N lines each way (default 13)"},
+            {NULL, NULL, NULL},
+        },
+    .examples = (const char *const[]){"chart --vary tau1=0:2 --vary tau2=0:1",
+                                      "chart --vary tau=0:8 --vary r=0.1:2 --plot chart.svg", NULL},
+    .takes_at = true,
+    .has_csv = true,
+    .has_plot = true,
+    .stops = true,
     .run = run,
 };

@@ -14,4 +14,9 @@ void dde_chart_figure(dde_figure *figure, const dde_system *system, const void *
 /* In plain words: how much of the rectangle is stable, and what bounds that part. */
 void dde_chart_verdict(FILE *out, const dde_system *system, const dde_chart *chart);
 
+const char *dde_curve_kind_name(dde_curve_kind kind);
+
+/* Of a Hopf curve between two neighbouring points. */
+dde_criticality dde_criticality_between(const dde_chart_point *a, const dde_chart_point *b);
+
 #endif

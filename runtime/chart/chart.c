@@ -1,0 +1,75 @@
+/* The order of the search. Every open curve meets an edge or another curve, so the edges are
+ * searched as `hopf` searches a range. Scouts find the closed ones, and root counts check the
+ * whole. */
+#include "chart/chart.h"
+
+#include "chart/audit.h"
+#include "chart/double_hopf.h"
+#include "chart/net.h"
+#include "chart/publish.h"
+#include "chart/region.h"
+#include "chart/scout.h"
+#include "chart/tracks.h"
+
+static bool is_edge(const dde_atlas *atlas, const dde_line *line) {
+    const double *levels = atlas->levels[line->held];
+    return line->level == levels[0] || line->level == levels[atlas->n_levels[line->held] - 1];
+}
+
+static dde_status find_curves(dde_atlas *atlas) {
+    const int n_grid = atlas->n_lines;
+    for (int k = 0; k < n_grid; k++) {
+        if (is_edge(atlas, &atlas->lines[k])) {
+            DDE_TRY(dde_atlas_progress(atlas, "following the curves", (double)k / n_grid));
+            DDE_TRY(dde_slice_line(atlas, k));
+        }
+    }
+    DDE_TRY(dde_scout(atlas));
+    DDE_TRY(dde_grow_tracks(atlas));
+    for (int k = 0; k < n_grid; k++) {
+        DDE_TRY(dde_atlas_progress(atlas, "counting roots on a grid", (double)k / n_grid));
+        DDE_TRY(dde_audit_line(atlas, k, true, NULL));
+    }
+    return DDE_OK;
+}
+
+/* The regions are outlined again whenever that has revealed another curve. */
+static dde_status complete(dde_atlas *atlas, dde_pool *pool, dde_chart *chart) {
+    do {
+        DDE_TRY(dde_mark_double_hopfs(atlas, chart->n_curves));
+        dde_publish(atlas, pool, chart);
+        DDE_TRY(pool->failed ? dde_no_memory(atlas->log) : dde_find_regions(atlas, pool, chart));
+        DDE_TRY(dde_grow_tracks(atlas));
+    } while (chart->n_curves < atlas->n_tracks);
+    return DDE_OK;
+}
+
+static dde_status search(dde_atlas *atlas, const dde_system *system, dde_pool *pool,
+                         dde_chart *chart) {
+    dde_status status = dde_cast_net(atlas, system, chart->equilibrium);
+    status = status == DDE_OK ? find_curves(atlas) : status;
+    status = status == DDE_OK ? complete(atlas, pool, chart) : status;
+    if (status != DDE_OK && !atlas->pool->failed) {
+        dde_publish(atlas, pool, chart);
+    }
+    chart->n_counts = atlas->n_counts;
+    chart->has_regions = status == DDE_OK;
+    chart->is_confirmed = status == DDE_OK && atlas->n_doubts == 0;
+    return status;
+}
+
+dde_status dde_find_chart(const dde_system *system, const double *x, const dde_range ranges[2],
+                          dde_pool *pool, dde_log *log, dde_chart *chart) {
+    *chart = (dde_chart){.ranges = {ranges[0], ranges[1]},
+                         .equilibrium = DDE_COPY(pool, double, x, system->model->n_states)};
+    dde_pool scratch = {0};
+    dde_atlas atlas;
+    dde_status status = dde_atlas_init(&atlas, system, x, ranges, &scratch, log);
+    if (status == DDE_OK && !pool->failed) {
+        status = search(&atlas, system, pool, chart);
+    }
+    const bool failed = scratch.failed || pool->failed;
+    dde_log_free(&atlas.quiet);
+    dde_pool_free(&scratch);
+    return failed ? dde_no_memory(log) : status;
+}

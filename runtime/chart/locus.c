@@ -1,0 +1,198 @@
+#include "chart/locus.h"
+
+#include "linalg/vector.h"
+
+#include <math.h>
+
+/* The scale of omega stops shrinking at this share of its highest value, so that it can reach 0. */
+static const double FINEST_FREQUENCY = 0.02;
+
+/* A zero root is probed this far up the axis. That leaves Re g as it is, and keeps a pivot from
+ * being exactly 0 where a real shift would be lost in rounding. */
+static const double HAIR = 1e-60;
+
+/* As a share of the parameters' effect on the root. */
+static const double NO_PUSH = 1e-6;
+
+void dde_hopf_residual(const dde_probe *probe, double *values) {
+    values[0] = creal(probe->g);
+    values[1] = cimag(probe->g) / cimag(probe->lambda);
+}
+
+void dde_hopf_jacobian(dde_probe *probe, int size, int row, int column, double *matrix) {
+    const double omega = cimag(probe->lambda);
+    dde_probe_differentiate(probe);
+    for (int k = 0; k < probe->sheet->n + 2; k++) {
+        matrix[row + k * size] = creal(probe->gradient[k]);
+        matrix[row + 1 + k * size] = cimag(probe->gradient[k]) / omega;
+    }
+    matrix[row + column * size] = -cimag(probe->slope);
+    matrix[row + 1 + column * size] = (creal(probe->slope) - cimag(probe->g) / omega) / omega;
+}
+
+static double complex root_at(const dde_locus *locus, const double *z) {
+    return locus->kind == DDE_LOCUS_HOPF ? I * z[locus->sheet->n + 2] : I * HAIR;
+}
+
+static bool residual(void *context, const double *z, double *values) {
+    dde_locus *locus = context;
+    const int n = locus->sheet->n;
+    if (locus->kind == DDE_LOCUS_LINE) {
+        values[n] = z[n + locus->held] - locus->level;
+        return true;
+    }
+    if (!dde_sheet_linearise(locus->sheet) || !dde_probe_at(&locus->probe, root_at(locus, z))) {
+        return false;
+    }
+    values[n] = creal(locus->probe.g);
+    if (locus->kind == DDE_LOCUS_HOPF) {
+        dde_hopf_residual(&locus->probe, values + n);
+    } else if (locus->kind == DDE_LOCUS_BRANCH) {
+        dde_axpy(n, z[n + 2], locus->probe.b, values);
+        values[n + 1] = 0;
+        for (int i = 0; i < n; i++) {
+            values[n + 1] += locus->normal[i] * (z[i] - locus->anchor[i]);
+        }
+    }
+    return true;
+}
+
+static void jacobian(void *context, const double *z, double *matrix) {
+    dde_locus *locus = context;
+    const int n = locus->sheet->n, size = locus->path.size;
+    (void)z;
+    if (locus->kind == DDE_LOCUS_LINE) {
+        matrix[n + (n + locus->held) * size] = 1;
+        return;
+    }
+    if (locus->kind == DDE_LOCUS_HOPF) {
+        dde_hopf_jacobian(&locus->probe, size, n, n + 2, matrix);
+        return;
+    }
+    dde_probe_differentiate(&locus->probe);
+    for (int k = 0; k < n + 2; k++) {
+        matrix[n + k * size] = creal(locus->probe.gradient[k]);
+    }
+    for (int i = 0; locus->kind == DDE_LOCUS_BRANCH && i < n; i++) {
+        matrix[i + (n + 2) * size] = locus->probe.b[i];
+        matrix[n + 1 + i * size] = locus->normal[i];
+    }
+}
+
+static void weigh(void *context, double *weights) {
+    const dde_locus *locus = context;
+    if (locus->path.conditions.n_unknowns > 0) {
+        weights[locus->sheet->n + 2] = 1 / locus->extra_scale;
+    }
+}
+
+dde_status dde_locus_init(dde_locus *locus, dde_locus_kind kind, dde_sheet *sheet, dde_pool *pool,
+                          dde_log *log) {
+    *locus = (dde_locus){.kind = kind,
+                         .sheet = sheet,
+                         .probe = dde_probe_new(sheet, pool),
+                         .anchor = DDE_NEW(pool, double, sheet->n),
+                         .normal = DDE_NEW(pool, double, sheet->n),
+                         .heading = DDE_NEW(pool, double, sheet->n + 3)};
+    const int n_unknowns = kind == DDE_LOCUS_HOPF || kind == DDE_LOCUS_BRANCH;
+    const dde_conditions conditions = {locus, n_unknowns, residual, jacobian, weigh};
+    return dde_path_init(&locus->path, sheet, &conditions, pool, log);
+}
+
+/* The probe is at z. */
+static void adapt(dde_locus *locus, const double *z) {
+    const dde_sheet *sheet = locus->sheet;
+    dde_probe_aim(&locus->probe);
+    if (locus->kind == DDE_LOCUS_HOPF) {
+        const double omega = fabs(z[sheet->n + 2]);
+        locus->highest = fmax(locus->highest, omega);
+        locus->extra_scale = 4 * fmax(omega, FINEST_FREQUENCY * locus->highest);
+    } else if (locus->kind == DDE_LOCUS_BRANCH) {
+        for (int i = 0; i < sheet->n; i++) {
+            locus->anchor[i] = z[i];
+            locus->normal[i] = creal(locus->probe.w[i]);
+        }
+    }
+}
+
+/* The rate at which the root at 0 would move over the rectangle or over the states' scales. */
+static double rate_of_change(dde_locus *locus) {
+    const dde_sheet *sheet = locus->sheet;
+    double rate = dde_sheet_rate(sheet);
+    dde_probe_differentiate(&locus->probe);
+    for (int k = 0; k < sheet->n + 2; k++) {
+        const double scale = k < sheet->n ? sheet->scales[k] : sheet->spans[k - sheet->n];
+        rate = fmax(rate, cabs(locus->probe.gradient[k]) * scale);
+    }
+    return rate;
+}
+
+bool dde_locus_is_branching(dde_locus *locus) {
+    const dde_sheet *sheet = locus->sheet;
+    const dde_model *model = sheet->system.model;
+    double pushes[2] = {0, 0};
+    for (int k = 0; k < 2; k++) {
+        for (int e = 0; e < model->d_param.count; e++) {
+            const int *index = &model->d_param.index[2 * e];
+            const double rate = sheet->rates[index[1] + k * model->n_params] * sheet->spans[k];
+            const double push = creal(locus->probe.w[index[0]]) * rate * sheet->by_param[e];
+            pushes[k] += isnan(push) ? 0 : push;
+        }
+    }
+    double steepness = 0;
+    for (int k = 0; k < 2; k++) {
+        steepness += cabs(locus->probe.gradient[sheet->n + k]) * sheet->spans[k];
+    }
+    return dde_max_norm(2, pushes) <= NO_PUSH * steepness;
+}
+
+static bool prepare(dde_locus *locus, const double *z) {
+    dde_sheet_rescale(locus->sheet, z, true);
+    if (locus->kind == DDE_LOCUS_LINE) {
+        locus->level = z[locus->sheet->n + locus->held];
+        return true;
+    }
+    if (!dde_sheet_visit(locus->sheet, z) || !dde_probe_start(&locus->probe, root_at(locus, z))) {
+        return false;
+    }
+    locus->highest = 0;
+    if (locus->kind == DDE_LOCUS_BRANCH) {
+        locus->extra_scale = rate_of_change(locus);
+    }
+    adapt(locus, z);
+    return true;
+}
+
+bool dde_locus_start(dde_locus *locus, const double *z, const double *heading) {
+    return prepare(locus, z) && (heading ? dde_path_start(&locus->path, z, heading)
+                                         : dde_path_set_out(&locus->path, z, 1));
+}
+
+const dde_curve_point *dde_locus_correct(dde_locus *locus, const double *z, const double *heading) {
+    dde_path *path = &locus->path;
+    const bool is_on_curve =
+        path->tracer ? prepare(locus, z) && dde_tracer_rebase(path->tracer, path->size, z, heading)
+                     : dde_locus_start(locus, z, heading);
+    return is_on_curve ? &path->tracer->to : NULL;
+}
+
+const dde_curve_point *dde_locus_correct_holding(dde_locus *locus, const double *z, int axis) {
+    dde_fill(locus->path.size, 0, locus->heading);
+    locus->heading[locus->sheet->n + axis] = locus->sheet->spans[axis];
+    return dde_locus_correct(locus, z, locus->heading);
+}
+
+bool dde_locus_visit(dde_locus *locus, const double *z) {
+    if (!dde_sheet_visit(locus->sheet, z) || !dde_probe_at(&locus->probe, root_at(locus, z))) {
+        return false;
+    }
+    dde_probe_differentiate(&locus->probe);
+    return true;
+}
+
+void dde_locus_renew(dde_locus *locus) {
+    const double *z = locus->path.tracer->to.z;
+    if (locus->kind != DDE_LOCUS_LINE && dde_locus_visit(locus, z)) {
+        adapt(locus, z);
+    }
+}

@@ -1,0 +1,64 @@
+/* The curves on the surface of equilibria, each by its defining system. A point z holds the states,
+ * the two parameters, and for some kinds one more unknown. F is the right-hand side at rest, and g
+ * the probe's function, which vanishes at characteristic roots. */
+#ifndef DDE_CHART_LOCUS_H
+#define DDE_CHART_LOCUS_H
+
+#include "hopf/follow_path.h"
+#include "hopf/follow_probe.h"
+
+typedef enum {
+    DDE_LOCUS_LINE, /* F = 0 with one parameter held */
+    DDE_LOCUS_HOPF, /* F = 0, Re g(i omega) = 0, Im g(i omega)/omega = 0; the last is omega */
+    DDE_LOCUS_FOLD, /* F = 0, g(0) = 0 */
+
+    /* Where two surfaces cross, that system is singular. One of them lies in an invariant subspace,
+     * which the left null vector w annihilates, so F + slack b = 0, g(0) = 0, w (x - anchor) = 0
+     * is regular. The last unknown is the slack, which is 0 on a true curve. */
+    DDE_LOCUS_BRANCH,
+    DDE_N_LOCI
+} dde_locus_kind;
+
+typedef struct {
+    dde_locus_kind kind;
+    dde_sheet *sheet;
+    dde_path path;
+    dde_probe probe;
+    int held; /* a line's parameter, 0 or 1 */
+    double level;
+    double extra_scale; /* of the last unknown */
+    double highest;     /* frequency so far */
+    double *anchor, *normal, *heading;
+} dde_locus;
+
+/* The locus must stay where it is in memory. */
+dde_status dde_locus_init(dde_locus *locus, dde_locus_kind kind, dde_sheet *sheet, dde_pool *pool,
+                          dde_log *log);
+
+/* Starts the path near z, along `heading` or else along dde_path_set_out()'s first way. */
+bool dde_locus_start(dde_locus *locus, const double *z, const double *heading);
+
+/* Moves z onto the curve at right angles to `heading`, and gives the point, or NULL. It is the
+ * path's `to`, so the path cannot go on afterwards. */
+const dde_curve_point *dde_locus_correct(dde_locus *locus, const double *z, const double *heading);
+
+/* The same with one of the parameters held. */
+const dde_curve_point *dde_locus_correct_holding(dde_locus *locus, const double *z, int axis);
+
+/* Adapts the system to the point that the next step starts from. */
+void dde_locus_renew(dde_locus *locus);
+
+/* Puts the sheet and the probe, with its gradient, at z. */
+bool dde_locus_visit(dde_locus *locus, const double *z);
+
+/* At the zero root just visited: neither parameter pushes along the left null vector, so two
+ * surfaces cross here and there is no fold. */
+bool dde_locus_is_branching(dde_locus *locus);
+
+/* Writes the two equations of a Hopf point, once the probe is at i omega. */
+void dde_hopf_residual(const dde_probe *probe, double *values);
+
+/* Writes their derivatives from `row` on, with omega in `column`. */
+void dde_hopf_jacobian(dde_probe *probe, int size, int row, int column, double *matrix);
+
+#endif

@@ -1,0 +1,260 @@
+#include "chart/region.h"
+
+#include "chart/audit.h"
+#include "chart/net.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* All are shares of a range. */
+static const double TOLERANCE = 4e-4; /* on the distance of an outline from the true one */
+static const double FINEST = 1e-4;    /* rows this near are not parted again */
+static const double BESIDE = 2e-5;    /* rows lie this far either side of a corner or a tip */
+static const double TOUCHING = 1e-7;
+
+enum {
+    STABLE,
+    ABSENT,
+    N_REGIONS
+};
+
+typedef struct {
+    double level;
+    dde_spans spans[N_REGIONS]; /* rising and apart */
+} row;
+
+typedef struct {
+    dde_atlas *atlas;
+    double width, height;
+    int n_levels, n_rows;
+    double *levels;
+    row *rows; /* rising */
+} stack;
+
+static int by_start(const void *left, const void *right) {
+    const double a = ((const dde_span *)left)->lo, b = ((const dde_span *)right)->lo;
+    return (a > b) - (a < b);
+}
+
+static void unite(dde_spans *spans, double gap) {
+    if (spans->count < 2) {
+        return;
+    }
+    qsort(spans->items, (size_t)spans->count, sizeof *spans->items, by_start);
+    int last = 0;
+    for (int k = 1; k < spans->count; k++) {
+        if (spans->items[k].lo <= spans->items[last].hi + gap) {
+            spans->items[last].hi = fmax(spans->items[last].hi, spans->items[k].hi);
+        } else {
+            spans->items[++last] = spans->items[k];
+        }
+    }
+    spans->count = last + 1;
+}
+
+static dde_spans gaps_in(const stack *s, dde_spans reached) {
+    const dde_range range = s->atlas->ranges[0];
+    dde_spans gaps = {0};
+    unite(&reached, 0);
+    for (int k = 0; k <= reached.count; k++) {
+        const dde_span gap = {k == 0 ? range.lo : reached.items[k - 1].hi,
+                              k == reached.count ? range.hi : reached.items[k].lo};
+        if (gap.hi - gap.lo > FINEST * s->width) {
+            dde_spans_add(&gaps, gap, s->atlas->pool);
+        }
+    }
+    return gaps;
+}
+
+static dde_status measure(stack *s, double level, row *made) {
+    dde_atlas *atlas = s->atlas;
+    atlas->fraction = (level - atlas->ranges[1].lo) / s->height;
+    DDE_TRY(dde_add_row(atlas, level));
+    dde_spans stable = {0}, reached = {0};
+    for (int k = 0; k < atlas->n_lines; k++) {
+        const dde_line *line = &atlas->lines[k];
+        if (line->held == 1 && line->level == level) {
+            dde_spans_add(&reached, dde_line_extent(atlas, line, 0, line->trail.count - 1),
+                          atlas->pool);
+            DDE_TRY(dde_audit_line(atlas, k, false, &stable));
+        }
+    }
+    unite(&stable, TOUCHING * s->width);
+    *made = (row){level, {stable, gaps_in(s, reached)}};
+    return DDE_OK;
+}
+
+static bool are_alike(const row *a, const row *b, int region) {
+    return a->spans[region].count == b->spans[region].count;
+}
+
+/* Whether the middle of three evenly spaced ends lies near the chord of the other two. */
+static bool is_straight(const stack *s, double a, double middle, double b, double rise) {
+    const double run = (b - a) / s->width, sag = fabs(middle - (a + b) / 2) / s->width;
+    return sag * rise <= 4 * TOLERANCE * hypot(run, rise);
+}
+
+static bool is_resolved(const stack *s, const row *a, const row *middle, const row *b) {
+    const double rise = (b->level - a->level) / s->height;
+    for (int region = 0; region < N_REGIONS; region++) {
+        if (!are_alike(a, middle, region) || !are_alike(middle, b, region)) {
+            return false;
+        }
+        for (int k = 0; k < a->spans[region].count; k++) {
+            const dde_span x = a->spans[region].items[k], z = b->spans[region].items[k];
+            const dde_span y = middle->spans[region].items[k];
+            if (!is_straight(s, x.lo, y.lo, z.lo, rise) ||
+                !is_straight(s, x.hi, y.hi, z.hi, rise)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static dde_status keep(stack *s, const row *kept) {
+    row *added = DDE_PUSH(s->atlas->pool, s->rows, s->n_rows);
+    if (!added) {
+        return dde_no_memory(s->atlas->log);
+    }
+    *added = *kept;
+    return DDE_OK;
+}
+
+/* Keeps the rows above a, up to and including b. */
+static dde_status fill(stack *s, const row *a, const row *b) {
+    if (b->level - a->level < FINEST * s->height) {
+        return keep(s, b);
+    }
+    row middle;
+    DDE_TRY(measure(s, (a->level + b->level) / 2, &middle));
+    if (is_resolved(s, a, &middle, b)) {
+        DDE_TRY(keep(s, &middle));
+        return keep(s, b);
+    }
+    DDE_TRY(fill(s, a, &middle));
+    return fill(s, &middle, b);
+}
+
+static void add_level(stack *s, double level) {
+    const dde_atlas *atlas = s->atlas;
+    const bool is_inside =
+        level >= atlas->levels[1][0] && level <= atlas->levels[1][atlas->n_levels[1] - 1];
+    double *added = is_inside ? DDE_PUSH(atlas->pool, s->levels, s->n_levels) : NULL;
+    if (added) {
+        *added = level;
+    }
+}
+
+/* An outline has its corners and tips where a curve on it ends, turns or ceases to be on it. */
+static void add_corners(stack *s, const dde_chart_curve *curve) {
+    for (int k = 0; k < curve->n_points; k++) {
+        const dde_chart_point *here = &curve->points[k];
+        const dde_chart_point *before = k > 0 ? here - 1 : here;
+        const dde_chart_point *after = k + 1 < curve->n_points ? here + 1 : here;
+        const double level = here->values[1];
+        const bool turns = (level - before->values[1]) * (after->values[1] - level) <= 0;
+        const bool bounds =
+            curve->kind != DDE_CURVE_HOPF || before->unstable <= 0 || here->unstable <= 0;
+        if (bounds && (turns || before->unstable != here->unstable)) {
+            add_level(s, level - BESIDE * s->height);
+            add_level(s, level + BESIDE * s->height);
+        }
+    }
+}
+
+static dde_status lay_rows(stack *s, const dde_chart *chart) {
+    for (int k = 0; k < s->atlas->n_levels[1]; k++) {
+        add_level(s, s->atlas->levels[1][k]);
+    }
+    for (int k = 0; k < chart->n_curves; k++) {
+        add_corners(s, &chart->curves[k]);
+    }
+    DDE_TRY(dde_atlas_progress(s->atlas, "outlining the stable region", 0));
+    dde_sort(s->n_levels, s->levels);
+    row below, above;
+    DDE_TRY(measure(s, s->levels[0], &below));
+    DDE_TRY(keep(s, &below));
+    for (int k = 1; k < s->n_levels; k++) {
+        if (s->levels[k] - below.level > TOUCHING * s->height) {
+            DDE_TRY(measure(s, s->levels[k], &above));
+            DDE_TRY(fill(s, &below, &above));
+            below = above;
+        }
+    }
+    return DDE_OK;
+}
+
+/* The level at which the band of rows from `first` begins: halfway down to the band below. */
+static double border(const stack *s, int first) {
+    const dde_range range = s->atlas->ranges[1];
+    if (first == 0 || first == s->n_rows) {
+        return first == 0 ? range.lo : range.hi;
+    }
+    return (s->rows[first - 1].level + s->rows[first].level) / 2;
+}
+
+static void add_corner(dde_polygon *polygon, double x, double y) {
+    double(*corners)[2] = polygon->corners;
+    int count = polygon->n_corners;
+    if (count > 1 && corners[count - 1][0] == x && corners[count - 2][0] == x) {
+        count--;
+    }
+    corners[count][0] = x;
+    corners[count][1] = y;
+    polygon->n_corners = count + 1;
+}
+
+/* Up the right ends of one span of the rows from `first` to `last`, and down its left ends. */
+static void outline(const stack *s, int first, int last, int region, int k, dde_polygon *polygon) {
+    add_corner(polygon, s->rows[first].spans[region].items[k].hi, border(s, first));
+    for (int j = first; j <= last; j++) {
+        add_corner(polygon, s->rows[j].spans[region].items[k].hi, s->rows[j].level);
+    }
+    add_corner(polygon, s->rows[last].spans[region].items[k].hi, border(s, last + 1));
+    add_corner(polygon, s->rows[last].spans[region].items[k].lo, border(s, last + 1));
+    for (int j = last; j >= first; j--) {
+        add_corner(polygon, s->rows[j].spans[region].items[k].lo, s->rows[j].level);
+    }
+    add_corner(polygon, s->rows[first].spans[region].items[k].lo, border(s, first));
+}
+
+static double area_of(const dde_polygon *polygon) {
+    double area = 0;
+    for (int k = 0; k < polygon->n_corners; k++) {
+        const double *a = polygon->corners[k], *b = polygon->corners[(k + 1) % polygon->n_corners];
+        area += (a[0] + b[0] - 2 * polygon->corners[0][0]) * (b[1] - a[1]) / 2;
+    }
+    return area;
+}
+
+/* Each band of rows with the same number of spans gives one polygon for each. */
+static dde_region cut_region(const stack *s, int region, dde_pool *pool) {
+    dde_region cut = {0};
+    for (int first = 0, last = 0; first < s->n_rows; first = ++last) {
+        while (last + 1 < s->n_rows && are_alike(&s->rows[last], &s->rows[last + 1], region)) {
+            last++;
+        }
+        for (int k = 0; k < s->rows[first].spans[region].count; k++) {
+            void *corners = DDE_NEW(pool, double, 4 * (last - first + 3));
+            dde_polygon *polygon = corners ? DDE_PUSH(pool, cut.polygons, cut.count) : NULL;
+            if (polygon) {
+                polygon->corners = corners;
+                outline(s, first, last, region, k, polygon);
+                cut.share += area_of(polygon) / s->width / s->height;
+            }
+        }
+    }
+    return cut;
+}
+
+dde_status dde_find_regions(dde_atlas *atlas, dde_pool *pool, dde_chart *chart) {
+    stack s = {.atlas = atlas,
+               .width = atlas->ranges[0].hi - atlas->ranges[0].lo,
+               .height = atlas->ranges[1].hi - atlas->ranges[1].lo};
+    DDE_TRY(lay_rows(&s, chart));
+    chart->stable = cut_region(&s, STABLE, pool);
+    chart->absent = cut_region(&s, ABSENT, pool);
+    return DDE_OK;
+}
