@@ -106,6 +106,41 @@ static bool is_raised_point(const statement *line, const token *at) {
            strchr(at[-1].text, '.') == NULL && strchr(at[1].text, '.') == NULL;
 }
 
+static bool is_whole_number(const token *at) {
+    return at->kind == TOKEN_NUMBER && at->text[strspn(at->text, "0123456789")] == '\0';
+}
+
+static bool is_typeset(const statement *line, const token *sign) {
+    return (unsigned char)line->work->report->text[sign->where.start] > 127;
+}
+
+/* Text copied from a PDF loses its superscripts: 2×10⁻³ arrives as 2×10−3, which is 17, and 2×10³
+ * as 2×103. Typeset signs show that the text was copied; with plain ones it is only suspect. */
+static void refuse_lost_power(const statement *line, const token *ten) {
+    const bool is_scaled =
+        ten[-1].kind == '*' && ten - 1 > line->tokens && ten[-2].kind == TOKEN_NUMBER;
+    const bool has_minus = strcmp(ten->text, "10") == 0 && ten[1].kind == '-' &&
+                           is_whole_number(ten + 2) && tokens_touch(ten, ten + 1) &&
+                           tokens_touch(ten + 1, ten + 2);
+    const token *last = has_minus ? ten + 2 : ten;
+    const bool is_copied =
+        (is_scaled && is_typeset(line, ten - 1)) || (has_minus && is_typeset(line, ten + 1));
+    if (last[1].kind == '^' || last[1].kind == TOKEN_RAISE) {
+        return;
+    }
+    diagnostics *report = line->work->report;
+    const span where = span_between(ten->where, last->where);
+    const bool is_alone = ten[-1].kind == '=' && (last[1].kind == ',' || last[1].kind == TOKEN_END);
+    if (has_minus && (is_scaled || is_alone)) {
+        (is_copied ? diagnose_error : diagnose_warning)(
+            report, where, "this may be a power of ten or a difference; write 10^-%s or 10 - %s",
+            last->text, last->text);
+    } else if (is_scaled && is_copied && ten->text[2] > '0' && strlen(ten->text) <= 4) {
+        diagnose_error(report, where, "this may be a power of ten; write 10^%s, or %s.0 if not",
+                       ten->text + 2, ten->text);
+    }
+}
+
 /* Forms that the grammar would accept, but perhaps not as the writer meant them. */
 static void refuse_ambiguity(const statement *line, const token *at) {
     diagnostics *report = line->work->report;
@@ -116,6 +151,8 @@ static void refuse_ambiguity(const statement *line, const token *at) {
         diagnose_error(report, span_between(at[-1].where, at[1].where),
                        "this may be a decimal point or a product; write %s.%s or %s*%s",
                        at[-1].text, at[1].text, at[-1].text, at[1].text);
+    } else if (is_whole_number(at) && strncmp(at->text, "10", 2) == 0) {
+        refuse_lost_power(line, at);
     }
 }
 

@@ -88,6 +88,10 @@ static const char *decimal_comma(mistake *slip) {
     slip->where = span_between(comma[-1].where, comma[1].where);
     const char *whole = shown(slip, comma - 1);
     const char *part = shown(slip, comma + 1);
+    if (strchr(whole, '.') != NULL || strchr(part, '.') != NULL) {
+        return "a number cannot hold a comma; leave out the marks between thousands, and write "
+               "decimals with a point";
+    }
     if (strspn(part, "0123456789") == 3 && strcmp(whole, "0") != 0) {
         return arena_printf(slip->memory,
                             "a number cannot hold a comma; write %s%s, or %s.%s for a decimal",
@@ -154,6 +158,37 @@ static const char *wrong_form(mistake *slip) {
         return arena_printf(slip->memory, "a comma is missing before '%s'", at->text);
     }
     return NULL;
+}
+
+/* What follows the 2 in 2 x 10^3, 2x10^3 and Fortran's 2D-3. */
+static bool starts_exponent(const token *at) {
+    if (strcmp(at->text, "D") == 0) {
+        return tokens_touch(at - 1, at) && (at[1].kind == '-' || at[1].kind == '+') &&
+               tokens_touch(at, at + 1) && at[2].kind == TOKEN_NUMBER;
+    }
+    return strcmp(at->text, "x10") == 0 ||
+           (strcmp(at->text, "x") == 0 && at[1].kind == TOKEN_NUMBER &&
+            strcmp(at[1].text, "10") == 0);
+}
+
+/* Operands side by side, where advice to multiply them would give a wrong value. */
+static const char *no_product(mistake *slip) {
+    const token *at = slip->at;
+    const token *before = at - 1;
+    if (before->kind == ')' && at->kind == TOKEN_NUMBER && tokens_touch(before, at)) {
+        return arena_printf(slip->memory, "an operator is missing; write (...)^%s or (...)*%s",
+                            at->text, at->text);
+    }
+    if (before->kind != TOKEN_NUMBER) {
+        return NULL;
+    }
+    /* Only a fraction such as ½ folds to a bracket and digits that all come from one place. */
+    if (at->kind == '(' && at[1].kind == TOKEN_NUMBER && at[1].where.start == at->where.start) {
+        return "write a mixed number as a decimal, or as a sum in brackets";
+    }
+    return at->kind == TOKEN_NAME && starts_exponent(at)
+               ? "write a power of ten as in 2e-3 or 2*10^-3, and a product with '*'"
+               : NULL;
 }
 
 static const char *missing_operator(mistake *slip) {
@@ -234,8 +269,9 @@ static const char *unexpected(mistake *slip) {
 void explain_syntax_error(const statement *line, int position, const char *expected) {
     /* Those after bad_start may look at the token before. */
     static const char *(*const rules[])(mistake *) = {
-        unknown_character, reserved_word, bad_start,        decimal_comma,  derivative,
-        unknown_statement, wrong_form,    missing_operator, misplaced_sign, unexpected};
+        unknown_character, reserved_word,     bad_start,  decimal_comma,
+        derivative,        unknown_statement, wrong_form, no_product,
+        missing_operator,  misplaced_sign,    unexpected};
     const token *at = &line->tokens[position];
     mistake slip = {line->work->report, line->work->memory, line->tokens, at, expected, at->where};
     const char *message = NULL;

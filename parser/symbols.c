@@ -105,13 +105,14 @@ static bool is_value(const draft *work, const char *name) {
     return strcmp(name, "t") == 0 || (entry != NULL && entry->kind != EXPR_NAME);
 }
 
-/* "a*x" for "ax", where both parts are declared; else NULL. */
-static const char *as_product(const draft *work, const char *name) {
+/* "a*x" for "ax" and "x^2" for "x2", where the parts are declared; else NULL. */
+static const char *as_two_parts(const draft *work, const char *name) {
     for (size_t cut = 1; name[cut] != '\0'; cut++) {
-        if (is_value(work, name + cut)) {
+        const bool is_power = strchr("234", name[cut]) != NULL && name[cut + 1] == '\0';
+        if (is_power || is_value(work, name + cut)) {
             const char *left = arena_strndup(work->memory, name, cut);
             if (is_value(work, left)) {
-                return arena_printf(work->memory, "%s*%s", left, name + cut);
+                return arena_printf(work->memory, "%s%c%s", left, is_power ? '^' : '*', name + cut);
             }
         }
     }
@@ -157,8 +158,8 @@ static const char *nearest_meaning(const draft *work, const spec_let *scope, con
             suggestion_consider(&nearest, entry->name);
         }
     }
-    const char *product = as_product(work, use->name);
-    return product != NULL && (nearest.best == NULL || nearest.cost > 0) ? product : nearest.best;
+    const char *parts = as_two_parts(work, use->name);
+    return parts != NULL && (nearest.best == NULL || nearest.cost > 0) ? parts : nearest.best;
 }
 
 void symbols_report_unknown(draft *work, const spec_let *scope, const expr *use) {

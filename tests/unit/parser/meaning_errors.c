@@ -5,6 +5,7 @@ static void unknown_and_repeated_names(void **state) {
         {"delay tau = 1\nx' = x(t - τ)", "2:12: error: unknown name 'τ'; did you mean 'tau'?"},
         {"param K = 1\nx' = k", "2:6: error: unknown name 'k'; did you mean 'K'?"},
         {"param r = 1\nx' = rx", "2:6: error: unknown name 'rx'; did you mean 'r*x'?"},
+        {"x' = -x2", "1:7: error: unknown name 'x2'; did you mean 'x^2'?"},
         {"x' = e^x",
          "1:6: error: unknown name 'e'; declare it, or write exp(x) for the exponential"},
         {"x' = sqr(x)", "1:6: error: unknown name 'sqr'; did you mean 'sqrt'?"},

@@ -44,6 +44,22 @@ static void numbers_that_may_be_misread(void **state) {
                        "operator between"},
         {"x' = 1e999 + 1e-999", "1:6: error: this number is too large for double precision\n"
                                 "1:14: error: this number is too small for double precision"},
+        {"x' = 2×10−3*x",
+         "1:8: error: this may be a power of ten or a difference; write 10^-3 or 10 - 3"},
+        {"param a = 10−4\nx' = a",
+         "1:11: error: this may be a power of ten or a difference; write 10^-4 or 10 - 4"},
+        {"x' = 2*10-3",
+         "1:8: warning: this may be a power of ten or a difference; write 10^-3 or 10 - 3"},
+        {"x' = 2 × 106", "1:10: error: this may be a power of ten; write 10^6, or 106.0 if not"},
+        {"x' = 2×10 − 3 + 2×10⁻³ + 2×100 + 2*103 + 2×10 + (10−3*x) + x×10−3", ""},
+        {"x' = 1.000,5", "1:6: error: a number cannot hold a comma; leave out the marks between "
+                         "thousands, and write decimals with a point"},
+        {"x' = 1½", "1:7: error: write a mixed number as a decimal, or as a sum in brackets"},
+        {"x' = (1 + x)2", "1:13: error: an operator is missing; write (...)^2 or (...)*2"},
+        {"x' = 2 x 10^3",
+         "1:8: error: write a power of ten as in 2e-3 or 2*10^-3, and a product with '*'"},
+        {"x' = 2D-3",
+         "1:7: error: write a power of ten as in 2e-3 or 2*10^-3, and a product with '*'"},
         {"x' = 2e", "1:7: error: an operator is missing; for a product write 2*e"},
     };
     assert_messages(*state, "m.dde", cases, COUNT(cases));
