@@ -82,12 +82,34 @@ static const math *of_choice(job *work, const node *term, const math *const part
     return math_choice(work, part[0], part[1], part[2]);
 }
 
+static bool is_sum(const math *shown) {
+    return shown->kind == MATH_PLUS || shown->kind == MATH_MINUS;
+}
+
+/* Plain factors join the numerator of a fraction over a sum, as in a x y/(m + x). */
+static const math *of_product(job *work, const math *const part[3]) {
+    for (int k = 0; k < 2; k++) {
+        const math *other = part[1 - k];
+        const bool is_plain = !other->tall && other->kind >= MATH_TIMES;
+        if (part[k]->kind == MATH_FRACTION && is_sum(part[k]->part[1]) && is_plain) {
+            const math *top = part[k]->part[0];
+            const bool is_one = top->kind == MATH_NUMBER && strcmp(top->spelling, "1") == 0;
+            top = is_one ? other : math_of(work, MATH_TIMES, k ? other : top, k ? top : other);
+            return math_of(work, MATH_FRACTION, top, part[k]->part[1]);
+        }
+    }
+    return math_of(work, MATH_TIMES, part[0], part[1]);
+}
+
 static const math *of_operation(job *work, const node *term, const math *const part[3]) {
     static const math_kind kinds[OP_COUNT] = {
         [OP_NEG] = MATH_NEGATE,   [OP_EXP] = MATH_EXP,     [OP_SQRT] = MATH_SQRT,
         [OP_ABS] = MATH_ABS,      [OP_FLOOR] = MATH_FLOOR, [OP_ADD] = MATH_PLUS,
         [OP_SUB] = MATH_MINUS,    [OP_MUL] = MATH_TIMES,   [OP_GUARDED] = MATH_TIMES,
         [OP_DIV] = MATH_FRACTION, [OP_POW] = MATH_POWER};
+    if (kinds[term->op] == MATH_TIMES) {
+        return of_product(work, part);
+    }
     if (kinds[term->op] != MATH_COMMA) {
         return math_of(work, kinds[term->op], part[0], part[1]);
     }
