@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -32,6 +33,11 @@ bool read_file(const char *path, size_t most, buffer *out) {
 bool file_exists(const char *path) {
     struct stat status;
     return lstat(path, &status) == 0;
+}
+
+bool has_ending(const char *path, const char *ending) {
+    const char *dot = strrchr(path, '.');
+    return dot && strcasecmp(dot, ending) == 0;
 }
 
 /* Returns 0 or an errno. */

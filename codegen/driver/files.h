@@ -13,6 +13,9 @@ bool read_file(const char *path, size_t most, buffer *out);
 /* True also for a link that leads nowhere. */
 bool file_exists(const char *path);
 
+/* An ending such as ".dde", in either case. */
+bool has_ending(const char *path, const char *ending);
+
 typedef struct {
     const char *name; /* in the current folder */
     const char *text;

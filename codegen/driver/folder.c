@@ -6,7 +6,6 @@
 
 #include <fcntl.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -37,17 +36,21 @@ static bool is_model_program(arena *memory, const char *name) {
     return false;
 }
 
+static bool is_spec_name(const char *path) {
+    return has_ending(path, ".dde") || has_ending(path, ".ode");
+}
+
 static exit_status check_name(const char *path, const char *program) {
     static const char *const taken[] = {"Makefile", "makefile", "GNUmakefile", "local.mk",
                                         "",         ".",        ".."};
-    const char *dot = strrchr(path, '.');
-    if (!dot || (strcasecmp(dot, ".dde") != 0 && strcasecmp(dot, ".ode") != 0)) {
+    if (!is_spec_name(path)) {
         return complain(EXIT_BAD_INPUT,
                         "%s: the name of a spec must end in .dde, or .ode for "
                         "XPPAUT; rename it, or use `ddegen run`",
                         path);
     }
-    bool is_usable = !strpbrk(path, "\n\r");
+    /* The program of m.c.dde or m.dde.dde would be written over a file of the model m. */
+    bool is_usable = !strpbrk(path, "\n\r") && !is_spec_name(program) && !has_ending(program, ".c");
     for (size_t i = 0; i < sizeof taken / sizeof *taken; i++) {
         is_usable &= strcmp(program, taken[i]) != 0;
     }
@@ -170,6 +173,18 @@ static exit_status write_folder(arena *memory, int count, char *const *paths, ne
     return status;
 }
 
+static exit_status check_distinct(char *const *paths, const new_file *files, int count) {
+    for (int i = 1; i < count; i++) {
+        for (int k = 0; k < i; k++) {
+            if (strcmp(files[k].name, files[i].name) == 0 && !is_same_file(paths[k], paths[i])) {
+                return complain(EXIT_BAD_INPUT, "%s and %s would both make %s; rename one",
+                                paths[k], paths[i], files[i].name);
+            }
+        }
+    }
+    return EXIT_DONE;
+}
+
 exit_status generate_in_folder(arena *memory, int count, char *const *paths, bool is_quiet) {
     new_file *files = ARENA_NEW(memory, new_file, count + 1);
     exit_status status = EXIT_DONE;
@@ -177,6 +192,7 @@ exit_status generate_in_folder(arena *memory, int count, char *const *paths, boo
         const exit_status own = translate(memory, paths[i], &files[i]);
         status = status ? status : own;
     }
+    status = status ? status : check_distinct(paths, files, count);
     status = status ? status : write_folder(memory, count, paths, files);
     for (int i = 0; i < count && !status && !is_quiet; i++) {
         const char *program = arena_printf(memory, "./%s", program_name(memory, paths[i]));

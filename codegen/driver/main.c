@@ -5,6 +5,7 @@
 #include "codegen/driver/run.h"
 #include "codegen/driver/source.h"
 #include "codegen/driver/starter.h"
+#include "common/quoting.h"
 #include "common/spelling.h"
 
 #include <signal.h>
@@ -101,6 +102,10 @@ static exit_status do_derive(arena *memory, arguments given) {
 static exit_status do_import(arena *memory, arguments given) {
     const char *text = NULL;
     exit_status status = need_one(given, "import FILE.ode");
+    if (!status && has_ending(given.words[0], ".dde")) {
+        return complain(EXIT_BAD_INPUT, "%s is a spec already; import reads XPPAUT's .ode files",
+                        given.words[0]);
+    }
     status = status ? status : source_import(memory, given.words[0], &text);
     return status ? status : print_result(text);
 }
@@ -130,7 +135,7 @@ static const char *setting_for(arena *memory, const toolchain *tools, const char
         return NULL;
     }
     /* These are prerequisites for make, which has no way to quote every name. */
-    return is_plain_word(tools->program) && is_plain_word(tools->library)
+    return dde_is_plain_word(tools->program) && dde_is_plain_word(tools->library)
                ? arena_printf(memory, "%s %s", tools->program, tools->library)
                : "";
 }
@@ -191,7 +196,8 @@ static exit_status do_generate(arena *memory, arguments given) {
 static exit_status dispatch(arena *memory, arguments given) {
     /* After `run SPEC`, the words belong to the model program. */
     const bool passes_on = given.count > 2 && strcmp(given.words[0], "run") == 0;
-    if (!passes_on && (take_flag(&given, "--help") || take_flag(&given, "-h"))) {
+    const bool asks_help = given.count > 0 && strcmp(given.words[0], "help") == 0;
+    if (!passes_on && (asks_help || take_flag(&given, "--help") || take_flag(&given, "-h"))) {
         return print_result(HELP);
     }
     if (!passes_on && take_flag(&given, "--version")) {

@@ -21,7 +21,4 @@ const char *program_name(arena *memory, const char *path);
 /* The text as one word of a shell command. */
 const char *shell_word(arena *memory, const char *text);
 
-/* Whether make and the shell both read the text as it stands. */
-bool is_plain_word(const char *text);
-
 #endif

@@ -1,11 +1,11 @@
 #include "codegen/driver/starter.h"
 
+#include "codegen/driver/files.h"
 #include "codegen/driver/makefile.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
 static const char STARTER[] =
@@ -13,7 +13,7 @@ static const char STARTER[] =
     "# Replace it with your model. Statements may come in any order.\n"
     "\n"
     "# Parameters. Change them at run time with --set K=2; nothing is recompiled.\n"
-    "param r = 1, K = 2     # prey growth rate and carrying capacity\n"
+    "param r = 1, K = 3     # prey growth rate and carrying capacity\n"
     "param a = 1, h = 0.5   # attack rate and handling time\n"
     "param e = 0.6, d = 0.4 # predators born for each prey eaten, and their death rate\n"
     "\n"
@@ -32,13 +32,12 @@ static const char STARTER[] =
     "history x = 1.2, y = 0.5\n"
     "\n"
     "# Statements for the command `check` to test.\n"
-    "claim equilibrium x = 1.00, y = 0.75\n"
-    "claim stable with tau = 0.5\n";
+    "claim equilibrium x = 1.00, y = 1.00\n"
+    "claim stable with tau = 0.5\n"
+    "claim hopf tau = 1.054, supercritical\n";
 
 exit_status write_starter(arena *memory, const char *name) {
-    const char *dot = strrchr(name, '.');
-    const char *path =
-        dot && strcasecmp(dot, ".dde") == 0 ? name : arena_printf(memory, "%s.dde", name);
+    const char *path = has_ending(name, ".dde") ? name : arena_printf(memory, "%s.dde", name);
     if (!*program_name(memory, path)) {
         return complain(EXIT_BAD_INPUT, "new needs a name for the model, as in: ddegen new lynx");
     }

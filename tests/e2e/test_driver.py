@@ -87,7 +87,7 @@ class Folder(Case):
 
     def test_a_folder_of_the_first_format_still_builds(self):
         for stored in (ROOT / "tests/stored/folder-1").iterdir():
-            shutil.copyfile(stored, self.folder / stored.name)
+            os.utime(shutil.copyfile(stored, self.folder / stored.name), (1e9, 1e9))
         self.make()
         self.assert_close(self.critical_delay("logistic"), math.pi / 2)
         self.ddegen(self.write("other.dde", LOGISTIC).name)
@@ -96,11 +96,13 @@ class Folder(Case):
     def test_the_starter_spec_is_right_and_replaces_nothing(self):
         self.ddegen("new", "lynx")
         self.assertEqual(self.ddegen("run", "lynx.dde", "check", env=QUICK).stderr, "")
+        self.assertIn("supercritical", self.ddegen("run", "lynx.dde", env=QUICK).stdout)
         self.assertIn("exists", self.ddegen("new", "lynx.dde", exit=2).stderr)
 
     def test_mistakes_are_named(self):
         self.write("m.dde", LOGISTIC)
-        self.write("m.txt", LOGISTIC)
+        for name in ("m.txt", "m.c.dde", "n.dde.dde", "m.DDE"):
+            self.write(name, LOGISTIC)
         for words, message in [
             ("rnu m.dde", "there is no command 'rnu'; did you mean 'run'?"),
             ("m", "there is no file m; did you mean m.dde?"),
@@ -108,6 +110,10 @@ class Folder(Case):
             ("none.dde", "cannot read none.dde: No such file or directory"),
             ("emit .", "cannot read .: Is a directory"),
             ("m.txt", "must end in .dde"),
+            ("m.c.dde", "make cannot build a program of this name"),
+            ("n.dde.dde", "make cannot build a program of this name"),
+            ("m.dde m.DDE", "m.dde and m.DDE would both make m.c; rename one"),
+            ("import m.dde", "m.dde is a spec already"),
             ("run", "usage: ddegen run SPEC"),
         ]:
             self.assertIn(message, self.ddegen(*words.split(), exit=2).stderr)
