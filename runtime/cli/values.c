@@ -200,23 +200,11 @@ static dde_status read_bounds(dde_call *call, const assignment *item, bool is_gr
     return DDE_OK;
 }
 
-static const char *range_fault(const double *numbers, bool is_grid, bool is_delay) {
-    const double lo = numbers[0];
-    const double hi = numbers[1];
-    const double count = numbers[2];
+static const char *count_fault(double count, bool is_grid) {
     if (is_grid && (count < 1 || count != floor(count))) {
         return "the count must be a whole number, at least 1";
     }
-    if (count > MOST_GRID_POINTS) {
-        return "the grid has too many points";
-    }
-    if (lo > hi || (lo == hi && count != 1)) {
-        return "the low end must be below the high end";
-    }
-    if (!isfinite(hi - lo)) {
-        return "the range is too wide";
-    }
-    return is_delay && lo < 0 ? "a delay cannot be negative" : NULL;
+    return count > MOST_GRID_POINTS ? "the grid has too many points" : NULL;
 }
 
 static dde_status read_range(dde_call *call, const assignment *item, bool is_grid,
@@ -225,12 +213,12 @@ static dde_status read_range(dde_call *call, const assignment *item, bool is_gri
     double numbers[3] = {0};
     DDE_TRY(assigned_param(call, item, &param));
     DDE_TRY(read_bounds(call, item, is_grid, numbers));
-    const char *fault = range_fault(numbers, is_grid, call->system.model->params[param].is_delay);
-    if (fault) {
-        return dde_reject(call->log, "%s: %s", item->place, fault);
+    const char *fault = count_fault(numbers[2], is_grid);
+    if (!fault) {
+        *range = (dde_range){param, numbers[0], numbers[1], (long)numbers[2]};
+        fault = dde_range_fault(call->system.model, *range);
     }
-    *range = (dde_range){param, numbers[0], numbers[1], (long)numbers[2]};
-    return DDE_OK;
+    return fault ? dde_reject(call->log, "%s: %s", item->place, fault) : DDE_OK;
 }
 
 dde_status dde_call_ranges(dde_call *call, int least, int most, bool is_grid, dde_range *ranges,

@@ -39,6 +39,9 @@ dde_status dde_system_apply(dde_system *system, const dde_setting *settings, int
  * pulse period that is not positive, and an empty domain. */
 dde_status dde_system_check(const dde_system *system, dde_log *log);
 
+/* What is wrong with a range, or NULL. */
+const char *dde_range_fault(const dde_model *model, dde_range range);
+
 /* rates[j] = d parameter j / d `param`, through definitions and ties. False if memory runs out. */
 bool dde_system_rates(const dde_system *system, int param, double *rates);
 

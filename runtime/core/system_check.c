@@ -77,3 +77,14 @@ dde_status dde_system_check(const dde_system *system, dde_log *log) {
     DDE_TRY(check_pulses(system->model, system->c, log));
     return check_domains(system->model, system->c, log);
 }
+
+const char *dde_range_fault(const dde_model *model, dde_range range) {
+    if (!(range.lo < range.hi || (range.lo == range.hi && range.count == 1))) {
+        return "the low end must be below the high end";
+    }
+    if (!isfinite(range.hi - range.lo)) {
+        return "the range is too wide";
+    }
+    return model->params[range.param].is_delay && range.lo < 0 ? "a delay cannot be negative"
+                                                               : NULL;
+}

@@ -43,10 +43,10 @@ dde_log *test_log(void);
 int test_trials(int quick);
 
 /* Generates, compiles without optimisation and loads a model. `text` is a spec, or
- * the name of a file in specs/ if it ends in ".dde". Its `step` and `lanes` are NULL. */
+ * the name of a file in specs/ if it ends in ".dde". Its `lanes` is NULL. */
 const dde_model *test_model(const char *text);
 
-/* The same, optimised as users get it, with `step` and `lanes`. Slower to compile. */
+/* The same, optimised as users get it, with `lanes`. Slower to compile. */
 const dde_model *test_tuned_model(const char *text);
 
 /* test_model() with the spec's parameter values, in test_pool(). */

@@ -1,0 +1,23 @@
+/* The inside of a study. */
+#ifndef DDE_API_STUDY_H
+#define DDE_API_STUDY_H
+
+#include "core/system.h"
+#include "dde/dde.h"
+
+struct dde_study {
+    dde_pool own;     /* lasts as long as the study */
+    dde_pool results; /* until the next call */
+    dde_log log;
+    dde_system system;
+    double *guess; /* n_states */
+    bool has_guess;
+};
+
+/* Forgets the latest call's results, message and notes. */
+void dde_study_begin(dde_study *study);
+
+/* Rejects a name that is no parameter's. */
+dde_status dde_study_param(dde_study *study, const char *name, int *param);
+
+#endif
