@@ -9,11 +9,14 @@
 typedef enum {
     DDE_STYLE_SOLID,  /* a line; a point with NaN breaks it */
     DDE_STYLE_DASHED, /* what is unstable */
+    DDE_STYLE_THIN,   /* the same two, for what matters less */
+    DDE_STYLE_THIN_DASHED,
     DDE_STYLE_GUIDE,  /* a thin grey line */
     DDE_STYLE_POINTS, /* filled circles */
     DDE_STYLE_RINGS,  /* open circles */
     DDE_STYLE_DOTS,   /* thousands of tiny points */
     DDE_STYLE_BANDS,  /* shading of the panel's full height, from x to y of each point */
+    DDE_STYLE_AREA,   /* pale polygons, parted by a point with NaN */
     DDE_STYLE_SHADE,  /* pale rectangles; each two points are opposite corners */
     DDE_STYLE_TILES,  /* the same in full colour, for maps of categories */
     DDE_STYLE_HEAT    /* the same, coloured by z, with a colour bar named by the z label */

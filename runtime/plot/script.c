@@ -93,16 +93,20 @@ static void write_style(FILE *out, const dde_series *series) {
     static const char boxes[] = "with boxxyerror fs solid border lw 0.7";
     static const char *const styles[] = {[DDE_STYLE_SOLID] = "with lines lw 1.6",
                                          [DDE_STYLE_DASHED] = "with lines lw 1.6 dt (20,16)",
+                                         [DDE_STYLE_THIN] = "with lines lw 0.7",
+                                         [DDE_STYLE_THIN_DASHED] = "with lines lw 0.7 dt (20,16)",
                                          [DDE_STYLE_GUIDE] = "with lines lw 0.8",
                                          [DDE_STYLE_POINTS] = "with points pt 7 ps 0.7*mark",
                                          [DDE_STYLE_RINGS] = "with points pt 6 ps 0.7*mark lw 1.2",
                                          [DDE_STYLE_DOTS] = "with points pt 7 ps 0.14*mark",
                                          [DDE_STYLE_BANDS] = boxes,
+                                         [DDE_STYLE_AREA] =
+                                             "with filledcurves closed fs solid border lw 0.7",
                                          [DDE_STYLE_SHADE] = boxes,
                                          [DDE_STYLE_TILES] = boxes,
                                          [DDE_STYLE_HEAT] = boxes};
     const dde_style style = series->style;
-    const bool is_pale = style == DDE_STYLE_BANDS || style == DDE_STYLE_SHADE;
+    const bool is_pale = style >= DDE_STYLE_BANDS && style <= DDE_STYLE_SHADE;
     const unsigned colour = style == DDE_STYLE_GUIDE ? 0x888888 : colour_of(series);
     if (style == DDE_STYLE_HEAT) {
         fprintf(out, "%s lc palette", styles[style]);
