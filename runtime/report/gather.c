@@ -1,0 +1,212 @@
+/* Which analyses a report holds, and in what order. */
+#include "chart/chart.h"
+#include "orbit/branch.h"
+#include "output/branch.h"
+#include "output/chart.h"
+#include "output/check.h"
+#include "output/hopf.h"
+#include "output/roots.h"
+#include "output/survey.h"
+#include "report/draft.h"
+
+#include <math.h>
+
+enum {
+    ROOTS_SHOWN = 10,
+    MOST_ORBITS = 80
+};
+
+/* Enough for a figure and a table, and quicker than the default. */
+static const double ORBIT_TOLERANCE = 1e-6;
+
+static const char *name_of(const dde_draft *draft, int param) {
+    return draft->system->model->params[param].name;
+}
+
+static void add_equilibria(dde_draft *draft) {
+    const dde_summary *summary = &draft->report->summary;
+    dde_draft_open(draft, "Equilibria", "equilibria");
+    draft->part.takes_at = false;
+    if (summary->has_survey) {
+        dde_draft_show(draft, &dde_survey_view, &summary->survey);
+    } else {
+        draft->part.failure = summary->refusal;
+    }
+    dde_draft_close(draft, DDE_OK);
+}
+
+static dde_status find_roots(dde_draft *draft) {
+    dde_local *local = DDE_NEW(draft->pool, dde_local, 1);
+    if (!local) {
+        return dde_no_memory(&draft->log);
+    }
+    DDE_TRY(dde_analyse_locally(draft->system, draft->report->summary.equilibrium, ROOTS_SHOWN,
+                                draft->pool, &draft->log, local));
+    dde_draft_show(draft, &dde_roots_view, local);
+    return DDE_OK;
+}
+
+static void add_roots(dde_draft *draft) {
+    dde_draft_open(draft, "Characteristic roots", "roots");
+    dde_draft_close(draft, find_roots(draft));
+}
+
+static void add_crossings(dde_draft *draft, dde_delay_effect *effect) {
+    const char *name = name_of(draft, effect->param);
+    const char *title = dde_pool_printf(draft->pool, "Stability as %s varies", name);
+    if (effect->failure) {
+        dde_draft_open(draft, title, dde_pool_printf(draft->pool, "hopf --vary %s=LO:HI", name));
+        draft->part.failure = effect->failure;
+        dde_draft_close(draft, DDE_OK);
+        return;
+    }
+    dde_draft_open(
+        draft, title,
+        dde_pool_printf(draft->pool, "hopf %s", dde_draft_vary(draft, effect->hopf.range)));
+    const dde_status status =
+        dde_hopf_sample(draft->system, draft->pool, &draft->log, &effect->hopf);
+    dde_draft_show(draft, &dde_hopf_view, &effect->hopf);
+    dde_draft_close(draft, status);
+}
+
+static dde_status check_claims(dde_draft *draft) {
+    dde_check *check = DDE_NEW(draft->pool, dde_check, 1);
+    if (!check) {
+        return dde_no_memory(&draft->log);
+    }
+    DDE_TRY(dde_check_claims(draft->system, draft->options->at, draft->pool, &draft->log, check));
+    draft->report->check = check;
+    dde_draft_show(draft, &dde_check_view, check);
+    return DDE_OK;
+}
+
+static void add_claims(dde_draft *draft) {
+    dde_draft_open(draft, "Claims", "check");
+    dde_draft_close(draft, check_claims(draft));
+}
+
+static dde_status find_branch(dde_draft *draft, dde_range range, int number) {
+    const dde_branch_options options = {.range = range,
+                                        .hopf = number,
+                                        .most_points = MOST_ORBITS,
+                                        .tolerance = ORBIT_TOLERANCE,
+                                        .at = draft->options->at};
+    dde_branch *branch = DDE_NEW(draft->pool, dde_branch, 1);
+    if (!branch) {
+        return dde_no_memory(&draft->log);
+    }
+    const dde_status status =
+        dde_find_branch(draft->system, &options, draft->pool, &draft->log, branch);
+    if (branch->n_points > 0) {
+        draft->report->branch = branch;
+        dde_draft_show(draft, &dde_branch_view, branch);
+    }
+    return status;
+}
+
+/* Far past the crossing orbits are costly, so a range that the user did not choose is cut short,
+ * unless the cycle may end at a later crossing that restores stability. */
+static dde_range branch_range(const dde_draft *draft, const dde_hopf *hopf,
+                              const dde_crossing *crossing) {
+    dde_range range = hopf->range;
+    if (draft->options->n_ranges == 0 && hopf->n_stable == 1 &&
+        hopf->stable[0].hi == crossing->value) {
+        range.hi = fmin(range.hi, dde_draft_round(2 * crossing->value, crossing->value / 3));
+    }
+    return range;
+}
+
+static void add_branch(dde_draft *draft, const dde_hopf *hopf, const dde_crossing *crossing) {
+    const dde_range range = branch_range(draft, hopf, crossing);
+    const int number = 1 + (int)(crossing - hopf->crossings);
+    dde_draft_open(draft, "Bifurcation diagram",
+                   dde_pool_printf(draft->pool, "branch %s --hopf %d --tol %g --max-points %d",
+                                   dde_draft_vary(draft, range), number, ORBIT_TOLERANCE,
+                                   MOST_ORBITS));
+    dde_draft_close(draft, find_branch(draft, range, number));
+}
+
+static dde_status find_chart(dde_draft *draft, const dde_range *ranges) {
+    dde_chart *chart = DDE_NEW(draft->pool, dde_chart, 1);
+    if (!chart) {
+        return dde_no_memory(&draft->log);
+    }
+    const dde_status status = dde_find_chart(draft->system, draft->report->summary.equilibrium,
+                                             ranges, draft->pool, &draft->log, chart);
+    if (status == DDE_OK || chart->n_curves > 0) {
+        draft->report->chart = chart;
+        dde_draft_show(draft, &dde_chart_view, chart);
+    }
+    return status;
+}
+
+static void add_chart(dde_draft *draft, const dde_delay_effect *effects) {
+    const dde_range ranges[] = {effects[0].hopf.range, effects[1].hopf.range};
+    dde_draft_open(draft, "Stability chart",
+                   dde_pool_printf(draft->pool, "chart %s %s", dde_draft_vary(draft, ranges[0]),
+                                   dde_draft_vary(draft, ranges[1])));
+    dde_draft_close(draft, find_chart(draft, ranges));
+}
+
+/* The first crossing at which stability changes, or else the first of all. */
+static const dde_crossing *leading_crossing(const dde_summary *summary, const dde_hopf **hopf) {
+    const dde_crossing *leading = NULL;
+    for (int j = 0; j < summary->n_delays; j++) {
+        const dde_delay_effect *effect = &summary->delays[j];
+        for (int k = 0; !effect->failure && k < effect->hopf.n_crossings; k++) {
+            const dde_crossing *crossing = &effect->hopf.crossings[k];
+            const bool is_inside =
+                crossing->value > effect->hopf.range.lo && crossing->value < effect->hopf.range.hi;
+            if (is_inside && (!leading || (!dde_is_switch(leading) && dde_is_switch(crossing)))) {
+                leading = crossing;
+                *hopf = &effect->hopf;
+            }
+        }
+    }
+    return leading;
+}
+
+static void add_parts(dde_draft *draft) {
+    dde_summary *summary = &draft->report->summary;
+    add_equilibria(draft);
+    if (!summary->refusal) {
+        add_roots(draft);
+    }
+    for (int j = 0; j < summary->n_delays; j++) {
+        add_crossings(draft, &summary->delays[j]);
+    }
+    if (draft->system->model->n_claims > 0) {
+        add_claims(draft);
+    }
+    const dde_hopf *hopf = NULL;
+    const dde_crossing *crossing = leading_crossing(summary, &hopf);
+    dde_draft_simulations(draft, hopf, crossing);
+    if (crossing) {
+        add_branch(draft, hopf, crossing);
+    }
+    if (summary->n_delays >= 2 && !summary->delays[0].failure && !summary->delays[1].failure) {
+        add_chart(draft, summary->delays);
+    }
+}
+
+dde_status dde_gather_report(const dde_system *system, const dde_report_options *options,
+                             dde_pool *pool, dde_log *log, dde_report *report) {
+    *report = (dde_report){.settings = options->settings, .start = options->start};
+    dde_draft draft = {
+        .system = system,
+        .options = options,
+        .pool = pool,
+        .report = report,
+        .log = {.progress = log->progress, .progress_context = log->progress_context}};
+    dde_status status = dde_summarise(system, options->at, options->n_ranges, options->ranges, pool,
+                                      &draft.log, &report->summary);
+    if (status == DDE_OK) {
+        report->notes = dde_draft_take_notes(&draft, &report->n_notes);
+        add_parts(&draft);
+        status = pool->failed ? dde_no_memory(log) : DDE_OK;
+    } else {
+        dde_log_message(log, "%s", draft.log.message);
+    }
+    dde_log_free(&draft.log);
+    return status;
+}

@@ -1,0 +1,142 @@
+/* The solutions that a report shows: where they are taken, and for how long. */
+#include "output/text.h"
+#include "output/trajectory.h"
+#include "report/draft.h"
+
+#include <math.h>
+
+/* A run lasts this many e-foldings of the critical pair, within limits in its periods. */
+static const double FOLDINGS = 8;
+static const double FEWEST_PERIODS = 15, MOST_PERIODS = 80;
+
+/* With no period to go by: in longest lags, and in units of time without those. */
+static const double LAGS = 50, PLAIN_LENGTH = 100;
+
+/* The distance from the crossing, on one side, to the next thing that happens or the range's end.
+ */
+static double room_beside(const dde_hopf *hopf, double value, int side) {
+    double room = side * ((side > 0 ? hopf->range.hi : hopf->range.lo) - value);
+    for (int k = 0; k < hopf->n_crossings + hopf->n_steady; k++) {
+        const double other = k < hopf->n_crossings ? hopf->crossings[k].value
+                                                   : hopf->steady[k - hopf->n_crossings].value;
+        if (side * (other - value) > 0) {
+            room = fmin(room, side * (other - value));
+        }
+    }
+    return room;
+}
+
+static double length_near(const dde_crossing *crossing, double distance) {
+    const double period = 2 * M_PI / crossing->omega;
+    const double settling = FOLDINGS / fabs(creal(crossing->dlambda) * distance);
+    return fmax(FEWEST_PERIODS * period, fmin(settling, MOST_PERIODS * period));
+}
+
+static double length_at_present(const dde_system *system, const dde_summary *summary) {
+    const dde_model *model = system->model;
+    double length = 0;
+    for (int k = 1; k < model->n_lags; k++) {
+        if (model->lags[k].length != DDE_NONE) {
+            length = fmax(length, LAGS * system->c[model->lags[k].length]);
+        }
+    }
+    if (!summary->refusal && summary->spectrum.count > 0) {
+        const double complex root = summary->spectrum.roots[0].value;
+        const double settling =
+            fmin(FOLDINGS / fabs(creal(root)), MOST_PERIODS * 2 * M_PI / cimag(root));
+        length = isfinite(settling) ? fmax(length / 5, settling) : length;
+    }
+    return length > 0 ? length : PLAIN_LENGTH;
+}
+
+static dde_status draw_run(dde_draft *draft, const dde_system *system, double until,
+                           dde_sketch_request request) {
+    const dde_simulate_options options = {.until = until, .sketch = request};
+    dde_pool scratch = {0};
+    dde_simulation run;
+    const dde_status status = dde_simulate(system, &options, &scratch, &run, &draft->log);
+    if (run.n_rows > 0 && run.sketch.reached > run.sketch.from) {
+        dde_simulation_view.figure(&draft->figure, system, &run);
+    }
+    dde_pool_free(&scratch);
+    return status;
+}
+
+/* The first state against the last, or a lone state against its value `lag` earlier. */
+static dde_status draw_portrait(dde_draft *draft, const dde_system *system, double until,
+                                double lag, const char *command) {
+    const dde_state *states = system->model->states;
+    const int last = system->model->n_visible - 1;
+    const dde_sketch_request request = {
+        .is_phase = true, .count = 2, .coordinates = {{0, 0}, {last, last > 0 ? 0 : lag}}};
+    const char *second = last > 0 ? states[last].name
+                                  : dde_pool_printf(draft->pool, "'%s(t - %s)'", states[0].name,
+                                                    dde_show_exact(lag).text);
+    draft->part.commands[1] = dde_pool_printf(draft->pool, "%s --phase %s,%s --plot phase.svg",
+                                              command, states[0].name, second);
+    return draw_run(draft, system, until, request);
+}
+
+/* `lag` is 0 where there is no period to take it from. */
+static dde_status draw_solution(dde_draft *draft, const dde_system *system, const char *setting,
+                                double length, double lag) {
+    const double until =
+        draft->options->until > 0 ? draft->options->until : dde_draft_round(length, length / 3);
+    const char *command = dde_pool_printf(draft->pool, "simulate%s --until %s -o run.csv", setting,
+                                          dde_show_exact(until).text);
+    draft->part.takes_at = false;
+    draft->part.commands[0] = dde_pool_printf(draft->pool, "%s --plot series.svg", command);
+    DDE_TRY(draw_run(draft, system, until, dde_default_sketch(system->model)));
+    return system->model->n_visible > 1 || lag > 0
+               ? draw_portrait(draft, system, until, lag, command)
+               : DDE_OK;
+}
+
+static dde_status draw_at(dde_draft *draft, int param, double value, const dde_crossing *crossing) {
+    dde_system system;
+    DDE_TRY(dde_system_copy(&system, draft->system, draft->pool, &draft->log));
+    dde_system_set(&system, param, value);
+    DDE_TRY(dde_system_check(&system, &draft->log));
+    const char *setting = dde_pool_printf(
+        draft->pool, " --set %s=%s", system.model->params[param].name, dde_show_exact(value).text);
+    const double quarter_period = M_PI_2 / crossing->omega;
+    return draw_solution(draft, &system, setting, length_near(crossing, value - crossing->value),
+                         dde_draft_round(quarter_period, quarter_period / 3));
+}
+
+static const char *expectation(const dde_hopf *hopf, const dde_crossing *crossing, int side) {
+    if (!hopf->is_confirmed || hopf->is_marginal) {
+        return "the equilibrium's stability is not established";
+    }
+    const int unstable = crossing->unstable_after - (side < 0 ? crossing->change : 0);
+    return unstable == 0 ? "the equilibrium is stable" : "the equilibrium is unstable";
+}
+
+static void add_side(dde_draft *draft, const dde_hopf *hopf, const dde_crossing *crossing,
+                     int side) {
+    const char *name = draft->system->model->params[hopf->range.param].name;
+    const char *where = side < 0 ? "below" : "above";
+    const double size = fmax(fabs(crossing->value), (hopf->range.hi - hopf->range.lo) / 10);
+    const double distance = fmin(size / 5, room_beside(hopf, crossing->value, side) / 2);
+    const double value = dde_draft_round(crossing->value + side * distance, distance / 2);
+    dde_draft_open(draft, dde_pool_printf(draft->pool, "A solution %s the crossing", where), NULL);
+    draft->part.preface = dde_pool_printf(
+        draft->pool,
+        "At %s = %s, %s the crossing at %s, %s. The solution starts from the spec's history; "
+        "others may behave differently.",
+        name, dde_show_exact(value).text, where, dde_show(crossing->value).text,
+        expectation(hopf, crossing, side));
+    dde_draft_close(draft, draw_at(draft, hopf->range.param, value, crossing));
+}
+
+void dde_draft_simulations(dde_draft *draft, const dde_hopf *hopf, const dde_crossing *crossing) {
+    if (crossing) {
+        add_side(draft, hopf, crossing, -1);
+        add_side(draft, hopf, crossing, 1);
+        return;
+    }
+    dde_draft_open(draft, "A solution", NULL);
+    draft->part.preface = "At the present parameter values, from the spec's history.";
+    const double length = length_at_present(draft->system, &draft->report->summary);
+    dde_draft_close(draft, draw_solution(draft, draft->system, "", length, 0));
+}
