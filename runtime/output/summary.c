@@ -42,7 +42,7 @@ static const char *behaviour_text(const dde_spectrum *spectrum, dde_pool *pool) 
                            swing);
 }
 
-void dde_summary_present(FILE *out, const dde_system *system, const dde_summary *summary) {
+static void print_present(FILE *out, const dde_system *system, const dde_summary *summary) {
     if (summary->refusal) {
         dde_say(out, "No equilibrium is analysed further: %s", summary->refusal);
         return;
@@ -72,6 +72,13 @@ static void print_delay(FILE *out, const dde_system *system, const dde_summary *
     dde_pool_free(&pool);
 }
 
+void dde_summary_verdict(FILE *out, const dde_system *system, const dde_summary *summary) {
+    print_present(out, system, summary);
+    for (int k = 0; k < summary->n_delays; k++) {
+        print_delay(out, system, summary, k);
+    }
+}
+
 static void print_next_step(FILE *out, const dde_system *system, const dde_summary *summary) {
     fputc('\n', out);
     if (summary->refusal) {
@@ -97,10 +104,7 @@ static void summary_text(FILE *out, const dde_system *system, const void *result
         dde_survey_brief(out, system, &summary->survey);
         fputc('\n', out);
     }
-    dde_summary_present(out, system, summary);
-    for (int k = 0; k < summary->n_delays; k++) {
-        print_delay(out, system, summary, k);
-    }
+    dde_summary_verdict(out, system, summary);
     print_next_step(out, system, summary);
 }
 

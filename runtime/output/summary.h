@@ -8,7 +8,7 @@
 /* Of a dde_summary. */
 extern const dde_view dde_summary_view;
 
-/* One paragraph: the equilibrium analysed, and how it behaves at the present parameter values. */
-void dde_summary_present(FILE *out, const dde_system *system, const dde_summary *summary);
+/* In words: how the equilibrium analysed behaves now, and as each parameter varies. */
+void dde_summary_verdict(FILE *out, const dde_system *system, const dde_summary *summary);
 
 #endif

@@ -134,7 +134,6 @@ static dde_status find_chart(dde_draft *draft, const dde_range *ranges) {
     const dde_status status = dde_find_chart(draft->system, draft->report->summary.equilibrium,
                                              ranges, draft->pool, &draft->log, chart);
     if (status == DDE_OK || chart->n_curves > 0) {
-        draft->report->chart = chart;
         dde_draft_show(draft, &dde_chart_view, chart);
     }
     return status;

@@ -16,7 +16,7 @@ static const char STYLE[] =
     "h1{font-size:1.7rem;overflow-wrap:anywhere}\n"
     "h2{font-size:1.25rem;margin:2.4rem 0 .6rem;border-bottom:1px solid #ccc}\n"
     "#verdict{background:#eef5fa;border-left:5px solid #0072b2;padding:.2rem 1.2rem}\n"
-    "#verdict h2{margin-top:.8rem;border:0}\n"
+    "#verdict h2{margin-top:.8rem;border:0}#verdict td{white-space:normal;vertical-align:top}\n"
     "nav{font-size:.85rem;margin-top:1rem}nav a{margin-right:1rem;display:inline-block}\n"
     "a,summary{color:#005a8e}summary{cursor:pointer;font-size:.9rem;margin:.5rem 0}\n"
     ".wide,pre{overflow-x:auto}\n"

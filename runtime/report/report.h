@@ -2,7 +2,6 @@
 #ifndef DDE_REPORT_REPORT_H
 #define DDE_REPORT_REPORT_H
 
-#include "chart/chart.h"
 #include "claims/check.h"
 #include "claims/summary.h"
 #include "orbit/branch.h"
@@ -35,7 +34,6 @@ typedef struct {
     dde_summary summary;      /* its delays are the parameters that were varied */
     const dde_check *check;   /* or NULL */
     const dde_branch *branch; /* or NULL */
-    const dde_chart *chart;   /* or NULL */
     int n_parts;
     dde_report_part *parts;
     int n_notes; /* caveats of the summary */

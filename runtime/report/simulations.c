@@ -6,8 +6,8 @@
 #include <math.h>
 
 /* A run lasts this many e-foldings of the critical pair, within limits in its periods. */
-static const double FOLDINGS = 8;
-static const double FEWEST_PERIODS = 15, MOST_PERIODS = 80;
+static const double FOLDINGS = 5;
+static const double FEWEST_PERIODS = 15, MOST_PERIODS = 50;
 
 /* With no period to go by: in longest lags, and in units of time without those. */
 static const double LAGS = 50, PLAIN_LENGTH = 100;

@@ -1,19 +1,22 @@
 /* What a reader should take from a report, in words. */
 #include "output/branch.h"
-#include "output/chart.h"
-#include "output/hopf.h"
 #include "output/summary.h"
 #include "output/text.h"
 #include "report/page.h"
 
-static void tell_variation(FILE *out, const dde_system *system, const dde_delay_effect *effect) {
-    fputc('\n', out);
-    if (effect->failure) {
-        dde_say(out, "Varying %s failed: %s", system->model->params[effect->param].name,
-                effect->failure);
-    } else {
-        dde_hopf_verdict(out, system, &effect->hopf);
+/* What was computed for the parts of a claim that are not confirmed. */
+static const char *corrections(const dde_finding *finding, dde_pool *pool) {
+    const char *text = "";
+    for (int k = 0; k < finding->n_parts; k++) {
+        const dde_part *part = &finding->parts[k];
+        if (part->ruling == DDE_RULING_CLOSE || part->ruling == DDE_RULING_REFUTED) {
+            const char *value = part->claimed_word ? part->computed_word
+                                                   : dde_pool_printf(pool, "%s = %s", part->name,
+                                                                     dde_show(part->computed).text);
+            text = dde_pool_printf(pool, "%s%s%s", text, *text ? ", " : "", value);
+        }
     }
+    return text;
 }
 
 static void tell_claims(FILE *out, const dde_check *check) {
@@ -28,12 +31,14 @@ static void tell_claims(FILE *out, const dde_check *check) {
     dde_table table = {0};
     dde_table_cell(&table, "verdict");
     dde_table_cell(&table, "statement");
+    dde_table_cell(&table, "computed");
     dde_table_end_row(&table);
     for (int k = 0; k < check->count; k++) {
         const dde_finding *finding = &check->findings[k];
         if (finding->ruling != DDE_RULING_CONFIRMED) {
             dde_table_cell(&table, "%s", dde_ruling_name(finding->ruling));
             dde_table_cell(&table, "%s", finding->claim->text);
+            dde_table_cell(&table, "%s", corrections(finding, &table.pool));
             dde_table_end_row(&table);
         }
     }
@@ -42,19 +47,7 @@ static void tell_claims(FILE *out, const dde_check *check) {
 
 void dde_report_verdict(FILE *out, const dde_system *system, const void *result) {
     const dde_report *report = result;
-    const dde_summary *summary = &report->summary;
-    dde_summary_present(out, system, summary);
-    for (int k = 0; k < summary->n_delays; k++) {
-        tell_variation(out, system, &summary->delays[k]);
-    }
-    if (summary->n_delays > 1) {
-        fputc('\n', out);
-        dde_say(out, "Each was varied with the others at their present values.");
-    }
-    if (report->chart) {
-        fputc('\n', out);
-        dde_chart_verdict(out, system, report->chart);
-    }
+    dde_summary_verdict(out, system, &report->summary);
     if (report->branch) {
         fputc('\n', out);
         dde_branch_verdict(out, system, report->branch);
