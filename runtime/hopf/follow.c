@@ -41,6 +41,7 @@ static void add_steady(const report *r, const dde_event *event, double value) {
     static const dde_steady_kind kinds[] = {[DDE_EVENT_FOLD] = DDE_FOLD,
                                             [DDE_EVENT_TRANSCRITICAL] = DDE_TRANSCRITICAL,
                                             [DDE_EVENT_PITCHFORK] = DDE_PITCHFORK,
+                                            [DDE_EVENT_ZERO_ROOT] = DDE_ZERO_ROOT,
                                             [DDE_EVENT_TOUCH] = DDE_ZERO_ROOT};
     dde_steady_bifurcation *point = DDE_PUSH(r->pool, r->hopf->steady, r->hopf->n_steady);
     if (point) {
@@ -50,8 +51,35 @@ static void add_steady(const report *r, const dde_event *event, double value) {
     }
 }
 
+/* A pair that arrives at 0 as a real root does (a Bogdanov-Takens point) is no oscillation. */
+static bool has_no_frequency(report *r, const dde_event *event) {
+    const int n = r->sheet.n;
+    for (int k = 0; k < r->walk.n_events; k++) {
+        const dde_event *other = &r->walk.events[k];
+        if (other->omega == 0 &&
+            fabs(other->z[n] - event->z[n]) <= 1e-9 * dde_walk_scale(&r->walk, event->z[n])) {
+            return dde_sheet_visit(&r->sheet, event->z) &&
+                   fabs(event->omega) < 1e-5 * dde_sheet_rate(&r->sheet);
+        }
+    }
+    return false;
+}
+
+/* Without the rounding that would hide a 0, or put an end of the range outside it. */
+static double tidied(const report *r, double value) {
+    const dde_range range = r->hopf->range;
+    const double marks[] = {0, range.lo, range.hi};
+    for (int k = 0; k < 3; k++) {
+        if (fabs(value - marks[k]) <=
+            1e-11 * fabs(marks[k]) + 1e-14 * dde_walk_scale(&r->walk, value)) {
+            return marks[k];
+        }
+    }
+    return value;
+}
+
 static dde_status add_event(report *r, const dde_event *event) {
-    const double value = event->z[r->sheet.n];
+    const double value = tidied(r, event->z[r->sheet.n]);
     if (value < r->hopf->range.lo || value > r->hopf->range.hi ||
         event->kind == DDE_EVENT_APPROACH) {
         return DDE_OK;
@@ -63,7 +91,7 @@ static dde_status add_event(report *r, const dde_event *event) {
                  name_of(r), value, event->change);
     } else if (event->kind == DDE_EVENT_HOPF ||
                (event->kind == DDE_EVENT_TOUCH && event->omega != 0)) {
-        return add_crossing(r, event, value);
+        return has_no_frequency(r, event) ? DDE_OK : add_crossing(r, event, value);
     } else {
         add_steady(r, event, value);
     }
@@ -91,11 +119,12 @@ static int unite(const report *r, bool only_stable, dde_span *spans) {
     int count = 0;
     for (int k = 0; k < r->walk.n_stretches; k++) {
         const dde_stretch *s = &r->walk.stretches[k];
-        const dde_span span = {fmax(s->lo, range.lo), fmin(s->hi, range.hi)};
+        const dde_span span = {fmax(tidied(r, s->lo), range.lo), fmin(tidied(r, s->hi), range.hi)};
         if (span.hi <= span.lo || (only_stable && (s->unstable > 0 || s->is_marginal))) {
             continue;
         }
-        const bool joins = count > 0 && span.lo <= spans[count - 1].hi + 1e-9 * r->sheet.spans[0];
+        const bool joins =
+            count > 0 && span.lo <= spans[count - 1].hi + 1e-9 * dde_walk_scale(&r->walk, span.lo);
         if (joins && !(only_stable && is_crossing_at(r->hopf, span.lo))) {
             spans[count - 1].hi = fmax(spans[count - 1].hi, span.hi);
         } else {
@@ -131,9 +160,33 @@ static void add_leg(const report *r, const dde_leg *leg, bool is_reversed) {
     }
     if (leg->end != DDE_PATH_RANGE && leg->end != DDE_PATH_CLOSED) {
         dde_note(r->log, "At %s = %.7g the branch of equilibria %s.", name_of(r),
-                 leg->last[r->sheet.n], leg->reason);
+                 tidied(r, leg->last[r->sheet.n]), leg->reason);
     }
-    hopf->is_confirmed &= leg->end != DDE_PATH_STALLED && leg->end != DDE_PATH_TOO_LONG;
+    if (leg->gap > 0) {
+        dde_note(r->log,
+                 "At %s = %.7g itself the model is degenerate; values within %.1g of that were not "
+                 "examined.",
+                 name_of(r), leg->last[r->sheet.n], leg->gap);
+    }
+    hopf->is_confirmed &= leg->end != DDE_PATH_STALLED && leg->end != DDE_PATH_TOO_LONG &&
+                          leg->end != DDE_PATH_CROWDED;
+}
+
+/* Stretches overlap only where the branch has turned back. */
+static void note_folding(const report *r) {
+    double furthest = r->hopf->range.lo;
+    for (int k = 0; k < r->walk.n_stretches; k++) {
+        const dde_stretch *s = &r->walk.stretches[k];
+        if (fmin(fmin(s->hi, furthest), r->hopf->range.hi) - fmax(s->lo, r->hopf->range.lo) >
+            1e-9 * dde_walk_scale(&r->walk, s->lo)) {
+            dde_note(r->log,
+                     "The branch turns back, so it holds several equilibria for some values of "
+                     "%s. A value counts as stable if any of them is.",
+                     name_of(r));
+            return;
+        }
+        furthest = fmax(furthest, s->hi);
+    }
 }
 
 /* Each event in turn, by rising value. */
@@ -146,6 +199,7 @@ static dde_status add_events(report *r) {
         }
         const dde_event event = events[least];
         events[least] = events[k];
+        events[k] = event;
         DDE_TRY(add_event(r, &event));
     }
     return DDE_OK;
@@ -172,7 +226,17 @@ static dde_status follow(report *r, const dde_system *system, const double *x, d
                          "so crossings may be missing.");
     }
     DDE_TRY(add_events(r));
+    if (r->walk.n_totals > 0 && r->walk.n_stretches > 0) {
+        dde_note(r->log,
+                 "As %s varies, the totals of states that the equations at rest conserve keep "
+                 "their values.%s",
+                 name_of(r),
+                 r->hopf->n_steady > 0
+                     ? " Where a second root passes 0, the value is only approximate."
+                     : "");
+    }
     add_intervals(r);
+    note_folding(r);
     add_leg(r, &r->walk.legs[0], true);
     add_leg(r, &r->walk.legs[1], false);
     if (hopf->n_reached == 0 && !r->pool->failed) {

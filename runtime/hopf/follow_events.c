@@ -3,6 +3,7 @@
  * point located on the true root, which decides between two crossings, a touch and none. */
 #include "hopf/follow_events.h"
 
+#include "hopf/follow_zero.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -109,8 +110,11 @@ static dde_event_kind kind_of_zero_root(const course *c) {
     if (fabs(tracer->found.tangent[k]) < 1e-3 * usual) {
         return DDE_EVENT_FOLD;
     }
-    const bool is_flat = dde_probe_is_flat(&c->in->lookout->probe);
-    return is_flat ? DDE_EVENT_PITCHFORK : DDE_EVENT_TRANSCRITICAL;
+    const dde_probe *probe = &c->in->lookout->probe;
+    if (!dde_probe_is_flat(probe)) {
+        return DDE_EVENT_TRANSCRITICAL;
+    }
+    return dde_zero_root_is_cubic(probe, c->in->pool) ? DDE_EVENT_PITCHFORK : DDE_EVENT_ZERO_ROOT;
 }
 
 static double beyond_noise(const dde_watched *root) {
@@ -211,6 +215,30 @@ static int partner(inquiry *in, const dde_watched *root) {
     return best;
 }
 
+/* A root that only one end of the step watches may have crossed the watch's line. Newton's method
+ * finds it at the other end, and it does no harm if it keeps clear of the axis on the way. */
+static bool passes_by(inquiry *in, const dde_watched *root, bool is_before) {
+    const dde_tracer *tracer = in->path->tracer;
+    const dde_curve_point *other = is_before ? &tracer->to : &tracer->from;
+    const dde_watch *watch = is_before ? &in->lookout->before : &in->lookout->after;
+    const double complex travel = root->speed * dde_tracer_pace(tracer, watch->tangent);
+    dde_probe *probe = &in->lookout->probe;
+    if (!is_near(in, watch, root)) {
+        return true;
+    }
+    if (creal(root->value) >= 0 || !dde_sheet_visit(in->lookout->sheet, other->z) ||
+        !dde_probe_find_root(probe, root->value + (is_before ? travel : -travel),
+                             cabs(travel) / 4)) {
+        return false;
+    }
+    dde_watched found = dde_watched_from(probe, other->tangent);
+    found.multiplicity = root->multiplicity;
+    const course c =
+        is_before ? course_between(in, root, &found) : course_between(in, &found, root);
+    const double stray = fabs(creal(c.second)) + fabs(creal(c.third)) + cabs(c.third);
+    return misfit(&c) < 1 && fmax(creal(root->value), creal(found.value)) + stray < 0;
+}
+
 /* Fills `partners` for the roots in `before`. False unless all near the axis pair off. */
 static bool match(inquiry *in, int *partners, bool *is_taken) {
     const dde_watch *before = &in->lookout->before, *after = &in->lookout->after;
@@ -220,12 +248,12 @@ static bool match(inquiry *in, int *partners, bool *is_taken) {
         partners[i] = j == DDE_NONE || is_taken[j] ? DDE_NONE : j;
         if (partners[i] != DDE_NONE) {
             is_taken[j] = true;
-        } else if (is_near(in, before, &before->roots[i])) {
-            is_complete = false;
+        } else {
+            is_complete = is_complete && passes_by(in, &before->roots[i], true);
         }
     }
     for (int j = 0; j < after->count; j++) {
-        is_complete = is_complete && (is_taken[j] || !is_near(in, after, &after->roots[j]));
+        is_complete = is_complete && (is_taken[j] || passes_by(in, &after->roots[j], false));
     }
     return is_complete;
 }

@@ -72,7 +72,8 @@ bool dde_path_start(dde_path *path, const double *z, const double *heading) {
                              .weigh = weigh,
                              .n_bounds = path->sheet->n_varied,
                              .bounds = path->bounds,
-                             .longest_step = path->longest_step};
+                             .longest_step = path->longest_step,
+                             .tolerance = path->tolerance};
     dde_sheet_rescale(path->sheet, z, true);
     path->tracer = dde_tracer_start(&curve, path->size, z, heading, path->pool, path->log);
     const bool has_started = path->tracer && path->tracer->end == DDE_END_NONE;
@@ -266,14 +267,15 @@ bool dde_path_meets(dde_path *path, int index, double value) {
 const char *dde_path_end_text(const dde_path *path, dde_pool *pool) {
     const dde_system *system = &path->sheet->system;
     const dde_model *model = system->model;
-    static const char *const plain[] = {[DDE_PATH_GOING] = "was not followed further",
-                                        [DDE_PATH_RANGE] = "reaches the end of the range",
-                                        [DDE_PATH_CLOSED] = "closes on itself",
-                                        [DDE_PATH_PARAMETERS] =
-                                            "meets a negative lag or another illegal value",
-                                        [DDE_PATH_STALLED] = "cannot be followed further",
-                                        [DDE_PATH_TOO_LONG] = "is too long to follow further",
-                                        [DDE_PATH_INTERRUPTED] = "was interrupted"};
+    static const char *const plain[] = {
+        [DDE_PATH_GOING] = "was not followed further",
+        [DDE_PATH_RANGE] = "reaches the end of the range",
+        [DDE_PATH_CLOSED] = "closes on itself",
+        [DDE_PATH_PARAMETERS] = "meets a negative lag or another illegal value",
+        [DDE_PATH_STALLED] = "cannot be followed further",
+        [DDE_PATH_TOO_LONG] = "is too long to follow further",
+        [DDE_PATH_CROWDED] = "has too many roots near or past the axis to follow further",
+        [DDE_PATH_INTERRUPTED] = "was interrupted"};
     switch (path->end) {
     case DDE_PATH_DOMAIN:
         return dde_pool_printf(pool, "leaves the domain as %s reaches %g",

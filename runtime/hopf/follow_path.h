@@ -26,6 +26,7 @@ typedef enum {
     DDE_PATH_PARAMETERS, /* they stop being legal */
     DDE_PATH_STALLED,
     DDE_PATH_TOO_LONG,
+    DDE_PATH_CROWDED, /* too many roots are unstable, or nearly so, to watch them all */
     DDE_PATH_INTERRUPTED
 } dde_path_end;
 
@@ -33,7 +34,7 @@ typedef struct {
     dde_sheet *sheet;
     dde_conditions conditions;
     dde_bound bounds[DDE_MOST_VARIED]; /* the ranges, unless the caller changes them */
-    double longest_step;
+    double longest_step, tolerance;    /* as in dde_curve */
     int size;
     dde_tracer *tracer;
 

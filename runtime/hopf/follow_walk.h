@@ -9,6 +9,7 @@ typedef enum {
     DDE_EVENT_FOLD,
     DDE_EVENT_TRANSCRITICAL,
     DDE_EVENT_PITCHFORK,
+    DDE_EVENT_ZERO_ROOT,  /* a real root passes through 0 in none of those ways */
     DDE_EVENT_TOUCH,      /* a root reaches the axis and turns back */
     DDE_EVENT_APPROACH,   /* it turns back before the axis; located only roughly */
     DDE_EVENT_UNEXPLAINED /* the count changes, but the roots cannot be told apart */
@@ -41,6 +42,7 @@ typedef struct {
     dde_path_end end;
     const char *reason; /* see dde_path_end_text() */
     double *last;
+    double gap; /* left unexamined before an end of the range at which the model is singular */
     int n_samples;
     dde_walk_sample *samples;
 } dde_leg;
@@ -50,8 +52,14 @@ typedef struct {
     dde_event *events;
     dde_stretch *stretches;
     dde_leg legs[2];
-    bool is_doubtful; /* somewhere the roots were not confirmed, or not told apart */
+    int n_totals;          /* held to pick one branch out of a continuum; see follow_pin.h */
+    bool is_doubtful;      /* somewhere the roots were not confirmed, or not told apart */
+    double widest, finest; /* the range, and the smallest value that the user gave */
 } dde_walk;
+
+/* The change in the parameter that counts as large near a value. It follows the value, so that a
+ * range of many decades is resolved in each. */
+double dde_walk_scale(const dde_walk *walk, double value);
 
 /* Follows the branch both ways from z, within the sheet's range. If that fails midway, the walk
  * holds what was found. */

@@ -52,14 +52,14 @@ static dde_status find_roots(dde_lookout *lookout, dde_log *log, dde_spectrum *s
     if (pool->failed) {
         return dde_no_memory(log);
     }
-    const int expected = (lookout->before.unstable + 1) / 2 + STABLE_WATCHED;
-    DDE_TRY(dde_rightmost_roots(&linear, expected, pool, log, spectrum));
-    const int needed = count_not_stable(spectrum->count, spectrum->roots) + 1;
-    if (spectrum->count >= expected && spectrum->count < needed) {
-        DDE_TRY(dde_rightmost_roots(&linear, needed, pool, log, spectrum));
-    }
     /* As a lag shrinks to 0, its roots leave for minus infinity too fast to be matched. */
     const double farthest = -2 / dde_longest_lag(&linear);
+    const int expected = (lookout->before.unstable + 1) / 2 + STABLE_WATCHED;
+    DDE_TRY(dde_rightmost_roots_within(&linear, expected, farthest, pool, log, spectrum));
+    const int needed = count_not_stable(spectrum->count, spectrum->roots) + 1;
+    if (spectrum->count >= expected && spectrum->count < needed) {
+        DDE_TRY(dde_rightmost_roots_within(&linear, needed, farthest, pool, log, spectrum));
+    }
     const bool is_all = spectrum->count < expected;
     const double line = is_all ? farthest : creal(spectrum->roots[spectrum->count - 1].value);
     lookout->after.depth = -fmax(line, farthest);
@@ -76,10 +76,13 @@ static dde_watched watch_root(dde_probe *probe, const dde_root *root, const doub
                          root->noise};
 }
 
+/* The roots that are not watched are taken to move as the ones nearest to them do. */
 static double safe_step(const dde_watch *watch, const dde_sheet *sheet) {
     double limit = LONGEST_SHARE * sheet->spans[0] / fabs(watch->tangent[sheet->n]);
     for (int k = 0; k < watch->count && watch->depth > 0; k++) {
-        limit = fmin(limit, watch->depth / 2 / fabs(creal(watch->roots[k].speed)));
+        const dde_watched *root = &watch->roots[k];
+        const double room = fmax(watch->depth, creal(root->value) / 2);
+        limit = fmin(limit, room / 2 / fabs(creal(root->speed)));
     }
     return fmax(limit, SHORTEST_LIMIT);
 }

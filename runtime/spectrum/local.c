@@ -73,7 +73,8 @@ static void note_limits(const dde_model *model, const dde_local *local, int coun
         dde_note(log, "The argument principle does not confirm this list: roots may be missing, "
                       "unstable ones too.");
     } else if (local->n_listed < count && !is_polynomial) {
-        dde_note(log, "Only %d roots were resolved; any others lie further left.", local->n_listed);
+        dde_note(log, "Only %d of the roots could be resolved; any others lie further left.",
+                 local->n_listed);
     }
     for (int k = 0; k < model->n_lags; k++) {
         if (model->lags[k].uses_state) {

@@ -20,6 +20,7 @@ typedef struct {
     dde_blocks blocks;
     double longest_lag;
     double slow_rate; /* a distance from the axis within which few roots are expected */
+    double limit;     /* of the line, once it has passed a root */
     double work;
     census latest;
     dde_pool pool;
@@ -149,7 +150,8 @@ static bool move_left(survey *s, int wanted) {
     while (s->latest.total < wanted) {
         const double line = s->latest.line;
         const bool can_go_on = s->latest.total != finite_total(s) && line * s->longest_lag > -600 &&
-                               s->work < MOST_WORK_MOVING_LEFT;
+                               s->work < MOST_WORK_MOVING_LEFT &&
+                               (line > s->limit || s->latest.total == 0);
         const census next = can_go_on
                                 ? count_near(s, line - fmin(-2.1 * line, 0.7 / s->longest_lag))
                                 : (census){.total = DDE_NONE};
@@ -182,14 +184,19 @@ static void find_rightmost(survey *s, int count, dde_pool *pool, dde_spectrum *s
     }
 }
 
-dde_status dde_rightmost_roots(const dde_linear *linear, int count, dde_pool *pool, dde_log *log,
-                               dde_spectrum *spectrum) {
-    survey s = {0};
+dde_status dde_rightmost_roots_within(const dde_linear *linear, int count, double limit,
+                                      dde_pool *pool, dde_log *log, dde_spectrum *spectrum) {
+    survey s = {.limit = limit};
     const dde_status status = begin(&s, linear, log);
     if (status == DDE_OK) {
         find_rightmost(&s, count, pool, spectrum);
     }
     return finish(&s, status, pool, log);
+}
+
+dde_status dde_rightmost_roots(const dde_linear *linear, int count, dde_pool *pool, dde_log *log,
+                               dde_spectrum *spectrum) {
+    return dde_rightmost_roots_within(linear, count, -INFINITY, pool, log, spectrum);
 }
 
 dde_stability dde_stability_of(const dde_spectrum *spectrum) {

@@ -33,6 +33,10 @@ dde_status dde_roots_right_of(const dde_linear *linear, double line, dde_pool *p
 dde_status dde_rightmost_roots(const dde_linear *linear, int count, dde_pool *pool, dde_log *log,
                                dde_spectrum *spectrum);
 
+/* The same, but past the first root the search need not go left of `limit`. */
+dde_status dde_rightmost_roots_within(const dde_linear *linear, int count, double limit,
+                                      dde_pool *pool, dde_log *log, dde_spectrum *spectrum);
+
 dde_stability dde_stability_of(const dde_spectrum *spectrum);
 
 /* The number of roots right of any line Re z = line, by the argument principle; a pair counts 2.

@@ -65,6 +65,133 @@ static void start_outside_the_range(void **state) {
     assert_close(hopf.crossings[0].value, 2.5 * M_PI, 1e-12, 0);
 }
 
+/* x' = -k x(t - 1) is unstable exactly where k > pi/2. */
+static void check_window(const char *gain, double lo, double hi) {
+    const dde_system system = test_system(dde_pool_printf(
+        test_pool(), "param p = 1, k = 1 + %s\nx' = -k*x(t - 1)\nguess x = 0\n", gain));
+    const dde_hopf hopf = hopf_of(&system, "p", 0, 1000);
+    assert_true(hopf.is_confirmed);
+    assert_int_equal(hopf.n_crossings, 2);
+    assert_close(hopf.crossings[0].value, lo, 1e-10, 0);
+    assert_close(hopf.crossings[1].value, hi, 1e-10, 0);
+}
+
+static void narrow_peaks_of_a_coefficient(void **state) {
+    (void)state;
+    const double excess = M_PI_2 - 1, bell = 1e-3 * sqrt(-log(excess));
+    const double hump = 1e-3 * sqrt(1 / excess - 1), edge = 1e-3 * atanh(2 * excess - 1);
+    check_window("exp(-((p - 517)/0.001)^2)", 517 - bell, 517 + bell);
+    check_window("1/(1 + ((p - 517)/0.001)^2)", 517 - hump, 517 + hump);
+    check_window("(tanh((p - 517)/0.001) - tanh((p - 518)/0.001))/2", 517 + edge, 518 - edge);
+}
+
+/* The Rosenzweig-MacArthur model has its predator from k K = 2/3, and cycles from k K = 7/3. */
+static void range_of_many_decades(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("param K = 1e11, k = 1e-11\nx' = x*(1 - x/K) - k*x*y/(1 + k*x)\n"
+                    "y' = 0.5*k*x*y/(1 + k*x) - 0.2*y\n");
+    const dde_hopf hopf = hopf_of(&system, "k", 0, 10);
+    assert_int_equal(hopf.n_stable, 1);
+    assert_close(hopf.stable[0].lo, 2e-11 / 3, 1e-9, 0);
+    assert_close(hopf.stable[0].hi, 7e-11 / 3, 1e-11, 0);
+}
+
+static void check_singular_end(const char *text, double lo, double hi) {
+    const dde_system system = test_system(text);
+    const dde_hopf hopf = hopf_of(&system, "p", 0, 3);
+    assert_true(hopf.is_confirmed && !hopf.is_marginal);
+    assert_int_equal(hopf.n_steady, 0);
+    assert_int_equal(hopf.n_stable, 1);
+    assert_true(hopf.reached[0].lo == 0);
+    assert_close(hopf.stable[0].lo, lo, 1e-11, 0);
+    assert_close(hopf.stable[0].hi, hi, 1e-11, 0);
+}
+
+static void ranges_that_start_at_a_singular_value(void **state) {
+    (void)state;
+    check_singular_end("param p = 1\nx' = x*(1 - erlang(x, 2, p))\n", 0.5, 3);
+    check_singular_end("param p = 1\nx' = x*(1 - erlang(x, 2, 1/p))\n", 0, 2);
+    check_singular_end("param p = 1\nx' = 1 - p*x\ny' = x/(1 + x) - y\n", 0, 3);
+}
+
+static dde_steady_kind kind_at_zero(const char *equations) {
+    const dde_system system = test_system(
+        dde_pool_printf(test_pool(), "param p = -0.5\n%s\nguess x = 0, y = 0\n", equations));
+    const dde_hopf hopf = hopf_of(&system, "p", -1, 1);
+    assert_int_equal(hopf.n_steady, 1);
+    assert_close(hopf.steady[0].value, 0, 0, 1e-10);
+    return hopf.steady[0].kind;
+}
+
+/* In the last, y = x^2 at rest, which cancels the cubic term and leaves a curve of equilibria. */
+static void a_pitchfork_needs_a_cubic_term(void **state) {
+    (void)state;
+    assert_int_equal(kind_at_zero("x' = p*x - x*y(t - 1)\ny' = x^2 - y"), DDE_PITCHFORK);
+    assert_int_equal(kind_at_zero("x' = p*x\ny' = x(t - 1) - y"), DDE_ZERO_ROOT);
+    assert_int_equal(kind_at_zero("x' = p*x - x*y + x^3\ny' = x^2 - y"), DDE_ZERO_ROOT);
+}
+
+/* In a stiff model in large numbers, the infection dies out at R0 = 1. */
+static void threshold_of_an_epidemic(void **state) {
+    (void)state;
+    const dde_system system = test_system("param b = 1250, N = 5e7\nS' = 0.02*(N - S) - b*S*I/N\n"
+                                          "I' = b*S(t - 0.025)*I(t - 0.025)/N - 73*I\n");
+    const dde_hopf hopf = hopf_of(&system, "b", 0, 3000);
+    assert_int_equal(hopf.n_steady, 1);
+    assert_int_equal(hopf.steady[0].kind, DDE_TRANSCRITICAL);
+    assert_close(hopf.steady[0].value, 73, 1e-10, 0);
+}
+
+static void extinction_where_a_power_is_undefined_beyond(void **state) {
+    (void)state;
+    const dde_system system = test_system("param b = 2\nx' = b*x(t - 2)/(1 + x(t - 2)^9.65) - x\n");
+    const dde_hopf hopf = hopf_of(&system, "b", 0, 3);
+    assert_true(hopf.is_confirmed && !hopf.is_marginal);
+    assert_int_equal(hopf.n_steady, 1);
+    assert_close(hopf.steady[0].value, 1, 1e-10, 0);
+}
+
+/* With x + y = 3 held, x = 3p/(1 + p) and u = x - p y obeys u' = -(1 + p) u(t - 1). */
+static void a_conserved_total_is_held(void **state) {
+    (void)state;
+    const dde_system system = test_system("param p = 2\nlet flow = p*y(t - 1) - x(t - 1)\n"
+                                          "x' = flow\ny' = -flow\nguess x = 2, y = 1\n");
+    const dde_hopf hopf = hopf_of(&system, "p", 0.1, 3);
+    assert_true(hopf.is_confirmed && hopf.is_marginal);
+    assert_int_equal(hopf.n_crossings, 1);
+    assert_close(hopf.crossings[0].value, M_PI_2 - 1, 1e-11, 0);
+    assert_close(hopf.crossings[0].equilibrium[1], 3 / M_PI_2, 1e-11, 0);
+}
+
+/* A pair reaches 0 just as the branch ends in a pitchfork. */
+static void a_pair_at_zero_is_no_oscillation(void **state) {
+    (void)state;
+    const dde_system system = test_system(
+        "param p = 0.75\nx' = x - x^3 - p*x(t - 1)\ndomain x in [-inf, inf]\nguess x = 0.5\n");
+    const dde_hopf hopf = hopf_of(&system, "p", 0, 2);
+    assert_int_equal(hopf.n_crossings, 0);
+    assert_int_equal(hopf.n_steady, 1);
+}
+
+/* As p nears 1 the populations grow without bound, and pair after pair crosses. */
+static void endless_crossings_are_cut_short(void **state) {
+    (void)state;
+    const dde_system system = test_system("param p = 0\nx' = x*(1 - x(t - 1) + p*y)\n"
+                                          "y' = y*(1 - y(t - 1) + p*x)\n");
+    const dde_hopf hopf = hopf_of(&system, "p", 0, 2);
+    assert_false(hopf.is_confirmed);
+    assert_true(hopf.reached[0].hi > 0.999 && hopf.reached[0].hi < 1);
+}
+
 TEST_GROUP(hopf_follow, cmocka_unit_test(both_methods_agree),
            cmocka_unit_test(enrichment_and_convection), cmocka_unit_test(both_folds_of_a_cubic),
-           cmocka_unit_test(start_outside_the_range))
+           cmocka_unit_test(start_outside_the_range),
+           cmocka_unit_test(narrow_peaks_of_a_coefficient), cmocka_unit_test(range_of_many_decades),
+           cmocka_unit_test(ranges_that_start_at_a_singular_value),
+           cmocka_unit_test(a_pitchfork_needs_a_cubic_term),
+           cmocka_unit_test(threshold_of_an_epidemic),
+           cmocka_unit_test(extinction_where_a_power_is_undefined_beyond),
+           cmocka_unit_test(a_conserved_total_is_held),
+           cmocka_unit_test(a_pair_at_zero_is_no_oscillation),
+           cmocka_unit_test(endless_crossings_are_cut_short))
