@@ -1,6 +1,6 @@
 #include "orbit/approach.h"
 
-#include "orbit/walk.h"
+#include "orbit/ending.h"
 
 #include <math.h>
 
@@ -61,8 +61,11 @@ static dde_status travel(const quest *q, dde_walk *walk, const dde_crossing *cro
     if (walk->end == DDE_BRANCH_FAILED) {
         return DDE_FAILED;
     }
-    return dde_fail(q->log, "the orbits born at %s = %.7g do not reach %.7g",
-                    q->system->model->params[range.param].name, crossing->value, goal);
+    const char *reason =
+        walk->end == DDE_BRANCH_GOING ? "the search gave up" : dde_ending_reason(walk, q->pool);
+    return dde_fail(q->log, "the orbits born at %s = %.7g do not reach %.7g (at %.7g %s)",
+                    q->system->model->params[range.param].name, crossing->value, goal,
+                    walk->end_value, reason);
 }
 
 static dde_status try_crossing(const quest *q, const dde_crossing *crossing, dde_range range) {

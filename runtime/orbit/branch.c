@@ -1,6 +1,7 @@
 #include "orbit/branch.h"
 
 #include "orbit/backbone.h"
+#include "orbit/ending.h"
 #include "orbit/special.h"
 #include "orbit/summary.h"
 
@@ -11,12 +12,29 @@
 #define DOUBLED_SWING 0.004
 #define CASCADE_SHRINKING 0.25
 
+/* A shorter branch is a dot in any diagram. */
+#define LEAST_LENGTH 0.003
+
+enum {
+    ENOUGH_POINTS = 30 /* for a smooth diagram */
+};
+
+/* One branch, from its birth to its end. */
+typedef struct {
+    int n_points, n_special;
+    dde_branch_point *points;
+    dde_branch_special *special;
+    dde_branch_end end;
+    double length;
+    dde_cycle parent; /* its first period doubling; z is NULL if there is none */
+} leg;
+
 typedef struct {
     dde_walk walk;
     const dde_branch_options *options;
     dde_branch *branch;
     int doublings;
-    dde_cycle parent; /* the first period doubling of the latest branch; z is NULL if none */
+    leg latest;
     dde_pool *pool;
 } survey;
 
@@ -26,29 +44,43 @@ static dde_branch_point describe(const survey *s, const dde_cycle *cycle,
                               dde_summarise_orbit(cycle, floquet, s->walk.error, s->pool)};
 }
 
-static void record_point(const survey *s) {
-    const dde_cycle cycle = dde_walk_cycle(&s->walk, &s->walk.tracer->to);
-    const dde_branch_point described = describe(s, &cycle, &s->walk.now);
+static void record_point(survey *s, const dde_curve_point *at, const dde_floquet *floquet) {
+    const dde_cycle cycle = dde_walk_cycle(&s->walk, at);
+    const dde_branch_point described = describe(s, &cycle, floquet);
     dde_branch_point *point =
-        s->pool->failed ? NULL : DDE_PUSH(s->pool, s->branch->points, s->branch->n_points);
+        s->pool->failed ? NULL : DDE_PUSH(s->pool, s->latest.points, s->latest.n_points);
     if (point) {
         *point = described;
     }
 }
 
+/* A stable window may lie between two special points of one step. */
+static void record_between(survey *s, const dde_sighting *a, const dde_sighting *b) {
+    dde_tracer *tracer = s->walk.tracer;
+    if (b->share - a->share > 1e-6 && dde_tracer_at(tracer, (a->share + b->share) / 2)) {
+        dde_floquet floquet;
+        dde_walk_multipliers(&s->walk, &tracer->found, &floquet);
+        record_point(s, &tracer->found, &floquet);
+    }
+}
+
 static void record_special(survey *s) {
+    leg *l = &s->latest;
     dde_sighting sightings[DDE_MOST_IN_STEP];
     const int count = dde_find_special(&s->walk, s->pool, sightings);
     for (int k = 0; k < count && !s->pool->failed; k++) {
         const dde_sighting *seen = &sightings[k];
+        if (k > 0) {
+            record_between(s, seen - 1, seen);
+        }
         const dde_branch_point at = describe(s, &seen->cycle, &seen->floquet);
         dde_branch_special *special =
-            s->pool->failed ? NULL : DDE_PUSH(s->pool, s->branch->special, s->branch->n_special);
+            s->pool->failed ? NULL : DDE_PUSH(s->pool, l->special, l->n_special);
         if (special) {
-            *special = (dde_branch_special){seen->type, at, s->branch->n_points - 1, seen->angle};
+            *special = (dde_branch_special){seen->type, at, l->n_points - 1, seen->angle};
         }
-        if (seen->type == DDE_PERIOD_DOUBLING && !s->parent.z) {
-            s->parent = seen->cycle;
+        if (seen->type == DDE_PERIOD_DOUBLING && !l->parent.z) {
+            l->parent = seen->cycle;
         }
     }
 }
@@ -56,7 +88,7 @@ static void record_special(survey *s) {
 /* The walk's end is extrapolated, so a crossing that matches it gives the better value. */
 static double exact_hopf_value(const survey *s) {
     const dde_branch *branch = s->branch;
-    const double period = branch->points[branch->n_points - 1].orbit.period;
+    const double period = s->latest.points[s->latest.n_points - 1].orbit.period;
     double value = s->walk.end_value, nearest = 1e-3 * s->walk.problem.span;
     for (int k = 0; k < branch->hopf.n_crossings; k++) {
         const dde_crossing *crossing = &branch->hopf.crossings[k];
@@ -69,47 +101,86 @@ static double exact_hopf_value(const survey *s) {
     return value;
 }
 
-static dde_status record_end(const survey *s) {
-    static const char *const reasons[] = {
-        [DDE_BRANCH_RANGE] = "it reaches the end of the range",
-        [DDE_BRANCH_HOPF] = "the orbits shrink into another Hopf point",
-        [DDE_BRANCH_HALVING] = "it joins a branch of half the period",
-        [DDE_BRANCH_UNBOUNDED_PERIOD] =
-            "the period grows without bound, as when the orbit runs into an equilibrium",
-        [DDE_BRANCH_POINT_LIMIT] = "it has the most points allowed; --max-points allows more",
-        [DDE_BRANCH_INTERRUPTED] = "it was interrupted"};
+static dde_branch_end describe_end(const survey *s) {
     const dde_walk *walk = &s->walk;
-    dde_branch_end *end = &s->branch->ends[s->branch->n_ends++];
-    *end = (dde_branch_end){walk->end, walk->end_value, reasons[walk->end]};
-    if (walk->end == DDE_BRANCH_FAILED) {
-        end->reason = dde_pool_printf(s->pool, "%s", walk->log->message);
-        return dde_fail(walk->log, "the branch stops early, at %s = %.7g: %s",
-                        walk->flow.system.model->params[walk->flow.param].name, end->value,
-                        end->reason);
-    }
-    if (walk->end == DDE_BRANCH_HOPF) {
-        end->value = exact_hopf_value(s);
-    }
-    return walk->end == DDE_BRANCH_INTERRUPTED ? DDE_INTERRUPTED : DDE_OK;
+    return (dde_branch_end){walk->end,
+                            walk->end == DDE_BRANCH_HOPF ? exact_hopf_value(s) : walk->end_value,
+                            dde_ending_reason(walk, s->pool)};
 }
 
-static dde_status follow(survey *s, const dde_newborn *born) {
+static void walk_leg(survey *s, const dde_newborn *born, double step) {
     dde_walk *walk = &s->walk;
     const int most = s->options->most_points > 0 ? s->options->most_points : DDE_BRANCH_POINTS;
-    s->parent.z = NULL;
+    s->latest = (leg){0};
+    walk->longest_step = step;
     bool has_orbit = dde_walk_start(walk, born);
-    for (int count = 1; has_orbit && !s->pool->failed; count++) {
-        record_point(s);
-        if (count == most && walk->end == DDE_BRANCH_GOING) {
+    while (has_orbit && !s->pool->failed) {
+        record_point(s, &walk->tracer->to, &walk->now);
+        if (s->latest.n_points >= most && walk->end == DDE_BRANCH_GOING) {
             walk->end = DDE_BRANCH_POINT_LIMIT;
         }
         has_orbit = dde_walk_step(walk);
         if (has_orbit) {
+            s->latest.length += walk->tracer->length;
             record_special(s);
             has_orbit = dde_walk_settle(walk);
         }
     }
-    return s->pool->failed ? dde_no_memory(walk->log) : record_end(s);
+    if (!s->pool->failed) {
+        s->latest.end = describe_end(s);
+    }
+}
+
+/* A branch's length is known only at its end, so a short one is walked again in shorter steps. */
+static void fill_in(survey *s, const dde_newborn *born) {
+    const leg first = s->latest;
+    const dde_branch_ending end = first.end.type;
+    if (s->options->step > 0 || 5 * first.n_points >= 4 * ENOUGH_POINTS ||
+        first.length < LEAST_LENGTH || end == DDE_BRANCH_POINT_LIMIT ||
+        end == DDE_BRANCH_INTERRUPTED || s->pool->failed) {
+        return;
+    }
+    walk_leg(s, born, first.length / ENOUGH_POINTS);
+    if (s->latest.end.type != end && s->latest.end.type != DDE_BRANCH_INTERRUPTED) {
+        s->latest = first;
+    }
+}
+
+static void append(const leg *l, dde_pool *pool, dde_branch *branch) {
+    const int before = branch->n_points;
+    for (int k = 0; k < l->n_points; k++) {
+        dde_branch_point *point = DDE_PUSH(pool, branch->points, branch->n_points);
+        if (point) {
+            *point = l->points[k];
+        }
+    }
+    for (int k = 0; k < l->n_special && !pool->failed; k++) {
+        dde_branch_special *special = DDE_PUSH(pool, branch->special, branch->n_special);
+        if (special) {
+            *special = l->special[k];
+            special->after += before;
+        }
+    }
+    branch->ends[branch->n_ends++] = l->end;
+}
+
+static dde_status follow(survey *s, const dde_newborn *born) {
+    const dde_branch_end *end = &s->latest.end;
+    dde_log *log = s->walk.log;
+    walk_leg(s, born, s->options->step);
+    fill_in(s, born);
+    if (s->pool->failed) {
+        return dde_no_memory(log);
+    }
+    append(&s->latest, s->pool, s->branch);
+    if (end->type == DDE_BRANCH_FAILED) {
+        return dde_fail(log, "the branch stops early, at %s = %.7g: %s",
+                        s->walk.flow.system.model->params[s->walk.flow.param].name, end->value,
+                        end->reason);
+    }
+    return s->pool->failed                       ? dde_no_memory(log)
+           : end->type == DDE_BRANCH_INTERRUPTED ? DDE_INTERRUPTED
+                                                 : DDE_OK;
 }
 
 static void note_accuracy(const dde_branch *branch, double tolerance, dde_log *log) {
@@ -135,12 +206,12 @@ static dde_status follow_all(survey *s, const dde_system *system, dde_log *log) 
     DDE_TRY(dde_born_at_hopf(problem, s->branch->start, options->range, s->pool, log, &born));
     DDE_TRY(follow(s, &born));
     while (s->doublings < options->doublings && s->doublings < DDE_MOST_DOUBLINGS) {
-        if (!s->parent.z) {
+        if (!s->latest.parent.z) {
             dde_note(log, "The last branch has no period doubling to go on from.");
             break;
         }
         const double swing = DOUBLED_SWING * pow(CASCADE_SHRINKING, s->doublings++);
-        DDE_TRY(dde_born_by_doubling(problem, &s->parent, swing, s->pool, log, &born));
+        DDE_TRY(dde_born_by_doubling(problem, &s->latest.parent, swing, s->pool, log, &born));
         DDE_TRY(follow(s, &born));
     }
     return DDE_OK;
@@ -157,7 +228,6 @@ dde_status dde_find_branch(const dde_system *system, const dde_branch_options *o
     *branch = (dde_branch){0};
     dde_status status = dde_walk_init(&s.walk, system, options->range, refinement, log);
     if (status == DDE_OK) {
-        s.walk.longest_step = options->step;
         status = follow_all(&s, system, log);
     }
     note_accuracy(branch, refinement.tolerance, log);

@@ -38,7 +38,9 @@ typedef enum {
     DDE_BRANCH_UNBOUNDED_PERIOD,
     DDE_BRANCH_POINT_LIMIT,
     DDE_BRANCH_FAILED,
-    DDE_BRANCH_INTERRUPTED
+    DDE_BRANCH_INTERRUPTED,
+    DDE_BRANCH_EXTINCTION, /* a population vanishes from the orbit */
+    DDE_BRANCH_UNDERFLOW   /* a trough is too deep for a double */
 } dde_branch_ending;
 
 typedef struct {

@@ -6,14 +6,11 @@
 #include <limits.h>
 #include <math.h>
 
-enum {
-    MOST_STATES_FACTORED = 4 /* with more, and a lag, iteration is quicker than the whole LU */
-};
-
 void dde_collocation_free(dde_collocation *problem) {
     dde_periodic_free(&problem->linear);
     dde_pool_free(&problem->pool);
-    *problem = (dde_collocation){.flow = problem->flow, .span = problem->span};
+    *problem = (dde_collocation){
+        .flow = problem->flow, .span = problem->span, .heights = problem->heights};
 }
 
 /* The orbit may not slide along the reference: the integral of (y - reference) reference' is 0. */
@@ -36,14 +33,14 @@ static long most_entries(const dde_model *model, const dde_cycle *cycle) {
     for (int e = 0; e < model->d_slot.count; e++) {
         at_node += model->d_slot.index[2 * e + 1] < model->n_states ? 1 : DDE_NODES;
     }
-    return at_node * dde_cycle_nodes(cycle) + 4L * dde_cycle_size(cycle);
+    return at_node * dde_cycle_nodes(cycle);
 }
 
 bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle) {
-    dde_collocation next = {.flow = problem->flow, .span = problem->span};
+    dde_collocation next = {
+        .flow = problem->flow, .span = problem->span, .heights = problem->heights};
     dde_pool *pool = &next.pool;
     const dde_model *model = next.flow->system.model;
-    const bool iterates = model->n_states > MOST_STATES_FACTORED && model->n_lags > 1;
     const long entries = most_entries(model, cycle);
     const int size = dde_cycle_size(cycle);
     if (entries > INT_MAX / 8) {
@@ -54,8 +51,7 @@ bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle) {
     next.weigh_scales = DDE_NEW(pool, double, cycle->frame->n);
     next.phase_row = DDE_NEW(pool, double, size);
     next.trial = DDE_NEW(pool, double, size);
-    next.borders = DDE_NEW(pool, double, 2 * size);
-    next.linear = dde_periodic_new(size, entries, iterates, pool);
+    next.linear = dde_periodic_new(cycle->frame->n, cycle->intervals, entries, pool);
     if (pool->failed) {
         dde_pool_free(pool);
         return false;
@@ -85,7 +81,7 @@ static bool residual(void *context, const double *z, double *out) {
         dde_flow_evaluate(flow, &cycle, node);
         for (int i = 0; i < n; i++) {
             const double slope = dde_stencil_slope(&cycle, &flow->stencils[0], i);
-            out[node % nodes * n + i] = (slope - flow->period * flow->f[i]) / problem->scales[i];
+            out[(node - 1) * n + i] = (slope - flow->period * flow->f[i]) / problem->scales[i];
         }
     }
     out[nodes * n] = 0;
@@ -95,10 +91,11 @@ static bool residual(void *context, const double *z, double *out) {
     return dde_all_finite(nodes * n + 1, out);
 }
 
-static void add(dde_triplets *matrix, int row, int column, double value) {
-    matrix->rows[matrix->count] = row;
-    matrix->columns[matrix->count] = column;
-    matrix->values[matrix->count++] = value;
+static void add(dde_collocation *problem, int node, int equation, int read, int state,
+                double value) {
+    const int n = problem->cycle.frame->n;
+    dde_triplets_add(&problem->linear.matrix, (node - 1) * n + equation, (read - 1) * n + state,
+                     value);
 }
 
 static void add_own_terms(dde_collocation *problem, int node, double *d_period, double *d_param) {
@@ -108,8 +105,7 @@ static void add_own_terms(dde_collocation *problem, int node, double *d_period, 
     for (int i = 0; i < n; i++) {
         for (int j = 0; j < DDE_NODES; j++) {
             const double own = now->first + j == node ? flow->period * flow->own[i] : 0;
-            add(&problem->linear.matrix, node * n + i, (now->first + j) * n + i,
-                now->slope[j] - own);
+            add(problem, node, i, now->first + j, i, now->slope[j] - own);
         }
         d_period[i] = -flow->period * flow->f[i] / problem->scales[i];
         d_param[i] = -flow->period * flow->f_p[i] / problem->scales[i];
@@ -121,20 +117,18 @@ static void add_couplings(dde_collocation *problem, const dde_cycle *cycle, int 
                           double *d_period, double *d_param) {
     const dde_flow *flow = problem->flow;
     const dde_model *model = flow->system.model;
-    const int n = model->n_states;
     for (int e = 0; e < model->d_slot.count; e++) {
         const int i = model->d_slot.index[2 * e];
         const dde_slot slot = model->slots[model->d_slot.index[2 * e + 1]];
         const double gain = -flow->period * flow->slopes[e] / problem->scales[i];
         const double scaled = gain * problem->scales[slot.state];
         if (slot.lag == 0) {
-            add(&problem->linear.matrix, node * n + i, node * n + slot.state, scaled);
+            add(problem, node, i, node, slot.state, scaled);
             continue;
         }
         const dde_stencil *then = &flow->stencils[slot.lag];
         for (int j = 0; j < DDE_NODES; j++) {
-            add(&problem->linear.matrix, node * n + i, (then->first + j) * n + slot.state,
-                scaled * then->value[j]);
+            add(problem, node, i, then->first + j, slot.state, scaled * then->value[j]);
         }
         const double drift = gain * dde_stencil_slope(cycle, then, slot.state);
         d_period[i] += drift * flow->shifts[slot.lag];
@@ -144,40 +138,41 @@ static void add_couplings(dde_collocation *problem, const dde_cycle *cycle, int 
 
 bool dde_collocation_linearise(dde_collocation *problem, const double *z) {
     const dde_cycle cycle = cycle_of(problem, z);
-    const int nodes = dde_cycle_nodes(&cycle), size = dde_cycle_size(&cycle);
+    const int nodes = dde_cycle_nodes(&cycle);
     if (!dde_flow_prepare(problem->flow, &cycle)) {
         return false;
     }
     problem->linear.matrix.count = 0;
     for (int node = 1; node <= nodes; node++) {
-        double *d_period = problem->borders + node % nodes * cycle.frame->n;
+        double *d_period = problem->linear.columns[0] + (node - 1) * cycle.frame->n;
+        double *d_param = problem->linear.columns[1] + (node - 1) * cycle.frame->n;
         dde_flow_evaluate(problem->flow, &cycle, node);
         dde_flow_differentiate(problem->flow, cycle.frame);
-        add_own_terms(problem, node, d_period, d_period + size);
-        add_couplings(problem, &cycle, node, d_period, d_period + size);
+        add_own_terms(problem, node, d_period, d_param);
+        add_couplings(problem, &cycle, node, d_period, d_param);
     }
     return true;
 }
 
-/* Makes the history the end of the period, and adds the last two rows and columns. */
-static void close_up(dde_collocation *problem, const double *row) {
-    dde_triplets *matrix = &problem->linear.matrix;
-    const int size = dde_cycle_size(&problem->cycle), inner = size - 2, n = problem->cycle.frame->n;
-    for (int e = 0; e < matrix->count; e++) {
-        const int column = matrix->columns[e] % inner;
-        problem->linear.is_forward[e] = matrix->columns[e] >= n;
-        matrix->rows[e] -= matrix->rows[e] >= inner ? inner : 0;
-        matrix->columns[e] = column < 0 ? column + inner : column;
+/* The linear equations number the nodes from 1, so that node 0 of z is their last. */
+static int place_in_z(int k, int n, int inner) {
+    return k + n < inner ? k + n : k + n - inner;
+}
+
+/* The parameter is in units of the span, and each state in units of its scale. */
+static void set_borders(dde_collocation *problem, const double *row) {
+    dde_periodic *linear = &problem->linear;
+    const int inner = linear->inner, n = problem->cycle.frame->n;
+    for (int first = 0; first < inner; first += n) {
+        const int place = place_in_z(first, n, inner);
+        for (int i = 0; i < n; i++) {
+            linear->columns[1][first + i] *= problem->span;
+            linear->rows[0][first + i] = problem->phase_row[place + i] * problem->scales[i];
+            linear->rows[1][first + i] = row[place + i] * problem->scales[i];
+        }
     }
-    for (int k = 0; k < inner; k++) {
-        add(matrix, k, inner, problem->borders[k]);
-        add(matrix, k, inner + 1, problem->borders[size + k] * problem->span);
-        add(matrix, inner, k, problem->phase_row[k] * problem->scales[k % n]);
-        add(matrix, inner + 1, k, row[k] * problem->scales[k % n]);
-    }
-    add(matrix, inner, inner, 0); /* a full diagonal keeps the ordering's symmetry */
-    add(matrix, inner + 1, inner, row[inner]);
-    add(matrix, inner + 1, inner + 1, row[inner + 1] * problem->span);
+    linear->rows[1][inner] = row[inner];
+    linear->rows[1][inner + 1] = row[inner + 1] * problem->span;
 }
 
 static bool factor(void *context, const double *z, const double *row) {
@@ -185,18 +180,29 @@ static bool factor(void *context, const double *z, const double *row) {
     if (!dde_collocation_linearise(problem, z)) {
         return false;
     }
-    close_up(problem, row);
+    set_borders(problem, row);
     return dde_periodic_factor(&problem->linear);
 }
 
 static void solve(void *context, double *b) {
     dde_collocation *problem = context;
-    const int inner = dde_cycle_size(&problem->cycle) - 2;
+    const int inner = problem->linear.inner, n = problem->cycle.frame->n;
     dde_periodic_solve(&problem->linear, b);
-    for (int k = 0; k < inner; k++) {
-        b[k] *= problem->scales[k % problem->cycle.frame->n];
+    dde_copy(inner, b, problem->trial);
+    for (int first = 0; first < inner; first += n) {
+        for (int i = 0; i < n; i++) {
+            b[place_in_z(first, n, inner) + i] = problem->trial[first + i] * problem->scales[i];
+        }
     }
     b[inner + 1] *= problem->span;
+}
+
+static double highest(const dde_cycle *cycle, int state) {
+    double top = -INFINITY;
+    for (int node = 0; node < dde_cycle_nodes(cycle); node++) {
+        top = fmax(top, cycle->z[node * cycle->frame->n + state]);
+    }
+    return top;
 }
 
 static void weigh(void *context, const double *z, double *weights) {
@@ -204,6 +210,10 @@ static void weigh(void *context, const double *z, double *weights) {
     const dde_cycle cycle = cycle_of(problem, z);
     const int n = cycle.frame->n, nodes = dde_cycle_nodes(&cycle);
     dde_cycle_scales(&cycle, problem->weigh_scales);
+    for (int i = 0; problem->heights && i < n; i++) {
+        problem->weigh_scales[i] =
+            fmax(problem->weigh_scales[i], 2 * (problem->heights[i] - highest(&cycle, i) - 1));
+    }
     for (int node = 0; node < nodes; node++) {
         const double share = sqrt(dde_node_weight(&cycle, node) / n);
         for (int i = 0; i < n; i++) {

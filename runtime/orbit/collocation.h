@@ -11,15 +11,15 @@
 /* Starts as {.flow, .span}. */
 typedef struct {
     dde_flow *flow;
-    double span; /* a change in the parameter that would be large */
+    double span;     /* a change in the parameter that would be large */
+    double *heights; /* NULL, or each logarithm's greatest so far: steps lengthen far below it */
 
     dde_cycle cycle; /* gives the mesh, and is the reference for the phase */
     double *scales;  /* of its states */
 
     dde_pool pool;
     double *phase_row, *trial, *weigh_scales;
-    double *borders; /* the derivatives in the period's logarithm, then those in the parameter */
-    dde_periodic linear;
+    dde_periodic linear; /* its borders are the period's logarithm and the parameter */
 } dde_collocation;
 
 /* Moves to the mesh of a cycle, which is copied. False if memory runs out. */
@@ -28,9 +28,7 @@ void dde_collocation_free(dde_collocation *problem);
 
 dde_curve dde_collocation_curve(dde_collocation *problem);
 
-/* Fills linear.matrix with the variational equations at z, each state in units of its scale. Rows
- * and columns are node*n + state, with nodes counted on past the ends: rows run from node 1, and
- * the columns of node 0 and before are the history. */
+/* Fills linear.matrix with the variational equations at z, each state in units of its scale. */
 bool dde_collocation_linearise(dde_collocation *problem, const double *z);
 
 /* Uses the cycle and corrects it in place, at right angles to `heading`, which becomes the tangent

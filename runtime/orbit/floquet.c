@@ -47,7 +47,6 @@ void dde_floquet_find(dde_collocation *problem, const double *z, dde_floquet *fl
     } else {
         *floquet = (dde_floquet){.trivial = NAN, .error = INFINITY};
     }
-    dde_sparse_lu_free(map.lu);
     dde_pool_free(&pool);
 }
 

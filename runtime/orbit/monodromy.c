@@ -8,13 +8,13 @@ static int state_of(int column, int n) {
 
 /* How many nodes before node 0 a column is. */
 static int depth_of(int column, int n) {
-    return (state_of(column, n) - column) / n;
+    return (-1 - column) / n;
 }
 
-static void lay_out(dde_monodromy *map, const dde_triplets *matrix) {
+static void lay_out(dde_monodromy *map, const dde_triplets *past) {
     int *lengths = map->starts + 1;
-    for (int e = 0; e < matrix->count; e++) {
-        const int column = matrix->columns[e], state = state_of(column, map->n);
+    for (int e = 0; e < past->count; e++) {
+        const int column = past->columns[e], state = state_of(column, map->n);
         if (depth_of(column, map->n) >= lengths[state]) {
             lengths[state] = depth_of(column, map->n) + 1;
         }
@@ -23,49 +23,34 @@ static void lay_out(dde_monodromy *map, const dde_triplets *matrix) {
         map->starts[i + 1] += map->starts[i];
     }
     map->size = map->starts[map->n];
-}
-
-/* Leaves in `matrix` the entries of the period's own nodes, numbered from 0. */
-static void split(dde_monodromy *map, dde_triplets *matrix) {
-    const int n = map->n, count = matrix->count;
-    matrix->count = 0;
-    for (int e = 0; e < count; e++) {
-        const int column = matrix->columns[e];
-        dde_triplets *part = column >= n ? matrix : &map->past;
-        part->rows[part->count] = matrix->rows[e] - n;
-        part->columns[part->count] =
-            column >= n ? column - n : map->starts[state_of(column, n)] + depth_of(column, n);
-        part->values[part->count++] = matrix->values[e];
+    for (int e = 0; e < past->count; e++) {
+        const int column = past->columns[e];
+        past->columns[e] = map->starts[state_of(column, map->n)] + depth_of(column, map->n);
     }
 }
 
 bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const double *z,
                         dde_pool *pool) {
-    dde_triplets *matrix = &problem->linear.matrix;
-    *map = (dde_monodromy){.n = problem->cycle.frame->n, .nodes = dde_cycle_nodes(&problem->cycle)};
-    if (!dde_collocation_linearise(problem, z)) {
-        return false;
-    }
+    dde_march *march = &problem->linear.march;
+    *map = (dde_monodromy){
+        .n = problem->cycle.frame->n, .nodes = dde_cycle_nodes(&problem->cycle), .march = march};
     map->starts = DDE_NEW(pool, int, map->n + 1);
     map->period = DDE_NEW(pool, double, map->nodes * map->n);
-    map->past = dde_triplets_new(matrix->count, pool);
-    if (pool->failed) {
+    if (pool->failed || !dde_collocation_linearise(problem, z) ||
+        !dde_march_factor(march, &problem->linear.matrix)) {
         return false;
     }
-    lay_out(map, matrix);
-    split(map, matrix);
-    map->lu =
-        dde_sparse_lu_analyse(map->nodes * map->n, matrix->count, matrix->rows, matrix->columns);
-    return map->lu && dde_sparse_lu_factor(map->lu, matrix->values);
+    lay_out(map, &march->past);
+    return true;
 }
 
 void dde_monodromy_apply(const dde_monodromy *map, const double *history, double *next) {
-    const dde_triplets *past = &map->past;
+    const dde_triplets *past = &map->march->past;
     dde_fill(map->nodes * map->n, 0, map->period);
     for (int e = 0; e < past->count; e++) {
         map->period[past->rows[e]] -= past->values[e] * history[past->columns[e]];
     }
-    dde_sparse_lu_solve(map->lu, map->period);
+    dde_march_solve(map->march, map->period);
     for (int i = 0; i < map->n; i++) {
         const int start = map->starts[i];
         for (int depth = 0; start + depth < map->starts[i + 1]; depth++) {

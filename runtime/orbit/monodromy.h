@@ -8,13 +8,13 @@
 typedef struct {
     int size; /* of a history */
     int n, nodes;
-    int *starts;       /* n + 1: where each state begins in a history */
-    dde_triplets past; /* how the history enters the equations of the period */
-    dde_sparse_lu *lu; /* of those equations; the caller frees it */
+    int *starts;            /* n + 1: where each state begins in a history */
+    const dde_march *march; /* whose past is renumbered to index a history */
     double *period;
 } dde_monodromy;
 
-/* For the orbit z on the problem's mesh. False if the equations are singular or memory runs out. */
+/* For the orbit z on the problem's mesh. It borrows the problem's factors. False if the equations
+ * are singular or memory runs out. */
 bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const double *z,
                         dde_pool *pool);
 

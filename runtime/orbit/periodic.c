@@ -2,9 +2,9 @@
 
 #include "linalg/krylov.h"
 #include "linalg/vector.h"
+#include "orbit/cycle.h"
 
 #include <math.h>
-#include <string.h>
 
 enum {
     MOST_PRODUCTS = 400
@@ -14,105 +14,147 @@ enum {
 #define RESIDUAL_SOUGHT 1e-11
 #define RESIDUAL_ALLOWED 1e-7
 
-dde_triplets dde_triplets_new(long capacity, dde_pool *pool) {
-    return (dde_triplets){0, DDE_NEW(pool, int, capacity), DDE_NEW(pool, int, capacity),
-                          DDE_NEW(pool, double, capacity)};
-}
-
-dde_periodic dde_periodic_new(int size, long capacity, bool iterates, dde_pool *pool) {
-    return (dde_periodic){.size = size,
+dde_periodic dde_periodic_new(int n, int intervals, long capacity, dde_pool *pool) {
+    const int inner = n * intervals * DDE_DEGREE, size = inner + DDE_BORDERS;
+    return (dde_periodic){.inner = inner,
                           .matrix = dde_triplets_new(capacity, pool),
-                          .is_forward = DDE_NEW(pool, bool, capacity),
-                          .iterates = iterates,
-                          .forward = dde_triplets_new(iterates ? capacity : 0, pool),
-                          .whole_factors.columns = DDE_NEW(pool, int, capacity),
-                          .forward_factors.columns = DDE_NEW(pool, int, iterates ? capacity : 0),
-                          .work = DDE_NEW(pool, double, 3 * size)};
+                          .columns = {DDE_NEW(pool, double, inner), DDE_NEW(pool, double, inner)},
+                          .rows = {DDE_NEW(pool, double, size), DDE_NEW(pool, double, size)},
+                          .march = dde_march_new(n, intervals, capacity, pool),
+                          .read = DDE_NEW(pool, int, inner),
+                          .places = DDE_NEW(pool, int, inner),
+                          .work = DDE_NEW(pool, double, size),
+                          .reduced = DDE_NEW(pool, double, 2 * size),
+                          .marches = true};
 }
 
 void dde_periodic_free(dde_periodic *equations) {
-    dde_sparse_lu_free(equations->whole_factors.lu);
-    dde_sparse_lu_free(equations->forward_factors.lu);
+    dde_march_free(&equations->march);
+    dde_factors_free(&equations->whole);
 }
 
-/* The pattern changes when a lag comes to reach into another interval. */
-static bool factor(dde_factors *factors, int size, const dde_triplets *matrix) {
-    const size_t bytes = (size_t)matrix->count * sizeof(int);
-    if (!factors->lu || memcmp(factors->columns, matrix->columns, bytes) != 0) {
-        dde_sparse_lu_free(factors->lu);
-        factors->lu = dde_sparse_lu_analyse(size, matrix->count, matrix->rows, matrix->columns);
-        memcpy(factors->columns, matrix->columns, bytes);
+static int wrapped(const dde_periodic *equations, int column) {
+    return column < 0 ? equations->inner - 1 - (-1 - column) % equations->inner : column;
+}
+
+static void close_up(const dde_periodic *equations, dde_triplets *whole) {
+    const dde_triplets *matrix = &equations->matrix;
+    const int inner = equations->inner;
+    for (int e = 0; e < matrix->count; e++) {
+        dde_triplets_add(whole, matrix->rows[e], wrapped(equations, matrix->columns[e]),
+                         matrix->values[e]);
     }
-    if (!factors->lu) {
-        return false;
+    for (int border = 0; border < DDE_BORDERS; border++) {
+        for (int k = 0; k < inner; k++) {
+            dde_triplets_add(whole, k, inner + border, equations->columns[border][k]);
+        }
+        for (int k = 0; k < inner + DDE_BORDERS; k++) {
+            dde_triplets_add(whole, inner + border, k, equations->rows[border][k]);
+        }
     }
-    /* Diagonal pivots amount to shooting, which fails along a very unstable orbit. */
-    dde_sparse_lu_pivot_strictly(factors->lu);
-    return dde_sparse_lu_factor(factors->lu, matrix->values);
 }
 
 static bool factor_whole(dde_periodic *equations) {
-    equations->iterates = false;
-    equations->has_whole = equations->has_whole ||
-                           factor(&equations->whole_factors, equations->size, &equations->matrix);
+    equations->marches = false;
+    if (!equations->has_whole) {
+        dde_pool pool = {0};
+        const int size = equations->inner + DDE_BORDERS;
+        dde_triplets whole =
+            dde_triplets_new(equations->matrix.count + 2L * DDE_BORDERS * size, &pool);
+        if (!pool.failed) {
+            close_up(equations, &whole);
+            equations->has_whole = dde_factors_update(&equations->whole, size, &whole);
+        }
+        dde_pool_free(&pool);
+    }
     return equations->has_whole;
 }
 
-static bool factor_forward(dde_periodic *equations) {
-    const dde_triplets *matrix = &equations->matrix;
-    dde_triplets *forward = &equations->forward;
-    forward->count = matrix->count;
-    for (int e = 0; e < matrix->count; e++) {
-        const int row = matrix->rows[e];
-        const bool is_corner = row >= equations->size - 2 && matrix->columns[e] == row;
-        forward->rows[e] = row;
-        forward->columns[e] = equations->is_forward[e] ? matrix->columns[e] : row;
-        forward->values[e] = equations->is_forward[e] ? matrix->values[e] : is_corner;
+/* Renumbers the columns of the past by their places in the list of what is read. */
+static void list_read(dde_periodic *equations) {
+    const dde_triplets *past = &equations->march.past;
+    for (int k = 0; k < equations->inner; k++) {
+        equations->places[k] = -1;
     }
-    return factor(&equations->forward_factors, equations->size, forward);
+    equations->n_read = 0;
+    for (int e = 0; e < past->count; e++) {
+        const int column = wrapped(equations, past->columns[e]);
+        if (equations->places[column] < 0) {
+            equations->places[column] = equations->n_read;
+            equations->read[equations->n_read++] = column;
+        }
+        past->columns[e] = equations->places[column];
+    }
 }
 
 bool dde_periodic_factor(dde_periodic *equations) {
     equations->has_whole = false;
-    return (equations->iterates && factor_forward(equations)) || factor_whole(equations);
+    if (equations->marches && dde_march_factor(&equations->march, &equations->matrix)) {
+        list_read(equations);
+        return true;
+    }
+    return factor_whole(equations);
 }
 
-/* The matrix times the forward part's inverse. That inverse's product is left in `work`. */
-static void multiply(void *context, const double *x, double *product) {
-    const dde_periodic *equations = context;
-    const dde_triplets *matrix = &equations->matrix;
-    dde_copy(equations->size, x, equations->work);
-    dde_sparse_lu_solve(equations->forward_factors.lu, equations->work);
-    dde_fill(equations->size, 0, product);
-    for (int e = 0; e < matrix->count; e++) {
-        product[matrix->rows[e]] += matrix->values[e] * equations->work[matrix->columns[e]];
+/* `guess` holds a history and the borders' unknowns. Leaves in `work` the solution that they lead
+ * to, and in `mismatch` by how much it misses that history and the borders' equations. NULL for b
+ * or for `guess` stands for zeros. */
+static void march_from(const dde_periodic *equations, const double *b, const double *guess,
+                       double *mismatch) {
+    const dde_triplets *past = &equations->march.past;
+    const int inner = equations->inner, n_read = equations->n_read;
+    double *x = equations->work;
+    for (int k = 0; k < inner; k++) {
+        x[k] = b ? b[k] : 0;
+    }
+    for (int border = 0; border < DDE_BORDERS; border++) {
+        x[inner + border] = guess ? guess[n_read + border] : 0;
+        dde_axpy(inner, -x[inner + border], equations->columns[border], x);
+    }
+    for (int e = 0; guess && e < past->count; e++) {
+        x[past->rows[e]] -= past->values[e] * guess[past->columns[e]];
+    }
+    dde_march_solve(&equations->march, x);
+    for (int k = 0; k < n_read; k++) {
+        mismatch[k] = (guess ? guess[k] : 0) - x[equations->read[k]];
+    }
+    for (int border = 0; border < DDE_BORDERS; border++) {
+        mismatch[n_read + border] =
+            dde_dot(inner + DDE_BORDERS, equations->rows[border], x) - (b ? b[inner + border] : 0);
     }
 }
 
-/* Going forward along a very unstable orbit magnifies rounding, so the residual is checked. */
-static bool iterate(dde_periodic *equations, double *b) {
-    const int size = equations->size;
-    double *y = equations->work + size, *residual = y + size;
-    dde_copy(size, b, y);
-    if (!dde_gmres(size, multiply, equations, MOST_PRODUCTS, RESIDUAL_SOUGHT, y)) {
+static void multiply(void *context, const double *guess, double *product) {
+    march_from(context, NULL, guess, product);
+}
+
+/* Going forward along a very unstable orbit magnifies rounding, so the mismatch is checked. */
+static bool solve_by_marching(dde_periodic *equations, double *b) {
+    const int size = equations->inner + DDE_BORDERS, count = equations->n_read + DDE_BORDERS;
+    double *guess = equations->reduced, *mismatch = guess + count;
+    march_from(equations, b, NULL, mismatch);
+    for (int k = 0; k < count; k++) {
+        guess[k] = -mismatch[k];
+    }
+    if (!dde_gmres(count, multiply, equations,
+                   count + 1 < MOST_PRODUCTS ? count + 1 : MOST_PRODUCTS, RESIDUAL_SOUGHT, guess)) {
         return false;
     }
-    multiply(equations, y, residual);
-    dde_axpy(size, -1, b, residual);
-    const bool is_solved = dde_norm(size, residual) <= RESIDUAL_ALLOWED * dde_norm(size, b);
-    if (is_solved) {
-        dde_copy(size, equations->work, b);
+    march_from(equations, b, guess, mismatch);
+    if (!(dde_norm(count, mismatch) <= RESIDUAL_ALLOWED * dde_norm(size, b))) {
+        return false;
     }
-    return is_solved;
+    dde_copy(size, equations->work, b);
+    return true;
 }
 
 void dde_periodic_solve(dde_periodic *equations, double *b) {
-    if (equations->iterates && iterate(equations, b)) {
+    if (equations->marches && solve_by_marching(equations, b)) {
         return;
     }
     if (factor_whole(equations)) {
-        dde_sparse_lu_solve(equations->whole_factors.lu, b);
+        dde_sparse_lu_solve(equations->whole.lu, b);
     } else {
-        dde_fill(equations->size, NAN, b);
+        dde_fill(equations->inner + DDE_BORDERS, NAN, b);
     }
 }

@@ -1,40 +1,36 @@
-/* Linear equations round one period. Their LU factors fill in where the end of the period feeds
- * its start, which is ruinous with many states. Then only the forward part is factored, and GMRES
- * supplies the rest, in about as many steps as there are multipliers that matter. */
+/* Linear equations round one period, whose history is the period's own end, with two more unknowns
+ * and two more equations as borders. Their LU factors fill in badly. So the period is eliminated by
+ * marching, and GMRES finds the history, in about as many steps as there are multipliers that
+ * matter. The whole matrix is factored only where marching magnifies rounding too much. */
 #ifndef DDE_ORBIT_PERIODIC_H
 #define DDE_ORBIT_PERIODIC_H
 
-#include "core/pool.h"
-#include "linalg/sparse_lu.h"
+#include "orbit/march.h"
 
-/* Entries of a sparse matrix. Those at one place add up. */
-typedef struct {
-    int count;
-    int *rows, *columns;
-    double *values;
-} dde_triplets;
+enum {
+    DDE_BORDERS = 2
+};
 
-/* Factors, and the columns of the pattern that they were analysed for. */
+/* The caller fills `matrix`, `columns` and `rows`, numbered as for dde_march. */
 typedef struct {
-    dde_sparse_lu *lu;
-    int *columns;
-} dde_factors;
-
-/* The rows of `matrix` must stay the same, and its last two rows and columns are the borders. */
-typedef struct {
-    int size;
+    int inner; /* unknowns, without the borders */
     dde_triplets matrix;
-    bool *is_forward; /* for each entry: it is no border, and does not reach into the past */
-    bool iterates;
-    dde_triplets forward; /* the other entries are zeros on the diagonal */
-    dde_factors whole_factors, forward_factors;
+    double *columns[DDE_BORDERS]; /* of length inner */
+    double *rows[DDE_BORDERS];    /* of length inner + DDE_BORDERS */
+
+    dde_march march;
+    int n_read;
+    int *read;   /* the unknowns that serve as history */
+    int *places; /* of each unknown in that list, or -1 */
+    double *work, *reduced;
+
+    bool marches;
     bool has_whole; /* those factors are of the present matrix */
-    double *work;
+    dde_factors whole;
 } dde_periodic;
 
-/* Check pool->failed after these two. */
-dde_triplets dde_triplets_new(long capacity, dde_pool *pool);
-dde_periodic dde_periodic_new(int size, long capacity, bool iterates, dde_pool *pool);
+/* Check pool->failed afterwards. */
+dde_periodic dde_periodic_new(int n, int intervals, long capacity, dde_pool *pool);
 void dde_periodic_free(dde_periodic *equations);
 
 bool dde_periodic_factor(dde_periodic *equations);

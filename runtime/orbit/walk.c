@@ -1,27 +1,18 @@
 #include "orbit/walk.h"
 
-#include "orbit/measure.h"
+#include "linalg/vector.h"
+#include "orbit/ending.h"
 #include "orbit/mesh.h"
 #include "orbit/summary.h"
 
 #include <math.h>
 
 enum {
-    MOST_UNCHECKED = 8,
-    MOST_LINGERING = 3
+    MOST_UNCHECKED = 8
 };
 
 /* A step is not shortened below this for the sake of the multipliers or the mesh. */
 #define SHORTEST_STEP 0.004
-
-/* The swing at which a shrinking orbit has all but reached its end. */
-#define LAST_SWING 0.01
-
-/* The period is unbounded if it grows by this factor, or grows while all else stands still. */
-#define MOST_PERIOD_GROWTH 1e4
-#define STANDSTILL 1e-5
-
-#define DEEPEST_TROUGH 1e-250
 
 dde_status dde_walk_init(dde_walk *walk, const dde_system *system, dde_range range,
                          dde_refinement refinement, dde_log *log) {
@@ -31,6 +22,7 @@ dde_status dde_walk_init(dde_walk *walk, const dde_system *system, dde_range ran
                        .log = log};
     walk->min = DDE_NEW(&walk->pool, double, system->model->n_states);
     walk->max = DDE_NEW(&walk->pool, double, system->model->n_states);
+    walk->problem.heights = DDE_NEW(&walk->pool, double, system->model->n_states);
     return dde_flow_init(&walk->flow, system, range.param, &walk->pool, log);
 }
 
@@ -86,24 +78,15 @@ static bool remesh(dde_walk *walk, const dde_cycle *cycle, const double *heading
     return true;
 }
 
-static void measure_swing(dde_walk *walk) {
-    const dde_cycle cycle = dde_walk_cycle(walk, &walk->tracer->to);
-    const dde_cycle tangent = dde_cycle_with(&cycle, walk->tracer->to.tangent);
-    walk->swing = sqrt(dde_cycle_odd_product(&cycle, &cycle, walk->problem.scales));
-    walk->swelling = dde_cycle_odd_product(&cycle, &tangent, walk->problem.scales) / walk->swing;
-}
-
 bool dde_walk_start(dde_walk *walk, const dde_newborn *born) {
     walk->tracer = NULL;
     walk->end = DDE_BRANCH_GOING;
     walk->end_value = dde_cycle_parameter(&born->cycle);
-    walk->lingering = 0;
+    dde_fill(born->cycle.frame->n, -INFINITY, walk->problem.heights);
     if (!remesh(walk, &born->cycle, born->heading, false)) {
         return false;
     }
-    measure_swing(walk);
-    walk->first_period = dde_cycle_period(&born->cycle);
-    walk->first_swing = walk->swing;
+    dde_ending_start(walk);
     return true;
 }
 
@@ -126,6 +109,12 @@ static bool is_too_eventful(const dde_floquet *a, const dde_floquet *b) {
            fmax(dde_floquet_gap(a, b, 0.7, 1.4), dde_floquet_gap(b, a, 0.7, 1.4)) > 0.3;
 }
 
+void dde_walk_multipliers(dde_walk *walk, const dde_curve_point *point, dde_floquet *floquet) {
+    const dde_refinement *r = &walk->refinement;
+    dde_floquet_find(&walk->problem, point->z, floquet);
+    floquet->error = fmax(floquet->error, fmin(r->floquet.error, 1e3 * r->tolerance));
+}
+
 /* The error grows with the roughness from what it was at the last check. */
 static bool is_step_sound(dde_walk *walk) {
     const dde_cycle cycle = dde_walk_cycle(walk, &walk->tracer->to);
@@ -134,8 +123,7 @@ static bool is_step_sound(dde_walk *walk) {
     const double growth = fmax(roughness / walk->checked_roughness, 1);
     walk->error = r->error > 1e-13 ? r->error * growth : fmax(r->error, roughness);
     if (r->wants_multipliers) {
-        dde_floquet_find(&walk->problem, cycle.z, &walk->now);
-        walk->now.error = fmax(walk->now.error, fmin(r->floquet.error, 1e3 * r->tolerance));
+        dde_walk_multipliers(walk, &walk->tracer->to, &walk->now);
     }
     return walk->error < 100 * fmax(r->tolerance, r->error) &&
            !is_too_eventful(&walk->before, &walk->now);
@@ -172,47 +160,6 @@ bool dde_walk_step(dde_walk *walk) {
     return walk->end == DDE_BRANCH_GOING;
 }
 
-/* Near either kind of birth the parameter moves as the square of the swing. */
-static void watch_swing(dde_walk *walk, const dde_cycle *cycle) {
-    measure_swing(walk);
-    if (walk->swelling < 0 && walk->swing < fmin(LAST_SWING, walk->first_swing)) {
-        const double slope = dde_walk_slope(walk, &walk->tracer->to) * walk->problem.span;
-        const double quarter = dde_cycle_gap(cycle, cycle, 0.25, walk->problem.scales);
-        const double half = dde_cycle_gap(cycle, cycle, 0.5, walk->problem.scales);
-        walk->end = quarter < 3 * half ? DDE_BRANCH_HOPF : DDE_BRANCH_HALVING;
-        walk->end_value -= slope * walk->swing / (2 * walk->swelling);
-    }
-}
-
-/* In a canard explosion the parameter stands still too, but the orbit's extent does not. */
-static void watch_period(dde_walk *walk, const dde_cycle *cycle) {
-    const double growth = dde_cycle_period(cycle) / walk->first_period;
-    const double pace = walk->tracer->to.tangent[walk->tracer->size - 2];
-    const double before = walk->extent;
-    const double *min = walk->min, *max = walk->max;
-    walk->extent = 0;
-    for (int i = 0; i < cycle->frame->n; i++) {
-        walk->extent += max[i] - min[i] > 1e-9 * fabs(max[i]) ? log(max[i] - min[i]) : 0;
-    }
-    const bool lingers = fabs(dde_walk_slope(walk, &walk->tracer->to)) < STANDSTILL * pace &&
-                         fabs(walk->extent - before) < 1e-3 * walk->tracer->length;
-    walk->lingering = lingers ? walk->lingering + 1 : 0;
-    if (growth > MOST_PERIOD_GROWTH || (growth > 2 && walk->lingering >= MOST_LINGERING)) {
-        walk->end = DDE_BRANCH_UNBOUNDED_PERIOD;
-    }
-}
-
-static void watch_troughs(dde_walk *walk, const dde_frame *frame) {
-    for (int i = 0; i < frame->n; i++) {
-        if (frame->is_log[i] && walk->min[i] < DEEPEST_TROUGH) {
-            dde_log_message(walk->log,
-                            "%s falls to %.0e, near the smallest number that can be held",
-                            walk->flow.system.model->states[i].name, walk->min[i]);
-            walk->end = DDE_BRANCH_FAILED;
-        }
-    }
-}
-
 bool dde_walk_settle(dde_walk *walk) {
     const dde_tracer *tracer = walk->tracer;
     const bool is_last = tracer->end == DDE_END_BOUND;
@@ -223,10 +170,7 @@ bool dde_walk_settle(dde_walk *walk) {
     if (is_last) {
         walk->end = DDE_BRANCH_RANGE;
     } else {
-        dde_cycle_extrema(&cycle, walk->min, walk->max);
-        watch_troughs(walk, cycle.frame);
-        watch_period(walk, &cycle);
-        watch_swing(walk, &cycle);
+        dde_ending_watch(walk);
     }
     const bool is_due = ++walk->unchecked >= MOST_UNCHECKED || walk->error > tolerance;
     return !is_due || remesh(walk, &cycle, tracer->to.tangent, is_last);

@@ -28,6 +28,7 @@ typedef struct {
     double error;            /* of the latest orbit */
     dde_branch_ending end;
     double end_value;
+    int end_state; /* that dies out or underflows */
 
     double first_period;
     double first_swing;     /* see dde_cycle_odd_product() */
@@ -51,6 +52,9 @@ bool dde_walk_settle(dde_walk *walk);
 
 /* The orbit at a point of the tracer, valid until the walk next settles. */
 dde_cycle dde_walk_cycle(const dde_walk *walk, const dde_curve_point *point);
+
+/* At a point of the latest step, with the error seen at the last check of the mesh. */
+void dde_walk_multipliers(dde_walk *walk, const dde_curve_point *point, dde_floquet *floquet);
 
 /* The parameter's share in the tangent at a point, from -1 to 1. */
 double dde_walk_slope(const dde_walk *walk, const dde_curve_point *point);

@@ -95,6 +95,8 @@ static json_t *to_json(const dde_system *system, const void *data) {
                                            [DDE_BRANCH_HALVING] = "period_halving",
                                            [DDE_BRANCH_UNBOUNDED_PERIOD] = "unbounded_period",
                                            [DDE_BRANCH_POINT_LIMIT] = "point_limit",
+                                           [DDE_BRANCH_EXTINCTION] = "extinction",
+                                           [DDE_BRANCH_UNDERFLOW] = "underflow",
                                            [DDE_BRANCH_FAILED] = "failed",
                                            [DDE_BRANCH_INTERRUPTED] = "interrupted"};
     const dde_model *model = system->model;

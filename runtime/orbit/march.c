@@ -1,0 +1,117 @@
+#include "orbit/march.h"
+
+#include "linalg/dense.h"
+#include "linalg/vector.h"
+#include "orbit/cycle.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MOST_DENSE_STATES = 8
+};
+
+dde_triplets dde_triplets_new(long capacity, dde_pool *pool) {
+    return (dde_triplets){0, DDE_NEW(pool, int, capacity), DDE_NEW(pool, int, capacity),
+                          DDE_NEW(pool, double, capacity)};
+}
+
+void dde_factors_free(dde_factors *factors) {
+    dde_sparse_lu_free(factors->lu);
+    free(factors->pattern);
+    *factors = (dde_factors){0};
+}
+
+/* The pattern changes when a lag comes to reach into another interval. */
+bool dde_factors_update(dde_factors *factors, int size, const dde_triplets *matrix) {
+    const size_t bytes = (size_t)matrix->count * sizeof(int);
+    if (!factors->lu || factors->count != matrix->count ||
+        memcmp(factors->pattern, matrix->rows, bytes) != 0 ||
+        memcmp(factors->pattern + matrix->count, matrix->columns, bytes) != 0) {
+        dde_factors_free(factors);
+        *factors =
+            (dde_factors){dde_sparse_lu_analyse(size, matrix->count, matrix->rows, matrix->columns),
+                          matrix->count, malloc(2 * bytes)};
+        if (!factors->lu || !factors->pattern) {
+            dde_factors_free(factors);
+            return false;
+        }
+        memcpy(factors->pattern, matrix->rows, bytes);
+        memcpy(factors->pattern + matrix->count, matrix->columns, bytes);
+        /* Diagonal pivots amount to shooting, which fails along a very unstable orbit. */
+        dde_sparse_lu_pivot_strictly(factors->lu);
+    }
+    return dde_sparse_lu_factor(factors->lu, matrix->values);
+}
+
+dde_march dde_march_new(int n, int intervals, long capacity, dde_pool *pool) {
+    const int width = n * DDE_DEGREE;
+    const bool is_dense = n <= MOST_DENSE_STATES;
+    return (dde_march){.intervals = intervals,
+                       .width = width,
+                       .past = dde_triplets_new(capacity, pool),
+                       .links = dde_triplets_new(capacity, pool),
+                       .first_links = DDE_NEW(pool, int, intervals + 1),
+                       .block = dde_triplets_new(capacity / intervals, pool),
+                       .dense = is_dense ? DDE_NEW(pool, double, intervals *width *width) : NULL,
+                       .pivots = is_dense ? DDE_NEW(pool, int, intervals *width) : NULL,
+                       .sparse = is_dense ? NULL : DDE_NEW(pool, dde_factors, intervals)};
+}
+
+void dde_march_free(dde_march *march) {
+    for (int k = 0; march->sparse && k < march->intervals; k++) {
+        dde_factors_free(&march->sparse[k]);
+    }
+}
+
+static bool factor_block(const dde_march *march, int interval) {
+    const dde_triplets *block = &march->block;
+    const int width = march->width;
+    if (march->sparse) {
+        return dde_factors_update(&march->sparse[interval], width, block);
+    }
+    double *dense = march->dense + interval * width * width;
+    dde_fill(width * width, 0, dense);
+    for (int e = 0; e < block->count; e++) {
+        dense[block->rows[e] + block->columns[e] * width] += block->values[e];
+    }
+    return dde_lu(width, dense, march->pivots + interval * width);
+}
+
+bool dde_march_factor(dde_march *march, const dde_triplets *matrix) {
+    march->past.count = march->links.count = 0;
+    for (int interval = 0, e = 0; interval < march->intervals; interval++) {
+        const int first = interval * march->width;
+        march->block.count = 0;
+        for (; e < matrix->count && matrix->rows[e] < first + march->width; e++) {
+            const int row = matrix->rows[e], column = matrix->columns[e];
+            if (column >= first) {
+                dde_triplets_add(&march->block, row - first, column - first, matrix->values[e]);
+            } else {
+                dde_triplets_add(column < 0 ? &march->past : &march->links, row, column,
+                                 matrix->values[e]);
+            }
+        }
+        march->first_links[interval + 1] = march->links.count;
+        if (!factor_block(march, interval)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void dde_march_solve(const dde_march *march, double *b) {
+    const dde_triplets *links = &march->links;
+    const int width = march->width;
+    for (int interval = 0; interval < march->intervals; interval++) {
+        for (int e = march->first_links[interval]; e < march->first_links[interval + 1]; e++) {
+            b[links->rows[e]] -= links->values[e] * b[links->columns[e]];
+        }
+        if (march->sparse) {
+            dde_sparse_lu_solve(march->sparse[interval].lu, b + interval * width);
+        } else {
+            dde_lu_solve(width, march->dense + interval * width * width,
+                         march->pivots + interval * width, b + interval * width);
+        }
+    }
+}
