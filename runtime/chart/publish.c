@@ -86,7 +86,9 @@ static void gather_stops(route *r) {
             add_landmark(r, landmark, landmark->omegas[j]);
         }
     }
-    qsort(r->stops, (size_t)r->n_stops, sizeof *r->stops, by_place);
+    if (r->n_stops > 1) {
+ qsort(r->stops, (size_t)r->n_stops, sizeof *r->stops, by_place);
+}
 }
 
 static bool is_at(const stop *at, dde_chart_special_kind kind) {
