@@ -11,8 +11,8 @@ enum {
     MOST_DOUBTS_NOTED = 5
 };
 
-/* The outer lines lie this share inside the edges, where a model is often degenerate. */
-static const double INSET = 1e-5;
+/* The outer lines lie this share inside the edges. */
+static const double INSET = 2 * DDE_RIM;
 
 /* The inner ones are shifted by this share of their spacing, off the round numbers at which curves
  * run along them or special points lie. */
@@ -44,6 +44,24 @@ static void lay_levels(dde_atlas *atlas, int axis) {
     atlas->levels[axis] = levels;
 }
 
+static bool is_on_edge(const dde_sheet *sheet, const double *x, int i, double margin) {
+    const dde_state *state = &sheet->system.model->states[i];
+    const double *c = sheet->system.c;
+    return fmin(x[i] - c[state->lower], c[state->upper] - x[i]) <= margin * sheet->typical[i];
+}
+
+bool dde_atlas_has_strayed(dde_atlas *atlas, const double *z, double margin) {
+    if (!dde_sheet_move(&atlas->sheet, z, NULL)) {
+        return true;
+    }
+    for (int i = 0; i < atlas->sheet.system.model->n_visible; i++) {
+        if (atlas->is_interior[i] && is_on_edge(&atlas->sheet, z, i, margin)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 dde_status dde_atlas_init(dde_atlas *atlas, const dde_system *system, const double *x,
                           const dde_range ranges[2], dde_pool *pool, dde_log *log) {
     const int n = system->model->n_states;
@@ -51,7 +69,8 @@ dde_status dde_atlas_init(dde_atlas *atlas, const dde_system *system, const doub
                          .ranges = {ranges[0], ranges[1]},
                          .work = {DDE_NEW(pool, double, n + 3), DDE_NEW(pool, double, n + 3)},
                          .weights = DDE_NEW(pool, double, n + 3),
-                         .pool = pool,
+                         .is_interior = DDE_NEW(pool, bool, n),
+.pool = pool,
                          .log = log,
                          .quiet = {.progress = pass_progress, .progress_context = atlas},
                          .stage = "following the equilibrium",
@@ -64,6 +83,9 @@ dde_status dde_atlas_init(dde_atlas *atlas, const dde_system *system, const doub
     }
     dde_state_scales(system, x, typical);
     DDE_TRY(dde_sheet_init(&atlas->sheet, system, x, typical, 2, ranges, pool, log));
+    for (int i = 0; i < system->model->n_visible; i++) {
+        atlas->is_interior[i] = !is_on_edge(&atlas->sheet, x, i, 0);
+    }
     const double spacing = 1.2 / (fmax(atlas->n_levels[0], atlas->n_levels[1]) - 1);
     for (int kind = 0; kind < DDE_N_LOCI; kind++) {
         dde_locus *locus = &atlas->loci[kind];

@@ -6,6 +6,13 @@
 #include "chart/locus.h"
 #include "chart/trail.h"
 
+/* Lines stop this share of a range short of the edges, where a model is often degenerate: at a rate
+ * of 0, every state may be an equilibrium. Curves are followed to the edges themselves. */
+#define DDE_RIM 5e-6
+
+/* A state of this share of its size is 0 but for rounding. */
+#define DDE_VANISHED 1e-14
+
 /* A curve of the chart. Each parameter is monotonic from one point of its trail to the next. */
 typedef struct {
     dde_curve_kind kind;
@@ -45,7 +52,8 @@ typedef struct {
     dde_range ranges[2];
     dde_sheet sheet;
     dde_locus loci[DDE_N_LOCI];
-    int n_levels[2];
+    bool *is_interior; /* each state of the first equilibrium is off the edges of its domain */
+ int n_levels[2];
     double *levels[2]; /* of the grid's lines, rising */
 
     int n_tracks, n_lines, n_landmarks, n_seeds, n_sown;
@@ -87,6 +95,10 @@ int dde_atlas_count_others(dde_atlas *atlas, const double *z, double omega);
 
 /* Whether z lies at least this share of each range inside the rectangle. */
 bool dde_atlas_contains(const dde_atlas *atlas, const double *z, double margin);
+
+/* Whether a state that is off the edges of its domain in the first equilibrium is on one at z, to
+ * this share of its size. Then z is on the surface's border or on another surface. */
+bool dde_atlas_has_strayed(dde_atlas *atlas, const double *z, double margin);
 
 /* Queues a seed at the states and parameters in z. */
 void dde_atlas_seed(dde_atlas *atlas, const double *z, double omega, int multiplicity);

@@ -11,6 +11,9 @@
 static const double OFF_END = 1e-3;
 static const double OFF_CURVE = 1e-6;
 
+/* As a share of a range. */
+static const double NEGLIGIBLE = 1e-8;
+
 /* Where a curve crosses the line. */
 typedef struct {
     double place;
@@ -71,10 +74,16 @@ static int by_place(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
+/* Where the states move but the parameter hardly does, a root is too near 0 to be counted. */
+static bool is_upright(const survey *s, const dde_curve_point *point) {
+    const int axis = 1 - s->line->held;
+    return fabs(point->tangent[s->atlas->n + axis]) < NEGLIGIBLE * s->atlas->sheet.spans[axis];
+}
+
 static void count_at(survey *s, double place) {
     const dde_curve_point *point = place == floor(place) ? &s->line->trail.points[(int)place]
                                                          : dde_line_point(s->atlas, s->line, place);
-    const int count = point ? dde_atlas_count(s->atlas, point->z) : DDE_NONE;
+    const int count = point && !is_upright(s, point) ? dde_atlas_count(s->atlas, point->z) : DDE_NONE;
     if (count == DDE_NONE) {
         return;
     }
@@ -109,9 +118,11 @@ static void survey_stretch(survey *s, double from, double to, bool is_thorough) 
     if (is_last) {
         count_at(s, last - OFF_END);
     }
+    const dde_span extent = dde_line_extent(s->atlas, s->line, from, to);
+    const bool is_wide = extent.hi - extent.lo > 100 * NEGLIGIBLE * s->atlas->sheet.spans[1 - s->line->held];
     if (s->atlas->n_counts > n_before && s->count == 0) {
-        dde_spans_add(&s->stable, dde_line_extent(s->atlas, s->line, from, to), &s->pool);
-    } else if (s->atlas->n_counts == n_before && to - from > OFF_END && isnan(s->fault)) {
+        dde_spans_add(&s->stable, extent, &s->pool);
+    } else if (s->atlas->n_counts == n_before && is_wide && isnan(s->fault)) {
         s->fault = middle;
         s->has_failed = true;
     }
@@ -165,7 +176,8 @@ static dde_status search(dde_atlas *atlas, const dde_line *line, dde_pool *pool,
         return DDE_FAILED;
     }
     const dde_system *system = &atlas->sheet.system;
-    dde_range range = atlas->ranges[1 - line->held];
+    const dde_bound *bound = &atlas->loci[DDE_LOCUS_LINE].path.bounds[1 - line->held];
+    dde_range range = {atlas->ranges[1 - line->held].param, bound->lo, bound->hi, 0};
     const dde_status status = dde_find_hopf(system, start->z, range, pool, &atlas->quiet, hopf);
     range = (dde_range){range.param, own.lo, own.hi, 0};
     return status == DDE_BAD_INPUT

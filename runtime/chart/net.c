@@ -112,7 +112,7 @@ static bool has_line(dde_atlas *atlas, const double *z, int held) {
 static dde_status add_line(dde_atlas *atlas, const double *z, int held) {
     dde_locus *locus = &atlas->loci[DDE_LOCUS_LINE];
     locus->held = held;
-    if (has_line(atlas, z, held) || !dde_locus_start(locus, z, NULL)) {
+    if (has_line(atlas, z, held) || dde_atlas_has_strayed(atlas, z, DDE_VANISHED) || !dde_locus_start(locus, z, NULL)) {
         return DDE_OK;
     }
     if (atlas->n_lines == MOST_LINES) {
@@ -192,6 +192,16 @@ static dde_status enter(dde_atlas *atlas, dde_atlas *hull, const double *origin,
     return DDE_OK;
 }
 
+/* Unless that would leave out `origin`, which may be NULL. */
+static void keep_off_edges(dde_atlas *atlas, const double *origin) {
+    for (int k = 0; k < 2; k++) {
+        dde_bound *bound = &atlas->loci[DDE_LOCUS_LINE].path.bounds[k];
+        const double rim = DDE_RIM * (bound->hi - bound->lo);
+        const double value = origin ? origin[atlas->n + k] : NAN;
+        *bound = (dde_bound){bound->index, fmin(bound->lo + rim, value), fmax(bound->hi - rim, value)};
+    }
+}
+
 dde_status dde_cast_net(dde_atlas *atlas, const dde_system *system, const double *x) {
     double *origin = DDE_NEW(atlas->pool, double, atlas->n + 2);
     double *z = DDE_NEW(atlas->pool, double, atlas->n + 2);
@@ -208,6 +218,8 @@ dde_status dde_cast_net(dde_atlas *atlas, const dde_system *system, const double
     }
     dde_atlas hull;
     dde_status status = dde_atlas_init(&hull, system, x, ranges, atlas->pool, &atlas->quiet);
+    keep_off_edges(atlas, NULL);
+    keep_off_edges(&hull, origin);
     status = status == DDE_OK ? enter(atlas, &hull, origin, z) : status;
     dde_log_free(&hull.quiet);
     DDE_TRY(status == DDE_FAILED ? dde_fail(atlas->log, "%s", atlas->quiet.message) : status);

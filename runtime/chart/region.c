@@ -53,6 +53,16 @@ static void unite(dde_spans *spans, double gap) {
     spans->count = last + 1;
 }
 
+/* Rows stop just short of them. */
+static void reach_edges(const stack *s, dde_spans *spans) {
+    const dde_range range = s->atlas->ranges[0];
+    for (int k = 0; k < spans->count; k++) {
+        dde_span *span = &spans->items[k];
+        span->lo = span->lo - range.lo < 1.01 * DDE_RIM * s->width ? range.lo : span->lo;
+        span->hi = range.hi - span->hi < 1.01 * DDE_RIM * s->width ? range.hi : span->hi;
+    }
+}
+
 static dde_spans gaps_in(const stack *s, dde_spans reached) {
     const dde_range range = s->atlas->ranges[0];
     dde_spans gaps = {0};
@@ -81,6 +91,7 @@ static dde_status measure(stack *s, double level, row *made) {
         }
     }
     unite(&stable, TOUCHING * s->width);
+    reach_edges(s, &stable);
     *made = (row){level, {stable, gaps_in(s, reached)}};
     return DDE_OK;
 }

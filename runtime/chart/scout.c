@@ -51,7 +51,7 @@ static bool settle(scout *s, double *z) {
         }
         dde_scaled_lu_solve(&s->lu, s->update);
         if (dde_weighted_distance(n, s->update, NULL, weights) < 1e-10) {
-            return dde_sheet_overstep(sheet).state == DDE_NONE;
+            return dde_sheet_overstep(sheet).state == DDE_NONE && !dde_atlas_has_strayed(s->atlas, z, DDE_VANISHED);
         }
         dde_axpy(n, -1, s->update, z);
     }
@@ -75,21 +75,26 @@ static bool occupy(scout *s, station *at, double reach) {
     return isfinite(cabs(at->speeds[0] + at->speeds[1]));
 }
 
-/* Sets `next`. The correction must be small beside the move, or it may be on another sheet. */
+/* Sets `next`. The slopes at both ends must explain the move, or it has jumped to another sheet. */
 static bool try_move(scout *s, const double move[2]) {
     const int size = s->atlas->n + 2;
     const double complex shift = move[0] * s->here.speeds[0] + move[1] * s->here.speeds[1];
-    dde_copy(size, s->here.z, s->guess);
-    dde_axpy(size, move[0], s->here.slopes[0], s->guess);
-    dde_axpy(size, move[1], s->here.slopes[1], s->guess);
-    dde_copy(size, s->guess, s->next.z);
+    dde_copy(size, s->here.z, s->next.z);
+    dde_axpy(size, move[0], s->here.slopes[0], s->next.z);
+    dde_axpy(size, move[1], s->here.slopes[1], s->next.z);
     s->next.root = s->here.root + shift;
     if (!occupy(s, &s->next, 2 * cabs(shift) + fabs(creal(s->here.root)))) {
         return false;
     }
+    dde_copy(size, s->here.z, s->guess);
+    for (int k = 0; k < 2; k++) {
+        dde_axpy(size, move[k] / 2, s->here.slopes[k], s->guess);
+        dde_axpy(size, move[k] / 2, s->next.slopes[k], s->guess);
+    }
+    const int n = s->atlas->n;
     const double *weights = s->atlas->weights;
-    return dde_weighted_distance(size, s->next.z, s->guess, weights) <=
-           0.2 * dde_weighted_distance(size, s->here.z, s->guess, weights);
+    return dde_weighted_distance(n, s->next.z, s->guess, weights) <=
+           0.05 * dde_weighted_distance(n, s->next.z, s->here.z, weights) + 1e-9;
 }
 
 /* The BFGS update of an inverse Hessian h, for a move and the change in the gradient over it. */

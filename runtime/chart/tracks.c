@@ -14,6 +14,9 @@ enum {
 static const double NEAR = 1e-3;
 static const double SAME = 1e-7;
 
+/* How far a seed may be off, as a share of a state. */
+static const double ROUGH = 1e-4;
+
 /* A curve that stalls this share of the range from an edge has reached it. */
 static const double AT_EDGE = 1e-4;
 
@@ -92,38 +95,20 @@ static bool is_known(dde_atlas *atlas, dde_locus *locus, const double *z) {
     return false;
 }
 
-/* A state that rounding keeps off the edge of its domain is put on it. */
+/* Invariant subspaces mostly lie where a state is 0 or on the edge of its domain. */
 static void snap_to_edges(dde_atlas *atlas, double *z) {
     const dde_system *system = &atlas->sheet.system;
     for (int i = 0; i < atlas->n; i++) {
         const dde_state *state = &system->model->states[i];
         const double edges[] = {system->c[state->lower], system->c[state->upper], 0};
         for (int k = 0; k < 3; k++) {
-            z[i] = fabs(z[i] - edges[k]) < 1e-7 * atlas->sheet.typical[i] ? edges[k] : z[i];
+            z[i] = fabs(z[i] - edges[k]) < ROUGH * atlas->sheet.typical[i] ? edges[k] : z[i];
         }
     }
 }
 
-/* The locus that a seed is on, or NULL. */
-static dde_locus *classify(dde_atlas *atlas, double *z) {
-    if (z[atlas->n + 2] > 0) {
-        return &atlas->loci[DDE_LOCUS_HOPF];
-    }
-    dde_locus *fold = &atlas->loci[DDE_LOCUS_FOLD];
-    dde_sheet_rescale(&atlas->sheet, z, true);
-    if (!dde_sheet_visit(&atlas->sheet, z) || !dde_probe_start(&fold->probe, 0)) {
-        return NULL;
-    }
-    dde_probe_differentiate(&fold->probe);
-    if (!dde_locus_is_branching(fold)) {
-        return fold;
-    }
-    snap_to_edges(atlas, z);
-    return &atlas->loci[DDE_LOCUS_BRANCH];
-}
-
 static bool is_in_domain(dde_atlas *atlas, const double *z) {
-    return dde_atlas_contains(atlas, z, 0) && dde_sheet_move(&atlas->sheet, z, NULL) &&
+    return dde_atlas_contains(atlas, z, DDE_RIM) && dde_sheet_move(&atlas->sheet, z, NULL) &&
            dde_sheet_overstep(&atlas->sheet).state == DDE_NONE;
 }
 
@@ -143,6 +128,25 @@ static bool plant(dde_atlas *atlas, dde_locus *locus, double *z) {
     }
     dde_copy(locus->path.size, locus->path.last, z);
     return is_in_domain(atlas, z);
+}
+
+/* Moves a copy of the seed onto its curve, and gives the locus; or NULL. A fold needs a quadratic
+ * term, without which rounding alone can satisfy its equations. */
+static dde_locus *classify(dde_atlas *atlas, const double *seed, double *z) {
+    dde_locus *hopf = &atlas->loci[DDE_LOCUS_HOPF], *fold = &atlas->loci[DDE_LOCUS_FOLD];
+    dde_locus *branch = &atlas->loci[DDE_LOCUS_BRANCH];
+    dde_copy(atlas->n + 3, seed, z);
+    if (z[atlas->n + 2] > 0) {
+        return plant(atlas, hopf, z) && !dde_atlas_has_strayed(atlas, z, DDE_VANISHED) ? hopf : NULL;
+    }
+    snap_to_edges(atlas, z);
+    if (plant(atlas, branch, z) && dde_locus_visit(branch, z) && dde_locus_is_branching(branch)) {
+        return branch;
+    }
+    dde_copy(atlas->n + 3, seed, z);
+    const bool is_fold = plant(atlas, fold, z) && !dde_atlas_has_strayed(atlas, z, SAME) && dde_locus_visit(fold, z) &&
+                         !dde_locus_is_branching(fold) && !dde_probe_is_flat(&fold->probe);
+    return is_fold ? fold : NULL;
 }
 
 static dde_curve_kind kind_at(dde_locus *locus, const double *z) {
@@ -169,16 +173,16 @@ static void orient(dde_track *track, int n) {
 }
 
 static dde_status grow(dde_atlas *atlas, dde_seed seed) {
-    dde_locus *locus = classify(atlas, seed.z);
-    if (!locus || !plant(atlas, locus, seed.z) || is_known(atlas, locus, seed.z) ||
-        !dde_locus_start(locus, seed.z, NULL)) {
+    double *z = DDE_NEW(atlas->pool, double, atlas->n + 3);
+    dde_locus *locus = z ? classify(atlas, seed.z, z) : NULL;
+    if (!locus || is_known(atlas, locus, z) || !dde_locus_start(locus, z, NULL)) {
         return DDE_OK;
     }
     if (atlas->n_tracks == MOST_TRACKS) {
         return dde_fail(atlas->log, "there are over %d curves; choose smaller ranges", MOST_TRACKS);
     }
     tracker t = {atlas,
-                 {.kind = kind_at(locus, seed.z), .multiplicity = seed.multiplicity},
+                 {.kind = kind_at(locus, z), .multiplicity = seed.multiplicity},
                  dde_spotter_new(atlas, locus, seed.multiplicity)};
     if (atlas->pool->failed) {
         return dde_no_memory(atlas->log);
