@@ -62,6 +62,24 @@ bool dde_atlas_has_strayed(dde_atlas *atlas, const double *z, double margin) {
     return false;
 }
 
+/* Tried at some of the grid's nodes; the slopes may vanish by chance at any one. */
+static bool is_pinned(dde_atlas *atlas, const double *x) {
+    double *z = atlas->work.z;
+    dde_copy(atlas->n, x, z);
+    int n_tried = 0;
+    for (int k = 0; k < 25; k++) {
+        z[atlas->n] = atlas->levels[0][k % 5 * (atlas->n_levels[0] - 1) / 4];
+        z[atlas->n + 1] = atlas->levels[1][k / 5 * (atlas->n_levels[1] - 1) / 4];
+        if (dde_sheet_visit(&atlas->sheet, z)) {
+            if (!dde_is_pinned(&atlas->sheet)) {
+                return false;
+            }
+            n_tried++;
+        }
+    }
+    return n_tried > 1;
+}
+
 dde_status dde_atlas_init(dde_atlas *atlas, const dde_system *system, const double *x,
                           const dde_range ranges[2], dde_pool *pool, dde_log *log) {
     const int n = system->model->n_states;
@@ -70,7 +88,7 @@ dde_status dde_atlas_init(dde_atlas *atlas, const dde_system *system, const doub
                          .work = {DDE_NEW(pool, double, n + 3), DDE_NEW(pool, double, n + 3)},
                          .weights = DDE_NEW(pool, double, n + 3),
                          .is_interior = DDE_NEW(pool, bool, n),
-.pool = pool,
+                         .pool = pool,
                          .log = log,
                          .quiet = {.progress = pass_progress, .progress_context = atlas},
                          .stage = "following the equilibrium",
@@ -94,6 +112,7 @@ dde_status dde_atlas_init(dde_atlas *atlas, const dde_system *system, const doub
         locus->path.longest_step = kind == DDE_LOCUS_LINE ? spacing : fmin(spacing / 2, CURVE_STEP);
     }
     atlas->rate = dde_sheet_linearise(&atlas->sheet) ? dde_sheet_rate(&atlas->sheet) : 0;
+    atlas->is_pinned = is_pinned(atlas, x);
     return DDE_OK;
 }
 
@@ -102,13 +121,6 @@ dde_status dde_atlas_progress(dde_atlas *atlas, const char *stage, double fracti
     atlas->fraction = fraction;
     return atlas->pool->failed ? dde_no_memory(atlas->log)
                                : dde_progress(atlas->log, stage, fraction);
-}
-
-dde_locus *dde_atlas_locus(dde_atlas *atlas, dde_curve_kind kind) {
-    if (kind == DDE_CURVE_HOPF) {
-        return &atlas->loci[DDE_LOCUS_HOPF];
-    }
-    return &atlas->loci[kind == DDE_CURVE_FOLD ? DDE_LOCUS_FOLD : DDE_LOCUS_BRANCH];
 }
 
 const double *dde_atlas_weigh(dde_atlas *atlas, const double *z, double omega) {

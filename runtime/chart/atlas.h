@@ -16,6 +16,7 @@
 /* A curve of the chart. Each parameter is monotonic from one point of its trail to the next. */
 typedef struct {
     dde_curve_kind kind;
+    dde_locus *locus;
     int multiplicity;
     dde_trail trail;
     bool is_closed;
@@ -53,7 +54,8 @@ typedef struct {
     dde_sheet sheet;
     dde_locus loci[DDE_N_LOCI];
     bool *is_interior; /* each state of the first equilibrium is off the edges of its domain */
- int n_levels[2];
+    bool is_pinned;    /* the parameters do not move the equilibrium */
+    int n_levels[2];
     double *levels[2]; /* of the grid's lines, rising */
 
     int n_tracks, n_lines, n_landmarks, n_seeds, n_sown;
@@ -81,8 +83,6 @@ dde_status dde_atlas_init(dde_atlas *atlas, const dde_system *system, const doub
 
 /* Reports progress, and memory that has run out. */
 dde_status dde_atlas_progress(dde_atlas *atlas, const char *stage, double fraction);
-
-dde_locus *dde_atlas_locus(dde_atlas *atlas, dde_curve_kind kind);
 
 /* Sets and gives the atlas's weights for distances near z. */
 const double *dde_atlas_weigh(dde_atlas *atlas, const double *z, double omega);

@@ -83,7 +83,8 @@ static bool is_upright(const survey *s, const dde_curve_point *point) {
 static void count_at(survey *s, double place) {
     const dde_curve_point *point = place == floor(place) ? &s->line->trail.points[(int)place]
                                                          : dde_line_point(s->atlas, s->line, place);
-    const int count = point && !is_upright(s, point) ? dde_atlas_count(s->atlas, point->z) : DDE_NONE;
+    const int count =
+        point && !is_upright(s, point) ? dde_atlas_count(s->atlas, point->z) : DDE_NONE;
     if (count == DDE_NONE) {
         return;
     }
@@ -119,7 +120,8 @@ static void survey_stretch(survey *s, double from, double to, bool is_thorough) 
         count_at(s, last - OFF_END);
     }
     const dde_span extent = dde_line_extent(s->atlas, s->line, from, to);
-    const bool is_wide = extent.hi - extent.lo > 100 * NEGLIGIBLE * s->atlas->sheet.spans[1 - s->line->held];
+    const bool is_wide =
+        extent.hi - extent.lo > 100 * NEGLIGIBLE * s->atlas->sheet.spans[1 - s->line->held];
     if (s->atlas->n_counts > n_before && s->count == 0) {
         dde_spans_add(&s->stable, extent, &s->pool);
     } else if (s->atlas->n_counts == n_before && is_wide && isnan(s->fault)) {
@@ -161,9 +163,7 @@ static void seed_from(dde_atlas *atlas, const dde_line *line, const dde_hopf *ho
     for (int k = 0; k < hopf->n_steady; k++) {
         dde_copy(atlas->n, hopf->steady[k].equilibrium, z);
         z[atlas->n + 1 - line->held] = hopf->steady[k].value;
-        if (hopf->steady[k].kind != DDE_ZERO_ROOT) {
-            dde_atlas_seed(atlas, z, 0, 1);
-        }
+        dde_atlas_seed(atlas, z, 0, 1);
     }
 }
 

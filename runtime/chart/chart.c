@@ -11,6 +11,10 @@
 #include "chart/scout.h"
 #include "chart/tracks.h"
 
+enum {
+    MOST_ROUNDS = 12
+};
+
 static bool is_edge(const dde_atlas *atlas, const dde_line *line) {
     const double *levels = atlas->levels[line->held];
     return line->level == levels[0] || line->level == levels[atlas->n_levels[line->held] - 1];
@@ -35,7 +39,13 @@ static dde_status find_curves(dde_atlas *atlas) {
 
 /* The regions are outlined again whenever that has revealed another curve. */
 static dde_status complete(dde_atlas *atlas, dde_pool *pool, dde_chart *chart) {
+    int n_rounds = 0;
     do {
+        if (n_rounds++ == MOST_ROUNDS) {
+            return dde_fail(
+                atlas->log,
+                "root counts keep revealing more curves; try a finer --grid or smaller ranges");
+        }
         DDE_TRY(dde_mark_double_hopfs(atlas, chart->n_curves));
         dde_publish(atlas, pool, chart);
         DDE_TRY(pool->failed ? dde_no_memory(atlas->log) : dde_find_regions(atlas, pool, chart));

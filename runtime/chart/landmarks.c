@@ -38,6 +38,16 @@ static double l1_at(void *context, const dde_curve_point *point) {
     return dde_atlas_crossing(spotter->atlas, point->z, spotter->multiplicity).raw_l1;
 }
 
+void dde_scaled_jacobian(const dde_sheet *sheet, double *matrix) {
+    const int n = sheet->n;
+    dde_sheet_jacobian(sheet, n + 2, matrix);
+    for (int j = 0; j < n; j++) {
+        for (int i = 0; i < n; i++) {
+            matrix[i + j * n] = matrix[i + j * (n + 2)] * sheet->scales[j] / sheet->scales[i];
+        }
+    }
+}
+
 /* sign(det J)/|J^-1 b| for the Jacobian J of F, which neither overflows nor has poles. */
 static double regularity_at(void *context, const dde_curve_point *point) {
     const dde_spotter *spotter = context;
@@ -47,11 +57,8 @@ static double regularity_at(void *context, const dde_curve_point *point) {
     if (!dde_sheet_visit(sheet, point->z)) {
         return NAN;
     }
-    dde_sheet_jacobian(sheet, n + 2, matrix);
+    dde_scaled_jacobian(sheet, matrix);
     for (int j = 0; j < n; j++) {
-        for (int i = 0; i < n; i++) {
-            matrix[i + j * n] = matrix[i + j * (n + 2)] * sheet->scales[j] / sheet->scales[i];
-        }
         spotter->vector[j] = 1 + sin(j + 1) / 2;
     }
     if (!dde_lu(n, matrix, spotter->lu.pivots)) {
@@ -115,9 +122,29 @@ static double l1_beside(dde_spotter *spotter, double share) {
     return is_found ? l1_at(spotter, &tracer->found) : NAN;
 }
 
+static double response_at(void *context, const dde_curve_point *point) {
+    dde_locus *pinned = &((const dde_spotter *)context)->atlas->loci[DDE_LOCUS_PINNED];
+    return dde_locus_visit(pinned, point->z) ? creal(pinned->probe.g) : NAN;
+}
+
+/* A symmetry may send two real roots through 0 at once. The determinant keeps its sign, but g(0)
+ * does not. */
+static double find_zero_root(dde_spotter *spotter, dde_tests a, dde_tests b) {
+    const dde_tracer *tracer = spotter->locus->path.tracer;
+    if (!spotter->atlas->is_pinned || !(a.regularity * b.regularity > 0)) {
+        return find_zero(spotter, (dde_bracket){0, 1, a.regularity, b.regularity}, regularity_at);
+    }
+    if (!dde_sheet_visit(&spotter->atlas->sheet, tracer->from.z) ||
+        !dde_probe_start(&spotter->atlas->loci[DDE_LOCUS_PINNED].probe, 0)) {
+        return NAN;
+    }
+    const dde_bracket whole = {0, 1, response_at(spotter, &tracer->from),
+                               response_at(spotter, &tracer->to)};
+    return find_zero(spotter, whole, response_at);
+}
+
 static void spot_on_hopf(dde_spotter *spotter, dde_tests a, dde_tests b) {
-    const double pole =
-        find_zero(spotter, (dde_bracket){0, 1, a.regularity, b.regularity}, regularity_at);
+    const double pole = find_zero_root(spotter, a, b);
     dde_bracket parts[2] = {{0, 1, a.l1, b.l1}, {0, 1, NAN, NAN}};
     if (!isnan(pole)) {
         mark(spotter, DDE_ZERO_HOPF);
@@ -152,7 +179,7 @@ static void spot_on_zero_root(dde_spotter *spotter, dde_tests a, dde_tests b) {
     if (isnan(find_zero(spotter, (dde_bracket){0, 1, a.bend, b.bend}, bend_at))) {
         return;
     }
-    if (dde_locus_is_branching(spotter->locus)) {
+    if (dde_is_branching(&spotter->locus->probe)) {
         dde_atlas_seed(spotter->atlas, spotter->locus->path.tracer->found.z, 0, 1);
     } else {
         mark(spotter, DDE_CUSP);

@@ -11,8 +11,8 @@ static const double FINEST_FREQUENCY = 0.02;
  * being exactly 0 where a real shift would be lost in rounding. */
 static const double HAIR = 1e-60;
 
-/* As a share of the parameters' effect on the root. */
-static const double NO_PUSH = 1e-6;
+/* As a share of the scale of the slack. */
+static const double NO_SLACK = 1e-9;
 
 void dde_hopf_residual(const dde_probe *probe, double *values) {
     values[0] = creal(probe->g);
@@ -49,10 +49,13 @@ static bool residual(void *context, const double *z, double *values) {
         dde_hopf_residual(&locus->probe, values + n);
     } else if (locus->kind == DDE_LOCUS_BRANCH) {
         dde_axpy(n, z[n + 2], locus->probe.b, values);
-        values[n + 1] = 0;
-        for (int i = 0; i < n; i++) {
-            values[n + 1] += locus->normal[i] * (z[i] - locus->anchor[i]);
+        if (!dde_sheet_differentiate(locus->sheet)) {
+            return false;
         }
+        values[n + 1] = dde_push(&locus->probe, locus->branching.across);
+    } else if (locus->kind == DDE_LOCUS_PINNED) {
+        dde_copy(n, z, values);
+        dde_axpy(n, -1, locus->anchor, values);
     }
     return true;
 }
@@ -73,9 +76,14 @@ static void jacobian(void *context, const double *z, double *matrix) {
     for (int k = 0; k < n + 2; k++) {
         matrix[n + k * size] = creal(locus->probe.gradient[k]);
     }
-    for (int i = 0; locus->kind == DDE_LOCUS_BRANCH && i < n; i++) {
-        matrix[i + (n + 2) * size] = locus->probe.b[i];
-        matrix[n + 1 + i * size] = locus->normal[i];
+    if (locus->kind == DDE_LOCUS_BRANCH) {
+        dde_copy(n, locus->probe.b, matrix + (n + 2) * size);
+        dde_push_gradient(&locus->branching, &locus->probe, matrix + n + 1, size);
+    }
+    for (int j = 0; locus->kind == DDE_LOCUS_PINNED && j < size; j++) {
+        for (int i = 0; i < n; i++) {
+            matrix[i + j * size] = i == j;
+        }
     }
 }
 
@@ -92,14 +100,14 @@ dde_status dde_locus_init(dde_locus *locus, dde_locus_kind kind, dde_sheet *shee
                          .sheet = sheet,
                          .probe = dde_probe_new(sheet, pool),
                          .anchor = DDE_NEW(pool, double, sheet->n),
-                         .normal = DDE_NEW(pool, double, sheet->n),
+                         .branching = dde_branching_new(sheet, pool),
                          .heading = DDE_NEW(pool, double, sheet->n + 3)};
     const int n_unknowns = kind == DDE_LOCUS_HOPF || kind == DDE_LOCUS_BRANCH;
     const dde_conditions conditions = {locus, n_unknowns, residual, jacobian, weigh};
     return dde_path_init(&locus->path, sheet, &conditions, pool, log);
 }
 
-/* The probe is at z. */
+/* The probe is at z, with its gradient. */
 static void adapt(dde_locus *locus, const double *z) {
     const dde_sheet *sheet = locus->sheet;
     dde_probe_aim(&locus->probe);
@@ -108,42 +116,11 @@ static void adapt(dde_locus *locus, const double *z) {
         locus->highest = fmax(locus->highest, omega);
         locus->extra_scale = 4 * fmax(omega, FINEST_FREQUENCY * locus->highest);
     } else if (locus->kind == DDE_LOCUS_BRANCH) {
-        for (int i = 0; i < sheet->n; i++) {
-            locus->anchor[i] = z[i];
-            locus->normal[i] = creal(locus->probe.w[i]);
-        }
+        const double steepness[] = {dde_steepness(&locus->probe, 0),
+                                    dde_steepness(&locus->probe, 1)};
+        locus->branching.across = steepness[1] > steepness[0];
+        locus->extra_scale = fmax(dde_sheet_rate(sheet), steepness[0] + steepness[1]);
     }
-}
-
-/* The rate at which the root at 0 would move over the rectangle or over the states' scales. */
-static double rate_of_change(dde_locus *locus) {
-    const dde_sheet *sheet = locus->sheet;
-    double rate = dde_sheet_rate(sheet);
-    dde_probe_differentiate(&locus->probe);
-    for (int k = 0; k < sheet->n + 2; k++) {
-        const double scale = k < sheet->n ? sheet->scales[k] : sheet->spans[k - sheet->n];
-        rate = fmax(rate, cabs(locus->probe.gradient[k]) * scale);
-    }
-    return rate;
-}
-
-bool dde_locus_is_branching(dde_locus *locus) {
-    const dde_sheet *sheet = locus->sheet;
-    const dde_model *model = sheet->system.model;
-    double pushes[2] = {0, 0};
-    for (int k = 0; k < 2; k++) {
-        for (int e = 0; e < model->d_param.count; e++) {
-            const int *index = &model->d_param.index[2 * e];
-            const double rate = sheet->rates[index[1] + k * model->n_params] * sheet->spans[k];
-            const double push = creal(locus->probe.w[index[0]]) * rate * sheet->by_param[e];
-            pushes[k] += isnan(push) ? 0 : push;
-        }
-    }
-    double steepness = 0;
-    for (int k = 0; k < 2; k++) {
-        steepness += cabs(locus->probe.gradient[sheet->n + k]) * sheet->spans[k];
-    }
-    return dde_max_norm(2, pushes) <= NO_PUSH * steepness;
 }
 
 static bool prepare(dde_locus *locus, const double *z) {
@@ -156,9 +133,8 @@ static bool prepare(dde_locus *locus, const double *z) {
         return false;
     }
     locus->highest = 0;
-    if (locus->kind == DDE_LOCUS_BRANCH) {
-        locus->extra_scale = rate_of_change(locus);
-    }
+    dde_probe_differentiate(&locus->probe);
+    dde_copy(locus->sheet->n, z, locus->anchor);
     adapt(locus, z);
     return true;
 }
@@ -188,6 +164,17 @@ bool dde_locus_visit(dde_locus *locus, const double *z) {
     }
     dde_probe_differentiate(&locus->probe);
     return true;
+}
+
+bool dde_locus_holds(dde_locus *locus, const double *z) {
+    if (!dde_locus_visit(locus, z)) {
+        return false;
+    }
+    if (locus->kind == DDE_LOCUS_PINNED) {
+        return dde_is_pinned(locus->sheet);
+    }
+    return dde_is_branching(&locus->probe) &&
+           fabs(z[locus->sheet->n + 2]) <= NO_SLACK * locus->extra_scale;
 }
 
 void dde_locus_renew(dde_locus *locus) {

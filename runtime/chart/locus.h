@@ -4,18 +4,18 @@
 #ifndef DDE_CHART_LOCUS_H
 #define DDE_CHART_LOCUS_H
 
+#include "chart/branching.h"
 #include "hopf/follow_path.h"
-#include "hopf/follow_probe.h"
 
 typedef enum {
-    DDE_LOCUS_LINE, /* F = 0 with one parameter held */
-    DDE_LOCUS_HOPF, /* F = 0, Re g(i omega) = 0, Im g(i omega)/omega = 0; the last is omega */
-    DDE_LOCUS_FOLD, /* F = 0, g(0) = 0 */
+    DDE_LOCUS_LINE,   /* F = 0 with one parameter held */
+    DDE_LOCUS_HOPF,   /* F = 0, Re g(i omega) = 0, Im g(i omega)/omega = 0; the last is omega */
+    DDE_LOCUS_FOLD,   /* F = 0, g(0) = 0 */
+    DDE_LOCUS_BRANCH, /* see branching.h; the last unknown is the slack */
 
-    /* Where two surfaces cross, that system is singular. One of them lies in an invariant subspace,
-     * which the left null vector w annihilates, so F + slack b = 0, g(0) = 0, w (x - anchor) = 0
-     * is regular. The last unknown is the slack, which is 0 on a true curve. */
-    DDE_LOCUS_BRANCH,
+    /* An equilibrium that the parameters do not move needs only g(0) = 0, which is regular at a
+     * multiple root too. It takes the place of F = 0. */
+    DDE_LOCUS_PINNED,
     DDE_N_LOCI
 } dde_locus_kind;
 
@@ -28,7 +28,9 @@ typedef struct {
     double level;
     double extra_scale; /* of the last unknown */
     double highest;     /* frequency so far */
-    double *anchor, *normal, *heading;
+    dde_branching branching;
+    double *anchor; /* the pinned equilibrium */
+    double *heading;
 } dde_locus;
 
 /* The locus must stay where it is in memory. */
@@ -51,9 +53,8 @@ void dde_locus_renew(dde_locus *locus);
 /* Puts the sheet and the probe, with its gradient, at z. */
 bool dde_locus_visit(dde_locus *locus, const double *z);
 
-/* At the zero root just visited: neither parameter pushes along the left null vector, so two
- * surfaces cross here and there is no fold. */
-bool dde_locus_is_branching(dde_locus *locus);
+/* Whether z, a point of a branching or pinned locus, is what the equations take it for. */
+bool dde_locus_holds(dde_locus *locus, const double *z);
 
 /* Writes the two equations of a Hopf point, once the probe is at i omega. */
 void dde_hopf_residual(const dde_probe *probe, double *values);

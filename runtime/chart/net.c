@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum {
-    MOST_LINES = 20000,
+    MOST_SHEETS = 30,  /* lines at one level */
     MOST_STEPS = 5000, /* along one line */
     HULL_LEVELS = 7
 };
@@ -48,8 +48,7 @@ const double *dde_track_point(dde_atlas *atlas, const dde_track *track, double p
     double *rough = atlas->work.z;
     dde_trail_at(&track->trail, place, &atlas->work);
     rough[atlas->n + axis] = level;
-    const dde_curve_point *exact =
-        dde_locus_correct_holding(dde_atlas_locus(atlas, track->kind), rough, axis);
+    const dde_curve_point *exact = dde_locus_correct_holding(track->locus, rough, axis);
     const double *weights = dde_atlas_weigh(atlas, rough, 0);
     const bool is_near =
         exact && dde_weighted_distance(atlas->n + 2, exact->z, rough, weights) < 10 * NEAR;
@@ -90,7 +89,9 @@ static void finish(void *context, dde_locus *locus, int end) {
         dde_atlas_doubt(atlas, path->last, "the equilibrium could not be followed further");
         return;
     }
-    note_limit(atlas, path->last, dde_path_end_text(path, atlas->pool));
+    if (dde_atlas_contains(atlas, path->last, AT_EDGE)) {
+        note_limit(atlas, path->last, dde_path_end_text(path, atlas->pool));
+    }
     if (path->end == DDE_PATH_DOMAIN && dde_sheet_move(&atlas->sheet, path->last, NULL)) {
         path->last[path->edge.state] = atlas->sheet.system.c[path->edge.bound];
         dde_atlas_seed(atlas, path->last, 0, 1);
@@ -108,17 +109,27 @@ static bool has_line(dde_atlas *atlas, const double *z, int held) {
     return false;
 }
 
+static int count_lines(const dde_atlas *atlas, int held, double level) {
+    int count = 0;
+    for (int k = 0; k < atlas->n_lines; k++) {
+        count += atlas->lines[k].held == held && atlas->lines[k].level == level;
+    }
+    return count;
+}
+
 /* z is on the surface, and is not the atlas's work. */
 static dde_status add_line(dde_atlas *atlas, const double *z, int held) {
     dde_locus *locus = &atlas->loci[DDE_LOCUS_LINE];
     locus->held = held;
-    if (has_line(atlas, z, held) || dde_atlas_has_strayed(atlas, z, DDE_VANISHED) || !dde_locus_start(locus, z, NULL)) {
+    if (has_line(atlas, z, held) || dde_atlas_has_strayed(atlas, z, DDE_VANISHED) ||
+        !dde_locus_start(locus, z, NULL)) {
         return DDE_OK;
     }
-    if (atlas->n_lines == MOST_LINES) {
-        return dde_fail(atlas->log, "the surface of equilibria folds too often to be charted");
-    }
     const dde_trail trail = dde_trace(locus, (dde_observer){atlas, look, finish}, atlas->pool);
+    if (trail.count >= MOST_STEPS || count_lines(atlas, held, z[atlas->n + held]) == MOST_SHEETS) {
+        return dde_fail(atlas->log, "the surface of equilibria folds too often to be charted; if a "
+                                    "state is an angle, give it a domain of one turn");
+    }
     dde_line *line = trail.count > 1 ? DDE_PUSH(atlas->pool, atlas->lines, atlas->n_lines) : NULL;
     if (line) {
         *line = (dde_line){.held = held, .level = z[atlas->n + held], .trail = trail};
@@ -183,6 +194,10 @@ static dde_status enter(dde_atlas *atlas, dde_atlas *hull, const double *origin,
     DDE_TRY(add_line(hull, origin, 1));
     if (dde_atlas_contains(atlas, origin, 0)) {
         DDE_TRY(spread(atlas, hull, z));
+        /* A surface may be so small that it lies between the grid's lines. */
+        for (int held = atlas->n_lines == 0 ? 0 : 2; held < 2; held++) {
+            DDE_TRY(add_line(atlas, origin, held));
+        }
     }
     if (atlas->n_lines == 0) {
         share_levels(hull, atlas);
@@ -198,7 +213,8 @@ static void keep_off_edges(dde_atlas *atlas, const double *origin) {
         dde_bound *bound = &atlas->loci[DDE_LOCUS_LINE].path.bounds[k];
         const double rim = DDE_RIM * (bound->hi - bound->lo);
         const double value = origin ? origin[atlas->n + k] : NAN;
-        *bound = (dde_bound){bound->index, fmin(bound->lo + rim, value), fmax(bound->hi - rim, value)};
+        *bound =
+            (dde_bound){bound->index, fmin(bound->lo + rim, value), fmax(bound->hi - rim, value)};
     }
 }
 
@@ -222,7 +238,8 @@ dde_status dde_cast_net(dde_atlas *atlas, const dde_system *system, const double
     keep_off_edges(&hull, origin);
     status = status == DDE_OK ? enter(atlas, &hull, origin, z) : status;
     dde_log_free(&hull.quiet);
-    DDE_TRY(status == DDE_FAILED ? dde_fail(atlas->log, "%s", atlas->quiet.message) : status);
+    const char *failure = atlas->quiet.message;
+    DDE_TRY(status == DDE_FAILED && *failure ? dde_fail(atlas->log, "%s", failure) : status);
     if (atlas->n_lines == 0) {
         return dde_fail(atlas->log, "the equilibrium at %s cannot be followed %s",
                         dde_atlas_place(atlas, origin),

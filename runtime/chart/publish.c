@@ -87,8 +87,8 @@ static void gather_stops(route *r) {
         }
     }
     if (r->n_stops > 1) {
- qsort(r->stops, (size_t)r->n_stops, sizeof *r->stops, by_place);
-}
+        qsort(r->stops, (size_t)r->n_stops, sizeof *r->stops, by_place);
+    }
 }
 
 static bool is_at(const stop *at, dde_chart_special_kind kind) {
@@ -108,8 +108,8 @@ static int count_from(route *r, int first) {
     dde_atlas *atlas = r->atlas;
     const double middle = 0.52 * r->stops[first].place + 0.48 * r->stops[last].place;
     dde_trail_at(&r->track->trail, middle, &atlas->work);
-    const dde_curve_point *point = dde_locus_correct(dde_atlas_locus(atlas, r->track->kind),
-                                                     atlas->work.z, atlas->work.tangent);
+    const dde_curve_point *point =
+        dde_locus_correct(r->track->locus, atlas->work.z, atlas->work.tangent);
     return point ? dde_atlas_count_others(atlas, point->z, omega_at(r, point->z)) : DDE_NONE;
 }
 

@@ -182,7 +182,8 @@ static dde_status lay_rows(stack *s, const dde_chart *chart) {
     for (int k = 0; k < chart->n_curves; k++) {
         add_corners(s, &chart->curves[k]);
     }
-    DDE_TRY(s->levels ? dde_atlas_progress(s->atlas, "outlining the stable region", 0) : dde_no_memory(s->atlas->log));
+    DDE_TRY(s->levels ? dde_atlas_progress(s->atlas, "outlining the stable region", 0)
+                      : dde_no_memory(s->atlas->log));
     dde_sort(s->n_levels, s->levels);
     row below, above;
     DDE_TRY(measure(s, s->levels[0], &below));

@@ -8,14 +8,14 @@
 enum {
     STRIDE = 3,    /* a start on every third row, at every third point */
     EACH_SIDE = 2, /* roots steered from each side of the axis */
-    MOST_MOVES = 60,
+    MOST_MOVES = 150,
     MOST_ITERATIONS = 8
 };
 
 /* Moves are in shares of the ranges. */
 static const double LONGEST_MOVE = 0.15;
-static const double SHORTEST_MOVE = 1e-7;
-static const double ARRIVED = 1e-5;
+static const double SHORTEST_MOVE = 1e-9;
+static const double ARRIVED = 1e-7;
 
 /* An equilibrium and one of its roots, with their derivatives in the two shares. */
 typedef struct {
@@ -51,7 +51,8 @@ static bool settle(scout *s, double *z) {
         }
         dde_scaled_lu_solve(&s->lu, s->update);
         if (dde_weighted_distance(n, s->update, NULL, weights) < 1e-10) {
-            return dde_sheet_overstep(sheet).state == DDE_NONE && !dde_atlas_has_strayed(s->atlas, z, DDE_VANISHED);
+            return dde_sheet_overstep(sheet).state == DDE_NONE &&
+                   !dde_atlas_has_strayed(s->atlas, z, DDE_VANISHED);
         }
         dde_axpy(n, -1, s->update, z);
     }

@@ -1,9 +1,15 @@
 #include "chart/trace.h"
 
+#include "linalg/dense.h"
+#include "linalg/vector.h"
+
 #include <math.h>
 
 /* A weighted slope below this is rounding: the curve runs along the other axis. */
 static const double FLAT = 1e-8;
+
+/* Curves that come closer than this weighted distance are taken to cross. */
+static const double NARROWEST_GAP = 1e-4;
 
 /* Points this share of a step apart are one. */
 static const double SAME_SHARE = 1e-6;
@@ -38,38 +44,74 @@ static turn find_turn(const dde_path *path, int index, dde_pool *pool) {
                         : (turn){share, copy_point(&tracer->found, path->size, pool)};
 }
 
-static void add_step(const dde_path *path, dde_trail *trail, dde_pool *pool) {
+/* The path may have left the rectangle and come back within the step. */
+static bool is_outside(const dde_path *path, const turn *at, int axis) {
+    const dde_bound *bound = &path->bounds[axis];
+    const double value = at->share < path->share ? at->point.z[bound->index] : bound->lo;
+    return fmax(bound->lo - value, value - bound->hi) * path->weights[bound->index] > FLAT;
+}
+
+/* Adds the latest step to the trail, unless it had to be undone. */
+static bool add_step(dde_path *path, dde_trail *trail, dde_pool *pool) {
     const dde_tracer *tracer = path->tracer;
     const dde_curve_point cut = {path->last, tracer->found.tangent};
     const dde_curve_point last = path->share < 1 ? copy_point(&cut, path->size, pool) : tracer->to;
     const turn turns[] = {find_turn(path, path->sheet->n, pool),
                           find_turn(path, path->sheet->n + 1, pool)};
+    if (pool->failed || ((is_outside(path, &turns[0], 0) || is_outside(path, &turns[1], 1)) &&
+                         dde_path_retreat(path))) {
+        return false;
+    }
     double done = 0;
-    for (int k = 0; k < 2 && !pool->failed; k++) {
+    for (int k = 0; k < 2; k++) {
         const turn *next = &turns[k ^ (turns[1].share < turns[0].share)];
         if (next->share > done + SAME_SHARE && next->share < path->share - SAME_SHARE) {
             dde_trail_add(trail, &next->point, path->weights, pool);
             done = next->share;
         }
     }
-    if (path->share > SAME_SHARE && !pool->failed) {
+    if (path->share > SAME_SHARE) {
         dde_trail_add(trail, &last, path->weights, pool);
     }
+    return true;
+}
+
+/* The sign of the determinant of the Jacobian with the tangent below it. It changes where another
+ * curve crosses, and also after a jump to one that only comes close. Needs the latest factors. */
+static int orientation(dde_locus *locus) {
+    const dde_path *path = &locus->path;
+    double *direction = locus->heading, along = 0;
+    dde_fill(path->size, 0, direction);
+    direction[path->size - 1] = 1;
+    dde_scaled_lu_solve(&path->lu, direction);
+    for (int i = 0; i < path->size; i++) {
+        along += direction[i] * path->weights[i] * (path->tracer->to.tangent[i] * path->weights[i]);
+    }
+    return dde_lu_sign(path->size, path->lu.matrix, path->lu.pivots) * (along > 0 ? 1 : -1);
+}
+
+/* Takes one step and adds it to the trail. */
+static bool advance(dde_locus *locus, int *side, dde_trail *trail, dde_pool *pool) {
+    dde_path *path = &locus->path;
+    while (!pool->failed && dde_path_step(path)) {
+        const bool is_regular = path->end == DDE_PATH_GOING || path->end == DDE_PATH_RANGE;
+        const int new_side = is_regular ? orientation(locus) : *side;
+        const bool may_have_jumped = new_side != *side && path->tracer->length > NARROWEST_GAP;
+        if (!(may_have_jumped && dde_path_retreat(path)) && add_step(path, trail, pool)) {
+            *side = new_side;
+            return true;
+        }
+    }
+    return false;
 }
 
 static void follow(dde_locus *locus, dde_observer observer, dde_trail *trail, dde_pool *pool) {
-    while (!pool->failed && (!observer.look || observer.look(observer.context, locus))) {
+    int side = orientation(locus);
+    while (observer.look(observer.context, locus)) {
         dde_locus_renew(locus);
-        if (!dde_path_step(&locus->path)) {
+        if (!advance(locus, &side, trail, pool)) {
             return;
         }
-        add_step(&locus->path, trail, pool);
-    }
-}
-
-static void finish(dde_locus *locus, dde_observer observer, int end) {
-    if (observer.finish) {
-        observer.finish(observer.context, locus, end);
     }
 }
 
@@ -78,7 +120,7 @@ dde_trail dde_trace(dde_locus *locus, dde_observer observer, dde_pool *pool) {
     dde_trail trail = {.size = path->size};
     dde_trail_add(&trail, &path->tracer->to, path->weights, pool);
     follow(locus, observer, &trail, pool);
-    finish(locus, observer, 0);
+    observer.finish(observer.context, locus, 0);
     if (pool->failed) {
         return trail;
     }
@@ -89,6 +131,6 @@ dde_trail dde_trace(dde_locus *locus, dde_observer observer, dde_pool *pool) {
             follow(locus, observer, &trail, pool);
         }
     }
-    finish(locus, observer, 1);
+    observer.finish(observer.context, locus, 1);
     return trail;
 }

@@ -17,7 +17,7 @@ typedef struct {
     void (*finish)(void *context, dde_locus *locus, int end);
 } dde_observer;
 
-/* The locus has been started. Either function of the observer may be NULL. Check pool->failed. */
+/* The locus has been started. Check pool->failed. */
 dde_trail dde_trace(dde_locus *locus, dde_observer observer, dde_pool *pool);
 
 /* As dde_tracer_locate(), but also where another curve crosses. */

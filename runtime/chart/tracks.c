@@ -2,6 +2,7 @@
 
 #include "chart/landmarks.h"
 #include "chart/trace.h"
+#include "linalg/dense.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -42,8 +43,7 @@ static bool keeps_frequency(dde_locus *locus) {
 static bool look(void *context, dde_locus *locus) {
     tracker *t = context;
     const double *z = locus->path.tracer->to.z;
-    if (locus->kind == DDE_LOCUS_BRANCH &&
-        !(dde_locus_visit(locus, z) && dde_locus_is_branching(locus))) {
+    if (locus->kind >= DDE_LOCUS_BRANCH && !dde_locus_holds(locus, z)) {
         return false;
     }
     dde_spot_landmarks(&t->spotter);
@@ -88,7 +88,7 @@ static bool is_on(dde_atlas *atlas, dde_locus *locus, const dde_trail *trail, co
 static bool is_known(dde_atlas *atlas, dde_locus *locus, const double *z) {
     for (int k = 0; k < atlas->n_tracks; k++) {
         const dde_track *track = &atlas->tracks[k];
-        if (dde_atlas_locus(atlas, track->kind) == locus && is_on(atlas, locus, &track->trail, z)) {
+        if (track->locus == locus && is_on(atlas, locus, &track->trail, z)) {
             return true;
         }
     }
@@ -134,27 +134,48 @@ static bool plant(dde_atlas *atlas, dde_locus *locus, double *z) {
  * term, without which rounding alone can satisfy its equations. */
 static dde_locus *classify(dde_atlas *atlas, const double *seed, double *z) {
     dde_locus *hopf = &atlas->loci[DDE_LOCUS_HOPF], *fold = &atlas->loci[DDE_LOCUS_FOLD];
-    dde_locus *branch = &atlas->loci[DDE_LOCUS_BRANCH];
+    dde_locus *branch = &atlas->loci[atlas->is_pinned ? DDE_LOCUS_PINNED : DDE_LOCUS_BRANCH];
     dde_copy(atlas->n + 3, seed, z);
     if (z[atlas->n + 2] > 0) {
-        return plant(atlas, hopf, z) && !dde_atlas_has_strayed(atlas, z, DDE_VANISHED) ? hopf : NULL;
+        return plant(atlas, hopf, z) && !dde_atlas_has_strayed(atlas, z, DDE_VANISHED) ? hopf
+                                                                                       : NULL;
     }
-    snap_to_edges(atlas, z);
-    if (plant(atlas, branch, z) && dde_locus_visit(branch, z) && dde_locus_is_branching(branch)) {
+    if (!atlas->is_pinned) {
+        snap_to_edges(atlas, z);
+    }
+    if (plant(atlas, branch, z) && dde_locus_holds(branch, z)) {
         return branch;
     }
     dde_copy(atlas->n + 3, seed, z);
-    const bool is_fold = plant(atlas, fold, z) && !dde_atlas_has_strayed(atlas, z, SAME) && dde_locus_visit(fold, z) &&
-                         !dde_locus_is_branching(fold) && !dde_probe_is_flat(&fold->probe);
+    const bool is_fold = !atlas->is_pinned && plant(atlas, fold, z) &&
+                         !dde_atlas_has_strayed(atlas, z, SAME) && dde_locus_visit(fold, z) &&
+                         !dde_is_branching(&fold->probe) && !dde_probe_is_flat(&fold->probe);
     return is_fold ? fold : NULL;
 }
 
 static dde_curve_kind kind_at(dde_locus *locus, const double *z) {
-    if (locus->kind != DDE_LOCUS_BRANCH) {
+    if (locus->kind < DDE_LOCUS_BRANCH) {
         return locus->kind == DDE_LOCUS_HOPF ? DDE_CURVE_HOPF : DDE_CURVE_FOLD;
     }
     const bool is_flat = dde_locus_visit(locus, z) && dde_probe_is_flat(&locus->probe);
     return is_flat ? DDE_CURVE_PITCHFORK : DDE_CURVE_TRANSCRITICAL;
+}
+
+/* The number of null vectors at a zero root, which only the pinned locus allows to exceed 1. */
+static int nullity(dde_atlas *atlas, dde_locus *locus, const double *z) {
+    const int n = atlas->n;
+    double *matrix = locus->branching.lu.matrix, *values = locus->branching.vector;
+    if (locus->kind != DDE_LOCUS_PINNED || !dde_locus_visit(locus, z)) {
+        return 1;
+    }
+    dde_scaled_jacobian(locus->sheet, matrix);
+    const double small = 1e-10 * dde_sheet_rate(locus->sheet);
+    int count = 1;
+    for (bool has_values = dde_svd(n, matrix, values, NULL, NULL);
+         has_values && count < n && values[n - 1 - count] <= small;) {
+        count++;
+    }
+    return count;
 }
 
 /* An open curve runs from left to right, or else upwards. */
@@ -181,9 +202,11 @@ static dde_status grow(dde_atlas *atlas, dde_seed seed) {
     if (atlas->n_tracks == MOST_TRACKS) {
         return dde_fail(atlas->log, "there are over %d curves; choose smaller ranges", MOST_TRACKS);
     }
+    const int multiplicity =
+        locus->kind == DDE_LOCUS_HOPF ? seed.multiplicity : nullity(atlas, locus, z);
     tracker t = {atlas,
-                 {.kind = kind_at(locus, z), .multiplicity = seed.multiplicity},
-                 dde_spotter_new(atlas, locus, seed.multiplicity)};
+                 {.kind = kind_at(locus, z), .locus = locus, .multiplicity = multiplicity},
+                 dde_spotter_new(atlas, locus, multiplicity)};
     if (atlas->pool->failed) {
         return dde_no_memory(atlas->log);
     }

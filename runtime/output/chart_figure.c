@@ -4,7 +4,6 @@
 #include <math.h>
 
 enum {
-    STRIPS = 500,
     MOST_LABELS = 24
 };
 
@@ -20,47 +19,63 @@ enum {
 /* Points within this share of the ranges have one label between them. */
 static const double CROWDED = 0.05;
 
-static void shade_polygon(dde_series *series, const dde_polygon *polygon, double height) {
-    double lo = INFINITY, hi = -INFINITY;
-    for (int k = 0; k < polygon->n_corners; k++) {
-        lo = fmin(lo, polygon->corners[k][1]);
-        hi = fmax(hi, polygon->corners[k][1]);
-    }
-    const int count = (int)ceil((hi - lo) / height * STRIPS);
-    for (int j = 0; j < count; j++) {
-        const double y = lo + (hi - lo) * (j + 0.5) / count;
-        for (int k = 0; k < polygon->n_corners; k++) {
-            const double *a = polygon->corners[k];
-            const double *b = polygon->corners[(k + 1) % polygon->n_corners];
-            if ((a[1] < y) != (b[1] < y)) {
-                dde_series_add(series, a[0] + (b[0] - a[0]) * (y - a[1]) / (b[1] - a[1]),
-                               y + copysign(hi - lo, b[1] - a[1]) / 2 / count);
-            }
-        }
-    }
-}
-
-static void shade(dde_panel *panel, const dde_chart *chart, const dde_region *region, int colour,
-                  const char *title) {
-    dde_series *series = dde_panel_series(panel, DDE_STYLE_SHADE, colour, title);
+static void shade(dde_panel *panel, const dde_region *region, int colour, const char *title) {
+    dde_series *series = dde_panel_series(panel, DDE_STYLE_AREA, colour, title);
     for (int k = 0; k < region->count; k++) {
-        shade_polygon(series, &region->polygons[k], chart->ranges[1].hi - chart->ranges[1].lo);
+        const dde_polygon *polygon = &region->polygons[k];
+        for (int j = 0; j < polygon->n_corners; j++) {
+            dde_series_add(series, polygon->corners[j][0], polygon->corners[j][1]);
+        }
+        dde_series_add(series, NAN, NAN);
     }
 }
 
-/* `pens` are for the three criticalities, and then the kinds of curve after Hopf. */
-static void draw_curve(dde_series *const *pens, const dde_chart_curve *curve) {
-    const dde_series *drawing = NULL;
-    for (int k = 0; k + 1 < curve->n_points; k++) {
-        const dde_chart_point *a = &curve->points[k], *b = a + 1;
-        dde_series *pen = curve->kind == DDE_CURVE_HOPF ? pens[dde_criticality_between(a, b)]
-                                                        : pens[2 + curve->kind];
-        if (pen != drawing) {
-            dde_series_add(pen, NAN, NAN);
-            dde_series_add(pen, a->values[0], a->values[1]);
+static int ink_between(const dde_chart_curve *curve, int k) {
+    return curve->kind == DDE_CURVE_HOPF
+               ? (int)dde_criticality_between(&curve->points[k], &curve->points[k + 1])
+               : DDE_DEGENERATE + (int)curve->kind;
+}
+
+/* Adds the parts in this ink that are on the boundary of a stable region, or those that are not.
+ * True if there are any. */
+static bool draw_curves(dde_series *series, const dde_chart *chart, int ink, bool on_boundary) {
+    bool has_any = false;
+    for (int c = 0; c < chart->n_curves; c++) {
+        const dde_chart_curve *curve = &chart->curves[c];
+        bool was_drawn = false;
+        for (int k = 0; k + 1 < curve->n_points; k++) {
+            const dde_chart_point *a = &curve->points[k], *b = a + 1;
+            const bool is_drawn = ink_between(curve, k) == ink && (a->unstable == 0) == on_boundary;
+            if (is_drawn && !was_drawn) {
+                dde_series_add(series, NAN, NAN);
+                dde_series_add(series, a->values[0], a->values[1]);
+            }
+            if (is_drawn) {
+                dde_series_add(series, b->values[0], b->values[1]);
+            }
+            was_drawn = is_drawn;
+            has_any = has_any || is_drawn;
         }
-        dde_series_add(pen, b->values[0], b->values[1]);
-        drawing = pen;
+    }
+    return has_any;
+}
+
+/* The boundary is bold and the rest thin, with one entry in the legend for both. */
+static void draw_inks(dde_panel *panel, const dde_chart *chart) {
+    static const struct {
+        int colour;
+        const char *title;
+    } inks[] = {
+        {BLUE, "supercritical Hopf"}, {VERMILION, "subcritical Hopf"}, {GREY, "Hopf"},
+        {DDE_BLACK, "fold"},          {PURPLE, "transcritical"},       {ORANGE, "pitchfork"}};
+    for (int ink = 0; ink < (int)(sizeof inks / sizeof *inks); ink++) {
+        const bool is_dashed = ink == DDE_SUBCRITICAL;
+        dde_series *bold = dde_panel_series(panel, is_dashed ? DDE_STYLE_DASHED : DDE_STYLE_SOLID,
+                                            inks[ink].colour, inks[ink].title);
+        const char *title = draw_curves(bold, chart, ink, true) ? NULL : inks[ink].title;
+        dde_series *thin = dde_panel_series(
+            panel, is_dashed ? DDE_STYLE_THIN_DASHED : DDE_STYLE_THIN, inks[ink].colour, title);
+        draw_curves(thin, chart, ink, false);
     }
 }
 
@@ -103,19 +118,8 @@ void dde_chart_figure(dde_figure *figure, const dde_system *system, const void *
         figure, chart->is_confirmed ? "Stability chart" : "Stability chart (not confirmed)",
         params[ranges[0].param].name, params[ranges[1].param].name);
     dde_panel_limits(panel, ranges[0].lo, ranges[0].hi, ranges[1].lo, ranges[1].hi);
-    shade(panel, chart, &chart->absent, GREY, "equilibrium absent");
-    shade(panel, chart, &chart->stable, GREEN, "stable");
-    dde_series *pens[6];
-    pens[DDE_SUPERCRITICAL] = dde_panel_series(panel, DDE_STYLE_SOLID, BLUE, "supercritical Hopf");
-    pens[DDE_SUBCRITICAL] =
-        dde_panel_series(panel, DDE_STYLE_DASHED, VERMILION, "subcritical Hopf");
-    pens[DDE_DEGENERATE] = dde_panel_series(panel, DDE_STYLE_SOLID, GREY, "Hopf");
-    pens[2 + DDE_CURVE_FOLD] = dde_panel_series(panel, DDE_STYLE_SOLID, DDE_BLACK, "fold");
-    pens[2 + DDE_CURVE_TRANSCRITICAL] =
-        dde_panel_series(panel, DDE_STYLE_SOLID, PURPLE, "transcritical");
-    pens[2 + DDE_CURVE_PITCHFORK] = dde_panel_series(panel, DDE_STYLE_SOLID, ORANGE, "pitchfork");
-    for (int k = 0; k < chart->n_curves; k++) {
-        draw_curve(pens, &chart->curves[k]);
-    }
+    shade(panel, &chart->absent, GREY, "equilibrium absent");
+    shade(panel, &chart->stable, GREEN, "stable");
+    draw_inks(panel, chart);
     mark_points(panel, chart);
 }
