@@ -2,7 +2,7 @@
 """The integrator beside deSolve's dede (lsoda, with a compiled right-hand side).
 
 A solve is one call, set-up included, in a process that is already running: dde_simulate for us and
-dede for deSolve, the least of several runs. The error is the largest over all states at 20 evenly
+dede for deSolve, in CPU time, the least of several runs. The error is the largest over all states at 20 evenly
 spaced times, against our own solution at rtol 1e-14; deSolve converging on it is the check of that.
 Only the tolerance is varied; dede's step is limited to the shortest lag, as it requires. Times at
 equal error are read from a line fitted to the five tolerances whose errors are nearest.

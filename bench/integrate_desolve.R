@@ -5,14 +5,15 @@ words <- commandArgs(trailingOnly = TRUE)
 dyn.load(words[1])
 history <- as.numeric(strsplit(words[3], ",")[[1]])
 times <- seq(0, as.numeric(words[5]), length.out = as.numeric(words[6]) + 1)
+now <- function() .C("cpu_seconds", 0)[[1]]
 
 for (tolerance in as.numeric(words[-(1:6)])) {
   least <- Inf
   for (run in seq_len(as.integer(Sys.getenv("RUNS", "3")))) {
-    start <- Sys.time()
+    start <- now()
     out <- dede(history, times, words[2], NULL, dllname = "integrate_desolve", initfunc = NULL,
                 rtol = tolerance, atol = tolerance / 100, hmax = as.numeric(words[4]), maxsteps = 1e8)
-    least <- min(least, as.numeric(Sys.time() - start, units = "secs"))
+    least <- min(least, now() - start)
   }
   cat(least, attr(out, "istate")[2], sprintf("%.17g", t(out[, -1])), "\n")
 }

@@ -1,5 +1,6 @@
 /* The benchmark's models as compiled right-hand sides for deSolve's dede. */
 #include <math.h>
+#include <time.h>
 
 typedef void lookup_fn(double t, int *states, int count, double *values);
 typedef void derivatives_fn(const int *n, const double *t, const double *y, double *dy);
@@ -8,6 +9,13 @@ typedef void derivatives_fn(const int *n, const double *t, const double *y, doub
 void *(*R_GetCCallable(const char *package, const char *name))(void);
 
 derivatives_fn staged_predator, mackey_glass, holling3_two_delays, fast_handling;
+
+void cpu_seconds(double *seconds);
+
+/* Finer than R's own clock of CPU time. */
+void cpu_seconds(double *seconds) {
+    *seconds = (double)clock() / CLOCKS_PER_SEC;
+}
 
 /* Overwrites the history in `values` once t is past the start. */
 static void look_back(double t, int *states, int count, double *values) {
