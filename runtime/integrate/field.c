@@ -6,7 +6,7 @@ static double plain_value(const dde_integrator *it, const double *y, int state) 
     return it->signs[state] == 0 ? y[state] : it->signs[state] * exp(y[state]);
 }
 
-static void fill_present(const dde_integrator *it, const double *y, double *u) {
+void dde_fill_present(const dde_integrator *it, const double *y, double *u) {
     for (int i = 0; i < it->n; i++) {
         u[i] = plain_value(it, y, i);
     }
@@ -48,7 +48,7 @@ void dde_field(dde_integrator *it, int row, double s, const double *y, double *f
     const dde_model *model = it->model;
     const double t = it->t + s * it->h;
     double *u = dde_row(it, row);
-    fill_present(it, y, u);
+    dde_fill_present(it, y, u);
     for (int k = 0; k < it->n_readers; k++) {
         dde_reader *reader = &it->readers[k];
         if (reader->role > DDE_LAG_NEAR) {
@@ -69,7 +69,7 @@ void dde_field(dde_integrator *it, int row, double s, const double *y, double *f
 }
 
 void dde_fill_inputs(dde_integrator *it, double offset, const double *y, double *u) {
-    fill_present(it, y, u);
+    dde_fill_present(it, y, u);
     for (int k = 0; k < it->n_readers; k++) {
         dde_reader *reader = &it->readers[k];
         if (reader->role != DDE_LAG_INSTANT) {

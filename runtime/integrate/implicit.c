@@ -61,9 +61,6 @@ DDE_SPECIALISED void correct_guess(const dde_integrator *it, int n) {
 /* The modes of h f - D z. */
 DDE_SPECIALISED void find_residual(dde_integrator *it, int n, bool is_plain) {
     const struct dde_implicit *implicit = it->implicit;
-    if (it->has_near_lags) {
-        dde_gather_lags(it, &implicit->nodes, DDE_LAG_NEAR);
-    }
     for (int j = 0; j < NODES; j++) {
         double *y = is_plain ? dde_row(it, j) : it->work;
 #pragma GCC unroll 3
@@ -114,7 +111,6 @@ DDE_SPECIALISED double correct(dde_integrator *it, int n, bool is_plain) {
 DDE_SPECIALISED double iterate(dde_integrator *it, int n, bool is_plain) {
     double previous = 0;
     for (int k = 0; k < MOST_ITERATIONS; k++) {
-        it->overlaps = false;
         const double size = correct(it, n, is_plain);
         if (isnan(size)) {
             return size;
@@ -130,6 +126,7 @@ DDE_SPECIALISED double iterate(dde_integrator *it, int n, bool is_plain) {
         previous = size;
         if (it->overlaps) {
             correct_guess(it, n);
+            dde_gather_lags(it, &it->implicit->nodes, DDE_LAG_NEAR);
         }
     }
     return DDE_DIVERGED;
@@ -202,14 +199,18 @@ DDE_CLONED double collocate_by_size(dde_integrator *it) {
     }
 }
 
-/* In the middle of the step the Jacobian is half as far from any node's as at the start. */
-static void differentiate_at_check(dde_integrator *it) {
+static void differentiate_at_anchor(dde_integrator *it) {
+    const double s = dde_radau_c[DDE_RADAU_ANCHOR];
     for (int i = 0; i < it->width; i++) {
-        it->work[i] = dde_polynomial(it->guess->p + i * DDE_TERMS, CHECK_AT);
+        it->work[i] = dde_polynomial(it->guess->p + i * DDE_TERMS, s);
     }
-    double *u = dde_row(it, DDE_NOW);
-    dde_fill_inputs(it, CHECK_AT * it->h, it->work, u);
-    dde_differentiate(it, it->t + CHECK_AT * it->h, u);
+    double *u = dde_row(it, it->is_plain ? DDE_RADAU_ANCHOR : DDE_NOW);
+    if (it->is_plain) {
+        dde_fill_present(it, it->work, u);
+    } else {
+        dde_fill_inputs(it, s * it->h, it->work, u);
+    }
+    dde_differentiate(it, it->t + s * it->h, u);
 }
 
 static double attempt(dde_integrator *it) {
@@ -217,7 +218,9 @@ static double attempt(dde_integrator *it) {
     implicit->is_modal = it->n <= DDE_MOST_MODAL &&
                          (it->stats.steps >= implicit->coupled_until || it->h < it->shortest_lag);
     dde_predict(it);
-    differentiate_at_check(it);
+    it->overlaps = false;
+    dde_gather_lags(it, &implicit->nodes, DDE_LAG_NEAR);
+    differentiate_at_anchor(it);
     const bool is_regular = implicit->is_modal ? dde_modal_invert(it, implicit->inverse)
                                                : dde_coupled_factor(implicit->coupled, it);
     if (!is_regular) {

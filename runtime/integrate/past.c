@@ -85,7 +85,7 @@ DDE_SPECIALISED void gather_piece(dde_integrator *it, const dde_reader *reader,
 
 /* The common case, with nothing but polynomials. Gives the first node that it cannot serve. */
 DDE_CLONED int gather_plain(dde_integrator *it, dde_reader *reader, const dde_nodes *nodes) {
-    int node = 0;
+    int node = reader->first_ahead;
     while (node < nodes->count) {
         const double t = it->t + (nodes->at[node] * it->h - reader->length);
         const dde_piece *piece = find_piece(it, reader, clamp(t, reader->band));
@@ -93,7 +93,9 @@ DDE_CLONED int gather_plain(dde_integrator *it, dde_reader *reader, const dde_no
             break;
         }
         int end = nodes->count;
-        if (piece->end <= reader->band.hi) {
+        if (t >= it->t) {
+            reader->first_ahead = node;
+        } else if (piece->end <= reader->band.hi) {
             const double reach = ((piece->end - it->t) + reader->length) * it->trial->rate;
             end = nodes->before[(int)(clamp(reach, (dde_band){0, 1}) * (DDE_NODE_CELLS - 1))];
             end += nodes->at[end] < reach && end < nodes->count;
@@ -157,6 +159,7 @@ void dde_assign_lag_roles(dde_integrator *it) {
     for (int k = 0; k < it->n_readers; k++) {
         dde_reader *reader = &it->readers[k];
         reader->role = role_of(it, reader);
+        reader->first_ahead = 0;
         it->is_plain &= reader->role <= DDE_LAG_NEAR;
         it->has_near_lags |= reader->role == DDE_LAG_NEAR;
         if (reader->role == DDE_LAG_INSTANT) {

@@ -13,7 +13,11 @@ enum {
     DDE_RADAU_NODES = 7,
     DDE_RADAU_MODES = 4,
     DDE_RADAU_SIZE = 8,
-    DDE_RADAU_VOID = 4 /* the imaginary part of the real mode */
+    DDE_RADAU_VOID = 4, /* the imaginary part of the real mode */
+
+    /* The node at which Newton's method takes its Jacobian. The first guess continues the last
+     * step, so most of its error lies late; the middle would cost another iteration. */
+    DDE_RADAU_ANCHOR = 4
 };
 
 static const double dde_radau_c[DDE_RADAU_SIZE] = {0.029316427159784893,

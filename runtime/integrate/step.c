@@ -73,14 +73,20 @@ static void shrink(dde_integrator *it, double error) {
     }
 }
 
-/* Gustafsson's rule: an error that is rising is expected to go on rising. */
+/* Gustafsson's rule: an error that is rising is expected to go on rising. The implicit method's
+ * estimate has one leading term, which may only be passing through zero when it falls. */
+static double caution(const dde_integrator *it, double error, double trend) {
+    if (trend < 1) {
+        return error > 0.01 ? dde_larger(trend, it->choice.is_implicit ? 0.9 : 0.5) : 1;
+    }
+    return it->choice.is_implicit && error > 1e-3 && trend > 1 ? 0.6 + 0.4 / trend : 1;
+}
+
 static void propose(dde_integrator *it, double error, bool was_rejected) {
     const double level = eighth_root(dde_larger(error, 1e-12));
     const double trend = it->h * it->last_error / (it->last_h * level);
-    double factor = dde_smaller(SAFETY / level, was_rejected ? 1 : MOST_GROWTH);
-    if (trend < 1 && error > 0.01 && !it->is_limited) {
-        factor *= dde_larger(trend, 0.5);
-    }
+    const double factor = dde_smaller(SAFETY / level, was_rejected ? 1 : MOST_GROWTH) *
+                          (it->is_limited ? 1 : caution(it, error, trend));
     /* A step that was held short says little about longer ones. */
     const double kept = factor >= 1 && it->is_limited ? it->proposal : 0;
     it->ceiling *= 1.2;

@@ -53,6 +53,7 @@ typedef struct {
     dde_lag_role role;
     dde_band band; /* pieces are chosen within this, to stay on one side of a breakpoint */
     long cursor;
+    int first_ahead; /* the nodes before this one have been read from finished steps */
 } dde_reader;
 
 /* The rhythm of one recurring event, which tells when it runs away. */
@@ -182,6 +183,7 @@ bool dde_make_room(dde_integrator *it);
 
 /* field.c: the right-hand side in working coordinates, at the fraction s of the step. */
 void dde_field(dde_integrator *it, int row, double s, const double *y, double *f);
+void dde_fill_present(const dde_integrator *it, const double *y, double *u);
 void dde_fill_inputs(dde_integrator *it, double offset, const double *y, double *u);
 void dde_begin_piece(const dde_integrator *it, dde_piece *piece);
 void dde_guess_line(dde_integrator *it, const double *slope);

@@ -1,5 +1,7 @@
 #include "sweep/piece.h"
 
+#include "linalg/quad.h"
+
 #include <string.h>
 
 enum {
@@ -7,6 +9,11 @@ enum {
     MOST_PANELS = 256,
     SAMPLES = 7
 };
+
+/* Newton's method stops after a step this short, which leaves about its square as the error. The
+ * value at a turn has the square of that again. */
+static const double CROSSING_STEP = 3e-5;
+static const double TURN_STEP = 3e-3;
 
 static inline void differentiate(const double *p, double *slope) {
 #pragma GCC unroll 8
@@ -16,15 +23,16 @@ static inline void differentiate(const double *p, double *slope) {
     slope[DDE_PIECE_TERMS - 1] = 0;
 }
 
-/* Newton's method from the chord, kept inside the bracket. The last step squares its error. */
-static inline double zero_between(const double *p, const double *slope, double a, double b) {
+/* Newton's method from the chord, kept inside the bracket. */
+DDE_SPECIALISED double zero_between(const double *p, const double *slope, double a, double b,
+                                    double last_step) {
     const double at_a = dde_piece_polynomial(p, a);
     double s = a + (b - a) * at_a / (at_a - dde_piece_polynomial(p, b));
     for (int i = 0; i < MOST_ITERATIONS; i++) {
         s = s >= a && s <= b ? s : (a + b) / 2;
         const double value = dde_piece_polynomial(p, s);
         const double step = value / dde_piece_polynomial(slope, s);
-        if (fabs(step) < 3e-5) {
+        if (fabs(step) < last_step) {
             return s - step;
         }
         const bool is_before = (value < 0) == (at_a < 0);
@@ -47,7 +55,7 @@ int dde_piece_turns(const dde_piece *piece, double *turns) {
     for (int i = 1; i <= samples; i++) {
         const bool is_falling = dde_piece_polynomial(slope, i * width) < 0;
         if (is_falling != was_falling) {
-            turns[count++] = zero_between(slope, bend, (i - 1) * width, i * width);
+            turns[count++] = zero_between(slope, bend, (i - 1) * width, i * width, TURN_STEP);
         }
         was_falling = is_falling;
     }
@@ -60,7 +68,7 @@ double dde_piece_reach(const dde_piece *piece, double level, double a, double b)
     memcpy(excess, piece->p, sizeof excess);
     excess[0] -= piece->log_sign ? log(fabs(level)) : level;
     differentiate(excess, slope);
-    return zero_between(excess, slope, a, b);
+    return zero_between(excess, slope, a, b, CROSSING_STEP);
 }
 
 /* Five-point Gauss rules on panels over which the logarithm changes little. */

@@ -1,5 +1,7 @@
 #include "sweep/track.h"
 
+#include "linalg/quad.h"
+
 #include <stddef.h>
 #include <string.h>
 
@@ -60,7 +62,8 @@ static void cross(dde_track *track, double time, double area) {
 }
 
 /* Moves on to the value x at the fraction b of the piece, without a turn since a. */
-static inline void move_to(dde_track *track, const dde_piece *piece, double a, double b, double x) {
+DDE_SPECIALISED void move_to(dde_track *track, const dde_piece *piece, double a, double b,
+                             double x) {
     if (track->is_armed & (x >= track->level)) {
         const double s = a < b ? dde_piece_reach(piece, track->level, a, b) : b;
         cross(track, piece->start + s * piece->length, dde_piece_area(piece, s));

@@ -27,10 +27,20 @@ static void make_rows(dde_bank *bank, dde_pool *pool) {
     bank->scratch = dde_pool_alloc(pool, model->d_slot.count + DDE_RADAU_SIZE * n, row);
 }
 
+static bool is_linear(const dde_model *model) {
+    for (int e = 0; e < model->d_slot2.count; e++) {
+        if (model->d_slot2.index[3 * e + 1] < model->n_states) {
+            return false;
+        }
+    }
+    return !model->d_slot2.omitted && !model->uses_time;
+}
+
 bool dde_bank_init(dde_bank *bank, const dde_system *system, const dde_plan *plan, int width,
                    dde_pool *pool) {
     const dde_model *model = system->model;
     *bank = (dde_bank){.model = model,
+                       .is_linear = is_linear(model),
                        .width = width,
                        .rtol = plan->rtol,
                        .atol = plan->atol,

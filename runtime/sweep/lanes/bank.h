@@ -9,6 +9,7 @@
 
 enum {
     DDE_WIDEST = 8,
+    DDE_LANE_STATES = 8, /* at most */
     DDE_LANE_STAGES = 8, /* Radau's nodes, then the check of the defect */
     DDE_LANE_CHECK = DDE_RADAU_NODES
 };
@@ -30,7 +31,8 @@ typedef struct {
     dde_lane_row allowed;           /* the h that the error allowed at the last accepted step */
     dde_lane_row tried;             /* the h of `terms` */
     dde_lane_row iterates;          /* positive until Newton's method stops */
-    dde_lane_row change;            /* its last correction */
+    dde_lane_row per_change;        /* one over the square of its last correction */
+    dde_lane_row first_rate;        /* 0 where its first correction is exact; else 1 */
     unsigned overlaps; /* a bit for each lag that is shorter than the step in some lane */
     double *c;
     double *lags, *shares;    /* their lengths, and those over h */
@@ -43,6 +45,7 @@ typedef struct {
     dde_lane *lanes;
 
     const dde_model *model;
+    bool is_linear; /* in the present states, with constant coefficients */
     int width;
     double rtol, atol;
     int *first_slot; /* of each lag, and one more */

@@ -44,20 +44,20 @@ INLINE void predict_state(dde_bank *bank, int i, vector reach) {
     *row(bank->floors, i) = larger(*row(bank->floors, i), -ROUNDING * y);
     *row(bank->first_slopes, i) = where_positive(
         advances, slope_of(terms, 1) / *row(bank->tried, 0), *row(bank->first_slopes, i));
-    vector guesses[DDE_LANE_STAGES];
+    vector guesses[NODES];
     UNROLLED
-    for (int stage = 0; stage < DDE_LANE_STAGES; stage++) {
-        const vector s = fused(reach, splat(bank->stages[stage]), advances);
-        guesses[stage] = where_positive(reach, polynomial(terms, s), y);
-        *row(bank->inputs, stage * n_slots + i) = guesses[stage];
+    for (int j = 0; j < NODES; j++) {
+        const vector s = fused(reach, splat(dde_radau_c[j]), advances);
+        guesses[j] = where_positive(reach, polynomial(terms, s), y);
     }
     UNROLLED
     for (int j = 0; j < NODES; j++) {
-        z[j] = guesses[j] - y;
+        *row(bank->inputs, j * n_slots + i) = guesses[j];
+        z[j] = guesses[j] -= y;
     }
     UNROLLED
     for (int m = 0; m < MODES; m++) {
-        ((pair *)bank->w)[i * MODES + m] = mode_of(z, 1, m);
+        ((pair *)bank->w)[i * MODES + m] = mode_of(guesses, 1, m);
     }
 }
 
@@ -72,13 +72,16 @@ TARGET static void predict(dde_bank *bank) {
     *row(bank->iterates, 0) = h;
     *row(bank->iterations, 0) = splat(0);
     bank->overlaps = 0;
+    vector first_rate = splat(!bank->is_linear);
     for (int k = 1; k < bank->model->n_lags; k++) {
+        const vector overlap = h - *row(bank->lags, k);
         *row(bank->shares, k) = *row(bank->lags, k) / h;
-        bank->overlaps |= (unsigned)any_positive(1 - *row(bank->shares, k)) << k;
+        bank->overlaps |= (unsigned)any_positive(overlap) << k;
+        first_rate = where_positive(overlap, splat(1), first_rate);
     }
+    *row(bank->first_rate, 0) = first_rate;
     if (bank->overlaps) {
         read_own_nodes(bank);
-        read_own_check(bank);
     }
 }
 
@@ -121,13 +124,17 @@ TARGET static void measure_error(dde_bank *bank) {
     *row(bank->error, 0) = error;
 }
 
-/* By Gustafsson's rule: where the allowed step is shrinking, it is expected to go on shrinking. */
+/* By Gustafsson's rule: where the allowed step is shrinking, it is expected to go on shrinking.
+ * Where it has grown, the error may only be passing through zero, so only part of that is trusted.
+ */
 INLINE void propose(dde_bank *bank) {
     const vector error = *row(bank->error, 0);
     const vector before = *row(bank->allowed, 0);
     const vector allowed = *row(bank->h, 0) / root(root(root(error)));
+    const vector doubt =
+        where_positive(before, fused(before / allowed, splat(0.4), splat(0.6)), splat(1));
     const vector trend =
-        where_positive(before - allowed, larger(allowed / before, splat(0.8)), splat(1));
+        where_positive(before - allowed, larger(allowed / before, splat(0.9)), doubt);
     *row(bank->proposal, 0) = SAFETY * allowed * where_positive(1 - error, trend, splat(1));
     *row(bank->allowed, 0) = where_positive(1 - error, allowed, before);
 }

@@ -10,13 +10,17 @@ enum {
     SPREAD = STAGES / WIDTH /* vectors that hold a value for each stage */
 };
 
+/* The even and the odd terms do not wait for each other. */
 INLINE vector piece_at(const double *terms, vector s) {
-    vector sum = splat(terms[TERMS - 1]);
+    const vector square = s * s;
+    vector even = splat(terms[TERMS - 2]);
+    vector odd = splat(terms[TERMS - 1]);
     UNROLLED
-    for (int k = TERMS - 2; k >= 0; k--) {
-        sum = fused(sum, s, splat(terms[k]));
+    for (int k = TERMS - 4; k >= 0; k -= 2) {
+        even = fused(even, square, splat(terms[k]));
+        odd = fused(odd, square, splat(terms[k + 1]));
     }
-    return sum;
+    return fused(odd, s, even);
 }
 
 typedef struct {

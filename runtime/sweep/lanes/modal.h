@@ -25,6 +25,10 @@ INLINE pair add_for_mode(int m, pair sum, pair a, pair b) {
     return m > 0 ? add_product(sum, a, b) : (pair){fused(a.re, b.re, sum.re), splat(0)};
 }
 
+INLINE pair times_for_mode(int m, pair a, pair b) {
+    return m > 0 ? times(a, b) : (pair){a.re * b.re, splat(0)};
+}
+
 INLINE pair reciprocal(pair a) {
     const vector scale = 1 / fused(a.re, a.re, a.im * a.im);
     return (pair){a.re * scale, -a.im * scale};
@@ -63,15 +67,15 @@ INLINE void start_matrices(dde_bank *bank, int n) {
     }
 }
 
-/* mode*I - h*J, with J taken at the middle stage. */
+/* mode*I - h*J. */
 TARGET static void assemble(dde_bank *bank) {
     const dde_model *model = bank->model;
     const int n = model->n_states;
     const vector h = *row(bank->h, 0);
     vector *slopes = row(bank->scratch, 0);
     pair *factors = (pair *)bank->factors;
-    model->lanes->D_SLOT(fused(h, splat(bank->stages[DDE_LANE_CHECK]), *row(bank->t, 0)),
-                         row(bank->inputs, DDE_LANE_CHECK * model->n_slots), row(bank->c, 0),
+    model->lanes->D_SLOT(fused(h, splat(bank->stages[DDE_RADAU_ANCHOR]), *row(bank->t, 0)),
+                         row(bank->inputs, DDE_RADAU_ANCHOR * model->n_slots), row(bank->c, 0),
                          slopes);
     for (int k = 1; k < model->n_lags; k++) {
         if (bank->overlaps >> k & 1) {
@@ -95,42 +99,58 @@ TARGET static void assemble(dde_bank *bank) {
     }
 }
 
-/* Clears column k of row i by the pivot's row. */
-INLINE void clear(dde_bank *bank, int n, int i, int k) {
-    pair by[MODES];
-    UNROLLED
-    for (int m = 0; m < MODES; m++) {
-        by[m] = (pair){-entry(bank, n, i, k)[m].re, -entry(bank, n, i, k)[m].im};
-        entry(bank, n, i, k)[m] = (pair){splat(0), splat(0)};
-    }
+/* One step of Gauss-Jordan elimination on the matrix of mode m. */
+INLINE void eliminate(pair *a, int n, int m, int k) {
+    const pair zero = {splat(0), splat(0)};
+    pair *pivots = a + k * n;
+    const pair over = m > 0 ? reciprocal(pivots[k]) : (pair){1 / pivots[k].re, splat(0)};
+    EACH_STATE
     for (int j = 0; j < n; j++) {
-        pair *to = entry(bank, n, i, j);
-        UNROLLED
-        for (int m = 0; m < MODES; m++) {
-            to[m] = add_for_mode(m, to[m], by[m], entry(bank, n, k, j)[m]);
+        pivots[j] = j == k ? over : times_for_mode(m, pivots[j], over);
+    }
+    EACH_STATE
+    for (int i = 0; i < n; i++) {
+        if (i != k) {
+            const pair by = {-a[i * n + k].re, -a[i * n + k].im};
+            a[i * n + k] = zero;
+            EACH_STATE
+            for (int j = 0; j < n; j++) {
+                a[i * n + j] = add_for_mode(m, a[i * n + j], by, pivots[j]);
+            }
         }
     }
 }
 
-/* Gauss-Jordan elimination in place. */
+/* Works on a copy, which for few states stays in registers. */
+INLINE void invert_modes(dde_bank *bank, int n) {
+    UNROLLED
+    for (int m = 0; m < MODES; m++) {
+        pair a[DDE_LANE_STATES * DDE_LANE_STATES];
+        pair *matrix = (pair *)bank->inverse + m;
+        EACH_ENTRY
+        for (int e = 0; e < n * n; e++) {
+            a[e] = matrix[e * MODES];
+        }
+        EACH_STATE
+        for (int k = 0; k < n; k++) {
+            eliminate(a, n, m, k);
+        }
+        EACH_ENTRY
+        for (int e = 0; e < n * n; e++) {
+            matrix[e * MODES] = a[e];
+        }
+    }
+}
+
 TARGET static void invert(dde_bank *bank, int n) {
-    for (int k = 0; k < n; k++) {
-        pair over[MODES];
-        UNROLLED
-        for (int m = 0; m < MODES; m++) {
-            over[m] = reciprocal(entry(bank, n, k, k)[m]);
-            entry(bank, n, k, k)[m] = (pair){splat(1), splat(0)};
-        }
-        for (int j = 0; j < n; j++) {
-            UNROLLED
-            for (int m = 0; m < MODES; m++) {
-                entry(bank, n, k, j)[m] = times(entry(bank, n, k, j)[m], over[m]);
-            }
-        }
-        for (int i = 0; i < n; i++) {
-            if (i != k) {
-                clear(bank, n, i, k);
-            }
-        }
+    switch (n) {
+    case 2:
+        invert_modes(bank, 2);
+        break;
+    case 3:
+        invert_modes(bank, 3);
+        break;
+    default:
+        invert_modes(bank, n);
     }
 }

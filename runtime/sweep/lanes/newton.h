@@ -2,21 +2,28 @@
 #include "sweep/lanes/modal.h"
 
 /* The share of the tolerance that the iteration may leave. */
-static const double NEWTON_SHARE = 0.1;
+static const double NEWTON_SHARE = 0.07;
 
 /* The polynomial through the start and the nodes, by divided differences as in dde_radau_powers. */
 INLINE void fit_piece(vector y, const vector *z, vector *terms) {
     vector d[NODES];
+    double scale[NODES]; /* d[j] is still to be multiplied by this constant */
     UNROLLED
     for (int j = 0; j < NODES; j++) {
-        d[j] = z[j] * (1 / dde_radau_c[j]);
+        d[j] = z[j];
+        scale[j] = 1 / dde_radau_c[j];
     }
     UNROLLED
     for (int k = 1; k < NODES; k++) {
         UNROLLED
         for (int j = NODES - 1; j >= k; j--) {
-            d[j] = (d[j] - d[j - 1]) * (1 / (dde_radau_c[j] - dde_radau_c[j - k]));
+            d[j] = fused(splat(-scale[j - 1] / scale[j]), d[j - 1], d[j]);
+            scale[j] /= dde_radau_c[j] - dde_radau_c[j - k];
         }
+    }
+    UNROLLED
+    for (int j = 0; j < NODES; j++) {
+        d[j] *= scale[j];
     }
     UNROLLED
     for (int k = NODES - 2; k >= 0; k--) {
@@ -37,16 +44,25 @@ TARGET static void fit_state(dde_bank *bank, int i) {
 }
 
 /* Where a lag ends inside the step, the delayed state comes from the step's own polynomial. */
-INLINE void read_own_stage(dde_bank *bank, int slot, int stage) {
+INLINE void read_own_stages(dde_bank *bank, int slot, int first, int end) {
     const dde_slot source = bank->model->slots[slot];
-    const vector s = bank->stages[stage] - *row(bank->shares, source.lag);
-    vector *u = row(bank->inputs, stage * bank->model->n_slots + slot);
-    *u = where_positive(s, polynomial(row(bank->terms, source.state * TERMS), s), *u);
+    const vector share = *row(bank->shares, source.lag);
+    vector terms[TERMS];
+    UNROLLED
+    for (int k = 0; k < TERMS; k++) {
+        terms[k] = *row(bank->terms, source.state * TERMS + k);
+    }
+    UNROLLED
+    for (int stage = first; stage < end; stage++) {
+        const vector s = bank->stages[stage] - share;
+        vector *u = row(bank->inputs, stage * bank->model->n_slots + slot);
+        *u = where_positive(s, polynomial(terms, s), *u);
+    }
 }
 
 TARGET static void read_own_check(dde_bank *bank) {
     for (int slot = bank->model->n_states; bank->overlaps && slot < bank->model->n_slots; slot++) {
-        read_own_stage(bank, slot, DDE_LANE_CHECK);
+        read_own_stages(bank, slot, DDE_LANE_CHECK, DDE_LANE_STAGES);
     }
 }
 
@@ -62,10 +78,7 @@ TARGET static void read_own_nodes(dde_bank *bank) {
             fit_state(bank, source.state);
             fitted |= 1U << source.state;
         }
-        const vector share = *row(bank->shares, source.lag);
-        for (int j = NODES - 1; j >= 0 && any_positive(bank->stages[j] - share); j--) {
-            read_own_stage(bank, slot, j);
-        }
+        read_own_stages(bank, slot, 0, NODES);
     }
 }
 
@@ -89,30 +102,28 @@ INLINE pair mode_of(const vector *values, int stride, int m) {
     return mode;
 }
 
-/* Sets the states at the nodes. */
-INLINE void place_state(const dde_model *model, dde_bank *bank, int i) {
-    UNROLLED
-    for (int j = 0; j < NODES; j++) {
-        *row(bank->inputs, j * model->n_slots + i) =
-            *row(bank->y, i) + *row(bank->z, i * NODES + j);
-    }
-}
-
-/* The modes of h f - D z. */
+/* The modes of h f - D z; none in the lanes that have stopped iterating. */
 INLINE void find_residual(dde_bank *bank, int n, pair *residual) {
     const vector h = *row(bank->h, 0);
+    const vector iterates = *row(bank->iterates, 0);
     for (int i = 0; i < n; i++) {
+        const pair *w = (pair *)bank->w + i * MODES;
+        pair found[MODES];
         UNROLLED
         for (int m = 0; m < MODES; m++) {
             const pair f = mode_of(row(bank->slopes, i), n, m);
             const pair factor = {splat(-dde_radau_re[m]), splat(-dde_radau_im[m])};
-            residual[i * MODES + m] = add_for_mode(m, (pair){h * f.re, h * f.im}, factor,
-                                                   ((pair *)bank->w)[i * MODES + m]);
+            found[m] = add_for_mode(m, (pair){h * f.re, h * f.im}, factor, w[m]);
+        }
+        UNROLLED
+        for (int m = 0; m < MODES; m++) {
+            residual[i * MODES + m] = (pair){where_positive(iterates, found[m].re, splat(0)),
+                                             where_positive(iterates, found[m].im, splat(0))};
         }
     }
 }
 
-/* The change in the modes of state i; none in the lanes that have stopped iterating. */
+/* The change in the modes of state i. */
 INLINE void solve(dde_bank *bank, int n, int i, const pair *residual, pair *change) {
     UNROLLED
     for (int m = 0; m < MODES; m++) {
@@ -128,49 +139,63 @@ INLINE void solve(dde_bank *bank, int n, int i, const pair *residual, pair *chan
     UNROLLED
     for (int m = 0; m < MODES; m++) {
         pair *w = (pair *)bank->w + i * MODES + m;
-        change[m].re = where_positive(*row(bank->iterates, 0), change[m].re, splat(0));
-        change[m].im = where_positive(*row(bank->iterates, 0), change[m].im, splat(0));
         *w = (pair){w->re + change[m].re, w->im + change[m].im};
     }
 }
 
-/* Gives the square of the change at the nodes, in tolerances. */
+INLINE vector value_of(const pair *modes, int j) {
+    if (j == NODES - 1) {
+        return (modes[0].re + modes[1].re) + (modes[2].re + modes[3].re);
+    }
+    vector value = dde_radau_values[0][j] * modes[0].re;
+    UNROLLED
+    for (int m = 1; m < MODES; m++) {
+        value = fused(splat(dde_radau_values[m][j]), modes[m].re, value);
+        value = fused(splat(dde_radau_values[MODES + m][j]), modes[m].im, value);
+    }
+    return value;
+}
+
+/* Moves the nodes of state i. Gives the square of the change, in tolerances. */
 INLINE vector apply(dde_bank *bank, int i, const pair *change) {
+    const int n_slots = bank->model->n_slots;
+    const vector y = *row(bank->y, i);
     vector *z = row(bank->z, i * NODES);
-    vector largest = splat(0);
+    const vector size =
+        larger(magnitude(y), magnitude(y + (z[NODES - 1] + value_of(change, NODES - 1))));
+    const vector weight = 1 / fused(splat(bank->rtol), size, *row(bank->floors, i));
+    vector steps[NODES];
     UNROLLED
     for (int j = 0; j < NODES; j++) {
-        vector step = dde_radau_values[0][j] * change[0].re;
-        UNROLLED
-        for (int m = 1; m < MODES; m++) {
-            step = fused(splat(dde_radau_values[m][j]), change[m].re, step);
-            step = fused(splat(dde_radau_values[MODES + m][j]), change[m].im, step);
-        }
-        z[j] += step;
-        if (j >= NODES / 2) {
-            largest = larger(largest, magnitude(step));
-        }
+        steps[j] = value_of(change, j);
     }
-    const vector y = *row(bank->y, i);
-    const vector size = larger(magnitude(y), magnitude(y + z[NODES - 1]));
-    *row(bank->weights, i) = 1 / fused(splat(bank->rtol), size, *row(bank->floors, i));
-    place_state(bank->model, bank, i);
-    largest *= *row(bank->weights, i);
+    UNROLLED
+    for (int j = 0; j < NODES; j++) {
+        const vector moved = z[j] + steps[j];
+        z[j] = moved;
+        *row(bank->inputs, j * n_slots + i) = y + moved;
+    }
+    *row(bank->weights, i) = weight;
+    const vector largest = weight * larger(larger(magnitude(steps[3]), magnitude(steps[4])),
+                                           larger(magnitude(steps[5]), magnitude(steps[6])));
     return largest * largest;
 }
 
 /* A lane stops when what is left, by the rate of convergence, is small; or when it diverges. Its
- * `remainder` is then at most 1, or is not. Sums of squares, unlike maxima, let a NaN through. */
+ * `remainder` is then at most 1, or is not. All is in squares: their sums, unlike maxima, let a NaN
+ * through. */
 INLINE void judge(dde_bank *bank, vector size, int iteration) {
     vector *iterates = row(bank->iterates, 0);
-    const vector rate = where_positive(splat(iteration), size / *row(bank->change, 0), splat(0.5));
-    const vector left = where_positive(0.5 - rate, 2 * size * rate, size) * (1 / NEWTON_SHARE);
-    const double slowest = iteration > 1 ? 0.7 : INFINITY;
+    const vector rate =
+        iteration > 0 ? size * *row(bank->per_change, 0) : *row(bank->first_rate, 0);
+    const vector left = where_positive(0.25 - rate, 4 * rate, splat(1)) *
+                        (size * (1 / (NEWTON_SHARE * NEWTON_SHARE)));
+    const double slowest = iteration > 1 ? 0.5 : INFINITY;
     const vector goes_on = where_positive(left - 1, slowest - rate, splat(0));
     *row(bank->remainder, 0) = where_positive(*iterates, left, *row(bank->remainder, 0));
     *row(bank->iterations, 0) += where_positive(*iterates, splat(1), splat(0));
     *iterates = where_positive(*iterates, goes_on, splat(0));
-    *row(bank->change, 0) = size;
+    *row(bank->per_change, 0) = 1 / size;
 }
 
 TARGET static void correct(dde_bank *bank, int iteration) {
@@ -189,5 +214,5 @@ TARGET static void correct(dde_bank *bank, int iteration) {
         solve(bank, n, i, residual, change);
         squares += apply(bank, i, change);
     }
-    judge(bank, root(squares), iteration);
+    judge(bank, squares, iteration);
 }

@@ -44,7 +44,9 @@ static const char *model_obstacle(const dde_model *model) {
             return "the model has a lag that varies";
         }
     }
-    return model->lanes ? NULL : "the model is too large for lanes, or was built without them";
+    return model->lanes && model->n_states <= DDE_LANE_STATES
+               ? NULL
+               : "the model is too large for lanes, or was built without them";
 }
 
 static const char *find_obstacle(const dde_model *model, const dde_plan *plan) {

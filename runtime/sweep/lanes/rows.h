@@ -12,6 +12,8 @@ enum {
 
 #define INLINE TARGET __attribute__((always_inline)) static inline
 #define UNROLLED _Pragma("GCC unroll 8")
+#define EACH_STATE _Pragma("GCC unroll 3")
+#define EACH_ENTRY _Pragma("GCC unroll 9")
 
 INLINE vector splat(double x) {
     return x - (vector){0};
