@@ -96,66 +96,6 @@ static bool brackets_match(const statement *line) {
     return depth == 0;
 }
 
-/* Some journals print the decimal point raised, but 2·10³ is a product. */
-static bool is_raised_point(const statement *line, const token *at) {
-    const bool is_dot =
-        at->kind == '*' && strstr("\u00B7\u22C5\u2219\u2022\u0387",
-                                  diagnostics_quote(line->work->report, at->where)) != NULL;
-    return is_dot && at[1].kind == TOKEN_NUMBER && tokens_touch(at - 1, at) &&
-           tokens_touch(at, at + 1) && at[2].kind != '^' && at[2].kind != TOKEN_RAISE &&
-           strchr(at[-1].text, '.') == NULL && strchr(at[1].text, '.') == NULL;
-}
-
-static bool is_whole_number(const token *at) {
-    return at->kind == TOKEN_NUMBER && at->text[strspn(at->text, "0123456789")] == '\0';
-}
-
-static bool is_typeset(const statement *line, const token *sign) {
-    return (unsigned char)line->work->report->text[sign->where.start] > 127;
-}
-
-/* Text copied from a PDF loses its superscripts: 2×10⁻³ arrives as 2×10−3, which is 17, and 2×10³
- * as 2×103. Typeset signs show that the text was copied; with plain ones it is only suspect. */
-static void refuse_lost_power(const statement *line, const token *ten) {
-    const bool is_scaled =
-        ten[-1].kind == '*' && ten - 1 > line->tokens && ten[-2].kind == TOKEN_NUMBER;
-    const bool has_minus = strcmp(ten->text, "10") == 0 && ten[1].kind == '-' &&
-                           is_whole_number(ten + 2) && tokens_touch(ten, ten + 1) &&
-                           tokens_touch(ten + 1, ten + 2);
-    const token *last = has_minus ? ten + 2 : ten;
-    const bool is_copied =
-        (is_scaled && is_typeset(line, ten - 1)) || (has_minus && is_typeset(line, ten + 1));
-    if (last[1].kind == '^' || last[1].kind == TOKEN_RAISE) {
-        return;
-    }
-    diagnostics *report = line->work->report;
-    const span where = span_between(ten->where, last->where);
-    const bool is_alone = ten[-1].kind == '=' && (last[1].kind == ',' || last[1].kind == TOKEN_END);
-    if (has_minus && (is_scaled || is_alone)) {
-        (is_copied ? diagnose_error : diagnose_warning)(
-            report, where, "this may be a power of ten or a difference; write 10^-%s or 10 - %s",
-            last->text, last->text);
-    } else if (is_scaled && is_copied && ten->text[2] > '0' && strlen(ten->text) <= 4) {
-        diagnose_error(report, where, "this may be a power of ten; write 10^%s, or %s.0 if not",
-                       ten->text + 2, ten->text);
-    }
-}
-
-/* Forms that the grammar would accept, but perhaps not as the writer meant them. */
-static void refuse_ambiguity(const statement *line, const token *at) {
-    diagnostics *report = line->work->report;
-    if (at->kind == '-' && at[-1].kind == '-' && at->where.line != at[-1].where.line) {
-        diagnose_error(report, at->where,
-                       "the line before also ends with '-'; write the sign once, or use brackets");
-    } else if (at[-1].kind == TOKEN_NUMBER && is_raised_point(line, at)) {
-        diagnose_error(report, span_between(at[-1].where, at[1].where),
-                       "this may be a decimal point or a product; write %s.%s or %s*%s",
-                       at[-1].text, at[1].text, at[-1].text, at[1].text);
-    } else if (is_whole_number(at) && strncmp(at->text, "10", 2) == 0) {
-        refuse_lost_power(line, at);
-    }
-}
-
 /* Uses of a name whose declaration is faulty should not be reported as well. */
 static void salvage_names(const statement *line) {
     const int kind = line->tokens[0].kind;
@@ -182,9 +122,7 @@ void read_spec(draft *work) {
     const token *end = tokens_end(&list);
     for (token *cursor = list.tokens; cursor != end && !diagnostics_overflow(work->report);) {
         statement line = next_statement(work, &cursor, end);
-        for (int i = 1; i < line.n_tokens; i++) {
-            refuse_ambiguity(&line, &line.tokens[i]);
-        }
+        refuse_ambiguities(&line);
         /* An unknown character is the better explanation of a bracket out of place. */
         if ((!has_unknown_character(&line) && !brackets_match(&line)) ||
             spec_grammar_parse(&line) != 0) {

@@ -155,6 +155,7 @@ static void read_line(ode_file *file) {
         refuse(file, line, directive->refusal);
     } else if (is_supported(file)) {
         line->kind = directive != NULL ? directive->kind : line->kind;
+        refuse_ambiguities(&file->line);
         parse_line(file);
     }
 }

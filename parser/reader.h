@@ -27,6 +27,9 @@ typedef struct {
 /* Writes the token of kind 0 after the last. */
 void statement_close(statement *line);
 
+/* Reports what a closed statement says in a way that has two readings. */
+void refuse_ambiguities(const statement *line);
+
 /* Hands a grammar the next token, and gives its kind. */
 int statement_next(statement *line, const token **value, span *where);
 

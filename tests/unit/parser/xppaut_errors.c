@@ -24,6 +24,9 @@ static void features_are_refused_by_name(void **state) {
 
 static void errors_point_at_the_ode_line(void **state) {
     static const text_case cases[] = {
+        {"x'=-2×10−3*x",
+         "1:7: error: this may be a power of ten or a difference; write 10^-3 or 10 - 3"},
+        {"x'=-0·5*x", "1:5: error: this may be a decimal point or a product; write 0.5 or 0*5"},
         {"par tau=1\n\nx'=-x+ \\\n  DELAY(x,tua)",
          "4:11: error: unknown name 'tua'; did you mean 'tau'?"},
         {"par a=1/2\nx'=a", "1:8: error: unexpected '/'; this list takes plain numbers, and XPPAUT "
