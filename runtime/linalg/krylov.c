@@ -5,15 +5,42 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* Takes the parts of v along four basis vectors out at once, which keeps the processor busy. */
+static void remove_four(int n, const double *a, double *restrict v, double *parts) {
+    const double *b = a + n, *c = b + n, *d = c + n;
+    double on_a = 0, on_b = 0, on_c = 0, on_d = 0;
+    for (int i = 0; i < n; i++) {
+        on_a += a[i] * v[i];
+        on_b += b[i] * v[i];
+        on_c += c[i] * v[i];
+        on_d += d[i] * v[i];
+    }
+    for (int i = 0; i < n; i++) {
+        v[i] -= (on_a * a[i] + on_b * b[i]) + (on_c * c[i] + on_d * d[i]);
+    }
+    parts[0] += on_a;
+    parts[1] += on_b;
+    parts[2] += on_c;
+    parts[3] += on_d;
+}
+
+static void remove_parts(int n, const double *basis, int k, double *v, double *parts) {
+    int j = 0;
+    for (; j + 4 <= k; j += 4) {
+        remove_four(n, basis + (long)j * n, v, parts + j);
+    }
+    for (; j < k; j++) {
+        const double part = dde_dot(n, basis + (long)j * n, v);
+        dde_axpy(n, -part, basis + (long)j * n, v);
+        parts[j] += part;
+    }
+}
+
 /* Gram-Schmidt twice over, which is enough for orthogonality to rounding. */
 double dde_orthonormalise(int n, double *basis, int k, double *parts) {
     double *v = basis + (long)k * n;
-    for (int pass = 0; pass < 2 * k; pass++) {
-        const double *earlier = basis + (long)(pass % k) * n;
-        const double part = dde_dot(n, earlier, v);
-        dde_axpy(n, -part, earlier, v);
-        parts[pass % k] += part;
-    }
+    remove_parts(n, basis, k, v, parts);
+    remove_parts(n, basis, k, v, parts);
     const double length = dde_norm(n, v);
     for (int i = 0; i < n && length > 0; i++) {
         v[i] /= length;

@@ -156,7 +156,8 @@ static bool iterate(arnoldi *a, dde_floquet *floquet) {
             return false;
         }
         const bool is_whole = a->steps == a->map->size;
-        floquet->error = is_whole ? 0 : dde_floquet_gap(floquet, &before, ALWAYS_KEPT, INFINITY);
+        floquet->error =
+            is_whole ? 0 : dde_floquet_gap(floquet, &before, ALWAYS_KEPT + 0.01, INFINITY);
         const double noise = SETTLED + 1e-14 * cabs(floquet->values[0]);
         if (floquet->error < noise && dde_floquet_gap(floquet, &before, 0, 1) < 1e3 * noise) {
             break;

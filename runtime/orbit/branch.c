@@ -16,7 +16,8 @@
 #define LEAST_LENGTH 0.003
 
 enum {
-    ENOUGH_POINTS = 30 /* for a smooth diagram */
+    ENOUGH_POINTS = 30, /* for a smooth diagram */
+    MOST_SPECIAL = 30   /* by default; a branch with more is apt to wind on for ever */
 };
 
 /* One branch, from its birth to its end. */
@@ -108,15 +109,21 @@ static dde_branch_end describe_end(const survey *s) {
                             dde_ending_reason(walk, s->pool)};
 }
 
+static bool has_enough(const survey *s) {
+    const leg *l = &s->latest;
+    return s->options->most_points > 0
+               ? l->n_points >= s->options->most_points
+               : l->n_points >= DDE_BRANCH_POINTS || l->n_special >= MOST_SPECIAL;
+}
+
 static void walk_leg(survey *s, const dde_newborn *born, double step) {
     dde_walk *walk = &s->walk;
-    const int most = s->options->most_points > 0 ? s->options->most_points : DDE_BRANCH_POINTS;
     s->latest = (leg){0};
     walk->longest_step = step;
     bool has_orbit = dde_walk_start(walk, born);
     while (has_orbit && !s->pool->failed) {
         record_point(s, &walk->tracer->to, &walk->now);
-        if (s->latest.n_points >= most && walk->end == DDE_BRANCH_GOING) {
+        if (has_enough(s) && walk->end == DDE_BRANCH_GOING) {
             walk->end = DDE_BRANCH_POINT_LIMIT;
         }
         has_orbit = dde_walk_step(walk);

@@ -20,16 +20,12 @@ static bool find_nodes(dde_basis *basis) {
     return true;
 }
 
-static void expand(dde_basis *basis, int j) {
-    basis->powers[0][j] = 1;
+static double leading_coefficient(const dde_basis *basis, int j) {
+    double product = 1;
     for (int other = 0; other < DDE_NODES; other++) {
-        const double root = 2 * basis->nodes[other] - 1;
-        const double gap = 2 * (basis->nodes[j] - basis->nodes[other]);
-        for (int k = DDE_DEGREE; k >= 0 && other != j; k--) {
-            const double lower = k > 0 ? basis->powers[k - 1][j] : 0;
-            basis->powers[k][j] = (lower - root * basis->powers[k][j]) / gap;
-        }
+        product *= other == j ? 1 : basis->nodes[j] - basis->nodes[other];
     }
+    return 1 / product;
 }
 
 dde_frame *dde_frame_new(int n, dde_pool *pool) {
@@ -38,7 +34,7 @@ dde_frame *dde_frame_new(int n, dde_pool *pool) {
         return NULL;
     }
     for (int j = 0; j < DDE_NODES; j++) {
-        expand(&frame->basis, j);
+        frame->basis.leading[j] = leading_coefficient(&frame->basis, j);
     }
     frame->n = n;
     frame->is_log = DDE_NEW(pool, bool, n);
@@ -114,15 +110,24 @@ double dde_node_weight(const dde_cycle *cycle, int node) {
 
 void dde_stencil_in(const dde_cycle *cycle, int interval, double s, dde_stencil *stencil) {
     const dde_basis *basis = &cycle->frame->basis;
-    const double u = 2 * s - 1, pace = 2 / (cycle->edges[interval + 1] - cycle->edges[interval]);
-    dde_stencil sum = {.first = interval * DDE_DEGREE};
-    for (int k = DDE_DEGREE; k >= 0; k--) {
-        for (int j = 0; j < DDE_NODES; j++) {
-            sum.slope[j] = sum.slope[j] * u + sum.value[j] * pace;
-            sum.value[j] = sum.value[j] * u + basis->powers[k][j];
-        }
+    const double pace = 1 / (cycle->edges[interval + 1] - cycle->edges[interval]);
+    double left[DDE_NODES], left_slope[DDE_NODES], product = 1, slope = 0;
+    /* The polynomial of node j is the product of s - node over the nodes on its left and right. */
+    for (int j = 0; j < DDE_NODES; j++) {
+        left[j] = product * basis->leading[j];
+        left_slope[j] = slope * basis->leading[j];
+        slope = slope * (s - basis->nodes[j]) + product;
+        product *= s - basis->nodes[j];
     }
-    *stencil = sum;
+    product = 1;
+    slope = 0;
+    for (int j = DDE_DEGREE; j >= 0; j--) {
+        stencil->value[j] = left[j] * product;
+        stencil->slope[j] = (left_slope[j] * product + left[j] * slope) * pace;
+        slope = slope * (s - basis->nodes[j]) + product;
+        product *= s - basis->nodes[j];
+    }
+    stencil->first = interval * DDE_DEGREE;
 }
 
 void dde_stencil_at(const dde_cycle *cycle, double phase, dde_stencil *stencil) {

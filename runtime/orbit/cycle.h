@@ -12,8 +12,8 @@ enum {
 /* Lagrange polynomials on an interval [0, 1]. The nodes are 0 and the Radau points. */
 typedef struct {
     double nodes[DDE_NODES];
-    double weights[DDE_NODES];           /* of Radau's quadrature, so the first is 0 */
-    double powers[DDE_NODES][DDE_NODES]; /* [k][j]: of (2s - 1)^k in the polynomial of node j */
+    double weights[DDE_NODES]; /* of Radau's quadrature, so the first is 0 */
+    double leading[DDE_NODES]; /* the coefficient of s^DEGREE in each node's polynomial */
 } dde_basis;
 
 /* What all the cycles of one analysis share. */

@@ -120,7 +120,8 @@ const char *dde_ending_reason(const dde_walk *walk, dde_pool *pool) {
         [DDE_BRANCH_HALVING] = "it joins a branch of half the period",
         [DDE_BRANCH_UNBOUNDED_PERIOD] =
             "the period grows without bound, as when the orbit runs into an equilibrium",
-        [DDE_BRANCH_POINT_LIMIT] = "it has the most points allowed (see --max-points)",
+        [DDE_BRANCH_POINT_LIMIT] =
+            "it has as many orbits or bifurcations as allowed (--max-points allows more)",
         [DDE_BRANCH_INTERRUPTED] = "it was interrupted"};
     const char *state = walk->flow.system.model->states[walk->end_state].name;
     switch (walk->end) {

@@ -6,6 +6,11 @@
 
 #define HOPELESS 0.05 /* an error that may have put any multiplier anywhere */
 
+/* Rounding can scatter multipliers so widely that one lands near 1 by chance. So beside a huge
+ * one, the trivial multiplier must be closer to count as evidence. */
+#define HUGE_MULTIPLIER 1e3
+#define CLOSE 1e-3
+
 static int nearest_to_one(const dde_floquet *floquet) {
     int nearest = 0;
     for (int k = 1; k < floquet->count; k++) {
@@ -72,7 +77,8 @@ double dde_floquet_gap(const dde_floquet *a, const dde_floquet *b, double lo, do
 }
 
 double dde_floquet_doubt(const dde_floquet *floquet) {
-    return floquet->error < HOPELESS ? 10 * floquet->error + 1e-9 : INFINITY;
+    const bool has_huge = floquet->count > 0 && cabs(floquet->values[0]) > HUGE_MULTIPLIER;
+    return floquet->error < (has_huge ? CLOSE : HOPELESS) ? 10 * floquet->error + 1e-9 : INFINITY;
 }
 
 dde_stability dde_floquet_stability(const dde_floquet *floquet) {

@@ -163,7 +163,7 @@ const dde_switch *dde_flow_switch_crossed(dde_flow *flow, const dde_cycle *cycle
     for (int node = 1; node <= dde_cycle_nodes(cycle); node++) {
         dde_flow_evaluate(flow, cycle, node);
         for (int k = 0; k < model->switches.count; k++) {
-            if (node > 1 && modes[k] != flow->work[k]) {
+            if (node > 1 && modes[k] != flow->work[k] && model->switches.items[k].jumps) {
                 return &model->switches.items[k];
             }
             flow->work[k] = modes[k];

@@ -19,7 +19,24 @@ dde_triplets dde_triplets_new(long capacity, dde_pool *pool) {
 void dde_factors_free(dde_factors *factors) {
     dde_sparse_lu_free(factors->lu);
     free(factors->pattern);
-    *factors = (dde_factors){0};
+}
+
+static bool analyse(dde_factors *factors, int size, const dde_triplets *matrix) {
+    const size_t bytes = (size_t)matrix->count * sizeof(int);
+    int *pattern = realloc(factors->pattern, 2 * bytes);
+    if (!pattern) {
+        return false;
+    }
+    memcpy(pattern, matrix->rows, bytes);
+    memcpy(pattern + matrix->count, matrix->columns, bytes);
+    dde_sparse_lu_free(factors->lu);
+    factors->lu = dde_sparse_lu_analyse(size, matrix->count, matrix->rows, matrix->columns);
+    factors->count = matrix->count;
+    factors->pattern = pattern;
+    if (factors->lu && factors->is_strict) {
+        dde_sparse_lu_pivot_strictly(factors->lu);
+    }
+    return factors->lu;
 }
 
 /* The pattern changes when a lag comes to reach into another interval. */
@@ -28,18 +45,9 @@ bool dde_factors_update(dde_factors *factors, int size, const dde_triplets *matr
     if (!factors->lu || factors->count != matrix->count ||
         memcmp(factors->pattern, matrix->rows, bytes) != 0 ||
         memcmp(factors->pattern + matrix->count, matrix->columns, bytes) != 0) {
-        dde_factors_free(factors);
-        *factors =
-            (dde_factors){dde_sparse_lu_analyse(size, matrix->count, matrix->rows, matrix->columns),
-                          matrix->count, malloc(2 * bytes)};
-        if (!factors->lu || !factors->pattern) {
-            dde_factors_free(factors);
+        if (!analyse(factors, size, matrix)) {
             return false;
         }
-        memcpy(factors->pattern, matrix->rows, bytes);
-        memcpy(factors->pattern + matrix->count, matrix->columns, bytes);
-        /* Diagonal pivots amount to shooting, which fails along a very unstable orbit. */
-        dde_sparse_lu_pivot_strictly(factors->lu);
     }
     return dde_sparse_lu_factor(factors->lu, matrix->values);
 }
@@ -78,17 +86,18 @@ static bool factor_block(const dde_march *march, int interval) {
     return dde_lu(width, dense, march->pivots + interval * width);
 }
 
-bool dde_march_factor(dde_march *march, const dde_triplets *matrix) {
+bool dde_march_factor(dde_march *march, const dde_triplets *matrix, int segments) {
+    const int span = (march->intervals + segments - 1) / segments;
     march->past.count = march->links.count = 0;
     for (int interval = 0, e = 0; interval < march->intervals; interval++) {
-        const int first = interval * march->width;
+        const int first = interval * march->width, start = interval / span * span * march->width;
         march->block.count = 0;
         for (; e < matrix->count && matrix->rows[e] < first + march->width; e++) {
             const int row = matrix->rows[e], column = matrix->columns[e];
             if (column >= first) {
                 dde_triplets_add(&march->block, row - first, column - first, matrix->values[e]);
             } else {
-                dde_triplets_add(column < 0 ? &march->past : &march->links, row, column,
+                dde_triplets_add(column < start ? &march->past : &march->links, row, column,
                                  matrix->values[e]);
             }
         }

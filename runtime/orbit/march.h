@@ -18,6 +18,7 @@ typedef struct {
     dde_sparse_lu *lu;
     int count;
     int *pattern;
+    bool is_strict; /* the caller may ask for the largest pivots, whatever the fill */
 } dde_factors;
 
 /* Unknowns and equations are numbered (node - 1)*n + state, so the history's columns are negative.
@@ -48,8 +49,9 @@ static inline void dde_triplets_add(dde_triplets *matrix, int row, int column, d
 bool dde_factors_update(dde_factors *factors, int size, const dde_triplets *matrix);
 void dde_factors_free(dde_factors *factors);
 
-/* The entries come interval by interval. False if a block is singular. */
-bool dde_march_factor(dde_march *march, const dde_triplets *matrix);
+/* The entries come interval by interval. With several segments of the period, all that lies before
+ * a segment counts as its history. False if a block is singular. */
+bool dde_march_factor(dde_march *march, const dde_triplets *matrix, int segments);
 
 /* Overwrites b with the solution for a history of zeros. */
 void dde_march_solve(const dde_march *march, double *b);

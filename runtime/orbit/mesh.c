@@ -4,6 +4,7 @@
 #include "linalg/vector.h"
 #include "orbit/measure.h"
 
+#include <gsl/gsl_math.h>
 #include <math.h>
 
 /* A mode that turns or grows by z in one interval errs by this times z^(2 DEGREE): 6! 7!/(13! 14!).
@@ -17,8 +18,8 @@ static double width(const dde_cycle *cycle, int interval) {
 /* The coefficient of s^DEGREE on an interval. */
 static double leading(const dde_cycle *cycle, int interval, int state) {
     dde_stencil top = {.first = interval * DDE_DEGREE};
-    dde_copy(DDE_NODES, cycle->frame->basis.powers[DDE_DEGREE], top.slope);
-    return dde_stencil_slope(cycle, &top, state) * pow(2 / width(cycle, interval), DDE_DEGREE);
+    dde_copy(DDE_NODES, cycle->frame->basis.leading, top.slope);
+    return dde_stencil_slope(cycle, &top, state) / gsl_pow_int(width(cycle, interval), DDE_DEGREE);
 }
 
 /* Interpolating c s^(DEGREE + 1) over a width h errs by about 4 c (h/4)^(DEGREE + 1). The density
@@ -84,7 +85,8 @@ static double intervals_for(double turn, double aim) {
 }
 
 /* Gives the number of intervals wanted in all. */
-static double find_demand(dde_flow *flow, const dde_cycle *cycle, double aim, const workspace *w) {
+static double find_demand(dde_flow *flow, const dde_cycle *cycle, double aim, double least,
+                          const workspace *w) {
     const bool is_defined = dde_flow_prepare(flow, cycle);
     double mean = 0, total = 0;
     dde_cycle_scales(cycle, w->scales);
@@ -94,7 +96,7 @@ static double find_demand(dde_flow *flow, const dde_cycle *cycle, double aim, co
     }
     for (int i = 0; i < cycle->intervals; i++) {
         const double lasting = is_defined ? intervals_for(pace(flow, cycle, i, w), aim) : 0;
-        w->demand[i] = fmax(fmax(w->demand[i], lasting), fmax(mean / 10, DDE_FEWEST_INTERVALS));
+        w->demand[i] = fmax(fmax(w->demand[i], lasting), fmax(mean / 10, least));
         total += w->demand[i] * width(cycle, i);
     }
     return total;
@@ -114,14 +116,16 @@ static void place_edges(const dde_cycle *old, const double *demand, double total
     }
 }
 
-dde_cycle dde_mesh_adapt(dde_flow *flow, const dde_cycle *cycle, double aim, dde_pool *pool) {
+dde_cycle dde_mesh_adapt(dde_flow *flow, const dde_cycle *cycle, double aim, double least_density,
+                         dde_pool *pool) {
     const int n = cycle->frame->n;
     const workspace w = {DDE_NEW(pool, double, n), DDE_NEW(pool, double, (long)n *n),
                          DDE_NEW(pool, double complex, n), DDE_NEW(pool, double, cycle->intervals)};
     if (pool->failed) {
         return (dde_cycle){0};
     }
-    const double total = find_demand(flow, cycle, aim, &w);
+    const double total =
+        find_demand(flow, cycle, aim, fmax(least_density, DDE_FEWEST_INTERVALS), &w);
     const dde_cycle adapted =
         dde_cycle_new(cycle->frame, (int)fmin(ceil(total), DDE_MOST_INTERVALS), pool);
     if (adapted.z) {

@@ -37,7 +37,7 @@ bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const doub
     map->starts = DDE_NEW(pool, int, map->n + 1);
     map->period = DDE_NEW(pool, double, map->nodes * map->n);
     if (pool->failed || !dde_collocation_linearise(problem, z) ||
-        !dde_march_factor(march, &problem->linear.matrix)) {
+        !dde_march_factor(march, &problem->linear.matrix, 1)) {
         return false;
     }
     lay_out(map, &march->past);

@@ -15,7 +15,7 @@ static dde_status search(const dde_system *system, const dde_orbit_options *opti
         return status;
     }
     const char *simulated = dde_pool_printf(pool, "%s", log->message);
-    found->aim = 0;
+    found->aim = found->least_density = 0;
     status = dde_approach_from_hopf(system, options, pool, log, found, orbit);
     if (status == DDE_OK) {
         dde_note(log, "Simulation did not lead to this orbit: %s.", simulated);

@@ -7,7 +7,8 @@
 #include <math.h>
 
 enum {
-    MOST_PRODUCTS = 400
+    MOST_PRODUCTS = 400,
+    MOST_SEGMENTS = 27
 };
 
 /* As shares of the right-hand side: what GMRES aims for, and what rounding may then have left. */
@@ -25,7 +26,10 @@ dde_periodic dde_periodic_new(int n, int intervals, long capacity, dde_pool *poo
                           .places = DDE_NEW(pool, int, inner),
                           .work = DDE_NEW(pool, double, size),
                           .reduced = DDE_NEW(pool, double, 2 * size),
-                          .marches = true};
+                          .segments = 1,
+                          .marches = true,
+                          /* Diagonal pivots amount to marching. */
+                          .whole.is_strict = true};
 }
 
 void dde_periodic_free(dde_periodic *equations) {
@@ -89,7 +93,8 @@ static void list_read(dde_periodic *equations) {
 
 bool dde_periodic_factor(dde_periodic *equations) {
     equations->has_whole = false;
-    if (equations->marches && dde_march_factor(&equations->march, &equations->matrix)) {
+    if (equations->marches &&
+        dde_march_factor(&equations->march, &equations->matrix, equations->segments)) {
         list_read(equations);
         return true;
     }
@@ -128,29 +133,47 @@ static void multiply(void *context, const double *guess, double *product) {
     march_from(context, NULL, guess, product);
 }
 
+typedef enum {
+    SOLVED,
+    MAGNIFIED,
+    UNCONVERGED
+} outcome;
+
 /* Going forward along a very unstable orbit magnifies rounding, so the mismatch is checked. */
-static bool solve_by_marching(dde_periodic *equations, double *b) {
+static outcome solve_by_marching(dde_periodic *equations, double *b) {
     const int size = equations->inner + DDE_BORDERS, count = equations->n_read + DDE_BORDERS;
     double *guess = equations->reduced, *mismatch = guess + count;
     march_from(equations, b, NULL, mismatch);
     for (int k = 0; k < count; k++) {
         guess[k] = -mismatch[k];
     }
-    if (!dde_gmres(count, multiply, equations,
-                   count + 1 < MOST_PRODUCTS ? count + 1 : MOST_PRODUCTS, RESIDUAL_SOUGHT, guess)) {
-        return false;
+    const double allowed = RESIDUAL_ALLOWED * dde_norm(size, b);
+    if (!(RESIDUAL_SOUGHT * dde_norm(count, guess) <= allowed)) {
+        return MAGNIFIED;
+    }
+    const int most = count < MOST_PRODUCTS ? count + 1 : MOST_PRODUCTS;
+    if (!dde_gmres(count, multiply, equations, most, RESIDUAL_SOUGHT, guess)) {
+        return most > count ? MAGNIFIED : UNCONVERGED;
     }
     march_from(equations, b, guess, mismatch);
-    if (!(dde_norm(count, mismatch) <= RESIDUAL_ALLOWED * dde_norm(size, b))) {
-        return false;
+    if (!(dde_norm(count, mismatch) <= allowed)) {
+        return MAGNIFIED;
     }
     dde_copy(size, equations->work, b);
-    return true;
+    return SOLVED;
 }
 
 void dde_periodic_solve(dde_periodic *equations, double *b) {
-    if (equations->marches && solve_by_marching(equations, b)) {
-        return;
+    while (equations->marches) {
+        const outcome result = solve_by_marching(equations, b);
+        if (result == SOLVED) {
+            return;
+        }
+        if (result == UNCONVERGED || equations->segments >= MOST_SEGMENTS) {
+            break;
+        }
+        equations->segments *= 3;
+        dde_periodic_factor(equations);
     }
     if (factor_whole(equations)) {
         dde_sparse_lu_solve(equations->whole.lu, b);

@@ -1,7 +1,8 @@
 /* Linear equations round one period, whose history is the period's own end, with two more unknowns
  * and two more equations as borders. Their LU factors fill in badly. So the period is eliminated by
  * marching, and GMRES finds the history, in about as many steps as there are multipliers that
- * matter. The whole matrix is factored only where marching magnifies rounding too much. */
+ * matter. Where marching magnifies rounding too much, the period is cut into segments with a
+ * history each. The whole matrix is factored as the last resort. */
 #ifndef DDE_ORBIT_PERIODIC_H
 #define DDE_ORBIT_PERIODIC_H
 
@@ -24,6 +25,7 @@ typedef struct {
     int *places; /* of each unknown in that list, or -1 */
     double *work, *reduced;
 
+    int segments; /* marched apart */
     bool marches;
     bool has_whole; /* those factors are of the present matrix */
     dde_factors whole;

@@ -28,10 +28,22 @@ static double *carry(const dde_cycle *from, double *tangent, const dde_cycle *to
     return carried;
 }
 
+/* What halving the mesh does not shrink is rounding, which no mesh can mend. A multiplier that errs
+ * far more than the trivial one belongs to a mode that the orbit's own shape does not show. */
+static void judge_multipliers(const dde_floquet *rough, dde_refinement *r) {
+    const double gap = dde_floquet_gap(&r->floquet, rough, 0.75, 1e3);
+    const double coarse_error = fmax(gap, rough->error);
+    const bool is_drowned = r->floquet.count == 0 || cabs(r->floquet.values[0]) > 1e4;
+    r->multiplier_gap = is_drowned || r->floquet.error > coarse_error / 10 ? 0 : gap;
+    r->hides_modes = gap > 10 * rough->error;
+    r->floquet.error = fmax(r->floquet.error, gap);
+}
+
 /* One round from r->fine, whose tangent is *heading. Changes neither unless it succeeds. */
 static bool compare(dde_collocation *problem, double **heading, dde_pool *pool, dde_refinement *r) {
     dde_floquet rough = {0};
-    const dde_cycle coarse = dde_mesh_adapt(problem->flow, &r->fine, r->aim, pool);
+    const dde_cycle coarse =
+        dde_mesh_adapt(problem->flow, &r->fine, r->aim, r->least_density, pool);
     double *tangent = coarse.z ? carry(&r->fine, *heading, &coarse, pool) : NULL;
     if (pool->failed || !dde_collocation_solve(problem, &coarse, tangent)) {
         return false;
@@ -46,7 +58,7 @@ static bool compare(dde_collocation *problem, double **heading, dde_pool *pool, 
     }
     if (r->wants_multipliers) {
         dde_floquet_find(problem, fine.z, &r->floquet);
-        r->floquet.error = fmax(r->floquet.error, dde_floquet_gap(&r->floquet, &rough, 0.7, 1e3));
+        judge_multipliers(&rough, r);
     }
     const double moved = fabs(dde_cycle_parameter(&fine) - dde_cycle_parameter(&coarse));
     r->error =
@@ -58,12 +70,27 @@ static bool compare(dde_collocation *problem, double **heading, dde_pool *pool, 
     return true;
 }
 
-/* By what factor the error is too large. Multipliers far outside the circle drown the others in
- * rounding, which no mesh can mend. */
+/* By what factor the error is too large. */
 static double excess(const dde_refinement *r) {
-    const dde_floquet *floquet = &r->floquet;
-    const bool counts = floquet->count > 0 && cabs(floquet->values[0]) < 1e4;
-    return fmax(r->error, counts ? floquet->error / MULTIPLIER_SLACK : 0) / r->tolerance;
+    return fmax(r->error, r->multiplier_gap / MULTIPLIER_SLACK) / r->tolerance;
+}
+
+static double longest_interval(const dde_cycle *cycle) {
+    double longest = 0;
+    for (int i = 0; i < cycle->intervals; i++) {
+        longest = fmax(longest, cycle->edges[i + 1] - cycle->edges[i]);
+    }
+    return longest;
+}
+
+/* A hidden mode suffers most in the longest intervals. */
+static void tighten(dde_refinement *r) {
+    const double factor = 4 * excess(r);
+    if (r->hides_modes && r->error <= r->tolerance) {
+        r->least_density = pow(factor, 1.0 / DDE_NODES) / longest_interval(&r->coarse);
+    } else {
+        r->aim = fmax(r->aim / fmin(factor, 100), LEAST_AIM);
+    }
 }
 
 bool dde_refine(dde_collocation *problem, const dde_cycle *guess, const double *heading,
@@ -72,7 +99,7 @@ bool dde_refine(dde_collocation *problem, const dde_cycle *guess, const double *
     r->fine = dde_cycle_copy(guess, pool);
     double *tangent = heading ? DDE_COPY(pool, double, heading, dde_cycle_size(guess)) : NULL;
     r->aim = r->aim > 0 ? r->aim : r->tolerance / (4 * MARGIN);
-    double before = INFINITY, aim_before = r->aim;
+    double before = INFINITY, aim_before = r->aim, density_before = r->least_density;
     int solved = 0, futile = 0;
     for (int round = 0; round < MOST_ROUNDS && !pool->failed && futile < 2; round++) {
         if (!compare(problem, &tangent, pool, r)) {
@@ -84,12 +111,14 @@ bool dde_refine(dde_collocation *problem, const dde_cycle *guess, const double *
         const double now = excess(r);
         if (now <= 1 || r->coarse.intervals == DDE_MOST_INTERVALS) {
             r->aim = fmin(r->aim * (now < 0.03 ? 3 : 1), r->tolerance);
+            r->least_density *= now < 0.03 ? 0.85 : 1;
             return true;
         }
         futile += now > before / 2;
         before = now;
-        r->aim = fmax(r->aim * fmax(0.25 / now, 1e-2), LEAST_AIM);
+        tighten(r);
     }
     r->aim = aim_before;
+    r->least_density = density_before;
     return solved > 0 && !pool->failed;
 }

@@ -8,12 +8,15 @@
 typedef struct {
     double tolerance;
     bool wants_multipliers;
-    double aim; /* the roughness that gave the tolerance */
+    double aim;           /* the roughness that gave the tolerance */
+    double least_density; /* of intervals in the phase, for the sake of the multipliers */
 
     dde_cycle coarse, fine;
-    double *tangent;     /* on the coarse mesh, if there was a heading */
-    double error;        /* from their gap; above the tolerance if that is out of reach */
-    dde_floquet floquet; /* of the fine one; its error includes the gap to the coarse one's */
+    double *tangent;       /* on the coarse mesh, if there was a heading */
+    double error;          /* from their gap; above the tolerance if that is out of reach */
+    dde_floquet floquet;   /* of the fine one; its error includes the gap to the coarse one's */
+    double multiplier_gap; /* that gap, or 0 if it is only rounding */
+    bool hides_modes;      /* the gap is in a mode that the orbit does not show */
 } dde_refinement;
 
 /* Starts from a guess, with `heading` as for dde_collocation_solve(). False if Newton's method

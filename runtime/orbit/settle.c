@@ -60,7 +60,7 @@ static bool take_one_lap(search *s, int laps) {
 /* A solution that spirals to rest nearly repeats too, but Newton's method then moves far. */
 static bool correct(search *s, const dde_cycle *guess, int loops) {
     const dde_cycle cycle = dde_cycle_copy(guess, s->pool);
-    s->found->aim = 0;
+    s->found->aim = s->found->least_density = 0;
     if (!cycle.z || !dde_collocation_solve(&s->problem, &cycle, NULL) ||
         !(dde_cycle_gap(&cycle, guess, 0, s->problem.scales) < MOST_CORRECTION) ||
         !dde_refine(&s->problem, &cycle, NULL, s->pool, s->found)) {

@@ -30,7 +30,7 @@ static double modulus_test(void *context, const dde_curve_point *point) {
     search *s = context;
     dde_floquet_find(&s->walk->problem, point->z, &s->floquet);
     const double value = level(&s->floquet, s->rank);
-    return fabs(value) < 1e-12 ? 0 : value;
+    return fabs(value) < 1e-11 ? 0 : value;
 }
 
 static double fold_test(void *context, const dde_curve_point *point) {
@@ -126,7 +126,7 @@ int dde_find_special(dde_walk *walk, dde_pool *pool, dde_sighting *sightings) {
     search s = {.walk = walk, .pool = pool, .sightings = sightings};
     const int before = dde_floquet_outside(&walk->before, 0);
     const int now = dde_floquet_outside(&walk->now, 0);
-    const bool is_reliable = walk->before.error + walk->now.error < 0.01;
+    const bool is_reliable = dde_floquet_doubt(&walk->before) + dde_floquet_doubt(&walk->now) < 0.1;
     const bool has_fold = find_fold(&s, is_reliable && (now - before) % 2);
     if (!is_reliable) {
         dde_note(walk->log, "Along part of the branch the multipliers near the unit circle are too "

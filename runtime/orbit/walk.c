@@ -80,6 +80,7 @@ static bool remesh(dde_walk *walk, const dde_cycle *cycle, const double *heading
 
 bool dde_walk_start(dde_walk *walk, const dde_newborn *born) {
     walk->tracer = NULL;
+    walk->refinement.aim = walk->refinement.least_density = 0;
     walk->end = DDE_BRANCH_GOING;
     walk->end_value = dde_cycle_parameter(&born->cycle);
     dde_fill(born->cycle.frame->n, -INFINITY, walk->problem.heights);
@@ -112,7 +113,7 @@ static bool is_too_eventful(const dde_floquet *a, const dde_floquet *b) {
 void dde_walk_multipliers(dde_walk *walk, const dde_curve_point *point, dde_floquet *floquet) {
     const dde_refinement *r = &walk->refinement;
     dde_floquet_find(&walk->problem, point->z, floquet);
-    floquet->error = fmax(floquet->error, fmin(r->floquet.error, 1e3 * r->tolerance));
+    floquet->error = fmax(floquet->error, r->multiplier_gap);
 }
 
 /* The error grows with the roughness from what it was at the last check. */
