@@ -1,6 +1,7 @@
 #include "plot/axes.h"
 
 #include "plot/label.h"
+#include "plot/marks.h"
 
 #include <float.h>
 #include <math.h>
@@ -112,37 +113,6 @@ static void write_axis(FILE *out, const char *name, dde_axis axis, int most_tick
     }
 }
 
-static double fraction_along(dde_axis axis, double value) {
-    return axis.logarithmic ? log(value / axis.lo) / log(axis.hi / axis.lo)
-                            : (value - axis.lo) / (axis.hi - axis.lo);
-}
-
-/* Labels go inwards from the panel's edges, and away from the points that crowd them. */
-static void write_mark(FILE *out, const dde_panel *panel, int index, dde_axis x, dde_axis y) {
-    const dde_mark *mark = &panel->marks[index];
-    const double across = fraction_along(x, mark->x);
-    const double up = fraction_along(y, mark->y);
-    if (!(fabs(across - 0.5) <= 0.501 && fabs(up - 0.5) <= 0.501)) {
-        return;
-    }
-    int crowd = 0;
-    int to_the_right = 0;
-    for (int i = 0; i < panel->n_marks; i++) {
-        const double gap = fraction_along(x, panel->marks[i].x) - across;
-        if (fabs(gap) < 0.08 && fabs(fraction_along(y, panel->marks[i].y) - up) < 0.06) {
-            crowd += i < index;
-            to_the_right += gap > 0;
-        }
-    }
-    const bool goes_left = across > 0.88 || (across > 0.1 && to_the_right > 0);
-    const bool goes_down = up > 0.9 || (up > 0.1 && crowd % 2 == 1);
-    fputs("set label ", out);
-    dde_write_label(out, crowd < 4 ? mark->text : "");
-    fprintf(out, " at %.12g,%.12g %s offset %s,%s point pt 7 ps 0.6*mark lc 'black' front\n",
-            mark->x, mark->y, goes_left ? "right" : "left", goes_left ? "-0.4" : "0.4",
-            goes_down ? "-0.7" : "0.6");
-}
-
 void dde_write_axes(FILE *out, const dde_panel *panel) {
     const dde_axis x = fitted(panel, 'x');
     const dde_axis y = fitted(panel, 'y');
@@ -151,7 +121,7 @@ void dde_write_axes(FILE *out, const dde_panel *panel) {
     if (panel->is_3d || panel->z.label) {
         write_axis(out, panel->is_3d ? "z" : "cb", fitted_z(panel), panel->is_3d ? 5 : 7);
     }
-    for (int i = 0; i < panel->n_marks && !panel->is_3d; i++) {
-        write_mark(out, panel, i, x, y);
+    if (!panel->is_3d) {
+        dde_write_marks(out, panel, x, y);
     }
 }
