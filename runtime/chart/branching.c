@@ -39,29 +39,19 @@ bool dde_is_pinned(const dde_sheet *sheet) {
     return true;
 }
 
-double dde_steepness(const dde_probe *probe, int axis) {
-    return cabs(probe->gradient[probe->sheet->n + axis]) * probe->sheet->spans[axis];
-}
-
-bool dde_is_branching(const dde_probe *probe) {
-    const double *spans = probe->sheet->spans;
-    return fabs(dde_push(probe, 0)) * spans[0] + fabs(dde_push(probe, 1)) * spans[1] <=
-           NO_PUSH * (dde_steepness(probe, 0) + dde_steepness(probe, 1));
-}
-
 /* Solves J u + s b = -dF/dp, c u = 0 for the shift u of the equilibrium, into `vector`. */
-static bool find_shift(dde_branching *branching, const dde_probe *probe) {
+static bool find_shift(dde_branching *branching, const dde_probe *probe, int axis) {
     const dde_sheet *sheet = probe->sheet;
-    const int n = sheet->n, size = n + 2, spare = n + 1 - branching->across;
+    const int n = sheet->n, size = n + 2, spare = n + 1 - axis;
     double *matrix = branching->lu.matrix;
     dde_sheet_jacobian(sheet, size, matrix);
     dde_sheet_weigh(sheet, branching->weights);
-    branching->weights[spare] = 1 / dde_steepness(probe, branching->across);
+    branching->weights[spare] = 1 / fmax(dde_sheet_rate(sheet), 1e-100);
     for (int i = 0; i < n; i++) {
         matrix[i + spare * size] = probe->b[i];
         matrix[n + i * size] = probe->c[i];
     }
-    matrix[n + 1 + (n + branching->across) * size] = 1;
+    matrix[n + 1 + (n + axis) * size] = 1;
     if (!dde_scaled_lu_factor(&branching->lu, NULL, branching->weights)) {
         return false;
     }
@@ -71,13 +61,31 @@ static bool find_shift(dde_branching *branching, const dde_probe *probe) {
     return true;
 }
 
+double dde_steepness(dde_branching *branching, const dde_probe *probe, int axis) {
+    const int n = probe->sheet->n;
+    if (!find_shift(branching, probe, axis)) {
+        return NAN;
+    }
+    double slope = creal(probe->gradient[n + axis]);
+    for (int i = 0; i < n; i++) {
+        slope += creal(probe->gradient[i]) * branching->vector[i];
+    }
+    return fabs(slope) * probe->sheet->spans[axis];
+}
+
+bool dde_is_branching(dde_branching *branching, const dde_probe *probe) {
+    const double *spans = probe->sheet->spans;
+    return fabs(dde_push(probe, 0)) * spans[0] + fabs(dde_push(probe, 1)) * spans[1] <=
+           NO_PUSH * (dde_steepness(branching, probe, 0) + dde_steepness(branching, probe, 1));
+}
+
 /* The derivative of the push, w's own change included, is w F''((u, 1), dz). The probe's gradient
  * is -w F''(v, dz), so with u for v it gives the part from u. */
 void dde_push_gradient(dde_branching *branching, dde_probe *probe, double *row, int stride) {
     const dde_sheet *sheet = probe->sheet;
     const dde_model *model = sheet->system.model;
     const int n = sheet->n;
-    bool is_defined = find_shift(branching, probe);
+    bool is_defined = find_shift(branching, probe, branching->across);
     for (int i = 0; i < n; i++) {
         probe->v[i] = branching->vector[i];
     }

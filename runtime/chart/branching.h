@@ -26,11 +26,12 @@ double dde_push(const dde_probe *probe, int axis);
  * probe. */
 void dde_push_gradient(dde_branching *branching, dde_probe *probe, double *row, int stride);
 
-/* How far a parameter's whole range moves g. Needs the probe's gradient, as does the next. */
-double dde_steepness(const dde_probe *probe, int axis);
+/* How far a parameter's whole range moves g, the equilibrium's shift included. Needs the probe's
+ * gradient, as does the next. */
+double dde_steepness(dde_branching *branching, const dde_probe *probe, int axis);
 
 /* Neither parameter pushes, so surfaces cross here, and there is no fold. */
-bool dde_is_branching(const dde_probe *probe);
+bool dde_is_branching(dde_branching *branching, const dde_probe *probe);
 
 /* Neither parameter moves the equilibrium. */
 bool dde_is_pinned(const dde_sheet *sheet);

@@ -116,10 +116,48 @@ static void mark(const dde_spotter *spotter, dde_chart_special_kind kind) {
     dde_atlas_mark(spotter->atlas, kind, z, has_omega ? z[spotter->atlas->n + 2] : NAN, NAN);
 }
 
-static double l1_beside(dde_spotter *spotter, double share) {
+static double test_within(dde_spotter *spotter, double share, dde_test_fn *test) {
     dde_tracer *tracer = spotter->locus->path.tracer;
     const bool is_found = share > 0 && share < 1 && dde_tracer_at(tracer, share);
-    return is_found ? l1_at(spotter, &tracer->found) : NAN;
+    return is_found ? test(spotter, &tracer->found) : NAN;
+}
+
+/* Gives a bracket as two, the second of which may be empty. A test may dip through 0 and back
+ * within a step; then they part at the bottom of the parabola through its ends and its middle. */
+static void split(dde_spotter *spotter, dde_bracket whole, dde_test_fn *test, dde_bracket *parts) {
+    parts[0] = whole;
+    parts[1] = (dde_bracket){0, 1, NAN, NAN};
+    if (!(whole.at_lo * whole.at_hi > 0)) {
+        return;
+    }
+    double share = (whole.lo + whole.hi) / 2, value = test_within(spotter, share, test);
+    const double slope = (whole.at_hi - whole.at_lo) / 2;
+    const double bend = whole.at_hi + whole.at_lo - 2 * value;
+    if (value * whole.at_lo > 0 && bend * value > 0 && fabs(slope) < fabs(bend) &&
+        fabs(value) < 2 * fabs(bend)) {
+        share -= slope / bend * (whole.hi - whole.lo) / 2;
+        value = test_within(spotter, share, test);
+    }
+    if (value * whole.at_lo < 0) {
+        parts[0] = (dde_bracket){whole.lo, share, whole.at_lo, value};
+        parts[1] = (dde_bracket){share, whole.hi, value, whole.at_hi};
+    }
+}
+
+/* Calls `take` with the tracer's `found` at each zero of the test. */
+static void spot(dde_spotter *spotter, dde_bracket whole, dde_test_fn *test,
+                 void (*take)(const dde_spotter *spotter)) {
+    dde_bracket parts[2];
+    split(spotter, whole, test, parts);
+    for (int k = 0; k < 2; k++) {
+        if (!isnan(find_zero(spotter, parts[k], test))) {
+            take(spotter);
+        }
+    }
+}
+
+static void take_generalized_hopf(const dde_spotter *spotter) {
+    mark(spotter, DDE_GENERALIZED_HOPF);
 }
 
 static double response_at(void *context, const dde_curve_point *point) {
@@ -149,18 +187,19 @@ static void spot_on_hopf(dde_spotter *spotter, dde_tests a, dde_tests b) {
     if (!isnan(pole)) {
         mark(spotter, DDE_ZERO_HOPF);
         dde_atlas_seed(spotter->atlas, spotter->locus->path.tracer->found.z, 0, 1);
-        parts[0] = (dde_bracket){0, pole - BESIDE, a.l1, l1_beside(spotter, pole - BESIDE)};
-        parts[1] = (dde_bracket){pole + BESIDE, 1, l1_beside(spotter, pole + BESIDE), b.l1};
+        parts[0] =
+            (dde_bracket){0, pole - BESIDE, a.l1, test_within(spotter, pole - BESIDE, l1_at)};
+        parts[1] =
+            (dde_bracket){pole + BESIDE, 1, test_within(spotter, pole + BESIDE, l1_at), b.l1};
     }
     for (int k = 0; k < 2 && (a.is_l1_sure || b.is_l1_sure); k++) {
-        if (!isnan(find_zero(spotter, parts[k], l1_at))) {
-            mark(spotter, DDE_GENERALIZED_HOPF);
-        }
+        spot(spotter, parts[k], l1_at, take_generalized_hopf);
     }
 }
 
 /* The Hopf curve that starts at a Bogdanov-Takens point is seeded at a small frequency. */
-static void seed_beside_double_zero(const dde_spotter *spotter) {
+static void take_double_zero(const dde_spotter *spotter) {
+    mark(spotter, DDE_BOGDANOV_TAKENS);
     const dde_sheet *sheet = spotter->locus->sheet;
     double longest = 0;
     for (int l = 0; l < sheet->system.model->n_lags; l++) {
@@ -171,15 +210,9 @@ static void seed_beside_double_zero(const dde_spotter *spotter) {
                    spotter->multiplicity);
 }
 
-static void spot_on_zero_root(dde_spotter *spotter, dde_tests a, dde_tests b) {
-    if (!isnan(find_zero(spotter, (dde_bracket){0, 1, a.slope, b.slope}, slope_at))) {
-        mark(spotter, DDE_BOGDANOV_TAKENS);
-        seed_beside_double_zero(spotter);
-    }
-    if (isnan(find_zero(spotter, (dde_bracket){0, 1, a.bend, b.bend}, bend_at))) {
-        return;
-    }
-    if (dde_is_branching(&spotter->locus->probe)) {
+/* The bend vanishes too where a fold curve meets a line of branch points, which is no cusp. */
+static void take_straight_fold(const dde_spotter *spotter) {
+    if (dde_is_branching(&spotter->locus->branching, &spotter->locus->probe)) {
         dde_atlas_seed(spotter->atlas, spotter->locus->path.tracer->found.z, 0, 1);
     } else {
         mark(spotter, DDE_CUSP);
@@ -192,7 +225,10 @@ void dde_spot_landmarks(dde_spotter *spotter) {
     if (tracer->length > 0 && spotter->locus->kind == DDE_LOCUS_HOPF) {
         spot_on_hopf(spotter, spotter->before, after);
     } else if (tracer->length > 0) {
-        spot_on_zero_root(spotter, spotter->before, after);
+        spot(spotter, (dde_bracket){0, 1, spotter->before.slope, after.slope}, slope_at,
+             take_double_zero);
+        spot(spotter, (dde_bracket){0, 1, spotter->before.bend, after.bend}, bend_at,
+             take_straight_fold);
     }
     spotter->before = after;
 }

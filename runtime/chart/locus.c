@@ -7,8 +7,8 @@
 /* The scale of omega stops shrinking at this share of its highest value, so that it can reach 0. */
 static const double FINEST_FREQUENCY = 0.02;
 
-/* A zero root is probed this far up the axis. That leaves Re g as it is, and keeps a pivot from
- * being exactly 0 where a real shift would be lost in rounding. */
+/* Roots are probed this far off the axis that they lie on. That leaves g as it is, but keeps a
+ * pivot from being exactly 0, or so small that its reciprocal overflows. */
 static const double HAIR = 1e-60;
 
 /* As a share of the scale of the slack. */
@@ -31,7 +31,7 @@ void dde_hopf_jacobian(dde_probe *probe, int size, int row, int column, double *
 }
 
 static double complex root_at(const dde_locus *locus, const double *z) {
-    return locus->kind == DDE_LOCUS_HOPF ? I * z[locus->sheet->n + 2] : I * HAIR;
+    return locus->kind == DDE_LOCUS_HOPF ? HAIR + I * z[locus->sheet->n + 2] : HAIR * (1 + I);
 }
 
 static bool residual(void *context, const double *z, double *values) {
@@ -116,8 +116,8 @@ static void adapt(dde_locus *locus, const double *z) {
         locus->highest = fmax(locus->highest, omega);
         locus->extra_scale = 4 * fmax(omega, FINEST_FREQUENCY * locus->highest);
     } else if (locus->kind == DDE_LOCUS_BRANCH) {
-        const double steepness[] = {dde_steepness(&locus->probe, 0),
-                                    dde_steepness(&locus->probe, 1)};
+        const double steepness[] = {dde_steepness(&locus->branching, &locus->probe, 0),
+                                    dde_steepness(&locus->branching, &locus->probe, 1)};
         locus->branching.across = steepness[1] > steepness[0];
         locus->extra_scale = fmax(dde_sheet_rate(sheet), steepness[0] + steepness[1]);
     }
@@ -139,9 +139,34 @@ static bool prepare(dde_locus *locus, const double *z) {
     return true;
 }
 
+/* Sets `heading` to the null vector of the Jacobian at z, so that Newton's method goes to the
+ * nearest point of the curve. */
+static bool find_heading(dde_locus *locus, const double *z) {
+    dde_path *path = &locus->path;
+    double *heading = locus->heading;
+    if (!dde_sheet_move(locus->sheet, z, heading) || !residual(locus, z, heading) ||
+        !dde_sheet_visit(locus->sheet, z)) {
+        return false;
+    }
+    dde_sheet_jacobian(locus->sheet, path->size, path->lu.matrix);
+    jacobian(locus, z, path->lu.matrix);
+    dde_sheet_weigh(locus->sheet, path->weights);
+    weigh(locus, path->weights);
+    for (int i = 0; i < path->size; i++) {
+        heading[i] = (2 + sin(i + 1)) * path->weights[i];
+    }
+    if (!dde_scaled_lu_factor(&path->lu, heading, path->weights)) {
+        return false;
+    }
+    dde_fill(path->size, 0, heading);
+    heading[path->size - 1] = 1;
+    dde_scaled_lu_solve(&path->lu, heading);
+    return true;
+}
+
 bool dde_locus_start(dde_locus *locus, const double *z, const double *heading) {
-    return prepare(locus, z) && (heading ? dde_path_start(&locus->path, z, heading)
-                                         : dde_path_set_out(&locus->path, z, 1));
+    return prepare(locus, z) && (heading || find_heading(locus, z)) &&
+           dde_path_start(&locus->path, z, heading ? heading : locus->heading);
 }
 
 const dde_curve_point *dde_locus_correct(dde_locus *locus, const double *z, const double *heading) {
@@ -173,7 +198,7 @@ bool dde_locus_holds(dde_locus *locus, const double *z) {
     if (locus->kind == DDE_LOCUS_PINNED) {
         return dde_is_pinned(locus->sheet);
     }
-    return dde_is_branching(&locus->probe) &&
+    return dde_is_branching(&locus->branching, &locus->probe) &&
            fabs(z[locus->sheet->n + 2]) <= NO_SLACK * locus->extra_scale;
 }
 

@@ -37,7 +37,7 @@ typedef struct {
 dde_status dde_locus_init(dde_locus *locus, dde_locus_kind kind, dde_sheet *sheet, dde_pool *pool,
                           dde_log *log);
 
-/* Starts the path near z, along `heading` or else along dde_path_set_out()'s first way. */
+/* Starts the path near z, along `heading` or, if that is NULL, either way. */
 bool dde_locus_start(dde_locus *locus, const double *z, const double *heading);
 
 /* Moves z onto the curve at right angles to `heading`, and gives the point, or NULL. It is the

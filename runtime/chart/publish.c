@@ -113,15 +113,28 @@ static int count_from(route *r, int first) {
     return point ? dde_atlas_count_others(atlas, point->z, omega_at(r, point->z)) : DDE_NONE;
 }
 
+/* Where surfaces cross on the edge of the domain, Newton's method leaves a state at rounding. */
+static double *equilibrium_at(const dde_atlas *atlas, const double *z, dde_pool *pool) {
+    double *x = DDE_COPY(pool, double, z, atlas->n);
+    for (int i = 0; x && i < atlas->n; i++) {
+        x[i] = fabs(x[i]) < DDE_VANISHED * atlas->sheet.typical[i] ? 0 : x[i];
+    }
+    return x;
+}
+
+static double value_at(const dde_atlas *atlas, const double *z, int axis) {
+    const double value = z[atlas->n + axis];
+    return fabs(value) < DDE_VANISHED * atlas->sheet.spans[axis] ? 0 : value;
+}
+
 static void fill_points(route *r, dde_pool *pool, dde_chart_curve *curve) {
-    const int n = r->atlas->n;
     bool has_l1 = false;
     for (int k = 0; k < r->n_stops; k++) {
         const stop *at = &r->stops[k];
         dde_chart_point *point = &curve->points[k];
         const bool is_new = k == 0 || (at->landmark && k + 1 < r->n_stops);
-        *point = (dde_chart_point){{at->z[n], at->z[n + 1]},
-                                   DDE_COPY(pool, double, at->z, n),
+        *point = (dde_chart_point){{value_at(r->atlas, at->z, 0), value_at(r->atlas, at->z, 1)},
+                                   equilibrium_at(r->atlas, at->z, pool),
                                    omega_at(r, at->z),
                                    is_at(at, DDE_GENERALIZED_HOPF) ? 0 : NAN,
                                    is_new ? count_from(r, k) : point[-1].unstable,
@@ -176,8 +189,8 @@ static dde_chart_special publish_landmark(dde_atlas *atlas, const dde_landmark *
     const double frequency = is_double ? 1e3 * atlas->rate : landmark->omegas[0];
     const double *z = landmark->z;
     return (dde_chart_special){landmark->kind,
-                               {z[atlas->n], z[atlas->n + 1]},
-                               DDE_COPY(pool, double, z, atlas->n),
+                               {value_at(atlas, z, 0), value_at(atlas, z, 1)},
+                               equilibrium_at(atlas, z, pool),
                                {landmark->omegas[0], landmark->omegas[1]},
                                dde_atlas_count_others(atlas, z, frequency)};
 }

@@ -44,23 +44,42 @@ static turn find_turn(const dde_path *path, int index, dde_pool *pool) {
                         : (turn){share, copy_point(&tracer->found, path->size, pool)};
 }
 
-/* The path may have left the rectangle and come back within the step. */
-static bool is_outside(const dde_path *path, const turn *at, int axis) {
+/* The weighted distance by which a turn lies beyond the rectangle. */
+static double overshoot(const dde_path *path, const turn *at, int axis) {
     const dde_bound *bound = &path->bounds[axis];
-    const double value = at->share < path->share ? at->point.z[bound->index] : bound->lo;
-    return fmax(bound->lo - value, value - bound->hi) * path->weights[bound->index] > FLAT;
+    if (at->share >= path->share) {
+        return -INFINITY;
+    }
+    const double value = at->point.z[bound->index];
+    return fmax(bound->lo - value, value - bound->hi) * path->weights[bound->index];
+}
+
+/* A curve that touches an edge always ends there, or two could overlap. */
+static void end_at_touch(dde_path *path, const turn *at, int axis, dde_curve_point *last) {
+    const dde_bound *bound = &path->bounds[axis];
+    double *value = &at->point.z[bound->index];
+    *value = *value - bound->lo < bound->hi - *value ? bound->lo : bound->hi;
+    *last = at->point;
+    dde_copy(path->size, at->point.z, path->last);
+    path->share = at->share;
+    path->end = DDE_PATH_RANGE;
 }
 
 /* Adds the latest step to the trail, unless it had to be undone. */
 static bool add_step(dde_path *path, dde_trail *trail, dde_pool *pool) {
     const dde_tracer *tracer = path->tracer;
     const dde_curve_point cut = {path->last, tracer->found.tangent};
-    const dde_curve_point last = path->share < 1 ? copy_point(&cut, path->size, pool) : tracer->to;
+    dde_curve_point last = path->share < 1 ? copy_point(&cut, path->size, pool) : tracer->to;
     const turn turns[] = {find_turn(path, path->sheet->n, pool),
                           find_turn(path, path->sheet->n + 1, pool)};
-    if (pool->failed || ((is_outside(path, &turns[0], 0) || is_outside(path, &turns[1], 1)) &&
-                         dde_path_retreat(path))) {
-        return false;
+    for (int k = 0; k < 2; k++) {
+        const double beyond = pool->failed ? -INFINITY : overshoot(path, &turns[k], k);
+        if (pool->failed || (beyond > FLAT && dde_path_retreat(path))) {
+            return false;
+        }
+        if (beyond > -FLAT) {
+            end_at_touch(path, &turns[k], k, &last);
+        }
     }
     double done = 0;
     for (int k = 0; k < 2; k++) {
@@ -123,6 +142,9 @@ dde_trail dde_trace(dde_locus *locus, dde_observer observer, dde_pool *pool) {
     observer.finish(observer.context, locus, 0);
     if (pool->failed) {
         return trail;
+    }
+    if (path->end == DDE_PATH_CLOSED) {
+        dde_copy(trail.size, trail.points[0].z, trail.points[trail.count - 1].z);
     }
     dde_trail_reverse(&trail);
     if (path->end != DDE_PATH_CLOSED && path->end != DDE_PATH_INTERRUPTED) {

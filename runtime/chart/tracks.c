@@ -8,7 +8,8 @@
 #include <math.h>
 
 enum {
-    MOST_TRACKS = 2000
+    MOST_TRACKS = 2000,
+    MOST_IN_RIM = 20 /* steps beside an edge, which a curve may approach for ever */
 };
 
 /* Weighted distances: within which a trail may hide a point, and at which two points are one. */
@@ -28,6 +29,7 @@ typedef struct {
     dde_atlas *atlas;
     dde_track track;
     dde_spotter spotter;
+    int n_in_rim;
 } tracker;
 
 /* Omega may lose only a share of itself in a step, or the curve would pass 0 and retrace itself. */
@@ -47,6 +49,10 @@ static bool look(void *context, dde_locus *locus) {
         return false;
     }
     dde_spot_landmarks(&t->spotter);
+    t->n_in_rim = dde_atlas_contains(t->atlas, z, DDE_RIM) ? 0 : t->n_in_rim + 1;
+    if (t->n_in_rim > MOST_IN_RIM) {
+        return false;
+    }
     return locus->kind != DDE_LOCUS_HOPF || keeps_frequency(locus);
 }
 
@@ -54,6 +60,7 @@ static void finish(void *context, dde_locus *locus, int end) {
     tracker *t = context;
     dde_atlas *atlas = t->atlas;
     dde_path *path = &locus->path;
+    t->n_in_rim = 0;
     const bool is_slow = locus->kind == DDE_LOCUS_HOPF &&
                          path->last[atlas->n + 2] < 100 * LOWEST_FREQUENCY * locus->highest;
     const bool has_stopped = path->end == DDE_PATH_GOING || path->end == DDE_PATH_STALLED;
@@ -149,7 +156,8 @@ static dde_locus *classify(dde_atlas *atlas, const double *seed, double *z) {
     dde_copy(atlas->n + 3, seed, z);
     const bool is_fold = !atlas->is_pinned && plant(atlas, fold, z) &&
                          !dde_atlas_has_strayed(atlas, z, SAME) && dde_locus_visit(fold, z) &&
-                         !dde_is_branching(&fold->probe) && !dde_probe_is_flat(&fold->probe);
+                         !dde_is_branching(&fold->branching, &fold->probe) &&
+                         !dde_probe_is_flat(&fold->probe);
     return is_fold ? fold : NULL;
 }
 
@@ -206,7 +214,8 @@ static dde_status grow(dde_atlas *atlas, dde_seed seed) {
         locus->kind == DDE_LOCUS_HOPF ? seed.multiplicity : nullity(atlas, locus, z);
     tracker t = {atlas,
                  {.kind = kind_at(locus, z), .locus = locus, .multiplicity = multiplicity},
-                 dde_spotter_new(atlas, locus, multiplicity)};
+                 dde_spotter_new(atlas, locus, multiplicity),
+                 0};
     if (atlas->pool->failed) {
         return dde_no_memory(atlas->log);
     }

@@ -16,9 +16,6 @@ enum {
     GREY = 6
 };
 
-/* Points within this share of the ranges have one label between them. */
-static const double CROWDED = 0.05;
-
 static void shade(dde_panel *panel, const dde_region *region, int colour, const char *title) {
     dde_series *series = dde_panel_series(panel, DDE_STYLE_AREA, colour, title);
     for (int k = 0; k < region->count; k++) {
@@ -79,17 +76,6 @@ static void draw_inks(dde_panel *panel, const dde_chart *chart) {
     }
 }
 
-static bool is_crowded(const dde_panel *panel, const dde_chart *chart, const double *values) {
-    const dde_range *ranges = chart->ranges;
-    for (int k = 0; k < panel->n_marks; k++) {
-        if (fabs(panel->marks[k].x - values[0]) < CROWDED * (ranges[0].hi - ranges[0].lo) &&
-            fabs(panel->marks[k].y - values[1]) < CROWDED * (ranges[1].hi - ranges[1].lo)) {
-            return true;
-        }
-    }
-    return false;
-}
-
 /* Those on the boundary of the stable region are labelled first; the rest only if they are few. */
 static void mark_points(dde_panel *panel, const dde_chart *chart) {
     static const char *const labels[] = {[DDE_GENERALIZED_HOPF] = "GH",
@@ -98,13 +84,12 @@ static void mark_points(dde_panel *panel, const dde_chart *chart) {
                                          [DDE_BOGDANOV_TAKENS] = "BT",
                                          [DDE_CUSP] = "CP"};
     const int n_passes = chart->n_special <= MOST_LABELS ? 2 : 1;
-    for (int pass = 0; panel && pass < n_passes; pass++) {
+    for (int pass = 0; pass < n_passes; pass++) {
         for (int k = chart->n_special - 1; k >= 0; k--) {
             const dde_chart_special *special = &chart->special[k];
             if ((special->unstable != 0) == pass) {
                 dde_panel_mark(panel, special->values[0], special->values[1],
-                               is_crowded(panel, chart, special->values) ? ""
-                                                                         : labels[special->kind]);
+                               labels[special->kind]);
             }
         }
     }

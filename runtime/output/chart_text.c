@@ -27,7 +27,7 @@ static const char *special_text(int kind) {
 }
 
 static const char *percentage(double share, dde_pool *pool) {
-    return share < 0.999 ? dde_pool_printf(pool, "%.*g%%", share < 0.01 ? 1 : 3, 100 * share)
+    return share < 0.999 ? dde_pool_printf(pool, "%.*g%%", share < 0.01 ? 2 : 3, 100 * share)
                          : "nearly all";
 }
 
@@ -74,8 +74,29 @@ static void say_boundary(FILE *out, const dde_chart *chart) {
     dde_pool_free(&pool);
 }
 
+static bool has_fold(const dde_chart *chart) {
+    for (int k = 0; k < chart->n_curves; k++) {
+        if (chart->curves[k].kind == DDE_CURVE_FOLD) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A closed Hopf curve may hold too little area to show in the shares. */
+static bool has_unstable_side(const dde_chart *chart) {
+    for (int k = 0; k < chart->n_curves; k++) {
+        if (chart->curves[k].kind == DDE_CURVE_HOPF &&
+            criticalities(&chart->curves[k], true) != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static const char *extent_text(const dde_chart *chart, dde_pool *pool) {
-    const bool is_all = chart->stable.share + chart->absent.share > 1 - 1e-9;
+    const bool is_all =
+        chart->stable.share + chart->absent.share > 1 - 1e-9 && !has_unstable_side(chart);
     if (chart->stable.count == 0) {
         return chart->is_confirmed ? "is stable nowhere" : "was nowhere found to be stable";
     }
@@ -107,6 +128,11 @@ void dde_chart_verdict(FILE *out, const dde_system *system, const dde_chart *cha
                 : "This chart is NOT confirmed: see the notes.");
     dde_pool_free(&pool);
     say_boundary(out, chart);
+    if (has_fold(chart)) {
+        fputc('\n', out);
+        dde_say(out, "The equilibrium is followed round its folds, so there may be several at one "
+                     "point. A point counts as stable if any of them is.");
+    }
 }
 
 static const char *criticality_text(const dde_chart_curve *curve) {
