@@ -1,6 +1,7 @@
 #include "cli/commands.h"
 #include "cli/expression.h"
 #include "cli/names.h"
+#include "cli/window.h"
 #include "output/trajectory.h"
 
 #include <string.h>
@@ -94,9 +95,7 @@ static dde_status read_sketch(dde_call *call, dde_sketch_request *request) {
 }
 
 static dde_status read_options(dde_call *call, dde_simulate_options *options) {
-    static const char *const methods[] = {"auto", "explicit", "implicit", NULL};
     dde_integrator_options *integrator = &options->integrator;
-    int method = DDE_METHOD_AUTO;
     DDE_TRY(dde_call_require(call, "until"));
     DDE_TRY(dde_call_number(call, "until", &options->until));
     DDE_TRY(dde_call_number(call, "from", &integrator->start));
@@ -106,11 +105,9 @@ static dde_status read_options(dde_call *call, dde_simulate_options *options) {
         return dde_reject(call->log, "--transient cannot be before the start");
     }
     DDE_TRY(dde_call_positive(call, "every", &options->every));
-    DDE_TRY(dde_call_positive(call, "rtol", &integrator->rtol));
+    DDE_TRY(dde_call_accuracy(call, &integrator->rtol, &integrator->method));
     DDE_TRY(dde_call_number(call, "atol", &integrator->atol));
     DDE_TRY(dde_call_positive(call, "max-step", &integrator->max_step));
-    DDE_TRY(dde_call_choice(call, "method", methods, &method));
-    integrator->method = (dde_method)method;
     options->transient = first_row - integrator->start;
     options->verify = dde_call_text(call, "verify");
     return read_sketch(call, &options->sketch);

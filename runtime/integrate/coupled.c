@@ -81,7 +81,7 @@ static void put_entry(dde_coupled *coupled, int equation, dde_slot slot, double 
 }
 
 static void assemble(dde_coupled *coupled, const dde_integrator *it) {
-    const dde_sparse *sparse = &it->model->d_slot;
+    const dde_sparse *sparse = &it->pattern;
     coupled->count = 0;
     for (int i = 0; i < it->n; i++) {
         put_derivative(coupled, i);

@@ -2,7 +2,8 @@
  * taken with every mode and every lag's side held, so it is smooth, and is then cut at the first
  * event on its polynomial.
  *
- * The levels are those of the switches, then for each lag its time and its lead over the present.
+ * The levels are those of the switches, then for each lag its time and its lead over the present,
+ * then the share of a side in sliding.
  */
 #include "integrate/stepper.h"
 #include "linalg/vector.h"
@@ -15,6 +16,10 @@ static int lag_level(const dde_integrator *it, int reader) {
     return it->model->switches.count + 2 * reader;
 }
 
+static int share_level(const dde_integrator *it) {
+    return lag_level(it, it->n_varying > 0 ? it->n_readers : 0);
+}
+
 static void levels_of(const dde_integrator *it, double t, const double *u, double *levels) {
     if (it->model->switches.count > 0) {
         it->model->switches.levels(t, u, it->c, levels);
@@ -23,6 +28,9 @@ static void levels_of(const dde_integrator *it, double t, const double *u, doubl
         const double time = it->readers[k].time ? it->readers[k].time(t, u, it->c) : t;
         levels[lag_level(it, k)] = time;
         levels[lag_level(it, k) + 1] = time - t;
+    }
+    if (it->sliding) {
+        levels[share_level(it)] = it->is_sliding ? dde_sliding_share(it, t, u) : 0.5;
     }
 }
 
@@ -38,11 +46,15 @@ static void levels_on_trial(void *context, double t, double *levels) {
 }
 
 void dde_events_init(dde_integrator *it) {
-    const int count = lag_level(it, it->n_varying > 0 ? it->n_readers : 0);
+    it->sliding = dde_sliding_make(it->model, &it->pool);
+    const int count = share_level(it) + (it->sliding != NULL);
     it->scanner = dde_scanner_make(count, levels_on_trial, it, &it->pool);
     it->rhythms = DDE_NEW(&it->pool, dde_rhythm, count);
     for (int i = 0; it->rhythms && i < count; i++) {
         it->rhythms[i].last = it->t;
+    }
+    if (it->sliding && it->scanner.bands) {
+        it->scanner.bands[share_level(it)] = (dde_band){0, 1};
     }
 }
 
@@ -92,8 +104,9 @@ static dde_status judge_switch(dde_integrator *it, int i, int *order, dde_log *l
     if (dde_rhythm_chatters(&it->rhythms[i])) {
         return dde_fail(log,
                         "the switch %s (line %d) chatters at t = %.7g: the solution is pushed back "
-                        "to its threshold from both sides. Replace the switch by a steep smooth "
-                        "function, such as (1 + tanh(1000*u))/2 for step(u)",
+                        "to its threshold from both sides, in a way that does not define how it "
+                        "slides. Replace the switch by a steep smooth function, such as (1 + "
+                        "tanh(1000*u))/2 for step(u)",
                         item->text, item->line, it->t);
     }
     const int own = item->jumps ? 1 : 2;
@@ -125,7 +138,8 @@ static dde_status judge_lag(dde_integrator *it, int level, int *order, dde_log *
 
 /* Lowers *order to that of the event just reached. */
 dde_status dde_judge_event(dde_integrator *it, int *order, dde_log *log) {
-    for (int i = 0; i < it->scanner.count; i++) {
+    *order = it->is_sliding && *order > 2 ? 2 : *order;
+    for (int i = 0; i < share_level(it); i++) {
         if (dde_is_outside(it->scanner.bands[i], it->scanner.samples[i])) {
             dde_rhythm_beat(&it->rhythms[i], it->t, it->h);
             DDE_TRY(i < lag_level(it, 0) ? judge_switch(it, i, order, log)
@@ -181,6 +195,8 @@ static void settle_inputs(dde_integrator *it, double *u) {
 void dde_restart(dde_integrator *it) {
     const dde_model *model = it->model;
     double *u = dde_row(it, DDE_NOW);
+    const bool was_sliding = it->is_sliding;
+    it->is_sliding = false;
     it->h = 0;
     dde_assign_lag_roles(it);
     dde_guess_line(it, NULL);
@@ -190,6 +206,8 @@ void dde_restart(dde_integrator *it) {
         it->scanner.bands[i] =
             dde_switch_band(model->switches.items[i].kind, it->scanner.samples[i]);
     }
+    it->is_sliding =
+        it->sliding && dde_sliding_begins(it, was_sliding, dde_row(it, 0) + model->n_slots);
     for (int row = 0; row < DDE_NOW; row++) {
         dde_copy(model->switches.count, u + model->n_slots, dde_row(it, row) + model->n_slots);
     }

@@ -44,8 +44,15 @@ static double offset_of(const dde_integrator *it, const dde_reader *reader, doub
     return dde_smaller(2 * it->h, reader->time(it->t + offset, u, it->c) - it->t);
 }
 
-void dde_field(dde_integrator *it, int row, double s, const double *y, double *f) {
+void dde_working_slope(const dde_integrator *it, double t, const double *u, double *f) {
     const dde_model *model = it->model;
+    (it->n_logs > 0 ? model->growth : model->rhs)(t, u, it->c, f);
+    for (int i = 0; it->n_logs > 0 && i < it->n; i++) {
+        f[i] *= model->states[i].per_capita && it->signs[i] == 0 ? u[i] : 1;
+    }
+}
+
+void dde_field(dde_integrator *it, int row, double s, const double *y, double *f) {
     const double t = it->t + s * it->h;
     double *u = dde_row(it, row);
     dde_fill_present(it, y, u);
@@ -59,9 +66,10 @@ void dde_field(dde_integrator *it, int row, double s, const double *y, double *f
             follow_stage(it, reader, s, y, u);
         }
     }
-    (it->n_logs > 0 ? model->growth : model->rhs)(t, u, it->c, f);
-    for (int i = 0; it->n_logs > 0 && i < it->n; i++) {
-        f[i] *= model->states[i].per_capita && it->signs[i] == 0 ? u[i] : 1;
+    if (it->is_sliding) {
+        dde_sliding_slope(it, t, u, f);
+    } else {
+        dde_working_slope(it, t, u, f);
     }
     if (it->tangents) {
         dde_tangents_field(it, t, u, f);

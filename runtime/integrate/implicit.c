@@ -232,7 +232,7 @@ static double attempt(dde_integrator *it) {
 
 /* Whether a lag within the step acts so strongly that the modal solver's guess at it matters. */
 static bool is_strongly_delayed(const dde_integrator *it) {
-    const dde_sparse *sparse = &it->model->d_slot;
+    const dde_sparse *sparse = &it->pattern;
     for (int e = 0; e < sparse->count; e++) {
         const dde_slot slot = it->model->slots[sparse->index[2 * e + 1]];
         const double length = slot.lag > 0 ? it->readers[slot.lag - 1].length : 0;

@@ -39,12 +39,14 @@ static void allocate(dde_integrator *it, const dde_system *system) {
     it->inputs = DDE_NEW(pool, double, (size_t)DDE_ROWS * it->stride);
     it->stages = DDE_NEW(pool, double, (size_t)DDE_ROWS *dde_padded(it->width));
     it->slopes = DDE_NEW(pool, double, (size_t)DDE_TERMS *dde_padded(it->width));
-    it->jacobian = DDE_NEW(pool, double, model->d_slot.count);
+    dde_moving_lags_init(it);
+    it->jacobian = DDE_NEW(pool, double, it->pattern.count);
     it->guess = dde_pool_alloc(pool, 1, dde_piece_size(it->width));
     it->scales.has_faded = DDE_NEW(pool, bool, it->n);
     it->readers = DDE_NEW(pool, dde_reader, it->n_readers);
     it->instant = DDE_NEW(pool, int, model->n_slots);
     it->pulses = DDE_NEW(pool, dde_pulse_state, model->n_pulses);
+    it->forcing = dde_forcing_of_equations(model, it->c, pool);
     it->tangents = it->options.n_tangents > 0 ? dde_tangents_make(it) : NULL;
 }
 

@@ -25,7 +25,7 @@ DDE_SPECIALISED void delay_factor(double share, modal *factor) {
 }
 
 DDE_SPECIALISED void assemble(const dde_integrator *it, int n, modal *m) {
-    const dde_sparse *sparse = &it->model->d_slot;
+    const dde_sparse *sparse = &it->pattern;
     const modal diagonal = {DDE_QUAD_IN(dde_radau_re), DDE_QUAD_IN(dde_radau_im)};
 #pragma GCC unroll 9
     for (int k = 0; k < n * n; k++) {

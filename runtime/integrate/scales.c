@@ -44,14 +44,14 @@ static void read_present(dde_integrator *it, double *u) {
 
 /* (log x)' = g, and the plain entry for x itself is g + x dg/dx. */
 static void convert_to_logarithms(dde_integrator *it, double t, const double *u) {
-    const dde_sparse *sparse = &it->model->d_slot;
+    const dde_sparse *sparse = &it->pattern;
     double *growth = it->slopes;
     it->model->growth(t, u, it->c, growth);
     for (int e = 0; e < sparse->count; e++) {
         const int i = sparse->index[2 * e];
         const int slot = sparse->index[2 * e + 1];
         it->jacobian[e] *= size_of(it, u, slot) / size_of(it, u, i);
-        if (slot == i && it->signs[i] != 0) {
+        if (slot == i && it->signs[i] != 0 && e < it->model->d_slot.count) {
             const double own = it->jacobian[e] - growth[i];
             it->jacobian[e] = fabs(own) > DDE_ROUNDING * fabs(growth[i]) ? own : 0;
         }
@@ -60,13 +60,16 @@ static void convert_to_logarithms(dde_integrator *it, double t, const double *u)
 
 /* Fills it->jacobian at the inputs u, in which it raises the smallest states. */
 void dde_differentiate(dde_integrator *it, double t, double *u) {
-    const dde_sparse *sparse = &it->model->d_slot;
+    const dde_sparse *sparse = &it->pattern;
     for (int slot = 0; it->n_logs > 0 && slot < it->model->n_slots; slot++) {
         const double sign = it->signs[it->model->slots[slot].state];
         u[slot] = sign != 0 && fabs(u[slot]) < SMALLEST ? sign * SMALLEST : u[slot];
     }
     if (sparse->count > 0) {
         sparse->values(t, u, it->c, it->jacobian);
+    }
+    if (it->moving_lags) {
+        dde_moving_lags_differentiate(it, t, u);
     }
     for (int e = 0; e < sparse->count; e++) {
         it->jacobian[e] = isfinite(it->jacobian[e]) ? it->jacobian[e] : 0;
@@ -79,13 +82,13 @@ void dde_differentiate(dde_integrator *it, double t, double *u) {
 /* For each equation, the size of its terms and its own rate of decay. */
 static void add_state_terms(const dde_integrator *it, const double *u, double *terms,
                             double *decay) {
-    const dde_sparse *sparse = &it->model->d_slot;
+    const dde_sparse *sparse = &it->pattern;
     for (int e = 0; e < sparse->count; e++) {
         const int i = sparse->index[2 * e];
         const int slot = sparse->index[2 * e + 1];
         const bool is_log = it->signs[it->model->slots[slot].state] != 0;
         terms[i] += fabs(it->jacobian[e] * (is_log ? 1 : u[slot]));
-        decay[i] = slot == i ? -it->jacobian[e] : decay[i];
+        decay[i] -= slot == i ? it->jacobian[e] : 0;
     }
 }
 

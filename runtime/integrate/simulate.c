@@ -6,8 +6,7 @@
 
 enum {
     LEAST_ROWS = 1000,
-    STEPS_PER_POLL = 64,
-    LEAST_FORCED_STEPS = 200 /* so that a brief smooth input in t is not stepped over */
+    STEPS_PER_POLL = 64
 };
 static const double MOST_ROWS = 1e10;
 static const double RELIABLE = 1e-3;
@@ -181,13 +180,9 @@ static dde_status run_to_end(run_state *run) {
     return DDE_OK;
 }
 
-static dde_integrator_options options_for(const dde_model *model,
-                                          const dde_simulate_options *given) {
+static dde_integrator_options options_for(const dde_simulate_options *given) {
     dde_integrator_options options = given->integrator;
     options.rtol = options.rtol == 0 ? DDE_DEFAULT_RTOL : options.rtol;
-    if (options.max_step == 0 && model->d_time.count > 0) {
-        options.max_step = (given->until - options.start) / LEAST_FORCED_STEPS;
-    }
     for (int k = 0; k < given->sketch.count; k++) {
         options.keep = fmax(options.keep, given->sketch.coordinates[k].lag);
     }
@@ -219,11 +214,22 @@ static void note_revival(const run_state *run) {
     }
 }
 
+static void note_sliding(const run_state *run) {
+    if (run->result->stats.sliding_steps > 0) {
+        const dde_switch *item = &run->model->switches.items[run->result->stats.slid_along];
+        dde_note(run->log,
+                 "The solution slides along the threshold of %s (line %d), with the mixture of "
+                 "both branches that keeps it there.",
+                 item->text, item->line);
+    }
+}
+
 static void conclude(const run_state *run) {
     note_revival(run);
     dde_simulation *result = run->result;
     result->reached = dde_integrator_time(run->main.integrator);
     result->stats = dde_integrator_statistics(run->main.integrator);
+    note_sliding(run);
     if (result->error > RELIABLE) {
         dde_note(run->log,
                  "A second run at another tolerance differs by more than 0.1%% after t = %.7g. "
@@ -258,7 +264,7 @@ dde_status dde_simulate(const dde_system *system, const dde_simulate_options *op
     const dde_model *model = system->model;
     run_state run = {.options = options,
                      .model = model,
-                     .main = {system, options_for(model, options), options->until, NULL},
+                     .main = {system, options_for(options), options->until, NULL},
                      .x = DDE_NEW(pool, double, model->n_states),
                      .other = DDE_NEW(pool, double, model->n_states),
                      .peak = DDE_NEW(pool, double, model->n_states),

@@ -114,7 +114,8 @@ static bool creep_to_event(dde_integrator *it, double until, double *end) {
 static bool change_tack(dde_integrator *it) {
     if (it->stats.steps >= it->scales.lenient_until) {
         it->scales.lenient_until = it->stats.steps + LENIENT_STEPS;
-    } else if (it->options.method == DDE_METHOD_AUTO && !it->choice.is_implicit) {
+    } else if (it->options.method == DDE_METHOD_AUTO && !it->choice.is_implicit &&
+               !it->is_sliding) {
         it->choice = (dde_choice){.is_implicit = true, .patience = 1, .to_beat = 1};
     } else {
         return false;
@@ -169,6 +170,7 @@ static void commit(dde_integrator *it, double end, bool is_cut) {
     it->missed_lag = 0;
     it->stats.steps++;
     it->stats.implicit_steps += it->choice.is_implicit;
+    it->stats.sliding_steps += it->is_sliding;
 }
 
 static dde_status check_lags(const dde_integrator *it, dde_log *log) {
@@ -185,6 +187,7 @@ static dde_status check_lags(const dde_integrator *it, dde_log *log) {
 dde_status dde_arrive(dde_integrator *it, int order, dde_log *log) {
     dde_record_break(it, (dde_break){it->t, order});
     dde_restart(it);
+    dde_forcing_forget(it->forcing);
     DDE_TRY(dde_fire_pulses(it, &order, log));
     if (order <= 1) {
         it->is_smooth = false;
@@ -241,6 +244,10 @@ static dde_status take_step(dde_integrator *it, double until, dde_log *log) {
     }
     if (it->options.max_step > 0) {
         it->proposal = dde_smaller(it->proposal, it->options.max_step);
+    }
+    if (it->forcing) {
+        dde_integrator_eval(it, it->t, it->work, NULL);
+        it->proposal = dde_forcing_limit(it->forcing, it->t, it->proposal, it->work);
     }
     double end = 0;
     DDE_TRY(attempt_until_accepted(it, until, &end, log));

@@ -5,6 +5,7 @@
 #ifndef DDE_INTEGRATE_STEPPER_H
 #define DDE_INTEGRATE_STEPPER_H
 
+#include "integrate/forcing.h"
 #include "integrate/history.h"
 #include "integrate/scan.h"
 #include "linalg/quad.h"
@@ -128,6 +129,7 @@ struct dde_integrator {
 
     dde_ring ring;
     dde_history history;
+    dde_forcing *forcing; /* or NULL */
     dde_reader *readers;
     int n_readers, n_varying;
     int n_instant, *instant; /* the slots that equal their states */
@@ -139,9 +141,14 @@ struct dde_integrator {
     dde_rhythm *rhythms; /* one for each of its levels */
     dde_pulse_state *pulses;
     double next_pulse;
+    struct dde_sliding *sliding; /* NULL if no threshold can hold the solution */
+    bool is_sliding;
 
     dde_scales scales;
-    double *jacobian; /* the entries of d_slot at a recent point, in working coordinates */
+    dde_sparse
+        pattern;      /* d_slot, then what lags that depend on the state add; entries may repeat */
+    double *jacobian; /* those entries at a recent point, in working coordinates */
+    struct dde_moving_lags *moving_lags; /* or NULL */
     dde_choice choice;
     struct dde_implicit *implicit;
     struct dde_tangents *tangents;
@@ -183,6 +190,7 @@ bool dde_make_room(dde_integrator *it);
 
 /* field.c: the right-hand side in working coordinates, at the fraction s of the step. */
 void dde_field(dde_integrator *it, int row, double s, const double *y, double *f);
+void dde_working_slope(const dde_integrator *it, double t, const double *u, double *f);
 void dde_fill_present(const dde_integrator *it, const double *y, double *u);
 void dde_fill_inputs(dde_integrator *it, double offset, const double *y, double *u);
 void dde_begin_piece(const dde_integrator *it, dde_piece *piece);
@@ -225,6 +233,10 @@ void dde_follow_scales(dde_integrator *it);
 bool dde_falls_too_far(const dde_integrator *it);
 void dde_leave_logarithm(dde_integrator *it, int state);
 
+/* moving_lags.c */
+void dde_moving_lags_init(dde_integrator *it);
+void dde_moving_lags_differentiate(dde_integrator *it, double t, const double *u);
+
 /* stiffness.c */
 void dde_choose_method(dde_integrator *it);
 
@@ -238,6 +250,12 @@ void dde_stop_at_zero(dde_integrator *it);
 void dde_record_break(dde_integrator *it, dde_break found);
 void dde_rhythm_beat(dde_rhythm *rhythm, double t, double h);
 bool dde_rhythm_chatters(const dde_rhythm *rhythm);
+
+/* sliding.c. The share is that of one side in the slope; sliding ends when it leaves 0 to 1. */
+struct dde_sliding *dde_sliding_make(const dde_model *model, dde_pool *pool);
+bool dde_sliding_begins(dde_integrator *it, bool was_sliding, const double *old_modes);
+double dde_sliding_share(const dde_integrator *it, double t, const double *u);
+void dde_sliding_slope(const dde_integrator *it, double t, const double *u, double *f);
 
 /* pulses.c */
 void dde_pulses_init(dde_integrator *it, dde_log *log);

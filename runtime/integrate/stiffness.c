@@ -23,7 +23,7 @@ static bool acts_within_step(const dde_integrator *it, int slot) {
 
 /* to = |J| from, for the slots that act at once. Gives its largest entry over the allowance. */
 static double amplify(const dde_integrator *it, const double *from, double *to) {
-    const dde_sparse *sparse = &it->model->d_slot;
+    const dde_sparse *sparse = &it->pattern;
     for (int i = 0; i < it->n; i++) {
         to[i] = 0;
     }
@@ -100,10 +100,15 @@ static void review_implicit(dde_integrator *it) {
 }
 
 void dde_choose_method(dde_integrator *it) {
-    const dde_choice *choice = &it->choice;
+    dde_choice *choice = &it->choice;
+    /* The Jacobian is not that of the slope along a threshold. */
+    if (it->is_sliding || it->options.method != DDE_METHOD_AUTO) {
+        choice->is_implicit = !it->is_sliding && it->options.method == DDE_METHOD_IMPLICIT;
+        return;
+    }
     const bool is_on_trial = choice->evidence > 0 || it->stats.steps - choice->since < REVIEW;
     const long interval = choice->is_implicit && is_on_trial ? REVIEW / 4 : REVIEW;
-    if (it->options.method == DDE_METHOD_AUTO && (it->stats.steps & (interval - 1)) == 0) {
+    if ((it->stats.steps & (interval - 1)) == 0) {
         (choice->is_implicit ? review_implicit : review_explicit)(it);
     }
 }

@@ -6,10 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum {
-    FEWEST_FORCED_STEPS = 200
-};
-
 /* The least spacing that keeps the values of a range apart. */
 static double grain_of(dde_range range) {
     return 12 * DBL_EPSILON * fmax(fabs(range.lo), fabs(range.hi));
@@ -35,7 +31,7 @@ static dde_status check_grid(const dde_plan *plan, const dde_model *model, dde_l
 }
 
 dde_status dde_plan_check(const dde_plan *plan, const dde_system *system, dde_log *log) {
-    const dde_integrator_options options = dde_plan_integration(plan, system->model);
+    const dde_integrator_options options = dde_plan_integration(plan);
     DDE_TRY(check_grid(plan, system->model, log));
     DDE_TRY(dde_check_window(plan->transient, plan->until, log));
     return dde_check_start(system, &options, log);
@@ -77,9 +73,6 @@ void dde_plan_apply(const dde_plan *plan, long index, dde_system *system) {
     }
 }
 
-dde_integrator_options dde_plan_integration(const dde_plan *plan, const dde_model *model) {
-    /* At rest, a long step could pass over a brief input in t. */
-    const double max_step = model->uses_time ? plan->until / FEWEST_FORCED_STEPS : 0;
-    return (dde_integrator_options){
-        .rtol = plan->rtol, .atol = plan->atol, .max_step = max_step, .method = plan->method};
+dde_integrator_options dde_plan_integration(const dde_plan *plan) {
+    return (dde_integrator_options){.rtol = plan->rtol, .atol = plan->atol, .method = plan->method};
 }

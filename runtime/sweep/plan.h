@@ -27,6 +27,6 @@ long dde_plan_points(const dde_plan *plan);
 void dde_plan_values(const dde_plan *plan, long index, double *values);
 void dde_plan_apply(const dde_plan *plan, long index, dde_system *system);
 
-dde_integrator_options dde_plan_integration(const dde_plan *plan, const dde_model *model);
+dde_integrator_options dde_plan_integration(const dde_plan *plan);
 
 #endif

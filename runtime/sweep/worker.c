@@ -24,7 +24,7 @@ static bool poll_desk(void *context, const char *stage, double fraction) {
 
 static dde_status find_regime(dde_worker *worker, dde_log *log) {
     const dde_plan *plan = worker->plan;
-    const dde_integrator_options options = dde_plan_integration(plan, worker->system.model);
+    const dde_integrator_options options = dde_plan_integration(plan);
     DDE_TRY(dde_system_check(&worker->system, log));
     dde_watch_start(&worker->watch, plan->transient, plan->until, plan->rtol, plan->atol);
     return dde_settle_watched(&worker->system, &options, &worker->watch, &worker->outcome, log);

@@ -9,7 +9,6 @@
 
 enum {
     DDE_WIDEST = 8,
-    DDE_LANE_STATES = 8, /* at most */
     DDE_LANE_STAGES = 8, /* Radau's nodes, then the check of the defect */
     DDE_LANE_CHECK = DDE_RADAU_NODES
 };

@@ -61,8 +61,11 @@ static bool resize_past(dde_lane *lane, long places, long oldest) {
 
 bool dde_lane_init(dde_lane *lane, const dde_system *system, dde_pool *pool) {
     *lane = (dde_lane){.index = -1, .lags = DDE_NEW(pool, dde_lane_lag, system->model->n_lags)};
-    return dde_system_copy(&lane->system, system, pool, NULL) == DDE_OK &&
-           dde_watch_init(&lane->watch, system->model, pool) && resize_past(lane, FIRST_PLACES, 0);
+    if (dde_system_copy(&lane->system, system, pool, NULL) != DDE_OK) {
+        return false;
+    }
+    lane->forcing = dde_forcing_of_equations(system->model, lane->system.c, pool);
+    return dde_watch_init(&lane->watch, system->model, pool) && resize_past(lane, FIRST_PLACES, 0);
 }
 
 void dde_lane_free(dde_lane *lane) {
@@ -70,8 +73,24 @@ void dde_lane_free(dde_lane *lane) {
     dde_pool_free(&lane->pool);
 }
 
+static void heed_forcing(dde_lane *lane) {
+    const int n = lane->system.model->n_states;
+    double x[DDE_LANE_STATES];
+    if (lane->past.count == 0) {
+        dde_integrator_eval(lane->history, 0, x, NULL);
+    }
+    for (int i = 0; lane->past.count > 0 && i < n; i++) {
+        const double *terms = dde_lane_terms(lane, n, lane->past.count - 1);
+        x[i] = dde_piece_polynomial(terms + i * DDE_PIECE_TERMS, 1);
+    }
+    lane->wanted = dde_forcing_limit(lane->forcing, lane->t, lane->wanted, x);
+}
+
 /* `has_guess` says that the last try converged. */
 static void choose_step(dde_lane *lane, bool has_guess) {
+    if (lane->forcing) {
+        heed_forcing(lane);
+    }
     const double stop = lesser(lane->breakpoints[lane->next_breakpoint], lane->watch.stop);
     const double left = stop - lane->t;
     lane->end = left <= 1.05 * lane->wanted ? stop : lane->t + lesser(lane->wanted, left / 2);
@@ -92,7 +111,7 @@ static void read_lags(dde_lane *lane) {
 }
 
 bool dde_lane_start(dde_lane *lane, const dde_plan *plan, long index) {
-    const dde_integrator_options options = dde_plan_integration(plan, lane->system.model);
+    const dde_integrator_options options = dde_plan_integration(plan);
     dde_integrator_free(lane->history);
     lane->history = NULL;
     dde_plan_apply(plan, index, &lane->system);
@@ -107,7 +126,7 @@ bool dde_lane_start(dde_lane *lane, const dde_plan *plan, long index) {
     lane->past.count = lane->rejections = lane->divergences = lane->warnings = 0;
     stretch_at(&lane->past, 0)->start = stretch_at(&lane->past, 1)->start = INFINITY;
     lane->wanted = 1e-4 * plan->until;
-    lane->max_step = options.max_step > 0 ? options.max_step : INFINITY;
+    dde_forcing_reset(lane->forcing);
     read_lags(lane);
     dde_watch_start(&lane->watch, plan->transient, plan->until, plan->rtol, plan->atol);
     choose_step(lane, false);
@@ -186,7 +205,7 @@ static bool is_fit(dde_lane *lane) {
 static void plan_step(dde_lane *lane, dde_try result) {
     const bool struggled = lane->rejections > 0 || result.iterations >= MANY_ITERATIONS;
     const double limit = struggled ? lane->h : greater(LONGEST_REACH * lane->h, lane->wanted);
-    lane->wanted = lesser(result.proposal, lesser(limit, lane->max_step));
+    lane->wanted = lesser(result.proposal, limit);
     lane->rejections = 0;
 }
 

@@ -3,10 +3,12 @@
 #ifndef DDE_SWEEP_LANES_LANE_H
 #define DDE_SWEEP_LANES_LANE_H
 
+#include "integrate/forcing.h"
 #include "sweep/plan.h"
 #include "sweep/watch.h"
 
 enum {
+    DDE_LANE_STATES = 8, /* at most */
     DDE_LANE_BREAKPOINTS = 96
 };
 
@@ -39,7 +41,8 @@ typedef struct {
 
     double end;    /* t + h, exact at a stop */
     double wanted; /* the next step, but for stops */
-    double max_step, longest_lag;
+    double longest_lag;
+    dde_forcing *forcing;      /* or NULL */
     int rejections;            /* in a row */
     int divergences, warnings; /* since the last check of its fitness, and checks failed */
     unsigned sunk;             /* a bit for each state that has come near to underflow */

@@ -128,7 +128,8 @@ static void failures_name_their_cause(void **state) {
     } cases[] = {
         {"x^2", 1, "x blows up at t = 1"},
         {"1/(2 - t)", 2, "x blows up at t = 2"},
-        {"if(x > 3, -1, 1)", 2, "the switch x > 3 (line 1) chatters at t = 2"},
+        {"if(x > x(t - 3) + 2, -1, 1)", 2,
+         "the switch x > x(t - 3) + 2 (line 1) chatters at t = 2"},
         {"-1/x", 0.5, "singular"},
         {"-sqrt(x)", 2, "sqrt(x) is undefined at t = 2, in the equation of x (line 1)"},
         {"log(3 - t)", 3, "log(3 - t) is undefined at t = 3"},

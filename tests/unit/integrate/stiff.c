@@ -176,7 +176,19 @@ static void mixing_tangents_commutes_with_time(void **state) {
     dde_integrator_free(integrator);
 }
 
-TEST_GROUP(integrate_stiff, cmocka_unit_test(eleven_decades_of_time),
+/* x = cos t. Half of the stiffness acts through the length of the lag. */
+static void a_stiff_lag_that_depends_on_the_state(void **state) {
+    (void)state;
+    const solution run =
+        solve_text("x' = -1e6*(x - cos(t)) - sin(t) + 5e5*(x(t - 1 - x^2) - cos(t - 1 - x^2))\n"
+                   "history x = cos(t)\n",
+                   20);
+    assert_close(run.x[0], cos(20), 1e-8, 0);
+    assert_true(run.stats.steps < 2000);
+}
+
+TEST_GROUP(integrate_stiff, cmocka_unit_test(a_stiff_lag_that_depends_on_the_state),
+           cmocka_unit_test(eleven_decades_of_time),
            cmocka_unit_test(the_method_follows_the_stiffness),
            cmocka_unit_test(a_short_lag_as_strong_as_the_decay),
            cmocka_unit_test(many_stiff_states_with_a_short_lag),

@@ -1,0 +1,213 @@
+#include "integrate/forcing.h"
+
+#include "core/formula.h"
+
+#include <float.h>
+
+enum {
+    PARTS = 8,
+    MOST_FORMULAS = 2,
+    MOST_HALVINGS = 40,
+    MOST_DEFEATS = 8
+};
+
+/* A term is abrupt if it moves by this share of its magnitude within one part. */
+static const double ABRUPT = 0.75;
+static const double NEGLIGIBLE = 1e-30;
+
+typedef struct {
+    bool reads_time;
+    bool is_watched, is_needed;
+    int defeats;            /* windows in a row that could not be made short enough for it */
+    double widest, largest; /* over the parts of a window */
+} term;
+
+typedef struct {
+    const dde_formula *formula;
+    term *terms;
+    double *values; /* at the start of the window */
+    dde_interval *bounds;
+} watched_formula;
+
+struct dde_forcing {
+    const dde_model *model;
+    const double *c;
+    double *slots;
+    int count;
+    watched_formula formulas[MOST_FORMULAS];
+    double window, horizon; /* the last window's length and end */
+};
+
+/* Steps end where these change, so within a window they are held. */
+static bool is_discrete(dde_op op) {
+    return op == DDE_OP_FLOOR || (op >= DDE_OP_LESS && op <= DDE_OP_EQUAL);
+}
+
+/* Whether the term can be flat for long and then move. */
+static bool can_be_brief(const dde_node *node, const term *terms) {
+    switch (node->op) {
+    case DDE_OP_EXP:
+    case DDE_OP_TANH:
+    case DDE_OP_COSH:
+    case DDE_OP_ATAN:
+    case DDE_OP_SIN:
+    case DDE_OP_COS:
+    case DDE_OP_POW:
+        return true;
+    case DDE_OP_DIV:
+        return terms[node->b].reads_time;
+    default:
+        return false;
+    }
+}
+
+/* Gives whether any term is watched. */
+static bool classify(const dde_formula *formula, term *terms) {
+    bool has_any = false;
+    for (int i = 0; i < formula->n_nodes; i++) {
+        const dde_node *node = &formula->nodes[i];
+        const int operands[] = {node->a, node->b, node->c};
+        term *own = &terms[i];
+        *own = (term){.reads_time = node->op == DDE_OP_TIME};
+        for (int k = 0; k < dde_op_arity(node->op) && !is_discrete(node->op); k++) {
+            own->reads_time |= terms[operands[k]].reads_time;
+        }
+        own->is_watched = own->reads_time && can_be_brief(node, terms);
+        has_any |= own->is_watched;
+    }
+    return has_any;
+}
+
+static void watch(dde_forcing *forcing, const dde_formula *formula, dde_pool *pool) {
+    term *terms = DDE_NEW(pool, term, formula->n_nodes);
+    if (terms && classify(formula, terms)) {
+        forcing->formulas[forcing->count++] =
+            (watched_formula){formula, terms, DDE_NEW(pool, double, formula->n_nodes),
+                              DDE_NEW(pool, dde_interval, formula->n_nodes)};
+    }
+}
+
+dde_forcing *dde_forcing_of_equations(const dde_model *model, const double *c, dde_pool *pool) {
+    if (!model->uses_time) {
+        return NULL;
+    }
+    dde_forcing forcing = {.model = model,
+                           .c = c,
+                           .slots = DDE_NEW(pool, double, model->n_slots),
+                           .horizon = -INFINITY};
+    watch(&forcing, &model->equations, pool);
+    watch(&forcing, &model->lag_lengths, pool);
+    return forcing.count > 0 && !pool->failed ? DDE_COPY(pool, dde_forcing, &forcing, 1) : NULL;
+}
+
+void dde_forcing_forget(dde_forcing *forcing) {
+    if (forcing) {
+        forcing->horizon = -INFINITY;
+    }
+}
+
+void dde_forcing_reset(dde_forcing *forcing) {
+    for (int k = 0; forcing && k < forcing->count; k++) {
+        classify(forcing->formulas[k].formula, forcing->formulas[k].terms);
+        forcing->window = 0;
+    }
+    dde_forcing_forget(forcing);
+}
+
+/* Fixes all that does not move with t, and marks what the watched terms read. */
+static void hold(const watched_formula *watched, dde_leaves at) {
+    const dde_formula *formula = watched->formula;
+    dde_formula_values(formula, at, watched->values);
+    for (int i = 0; i < formula->n_nodes; i++) {
+        watched->bounds[i] = dde_exactly(watched->values[i]);
+        watched->terms[i].is_needed = watched->terms[i].is_watched;
+    }
+    for (int i = formula->n_nodes - 1; i >= 0; i--) {
+        const dde_node *node = &formula->nodes[i];
+        const int operands[] = {node->a, node->b, node->c};
+        for (int k = 0; watched->terms[i].is_needed && k < dde_op_arity(node->op); k++) {
+            watched->terms[operands[k]].is_needed |= watched->terms[operands[k]].reads_time;
+        }
+    }
+}
+
+static dde_interval bound_of(const dde_node *node, const dde_interval *bounds, dde_interval part) {
+    const int arity = dde_op_arity(node->op);
+    return arity == 0 ? part
+                      : dde_interval_apply(node->op, bounds[node->a],
+                                           bounds[arity > 1 ? node->b : node->a],
+                                           bounds[arity > 2 ? node->c : node->a]);
+}
+
+static void measure_part(const watched_formula *watched, dde_interval part, bool is_first) {
+    for (int i = 0; i < watched->formula->n_nodes; i++) {
+        term *own = &watched->terms[i];
+        if (!own->is_needed) {
+            continue;
+        }
+        const dde_interval bound = bound_of(&watched->formula->nodes[i], watched->bounds, part);
+        watched->bounds[i] = bound;
+        if (is_first) {
+            own->widest = own->largest = 0;
+        }
+        /* Far past 1, as in 1/(1 + exp(u)), only a return from there is of interest. */
+        if (!dde_is_empty(bound) && bound.lo * NEGLIGIBLE < 1 && bound.hi * NEGLIGIBLE > -1) {
+            own->widest = fmax(own->widest, bound.hi - bound.lo);
+            own->largest = fmax(own->largest, dde_magnitude(bound));
+        }
+    }
+}
+
+static bool is_abrupt(const term *own) {
+    return own->is_watched && own->largest > NEGLIGIBLE && own->widest >= ABRUPT * own->largest;
+}
+
+static bool is_resolved(const dde_forcing *forcing, double t, double window) {
+    bool has_abrupt = false;
+    for (int k = 0; k < forcing->count; k++) {
+        const watched_formula *watched = &forcing->formulas[k];
+        for (int j = 0; j < PARTS; j++) {
+            const double from = t + window * j / PARTS;
+            measure_part(watched, dde_between(from, from + window / PARTS), j == 0);
+        }
+        for (int i = 0; i < watched->formula->n_nodes; i++) {
+            has_abrupt |= is_abrupt(&watched->terms[i]);
+        }
+    }
+    return !has_abrupt;
+}
+
+/* A term that no window resolves, such as one that cancels to 0, is left to error control. */
+static void count_defeats(const dde_forcing *forcing) {
+    for (int k = 0; k < forcing->count; k++) {
+        for (int i = 0; i < forcing->formulas[k].formula->n_nodes; i++) {
+            term *own = &forcing->formulas[k].terms[i];
+            own->defeats = is_abrupt(own) ? own->defeats + 1 : 0;
+            own->is_watched &= own->defeats < MOST_DEFEATS;
+        }
+    }
+}
+
+static void open_window(dde_forcing *forcing, double t, double h) {
+    const double least = fmax(1e4 * DBL_EPSILON * fabs(t), ldexp(h, -MOST_HALVINGS));
+    double window = fmax(2 * forcing->window, h);
+    for (int k = 0; k < forcing->count; k++) {
+        hold(&forcing->formulas[k], (dde_leaves){t + least / 100, forcing->slots, forcing->c});
+    }
+    while (!is_resolved(forcing, t, window) && window > 2 * least) {
+        window /= 2;
+    }
+    count_defeats(forcing);
+    forcing->window = window;
+    forcing->horizon = t + window;
+}
+
+double dde_forcing_limit(dde_forcing *forcing, double t, double h, const double *x) {
+    if (t + h > forcing->horizon) {
+        for (int slot = 0; slot < forcing->model->n_slots; slot++) {
+            forcing->slots[slot] = x[forcing->model->slots[slot].state];
+        }
+        open_window(forcing, t, h);
+    }
+    return fmin(h, forcing->window);
+}

@@ -1,0 +1,43 @@
+/* Brief smooth inputs, which nothing in the solution announces. */
+#include "solve.h"
+
+/* Each state gains the area of its input. */
+static void no_brief_input_is_stepped_over(void **state) {
+    (void)state;
+    const solution run =
+        solve_text("a' = exp(-((t - 103)/0.05)^2)\n b' = 1/(1 + ((t - 203)/0.001)^8)\n"
+                   "c' = tanh(1e4*(t - 303)) - tanh(1e4*(t - 303.01))\n"
+                   "d' = 1/(1 + exp(1e4*(403 - t))) - 1/(1 + exp(1e4*(403.01 - t)))\n"
+                   "e' = exp(-k*(t - 503)*(t - 503))\n k' = 0\n"
+                   "f' = clock - clock(t - 1 - exp(-((t - 603)/0.05)^2)) - 1\n clock' = 1\n"
+                   "history a = 1, b = 1, c = 1, d = 1, e = 1, k = 1e4, f = 1, clock = t\n",
+                   1e4);
+    const double areas[] = {
+        0.05 * sqrt(PI), 0.001 * PI / 4 / sin(PI / 8), 0.02, 0.01, 0.01 * sqrt(PI), 1e4 - 1,
+        0.05 * sqrt(PI)};
+    for (size_t i = 0; i < COUNT(areas); i++) {
+        assert_close(run.x[i], 1 + areas[i], 1e-8, 0);
+    }
+}
+
+static void nor_is_one_that_recurs(void **state) {
+    (void)state;
+    const solution yearly =
+        solve_text("x' = exp(-((mod(t, 365) - 100)/0.1)^2)\n history x = 1\n", 3650);
+    assert_close(yearly.x[0], 1 + sqrt(PI), 1e-8, 0);
+    const solution spikes = solve_text("x' = sin(t)^10000\n history x = 1\n", 10 * PI);
+    assert_close(spikes.x[0], 1 + 10 * sqrt(PI) * exp(lgamma(5000.5) - lgamma(5001)), 1e-8, 0);
+}
+
+/* Interval arithmetic cannot tell that the first term is 0. */
+static void quiet_terms_cost_few_steps(void **state) {
+    (void)state;
+    const solution run = solve_text("x' = (sin(t)^2 + cos(t)^2 - 1)^2 + exp(-t) + (t/(t + 1))^2\n"
+                                    "history x = 1\n",
+                                    20);
+    assert_close(run.x[0], 23 - exp(-20) - 1.0 / 21 - 2 * log(21), 1e-9, 0);
+    assert_true(run.stats.steps < 150);
+}
+
+TEST_GROUP(integrate_forcing, cmocka_unit_test(no_brief_input_is_stepped_over),
+           cmocka_unit_test(nor_is_one_that_recurs), cmocka_unit_test(quiet_terms_cost_few_steps))
