@@ -13,6 +13,10 @@ static const double FINEST = 1e-4;    /* rows this near are not parted again */
 static const double BESIDE = 2e-5;    /* rows lie this far either side of a corner or a tip */
 static const double TOUCHING = 1e-7;
 
+/* The most that a piece of outline bulges, as a share of its length: this resolves small regions.
+ */
+static const double BOW = 0.04;
+
 enum {
     STABLE,
     ABSENT,
@@ -103,7 +107,8 @@ static bool are_alike(const row *a, const row *b, int region) {
 /* Whether the middle of three evenly spaced ends lies near the chord of the other two. */
 static bool is_straight(const stack *s, double a, double middle, double b, double rise) {
     const double run = (b - a) / s->width, sag = fabs(middle - (a + b) / 2) / s->width;
-    return sag * rise <= 4 * TOLERANCE * hypot(run, rise);
+    const double chord = hypot(run, rise);
+    return sag * rise / chord <= fmin(4 * TOLERANCE, BOW * chord);
 }
 
 static bool is_resolved(const stack *s, const row *a, const row *middle, const row *b) {

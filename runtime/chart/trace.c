@@ -34,12 +34,19 @@ static dde_curve_point copy_point(const dde_curve_point *point, int size, dde_po
 }
 
 /* Where z[index] turns back within the latest step; the share is infinite if it does not. */
-static turn find_turn(const dde_path *path, int index, dde_pool *pool) {
+static turn find_turn(const dde_locus *locus, int index, dde_pool *pool) {
+    const dde_path *path = &locus->path;
     dde_tracer *tracer = path->tracer;
     const dde_bracket whole = {0, 1, tracer->from.tangent[index], tracer->to.tangent[index]};
     const bool turns = whole.at_lo * whole.at_hi < 0 &&
                        fabs(whole.at_lo - whole.at_hi) * path->weights[index] > FLAT;
-    const double share = turns ? dde_tracer_locate_singular(tracer, whole, slope_of, &index) : NAN;
+    if (!turns) {
+        return (turn){.share = INFINITY};
+    }
+    /* A line may turn at the tip of a pitchfork, where Newton's method could land on the stem. */
+    const double share = locus->kind == DDE_LOCUS_LINE
+                             ? dde_tracer_locate_singular(tracer, whole, slope_of, &index)
+                             : dde_locate(tracer, whole, slope_of, &index);
     return isnan(share) ? (turn){.share = INFINITY}
                         : (turn){share, copy_point(&tracer->found, path->size, pool)};
 }
@@ -47,9 +54,6 @@ static turn find_turn(const dde_path *path, int index, dde_pool *pool) {
 /* The weighted distance by which a turn lies beyond the rectangle. */
 static double overshoot(const dde_path *path, const turn *at, int axis) {
     const dde_bound *bound = &path->bounds[axis];
-    if (at->share >= path->share) {
-        return -INFINITY;
-    }
     const double value = at->point.z[bound->index];
     return fmax(bound->lo - value, value - bound->hi) * path->weights[bound->index];
 }
@@ -66,18 +70,20 @@ static void end_at_touch(dde_path *path, const turn *at, int axis, dde_curve_poi
 }
 
 /* Adds the latest step to the trail, unless it had to be undone. */
-static bool add_step(dde_path *path, dde_trail *trail, dde_pool *pool) {
+static bool add_step(dde_locus *locus, dde_trail *trail, dde_pool *pool) {
+    dde_path *path = &locus->path;
     const dde_tracer *tracer = path->tracer;
     const dde_curve_point cut = {path->last, tracer->found.tangent};
     dde_curve_point last = path->share < 1 ? copy_point(&cut, path->size, pool) : tracer->to;
-    const turn turns[] = {find_turn(path, path->sheet->n, pool),
-                          find_turn(path, path->sheet->n + 1, pool)};
+    const turn turns[] = {find_turn(locus, path->sheet->n, pool),
+                          find_turn(locus, path->sheet->n + 1, pool)};
     for (int k = 0; k < 2; k++) {
-        const double beyond = pool->failed ? -INFINITY : overshoot(path, &turns[k], k);
+        const bool counts = turns[k].point.z && turns[k].share < path->share;
+        const double beyond = counts ? overshoot(path, &turns[k], k) : 0;
         if (pool->failed || (beyond > FLAT && dde_path_retreat(path))) {
             return false;
         }
-        if (beyond > -FLAT) {
+        if (counts && beyond > -FLAT) {
             end_at_touch(path, &turns[k], k, &last);
         }
     }
@@ -116,7 +122,7 @@ static bool advance(dde_locus *locus, int *side, dde_trail *trail, dde_pool *poo
         const bool is_regular = path->end == DDE_PATH_GOING || path->end == DDE_PATH_RANGE;
         const int new_side = is_regular ? orientation(locus) : *side;
         const bool may_have_jumped = new_side != *side && path->tracer->length > NARROWEST_GAP;
-        if (!(may_have_jumped && dde_path_retreat(path)) && add_step(path, trail, pool)) {
+        if (!(may_have_jumped && dde_path_retreat(path)) && add_step(locus, trail, pool)) {
             *side = new_side;
             return true;
         }

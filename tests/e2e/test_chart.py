@@ -1,0 +1,93 @@
+"""The chart command as a user meets it."""
+import csv
+import io
+
+from harness import Case
+
+HOLLING = "holling3_two_delays.dde"
+TWO_LAGS = """delay p = 1, q = 0.2
+x' = -0.5*x - x(t - p) - 2*x(t - q) + x^2
+domain x in [-inf, inf]
+guess x = 0
+"""
+# Symmetric in the sign of sqrt(k), so each Hopf curve turns back on the edge k = 0.
+NEURONS = """param k = 1
+delay tau = 1.5
+x' = -0.5*x - tanh(x(t - tau)) + tanh(y(t - 0.2))
+y' = -0.5*y - tanh(y(t - tau)) + k*tanh(x(t - 0.2))
+domain x in [-inf, inf], y in [-inf, inf]
+guess x = 0, y = 0
+"""
+
+
+def crossings(line, level):
+    """Where a line through (x, y) pairs meets y = level."""
+    return [a[0] + (b[0] - a[0]) * (level - a[1]) / (b[1] - a[1])
+            for a, b in zip(line, line[1:]) if (a[1] < level) != (b[1] < level)]
+
+
+class Chart(Case):
+    def assert_agrees_with_hopf(self, spec, across, up, levels, options=""):
+        chart = self.json(spec, f"chart --vary {across} --vary {up} {options}")
+        self.assertTrue(chart["confirmed"], chart["notes"])
+        curves = [[tuple(point["parameters"].values()) for point in curve["points"]]
+                  for curve in chart["curves"] if curve["type"] == "hopf"]
+        for level in levels:
+            hopf = self.json(spec, f"hopf --vary {across} --set {chart['parameters'][1]}={level} {options}")
+            got = sorted(x for curve in curves for x in crossings(curve, level))
+            self.assertEqual(len(got), len(hopf["crossings"]))
+            for value, crossing in zip(got, hopf["crossings"]):
+                self.assert_close(value, crossing["value"], atol=0.01)
+            ends = sorted(x for corners in chart["stable_region"]["polygons"]
+                          for x in crossings(corners + corners[:1], level))
+            self.assertEqual(len(ends), 2 * len(hopf["stable_intervals"]))
+            for end, want in zip(ends, sum(hopf["stable_intervals"], [])):
+                self.assert_close(end, want, atol=0.02)
+
+    def test_two_delay_curve_passes_the_known_points(self):
+        for tau1, tau2 in ((0.25, 0.491165962012), (0.5, 0.370676837379), (0.75, 0.144224796215)):
+            [curve] = self.json(HOLLING, f"chart --vary tau1={tau1}:1 --vary tau2=0:1")["curves"]
+            first = curve["points"][0]
+            self.assertEqual(first["parameters"]["tau1"], tau1)
+            self.assert_close(first["parameters"]["tau2"], tau2, rtol=0, atol=1e-12)
+            [crossing] = self.json(HOLLING, f"hopf --vary tau2=0:1 --set tau1={tau1}")["crossings"]
+            self.assert_close(first["l1"], crossing["l1"])
+
+    def test_many_curves(self):
+        self.assert_agrees_with_hopf(TWO_LAGS, "p=0:10", "q=0:10", (0.3, 1.2, 3.7, 8.1))
+
+    def test_tied_delays(self):
+        self.assert_agrees_with_hopf(HOLLING, "tau1=0:3", "a2=1:6", (2.5, 4.2), "--set tau2=tau1")
+
+    def test_curves_that_touch_an_edge_are_listed_once(self):
+        self.assert_agrees_with_hopf(NEURONS, "k=0:2", "tau=0:10", (1.7, 3, 9.5))
+
+    def test_edge_on_which_every_state_is_an_equilibrium(self):
+        chart = self.json("hutchinson.dde", "chart --vary r=0:3 --vary K=0.1:5")
+        self.assertTrue(chart["confirmed"])
+        self.assertEqual([curve["type"] for curve in chart["curves"]], ["hopf"])
+        self.assert_close(chart["stable_region"]["share"], 1.5707963267948966 / 1.8 / 3)
+
+    def test_csv_has_the_points_of_the_json(self):
+        arguments = "chart --vary p=0:5 --vary q=0:2"
+        chart = self.json(TWO_LAGS, arguments)
+        rows = list(csv.DictReader(io.StringIO(self.model(TWO_LAGS, arguments + " --csv").stdout)))
+        self.assertEqual([(float(row["p"]), float(row["omega"])) for row in rows],
+                         [(point["parameters"]["p"], point["omega"])
+                          for curve in chart["curves"] for point in curve["points"]])
+        self.assertEqual({row["special"] for row in rows}, {"", "generalized_hopf", "double_hopf"})
+
+    def test_figure(self):
+        self.needs("gnuplot")
+        self.model(TWO_LAGS, "chart --vary p=0:5 --vary q=0:2 --plot chart.svg")
+        figure = (self.folder / "chart.svg").read_text()
+        for label in ("stable", "supercritical Hopf", "subcritical Hopf", "GH", "HH"):
+            self.assertIn(f">{label}<", figure)
+
+    def test_refusals(self):
+        for arguments, status, reason in (
+                ("--vary tau1=0:1", 2, "varies 2 parameters"),
+                ("--vary tau1=0:1 --vary tau1=0:2", 2, "twice"),
+                ("--vary tau1=0:1 --vary tau2=0:1 --grid 2", 2, "--grid"),
+                ("--vary tau1=0:1 --vary a2=0.1:1", 1, "cannot be followed into the rectangle")):
+            self.assertIn(reason, self.model(HOLLING, "chart " + arguments, exit=status).stderr)
