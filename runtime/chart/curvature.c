@@ -117,7 +117,7 @@ bool dde_sheet_curvature(const dde_sheet *sheet, int j, int k, double *curvature
         params.mixed[system->order[i]] = mixed ? mixed[rule->outputs[0]] : 0;
     }
     const double *mixed =
-        scratch.failed ? NULL : differentiate(&model->equations, sheet->u, &params, &scratch);
+        params.mixed ? differentiate(&model->equations, sheet->u, &params, &scratch) : NULL;
     for (int i = 0; mixed && i < sheet->n; i++) {
         curvature[i] = mixed[model->equations.outputs[i]];
     }
