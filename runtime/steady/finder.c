@@ -22,6 +22,7 @@ dde_status dde_finder_init(dde_finder *finder, const dde_system *system, dde_poo
                            .n = n,
                            .scales = DDE_NEW(pool, double, n),
                            .probe = DDE_NEW(pool, double, n),
+                           .movable = DDE_NEW(pool, bool, n),
                            .pool = pool,
                            .log = log};
     if (!dde_solver_init(&finder->solver, system, pool)) {
@@ -63,22 +64,47 @@ static bool coincide(dde_finder *finder, const double *a, const double *b) {
            dde_rest_holds(&finder->solver.rest, finder->probe, NULL);
 }
 
-/* The Jacobian in units of `scales`, each row divided by the size of its terms; column-major. */
-static void scaled_jacobian(dde_rest *rest, const double *x, const double *scales, double *matrix,
-                            double *sizes) {
+/* The Jacobian in units of `scales`, each row divided by the size of its terms; column-major.
+ * `shares` gets the size of each column's terms. */
+static void scaled_jacobian(const dde_rest *rest, const double *scales, double *matrix,
+                            double *sizes, double *shares) {
     const dde_model *model = rest->system->model;
     const int n = rest->n;
-    dde_rest_holds(rest, x, NULL);
-    dde_rest_differentiate(rest);
+    dde_fill(n * n, 0, matrix);
+    for (int i = 0; i < n; i++) {
+        sizes[i] = 1e15 * rest->noise[i];
+        shares[i] = 0;
+    }
+    for (int e = 0; e < model->d_slot.count; e++) {
+        const int *index = &model->d_slot.index[2 * e];
+        sizes[index[0]] += fabs(rest->slopes[e] * scales[model->slots[index[1]].state]);
+    }
     for (int e = 0; e < model->d_slot.count; e++) {
         const int row = model->d_slot.index[2 * e];
         const int column = model->slots[model->d_slot.index[2 * e + 1]].state;
-        matrix[row + column * n] += rest->slopes[e] * scales[column];
-        sizes[row] += fabs(rest->slopes[e] * scales[column]);
+        const double term = sizes[row] > 0 ? rest->slopes[e] * scales[column] / sizes[row] : 0;
+        matrix[row + column * n] += term;
+        shares[column] += fabs(term);
     }
-    for (int k = 0; k < n * n; k++) {
-        const double size = sizes[k % n] + 1e15 * rest->noise[k % n];
-        matrix[k] /= size > 0 ? size : 1;
+}
+
+/* A state at 0 has no size of its own, and a guessed one that is far too small would make the
+ * Jacobian look singular. Such scales grow until their columns count. */
+static void balanced_jacobian(dde_rest *rest, const double *x, double *scales, double *matrix,
+                              double *work) {
+    const int n = rest->n;
+    dde_rest_holds(rest, x, NULL);
+    dde_rest_differentiate(rest);
+    bool has_grown = true;
+    for (int round = 0; has_grown; round++) {
+        scaled_jacobian(rest, scales, matrix, work, work + n);
+        has_grown = false;
+        for (int i = 0; i < n && round < n + 3; i++) {
+            if (x[i] == 0 && work[n + i] > 0 && work[n + i] < 0.01) {
+                scales[i] /= work[n + i];
+                has_grown = true;
+            }
+        }
     }
 }
 
@@ -102,7 +128,7 @@ static bool has_neighbour(dde_finder *finder, const double *x, const double *sca
 
 static dde_point_nature nature_by_null_space(dde_finder *finder, const double *x, dde_pool *pool) {
     const int n = finder->n;
-    double *matrix = DDE_NEW(pool, double, 3 * n * n + 3 * n);
+    double *matrix = DDE_NEW(pool, double, 3 * n * n + 4 * n);
     if (!matrix) {
         finder->pool->failed = true;
         return DDE_POINT_MULTIPLE;
@@ -111,7 +137,7 @@ static dde_point_nature nature_by_null_space(dde_finder *finder, const double *x
     double *values = vh + n * n;
     double *scales = values + n;
     dde_state_scales(finder->system, x, scales);
-    scaled_jacobian(&finder->solver.rest, x, scales, matrix, scales + n);
+    balanced_jacobian(&finder->solver.rest, x, scales, matrix, scales + n);
     if (!dde_svd(n, matrix, values, matrix + n * n, vh)) {
         return DDE_POINT_SIMPLE; /* an infinite slope, which is reported as that */
     }
@@ -194,6 +220,23 @@ static bool holds_scaled(dde_finder *finder, const double *x, int only, double f
     return dde_rest_holds(&finder->solver.rest, finder->probe, NULL);
 }
 
+/* The other states may carry the same rounding, so they are solved again without the probe's zeros.
+ */
+static bool settles_on_face(dde_finder *finder, const double *x) {
+    for (int i = 0; i < finder->n; i++) {
+        finder->movable[i] = finder->probe[i] != 0;
+    }
+    if (!dde_solve_rest(&finder->solver, finder->probe, finder->movable, DDE_NEWTON_PLAIN)) {
+        return false;
+    }
+    for (int i = 0; i < finder->n; i++) {
+        if (finder->movable[i] && !(fabs(finder->probe[i] - x[i]) <= 1e-12 * fabs(x[i]))) {
+            return false;
+        }
+    }
+    return dde_rest_holds(&finder->solver.rest, finder->probe, NULL);
+}
+
 /* Where an equilibrium is about to leave the domain, Newton's method leaves a state at a size that
  * is only rounding. The equations then hold all the way to 0, but, unlike on a continuum, not far
  * the other way. */
@@ -202,10 +245,13 @@ void dde_finder_clean(dde_finder *finder, double *x) {
         return;
     }
     for (int only = DDE_NONE; only < finder->n && only < LARGEST_DECOMPOSED; only++) {
-        if (holds_scaled(finder, x, only, 1e6) || !holds_scaled(finder, x, only, 0.4)) {
+        if (holds_scaled(finder, x, only, 1e6)) {
             continue;
         }
-        if (holds_scaled(finder, x, only, 0) || !dde_all_finite(finder->n, finder->solver.rest.f)) {
+        const bool holds_between = holds_scaled(finder, x, only, 0.4);
+        const bool is_end =
+            holds_scaled(finder, x, only, 0) || !dde_all_finite(finder->n, finder->solver.rest.f);
+        if ((holds_between && is_end) || (only == DDE_NONE && settles_on_face(finder, x))) {
             dde_copy(finder->n, finder->probe, x);
         }
     }

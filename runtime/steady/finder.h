@@ -11,6 +11,7 @@ typedef struct {
     dde_seek seek;
     dde_solver solver;
     double *scales, *probe;
+    bool *movable;
     dde_equilibria *found;
     dde_pool *result_pool, *pool;
     dde_log *log;

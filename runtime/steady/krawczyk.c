@@ -126,11 +126,13 @@ typedef struct {
     dde_interval *box;
 } isolation;
 
+/* The radius of a state at 0 was found with the others held, and a product such as x*y can make it
+ * too large by many decades. So it shrinks faster. */
 static bool holds_one(const isolation *trial, double share) {
     preconditioned p;
     for (int i = 0; i < trial->bounds->n; i++) {
-        trial->box[i] = dde_between(trial->x[i] - share * trial->radii[i],
-                                    trial->x[i] + share * trial->radii[i]);
+        const double radius = (trial->x[i] == 0 ? share * share * share : share) * trial->radii[i];
+        trial->box[i] = dde_between(trial->x[i] - radius, trial->x[i] + radius);
     }
     return precondition(trial->bounds, trial->box, trial->whole, &p) &&
            is_contracting(&p, trial->sizes);

@@ -4,6 +4,7 @@
 #include "support/unit.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static dde_equilibria find_all(const dde_system *system) {
     dde_equilibria found;
@@ -193,10 +194,37 @@ static void a_ring_of_forty(void **state) {
     assert_points(found, 2, 1, (const double[]){0, 3e5}, 1e-14);
 }
 
+/* The term x^2 v vanishes along both axes, and no state has a size that could serve as a scale. */
+static void the_origin_of_an_oscillator_is_simple(void **state) {
+    (void)state;
+    dde_system system = test_system("param X = 1, V = 1\nx' = X*v/V\n"
+                                    "v' = -0.1*v - (x/X)^2*v - V*(x - 0.3*x(t - 1))/X\n");
+    for (int k = 0; k < 9; k++) {
+        test_set(&system, "X", pow(1e6, k % 3 - 1));
+        test_set(&system, "V", pow(1e6, div(k, 3).quot - 1));
+        const dde_equilibria found = find_all(&system);
+        assert_points(found, 1, 2, (const double[]){0, 0}, 0);
+        assert_int_equal(found.items[0].nature, DDE_POINT_SIMPLE);
+        assert_true(found.is_proved);
+    }
+}
+
+/* The predator just fails to invade, and Newton's method leaves it at the size of rounding. */
+static void no_positive_equilibrium_at_a_threshold(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("x' = x*(1 - x) - sqrt(x)*y\ny' = -y + sqrt(x(t - 0.1))*y(t - 0.1)\n");
+    dde_equilibria found;
+    assert_ok(dde_find_equilibria(&system, DDE_SEEK_POSITIVE, test_pool(), test_log(), &found));
+    assert_int_equal(found.count, 0);
+}
+
 TEST_GROUP(steady_equilibria, cmocka_unit_test(units_change_only_the_scale),
            cmocka_unit_test(random_conics), cmocka_unit_test(every_face_is_searched),
            cmocka_unit_test(close_and_coincident), cmocka_unit_test(a_continuum_is_named),
            cmocka_unit_test(zero_over_zero), cmocka_unit_test(jumps_and_poles_are_not_equilibria),
            cmocka_unit_test(the_proof_passes_a_pole),
            cmocka_unit_test(an_equilibrium_that_merges_into_zero_over_zero),
-           cmocka_unit_test(domains), cmocka_unit_test(a_ring_of_forty))
+           cmocka_unit_test(the_origin_of_an_oscillator_is_simple),
+           cmocka_unit_test(no_positive_equilibrium_at_a_threshold), cmocka_unit_test(domains),
+           cmocka_unit_test(a_ring_of_forty))
