@@ -10,7 +10,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-static const double MOST_WORK = 1e10; /* after which only the counts that matter most are made */
+static const double MOST_WORK = 2e10; /* after which only the counts that matter most are made */
 
 /* An interval starts at each edge, and the last edge is the end of the range. */
 typedef struct {

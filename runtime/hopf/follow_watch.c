@@ -44,6 +44,15 @@ static int count_not_stable(int count, const dde_root *roots) {
     return k;
 }
 
+/* As they are listed: a pair or a multiple root is one. */
+static int count_unstable(const dde_watch *watch) {
+    int count = 0;
+    for (int k = 0; k < watch->count; k++) {
+        count += dde_watched_unstable(&watch->roots[k]) > 0;
+    }
+    return count;
+}
+
 /* Every root that is not stable, and a few more. */
 static dde_status find_roots(dde_lookout *lookout, dde_log *log, dde_spectrum *spectrum) {
     const dde_sheet *sheet = lookout->sheet;
@@ -54,11 +63,14 @@ static dde_status find_roots(dde_lookout *lookout, dde_log *log, dde_spectrum *s
     }
     /* As a lag shrinks to 0, its roots leave for minus infinity too fast to be matched. */
     const double farthest = -2 / dde_longest_lag(&linear);
-    const int expected = (lookout->before.unstable + 1) / 2 + STABLE_WATCHED;
-    DDE_TRY(dde_rightmost_roots_within(&linear, expected, farthest, pool, log, spectrum));
+    const int expected = count_unstable(&lookout->before) + STABLE_WATCHED;
+    const dde_watch *before = &lookout->before;
+    const double last = expected <= before->count ? creal(before->roots[expected - 1].value) : 0;
+    const dde_root_hint hint = {fmax(1.2 * last, farthest), farthest};
+    DDE_TRY(dde_rightmost_roots_hinted(&linear, expected, hint, pool, log, spectrum));
     const int needed = count_not_stable(spectrum->count, spectrum->roots) + 1;
     if (spectrum->count >= expected && spectrum->count < needed) {
-        DDE_TRY(dde_rightmost_roots_within(&linear, needed, farthest, pool, log, spectrum));
+        DDE_TRY(dde_rightmost_roots_hinted(&linear, needed, hint, pool, log, spectrum));
     }
     const bool is_all = spectrum->count < expected;
     const double line = is_all ? farthest : creal(spectrum->roots[spectrum->count - 1].value);

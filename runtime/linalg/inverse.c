@@ -15,6 +15,16 @@ void dde_complex_axpy(int n, double complex a, const double complex *x, double c
     }
 }
 
+static void scale(int n, double complex a, double complex *x) {
+    double *parts = (double *)x;
+#pragma omp simd
+    for (int i = 0; i < n; i++) {
+        const double re = parts[2 * i], im = parts[2 * i + 1];
+        parts[2 * i] = creal(a) * re - cimag(a) * im;
+        parts[2 * i + 1] = creal(a) * im + cimag(a) * re;
+    }
+}
+
 static double size_of(double complex z) {
     return fabs(creal(z)) + fabs(cimag(z));
 }
@@ -29,8 +39,11 @@ static void swap_columns(int n, double complex *a, int j, int k) {
 
 static int pivot_column(int n, const double complex *a, int k) {
     int best = k;
+    double largest = size_of(a[k + k * n]);
     for (int j = k + 1; j < n; j++) {
-        if (size_of(a[k + j * n]) > size_of(a[k + best * n])) {
+        const double size = size_of(a[k + j * n]);
+        if (size > largest) {
+            largest = size;
             best = j;
         }
     }
@@ -84,9 +97,7 @@ bool dde_complex_invert(int n, double complex *a, double complex *inverse,
                 dde_complex_axpy(n, -a[j + k * n], &inverse[j * n], &inverse[k * n]);
             }
         }
-        for (int i = 0; i < n; i++) {
-            inverse[i + k * n] *= a[k + k * n];
-        }
+        scale(n, a[k + k * n], &inverse[k * n]);
     }
     return true;
 }

@@ -20,7 +20,7 @@ typedef struct {
     dde_blocks blocks;
     double longest_lag;
     double slow_rate; /* a distance from the axis within which few roots are expected */
-    double limit;     /* of the line, once it has passed a root */
+    dde_root_hint hint;
     double work;
     census latest;
     dde_pool pool;
@@ -151,7 +151,7 @@ static bool move_left(survey *s, int wanted) {
         const double line = s->latest.line;
         const bool can_go_on = s->latest.total != finite_total(s) && line * s->longest_lag > -600 &&
                                s->work < MOST_WORK_MOVING_LEFT &&
-                               (line > s->limit || s->latest.total == 0);
+                               (line > s->hint.limit || s->latest.total == 0);
         const census next = can_go_on
                                 ? count_near(s, line - fmin(-2.1 * line, 0.7 / s->longest_lag))
                                 : (census){.total = DDE_NONE};
@@ -173,7 +173,7 @@ static bool move_left(survey *s, int wanted) {
 }
 
 static void find_rightmost(survey *s, int count, dde_pool *pool, dde_spectrum *spectrum) {
-    s->latest = count_near(s, -0.0311 * s->slow_rate);
+    s->latest = count_near(s, fmin(s->hint.first, -0.0311 * s->slow_rate));
     int wanted = count;
     for (bool can_go_on = true; can_go_on;) {
         can_go_on = s->latest.total != DDE_NONE && move_left(s, wanted);
@@ -184,9 +184,9 @@ static void find_rightmost(survey *s, int count, dde_pool *pool, dde_spectrum *s
     }
 }
 
-dde_status dde_rightmost_roots_within(const dde_linear *linear, int count, double limit,
+dde_status dde_rightmost_roots_hinted(const dde_linear *linear, int count, dde_root_hint hint,
                                       dde_pool *pool, dde_log *log, dde_spectrum *spectrum) {
-    survey s = {.limit = limit};
+    survey s = {.hint = hint};
     const dde_status status = begin(&s, linear, log);
     if (status == DDE_OK) {
         find_rightmost(&s, count, pool, spectrum);
@@ -196,7 +196,8 @@ dde_status dde_rightmost_roots_within(const dde_linear *linear, int count, doubl
 
 dde_status dde_rightmost_roots(const dde_linear *linear, int count, dde_pool *pool, dde_log *log,
                                dde_spectrum *spectrum) {
-    return dde_rightmost_roots_within(linear, count, -INFINITY, pool, log, spectrum);
+    return dde_rightmost_roots_hinted(linear, count, (dde_root_hint){0, -INFINITY}, pool, log,
+                                      spectrum);
 }
 
 dde_stability dde_stability_of(const dde_spectrum *spectrum) {

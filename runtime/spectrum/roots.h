@@ -33,8 +33,13 @@ dde_status dde_roots_right_of(const dde_linear *linear, double line, dde_pool *p
 dde_status dde_rightmost_roots(const dde_linear *linear, int count, dde_pool *pool, dde_log *log,
                                dde_spectrum *spectrum);
 
-/* The same, but past the first root the search need not go left of `limit`. */
-dde_status dde_rightmost_roots_within(const dde_linear *linear, int count, double limit,
+/* Where a caller who knows the roots of a similar equation wants the search to go. */
+typedef struct {
+    double first; /* the line to try first, or 0 */
+    double limit; /* once it has a root, the search need go no further left */
+} dde_root_hint;
+
+dde_status dde_rightmost_roots_hinted(const dde_linear *linear, int count, dde_root_hint hint,
                                       dde_pool *pool, dde_log *log, dde_spectrum *spectrum);
 
 dde_stability dde_stability_of(const dde_spectrum *spectrum);

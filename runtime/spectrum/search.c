@@ -83,6 +83,16 @@ static bool predict(search *s, double complex seed) {
     return dde_complex_eigen(n, s->matrix, s->values, s->vectors);
 }
 
+/* Symmetry makes predictions coincide, and one of them finds the root with its multiplicity. */
+static bool repeats_prediction(const search *s, int k) {
+    for (int j = 0; j < k; j++) {
+        if (dde_squared(s->values[j] - s->values[k]) < 1e-28 * dde_squared(s->values[k])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Follows up the predictions that lie within `reach` and could be right of the line. */
 static void sow(search *s, double complex seed, double reach) {
     const int n = s->block->n;
@@ -94,7 +104,8 @@ static void sow(search *s, double complex seed, double reach) {
         const double distance = cabs(offset);
         const double doubt = distance * fmin(2, distance * s->longest_lag + 1e-3);
         dde_root root;
-        if (!(distance <= reach && creal(seed + offset) + doubt > s->line)) {
+        if (!(distance <= reach && creal(seed + offset) + doubt > s->line) ||
+            repeats_prediction(s, k)) {
             continue;
         }
         s->work += 2000 + 100.0 * n * n + 20.0 * n * s->block->n_entries;
