@@ -205,20 +205,27 @@ static dde_status add_events(report *r) {
     return DDE_OK;
 }
 
-static dde_status follow(report *r, const dde_system *system, const double *x, dde_pool *scratch) {
+/* A sheet over the range and the present value; *z becomes the point on it. */
+static dde_status open_sheet(dde_sheet *sheet, const dde_system *system, const double *x,
+                             dde_range range, dde_pool *pool, dde_log *log, double **z) {
     const int n = system->model->n_states;
-    dde_hopf *hopf = r->hopf;
-    double *z = DDE_NEW(scratch, double, n + 1);
-    double *typical = DDE_NEW(scratch, double, n);
-    if (scratch->failed) {
-        return dde_no_memory(r->log);
+    const double present = system->c[range.param];
+    double *typical = DDE_NEW(pool, double, n);
+    *z = DDE_NEW(pool, double, n + 1);
+    if (pool->failed) {
+        return dde_no_memory(log);
     }
-    dde_copy(n, x, z);
-    z[n] = system->c[hopf->range.param];
+    dde_copy(n, x, *z);
+    (*z)[n] = present;
     dde_state_scales(system, x, typical);
-    const dde_range whole = {hopf->range.param, fmin(hopf->range.lo, z[n]),
-                             fmax(hopf->range.hi, z[n]), 0};
-    DDE_TRY(dde_sheet_init(&r->sheet, system, x, typical, 1, &whole, scratch, r->log));
+    const dde_range whole = {range.param, fmin(range.lo, present), fmax(range.hi, present), 0};
+    return dde_sheet_init(sheet, system, x, typical, 1, &whole, pool, log);
+}
+
+static dde_status follow(report *r, const dde_system *system, const double *x, dde_pool *scratch) {
+    dde_hopf *hopf = r->hopf;
+    double *z = NULL;
+    DDE_TRY(open_sheet(&r->sheet, system, x, hopf->range, scratch, r->log, &z));
     DDE_TRY(dde_walk_branch(&r->sheet, z, scratch, r->log, &r->walk));
     hopf->is_confirmed = !r->walk.is_doubtful;
     if (r->walk.is_doubtful) {
@@ -243,7 +250,7 @@ static dde_status follow(report *r, const dde_system *system, const double *x, d
         return dde_fail(r->log,
                         "the equilibrium at %s = %.7g cannot be followed into the range; "
                         "use --set to start inside it",
-                        name_of(r), z[n]);
+                        name_of(r), system->c[hopf->range.param]);
     }
     return r->pool->failed ? dde_no_memory(r->log) : DDE_OK;
 }
@@ -255,4 +262,23 @@ dde_status dde_hopf_follow(const dde_system *system, const double *x, dde_pool *
     const dde_status status = follow(&r, system, x, &scratch);
     dde_pool_free(&scratch);
     return status;
+}
+
+double dde_equilibrium_end(const dde_system *system, const double *x, int param, double limit) {
+    const dde_range range = {param, system->c[param], limit, 0};
+    dde_pool pool = {0};
+    dde_sheet sheet;
+    dde_path path;
+    double *z = NULL;
+    double end = NAN;
+    if (open_sheet(&sheet, system, x, range, &pool, NULL, &z) == DDE_OK &&
+        dde_path_init(&path, &sheet, NULL, &pool, NULL) == DDE_OK &&
+        dde_path_set_out(&path, z, 1)) {
+        while (isnan(end) && dde_path_step(&path)) {
+            const bool has_ended = dde_path_has_turned(&path) || path.end == DDE_PATH_DOMAIN;
+            end = has_ended ? fmax(path.tracer->from.z[sheet.n], path.last[sheet.n]) : NAN;
+        }
+    }
+    dde_pool_free(&pool);
+    return end;
 }

@@ -9,4 +9,8 @@
 dde_status dde_hopf_follow(const dde_system *system, const double *x, dde_pool *pool, dde_log *log,
                            dde_hopf *hopf);
 
+/* The value up to `limit` at which the branch through x leaves the domain or folds
+ * as the parameter rises, roughly; NaN if it does not. Cheap, since no root is computed. */
+double dde_equilibrium_end(const dde_system *system, const double *x, int param, double limit);
+
 #endif

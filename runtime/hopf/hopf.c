@@ -18,10 +18,15 @@ static double complex rightmost_root(const dde_linear *linear) {
     return root;
 }
 
-/* Several times the present value and the model's own time scale, to one digit. */
-static double likely_end(const dde_linear *linear, double present) {
+/* Several times the present value and the model's own time scale, to one digit. If the equilibrium
+ * is lost not far beyond that, as when too few juveniles survive a delay, the range goes on to
+ * there. */
+static double likely_end(const dde_system *system, const dde_linear *linear, const dde_hopf *hopf) {
+    const int param = hopf->range.param;
     const double time = 1 / cabs(rightmost_root(linear));
-    const double end = fmax(4 * present, isfinite(time) ? 5 * time : 1);
+    const double usual = fmax(4 * system->c[param], isfinite(time) ? 5 * time : 1);
+    const double lost = dde_equilibrium_end(system, hopf->equilibrium, param, 20 * usual);
+    const double end = fmax(usual, 1.05 * lost);
     const double scale = pow(10, -floor(log10(end)));
     return ceil(end * scale) / scale;
 }
@@ -47,7 +52,7 @@ static dde_status dispatch(const dde_system *system, dde_pool *scratch, dde_pool
         return dde_hopf_in_lags(system, &problem, pool, log, hopf);
     }
     if (isnan(hopf->range.hi)) {
-        hopf->range.hi = likely_end(&problem.linear, system->c[param]);
+        hopf->range.hi = likely_end(system, &problem.linear, hopf);
     }
     DDE_TRY(dde_hopf_follow(system, hopf->equilibrium, pool, log, hopf));
     if (problem.is_pure && hopf->is_confirmed && (hopf->n_crossings > 0 || hopf->n_stable == 0)) {

@@ -117,7 +117,7 @@ static void tell_steady(FILE *out, const dde_steady_bifurcation *point, const ch
     static const char *const events[] = {
         [DDE_FOLD] = "it meets another equilibrium and both vanish (a fold)",
         [DDE_TRANSCRITICAL] = "it passes through another equilibrium (a transcritical bifurcation)",
-        [DDE_PITCHFORK] = "two other equilibria branch off it (a pitchfork)",
+        [DDE_PITCHFORK] = "it and two other equilibria merge into one (a pitchfork)",
         [DDE_ZERO_ROOT] = "a real root is at 0"};
     fputc('\n', out);
     dde_say(out, "At %s = %s %s.", name, dde_show(point->value).text, events[point->kind]);
@@ -132,7 +132,11 @@ void dde_hopf_verdict(FILE *out, const dde_system *system, const dde_hopf *hopf)
                                 "conserved, so the linearisation cannot show stability."
                               : "");
     int n_switches = 0;
+    int n_told = 0; /* of the steady bifurcations */
     for (int k = 0; k < hopf->n_crossings; k++) {
+        while (n_told < hopf->n_steady && hopf->steady[n_told].value < hopf->crossings[k].value) {
+            tell_steady(out, &hopf->steady[n_told++], name);
+        }
         if (dde_is_switch(&hopf->crossings[k]) && n_switches++ < MOST_TOLD) {
             tell_crossing(out, hopf, &hopf->crossings[k], name, &pool);
         }
@@ -141,8 +145,8 @@ void dde_hopf_verdict(FILE *out, const dde_system *system, const dde_hopf *hopf)
         fputc('\n', out);
         dde_say(out, "In all, stability changes at %d crossings.", n_switches);
     }
-    for (int k = 0; k < hopf->n_steady; k++) {
-        tell_steady(out, &hopf->steady[k], name);
+    while (n_told < hopf->n_steady) {
+        tell_steady(out, &hopf->steady[n_told++], name);
     }
     dde_pool_free(&pool);
 }

@@ -2,6 +2,7 @@
 #include "output/text.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     MOST_COLUMNS = 8,
@@ -68,6 +69,25 @@ static void print_table(FILE *out, const dde_model *model, const dde_survey *sur
     }
 }
 
+static bool share_remark(const dde_surveyed *a, const dde_surveyed *b) {
+    return a->nature == b->nature &&
+           strcmp(a->reason ? a->reason : "", b->reason ? b->reason : "") == 0;
+}
+
+/* " The same holds for E3, E4." or ""; NULL if an earlier equilibrium has the remark of item k. */
+static const char *sharers_text(const dde_survey *survey, int k, dde_pool *pool) {
+    const char *list = "";
+    for (int j = 0; j < shown_rows(survey); j++) {
+        if (j != k && share_remark(&survey->items[j], &survey->items[k])) {
+            if (j < k) {
+                return NULL;
+            }
+            list = dde_pool_printf(pool, "%s%sE%d", list, list[0] ? ", " : "", j + 1);
+        }
+    }
+    return list[0] ? dde_pool_printf(pool, " The same holds for %s.", list) : "";
+}
+
 static void print_remarks(FILE *out, const dde_survey *survey) {
     static const char *const natures[] = {
         [DDE_POINT_SIMPLE] = "",
@@ -77,23 +97,27 @@ static void print_remarks(FILE *out, const dde_survey *survey) {
                                 "same states at 0 are not listed, and their stability may differ.",
         [DDE_POINT_LIMIT] = " is not strictly an equilibrium: the equations are undefined there, "
                             "but tend to 0 nearby."};
+    dde_pool pool = {0};
     bool is_first = true;
     for (int k = 0; k < shown_rows(survey); k++) {
         const dde_surveyed *item = &survey->items[k];
-        if (item->nature == DDE_POINT_SIMPLE && !item->reason) {
+        const bool is_plain = item->nature == DDE_POINT_SIMPLE && !item->reason;
+        const char *sharers = is_plain ? NULL : sharers_text(survey, k, &pool);
+        if (!sharers) {
             continue;
         }
         fputs(is_first ? "\n" : "", out);
         is_first = false;
         if (!item->reason) {
-            dde_say(out, "E%d%s", k + 1, natures[item->nature]);
+            dde_say(out, "E%d%s%s", k + 1, natures[item->nature], sharers);
         } else {
-            dde_say(out, "E%d%s%s: %s.", k + 1, natures[item->nature],
+            dde_say(out, "E%d%s%s: %s.%s", k + 1, natures[item->nature],
                     item->nature == DDE_POINT_SIMPLE ? " is undecided"
                                                      : " Its stability is undecided",
-                    item->reason);
+                    item->reason, sharers);
         }
     }
+    dde_pool_free(&pool);
 }
 
 void dde_survey_brief(FILE *out, const dde_system *system, const dde_survey *survey) {

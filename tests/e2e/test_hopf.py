@@ -69,6 +69,13 @@ class Hopf(Case):
                       self.words("staged_predator.dde", "--set beta=0.9"))
         self.assertIn("No equilibrium is analysed", self.words("holling4_gestation.dde", "--set a2=0.5"))
 
+    def test_summary_goes_on_to_extinction(self):
+        spec = ("delay tau = 1\nx' = x*(1 - x/10) - x*y\n"
+                "y' = 0.8*exp(-0.1*tau)*x(t - tau)*y(t - tau) - 0.5*y\n")
+        (delay,) = self.json(spec)["delays"]
+        self.assertEqual(len(delay["stable_intervals"]), 2)
+        self.assert_close(delay["steady_bifurcations"][0]["value"], 10 * math.log(16))
+
     def test_summary_without_a_critical_delay(self):
         self.assertIn("no delay to vary", self.words("x' = x*(1 - x)\n"))
         self.assertIn("even without this delay", self.words("delay tau = 1\nx' = x*(x(t - tau) - 1)\n"))
