@@ -66,11 +66,10 @@ static bool classify(const dde_formula *formula, term *terms) {
     bool has_any = false;
     for (int i = 0; i < formula->n_nodes; i++) {
         const dde_node *node = &formula->nodes[i];
-        const int operands[] = {node->a, node->b, node->c};
         term *own = &terms[i];
         *own = (term){.reads_time = node->op == DDE_OP_TIME};
         for (int k = 0; k < dde_op_arity(node->op) && !is_discrete(node->op); k++) {
-            own->reads_time |= terms[operands[k]].reads_time;
+            own->reads_time |= terms[dde_operand(node, k)].reads_time;
         }
         own->is_watched = own->reads_time && can_be_brief(node, terms);
         has_any |= own->is_watched;
@@ -124,9 +123,9 @@ static void hold(const watched_formula *watched, dde_leaves at) {
     }
     for (int i = formula->n_nodes - 1; i >= 0; i--) {
         const dde_node *node = &formula->nodes[i];
-        const int operands[] = {node->a, node->b, node->c};
         for (int k = 0; watched->terms[i].is_needed && k < dde_op_arity(node->op); k++) {
-            watched->terms[operands[k]].is_needed |= watched->terms[operands[k]].reads_time;
+            watched->terms[dde_operand(node, k)].is_needed |=
+                watched->terms[dde_operand(node, k)].reads_time;
         }
     }
 }

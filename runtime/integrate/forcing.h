@@ -8,9 +8,13 @@
 #include "core/pool.h"
 #include "steady/interval.h"
 
+static inline int dde_operand(const dde_node *node, int k) {
+    return k == 0 ? node->a : k == 1 ? node->b : node->c;
+}
+
 typedef struct dde_forcing dde_forcing;
 
-/* For the equations and lags, or else for the histories. NULL if they have no such term, or if
+/* For the equations and the lags. NULL if they have no such term, or if
  * memory runs out, which the pool remembers. The constants `c` are read at each use. */
 dde_forcing *dde_forcing_of_equations(const dde_model *model, const double *c, dde_pool *pool);
 

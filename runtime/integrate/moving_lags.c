@@ -16,9 +16,8 @@ static void mark_parts(const dde_formula *lengths, int lag, bool *is_part) {
     }
     for (int i = lengths->outputs[lag]; i >= 0; i--) {
         const dde_node *node = &lengths->nodes[i];
-        const int operands[] = {node->a, node->b, node->c};
         for (int k = 0; is_part[i] && k < dde_op_arity(node->op); k++) {
-            is_part[operands[k]] = true;
+            is_part[dde_operand(node, k)] = true;
         }
     }
 }

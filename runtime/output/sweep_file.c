@@ -98,7 +98,22 @@ static dde_status read_lines(reader *r, const char *header, dde_point *point) {
     return read_rows(r, point);
 }
 
+/* A file that names its spec by the whole text goes on doing so. */
+static void adopt_text_id(reader *r) {
+    dde_sweep_form *form = r->file->form;
+    char start[DDE_SWEEP_ID_SIZE];
+    snprintf(start, sizeof start, "%.*s", (int)strlen(DDE_SWEEP_FORMAT "-12345678-"),
+             form->text_id);
+    for (int line = 0; line < 2 && getline(&r->line, &r->room, r->file->stream) > 0; line++) {
+        if (strstr(r->line, start)) {
+            memcpy(form->id, form->text_id, sizeof form->id);
+        }
+    }
+    rewind(r->file->stream);
+}
+
 static dde_status read_file(reader r) {
+    adopt_text_id(&r);
     const dde_sweep_form *form = r.file->form;
     char *header = NULL;
     size_t size = 0;

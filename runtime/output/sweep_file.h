@@ -10,7 +10,7 @@
 /* Starts as {path, form}. */
 typedef struct {
     const char *path;
-    const dde_sweep_form *form;
+    dde_sweep_form *form; /* resuming may change its id to the file's */
     FILE *stream;
     long n_rows; /* that were there already */
     off_t size;  /* of the whole lines written */

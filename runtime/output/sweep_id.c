@@ -3,13 +3,18 @@
 #include "output/sweep_rows.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 /* FNV-1a. */
 static const uint32_t SEED = 2166136261U;
 
+static uint32_t with_character(uint32_t hash, char c) {
+    return (hash ^ (unsigned char)c) * 16777619U;
+}
+
 static uint32_t with_text(uint32_t hash, const char *text) {
     for (; *text; text++) {
-        hash = (hash ^ (unsigned char)*text) * 16777619U;
+        hash = with_character(hash, *text);
     }
     return hash;
 }
@@ -24,10 +29,28 @@ static uint32_t with_numbers(uint32_t hash, int count, const double *numbers) {
     return hash;
 }
 
-static uint32_t spec_digest(const dde_model *model) {
+static uint32_t text_digest(const dde_model *model) {
     uint32_t hash = SEED;
     for (const char *const *piece = model->source; *piece; piece++) {
         hash = with_text(hash, *piece);
+    }
+    return hash;
+}
+
+/* Without comments, spaces and empty lines. */
+static uint32_t spec_digest(const dde_model *model) {
+    uint32_t hash = SEED;
+    bool is_comment = false;
+    bool has_ended_line = false;
+    for (const char *const *piece = model->source; *piece; piece++) {
+        for (const char *c = *piece; *c; c++) {
+            is_comment = *c == '#' || (is_comment && *c != '\n');
+            has_ended_line |= *c == '\n' && hash != SEED;
+            if (!is_comment && !strchr(" \t\r\n", *c)) {
+                hash = with_character(has_ended_line ? with_character(hash, '\n') : hash, *c);
+                has_ended_line = false;
+            }
+        }
     }
     return hash;
 }
@@ -55,6 +78,11 @@ static uint32_t options_digest(dde_system *system, const dde_plan *plan) {
     return hash;
 }
 
+static void write_id(char *id, uint32_t spec, uint32_t grid, uint32_t options) {
+    snprintf(id, DDE_SWEEP_ID_SIZE, "%s-%08" PRIx32 "-%08" PRIx32 "-%08" PRIx32, DDE_SWEEP_FORMAT,
+             spec, grid, options);
+}
+
 bool dde_sweep_form_init(dde_sweep_form *form, const dde_system *system, const dde_plan *plan,
                          bool is_json) {
     *form = (dde_sweep_form){.model = system->model, .plan = plan, .is_json = is_json};
@@ -62,9 +90,10 @@ bool dde_sweep_form_init(dde_sweep_form *form, const dde_system *system, const d
     dde_system copy;
     const bool has_copy = dde_system_copy(&copy, system, &pool, NULL) == DDE_OK;
     if (has_copy) {
-        snprintf(form->id, sizeof form->id, "%s-%08" PRIx32 "-%08" PRIx32 "-%08" PRIx32,
-                 DDE_SWEEP_FORMAT, spec_digest(form->model), grid_digest(form->model, plan),
-                 options_digest(&copy, plan));
+        const uint32_t grid = grid_digest(form->model, plan);
+        const uint32_t options = options_digest(&copy, plan);
+        write_id(form->id, spec_digest(form->model), grid, options);
+        write_id(form->text_id, text_digest(form->model), grid, options);
     }
     dde_pool_free(&pool);
     return has_copy;

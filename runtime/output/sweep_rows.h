@@ -10,11 +10,17 @@
 
 #define DDE_SWEEP_FORMAT "v1"
 
+enum {
+    DDE_SWEEP_ID_SIZE = 32
+};
+
 typedef struct {
     const dde_model *model;
     const dde_plan *plan;
     bool is_json;
-    char id[32]; /* the format, then digests of the spec, the grid and the options, joined by - */
+    /* The format, then digests of the spec, the grid and the options, joined by - */
+    char id[DDE_SWEEP_ID_SIZE];
+    char text_id[DDE_SWEEP_ID_SIZE]; /* as older files have it, with the spec's comments counted */
 } dde_sweep_form;
 
 /* False if memory runs out. */

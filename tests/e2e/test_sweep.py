@@ -138,6 +138,15 @@ class Resuming(Sweep):
         self.sweep("-o", "out.csv", "--resume")
         self.assertEqual(self.content("out.csv"), whole)
 
+    def test_comments_and_spacing_may_change(self):
+        whole = self.sweep().stdout
+        self.write("out.csv", whole[:500])
+        tidied = "# A note\n\n" + SPEC.replace("*", " * ").replace("\n", "  # why\n\n")
+        self.model(tidied, [*SMALL, "-o", "out.csv", "--resume"])
+        self.assertEqual(self.content("out.csv").decode(), whole)
+        changed = self.model(SPEC.replace("*", "/"), [*SMALL, "-o", "out.csv", "--resume"], exit=2)
+        self.assertIn("another model", changed.stderr)
+
     def test_other_files_are_refused(self):
         lines = self.sweep().stdout.splitlines(keepends=True)
         part = "".join(lines[:4]) + "torn"
