@@ -139,13 +139,14 @@ class Resuming(Sweep):
         self.assertEqual(self.content("out.csv"), whole)
 
     def test_comments_and_spacing_may_change(self):
-        whole = self.sweep().stdout
+        spec = (FIXTURES / "sweep_v1.dde").read_text()
+        resume = [*SMALL, "-o", "out.csv", "--resume"]
+        whole = self.model(spec, SMALL).stdout
         self.write("out.csv", whole[:500])
-        tidied = "# A note\n\n" + SPEC.replace("*", " * ").replace("\n", "  # why\n\n")
-        self.model(tidied, [*SMALL, "-o", "out.csv", "--resume"])
+        tidied = "# A note\n\n" + spec.replace("*", " * ").replace("\n", "  # why\n\n")
+        self.assertIn("Kept", self.model(tidied, resume).stderr)
         self.assertEqual(self.content("out.csv").decode(), whole)
-        changed = self.model(SPEC.replace("*", "/"), [*SMALL, "-o", "out.csv", "--resume"], exit=2)
-        self.assertIn("another model", changed.stderr)
+        self.assertIn("another model", self.model(spec.replace("0.5", "0.6"), resume, exit=2).stderr)
 
     def test_other_files_are_refused(self):
         lines = self.sweep().stdout.splitlines(keepends=True)
