@@ -33,6 +33,20 @@ static void add_state_row(c_writer *writer, buffer *rows, map *histories, int i)
                   c_bool(i < source->n_states && source->states[i].lower));
 }
 
+static void print_history_formulas(c_writer *writer) {
+    const model *system = writer->system;
+    const int count = system->source->n_states;
+    const node **values = JOB_NEW(writer->work, const node *, count);
+    bool uses_time = false;
+    for (int i = 0; i < count; i++) {
+        values[i] = system->states[i].history ? system->states[i].history : system->graph->zero;
+        uses_time |= (values[i]->traits & ON_TIME) != 0;
+    }
+    if (uses_time) {
+        c_field(writer, "histories", "%s", print_formula(writer, "histories", values, count));
+    }
+}
+
 void print_states(c_writer *writer) {
     buffer rows = {.memory = writer->work->memory};
     map histories = {0};
@@ -41,6 +55,7 @@ void print_states(c_writer *writer) {
     }
     c_table(writer, "dde_state", "states", &rows, writer->system->n_states);
     c_field(writer, "n_visible", "%d", writer->system->source->n_states);
+    print_history_formulas(writer);
 }
 
 void print_params(c_writer *writer) {

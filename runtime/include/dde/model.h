@@ -238,6 +238,8 @@ typedef struct {
     dde_formula lag_lengths; /* n_lags outputs: t minus the argument */
 
     const struct dde_lane_code *lanes; /* the equations on vector lanes, or NULL */
+
+    dde_formula histories; /* n_visible outputs, 0 where there is none; empty if none uses t */
 } dde_model;
 
 /* The whole command-line program for a model. Returns the exit status. */

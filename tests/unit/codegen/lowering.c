@@ -138,7 +138,19 @@ static void per_capita_rates(void **state) {
     assert_true(growth[0] == 2 && growth[1] == 0);
 }
 
+static void histories_in_time_are_formulas_too(void **state) {
+    (void)state;
+    assert_int_equal(test_model("x' = -x\nhistory x = 1\n")->histories.n_outputs, 0);
+    const dde_formula *histories =
+        &test_model("param a = 2\nx' = y\ny' = erlang(x, 1, a)\nhistory y = a*abs(t)\n")->histories;
+    double values[16];
+    assert_int_equal(histories->n_outputs, 2);
+    dde_formula_values(histories, (dde_leaves){-3, NULL, (const double[]){5}}, values);
+    assert_close(values[histories->outputs[0]], 0, 0, 0);
+    assert_close(values[histories->outputs[1]], 15, 0, 0);
+}
+
 TEST_GROUP(codegen_lowering, cmocka_unit_test(equal_lags_share_a_slot),
            cmocka_unit_test(varying_lags), cmocka_unit_test(kernels_become_chains),
            cmocka_unit_test(switches_at_their_edges), cmocka_unit_test(modes_hold_a_branch),
-           cmocka_unit_test(per_capita_rates))
+           cmocka_unit_test(per_capita_rates), cmocka_unit_test(histories_in_time_are_formulas_too))
