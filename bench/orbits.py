@@ -21,7 +21,7 @@ def main() -> None:
     with scratch() as folder:
         predator = build(folder, "staged_predator")
         rows = []
-        for options in ("", "--step 0.0065", "--step 0.0065 --tol 1e-11"):
+        for options in ("", "--step 0.1", "--tol 1e-11"):
             arguments = f"branch --vary tau=0:1.8 {options}".split()
             command = [str(predator), *arguments, "--json"]
             run = measure(command)
@@ -40,6 +40,16 @@ def main() -> None:
         error = abs(branch["special"][1]["parameters"]["tau"] - SECOND_DOUBLING)
         print_table("Mackey-Glass to its second doubling", ["orbits", "time", "error in tau"],
                     [[len(branch["points"]), duration(run.seconds), f"{error:.0e}"]])
+
+        rows = []
+        for name, vary in (("parental_care", "tau1=0:0.082"), ("holling3_two_delays", "tau1=0:4.1"),
+                           ("hutchinson", "tau=0:10")):
+            run = measure([build(folder, name), "branch", "--vary", vary, "--json"], runs=3)
+            branch = json.loads(run.stdout)
+            rows.append([f"{name}, `{vary}`", len(branch["points"]),
+                         max(point["intervals"] for point in branch["points"]),
+                         branch["ends"][0]["type"], duration(run.seconds)])
+        print_table("Long branches", ["model and range", "orbits", "most intervals", "end", "time"], rows)
 
         one = measure([build(folder, "one", HUTCHINSON), "orbit", "--tol", "1e-12", "--json"], runs=1)
         rows = []

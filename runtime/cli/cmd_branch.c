@@ -32,8 +32,9 @@ const dde_command dde_command_branch = {
             {"hopf", "K", "start from the K-th crossing in the range (default 1)"},
             {"doublings", "N", "go on along the doubled branch, N times over (default 0)"},
             {"tol", "E", "the error allowed, as a share of each state's range (default 1e-8)"},
-            {"step", "S", "the longest step, as a share of the orbit or the range (default 0.1)"},
-            {"max-points", "N", "the most orbits on a branch (default 1000)"},
+            {"step", "S",
+             "the longest step, as a share of the orbit or the range (default 0.1 or less)"},
+            {"max-points", "N", "the most orbits on a branch (default 1000, or 30 bifurcations)"},
             {NULL, NULL, NULL},
         },
     .examples =

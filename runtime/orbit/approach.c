@@ -54,12 +54,10 @@ static dde_status travel(const quest *q, dde_walk *walk, const dde_crossing *cro
         return DDE_INTERRUPTED;
     }
     if (walk->end == DDE_BRANCH_RANGE && fabs(walk->end_value - goal) < 1e-9 * walk->problem.span) {
+        dde_totals_note(&walk->flow.totals, "the equilibrium at the Hopf point", q->log);
         q->orbit->param = range.param;
         q->orbit->hopf_value = crossing->value;
         return arrive(q, walk);
-    }
-    if (walk->end == DDE_BRANCH_FAILED) {
-        return DDE_FAILED;
     }
     const char *reason =
         walk->end == DDE_BRANCH_GOING ? "the search gave up" : dde_ending_reason(walk, q->pool);
@@ -73,6 +71,7 @@ static dde_status try_crossing(const quest *q, const dde_crossing *crossing, dde
     const dde_refinement loose = {.tolerance = TRAVEL_TOLERANCE};
     dde_status status = dde_walk_init(&walk, q->system, range, loose, q->log);
     if (status == DDE_OK) {
+        walk.spares_kinks = true;
         status = travel(q, &walk, crossing, range);
     }
     dde_walk_free(&walk);
@@ -81,7 +80,7 @@ static dde_status try_crossing(const quest *q, const dde_crossing *crossing, dde
 
 /* Nearest first, but those whose orbits set off towards the goal before the others. */
 static double remoteness(const dde_crossing *crossing, double goal, dde_range range) {
-    const bool faces_goal = crossing->hassard.mu2 * (goal - crossing->value) > 0;
+    const bool faces_goal = !(crossing->hassard.mu2 * (goal - crossing->value) <= 0);
     return fabs(goal - crossing->value) + (faces_goal ? 0 : range.hi - range.lo);
 }
 
@@ -96,6 +95,7 @@ static dde_status try_range(const quest *q, dde_range range) {
         return try_crossing(q, &hopf.crossings[q->options->hopf - 1], range);
     }
     dde_status status = DDE_FAILED;
+    const char *first_reason = NULL;
     double tried = -1;
     for (int k = 0; k < MOST_BRANCHES && status == DDE_FAILED; k++) {
         const dde_crossing *best = NULL;
@@ -106,9 +106,10 @@ static dde_status try_range(const quest *q, dde_range range) {
         if (best) {
             tried = remoteness(best, goal, range);
             status = try_crossing(q, best, range);
+            first_reason = k > 0 ? first_reason : dde_pool_printf(q->pool, "%s", q->log->message);
         }
     }
-    return status;
+    return status == DDE_FAILED && first_reason ? dde_fail(q->log, "%s", first_reason) : status;
 }
 
 /* Caveats about a range that led nowhere do not belong with the result. */

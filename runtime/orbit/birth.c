@@ -1,6 +1,7 @@
 #include "orbit/birth.h"
 
 #include "core/random.h"
+#include "hopf/critical.h"
 #include "linalg/vector.h"
 #include "orbit/measure.h"
 #include "orbit/mesh.h"
@@ -91,26 +92,68 @@ static void predict(const dde_crossing *crossing, double r, const dde_newborn *b
 static bool starts_well(dde_collocation *problem, const dde_crossing *crossing, double r,
                         const dde_newborn *born) {
     const double expected = crossing->hassard.mu2 * r * r;
+    const double allowed =
+        0.1 * fabs(expected) + (crossing->degeneracy ? 1e-4 : 1e-9) * problem->span;
     predict(crossing, r, born);
     return dde_collocation_solve(problem, &born->cycle, born->heading) &&
-           fabs(dde_cycle_parameter(&born->cycle) - crossing->value - expected) <
-               0.1 * fabs(expected) + 1e-9 * problem->span;
+           fabs(dde_cycle_parameter(&born->cycle) - crossing->value - expected) < allowed;
+}
+
+/* Without a normal form, the first orbit is guessed from the linear mode alone. It is large when
+ * some state's swing rivals its size, and c1 is set to say so. */
+static dde_status use_linear_mode(dde_flow *flow, double *sizes, dde_pool *pool, dde_log *log,
+                                  dde_crossing *crossing) {
+    const int n = flow->system.model->n_states;
+    dde_critical critical;
+    dde_system_set(&flow->system, flow->param, crossing->value);
+    DDE_TRY(dde_critical_init(&critical, &flow->system, crossing->equilibrium, crossing->omega,
+                              pool, log));
+    double complex *zeros = DDE_NEW(pool, double complex, n);
+    if (pool->failed) {
+        return dde_no_memory(log);
+    }
+    double swing = 0;
+    dde_state_scales(&flow->system, crossing->equilibrium, sizes);
+    for (int i = 0; i < n; i++) {
+        swing = fmax(swing, 2 * cabs(critical.q[i]) / sizes[i]);
+    }
+    crossing->hassard = (dde_hassard){
+        .q = critical.q, .E1 = zeros, .E2 = zeros, .c1 = crossing->omega * swing * swing};
+    return DDE_OK;
+}
+
+static dde_status start_near(dde_collocation *problem, const dde_crossing *crossing,
+                             dde_range range, dde_log *log, const dde_newborn *born) {
+    const char *name = problem->flow->system.model->params[range.param].name;
+    const double mu2 = crossing->hassard.mu2, large = large_amplitude(crossing, problem->span);
+    const double room =
+        mu2 == 0 ? INFINITY : ((mu2 > 0 ? range.hi : range.lo) - crossing->value) / mu2;
+    bool is_outside = !(room > 0);
+    for (int k = 0; k < TRIES && room > 0; k++) {
+        const double r = fmin(FIRST_AMPLITUDE * large, sqrt(room) / 2) / pow(3, k);
+        if (starts_well(problem, crossing, r, born)) {
+            const double value = dde_cycle_parameter(&born->cycle);
+            is_outside = value < range.lo || value > range.hi;
+            if (!is_outside) {
+                return DDE_OK;
+            }
+        }
+    }
+    return dde_fail(log,
+                    is_outside ? "the orbits born at %s = %.7g lie outside the range"
+                               : "Newton's method finds no orbit near the Hopf point at %s = %.7g",
+                    name, crossing->value);
 }
 
 dde_status dde_born_at_hopf(dde_collocation *problem, const dde_crossing *crossing, dde_range range,
                             dde_pool *pool, dde_log *log, dde_newborn *born) {
     const dde_system *system = &problem->flow->system;
     const char *name = system->model->params[range.param].name;
-    const double mu2 = crossing->hassard.mu2;
-    if (crossing->degeneracy || !isfinite(mu2)) {
-        return dde_fail(log, "no branch can be started at %s = %.7g, because %s", name,
-                        crossing->value,
-                        crossing->degeneracy ? crossing->degeneracy : "the root does not cross");
-    }
-    const double room = ((mu2 > 0 ? range.hi : range.lo) - crossing->value) / mu2;
-    if (!(room > 0)) {
-        return dde_fail(log, "the orbits born at %s = %.7g lie outside the range", name,
-                        crossing->value);
+    if (crossing->multiplicity > 1 || !(crossing->degeneracy || isfinite(crossing->hassard.mu2)) ||
+        crossing->change == 0) {
+        return dde_fail(
+            log, "no branch can be started at %s = %.7g, because %s", name, crossing->value,
+            crossing->multiplicity > 1 ? "the root is multiple" : "the root does not cross");
     }
     const dde_frame *frame = dde_frame_new(system->model->n_states, pool);
     double *sizes = DDE_NEW(pool, double, system->model->n_states);
@@ -122,16 +165,16 @@ dde_status dde_born_at_hopf(dde_collocation *problem, const dde_crossing *crossi
     if (pool->failed) {
         return dde_no_memory(log);
     }
-    const double large = large_amplitude(crossing, problem->span);
-    set_frame(problem->flow, crossing, large, sizes, frame);
-    for (int k = 0; k < TRIES; k++) {
-        const double r = fmin(FIRST_AMPLITUDE * large, sqrt(room) / 2) / pow(3, k);
-        if (starts_well(problem, crossing, r, born)) {
-            return DDE_OK;
-        }
+    dde_flow *flow = problem->flow;
+    dde_crossing start = *crossing;
+    if (crossing->degeneracy) {
+        DDE_TRY(use_linear_mode(flow, sizes, pool, log, &start));
     }
-    return dde_fail(log, "Newton's method finds no orbit near the Hopf point at %s = %.7g", name,
-                    crossing->value);
+    if (!dde_totals_find(&flow->totals, &flow->system, crossing->equilibrium, &range, pool)) {
+        return dde_no_memory(log);
+    }
+    set_frame(flow, &start, large_amplitude(&start, problem->span), sizes, frame);
+    return start_near(problem, &start, range, log, born);
 }
 
 static dde_cycle run_twice(const dde_cycle *parent, dde_pool *pool) {

@@ -15,7 +15,8 @@ typedef struct {
 dde_status dde_find_births(const dde_system *system, const double *at, dde_range range, int needed,
                            dde_pool *pool, dde_log *log, dde_hopf *hopf);
 
-/* From the normal form, inside the range. */
+/* From the normal form, or the linear mode if there is none; inside the range. Also finds the
+ * flow's conserved totals. */
 dde_status dde_born_at_hopf(dde_collocation *problem, const dde_crossing *crossing, dde_range range,
                             dde_pool *pool, dde_log *log, dde_newborn *born);
 

@@ -211,6 +211,7 @@ static dde_status follow_all(survey *s, const dde_system *system, dde_log *log) 
     s->branch->start = &s->branch->hopf.crossings[number - 1];
     DDE_TRY(dde_trace_backbone(system, s->pool, log, s->branch));
     DDE_TRY(dde_born_at_hopf(problem, s->branch->start, options->range, s->pool, log, &born));
+    dde_totals_note(&s->walk.flow.totals, "the equilibrium at the Hopf point", log);
     DDE_TRY(follow(s, &born));
     while (s->doublings < options->doublings && s->doublings < DDE_MOST_DOUBLINGS) {
         if (!s->latest.parent.z) {
@@ -235,9 +236,10 @@ dde_status dde_find_branch(const dde_system *system, const dde_branch_options *o
     *branch = (dde_branch){0};
     dde_status status = dde_walk_init(&s.walk, system, options->range, refinement, log);
     if (status == DDE_OK) {
+        s.walk.spares_kinks = !(options->tolerance > 0);
         status = follow_all(&s, system, log);
     }
-    note_accuracy(branch, refinement.tolerance, log);
+    note_accuracy(branch, s.walk.refinement.tolerance, log);
     dde_walk_free(&s.walk);
     dde_log_free(&unread);
     return status;

@@ -40,7 +40,8 @@ typedef enum {
     DDE_BRANCH_FAILED,
     DDE_BRANCH_INTERRUPTED,
     DDE_BRANCH_EXTINCTION, /* a population vanishes from the orbit */
-    DDE_BRANCH_UNDERFLOW   /* a trough is too deep for a double */
+    DDE_BRANCH_UNBOUNDED_SIZE,
+    DDE_BRANCH_UNDERFLOW /* a trough is too deep for a double */
 } dde_branch_ending;
 
 typedef struct {

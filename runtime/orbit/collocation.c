@@ -1,10 +1,17 @@
 #include "orbit/collocation.h"
 
 #include "linalg/vector.h"
+#include "orbit/ledger.h"
 #include "orbit/measure.h"
 
 #include <limits.h>
 #include <math.h>
+
+#define NUDGE 1e-8 /* of the span */
+
+enum {
+    OWN_BORDERS = 2 /* one more follows for each conserved total */
+};
 
 void dde_collocation_free(dde_collocation *problem) {
     dde_periodic_free(&problem->linear);
@@ -28,6 +35,33 @@ static void fix_phase(dde_collocation *problem) {
     }
 }
 
+static double highest(const dde_cycle *cycle, int state) {
+    double top = -INFINITY;
+    for (int node = 0; node < dde_cycle_nodes(cycle); node++) {
+        top = fmax(top, cycle->z[node * cycle->frame->n + state]);
+    }
+    return top;
+}
+
+/* Where a total is conserved, one equation is redundant and the total is free. A leak in proportion
+ * to its excess over its level mends both: round a closed orbit the leak must add up to nothing. */
+static void choose_leaks(dde_collocation *problem) {
+    const dde_totals *totals = &problem->flow->totals;
+    const dde_cycle *cycle = &problem->cycle;
+    const int n = cycle->frame->n;
+    for (int j = 0; j < totals->count; j++) {
+        double *leak = problem->linear.columns[OWN_BORDERS + j];
+        for (int i = 0; i < n; i++) {
+            const double slope = cycle->frame->is_log[i] ? exp(highest(cycle, i)) : 1;
+            leak[i] = totals->weights[j * n + i] * problem->scales[i] * slope;
+        }
+        problem->units[j] = dde_norm(n, leak);
+        for (int k = problem->linear.inner - 1; k >= 0; k--) {
+            leak[k] = leak[k % n] / problem->units[j];
+        }
+    }
+}
+
 static long most_entries(const dde_model *model, const dde_cycle *cycle) {
     long at_node = (long)model->n_states * DDE_NODES;
     for (int e = 0; e < model->d_slot.count; e++) {
@@ -41,6 +75,7 @@ bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle) {
         .flow = problem->flow, .span = problem->span, .heights = problem->heights};
     dde_pool *pool = &next.pool;
     const dde_model *model = next.flow->system.model;
+    const int totals = next.flow->totals.count;
     const long entries = most_entries(model, cycle);
     const int size = dde_cycle_size(cycle);
     if (entries > INT_MAX / 8) {
@@ -50,14 +85,18 @@ bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle) {
     next.scales = DDE_NEW(pool, double, cycle->frame->n);
     next.weigh_scales = DDE_NEW(pool, double, cycle->frame->n);
     next.phase_row = DDE_NEW(pool, double, size);
-    next.trial = DDE_NEW(pool, double, size);
-    next.linear = dde_periodic_new(cycle->frame->n, cycle->intervals, entries, pool);
+    next.trial = DDE_NEW(pool, double, size + totals);
+    next.excess = DDE_NEW(pool, double, 2 * totals);
+    next.units = DDE_NEW(pool, double, totals);
+    next.linear =
+        dde_periodic_new(cycle->frame->n, cycle->intervals, OWN_BORDERS + totals, entries, pool);
     if (pool->failed) {
         dde_pool_free(pool);
         return false;
     }
     dde_cycle_scales(&next.cycle, next.scales);
     fix_phase(&next);
+    choose_leaks(&next);
     dde_collocation_free(problem);
     *problem = next;
     return true;
@@ -83,6 +122,13 @@ static bool residual(void *context, const double *z, double *out) {
             const double slope = dde_stencil_slope(&cycle, &flow->stencils[0], i);
             out[(node - 1) * n + i] = (slope - flow->period * flow->f[i]) / problem->scales[i];
         }
+    }
+    if (flow->totals.count > 0) {
+        dde_ledger_excess(flow, &cycle, NULL, problem->excess, NULL);
+    }
+    for (int j = 0; j < flow->totals.count; j++) {
+        dde_axpy(nodes * n, problem->excess[j] / problem->units[j],
+                 problem->linear.columns[OWN_BORDERS + j], out);
     }
     out[nodes * n] = 0;
     for (int k = 0; k < nodes * n; k++) {
@@ -175,34 +221,52 @@ static void set_borders(dde_collocation *problem, const double *row) {
     linear->rows[1][inner + 1] = row[inner + 1] * problem->span;
 }
 
+/* Each further unknown is the change in a total's excess. Its rate in the parameter is a
+ * difference. */
+static bool set_total_rows(dde_collocation *problem, const double *z) {
+    dde_flow *flow = problem->flow;
+    const dde_cycle cycle = cycle_of(problem, z);
+    const int count = flow->totals.count, inner = problem->linear.inner;
+    double *const *rows = problem->linear.rows + OWN_BORDERS, *moved = problem->excess + count;
+    dde_ledger_excess(flow, &cycle, problem->scales, problem->excess, rows);
+    cycle.z[inner + 1] += NUDGE * problem->span;
+    if (!dde_flow_prepare(flow, &cycle)) {
+        return false;
+    }
+    dde_ledger_excess(flow, &cycle, NULL, moved, NULL);
+    for (int j = 0; j < count; j++) {
+        rows[j][inner + 1] = (moved[j] - problem->excess[j]) / NUDGE;
+        for (int k = 0; k < inner + OWN_BORDERS; k++) {
+            rows[j][k] /= problem->units[j];
+        }
+        rows[j][inner + OWN_BORDERS + j] = -1;
+    }
+    return true;
+}
+
 static bool factor(void *context, const double *z, const double *row) {
     dde_collocation *problem = context;
     if (!dde_collocation_linearise(problem, z)) {
         return false;
     }
     set_borders(problem, row);
-    return dde_periodic_factor(&problem->linear);
+    return (problem->flow->totals.count == 0 || set_total_rows(problem, z)) &&
+           dde_periodic_factor(&problem->linear);
 }
 
 static void solve(void *context, double *b) {
     dde_collocation *problem = context;
     const int inner = problem->linear.inner, n = problem->cycle.frame->n;
-    dde_periodic_solve(&problem->linear, b);
-    dde_copy(inner, b, problem->trial);
+    dde_copy(inner + OWN_BORDERS, b, problem->trial);
+    dde_fill(problem->flow->totals.count, 0, problem->trial + inner + OWN_BORDERS);
+    dde_periodic_solve(&problem->linear, problem->trial);
     for (int first = 0; first < inner; first += n) {
         for (int i = 0; i < n; i++) {
             b[place_in_z(first, n, inner) + i] = problem->trial[first + i] * problem->scales[i];
         }
     }
-    b[inner + 1] *= problem->span;
-}
-
-static double highest(const dde_cycle *cycle, int state) {
-    double top = -INFINITY;
-    for (int node = 0; node < dde_cycle_nodes(cycle); node++) {
-        top = fmax(top, cycle->z[node * cycle->frame->n + state]);
-    }
-    return top;
+    b[inner] = problem->trial[inner];
+    b[inner + 1] = problem->trial[inner + 1] * problem->span;
 }
 
 static void weigh(void *context, const double *z, double *weights) {

@@ -19,7 +19,8 @@ typedef struct {
 
     dde_pool pool;
     double *phase_row, *trial, *weigh_scales;
-    dde_periodic linear; /* its borders are the period's logarithm and the parameter */
+    double *excess, *units; /* of each conserved total */
+    dde_periodic linear;    /* its borders are the period's logarithm and the parameter */
 } dde_collocation;
 
 /* Moves to the mesh of a cycle, which is copied. False if memory runs out. */
@@ -28,7 +29,8 @@ void dde_collocation_free(dde_collocation *problem);
 
 dde_curve dde_collocation_curve(dde_collocation *problem);
 
-/* Fills linear.matrix with the variational equations at z, each state in units of its scale. */
+/* Fills linear.matrix with the variational equations at z, each state in units of its scale, and
+ * leaves z in `trial`. */
 bool dde_collocation_linearise(dde_collocation *problem, const double *z);
 
 /* Uses the cycle and corrects it in place, at right angles to `heading`, which becomes the tangent

@@ -1,5 +1,6 @@
 #include "orbit/ending.h"
 
+#include "linalg/vector.h"
 #include "orbit/measure.h"
 
 #include <math.h>
@@ -14,7 +15,9 @@ enum {
 /* The period is unbounded if it grows by this factor, or grows while all else stands still. */
 #define MOST_PERIOD_GROWTH 1e4
 #define STANDSTILL 1e-5
+#define HALT 2e-3
 
+#define MOST_SIZE_GROWTH 1e5
 #define DEEPEST_TROUGH 1e-250
 
 /* A population is dying out once its peaks are this share of their highest on the branch. */
@@ -30,7 +33,7 @@ static void measure_swing(dde_walk *walk) {
 void dde_ending_start(dde_walk *walk) {
     measure_swing(walk);
     walk->lingering = 0;
-    walk->first_period = dde_cycle_period(&walk->problem.cycle);
+    walk->first_size = 0;
     walk->first_swing = walk->swing;
 }
 
@@ -46,7 +49,26 @@ static void watch_swing(dde_walk *walk, const dde_cycle *cycle) {
     }
 }
 
-/* In a canard explosion the parameter stands still too, but the orbit's extent does not. */
+/* The orbit's least speed, in ranges of the states per period. */
+static double least_speed(const dde_walk *walk, const dde_cycle *cycle) {
+    double least = INFINITY;
+    for (int node = 0; node < dde_cycle_nodes(cycle); node++) {
+        dde_stencil stencil;
+        double speed = 0;
+        dde_stencil_at(cycle, dde_node_phase(cycle, node), &stencil);
+        for (int i = 0; i < cycle->frame->n; i++) {
+            const double unit =
+                cycle->frame->is_log[i] ? exp(dde_stencil_value(cycle, &stencil, i)) : 1;
+            const double range = fmax(walk->max[i] - walk->min[i], 1e-6 * fabs(walk->max[i]));
+            const double rate = fabs(dde_stencil_slope(cycle, &stencil, i)) * unit;
+            speed = fmax(speed, rate / (cycle->frame->is_log[i] ? range : walk->problem.scales[i]));
+        }
+        least = fmin(least, speed);
+    }
+    return least;
+}
+
+/* In a canard explosion the parameter stands still too, but the orbit does not come to a halt. */
 static void watch_period(dde_walk *walk, const dde_cycle *cycle) {
     const double growth = dde_cycle_period(cycle) / walk->first_period;
     const double pace = walk->tracer->to.tangent[walk->tracer->size - 2];
@@ -59,7 +81,8 @@ static void watch_period(dde_walk *walk, const dde_cycle *cycle) {
     const bool lingers = fabs(dde_walk_slope(walk, &walk->tracer->to)) < STANDSTILL * pace &&
                          fabs(walk->extent - before) < 1e-3 * walk->tracer->length;
     walk->lingering = lingers ? walk->lingering + 1 : 0;
-    if (growth > MOST_PERIOD_GROWTH || (growth > 2 && walk->lingering >= MOST_LINGERING)) {
+    if (growth > MOST_PERIOD_GROWTH ||
+        (growth > 2 && walk->lingering >= MOST_LINGERING && least_speed(walk, cycle) < HALT)) {
         walk->end = DDE_BRANCH_UNBOUNDED_PERIOD;
     }
 }
@@ -104,13 +127,35 @@ static void watch_peaks(dde_walk *walk, const dde_cycle *cycle) {
     }
 }
 
+/* Far out the equations may be linear, and have orbits of every size at one value of the parameter.
+ */
+static void watch_size(dde_walk *walk) {
+    const double size = dde_max_norm(walk->problem.cycle.frame->n, walk->max) +
+                        dde_max_norm(walk->problem.cycle.frame->n, walk->min);
+    walk->first_size = walk->first_size > 0 ? walk->first_size : size;
+    if (size > MOST_SIZE_GROWTH * walk->first_size &&
+        fabs(dde_walk_slope(walk, &walk->tracer->to)) < STANDSTILL) {
+        walk->end = DDE_BRANCH_UNBOUNDED_SIZE;
+    }
+}
+
 void dde_ending_watch(dde_walk *walk) {
     const dde_cycle cycle = dde_walk_cycle(walk, &walk->tracer->to);
     dde_cycle_extrema(&cycle, walk->min, walk->max);
     watch_troughs(walk, cycle.frame);
+    watch_size(walk);
     watch_period(walk, &cycle);
     watch_swing(walk, &cycle);
     watch_peaks(walk, &cycle);
+}
+
+static const char *failure(const dde_walk *walk, dde_pool *pool) {
+    const double growth =
+        walk->tracer ? dde_cycle_period(&walk->problem.cycle) / walk->first_period : 1;
+    return growth > 10
+               ? dde_pool_printf(pool, "%s (the period had grown %.0f-fold, and may be unbounded)",
+                                 walk->log->message, growth)
+               : dde_pool_printf(pool, "%s", walk->log->message);
 }
 
 const char *dde_ending_reason(const dde_walk *walk, dde_pool *pool) {
@@ -120,13 +165,14 @@ const char *dde_ending_reason(const dde_walk *walk, dde_pool *pool) {
         [DDE_BRANCH_HALVING] = "it joins a branch of half the period",
         [DDE_BRANCH_UNBOUNDED_PERIOD] =
             "the period grows without bound, as when the orbit runs into an equilibrium",
+        [DDE_BRANCH_UNBOUNDED_SIZE] = "the orbits grow without bound",
         [DDE_BRANCH_POINT_LIMIT] =
             "it has as many orbits or bifurcations as allowed (--max-points allows more)",
         [DDE_BRANCH_INTERRUPTED] = "it was interrupted"};
     const char *state = walk->flow.system.model->states[walk->end_state].name;
     switch (walk->end) {
     case DDE_BRANCH_FAILED:
-        return dde_pool_printf(pool, "%s", walk->log->message);
+        return failure(walk, pool);
     case DDE_BRANCH_EXTINCTION:
         return dde_pool_printf(pool, "%s dies out and the cycle merges with one that lacks it",
                                state);

@@ -154,7 +154,7 @@ void dde_flow_differentiate(dde_flow *flow, const dde_frame *frame) {
     differentiate_in_parameter(flow, frame->is_log);
 }
 
-const dde_switch *dde_flow_switch_crossed(dde_flow *flow, const dde_cycle *cycle) {
+const dde_switch *dde_flow_switch_crossed(dde_flow *flow, const dde_cycle *cycle, bool jumps) {
     const dde_model *model = flow->system.model;
     const double *modes = flow->u + model->n_slots;
     if (!model->settle || !dde_flow_prepare(flow, cycle)) {
@@ -163,7 +163,7 @@ const dde_switch *dde_flow_switch_crossed(dde_flow *flow, const dde_cycle *cycle
     for (int node = 1; node <= dde_cycle_nodes(cycle); node++) {
         dde_flow_evaluate(flow, cycle, node);
         for (int k = 0; k < model->switches.count; k++) {
-            if (node > 1 && modes[k] != flow->work[k] && model->switches.items[k].jumps) {
+            if (node > 1 && modes[k] != flow->work[k] && model->switches.items[k].jumps == jumps) {
                 return &model->switches.items[k];
             }
             flow->work[k] = modes[k];

@@ -5,11 +5,13 @@
 
 #include "core/system.h"
 #include "orbit/cycle.h"
+#include "orbit/totals.h"
 
 typedef struct {
     dde_system system; /* a copy, whose parameter follows the cycle's */
     int param;         /* or DDE_NONE */
     bool *keeps_sign;  /* the state cannot go from positive to negative */
+    dde_totals totals; /* none unless the caller finds them */
     double period;
     double *shifts;    /* each lag as a share of the period */
     double *lag_rates; /* d lag / d parameter */
@@ -34,7 +36,8 @@ bool dde_flow_prepare(dde_flow *flow, const dde_cycle *cycle);
 void dde_flow_evaluate(dde_flow *flow, const dde_cycle *cycle, int node);
 void dde_flow_differentiate(dde_flow *flow, const dde_frame *frame);
 
-/* A switch in the equations that changes branch along the cycle, or NULL. */
-const dde_switch *dde_flow_switch_crossed(dde_flow *flow, const dde_cycle *cycle);
+/* A switch in the equations that changes branch along the cycle, or NULL: one with a jump, or one
+ * with a kink. */
+const dde_switch *dde_flow_switch_crossed(dde_flow *flow, const dde_cycle *cycle, bool jumps);
 
 #endif

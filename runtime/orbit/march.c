@@ -23,7 +23,7 @@ void dde_factors_free(dde_factors *factors) {
 
 static bool analyse(dde_factors *factors, int size, const dde_triplets *matrix) {
     const size_t bytes = (size_t)matrix->count * sizeof(int);
-    int *pattern = realloc(factors->pattern, 2 * bytes);
+    int *pattern = bytes > 0 ? realloc(factors->pattern, 2 * bytes) : NULL;
     if (!pattern) {
         return false;
     }

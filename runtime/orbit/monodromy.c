@@ -1,6 +1,7 @@
 #include "orbit/monodromy.h"
 
 #include "linalg/vector.h"
+#include "orbit/ledger.h"
 
 static int state_of(int column, int n) {
     return (column % n + n) % n;
@@ -29,6 +30,39 @@ static void lay_out(dde_monodromy *map, const dde_triplets *past) {
     }
 }
 
+static void orthonormalise_totals(const dde_monodromy *map) {
+    const int n = map->n, length = map->depth * n;
+    for (int j = 0; j < map->n_totals; j++) {
+        double *row = map->window + j * length, *shift = map->shifts + j * n;
+        for (int k = 0; k < length; k++) {
+            shift[k % n] += row[k];
+        }
+        for (int earlier = 0; earlier < j; earlier++) {
+            const double part = dde_dot(n, shift, map->shifts + earlier * n);
+            dde_axpy(n, -part, map->shifts + earlier * n, shift);
+            dde_axpy(length, -part, map->window + earlier * length, row);
+        }
+        const double norm = dde_norm(n, shift);
+        for (int k = 0; k < length; k++) {
+            row[k] /= norm;
+        }
+        for (int i = 0; i < n; i++) {
+            shift[i] /= norm;
+        }
+    }
+}
+
+static bool watch_totals(dde_monodromy *map, const dde_collocation *problem, dde_pool *pool) {
+    const dde_cycle cycle = dde_cycle_with(&problem->cycle, problem->trial);
+    map->n_totals = problem->flow->totals.count;
+    map->window = dde_ledger_window(problem->flow, &cycle, problem->scales, pool, &map->depth);
+    map->shifts = DDE_NEW(pool, double, map->n_totals * map->n);
+    if (!pool->failed) {
+        orthonormalise_totals(map);
+    }
+    return !pool->failed;
+}
+
 bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const double *z,
                         dde_pool *pool) {
     dde_march *march = &problem->linear.march;
@@ -41,7 +75,32 @@ bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const doub
         return false;
     }
     lay_out(map, &march->past);
-    return true;
+    return problem->flow->totals.count == 0 || watch_totals(map, problem, pool);
+}
+
+/* The disturbance at so many nodes before the end of the period. */
+static double value_at(const dde_monodromy *map, const double *history, int state, int depth) {
+    const int node = map->nodes - depth, place = map->starts[state] - node;
+    if (node > 0) {
+        return map->period[(node - 1) * map->n + state];
+    }
+    return place < map->starts[state + 1] ? history[place] : 0;
+}
+
+static void restore_total(const dde_monodromy *map, int total, const double *history,
+                          double *next) {
+    const double *row = map->window + total * map->depth * map->n;
+    double change = 0;
+    for (int depth = 0; depth < map->depth; depth++) {
+        for (int i = 0; i < map->n; i++) {
+            change += row[depth * map->n + i] * value_at(map, history, i, depth);
+        }
+    }
+    for (int i = 0; i < map->n; i++) {
+        for (int k = map->starts[i]; k < map->starts[i + 1]; k++) {
+            next[k] -= change * map->shifts[total * map->n + i];
+        }
+    }
 }
 
 void dde_monodromy_apply(const dde_monodromy *map, const double *history, double *next) {
@@ -54,9 +113,10 @@ void dde_monodromy_apply(const dde_monodromy *map, const double *history, double
     for (int i = 0; i < map->n; i++) {
         const int start = map->starts[i];
         for (int depth = 0; start + depth < map->starts[i + 1]; depth++) {
-            const int node = map->nodes - depth;
-            next[start + depth] =
-                node > 0 ? map->period[(node - 1) * map->n + i] : history[start - node];
+            next[start + depth] = value_at(map, history, i, depth);
         }
+    }
+    for (int total = 0; total < map->n_totals; total++) {
+        restore_total(map, total, history, next);
     }
 }

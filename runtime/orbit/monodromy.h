@@ -11,6 +11,10 @@ typedef struct {
     int *starts;            /* n + 1: where each state begins in a history */
     const dde_march *march; /* whose past is renumbered to index a history */
     double *period;
+
+    int n_totals, depth;
+    double *window; /* as from dde_ledger_window(), combined so that `shifts` are orthonormal */
+    double *shifts; /* for each total, a constant disturbance that changes it by 1 */
 } dde_monodromy;
 
 /* For the orbit z on the problem's mesh. It borrows the problem's factors. False if the equations
@@ -18,6 +22,7 @@ typedef struct {
 bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const double *z,
                         dde_pool *pool);
 
+/* Any change in a conserved total is taken out, which moves its multiplier from 1 to 0. */
 void dde_monodromy_apply(const dde_monodromy *map, const double *history, double *next);
 
 #endif

@@ -15,12 +15,21 @@ enum {
 #define RESIDUAL_SOUGHT 1e-11
 #define RESIDUAL_ALLOWED 1e-7
 
-dde_periodic dde_periodic_new(int n, int intervals, long capacity, dde_pool *pool) {
-    const int inner = n * intervals * DDE_DEGREE, size = inner + DDE_BORDERS;
+static double **new_vectors(int count, int length, dde_pool *pool) {
+    double **vectors = DDE_NEW(pool, double *, count);
+    for (int k = 0; vectors && k < count; k++) {
+        vectors[k] = DDE_NEW(pool, double, length);
+    }
+    return vectors;
+}
+
+dde_periodic dde_periodic_new(int n, int intervals, int borders, long capacity, dde_pool *pool) {
+    const int inner = n * intervals * DDE_DEGREE, size = inner + borders;
     return (dde_periodic){.inner = inner,
                           .matrix = dde_triplets_new(capacity, pool),
-                          .columns = {DDE_NEW(pool, double, inner), DDE_NEW(pool, double, inner)},
-                          .rows = {DDE_NEW(pool, double, size), DDE_NEW(pool, double, size)},
+                          .borders = borders,
+                          .columns = new_vectors(borders, inner, pool),
+                          .rows = new_vectors(borders, size, pool),
                           .march = dde_march_new(n, intervals, capacity, pool),
                           .read = DDE_NEW(pool, int, inner),
                           .places = DDE_NEW(pool, int, inner),
@@ -28,8 +37,7 @@ dde_periodic dde_periodic_new(int n, int intervals, long capacity, dde_pool *poo
                           .reduced = DDE_NEW(pool, double, 2 * size),
                           .segments = 1,
                           .marches = true,
-                          /* Diagonal pivots amount to marching. */
-                          .whole.is_strict = true};
+                          .whole.is_strict = true /* diagonal pivots amount to marching */};
 }
 
 void dde_periodic_free(dde_periodic *equations) {
@@ -48,11 +56,11 @@ static void close_up(const dde_periodic *equations, dde_triplets *whole) {
         dde_triplets_add(whole, matrix->rows[e], wrapped(equations, matrix->columns[e]),
                          matrix->values[e]);
     }
-    for (int border = 0; border < DDE_BORDERS; border++) {
+    for (int border = 0; border < equations->borders; border++) {
         for (int k = 0; k < inner; k++) {
             dde_triplets_add(whole, k, inner + border, equations->columns[border][k]);
         }
-        for (int k = 0; k < inner + DDE_BORDERS; k++) {
+        for (int k = 0; k < inner + equations->borders; k++) {
             dde_triplets_add(whole, inner + border, k, equations->rows[border][k]);
         }
     }
@@ -62,9 +70,9 @@ static bool factor_whole(dde_periodic *equations) {
     equations->marches = false;
     if (!equations->has_whole) {
         dde_pool pool = {0};
-        const int size = equations->inner + DDE_BORDERS;
+        const int size = equations->inner + equations->borders;
         dde_triplets whole =
-            dde_triplets_new(equations->matrix.count + 2L * DDE_BORDERS * size, &pool);
+            dde_triplets_new(equations->matrix.count + 2L * equations->borders * size, &pool);
         if (!pool.failed) {
             close_up(equations, &whole);
             equations->has_whole = dde_factors_update(&equations->whole, size, &whole);
@@ -112,7 +120,7 @@ static void march_from(const dde_periodic *equations, const double *b, const dou
     for (int k = 0; k < inner; k++) {
         x[k] = b ? b[k] : 0;
     }
-    for (int border = 0; border < DDE_BORDERS; border++) {
+    for (int border = 0; border < equations->borders; border++) {
         x[inner + border] = guess ? guess[n_read + border] : 0;
         dde_axpy(inner, -x[inner + border], equations->columns[border], x);
     }
@@ -123,9 +131,10 @@ static void march_from(const dde_periodic *equations, const double *b, const dou
     for (int k = 0; k < n_read; k++) {
         mismatch[k] = (guess ? guess[k] : 0) - x[equations->read[k]];
     }
-    for (int border = 0; border < DDE_BORDERS; border++) {
+    for (int border = 0; border < equations->borders; border++) {
         mismatch[n_read + border] =
-            dde_dot(inner + DDE_BORDERS, equations->rows[border], x) - (b ? b[inner + border] : 0);
+            dde_dot(inner + equations->borders, equations->rows[border], x) -
+            (b ? b[inner + border] : 0);
     }
 }
 
@@ -141,7 +150,8 @@ typedef enum {
 
 /* Going forward along a very unstable orbit magnifies rounding, so the mismatch is checked. */
 static outcome solve_by_marching(dde_periodic *equations, double *b) {
-    const int size = equations->inner + DDE_BORDERS, count = equations->n_read + DDE_BORDERS;
+    const int size = equations->inner + equations->borders,
+              count = equations->n_read + equations->borders;
     double *guess = equations->reduced, *mismatch = guess + count;
     march_from(equations, b, NULL, mismatch);
     for (int k = 0; k < count; k++) {
@@ -178,6 +188,6 @@ void dde_periodic_solve(dde_periodic *equations, double *b) {
     if (factor_whole(equations)) {
         dde_sparse_lu_solve(equations->whole.lu, b);
     } else {
-        dde_fill(equations->inner + DDE_BORDERS, NAN, b);
+        dde_fill(equations->inner + equations->borders, NAN, b);
     }
 }

@@ -1,5 +1,5 @@
-/* Linear equations round one period, whose history is the period's own end, with two more unknowns
- * and two more equations as borders. Their LU factors fill in badly. So the period is eliminated by
+/* Linear equations round one period, whose history is the period's own end, with a few more
+ * unknowns and equations as borders. Their LU factors fill in badly. So the period is eliminated by
  * marching, and GMRES finds the history, in about as many steps as there are multipliers that
  * matter. Where marching magnifies rounding too much, the period is cut into segments with a
  * history each. The whole matrix is factored as the last resort. */
@@ -8,16 +8,13 @@
 
 #include "orbit/march.h"
 
-enum {
-    DDE_BORDERS = 2
-};
-
 /* The caller fills `matrix`, `columns` and `rows`, numbered as for dde_march. */
 typedef struct {
     int inner; /* unknowns, without the borders */
     dde_triplets matrix;
-    double *columns[DDE_BORDERS]; /* of length inner */
-    double *rows[DDE_BORDERS];    /* of length inner + DDE_BORDERS */
+    int borders;
+    double **columns; /* of length inner */
+    double **rows;    /* of length inner + borders */
 
     dde_march march;
     int n_read;
@@ -32,7 +29,7 @@ typedef struct {
 } dde_periodic;
 
 /* Check pool->failed afterwards. */
-dde_periodic dde_periodic_new(int n, int intervals, long capacity, dde_pool *pool);
+dde_periodic dde_periodic_new(int n, int intervals, int borders, long capacity, dde_pool *pool);
 void dde_periodic_free(dde_periodic *equations);
 
 bool dde_periodic_factor(dde_periodic *equations);

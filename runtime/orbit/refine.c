@@ -28,13 +28,14 @@ static double *carry(const dde_cycle *from, double *tangent, const dde_cycle *to
     return carried;
 }
 
-/* What halving the mesh does not shrink is rounding, which no mesh can mend. A multiplier that errs
- * far more than the trivial one belongs to a mode that the orbit's own shape does not show. */
-static void judge_multipliers(const dde_floquet *rough, dde_refinement *r) {
+/* What halving the mesh does not shrink is rounding, which no mesh can mend, and at a kink it
+ * shrinks too slowly to chase. A multiplier that errs far more than the trivial one belongs to a
+ * mode that the orbit's own shape does not show. */
+static void judge_multipliers(const dde_floquet *rough, bool is_kinked, dde_refinement *r) {
     const double gap = dde_floquet_gap(&r->floquet, rough, 0.75, 1e3);
     const double coarse_error = fmax(gap, rough->error);
     const bool is_drowned = r->floquet.count == 0 || cabs(r->floquet.values[0]) > 1e4;
-    r->multiplier_gap = is_drowned || r->floquet.error > coarse_error / 10 ? 0 : gap;
+    r->multiplier_gap = is_drowned || is_kinked || r->floquet.error > coarse_error / 10 ? 0 : gap;
     r->hides_modes = gap > 10 * rough->error;
     r->floquet.error = fmax(r->floquet.error, gap);
 }
@@ -58,7 +59,7 @@ static bool compare(dde_collocation *problem, double **heading, dde_pool *pool, 
     }
     if (r->wants_multipliers) {
         dde_floquet_find(problem, fine.z, &r->floquet);
-        judge_multipliers(&rough, r);
+        judge_multipliers(&rough, dde_flow_switch_crossed(problem->flow, &fine, false), r);
     }
     const double moved = fabs(dde_cycle_parameter(&fine) - dde_cycle_parameter(&coarse));
     r->error =

@@ -15,7 +15,7 @@ typedef struct {
     double *tangent;       /* on the coarse mesh, if there was a heading */
     double error;          /* from their gap; above the tolerance if that is out of reach */
     dde_floquet floquet;   /* of the fine one; its error includes the gap to the coarse one's */
-    double multiplier_gap; /* that gap, or 0 if it is only rounding */
+    double multiplier_gap; /* that gap, or 0 if it is not worth chasing */
     bool hides_modes;      /* the gap is in a mode that the orbit does not show */
 } dde_refinement;
 

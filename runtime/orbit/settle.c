@@ -88,7 +88,7 @@ static dde_status try_period(search *s, const dde_trace *trace, const double *cr
             "the simulation repeats, but %s falls below the smallest number that can be held",
             model->states[lost].name);
     }
-    if (dde_flow_switch_crossed(&s->flow, &guess)) {
+    if (dde_flow_switch_crossed(&s->flow, &guess, true)) {
         return is_exact ? dde_check_cycle_smooth(&s->flow, &guess, s->log) : DDE_OK;
     }
     s->is_found = correct(s, &guess, loops) &&
@@ -126,15 +126,26 @@ static dde_status run_round(search *s, dde_integrator *it, int steps, double *pe
     return status;
 }
 
+static bool find_totals(search *s, dde_integrator *it) {
+    double *start = DDE_NEW(s->pool, double, s->flow.system.model->n_states);
+    if (!start) {
+        return false;
+    }
+    dde_integrator_eval(it, dde_integrator_time(it), start, NULL);
+    return dde_totals_find(&s->flow.totals, &s->flow.system, start, NULL, s->pool) &&
+           dde_totals_take_levels(&s->flow.totals, it, s->pool);
+}
+
 static dde_status run(search *s, dde_integrator *it) {
     double *peaks = DDE_NEW(s->pool, double, s->flow.system.model->n_states);
-    if (!peaks) {
+    if (!peaks || !find_totals(s, it)) {
         return dde_no_memory(s->log);
     }
     for (int round = 0; round < ROUNDS; round++) {
         DDE_TRY(dde_progress(s->log, "simulating", (double)(1 << round) / (1 << ROUNDS)));
         DDE_TRY(run_round(s, it, FIRST_STEPS << round, peaks));
         if (s->is_found) {
+            dde_totals_note(&s->flow.totals, "the history", s->log);
             return DDE_OK;
         }
         if (s->is_at_rest) {

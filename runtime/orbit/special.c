@@ -123,6 +123,14 @@ static int by_share(const void *left, const void *right) {
 }
 
 int dde_find_special(dde_walk *walk, dde_pool *pool, dde_sighting *sightings) {
+    if (walk->kink) {
+        dde_note(walk->log,
+                 "The orbits pass a kink in %s (line %d). From there on their tolerance is %.0e, "
+                 "and folds and other bifurcations are not located: look for rows between which "
+                 "the stability changes.",
+                 walk->kink->text, walk->kink->line, walk->refinement.tolerance);
+        return 0;
+    }
     search s = {.walk = walk, .pool = pool, .sightings = sightings};
     const int before = dde_floquet_outside(&walk->before, 0);
     const int now = dde_floquet_outside(&walk->now, 0);

@@ -119,11 +119,11 @@ void dde_tabulate(const dde_cycle *cycle, int rows, dde_pool *pool, dde_orbit *o
 }
 
 dde_status dde_check_cycle_smooth(dde_flow *flow, const dde_cycle *cycle, dde_log *log) {
-    const dde_switch *crossed = dde_flow_switch_crossed(flow, cycle);
+    const dde_switch *crossed = dde_flow_switch_crossed(flow, cycle, true);
     if (crossed) {
         return dde_fail(log,
                         "%s (line %d) changes branch along the orbit, and orbits are computed "
-                        "only where the equations are smooth; use simulate",
+                        "only where the equations cannot jump; use simulate",
                         crossed->text, crossed->line);
     }
     return DDE_OK;

@@ -14,6 +14,10 @@ enum {
 /* A step is not shortened below this for the sake of the multipliers or the mesh. */
 #define SHORTEST_STEP 0.004
 
+/* A kink moves off the fine part of the mesh in every step, so the rest must not be too coarse. */
+#define KINK_DENSITY 60
+#define KINK_TOLERANCE 1e-6
+
 dde_status dde_walk_init(dde_walk *walk, const dde_system *system, dde_range range,
                          dde_refinement refinement, dde_log *log) {
     *walk = (dde_walk){.problem = {.flow = &walk->flow, .span = range.hi - range.lo},
@@ -49,6 +53,7 @@ static bool give_up(dde_walk *walk, const char *reason) {
 static bool remesh(dde_walk *walk, const dde_cycle *cycle, const double *heading, bool holds) {
     dde_pool pool = {0};
     dde_refinement *r = &walk->refinement;
+    r->least_density = fmax(r->least_density, walk->kink ? KINK_DENSITY : 0);
     bool is_done = dde_refine(&walk->problem, cycle, holds ? NULL : heading, &pool, r) &&
                    dde_collocation_use(&walk->problem, &r->coarse);
     const int size = is_done ? dde_cycle_size(&r->coarse) : 0;
@@ -69,7 +74,7 @@ static bool remesh(dde_walk *walk, const dde_cycle *cycle, const double *heading
     }
     dde_pool_free(&pool);
     if (!is_done) {
-        return give_up(walk, "Newton's method failed on a new mesh");
+        return give_up(walk, "Newton's method finds no further orbit");
     }
     walk->now = r->floquet;
     walk->error = r->error;
@@ -83,6 +88,7 @@ bool dde_walk_start(dde_walk *walk, const dde_newborn *born) {
     walk->refinement.aim = walk->refinement.least_density = 0;
     walk->end = DDE_BRANCH_GOING;
     walk->end_value = dde_cycle_parameter(&born->cycle);
+    walk->first_period = dde_cycle_period(&born->cycle);
     dde_fill(born->cycle.frame->n, -INFINITY, walk->problem.heights);
     if (!remesh(walk, &born->cycle, born->heading, false)) {
         return false;
@@ -139,6 +145,19 @@ static bool stop_with_tracer(dde_walk *walk) {
     return false;
 }
 
+static bool meets_kink(dde_walk *walk) {
+    const dde_cycle cycle = dde_walk_cycle(walk, &walk->tracer->to);
+    const dde_switch *kink =
+        walk->kink ? NULL : dde_flow_switch_crossed(&walk->flow, &cycle, false);
+    if (kink) {
+        walk->kink = kink;
+        walk->refinement.tolerance =
+            walk->spares_kinks ? KINK_TOLERANCE : walk->refinement.tolerance;
+        walk->refinement.aim = 0;
+    }
+    return kink;
+}
+
 bool dde_walk_step(dde_walk *walk) {
     dde_tracer *tracer = walk->tracer;
     if (walk->end != DDE_BRANCH_GOING) {
@@ -153,7 +172,12 @@ bool dde_walk_step(dde_walk *walk) {
         if (!dde_tracer_step(tracer)) {
             return stop_with_tracer(walk);
         }
-    } while (!is_step_sound(walk) && tracer->length > shortest && dde_tracer_retreat(tracer));
+        if (meets_kink(walk) && dde_tracer_retreat(tracer)) {
+            const dde_cycle last = dde_walk_cycle(walk, &tracer->to);
+            return remesh(walk, &last, tracer->to.tangent, false) && dde_walk_step(walk);
+        }
+    } while (!walk->kink && !is_step_sound(walk) && tracer->length > shortest &&
+             dde_tracer_retreat(tracer));
     const dde_cycle cycle = dde_walk_cycle(walk, &tracer->to);
     if (dde_check_cycle_smooth(&walk->flow, &cycle, walk->log) != DDE_OK) {
         walk->end = DDE_BRANCH_FAILED;
@@ -173,6 +197,7 @@ bool dde_walk_settle(dde_walk *walk) {
     } else {
         dde_ending_watch(walk);
     }
-    const bool is_due = ++walk->unchecked >= MOST_UNCHECKED || walk->error > tolerance;
+    const bool is_due =
+        walk->kink || ++walk->unchecked >= MOST_UNCHECKED || walk->error > tolerance;
     return !is_due || remesh(walk, &cycle, tracer->to.tangent, is_last);
 }

@@ -19,6 +19,7 @@ typedef struct {
     dde_collocation problem;
     dde_bound bound;
     double longest_step; /* the caller may set this before a start */
+    bool spares_kinks;   /* and this, to loosen the tolerance once the orbits pass a kink */
     dde_refinement refinement;
     dde_pool pool;
     dde_log *log;
@@ -27,10 +28,11 @@ typedef struct {
     dde_floquet before, now; /* at the ends of the latest step */
     double error;            /* of the latest orbit */
     dde_branch_ending end;
+    const dde_switch *kink; /* once the orbits have passed one, each gets a mesh of its own */
     double end_value;
     int end_state; /* that dies out or underflows */
 
-    double first_period;
+    double first_period, first_size;
     double first_swing;     /* see dde_cycle_odd_product() */
     double swing, swelling; /* at the latest orbit, and its rate along the branch */
     double checked_roughness;

@@ -7,6 +7,10 @@
 
 #include <math.h>
 
+enum {
+    MOST_ROWS = 100 /* of one table, but for those where something changes */
+};
+
 static const char *const event_keys[] = {[DDE_CYCLE_FOLD] = "cycle_fold",
                                          [DDE_PERIOD_DOUBLING] = "period_doubling",
                                          [DDE_TORUS] = "torus",
@@ -21,9 +25,26 @@ static void add_row(dde_table *table, const dde_branch_point *point, const char 
     dde_table_number(table, point->orbit.period);
     dde_table_number(table, point->orbit.min[0]);
     dde_table_number(table, point->orbit.max[0]);
-    dde_table_cell(table, "%.4g", cabs(dde_leading_multiplier(&point->orbit)));
+    if (point->orbit.multiplier_error < 0.1) {
+        dde_table_cell(table, "%.4g", cabs(dde_leading_multiplier(&point->orbit)));
+    } else {
+        dde_table_cell(table, "-");
+    }
     dde_table_cell(table, "%s", remark);
     dde_table_end_row(table);
+}
+
+static int stride_of(const dde_branch *branch) {
+    return 1 + (branch->n_points - 1) /
+                   (MOST_ROWS * (branch->points[branch->n_points - 1].doublings + 1));
+}
+
+static bool is_shown(const dde_branch *branch, int k) {
+    const dde_branch_point *point = &branch->points[k];
+    return k % stride_of(branch) == 0 || k + 1 == branch->n_points ||
+           point[-1].doublings != point[1].doublings ||
+           point[-1].orbit.stability != point->orbit.stability ||
+           point[1].orbit.stability != point->orbit.stability;
 }
 
 static void write_points(FILE *out, const dde_system *system, const dde_branch *branch,
@@ -45,7 +66,9 @@ static void write_points(FILE *out, const dde_system *system, const dde_branch *
         if (branch->points[k].doublings != doublings) {
             continue;
         }
-        add_row(&table, &branch->points[k], dde_orbit_stability(&branch->points[k].orbit));
+        if (is_shown(branch, k)) {
+            add_row(&table, &branch->points[k], dde_orbit_stability(&branch->points[k].orbit));
+        }
         for (int j = 0; j < branch->n_special; j++) {
             if (branch->special[j].after == k) {
                 add_row(&table, &branch->special[j].at, remarks[branch->special[j].type]);
@@ -75,6 +98,11 @@ static void write_text(FILE *out, const dde_system *system, const void *data) {
                     end->reason);
         }
     }
+    if (stride_of(branch) > 1) {
+        fputc('\n', out);
+        dde_say(out, "About one orbit in %d is shown; --csv gives all %d.", stride_of(branch),
+                branch->n_points);
+    }
     fputc('\n', out);
     dde_branch_verdict(out, system, branch);
 }
@@ -97,6 +125,7 @@ static json_t *to_json(const dde_system *system, const void *data) {
                                            [DDE_BRANCH_POINT_LIMIT] = "point_limit",
                                            [DDE_BRANCH_EXTINCTION] = "extinction",
                                            [DDE_BRANCH_UNDERFLOW] = "underflow",
+                                           [DDE_BRANCH_UNBOUNDED_SIZE] = "unbounded_size",
                                            [DDE_BRANCH_FAILED] = "failed",
                                            [DDE_BRANCH_INTERRUPTED] = "interrupted"};
     const dde_model *model = system->model;

@@ -13,17 +13,20 @@ typedef enum {
     PERIOD
 } quantity;
 
-/* A line that is solid where it is stable and dashed elsewhere. */
 typedef struct {
-    dde_series *series[2]; /* by stability */
+    dde_series *series[3]; /* by dde_stability */
     dde_vertex last;
     int drawing; /* the series that ends at `last`, or DDE_NONE */
 } pen;
 
-static pen new_pen(dde_panel *panel, int colour, const char *stable, const char *unstable) {
-    dde_series *solid = dde_panel_series(panel, DDE_STYLE_SOLID, colour, stable);
-    return (pen){.series = {dde_panel_series(panel, DDE_STYLE_DASHED, colour, unstable), solid},
-                 .drawing = DDE_NONE};
+static pen new_pen(dde_panel *panel, int colour, const char *stable, const char *unstable,
+                   const char *undecided) {
+    pen p = {.drawing = DDE_NONE};
+    p.series[DDE_STABLE] = dde_panel_series(panel, DDE_STYLE_SOLID, colour, stable);
+    p.series[DDE_UNSTABLE] = dde_panel_series(panel, DDE_STYLE_DASHED, colour, unstable);
+    p.series[DDE_UNDECIDED] = dde_panel_series(
+        panel, DDE_STYLE_THIN, colour == DDE_BLACK ? colour : colour + 1, undecided);
+    return p;
 }
 
 static void move_to(pen *p, double x, double y) {
@@ -31,15 +34,15 @@ static void move_to(pen *p, double x, double y) {
     p->drawing = DDE_NONE;
 }
 
-static void line_to(pen *p, double x, double y, bool is_stable) {
-    dde_series *series = p->series[is_stable];
-    if (p->drawing != is_stable) {
+static void line_to(pen *p, double x, double y, dde_stability stability) {
+    dde_series *series = p->series[stability];
+    if (p->drawing != (int)stability) {
         dde_series_add(series, NAN, NAN);
         dde_series_add(series, p->last.x, p->last.y);
     }
     dde_series_add(series, x, y);
     p->last = (dde_vertex){x, y, 0};
-    p->drawing = is_stable;
+    p->drawing = (int)stability;
 }
 
 static double height(const dde_branch_point *point, quantity q) {
@@ -64,15 +67,33 @@ static void move_to_birth(pen *p, const dde_branch *branch, int doublings, quant
 static void draw_orbits(pen *p, const dde_branch *branch, quantity q) {
     for (int k = 0, j = 0; k < branch->n_points; k++) {
         const dde_branch_point *point = &branch->points[k];
-        bool is_stable = point->orbit.stability == DDE_STABLE;
         if (k == 0 || point->doublings != point[-1].doublings) {
             move_to_birth(p, branch, point->doublings, q);
         }
-        line_to(p, point->value, height(point, q), is_stable);
+        line_to(p, point->value, height(point, q), point->orbit.stability);
         for (; j < branch->n_special && branch->special[j].after == k; j++) {
-            line_to(p, branch->special[j].at.value, height(&branch->special[j].at, q), is_stable);
-            is_stable = false;
+            line_to(p, branch->special[j].at.value, height(&branch->special[j].at, q),
+                    point->orbit.stability);
         }
+    }
+}
+
+/* An end inside the range would otherwise look like the end of all cycles. */
+static void mark_end(dde_panel *panel, const dde_branch *branch, quantity q) {
+    static const char *const labels[] = {[DDE_BRANCH_HOPF] = "Hopf",
+                                         [DDE_BRANCH_HALVING] = "PD",
+                                         [DDE_BRANCH_UNBOUNDED_PERIOD] = "infinite period",
+                                         [DDE_BRANCH_POINT_LIMIT] = "not followed on",
+                                         [DDE_BRANCH_FAILED] = "not followed on",
+                                         [DDE_BRANCH_INTERRUPTED] = "not followed on",
+                                         [DDE_BRANCH_EXTINCTION] = "extinction",
+                                         [DDE_BRANCH_UNBOUNDED_SIZE] = "unbounded",
+                                         [DDE_BRANCH_UNDERFLOW] = "not followed on"};
+    const dde_branch_point *last = &branch->points[branch->n_points - 1];
+    const char *label =
+        last->doublings < branch->n_ends ? labels[branch->ends[last->doublings].type] : NULL;
+    if (label) {
+        dde_panel_mark(panel, last->value, height(last, q), label);
     }
 }
 
@@ -83,6 +104,7 @@ static void mark_points(dde_panel *panel, const dde_branch *branch, quantity q) 
                                          [DDE_CYCLE_BRANCH_POINT] = "BP"};
     const double span = branch->hopf.range.hi - branch->hopf.range.lo;
     dde_panel_mark(panel, branch->start->value, height_at_birth(branch, q), "Hopf");
+    mark_end(panel, branch, q);
     for (int j = 0; j < branch->n_special; j++) {
         const dde_branch_special *special = &branch->special[j];
         const bool is_crowded = j > 0 && special[-1].type == special->type &&
@@ -92,24 +114,30 @@ static void mark_points(dde_panel *panel, const dde_branch *branch, quantity q) 
     }
 }
 
-static bool is_at_rest(const dde_hopf *hopf, double value) {
+/* Where a root stays on the axis, only a pair that has crossed it shows instability. */
+static dde_stability stability_at_rest(const dde_hopf *hopf, double value) {
     for (int k = 0; k < hopf->n_stable; k++) {
         if (value > hopf->stable[k].lo && value < hopf->stable[k].hi) {
-            return true;
+            return DDE_STABLE;
         }
     }
-    return false;
+    int unstable = hopf->crossings[0].unstable_after - hopf->crossings[0].change;
+    for (int k = 0; k < hopf->n_crossings && hopf->crossings[k].value < value; k++) {
+        unstable = hopf->crossings[k].unstable_after;
+    }
+    return hopf->is_marginal && unstable == 0 ? DDE_UNDECIDED : DDE_UNSTABLE;
 }
 
 static void draw_equilibrium(dde_panel *panel, const dde_branch *branch) {
-    pen p = new_pen(panel, DDE_BLACK, "equilibrium", NULL);
+    pen p = new_pen(panel, DDE_BLACK, "stable equilibrium", "unstable equilibrium",
+                    "equilibrium, undecided");
     for (int k = 0; k < branch->n_rest; k++) {
         const dde_rest_point *point = &branch->rest[k];
         if (k == 0) {
             move_to(&p, point->value, point->x);
         } else {
             line_to(&p, point->value, point->x,
-                    is_at_rest(&branch->hopf, (p.last.x + point->value) / 2));
+                    stability_at_rest(&branch->hopf, (p.last.x + point->value) / 2));
         }
     }
 }
@@ -124,11 +152,11 @@ void dde_draw_branch(dde_figure *figure, const dde_system *system, const void *d
     dde_panel_limits(diagram, range->lo, range->hi, 0, 0);
     dde_panel_limits(periods, range->lo, range->hi, 0, 0);
     draw_equilibrium(diagram, branch);
-    pen extremes = new_pen(diagram, 0, "stable orbit", "unstable orbit");
+    pen extremes = new_pen(diagram, 0, "stable orbit", "unstable orbit", "orbit, undecided");
     draw_orbits(&extremes, branch, MINIMUM);
     draw_orbits(&extremes, branch, MAXIMUM);
     mark_points(diagram, branch, MAXIMUM);
-    pen period = new_pen(periods, 0, "stable", "unstable");
+    pen period = new_pen(periods, 0, "stable", "unstable", "undecided");
     draw_orbits(&period, branch, PERIOD);
     mark_points(periods, branch, PERIOD);
 }

@@ -7,8 +7,8 @@ enum {
     MOST_NAMED = 3 /* values or stretches in one list */
 };
 
-/* Spans that overlap by less than this share of the range only touch. */
-#define TOUCHING 1e-7
+/* A span shorter than this share of the range is a point. */
+#define NEGLIGIBLE 1e-7
 
 typedef struct {
     int count;
@@ -29,23 +29,24 @@ static void add_span(reading *r, span_list *list, dde_span span) {
     }
 }
 
-/* Successive stable orbits make one span, unless a special point parts them. */
+/* A stretch that carries straight on from the last one is joined to it. */
 static void find_stable(reading *r) {
     const dde_branch *branch = r->branch;
-    bool continues = false;
-    for (int k = 0, j = 0; k < branch->n_points && !r->pool.failed; k++) {
-        const bool is_stable = branch->points[k].orbit.stability == DDE_STABLE;
-        const dde_span reach = dde_branch_reach(branch, k);
-        if (is_stable && continues) {
-            dde_span *last = &r->stable.spans[r->stable.count - 1];
-            *last = (dde_span){fmin(last->lo, reach.lo), fmax(last->hi, reach.hi)};
-        } else if (is_stable) {
-            add_span(r, &r->stable, reach);
+    for (int k = 0; k < branch->n_points; k++) {
+        const dde_branch_point *point = &branch->points[k];
+        if (point->orbit.stability != DDE_STABLE) {
+            continue;
         }
-        continues = is_stable && k + 1 < branch->n_points &&
-                    branch->points[k + 1].doublings == branch->points[k].doublings;
-        for (; j < branch->n_special && branch->special[j].after == k; j++) {
-            continues = false;
+        const dde_span reach = dde_branch_reach(branch, k);
+        dde_span *last = r->stable.count > 0 ? &r->stable.spans[r->stable.count - 1] : NULL;
+        const bool follows_stable = k > 0 && point[-1].orbit.stability == DDE_STABLE &&
+                                    point[-1].doublings == point->doublings;
+        if (last && (follows_stable ? reach.lo <= last->hi && reach.hi >= last->lo
+                                    : reach.lo == last->hi || reach.hi == last->lo)) {
+            *last = (dde_span){fmin(last->lo, reach.lo), fmax(last->hi, reach.hi)};
+        } else if (reach.hi - reach.lo >
+                   NEGLIGIBLE * (branch->hopf.range.hi - branch->hopf.range.lo)) {
+            add_span(r, &r->stable, reach);
         }
     }
 }
@@ -57,7 +58,7 @@ static span_list find_coexistence(reading *r) {
         for (int j = 0; j < hopf->n_stable; j++) {
             const double lo = fmax(r->stable.spans[k].lo, hopf->stable[j].lo);
             const double hi = fmin(r->stable.spans[k].hi, hopf->stable[j].hi);
-            if (hi - lo > TOUCHING * (hopf->range.hi - hopf->range.lo)) {
+            if (hi - lo > NEGLIGIBLE * (hopf->range.hi - hopf->range.lo)) {
                 add_span(r, &both, (dde_span){lo, hi});
             }
         }
@@ -104,6 +105,10 @@ static const char *tell_stability(reading *r) {
             ? ""
             : dde_pool_printf(&r->pool, " The stability of %d of the %d orbits is undecided.",
                               count[DDE_UNDECIDED], branch->n_points);
+    if (r->stable.count == 0 && count[DDE_STABLE] > 0) {
+        return dde_pool_printf(&r->pool, "%s is stable only over too short a stretch to tell.%s",
+                               born, doubt);
+    }
     if (r->stable.count == 0) {
         return dde_pool_printf(&r->pool,
                                "%s is unstable wherever it was %s, so populations do not settle on "
@@ -140,6 +145,7 @@ static const char *tell_events(reading *r, dde_cycle_event type) {
 }
 
 static const char *tell_coexistence(reading *r) {
+    const dde_hopf *hopf = &r->branch->hopf;
     const span_list both = find_coexistence(r);
     if (both.count > 0) {
         return dde_pool_printf(&r->pool,
@@ -147,7 +153,7 @@ static const char *tell_coexistence(reading *r) {
                                "between rest and oscillation.",
                                r->name, show_spans(r, &both));
     }
-    return r->stable.count > 0 && r->branch->hopf.is_confirmed
+    return r->stable.count > 0 && hopf->n_stable > 0 && hopf->is_confirmed && !hopf->is_marginal
                ? " None of these stable cycles coexists with the stable equilibrium."
                : "";
 }

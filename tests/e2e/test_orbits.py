@@ -37,6 +37,18 @@ class Orbits(Case):
                          [point["period"] for point in branch["points"]])
         self.assertEqual({row["stability"] for row in rows}, {"stable"})
 
+    def test_verdict_tells_of_folds_and_coexistence(self):
+        spec = self.folder / "hard.dde"
+        spec.write_text("param m = -0.1\nlet g = m + (x^2 + y^2) - (x^2 + y^2)^2\n"
+                        "x' = g*x - y\ny' = g*y + x\nguess x = 0, y = 0\n"
+                        "domain x in [-inf, inf], y in [-inf, inf]\n", "utf-8")
+        text = " ".join(self.model(str(spec), "branch --vary m=-1:1").stdout.split())
+        self.assertIn("is stable for m from -0.25 to 1:", text)
+        self.assertIn("(a fold) at m = -0.25.", text)
+        self.assertRegex(text, r"For m from -0.25 to \S+ the equilibrium is stable too")
+        text = " ".join(self.model(SPEC, "branch --vary tau=0:1.8").stdout.split())
+        self.assertIn("None of these stable cycles coexists", text)
+
     def test_figures(self):
         for command, label in (("orbit --set tau=1.8", "Floquet"), ("branch --vary tau=0:2", "Hopf")):
             self.model(SPEC, command + " --plot figure.gp")

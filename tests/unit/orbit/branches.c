@@ -159,7 +159,8 @@ static bool stop_at_third(void *context, const char *stage, double fraction) {
 
 static void points_survive_an_interruption_and_a_failure(void **state) {
     (void)state;
-    const dde_system system = test_system("delay tau = 1\nx' = x*(1 - min(x(t - tau), 2))\n");
+    const dde_system system =
+        test_system("delay tau = 1\nx' = x*(1 - x(t - tau)) + 1e-9*step(x - 2)\nguess x = 1\n");
     const dde_branch_options options = over(&system, "tau", 0, 3);
     dde_branch branch;
     assert_int_equal(dde_find_branch(&system, &options, test_pool(), test_log(), &branch),
@@ -176,7 +177,110 @@ static void points_survive_an_interruption_and_a_failure(void **state) {
     test_log()->progress_context = NULL;
 }
 
-TEST_GROUP(branches, cmocka_unit_test(onset_follows_mu2_and_t2),
+/* Without y, x is Hutchinson's cycle, with a mean of 1. There y grows at the mean of
+ * 1/2 - x^2/3, so it dies out where the mean of x^2 is 3/2. */
+static void a_population_that_dies_out_ends_the_branch(void **state) {
+    (void)state;
+    const dde_system system = test_system("delay tau = 1\nx' = x*(1 - x(t - tau) - 0.3*y)\n"
+                                          "y' = y*(1/2 - x^2/3 - y)\n");
+    const dde_branch branch = follow(&system, over(&system, "tau", 0, 3));
+    assert_int_equal(branch.ends[0].type, DDE_BRANCH_EXTINCTION);
+    assert_contains(branch.ends[0].reason, "y dies out");
+    assert_true(branch.n_points < 60);
+
+    dde_system alone = test_system("hutchinson.dde");
+    dde_orbit orbit;
+    double mean = 0;
+    test_set(&alone, "tau", branch.ends[0].value);
+    assert_ok(
+        dde_find_orbit(&alone, &(dde_orbit_options){.rows = 201}, test_pool(), test_log(), &orbit));
+    for (int row = 0; row < 200; row++) {
+        mean += orbit.states[row] * orbit.states[row] / 200;
+    }
+    assert_close(mean, 1.5, 1e-6, 0);
+}
+
+static void a_short_branch_has_enough_points(void **state) {
+    (void)state;
+    const dde_system system = test_system("staged_predator.dde");
+    const dde_branch branch = follow(&system, over(&system, "tau", 0, 1.8));
+    assert_in_range(branch.n_points, 25, 40);
+}
+
+/* With no cubic term there is no l1, and r^4 = m. A linear equation has cycles of every size. */
+static void a_branch_may_start_at_a_degenerate_hopf_point(void **state) {
+    (void)state;
+    const dde_system quintic = test_system("param m = 0.1\nlet g = m - (x^2 + y^2)^2\n"
+                                           "x' = g*x - y\ny' = g*y + x\n" PLANE);
+    dde_branch branch = follow(&quintic, over(&quintic, "m", -1, 1));
+    assert_int_equal(branch.start->criticality, DDE_DEGENERATE);
+    assert_int_equal(branch.ends[0].type, DDE_BRANCH_RANGE);
+    for (int k = 0; k < branch.n_points; k++) {
+        assert_close(pow(branch.points[k].orbit.max[0], 4), branch.points[k].value, 1e-7, 1e-10);
+    }
+
+    const dde_system linear =
+        test_system("delay tau = 1\nx' = -x(t - tau)\ndomain x in [-inf, inf]\n");
+    branch = follow(&linear, over(&linear, "tau", 0, 3));
+    assert_int_equal(branch.ends[0].type, DDE_BRANCH_UNBOUNDED_SIZE);
+    assert_close(branch.ends[0].value, M_PI / 2, 1e-8, 0);
+    for (int k = 0; k < branch.n_points; k++) {
+        assert_int_equal(branch.points[k].orbit.stability, DDE_UNDECIDED);
+    }
+}
+
+/* Van der Pol's oscillator has one cycle, which is stable, all through its canard explosion. */
+static void a_canard_is_passed_and_never_called_unstable(void **state) {
+    (void)state;
+    const dde_system system = test_system("param a = 0.9\nx' = (x - x^3/3 - y)/0.03\ny' = x + a\n"
+                                          "domain x in [-inf, inf], y in [-inf, inf]\n");
+    dde_branch_options options = over(&system, "a", 0.9, 1.1);
+    options.tolerance = 1e-6;
+    const dde_branch branch = follow(&system, options);
+    assert_int_equal(branch.ends[0].type, DDE_BRANCH_RANGE);
+    assert_int_equal(branch.n_special, 0);
+    for (int k = 0; k < branch.n_points; k++) {
+        assert_int_not_equal(branch.points[k].orbit.stability, DDE_UNSTABLE);
+    }
+    assert_int_equal(branch.points[branch.n_points - 1].orbit.stability, DDE_STABLE);
+}
+
+/* The circle folds at m = -1/4, where r^2 = 1/2, and (u, w) wakes at r^2 = 0.501. */
+static void a_stable_window_within_one_step_is_seen(void **state) {
+    (void)state;
+    const dde_system system = test_system(
+        "param m = -0.1\nlet s = x^2 + y^2\n"
+        "x' = (m + s - s^2)*x - y\ny' = (m + s - s^2)*y + x\n"
+        "u' = (s - 0.501)*u - 0.3*w\nw' = (s - 0.501)*w + 0.3*u\nguess u = 0, w = 0\n" PLANE);
+    const dde_branch branch = follow(&system, over(&system, "m", -1, 1));
+    assert_int_equal(branch.n_special, 2);
+    const int inside = branch.special[0].after + 1;
+    assert_int_equal(branch.points[inside].orbit.stability, DDE_STABLE);
+    assert_close(dde_branch_reach(&branch, inside).lo, -0.25, 1e-8, 0);
+    assert_close(dde_branch_reach(&branch, inside).hi, 0.501 * 0.501 - 0.501, 1e-8, 0);
+}
+
+static void a_branch_goes_on_past_a_kink(void **state) {
+    (void)state;
+    dde_system system =
+        test_system("delay tau = 1\nx' = x*(1 - min(x(t - tau), 2))\nhistory x = 0.5\n");
+    const dde_branch branch = follow(&system, over(&system, "tau", 0, 1.8));
+    const dde_orbit_summary *last = &branch.points[branch.n_points - 1].orbit;
+    dde_orbit orbit;
+    test_set(&system, "tau", 1.8);
+    assert_ok(dde_find_orbit(&system, &(dde_orbit_options){0}, test_pool(), test_log(), &orbit));
+    assert_int_equal(last->stability, DDE_STABLE);
+    assert_true(last->max[0] > 2);
+    assert_close(last->period, orbit.summary.period, 1e-5, 0);
+}
+
+TEST_GROUP(branches, cmocka_unit_test(a_population_that_dies_out_ends_the_branch),
+           cmocka_unit_test(a_short_branch_has_enough_points),
+           cmocka_unit_test(a_branch_may_start_at_a_degenerate_hopf_point),
+           cmocka_unit_test(a_canard_is_passed_and_never_called_unstable),
+           cmocka_unit_test(a_stable_window_within_one_step_is_seen),
+           cmocka_unit_test(a_branch_goes_on_past_a_kink),
+           cmocka_unit_test(onset_follows_mu2_and_t2),
            cmocka_unit_test(waves_turn_at_folds_and_end_at_a_hopf_point),
            cmocka_unit_test(a_delayed_duffing_oscillator_has_a_torus_and_a_sharp_fold),
            cmocka_unit_test(mackey_glass_doubles_twice),

@@ -102,6 +102,44 @@ static void profiles_match_simulation(void **state) {
     }
 }
 
+static void an_orbit_may_pass_a_kink(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = x*(1 - min(x(t - 2), 2))\nhistory x = 0.5\n");
+    const dde_orbit orbit = find(&system, (dde_orbit_options){0});
+    assert_simulated(&system, &orbit, 400);
+    assert_int_equal(orbit.summary.stability, DDE_STABLE);
+}
+
+/* S + I + R is conserved, and so is R less the recoveries of the last 100 days. */
+static void the_history_sets_the_totals_that_lags_conserve(void **state) {
+    (void)state;
+    const dde_system system = test_system("let back = I(t - 100)/10\nS' = back - S*I/2\n"
+                                          "I' = S*I/2 - I/10\nR' = I/10 - back\n"
+                                          "history S = 0.89, I = 0.01*exp(t/500), R = 0.1\n");
+    const dde_orbit orbit = find(&system, (dde_orbit_options){0});
+    assert_simulated(&system, &orbit, 3000);
+    assert_int_equal(orbit.summary.stability, DDE_STABLE);
+}
+
+/* A total in mixed units, against the same model with the total used up. */
+static void a_conserved_total_leaves_the_multipliers_of_the_reduced_model(void **state) {
+    (void)state;
+#define SICK                                                                                       \
+    "param N = 1e6\ndelay tau = 12\nlet force = 2*S*I/(N + 40*I(t - tau))\nI' = force - I/2\n"
+    const dde_system whole = test_system(SICK "S' = R*50 - force\nR' = I/2000 - R/20\n"
+                                              "history S = 0.9*N, I = 0.1*N, R = 0\n");
+    const dde_system reduced = test_system(SICK "S' = (N - S - I)/20 - force\n"
+                                                "history S = 0.9*N, I = 0.1*N\n");
+    const dde_orbit a = find(&whole, (dde_orbit_options){0}),
+                    b = find(&reduced, (dde_orbit_options){0});
+    assert_close(a.summary.period, b.summary.period, 1e-8, 0);
+    assert_close(a.summary.min[0], b.summary.min[0], 1e-7, 0);
+    assert_int_equal(a.summary.n_multipliers, b.summary.n_multipliers);
+    for (int k = 0; k < a.summary.n_multipliers; k++) {
+        assert_close(a.summary.multipliers[k], b.summary.multipliers[k], 0, 1e-7);
+    }
+}
+
 /* The period doubles at tau = 13.2492. */
 static void period_is_minimal_either_side_of_a_doubling(void **state) {
     (void)state;
@@ -154,20 +192,23 @@ static void a_slow_spiral_is_no_orbit(void **state) {
     assert_refused(&system, "comes to rest");
 }
 
-static void what_is_not_smooth_or_autonomous_is_refused(void **state) {
+static void what_jumps_or_is_not_autonomous_is_refused(void **state) {
     (void)state;
     static const char *const cases[][2] = {
         {"x' = x*(1 - x(t - 2 - x/10))\nhistory x = 0.5\n", "varies"},
         {"x' = x*(1 - x(t - 2)) + sin(t)/10\nhistory x = 0.5\n", "depends on t"},
         {"x' = x*(1 - x(t - 2))\nevery 1: x = 0.9*x\nhistory x = 0.5\n", "pulses"},
-        {"x' = x*(1 - min(x(t - 2), 2))\nhistory x = 0.5\n", "changes branch"}};
+        {"x' = x*(1 - x(t - 2) - step(x - 2)/100)\nhistory x = 0.5\n", "changes branch"}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
         const dde_system system = test_system(cases[k][0]);
         assert_refused(&system, cases[k][1]);
     }
 }
 
-TEST_GROUP(orbits, cmocka_unit_test(a_lag_may_span_many_periods),
+TEST_GROUP(orbits, cmocka_unit_test(an_orbit_may_pass_a_kink),
+           cmocka_unit_test(the_history_sets_the_totals_that_lags_conserve),
+           cmocka_unit_test(a_conserved_total_leaves_the_multipliers_of_the_reduced_model),
+           cmocka_unit_test(a_lag_may_span_many_periods),
            cmocka_unit_test(waves_match_their_formulas_in_any_units),
            cmocka_unit_test(error_estimate_bounds_the_error_of_a_relaxation_cycle),
            cmocka_unit_test(profiles_match_simulation),
@@ -176,4 +217,4 @@ TEST_GROUP(orbits, cmocka_unit_test(a_lag_may_span_many_periods),
            cmocka_unit_test(rest_leads_to_the_unstable_orbit_round_it),
            cmocka_unit_test(a_dying_species_is_absent_and_gives_a_multiplier),
            cmocka_unit_test(a_slow_spiral_is_no_orbit),
-           cmocka_unit_test(what_is_not_smooth_or_autonomous_is_refused))
+           cmocka_unit_test(what_jumps_or_is_not_autonomous_is_refused))
