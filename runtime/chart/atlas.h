@@ -29,10 +29,10 @@ typedef struct {
     int held;
     double level;
     dde_trail trail;
-    bool is_sliced;  /* dde_find_hopf() has been along it, and has seeded curves */
-    bool is_doubted; /* that the curves do not explain its counts has been noted */
-    bool is_slice_sure;
-    int n_stable; /* from the slice */
+    bool is_sliced;     /* dde_find_hopf() has been along it, and has seeded curves */
+    bool is_doubted;    /* that the curves do not explain its counts has been noted */
+    bool is_slice_sure; /* then its stable intervals stand in where the curves fail */
+    int n_stable;
     dde_span *stable;
 } dde_line;
 

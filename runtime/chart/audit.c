@@ -12,7 +12,7 @@ static const double OFF_END = 1e-3;
 static const double OFF_CURVE = 1e-6;
 
 /* As a share of a range. */
-static const double NEGLIGIBLE = 1e-8;
+static const double NEGLIGIBLE = 1e-10;
 
 /* Where a curve crosses the line. */
 typedef struct {
@@ -28,6 +28,7 @@ typedef struct {
     int n_gates;
     gate *gates;
     dde_spans stable;
+    double limits[2]; /* the free parameter at the ends of the present stretch */
 
     int count;    /* the latest, or DDE_NONE */
     int passed;   /* roots in the gates since then */
@@ -74,17 +75,24 @@ static int by_place(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
-/* Where the states move but the parameter hardly does, a root is too near 0 to be counted. */
-static bool is_upright(const survey *s, const dde_curve_point *point) {
+static double value_at(const survey *s, double place) {
+    dde_trail_at(&s->line->trail, place, &s->atlas->work);
+    return s->atlas->work.z[s->atlas->n + 1 - s->line->held];
+}
+
+/* The states may move far while the parameter stays at a curve, and the root at 0 to rounding. */
+static bool is_at_limit(const survey *s, const double *z) {
     const int axis = 1 - s->line->held;
-    return fabs(point->tangent[s->atlas->n + axis]) < NEGLIGIBLE * s->atlas->sheet.spans[axis];
+    const double value = z[s->atlas->n + axis];
+    return fmin(fabs(value - s->limits[0]), fabs(value - s->limits[1])) <
+           NEGLIGIBLE * s->atlas->sheet.spans[axis];
 }
 
 static void count_at(survey *s, double place) {
     const dde_curve_point *point = place == floor(place) ? &s->line->trail.points[(int)place]
                                                          : dde_line_point(s->atlas, s->line, place);
     const int count =
-        point && !is_upright(s, point) ? dde_atlas_count(s->atlas, point->z) : DDE_NONE;
+        point && !is_at_limit(s, point->z) ? dde_atlas_count(s->atlas, point->z) : DDE_NONE;
     if (count == DDE_NONE) {
         return;
     }
@@ -106,22 +114,25 @@ static void survey_stretch(survey *s, double from, double to, bool is_thorough) 
     if (to - from < 2 * OFF_CURVE || (!is_thorough && !is_last && s->count > s->passed)) {
         return;
     }
+    s->limits[0] = value_at(s, from);
+    s->limits[1] = value_at(s, to);
     const int n_before = s->atlas->n_counts;
     if (is_first) {
         count_at(s, OFF_END);
     }
-    for (int k = (int)(from + OFF_END) + 1; is_thorough && k < to - OFF_END; k++) {
-        count_at(s, k);
-    }
-    if (!is_thorough || s->atlas->n_counts == n_before) {
+    if (!is_thorough || ceil(from + OFF_END) >= to - OFF_END) {
         count_at(s, middle);
+    }
+    const bool needs_points = is_thorough || s->atlas->n_counts == n_before;
+    for (int k = (int)(from + OFF_END) + 1; needs_points && k < to - OFF_END; k++) {
+        count_at(s, k);
     }
     if (is_last) {
         count_at(s, last - OFF_END);
     }
     const dde_span extent = dde_line_extent(s->atlas, s->line, from, to);
     const bool is_wide =
-        extent.hi - extent.lo > 100 * NEGLIGIBLE * s->atlas->sheet.spans[1 - s->line->held];
+        extent.hi - extent.lo > 1e4 * NEGLIGIBLE * s->atlas->sheet.spans[1 - s->line->held];
     if (s->atlas->n_counts > n_before && s->count == 0) {
         dde_spans_add(&s->stable, extent, &s->pool);
     } else if (s->atlas->n_counts == n_before && is_wide && isnan(s->fault)) {
@@ -226,7 +237,7 @@ dde_status dde_audit_line(dde_atlas *atlas, int index, bool is_thorough, dde_spa
     }
     if (!isnan(s.fault)) {
         doubt(atlas, line, &s);
-        s.stable = (dde_spans){line->n_stable, line->stable};
+        s.stable = line->is_slice_sure ? (dde_spans){line->n_stable, line->stable} : s.stable;
     }
     for (int k = 0; stable && k < s.stable.count; k++) {
         dde_spans_add(stable, s.stable.items[k], atlas->pool);

@@ -12,7 +12,8 @@
 #include "chart/tracks.h"
 
 enum {
-    MOST_ROUNDS = 12
+    MOST_ROUNDS = 12,
+    MOST_UNSTABLE = 600
 };
 
 static bool is_edge(const dde_atlas *atlas, const dde_line *line) {
@@ -20,8 +21,26 @@ static bool is_edge(const dde_atlas *atlas, const dde_line *line) {
     return line->level == levels[0] || line->level == levels[atlas->n_levels[line->held] - 1];
 }
 
+/* Each two unstable roots have crossed on a curve of their own. A rate that grows without bound
+ * towards an edge makes them endless, and shows at the corners. */
+static dde_status check_corners(dde_atlas *atlas) {
+    for (int k = 0; k < 2 * atlas->n_lines; k++) {
+        const dde_line *line = &atlas->lines[k / 2];
+        const double *z = line->trail.points[k % 2 * (line->trail.count - 1)].z;
+        const int count = line->held == 1 && is_edge(atlas, line) ? dde_atlas_count(atlas, z) : 0;
+        if (count > MOST_UNSTABLE) {
+            return dde_fail(atlas->log,
+                            "at %s there are %d unstable roots, which is too many curves to chart; "
+                            "choose ranges that keep away from there",
+                            dde_atlas_place(atlas, z), count);
+        }
+    }
+    return DDE_OK;
+}
+
 static dde_status find_curves(dde_atlas *atlas) {
     const int n_grid = atlas->n_lines;
+    DDE_TRY(check_corners(atlas));
     for (int k = 0; k < n_grid; k++) {
         if (is_edge(atlas, &atlas->lines[k])) {
             DDE_TRY(dde_atlas_progress(atlas, "following the curves", (double)k / n_grid));

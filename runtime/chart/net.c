@@ -109,6 +109,23 @@ static bool has_line(dde_atlas *atlas, const double *z, int held) {
     return false;
 }
 
+bool dde_is_off_net(dde_atlas *atlas, const dde_trail *trail) {
+    const dde_curve_point point = {DDE_NEW(atlas->pool, double, trail->size), atlas->work.tangent};
+    int balance = 0;
+    for (int axis = 0; point.z && axis < 2; axis++) {
+        for (int k = 1; k + 1 < atlas->n_levels[axis]; k++) {
+            const double level = atlas->levels[axis][k];
+            const double place = dde_trail_meets(trail, 0, atlas->n + axis, level);
+            if (!isnan(place)) {
+                dde_trail_at(trail, place, &point);
+                point.z[atlas->n + axis] = level;
+                balance += has_line(atlas, point.z, axis) ? -1 : 1;
+            }
+        }
+    }
+    return balance > 0;
+}
+
 static int count_lines(const dde_atlas *atlas, int held, double level) {
     int count = 0;
     for (int k = 0; k < atlas->n_lines; k++) {

@@ -1,6 +1,7 @@
 #include "chart/tracks.h"
 
 #include "chart/landmarks.h"
+#include "chart/net.h"
 #include "chart/trace.h"
 #include "linalg/dense.h"
 #include "linalg/vector.h"
@@ -219,7 +220,14 @@ static dde_status grow(dde_atlas *atlas, dde_seed seed) {
     if (atlas->pool->failed) {
         return dde_no_memory(atlas->log);
     }
+    const int n_landmarks = atlas->n_landmarks, n_seeds = atlas->n_seeds;
     t.track.trail = dde_trace(locus, (dde_observer){&t, look, finish}, atlas->pool);
+    /* Where several surfaces meet, a seed may have led to a crossing of two others. */
+    if (locus->kind == DDE_LOCUS_BRANCH && dde_is_off_net(atlas, &t.track.trail)) {
+        atlas->n_landmarks = n_landmarks;
+        atlas->n_seeds = n_seeds;
+        t.track.trail.count = 0;
+    }
     dde_track *added = t.track.trail.count > 1 && !atlas->pool->failed
                            ? DDE_PUSH(atlas->pool, atlas->tracks, atlas->n_tracks)
                            : NULL;

@@ -68,6 +68,24 @@ class Chart(Case):
         self.assertEqual([curve["type"] for curve in chart["curves"]], ["hopf"])
         self.assert_close(chart["stable_region"]["share"], 1.5707963267948966 / 1.8 / 3)
 
+    def test_equilibrium_that_meets_zero_very_flatly(self):
+        chart = self.json("mackey_glass.dde", "chart --vary gamma=0.05:0.3 --vary n=1:30")
+        self.assertTrue(chart["confirmed"], chart["notes"])
+        self.assert_close(chart["absent_region"]["share"], 0.4, rtol=1e-6)
+
+    def test_curves_of_other_equilibria_are_left_out(self):
+        # At c = 2 the predator alone can grow from 0, which is no concern of the interior one.
+        chart = self.json("staged_predator.dde", "chart --vary c=1:10 --vary k=0:3.6")
+        points = [point["parameters"] for curve in chart["curves"] if curve["type"] != "hopf"
+                  for point in curve["points"]]
+        self.assertGreater(len(points), 50)
+        for at in points:
+            self.assert_close(at["k"], max(at["c"] / 2 - 1, (2 - at["c"]) / 3), atol=1e-9)
+
+    def test_endless_curves_are_refused(self):
+        done = self.model(TWO_LAGS, "chart --vary p=0:1 --vary q=0:2000", exit=1)
+        self.assertIn("too many curves", done.stderr)
+
     def test_csv_has_the_points_of_the_json(self):
         arguments = "chart --vary p=0:5 --vary q=0:2"
         chart = self.json(TWO_LAGS, arguments)
