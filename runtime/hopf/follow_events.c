@@ -301,6 +301,22 @@ static void account_for_count(inquiry *in) {
     }
 }
 
+/* For the figure, from the cubics; so only if the rightmost root of each end is among them. */
+static void sketch_growth(inquiry *in, const int *partners, const bool *is_taken) {
+    const dde_watch *before = &in->lookout->before, *after = &in->lookout->after;
+    dde_fill(DDE_STEP_PARTS, NAN, in->events.growth);
+    if (before->count == 0 || after->count == 0 || partners[0] == DDE_NONE || !is_taken[0]) {
+        return;
+    }
+    for (int i = 0; i < before->count; i++) {
+        for (int k = 1; k < DDE_STEP_PARTS && partners[i] != DDE_NONE; k++) {
+            const course c = course_between(in, &before->roots[i], &after->roots[partners[i]]);
+            const double growth = creal(value_at(&c, (double)k / DDE_STEP_PARTS));
+            in->events.growth[k] = fmax(in->events.growth[k], growth);
+        }
+    }
+}
+
 static int by_share(const void *a, const void *b) {
     const double x = ((const dde_event *)a)->share, y = ((const dde_event *)b)->share;
     return (x > y) - (x < y);
@@ -326,6 +342,7 @@ dde_step_events dde_find_events(dde_path *path, dde_lookout *lookout, bool insis
         explain_turn(&in);
     }
     account_for_count(&in);
+    sketch_growth(&in, partners, is_taken);
     if (in.events.count > 1) {
         qsort(in.events.items, in.events.count, sizeof *in.events.items, by_share);
     }

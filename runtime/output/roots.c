@@ -100,8 +100,9 @@ static void roots_figure(dde_figure *figure, const dde_system *system, const voi
     const double size = fmax(fmax(right - left, top), 1e-300);
     const double margin = right - left > 1e-9 * size ? (right - left) / 10 : size;
     top = top > 0 ? top : size;
-    dde_series_add(axis, 0, -top);
-    dde_series_add(axis, 0, top);
+    /* A line with both ends on the frame may round to outside it, and not be drawn. */
+    dde_series_add(axis, 0, -0.999 * top);
+    dde_series_add(axis, 0, 0.999 * top);
     dde_panel_limits(panel, left - margin, right + margin, -top, top);
 }
 
