@@ -4,21 +4,6 @@
 
 #include <math.h>
 
-/* Adds to `reached` the absent states that it feeds, or those that feed it. */
-static void spread(const dde_linear *linear, const bool *absent, bool forward, bool *reached) {
-    for (bool grew = true; grew;) {
-        grew = false;
-        for (int e = 0; e < linear->n_entries; e++) {
-            const dde_entry *entry = &linear->entries[e];
-            const int from = forward ? entry->column : entry->row;
-            const int to = forward ? entry->row : entry->column;
-            if (entry->value != 0 && reached[from] && absent[to] && !reached[to]) {
-                reached[to] = grew = true;
-            }
-        }
-    }
-}
-
 /* A state that is 0 only by a balance, and that the others can push away from it, is no species. */
 static bool *absent_states(const dde_system *system, const double *x, const dde_linear *linear,
                            dde_pool *pool) {
@@ -32,7 +17,7 @@ static bool *absent_states(const dde_system *system, const double *x, const dde_
         absent[i] = x[i] == 0 && (i >= model->n_visible || system->c[model->states[i].lower] == 0);
         driven[i] = !absent[i];
     }
-    spread(linear, absent, true, driven);
+    dde_linear_spread(linear, absent, true, driven);
     for (int i = 0; i < model->n_states; i++) {
         absent[i] = !driven[i];
     }
@@ -68,8 +53,8 @@ dde_invader *dde_find_invaders(const dde_system *system, const double *x, const 
         for (int i = 0; i < n; i++) {
             fed[i] = members[i] = i == first;
         }
-        spread(linear, waiting, true, fed);
-        spread(linear, fed, false, members);
+        dde_linear_spread(linear, waiting, true, fed);
+        dde_linear_spread(linear, fed, false, members);
         for (int i = 0; i < n; i++) {
             waiting[i] &= !members[i];
         }

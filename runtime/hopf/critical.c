@@ -4,6 +4,7 @@
 #include "spectrum/blocks.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A root this near, relative to omega, would leave the normal form with few correct digits. */
 static const double RESONANT = 1e-9;
@@ -60,10 +61,29 @@ dde_status dde_critical_init(dde_critical *critical, const dde_system *system, c
     return DDE_OK;
 }
 
+/* The largest part in the oscillation among the states that both feed state 0 and are fed by it.
+ * Balancing relates the units of no others to its own. */
+static double largest_beside_first(const dde_critical *critical) {
+    const dde_linear *linear = &critical->balanced;
+    bool *fed = DDE_NEW(critical->pool, bool, linear->n);
+    bool *feeds = DDE_NEW(critical->pool, bool, linear->n);
+    if (!fed || !feeds) {
+        return 1;
+    }
+    fed[0] = feeds[0] = true;
+    dde_linear_spread(linear, NULL, true, fed);
+    dde_linear_spread(linear, NULL, false, feeds);
+    double largest = 0;
+    for (int i = 0; i < linear->n; i++) {
+        largest = fed[i] && feeds[i] ? fmax(largest, cabs(critical->mode.right[i])) : largest;
+    }
+    return largest;
+}
+
 /* Whether state 0 takes part is judged in balanced units, so not by the user's choice of them. */
 static int anchor_of(const dde_critical *critical) {
     const double complex *right = critical->mode.right;
-    if (cabs(right[0]) > VANISHING) {
+    if (cabs(right[0]) > VANISHING * largest_beside_first(critical)) {
         return 0;
     }
     int anchor = 0;
@@ -78,12 +98,37 @@ static int anchor_of(const dde_critical *critical) {
     return anchor;
 }
 
+/* A state that takes no part is left with a trace: of the start, which each iteration shrinks, or
+ * of the rounding of inputs that cancel. Terms built on traces alone would pass for a tiny l1. */
+static void drop_traces(const dde_critical *critical, bool is_left, const double complex *before,
+                        double complex *v) {
+    const dde_linear *linear = &critical->balanced;
+    double *inputs = DDE_NEW(critical->pool, double, linear->n);
+    double *own = DDE_NEW(critical->pool, double, linear->n);
+    for (int e = 0; inputs && own && e < linear->n_entries; e++) {
+        const dde_entry *entry = &linear->entries[e];
+        const int to = is_left ? entry->column : entry->row;
+        const int from = is_left ? entry->row : entry->column;
+        (to == from ? own : inputs)[to] += fabs(entry->value) * cabs(v[from]);
+    }
+    for (int i = 0; inputs && own && i < linear->n; i++) {
+        const double size = cabs(v[i]);
+        const bool cancels = own[i] + critical->omega * size < 1e-13 * inputs[i];
+        v[i] = cancels || (size < VANISHING && size < cabs(before[i]) / 1e3) ? 0 : v[i];
+    }
+}
+
 void dde_critical_choose(dde_critical *critical, int seed) {
     dde_mode *mode = &critical->mode;
+    const int n = critical->balanced.n;
     dde_mode_seed(mode, seed);
     for (int k = 0; k < 3; k++) {
+        memcpy(critical->q, mode->right, (size_t)n * sizeof *critical->q);
+        memcpy(critical->p, mode->left, (size_t)n * sizeof *critical->p);
         dde_mode_iterate(mode, slope_weights(critical));
     }
+    drop_traces(critical, false, critical->q, mode->right);
+    drop_traces(critical, true, critical->p, mode->left);
     critical->anchor = anchor_of(critical);
     const double complex unit = mode->right[critical->anchor] * critical->scales[critical->anchor];
     const double complex slope = dde_mode_form(mode, slope_weights(critical));

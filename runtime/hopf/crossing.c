@@ -20,11 +20,6 @@ static const char *obstacle(const dde_critical *critical, const dde_crossing *cr
     if (critical->has_zero_root) {
         return "0 is a root too";
     }
-    for (int k = 0; k < model->n_lags; k++) {
-        if (model->lags[k].uses_state) {
-            return "a lag depends on the state, which the normal form here does not cover";
-        }
-    }
     if (model->d_slot2.omitted || model->d_slot3.omitted) {
         return "the model has too many second and third derivatives to generate";
     }

@@ -1,5 +1,5 @@
 /* The cubic normal form z' = i omega z + c1 z |z|^2 on the centre manifold. */
-#include "hopf/critical.h"
+#include "hopf/forms.h"
 
 #include "linalg/vector.h"
 
@@ -8,38 +8,18 @@
 /* Re c1 is lost in rounding below this share of the terms that were summed for it. */
 static const double LOST = 1e-12;
 
-/* A function of the past as its slots, and its conjugate. */
+/* The critical mode phi, and its conjugate. */
 typedef struct {
-    double complex *plain, *conjugate;
-} wave;
-
-static double complex product(const int *slots, const wave *phi, int conjugated) {
-    return phi->conjugate[slots[conjugated]] * phi->plain[slots[(conjugated + 1) % 3]] *
-           phi->plain[slots[(conjugated + 2) % 3]];
-}
-
-/* Adds C(phi, phi, conj phi). An entry stands for each distinct order of its slots. */
-static void add_cubic(const dde_critical *critical, const wave *phi, double complex *out,
-                      double *sizes) {
-    const dde_sparse *form = &critical->system->model->d_slot3;
-    const double *values = dde_critical_values(critical, form);
-    for (int e = 0; values && e < form->count; e++) {
-        const int equation = form->index[4 * e];
-        const int *slots = &form->index[4 * e + 1];
-        const double orders[] = {6, 3, 1};
-        const double weight = values[e] * orders[(slots[0] == slots[1]) + (slots[1] == slots[2])];
-        out[equation] +=
-            weight * (product(slots, phi, 0) + product(slots, phi, 1) + product(slots, phi, 2)) / 3;
-        sizes[equation] += fabs(weight) * cabs(product(slots, phi, 0));
-    }
-}
+    dde_wave plain, conjugate;
+} mode_pair;
 
 /* Sets g20, g11, g02, E1 and E2. */
-static void quadratic_terms(const dde_critical *critical, const wave *phi, const dde_mode *doubled,
+static void quadratic_terms(const dde_forms *forms, const mode_pair *phi, const dde_mode *doubled,
                             double complex *work, dde_hassard *h) {
-    dde_critical_bilinear(critical, phi->plain, phi->plain, h->E1, NULL);
-    dde_critical_bilinear(critical, phi->plain, phi->conjugate, h->E2, NULL);
-    dde_critical_bilinear(critical, phi->conjugate, phi->conjugate, work, NULL);
+    const dde_critical *critical = forms->critical;
+    dde_add_bilinear(forms, phi->plain, phi->plain, h->E1, NULL);
+    dde_add_bilinear(forms, phi->plain, phi->conjugate, h->E2, NULL);
+    dde_add_bilinear(forms, phi->conjugate, phi->conjugate, work, NULL);
     h->g20 = dde_critical_project(critical, h->E1);
     h->g11 = dde_critical_project(critical, h->E2);
     h->g02 = dde_critical_project(critical, work);
@@ -51,19 +31,21 @@ static void quadratic_terms(const dde_critical *critical, const wave *phi, const
 }
 
 /* Sets c1, and returns the size of the terms in it. */
-static double cubic_terms(const dde_critical *critical, const wave *phi, dde_hassard *h) {
+static double cubic_terms(const dde_forms *forms, const mode_pair *phi, dde_hassard *h) {
+    const dde_critical *critical = forms->critical;
     const int n = critical->balanced.n;
     double complex *sum = DDE_NEW(critical->pool, double complex, n);
     double *sizes = DDE_NEW(critical->pool, double, n);
-    const double complex *h20 = dde_critical_slots(critical, h->E1, 2 * I * critical->omega);
-    const double complex *h11 = dde_critical_slots(critical, h->E2, 0);
+    const dde_wave h20 = dde_wave_of(forms, h->E1, 2 * I * critical->omega);
+    const dde_wave h11 = dde_wave_of(forms, h->E2, 0);
     if (critical->pool->failed) {
         return NAN;
     }
-    add_cubic(critical, phi, sum, sizes);
-    dde_critical_bilinear(critical, phi->conjugate, h20, sum, sizes);
-    dde_critical_bilinear(critical, phi->plain, h11, sum, sizes);
-    dde_critical_bilinear(critical, h11, phi->plain, sum, sizes);
+    dde_add_trilinear(forms, (const dde_wave[]){phi->plain, phi->plain, phi->conjugate}, sum,
+                      sizes);
+    dde_add_bilinear(forms, phi->conjugate, h20, sum, sizes);
+    dde_add_bilinear(forms, phi->plain, h11, sum, sizes);
+    dde_add_bilinear(forms, h11, phi->plain, sum, sizes);
     h->c1 = dde_critical_project(critical, sum) / 2;
     double size = 0;
     for (int i = 0; i < n; i++) {
@@ -100,10 +82,21 @@ static void judge(const dde_critical *critical, dde_hassard h, double size,
     }
 }
 
+static mode_pair modes_of(const dde_forms *forms) {
+    const dde_critical *critical = forms->critical;
+    double complex *mirrored = DDE_NEW(critical->pool, double complex, critical->balanced.n);
+    for (int i = 0; mirrored && i < critical->balanced.n; i++) {
+        mirrored[i] = conj(critical->q[i]);
+    }
+    return (mode_pair){dde_wave_of(forms, critical->q, I * critical->omega),
+                       mirrored ? dde_wave_of(forms, mirrored, -I * critical->omega)
+                                : (dde_wave){0}};
+}
+
 void dde_normal_form(const dde_critical *critical, dde_pool *pool, dde_crossing *crossing) {
     const int n = critical->balanced.n;
-    const wave phi = {dde_critical_slots(critical, critical->q, I * critical->omega),
-                      dde_critical_slots(critical, critical->q, I * critical->omega)};
+    const dde_forms forms = dde_forms_new(critical);
+    const mode_pair phi = modes_of(&forms);
     dde_mode doubled = dde_mode_new(&critical->balanced, critical->pool);
     double complex *work = DDE_NEW(critical->pool, double complex, n);
     dde_hassard h = {.anchor = critical->anchor,
@@ -113,14 +106,14 @@ void dde_normal_form(const dde_critical *critical, dde_pool *pool, dde_crossing 
     if (pool->failed || critical->pool->failed) {
         return;
     }
-    if (!dde_critical_factor(critical, &doubled, 2 * I * critical->omega)) {
+    if (!forms.slopes.is_smooth) {
+        crossing->degeneracy =
+            "a lag that depends on the state is 0 or not smooth at the equilibrium";
+    } else if (!dde_critical_factor(critical, &doubled, 2 * I * critical->omega)) {
         crossing->degeneracy = "twice the frequency is a root too (a 1:2 resonance)";
-        return;
+    } else {
+        quadratic_terms(&forms, &phi, &doubled, work, &h);
+        const double size = cubic_terms(&forms, &phi, &h);
+        judge(critical, h, size, crossing);
     }
-    for (int s = 0; s < critical->system->model->n_slots; s++) {
-        phi.conjugate[s] = conj(phi.plain[s]);
-    }
-    quadratic_terms(critical, &phi, &doubled, work, &h);
-    const double size = cubic_terms(critical, &phi, &h);
-    judge(critical, h, size, crossing);
 }

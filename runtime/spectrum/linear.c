@@ -76,6 +76,20 @@ dde_linear dde_linear_restrict(const dde_linear *linear, const bool *keep, dde_p
     return part;
 }
 
+void dde_linear_spread(const dde_linear *linear, const bool *among, bool forward, bool *reached) {
+    for (bool grew = true; grew;) {
+        grew = false;
+        for (int e = 0; e < linear->n_entries; e++) {
+            const dde_entry *entry = &linear->entries[e];
+            const int from = forward ? entry->column : entry->row;
+            const int to = forward ? entry->row : entry->column;
+            if (entry->value != 0 && reached[from] && (!among || among[to]) && !reached[to]) {
+                reached[to] = grew = true;
+            }
+        }
+    }
+}
+
 void dde_delta(const dde_linear *linear, double complex z, double complex *matrix) {
     const int n = linear->n;
     for (int i = 0; i < n * n; i++) {

@@ -33,6 +33,10 @@ dde_linear dde_linear_from(const dde_model *model, const double *d_slot, double 
 /* The equations of the states that are kept, with the others held at 0. Check pool->failed. */
 dde_linear dde_linear_restrict(const dde_linear *linear, const bool *keep, dde_pool *pool);
 
+/* Adds to `reached` the states that it feeds or, unless `forward`, those that feed it. Only states
+ * `among` are added, or any if that is NULL. */
+void dde_linear_spread(const dde_linear *linear, const bool *among, bool forward, bool *reached);
+
 /* Writes Delta(z), column-major. */
 void dde_delta(const dde_linear *linear, double complex z, double complex *matrix);
 

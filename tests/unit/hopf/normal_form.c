@@ -19,7 +19,11 @@ static void wright_amplitude_in_any_units(void **state) {
 static void degenerate_cases_are_named(void **state) {
     (void)state;
     const char *const cases[][2] = {
-        {"x' = x*(1 - x(t - tau*x))", "depends on the state"},
+        {"x' = -x(t - tau - y^1.5)\ny' = -y\nguess x = 0, y = 0", "not smooth"},
+        {"x' = -1.3*x(t - tau) + 0.1*y\ny' = 0.7*(x + z) - y - y^3\nz' = -1.3*z(t - tau) + "
+         "0.1*y\nguess x = 0, y = 0, z = 0",
+         "no quadratic or cubic"},
+        {"x' = -x(t - tau) + y*y*x\ny' = -y + x*y\nguess x = 0, y = 0", "no quadratic or cubic"},
         {"x' = -x(t - tau)\nguess x = 0", "no quadratic or cubic"},
         {"x' = x*(1 - y)\ny' = y*(x(t - tau) - 1)", "zero to within rounding"},
         {"x' = -x(t - tau) + x*y\ny' = 2*v + x^2\nv' = -2*y\nguess x = 0, y = 0, v = 0", "1:2"},
@@ -129,8 +133,35 @@ static void simulation_matches_the_prediction(void **state) {
     check_onset(care, "tau1", 1e-3);
 }
 
+/* The lags are curved functions of the present, of the past, and of a state at a moving lag. */
+static void simulation_matches_with_lags_that_depend_on_the_state(void **state) {
+    (void)state;
+    const char *const equations[] = {
+        "x' = x*(1 - x(t - tau*x^0.3/exp(0.2*x(t - 0.5) - 0.2)))",
+        "x' = 1 - x(t - tau - 0.3*tanh(x(t - sqrt(y)) - 0.5))^2\ny' = x^2 - y",
+        "x' = 12*x(t - tau - 2*x/(1 + x^2))*exp(-x(t - tau - 2*x/(1 + x^2))) - x"};
+    for (size_t k = 0; k < sizeof equations / sizeof *equations; k++) {
+        check_onset(test_system(dde_pool_printf(test_pool(), "delay tau = 1\n%s\n", equations[k])),
+                    "tau", 1e-3);
+    }
+}
+
+/* y is fed one way, and feeds back only through its square. Its unit U cannot matter. */
+static void a_driven_state_counts_in_any_units(void **state) {
+    (void)state;
+    dde_system system = test_system("param U = 1\ndelay tau = 1\nx' = -x(t - tau) + x*(y/U)^2\n"
+                                    "y' = U*x - y\nguess x = 0, y = 0\n");
+    const double complex plain = hopf_of(&system, "tau", 0, 2).crossings[0].hassard.c1;
+    for (int power = -18; power <= 18; power += 12) {
+        test_set(&system, "U", pow(10, power));
+        assert_close(hopf_of(&system, "tau", 0, 2).crossings[0].hassard.c1, plain, 1e-12, 0);
+    }
+}
+
 TEST_GROUP(normal_form, cmocka_unit_test(wright_amplitude_in_any_units),
            cmocka_unit_test(degenerate_cases_are_named),
+           cmocka_unit_test(a_driven_state_counts_in_any_units),
            cmocka_unit_test(first_state_may_take_no_part),
            cmocka_unit_test(speed_includes_the_equilibrium_moving),
-           cmocka_unit_test(simulation_matches_the_prediction))
+           cmocka_unit_test(simulation_matches_the_prediction),
+           cmocka_unit_test(simulation_matches_with_lags_that_depend_on_the_state))
