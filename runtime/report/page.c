@@ -88,8 +88,8 @@ static void write_verdict(page *p) {
     write_notes(p, report->n_notes, report->notes);
     for (int k = 0; k < report->n_parts; k++) {
         const dde_report_part *part = &report->parts[k];
-        if (part->failure) {
-            write_failure(p, "This part is incomplete, and says why", part->title);
+        if (part->failure != report->summary.refusal) { /* which the verdict has given */
+            write_failure(p, part->title, part->failure);
         }
     }
     fputs("</section>\n", p->out);
