@@ -4,7 +4,7 @@
 Times are of the whole process, writing its CSV. The error is the median, over the periodic points
 among 6 x 6 spread through the grid, of the relative error in the first state's maximum, against the
 scalar path at rtol 1e-12. deSolve's compiled dede runs those 36 points only, at the loosest
-tolerance that comes within twice the lanes' error, and its time is scaled to the grid. It finds one
+tolerance that comes within twice the lanes' error, and its CPU time is scaled to the grid. It finds one
 maximum and no regime.
 """
 import csv
@@ -89,16 +89,18 @@ def compare(problem: Problem, program: Path, library: Optional[Path]) -> None:
     paths = available_paths(problem, program)
     results = []
     for path, threads, runs in [(paths[0], 1, 3), (paths[0], 2, 3), *((p, 1, 1) for p in paths[1:]),
-                                ("scalar", 1, 1)]:
+                                ("scalar", 1, 2)]:
         run = measure(problem.command(program, f"--path={path}", f"--threads={threads}"), runs)
         label = f"{path}, {threads} thread{'s' * (threads > 1)}"
-        results.append((label, run.seconds, problem.sweep_error(run.stdout, reference)))
+        results.append((label, run.seconds, run.cpu_seconds, problem.sweep_error(run.stdout, reference)))
     if library:
-        results.append(("deSolve loop", *desolve(problem, library, reference, results[0][2])))
+        seconds, error = desolve(problem, library, reference, results[0][3])
+        results.append(("deSolve loop", seconds, seconds, error))
     print_table(f"Sweep of {problem.name}, {SIDE} x {SIDE} points to t = {problem.until:g}",
-                ["path", "time", "error", "time over the first row's"],
-                [[label, duration(seconds), f"{error:.1e}", f"{seconds / results[0][1]:.3g}"]
-                 for label, seconds, error in results])
+                ["path", "time", "CPU time", "error", "time over the first row's", "over the second's"],
+                [[label, duration(seconds), duration(cpu), f"{error:.1e}",
+                  *(f"{seconds / row[1]:.3g}" for row in results[:2])]
+                 for label, seconds, cpu, error in results])
 
 
 def scale(problem: Problem, program: Path) -> None:

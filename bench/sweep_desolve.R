@@ -1,6 +1,6 @@
 # Arguments: the compiled models, a model's name, its history, how many of the two parameters are
 # lags, the end, the time to search for the maximum, the tolerance, and the points as p,q. Prints the
-# seconds that the loop took, then the first state's maximum at each point.
+# CPU time that the loop took, then the first state's maximum at each point.
 library(deSolve)
 words <- commandArgs(trailingOnly = TRUE)
 dyn.load(words[1])
@@ -17,6 +17,6 @@ highest <- function(point) {
   x[i] - (x[i + 1] - x[i - 1])^2 / (8 * (x[i + 1] - 2 * x[i] + x[i - 1]))
 }
 
-start <- Sys.time()
+start <- proc.time()
 maxima <- sapply(lapply(words[-(1:7)], numbers), highest)
-cat(as.numeric(Sys.time() - start, units = "secs"), sprintf("%.17g", maxima), "\n")
+cat(sum((proc.time() - start)[1:2]), sprintf("%.17g", maxima), "\n")

@@ -19,7 +19,7 @@ enum {
 /* A state that has been negative has cancellation in it, so its error cannot stay relative. */
 static const double ROUNDING = 1e-14;
 
-static const double SAFETY = 0.85;
+static const double SAFETY = 0.8;
 
 /* The defect at the start of a step is this many times that at the check. */
 static const double START_DEFECT = 5;
