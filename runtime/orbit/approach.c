@@ -113,15 +113,26 @@ static dde_status try_range(const quest *q, dde_range range) {
 }
 
 /* Caveats about a range that led nowhere do not belong with the result. */
-static dde_status try_param(const quest *q, int param) {
-    const double value = q->system->c[param];
-    const bool is_delay = q->system->model->params[param].is_delay;
-    const double least = value < 0 ? REACH * value : value / REACH;
+static dde_status try_quietly(const quest *q, int param, double lo, double hi) {
     const int n_notes = q->log->n_notes;
-    const dde_status status =
-        try_range(q, (dde_range){param, is_delay ? 0 : least, REACH * fabs(value), 0});
+    const dde_status status = try_range(q, (dde_range){param, lo, hi, 0});
     q->log->n_notes = status == DDE_OK ? q->log->n_notes : n_notes;
     return status == DDE_BAD_INPUT ? DDE_FAILED : status;
+}
+
+/* Many models make no sense once a positive parameter passes 0, so that is tried apart. */
+static dde_status try_param(const quest *q, int param) {
+    const double value = q->system->c[param];
+    if (value < 0 || q->system->model->params[param].is_delay) {
+        return try_quietly(q, param, fmin(REACH * value, 0), REACH * fabs(value));
+    }
+    dde_status status = try_quietly(q, param, value / REACH, REACH * value);
+    if (status == DDE_FAILED) {
+        const char *reason = dde_pool_printf(q->pool, "%s", q->log->message);
+        status = try_quietly(q, param, -value, value);
+        return status == DDE_FAILED ? dde_fail(q->log, "%s", reason) : status;
+    }
+    return status;
 }
 
 dde_status dde_approach_from_hopf(const dde_system *system, const dde_orbit_options *options,

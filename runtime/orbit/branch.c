@@ -39,9 +39,14 @@ typedef struct {
     dde_pool *pool;
 } survey;
 
+/* A vertical branch at an end of the range strays over it by rounding. */
+static double in_range(const survey *s, double value) {
+    return fmin(fmax(value, s->options->range.lo), s->options->range.hi);
+}
+
 static dde_branch_point describe(const survey *s, const dde_cycle *cycle,
                                  const dde_floquet *floquet) {
-    return (dde_branch_point){dde_cycle_parameter(cycle), s->doublings,
+    return (dde_branch_point){in_range(s, dde_cycle_parameter(cycle)), s->doublings,
                               dde_summarise_orbit(cycle, floquet, s->walk.error, s->pool)};
 }
 
@@ -105,7 +110,8 @@ static double exact_hopf_value(const survey *s) {
 static dde_branch_end describe_end(const survey *s) {
     const dde_walk *walk = &s->walk;
     return (dde_branch_end){walk->end,
-                            walk->end == DDE_BRANCH_HOPF ? exact_hopf_value(s) : walk->end_value,
+                            walk->end == DDE_BRANCH_HOPF ? exact_hopf_value(s)
+                                                         : in_range(s, walk->end_value),
                             dde_ending_reason(walk, s->pool)};
 }
 

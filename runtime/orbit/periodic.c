@@ -34,7 +34,8 @@ dde_periodic dde_periodic_new(int n, int intervals, int borders, long capacity, 
                           .read = DDE_NEW(pool, int, inner),
                           .places = DDE_NEW(pool, int, inner),
                           .work = DDE_NEW(pool, double, size),
-                          .reduced = DDE_NEW(pool, double, 2 * size),
+                          .guess = DDE_NEW(pool, double, size),
+                          .mismatch = DDE_NEW(pool, double, size),
                           .segments = 1,
                           .marches = true,
                           .whole.is_strict = true /* diagonal pivots amount to marching */};
@@ -152,7 +153,7 @@ typedef enum {
 static outcome solve_by_marching(dde_periodic *equations, double *b) {
     const int size = equations->inner + equations->borders,
               count = equations->n_read + equations->borders;
-    double *guess = equations->reduced, *mismatch = guess + count;
+    double *guess = equations->guess, *mismatch = equations->mismatch;
     march_from(equations, b, NULL, mismatch);
     for (int k = 0; k < count; k++) {
         guess[k] = -mismatch[k];

@@ -20,7 +20,7 @@ typedef struct {
     int n_read;
     int *read;   /* the unknowns that serve as history */
     int *places; /* of each unknown in that list, or -1 */
-    double *work, *reduced;
+    double *work, *guess, *mismatch;
 
     int segments; /* marched apart */
     bool marches;
