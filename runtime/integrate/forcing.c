@@ -86,17 +86,24 @@ static void watch(dde_forcing *forcing, const dde_formula *formula, dde_pool *po
     }
 }
 
+static dde_forcing *keep(const dde_forcing *forcing, dde_pool *pool) {
+    return forcing->count > 0 && !pool->failed ? DDE_COPY(pool, dde_forcing, forcing, 1) : NULL;
+}
+
 dde_forcing *dde_forcing_of_equations(const dde_model *model, const double *c, dde_pool *pool) {
-    if (!model->uses_time) {
-        return NULL;
+    dde_forcing forcing = {.model = model, .c = c, .horizon = -INFINITY};
+    if (model->uses_time) {
+        forcing.slots = DDE_NEW(pool, double, model->n_slots);
+        watch(&forcing, &model->equations, pool);
+        watch(&forcing, &model->lag_lengths, pool);
     }
-    dde_forcing forcing = {.model = model,
-                           .c = c,
-                           .slots = DDE_NEW(pool, double, model->n_slots),
-                           .horizon = -INFINITY};
-    watch(&forcing, &model->equations, pool);
-    watch(&forcing, &model->lag_lengths, pool);
-    return forcing.count > 0 && !pool->failed ? DDE_COPY(pool, dde_forcing, &forcing, 1) : NULL;
+    return keep(&forcing, pool);
+}
+
+dde_forcing *dde_forcing_of_histories(const dde_model *model, const double *c, dde_pool *pool) {
+    dde_forcing forcing = {.model = model, .c = c, .horizon = -INFINITY};
+    watch(&forcing, &model->histories, pool);
+    return keep(&forcing, pool);
 }
 
 void dde_forcing_forget(dde_forcing *forcing) {
@@ -203,7 +210,7 @@ static void open_window(dde_forcing *forcing, double t, double h) {
 
 double dde_forcing_limit(dde_forcing *forcing, double t, double h, const double *x) {
     if (t + h > forcing->horizon) {
-        for (int slot = 0; slot < forcing->model->n_slots; slot++) {
+        for (int slot = 0; forcing->slots && slot < forcing->model->n_slots; slot++) {
             forcing->slots[slot] = x[forcing->model->slots[slot].state];
         }
         open_window(forcing, t, h);

@@ -14,9 +14,10 @@ static inline int dde_operand(const dde_node *node, int k) {
 
 typedef struct dde_forcing dde_forcing;
 
-/* For the equations and the lags. NULL if they have no such term, or if
+/* NULL if the equations and lags, or the histories, have no such term, or if
  * memory runs out, which the pool remembers. The constants `c` are read at each use. */
 dde_forcing *dde_forcing_of_equations(const dde_model *model, const double *c, dde_pool *pool);
+dde_forcing *dde_forcing_of_histories(const dde_model *model, const double *c, dde_pool *pool);
 
 /* For a new run. */
 void dde_forcing_reset(dde_forcing *forcing);
@@ -24,7 +25,8 @@ void dde_forcing_reset(dde_forcing *forcing);
 /* To be called where a switch or a state may have jumped. */
 void dde_forcing_forget(dde_forcing *forcing);
 
-/* The step h from t, or a shorter one. The states are taken to stay at x. */
+/* The step h from t, or a shorter one. The states are taken to stay at x, which the
+ * histories do not need. */
 double dde_forcing_limit(dde_forcing *forcing, double t, double h, const double *x);
 
 #endif

@@ -101,7 +101,8 @@ static void record_history_breaks(dde_integrator *it) {
     for (int i = 0; i < found.count; i++) {
         dde_record_break(it, found.items[i]);
     }
-    it->pending.failed |= found.failed;
+    it->history_detail = dde_history_detail(&it->history, it->t - reach, &found, &it->pool);
+    it->pending.failed |= it->pool.failed || found.failed;
     dde_breaks_free(&found);
 }
 
@@ -182,6 +183,10 @@ double dde_integrator_step_start(const dde_integrator *it) {
 
 double dde_integrator_longest_lag(const dde_integrator *it) {
     return it->longest_lag;
+}
+
+double dde_integrator_history_detail(const dde_integrator *it) {
+    return it->history_detail;
 }
 
 double dde_integrator_resolution(const dde_integrator *it) {

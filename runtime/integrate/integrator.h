@@ -73,6 +73,9 @@ double dde_integrator_step_start(const dde_integrator *it);
 /* The longest constant lag, or the longest that a varying one has been. */
 double dde_integrator_longest_lag(const dde_integrator *it);
 
+/* The longest step that sees every bump of the spec's history; it may be infinite. */
+double dde_integrator_history_detail(const dde_integrator *it);
+
 /* Writes n_states*(1 + n_tangents) values, hidden states included, and their time derivatives;
  * either array may be NULL. t is at most the present, and at least the last step's start less the
  * longest lag or `keep`. At a pulse the value is the one after it. Derivatives before the start

@@ -3,6 +3,7 @@
  * costs no more when kernels are nested or delayed. */
 #include "integrate/history.h"
 
+#include "integrate/forcing.h"
 #include "integrate/radau.h"
 #include "linalg/vector.h"
 
@@ -22,6 +23,7 @@ typedef struct {
     const dde_kernel *kernel;
     dde_ring *ring;
     const dde_breaks *breaks;
+    dde_forcing *in_history, *in_input; /* either may be NULL */
     double rate;
     double *u;
     double *z;    /* at the end of the last piece */
@@ -50,15 +52,29 @@ static double input_at(chain *run, double t) {
     return input;
 }
 
+/* How far back the input's slot j looks; a varying lag counts as none. */
+static double lag_of(const chain *run, int j) {
+    const dde_model *model = run->history->model;
+    const int slot = run->kernel->slots[j];
+    const dde_lag *lag = &model->lags[model->slots[slot].lag];
+    return slot < model->n_states || lag->time ? 0 : run->history->c[lag->length];
+}
+
+/* The step h, or a shorter one that passes over no brief bump. */
+static double careful_step(const chain *run, double t, double h) {
+    for (int j = 0; run->in_history && j < run->kernel->n_slots; j++) {
+        dde_forcing_forget(run->in_history);
+        h = dde_forcing_limit(run->in_history, t - lag_of(run, j), h, NULL);
+    }
+    dde_forcing_forget(run->in_input);
+    return run->in_input ? dde_forcing_limit(run->in_input, t, h, run->u) : h;
+}
+
 /* The first jump of the history that the input sees after t, or the start. */
 static double next_stop(const chain *run, double t) {
-    const dde_model *model = run->history->model;
     double stop = run->history->options->start;
     for (int j = 0; j < run->kernel->n_slots; j++) {
-        const int slot = run->kernel->slots[j];
-        const dde_lag *lag = &model->lags[model->slots[slot].lag];
-        const double length =
-            slot < model->n_states || lag->time ? 0 : run->history->c[lag->length];
+        const double length = lag_of(run, j);
         const double passed = t - length + 8 * DBL_EPSILON * (fabs(t) + length);
         const int next = dde_breaks_count_to(run->breaks, passed);
         stop =
@@ -144,7 +160,7 @@ static dde_status solve_chain(chain *run, double from, dde_log *log) {
         }
         /* Steps shorten towards the start, where a brief feature would count the most. */
         const double least = fmax(64 * DBL_EPSILON * fabs(t), TOLERANCE / run->rate);
-        h = fmax(fmin(h, 0.25 * (start - t + 1 / run->rate)), least);
+        h = fmax(careful_step(run, t, fmin(h, 0.25 * (start - t + 1 / run->rate))), least);
         const double end = fmin(t + h, next_stop(run, t));
         dde_piece *piece = dde_ring_at(run->ring, run->ring->next);
         double size = 0;
@@ -267,6 +283,8 @@ dde_status dde_history_tabulate_kernels(dde_history *history, dde_log *log) {
     }
     dde_pool pool = {0};
     const chain run = {.history = history,
+                       .in_history = dde_forcing_of_histories(model, history->c, &pool),
+                       .in_input = dde_forcing_of_equations(model, history->c, &pool),
                        .u = DDE_NEW(&pool, double, model->n_inputs),
                        .z = DDE_NEW(&pool, double, model->n_states),
                        .undefined_at = NAN};

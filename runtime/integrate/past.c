@@ -179,7 +179,7 @@ void dde_assign_lag_roles(dde_integrator *it) {
 static double span_ahead(const dde_integrator *it, const dde_reader *reader) {
     const double from = it->t - reader->length;
     if (from < it->options.start - it->resolution) {
-        return it->longest_lag / 8;
+        return dde_smaller(it->longest_lag / 8, it->history_detail);
     }
     const long last = reader->cursor + (reader->speed < 0 ? -1 : 1) * MOST_PIECES_SPANNED;
     if (last < it->ring.first || last >= it->ring.next || reader->role == DDE_LAG_INSTANT) {

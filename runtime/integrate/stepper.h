@@ -129,6 +129,7 @@ struct dde_integrator {
 
     dde_ring ring;
     dde_history history;
+    double history_detail;
     dde_forcing *forcing; /* or NULL */
     dde_reader *readers;
     int n_readers, n_varying;

@@ -88,6 +88,9 @@ static void heed_forcing(dde_lane *lane) {
 
 /* `has_guess` says that the last try converged. */
 static void choose_step(dde_lane *lane, bool has_guess) {
+    if (lane->t < lane->longest_lag) {
+        lane->wanted = lesser(lane->wanted, dde_integrator_history_detail(lane->history));
+    }
     if (lane->forcing) {
         heed_forcing(lane);
     }

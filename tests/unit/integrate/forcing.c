@@ -29,6 +29,21 @@ static void nor_is_one_that_recurs(void **state) {
     assert_close(spikes.x[0], 1 + 10 * sqrt(PI) * exp(lgamma(5000.5) - lgamma(5001)), 1e-8, 0);
 }
 
+static void nor_is_a_bump_in_the_history(void **state) {
+    (void)state;
+    const solution run = solve_text("x' = 0\n y' = x(t - 100)\n z' = x(2*t - 200)\n"
+                                    "history x = exp(-((t + 53)/0.05)^2), y = 1, z = 1\n",
+                                    99);
+    assert_close(run.x[1], 1 + 0.05 * sqrt(PI), 1e-8, 0);
+    assert_close(run.x[2], 1 + 0.025 * sqrt(PI), 1e-8, 0);
+    const solution averaged = solve_text(
+        "x' = 0\n y' = erlang(x, 1, 0.1)\n z' = erlang(exp(-((t + 7)/0.001)^2), 1, 0.1)\n"
+        "history x = exp(-((t + 13)/0.001)^2), y = 0, z = 0\n",
+        500);
+    assert_close(averaged.x[1], 0.001 * sqrt(PI) * exp(-1.3), 1e-8, 0);
+    assert_close(averaged.x[2], 0.001 * sqrt(PI) * exp(-0.7), 1e-8, 0);
+}
+
 /* Interval arithmetic cannot tell that the first term is 0. */
 static void quiet_terms_cost_few_steps(void **state) {
     (void)state;
@@ -40,4 +55,5 @@ static void quiet_terms_cost_few_steps(void **state) {
 }
 
 TEST_GROUP(integrate_forcing, cmocka_unit_test(no_brief_input_is_stepped_over),
-           cmocka_unit_test(nor_is_one_that_recurs), cmocka_unit_test(quiet_terms_cost_few_steps))
+           cmocka_unit_test(nor_is_a_bump_in_the_history), cmocka_unit_test(nor_is_one_that_recurs),
+           cmocka_unit_test(quiet_terms_cost_few_steps))

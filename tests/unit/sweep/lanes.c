@@ -136,16 +136,18 @@ static void growth_below_the_tolerance_is_not_damped(void **state) {
     }
 }
 
-/* One brief input in the transient leaves its area. */
+/* A brief input, and a brief bump in the history, each leave their area. */
 static void a_brief_input_is_seen(void **state) {
     (void)state;
     const dde_system system =
-        tuned("param time = 1, width = 1\nx' = exp(-((t - time)/width)^2)\nhistory x = 1\n");
+        tuned("param time = 1, width = 1\nx' = exp(-((t - time)/width)^2)\n"
+              "y' = 0\nz' = y(t - 450)\nhistory x = 1, y = exp(-((t + time)/width)^2), z = 1\n");
     const dde_plan plan = plan_of(&system, "time", (dde_range){0, 100, 400, 3}, "width",
                                   (dde_range){0, 0.01, 0.03, 3}, 1000);
     check_paths(&system, &plan, 0);
     const table rows = run(&system, &plan, DDE_PATH_PORTABLE, 1, 0);
     assert_close(point_of(&rows, 3)->numbers[0], 1 + 0.01 * sqrt(acos(-1)), 1e-8, 0);
+    assert_close(point_of(&rows, 3)->numbers[2], 1 + 0.01 * sqrt(acos(-1)), 1e-8, 0);
 }
 
 TEST_GROUP(lanes, cmocka_unit_test(a_brief_input_is_seen), cmocka_unit_test(two_delays_from_zero),
