@@ -30,6 +30,8 @@ typedef struct {
     dde_spans stable;
     double limits[2]; /* the free parameter at the ends of the present stretch */
 
+    int n_tried, n_counted; /* in that stretch */
+
     int count;    /* the latest, or DDE_NONE */
     int passed;   /* roots in the gates since then */
     bool is_firm; /* the count must have changed by exactly that many */
@@ -91,11 +93,15 @@ static bool is_at_limit(const survey *s, const double *z) {
 static void count_at(survey *s, double place) {
     const dde_curve_point *point = place == floor(place) ? &s->line->trail.points[(int)place]
                                                          : dde_line_point(s->atlas, s->line, place);
-    const int count =
-        point && !is_at_limit(s, point->z) ? dde_atlas_count(s->atlas, point->z) : DDE_NONE;
+    if (!point || is_at_limit(s, point->z)) {
+        return;
+    }
+    const int count = dde_atlas_count(s->atlas, point->z);
+    s->n_tried++;
     if (count == DDE_NONE) {
         return;
     }
+    s->n_counted++;
     const int change = abs(count - s->count);
     if (s->count != DDE_NONE && isnan(s->fault) &&
         (s->is_firm ? change != s->passed : change > s->passed)) {
@@ -116,14 +122,14 @@ static void survey_stretch(survey *s, double from, double to, bool is_thorough) 
     }
     s->limits[0] = value_at(s, from);
     s->limits[1] = value_at(s, to);
-    const int n_before = s->atlas->n_counts;
+    s->n_tried = s->n_counted = 0;
     if (is_first) {
         count_at(s, OFF_END);
     }
     if (!is_thorough || ceil(from + OFF_END) >= to - OFF_END) {
         count_at(s, middle);
     }
-    const bool needs_points = is_thorough || s->atlas->n_counts == n_before;
+    const bool needs_points = is_thorough || s->n_counted == 0;
     for (int k = (int)(from + OFF_END) + 1; needs_points && k < to - OFF_END; k++) {
         count_at(s, k);
     }
@@ -133,9 +139,11 @@ static void survey_stretch(survey *s, double from, double to, bool is_thorough) 
     const dde_span extent = dde_line_extent(s->atlas, s->line, from, to);
     const bool is_wide =
         extent.hi - extent.lo > 1e4 * NEGLIGIBLE * s->atlas->sheet.spans[1 - s->line->held];
-    if (s->atlas->n_counts > n_before && s->count == 0) {
+    /* With a root on the axis most counts fail, and the rest are rounding. */
+    const bool is_counted = 2 * s->n_counted > s->n_tried;
+    if (is_counted && s->count == 0) {
         dde_spans_add(&s->stable, extent, &s->pool);
-    } else if (s->atlas->n_counts == n_before && is_wide && isnan(s->fault)) {
+    } else if (!is_counted && is_wide && isnan(s->fault)) {
         s->fault = middle;
         s->has_failed = true;
     }

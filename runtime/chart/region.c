@@ -91,7 +91,7 @@ static dde_status measure(stack *s, double level, row *made) {
         if (line->held == 1 && line->level == level) {
             dde_spans_add(&reached, dde_line_extent(atlas, line, 0, line->trail.count - 1),
                           atlas->pool);
-            DDE_TRY(dde_audit_line(atlas, k, false, &stable));
+            DDE_TRY(dde_audit_line(atlas, k, atlas->n_doubts > 0, &stable));
         }
     }
     unite(&stable, TOUCHING * s->width);

@@ -164,7 +164,10 @@ static void send(scout *s, const double *z, const dde_root *root) {
     dde_copy(s->atlas->n + 2, z, s->here.z);
     s->here.root = root->value;
     if (occupy(s, &s->here, 1e-3 * cabs(root->value)) && steer(s)) {
-        dde_atlas_seed(s->atlas, s->here.z, fabs(cimag(s->here.root)), root->multiplicity);
+        /* A pair may have met on the real axis along the way. */
+        const double omega = fabs(cimag(s->here.root));
+        dde_atlas_seed(s->atlas, s->here.z, omega > 1e-6 * cabs(root->value) ? omega : 0,
+                       root->multiplicity);
     }
 }
 

@@ -93,10 +93,23 @@ static bool is_on(dde_atlas *atlas, dde_locus *locus, const dde_trail *trail, co
     return !exact || dde_weighted_distance(trail->size, exact->z, z, weights) < SAME + rough / 2;
 }
 
+/* In the last short way to a frequency of 0, which the trail leaves out. */
+static bool is_past_end(dde_atlas *atlas, const dde_track *track, const double *z) {
+    for (int end = 0; end < 2; end++) {
+        const double *last = track->trail.points[end * (track->trail.count - 1)].z;
+        if (track->slows[end] && z[atlas->n + 2] < last[atlas->n + 2] &&
+            dde_weighted_distance(atlas->n + 2, z, last, dde_atlas_weigh(atlas, z, 0)) < NEAR) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool is_known(dde_atlas *atlas, dde_locus *locus, const double *z) {
     for (int k = 0; k < atlas->n_tracks; k++) {
         const dde_track *track = &atlas->tracks[k];
-        if (track->locus == locus && is_on(atlas, locus, &track->trail, z)) {
+        if (track->locus == locus &&
+            (is_past_end(atlas, track, z) || is_on(atlas, locus, &track->trail, z))) {
             return true;
         }
     }

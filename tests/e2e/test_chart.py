@@ -62,6 +62,10 @@ class Chart(Case):
     def test_curves_that_touch_an_edge_are_listed_once(self):
         self.assert_agrees_with_hopf(NEURONS, "k=0:2", "tau=0:10", (1.7, 3, 9.5))
 
+    def test_curve_from_a_double_zero_root_is_listed_once(self):
+        spec = NEURONS.replace("- tanh", "+ b*tanh").replace("k = 1", "k = 2.34, b = -1")
+        self.assert_agrees_with_hopf(spec, "b=-3:2", "tau=0:8", (0.9, 5))
+
     def test_edge_on_which_every_state_is_an_equilibrium(self):
         chart = self.json("hutchinson.dde", "chart --vary r=0:3 --vary K=0.1:5")
         self.assertTrue(chart["confirmed"])
