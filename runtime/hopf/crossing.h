@@ -33,6 +33,7 @@ typedef struct {
     int change;         /* in that count as the value rises: 0 where the root only touches */
     int family;         /* index into the result's families, or DDE_NONE */
     double *equilibrium;
+    bool is_double_hopf; /* another pair is on the axis too, so l1 does not decide stability */
 
     double complex dlambda; /* NaN where it is undefined */
     double l1;              /* NaN if degenerate */

@@ -123,9 +123,10 @@ static int unite(const report *r, bool only_stable, dde_span *spans) {
         if (span.hi <= span.lo || (only_stable && (s->unstable > 0 || s->is_marginal))) {
             continue;
         }
-        const bool joins =
-            count > 0 && span.lo <= spans[count - 1].hi + 1e-9 * dde_walk_scale(&r->walk, span.lo);
-        if (joins && !(only_stable && is_crossing_at(r->hopf, span.lo))) {
+        const double gap = count > 0 ? span.lo - spans[count - 1].hi : INFINITY;
+        const double blur = 1e-9 * dde_walk_scale(&r->walk, span.lo);
+        const bool is_touch = only_stable && gap >= -blur && is_crossing_at(r->hopf, span.lo);
+        if (gap <= blur && !is_touch) {
             spans[count - 1].hi = fmax(spans[count - 1].hi, span.hi);
         } else {
             spans[count++] = span;

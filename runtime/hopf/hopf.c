@@ -61,6 +61,37 @@ static dde_status dispatch(const dde_system *system, dde_pool *scratch, dde_pool
     return DDE_OK;
 }
 
+/* Mirror images on a folded branch cross at one value too, but they are different equilibria. */
+static bool coincide(int n, const dde_crossing *a, const dde_crossing *b) {
+    for (int i = 0; i < n; i++) {
+        if (fabs(a->equilibrium[i] - b->equilibrium[i]) > 1e-6 * fabs(a->equilibrium[i])) {
+            return false;
+        }
+    }
+    return b->value - a->value <= DDE_COINCIDENT * fabs(b->value);
+}
+
+/* Both pairs get the count that holds after the two. */
+static void mark_double_hopf(const dde_model *model, dde_log *log, dde_hopf *hopf) {
+    bool is_first = true;
+    for (int k = 1; k < hopf->n_crossings; k++) {
+        dde_crossing *a = &hopf->crossings[k - 1], *b = &hopf->crossings[k];
+        if (!coincide(model->n_states, a, b)) {
+            continue;
+        }
+        const bool is_b_last = b->unstable_after - b->change == a->unstable_after;
+        a->unstable_after = b->unstable_after = is_b_last ? b->unstable_after : a->unstable_after;
+        a->is_double_hopf = b->is_double_hopf = true;
+        if (is_first) {
+            dde_note(log,
+                     "Two pairs of roots are on the axis at once, first at %s = %.7g (a double "
+                     "Hopf point). There l1 alone does not decide whether a cycle is stable.",
+                     model->params[hopf->range.param].name, b->value);
+        }
+        is_first = false;
+    }
+}
+
 dde_status dde_find_hopf(const dde_system *system, const double *x, dde_range range, dde_pool *pool,
                          dde_log *log, dde_hopf *hopf) {
     *hopf = (dde_hopf){.range = range,
@@ -72,6 +103,9 @@ dde_status dde_find_hopf(const dde_system *system, const double *x, dde_range ra
     dde_pool scratch = {0};
     const dde_status status = dispatch(system, &scratch, pool, log, hopf);
     dde_pool_free(&scratch);
+    if (status == DDE_OK) {
+        mark_double_hopf(system->model, log, hopf);
+    }
     return status;
 }
 

@@ -153,21 +153,6 @@ static void note_accuracy(const search *s, const char *name) {
     }
 }
 
-static void note_coincidences(const search *s, const char *name) {
-    const dde_crossing *crossings = s->hopf->crossings;
-    for (int k = 1; k < s->hopf->n_crossings; k++) {
-        if (crossings[k].value - crossings[k - 1].value <=
-            DDE_COINCIDENT * fabs(crossings[k].value)) {
-            dde_note(
-                s->log,
-                "Two pairs of roots are on the axis at once, first at %s = %.7g (a double Hopf "
-                "point). There l1 alone does not decide whether a cycle is stable.",
-                name, crossings[k].value);
-            return;
-        }
-    }
-}
-
 static void note_doubts(const search *s, const char *name) {
     const dde_audit *audit = &s->audit;
     if (s->found.is_incomplete) {
@@ -178,7 +163,6 @@ static void note_doubts(const search *s, const char *name) {
                          "locate their crossings, which are left out.");
     }
     note_accuracy(s, name);
-    note_coincidences(s, name);
     if (audit->n_disputed > 0) {
         dde_note(s->log,
                  "For %s from %.7g to %.7g, and perhaps further on, the count of unstable roots is "

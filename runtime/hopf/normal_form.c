@@ -60,7 +60,9 @@ static void derive(double omega, const dde_crossing *crossing, dde_hassard *h) {
     const double speed = creal(crossing->dlambda);
     h->g21 = 2 * h->c1 - I * quadratic / omega;
     h->beta2 = 2 * creal(h->c1);
-    h->mu2 = fabs(speed) > LOST * cabs(crossing->dlambda) ? -creal(h->c1) / speed : NAN;
+    const bool is_transversal =
+        crossing->change != 0 && fabs(speed) > LOST * cabs(crossing->dlambda);
+    h->mu2 = is_transversal ? -creal(h->c1) / speed : NAN;
     h->T2 = -(cimag(h->c1) + h->mu2 * cimag(crossing->dlambda)) / omega;
 }
 

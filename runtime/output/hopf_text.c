@@ -39,7 +39,8 @@ static void add_crossing(dde_table *table, const dde_crossing *c, int number) {
     dde_table_cell(table, "%s", dde_criticality_name(c->criticality));
     if (side) {
         const bool is_stable = c->criticality == DDE_SUPERCRITICAL && dde_is_switch(c);
-        dde_table_cell(table, "%s, %s", is_stable ? "stable" : "unstable", side);
+        const char *stability = is_stable ? "stable" : "unstable";
+        dde_table_cell(table, "%s, %s", c->is_double_hopf ? "undecided" : stability, side);
     }
     dde_table_end_row(table);
 }

@@ -81,7 +81,7 @@ static const char *cycle_text(const dde_crossing *crossing, dde_pool *pool) {
                                "Whether a cycle appears, and on which side, is not decided: %s.",
                                crossing->degeneracy);
     }
-    if (crossing->change == 0) {
+    if (crossing->change == 0 || crossing->is_double_hopf) {
         return "The usual Hopf theorem does not apply there.";
     }
     if (crossing->criticality == DDE_SUPERCRITICAL) {

@@ -32,7 +32,7 @@ static void print_roots(FILE *out, const dde_local *local) {
         const dde_root *root = &local->spectrum.roots[k];
         const double omega = cimag(root->value);
         dde_table_number(&table, fabs(creal(root->value)) <= root->noise ? 0 : creal(root->value));
-        dde_table_cell(&table, "%s%s", omega == 0 ? "" : "+-", dde_show(omega).text);
+        dde_table_cell(&table, "%s%s", omega == 0 ? "" : "±", dde_show(omega).text);
         dde_table_cell(&table, "%s", omega == 0 ? "-" : dde_show(2 * M_PI / omega).text);
         if (root->multiplicity > 1) {
             dde_table_cell(&table, "(multiplicity %d)", root->multiplicity);

@@ -160,13 +160,13 @@ static dde_status none_is_positive(const dde_model *model, const dde_equilibria 
     }
     const char *list = "";
     for (int k = 0; k < found->count && k < MOST_LISTED; k++) {
-        list = dde_pool_printf(pool, "%s\n  %s", list,
+        list = dde_pool_printf(pool, "%s%s (%s)", list, k > 0 ? "," : "",
                                dde_describe_point(model, found->items[k].x, pool));
     }
     return dde_fail(log, "%s; choose one of these equilibria with --at:%s%s",
                     found->is_proved ? "no equilibrium has every state positive"
                                      : "no equilibrium with every state positive was found",
-                    list, found->count > MOST_LISTED ? "\n  ..." : "");
+                    list, found->count > MOST_LISTED ? ", ..." : "");
 }
 
 static dde_status without_guess(const dde_system *system, double *x, dde_pool *pool, dde_log *log) {

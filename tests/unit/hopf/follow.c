@@ -174,6 +174,31 @@ static void a_pair_at_zero_is_no_oscillation(void **state) {
     assert_int_equal(hopf.n_steady, 1);
 }
 
+static void two_pairs_at_once(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("param p = 1\nx' = p*x*(1 - x(t - 1))\ny' = 2*p*y*(1 - y(t - 0.5))\n");
+    const dde_hopf hopf = hopf_of(&system, "p", 1, 2);
+    assert_int_equal(hopf.n_crossings, 2);
+    for (int k = 0; k < 2; k++) {
+        assert_true(hopf.crossings[k].is_double_hopf);
+        assert_int_equal(hopf.crossings[k].unstable_after, 4);
+    }
+}
+
+/* With p = -q, x^2 = 1 - p on both halves of the branch, and z = 3p - 2 - p exp(-2z) gives cos 2w =
+ * 3 - 2/p. */
+static void mirror_images_share_their_stable_interval(void **state) {
+    (void)state;
+    const dde_system system = test_system(
+        "param q = -0.3\nx' = x - x^3 + q*x(t - 2)\ndomain x in [-inf, inf]\nguess x = 0.8\n");
+    const dde_hopf hopf = hopf_of(&system, "q", -2, 0);
+    assert_int_equal(hopf.n_crossings, 2);
+    assert_false(hopf.crossings[0].is_double_hopf);
+    assert_close(cos(2 * hopf.crossings[0].omega), 3 + 2 / hopf.crossings[0].value, 1e-9, 0);
+    assert_int_equal(hopf.n_stable, 1);
+}
+
 /* As p nears 1 the populations grow without bound, and pair after pair crosses. */
 static void endless_crossings_are_cut_short(void **state) {
     (void)state;
@@ -193,5 +218,6 @@ TEST_GROUP(hopf_follow, cmocka_unit_test(both_methods_agree),
            cmocka_unit_test(threshold_of_an_epidemic),
            cmocka_unit_test(extinction_where_a_power_is_undefined_beyond),
            cmocka_unit_test(a_conserved_total_is_held),
-           cmocka_unit_test(a_pair_at_zero_is_no_oscillation),
+           cmocka_unit_test(a_pair_at_zero_is_no_oscillation), cmocka_unit_test(two_pairs_at_once),
+           cmocka_unit_test(mirror_images_share_their_stable_interval),
            cmocka_unit_test(endless_crossings_are_cut_short))
