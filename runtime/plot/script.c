@@ -125,6 +125,11 @@ static void write_series(FILE *out, const dde_series *series, int number, int in
         fprintf(out, "$panel%d_%d ", number, index);
     }
     write_style(out, series);
+    if (series->style == DDE_STYLE_DOTS && series->title) {
+        /* A dot in the legend would be too small to show its colour. */
+        fputs(" notitle, keyentry ", out);
+        write_style(out, &(dde_series){.style = DDE_STYLE_POINTS, .colour = series->colour});
+    }
     fputs(" title ", out);
     dde_write_label(out, series->title);
 }
