@@ -23,7 +23,8 @@ def row(program: Path, first: str, second: str) -> list[object]:
     chart = json.loads(run.stdout)
     return [program.name, f"{first}, {second}", len(chart["curves"]),
             sum(len(curve["points"]) for curve in chart["curves"]), len(chart["special"]),
-            chart["root_counts"], "yes" if chart["confirmed"] else "no", duration(run.seconds)]
+            chart["root_counts"], "yes" if chart["confirmed"] else "no", duration(run.seconds),
+            duration(run.cpu_seconds)]
 
 
 def error(program: Path) -> float:
@@ -36,7 +37,7 @@ def main() -> None:
         programs = {name: build(folder, name) for name in dict.fromkeys(case[0] for case in CASES)}
         print_table("`chart`, whole process",
                     ["model", "ranges", "curves", "points", "special points", "root counts",
-                     "confirmed", "time"],
+                     "confirmed", "time", "CPU"],
                     [row(programs[name], *ranges) for name, *ranges in CASES])
         print(f"\nError in tau2 at tau1 = {TAU1}, against 12 digits: "
               f"{error(programs['holling3_two_delays']):.0e}")
