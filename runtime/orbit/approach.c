@@ -7,7 +7,8 @@
 enum {
     MOST_BRANCHES = 4, /* tried in one parameter */
     MOST_PARAMS = 12,
-    MOST_STEPS = 400
+    MOST_STEPS = 400,
+    MOST_ASTRAY = 2000 /* mesh intervals, summed over the steps that lead away from the goal */
 };
 
 /* The orbits on the way only have to lead to the last one. */
@@ -47,8 +48,13 @@ static dde_status travel(const quest *q, dde_walk *walk, const dde_crossing *cro
     walk->bound = (dde_bound){-1, range.lo, range.hi};
     DDE_TRY(dde_born_at_hopf(&walk->problem, crossing, range, q->pool, q->log, &born));
     bool goes_on = dde_walk_start(walk, &born);
-    for (int step = 0; goes_on && step < MOST_STEPS; step++) {
+    /* A branch that the user did not ask for is given up sooner. */
+    for (int step = 0, astray = 0; goes_on && step < MOST_STEPS && astray < MOST_ASTRAY; step++) {
+        const double distance = fabs(goal - walk->end_value);
         goes_on = dde_walk_step(walk) && dde_walk_settle(walk);
+        astray += !q->options->range && fabs(goal - walk->end_value) > distance
+                      ? walk->problem.cycle.intervals
+                      : 0;
     }
     if (walk->end == DDE_BRANCH_INTERRUPTED) {
         return DDE_INTERRUPTED;
@@ -120,14 +126,23 @@ static dde_status try_quietly(const quest *q, int param, double lo, double hi) {
     return status == DDE_BAD_INPUT ? DDE_FAILED : status;
 }
 
-/* Many models make no sense once a positive parameter passes 0, so that is tried apart. */
+static bool has_signed_state(const dde_system *system) {
+    for (int i = 0; i < system->model->n_visible; i++) {
+        if (system->c[system->model->states[i].lower] < 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A model of populations makes no sense once a positive parameter passes 0. Others may. */
 static dde_status try_param(const quest *q, int param) {
     const double value = q->system->c[param];
     if (value < 0 || q->system->model->params[param].is_delay) {
         return try_quietly(q, param, fmin(REACH * value, 0), REACH * fabs(value));
     }
     dde_status status = try_quietly(q, param, value / REACH, REACH * value);
-    if (status == DDE_FAILED) {
+    if (status == DDE_FAILED && has_signed_state(q->system)) {
         const char *reason = dde_pool_printf(q->pool, "%s", q->log->message);
         status = try_quietly(q, param, -value, value);
         return status == DDE_FAILED ? dde_fail(q->log, "%s", reason) : status;

@@ -7,6 +7,7 @@
 #include <limits.h>
 #include <math.h>
 
+#define STEEP 30   /* scales per period */
 #define NUDGE 1e-8 /* of the span */
 
 enum {
@@ -269,6 +270,7 @@ static void solve(void *context, double *b) {
     b[inner + 1] = problem->trial[inner + 1] * problem->span;
 }
 
+/* Steep fronts count for less, or their slightest shift would pass for a long step. */
 static void weigh(void *context, const double *z, double *weights) {
     const dde_collocation *problem = context;
     const dde_cycle cycle = cycle_of(problem, z);
@@ -279,9 +281,12 @@ static void weigh(void *context, const double *z, double *weights) {
             fmax(problem->weigh_scales[i], 2 * (problem->heights[i] - highest(&cycle, i) - 1));
     }
     for (int node = 0; node < nodes; node++) {
-        const double share = sqrt(dde_node_weight(&cycle, node) / n);
+        const double share = dde_node_weight(&cycle, node);
         for (int i = 0; i < n; i++) {
-            weights[node * n + i] = share / problem->weigh_scales[i];
+            const double rise =
+                fabs(z[(node + 1) % nodes * n + i] - z[(node + nodes - 1) % nodes * n + i]);
+            weights[node * n + i] =
+                sqrt(share / n) / (problem->weigh_scales[i] + rise / (2 * share * STEEP));
         }
     }
     weights[nodes * n] = 1;

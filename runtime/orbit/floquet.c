@@ -76,14 +76,24 @@ double dde_floquet_gap(const dde_floquet *a, const dde_floquet *b, double lo, do
     return gap;
 }
 
+bool dde_floquet_has_huge(const dde_floquet *floquet) {
+    return floquet->count > 0 && cabs(floquet->values[0]) > HUGE_MULTIPLIER;
+}
+
+int dde_floquet_unstable(const dde_floquet *floquet) {
+    const int clear = dde_floquet_outside(floquet, dde_floquet_doubt(floquet));
+    return clear == 0 && floquet->has_sure_leader ? 1 + (cimag(floquet->values[0]) != 0) : clear;
+}
+
 double dde_floquet_doubt(const dde_floquet *floquet) {
-    const bool has_huge = floquet->count > 0 && cabs(floquet->values[0]) > HUGE_MULTIPLIER;
-    return floquet->error < (has_huge ? CLOSE : HOPELESS) ? 10 * floquet->error + 1e-9 : INFINITY;
+    return floquet->error < (dde_floquet_has_huge(floquet) ? CLOSE : HOPELESS)
+               ? 10 * floquet->error + 1e-9
+               : INFINITY;
 }
 
 dde_stability dde_floquet_stability(const dde_floquet *floquet) {
     const double doubt = dde_floquet_doubt(floquet);
-    if (dde_floquet_outside(floquet, doubt) > 0) {
+    if (dde_floquet_unstable(floquet) > 0) {
         return DDE_UNSTABLE;
     }
     return isfinite(doubt) && dde_floquet_outside(floquet, -doubt) == 0 ? DDE_STABLE

@@ -13,8 +13,9 @@ enum {
 typedef struct {
     int count;
     double complex values[DDE_MOST_MULTIPLIERS];
-    double trivial; /* as computed; it is 1 in theory */
-    double error;   /* of those near the unit circle; INFINITY if nothing is known */
+    double trivial;       /* as computed; it is 1 in theory */
+    double error;         /* of those near the unit circle; INFINITY if nothing is known */
+    bool has_sure_leader; /* the first is huge and drowns the rest, but two meshes agree on it */
 } dde_floquet;
 
 /* For the orbit z on the problem's mesh. */
@@ -29,6 +30,12 @@ double dde_floquet_gap(const dde_floquet *a, const dde_floquet *b, double lo, do
 
 /* How near the unit circle a multiplier must be for its side to be in doubt. */
 double dde_floquet_doubt(const dde_floquet *floquet);
+
+/* Whether the first is so large that it may drown the others in rounding. */
+bool dde_floquet_has_huge(const dde_floquet *floquet);
+
+/* The number that are clearly outside. */
+int dde_floquet_unstable(const dde_floquet *floquet);
 
 dde_stability dde_floquet_stability(const dde_floquet *floquet);
 

@@ -36,6 +36,8 @@ static void judge_multipliers(const dde_floquet *rough, bool is_kinked, dde_refi
     const double coarse_error = fmax(gap, rough->error);
     const bool is_drowned = r->floquet.count == 0 || cabs(r->floquet.values[0]) > 1e4;
     r->multiplier_gap = is_drowned || is_kinked || r->floquet.error > coarse_error / 10 ? 0 : gap;
+    r->floquet.has_sure_leader = dde_floquet_has_huge(&r->floquet) && rough->count > 0 &&
+                                 cabs(rough->values[0] / r->floquet.values[0] - 1) < 0.01;
     r->hides_modes = gap > 10 * rough->error;
     r->floquet.error = fmax(r->floquet.error, gap);
 }

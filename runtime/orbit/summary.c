@@ -40,8 +40,7 @@ dde_orbit_summary dde_summarise_orbit(const dde_cycle *cycle, const dde_floquet 
                                  .error = error,
                                  .intervals = cycle->intervals,
                                  .stability = dde_floquet_stability(floquet),
-                                 .unstable =
-                                     dde_floquet_outside(floquet, dde_floquet_doubt(floquet)),
+                                 .unstable = dde_floquet_unstable(floquet),
                                  .multipliers = DDE_NEW(pool, double complex, floquet->count + 1),
                                  .trivial = DDE_NONE,
                                  .multiplier_error = floquet->error};

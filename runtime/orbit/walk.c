@@ -197,7 +197,10 @@ bool dde_walk_settle(dde_walk *walk) {
     } else {
         dde_ending_watch(walk);
     }
+    const bool is_drowned = dde_floquet_stability(&walk->before) == DDE_UNSTABLE &&
+                            dde_floquet_has_huge(&walk->now) &&
+                            dde_floquet_stability(&walk->now) == DDE_UNDECIDED;
     const bool is_due =
-        walk->kink || ++walk->unchecked >= MOST_UNCHECKED || walk->error > tolerance;
+        walk->kink || is_drowned || ++walk->unchecked >= MOST_UNCHECKED || walk->error > tolerance;
     return !is_due || remesh(walk, &cycle, tracer->to.tangent, is_last);
 }

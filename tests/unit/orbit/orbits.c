@@ -176,6 +176,18 @@ static void rest_leads_to_the_unstable_orbit_round_it(void **state) {
     assert_int_equal(orbit.summary.stability, DDE_UNSTABLE);
 }
 
+/* The circle x^2 + v^2 = m repels at the rate 2 m, so its multiplier is exp(4 pi m), about 1e16. */
+static void a_huge_multiplier_shows_instability(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("param m = 3\nlet v = y - x^2\nlet g = x^2 + v^2 - m\n"
+                    "x' = g*x - v\ny' = g*v + x + 2*x*(g*x - v)\nguess x = 0, y = 0\n"
+                    "domain x in [-inf, inf], y in [-inf, inf]\n");
+    const dde_orbit orbit = find(&system, (dde_orbit_options){0});
+    assert_close(orbit.summary.multipliers[0], exp(12 * M_PI), 1e-5, 0);
+    assert_int_equal(orbit.summary.stability, DDE_UNSTABLE);
+}
+
 /* On the orbit of x, whose mean is 1, y grows by exp(-T/20) a period. */
 static void a_dying_species_is_absent_and_gives_a_multiplier(void **state) {
     (void)state;
@@ -205,7 +217,8 @@ static void what_jumps_or_is_not_autonomous_is_refused(void **state) {
     }
 }
 
-TEST_GROUP(orbits, cmocka_unit_test(an_orbit_may_pass_a_kink),
+TEST_GROUP(orbits, cmocka_unit_test(a_huge_multiplier_shows_instability),
+           cmocka_unit_test(an_orbit_may_pass_a_kink),
            cmocka_unit_test(the_history_sets_the_totals_that_lags_conserve),
            cmocka_unit_test(a_conserved_total_leaves_the_multipliers_of_the_reduced_model),
            cmocka_unit_test(a_lag_may_span_many_periods),
