@@ -4,12 +4,13 @@
 #include "plot/label.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Sizes in inches. */
 static const double LONE_WIDTH = 6.4;
 static const double COLUMN_WIDTH = 5;
 static const double LONE_HEIGHT = 4.4;
-static const double ROW_HEIGHT = 3.9;
+static const double ROW_HEIGHT = 4.3;
 
 /* The palette of Okabe and Ito, which every common form of colour blindness can tell apart. */
 static unsigned colour_of(const dde_series *series) {
@@ -157,6 +158,17 @@ static void write_place(FILE *out, int index, int count) {
             is_wide ? 1 : 0.5, 1.0 / rows);
 }
 
+/* For SVG, gnuplot guesses that text is wider than it is, and would stack the legend's entries. */
+static void write_key_width(FILE *out, const dde_panel *panel) {
+    size_t longest = 0;
+    for (const dde_series *series = panel->series; series; series = series->next) {
+        if (series->title && has_data(panel, series) && strlen(series->title) > longest) {
+            longest = strlen(series->title);
+        }
+    }
+    fprintf(out, "if (GPVAL_TERM eq 'svg') { set key width %d }\n", -(int)(longest / 4));
+}
+
 static void write_panel(FILE *out, const dde_panel *panel, int index, int count) {
     fprintf(out, "\n# Panel %d\nreset\n@style\n", index + 1);
     write_place(out, index, count);
@@ -168,6 +180,7 @@ static void write_panel(FILE *out, const dde_panel *panel, int index, int count)
     fputs("set title ", out);
     dde_write_label(out, panel->title);
     fputc('\n', out);
+    write_key_width(out, panel);
     dde_write_axes(out, panel);
     for (const dde_series *series = panel->series; series; series = series->next) {
         if (series->style == DDE_STYLE_BANDS) {
@@ -184,8 +197,8 @@ static void write_terminal(FILE *out, dde_medium medium, int count) {
     const double height = count == 1 ? LONE_HEIGHT : rows * ROW_HEIGHT;
     if (medium == DDE_MEDIUM_SVG) {
         fprintf(out,
-                "set terminal svg size %.0f,%.0f dynamic font 'sans-serif,14' "
-                "background 'white'\nmark = 1\n",
+                "set terminal svg size %.0f,%.0f dynamic font 'sans-serif,13' "
+                "dashlength 0.5 background 'white'\nmark = 1\n",
                 96 * width, 96 * height);
     } else if (medium == DDE_MEDIUM_PDF) {
         fprintf(out,
@@ -205,7 +218,7 @@ static const char STYLE[] =
     "style = \"set border lw 0.8; set tics out nomirror scale 0.6 front; \\\n"
     "    set format '%h'; set xtics offset 0,0.3; set xlabel offset 0,0.5; set cblabel offset 1; "
     "\\\n"
-    "    set key below Left reverse samplen 2.5 height 0.5; \\\n"
+    "    set key below Left reverse samplen 2 height 1.2 spacing 1.1; \\\n"
     "    set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\"\n";
 
 void dde_write_script(FILE *out, const dde_figure *figure, dde_medium medium, const char *output) {
