@@ -2,10 +2,9 @@
  * taken with every mode and every lag's side held, so it is smooth, and is then cut at the first
  * event on its polynomial.
  *
- * The levels are those of the switches, then for each lag its time and its lead over the present,
- * then the share of a side in sliding.
+ * The levels are those of the switches, then for each lag its time and its lead over the present.
  */
-#include "integrate/stepper.h"
+#include "integrate/sliding.h"
 #include "linalg/vector.h"
 
 enum {
@@ -14,10 +13,6 @@ enum {
 
 static int lag_level(const dde_integrator *it, int reader) {
     return it->model->switches.count + 2 * reader;
-}
-
-static int share_level(const dde_integrator *it) {
-    return lag_level(it, it->n_varying > 0 ? it->n_readers : 0);
 }
 
 static void levels_of(const dde_integrator *it, double t, const double *u, double *levels) {
@@ -29,8 +24,8 @@ static void levels_of(const dde_integrator *it, double t, const double *u, doubl
         levels[lag_level(it, k)] = time;
         levels[lag_level(it, k) + 1] = time - t;
     }
-    if (it->sliding) {
-        levels[share_level(it)] = it->is_sliding ? dde_sliding_share(it, t, u) : 0.5;
+    if (it->is_sliding) {
+        dde_sliding_levels(it, t, u, levels);
     }
 }
 
@@ -47,14 +42,11 @@ static void levels_on_trial(void *context, double t, double *levels) {
 
 void dde_events_init(dde_integrator *it) {
     it->sliding = dde_sliding_make(it->model, &it->pool);
-    const int count = share_level(it) + (it->sliding != NULL);
+    const int count = lag_level(it, it->n_varying > 0 ? it->n_readers : 0);
     it->scanner = dde_scanner_make(count, levels_on_trial, it, &it->pool);
     it->rhythms = DDE_NEW(&it->pool, dde_rhythm, count);
     for (int i = 0; it->rhythms && i < count; i++) {
         it->rhythms[i].last = it->t;
-    }
-    if (it->sliding && it->scanner.bands) {
-        it->scanner.bands[share_level(it)] = (dde_band){0, 1};
     }
 }
 
@@ -138,8 +130,7 @@ static dde_status judge_lag(dde_integrator *it, int level, int *order, dde_log *
 
 /* Lowers *order to that of the event just reached. */
 dde_status dde_judge_event(dde_integrator *it, int *order, dde_log *log) {
-    *order = it->is_sliding && *order > 2 ? 2 : *order;
-    for (int i = 0; i < share_level(it); i++) {
+    for (int i = 0; i < it->scanner.count; i++) {
         if (dde_is_outside(it->scanner.bands[i], it->scanner.samples[i])) {
             dde_rhythm_beat(&it->rhythms[i], it->t, it->h);
             DDE_TRY(i < lag_level(it, 0) ? judge_switch(it, i, order, log)
@@ -195,7 +186,6 @@ static void settle_inputs(dde_integrator *it, double *u) {
 void dde_restart(dde_integrator *it) {
     const dde_model *model = it->model;
     double *u = dde_row(it, DDE_NOW);
-    const bool was_sliding = it->is_sliding;
     it->is_sliding = false;
     it->h = 0;
     dde_assign_lag_roles(it);
@@ -206,8 +196,7 @@ void dde_restart(dde_integrator *it) {
         it->scanner.bands[i] =
             dde_switch_band(model->switches.items[i].kind, it->scanner.samples[i]);
     }
-    it->is_sliding =
-        it->sliding && dde_sliding_begins(it, was_sliding, dde_row(it, 0) + model->n_slots);
+    it->is_sliding = it->sliding && dde_sliding_review(it, dde_row(it, 0) + model->n_slots);
     for (int row = 0; row < DDE_NOW; row++) {
         dde_copy(model->switches.count, u + model->n_slots, dde_row(it, row) + model->n_slots);
     }

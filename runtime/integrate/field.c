@@ -1,5 +1,5 @@
 /* The right-hand side in working coordinates, and the guess at a step that its own lags read. */
-#include "integrate/stepper.h"
+#include "integrate/sliding.h"
 #include "linalg/vector.h"
 
 static double plain_value(const dde_integrator *it, const double *y, int state) {

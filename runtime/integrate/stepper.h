@@ -252,12 +252,6 @@ void dde_record_break(dde_integrator *it, dde_break found);
 void dde_rhythm_beat(dde_rhythm *rhythm, double t, double h);
 bool dde_rhythm_chatters(const dde_rhythm *rhythm);
 
-/* sliding.c. The share is that of one side in the slope; sliding ends when it leaves 0 to 1. */
-struct dde_sliding *dde_sliding_make(const dde_model *model, dde_pool *pool);
-bool dde_sliding_begins(dde_integrator *it, bool was_sliding, const double *old_modes);
-double dde_sliding_share(const dde_integrator *it, double t, const double *u);
-void dde_sliding_slope(const dde_integrator *it, double t, const double *u, double *f);
-
 /* pulses.c */
 void dde_pulses_init(dde_integrator *it, dde_log *log);
 dde_status dde_fire_pulses(dde_integrator *it, int *order, dde_log *log);

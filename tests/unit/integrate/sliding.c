@@ -52,6 +52,22 @@ static void pulses_and_lags_during_sliding(void **state) {
     assert_close(run.x[1], 1 + 9 - 3 * 0.25, 1e-12, 0);
 }
 
+/* Both are held, by the shares that solve a + 0.2 b = 0.5 and b - 0.3 a = 0.4. */
+static void two_thresholds_at_once(void **state) {
+    (void)state;
+    const solution coupled =
+        solve_text("let a = step(x - 1)\n let b = step(y - 1)\n x' = 0.5 - a - 0.2*b\n"
+                   "y' = 0.4 - b + 0.3*a\n z' = a\n history x = 1, y = 1, z = 0\n",
+                   10);
+    assert_close(coupled.x[2], 10 * 0.42 / 1.06, 1e-12, 0);
+    const solution twins = solve_text("x' = 0.3 - step(x - 1)\n"
+                                      "y' = 0.3 + 0.1*step(t - 5)*t - step(y - 1)\n"
+                                      "history x = 0, y = 0\n",
+                                      9);
+    assert_close(twins.x[0], 1, 1e-13, 0);
+    assert_close(twins.x[1], 1.2, 1e-12, 0);
+}
+
 static void sliding_that_is_not_defined_is_refused(void **state) {
     (void)state;
     const dde_system counted = test_system("x' = 0.5 - step(x - 1)\n n' = 0\n"
@@ -67,4 +83,5 @@ TEST_GROUP(integrate_sliding, cmocka_unit_test(a_threshold_harvest_takes_the_sur
            cmocka_unit_test(sliding_ends_and_begins_again), cmocka_unit_test(dry_friction_sticks),
            cmocka_unit_test(thresholds_that_move_bend_or_lie_deep),
            cmocka_unit_test(pulses_and_lags_during_sliding),
+           cmocka_unit_test(two_thresholds_at_once),
            cmocka_unit_test(sliding_that_is_not_defined_is_refused))
