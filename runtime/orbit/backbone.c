@@ -33,6 +33,7 @@ static double reach(const dde_hopf *hopf, double start, double end) {
 
 static void trace_side(dde_system *system, dde_solver *solver, double end, double *x,
                        dde_pool *pool, dde_branch *branch) {
+    const dde_newton_mode mode = branch->hopf.is_marginal ? DDE_NEWTON_NEAREST : DDE_NEWTON_PLAIN;
     double value = branch->start->value;
     end = reach(&branch->hopf, value, end);
     dde_copy(system->model->n_states, branch->start->equilibrium, x);
@@ -44,9 +45,9 @@ static void trace_side(dde_system *system, dde_solver *solver, double end, doubl
         }
         *point = (dde_rest_point){value, x[0]};
         dde_system_set(system, branch->hopf.range.param, next);
-        exists = next != value &&
-                 (branch->hopf.is_pure_lag ||
-                  (dde_solve_rest(solver, x, NULL, DDE_NEWTON_PLAIN) && dde_in_domain(system, x)));
+        exists =
+            next != value && (branch->hopf.is_pure_lag ||
+                              (dde_solve_rest(solver, x, NULL, mode) && dde_in_domain(system, x)));
         value = next;
     }
 }

@@ -7,6 +7,8 @@
 
 #include <math.h>
 
+#define ROUNDING 1e-12 /* of a multiplier */
+
 enum {
     MOST_ROWS = 100 /* of one table, but for those where something changes */
 };
@@ -25,10 +27,12 @@ static void add_row(dde_table *table, const dde_branch_point *point, const char 
     dde_table_number(table, point->orbit.period);
     dde_table_number(table, point->orbit.min[0]);
     dde_table_number(table, point->orbit.max[0]);
-    if (point->orbit.multiplier_error < 0.1) {
-        dde_table_cell(table, "%.4g", cabs(dde_leading_multiplier(&point->orbit)));
-    } else {
+    const double modulus = cabs(dde_leading_multiplier(&point->orbit));
+    if (point->orbit.stability == DDE_UNDECIDED && !(point->orbit.multiplier_error < 0.1)) {
         dde_table_cell(table, "-");
+    } else {
+        dde_table_cell(table, modulus < ROUNDING ? "< %.0e" : "%.4g",
+                       modulus < ROUNDING ? ROUNDING : modulus);
     }
     dde_table_cell(table, "%s", remark);
     dde_table_end_row(table);

@@ -260,6 +260,25 @@ static void a_stable_window_within_one_step_is_seen(void **state) {
     assert_close(dde_branch_reach(&branch, inside).hi, 0.501 * 0.501 - 0.501, 1e-8, 0);
 }
 
+/* At rest R = 10 I, so S + I + R = 1 gives S = (1 + k/11)/(4 + k/11). */
+static void a_branch_and_its_equilibrium_keep_a_conserved_total(void **state) {
+    (void)state;
+#define SICK "param k = 40\nlet force = 2*S*I/(1 + k*I(t - 12))\nI' = force - I/2\n"
+    const dde_system whole = test_system("S' = R/20 - force\nR' = I/2 - R/20\n" SICK
+                                         "history S = 0.9, I = 0.1, R = 0\n");
+    dde_system reduced =
+        test_system("S' = (1 - S - I)/20 - force\n" SICK "history S = 0.9, I = 0.1\n");
+    const dde_branch branch = follow(&whole, over(&whole, "k", 0, 50));
+    for (int k = 0; k < branch.n_rest; k++) {
+        const double value = branch.rest[k].value;
+        assert_close(branch.rest[k].x, (11 + value) / (44 + value), 1e-6, 0);
+    }
+    dde_orbit orbit;
+    test_set(&reduced, "k", 50);
+    assert_ok(dde_find_orbit(&reduced, &(dde_orbit_options){0}, test_pool(), test_log(), &orbit));
+    assert_close(branch.points[branch.n_points - 1].orbit.period, orbit.summary.period, 1e-6, 0);
+}
+
 static void a_branch_goes_on_past_a_kink(void **state) {
     (void)state;
     dde_system system =
@@ -274,7 +293,8 @@ static void a_branch_goes_on_past_a_kink(void **state) {
     assert_close(last->period, orbit.summary.period, 1e-5, 0);
 }
 
-TEST_GROUP(branches, cmocka_unit_test(a_population_that_dies_out_ends_the_branch),
+TEST_GROUP(branches, cmocka_unit_test(a_branch_and_its_equilibrium_keep_a_conserved_total),
+           cmocka_unit_test(a_population_that_dies_out_ends_the_branch),
            cmocka_unit_test(a_short_branch_has_enough_points),
            cmocka_unit_test(a_branch_may_start_at_a_degenerate_hopf_point),
            cmocka_unit_test(a_canard_is_passed_and_never_called_unstable),

@@ -91,7 +91,7 @@ static void profiles_match_simulation(void **state) {
         const char *spec;
         double tau, until;
     } cases[] = {{"staged_predator.dde", 1.8, 2000},
-                 {"strong_kernel.dde", 5, 1500}, /* hidden states, and enough states for GMRES */
+                 {"strong_kernel.dde", 5, 1500}, /* hidden states */
                  {"hutchinson.dde", 4, 300},     /* troughs of 1e-20 */
                  {"mackey_glass.dde", 15, 4000}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
@@ -100,6 +100,13 @@ static void profiles_match_simulation(void **state) {
         const dde_orbit orbit = find(&system, (dde_orbit_options){0});
         assert_simulated(&system, &orbit, cases[k].until);
     }
+}
+
+static void many_states_take_sparse_blocks(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = 2.5*x*(1 - erlang(x, 10, 10))\nhistory x = 0.5\n");
+    const dde_orbit orbit = find(&system, (dde_orbit_options){0});
+    assert_simulated(&system, &orbit, 200);
 }
 
 static void an_orbit_may_pass_a_kink(void **state) {
@@ -217,7 +224,8 @@ static void what_jumps_or_is_not_autonomous_is_refused(void **state) {
     }
 }
 
-TEST_GROUP(orbits, cmocka_unit_test(a_huge_multiplier_shows_instability),
+TEST_GROUP(orbits, cmocka_unit_test(many_states_take_sparse_blocks),
+           cmocka_unit_test(a_huge_multiplier_shows_instability),
            cmocka_unit_test(an_orbit_may_pass_a_kink),
            cmocka_unit_test(the_history_sets_the_totals_that_lags_conserve),
            cmocka_unit_test(a_conserved_total_leaves_the_multipliers_of_the_reduced_model),
