@@ -197,8 +197,13 @@ int dde_integrator_revived_state(const dde_integrator *it) {
     return it->scales.revived;
 }
 
-double dde_integrator_missed_lag(const dde_integrator *it) {
-    return it->missed_lag;
+bool dde_integrator_keep_more(const dde_integrator *it, double until,
+                              dde_integrator_options *options) {
+    if (it->missed_lag == 0 || options->keep >= until - options->start) {
+        return false;
+    }
+    options->keep = 16 * fmax(it->missed_lag, options->keep);
+    return true;
 }
 
 dde_integrator_stats dde_integrator_statistics(const dde_integrator *it) {

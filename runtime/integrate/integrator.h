@@ -96,9 +96,10 @@ double dde_integrator_resolution(const dde_integrator *it);
  * late; or DDE_NONE. */
 int dde_integrator_revived_state(const dde_integrator *it);
 
-/* After a failure: 0, or the length of a varying lag that outgrew the stored past. A run with that
- * as its `keep` gets further. */
-double dde_integrator_missed_lag(const dde_integrator *it);
+/* After a failure: true if a varying lag outgrew the stored past, and a new run to `until` will get
+ * further with the larger `keep` that this gives its options. */
+bool dde_integrator_keep_more(const dde_integrator *it, double until,
+                              dde_integrator_options *options);
 
 /* Replaces tangent j by the sum over k of mix[k + j*n_tangents] times tangent k, now and in all of
  * the past. */

@@ -40,8 +40,6 @@ typedef struct {
 
 static dde_status replay(runner *run, dde_log *log) {
     const double reached = dde_integrator_time(run->integrator);
-    const double missed = dde_integrator_missed_lag(run->integrator);
-    run->options.keep = 16 * fmax(missed, run->options.keep);
     dde_integrator *fresh = NULL;
     DDE_TRY(dde_integrator_create(&fresh, run->system, &run->options, log));
     dde_integrator_free(run->integrator);
@@ -54,8 +52,8 @@ static dde_status replay(runner *run, dde_log *log) {
 
 static dde_status runner_step(runner *run, dde_log *log) {
     dde_status status = dde_integrator_step(run->integrator, run->until, log);
-    while (status == DDE_FAILED && dde_integrator_missed_lag(run->integrator) > 0 &&
-           run->options.keep < run->until - run->options.start) {
+    while (status == DDE_FAILED &&
+           dde_integrator_keep_more(run->integrator, run->until, &run->options)) {
         status = replay(run, log);
     }
     return status;

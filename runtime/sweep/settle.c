@@ -61,17 +61,31 @@ static dde_status follow(dde_integrator *integrator, dde_watch *watch, double *x
     }
 }
 
+/* Starts again if a varying lag outgrows the stored past. Leaves the last integrator to be freed.
+ */
+static dde_status run_watched(dde_integrator **integrator, const dde_system *system,
+                              dde_integrator_options options, dde_watch *watch, double *x,
+                              dde_log *log) {
+    const dde_window window = watch->window;
+    for (;;) {
+        DDE_TRY(dde_integrator_create(integrator, system, &options, log));
+        const dde_status status = follow(*integrator, watch, x, log);
+        if (status != DDE_FAILED || !dde_integrator_keep_more(*integrator, window.end, &options)) {
+            return status;
+        }
+        dde_integrator_free(*integrator);
+        dde_watch_start(watch, window.start, window.end, watch->tracks[0].rtol, options.atol);
+    }
+}
+
 dde_status dde_settle_watched(const dde_system *system, const dde_integrator_options *options,
                               dde_watch *watch, dde_outcome *outcome, dde_log *log) {
     dde_integrator *integrator = NULL;
     dde_log own = {.progress = log ? log->progress : NULL,
                    .progress_context = log ? log->progress_context : NULL};
     double *x = DDE_NEW(&own.pool, double, system->model->n_states);
-    dde_status status =
-        x ? dde_integrator_create(&integrator, system, options, &own) : dde_no_memory(&own);
-    if (status == DDE_OK) {
-        status = follow(integrator, watch, x, &own);
-    }
+    const dde_status status =
+        x ? run_watched(&integrator, system, *options, watch, x, &own) : dde_no_memory(&own);
     if (status == DDE_OK) {
         dde_watch_conclude(watch, system, dde_integrator_longest_lag(integrator), outcome);
     } else {

@@ -142,7 +142,19 @@ static void pulses_give_both_extremes(void **state) {
     assert_close(outcome.mean[0], 1 - M_LN2, 1e-7, 0);
 }
 
-TEST_GROUP(regimes, cmocka_unit_test(cycle_is_measured_in_any_units),
+/* x = 2 + sin t, whatever the lag. */
+static void a_lag_may_outgrow_the_stored_past(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("let lag = if(t > 9000, 8900, 0.5)\nhistory x = 2 + sin(t)\n"
+                    "x' = cos(t) - x + 2 + sin(t) + (x(t - lag) - 2 - sin(t - lag))/2\n");
+    const dde_outcome outcome = settle(&system, 100, 9100);
+    assert_int_equal(outcome.regime, DDE_REGIME_PERIODIC);
+    assert_close(outcome.max[0], 3, 1e-7, 0);
+}
+
+TEST_GROUP(regimes, cmocka_unit_test(a_lag_may_outgrow_the_stored_past),
+           cmocka_unit_test(cycle_is_measured_in_any_units),
            cmocka_unit_test(slow_spirals_are_unsettled),
            cmocka_unit_test(rest_at_zero_is_not_extinction_for_a_signed_state),
            cmocka_unit_test(period_is_minimal_and_common),
