@@ -1,4 +1,5 @@
 /* The right-hand side in working coordinates, and the guess at a step that its own lags read. */
+#include "integrate/radau.h"
 #include "integrate/sliding.h"
 #include "linalg/vector.h"
 
@@ -107,22 +108,22 @@ void dde_guess_line(dde_integrator *it, const double *slope) {
     it->ahead = it->guess;
 }
 
-/* q(s) = p(origin + pace*s) */
-static void substitute(const double *p, double origin, double pace, double *q) {
-    double shifted[DDE_TERMS];
+/* Sets the guess to p(origin + pace*s), moved to start at y. */
+DDE_CLONED void substitute(dde_integrator *it, const double *p, double origin, double pace) {
+    for (int i = 0; i < it->width; i += 4) {
+        dde_quad q[DDE_TERMS];
+        dde_columns_gather(it->width - i, p + i * DDE_TERMS, q);
+        double power = 1;
 #pragma GCC unroll 8
-    for (int k = 0; k < DDE_TERMS; k++) {
-        shifted[k] = p[k];
-    }
-    double power = 1;
+        for (int k = 0; k < DDE_TERMS; k++) {
 #pragma GCC unroll 8
-    for (int k = 0; k < DDE_TERMS; k++) {
-#pragma GCC unroll 8
-        for (int j = DDE_TERMS - 2; j >= k; j--) {
-            shifted[j] += origin * shifted[j + 1];
+            for (int j = DDE_TERMS - 2; j >= k; j--) {
+                q[j] += origin * q[j + 1];
+            }
+            q[k] *= power;
+            power *= pace;
         }
-        q[k] = shifted[k] * power;
-        power *= pace;
+        dde_columns_scatter(it->width - i, it->y + i, q, it->guess->p + i * DDE_TERMS);
     }
 }
 
@@ -134,11 +135,6 @@ void dde_predict(dde_integrator *it) {
         return;
     }
     dde_begin_piece(it, it->guess);
-    for (int i = 0; i < it->width; i++) {
-        double *q = it->guess->p + i * DDE_TERMS;
-        substitute(last->p + i * DDE_TERMS, (it->t - last->start) * last->rate, it->h * last->rate,
-                   q);
-        q[0] = it->y[i];
-    }
+    substitute(it, last->p, (it->t - last->start) * last->rate, it->h * last->rate);
     it->ahead = it->guess;
 }

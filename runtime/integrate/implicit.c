@@ -95,11 +95,14 @@ DDE_SPECIALISED double correct(dde_integrator *it, int n, bool is_plain) {
             DDE_QUAD(implicit->w + k) += DDE_QUAD(implicit->change + k);
             DDE_QUAD(implicit->z + k) += DDE_QUAD(dz + k % SIZE);
         }
-        double largest = 0;
-#pragma GCC unroll 7
-        for (int j = 0; j < NODES; j++) {
-            largest = dde_larger(largest, fabs(dz[j]));
+        /* In pairs, which do not wait for one another. */
+        double pairs[SIZE / 2];
+#pragma GCC unroll 4
+        for (int j = 0; j < SIZE / 2; j++) {
+            pairs[j] = dde_larger(fabs(dz[j]), fabs(dz[j + SIZE / 2]));
         }
+        const double largest =
+            dde_larger(dde_larger(pairs[0], pairs[1]), dde_larger(pairs[2], pairs[3]));
         it->y_new[i] = it->y[i] + implicit->z[SIZE * i + NODES - 1];
         size = dde_larger(size, largest / dde_allowance(it, i, it->y_new[i]));
         total += 0 * it->y_new[i];
@@ -174,8 +177,8 @@ DDE_SPECIALISED double collocate(dde_integrator *it, int n, bool is_plain) {
     if (outcome != 0) {
         return outcome;
     }
-    for (int i = 0; i < n; i++) {
-        dde_radau_powers(it->y[i], implicit->z + SIZE * i, it->trial->p + i * DDE_TERMS);
+    for (int i = 0; i < n; i += 4) {
+        dde_radau_fit(n - i, it->y + i, implicit->z + SIZE * i, it->trial->p + i * DDE_TERMS);
     }
     it->ahead = it->trial;
     if (it->has_near_lags) {

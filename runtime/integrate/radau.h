@@ -69,6 +69,31 @@ static const double dde_radau_values[DDE_RADAU_SIZE][DDE_RADAU_SIZE] = {
     {0.008783567925144144, -0.021525560594006874, 0.05885052920842679, -0.16573681127294385,
      0.27356330579866234, 0.4863228366175729, 0, 0}};
 
+/* Up to four rows of eight become eight columns. */
+DDE_SPECIALISED void dde_columns_gather(int count, const double *rows, dde_quad *columns) {
+    const double *b = rows + (count > 1) * DDE_RADAU_SIZE;
+    const double *c = rows + (count > 2) * 2 * DDE_RADAU_SIZE;
+    const double *d = rows + (count > 3) * 3 * DDE_RADAU_SIZE;
+#pragma GCC unroll 8
+    for (int k = 0; k < DDE_RADAU_SIZE; k++) {
+        const double column[4] = {rows[k], b[k], c[k], d[k]};
+        columns[k] = DDE_QUAD_IN(column);
+    }
+}
+
+/* And back, with `firsts` in place of the first column. */
+DDE_SPECIALISED void dde_columns_scatter(int count, const double *firsts, const dde_quad *q,
+                                         double *rows) {
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; i++) {
+        if (i < count) {
+            DDE_QUAD(rows + i * DDE_RADAU_SIZE) = (dde_quad){firsts[i], q[1][i], q[2][i], q[3][i]};
+            DDE_QUAD(rows + i * DDE_RADAU_SIZE + 4) =
+                (dde_quad){q[4][i], q[5][i], q[6][i], q[7][i]};
+        }
+    }
+}
+
 /* The value at node j is values[j*stride]. */
 DDE_SPECIALISED void dde_radau_to_modes(const double *values, int stride, double *modes) {
     dde_quad re = values[0] * DDE_QUAD_IN(dde_radau_modes[0]);
@@ -104,33 +129,35 @@ DDE_SPECIALISED void dde_radau_to_values(const double *modes, double *values) {
     dde_radau_combine(modes, dde_radau_values, values);
 }
 
-/* The eight coefficients of the polynomial that is y0 at 0 and y0 + z[j] at node j. Divided
- * differences keep the rounding error of its values far below that of a Vandermonde inverse. */
-static inline void dde_radau_powers(double y0, const double *z, double *p) {
-    double d[DDE_RADAU_NODES];
+/* For up to four components side by side, each with eight numbers in z and p: the coefficients of
+ * the polynomial that is y0 at 0 and y0 + z[j] at node j. Divided differences keep the rounding
+ * error of its values far below that of a Vandermonde inverse. */
+DDE_SPECIALISED void dde_radau_fit(int count, const double *y0, const double *z, double *p) {
+    dde_quad d[DDE_RADAU_SIZE];
+    dde_columns_gather(count, z, d);
 #pragma GCC unroll 7
-    for (int j = 0; j < DDE_RADAU_NODES; j++) {
-        d[j] = z[j] * (1 / dde_radau_c[j]);
+    for (int j = DDE_RADAU_NODES; j > 0; j--) {
+        d[j] = d[j - 1] * (1 / dde_radau_c[j - 1]);
     }
 #pragma GCC unroll 6
     for (int k = 1; k < DDE_RADAU_NODES; k++) {
 #pragma GCC unroll 6
         for (int j = DDE_RADAU_NODES - 1; j >= k; j--) {
-            d[j] = (d[j] - d[j - 1]) * (1 / (dde_radau_c[j] - dde_radau_c[j - k]));
+            d[j + 1] = (d[j + 1] - d[j]) * (1 / (dde_radau_c[j] - dde_radau_c[j - k]));
         }
     }
 #pragma GCC unroll 6
     for (int k = DDE_RADAU_NODES - 2; k >= 0; k--) {
 #pragma GCC unroll 6
-        for (int j = k; j < DDE_RADAU_NODES - 1; j++) {
+        for (int j = k + 1; j < DDE_RADAU_NODES; j++) {
             d[j] -= dde_radau_c[k] * d[j + 1];
         }
     }
-    p[0] = y0;
-#pragma GCC unroll 7
-    for (int j = 0; j < DDE_RADAU_NODES; j++) {
-        p[j + 1] = d[j];
-    }
+    dde_columns_scatter(count, y0, d, p);
+}
+
+static inline void dde_radau_powers(double y0, const double *z, double *p) {
+    dde_radau_fit(1, &y0, z, p);
 }
 
 #endif
