@@ -61,13 +61,29 @@ static bool can_be_brief(const dde_node *node, const term *terms) {
     }
 }
 
+/* The rate of a state whose equation is a number or a parameter, so that it tells time; else 0. */
+static double clock_rate(const dde_forcing *forcing, int slot) {
+    const dde_formula *equations = &forcing->model->equations;
+    const dde_node *rate = &equations->nodes[equations->outputs[forcing->model->slots[slot].state]];
+    return rate->op == DDE_OP_NUMBER  ? rate->number
+           : rate->op == DDE_OP_PARAM ? forcing->c[rate->a]
+                                      : 0;
+}
+
+static bool is_clock(const dde_model *model, int slot) {
+    const dde_node *rate =
+        &model->equations.nodes[model->equations.outputs[model->slots[slot].state]];
+    return rate->op == DDE_OP_PARAM || (rate->op == DDE_OP_NUMBER && rate->number != 0);
+}
+
 /* Gives whether any term is watched. */
-static bool classify(const dde_formula *formula, term *terms) {
+static bool classify(const dde_model *model, const dde_formula *formula, term *terms) {
     bool has_any = false;
     for (int i = 0; i < formula->n_nodes; i++) {
         const dde_node *node = &formula->nodes[i];
         term *own = &terms[i];
-        *own = (term){.reads_time = node->op == DDE_OP_TIME};
+        *own = (term){.reads_time = node->op == DDE_OP_TIME ||
+                                    (node->op == DDE_OP_SLOT && is_clock(model, node->a))};
         for (int k = 0; k < dde_op_arity(node->op) && !is_discrete(node->op); k++) {
             own->reads_time |= terms[dde_operand(node, k)].reads_time;
         }
@@ -79,7 +95,7 @@ static bool classify(const dde_formula *formula, term *terms) {
 
 static void watch(dde_forcing *forcing, const dde_formula *formula, dde_pool *pool) {
     term *terms = DDE_NEW(pool, term, formula->n_nodes);
-    if (terms && classify(formula, terms)) {
+    if (terms && classify(forcing->model, formula, terms)) {
         forcing->formulas[forcing->count++] =
             (watched_formula){formula, terms, DDE_NEW(pool, double, formula->n_nodes),
                               DDE_NEW(pool, dde_interval, formula->n_nodes)};
@@ -92,7 +108,11 @@ static dde_forcing *keep(const dde_forcing *forcing, dde_pool *pool) {
 
 dde_forcing *dde_forcing_of_equations(const dde_model *model, const double *c, dde_pool *pool) {
     dde_forcing forcing = {.model = model, .c = c, .horizon = -INFINITY};
-    if (model->uses_time) {
+    bool tells_time = model->uses_time;
+    for (int i = 0; i < model->n_states; i++) {
+        tells_time |= is_clock(model, i);
+    }
+    if (tells_time) {
         forcing.slots = DDE_NEW(pool, double, model->n_slots);
         watch(&forcing, &model->equations, pool);
         watch(&forcing, &model->lag_lengths, pool);
@@ -114,7 +134,7 @@ void dde_forcing_forget(dde_forcing *forcing) {
 
 void dde_forcing_reset(dde_forcing *forcing) {
     for (int k = 0; forcing && k < forcing->count; k++) {
-        classify(forcing->formulas[k].formula, forcing->formulas[k].terms);
+        classify(forcing->model, forcing->formulas[k].formula, forcing->formulas[k].terms);
         forcing->window = 0;
     }
     dde_forcing_forget(forcing);
@@ -137,23 +157,31 @@ static void hold(const watched_formula *watched, dde_leaves at) {
     }
 }
 
-static dde_interval bound_of(const dde_node *node, const dde_interval *bounds, dde_interval part) {
+/* Over the part of the window that lies `ahead` of its start. */
+static dde_interval bound_of(const dde_forcing *forcing, const watched_formula *watched, int i,
+                             dde_interval ahead) {
+    const dde_node *node = &watched->formula->nodes[i];
+    const dde_interval *bounds = watched->bounds;
     const int arity = dde_op_arity(node->op);
-    return arity == 0 ? part
-                      : dde_interval_apply(node->op, bounds[node->a],
-                                           bounds[arity > 1 ? node->b : node->a],
-                                           bounds[arity > 2 ? node->c : node->a]);
+    if (arity == 0) {
+        const double rate = node->op == DDE_OP_TIME ? 1 : clock_rate(forcing, node->a);
+        return dde_interval_add(dde_exactly(watched->values[i]),
+                                dde_interval_mul(dde_exactly(rate), ahead));
+    }
+    return dde_interval_apply(node->op, bounds[node->a], bounds[arity > 1 ? node->b : node->a],
+                              bounds[arity > 2 ? node->c : node->a]);
 }
 
-static void measure_part(const watched_formula *watched, dde_interval part, bool is_first) {
+static void measure_part(const dde_forcing *forcing, const watched_formula *watched,
+                         dde_interval ahead) {
     for (int i = 0; i < watched->formula->n_nodes; i++) {
         term *own = &watched->terms[i];
         if (!own->is_needed) {
             continue;
         }
-        const dde_interval bound = bound_of(&watched->formula->nodes[i], watched->bounds, part);
+        const dde_interval bound = bound_of(forcing, watched, i, ahead);
         watched->bounds[i] = bound;
-        if (is_first) {
+        if (ahead.lo == 0) {
             own->widest = own->largest = 0;
         }
         /* Far past 1, as in 1/(1 + exp(u)), only a return from there is of interest. */
@@ -168,13 +196,13 @@ static bool is_abrupt(const term *own) {
     return own->is_watched && own->largest > NEGLIGIBLE && own->widest >= ABRUPT * own->largest;
 }
 
-static bool is_resolved(const dde_forcing *forcing, double t, double window) {
+static bool is_resolved(const dde_forcing *forcing, double window) {
     bool has_abrupt = false;
     for (int k = 0; k < forcing->count; k++) {
         const watched_formula *watched = &forcing->formulas[k];
         for (int j = 0; j < PARTS; j++) {
-            const double from = t + window * j / PARTS;
-            measure_part(watched, dde_between(from, from + window / PARTS), j == 0);
+            measure_part(forcing, watched,
+                         dde_between(window * j / PARTS, window * (j + 1) / PARTS));
         }
         for (int i = 0; i < watched->formula->n_nodes; i++) {
             has_abrupt |= is_abrupt(&watched->terms[i]);
@@ -200,7 +228,7 @@ static void open_window(dde_forcing *forcing, double t, double h) {
     for (int k = 0; k < forcing->count; k++) {
         hold(&forcing->formulas[k], (dde_leaves){t + least / 100, forcing->slots, forcing->c});
     }
-    while (!is_resolved(forcing, t, window) && window > 2 * least) {
+    while (!is_resolved(forcing, window) && window > 2 * least) {
         window /= 2;
     }
     count_defeats(forcing);
@@ -211,7 +239,10 @@ static void open_window(dde_forcing *forcing, double t, double h) {
 double dde_forcing_limit(dde_forcing *forcing, double t, double h, const double *x) {
     if (t + h > forcing->horizon) {
         for (int slot = 0; forcing->slots && slot < forcing->model->n_slots; slot++) {
-            forcing->slots[slot] = x[forcing->model->slots[slot].state];
+            const dde_slot own = forcing->model->slots[slot];
+            const dde_lag *lag = &forcing->model->lags[own.lag];
+            const double length = own.lag == 0 || lag->time ? 0 : forcing->c[lag->length];
+            forcing->slots[slot] = x[own.state] - clock_rate(forcing, slot) * length;
         }
         open_window(forcing, t, h);
     }

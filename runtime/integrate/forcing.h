@@ -25,8 +25,8 @@ void dde_forcing_reset(dde_forcing *forcing);
 /* To be called where a switch or a state may have jumped. */
 void dde_forcing_forget(dde_forcing *forcing);
 
-/* The step h from t, or a shorter one. The states are taken to stay at x, which the
- * histories do not need. */
+/* The step h from t, or a shorter one. The states are taken to stay at x, except
+ * for clocks such as c' = 1. The histories need no x. */
 double dde_forcing_limit(dde_forcing *forcing, double t, double h, const double *x);
 
 #endif

@@ -20,6 +20,16 @@ static void no_brief_input_is_stepped_over(void **state) {
     }
 }
 
+static void a_clock_may_stand_in_for_time(void **state) {
+    (void)state;
+    const solution run = solve_text("param pace = -2\n c' = pace\n x' = exp(-((c + 503)/0.1)^2)\n"
+                                    "y' = exp(-((c(t - 30) + 703)/0.1)^2)\n"
+                                    "history c = pace*t, x = 1, y = 1\n",
+                                    1000);
+    assert_close(run.x[1], 1 + 0.05 * sqrt(PI), 1e-8, 0);
+    assert_close(run.x[2], 1 + 0.05 * sqrt(PI), 1e-8, 0);
+}
+
 static void nor_is_one_that_recurs(void **state) {
     (void)state;
     const solution yearly =
@@ -55,5 +65,6 @@ static void quiet_terms_cost_few_steps(void **state) {
 }
 
 TEST_GROUP(integrate_forcing, cmocka_unit_test(no_brief_input_is_stepped_over),
-           cmocka_unit_test(nor_is_a_bump_in_the_history), cmocka_unit_test(nor_is_one_that_recurs),
-           cmocka_unit_test(quiet_terms_cost_few_steps))
+           cmocka_unit_test(nor_is_a_bump_in_the_history),
+           cmocka_unit_test(a_clock_may_stand_in_for_time),
+           cmocka_unit_test(nor_is_one_that_recurs), cmocka_unit_test(quiet_terms_cost_few_steps))
