@@ -36,18 +36,19 @@ void dde_rest_differentiate(dde_rest *rest) {
     }
 }
 
+/* A trial may be undefined, as a negative number to a power that is no longer whole is. */
+static double half_change(dde_op op, double a, double b, double value) {
+    const double change = fabs(dde_op_apply(op, a, b, 0) - value);
+    return isfinite(change) ? change / 2 : 0;
+}
+
 /* How far the operands' errors move a smooth function, by trying them. */
 static double spread_through(const dde_node *node, double value, const double *values,
                              const double *errors) {
     const bool binary = dde_op_arity(node->op) == 2;
-    const double a = values[node->a] + copysign(2 * errors[node->a], values[node->a]);
-    const double b = binary ? values[node->b] : 0;
-    const double moved =
-        fabs(dde_op_apply(node->op, a, b, 0) - value) +
-        (binary && errors[node->b] > 0
-             ? fabs(dde_op_apply(node->op, values[node->a], b + 2 * errors[node->b], 0) - value)
-             : 0);
-    return isfinite(moved) ? moved / 2 : 0;
+    const double a = values[node->a], b = binary ? values[node->b] : 0;
+    const double by_a = half_change(node->op, a + copysign(2 * errors[node->a], a), b, value);
+    return binary ? by_a + half_change(node->op, a, b + 2 * errors[node->b], value) : by_a;
 }
 
 static double inherited_error(const dde_node *node, double value, const double *values,

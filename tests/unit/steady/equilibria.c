@@ -219,7 +219,16 @@ static void no_positive_equilibrium_at_a_threshold(void **state) {
     assert_int_equal(found.count, 0);
 }
 
+static void powers_of_negative_numbers(void **state) {
+    (void)state;
+    const dde_equilibria square = find_in("x' = (x - 3)^2 - 0.01\n");
+    assert_points(square, 2, 1, (double[]){2.9, 3.1}, 1e-14);
+    assert_true(square.is_proved);
+    assert_points(find_in("x' = (x - 3)^3 + 1e-9\n"), 1, 1, (double[]){2.999}, 1e-14);
+}
+
 TEST_GROUP(steady_equilibria, cmocka_unit_test(units_change_only_the_scale),
+           cmocka_unit_test(powers_of_negative_numbers),
            cmocka_unit_test(random_conics), cmocka_unit_test(every_face_is_searched),
            cmocka_unit_test(close_and_coincident), cmocka_unit_test(a_continuum_is_named),
            cmocka_unit_test(zero_over_zero), cmocka_unit_test(jumps_and_poles_are_not_equilibria),
