@@ -1,6 +1,7 @@
 /* Turns a walk along the branch into the result of `hopf`. */
 #include "hopf/follow.h"
 
+#include "hopf/follow_start.h"
 #include "hopf/follow_walk.h"
 #include "linalg/vector.h"
 #include "steady/point.h"
@@ -70,8 +71,9 @@ static double tidied(const report *r, double value) {
     const dde_range range = r->hopf->range;
     const double marks[] = {0, range.lo, range.hi};
     for (int k = 0; k < 3; k++) {
+        const double share = value < range.lo || value > range.hi ? 1e-9 : 1e-12;
         if (fabs(value - marks[k]) <=
-            1e-11 * fabs(marks[k]) + 1e-14 * dde_walk_scale(&r->walk, value)) {
+            1e-11 * fabs(marks[k]) + share * dde_walk_scale(&r->walk, value)) {
             return marks[k];
         }
     }
@@ -223,11 +225,37 @@ static dde_status open_sheet(dde_sheet *sheet, const dde_system *system, const d
     return dde_sheet_init(sheet, system, x, typical, 1, &whole, pool, log);
 }
 
+static bool is_crowded_outside(const report *r, const dde_leg *leg, double present) {
+    const dde_range range = r->hopf->range;
+    const double last = leg->end == DDE_PATH_CROWDED ? leg->last[r->sheet.n] : NAN;
+    return (present < range.lo && last < range.lo) || (present > range.hi && last > range.hi);
+}
+
+/* Moves z, and may narrow the sheet, if the walk from z never got going or never came in range. */
+static bool finds_better_start(report *r, double *z, dde_pool *scratch) {
+    const dde_range range = r->hopf->range;
+    const dde_leg *legs = r->walk.legs;
+    const double present = z[r->sheet.n];
+    if (is_crowded_outside(r, &legs[0], present) || is_crowded_outside(r, &legs[1], present)) {
+        if (!dde_start_at(&r->sheet, z, fmin(fmax(present, range.lo), range.hi), scratch)) {
+            return false;
+        }
+        r->sheet.ranges[0] = range;
+        r->sheet.spans[0] = fmax(range.hi - range.lo, 1e-3 * fabs(range.hi));
+        return true;
+    }
+    return r->walk.n_stretches == 0 && r->walk.n_totals == 0 &&
+           dde_start_beside(&r->sheet, z, 1e-3 * dde_walk_scale(&r->walk, present), scratch);
+}
+
 static dde_status follow(report *r, const dde_system *system, const double *x, dde_pool *scratch) {
     dde_hopf *hopf = r->hopf;
     double *z = NULL;
     DDE_TRY(open_sheet(&r->sheet, system, x, hopf->range, scratch, r->log, &z));
     DDE_TRY(dde_walk_branch(&r->sheet, z, scratch, r->log, &r->walk));
+    if (finds_better_start(r, z, scratch)) {
+        DDE_TRY(dde_walk_branch(&r->sheet, z, scratch, r->log, &r->walk));
+    }
     hopf->is_confirmed = !r->walk.is_doubtful;
     if (r->walk.is_doubtful) {
         dde_note(r->log, "Along part of the branch the roots could not all be found or told apart, "

@@ -110,11 +110,7 @@ static dde_event_kind kind_of_zero_root(const course *c) {
     if (fabs(tracer->found.tangent[k]) < 1e-3 * usual) {
         return DDE_EVENT_FOLD;
     }
-    const dde_probe *probe = &c->in->lookout->probe;
-    if (!dde_probe_is_flat(probe)) {
-        return DDE_EVENT_TRANSCRITICAL;
-    }
-    return dde_zero_root_is_cubic(probe, c->in->pool) ? DDE_EVENT_PITCHFORK : DDE_EVENT_ZERO_ROOT;
+    return dde_kind_of_zero_root(&c->in->lookout->probe, c->in->pool);
 }
 
 static double beyond_noise(const dde_watched *root) {
@@ -338,7 +334,8 @@ dde_step_events dde_find_events(dde_path *path, dde_lookout *lookout, bool insis
             examine(&c);
         }
     }
-    if (dde_path_has_turned(path) && (in.events.is_clear || insists)) {
+    const bool starts_level = parameter_rate(path, &path->tracer->from) == 0;
+    if (dde_path_has_turned(path) && !starts_level && (in.events.is_clear || insists)) {
         explain_turn(&in);
     }
     account_for_count(&in);

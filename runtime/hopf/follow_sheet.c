@@ -14,6 +14,7 @@
 static void allocate(dde_sheet *sheet, dde_pool *pool) {
     const dde_model *model = sheet->system.model;
     sheet->scales = DDE_NEW(pool, double, sheet->n);
+    sheet->is_unbounded = DDE_NEW(pool, bool, sheet->n);
     sheet->u = DDE_NEW(pool, double, model->n_inputs);
     sheet->modes = DDE_NEW(pool, double, model->switches.count);
     sheet->lags = DDE_NEW(pool, double, model->n_lags);
@@ -47,6 +48,11 @@ dde_status dde_sheet_init(dde_sheet *sheet, const dde_system *system, const doub
         sheet->ranges[k] = range;
         sheet->spans[k] = fmax(range.hi - range.lo, 1e-3 * fabs(range.hi));
         dde_system_set(&sheet->system, range.param, system->c[range.param]);
+    }
+    for (int i = 0; i < model->n_visible; i++) {
+        const dde_state *state = &model->states[i];
+        const double beyond = fmax(system->c[state->lower] - x[i], x[i] - system->c[state->upper]);
+        sheet->is_unbounded[i] = beyond > NEGLIGIBLE * typical[i];
     }
     dde_system_at_rest(system, x, sheet->u);
     dde_copy(model->switches.count, sheet->u + model->n_slots, sheet->modes);
@@ -228,7 +234,7 @@ dde_edge dde_sheet_overstep(const dde_sheet *sheet) {
         const dde_state *state = &model->states[i];
         const double below = (sheet->system.c[state->lower] - sheet->u[i]) / sheet->scales[i];
         const double above = (sheet->u[i] - sheet->system.c[state->upper]) / sheet->scales[i];
-        if (fmax(below, above) > furthest) {
+        if (fmax(below, above) > furthest && !sheet->is_unbounded[i]) {
             furthest = fmax(below, above);
             worst = (dde_edge){i, below > above ? state->lower : state->upper};
         }

@@ -22,8 +22,9 @@ typedef struct {
     double spans[DDE_MOST_VARIED]; /* the change in each parameter that counts as large */
     double *scales;                /* the same for each state */
     const double *typical;         /* the scale of a state that starts at 0 */
-    dde_sheet_fault fault;         /* the latest, until the caller clears it */
-    int culprit;                   /* the switch that changed */
+    bool *is_unbounded;    /* each state that starts outside its domain, as a guess can ask */
+    dde_sheet_fault fault; /* the latest, until the caller clears it */
+    int culprit;           /* the switch that changed */
 
     double *u, *modes;
     double *lags;  /* each length, frozen at the equilibrium */

@@ -2,8 +2,8 @@
  */
 #include "hopf/follow_walk.h"
 
+#include "hopf/follow_ends.h"
 #include "hopf/follow_terms.h"
-#include "hopf/follow_walker.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -85,6 +85,7 @@ static dde_status follow_leg(dde_walker *w, dde_leg *leg, dde_log *log) {
     dde_path *path = &w->path;
     DDE_TRY(dde_lookout_survey(&w->lookout, &path->tracer->to, log));
     dde_walker_begin(w, leg);
+    dde_walker_sight_roots(w);
     int n_retreats = 0;
     path->tracer->limit = w->lookout.before.limit;
     while (dde_path_step(path)) {
@@ -95,6 +96,9 @@ static dde_status follow_leg(dde_walker *w, dde_leg *leg, dde_log *log) {
         }
         rescale_parameter(w, path->last);
         path->tracer->limit = w->lookout.before.limit;
+    }
+    if (path->end == DDE_PATH_RANGE) {
+        dde_walker_sight_roots(w);
     }
     dde_walker_finish(w, leg);
     return DDE_OK;
@@ -131,6 +135,7 @@ dde_status dde_walk_branch(dde_sheet *sheet, const double *z, dde_pool *pool, dd
     if (status == DDE_OK) {
         status = walk_leg(&w, z, -1, &walk->legs[0], log);
     }
+    dde_walker_settle_sightings(&w);
     sheet->spans[0] = walk->widest;
     walk->is_doubtful = w.n_doubts > 0;
     dde_lookout_free(&w.lookout);

@@ -10,7 +10,8 @@ typedef struct {
     dde_pin pin;
     dde_lookout lookout;
     dde_stretch open; /* lo is where it began, hi how far it has got */
-    int n_doubts;
+    int n_doubts, n_sightings;
+    dde_event *sightings; /* see follow_ends.h */
     dde_pool *pool;
     dde_walk *walk;
 } dde_walker;

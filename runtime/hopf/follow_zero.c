@@ -59,7 +59,7 @@ static double trilinear(const dde_probe *probe, int e, double value) {
     return term;
 }
 
-bool dde_zero_root_is_cubic(const dde_probe *probe, dde_pool *pool) {
+static bool is_cubic(const dde_probe *probe, dde_pool *pool) {
     const dde_sheet *sheet = probe->sheet;
     const dde_model *model = sheet->system.model;
     const double *h = second_order(probe, pool);
@@ -84,4 +84,11 @@ bool dde_zero_root_is_cubic(const dde_probe *probe, dde_pool *pool) {
         size += fabs(term);
     }
     return fabs(sum) > LOST * size;
+}
+
+dde_event_kind dde_kind_of_zero_root(const dde_probe *probe, dde_pool *pool) {
+    if (!dde_probe_is_flat(probe)) {
+        return DDE_EVENT_TRANSCRITICAL;
+    }
+    return is_cubic(probe, pool) ? DDE_EVENT_PITCHFORK : DDE_EVENT_ZERO_ROOT;
 }

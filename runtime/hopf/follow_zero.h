@@ -3,9 +3,10 @@
 #define DDE_HOPF_FOLLOW_ZERO_H
 
 #include "hopf/follow_probe.h"
+#include "hopf/follow_walk.h"
 
-/* At a zero root with no quadratic term along its null vector: a cubic term acts, so the point is
- * a pitchfork. If none does, as in a linear model, equilibria may form a continuum there. */
-bool dde_zero_root_is_cubic(const dde_probe *probe, dde_pool *pool);
+/* Transcritical if a quadratic term acts along the null vector, else a pitchfork if a cubic does.
+ * If none does, as in a linear model, equilibria may form a continuum there. Needs the gradient. */
+dde_event_kind dde_kind_of_zero_root(const dde_probe *probe, dde_pool *pool);
 
 #endif

@@ -41,6 +41,32 @@ static dde_status check_ends(const dde_system *system, dde_range range, dde_pool
     return dde_system_check(&there, log);
 }
 
+/* Below this a lag would be negative, as with t - tau1 + tau2. */
+static double least_value(const dde_lag_problem *problem) {
+    double least = -INFINITY;
+    for (int k = 0; k < problem->linear.n_lags; k++) {
+        const double slope = problem->lines.powers[k] * problem->base;
+        least = slope > 0 ? fmax(least, -problem->lines.offsets[k] / slope) : least;
+    }
+    return least;
+}
+
+/* A range with an open end is the caller's wish for all values, so it begins where they do. */
+static dde_status fit_range(const dde_system *system, const dde_lag_problem *problem,
+                            dde_range *range, dde_pool *pool, dde_log *log) {
+    const double least = least_value(problem);
+    if (isnan(range->hi) && least > range->lo) {
+        range->lo = least;
+        return DDE_OK;
+    }
+    DDE_TRY(check_ends(system, *range, pool, log));
+    if (range->lo < least - 1e-14 * fabs(least)) {
+        return dde_reject(log, "at the equilibrium a lag is negative for %s below %.7g",
+                          system->model->params[range->param].name, least);
+    }
+    return DDE_OK;
+}
+
 static dde_status dispatch(const dde_system *system, dde_pool *scratch, dde_pool *pool,
                            dde_log *log, dde_hopf *hopf) {
     const int param = hopf->range.param;
@@ -48,7 +74,7 @@ static dde_status dispatch(const dde_system *system, dde_pool *scratch, dde_pool
     DDE_TRY(dde_lag_problem_init(&problem, system, hopf->equilibrium, param, scratch, log));
     hopf->is_pure_lag = problem.is_pure;
     if (problem.is_commensurate) {
-        DDE_TRY(check_ends(system, hopf->range, scratch, log));
+        DDE_TRY(fit_range(system, &problem, &hopf->range, scratch, log));
         return dde_hopf_in_lags(system, &problem, pool, log, hopf);
     }
     if (isnan(hopf->range.hi)) {
