@@ -1,6 +1,7 @@
 #include "chart/net.h"
 
 #include "chart/trace.h"
+#include "hopf/follow_start.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -205,10 +206,17 @@ static void share_levels(dde_atlas *hull, const dde_atlas *atlas) {
     }
 }
 
+static dde_status add_cross(dde_atlas *atlas, const double *z) {
+    DDE_TRY(add_line(atlas, z, 0));
+    return add_line(atlas, z, 1);
+}
+
 /* The hull is the least rectangle that holds both the chart's and the origin. */
-static dde_status enter(dde_atlas *atlas, dde_atlas *hull, const double *origin, double *z) {
-    DDE_TRY(add_line(hull, origin, 0));
-    DDE_TRY(add_line(hull, origin, 1));
+static dde_status enter(dde_atlas *atlas, dde_atlas *hull, double *origin, double *z) {
+    DDE_TRY(add_cross(hull, origin));
+    if (hull->n_lines == 0 && dde_start_beside(&hull->sheet, origin, hull->pool)) {
+        DDE_TRY(add_cross(hull, origin));
+    }
     if (dde_atlas_contains(atlas, origin, 0)) {
         DDE_TRY(spread(atlas, hull, z));
         /* A surface may be so small that it lies between the grid's lines. */

@@ -244,8 +244,13 @@ static bool finds_better_start(report *r, double *z, dde_pool *scratch) {
         r->sheet.spans[0] = fmax(range.hi - range.lo, 1e-3 * fabs(range.hi));
         return true;
     }
-    return r->walk.n_stretches == 0 && r->walk.n_totals == 0 &&
-           dde_start_beside(&r->sheet, z, 1e-3 * dde_walk_scale(&r->walk, present), scratch);
+    if (r->walk.n_stretches > 0 && r->walk.n_totals == 0) {
+        return false;
+    }
+    r->sheet.spans[0] = dde_walk_scale(&r->walk, present);
+    const bool has_moved = dde_start_beside(&r->sheet, z, scratch);
+    r->sheet.spans[0] = r->walk.widest;
+    return has_moved;
 }
 
 static dde_status follow(report *r, const dde_system *system, const double *x, dde_pool *scratch) {

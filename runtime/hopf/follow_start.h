@@ -1,12 +1,13 @@
 /* Other places from which to follow a branch, when the present value of the parameter will not do.
- * Each moves z, an equilibrium and its parameter, or leaves it and returns false. */
+ * Each moves z, an equilibrium and its parameters, or leaves it and returns false. */
 #ifndef DDE_HOPF_FOLLOW_START_H
 #define DDE_HOPF_FOLLOW_START_H
 
 #include "hopf/follow_sheet.h"
 
-/* Where branches cross there is no tangent. Goes a little way along the one that moves least. */
-bool dde_start_beside(dde_sheet *sheet, double *z, double distance, dde_pool *pool);
+/* Where branches cross, or a continuum exists for just these parameters, there is no tangent. Goes
+ * a little way along the branch of isolated equilibria that moves least. */
+bool dde_start_beside(dde_sheet *sheet, double *z, dde_pool *pool);
 
 /* Goes along the branch to a value without watching the roots, of which there may be too many. */
 bool dde_start_at(dde_sheet *sheet, double *z, double value, dde_pool *pool);

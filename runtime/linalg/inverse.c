@@ -1,35 +1,65 @@
 #include "linalg/inverse.h"
 
+#include "linalg/quad.h"
+
 #include <math.h>
+#include <stdint.h>
+#include <string.h>
 
-/* In real arithmetic: C's complex product checks every result for NaN. */
+/* y = a x, plus y if `adds`. In real arithmetic, two entries at once: C's complex product checks
+ * every result for NaN. */
+DDE_SPECIALISED void multiply(int n, double complex a, const double complex *x, double complex *y,
+                              bool adds) {
+    const double re = creal(a), im = cimag(a);
+    const dde_quad turn = {-im, im, -im, im};
+    const double *from = (const double *)x;
+    double *to = (double *)y;
+    int i = 0;
+    for (; i + 4 <= 2 * n; i += 4) {
+        const dde_quad parts = DDE_QUAD_IN(from + i);
+        const dde_quad swapped = {parts[1], parts[0], parts[3], parts[2]};
+        if (adds) {
+            DDE_QUAD(to + i) += re * parts + turn * swapped;
+        } else {
+            DDE_QUAD(to + i) = re * parts + turn * swapped;
+        }
+    }
+    if (i < 2 * n) {
+        const double product[] = {re * from[i] - im * from[i + 1], re * from[i + 1] + im * from[i]};
+        to[i] = adds ? to[i] + product[0] : product[0];
+        to[i + 1] = adds ? to[i + 1] + product[1] : product[1];
+    }
+}
+
+DDE_CLONED void add_multiple(int n, double complex a, const double complex *x, double complex *y) {
+    multiply(n, a, x, y, true);
+}
+
 void dde_complex_axpy(int n, double complex a, const double complex *x, double complex *y) {
-    const double re = creal(a);
-    const double im = cimag(a);
-    const double *restrict from = (const double *)x;
-    double *restrict to = (double *)y;
-#pragma omp simd
-    for (int i = 0; i < n; i++) {
-        to[2 * i] += re * from[2 * i] - im * from[2 * i + 1];
-        to[2 * i + 1] += re * from[2 * i + 1] + im * from[2 * i];
-    }
+    add_multiple(n, a, x, y);
 }
 
-static void scale(int n, double complex a, double complex *x) {
-    double *parts = (double *)x;
-#pragma omp simd
+double complex dde_complex_dot(int n, const double complex *x, const double complex *y) {
+    double re = 0, im = 0;
     for (int i = 0; i < n; i++) {
-        const double re = parts[2 * i], im = parts[2 * i + 1];
-        parts[2 * i] = creal(a) * re - cimag(a) * im;
-        parts[2 * i + 1] = creal(a) * im + cimag(a) * re;
+        re += creal(x[i]) * creal(y[i]) + cimag(x[i]) * cimag(y[i]);
+        im += creal(x[i]) * cimag(y[i]) - cimag(x[i]) * creal(y[i]);
     }
+    return re + I * im;
 }
 
-static double size_of(double complex z) {
+/* One branch, where a complex comparison takes four. */
+DDE_SPECIALISED bool is_zero(const double complex *z) {
+    uint64_t bits[2];
+    memcpy(bits, z, sizeof bits);
+    return (bits[0] | bits[1]) << 1 == 0;
+}
+
+DDE_SPECIALISED double size_of(double complex z) {
     return fabs(creal(z)) + fabs(cimag(z));
 }
 
-static void swap_columns(int n, double complex *a, int j, int k) {
+DDE_SPECIALISED void swap_columns(int n, double complex *a, int j, int k) {
     for (int i = 0; i < n; i++) {
         const double complex kept = a[i + j * n];
         a[i + j * n] = a[i + k * n];
@@ -37,24 +67,30 @@ static void swap_columns(int n, double complex *a, int j, int k) {
     }
 }
 
-static int pivot_column(int n, const double complex *a, int k) {
+/* In row k from the diagonal on: the column of the largest entry, and of the last that is not 0. */
+DDE_SPECIALISED int scan_row(int n, const double complex *a, int k, int *last) {
     int best = k;
     double largest = size_of(a[k + k * n]);
+    *last = k;
     for (int j = k + 1; j < n; j++) {
-        const double size = size_of(a[k + j * n]);
-        if (size > largest) {
-            largest = size;
-            best = j;
+        if (!is_zero(&a[k + j * n])) {
+            const double size = size_of(a[k + j * n]);
+            best = size > largest ? j : best;
+            largest = size > largest ? size : largest;
+            *last = j;
         }
     }
     return best;
 }
 
 /* Column operations make a lower triangular, with the pivots' reciprocals on its diagonal. */
-static bool eliminate(int n, double complex *a, double complex *inverse,
-                      double complex *direction) {
+DDE_CLONED bool eliminate(int n, double complex *a, double complex *inverse,
+                          double complex *direction) {
+    int filled = 0; /* the pivots' columns of the inverse are 0 from this row on */
     for (int k = 0; k < n; k++) {
-        const int best = pivot_column(n, a, k);
+        int last = k;
+        const int best = scan_row(n, a, k, &last);
+        filled = best >= filled ? best + 1 : filled;
         if (best != k) {
             swap_columns(n, a, best, k);
             swap_columns(n, inverse, best, k);
@@ -68,15 +104,26 @@ static bool eliminate(int n, double complex *a, double complex *inverse,
         const double length = dde_squared(unit);
         *direction *= unit / sqrt(length);
         a[k + k * n] = conj(unit) / (length * size);
-        for (int j = k + 1; j < n; j++) {
-            if (a[k + j * n] != 0) {
+        for (int j = k + 1; j <= last; j++) {
+            if (!is_zero(&a[k + j * n])) {
                 const double complex factor = -a[k + j * n] * a[k + k * n];
-                dde_complex_axpy(n - k - 1, factor, &a[k + 1 + k * n], &a[k + 1 + j * n]);
-                dde_complex_axpy(n, factor, &inverse[k * n], &inverse[j * n]);
+                multiply(n - k - 1, factor, &a[k + 1 + k * n], &a[k + 1 + j * n], true);
+                multiply(filled, factor, &inverse[k * n], &inverse[j * n], true);
             }
         }
     }
     return true;
+}
+
+DDE_CLONED void substitute(int n, const double complex *a, double complex *inverse) {
+    for (int k = n - 1; k >= 0; k--) {
+        for (int j = k + 1; j < n; j++) {
+            if (!is_zero(&a[j + k * n])) {
+                multiply(n, -a[j + k * n], &inverse[j * n], &inverse[k * n], true);
+            }
+        }
+        multiply(n, a[k + k * n], &inverse[k * n], &inverse[k * n], false);
+    }
 }
 
 bool dde_complex_invert(int n, double complex *a, double complex *inverse,
@@ -91,13 +138,6 @@ bool dde_complex_invert(int n, double complex *a, double complex *inverse,
     if (!eliminate(n, a, inverse, direction)) {
         return false;
     }
-    for (int k = n - 1; k >= 0; k--) {
-        for (int j = k + 1; j < n; j++) {
-            if (a[j + k * n] != 0) {
-                dde_complex_axpy(n, -a[j + k * n], &inverse[j * n], &inverse[k * n]);
-            }
-        }
-        scale(n, a[k + k * n], &inverse[k * n]);
-    }
+    substitute(n, a, inverse);
     return true;
 }

@@ -12,6 +12,9 @@ bool dde_complex_invert(int n, double complex *a, double complex *inverse,
 /* y += a*x */
 void dde_complex_axpy(int n, double complex a, const double complex *x, double complex *y);
 
+/* The sum of conj(x) y. */
+double complex dde_complex_dot(int n, const double complex *x, const double complex *y);
+
 static inline double dde_squared(double complex z) {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }

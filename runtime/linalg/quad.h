@@ -1,4 +1,4 @@
-/* Four doubles as one value, for the integrator's inner loops. No operation is fused or reordered,
+/* Four doubles as one value, for inner loops. No operation is fused or reordered,
  * so every processor gets the same digits. */
 #ifndef DDE_LINALG_QUAD_H
 #define DDE_LINALG_QUAD_H

@@ -51,8 +51,14 @@ double dde_max_norm(int n, const double *x) {
     return largest;
 }
 
+/* 0 times infinity or NaN is NaN, and times all else 0. */
 bool dde_all_finite(int n, const double *x) {
-    return isfinite(dde_max_norm(n, x));
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < n; i++) {
+        sum += 0 * x[i];
+    }
+    return sum == 0;
 }
 
 static int ascending(const void *left, const void *right) {

@@ -47,11 +47,8 @@ static double complex next_iterate(dde_refiner *refiner) {
     for (int j = 0; j < n; j++) {
         dde_complex_axpy(n, refiner->work[j], &resolvent->inverse[j * n], solved);
     }
-    double complex growth = 0;
-    for (int i = 0; i < n; i++) {
-        growth += conj(refiner->right[i]) * solved[i];
-        refiner->right[i] = solved[i];
-    }
+    const double complex growth = dde_complex_dot(n, refiner->right, solved);
+    dde_copy(2 * n, (const double *)solved, (double *)refiner->right);
     normalise(n, refiner->right);
     return resolvent->z - 1 / growth;
 }
@@ -63,10 +60,7 @@ static double noise_here(dde_refiner *refiner) {
     const int n = block->n;
     const double size = cabs(resolvent->z);
     for (int j = 0; j < n; j++) {
-        refiner->left[j] = 0;
-        for (int i = 0; i < n; i++) {
-            refiner->left[j] += conj(refiner->right[i]) * resolvent->inverse[i + j * n];
-        }
+        refiner->left[j] = dde_complex_dot(n, refiner->right, &resolvent->inverse[j * n]);
     }
     normalise(n, refiner->left);
     dde_delta_slope_times(block, resolvent->z, refiner->right, refiner->work);

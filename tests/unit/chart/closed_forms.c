@@ -280,9 +280,17 @@ static void interruption_keeps_the_points_so_far(void **state) {
     assert_true(n_partial > 0);
 }
 
-TEST_GROUP(chart, cmocka_unit_test(hayes_equation), cmocka_unit_test(cusp_normal_form),
-           cmocka_unit_test(zero_hopf_normal_form), cmocka_unit_test(closed_hopf_curves),
-           cmocka_unit_test(closed_fold_curves),
+static void start_where_branches_cross(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("param a = 0, b = 0\nx' = y\ny' = a*x + b*y - x^3 - x^2*y\n" FREE_XY);
+    const dde_chart chart = chart_of(system, (axis){"a", -1, 1}, (axis){"b", -1, 1}, 2, 1);
+    assert_special(&chart.special[0], DDE_BOGDANOV_TAKENS, 0, 0);
+}
+
+TEST_GROUP(chart, cmocka_unit_test(hayes_equation), cmocka_unit_test(start_where_branches_cross),
+           cmocka_unit_test(cusp_normal_form), cmocka_unit_test(zero_hopf_normal_form),
+           cmocka_unit_test(closed_hopf_curves), cmocka_unit_test(closed_fold_curves),
            cmocka_unit_test(two_generalized_hopf_points_in_one_step),
            cmocka_unit_test(double_hopf_of_two_loops), cmocka_unit_test(moving_transcritical_line),
            cmocka_unit_test(symmetric_ring), cmocka_unit_test(lag_that_reaches_zero),

@@ -62,6 +62,15 @@ static void a_start_where_branches_cross(void **state) {
                  DDE_PITCHFORK, 0);
 }
 
+/* With p = 0 every constant is an equilibrium. */
+static void a_start_on_a_passing_continuum(void **state) {
+    (void)state;
+    const dde_hopf hopf = from_start("param p = 0\nx' = -p*x(t - 1)\nguess x = 0\n", 0, -1, 3);
+    assert_int_equal(hopf.n_stable, 1);
+    assert_close(hopf.stable[0].lo, 0, 0, 0);
+    assert_close(hopf.stable[0].hi, M_PI_2, 1e-12, 0);
+}
+
 static void a_start_among_thousands_of_unstable_roots(void **state) {
     (void)state;
     const dde_hopf hopf = from_start("param p = 1\nx' = p*x*(1 - x(t - 3000))\n", 1, 1e-4, 1e-3);
@@ -92,5 +101,6 @@ static void lags_stay_in_the_past(void **state) {
 TEST_GROUP(hopf_ends, cmocka_unit_test(crossings_at_both_ends),
            cmocka_unit_test(a_touch_at_the_start), cmocka_unit_test(steady_bifurcations_at_an_end),
            cmocka_unit_test(a_start_where_branches_cross),
+           cmocka_unit_test(a_start_on_a_passing_continuum),
            cmocka_unit_test(a_start_among_thousands_of_unstable_roots),
            cmocka_unit_test(a_guess_outside_the_domain), cmocka_unit_test(lags_stay_in_the_past))
