@@ -120,7 +120,7 @@ bool dde_is_off_net(dde_atlas *atlas, const dde_trail *trail) {
             if (!isnan(place)) {
                 dde_trail_at(trail, place, &point);
                 point.z[atlas->n + axis] = level;
-                balance += has_line(atlas, point.z, axis) ? -1 : 1;
+                balance += has_line(atlas, point.z, axis) ? -4 : 1;
             }
         }
     }

@@ -17,7 +17,8 @@ const dde_curve_point *dde_line_point(dde_atlas *atlas, const dde_line *line, do
 /* The place of z on the line, or NaN. */
 double dde_line_place(dde_atlas *atlas, const dde_line *line, const double *z);
 
-/* Whether the curve is off the lines at most of the places where it passes the grid's levels. */
+/* Whether the curve is off the lines at over four in five of the places where it passes the grid's
+ * levels. It may bound the surface for only part of its length. */
 bool dde_is_off_net(dde_atlas *atlas, const dde_trail *trail);
 
 /* Where a curve passes a level at a place on its trail, as exactly as can be. It lasts likewise. */

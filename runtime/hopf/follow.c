@@ -1,6 +1,7 @@
 /* Turns a walk along the branch into the result of `hopf`. */
 #include "hopf/follow.h"
 
+#include "hopf/follow_pin.h"
 #include "hopf/follow_start.h"
 #include "hopf/follow_walk.h"
 #include "linalg/vector.h"
@@ -80,6 +81,16 @@ static double tidied(const report *r, double value) {
     return value;
 }
 
+/* A range that ends at a rate of 0 runs into a continuum there, which is no bifurcation. */
+static bool is_switched_off(report *r, const dde_event *event, double value) {
+    const dde_range range = r->hopf->range;
+    if (value != 0 || (range.lo != 0 && range.hi != 0) || r->walk.n_totals > 0) {
+        return false;
+    }
+    event->z[r->sheet.n] = 0;
+    return dde_pin_at(&r->sheet, event->z, false, r->pool).count > 0;
+}
+
 static dde_status add_event(report *r, const dde_event *event) {
     const double value = tidied(r, event->z[r->sheet.n]);
     if (value < r->hopf->range.lo || value > r->hopf->range.hi ||
@@ -94,7 +105,7 @@ static dde_status add_event(report *r, const dde_event *event) {
     } else if (event->kind == DDE_EVENT_HOPF ||
                (event->kind == DDE_EVENT_TOUCH && event->omega != 0)) {
         return has_no_frequency(r, event) ? DDE_OK : add_crossing(r, event, value);
-    } else {
+    } else if (!is_switched_off(r, event, value)) {
         add_steady(r, event, value);
     }
     return DDE_OK;
@@ -253,21 +264,29 @@ static bool finds_better_start(report *r, double *z, dde_pool *scratch) {
     return has_moved;
 }
 
+/* The last resort is for an equilibrium that is multiple at every value. */
+static dde_status walk(report *r, double *z, dde_pool *scratch) {
+    DDE_TRY(dde_walk_branch(&r->sheet, z, false, scratch, r->log, &r->walk));
+    if (finds_better_start(r, z, scratch)) {
+        DDE_TRY(dde_walk_branch(&r->sheet, z, false, scratch, r->log, &r->walk));
+    }
+    return r->walk.n_stretches == 0 && r->walk.n_totals == 0
+               ? dde_walk_branch(&r->sheet, z, true, scratch, r->log, &r->walk)
+               : DDE_OK;
+}
+
 static dde_status follow(report *r, const dde_system *system, const double *x, dde_pool *scratch) {
     dde_hopf *hopf = r->hopf;
     double *z = NULL;
     DDE_TRY(open_sheet(&r->sheet, system, x, hopf->range, scratch, r->log, &z));
-    DDE_TRY(dde_walk_branch(&r->sheet, z, scratch, r->log, &r->walk));
-    if (finds_better_start(r, z, scratch)) {
-        DDE_TRY(dde_walk_branch(&r->sheet, z, scratch, r->log, &r->walk));
-    }
+    DDE_TRY(walk(r, z, scratch));
     hopf->is_confirmed = !r->walk.is_doubtful;
     if (r->walk.is_doubtful) {
         dde_note(r->log, "Along part of the branch the roots could not all be found or told apart, "
                          "so crossings may be missing.");
     }
     DDE_TRY(add_events(r));
-    if (r->walk.n_totals > 0 && r->walk.n_stretches > 0) {
+    if (r->walk.n_totals > 0 && r->walk.n_stretches > 0 && !r->walk.holds_multiple) {
         dde_note(r->log,
                  "As %s varies, the totals of states that the equations at rest conserve keep "
                  "their values.%s",

@@ -34,7 +34,9 @@ static void sight(dde_walker *w, const dde_watched *root) {
     const double gap = value - dde_walker_value(w, w->path.tracer->to.z);
     const double growth = creal(root->value) + speed * gap;
     const bool is_still = fabs(speed) * w->path.sheet->spans[0] <= AT_REST * omega;
-    if (!isfinite(speed) ||
+    const double drift = cimag(root->speed) / dde_walker_value(w, watch->tangent) * gap;
+    const bool shrinks_to_zero = fabs(drift) > 1e-3 * omega;
+    if (!isfinite(speed) || shrinks_to_zero ||
         (fabs(growth) > root->noise && !dde_walker_is_same(w, growth / speed, 0))) {
         return;
     }

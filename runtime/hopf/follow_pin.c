@@ -79,10 +79,11 @@ static void find_totals(dde_pin *pin, const dde_sheet *sheet, dde_pool *pool) {
     }
 }
 
-dde_pin dde_pin_at(dde_sheet *sheet, const double *z, dde_pool *pool) {
+dde_pin dde_pin_at(dde_sheet *sheet, const double *z, bool holds_multiple, dde_pool *pool) {
     const int n = sheet->n;
     dde_pin pin = {.n = n};
-    if (!dde_sheet_visit(sheet, z) || !is_on_continuum(&sheet->system, z, pool)) {
+    if (!dde_sheet_visit(sheet, z) ||
+        !(holds_multiple || is_on_continuum(&sheet->system, z, pool))) {
         return pin;
     }
     pin.origin = DDE_COPY(pool, double, z, n);

@@ -14,7 +14,7 @@ typedef struct {
 } dde_pin;
 
 /* z is an equilibrium and its parameter. Moves the sheet. Check pool->failed. */
-dde_pin dde_pin_at(dde_sheet *sheet, const double *z, dde_pool *pool);
+dde_pin dde_pin_at(dde_sheet *sheet, const double *z, bool holds_multiple, dde_pool *pool);
 
 /* For a branch in one parameter. The pin must stay where it is in memory. */
 dde_conditions dde_pin_conditions(dde_pin *pin);

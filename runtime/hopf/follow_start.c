@@ -41,7 +41,7 @@ bool dde_start_beside(dde_sheet *sheet, double *z, dde_pool *pool) {
     for (int ways = 0; can_solve && ways < 1 << sheet->n_varied && !is_found; ways++) {
         dde_copy(size, z, trial);
         is_found = settles(sheet, &solver, ways, trial) && is_near(sheet, z, trial) &&
-                   dde_pin_at(sheet, trial, pool).count == 0;
+                   dde_pin_at(sheet, trial, false, pool).count == 0;
     }
     dde_solver_free(&solver);
     if (is_found) {

@@ -122,11 +122,13 @@ static dde_status walk_leg(dde_walker *w, const double *z, int way, dde_leg *leg
     return path->end == DDE_PATH_INTERRUPTED ? DDE_INTERRUPTED : DDE_OK;
 }
 
-dde_status dde_walk_branch(dde_sheet *sheet, const double *z, dde_pool *pool, dde_log *log,
-                           dde_walk *walk) {
-    *walk = (dde_walk){.widest = sheet->spans[0], .finest = finest_value(sheet, z[sheet->n])};
+dde_status dde_walk_branch(dde_sheet *sheet, const double *z, bool holds_multiple, dde_pool *pool,
+                           dde_log *log, dde_walk *walk) {
+    *walk = (dde_walk){.holds_multiple = holds_multiple,
+                       .widest = sheet->spans[0],
+                       .finest = finest_value(sheet, z[sheet->n])};
     dde_walker w = {.lookout = dde_lookout_new(sheet, pool), .pool = pool, .walk = walk};
-    w.pin = dde_pin_at(sheet, z, pool);
+    w.pin = dde_pin_at(sheet, z, holds_multiple, pool);
     walk->n_totals = w.pin.count;
     const dde_conditions conditions = dde_pin_conditions(&w.pin);
     DDE_TRY(dde_path_init(&w.path, sheet, &conditions, pool, log));

@@ -53,6 +53,7 @@ typedef struct {
     dde_stretch *stretches;
     dde_leg legs[2];
     int n_totals;          /* held to pick one branch out of a continuum; see follow_pin.h */
+    bool holds_multiple;   /* a multiple equilibrium is pinned in the same way */
     bool is_doubtful;      /* somewhere the roots were not confirmed, or not told apart */
     double widest, finest; /* the range, and the smallest value that the user gave */
 } dde_walk;
@@ -63,7 +64,7 @@ double dde_walk_scale(const dde_walk *walk, double value);
 
 /* Follows the branch both ways from z, within the sheet's range. If that fails midway, the walk
  * holds what was found. */
-dde_status dde_walk_branch(dde_sheet *sheet, const double *z, dde_pool *pool, dde_log *log,
-                           dde_walk *walk);
+dde_status dde_walk_branch(dde_sheet *sheet, const double *z, bool holds_multiple, dde_pool *pool,
+                           dde_log *log, dde_walk *walk);
 
 #endif

@@ -134,24 +134,36 @@ void dde_walker_accept(dde_walker *w, dde_leg *leg, const dde_step_events *event
     dde_lookout_advance(&w->lookout);
 }
 
-/* Where the equations are undefined outside the domain, as with x^9.65, a root that reaches 0 at
- * the edge is never seen to pass it. */
+static bool has_steady_event_near(const dde_walker *w, double value) {
+    for (int k = 0; k < w->walk->n_events; k++) {
+        const dde_event *event = &w->walk->events[k];
+        if (is_steady(event) &&
+            fabs(dde_walker_value(w, event->z) - value) <= 1e-6 * w->path.sheet->spans[0]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A root that reaches 0 at the edge is not seen to pass it if the equations are undefined outside
+ * the domain, as with x^9.65, and may seem to pass it only outside if it is flat there. */
 static void meet_root_at_edge(dde_walker *w, dde_leg *leg) {
-    const dde_watch *watch = &w->lookout.before;
-    if (w->path.end != DDE_PATH_DOMAIN || !dde_sheet_visit(w->path.sheet, w->path.last)) {
+    dde_probe *probe = &w->lookout.probe;
+    const dde_sheet *sheet = w->path.sheet;
+    if (w->path.end != DDE_PATH_DOMAIN || w->pin.count > 0 ||
+        has_steady_event_near(w, dde_walker_value(w, w->path.last)) ||
+        !dde_sheet_visit(w->path.sheet, w->path.last) ||
+        !dde_probe_find_root(probe, 0, 1e-6 * dde_sheet_rate(sheet))) {
         return;
     }
-    for (int k = 0; k < watch->count && w->path.share == 1 && w->pin.count == 0; k++) {
-        const dde_watched *root = &watch->roots[k];
-        if (cimag(root->value) == 0 && cabs(root->value) < 1e-9 * dde_sheet_rate(w->path.sheet)) {
-            const dde_event event = {.kind = DDE_EVENT_ZERO_ROOT,
-                                     .z = DDE_COPY(w->pool, double, w->path.last, w->path.size),
-                                     .multiplicity = root->multiplicity};
-            if (event.z) {
-                take_event(w, leg, event);
-            }
-            return;
-        }
+    dde_probe_differentiate(probe);
+    const double swing = cabs(probe->gradient[sheet->n] / probe->slope) * sheet->spans[0];
+    const dde_event event = {.kind = dde_probe_is_flat(probe) ? DDE_EVENT_PITCHFORK
+                                                              : DDE_EVENT_TRANSCRITICAL,
+                             .z = DDE_COPY(w->pool, double, w->path.last, w->path.size),
+                             .multiplicity = 1};
+    if (event.z && cabs(probe->lambda) <= 1e-7 * swing + probe->noise) {
+        take_event(w, leg, event);
     }
 }
 

@@ -59,6 +59,26 @@ static double trilinear(const dde_probe *probe, int e, double value) {
     return term;
 }
 
+/* Quadratic terms that cancel leave an h that is only error. This is what they would have added to
+ * the cubic term had they not cancelled. */
+static double uncancelled_size(const dde_probe *probe) {
+    const dde_sheet *sheet = probe->sheet;
+    const dde_model *model = sheet->system.model;
+    double linear = 0, quadratic = 0;
+    for (int e = 0; e < model->d_slot.count; e++) {
+        const int *index = &model->d_slot.index[2 * e];
+        linear +=
+            cabs(probe->w[index[0]] * sheet->first[e] * probe->v[model->slots[index[1]].state]);
+    }
+    for (int e = 0; e < model->d_slot2.count; e++) {
+        const int *index = &model->d_slot2.index[3 * e];
+        quadratic +=
+            cabs(probe->w[index[0]] * sheet->second[e] * probe->v[model->slots[index[1]].state] *
+                 probe->v[model->slots[index[2]].state]);
+    }
+    return linear > 0 ? quadratic * quadratic / linear : 0;
+}
+
 static bool is_cubic(const dde_probe *probe, dde_pool *pool) {
     const dde_sheet *sheet = probe->sheet;
     const dde_model *model = sheet->system.model;
@@ -83,7 +103,7 @@ static bool is_cubic(const dde_probe *probe, dde_pool *pool) {
         sum += term;
         size += fabs(term);
     }
-    return fabs(sum) > LOST * size;
+    return fabs(sum) > LOST * (size + uncancelled_size(probe));
 }
 
 dde_event_kind dde_kind_of_zero_root(const dde_probe *probe, dde_pool *pool) {

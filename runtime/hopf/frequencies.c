@@ -11,9 +11,10 @@ enum {
     DEEPEST = 48
 };
 
-static const double LOWEST = 1e-8;   /* of the slowest rate: where the sweep starts */
-static const double SHORTEST = 1e-9; /* of omega: the step across a pole on the axis */
-static const double BLURRED = 1e-3;  /* an error beyond which a frequency is not reported */
+static const double LOWEST = 1e-8;    /* of the slowest rate: where the sweep starts */
+static const double SHORTEST = 1e-9;  /* of omega: the step across a pole on the axis */
+static const double BLURRED = 1e-3;   /* an error beyond which a frequency is not reported */
+static const double ROUNDING = 1e-15; /* of the highest frequency: an entry that is really 0 */
 static const double MOST_WORK = 4e10;
 
 typedef struct {
@@ -199,7 +200,8 @@ static bool advance(sweep *s, double omega) {
 static double slowest_rate(const dde_linear *block, double top) {
     double slowest = top;
     for (int e = 0; e < block->n_entries; e++) {
-        slowest = fmin(slowest, fabs(block->entries[e].value));
+        const double rate = fabs(block->entries[e].value);
+        slowest = rate > ROUNDING * top ? fmin(slowest, rate) : slowest;
     }
     return fmax(slowest, 1e-12 * top);
 }

@@ -288,9 +288,23 @@ static void start_where_branches_cross(void **state) {
     assert_special(&chart.special[0], DDE_BOGDANOV_TAKENS, 0, 0);
 }
 
-TEST_GROUP(chart, cmocka_unit_test(hayes_equation), cmocka_unit_test(start_where_branches_cross),
-           cmocka_unit_test(cusp_normal_form), cmocka_unit_test(zero_hopf_normal_form),
-           cmocka_unit_test(closed_hopf_curves), cmocka_unit_test(closed_fold_curves),
+/* Each threshold bounds coexistence only as far as the other. */
+static void two_competitors(void **state) {
+    (void)state;
+    const dde_system system = test_system(
+        "param a = 0.5, b = 0.5\nx' = x*(1 - x(t - 0.5) - a*y)\ny' = y*(1 - y(t - 0.5) - b*x)\n");
+    const dde_chart chart = chart_of(system, (axis){"a", 0.1, 2}, (axis){"b", 0.1, 2.2}, 2, 0);
+    for (int k = 0; k < 2; k++) {
+        EACH_POINT(point, chart.curves[k]) {
+            assert_close((point->values[0] - 1) * (point->values[1] - 1), 0, 0, 1e-10);
+        }
+    }
+}
+
+TEST_GROUP(chart, cmocka_unit_test(hayes_equation), cmocka_unit_test(two_competitors),
+           cmocka_unit_test(start_where_branches_cross), cmocka_unit_test(cusp_normal_form),
+           cmocka_unit_test(zero_hopf_normal_form), cmocka_unit_test(closed_hopf_curves),
+           cmocka_unit_test(closed_fold_curves),
            cmocka_unit_test(two_generalized_hopf_points_in_one_step),
            cmocka_unit_test(double_hopf_of_two_loops), cmocka_unit_test(moving_transcritical_line),
            cmocka_unit_test(symmetric_ring), cmocka_unit_test(lag_that_reaches_zero),
