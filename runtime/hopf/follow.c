@@ -1,7 +1,6 @@
 /* Turns a walk along the branch into the result of `hopf`. */
 #include "hopf/follow.h"
 
-#include "hopf/follow_pin.h"
 #include "hopf/follow_start.h"
 #include "hopf/follow_walk.h"
 #include "linalg/vector.h"
@@ -81,14 +80,11 @@ static double tidied(const report *r, double value) {
     return value;
 }
 
-/* A range that ends at a rate of 0 runs into a continuum there, which is no bifurcation. */
-static bool is_switched_off(report *r, const dde_event *event, double value) {
+/* At a rate of 0 a whole process vanishes, its quadratic terms too, and that is no bifurcation. */
+static bool is_switched_off(const report *r, const dde_event *event, double value) {
     const dde_range range = r->hopf->range;
-    if (value != 0 || (range.lo != 0 && range.hi != 0) || r->walk.n_totals > 0) {
-        return false;
-    }
-    event->z[r->sheet.n] = 0;
-    return dde_pin_at(&r->sheet, event->z, false, r->pool).count > 0;
+    return value == 0 && (range.lo == 0 || range.hi == 0) && event->kind != DDE_EVENT_FOLD &&
+           event->kind != DDE_EVENT_TRANSCRITICAL;
 }
 
 static dde_status add_event(report *r, const dde_event *event) {
