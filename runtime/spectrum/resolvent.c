@@ -4,6 +4,7 @@
 #include "linalg/vector.h"
 
 #include <math.h>
+#include <string.h>
 
 dde_resolvent dde_resolvent_new(const dde_linear *block, dde_pool *pool) {
     const int n = block->n;
@@ -54,9 +55,13 @@ bool dde_resolvent_at(dde_resolvent *resolvent, double complex z) {
 static double add_column(dde_resolvent *resolvent, const double complex *column, int j,
                          double weight) {
     double sum = 0;
-    for (int i = 0; i < resolvent->block.n; i++) {
-        const double squared = dde_squared(column[i]);
-        resolvent->row_sums[i] += weight * squared;
+    const int n = resolvent->block.n;
+    const double *parts = (const double *)column;
+    double *row_sums = resolvent->row_sums;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < n; i++) {
+        const double squared = parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
+        row_sums[i] += weight * squared;
         sum += squared;
     }
     resolvent->column_sums[j] += weight * sum;
@@ -76,13 +81,12 @@ static void measure_lags(dde_resolvent *resolvent) {
             continue;
         }
         const double decay = exp(-creal(resolvent->z) * lag);
-        dde_fill(2 * n, 0, (double *)column);
+        memset(column, 0, (size_t)n * sizeof *column);
         for (; e < block->n_entries && block->entries[e].lag == first.lag &&
                block->entries[e].column == first.column;
              e++) {
-            dde_axpy(2 * n, decay * block->entries[e].value,
-                     (const double *)&resolvent->inverse[block->entries[e].row * n],
-                     (double *)column);
+            dde_complex_axpy(n, decay * block->entries[e].value,
+                             &resolvent->inverse[block->entries[e].row * n], column);
         }
         const double speed = lag * resolvent->reach > 2 ? 2 / resolvent->reach : lag;
         resolvent->sizes[first.lag] += add_column(resolvent, column, first.column, speed * speed);
