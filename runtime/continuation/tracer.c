@@ -97,12 +97,6 @@ bool dde_tracer_retreat(dde_tracer *tracer) {
     return true;
 }
 
-void dde_tracer_stop(dde_tracer *tracer) {
-    if (tracer && tracer->end == DDE_END_NONE) {
-        tracer->end = DDE_END_STOPPED;
-    }
-}
-
 void dde_curve_point_copy(int size, const dde_curve_point *from, const dde_curve_point *to) {
     dde_copy(size, from->z, to->z);
     dde_copy(size, from->tangent, to->tangent);
@@ -112,7 +106,6 @@ const char *dde_curve_end_text(dde_curve_end end) {
     static const char *const texts[] = {[DDE_END_NONE] = "it has not ended",
                                         [DDE_END_BOUND] = "it reached the end of the range",
                                         [DDE_END_CLOSED] = "it closed on itself",
-                                        [DDE_END_STOPPED] = "it was not wanted further",
                                         [DDE_END_STALLED] =
                                             "Newton's method failed even for the shortest step",
                                         [DDE_END_TOO_LONG] = "it took too many steps",

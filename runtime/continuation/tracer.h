@@ -43,7 +43,6 @@ typedef enum {
     DDE_END_NONE,    /* still going */
     DDE_END_BOUND,   /* see `bound` */
     DDE_END_CLOSED,  /* back at the start, heading the same way; never after a rebase */
-    DDE_END_STOPPED, /* by the caller */
     DDE_END_STALLED, /* no step succeeds, however short */
     DDE_END_TOO_LONG,
     DDE_END_INTERRUPTED,
@@ -118,9 +117,6 @@ double dde_tracer_locate_singular(dde_tracer *tracer, dde_bracket bracket, dde_t
 /* Replaces `to` after the problem has changed its discretisation: corrects z as dde_tracer_start()
  * does, and keeps the step length. False if that fails; then the caller may rebase again. */
 bool dde_tracer_rebase(dde_tracer *tracer, int size, const double *z, const double *tangent);
-
-/* Ends the curve, unless it has ended. */
-void dde_tracer_stop(dde_tracer *tracer);
 
 /* The reason as a clause, such as "it closed on itself". */
 const char *dde_curve_end_text(dde_curve_end end);

@@ -38,8 +38,10 @@ void *dde_pool_copy(dde_pool *pool, const void *items, size_t count, size_t size
     return copy;
 }
 
-/* The capacity is implied: it doubles whenever the count reaches a power of two. */
-void *dde_pool_grow(dde_pool *pool, void *items, size_t count, size_t size) {
+/* Makes room for items[count] in an array that has only ever been sized by this function, starting
+ * from NULL. Returns the array, perhaps moved, with the new item zeroed; or NULL, leaving it be.
+ * The capacity is implied: it doubles whenever the count reaches a power of two. */
+static void *pool_grow(dde_pool *pool, void *items, size_t count, size_t size) {
     const bool is_full = count >= FIRST_CAPACITY && (count & (count - 1)) == 0;
     if (items && !is_full) {
         memset((char *)items + count * size, 0, size);
@@ -55,7 +57,7 @@ void *dde_pool_grow(dde_pool *pool, void *items, size_t count, size_t size) {
 bool dde_pool_reserve(dde_pool *pool, void *items_address, size_t count, size_t size) {
     void *items = NULL;
     memcpy(&items, items_address, sizeof items);
-    items = dde_pool_grow(pool, items, count, size);
+    items = pool_grow(pool, items, count, size);
     if (items) {
         memcpy(items_address, &items, sizeof items);
     }

@@ -20,10 +20,6 @@ typedef struct {
 void *dde_pool_alloc(dde_pool *pool, size_t count, size_t size);
 void *dde_pool_copy(dde_pool *pool, const void *items, size_t count, size_t size);
 
-/* Makes room for items[count] in an array that has only ever been sized by this function, starting
- * from NULL. Returns the array, perhaps moved, with the new item zeroed; or NULL, leaving it be. */
-void *dde_pool_grow(dde_pool *pool, void *items, size_t count, size_t size);
-
 /* Gives "" on failure. */
 const char *dde_pool_printf(dde_pool *pool, const char *format, ...) DDE_PRINTF(2, 3);
 const char *dde_pool_vprintf(dde_pool *pool, const char *format, va_list args) DDE_PRINTF(2, 0);

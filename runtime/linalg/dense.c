@@ -33,10 +33,6 @@ void dde_complex_lu_solve(int n, const double complex *lu, const int *pivots, do
     LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', n, 1, lu, leading(n), pivots, b, leading(n));
 }
 
-void dde_lu_solve_transposed(int n, const double *lu, const int *pivots, double *b) {
-    LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'T', n, 1, lu, leading(n), pivots, b, leading(n));
-}
-
 void dde_complex_lu_solve_transposed(int n, const double complex *lu, const int *pivots,
                                      double complex *b) {
     LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'T', n, 1, lu, leading(n), pivots, b, leading(n));
@@ -78,17 +74,6 @@ bool dde_svd(int n, double *a, double *s, double *u, double *vh) {
     const char job = u ? 'A' : 'N';
     const bool ok = unconverged && dde_all_finite(n * n, a) &&
                     LAPACKE_dgesvd(LAPACK_COL_MAJOR, job, job, n, n, a, leading(n), s, u,
-                                   leading(n), vh, leading(n), unconverged) == 0;
-    dde_pool_free(&scratch);
-    return ok;
-}
-
-bool dde_complex_svd(int n, double complex *a, double *s, double complex *u, double complex *vh) {
-    dde_pool scratch = {0};
-    double *unconverged = DDE_NEW(&scratch, double, n);
-    const char job = u ? 'A' : 'N';
-    const bool ok = unconverged && complex_finite(n * n, a) &&
-                    LAPACKE_zgesvd(LAPACK_COL_MAJOR, job, job, n, n, a, leading(n), s, u,
                                    leading(n), vh, leading(n), unconverged) == 0;
     dde_pool_free(&scratch);
     return ok;

@@ -14,7 +14,6 @@ void dde_lu_solve(int n, const double *lu, const int *pivots, double *b);
 void dde_complex_lu_solve(int n, const double complex *lu, const int *pivots, double complex *b);
 
 /* The same for the plain transpose of A, without conjugation. */
-void dde_lu_solve_transposed(int n, const double *lu, const int *pivots, double *b);
 void dde_complex_lu_solve_transposed(int n, const double complex *lu, const int *pivots,
                                      double complex *b);
 
@@ -29,6 +28,5 @@ bool dde_complex_eigen(int n, double complex *a, double complex *values, double 
 
 /* A = U diag(s) V^H with s falling. `u` and `vh` are both given or both NULL. */
 bool dde_svd(int n, double *a, double *s, double *u, double *vh);
-bool dde_complex_svd(int n, double complex *a, double *s, double complex *u, double complex *vh);
 
 #endif

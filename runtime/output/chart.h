@@ -11,9 +11,6 @@ extern const dde_view dde_chart_view;
 void dde_chart_text(FILE *out, const dde_system *system, const void *result);
 void dde_chart_figure(dde_figure *figure, const dde_system *system, const void *result);
 
-/* In plain words: how much of the rectangle is stable, and what bounds that part. */
-void dde_chart_verdict(FILE *out, const dde_system *system, const dde_chart *chart);
-
 const char *dde_curve_kind_name(dde_curve_kind kind);
 
 /* Of a Hopf curve between two neighbouring points. */

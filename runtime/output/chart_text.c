@@ -107,7 +107,8 @@ static const char *extent_text(const dde_chart *chart, dde_pool *pool) {
                            percentage(chart->stable.share, pool));
 }
 
-void dde_chart_verdict(FILE *out, const dde_system *system, const dde_chart *chart) {
+/* In plain words: how much of the rectangle is stable, and what bounds that part. */
+static void chart_verdict(FILE *out, const dde_system *system, const dde_chart *chart) {
     if (!chart->has_regions) {
         dde_say(out, "The search did not finish: curves and special points may be missing, and "
                      "the stable region is not known.");
@@ -266,7 +267,7 @@ void dde_chart_text(FILE *out, const dde_system *system, const void *result) {
             dde_show_state(&pool, system->model, chart->equilibrium));
     dde_pool_free(&pool);
     fputc('\n', out);
-    dde_chart_verdict(out, system, chart);
+    chart_verdict(out, system, chart);
     fputc('\n', out);
     if (chart->n_curves == 0) {
         dde_say(out, "No Hopf or fold curve was found in the rectangle.");

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-const char *dde_steady_kind_name(dde_steady_kind kind) {
+static const char *steady_kind_name(dde_steady_kind kind) {
     static const char *const names[] = {[DDE_FOLD] = "fold",
                                         [DDE_TRANSCRITICAL] = "transcritical",
                                         [DDE_PITCHFORK] = "pitchfork",
@@ -35,7 +35,7 @@ static json_t *hassard_json(const dde_model *model, const dde_hassard *h) {
                      dde_json_text(model->states[h->anchor].name));
 }
 
-json_t *dde_crossing_json(const dde_model *model, const dde_crossing *crossing) {
+static json_t *crossing_json(const dde_model *model, const dde_crossing *crossing) {
     const bool has_form = crossing->criticality != DDE_DEGENERATE;
     json_t *object = json_object();
     json_object_set_new(object, "value", dde_json_number(crossing->value));
@@ -84,10 +84,9 @@ static json_t *steady_json(const dde_model *model, const dde_hopf *hopf) {
     json_t *list = json_array();
     for (int k = 0; k < hopf->n_steady; k++) {
         const dde_steady_bifurcation *point = &hopf->steady[k];
-        json_array_append_new(list,
-                              json_pack("{ss so so}", "type", dde_steady_kind_name(point->kind),
-                                        "value", dde_json_number(point->value), "equilibrium",
-                                        dde_json_state(model, point->equilibrium)));
+        json_array_append_new(list, json_pack("{ss so so}", "type", steady_kind_name(point->kind),
+                                              "value", dde_json_number(point->value), "equilibrium",
+                                              dde_json_state(model, point->equilibrium)));
     }
     return list;
 }
@@ -98,7 +97,7 @@ static json_t *hopf_json(const dde_system *system, const void *result) {
     const dde_answer always = hopf->stable_for_all_delays;
     json_t *crossings = json_array();
     for (int k = 0; k < hopf->n_crossings; k++) {
-        json_array_append_new(crossings, dde_crossing_json(model, &hopf->crossings[k]));
+        json_array_append_new(crossings, crossing_json(model, &hopf->crossings[k]));
     }
     json_t *object = json_object();
     json_object_set_new(object, "parameter", dde_json_text(model->params[hopf->range.param].name));
@@ -168,7 +167,7 @@ static void mark_switches(dde_panel *panel, const dde_hopf *hopf) {
         }
     }
     for (int k = 0; k < hopf->n_steady; k++) {
-        dde_panel_mark(panel, hopf->steady[k].value, 0, dde_steady_kind_name(hopf->steady[k].kind));
+        dde_panel_mark(panel, hopf->steady[k].value, 0, steady_kind_name(hopf->steady[k].kind));
     }
 }
 

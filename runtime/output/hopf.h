@@ -16,10 +16,6 @@ void dde_hopf_verdict(FILE *out, const dde_system *system, const dde_hopf *hopf)
 /* No root is unstable on at least one side of the crossing. */
 bool dde_is_switch(const dde_crossing *crossing);
 
-json_t *dde_crossing_json(const dde_model *model, const dde_crossing *crossing);
-
-const char *dde_steady_kind_name(dde_steady_kind kind);
-
 /* "above" or "below"; NULL if it is not known. */
 const char *dde_orbits_side(const dde_crossing *crossing);
 

@@ -1,5 +1,7 @@
 #include "output/text.h"
 
+#include "output/digits.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -45,6 +47,9 @@ dde_shown dde_show_complex(double complex value) {
 
 dde_shown dde_show_exact(double value) {
     dde_shown shown;
+    if (dde_quick_digits(value, shown.text)) {
+        return shown;
+    }
     for (int digits = 15; digits <= 17; digits++) {
         snprintf(shown.text, sizeof shown.text, "%.*g", digits, value == 0 ? 0 : value);
         if (digits < 17 && strtod(shown.text, NULL) == value) {

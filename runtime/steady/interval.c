@@ -28,7 +28,8 @@ static double lowered(double bound) {
     return bound == 0 ? 0 : bound * (1 + 4 * DBL_EPSILON) - DBL_MIN;
 }
 
-dde_interval dde_outward(double lo, double hi, bool has_gaps) {
+/* Widened by the error of one operation or library function. */
+static dde_interval outward(double lo, double hi, bool has_gaps) {
     return (dde_interval){lowered(lo), -lowered(-hi), has_gaps};
 }
 
@@ -39,7 +40,7 @@ dde_interval dde_interval_add(dde_interval a, dde_interval b) {
     if (is_pole(a) || is_pole(b)) {
         return is_pole(a) ? a : b;
     }
-    return dde_outward(a.lo + b.lo, a.hi + b.hi, a.has_gaps || b.has_gaps);
+    return outward(a.lo + b.lo, a.hi + b.hi, a.has_gaps || b.has_gaps);
 }
 
 dde_interval dde_interval_sub(dde_interval a, dde_interval b) {
@@ -63,7 +64,7 @@ dde_interval dde_interval_mul(dde_interval a, dde_interval b) {
     const double p[] = {times(a.lo, b.lo), times(a.lo, b.hi), times(a.hi, b.lo), times(a.hi, b.hi)};
     const double lo = lesser(lesser(p[0], p[1]), lesser(p[2], p[3]));
     const double hi = greater(greater(p[0], p[1]), greater(p[2], p[3]));
-    return has_pole ? (dde_interval){lo, hi, true} : dde_outward(lo, hi, a.has_gaps || b.has_gaps);
+    return has_pole ? (dde_interval){lo, hi, true} : outward(lo, hi, a.has_gaps || b.has_gaps);
 }
 
 /* The sign of an exact zero is not known, so a pole is given the sign that it has from above. */
@@ -74,8 +75,8 @@ static dde_interval reciprocal(dde_interval a) {
     if (a.lo < 0 && a.hi > 0) {
         return (dde_interval){-INFINITY, INFINITY, true};
     }
-    return dde_outward(a.hi == 0 ? -INFINITY : 1 / a.hi, a.lo == 0 ? INFINITY : 1 / a.lo,
-                       a.has_gaps || dde_has_zero(a));
+    return outward(a.hi == 0 ? -INFINITY : 1 / a.hi, a.lo == 0 ? INFINITY : 1 / a.lo,
+                   a.has_gaps || dde_has_zero(a));
 }
 
 dde_interval dde_interval_div(dde_interval a, dde_interval b) {
@@ -112,11 +113,11 @@ dde_interval dde_interval_power(dde_interval a, double exponent) {
     }
     const double lo = raised(a.lo, exponent);
     return is_pole(a) ? (dde_interval){lo, lo, true}
-                      : dde_outward(lo, raised(a.hi, exponent), a.has_gaps);
+                      : outward(lo, raised(a.hi, exponent), a.has_gaps);
 }
 
 static dde_interval rising(double (*function)(double), dde_interval a) {
-    return dde_is_empty(a) ? nothing : dde_outward(function(a.lo), function(a.hi), a.has_gaps);
+    return dde_is_empty(a) ? nothing : outward(function(a.lo), function(a.hi), a.has_gaps);
 }
 
 static dde_interval exponential(dde_interval a) {
@@ -140,8 +141,8 @@ static bool meets_phase(dde_interval a, double phase, double period) {
 
 static dde_interval wave(double (*function)(double), double crest, dde_interval a) {
     const double pi = acos(-1);
-    const dde_interval ends = dde_outward(lesser(function(a.lo), function(a.hi)),
-                                          greater(function(a.lo), function(a.hi)), a.has_gaps);
+    const dde_interval ends = outward(lesser(function(a.lo), function(a.hi)),
+                                      greater(function(a.lo), function(a.hi)), a.has_gaps);
     return (dde_interval){meets_phase(a, crest + pi, 2 * pi) ? -1 : ends.lo,
                           meets_phase(a, crest, 2 * pi) ? 1 : ends.hi, a.has_gaps};
 }

@@ -48,9 +48,6 @@ static inline dde_interval dde_meet(dde_interval a, dde_interval b) {
 
 dde_interval dde_hull(dde_interval a, dde_interval b);
 
-/* Widened by the error of one operation or library function. */
-dde_interval dde_outward(double lo, double hi, bool has_gaps);
-
 dde_interval dde_interval_add(dde_interval a, dde_interval b);
 dde_interval dde_interval_sub(dde_interval a, dde_interval b);
 dde_interval dde_interval_mul(dde_interval a, dde_interval b);

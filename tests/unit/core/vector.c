@@ -13,7 +13,7 @@ static void norms_survive_extremes(void **state) {
     assert_false(dde_all_finite(2, (double[]){1, -INFINITY}));
 }
 
-static void lu_solves_both_ways(void **state) {
+static void lu_solves_with_pivoting(void **state) {
     (void)state;
     double a[] = {0, 3, 2, 1}; /* rows (0 2), (3 1) */
     int pivots[2];
@@ -22,9 +22,6 @@ static void lu_solves_both_ways(void **state) {
     double b[] = {4, 5};
     dde_lu_solve(2, a, pivots, b);
     assert_close(b[0] + I * b[1], 1 + 2 * I, 1e-15, 0);
-    double c[] = {6, 4};
-    dde_lu_solve_transposed(2, a, pivots, c);
-    assert_close(c[0] + I * c[1], 1 + 2 * I, 1e-15, 0);
 }
 
 static void lu_refuses_what_it_cannot_factor(void **state) {
@@ -49,7 +46,7 @@ static void random_numbers_are_the_published_ones(void **state) {
 }
 
 TEST_GROUP(linear_algebra, cmocka_unit_test(norms_survive_extremes),
-           cmocka_unit_test(lu_solves_both_ways),
+           cmocka_unit_test(lu_solves_with_pivoting),
            cmocka_unit_test(lu_refuses_what_it_cannot_factor),
            cmocka_unit_test(a_rotation_has_imaginary_eigenvalues),
            cmocka_unit_test(random_numbers_are_the_published_ones))
