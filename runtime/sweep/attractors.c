@@ -58,7 +58,13 @@ static double longest_constant_lag(const dde_system *system) {
     return longest;
 }
 
-/* The lags, the pulses' times, and the geometric mean of what the rightmost roots suggest. */
+/* The kernels integrate over a history's waves, so these are slow where a kernel is. */
+static double wave_scale(const campaign *c) {
+    return c->lag > 0 ? fmax(c->lag, dde_longest_kernel_mean(c->system) / 10) : 0;
+}
+
+/* The lags and kernels, the pulses' times, and the geometric mean of what the rightmost roots
+ * suggest. */
 static double time_scale(const campaign *c) {
     const dde_model *model = c->system->model;
     double sum = 0;
@@ -69,6 +75,7 @@ static double time_scale(const campaign *c) {
         count += rate > 0;
     }
     double scale = fmax(c->lag, count > 0 ? exp(-sum / count) : 0);
+    scale = fmax(scale, dde_longest_kernel_mean(c->system));
     for (int k = 0; k < model->n_pulses; k++) {
         const dde_pulse *pulse = &model->pulses[k];
         const double time = pulse->kind == DDE_PULSE_WHEN ? 0 : c->system->c[pulse->time];
@@ -169,8 +176,8 @@ static dde_status run_all(campaign *c, dde_pool *pool) {
         if (!run->history || !dde_outcome_init(&run->outcome, model, pool)) {
             return dde_no_memory(c->log);
         }
-        dde_draw_history(c->system, c->found->sizes, c->current % 2 == 1 ? c->lag : 0, &random,
-                         run->history);
+        dde_draw_history(c->system, c->found->sizes, c->current % 2 == 1 ? wave_scale(c) : 0,
+                         &random, run->history);
         DDE_TRY(run_to_its_end(c, run));
     }
     return DDE_OK;

@@ -124,11 +124,20 @@ static void name_settled(const dde_watch *watch, const int *counts, dde_outcome 
     }
 }
 
+double dde_longest_kernel_mean(const dde_system *system) {
+    double longest = 0;
+    for (int k = 0; k < system->model->n_kernels; k++) {
+        const dde_kernel *kernel = &system->model->kernels[k];
+        longest = fmax(longest, kernel->order / system->c[kernel->rate]);
+    }
+    return longest;
+}
+
 void dde_watch_conclude(dde_watch *watch, const dde_system *system, double longest_lag,
                         dde_outcome *outcome) {
     const dde_model *model = watch->model;
     int counts[DDE_N_REGIMES] = {0};
-    watch->window.longest_lag = longest_lag;
+    watch->window.longest_lag = fmax(longest_lag, dde_longest_kernel_mean(system));
     for (int i = 0; i < model->n_visible; i++) {
         const bool is_population = system->c[model->states[i].lower] == 0;
         const dde_verdict verdict = dde_verdict_of(&watch->tracks[i], watch->window, is_population);

@@ -33,6 +33,10 @@ static inline void dde_watch_add(dde_watch *watch, int state, const dde_piece *p
 /* To be called when the run has reached watch->stop. False when the window is over. */
 bool dde_watch_pass_stop(dde_watch *watch);
 
+/* The mean delay of the slowest kernel, or 0. It counts as a lag: over a shorter time the visible
+ * states can seem to rest while the kernel's hidden ones move on. */
+double dde_longest_kernel_mean(const dde_system *system);
+
 void dde_watch_conclude(dde_watch *watch, const dde_system *system, double longest_lag,
                         dde_outcome *outcome);
 

@@ -48,6 +48,16 @@ static void hutchinson_rests_and_then_cycles(void **state) {
     assert_close(cycling.endings[0].example->outcome.period, 4 * 1.6, 0.01, 0);
 }
 
+/* Until the kernel moves, each run stays at a level of its own. */
+static void runs_outlast_a_slow_kernel(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("x' = 1 - x(t - 0.5) + erlang(x, 2, 1e-9)/2\ny' = 1 - y\nz' = 1 - z\n");
+    const dde_attractors found = explore(&system, 4);
+    assert_int_equal(found.global_stability.kind, DDE_EVIDENCE_SUPPORTS);
+    assert_close(found.min[0], 2, 1e-6, 0);
+}
+
 static void neutral_cycles_do_not_support_permanence(void **state) {
     (void)state;
     const dde_system system = test_system("x' = x*(1 - y)\ny' = y*(x - 1)\n");
@@ -97,6 +107,7 @@ static void histories_stay_in_the_domain(void **state) {
 
 TEST_GROUP(attractors, cmocka_unit_test(basins_part_at_the_threshold),
            cmocka_unit_test(hutchinson_rests_and_then_cycles),
+           cmocka_unit_test(runs_outlast_a_slow_kernel),
            cmocka_unit_test(neutral_cycles_do_not_support_permanence),
            cmocka_unit_test(runs_that_blow_up_support_nothing),
            cmocka_unit_test(a_forced_cycle_is_no_counterexample),

@@ -153,7 +153,18 @@ static void a_lag_may_outgrow_the_stored_past(void **state) {
     assert_close(outcome.max[0], 3, 1e-7, 0);
 }
 
-TEST_GROUP(regimes, cmocka_unit_test(a_lag_may_outgrow_the_stored_past),
+/* x stays within 1e-10 of 1.5 for thousands of time units, and ends at 2. */
+static void a_slow_kernel_is_not_rest(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = 1 - x + erlang(x, 2, 1e-9)/2\nhistory x = 1\n");
+    assert_int_equal(settle(&system, 1000, 2000).regime, DDE_REGIME_UNSETTLED);
+    const dde_outcome outcome = settle(&system, 1e11, 2e11);
+    assert_int_equal(outcome.regime, DDE_REGIME_EQUILIBRIUM);
+    assert_close(outcome.mean[0], 2, 1e-7, 0);
+}
+
+TEST_GROUP(regimes, cmocka_unit_test(a_slow_kernel_is_not_rest),
+           cmocka_unit_test(a_lag_may_outgrow_the_stored_past),
            cmocka_unit_test(cycle_is_measured_in_any_units),
            cmocka_unit_test(slow_spirals_are_unsettled),
            cmocka_unit_test(rest_at_zero_is_not_extinction_for_a_signed_state),
