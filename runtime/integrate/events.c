@@ -93,6 +93,10 @@ bool dde_rhythm_chatters(const dde_rhythm *rhythm) {
 
 static dde_status judge_switch(dde_integrator *it, int i, int *order, dde_log *log) {
     const dde_switch *item = &it->model->switches.items[i];
+    if (dde_rhythm_chatters(&it->rhythms[i]) && !item->in_equations) {
+        return dde_fail(log, "%s (line %d) changes without end as time nears t = %.7g", item->text,
+                        item->line, it->t);
+    }
     if (dde_rhythm_chatters(&it->rhythms[i])) {
         return dde_fail(log,
                         "the switch %s (line %d) chatters at t = %.7g: the solution is pushed back "

@@ -117,6 +117,10 @@ static void bounces_that_accumulate(void **state) {
         test_set(&system, "floor", k % 2 ? 100 : 0);
         assert_stops(&system, 500, (1 + r) / (1 - r), "fires without end");
     }
+    const dde_system rocking = test_system("x' = v\n v' = -side\n side' = 0\n"
+                                           "history x = 0, v = 0, side = 1\n"
+                                           "when side*x < 0: side = -side, v = 0.9*v\n");
+    assert_stops(&rocking, 1, 0, "without end");
 }
 
 static void failures_name_their_cause(void **state) {
