@@ -1,15 +1,11 @@
 #include "integrate/history.h"
 
-#include "integrate/forcing.h"
 #include "integrate/scan.h"
 
 /* A history with more jumps than this in reach leaves the rest to error control. */
 enum {
     MOST_BREAKS = 100000
 };
-
-/* The finest detail that is looked for, as a share of the history in reach. */
-static const double FINEST = 1e-5;
 
 static bool is_read_in_past(const dde_model *model, int state) {
     for (int slot = model->n_states; slot < model->n_slots; slot++) {
@@ -150,23 +146,4 @@ void dde_history_breaks(const dde_history *history, double from, dde_breaks *lis
         collect_breaks(&scanner, switches, from, history->options->start, list);
     }
     dde_pool_free(&pool);
-}
-
-double dde_history_detail(const dde_history *history, double from, const dde_breaks *breaks,
-                          dde_pool *pool) {
-    const double start = history->options->start;
-    const double least = FINEST * (start - from);
-    dde_forcing *forcing = dde_forcing_of_histories(history->model, history->c, pool);
-    double detail = INFINITY;
-    double t = from;
-    for (int i = 0; forcing && !history->options->history && i <= breaks->count; i++) {
-        const double end = i < breaks->count ? breaks->items[i].time : start;
-        dde_forcing_reset(forcing);
-        while (t < end && detail > least) {
-            const double window = dde_forcing_limit(forcing, t, end - t, NULL);
-            detail = window < end - t ? fmin(window, detail) : detail;
-            t = window < end - t ? t + window : end;
-        }
-    }
-    return fmax(detail, least);
 }

@@ -33,11 +33,6 @@ void dde_history_read(const dde_history *history, double t, int first, int end, 
 /* Appends the jumps and kinks of the spec's history in (from, start]. */
 void dde_history_breaks(const dde_history *history, double from, dde_breaks *list);
 
-/* How far a step may read from `from` on without passing over a brief bump; infinite if the history
- * has none. `breaks` are its jumps and kinks. */
-double dde_history_detail(const dde_history *history, double from, const dde_breaks *breaks,
-                          dde_pool *pool);
-
 /* Fills history->tables. */
 dde_status dde_history_tabulate_kernels(dde_history *history, dde_log *log);
 

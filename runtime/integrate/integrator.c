@@ -101,7 +101,7 @@ static void record_history_breaks(dde_integrator *it) {
     for (int i = 0; i < found.count; i++) {
         dde_record_break(it, found.items[i]);
     }
-    it->history_detail = dde_history_detail(&it->history, it->t - reach, &found, &it->pool);
+    it->history_detail = dde_detail_of(&it->history, it->t - reach, &found, &it->pool);
     it->pending.failed |= it->pool.failed || found.failed;
     dde_breaks_free(&found);
 }
@@ -186,7 +186,7 @@ double dde_integrator_longest_lag(const dde_integrator *it) {
 }
 
 double dde_integrator_history_detail(const dde_integrator *it) {
-    return it->history_detail;
+    return dde_detail_finest(&it->history_detail);
 }
 
 double dde_integrator_resolution(const dde_integrator *it) {

@@ -179,7 +179,9 @@ void dde_assign_lag_roles(dde_integrator *it) {
 static double span_ahead(const dde_integrator *it, const dde_reader *reader) {
     const double from = it->t - reader->length;
     if (from < it->options.start - it->resolution) {
-        return dde_smaller(it->longest_lag / 8, it->history_detail);
+        /* A varying lag may gather speed within the step. */
+        const double share = reader->time ? 1.0 / 32 : 1;
+        return dde_smaller(it->longest_lag / 8, dde_detail_near(&it->history_detail, from, share));
     }
     const long last = reader->cursor + (reader->speed < 0 ? -1 : 1) * MOST_PIECES_SPANNED;
     if (last < it->ring.first || last >= it->ring.next || reader->role == DDE_LAG_INSTANT) {
@@ -188,13 +190,30 @@ static double span_ahead(const dde_integrator *it, const dde_reader *reader) {
     return fabs(dde_ring_at(&it->ring, last)->end - from);
 }
 
+/* A lag's last speed says little where it sets off from rest, as in x(t^8 - 100). */
+static double step_within_span(const dde_integrator *it, const dde_reader *reader, double span) {
+    const double expected = span / fabs(reader->speed);
+    if (it->t - reader->length >= it->options.start ||
+        isinf(dde_detail_finest(&it->history_detail))) {
+        return expected;
+    }
+    const double *u = dde_row(it, DDE_NOW);
+    const double from = reader->time(it->t, u, it->c);
+    double h = dde_smaller(it->proposal, expected);
+    while (h > 1e3 * it->resolution && fabs(reader->time(it->t + h, u, it->c) - from) > 2 * span) {
+        h /= 2;
+    }
+    return h;
+}
+
 double dde_longest_step_for_lags(const dde_integrator *it) {
     double longest = INFINITY;
     for (int k = 0; k < it->n_readers; k++) {
         const dde_reader *reader = &it->readers[k];
         const double span = span_ahead(it, reader);
         if (span > 1e3 * it->resolution) {
-            longest = dde_smaller(longest, reader->time ? span / fabs(reader->speed) : span);
+            longest =
+                dde_smaller(longest, reader->time ? step_within_span(it, reader, span) : span);
         }
     }
     return longest;

@@ -5,8 +5,8 @@
 #ifndef DDE_INTEGRATE_STEPPER_H
 #define DDE_INTEGRATE_STEPPER_H
 
+#include "integrate/detail.h"
 #include "integrate/forcing.h"
-#include "integrate/history.h"
 #include "integrate/scan.h"
 #include "linalg/quad.h"
 
@@ -129,7 +129,6 @@ struct dde_integrator {
 
     dde_ring ring;
     dde_history history;
-    double history_detail;
     dde_forcing *forcing; /* or NULL */
     dde_reader *readers;
     int n_readers, n_varying;
@@ -154,6 +153,7 @@ struct dde_integrator {
     struct dde_implicit *implicit;
     struct dde_tangents *tangents;
     dde_integrator_stats stats;
+    dde_detail history_detail;
 };
 
 /* Unlike fmax and fmin these are one instruction; a NaN in b is passed on. */

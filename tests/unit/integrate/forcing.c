@@ -46,12 +46,33 @@ static void nor_is_a_bump_in_the_history(void **state) {
                                     99);
     assert_close(run.x[1], 1 + 0.05 * sqrt(PI), 1e-8, 0);
     assert_close(run.x[2], 1 + 0.025 * sqrt(PI), 1e-8, 0);
+    const solution sudden = solve_text("x' = 0\n y' = 8*t^7*x(t^8 - 100)\n"
+                                       "history x = exp(-((t + 53)/0.02)^2), y = 1\n",
+                                       1.77);
+    assert_close(sudden.x[1], 1 + 0.02 * sqrt(PI), 1e-8, 0);
     const solution averaged = solve_text(
         "x' = 0\n y' = erlang(x, 1, 0.1)\n z' = erlang(exp(-((t + 7)/0.001)^2), 1, 0.1)\n"
         "history x = exp(-((t + 13)/0.001)^2), y = 0, z = 0\n",
         500);
     assert_close(averaged.x[1], 0.001 * sqrt(PI) * exp(-1.3), 1e-8, 0);
     assert_close(averaged.x[2], 0.001 * sqrt(PI) * exp(-0.7), 1e-8, 0);
+}
+
+/* The first is Enright and Hayashi's D1, x = log t, whose history has a pole just out of reach. */
+static void a_fine_place_in_the_history_slows_only_the_steps_near_it(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = v\n v' = -v(exp(1 - v(t)))*v^2*exp(1 - v)\n"
+                                          "history x = log(t), v = 1/t\n");
+    const solution run = solve(&system, 5, (dde_integrator_options){.start = 0.1});
+    assert_close(run.x[0], log(5), 1e-9, 0);
+    assert_true(run.stats.steps < 500);
+    const solution bumps =
+        solve_text("x' = 0\n y' = x(t - 100)\n z' = 3e-4*t^2*x(1e-4*t^3 - 100)\n"
+                   "history x = exp(-((t + 53)/0.002)^2) + exp(-((t + 20)/0.05)^2), y = 1, z = 1\n",
+                   99);
+    assert_close(bumps.x[1], 1 + 0.052 * sqrt(PI), 1e-8, 0);
+    assert_close(bumps.x[2], 1 + 0.052 * sqrt(PI), 1e-8, 0);
+    assert_true(bumps.stats.steps < 5000);
 }
 
 /* Interval arithmetic cannot tell that the first term is 0. */
@@ -66,5 +87,6 @@ static void quiet_terms_cost_few_steps(void **state) {
 
 TEST_GROUP(integrate_forcing, cmocka_unit_test(no_brief_input_is_stepped_over),
            cmocka_unit_test(nor_is_a_bump_in_the_history),
+           cmocka_unit_test(a_fine_place_in_the_history_slows_only_the_steps_near_it),
            cmocka_unit_test(a_clock_may_stand_in_for_time),
            cmocka_unit_test(nor_is_one_that_recurs), cmocka_unit_test(quiet_terms_cost_few_steps))
