@@ -53,7 +53,7 @@ static bool is_same(const dde_frequency *a, const dde_frequency *b, double toler
 /* Keeps the list in order, and a multiple root in one item. */
 static void record(sweep *s, dde_frequency next) {
     dde_frequencies *found = s->found;
-    if (next.error > BLURRED) {
+    if (next.error > BLURRED || isnan(next.phase)) {
         found->n_blurred++;
         return;
     }
@@ -134,6 +134,11 @@ static bool solve_step(sweep *s, const node *a, const node *b, bool is_last_reso
         dde_frequency *root = &s->solved[k];
         const bool passes = side_of(&a->gains[k]) * side_of(&b->gains[k]) < 0;
         *root = passes ? estimate(a, b, k) : (dde_frequency){0};
+        if (passes && is_last_resort) {
+            /* A height is continuous, so a jump that its slope does not explain is rounding. */
+            const double rise = b->gains[k].height - a->gains[k].height;
+            root->error = fmax(root->error, fabs(rise - (b->omega - a->omega) * a->gains[k].slope));
+        }
         if (passes && !is_last_resort && root->error <= BLURRED &&
             !(dde_pencil_refine(&s->pencil, a->omega, b->omega, root) && is_new(s, b, k))) {
             return false;

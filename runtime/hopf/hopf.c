@@ -75,7 +75,11 @@ static dde_status dispatch(const dde_system *system, dde_pool *scratch, dde_pool
     hopf->is_pure_lag = problem.is_pure;
     if (problem.is_commensurate) {
         DDE_TRY(fit_range(system, &problem, &hopf->range, scratch, log));
-        return dde_hopf_in_lags(system, &problem, pool, log, hopf);
+        bool declines = false;
+        DDE_TRY(dde_hopf_in_lags(system, &problem, pool, log, hopf, &declines));
+        if (!declines) {
+            return DDE_OK;
+        }
     }
     if (isnan(hopf->range.hi)) {
         hopf->range.hi = likely_end(system, &problem.linear, hopf);

@@ -5,7 +5,8 @@
 
 enum {
     LARGEST_DIVISOR = 60,
-    LARGEST_EIGENPROBLEM = 200 /* unless the model itself is larger */
+    LARGEST_POLYNOMIAL = 200, /* where the moving lags read one state */
+    LARGEST_EIGENPROBLEM = 64 /* unless the model itself is larger */
 };
 
 static dde_degree highest_degree(const dde_formula *formula, const dde_degree *params,
@@ -81,13 +82,15 @@ static double common_measure(int count, const double *slopes) {
 static bool is_affordable(const dde_linear *block, const double *powers, dde_pool *pool) {
     double *depths = DDE_NEW(pool, double, block->n);
     double size = 0;
+    double deepest = 0;
     for (int e = 0; depths && e < block->n_entries; e++) {
         double *depth = &depths[block->entries[e].column];
         const double deeper = fmax(0, powers[block->entries[e].lag] - *depth);
         *depth += deeper;
         size += deeper;
+        deepest = fmax(deepest, *depth);
     }
-    return size <= fmax(LARGEST_EIGENPROBLEM, 2 * block->n);
+    return size <= fmax(deepest == size ? LARGEST_POLYNOMIAL : LARGEST_EIGENPROBLEM, 2 * block->n);
 }
 
 static void find_lines(dde_lag_problem *problem, const dde_system *system, const double *x,

@@ -201,10 +201,25 @@ static dde_status complete_all(const search *s, const dde_system *system) {
     return DDE_OK;
 }
 
+/* Multiples of a lag add eigenvalues at 0, which rounding can scatter as far as the unit circle. */
+static bool has_multiples(const dde_lag_problem *problem) {
+    for (int k = 0; k < problem->linear.n_lags; k++) {
+        if (problem->lines.powers[k] > 2) {
+            return true;
+        }
+    }
+    return false;
+}
+
 dde_status dde_hopf_in_lags(const dde_system *system, const dde_lag_problem *problem,
-                            dde_pool *pool, dde_log *log, dde_hopf *hopf) {
+                            dde_pool *pool, dde_log *log, dde_hopf *hopf, bool *declines) {
     search s = {.problem = problem, .pool = pool, .log = log, .hopf = hopf};
     DDE_TRY(find_families(&s, 1));
+    *declines = !is_whole(&s.found) && has_multiples(problem);
+    if (*declines) {
+        hopf->n_families = 0;
+        return DDE_OK;
+    }
     if (isnan(hopf->range.hi)) {
         hopf->range.hi = round_up(telling_end(&s, system->c[hopf->range.param]));
     }

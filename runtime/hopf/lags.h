@@ -25,9 +25,10 @@ dde_status dde_lag_problem_init(dde_lag_problem *problem, const dde_system *syst
 /* Gives the lags their lengths at a value of the parameter. */
 void dde_lag_problem_set(const dde_lag_problem *problem, double value);
 
-/* Fills the result, whose range and equilibrium are set. */
+/* Fills the result, whose range and equilibrium are set; unless it `declines`, because following
+ * the roots through the range will do better. */
 dde_status dde_hopf_in_lags(const dde_system *system, const dde_lag_problem *problem,
-                            dde_pool *pool, dde_log *log, dde_hopf *hopf);
+                            dde_pool *pool, dde_log *log, dde_hopf *hopf, bool *declines);
 
 typedef struct {
     int n_intervals;

@@ -3,14 +3,19 @@
  * eigenproblem is only as large as the delayed part of the model. */
 #include "hopf/pencil.h"
 
+#include "linalg/companion.h"
 #include "linalg/dense.h"
 #include "linalg/eigentriples.h"
+#include "linalg/inverse.h"
 #include "linalg/vector.h"
 
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* Below this size the general eigenvalue method is as quick. */
+static const int LONG_CHAIN = 12;
 
 static void lay_out(dde_pencil *pencil) {
     const dde_linear *block = &pencil->moved;
@@ -178,9 +183,26 @@ static double gap_around(const dde_pencil *pencil, int k) {
     return gap;
 }
 
+/* The size of l K r with no term cancelling, over the first row and the shifts. The roots of a
+ * polynomial are found to within the rounding of each coefficient, however unequal they are. */
+static double chain_terms(const dde_pencil *pencil, int k, double omega) {
+    const int size = pencil->size;
+    const double complex *left = &pencil->left[k * size];
+    const double complex *right = &pencil->right[k * size];
+    double row = 0;
+    double shifts = 0;
+    for (int j = 0; j < size; j++) {
+        const double squared = dde_squared(pencil->companion[j * size]) +
+                               dde_squared(omega * pencil->companion_slope[j * size]);
+        row += sqrt(squared * dde_squared(right[j]));
+        shifts += j > 0 ? sqrt(dde_squared(left[j] * right[j - 1])) : 0;
+    }
+    return cabs(left[0]) * row + shifts;
+}
+
 /* The slope is l K' r/(l r), and rounding moves v by its share of K over l r. Where that estimate
  * passes the next eigenvalue, as it does for defective ones, their scatter is the better one. */
-static dde_gain gain_of(const dde_pencil *pencil, int k, double norm) {
+static dde_gain gain_of(const dde_pencil *pencil, int k, double norm, double least_overlap) {
     const int size = pencil->size;
     const double complex *left = &pencil->left[k * size];
     const double complex *right = &pencil->right[k * size];
@@ -188,8 +210,10 @@ static dde_gain gain_of(const dde_pencil *pencil, int k, double norm) {
     double complex change = 0;
     for (int j = 0; j < size; j++) {
         double complex sum = 0;
-        for (int i = 0; i < size; i++) {
-            sum += conj(left[i]) * pencil->companion_slope[i + j * size];
+        for (int state = 0; state < pencil->fixed.n; state++) {
+            const int i = pencil->first[state];
+            sum += pencil->depth[state] > 0 ? conj(left[i]) * pencil->companion_slope[i + j * size]
+                                            : 0;
         }
         change += sum * right[j];
         overlap += conj(left[j]) * right[j];
@@ -197,7 +221,7 @@ static dde_gain gain_of(const dde_pencil *pencil, int k, double norm) {
     const double complex v = pencil->values[k];
     const double rounding = 16 * DBL_EPSILON * norm;
     const double error = fmin(rounding / cabs(overlap), 4 * gap_around(pencil, k) + rounding);
-    const double complex v_slope = cabs(overlap) > 1e-11 ? change / overlap : 0;
+    const double complex v_slope = cabs(overlap) > least_overlap ? change / overlap : 0;
     const double spread = 1 + creal(v * conj(v));
     return (dde_gain){v, v_slope, 1 - 2 / spread, 4 * creal(conj(v) * v_slope) / spread / spread,
                       4 * cabs(v) * error / spread / spread + 16 * DBL_EPSILON};
@@ -209,24 +233,48 @@ static int highest_first(const void *left, const void *right) {
     return (a < b) - (a > b);
 }
 
-double dde_pencil_gains(dde_pencil *pencil, double omega, dde_gain *gains) {
+/* Where the moving lags read just one state, K is the companion matrix of a polynomial. */
+static bool solve_chain(dde_pencil *pencil, double omega, dde_gain *gains) {
     const int size = pencil->size;
+    bool is_chain = false;
+    for (int j = 0; j < pencil->fixed.n; j++) {
+        is_chain |= pencil->depth[j] == size && size >= LONG_CHAIN;
+    }
+    if (!is_chain || !dde_companion_eigentriples(size, pencil->companion, pencil->values,
+                                                 pencil->left, pencil->right)) {
+        return false;
+    }
+    for (int k = 0; k < size; k++) {
+        gains[k] = gain_of(pencil, k, chain_terms(pencil, k, omega), 0);
+    }
+    return true;
+}
+
+static bool solve_general(dde_pencil *pencil, double omega, dde_gain *gains) {
+    const int size = pencil->size;
+    /* Rounding omega itself moves K by omega K'. */
+    const double norm = dde_norm(2 * size * size, (const double *)pencil->companion) +
+                        omega * dde_norm(2 * size * size, (const double *)pencil->companion_slope);
+    if (!dde_complex_eigentriples(size, pencil->companion, pencil->values, pencil->left,
+                                  pencil->right)) {
+        return false;
+    }
+    for (int k = 0; k < size; k++) {
+        gains[k] = gain_of(pencil, k, norm, 1e-11);
+    }
+    return true;
+}
+
+double dde_pencil_gains(dde_pencil *pencil, double omega, dde_gain *gains) {
     if (!invert_fixed(pencil, omega)) {
         return NAN;
     }
     solve_moving(pencil, omega);
     fill_companion(pencil);
     const double reach = regular_reach(pencil);
-    /* Rounding omega itself moves K by omega K'. */
-    const double norm = dde_norm(2 * size * size, (const double *)pencil->companion) +
-                        omega * dde_norm(2 * size * size, (const double *)pencil->companion_slope);
-    if (!dde_complex_eigentriples(size, pencil->companion, pencil->values, pencil->left,
-                                  pencil->right)) {
+    if (!solve_chain(pencil, omega, gains) && !solve_general(pencil, omega, gains)) {
         return NAN;
     }
-    for (int k = 0; k < size; k++) {
-        gains[k] = gain_of(pencil, k, norm);
-    }
-    qsort(gains, (size_t)size, sizeof *gains, highest_first);
+    qsort(gains, (size_t)pencil->size, sizeof *gains, highest_first);
     return reach;
 }
