@@ -1,9 +1,14 @@
 #include "claims/survey.h"
 
+#include "spectrum/blocks.h"
 #include "steady/point.h"
 #include "steady/signs.h"
 
 #include <math.h>
+
+/* A list longer than MANY shares MOST_TURNS among its equilibria. */
+static const int MANY = 50;
+static const double MOST_TURNS = 2e5;
 
 static dde_site site_of(const dde_system *system, const double *x) {
     bool is_trivial = true;
@@ -64,14 +69,30 @@ static void judge(const dde_spectrum *spectrum, dde_surveyed *item) {
     }
 }
 
+/* Each turn of e^(-iw lag) below the highest frequency can give a root near the axis. */
+static dde_status check_affordable(const dde_linear *linear, int n_equilibria, dde_pool *pool,
+                                   dde_log *log) {
+    const dde_blocks blocks = n_equilibria > MANY ? dde_split(linear, true, pool) : (dde_blocks){0};
+    double turns = 0;
+    for (int b = 0; b < blocks.count && !pool->failed; b++) {
+        const dde_linear *block = &blocks.items[b];
+        turns += dde_frequency_bound(block, 0) * dde_longest_lag(block) / (2 * M_PI);
+    }
+    return turns * n_equilibria > MOST_TURNS
+               ? dde_fail(log, "it has too many roots near the axis for so long a list")
+               : DDE_OK;
+}
+
 /* What goes wrong at one equilibrium is its reason, and does not stop the survey. */
-static void examine(const dde_system *system, dde_surveyed *item, dde_pool *pool) {
+static void examine(const dde_system *system, int n_equilibria, dde_surveyed *item,
+                    dde_pool *pool) {
     dde_pool scratch = {0};
     dde_log own = {0};
     dde_linear linear;
     dde_spectrum spectrum;
     if (dde_check_smooth(system, item->x, &own) == DDE_OK &&
         dde_linearise(system, item->x, &scratch, &own, &linear) == DDE_OK &&
+        check_affordable(&linear, n_equilibria, &scratch, &own) == DDE_OK &&
         find_roots(&linear, item->nature, &scratch, &own, &spectrum) == DDE_OK) {
         judge(&spectrum, item);
         item->invaders = dde_find_invaders(system, item->x, &linear, pool, &item->n_invaders);
@@ -101,7 +122,7 @@ dde_status dde_survey_equilibria(const dde_system *system, dde_pool *pool, dde_l
                                           .stability = DDE_UNDECIDED,
                                           .unstable_roots = DDE_NONE,
                                           .rightmost = NAN};
-        examine(system, &survey->items[k], pool);
+        examine(system, found.count, &survey->items[k], pool);
     }
     if (found.count >= DDE_MOST_EQUILIBRIA) {
         dde_note(log, "The search stopped at %d equilibria. A domain statement narrows it.",
