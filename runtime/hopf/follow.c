@@ -1,6 +1,7 @@
 /* Turns a walk along the branch into the result of `hopf`. */
 #include "hopf/follow.h"
 
+#include "hopf/follow_scales.h"
 #include "hopf/follow_start.h"
 #include "hopf/follow_walk.h"
 #include "linalg/vector.h"
@@ -229,7 +230,9 @@ static dde_status open_sheet(dde_sheet *sheet, const dde_system *system, const d
     (*z)[n] = present;
     dde_state_scales(system, x, typical);
     const dde_range whole = {range.param, fmin(range.lo, present), fmax(range.hi, present), 0};
-    return dde_sheet_init(sheet, system, x, typical, 1, &whole, pool, log);
+    DDE_TRY(dde_sheet_init(sheet, system, x, typical, 1, &whole, pool, log));
+    dde_fit_scales(sheet, *z, typical, pool);
+    return pool->failed ? dde_no_memory(log) : DDE_OK;
 }
 
 static bool is_crowded_outside(const report *r, const dde_leg *leg, double present) {

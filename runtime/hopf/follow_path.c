@@ -10,6 +10,10 @@
 /* A path that stalls this near to a limit, as a share of the way there, has reached it. */
 #define ARRIVED 1e-7
 
+/* The same for a steep state; and a size near the least whose square is a double. */
+#define FADED 1e-12
+#define TINY 1e-140
+
 /* A state this many times its first size, while the parameters come to rest, is without bound. */
 #define ENORMOUS 1e8
 
@@ -163,8 +167,25 @@ static bool has_stalled_at_edge(dde_path *path) {
         const dde_state *state = &system->model->states[i];
         const int bound = path->last[i] < path->origin[i] ? state->lower : state->upper;
         const double edge = system->c[bound];
-        if (fabs(path->last[i] - edge) < ARRIVED * fabs(path->origin[i] - edge)) {
+        const bool is_underflow = path->sheet->is_steep[i] && edge == 0 && path->last[i] < TINY;
+        if (!is_underflow && fabs(path->last[i] - edge) < ARRIVED * fabs(path->origin[i] - edge)) {
             path->edge = (dde_edge){i, bound};
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A steep state falls to 0 as a power of the parameter's distance from there. */
+static bool has_faded(dde_path *path) {
+    const dde_sheet *sheet = path->sheet;
+    const dde_curve_point *to = &path->tracer->to;
+    const double pace = fabs(to->tangent[sheet->n]) / sheet->spans[0];
+    for (int i = 0; i < sheet->n; i++) {
+        const double near = to->z[i] < TINY ? ARRIVED : FADED;
+        if (sheet->is_steep[i] && to->z[i] < ARRIVED * path->origin[i] &&
+            to->z[i] * pace < -near * to->tangent[i]) {
+            path->edge = (dde_edge){i, sheet->system.model->states[i].lower};
             return true;
         }
     }
@@ -194,6 +215,9 @@ static dde_path_end reason_for_end(dde_path *path) {
         path->edge.state = runaway(path, ENORMOUS);
         if (path->edge.state != DDE_NONE) {
             return DDE_PATH_INFINITE;
+        }
+        if (has_faded(path)) {
+            return DDE_PATH_DOMAIN;
         }
         return path->n_turns > MOST_TURNS ? DDE_PATH_TOO_LONG : DDE_PATH_GOING;
     case DDE_END_BOUND:

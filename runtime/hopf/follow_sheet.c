@@ -15,6 +15,7 @@ static void allocate(dde_sheet *sheet, dde_pool *pool) {
     const dde_model *model = sheet->system.model;
     sheet->scales = DDE_NEW(pool, double, sheet->n);
     sheet->is_unbounded = DDE_NEW(pool, bool, sheet->n);
+    sheet->is_steep = DDE_NEW(pool, bool, sheet->n);
     sheet->u = DDE_NEW(pool, double, model->n_inputs);
     sheet->modes = DDE_NEW(pool, double, model->switches.count);
     sheet->lags = DDE_NEW(pool, double, model->n_lags);
@@ -214,6 +215,9 @@ void dde_sheet_rescale(dde_sheet *sheet, const double *x, bool restart) {
         const double shrunk =
             fmax(20 * size, restart ? 0 : fmax(old / 2, FINEST * sheet->typical[i]));
         sheet->scales[i] = size <= NEGLIGIBLE * old ? old : fmax(3 * size, fmin(old, shrunk));
+        if (sheet->is_steep[i] && size > 0) {
+            sheet->scales[i] = 3 * size;
+        }
     }
 }
 

@@ -23,6 +23,7 @@ typedef struct {
     double *scales;                /* the same for each state */
     const double *typical;         /* the scale of a state that starts at 0 */
     bool *is_unbounded;    /* each state that starts outside its domain, as a guess can ask */
+    bool *is_steep;        /* each state whose terms, like x^0.5, are not smooth at its edge of 0 */
     dde_sheet_fault fault; /* the latest, until the caller clears it */
     int culprit;           /* the switch that changed */
 
@@ -58,7 +59,8 @@ double dde_sheet_rate(const dde_sheet *sheet);
 void dde_sheet_jacobian(const dde_sheet *sheet, int size, double *matrix);
 
 /* Scales follow the states, so that a small population is resolved but may still pass through 0.
- * `restart` forgets the earlier points. */
+ * A steep one may not: its branch meets the equilibria in the edge at a tangent, and only steps in
+ * proportion to it keep the two apart. `restart` forgets the earlier points. */
 void dde_sheet_rescale(dde_sheet *sheet, const double *x, bool restart);
 void dde_sheet_weigh(const dde_sheet *sheet, double *weights);
 

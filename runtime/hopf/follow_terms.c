@@ -139,13 +139,23 @@ static bool resolves_all(const dde_system *system, const station ends[2], dde_po
            resolves(&system->model->lag_lengths, ends, pool);
 }
 
+static bool drops_to_edge(const dde_path *path) {
+    for (int i = 0; i < path->sheet->n; i++) {
+        if (path->sheet->is_steep[i] && path->tracer->to.z[i] < path->tracer->from.z[i] / 10) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool dde_step_resolves_terms(const dde_path *path) {
     if (path->tracer->length < FINEST_STEP) {
         return true;
     }
     dde_pool scratch = {0};
     station ends[2];
-    const bool is_resolved = read_station(path, &path->tracer->from, &scratch, &ends[0]) &&
+    const bool is_resolved = !drops_to_edge(path) &&
+                             read_station(path, &path->tracer->from, &scratch, &ends[0]) &&
                              read_station(path, &path->tracer->to, &scratch, &ends[1]) &&
                              resolves_all(&path->sheet->system, ends, &scratch);
     path->pool->failed |= scratch.failed;

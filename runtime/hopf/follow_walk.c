@@ -11,7 +11,8 @@
 enum {
     MOST_RETREATS = 16,
     MOST_DOUBTS = 20, /* after which the result is past saving, and steps are not shortened */
-    MOST_WATCHED = 400
+    MOST_WATCHED = 400,
+    MOST_WINDING = 300 /* turns of the branch times roots watched */
 };
 
 /* How near a singular end of the range is approached, as a share of the parameter's scale. */
@@ -81,6 +82,13 @@ static void stop_at_rim(dde_walker *w, dde_leg *leg) {
     }
 }
 
+/* Every turn of a branch that winds without end takes each unstable root over the axis again. */
+static bool is_crowded(const dde_walker *w) {
+    const int count = w->lookout.before.count;
+    return count > MOST_WATCHED ||
+           (w->path.n_turns > 4 && count > 20 && w->path.n_turns * count > MOST_WINDING);
+}
+
 static dde_status follow_leg(dde_walker *w, dde_leg *leg, dde_log *log) {
     dde_path *path = &w->path;
     DDE_TRY(dde_lookout_survey(&w->lookout, &path->tracer->to, log));
@@ -91,7 +99,7 @@ static dde_status follow_leg(dde_walker *w, dde_leg *leg, dde_log *log) {
     while (dde_path_step(path)) {
         DDE_TRY(judge_step(w, leg, &n_retreats, log));
         stop_at_rim(w, leg);
-        if (path->end == DDE_PATH_GOING && w->lookout.before.count > MOST_WATCHED) {
+        if (path->end == DDE_PATH_GOING && is_crowded(w)) {
             path->end = DDE_PATH_CROWDED;
         }
         rescale_parameter(w, path->last);

@@ -152,14 +152,18 @@ static void meet_root_at_edge(dde_walker *w, dde_leg *leg) {
     const dde_sheet *sheet = w->path.sheet;
     if (w->path.end != DDE_PATH_DOMAIN || w->pin.count > 0 ||
         has_steady_event_near(w, dde_walker_value(w, w->path.last)) ||
-        !dde_sheet_visit(w->path.sheet, w->path.last) ||
-        !dde_probe_find_root(probe, 0, 1e-6 * dde_sheet_rate(sheet))) {
+        !dde_sheet_visit(w->path.sheet, w->path.last) || !dde_probe_start(probe, 0)) {
         return;
     }
     dde_probe_differentiate(probe);
     const double swing = cabs(probe->gradient[sheet->n] / probe->slope) * sheet->spans[0];
-    const dde_event event = {.kind = dde_probe_is_flat(probe) ? DDE_EVENT_PITCHFORK
-                                                              : DDE_EVENT_TRANSCRITICAL,
+    if (!isfinite(swing) ||
+        !dde_probe_find_root(probe, 0, 1e-6 * (dde_sheet_rate(sheet) + swing))) {
+        return;
+    }
+    dde_probe_differentiate(probe);
+    const bool is_flat = !sheet->is_steep[w->path.edge.state] && dde_probe_is_flat(probe);
+    const dde_event event = {.kind = is_flat ? DDE_EVENT_PITCHFORK : DDE_EVENT_TRANSCRITICAL,
                              .z = DDE_COPY(w->pool, double, w->path.last, w->path.size),
                              .multiplicity = 1};
     if (event.z && cabs(probe->lambda) <= 1e-7 * swing + probe->noise) {

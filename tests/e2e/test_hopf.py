@@ -1,4 +1,5 @@
 """roots, hopf and the summary, as a user runs them."""
+import cmath
 import csv
 import math
 
@@ -43,6 +44,54 @@ class Hopf(Case):
         self.assert_close(complex(*form["g02"]), -2j * p)
         self.assert_close(complex(*form["E1"][0]), 2j / (2j - 1))
         self.assert_close(form["T2"], 0.6)
+
+    def test_extinction_under_a_fractional_power(self):
+        """x = K (1 - h)^(1/theta) meets x = 0 at a tangent."""
+        spec = ("param h = 0.5, theta = 0.5\ndelay tau = 1\n"
+                "x' = x*(1 - (x(t - tau)/1e6)^theta) - h*x\n")
+        for theta in (0.1, 0.5, 0.9):
+            with self.subTest(theta=theta):
+                result = self.json(spec, f"hopf --vary h=0:2 --set theta={theta}")
+                (point,) = result["steady_bifurcations"]
+                self.assertTrue(result["confirmed"])
+                self.assertEqual(point["type"], "transcritical")
+                self.assert_close(point["value"], 1)
+                self.assertEqual(result["stable_intervals"], [[0, point["value"]]])
+
+    def test_transcritical_point_in_any_units(self):
+        spec = "param r = -0.5, K = 1\ndelay tau = 1\nx' = x*(r - x(t - tau)/K)\nguess x = 0\n"
+        for values in ("K=1e-9", "K=1e9", "K=1e15,r=0"):
+            result = self.json(spec, f"hopf --vary r=-1:1 --set {values}")
+            self.assertEqual([(p["type"], p["value"]) for p in result["steady_bifurcations"]],
+                             [("transcritical", 0)])
+
+    def test_lags_in_a_high_ratio(self):
+        """Each family solves (1 + b) z + e^(-z tau) + b e^(-2.18 z tau) = 0."""
+        spec = "param b = 1\ndelay tau = 1\nx' = x*(1 - x(t - tau) - b*x(t - 2.18*tau))\n"
+        for b in (0.7, 1e-4):
+            result = self.json(spec, f"hopf --vary tau=0:100 --set b={b}")
+            self.assertTrue(result["confirmed"])
+            self.assertGreaterEqual(len(result["families"]), 50)
+            for family in result["families"]:
+                z, tau = 1j * family["omega"], family["first"]
+                self.assert_close(cmath.exp(-z * tau) + b * cmath.exp(-2.18 * z * tau), -(1 + b) * z)
+
+    def test_competitors_with_lags_in_a_high_ratio(self):
+        spec = ("param k = 2\ndelay tau = 1\nx' = x*(1 - x(t - tau) - 0.5*y(t - k*tau))\n"
+                "y' = y*(1 - y(t - tau) - 0.4*x)\n")
+        for k in (2.2, 2.16, 2.18):
+            result = self.json(spec, f"hopf --vary tau=0:2 --set k={k}")
+            (crossing,) = result["crossings"]
+            z, tau = 1j * crossing["omega"], crossing["value"]
+            self.assertTrue(result["confirmed"])
+            self.assert_close((z / 0.625 + cmath.exp(-z * tau)) * (z / 0.75 + cmath.exp(-z * tau)),
+                              0.2 * cmath.exp(-k * z * tau))
+
+    def test_endless_equilibria(self):
+        spec = "param p = 1\nx' = sin((p*x(t - 1))^-2) + p - 1.83*x(t - 1)\nguess x = 0.44\n"
+        self.assertFalse(self.json(spec, "hopf --vary p=-1:3")["confirmed"])
+        found = self.json("x' = cos(1/x(t - 1)^2)\n", "equilibria")["equilibria"]
+        self.assertIn("too many roots", found[0]["reason"])
 
     def test_csv(self):
         text = self.model("hutchinson.dde", "hopf --vary tau=0:10 --csv").stdout
