@@ -6,6 +6,7 @@
 #include "hopf/follow_terms.h"
 #include "linalg/vector.h"
 
+#include <float.h>
 #include <math.h>
 
 enum {
@@ -75,7 +76,8 @@ static void stop_at_rim(dde_walker *w, dde_leg *leg) {
     const double gap = fabs(dde_walker_value(w, path->last) - end);
     if (path->end == DDE_PATH_GOING && gap <= RIM * dde_walker_blur(w) * sheet->spans[0]) {
         path->end = DDE_PATH_RANGE;
-        leg->gap = gap;
+        /* A step that lands on the end but for rounding leaves nothing out. */
+        leg->gap = gap > 4 * DBL_EPSILON * fmax(fabs(end), sheet->spans[0]) ? gap : 0;
     }
     if (leg->gap > 0 || dde_walker_is_same(w, dde_walker_value(w, path->last), end)) {
         path->last[sheet->n] = end;

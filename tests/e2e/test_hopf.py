@@ -134,6 +134,14 @@ class Hopf(Case):
         self.assertIsNone(forced["stable"])
         self.assertTrue(forced["refusal"])
 
+    def test_an_end_reached_but_for_rounding_is_not_called_degenerate(self):
+        spec = ("param m = -0.1\nlet r = x^2 + y^2\nx' = x*(m + r - r^2) - y\n"
+                "y' = y*(m + r - r^2) + x\nguess x = 0, y = 0\n"
+                "domain x in [-inf, inf], y in [-inf, inf]\n")
+        result = self.json(spec, "hopf --vary m=-0.4:0.4")
+        self.assertEqual(result["notes"], [])
+        self.assert_close(result["crossings"][0]["value"], 0, atol=1e-12)
+
     def test_figures(self):
         self.needs("gnuplot")
         self.model("hutchinson.dde", "hopf --vary tau=0:3 --plot h.svg")
