@@ -228,10 +228,10 @@ static void powers_of_negative_numbers(void **state) {
 }
 
 TEST_GROUP(steady_equilibria, cmocka_unit_test(units_change_only_the_scale),
-           cmocka_unit_test(powers_of_negative_numbers),
-           cmocka_unit_test(random_conics), cmocka_unit_test(every_face_is_searched),
-           cmocka_unit_test(close_and_coincident), cmocka_unit_test(a_continuum_is_named),
-           cmocka_unit_test(zero_over_zero), cmocka_unit_test(jumps_and_poles_are_not_equilibria),
+           cmocka_unit_test(powers_of_negative_numbers), cmocka_unit_test(random_conics),
+           cmocka_unit_test(every_face_is_searched), cmocka_unit_test(close_and_coincident),
+           cmocka_unit_test(a_continuum_is_named), cmocka_unit_test(zero_over_zero),
+           cmocka_unit_test(jumps_and_poles_are_not_equilibria),
            cmocka_unit_test(the_proof_passes_a_pole),
            cmocka_unit_test(an_equilibrium_that_merges_into_zero_over_zero),
            cmocka_unit_test(the_origin_of_an_oscillator_is_simple),
