@@ -1,60 +1,17 @@
 #include "hopf/lag_slopes.h"
 
+#include "core/partials.h"
+
 #include <math.h>
 
-/* From the operation alone, as a formula of its own. */
-static void find_first(dde_op op, const double *values, dde_partials *d) {
-    const dde_node nodes[] = {{.op = DDE_OP_SLOT, .a = 0},
-                              {.op = DDE_OP_SLOT, .a = 1},
-                              {.op = DDE_OP_SLOT, .a = 2},
-                              {.op = op, .a = 0, .b = 1, .c = 2}};
-    const dde_formula alone = {.n_nodes = 4, .nodes = nodes};
+static void find_partials(dde_op op, const double *values, dde_partials *d) {
     for (int k = 0; k < 3; k++) {
-        const double direction[] = {k == 0, k == 1, k == 2};
-        double rates[4];
-        dde_formula_rates(&alone, values, (dde_leaves){.slots = direction}, rates);
-        d->first[k] = rates[3];
+        d->first[k] = dde_op_rate(op, values, (const double[]){k == 0, k == 1, k == 2});
     }
-}
-
-static double unary_curvature(dde_op op, double a, double value, double slope) {
-    switch (op) {
-    case DDE_OP_EXP:
-    case DDE_OP_SINH:
-    case DDE_OP_COSH:
-        return value;
-    case DDE_OP_SIN:
-    case DDE_OP_COS:
-        return -value;
-    case DDE_OP_LOG:
-        return -slope / a;
-    case DDE_OP_SQRT:
-        return -slope / (2 * a);
-    case DDE_OP_TAN:
-        return 2 * value * slope;
-    case DDE_OP_TANH:
-        return -2 * value * slope;
-    case DDE_OP_ATAN:
-        return -2 * a * slope * slope;
-    default:
-        return 0;
-    }
-}
-
-static void find_second(dde_op op, const double *values, dde_partials *d) {
-    const double a = values[0], b = values[1], value = values[3];
-    if (op == DDE_OP_MUL) {
-        d->ab = 1;
-    } else if (op == DDE_OP_DIV) {
-        d->ab = -1 / (b * b);
-        d->bb = 2 * value / (b * b);
-    } else if (op == DDE_OP_POW) {
-        d->aa = b == 0 || b == 1 ? 0 : b * (b - 1) * pow(a, b - 2);
-        d->ab = pow(a, b - 1) * (1 + b * log(a));
-        d->bb = value * log(a) * log(a);
-    } else {
-        d->aa = unary_curvature(op, a, value, d->first[0]);
-    }
+    const dde_hessian second = dde_op_hessian(op, values[0], values[1], values[3]);
+    d->aa = second.aa;
+    d->ab = second.ab;
+    d->bb = second.bb;
 }
 
 /* An operand that does not move contributes nothing, even where its derivative is undefined. */
@@ -71,8 +28,7 @@ static bool differentiate(const dde_node *node, const double *values, int i, boo
     if (node->op == DDE_OP_SLOT || !moves[i]) {
         return true;
     }
-    find_first(node->op, at, d);
-    find_second(node->op, at, d);
+    find_partials(node->op, at, d);
     double sum = 0;
     for (int k = 0; k < 3; k++) {
         d->first[k] = is_moving[k] ? d->first[k] : 0;
