@@ -4,15 +4,6 @@
 
 #include <math.h>
 
-double dde_weighted_distance(int size, const double *a, const double *b, const double *weights) {
-    double sum = 0;
-    for (int i = 0; i < size; i++) {
-        const double gap = weights[i] * (a[i] - (b ? b[i] : 0));
-        sum += gap * gap;
-    }
-    return sqrt(sum);
-}
-
 void dde_trail_add(dde_trail *trail, const dde_curve_point *point, const double *weights,
                    dde_pool *pool) {
     const int size = trail->size, k = trail->count;

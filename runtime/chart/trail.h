@@ -29,7 +29,4 @@ double dde_trail_meets(const dde_trail *trail, int start, int index, double leve
 double dde_trail_nearest(const dde_trail *trail, const double *z, const double *weights,
                          double reach, const dde_curve_point *work);
 
-/* b may be NULL, for 0. */
-double dde_weighted_distance(int size, const double *a, const double *b, const double *weights);
-
 #endif

@@ -75,6 +75,9 @@ dde_status dde_call_require(dde_call *call, const char *name);
 dde_status dde_call_ranges(dde_call *call, int least, int most, bool is_grid, dde_range *ranges,
                            int *count);
 
+/* The equilibrium to analyse, by --at or the spec, in the call's pool. */
+dde_status dde_call_equilibrium(dde_call *call, double **x);
+
 /* The stream for results: stdout, or a temporary file that replaces -o FILE when the command
  * returns, whatever its status. So call this only when there is something to write. */
 dde_status dde_call_stream(dde_call *call, FILE **out);
@@ -85,7 +88,8 @@ dde_status dde_call_show(dde_call *call, const dde_view *view, const void *resul
 /* For commands that stream: the notes as a JSON array, which are then not repeated on stderr. */
 json_t *dde_call_take_notes(dde_call *call);
 
-/* For commands that stream: draws the figure for --plot. */
+/* For commands that stream: draw a result's figure, or one already made, for --plot. */
+dde_status dde_call_draw(dde_call *call, const dde_view *view, const void *result);
 dde_status dde_call_plot(dde_call *call, const dde_figure *figure);
 
 #endif

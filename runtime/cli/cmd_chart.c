@@ -1,6 +1,5 @@
 #include "cli/commands.h"
 #include "output/chart.h"
-#include "steady/choose.h"
 
 static dde_status run(dde_call *call) {
     dde_range ranges[2];
@@ -8,11 +7,8 @@ static dde_status run(dde_call *call) {
     DDE_TRY(dde_call_ranges(call, 2, 2, false, ranges, NULL));
     DDE_TRY(dde_call_integer(call, "grid", 5, 500, &grid));
     ranges[0].count = ranges[1].count = grid;
-    double *x = DDE_NEW(call->pool, double, call->system.model->n_states);
-    if (!x) {
-        return dde_no_memory(call->log);
-    }
-    DDE_TRY(dde_choose_equilibrium(&call->system, call->at, x, call->log));
+    double *x = NULL;
+    DDE_TRY(dde_call_equilibrium(call, &x));
     dde_chart chart;
     const dde_status status =
         dde_find_chart(&call->system, x, ranges, call->pool, call->log, &chart);

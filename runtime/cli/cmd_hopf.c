@@ -1,16 +1,12 @@
 #include "cli/commands.h"
 #include "output/hopf.h"
-#include "steady/choose.h"
 
 static dde_status run(dde_call *call) {
     dde_range range;
     int count = 0;
     DDE_TRY(dde_call_ranges(call, 1, 1, false, &range, &count));
-    double *x = DDE_NEW(call->pool, double, call->system.model->n_states);
-    if (!x) {
-        return dde_no_memory(call->log);
-    }
-    DDE_TRY(dde_choose_equilibrium(&call->system, call->at, x, call->log));
+    double *x = NULL;
+    DDE_TRY(dde_call_equilibrium(call, &x));
     dde_hopf hopf;
     DDE_TRY(dde_find_hopf(&call->system, x, range, call->pool, call->log, &hopf));
     if (call->plot_path) {

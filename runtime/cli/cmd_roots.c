@@ -1,6 +1,5 @@
 #include "cli/commands.h"
 #include "output/roots.h"
-#include "steady/choose.h"
 
 enum {
     MOST_ROOTS = 1000
@@ -9,11 +8,8 @@ enum {
 static dde_status run(dde_call *call) {
     int count = 10;
     DDE_TRY(dde_call_integer(call, "count", 1, MOST_ROOTS, &count));
-    double *x = DDE_NEW(call->pool, double, call->system.model->n_states);
-    if (!x) {
-        return dde_no_memory(call->log);
-    }
-    DDE_TRY(dde_choose_equilibrium(&call->system, call->at, x, call->log));
+    double *x = NULL;
+    DDE_TRY(dde_call_equilibrium(call, &x));
     dde_local local;
     DDE_TRY(dde_analyse_locally(&call->system, x, count, call->pool, call->log, &local));
     return dde_call_show(call, &dde_roots_view, &local);

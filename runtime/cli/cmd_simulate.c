@@ -129,11 +129,7 @@ static dde_status draw(dde_call *call, const dde_simulation *result) {
     if (!call->plot_path || result->sketch.reached == result->sketch.from) {
         return DDE_OK;
     }
-    dde_figure figure = {0};
-    dde_simulation_view.figure(&figure, &call->system, result);
-    const dde_status status = dde_call_plot(call, &figure);
-    dde_pool_free(&figure.pool);
-    return status;
+    return dde_call_draw(call, &dde_simulation_view, result);
 }
 
 /* What a failed run has so far is still written and drawn. */

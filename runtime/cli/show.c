@@ -46,7 +46,7 @@ static void show_notes(dde_call *call, FILE *out) {
     }
 }
 
-static dde_status show_figure(dde_call *call, const dde_view *view, const void *result) {
+dde_status dde_call_draw(dde_call *call, const dde_view *view, const void *result) {
     dde_figure figure = {0};
     view->figure(&figure, &call->system, result);
     const dde_status status = dde_call_plot(call, &figure);
@@ -66,5 +66,5 @@ dde_status dde_call_show(dde_call *call, const dde_view *view, const void *resul
         show_notes(call, out);
     }
     fflush(out);
-    return call->plot_path && view->figure ? show_figure(call, view, result) : DDE_OK;
+    return call->plot_path && view->figure ? dde_call_draw(call, view, result) : DDE_OK;
 }

@@ -4,6 +4,7 @@
 #include "cli/expression.h"
 #include "cli/names.h"
 #include "linalg/vector.h"
+#include "steady/choose.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -247,4 +248,10 @@ dde_status dde_call_ranges(dde_call *call, int least, int most, bool is_grid, dd
         *count = list.count;
     }
     return DDE_OK;
+}
+
+dde_status dde_call_equilibrium(dde_call *call, double **x) {
+    *x = DDE_NEW(call->pool, double, call->system.model->n_states);
+    return *x ? dde_choose_equilibrium(&call->system, call->at, *x, call->log)
+              : dde_no_memory(call->log);
 }

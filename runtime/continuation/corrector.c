@@ -21,12 +21,7 @@ double dde_tracer_dot(const dde_tracer *tracer, const double *a, const double *b
 }
 
 double dde_tracer_distance(const dde_tracer *tracer, const double *a, const double *b) {
-    double sum = 0;
-    for (int i = 0; i < tracer->size; i++) {
-        const double gap = tracer->weights[i] * (a[i] - b[i]);
-        sum += gap * gap;
-    }
-    return sqrt(sum);
+    return dde_weighted_distance(tracer->size, a, b, tracer->weights);
 }
 
 double dde_tracer_advance(const dde_tracer *tracer, const double *z) {

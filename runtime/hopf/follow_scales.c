@@ -46,9 +46,7 @@ static void widen_scales(dde_sheet *sheet, const double *z, double *typical, dde
 }
 
 static bool is_finite_at(const dde_sheet *sheet, const dde_sparse *derivative, double *values) {
-    if (derivative->count > 0) {
-        derivative->values(0, sheet->u, sheet->system.c, values);
-    }
+    dde_sheet_evaluate(sheet, derivative, values);
     return dde_all_finite(derivative->count, values);
 }
 

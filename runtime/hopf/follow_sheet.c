@@ -115,7 +115,7 @@ bool dde_sheet_move(dde_sheet *sheet, const double *z, double *residual) {
     return !residual || dde_all_finite(sheet->n, residual) || refuse(sheet, DDE_SHEET_UNDEFINED);
 }
 
-static void evaluate(const dde_sheet *sheet, const dde_sparse *derivative, double *values) {
+void dde_sheet_evaluate(const dde_sheet *sheet, const dde_sparse *derivative, double *values) {
     if (derivative->count > 0) {
         derivative->values(0, sheet->u, sheet->system.c, values);
     }
@@ -131,7 +131,7 @@ bool dde_sheet_linearise(dde_sheet *sheet) {
             return refuse(sheet, DDE_SHEET_BAD_PARAMETERS);
         }
     }
-    evaluate(sheet, &model->d_slot, sheet->first);
+    dde_sheet_evaluate(sheet, &model->d_slot, sheet->first);
     return dde_all_finite(model->d_slot.count, sheet->first) || refuse(sheet, DDE_SHEET_UNDEFINED);
 }
 
@@ -159,9 +159,9 @@ static void find_state_lag_rates(dde_sheet *sheet) {
 
 bool dde_sheet_differentiate(dde_sheet *sheet) {
     const dde_model *model = sheet->system.model;
-    evaluate(sheet, &model->d_slot2, sheet->second);
-    evaluate(sheet, &model->d_slot_param, sheet->mixed);
-    evaluate(sheet, &model->d_param, sheet->by_param);
+    dde_sheet_evaluate(sheet, &model->d_slot2, sheet->second);
+    dde_sheet_evaluate(sheet, &model->d_slot_param, sheet->mixed);
+    dde_sheet_evaluate(sheet, &model->d_param, sheet->by_param);
     find_state_lag_rates(sheet);
     for (int k = 0; k < sheet->n_varied; k++) {
         double *rates = sheet->rates + k * model->n_params;

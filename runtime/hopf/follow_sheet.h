@@ -45,6 +45,9 @@ dde_status dde_sheet_init(dde_sheet *sheet, const dde_system *system, const doub
 /* Goes to z and writes the n rates of change there, unless `residual` is NULL. */
 bool dde_sheet_move(dde_sheet *sheet, const double *z, double *residual);
 
+/* Writes the entries of a derivative at the latest point. */
+void dde_sheet_evaluate(const dde_sheet *sheet, const dde_sparse *derivative, double *values);
+
 /* Each needs the one before it at the same point: `lags` and `first`, then all the rest. */
 bool dde_sheet_linearise(dde_sheet *sheet);
 bool dde_sheet_differentiate(dde_sheet *sheet);

@@ -72,3 +72,12 @@ void dde_sort(int n, double *x) {
         qsort(x, (size_t)n, sizeof *x, ascending);
     }
 }
+
+double dde_weighted_distance(int size, const double *a, const double *b, const double *weights) {
+    double sum = 0;
+    for (int i = 0; i < size; i++) {
+        const double gap = weights[i] * (a[i] - (b ? b[i] : 0));
+        sum += gap * gap;
+    }
+    return sqrt(sum);
+}

@@ -14,6 +14,9 @@ double dde_dot(int n, const double *x, const double *y);
 /* Euclidean length, without overflow. */
 double dde_norm(int n, const double *x);
 
+/* The length of a - b with each entry weighted; b may be NULL for 0. */
+double dde_weighted_distance(int size, const double *a, const double *b, const double *weights);
+
 /* The largest magnitude; NaN if any entry is NaN. */
 double dde_max_norm(int n, const double *x);
 bool dde_all_finite(int n, const double *x);

@@ -8,13 +8,8 @@ enum {
 };
 
 static json_t *extinct_json(const dde_model *model, const dde_outcome *outcome) {
-    json_t *names = json_array();
-    for (int i = 0; i < model->n_visible && outcome->regime == DDE_REGIME_EXTINCT; i++) {
-        if (outcome->is_extinct[i]) {
-            json_array_append_new(names, dde_json_text(model->states[i].name));
-        }
-    }
-    return names;
+    return outcome->regime == DDE_REGIME_EXTINCT ? dde_json_names(model, outcome->is_extinct)
+                                                 : json_array();
 }
 
 static json_t *ending_json(const dde_model *model, const dde_ending *ending) {

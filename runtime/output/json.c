@@ -58,6 +58,16 @@ json_t *dde_json_state(const dde_model *model, const double *x) {
     return state;
 }
 
+json_t *dde_json_names(const dde_model *model, const bool *chosen) {
+    json_t *names = json_array();
+    for (int i = 0; i < model->n_visible; i++) {
+        if (chosen[i]) {
+            json_array_append_new(names, dde_json_text(model->states[i].name));
+        }
+    }
+    return names;
+}
+
 json_t *dde_json_varied(const dde_model *model, int count, const dde_range *ranges,
                         const double *values) {
     json_t *varied = json_object();

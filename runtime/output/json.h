@@ -19,6 +19,9 @@ json_t *dde_json_text(const char *text);
 /* {name: value} for the visible states; null for NULL. */
 json_t *dde_json_state(const dde_model *model, const double *x);
 
+/* The names of the visible states that are chosen. */
+json_t *dde_json_names(const dde_model *model, const bool *chosen);
+
 /* {name: value} for the parameters of `count` ranges. */
 json_t *dde_json_varied(const dde_model *model, int count, const dde_range *ranges,
                         const double *values);

@@ -20,21 +20,11 @@ const char *dde_site_name(dde_site site) {
     return names[site];
 }
 
-static json_t *names_json(const dde_model *model, const bool *chosen) {
-    json_t *names = json_array();
-    for (int i = 0; i < model->n_visible; i++) {
-        if (chosen[i]) {
-            json_array_append_new(names, dde_json_text(model->states[i].name));
-        }
-    }
-    return names;
-}
-
 static json_t *item_json(const dde_model *model, const dde_surveyed *item) {
     json_t *invasion = json_array();
     for (int k = 0; k < item->n_invaders; k++) {
         json_array_append_new(invasion, json_pack("{so, so}", "states",
-                                                  names_json(model, item->invaders[k].members),
+                                                  dde_json_names(model, item->invaders[k].members),
                                                   "rate", dde_json_number(item->invaders[k].rate)));
     }
     return json_pack(
@@ -56,7 +46,7 @@ static json_t *survey_json(const dde_system *system, const void *result) {
     }
     return json_pack("{so, ss, so}", "equilibria", items, "completeness",
                      survey->is_proved ? "proved" : "search", "non_negative",
-                     names_json(system->model, survey->stays_non_negative));
+                     dde_json_names(system->model, survey->stays_non_negative));
 }
 
 static void survey_csv(FILE *out, const dde_system *system, const void *result) {

@@ -1,5 +1,6 @@
 /* What a reader should take from a report, in words. */
 #include "output/branch.h"
+#include "output/row.h"
 #include "output/summary.h"
 #include "output/text.h"
 #include "report/page.h"
@@ -29,17 +30,13 @@ static void tell_claims(FILE *out, const dde_check *check) {
     dde_say(out, "Not every claim in the spec is confirmed. These are not:");
     fputc('\n', out);
     dde_table table = {0};
-    dde_table_cell(&table, "verdict");
-    dde_table_cell(&table, "statement");
-    dde_table_cell(&table, "computed");
-    dde_table_end_row(&table);
+    dde_table_row(&table, "verdict", (const char *const[]){"statement", "computed", NULL});
     for (int k = 0; k < check->count; k++) {
         const dde_finding *finding = &check->findings[k];
         if (finding->ruling != DDE_RULING_CONFIRMED) {
-            dde_table_cell(&table, "%s", dde_ruling_name(finding->ruling));
-            dde_table_cell(&table, "%s", finding->claim->text);
-            dde_table_cell(&table, "%s", corrections(finding, &table.pool));
-            dde_table_end_row(&table);
+            dde_table_row(&table, dde_ruling_name(finding->ruling),
+                          (const char *const[]){finding->claim->text,
+                                                corrections(finding, &table.pool), NULL});
         }
     }
     dde_table_print(&table, out);
