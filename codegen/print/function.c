@@ -32,7 +32,8 @@ static const char *parameters(const c_writer *writer, const c_function *function
     const char *type = function->dialect.type;
     switch (function->shape) {
     case C_VECTOR:
-        return C_TEXT(writer, "%s t, const %s *u, const %s *c, %s *out", type, type, type, type);
+        return C_TEXT(writer, "%s t, const %s *u, const %s *c, %s *%sout", type, type, type, type,
+                      function->has_own_output ? "restrict " : "");
     case C_VALUE:
         return C_TEXT(writer, "%s t, const %s *u, const %s *c", type, type, type);
     case C_HISTORY:

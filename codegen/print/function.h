@@ -30,6 +30,7 @@ typedef struct {
     const char *qualifiers; /* after "static", such as "inline "; or NULL */
     bool hot;               /* called at every step: its parameter terms go to prepare() */
     bool in_place;          /* out may be u */
+    bool has_own_output;    /* out overlaps nothing, so the compiler may load as late as it likes */
     int count;
     const node *const *values;
     const int *targets; /* the index that each is written to; NULL for offset, offset + 1, ... */

@@ -45,6 +45,7 @@ static void print_variant(c_writer *writer, const char *name, const char *target
         .dialect = {C_TEXT(writer, "dde_%s", name), C_TEXT(writer, "dde_%s_", name)},
         .qualifiers = target,
         .hot = true,
+        .has_own_output = true,
         .count = writer->system->n_states,
         .values = writer->code->rhs};
     print_function(writer, function);
