@@ -45,6 +45,12 @@ long dde_plan_points(const dde_plan *plan) {
     return points;
 }
 
+/* A quick test, which errs only towards true, for a decimal of 12 digits within `rounding`. */
+static bool may_be_short(double value, double rounding) {
+    const double unit = pow(10, floor(log10(fabs(value))) - 11);
+    return !(fabs(value - unit * round(value / unit)) > 2 * rounding) || !isnormal(unit);
+}
+
 /* A value within rounding of a short decimal becomes it, so that 0:1:11 has 0.3 in it. */
 static double grid_value(dde_range range, long i) {
     if (i == 0 || i == range.count - 1) {
@@ -52,6 +58,9 @@ static double grid_value(dde_range range, long i) {
     }
     const double value = range.lo + (range.hi - range.lo) * ((double)i / (double)(range.count - 1));
     const double rounding = grain_of(range) / 4;
+    if (!may_be_short(value, rounding)) {
+        return value;
+    }
     char text[32];
     snprintf(text, sizeof text, "%.12g", fabs(value) <= rounding ? 0 : value);
     const double decimal = strtod(text, NULL);
