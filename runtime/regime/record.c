@@ -35,7 +35,7 @@ static void aim_at(dde_record *record, dde_extent range) {
     }
 }
 
-static inline void follow_turns(dde_record *record, double time, double x) {
+DDE_SPECIALISED void follow_turns(dde_record *record, double time, double x) {
     const double move = x - record->turn.value;
     if (move * record->direction > 0 || isnan(move)) {
         record->turn = (dde_peak){time, x};
@@ -68,7 +68,7 @@ static void cross(dde_record *record, double time, double area) {
     record->is_armed = false;
 }
 
-static inline void arrive(dde_record *record, double time, double x) {
+DDE_SPECIALISED void arrive(dde_record *record, double time, double x) {
     if (x < record->aim.lo || x > record->aim.hi) {
         aim_at(record, dde_extent_join(record->aim, (dde_extent){x, x}));
     }

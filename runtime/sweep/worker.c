@@ -144,18 +144,21 @@ static void compute_alone(dde_worker *worker, long index) {
     dde_log_free(&log);
 }
 
-static void record_sighting(void *context, const dde_sighting *seen, dde_watch *watch) {
-    dde_record *record = (dde_record *)context + seen->state;
-    if (seen->kind == DDE_SIGHTING_CROSSING) {
-        dde_record_cross(record, seen->time, seen->area, seen->rest);
-        return;
-    }
-    dde_record_pass(record, seen->time, seen->value, seen->area + seen->rest);
-    if (seen->kind == DDE_SIGHTING_PIECE) {
-        dde_record_add(record, &(dde_state_piece){seen->time, seen->length, seen->terms, 0});
-        const dde_extent calm = dde_record_calm(record);
-        *watch = (dde_watch){record->level, calm.lo, calm.hi};
-    }
+static void record_turn(void *record, double time, double value, double area) {
+    dde_record_pass(record, time, value, area);
+}
+
+static void record_crossing(void *record, double time, double area, double rest) {
+    dde_record_cross(record, time, area, rest);
+}
+
+static dde_watch record_piece(void *context, double time, double length, const double *terms,
+                              double area) {
+    dde_record *record = context;
+    dde_record_pass(record, time, terms[0], area);
+    dde_record_add(record, &(dde_state_piece){time, length, terms, 0});
+    const dde_extent calm = dde_record_calm(record);
+    return (dde_watch){record->level, calm.lo, calm.hi};
 }
 
 static void send_on(dde_worker *worker, int place) {
@@ -165,7 +168,7 @@ static void send_on(dde_worker *worker, int place) {
 
 /* The range so far, which the records of an unwatched transient lack. */
 static void record_ranges(dde_worker *worker, int place) {
-    const dde_batch *batch = &worker->batch;
+    dde_batch *batch = &worker->batch;
     for (int i = 0; i < batch->model->n_visible; i++) {
         worker->jobs[place].classifier.records[i].ever =
             (dde_extent){*dde_batch_watch(batch, place, i, DDE_WATCH_LEAST),
@@ -238,10 +241,13 @@ static bool work_in_lanes(dde_worker *worker, dde_simd_path path, dde_pool *pool
     dde_batch *batch = &worker->batch;
     const dde_integrator_options options = dde_plan_integration(worker->plan);
     bool is_ready = dde_batch_init(batch, &worker->system, &options, path, pool);
+    batch->observer = (dde_observer){record_turn, record_crossing, record_piece, {NULL}};
     for (int place = 0; place < batch->width && is_ready; place++) {
-        is_ready = dde_classifier_init(&worker->jobs[place].classifier, batch->model, pool);
-        batch->lanes[place].observe = record_sighting;
-        batch->lanes[place].context = worker->jobs[place].classifier.records;
+        dde_classifier *classifier = &worker->jobs[place].classifier;
+        is_ready = dde_classifier_init(classifier, batch->model, pool);
+        for (int i = 0; i < batch->model->n_visible && is_ready; i++) {
+            batch->observer.records[place + DDE_WIDEST * i] = &classifier->records[i];
+        }
     }
     while (is_ready && fill_lanes(worker) && worker->work->poll(worker->work)) {
         dde_batch_advance(batch);

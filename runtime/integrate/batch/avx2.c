@@ -21,6 +21,19 @@ typedef __m256i lane_mask;
 #define KEEP(x) (void)(x)
 #define bits_of(mask) ((unsigned)_mm256_movemask_pd((vector)(mask)))
 
+typedef __m256i packing;
+#define put_packed(to, order, a)                                                                   \
+    _mm256_storeu_pd(to, (vector)_mm256_permutevar8x32_ps((__m256)(a), order))
+
+/* Each hexadecimal digit is the place that half a double comes from. */
+TARGET static inline packing packing_of(lane_mask mask) {
+    static const int orders[16] = {0,      0x10,     0x32,     0x3210,    0x54,   0x5410,
+                                   0x5432, 0x543210, 0x76,     0x7610,    0x7632, 0x763210,
+                                   0x7654, 0x765410, 0x765432, 0x76543210};
+    return _mm256_srlv_epi32(_mm256_set1_epi32(orders[bits_of(mask)]),
+                             _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));
+}
+
 TARGET static inline void transpose(vector *square) {
     const vector even_low = _mm256_unpacklo_pd(square[0], square[1]);
     const vector odd_low = _mm256_unpackhi_pd(square[0], square[1]);

@@ -21,6 +21,10 @@ typedef __mmask8 lane_mask;
 #define KEEP(x) __asm__("" : "+v"(x))
 #define bits_of(mask) ((unsigned)(lane_mask)(mask))
 
+typedef __m512i packing;
+#define packing_of(mask) _mm512_maskz_compress_epi64(mask, (packing){0, 1, 2, 3, 4, 5, 6, 7})
+#define put_packed(to, order, a) _mm512_storeu_pd(to, _mm512_permutexvar_pd(order, a))
+
 /* Three rounds exchange the three bits of the row and the column. */
 TARGET __attribute__((always_inline)) static inline void transpose(vector *square) {
     vector pairs[8];

@@ -1,5 +1,5 @@
-/* A part of a kernel, see kernel.h: steps with a turn or a crossing wait until they fill a vector,
- * in which Newton's method locates them all. One that it fails on is sighted whole. */
+/* A part of a kernel, see kernel.h: steps with a turn or a crossing wait until they fill a few
+ * vectors, in which Newton's method locates them all. One that it fails on is sighted whole. */
 #include "integrate/batch/rows.h"
 
 enum {
@@ -7,8 +7,10 @@ enum {
     SLOPES = TERMS - 1
 };
 
-/* A last step of Newton's method this short leaves about its square as the error. */
-static const double SIGHTING_STEP = 3e-5;
+/* A last step of Newton's method this short leaves about its square as the error. The value at a
+ * turn has the square of that again. */
+static const double CROSSING_STEP = 3e-5;
+static const double TURN_STEP = 3e-3;
 
 /* The slope's coefficients in Bernstein's basis. */
 INLINE void find_slopes(const vector *terms, vector *slopes) {
@@ -50,36 +52,43 @@ INLINE vector mean_of(const vector *terms) {
     return sum;
 }
 
-/* Where a polynomial is zero, or NaN if that is not found within the step. */
-INLINE vector find_zero(const vector *q) {
-    vector s = -q[0] / ((q[1] + q[2] + q[3]) + ((q[4] + q[5]) + (q[6] + q[7])));
-    vector step = s;
+/* The search for a zero of the polynomials q, which is at s after its last `step`. */
+typedef struct {
+    vector q[TERMS];
+    vector s, step;
+} search;
+
+INLINE void load_waiting(dde_backlog *backlog, int v, vector *terms) {
     UNROLLED
-    for (int i = 0; i < SIGHTING_ITERATIONS; i++) {
-        vector rate = q[TERMS - 1];
-        vector value = fused(rate, s, q[TERMS - 2]);
-        UNROLLED
-        for (int k = TERMS - 3; k >= 0; k--) {
-            rate = fused(rate, s, value);
-            value = fused(value, s, q[k]);
-        }
-        step = value / rate;
-        s -= step;
+    for (int k = 0; k < TERMS; k++) {
+        terms[k] = *row(backlog->terms[k], v);
     }
-    return where(below(magnitude(step), splat(SIGHTING_STEP)) &
-                     at_most(magnitude(s - 0.5), splat(0.5)),
-                 s, splat(NAN));
 }
 
-/* The fraction of the step at which it rises through the level, or turns where that is NaN. */
-INLINE vector locate(const vector *terms, vector level) {
-    vector q[TERMS];
+/* For the fraction of the step at which it rises through the level, or turns where that is NaN. */
+INLINE void start_search(dde_backlog *backlog, int v, search *zero) {
+    const vector level = *row(backlog->level, v);
+    vector terms[TERMS];
+    vector *q = zero->q;
+    load_waiting(backlog, v, terms);
     UNROLLED
     for (int k = 0; k < TERMS; k++) {
         const vector rate = k + 1 < TERMS ? (k + 1.0) * terms[k + 1] : splat(0);
         q[k] = where(at_most(level, level), k > 0 ? terms[k] : terms[0] - level, rate);
     }
-    return find_zero(q);
+    zero->s = -q[0] / ((q[1] + q[2] + q[3]) + ((q[4] + q[5]) + (q[6] + q[7])));
+}
+
+INLINE void improve(search *zero) {
+    vector rate = zero->q[TERMS - 1];
+    vector value = fused(rate, zero->s, zero->q[TERMS - 2]);
+    UNROLLED
+    for (int k = TERMS - 3; k >= 0; k--) {
+        rate = fused(rate, zero->s, value);
+        value = fused(value, zero->s, zero->q[k]);
+    }
+    zero->step = value / rate;
+    zero->s -= zero->step;
 }
 
 /* The integral up to the fraction s, over h. */
@@ -92,85 +101,109 @@ INLINE vector area_to(const vector *terms, vector s) {
     return polynomial(shares, s) * s;
 }
 
-INLINE void tell_piece(dde_batch *batch, int k) {
-    const dde_backlog *backlog = &batch->backlog;
-    const int place = backlog->places[k];
-    dde_sighting seen = {.kind = DDE_SIGHTING_PIECE,
-                         .state = backlog->states[k],
-                         .time = backlog->t[k],
-                         .value = backlog->terms[0][k],
-                         .area = backlog->area[k],
-                         .length = backlog->h[k]};
-    for (int j = 0; j < TERMS; j++) {
-        seen.terms[j] = backlog->terms[j][k];
+/* What the sightings say of each step in the backlog. */
+typedef struct {
+    alignas(64) double time[DDE_BACKLOG];
+    double value[DDE_BACKLOG], area[DDE_BACKLOG], rest[DDE_BACKLOG];
+} findings;
+
+/* Gives the lanes in which the zero has been found, and is the only one. */
+INLINE lane_mask end_search(dde_backlog *backlog, int v, const search *zero, findings *found) {
+    vector terms[TERMS];
+    load_waiting(backlog, v, terms);
+    const vector h = *row(backlog->h, v);
+    const vector part = h * area_to(terms, zero->s);
+    *row(found->time, v) = fused(zero->s, h, *row(backlog->t, v));
+    *row(found->value, v) = polynomial(terms, zero->s);
+    *row(found->area, v) = *row(backlog->area, v) + part;
+    *row(found->rest, v) = fused(h, mean_of(terms), -part);
+    const lane_mask crosses = at_most(*row(backlog->level, v), *row(backlog->level, v));
+    return below(magnitude(zero->step), where(crosses, splat(CROSSING_STEP), splat(TURN_STEP))) &
+           at_most(magnitude(zero->s - 0.5), splat(0.5)) & (crosses | turns_once(terms));
+}
+
+/* Gives a bit for each step that it has located. The vectors take turns, to fill their waits. */
+INLINE unsigned locate(dde_backlog *backlog, findings *found) {
+    const int count = (backlog->count + WIDTH - 1) / WIDTH;
+    search zeros[DDE_BACKLOG / WIDTH];
+    for (int v = 0; v < count; v++) {
+        start_search(backlog, v, &zeros[v]);
     }
-    dde_watch next;
-    batch->lanes[place].observe(batch->lanes[place].context, &seen, &next);
-    if (backlog->pieces >> k & 1) {
-        *dde_batch_watch(batch, place, seen.state, DDE_WATCH_LEVEL) = next.level;
-        *dde_batch_watch(batch, place, seen.state, DDE_WATCH_LO) = next.lo;
-        *dde_batch_watch(batch, place, seen.state, DDE_WATCH_HI) = next.hi;
+    for (int i = 0; i < SIGHTING_ITERATIONS; i++) {
+        for (int v = 0; v < count; v++) {
+            improve(&zeros[v]);
+        }
+    }
+    unsigned located = 0;
+    for (int v = 0; v < count; v++) {
+        located |= bits_of(end_search(backlog, v, &zeros[v], found)) << v * WIDTH;
+    }
+    return located;
+}
+
+PHASE void tell_piece(dde_batch *batch, int k, int tag) {
+    const dde_backlog *backlog = &batch->backlog;
+    const int index = tag % DDE_BACKLOG_URGENT;
+    double terms[TERMS];
+    for (int j = 0; j < TERMS; j++) {
+        terms[j] = backlog->terms[j][k];
+    }
+    const dde_watch next = batch->observer.piece(batch->observer.records[index], backlog->t[k],
+                                                 backlog->h[k], terms, backlog->area[k]);
+    if (tag >= DDE_BACKLOG_URGENT) {
+        const int place = index % DDE_WIDEST;
+        *dde_batch_watch(batch, place, index / DDE_WIDEST, DDE_WATCH_LEVEL) = next.level;
+        *dde_batch_watch(batch, place, index / DDE_WIDEST, DDE_WATCH_LO) = next.lo;
+        *dde_batch_watch(batch, place, index / DDE_WIDEST, DDE_WATCH_HI) = next.hi;
     }
 }
 
 PHASE void clear_backlog(dde_batch *batch) {
     dde_backlog *backlog = &batch->backlog;
-    vector terms[TERMS];
-    UNROLLED
-    for (int k = 0; k < TERMS; k++) {
-        terms[k] = *row(backlog->terms[k], 0);
-    }
-    const vector h = ROW(backlog.h);
-    const vector s = locate(terms, ROW(backlog.level));
-    const vector part = h * area_to(terms, s);
-    const vector times = fused(s, h, ROW(backlog.t));
-    const vector values = polynomial(terms, s);
-    const vector areas = ROW(backlog.area) + part;
-    const vector rests = fused(h, mean_of(terms), -part);
-    const unsigned found =
-        bits_of(at_most(s, s) &
-                (at_most(ROW(backlog.level), ROW(backlog.level)) | turns_once(terms))) &
-        ~backlog->pieces;
+    const dde_observer *observer = &batch->observer;
+    findings found;
+    const unsigned located = locate(backlog, &found);
     for (int k = 0; k < backlog->count; k++) {
-        if (backlog->places[k] == DDE_NONE) {
+        const int tag = (int)backlog->tag[k];
+        if (tag == DDE_NONE) {
             continue;
         }
-        if (found >> k & 1) {
-            const dde_lane *lane = &batch->lanes[backlog->places[k]];
-            dde_sighting seen;
-            seen.kind = isnan(backlog->level[k]) ? DDE_SIGHTING_TURN : DDE_SIGHTING_CROSSING;
-            seen.state = backlog->states[k];
-            seen.time = times[k];
-            seen.value = values[k];
-            seen.area = areas[k];
-            seen.rest = rests[k];
-            lane->observe(lane->context, &seen, NULL);
+        if (!(located >> k & 1)) {
+            tell_piece(batch, k, tag);
+        } else if (isnan(backlog->level[k])) {
+            observer->turn(observer->records[tag], found.time[k], found.value[k],
+                           found.area[k] + found.rest[k]);
         } else {
-            tell_piece(batch, k);
+            observer->cross(observer->records[tag], found.time[k], found.area[k], found.rest[k]);
         }
     }
     backlog->count = 0;
-    backlog->pieces = 0;
 }
 
 /* What is new of one state, besides its terms. */
 typedef struct {
     vector level, area;
+    lane_mask is_urgent;
 } news;
 
-INLINE void add_to_backlog(dde_batch *batch, int state, int place, const news *told,
-                           bool is_piece) {
+INLINE void add_to_backlog(dde_batch *batch, int state, lane_mask lanes, news told) {
+    static alignas(64) const double places[DDE_WIDEST] = {0, 1, 2, 3, 4, 5, 6, 7};
+    const vector tags = *(const vector *)places + (double)(DDE_WIDEST * state);
+    const packing order = packing_of(lanes);
     dde_backlog *backlog = &batch->backlog;
-    const int k = backlog->count++;
+    const int k = backlog->count;
     UNROLLED
     for (int j = 0; j < TERMS; j++) {
-        backlog->terms[j][k] = batch->terms[(state * TERMS + j) * WIDTH + place];
+        put_packed(&backlog->terms[j][k], order, terms_of(batch, state)[j]);
     }
-    backlog->t[k] = batch->t[place];
-    backlog->h[k] = batch->h[place];
-    backlog->level[k] = told->level[place];
-    backlog->area[k] = told->area[place];
-    backlog->places[k] = place;
-    backlog->states[k] = state;
-    backlog->pieces |= (unsigned)is_piece << k;
+    put_packed(&backlog->t[k], order, ROW(t));
+    put_packed(&backlog->h[k], order, ROW(h));
+    put_packed(&backlog->level[k], order, told.level);
+    put_packed(&backlog->area[k], order, told.area);
+    put_packed(&backlog->tag[k], order,
+               where(told.is_urgent, tags + (double)DDE_BACKLOG_URGENT, tags));
+    backlog->count = k + __builtin_popcount(bits_of(lanes));
+    if (backlog->count > DDE_BACKLOG - WIDTH) {
+        clear_backlog(batch);
+    }
 }

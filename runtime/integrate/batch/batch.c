@@ -38,9 +38,18 @@ const char *dde_batch_obstacle(const dde_model *model, dde_method method) {
             return "the model has an integral or a delayed derivative";
         }
     }
-    return model->lanes && model->n_states <= DDE_LANE_STATES && model->n_slots <= DDE_LANE_SLOTS
+    return model->lanes && model->n_states <= DDE_LANE_STATES && model->n_lags <= DDE_LANE_LAGS &&
+                   model->n_slots <= DDE_LANE_SLOTS
                ? NULL
                : "the model is too large for lanes, or was built without them";
+}
+
+static bool has_flat_past(const dde_model *model, const dde_integrator_options *options) {
+    bool is_flat = !options->history && model->histories.n_nodes == 0;
+    for (int i = 0; i < model->n_states; i++) {
+        is_flat &= model->states[i].history && !model->states[i].initial;
+    }
+    return is_flat;
 }
 
 static void make_rows(dde_batch *batch, dde_pool *pool) {
@@ -49,23 +58,35 @@ static void make_rows(dde_batch *batch, dde_pool *pool) {
     const size_t row = batch->width * sizeof(double);
     const size_t modes = DDE_RADAU_SIZE * row;
     batch->c = dde_pool_alloc(pool, model->n_constants, row);
-    batch->times = dde_pool_alloc(pool, DDE_LANE_STAGES, row);
-    batch->lags = dde_pool_alloc(pool, model->n_lags, row);
-    batch->cursors = dde_pool_alloc(pool, model->n_lags, 2 * row);
-    batch->shares = dde_pool_alloc(pool, model->n_lags, row);
-    batch->y = dde_pool_alloc(pool, n, row);
-    batch->first_slopes = dde_pool_alloc(pool, n, row);
-    batch->floors = dde_pool_alloc(pool, n, row);
-    batch->weights = dde_pool_alloc(pool, n, row);
-    batch->z = dde_pool_alloc(pool, n, DDE_RADAU_NODES * row);
-    batch->v = dde_pool_alloc(pool, n, modes);
     batch->inputs = dde_pool_alloc(pool, DDE_LANE_SLOTS, DDE_LANE_STAGES * row);
-    batch->slopes = dde_pool_alloc(pool, DDE_LANE_STATES, DDE_LANE_STAGES * row);
     batch->matrix = dde_pool_alloc(pool, n * n, modes);
-    batch->terms = dde_pool_alloc(pool, n, DDE_TERMS * row);
-    batch->watches = dde_pool_alloc(pool, n, DDE_WATCH_ROWS * row);
     batch->factors = dde_pool_alloc(pool, model->n_lags, modes);
-    batch->scratch = dde_pool_alloc(pool, model->d_slot.count + model->n_slots + n, row);
+    batch->jacobian = dde_pool_alloc(pool, model->d_slot.count + 1, row);
+    batch->scratch = dde_pool_alloc(pool, model->n_slots + n, row);
+}
+
+/* The terms cancel, and what a double would lose of the sum would bias every step. */
+static double slope_part(int power, int part) {
+    long double sum = 0;
+    for (int j = 0; j < DDE_RADAU_NODES; j++) {
+        long double term = (long double)power * dde_radau_modes[j][part];
+        for (int k = 1; k < power; k++) {
+            term *= dde_radau_c[j];
+        }
+        sum += term;
+    }
+    return (double)sum;
+}
+
+static void make_tables(dde_batch *batch) {
+    dde_copy(DDE_RADAU_NODES, dde_radau_c, batch->stages);
+    batch->stages[DDE_LANE_CHECK] = DDE_RADAU_CHECK_AT;
+    for (int part = 0; part < DDE_RADAU_SIZE; part++) {
+        dde_radau_powers(0, dde_radau_values[part], batch->terms_of_part[part]);
+        for (int k = 1; k < DDE_TERMS; k++) {
+            batch->slopes_of_term[k][part] = slope_part(k, part);
+        }
+    }
 }
 
 static int keep_state(dde_batch *batch, int state) {
@@ -83,7 +104,10 @@ static void list_slots(dde_batch *batch) {
     for (int slot = 0; slot < model->n_slots; slot++) {
         const dde_slot source = model->slots[slot];
         batch->slots[slot] =
-            (dde_lane_slot){source.state, source.lag ? keep_state(batch, source.state) : 0};
+            (dde_lane_slot){.terms = dde_batch_state(batch, 0, source.state),
+                            .share = &batch->shares[source.lag * batch->width],
+                            .lag_bit = 1U << source.lag,
+                            .kept = source.lag ? keep_state(batch, source.state) : 0};
         for (int k = source.lag + 1; k <= model->n_lags; k++) {
             batch->first_slot[k] = slot + 1;
         }
@@ -95,7 +119,7 @@ static void list_entries(dde_batch *batch, dde_lane_coupling *next) {
     const int n = model->n_states;
     for (int k = 0; k < n * n; k++) {
         dde_lane_entry *entry = &batch->entries[k];
-        *entry = (dde_lane_entry){.present = DDE_NONE, .first = next};
+        *entry = (dde_lane_entry){.present = model->d_slot.count, .first = next};
         for (int e = 0; e < model->d_slot.count; e++) {
             const dde_coupling at = dde_coupling_of(model, e);
             if (at.equation * n + at.state != k) {
@@ -105,6 +129,7 @@ static void list_entries(dde_batch *batch, dde_lane_coupling *next) {
             if (at.lag == 0) {
                 entry->present = e;
             } else {
+                entry->lags |= 1U << at.lag;
                 *next++ = (dde_lane_coupling){e, at.lag};
             }
         }
@@ -138,7 +163,7 @@ void dde_batch_forget_past(dde_batch *batch, int place) {
     last->start = last->rate = 0;
     last->end = INFINITY;
     for (int k = 0; k < batch->n_kept; k++) {
-        last->p[k * DDE_TERMS] = batch->y[batch->kept[k] * batch->width + place];
+        last->p[k * DDE_TERMS] = *dde_batch_state(batch, place, batch->kept[k]);
         for (int j = 1; j < DDE_TERMS; j++) {
             last->p[k * DDE_TERMS + j] = 0;
         }
@@ -182,6 +207,7 @@ bool dde_batch_init(dde_batch *batch, const dde_system *system,
     *batch =
         (dde_batch){.model = model,
                     .is_linear = dde_is_linear_now(model),
+                    .has_flat_past = has_flat_past(model, options),
                     .width = width,
                     .try_step = kernel_for(path),
                     .options = *options,
@@ -195,8 +221,7 @@ bool dde_batch_init(dde_batch *batch, const dde_system *system,
     if (pool->failed) {
         return false;
     }
-    dde_copy(DDE_RADAU_NODES, dde_radau_c, batch->stages);
-    batch->stages[DDE_LANE_CHECK] = DDE_RADAU_CHECK_AT;
+    make_tables(batch);
     list_slots(batch);
     list_entries(batch, couplings);
     fill_in(batch);

@@ -13,6 +13,7 @@
 enum {
     DDE_WIDEST = 8,
     DDE_LANE_STATES = 8,  /* at most */
+    DDE_LANE_LAGS = 17,   /* at most, with the present */
     DDE_LANE_SLOTS = 137, /* at most; odd, so that the stages use different sets of the cache */
     DDE_LANE_STAGES = 8,  /* Radau's nodes, then the check of the defect */
     DDE_LANE_CHECK = DDE_RADAU_NODES
@@ -43,34 +44,26 @@ typedef struct dde_lane_piece {
     alignas(64) double p[]; /* DDE_TERMS for each state that is kept */
 } dde_lane_piece;
 
-typedef enum {
-    DDE_SIGHTING_TURN,     /* the state is `value` at `time`, where it turns */
-    DDE_SIGHTING_CROSSING, /* it rises through the level at `time` */
-    DDE_SIGHTING_PIECE     /* anything else: the whole step from `time`, where it is `value` */
-} dde_sighting_kind;
-
-/* What a watched state has done in a step. From one sighting to the next it is monotone. */
-typedef struct {
-    dde_sighting_kind kind;
-    int state;
-    double time, value;
-    double area, rest; /* its integral since the last step sighted, and then to this one's end */
-    double length, terms[DDE_TERMS]; /* of a piece */
-} dde_sighting;
-
 /* Steps that may leave the range from lo to hi are sighted as pieces. */
 typedef struct {
     double level, lo, hi;
 } dde_watch;
 
+/* Is told what a watched state has done; from one sighting to the next it is monotone. Sightings
+ * come late, but a step that begins or ends at a stop is sighted at once, as a piece. Each `area`
+ * is the state's integral since the last step sighted. */
 typedef struct {
-    /* The caller's: the parameters, and who is told of the visible states. Sightings come late,
-     * but a step that begins or ends at a stop is sighted at once, as pieces. Only a piece may
-     * change the watch. */
-    dde_system system;
-    void (*observe)(void *context, const dde_sighting *sighting, dde_watch *watch);
-    void *context;
+    /* The area runs to the end of the turn's step. */
+    void (*turn)(void *record, double time, double value, double area);
+    /* It rises through the level. The area runs to then, and the rest to the end of the step. */
+    void (*cross)(void *record, double time, double area, double rest);
+    /* Anything else is a whole step, and the area runs to its start. Gives the new watch. */
+    dde_watch (*piece)(void *record, double time, double length, const double *terms, double area);
+    void *records[DDE_LANE_STATES * DDE_WIDEST]; /* at place + DDE_WIDEST*state */
+} dde_observer;
 
+typedef struct {
+    dde_system system; /* the caller sets the parameters */
     dde_lane_state state;
     dde_lane_piece *origin; /* in its ring, where this run began */
     dde_history history;
@@ -86,14 +79,20 @@ typedef struct {
 
 typedef double dde_lane_row[DDE_WIDEST];
 
-/* Steps of watched states, of any lanes, that wait until they fill a vector. */
+enum {
+    DDE_BACKLOG = 32,
+    DDE_BACKLOG_URGENT = DDE_WIDEST * DDE_LANE_STATES
+};
+
+/* Steps of watched states, of any lanes, that wait until they fill a few vectors. */
 typedef struct {
-    alignas(64) dde_lane_row terms[DDE_TERMS];
-    dde_lane_row t, h, area;
-    dde_lane_row level;     /* NaN where it turns */
-    int places[DDE_WIDEST]; /* DDE_NONE if that run is over */
-    int states[DDE_WIDEST];
-    unsigned pieces; /* a bit for each that is to be sighted whole */
+    /* No row then spans two pages, across which a vector is slow to store. */
+    alignas(sizeof(double[DDE_BACKLOG])) double terms[DDE_TERMS][DDE_BACKLOG];
+    double t[DDE_BACKLOG], h[DDE_BACKLOG], area[DDE_BACKLOG];
+    double level[DDE_BACKLOG]; /* NaN where it turns, and infinite if it is to be sighted whole */
+    /* The index of its record, plus DDE_BACKLOG_URGENT if the step may change the watch. DDE_NONE
+     * if that run is over. */
+    double tag[DDE_BACKLOG];
     int count;
 } dde_backlog;
 
@@ -104,14 +103,35 @@ typedef struct {
 
 /* The parts of an entry of Newton's matrix. */
 typedef struct {
-    int present; /* its entry of d_slot, or DDE_NONE */
+    int present;   /* its entry of d_slot, or the row of zeros after those */
+    unsigned lags; /* a bit for each that has a coupling */
     const dde_lane_coupling *first, *end;
 } dde_lane_entry;
 
-/* A delayed slot's state, and its place among those that the past holds. */
+/* Where a delayed slot finds its state. */
 typedef struct {
-    int state, kept;
+    const double *terms; /* the rows of the try */
+    const double *share; /* the row of its lag */
+    unsigned lag_bit;
+    int kept; /* its place among the states that the past holds */
 } dde_lane_slot;
+
+enum {
+    DDE_WATCH_LEVEL, /* the three of dde_watch */
+    DDE_WATCH_LO,
+    DDE_WATCH_HI,
+    DDE_WATCH_AREA,  /* not yet reported */
+    DDE_WATCH_SLOPE, /* at the end of the last step, of which only the sign counts */
+    DDE_WATCH_LEAST, /* at the start of any step, watched or not */
+    DDE_WATCH_MOST,
+    DDE_WATCH_ROWS
+};
+
+/* The room for one row of each state, or of each lag. */
+enum {
+    DDE_EACH_STATE = DDE_LANE_STATES * DDE_WIDEST,
+    DDE_EACH_LAG = DDE_LANE_LAGS * DDE_WIDEST
+};
 
 /* As many lanes as a vector holds. Each array is of rows, and a row has one double a lane. */
 typedef struct dde_batch {
@@ -133,28 +153,39 @@ typedef struct dde_batch {
     dde_lane_row h, per_h, end;
     dde_lane_row last_start, last_rate; /* t and per_h of the try before */
 
+    double times[DDE_LANE_STAGES * DDE_WIDEST];
+    double slopes[DDE_LANE_STAGES * DDE_EACH_STATE];
+
+    double
+        terms[DDE_EACH_STATE * DDE_TERMS]; /* of its polynomial, which starts at its value at t */
+    double v[DDE_EACH_STATE * DDE_RADAU_SIZE]; /* minus the modes of that one's slope */
+    double rises[DDE_EACH_STATE];              /* from t to the end */
+    double first_slopes[DDE_EACH_STATE];
+    double floors[DDE_EACH_STATE];  /* its absolute tolerance */
+    double weights[DDE_EACH_STATE]; /* one over its whole tolerance */
+    double watches[DDE_EACH_STATE * DDE_WATCH_ROWS];
+
+    double lags[DDE_EACH_LAG], shares[DDE_EACH_LAG]; /* their lengths, and those over h */
+    double cursors[DDE_EACH_LAG * 2]; /* links to the first and the last piece that it has read */
+
     dde_lane_link last[DDE_WIDEST];
-    double stages[DDE_LANE_STAGES]; /* as fractions of the step */
     dde_backlog backlog;
-    unsigned overlaps; /* a bit for each lag that is shorter than the step in a lane */
-    unsigned couples;  /* those of them that enter Newton's matrix */
-    unsigned guided;   /* a bit for each lane that needs attention after every try */
-    double *times;     /* of the stages */
+    double stages[DDE_LANE_STAGES];                   /* as fractions of the step */
+    double terms_of_part[DDE_RADAU_SIZE][DDE_TERMS];  /* of a unit in each part of a mode */
+    double slopes_of_term[DDE_TERMS][DDE_RADAU_SIZE]; /* the modes of the slope of s^k */
+    unsigned overlaps;   /* a bit for each lag that is shorter than the step in a lane */
+    unsigned short_lags; /* those of them that are short; see rows.h */
+    unsigned guided;     /* a bit for each lane that needs attention after every try */
     double *c;
-    double *lags, *shares;    /* their lengths, and those over h */
-    double *cursors;          /* links to the first and the last piece that each lag has read */
-    double *y, *first_slopes; /* the states at t */
-    double *floors, *weights; /* their absolute tolerances, and one over their whole ones */
-    double *z, *v;            /* for each state, its nodes less y, and the modes of its slope */
-    double *inputs, *slopes;  /* for each stage, DDE_LANE_SLOTS and DDE_LANE_STATES rows */
+    double *inputs; /* for each stage, DDE_LANE_SLOTS rows */
     double *matrix;
-    double *terms;   /* DDE_TERMS rows for each state */
-    double *watches; /* DDE_WATCH_ROWS for each visible state */
     dde_lane *lanes;
+    dde_observer observer; /* the caller's, for the visible states */
     dde_pool *pool;
 
     const dde_model *model;
-    bool is_linear; /* in the present states, with constant coefficients */
+    bool is_linear;     /* in the present states, with constant coefficients */
+    bool has_flat_past; /* the states at the start are their whole history */
     int width;
     unsigned (*try_step)(struct dde_batch *batch);
     dde_integrator_options options;
@@ -163,21 +194,15 @@ typedef struct dde_batch {
     int n_kept, kept[DDE_LANE_STATES]; /* the states that a lag reads */
     unsigned filled[DDE_LANE_STATES];  /* a bit for each entry of the matrix's LU factors */
     dde_lane_entry *entries;           /* by rows */
-    double *factors, *scratch;
+    double *factors, *jacobian, *scratch;
 } dde_batch;
 
-enum {
-    DDE_WATCH_LEVEL, /* the three of dde_watch */
-    DDE_WATCH_LO,
-    DDE_WATCH_HI,
-    DDE_WATCH_AREA,  /* not yet reported */
-    DDE_WATCH_SLOPE, /* at the end of the last step, of which only the sign counts */
-    DDE_WATCH_LEAST, /* at the start of any step, watched or not */
-    DDE_WATCH_MOST,
-    DDE_WATCH_ROWS
-};
+/* Its value at t. */
+static inline double *dde_batch_state(dde_batch *batch, int place, int state) {
+    return &batch->terms[state * DDE_TERMS * batch->width + place];
+}
 
-static inline double *dde_batch_watch(const dde_batch *batch, int place, int state, int which) {
+static inline double *dde_batch_watch(dde_batch *batch, int place, int state, int which) {
     return &batch->watches[(state * DDE_WATCH_ROWS + which) * batch->width + place];
 }
 
@@ -194,7 +219,7 @@ bool dde_batch_init(dde_batch *batch, const dde_system *system,
                     const dde_integrator_options *options, dde_simd_path path, dde_pool *pool);
 void dde_batch_free(dde_batch *batch);
 
-/* Starts an idle lane, whose first fields the caller has set, for a run that ends at `until`. It
+/* Starts an idle lane, whose parameters the caller has set, for a run that ends at `until`. It
  * waits at 0. False if the run cannot start. */
 bool dde_batch_start(dde_batch *batch, int place, double until);
 
@@ -208,7 +233,7 @@ void dde_batch_advance(dde_batch *batch);
 /* Frees what one run has held. */
 void dde_lane_free(dde_lane *lane);
 
-/* Leaves one piece, which is constant at y. */
+/* Leaves one piece, which is constant at the states. */
 void dde_batch_forget_past(dde_batch *batch, int place);
 
 /* For the kernels: fills the inputs of a lane's lag from the history before the start. */

@@ -11,6 +11,8 @@
  *     where(mask, a, b)             a in the lanes of the mask, else b
  *     bits_of(mask)
  *     KEEP(a)                       stops the compiler from computing `a` again at each use
+ *     put_packed(to, order, a)      writes a whole vector, first the lanes of a that are in a mask;
+ *                                   `order` has the type `packing`, and is packing_of(mask)
  *     transpose(square)             of as many vectors as one has lanes
  */
 #include "integrate/batch/clock.h"
@@ -35,50 +37,61 @@ INLINE vector slope_of(const vector *terms, double s) {
     return sum;
 }
 
-/* Moves on where the last try was accepted. */
-INLINE void advance_state(dde_batch *batch, int i, const vector *terms) {
+/* Where the last try was accepted, its polynomial is expanded about its end (Taylor's shift). */
+INLINE void advance_state(dde_batch *batch, int i, vector *terms) {
     const lane_mask advances = is_positive(ROW(advances));
-    const vector y = *row(batch->y, i) +=
-        where(advances, *row(batch->z, i * NODES + NODES - 1), splat(0));
+    vector shifted[TERMS];
+    load_terms(terms_of(batch, i), shifted);
+    UNROLLED
+    for (int pass = 0; pass < TERMS - 1; pass++) {
+        UNROLLED
+        for (int k = TERMS - 2; k >= (pass > 1 ? pass : 1); k--) {
+            shifted[k] += shifted[k + 1];
+        }
+    }
+    UNROLLED
+    for (int k = 1; k < TERMS - 1; k++) {
+        terms[k] = where(advances, shifted[k], terms[k]);
+    }
+    terms[0] = where(advances, terms[0] + *row(batch->rises, i), terms[0]);
     vector *first_slope = row(batch->first_slopes, i);
-    *row(batch->floors, i) = larger(*row(batch->floors, i), -CANCELLATION * y);
-    *first_slope = where(advances, slope_of(terms, 1) * ROW(last_rate), *first_slope);
+    *row(batch->floors, i) = larger(*row(batch->floors, i), -CANCELLATION * terms[0]);
+    *first_slope = where(advances, terms[1] * ROW(last_rate), *first_slope);
 }
 
 /* Takes the first guess from the last try's polynomial, of which the new try is the share `reach`.
  */
 INLINE void predict_state(dde_batch *batch, int i, vector reach) {
     vector terms[TERMS];
-    vector rises[NODES];
-    load_terms(batch, i, terms);
+    load_terms(terms_of(batch, i), terms);
     advance_state(batch, i, terms);
-    const vector y = *row(batch->y, i);
-    terms[0] -= y;
-    UNROLLED
-    for (int j = 0; j < NODES; j++) {
-        const vector s = fused(reach, splat(dde_radau_c[j]), ROW(advances));
-        rises[j] = where(is_positive(reach), polynomial(terms, s), splat(0));
-    }
-    UNROLLED
-    for (int j = 0; j < NODES; j++) {
-        *row(batch->z, i * NODES + j) = rises[j];
-        *input(batch, j, i) = y + rises[j];
-        rises[j] *= ROW(per_h);
-    }
+    vector power = reach;
+    vector rise = splat(0);
     modes slopes = {0};
-    add_modes(1, &slopes, rises, 1, true);
+    UNROLLED
+    for (int k = 1; k < TERMS; k++) {
+        terms[k] = where(is_positive(reach), terms[k] * power, splat(0));
+        terms_of(batch, i)[k] = terms[k];
+        power *= reach;
+        rise += terms[k];
+        add_scaled(&slopes, batch->slopes_of_term[k], terms[k] * -ROW(per_h));
+    }
+    widen_range(batch, i, terms[0]);
+    *row(batch->rises, i) = rise;
+    terms_of(batch, i)[0] = terms[0];
     put_modes((modes *)batch->v + i, &slopes);
+    read_present_nodes(batch, i, terms, rise);
 }
 
 /* Gives the lanes in which some lag is shorter than the step. */
 INLINE lane_mask find_overlaps(dde_batch *batch) {
     vector shortest = splat(INFINITY);
-    batch->overlaps = batch->couples = 0;
+    batch->overlaps = batch->short_lags = 0;
     for (int k = 1; k < batch->model->n_lags; k++) {
         const vector share = *row(batch->lags, k) * ROW(per_h);
         *row(batch->shares, k) = share;
         batch->overlaps |= (unsigned)(bits_of(below(share, splat(1))) != 0) << k;
-        batch->couples |= (unsigned)(bits_of(below(share, splat(COUPLING_SHARE))) != 0) << k;
+        batch->short_lags |= (unsigned)(bits_of(below(share, splat(SHORT_SHARE))) != 0) << k;
         shortest = smaller(share, shortest);
     }
     return below(shortest, splat(1));
@@ -93,7 +106,7 @@ PHASE lane_mask predict(dde_batch *batch, vector reach) {
     /* Where the guess continues the last piece, look_back() has read it already. */
     const lane_mask readers = overlaps & ~is_positive(reach * ROW(advances));
     if (bits_of(readers)) {
-        read_own_nodes(batch, readers);
+        read_own_step(batch, readers, 0, NODES);
     }
     return ~overlaps & is_positive(splat(batch->is_linear));
 }
@@ -140,18 +153,15 @@ PHASE vector measure_error(dde_batch *batch) {
     vector *at_start = at_check + n;
     for (int i = 0; i < n; i++) {
         vector terms[TERMS];
-        fit_piece(*row(batch->y, i), row(batch->z, i * NODES), terms);
-        UNROLLED
-        for (int k = 0; k < TERMS; k++) {
-            *row(batch->terms, i * TERMS + k) = terms[k];
-        }
+        load_terms(terms_of(batch, i), terms);
         *input(batch, DDE_LANE_CHECK, i) = polynomial(terms, splat(DDE_RADAU_CHECK_AT));
         at_check[i] = slope_of(terms, DDE_RADAU_CHECK_AT) * ROW(per_h);
         at_start[i] =
             fused(terms[1], -ROW(per_h), *row(batch->first_slopes, i)) * DDE_RADAU_START_WEIGHT;
     }
-    read_own_check(batch);
+    read_own_step(batch, ALL_LANES, DDE_LANE_CHECK, STAGES);
     evaluate(batch, DDE_LANE_CHECK, DDE_LANE_STAGES);
+    scatter_terms(batch); /* which fills the wait for the equations */
     for (int i = 0; i < n; i++) {
         at_check[i] -= *slope(batch, DDE_LANE_CHECK, i);
     }
@@ -163,7 +173,7 @@ INLINE unsigned conclude(dde_batch *batch, attempt *try) {
     const lane_mask accepted = try->converged & at_most(try->error, splat(1));
     const lane_mask halts = accepted & at_most(ROW(halt), ROW(end) * (1 + DDE_LANE_SAME_TIME));
     ROW(wanted) = next_step(batch, try, accepted);
-    store_pieces(batch, accepted);
+    link_pieces(batch, accepted);
     watch_states(batch, accepted, halts);
     return tick(batch, try, accepted, halts);
 }

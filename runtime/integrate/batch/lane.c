@@ -35,10 +35,6 @@ static bool is_worth_following(int n, int depth) {
     return depth == 1 || sums - 1 <= MOST_BREAKPOINTS;
 }
 
-static double in_lane(const dde_batch *batch, const double *rows, int i, int place) {
-    return rows[i * batch->width + place];
-}
-
 static void pass_break(dde_batch *batch, int place, int order) {
     dde_lane *lane = &batch->lanes[place];
     const double t = batch->t[place];
@@ -52,8 +48,8 @@ static void pass_break(dde_batch *batch, int place, int order) {
 static void heed_forcing(dde_batch *batch, int place) {
     double x[DDE_LANE_STATES];
     for (int i = 0; i < batch->model->n_states; i++) {
-        const double rise = in_lane(batch, batch->z, (i + 1) * DDE_RADAU_NODES - 1, place);
-        x[i] = in_lane(batch, batch->y, i, place) + (batch->advances[place] ? rise : 0);
+        const double rise = batch->rises[i * batch->width + place];
+        x[i] = *dde_batch_state(batch, place, i) + (batch->advances[place] ? rise : 0);
     }
     batch->wanted[place] =
         dde_forcing_limit(batch->lanes[place].forcing, batch->t[place], batch->wanted[place], x);
@@ -89,7 +85,7 @@ static bool set_state(dde_batch *batch, int place, dde_lane_state state) {
 static bool is_in_trough(dde_batch *batch, int place) {
     dde_lane *lane = &batch->lanes[place];
     for (int i = 0; i < batch->model->n_states; i++) {
-        const double size = fabs(in_lane(batch, batch->y, i, place));
+        const double size = fabs(*dde_batch_state(batch, place, i));
         if (batch->model->states[i].per_capita ? size > 0 && size < DEEP
                                                : lane->sunk >> i & 1 && size > SURFACED) {
             return true;
@@ -149,7 +145,7 @@ void dde_batch_advance(dde_batch *batch) {
 
 static void forget_sightings(dde_backlog *backlog, int place) {
     for (int k = 0; k < backlog->count; k++) {
-        backlog->places[k] = backlog->places[k] == place ? DDE_NONE : backlog->places[k];
+        backlog->tag[k] = (int)backlog->tag[k] % DDE_WIDEST == place ? DDE_NONE : backlog->tag[k];
     }
 }
 
@@ -186,7 +182,7 @@ static void load(dde_batch *batch, int place, const double *x) {
         batch->lags[k * batch->width + place] = lane->system.c[model->lags[k].length];
     }
     for (int i = 0; i < model->n_states; i++) {
-        batch->y[i * batch->width + place] = x[i];
+        *dde_batch_state(batch, place, i) = x[i];
         batch->floors[i * batch->width + place] =
             (model->states[i].per_capita ? 0 : batch->options.atol) + LEAST_FLOOR;
         *dde_batch_watch(batch, place, i, DDE_WATCH_LEAST) = x[i];

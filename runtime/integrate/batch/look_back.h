@@ -131,7 +131,8 @@ INLINE vector read_lag(dde_batch *batch, int k, vector from) {
         }
     }
     /* A lag's length is a breakpoint, so no step reads both sides of the start. */
-    EACH_BIT(place, bits_of(is_positive(ROW(h)) & below(from, -0.5 * ROW(h)))) {
+    EACH_BIT(place,
+             batch->has_flat_past ? 0 : bits_of(is_positive(ROW(h)) & below(from, -0.5 * ROW(h)))) {
         dde_batch_sample_history(batch, (int)place, k);
     }
     return passed;
@@ -144,7 +145,7 @@ INLINE void read_last(dde_batch *batch, int k, vector from) {
     *row(batch->cursors, 2 * k) = *row(batch->cursors, 2 * k + 1) = *row(&batch->last->bits, 0);
     for (int slot = batch->first_slot[k]; slot < batch->first_slot[k + 1]; slot++) {
         vector terms[TERMS];
-        load_terms(batch, batch->slots[slot].state, terms);
+        load_terms(batch->slots[slot].terms, terms);
         read_terms(batch, slot, terms, first, pace);
     }
 }
@@ -163,7 +164,13 @@ PHASE lane_mask look_back(dde_batch *batch, lane_mask runs) {
     return at_most(splat(DDE_ECHO_PIECES), passed);
 }
 
-INLINE void scatter_terms(dde_batch *batch, double *const *targets) {
+/* Puts each lane's polynomials in the piece after its last. */
+INLINE void scatter_terms(dde_batch *batch) {
+    double *targets[WIDTH];
+    UNROLLED
+    for (int place = 0; place < WIDTH; place++) {
+        targets[place] = batch->last[place].to->next.to->p;
+    }
     for (int v = 0; v < batch->n_kept * SPREAD; v++) {
         const vector *terms =
             row(batch->terms, batch->kept[v / SPREAD] * TERMS + v % SPREAD * WIDTH);
@@ -180,14 +187,13 @@ INLINE void scatter_terms(dde_batch *batch, double *const *targets) {
     }
 }
 
-/* Puts each lane's try after its last piece. Where it was accepted, it becomes the last, and the
- * ring grows unless no lag can still be in the piece after it. */
-PHASE void store_pieces(dde_batch *batch, lane_mask accepted) {
+/* Where a try was accepted, its piece becomes the last, and the ring grows unless no lag can still
+ * be in the piece after it. */
+PHASE void link_pieces(dde_batch *batch, lane_mask accepted) {
     const vector ends = where(accepted, ROW(t), splat(INFINITY));
     const vector horizon = where(accepted, ROW(t) - ROW(longest_lag), splat(NAN));
     ROW(last_start) = ROW(t);
     ROW(last_rate) = ROW(per_h);
-    double *targets[WIDTH];
     unsigned full = 0;
     UNROLLED
     for (int place = 0; place < WIDTH; place++) {
@@ -196,13 +202,11 @@ PHASE void store_pieces(dde_batch *batch, lane_mask accepted) {
         pieces[1]->start = batch->t[place];
         pieces[1]->rate = batch->per_h[place];
         pieces[1]->end = INFINITY;
-        targets[place] = pieces[1]->p;
         batch->last[place].to = pieces[bits_of(accepted) >> place & 1];
         if (__builtin_expect(pieces[1]->next.to->end >= horizon[place], false)) {
             full |= 1U << place;
         }
     }
-    scatter_terms(batch, targets);
     EACH_BIT(place, full) {
         dde_batch_grow_past(batch, (int)place);
     }

@@ -9,15 +9,12 @@ enum {
 
 static const double HUGE_SLOPE = 1e150; /* a larger or undefined derivative is left out */
 
-/* A lag longer than this share of the step reads too little of it to speed the iteration. */
-static const double COUPLING_SHARE = 0.5;
-
 typedef struct {
     vector re, im;
 } pair;
 
 INLINE pair times(pair a, pair b) {
-    return (pair){fused(a.re, b.re, -a.im * b.im), fused(a.re, b.im, a.im * b.re)};
+    return (pair){fused(-a.im, b.im, a.re * b.re), fused(a.re, b.im, a.im * b.re)};
 }
 
 INLINE pair add_product(pair sum, pair a, pair b) {
@@ -62,15 +59,6 @@ INLINE void put_modes(modes *to, const modes *from) {
     }
 }
 
-INLINE modes negated(const modes *from) {
-    modes to;
-    UNROLLED
-    for (int m = 0; m < MODES; m++) {
-        to.m[m] = (pair){-from->m[m].re, m > 0 ? -from->m[m].im : splat(0)};
-    }
-    return to;
-}
-
 INLINE void add_products(modes *sum, const modes *a, const modes *b) {
     UNROLLED
     for (int m = 0; m < MODES; m++) {
@@ -86,9 +74,9 @@ INLINE void multiply_by(modes *product, const modes *by) {
 }
 
 /* What reading a lag earlier within the step does to each mode: exp(-mode*lag/h), as the fourth
- * power of 1/(1 + x + x^2/2 + x^3/6). It is 0 where the lag leaves the step. */
+ * power of 1/(1 + x + x^2/2 + x^3/6). It is 0 unless the lag is short. */
 INLINE void delay_factors(vector share, modes *factors) {
-    const vector is_read = flag_of(below(share, splat(COUPLING_SHARE)));
+    const vector is_read = flag_of(below(share, splat(SHORT_SHARE)));
     const vector s = smaller(share, splat(1));
     UNROLLED
     for (int m = 0; m < MODES; m++) {
@@ -103,14 +91,14 @@ INLINE void delay_factors(vector share, modes *factors) {
     }
 }
 
-/* The first factors are those of the present, where they are mode/h. */
+/* The first factors are those of the present, where they are -mode/h. */
 INLINE void find_factors(dde_batch *batch) {
     modes *factors = (modes *)batch->factors;
     UNROLLED
     for (int m = 0; m < MODES; m++) {
-        factors->m[m] = (pair){dde_radau_re[m] * ROW(per_h), dde_radau_im[m] * ROW(per_h)};
+        factors->m[m] = (pair){-dde_radau_re[m] * ROW(per_h), -dde_radau_im[m] * ROW(per_h)};
     }
-    EACH_BIT(k, batch->couples) {
+    EACH_BIT(k, batch->short_lags) {
         delay_factors(*row(batch->shares, (int)k), factors + k);
     }
 }
@@ -123,16 +111,18 @@ INLINE vector finite_part(vector x) {
 INLINE modes assemble(const dde_batch *batch, int n, int i, int j, const vector *slopes) {
     const modes *factors = (const modes *)batch->factors;
     const dde_lane_entry *parts = &batch->entries[i * n + j];
-    const vector present =
-        parts->present == DDE_NONE ? splat(0) : finite_part(slopes[parts->present]);
+    const vector present = finite_part(slopes[parts->present]);
     modes sum;
     UNROLLED
     for (int m = 0; m < MODES; m++) {
-        sum.m[m] = i == j ? (pair){present - factors->m[m].re, -factors->m[m].im}
+        sum.m[m] = i == j ? (pair){present + factors->m[m].re, factors->m[m].im}
                           : (pair){present, splat(0)};
     }
+    if (!(parts->lags & batch->short_lags)) {
+        return sum;
+    }
     for (const dde_lane_coupling *at = parts->first; at < parts->end; at++) {
-        if (batch->couples >> at->lag & 1) {
+        if (batch->short_lags >> at->lag & 1) {
             const vector value = finite_part(slopes[at->index]);
             UNROLLED
             for (int m = 0; m < MODES; m++) {
@@ -171,7 +161,7 @@ INLINE void factor_entry(dde_batch *batch, int n, int i, int j, const vector *sl
 INLINE void find_jacobian(dde_batch *batch) {
     const dde_model *model = batch->model;
     model->lanes->D_SLOT(*row(batch->times, DDE_RADAU_ANCHOR), input(batch, DDE_RADAU_ANCHOR, 0),
-                         row(batch->c, 0), row(batch->scratch, 0));
+                         row(batch->c, 0), row(batch->jacobian, 0));
 }
 
 INLINE void factor_rows(int n, dde_batch *batch) {
@@ -180,7 +170,7 @@ INLINE void factor_rows(int n, dde_batch *batch) {
         EACH_STATE
         for (int j = 0; j < n; j++) {
             if (is_filled(batch, i, j)) {
-                factor_entry(batch, n, i, j, row(batch->scratch, 0));
+                factor_entry(batch, n, i, j, row(batch->jacobian, 0));
             }
         }
     }

@@ -1,11 +1,11 @@
-/* A part of a kernel, see kernel.h: the simplified Newton iteration for the values at the nodes. */
+/* A part of a kernel, see kernel.h: the simplified Newton iteration. It solves for corrections
+ * in Radau's modes, and adds them straight to the terms of each state's polynomial. */
 #include "integrate/batch/modal.h"
 #include "integrate/batch/own_step.h"
 
 enum {
     USUAL_CORRECTIONS = 3,
-    MOST_CORRECTIONS = 8,
-    MIDDLE_NODE = 4 /* a correction is measured here and at the end */
+    MOST_CORRECTIONS = 8
 };
 
 /* The share of the tolerance that the iteration may leave, as a Euclidean norm over the states. */
@@ -18,35 +18,21 @@ static const double EARLY_NORM = 0.005;
 static const double SLOWEST_RATE = 0.5;
 
 INLINE void evaluate(dde_batch *batch, int first, int end) {
+    __typeof__(batch->model->lanes->RHS) const rhs = batch->model->lanes->RHS;
+    const vector *inputs = input(batch, 0, 0);
+    const vector *c = row(batch->c, 0);
     UNROLLED
     for (int stage = first; stage < end; stage++) {
-        batch->model->lanes->RHS(*row(batch->times, stage), input(batch, stage, 0),
-                                 row(batch->c, 0), slope(batch, stage, 0));
+        rhs(*row(batch->times, stage), inputs + stage * DDE_LANE_SLOTS, c, slope(batch, stage, 0));
     }
 }
 
-/* Mode m of a unit value at node j, or of the slope of the polynomial that has it. */
-INLINE pair unit_mode(int j, int m, bool of_slope) {
-    const double re = dde_radau_modes[j][m];
-    const double im = dde_radau_modes[j][MODES + m];
-    return (pair){splat(of_slope ? dde_radau_re[m] * re - dde_radau_im[m] * im : re),
-                  splat(of_slope ? dde_radau_re[m] * im + dde_radau_im[m] * re : im)};
-}
-
-/* Adds the modes of `count` states. Node j of state i is values[j*stride + i]. */
-INLINE void add_modes(int count, modes *sums, const vector *values, int stride, bool of_slope) {
+/* Adds `value` times a row of a table in Radau's form of the modes. */
+INLINE void add_scaled(modes *sum, const double *parts, vector value) {
     UNROLLED
-    for (int j = 0; j < NODES; j++) {
-        UNROLLED
-        for (int m = 0; m < MODES; m++) {
-            EACH_STATE
-            for (int i = 0; i < count; i++) {
-                const vector value = values[j * stride + i];
-                sums[i].m[m] = (pair){
-                    fused(unit_mode(j, m, of_slope).re, value, sums[i].m[m].re),
-                    m > 0 ? fused(unit_mode(j, m, of_slope).im, value, sums[i].m[m].im) : splat(0)};
-            }
-        }
+    for (int m = 0; m < MODES; m++) {
+        sum->m[m] = (pair){fused(splat(parts[m]), value, sum->m[m].re),
+                           m > 0 ? fused(splat(parts[MODES + m]), value, sum->m[m].im) : splat(0)};
     }
 }
 
@@ -68,9 +54,15 @@ INLINE void solve_forwards(dde_batch *batch, int n, int first, int count, modes 
     modes sums[FEW_STATES];
     EACH_STATE
     for (int k = 0; k < count; k++) {
-        sums[k] = negated((const modes *)batch->v + first + k);
+        put_modes(sums + k, (const modes *)batch->v + first + k);
     }
-    add_modes(count, sums, slope(batch, 0, first), DDE_LANE_STATES, false);
+    UNROLLED
+    for (int j = 0; j < NODES; j++) {
+        EACH_STATE
+        for (int k = 0; k < count; k++) {
+            add_scaled(sums + k, dde_radau_modes[j], *slope(batch, j, first + k));
+        }
+    }
     EACH_STATE
     for (int k = 0; k < count; k++) {
         const int i = first + k;
@@ -97,20 +89,6 @@ INLINE vector value_at_end(const modes *of) {
     return (of->m[0].re + of->m[1].re) + (of->m[2].re + of->m[3].re);
 }
 
-INLINE vector value_at_node(const modes *of, int j) {
-    const double(*table)[DDE_RADAU_SIZE] = dde_radau_values;
-    if (j == NODES - 1) {
-        return value_at_end(of);
-    }
-    vector value = table[0][j] * of->m[0].re;
-    UNROLLED
-    for (int m = 1; m < MODES; m++) {
-        value = fused(splat(table[m][j]), of->m[m].re, value);
-        value = fused(splat(table[MODES + m][j]), of->m[m].im, value);
-    }
-    return value;
-}
-
 INLINE void move_slopes(dde_batch *batch, int n, const modes *changes) {
     UNROLLED
     for (int m = 0; m < MODES; m++) {
@@ -127,44 +105,57 @@ INLINE void move_slopes(dde_batch *batch, int n, const modes *changes) {
     }
 }
 
-/* The square of the correction of state i, in tolerances, which follow the state's new size. */
-INLINE vector measure_change(dde_batch *batch, int i, vector in_middle, vector at_end) {
-    const vector y = *row(batch->y, i);
-    const vector size =
-        larger(magnitude(y), magnitude(y + (*row(batch->z, i * NODES + NODES - 1) + at_end)));
+/* Adds the square of the correction of state i, in tolerances, which follow the state's new size.
+ * It is measured at the end and, lest it vanish there by chance, in a mode that the interior sets.
+ * A sum of squares, unlike a maximum, lets a NaN through. */
+INLINE vector measure_change(dde_batch *batch, int i, const modes *change, vector squares) {
+    const vector y = *terms_of(batch, i);
+    const vector at_end = value_at_end(change);
+    const vector rise = *row(batch->rises, i) += at_end;
+    const vector size = larger(magnitude(y), magnitude(y + rise));
     const vector weight = 1 / fused(splat(batch->options.rtol), size, *row(batch->floors, i));
-    const vector change = weight * larger(magnitude(in_middle), magnitude(at_end));
+    const vector outer = weight * at_end;
+    const vector inner = weight * change->m[MODES - 1].im;
     *row(batch->weights, i) = weight;
-    return change * change;
+    return fused(outer, outer, fused(inner, inner, squares));
 }
 
-/* Moves the nodes of some states. Gives the sum of squares, which unlike a maximum lets a NaN
- * through. */
-INLINE vector move_nodes(dde_batch *batch, int first, int count, const modes *changes) {
-    vector *z = row(batch->z, first * NODES);
-    vector *inputs = input(batch, 0, first);
-    vector y[FEW_STATES];
-    vector squares = splat(0);
+/* Term k of `count` states. It only ever gains corrections, so the rounding in the table is a share
+ * of those. */
+INLINE void move_term(dde_batch *batch, int k, int first, int count, const modes *changes) {
     EACH_STATE
-    for (int k = 0; k < count; k++) {
-        const modes *change = changes + first + k;
-        y[k] = *row(batch->y, first + k);
-        squares += measure_change(batch, first + k, value_at_node(change, MIDDLE_NODE),
-                                  value_at_end(change));
-    }
-    UNROLLED
-    for (int j = NODES - 1; j >= 0; j--) {
-        vector steps[FEW_STATES];
-        EACH_STATE
-        for (int k = 0; k < count; k++) {
-            steps[k] = value_at_node(changes + first + k, j);
+    for (int i = first; i < first + count; i++) {
+        vector term = terms_of(batch, i)[k];
+        UNROLLED
+        for (int m = 0; m < MODES; m++) {
+            term = fused(splat(batch->terms_of_part[m][k]), changes[i].m[m].re, term);
+            if (m > 0) {
+                term = fused(splat(batch->terms_of_part[MODES + m][k]), changes[i].m[m].im, term);
+            }
         }
-        EACH_STATE
-        for (int k = 0; k < count; k++) {
-            inputs[j * DDE_LANE_SLOTS + k] = y[k] + (z[k * NODES + j] += steps[k]);
+        terms_of(batch, i)[k] = term;
+    }
+}
+
+INLINE void move_polynomials(dde_batch *batch, int n, int together, const modes *changes) {
+    EACH_STATE
+    for (int i = 0; i < n; i += together) {
+        READ_AFRESH();
+        UNROLLED
+        for (int k = 1; k < TERMS; k++) {
+            move_term(batch, k, i, together, changes);
         }
     }
-    return squares;
+}
+
+INLINE void move_nodes(dde_batch *batch, int n) {
+    READ_AFRESH();
+    EACH_STATE
+    for (int i = n - 1; i >= 0; i--) {
+        vector terms[TERMS];
+        load_terms(terms_of(batch, i), terms);
+        read_present_nodes(batch, i, terms, *row(batch->rises, i));
+    }
 }
 
 /* A lane stops when what is left, by the rate of convergence, is small; or when it diverges. Sizes
@@ -194,12 +185,14 @@ INLINE void correct_states(int n, dde_batch *batch, attempt *try, int iteration)
     }
     vector squares = splat(0);
     EACH_STATE
-    for (int i = n - together; i >= 0; i -= together) {
-        squares += move_nodes(batch, i, together, changes);
+    for (int i = n - 1; i >= 0; i--) {
+        squares = measure_change(batch, i, changes + i, squares);
     }
+    move_polynomials(batch, n, together, changes);
     judge(try, squares, iteration);
     if (bits_of(try->iterates)) {
         move_slopes(batch, n, changes);
+        move_nodes(batch, n);
     }
 }
 
@@ -215,7 +208,7 @@ INLINE void iterate(dde_batch *batch, attempt *try) {
     correct(batch, try, 0);
     for (int i = 1; i < MOST_CORRECTIONS && bits_of(try->iterates); i++) {
         if (batch->overlaps) {
-            read_own_nodes(batch, try->iterates);
+            read_own_step(batch, ALL_LANES, 0, NODES);
         }
         evaluate(batch, 0, NODES);
         correct(batch, try, i);

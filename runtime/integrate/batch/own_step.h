@@ -1,84 +1,37 @@
-/* A part of a kernel, see kernel.h: the try's polynomial, and the lags that read it. */
+/* A part of a kernel, see kernel.h: what the equations read of the try's own polynomial. */
 #include "integrate/batch/rows.h"
 
-enum {
-    EARLY_NODES = 3 /* the first third of a step, which few lags are short enough to read */
-};
-
-/* The polynomial through the start and the nodes, by divided differences as in dde_radau_fit. */
-INLINE void fit_piece(vector y, const vector *z, vector *terms) {
-    vector d[NODES];
-    double scale[NODES]; /* d[j] is still to be multiplied by this constant */
+INLINE void read_present_nodes(dde_batch *batch, int i, const vector *terms, vector rise) {
+    vector *inputs = input(batch, 0, i);
     UNROLLED
-    for (int j = 0; j < NODES; j++) {
-        d[j] = z[j];
-        scale[j] = 1 / dde_radau_c[j];
+    for (int j = 0; j < NODES - 1; j++) {
+        inputs[j * DDE_LANE_SLOTS] = polynomial(terms, splat(dde_radau_c[j]));
     }
-    UNROLLED
-    for (int k = 1; k < NODES; k++) {
-        UNROLLED
-        for (int j = NODES - 1; j >= k; j--) {
-            d[j] = fused(splat(-scale[j - 1] / scale[j]), d[j - 1], d[j]);
-            scale[j] /= dde_radau_c[j] - dde_radau_c[j - k];
-        }
-    }
-    UNROLLED
-    for (int j = 0; j < NODES; j++) {
-        d[j] *= scale[j];
-    }
-    UNROLLED
-    for (int k = NODES - 2; k >= 0; k--) {
-        UNROLLED
-        for (int j = k; j < NODES - 1; j++) {
-            d[j] = fused(splat(-dde_radau_c[k]), d[j + 1], d[j]);
-        }
-    }
-    terms[0] = y;
-    UNROLLED
-    for (int j = 0; j < NODES; j++) {
-        terms[j + 1] = d[j];
-    }
-}
-
-INLINE void fit_state(dde_batch *batch, int i) {
-    fit_piece(*row(batch->y, i), row(batch->z, i * NODES), row(batch->terms, i * TERMS));
+    inputs[(NODES - 1) * DDE_LANE_SLOTS] = terms[0] + rise;
 }
 
 /* Where a lag ends inside the step, the delayed state comes from the step's own polynomial. */
-INLINE void read_own_stages(dde_batch *batch, int slot, vector share, int first, int end) {
-    vector terms[TERMS];
-    load_terms(batch, batch->slots[slot].state, terms);
+INLINE void read_own_stages(vector *inputs, const vector *terms, vector share, int first, int end) {
     UNROLLED
     for (int stage = first; stage < end; stage++) {
-        const vector s = batch->stages[stage] - share;
-        vector *u = input(batch, stage, slot);
+        const vector s = (stage < NODES ? dde_radau_c[stage] : DDE_RADAU_CHECK_AT) - share;
+        vector *u = inputs + stage * DDE_LANE_SLOTS;
         *u = where(is_positive(s), polynomial(terms, s), *u);
     }
 }
 
-INLINE void read_own_check(dde_batch *batch) {
-    EACH_BIT(k, batch->overlaps) {
-        for (int slot = batch->first_slot[k]; slot < batch->first_slot[k + 1]; slot++) {
-            read_own_stages(batch, slot, *row(batch->shares, (int)k), DDE_LANE_CHECK,
-                            DDE_LANE_STAGES);
-        }
-    }
-}
-
-PHASE void read_own_nodes(dde_batch *batch, lane_mask readers) {
-    unsigned fitted = 0;
-    EACH_BIT(k, batch->overlaps) {
-        const vector share = where(readers, *row(batch->shares, (int)k), splat(1));
-        const bool reads_early = bits_of(below(share, splat(dde_radau_c[EARLY_NODES - 1])));
-        for (int slot = batch->first_slot[k]; slot < batch->first_slot[k + 1]; slot++) {
-            const int state = batch->slots[slot].state;
-            if (!(fitted >> state & 1)) {
-                fit_state(batch, state);
-                fitted |= 1U << state;
-            }
-            read_own_stages(batch, slot, share, EARLY_NODES, NODES);
-            if (reads_early) {
-                read_own_stages(batch, slot, share, 0, EARLY_NODES);
+/* For the stages from `first` to before `end`, which are either the nodes or the check. */
+INLINE void read_own_step(dde_batch *batch, lane_mask readers, int first, int end) {
+    const dde_lane_slot *slot = batch->slots + batch->model->n_states;
+    const dde_lane_slot *const last = batch->slots + batch->model->n_slots;
+    for (vector *inputs = input(batch, 0, batch->model->n_states); slot < last; slot++, inputs++) {
+        if (batch->overlaps & slot->lag_bit) {
+            const vector share = where(readers, *(const vector *)slot->share, splat(1));
+            vector terms[TERMS];
+            load_terms(slot->terms, terms);
+            read_own_stages(inputs, terms, share, first > 0 ? first : EARLY_NODES, end);
+            if (first == 0 && batch->short_lags & slot->lag_bit) {
+                read_own_stages(inputs, terms, share, 0, EARLY_NODES);
             }
         }
     }

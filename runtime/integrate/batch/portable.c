@@ -43,6 +43,17 @@ static inline vector magnitude(vector x) {
     return (vector)((lane_mask)x & ~(lane_mask)(vector){-0.0, -0.0});
 }
 
+typedef lane_mask packing;
+
+static inline packing packing_of(lane_mask mask) {
+    return mask;
+}
+
+static inline void put_packed(double *to, packing order, vector a) {
+    to[0] = where(order, a, (vector){a[1], a[1]})[0];
+    to[1] = a[1];
+}
+
 static inline void transpose(vector *square) {
     const vector first = square[0];
     square[0] = (vector){first[0], square[1][0]};

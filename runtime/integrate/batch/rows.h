@@ -9,9 +9,14 @@ enum {
     WIDTH = DDE_LANE_COUNT(vector),
     NODES = DDE_RADAU_NODES,
     TERMS = DDE_TERMS,
+    EARLY_NODES = 3, /* the first third of a step */
     STAGES = DDE_LANE_STAGES,
     FEW_STATES = WIDTH > 2 ? 3 : 1 /* for more, unrolled code runs out of registers */
 };
+
+/* A lag is short if even the early nodes read the step through it. A longer one reads too little of
+ * the step to speed Newton's iteration by entering the matrix. */
+#define SHORT_SHARE dde_radau_c[EARLY_NODES - 1]
 
 typedef struct {
     vector error;      /* in tolerances, squared */
@@ -24,6 +29,9 @@ typedef struct {
 #define INLINE TARGET __attribute__((always_inline)) static inline
 #define PHASE TARGET __attribute__((noinline)) static
 #define UNROLLED _Pragma("GCC unroll 8")
+
+/* Rows and tables are read again after this. The compiler would else keep copies on the stack. */
+#define READ_AFRESH() __asm__ volatile("" ::: "memory")
 
 #define EACH_STATE _Pragma("GCC unroll 3")
 
@@ -50,6 +58,7 @@ INLINE vector *row(double *rows, int i) {
     return (vector *)rows + i;
 }
 
+#define ALL_LANES (~(lane_mask){0})
 #define ROW(name) (*row(batch->name, 0))
 
 INLINE vector *input(dde_batch *batch, int stage, int slot) {
@@ -60,9 +69,13 @@ INLINE vector *slope(dde_batch *batch, int stage, int state) {
     return row(batch->slopes, state) + stage * DDE_LANE_STATES;
 }
 
+INLINE vector *terms_of(dde_batch *batch, int state) {
+    return row(batch->terms, state * TERMS);
+}
+
 /* A copy that stays in registers. */
-INLINE void load_terms(dde_batch *batch, int state, vector *terms) {
-    const vector *rows = row(batch->terms, state * TERMS);
+INLINE void load_terms(const void *first_row, vector *terms) {
+    const vector *rows = first_row;
     UNROLLED
     for (int k = 0; k < TERMS; k++) {
         terms[k] = rows[k];

@@ -23,17 +23,12 @@ INLINE lane_mask rises_through(vector level, vector from, vector to) {
     return below(from, level) & at_most(level, to);
 }
 
-/* Bits for the lanes that have news of each state, and for those where that is a piece. */
-typedef struct {
-    unsigned long long any, pieces;
-} headlines;
-
-INLINE void watch_state(dde_batch *batch, int i, lane_mask watched, lane_mask halts, news *told,
-                        headlines *found) {
+/* Gives the lanes whose step may change the watch. */
+INLINE lane_mask watch_state(dde_batch *batch, int i, lane_mask watched, lane_mask halts) {
     vector *own = row(batch->watches, i * DDE_WATCH_ROWS);
-    const vector *terms = row(batch->terms, i * TERMS);
+    const vector *terms = terms_of(batch, i);
     const vector level = own[DDE_WATCH_LEVEL];
-    const vector rise = *row(batch->z, i * NODES + NODES - 1);
+    const vector rise = *row(batch->rises, i);
     vector slopes[SLOPES];
     find_slopes(terms, slopes);
     const vector travel = variation(slopes);
@@ -43,40 +38,34 @@ INLINE void watch_state(dde_batch *batch, int i, lane_mask watched, lane_mask ha
     const vector end = terms[0] + rise;
     const vector top = larger(terms[0], end) + excess;
     const vector bottom = smaller(terms[0], end) - excess;
-    const lane_mask is_calm = at_most(own[DDE_WATCH_LO], bottom) & at_most(top, own[DDE_WATCH_HI]);
-    const lane_mask is_piece = halts | ~is_calm | differ_in_sign(own[DDE_WATCH_SLOPE], slopes[0]) |
+    const lane_mask is_urgent =
+        halts | ~(at_most(own[DDE_WATCH_LO], bottom) & at_most(top, own[DDE_WATCH_HI]));
+    const lane_mask is_piece = is_urgent | differ_in_sign(own[DDE_WATCH_SLOPE], slopes[0]) |
                                (turns & rises_through(level, bottom, top));
     const lane_mask is_news = turns | is_piece | rises_through(level, terms[0], end);
-    *told = (news){where(turns, splat(NAN), level), own[DDE_WATCH_AREA]};
-    const vector untold = where(is_news, splat(0), fused(ROW(h), mean_of(terms), told->area));
-    own[DDE_WATCH_AREA] = where(watched, untold, told->area);
+    const news told = {where(is_piece, splat(INFINITY), where(turns, splat(NAN), level)),
+                       own[DDE_WATCH_AREA], is_urgent};
+    const vector untold = where(is_news, splat(0), fused(ROW(h), mean_of(terms), told.area));
+    own[DDE_WATCH_AREA] = where(watched, untold, told.area);
     own[DDE_WATCH_SLOPE] = where(watched, slopes[SLOPES - 1], own[DDE_WATCH_SLOPE]);
-    found->any |= (unsigned long long)bits_of(watched & is_news) << i * WIDTH;
-    found->pieces |= (unsigned long long)bits_of(is_piece) << i * WIDTH;
+    add_to_backlog(batch, i, watched & is_news, told);
+    return watched & is_urgent;
+}
+
+INLINE void widen_range(dde_batch *batch, int i, vector value) {
+    vector *own = row(batch->watches, i * DDE_WATCH_ROWS);
+    own[DDE_WATCH_LEAST] = smaller(value, own[DDE_WATCH_LEAST]);
+    own[DDE_WATCH_MOST] = larger(value, own[DDE_WATCH_MOST]);
 }
 
 PHASE void watch_states(dde_batch *batch, lane_mask accepted, lane_mask halts) {
     const int n = batch->model->n_visible;
-    for (int i = 0; i < n; i++) {
-        vector *own = row(batch->watches, i * DDE_WATCH_ROWS);
-        own[DDE_WATCH_LEAST] = smaller(*row(batch->y, i), own[DDE_WATCH_LEAST]);
-        own[DDE_WATCH_MOST] = larger(*row(batch->y, i), own[DDE_WATCH_MOST]);
-    }
     const lane_mask is_watched = is_positive(ROW(is_watched));
-    news told[DDE_LANE_STATES];
-    headlines found = {0};
+    lane_mask is_urgent = {0};
     for (int i = 0; i < n && bits_of(is_watched); i++) {
-        watch_state(batch, i, accepted & is_watched, halts, &told[i], &found);
+        is_urgent |= watch_state(batch, i, accepted & is_watched, halts);
     }
-    for (; found.any; found.any &= found.any - 1) {
-        const unsigned bit = __builtin_ctzll(found.any);
-        add_to_backlog(batch, (int)(bit / WIDTH), (int)(bit % WIDTH), &told[bit / WIDTH],
-                       found.pieces >> bit & 1);
-        if (batch->backlog.count == WIDTH) {
-            clear_backlog(batch);
-        }
-    }
-    if (batch->backlog.pieces) {
+    if (bits_of(is_urgent)) {
         clear_backlog(batch);
     }
 }
