@@ -42,6 +42,7 @@ static void allocate(dde_integrator *it, const dde_system *system) {
     it->slopes = DDE_NEW(pool, double, (size_t)DDE_TERMS *dde_padded(it->width));
     dde_jacobian_init(it);
     it->edges = dde_edges_make(model, pool);
+    it->divisors = it->c ? dde_divisors_of(model, it->c, pool) : NULL;
     it->guess = dde_pool_alloc(pool, 1, dde_piece_size(it->width));
     it->readers = DDE_NEW(pool, dde_reader, it->n_readers);
     it->algebraics = dde_algebraics_of(model, pool);

@@ -1,6 +1,9 @@
-/* A pole that attracts from both sides, as 0 does in x' = -1/x, ends the solution. Within a loose
+/* Poles of the equations. No step may carry a state that runs out across one; see divisors.h.
+ *
+ * A pole that attracts from both sides, as 0 does in x' = -1/x, ends the solution. Within a loose
  * tolerance the steps hop across it for ever, so it is sought by bisection along the slope. */
 #include "integrate/stepper.h"
+#include "linalg/vector.h"
 
 static const double NEAR = 10;     /* in tolerances, and in steps: how far ahead it is sought */
 static const double STEEPER = 1e6; /* than the present slope: no jump is so high, and no zero */
@@ -49,6 +52,33 @@ static int state_at_pole(const probe *p, double step) {
         least = fmin(least, time);
     }
     return turns_at_pole(p, fastest, NEAR * fmin(least, step)) ? fastest : DDE_NONE;
+}
+
+/* A step that ends nearer to where it began has resolved whatever lies just below zero. */
+static bool plunges(const dde_integrator *it) {
+    bool does = false;
+    for (int i = 0; i < it->n; i++) {
+        does |= it->y_new[i] < dde_smaller(2 * it->y[i], 0) && it->signs[i] == 0;
+    }
+    return does;
+}
+
+bool dde_hops_pole(dde_integrator *it) {
+    if (!plunges(it)) {
+        return false;
+    }
+    dde_pool scratch = {0};
+    double *from = DDE_COPY(&scratch, double, dde_row(it, DDE_NOW), it->stride);
+    double *to = DDE_NEW(&scratch, double, it->stride);
+    if (!scratch.failed) {
+        dde_fill_inputs(it, 0, it->y, from);
+        dde_copy(it->stride, from, to);
+        dde_fill_present(it, it->y_new, to);
+    }
+    const bool hops = !scratch.failed && dde_pole_lies_between(it->divisors, it->t, from, to);
+    it->pool.failed |= scratch.failed;
+    dde_pool_free(&scratch);
+    return hops;
 }
 
 dde_status dde_check_pole(const dde_integrator *it, double step, dde_log *log) {

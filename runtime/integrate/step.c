@@ -180,6 +180,7 @@ static dde_status attempt_until_accepted(dde_integrator *it, double until, doubl
         *end = plan(it, until);
         double error = attempt(it);
         error = error >= 0 && dde_falls_too_far(it) ? fmax(error, 10) : error;
+        error = error >= 0 && error <= 1 && it->divisors && dde_hops_pole(it) ? INFINITY : error;
         if (error >= 0 && error <= 1) {
             propose(it, error, failures > 0);
             return DDE_OK;

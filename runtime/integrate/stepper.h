@@ -12,6 +12,7 @@
 #define DDE_INTEGRATE_STEPPER_H
 
 #include "integrate/control.h"
+#include "integrate/divisors.h"
 #include "integrate/events/events.h"
 #include "integrate/events/forcing.h"
 #include "integrate/past/algebraic.h"
@@ -96,7 +97,8 @@ struct dde_integrator {
     dde_ring ring;
     dde_history history;
     dde_detail history_detail;
-    dde_forcing *forcing; /* or NULL */
+    dde_forcing *forcing;   /* or NULL */
+    dde_divisors *divisors; /* or NULL */
     dde_algebraics algebraics;
     dde_reader *readers;
     int n_readers, n_varying;
@@ -211,7 +213,10 @@ void dde_try_implicit(dde_integrator *it, double to_beat, double cost);
 dde_status dde_arrive(dde_integrator *it, int order, dde_log *log);
 void dde_set_time(dde_integrator *it, double t);
 
-/* pole.c: fails if steps of this mean length are caught at one. */
+/* pole.c: whether the attempt carries a state below zero and across one. */
+bool dde_hops_pole(dde_integrator *it);
+
+/* Fails if steps of this mean length are caught at one. */
 dde_status dde_check_pole(const dde_integrator *it, double step, dde_log *log);
 
 /* diagnose.c */

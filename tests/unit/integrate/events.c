@@ -174,6 +174,31 @@ static void a_loose_tolerance_does_not_pass_a_pole(void **state) {
     }
 }
 
+/* x falls at the rate 1/2 until it rests at K. Just below 0 lies a pole, and beyond that it would
+ * fall on as before. */
+static void a_state_that_runs_out_stops_short_of_a_pole(void **state) {
+    (void)state;
+    const char *const specs[] = {
+        "x' = 0.5 - x/(1e-9 + x)\nhistory x = 1\n",
+        "x' = 0.5 - y(t - 1)*x*(1e-9 + x)^-1\ny' = 0\nhistory x = 1, y = 1\n"};
+    const dde_method methods[] = {DDE_METHOD_AUTO, DDE_METHOD_EXPLICIT, DDE_METHOD_IMPLICIT};
+    for (size_t k = 0; k < COUNT(specs); k++) {
+        const dde_system system = test_lane_system(specs[k]);
+        for (size_t m = 0; m < COUNT(methods); m++) {
+            const dde_integrator_options options = {.rtol = 1e-4, .method = methods[m]};
+            assert_close(solve(&system, 2.0001, options).x[0], 1e-9, 1e-3, 0);
+        }
+    }
+}
+
+/* The slope is x - 1, so x = 1 - e^t. */
+static void a_removable_pole_is_passed(void **state) {
+    (void)state;
+    const solution run = solve_text("x' = (x^2 - 1)/(x + 1)\nhistory x = 0\n", 2);
+    assert_close(run.x[0], 1 - exp(2), 1e-8, 0);
+    assert_true(run.stats.rejected < 5);
+}
+
 TEST_GROUP(integrate_events, cmocka_unit_test(switches_are_located),
            cmocka_unit_test(brief_windows_in_a_long_run),
            cmocka_unit_test(a_term_undefined_past_its_switch),
@@ -185,4 +210,6 @@ TEST_GROUP(integrate_events, cmocka_unit_test(switches_are_located),
            cmocka_unit_test(a_pulse_may_leave_a_tiny_remnant),
            cmocka_unit_test(bounces_that_accumulate), cmocka_unit_test(failures_name_their_cause),
            cmocka_unit_test(a_loose_tolerance_does_not_pass_a_pole),
+           cmocka_unit_test(a_state_that_runs_out_stops_short_of_a_pole),
+           cmocka_unit_test(a_removable_pole_is_passed),
            cmocka_unit_test(a_hopeless_run_is_refused))
