@@ -216,6 +216,7 @@ bool dde_batch_init(dde_batch *batch, const dde_system *system,
                     .slots = DDE_NEW(pool, dde_lane_slot, model->n_slots),
                     .entries = DDE_NEW(pool, dde_lane_entry, model->n_states * model->n_states),
                     .first_slot = DDE_NEW(pool, int, model->n_lags + 1)};
+    batch->options.rtol = fmin(options->rtol, DDE_LANE_LOOSEST);
     dde_lane_coupling *couplings = DDE_NEW(pool, dde_lane_coupling, model->d_slot.count);
     make_rows(batch, pool);
     if (pool->failed) {

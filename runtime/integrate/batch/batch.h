@@ -29,6 +29,14 @@ typedef enum {
 /* Times that differ by less are the same. Relative, and above the rounding in a sum of lags. */
 #define DDE_LANE_SAME_TIME 1e-12
 
+/* No lane's tolerance is a larger share of a state's peak. The first guess magnifies the last
+ * step's error about 1e5 times. From a wilder one, Newton's method is slower, and in a stiff model
+ * it can come to rest on another branch and jump where the solution does not. */
+#define DDE_LANE_LOOSEST 1e-6
+
+/* A state that has been negative has cancellation in it, so its error cannot stay relative. */
+#define DDE_LANE_CANCELLATION 1e-14
+
 /* The place of a piece, in the size of a double so that rows can hold it. */
 typedef union {
     struct dde_lane_piece *to;
@@ -72,9 +80,10 @@ typedef struct {
     double stop, until;
     int first_order; /* of the breakpoint at the start: 0 if a state may jump there */
     dde_breaks breaks;
-    dde_forcing *forcing;      /* or NULL */
-    int divergences, warnings; /* since the last check of its fitness, and checks failed */
-    unsigned sunk;             /* a bit for each state that has come near to underflow */
+    dde_forcing *forcing;            /* or NULL */
+    int divergences, warnings;       /* since the last check of its fitness, and checks failed */
+    unsigned sunk;                   /* a bit for each state that has come near to underflow */
+    double cleared[DDE_LANE_STATES]; /* no pole lies between each state's peak and this */
 } dde_lane;
 
 typedef double dde_lane_row[DDE_WIDEST];

@@ -20,9 +20,6 @@
 #include "integrate/batch/newton.h"
 #include "integrate/batch/watch.h"
 
-/* A state that has been negative has cancellation in it, so its error cannot stay relative. */
-static const double CANCELLATION = 1e-14;
-
 /* The largest error within a step is about this share of the estimate. */
 static const double TRUE_SHARE = 0.75;
 
@@ -55,7 +52,7 @@ INLINE void advance_state(dde_batch *batch, int i, vector *terms) {
     }
     terms[0] = where(advances, terms[0] + *row(batch->rises, i), terms[0]);
     vector *first_slope = row(batch->first_slopes, i);
-    *row(batch->floors, i) = larger(*row(batch->floors, i), -CANCELLATION * terms[0]);
+    *row(batch->floors, i) = larger(*row(batch->floors, i), -DDE_LANE_CANCELLATION * terms[0]);
     *first_slope = where(advances, terms[1] * ROW(last_rate), *first_slope);
 }
 

@@ -2,6 +2,7 @@
 #include "integrate/batch/batch.h"
 
 #include "integrate/control.h"
+#include "integrate/divisors.h"
 #include "linalg/vector.h"
 
 enum {
@@ -95,6 +96,50 @@ static bool is_in_trough(dde_batch *batch, int place) {
     return false;
 }
 
+/* Whether a pole lies between the greatest values of the states and a least one below zero. */
+static bool may_have_hopped(dde_batch *batch, int place, int state, dde_pool *scratch) {
+    const dde_system *system = &batch->lanes[place].system;
+    dde_divisors *divisors = dde_divisors_of(batch->model, system->c, scratch);
+    double from[DDE_LANE_SLOTS];
+    double to[DDE_LANE_SLOTS];
+    for (int slot = 0; slot < batch->model->n_slots; slot++) {
+        const int i = batch->model->slots[slot].state;
+        from[slot] = *dde_batch_watch(batch, place, i, DDE_WATCH_MOST);
+        to[slot] = *dde_batch_watch(batch, place, i, i == state ? DDE_WATCH_LEAST : DDE_WATCH_MOST);
+    }
+    return scratch->failed ||
+           (divisors && dde_pole_lies_between(divisors, batch->t[place], from, to));
+}
+
+/* Looks again whenever a state has gone twice as far below zero. The scalar integrator does so
+ * before it accepts a step. */
+static bool is_clear_of_poles(dde_batch *batch, int place) {
+    double *cleared = batch->lanes[place].cleared;
+    bool is_clear = true;
+    for (int i = 0; i < batch->model->n_states && is_clear; i++) {
+        const double least = *dde_batch_watch(batch, place, i, DDE_WATCH_LEAST);
+        if (least < 2 * cleared[i]) {
+            dde_pool scratch = {0};
+            is_clear = !may_have_hopped(batch, place, i, &scratch);
+            cleared[i] = least;
+            dde_pool_free(&scratch);
+        }
+    }
+    return is_clear;
+}
+
+/* A state that has never exceeded the absolute tolerance gets all of it. */
+static void set_floors(dde_batch *batch, int place) {
+    for (int i = 0; i < batch->model->n_states; i++) {
+        const double atol = batch->model->states[i].per_capita ? 0 : batch->options.atol;
+        const double depth = -*dde_batch_watch(batch, place, i, DDE_WATCH_LEAST);
+        const double peak = dde_larger(*dde_batch_watch(batch, place, i, DDE_WATCH_MOST), depth);
+        const double allowed = peak > atol ? dde_smaller(atol, DDE_LANE_LOOSEST * peak) : atol;
+        batch->floors[i * batch->width + place] =
+            dde_larger(allowed + LEAST_FLOOR, DDE_LANE_CANCELLATION * depth);
+    }
+}
+
 /* The scalar integrator has an exact Newton matrix, and knows the rounding in the equations. */
 static bool is_fit(dde_batch *batch, int place) {
     dde_lane *lane = &batch->lanes[place];
@@ -103,7 +148,11 @@ static bool is_fit(dde_batch *batch, int place) {
     lane->warnings = struggles && steps_left > MANY_STEPS ? lane->warnings + 1 : 0;
     lane->divergences = 0;
     batch->unchecked[place] = STEPS_PER_CHECK;
-    return lane->warnings < MOST_WARNINGS && !is_in_trough(batch, place);
+    if (batch->options.atol > 0) {
+        set_floors(batch, place);
+    }
+    return lane->warnings < MOST_WARNINGS && !is_in_trough(batch, place) &&
+           is_clear_of_poles(batch, place);
 }
 
 static dde_lane_state after_rejection(dde_batch *batch, int place) {
@@ -119,7 +168,7 @@ static dde_lane_state after_step(dde_batch *batch, int place) {
     if (dde_breaks_earliest(&lane->breaks) <= passed) {
         pass_break(batch, place, dde_breaks_pop(&lane->breaks, passed));
     }
-    if (batch->unchecked[place] <= 0 && !is_fit(batch, place)) {
+    if ((batch->unchecked[place] <= 0 || lane->until <= passed) && !is_fit(batch, place)) {
         return DDE_LANE_UNFIT;
     }
     return lane->stop <= passed ? DDE_LANE_ARRIVED : DDE_LANE_RUNNING;
@@ -183,11 +232,10 @@ static void load(dde_batch *batch, int place, const double *x) {
     }
     for (int i = 0; i < model->n_states; i++) {
         *dde_batch_state(batch, place, i) = x[i];
-        batch->floors[i * batch->width + place] =
-            (model->states[i].per_capita ? 0 : batch->options.atol) + LEAST_FLOOR;
         *dde_batch_watch(batch, place, i, DDE_WATCH_LEAST) = x[i];
         *dde_batch_watch(batch, place, i, DDE_WATCH_MOST) = x[i];
     }
+    set_floors(batch, place);
 }
 
 static void start_clock(dde_batch *batch, int place, double until) {
@@ -206,6 +254,7 @@ bool dde_batch_start(dde_batch *batch, int place, double until) {
     lane->until = until;
     batch->longest_lag[place] = lane->history.longest_lag;
     lane->sunk = lane->divergences = lane->warnings = lane->breaks.count = 0;
+    dde_fill(DDE_LANE_STATES, 0, lane->cleared);
     start_clock(batch, place, until);
     load(batch, place, x);
     dde_batch_forget_past(batch, place);

@@ -217,23 +217,69 @@ static void pasts_of_very_different_lengths(void **state) {
     check_paths(&system, &plan, 0);
 }
 
-/* Each collapse of the prey is brief, and a loose step across its echo would jolt the cycle. At
- * tight tolerances every one of these points is periodic. */
-static void echoes_do_not_feign_chaos(void **state) {
+/* Each collapse of the prey is brief, and a step across its echo would jolt the cycle. */
+static void echoes_cost_no_accuracy(void **state) {
     (void)state;
     const dde_system system = tuned("param k = 300, m = 0.5\n history x = 1, y = 0.5\n"
                                     "x' = k*(x*(1 - x/3) - x*y/(0.5 + x) + 0.01)\n"
                                     "y' = x(t - 0.5)*y(t - 0.5)/(0.5 + x(t - 0.5)) - m*y\n");
     dde_plan plan =
-        plan_of(&system, "k", (dde_range){0, 30, 1000, 8}, "m", (dde_range){0, 0.3, 0.6, 8}, 600);
-    plan.rtol = 1e-4;
+        plan_of(&system, "k", (dde_range){0, 30, 1000, 8}, "m", (dde_range){0, 0.3, 0.6, 4}, 600);
+    const table scalar = run(&system, &plan, DDE_SIMD_SCALAR, 1, 0);
+    plan.rtol = 1e-6;
     const table rows = run(&system, &plan, DDE_SIMD_PORTABLE, 1, 0);
+    double mean = 0;
     for (long i = 0; i < rows.next; i++) {
         assert_string_equal(dde_regime_name(point_of(&rows, i)->regime), "periodic");
+        mean +=
+            fabs(point_of(&rows, i)->period / point_of(&scalar, i)->period - 1) / (double)rows.next;
+    }
+    assert_true(mean < plan.rtol / 20);
+}
+
+/* The prey's slope is positive at 0, but its fast equation has a stable branch below the pole. */
+static void a_loose_tolerance_keeps_to_its_branch(void **state) {
+    (void)state;
+    const dde_system system = tuned("param k = 300, m = 0.5\n history x = 1, y = 0.5\n"
+                                    "x' = k*(x*(1 - x^2/9) - x*y/(0.5 + x) + 0.01)\n"
+                                    "y' = x(t - 0.5)^2*y(t - 0.5)/(0.5 + x(t - 0.5)^2) - m*y\n");
+    dde_plan plan =
+        plan_of(&system, "k", (dde_range){0, 20, 2000, 6}, "m", (dde_range){0, 0.2, 0.6, 4}, 300);
+    const double tolerances[][2] = {{5e-3, 0}, {1e-8, 1e-2}};
+    for (size_t k = 0; k < 2; k++) {
+        plan.rtol = tolerances[k][0];
+        plan.atol = tolerances[k][1];
+        const table rows = run(&system, &plan, DDE_SIMD_PORTABLE, 1, 0);
+        for (long i = 0; i < rows.next; i++) {
+            assert_true(point_of(&rows, i)->used_lanes);
+            assert_true(point_of(&rows, i)->numbers[0] > 0);
+        }
     }
 }
 
-TEST_GROUP(lanes, cmocka_unit_test(echoes_do_not_feign_chaos), cmocka_unit_test(a_sparse_stiff_web),
+/* x rests at a K/(1 - a), just above a pole that a lane can hop. y passes a removable one on its
+ * way to -2, and may stay in its lane. */
+static void a_hop_over_a_pole_is_redone(void **state) {
+    (void)state;
+    const dde_system system = tuned("param K = 1, a = 0.5\nhistory x = 1, y = 1\n"
+                                    "x' = a - x/(K + x)\ny' = (y^2 - 1)/(y + 1) - 2*y - 1\n");
+    dde_plan plan =
+        plan_of(&system, "K", (dde_range){0, 1e-9, 0.1, 2}, "a", (dde_range){0, 0.2, 0.6, 3}, 200);
+    plan.rtol = 1e-6;
+    const table rows = run(&system, &plan, DDE_SIMD_PORTABLE, 1, 0);
+    for (long i = 0; i < rows.next; i++) {
+        double values[2];
+        dde_plan_values(&plan, i, values);
+        const dde_point *point = point_of(&rows, i);
+        assert_close(point->numbers[0], values[1] * values[0] / (1 - values[1]), 1e-5, 0);
+        assert_close(point->numbers[1], -2, 1e-5, 0);
+        assert_true(point->used_lanes || values[0] < 0.1);
+    }
+}
+
+TEST_GROUP(lanes, cmocka_unit_test(echoes_cost_no_accuracy),
+           cmocka_unit_test(a_loose_tolerance_keeps_to_its_branch),
+           cmocka_unit_test(a_hop_over_a_pole_is_redone), cmocka_unit_test(a_sparse_stiff_web),
            cmocka_unit_test(turns_crossings_and_areas_are_exact),
            cmocka_unit_test(pasts_of_very_different_lengths),
            cmocka_unit_test(a_brief_input_is_seen), cmocka_unit_test(two_delays_from_zero),
