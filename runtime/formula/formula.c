@@ -108,13 +108,22 @@ static dde_degree node_degree(const dde_node *node, const dde_degree *nodes) {
     }
 }
 
-void dde_formula_degrees(const dde_formula *formula, const dde_degree *params, dde_degree *nodes) {
+static dde_degree leaf_degree(const dde_node *node, dde_leaf_degrees leaves) {
+    switch (node->op) {
+    case DDE_OP_TIME:
+        return leaves.t;
+    case DDE_OP_SLOT:
+        return leaves.slots;
+    default:
+        return node->op == DDE_OP_PARAM && leaves.params ? leaves.params[node->a]
+                                                         : DDE_DEGREE_CONSTANT;
+    }
+}
+
+void dde_formula_degrees(const dde_formula *formula, dde_leaf_degrees leaves, dde_degree *nodes) {
     for (int i = 0; i < formula->n_nodes; i++) {
         const dde_node *node = &formula->nodes[i];
-        if (dde_op_arity(node->op) > 0) {
-            nodes[i] = node_degree(node, nodes);
-        } else {
-            nodes[i] = node->op == DDE_OP_PARAM ? params[node->a] : DDE_DEGREE_CONSTANT;
-        }
+        nodes[i] =
+            dde_op_arity(node->op) > 0 ? node_degree(node, nodes) : leaf_degree(node, leaves);
     }
 }

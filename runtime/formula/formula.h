@@ -44,8 +44,14 @@ typedef enum {
     DDE_DEGREE_NONLINEAR
 } dde_degree;
 
-/* How every node depends on one variable, given how each parameter does. Slots and time count as
- * constant. The answer comes from the structure, so it may overstate but never understates. */
-void dde_formula_degrees(const dde_formula *formula, const dde_degree *params, dde_degree *nodes);
+/* How the leaves depend on one variable. What is left out is constant. */
+typedef struct {
+    dde_degree t, slots;
+    const dde_degree *params;
+} dde_leaf_degrees;
+
+/* How every node does. The answer comes from the structure, so it may overstate but never
+ * understates. */
+void dde_formula_degrees(const dde_formula *formula, dde_leaf_degrees leaves, dde_degree *nodes);
 
 #endif

@@ -168,7 +168,7 @@ bool dde_system_degrees(const dde_system *system, int param, dde_degree *degrees
         const dde_formula *rule = system->rules[j];
         degrees[j] = j == param ? DDE_DEGREE_AFFINE : DDE_DEGREE_CONSTANT;
         if (rule && j != param) {
-            dde_formula_degrees(rule, degrees, nodes);
+            dde_formula_degrees(rule, (dde_leaf_degrees){.params = degrees}, nodes);
             degrees[j] = nodes[rule->outputs[0]];
         }
         if (degrees[j] != DDE_DEGREE_CONSTANT && dde_weight_of_param(system->model, j)) {

@@ -18,7 +18,7 @@ static dde_degree highest_degree(const dde_formula *formula, const dde_degree *p
     dde_degree *nodes = DDE_NEW(pool, dde_degree, formula->n_nodes);
     dde_degree highest = DDE_DEGREE_CONSTANT;
     if (nodes) {
-        dde_formula_degrees(formula, params, nodes);
+        dde_formula_degrees(formula, (dde_leaf_degrees){.params = params}, nodes);
     }
     for (int k = 0; nodes && k < formula->n_outputs; k++) {
         const dde_degree degree = nodes[formula->outputs[k]];

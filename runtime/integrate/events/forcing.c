@@ -33,6 +33,8 @@ typedef struct {
     term *terms;
     double *values; /* at the start of the window */
     dde_interval *bounds;
+    dde_degree *degrees; /* in t alone */
+    double *rates;
 } watched_formula;
 
 struct dde_forcing {
@@ -42,6 +44,8 @@ struct dde_forcing {
     int count;
     watched_formula formulas[MOST_FORMULAS];
     double window, horizon; /* the last window's length and end */
+    double steady_window;   /* that resolves every steady wave; 0 until it is known */
+    bool is_all_steady;
 };
 
 /* A pole counts only if it moves. */
@@ -87,8 +91,12 @@ static void watch(dde_forcing *forcing, const dde_formula *formula, dde_pool *po
     term *terms = DDE_NEW(pool, term, formula->n_nodes);
     if (terms && classify(forcing->model, formula, terms)) {
         forcing->formulas[forcing->count++] =
-            (watched_formula){formula, terms, DDE_NEW(pool, double, formula->n_nodes),
-                              DDE_NEW(pool, dde_interval, formula->n_nodes)};
+            (watched_formula){formula,
+                              terms,
+                              DDE_NEW(pool, double, formula->n_nodes),
+                              DDE_NEW(pool, dde_interval, formula->n_nodes),
+                              DDE_NEW(pool, dde_degree, formula->n_nodes),
+                              DDE_NEW(pool, double, formula->n_nodes)};
     }
 }
 
@@ -125,7 +133,7 @@ void dde_forcing_forget(dde_forcing *forcing) {
 void dde_forcing_reset(dde_forcing *forcing) {
     for (int k = 0; forcing && k < forcing->count; k++) {
         classify(forcing->model, forcing->formulas[k].formula, forcing->formulas[k].terms);
-        forcing->window = 0;
+        forcing->window = forcing->steady_window = 0;
     }
     dde_forcing_forget(forcing);
 }
@@ -241,7 +249,42 @@ static void open_window(dde_forcing *forcing, double t, double h) {
     forcing->horizon = t + window;
 }
 
+/* A sine or cosine of a + w t moves by at most w times the length of a part, in any window. So one
+ * length serves for the whole run, and the term need not be watched. */
+static void release_steady_waves(dde_forcing *forcing, const watched_formula *watched, double t) {
+    const dde_formula *formula = watched->formula;
+    dde_formula_degrees(formula, (dde_leaf_degrees){DDE_DEGREE_AFFINE, DDE_DEGREE_NONLINEAR, NULL},
+                        watched->degrees);
+    dde_formula_values(formula, (dde_leaves){t, NULL, forcing->c}, watched->values);
+    dde_formula_rates(formula, watched->values, (dde_leaves){.t = 1}, watched->rates);
+    for (int i = 0; i < formula->n_nodes; i++) {
+        const dde_node *node = &formula->nodes[i];
+        if ((node->op == DDE_OP_SIN || node->op == DDE_OP_COS) &&
+            watched->degrees[node->a] == DDE_DEGREE_AFFINE) {
+            forcing->steady_window =
+                fmin(forcing->steady_window, PARTS * ABRUPT / fabs(watched->rates[node->a]));
+            watched->terms[i].is_watched = false;
+        }
+        forcing->is_all_steady &= !watched->terms[i].is_watched;
+    }
+}
+
+static void find_steady_window(dde_forcing *forcing, double t) {
+    forcing->steady_window = INFINITY;
+    forcing->is_all_steady = true;
+    for (int k = 0; k < forcing->count; k++) {
+        release_steady_waves(forcing, &forcing->formulas[k], t);
+    }
+}
+
 double dde_forcing_limit(dde_forcing *forcing, double t, double h, const double *x) {
+    if (forcing->steady_window == 0) {
+        find_steady_window(forcing, t);
+    }
+    h = fmin(h, forcing->steady_window);
+    if (forcing->is_all_steady) {
+        return h;
+    }
     if (t + h > forcing->horizon) {
         for (int slot = 0; forcing->slots && slot < forcing->model->n_slots; slot++) {
             const dde_slot own = forcing->model->slots[slot];

@@ -1,4 +1,5 @@
 /* Brief smooth inputs, which nothing in the solution announces. */
+#include "integrate/events/forcing.h"
 #include "solve.h"
 
 /* Each state gains the area of its input. */
@@ -85,8 +86,27 @@ static void quiet_terms_cost_few_steps(void **state) {
     assert_true(run.stats.steps < 150);
 }
 
+static double limit_at(const char *text, double t) {
+    const dde_system system = test_system(text);
+    dde_forcing *forcing = dde_forcing_of_equations(system.model, system.c, test_pool());
+    return dde_forcing_limit(forcing, t, 1e6, (const double[]){5});
+}
+
+/* The frequency is 50 in each: a constant, that of a chirp at t = 25, and one that a state sets. */
+static void no_step_spans_a_period_of_a_wave(void **state) {
+    (void)state;
+    const char *const specs[] = {"param w = 100\n x' = cos(t) + sin(1 - w*t/2)\n history x = 5\n",
+                                 "x' = cos(t) + sin(t^2)\n history x = 5\n",
+                                 "x' = cos(t) + sin(10*x*t)\n history x = 5\n"};
+    for (size_t k = 0; k < COUNT(specs); k++) {
+        const double periods = limit_at(specs[k], 25) * 50 / (2 * PI);
+        assert_true(periods > 0.3 && periods < 1.01);
+    }
+}
+
 TEST_GROUP(integrate_forcing, cmocka_unit_test(no_brief_input_is_stepped_over),
            cmocka_unit_test(nor_is_a_bump_in_the_history),
            cmocka_unit_test(a_fine_place_in_the_history_slows_only_the_steps_near_it),
+           cmocka_unit_test(no_step_spans_a_period_of_a_wave),
            cmocka_unit_test(a_clock_may_stand_in_for_time),
            cmocka_unit_test(nor_is_one_that_recurs), cmocka_unit_test(quiet_terms_cost_few_steps))
