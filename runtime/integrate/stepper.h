@@ -108,6 +108,7 @@ struct dde_integrator {
     dde_breaks pending; /* a heap: what constant lags will meet */
     dde_breaks passed;  /* a list: what varying lags may cross */
     dde_scanner scanner;
+    bool levels_use_states;
     dde_rhythm *rhythms; /* one for each of its levels */
     dde_pulse_state *pulses;
     double next_pulse;

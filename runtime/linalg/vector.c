@@ -62,12 +62,11 @@ double dde_max_norm(int n, const double *x) {
 
 /* 0 times infinity or NaN is NaN, and times all else 0. */
 bool dde_all_finite(int n, const double *x) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
+    bool are_finite = true;
     for (int i = 0; i < n; i++) {
-        sum += 0 * x[i];
+        are_finite &= isfinite(x[i]) != 0;
     }
-    return sum == 0;
+    return are_finite;
 }
 
 static int ascending(const void *left, const void *right) {

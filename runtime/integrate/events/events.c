@@ -31,11 +31,25 @@ static void levels_of(const dde_integrator *it, double t, const double *u, doubl
 
 static void levels_on_trial(void *context, double t, double *levels) {
     dde_integrator *it = context;
-    dde_fill_inputs_on(it, it->trial, (t - it->t) * it->trial->rate, t - it->t);
+    if (it->levels_use_states) {
+        dde_fill_inputs_on(it, it->trial, (t - it->t) * it->trial->rate, t - it->t);
+    }
     levels_of(it, t, dde_row(it, DDE_NOW), levels);
 }
 
+static bool levels_use_states(const dde_model *model) {
+    bool any_does = false;
+    for (int i = 0; i < model->switches.count; i++) {
+        any_does |= model->switches.items[i].uses_state;
+    }
+    for (int k = 1; k < model->n_lags; k++) {
+        any_does |= model->lags[k].uses_state;
+    }
+    return any_does;
+}
+
 void dde_events_init(dde_integrator *it) {
+    it->levels_use_states = levels_use_states(it->model);
     it->sliding = dde_sliding_make(it->model, it->stride, &it->pool);
     const int count = lag_level(it, it->n_varying > 0 ? it->n_readers : 0);
     it->scanner = dde_scanner_make(count, levels_on_trial, it, &it->pool);
