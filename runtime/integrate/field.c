@@ -86,8 +86,7 @@ void dde_field(dde_integrator *it, int row, double s, const double *y, double *f
     }
 }
 
-void dde_fill_inputs(dde_integrator *it, double offset, const double *y, double *u) {
-    dde_fill_present(it, y, u);
+static void fill_lags(dde_integrator *it, double offset, double *u) {
     for (int k = 0; k < it->n_readers; k++) {
         dde_reader *reader = &it->readers[k];
         if (reader->role != DDE_LAG_INSTANT) {
@@ -96,12 +95,23 @@ void dde_fill_inputs(dde_integrator *it, double offset, const double *y, double 
     }
 }
 
-/* Fills the present's row from the fraction s of a piece, which is `offset` after the present. */
-void dde_fill_inputs_on(dde_integrator *it, const dde_piece *piece, double s, double offset) {
+void dde_fill_inputs(dde_integrator *it, double offset, const double *y, double *u) {
+    dde_fill_present(it, y, u);
+    fill_lags(it, offset, u);
+}
+
+/* Fills the states in the present's row from the fraction s of a piece. */
+void dde_fill_present_on(dde_integrator *it, const dde_piece *piece, double s) {
     for (int i = 0; i < it->width; i++) {
         it->work[i] = dde_polynomial(piece->p + i * DDE_TERMS, s);
     }
-    dde_fill_inputs(it, offset, it->work, dde_row(it, DDE_NOW));
+    dde_fill_present(it, it->work, dde_row(it, DDE_NOW));
+}
+
+/* Also its lags, where that fraction is `offset` after the present. */
+void dde_fill_inputs_on(dde_integrator *it, const dde_piece *piece, double s, double offset) {
+    dde_fill_present_on(it, piece, s);
+    fill_lags(it, offset, dde_row(it, DDE_NOW));
 }
 
 void dde_begin_piece(const dde_integrator *it, dde_piece *piece) {

@@ -61,6 +61,12 @@ typedef struct {
     double cost;    /* of an implicit step, in those */
 } dde_choice;
 
+typedef enum {
+    DDE_READS_TIME,
+    DDE_READS_PRESENT,
+    DDE_READS_PAST
+} dde_level_inputs;
+
 struct dde_integrator {
     const dde_model *model;
     const double *c;
@@ -108,7 +114,7 @@ struct dde_integrator {
     dde_breaks pending; /* a heap: what constant lags will meet */
     dde_breaks passed;  /* a list: what varying lags may cross */
     dde_scanner scanner;
-    bool levels_use_states;
+    dde_level_inputs levels_read;
     dde_rhythm *rhythms; /* one for each of its levels */
     dde_pulse_state *pulses;
     double next_pulse;
@@ -153,6 +159,7 @@ void dde_compiled_slope(const dde_integrator *it, double t, const double *u, dou
 void dde_working_slope(const dde_integrator *it, double t, const double *u, double *f);
 void dde_fill_present(const dde_integrator *it, const double *y, double *u);
 void dde_fill_inputs(dde_integrator *it, double offset, const double *y, double *u);
+void dde_fill_present_on(dde_integrator *it, const dde_piece *piece, double s);
 void dde_fill_inputs_on(dde_integrator *it, const dde_piece *piece, double s, double offset);
 void dde_begin_piece(const dde_integrator *it, dde_piece *piece);
 void dde_guess_line(dde_integrator *it, const double *slope);

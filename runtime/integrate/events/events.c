@@ -31,25 +31,34 @@ static void levels_of(const dde_integrator *it, double t, const double *u, doubl
 
 static void levels_on_trial(void *context, double t, double *levels) {
     dde_integrator *it = context;
-    if (it->levels_use_states) {
-        dde_fill_inputs_on(it, it->trial, (t - it->t) * it->trial->rate, t - it->t);
+    const double s = (t - it->t) * it->trial->rate;
+    if (it->levels_read == DDE_READS_PAST) {
+        dde_fill_inputs_on(it, it->trial, s, t - it->t);
+    } else if (it->levels_read == DDE_READS_PRESENT) {
+        dde_fill_present_on(it, it->trial, s);
     }
     levels_of(it, t, dde_row(it, DDE_NOW), levels);
 }
 
-static bool levels_use_states(const dde_model *model) {
-    bool any_does = false;
+/* Of a switch it is only known whether it reads any state. */
+static dde_level_inputs what_levels_read(const dde_model *model) {
     for (int i = 0; i < model->switches.count; i++) {
-        any_does |= model->switches.items[i].uses_state;
+        if (model->switches.items[i].uses_state) {
+            return DDE_READS_PAST;
+        }
     }
-    for (int k = 1; k < model->n_lags; k++) {
-        any_does |= model->lags[k].uses_state;
+    dde_level_inputs most = DDE_READS_TIME;
+    for (int i = 0; i < model->lag_lengths.n_nodes && most != DDE_READS_PAST; i++) {
+        const dde_node *node = &model->lag_lengths.nodes[i];
+        if (node->op == DDE_OP_SLOT) {
+            most = node->a < model->n_states && !model->memory ? DDE_READS_PRESENT : DDE_READS_PAST;
+        }
     }
-    return any_does;
+    return most;
 }
 
 void dde_events_init(dde_integrator *it) {
-    it->levels_use_states = levels_use_states(it->model);
+    it->levels_read = what_levels_read(it->model);
     it->sliding = dde_sliding_make(it->model, it->stride, &it->pool);
     const int count = lag_level(it, it->n_varying > 0 ? it->n_readers : 0);
     it->scanner = dde_scanner_make(count, levels_on_trial, it, &it->pool);

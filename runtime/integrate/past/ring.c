@@ -25,7 +25,7 @@ void dde_ring_free(dde_ring *ring) {
 bool dde_ring_grow(dde_ring *ring) {
     dde_ring larger = *ring;
     larger.mask = 2 * ring->mask + 1;
-    larger.memory = calloc((size_t)larger.mask + 1, ring->stride);
+    larger.memory = malloc(((size_t)larger.mask + 1) * ring->stride);
     if (!larger.memory) {
         return false;
     }
