@@ -13,8 +13,7 @@ static const double MANY_ITERATIONS = 6;
 static const double MOST_STRETCH = 1.05;
 static const double MOST_SHRINK = 0.2;
 
-/* As in control.h, but more careful, since a rejection in one lane slows them all. */
-static const double SAFETY = 0.79;
+/* Warier of a trend than a single run, since a rejection in one lane slows them all. */
 static const double LEAST_TREND = 0.8;
 static const double DOUBT = 0.8;
 
@@ -55,7 +54,7 @@ INLINE vector propose(dde_batch *batch, vector error, lane_mask accepted) {
         where(is_positive(before), fused(before - allowed, splat(DOUBT), allowed), allowed);
     const vector falling = allowed * larger(allowed * (1 / before), splat(LEAST_TREND));
     ROW(allowed) = where(accepted, allowed, before);
-    return SAFETY * where(accepted, where(below(allowed, before), falling, rising), allowed);
+    return DDE_SAFETY * where(accepted, where(below(allowed, before), falling, rising), allowed);
 }
 
 INLINE vector next_step(dde_batch *batch, const attempt *try, lane_mask accepted) {

@@ -8,6 +8,8 @@
 enum {
     MOST_TRIES = 128,      /* before the caller has its turn */
     MOST_BREAKPOINTS = 96, /* beyond these, error control is cheaper than stopping at them */
+    FAINT_DEPTH = 4,       /* a breakpoint this many lags from the start is barely felt */
+    MOST_WITH_FAINT = 16,  /* so those are followed only where there are few in all */
     MOST_REJECTIONS = 40,
     STEPS_PER_CHECK = 32,
     MOST_WARNINGS = 8
@@ -33,7 +35,7 @@ static bool is_worth_following(int n, int depth) {
     for (int d = 1; d <= depth; d++) {
         sums = sums * (n + d) / d;
     }
-    return depth == 1 || sums - 1 <= MOST_BREAKPOINTS;
+    return depth == 1 || sums - 1 <= (depth < FAINT_DEPTH ? MOST_BREAKPOINTS : MOST_WITH_FAINT);
 }
 
 static void pass_break(dde_batch *batch, int place, int order) {
