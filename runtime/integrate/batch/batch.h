@@ -144,6 +144,8 @@ enum {
 
 /* As many lanes as a vector holds. Each array is of rows, and a row has one double a lane. */
 typedef struct dde_batch {
+    dde_backlog backlog;
+
     /* The clock. A lane runs while t is before its halt, the next stop or breakpoint. */
     alignas(64) dde_lane_row t;
     dde_lane_row halt, longest_lag;
@@ -178,7 +180,6 @@ typedef struct dde_batch {
     double cursors[DDE_EACH_LAG * 2]; /* links to the first and the last piece that it has read */
 
     dde_lane_link last[DDE_WIDEST];
-    dde_backlog backlog;
     double stages[DDE_LANE_STAGES];                   /* as fractions of the step */
     double terms_of_part[DDE_RADAU_SIZE][DDE_TERMS];  /* of a unit in each part of a mode */
     double slopes_of_term[DDE_TERMS][DDE_RADAU_SIZE]; /* the modes of the slope of s^k */
