@@ -73,7 +73,9 @@ static double log_size(const dde_quarter *quarter) {
 }
 
 /* On the way into a trough the fall slackens, and out of it the state rises; on the way to zero
- * its logarithm keeps falling at a steady pace, for longer than any lag can account for. */
+ * its logarithm keeps falling at a steady pace, for longer than any lag can account for. That pace
+ * is above the integrator's noise, and would take it down by 1 in a run: a state that has merely
+ * settled at a low level falls by less, or by chance. */
 static bool vanishes(const evidence *e) {
     double sizes[DDE_QUARTERS];
     for (int q = 0; q < DDE_QUARTERS; q++) {
@@ -82,9 +84,10 @@ static bool vanishes(const evidence *e) {
     const double early = sizes[0] - sizes[1];
     const double middle = sizes[1] - sizes[2];
     const double late = sizes[2] - sizes[3];
+    const double least = fmax(e->length / DDE_QUARTERS / e->window.end, 10 * e->record->rtol);
     return e->length >= 3 * e->window.longest_lag &&
            sizes[3] < log(VANISHED * dde_extent_size(e->ever)) && early > 0 && middle > 0 &&
-           late > 0.7 * middle;
+           late > fmax(0.7 * middle, least);
 }
 
 /* Too small for the integrator to follow. */

@@ -130,6 +130,20 @@ static void predator_dies_out_beyond_its_threshold(void **state) {
     assert_int_equal(settle(&system, 10000, 20000).regime, DDE_REGIME_EQUILIBRIUM);
 }
 
+/* x falls to 1e-7 of its start and stays there, on a cycle or closing in from just above. */
+static void a_low_level_is_not_extinction(void **state) {
+    (void)state;
+    dde_system system = test_system("param w = 1, excess = 0\nhistory x = 1\n"
+                                    "x' = 1e-7*(1 + sin(w*t)/2 + excess*exp(-t/1000)) - x\n");
+    for (int k = 0; k < 60; k++) {
+        test_set(&system, "w", 1 + k / 61.0);
+        assert_int_equal(settle(&system, 100, 200).regime, DDE_REGIME_PERIODIC);
+    }
+    test_set(&system, "w", 0);
+    test_set(&system, "excess", 0.1);
+    assert_int_equal(settle(&system, 100, 200).regime, DDE_REGIME_UNSETTLED);
+}
+
 /* Halved once a unit of time, logistic growth repeats from x = (e/2 - 1)/(e - 1). */
 static void pulses_give_both_extremes(void **state) {
     (void)state;
@@ -170,6 +184,7 @@ TEST_GROUP(regimes, cmocka_unit_test(a_slow_kernel_is_not_rest),
            cmocka_unit_test(rest_at_zero_is_not_extinction_for_a_signed_state),
            cmocka_unit_test(period_is_minimal_and_common),
            cmocka_unit_test(tori_are_aperiodic_unless_they_fade),
+           cmocka_unit_test(a_low_level_is_not_extinction),
            cmocka_unit_test(deep_trough_is_not_extinction),
            cmocka_unit_test(predator_dies_out_beyond_its_threshold),
            cmocka_unit_test(pulses_give_both_extremes))
