@@ -60,7 +60,6 @@ double dde_max_norm(int n, const double *x) {
     return largest;
 }
 
-/* 0 times infinity or NaN is NaN, and times all else 0. */
 bool dde_all_finite(int n, const double *x) {
     bool are_finite = true;
     for (int i = 0; i < n; i++) {

@@ -1,5 +1,6 @@
 #include "regime/piece.h"
 
+#include "integrate/past/ring.h"
 #include "linalg/quad.h"
 
 #include <string.h>
@@ -9,11 +10,6 @@ enum {
     MOST_PANELS = 256,
     SAMPLES = 7
 };
-
-/* Newton's method stops after a step this short, which leaves about its square as the error. The
- * value at a turn has the square of that again. */
-static const double CROSSING_STEP = 3e-5;
-static const double TURN_STEP = 3e-3;
 
 static inline void differentiate(const double *p, double *slope) {
 #pragma GCC unroll 8
@@ -55,7 +51,7 @@ int dde_piece_turns(const dde_state_piece *piece, double *turns) {
     for (int i = 1; i <= samples; i++) {
         const bool is_falling = dde_piece_polynomial(slope, i * width) < 0;
         if (is_falling != was_falling) {
-            turns[count++] = zero_between(slope, bend, (i - 1) * width, i * width, TURN_STEP);
+            turns[count++] = zero_between(slope, bend, (i - 1) * width, i * width, DDE_TURN_STEP);
         }
         was_falling = is_falling;
     }
@@ -68,7 +64,7 @@ double dde_piece_reach(const dde_state_piece *piece, double level, double a, dou
     memcpy(excess, piece->p, sizeof excess);
     excess[0] -= piece->log_sign ? log(fabs(level)) : level;
     differentiate(excess, slope);
-    return zero_between(excess, slope, a, b, CROSSING_STEP);
+    return zero_between(excess, slope, a, b, DDE_CROSSING_STEP);
 }
 
 /* Five-point Gauss rules on panels over which the logarithm changes little. */

@@ -7,11 +7,6 @@ enum {
     SLOPES = TERMS - 1
 };
 
-/* A last step of Newton's method this short leaves about its square as the error. The value at a
- * turn has the square of that again. */
-static const double CROSSING_STEP = 3e-5;
-static const double TURN_STEP = 3e-3;
-
 /* The slope's coefficients in Bernstein's basis. */
 INLINE void find_slopes(const vector *terms, vector *slopes) {
     static const double shares[SLOPES] = {1, 2.0 / 6, 3.0 / 15, 4.0 / 20, 5.0 / 15, 1, 7};
@@ -118,7 +113,8 @@ INLINE lane_mask end_search(dde_backlog *backlog, int v, const search *zero, fin
     *row(found->area, v) = *row(backlog->area, v) + part;
     *row(found->rest, v) = fused(h, mean_of(terms), -part);
     const lane_mask crosses = at_most(*row(backlog->level, v), *row(backlog->level, v));
-    return below(magnitude(zero->step), where(crosses, splat(CROSSING_STEP), splat(TURN_STEP))) &
+    return below(magnitude(zero->step),
+                 where(crosses, splat(DDE_CROSSING_STEP), splat(DDE_TURN_STEP))) &
            at_most(magnitude(zero->s - 0.5), splat(0.5)) & (crosses | turns_once(terms));
 }
 

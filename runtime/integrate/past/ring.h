@@ -69,6 +69,11 @@ static inline long dde_ring_walk(const dde_ring *ring, long from, double t) {
 /* The same by bisection. */
 long dde_ring_search(const dde_ring *ring, double t);
 
+/* In a piece, Newton's method stops after a step this short, which leaves about its square as the
+ * error. The value at a turn has the square of that again. */
+#define DDE_CROSSING_STEP 3e-5
+#define DDE_TURN_STEP 3e-3
+
 /* Estrin's scheme, whose products do not wait for one another. p or s may be vectors. */
 #define DDE_POLYNOMIAL(p, s)                                                                       \
     ((((p)[0] + (p)[1] * (s)) + ((p)[2] + (p)[3] * (s)) * ((s) * (s))) +                           \
