@@ -24,7 +24,7 @@ ddeincludedir = $(includedir)/dde
 ddeinclude_HEADERS = $(public_headers)
 
 # Options and data are read by the spec's parser. Its names lack the prefix dde_, so they are made local.
-option_reader.o: runtime/cli/expression.o runtime/fit/read.o libparser.a libgrammars.a
+option_reader.o: runtime/presentation/cli/expression.o runtime/studies/fit/read.o libparser.a libgrammars.a
 	$(AM_V_GEN)$(CC) -r -nostdlib -o $@ $^ libparser.a && \
 	  $(OBJCOPY) --wildcard --keep-global-symbol='dde_parse_*' $@
 
@@ -37,7 +37,7 @@ endif
 EXTRA_libdde_a_DEPENDENCIES = $(prelinked_DATA)
 
 EXTRA_LIBRARIES = liblapack_choice.a
-liblapack_choice_a_SOURCES = runtime/linalg/prelinked/lapack.c
+liblapack_choice_a_SOURCES = runtime/base/linalg/prelinked/lapack.c
 if PRELINK_LAPACK
 lapack_choice = $(liblapack_choice_a_OBJECTS)
 lapack_wraps = $(foreach routine,$(LAPACK_ROUTINES),-Xlinker --wrap=$(routine))
@@ -67,7 +67,7 @@ plugin_DATA = dde-mpi.so
 endif
 
 # It calls nothing in libc, but Debian's policy wants every shared object linked to it.
-dde-mpi.so: runtime/sweep/mpi/plugin.c runtime/sweep/ranks_plugin.h
+dde-mpi.so: runtime/studies/sweep/mpi/plugin.c runtime/studies/sweep/ranks_plugin.h
 	$(AM_V_CCLD)$(CC) $(AM_CPPFLAGS) $(MPI_CFLAGS) $(CPPFLAGS) -std=c11 $(WARNINGS) $(WERROR) \
 	  $(CFLAGS) -shared -fPIC -o $@ $< $(LDFLAGS) $(MPI_LIBS) -Wl,--no-as-needed -lc
 
@@ -75,7 +75,7 @@ dde-mpi.so: runtime/sweep/mpi/plugin.c runtime/sweep/ranks_plugin.h
 
 noinst_LIBRARIES = libgenerator.a libparser.a libgrammars.a
 libgenerator_a_SOURCES = $(generator_sources)
-libparser_a_SOURCES = $(parser_sources) runtime/cli/expression.c runtime/fit/read.c
+libparser_a_SOURCES = $(parser_sources) runtime/presentation/cli/expression.c runtime/studies/fit/read.c
 nodist_libgrammars_a_SOURCES = $(grammar_sources)
 libgrammars_a_CFLAGS = $(BASE_CFLAGS) $(PIC_CFLAGS)
 GENERATOR_LIBS = libgenerator.a libparser.a libgrammars.a libparser.a $(DDEGEN_LIBS) -lm

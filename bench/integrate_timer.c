@@ -2,7 +2,7 @@
  *
  * Arguments: the end, the number of intervals between rows, and tolerances. For each tolerance it
  * prints the least CPU time of $RUNS solves, and the values of the rows that were reached. */
-#include "integrate/simulate.h"
+#include "solutions/integrate/simulate.h"
 
 #include <math.h>
 #include <stdio.h>

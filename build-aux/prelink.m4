@@ -45,7 +45,7 @@ AC_DEFUN([DDE_PRELINK], [
     #endif]])
 
   dnl Debian keeps the reference code in folders of its own, whichever BLAS is the system's. It is
-  dnl small, starts no threads, and gets only small matrices: see runtime/linalg/prelinked/lapack.c.
+  dnl small, starts no threads, and gets only small matrices: see runtime/base/linalg/prelinked/lapack.c.
   AC_SUBST([LAPACK_ROUTINES], ["$(echo LAPACKE_dgetrf_work LAPACKE_dgeev LAPACKE_zgeev \
     LAPACKE_dhseqr_work LAPACKE_dgesvd)"])
   DDE_PRELINK_OR_SHARE([$LAPACKE_LIBS], [LAPACK], [$LAPACK_ROUTINES],

@@ -1,6 +1,6 @@
 /* R0, the spectral radius of the next-generation matrix F V^-1 (van den Driessche and Watmough,
- * 2002). The terms are split as runtime/equilibria/reproduction.c splits them, and its header gives
- * the rule. A term whose sign is not seen counts as it is written. */
+ * 2002). The terms are split as runtime/rest/equilibria/reproduction.c splits them, and its header
+ * gives the rule. A term whose sign is not seen counts as it is written. */
 #include "codegen/expr/gradient.h"
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"

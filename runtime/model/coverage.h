@@ -2,9 +2,9 @@
 #ifndef DDE_MODEL_COVERAGE_H
 #define DDE_MODEL_COVERAGE_H
 
-#include "core/log.h"
-#include "core/pool.h"
-#include "formula/formula.h"
+#include "base/core/log.h"
+#include "base/core/pool.h"
+#include "base/formula/formula.h"
 
 /* Fails, naming the file, if that is why this output is undefined. `values` are all the nodes'. */
 dde_status dde_check_coverage(const dde_formula *formula, const double *values, int output,

@@ -5,7 +5,7 @@
 #ifndef DDE_MODEL_OPERATOR_H
 #define DDE_MODEL_OPERATOR_H
 
-#include "core/pool.h"
+#include "base/core/pool.h"
 #include "dde/model.h"
 
 #include <complex.h>

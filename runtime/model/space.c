@@ -1,6 +1,6 @@
 #include "model/space.h"
 
-#include "linalg/vector.h"
+#include "base/linalg/vector.h"
 #include "model/conserved/held.h"
 
 #include <gsl/gsl_integration.h>

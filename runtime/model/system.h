@@ -2,9 +2,9 @@
 #ifndef DDE_MODEL_SYSTEM_H
 #define DDE_MODEL_SYSTEM_H
 
-#include "core/log.h"
+#include "base/core/log.h"
+#include "base/formula/formula.h"
 #include "dde/model.h"
-#include "formula/formula.h"
 
 /* A const system can be shared between threads; each thread that sets parameters takes a copy. */
 typedef struct {

@@ -2,8 +2,8 @@
 #ifndef DDE_MODEL_TABLE_H
 #define DDE_MODEL_TABLE_H
 
-#include "core/log.h"
-#include "core/pool.h"
+#include "base/core/log.h"
+#include "base/core/pool.h"
 #include "dde/model.h"
 
 /* Gives the table in today's layout: itself, or a copy in `pool` in which the fields that its

@@ -4,7 +4,7 @@
  * converge, neither does the integral. */
 #include "model/weight.h"
 
-#include "formula/formula.h"
+#include "base/formula/formula.h"
 
 #include <float.h>
 #include <math.h>

@@ -2,9 +2,9 @@
 #ifndef DDE_MODEL_WEIGHT_H
 #define DDE_MODEL_WEIGHT_H
 
-#include "core/log.h"
+#include "base/core/log.h"
+#include "base/linalg/legendre.h"
 #include "dde/memory.h"
-#include "linalg/legendre.h"
 
 enum {
     DDE_MOST_PANELS = 600

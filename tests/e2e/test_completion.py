@@ -47,12 +47,12 @@ class Completion(Case):
 
     def test_every_command_and_its_options(self):
         """The truth is the tables in the sources."""
-        table = (ROOT / "runtime/cli/commands.c").read_text()
+        table = (ROOT / "runtime/presentation/cli/commands.c").read_text()
         commands = set(re.findall(r"&dde_command_(\w+),\n", table))
         self.assertEqual(self.offers("ddegen run hutchinson.dde "), [commands])
         lines = [f"ddegen run hutchinson.dde {command} -" for command in commands]
         for command, offered in zip(commands, self.offers(*lines)):
-            own = re.findall(r'\{"([a-z-]+)",\s+(?:"|NULL)', (ROOT / f"runtime/cli/cmd_{command}.c").read_text())
+            own = re.findall(r'\{"([a-z-]+)",\s+(?:"|NULL)', (ROOT / f"runtime/presentation/cli/cmd_{command}.c").read_text())
             self.assertLessEqual({f"--{name}" for name in [*own, "set", "json", "output", "help"]}, offered)
             self.assertEqual("--resume" in offered, command == "sweep")
 

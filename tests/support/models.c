@@ -3,10 +3,10 @@
 #include "codegen/driver/files.h"
 #include "codegen/generate.h"
 #include "configured.h"
-#include "equilibria/levels.h"
-#include "output/sink.h"
 #include "parser/parse.h"
 #include "parser/text/ceilings.h"
+#include "presentation/output/sink.h"
+#include "rest/equilibria/levels.h"
 #include "support/unit.h"
 
 #include <dlfcn.h>

@@ -2,7 +2,7 @@
 #ifndef DDE_MODEL_CONSERVED_SUMS_H
 #define DDE_MODEL_CONSERVED_SUMS_H
 
-#include "formula/builder.h"
+#include "base/formula/builder.h"
 
 /* What a term reads, if it has no least lag. */
 enum {

@@ -1,7 +1,7 @@
 /* The sizes, slots, equations and derivatives of a held model. */
 #include "model/conserved/table.h"
 
-#include "formula/builder.h"
+#include "base/formula/builder.h"
 #include "model/memory.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
  * near 0, where (1 - s)/z cancels, from the mean of -s' on the way there. */
 #include "model/conserved/transit.h"
 
-#include "linalg/legendre.h"
+#include "base/linalg/legendre.h"
 #include "model/mean.h"
 #include "model/memory.h"
 

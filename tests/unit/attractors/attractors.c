@@ -1,4 +1,4 @@
-#include "attractors/attractors.h"
+#include "studies/attractors/attractors.h"
 #include "support/unit.h"
 
 #include <math.h>

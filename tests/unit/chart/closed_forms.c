@@ -1,6 +1,6 @@
 /* Charts whose curves, special points and areas are known exactly. */
-#include "chart/chart.h"
-#include "equilibria/choose.h"
+#include "rest/chart/chart.h"
+#include "rest/equilibria/choose.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "chart/curvature.h"
+#include "rest/chart/curvature.h"
 #include "support/unit.h"
 
 /* The generated first derivative along a varied parameter, at z. */

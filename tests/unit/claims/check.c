@@ -1,4 +1,4 @@
-#include "claims/check.h"
+#include "studies/claims/check.h"
 #include "support/unit.h"
 
 #define HUTCHINSON "param r = 1, K = 2\ndelay tau = 1\nx' = r*x*(1 - x(t - tau)/K)\n"

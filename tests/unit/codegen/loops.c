@@ -1,6 +1,6 @@
 /* Loops against the same model written out by hand, which is printed one statement at a time. */
+#include "base/core/random.h"
 #include "codegen/generate.h"
-#include "core/random.h"
 #include "parser/parse.h"
 #include "unit/codegen/probe.h"
 

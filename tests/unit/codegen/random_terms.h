@@ -3,8 +3,8 @@
 #ifndef TESTS_UNIT_CODEGEN_RANDOM_TERMS_H
 #define TESTS_UNIT_CODEGEN_RANDOM_TERMS_H
 
-#include "core/pool.h"
-#include "core/random.h"
+#include "base/core/pool.h"
+#include "base/core/random.h"
 
 #include <complex.h>
 

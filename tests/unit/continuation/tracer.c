@@ -1,7 +1,7 @@
 /* The tracer on plane curves that are known exactly. */
-#include "continuation/tracer.h"
-#include "continuation/scaled_lu.h"
-#include "linalg/vector.h"
+#include "base/continuation/tracer.h"
+#include "base/continuation/scaled_lu.h"
+#include "base/linalg/vector.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "core/loader.h"
+#include "base/core/loader.h"
 #include "support/unit.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "cli/expression.h"
+#include "presentation/cli/expression.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
-#include "output/text.h"
+#include "presentation/output/text.h"
+#include "base/core/random.h"
 #include "common/spelling.h"
-#include "core/random.h"
-#include "output/json.h"
-#include "plot/script.h"
+#include "presentation/output/json.h"
+#include "presentation/plot/script.h"
 #include "support/unit.h"
 
 #include <math.h>

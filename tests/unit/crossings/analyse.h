@@ -2,8 +2,8 @@
 #ifndef TESTS_UNIT_CROSSINGS_ANALYSE_H
 #define TESTS_UNIT_CROSSINGS_ANALYSE_H
 
-#include "crossings/hopf.h"
-#include "equilibria/choose.h"
+#include "rest/crossings/hopf.h"
+#include "rest/equilibria/choose.h"
 #include "support/unit.h"
 
 static inline dde_hopf hopf_of(const dde_system *system, const char *name, double lo, double hi) {

@@ -1,7 +1,7 @@
 /* Crossings and steady bifurcations in parameters that are not plain lags. Each pi/2 is from
  * x' = -a x(t - tau), which has a pair on the axis where a tau = pi/2 + 2 pi j (Hayes, 1950). */
 #include "analyse.h"
-#include "orbit/branch.h"
+#include "solutions/orbit/branch.h"
 
 #include <math.h>
 

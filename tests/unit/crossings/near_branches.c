@@ -1,13 +1,13 @@
 /* Branches of equilibria that lie close together, or end where the equations are singular. Every
  * expected value solves the equations at rest in closed form. */
 #include "analyse.h"
-#include "chart/chart.h"
-#include "claims/summary.h"
-#include "core/interrupt.h"
-#include "core/random.h"
-#include "equilibria/manifold/listed.h"
-#include "equilibria/proof/tube.h"
-#include "orbit/branch.h"
+#include "base/core/interrupt.h"
+#include "base/core/random.h"
+#include "rest/chart/chart.h"
+#include "rest/equilibria/manifold/listed.h"
+#include "rest/equilibria/proof/tube.h"
+#include "solutions/orbit/branch.h"
+#include "studies/claims/summary.h"
 
 #include <math.h>
 #include <signal.h>

@@ -1,6 +1,6 @@
 /* Random linear systems, against a count of roots that uses none of the product's code. */
-#include "core/random.h"
-#include "crossings/hopf.h"
+#include "base/core/random.h"
+#include "rest/crossings/hopf.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Measuring each state and time in other units changes only the scale of every result. */
 #include "analyse.h"
-#include "core/random.h"
+#include "base/core/random.h"
 
 #include <math.h>
 

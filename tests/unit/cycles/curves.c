@@ -1,7 +1,7 @@
 /* Curves of cycles. Most models have circles, whose squared radius R has a closed form. */
-#include "cycles/cycles.h"
-#include "equilibria/choose.h"
-#include "orbit/branch.h"
+#include "rest/equilibria/choose.h"
+#include "solutions/cycles/cycles.h"
+#include "solutions/orbit/branch.h"
 #include "support/unit.h"
 
 #include <gsl/gsl_math.h>

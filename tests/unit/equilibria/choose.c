@@ -1,5 +1,5 @@
-#include "equilibria/choose.h"
-#include "equilibria/proof/signs.h"
+#include "rest/equilibria/choose.h"
+#include "rest/equilibria/proof/signs.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,11 +1,11 @@
 /* Models that conserve something, against the same models reduced by hand, closed forms, and orbits
  * of the equations as they are written. */
-#include "crossings/hopf.h"
-#include "equilibria/choose.h"
-#include "equilibria/levels.h"
-#include "equilibria/survey.h"
-#include "orbit/orbit.h"
-#include "spectrum/local.h"
+#include "rest/crossings/hopf.h"
+#include "rest/equilibria/choose.h"
+#include "rest/equilibria/levels.h"
+#include "rest/equilibria/survey.h"
+#include "rest/spectrum/local.h"
+#include "solutions/orbit/orbit.h"
 #include "support/unit.h"
 
 #include <math.h>

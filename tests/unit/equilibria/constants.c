@@ -1,5 +1,5 @@
 /* A proof must hold for the constants that the spec means, and not only for their doubles. */
-#include "equilibria/equilibria.h"
+#include "rest/equilibria/equilibria.h"
 #include "support/unit.h"
 
 #include <math.h>

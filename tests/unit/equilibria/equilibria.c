@@ -1,7 +1,7 @@
 /* The expected equilibria are closed forms, unless a test says otherwise. */
-#include "equilibria/equilibria.h"
-#include "core/random.h"
-#include "linalg/vector.h"
+#include "rest/equilibria/equilibria.h"
+#include "base/core/random.h"
+#include "base/linalg/vector.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* Whatever the C library gives at points of an operation's operands lies in its interval. So do its
  * slopes, and the operands lie in its inverses. */
-#include "core/random.h"
-#include "formula/operations.h"
+#include "base/core/random.h"
+#include "base/formula/operations.h"
 #include "support/unit.h"
 
 static double awkward_number(dde_random *random) {

@@ -1,6 +1,6 @@
 /* Jets and rates against closed forms: the series of the elementary functions, identities between
  * them, and Cauchy's integral of the C library's complex functions. */
-#include "formula/jets.h"
+#include "base/formula/jets.h"
 #include "support/unit.h"
 
 enum {

@@ -1,5 +1,5 @@
 /* Errors against exact solutions. */
-#include "core/random.h"
+#include "base/core/random.h"
 #include "solve.h"
 
 static const dde_method METHODS[] = {DDE_METHOD_AUTO, DDE_METHOD_EXPLICIT, DDE_METHOD_IMPLICIT};

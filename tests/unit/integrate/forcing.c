@@ -1,5 +1,5 @@
 /* Brief smooth inputs, which nothing in the solution announces. */
-#include "integrate/events/forcing.h"
+#include "solutions/integrate/events/forcing.h"
 #include "solve.h"
 
 /* Each state gains the area of its input. In a longer run, f would gather the clock's rounding. */

@@ -2,7 +2,7 @@
 #ifndef TESTS_INTEGRATE_SOLVE_H
 #define TESTS_INTEGRATE_SOLVE_H
 
-#include "integrate/integrator.h"
+#include "solutions/integrate/integrator.h"
 #include "support/unit.h"
 
 #include <math.h>

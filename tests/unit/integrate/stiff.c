@@ -1,7 +1,7 @@
 /* The implicit method, the choice of method, and the variational equation. Unless a test says
  * otherwise, its equations are made to have the solution that it compares with. */
-#include "integrate/past/ring.h"
-#include "linalg/sparse_lu.h"
+#include "base/linalg/sparse_lu.h"
+#include "solutions/integrate/past/ring.h"
 #include "solve.h"
 
 static const dde_integrator_options DEFAULTS = {0};

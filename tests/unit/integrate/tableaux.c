@@ -1,9 +1,9 @@
 /* The order conditions of both methods: Butcher's rooted trees (Hairer, Nørsett and Wanner, 1993),
  * and exactness on polynomials. */
-#include "integrate/explicit/dop853.h"
-#include "integrate/past/ring.h"
-#include "integrate/radau/radau.h"
-#include "linalg/vector.h"
+#include "base/linalg/vector.h"
+#include "solutions/integrate/explicit/dop853.h"
+#include "solutions/integrate/past/ring.h"
+#include "solutions/integrate/radau/radau.h"
 #include "solve.h"
 
 enum {

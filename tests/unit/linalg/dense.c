@@ -1,7 +1,7 @@
 /* Reference values are exact by hand, or the vectors that the right-hand sides were made from. */
-#include "linalg/dense.h"
-#include "core/random.h"
-#include "linalg/vector.h"
+#include "base/linalg/dense.h"
+#include "base/core/random.h"
+#include "base/linalg/vector.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* Each system is made by multiplying a known solution out. */
-#include "linalg/quad_lu.h"
+#include "base/linalg/quad_lu.h"
 #include "support/unit.h"
 
 #include <complex.h>

@@ -1,4 +1,4 @@
-#include "lyapunov/lyapunov.h"
+#include "solutions/lyapunov/lyapunov.h"
 #include "support/unit.h"
 
 #include <math.h>

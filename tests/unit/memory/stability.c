@@ -1,8 +1,8 @@
 /* Roots, crossings and cycles of models with integrals and delayed derivatives. */
-#include "integrate/integrator.h"
-#include "lyapunov/lyapunov.h"
-#include "orbit/orbit.h"
-#include "spectrum/roots.h"
+#include "rest/spectrum/roots.h"
+#include "solutions/integrate/integrator.h"
+#include "solutions/lyapunov/lyapunov.h"
+#include "solutions/orbit/orbit.h"
 #include "unit/crossings/analyse.h"
 
 #include <math.h>

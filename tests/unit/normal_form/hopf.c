@@ -1,6 +1,6 @@
 /* Reference values are closed forms, given beside each test, or simulations. */
 #include "../crossings/analyse.h"
-#include "integrate/integrator.h"
+#include "solutions/integrate/integrator.h"
 
 #include <math.h>
 

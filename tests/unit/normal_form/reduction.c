@@ -1,7 +1,7 @@
 /* At a plain Hopf point the general reduction must agree with the explicit formulas, which use the
  * generated tensors in place of jets: in c1, in the root's speed, and in the slope of c1 along the
  * Hopf curve, taken there by differences. */
-#include "normal_form/unfolding/reduction.h"
+#include "rest/normal_form/unfolding/reduction.h"
 #include "../crossings/analyse.h"
 #include "model/conserved/held.h"
 

@@ -1,7 +1,7 @@
 /* Normal forms that are known exactly, in disguise. The points are given, so no chart is needed. */
-#include "normal_form/unfolding/unfolding.h"
+#include "rest/normal_form/unfolding/unfolding.h"
 #include "../crossings/analyse.h"
-#include "core/random.h"
+#include "base/core/random.h"
 #include "model/conserved/held.h"
 
 #include <math.h>

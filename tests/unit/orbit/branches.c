@@ -1,4 +1,4 @@
-#include "orbit/branch.h"
+#include "solutions/orbit/branch.h"
 #include "support/unit.h"
 #include "unit/orbit/wave.h"
 

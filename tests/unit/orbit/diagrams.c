@@ -1,5 +1,5 @@
 /* Diagrams of several branches, on circles whose radius R = x^2 + y^2 has a closed form. */
-#include "orbit/branch.h"
+#include "solutions/orbit/branch.h"
 #include "support/unit.h"
 
 #include <gsl/gsl_math.h>

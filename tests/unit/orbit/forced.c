@@ -1,8 +1,8 @@
 /* Orbits of seasonal and pulsed models. Each expected value is a closed form, given beside it, or
  * comes from the integrator. */
-#include "cli/expression.h"
-#include "integrate/integrator.h"
-#include "orbit/branch.h"
+#include "presentation/cli/expression.h"
+#include "solutions/integrate/integrator.h"
+#include "solutions/orbit/branch.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
-#include "core/random.h"
-#include "integrate/integrator.h"
+#include "base/core/random.h"
+#include "solutions/integrate/integrator.h"
 #include "support/unit.h"
 #include "unit/orbit/wave.h"
 

@@ -3,7 +3,7 @@
 #ifndef TESTS_UNIT_ORBIT_WAVE_H
 #define TESTS_UNIT_ORBIT_WAVE_H
 
-#include "orbit/orbit.h"
+#include "solutions/orbit/orbit.h"
 
 dde_system wave_system(double m, double w, double k, double tau);
 

@@ -1,6 +1,6 @@
-#include "output/digits.h"
+#include "presentation/output/digits.h"
 
-#include "core/random.h"
+#include "base/core/random.h"
 #include "support/unit.h"
 
 #include <math.h>

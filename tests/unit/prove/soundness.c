@@ -1,8 +1,8 @@
 /* Whatever is proved at random parameters must survive the integrator, and each enclosure must hold
  * the values of the compiled equations. */
-#include "core/random.h"
-#include "integrate/integrator.h"
-#include "prove/prover.h"
+#include "base/core/random.h"
+#include "solutions/integrate/integrator.h"
+#include "studies/prove/prover.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* Known theorems and known counterexamples. Each threshold is from the source named, or by hand. */
-#include "prove/prove.h"
+#include "studies/prove/prove.h"
 #include "support/unit.h"
 
 #include <math.h>

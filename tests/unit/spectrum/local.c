@@ -1,8 +1,8 @@
-#include "spectrum/local.h"
+#include "rest/spectrum/local.h"
 
-#include "core/random.h"
-#include "linalg/dense.h"
-#include "spectrum/delta.h"
+#include "base/core/random.h"
+#include "base/linalg/dense.h"
+#include "rest/spectrum/delta.h"
 #include "support/unit.h"
 
 #include <math.h>

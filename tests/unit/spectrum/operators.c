@@ -1,6 +1,6 @@
 /* Roots are counted and found through symbols alone, so a kind of operator that the runtime has
  * never seen must work. The reference values are closed forms. */
-#include "spectrum/local.h"
+#include "rest/spectrum/local.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,9 +1,9 @@
 /* Large blocks against exact spectra. On a ring of equal patches each Fourier mode k obeys a scalar
  * equation z = a_k + b exp(-z), whose roots are a_k + W(b exp(-a_k)) by Lambert's W. */
-#include "spectrum/sparse/sparse.h"
-#include "core/random.h"
-#include "spectrum/blocks.h"
-#include "spectrum/sparse/leap.h"
+#include "rest/spectrum/sparse/sparse.h"
+#include "base/core/random.h"
+#include "rest/spectrum/blocks.h"
+#include "rest/spectrum/sparse/leap.h"
 #include "support/unit.h"
 
 #include <math.h>

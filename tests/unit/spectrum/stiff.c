@@ -1,5 +1,5 @@
 /* Counts under a fast decay, where the path up the line is ended early. */
-#include "spectrum/roots.h"
+#include "rest/spectrum/roots.h"
 #include "support/unit.h"
 
 #include <math.h>

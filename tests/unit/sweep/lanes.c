@@ -1,6 +1,6 @@
 /* Every instruction set that this processor has, against the scalar path and against itself. */
+#include "studies/sweep/sweep.h"
 #include "support/unit.h"
-#include "sweep/sweep.h"
 
 #include <string.h>
 

@@ -1,0 +1,75 @@
+#include "presentation/api/study.h"
+
+#include "base/linalg/vector.h"
+
+#include <gsl/gsl_errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+dde_study *dde_study_open(const dde_model *model) {
+    gsl_set_error_handler_off();
+    dde_study *study = calloc(1, sizeof *study);
+    if (!study) {
+        return NULL;
+    }
+    study->guess = DDE_NEW(&study->own, double, model->n_states);
+    if (!study->guess || dde_system_init(&study->system, model, &study->own, NULL) != DDE_OK) {
+        dde_study_close(study);
+        return NULL;
+    }
+    return study;
+}
+
+void dde_study_begin(dde_study *study) {
+    dde_pool_free(&study->results);
+    dde_log_free(&study->log);
+    study->log.message[0] = '\0';
+}
+
+void dde_study_close(dde_study *study) {
+    if (study) {
+        dde_study_begin(study);
+        dde_pool_free(&study->own);
+        free(study);
+    }
+}
+
+const char *dde_study_message(const dde_study *study) {
+    return study->log.message;
+}
+
+const char *dde_study_note(const dde_study *study, int index) {
+    return index >= 0 && index < study->log.n_notes ? study->log.notes[index] : NULL;
+}
+
+dde_status dde_study_param(dde_study *study, const char *name, int *param) {
+    *param = dde_model_param(study->system.model, name);
+    return *param != DDE_NONE ? DDE_OK : dde_reject(&study->log, "there is no parameter %s", name);
+}
+
+dde_status dde_study_set(dde_study *study, const char *param, double value) {
+    dde_study_begin(study);
+    int index = DDE_NONE;
+    DDE_TRY(dde_study_param(study, param, &index));
+    dde_system trial;
+    DDE_TRY(dde_system_copy(&trial, &study->system, &study->results, &study->log));
+    dde_system_set(&trial, index, value);
+    DDE_TRY(dde_system_check(&trial, &study->log));
+    dde_system_set(&study->system, index, value);
+    return DDE_OK;
+}
+
+double dde_study_get(const dde_study *study, const char *param) {
+    const int index = dde_model_param(study->system.model, param);
+    return index == DDE_NONE ? NAN : study->system.c[index];
+}
+
+void dde_study_guess(dde_study *study, const double *x) {
+    const dde_model *model = study->system.model;
+    study->has_guess = x != NULL;
+    dde_fill(model->n_states, NAN, study->guess);
+    if (x) {
+        memcpy(study->guess, x, (size_t)model->n_visible * sizeof *x);
+    }
+}

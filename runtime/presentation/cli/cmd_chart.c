@@ -1,0 +1,57 @@
+#include "presentation/cli/commands.h"
+#include "presentation/output/views/cycles.h"
+#include "presentation/output/views/views.h"
+#include "rest/chart/chart.h"
+#include "rest/crossings/invasion.h"
+
+static dde_status add_cycles(dde_call *call, const dde_chart *chart) {
+    dde_cycle_chart cycles;
+    const dde_status status =
+        dde_find_cycle_chart(&call->system, chart, call->pool, call->log, &cycles);
+    DDE_TRY(dde_call_show(call, &dde_cycle_chart_view, &cycles));
+    return status;
+}
+
+static dde_status run(dde_call *call) {
+    dde_range ranges[2];
+    int grid = 0;
+    DDE_TRY(dde_call_ranges(call, 2, 2, false, ranges, NULL));
+    DDE_TRY(dde_call_integer(call, "grid", 5, 500, &grid));
+    ranges[0].count = ranges[1].count = grid;
+    const bool wants_cycles = dde_call_text(call, "cycles");
+    DDE_TRY(wants_cycles ? dde_check_cycle_chart(&call->system, call->log) : DDE_OK);
+    double *x = NULL;
+    const dde_status chosen = dde_call_equilibrium(call, &x);
+    for (int k = 0; k < 2 && chosen == DDE_FAILED && !call->at; k++) {
+        dde_note_threshold(&call->system, ranges[k], call->log);
+    }
+    DDE_TRY(chosen);
+    dde_chart chart;
+    const dde_status status =
+        dde_find_chart(&call->system, x, ranges, call->pool, call->log, &chart);
+    if (status == DDE_OK && wants_cycles) {
+        return add_cycles(call, &chart);
+    }
+    if (status == DDE_OK || chart.n_curves > 0) {
+        DDE_TRY(dde_call_show(call, &dde_chart_view, &chart));
+    }
+    return status;
+}
+
+const dde_command dde_command_chart = {
+    .name = "chart",
+    .summary = "where the equilibrium is stable in two parameters, with its Hopf and fold curves",
+    .options = DDE_OPTIONS(
+        {"vary", "P=LO:HI", "a parameter or delay, and its range; give two"},
+        {"grid", "N", "check by counting roots along N lines each way (default 13)"},
+        {"cycles", NULL, "add the curves at which cycles fold, double, gain a rhythm or break"}),
+    .examples = DDE_EXAMPLES("chart --vary tau1=0:2 --vary tau2=0:1",
+                             "chart --vary tau=0:8 --vary r=0.1:2 --plot chart.svg",
+                             "chart --vary tau=0:2 --vary n=8:10 --cycles"),
+    .takes_at = true,
+    .takes_space = true,
+    .has_csv = true,
+    .has_plot = true,
+    .stops = true,
+    .run = run,
+};

@@ -1,0 +1,31 @@
+#include "presentation/cli/commands.h"
+#include "presentation/output/views/sensitivity.h"
+#include "presentation/output/views/views.h"
+#include "rest/equilibria/survey.h"
+
+static dde_status run(dde_call *call) {
+    dde_survey survey;
+    DDE_TRY(call->plot_path ? dde_call_require(call, "sensitivity") : DDE_OK);
+    DDE_TRY(dde_survey_equilibria(&call->system, call->pool, call->log, &survey));
+    if (dde_call_text(call, "sensitivity")) {
+        dde_with_responses all = {.view = &dde_survey_view, .result = &survey};
+        DDE_TRY(
+            dde_survey_responses(&call->system, &survey, call->pool, call->log, &all.responses));
+        return dde_call_show(call, &dde_with_responses_view, &all);
+    }
+    return dde_call_show(call, &dde_survey_view, &survey);
+}
+
+const dde_command dde_command_equilibria = {
+    .name = "equilibria",
+    .summary = "every equilibrium in the domain, its stability, and who can invade it",
+    .options = DDE_OPTIONS(
+        {"sensitivity", NULL, "add how each equilibrium and R0 change with every parameter"}),
+    .examples =
+        DDE_EXAMPLES("equilibria --sensitivity --plot elasticities.png", "equilibria --json"),
+    .takes_at = true,
+    .takes_space = true,
+    .has_csv = true,
+    .has_plot = true,
+    .run = run,
+};

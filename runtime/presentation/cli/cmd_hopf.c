@@ -1,0 +1,67 @@
+#include "presentation/cli/commands.h"
+#include "presentation/output/views/invasion.h"
+#include "presentation/output/views/sensitivity.h"
+#include "presentation/output/views/views.h"
+#include "rest/crossings/invasion.h"
+#include "rest/crossings/modes/by_mode.h"
+
+/* The log holds the reason why no equilibrium was chosen, which stands if this finds none. */
+static dde_status run_from_absence(dde_call *call, dde_range range) {
+    dde_invasion invasion;
+    bool is_found = false;
+    DDE_TRY(dde_find_invasion(&call->system, range, call->pool, call->log, &invasion, &is_found));
+    if (!is_found) {
+        dde_note_threshold(&call->system, range, call->log);
+        return DDE_FAILED;
+    }
+    if (dde_call_text(call, "sensitivity")) {
+        dde_note(call->log, "These thresholds come without sensitivities; equilibria --sensitivity "
+                            "has those of R0.");
+    }
+    return dde_call_show(call, &dde_invasion_view, &invasion);
+}
+
+/* A sweep of frequencies does not meet the rightmost root on its way, as continuation does. */
+static bool lacks_samples(const dde_hopf *hopf) {
+    const dde_hopf *first = hopf->modes ? hopf->modes->items : hopf;
+    return first->n_samples == 0 && first->is_pure_lag;
+}
+
+static dde_status run(dde_call *call) {
+    dde_range range;
+
+    DDE_TRY(dde_call_ranges(call, 1, 1, false, &range, NULL));
+    double *x = NULL;
+    const dde_status chosen = dde_call_equilibrium(call, &x);
+    if (chosen != DDE_OK) {
+        return chosen == DDE_FAILED && !call->at ? run_from_absence(call, range) : chosen;
+    }
+    dde_hopf hopf;
+    DDE_TRY(dde_find_hopf(&call->system, x, range, call->pool, call->log, &hopf));
+    if (dde_call_text(call, "sensitivity")) {
+        dde_with_responses all = {.view = &dde_hopf_view, .result = &hopf};
+        DDE_TRY(dde_hopf_responses(&call->system, &hopf, call->pool, call->log, &all.responses));
+        return dde_call_show(call, &dde_with_responses_view, &all);
+    }
+    if (call->plot_path) {
+        DDE_TRY(dde_hopf_sample(&call->system, call->pool, call->log, &hopf));
+    } else {
+        call->defers_figure = lacks_samples(&hopf);
+    }
+    return dde_call_show(call, &dde_hopf_view, &hopf);
+}
+
+const dde_command dde_command_hopf = {
+    .name = "hopf",
+    .summary = "where stability changes as a parameter varies, and what cycle appears",
+    .options = DDE_OPTIONS(
+        {"vary", "P=LO:HI", "the parameter or delay, and its range"},
+        {"sensitivity", NULL, "add how each critical value changes with every other parameter"}),
+    .examples = DDE_EXAMPLES("hopf --vary tau=0:8", "hopf --vary tau1=0:3 --set tau2=tau1",
+                             "hopf --vary tau=0:8 --plot stability.svg"),
+    .takes_at = true,
+    .takes_space = true,
+    .has_csv = true,
+    .has_plot = true,
+    .run = run,
+};

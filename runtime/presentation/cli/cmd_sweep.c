@@ -1,0 +1,245 @@
+/* A sweep as the user sees it: where its rows go, its figure, and what is said at the end. */
+#include "presentation/cli/commands.h"
+#include "presentation/cli/levels.h"
+#include "presentation/cli/names.h"
+#include "presentation/cli/ranks.h"
+#include "presentation/cli/shared_options.h"
+#include "presentation/output/sweep_file/file.h"
+#include "presentation/output/views/sweep_figure.h"
+#include "studies/sweep/sweep.h"
+
+#include <errno.h>
+#include <string.h>
+
+typedef struct {
+    dde_call *call;
+    dde_sweep sweep;
+    const char *obstacle;
+    dde_sweep_form form;
+    dde_sweep_file file; /* its path is NULL where the rows go to a stream */
+    FILE *out;
+    dde_sweep_figure drawing;
+    long n_rows, n_redone;
+    long counts[DDE_N_REGIMES];
+} session;
+
+static dde_status count_row(void *context, const dde_point *point, dde_log *log) {
+    (void)log;
+    session *s = context;
+    s->n_rows++;
+    s->counts[point->regime]++;
+    if (s->drawing.plan) {
+        dde_sweep_figure_add(&s->drawing, point);
+    }
+    return DDE_OK;
+}
+
+static dde_status commit(session *s) {
+    if (s->file.path) {
+        return dde_sweep_file_commit(&s->file, s->call->log);
+    }
+    if (fflush(s->out) == 0 && !ferror(s->out)) {
+        return DDE_OK;
+    }
+    /* Only this thread's errno knows the cause, so the failure is reported here and only here. */
+    const int error = errno;
+    clearerr(s->out);
+    return dde_fail(s->call->log, "cannot write the output: %s", strerror(error));
+}
+
+static dde_status write_row(void *context, const dde_point *point, dde_log *log) {
+    session *s = context;
+    dde_sweep_write_row(s->out, &s->form, point);
+    DDE_TRY(commit(s));
+    s->n_redone += !point->used_lanes && s->sweep.path != DDE_SIMD_SCALAR;
+    return count_row(s, point, log);
+}
+
+static dde_status open_output(session *s) {
+    dde_call *call = s->call;
+    const bool resumes = dde_call_text(call, "resume");
+    if (dde_sweep_file_fits(call->output_path)) {
+        s->file = (dde_sweep_file){.path = call->output_path, .form = &s->form};
+        DDE_TRY(dde_sweep_file_open(&s->file, resumes ? count_row : NULL, s, call->log));
+        s->out = s->file.stream;
+        return DDE_OK;
+    }
+    if (resumes) {
+        return dde_reject(call->log, "--resume needs -o FILE, the ordinary file to complete");
+    }
+    DDE_TRY(dde_call_stream(call, &s->out));
+    dde_sweep_write_header(s->out, &s->form);
+    return commit(s);
+}
+
+static const char *plural(long count) {
+    return count == 1 ? "" : "s";
+}
+
+static void note_path(const session *s) {
+    dde_pool *pool = s->call->pool;
+    const dde_sweep *sweep = &s->sweep;
+    const int ranks = sweep->ranks->size;
+    const char *workers =
+        dde_pool_printf(pool, "%d thread%s%s", sweep->threads, plural(sweep->threads),
+                        ranks > 1 ? dde_pool_printf(pool, " in each of %d ranks", ranks) : "");
+    if (sweep->path != DDE_SIMD_SCALAR) {
+        dde_note(s->call->log, "Ran in vector lanes (%s) on %s.", dde_simd_names[sweep->path],
+                 workers);
+    } else {
+        dde_note(s->call->log, "Ran on the scalar path on %s%s%s.", workers,
+                 s->obstacle ? ", because " : "", s->obstacle ? s->obstacle : "");
+    }
+}
+
+static void add_notes(const session *s) {
+    dde_log *log = s->call->log;
+    const long unsettled = s->counts[DDE_REGIME_UNSETTLED];
+    const long failed = s->counts[DDE_REGIME_FAILED];
+    if (s->file.n_rows > 0) {
+        dde_note(log, "Kept the %ld row%s in the file.", s->file.n_rows, plural(s->file.n_rows));
+    }
+    note_path(s);
+    if (s->n_redone > 0) {
+        dde_note(log, "Redid %ld point%s, unfit for lanes, on the scalar path.", s->n_redone,
+                 plural(s->n_redone));
+    }
+    if (unsettled > 0) {
+        dde_note(log, "%ld point%s had not settled; a longer transient and window may decide.",
+                 unsettled, plural(unsettled));
+    }
+    if (failed > 0) {
+        dde_note(log, "%ld point%s failed; each row gives its reason.", failed, plural(failed));
+    }
+}
+
+static dde_status finish_json(session *s, bool is_complete) {
+    json_t *summary = json_pack("{sb ss si si so}", "complete", is_complete, "path",
+                                dde_simd_names[s->sweep.path], "threads", s->sweep.threads, "ranks",
+                                s->sweep.ranks->size, "notes", dde_call_take_notes(s->call));
+    const bool is_whole = dde_call_add_levels(s->call, summary);
+    dde_sweep_write_summary(s->out, summary);
+    json_decref(summary);
+    return is_whole ? commit(s) : dde_no_memory(s->call->log);
+}
+
+static dde_status conduct(session *s) {
+    dde_call *call = s->call;
+    const long total = dde_plan_points(s->sweep.plan);
+    DDE_TRY(open_output(s));
+    s->sweep.first = s->n_rows;
+    const dde_status status = dde_sweep_run(&call->system, &s->sweep, call->log);
+    if (status != DDE_OK && status != DDE_INTERRUPTED) {
+        return status;
+    }
+    add_notes(s);
+    DDE_TRY(s->form.is_json ? finish_json(s, status == DDE_OK) : DDE_OK);
+    if (status == DDE_INTERRUPTED) {
+        dde_log_message(call->log, "interrupted after %ld of %ld points%s", s->n_rows, total,
+                        s->file.path ? "; add --resume to go on" : "");
+        return status;
+    }
+    if (s->counts[DDE_REGIME_FAILED] == total) {
+        return dde_fail(call->log, "every point failed");
+    }
+    return dde_call_plot(call, &s->drawing.figure);
+}
+
+/* `obstacle` is why lanes cannot be used, or NULL. */
+static dde_status run_session(dde_call *call, dde_sweep sweep, const char *obstacle) {
+    session s = {.call = call, .sweep = sweep, .obstacle = obstacle};
+    s.sweep.row = write_row;
+    s.sweep.row_context = &s;
+    if (!dde_sweep_form_init(&s.form, &call->system, sweep.plan, call->format == DDE_FORMAT_JSON)) {
+        return dde_no_memory(call->log);
+    }
+    if (dde_call_draws(call)) { /* a sweep that is too large to draw fails only for --plot */
+        const dde_status started =
+            dde_sweep_figure_start(&s.drawing, call->system.model, sweep.plan, call->log);
+        DDE_TRY(call->plot_path ? started : DDE_OK);
+    }
+    const dde_status status = conduct(&s);
+    const dde_status closed = dde_sweep_file_close(&s.file, status == DDE_OK, call->log);
+    dde_pool_free(&s.drawing.figure.pool);
+    return status == DDE_OK ? closed : status;
+}
+
+static dde_status read_maxima(dde_call *call, dde_plan *plan) {
+    const dde_model *model = call->system.model;
+    const char *text = dde_call_text(call, "maxima");
+    const char *name = text ? dde_normalise(call->pool, text) : NULL;
+    plan->maxima_of = name ? dde_find_state(model, name) : DDE_NONE;
+    if (name && plan->maxima_of == DDE_NONE) {
+        return dde_reject(call->log, "--maxima %s: %s", text,
+                          dde_no_such_state(model, name, call->pool));
+    }
+    return DDE_OK;
+}
+
+static dde_status read_plan(dde_call *call, dde_plan *plan) {
+    *plan = (dde_plan){.rtol = DDE_SWEEP_RTOL, .has_exponent = dde_call_text(call, "lyapunov")};
+    DDE_TRY(dde_call_ranges(call, 1, DDE_MOST_AXES, true, plan->ranges, &plan->n_ranges));
+    DDE_TRY(dde_call_window(call, 0.5, &plan->transient, &plan->until));
+    DDE_TRY(dde_call_accuracy(call, &plan->rtol, &plan->method));
+    DDE_TRY(dde_call_number(call, "atol", &plan->atol));
+    DDE_TRY(read_maxima(call, plan));
+    if (plan->has_exponent && call->system.model->space) {
+        return dde_reject(call->log, "--lyapunov cannot take a model with space");
+    }
+    return dde_plan_check(plan, &call->system, call->log);
+}
+
+static dde_status identify(dde_call *call, const dde_plan *plan, dde_ranks *ranks) {
+    dde_sweep_form form;
+    if (!dde_sweep_form_init(&form, &call->system, plan, false)) {
+        return dde_no_memory(call->log);
+    }
+    snprintf(ranks->id.text, sizeof ranks->id.text, "%s", form.id);
+    return DDE_OK;
+}
+
+static dde_status run_rank(dde_call *call, dde_ranks *ranks) {
+    dde_plan plan;
+    dde_sweep sweep = {.plan = &plan, .threads = dde_sweep_default_threads(), .ranks = ranks};
+    int path = DDE_SIMD_AUTO;
+    const char *obstacle = NULL;
+    DDE_TRY(read_plan(call, &plan));
+    DDE_TRY(identify(call, &plan, ranks));
+    DDE_TRY(dde_call_integer(call, "threads", 1, DDE_MOST_THREADS, &sweep.threads));
+    DDE_TRY(dde_call_choice(call, "path", dde_simd_names, &path));
+    sweep.path = (dde_simd_path)path;
+    DDE_TRY(dde_simd_choose(&sweep.path, call->system.model, &plan, &obstacle, call->log));
+    return ranks->rank > 0 ? dde_sweep_run(&call->system, &sweep, call->log)
+                           : run_session(call, sweep, obstacle);
+}
+
+static dde_status run(dde_call *call) {
+    return dde_call_on_ranks(call, run_rank);
+}
+
+const dde_command dde_command_sweep = {
+    .name = "sweep",
+    .summary = "the long-run regime at every point of a grid of parameters",
+    .options =
+        DDE_OPTIONS({"vary", "P=LO:HI:COUNT", "an axis of the grid; repeat it for more"},
+                    {"until", "T", "the end of each run"},
+                    {"transient", "T1", "the time left for settling (default T/2)"},
+                    {"maxima", "STATE", "add the local maxima of a state, for an orbit diagram"},
+                    {"lyapunov", NULL, "add the largest Lyapunov exponent"},
+                    {"resume", NULL, "complete the file named by -o"},
+                    {"rtol", "R", "the relative tolerance (default 1e-8)"},
+                    {"atol", "A", "an absolute tolerance (default 0)"},
+                    {"method", "NAME", "auto, explicit or implicit"},
+                    {"threads", "N", "how many threads (default: one for each core)"},
+                    {"path", "NAME", "auto, avx512, avx2, portable or scalar"}),
+    .examples =
+        DDE_EXAMPLES("sweep --vary tau=0:3:100 --until 2000 --transient 1000",
+                     "sweep --vary tau=0:3:500 --until 2000 --maxima x --plot diagram.png",
+                     "sweep --vary tau=0:3:64 --vary r=1:2:64 --until 2000 -o map.csv --resume"),
+    .has_csv = true,
+    .is_csv = true,
+    .has_plot = true,
+    .stops = true,
+    .takes_space = true,
+    .run = run,
+};

@@ -1,0 +1,220 @@
+/* The calls of dde/command.h: a command whose output goes to memory. */
+#include "presentation/cli/host.h"
+
+#include "base/core/interrupt.h"
+#include "dde/command.h"
+#include "model/memory.h"
+#include "presentation/cli/borrow.h"
+#include "presentation/cli/commands.h"
+#include "presentation/cli/respell.h"
+#include "presentation/cli/terminal.h"
+#include "presentation/output/json.h"
+#include "presentation/output/sink.h"
+
+#include <gsl/gsl_errno.h>
+#include <locale.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+static const double WATCH_EVERY = 0.1; /* seconds: often enough for a bar, and costs nothing */
+
+typedef struct {
+    dde_controls controls;
+    pthread_t thread;
+    double next_time;
+    atomic_bool is_cancelled;
+} watcher;
+
+/* A sweep's threads all report, but an interpreter can be entered only from its own. */
+static bool pass_on(void *context, const char *stage, double fraction) {
+    watcher *w = context;
+    if (dde_interrupt_signal()) {
+        w->is_cancelled = true;
+    }
+    if (w->controls.watch && !w->is_cancelled && pthread_equal(w->thread, pthread_self()) &&
+        dde_seconds() >= w->next_time) {
+        w->is_cancelled = !w->controls.watch(w->controls.context, stage ? stage : "", fraction);
+        w->next_time = dde_seconds() + WATCH_EVERY;
+    }
+    return !w->is_cancelled;
+}
+
+/* Starts as {0}, and stays in place while it is open. */
+typedef struct {
+    FILE *stream;
+    char *bytes;
+    size_t size;
+} memory_file;
+
+static FILE *open_memory(memory_file *file) {
+    file->stream = open_memstream(&file->bytes, &file->size);
+    return file->stream;
+}
+
+/* Gives what was written, or NULL for nothing. Clears *is_whole if memory ran out. */
+static void *close_memory(memory_file *file, bool *is_whole) {
+    const bool has_failed = !file->stream || ferror(file->stream);
+    if ((file->stream && fclose(file->stream) != 0) || has_failed) {
+        *is_whole = false;
+        file->size = 0;
+    }
+    if (file->size == 0) {
+        free(file->bytes);
+        return NULL;
+    }
+    return file->bytes;
+}
+
+/* A step that gave way to Ctrl-C looks like one out of budget, so no such result is a success. */
+static dde_status execute(dde_call *call, const dde_model *model, int count,
+                          const char *const *words, watcher *w) {
+    if (w->controls.heeds_ctrl_c) {
+        dde_borrow_sigint();
+    }
+    dde_status status = dde_call_execute(call, model, count, words);
+    if (status != DDE_INTERRUPTED && (w->is_cancelled || dde_interrupt_signal())) {
+        dde_log_message(call->log, "interrupted");
+        status = DDE_INTERRUPTED;
+    }
+#ifdef _OPENMP
+    omp_pause_resource_all(omp_pause_soft); /* idle threads would hang a child that is forked */
+#endif
+    if (w->controls.heeds_ctrl_c) {
+        dde_return_sigint();
+    }
+    return status;
+}
+
+static dde_status conclude(dde_answer *answer, dde_status status, bool is_whole, dde_log *log) {
+    if (!is_whole) {
+        dde_answer_free(answer);
+        status = dde_no_memory(log);
+    }
+    answer->message = status == DDE_OK ? NULL : strdup(log->message);
+    dde_log_free(log);
+    return status;
+}
+
+/* Help is spelt as it is printed, and tables and documents are not for the host's users alone. */
+static void respell_answer(const dde_call *call, dde_answer *answer, bool *is_whole) {
+    dde_log_message(call->log, "%s", dde_respell(call, call->log->message));
+    memory_file text = {0};
+    if (answer->json && answer->text && strstr(answer->text, "--") && open_memory(&text)) {
+        dde_print_respelt(text.stream, call, answer->text);
+        free(answer->text);
+        answer->text = close_memory(&text, is_whole);
+    }
+}
+
+static dde_status answer_in_memory(const dde_model *model, int count, const char *const *words,
+                                   watcher *w, dde_answer *answer) {
+    memory_file json = {0}, text = {0}, figure = {0}, notes = {0};
+    dde_packed numbers = {0};
+    dde_host host = {open_memory(&json),       open_memory(&text),
+                     open_memory(&figure),     w->controls.packs_numbers ? &numbers : NULL,
+                     w->controls.keeps_figure, w->controls.language};
+    bool is_whole = open_memory(&notes) && host.json && host.text && host.figure;
+    dde_pool pool = {0};
+    dde_log log = {.progress = pass_on, .progress_context = w};
+    dde_call call = {.program = model->name,
+                     .pool = &pool,
+                     .log = &log,
+                     .host = &host,
+                     .sink = &(dde_sink){0},
+                     .plot_sink = &(dde_sink){0}};
+    const dde_status status = is_whole ? execute(&call, model, count, words, w) : DDE_FAILED;
+    for (int i = call.n_notes_shown; i < log.n_notes; i++) {
+        fprintf(notes.stream, "%s\n", dde_respell(&call, log.notes[i]));
+    }
+    answer->json = close_memory(&json, &is_whole);
+    answer->text = close_memory(&text, &is_whole);
+    answer->figure = close_memory(&figure, &is_whole);
+    answer->notes = close_memory(&notes, &is_whole);
+    answer->numbers = numbers.values;
+    answer->n_numbers = numbers.count;
+    answer->is_verdict = status == DDE_FAILED && call.is_quiet;
+    answer->defers_figure = call.defers_figure;
+    respell_answer(&call, answer, &is_whole);
+    dde_pool_free(&pool);
+    return conclude(answer, status, is_whole && !numbers.failed, &log);
+}
+
+/* The host's locale may write a decimal comma, so this thread leaves it for the while. */
+static locale_t enter_c_locale(void) {
+    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    return plain ? uselocale(plain) : (locale_t)0;
+}
+
+static void leave_c_locale(locale_t hosts) {
+    if (hosts) {
+        freelocale(uselocale(hosts));
+    }
+}
+
+dde_status dde_answer_command(const dde_model *model, int count, const char *const *words,
+                              const dde_controls *controls, dde_answer *answer) {
+    watcher w = {.controls = controls ? *controls : (dde_controls){0}, .thread = pthread_self()};
+    *answer = (dde_answer){0};
+    gsl_set_error_handler_off();
+    const locale_t hosts = enter_c_locale();
+    const dde_status status = answer_in_memory(model, count, words, &w, answer);
+    leave_c_locale(hosts);
+    return status;
+}
+
+static json_t *joined(const char *const *pieces) {
+    memory_file all = {0};
+    bool is_whole = open_memory(&all);
+    for (; is_whole && pieces && *pieces; pieces++) {
+        fputs(*pieces, all.stream);
+    }
+    char *bytes = close_memory(&all, &is_whole);
+    json_t *text = is_whole ? dde_json_text(bytes ? bytes : "") : NULL;
+    free(bytes);
+    return text;
+}
+
+static json_t *description_of(const dde_system *system) {
+    const dde_model *model = system->model;
+    json_t *states = json_array(), *parameters = json_object(), *commands = json_object();
+    for (int i = 0; i < model->n_visible; i++) {
+        json_array_append_new(states, dde_json_text(model->states[i].name));
+    }
+    for (int j = 0; j < dde_named_params(model); j++) {
+        json_object_set_new(parameters, model->params[j].name, dde_json_number(system->c[j]));
+    }
+    for (const dde_command *const *command = dde_commands; *command; command++) {
+        json_object_set_new(commands, (*command)->name, dde_json_text((*command)->summary));
+    }
+    return json_pack("{so so so so so so}", "name", dde_json_text(model->name), "states", states,
+                     "parameters", parameters, "source", joined(model->source), "mathml",
+                     joined(model->mathml), "commands", commands);
+}
+
+dde_status dde_answer_description(const dde_model *model, dde_answer *answer) {
+    dde_pool pool = {0};
+    dde_log log = {0};
+    dde_system system;
+    gsl_set_error_handler_off();
+    const dde_status status = dde_system_init(&system, model, &pool, &log);
+    json_t *description = status == DDE_OK ? description_of(&system) : NULL;
+    *answer = (dde_answer){.json = description ? json_dumps(description, 0) : NULL};
+    json_decref(description);
+    dde_pool_free(&pool);
+    return conclude(answer, status, status != DDE_OK || answer->json, &log);
+}
+
+void dde_answer_free(dde_answer *answer) {
+    free(answer->json);
+    free(answer->text);
+    free(answer->figure);
+    free(answer->notes);
+    free(answer->message);
+    free(answer->numbers);
+    *answer = (dde_answer){0};
+}

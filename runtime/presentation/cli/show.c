@@ -1,0 +1,115 @@
+/* Sends a command's result to its stream and its figure to its file. */
+#include "presentation/cli/call.h"
+#include "presentation/cli/host.h"
+#include "presentation/cli/levels.h"
+#include "presentation/cli/respell.h"
+#include "presentation/cli/terminal.h"
+#include "presentation/output/json.h"
+#include "presentation/output/sink.h"
+#include "presentation/output/text.h"
+#include "presentation/plot/plot.h"
+
+#include <string.h>
+
+static bool answers_host(const dde_call *call) {
+    return call->host && !call->output_path;
+}
+
+bool dde_call_gives_figure(const dde_call *call) {
+    return call->host && call->plot_path && strcmp(call->plot_path, "-") == 0;
+}
+
+static bool keeps_figure(const dde_call *call) {
+    return call->host && call->host->keeps_figure && call->command->has_plot &&
+           !call->defers_figure;
+}
+
+bool dde_call_draws(const dde_call *call) {
+    return call->plot_path || keeps_figure(call);
+}
+
+dde_packed *dde_call_packed(const dde_call *call) {
+    return answers_host(call) ? call->host->numbers : NULL;
+}
+
+dde_status dde_call_stream(dde_call *call, FILE **out) {
+    if (answers_host(call)) {
+        *out = call->format == DDE_FORMAT_JSON ? call->host->json : call->host->text;
+        return DDE_OK;
+    }
+    dde_terminal_clear(call->log);
+    if (!call->sink->stream) {
+        DDE_TRY(dde_sink_open(call->sink, call->output_path, call->log));
+        if (call->sink->temporary && !call->host) {
+            dde_terminal_catch_signals(); /* or they would leave that file behind */
+        }
+    }
+    *out = call->sink->stream;
+    return DDE_OK;
+}
+
+json_t *dde_call_take_notes(dde_call *call) {
+    json_t *notes = json_array();
+    for (int i = 0; i < call->log->n_notes; i++) {
+        json_array_append_new(notes, dde_json_text(dde_respell(call, call->log->notes[i])));
+    }
+    call->n_notes_shown = call->log->n_notes;
+    return notes;
+}
+
+dde_status dde_call_plot(dde_call *call, const dde_figure *figure) {
+    if (dde_call_gives_figure(call) || (keeps_figure(call) && figure->panels)) {
+        DDE_TRY(dde_plot_to_json(figure, call->host->figure, call->host->numbers, call->log));
+    }
+    if (!call->plot_path || dde_call_gives_figure(call)) {
+        return DDE_OK;
+    }
+    if (!call->host) {
+        dde_terminal_catch_signals();
+    }
+    return dde_plot_to_file(figure, call->plot_path, call->plot_sink, call->log);
+}
+
+static dde_status show_json(dde_call *call, FILE *out, json_t *result) {
+    if (!dde_call_add_levels(call, result) ||
+        json_object_set_new(result, "notes", dde_call_take_notes(call)) != 0) {
+        json_decref(result);
+        return dde_no_memory(call->log);
+    }
+    dde_json_print(out, result, dde_call_packed(call) ? DDE_NONE : 0);
+    fputc('\n', out);
+    json_decref(result);
+    return DDE_OK;
+}
+
+static void show_text(dde_call *call, FILE *out, const dde_view *view, const void *result) {
+    view->text(out, &call->system, result);
+    for (; call->n_notes_shown < call->log->n_notes; call->n_notes_shown++) {
+        dde_say_next(out, "Note: %s", call->log->notes[call->n_notes_shown]);
+    }
+}
+
+dde_status dde_call_draw(dde_call *call, const dde_view *view, const void *result) {
+    dde_figure figure = {0};
+    view->figure(&figure, &call->system, result);
+    const dde_status status = dde_call_plot(call, &figure);
+    dde_pool_free(&figure.pool);
+    return status;
+}
+
+dde_status dde_call_show(dde_call *call, const dde_view *view, const void *result) {
+    FILE *out = NULL;
+    DDE_TRY(dde_call_stream(call, &out));
+    if (call->format == DDE_FORMAT_JSON) {
+        if (answers_host(call) && view->text) {
+            show_text(call, call->host->text, view, result);
+        }
+        DDE_TRY(show_json(call, out, view->json(&call->system, result)));
+    } else if (call->format == DDE_FORMAT_CSV) {
+        view->csv(out, &call->system, result);
+    } else {
+        show_text(call, out, view, result);
+    }
+    fflush(out);
+    return dde_call_draws(call) && view->figure ? dde_call_draw(call, view, result) : DDE_OK;
+}

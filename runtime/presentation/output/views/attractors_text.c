@@ -1,0 +1,182 @@
+#include "presentation/output/views/parts.h"
+
+#include <math.h>
+
+enum {
+    MOST_ENDINGS = 10,
+    MOST_STATES = 12,
+    MOST_NAMED = 4
+};
+
+/* Joined by halves, since adding one state at a time would take memory as the square of `count`. */
+static const char *histories_text(dde_pool *pool, const dde_model *model, const dde_run *run,
+                                  int first, int count) {
+    if (count > 1) {
+        const int half = count / 2;
+        return dde_pool_printf(pool, "%s, %s", histories_text(pool, model, run, first, half),
+                               histories_text(pool, model, run, first + half, count - half));
+    }
+    const dde_sinusoid wave = run->history[first];
+    const char *swing = wave.depth == 0 ? ""
+                                        : dde_pool_printf(pool, "*(1 + %g*sin(%s*t))", wave.depth,
+                                                          dde_show_exact(wave.frequency).text);
+    return dde_pool_printf(pool, "%s = %s%s", model->states[first].name,
+                           dde_show_exact(wave.level).text, swing);
+}
+
+const char *dde_show_history(dde_pool *pool, const dde_model *model, const dde_run *run) {
+    return dde_pool_printf(pool, "history %s",
+                           histories_text(pool, model, run, 0, model->n_visible));
+}
+
+const char *dde_show_ending(dde_pool *pool, const dde_model *model, const dde_run *run) {
+    const dde_outcome *outcome = &run->outcome;
+    if (outcome->regime != DDE_REGIME_EXTINCT) {
+        return dde_regime_name(outcome->regime);
+    }
+    const char *names = "";
+    int count = 0;
+    for (int i = 0; i < model->n_visible; i++) {
+        if (outcome->is_extinct[i] && ++count <= MOST_NAMED) {
+            names = dde_pool_printf(pool, "%s%s%s", names, count > 1 ? ", " : "",
+                                    model->states[i].name);
+        }
+    }
+    return count == model->n_visible
+               ? "all extinct"
+               : dde_pool_printf(pool, "%s without %s%s", dde_regime_name(outcome->rest), names,
+                                 count > MOST_NAMED ? ", ..." : "");
+}
+
+static const char *resting_point(dde_pool *pool, const dde_model *model,
+                                 const dde_outcome *outcome) {
+    double *x = DDE_NEW(pool, double, model->n_visible);
+    for (int i = 0; x && i < model->n_visible; i++) {
+        x[i] = outcome->is_extinct[i] ? 0 : outcome->mean[i];
+    }
+    return x ? dde_show_state(pool, model, x) : "";
+}
+
+const char *dde_show_whereabouts(dde_pool *pool, const dde_model *model, const dde_run *run) {
+    const dde_outcome *outcome = &run->outcome;
+    if (!dde_run_has_settled(run)) {
+        return "";
+    }
+    if (dde_run_rests(run)) {
+        return run->equilibrium ? dde_show_state(pool, model, run->equilibrium)
+                                : resting_point(pool, model, outcome);
+    }
+    int i = 0;
+    while (i + 1 < model->n_visible && outcome->is_extinct[i]) {
+        i++;
+    }
+    const char *period =
+        isnan(outcome->period) ? "" : dde_pool_printf(pool, "period %.5g, ", outcome->period);
+    return dde_pool_printf(pool, "%s%s from %.4g to %.4g", period, model->states[i].name,
+                           outcome->min[i], outcome->max[i]);
+}
+
+static void write_endings(FILE *out, const dde_model *model, const dde_attractors *found) {
+    dde_table table = {0};
+    DDE_TABLE_ROW(&table, "number", "runs", "ending", "where");
+    int hidden = 0;
+    for (int e = 0; e < found->n_endings; e++) {
+        const dde_run *run = found->endings[e].example;
+        if (e >= MOST_ENDINGS && dde_run_has_settled(run)) {
+            hidden++;
+            continue;
+        }
+        dde_table_cell(&table, "%d", e + 1);
+        dde_table_cell(&table, "%d", found->endings[e].count);
+        DDE_TABLE_ROW(&table, dde_show_ending(&table.pool, model, run),
+                      dde_show_whereabouts(&table.pool, model, run));
+    }
+    dde_table_print_next(&table, out);
+    if (hidden > 0) {
+        dde_say_next(
+            out,
+            "--json lists %d more. So many endings suggest a continuum of them, as where a "
+            "quantity is conserved.",
+            hidden);
+    }
+}
+
+static void write_bounds(FILE *out, const dde_model *model, const dde_attractors *found) {
+    dde_table table = {0};
+    DDE_TABLE_ROW(&table, "state", "size of the histories", "least in the end",
+                  "greatest in the end");
+    for (int i = 0; i < model->n_visible && i < MOST_STATES; i++) {
+        dde_sizes drawn = {INFINITY, 0};
+        for (int k = 0; k < found->n_runs; k++) {
+            drawn.least = fmin(drawn.least, fabs(found->runs[k].history[i].level));
+            drawn.most = fmax(drawn.most, fabs(found->runs[k].history[i].level));
+        }
+        dde_table_cell(&table, "%s", model->states[i].name);
+        dde_table_cell(&table, "%.3g to %.3g", drawn.least, drawn.most);
+        dde_table_cell(&table, isnan(found->min[i]) ? "unknown" : "%.4g", found->min[i]);
+        dde_table_cell(&table, isnan(found->max[i]) ? "unknown" : "%.4g", found->max[i]);
+        dde_table_end_row(&table);
+    }
+    dde_table_print_next(&table, out);
+    fputs(model->n_visible > MOST_STATES ? "  (--json has the other states)\n\n" : "\n", out);
+}
+
+static void write_example(FILE *out, const dde_model *model, const dde_attractors *found, int e) {
+    const dde_run *run = found->endings[e].example;
+    dde_pool pool = {0};
+    fprintf(out, "\n  # ending %d, run to t = %s\n  %s\n", e + 1, dde_show(run->until).text,
+            dde_show_history(&pool, model, run));
+    dde_pool_free(&pool);
+}
+
+static void write_stability(FILE *out, const dde_model *model, const dde_attractors *found) {
+    const int e = found->global_stability.counterexample;
+    if (found->global_stability.kind == DDE_EVIDENCE_SUPPORTS) {
+        dde_say(out, "Global stability: no counterexample. Every run came to rest at one point.");
+    } else if (found->global_stability.kind == DDE_EVIDENCE_NOT_APPLICABLE) {
+        dde_say(out,
+                "Global stability: does not apply, since time or pulses keep the model moving.");
+    } else if (e == DDE_NONE) {
+        dde_say(out, "Global stability: the runs do not decide it.");
+    } else if (dde_run_rests(found->endings[e].example)) {
+        dde_say(out, "Global stability: contradicted. These histories rest at different points:");
+        write_example(out, model, found, 0);
+        write_example(out, model, found, e);
+    } else {
+        dde_say(
+            out,
+            "Global stability: contradicted. From this history the solution keeps oscillating:");
+        write_example(out, model, found, e);
+    }
+}
+
+static void write_permanence(FILE *out, const dde_model *model, const dde_attractors *found) {
+    static const char *const findings[] = {
+        [DDE_EVIDENCE_SUPPORTS] =
+            "no counterexample. In the end every state stayed between the positive bounds above.",
+        [DDE_EVIDENCE_CONTRADICTS] = "contradicted. From this history a population dies out:",
+        [DDE_EVIDENCE_INCONCLUSIVE] = "the runs do not decide it.",
+        [DDE_EVIDENCE_NOT_APPLICABLE] = "does not apply, since a state may be negative."};
+    dde_say_next(out, "Permanence: %s", findings[found->permanence.kind]);
+    if (found->permanence.counterexample != DDE_NONE) {
+        write_example(out, model, found, found->permanence.counterexample);
+    }
+}
+
+void dde_attractors_text(FILE *out, const dde_system *system, const void *data) {
+    const dde_attractors *found = data;
+    dde_say(out, "Where %d random histor%s (seed %d). This is evidence from simulation, not proof.",
+            found->n_runs, found->n_runs == 1 ? "y ends" : "ies end", found->seed);
+    write_endings(out, system->model, found);
+    write_bounds(out, system->model, found);
+    write_stability(out, system->model, found);
+    write_permanence(out, system->model, found);
+    for (int e = 0; e < found->n_endings; e++) {
+        const dde_run *run = found->endings[e].example;
+        if (!dde_run_has_settled(run)) {
+            dde_say_next(out, "One of the %s runs: %s.", dde_regime_name(run->outcome.regime),
+                         run->outcome.reason);
+            write_example(out, system->model, found, e);
+        }
+    }
+}

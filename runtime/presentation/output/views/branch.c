@@ -1,0 +1,245 @@
+#include "presentation/output/views/orbits.h"
+
+#include <math.h>
+
+static const double LEAST_MULTIPLIER = 1e-12; /* the digits of a smaller one are rounding */
+
+enum {
+    MOST_ROWS = 100 /* of one table, but for those where something changes */
+};
+
+static const char *const event_keys[] = {[DDE_CYCLE_FOLD] = "cycle_fold",
+                                         [DDE_PERIOD_DOUBLING] = "period_doubling",
+                                         [DDE_TORUS] = "torus",
+                                         [DDE_CYCLE_BRANCH_POINT] = "branch_point"};
+
+static const char *name_of(const dde_system *system, const dde_branch *branch) {
+    return system->model->params[branch->hopf.range.param].name;
+}
+
+int dde_branch_state(const dde_model *model, const dde_branch *branch) {
+    for (int i = 0; i < model->n_visible; i++) {
+        for (int k = 0; k < branch->n_points; k++) {
+            const bool *is_absent = branch->points[k].orbit.is_absent;
+            if (branch->n_rest > 0 || !is_absent || !is_absent[i]) {
+                return i;
+            }
+        }
+    }
+    return 0;
+}
+
+static void add_row(dde_table *table, int state, const dde_branch_point *point,
+                    const char *remark) {
+    dde_table_number(table, point->value);
+    dde_table_number(table, point->orbit.period);
+    dde_table_number(table, point->orbit.min[state]);
+    dde_table_number(table, point->orbit.max[state]);
+    const double modulus = cabs(dde_leading_multiplier(&point->orbit));
+    if (point->orbit.stability == DDE_UNDECIDED && !(point->orbit.multiplier_error < 0.1)) {
+        dde_table_cell(table, "-");
+    } else {
+        dde_table_cell(table, modulus < LEAST_MULTIPLIER ? "< %.0e" : "%.4g",
+                       modulus < LEAST_MULTIPLIER ? LEAST_MULTIPLIER : modulus);
+    }
+    dde_table_cell(table, "%s", remark);
+    dde_table_end_row(table);
+}
+
+static int stride_of(const dde_branch *branch) {
+    return 1 + (branch->n_points - 1) / (MOST_ROWS * branch->n_ends);
+}
+
+static bool is_shown(const dde_branch *branch, int k) {
+    const dde_branch_point *point = &branch->points[k];
+    return k % stride_of(branch) == 0 || k + 1 == branch->n_points ||
+           point[-1].part != point[1].part || point[-1].orbit.stability != point->orbit.stability ||
+           point[1].orbit.stability != point->orbit.stability;
+}
+
+static void write_points(FILE *out, const dde_system *system, const dde_branch *branch, int part) {
+    static const char *const remarks[] = {[DDE_CYCLE_FOLD] = "FOLD",
+                                          [DDE_PERIOD_DOUBLING] = "PERIOD DOUBLING",
+                                          [DDE_TORUS] = "TORUS",
+                                          [DDE_CYCLE_BRANCH_POINT] = "BRANCH POINT"};
+    const int shown = dde_branch_state(system->model, branch);
+    const char *state = system->model->states[shown].name;
+    dde_table table = {0};
+    dde_table_cell(&table, "%s", name_of(system, branch));
+    dde_table_cell(&table, "period");
+    dde_table_cell(&table, "min %s", state);
+    dde_table_cell(&table, "max %s", state);
+    DDE_TABLE_ROW(&table, "|multiplier|", "orbit");
+    for (int k = 0; k < branch->n_points; k++) {
+        if (branch->points[k].part != part) {
+            continue;
+        }
+        if (is_shown(branch, k)) {
+            add_row(&table, shown, &branch->points[k],
+                    dde_stability_name(branch->points[k].orbit.stability));
+        }
+        for (int j = 0; j < branch->n_special; j++) {
+            if (branch->special[j].after == k) {
+                add_row(&table, shown, &branch->special[j].at,
+                        branch->special[j].is_invasion ? "INVASION"
+                                                       : remarks[branch->special[j].type]);
+            }
+        }
+    }
+    dde_table_print_next(&table, out);
+}
+
+static void write_birth(FILE *out, const char *name, const dde_branch *branch, int part) {
+    const dde_branch_birth *birth = &branch->births[part];
+    if (part > 0) {
+        fputc('\n', out);
+    }
+    switch (birth->kind) {
+    case DDE_BORN_AT_HOPF:
+        dde_say(out, "The orbits born at the %s Hopf point %s = %s:",
+                dde_criticality_name(branch->hopf.crossings[birth->source].criticality), name,
+                dde_show(birth->value).text);
+        break;
+    case DDE_BORN_IN_SIMULATION:
+        dde_say(out, "The orbits from the one simulated at %s = %s, as %s %s:", name,
+                dde_show(birth->value).text, name, birth->source > 0 ? "rises" : "falls");
+        break;
+    case DDE_BORN_AT_DOUBLING:
+        dde_say(out, "The orbits born at the first period doubling of that branch:");
+        break;
+    case DDE_BORN_AT_BRANCH_POINT:
+        dde_say(out, "The orbits born at the %s %s = %s:",
+                branch->special[birth->source].is_invasion ? "threshold of invasion"
+                                                           : "branch point",
+                name, dde_show(birth->value).text);
+    }
+}
+
+static void write_text(FILE *out, const dde_system *system, const void *data) {
+    const dde_branch *branch = data;
+    const char *name = name_of(system, branch);
+    for (int part = 0; part < branch->n_ends; part++) {
+        write_birth(out, name, branch, part);
+        write_points(out, system, branch, part);
+        if (part + 1 < branch->n_ends) {
+            const dde_branch_end *end = &branch->ends[part];
+            dde_say_next(out, "That branch ends at %s = %s: %s.", name, dde_show(end->value).text,
+                         end->reason);
+        }
+    }
+    if (stride_of(branch) > 1) {
+        dde_say_next(out, "About one orbit in %d is shown; --csv gives all %d.", stride_of(branch),
+                     branch->n_points);
+    }
+    fputc('\n', out);
+    dde_branch_verdict(out, system, branch);
+}
+
+/* Adds the point's keys to an object. */
+static json_t *with_point(json_t *object, const dde_model *model, const dde_branch *branch,
+                          const dde_branch_point *point) {
+    json_object_set_new(object, "parameters",
+                        dde_json_varied(model, 1, &branch->hopf.range, &point->value));
+    json_object_set_new(object, "doublings", json_integer(point->doublings));
+    json_object_set_new(object, "branch", json_integer(point->part + 1));
+    json_object_update_new(object, dde_json_orbit(model, &point->orbit));
+    return object;
+}
+
+static json_t *crossing_number(int index) {
+    return dde_json_count(index == DDE_NONE ? index : index + 1);
+}
+
+static json_t *starts_json(const dde_model *model, const dde_branch *branch) {
+    static const char *const keys[] = {[DDE_BORN_AT_HOPF] = "hopf",
+                                       [DDE_BORN_IN_SIMULATION] = "simulation",
+                                       [DDE_BORN_AT_DOUBLING] = "period_doubling",
+                                       [DDE_BORN_AT_BRANCH_POINT] = "branch_point"};
+    json_t *starts = json_array();
+    for (const dde_branch_birth *b = branch->births; b < branch->births + branch->n_ends; b++) {
+        json_array_append_new(
+            starts, json_pack("{ss so so}", "type", keys[b->kind], "parameters",
+                              dde_json_varied(model, 1, &branch->hopf.range, &b->value), "crossing",
+                              crossing_number(b->kind == DDE_BORN_AT_HOPF ? b->source : DDE_NONE)));
+    }
+    return starts;
+}
+
+static json_t *to_json(const dde_system *system, const void *data) {
+    static const char *const end_keys[] = {[DDE_BRANCH_RANGE] = "range",
+                                           [DDE_BRANCH_HOPF] = "hopf",
+                                           [DDE_BRANCH_CLOSED] = "closed",
+                                           [DDE_BRANCH_HALVING] = "period_halving",
+                                           [DDE_BRANCH_UNBOUNDED_PERIOD] = "unbounded_period",
+                                           [DDE_BRANCH_POINT_LIMIT] = "point_limit",
+                                           [DDE_BRANCH_EXTINCTION] = "extinction",
+                                           [DDE_BRANCH_UNDERFLOW] = "underflow",
+                                           [DDE_BRANCH_TOO_UNSTABLE] = "too_unstable",
+                                           [DDE_BRANCH_UNBOUNDED_SIZE] = "unbounded_size",
+                                           [DDE_BRANCH_FAILED] = "failed",
+                                           [DDE_BRANCH_INTERRUPTED] = "interrupted"};
+    const dde_model *model = system->model;
+    const dde_branch *branch = data;
+    const dde_range *range = &branch->hopf.range;
+    json_t *points = json_array(), *special = json_array(), *ends = json_array();
+    for (int k = 0; k < branch->n_points; k++) {
+        json_array_append_new(points, with_point(json_object(), model, branch, &branch->points[k]));
+    }
+    for (int k = 0; k < branch->n_special; k++) {
+        const dde_branch_special *s = &branch->special[k];
+        json_t *head = json_pack("{ss sf sb}", "type", event_keys[s->type], "angle", s->angle,
+                                 "invasion", s->is_invasion);
+        json_array_append_new(special, with_point(head, model, branch, &s->at));
+    }
+    for (int k = 0; k < branch->n_ends; k++) {
+        const dde_branch_end *end = &branch->ends[k];
+        json_array_append_new(ends,
+                              json_pack("{ss so so so}", "type", end_keys[end->type], "parameters",
+                                        dde_json_varied(model, 1, range, &end->value), "reason",
+                                        dde_json_text(end->reason), "crossing",
+                                        crossing_number(end->crossing)));
+    }
+    return json_pack(
+        "{so so so so so so}", "parameter", dde_json_text(name_of(system, branch)), "hopf",
+        branch->start ? dde_json_varied(model, 1, range, &branch->start->value) : json_null(),
+        "special", special, "starts", starts_json(model, branch), "ends", ends, "points", points);
+}
+
+static void write_row(dde_csv *csv, const dde_model *model, const dde_branch_point *point,
+                      const char *type) {
+    dde_csv_number(csv, point->value);
+    dde_csv_number(csv, point->orbit.period);
+    for (int i = 0; i < model->n_visible; i++) {
+        dde_csv_number(csv, point->orbit.min[i]);
+        dde_csv_number(csv, point->orbit.max[i]);
+    }
+    dde_csv_text(csv, "%s", dde_stability_name(point->orbit.stability));
+    dde_csv_number(csv, cabs(dde_leading_multiplier(&point->orbit)));
+    dde_csv_number(csv, point->orbit.error);
+    dde_csv_number(csv, point->doublings);
+    dde_csv_text(csv, "%s", type);
+    dde_csv_number(csv, point->part + 1);
+    dde_csv_end_row(csv);
+}
+
+static void write_csv(FILE *out, const dde_system *system, const void *data) {
+    const dde_model *model = system->model;
+    const dde_branch *branch = data;
+    dde_csv csv = {.out = out};
+    dde_csv_text(&csv, "%s", name_of(system, branch));
+    dde_csv_text(&csv, "period");
+    for (int i = 0; i < model->n_visible; i++) {
+        dde_csv_text(&csv, "min_%s", model->states[i].name);
+        dde_csv_text(&csv, "max_%s", model->states[i].name);
+    }
+    fputs(",stability,multiplier,error,doublings,special,branch", out);
+    dde_csv_end_row(&csv);
+    for (int k = 0, j = 0; k < branch->n_points; k++) {
+        write_row(&csv, model, &branch->points[k], "");
+        for (; j < branch->n_special && branch->special[j].after == k; j++) {
+            write_row(&csv, model, &branch->special[j].at, event_keys[branch->special[j].type]);
+        }
+    }
+}
+
+const dde_view dde_branch_view = {write_text, to_json, write_csv, dde_draw_branch};

@@ -1,0 +1,180 @@
+#include "presentation/output/views/orbits.h"
+
+#include <gsl/gsl_math.h>
+#include <math.h>
+
+/* Points of one kind within this share of the range have one label between them. */
+#define CROWDED 0.08
+
+typedef struct {
+    enum {
+        MINIMUM,
+        MAXIMUM,
+        PERIOD
+    } kind;
+    int state;
+} quantity;
+
+typedef struct {
+    dde_series *series[3]; /* by dde_stability */
+    dde_vertex last;
+    int drawing; /* the series that ends at `last`, or DDE_NONE */
+} pen;
+
+static pen new_pen(dde_panel *panel, int colour, const char *stable, const char *unstable,
+                   const char *undecided) {
+    pen p = {.drawing = DDE_NONE};
+    p.series[DDE_STABLE] = dde_panel_series(panel, DDE_STYLE_SOLID, colour, stable);
+    p.series[DDE_UNSTABLE] = dde_panel_series(panel, DDE_STYLE_DASHED, colour, unstable);
+    p.series[DDE_UNDECIDED] = dde_panel_series(
+        panel, DDE_STYLE_THIN, colour == DDE_BLACK ? colour : colour + 1, undecided);
+    return p;
+}
+
+static void move_to(pen *p, double x, double y) {
+    p->last = (dde_vertex){x, y, 0};
+    p->drawing = DDE_NONE;
+}
+
+static void line_to(pen *p, double x, double y, dde_stability stability) {
+    dde_series *series = p->series[stability];
+    if (p->drawing != (int)stability) {
+        dde_series_add(series, NAN, NAN);
+        dde_series_add(series, p->last.x, p->last.y);
+    }
+    dde_series_add(series, x, y);
+    p->last = (dde_vertex){x, y, 0};
+    p->drawing = (int)stability;
+}
+
+static double height(const dde_branch_point *point, quantity q) {
+    return q.kind == PERIOD ? point->orbit.period
+                            : (q.kind == MINIMUM ? point->orbit.min : point->orbit.max)[q.state];
+}
+
+static double height_at_hopf(const dde_crossing *crossing, quantity q) {
+    return q.kind == PERIOD ? 2 * M_PI / crossing->omega : crossing->equilibrium[q.state];
+}
+
+static double height_at_birth(const dde_branch *branch, const dde_branch_point *first, quantity q) {
+    const dde_branch_birth *birth = &branch->births[first->part];
+    if (birth->kind == DDE_BORN_AT_HOPF) {
+        return height_at_hopf(&branch->hopf.crossings[birth->source], q);
+    }
+    return birth->kind == DDE_BORN_IN_SIMULATION
+               ? height(first, q)
+               : height(&branch->special[birth->source].at, q) *
+                     (birth->kind == DDE_BORN_AT_DOUBLING && q.kind == PERIOD ? 2 : 1);
+}
+
+static void draw_orbits(pen *p, const dde_branch *branch, quantity q) {
+    for (int k = 0, j = 0; k < branch->n_points; k++) {
+        const dde_branch_point *point = &branch->points[k];
+        if (k == 0 || point->part != point[-1].part) {
+            move_to(p, branch->births[point->part].value, height_at_birth(branch, point, q));
+        }
+        line_to(p, point->value, height(point, q), point->orbit.stability);
+        for (; j < branch->n_special && branch->special[j].after == k; j++) {
+            line_to(p, branch->special[j].at.value, height(&branch->special[j].at, q),
+                    point->orbit.stability);
+        }
+    }
+}
+
+/* An end inside the range would otherwise look like the end of all cycles. */
+static void mark_end(dde_panel *panel, const dde_branch *branch, const dde_branch_point *last,
+                     quantity q) {
+    static const char *const labels[] = {[DDE_BRANCH_HOPF] = "Hopf",
+                                         [DDE_BRANCH_HALVING] = "PD",
+                                         [DDE_BRANCH_UNBOUNDED_PERIOD] = "infinite period",
+                                         [DDE_BRANCH_POINT_LIMIT] = "not followed on",
+                                         [DDE_BRANCH_FAILED] = "not followed on",
+                                         [DDE_BRANCH_INTERRUPTED] = "not followed on",
+                                         [DDE_BRANCH_EXTINCTION] = "extinction",
+                                         [DDE_BRANCH_UNBOUNDED_SIZE] = "unbounded",
+                                         [DDE_BRANCH_UNDERFLOW] = "not followed on",
+                                         [DDE_BRANCH_TOO_UNSTABLE] = "not followed on"};
+    const char *label = labels[branch->ends[last->part].type];
+    if (label) {
+        dde_panel_mark(panel, last->value, height(last, q), label);
+    }
+}
+
+static void mark_points(dde_panel *panel, const dde_branch *branch, quantity q) {
+    static const char *const labels[] = {[DDE_CYCLE_FOLD] = "fold",
+                                         [DDE_PERIOD_DOUBLING] = "PD",
+                                         [DDE_TORUS] = "torus",
+                                         [DDE_CYCLE_BRANCH_POINT] = "BP"};
+    const double span = branch->hopf.range.hi - branch->hopf.range.lo;
+    for (int k = 0; k < branch->n_points; k++) {
+        const dde_branch_point *point = &branch->points[k];
+        const dde_branch_birth *birth = &branch->births[point->part];
+        if (birth->kind == DDE_BORN_AT_HOPF && (k == 0 || point[-1].part != point->part)) {
+            dde_panel_mark(panel, birth->value, height_at_birth(branch, point, q), "Hopf");
+        }
+        if (k + 1 == branch->n_points || point[1].part != point->part) {
+            mark_end(panel, branch, point, q);
+        }
+    }
+    for (int j = 0; j < branch->n_special; j++) {
+        const dde_branch_special *special = &branch->special[j];
+        const bool is_crowded = j > 0 && special[-1].type == special->type &&
+                                fabs(special->at.value - special[-1].at.value) < CROWDED * span;
+        dde_panel_mark(panel, special->at.value, height(&special->at, q),
+                       is_crowded             ? ""
+                       : special->is_invasion ? "invasion"
+                                              : labels[special->type]);
+    }
+}
+
+/* Where a root stays on the axis, only a pair that has crossed it shows instability. */
+static dde_stability stability_at_rest(const dde_hopf *hopf, double value) {
+    for (int k = 0; k < hopf->n_stable; k++) {
+        if (value > hopf->stable[k].lo && value < hopf->stable[k].hi) {
+            return DDE_STABLE;
+        }
+    }
+    int unstable =
+        hopf->n_crossings > 0 ? hopf->crossings[0].unstable_after - hopf->crossings[0].change : 0;
+    for (int k = 0; k < hopf->n_crossings && hopf->crossings[k].value < value; k++) {
+        unstable = hopf->crossings[k].unstable_after;
+    }
+    return hopf->is_marginal && unstable == 0 ? DDE_UNDECIDED : DDE_UNSTABLE;
+}
+
+static void draw_equilibrium(dde_panel *panel, const dde_branch *branch) {
+    pen p = new_pen(panel, DDE_BLACK, "stable equilibrium", "unstable equilibrium",
+                    "equilibrium, undecided");
+    for (int k = 0; k < branch->n_rest; k++) {
+        const dde_rest_point *point = &branch->rest[k];
+        if (k == 0) {
+            move_to(&p, point->value, point->x);
+        } else {
+            line_to(&p, point->value, point->x,
+                    stability_at_rest(&branch->hopf, (p.last.x + point->value) / 2));
+        }
+    }
+}
+
+void dde_draw_branch(dde_figure *figure, const dde_system *system, const void *data) {
+    const dde_branch *branch = data;
+    const dde_range *range = &branch->hopf.range;
+    const char *name = system->model->params[range->param].name;
+    const int state = dde_branch_state(system->model, branch);
+    dde_panel *diagram =
+        dde_figure_panel(figure, "Bifurcation diagram", name, system->model->states[state].name);
+    dde_panel_limits(diagram, range->lo, range->hi, 0, 0);
+    draw_equilibrium(diagram, branch);
+    pen extremes = new_pen(diagram, 0, "stable orbit", "unstable orbit", "orbit, undecided");
+    draw_orbits(&extremes, branch, (quantity){MINIMUM, state});
+    draw_orbits(&extremes, branch, (quantity){MAXIMUM, state});
+    mark_points(diagram, branch, (quantity){MAXIMUM, state});
+    if (branch->n_points > 0 && branch->points[0].orbit.laps > 0) {
+        return; /* the forcing sets the period */
+    }
+    dde_panel *periods = dde_figure_panel(figure, "Period", name, "period");
+    dde_panel_limits(periods, range->lo, range->hi, 0, 0);
+    pen period = new_pen(periods, 0, "stable", "unstable", "undecided");
+    draw_orbits(&period, branch, (quantity){PERIOD, state});
+    mark_points(periods, branch, (quantity){PERIOD, state});
+}

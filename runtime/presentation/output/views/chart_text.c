@@ -1,0 +1,282 @@
+/* A stability chart for people. */
+#include "presentation/output/views/parts.h"
+#include "presentation/output/views/unfolding.h"
+
+#include <math.h>
+
+enum {
+    BOUNDARY_ROWS = 9, /* of each stretch of the boundary, about */
+    MOST_ROWS = 40     /* of the other tables */
+};
+
+/* Of the rectangle: what the sum of the polygons' areas may lose to rounding. */
+static const double AREA_ROUNDING = 1e-9;
+
+static const char *name_of(const dde_system *system, const dde_chart *chart, int axis) {
+    return system->model->params[chart->ranges[axis].param].name;
+}
+
+const char *dde_curve_kind_text(dde_curve_kind kind) {
+    return kind == DDE_CURVE_HOPF     ? "Hopf"
+           : kind == DDE_CURVE_TURING ? "Turing"
+                                      : dde_curve_kind_name(kind);
+}
+
+static const char *percentage(double share, dde_pool *pool) {
+    return share < 0.999 ? dde_pool_printf(pool, "%.*g%%", share < 0.01 ? 2 : 3, 100 * share)
+                         : "nearly all";
+}
+
+/* A bit for each criticality that the curve has; with `on_boundary`, on that part of it. */
+static unsigned criticalities(const dde_chart_curve *curve, bool on_boundary) {
+    unsigned found = 0;
+    for (int k = 0; k + 1 < curve->n_points; k++) {
+        if (!on_boundary || curve->points[k].unstable == 0) {
+            found |= 1U << dde_criticality_between(&curve->points[k], &curve->points[k + 1]);
+        }
+    }
+    return found;
+}
+
+static bool has(unsigned set, unsigned member) {
+    return (set >> member & 1U) != 0;
+}
+
+static void say_boundary(FILE *out, const dde_chart *chart) {
+    static const char *const ways[] = {
+        "a supercritical Hopf bifurcation, where a small stable cycle appears",
+        "a subcritical Hopf bifurcation, where no small cycle is stable and solutions jump away",
+        "a degenerate Hopf bifurcation, where l1 does not decide what happens",
+        "a fold, where the equilibrium meets another and both vanish",
+        "a transcritical bifurcation, where it exchanges stability with another equilibrium",
+        "a pitchfork bifurcation",
+        "a Turing bifurcation, where a steady pattern appears"};
+    unsigned found = 0;
+    for (int k = 0; k < chart->n_curves; k++) {
+        const dde_chart_curve *curve = &chart->curves[k];
+        const unsigned own = criticalities(curve, true);
+        found |= curve->kind == DDE_CURVE_HOPF ? own : (unsigned)(own != 0) << (2 + curve->kind);
+    }
+    dde_pool pool = {0};
+    const char *list = "";
+    for (unsigned k = 0; k < sizeof ways / sizeof *ways; k++) {
+        if (has(found, k)) {
+            list = dde_pool_printf(&pool, "%s%sin %s", list, *list ? "; or " : "", ways[k]);
+        }
+    }
+    if (*list) {
+        dde_say_next(out, "It loses stability %s.", list);
+    }
+    dde_pool_free(&pool);
+}
+
+static bool has_fold(const dde_chart *chart) {
+    for (int k = 0; k < chart->n_curves; k++) {
+        if (chart->curves[k].kind == DDE_CURVE_FOLD) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A closed Hopf curve may hold too little area to show in the shares. */
+static bool has_unstable_side(const dde_chart *chart) {
+    for (int k = 0; k < chart->n_curves; k++) {
+        if ((chart->curves[k].kind == DDE_CURVE_HOPF ||
+             chart->curves[k].kind == DDE_CURVE_TURING) &&
+            criticalities(&chart->curves[k], true) != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static const char *extent_text(const dde_chart *chart, dde_pool *pool) {
+    const bool is_all =
+        chart->stable.share + chart->absent.share > 1 - AREA_ROUNDING && !has_unstable_side(chart);
+    if (chart->stable.count == 0) {
+        return chart->is_confirmed ? "is stable nowhere" : "was nowhere found to be stable";
+    }
+    if (is_all) {
+        return chart->absent.count > 0 ? "is stable wherever it exists" : "is stable throughout";
+    }
+    return dde_pool_printf(pool, "is stable in %s of the rectangle",
+                           percentage(chart->stable.share, pool));
+}
+
+/* In plain words: how much of the rectangle is stable, and what bounds that part. */
+static void chart_verdict(FILE *out, const dde_system *system, const dde_chart *chart) {
+    if (!chart->has_regions) {
+        dde_say_next(out,
+                     "The search did not finish: curves and special points may be missing, and "
+                     "the stable region is not known.");
+        return;
+    }
+    dde_pool pool = {0};
+    const dde_range *ranges = chart->ranges;
+    dde_say_next(out, "For %s from %s to %s and %s from %s to %s, the equilibrium %s.%s %s",
+                 name_of(system, chart, 0), dde_show(ranges[0].lo).text,
+                 dde_show(ranges[0].hi).text, name_of(system, chart, 1),
+                 dde_show(ranges[1].lo).text, dde_show(ranges[1].hi).text,
+                 extent_text(chart, &pool),
+                 chart->absent.count == 0
+                     ? ""
+                     : dde_pool_printf(&pool, " It does not extend to %s of the rectangle.",
+                                       percentage(chart->absent.share, &pool)),
+                 chart->is_confirmed
+                     ? dde_pool_printf(&pool, "Root counts at %d points agree.", chart->n_counts)
+                     : "This chart is NOT confirmed: see the notes.");
+    dde_pool_free(&pool);
+    say_boundary(out, chart);
+    if (chart->n_modes > 0 && chart->is_confirmed) {
+        dde_say_next(out,
+                     "Modes 0 to %d were charted. A bound, taken at points throughout the "
+                     "rectangle, shows that no higher one is unstable.",
+                     chart->n_modes - 1);
+    }
+    if (has_fold(chart)) {
+        dde_say_next(out,
+                     "The equilibrium is followed round its folds, so there may be several at one "
+                     "point. A point counts as stable if any of them is.");
+    }
+}
+
+static const char *criticality_text(const dde_chart_curve *curve) {
+    const unsigned found = criticalities(curve, false);
+    if (curve->kind != DDE_CURVE_HOPF && curve->kind != DDE_CURVE_TURING) {
+        return "";
+    }
+    if (has(found, DDE_SUPERCRITICAL)) {
+        return has(found, DDE_SUBCRITICAL) ? "both" : "supercritical";
+    }
+    return has(found, DDE_SUBCRITICAL) ? "subcritical" : "degenerate";
+}
+
+static void end_table(FILE *out, dde_table *table, int count) {
+    dde_table_print_next(table, out);
+    if (count > MOST_ROWS) {
+        dde_say_next(out, "--json and --csv have the other %d.", count - MOST_ROWS);
+    }
+}
+
+static void write_curves(FILE *out, const dde_system *system, const dde_chart *chart) {
+    dde_say_next(out, "The curves, with their ends as (%s, %s):", name_of(system, chart, 0),
+                 name_of(system, chart, 1));
+    dde_table table = {0};
+    DDE_TABLE_ROW(&table, "curve", "type", "from", "to", "points", "criticality");
+    for (int k = 0; k < chart->n_curves && k < MOST_ROWS; k++) {
+        const dde_chart_curve *curve = &chart->curves[k];
+        const double *first = curve->points[0].values;
+        const double *last = curve->points[curve->n_points - 1].values;
+        dde_table_number(&table, k + 1);
+        const char *kind = chart->n_modes > 0
+                               ? dde_pool_printf(&table.pool, "%s, mode %d",
+                                                 dde_curve_kind_text(curve->kind), curve->mode)
+                               : dde_curve_kind_text(curve->kind);
+        dde_table_cell(&table, curve->multiplicity > 1 ? "%s x%d" : "%s", kind,
+                       curve->multiplicity);
+        dde_table_cell(&table, "(%.7g, %.7g)", first[0], first[1]);
+        dde_table_cell(&table, curve->is_closed ? "closed" : "(%.7g, %.7g)", last[0], last[1]);
+        dde_table_number(&table, curve->n_points);
+        dde_table_cell(&table, "%s", criticality_text(curve));
+        dde_table_end_row(&table);
+    }
+    end_table(out, &table, chart->n_curves);
+    for (int k = 0; k < chart->n_curves; k++) {
+        if (chart->curves[k].degeneracy) {
+            dde_say_next(out, "Curve %d has no l1: %s.", k + 1, chart->curves[k].degeneracy);
+            break;
+        }
+    }
+}
+
+static void add_special_row(dde_table *table, const dde_chart_special *special, bool has_modes) {
+    const int *modes = special->modes;
+    dde_table_cell(table,
+                   !has_modes             ? "%s"
+                   : modes[0] == modes[1] ? "%s, mode %d"
+                                          : "%s, modes %d and %d",
+                   dde_special_text((int)special->kind), modes[0], modes[1]);
+    dde_table_number(table, special->values[0]);
+    dde_table_number(table, special->values[1]);
+    dde_table_cell(table, isnan(special->omegas[1]) ? "%.7g" : "%.7g, %.7g",
+                   isnan(special->omegas[0]) ? 0 : special->omegas[0], special->omegas[1]);
+    dde_table_cell(table, special->unstable == DDE_NONE ? "unknown" : "%d", special->unstable);
+    dde_table_end_row(table);
+}
+
+/* Those on the boundary of the stable region come first. */
+static void write_special(FILE *out, const dde_system *system, const dde_chart *chart) {
+    dde_say_next(out, "The special points:");
+    dde_table table = {0};
+    DDE_TABLE_ROW(&table, "point", "type", name_of(system, chart, 0), name_of(system, chart, 1),
+                  "omega", "unstable roots");
+    const dde_chart_special *listed[MOST_ROWS];
+    int n_rows = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int k = 0; k < chart->n_special; k++) {
+            if ((chart->special[k].unstable != 0) == pass && n_rows < MOST_ROWS) {
+                listed[n_rows++] = &chart->special[k];
+                dde_table_number(&table, n_rows);
+                add_special_row(&table, &chart->special[k], chart->n_modes > 0);
+            }
+        }
+    }
+    end_table(out, &table, chart->n_special);
+    dde_unfoldings_text(out, system->model, chart, n_rows, listed);
+}
+
+static void add_boundary_rows(dde_table *table, const dde_chart_curve *curve, int number) {
+    int count = 0;
+    for (int k = 0; k < curve->n_points; k++) {
+        count += curve->points[k].unstable == 0;
+    }
+    const int stride = count / BOUNDARY_ROWS + 1;
+    for (int k = 0; k < curve->n_points; k++) {
+        const dde_chart_point *point = &curve->points[k];
+        const bool is_on = point->unstable == 0 || (k > 0 && point[-1].unstable == 0);
+        if (is_on && (k % stride == 0 || k + 1 == curve->n_points || point->special != DDE_NONE)) {
+            dde_table_number(table, number);
+            DDE_TABLE_ROW(table, dde_show(point->values[0]).text, dde_show(point->values[1]).text,
+                          dde_show(point->omega).text,
+                          dde_show_optional(isnan(point->l1) ? point->cubic : point->l1).text,
+                          dde_special_text(point->special));
+        }
+    }
+}
+
+static void write_boundary(FILE *out, const dde_system *system, const dde_chart *chart) {
+    dde_table table = {0};
+    DDE_TABLE_ROW(&table, "curve", name_of(system, chart, 0), name_of(system, chart, 1), "omega",
+                  chart->n_modes > 0 ? "l1 or cubic" : "l1", "");
+    const int n_headings = table.n_cells;
+    for (int k = 0; k < chart->n_curves; k++) {
+        add_boundary_rows(&table, &chart->curves[k], k + 1);
+    }
+    if (table.n_cells > n_headings) {
+        dde_say_next(out,
+                     "Some of the points at which stability is lost; --csv gives every point:");
+        end_table(out, &table, 0);
+    }
+    dde_pool_free(&table.pool);
+}
+
+void dde_chart_text(FILE *out, const dde_system *system, const void *result) {
+    const dde_chart *chart = result;
+    dde_pool pool = {0};
+    dde_say(out, "Equilibrium at %s = %s, %s = %s: %s", name_of(system, chart, 0),
+            dde_show(system->c[chart->ranges[0].param]).text, name_of(system, chart, 1),
+            dde_show(system->c[chart->ranges[1].param]).text,
+            dde_show_state(&pool, system->model, chart->equilibrium));
+    dde_pool_free(&pool);
+    chart_verdict(out, system, chart);
+    if (chart->n_curves == 0) {
+        dde_say_next(out, "No Hopf or fold curve was found in the rectangle.");
+        return;
+    }
+    write_curves(out, system, chart);
+    if (chart->n_special > 0) {
+        write_special(out, system, chart);
+    }
+    write_boundary(out, system, chart);
+}

@@ -1,0 +1,139 @@
+#include "presentation/output/views/parts.h"
+
+#include "studies/claims/check.h"
+
+#include <math.h>
+
+/* Keeps a whole number of digits from rounding down, when a logarithm gives it. */
+static const double LOG_ROUNDING = 1e-9;
+
+/* The claimed number with its printed digits, and the computed one with at least one more. */
+static void add_numbers(dde_table *table, const dde_part *part) {
+    const dde_printed *claimed = &part->claimed;
+    const bool has_digits = claimed->unit > 0 && claimed->value != 0;
+    const double printed = has_digits ? 1 + log10(fabs(claimed->value) / claimed->unit) : 10;
+    const int digits = (int)fmin(printed + LOG_ROUNDING, 15);
+    dde_table_cell(table, has_digits && claimed->unit < 1 ? "%#.*g" : "%.*g", digits,
+                   claimed->value);
+    dde_table_cell(table, "%.*g", (int)fmax(digits + has_digits, 7), part->computed);
+}
+
+static void add_row(dde_table *table, const dde_part *part) {
+    dde_table_cell(table, "%s", part->name);
+    if (part->claimed_word) {
+        dde_table_cell(table, "%s", part->claimed_word);
+        dde_table_cell(table, "%s", part->computed_word);
+    } else {
+        add_numbers(table, part);
+    }
+    DDE_TABLE_ROW(table, dde_ruling_name(part->ruling));
+}
+
+static void write_parts(FILE *out, const dde_finding *finding) {
+    dde_table table = {0};
+    DDE_TABLE_ROW(&table, "quantity", "claimed", "computed", "verdict");
+    for (int k = 0; k < finding->n_parts; k++) {
+        add_row(&table, &finding->parts[k]);
+    }
+    dde_table_print(&table, out);
+    fputc('\n', out);
+}
+
+static void write_finding(FILE *out, const dde_model *model, const dde_finding *finding) {
+    dde_say(out, "Line %d, %s: %s", finding->claim->line, dde_ruling_name(finding->ruling),
+            finding->claim->text);
+    fputc('\n', out);
+    if (finding->n_parts > 0) {
+        write_parts(out, finding);
+    }
+    if (finding->spectrum) {
+        dde_pool pool = {0};
+        dde_say(out, "At %s the rightmost root is %s.",
+                dde_show_state(&pool, model, finding->equilibrium),
+                dde_show_complex(finding->spectrum->roots[0].value).text);
+        dde_pool_free(&pool);
+    }
+    for (int k = 0; k < finding->n_remarks; k++) {
+        dde_say(out, "%s", finding->remarks[k]);
+    }
+    if (finding->spectrum || finding->n_remarks > 0) {
+        fputc('\n', out);
+    }
+}
+
+static void write_text(FILE *out, const dde_system *system, const void *data) {
+    const dde_check *check = data;
+    if (check->count == 0) {
+        dde_say(out, "The spec makes no claims. A claim is a line such as 'claim stable' or "
+                     "'claim hopf tau = 1.57, supercritical'.");
+        return;
+    }
+    for (int k = 0; k < check->count; k++) {
+        write_finding(out, system->model, &check->findings[k]);
+    }
+    fprintf(out, "%d claim%s", check->count, check->count == 1 ? "" : "s");
+    const char *separator = ":";
+    for (int r = 0; r < DDE_N_RULINGS; r++) {
+        if (check->tally[r] > 0) {
+            fprintf(out, "%s %d %s", separator, check->tally[r], dde_ruling_name((dde_ruling)r));
+            separator = ",";
+        }
+    }
+    fputs(".\n", out);
+}
+
+static json_t *part_json(const dde_part *part) {
+    const bool is_word = part->claimed_word != NULL;
+    return json_pack(
+        "{so so so ss}", "name", dde_json_text(part->name), "claimed",
+        is_word ? json_string(part->claimed_word) : dde_json_number(part->claimed.value),
+        "computed", is_word ? json_string(part->computed_word) : dde_json_number(part->computed),
+        "verdict", dde_ruling_name(part->ruling));
+}
+
+static json_t *stability_json(const dde_finding *finding) {
+    const dde_spectrum *spectrum = finding->spectrum;
+    const bool is_decided = finding->ruling != DDE_RULING_UNDECIDED;
+    return json_pack("{so si so}", "stable",
+                     is_decided ? json_boolean(spectrum->unstable == 0) : json_null(),
+                     "unstable_roots", spectrum->unstable, "rightmost",
+                     dde_json_complex(spectrum->roots[0].value));
+}
+
+static json_t *computed_json(const dde_model *model, const dde_finding *finding) {
+    const dde_crossing *crossing = finding->crossing;
+    if (crossing) {
+        return json_pack("{sf sf so ss}", "value", crossing->value, "omega", crossing->omega, "l1",
+                         dde_json_number(crossing->l1), "criticality",
+                         dde_criticality_name(crossing->criticality));
+    }
+    if (finding->claim->kind == DDE_CLAIM_EQUILIBRIUM) {
+        return dde_json_state(model, finding->equilibrium);
+    }
+    return finding->spectrum ? stability_json(finding) : json_null();
+}
+
+static json_t *finding_json(const dde_model *model, const dde_finding *finding) {
+    json_t *parts = json_array();
+
+    for (int k = 0; k < finding->n_parts; k++) {
+        json_array_append_new(parts, part_json(&finding->parts[k]));
+    }
+
+    return json_pack("{si so ss so so so so}", "line", finding->claim->line, "text",
+                     dde_json_text(finding->claim->text), "verdict",
+                     dde_ruling_name(finding->ruling), "computed", computed_json(model, finding),
+                     "equilibrium", dde_json_state(model, finding->equilibrium), "parts", parts,
+                     "remarks", dde_json_texts(finding->n_remarks, finding->remarks));
+}
+
+static json_t *to_json(const dde_system *system, const void *data) {
+    const dde_check *check = data;
+    json_t *claims = json_array();
+    for (int k = 0; k < check->count; k++) {
+        json_array_append_new(claims, finding_json(system->model, &check->findings[k]));
+    }
+    return json_pack("{so}", "claims", claims);
+}
+
+const dde_view dde_check_view = {.text = write_text, .json = to_json};

@@ -1,0 +1,232 @@
+#include "presentation/output/views/cycles.h"
+
+#include "presentation/output/views/parts.h"
+
+#include <gsl/gsl_math.h>
+
+static const double LEAST_SHARE = 1e-3; /* of the rectangle: the polygons' own error */
+static const double USUAL_ERROR = 1e-7; /* of the ranges; a greater one is worth a word */
+
+enum {
+    PURPLE = 3,
+    ORANGE,
+    SKY,
+    GREEN = 2
+};
+
+static const struct {
+    const char *key, *name, *meaning;
+    int colour;
+} kinds[] = {
+    [DDE_CYCLES_FOLD] = {"cycle_fold", "fold of cycles",
+                         "it meets an unstable cycle and both vanish", ORANGE},
+    [DDE_CYCLES_DOUBLING] = {"period_doubling", "period doubling",
+                             "high and low peaks start to alternate", PURPLE},
+    [DDE_CYCLES_TORUS] = {"torus", "torus", "a second rhythm appears", SKY},
+    [DDE_CYCLES_INFINITE_PERIOD] = {"infinite_period", "infinite period",
+                                    "it comes to a halt at one equilibrium or more", GREEN},
+    [DDE_CYCLES_HOMOCLINIC] = {"homoclinic", "homoclinic",
+                               "it grows into a loop through an equilibrium and breaks", GREEN}};
+
+enum {
+    N_KINDS = sizeof kinds / sizeof *kinds
+};
+
+static bool bounds_stable(const dde_cycle_point *a) {
+    return a->unstable == 0 && a[1].unstable == 0;
+}
+
+static int count_stable(const dde_cycle_curve *curve) {
+    int count = 0;
+    for (int k = 0; k + 1 < curve->n_points; k++) {
+        count += bounds_stable(&curve->points[k]);
+    }
+    return count;
+}
+
+static void write_curves(FILE *out, const dde_cycle_chart *cycles) {
+    dde_table table = {0};
+    dde_say_next(out, "The curves of cycles:");
+    DDE_TABLE_ROW(&table, "curve", "type", "from", "to", "points", "cycle");
+    for (int k = 0; k < cycles->n_curves; k++) {
+        const dde_cycle_curve *curve = &cycles->curves[k];
+        const double *first = curve->points[0].values,
+                     *last = curve->points[curve->n_points - 1].values;
+        const int stable = count_stable(curve);
+        dde_table_number(&table, cycles->chart->n_curves + k + 1);
+        dde_table_cell(&table, "%s", kinds[curve->kind].name);
+        dde_table_cell(&table, "(%.7g, %.7g)", first[0], first[1]);
+        dde_table_cell(&table, curve->is_closed ? "closed" : "(%.7g, %.7g)", last[0], last[1]);
+        dde_table_number(&table, curve->n_points);
+        dde_table_cell(&table, "%s",
+                       stable == 0                    ? "not stable"
+                       : stable + 1 < curve->n_points ? "partly stable"
+                                                      : "stable");
+        dde_table_end_row(&table);
+    }
+    dde_table_print_next(&table, out);
+}
+
+static void say_meanings(FILE *out, const dde_cycle_chart *cycles) {
+    dde_pool pool = {0};
+    const char *list = "";
+    double worst = 0;
+    for (int kind = 0; kind < N_KINDS; kind++) {
+        bool has_any = false;
+        for (const dde_cycle_curve *c = cycles->curves; c < cycles->curves + cycles->n_curves;
+             c++) {
+            has_any |= (int)c->kind == kind && count_stable(c) > 0;
+            for (int k = 0; k < c->n_points; k++) {
+                worst = fmax(worst, c->points[k].error);
+            }
+        }
+        if (has_any) {
+            list = dde_pool_printf(&pool, "%s%swhere %s (%s)", list, *list ? "; or " : "",
+                                   kinds[kind].meaning, kinds[kind].name);
+        }
+    }
+    if (*list) {
+        dde_say_next(out, "A stable cycle is lost %s.", list);
+    }
+    if (worst > USUAL_ERROR) {
+        dde_say_next(out, "Points of these curves err by up to %.0e of the ranges.", worst);
+    }
+    dde_pool_free(&pool);
+}
+
+static void write_text(FILE *out, const dde_system *system, const void *result) {
+    const dde_cycle_chart *cycles = result;
+    dde_chart_view.text(out, system, cycles->chart);
+    if (cycles->n_curves > 0) {
+        write_curves(out, cycles);
+        say_meanings(out, cycles);
+    } else {
+        dde_say_next(out, "No curve of cycles was found from the edges or the special points.");
+    }
+    if (cycles->coexistence.count > 0) {
+        dde_say_next(out,
+                     "In %.3g%% of the rectangle one of these cycles is stable beside the stable "
+                     "equilibrium, "
+                     "so the history decides between rest and oscillation.",
+                     100 * cycles->coexistence.share);
+    } else if (cycles->has_regions && cycles->chart->stable.count > 0) {
+        dde_say_next(out, "No stable cycle was found to coexist with the stable equilibrium.");
+    }
+    if (cycles->undecided > LEAST_SHARE) {
+        dde_say_next(out,
+                     "For %.2g%% of the rectangle that is undecided: a curve that bounds the "
+                     "stable cycles is missing.",
+                     100 * cycles->undecided);
+    }
+    if (!cycles->is_whole) {
+        dde_say_next(out, "The search for cycles is NOT complete, so curves may be missing, and "
+                          "the region of coexistence may be wrong.");
+    }
+}
+
+static json_t *curve_json(const dde_model *model, const dde_chart *chart,
+                          const dde_cycle_curve *curve) {
+    json_t *points = json_array();
+    for (const dde_cycle_point *p = curve->points; p < curve->points + curve->n_points; p++) {
+        json_array_append_new(
+            points, json_pack("{so so so so so so so}", "parameters",
+                              dde_json_varied(model, 2, chart->ranges, p->values), "period",
+                              dde_json_number(p->period), "angle", dde_json_number(p->angle),
+                              "unstable_multipliers", dde_json_count(p->unstable), "min",
+                              dde_json_state(model, p->min), "max", dde_json_state(model, p->max),
+                              "error", dde_json_number(p->error)));
+    }
+    return json_pack("{ss sb s[oo] so}", "type", kinds[curve->kind].key, "closed", curve->is_closed,
+                     "ends", dde_json_text(curve->ends[0]), dde_json_text(curve->ends[1]), "points",
+                     points);
+}
+
+static json_t *to_json(const dde_system *system, const void *result) {
+    const dde_cycle_chart *cycles = result;
+    json_t *all = dde_chart_view.json(system, cycles->chart);
+    json_t *region = cycles->has_regions ? dde_json_region(&cycles->coexistence) : json_null();
+    for (int k = 0; k < cycles->n_curves; k++) {
+        json_array_append_new(json_object_get(all, "curves"),
+                              curve_json(system->model, cycles->chart, &cycles->curves[k]));
+    }
+    json_object_set_new(region, "undecided", dde_json_number(cycles->undecided));
+    json_object_set_new(all, "coexistence_region", region);
+    json_object_set_new(all, "cycles_complete", json_boolean(cycles->is_whole));
+    return all;
+}
+
+/* In the chart's columns: omega is 2 pi over the period, and the equilibrium's are empty. */
+static void write_csv(FILE *out, const dde_system *system, const void *result) {
+    const dde_cycle_chart *cycles = result;
+    dde_csv csv = {.out = out};
+    dde_chart_view.csv(out, system, cycles->chart);
+    for (int k = 0; k < cycles->n_curves; k++) {
+        const dde_cycle_curve *curve = &cycles->curves[k];
+        for (const dde_cycle_point *p = curve->points; p < curve->points + curve->n_points; p++) {
+            dde_csv_number(&csv, cycles->chart->n_curves + k + 1);
+            dde_csv_text(&csv, "%s", kinds[curve->kind].key);
+            dde_csv_numbers(&csv, 2, p->values);
+            dde_csv_number(&csv, 2 * M_PI / p->period);
+            dde_csv_number(&csv, NAN);
+            dde_csv_number(&csv, dde_optional_count(p->unstable));
+            for (int i = 0; i < system->model->n_visible; i++) {
+                dde_csv_number(&csv, NAN);
+            }
+            dde_csv_text(&csv, "%s", "");
+            dde_csv_end_row(&csv);
+        }
+    }
+}
+
+static bool draw_kind(dde_series *series, const dde_cycle_chart *cycles, int kind, bool is_stable) {
+    bool has_any = false;
+    for (const dde_cycle_curve *c = cycles->curves; c < cycles->curves + cycles->n_curves; c++) {
+        bool was_drawn = false;
+        for (const dde_cycle_point *a = c->points;
+             (int)c->kind == kind && a + 1 < c->points + c->n_points; a++) {
+            const bool is_drawn = bounds_stable(a) == is_stable;
+            if (is_drawn && !was_drawn) {
+                dde_series_add(series, NAN, NAN);
+                dde_series_add(series, a->values[0], a->values[1]);
+            }
+            if (is_drawn) {
+                dde_series_add(series, a[1].values[0], a[1].values[1]);
+            }
+            has_any |= was_drawn = is_drawn;
+        }
+    }
+    return has_any;
+}
+
+/* Moves the last series under the curves. */
+static void lower_last(dde_panel *panel) {
+    dde_series **place = &panel->series, **last = &panel->series;
+    while ((*last)->next) {
+        place = (*last)->style == DDE_STYLE_AREA ? &(*last)->next : place;
+        last = &(*last)->next;
+    }
+    dde_series *moved = *last;
+    *last = NULL;
+    moved->next = *place;
+    *place = moved;
+}
+
+static void draw(dde_figure *figure, const dde_system *system, const void *result) {
+    const dde_cycle_chart *cycles = result;
+    dde_chart_figure(figure, system, cycles->chart);
+    dde_panel *panel = figure->panels;
+    dde_shade_region(panel, &cycles->coexistence, ORANGE, "stable, and a stable cycle");
+    if (figure->pool.failed) {
+        return;
+    }
+    lower_last(panel);
+    for (int kind = 0; kind < N_KINDS; kind++) {
+        dde_series *bold =
+            dde_panel_series(panel, DDE_STYLE_SOLID, kinds[kind].colour, kinds[kind].name);
+        const char *title = draw_kind(bold, cycles, kind, true) ? NULL : kinds[kind].name;
+        draw_kind(dde_panel_series(panel, DDE_STYLE_THIN, kinds[kind].colour, title), cycles, kind,
+                  false);
+    }
+}
+
+const dde_view dde_cycle_chart_view = {write_text, to_json, write_csv, draw};

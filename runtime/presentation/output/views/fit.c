@@ -1,0 +1,196 @@
+#include "studies/fit/fit.h"
+
+#include "presentation/output/views/parts.h"
+#include "presentation/output/views/sensitivity.h"
+
+#include <math.h>
+
+static const char *name_of(const dde_fit *fit, int j) {
+    return fit->system.model->params[fit->problem->estimated[j].param].name;
+}
+
+static json_t *values_json(const dde_fit *fit, const double *values) {
+    return dde_json_varied(fit->system.model, fit->problem->count, fit->problem->estimated, values);
+}
+
+static json_t *interval_json(const double *ends) {
+    return isnan(ends[0]) && isnan(ends[1]) ? json_null() : dde_json_numbers(2, ends);
+}
+
+static void add_estimates(json_t *whole, const dde_fit *fit) {
+    json_t *values = json_object(), *errors = json_object(), *intervals = json_object();
+    json_t *on_bound = json_array(), *groups = json_array();
+    json_t *members[DDE_MOST_ESTIMATED] = {0};
+    for (int j = 0; j < fit->problem->count; j++) {
+        const dde_estimate *own = &fit->estimates[j];
+        json_object_set_new(values, name_of(fit, j), dde_json_number(own->value));
+        json_object_set_new(errors, name_of(fit, j), dde_json_number(own->error));
+        json_object_set_new(intervals, name_of(fit, j), interval_json(own->interval));
+        if (own->is_on_bound) {
+            json_array_append_new(on_bound, dde_json_text(name_of(fit, j)));
+        }
+        if (own->group == j) {
+            json_array_append_new(groups, members[j] = json_array());
+        }
+        if (own->group != DDE_NONE) {
+            json_array_append_new(members[own->group], dde_json_text(name_of(fit, j)));
+        }
+    }
+    json_object_update_new(whole, json_pack("{so so so so so}", "parameters", values, "errors",
+                                            errors, "intervals", intervals, "on_bound", on_bound,
+                                            "unidentifiable", groups));
+}
+
+static json_t *correlations_json(const dde_fit *fit) {
+    json_t *rows = json_object();
+    for (int j = 0; j < fit->problem->count; j++) {
+        json_object_set_new(rows, name_of(fit, j),
+                            values_json(fit, fit->correlations + j * fit->problem->count));
+    }
+    return rows;
+}
+
+static json_t *optima_json(const dde_fit *fit) {
+    json_t *list = json_array();
+    for (const dde_rival *own = fit->rivals; own < fit->rivals + fit->n_rivals; own++) {
+        json_array_append_new(list, json_pack("{so so si sb}", "parameters",
+                                              values_json(fit, own->values), "rss",
+                                              dde_json_number(own->misfit), "starts", own->n_starts,
+                                              "plausible", own->is_plausible));
+    }
+    return list;
+}
+
+static json_t *observable_json(const dde_fit *fit, int observable) {
+    const dde_data *data = &fit->problem->data;
+    json_t *columns[] = {json_array(), json_array(), json_array(), json_array()};
+    for (int i = 0; i < data->count; i++) {
+        const double row[] = {data->items[i].t, data->items[i].value, fit->fitted[i],
+                              fit->residuals[i]};
+        for (int k = 0; k < 4 && data->items[i].observable == observable; k++) {
+            json_array_append_new(columns[k], dde_json_number(row[k]));
+        }
+    }
+    const dde_agreement *own = &fit->agreements[observable];
+    return json_pack("{so so so so so so}", "explained", dde_json_number(own->explained),
+                     "autocorrelation", dde_json_number(own->autocorrelation), "t", columns[0],
+                     "observed", columns[1], "fitted", columns[2], "residuals", columns[3]);
+}
+
+static json_t *margin_json(const dde_margin *own) {
+    return json_pack("{so so so so so so sb sb}", "critical", dde_json_number(own->critical),
+                     "interval", interval_json(own->interval), "margin",
+                     dde_json_number(own->margin), "margin_interval",
+                     interval_json(own->margin_interval), "period", dde_json_number(own->period),
+                     "searched", dde_json_number(own->searched), "stable_for_all_delays",
+                     own->is_for_all_delays, "confirmed", own->is_confirmed);
+}
+
+static json_t *stability_json(const dde_model *model, const dde_fitted_stability *stability) {
+    const bool is_known = !stability->obstacle;
+    json_t *delays = json_object();
+    for (const dde_margin *own = stability->margins;
+         own < stability->margins + stability->n_margins; own++) {
+        json_object_set_new(delays, model->params[own->param].name, margin_json(own));
+    }
+    return json_pack("{so so so so so}", "stable",
+                     is_known ? dde_json_stability(stability->stability) : json_null(), "reason",
+                     dde_json_text(stability->obstacle), "equilibrium",
+                     dde_json_state(model, is_known ? stability->equilibrium : NULL), "rightmost",
+                     is_known ? dde_json_complex(stability->rightmost) : json_null(), "delays",
+                     delays);
+}
+
+static json_t *to_json(const dde_system *system, const void *result) {
+    static const char *const scales[] = {"plain", "log", "poisson"};
+    const dde_fit *fit = result;
+    const dde_data *data = &fit->problem->data;
+    json_t *whole = json_object();
+    add_estimates(whole, fit);
+    json_object_update_new(
+        whole,
+        json_pack("{so ss si sb sb si sI sI}", "rss", dde_json_number(fit->misfit), "scale",
+                  scales[fit->problem->noise], "observations", data->count, "complete",
+                  fit->is_complete, "converged", fit->has_converged, "starts", fit->n_starts,
+                  "runs", (json_int_t)fit->n_runs, "failed_runs", (json_int_t)fit->n_failed));
+    if (!fit->is_complete) {
+        return whole;
+    }
+    json_t *series = json_object();
+    for (int k = 0; k < data->n_observables; k++) {
+        json_object_set_new(series, data->observables[k].name, observable_json(fit, k));
+    }
+    json_object_update_new(
+        whole,
+        json_pack("{si so so so so so so so}", "degrees_of_freedom", data->count - fit->rank,
+                  "sigma", dde_json_number(fit->sigma), "log_likelihood",
+                  dde_json_number(fit->log_likelihood), "aic", dde_json_number(fit->aic),
+                  "correlations", correlations_json(fit), "optima", optima_json(fit), "stability",
+                  stability_json(system->model, &fit->stability), "series", series));
+    return whole;
+}
+
+static void write_csv(FILE *out, const dde_system *system, const void *result) {
+    (void)system;
+    const dde_fit *fit = result;
+    dde_csv csv = {.out = out};
+    fputs("parameter,estimate,error,lower,upper\n", out);
+    for (int j = 0; j < fit->problem->count; j++) {
+        const dde_estimate *own = &fit->estimates[j];
+        dde_csv_text(&csv, "%s", name_of(fit, j));
+        dde_csv_numbers(
+            &csv, 4, (const double[]){own->value, own->error, own->interval[0], own->interval[1]});
+        dde_csv_end_row(&csv);
+    }
+}
+
+enum {
+    MOST_DRAWN = 4
+};
+
+static void draw_curve(dde_panel *panel, const dde_fit *fit, int observable) {
+    const int stride = fit->problem->data.n_observables, count = fit->n_curve_points;
+    dde_series *band = dde_panel_series(panel, DDE_STYLE_AREA, 0, "95% band");
+    dde_series *line = dde_panel_series(panel, DDE_STYLE_SOLID, 0, "model");
+    for (int k = 0; k < 2 * count; k++) {
+        const dde_fitted_point *own =
+            &fit->curves[(k < count ? k : 2 * count - 1 - k) * stride + observable];
+        dde_series_add(band, own->t, k < count ? own->lo : own->hi);
+        dde_series_add(k < count ? line : NULL, own->t, own->value);
+    }
+}
+
+static void draw_observable(dde_figure *figure, const dde_fit *fit, int observable) {
+    static const char *const kinds[] = {"data - model", "log(data/model)", "deviance residual"};
+    const dde_data *data = &fit->problem->data;
+    const char *name = data->observables[observable].name;
+    dde_panel *fitted = dde_figure_panel(figure, NULL, "t", name);
+    dde_panel *left = dde_figure_panel(figure, NULL, "t", kinds[fit->problem->noise]);
+    draw_curve(fitted, fit, observable);
+    dde_series *zero = dde_panel_series(left, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
+    dde_series_add(zero, data->items[0].t, 0);
+    dde_series_add(zero, data->items[data->count - 1].t, 0);
+    const dde_style style =
+        fit->agreements[observable].count > 500 ? DDE_STYLE_DOTS : DDE_STYLE_RINGS;
+    dde_series *points = dde_panel_series(fitted, style, DDE_BLACK, "data");
+    dde_series *residuals = dde_panel_series(left, style, DDE_BLACK, "residuals");
+    for (int i = 0; i < data->count; i++) {
+        if (data->items[i].observable == observable) {
+            dde_series_add(points, data->items[i].t, data->items[i].value);
+            dde_series_add(residuals, data->items[i].t, fit->residuals[i]);
+        }
+    }
+    if (fitted) {
+        fitted->y.logarithmic = fit->problem->noise == DDE_NOISE_LOG;
+    }
+}
+
+static void draw(dde_figure *figure, const dde_system *system, const void *result) {
+    (void)system;
+    const dde_fit *fit = result;
+    for (int k = 0; k < fit->problem->data.n_observables && k < MOST_DRAWN; k++) {
+        draw_observable(figure, fit, k);
+    }
+}
+
+const dde_view dde_fit_view = {dde_fit_text, to_json, write_csv, draw};

@@ -1,0 +1,124 @@
+#include "studies/sensitivity/global.h"
+
+#include "presentation/output/json.h"
+#include "presentation/output/text.h"
+#include "presentation/output/views/sensitivity.h"
+
+#include <math.h>
+
+static const char *range_name(const dde_system *system, const dde_global *global, int k) {
+    return system->model->params[global->options->ranges[k].param].name;
+}
+
+static const char *outcome_name(const dde_system *system, const dde_global *global,
+                                dde_pool *pool) {
+    const dde_global_options *options = global->options;
+    return options->critical.param == DDE_NONE
+               ? dde_pool_printf(pool, "mean %s", system->model->states[options->state].name)
+               : dde_pool_printf(pool, "critical %s",
+                                 system->model->params[options->critical.param].name);
+}
+
+static void write_text(FILE *out, const dde_system *system, const void *result) {
+    const dde_global *global = result;
+    const dde_global_options *options = global->options;
+    dde_table table = {0};
+    dde_say(
+        out,
+        "Over %d samples of a Latin hypercube, the %s has the median %.4g, and 95%% of its values "
+        "lie between %.4g and %.4g. Its partial rank correlations are:",
+        global->n_used, outcome_name(system, global, &table.pool), global->quantiles[1],
+        global->quantiles[0], global->quantiles[2]);
+    DDE_TABLE_ROW(&table, "parameter", "range", "PRCC", "95% interval", "p");
+    for (int k = 0; k < options->n_ranges; k++) {
+        const dde_rank_correlation *own = &global->correlations[k];
+        dde_table_cell(&table, "%s", range_name(system, global, k));
+        dde_table_cell(&table, "%.7g to %.7g", options->ranges[k].lo, options->ranges[k].hi);
+        dde_table_cell(&table, "%.3f", own->value);
+        dde_table_cell(&table, "%.3f to %.3f", own->interval[0], own->interval[1]);
+        dde_table_cell(&table, own->p_value < 0.001 ? "< 0.001" : "%.3f", own->p_value);
+        dde_table_end_row(&table);
+    }
+    dde_table_print_next(&table, out);
+    dde_say_next(out, "Steady trends in these parameters explain %.0f%% of the variation in rank.",
+                 100 * global->explained);
+}
+
+static json_t *column_json(const dde_global *global, int k) {
+    json_t *list = json_array();
+    for (int i = 0; i < global->n_done; i++) {
+        json_array_append_new(list,
+                              dde_json_number(global->values[i * global->options->n_ranges + k]));
+    }
+    return list;
+}
+
+static json_t *to_json(const dde_system *system, const void *result) {
+    const dde_global *global = result;
+    json_t *prcc = json_object(), *intervals = json_object(), *p = json_object(),
+           *values = json_object();
+    for (int k = 0; k < global->options->n_ranges; k++) {
+        const char *name = range_name(system, global, k);
+        json_object_set_new(prcc, name, dde_json_number(global->correlations[k].value));
+        json_object_set_new(intervals, name, dde_json_numbers(2, global->correlations[k].interval));
+        json_object_set_new(p, name, dde_json_number(global->correlations[k].p_value));
+        json_object_set_new(values, name, column_json(global, k));
+    }
+    dde_pool scratch = {0};
+    json_t *whole = json_pack(
+        "{so si si sb so so so so so so so}", "outcome",
+        dde_json_text(outcome_name(system, global, &scratch)), "samples", global->n_done, "used",
+        global->n_used, "complete", global->n_done == global->options->count, "prcc", prcc,
+        "intervals", intervals, "p_values", p, "explained", dde_json_number(global->explained),
+        "quantiles", dde_json_numbers(3, global->quantiles), "values", values, "outcomes",
+        dde_json_numbers(global->n_done, global->outcomes));
+    dde_pool_free(&scratch);
+    return whole;
+}
+
+static void write_csv(FILE *out, const dde_system *system, const void *result) {
+    const dde_global *global = result;
+    const int n = global->options->n_ranges;
+    dde_csv csv = {.out = out};
+    dde_pool scratch = {0};
+    for (int k = 0; k <= n; k++) {
+        dde_csv_text(&csv, "%s",
+                     k < n ? range_name(system, global, k)
+                           : outcome_name(system, global, &scratch));
+    }
+    dde_pool_free(&scratch);
+    dde_csv_end_row(&csv);
+    for (int i = 0; i < global->n_done; i++) {
+        dde_csv_numbers(&csv, n, global->values + i * n);
+        dde_csv_number(&csv, global->outcomes[i]);
+        dde_csv_end_row(&csv);
+    }
+}
+
+/* The bars, and the samples against the parameter that counts most. */
+static void draw(dde_figure *figure, const dde_system *system, const void *result) {
+    const dde_global *global = result;
+    const int n = global->options->n_ranges;
+    const char *outcome = outcome_name(system, global, &figure->pool);
+    dde_bar bars[DDE_MOST_SAMPLED];
+    int most = 0;
+    for (int k = 0; k < n; k++) {
+        const dde_rank_correlation *own = &global->correlations[k];
+        bars[k] = (dde_bar){range_name(system, global, k), own->value, own->interval[0],
+                            own->interval[1]};
+        most = fabs(own->value) > fabs(bars[most].value) ? k : most;
+    }
+    dde_draw_bars(dde_figure_panel(figure, outcome, "partial rank correlation", NULL), n, bars);
+    dde_panel *panel =
+        dde_figure_panel(figure, "the samples", range_name(system, global, most), outcome);
+    dde_series *dots =
+        dde_panel_series(panel, global->n_used > 300 ? DDE_STYLE_DOTS : DDE_STYLE_RINGS, 0, NULL);
+    for (int i = 0; i < global->n_done; i++) {
+        dde_series_add(dots, global->values[i * n + most], global->outcomes[i]);
+    }
+    if (panel) {
+        panel->x.logarithmic = global->options->is_logarithmic;
+    }
+}
+
+const dde_view dde_global_view = {write_text, to_json, write_csv, draw};

@@ -1,0 +1,62 @@
+/* What the files of the views share. A view stands in NAME.c, and its longer forms beside it. */
+#ifndef DDE_OUTPUT_VIEWS_PARTS_H
+#define DDE_OUTPUT_VIEWS_PARTS_H
+
+#include "presentation/output/json.h"
+#include "presentation/output/text.h"
+#include "presentation/output/views/views.h"
+#include "rest/chart/chart.h"
+#include "rest/equilibria/survey.h"
+#include "rest/spectrum/local.h"
+#include "solutions/orbit/orbit.h"
+#include "studies/attractors/attractors.h"
+
+void dde_attractors_text(FILE *out, const dde_system *system, const void *data);
+
+/* The `history` statement that starts a run. */
+const char *dde_show_history(dde_pool *pool, const dde_model *model, const dde_run *run);
+
+/* A few words for how a run ends, such as "periodic without y". */
+const char *dde_show_ending(dde_pool *pool, const dde_model *model, const dde_run *run);
+
+/* Its resting point, or its period and one state's range; "" if it has not settled. */
+const char *dde_show_whereabouts(dde_pool *pool, const dde_model *model, const dde_run *run);
+
+/* The bifurcation diagram. */
+void dde_draw_branch(dde_figure *figure, const dde_system *system, const void *data);
+
+void dde_chart_text(FILE *out, const dde_system *system, const void *result);
+void dde_chart_figure(dde_figure *figure, const dde_system *system, const void *result);
+void dde_shade_region(dde_panel *panel, const dde_region *region, int colour, const char *title);
+json_t *dde_json_region(const dde_region *region);
+
+const char *dde_curve_kind_name(dde_curve_kind kind);
+const char *dde_curve_kind_text(dde_curve_kind kind); /* the same in a sentence */
+
+/* Of a Hopf curve between two neighbouring points. */
+dde_criticality dde_criticality_between(const dde_chart_point *a, const dde_chart_point *b);
+
+void dde_hopf_text(FILE *out, const dde_system *system, const void *result);
+
+/* "above" or "below"; NULL if it is not known. */
+const char *dde_orbits_side(const dde_crossing *crossing);
+
+json_t *dde_json_orbit(const dde_model *model, const dde_orbit_summary *orbit);
+
+/* The largest multiplier other than the trivial one, or NaN. */
+double complex dde_leading_multiplier(const dde_orbit_summary *orbit);
+
+void dde_roots_text(FILE *out, const dde_system *system, const void *result);
+
+/* "stable", "unstable" or "undecided"; and true, false or null. */
+const char *dde_stability_name(dde_stability stability);
+json_t *dde_json_stability(dde_stability stability);
+
+void dde_survey_text(FILE *out, const dde_system *system, const void *result);
+
+/* The first part of that: the table, and the sentences that are needed to trust it. */
+void dde_survey_brief(FILE *out, const dde_system *system, const dde_survey *survey);
+
+const char *dde_site_name(dde_site site);
+
+#endif

@@ -1,0 +1,71 @@
+#include "presentation/output/views/parts.h"
+#include "presentation/output/views/reproduction.h"
+
+#include <math.h>
+
+static const char *nature_name(dde_point_nature nature) {
+    static const char *const names[] = {[DDE_POINT_SIMPLE] = "simple",
+                                        [DDE_POINT_MULTIPLE] = "multiple",
+                                        [DDE_POINT_CONTINUUM] = "continuum",
+                                        [DDE_POINT_LIMIT] = "undefined"};
+    return names[nature];
+}
+
+const char *dde_site_name(dde_site site) {
+    static const char *const names[] = {[DDE_SITE_TRIVIAL] = "trivial",
+                                        [DDE_SITE_BOUNDARY] = "boundary",
+                                        [DDE_SITE_INTERIOR] = "interior"};
+    return names[site];
+}
+
+static json_t *item_json(const dde_model *model, const dde_surveyed *item) {
+    json_t *invasion = json_array();
+    for (int k = 0; k < item->n_invaders; k++) {
+        json_array_append_new(invasion, json_pack("{so, so}", "states",
+                                                  dde_json_names(model, item->invaders[k].members),
+                                                  "rate", dde_json_number(item->invaders[k].rate)));
+        dde_reproduction_json(json_array_get(invasion, (size_t)k), model,
+                              &item->invaders[k].reproduction);
+    }
+    return json_pack("{so, ss, so, so, so, ss, so, so}", "state", dde_json_state(model, item->x),
+                     "kind", dde_site_name(item->site), "stable",
+                     dde_json_stability(item->stability), "unstable_roots",
+                     dde_json_count(item->unstable_roots), "rightmost",
+                     dde_json_complex(item->rightmost), "nature", nature_name(item->nature),
+                     "reason", dde_json_text(item->reason), "invasion", invasion);
+}
+
+static json_t *survey_json(const dde_system *system, const void *result) {
+    const dde_survey *survey = result;
+    json_t *items = json_array();
+    for (int k = 0; k < survey->count; k++) {
+        json_array_append_new(items, item_json(system->model, &survey->items[k]));
+    }
+    return json_pack("{so, ss, so}", "equilibria", items, "completeness",
+                     survey->is_proved ? "proved" : "search", "non_negative",
+                     dde_json_names(system->model, survey->stays_non_negative));
+}
+
+static void survey_csv(FILE *out, const dde_system *system, const void *result) {
+
+    static const char *const stable[] = {
+        [DDE_STABLE] = "true", [DDE_UNSTABLE] = "false", [DDE_UNDECIDED] = ""};
+    const dde_survey *survey = result;
+    const int n = system->model->n_visible;
+    dde_csv csv = {.out = out};
+    dde_csv_names(&csv, system->model);
+    fputs(",kind,nature,stable,unstable_roots,rightmost_re,rightmost_im", out);
+    dde_csv_end_row(&csv);
+    for (const dde_surveyed *item = survey->items; item < survey->items + survey->count; item++) {
+        dde_csv_numbers(&csv, n, item->x);
+        dde_csv_text(&csv, "%s", dde_site_name(item->site));
+        dde_csv_text(&csv, "%s", nature_name(item->nature));
+        dde_csv_text(&csv, "%s", stable[item->stability]);
+        dde_csv_number(&csv, dde_optional_count(item->unstable_roots));
+        dde_csv_number(&csv, creal(item->rightmost));
+        dde_csv_number(&csv, isnan(creal(item->rightmost)) ? NAN : cimag(item->rightmost));
+        dde_csv_end_row(&csv);
+    }
+}
+
+const dde_view dde_survey_view = {.text = dde_survey_text, .json = survey_json, .csv = survey_csv};

@@ -1,0 +1,27 @@
+/* How each command's result is shown. A view is named after the type of its result. */
+#ifndef DDE_OUTPUT_VIEWS_VIEWS_H
+#define DDE_OUTPUT_VIEWS_VIEWS_H
+
+#include "presentation/output/view.h"
+#include "solutions/orbit/branch.h"
+#include "studies/claims/summary.h"
+
+extern const dde_view dde_attractors_view, dde_chart_view, dde_check_view, dde_lyapunov_view,
+    dde_orbit_view, dde_summary_view, dde_survey_view;
+/* Of a dde_theorems: the results alone, with the proof, and as a LaTeX document. */
+extern const dde_view dde_theorems_view, dde_proof_view, dde_proof_latex_view;
+
+extern const dde_view dde_roots_view;  /* of a dde_local */
+extern const dde_view dde_branch_view; /* needs at least one point */
+extern const dde_view dde_hopf_view;   /* its figure has a curve only after dde_hopf_sample() */
+
+/* In plain words: how the equilibrium analysed behaves now, and as each parameter varies. */
+void dde_summary_verdict(FILE *out, const dde_system *system, const dde_summary *summary);
+
+/* Where the equilibrium is stable, and what happens where that changes. */
+void dde_hopf_verdict(FILE *out, const dde_system *system, const dde_hopf *hopf);
+
+/* One paragraph: where the cycle is stable, what befalls it, and how far it was followed. */
+void dde_branch_verdict(FILE *out, const dde_system *system, const dde_branch *branch);
+
+#endif

@@ -1,0 +1,88 @@
+/* The order of the search. Every open curve meets an edge or another curve, so the edges are
+ * searched as `hopf` searches a range. The isola search finds the closed ones, and root counts
+ * check the whole. */
+#include "rest/chart/chart.h"
+
+#include "model/conserved/held.h"
+#include "rest/chart/modes/by_mode.h"
+#include "rest/chart/stages.h"
+#include "rest/chart/unfold.h"
+
+enum {
+    MOST_ROUNDS = 12
+};
+
+static dde_status find_curves(dde_plane *plane) {
+    const int n_grid = plane->n_lines;
+    DDE_TRY(dde_check_corners(plane));
+    for (int k = 0; k < n_grid; k++) {
+        if (dde_is_edge(plane, &plane->lines[k])) {
+            DDE_TRY(dde_plane_progress(plane, "following the curves", (double)k / n_grid));
+            DDE_TRY(dde_slice_line(plane, k));
+        }
+    }
+    DDE_TRY(dde_seek_isolas(plane));
+    DDE_TRY(dde_continue_curves(plane));
+    for (int k = 0; k < n_grid; k++) {
+        DDE_TRY(dde_plane_progress(plane, "counting roots on a grid", (double)k / n_grid));
+        DDE_TRY(dde_check_line(plane, k, true, NULL));
+    }
+    return DDE_OK;
+}
+
+/* The regions are outlined again whenever that has revealed another curve. */
+static dde_status complete(dde_plane *plane, dde_pool *pool, dde_chart *chart) {
+    int n_rounds = 0;
+    do {
+        if (n_rounds++ == MOST_ROUNDS) {
+            return dde_fail(
+                plane->log,
+                "root counts keep revealing more curves; try a finer grid or smaller ranges");
+        }
+        DDE_TRY(dde_mark_double_hopfs(plane, chart->n_curves));
+        dde_collect_results(plane, pool, chart);
+        DDE_TRY(pool->failed ? dde_no_memory(plane->log) : dde_find_regions(plane, pool, chart));
+        DDE_TRY(dde_continue_curves(plane));
+    } while (chart->n_curves < plane->n_curves);
+    return DDE_OK;
+}
+
+static dde_status search(dde_plane *plane, const dde_system *system, dde_pool *pool,
+                         dde_chart *chart) {
+    dde_status status = dde_lay_grid(plane, system, chart->equilibrium);
+    status = status == DDE_OK ? find_curves(plane) : status;
+    status = status == DDE_OK ? complete(plane, pool, chart) : status;
+    status = status == DDE_OK ? dde_confirm_surface(plane) : status;
+    if (status != DDE_OK && !plane->pool->failed) {
+        dde_collect_results(plane, pool, chart);
+    }
+    chart->n_counts = plane->n_counts;
+    chart->has_regions = status == DDE_OK;
+    chart->is_confirmed = status == DDE_OK && plane->n_doubts == 0;
+    return status;
+}
+
+dde_status dde_find_chart_in_mode(const dde_system *system, const double *x,
+                                  const dde_range ranges[2], dde_pool *pool, dde_log *log,
+                                  dde_chart *chart) {
+    *chart = (dde_chart){.ranges = {ranges[0], ranges[1]},
+                         .equilibrium = DDE_COPY(pool, double, x, system->model->n_states)};
+    DDE_TRY(dde_hold_varying(&system, 2, ranges, pool, log));
+    dde_pool scratch = {0};
+    dde_plane plane;
+    dde_status status = dde_plane_init(&plane, system, x, ranges, &scratch, log);
+    if (status == DDE_OK && !pool->failed) {
+        status = search(&plane, system, pool, chart);
+    }
+    const bool failed = scratch.failed || pool->failed;
+    dde_log_free(&plane.quiet);
+    dde_pool_free(&scratch);
+    return failed ? dde_no_memory(log) : status;
+}
+
+dde_status dde_find_chart(const dde_system *system, const double *x, const dde_range ranges[2],
+                          dde_pool *pool, dde_log *log, dde_chart *chart) {
+    DDE_TRY((system->model->space ? dde_chart_by_mode : dde_find_chart_in_mode)(system, x, ranges,
+                                                                                pool, log, chart));
+    return dde_unfold_special(system, pool, log, chart);
+}

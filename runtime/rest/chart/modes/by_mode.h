@@ -1,0 +1,21 @@
+/* The chart of a model with space: each mode is charted by itself, and the charts are laid over
+ * each other. */
+#ifndef DDE_CHART_MODES_BY_MODE_H
+#define DDE_CHART_MODES_BY_MODE_H
+
+#include "rest/chart/chart.h"
+
+/* As dde_find_chart(). */
+dde_status dde_chart_by_mode(const dde_system *system, const double *x, const dde_range ranges[2],
+                             dde_pool *pool, dde_log *log, dde_chart *chart);
+
+/* meetings.c: adds the points where curves of different modes meet to the special points, and to
+ * both curves. */
+dde_status dde_find_meetings(const dde_system *system, dde_pool *pool, dde_log *log,
+                             dde_chart *chart);
+
+/* overlap.c: what the stable regions of some charts share. Check pool->failed. */
+dde_region dde_shared_stable_region(int count, const dde_chart *parts, const dde_chart *whole,
+                                    dde_pool *pool);
+
+#endif

@@ -1,0 +1,82 @@
+/* Every change in the stability of an equilibrium as one parameter varies. */
+#ifndef DDE_CROSSINGS_HOPF_H
+#define DDE_CROSSINGS_HOPF_H
+
+#include "rest/normal_form/crossing.h"
+#include "rest/normal_form/zero_root.h"
+
+typedef struct {
+    double lo, hi;
+} dde_span;
+
+/* A span on one sheet of a branch: a part between its start and its turns. The sheets have the same
+ * numbers in every mode. */
+typedef struct {
+    double lo, hi;
+    int sheet;
+} dde_stretch;
+
+/* Crossings at first + j*spacing for j = 0, 1, ..., all at one frequency. */
+typedef struct {
+    double first, spacing, omega;
+    int change; /* in the unstable count at each */
+} dde_family;
+
+typedef struct {
+    dde_steady_kind kind;
+    double value;
+    double *equilibrium;
+} dde_steady_bifurcation;
+
+typedef enum {
+    DDE_NO,
+    DDE_YES,
+    DDE_UNKNOWN
+} dde_yes_or_no;
+
+/* The largest real part of a root. A value of NaN breaks the curve. */
+typedef struct {
+    double value, rightmost;
+} dde_growth_sample;
+
+/* Lists ascend in the parameter. Why a result is not confirmed or a part of the range was not
+ * reached is in the log's notes. */
+typedef struct {
+    dde_range range;
+    double *equilibrium; /* at the system's own parameter values */
+    bool is_pure_lag;    /* the parameter acts only through lags, so the equilibrium stays put */
+    int n_crossings, n_stable, n_steady, n_families, n_reached, n_samples;
+    dde_crossing *crossings;
+    dde_span *stable;
+    int n_stretches;
+    dde_stretch *stretches; /* `stable` in pieces, if the equilibrium was followed; not clipped to
+                               the range */
+    dde_steady_bifurcation *steady;
+    dde_family *families;       /* also those that begin beyond the range */
+    dde_span *reached;          /* the parts of the range over which the equilibrium was followed */
+    dde_growth_sample *samples; /* for a figure; see dde_hopf_sample() */
+    dde_yes_or_no stable_for_all_delays; /* DDE_UNKNOWN unless is_pure_lag */
+    bool is_essentially_unstable; /* a neutral equation, at every positive delay; none is sought */
+    bool is_marginal;             /* a root stays on the axis over part of the range */
+    /* Every step is proved to stay on the branch, and the argument principle agrees with the count
+     * on every interval. */
+    bool is_confirmed;
+    struct dde_hopf_modes *modes; /* NULL without space; see modes/by_mode.h */
+} dde_hopf;
+
+/* x is an equilibrium of the system, as from dde_choose_equilibrium(). If range.hi is NaN, an end
+ * is chosen that shows where stability changes. */
+dde_status dde_find_hopf(const dde_system *system, const double *x, dde_range range, dde_pool *pool,
+                         dde_log *log, dde_hopf *hopf);
+
+/* The same for the system's own mode alone, which for a model with space as it comes is mode 0. */
+dde_status dde_find_hopf_in_mode(const dde_system *system, const double *x, dde_range range,
+                                 dde_pool *pool, dde_log *log, dde_hopf *hopf);
+
+/* No root is unstable on at least one side of the crossing. */
+bool dde_is_switch(const dde_crossing *crossing);
+
+/* Adds the samples, if the search has left none. */
+dde_status dde_hopf_sample(const dde_system *system, dde_pool *pool, dde_log *log, dde_hopf *hopf);
+
+#endif

@@ -1,0 +1,19 @@
+/* Algebraic states in a linear equation. The row of one has the entry 1 times the derivative on its
+ * diagonal, which cancels the z of Delta. If it is the derivative of another state, its row also
+ * has the entry 0 times the derivative of that state. */
+#ifndef DDE_SPECTRUM_ALGEBRAIC_H
+#define DDE_SPECTRUM_ALGEBRAIC_H
+
+#include "rest/spectrum/linear.h"
+
+/* Those entries, for a model whose operator n_lags is the derivative. Gives their number; `entries`
+ * may be NULL. */
+int dde_algebraic_entries(const dde_model *model, dde_entry *entries);
+
+/* The equation of the other states alone, which has the same roots. Check pool->failed. */
+dde_linear dde_eliminate(const dde_linear *linear, dde_pool *pool);
+
+/* The same with every operator acting on the present. Check pool->failed. */
+dde_linear dde_undelayed(const dde_linear *linear, dde_pool *pool);
+
+#endif

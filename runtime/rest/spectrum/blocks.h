@@ -1,0 +1,38 @@
+/* det Delta is the product of the determinants of its irreducible diagonal blocks, the groups of
+ * states that all feed back on each other. Each can be balanced, which removes the units. */
+#ifndef DDE_SPECTRUM_BLOCKS_H
+#define DDE_SPECTRUM_BLOCKS_H
+
+#include "rest/spectrum/linear.h"
+
+typedef struct {
+    int count;
+    dde_linear *items; /* they share the whole's operators; entries go by those, then by column */
+    double rate;       /* the largest balanced entry, before any cancelled */
+} dde_blocks;
+
+/* Algebraic states are eliminated first. With `merges`, equal operators become one. Check
+ * pool->failed. */
+dde_blocks dde_split(const dde_linear *given, bool merges, dde_pool *pool);
+
+/* The whole system in units that even out its entries: state i is measured in scales[i]. The order
+ * of the entries is kept. Check pool->failed. */
+dde_linear dde_balanced(const dde_linear *linear, double *scales, dde_pool *pool);
+
+/* Bounds on the roots of a block. Those right of `line` have no larger imaginary part (NaN if
+ * memory runs out), none has a larger real part, and on or right of `line` the Frobenius norm of z
+ * I - Delta(z) is no larger. `work` has room for n. */
+double dde_frequency_bound(const dde_linear *block, double line);
+double dde_growth_bound(const dde_linear *block, double *work);
+double dde_norm_bound(const dde_linear *block, double line);
+
+/* As dde_count_roots(). Each adds the work done, in rough nanoseconds, to *work. For one large
+ * block, what *work already holds counts towards the budget. */
+int dde_count_in_block(const dde_linear *block, double line, double *work);
+int dde_count_in_blocks(const dde_blocks *blocks, double line, double *work);
+
+/* The change in the phase of det Delta from z, above the real axis, straight up to infinity. NaN
+ * unless the undelayed diagonal dominates there, as a fast decay does. */
+double dde_dominated_turn(const dde_linear *block, double complex z);
+
+#endif

@@ -1,0 +1,30 @@
+/* The turn of det Delta over a long piece of a vertical line, however far Delta is from normal. */
+#ifndef DDE_SPECTRUM_SPARSE_LEAP_H
+#define DDE_SPECTRUM_SPARSE_LEAP_H
+
+#include "rest/spectrum/sparse/steepness.h"
+
+typedef struct {
+    dde_sparse_delta *matrix;
+    dde_delta *delta;
+    dde_inverse_bound *steepness;
+    double length; /* to try next; 0 at first */
+} dde_leaper;
+
+typedef struct {
+    double complex middle, log_det; /* the latter is taken there */
+    double length;
+    double growth; /* the logarithm of a bound on det Delta nearby, over its size in the middle */
+    double noise;  /* the relative rounding of a determinant */
+    int degree;
+    double pace; /* the length over the work; 0 if there is no leap */
+} dde_leap;
+
+/* A leap up from z, of at most the `longest` length. */
+dde_leap dde_plan_leap(dde_leaper *leaper, double complex z, double longest);
+
+/* Gives how far it gets, which is less than planned beside a root and may be 0. The turn up to
+ * there is right to within a radian. */
+double dde_take_leap(dde_leaper *leaper, const dde_leap *leap, double *turn);
+
+#endif

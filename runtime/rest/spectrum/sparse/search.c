@@ -1,0 +1,376 @@
+/* Root search by successive linear problems (Ruhe, 1973), as in spectrum/search.c, but Arnoldi's
+ * method gives only the few roots nearest to a seed. Its unconverged predictions show where the
+ * others lie and become seeds themselves, the rightmost first. So the search closes in on the right
+ * edge of a crowd of roots, and works its way along it. */
+#include "rest/spectrum/search.h"
+#include "base/core/interrupt.h"
+#include "base/linalg/ritz.h"
+#include "base/linalg/vector.h"
+#include "rest/spectrum/blocks.h"
+#include "rest/spectrum/sparse/balance.h"
+#include "rest/spectrum/sparse/pivots.h"
+#include "rest/spectrum/sparse/sparse.h"
+
+static const double CONVERGED = 1e-4; /* a residual, as a share of its eigenvalue */
+static const double LINEAR = 0.1;     /* of 1/lag: within this, a prediction is worth refining */
+static const double COVERED = 0.8;    /* of the disc that a seed has cleared: it needs no other */
+static const double ASIDE = 0.05;     /* of its distance: keeps a new seed off the root itself */
+static const double LOWER = 0.7;      /* the ratio of the heights that are tried as a bound */
+static const double SAME = 0.05;      /* of the gap to the next prediction: it is a known root */
+static const double BESIDE = 1e3;     /* times a root's noise: where its order is measured */
+static const double WHOLE = 0.1;      /* how near a whole number that order must be */
+static const double LEAST_RADIUS = 1e-13; /* of the largest entry, for a root at 0 with no noise */
+static const double MOST_WORK = 1e10;     /* in rough nanoseconds */
+
+enum {
+    KRYLOV_SIZE = 20,
+    SPARE_ROOTS = 3, /* found beyond those asked for, to choose a gap among */
+    MOST_ROUNDS = 3,
+    MOST_WIDENINGS = 8,
+    FEW_SEEDS = 16, /* in a column; for more, it pays to seek a lower bound on the roots */
+    MOST_FIRST_SEEDS = 2000
+};
+
+typedef struct {
+    double complex z;
+    double right; /* how far right the roots that it stands for may lie */
+    enum {
+        PREDICTED,
+        BLIND,
+        COLUMN
+    } kind; /* a column stands for blind seeds all the way up */
+} seed;
+
+typedef struct {
+    double complex centre;
+    double radius;
+} disc;
+
+typedef struct {
+    dde_root root;
+    double radius;
+} known_root;
+
+typedef struct {
+    const dde_linear *block; /* as given, and then `even` */
+    dde_linear even;
+    double longest_lag, rightmost; /* no root lies further right */
+    double line;                   /* nothing left of it is sought */
+    int most_listed;               /* the line moves right to keep only this many; 0 if it stays */
+    int missing;                   /* right of a line that stays */
+    int round;
+    double cell; /* between blind seeds */
+    dde_sparse_delta matrix;
+    dde_eigenpair pair;
+    dde_balance balance;
+    dde_ritz ritz;
+    int n_seeds, n_cleared, n_known;
+    seed *seeds;
+    disc *cleared;
+    known_root *known; /* rightmost first */
+    dde_pool pool;
+} search;
+
+static void begin(search *s) {
+    const int n = s->block->n;
+    s->even = dde_symmetrised(s->block, &s->pool);
+    s->block = &s->even;
+    s->longest_lag = dde_longest_lag(s->block);
+    s->matrix = dde_sparse_delta_new(s->block, &s->pool);
+    s->pair = dde_eigenpair_sparse(s->block, &s->matrix, &s->pool);
+    s->balance = dde_balance_new(n, &s->pool);
+    s->ritz = dde_ritz_new(n, KRYLOV_SIZE, &s->pool);
+    s->rightmost = s->pool.failed ? 0 : dde_growth_bound(s->block, (double *)s->pair.work);
+}
+
+static void end(search *s) {
+    dde_sparse_delta_free(&s->matrix);
+    dde_pool_free(&s->pool);
+}
+
+static bool is_done(const search *s) {
+    return (s->most_listed == 0 && s->missing <= 0) || s->matrix.work > MOST_WORK ||
+           s->pool.failed || dde_gives_way(s->matrix.work);
+}
+
+static double complex upper(double complex z) {
+    return creal(z) + I * fabs(cimag(z));
+}
+
+static bool is_known(const search *s, double complex z, double distance) {
+    for (const known_root *known = s->known; known < s->known + s->n_known; known++) {
+        const double near = known->radius + distance;
+        if (dde_squared(known->root.value - upper(z)) <= near * near) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static double radius_of(const search *s, const dde_root *root) {
+    return BESIDE * root->noise + LEAST_RADIUS * dde_largest_entry(s->block);
+}
+
+/* Near a root of order m, |det Delta| grows as the distance to the power m. Gives the radius within
+ * which the roots count as one, or NaN. */
+static double find_order(search *s, dde_root *root) {
+    double radius = radius_of(s, root);
+    double inner = creal(dde_sparse_log_det(&s->matrix, &s->pair.delta, root->value + radius));
+    for (int k = 0; k < MOST_WIDENINGS; k++, radius *= 4) {
+        const double outer =
+            creal(dde_sparse_log_det(&s->matrix, &s->pair.delta, root->value + 4 * radius));
+        const double order = (outer - inner) / log(4);
+        if (order > 0.5 && fabs(order - round(order)) < WHOLE) {
+            root->multiplicity = (int)lround(order);
+            root->noise = fmax(root->noise, k > 0 ? radius / BESIDE : 0);
+            return radius;
+        }
+        inner = outer;
+    }
+    return NAN;
+}
+
+static void insert(search *s, known_root found) {
+    DDE_APPEND(&s->pool, s->known, s->n_known, found);
+    if (s->pool.failed) {
+        return;
+    }
+    int at = s->n_known - 1;
+    for (; at > 0 && creal(s->known[at - 1].root.value) < creal(found.root.value); at--) {
+        s->known[at] = s->known[at - 1];
+    }
+    s->known[at] = found;
+    s->missing -= found.root.multiplicity * (cimag(found.root.value) == 0 ? 1 : 2);
+    if (s->most_listed > 0 && s->n_known >= s->most_listed) {
+        s->line = creal(s->known[s->most_listed - 1].root.value);
+    }
+}
+
+static void keep(search *s, dde_root root) {
+    if (creal(root.value) <= s->line || is_known(s, root.value, 4 * root.noise)) {
+        return;
+    }
+    const double radius = find_order(s, &root);
+    root.value = fabs(cimag(root.value)) < radius / 2 ? creal(root.value) : upper(root.value);
+    if (!isnan(radius) && !is_known(s, root.value, radius)) {
+        insert(s, (known_root){root, radius});
+    }
+}
+
+/* A vague seed is needless too where another has already had a closer look. */
+static bool is_cleared(const search *s, seed next) {
+    const bool is_vague = s->round == 0 && next.kind == PREDICTED;
+    const double doubt = is_vague ? (next.right - creal(next.z)) / 2 : 0;
+    for (const disc *it = s->cleared; it < s->cleared + s->n_cleared; it++) {
+        const double near = it->radius > doubt ? it->radius : doubt;
+        if (dde_squared(it->centre - next.z) < near * near) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void add_seed(search *s, seed next) {
+    if (next.right > s->line) {
+        next.z = upper(next.z);
+        DDE_APPEND(&s->pool, s->seeds, s->n_seeds, next);
+    }
+}
+
+static double gap_to_others(const dde_ritz *ritz, int k) {
+    double gap = cabs(1 / ritz->values[k]);
+    for (int j = 0; j < ritz->count; j++) {
+        gap = j == k ? gap : fmin(gap, cabs(1 / ritz->values[j] - 1 / ritz->values[k]));
+    }
+    return gap;
+}
+
+/* Whether the prediction turns out to be a root. */
+static bool refine(search *s, int k, double complex guess, double distance) {
+    dde_root root;
+    if (s->round == 0 && is_known(s, guess, SAME * gap_to_others(&s->ritz, k))) {
+        return true;
+    }
+    dde_ritz_vector(&s->ritz, k, s->pair.right);
+    const bool is_root = dde_refine_root(&s->pair, guess, distance, &root);
+    if (is_root) {
+        keep(s, root);
+    }
+    return is_root;
+}
+
+/* Gives how far from the seed this prediction leaves the ground clear. */
+static double follow(search *s, double complex from, int k) {
+    const double complex offset = -1 / s->ritz.values[k];
+    const double distance = cabs(offset), bending = distance * s->longest_lag;
+    const double error = s->ritz.residuals[k] * distance;
+    const double right = creal(from + offset) + distance * fmin(1, error + bending + CONVERGED);
+    if (!isfinite(distance)) {
+        return INFINITY;
+    }
+    if (error <= CONVERGED && bending <= LINEAR &&
+        (right <= s->line || refine(s, k, from + offset, distance))) {
+        return INFINITY;
+    }
+    /* Further than 1/lag, it is worth only a glance at where it points. */
+    const double complex next = from + (1 + ASIDE * I) * offset;
+    if (bending <= 1 || (error <= CONVERGED && creal(offset) > 0 && creal(next) < s->rightmost)) {
+        add_seed(s, (seed){next, bending <= 1 ? right : creal(next), PREDICTED});
+    }
+    return distance;
+}
+
+static void pull(void *context, const double complex *x, double complex *product) {
+    search *s = context;
+    dde_sparse_delta_pull(&s->matrix, &s->pair.delta, x, product);
+}
+
+static void sow(search *s, double complex z) {
+    dde_eigenpair_seed(&s->pair, s->n_cleared + s->round);
+    dde_copy(2 * s->block->n, (const double *)s->pair.right, (double *)s->ritz.basis);
+    s->matrix.work += 2.0 * KRYLOV_SIZE * KRYLOV_SIZE * s->block->n + 100.0 * s->n_seeds;
+    if (!dde_eigenpair_factor(&s->pair, z) || !dde_ritz_find(&s->ritz, pull, s)) {
+        return;
+    }
+    double radius = INFINITY, farthest = 0;
+    for (int k = 0; k < s->ritz.count && !is_done(s); k++) {
+        radius = fmin(radius, follow(s, z, k));
+        farthest = fmax(farthest, 1 / cabs(s->ritz.values[k]));
+    }
+    radius = fmin(fmin(radius, farthest), 0.5 / s->longest_lag);
+    DDE_APPEND(&s->pool, s->cleared, s->n_cleared, (disc){z, ldexp(COVERED * radius, -s->round)});
+}
+
+/* No root on or right of the line lies higher. In a chain, the definite height is far too high. */
+static double height_of_roots(search *s, double line) {
+    double height = dde_definite_height(s->block, line, &s->pool);
+    if (!(height > FEW_SEEDS * s->cell && isfinite(height))) {
+        return height;
+    }
+    dde_pivots pivots = dde_pivots_new(s->block, &s->pool);
+    while (!s->pool.failed && height > s->cell &&
+           dde_is_dominated(&pivots, line + I * LOWER * height)) {
+        height *= LOWER;
+    }
+    s->matrix.work += pivots.matrix.work;
+    dde_pivots_free(&pivots);
+    return height;
+}
+
+/* Far enough left, the terms of a chain cancel to nothing but rounding, which looks like roots. */
+static bool is_lost_in_rounding(search *s, double complex z) {
+    dde_delta *delta = &s->pair.delta;
+    return !dde_eigenpair_factor(&s->pair, z) ||
+           !(dde_determinant_noise(delta, dde_balance_inverse(&s->balance, &s->matrix, delta)) <
+             DDE_MOST_NOISE);
+}
+
+/* Seeds as high as the roots reach, and the next column to the left. */
+static void add_column(search *s, seed column) {
+    const double left = creal(column.z), stride = ldexp(1 / s->longest_lag, -s->round);
+    const double complex foot = left + (ASIDE + 0.3 * I) * s->cell;
+    if (isfinite(column.right) && is_lost_in_rounding(s, foot)) {
+        s->line = column.right;
+        return;
+    }
+    const double height = height_of_roots(s, left);
+    for (int k = 0; k * s->cell <= height && k < MOST_FIRST_SEEDS; k++) {
+        add_seed(s, (seed){foot + I * k * s->cell, column.right, BLIND});
+    }
+    add_seed(s, (seed){left - stride, left - stride / 2, COLUMN});
+}
+
+static void spread(search *s) {
+    while (s->n_seeds > 0 && !is_done(s)) {
+        seed *best = s->seeds;
+        for (seed *other = best; other < s->seeds + s->n_seeds; other++) {
+            best = other->right > best->right ? other : best;
+        }
+        const seed next = *best;
+        *best = s->seeds[--s->n_seeds];
+        s->n_seeds = next.right > s->line ? s->n_seeds : 0;
+        if (next.right > s->line && next.kind == COLUMN) {
+            add_column(s, next);
+        } else if (next.right > s->line && !is_cleared(s, next)) {
+            sow(s, next.z);
+        }
+    }
+}
+
+/* A column, and a row along the real axis out to the right. */
+static void add_first_seeds(search *s, double left) {
+    const double height = dde_definite_height(s->block, left, &s->pool);
+    const double right = s->rightmost;
+    const double size = fmax(height, right - left) + ASIDE * dde_largest_entry(s->block);
+    s->cell = ldexp(fmin(size / 2, 1 / s->longest_lag), -s->round);
+    add_column(s, (seed){left, INFINITY, COLUMN});
+    for (int k = 0; left + ldexp(s->cell, k - 1) < right && k < MOST_FIRST_SEEDS; k++) {
+        add_seed(s, (seed){left + ldexp(s->cell, k) + I * ASIDE * s->cell, INFINITY, BLIND});
+    }
+}
+
+/* From afar, two roots very close together look like one. */
+static void add_seeds_beside_roots(search *s) {
+    for (int k = 0; k < s->n_known; k++) {
+        const known_root *known = &s->known[k];
+        add_seed(s, (seed){known->root.value + BESIDE * (1 + I) * known->radius, INFINITY, BLIND});
+    }
+}
+
+static void take_over(search *s, const dde_spectrum *spectrum) {
+    for (int k = 0; k < spectrum->count; k++) {
+        const dde_root root = spectrum->roots[k];
+        if (creal(root.value) > s->line) {
+            insert(s, (known_root){root, radius_of(s, &root)});
+        }
+    }
+}
+
+static void hand_over(const search *s, dde_pool *pool, dde_spectrum *spectrum) {
+    spectrum->count = 0;
+    for (int k = 0; k < s->n_known; k++) {
+        DDE_APPEND(pool, spectrum->roots, spectrum->count, s->known[k].root);
+    }
+}
+
+bool dde_search_sparsely(const dde_linear *block, double line, int wanted, dde_pool *pool,
+                         dde_spectrum *spectrum) {
+    search s = {.block = block, .line = line, .missing = wanted};
+    begin(&s);
+    take_over(&s, spectrum);
+    for (; s.round < MOST_ROUNDS && !is_done(&s); s.round++) {
+        s.n_cleared = 0;
+        if (s.round > 0) {
+            add_seeds_beside_roots(&s);
+        }
+        add_first_seeds(&s, line);
+        spread(&s);
+    }
+    hand_over(&s, pool, spectrum);
+    end(&s);
+    return s.missing == 0;
+}
+
+void dde_explore(const dde_linear *block, int count, dde_pool *pool, dde_spectrum *found) {
+    search s = {.block = block, .line = -INFINITY, .most_listed = count + SPARE_ROOTS};
+    begin(&s);
+    if (!is_done(&s)) {
+        add_first_seeds(&s, 0);
+        spread(&s);
+    }
+    hand_over(&s, pool, found);
+    end(&s);
+}
+
+/* Where the search has ended early, the last roots found must do. */
+double dde_propose_line(const dde_spectrum *found, int count) {
+    const int first = found->count > count ? count : (int)fmax(1, found->count - 2);
+    double line = -INFINITY, widest = 0;
+    for (int k = first; k < found->count && k < first + SPARE_ROOTS; k++) {
+        const double left = creal(found->roots[k].value);
+        const double gap = creal(found->roots[k - 1].value) - left;
+        line = gap > widest ? left + gap / 2 : line;
+        widest = fmax(widest, gap);
+    }
+    return line;
+}

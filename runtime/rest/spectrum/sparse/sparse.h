@@ -1,0 +1,43 @@
+/* The roots of a block too large for dense matrices, at the cost of its sparse factors. */
+#ifndef DDE_SPECTRUM_SPARSE_SPARSE_H
+#define DDE_SPECTRUM_SPARSE_SPARSE_H
+
+#include "rest/spectrum/blocks.h"
+#include "rest/spectrum/roots.h"
+
+enum {
+    DDE_LARGEST_ALWAYS_DENSE = 100, /* states in a block */
+    DDE_LARGEST_EVER_DENSE = 400    /* where the sparse methods fail, the dense ones take over */
+};
+
+/* In rough nanoseconds, for all the counts that one list of roots takes. */
+static const double DDE_MOST_SPARSE_WORK = 3e10;
+static const double DDE_SPARSE_SHARE = 0.75; /* of what is left; the rest is for an easier line */
+
+/* The methods below need that. */
+bool dde_has_bounded_symbols(const dde_linear *block);
+
+static inline bool dde_is_large_block(const dde_linear *block) {
+    return block->n > DDE_LARGEST_ALWAYS_DENSE && dde_has_bounded_symbols(block);
+}
+
+/* As dde_count_in_block(), which stops as soon as it expects to need more than the `allowed` work,
+ * and as dde_search_block(), which starts from the roots that `spectrum` holds. */
+int dde_count_sparsely(const dde_linear *given, double line, double allowed, double *work);
+bool dde_search_sparsely(const dde_linear *block, double line, int wanted, dde_pool *pool,
+                         dde_spectrum *spectrum);
+
+/* Seeks a few more than the `count` rightmost roots, with no count to say that none is missing. */
+void dde_explore(const dde_linear *block, int count, dde_pool *pool, dde_spectrum *found);
+
+/* A line that has `count` of those on its right, a pair counting 1, and runs through a gap among
+ * them. A large block has its roots in crowds, and a line drawn blindly would have none or
+ * hundreds. Minus infinity if there is no such hint. */
+double dde_propose_line(const dde_spectrum *found, int count);
+
+/* Whether that count is expected to take more than the `allowed` work. It is judged only where each
+ * of its stations takes more than DDE_DEAR_STATION; other counts soon find out for themselves. */
+static const double DDE_DEAR_STATION = 1e8;
+bool dde_is_too_dear(const dde_linear *given, double line, double allowed);
+
+#endif

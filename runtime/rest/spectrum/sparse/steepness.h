@@ -1,0 +1,31 @@
+/* Bounds on how fast a large block's Delta(z) changes along a vertical line, for its size. */
+#ifndef DDE_SPECTRUM_SPARSE_STEEPNESS_H
+#define DDE_SPECTRUM_SPARSE_STEEPNESS_H
+
+#include "rest/spectrum/sparse/balance.h"
+
+typedef struct {
+    int n, count;            /* states, and entries of Delta */
+    double *rows, *columns;  /* the sums of a bound on |Delta'|, entry by entry */
+    double age;              /* times that bound, it holds for Delta''; its square for Delta''' */
+    dde_sparse_lu *lu;       /* of twice the order */
+    double complex *entries; /* its values */
+    double share;            /* t times a rough bound, as it last suited */
+    dde_balance balance;
+} dde_inverse_bound;
+
+/* Check pool->failed. */
+dde_inverse_bound dde_steepness_new(const dde_linear *block, double line, dde_pool *pool);
+void dde_steepness_free(dde_inverse_bound *steepness);
+
+/* With `matrix` factored at z = delta->z, and in units that suit it, a bound on the Schatten 4-norm
+ * of Delta(z)^-1 Delta'(w) for every w on the line. NaN if there is none. It may rescale the
+ * entries of delta's block. */
+double dde_steepness_at(dde_inverse_bound *steepness, dde_sparse_delta *matrix, dde_delta *delta);
+
+/* With `matrix` factored at delta->z, a bound on how much log |det Delta| can grow within `radius`.
+ * It is at least `least`, and the larger that is, the less is added to it. NaN if there is none. */
+double dde_growth_within(dde_inverse_bound *steepness, dde_sparse_delta *matrix,
+                         const dde_delta *delta, double radius, double least);
+
+#endif

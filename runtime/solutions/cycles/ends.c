@@ -1,0 +1,124 @@
+/* The ways in which a curve of cycles ends inside the rectangle. */
+#include "solutions/cycles/follower.h"
+
+#include "base/core/interrupt.h"
+#include "base/linalg/vector.h"
+
+#include <gsl/gsl_math.h>
+
+/* Shares of the swing at the seed: it has all but vanished, or Newton's method may fail for that.
+ */
+#define LAST_SWING 0.02
+#define SMALL_SWING 0.5
+#define AT_SPECIAL 1e-3    /* of the ranges: the curve is joined to the point */
+#define AT_TAKENS 1e-2     /* nearer to that, a loop is within its error of the Hopf curve */
+#define NEAR_SPECIAL 0.03  /* and so it is from here, if it can go no further */
+#define AT_RESONANCE 0.02  /* an angle at which a torus curve ends */
+#define NEAR_RESONANCE 0.2 /* and one at which it may stall */
+
+enum {
+    FEWEST_IN_LOOP = 8 /* points */
+};
+
+static bool can_end_at(dde_cycle_curve_kind kind, dde_chart_special_kind special) {
+    return kind == DDE_CYCLES_FOLD       ? special == DDE_GENERALIZED_HOPF
+           : kind == DDE_CYCLES_TORUS    ? special == DDE_DOUBLE_HOPF || special == DDE_ZERO_HOPF
+           : kind == DDE_CYCLES_DOUBLING ? special == DDE_DOUBLE_HOPF
+                                         : special == DDE_BOGDANOV_TAKENS;
+}
+
+/* If the cycles are shrinking into a special point within reach, that becomes the last point. */
+static bool join_special(const dde_follower *f, double reach) {
+    const dde_chart *chart = f->search->chart;
+    dde_cycle_curve *curve = f->curve;
+    dde_cycle_point last = curve->points[curve->n_points - 1];
+    for (int k = 0; k < chart->n_special && f->swelling < 0; k++) {
+        const double distance = dde_chart_distance(chart, last.values, chart->special[k].values);
+        if (can_end_at(curve->kind, chart->special[k].kind) && distance < reach) {
+            reach = distance;
+            curve->specials[1] = k;
+        }
+    }
+    if (curve->specials[1] == DDE_NONE) {
+        return false;
+    }
+    const dde_chart_special *special = &chart->special[curve->specials[1]];
+    const double *omegas = special->omegas, omega = 2 * M_PI / last.period;
+    const int own = fabs(omegas[1] - omega) < fabs(omegas[0] - omega);
+    dde_copy(2, special->values, last.values);
+    last.period = dde_has_long_period(f) ? INFINITY : 2 * M_PI / omegas[own];
+    if (curve->kind == DDE_CYCLES_TORUS) {
+        last.angle = isnan(omegas[1]) ? 0 : fabs(remainder(omegas[!own] * last.period, 2 * M_PI));
+    }
+    last.min = last.max = special->equilibrium;
+    DDE_APPEND(f->search->pool, curve->points, curve->n_points, last);
+    return true;
+}
+
+static const char *resonance(const dde_follower *f, double reach) {
+    const double angle = f->system.kind == DDE_CYCLES_TORUS ? f->system.angle : NAN;
+    const dde_cycle_point *last = &f->curve->points[f->curve->n_points - 1];
+    const double before = f->curve->n_points > f->first + 1 ? last[-1].angle : NAN;
+    return angle < reach && before > angle          ? "its multipliers meet at 1 (a 1:1 resonance)"
+           : angle > M_PI - reach && before < angle ? "its multipliers meet at -1 (a 1:2 resonance)"
+                                                    : NULL;
+}
+
+static bool closes(const dde_follower *f) {
+    dde_cycle_curve *curve = f->curve;
+    const dde_cycle_point *first = &curve->points[f->first],
+                          *last = &curve->points[curve->n_points - 1];
+    if (last - first < FEWEST_IN_LOOP ||
+        !dde_cycles_between(f->search->chart, last - 1, first->values, first->period)) {
+        return false;
+    }
+    for (int axis = 0; axis < 2; axis++) {
+        if ((last->values[axis] - last[-1].values[axis]) *
+                    (first[1].values[axis] - first->values[axis]) <
+                0 &&
+            axis != dde_axis_across(f->search->chart, first->values, first[1].values)) {
+            return false;
+        }
+    }
+    curve->points[curve->n_points - 1] = *first;
+    return curve->is_closed = true;
+}
+
+static const char *const shrinks = "the cycles shrink into a special point";
+
+const char *dde_follower_ending(const dde_follower *f) {
+    const bool has_vanished = f->swelling < 0 && f->swing < LAST_SWING * f->first_swing;
+    if (f->tracer->end == DDE_END_BOUND) {
+        return dde_curve_end_text(DDE_END_BOUND);
+    }
+    if (f->swing < SMALL_SWING * f->first_swing &&
+        join_special(f, has_vanished             ? NEAR_SPECIAL
+                        : dde_has_long_period(f) ? AT_TAKENS
+                                                 : AT_SPECIAL)) {
+        return shrinks;
+    }
+    if (has_vanished) {
+        return "the cycles shrink into an equilibrium, or into cycles of half the period";
+    }
+    return closes(f) ? dde_curve_end_text(DDE_END_CLOSED) : resonance(f, AT_RESONANCE);
+}
+
+const char *dde_follower_stop(const dde_follower *f, const char *reason) {
+    const dde_cycle_curve *curve = f->curve;
+    if (dde_interrupt_signal() || f->tracer->end == DDE_END_INTERRUPTED) {
+        return dde_curve_end_text(DDE_END_INTERRUPTED);
+    }
+    if (f->tracer->end == DDE_END_BOUND && f->tracer->length == 0 && !reason) {
+        return dde_curve_end_text(DDE_END_BOUND);
+    }
+    if (join_special(f, NEAR_SPECIAL)) {
+        return shrinks;
+    }
+    if (resonance(f, NEAR_RESONANCE)) {
+        return resonance(f, NEAR_RESONANCE);
+    }
+    reason = reason ? reason : dde_curve_end_text(f->tracer->end);
+    dde_cycles_doubt(f->search, "A curve of cycles", curve->points[curve->n_points - 1].values,
+                     reason);
+    return reason;
+}

@@ -1,0 +1,211 @@
+/* The mesh along a curve of cycles is checked by halving it, against the parameters of the point.
+ * A homoclinic orbit is taken as a cycle of so long a period that a longer one would no longer move
+ * them (Doedel, 1981). */
+#include "solutions/cycles/follower.h"
+
+#include "base/core/interrupt.h"
+#include "base/linalg/vector.h"
+
+#include <float.h>
+#include <gsl/gsl_math.h>
+
+#define TOLERANCE 5e-10     /* of the ranges */
+#define LONG_TOLERANCE 1e-7 /* with a long period, whose own error is greater */
+#define FIRST_AIM 1e-9      /* the roughness of a mesh, and the limits to which it is adjusted */
+#define LEAST_AIM 1e-14
+#define MOST_AIM 1e-7
+#define MOST_ROUGHENING 10 /* before the mesh is checked again */
+#define ON_EDGE 2e-8       /* of a range: the tracer's tolerance */
+
+/* Of the ranges, for each e-fold of a long period. The error is a fraction of that. */
+#define MOST_DRIFT 1e-5
+#define LEAST_DRIFT 3e-7
+#define STRETCH 0.04 /* of the period's logarithm, in one move */
+
+enum {
+    MOST_UNCHECKED = 12,
+    MOST_ROUNDS = 4,
+    MOST_STRETCHES = 12
+};
+
+/* A point with the curve's tangent and a way off it, each with one entry more than a cycle. */
+typedef struct {
+    dde_cycle cycle;
+    double *tangent, *across;
+} frame;
+
+static double *carry(const dde_cycle *from, double *vector, const dde_cycle *to, dde_pool *pool) {
+    const int size = dde_cycle_size(to);
+    const dde_cycle source = dde_cycle_with(from, vector);
+    const dde_cycle target = dde_cycle_with(to, DDE_NEW(pool, double, size + 1));
+    if (target.z) {
+        dde_cycle_resample(&source, 1, &target);
+        target.z[size] = vector[dde_cycle_size(from)];
+    }
+    return target.z;
+}
+
+static frame on_mesh(const frame *from, const dde_cycle *mesh, dde_pool *pool) {
+    return (frame){dde_cycle_with(mesh, carry(&from->cycle, from->cycle.z, mesh, pool)),
+                   carry(&from->cycle, from->tangent, mesh, pool),
+                   carry(&from->cycle, from->across, mesh, pool)};
+}
+
+static frame latest_frame(const dde_follower *f, dde_pool *pool) {
+    const frame own = {dde_follower_cycle(f), f->tracer->to.tangent, f->system.across};
+    const dde_cycle mesh = dde_cycle_copy(&own.cycle, pool);
+    return mesh.z ? on_mesh(&own, &mesh, pool) : own;
+}
+
+/* Corrects a frame on its mesh, at right angles to its tangent, and goes on from there. */
+static bool settle(dde_follower *f, const frame *at) {
+    if (!dde_augmented_use(&f->system, &at->cycle, at->across)) {
+        return false;
+    }
+    if (f->tracer) {
+        return dde_tracer_rebase(f->tracer, f->system.size, at->cycle.z, at->tangent);
+    }
+    dde_curve curve = dde_augmented_curve(&f->system);
+    curve.n_bounds = 2;
+    curve.bounds = f->bounds;
+    f->tracer = dde_tracer_start(&curve, f->system.size, at->cycle.z, at->tangent, &f->pool,
+                                 &f->search->quiet);
+    return f->tracer && f->tracer->end == DDE_END_NONE;
+}
+
+void dde_follower_values(const dde_follower *f, double *values) {
+    for (int k = 0; k < 2; k++) {
+        const dde_range range = f->system.ranges[k];
+        const double value = f->tracer->to.z[f->tracer->size - 2 + k],
+                     near = ON_EDGE * (range.hi - range.lo);
+        values[k ^ f->axis] = value < range.lo + near   ? range.lo
+                              : value > range.hi - near ? range.hi
+                                                        : value;
+    }
+}
+
+/* Solves on the halves of a new mesh and then on the mesh itself. */
+static bool compare(dde_follower *f, const frame *from, dde_pool *pool) {
+    const dde_cycle mesh = dde_mesh_adapt(&f->rhs, &from->cycle, f->aim, 0, pool);
+    const dde_cycle halves = mesh.z ? dde_cycle_halve(&mesh, pool) : mesh;
+    if (!halves.z) {
+        return false;
+    }
+    const frame coarse = on_mesh(from, &mesh, pool), fine = on_mesh(from, &halves, pool);
+    double better[2], values[2];
+    if (pool->failed || !settle(f, &fine)) {
+        return false;
+    }
+    dde_follower_values(f, better);
+    if (!settle(f, &coarse)) {
+        return false;
+    }
+    dde_follower_values(f, values);
+    f->error = dde_chart_distance(f->search->chart, better, values);
+    return true;
+}
+
+static bool remesh(dde_follower *f, const frame *from, dde_pool *pool) {
+    const double tolerance = dde_has_long_period(f) ? LONG_TOLERANCE : TOLERANCE;
+    bool is_solved = false;
+    for (int round = 0;
+         round < MOST_ROUNDS && !(is_solved && f->error <= tolerance) && !dde_interrupt_signal();
+         round++) {
+        f->aim = round > 0 ? fmax(f->aim / 30, LEAST_AIM) : f->aim;
+        is_solved = compare(f, from, pool);
+    }
+    if (is_solved) {
+        const dde_cycle cycle = dde_follower_cycle(f);
+        f->aim = f->error > tolerance
+                     ? FIRST_AIM /* no mesh helps */
+                     : fmin(f->aim * (f->error < tolerance / 30 ? 4 : 1), MOST_AIM);
+        f->roughness = dde_mesh_roughness(&cycle, f->system.problem.scales);
+        f->unchecked = 0;
+    }
+    return is_solved;
+}
+
+/* By how much a long period should change. */
+static double stretch_wanted(const dde_follower *f) {
+    const double drift =
+        dde_has_long_period(f) ? fabs(dde_augmented_drift(&f->system, f->tracer->to.tangent)) : NAN;
+    return drift > MOST_DRIFT ? STRETCH : drift < LEAST_DRIFT && f->swelling > 0 ? -STRETCH : 0;
+}
+
+/* Stretches a long period, while the parameters keep to a line across the curve or to their edge.
+ */
+static void aim_across(const dde_follower *f, double stretch, const frame *from) {
+    const int first = f->tracer->size - 2;
+    double row[2];
+    for (int k = 0; k < 2; k++) {
+        const bool is_free = f->tracer->end == DDE_END_BOUND && k != f->tracer->bound;
+        row[k] = is_free ? 0
+                         : from->tangent[first + k] /
+                               gsl_pow_2(dde_chart_span(f->search->chart, k ^ f->axis));
+    }
+    const double slide =
+        dde_dot(2, row, from->across + first) / dde_dot(2, row, from->tangent + first);
+    if (stretch != 0) {
+        dde_axpy(first + 2, stretch, from->across, from->cycle.z);
+        dde_axpy(first + 2, -stretch * slide, from->tangent, from->cycle.z);
+    }
+    for (int k = 0; k < first + 2; k++) {
+        from->tangent[k] = k < first || row[k - first] == 0 ? 0 : from->tangent[k];
+    }
+}
+
+static bool renew(dde_follower *f, double stretch) {
+    dde_pool pool = {0};
+    const frame from = latest_frame(f, &pool);
+    if (!pool.failed && (stretch != 0 || f->tracer->end == DDE_END_BOUND)) {
+        aim_across(f, stretch, &from);
+    }
+    f->system.log_period += stretch;
+    const bool is_solved = !pool.failed && remesh(f, &from, &pool);
+    dde_pool_free(&pool);
+    return is_solved;
+}
+
+bool dde_follower_refine(dde_follower *f) {
+    const dde_cycle cycle = dde_follower_cycle(f);
+    const double roughness = dde_mesh_roughness(&cycle, f->system.problem.scales);
+    bool is_due = ++f->unchecked >= MOST_UNCHECKED || roughness > MOST_ROUGHENING * f->roughness;
+    for (int k = 0; k < MOST_STRETCHES && (is_due || stretch_wanted(f) != 0); k++) {
+        dde_augmented_accept(&f->system, f->tracer->to.z);
+        if (!renew(f, stretch_wanted(f))) {
+            return false;
+        }
+        is_due = false;
+    }
+    return true;
+}
+
+bool dde_follower_begin(dde_follower *f, const dde_cycle_seed *seed, int way) {
+    const dde_first_orbit orbit = dde_detach_orbit(&seed->orbit.cycle, &f->pool);
+    const int size = dde_cycle_size(&seed->orbit.cycle);
+    const frame from = {dde_cycle_with(&orbit.cycle, DDE_NEW(&f->pool, double, size + 1)),
+                        DDE_NEW(&f->pool, double, size + 1), DDE_NEW(&f->pool, double, size + 1)};
+    if (f->pool.failed) {
+        return false;
+    }
+    const dde_coordinates *coords = orbit.cycle.coords;
+    double widest = 0;
+    for (int i = 0; i < coords->n; i++) {
+        widest = fmax(widest, dde_extent_width(dde_cycle_range(&orbit.cycle, i)) /
+                                  fmax(coords->floors[i], DBL_MIN));
+    }
+    for (int i = 0; i < coords->n; i++) { /* the seed's own size is the scale */
+        coords->floors[i] = fmax(coords->floors[i] * fmin(widest, 1),
+                                 dde_extent_width(dde_cycle_range(&orbit.cycle, i)));
+    }
+    dde_copy(size, orbit.cycle.z, from.cycle.z);
+    from.cycle.z[size] = seed->line.held;
+    from.tangent[size] = way;
+    from.across[size - 2] = 1;
+    if (seed->orbit.direction) {
+        dde_copy(size, seed->orbit.direction, from.across);
+    }
+    f->aim = FIRST_AIM;
+    f->system.log_period = from.cycle.z[size - 2];
+    return remesh(f, &from, &f->pool);
+}

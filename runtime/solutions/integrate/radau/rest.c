@@ -1,0 +1,69 @@
+/* Near rest, a long implicit step would damp a growing oscillation that is still smaller than the
+ * tolerance, and show an unstable equilibrium as stable. So the error must also be small beside
+ * what motion there is, as far as rounding allows. */
+#include "solutions/integrate/radau/newton.h"
+
+/* Rounding below this share of a tolerance is not worth adding to it. */
+static const double FELT = 1e-3;
+
+/* The rounding has a wide margin; a correction that is nothing else has at most this share of it.
+ */
+static const double NOISE_SHARE = 0.1;
+
+/* Whether the rounding in some state's slope, if nothing damped it, would come near its tolerance.
+ */
+static bool is_rounding_felt(const dde_integrator *it, double relative) {
+    bool is_felt = false;
+    for (int i = 0; i < it->n; i++) {
+        is_felt |= DDE_ROUNDING * it->h * it->scales.terms[i] >= FELT * relative * fabs(it->y[i]);
+    }
+    return is_felt;
+}
+
+/* What rounding in the equations becomes over the step. Errors of like or of opposite sign may add
+ * up in a slow mode. */
+static void spread_rounding(const dde_integrator *it) {
+    dde_quad *noise = it->implicit->filtered;
+    for (int i = 0; i < it->n; i++) {
+        noise[i] = it->h * it->scales.terms[i] * (dde_quad){1, i % 2 ? -1 : 1};
+    }
+    dde_newton_filter(it, 0, noise);
+}
+
+static double rounding_of(const dde_integrator *it, int i) {
+    const dde_quad *noise = it->implicit->filtered;
+    return 2 * DDE_ROUNDING * (fabs(noise[i][0]) + fabs(noise[i][1]));
+}
+
+static void allow_for_rounding(dde_integrator *it) {
+    spread_rounding(it);
+    for (int i = 0; i < it->n; i++) {
+        const double share = rounding_of(it, i) / fabs(it->y[i]);
+        if (it->signs[i] == 0) {
+            it->scales.relative[i] = dde_smaller(it->scales.relative[i] + share, it->options.rtol);
+        }
+    }
+}
+
+double dde_newton_noise(const dde_integrator *it) {
+    spread_rounding(it);
+    double largest = 0;
+    for (int i = 0; i < it->n; i++) {
+        const double size = it->y[i] + it->implicit->z[DDE_RADAU_SIZE * i + DDE_RADAU_NODES - 1];
+        largest = dde_larger(rounding_of(it, i) / dde_allowance(it, i, size), largest);
+    }
+    return NOISE_SHARE * largest;
+}
+
+void dde_resolve_faint_motion(dde_integrator *it) {
+    const double rtol = it->options.rtol;
+    const double relative = dde_share_of_motion(it);
+    for (int i = 0; i < it->n; i++) {
+        if (it->signs[i] == 0) {
+            it->scales.relative[i] = dde_smaller(relative + DDE_ROUNDING, rtol);
+        }
+    }
+    if (relative < rtol && is_rounding_felt(it, relative)) {
+        allow_for_rounding(it);
+    }
+}

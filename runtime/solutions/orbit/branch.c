@@ -1,0 +1,339 @@
+/* The branches of a diagram: where each starts, and which are joined. */
+#include "solutions/orbit/branch.h"
+
+#include "rest/equilibria/limit.h"
+#include "solutions/orbit/branch/part.h"
+#include "solutions/orbit/stages.h"
+
+#include <gsl/gsl_math.h>
+#include <math.h>
+
+/* The first swing of a doubled orbit, and its shrinking with each doubling of a cascade. */
+#define DOUBLED_SWING 0.004
+#define CASCADE_SHRINKING 0.25
+
+#define HOPF_MATCH 1e-3  /* of the range: the error of an extrapolated end */
+#define SAME_PERIOD 0.02 /* relative: that of the last orbit before such an end */
+#define SAME_POINT 1e-4  /* of the range and of the period: one branch point, met twice */
+
+enum {
+    MOST_SWITCHES = 16
+};
+
+typedef struct {
+    dde_orbit_continuation cont;
+    const dde_system *system;
+    const dde_branch_options *options;
+    dde_branch *branch;
+    dde_cycle_bifurcation *located; /* the orbit at each special point */
+    const char *failure;            /* of the first branch that failed; the others go on */
+    dde_pool *pool;
+    dde_log *log;
+} diagram;
+
+static const char *name_of(const diagram *s) {
+    return s->system->model->params[s->options->range.param].name;
+}
+
+/* The branch's end is extrapolated, so a crossing that matches it gives the better value. */
+static dde_branch_end join_crossing(const diagram *s, const dde_branch_part *part) {
+    const dde_hopf *hopf = &s->branch->hopf;
+    dde_branch_end end = part->end;
+    double nearest = HOPF_MATCH * s->cont.problem.span;
+    for (int k = 0; end.type == DDE_BRANCH_HOPF && k < hopf->n_crossings; k++) {
+        const dde_crossing *crossing = &hopf->crossings[k];
+        const double distance = fabs(crossing->value - part->end.value);
+        const double turn = crossing->omega * part->points[part->n_points - 1].orbit.period;
+        if (distance < nearest && fabs(turn / (2 * M_PI) - 1) < SAME_PERIOD) {
+            nearest = distance;
+            end.value = crossing->value;
+            end.crossing = k;
+        }
+    }
+    return end;
+}
+
+static void append(diagram *s, const dde_branch_part *part, dde_branch_birth birth, int doublings) {
+    dde_branch *branch = s->branch;
+    const int before = branch->n_points;
+    int index = branch->n_ends;
+    for (int k = 0; k < part->n_points; k++) {
+        DDE_APPEND(
+            s->pool, branch->points, branch->n_points,
+            (dde_branch_point){part->points[k].value, doublings, index, part->points[k].orbit});
+    }
+    for (int k = 0; k < part->n_special; k++) {
+        dde_branch_special special = part->special[k];
+        int count = branch->n_special;
+        special.after += before;
+        special.at.doublings = doublings;
+        special.at.part = index;
+        DDE_APPEND(s->pool, s->located, count, part->located[k]);
+        DDE_APPEND(s->pool, branch->special, branch->n_special, special);
+    }
+    DDE_APPEND(s->pool, branch->births, index, birth);
+    DDE_APPEND(s->pool, branch->ends, branch->n_ends, join_crossing(s, part));
+}
+
+static dde_status follow(diagram *s, const dde_first_orbit *initial, dde_branch_birth birth,
+                         int doublings) {
+    const dde_branch_part part = dde_follow_part(&s->cont, initial, s->options, s->pool);
+    if (!s->pool->failed) {
+        append(s, &part, birth, doublings);
+    }
+    if (s->pool->failed) {
+        s->branch->n_points = s->branch->n_special = s->branch->n_ends = 0;
+        return dde_no_memory(s->log);
+    }
+    if (part.end.type == DDE_BRANCH_FAILED && !s->failure) {
+        s->failure = dde_pool_printf(s->pool, "the branch stops early, at %s = %.7g: %s",
+                                     name_of(s), part.end.value, part.end.reason);
+    }
+    return part.end.type == DDE_BRANCH_INTERRUPTED ? DDE_INTERRUPTED : DDE_OK;
+}
+
+static int first_doubling(const dde_branch *branch, int part) {
+    for (int j = 0; j < branch->n_special; j++) {
+        if (branch->special[j].type == DDE_PERIOD_DOUBLING && branch->special[j].at.part == part) {
+            return j;
+        }
+    }
+    return DDE_NONE;
+}
+
+/* A branch, and those that double from it. */
+static dde_status follow_cascade(diagram *s, dde_first_orbit initial, dde_branch_birth birth,
+                                 int doublings) {
+    const dde_branch *branch = s->branch;
+    DDE_TRY(follow(s, &initial, birth, doublings));
+    while (doublings < s->options->doublings && doublings < DDE_MOST_DOUBLINGS) {
+        const int j = first_doubling(branch, branch->n_ends - 1);
+        if (j == DDE_NONE) {
+            break;
+        }
+        const double swing = DOUBLED_SWING * pow(CASCADE_SHRINKING, doublings++);
+        DDE_TRY(dde_start_at_doubling(&s->cont.problem, &s->located[j].cycle, swing, s->pool,
+                                      s->log, &initial));
+        birth = (dde_branch_birth){DDE_BORN_AT_DOUBLING, branch->special[j].at.value, j};
+        DDE_TRY(follow(s, &initial, birth, doublings));
+    }
+    return DDE_OK;
+}
+
+static bool is_joined(const dde_branch *branch, int crossing) {
+    for (int k = 0; k < branch->n_ends; k++) {
+        if (branch->ends[k].crossing == crossing) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static dde_status from_crossings(diagram *s) {
+    dde_branch *branch = s->branch;
+    const bool takes_all = s->options->takes_all;
+    const int first = s->options->hopf > 0 ? s->options->hopf - 1 : 0;
+    branch->start = &branch->hopf.crossings[first];
+    DDE_TRY(dde_add_equilibrium_branch(s->system, s->pool, s->log, branch));
+    for (int k = first; k < (takes_all ? branch->hopf.n_crossings : first + 1); k++) {
+        const dde_crossing *crossing = &branch->hopf.crossings[k];
+        dde_first_orbit initial;
+        if (is_joined(branch, k)) {
+            continue;
+        }
+        const dde_status status = dde_start_at_hopf(&s->cont.problem, crossing, s->options->range,
+                                                    s->pool, s->log, &initial);
+        if (status == DDE_FAILED && takes_all && !s->pool->failed) {
+            dde_note(s->log, "A Hopf point is left out: %s.", s->log->message);
+            continue;
+        }
+        DDE_TRY(status);
+        branch->start = branch->n_ends == 0 ? crossing : branch->start;
+        DDE_TRY(follow_cascade(s, initial, (dde_branch_birth){DDE_BORN_AT_HOPF, crossing->value, k},
+                               0));
+    }
+    return branch->n_ends > 0 ? DDE_OK : DDE_FAILED;
+}
+
+static dde_status simulate_at(const diagram *s, double value, dde_refinement *found) {
+    dde_system there;
+    DDE_TRY(dde_system_copy(&there, s->system, s->pool, s->log));
+    dde_system_set(&there, s->options->range.param, value);
+    DDE_TRY(dde_system_check(&there, s->log));
+    *found = (dde_refinement){.tolerance = s->cont.refinement.tolerance, .wants_multipliers = true};
+    return dde_orbit_from_simulation(&there, s->options->kind, NULL, s->pool, s->log, found);
+}
+
+/* At the system's own value if that is in the range, then in the middle and at the ends. */
+static dde_status simulate(const diagram *s, double *value, dde_refinement *found) {
+    const dde_range range = s->options->range;
+    const double values[] = {s->system->c[range.param], (range.lo + range.hi) / 2, range.hi,
+                             range.lo};
+    const char *first_reason = NULL;
+    for (int k = !(values[0] >= range.lo && values[0] <= range.hi); k < 4; k++) {
+        const dde_status status = simulate_at(s, *value = values[k], found);
+        if (status == DDE_OK || status == DDE_INTERRUPTED) {
+            return status;
+        }
+        first_reason = first_reason ? first_reason
+                                    : dde_pool_printf(s->pool, "at %s = %.7g %s", name_of(s),
+                                                      *value, s->log->message);
+    }
+    return dde_fail(s->log, "no simulation in the range leads to a cycle (%s)", first_reason);
+}
+
+static dde_status from_simulation(diagram *s) {
+    const dde_branch *branch = s->branch;
+    dde_refinement found;
+    double value = 0;
+    DDE_TRY(simulate(s, &value, &found));
+    for (int way = -1; way <= 1; way += 2) {
+        const bool is_closed = branch->n_ends > 0 && branch->ends[0].type == DDE_BRANCH_CLOSED;
+        if (value == (way < 0 ? s->options->range.lo : s->options->range.hi) || is_closed) {
+            continue;
+        }
+        const dde_first_orbit initial =
+            dde_start_at_orbit(&s->cont.problem, &found.fine, value, way, s->pool);
+        DDE_TRY(s->pool->failed ? dde_no_memory(s->log) : DDE_OK);
+        DDE_TRY(
+            follow_cascade(s, initial, (dde_branch_birth){DDE_BORN_IN_SIMULATION, value, way}, 0));
+    }
+    return DDE_OK;
+}
+
+/* The equilibrium is drawn beside simulated cycles too, where it could be followed. */
+static dde_status from_either(diagram *s) {
+    const dde_branch_options *options = s->options;
+    dde_branch *branch = s->branch;
+    const bool needs_hopf = options->hopf > 0 || options->source == DDE_FROM_HOPF;
+    if (dde_needs_simulation(s->system->model, options->kind)) {
+        return needs_hopf || options->takes_all ? dde_reject(s->log, "%s", dde_no_hopf_start)
+                                                : from_simulation(s);
+    }
+    dde_status status =
+        dde_require_hopf(s->system, options->at, options->range,
+                         options->hopf > 0 ? options->hopf : 1, s->pool, s->log, &branch->hopf);
+    if (status == DDE_OK && options->source != DDE_FROM_SIMULATION) {
+        return from_crossings(s);
+    }
+    if (status != DDE_OK && (status != DDE_FAILED || needs_hopf)) {
+        return status;
+    }
+    const char *reason =
+        status == DDE_OK ? "" : dde_pool_printf(s->pool, "%s, and ", s->log->message);
+    if (branch->hopf.n_reached == 0 ||
+        dde_add_equilibrium_branch(s->system, s->pool, NULL, branch) != DDE_OK) {
+        branch->hopf = (dde_hopf){.range = options->range};
+        branch->n_rest = 0;
+    }
+    status = from_simulation(s);
+    return status == DDE_FAILED && branch->n_ends == 0
+               ? dde_fail(s->log, "%s%s", reason, dde_pool_printf(s->pool, "%s", s->log->message))
+               : status;
+}
+
+/* A branch that has been switched to comes back to its parent as a fold, a branch point or an end.
+ */
+static bool is_known(const diagram *s, int j) {
+    const dde_branch *branch = s->branch;
+    const dde_branch_point *at = &branch->special[j].at;
+    const double near = SAME_POINT * s->cont.problem.span;
+    bool is_met = false;
+    for (int k = 0; k < branch->n_special; k++) {
+        const dde_branch_point *other = &branch->special[k].at;
+        is_met |=
+            (k < j || (k > j && branch->births[other->part].kind == DDE_BORN_AT_BRANCH_POINT)) &&
+            fabs(other->value - at->value) < near &&
+            fabs(other->orbit.period / at->orbit.period - 1) < SAME_POINT;
+    }
+    for (int k = 0; k < branch->n_ends; k++) {
+        is_met |= branch->ends[k].type == DDE_BRANCH_EXTINCTION &&
+                  fabs(branch->ends[k].value - at->value) < near;
+    }
+    return is_met;
+}
+
+/* Where a symmetry breaks, both halves set out the same way and are mirror images. */
+static dde_status switch_at(diagram *s, int j) {
+    const dde_branch_special special = s->branch->special[j];
+    const dde_first_orbit parent = {s->located[j].cycle, s->located[j].tangent};
+    double first_shift = 0;
+    for (int way = 1; way >= (special.is_invasion ? 1 : -1); way -= 2) {
+        dde_first_orbit initial;
+        DDE_TRY(
+            dde_start_at_branch_point(&s->cont.problem, &parent, way, s->pool, s->log, &initial));
+        const double shift = dde_cycle_parameter(&initial.cycle) - special.at.value;
+        if (!(shift * first_shift > 0)) {
+            const dde_branch_birth birth = {DDE_BORN_AT_BRANCH_POINT, special.at.value, j};
+            DDE_TRY(follow_cascade(s, initial, birth, special.at.doublings));
+        }
+        first_shift = shift;
+    }
+    return DDE_OK;
+}
+
+static dde_status switch_all(diagram *s) {
+    int count = 0;
+    for (int j = 0; j < s->branch->n_special; j++) {
+        if (s->branch->special[j].type == DDE_CYCLE_BRANCH_POINT && !is_known(s, j)) {
+            if (count++ == MOST_SWITCHES) {
+                dde_note(s->log, "Only the first %d branch points were switched at.",
+                         MOST_SWITCHES);
+                break;
+            }
+            DDE_TRY(switch_at(s, j));
+        }
+    }
+    if (count == 0) {
+        dde_note(s->log, "There is no branch point to switch at.");
+    }
+    return DDE_OK;
+}
+
+static dde_status follow_all(diagram *s) {
+    DDE_TRY(from_either(s));
+    DDE_TRY(s->options->switches ? switch_all(s) : DDE_OK);
+    int most = 0;
+    for (int k = 0; k < s->branch->n_points; k++) {
+        most = GSL_MAX(most, s->branch->points[k].doublings);
+    }
+    if (most < s->options->doublings && !s->failure) {
+        dde_note(s->log, "The last branch has no period doubling to go on from.");
+    }
+    return s->failure ? dde_fail(s->log, "%s", s->failure) : DDE_OK;
+}
+
+static void note_accuracy(const dde_branch *branch, double tolerance, dde_log *log) {
+    double worst = 0;
+    for (int k = 0; k < branch->n_points; k++) {
+        worst = fmax(worst, branch->points[k].orbit.error);
+    }
+    if (worst > tolerance) {
+        dde_note(log, "Some orbits miss the tolerance of %.2g: the worst error is about %.2g.",
+                 tolerance, worst);
+    }
+}
+
+dde_status dde_find_branch(const dde_system *system, const dde_branch_options *options,
+                           dde_pool *pool, dde_log *log, dde_branch *branch) {
+    dde_log unread = {0}; /* the reason for a failed end comes through a log */
+    log = log ? log : &unread;
+    diagram s = {.system = system, .options = options, .branch = branch, .pool = pool, .log = log};
+    const dde_refinement refinement = {.tolerance = options->tolerance > 0 ? options->tolerance
+                                                                           : DDE_ORBIT_TOLERANCE,
+                                       .wants_multipliers = true};
+    *branch = (dde_branch){.hopf.range = options->range};
+    dde_status status = dde_check_analysable(system->model, log);
+    if (status == DDE_OK) {
+        status =
+            dde_orbits_init(&s.cont, system, options->range, options->kind.period, refinement, log);
+    }
+    if (status == DDE_OK) {
+        s.cont.spares_kinks = !(options->tolerance > 0);
+        status = follow_all(&s);
+    }
+    note_accuracy(branch, s.cont.refinement.tolerance, log);
+    dde_orbits_free(&s.cont);
+    dde_log_free(&unread);
+    return status;
+}

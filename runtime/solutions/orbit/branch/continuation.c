@@ -1,0 +1,313 @@
+/* Pseudo-arclength continuation (Keller, 1977) of orbits. A step is taken back if the mesh no
+ * longer fits, or if crossings of the unit circle could hide each other in it. */
+#include "solutions/orbit/branch/continuation.h"
+
+#include "base/continuation/hermite.h"
+#include "base/core/interrupt.h"
+#include "base/linalg/vector.h"
+#include "model/conserved/held.h"
+
+#include <math.h>
+
+enum {
+    MOST_UNCHECKED = 8,
+    PERIOD_CHECKS = 8, /* values in the range at which a forcing must have its period */
+    WALL_SAMPLES = 64  /* of the range, in the search for a meeting of breakpoints */
+};
+
+/* A step is not shortened below this for the sake of the multipliers or the mesh. */
+#define SHORTEST_STEP 0.004
+
+/* A kink moves off the fine part of the mesh in every step, so the rest must not be too coarse. */
+#define KINK_DENSITY 60
+#define KINK_TOLERANCE 1e-6
+
+#define GRAZING 1e-7 /* of the span: a fold that is no further out lies at the end of the range */
+
+#define ROUNDING_ERROR 1e-13 /* a smaller error does not grow with the roughness */
+
+dde_status dde_orbits_init(dde_orbit_continuation *cont, const dde_system *system, dde_range range,
+                           const dde_formula *period, dde_refinement refinement, dde_log *log) {
+    *cont = (dde_orbit_continuation){.problem = {.rhs = &cont->rhs, .span = range.hi - range.lo},
+                                     .bound = {-1, range.lo, range.hi},
+                                     .refinement = refinement,
+                                     .log = log};
+    cont->min = DDE_NEW(&cont->pool, double, system->model->n_states);
+    cont->max = DDE_NEW(&cont->pool, double, system->model->n_states);
+    cont->first_min = DDE_NEW(&cont->pool, double, system->model->n_states);
+    cont->first_max = DDE_NEW(&cont->pool, double, system->model->n_states);
+    cont->problem.heights = DDE_NEW(&cont->pool, double, system->model->n_states);
+    DDE_TRY(dde_hold_varying(&system, 1, &range, &cont->pool, NULL));
+    DDE_TRY(dde_rhs_init(&cont->rhs, system, range.param, period, &cont->pool, log));
+    for (int k = 1; cont->rhs.clock.is_forced && k <= PERIOD_CHECKS; k++) {
+        const double value = range.lo + fmod(0.618 * k, 1) * (range.hi - range.lo);
+        dde_system_set(&cont->rhs.system, range.param, value);
+        const dde_status status = dde_clock_check(&cont->rhs.clock, &cont->rhs.system, log);
+        if (status != DDE_OK) {
+            dde_log_message(log, "at %s = %.7g %s", system->model->params[range.param].name, value,
+                            dde_pool_printf(&cont->pool, "%s", log->message));
+            return status;
+        }
+    }
+    return DDE_OK;
+}
+
+void dde_orbits_free(dde_orbit_continuation *cont) {
+    dde_collocation_free(&cont->problem);
+    dde_pool_free(&cont->pool);
+}
+
+dde_cycle dde_orbits_cycle(const dde_orbit_continuation *cont, const dde_curve_point *point) {
+    return dde_cycle_with(&cont->problem.cycle, point->z);
+}
+
+double dde_orbits_slope(const dde_orbit_continuation *cont, const dde_curve_point *point) {
+    return point->tangent[cont->tracer->size - 1] / cont->problem.span;
+}
+
+static bool give_up(dde_orbit_continuation *cont, const char *reason) {
+    dde_log_message(cont->log, "%s", dde_interrupt_signal() ? "interrupted" : reason);
+    const bool is_too_unstable =
+        cont->problem.linear.is_beyond_reach && cont->tracer && dde_floquet_has_huge(&cont->now);
+    cont->end = dde_interrupt_signal() ? DDE_BRANCH_INTERRUPTED
+                : is_too_unstable      ? DDE_BRANCH_TOO_UNSTABLE
+                                       : DDE_BRANCH_FAILED;
+    return false;
+}
+
+/* How far towards `end` the parameter may go on the present mesh. */
+static double find_wall(dde_orbit_continuation *cont, double end) {
+    const dde_cycle *cycle = &cont->problem.cycle;
+    const double start = dde_cycle_parameter(cycle), span = cont->problem.span;
+    double good = start, bad = NAN;
+    for (double step = DDE_CLEARANCE * span; good != end && isnan(bad);
+         step = fmin(8 * step, span / WALL_SAMPLES)) {
+        const double next = fabs(end - good) < step ? end : good + copysign(step, end - good);
+        *(dde_mesh_holds_at(&cont->rhs, cycle, next) ? &good : &bad) = next;
+    }
+    while (fabs(bad - good) > DDE_CLOCK_NUDGE * span) {
+        const double middle = (good + bad) / 2;
+        *(dde_mesh_holds_at(&cont->rhs, cycle, middle) ? &good : &bad) = middle;
+    }
+    return isnan(bad)
+               ? end
+               : start + copysign(fmax(fabs(good - start) - DDE_CLEARANCE * span, 0), end - start);
+}
+
+static void set_walls(dde_orbit_continuation *cont) {
+    cont->walls = cont->bound;
+    if (cont->rhs.clock.is_forced) {
+        cont->walls.lo = find_wall(cont, cont->bound.lo);
+        cont->walls.hi = find_wall(cont, cont->bound.hi);
+    }
+}
+
+/* Moves the tracer, which it starts if there is none, to a mesh that meets the tolerance. */
+static bool remesh(dde_orbit_continuation *cont, const dde_cycle *cycle, const double *direction,
+                   bool holds) {
+    dde_pool pool = {0};
+    dde_refinement *r = &cont->refinement;
+    r->least_density = fmax(r->least_density, cont->kink ? KINK_DENSITY : 0);
+    bool is_done = dde_refine(&cont->problem, cycle, holds ? NULL : direction, &pool, r) &&
+                   dde_collocation_use(&cont->problem, &r->coarse);
+    const int size = is_done ? dde_cycle_size(&r->coarse) : 0;
+    if (is_done) {
+        set_walls(cont);
+    }
+    if (is_done && !cont->tracer) {
+        dde_curve curve = dde_collocation_curve(&cont->problem);
+        curve.longest_step = cont->longest_step;
+        curve.n_bounds = 1;
+        curve.bounds = &cont->walls;
+        cont->tracer =
+            dde_tracer_start(&curve, size, r->coarse.z, r->tangent, &cont->pool, cont->log);
+        is_done = cont->tracer && cont->tracer->end == DDE_END_NONE;
+    } else if (is_done && holds) {
+        /* The branch is over, and a rebase would move the parameter off its bound. */
+        cont->tracer->to.z = DDE_COPY(&cont->pool, double, r->coarse.z, size);
+        is_done = cont->tracer->to.z;
+    } else if (is_done) {
+        is_done = dde_tracer_rebase(cont->tracer, size, r->coarse.z, r->tangent);
+    }
+    dde_pool_free(&pool);
+    if (!is_done) {
+        return give_up(cont, "Newton's method finds no further orbit");
+    }
+    cont->now = r->floquet;
+    cont->error = r->error;
+    cont->unchecked = 0;
+    cont->checked_roughness = dde_mesh_roughness(&cont->problem.cycle, cont->problem.scales);
+    return true;
+}
+
+bool dde_orbits_start(dde_orbit_continuation *cont, const dde_first_orbit *initial) {
+    cont->tracer = NULL;
+    cont->refinement.aim = cont->refinement.least_density = 0;
+    cont->end = DDE_BRANCH_GOING;
+    cont->has_closed = false;
+    cont->end_value = dde_cycle_parameter(&initial->cycle);
+    cont->first_period = dde_cycle_period(&initial->cycle);
+    dde_fill(initial->cycle.coords->n, -INFINITY, cont->problem.heights);
+    if (!remesh(cont, &initial->cycle, initial->direction, false)) {
+        return false;
+    }
+    dde_ending_start(cont);
+    return true;
+}
+
+static int count_below_minus_one(const dde_floquet *floquet) {
+    int count = 0;
+    for (int k = 0; k < floquet->count; k++) {
+        count += cimag(floquet->values[k]) == 0 && creal(floquet->values[k]) < -1;
+    }
+    return count;
+}
+
+/* Whether crossings of the unit circle could hide each other within the step. */
+static bool is_too_eventful(const dde_floquet *a, const dde_floquet *b) {
+    if (a->error + b->error > 0.01) {
+        return false;
+    }
+    const int change = dde_floquet_outside(b, 0) - dde_floquet_outside(a, 0);
+    const bool has_doubled = (count_below_minus_one(a) + count_below_minus_one(b)) % 2;
+    return change > 2 || change < -2 || (has_doubled && change % 2 == 0) ||
+           fmax(dde_floquet_gap(a, b, 0.7, 1.4), dde_floquet_gap(b, a, 0.7, 1.4)) > 0.3;
+}
+
+void dde_orbits_multipliers(dde_orbit_continuation *cont, const dde_curve_point *point,
+                            dde_floquet *floquet) {
+    const dde_refinement *r = &cont->refinement;
+    dde_floquet_find(&cont->problem, point->z, floquet);
+    floquet->error = fmax(floquet->error, r->multiplier_gap);
+}
+
+/* The error grows with the roughness from what it was at the last check. */
+static bool is_step_sound(dde_orbit_continuation *cont) {
+    const dde_cycle cycle = dde_orbits_cycle(cont, &cont->tracer->to);
+    const dde_refinement *r = &cont->refinement;
+    const double roughness = dde_mesh_roughness(&cycle, cont->problem.scales);
+    const double growth = fmax(roughness / cont->checked_roughness, 1);
+    cont->error = r->error > ROUNDING_ERROR ? r->error * growth : fmax(r->error, roughness);
+    if (r->wants_multipliers) {
+        dde_orbits_multipliers(cont, &cont->tracer->to, &cont->now);
+    }
+    return cont->error < 100 * fmax(r->tolerance, r->error) &&
+           !is_too_eventful(&cont->before, &cont->now);
+}
+
+static bool is_at_wall(const dde_orbit_continuation *cont) {
+    const dde_tracer *tracer = cont->tracer;
+    const double end = tracer->to.tangent[tracer->size - 1] > 0 ? cont->bound.hi : cont->bound.lo;
+    const double wall = tracer->to.tangent[tracer->size - 1] > 0 ? cont->walls.hi : cont->walls.lo;
+    return tracer->end == DDE_END_BOUND && wall != end;
+}
+
+/* Over a meeting of breakpoints, with the parameter held beyond it. */
+static bool pass_wall(dde_orbit_continuation *cont) {
+    dde_tracer *tracer = cont->tracer;
+    const dde_cycle cycle = dde_orbits_cycle(cont, &tracer->to);
+    const int last = tracer->size - 1, unstable = dde_floquet_outside(&cont->now, 0);
+    const double way = copysign(1, tracer->to.tangent[last]);
+    const double beyond = cycle.z[last] + 3 * way * DDE_CLEARANCE * cont->problem.span;
+    dde_rhs_prepare(&cont->rhs, &cycle);
+    cont->end_value = cycle.z[last] = fmin(fmax(beyond, cont->bound.lo), cont->bound.hi);
+    cont->end = cont->end_value == beyond ? cont->end : DDE_BRANCH_RANGE;
+    dde_fill(last, 0, tracer->to.tangent);
+    tracer->to.tangent[last] = way;
+    tracer->end = DDE_END_NONE;
+    const bool is_done = remesh(cont, &cycle, tracer->to.tangent, cont->end_value != beyond);
+    if (is_done && dde_floquet_outside(&cont->now, 0) != unstable) {
+        dde_note(cont->log, "The number of unstable multipliers changes at %s = %.5g.",
+                 cont->rhs.system.model->params[cont->rhs.param].name, cont->end_value);
+    }
+    return is_done;
+}
+
+static bool stop_with_tracer(dde_orbit_continuation *cont) {
+    const dde_curve_end end = cont->tracer->end;
+    if (end != DDE_END_BOUND && end != DDE_END_INTERRUPTED) {
+        return give_up(cont, dde_curve_end_text(end));
+    }
+    cont->end = end == DDE_END_BOUND ? DDE_BRANCH_RANGE : DDE_BRANCH_INTERRUPTED;
+    return false;
+}
+
+static bool meets_kink(dde_orbit_continuation *cont) {
+    const dde_cycle cycle = dde_orbits_cycle(cont, &cont->tracer->to);
+    const dde_switch *kink = cont->kink ? NULL : dde_rhs_switch_crossed(&cont->rhs, &cycle, false);
+    if (kink) {
+        cont->kink = kink;
+        cont->refinement.tolerance =
+            cont->spares_kinks ? KINK_TOLERANCE : cont->refinement.tolerance;
+        cont->refinement.aim = 0;
+    }
+    return kink;
+}
+
+/* Whether the step leaves the range, turns at a fold and comes back. */
+static bool turns_outside(const dde_orbit_continuation *cont) {
+    const dde_tracer *tracer = cont->tracer;
+    const int last = tracer->size - 1;
+    const double out = tracer->from.tangent[last] * tracer->length;
+    const double back = tracer->to.tangent[last] * tracer->length;
+    if (!(out * back < 0)) {
+        return false;
+    }
+    double slope = 0;
+    const double turn = dde_hermite_cubic(tracer->from.z[last], tracer->to.z[last], out, back,
+                                          out / (out - back), &slope);
+    return fmax(turn - cont->bound.hi, cont->bound.lo - turn) > GRAZING * cont->problem.span;
+}
+
+bool dde_orbits_step(dde_orbit_continuation *cont) {
+    dde_tracer *tracer = cont->tracer;
+    if (cont->end != DDE_BRANCH_GOING) {
+        return false;
+    }
+    cont->before = cont->now;
+    const double shortest = fmin(SHORTEST_STEP, cont->first_swing / 2);
+    do {
+        /* A longer step could pass through the equilibrium or the parent branch. */
+        tracer->limit = cont->swelling < 0 ? cont->swing / (-2 * cont->swelling) : 2 * cont->swing;
+        tracer->stage = "following the orbits";
+        if (!dde_tracer_step(tracer)) {
+            return is_at_wall(cont) ? pass_wall(cont) && dde_orbits_step(cont)
+                                    : stop_with_tracer(cont);
+        }
+        cont->has_closed = dde_ending_closes(cont);
+        if (meets_kink(cont) && dde_tracer_retreat(tracer)) {
+            const dde_cycle last = dde_orbits_cycle(cont, &tracer->to);
+            return remesh(cont, &last, tracer->to.tangent, false) && dde_orbits_step(cont);
+        }
+    } while (((!cont->kink && !is_step_sound(cont) && tracer->length > shortest) ||
+              turns_outside(cont)) &&
+             dde_tracer_retreat(tracer));
+    const dde_cycle cycle = dde_orbits_cycle(cont, &tracer->to);
+    if (dde_check_cycle_smooth(&cont->rhs, &cycle, cont->log) != DDE_OK) {
+        cont->end = DDE_BRANCH_FAILED;
+    }
+    return cont->end == DDE_BRANCH_GOING;
+}
+
+bool dde_orbits_accept(dde_orbit_continuation *cont) {
+    const dde_tracer *tracer = cont->tracer;
+    const bool is_last = tracer->end == DDE_END_BOUND && !is_at_wall(cont);
+    const dde_cycle cycle = dde_orbits_cycle(cont, &tracer->to);
+    const dde_refinement *r = &cont->refinement;
+    const double tolerance = r->error <= r->tolerance ? r->tolerance : 2 * r->error;
+    cont->end_value = dde_cycle_parameter(&cycle);
+    if (is_last) {
+        cont->end = DDE_BRANCH_RANGE;
+    } else {
+        dde_ending_test(cont);
+    }
+    if (is_at_wall(cont) && cont->end == DDE_BRANCH_GOING) {
+        return pass_wall(cont);
+    }
+    const bool is_drowned = dde_floquet_stability(&cont->before) == DDE_UNSTABLE &&
+                            dde_floquet_has_huge(&cont->now) &&
+                            dde_floquet_stability(&cont->now) == DDE_UNDECIDED;
+    const bool is_due =
+        cont->kink || is_drowned || ++cont->unchecked >= MOST_UNCHECKED || cont->error > tolerance;
+    return !is_due || remesh(cont, &cycle, tracer->to.tangent, is_last);
+}

@@ -1,0 +1,176 @@
+/* Branch switching (Keller, 1977): from an orbit, along the mode of a multiplier at -1 or 1. There
+ * the equations, over two laps for -1, are singular, so inverse iteration finds the mode. */
+#include "solutions/orbit/branch/continuation.h"
+
+#include "base/core/random.h"
+#include "base/linalg/vector.h"
+
+#include <math.h>
+
+#define FIRST_OFFSET 0.004 /* of the scales, from a branch point */
+#define NO_PART 1e-6       /* of the mode's largest state: rounding */
+
+/* Scales that keep steps long while a state hardly varies. */
+#define FORCED_LOG_SCALE 1
+#define FORCED_SHARE 0.3    /* of its size */
+#define INVADER_LOG_SCALE 3 /* it has many e-folds to climb */
+
+static dde_cycle run_twice(const dde_cycle *parent, dde_pool *pool) {
+    const dde_cycle twice = dde_cycle_forced(
+        dde_cycle_new(parent->coords, 2 * parent->intervals, pool), 2 * parent->laps, pool);
+    if (twice.z) {
+        for (int i = 0; i < parent->intervals; i++) {
+            twice.edges[i] = parent->edges[i] / 2;
+            twice.edges[parent->intervals + i] = (1 + parent->edges[i]) / 2;
+        }
+        for (int i = 1; twice.marks && i <= parent->intervals; i++) {
+            twice.marks[i] = twice.marks[parent->intervals + i] = parent->marks[i];
+        }
+        dde_cycle_resample(parent, 2, &twice);
+    }
+    return twice;
+}
+
+/* Keeps the part of v that changes sign from one lap to the next, with a swing of 1. */
+static void keep_odd(const dde_collocation *problem, double *v) {
+    const dde_cycle mode = dde_cycle_with(&problem->cycle, v);
+    const int half = (dde_cycle_size(&mode) - 2) / 2;
+    const double swing = sqrt(dde_cycle_odd_product(&mode, &mode, problem->scales));
+    for (int k = 0; k < half; k++) {
+        v[k] = (v[k] - v[half + k]) / (2 * swing);
+        v[half + k] = -v[k];
+    }
+    dde_fill(2, 0, v + 2 * half);
+}
+
+/* `mode` comes as the row that it must be at right angles to. */
+static bool find_mode(dde_collocation *problem, const dde_cycle *cycle, double *mode) {
+    const int size = dde_cycle_size(cycle);
+    dde_random random = {1};
+    const dde_curve curve = dde_collocation_curve(problem);
+    if (!dde_collocation_use(problem, cycle) || !curve.factor(problem, cycle->z, mode)) {
+        return false;
+    }
+    for (int k = 0; k < size; k++) {
+        mode[k] = dde_random_uniform(&random, -1, 1);
+    }
+    curve.solve(problem, mode);
+    return dde_all_finite(size, mode);
+}
+
+dde_status dde_start_at_doubling(dde_collocation *problem, const dde_cycle *parent, double swing,
+                                 dde_pool *pool, dde_log *log, dde_first_orbit *initial) {
+    initial->cycle = run_twice(parent, pool);
+    const int size = dde_cycle_size(&initial->cycle);
+    initial->direction = DDE_NEW(pool, double, size);
+    if (pool->failed) {
+        return dde_no_memory(log);
+    }
+    initial->direction[size - 1] = 1;
+    if (find_mode(problem, &initial->cycle, initial->direction)) {
+        keep_odd(problem, initial->direction);
+        dde_axpy(size, swing, initial->direction, initial->cycle.z);
+        if (dde_collocation_solve(problem, &initial->cycle, initial->direction)) {
+            return DDE_OK;
+        }
+    }
+    return dde_fail(log, "Newton's method finds no doubled orbit near the period doubling");
+}
+
+dde_first_orbit dde_detach_orbit(const dde_cycle *cycle, dde_pool *pool) {
+    dde_first_orbit copy = {dde_cycle_copy(cycle, pool),
+                            DDE_NEW(pool, double, dde_cycle_size(cycle))};
+    dde_coordinates *coords = DDE_COPY(pool, dde_coordinates, cycle->coords, 1);
+    if (coords) {
+        coords->is_log = DDE_COPY(pool, bool, coords->is_log, coords->n);
+        coords->is_absent = DDE_COPY(pool, bool, coords->is_absent, coords->n);
+        coords->floors = DDE_COPY(pool, double, coords->floors, coords->n);
+        copy.cycle.coords = coords;
+    }
+    return copy;
+}
+
+static double size_of(const dde_cycle *cycle, int state) {
+    return dde_extent_size(dde_cycle_range(cycle, state));
+}
+
+/* To a largest scaled size of 1, with invaders positive. */
+static void normalise(const dde_collocation *problem, const dde_cycle *mode, int way) {
+    double largest = 0, invaders = 0;
+    for (int i = 0; i < mode->coords->n; i++) {
+        const dde_extent range = dde_cycle_range(mode, i);
+        largest = fmax(largest, size_of(mode, i) / problem->scales[i]);
+        invaders += mode->coords->is_absent[i] ? (range.lo + range.hi) / problem->scales[i] : 0;
+    }
+    const double sign = fabs(invaders) > NO_PART * largest ? copysign(1, invaders) : way;
+    for (int k = 0; k < dde_cycle_size(mode); k++) {
+        mode->z[k] *= sign / largest;
+    }
+}
+
+/* An absent population that takes part in the mode is there from now on, as its logarithm. */
+static void admit(const dde_collocation *problem, int i, const dde_first_orbit *initial) {
+    const dde_coordinates *coords = initial->cycle.coords;
+    const dde_cycle mode = dde_cycle_with(&initial->cycle, initial->direction);
+    if (!coords->is_absent[i] || size_of(&mode, i) < NO_PART * FIRST_OFFSET * problem->scales[i]) {
+        return;
+    }
+    coords->is_absent[i] = false;
+    coords->is_log[i] = problem->rhs->keeps_sign[i] && dde_cycle_range(&initial->cycle, i).lo > 0;
+    for (int k = i; coords->is_log[i] && k < dde_cycle_size(&mode) - 2; k += coords->n) {
+        initial->cycle.z[k] = log(initial->cycle.z[k]);
+        mode.z[k] = 1;
+        coords->floors[i] = INVADER_LOG_SCALE;
+    }
+}
+
+dde_status dde_start_at_branch_point(dde_collocation *problem, const dde_first_orbit *parent,
+                                     int way, dde_pool *pool, dde_log *log,
+                                     dde_first_orbit *initial) {
+    *initial = dde_detach_orbit(&parent->cycle, pool);
+    const dde_curve curve = dde_collocation_curve(problem);
+    const int size = dde_cycle_size(&parent->cycle);
+    double *mode = initial->direction;
+    if (pool->failed || !dde_collocation_use(problem, &initial->cycle)) {
+        return dde_no_memory(log);
+    }
+    curve.weigh(problem, parent->cycle.z, mode);
+    for (int k = 0; k < size; k++) {
+        mode[k] *= mode[k] * parent->direction[k];
+    }
+    if (find_mode(problem, &initial->cycle, mode)) {
+        const dde_cycle shape = dde_cycle_with(&initial->cycle, mode);
+        normalise(problem, &shape, way);
+        for (int k = 0; k < size; k++) {
+            initial->cycle.z[k] += mode[k] *= FIRST_OFFSET;
+        }
+        for (int i = 0; i < shape.coords->n; i++) {
+            admit(problem, i, initial);
+        }
+        if (dde_collocation_solve(problem, &initial->cycle, mode)) {
+            return DDE_OK;
+        }
+    }
+    return dde_fail(log, "Newton's method finds no other branch at the branch point");
+}
+
+dde_first_orbit dde_start_at_orbit(dde_collocation *problem, const dde_cycle *cycle, double value,
+                                   int way, dde_pool *pool) {
+    const dde_first_orbit initial = dde_detach_orbit(cycle, pool);
+    const dde_coordinates *coords = initial.cycle.coords;
+    const int last = dde_cycle_size(cycle) - 1;
+    const double clear = way * DDE_CLEARANCE * problem->span;
+    if (pool->failed) {
+        return initial;
+    }
+    dde_cycle_scales(cycle, coords->floors);
+    for (int i = 0; cycle->marks && i < coords->n; i++) {
+        coords->floors[i] =
+            fmax(coords->floors[i],
+                 coords->is_log[i] ? FORCED_LOG_SCALE : FORCED_SHARE * size_of(cycle, i));
+    }
+    const bool is_clear = !cycle->marks || dde_mesh_holds_at(problem->rhs, cycle, value + clear);
+    initial.cycle.z[last] = is_clear ? value : value + 3 * clear;
+    initial.direction[last] = way;
+    return initial;
+}

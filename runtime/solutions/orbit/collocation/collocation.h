@@ -1,0 +1,94 @@
+/* The equations of a periodic orbit on one mesh, and the choice of meshes. */
+#ifndef DDE_ORBIT_COLLOCATION_COLLOCATION_H
+#define DDE_ORBIT_COLLOCATION_COLLOCATION_H
+
+#include "base/continuation/tracer.h"
+#include "solutions/orbit/collocation/linear.h"
+#include "solutions/orbit/collocation/rhs.h"
+
+/* Of the span: the step of the parameter's central difference, where there is a forcing. */
+#define DDE_CLOCK_NUDGE 1e-7
+
+/* Of one branch, or of one search for an orbit: several seconds, or a thousand ordinary orbits. */
+#define DDE_MOST_EFFORT 2.5e8
+
+/* In unknowns times passes of forward substitution. Large models are counted as if they had a few
+ * states, so that one budget buys them as many orbits. It can run out in the middle of a step,
+ * since a single very unstable or very sharp orbit may cost it all. */
+typedef struct {
+    double most, spent;
+} dde_effort;
+
+static inline bool dde_effort_is_spent(const dde_effort *effort) {
+    return effort && effort->spent > effort->most;
+}
+
+/* Starts as {.rhs, .span}. */
+typedef struct {
+    dde_cycle_rhs *rhs;
+    double span;        /* a change in the parameter that would be large */
+    double *heights;    /* NULL, or each logarithm's greatest so far: steps lengthen far below it */
+    int spare_borders;  /* the last of `linear`: the caller fills them, and a solution has them */
+    dde_effort *effort; /* NULL, or a budget beyond which no more equations are solved */
+
+    dde_cycle cycle; /* gives the mesh, and is the reference for the phase */
+    double *scales;  /* of its states */
+
+    dde_pool pool;
+    double *phase_row, *trial, *nudged, *weigh_scales;
+    double *factored; /* the z of the factors, if has_factors */
+    bool has_factors;
+    double *excess, *units; /* of each first integral */
+    long *most_taps;        /* for each lag: the intervals that the matrix has room for */
+    dde_matrix_room room;
+    dde_periodic linear; /* its borders are the period's logarithm and the parameter */
+} dde_collocation;
+
+/* Moves to the mesh of a cycle, which is copied. False if memory runs out. */
+bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle);
+void dde_collocation_free(dde_collocation *problem);
+
+/* From now on the work is charged to this budget, or to none. */
+void dde_collocation_charge_to(dde_collocation *problem, dde_effort *effort);
+bool dde_collocation_is_spent(dde_collocation *problem);
+
+dde_curve dde_collocation_curve(dde_collocation *problem);
+
+/* The cycle z, valid until the next call of any function here. */
+dde_cycle dde_collocation_trial(const dde_collocation *problem, const double *z);
+
+/* Sets `room` and most_taps for a mesh. False if the matrix would be too large to hold. */
+bool dde_collocation_find_room(dde_collocation *problem, const dde_cycle *cycle);
+
+/* Fills one of linear.rows from a row in the terms of z. */
+void dde_collocation_set_row(dde_collocation *problem, int border, const double *row);
+
+/* Fills linear.matrix with the variational equations at z, each state in units of its scale, and
+ * leaves z in `trial`. */
+bool dde_collocation_linearise(dde_collocation *problem, const double *z);
+
+/* The same, and factors linear.forward in one segment, unless its factors are those already. */
+bool dde_collocation_factor_forward(dde_collocation *problem, const double *z);
+
+/* Uses the cycle and corrects it in place, at right angles to `direction`, which becomes the
+ * tangent of the branch. If `direction` is NULL the parameter is held. */
+bool dde_collocation_solve(dde_collocation *problem, const dde_cycle *cycle, double *direction);
+
+enum {
+    DDE_FEWEST_INTERVALS = 6,
+    DDE_MOST_INTERVALS = 1500
+};
+
+/* A quick indicator of the largest error, from the first term that the polynomials leave out. */
+double dde_mesh_roughness(const dde_cycle *cycle, const double *scales);
+
+/* The same curve on a mesh whose roughness should be `aim`, with no interval longer than
+ * 1/least_density. Its z is NULL if memory runs out. */
+dde_cycle dde_mesh_adapt(dde_cycle_rhs *rhs, const dde_cycle *cycle, double aim,
+                         double least_density, dde_pool *pool);
+
+/* A mesh over so many periods of a forcing. Only the period is filled in. */
+dde_cycle dde_mesh_even(const dde_clock *clock, const dde_coordinates *coords, int laps,
+                        double intervals, dde_pool *pool);
+
+#endif

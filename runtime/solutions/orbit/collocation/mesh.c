@@ -1,0 +1,209 @@
+/* Mesh selection by equidistribution (de Boor, 1973): the jumps in the highest derivative estimate
+ * the error, and the edges are placed to spread it evenly. */
+#include "solutions/orbit/collocation/collocation.h"
+
+#include "base/linalg/dense.h"
+#include "base/linalg/vector.h"
+
+#include <gsl/gsl_math.h>
+#include <math.h>
+
+/* A mode that turns or grows by z in one interval errs by this times z^(2 DEGREE): 6! 7!/(13! 14!).
+ */
+#define RADAU_ERROR 6.7e-15
+
+static double width(const dde_cycle *cycle, int interval) {
+    return cycle->edges[interval + 1] - cycle->edges[interval];
+}
+
+/* The coefficient of the phase's highest power on an interval. */
+static double leading(const dde_cycle *cycle, int interval, int state) {
+    return dde_cycle_coefficient(cycle, interval, state, DDE_DEGREE) /
+           gsl_pow_int(width(cycle, interval), DDE_DEGREE);
+}
+
+/* A neighbour across a breakpoint says nothing of an interval. */
+static bool is_parted(const dde_cycle *cycle, int interval, int side) {
+    const int edge = interval + (side > 0);
+    return cycle->marks && cycle->marks[edge > 0 ? edge : cycle->intervals];
+}
+
+/* Interpolating c s^(DEGREE + 1) over a width h errs by about 4 c (h/4)^(DEGREE + 1). The density
+ * is such that the error is (density h)^(DEGREE + 1). */
+static double density(const dde_cycle *cycle, int interval, const double *scales) {
+    double largest = 0;
+    const bool is_alone = is_parted(cycle, interval, -1) && is_parted(cycle, interval, 1);
+    for (int i = 0; is_alone && !dde_is_jump(cycle, interval) && i < cycle->coords->n; i++) {
+        const double c = fabs(leading(cycle, interval, i)) / (width(cycle, interval) * DDE_NODES);
+        largest = fmax(largest, c / dde_error_scale(cycle->coords, scales, i));
+    }
+    for (int side = -1; side <= 1; side += 2) {
+        if (is_parted(cycle, interval, side)) {
+            continue;
+        }
+        const int other = (interval + side + cycle->intervals) % cycle->intervals;
+        const double apart = (width(cycle, interval) + width(cycle, other)) / 2;
+        for (int i = 0; i < cycle->coords->n; i++) {
+            const double step = leading(cycle, other, i) - leading(cycle, interval, i);
+            const double c = fabs(step) / (apart * DDE_NODES);
+            largest = fmax(largest, c / dde_error_scale(cycle->coords, scales, i));
+        }
+    }
+    return pow(4 * largest, 1.0 / DDE_NODES) / 4;
+}
+
+double dde_mesh_roughness(const dde_cycle *cycle, const double *scales) {
+    double largest = 0;
+    for (int interval = 0; interval < cycle->intervals; interval++) {
+        largest = fmax(largest, density(cycle, interval, scales) * width(cycle, interval));
+    }
+    return pow(largest, DDE_NODES);
+}
+
+typedef struct {
+    double *scales, *jacobian;
+    double complex *rates;
+    double *demand; /* intervals wanted per unit of phase, on each old interval */
+} workspace;
+
+/* The fastest local mode that is not quickly damped, with the delayed terms in or out of phase.
+ * The orbit itself need not show such a mode, but its multipliers do. */
+static double pace(dde_cycle_rhs *rhs, const dde_cycle *cycle, int interval, const workspace *w) {
+    const dde_model *model = rhs->system.model;
+    const int n = model->n_states;
+    double fastest = 0;
+    dde_rhs_evaluate(rhs, cycle, interval * DDE_DEGREE + DDE_NODES / 2);
+    dde_rhs_differentiate(rhs, cycle->coords);
+    for (int sign = model->n_lags > 1 ? -1 : 1; sign <= 1; sign += 2) {
+        dde_fill(n * n, 0, w->jacobian);
+        for (int e = 0; e < model->d_slot.count; e++) {
+            const dde_coupling at = dde_coupling_of(model, e);
+            const double share = rhs->is_algebraic[at.equation] ? 0 : at.lag ? sign : 1;
+            w->jacobian[at.equation + at.state * n] += share * rhs->slopes[e];
+        }
+        for (int i = 0; i < n; i++) {
+            w->jacobian[i + i * n] += rhs->own[i];
+        }
+        const bool is_known = dde_eigenvalues(n, w->jacobian, w->rates);
+        for (int i = 0; is_known && i < n; i++) {
+            const bool lasts = creal(w->rates[i]) > -fabs(cimag(w->rates[i]));
+            fastest = lasts ? fmax(fastest, cabs(w->rates[i])) : fastest;
+        }
+    }
+    return fastest * rhs->period;
+}
+
+/* So many that the errors of a mode which turns by `turn` in one period add up to `aim`. */
+static double intervals_for(double turn, double aim) {
+    return turn * pow(RADAU_ERROR * turn / aim, 1.0 / (2 * DDE_DEGREE - 1));
+}
+
+static void find_demand(dde_cycle_rhs *rhs, const dde_cycle *cycle, double aim, double least,
+                        const workspace *w) {
+    const bool is_defined = dde_rhs_prepare(rhs, cycle);
+    double mean = 0;
+    dde_cycle_scales(cycle, w->scales);
+    for (int i = 0; i < cycle->intervals; i++) {
+        w->demand[i] = density(cycle, i, w->scales) / pow(aim, 1.0 / DDE_NODES);
+        mean += w->demand[i] * width(cycle, i);
+    }
+    for (int i = 0; i < cycle->intervals; i++) {
+        const double lasting =
+            is_defined && !dde_is_jump(cycle, i) ? intervals_for(pace(rhs, cycle, i, w), aim) : 0;
+        w->demand[i] = fmax(fmax(w->demand[i], lasting), fmax(mean / 10, least));
+    }
+}
+
+typedef struct {
+    const dde_cycle *old;
+    const double *demand; /* on each of its intervals */
+    int count;
+    struct new_edge {
+        double phase;
+        int mark;
+    } * edges;
+    dde_pool *pool;
+} layout;
+
+/* The number of intervals wanted before a phase. */
+static double wanted_before(const layout *l, double phase) {
+    double sum = 0;
+    for (int i = 0; i < l->old->intervals && l->old->edges[i] < phase; i++) {
+        sum += l->demand[i] * (fmin(l->old->edges[i + 1], phase) - l->old->edges[i]);
+    }
+    return sum;
+}
+
+/* Adds the edges after `from`, as far as `end`. */
+static void add_stretch(layout *l, double from, struct new_edge end) {
+    const dde_cycle *old = l->old;
+    const double before = wanted_before(l, from), wanted = wanted_before(l, end.phase) - before;
+    const double count = ceil(wanted * fmin(1, DDE_MOST_INTERVALS / wanted_before(l, 1)));
+    double passed = 0;
+    for (int edge = 1, i = 0; edge < count; edge++) {
+        const double goal = before + wanted * edge / count;
+        while (i + 1 < old->intervals && passed + l->demand[i] * width(old, i) < goal) {
+            passed += l->demand[i] * width(old, i);
+            i++;
+        }
+        DDE_APPEND(l->pool, l->edges, l->count,
+                   (struct new_edge){old->edges[i] + (goal - passed) / l->demand[i], 0});
+    }
+    DDE_APPEND(l->pool, l->edges, l->count, end);
+}
+
+static dde_cycle lay_out(const dde_clock *clock, layout *l) {
+    const int laps = l->old->laps;
+    double from = 0;
+    if (laps == 0) {
+        add_stretch(l, 0, (struct new_edge){1, 0});
+    }
+    for (int k = 0; k < laps * clock->count; k++) {
+        const dde_breakpoint *point = &clock->breaks[k % clock->count];
+        const int lap = k / clock->count;
+        const struct new_edge end = {(lap + point->phase) / laps, point->mark};
+        add_stretch(l, from, end);
+        if (point->order == 0) {
+            DDE_APPEND(l->pool, l->edges, l->count, end);
+        }
+        from = end.phase;
+    }
+    const dde_cycle cycle =
+        dde_cycle_forced(dde_cycle_new(l->old->coords, l->count, l->pool), laps, l->pool);
+    for (int k = 0; cycle.z && k < l->count; k++) {
+        cycle.edges[k + 1] = l->edges[k].phase;
+        if (cycle.marks) {
+            cycle.marks[k + 1] = l->edges[k].mark;
+        }
+    }
+    return cycle;
+}
+
+dde_cycle dde_mesh_even(const dde_clock *clock, const dde_coordinates *coords, int laps,
+                        double intervals, dde_pool *pool) {
+    const dde_cycle whole = {
+        .coords = coords, .intervals = 1, .edges = (double[]){0, 1}, .laps = laps};
+    const dde_cycle cycle =
+        lay_out(clock, &(layout){.old = &whole, .demand = &intervals, .pool = pool});
+    if (cycle.z) {
+        cycle.z[dde_cycle_size(&cycle) - 2] = log(laps * clock->period);
+    }
+    return cycle;
+}
+
+dde_cycle dde_mesh_adapt(dde_cycle_rhs *rhs, const dde_cycle *cycle, double aim,
+                         double least_density, dde_pool *pool) {
+    const int n = cycle->coords->n;
+    const workspace w = {DDE_NEW(pool, double, n), DDE_NEW(pool, double, (long)n *n),
+                         DDE_NEW(pool, double complex, n), DDE_NEW(pool, double, cycle->intervals)};
+    if (pool->failed) {
+        return (dde_cycle){0};
+    }
+    find_demand(rhs, cycle, aim, fmax(least_density, DDE_FEWEST_INTERVALS), &w);
+    const dde_cycle adapted =
+        lay_out(&rhs->clock, &(layout){.old = cycle, .demand = w.demand, .pool = pool});
+    if (adapted.z) {
+        dde_cycle_resample(cycle, 1, &adapted);
+    }
+    return adapted;
+}

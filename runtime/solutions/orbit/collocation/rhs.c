@@ -1,0 +1,269 @@
+#include "solutions/orbit/collocation/rhs.h"
+
+#include "base/linalg/vector.h"
+#include "model/conserved/held.h"
+#include "model/memory.h"
+#include "rest/equilibria/proof/signs.h"
+#include "solutions/orbit/collocation/tails.h"
+
+#include <math.h>
+
+/* In periods. It keeps the numbers of nodes in the past within an int. */
+#define LONGEST_LAG 1000
+
+#define LAG_ROUNDING 1e-12 /* in periods: a lag at 0 may come out just below it */
+
+/* The multipliers would need the weight of what is in transit at each age. */
+static dde_status check_integrals(const dde_model *model, const dde_conserved *conserved,
+                                  dde_log *log) {
+    for (int k = 1; k < model->n_lags; k++) {
+        if (dde_spread_of(model, k) && dde_has_part(conserved, k)) {
+            return dde_fail(log,
+                            "part of a conserved quantity is in transit through the integral on "
+                            "line %d, and orbits are not computed for that; use simulate",
+                            model->lags[k].line);
+        }
+    }
+    return DDE_OK;
+}
+
+dde_status dde_rhs_init(dde_cycle_rhs *rhs, const dde_system *system, int param,
+                        const dde_formula *period, dde_pool *pool, dde_log *log) {
+    const dde_system released = dde_released(system);
+    const dde_model *model = released.model;
+    DDE_TRY(dde_check_tails(&released, log));
+    dde_clock clock;
+    DDE_TRY(dde_clock_init(&clock, &released, period, pool, log));
+    DDE_TRY(check_integrals(model, dde_held_integrals(system->model), log));
+    if (param != DDE_NONE && model->d_param.omitted) {
+        return dde_fail(log, "the model is too large for its derivatives in the parameters");
+    }
+    const int work = 2 * model->lag_lengths.n_nodes + model->d_param.count + model->n_inputs;
+    *rhs = (dde_cycle_rhs){
+        .param = param,
+        .clock = clock,
+        .varying = dde_varying_lags_new(model, pool),
+        .lag_work = DDE_NEW(pool, double, 2 * model->lag_lengths.n_nodes + model->n_slots),
+        .keeps_sign = DDE_NEW(pool, bool, model->n_states),
+        .shifts = DDE_NEW(pool, double, model->n_lags),
+        .lag_rates = DDE_NEW(pool, double, model->lag_lengths.n_outputs),
+        .is_algebraic = DDE_NEW(pool, bool, model->n_states),
+        .means = DDE_NEW(pool, dde_cycle_mean, model->n_lags),
+        .stencils = DDE_NEW(pool, dde_stencil, model->n_lags),
+        .u = DDE_NEW(pool, double, model->n_inputs),
+        .f = DDE_NEW(pool, double, model->n_states),
+        .slopes = DDE_NEW(pool, double, model->d_slot.count),
+        .own = DDE_NEW(pool, double, model->n_states),
+        .f_p = DDE_NEW(pool, double, model->n_states),
+        .rates = DDE_NEW(pool, double, model->n_params),
+        .work = DDE_NEW(pool, double, work)};
+    for (int k = 0; rhs->means && k < model->n_lags; k++) {
+        rhs->means[k] = dde_cycle_mean_new(model, k, pool);
+    }
+    dde_rhs_take_integrals(rhs, system, pool);
+    if (pool->failed || !dde_prove_non_negative(&released, rhs->keeps_sign)) {
+        return dde_no_memory(log);
+    }
+    for (int i = 0; i < model->n_states; i++) {
+        rhs->is_algebraic[i] = dde_is_algebraic(model, i);
+        rhs->keeps_sign[i] =
+            (rhs->keeps_sign[i] && !rhs->is_algebraic[i]) || model->states[i].per_capita;
+    }
+    return dde_system_copy(&rhs->system, &released, pool, log);
+}
+
+/* The equation of a juvenile stage does not show that it keeps its sign, but its domain does. */
+bool dde_can_be_absent(const dde_cycle_rhs *rhs, int state) {
+    const dde_model *model = rhs->system.model;
+    return rhs->keeps_sign[state] || state >= model->n_visible ||
+           rhs->system.c[model->states[state].lower] == 0;
+}
+
+static bool move_parameter(dde_cycle_rhs *rhs, double value) {
+    const dde_formula *lengths = &rhs->system.model->lag_lengths;
+    dde_system_set(&rhs->system, rhs->param, value);
+    if (!dde_system_rates(&rhs->system, rhs->param, rhs->rates)) {
+        return false;
+    }
+    double *values = rhs->work, *rates = rhs->work + lengths->n_nodes;
+    dde_formula_values(lengths, (dde_leaves){.params = rhs->system.c}, values);
+    dde_formula_rates(lengths, values, (dde_leaves){.params = rhs->rates}, rates);
+    for (int k = 0; k < lengths->n_outputs; k++) {
+        rhs->lag_rates[k] = rates[lengths->outputs[k]];
+    }
+    return true;
+}
+
+static bool has_breakpoints(const dde_clock *clock, const dde_cycle *cycle) {
+    int passed = 0;
+    for (int edge = 1; edge <= cycle->intervals; edge++) {
+        if (cycle->marks[edge] && !dde_is_jump(cycle, edge - 1) &&
+            cycle->marks[edge] != clock->breaks[passed++ % clock->count].mark) {
+            return false;
+        }
+    }
+    return passed == cycle->laps * clock->count;
+}
+
+bool dde_mesh_holds_at(dde_cycle_rhs *rhs, const dde_cycle *cycle, double value) {
+    dde_system_set(&rhs->system, rhs->param, value);
+    return dde_clock_set(&rhs->clock, &rhs->system) && has_breakpoints(&rhs->clock, cycle);
+}
+
+/* The edges between two breakpoints keep their proportions. */
+static void move_edges(const dde_clock *clock, const dde_cycle *cycle) {
+    double *edges = cycle->edges, old_start = 0;
+    for (int edge = 1, first = 0, passed = 0; edge <= cycle->intervals; edge++) {
+        if (!cycle->marks[edge]) {
+            continue;
+        }
+        const double old_end = edges[edge];
+        const int lap = passed / clock->count;
+        const double end = old_end == old_start
+                               ? edges[first]
+                               : (lap + clock->breaks[passed++ % clock->count].phase) / cycle->laps;
+        for (int k = first + 1; k < edge; k++) {
+            edges[k] = edges[first] +
+                       (edges[k] - old_start) / (old_end - old_start) * (end - edges[first]);
+        }
+        edges[edge] = end;
+        old_start = old_end;
+        first = edge;
+    }
+}
+
+static bool follow_clock(dde_cycle_rhs *rhs, const dde_cycle *cycle) {
+    if (!dde_clock_set(&rhs->clock, &rhs->system) || !has_breakpoints(&rhs->clock, cycle)) {
+        return false;
+    }
+    rhs->period = cycle->laps * rhs->clock.period;
+    move_edges(&rhs->clock, cycle);
+    return true;
+}
+
+static double share_of_period(const dde_cycle_rhs *rhs, double length) {
+    const double shift = length / rhs->period;
+    return shift > -LAG_ROUNDING && shift < LONGEST_LAG ? fmax(shift, 0) : NAN;
+}
+
+bool dde_rhs_prepare(dde_cycle_rhs *rhs, const dde_cycle *cycle) {
+    const dde_model *model = rhs->system.model;
+    rhs->period = dde_cycle_period(cycle);
+    if ((rhs->param != DDE_NONE && !move_parameter(rhs, dde_cycle_parameter(cycle))) ||
+        (cycle->marks && !follow_clock(rhs, cycle))) {
+        return false;
+    }
+    for (int k = 1; k < model->n_lags; k++) {
+        rhs->shifts[k] =
+            rhs->varying[k].varies ? 0 : share_of_period(rhs, rhs->system.c[model->lags[k].length]);
+        if (isnan(rhs->shifts[k])) {
+            return false;
+        }
+        if (rhs->means[k].panels &&
+            !dde_cycle_mean_prepare(&rhs->means[k], &rhs->system, k, rhs->lag_rates, rhs->period)) {
+            return false;
+        }
+    }
+    return isfinite(rhs->period);
+}
+
+/* A varying lag that looks into the future leaves its slots undefined. */
+static void place_lag(dde_cycle_rhs *rhs, const dde_cycle *cycle, int lag, double phase) {
+    if (rhs->varying[lag].varies) {
+        rhs->shifts[lag] = share_of_period(rhs, dde_varying_length(rhs, lag));
+    }
+    const bool is_defined = !isnan(rhs->shifts[lag]);
+    dde_stencil_onward(cycle, is_defined ? phase - rhs->shifts[lag] : phase, &rhs->stencils[lag]);
+    rhs->stencils[lag].value[1] = is_defined ? rhs->stencils[lag].value[1] : NAN;
+    if (rhs->means[lag].panels) {
+        dde_cycle_mean_place(&rhs->means[lag], cycle, phase);
+    }
+}
+
+void dde_rhs_gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node) {
+    const dde_model *model = rhs->system.model;
+    const dde_coordinates *coords = cycle->coords;
+    const int wrapped = node < dde_cycle_nodes(cycle) ? node : 0;
+    const double phase = wrapped ? dde_node_phase(cycle, node) : 1;
+    rhs->t = cycle->marks ? phase * rhs->period : 0;
+    for (int s = 0, placed = 0; s < model->n_slots; s++) {
+        const dde_slot slot = model->slots[s];
+        if (slot.lag != placed) {
+            place_lag(rhs, cycle, placed = slot.lag, phase);
+        }
+        const double held =
+            slot.lag == 0 ? cycle->z[wrapped * coords->n + s]
+            : rhs->means[slot.lag].panels
+                ? dde_cycle_mean_value(&rhs->means[slot.lag], cycle, slot.state).value
+                : dde_stencil_value(cycle, &rhs->stencils[slot.lag], slot.state);
+        rhs->u[s] = dde_state_from(coords, slot.state, held);
+    }
+}
+
+void dde_rhs_evaluate(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node) {
+    const dde_model *model = rhs->system.model;
+    dde_rhs_gather(rhs, cycle, node);
+    if (model->settle) {
+        model->settle(rhs->t - DDE_LEAN * rhs->period, rhs->u, rhs->system.c);
+    }
+    model->rhs(rhs->t, rhs->u, rhs->system.c, rhs->f);
+    for (int i = 0; i < model->n_states; i++) {
+        rhs->f[i] /= cycle->coords->is_log[i] ? rhs->u[i] : 1;
+    }
+}
+
+/* For y = log x the equation is y' = f/x, and d/dy = x d/dx. */
+void dde_rhs_differentiate(dde_cycle_rhs *rhs, const dde_coordinates *coords) {
+    const dde_model *model = rhs->system.model;
+    dde_tensor_evaluate(&model->d_slot, rhs->t, rhs->u, rhs->system.c, rhs->slopes);
+    for (int e = 0; e < model->d_slot.count; e++) {
+        const dde_coupling at = dde_coupling_of(model, e);
+        rhs->slopes[e] /= coords->is_log[at.equation] ? rhs->u[at.equation] : 1;
+        rhs->slopes[e] *= coords->is_log[at.state] ? rhs->u[at.slot] : 1;
+    }
+    for (int k = 1; k < model->n_lags; k++) {
+        if (rhs->varying[k].varies) {
+            dde_differentiate_lag(rhs, coords, k);
+        }
+    }
+    dde_fill(model->n_states, 0, rhs->f_p);
+    if (rhs->param != DDE_NONE) {
+        dde_tensor_evaluate(&model->d_param, rhs->t, rhs->u, rhs->system.c, rhs->work);
+        dde_add_parameter_rate(model, rhs->work, rhs->rates, rhs->f_p);
+    }
+    for (int i = 0; i < model->n_states; i++) {
+        rhs->own[i] = coords->is_log[i] ? -rhs->f[i] : 0;
+        rhs->f_p[i] /= coords->is_log[i] ? rhs->u[i] : 1;
+    }
+}
+
+const dde_switch *dde_rhs_switch_crossed(dde_cycle_rhs *rhs, const dde_cycle *cycle, bool jumps) {
+    const dde_model *model = rhs->system.model;
+    const double *modes = rhs->u + model->n_slots;
+    if (!model->settle || !dde_rhs_prepare(rhs, cycle)) {
+        return NULL;
+    }
+    for (int node = 1; node <= dde_cycle_nodes(cycle); node++) {
+        dde_rhs_evaluate(rhs, cycle, node);
+        for (int k = 0; k < model->switches.count; k++) {
+            const dde_switch *item = &model->switches.items[k];
+            if (node > 1 && modes[k] != rhs->work[k] && item->jumps == jumps && item->uses_state &&
+                item->in_equations) {
+                return item;
+            }
+            rhs->work[k] = modes[k];
+        }
+    }
+    return NULL;
+}
+
+dde_status dde_check_cycle_smooth(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_log *log) {
+    const dde_switch *crossed = dde_rhs_switch_crossed(rhs, cycle, true);
+    if (crossed) {
+        return dde_fail(log,
+                        "%s (line %d) changes branch along the orbit, and orbits are computed "
+                        "only where the equations cannot jump; use simulate",
+                        crossed->text, crossed->line);
+    }
+    return DDE_OK;
+}

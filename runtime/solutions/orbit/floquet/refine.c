@@ -1,0 +1,126 @@
+/* Error control by mesh halving: adapts until the orbit and its multipliers agree on both
+ * meshes. */
+#include "solutions/orbit/floquet/floquet.h"
+
+#include <math.h>
+
+enum {
+    MOST_ROUNDS = 8
+};
+
+/* Multipliers may err by this many times the tolerance of the orbit. */
+#define MULTIPLIER_SLACK 100
+
+/* The gap is sampled at nodes, and in logarithms, so the worst error can be a few times larger. */
+#define SAFETY 3
+
+#define LEAST_AIM 1e-15 /* less roughness is rounding */
+
+/* A tangent's last two entries are rates, which resampling leaves as they are. */
+static double *carry(const dde_cycle *from, double *tangent, const dde_cycle *to, dde_pool *pool) {
+    double *carried = tangent ? DDE_NEW(pool, double, dde_cycle_size(to)) : NULL;
+    if (carried) {
+        const dde_cycle source = dde_cycle_with(from, tangent);
+        const dde_cycle target = dde_cycle_with(to, carried);
+        dde_cycle_resample(&source, 1, &target);
+    }
+    return carried;
+}
+
+/* What halving the mesh does not shrink is rounding, which no mesh can mend, and at a kink it
+ * shrinks too slowly to chase. A multiplier that errs far more than the trivial one belongs to a
+ * mode that the orbit's own shape does not show. */
+static void judge_multipliers(const dde_floquet *rough, bool is_kinked, dde_refinement *r) {
+    const double gap = dde_floquet_gap(&r->floquet, rough, 0.75, 1e3);
+    const double coarse_error = fmax(gap, rough->error);
+    const bool is_drowned = r->floquet.count == 0 || cabs(r->floquet.values[0]) > 1e4;
+    r->multiplier_gap = is_drowned || is_kinked || r->floquet.error > coarse_error / 10 ? 0 : gap;
+    r->floquet.has_sure_leader = dde_floquet_has_huge(&r->floquet) && rough->count > 0 &&
+                                 cabs(rough->values[0] / r->floquet.values[0] - 1) < 0.01;
+    r->hides_modes = gap > 10 * rough->error;
+    r->floquet.error = fmax(r->floquet.error, gap);
+}
+
+/* One round from r->fine, whose tangent is *heading. Changes neither unless it succeeds. */
+static bool compare(dde_collocation *problem, double **direction, dde_pool *pool,
+                    dde_refinement *r) {
+    dde_floquet rough = {0};
+    const dde_cycle coarse = dde_mesh_adapt(problem->rhs, &r->fine, r->aim, r->least_density, pool);
+    double *tangent = coarse.z ? carry(&r->fine, *direction, &coarse, pool) : NULL;
+    if (!coarse.z || pool->failed || !dde_collocation_solve(problem, &coarse, tangent)) {
+        return false;
+    }
+    if (r->wants_multipliers) {
+        dde_floquet_find(problem, coarse.z, &rough);
+    }
+    const dde_cycle fine = dde_cycle_halve(&coarse, pool);
+    double *fine_tangent = fine.z ? carry(&coarse, tangent, &fine, pool) : NULL;
+    if (!fine.z || pool->failed || !dde_collocation_solve(problem, &fine, fine_tangent)) {
+        return false;
+    }
+    if (r->wants_multipliers) {
+        dde_floquet_find(problem, fine.z, &r->floquet);
+        judge_multipliers(&rough, dde_rhs_switch_crossed(problem->rhs, &fine, false), r);
+    }
+    const double moved = fabs(dde_cycle_parameter(&fine) - dde_cycle_parameter(&coarse));
+    r->error =
+        SAFETY * fmax(dde_cycle_gap(&fine, &coarse, 0, problem->scales), moved / problem->span);
+    r->coarse = coarse;
+    r->fine = fine;
+    r->tangent = tangent;
+    *direction = fine_tangent;
+    return true;
+}
+
+/* By what factor the error is too large. */
+static double excess(const dde_refinement *r) {
+    return fmax(r->error, r->multiplier_gap / MULTIPLIER_SLACK) / r->tolerance;
+}
+
+static double longest_interval(const dde_cycle *cycle) {
+    double longest = 0;
+    for (int i = 0; i < cycle->intervals; i++) {
+        longest = fmax(longest, cycle->edges[i + 1] - cycle->edges[i]);
+    }
+    return longest;
+}
+
+/* A hidden mode suffers most in the longest intervals. */
+static void tighten(dde_refinement *r) {
+    const double factor = 4 * excess(r);
+    if (r->hides_modes && r->error <= r->tolerance) {
+        r->least_density = pow(factor, 1.0 / DDE_NODES) / longest_interval(&r->coarse);
+    } else {
+        r->aim = fmax(r->aim / fmin(factor, 100), LEAST_AIM);
+    }
+}
+
+bool dde_refine(dde_collocation *problem, const dde_cycle *guess, const double *direction,
+                dde_pool *pool, dde_refinement *refinement) {
+    dde_refinement *r = refinement;
+    r->fine = dde_cycle_copy(guess, pool);
+    double *tangent = direction ? DDE_COPY(pool, double, direction, dde_cycle_size(guess)) : NULL;
+    r->aim = r->aim > 0 ? r->aim : r->tolerance / (4 * SAFETY);
+    double before = INFINITY, aim_before = r->aim, density_before = r->least_density;
+    int solved = 0, futile = 0;
+    for (int round = 0; round < MOST_ROUNDS && !pool->failed && futile < 2; round++) {
+        if (!compare(problem, &tangent, pool, r)) {
+            r->aim = fmax(r->aim / 100, LEAST_AIM);
+            futile++;
+            continue;
+        }
+        solved++;
+        const double now = excess(r);
+        if (now <= 1 || r->coarse.intervals >= DDE_MOST_INTERVALS) {
+            r->aim = fmin(r->aim * (now < 0.03 ? 3 : 1), r->tolerance);
+            r->least_density *= now < 0.03 ? 0.85 : 1;
+            return true;
+        }
+        futile += now > before / 2;
+        before = now;
+        tighten(r);
+    }
+    r->aim = aim_before;
+    r->least_density = density_before;
+    return solved > 0 && !pool->failed;
+}

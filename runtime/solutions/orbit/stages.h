@@ -1,0 +1,34 @@
+/* The stages of dde_find_orbit(): two searches, and a summary that branches use too. */
+#ifndef DDE_ORBIT_STAGES_H
+#define DDE_ORBIT_STAGES_H
+
+#include "solutions/integrate/integrator.h"
+#include "solutions/orbit/floquet/floquet.h"
+#include "solutions/orbit/orbit.h"
+
+/* Leaves the orbit in `found`, in the pool, and sets the orbit's param and hopf_value. Fails, with
+ * the reason, if no branch that it tries gets there. */
+dde_status dde_orbit_from_hopf(const dde_system *system, const dde_orbit_options *options,
+                               dde_effort *effort, dde_pool *pool, dde_log *log,
+                               dde_refinement *found, dde_orbit *orbit);
+
+/* Leaves the orbit in `found`, in the pool. Fails, with the reason, if there is none. `effort` may
+ * be NULL. */
+dde_status dde_orbit_from_simulation(const dde_system *system, dde_orbit_kind kind,
+                                     dde_effort *effort, dde_pool *pool, dde_log *log,
+                                     dde_refinement *found);
+
+/* Its part for a forced model, whose integrator is at the start. */
+dde_status dde_orbit_from_strobe(dde_collocation *problem, dde_integrator *it, dde_pool *pool,
+                                 dde_log *log, dde_refinement *found);
+
+/* Whether no Hopf point leads to such an orbit, and the message that says so. */
+bool dde_needs_simulation(const dde_model *model, dde_orbit_kind kind);
+extern const char *const dde_no_hopf_start;
+
+/* Check pool->failed after these two. */
+dde_orbit_summary dde_summarise_orbit(const dde_cycle *cycle, const dde_floquet *floquet,
+                                      double error, dde_pool *pool);
+void dde_tabulate(const dde_cycle *cycle, int rows, dde_pool *pool, dde_orbit *orbit);
+
+#endif

@@ -1,0 +1,131 @@
+#include "solutions/regime/settle.h"
+
+#include "solutions/integrate/edges.h"
+#include "solutions/regime/pattern.h"
+
+enum {
+    STEPS_PER_POLL = 64
+};
+
+#define LEAST_WINDOW 1e-9 /* of the run: a shorter window is lost in the rounding of t */
+
+dde_status dde_check_start(const dde_system *system, const dde_integrator_options *options,
+                           dde_log *log) {
+    if (system->model->space) {
+        return dde_check_start_in_space(system, options, log);
+    }
+    dde_integrator *integrator = NULL;
+    const dde_status status = dde_integrator_create(&integrator, system, options, log);
+    dde_integrator_free(integrator);
+    return status == DDE_BAD_INPUT ? status : DDE_OK;
+}
+
+dde_status dde_check_window(double transient, double until, dde_log *log) {
+    if (!(transient >= 0 && until - transient > LEAST_WINDOW * until)) {
+        return dde_reject(log, "the transient (%g) must be at least 0 and end before %g", transient,
+                          until);
+    }
+    return DDE_OK;
+}
+
+dde_status dde_check_troughs(const dde_integrator *integrator, const dde_model *model,
+                             dde_log *log) {
+    const int state = dde_integrator_revived_state(integrator);
+    return state == DDE_NONE
+               ? DDE_OK
+               : dde_fail(log, "%s passes through a trough below %g, too deep to follow",
+                          model->states[state].name, DDE_FADED);
+}
+
+dde_state_piece dde_last_piece(const dde_integrator *integrator, int state, double *terms,
+                               double *x) {
+    const double start = dde_integrator_step_start(integrator);
+    bool is_log = false;
+    dde_integrator_piece(integrator, state, terms, &is_log);
+    x[0] = state == 0 ? NAN : x[0];
+    if (is_log && isnan(x[0])) {
+        dde_integrator_eval_step(integrator, start, x, NULL);
+    }
+    return (dde_state_piece){start, dde_integrator_time(integrator) - start, terms,
+                             is_log ? (int)copysign(1, x[state]) : 0};
+}
+
+static dde_status follow(dde_integrator *integrator, dde_classifier *classifier, double *x,
+                         dde_log *log) {
+    for (long step = 1;; step++) {
+        DDE_TRY(dde_integrator_step(integrator, classifier->stop, log));
+        for (int i = 0; i < classifier->model->n_visible; i++) {
+            double terms[DDE_PIECE_TERMS];
+            const dde_state_piece piece = dde_last_piece(integrator, i, terms, x);
+            dde_classifier_add(classifier, i, &piece);
+        }
+        const double t = dde_integrator_time(integrator);
+        if (t >= classifier->stop && !dde_classifier_pass_stop(classifier)) {
+            return dde_check_troughs(integrator, classifier->model, log);
+        }
+        if (step % STEPS_PER_POLL == 0) {
+            DDE_TRY(dde_progress(log, "integrating", t / classifier->window.end));
+        }
+    }
+}
+
+/* Starts again if a varying lag outgrows the stored past. Leaves the last integrator to be freed.
+ */
+static dde_status integrate(dde_integrator **integrator, const dde_system *system,
+                            dde_integrator_options options, dde_classifier *classifier, double *x,
+                            dde_log *log) {
+    const dde_window window = classifier->window;
+    for (;;) {
+        DDE_TRY(dde_integrator_create(integrator, system, &options, log));
+        const dde_status status = follow(*integrator, classifier, x, log);
+        if (status != DDE_FAILED || !dde_integrator_keep_more(*integrator, window.end, &options)) {
+            return status;
+        }
+        dde_integrator_free(*integrator);
+        dde_classifier_start(classifier, window.start, window.end, classifier->records[0].rtol,
+                             options.atol);
+    }
+}
+
+dde_status dde_settle_with(const dde_system *system, const dde_integrator_options *options,
+                           dde_classifier *classifier, dde_outcome *outcome, dde_log *log) {
+    if (system->model->space) {
+        return dde_settle_in_space(system, options, classifier, outcome, log);
+    }
+    dde_integrator *integrator = NULL;
+    dde_log own = {.progress = log ? log->progress : NULL,
+                   .progress_context = log ? log->progress_context : NULL};
+    double *x = DDE_NEW(&own.pool, double, system->model->n_states);
+    const dde_status status =
+        x ? integrate(&integrator, system, *options, classifier, x, &own) : dde_no_memory(&own);
+    if (status == DDE_OK) {
+        dde_classifier_conclude(classifier, system, dde_integrator_longest_lag(integrator),
+                                outcome);
+        outcome->has_died_out = dde_has_died_out(integrator);
+    } else {
+        dde_outcome_fail(outcome, system->model, own.message);
+    }
+    if (status == DDE_INTERRUPTED) {
+        dde_log_message(log, "%s", own.message);
+    }
+    dde_integrator_free(integrator);
+    dde_log_free(&own);
+    return status == DDE_INTERRUPTED ? status : DDE_OK;
+}
+
+dde_status dde_settle(const dde_system *system, const dde_integrator_options *options,
+                      double transient, double until, dde_outcome *outcome, dde_log *log) {
+    DDE_TRY(dde_check_window(transient, until, log));
+    DDE_TRY(dde_check_start(system, options, log));
+    dde_pool pool = {0};
+    dde_classifier classifier;
+    dde_status status =
+        dde_classifier_init(&classifier, system->model, &pool) ? DDE_OK : dde_no_memory(log);
+    if (status == DDE_OK) {
+        const double rtol = options->rtol > 0 ? options->rtol : DDE_DEFAULT_RTOL;
+        dde_classifier_start(&classifier, transient, until, rtol, options->atol);
+        status = dde_settle_with(system, options, &classifier, outcome, log);
+    }
+    dde_pool_free(&pool);
+    return status;
+}

@@ -1,0 +1,150 @@
+/* What a reader of a fit must be told, beside its numbers. */
+#include "studies/fit/stages.h"
+
+#include <gsl/gsl_cdf.h>
+
+static const double RARE = 0.01;        /* the level of each test of the residuals */
+static const double UNLIKE_SPREADS = 3; /* the ratio from which one variance will not do */
+static const double TIGHT_CORRELATION = 0.99;
+static const double POOR_FIT = 0.5;       /* of the variation explained */
+static const double CLEAR_OF_NOISE = 1e4; /* a misfit within this of the integrator's is none */
+
+/* The names in a group, as "a, b and c". */
+static const char *names_of(const dde_fitting *fitting, int group, int *count) {
+    const char *list = "", *last = "";
+    for (int j = 0; j < fitting->problem->count; j++) {
+        if (fitting->fit->estimates[j].group == group) {
+            list = dde_pool_printf(fitting->pool, "%s%s%s", list, *list && *last ? ", " : "", last);
+            last = dde_estimate_name(fitting, j);
+            ++*count;
+        }
+    }
+    return dde_pool_printf(fitting->pool, "%s%s%s", list, *list ? " and " : "", last);
+}
+
+static void note_group(const dde_fitting *fitting, int group) {
+    int count = 0;
+    const char *names = names_of(fitting, group, &count);
+    if (count > 1) {
+        dde_note(fitting->log,
+                 "The data cannot tell %s apart: a change in one is made up for by the rest. Their "
+                 "values are one choice of many; fix one of them.",
+                 names);
+    } else {
+        dde_note(fitting->log,
+                 "The data do not determine %s: here a small change in it leaves the fit as it is.",
+                 names);
+    }
+}
+
+static void note_estimate(const dde_fitting *fitting, int j) {
+    const dde_estimate *own = &fitting->fit->estimates[j];
+    const char *name = dde_estimate_name(fitting, j);
+    if (own->group == j) {
+        note_group(fitting, j);
+    }
+    if (own->is_on_bound) {
+        dde_note(
+            fitting->log,
+            "%s sits on its bound %.7g. It has no standard error, and those of the rest take it "
+            "as fixed.",
+            name, own->value);
+    }
+    for (int end = 0; end < 2 && own->group == DDE_NONE; end++) {
+        const char *side = end == 0 ? "lower" : "upper";
+        if (isnan(own->interval[end])) {
+            dde_note(fitting->log, "No %s limit for %s was found: the data may set none.", side,
+                     name);
+        } else if (own->is_cut[end] && own->interval[end] != own->value) {
+            dde_note(fitting->log, "The %s limit for %s is only its bound.", side, name);
+        }
+    }
+    for (int i = 0; i < j; i++) {
+        const double correlation = fitting->fit->correlations[i * fitting->problem->count + j];
+        if (fabs(correlation) > TIGHT_CORRELATION) {
+            dde_note(fitting->log,
+                     "The data can hardly tell %s and %s apart: their correlation is %.4f.",
+                     dde_estimate_name(fitting, i), name, correlation);
+        }
+    }
+}
+
+static void note_search(const dde_fitting *fitting) {
+    const dde_fit *fit = fitting->fit;
+    if (!fit->has_converged) {
+        dde_note(fitting->log,
+                 "The search stopped short of a smooth optimum, so the estimates and "
+                 "their errors are not reliable. Try other starting values, or bounds.");
+    }
+    if (fit->n_rivals > 1 && fit->rivals[1].is_plausible) {
+        dde_note(fitting->log, "Another optimum fits about as well. The errors and intervals "
+                               "describe only the neighbourhood of the best.");
+    }
+    if (fit->n_starts > 2 && fit->n_rivals > 0 && fit->rivals[0].n_starts < 2) {
+        dde_note(fitting->log, "The best optimum was reached just once, so more starts or narrower "
+                               "bounds may find a better one.");
+    }
+    for (int k = 0; k < fitting->n_remarks; k++) {
+        dde_note(fitting->log, "%s", fitting->remarks[k]);
+    }
+    if (fitting->inexact) {
+        dde_note(fitting->log, "The gradients of this model are difference quotients: %s.",
+                 fitting->inexact);
+    }
+}
+
+static void note_observable(const dde_fitting *fitting, int k) {
+    const dde_agreement *own = &fitting->fit->agreements[k];
+    const char *name = fitting->problem->data.observables[k].name;
+    if (own->autocorrelation * sqrt(own->count) > gsl_cdf_ugaussian_Qinv(RARE)) {
+        dde_note(
+            fitting->log,
+            "Successive residuals of %s are alike (correlation %.2f). The model misses part of "
+            "the pattern, and the intervals, which assume independent errors, are too narrow.",
+            name, own->autocorrelation);
+    }
+    if (own->explained < POOR_FIT) {
+        dde_note(fitting->log, "The model explains less than half of the variation in %s.%s", name,
+                 fitting->fit->n_starts > 2 ? ""
+                                            : " This may be a poor local optimum; with bounds on "
+                                              "the parameters, the search is wider.");
+    }
+}
+
+static void note_residuals(const dde_fitting *fitting) {
+    const dde_fit *fit = fitting->fit;
+    const dde_data *data = &fitting->problem->data;
+    const dde_agreement *least = fit->agreements, *most = fit->agreements;
+    for (int k = 0; k < data->n_observables; k++) {
+        note_observable(fitting, k);
+        least = fit->agreements[k].spread < least->spread ? &fit->agreements[k] : least;
+        most = fit->agreements[k].spread > most->spread ? &fit->agreements[k] : most;
+    }
+    if (fitting->problem->noise != DDE_NOISE_POISSON &&
+        most->spread > UNLIKE_SPREADS * least->spread) {
+        dde_note(
+            fitting->log,
+            "The residuals of %s are %.2g times those of %s, but the fit gives all one variance.%s",
+            data->observables[most - fit->agreements].name, most->spread / least->spread,
+            data->observables[least - fit->agreements].name,
+            fitting->problem->noise == DDE_NOISE_PLAIN ? " The log scale may suit better." : "");
+    }
+    if (fitting->problem->noise == DDE_NOISE_POISSON &&
+        gsl_cdf_chisq_Q(fit->misfit, data->count - fit->rank) < RARE) {
+        dde_note(
+            fitting->log,
+            "The counts scatter more than Poisson counts do, so the errors and intervals are too "
+            "small, by a factor of about %.2g.",
+            fit->sigma);
+    }
+}
+
+void dde_note_caveats(const dde_fitting *fitting) {
+    note_search(fitting);
+    for (int j = 0; j < fitting->problem->count; j++) {
+        note_estimate(fitting, j);
+    }
+    if (fitting->fit->misfit > CLEAR_OF_NOISE * dde_misfit_noise(fitting->trials)) {
+        note_residuals(fitting);
+    }
+}

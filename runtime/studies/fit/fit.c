@@ -1,0 +1,141 @@
+/* The stages of a fit, in order. */
+#include "studies/fit/stages.h"
+
+#include "model/conserved/held.h"
+#include "solutions/regime/settle.h"
+
+enum {
+    MOST_ROUNDS = 4, /* of profiles, each of which may lead to a better optimum */
+    /* A trial may take this many times the steps of the first, and this many more. */
+    STEPS_FACTOR = 30,
+    SPARE_STEPS = 20000,
+    MOST_FIRST_STEPS = 3000000
+};
+
+static const char *fault_of(dde_noise noise, double value) {
+    if (noise == DDE_NOISE_LOG && value <= 0) {
+        return "has no logarithm; for counts with zeros, Poisson errors suit better";
+    }
+    return noise == DDE_NOISE_POISSON && (value < 0 || value != floor(value)) ? "is not a count"
+                                                                              : NULL;
+}
+
+static dde_status check_data(const dde_fit_problem *problem, dde_log *log) {
+    const dde_data *data = &problem->data;
+    if (data->count <= problem->count) {
+        return dde_reject(log, "%s has %d observation%s, too few to estimate %d parameter%s",
+                          data->file, data->count, data->count == 1 ? "" : "s", problem->count,
+                          problem->count == 1 ? "" : "s");
+    }
+    if (data->items[0].t < problem->start || data->items[data->count - 1].t == problem->start) {
+        return dde_reject(log,
+                          "%s:%d: the time %.7g is not after the start of the solution, t = %.7g",
+                          data->file, data->items[0].line, data->items[0].t, problem->start);
+    }
+    for (const dde_observation *own = data->items; own < data->items + data->count; own++) {
+        const char *fault = fault_of(problem->noise, own->value);
+        if (fault) {
+            return dde_reject(log, "%s:%d: %s = %.7g %s", data->file, own->line,
+                              data->observables[own->observable].name, own->value, fault);
+        }
+    }
+    return DDE_OK;
+}
+
+/* Puts the best point in the result, without what is still to be found out about it. */
+static void adopt_best(dde_fitting *fitting, dde_estimate *estimates) {
+    dde_fit *fit = fitting->fit;
+    for (int j = 0; j < fitting->problem->count; j++) {
+        const double value = fitting->best.estimates[j];
+        const dde_range range = fitting->problem->estimated[j];
+        estimates[j] = (dde_estimate){.value = value,
+                                      .error = NAN,
+                                      .interval = {NAN, NAN},
+                                      .is_on_bound = value == range.lo || value == range.hi,
+                                      .group = DDE_NONE};
+    }
+    fit->estimates = estimates;
+    fit->misfit = fitting->best.misfit;
+    fit->has_converged = fitting->best.has_converged;
+    dde_set_estimates(&fit->system, fitting->problem, fitting->best.estimates);
+}
+
+static dde_status search(dde_fitting *fitting) {
+    const dde_fit_problem *problem = fitting->problem;
+    dde_trials *trials = fitting->trials;
+    for (int j = 0; j < problem->count; j++) {
+        const dde_range range = problem->estimated[j];
+        fitting->best.estimates[j] = dde_clamp_to_range(range, trials->system.c[range.param]);
+    }
+    fitting->best.misfit = dde_misfit_at(trials, fitting->best.estimates, problem->data.count);
+    const char *failure = dde_pool_printf(fitting->pool, "%s", trials->log.message);
+    trials->shared->most_steps =
+        SPARE_STEPS + STEPS_FACTOR * (isfinite(fitting->best.misfit) ? trials->steps : 0);
+    DDE_TRY(dde_search_optima(fitting));
+    if (isinf(fitting->best.misfit)) {
+        return dde_fail(fitting->log, "no fit could begin; at the starting values, %s", failure);
+    }
+    return DDE_OK;
+}
+
+static dde_status find_intervals(dde_fitting *fitting) {
+    bool is_improved = true;
+    for (int round = 0; is_improved; round++) {
+        DDE_TRY(dde_assess_errors(fitting));
+        if (round == MOST_ROUNDS) {
+            fitting->fit->has_converged = false;
+            break;
+        }
+        DDE_TRY(dde_profile_intervals(fitting, &is_improved));
+        if (is_improved) {
+            dde_polish(fitting->trials, &fitting->best);
+            adopt_best(fitting, fitting->fit->estimates);
+        }
+    }
+    return DDE_OK;
+}
+
+static dde_status conduct(dde_fitting *fitting) {
+    const dde_fit_problem *problem = fitting->problem;
+    dde_estimate *estimates = DDE_NEW(fitting->pool, dde_estimate, problem->count);
+    const dde_status status = estimates ? search(fitting) : dde_no_memory(fitting->log);
+    if (estimates && isfinite(fitting->best.misfit)) {
+        adopt_best(fitting, estimates);
+    }
+    DDE_TRY(status);
+    DDE_TRY(find_intervals(fitting));
+    dde_list_rivals(fitting);
+    dde_note_caveats(fitting);
+    DDE_TRY(problem->wants_curves ? dde_draw_curves(fitting) : DDE_OK);
+    DDE_TRY(dde_assess_stability(fitting));
+    fitting->fit->is_complete = !fitting->pool->failed;
+    return fitting->pool->failed ? dde_no_memory(fitting->log) : DDE_OK;
+}
+
+dde_status dde_fit_data(const dde_system *system, const dde_fit_problem *problem, dde_pool *pool,
+                        dde_log *log, dde_fit *fit) {
+    const dde_system released = dde_released(system);
+    const dde_integrator_options options = {
+        .start = problem->start, .rtol = problem->rtol, .method = problem->method};
+    *fit = (dde_fit){.problem = problem};
+    DDE_TRY(check_data(problem, log));
+    DDE_TRY(dde_check_start(&released, &options, log));
+    DDE_TRY(dde_system_copy(&fit->system, &released, pool, log));
+    dde_fit_shared shared = {problem, &released, log, "fitting", .most_steps = MOST_FIRST_STEPS};
+    dde_trials trials;
+    dde_fitting fitting = {
+        .problem = problem, .trials = &trials, .fit = fit, .pool = pool, .log = log};
+    dde_status status = dde_trials_init(&trials, &shared, true);
+    if (status == DDE_OK) {
+        status = conduct(&fitting);
+    } else {
+        dde_log_message(log, "%s", trials.log.message);
+    }
+    if (status == DDE_INTERRUPTED) {
+        dde_log_message(log, "interrupted");
+    }
+    fit->n_runs = trials.n_runs;
+    fit->n_failed = trials.n_failed;
+    dde_trials_free(&trials);
+    return status;
+}

@@ -1,0 +1,186 @@
+/* Multistart search (Raue and others, 2013). Each start is the best of a few points of a Latin
+ * hypercube. Every other one first fits the early data alone, and then more and more: over a few
+ * cycles the misfit has far fewer optima than over many, where the phase must match at the end. */
+#include "studies/fit/stages.h"
+
+#include "base/linalg/vector.h"
+#include "studies/sensitivity/hypercube.h"
+
+#include <stdlib.h>
+
+enum {
+    STARTS_PER_PARAMETER = 16,
+    MOST_CHOSEN_STARTS = 256,
+    CANDIDATES = 6,    /* for each start */
+    MOST_HALVINGS = 4, /* of the data */
+    POLISHED = 4,      /* the best few may change places at the full precision */
+    MOST_RIVALS = 5
+};
+
+/* An error in the gradient moves the optimum by only that share of a standard error. The precision
+ * leaves about a ten-thousandth of one; a start needs only to show which optimum it is bound for.
+ */
+static const dde_descent FINE = {0, DDE_NONE, 1e-11, 1e-7, 500};
+static const dde_descent ROUGH = {0, DDE_NONE, 1e-5, 1e-5, 40};
+static const dde_descent EARLY = {0, DDE_NONE, 1e-2, 1e-4, 8};
+
+static const double WIDE_RANGE = 20; /* a ratio of ends from which starts are spread by factors */
+static const double SAME_OPTIMUM = 1e-3; /* relative, for estimates and for misfits */
+
+static void descend_on(dde_trials *trials, dde_descent how, int count, dde_optimum *optimum) {
+    how.n_observations = count;
+    dde_descend(trials, how, optimum);
+}
+
+void dde_polish(dde_trials *trials, dde_optimum *optimum) {
+    dde_optimum polished = *optimum;
+    descend_on(trials, FINE, trials->shared->problem->data.count, &polished);
+    *optimum = isfinite(polished.misfit) ? polished : *optimum;
+}
+
+static bool is_bounded(dde_range range) {
+    return isfinite(range.hi - range.lo);
+}
+
+typedef struct {
+    const dde_fitting *fitting;
+    const double *shares; /* of each range, for each candidate */
+} starts;
+
+static void place_candidate(const starts *all, int candidate, double *estimates) {
+    const dde_fit_problem *problem = all->fitting->problem;
+    for (int j = 0; j < problem->count; j++) {
+        const dde_range range = problem->estimated[j];
+        const bool is_wide = range.lo > 0 && range.hi >= WIDE_RANGE * range.lo;
+        estimates[j] =
+            is_bounded(range)
+                ? dde_share_of(range, all->shares[candidate * problem->count + j], is_wide)
+                : all->fitting->best.estimates[j];
+    }
+}
+
+static dde_optimum choose_start(dde_trials *trials, const starts *all, int k, int count) {
+    dde_optimum chosen = {.misfit = INFINITY};
+    for (int c = 0; c < CANDIDATES; c++) {
+        dde_optimum own = {0};
+        place_candidate(all, k * CANDIDATES + c, own.estimates);
+        own.misfit = dde_misfit_at(trials, own.estimates, count);
+        chosen = c == 0 || own.misfit < chosen.misfit ? own : chosen;
+    }
+    return chosen;
+}
+
+/* The most halvings that leave enough to determine the parameters. */
+static int halvings_of(const dde_fit_problem *problem) {
+    int halvings = 0;
+    for (int count = problem->data.count / 2; halvings < MOST_HALVINGS; count /= 2) {
+        if (count < 2 * problem->count + 2 || problem->data.items[count - 1].t <= problem->start) {
+            break;
+        }
+        halvings++;
+    }
+    return halvings;
+}
+
+/* The first two are from the caller's values. */
+static void run_start(dde_trials *trials, int k, void *context) {
+    const starts *all = context;
+    const int count = all->fitting->problem->data.count;
+    int halvings = k % 2 == 1 ? halvings_of(all->fitting->problem) : 0;
+    dde_optimum own = k < 2 ? all->fitting->best : choose_start(trials, all, k, count >> halvings);
+    for (; halvings > 0; halvings--) {
+        descend_on(trials, EARLY, count >> halvings, &own);
+    }
+    descend_on(trials, ROUGH, count, &own);
+    all->fitting->ends[k] = own;
+}
+
+static void polish_end(dde_trials *trials, int k, void *context) {
+    const dde_fitting *fitting = context;
+    dde_polish(trials, &fitting->ends[k]);
+}
+
+static int by_misfit(const void *left, const void *right) {
+    const dde_optimum *a = left, *b = right;
+    return (a->misfit > b->misfit) - (a->misfit < b->misfit);
+}
+
+static void rank_ends(dde_fitting *fitting) {
+    qsort(fitting->ends, (size_t)fitting->n_ends, sizeof *fitting->ends, by_misfit);
+    if (fitting->ends[0].misfit <= fitting->best.misfit) {
+        fitting->best = fitting->ends[0];
+    }
+}
+
+static int count_starts(const dde_fit_problem *problem) {
+    int n_bounded = 0;
+    for (int j = 0; j < problem->count; j++) {
+        n_bounded += is_bounded(problem->estimated[j]);
+    }
+    const int usual = (int)fmin(STARTS_PER_PARAMETER * (n_bounded + 1), MOST_CHOSEN_STARTS);
+    const int wanted = problem->n_starts > 0 ? problem->n_starts : usual;
+    return n_bounded > 0 || wanted == 1 ? wanted : 2;
+}
+
+dde_status dde_search_optima(dde_fitting *fitting) {
+    const dde_fit_problem *problem = fitting->problem;
+    const int count = fitting->n_ends = fitting->fit->n_starts = count_starts(problem);
+    starts all = {fitting, dde_latin_hypercube((long)count * CANDIDATES, problem->count,
+                                               problem->seed, fitting->pool)};
+    fitting->ends = DDE_NEW(fitting->pool, dde_optimum, count);
+    if (fitting->pool->failed) {
+        return dde_no_memory(fitting->log);
+    }
+    for (int k = 0; k < count; k++) {
+        fitting->ends[k].misfit = INFINITY;
+    }
+    dde_status status = dde_fit_in_parallel(fitting->trials, "searching", count, run_start, &all);
+    rank_ends(fitting);
+    if (status == DDE_OK && isfinite(fitting->best.misfit)) {
+        status = dde_fit_in_parallel(fitting->trials, "refining", count > POLISHED ? POLISHED : 1,
+                                     polish_end, fitting);
+        rank_ends(fitting);
+    }
+    return status;
+}
+
+/* Parameters that the data cannot determine do not tell optima apart. */
+static bool is_same_optimum(const dde_fitting *fitting, const dde_rival *rival,
+                            const dde_optimum *end) {
+    const double slack = SAME_OPTIMUM * rival->misfit + dde_misfit_noise(fitting->trials);
+    bool is_near = true;
+    for (int j = 0; j < fitting->problem->count; j++) {
+        const dde_estimate *own = &fitting->fit->estimates[j];
+        const double reach = fmax(own->error, SAME_OPTIMUM * fabs(rival->values[j]));
+        is_near &= own->group != DDE_NONE || fabs(end->estimates[j] - rival->values[j]) <= reach;
+    }
+    /* Poor optima are often plateaus, and there is no use in listing their points. */
+    return (is_near && rival->is_plausible) ||
+           (fabs(end->misfit - rival->misfit) <= slack && (is_near || !rival->is_plausible));
+}
+
+static void add_rival(dde_fitting *fitting, const dde_optimum *end, int n_starts) {
+    const double limit = fitting->variance * fitting->quantile * fitting->quantile;
+    const dde_rival rival = {
+        DDE_COPY(fitting->pool, double, end->estimates, fitting->problem->count), end->misfit,
+        n_starts, end->misfit - fitting->best.misfit <= limit};
+    if (rival.values) {
+        DDE_APPEND(fitting->pool, fitting->fit->rivals, fitting->fit->n_rivals, rival);
+    }
+}
+
+void dde_list_rivals(dde_fitting *fitting) {
+    dde_fit *fit = fitting->fit;
+    add_rival(fitting, &fitting->best, 0);
+    for (const dde_optimum *end = fitting->ends; end < fitting->ends + fitting->n_ends; end++) {
+        int k = 0;
+        while (k < fit->n_rivals && !is_same_optimum(fitting, &fit->rivals[k], end)) {
+            k++;
+        }
+        if (k < fit->n_rivals) {
+            fit->rivals[k].n_starts++;
+        } else if (end->has_converged && fit->n_rivals <= MOST_RIVALS) {
+            add_rival(fitting, end, 1);
+        }
+    }
+}

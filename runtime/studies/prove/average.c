@@ -1,0 +1,134 @@
+/* An average Lyapunov function (Hofbauer, 1981). A state that persists and is bounded
+ * has rates x' and x'/x whose long averages are 0, so any multiples of them may be added to an
+ * invader's growth rate, and lags may be dropped. A linear programme proposes the multiples. */
+#include "studies/prove/prover.h"
+
+#include "base/core/random.h"
+#include "studies/prove/weights.h"
+
+/* A multiple costs this much of the margin, which keeps the programme bounded. */
+static const double PRICE = 1e-6;
+
+/* This share of the samples of a slot lies at each end of its range. */
+static const double AT_END = 0.2;
+
+/* The end at 0 is sampled at this share of the range. */
+static const double NEAR_ZERO = 1e-9;
+
+enum {
+    SAMPLES = 300
+};
+
+typedef struct {
+    dde_terms_sum rate;
+    const char *integral; /* of which it is the derivative */
+    double multiple;
+} part;
+
+typedef struct {
+    dde_prover *p;
+    dde_box box;
+    int count;
+    part parts[1 + 2 * DDE_MOST_PROVED]; /* the first is the invader's */
+} average;
+
+static void add_part(average *a, dde_terms_sum rate, const char *integral) {
+    dde_expansion *e = a->p->e;
+    part it = {.integral = integral, .multiple = 1};
+    for (int k = 0; k < rate.count; k++) {
+        const dde_power_product *term = &rate.items[k];
+        const bool is_bounded = isfinite(dde_magnitude(dde_term_range(e, term, a->box.slots)));
+        dde_add_term(e, &it.rate,
+                     is_bounded && dde_is_shifted(e, term) ? dde_term_now(e, term) : *term);
+    }
+    if (a->count == 0 || isfinite(dde_magnitude(dde_sum_range(e, it.rate, a->box.slots)))) {
+        a->parts[a->count++] = it;
+    }
+}
+
+/* Column 0 is the invader's multiple, column 1 the margin, and the rest come in pairs of signs. */
+static void add_sample(const average *a, dde_programme *programme, dde_random *random) {
+    dde_box point = a->box;
+    for (int s = 0; s < a->p->model->n_slots; s++) {
+        const double share = (dde_random_uniform(random, 0, 1) - AT_END) / (1 - 2 * AT_END);
+        const dde_interval range = a->box.slots[s];
+        point.slots[s] =
+            dde_exactly(range.lo + fmin(fmax(share, NEAR_ZERO), 1) * (range.hi - range.lo));
+    }
+    double *row = dde_programme_row(programme);
+    for (int k = 0; row && k < a->count; k++) {
+        const dde_interval value = dde_sum_range(a->p->e, a->parts[k].rate, point.slots);
+        row[2 * k] = -value.lo;
+        row[2 * k + 1] = k == 0 ? 1 : value.hi;
+    }
+}
+
+static bool propose(average *a) {
+    dde_pool pool = {0};
+    dde_programme programme = dde_programme_new(2 * a->count + 1, &pool);
+    dde_random random = {1};
+    double *x = DDE_NEW(&pool, double, programme.n_columns), *cap = dde_programme_row(&programme);
+    for (int k = 0; k < SAMPLES; k++) {
+        add_sample(a, &programme, &random);
+    }
+    for (int k = 0; !pool.failed && k < 2 * a->count; k++) {
+        programme.cost[k] = k == 1 ? -1 : PRICE;
+    }
+    if (!pool.failed) { /* the last column is 1, and so at most is the invader's multiple */
+        programme.least[0] = programme.least[2 * a->count] = cap[0] = 1;
+        cap[2 * a->count] = -1;
+        programme.cost[2 * a->count] = 1 / PRICE;
+    }
+    const bool is_solved = dde_solve_programme(&programme, x) && x[1] > 0;
+    for (int k = 1; is_solved && k < a->count; k++) {
+        a->parts[k].multiple = dde_rounded((x[2 * k] - x[2 * k + 1]) / x[0], 0);
+    }
+    dde_pool_free(&pool);
+    return is_solved;
+}
+
+static bool confirm(const average *a) {
+    dde_prover *p = a->p;
+    dde_terms_sum sum = {0};
+    const char *text = a->parts[0].integral;
+    for (const part *it = a->parts; it < a->parts + a->count; it++) {
+        for (int k = 0; k < it->rate.count; k++) {
+            dde_add_term(p->e, &sum,
+                         dde_term_scaled(&it->rate.items[k],
+                                         dde_outward(it->multiple, it->multiple, false)));
+        }
+        if (it > a->parts && it->multiple != 0) {
+            text = dde_words(p, "%s %c %.6g*%s", text, it->multiple < 0 ? '-' : '+',
+                             fabs(it->multiple), it->integral);
+        }
+    }
+    const double least = dde_rounded(dde_sum_below(p->e, sum, a->box.slots), -1);
+    if (least > 0) {
+        dde_argue(p,
+                  "Let $P = %s$, plus the integrals over the lags that bring delayed terms to the "
+                  "present. All but its first term is bounded. But then",
+                  text);
+        dde_display(p, "$P' = %s >= %.6g$,", dde_sum_text(p->e, sum), least);
+        dde_argue(p, "so the first term grows at least linearly.");
+    }
+    return least > 0;
+}
+
+bool dde_show_rising_average(dde_prover *p, const dde_known *known, dde_set group) {
+    average *a = DDE_NEW(p->pool, average, 1);
+    if (!a || (group & (group - 1)) || (group & p->algebraic)) {
+        return false;
+    }
+    a->p = p;
+    a->box = dde_box_of(p, known->ranges);
+    DDE_EACH(i, p->all & ~p->core) {
+        a->box.slots[i] = dde_exactly(1); /* which nothing here reads */
+    }
+    add_part(a, p->growth[dde_first_of(group)],
+             dde_words(p, "log(%s)", dde_name(p, dde_first_of(group))));
+    DDE_EACH(i, known->persists & p->core & ~p->algebraic) {
+        add_part(a, p->growth[i], dde_words(p, "log(%s)", dde_name(p, i)));
+        add_part(a, p->rates[i], dde_name(p, i));
+    }
+    return a->count > 1 && propose(a) && confirm(a);
+}

@@ -1,0 +1,282 @@
+/* The comparison lemma, by Razumikhin's argument (Hale and Verduyn Lunel, 1993): a state cannot
+ * keep returning to a level at which it falls whenever its own past is no higher. Levels are tried
+ * in thin slices, from the known bound inward, as in the shaving of interval constraint solvers. */
+#include "studies/prove/prover.h"
+
+/* Slices overlap by this share, so that each bound has room to spare. */
+static const double OVERLAP = 1e-12;
+
+/* In logarithms: the first slice, and the thinnest, which is finer than the six digits shown. */
+static const double FIRST_SLICE = 1, THINNEST = 3e-7;
+
+/* Between two positive bounds, a slice thinner than this share of their gap gains too little. */
+static const double WORTHWHILE = 2e-5;
+
+/* After a slice that holds, and after one that fails. */
+static const double WIDER = 1.6, THINNER = 0.3;
+
+/* First bounds are sought on a ladder with this ratio, between these levels. */
+static const double RUNG = 16, LOWEST = 1e-12, HIGHEST = 1e18;
+
+enum {
+    MOST_SLICES = 80
+};
+
+dde_interval dde_growth_range(dde_prover *p, const dde_known *known, int state) {
+    const dde_box box = dde_box_of(p, known->ranges);
+    if (!dde_in(p->positive & ~p->algebraic, state)) {
+        return dde_between(-INFINITY, INFINITY);
+    }
+    return dde_between(dde_sum_below(p->e, p->growth[state], box.slots),
+                       dde_sum_above(p->e, p->growth[state], box.slots));
+}
+
+static void narrow(dde_interval *slot, dde_interval to) {
+    const dde_interval both = dde_meet(*slot, to);
+    *slot = dde_is_empty(both) || both.hi == 0 ? *slot : both;
+}
+
+static dde_interval exponential(dde_interval a) {
+    return dde_interval_apply(DDE_OP_EXP, &a, NULL, NULL);
+}
+
+/* What a lag reads of a state that grows at these rates, over its present value. A gamma mean has
+ * only a lower bound, since it also reads the time before the rates set in. */
+static dde_interval past_share(const dde_prover *p, int lag, dde_interval growth) {
+    const dde_mean_form *mean = &p->means[lag];
+    if (!mean->is_gamma) {
+        return exponential(dde_interval_neg(dde_interval_mul(p->ages[lag], growth)));
+    }
+    const dde_interval most = dde_between(0, fmax(growth.hi, 0));
+    const dde_interval base = dde_interval_div(mean->q, dde_interval_add(mean->q, most));
+    const dde_interval share =
+        dde_interval_mul(dde_interval_apply(DDE_OP_POW, &base, &mean->p, NULL),
+                         exponential(dde_interval_neg(dde_interval_mul(mean->youngest, most))));
+    return dde_between(share.lo > 0 ? share.lo * (1 - OVERLAP) : 0, INFINITY);
+}
+
+/* Whether z' = c*source - k*z, with c and k positive. If z is algebraic, z' stands for 0. */
+static bool is_filter(const dde_prover *p, int z, int source, dde_interval *c, dde_interval *k) {
+    const dde_terms_sum rate = p->rates[z];
+    const dde_power_product from = dde_atom_term(source), own = dde_atom_term(z);
+    *c = *k = dde_exactly(0);
+    for (int m = 0; rate.count == 2 && m < 2; m++) {
+        *c = dde_are_like_terms(&rate.items[m], &from) ? rate.items[m].c : *c;
+        *k = dde_are_like_terms(&rate.items[m], &own) ? dde_interval_neg(rate.items[m].c) : *k;
+    }
+    return c->lo > 0 && k->lo > 0;
+}
+
+typedef struct {
+    const dde_prover *p;
+    dde_interval growth; /* of the pinned state x */
+    bool caps_filters;
+    dde_set open;
+    dde_box *box;
+} pinning;
+
+/* `level` bounds x(t) times the ratio of `source` to x. A filter z of the source has
+ * (z/x)' = c*source/x - (k + x'/x)*z/x, so z/x ends near c*(source/x)/(k + x'/x). */
+static void pin_from(pinning *pin, int source, dde_interval level) {
+    const dde_prover *p = pin->p;
+    pin->open &= ~dde_only(source);
+    for (int s = p->model->n_states; s < p->model->n_slots && !p->is_for_all_delays; s++) {
+        if (p->model->slots[s].state == source) {
+            const dde_interval share = past_share(p, p->model->slots[s].lag, pin->growth);
+            narrow(&pin->box->slots[s], dde_interval_mul(level, share));
+        }
+    }
+    DDE_EACH(z, pin->open) {
+        const bool lags = !dde_in(p->algebraic, z);
+        dde_interval c, k;
+        if (is_filter(p, z, source, &c, &k) && (!lags || dde_interval_add(k, pin->growth).hi > 0)) {
+            k = lags ? dde_interval_add(k, pin->growth) : k;
+            k.lo = lags && !pin->caps_filters ? 0 : fmax(k.lo, 0);
+            const dde_interval ratio =
+                dde_interval_mul(dde_interval_div(c, k), dde_between(1 - OVERLAP, 1 + OVERLAP));
+            narrow(&pin->box->slots[z], dde_interval_mul(ratio, level));
+            pin_from(pin, z, dde_interval_mul(ratio, level));
+        }
+    }
+}
+
+/* A ratio to a state that may start near 0 comes down in no uniform time. */
+void dde_pin_state(dde_prover *p, const dde_known *known, int state, dde_interval growth,
+                   dde_interval now, dde_box *box) {
+    const bool caps_filters = !known->is_supposed || dde_in(known->persists, state);
+    box->slots[state] = now;
+    pin_from(&(pinning){p, growth, caps_filters, p->core, box}, state, now);
+}
+
+typedef struct {
+    dde_prover *p;
+    dde_known *known;
+    int state;
+    dde_interval growth;
+} trial;
+
+static trial trial_for(dde_prover *p, dde_known *known, int state) {
+    return (trial){p, known, state, dde_growth_range(p, known, state)};
+}
+
+static bool moves(const trial *t, dde_terms_sum rate, dde_interval slice, int sign) {
+    dde_box box = dde_box_of(t->p, t->known->ranges);
+    dde_pin_state(t->p, t->known, t->state, t->growth, slice, &box);
+    return dde_sum_keeps(t->p->e, rate, sign, box.slots);
+}
+
+/* Moves the upper bound (side 1) or the lower one inward, and leaves six digits. */
+static void shave(const trial *t, int side) {
+    dde_interval *range = &t->known->ranges[t->state];
+    double *end = side > 0 ? &range->hi : &range->lo;
+    const double start = *end;
+    const double other = side > 0 ? fmax(range->lo, DDE_VANISHING_BOUND) : range->hi;
+    const double span = fabs(log(other / start));
+    const double thinnest = fmax(THINNEST, range->lo > 0 ? WORTHWHILE * fmin(span, 1) : 0);
+    double width = fmin(FIRST_SLICE, span / 2);
+    for (int k = 0; k < MOST_SLICES && width > thinnest; k++) {
+        const double inner = *end * exp(-side * width);
+        const dde_interval slice = dde_between(fmin(inner, *end), fmax(inner, *end));
+        const bool holds = side * (inner - other) > 0 && inner < HIGHEST * RUNG &&
+                           moves(t, t->p->growth[t->state], slice, -side);
+        *end = holds ? inner * (1 + side * OVERLAP) : *end;
+        width *= holds ? WIDER : THINNER;
+    }
+    const double rounded = dde_rounded(*end, side);
+    *end = side * (rounded - start) < 0 ? rounded : start;
+}
+
+double dde_tighten(dde_prover *p, dde_known *known, int state) {
+    const dde_interval before = known->ranges[state], *after = &known->ranges[state];
+    const trial t = trial_for(p, known, state);
+    if (isfinite(before.hi)) {
+        shave(&t, 1);
+    }
+    if (before.lo > 0) {
+        shave(&t, -1);
+    }
+    const double rise = after->lo > 0 ? 1 - before.lo / after->lo : 0;
+    const double fall = isfinite(before.hi) ? 1 - after->hi / before.hi : 0;
+    return (rise + fall) / (1 - (isfinite(before.hi) ? before.lo / before.hi : 0));
+}
+
+/* The growth rate, with the state's own past raised to its present wherever that is a factor of a
+ * gain. */
+static dde_terms_sum at_record_high(dde_prover *p, int state) {
+    dde_terms_sum sum = {0};
+    for (int k = 0; k < p->growth[state].count; k++) {
+        dde_power_product term = p->growth[state].items[k];
+        const bool is_gain = dde_range_anywhere(p, &term).lo >= 0;
+        for (int s = p->model->n_states; is_gain && s < p->model->n_slots; s++) {
+            const double power = dde_power_in(&term, s);
+            if (p->model->slots[s].state == state && power > 0) {
+                const dde_power_product now = dde_atom_term(state),
+                                        ratio = dde_term_over(p->e, &now, s);
+                term = dde_term_product(p->e, &term, &ratio, power);
+            }
+        }
+        dde_add_term(p->e, &sum, term);
+    }
+    return sum;
+}
+
+/* A bound above x' from this level up, with each gain taken out of a loss that outweighs it. That
+ * keeps the sign of (x - x^2)/(1 + y) - x*y where y has no bound yet. */
+static bool falls_by_its_losses(const trial *t, dde_interval levels) {
+    dde_prover *p = t->p;
+    dde_terms_sum sum = {0};
+    dde_box box = dde_box_of(p, t->known->ranges);
+    dde_pin_state(p, t->known, t->state, t->growth, levels, &box);
+    for (int k = 0; k < p->rates[t->state].count; k++) {
+        dde_add_term(p->e, &sum, p->rates[t->state].items[k]);
+    }
+    for (dde_power_product *gain = sum.items; gain < sum.items + sum.count; gain++) {
+        for (dde_power_product *loss = sum.items; gain->c.hi > 0 && loss < sum.items + sum.count;
+             loss++) {
+            if (gain->count + loss->count <= DDE_TERM_FACTORS &&
+                dde_sum_sign(p->e, dde_lone(loss)) < 0) {
+                const dde_power_product ratio = dde_term_product(p->e, gain, loss, -1);
+                const double share = fmin(dde_term_range(p->e, &ratio, box.slots).lo, 0);
+                if (share > -1 && loss != gain) {
+                    *loss =
+                        dde_term_scaled(loss, dde_interval_add(dde_exactly(1), dde_exactly(share)));
+                    *gain = dde_constant_term(dde_exactly(0));
+                }
+            }
+        }
+    }
+    return dde_sum_keeps(p->e, sum, -1, box.slots);
+}
+
+static double first_cap(const trial *t, dde_terms_sum rate) {
+    double cap = INFINITY, level = HIGHEST;
+    const double least = fmax(LOWEST, t->known->ranges[t->state].lo);
+    while (level > least && (moves(t, rate, dde_between(level, INFINITY), -1) ||
+                             falls_by_its_losses(t, dde_between(level, INFINITY)))) {
+        cap = dde_rounded(level, 1);
+        level /= RUNG;
+    }
+    return cap;
+}
+
+static void write_bound(const trial *t, int side) {
+    dde_prover *p = t->p;
+    const char *name = dde_name(p, t->state), *relation = side > 0 ? "<" : ">";
+    const dde_interval range = t->known->ranges[t->state];
+    const double level = side > 0 ? range.hi : range.lo;
+    const bool is_algebraic = dde_in(p->algebraic, t->state);
+    dde_argue(p, "By the comparison lemma $%s %s %.6g$, since from that level %s%s", name, relation,
+              level, side > 0 ? "up" : "down", is_algebraic ? " its equation cannot hold:" : "");
+    dde_display(p, "$%s = %s %s 0$.", is_algebraic ? "0" : dde_words(p, "%s'/%s", name, name),
+                dde_sum_text(p->e, p->growth[t->state]), relation);
+}
+
+static bool reads_own_past(const trial *t) {
+    dde_prover *p = t->p;
+    bool does = false;
+    for (int s = p->model->n_visible; s < p->model->n_slots; s++) {
+        const int state = p->model->slots[s].state;
+        does |= s != t->state && (state == t->state || state >= p->model->n_visible) &&
+                !dde_is_zero(dde_sum_slope(p->e, p->rates[t->state], s, p->e->orthant));
+    }
+    return does;
+}
+
+bool dde_cap_by_comparison(dde_prover *p, dde_known *known, int state) {
+    trial t = trial_for(p, known, state);
+    const dde_interval growth = t.growth;
+    t.growth = dde_between(-INFINITY, INFINITY);
+    double cap = fmin(first_cap(&t, p->growth[state]), first_cap(&t, at_record_high(p, state)));
+    const bool needs_memory = isinf(cap);
+    t.growth = growth;
+    cap = needs_memory ? first_cap(&t, p->growth[state]) : cap;
+    if (isinf(cap)) {
+        return false;
+    }
+    if (needs_memory || (reads_own_past(&t) && isfinite(growth.hi) && !p->is_for_all_delays)) {
+        dde_argue(p, "Since $%s'/%s <= %.6g$, the memory lemma bounds the past of $%s$ below.",
+                  dde_name(p, state), dde_name(p, state), dde_rounded(growth.hi, 1),
+                  dde_name(p, state));
+    }
+    known->ranges[state].hi = cap;
+    shave(&t, 1);
+    write_bound(&t, 1);
+    return true;
+}
+
+bool dde_floor_by_inflow(dde_prover *p, dde_known *known, int state) {
+    const trial t = trial_for(p, known, state);
+    const double top = fmin(known->ranges[state].hi, HIGHEST);
+    double floor = 0, level = fmin(top, 1) * LOWEST;
+    while (level < top && moves(&t, p->rates[state], dde_between(0, level), 1)) {
+        floor = dde_rounded(level, -1);
+        level *= RUNG;
+    }
+    if (floor == 0) {
+        return false;
+    }
+    known->ranges[state].lo = floor;
+    shave(&t, -1);
+    write_bound(&t, -1);
+    return true;
+}

@@ -1,0 +1,67 @@
+/* The Perron-Frobenius theorem for a Metzler matrix A (Berman and Plemmons, 1994): (s I - A)^-1 is
+ * positive just if s exceeds its rightmost eigenvalue, and near that it gives the eigenvector. */
+#include "studies/prove/weights.h"
+
+#include "base/linalg/dense.h"
+#include "studies/prove/prover.h"
+
+enum {
+    HALVINGS = 40
+};
+
+static bool solves_positively(const dde_metzler *a, double shift, double *v) {
+    double lu[DDE_MOST_PROVED * DDE_MOST_PROVED], b[DDE_MOST_PROVED];
+    int pivots[DDE_MOST_PROVED], n = 0, at = 0;
+    DDE_EACH(j, a->states) {
+        b[n++] = fabs(shift) + fabs(a->entries[j][j]);
+        DDE_EACH(i, a->states) {
+            lu[at++] = (i == j) * shift - a->entries[i][j];
+        }
+    }
+    if (!dde_lu(n, lu, pivots)) {
+        return false;
+    }
+    dde_lu_solve(n, lu, pivots, b);
+    bool is_positive = true;
+    at = 0;
+    DDE_EACH(i, a->states) {
+        is_positive &= b[at] > 0 && isfinite(b[at]);
+        v[i] = dde_rounded(b[at++] / b[0], 0);
+    }
+    return is_positive;
+}
+
+static double above_eigenvalue(const dde_metzler *a, double *v) {
+    double lo = 0, hi = 0;
+    DDE_EACH(i, a->states) {
+        DDE_EACH(j, a->states) {
+            hi += 2 * fabs(a->entries[i][j]);
+        }
+    }
+    for (int k = 0; k < HALVINGS; k++) {
+        const double middle = lo / 2 + hi / 2;
+        *(solves_positively(a, middle, v) ? &hi : &lo) = middle;
+    }
+    return hi;
+}
+
+bool dde_metzler_vector(const dde_metzler *a, int sign, double *v) {
+    bool holds = true;
+    DDE_EACH(i, a->states) {
+        DDE_EACH(j, a->states) {
+            holds &= isfinite(a->entries[i][j]) && (i == j || a->entries[i][j] >= 0);
+        }
+    }
+    if (!holds || !solves_positively(a, sign > 0 ? above_eigenvalue(a, v) : 0, v)) {
+        return false;
+    }
+    DDE_EACH(i, a->states) {
+        dde_interval row = dde_exactly(0);
+        DDE_EACH(j, a->states) {
+            const dde_interval weight = dde_outward(v[j], v[j], false);
+            row = dde_interval_add(row, dde_interval_mul(dde_exactly(a->entries[i][j]), weight));
+        }
+        holds &= v[i] > 0 && (sign > 0 ? row.lo > 0 : row.hi < 0);
+    }
+    return holds;
+}

@@ -1,0 +1,124 @@
+/* Quasi-positivity (Smith, 1995): a state whose every loss has the state as a factor, times a rate
+ * that is bounded on bounded sets, cannot reach 0. */
+#include "studies/prove/prover.h"
+
+#include "model/memory.h"
+
+/* The first term that may take a state to 0, or NULL. */
+static dde_power_product *unchecked_loss(dde_prover *p, int state, dde_set floored) {
+    for (int k = 0; k < p->rates[state].count; k++) {
+        dde_power_product *term = &p->rates[state].items[k];
+        const dde_power_product rate = dde_term_over(p->e, term, state);
+        if (dde_range_anywhere(p, term).lo < 0 &&
+            isinf(dde_term_order(p->e, &rate, p->e->orthant, p->all, floored).lo)) {
+            return term;
+        }
+    }
+    return NULL;
+}
+
+/* A hidden state starts from its input, which must therefore be positive. */
+static bool has_positive_input(dde_prover *p, int state) {
+    dde_terms_sum input = {0};
+    const dde_power_product own = dde_atom_term(state);
+    for (int k = 0; k < p->rates[state].count; k++) {
+        if (!dde_are_like_terms(&p->rates[state].items[k], &own)) {
+            dde_add_term(p->e, &input, p->rates[state].items[k]);
+        }
+    }
+    return dde_sum_sign(p->e, input) > 0;
+}
+
+static bool stays_positive(dde_prover *p, int state) {
+    const dde_set others = dde_sum_reads(p->e, p->rates[state]).states & ~dde_only(state);
+    if (state >= p->model->n_visible) {
+        return has_positive_input(p, state) &&
+               (!dde_in(p->algebraic, state) || dde_within(others, p->positive));
+    }
+    p->floors[state] = unchecked_loss(p, state, 0) ? others & p->positive : 0;
+    return !unchecked_loss(p, state, p->floors[state]);
+}
+
+/* A root of the state makes the term 0 at 0, and undefined below it. */
+static bool has_root_of(const dde_prover *p, const dde_power_product *term, int state) {
+    bool has = false;
+    for (int k = 0; k < term->count; k++) {
+        const dde_power factor = term->factors[k];
+        const dde_atom *atom = &p->e->atoms[factor.atom];
+        has |= factor.atom == state && factor.power > 0;
+        has |= atom->kind == DDE_ATOM_POWER && atom->base == state && factor.power > 0;
+    }
+    return has;
+}
+
+static bool stays_non_negative(dde_prover *p, int state) {
+    bool stays = state < p->model->n_visible || has_positive_input(p, state);
+    DDE_EACH(i, p->all) {
+        stays &= dde_sum_is_closed(p->e, p->rates[i]);
+    }
+    for (int k = 0; k < p->rates[state].count; k++) {
+        const dde_power_product *term = &p->rates[state].items[k];
+        stays &= dde_range_anywhere(p, term).lo >= 0 || has_root_of(p, term, state);
+    }
+    return stays;
+}
+
+static const char *fault_of(dde_prover *p, int state) {
+    dde_power_product *loss = unchecked_loss(p, state, p->floors[state]);
+    if (!loss) {
+        return dde_words(p, "what $%s$ averages is not shown to be positive", dde_name(p, state));
+    }
+    const bool is_delayed = dde_term_reads(p->e, loss).lag > 0;
+    return dde_words(p, "$%s$ may not stay positive, because of its term $%s$%s",
+                     dde_name(p, state), dde_sum_text(p->e, dde_lone(loss)),
+                     is_delayed ? ". Such a model stays positive only from histories that fit it, "
+                                  "and the proofs are about all"
+                                : "");
+}
+
+static void write_positivity(dde_prover *p) {
+    dde_step(p, "Positivity");
+    dde_argue(
+        p,
+        "For %s, each term that can be negative is the state times a rate that is bounded "
+        "while the solution is. So $w' >= -C*w$ for each such state $w$, and it stays positive.",
+        dde_names(p, p->positive));
+    DDE_EACH(i, p->positive) {
+        if (p->floors[i]) {
+            dde_argue(p, "For $%s$ this uses that it has been shown for %s.", dde_name(p, i),
+                      dde_names(p, p->floors[i]));
+        }
+    }
+    p->result.n_lines -= p->positive == 0;
+    if (p->core != p->positive) {
+        dde_argue(p, "The losses of %s vanish at 0, so they stop there, but they may get there.",
+                  dde_names(p, p->core & ~p->positive));
+    }
+    if (p->core != p->all) {
+        dde_argue(p, "No other equation reads %s, which may turn negative and is treated last.",
+                  dde_names(p, p->all & ~p->core));
+    }
+}
+
+bool dde_show_positive(dde_prover *p) {
+    for (dde_set before = ~p->positive; before != p->positive;) {
+        before = p->positive;
+        DDE_EACH(i, p->all & ~before) {
+            p->positive |= stays_positive(p, i) ? dde_only(i) : 0;
+        }
+    }
+    DDE_EACH(i, p->all & ~p->positive) {
+        if (dde_is_passive(p, i)) {
+            p->core &= ~dde_only(i);
+        } else if (!stays_non_negative(p, i)) {
+            dde_give_up(p, fault_of(p, i));
+            return false;
+        }
+    }
+    if (p->core == 0) {
+        dde_give_up(p, fault_of(p, 0));
+        return false;
+    }
+    write_positivity(p);
+    return true;
+}

@@ -1,0 +1,109 @@
+/* Linear programmes, by the simplex method of GLPK. It is loaded when first needed, since linking
+ * it would slow the start of every command. */
+#include "studies/prove/weights.h"
+
+#include "base/core/loader.h"
+
+#include <glpk.h>
+
+/* A share of a row's largest entry, below which an entry would only unsettle the pivots. */
+static const double NEGLIGIBLE = 1e-13;
+
+enum {
+    MOST_PIVOTS = 5000
+};
+
+#define FUNCTIONS(X)                                                                               \
+    X(create_prob)                                                                                 \
+    X(add_rows)                                                                                    \
+    X(add_cols)                                                                                    \
+    X(set_row_bnds)                                                                                \
+    X(set_col_bnds)                                                                                \
+    X(set_obj_coef)                                                                                \
+    X(set_mat_row)                                                                                 \
+    X(init_smcp)                                                                                   \
+    X(simplex)                                                                                     \
+    X(get_status)                                                                                  \
+    X(get_col_prim)                                                                                \
+    X(delete_prob)
+
+typedef struct {
+#define DECLARE(name) __typeof__(glp_##name) *(name);
+    FUNCTIONS(DECLARE)
+} glpk;
+
+static bool load(glpk *calls) {
+#define SYMBOL(name) {"glp_" #name, (void *)&calls->name},
+    const dde_import symbols[] = {FUNCTIONS(SYMBOL){0}};
+    return !dde_load("libglpk.so.40", DDE_LOAD_PRIVATE, symbols);
+}
+
+bool dde_can_solve_programmes(void) {
+    glpk calls;
+    return load(&calls);
+}
+
+dde_programme dde_programme_new(int n_columns, dde_pool *pool) {
+    return (dde_programme){.n_columns = n_columns,
+                           .cost = DDE_NEW(pool, double, n_columns),
+                           .least = DDE_NEW(pool, double, n_columns),
+                           .pool = pool};
+}
+
+double *dde_programme_row(dde_programme *programme) {
+    double *row = DDE_NEW(programme->pool, double, programme->n_columns);
+    DDE_APPEND(programme->pool, programme->rows, programme->n_rows, row);
+    return programme->pool->failed ? NULL : row;
+}
+
+/* GLPK counts from 1, and aborts on a number that is not finite. Such a row is left out. */
+static void add_row(const glpk *calls, glp_prob *problem, int n, const double *row, int *indices,
+                    double *values) {
+    double largest = 0;
+    for (int j = 0; j < n; j++) {
+        largest = isfinite(row[j]) ? fmax(largest, fabs(row[j])) : INFINITY;
+    }
+    int count = 0;
+    for (int j = 0; j < n; j++) {
+        if (fabs(row[j]) > NEGLIGIBLE * largest) {
+            indices[++count] = j + 1;
+            values[count] = row[j] / largest;
+        }
+    }
+    const int at = calls->add_rows(problem, 1);
+    calls->set_row_bnds(problem, at, GLP_UP, 0, 0);
+    calls->set_mat_row(problem, at, count, indices, values);
+}
+
+static bool solve(const glpk *calls, glp_prob *problem) {
+    glp_smcp options;
+    calls->init_smcp(&options);
+    options.msg_lev = GLP_MSG_OFF;
+    options.it_lim = MOST_PIVOTS;
+    return calls->simplex(problem, &options) == 0 && calls->get_status(problem) == GLP_OPT;
+}
+
+bool dde_solve_programme(const dde_programme *programme, double *x) {
+    const int n = programme->n_columns;
+    int *indices = DDE_NEW(programme->pool, int, n + 1);
+    double *values = DDE_NEW(programme->pool, double, n + 1);
+    glpk calls;
+    if (programme->pool->failed || !load(&calls)) {
+        return false;
+    }
+    glp_prob *problem = calls.create_prob();
+    calls.add_cols(problem, n);
+    for (int j = 0; j < n; j++) {
+        calls.set_col_bnds(problem, j + 1, GLP_LO, programme->least[j], 0);
+        calls.set_obj_coef(problem, j + 1, programme->cost[j]);
+    }
+    for (int k = 0; k < programme->n_rows; k++) {
+        add_row(&calls, problem, n, programme->rows[k], indices, values);
+    }
+    const bool is_solved = solve(&calls, problem);
+    for (int j = 0; is_solved && j < n; j++) {
+        x[j] = calls.get_col_prim(problem, j + 1);
+    }
+    calls.delete_prob(problem);
+    return is_solved;
+}

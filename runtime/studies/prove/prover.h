@@ -1,0 +1,158 @@
+/* One attempt at the theorems, and its stages. Floating point only proposes weights and levels; a
+ * stage records a fact when interval arithmetic has confirmed the hypotheses of its lemma. The
+ * lemmas are stated in lemmas.c. */
+#ifndef DDE_PROVE_PROVER_H
+#define DDE_PROVE_PROVER_H
+
+#include "rest/equilibria/equilibria.h"
+#include "studies/prove/prove.h"
+#include "studies/prove/range.h"
+
+/* A bound on a state that tends to 0. Any positive number would do. */
+#define DDE_VANISHING_BOUND 1e-30
+
+/* What holds for every positive solution from some time on. */
+typedef struct {
+    dde_interval ranges[DDE_MOST_PROVED]; /* with room to spare at each positive, finite end */
+    dde_set persists;                     /* above a level that is the same for all solutions */
+    dde_set dies;                         /* tends to 0 */
+    bool is_supposed;                     /* it rests on a supposition that is to be refuted */
+} dde_known;
+
+typedef struct {
+    dde_interval slots[DDE_MOST_PROVED_SLOTS];
+} dde_box;
+
+/* A mean over ages, in the terms of dde/memory.h. */
+typedef struct {
+    bool is_gamma;
+    dde_interval youngest, width, p, q;
+} dde_mean_form;
+
+typedef struct {
+    const dde_system *system;
+    const dde_model *model;
+    dde_pool *pool;
+    const dde_log *log; /* for progress alone; may be NULL */
+    dde_expansion *e;
+    bool is_for_all_delays; /* the attempt may not use their values */
+    const dde_interval *params;
+    dde_interval *ages;   /* that each lag reads */
+    dde_mean_form *means; /* for each lag that is one */
+    bool has_fixed_lags, has_time;
+    dde_equilibria equilibria;     /* as found in floating point */
+    dde_terms_sum *rates, *growth; /* x' and x'/x */
+
+    dde_set all, algebraic;
+    dde_set core;     /* all but the passive states, which may be negative and feed no other */
+    dde_set positive; /* the states that cannot reach 0 */
+    dde_set floors[DDE_MOST_PROVED]; /* those that must stay off 0 to bound a state's loss rate */
+    int n_species;
+    dde_set *species; /* the groups that may persist or die out together */
+
+    dde_known known;
+    bool loses_some; /* a witness shows that some positive solutions tend to the boundary */
+    dde_theorems result;
+} dde_prover;
+
+/* writing.c */
+void dde_write_line(dde_prover *p, dde_line_kind kind, const char *format, ...) DDE_PRINTF(3, 4);
+#define dde_step(p, ...) dde_write_line(p, DDE_LINE_STEP, __VA_ARGS__)
+#define dde_argue(p, ...) dde_write_line(p, DDE_LINE_PROSE, __VA_ARGS__)
+#define dde_display(p, ...) dde_write_line(p, DDE_LINE_FORMULA, __VA_ARGS__)
+#define dde_words(p, ...) dde_pool_printf((p)->pool, __VA_ARGS__)
+
+/* Sets a statement, unless it is decided or, for DDE_NOT_SHOWN, already has a reason. */
+void dde_conclude(dde_prover *p, dde_property property, dde_truth truth, const char *reason);
+
+/* To six digits: strictly above for side 1, strictly below for -1, and nearest for 0. */
+double dde_rounded(double value, int side);
+
+const char *dde_name(const dde_prover *p, int slot);
+const char *dde_names(const dde_prover *p, dde_set set);                        /* $x$ and $y$ */
+const char *dde_vector_text(const dde_prover *p, dde_set set, const double *v); /* by state */
+const char *dde_ranges_text(const dde_prover *p, dde_set set, const dde_interval *ranges);
+
+/* lemmas.c: appends those that the steps name. */
+void dde_append_lemmas(dde_prover *p);
+
+/* setting.c: reads the model. False, with every statement's reason, if it is not covered. */
+bool dde_set_up(dde_prover *p);
+void dde_write_setting(dde_prover *p);
+void dde_give_up(dde_prover *p, const char *reason);
+dde_interval dde_range_anywhere(dde_prover *p, const dde_power_product *term);
+bool dde_is_spent(const dde_prover *p); /* out of budget or memory, or asked to stop */
+dde_box dde_box_of(const dde_prover *p, const dde_interval *ranges);
+
+/* The equations again, with their constants as atoms. NULL if that fails. */
+dde_terms_sum *dde_symbolic_rates(dde_prover *p, dde_expansion *e);
+
+/* Whether a term is a function of the present, moved back or averaged in a way that is fixed. */
+bool dde_is_shifted(const dde_expansion *e, const dde_power_product *term);
+
+/* The premises of all that follows. */
+bool dde_show_positive(dde_prover *p);
+bool dde_show_existence(dde_prover *p);
+
+/* The states of `among` that the gains of a state read, directly or not, and the state itself. */
+dde_set dde_sources_of(dde_prover *p, int state, dde_set among);
+
+/* comparison.c */
+bool dde_cap_by_comparison(dde_prover *p, dde_known *known, int state);
+bool dde_floor_by_inflow(dde_prover *p, dde_known *known, int state);
+double dde_tighten(dde_prover *p, dde_known *known, int state); /* gives the share gained */
+
+/* Sets a state now to `now` in the box, and narrows its past to what that allows. */
+void dde_pin_state(dde_prover *p, const dde_known *known, int state, dde_interval growth,
+                   dde_interval now, dde_box *box);
+dde_interval dde_growth_range(dde_prover *p, const dde_known *known, int state);
+
+/* Other first upper bounds. */
+bool dde_cap_by_total(dde_prover *p, int state);
+bool dde_cap_by_starvation(dde_prover *p, int state);
+bool dde_show_total_never_grows(dde_prover *p);
+
+void dde_find_species(dde_prover *p);
+
+/* linear.c. The first two write the linear bounds on a group, and leave the conclusion unsaid. */
+bool dde_show_decay(dde_prover *p, const dde_known *known, dde_set group);
+bool dde_show_growth(dde_prover *p, const dde_known *known, dde_set group);
+bool dde_cap_by_crowding(dde_prover *p, dde_known *known, dde_set group);
+bool dde_floor_by_growth(dde_prover *p, dde_known *known, dde_set group);
+
+/* squeeze.c: improves the bounds until `is_enough`, which may be NULL, or until they stall. */
+typedef bool dde_goal_fn(dde_prover *p, const dde_known *known, dde_set group);
+bool dde_squeeze(dde_prover *p, dde_known *known, dde_goal_fn *is_enough, dde_set group);
+
+void dde_show_permanence(dde_prover *p);
+bool dde_show_rising_average(dde_prover *p, const dde_known *known, dde_set group);
+
+/* That the core states, which are `all`, converge to the same stable point for every solution. */
+bool dde_show_contraction(dde_prover *p, const dde_known *known, dde_set all);
+
+/* The same by Volterra's functional. `rest` takes the enclosure of the point. */
+bool dde_show_volterra(dde_prover *p, const dde_known *known, dde_interval *rest);
+
+/* passive.c */
+bool dde_is_passive(dde_prover *p, int state);
+void dde_bound_passive(dde_prover *p, int state);
+
+/* A box that holds an equilibrium near x. A state at 0 is held below DDE_VANISHING_BOUND. */
+bool dde_enclose_rest(dde_prover *p, const double *x, dde_interval *rest);
+
+/* Encloses an equilibrium within the bounds, with just the dying states at 0; or gives NULL. */
+const double *dde_rest_within(dde_prover *p, const dde_known *known, dde_interval *rest);
+
+/* Whether the theory of linearised stability applies there. */
+bool dde_is_smooth_at(const dde_prover *p, const double *x);
+
+/* Whether the rightmost characteristic root, which it writes, is confirmed to be unstable. */
+bool dde_enclose_unstable_root(dde_prover *p, const double *x, const dde_interval *rest,
+                               double root[2]);
+
+/* witness.c */
+void dde_refute_permanence(dde_prover *p);
+void dde_refute_stability(dde_prover *p);
+const char *dde_point_text(const dde_prover *p, const double *x);
+
+#endif

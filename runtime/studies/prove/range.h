@@ -1,0 +1,33 @@
+/* Bounds on terms and their slopes. A box has an interval for each slot, which may reach to 0 and
+ * to infinity; the time is anywhere from 0 on. */
+#ifndef DDE_PROVE_RANGE_H
+#define DDE_PROVE_RANGE_H
+
+#include "studies/prove/terms.h"
+
+dde_interval dde_atom_range(dde_expansion *e, int atom, const dde_interval *box);
+dde_interval dde_term_range(dde_expansion *e, const dde_power_product *term,
+                            const dde_interval *box);
+dde_interval dde_sum_range(dde_expansion *e, dde_terms_sum sum, const dde_interval *box);
+
+/* As an atom's `sign` and `is_closed`. */
+int dde_sum_sign(dde_expansion *e, dde_terms_sum sum);
+bool dde_sum_is_closed(dde_expansion *e, dde_terms_sum sum);
+
+/* For states of which the `capped` have some upper bound and the `floored` some positive lower
+ * bound, whatever those are. Only the signs of the ends, and whether they are finite, mean
+ * anything. */
+dde_interval dde_term_order(dde_expansion *e, const dde_power_product *term,
+                            const dde_interval *box, dde_set capped, dde_set floored);
+
+/* The derivative in one slot; unbounded where the sum may jump. */
+dde_interval dde_sum_slope(dde_expansion *e, dde_terms_sum sum, int slot, const dde_interval *box);
+
+/* A number above the sum, and one below it, sharpened by cutting up the box. */
+double dde_sum_above(dde_expansion *e, dde_terms_sum sum, const dde_interval *box);
+double dde_sum_below(dde_expansion *e, dde_terms_sum sum, const dde_interval *box);
+
+/* Whether sign*sum stays above some positive number. */
+bool dde_sum_keeps(dde_expansion *e, dde_terms_sum sum, int sign, const dde_interval *box);
+
+#endif

@@ -1,0 +1,149 @@
+/* The equations multiplied out: sums of terms, each an enclosed coefficient times powers of atoms.
+ * Everything here is about positive states, so a range from 0 does not include 0. */
+#ifndef DDE_PROVE_TERMS_H
+#define DDE_PROVE_TERMS_H
+
+#include "base/formula/builder.h"
+
+#include <stdint.h>
+
+enum {
+    DDE_MOST_PROVED = 64, /* states, hidden ones included */
+    DDE_MOST_PROVED_SLOTS = 192,
+    DDE_TERM_FACTORS = 10
+};
+
+/* A set of states. */
+typedef uint64_t dde_set;
+
+static inline dde_set dde_only(int state) {
+    return (dde_set)1 << state;
+}
+
+static inline bool dde_in(dde_set set, int state) {
+    return set >> state & 1;
+}
+
+static inline bool dde_within(dde_set part, dde_set whole) {
+    return (part & ~whole) == 0;
+}
+
+static inline int dde_first_of(dde_set set) {
+    return set ? __builtin_ctzll(set) : DDE_NONE;
+}
+
+#define DDE_EACH(state, set)                                                                       \
+    for (int state = dde_first_of(set); (state) != DDE_NONE;                                       \
+         (state) = dde_first_of((set) & (~(dde_set)1 << (state))))
+
+typedef struct {
+    int atom;
+    double power; /* exact */
+} dde_power;
+
+typedef struct {
+    dde_interval c;
+    int count;
+    dde_power factors[DDE_TERM_FACTORS]; /* sorted by atom */
+} dde_power_product;
+
+typedef struct {
+    int count;
+    dde_power_product *items;
+} dde_terms_sum;
+
+typedef enum {
+    DDE_ATOM_SLOT, /* atom s is slot s */
+    DDE_ATOM_TIME,
+    DDE_ATOM_CONSTANT,
+    DDE_ATOM_POWER, /* of a slot, to an exponent that is not exact */
+    DDE_ATOM_SUM,
+    DDE_ATOM_CALL
+} dde_atom_kind;
+
+/* The lag of something that reads no slot, and of something that reads several lags. */
+enum {
+    DDE_NO_LAG = -1,
+    DDE_MIXED_LAGS = -2
+};
+
+/* What an atom or a term depends on. The time counts as lag 0. */
+typedef struct {
+    dde_set states;
+    int lag;
+    bool time, jumps;
+} dde_reads;
+
+/* An atom as a product of positive atoms, times a rest that stays bounded where it does not. */
+typedef struct {
+    dde_power_product lead;
+    dde_terms_sum rests[3]; /* the operands over the lead */
+} dde_atom_split;
+
+/* A positive factor of the values that these choose between is a factor of the result. */
+static inline bool dde_is_homogeneous(dde_op op) {
+    return op == DDE_OP_MIN || op == DDE_OP_MAX || op == DDE_OP_ABS || op == DDE_OP_SELECT;
+}
+
+typedef struct {
+    dde_atom_kind kind;
+    dde_op op;
+    dde_terms_sum operands[3];
+    int base;              /* the slot x of x^p, exp(c x) or log(x); else DDE_NONE */
+    dde_interval constant; /* that p or c, or the value of a constant */
+    int id, shape;         /* in the builder: as it is, and with every slot read at lag 0 */
+    dde_reads reads;
+    int sign;       /* 1 or -1 if it stays off 0 on compact sets of positive states; else 0 */
+    bool is_closed; /* bounded on bounded sets, even as states tend to 0 */
+    int n_splits;
+    dde_atom_split *splits;
+} dde_atom;
+
+typedef struct {
+    const dde_model *model;
+    dde_pool *pool;
+    dde_builder builder;
+    int n_atoms;
+    dde_atom *atoms;
+    const dde_interval *orthant; /* every slot from 0 to infinity */
+    const char *const *slot_names;
+    bool is_symbolic;  /* parameters and rounded numbers are atoms, so equal terms cancel exactly */
+    const char *fault; /* why the equations cannot be used, or NULL */
+    long work;
+} dde_expansion;
+
+/* The right-hand sides, with slot s read as slots[s]. Check `fault` and pool->failed. */
+dde_terms_sum *dde_expand(dde_expansion *e, const dde_interval *params, const int *slots);
+
+/* The index of the atom, which is added if it is new. */
+int dde_intern_atom(dde_expansion *e, dde_atom atom);
+
+dde_power_product dde_constant_term(dde_interval c);
+dde_power_product dde_atom_term(int atom);
+
+/* a*b^power. Unless b is a product of positive atoms, the power must be whole. */
+dde_power_product dde_term_product(dde_expansion *e, const dde_power_product *a,
+                                   const dde_power_product *b, double power);
+
+dde_power_product dde_term_over(dde_expansion *e, const dde_power_product *term, int atom);
+dde_power_product dde_term_scaled(const dde_power_product *term, dde_interval factor);
+double dde_power_in(const dde_power_product *term, int atom);
+bool dde_are_like_terms(const dde_power_product *a, const dde_power_product *b);
+dde_reads dde_term_reads(const dde_expansion *e, const dde_power_product *term);
+dde_reads dde_sum_reads(const dde_expansion *e, dde_terms_sum sum);
+
+/* The same function of the present states, for a term that reads one lag. */
+dde_power_product dde_term_now(dde_expansion *e, const dde_power_product *term);
+
+/* Adds to a sum that the caller has built from {0}, and joins like terms. */
+void dde_add_term(dde_expansion *e, dde_terms_sum *sum, dde_power_product term);
+dde_terms_sum dde_sum_over(dde_expansion *e, dde_terms_sum sum, int atom);
+
+static inline dde_terms_sum dde_lone(dde_power_product *term) {
+    return (dde_terms_sum){1, term};
+}
+
+/* In the language of a spec, with six digits of each coefficient. */
+const char *dde_sum_text(const dde_expansion *e, dde_terms_sum sum);
+
+#endif

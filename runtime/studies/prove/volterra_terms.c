@@ -1,0 +1,233 @@
+/* Sorts the terms for Volterra's functional, and applies LaSalle's invariance principle. */
+#include "studies/prove/volterra.h"
+
+#include "model/memory.h"
+
+static const dde_interval UNKNOWN = {-INFINITY, INFINITY, false};
+
+static dde_interval elasticity(dde_prover *p, const dde_power_product *term, int slot);
+
+/* That of a sum of positive terms is a mean of theirs, with positive weights. */
+static dde_interval atom_elasticity(dde_prover *p, int index, int slot) {
+    const dde_atom *atom = &p->e->atoms[index];
+    if (atom->kind == DDE_ATOM_SLOT || !dde_in(atom->reads.states, p->model->slots[slot].state)) {
+        return dde_exactly(index == slot);
+    }
+    dde_interval hull = atom->kind == DDE_ATOM_SUM ? DDE_NOTHING : UNKNOWN;
+    for (int k = 0; k < atom->operands[0].count; k++) {
+        dde_power_product *term = &atom->operands[0].items[k];
+        hull = dde_hull(hull, dde_sum_sign(p->e, dde_lone(term)) > 0 ? elasticity(p, term, slot)
+                                                                     : UNKNOWN);
+    }
+    return hull;
+}
+
+/* d log(term)/d log(slot), exactly, since powers are. It is strictly inside a range that has width.
+ */
+static dde_interval elasticity(dde_prover *p, const dde_power_product *term, int slot) {
+    dde_interval sum = dde_exactly(0);
+    for (int k = 0; k < term->count; k++) {
+        const double power = term->factors[k].power;
+        const dde_interval own = atom_elasticity(p, term->factors[k].atom, slot);
+        sum.lo += power * (power > 0 ? own.lo : own.hi);
+        sum.hi += power * (power > 0 ? own.hi : own.lo);
+    }
+    return sum;
+}
+
+/* The form in which Phi of a product is counted. With a positive coefficient it may be raised: an
+ * integral moves it to the present, and Phi(h(X)) <= Phi(X) if h rises no faster than X. */
+static dde_power_product counted_as(dde_prover *p, dde_power_product unit, bool is_positive) {
+    unit = is_positive && dde_is_shifted(p->e, &unit) ? dde_term_now(p->e, &unit) : unit;
+    const dde_reads reads = dde_term_reads(p->e, &unit);
+    if (is_positive && reads.lag == 0 && __builtin_popcountll(reads.states) == 1) {
+        const dde_interval range = elasticity(p, &unit, dde_first_of(reads.states));
+        unit = range.lo >= 0 && range.hi <= 1 ? dde_atom_term(dde_first_of(reads.states)) : unit;
+    }
+    unit.c = dde_exactly(1);
+    return unit;
+}
+
+static void add_phi(dde_volterra *v, const dde_power_product *term, int multiple) {
+    const bool is_positive = multiple * v->fluxes[v->n_fluxes].value.lo > 0;
+    const dde_power_product unit = counted_as(v->p, *term, is_positive);
+    int k = 0;
+    while (k < v->n_phis && !dde_are_like_terms(&v->phis[k].unit, &unit)) {
+        k++;
+    }
+    if (unit.count > 0) {
+        v->phis[k] = k < v->n_phis ? v->phis[k] : (dde_phi){.unit = unit};
+        v->phis[k].multiples[v->n_fluxes] += multiple;
+        v->n_phis += k == v->n_phis;
+    }
+}
+
+static dde_power_product whole_term(dde_prover *p, const dde_power_product *per_head, int state) {
+    const dde_power_product own = dde_atom_term(state);
+    return dde_term_product(p->e, per_head, &own, 1);
+}
+
+static bool add_flux(dde_volterra *v, int state, dde_power_product *per_head) {
+    dde_prover *p = v->p;
+    const dde_power_product own = dde_atom_term(state), whole = whole_term(p, per_head, state);
+    const dde_interval value = dde_term_range(p->e, &whole, dde_box_of(p, v->rest).slots);
+    if (v->n_fluxes == DDE_MOST_FLUXES || dde_has_zero(value) ||
+        dde_term_reads(p->e, &whole).jumps || dde_sum_sign(p->e, dde_lone(per_head)) == 0) {
+        return false;
+    }
+    v->fluxes[v->n_fluxes] =
+        (dde_flux){state, DDE_COPY(p->pool, dde_power_product, &whole, 1), value};
+    add_phi(v, &whole, 1);
+    add_phi(v, &own, -1);
+    add_phi(v, per_head, -1);
+    v->n_fluxes++;
+    return !p->pool->failed;
+}
+
+static bool is_inflow(const dde_power_product *per_head, int state) {
+    return dde_power_in(per_head, state) < 0;
+}
+
+static dde_power_product as_transfer(dde_prover *p, const dde_power_product *per_head, int state) {
+    const dde_power_product whole = whole_term(p, per_head, state);
+    return whole.c.lo > 0 && dde_is_shifted(p->e, &whole) ? dde_term_now(p->e, &whole) : whole;
+}
+
+static bool is_transfer(const dde_volterra *v, int state, const dde_power_product *term,
+                        bool pairs_products) {
+    const dde_power_product whole = as_transfer(v->p, term, state);
+    bool is_so = is_inflow(term, state);
+    DDE_EACH(j, v->living & ~dde_only(state)) {
+        for (int k = 0; term->count > 0 && k < v->growth[j].count; k++) {
+            const dde_power_product *other = &v->growth[j].items[k];
+            const dde_power_product its = as_transfer(v->p, other, j);
+            is_so |= dde_are_like_terms(&whole, &its) && whole.c.lo * its.c.lo < 0 &&
+                     (pairs_products || is_inflow(other, j));
+        }
+    }
+    return is_so;
+}
+
+static bool add_squares(dde_volterra *v, int state, dde_terms_sum sum) {
+    dde_prover *p = v->p;
+    const dde_box box = dde_box_of(p, v->known->ranges);
+    for (int s = 0; s < p->model->n_slots; s++) {
+        const dde_slot slot = p->model->slots[s];
+        const dde_interval scale = dde_interval_mul(v->rest[state], v->rest[slot.state]);
+        const dde_interval slope = dde_interval_mul(scale, dde_sum_slope(p->e, sum, s, box.slots));
+        if (s == state) {
+            v->squares[state] = slope.hi;
+        } else if (!dde_is_zero(slope)) {
+            if (v->n_crosses == DDE_MOST_CROSSES || isinf(dde_magnitude(slope)) ||
+                (slot.lag > 0 && p->model->lags[slot.lag].length == DDE_NONE)) {
+                return false;
+            }
+            v->crosses[v->n_crosses++] = (dde_cross){state, slot.state, dde_magnitude(slope), 1};
+        }
+    }
+    return isfinite(v->squares[state]);
+}
+
+/* False unless every term that reads a dying state vanishes with it. */
+static bool drop_dying(dde_volterra *v, int state) {
+    dde_prover *p = v->p;
+    v->growth[state] = (dde_terms_sum){0};
+    for (int k = 0; k < p->rates[state].count; k++) {
+        dde_power_product *term = &p->rates[state].items[k];
+        bool vanishes = false;
+        for (int s = 0; s < p->model->n_slots; s++) {
+            vanishes |=
+                dde_in(v->known->dies, p->model->slots[s].state) && dde_power_in(term, s) >= 1;
+        }
+        if (!(dde_term_reads(p->e, term).states & v->known->dies)) {
+            dde_add_term(p->e, &v->growth[state], dde_term_over(p->e, term, state));
+        } else if (!vanishes || !dde_sum_is_closed(p->e, dde_lone(term))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool dde_lay_out_volterra(dde_volterra *v, bool pairs_products) {
+    bool holds = true;
+    v->n_fluxes = v->n_crosses = 0;
+    for (v->n_phis = 0; v->n_phis < v->p->model->n_states; v->n_phis++) {
+        v->phis[v->n_phis] = (dde_phi){.unit = dde_atom_term(v->n_phis)};
+    }
+    DDE_EACH(i, v->living | v->followers) {
+        holds &= drop_dying(v, i);
+    }
+    DDE_EACH(i, v->living) {
+        dde_terms_sum others = {0};
+        for (int k = 0; holds && k < v->growth[i].count; k++) {
+            dde_power_product *term = &v->growth[i].items[k];
+            if (is_transfer(v, i, term, pairs_products)) {
+                holds = add_flux(v, i, term);
+            } else {
+                dde_add_term(v->p->e, &others, *term);
+            }
+        }
+        holds = holds && add_squares(v, i, others);
+    }
+    return holds;
+}
+
+/* 1 or -1 if a sum rises or falls strictly with a slot, 0 if it does not read it, and else 2. */
+static int direction(dde_prover *p, dde_terms_sum sum, int slot) {
+    bool rises = false, falls = false;
+    for (int k = 0; k < sum.count; k++) {
+        const dde_interval range = elasticity(p, &sum.items[k], slot);
+        const int sign = dde_is_zero(range) ? 1 : dde_sum_sign(p->e, dde_lone(&sum.items[k]));
+        rises |= sign == 0 || (sign > 0 ? range.hi > 0 : range.lo < 0);
+        falls |= sign == 0 || (sign > 0 ? range.lo < 0 : range.hi > 0);
+    }
+    return rises && falls ? 2 : rises - falls;
+}
+
+/* The one slot that a sum reads outside the pinned states, if it is monotone in it; or DDE_NONE. */
+static int only_free_slot(dde_prover *p, dde_terms_sum sum, dde_set pinned) {
+    int found = DDE_NONE, count = 0;
+    for (int s = 0; s < p->model->n_slots; s++) {
+        const int way = dde_in(pinned, p->model->slots[s].state) ? 0 : direction(p, sum, s);
+        count += way == 2 || (way != 0 && dde_spread_of(p->model, p->model->slots[s].lag))
+                     ? 2
+                     : way != 0;
+        found = way != 0 ? s : found;
+    }
+    return count == 1 ? found : DDE_NONE;
+}
+
+static void pin(dde_prover *p, int slot, dde_set *pinned, const char *reason) {
+    if (slot != DDE_NONE) {
+        *pinned |= dde_only(p->model->slots[slot].state);
+        dde_argue(p, "Then $%s$ is at rest, %s.", dde_name(p, p->model->slots[slot].state), reason);
+    }
+}
+
+bool dde_volterra_pins_all(dde_volterra *v, const bool *is_strict) {
+    dde_prover *p = v->p;
+    dde_set pinned = 0;
+    DDE_EACH(i, v->living) {
+        pinned |= is_strict[i] ? dde_only(i) : 0;
+    }
+    dde_argue(
+        p,
+        "So $V' <= 0$, and $V' = 0$ on the limit set of each solution, where %s must be at rest.",
+        dde_names(p, pinned));
+    for (dde_set before = 0; before != pinned;) {
+        before = pinned;
+        for (int k = p->model->n_states; k < v->n_phis; k++) {
+            const dde_terms_sum unit = dde_lone(&v->phis[k].unit);
+            pin(p, is_strict[k] ? only_free_slot(p, unit, pinned) : DDE_NONE, &pinned,
+                dde_words(p, "since $%s$ is", dde_sum_text(p->e, unit)));
+        }
+        DDE_EACH(i, v->living | v->followers) {
+            const int slot = only_free_slot(p, v->growth[i], pinned);
+            const bool follows =
+                dde_in(pinned, i) || (slot == i && direction(p, v->growth[i], i) < 0);
+            pin(p, follows ? slot : DDE_NONE, &pinned,
+                dde_words(p, "by the equation of $%s$", dde_name(p, i)));
+        }
+    }
+    return pinned == (v->living | v->followers);
+}

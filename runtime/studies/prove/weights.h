@@ -1,0 +1,43 @@
+/* Weights for the proofs, proposed in floating point. The callers confirm them in intervals. */
+#ifndef DDE_PROVE_WEIGHTS_H
+#define DDE_PROVE_WEIGHTS_H
+
+#include "studies/prove/terms.h"
+
+/* A gain is proposed as this much larger, so that what must not be positive has room to spare. */
+#define DDE_SLACK 1e-4
+
+static inline double dde_with_slack(double value) {
+    return value > 0 ? value * (1 + DDE_SLACK) : value;
+}
+
+/* Minimise cost.x over x >= least, with each row.x <= 0. */
+typedef struct {
+    int n_columns, n_rows;
+    double *cost, *least;
+    double **rows;
+    dde_pool *pool;
+} dde_programme;
+
+/* With costs and least values of 0. Check pool->failed. */
+dde_programme dde_programme_new(int n_columns, dde_pool *pool);
+
+/* Adds a row of zeros. NULL if memory runs out. */
+double *dde_programme_row(dde_programme *programme);
+
+bool dde_solve_programme(const dde_programme *programme, double *x);
+
+/* False if GLPK cannot be loaded, so that no programme has a solution. */
+bool dde_can_solve_programmes(void);
+
+/* Indexed by state, with no negative entry off the diagonal. */
+typedef struct {
+    dde_set states;
+    double entries[DDE_MOST_PROVED][DDE_MOST_PROVED];
+} dde_metzler;
+
+/* A positive v, of six digits, for which every entry of A v has this sign. This one is confirmed.
+ */
+bool dde_metzler_vector(const dde_metzler *a, int sign, double *v);
+
+#endif

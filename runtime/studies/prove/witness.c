@@ -1,0 +1,158 @@
+/* Counterexamples. The search for equilibria and roots only proposes them. */
+#include "studies/prove/prover.h"
+
+#include "rest/equilibria/point.h"
+
+enum {
+    MOST_TRIED = 40,
+    MOST_NAMED = 8
+};
+
+const char *dde_point_text(const dde_prover *p, const double *x) {
+    const char *text = "";
+    for (int i = 0; i < p->model->n_visible && i < MOST_NAMED; i++) {
+        text = dde_words(p, "%s%s$%s = %.6g$", text, i ? ", " : "", dde_name(p, i), x[i]);
+    }
+    return p->model->n_visible > MOST_NAMED ? dde_words(p, "%s, ...", text) : text;
+}
+
+static const char *instability(const dde_prover *p, const double *x, const double root[2]) {
+    return dde_words(p, "the equilibrium %s is unstable, with the characteristic root $%.6g%s$",
+                     dde_point_text(p, x), root[0],
+                     root[1] == 0 ? "" : dde_words(p, " + %.6g*i", fabs(root[1])));
+}
+
+static void try_boundary_root(dde_prover *p, const double *x, const dde_interval *rest) {
+    double root[2] = {0};
+    if (dde_enclose_unstable_root(p, x, rest, root)) {
+        const char *reason = instability(p, x, root);
+        dde_argue(p,
+                  "So no other point can attract all of them. But %s, as Krawczyk's test confirms.",
+                  reason);
+        dde_conclude(p, DDE_GLOBALLY_STABLE, DDE_DISPROVED,
+                     dde_words(p, "%s, and yet attracts some positive solutions", reason));
+    }
+}
+
+/* With every core state absent, the decay lemma is enough, and needs no smoothness. */
+static bool attracts_some(dde_prover *p, const double *x) {
+    dde_known near = {0};
+    dde_set absent = 0;
+    DDE_EACH(i, p->core) {
+        absent |= x[i] == 0 ? dde_only(i) : 0;
+        near.ranges[i] = dde_between(0, DDE_VANISHING_BOUND);
+    }
+    const bool is_origin = absent == p->core;
+    bool has_finite_memory = true;
+    for (int k = 1; k < p->model->n_lags; k++) {
+        has_finite_memory &= isfinite(p->ages[k].hi);
+    }
+    if (!absent || !(is_origin || (has_finite_memory && dde_is_smooth_at(p, x) &&
+                                   dde_enclose_rest(p, x, near.ranges)))) {
+        return false;
+    }
+    const int start = p->result.n_lines;
+    const char *point = is_origin ? "0" : dde_words(p, "the equilibrium %s", dde_point_text(p, x));
+    dde_step(p, "Some solutions die out");
+    dde_argue(p, "Near %s%s,", point, is_origin ? "" : ", which Krawczyk's test confirms");
+    if (!dde_show_decay(p, &near, absent)) {
+        p->result.n_lines = start;
+        return false;
+    }
+    dde_argue(p, "By the %s lemma, some positive solutions tend to that point.",
+              is_origin ? "decay" : "invasion");
+    dde_conclude(p, DDE_PERMANENT, DDE_DISPROVED,
+                 dde_words(p, "some positive solutions tend to %s", point));
+    if (!is_origin) {
+        try_boundary_root(p, x, near.ranges);
+    }
+    return true;
+}
+
+static bool loses_the_same(const dde_prover *p, const double *x, const double *y) {
+    bool does = true;
+    DDE_EACH(i, p->core) {
+        does &= (x[i] == 0) == (y[i] == 0);
+    }
+    return does;
+}
+
+void dde_refute_permanence(dde_prover *p) {
+    const double origin[DDE_MOST_PROVED] = {0};
+    const double *first = attracts_some(p, origin) ? origin : NULL;
+    for (int k = 0; k < p->equilibria.count && k < MOST_TRIED; k++) {
+        const double *x = p->equilibria.items[k].x;
+        if (!(first && loses_the_same(p, first, x)) && attracts_some(p, x)) {
+            if (first) {
+                dde_conclude(p, DDE_GLOBALLY_STABLE, DDE_DISPROVED,
+                             dde_words(p,
+                                       "some positive solutions tend to (%s), and others to (%s)",
+                                       dde_point_text(p, first), dde_point_text(p, x)));
+                break;
+            }
+            first = x;
+        }
+    }
+    p->loses_some = first != NULL;
+}
+
+static void refute(dde_prover *p, const char *reason) {
+    dde_step(p, "No equilibrium is globally stable");
+    dde_argue(p,
+              "A positive equilibrium is itself a positive solution, so no other point can attract "
+              "all of them. Here %s. Krawczyk's test confirms these numbers.",
+              reason);
+    dde_conclude(p, DDE_GLOBALLY_STABLE, DDE_DISPROVED, reason);
+}
+
+static bool are_apart(const dde_prover *p, const dde_interval *a, const dde_interval *b) {
+    bool apart = false;
+    DDE_EACH(i, p->all) {
+        apart |= dde_is_empty(dde_meet(a[i], b[i]));
+    }
+    return apart;
+}
+
+static void try_alone(dde_prover *p, const double *x, const dde_interval *rest) {
+    const char *point = dde_point_text(p, x);
+    double root[2] = {0};
+    if (p->loses_some) {
+        refute(p,
+               dde_words(p, "%s is an equilibrium, and yet some positive solutions lose a species",
+                         point));
+    } else if (dde_enclose_unstable_root(p, x, rest, root)) {
+        refute(p, instability(p, x, root));
+    } else if (root[0] > 0) {
+        dde_conclude(p, DDE_GLOBALLY_STABLE, DDE_NOT_SHOWN,
+                     dde_words(p,
+                               "the equilibrium %s is unstable by its computed roots, but that "
+                               "was not confirmed in interval arithmetic",
+                               point));
+    }
+}
+
+void dde_refute_stability(dde_prover *p) {
+    const dde_equilibria *equilibria = &p->equilibria;
+    const double *first = NULL;
+    dde_interval rest[DDE_MOST_PROVED], other[DDE_MOST_PROVED];
+    const bool is_open = p->result.statements[DDE_GLOBALLY_STABLE].truth == DDE_NOT_SHOWN;
+    for (int k = 0; is_open && k < equilibria->count && k < MOST_TRIED; k++) {
+        const double *x = equilibria->items[k].x;
+        bool is_positive = true;
+        DDE_EACH(i, p->all) {
+            is_positive &= x[i] > 0;
+        }
+        if (!is_positive || !dde_enclose_rest(p, x, first ? other : rest)) {
+            continue;
+        }
+        if (first && are_apart(p, rest, other)) {
+            refute(p, dde_words(p, "there are two positive equilibria, (%s) and (%s)",
+                                dde_point_text(p, first), dde_point_text(p, x)));
+            return;
+        }
+        first = first ? first : x;
+    }
+    if (first) {
+        try_alone(p, first, rest);
+    }
+}
