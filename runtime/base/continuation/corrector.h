@@ -3,11 +3,13 @@
 #define DDE_CONTINUATION_CORRECTOR_H
 
 #include "base/continuation/tracer.h"
+#include "base/core/meter.h"
 
 typedef struct dde_tracer_work {
     dde_curve curve;
     dde_pool *pool;
     dde_log *log;
+    dde_meter meter;
     int capacity;
     double step; /* the length to try next */
     bool can_close;

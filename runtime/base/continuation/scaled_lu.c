@@ -1,5 +1,6 @@
 #include "base/continuation/scaled_lu.h"
 
+#include "base/core/meter.h"
 #include "base/linalg/dense.h"
 #include "base/linalg/vector.h"
 
@@ -28,6 +29,7 @@ bool dde_scaled_lu_factor(dde_scaled_lu *lu, const double *last_row, const doubl
             lu->matrix[i + j * n] *= lu->row_scales[i];
         }
     }
+    dde_charge(200 + n * n * (4 + n / 8.0));
     return dde_lu(n, lu->matrix, lu->pivots);
 }
 

@@ -1,6 +1,7 @@
 /* One step: predict to second order, correct, and set the next length by the turn of the tangent.
  */
 #include "base/continuation/corrector.h"
+#include "base/core/interrupt.h"
 #include "base/linalg/vector.h"
 
 #include <math.h>
@@ -155,8 +156,9 @@ static bool closes(dde_tracer *tracer) {
 }
 
 static dde_curve_end obstacle(const dde_tracer *tracer) {
-    if (tracer->n_steps >= tracer->work->curve.most_steps) {
-        return DDE_END_TOO_LONG;
+    if (tracer->n_steps >= tracer->work->curve.most_steps ||
+        dde_meter_is_spent(&tracer->work->meter)) {
+        return dde_interrupt_signal() ? DDE_END_INTERRUPTED : DDE_END_TOO_LONG;
     }
     const dde_status status = dde_progress(tracer->work->log, tracer->stage, tracer->fraction);
     return status == DDE_OK ? DDE_END_NONE : DDE_END_INTERRUPTED;

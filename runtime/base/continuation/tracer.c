@@ -64,7 +64,10 @@ dde_tracer *dde_tracer_start(const dde_curve *curve, int size, const double *z,
     if (!tracer || !work) {
         return NULL;
     }
-    *work = (dde_tracer_work){.curve = with_defaults(*curve), .pool = pool, .log = log};
+    *work = (dde_tracer_work){.curve = with_defaults(*curve),
+                              .pool = pool,
+                              .log = log,
+                              .meter = dde_meter_start(INFINITY)};
     *tracer = (dde_tracer){.limit = INFINITY, .stage = "following", .fraction = -1, .work = work};
     work->step = work->curve.longest_step / 4;
     work->can_close = correct_start(tracer, size, z, heading);

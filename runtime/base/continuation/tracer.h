@@ -45,11 +45,11 @@ typedef struct {
 } dde_curve;
 
 typedef enum {
-    DDE_END_NONE,    /* still going */
-    DDE_END_BOUND,   /* see `bound` */
-    DDE_END_CLOSED,  /* back at the start, heading the same way; never after a rebase */
-    DDE_END_STALLED, /* no step succeeds, however short */
-    DDE_END_TOO_LONG,
+    DDE_END_NONE,     /* still going */
+    DDE_END_BOUND,    /* see `bound` */
+    DDE_END_CLOSED,   /* back at the start, heading the same way; never after a rebase */
+    DDE_END_STALLED,  /* no step succeeds, however short */
+    DDE_END_TOO_LONG, /* its steps or the budget have run out */
     DDE_END_INTERRUPTED,
     DDE_END_NO_MEMORY
 } dde_curve_end;

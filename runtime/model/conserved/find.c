@@ -7,6 +7,8 @@
 
 #include <math.h>
 
+static const double MOST_WORK = 60 * DDE_MILLISECOND;
+
 /* Of a range, or times a value that has no range: uneven, so that it makes no two rates equal. */
 static const double ELSEWHERE = 0.7310586;
 
@@ -150,6 +152,7 @@ static dde_status search_in(const dde_system *system, dde_conserved_request requ
     dde_system elsewhere;
     DDE_TRY(dde_system_elsewhere(&elsewhere, system, request, scratch, NULL));
     dde_integral_search search = {.algebra = {.builder = dde_builder_new(scratch),
+                                              .meter = dde_meter_start(MOST_WORK),
                                               .model = system->model,
                                               .params = {system->c, elsewhere.c}},
                                   .system = system,

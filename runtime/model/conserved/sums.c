@@ -1,11 +1,11 @@
 #include "model/conserved/sums.h"
 
 static const double CANCELLED = 1e-12; /* of its size: the error of an integral's total weight */
+static const double SUMMAND_WORK = 30;
 
 enum {
     LONGEST_SUM = 1024, /* a longer one is left unopened */
-    LONGEST_PRODUCT = 128,
-    MOST_WORK = 2000000 /* summands written */
+    LONGEST_PRODUCT = 128
 };
 
 static int joint_lag(const dde_algebra *algebra, int a, int b) {
@@ -86,8 +86,8 @@ bool dde_constant_is(dde_algebra *algebra, int term, double value) {
 
 /* Empty on failure. */
 static dde_sum room_for(dde_algebra *algebra, int count) {
-    algebra->work += count;
-    algebra->builder.is_full |= algebra->work > MOST_WORK;
+    dde_charge(SUMMAND_WORK * count);
+    algebra->builder.is_full |= dde_meter_is_spent(&algebra->meter);
     dde_summand *items = dde_builder_failed(&algebra->builder)
                              ? NULL
                              : DDE_NEW(algebra->builder.pool, dde_summand, count);

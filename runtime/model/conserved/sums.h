@@ -2,6 +2,7 @@
 #ifndef DDE_MODEL_CONSERVED_SUMS_H
 #define DDE_MODEL_CONSERVED_SUMS_H
 
+#include "base/core/meter.h"
 #include "base/formula/builder.h"
 
 /* What a term reads, if it has no least lag. */
@@ -23,7 +24,7 @@ typedef struct {
     const double *params[2];
     int n_facts;
     dde_facts *facts;
-    long work;
+    dde_meter meter;
 } dde_algebra;
 
 typedef struct {

@@ -2,6 +2,7 @@
  * which was followed is one of equilibria. */
 #include "rest/chart/stages.h"
 
+#include "base/core/meter.h"
 #include "rest/equilibria/manifold/listed.h"
 #include "rest/spectrum/neutral.h"
 
@@ -26,8 +27,8 @@ static bool has_lag_beyond_reach(const dde_blocks *blocks) {
             return true;
         }
     }
-    double work = 0;
-    return dde_count_in_blocks(blocks, 0, &work) == DDE_NONE && work > SLOW_FAILURE;
+    const dde_meter meter = dde_meter_start(INFINITY);
+    return dde_count_in_blocks(blocks, 0) == DDE_NONE && dde_meter_reading(&meter) > SLOW_FAILURE;
 }
 
 static dde_status check_lags(dde_plane *plane, const double *z) {

@@ -2,6 +2,7 @@
  */
 #include "rest/equilibria/rest.h"
 
+#include "base/core/meter.h"
 #include "base/formula/constants.h"
 #include "base/linalg/vector.h"
 #include "model/memory.h"
@@ -40,7 +41,7 @@ dde_rest dde_rest_new(const dde_system *system, dde_pool *pool) {
 
 bool dde_rest_evaluate(dde_rest *rest, const double *x) {
     const dde_model *model = rest->system->model;
-    rest->work += model->equations.n_nodes;
+    dde_charge(DDE_NODE_WORK * model->equations.n_nodes);
     dde_system_at_rest(rest->system, x, rest->u);
     model->rhs(0, rest->u, rest->system->c, rest->f);
     return dde_all_finite(rest->n, rest->f);
@@ -48,7 +49,7 @@ bool dde_rest_evaluate(dde_rest *rest, const double *x) {
 
 void dde_rest_differentiate(dde_rest *rest) {
     const dde_sparse *d_slot = &rest->system->model->d_slot;
-    rest->work += 10L * d_slot->count;
+    dde_charge(10 * DDE_NODE_WORK * d_slot->count);
     dde_tensor_evaluate(d_slot, 0, rest->u, rest->system->c, rest->slopes);
 }
 
@@ -93,7 +94,7 @@ static double inherited_error(const dde_node *node, double value, const double *
 
 static void measure_noise(dde_rest *rest) {
     const dde_formula *equations = &rest->system->model->equations;
-    rest->work += 4L * equations->n_nodes;
+    dde_charge(4 * DDE_NODE_WORK * equations->n_nodes);
     dde_formula_values(equations, (dde_leaves){0, rest->u, rest->system->c}, rest->values);
     for (int k = 0; k < equations->n_nodes; k++) {
         const double value = rest->values[k];

@@ -4,6 +4,9 @@
 
 #include "model/system.h"
 
+/* The work of evaluating one node of a formula. */
+static const double DDE_NODE_WORK = 2;
+
 /* Work space for one thread. */
 typedef struct {
     const dde_system *system;
@@ -13,7 +16,6 @@ typedef struct {
     double *slopes; /* in the order of model->d_slot; from dde_rest_differentiate() */
     double *u, *values, *errors;
     const bool *varies; /* for each node: it reads a state */
-    long work; /* nodes evaluated so far: a measure of cost that is the same on every machine */
 } dde_rest;
 
 /* Check pool->failed. */

@@ -1,4 +1,5 @@
 /* Multistart: Newton's method from seeded points on each invariant face of the domain. */
+#include "base/core/meter.h"
 #include "base/core/random.h"
 #include "base/linalg/vector.h"
 #include "rest/equilibria/finder.h"
@@ -6,8 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-/* In nodes evaluated. */
-static const long BUDGET_FOR_ALL = 150000000, BUDGET_FOR_POSITIVE = 20000000;
+static const double WORK_FOR_ALL = 300 * DDE_MILLISECOND, WORK_FOR_POSITIVE = 40 * DDE_MILLISECOND;
 /* Stands for 0, as a share of a state's scale, where the equations are undefined at 0 itself. */
 static const double ALMOST_ZERO = 1e-60;
 /* A state or rate below this share vanishes with ALMOST_ZERO, if only as its cube root. */
@@ -26,10 +26,6 @@ typedef struct {
     bool **faces;
     double *x;
 } search;
-
-static long spent(const search *s) {
-    return s->finder->solver.rest.work;
-}
 
 /* A value that the domain allows, within `decades` of `centre`. */
 static double draw(search *s, int i, double centre, double decades) {
@@ -112,7 +108,8 @@ static void add_face(search *s, const bool *from, int freed) {
 }
 
 /* The whole domain, and then its faces from the smallest up. */
-static void list_faces(search *s, long limit) {
+static void list_faces(search *s, double allowed) {
+    const dde_meter meter = dde_meter_start(allowed);
     const int n = s->finder->n;
     const int most = n <= 10 ? MOST_FACES : 10 * MOST_FACES / n / 2 + 4;
     add_face(s, NULL, n);
@@ -120,7 +117,7 @@ static void list_faces(search *s, long limit) {
         add_face(s, NULL, DDE_NONE);
     }
     for (int k = 1; k < s->n_faces; k++) {
-        for (int i = 0; i < n && s->n_faces < most && spent(s) < limit; i++) {
+        for (int i = 0; i < n && s->n_faces < most && !dde_meter_is_spent(&meter); i++) {
             if (!s->faces[k][i]) {
                 add_face(s, s->faces[k], i);
             }
@@ -158,13 +155,13 @@ static void try_start(search *s, const bool *face, int start) {
     }
 }
 
-static void search_face(search *s, const bool *face, long budget, bool limits_only) {
+static void search_face(search *s, const bool *face, double allowed, bool limits_only) {
     const bool is_undefined = memchr(face, false, (size_t)s->finder->n) && is_undefined_on(s, face);
     const int starts = !memchr(face, true, (size_t)s->finder->n) ? 1
                        : is_undefined                            ? MOST_STARTS / 8
                                                                  : MOST_STARTS;
-    const long limit = spent(s) + budget;
-    for (int k = 0; k < starts && (k == 0 || spent(s) < limit) &&
+    const dde_meter meter = dde_meter_start(allowed);
+    for (int k = 0; k < starts && (k == 0 || !dde_meter_is_spent(&meter)) &&
                     s->finder->found->count < DDE_MOST_EQUILIBRIA;
          k++) {
         if (is_undefined) {
@@ -183,11 +180,11 @@ dde_status dde_search_faces(dde_finder *finder, bool limits_only) {
     if (finder->pool->failed) {
         return dde_no_memory(finder->log);
     }
-    const long budget = finder->seek == DDE_SEEK_ALL ? BUDGET_FOR_ALL : BUDGET_FOR_POSITIVE;
-    list_faces(&s, spent(&s) + budget / 2);
+    const double allowed = finder->seek == DDE_SEEK_ALL ? WORK_FOR_ALL : WORK_FOR_POSITIVE;
+    list_faces(&s, allowed / 2);
     for (int k = 0; k < s.n_faces; k++) {
         DDE_TRY(dde_progress(finder->log, "searching for equilibria", (double)k / s.n_faces));
-        search_face(&s, s.faces[k], k == 0 && s.n_faces > 1 ? budget / 4 : budget / s.n_faces,
+        search_face(&s, s.faces[k], k == 0 && s.n_faces > 1 ? allowed / 4 : allowed / s.n_faces,
                     limits_only);
     }
     return DDE_OK;

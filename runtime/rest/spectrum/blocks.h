@@ -26,10 +26,10 @@ double dde_frequency_bound(const dde_linear *block, double line);
 double dde_growth_bound(const dde_linear *block, double *work);
 double dde_norm_bound(const dde_linear *block, double line);
 
-/* As dde_count_roots(). Each adds the work done, in rough nanoseconds, to *work. For one large
- * block, what *work already holds counts towards the budget. */
-int dde_count_in_block(const dde_linear *block, double line, double *work);
-int dde_count_in_blocks(const dde_blocks *blocks, double line, double *work);
+/* As dde_count_roots(). `spent` is the work that has gone into the same list of roots, which leaves
+ * less for a large block. */
+int dde_count_in_block(const dde_linear *block, double line, double spent);
+int dde_count_in_blocks(const dde_blocks *blocks, double line);
 
 /* The change in the phase of det Delta from z, above the real axis, straight up to infinity. NaN
  * unless the undelayed diagonal dominates there, as a fast decay does. */

@@ -3,7 +3,7 @@
  * The phase of det Delta is followed up the line. Over a step, det Delta changes by det(I + E), and
  * for a Frobenius norm |E| < 1 that is not 0 and |log det(I + E) - tr E| <= |E|^2/(2 - 2|E|). With
  * |E| <= 0.8 this is 1.6, less than pi, so tr E tells the number of whole turns for certain. */
-#include "base/core/interrupt.h"
+#include "base/core/meter.h"
 #include "rest/spectrum/blocks.h"
 #include "rest/spectrum/neutral.h"
 #include "rest/spectrum/resolvent.h"
@@ -15,8 +15,8 @@
 
 static const double CHANGE = 0.8; /* |E| in a certain step */
 static const double MOST_STEPS = 3e6;
-static const double PATIENCE = 2e7;   /* the work after which steps may be merely smooth */
-static const double MOST_WORK = 6e10; /* in rough nanoseconds */
+static const double PATIENCE = 20 * DDE_MILLISECOND; /* after which steps may be merely smooth */
+static const double MOST_WORK = 60 * DDE_SECOND;
 
 enum {
     /* Among patches that all exchange, steps are many and dear, but the sparse count needs next to
@@ -50,15 +50,14 @@ static double turn_to_infinity(const dde_resolvent *resolvent) {
 /* Far from normality the bound on E is large although det Delta is tame, and certain steps would
  * number millions. This step is as long as the phase and its exact slope at both ends agree with a
  * smooth curve. A root beside the step would make the slopes differ by 4/h. Returns the turn. */
-static double smooth_step(dde_resolvent *resolvent, double certain, double *h, double *work,
-                          double cost) {
+static double smooth_step(dde_resolvent *resolvent, double certain, double *h, double cost) {
     const double complex from = resolvent->delta.z;
     const double complex before = resolvent->direction;
     const double complex slope = dde_resolvent_log_slope(resolvent);
     for (*h = fmin(fmax(2 * *h, 4 * certain),
                    0.5 / fmax(cabs(slope), dde_longest_lag(&resolvent->delta.linear)));
          ; *h /= 2) {
-        *work += cost;
+        dde_charge(cost);
         if (!dde_resolvent_at(resolvent, from + I * *h)) {
             return NAN;
         }
@@ -86,12 +85,12 @@ static double step_cost(const dde_linear *block) {
 }
 
 /* The whole change of phase from the real axis upwards, or NaN. */
-static double total_turn(dde_resolvent *resolvent, double line, double *work) {
+static double total_turn(dde_resolvent *resolvent, double line) {
     const dde_linear *block = &resolvent->delta.linear;
     const double top =
         (dde_is_neutral_block(block) ? dde_neutral_bound : dde_norm_bound)(block, line) / CHANGE;
     const double cost = step_cost(block);
-    const long most_steps = (long)fmin(MOST_STEPS, MOST_WORK / cost);
+    const dde_meter meter = dde_meter_start(fmin(MOST_STEPS * cost, MOST_WORK));
     if (!isfinite(top) || !dde_resolvent_at(resolvent, line)) {
         return NAN;
     }
@@ -103,16 +102,15 @@ static double total_turn(dde_resolvent *resolvent, double line, double *work) {
     for (long step = 0; cabs(resolvent->delta.z) < top; step++) {
         const double certain = dde_resolvent_reach(resolvent, CHANGE);
         if (step > patience && certain * cabs(dde_resolvent_log_slope(resolvent)) < 0.1) {
-            turn += smooth_step(resolvent, certain, &h, work, cost);
+            turn += smooth_step(resolvent, certain, &h, cost);
         } else {
             h = certain;
-            *work += cost;
+            dde_charge(cost);
             turn += certain_step(resolvent, h);
         }
         /* A few tiny steps are allowed, since each improves the scaling. */
         n_stalls += !(certain > 4 * DBL_EPSILON * top);
-        if (n_stalls > 20 || step > most_steps || isnan(turn) ||
-            dde_gives_way((double)step * cost)) {
+        if (n_stalls > 20 || isnan(turn) || dde_meter_is_spent(&meter)) {
             return NAN;
         }
         if (step == next_try) {
@@ -126,30 +124,28 @@ static double total_turn(dde_resolvent *resolvent, double line, double *work) {
     return turn + turn_to_infinity(resolvent);
 }
 
-int dde_count_in_block(const dde_linear *block, double line, double *work) {
+int dde_count_in_block(const dde_linear *block, double line, double spent) {
     const bool is_large = dde_is_large_block(block);
     if (is_large || (block->n_entries > MANY_ENTRIES && dde_has_bounded_symbols(block))) {
-        const double allowed = is_large ? DDE_SPARSE_SHARE * (DDE_MOST_SPARSE_WORK - *work)
+        const double allowed = is_large ? DDE_SPARSE_SHARE * (DDE_MOST_SPARSE_WORK - spent)
                                         : BRIEF_TRY * step_cost(block);
-        const int count = dde_count_sparsely(block, line, allowed, work);
+        const int count = dde_count_sparsely(block, line, allowed);
         if (count != DDE_NONE || block->n > DDE_LARGEST_EVER_DENSE) {
             return count;
         }
     }
     dde_pool scratch = {0};
     dde_resolvent resolvent = dde_resolvent_new(block, &scratch);
-    const double turn = scratch.failed ? NAN : total_turn(&resolvent, line, work);
+    const double turn = scratch.failed ? NAN : total_turn(&resolvent, line);
     dde_pool_free(&scratch);
     const double count = block->n / 2.0 - turn / M_PI;
     return count > -0.1 && fabs(count - round(count)) < 0.1 ? (int)lround(count) : DDE_NONE;
 }
 
-int dde_count_in_blocks(const dde_blocks *blocks, double line, double *work) {
+int dde_count_in_blocks(const dde_blocks *blocks, double line) {
     int total = 0;
     for (int b = 0; b < blocks->count; b++) {
-        double own_work = 0;
-        const int count = dde_count_in_block(&blocks->items[b], line, &own_work);
-        *work += own_work;
+        const int count = dde_count_in_block(&blocks->items[b], line, 0);
         if (count == DDE_NONE) {
             return DDE_NONE;
         }
@@ -160,9 +156,8 @@ int dde_count_in_blocks(const dde_blocks *blocks, double line, double *work) {
 
 int dde_count_roots(const dde_linear *linear, double line) {
     dde_pool scratch = {0};
-    double work = 0;
     const dde_blocks blocks = dde_split(linear, true, &scratch);
-    int count = scratch.failed ? DDE_NONE : dde_count_in_blocks(&blocks, line, &work);
+    int count = scratch.failed ? DDE_NONE : dde_count_in_blocks(&blocks, line);
     for (int k = 0; k < linear->ignored.count && count != DDE_NONE; k++) {
         count -= linear->ignored.values[k] > line;
     }

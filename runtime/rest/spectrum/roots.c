@@ -2,7 +2,7 @@
  * search until the count is met. */
 #include "rest/spectrum/roots.h"
 
-#include "base/core/interrupt.h"
+#include "base/core/meter.h"
 #include "rest/spectrum/blocks.h"
 #include "rest/spectrum/neutral.h"
 #include "rest/spectrum/search.h"
@@ -15,7 +15,8 @@
 static const double NEAR_AXIS = 1e-3; /* of the slow rate: few roots lie this near the axis */
 static const double CLEAR = 1e-6;     /* of the slow rate: a count that near needs few steps */
 static const double SCATTER = 1e-12;  /* of the fastest rate: how far rounding moves a root */
-static const double MOST_WORK_MOVING_LEFT = 5e9; /* in rough nanoseconds */
+static const double MOST_WORK_MOVING_LEFT = 5 * DDE_SECOND;
+static const double MOST_WORK_NUDGING = 300 * DDE_MILLISECOND; /* a later failure is no near root */
 
 enum {
     MANY = 100 /* roots: locating them costs more than two counts */
@@ -40,7 +41,7 @@ typedef struct {
     dde_essential essential;
     dde_root_hint hint;
     dde_ignored_roots ignored;
-    double work;
+    dde_meter meter; /* from the first count on */
     double proposed; /* by the large blocks: a line that no stride should pass */
     bool is_held;    /* a count further left would cost too much */
     census latest;
@@ -49,7 +50,8 @@ typedef struct {
 } survey;
 
 static survey begin(const dde_linear *linear, dde_root_hint hint) {
-    survey s = {.hint = hint, .ignored = linear->ignored};
+    survey s = {
+        .hint = hint, .ignored = linear->ignored, .meter = dde_meter_start(MOST_WORK_MOVING_LEFT)};
     s.blocks = dde_split(linear, true, &s.pool);
     for (int b = 0; b < s.blocks.count; b++) {
         s.longest_lag = fmax(s.longest_lag, dde_longest_lag(&s.blocks.items[b]));
@@ -65,8 +67,9 @@ static survey begin(const dde_linear *linear, dde_root_hint hint) {
 static census count_at(survey *s, double line) {
     census found = {line, 0, DDE_NEW(&s->pool, int, s->blocks.count)};
     for (int b = 0; b < s->blocks.count && found.total != DDE_NONE; b++) {
-        const int count =
-            found.counts ? dde_count_in_block(&s->blocks.items[b], line, &s->work) : DDE_NONE;
+        const int count = found.counts ? dde_count_in_block(&s->blocks.items[b], line,
+                                                            dde_meter_reading(&s->meter))
+                                       : DDE_NONE;
         found.total = count == DDE_NONE ? DDE_NONE : found.total + count;
         if (found.counts) {
             found.counts[b] = count;
@@ -84,9 +87,9 @@ static census count_near(survey *s, double line) {
     const double nudge =
         0.0137 *
         fmin(fmin(fabs(line) + NEAR_AXIS * s->slow_rate, 1 / s->longest_lag), -s->leftmost / 4);
-    const double work_before = s->work;
+    const dde_meter meter = dde_meter_start(MOST_WORK_NUDGING);
     census found = count_at(s, line);
-    for (int k = 1; k <= 3 && found.total == DDE_NONE && s->work - work_before < 3e8; k++) {
+    for (int k = 1; k <= 3 && found.total == DDE_NONE && !dde_meter_is_spent(&meter); k++) {
         found = count_at(s, line - k * k * nudge);
     }
     return found;
@@ -259,8 +262,8 @@ static bool move_left(survey *s, int wanted) {
         const double line = s->latest.line;
         const double stride = line - fmin(-2.1 * line, 0.7 / s->longest_lag);
         const bool can_go_on = s->latest.total != finite_total(s) && line * s->longest_lag > -600 &&
-                               s->work < MOST_WORK_MOVING_LEFT && line > s->leftmost &&
-                               !dde_gives_way(s->work) && is_worth_counting(s, stride);
+                               line > s->leftmost && !dde_meter_is_spent(&s->meter) &&
+                               is_worth_counting(s, stride);
         const census next =
             can_go_on ? count_near(s, line > s->proposed ? fmax(stride, s->proposed) : stride)
                       : (census){.total = DDE_NONE};
@@ -344,6 +347,7 @@ static void settle_near_axis(survey *s, dde_pool *pool, dde_spectrum *spectrum) 
 
 static void find_rightmost(survey *s, int count, dde_pool *pool, dde_spectrum *spectrum) {
     const double first = first_line(s, count);
+    s->meter = dde_meter_start(MOST_WORK_MOVING_LEFT);
     s->latest = count_near(s, first);
     if (s->latest.total == DDE_NONE && first < usual_line(s)) {
         s->latest = count_near(s, usual_line(s));

@@ -5,7 +5,7 @@
  * until the count is met. The matrices stay n by n however long the lags are. */
 #include "rest/spectrum/search.h"
 
-#include "base/core/interrupt.h"
+#include "base/core/meter.h"
 #include "base/linalg/dense.h"
 #include "base/linalg/vector.h"
 #include "rest/spectrum/blocks.h"
@@ -19,7 +19,7 @@ static const double LEAST_DOUBT = 1e-3; /* of a prediction's distance, where no 
 static const double LEAST_SIZE = 1e-6;  /* of the largest entry: keeps the first seed off 0 */
 static const double OFF_GUESS = 0.01;   /* of its size: keeps a seed off the root itself */
 static const double ENDLESS = 50;       /* of the rates: how far an unbounded search goes */
-static const double MOST_WORK = 2e10;   /* in rough nanoseconds */
+static const double MOST_WORK = 20 * DDE_SECOND;
 
 enum {
     MOST_SEEDS_BESIDE = 4,
@@ -35,7 +35,7 @@ typedef struct {
     const dde_linear *block;
     double line, longest_lag;
     int missing;
-    double work;
+    dde_meter meter;
     dde_resolvent resolvent;
     dde_eigenpair pair;
     double complex *matrix, *values, *vectors;
@@ -45,7 +45,7 @@ typedef struct {
 } search;
 
 static bool is_done(const search *s) {
-    return s->missing <= 0 || s->work > MOST_WORK || s->pool.failed || dde_gives_way(s->work);
+    return s->missing <= 0 || s->pool.failed || dde_meter_is_spent(&s->meter);
 }
 
 static bool is_known(const search *s, const dde_root *root) {
@@ -82,7 +82,7 @@ static bool predict(search *s, double complex seed) {
     const dde_linear *block = s->block;
     const int n = block->n;
     const double complex *inverse = s->resolvent.inverse;
-    s->work += 2000 + 30.0 * n * n * n + s->n_known;
+    dde_charge(2000 + 30.0 * n * n * n + s->n_known);
     if (!dde_resolvent_at(&s->resolvent, seed)) {
         return false;
     }
@@ -120,7 +120,7 @@ static void sow(search *s, double complex seed, double reach) {
             repeats_prediction(s, k)) {
             continue;
         }
-        s->work += 2000 + 100.0 * n * n + 20.0 * n * s->block->n_entries;
+        dde_charge(2000 + 100.0 * n * n + 20.0 * n * s->block->n_entries);
         dde_copy(2 * n, (const double *)&s->vectors[k * n], (double *)s->pair.right);
         if (dde_refine_root(&s->pair, seed + offset, 4 * reach, &root)) {
             keep(s, root);
@@ -144,7 +144,7 @@ static void sow_grid(search *s, double fineness, double height, double right) {
 static void follow_up(search *s, double complex guess) {
     const int n = s->block->n;
     dde_root root;
-    s->work += 2000 + 100.0 * n * n + 20.0 * n * s->block->n_entries;
+    dde_charge(2000 + 100.0 * n * n + 20.0 * n * s->block->n_entries);
     if (!dde_eigenpair_factor(&s->pair, guess)) {
         return;
     }
@@ -209,8 +209,11 @@ bool dde_search_block(const dde_linear *block, double line, int wanted, const dd
     }
     spectrum->count = 0;
     const size_t n = (size_t)block->n;
-    search s = {
-        .block = block, .line = line, .longest_lag = dde_longest_lag(block), .missing = wanted};
+    search s = {.block = block,
+                .line = line,
+                .longest_lag = dde_longest_lag(block),
+                .missing = wanted,
+                .meter = dde_meter_start(MOST_WORK)};
     s.resolvent = dde_resolvent_new(block, &s.pool);
     s.pair = dde_eigenpair_new(block, &s.pool);
     s.matrix = DDE_NEW(&s.pool, double complex, n *n);

@@ -161,7 +161,7 @@ static void a_ring_with_uneven_drift_has_its_exact_count(void **state) {
     }
     const dde_blocks blocks = dde_split(&linear, true, test_pool());
     assert_true(exact > 0);
-    assert_int_equal(dde_count_sparsely(blocks.items, line, INFINITY, &(double){0}), exact);
+    assert_int_equal(dde_count_sparsely(blocks.items, line, INFINITY), exact);
 }
 
 /* On a torus the modes are pairs of a ring's. Even a line through the crowd of roots takes only a
@@ -185,9 +185,9 @@ static void a_grid_is_counted_with_little_work(void **state) {
         exact += creal(root_near_axis(a, -1)) > line ? 2 : 0;
     }
     const dde_blocks blocks = dde_split(&linear, true, test_pool());
-    double work = 0;
-    assert_int_equal(dde_count_sparsely(blocks.items, line, INFINITY, &work), exact);
-    assert_true(exact > 0 && work < 1e8);
+    const dde_meter meter = dde_meter_start(INFINITY);
+    assert_int_equal(dde_count_sparsely(blocks.items, line, INFINITY), exact);
+    assert_true(exact > 0 && dde_meter_reading(&meter) < 1e8);
 }
 
 /* The leaves of a star share the roots of z = -0.1 - exp(-z), once for each but one. */
@@ -286,9 +286,9 @@ static void a_hopeless_count_stops_early(void **state) {
     (void)state;
     const dde_linear linear = chain_of((chain){PATCHES, 10, 21, 0.3, -1, true});
     const dde_blocks blocks = dde_split(&linear, true, test_pool());
-    double work = 0;
-    assert_int_equal(dde_count_sparsely(blocks.items, -1.6, DDE_MOST_SPARSE_WORK, &work), DDE_NONE);
-    assert_true(work < DDE_MOST_SPARSE_WORK / 20);
+    const dde_meter meter = dde_meter_start(INFINITY);
+    assert_int_equal(dde_count_sparsely(blocks.items, -1.6, DDE_MOST_SPARSE_WORK), DDE_NONE);
+    assert_true(dde_meter_reading(&meter) < DDE_MOST_SPARSE_WORK / 20);
 }
 
 /* Where factors are dear, as in a full block, that is seen before the first step. */
@@ -304,9 +304,9 @@ static void a_dear_count_is_forecast(void **state) {
         }
     }
     const dde_linear *block = dde_split(&linear, true, test_pool()).items;
-    double work = 0;
-    assert_int_equal(dde_count_sparsely(block, -0.3, 2e9, &work), DDE_NONE);
-    assert_true(work < 1e9);
+    const dde_meter meter = dde_meter_start(INFINITY);
+    assert_int_equal(dde_count_sparsely(block, -0.3, 2e9), DDE_NONE);
+    assert_true(dde_meter_reading(&meter) < 1e9);
     assert_false(dde_is_too_dear(block, 3, 2e9));
 }
 
@@ -319,7 +319,8 @@ static void leaps_have_the_turn_of_the_modes(void **state) {
     dde_delta delta = dde_delta_new(&linear, test_pool());
     dde_sparse_delta matrix = dde_sparse_delta_new(&linear, test_pool());
     dde_inverse_bound steepness = dde_steepness_new(&linear, creal(z), test_pool());
-    dde_leaper leaper = {&matrix, &delta, &steepness, 0};
+    const dde_meter meter = dde_meter_start(INFINITY);
+    dde_leaper leaper = {&matrix, &delta, &steepness, &meter, 0};
     for (int trial = 0; trial < 8; trial++) {
         const dde_leap leap = dde_plan_leap(&leaper, z, 1);
         assert_true(leap.pace > 0);
@@ -382,7 +383,7 @@ static void agrees_with_the_dense_count(void **state) {
         const double line = dde_random_uniform(&random, -1, 0);
         const int count = dde_count_roots(&linear, line);
         dde_spectrum found = {0};
-        assert_int_equal(dde_count_sparsely(blocks.items, line, INFINITY, &(double){0}), count);
+        assert_int_equal(dde_count_sparsely(blocks.items, line, INFINITY), count);
         assert_true(dde_search_sparsely(blocks.items, line, count, test_pool(), &found));
     }
 }

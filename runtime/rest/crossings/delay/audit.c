@@ -2,6 +2,7 @@
  * that found them. */
 #include "rest/crossings/delay/lags.h"
 
+#include "base/core/meter.h"
 #include "base/linalg/dense.h"
 #include "rest/spectrum/roots.h"
 
@@ -12,7 +13,7 @@
 static const double MARGIN = 1e-7;    /* of the rate: wider than rounding splits a double root */
 static const double SINGULAR = 1e-14; /* of n times the rate: a singular value that is rounding */
 static const double NEAR_END = 1e-4;  /* of an interval: near its end, yet still countable */
-static const double MOST_WORK = 2e10; /* after which only the counts that matter most are made */
+static const double MOST_WORK = 20 * DDE_SECOND; /* then only the main counts are made */
 
 /* An interval starts at each edge, and the last edge is the end of the range. */
 typedef struct {
@@ -27,7 +28,7 @@ typedef struct {
     dde_hopf *hopf;
     int n_edges;
     edge *edges;
-    double work;
+    dde_meter meter;
     dde_pool scratch;
 } auditor;
 
@@ -37,7 +38,6 @@ static dde_spectrum locate_roots(auditor *a) {
     dde_spectrum spectrum = {0};
     a->scratch.failed |=
         dde_roots_right_of(&a->problem->linear, 0, &pool, NULL, &spectrum) != DDE_OK;
-    a->work += 1e5 + 1e3 * pow(a->problem->linear.n + spectrum.count, 3);
     dde_pool_free(&pool);
     spectrum.roots = NULL;
     return spectrum;
@@ -46,7 +46,7 @@ static dde_spectrum locate_roots(auditor *a) {
 static int count_unstable(auditor *a, double value) {
     dde_lag_problem_set(a->problem, value);
     if (!a->hopf->is_marginal) {
-        return dde_count_in_blocks(&a->problem->blocks, 0, &a->work);
+        return dde_count_in_blocks(&a->problem->blocks, 0);
     }
     const dde_spectrum spectrum = locate_roots(a);
     return spectrum.is_confirmed ? spectrum.unstable : DDE_NONE;
@@ -66,8 +66,8 @@ static bool has_lasting_root(auditor *a) {
     const dde_blocks *blocks = &a->problem->blocks;
     dde_lag_problem_set(a->problem, (widest[0].value + widest[1].value) / 2);
     const double margin = fmin(MARGIN * blocks->rate, 0.01 / dde_longest_lag(&a->problem->linear));
-    const int inside = dde_count_in_blocks(blocks, margin, &a->work);
-    if (inside != DDE_NONE && inside == dde_count_in_blocks(blocks, -margin, &a->work)) {
+    const int inside = dde_count_in_blocks(blocks, margin);
+    if (inside != DDE_NONE && inside == dde_count_in_blocks(blocks, -margin)) {
         return false;
     }
     return locate_roots(a).on_axis > 0;
@@ -153,7 +153,8 @@ static dde_status count_intervals(auditor *a, dde_log *log, dde_audit *audit) {
         freedom += from->is_zero_root;
         if (!is_empty(from)) {
             DDE_TRY(dde_progress(log, "counting roots", (double)k / a->n_edges));
-            const bool is_due = a->work < MOST_WORK || implied <= 0 || k + 2 == a->n_edges;
+            const bool is_due =
+                !dde_meter_is_spent(&a->meter) || implied <= 0 || k + 2 == a->n_edges;
             const int counted =
                 is_due ? count_unstable(a, (from[0].value + from[1].value) / 2) : DDE_NONE;
             audit->n_intervals++;
@@ -169,7 +170,7 @@ static dde_status count_intervals(auditor *a, dde_log *log, dde_audit *audit) {
 
 /* A crossing missed between an end of the range and the nearest count would go unseen. */
 static void check_end(auditor *a, const edge *from, double share, dde_audit *audit) {
-    if (!is_empty(from) && a->work < MOST_WORK) {
+    if (!is_empty(from) && !dde_meter_is_spent(&a->meter)) {
         const double value = from[0].value + share * (from[1].value - from[0].value);
         compare(from, from->unstable, count_unstable(a, value), 0, audit);
     }
@@ -213,7 +214,7 @@ static void report_intervals(const auditor *a, dde_pool *pool) {
 
 dde_status dde_audit_intervals(const dde_lag_problem *problem, dde_pool *pool, dde_log *log,
                                dde_hopf *hopf, dde_audit *audit) {
-    auditor a = {.problem = problem, .hopf = hopf};
+    auditor a = {.problem = problem, .hopf = hopf, .meter = dde_meter_start(MOST_WORK)};
     a.edges = DDE_NEW(&a.scratch, edge, hopf->n_crossings + problem->blocks.count + 2);
     if (!a.edges) {
         return dde_no_memory(log);

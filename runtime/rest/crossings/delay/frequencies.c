@@ -6,7 +6,7 @@
  * halved until each height either keeps clear of 0 or passes through it nearly straight. */
 #include "rest/crossings/delay/pencil.h"
 
-#include "base/core/interrupt.h"
+#include "base/core/meter.h"
 #include "rest/spectrum/blocks.h"
 
 #include <math.h>
@@ -24,7 +24,7 @@ static const double LOWEST = 1e-8;     /* of the slowest rate: where the sweep s
 static const double SHORTEST = 1e-9;   /* of omega: the step across a pole on the axis */
 static const double BLURRED = 1e-3;    /* an error beyond which a frequency is not reported */
 static const double ROUNDING = 1e-15;  /* of the highest frequency: an entry that is really 0 */
-static const double MOST_WORK = 4e10;  /* in rough nanoseconds */
+static const double MOST_WORK = 40 * DDE_SECOND;
 
 typedef struct {
     double omega, reach;
@@ -45,7 +45,7 @@ typedef struct {
     node done;
     height_record *records;
     dde_frequency *solved;
-    double work;
+    dde_meter meter;
     dde_pool *pool;
     dde_frequencies *found;
 } sweep;
@@ -87,8 +87,8 @@ static void record(sweep *s, dde_frequency next) {
 static bool evaluate(sweep *s, double omega, node *at) {
     const double n = s->pencil.fixed.linear.n;
     const double size = s->pencil.size;
-    s->work += 5e3 + 3 * n * n * n + 60 * size * size * size;
-    for (int tries = 0; tries < 3 && s->work < MOST_WORK && !dde_gives_way(s->work); tries++) {
+    dde_charge(5e3 + 3 * n * n * n + 60 * size * size * size);
+    for (int tries = 0; tries < 3 && !dde_meter_is_spent(&s->meter); tries++) {
         at->omega = omega * (1 + ASIDE * tries);
         at->reach = dde_pencil_gains(&s->pencil, at->omega, at->gains);
         if (at->reach >= 0) {
@@ -249,7 +249,10 @@ static double highest_frequency(dde_pencil *pencil) {
 void dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines, double stride,
                            dde_pool *pool, dde_frequencies *found) {
     dde_pool scratch = {0};
-    sweep s = {.stack = DDE_NEW(&scratch, node, DEEPEST), .pool = pool, .found = found};
+    sweep s = {.stack = DDE_NEW(&scratch, node, DEEPEST),
+               .meter = dde_meter_start(MOST_WORK),
+               .pool = pool,
+               .found = found};
     dde_pencil_init(&s.pencil, block, lines, &scratch);
     const int size = s.pencil.size;
     s.done.gains = DDE_NEW(&scratch, dde_gain, (DEEPEST + 1) * size);

@@ -1,5 +1,6 @@
 #include "rest/equilibria/manifold/path.h"
 
+#include "base/core/meter.h"
 #include "base/core/random.h"
 #include "base/linalg/vector.h"
 
@@ -24,7 +25,7 @@ static const double UNBOUNDED_GROWTH = 1e8;
 /* The tests of steps that one path may make: some hundred for each crossing of branches, and a few
  * for each step. Once one has run out, the result is unconfirmed, and the rest get a tenth. */
 static const double MOST_TESTS = 40000, LEAST_TESTS = 2000;
-static const double MOST_PROOF_WORK = 5e8; /* in nodes times states, which limits large models */
+static const double MOST_PROOF_WORK = 15 * DDE_SECOND; /* which limits large models */
 
 static bool residual(void *context, const double *z, double *values) {
     const dde_path *path = context;
@@ -83,10 +84,10 @@ dde_status dde_path_init(dde_path *path, dde_manifold *manifold, const dde_condi
     return pool->failed ? dde_no_memory(log) : DDE_OK;
 }
 
-static long budget_of_tests(const dde_path *path) {
-    const double cost = (double)path->verifier.tube.adjoint.formula.n_nodes * path->manifold->n;
-    const double tests = fmax(fmin(MOST_TESTS, MOST_PROOF_WORK / cost), LEAST_TESTS);
-    return lround(path->unproved ? tests / 10 : tests);
+static double work_for_proofs(const dde_path *path) {
+    const double each = dde_piece_work(&path->verifier);
+    const double work = fmax(fmin(MOST_TESTS * each, MOST_PROOF_WORK), LEAST_TESTS * each);
+    return path->unproved ? work / 10 : work;
 }
 
 bool dde_path_start(dde_path *path, const double *z, const double *heading) {
@@ -104,7 +105,7 @@ bool dde_path_start(dde_path *path, const double *z, const double *heading) {
     const bool has_started = path->tracer && path->tracer->end == DDE_END_NONE;
     path->end = has_started ? DDE_PATH_GOING : DDE_PATH_STALLED;
     path->n_turns = 0;
-    path->verifier.tests_left = budget_of_tests(path);
+    path->verifier.allowed = work_for_proofs(path);
     dde_copy(path->size, has_started ? path->tracer->to.z : z, path->origin);
     dde_copy(path->size, path->origin, path->last);
     return has_started;

@@ -3,7 +3,7 @@
  * point, and the last is taken on trust. */
 #include "rest/equilibria/manifold/verify.h"
 
-#include "base/core/interrupt.h"
+#include "base/core/meter.h"
 #include "base/linalg/vector.h"
 #include "model/conserved/held.h"
 #include "model/weight.h"
@@ -36,6 +36,7 @@ typedef struct {
     double finest;
     double reach;  /* the length of the latest piece that was proved */
     bool has_left; /* the domain */
+    dde_meter meter;
 } bisection;
 
 dde_verifier dde_verifier_new(dde_manifold *manifold, int size, dde_pool *pool) {
@@ -49,6 +50,10 @@ dde_verifier dde_verifier_new(dde_manifold *manifold, int size, dde_pool *pool) 
         verifier.middles[k] = (dde_curve_point){room + 2 * k * size, room + (2 * k + 1) * size};
     }
     return verifier;
+}
+
+double dde_piece_work(const dde_verifier *verifier) {
+    return 1e4 + 20.0 * verifier->tube.adjoint.formula.n_nodes * verifier->manifold->n;
 }
 
 static bool is_outside(dde_manifold *manifold, const double *z) {
@@ -120,9 +125,10 @@ static dde_step_verdict verify_halves(bisection *s, const dde_curve_point *a,
 static dde_step_verdict verify(bisection *s, const dde_curve_point *a, const dde_curve_point *b,
                                int depth) {
     dde_verifier *verifier = s->verifier;
-    if (verifier->tests_left-- <= 0 || depth == DEEPEST || dde_interrupt_signal()) {
+    if (depth == DEEPEST || dde_meter_is_spent(&s->meter)) {
         return DDE_STEP_UNPROVED;
     }
+    dde_charge(dde_piece_work(verifier));
     dde_curve_point *middle = &verifier->middles[depth];
     const double length = dde_weighted_distance(s->tracer->size, a->z, b->z, s->tracer->weights);
     if (length > fmax(MOST_GROWTH * s->reach, BLURRED_LENGTH) &&
@@ -151,6 +157,9 @@ dde_step_verdict dde_verify_step(dde_verifier *verifier, dde_tracer *tracer, dou
         verifier->scales[j] = 1 / tracer->weights[j];
     }
     verifier->has_divided = false;
-    bisection s = {verifier, tracer, FINEST * tolerance, INFINITY, false};
-    return verify(&s, &tracer->from, &tracer->to, 0);
+    bisection s = {verifier, tracer, FINEST * tolerance,
+                   INFINITY, false,  dde_meter_start(verifier->allowed)};
+    const dde_step_verdict verdict = verify(&s, &tracer->from, &tracer->to, 0);
+    verifier->allowed -= dde_meter_reading(&s.meter);
+    return verdict;
 }

@@ -14,7 +14,7 @@ typedef enum {
 } dde_step_verdict;
 
 typedef struct {
-    long tests_left;  /* the caller sets this */
+    double allowed;   /* the work that is left for all further steps; the caller sets this */
     bool has_divided; /* the latest step, which moved the tracer's problem */
 
     dde_manifold *manifold;
@@ -25,6 +25,9 @@ typedef struct {
 
 /* For a tracer with `size` unknowns, which begin with the manifold's. Check pool->failed. */
 dde_verifier dde_verifier_new(dde_manifold *manifold, int size, dde_pool *pool);
+
+/* The work of testing one piece of a step. */
+double dde_piece_work(const dde_verifier *verifier);
 
 /* Of the latest step, as far as it is in the domain. `tolerance` is the tracer's. */
 dde_step_verdict dde_verify_step(dde_verifier *verifier, dde_tracer *tracer, double tolerance);

@@ -1,14 +1,14 @@
 /* Branch and prune (Van Hentenryck, McAllester and Kapur, 1997): the domain is cut into boxes until
  * each is shown to hold no equilibrium, or lies where a known one is alone. Boxes are cut at
  * geometric means, so the units do not matter. */
+#include "base/core/meter.h"
 #include "rest/equilibria/finder.h"
 #include "rest/equilibria/point.h"
 #include "rest/equilibria/proof/enclosure.h"
 
 #include <string.h>
 
-/* In nodes visited. */
-static const long BUDGET_FOR_ALL = 6000000, BUDGET_FOR_POSITIVE = 400000;
+static const double WORK_FOR_ALL = 200 * DDE_MILLISECOND, WORK_FOR_POSITIVE = 14 * DDE_MILLISECOND;
 /* Widths are logarithms of the ratio of the ends. Below the first, Krawczyk's test is worth its
  * cost; below the second, rounding rules and the box is given up. */
 static const double NARROW_WIDTH = 1, NARROWEST_WIDTH = 1e-11;
@@ -179,13 +179,11 @@ static void seek_in(proof *p, const box *b) {
         x[i] = b->sides[i].lo / 2 + b->sides[i].hi / 2;
         movable[i] = x[i] != 0;
     }
-    const long before = finder->solver.rest.work;
     const bool is_found = dde_solve_rest(&finder->solver, x, movable, DDE_NEWTON_PLAIN) &&
                           dde_finder_offer(finder, x);
     if (!is_found && dde_solve_rest(&finder->solver, x, NULL, DDE_NEWTON_PLAIN)) {
         dde_finder_offer(finder, x);
     }
-    p->bounds.work += (finder->solver.rest.work - before) / 16;
     isolate_new(p);
 }
 
@@ -287,13 +285,15 @@ bool dde_prove_complete(dde_finder *finder) {
     if (finder->pool->failed) {
         return false;
     }
-    const long budget = finder->seek == DDE_SEEK_ALL ? BUDGET_FOR_ALL : BUDGET_FOR_POSITIVE;
+    const dde_meter meter =
+        dde_meter_start(finder->seek == DDE_SEEK_ALL ? WORK_FOR_ALL : WORK_FOR_POSITIVE);
     note_lost_digits(&p);
     isolate_new(&p);
     box b = whole_domain(finder);
     push(&p, &b, 0, b.sides[0]);
-    while (p.depth > 0 && p.bounds.work < budget && finder->found->count < DDE_MOST_EQUILIBRIA) {
-        p.bounds.work += p.n_settled / 16;
+    while (p.depth > 0 && !dde_meter_is_spent(&meter) &&
+           finder->found->count < DDE_MOST_EQUILIBRIA) {
+        dde_charge(DDE_NODE_WORK * p.n_settled);
         memcpy(b.sides, p.stack + --p.depth * p.n, (size_t)p.n * sizeof *b.sides);
         examine(&p, &b);
     }

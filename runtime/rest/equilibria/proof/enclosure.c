@@ -2,6 +2,7 @@
  * in which the leading powers are taken out of each sum. */
 #include "rest/equilibria/proof/enclosure.h"
 
+#include "base/core/meter.h"
 #include "model/constants.h"
 
 #include <string.h>
@@ -165,7 +166,7 @@ static void enclose_node(dde_enclosure *bounds, int k) {
 
 void dde_enclose(dde_enclosure *bounds, const dde_interval *box) {
     const dde_formula *formula = &bounds->model->equations;
-    bounds->work += formula->n_nodes;
+    dde_charge(DDE_ENCLOSING_WORK * formula->n_nodes);
     bounds->n_factors = bounds->n;
     for (int i = 0; i < bounds->n; i++) {
         bounds->factors[i] = box[i];

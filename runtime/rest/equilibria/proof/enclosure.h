@@ -4,6 +4,9 @@
 
 #include "model/system.h"
 
+/* The work of enclosing one node of a formula. */
+static const double DDE_ENCLOSING_WORK = 32;
+
 /* The most states, and states and transcendental terms together, that it can factor out. */
 #define DDE_MOST_ENCLOSED 24
 #define DDE_MOST_FACTORS 32
@@ -24,7 +27,6 @@ typedef struct {
     int n_factors;
     bool *is_needed;
     dde_interval *gradients; /* n for each node */
-    long work;               /* nodes visited so far */
 } dde_enclosure;
 
 /* Check pool->failed. Only dde_enclose_slots() works past DDE_MOST_ENCLOSED states. */

@@ -1,4 +1,5 @@
 /* The Jacobian over a box, by forward differentiation in intervals. */
+#include "base/core/meter.h"
 #include "rest/equilibria/proof/enclosure.h"
 
 static void differentiate(dde_enclosure *bounds, int k, int count) {
@@ -26,7 +27,7 @@ bool dde_enclose_jacobian(dde_enclosure *bounds, const dde_interval *box, const 
                           int count, dde_interval *jacobian) {
     const dde_formula *formula = &bounds->model->equations;
     dde_enclose(bounds, box);
-    bounds->work += formula->n_nodes + count * count * count / 4;
+    dde_charge(DDE_ENCLOSING_WORK * (formula->n_nodes + count * count * count / 4.0));
     for (int k = 0; k < formula->n_nodes; k++) {
         const dde_node *node = &formula->nodes[k];
         const int state = node->op == DDE_OP_SLOT ? bounds->model->slots[node->a].state : DDE_NONE;

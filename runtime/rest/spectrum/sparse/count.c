@@ -10,7 +10,7 @@
  * where the numerical range of Delta keeps clear of 0 (sector.c), and the pivots at their two ends
  * give the turn (pivots.c). It ends where Delta has a definite imaginary part or a dominant
  * diagonal all the way up. Far from normality the steps are tiny, and it leaps instead (leap.c). */
-#include "base/core/interrupt.h"
+#include "base/core/meter.h"
 #include "rest/spectrum/sparse/leap.h"
 #include "rest/spectrum/sparse/pivots.h"
 #include "rest/spectrum/sparse/sector.h"
@@ -26,7 +26,7 @@ static const double DIFFERENCE = 1e-3; /* what the slope's difference quotient e
 static const double HEADROOM = 1.05;   /* above the definite height, for the pivots' sake */
 static const double LEAST_GLIDE = 1e-7; /* of the height: where no step is known to compare with */
 static const double BOLD = 0.8; /* of a step: how far back the next station is expected to reach */
-static const double FIRST_FORECAST = 3e8; /* the work, in rough nanoseconds, before the first */
+static const double FIRST_FORECAST = 300 * DDE_MILLISECOND; /* the work before the first */
 
 enum {
     MOST_GLIDES = 100, /* in a row, before a step is tried */
@@ -42,12 +42,13 @@ typedef struct {
     dde_pivots pivots;
     double root_of_n; /* u */
     double line, top;
-    double height, turn;           /* so far; the turn is NaN after a failure */
-    bool is_dominated;             /* from that height up */
-    double pace;                   /* the latest step or leap's length over its work */
-    double trend;                  /* the ratio of the latest two reaches */
-    long n_steps, next_leap;       /* the step at which a leap is next considered */
-    double allowed, next_forecast; /* work */
+    double height, turn;     /* so far; the turn is NaN after a failure */
+    bool is_dominated;       /* from that height up */
+    double pace;             /* the latest step or leap's length over its work */
+    double trend;            /* the ratio of the latest two reaches */
+    long n_steps, next_leap; /* the step at which a leap is next considered */
+    dde_meter meter;
+    double next_forecast; /* a reading of it */
 } path;
 
 typedef struct {
@@ -81,7 +82,7 @@ static double complex principal(double complex logarithm) {
 }
 
 static double work_of(const path *p) {
-    return p->matrix.work + p->sector.work + p->pivots.matrix.work;
+    return dde_meter_reading(&p->meter);
 }
 
 /* With `matrix` factored at z. |g''| <= u^2 S (S + u T) says how near the second point of the
@@ -96,7 +97,7 @@ static station with_slope(path *p, double complex z, double steepness) {
 
 static station station_at(path *p, double height) {
     const double complex z = p->line + I * height;
-    const double work = p->matrix.work;
+    const double work = work_of(p);
     const double steepness = dde_sparse_delta_factor(&p->matrix, &p->delta, z, 0)
                                  ? dde_steepness_at(&p->steepness, &p->matrix, &p->delta)
                                  : NAN;
@@ -105,7 +106,7 @@ static station station_at(path *p, double height) {
     }
     station here = with_slope(p, z, steepness);
     here.reach = isfinite(cabs(here.slope)) ? certain_step(p, steepness) : NAN;
-    here.pace = (1 + BOLD) * here.reach / (p->matrix.work - work);
+    here.pace = (1 + BOLD) * here.reach / (work_of(p) - work);
     return here;
 }
 
@@ -116,8 +117,8 @@ static bool is_dear(station here) {
 
 /* How far the path can glide from this height; 0 if steps would be quicker. */
 static double glide_from(path *p, double height) {
-    const double work = p->sector.work, reach = dde_sector_reach(&p->sector, p->line + I * height);
-    const double least = p->n_steps > 0 ? p->pace * (p->sector.work - work) : LEAST_GLIDE * height;
+    const double work = work_of(p), reach = dde_sector_reach(&p->sector, p->line + I * height);
+    const double least = p->n_steps > 0 ? p->pace * (work_of(p) - work) : LEAST_GLIDE * height;
     return reach > least ? reach : 0;
 }
 
@@ -148,9 +149,9 @@ static double pace_at(path *p, double height) {
 static bool can_finish(path *p, station here) {
     double ahead = 0, pace = p->pace;
     for (double distance = BATCH * here.reach * fmax(1, p->pace / here.pace), last = p->height;
-         work_of(p) + ahead < p->allowed; distance *= 2) {
+         work_of(p) + ahead < p->meter.limit; distance *= 2) {
         const double height = fmin(p->top, p->height + distance);
-        if (last == p->top || dde_gives_way(work_of(p)) ||
+        if (last == p->top || dde_meter_is_spent(&p->meter) ||
             dde_is_dominated(&p->pivots, p->line + I * height) || glide_from(p, height) > 0) {
             return true;
         }
@@ -163,12 +164,11 @@ static bool can_finish(path *p, station here) {
 }
 
 static bool can_go_on(path *p, station here) {
-    if (!(here.reach > DBL_EPSILON * cabs(here.z)) || work_of(p) > p->allowed ||
-        dde_gives_way(work_of(p))) {
+    if (!(here.reach > DBL_EPSILON * cabs(here.z)) || dde_meter_is_spent(&p->meter)) {
         return false;
     }
     if (is_dear(here)) {
-        return p->n_steps > 0 || !dde_is_too_dear(&p->pivots.delta.linear, p->line, p->allowed);
+        return p->n_steps > 0 || !dde_is_too_dear(&p->pivots.delta.linear, p->line, p->meter.limit);
     }
     if (p->n_steps < BATCH || work_of(p) < p->next_forecast) {
         return true;
@@ -287,14 +287,13 @@ static path path_new(const dde_linear *block, double line, dde_pool *pool) {
                   .next_forecast = FIRST_FORECAST};
 }
 
-int dde_count_sparsely(const dde_linear *given, double line, double allowed, double *work) {
+int dde_count_sparsely(const dde_linear *given, double line, double allowed) {
     dde_pool scratch = {0};
     const dde_linear block = dde_symmetrised(given, &scratch);
     path p = path_new(&block, line, &scratch);
-    p.leaper = (dde_leaper){&p.matrix, &p.delta, &p.steepness, 0};
-    p.allowed = allowed;
+    p.leaper = (dde_leaper){&p.matrix, &p.delta, &p.steepness, &p.meter, 0};
+    p.meter = dde_meter_start(allowed);
     const double turn = scratch.failed || !isfinite(p.top) ? NAN : total_turn(&p);
-    *work += work_of(&p);
     dde_pivots_free(&p.pivots);
     dde_steepness_free(&p.steepness);
     dde_sparse_delta_free(&p.matrix);

@@ -3,7 +3,7 @@
  * Wherever the path cannot glide, the Schatten 4-norm of Delta^-1 sets the length of its steps.
  * With x random, the squared length of Delta^-H Delta^-1 x estimates that norm's fourth power, so
  * two solves do in place of a station. No count rests on it. */
-#include "base/core/interrupt.h"
+#include "base/core/meter.h"
 #include "base/core/random.h"
 #include "base/linalg/vector.h"
 #include "rest/spectrum/sparse/sector.h"
@@ -24,6 +24,7 @@ typedef struct {
     dde_sector sector;
     dde_random random;
     double complex *x;
+    dde_meter meter;
 } forecast;
 
 static double inverse_at(forecast *f, double complex z) {
@@ -51,7 +52,7 @@ static double work_up_to(forecast *f, double line, double top, double each, doub
         const double stride =
             glides ? glide : SKIP * STRIDE / (speed * inverse_at(f, line + I * height));
         work += glides ? 0 : SKIP * each;
-        height += dde_gives_way(f->matrix.work) ? top : stride;
+        height += dde_meter_is_spent(&f->meter) ? top : stride;
     }
     return work;
 }
@@ -61,13 +62,15 @@ bool dde_is_too_dear(const dde_linear *given, double line, double allowed) {
     const dde_linear block = dde_symmetrised(given, &scratch);
     forecast f = {.delta = dde_delta_new(&block, &scratch),
                   .matrix = dde_sparse_delta_new(&block, &scratch),
-                  .x = DDE_NEW(&scratch, double complex, block.n)};
+                  .x = DDE_NEW(&scratch, double complex, block.n),
+                  .meter = dde_meter_start(INFINITY)};
     double work = 0;
     if (!scratch.failed && dde_sparse_delta_factor(&f.matrix, &f.delta, line, 0) &&
-        STATION * f.matrix.work > DDE_DEAR_STATION) {
+        STATION * dde_meter_reading(&f.meter) > DDE_DEAR_STATION) {
+        const double each = STATION * dde_meter_reading(&f.meter);
         f.sector = dde_sector_new(&block, line, &scratch);
         const double top = dde_definite_height(&block, line, &scratch);
-        work = scratch.failed ? 0 : work_up_to(&f, line, top, STATION * f.matrix.work, allowed);
+        work = scratch.failed ? 0 : work_up_to(&f, line, top, each, allowed);
     }
     dde_sparse_delta_free(&f.matrix);
     dde_pool_free(&scratch);

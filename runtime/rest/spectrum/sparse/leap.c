@@ -6,8 +6,6 @@
  * with it. But M is only proportional to it (steepness.c), so N grows by its logarithm. */
 #include "rest/spectrum/sparse/leap.h"
 
-#include "base/core/interrupt.h"
-
 #include <math.h>
 
 static const double RHO = 3.73;      /* that ellipse reaches one length from the middle */
@@ -45,7 +43,7 @@ static double better_length(const dde_leap *leap) {
 }
 
 dde_leap dde_plan_leap(dde_leaper *leaper, double complex z, double longest) {
-    const double work = leaper->matrix->work;
+    const dde_meter planning = dde_meter_start(INFINITY);
     if (leaper->length == 0) {
         leaper->length = fmin(longest, 0.25 / leaper->steepness->age);
     }
@@ -59,7 +57,7 @@ dde_leap dde_plan_leap(dde_leaper *leaper, double complex z, double longest) {
         if (degree <= MOST_DEGREE) {
             const double each = dde_factoring_work(leaper->matrix->lu, leaper->delta->linear.n);
             leap.degree = (int)degree;
-            leap.pace = leap.length / (leaper->matrix->work - work + degree * each);
+            leap.pace = leap.length / (dde_meter_reading(&planning) + degree * each);
             return leap;
         }
     }
@@ -75,7 +73,7 @@ static double place_of(double angle) {
 static double interpolate(dde_leaper *l, const dde_leap *leap, double complex *series) {
     const int degree = leap->degree;
     double largest = 0, tail = 0;
-    for (int j = 0; j <= degree && !dde_gives_way(l->matrix->work); j++) {
+    for (int j = 0; j <= degree && !dde_meter_is_spent(l->meter); j++) {
         const double complex z = leap->middle + I * leap->length * place_of(M_PI * j / degree);
         const double complex value =
             cexp(dde_sparse_log_det(l->matrix, l->delta, z) - leap->log_det);
@@ -88,9 +86,9 @@ static double interpolate(dde_leaper *l, const dde_leap *leap, double complex *s
     for (int k = degree - TAIL; k <= degree; k++) {
         tail += cabs(series[k]);
     }
-    return dde_gives_way(l->matrix->work) ? NAN
-                                          : 4 * exp(leap->growth - degree * log(RHO)) / (RHO - 1) +
-                                                LEBESGUE * (leap->noise * largest + tail);
+    return dde_meter_is_spent(l->meter) ? NAN
+                                        : 4 * exp(leap->growth - degree * log(RHO)) / (RHO - 1) +
+                                              LEBESGUE * (leap->noise * largest + tail);
 }
 
 /* By Clenshaw's recurrence. */

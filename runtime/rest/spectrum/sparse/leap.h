@@ -2,13 +2,15 @@
 #ifndef DDE_SPECTRUM_SPARSE_LEAP_H
 #define DDE_SPECTRUM_SPARSE_LEAP_H
 
+#include "base/core/meter.h"
 #include "rest/spectrum/sparse/steepness.h"
 
 typedef struct {
     dde_sparse_delta *matrix;
     dde_delta *delta;
     dde_inverse_bound *steepness;
-    double length; /* to try next; 0 at first */
+    const dde_meter *meter; /* of the whole count */
+    double length;          /* to try next; 0 at first */
 } dde_leaper;
 
 typedef struct {

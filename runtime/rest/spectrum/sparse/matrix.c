@@ -1,5 +1,6 @@
 #include "rest/spectrum/sparse/matrix.h"
 
+#include "base/core/meter.h"
 #include "base/linalg/vector.h"
 
 #include <stdlib.h>
@@ -47,12 +48,12 @@ bool dde_sparse_delta_factor(dde_sparse_delta *matrix, dde_delta *delta, double 
         matrix->entries[block->n_entries + i] = z + shift;
     }
     const bool is_regular = dde_sparse_lu_factor(matrix->lu, (const double *)matrix->entries);
-    matrix->work += dde_factoring_work(matrix->lu, block->n);
+    dde_charge(dde_factoring_work(matrix->lu, block->n));
     return is_regular;
 }
 
 void dde_sparse_delta_solve(dde_sparse_delta *matrix, bool is_transposed, double complex *b) {
-    matrix->work += 6 * dde_sparse_lu_size(matrix->lu);
+    dde_charge(6 * dde_sparse_lu_size(matrix->lu));
     dde_sparse_lu_solve_complex(matrix->lu, is_transposed, b);
 }
 

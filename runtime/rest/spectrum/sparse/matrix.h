@@ -8,7 +8,6 @@
 typedef struct dde_sparse_delta {
     dde_sparse_lu *lu;       /* NULL if memory ran out */
     double complex *entries; /* the block's, and then the diagonal */
-    double work;             /* so far, in rough nanoseconds */
 } dde_sparse_delta;
 
 dde_sparse_delta dde_sparse_delta_new(const dde_linear *block, dde_pool *pool);

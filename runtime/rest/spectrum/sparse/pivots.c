@@ -5,6 +5,7 @@
  * as in spectrum/bound.c. That test needs no choice of units, so it suits long chains. */
 #include "rest/spectrum/sparse/pivots.h"
 
+#include "base/core/meter.h"
 #include "base/linalg/vector.h"
 
 static const double SHRUNK = 1 - 1e-9; /* the diagonal, so that rounding cannot pass the test */
@@ -58,7 +59,7 @@ bool dde_is_dominated(dde_pivots *pivots, double complex z) {
         pivots->angles[i] = 0;
     }
     const bool is_regular = dde_sparse_lu_factor(matrix->lu, (const double *)matrix->entries);
-    matrix->work += dde_factoring_work(matrix->lu, block->n);
+    dde_charge(dde_factoring_work(matrix->lu, block->n));
     return is_regular && !isnan(dde_sparse_lu_phase_near(matrix->lu, pivots->angles));
 }
 

@@ -3,7 +3,7 @@
  * others lie and become seeds themselves, the rightmost first. So the search closes in on the right
  * edge of a crowd of roots, and works its way along it. */
 #include "rest/spectrum/search.h"
-#include "base/core/interrupt.h"
+#include "base/core/meter.h"
 #include "base/linalg/ritz.h"
 #include "base/linalg/vector.h"
 #include "rest/spectrum/blocks.h"
@@ -20,7 +20,7 @@ static const double SAME = 0.05;      /* of the gap to the next prediction: it i
 static const double BESIDE = 1e3;     /* times a root's noise: where its order is measured */
 static const double WHOLE = 0.1;      /* how near a whole number that order must be */
 static const double LEAST_RADIUS = 1e-13; /* of the largest entry, for a root at 0 with no noise */
-static const double MOST_WORK = 1e10;     /* in rough nanoseconds */
+static const double MOST_WORK = 10 * DDE_SECOND;
 
 enum {
     KRYLOV_SIZE = 20,
@@ -60,6 +60,7 @@ typedef struct {
     int missing;                   /* right of a line that stays */
     int round;
     double cell; /* between blind seeds */
+    dde_meter meter;
     dde_sparse_delta matrix;
     dde_eigenpair pair;
     dde_balance balance;
@@ -73,6 +74,7 @@ typedef struct {
 
 static void begin(search *s) {
     const int n = s->block->n;
+    s->meter = dde_meter_start(MOST_WORK);
     s->even = dde_symmetrised(s->block, &s->pool);
     s->block = &s->even;
     s->longest_lag = dde_longest_lag(s->block);
@@ -89,8 +91,8 @@ static void end(search *s) {
 }
 
 static bool is_done(const search *s) {
-    return (s->most_listed == 0 && s->missing <= 0) || s->matrix.work > MOST_WORK ||
-           s->pool.failed || dde_gives_way(s->matrix.work);
+    return (s->most_listed == 0 && s->missing <= 0) || s->pool.failed ||
+           dde_meter_is_spent(&s->meter);
 }
 
 static double complex upper(double complex z) {
@@ -228,7 +230,7 @@ static void pull(void *context, const double complex *x, double complex *product
 static void sow(search *s, double complex z) {
     dde_eigenpair_seed(&s->pair, s->n_cleared + s->round);
     dde_copy(2 * s->block->n, (const double *)s->pair.right, (double *)s->ritz.basis);
-    s->matrix.work += 2.0 * KRYLOV_SIZE * KRYLOV_SIZE * s->block->n + 100.0 * s->n_seeds;
+    dde_charge(2.0 * KRYLOV_SIZE * KRYLOV_SIZE * s->block->n + 100.0 * s->n_seeds);
     if (!dde_eigenpair_factor(&s->pair, z) || !dde_ritz_find(&s->ritz, pull, s)) {
         return;
     }
@@ -252,7 +254,6 @@ static double height_of_roots(search *s, double line) {
            dde_is_dominated(&pivots, line + I * LOWER * height)) {
         height *= LOWER;
     }
-    s->matrix.work += pivots.matrix.work;
     dde_pivots_free(&pivots);
     return height;
 }

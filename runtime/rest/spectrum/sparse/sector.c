@@ -7,6 +7,7 @@
  * such models the test fails nowhere but among the roots. */
 #include "rest/spectrum/sparse/sector.h"
 
+#include "base/core/meter.h"
 #include "base/linalg/vector.h"
 
 #include <stdlib.h>
@@ -91,7 +92,7 @@ static void move(dde_sector *s, double complex z) {
     for (int e = 0; e < block->n_entries; e++) {
         *s->places[e] -= block->entries[e].value * s->delta.values[block->entries[e].op];
     }
-    s->work += 4.0 * block->n_entries;
+    dde_charge(4.0 * block->n_entries);
 }
 
 static double along(double complex p, double complex u) {
@@ -119,7 +120,7 @@ static int weakest_row(dde_sector *s, double complex u, double slack) {
         s->margins[i] /= s->speeds[i];
         weakest = s->margins[i] < s->margins[weakest] ? i : weakest;
     }
-    s->work += 6.0 * n + 12.0 * s->n_links;
+    dde_charge(6.0 * n + 12.0 * s->n_links);
     return weakest;
 }
 

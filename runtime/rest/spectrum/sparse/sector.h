@@ -21,7 +21,6 @@ typedef struct {
     double *margins;
     double size;  /* a bound on z I - Delta */
     double angle; /* of the latest half-plane's middle; it changes by less than pi at a time */
-    double work;  /* so far, in rough nanoseconds */
 } dde_sector;
 
 /* Check pool->failed. */

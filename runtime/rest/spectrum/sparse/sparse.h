@@ -2,6 +2,7 @@
 #ifndef DDE_SPECTRUM_SPARSE_SPARSE_H
 #define DDE_SPECTRUM_SPARSE_SPARSE_H
 
+#include "base/core/meter.h"
 #include "rest/spectrum/blocks.h"
 #include "rest/spectrum/roots.h"
 
@@ -10,8 +11,8 @@ enum {
     DDE_LARGEST_EVER_DENSE = 400    /* where the sparse methods fail, the dense ones take over */
 };
 
-/* In rough nanoseconds, for all the counts that one list of roots takes. */
-static const double DDE_MOST_SPARSE_WORK = 3e10;
+/* For all the counts that one list of roots takes. */
+static const double DDE_MOST_SPARSE_WORK = 30 * DDE_SECOND;
 static const double DDE_SPARSE_SHARE = 0.75; /* of what is left; the rest is for an easier line */
 
 /* The methods below need that. */
@@ -23,7 +24,7 @@ static inline bool dde_is_large_block(const dde_linear *block) {
 
 /* As dde_count_in_block(), which stops as soon as it expects to need more than the `allowed` work,
  * and as dde_search_block(), which starts from the roots that `spectrum` holds. */
-int dde_count_sparsely(const dde_linear *given, double line, double allowed, double *work);
+int dde_count_sparsely(const dde_linear *given, double line, double allowed);
 bool dde_search_sparsely(const dde_linear *block, double line, int wanted, dde_pool *pool,
                          dde_spectrum *spectrum);
 
@@ -37,7 +38,7 @@ double dde_propose_line(const dde_spectrum *found, int count);
 
 /* Whether that count is expected to take more than the `allowed` work. It is judged only where each
  * of its stations takes more than DDE_DEAR_STATION; other counts soon find out for themselves. */
-static const double DDE_DEAR_STATION = 1e8;
+static const double DDE_DEAR_STATION = 100 * DDE_MILLISECOND;
 bool dde_is_too_dear(const dde_linear *given, double line, double allowed);
 
 #endif

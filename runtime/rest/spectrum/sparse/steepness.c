@@ -9,6 +9,7 @@
  * and the squared modulus of that product is at least 1 + t^4 sum s^4. */
 #include "rest/spectrum/sparse/steepness.h"
 
+#include "base/core/meter.h"
 #include "base/linalg/vector.h"
 
 #include <math.h>
@@ -113,7 +114,7 @@ static double excess(dde_inverse_bound *s, dde_sparse_delta *matrix, double t, d
         s->entries[2 * s->count + s->n + i] = tv * s->columns[i];
     }
     const bool is_regular = dde_sparse_lu_factor(s->lu, (const double *)s->entries);
-    matrix->work += dde_factoring_work(s->lu, 2 * s->n);
+    dde_charge(dde_factoring_work(s->lu, 2 * s->n));
     return is_regular ? 2 * creal(dde_sparse_lu_log_det(s->lu)) - 4 * log_modulus : NAN;
 }
 
