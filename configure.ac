@@ -55,7 +55,6 @@ AC_CHECK_HEADER([flint/fmpz_mpoly_factor.h], [], [DDE_NEED([FLINT], [libflint-de
 AC_SUBST([FLINT_LIBS], ["-lflint -lgmp"])
 AC_CHECK_HEADER([suitesparse/klu.h], [], [DDE_NEED([SuiteSparse], [libsuitesparse-dev])])
 AC_CHECK_HEADER([glpk.h], [], [DDE_NEED([GLPK], [libglpk-dev])])
-AC_CHECK_HEADER([fftw3.h], [], [DDE_NEED([FFTW], [libfftw3-dev])])
 AC_CHECK_HEADER([csv.h], [], [DDE_NEED([libcsv], [libcsv-dev])])
 
 AC_ARG_WITH([mpi],

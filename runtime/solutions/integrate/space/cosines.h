@@ -6,7 +6,8 @@
 
 typedef struct dde_cosines dde_cosines;
 
-/* In the pool, but its plans need to be freed. */
+/* In the pool, but its tables need to be freed. A size with a prime factor above 5 is slower, and
+ * loses a digit. */
 dde_status dde_cosines_new(dde_cosines **cosines, int size, dde_pool *pool, dde_log *log);
 void dde_cosines_free(dde_cosines *cosines);
 
