@@ -4,6 +4,7 @@ Hutchinson's equation loses stability at r*tau = pi/2, with omega = r; from the 
 solution is exp(r*t/2)/2 up to t = tau.
 """
 import ast
+import itertools
 import math
 import os
 import pickle
@@ -94,6 +95,19 @@ class Package(unittest.TestCase):
         with self.assertRaises(KeyboardInterrupt):
             MODEL.simulate(**ENDLESS, progress=lambda *_: os.kill(os.getpid(), signal.SIGINT))
         self.assertAlmostEqual(critical(1), math.pi / 2)
+
+    def test_an_error_in_a_signals_handler_reaches_the_caller(self):
+        """The signal comes between two reports. A command that outlives it is cancelled."""
+        reports = itertools.count()
+
+        def progress(stage, fraction):
+            if (report := next(reports)) == 0:
+                signal.setitimer(signal.ITIMER_REAL, 0.02)
+            return report < 50
+
+        self.addCleanup(signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, lambda *_: 1 / 0))
+        with self.assertRaises(ZeroDivisionError):
+            MODEL.simulate(until=1e9, every=1e6, set={"tau": 2}, progress=progress)
 
     def test_bad_input_is_named(self):
         for options, words in [({"untl": 1}, "`untl`; did you mean `until`"),

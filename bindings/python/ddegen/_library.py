@@ -3,9 +3,11 @@ from __future__ import annotations
 
 import ctypes
 import os
+import threading
 from collections.abc import Callable, Sequence
 from ctypes import POINTER, byref, c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
 from functools import partial
+from queue import SimpleQueue
 from typing import NamedTuple, Optional
 
 import numpy as np
@@ -71,14 +73,37 @@ def _take(status: int, answer: _Answer, free: Callable[[object], None]) -> Answe
                   answer.defers_figure)
 
 
-def _watch(progress: Progress, raised: list[BaseException]) -> object:
+def _watched(command: Callable[[object], Answer], progress: Progress) -> Answer:
+    """Runs the command on another thread, which waits while this one calls `progress`.
+
+    An exception cannot pass through C, and a signal's handler may raise one anywhere in the main
+    thread, even before the first line of a callback. So C never calls back on that thread.
+    """
+    events: SimpleQueue[tuple[str, float | None] | Answer | BaseException] = SimpleQueue()
+    replies: SimpleQueue[bool] = SimpleQueue()
+
     def report(_context: object, stage: bytes, fraction: float) -> bool:
+        events.put((stage.decode(), fraction if fraction >= 0 else None))
+        return replies.get()
+
+    def work() -> None:
         try:
-            return progress(stage.decode(), fraction if fraction >= 0 else None) is not False
-        except BaseException as error:  # it cannot pass through C, so it waits for the return
-            raised.append(error)
-            return False
-    return _Watch(report)
+            events.put(command(_Watch(report)))
+        except BaseException as error:
+            events.put(error)
+
+    worker = threading.Thread(target=work)
+    try:
+        worker.start()
+        while not isinstance(event := events.get(), Answer):
+            if isinstance(event, BaseException):
+                raise event
+            replies.put(progress(*event) is not False)
+        return event
+    finally:
+        replies.put(False)
+        if worker.is_alive():
+            worker.join()
 
 
 def _load(spec: Spec) -> ctypes.CDLL:
@@ -124,10 +149,8 @@ class Module:
         return self._ask(self._library.dde_answer_description)
 
     def run(self, words: Sequence[str], progress: Progress | None) -> Answer:
-        raised: list[BaseException] = []
-        controls = _controls(watch=_watch(progress, raised)) if progress else _UNWATCHED
         array = (c_char_p * len(words))(*map(os.fsencode, words))
-        answer = self._ask(self._library.dde_answer_command, len(words), array, controls)
-        if raised:
-            raise raised[0]
-        return answer
+        command = partial(self._ask, self._library.dde_answer_command, len(words), array)
+        if progress:
+            return _watched(lambda watch: command(_controls(watch=watch)), progress)
+        return command(_UNWATCHED)
