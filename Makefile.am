@@ -140,9 +140,9 @@ unit_LDADD = $(libdde_a_OBJECTS) $(libdde_a_LIBADD) $(GENERATOR_LIBS) $(FLINT_LI
   $(RUNTIME_LIBS) $(CMOCKA_LIBS)
 unit_DEPENDENCIES = $(noinst_LIBRARIES) libdde.a
 
-# All that the tests need, but for the shared library, whose own tests make it.
+# All that the tests need.
 programs: $(BUILT_SOURCES)
-	@$(MAKE) $(AM_MAKEFLAGS) ddegen dde-derive libdde.a unit $(plugin_DATA)
+	@$(MAKE) $(AM_MAKEFLAGS) ddegen dde-derive libdde.a $(SONAME) unit $(plugin_DATA)
 
 check-local: ddegen dde-derive libdde.a $(SONAME) unit $(plugin_DATA)
 	python3 -B $(srcdir)/tests/run.py --build . $(TESTS_MATCHING)

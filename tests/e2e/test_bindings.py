@@ -1,8 +1,6 @@
 """The shared library, and the Python and R packages as a user installs them."""
-import os
 import re
 import shutil
-import subprocess
 import sys
 import unittest
 
@@ -15,7 +13,6 @@ LIBRARY = BUILD / "libdde.so.0"
 def setUpModule():
     if SANITIZED:
         raise unittest.SkipTest("an interpreter cannot load an instrumented library")
-    subprocess.run(["make", "-s", "-C", BUILD, LIBRARY.name], check=True, stdout=subprocess.DEVNULL)
 
 
 class Library(Case):
@@ -29,7 +26,7 @@ class Library(Case):
     def test_no_analysis_names_a_flag(self):
         """The C calls pass their messages on as they are. --with-mpi is an option of configure."""
         sources = [path for path in (ROOT / "runtime").rglob("*.c")
-                   if path.relative_to(ROOT / "runtime").parts[0] not in ("cli", "output", "report")]
+                   if not {"cli", "output", "report"} & set(path.relative_to(ROOT).parts)]
         self.assertGreater(len(sources), 100)
         flag = re.compile(r'"[^"\n]*(?<![\w-])--(?!with-)[a-z]+[^"\n]*"')
         self.assertEqual([found for path in sources for found in flag.findall(path.read_text("utf-8"))], [])
@@ -55,9 +52,6 @@ class Package(Case):
         for words in (["init"], ["add", "."], ["commit", "-m", "Add the packages"]):
             self.call(*git, *words)
         return (self.folder / "source").as_uri()
-
-    def lacks(self, what):
-        (self.fail if os.environ.get("CI") else self.skipTest)(f"{what} is not installed")
 
 
 class Python(Package):

@@ -57,7 +57,7 @@ typedef struct {
 
 /* `words` are those of a command line after the program's name, such as {"hopf", "--vary",
  * "tau=0:8"}. Files named in them are written as usual. `controls` may be NULL. Free the answer
- * whatever the status. Turns off GSL's error handler, which is process-wide and would abort. */
+ * whatever the status. */
 dde_status dde_answer_command(const dde_model *model, int count, const char *const *words,
                               const dde_controls *controls, dde_answer *answer);
 

@@ -19,8 +19,7 @@ extern const dde_model dde_generated_model;
 /* A model with values for its parameters. One thread at a time may use each study. */
 typedef struct dde_study dde_study;
 
-/* Starts from the spec's values. NULL if memory runs out or the model needs a later libdde.
- * Turns off GSL's error handler, which is process-wide and would abort. */
+/* Starts from the spec's values. NULL if memory runs out or the model needs a later libdde. */
 dde_study *dde_study_open(const dde_model *model);
 void dde_study_close(dde_study *study);
 

@@ -25,10 +25,10 @@ static dde_status choose(dde_study *study, dde_system *system, double **x) {
 }
 
 dde_status dde_study_equilibrium(dde_study *study, double *x) {
-    dde_study_begin(study);
     double *found = NULL;
     dde_system system;
-    DDE_TRY(choose(study, &system, &found));
+    dde_study_begin(study);
+    DDE_TRY(dde_study_end(study, choose(study, &system, &found)));
     memcpy(x, found, (size_t)study->system.model->n_visible * sizeof *x);
     return DDE_OK;
 }
@@ -51,7 +51,7 @@ dde_status dde_study_roots(dde_study *study, int count, dde_study_spectrum *spec
     dde_study_begin(study);
     *spectrum = (dde_study_spectrum){0};
     dde_spectrum found = {0};
-    DDE_TRY(find_roots(study, count, &found));
+    DDE_TRY(dde_study_end(study, find_roots(study, count, &found)));
     const int listed = found.count < count ? found.count : count;
     dde_study_root *roots = DDE_NEW(&study->results, dde_study_root, listed);
     if (!roots) {
@@ -95,7 +95,7 @@ dde_status dde_study_hopf(dde_study *study, const char *param, double lo, double
     dde_study_begin(study);
     *stability = (dde_study_stability){0};
     dde_hopf hopf = {0};
-    DDE_TRY(find_hopf(study, param, (dde_range){.lo = lo, .hi = hi}, &hopf));
+    DDE_TRY(dde_study_end(study, find_hopf(study, param, (dde_range){.lo = lo, .hi = hi}, &hopf)));
     dde_study_crossing *crossings = DDE_NEW(&study->results, dde_study_crossing, hopf.n_crossings);
     dde_study_interval *stable = DDE_NEW(&study->results, dde_study_interval, hopf.n_stable);
     if (!crossings || !stable) {

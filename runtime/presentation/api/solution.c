@@ -7,31 +7,38 @@
 typedef struct {
     dde_study_row_fn *row;
     void *context;
-    dde_log *log;
+    dde_study *study;
 } receiver;
 
 static dde_status pass_row(void *context, double t, const double *x) {
     const receiver *to = context;
-    if (to->row(to->context, t, x)) {
+    dde_return_thread(&to->study->hosts);
+    const bool goes_on = to->row(to->context, t, x);
+    dde_borrow_thread(&to->study->hosts);
+    if (goes_on) {
         return DDE_OK;
     }
-    dde_log_message(to->log, "the row function ended the run at t = %.7g", t);
+    dde_log_message(&to->study->log, "the row function ended the run at t = %.7g", t);
     return DDE_INTERRUPTED;
+}
+
+static dde_status simulate(receiver *to, double until, double every, double rtol) {
+    dde_study *study = to->study;
+    if (!(every >= 0 && rtol >= 0 && isfinite(every + rtol))) {
+        return dde_reject(&study->log, "every and rtol must be positive, or 0 for their defaults");
+    }
+    DDE_TRY(dde_system_check(&study->system, &study->log));
+    const dde_simulate_options options = {.integrator = {.rtol = rtol},
+                                          .until = until,
+                                          .every = every,
+                                          .row = to->row ? pass_row : NULL,
+                                          .context = to};
+    dde_simulation result;
+    return dde_simulate(&study->system, &options, &study->results, &result, &study->log);
 }
 
 dde_status dde_study_simulate(dde_study *study, double until, double every, double rtol,
                               dde_study_row_fn *row, void *context) {
     dde_study_begin(study);
-    if (!(every >= 0 && rtol >= 0 && isfinite(every + rtol))) {
-        return dde_reject(&study->log, "every and rtol must be positive, or 0 for their defaults");
-    }
-    DDE_TRY(dde_system_check(&study->system, &study->log));
-    receiver to = {row, context, &study->log};
-    const dde_simulate_options options = {.integrator = {.rtol = rtol},
-                                          .until = until,
-                                          .every = every,
-                                          .row = row ? pass_row : NULL,
-                                          .context = &to};
-    dde_simulation result;
-    return dde_simulate(&study->system, &options, &study->results, &result, &study->log);
+    return dde_study_end(study, simulate(&(receiver){row, context, study}, until, every, rtol));
 }

@@ -2,19 +2,20 @@
 
 #include "base/linalg/vector.h"
 
-#include <gsl/gsl_errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 dde_study *dde_study_open(const dde_model *model) {
-    gsl_set_error_handler_off();
     dde_study *study = calloc(1, sizeof *study);
     if (!study) {
         return NULL;
     }
     study->guess = DDE_NEW(&study->own, double, model->n_states);
-    if (!study->guess || dde_system_init(&study->system, model, &study->own, NULL) != DDE_OK) {
+    dde_study_begin(study);
+    const dde_status status =
+        dde_study_end(study, dde_system_init(&study->system, model, &study->own, NULL));
+    if (!study->guess || status != DDE_OK) {
         dde_study_close(study);
         return NULL;
     }
@@ -25,11 +26,13 @@ void dde_study_begin(dde_study *study) {
     dde_pool_free(&study->results);
     dde_log_free(&study->log);
     study->log.message[0] = '\0';
+    dde_borrow_thread(&study->hosts);
 }
 
 void dde_study_close(dde_study *study) {
     if (study) {
-        dde_study_begin(study);
+        dde_pool_free(&study->results);
+        dde_log_free(&study->log);
         dde_pool_free(&study->own);
         free(study);
     }
@@ -48,8 +51,7 @@ dde_status dde_study_param(dde_study *study, const char *name, int *param) {
     return *param != DDE_NONE ? DDE_OK : dde_reject(&study->log, "there is no parameter %s", name);
 }
 
-dde_status dde_study_set(dde_study *study, const char *param, double value) {
-    dde_study_begin(study);
+static dde_status set(dde_study *study, const char *param, double value) {
     int index = DDE_NONE;
     DDE_TRY(dde_study_param(study, param, &index));
     dde_system trial;
@@ -58,6 +60,11 @@ dde_status dde_study_set(dde_study *study, const char *param, double value) {
     DDE_TRY(dde_system_check(&trial, &study->log));
     dde_system_set(&study->system, index, value);
     return DDE_OK;
+}
+
+dde_status dde_study_set(dde_study *study, const char *param, double value) {
+    dde_study_begin(study);
+    return dde_study_end(study, set(study, param, value));
 }
 
 double dde_study_get(const dde_study *study, const char *param) {

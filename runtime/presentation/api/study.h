@@ -2,6 +2,7 @@
 #ifndef DDE_API_STUDY_H
 #define DDE_API_STUDY_H
 
+#include "base/core/borrow.h"
 #include "dde/dde.h"
 #include "model/system.h"
 
@@ -12,10 +13,16 @@ struct dde_study {
     dde_system system;
     double *guess; /* n_states */
     bool has_guess;
+    dde_borrowed hosts; /* during a call */
 };
 
-/* Forgets the latest call's results, message and notes. */
+/* The work of a call lies between these. The first forgets the latest call's results, message and
+ * notes, and the second passes the status on. */
 void dde_study_begin(dde_study *study);
+static inline dde_status dde_study_end(dde_study *study, dde_status status) {
+    dde_return_thread(&study->hosts);
+    return status;
+}
 
 /* Rejects a name that is no parameter's. */
 dde_status dde_study_param(dde_study *study, const char *name, int *param);

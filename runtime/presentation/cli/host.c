@@ -1,25 +1,20 @@
 /* The calls of dde/command.h: a command whose output goes to memory. */
 #include "presentation/cli/host.h"
 
+#include "base/core/borrow.h"
 #include "base/core/interrupt.h"
 #include "dde/command.h"
 #include "model/memory.h"
-#include "presentation/cli/borrow.h"
 #include "presentation/cli/commands.h"
 #include "presentation/cli/respell.h"
 #include "presentation/cli/terminal.h"
 #include "presentation/output/json.h"
 #include "presentation/output/sink.h"
 
-#include <gsl/gsl_errno.h>
-#include <locale.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 static const double WATCH_EVERY = 0.1; /* seconds: often enough for a bar, and costs nothing */
 
@@ -28,7 +23,19 @@ typedef struct {
     pthread_t thread;
     double next_time;
     atomic_bool is_cancelled;
+    dde_borrowed hosts;
+    sigset_t hosts_mask;
 } watcher;
+
+static void leave_host(watcher *w) {
+    dde_borrow_thread(&w->hosts);
+    dde_hold_write_signals(&w->hosts_mask);
+}
+
+static void return_to_host(const watcher *w) {
+    dde_release_write_signals(&w->hosts_mask);
+    dde_return_thread(&w->hosts);
+}
 
 /* A sweep's threads all report, but an interpreter can be entered only from its own. */
 static bool pass_on(void *context, const char *stage, double fraction) {
@@ -38,7 +45,9 @@ static bool pass_on(void *context, const char *stage, double fraction) {
     }
     if (w->controls.watch && !w->is_cancelled && pthread_equal(w->thread, pthread_self()) &&
         dde_seconds() >= w->next_time) {
+        return_to_host(w);
         w->is_cancelled = !w->controls.watch(w->controls.context, stage ? stage : "", fraction);
+        leave_host(w);
         w->next_time = dde_seconds() + WATCH_EVERY;
     }
     return !w->is_cancelled;
@@ -81,9 +90,6 @@ static dde_status execute(dde_call *call, const dde_model *model, int count,
         dde_log_message(call->log, "interrupted");
         status = DDE_INTERRUPTED;
     }
-#ifdef _OPENMP
-    omp_pause_resource_all(omp_pause_soft); /* idle threads would hang a child that is forked */
-#endif
     if (w->controls.heeds_ctrl_c) {
         dde_return_sigint();
     }
@@ -144,26 +150,13 @@ static dde_status answer_in_memory(const dde_model *model, int count, const char
     return conclude(answer, status, is_whole && !numbers.failed, &log);
 }
 
-/* The host's locale may write a decimal comma, so this thread leaves it for the while. */
-static locale_t enter_c_locale(void) {
-    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    return plain ? uselocale(plain) : (locale_t)0;
-}
-
-static void leave_c_locale(locale_t hosts) {
-    if (hosts) {
-        freelocale(uselocale(hosts));
-    }
-}
-
 dde_status dde_answer_command(const dde_model *model, int count, const char *const *words,
                               const dde_controls *controls, dde_answer *answer) {
     watcher w = {.controls = controls ? *controls : (dde_controls){0}, .thread = pthread_self()};
     *answer = (dde_answer){0};
-    gsl_set_error_handler_off();
-    const locale_t hosts = enter_c_locale();
+    leave_host(&w);
     const dde_status status = answer_in_memory(model, count, words, &w, answer);
-    leave_c_locale(hosts);
+    return_to_host(&w);
     return status;
 }
 
@@ -200,13 +193,19 @@ dde_status dde_answer_description(const dde_model *model, dde_answer *answer) {
     dde_pool pool = {0};
     dde_log log = {0};
     dde_system system;
-    gsl_set_error_handler_off();
+    dde_borrowed hosts;
+    dde_borrow_thread(&hosts);
     const dde_status status = dde_system_init(&system, model, &pool, &log);
     json_t *description = status == DDE_OK ? description_of(&system) : NULL;
-    *answer = (dde_answer){.json = description ? json_dumps(description, 0) : NULL};
+    /* Not json_dumps(), whose text would come from an allocator that the host may have chosen. */
+    memory_file json = {0};
+    bool is_whole =
+        open_memory(&json) && (status != DDE_OK || json_dumpf(description, json.stream, 0) == 0);
+    *answer = (dde_answer){.json = close_memory(&json, &is_whole)};
     json_decref(description);
     dde_pool_free(&pool);
-    return conclude(answer, status, status != DDE_OK || answer->json, &log);
+    dde_return_thread(&hosts);
+    return conclude(answer, status, is_whole, &log);
 }
 
 void dde_answer_free(dde_answer *answer) {

@@ -22,6 +22,18 @@ static contents read_back(FILE *file, dde_pool *pool) {
     return (contents){bytes, bytes ? fread(bytes, 1, (size_t)size, file) : 0};
 }
 
+/* A host program's signals may break the wait. One that ignores SIGCHLD, or collects every child
+ * itself, leaves no status, and gnuplot has then succeeded if it did not complain. */
+static bool succeeds(pid_t child, FILE *complaints, dde_pool *pool) {
+    int status = 0;
+    while (waitpid(child, &status, 0) != child) {
+        if (errno != EINTR) {
+            return read_back(complaints, pool).size == 0;
+        }
+    }
+    return WIFEXITED(status) && WEXITSTATUS(status) == 0;
+}
+
 /* `files` are gnuplot's standard input, output and error. */
 static dde_status run_gnuplot(FILE *const *files, dde_pool *pool, dde_log *log) {
     posix_spawn_file_actions_t actions;
@@ -44,8 +56,7 @@ static dde_status run_gnuplot(FILE *const *files, dde_pool *pool, dde_log *log) 
                         "the package gnuplot-nox; a figure named FILE.gp needs none",
                         strerror(error));
     }
-    int status = 0;
-    if (waitpid(child, &status, 0) == child && WIFEXITED(status) && WEXITSTATUS(status) == 0) {
+    if (succeeds(child, files[2], pool)) {
         return DDE_OK;
     }
     const contents complaint = read_back(files[2], pool);

@@ -3,12 +3,9 @@
  * whose sum of squares is least where the likelihood is greatest. */
 #include "studies/fit/trial.h"
 
+#include "base/core/threads.h"
 #include "base/linalg/vector.h"
 #include "model/conserved/held.h"
-
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 /* Differences: the tolerance of their runs, and the relative step, at which the error of those
  * runs and that of the formula are both about 1e-7 of the gradient. */
@@ -202,42 +199,39 @@ double dde_fit_residual(dde_noise noise, double observed, double value, double *
     return noise == DDE_NOISE_LOG ? log(value / observed) : value - observed;
 }
 
-static int thread_number(void) {
-#ifdef _OPENMP
-    return omp_get_thread_num();
-#else
-    return 0;
-#endif
-}
+typedef struct {
+    dde_trials *first; /* the caller's */
+    dde_fit_task *task;
+    void *context;
+    atomic_int next;
+    atomic_long n_runs, n_failed; /* on the other threads */
+} team;
 
 /* A thread that lacks memory leaves the tasks to the others. */
-static void take_tasks(dde_trials *first, atomic_int *next, dde_fit_task *task, void *context,
-                       long *counts) {
-    dde_fit_shared *shared = first->shared;
-    const bool is_first = thread_number() == 0;
+static void take_tasks(void *context, bool is_first) {
+    team *all = context;
+    dde_fit_shared *shared = all->first->shared;
     dde_trials other = {0};
     const bool is_ready = is_first || dde_trials_init(&other, shared, false) == DDE_OK;
-    for (int k; is_ready && !shared->is_stopped && (k = (*next)++) < shared->n_tasks;) {
-        task(is_first ? first : &other, k, context);
+    for (int k; is_ready && !shared->is_stopped && (k = all->next++) < shared->n_tasks;) {
+        all->task(is_first ? all->first : &other, k, all->context);
         shared->n_done++;
     }
-    counts[0] += other.n_runs;
-    counts[1] += other.n_failed;
+    all->n_runs += other.n_runs;
+    all->n_failed += other.n_failed;
     dde_trials_free(&other);
 }
 
 dde_status dde_fit_in_parallel(dde_trials *trials, const char *stage, int count, dde_fit_task *task,
                                void *context) {
     dde_fit_shared *shared = trials->shared;
-    atomic_int next = 0;
-    long counts[2] = {0};
+    team all = {.first = trials, .task = task, .context = context};
     shared->stage = stage;
     shared->n_tasks = count;
     shared->n_done = 0;
-#pragma omp parallel num_threads((int)fmax(fmin(shared->problem->threads, count), 1)) reduction(+ : counts[:2])
-    take_tasks(trials, &next, task, context, counts);
-    trials->n_runs += counts[0];
-    trials->n_failed += counts[1];
+    dde_on_threads((int)fmax(fmin(shared->problem->threads, count), 1), take_tasks, &all);
+    trials->n_runs += all.n_runs;
+    trials->n_failed += all.n_failed;
     shared->n_tasks = 0;
     return shared->is_stopped ? DDE_INTERRUPTED : DDE_OK;
 }

@@ -13,7 +13,15 @@ enum {
     MOST_PIVOTS = 5000
 };
 
+/* What glp_init_env() gives, unless it fails. */
+enum {
+    NEW_ENVIRONMENT,
+    HOSTS_ENVIRONMENT
+};
+
 #define FUNCTIONS(X)                                                                               \
+    X(init_env)                                                                                    \
+    X(free_env)                                                                                    \
     X(create_prob)                                                                                 \
     X(add_rows)                                                                                    \
     X(add_cols)                                                                                    \
@@ -91,6 +99,12 @@ bool dde_solve_programme(const dde_programme *programme, double *x) {
     if (programme->pool->failed || !load(&calls)) {
         return false;
     }
+    /* GLPK keeps an environment for each thread until it is told to free it. One that is there
+     * already holds a host program's own problems. */
+    const int opening = calls.init_env();
+    if (opening != NEW_ENVIRONMENT && opening != HOSTS_ENVIRONMENT) {
+        return false;
+    }
     glp_prob *problem = calls.create_prob();
     calls.add_cols(problem, n);
     for (int j = 0; j < n; j++) {
@@ -105,5 +119,8 @@ bool dde_solve_programme(const dde_programme *programme, double *x) {
         x[j] = calls.get_col_prim(problem, j + 1);
     }
     calls.delete_prob(problem);
+    if (opening == NEW_ENVIRONMENT) {
+        calls.free_env();
+    }
     return is_solved;
 }

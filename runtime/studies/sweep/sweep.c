@@ -1,6 +1,8 @@
 #include "studies/sweep/sweep.h"
 
-#include <locale.h>
+#include "base/core/threads.h"
+
+#include <stdatomic.h>
 #ifdef _OPENMP
 #include <omp.h>
 #endif
@@ -45,21 +47,27 @@ static long block_size(const dde_sweep *sweep) {
     return (long)sweep->threads * (width > 1 ? 4 * width : 2);
 }
 
+typedef struct {
+    const dde_system *system;
+    const dde_sweep *sweep;
+    dde_work_queue *work;
+    atomic_bool lacks_memory;
+} team;
+
+static void take_part(void *context, bool is_caller) {
+    (void)is_caller;
+    team *all = context;
+    if (!dde_sweep_work(all->system, all->sweep, all->work)) {
+        all->work->stop(all->work, DDE_FAILED);
+        all->lacks_memory = true;
+    }
+}
+
 /* False if memory ran out. */
 static bool work_together(const dde_system *system, const dde_sweep *sweep, dde_work_queue *work) {
-    int failures = 0;
-    /* Any thread may write rows, and a host program's own locale may have a decimal comma. */
-    const locale_t callers = uselocale((locale_t)0);
-#pragma omp parallel num_threads(sweep->threads) reduction(+ : failures)
-    {
-        const locale_t own = uselocale(callers);
-        if (!dde_sweep_work(system, sweep, work)) {
-            work->stop(work, DDE_FAILED);
-            failures++;
-        }
-        uselocale(own);
-    }
-    return failures == 0;
+    team all = {.system = system, .sweep = sweep, .work = work};
+    dde_on_threads(sweep->threads, take_part, &all);
+    return !all.lacks_memory;
 }
 
 static dde_status lead(const dde_system *system, const dde_sweep *sweep, dde_pool *pool,
