@@ -22,6 +22,14 @@ history N = N0
 STUDENT_10 = 2.2281388519649385  # the 97.5% point for 10 degrees of freedom, from tables
 
 
+def least(function, lo, hi):
+    """The minimum of a function with one valley, by ternary search."""
+    for _ in range(100):
+        a, b = lo + (hi - lo) / 3, hi - (hi - lo) / 3
+        lo, hi = (lo, b) if function(a) < function(b) else (a, hi)
+    return function(lo)
+
+
 class Fit(Case):
     def table(self, header, rows):
         self.write("d.csv", header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows))
@@ -84,6 +92,47 @@ class Fit(Case):
         self.assert_close(fit["log_likelihood"], likelihood(mean))
         for end in fit["intervals"]["N0"]:
             self.assert_close(2 * (likelihood(mean) - likelihood(end)), 1.959964**2, 2e-3)
+
+    def test_a_tail_of_zero_counts(self):
+        # The differences of C are rounding from about day 45. Their shares are those of exp(-k t).
+        spec = ("param k = 0.5, N0 = 90\nN' = -k*N\nC' = k*N\nlet cases = C - C(t - 1)\n"
+                "history N = N0, C = 1000\n")
+        counts = [61, 22, 13, 3, 2, 0, 1] + [0] * 90
+        self.table("t,cases", enumerate(counts, 1))
+        waits = sum(day * count for day, count in enumerate(counts))
+        loss = lambda k: 2 * (k * waits - sum(counts) * math.log(-math.expm1(-k)))
+        fit = self.json(spec, "fit d.csv --estimate k,N0 --poisson")
+        self.assert_close(fit["parameters"]["k"], math.log1p(sum(counts) / waits), 1e-4)
+        for end in fit["intervals"]["k"]:
+            self.assert_close(loss(end) - least(loss, 0.1, 3), 1.959964**2, 2e-3)
+
+    def test_a_limit_far_from_an_estimate_on_its_bound(self):
+        rows = list(enumerate([3.2, 5.6, 8.7, 15, 24.1, 40.5], 1))
+        self.table("t,N", rows)
+        rss = lambda K: least(lambda r: sum((K / (1 + (K / 2 - 1) * math.exp(-r * t)) - y)**2
+                                            for t, y in rows), 0.3, 1)
+        for bound in 1e4, 1e7, 1e10:
+            fit = self.json("param K = 50, r = 0.5\nN' = r*N*(1 - N/K)\nhistory N = 2\n",
+                            f"fit d.csv --estimate K=10:{bound},r --starts 4")
+            # Student's 97.5% point for 4 degrees of freedom.
+            self.assert_close(4 * (rss(fit["intervals"]["K"][0]) / rss(bound) - 1), 2.7764451**2, 5e-3)
+
+    def test_a_failed_run_is_no_end_of_an_interval(self):
+        slope, _, _, error, _ = self.line()
+        spec = f"param r = 1, N0 = 2\nlet edge = {slope - error}\nN' = (edge + sqrt(r - edge)^2)*N\nhistory N = N0\n"
+        fit = self.json(spec, "fit d.csv --estimate r,N0 --log")
+        self.assertIsNone(fit["intervals"]["r"][0])
+        self.assert_close(fit["intervals"]["r"][1] - slope, STUDENT_10 * error, 1e-3)
+        self.assertIn("No lower limit for r was found", " ".join(fit["notes"]))
+
+    def test_one_very_sensitive_observation_does_not_hide_the_rest(self):
+        # x(18) can be met at any k by a change of 1e-8 in x0, so y alone decides k.
+        rows = [(1, 8.2), (2, 6.6), (3, 5.6), (4, 4.4), (6, 3.1), (8, 2.0), (18, 0.3)]
+        self.table("t,x,y", [(t, 1.2 if t == 18 else "", y) for t, y in rows])
+        fit = self.json("param k = 0.5, x0 = 0.5\nx' = x - k\ny' = -k*y\nhistory x = x0, y = 10\n",
+                        "fit d.csv --estimate k,x0")
+        self.assert_close(fit["rss"], least(lambda k: sum((10 * math.exp(-k * t) - y)**2 for t, y in rows),
+                                            0, 1), 1e-3)
 
     def test_a_term_from_a_poor_start_and_the_new_spec(self):
         self.table("t,pelts", self.course(HUTCHINSON, "catch", "--also catch"))

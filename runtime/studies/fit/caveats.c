@@ -5,6 +5,7 @@
 
 static const double RARE = 0.01;        /* the level of each test of the residuals */
 static const double UNLIKE_SPREADS = 3; /* the ratio from which one variance will not do */
+static const double NEGLIGIBLE_COUNT = 1e-3;
 static const double TIGHT_CORRELATION = 0.99;
 static const double POOR_FIT = 0.5;       /* of the variation explained */
 static const double CLEAR_OF_NOISE = 1e4; /* a misfit within this of the integrator's is none */
@@ -52,10 +53,12 @@ static void note_estimate(const dde_fitting *fitting, int j) {
     }
     for (int end = 0; end < 2 && own->group == DDE_NONE; end++) {
         const char *side = end == 0 ? "lower" : "upper";
-        if (isnan(own->interval[end])) {
-            dde_note(fitting->log, "No %s limit for %s was found: the data may set none.", side,
-                     name);
-        } else if (own->is_cut[end] && own->interval[end] != own->value) {
+        if (own->ends[end] == DDE_GAVE_UP) {
+            dde_note(fitting->log,
+                     "No %s limit for %s was found. The interval reaches at least as far as %.4g, "
+                     "and the profile was followed no further.",
+                     side, name, own->reached[end]);
+        } else if (own->ends[end] == DDE_SHOWN_ABSENT && own->interval[end] != own->value) {
             dde_note(fitting->log, "The %s limit for %s is only its bound.", side, name);
         }
     }
@@ -111,6 +114,20 @@ static void note_observable(const dde_fitting *fitting, int k) {
     }
 }
 
+static void note_negative_mean(const dde_fitting *fitting) {
+    const dde_data *data = &fitting->problem->data;
+    for (int i = 0; i < data->count && fitting->problem->noise == DDE_NOISE_POISSON; i++) {
+        if (fitting->fit->fitted[i] < -NEGLIGIBLE_COUNT) {
+            dde_note(fitting->log,
+                     "The model gives %s = %.3g at t = %.7g, but the mean of a count cannot be "
+                     "negative, so the likelihood and the intervals do not hold.",
+                     data->observables[data->items[i].observable].name, fitting->fit->fitted[i],
+                     data->items[i].t);
+            return;
+        }
+    }
+}
+
 static void note_residuals(const dde_fitting *fitting) {
     const dde_fit *fit = fitting->fit;
     const dde_data *data = &fitting->problem->data;
@@ -141,6 +158,7 @@ static void note_residuals(const dde_fitting *fitting) {
 
 void dde_note_caveats(const dde_fitting *fitting) {
     note_search(fitting);
+    note_negative_mean(fitting);
     for (int j = 0; j < fitting->problem->count; j++) {
         note_estimate(fitting, j);
     }

@@ -170,7 +170,7 @@ static double promised_gain(const search *s) {
     dde_pool scratch = {0};
     dde_information information;
     dde_copy(n * count, s->jacobian, s->spare);
-    const bool is_known = dde_information_of(n, count, s->spare, s->residuals, s->is_free,
+    const bool is_known = dde_information_of(s->problem, n, s->spare, s->residuals, s->is_free,
                                              s->how.gradient_rtol, &scratch, &information);
     dde_pool_free(&scratch);
     return is_known ? information.decrement : INFINITY;

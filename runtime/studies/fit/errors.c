@@ -27,7 +27,7 @@ static void weigh_rows(const dde_fitting *fitting, double *gradients) {
         fit->residuals[i] = -dde_fit_residual(problem->noise, problem->data.items[i].value,
                                               fit->fitted[i], &weight);
         if (problem->noise == DDE_NOISE_POISSON) {
-            weight = fit->fitted[i] > 0 ? 1 / sqrt(fit->fitted[i]) : 0;
+            weight = fit->fitted[i] != 0 ? 1 / sqrt(fabs(fit->fitted[i])) : 0;
         }
         for (int j = 0; j < problem->count; j++) {
             gradients[i * problem->count + j] *= weight;
@@ -84,7 +84,7 @@ static dde_status find_information(dde_fitting *fitting) {
         is_free[j] = acts && !fit->estimates[j].is_on_bound;
     }
     weigh_rows(fitting, gradients);
-    return dde_information_of(n, problem->count, gradients, fit->residuals, is_free,
+    return dde_information_of(problem, n, gradients, fit->residuals, is_free,
                               is_exact ? 10 * EXACT_RTOL : DIFFERENCE_ERROR, fitting->pool,
                               &fitting->information)
                ? DDE_OK

@@ -51,6 +51,7 @@ static void adopt_best(dde_fitting *fitting, dde_estimate *estimates) {
         estimates[j] = (dde_estimate){.value = value,
                                       .error = NAN,
                                       .interval = {NAN, NAN},
+                                      .reached = {value, value},
                                       .is_on_bound = value == range.lo || value == range.hi,
                                       .group = DDE_NONE};
     }

@@ -2,6 +2,7 @@
 #ifndef DDE_FIT_FIT_H
 #define DDE_FIT_FIT_H
 
+#include "base/core/meter.h"
 #include "rest/spectrum/roots.h"
 #include "studies/fit/problem.h"
 
@@ -10,8 +11,11 @@
 typedef struct {
     double value;
     double error;       /* standard; NaN if it is on a bound or not identifiable */
-    double interval[2]; /* by profile; NaN where the data set no limit, or it was not found */
-    bool is_cut[2];     /* that end is only the parameter's bound */
+    double interval[2]; /* by profile; NaN where no end was seen */
+    /* Found where the profile crosses its limit, and shown absent where it stays below that as far
+     * as the parameter's bound, which is then the end. */
+    dde_search ends[2];
+    double reached[2]; /* the furthest values known to lie in the interval */
     bool is_on_bound;
     /* DDE_NONE if it is identifiable; else the first of the estimates that the data cannot tell
      * from it, which is itself if it has no effect on them. */

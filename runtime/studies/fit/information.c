@@ -4,6 +4,7 @@
 
 #include "base/linalg/vector.h"
 
+#include <float.h>
 #include <gsl/gsl_blas.h>
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_linalg.h>
@@ -22,9 +23,42 @@ static void scale_columns(gsl_matrix *jacobian, const bool *is_free, double *len
     }
 }
 
-bool dde_information_of(int n_rows, int count, double *jacobian, const double *residuals,
-                        const bool *is_free, double accuracy, dde_pool *pool,
-                        dde_information *information) {
+/* The integrator's error in a row is relative to the largest that the rows of the same observable
+ * have been so far. */
+static const double *row_sizes(const dde_data *data, const gsl_matrix *jacobian, dde_pool *pool) {
+    double *sizes = DDE_NEW(pool, double, jacobian->size1);
+    double *peaks = DDE_NEW(pool, double, data->n_observables);
+    for (size_t i = 0; !pool->failed && i < jacobian->size1; i++) {
+        double *peak = &peaks[data->items[i].observable];
+        *peak =
+            fmax(*peak, dde_max_norm((int)jacobian->size2, gsl_matrix_const_ptr(jacobian, i, 0)));
+        sizes[i] = *peak;
+    }
+    return sizes;
+}
+
+/* An error E in the Jacobian changes a singular value by u^T E v. Only the rows that u weighs add
+ * to that, so one very sensitive observation does not hide what the others show. */
+static void count_directions(const gsl_matrix *u, const double *rows, const double *residuals,
+                             double accuracy, dde_information *information) {
+    for (int k = 0; k < information->count; k++) {
+        double part = 0, error = DBL_EPSILON;
+        for (size_t i = 0; i < u->size1; i++) {
+            part += gsl_matrix_get(u, i, (size_t)k) * residuals[i];
+            error += fabs(gsl_matrix_get(u, i, (size_t)k)) * rows[i] * accuracy;
+        }
+        if (information->sizes[k] <= CLEAR_OF_ERROR * error) {
+            return;
+        }
+        information->decrement += part * part;
+        information->rank++;
+    }
+}
+
+bool dde_information_of(const dde_fit_problem *problem, int n_rows, double *jacobian,
+                        const double *residuals, const bool *is_free, double accuracy,
+                        dde_pool *pool, dde_information *information) {
+    const int count = problem->count;
     *information = (dde_information){.count = count,
                                      .lengths = DDE_NEW(pool, double, count),
                                      .sizes = DDE_NEW(pool, double, count),
@@ -39,17 +73,12 @@ bool dde_information_of(int n_rows, int count, double *jacobian, const double *r
     gsl_vector_view sizes = gsl_vector_view_array(information->sizes, p);
     gsl_vector_view work = gsl_vector_view_array(room, p);
     scale_columns(&u.matrix, is_free, information->lengths);
-    if (gsl_linalg_SV_decomp(&u.matrix, &v.matrix, &sizes.vector, &work.vector) != GSL_SUCCESS) {
+    const double *rows = row_sizes(&problem->data, &u.matrix, pool);
+    if (pool->failed ||
+        gsl_linalg_SV_decomp(&u.matrix, &v.matrix, &sizes.vector, &work.vector) != GSL_SUCCESS) {
         return false;
     }
-    for (int k = 0; k < count && information->sizes[k] > CLEAR_OF_ERROR * accuracy; k++) {
-        double part = 0;
-        for (int i = 0; i < n_rows; i++) {
-            part += jacobian[i * count + k] * residuals[i];
-        }
-        information->decrement += part * part;
-        information->rank++;
-    }
+    count_directions(&u.matrix, rows, residuals, accuracy, information);
     return true;
 }
 

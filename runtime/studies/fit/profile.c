@@ -1,13 +1,19 @@
 /* Profile intervals (Bates and Watts, 1988). With one parameter held at v and the others fitted
  * again, the root of the rise in the misfit, over sigma, is nearly linear in v. An end of the
- * interval is where that reaches Student's quantile; for counts, the normal one. */
+ * interval is where that reaches Student's quantile; for counts, the normal one.
+ *
+ * Any refit shows that the profile is at most so high, so a point below the limit is surely inside.
+ * A point above it may only be a refit that failed or found a poor optimum. So it only
+ * shortens the steps, and an end is where a converged refit meets the limit, or jumps across it
+ * from a close neighbour. */
 #include "studies/fit/stages.h"
 
 #include "base/linalg/vector.h"
 
 enum {
     MOST_ITERATIONS = 200,
-    MOST_POINTS = 24 /* on one side; each may go three times as far as the last */
+    MOST_POINTS = 60, /* on one side */
+    MOST_STRIDES = 24 /* outwards; each may go three times as far as the last */
 };
 
 /* The root is wanted to about a thousandth, and interpolation makes up the rest of this share. */
@@ -16,12 +22,13 @@ static const double PRECISION = 1e-3; /* of a refit, as a share of the variance 
 static const double GRADIENT_RTOL = 1e-5;
 static const double LONGEST_STRIDE = 3;
 static const double NARROW_BRACKET = 1e-4; /* relative: the profile jumps within it */
+static const double WIDE_BRACKET = 4;      /* a ratio of ends from which it is halved by factors */
 static const double IMPROVEMENT = 1e-2;    /* of the variance: a lesser one is the search's slack */
 static const double OFF_BOUND = 1e-3; /* of the value or the range: the first step from a bound */
 
 typedef struct {
-    double distance; /* from the estimate */
-    double root;     /* as a share of the quantile; infinite where the run fails */
+    double value; /* of the parameter that is held */
+    double root;  /* as a share of the quantile; infinite where the run fails */
     dde_optimum at;
 } profile_point;
 
@@ -35,81 +42,113 @@ typedef struct {
     const dde_fitting *fitting;
     int index;
     double sign;
-    double trend[DDE_MOST_ESTIMATED]; /* of the other estimates, for each unit of distance */
+    double trend[DDE_MOST_ESTIMATED]; /* of the other estimates, for each unit of this one */
     dde_optimum *lowest;
+    profile_point before, inside; /* the last two points below the limit */
+    profile_point beyond;         /* the nearest above it; its value is NaN if there is none */
 } side;
 
-static double value_at(const side *own, double distance) {
-    const dde_fitting *fitting = own->fitting;
-    return dde_clamp_to_range(fitting->problem->estimated[own->index],
-                              fitting->best.estimates[own->index] + own->sign * distance);
-}
-
 /* Starts where the trend leads, or else, if that fails, where the others were. */
-static profile_point refit(const side *own, const profile_point *from, double distance) {
+static profile_point refit(const side *own, double value) {
     const dde_fitting *fitting = own->fitting;
     const dde_fit_problem *problem = fitting->problem;
     const dde_descent how = {problem->data.count, own->index,
                              PRECISION * fitting->variance / fitting->best.misfit, GRADIENT_RTOL,
                              MOST_ITERATIONS};
-    profile_point point = {distance, INFINITY, {.misfit = INFINITY}};
-    for (int follows = 1; follows >= 0 && isinf(point.at.misfit); follows--) {
+    dde_optimum best = {.misfit = INFINITY};
+    for (int follows = 1; follows >= 0 && !best.has_converged; follows--) {
+        dde_optimum at;
         for (int j = 0; j < problem->count; j++) {
-            const double move = follows * own->trend[j] * (distance - from->distance);
-            point.at.estimates[j] =
-                dde_clamp_to_range(problem->estimated[j], from->at.estimates[j] + move);
+            const double move = follows * own->trend[j] * (value - own->inside.value);
+            at.estimates[j] =
+                dde_clamp_to_range(problem->estimated[j], own->inside.at.estimates[j] + move);
         }
-        point.at.estimates[own->index] = value_at(own, distance);
-        dde_descend(own->trials, how, &point.at);
+        at.estimates[own->index] = value;
+        dde_descend(own->trials, how, &at);
+        best = at.misfit <= best.misfit ? at : best;
     }
-    *own->lowest = point.at.misfit < own->lowest->misfit ? point.at : *own->lowest;
-    point.root = sqrt(fmax(point.at.misfit - fitting->best.misfit, 0) / fitting->variance) /
-                 fitting->quantile;
-    return point;
+    *own->lowest = best.misfit < own->lowest->misfit ? best : *own->lowest;
+    const double rise = fmax(best.misfit - fitting->best.misfit, 0);
+    return (profile_point){value, sqrt(rise / fitting->variance) / fitting->quantile, best};
 }
 
-static void follow_trend(side *own, const profile_point *from, const profile_point *to) {
+static void move_inside(side *own, const profile_point *to) {
     for (int j = 0; j < own->fitting->problem->count; j++) {
         own->trend[j] =
-            (to->at.estimates[j] - from->at.estimates[j]) / (to->distance - from->distance);
+            (to->at.estimates[j] - own->inside.at.estimates[j]) / (to->value - own->inside.value);
+    }
+    own->before = own->inside;
+    own->inside = *to;
+    if (to->value == own->beyond.value) {
+        own->beyond.value = NAN;
     }
 }
 
+/* Where the line through two points reaches the limit. */
 static double secant(const profile_point *a, const profile_point *b) {
-    return a->distance + (b->distance - a->distance) * (1 - a->root) / (b->root - a->root);
+    return a->value + (b->value - a->value) * (1 - a->root) / (b->root - a->root);
 }
 
-static double between(const profile_point *inside, const profile_point *outside) {
-    const double width = outside->distance - inside->distance;
-    const double share = (secant(inside, outside) - inside->distance) / width;
-    const bool is_trusted = outside->root < 2;
-    return inside->distance +
-           width * (is_trusted ? fmin(fmax(share, 0.02), 0.98) : fmax(fmin(share, 0.5), 0.3));
+static double stride_out(const side *own) {
+    const double estimate = own->fitting->best.estimates[own->index];
+    const double longest = LONGEST_STRIDE * fabs(own->inside.value - estimate);
+    const double ahead = own->inside.root > own->before.root
+                             ? fabs(secant(&own->before, &own->inside) - estimate)
+                             : INFINITY;
+    return estimate + own->sign * fmin(ahead, longest);
 }
 
-/* The distance to the end, which is `room` if it lies beyond the bound; NaN if none is found. */
-static double find_end(side *own, double distance, double room) {
-    profile_point inside = {0, 0, own->fitting->best}, outside = {.distance = INFINITY};
-    for (int k = 0; k < MOST_POINTS && !own->trials->shared->is_stopped; k++) {
-        const profile_point last = inside, point = refit(own, &last, fmin(distance, room));
-        if (fabs(point.root - 1) < NEAR_QUANTILE) {
-            return point.at.has_converged ? fmin(point.distance / point.root, room) : NAN;
-        }
-        *(point.root < 1 ? &inside : &outside) = point;
-        if (inside.distance == room) {
-            return room;
+/* The secant is kept off the ends, and further off the less the far one says. */
+static double between(const profile_point *inside, const profile_point *beyond) {
+    const double width = beyond->value - inside->value, ratio = beyond->value / inside->value;
+    if (ratio > 0 && isfinite(ratio) && fmax(ratio, 1 / ratio) > WIDE_BRACKET) {
+        return inside->value * sqrt(ratio);
+    }
+    const double share =
+        isinf(beyond->root) ? 0.5 : (secant(inside, beyond) - inside->value) / width;
+    const double margin = beyond->root - inside->root < 1 ? 0.02 : 0.3;
+    return inside->value + width * fmin(fmax(share, margin), 1 - margin);
+}
+
+static bool is_bracket_narrow(const side *own) {
+    const double distance = fabs(own->beyond.value - own->fitting->best.estimates[own->index]);
+    return fabs(own->beyond.value - own->inside.value) <=
+           NARROW_BRACKET * fmin(distance, fabs(own->beyond.value));
+}
+
+/* A point within the tolerance of the limit, moved onto it along the line from its neighbour. */
+static double end_near(const side *own, const profile_point *point) {
+    const double reach = fabs(point->value - own->inside.value);
+    return point->value + fmax(fmin(secant(&own->inside, point) - point->value, reach), -reach);
+}
+
+static dde_search find_end(side *own, double value, double bound, double *end) {
+    const dde_range range = own->fitting->problem->estimated[own->index];
+    for (int k = 0, strides = 0; k < MOST_POINTS && strides < MOST_STRIDES; k++) {
+        const bool is_repeat = is_bracket_narrow(own);
+        const profile_point point = refit(own, dde_clamp_to_range(range, value));
+        if (point.at.has_converged && fabs(point.root - 1) < NEAR_QUANTILE) {
+            *end = dde_clamp_to_range(range, end_near(own, &point));
+            return DDE_FOUND;
         }
         if (point.root < 1) {
-            follow_trend(own, &last, &point);
+            move_inside(own, &point);
+        } else if (is_repeat) {
+            *end = point.at.has_converged ? point.value : NAN;
+            return point.at.has_converged ? DDE_FOUND : DDE_GAVE_UP;
+        } else {
+            own->beyond = point;
         }
-        if (outside.distance - inside.distance < NARROW_BRACKET * outside.distance) {
-            return outside.at.has_converged || isinf(outside.root) ? outside.distance : NAN;
+        if (own->inside.value == bound) {
+            *end = bound;
+            return DDE_SHOWN_ABSENT;
         }
-        const double ahead = point.root > last.root ? secant(&last, &point) : INFINITY;
-        distance = isfinite(outside.distance) ? between(&inside, &outside)
-                                              : fmin(ahead, LONGEST_STRIDE * point.distance);
+        strides += isnan(own->beyond.value);
+        value = isnan(own->beyond.value) ? stride_out(own)
+                : is_bracket_narrow(own) ? own->beyond.value
+                                         : between(&own->inside, &own->beyond);
     }
-    return NAN;
+    return DDE_GAVE_UP;
 }
 
 /* The trend of the linear theory. Gives its distance to the end. */
@@ -124,7 +163,7 @@ static double set_out(side *own, double room) {
     for (int j = 0; j < fitting->problem->count; j++) {
         double b[DDE_MOST_ESTIMATED] = {0};
         b[j] = 1;
-        own->trend[j] = own->sign * dde_unit_covariance(&fitting->information, a, b) /
+        own->trend[j] = dde_unit_covariance(&fitting->information, a, b) /
                         dde_unit_covariance(&fitting->information, a, a);
     }
     return fitting->quantile * estimate->error;
@@ -133,22 +172,31 @@ static double set_out(side *own, double room) {
 static void profile_side(dde_trials *trials, int k, void *context) {
     const profiles *all = context;
     const dde_fitting *fitting = all->fitting;
-    const int end = k % 2;
-    side own = {trials, fitting, k / 2, end == 0 ? -1 : 1, {0}, &all->lowest[k]};
-    dde_estimate *estimate = &fitting->fit->estimates[own.index];
-    const dde_range range = fitting->problem->estimated[own.index];
+    const int index = k / 2, end = k % 2;
+    dde_estimate *estimate = &fitting->fit->estimates[index];
+    const dde_range range = fitting->problem->estimated[index];
     const double bound = end == 0 ? range.lo : range.hi, room = fabs(bound - estimate->value);
     if (estimate->group != DDE_NONE) {
         return;
     }
-    const double guess = set_out(&own, room);
+    side own = {trials,
+                fitting,
+                index,
+                end == 0 ? -1 : 1,
+                .lowest = &all->lowest[k],
+                .inside = {estimate->value, 0, fitting->best},
+                .beyond.value = NAN};
+    const double guess = estimate->value + own.sign * set_out(&own, room);
     /* Data without noise leave a rise that the integrator's error would swamp. */
     const bool is_exact = fitting->variance * PRECISION < dde_misfit_noise(trials);
-    const double distance = room == 0  ? 0
-                            : is_exact ? fmin(estimate->is_on_bound ? 0 : guess, room)
-                                       : find_end(&own, guess, room);
-    estimate->is_cut[end] = distance == room;
-    estimate->interval[end] = distance == room ? bound : estimate->value + own.sign * distance;
+    if (room == 0 || is_exact) {
+        estimate->interval[end] =
+            estimate->is_on_bound ? estimate->value : dde_clamp_to_range(range, guess);
+        estimate->ends[end] = estimate->interval[end] == bound ? DDE_SHOWN_ABSENT : DDE_FOUND;
+        return;
+    }
+    estimate->ends[end] = find_end(&own, guess, bound, &estimate->interval[end]);
+    estimate->reached[end] = own.inside.value;
 }
 
 dde_status dde_profile_intervals(dde_fitting *fitting, bool *is_improved) {

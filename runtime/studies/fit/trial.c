@@ -178,10 +178,13 @@ bool dde_predict_gradients(dde_trials *trials, const double *estimates, dde_poin
     return take_differences(all, estimates);
 }
 
+/* In the tail of an outbreak a mean such as C - C(t - 1) is rounding, of either sign. Against a
+ * count of 0, a negative mean therefore costs as much as the positive one, and is no failure. */
 static double deviance_residual(double count, double mean, double *slope) {
     if (count == 0) {
-        *slope = mean > 0 ? 1 / sqrt(2 * mean) : 0;
-        return sqrt(2 * mean);
+        const double size = sqrt(2 * fabs(mean));
+        *slope = size > 0 ? 1 / size : 0;
+        return copysign(size, mean);
     }
     const double excess = (mean - count) / count;
     const double shape = fabs(excess) < NEAR_COUNT

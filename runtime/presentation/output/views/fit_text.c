@@ -17,9 +17,10 @@ static const char *misfit_name(const dde_fit *fit) {
 }
 
 static const char *show_end(const dde_estimate *own, int end, dde_pool *pool) {
-    return isnan(own->interval[end]) ? "?"
-                                     : dde_pool_printf(pool, "%.5g%s", own->interval[end],
-                                                       own->is_cut[end] ? " (bound)" : "");
+    return isnan(own->interval[end])
+               ? "?"
+               : dde_pool_printf(pool, "%.5g%s", own->interval[end],
+                                 own->ends[end] == DDE_SHOWN_ABSENT ? " (bound)" : "");
 }
 
 static void print_estimates(FILE *out, const dde_fit *fit) {
