@@ -204,6 +204,14 @@ class Global(Case):
             self.assert_close(got, capacity, 1e-5)
         self.assert_close(found["prcc"]["K"], 1)
 
+    def test_the_speed_of_an_approach_does_not_rank_its_limit(self):
+        # The mean is 0 or 1 by the sign of a, and `speed` only says how soon.
+        found = self.json("param a = 1, speed = 1\nx' = speed*a*x*(1 - x)\nhistory x = 0.5\n",
+                          "sensitivity --vary a=-1:1,speed=0.5:2 --mean x --until 400 --samples 300")
+        for a, mean in zip(found["values"]["a"], found["outcomes"]):
+            self.assertTrue(a > -0.2 or mean == 0, (a, mean))
+        self.assertLess(abs(found["prcc"]["speed"]), 0.2)
+
     def test_samples_without_an_outcome_are_counted(self):
         found = self.json(HARVEST, "sensitivity --vary r=0.5:2.5 --critical tau=0:pi/2 --samples 20")
         self.assertEqual(found["used"], 15)

@@ -15,6 +15,7 @@ typedef struct {
     dde_regime regime;
     const char *reason; /* what follows the state's name, if it is unsettled */
     bool is_by_trend;   /* unsettled only by a statistical test, which chaos can fail by chance */
+    bool tends_to_zero; /* so its numbers only say how far it has fallen yet */
     dde_repeat repeat;
     dde_extent span;
     double mean;

@@ -173,6 +173,7 @@ static dde_verdict judge_motion(const evidence *e) {
 
 static dde_verdict at_zero(const evidence *e, bool is_population) {
     dde_verdict verdict = over_quarters(e, e->tail, DDE_REGIME_EQUILIBRIUM, NULL);
+    verdict.tends_to_zero = true;
     if (is_population && -e->ever.lo <= VANISHED * e->ever.hi + 10 * e->record->atol) {
         verdict.regime = DDE_REGIME_EXTINCT;
         verdict.span = (dde_extent){fmax(verdict.span.lo, 0), fmax(verdict.span.hi, 0)};

@@ -9,6 +9,7 @@
 #include "studies/sensitivity/hypercube.h"
 #include "studies/sensitivity/local.h"
 
+#include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>
 #include <stdio.h>
 
@@ -18,7 +19,7 @@ enum {
 
 /* Outcomes that differ by less than this share, or this many tolerances of a run, are all one. */
 static const double SAME_CRITICAL = 1e-9;
-static const double SAME_MEAN = 100;
+static const double SAME_MEAN = 1000;
 static const double WELL_EXPLAINED = 0.7; /* the usual limit for trusting a rank regression */
 
 typedef struct {
@@ -149,6 +150,19 @@ static void gather_rows(const dde_global *global, double *rows, double *sorted) 
     dde_sort(global->n_used, sorted);
 }
 
+/* Ranks magnify any difference, so outcomes that differ only by their errors must tie. Each is
+ * replaced by the least one that is within the share `noise` of it. */
+static void tie_equal_outcomes(int count, int width, double noise, double *outcomes,
+                               size_t *order) {
+    gsl_sort_index(order, outcomes, (size_t)width, (size_t)count);
+    double level = outcomes[order[0] * width];
+    for (int k = 0; k < count; k++) {
+        double *outcome = &outcomes[order[k] * width];
+        level = *outcome - level <= noise * fabs(level) ? level : *outcome;
+        *outcome = level;
+    }
+}
+
 static dde_status correlate(const tally *all, dde_pool *pool, dde_log *log) {
     dde_global *global = all->global;
     const dde_global_options *options = global->options;
@@ -160,6 +174,7 @@ static dde_status correlate(const tally *all, dde_pool *pool, dde_log *log) {
     double *rows = DDE_NEW(pool, double, (size_t)used *(n + 1)),
            *sorted = DDE_NEW(pool, double, used);
     dde_rank_correlation *correlations = DDE_NEW(pool, dde_rank_correlation, n);
+    size_t *order = DDE_NEW(pool, size_t, used);
     if (pool->failed) {
         return dde_no_memory(log);
     }
@@ -171,6 +186,7 @@ static dde_status correlate(const tally *all, dde_pool *pool, dde_log *log) {
             log, "the outcome is %.7g in every sample: it depends on none of these parameters",
             sorted[0]);
     }
+    tie_equal_outcomes(used, n + 1, noise, rows + n, order);
     global->explained = dde_partial_rank_correlations(used, n + 1, rows, pool, correlations);
     if (isnan(global->explained)) {
         return pool->failed ? dde_no_memory(log)

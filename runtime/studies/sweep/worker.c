@@ -28,6 +28,13 @@ typedef struct {
     dde_point *point;
 } dde_worker;
 
+/* Samples are ranked by their means, and how soon a state dies out is no difference in its mean. */
+static void zero_vanishing_means(const dde_classifier *classifier, double *means) {
+    for (int i = 0; i < classifier->model->n_visible; i++) {
+        means[i] = classifier->verdicts[i].tends_to_zero ? 0 : means[i];
+    }
+}
+
 static void fill_point(const dde_worker *worker, const job *done) {
     const dde_model *model = worker->system.model;
     const dde_outcome *outcome = &worker->outcome;
@@ -43,6 +50,10 @@ static void fill_point(const dde_worker *worker, const job *done) {
     const double *const stats[DDE_N_STATS] = {outcome->min, outcome->max, outcome->mean};
     for (dde_stat stat = 0; stat < DDE_N_STATS; stat++) {
         dde_copy(model->n_visible, stats[stat], point->numbers + dde_point_stat(model, stat));
+    }
+    if (worker->plan->sample && outcome->regime != DDE_REGIME_FAILED) {
+        zero_vanishing_means(&done->classifier,
+                             point->numbers + dde_point_stat(model, DDE_STAT_MEAN));
     }
     if (worker->plan->maxima_of != DDE_NONE && outcome->regime != DDE_REGIME_FAILED) {
         point->n_maxima = dde_classifier_maxima(&done->classifier, worker->plan->maxima_of,
