@@ -41,7 +41,7 @@ class SecondVersion(Case):
         self.assert_ends_at(run["state"], **{name: L * math.sinh(2) for name, L in transforms.items()})
         self.assert_ends_at(run["outputs"], earlier=transforms["g"] * math.sinh(1), slope=math.e,
                             total=transforms["k"] * (math.cosh(2) - math.cosh(1)))
-        self.assert_crosses_at(self.ask("window", "hopf --vary tau=1:6 --set q=-0.5"),
+        self.assert_crosses_at(self.ask("window", "hopf --vary tau=1:6 --set q=-0.5 --at x=1"),
                                (math.pi**2 / 2, 2 / math.pi))
 
     def test_a_neutral_term(self):
