@@ -1,0 +1,70 @@
+#include "model/kinds.h"
+
+#include "model/memory.h"
+#include "model/space.h"
+
+/* In the order of the bits of dde_kind. */
+static const char *const PHRASES[] = {"with an integral",
+                                      "with a neutral term",
+                                      "with a lag that depends on a state",
+                                      "that depends on t",
+                                      "with a series of data",
+                                      "that has pulses",
+                                      "that has 'at' or 'when' pulses",
+                                      "with space",
+                                      "whose coefficients depend on the position"};
+
+static dde_kind kind_of_pulse(const dde_pulse *pulse) {
+    return pulse->kind == DDE_PULSE_EVERY ? DDE_KIND_PERIODIC_PULSE : DDE_KIND_OTHER_PULSE;
+}
+
+static bool reads_series(const dde_formula *formula) {
+    for (int k = 0; k < formula->n_nodes; k++) {
+        if (formula->nodes[k].op == DDE_OP_SERIES) {
+            return true;
+        }
+    }
+    return false;
+}
+
+dde_kinds dde_kinds_of(const dde_system *system) {
+    const dde_model *model = system->model;
+    dde_kinds kinds = dde_is_neutral(model) ? DDE_KIND_NEUTRAL : 0;
+    for (int k = 1; k < model->n_lags; k++) {
+        kinds |= dde_spread_of(model, k) ? DDE_KIND_INTEGRAL : 0;
+        kinds |= model->lags[k].uses_state ? DDE_KIND_STATE_LAG : 0;
+    }
+    for (int k = 0; k < model->n_pulses; k++) {
+        kinds |= kind_of_pulse(&model->pulses[k]);
+    }
+    if (model->uses_time) {
+        const bool has_data = reads_series(&model->equations) || reads_series(&model->lag_lengths);
+        kinds |= DDE_KIND_FORCING | (has_data ? DDE_KIND_DATA : 0);
+    }
+    if (model->space) {
+        kinds |= DDE_KIND_SPACE | (dde_has_landscape(system) ? DDE_KIND_UNEVEN_HABITAT : 0);
+    }
+    return kinds;
+}
+
+static dde_kinds first_of(dde_kinds kinds) {
+    return kinds & -kinds;
+}
+
+const char *dde_kind_phrase(dde_kinds kinds) {
+    return PHRASES[__builtin_ctz(kinds)];
+}
+
+dde_status dde_check_kinds(const dde_system *system, dde_kinds taken, const char *who,
+                           dde_log *log) {
+    const dde_model *model = system->model;
+    const dde_kinds refused = first_of(dde_kinds_of(system) & ~taken);
+    for (int k = 0; k < model->n_pulses; k++) {
+        if (kind_of_pulse(&model->pulses[k]) == refused) {
+            return dde_fail(log, "%s cannot take a model %s (line %d)", who,
+                            dde_kind_phrase(refused), model->pulses[k].line);
+        }
+    }
+    return refused ? dde_fail(log, "%s cannot take a model %s", who, dde_kind_phrase(refused))
+                   : DDE_OK;
+}
