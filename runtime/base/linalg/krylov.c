@@ -1,12 +1,11 @@
 #include "base/linalg/krylov.h"
 
-#include "base/core/interrupt.h"
 #include "base/linalg/vector.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-static const double PRODUCT_WORK = 100; /* operations for each unknown, roughly */
+static const double PROJECTION_WORK = 1; /* for each entry of a basis */
 
 /* Takes the parts of v along four basis vectors out at once, which keeps the processor busy. */
 static void remove_four(int n, const double *a, double *restrict v, double *parts) {
@@ -44,6 +43,7 @@ static void remove_parts(int n, const double *basis, int k, double *v, double *p
 /* Gram-Schmidt twice over, which is enough for orthogonality to rounding. */
 double dde_orthonormalise(int n, double *basis, int k, double *parts) {
     double *v = basis + (long)k * n;
+    dde_charge(PROJECTION_WORK * k * n);
     remove_parts(n, basis, k, v, parts);
     remove_parts(n, basis, k, v, parts);
     const double length = dde_norm(n, v);
@@ -91,7 +91,7 @@ static void combine(const least_squares *s, int count, int n, const double *basi
 }
 
 bool dde_gmres(int n, dde_product_fn *multiply, void *context, int most, double tolerance,
-               double *b) {
+               const dde_meter *meter, double *b) {
     /* Most of the basis is seldom reached, so it is not cleared. */
     const int rows = most + 1;
     double *small = malloc((size_t)rows * (size_t)(n + rows + 3) * sizeof *small);
@@ -104,7 +104,7 @@ bool dde_gmres(int n, dde_product_fn *multiply, void *context, int most, double 
     s.right[0] = dde_orthonormalise(n, basis, 0, s.triangle);
     const double goal = tolerance * s.right[0];
     int k = 0;
-    for (; k < most && fabs(s.right[k]) > goal && !dde_gives_way(PRODUCT_WORK * k * n); k++) {
+    for (; k < most && fabs(s.right[k]) > goal && !dde_meter_is_spent(meter); k++) {
         double *column = s.triangle + k * rows;
         dde_fill(k + 1, 0, column);
         s.right[k + 1] = 0;

@@ -18,8 +18,8 @@ enum {
 /* Enough for a figure and a table, and quicker than the default. */
 static const double ORBIT_TOLERANCE = 1e-6;
 
-/* About a second. It cuts only a tail of huge meshes, as on the way to a homoclinic orbit. */
-static const double MOST_ORBIT_EFFORT = 4e7;
+/* It cuts only a tail of huge meshes, as on the way to a homoclinic orbit. */
+static const double MOST_ORBIT_WORK = DDE_SECOND;
 
 static const char *name_of(const dde_draft *draft, int param) {
     return draft->system->model->params[param].name;
@@ -109,7 +109,7 @@ static dde_status find_branch(dde_draft *draft, dde_range range, int number) {
     const dde_branch_options options = {.range = range,
                                         .hopf = number,
                                         .most_points = MOST_ORBITS,
-                                        .most_effort = MOST_ORBIT_EFFORT,
+                                        .most_work = MOST_ORBIT_WORK,
                                         .tolerance = ORBIT_TOLERANCE,
                                         .at = draft->options->at};
     dde_branch *branch = DDE_NEW(draft->pool, dde_branch, 1);

@@ -190,7 +190,8 @@ static dde_status from_corner(perimeter *p, const double *values) {
         return DDE_OK;
     }
     DDE_TRY(dde_cycles_system(search, values, &search->work, &there));
-    const dde_status status = dde_orbit_from_simulation(&there, (dde_orbit_kind){0}, NULL,
+    const dde_meter meter = dde_orbit_meter(there.model, DDE_ORBIT_WORK);
+    const dde_status status = dde_orbit_from_simulation(&there, (dde_orbit_kind){0}, &meter,
                                                         &search->work, &search->quiet, &found);
     if (status != DDE_OK) {
         return status == DDE_INTERRUPTED ? status : DDE_OK;

@@ -155,23 +155,43 @@ static dde_status from_crossings(diagram *s) {
     return branch->n_ends > 0 ? DDE_OK : DDE_FAILED;
 }
 
-static dde_status simulate_at(const diagram *s, double value, dde_refinement *found) {
+static dde_status search_at(const diagram *s, double value, bool simulates, dde_refinement *found) {
+    const dde_branch_options *options = s->options;
     dde_system there;
+    dde_cycle_rhs rhs;
     DDE_TRY(dde_system_copy(&there, s->system, s->pool, s->log));
-    dde_system_set(&there, s->options->range.param, value);
+    dde_system_set(&there, options->range.param, value);
     DDE_TRY(dde_system_check(&there, s->log));
     *found = (dde_refinement){.tolerance = s->cont.refinement.tolerance, .wants_multipliers = true};
-    return dde_orbit_from_simulation(&there, s->options->kind, NULL, s->pool, s->log, found);
+    const dde_meter meter = dde_orbit_meter(there.model, DDE_ORBIT_WORK);
+    DDE_TRY(simulates
+                ? dde_orbit_from_simulation(&there, options->kind, &meter, s->pool, s->log, found)
+                : dde_orbit_from_constant(&there, options->kind, options->at, &meter, s->pool,
+                                          s->log, found));
+    DDE_TRY(dde_rhs_init(&rhs, &there, DDE_NONE, options->kind.period, s->pool, s->log));
+    return dde_check_orbit(&rhs, &found->fine, s->log);
 }
 
-/* At the system's own value if that is in the range, then in the middle and at the ends. */
+/* At the system's own value if that is in the range, then in the middle and at the ends. Where no
+ * simulation leads to a forced orbit, constant states may. */
 static dde_status simulate(const diagram *s, double *value, dde_refinement *found) {
     const dde_range range = s->options->range;
     const double values[] = {s->system->c[range.param], (range.lo + range.hi) / 2, range.hi,
                              range.lo};
+    const int count = sizeof values / sizeof *values;
+    const bool tries_constants =
+        s->cont.rhs.clock.is_forced && s->options->source == DDE_FROM_EITHER;
     const char *first_reason = NULL;
-    for (int k = !(values[0] >= range.lo && values[0] <= range.hi); k < 4; k++) {
-        const dde_status status = simulate_at(s, *value = values[k], found);
+    for (int k = 0; k < (1 + tries_constants) * count; k++) {
+        *value = values[k % count];
+        if (!(*value >= range.lo && *value <= range.hi)) {
+            continue;
+        }
+        const dde_status status = search_at(s, *value, k < count, found);
+        if (status == DDE_OK && k >= count) {
+            dde_note(s->log, "No simulation led to an orbit. The first was found by Newton's "
+                             "method from constant states.");
+        }
         if (status == DDE_OK || status == DDE_INTERRUPTED) {
             return status;
         }

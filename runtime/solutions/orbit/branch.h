@@ -2,6 +2,7 @@
 #ifndef DDE_ORBIT_BRANCH_H
 #define DDE_ORBIT_BRANCH_H
 
+#include "base/core/meter.h"
 #include "rest/crossings/hopf.h"
 #include "solutions/orbit/orbit.h"
 
@@ -85,8 +86,7 @@ typedef struct {
     int doublings;   /* how many times to go on along the first doubled branch */
     int most_points; /* on each branch; 0 for DDE_BRANCH_POINTS, or fewer if they are costly or keep
                         bifurcating */
-    double
-        most_effort;  /* on each branch; 0 for DDE_MOST_EFFORT, or no limit if most_points is set */
+    double most_work; /* on each branch; 0 for DDE_ORBIT_WORK, or no limit with most_points */
     double step;      /* the longest, as a share of the orbit's size or of the range; 0 for 0.1 */
     double tolerance; /* 0 for DDE_ORBIT_TOLERANCE */
     const double *at; /* as for dde_choose_equilibrium() */

@@ -9,9 +9,11 @@
 enum {
     MOST_BRANCHES = 4, /* tried in one parameter */
     MOST_PARAMS = 12,
-    MOST_STEPS = 400,
-    MOST_ASTRAY = 2000 /* mesh intervals, summed over the steps that lead away from the goal */
+    MOST_STEPS = 400
 };
+
+/* For each state, in the steps that lead away from the goal. */
+#define ASTRAY_WORK (50 * DDE_MILLISECOND)
 
 /* The orbits on the way only have to lead to the last one. */
 #define TRAVEL_TOLERANCE 1e-6
@@ -20,13 +22,12 @@ enum {
  * negative one on both sides of 0. */
 #define REACH 4
 
-#define FLOOR_SHRINKING 1e-3 /* so that the last orbit's own range is the scale */
-#define AT_GOAL 1e-9         /* of the range; tells the goal from the other end */
+#define AT_GOAL 1e-9 /* of the range; tells the goal from the other end */
 
 typedef struct {
     const dde_system *system;
     const dde_orbit_options *options;
-    dde_effort *effort;
+    const dde_meter *meter;
     dde_refinement *found;
     dde_orbit *orbit;
     dde_pool *pool;
@@ -36,11 +37,8 @@ typedef struct {
 /* The error is to be a share of the orbit's own range, however small that is. */
 static dde_status arrive(const search *q, dde_orbit_continuation *cont) {
     const dde_cycle last = dde_orbits_cycle(cont, &cont->tracer->to);
-    for (int i = 0; i < last.coords->n; i++) {
-        last.coords->floors[i] *= FLOOR_SHRINKING;
-    }
     last.z[dde_cycle_size(&last) - 1] = q->system->c[cont->rhs.param];
-    return dde_refine(&cont->problem, &last, NULL, q->pool, q->found)
+    return dde_confirm_orbit(&cont->problem, &last, q->pool, q->found)
                ? DDE_OK
                : dde_fail(q->log, "Newton's method fails at the end of the branch");
 }
@@ -55,12 +53,12 @@ static dde_status travel(const search *q, dde_orbit_continuation *cont,
     DDE_TRY(dde_start_at_hopf(&cont->problem, crossing, range, q->pool, q->log, &initial));
     bool goes_on = dde_orbits_start(cont, &initial);
     /* A branch that the user did not ask for is given up sooner. */
-    for (int step = 0, astray = 0; goes_on && step < MOST_STEPS && astray < MOST_ASTRAY; step++) {
+    double spare = q->options->range ? INFINITY : ASTRAY_WORK * q->system->model->n_states;
+    for (int step = 0; goes_on && step < MOST_STEPS && spare > 0; step++) {
         const double distance = fabs(goal - cont->end_value);
+        const dde_meter meter = dde_meter_start(INFINITY);
         goes_on = dde_orbits_step(cont) && dde_orbits_accept(cont);
-        astray += !q->options->range && fabs(goal - cont->end_value) > distance
-                      ? cont->problem.cycle.intervals
-                      : 0;
+        spare -= fabs(goal - cont->end_value) > distance ? dde_meter_reading(&meter) : 0;
     }
     if (cont->end == DDE_BRANCH_INTERRUPTED) {
         return DDE_INTERRUPTED;
@@ -84,7 +82,7 @@ static dde_status try_crossing(const search *q, const dde_crossing *crossing, dd
     dde_status status = dde_orbits_init(&cont, q->system, range, NULL, loose, q->log);
     if (status == DDE_OK) {
         cont.spares_kinks = true;
-        dde_collocation_charge_to(&cont.problem, q->effort);
+        cont.problem.meter = q->meter;
         status = travel(q, &cont, crossing, range);
     }
     dde_orbits_free(&cont);
@@ -110,7 +108,7 @@ static dde_status try_range(const search *q, dde_range range) {
     dde_status status = DDE_FAILED;
     const char *first_reason = NULL;
     double tried = -1;
-    for (int k = 0; k < MOST_BRANCHES && status == DDE_FAILED && !dde_effort_is_spent(q->effort);
+    for (int k = 0; k < MOST_BRANCHES && status == DDE_FAILED && !dde_meter_is_spent(q->meter);
          k++) {
         const dde_crossing *best = NULL;
         for (const dde_crossing *c = hopf.crossings; c < hopf.crossings + hopf.n_crossings; c++) {
@@ -159,9 +157,9 @@ static dde_status try_param(const search *q, int param) {
 }
 
 dde_status dde_orbit_from_hopf(const dde_system *system, const dde_orbit_options *options,
-                               dde_effort *effort, dde_pool *pool, dde_log *log,
+                               const dde_meter *meter, dde_pool *pool, dde_log *log,
                                dde_refinement *found, dde_orbit *orbit) {
-    const search q = {system, options, effort, found, orbit, pool, log};
+    const search q = {system, options, meter, found, orbit, pool, log};
     const dde_model *model = system->model;
     if (options->range) {
         return try_range(&q, *options->range);
@@ -171,7 +169,7 @@ dde_status dde_orbit_from_hopf(const dde_system *system, const dde_orbit_options
     for (int k = 0; k < 2 * dde_named_params(model) && tries < MOST_PARAMS; k++) {
         const int param = k % dde_named_params(model);
         const bool is_turn = model->params[param].is_delay == (k < dde_named_params(model));
-        if (is_turn && system->c[param] != 0 && !dde_effort_is_spent(effort)) {
+        if (is_turn && system->c[param] != 0 && !dde_meter_is_spent(meter)) {
             const dde_status status = try_param(&q, param);
             if (status != DDE_FAILED) {
                 return status;

@@ -182,16 +182,15 @@ static bool take_one_lap(search *s, int laps) {
         lap.edges[edge] = whole->edges[edge] / whole->edges[intervals];
     }
     dde_cycle_resample(whole, 1.0 / laps, &lap);
-    return dde_refine(&s->problem, &lap, NULL, s->pool, s->found);
+    return dde_confirm_orbit(&s->problem, &lap, s->pool, s->found);
 }
 
 /* A solution that spirals to rest nearly repeats too, but Newton's method then moves far. */
 static bool correct(search *s, const dde_cycle *guess, int loops) {
     const dde_cycle cycle = dde_cycle_copy(guess, s->pool);
-    s->found->aim = s->found->least_density = 0;
     if (!cycle.z || !dde_collocation_solve(&s->problem, &cycle, NULL) ||
         !(dde_cycle_gap(&cycle, guess, 0, s->problem.scales) < MOST_CORRECTION) ||
-        !dde_refine(&s->problem, &cycle, NULL, s->pool, s->found)) {
+        !dde_confirm_orbit(&s->problem, &cycle, s->pool, s->found)) {
         return false;
     }
     const int laps = count_laps(&s->found->fine, loops, s->problem.scales);
@@ -251,7 +250,7 @@ static dde_status try_periods(search *s) {
 }
 
 static dde_status run(search *s) {
-    for (int round = 0; round < ROUNDS; round++) {
+    for (int round = 0; round < ROUNDS && !dde_collocation_is_spent(&s->problem); round++) {
         DDE_TRY(dde_progress(s->log, "simulating", (double)(1 << round) / (1 << ROUNDS)));
         DDE_TRY(record(s, FIRST_STEPS << round));
         find_lead(s);
@@ -325,10 +324,10 @@ static dde_status check_absent(const search *s, const bool *without) {
 }
 
 dde_status dde_orbit_from_simulation(const dde_system *system, dde_orbit_kind kind,
-                                     dde_effort *effort, dde_pool *pool, dde_log *log,
+                                     const dde_meter *meter, dde_pool *pool, dde_log *log,
                                      dde_refinement *found) {
     const int n = system->model->n_states;
-    search s = {.problem = {.rhs = &s.rhs, .span = 1, .effort = effort},
+    search s = {.problem = {.rhs = &s.rhs, .span = 1, .meter = meter},
                 .n = n,
                 .records = DDE_NEW(pool, dde_record, n),
                 .peaks = DDE_NEW(pool, double, n),

@@ -12,7 +12,6 @@ enum {
     STROBES = 2 * MOST_LAPS + 1,
     ROUNDS = 8, /* each twice as long as the last */
     MOST_STEPS = 2000000,
-    FEWEST_INTERVALS = 12, /* in a lap */
     AVERAGED_LAPS = 48
 };
 
@@ -121,8 +120,8 @@ static void take_state(const search *s, int i, const dde_cycle *cycle) {
 }
 
 static dde_cycle new_cycle(const search *s, const dde_coordinates *coords, int laps) {
-    return dde_mesh_even(&s->problem->rhs->clock, coords, laps,
-                         laps * fmax(FEWEST_INTERVALS, s->pace), s->pool);
+    return dde_mesh_forced(s->problem->rhs, coords, s->x, laps,
+                           laps * fmax(DDE_FEWEST_IN_LAP, s->pace), s->pool);
 }
 
 /* The mean of `count` stretches of so many laps. */
@@ -139,11 +138,6 @@ static dde_status guess_orbit(search *s, int laps, int count, dde_cycle *guess) 
     return DDE_OK;
 }
 
-static bool refine(const search *s, const dde_cycle *cycle) {
-    s->found->aim = s->found->least_density = 0;
-    return dde_refine(s->problem, cycle, NULL, s->pool, s->found);
-}
-
 /* A solution that closes in by turns from each side suggests too many laps. */
 static bool keep_fewest_laps(const search *s) {
     const dde_cycle whole = s->found->fine;
@@ -155,7 +149,7 @@ static bool keep_fewest_laps(const search *s) {
             if (part.z) {
                 dde_cycle_resample(&whole, share, &part);
             }
-            return part.z && refine(s, &part);
+            return part.z && dde_confirm_orbit(s->problem, &part, s->pool, s->found);
         }
     }
     return true;
@@ -164,8 +158,8 @@ static bool keep_fewest_laps(const search *s) {
 static bool correct(const search *s, const dde_cycle *guess, double reach) {
     const dde_cycle cycle = dde_cycle_copy(guess, s->pool);
     return cycle.z && dde_collocation_solve(s->problem, &cycle, NULL) &&
-           dde_cycle_gap(&cycle, guess, 0, s->problem->scales) < reach && refine(s, &cycle) &&
-           keep_fewest_laps(s);
+           dde_cycle_gap(&cycle, guess, 0, s->problem->scales) < reach &&
+           dde_confirm_orbit(s->problem, &cycle, s->pool, s->found) && keep_fewest_laps(s);
 }
 
 static bool has_lost_state(const search *s, const dde_cycle *guess) {

@@ -1,6 +1,8 @@
 #include "solutions/orbit/orbit.h"
 
+#include "base/core/interrupt.h"
 #include "rest/equilibria/limit.h"
+#include "solutions/orbit/collocation/defect.h"
 #include "solutions/orbit/stages.h"
 
 const char *const dde_no_hopf_start = "an orbit of a seasonal or pulsed model, or one without a "
@@ -10,44 +12,63 @@ bool dde_needs_simulation(const dde_model *model, dde_orbit_kind kind) {
     return model->uses_time || model->n_pulses > 0 || kind.without;
 }
 
-static dde_status search_from(dde_orbit_source source, const dde_system *system,
+dde_status dde_check_orbit(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_log *log) {
+    DDE_TRY(dde_check_cycle_smooth(rhs, cycle, log));
+    return dde_check_cycle_repeats(rhs, cycle, log);
+}
+
+typedef enum {
+    SIMULATION,
+    HOPF_POINT,
+    CONSTANT
+} origin;
+
+static dde_status search_from(origin start, const dde_system *system,
                               const dde_orbit_options *options, dde_pool *pool, dde_log *log,
                               dde_refinement *found, dde_orbit *orbit) {
-    dde_effort effort = {.most = options->most_effort > 0 ? options->most_effort : DDE_MOST_EFFORT};
+    static const char *const names[] = {"a simulation", "a Hopf point", "constant states"};
+    const dde_meter meter = dde_orbit_meter(
+        system->model, options->most_work > 0 ? options->most_work : DDE_ORBIT_WORK);
     const dde_status status =
-        source == DDE_FROM_HOPF
-            ? dde_orbit_from_hopf(system, options, &effort, pool, log, found, orbit)
-            : dde_orbit_from_simulation(system, options->kind, &effort, pool, log, found);
-    if (status == DDE_FAILED && dde_effort_is_spent(&effort)) {
+        start == HOPF_POINT ? dde_orbit_from_hopf(system, options, &meter, pool, log, found, orbit)
+        : start == CONSTANT
+            ? dde_orbit_from_constant(system, options->kind, options->at, &meter, pool, log, found)
+            : dde_orbit_from_simulation(system, options->kind, &meter, pool, log, found);
+    orbit->is_simulated = start == SIMULATION;
+    if (dde_interrupt_signal()) {
+        dde_log_message(log, "interrupted");
+        return DDE_INTERRUPTED;
+    }
+    if (status == DDE_FAILED && dde_meter_is_spent(&meter)) {
         return dde_fail(log,
                         "the search from %s used up the work allowed, as very unstable or very "
                         "sharp orbits do, so an orbit may exist all the same",
-                        source == DDE_FROM_HOPF ? "a Hopf point" : "a simulation");
+                        names[start]);
     }
-    if (status == DDE_OK && dde_effort_is_spent(&effort)) {
+    if (status == DDE_OK && dde_meter_is_spent(&meter)) {
         dde_note(log, "The work allowed was used up, so the mesh was refined no further.");
     }
     return status;
 }
 
 /* Without a history, or where the solution blows up, an orbit may exist all the same. */
-static dde_status search(const dde_system *system, const dde_orbit_options *options, dde_pool *pool,
-                         dde_log *log, dde_refinement *found, dde_orbit *orbit) {
+static dde_status search(const dde_system *system, const dde_orbit_options *options, bool is_forced,
+                         dde_pool *pool, dde_log *log, dde_refinement *found, dde_orbit *orbit) {
     const bool needs_simulation = dde_needs_simulation(system->model, options->kind);
     if (options->source == DDE_FROM_HOPF && needs_simulation) {
         return dde_reject(log, "%s", dde_no_hopf_start);
     }
     if (options->source == DDE_FROM_HOPF) {
-        return search_from(DDE_FROM_HOPF, system, options, pool, log, found, orbit);
+        return search_from(HOPF_POINT, system, options, pool, log, found, orbit);
     }
-    dde_status status = search_from(DDE_FROM_SIMULATION, system, options, pool, log, found, orbit);
+    dde_status status = search_from(SIMULATION, system, options, pool, log, found, orbit);
     if (status == DDE_OK || status == DDE_INTERRUPTED || options->source == DDE_FROM_SIMULATION ||
-        needs_simulation) {
+        (needs_simulation && !(is_forced && status == DDE_FAILED))) {
         return status;
     }
     const char *simulated = dde_pool_printf(pool, "%s", log->message);
-    found->aim = found->least_density = 0;
-    status = search_from(DDE_FROM_HOPF, system, options, pool, log, found, orbit);
+    status =
+        search_from(is_forced ? CONSTANT : HOPF_POINT, system, options, pool, log, found, orbit);
     if (status == DDE_OK) {
         dde_note(log, "Simulation did not lead to this orbit: %s.", simulated);
     } else if (status == DDE_FAILED) {
@@ -65,13 +86,18 @@ static dde_status find(const dde_system *system, const dde_orbit_options *option
                             .wants_multipliers = true};
     DDE_TRY(dde_check_analysable(system->model, log));
     DDE_TRY(dde_rhs_init(&rhs, system, DDE_NONE, options->kind.period, work, log));
-    DDE_TRY(search(system, options, work, log, &found, orbit));
-    DDE_TRY(dde_check_cycle_smooth(&rhs, &found.fine, log));
+    DDE_TRY(search(system, options, rhs.clock.is_forced, work, log, &found, orbit));
+    DDE_TRY(dde_check_orbit(&rhs, &found.fine, log));
     orbit->summary = dde_summarise_orbit(&found.fine, &found.floquet, found.error, pool);
     dde_tabulate(&found.fine, options->rows, pool, orbit);
     if (found.error > found.tolerance) {
         dde_note(log, "The tolerance of %.2g was not reached: the error is about %.2g.",
                  found.tolerance, found.error);
+    }
+    if (found.floquet.count == DDE_MOST_MULTIPLIERS - !rhs.clock.is_forced &&
+        orbit->summary.unstable == found.floquet.count) {
+        dde_note(log, "Only the first %d multipliers were computed, so more may be unstable.",
+                 DDE_MOST_MULTIPLIERS);
     }
     return pool->failed ? dde_no_memory(log) : DDE_OK;
 }

@@ -29,7 +29,7 @@ typedef struct {
 } dde_orbit_summary;
 
 typedef enum {
-    DDE_FROM_EITHER, /* from a Hopf point if a simulation does not settle on a cycle */
+    DDE_FROM_EITHER, /* if a simulation leads to none: from a Hopf point, or if forced a constant */
     DDE_FROM_SIMULATION,
     DDE_FROM_HOPF
 } dde_orbit_source;
@@ -45,7 +45,7 @@ typedef struct {
     dde_orbit_kind kind;
     dde_orbit_source source;
     double tolerance;       /* 0 for DDE_ORBIT_TOLERANCE */
-    double most_effort;     /* of each of the two searches; 0 for DDE_MOST_EFFORT */
+    double most_work;       /* of each of the two searches; 0 for DDE_ORBIT_WORK */
     int rows;               /* of the profile; 0 for as many as show its shape */
     const double *at;       /* as for dde_choose_equilibrium() */
     const dde_range *range; /* where to look for Hopf points; NULL tries each parameter */
@@ -54,8 +54,9 @@ typedef struct {
 
 typedef struct {
     dde_orbit_summary summary;
-    int param;         /* in which it was followed from a Hopf point; DDE_NONE if simulated */
+    int param;         /* in which it was followed from a Hopf point, or DDE_NONE */
     double hopf_value; /* of that parameter */
+    bool is_simulated; /* else it came from that Hopf point, or from constant states */
     int n_rows;        /* over a period from t = 0, or from a peak if nothing is forced */
     double *times;
     double *states; /* n_states for each row */

@@ -1,4 +1,4 @@
-/* The stages of dde_find_orbit(): two searches, and a summary that branches use too. */
+/* The stages of dde_find_orbit(): three searches, and a summary that branches use too. */
 #ifndef DDE_ORBIT_STAGES_H
 #define DDE_ORBIT_STAGES_H
 
@@ -9,18 +9,26 @@
 /* Leaves the orbit in `found`, in the pool, and sets the orbit's param and hopf_value. Fails, with
  * the reason, if no branch that it tries gets there. */
 dde_status dde_orbit_from_hopf(const dde_system *system, const dde_orbit_options *options,
-                               dde_effort *effort, dde_pool *pool, dde_log *log,
+                               const dde_meter *meter, dde_pool *pool, dde_log *log,
                                dde_refinement *found, dde_orbit *orbit);
 
-/* Leaves the orbit in `found`, in the pool. Fails, with the reason, if there is none. `effort` may
- * be NULL. */
+/* Leaves the orbit in `found`, in the pool. Fails, with the reason, if there is none. */
 dde_status dde_orbit_from_simulation(const dde_system *system, dde_orbit_kind kind,
-                                     dde_effort *effort, dde_pool *pool, dde_log *log,
+                                     const dde_meter *meter, dde_pool *pool, dde_log *log,
                                      dde_refinement *found);
 
 /* Its part for a forced model, whose integrator is at the start. */
 dde_status dde_orbit_from_strobe(dde_collocation *problem, dde_integrator *it, dde_pool *pool,
                                  dde_log *log, dde_refinement *found);
+
+/* As dde_orbit_from_simulation(), for a forced model and an orbit of one lap, stable or not. `at`
+ * is NULL, or has values to start from for the visible states, with NaN for those not given. */
+dde_status dde_orbit_from_constant(const dde_system *system, dde_orbit_kind kind, const double *at,
+                                   const dde_meter *meter, dde_pool *pool, dde_log *log,
+                                   dde_refinement *found);
+
+/* Fails, with the reason, if the equations jump along an orbit or do not repeat as it does. */
+dde_status dde_check_orbit(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_log *log);
 
 /* Whether no Hopf point leads to such an orbit, and the message that says so. */
 bool dde_needs_simulation(const dde_model *model, dde_orbit_kind kind);

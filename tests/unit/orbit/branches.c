@@ -62,12 +62,12 @@ static void waves_turn_at_folds_and_end_at_a_hopf_point(void **state) {
     assert_close(branch.ends[0].value, (2 * M_PI + angle) / (1 - 0.4 * sin(angle)), 1e-9, 0);
 }
 
-static void a_branch_out_of_effort_keeps_its_finished_orbits(void **state) {
+static void a_branch_out_of_work_keeps_its_finished_orbits(void **state) {
     (void)state;
     const dde_system system = wave_system(0.3, 1, 0.4, 1);
     dde_branch_options options = over(&system, "tau", 0, 15);
     const dde_branch whole = follow(&system, options);
-    options.most_effort = 5e5;
+    options.most_work = 10 * DDE_MILLISECOND;
     dde_branch part = follow(&system, options);
     assert_int_equal(part.ends[0].type, DDE_BRANCH_POINT_LIMIT);
     assert_in_range(part.n_points, 1, whole.n_points - 1);
@@ -75,7 +75,7 @@ static void a_branch_out_of_effort_keeps_its_finished_orbits(void **state) {
     for (int k = 0; k < part.n_points; k++) {
         assert_wave(&system, part.points[k].value, &part.points[k].orbit);
     }
-    options.most_effort = 1;
+    options.most_work = 1;
     assert_int_equal(dde_find_branch(&system, &options, test_pool(), test_log(), &part),
                      DDE_FAILED);
     assert_int_equal(part.n_points, 0);
@@ -357,7 +357,7 @@ TEST_GROUP(branches, cmocka_unit_test(a_branch_and_its_equilibrium_keep_a_conser
            cmocka_unit_test(waves_turn_at_folds_and_end_at_a_hopf_point),
            cmocka_unit_test(a_delayed_duffing_oscillator_has_a_torus_and_a_sharp_fold),
            cmocka_unit_test(a_repeated_multiplier_crosses_once),
-           cmocka_unit_test(a_branch_out_of_effort_keeps_its_finished_orbits),
+           cmocka_unit_test(a_branch_out_of_work_keeps_its_finished_orbits),
            cmocka_unit_test(mackey_glass_doubles_twice),
            cmocka_unit_test(fold_branch_point_and_torus_are_exact),
            cmocka_unit_test(an_equilibrium_on_the_orbit_ends_the_branch),

@@ -117,6 +117,30 @@ static void an_orbit_may_pass_a_kink(void **state) {
     assert_int_equal(orbit.summary.stability, DDE_STABLE);
 }
 
+/* The last is a true jump, which only the very top of the orbit reaches. */
+static void a_kink_is_a_kink_however_it_is_written(void **state) {
+    (void)state;
+#define WITH_LOSS(p) "param K = 1\nlet y = x(t - 2)\nx' = K - x - 3*" p "\nhistory x = 0.1*K\n"
+    static const char *const texts[] = {WITH_LOSS("max(y, 0)"), WITH_LOSS("if(y > 0, y, 0)"),
+                                        WITH_LOSS("y*step(y)"), WITH_LOSS("(y + y*sign(y))/2")};
+    const dde_system plain = test_system(texts[0]);
+    const dde_orbit_summary want = find(&plain, (dde_orbit_options){0}).summary;
+    for (int k = 1; k < 4; k++) {
+        dde_system system = test_system(texts[k]);
+        const double unit = pow(1e12, k - 2);
+        test_set(&system, "K", unit);
+        const dde_orbit_summary got = find(&system, (dde_orbit_options){0}).summary;
+        assert_close(got.period, want.period, got.error + want.error, 0);
+        assert_close(got.max[0] / unit, want.max[0], 0,
+                     (got.error + want.error) * (want.max[0] - want.min[0]));
+    }
+    dde_system grazed =
+        test_system("param top = 1\nx' = x*(1 - x(t - 2) - step(x - top)/100)\nhistory x = 0.5\n");
+    test_set(&grazed, "top", 100);
+    test_set(&grazed, "top", find(&grazed, (dde_orbit_options){0}).summary.max[0] - 1e-7);
+    assert_refused(&grazed, "changes branch");
+}
+
 /* S + I + R is conserved, and so is R less the recoveries of the last 100 days. */
 static void the_history_sets_the_totals_that_lags_conserve(void **state) {
     (void)state;
@@ -253,14 +277,14 @@ static void what_jumps_or_has_no_period_is_refused(void **state) {
 
 /* Whatever the budget, the answer is the orbit to its stated error, or says that the work ran out.
  */
-static void a_search_out_of_effort_says_so(void **state) {
+static void a_search_out_of_work_says_so(void **state) {
     (void)state;
     const dde_system system = test_system("hutchinson.dde");
     for (dde_orbit_source source = DDE_FROM_EITHER; source <= DDE_FROM_HOPF; source++) {
         const double period = find(&system, (dde_orbit_options){.source = source}).summary.period;
         int failures = 0, successes = 0;
-        for (int power = 0; power <= 7; power++) {
-            const dde_orbit_options options = {.source = source, .most_effort = pow(10, power)};
+        for (int power = 1; power <= 9; power++) {
+            const dde_orbit_options options = {.source = source, .most_work = pow(10, power)};
             dde_orbit orbit;
             if (dde_find_orbit(&system, &options, test_pool(), test_log(), &orbit) == DDE_OK) {
                 assert_close(orbit.summary.period, period, orbit.summary.error + 1e-12, 0);
@@ -274,10 +298,11 @@ static void a_search_out_of_effort_says_so(void **state) {
     }
 }
 
-TEST_GROUP(orbits, cmocka_unit_test(a_search_out_of_effort_says_so),
+TEST_GROUP(orbits, cmocka_unit_test(a_search_out_of_work_says_so),
            cmocka_unit_test(many_states_take_sparse_blocks),
            cmocka_unit_test(a_huge_multiplier_shows_instability),
            cmocka_unit_test(an_orbit_may_pass_a_kink),
+           cmocka_unit_test(a_kink_is_a_kink_however_it_is_written),
            cmocka_unit_test(the_history_sets_the_totals_that_lags_conserve),
            cmocka_unit_test(a_conserved_total_leaves_the_multipliers_of_the_reduced_model),
            cmocka_unit_test(a_lag_may_span_many_periods),

@@ -96,8 +96,10 @@ static void write_text(FILE *out, const dde_system *system, const void *data) {
     write_extrema(out, system->model, orbit);
     write_multipliers(out, orbit);
     fputc('\n', out);
-    if (result->param == DDE_NONE) {
+    if (result->is_simulated) {
         dde_say(out, "It was found by simulation from the history.");
+    } else if (result->param == DDE_NONE) {
+        dde_say(out, "It was found by Newton's method from constant states.");
     } else {
         dde_say(out, "It was followed from the Hopf point at %s = %s.",
                 system->model->params[result->param].name, dde_show(result->hopf_value).text);

@@ -36,7 +36,7 @@ static double level(const dde_floquet *floquet, int rank) {
 static double modulus_test(void *context, const dde_curve_point *point) {
     search *s = context;
     dde_floquet_find(&s->cont->problem, point->z, &s->floquet);
-    double value = 0;
+    double value = isfinite(s->floquet.error) ? 0 : NAN;
     for (int k = 0; k < s->repeats; k++) {
         value += level(&s->floquet, s->rank + k) / s->repeats;
     }
@@ -84,7 +84,8 @@ static void note_missed(const dde_orbit_continuation *cont) {
              tracer->to.z[tracer->size - 1]);
 }
 
-/* Where the branch is all but vertical, a turn counts only if a multiplier confirms it. */
+/* Where the branch is all but vertical, a turn counts only if a multiplier confirms it. Gives
+ * whether it turns, even if the place cannot be found. */
 static bool find_fold(search *s, bool has_odd_change) {
     dde_tracer *tracer = s->cont->tracer;
     const dde_bracket bracket = {0, 1, fold_test(s, &tracer->from), fold_test(s, &tracer->to)};
@@ -94,7 +95,11 @@ static bool find_fold(search *s, bool has_odd_change) {
     }
     const double share = locate(s, bracket, fold_test);
     if (isnan(share)) {
-        return false;
+        dde_note(s->cont->log,
+                 "The branch turns back near %s = %.7g, at a fold that could not be located.",
+                 s->cont->rhs.system.model->params[s->cont->rhs.param].name,
+                 tracer->to.z[tracer->size - 1]);
+        return true;
     }
     dde_floquet_find(&s->cont->problem, tracer->found.z, &s->floquet);
     add_bifurcation(s, DDE_CYCLE_FOLD, share, 0);

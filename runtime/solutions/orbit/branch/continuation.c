@@ -10,7 +10,6 @@
 #include <math.h>
 
 enum {
-    MOST_UNCHECKED = 8,
     PERIOD_CHECKS = 8, /* values in the range at which a forcing must have its period */
     WALL_SAMPLES = 64  /* of the range, in the search for a meeting of breakpoints */
 };
@@ -307,7 +306,7 @@ bool dde_orbits_accept(dde_orbit_continuation *cont) {
     const bool is_drowned = dde_floquet_stability(&cont->before) == DDE_UNSTABLE &&
                             dde_floquet_has_huge(&cont->now) &&
                             dde_floquet_stability(&cont->now) == DDE_UNDECIDED;
-    const bool is_due =
-        cont->kink || is_drowned || ++cont->unchecked >= MOST_UNCHECKED || cont->error > tolerance;
+    const bool is_due = cont->kink || is_drowned || ++cont->unchecked >= DDE_MOST_UNCHECKED ||
+                        cont->error > tolerance;
     return !is_due || remesh(cont, &cycle, tracer->to.tangent, is_last);
 }

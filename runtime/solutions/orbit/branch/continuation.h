@@ -50,6 +50,10 @@ dde_first_orbit dde_start_at_orbit(dde_collocation *problem, const dde_cycle *cy
  * such a value, on to a new mesh. */
 #define DDE_CLEARANCE (10 * DDE_CLOCK_NUDGE)
 
+enum {
+    DDE_MOST_UNCHECKED = 8 /* steps between two comparisons with a finer mesh */
+};
+
 /* Must not be moved once it is initialised. */
 typedef struct {
     dde_cycle_rhs rhs;
@@ -70,7 +74,8 @@ typedef struct {
     double end_value;
     int end_state; /* that dies out or underflows */
 
-    double first_value, first_slope, first_period, first_size;
+    double first_value, first_slope, first_period;
+    double farthest; /* that the parameter has been from its first value */
     double *first_min, *first_max;
     bool has_closed;        /* the latest step ends at the first orbit */
     double first_swing;     /* see dde_cycle_odd_product() */

@@ -1,8 +1,6 @@
 /* Tests for the ways in which a branch of orbits ends inside its range. */
 #include "solutions/orbit/branch/continuation.h"
 
-#include "base/linalg/vector.h"
-
 #include <math.h>
 
 enum {
@@ -13,7 +11,12 @@ enum {
 /* The swing at which a shrinking orbit has all but reached its end. */
 #define LAST_SWING 0.01
 
-/* The period is unbounded if it grows by this factor, or grows while all else stands still. */
+/* At such an end a second multiplier reaches 1, and the last orbit has one at least this near. */
+#define NEAR_ONE 0.2
+
+/* The period is unbounded if it grows while all else stands still, or by this factor while the
+ * parameter slows down. */
+#define SLOWING 1e-2
 #define MOST_PERIOD_GROWTH 1e4
 #define STANDSTILL 1e-5
 #define HALT 2e-3
@@ -46,7 +49,7 @@ static void measure_swing(dde_orbit_continuation *cont) {
 void dde_ending_start(dde_orbit_continuation *cont) {
     measure_swing(cont);
     cont->lingering = 0;
-    cont->first_size = 0;
+    cont->farthest = 0;
     cont->first_swing = cont->swing;
     const dde_cycle cycle = dde_orbits_cycle(cont, &cont->tracer->to);
     cont->first_value = dde_cycle_parameter(&cycle);
@@ -92,10 +95,39 @@ bool dde_ending_closes(dde_orbit_continuation *cont) {
     return true;
 }
 
+/* The parameter's rate along the branch. It is a share of what the branch has seen of it, since in
+ * a wide enough range any parameter would seem to stand still. */
+static double drift(const dde_orbit_continuation *cont) {
+    const int last = cont->tracer->size - 1;
+    const double seen = fmax(cont->farthest, fabs(cont->tracer->to.z[last]));
+    return fabs(cont->tracer->to.tangent[last]) / fmin(cont->problem.span, seen);
+}
+
+/* An orbit may also shrink with no bifurcation ahead, as in proportion to a carrying capacity. */
+static bool is_far_from_bifurcation(const dde_floquet *floquet) {
+    bool is_far = floquet->count > 0 && dde_floquet_doubt(floquet) < NEAR_ONE;
+    for (int k = 0; k < floquet->count; k++) {
+        is_far &= cabs(floquet->values[k] - 1) > NEAR_ONE;
+    }
+    return is_far;
+}
+
+/* Its scales then follow it down, from the next mesh on. */
+static void lower_floors(dde_orbit_continuation *cont, const dde_coordinates *coords) {
+    for (int i = 0; i < coords->n; i++) {
+        coords->floors[i] *= sqrt(LAST_SWING);
+    }
+    cont->unchecked = DDE_MOST_UNCHECKED;
+}
+
 /* Near a Hopf point or a period doubling the parameter moves as the square of the swing. */
 static void test_swing(dde_orbit_continuation *cont, const dde_cycle *cycle) {
     measure_swing(cont);
     if (cont->swelling < 0 && cont->swing < fmin(LAST_SWING, cont->first_swing)) {
+        if (is_far_from_bifurcation(&cont->now)) {
+            lower_floors(cont, cycle->coords);
+            return;
+        }
         const double slope = dde_orbits_slope(cont, &cont->tracer->to) * cont->problem.span;
         const double quarter = dde_cycle_gap(cycle, cycle, 0.25, cont->problem.scales);
         const double half = dde_cycle_gap(cycle, cycle, 0.5, cont->problem.scales);
@@ -135,10 +167,10 @@ static void test_period(dde_orbit_continuation *cont, const dde_cycle *cycle) {
     for (int i = 0; i < cycle->coords->n; i++) {
         cont->extent += max[i] - min[i] > CONSTANT_RANGE * fabs(max[i]) ? log(max[i] - min[i]) : 0;
     }
-    const bool lingers = fabs(dde_orbits_slope(cont, &cont->tracer->to)) < STANDSTILL * pace &&
+    const bool lingers = drift(cont) < STANDSTILL * pace &&
                          fabs(cont->extent - before) < STEADY_EXTENT * cont->tracer->length;
     cont->lingering = lingers ? cont->lingering + 1 : 0;
-    if (growth > MOST_PERIOD_GROWTH ||
+    if ((growth > MOST_PERIOD_GROWTH && drift(cont) < SLOWING * pace) ||
         (growth > 2 && cont->lingering >= MOST_LINGERING && least_speed(cont, cycle) < HALT)) {
         cont->end = DDE_BRANCH_UNBOUNDED_PERIOD;
     }
@@ -167,7 +199,7 @@ static void test_peaks(dde_orbit_continuation *cont, const dde_cycle *cycle) {
         heights[i] = fmax(heights[i], log(cont->max[i]));
         const double rate = -dde_cycle_range(&tangent, i).hi; /* its slowest fall at any phase */
         if (log(cont->max[i] / DWINDLED) < heights[i] &&
-            fmax(fabs(slope), fabs(pace) / 100) < STANDSTILL * rate) {
+            fmax(drift(cont), fabs(pace) / 100) < STANDSTILL * rate) {
             cont->end = DDE_BRANCH_EXTINCTION;
             cont->end_state = i;
             cont->end_value += slope * cont->problem.span / rate;
@@ -178,18 +210,21 @@ static void test_peaks(dde_orbit_continuation *cont, const dde_cycle *cycle) {
 /* Far out the equations may be linear, and have orbits of every size at one value of the parameter.
  */
 static void test_size(dde_orbit_continuation *cont) {
-    const double size = dde_max_norm(cont->problem.cycle.coords->n, cont->max) +
-                        dde_max_norm(cont->problem.cycle.coords->n, cont->min);
-    cont->first_size = cont->first_size > 0 ? cont->first_size : size;
-    if (size > MOST_SIZE_GROWTH * cont->first_size &&
-        fabs(dde_orbits_slope(cont, &cont->tracer->to)) < STANDSTILL) {
-        cont->end = DDE_BRANCH_UNBOUNDED_SIZE;
+    for (int i = 0; i < cont->problem.cycle.coords->n; i++) {
+        const double first = fabs(cont->first_max[i]) + fabs(cont->first_min[i]);
+        const double size = fabs(cont->max[i]) + fabs(cont->min[i]);
+        const double least =
+            cont->problem.cycle.coords->is_log[i] ? 0 : cont->problem.cycle.coords->floors[i];
+        if (size > MOST_SIZE_GROWTH * fmax(first, least) && drift(cont) < STANDSTILL) {
+            cont->end = DDE_BRANCH_UNBOUNDED_SIZE;
+        }
     }
 }
 
 void dde_ending_test(dde_orbit_continuation *cont) {
     const dde_cycle cycle = dde_orbits_cycle(cont, &cont->tracer->to);
     dde_cycle_extrema(&cycle, cont->min, cont->max);
+    cont->farthest = fmax(cont->farthest, fabs(dde_cycle_parameter(&cycle) - cont->first_value));
     test_troughs(cont, cycle.coords);
     test_size(cont);
     if (!cycle.marks) {

@@ -1,5 +1,6 @@
 #include "solutions/orbit/branch/part.h"
 
+#include "base/core/interrupt.h"
 #include "solutions/orbit/stages.h"
 
 #include <math.h>
@@ -86,14 +87,16 @@ static bool has_enough(const follower *s) {
                : l->n_points >= DDE_BRANCH_POINTS || l->n_special >= MOST_SPECIAL;
 }
 
-/* What was found while the effort ran out may be unfinished, so only the earlier counts stand. */
+/* What was found while the work ran out may be unfinished, so only the earlier counts stand. */
 static void cut_short(follower *s, int n_points, int n_special) {
     dde_orbit_continuation *cont = s->cont;
     s->latest.n_points = n_points;
     s->latest.n_special = n_special;
-    if (n_points > 0) {
+    cont->end_value = n_points > 0 ? s->latest.points[n_points - 1].value : cont->end_value;
+    if (dde_interrupt_signal()) {
+        cont->end = DDE_BRANCH_INTERRUPTED;
+    } else if (n_points > 0) {
         cont->end = DDE_BRANCH_POINT_LIMIT;
-        cont->end_value = s->latest.points[n_points - 1].value;
     } else {
         cont->end = DDE_BRANCH_FAILED;
         dde_log_message(cont->log, "its first orbit takes more work than is allowed "
@@ -122,7 +125,7 @@ static void continue_part(follower *s, const dde_first_orbit *initial, double st
         }
     }
     const bool is_spent = dde_collocation_is_spent(&cont->problem);
-    if (is_spent && cont->end != DDE_BRANCH_INTERRUPTED) {
+    if (is_spent) {
         cut_short(s, n_points, n_special);
     }
     if (!s->pool->failed) {
@@ -153,11 +156,12 @@ static void fill_in(follower *s, const dde_first_orbit *initial) {
 dde_branch_part dde_follow_part(dde_orbit_continuation *cont, const dde_first_orbit *initial,
                                 const dde_branch_options *options, dde_pool *pool) {
     follower s = {.cont = cont, .options = options, .pool = pool};
-    const double usual = options->most_points > 0 ? INFINITY : DDE_MOST_EFFORT;
-    dde_effort effort = {.most = options->most_effort > 0 ? options->most_effort : usual};
-    dde_collocation_charge_to(&cont->problem, &effort);
+    const double usual = options->most_points > 0 ? INFINITY : DDE_ORBIT_WORK;
+    const dde_meter meter = dde_orbit_meter(cont->rhs.system.model,
+                                            options->most_work > 0 ? options->most_work : usual);
+    cont->problem.meter = &meter;
     continue_part(&s, initial, options->step);
     fill_in(&s, initial);
-    dde_collocation_charge_to(&cont->problem, NULL);
+    cont->problem.meter = NULL;
     return s.latest;
 }

@@ -6,6 +6,7 @@
 #include "base/linalg/vector.h"
 #include "model/memory.h"
 #include "solutions/orbit/collocation/cycle.h"
+#include "solutions/orbit/collocation/grazes.h"
 
 #include <float.h>
 #include <math.h>
@@ -60,12 +61,11 @@ static double first_change(const dde_clock *clock, const dde_system *system, dou
     return hi;
 }
 
-static bool add_switches(dde_clock *clock, const dde_system *system) {
+static bool add_changes(dde_clock *clock, const dde_system *system, dde_phases stops) {
     double from = SAME_PHASE;
-    dde_fill(system->model->n_slots, 1, clock->u);
     keep_modes(clock, system, from);
-    for (int cell = 1; cell <= CELLS; cell++) {
-        const double to = (double)cell / CELLS + SAME_PHASE;
+    for (int k = 0; k < stops.count; k++) {
+        const double to = stops.items[k] + SAME_PHASE;
         while (from < to && order_at(clock, system, to) != SMOOTH) {
             const double change = first_change(clock, system, from, to);
             from = change + SAME_PHASE;
@@ -77,6 +77,33 @@ static bool add_switches(dde_clock *clock, const dde_system *system) {
         from = fmax(from, to);
     }
     return true;
+}
+
+typedef struct {
+    const dde_clock *clock;
+    const dde_system *system;
+} timed_system;
+
+static void levels_at(void *context, double phase, double *levels) {
+    const timed_system *s = context;
+    const double t = phase * s->clock->period;
+    s->system->model->settle(t, s->clock->u, s->system->c);
+    s->system->model->switches.levels(t, s->clock->u, s->system->c, levels);
+}
+
+static bool add_switches(dde_clock *clock, const dde_system *system) {
+    dde_pool pool = {0};
+    double cells[CELLS];
+    for (int k = 0; k < CELLS; k++) {
+        cells[k] = (k + 1.0) / CELLS;
+    }
+    dde_fill(system->model->n_slots, 1, clock->u);
+    const dde_phases stops =
+        dde_with_grazes((dde_phases){CELLS, cells}, &system->model->switches, false, levels_at,
+                        &(timed_system){clock, system}, &pool);
+    const bool is_done = !pool.failed && add_changes(clock, system, stops);
+    dde_pool_free(&pool);
+    return is_done;
 }
 
 /* The ages at which a lag begins and ends; NaN for one that there is not. */

@@ -8,6 +8,10 @@
 #define SAME_TIME 1e-9   /* of a period: two pulses, or a pulse and the period, are in step */
 #define SAME_VALUE 1e-10 /* of a term's size, for each period passed: rounding in the time */
 
+/* In periods: the distances from a switch at which the equations are compared. */
+#define NEAR_SIDE 1e-10
+#define FAR_SIDE 1e-4
+
 enum {
     MOST_BEATS = 400, /* of one pulse in a period: daily ones fit in a year */
     SAMPLES = 23,     /* times at which the equations are compared with those of later periods */
@@ -113,6 +117,13 @@ static bool repeats_after(const dde_clock *clock, const dde_system *system, int 
     return true;
 }
 
+dde_status dde_reject_period(const dde_clock *clock, dde_log *log) {
+    return dde_reject(log,
+                      "the model does not repeat after %.10g in t%s; give its exact period "
+                      "as a formula, such as 2*pi/w",
+                      clock->period, clock->formula ? "" : ", as its pulses do");
+}
+
 dde_status dde_clock_check(dde_clock *clock, const dde_system *system, dde_log *log) {
     clock->period = period_of(clock, system);
     const int stray = pulse_out_of_step(clock, system);
@@ -127,10 +138,7 @@ dde_status dde_clock_check(dde_clock *clock, const dde_system *system, dde_log *
     }
     for (int periods = 1; periods <= FARTHEST; periods *= 10) {
         if (!repeats_after(clock, system, periods)) {
-            return dde_reject(log,
-                              "the model does not repeat after %.10g in t%s; give its exact period "
-                              "as a formula, such as 2*pi/w",
-                              clock->period, clock->formula ? "" : ", as its pulses do");
+            return dde_reject_period(clock, log);
         }
     }
     return dde_clock_set(clock, system)
@@ -152,12 +160,30 @@ static dde_status check_pulses(const dde_model *model, dde_log *log) {
     return DDE_OK;
 }
 
+/* A condition on t need not make the equations jump, as in if(sin(t) > 0, sin(t), 0). Their change
+ * across a kink shrinks with the distance between the two sides, and that across a jump does not.
+ */
+static bool jumps_at(const dde_clock *clock, const dde_system *system, double phase) {
+    const int n = system->model->n_states, room = 2 * n + system->model->n_lags;
+    const double offsets[] = {-NEAR_SIDE, NEAR_SIDE, -FAR_SIDE, FAR_SIDE};
+    for (int k = 0; k < 4; k++) {
+        sample(clock, system, (phase + offsets[k]) * clock->period, clock->work + k * room);
+    }
+    bool jumps = false;
+    for (const double *f = clock->work; f < clock->work + n; f++) {
+        jumps |=
+            !(fabs(f[room] - f[0]) <= sqrt(NEAR_SIDE / FAR_SIDE) * fabs(f[3 * room] - f[2 * room]));
+    }
+    return jumps;
+}
+
 /* Where a jump arrives through a varying lag depends on the orbit, and an algebraic state would
  * have to jump with the others. */
-static dde_status check_jumps(const dde_clock *clock, const dde_model *model, dde_log *log) {
-    bool has_jump = false;
+static dde_status check_jumps(const dde_clock *clock, const dde_system *system, dde_log *log) {
+    const dde_model *model = system->model;
+    bool has_jump = model->n_pulses > 0;
     for (int k = 0; k < clock->count; k++) {
-        has_jump |= clock->breaks[k].order <= 1;
+        has_jump |= clock->breaks[k].order == 1 && jumps_at(clock, system, clock->breaks[k].phase);
     }
     for (int k = 1; k < model->n_lags && model->n_pulses > 0; k++) {
         if (model->lags[k].length == DDE_NONE) {
@@ -202,5 +228,5 @@ dde_status dde_clock_init(dde_clock *clock, const dde_system *system, const dde_
     }
     count_beats(clock, system);
     DDE_TRY(dde_clock_check(clock, system, log));
-    return check_jumps(clock, model, log);
+    return check_jumps(clock, system, log);
 }

@@ -32,6 +32,9 @@ dde_status dde_clock_init(dde_clock *clock, const dde_system *system, const dde_
 /* The same test at other values of the parameters. */
 dde_status dde_clock_check(dde_clock *clock, const dde_system *system, dde_log *log);
 
+/* Says that the model does not have the clock's period. */
+dde_status dde_reject_period(const dde_clock *clock, dde_log *log);
+
 /* Finds the period and the breakpoints. False if there is no period, or too many of them. */
 bool dde_clock_set(dde_clock *clock, const dde_system *system);
 

@@ -17,48 +17,14 @@ enum {
     OWN_BORDERS = 2 /* one more follows for each first integral, and then the spare ones */
 };
 
-enum {
-    PASSES_IN_FACTORING = 40, /* as costly as building and factoring the matrix */
-    PROJECTED_IN_PASS = 16,   /* entries, as costly as one unknown of a pass */
-    MOST_STATES_COUNTED = 7
-};
+#define SMALL_MODEL 7.0 /* states */
 
-static double effort_of_pass(const dde_substitution *forward) {
-    return fmin(forward->width, MOST_STATES_COUNTED * DDE_DEGREE) * forward->intervals;
+dde_meter dde_orbit_meter(const dde_model *model, double work) {
+    return dde_meter_start(work * fmax(model->n_states / SMALL_MODEL, 1));
 }
 
-static void charge(dde_collocation *problem) {
-    dde_periodic *linear = &problem->linear;
-    dde_substitution *forward = &linear->forward;
-    dde_effort *effort = problem->effort;
-    if (effort && linear->inner > 0) {
-        const double passes =
-            (double)(forward->passes + PASSES_IN_FACTORING * forward->factorings) +
-            forward->projected / PROJECTED_IN_PASS / linear->inner;
-        effort->spent += passes * effort_of_pass(forward);
-    }
-    forward->passes = forward->factorings = 0;
-    forward->projected = 0;
-}
-
-void dde_collocation_charge_to(dde_collocation *problem, dde_effort *effort) {
-    charge(problem);
-    problem->effort = effort;
-}
-
-bool dde_collocation_is_spent(dde_collocation *problem) {
-    charge(problem);
-    return dde_effort_is_spent(problem->effort);
-}
-
-/* So many would overdraw the budget. One solution on a huge mesh can cost more than all of it. */
-static double most_passes(dde_collocation *problem) {
-    const dde_effort *effort = problem->effort;
-    charge(problem);
-    return effort
-               ? floor((effort->most - effort->spent) / effort_of_pass(&problem->linear.forward)) +
-                     1
-               : INFINITY;
+bool dde_collocation_is_spent(const dde_collocation *problem) {
+    return problem->meter && dde_meter_is_spent(problem->meter);
 }
 
 static dde_collocation without_mesh(const dde_collocation *problem) {
@@ -66,11 +32,10 @@ static dde_collocation without_mesh(const dde_collocation *problem) {
                              .span = problem->span,
                              .heights = problem->heights,
                              .spare_borders = problem->spare_borders,
-                             .effort = problem->effort};
+                             .meter = problem->meter};
 }
 
 void dde_collocation_free(dde_collocation *problem) {
-    charge(problem);
     dde_periodic_free(&problem->linear);
     dde_pool_free(&problem->pool);
     *problem = without_mesh(problem);
@@ -196,6 +161,9 @@ static bool residual(void *context, const double *z, double *out) {
         dde_axpy(nodes * n, problem->excess[j] / problem->units[j],
                  problem->linear.columns[OWN_BORDERS + j], out);
     }
+    if (problem->offset) {
+        dde_axpy(nodes * n, dde_cycle_parameter(&cycle) - 1, problem->offset, out);
+    }
     out[nodes * n] = cycle.marks ? z[nodes * n] - log(rhs->period) : 0;
     for (int k = 0; k < nodes * n; k++) {
         out[nodes * n] += problem->phase_row[k] * (z[k] - problem->cycle.z[k]);
@@ -286,6 +254,9 @@ static bool set_forced_borders(dde_collocation *problem, const double *z) {
     dde_fill(linear->inner, 0, linear->columns[1]);
     linear->rows[0][linear->inner] = 1;
     linear->rows[0][linear->inner + 1] = 0;
+    if (problem->offset) {
+        dde_copy(linear->inner, problem->offset, linear->columns[1]);
+    }
     if (problem->rhs->param == DDE_NONE) {
         return true;
     }
@@ -347,7 +318,7 @@ static void solve(void *context, double *b) {
     dde_fill(integrals, 0, further);
     dde_copy(spare, b + inner + OWN_BORDERS, further + integrals);
     problem->linear.is_rough = dde_max_norm(1 + spare, b + inner + 1) == 0; /* not a tangent */
-    problem->linear.most_passes = most_passes(problem);
+    problem->linear.meter = problem->meter;
     dde_periodic_solve(&problem->linear, problem->trial);
     dde_copy(spare, further + integrals, b + inner + OWN_BORDERS);
     for (int first = 0; first < inner; first += n) {

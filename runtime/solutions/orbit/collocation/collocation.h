@@ -9,30 +9,27 @@
 /* Of the span: the step of the parameter's central difference, where there is a forcing. */
 #define DDE_CLOCK_NUDGE 1e-7
 
-/* Of one branch, or of one search for an orbit: several seconds, or a thousand ordinary orbits. */
-#define DDE_MOST_EFFORT 2.5e8
+/* For one branch, or for one search for an orbit: about a thousand ordinary orbits. */
+#define DDE_ORBIT_WORK (6 * DDE_SECOND)
 
-/* In unknowns times passes of forward substitution. Large models are counted as if they had a few
- * states, so that one budget buys them as many orbits. It can run out in the middle of a step,
- * since a single very unstable or very sharp orbit may cost it all. */
-typedef struct {
-    double most, spent;
-} dde_effort;
-
-static inline bool dde_effort_is_spent(const dde_effort *effort) {
-    return effort && effort->spent > effort->most;
-}
+/* Starts a meter that allows a small model this work, and a large one as many orbits. It can run
+ * out in the middle of a step, since one very unstable or very sharp orbit may cost it all. */
+dde_meter dde_orbit_meter(const dde_model *model, double work);
 
 /* Starts as {.rhs, .span}. */
 typedef struct {
     dde_cycle_rhs *rhs;
-    double span;        /* a change in the parameter that would be large */
-    double *heights;    /* NULL, or each logarithm's greatest so far: steps lengthen far below it */
-    int spare_borders;  /* the last of `linear`: the caller fills them, and a solution has them */
-    dde_effort *effort; /* NULL, or a budget beyond which no more equations are solved */
+    double span;       /* a change in the parameter that would be large */
+    double *heights;   /* NULL, or each logarithm's greatest so far: steps lengthen far below it */
+    int spare_borders; /* the last of `linear`: the caller fills them, and a solution has them */
+    const dde_meter *meter; /* NULL, or one that stops all solving once it is spent */
 
     dde_cycle cycle; /* gives the mesh, and is the reference for the phase */
     double *scales;  /* of its states */
+
+    /* NULL, or for a forced cycle with no parameter the offset d of a homotopy on this mesh. The
+     * equations F = 0 are then F = (1 - p) d, with p in the parameter's place. */
+    const double *offset;
 
     dde_pool pool;
     double *phase_row, *trial, *nudged, *weigh_scales;
@@ -48,9 +45,7 @@ typedef struct {
 bool dde_collocation_use(dde_collocation *problem, const dde_cycle *cycle);
 void dde_collocation_free(dde_collocation *problem);
 
-/* From now on the work is charged to this budget, or to none. */
-void dde_collocation_charge_to(dde_collocation *problem, dde_effort *effort);
-bool dde_collocation_is_spent(dde_collocation *problem);
+bool dde_collocation_is_spent(const dde_collocation *problem);
 
 dde_curve dde_collocation_curve(dde_collocation *problem);
 
@@ -76,6 +71,7 @@ bool dde_collocation_solve(dde_collocation *problem, const dde_cycle *cycle, dou
 
 enum {
     DDE_FEWEST_INTERVALS = 6,
+    DDE_FEWEST_IN_LAP = 12, /* of a first mesh */
     DDE_MOST_INTERVALS = 1500
 };
 
@@ -87,8 +83,13 @@ double dde_mesh_roughness(const dde_cycle *cycle, const double *scales);
 dde_cycle dde_mesh_adapt(dde_cycle_rhs *rhs, const dde_cycle *cycle, double aim,
                          double least_density, dde_pool *pool);
 
-/* A mesh over so many periods of a forcing. Only the period is filled in. */
-dde_cycle dde_mesh_even(const dde_clock *clock, const dde_coordinates *coords, int laps,
-                        double intervals, dde_pool *pool);
+/* A first mesh over so many periods of a forcing, with the states near x: even, but for the brief
+ * terms in t. Only the period is filled in. */
+dde_cycle dde_mesh_forced(dde_cycle_rhs *rhs, const dde_coordinates *coords, const double *x,
+                          int laps, double intervals, dde_pool *pool);
+
+/* Whether the mesh follows every lasting disturbance. One at its largest size may not, and then a
+ * mode that grows very fast passes for one that decays. */
+bool dde_mesh_shows_modes(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool);
 
 #endif

@@ -13,6 +13,9 @@ enum {
 /* In phase: a stencil this near a breakpoint keeps to one side of it, whatever the rounding. */
 #define DDE_LEAN 2e-11
 
+/* Changes below this share of a state are too near its rounding to measure errors against. */
+#define DDE_LEAST_SCALE 1e-4
+
 /* Lagrange polynomials on an interval [0, 1]. The nodes are 0 and the Radau points. */
 typedef struct {
     double nodes[DDE_NODES];
@@ -125,6 +128,9 @@ dde_extent dde_cycle_range(const dde_cycle *cycle, int state);
 
 /* For each state as it is held, a change that would be large: its range, or its floor. */
 void dde_cycle_scales(const dde_cycle *cycle, double *scales);
+
+/* The same for one state, with another floor. */
+double dde_state_scale(const dde_cycle *cycle, int state, double least);
 
 /* What an error in the state is measured against. For a logarithm that is at most 1, so that the
  * error bounds the relative error of the state. */

@@ -5,7 +5,6 @@
  * resort. */
 #include "solutions/orbit/collocation/linear.h"
 
-#include "base/core/interrupt.h"
 #include "base/linalg/krylov.h"
 #include "base/linalg/vector.h"
 
@@ -51,7 +50,6 @@ dde_periodic dde_periodic_new(int n, int intervals, int borders, dde_matrix_room
                           .work = DDE_NEW(pool, double, size),
                           .guess = DDE_NEW(pool, double, size),
                           .mismatch = DDE_NEW(pool, double, size),
-                          .most_passes = INFINITY,
                           .segments = 1,
                           .goes_forward = true,
                           .whole.is_strict = true /* diagonal pivots amount to going forward */};
@@ -181,7 +179,7 @@ typedef enum {
 } outcome;
 
 /* Going forward along a very unstable orbit magnifies rounding, so the mismatch is checked. */
-static outcome solve_by_shooting(dde_periodic *equations, double *b) {
+static outcome solve_by_shooting(dde_periodic *equations, const dde_meter *meter, double *b) {
     const int size = equations->inner + equations->borders,
               count = equations->n_read + equations->borders;
     double *guess = equations->guess, *mismatch = equations->mismatch;
@@ -198,13 +196,8 @@ static outcome solve_by_shooting(dde_periodic *equations, double *b) {
         equations->is_rough ? fmax(goal / missed, RESIDUAL_SOUGHT) : RESIDUAL_SOUGHT;
     const double allowed = equations->is_rough ? fmax(ROUGHLY_ALLOWED * given, 10 * NEGLIGIBLE)
                                                : RESIDUAL_ALLOWED * given;
-    const long before = equations->forward.passes;
-    const int most =
-        (int)fmin(fmin(count + 1, MOST_PRODUCTS), fmax(equations->most_passes - (double)before, 1));
-    const bool is_converged = dde_gmres(count, multiply, equations, most, fmin(sought, 1), guess);
-    const double products = (double)(equations->forward.passes - before);
-    equations->forward.projected += products * products / 2 * count;
-    if (!is_converged) {
+    const int most = count < MOST_PRODUCTS ? count + 1 : MOST_PRODUCTS;
+    if (!dde_gmres(count, multiply, equations, most, fmin(sought, 1), meter, guess)) {
         return most > count ? MAGNIFIED : UNCONVERGED;
     }
     shoot(equations, b, guess, mismatch);
@@ -215,13 +208,11 @@ static outcome solve_by_shooting(dde_periodic *equations, double *b) {
     return SOLVED;
 }
 
-static bool may_go_on(const dde_periodic *equations) {
-    return (double)equations->forward.passes < equations->most_passes && !dde_interrupt_signal();
-}
-
 void dde_periodic_solve(dde_periodic *equations, double *b) {
-    while (equations->goes_forward && may_go_on(equations)) {
-        const outcome result = solve_by_shooting(equations, b);
+    const dde_meter unlimited = dde_meter_start(INFINITY);
+    const dde_meter *meter = equations->meter ? equations->meter : &unlimited;
+    while (equations->goes_forward && !dde_meter_is_spent(meter)) {
+        const outcome result = solve_by_shooting(equations, meter, b);
         if (result == SOLVED) {
             return;
         }
@@ -231,7 +222,7 @@ void dde_periodic_solve(dde_periodic *equations, double *b) {
         equations->segments *= 3;
         dde_periodic_factor(equations);
     }
-    if (may_go_on(equations) && factor_whole(equations)) {
+    if (!dde_meter_is_spent(meter) && factor_whole(equations)) {
         dde_sparse_lu_solve(equations->whole.lu, b);
     } else {
         dde_fill(equations->inner + equations->borders, NAN, b);

@@ -2,6 +2,7 @@
 #ifndef DDE_ORBIT_COLLOCATION_LINEAR_H
 #define DDE_ORBIT_COLLOCATION_LINEAR_H
 
+#include "base/core/meter.h"
 #include "solutions/orbit/collocation/substitution.h"
 
 /* The caller fills `matrix`, `columns` and `rows`. */
@@ -18,9 +19,9 @@ typedef struct {
     int *places; /* of each unknown in that list, or -1 */
     double *work, *guess, *mismatch;
 
-    bool is_rough;      /* the caller may set this for a step that Newton's method will correct */
-    double most_passes; /* and this: a solution fails once forward.passes has got there */
-    int segments;       /* solved apart */
+    bool is_rough; /* the caller may set this for a step that Newton's method will correct */
+    const dde_meter *meter; /* and this, or only the command's budget limits a solution */
+    int segments;           /* solved apart */
     bool goes_forward;
     bool has_whole;       /* those factors are of the present matrix */
     bool is_beyond_reach; /* shooting has failed, and they would cost too much */
@@ -34,7 +35,7 @@ void dde_periodic_free(dde_periodic *equations);
 
 bool dde_periodic_factor(dde_periodic *equations);
 
-/* Overwrites b with the solution, or with NaN if the matrix proves singular or the passes run out.
+/* Overwrites b with the solution, or with NaN if the matrix proves singular or the meter is spent.
  */
 void dde_periodic_solve(dde_periodic *equations, double *b);
 

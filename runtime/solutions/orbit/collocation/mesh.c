@@ -4,6 +4,7 @@
 
 #include "base/linalg/dense.h"
 #include "base/linalg/vector.h"
+#include "solutions/orbit/collocation/defect.h"
 
 #include <gsl/gsl_math.h>
 #include <math.h>
@@ -11,6 +12,12 @@
 /* A mode that turns or grows by z in one interval errs by this times z^(2 DEGREE): 6! 7!/(13! 14!).
  */
 #define RADAU_ERROR 6.7e-15
+
+/* A mode that turns or grows by more than this in one interval is damped by Radau's points. */
+#define MOST_TURN 8
+
+#define DEFECT_EXCESS 100  /* of a smooth cycle's defect over its roughness, at most */
+#define WINDOW_INTERVALS 2 /* in a first mesh, for each window of the forcing */
 
 static double width(const dde_cycle *cycle, int interval) {
     return cycle->edges[interval + 1] - cycle->edges[interval];
@@ -98,13 +105,22 @@ static double intervals_for(double turn, double aim) {
     return turn * pow(RADAU_ERROR * turn / aim, 1.0 / (2 * DDE_DEGREE - 1));
 }
 
+/* The defect shows a brief input that the polynomials have missed. No interval errs by more than
+ * a whole scale, though beside a far shorter one it seems to. */
 static void find_demand(dde_cycle_rhs *rhs, const dde_cycle *cycle, double aim, double least,
                         const workspace *w) {
     const bool is_defined = dde_rhs_prepare(rhs, cycle);
     double mean = 0;
     dde_cycle_scales(cycle, w->scales);
+    if (is_defined && rhs->forcing) {
+        dde_cycle_defect(rhs, cycle, w->scales, w->demand);
+    }
     for (int i = 0; i < cycle->intervals; i++) {
-        w->demand[i] = density(cycle, i, w->scales) / pow(aim, 1.0 / DDE_NODES);
+        const double unseen =
+            w->demand[i] > 0 ? pow(w->demand[i] / DEFECT_EXCESS, 1.0 / DDE_NODES) / width(cycle, i)
+                             : 0;
+        const double seen = fmin(density(cycle, i, w->scales), 1 / width(cycle, i));
+        w->demand[i] = fmax(seen, unseen) / pow(aim, 1.0 / DDE_NODES);
         mean += w->demand[i] * width(cycle, i);
     }
     for (int i = 0; i < cycle->intervals; i++) {
@@ -179,23 +195,49 @@ static dde_cycle lay_out(const dde_clock *clock, layout *l) {
     return cycle;
 }
 
-dde_cycle dde_mesh_even(const dde_clock *clock, const dde_coordinates *coords, int laps,
-                        double intervals, dde_pool *pool) {
-    const dde_cycle whole = {
-        .coords = coords, .intervals = 1, .edges = (double[]){0, 1}, .laps = laps};
+dde_cycle dde_mesh_forced(dde_cycle_rhs *rhs, const dde_coordinates *coords, const double *x,
+                          int laps, double intervals, dde_pool *pool) {
+    const dde_phases ends = dde_forcing_windows(rhs, x, 0, laps, pool);
+    const dde_cycle windows = {.coords = coords,
+                               .intervals = ends.count,
+                               .edges = DDE_NEW(pool, double, ends.count + 1),
+                               .laps = laps};
+    double *demand = DDE_NEW(pool, double, ends.count);
+    if (pool->failed) {
+        return (dde_cycle){0};
+    }
+    for (int i = 0; i < ends.count; i++) {
+        windows.edges[i + 1] = ends.items[i];
+        demand[i] = fmax(intervals, width(&windows, i) > 0 && i + 1 < ends.count
+                                        ? WINDOW_INTERVALS / width(&windows, i)
+                                        : 0);
+    }
     const dde_cycle cycle =
-        lay_out(clock, &(layout){.old = &whole, .demand = &intervals, .pool = pool});
+        lay_out(&rhs->clock, &(layout){.old = &windows, .demand = demand, .pool = pool});
     if (cycle.z) {
-        cycle.z[dde_cycle_size(&cycle) - 2] = log(laps * clock->period);
+        cycle.z[dde_cycle_size(&cycle) - 2] = log(laps * rhs->clock.period);
     }
     return cycle;
 }
 
+static workspace new_workspace(const dde_cycle *cycle, dde_pool *pool) {
+    const int n = cycle->coords->n;
+    return (workspace){DDE_NEW(pool, double, n), DDE_NEW(pool, double, (long)n *n),
+                       DDE_NEW(pool, double complex, n), DDE_NEW(pool, double, cycle->intervals)};
+}
+
+bool dde_mesh_shows_modes(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool) {
+    const workspace w = new_workspace(cycle, pool);
+    bool shows = !pool->failed && dde_rhs_prepare(rhs, cycle);
+    for (int i = 0; shows && i < cycle->intervals; i++) {
+        shows = dde_is_jump(cycle, i) || pace(rhs, cycle, i, &w) * width(cycle, i) < MOST_TURN;
+    }
+    return shows;
+}
+
 dde_cycle dde_mesh_adapt(dde_cycle_rhs *rhs, const dde_cycle *cycle, double aim,
                          double least_density, dde_pool *pool) {
-    const int n = cycle->coords->n;
-    const workspace w = {DDE_NEW(pool, double, n), DDE_NEW(pool, double, (long)n *n),
-                         DDE_NEW(pool, double complex, n), DDE_NEW(pool, double, cycle->intervals)};
+    const workspace w = new_workspace(cycle, pool);
     if (pool->failed) {
         return (dde_cycle){0};
     }

@@ -5,9 +5,6 @@
 
 _Static_assert((int)DDE_NODES == (int)DDE_PIECE_TERMS, "an interval is searched as a piece");
 
-/* Changes below this share of a state are too near its rounding to measure errors against. */
-#define LEAST_SCALE 1e-4
-
 dde_extent dde_cycle_range(const dde_cycle *cycle, int state) {
     dde_extent range = DDE_NO_EXTENT;
     for (int node = 0; node < dde_cycle_nodes(cycle); node++) {
@@ -16,12 +13,15 @@ dde_extent dde_cycle_range(const dde_cycle *cycle, int state) {
     return range;
 }
 
+double dde_state_scale(const dde_cycle *cycle, int state, double least) {
+    const dde_extent range = dde_cycle_range(cycle, state);
+    const double size = fmax(fabs(range.hi), cycle->coords->is_log[state] ? 1 : fabs(range.lo));
+    return fmax(fmax(dde_extent_width(range), least), DDE_LEAST_SCALE * size);
+}
+
 void dde_cycle_scales(const dde_cycle *cycle, double *scales) {
-    const dde_coordinates *coords = cycle->coords;
-    for (int i = 0; i < coords->n; i++) {
-        const dde_extent range = dde_cycle_range(cycle, i);
-        const double size = fmax(fabs(range.hi), coords->is_log[i] ? 1 : fabs(range.lo));
-        scales[i] = fmax(fmax(dde_extent_width(range), coords->floors[i]), LEAST_SCALE * size);
+    for (int i = 0; i < cycle->coords->n; i++) {
+        scales[i] = dde_state_scale(cycle, i, cycle->coords->floors[i]);
     }
 }
 

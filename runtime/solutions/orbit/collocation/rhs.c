@@ -69,7 +69,9 @@ dde_status dde_rhs_init(dde_cycle_rhs *rhs, const dde_system *system, int param,
         rhs->keeps_sign[i] =
             (rhs->keeps_sign[i] && !rhs->is_algebraic[i]) || model->states[i].per_capita;
     }
-    return dde_system_copy(&rhs->system, &released, pool, log);
+    DDE_TRY(dde_system_copy(&rhs->system, &released, pool, log));
+    rhs->forcing = clock.is_forced ? dde_forcing_of_equations(model, rhs->system.c, pool) : NULL;
+    return pool->failed ? dde_no_memory(log) : DDE_OK;
 }
 
 /* The equation of a juvenile stage does not show that it keeps its sign, but its domain does. */
@@ -180,11 +182,10 @@ static void place_lag(dde_cycle_rhs *rhs, const dde_cycle *cycle, int lag, doubl
     }
 }
 
-void dde_rhs_gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node) {
+/* `present` holds the states at that phase, or is NULL for the stencil to give them. */
+static void gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, double phase,
+                   const double *present) {
     const dde_model *model = rhs->system.model;
-    const dde_coordinates *coords = cycle->coords;
-    const int wrapped = node < dde_cycle_nodes(cycle) ? node : 0;
-    const double phase = wrapped ? dde_node_phase(cycle, node) : 1;
     rhs->t = cycle->marks ? phase * rhs->period : 0;
     for (int s = 0, placed = 0; s < model->n_slots; s++) {
         const dde_slot slot = model->slots[s];
@@ -192,24 +193,40 @@ void dde_rhs_gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node) {
             place_lag(rhs, cycle, placed = slot.lag, phase);
         }
         const double held =
-            slot.lag == 0 ? cycle->z[wrapped * coords->n + s]
+            slot.lag == 0 && present ? present[s]
             : rhs->means[slot.lag].panels
                 ? dde_cycle_mean_value(&rhs->means[slot.lag], cycle, slot.state).value
                 : dde_stencil_value(cycle, &rhs->stencils[slot.lag], slot.state);
-        rhs->u[s] = dde_state_from(coords, slot.state, held);
+        rhs->u[s] = dde_state_from(cycle->coords, slot.state, held);
     }
 }
 
-void dde_rhs_evaluate(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node) {
+void dde_rhs_gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node) {
+    const int wrapped = node < dde_cycle_nodes(cycle) ? node : 0;
+    gather(rhs, cycle, wrapped ? dde_node_phase(cycle, node) : 1,
+           cycle->z + wrapped * cycle->coords->n);
+}
+
+static void apply_equations(dde_cycle_rhs *rhs, const dde_coordinates *coords) {
     const dde_model *model = rhs->system.model;
-    dde_rhs_gather(rhs, cycle, node);
     if (model->settle) {
         model->settle(rhs->t - DDE_LEAN * rhs->period, rhs->u, rhs->system.c);
     }
     model->rhs(rhs->t, rhs->u, rhs->system.c, rhs->f);
     for (int i = 0; i < model->n_states; i++) {
-        rhs->f[i] /= cycle->coords->is_log[i] ? rhs->u[i] : 1;
+        rhs->f[i] /= coords->is_log[i] ? rhs->u[i] : 1;
     }
+}
+
+void dde_rhs_evaluate(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node) {
+    dde_rhs_gather(rhs, cycle, node);
+    apply_equations(rhs, cycle->coords);
+}
+
+void dde_rhs_evaluate_at(dde_cycle_rhs *rhs, const dde_cycle *cycle, double phase) {
+    dde_stencil_onward(cycle, phase, &rhs->stencils[0]);
+    gather(rhs, cycle, phase, NULL);
+    apply_equations(rhs, cycle->coords);
 }
 
 /* For y = log x the equation is y' = f/x, and d/dy = x d/dx. */
@@ -235,35 +252,4 @@ void dde_rhs_differentiate(dde_cycle_rhs *rhs, const dde_coordinates *coords) {
         rhs->own[i] = coords->is_log[i] ? -rhs->f[i] : 0;
         rhs->f_p[i] /= coords->is_log[i] ? rhs->u[i] : 1;
     }
-}
-
-const dde_switch *dde_rhs_switch_crossed(dde_cycle_rhs *rhs, const dde_cycle *cycle, bool jumps) {
-    const dde_model *model = rhs->system.model;
-    const double *modes = rhs->u + model->n_slots;
-    if (!model->settle || !dde_rhs_prepare(rhs, cycle)) {
-        return NULL;
-    }
-    for (int node = 1; node <= dde_cycle_nodes(cycle); node++) {
-        dde_rhs_evaluate(rhs, cycle, node);
-        for (int k = 0; k < model->switches.count; k++) {
-            const dde_switch *item = &model->switches.items[k];
-            if (node > 1 && modes[k] != rhs->work[k] && item->jumps == jumps && item->uses_state &&
-                item->in_equations) {
-                return item;
-            }
-            rhs->work[k] = modes[k];
-        }
-    }
-    return NULL;
-}
-
-dde_status dde_check_cycle_smooth(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_log *log) {
-    const dde_switch *crossed = dde_rhs_switch_crossed(rhs, cycle, true);
-    if (crossed) {
-        return dde_fail(log,
-                        "%s (line %d) changes branch along the orbit, and orbits are computed "
-                        "only where the equations cannot jump; use simulate",
-                        crossed->text, crossed->line);
-    }
-    return DDE_OK;
 }

@@ -5,6 +5,7 @@
 
 #include "model/conserved/conserved.h"
 #include "model/tensor.h"
+#include "solutions/integrate/events/forcing.h"
 #include "solutions/orbit/collocation/clock.h"
 #include "solutions/orbit/collocation/means.h"
 
@@ -22,6 +23,7 @@ typedef struct {
     bool *keeps_sign;        /* the state cannot go from positive to negative */
     dde_conserved integrals; /* those that the given system was held by */
     dde_clock clock;
+    dde_forcing *forcing; /* NULL, or the terms in t that can be brief */
     double period;
     double *shifts;    /* each lag as a share of the period */
     double *lag_rates; /* d lag / d parameter, and so for the other outputs of lag_lengths */
@@ -29,7 +31,7 @@ typedef struct {
     dde_cycle_mean *means; /* of each lag */
     dde_varying_lag *varying;
 
-    dde_stencil *stencils; /* of each lag but 0; these and f are from dde_rhs_evaluate() */
+    dde_stencil *stencils; /* of each lag; these and f are from dde_rhs_evaluate() */
     double t, *u, *f;
     double *slopes; /* in the order of model->d_slot; these and f_p from dde_rhs_differentiate() */
     double *own;    /* a further slope of each equation in its own present state */
@@ -58,6 +60,9 @@ bool dde_mesh_holds_at(dde_cycle_rhs *rhs, const dde_cycle *cycle, double value)
 void dde_rhs_evaluate(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node);
 void dde_rhs_differentiate(dde_cycle_rhs *rhs, const dde_coordinates *coords);
 
+/* At any phase, in any period; at a breakpoint, before it. This fills the stencil of lag 0 too. */
+void dde_rhs_evaluate_at(dde_cycle_rhs *rhs, const dde_cycle *cycle, double phase);
+
 /* The first half of an evaluation: t, the stencils and the slots. */
 void dde_rhs_gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node);
 
@@ -74,8 +79,8 @@ dde_varying_lag *dde_varying_lags_new(const dde_model *model, dde_pool *pool);
 double dde_varying_length(const dde_cycle_rhs *rhs, int lag);
 void dde_differentiate_lag(dde_cycle_rhs *rhs, const dde_coordinates *coords, int lag);
 
-/* A switch on the states that changes branch along the cycle, or NULL: one with a jump, or one
- * with a kink. */
+/* A switch on the states that changes branch along the cycle, or NULL: one at which the equations
+ * jump, or one at which they only have a kink. */
 const dde_switch *dde_rhs_switch_crossed(dde_cycle_rhs *rhs, const dde_cycle *cycle, bool jumps);
 
 /* Fails, with the reason, if the equations jump along the cycle. */

@@ -2,12 +2,16 @@
  * own block is factored. */
 #include "solutions/orbit/collocation/substitution.h"
 
+#include "base/core/meter.h"
 #include "base/linalg/inverse.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 _Static_assert(DDE_NODES == 8, "a term is summed as two quads");
+
+/* For each unknown. The second includes the building of the matrix. */
+static const double SOLVING_WORK = 16, FACTORING_WORK = 640;
 
 dde_substitution dde_substitution_new(int n, int intervals, dde_matrix_room room, dde_pool *pool) {
     const int width = n * DDE_DEGREE;
@@ -166,7 +170,7 @@ bool dde_substitution_factor(dde_substitution *forward, const dde_period_matrix 
     const int width = forward->width;
     forward->span = (forward->intervals + segments - 1) / segments;
     forward->links.count = forward->heads.count = 0;
-    forward->factorings++;
+    dde_charge(FACTORING_WORK * width * forward->intervals);
     bool is_regular = clear_past(forward, &matrix->terms);
     for (int k = 0, term = 0, point = 0; is_regular && k < forward->intervals; k++) {
         const sorter s = {forward, k, k * width, forward->dense ? dense_block(forward, k) : NULL,
@@ -235,7 +239,7 @@ DDE_CLONED void solve_segment(const dde_substitution *forward, int segment, doub
 void dde_substitution_solve(dde_substitution *forward, const double *history, double *b) {
     const dde_panels *panels = &forward->panels;
     double *past = past_values(forward);
-    forward->passes++;
+    dde_charge(SOLVING_WORK * forward->width * forward->intervals);
     for (int k = 0; k < panels->n_past; k++) {
         past[k] = history ? history[panels->places[k]] : 0;
     }

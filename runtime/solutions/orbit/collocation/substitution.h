@@ -30,10 +30,8 @@ typedef struct {
     dde_triplets heads;         /* the entries at an interval's first node; columns are states */
     dde_interval_start *starts; /* intervals + 1 */
     dde_triplets block;
-    double *dense;           /* either the blocks' inverses */
-    dde_factors *sparse;     /* or their factors */
-    long factorings, passes; /* made since the user cleared these three */
-    double projected;        /* entries of Krylov bases that its results were made orthogonal to */
+    double *dense;       /* either the blocks' inverses */
+    dde_factors *sparse; /* or their factors */
 } dde_substitution;
 
 /* Check pool->failed, and free it in any case. */

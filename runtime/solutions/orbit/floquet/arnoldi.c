@@ -4,7 +4,7 @@
  * history. */
 #include "solutions/orbit/floquet/monodromy.h"
 
-#include "base/core/interrupt.h"
+#include "base/core/meter.h"
 #include "base/core/random.h"
 #include "base/linalg/dense.h"
 #include "base/linalg/krylov.h"
@@ -26,10 +26,9 @@ enum {
 #define ALWAYS_KEPT 0.7        /* and a larger one is too near the circle to leave out */
 #define SETTLED 1e-9           /* the Ritz values' last change: below the error of the mesh */
 #define PRODUCT_ROUNDING 1e-14 /* of a product with the map, as a share of its size */
-#define PRODUCT_WORK 100.0     /* operations for each unknown, roughly */
-#define QR_WORK 2.5         /* times the cube of its size: as costly as so many projected entries */
-#define NEARLY_SETTLED 1e-4 /* a change after which few more steps are needed */
-#define NEARLY_REAL 1e-10   /* the argument that complex arithmetic leaves a real value */
+#define QR_WORK 2.5            /* times the cube of its size */
+#define NEARLY_SETTLED 1e-4    /* a change after which few more steps are needed */
+#define NEARLY_REAL 1e-10      /* the argument that complex arithmetic leaves a real value */
 
 typedef struct {
     const dde_monodromy *map;
@@ -41,6 +40,7 @@ typedef struct {
     double *history;
     double complex *modes; /* two square matrices, if the power is above 1 */
     dde_random random;
+    dde_meter meter;
     bool is_settled;
 } arnoldi;
 
@@ -55,7 +55,7 @@ static void draw(arnoldi *a, int k) {
 static bool extend(arnoldi *a, int steps) {
     for (; a->steps < steps; a->steps++) {
         const int k = a->steps;
-        if (dde_gives_way(PRODUCT_WORK * k * a->power * a->map->nodes * a->map->n)) {
+        if (dde_meter_is_spent(&a->meter)) {
             return false;
         }
         double *v = a->vectors + (size_t)k * (size_t)a->map->size;
@@ -66,7 +66,9 @@ static bool extend(arnoldi *a, int steps) {
             dde_monodromy_apply(a->map, a->history, v + a->map->size);
         }
         const double left = dde_orthonormalise(a->map->size, a->vectors, k + 1, column);
-        a->map->forward->projected += (k + 1.0) * a->map->size;
+        if (!isfinite(left)) {
+            return false; /* a multiplier overflows */
+        }
         if (left > PRODUCT_ROUNDING * dde_max_norm(k + 1, column)) {
             column[k + 1] = left;
         } else {
@@ -151,7 +153,7 @@ static bool ritz_values(const arnoldi *a, dde_floquet *floquet) {
     if (!(a->power > 1 ? eigenvalues_from_power(a) : eigenvalues_of_map(a))) {
         return false;
     }
-    a->map->forward->projected += QR_WORK * a->steps * a->steps * a->steps;
+    dde_charge(QR_WORK * a->steps * a->steps * a->steps);
     dde_sort_multipliers(a->steps, a->values);
     int count = 0;
     for (; count < a->steps && count < DDE_MOST_MULTIPLIERS && is_kept(a, count); count++) {
@@ -186,6 +188,10 @@ static bool iterate(arnoldi *a, dde_floquet *floquet) {
             a->is_settled = true;
             break;
         }
+        /* A first value that still moves may be on its way out of the circle, however small. */
+        const double drift = fabs(cabs(floquet->values[0]) - cabs(before.values[0]));
+        floquet->error =
+            is_whole ? 0 : fmax(floquet->error, drift / fmax(cabs(floquet->values[0]), 1));
     }
     return true;
 }
@@ -205,6 +211,7 @@ static arnoldi new_arnoldi(const dde_monodromy *map, int steps, dde_pool *pool) 
     return (arnoldi){.map = map,
                      .power = power,
                      .most = most,
+                     .meter = dde_meter_start(INFINITY),
                      .vectors = DDE_NEW(pool, double, (most + 1L) * map->size),
                      .hessenberg = DDE_NEW(pool, double, (most + 1) * most),
                      .square = DDE_NEW(pool, double, (most + 1) * most),

@@ -48,8 +48,8 @@ typedef struct {
     double least_density; /* of intervals in the phase, for the sake of the multipliers */
 
     dde_cycle coarse, fine;
-    double *tangent;       /* on the coarse mesh, if there was a heading */
-    double error;          /* from their gap; above the tolerance if that is out of reach */
+    double *tangent; /* on the coarse mesh, if there was a heading */
+    double error; /* from their gap and the defect; above the tolerance if that is out of reach */
     dde_floquet floquet;   /* of the fine one; its error includes the gap to the coarse one's */
     double multiplier_gap; /* that gap, or 0 if it is not worth chasing */
     bool hides_modes;      /* the gap is in a mode that the orbit does not show */
@@ -59,5 +59,11 @@ typedef struct {
  * fails or memory runs out. Leaves the problem on some other mesh. */
 bool dde_refine(dde_collocation *problem, const dde_cycle *guess, const double *direction,
                 dde_pool *pool, dde_refinement *refinement);
+
+/* The same for an orbit that is to be reported by itself: it is solved in scales of its own, which
+ * replace the floors of its coordinates. False too if its error stays so large that it may be no
+ * orbit at all. */
+bool dde_confirm_orbit(dde_collocation *problem, const dde_cycle *guess, dde_pool *pool,
+                       dde_refinement *refinement);
 
 #endif

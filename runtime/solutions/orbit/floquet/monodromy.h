@@ -27,7 +27,7 @@ bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const doub
 void dde_monodromy_apply(const dde_monodromy *map, const double *history, double *next);
 
 /* Fills the values, the trivial one still among them, and how far they are from converged. False
- * if LAPACK fails or memory runs out. */
+ * if they overflow, LAPACK fails, or the work or memory runs out. */
 bool dde_leading_eigenvalues(const dde_monodromy *map, dde_pool *pool, dde_floquet *floquet);
 
 /* By falling modulus, and of a pair the upper first. */

@@ -1,11 +1,16 @@
 /* Error control by mesh halving: adapts until the orbit and its multipliers agree on both
- * meshes. */
+ * meshes, and the orbit satisfies the equations between the nodes. The error is that of the coarser
+ * one, and the finer one is reported. */
 #include "solutions/orbit/floquet/floquet.h"
+
+#include "solutions/orbit/collocation/defect.h"
+#include "solutions/orbit/collocation/scales.h"
 
 #include <math.h>
 
 enum {
-    MOST_ROUNDS = 8
+    MOST_ROUNDS = 8,
+    MOST_RESCALINGS = 40 /* each gains up to the 16 digits of a double */
 };
 
 /* Multipliers may err by this many times the tolerance of the orbit. */
@@ -15,6 +20,11 @@ enum {
 #define SAFETY 3
 
 #define LEAST_AIM 1e-15 /* less roughness is rounding */
+
+#define SHARED_ROUNDING 4e-15 /* in the equations of both meshes alike, as a share of the scales   \
+                               */
+#define SAME_SCALE 2          /* a scale that changes by a lesser factor has settled */
+#define NO_ORBIT 0.01         /* an error at which even the first digits are in doubt */
 
 /* A tangent's last two entries are rates, which resampling leaves as they are. */
 static double *carry(const dde_cycle *from, double *tangent, const dde_cycle *to, dde_pool *pool) {
@@ -41,6 +51,27 @@ static void judge_multipliers(const dde_floquet *rough, bool is_kinked, dde_refi
     r->floquet.error = fmax(r->floquet.error, gap);
 }
 
+/* A forced orbit responds to an error in its equations as 1/|1 - m| does, for each multiplier m. */
+static double resonance(const dde_floquet *floquet) {
+    double gain = 1;
+    for (int k = 0; k < floquet->count; k++) {
+        gain = fmax(gain, 1 / cabs(1 - floquet->values[k]));
+    }
+    return gain;
+}
+
+/* The floors of a forced branch serve its steps, and its orbits may shrink far below them. */
+static double error_of(const dde_collocation *problem, const dde_cycle *coarse,
+                       const dde_cycle *fine, dde_pool *pool) {
+    const double *scales = fine->marks ? dde_own_scales(problem->rhs, fine, pool) : problem->scales;
+    if (!scales) {
+        return INFINITY;
+    }
+    const double moved = fabs(dde_cycle_parameter(fine) - dde_cycle_parameter(coarse));
+    const double gap = fmax(dde_cycle_gap(fine, coarse, 0, scales), moved / problem->span);
+    return fmax(SAFETY * gap, dde_cycle_defect(problem->rhs, fine, scales, NULL));
+}
+
 /* One round from r->fine, whose tangent is *heading. Changes neither unless it succeeds. */
 static bool compare(dde_collocation *problem, double **direction, dde_pool *pool,
                     dde_refinement *r) {
@@ -62,9 +93,11 @@ static bool compare(dde_collocation *problem, double **direction, dde_pool *pool
         dde_floquet_find(problem, fine.z, &r->floquet);
         judge_multipliers(&rough, dde_rhs_switch_crossed(problem->rhs, &fine, false), r);
     }
-    const double moved = fabs(dde_cycle_parameter(&fine) - dde_cycle_parameter(&coarse));
-    r->error =
-        SAFETY * fmax(dde_cycle_gap(&fine, &coarse, 0, problem->scales), moved / problem->span);
+    if (coarse.intervals >= DDE_MOST_INTERVALS &&
+        !dde_mesh_shows_modes(problem->rhs, &fine, pool)) {
+        r->floquet = (dde_floquet){.trivial = NAN, .invasion = NAN, .error = INFINITY};
+    }
+    r->error = error_of(problem, &coarse, &fine, pool);
     r->coarse = coarse;
     r->fine = fine;
     r->tangent = tangent;
@@ -123,4 +156,32 @@ bool dde_refine(dde_collocation *problem, const dde_cycle *guess, const double *
     r->aim = aim_before;
     r->least_density = density_before;
     return solved > 0 && !pool->failed;
+}
+
+/* Solves again until the scales that the solution suggests are those in which it was found. */
+static bool solve_in_own_scales(dde_collocation *problem, const dde_cycle *cycle, dde_pool *pool) {
+    for (int k = 0; k < MOST_RESCALINGS; k++) {
+        const double change = dde_fit_floors(problem->rhs, cycle, pool);
+        if (change < SAME_SCALE) {
+            return true;
+        }
+        if (isnan(change) || !dde_collocation_solve(problem, cycle, NULL)) {
+            return false;
+        }
+    }
+    return false;
+}
+
+bool dde_confirm_orbit(dde_collocation *problem, const dde_cycle *guess, dde_pool *pool,
+                       dde_refinement *refinement) {
+    const dde_cycle cycle = dde_cycle_copy(guess, pool);
+    refinement->aim = refinement->least_density = 0;
+    if (!cycle.z || !solve_in_own_scales(problem, &cycle, pool) ||
+        !dde_refine(problem, &cycle, NULL, pool, refinement)) {
+        return false;
+    }
+    if (cycle.marks) {
+        refinement->error += SHARED_ROUNDING * resonance(&refinement->floquet);
+    }
+    return refinement->error < NO_ORBIT;
 }

@@ -1,0 +1,16 @@
+/* Scales that come from an orbit itself, and not from the run or the branch that led to it. */
+#ifndef DDE_ORBIT_COLLOCATION_SCALES_H
+#define DDE_ORBIT_COLLOCATION_SCALES_H
+
+#include "solutions/orbit/collocation/rhs.h"
+
+/* As dde_cycle_scales(), but whatever the floors. A state that is lost in the rounding of its floor
+ * keeps that. NULL if memory runs out or the equations are undefined. */
+double *dde_own_scales(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool);
+
+/* Replaces the floors by the cycle's own. A state that is next to nothing becomes 0 if its equation
+ * then holds exactly, and no other stays marked as absent. Gives the largest factor by which a
+ * scale has changed, up or down, or NaN on failure. */
+double dde_fit_floors(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool);
+
+#endif
