@@ -45,7 +45,7 @@ class Case(unittest.TestCase):
         if "\n" in spec:
             return self.write("model.dde", spec).name
         if not (self.folder / spec).exists():
-            shutil.copy(SPECS / spec, self.folder)
+            shutil.copyfile(SPECS / spec, self.folder / spec)
         return spec
 
     def call(self, *command, exit=0, env=None, **options):

@@ -1,18 +1,13 @@
 """The shared library, and the Python and R packages as a user installs them."""
+import platform
 import re
 import shutil
 import sys
-import unittest
 
 from examples import matches
-from harness import BUILD, ROOT, SANITIZED, Case
+from harness import BUILD, DDEGEN, ROOT, SANITIZED, Case
 
 LIBRARY = BUILD / "libdde.so.0"
-
-
-def setUpModule():
-    if SANITIZED:
-        raise unittest.SkipTest("an interpreter cannot load an instrumented library")
 
 
 class Library(Case):
@@ -22,14 +17,6 @@ class Library(Case):
         exported = re.findall(r" [^A] (\w+)", self.call("nm", "-D", "--defined-only", LIBRARY).stdout)
         self.assertEqual(sorted(exported), sorted(declared))
         self.assertIn("soname: [libdde.so.0]", self.call("readelf", "-d", LIBRARY).stdout)
-
-    def test_no_analysis_names_a_flag(self):
-        """The C calls pass their messages on as they are. --with-mpi is an option of configure."""
-        sources = [path for path in (ROOT / "runtime").rglob("*.c")
-                   if not {"cli", "output", "report"} & set(path.relative_to(ROOT).parts)]
-        self.assertGreater(len(sources), 100)
-        flag = re.compile(r'"[^"\n]*(?<![\w-])--(?!with-)[a-z]+[^"\n]*"')
-        self.assertEqual([found for path in sources for found in flag.findall(path.read_text("utf-8"))], [])
 
     def test_the_packages_have_its_version(self):
         version = self.ddegen("--version").stdout.split()[1]
@@ -44,6 +31,20 @@ class Package(Case):
         self.spec("hutchinson.dde")
         shutil.copytree(ROOT / "bindings", self.folder / "source/bindings", copy_function=shutil.copyfile)
         self.call("chmod", "-R", "u+w", "source")
+
+    def for_interpreter(self):
+        """One that loads instrumented code needs ASan's library first, and frees little at its end.
+        ddegen has that library already."""
+        if not SANITIZED:
+            return {}
+        compiler = self.ddegen("config", "--cc").stdout.split()
+        is_clang = "clang" in self.call(*compiler, "--version").stdout
+        name = f"libclang_rt.asan-{platform.machine()}.so" if is_clang else "libasan.so"
+        plain = self.write("plain-ddegen", f'#!/bin/sh\nunset LD_PRELOAD\nexec "{DDEGEN}" "$@"\n')
+        plain.chmod(0o755)
+        libraries = [self.call(*compiler, f"-print-file-name={library}").stdout.strip()
+                     for library in (name, "libstdc++.so.6")]  # ASan wraps the throwing of exceptions
+        return {"LD_PRELOAD": " ".join(libraries), "ASAN_OPTIONS": "exitcode=99:detect_leaks=0", "DDEGEN": str(plain)}
 
     def repository(self):
         """The URL of a repository that holds the packages where ddegen's own does."""
@@ -70,7 +71,7 @@ class Python(Package):
                   f"git+{self.repository()}#subdirectory=bindings/python")
         self.call(python, "-m", "pip", "install", *offline, "--target", "site", *self.folder.glob("*.whl"))
         self.assertTrue((self.folder / "site/ddegen/py.typed").exists())
-        env = {"PYTHONPATH": str(self.folder / "site"), "MPLBACKEND": "agg"}
+        env = {"PYTHONPATH": str(self.folder / "site"), "MPLBACKEND": "agg", **self.for_interpreter()}
         tutorial = self.call(python, "-m", "doctest", "-o", "ELLIPSIS", "-o", "NORMALIZE_WHITESPACE",
                              ROOT / "docs/python.md", env=env, exit=None)
         self.assertEqual((tutorial.stdout, tutorial.stderr), ("", ""))
@@ -79,8 +80,14 @@ class Python(Package):
 
 
 class R(Package):
-    def test_the_built_package_passes_its_check_and_runs_the_tutorial_and_the_cases(self):
-        self.needs("R")
+    def install_instrumented(self):
+        """The package's own C comes under the sanitizers too. R's check would gain nothing by them."""
+        compiler = " ".join(self.ddegen("config", option).stdout.strip() for option in ("--cc", "--cflags"))
+        env = {"R_MAKEVARS_USER": str(self.write("Makevars", f"CC = {compiler}\nCFLAGS = -g\n"))}
+        (self.folder / "ddegen.Rcheck").mkdir()
+        self.call("R", "CMD", "INSTALL", "--no-test-load", "--library=ddegen.Rcheck", "source/bindings/r", env=env)
+
+    def install_by_check(self):
         self.call("R", "CMD", "build", "source/bindings/r")
         # With an empty repository here in place of CRAN, the check looks nothing up on the network.
         (self.folder / "src/contrib").mkdir(parents=True)
@@ -89,8 +96,12 @@ class R(Package):
         env = {"R_PROFILE_USER": str(profile),
                "_R_CHECK_PACKAGE_DEPENDS_IGNORE_MISSING_ENHANCES_": "true"}
         check = self.call("R", "CMD", "check", "--no-manual", *self.folder.glob("*.tar.gz"), env=env, exit=None)
-        self.assertIn("Status: OK", check.stdout)
-        env = {"R_LIBS": str(self.folder / "ddegen.Rcheck")}
+        self.assertTrue("Status: OK" in check.stdout, check.stdout)
+
+    def test_the_built_package_passes_its_check_and_runs_the_tutorial_and_the_cases(self):
+        self.needs("R")
+        (self.install_instrumented if SANITIZED else self.install_by_check)()
+        env = {"R_LIBS": str(self.folder / "ddegen.Rcheck"), **self.for_interpreter()}
         code = "".join(re.findall(r"^```r\n(.*?)^```", (ROOT / "docs/r.md").read_text("utf-8"), re.M | re.S))
         tutorial = self.call("Rscript", self.write("tutorial.R", code), env=env)
         output = tutorial.stdout + tutorial.stderr

@@ -170,7 +170,7 @@ class Resuming(Sweep):
 
     def test_files_of_format_1(self):
         for name in ("sweep_v1.csv", "sweep_v1.json"):
-            stored = Path(shutil.copy(FIXTURES / name, self.folder)).read_bytes()
+            stored = shutil.copyfile(FIXTURES / name, self.folder / name).read_bytes()
             done = self.model(str(FIXTURES / "sweep_v1.dde"), [*SMALL, "-o", name, "--resume"])
             self.assertTrue(self.content(name).startswith(stored[:stored.rindex(b"\n")]))
             self.assertIn("Kept the 13 rows", done.stderr + self.content(name).decode())
