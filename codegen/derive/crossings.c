@@ -1,27 +1,17 @@
 /* What holds at any equilibrium, in the coefficients of the characteristic equation: the
  * Routh-Hurwitz conditions, and the delays at which roots cross the imaginary axis. theory/quasi.c
  * has the methods; for coefficients that depend on the delay, see Beretta and Kuang (2002). */
-#include "codegen/derive/derivation.h"
+#include "codegen/derive/crossings.h"
 #include "codegen/exact/atoms.h"
 #include "codegen/exact/write.h"
 #include "codegen/expr/simplify.h"
 #include "codegen/lower/fresh.h"
 
 enum {
-    STEPS_PER_PART = 300000,
     MOST_CASES = 6,
     LARGEST_HURWITZ = 6, /* the next has a determinant of over 100 terms */
     LONGEST_INLINED = 9  /* nodes in the real or imaginary part of a polynomial */
 };
-
-typedef struct {
-    derivation *paper;
-    ring *field;
-    quasi function;
-    int n_cases;
-    const single_lag *cases, *in_hand;
-    const math *frequency; /* the name of the polynomial in omega^2 */
-} section;
 
 static const node *meaning(const derivation *paper, const node *symbol) {
     return map_get(&paper->meanings, node_key(symbol));
@@ -92,11 +82,6 @@ static void show_hurwitz(void *context) {
     paper->hurwitz = list;
 }
 
-typedef struct {
-    const ratio *parts[3];
-    const node *names[3];
-} named_parts;
-
 /* Each part by the name that it has already, or else by a new one. */
 static named_parts name_parts(const section *task, const ratio *const parts[3],
                               definitions lists[2]) {
@@ -118,7 +103,7 @@ static named_parts name_parts(const section *task, const ratio *const parts[3],
     return result;
 }
 
-static named_parts show_equation(const section *task, const ratio *const parts[3]) {
+named_parts crossings_show_equation(const section *task, const ratio *const parts[3]) {
     derivation *paper = task->paper;
     definitions lists[2] = {{0}};
     const named_parts result = name_parts(task, parts, lists);
@@ -198,6 +183,7 @@ static void show_angle(const section *task, const named_parts *form, bool is_red
         ratio_add(ratio_mul(part[0][0], part[1][0]), ratio_mul(part[0][1], part[1][1]));
     const ratio *cross =
         ratio_sub(ratio_mul(part[0][1], part[1][0]), ratio_mul(part[0][0], part[1][1]));
+    *JOB_PUSH(paper->work, found->valid_if.items, found->valid_if.count) = ratio_node(size);
     definitions angle = {0};
     found->cosine = derive_define(paper, &angle, derive_fresh(paper, "X Xc"),
                                   ratio_node(ratio_div(ratio_scale(dot, -1), size)));
@@ -225,7 +211,7 @@ static const math *critical_name(derivation *paper, const node *delay, const mat
     return math_name(paper->work, arena_printf(paper->work->memory, "%s_%s", stem, index->text));
 }
 
-static void show_delays(const section *task, const crossing_formulas *found) {
+void crossings_show_delays(const section *task, const crossing_formulas *found) {
     derivation *paper = task->paper;
     dag *graph = paper->system->graph;
     const node *multiple = NULL;
@@ -251,30 +237,41 @@ static void show_delays(const section *task, const crossing_formulas *found) {
     derive_definitions(paper, NULL, list);
 }
 
-static void show_direction(const section *task, const named_parts *form, bool is_reduced,
+static void show_direction(const section *task, const named_parts *form, const ratio *removed,
                            crossing_formulas *found) {
     derivation *paper = task->paper;
+    dag *graph = paper->system->graph;
     const math *slope =
         at_omega_squared(task, math_of(paper->work, MATH_PRIME, task->frequency, NULL));
     const node *derivative = found->transversality;
-    if (is_reduced) {
-        const ratio *real = part_on_axis(form->parts[0], task->function.root,
-                                         ratio_read(task->field, paper->omega), false);
-        found->transversality =
-            dag_mul(paper->system->graph, derivative,
-                    ratio_node_in(real, ring_variable(task->field, paper->omega)));
+    const char *times = "";
+    if (removed) {
+        const ratio *omega = ratio_read(task->field, paper->omega);
+        const int variable = ring_variable(task->field, paper->omega);
+        const node *real = ratio_node_in(
+            part_on_axis(form->parts[0], task->function.root, omega, false), variable);
+        const node *other =
+            ratio_node_in(part_on_axis(removed, task->function.root, omega, false), variable);
+        const node *name = typeset_symbol(
+            paper->setter, numbered(paper, "Re", 2 * (int)(task->in_hand - task->cases)));
+        found->transversality = dag_mul(graph, derivative, dag_mul(graph, real, other));
+        times = arena_printf(paper->work->memory, " %s times",
+                             derive_inline_node(paper, dag_mul(graph, name, other)));
     }
     derive_say(
         paper,
         "Transversality: as the delay grows%s, the real part of the root changes with the sign "
         "of%s",
-        derive_has_delay_in_coefficients(paper) ? " with the coefficients held" : "",
-        !is_reduced
-            ? ""
-            : arena_printf(paper->work->memory, " %s times",
-                           derive_inline(paper, numbered(paper, "Re",
-                                                         2 * (int)(task->in_hand - task->cases)))));
+        derive_has_delay_in_coefficients(paper) ? " with the coefficients held" : "", times);
     derive_formula(paper, slope, derivative);
+}
+
+void crossings_solve(const section *task, const named_parts *form, const ratio *removed,
+                     crossing_formulas *found) {
+    show_frequencies(task, form, found);
+    show_angle(task, form, removed != NULL, found);
+    crossings_show_delays(task, found);
+    show_direction(task, form, removed, found);
 }
 
 static void show_every_delay(const section *task, const crossing_formulas *found, bool is_reduced) {
@@ -319,20 +316,24 @@ static void show_case(void *context) {
                                .length = ratio_node(task->in_hand->length)};
     const bool is_reduced = !ratio_is_zero(task->in_hand->parts[2]);
     derive_say(paper, "The characteristic equation is");
-    named_parts form = show_equation(task, task->in_hand->parts);
+    named_parts form = crossings_show_equation(task, task->in_hand->parts);
     if (is_reduced) {
         drop_second_harmonic(form.parts, task->function.root);
         derive_say(paper, "On the imaginary axis the conjugate equation holds too. Together they "
                           "remove the last term, and give");
-        form = show_equation(task, form.parts);
+        form = crossings_show_equation(task, form.parts);
     }
     if (ratio_is_zero(form.parts[1])) {
         ring_give_up(task->field);
     }
-    show_frequencies(task, &form, &found);
-    show_angle(task, &form, is_reduced, &found);
-    show_delays(task, &found);
-    show_direction(task, &form, is_reduced, &found);
+    found.scope.general = paper->n_crossings;
+    found.is_reduced = is_reduced;
+    crossings_solve(task, &form, is_reduced ? ratio_whole(task->field, 1) : NULL, &found);
+    if (is_reduced) {
+        derive_say(paper,
+                   "At a zero where both terms vanish, the cosine and the sine are 0/0. An "
+                   "equilibrium at which that is found to happen has its own formulas below.");
+    }
     show_every_delay(task, &found, is_reduced);
     *JOB_PUSH(paper->work, paper->crossings, paper->n_crossings) = found;
 }
@@ -402,6 +403,7 @@ void derive_crossings(derivation *paper) {
                         "The Routh-Hurwitz conditions are too long to print, and are left out.");
         }
         show_cases(&task);
+        paper->n_general_crossings = paper->n_crossings;
     }
     ring_free(task.field);
 }

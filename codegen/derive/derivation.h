@@ -12,8 +12,24 @@ typedef struct {
     const node *symbol;
 } named_entry;
 
-/* The imaginary roots as one length of lag grows, at any equilibrium. */
+/* Where formulas for the critical delays are 0/0, those of a later level take their place. */
+typedef enum {
+    IN_GENERAL,
+    AT_EQUILIBRIUM,
+    AT_SPEC_VALUES /* of one equilibrium */
+} crossing_level;
+
 typedef struct {
+    crossing_level level;
+    int equilibrium;
+    int general; /* the index of the general formulas for the same lag */
+} crossing_scope;
+
+/* The imaginary roots as one length of lag grows. */
+typedef struct {
+    crossing_scope scope;
+    bool is_reduced;   /* the equation had twice the lag too */
+    formulas valid_if; /* positive at the frequency */
     delay_choice choice;
     const node *length;
     formulas frequency;         /* the polynomial in omega^2, by rising power */
@@ -44,8 +60,9 @@ typedef struct {
     int n_polynomials; /* that have been given a name */
     formulas hurwitz;
     const node *omega;
-    int n_crossings;
+    int n_crossings, n_general_crossings, n_replaced; /* the general ones come first */
     crossing_formulas *crossings;
+    crossing_scope *replaced; /* where the earlier levels fail */
     equilibrium_list equilibria;
 } derivation;
 
@@ -68,6 +85,11 @@ void derive_equilibria(derivation *paper, const tensor *jacobian);
 void derive_invader(derivation *paper, const invader *species);
 void derive_stability(derivation *paper, const equilibrium *point);
 const char *derive_json(derivation *paper);
+
+/* degenerate.c. `number` is an index of the equilibria. */
+void derive_degenerate_crossings(derivation *paper, int number);
+bool derive_crossing_holds(const derivation *paper, crossing_scope scope, int number,
+                           crossing_level level);
 
 /* memory.c. derive_mass() names the matrix before the derivative, if there are algebraic states. */
 void derive_statements(derivation *paper);

@@ -140,6 +140,7 @@ static void show_equilibrium(derivation *paper, const equilibrium *point, int nu
         derive_invader(paper, &point->invaders[k]);
     }
     derive_stability(paper, point);
+    derive_degenerate_crossings(paper, number - 1);
 }
 
 void derive_equilibria(derivation *paper, const tensor *jacobian) {

@@ -1,6 +1,7 @@
 /* The reproduction number of a species that is absent, with the split that it rests on. */
 #include "codegen/derive/derivation.h"
 #include "codegen/expr/simplify.h"
+#include "common/split.h"
 
 #include <string.h>
 
@@ -84,14 +85,20 @@ void derive_invader(derivation *paper, const invader *species) {
     definitions entries = {0};
     define_entries(paper, &entries, gains, species->gains, species->size);
     define_entries(paper, &entries, losses, species->losses, species->size);
-    derive_say(paper, "Invasion by %s. With %s in %s, and minus the other terms in %s%s,", who,
-               species->by_residents ? "the gains that involve a resident" : "all gains",
-               derive_inline(paper, gains), derive_inline(paper, losses),
+    derive_say(paper,
+               "Invasion by %s. With the new individuals in %s, and minus the other terms in %s%s,",
+               who, derive_inline(paper, gains), derive_inline(paper, losses),
                species->size > 1 ? ", by row and column in that order" : "");
     derive_definitions(paper, NULL, entries);
     const math *inverse = math_of(work, MATH_POWER, losses, math_number(work, -1));
     show_number(paper, species, number_name(paper),
                 derive_inline(paper, math_of(work, MATH_TIMES, gains, inverse)));
+    if (species->doubt.counted_as) {
+        derive_say(paper, DDE_DOUBT_FORMAT,
+                   derive_inline(paper, paper->setter->slots[species->doubt.state]),
+                   derive_inline(paper, paper->setter->slots[species->doubt.source]),
+                   species->doubt.counted_as);
+    }
     if (species->valid_if.needs.count > 0) {
         derive_say(paper, "This split into gains and losses holds only if");
         derive_inequalities(paper, species->valid_if.needs);

@@ -4,6 +4,7 @@
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
 #include "codegen/lower/space.h"
+#include "common/split.h"
 
 #include <jansson.h>
 #include <stdlib.h>
@@ -111,20 +112,20 @@ static json_t *choice_json(const writer *out, delay_choice choice) {
 
 static json_t *invader_json(writer *out, const invader *species) {
     const model *system = out->paper->system;
-    json_t *names[2] = {json_array(), json_array()};
+    json_t *names = json_array();
     for (int i = 0; i < species->size; i++) {
-        for (int k = species->states[i] >= system->source->n_states; k < 2; k++) {
-            json_array_append_new(names[k], json_string(system->states[species->states[i]].name));
-        }
+        json_array_append_new(names, json_string(system->states[species->states[i]].name));
     }
-    const bool has_split = species->gains != NULL;
-    return json_pack("{so, so, so, ss?, so, so, so, so}", "states", names[0], "R0",
-                     formula_json(out, species->number), "compartments", names[1], "gains",
-                     !has_split              ? NULL
-                     : species->by_residents ? "resident"
-                                             : "all",
-                     "F", matrix_json(out, species->gains, species->size), "V",
-                     matrix_json(out, species->losses, species->size), "polynomial",
+    const doubtful_gain doubt = species->doubt;
+    const char *caveat = !doubt.counted_as
+                             ? NULL
+                             : arena_printf(out->paper->work->memory, DDE_DOUBT_FORMAT,
+                                            system->states[doubt.state].name,
+                                            system->states[doubt.source].name, doubt.counted_as);
+    return json_pack("{sO, so, ss?, so, ss?, so, so, so, so}", "states", names, "R0",
+                     formula_json(out, species->number), "R0_caveat", caveat, "compartments", names,
+                     "gains", species->choice, "F", matrix_json(out, species->gains, species->size),
+                     "V", matrix_json(out, species->losses, species->size), "polynomial",
                      formulas_json(out, species->polynomial, true), "valid_if",
                      requirement_json(out, &species->valid_if));
 }
@@ -200,16 +201,30 @@ static json_t *equilibria_json(writer *out) {
     return list;
 }
 
+static json_t *scope_json(const derivation *paper, crossing_scope scope, crossing_level level) {
+    json_t *list = json_array();
+    for (int k = 0; k < paper->equilibria.count; k++) {
+        if (derive_crossing_holds(paper, scope, k, level)) {
+            json_array_append_new(list, json_integer(k));
+        }
+    }
+    return list;
+}
+
 static json_t *crossings_json(writer *out) {
     json_t *list = json_array();
     for (int k = 0; k < out->paper->n_crossings; k++) {
         const crossing_formulas *found = &out->paper->crossings[k];
         json_array_append_new(
-            list, json_pack("{so, so, so, so, so, so}", "with", choice_json(out, found->choice),
-                            "lag", formula_json(out, found->length), "frequency_polynomial",
-                            formulas_json(out, found->frequency, true), "cos",
-                            formula_json(out, found->cosine), "sin", formula_json(out, found->sine),
-                            "transversality", formula_json(out, found->transversality)));
+            list,
+            json_pack("{so, so, so, so, so, so, so, so, so}", "with",
+                      choice_json(out, found->choice), "lag", formula_json(out, found->length),
+                      "frequency_polynomial", formulas_json(out, found->frequency, true), "cos",
+                      formula_json(out, found->cosine), "sin", formula_json(out, found->sine),
+                      "transversality", formula_json(out, found->transversality), "valid_if",
+                      formulas_json(out, found->valid_if, false), "equilibria",
+                      scope_json(out->paper, found->scope, AT_EQUILIBRIUM), "at_spec_values",
+                      scope_json(out->paper, found->scope, AT_SPEC_VALUES)));
     }
     return list;
 }
@@ -230,7 +245,8 @@ static json_t *assumed_json(writer *out) {
 
 static json_t *derivation_json(writer *out) {
     derivation *paper = out->paper;
-    const bool is_single = paper->n_crossings == 1 && paper->crossings[0].choice.n_delays == 0;
+    const bool is_single =
+        paper->n_general_crossings == 1 && paper->crossings[0].choice.n_delays == 0;
     const bool is_solved = paper->at_rest && paper->system->source->n_pulses == 0;
     json_t *whole = json_object();
     json_object_set_new(whole, "assumed_positive", assumed_json(out));

@@ -37,6 +37,7 @@ bool derive_attempt(derivation *paper, ring *field, long steps, void (*task)(voi
     paper->page.out.text[paper->page.out.length] = '\0';
     paper->n_explained = before.n_explained;
     paper->n_polynomials = before.n_polynomials;
+    paper->n_crossings = before.n_crossings;
     return false;
 }
 

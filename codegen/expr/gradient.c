@@ -26,14 +26,17 @@ typedef struct {
     int n_summands, room;
 } differentiation;
 
+bool node_only_jumps(const node *term) {
+    return node_is_comparison(term) || term->op == OP_FLOOR ||
+           (term->op == OP_SERIES && series_part(term) != DDE_SERIES_VALUE);
+}
+
 static bool can_change(const void *context, const node *term) {
     const node_op variable = *(const node_op *)context;
     const unsigned trait = variable == OP_SLOT   ? ON_STATE
                            : variable == OP_TIME ? ON_TIME
                                                  : ON_PARAM;
-    const bool only_jumps = node_is_comparison(term) || term->op == OP_FLOOR ||
-                            (term->op == OP_SERIES && series_part(term) != DDE_SERIES_VALUE);
-    return (term->traits & trait) && !only_jumps;
+    return (term->traits & trait) && !node_only_jumps(term);
 }
 
 static gradient with_room(const differentiation *pass, int count) {

@@ -20,6 +20,9 @@ typedef struct {
 gradient *gradients_of(dag *graph, const node *const *roots, int n_roots, node_op variable,
                        long allowance);
 
+/* Whether it is piecewise constant in its operands. */
+bool node_only_jumps(const node *term);
+
 /* rate[k] is the derivative of operand k, or NULL where that does not depend on the variable; at
  * least one is given. `variable` is OP_SLOT, OP_PARAM or OP_TIME. Not for sums, nor for nodes that
  * are piecewise constant. */

@@ -18,13 +18,20 @@ typedef struct {
     bool is_only_root;      /* among the positive numbers */
 } state_formula;
 
+/* A gain of one state from another that may or may not be new individuals. */
+typedef struct {
+    int state, source;
+    const char *counted_as; /* NULL if no gain is in doubt */
+} doubtful_gain;
+
 /* Absent states that feed each other, and their next-generation matrix F V^-1. */
 typedef struct {
     int size;
     int *states;
     bool is_left_out;
-    bool is_neutral;      /* it has a delayed derivative, and so no split */
-    bool by_residents;    /* F has only the gains that involve a resident */
+    bool is_neutral;    /* it has a delayed derivative, and so no split */
+    const char *choice; /* which gains F has: "resident", "new" or "all" */
+    doubtful_gain doubt;
     const node **gains;   /* F, by rows; NULL if no split gives a V that can be inverted */
     const node **losses;  /* V */
     requirement valid_if; /* F is not negative, and V is a regular M-matrix */

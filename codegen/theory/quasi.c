@@ -132,9 +132,10 @@ static const ratio *shortest_length(ratios lengths) {
     return least;
 }
 
-static single_lag in_one_lag(const quasi *function, ratios lengths, delay_choice choice) {
+static single_lag in_one_lag(const quasi *function, ratios lengths, delay_choice choice,
+                             const ratio *unit) {
     const ratio *zero = function->terms[0].length;
-    single_lag result = {choice, shortest_length(lengths), {zero, zero, zero}};
+    single_lag result = {choice, unit ? unit : shortest_length(lengths), {zero, zero, zero}};
     for (int i = 0; i < function->count; i++) {
         const double multiple = ratio_number(ratio_div(lengths.items[i], result.length));
         if (multiple != 0 && multiple != 1 && multiple != 2) {
@@ -171,8 +172,8 @@ static int *delays_of(const spectral_terms *in, const quasi *function, int *coun
     return delays;
 }
 
-static single_lag chosen_case(const spectral_terms *in, const quasi *function,
-                              delay_choice choice) {
+single_lag quasi_case(const spectral_terms *in, const quasi *function, delay_choice choice,
+                      const ratio *unit) {
     ring *field = ratio_ring(function->terms[0].length);
     dag *graph = in->system->graph;
     ratios lengths = {0};
@@ -191,17 +192,17 @@ static single_lag chosen_case(const spectral_terms *in, const quasi *function,
         }
         lengths = ratios_with(lengths, length);
     }
-    return in_one_lag(function, lengths, choice);
+    return in_one_lag(function, lengths, choice, unit);
 }
 
 single_lag *quasi_cases(const spectral_terms *in, const quasi *function, int *count) {
     int n = 0;
     const int *delays = delays_of(in, function, &n);
     single_lag *cases = JOB_NEW(in->system->graph->work, single_lag, n + 1);
-    cases[0] = chosen_case(in, function, (delay_choice){0});
+    cases[0] = quasi_case(in, function, (delay_choice){0}, NULL);
     *count = cases[0].length || n < 2 ? 1 : n + 1;
     for (int k = 0; *count > 1 && k <= n; k++) {
-        cases[k] = chosen_case(in, function, (delay_choice){n, delays, delays[k % n], k == n});
+        cases[k] = quasi_case(in, function, (delay_choice){n, delays, delays[k % n], k == n}, NULL);
     }
     return cases;
 }

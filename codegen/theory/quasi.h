@@ -49,6 +49,10 @@ typedef struct {
     const ratio *parts[3];
 } single_lag;
 
+/* The function under that choice, in the length `unit`, or in its shortest if that is NULL. */
+single_lag quasi_case(const spectral_terms *in, const quasi *function, delay_choice choice,
+                      const ratio *unit);
+
 /* The function itself if its lengths are multiples of one; else for each delay alone, and for all
  * equal. */
 single_lag *quasi_cases(const spectral_terms *in, const quasi *function, int *count);

@@ -1,60 +1,27 @@
 /* R0, the spectral radius of the next-generation matrix F V^-1 (van den Driessche and Watmough,
- * 2002). The terms are split as runtime/rest/equilibria/reproduction.c splits them, and its header
- * gives the rule. A term whose sign is not seen counts as it is written. */
+ * 2002). common/split.h chooses the terms of F and V, for the model programs too. This file shows
+ * it the equations, and turns the terms into formulas. A factor whose sign is not seen counts as
+ * positive. */
 #include "codegen/expr/gradient.h"
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
 #include "codegen/theory/study.h"
+#include "common/split.h"
+
+#include <stdlib.h>
 
 enum {
-    STEPS_FOR_INVADER = 400000,
-    MOST_TERMS = 200,
-    DEEPEST = 200
+    STEPS_FOR_INVADER = 400000
 };
 
 typedef struct {
     const study *at;
     invader *result;
-    int place[MOST_STATES_SOLVED];
-    bool opens_all; /* brackets */
-    const ratio **by_residents, **by_others, **losses;
-} split;
-
-static bool vanishes(const study *at, const node *term) {
-    return (term->traits & ON_STATE) && ratio_is_zero(study_read(at, term, false));
-}
-
-static void add_term(const split *task, formulas *list, const node *term) {
-    if (list->count == MOST_TERMS) {
-        ring_give_up(task->at->field);
-    }
-    *JOB_PUSH(task->at->work, list->items, list->count) = term;
-}
-
-static formulas terms_of(const split *task, const node *term, int depth);
-
-/* A factor is opened if all its terms vanish, or if it is the rate per head of its partner. */
-static formulas terms_of_factor(const split *task, const node *term, int k, int depth) {
-    const node *own = term->operand[k];
-    const node *partner = term->operand[1 - k];
-    const bool is_per_head = term->op == OP_MUL && node_is_sum(own) && partner->op == OP_SLOT &&
-                             vanishes(task->at, partner);
-    const bool is_below = term->op == OP_DIV && k == 1;
-    const formulas whole = {1, node_list(task->at->work, &own, 1)};
-    if (is_below || is_per_head) {
-        return is_below ? whole : terms_of(task, own, depth);
-    }
-    if (!vanishes(task->at, own)) {
-        return task->opens_all ? terms_of(task, own, depth) : whole;
-    }
-    const formulas opened = terms_of(task, own, depth);
-    for (int i = 0; i < opened.count; i++) {
-        if (!vanishes(task->at, opened.items[i])) {
-            return whole;
-        }
-    }
-    return opened;
-}
+    const bool *members;
+    schedule plan; /* its steps are the forms */
+    dde_flows flows;
+    const ratio **values; /* of the flows */
+} analysis;
 
 /* 1 - exp(u) is one term, as it is in the runtime's equations. */
 static bool is_one_term(const dag *graph, const node *sum) {
@@ -67,68 +34,130 @@ static bool is_one_term(const dag *graph, const node *sum) {
     return false;
 }
 
-static formulas terms_of(const split *task, const node *term, int depth) {
-    dag *graph = task->at->system->graph;
-    formulas list = {0};
-    ring_spend(task->at->field, depth > DEEPEST ? STEPS_FOR_INVADER : 1);
-    if ((node_is_sum(term) && !is_one_term(graph, term)) || term->op == OP_NEG) {
-        for (int k = 0; k < node_arity(term); k++) {
-            const formulas part = terms_of(task, term->operand[k], depth + 1);
-            const bool is_taken = term->op == OP_NEG || (term->op == OP_SUB && k == 1);
-            for (int i = 0; i < part.count; i++) {
-                add_term(task, &list, is_taken ? dag_neg(graph, part.items[i]) : part.items[i]);
-            }
-        }
-    } else if (term->op == OP_MUL || term->op == OP_DIV) {
-        const formulas left = terms_of_factor(task, term, 0, depth + 1);
-        const formulas right = terms_of_factor(task, term, 1, depth + 1);
-        for (int i = 0; i < left.count * right.count; i++) {
-            add_term(task, &list,
-                     dag_binary(graph, term->op, left.items[i / right.count],
-                                right.items[i % right.count]));
-        }
-    } else {
-        add_term(task, &list, term);
+static dde_form_kind kind_of(const dag *graph, const node *term) {
+    if (node_is_fixed(term)) {
+        return DDE_FORM_NUMBER;
     }
-    return list;
+    switch (term->op) {
+    case OP_PARAM:
+        return DDE_FORM_PARAM;
+    case OP_SLOT:
+        return DDE_FORM_SLOT;
+    case OP_NEG:
+        return DDE_FORM_NEG;
+    case OP_ADD:
+        return DDE_FORM_ADD;
+    case OP_SUB:
+        return is_one_term(graph, term) ? DDE_FORM_FUNCTION : DDE_FORM_SUB;
+    case OP_MUL:
+        return DDE_FORM_MUL;
+    case OP_DIV:
+        return DDE_FORM_DIV;
+    case OP_POW:
+        return DDE_FORM_POWER;
+    default:
+        return node_only_jumps(term) ? DDE_FORM_JUMP : DDE_FORM_FUNCTION;
+    }
 }
 
-static bool involves_resident(const study *at, const node *term) {
-    const schedule plan = schedule_nodes(at->system->graph, &term, 1, WALK_VARYING);
-    for (int i = 0; i < plan.count; i++) {
-        if (plan.steps[i].term->op == OP_SLOT && !vanishes(at, plan.steps[i].term)) {
-            return true;
-        }
+static dde_form form_of(const study *at, const schedule_step *step) {
+    const node *term = step->term;
+    dde_form form = {kind_of(at->system->graph, term), {-1, -1, -1}, .label = (int)term->op};
+    for (int k = 0; k < 3 && !node_is_fixed(term); k++) {
+        form.operands[k] = step->operand[k];
     }
-    return false;
+    if (term->op == OP_SLOT) {
+        form.label = at->system->slots[term->index].state;
+        form.lag = at->system->slots[term->index].lag;
+    } else if (term->op == OP_PARAM) {
+        form.label = term->index;
+    }
+    form.number = node_is_fixed(term) ? term->value : 0;
+    return form;
 }
 
-static void enter_term(const split *task, int row, const node *term) {
+/* Only a sum that is a factor needs the test, which is dear. */
+static void mark_zero_sums(const analysis *task, dde_form *forms) {
+    for (int i = 0; i < task->plan.count; i++) {
+        for (int k = 0; k < 2 && (forms[i].kind == DDE_FORM_MUL || forms[i].kind == DDE_FORM_DIV);
+             k++) {
+            const node *part = task->plan.steps[forms[i].operands[k]].term;
+            forms[forms[i].operands[k]].is_zero = node_is_sum(part) && (part->traits & ON_STATE) &&
+                                                  ratio_is_zero(study_read(task->at, part, false));
+        }
+    }
+}
+
+static void *allocate(void *owner, size_t count, size_t size) {
+    return JOB_NEW(((analysis *)owner)->at->work, char, count *size);
+}
+
+static bool may_spend(void *owner, long steps) {
+    ring_spend(((analysis *)owner)->at->field, steps);
+    return true;
+}
+
+static dde_rare_species view_of(analysis *task) {
     const study *at = task->at;
-    const gradient *slopes = gradients_of(at->system->graph, &term, 1, OP_SLOT, STEPS_FOR_INVADER);
-    for (int k = 0; !slopes || k < slopes->count; k++) {
-        const int column =
-            slopes ? task->place[at->system->slots[slopes->items[k].variable].state] : 0;
-        if (column < 0) {
-            continue;
-        }
-        const node *slope = slopes ? slopes->items[k].value : NULL;
-        const ratio *value =
-            slope ? triangular_value(at->short_values, study_read(at, slope, true)) : NULL;
-        if (!value) {
-            ring_give_up(at->field);
-        }
-        const int sign = study_sign(at, value);
-        const bool is_loss = sign < 0 || (sign == 0 && term->op == OP_NEG);
-        const ratio **cell = row * task->result->size + column +
-                             (is_loss                       ? task->losses
-                              : involves_resident(at, term) ? task->by_residents
-                                                            : task->by_others);
-        *cell = ratio_add(*cell, ratio_scale(value, is_loss ? -1 : 1));
+    const model *system = at->system;
+    const node **own = node_list(at->work, system->equations, system->n_states);
+    for (int i = 0; i < system->n_states; i++) {
+        own[i] = task->members[i] ? own[i] : system->graph->zero;
     }
+    task->plan = schedule_nodes(system->graph, own, system->n_states, WALK_ALL);
+    dde_form *forms = JOB_NEW(at->work, dde_form, task->plan.count);
+    for (int i = 0; i < task->plan.count; i++) {
+        forms[i] = form_of(at, &task->plan.steps[i]);
+    }
+    mark_zero_sums(task, forms);
+    return (dde_rare_species){task->plan.count,
+                              forms,
+                              task->plan.roots,
+                              task->members,
+                              system->source->n_states,
+                              task->result->size,
+                              task->result->states,
+                              task,
+                              allocate,
+                              may_spend};
 }
 
-static const ratio **zero_matrix(const split *task) {
+static const node *base_of(const analysis *task, const dde_factor *own) {
+    dag *graph = task->at->system->graph;
+    const node *term = task->plan.steps[own->form].term;
+    if (own->slope_in == DDE_ITS_VALUE) {
+        return term;
+    }
+    if (term->op == OP_SUB) {
+        return dag_number(graph, own->slope_in == 0 ? 1 : -1);
+    }
+    const node *rate[3] = {NULL};
+    rate[own->slope_in] = graph->one;
+    return chain_rule(graph, term, rate, OP_SLOT);
+}
+
+/* Sets the flow's sign too. */
+static const ratio *value_of(const analysis *task, dde_flow *flow) {
+    const study *at = task->at;
+    const dde_monomial *term = &flow->term;
+    const ratio *product = ratio_whole(at->field, term->is_negated ? -1 : 1);
+    flow->is_loss = term->is_negated;
+    for (const dde_factor *next = term->factors; next < term->factors + term->n_factors; next++) {
+        const ratio *base = study_read(at, base_of(task, next), true);
+        base = base ? triangular_value(at->short_values, base) : NULL;
+        flow->is_zero |= next->power > 0 && ratio_is_zero(base);
+        flow->is_loss ^= base && next->power % 2 != 0 && study_sign(at, base) < 0;
+        for (int k = 0; k < abs(next->power); k++) {
+            product = (next->power > 0 ? ratio_mul : ratio_div)(product, base);
+        }
+    }
+    if (!product && !flow->is_zero) {
+        ring_give_up(at->field);
+    }
+    return flow->is_zero ? ratio_whole(at->field, 0) : product;
+}
+
+static const ratio **zero_matrix(const analysis *task) {
     const int count = task->result->size * task->result->size;
     const ratio **matrix = JOB_NEW(task->at->work, const ratio *, count);
     for (int i = 0; i < count; i++) {
@@ -137,23 +166,8 @@ static const ratio **zero_matrix(const split *task) {
     return matrix;
 }
 
-static split split_terms(split task, bool opens_all) {
-    task.opens_all = opens_all;
-    task.by_residents = zero_matrix(&task);
-    task.by_others = zero_matrix(&task);
-    task.losses = zero_matrix(&task);
-    for (int row = 0; row < task.result->size; row++) {
-        const formulas terms =
-            terms_of(&task, task.at->system->equations[task.result->states[row]], 0);
-        for (int i = 0; i < terms.count; i++) {
-            enter_term(&task, row, terms.items[i]);
-        }
-    }
-    return task;
-}
-
 /* det(z V - F)/det V, without its roots at 0, by rising power. */
-static ratios generation_polynomial(const split *task, const ratio *const *gains,
+static ratios generation_polynomial(const analysis *task, const ratio *const *gains,
                                     const ratio *const *losses) {
     const study *at = task->at;
     const int n = task->result->size;
@@ -204,7 +218,8 @@ static const node *largest_root(dag *graph, ratios polynomial) {
                    two);
 }
 
-static void write_result(const split *task, const ratio *const *gains, const ratio *const *losses) {
+static void write_result(const analysis *task, const ratio *const *gains,
+                         const ratio *const *losses) {
     const study *at = task->at;
     invader *result = task->result;
     const ratios given = generation_polynomial(task, gains, losses);
@@ -218,20 +233,47 @@ static void write_result(const split *task, const ratio *const *gains, const rat
     result->losses = formulas_of(at->work, (ratios){result->size * result->size, losses}).items;
 }
 
-static bool try_split(const split *task, bool by_residents, bool needs_gain) {
+/* NULL for a lag that varies, or that is a mean over ages. */
+static const ratio *minus_lag(const study *at, int lag) {
+    const model_lag *own = &at->system->lags[lag > 0 ? lag : 0];
+    return own->spread || lag_varies(own) ? NULL
+                                          : ratio_scale(ratio_read(at->field, own->length), -1);
+}
+
+/* False if an entry has no formula. */
+static bool fill_matrices(const analysis *task, const dde_split *split, const ratio **gains,
+                          const ratio **losses) {
+    const int n = task->result->size;
+    for (int row = 0; row < n; row++) {
+        losses[row * (n + 1)] = ratio_whole(task->at->field, task->flows.is_window[row]);
+    }
+    for (int i = 0; i < task->flows.count; i++) {
+        const dde_flow *flow = &task->flows.items[i];
+        const bool is_gain = dde_is_in_gains(split, flow);
+        const ratio *term = ratio_scale(task->values[i], flow->is_cancelled ? 0 : is_gain ? 1 : -1);
+        if (task->flows.is_window[flow->row]) {
+            term = ratio_mul(term, minus_lag(task->at, flow->term.reads[0].lag));
+        }
+        const ratio **cell = (is_gain ? gains : losses) + flow->row * n + dde_flow_column(flow);
+        *cell = ratio_add(*cell, term);
+        if (!*cell) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool try_split(const analysis *task, const dde_split *split) {
     const study *at = task->at;
     const int n = task->result->size;
     const ratio **gains = zero_matrix(task);
     const ratio **losses = zero_matrix(task);
     conditions valid = {.facts = at->facts};
-    bool has_gain = false;
+    if (!fill_matrices(task, split, gains, losses)) {
+        return false;
+    }
     for (int i = 0; i < n * n; i++) {
-        const ratio *all = ratio_add(task->by_residents[i], task->by_others[i]);
-        const bool is_visible = task->result->states[i / n] < at->system->source->n_states;
-        gains[i] = by_residents ? task->by_residents[i] : ratio_scale(all, is_visible);
-        losses[i] = ratio_sub(task->losses[i], ratio_sub(all, gains[i]));
         if (!ratio_is_zero(gains[i])) {
-            has_gain = true;
             study_require(at, &valid, gains[i]);
         }
         if (i % (n + 1) && !ratio_is_zero(losses[i])) {
@@ -239,20 +281,34 @@ static bool try_split(const split *task, bool by_residents, bool needs_gain) {
         }
     }
     study_require_minors(at, &valid, losses, n);
-    if (valid.is_impossible || valid.is_marginal || has_gain != needs_gain) {
+    if (valid.is_impossible || valid.is_marginal) {
         return false;
     }
-    task->result->by_residents = by_residents;
+    task->result->choice = split->gains;
+    if (split->doubt) {
+        task->result->doubt = (doubtful_gain){task->result->states[split->doubt->row],
+                                              task->result->states[dde_flow_column(split->doubt)],
+                                              dde_doubt_place(split)};
+    }
     task->result->valid_if = requirement_of(at->work, &valid);
     write_result(task, gains, losses);
     return true;
 }
 
 static void find_number(void *context) {
-    const split *task = context;
-    const split splits[2] = {split_terms(*task, false), split_terms(*task, true)};
+    analysis *task = context;
+    const dde_rare_species species = view_of(task);
+    if (!dde_list_flows(&species, &task->flows)) {
+        ring_give_up(task->at->field);
+    }
+    task->values = JOB_NEW(task->at->work, const ratio *, task->flows.count);
+    for (int i = 0; i < task->flows.count; i++) {
+        task->values[i] = value_of(task, &task->flows.items[i]);
+    }
+    dde_split splits[DDE_MOST_SPLITS];
+    const int count = dde_recognise_flows(&task->flows) ? dde_list_splits(&task->flows, splits) : 0;
     int k = 0;
-    while (k < 5 && !try_split(&splits[k % 2], k < 2, k < 4)) {
+    while (k < count && !try_split(task, &splits[k])) {
         k++;
     }
 }
@@ -268,9 +324,8 @@ static bool has_neutral_term(const model *system, const bool *members) {
 
 invader study_invader(const study *at, const bool *members) {
     invader result = {0};
-    split task = {.at = at, .result = &result};
-    for (int i = 0; i < at->system->n_states; i++) {
-        task.place[i] = members[i] ? result.size : -1;
+    analysis task = {at, &result, .members = members};
+    for (int i = 0; i < at->system->source->n_states; i++) {
         if (members[i]) {
             *JOB_PUSH(at->work, result.states, result.size) = i;
         }

@@ -155,7 +155,11 @@ static void solve_scalar(const study *at, const single_lag *form, int root,
     const ratio *b = form->parts[1];
     const ratio *omega =
         ratio_sqrt(study_shortest(at, ratio_sub(ratio_pow(b, 2), ratio_pow(a, 2))));
-    const node *cosine = ratio_node(study_shortest(at, ratio_div(ratio_scale(a, -1), b)));
+    const ratio *quotient = study_shortest(at, ratio_div(ratio_scale(a, -1), b));
+    if (!omega || ratio_is_zero(omega) || !quotient) {
+        return; /* The numbers show that b is not above |a|. */
+    }
+    const node *cosine = ratio_node(quotient);
     const ratio *pi = ratio_read(at->field, dag_leaf(graph, OP_PI, 0));
     const node *quarter = ratio_node(ratio_div(pi, ratio_scale(omega, 2)));
     verdict->omega = ratio_node(omega);

@@ -169,6 +169,8 @@ class Formulas(Case):
 
     def check_delays(self, spec, derived, values, item, point, at):
         for case in derived["crossings"]:
+            if derived["equilibria"].index(point) not in case["equilibria"]:
+                continue
             delay = next(name for name in self.delays if name not in case["with"])
             held = {name: repr(value) for name, value in values.items() if name != delay} | case["with"]
             place = ",".join(f"{name}={value!r}" for name, value in item["state"].items())

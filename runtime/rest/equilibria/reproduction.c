@@ -1,199 +1,155 @@
-/* The next-generation matrix F V^-1 (van den Driessche and Watmough, 2002).
- *
- * F and V depend on how the equations are cut into terms, so the derivative is carried through the
- * formula in four parts: gains and losses, with and without a resident. At first the terms are as
- * written: a bracket is opened only if it vanishes, as in a*(y - x), or is a rate per head, as in
- * x*(b - d). So (1 - p)*b*S*I stays one gain. The first of these splits is taken in which there is
- * a gain and V is a regular M-matrix:
- *
- *   1. F has the gains that involve a resident;   2. the same, with every bracket opened;
- *   3. F has all gains;                           4. the same, with every bracket opened.
- *
- * Without any gain the number is 0. codegen/theory/reproduction.c does the same with formulas. */
+/* R0, the spectral radius of the next-generation matrix F V^-1 (van den Driessche and Watmough,
+ * 2002). common/split.h chooses the terms of F and V, for `ddegen derive` too. This file shows it
+ * the equations, and gives the terms their values and their derivatives along one direction. */
 #include "rest/equilibria/reproduction.h"
 
-#include "base/formula/jets.h"
+#include "base/core/meter.h"
+#include "base/formula/formula.h"
 #include "base/linalg/dense.h"
 #include "base/linalg/vector.h"
+#include "common/split.h"
 #include "dde/memory.h"
 #include "model/conserved/held.h"
 
 #include <math.h>
 
-/* A pivot of V that is this share of its diagonal entry is 0 but for rounding. */
+/* A pivot of V, or an entry of F, that is this share of its terms is 0 but for rounding. */
 static const double SINGULAR = 1e-12;
-/* Each absent state takes a pass over the equations, and the eigenvalues the cube of their count.
- */
-static const double MOST_NODE_VISITS = 2e7;
-static const int MOST_STATES = 300;
+/* For all the species that one equilibrium lacks. Each has the share of its states. */
+static const double MOST_WORK = 2 * DDE_SECOND;
+static const double WORK_OF_STEP = 50;
+static const double WORK_OF_EIGENVALUES = 10; /* times the cube of their count */
 
-enum {
-    IS_LOSS = 1,
-    HAS_RESIDENT = 2,
-    N_KINDS = 4
-};
-
-/* The sizes of the terms of a sum, by kind, and their derivatives along one direction. */
+/* A value, and its derivative along the direction. */
 typedef struct {
-    double of[N_KINDS], change[N_KINDS];
-} parts;
+    double value, change;
+} dual;
 
 typedef struct {
-    const dde_model *model;
-    const dde_formula *formula;
-    double *values, *rates, *direction; /* of the nodes, and of the slots */
-    bool *has_resident, *has_state;
-    parts *terms, *slopes; /* of each node's value, and of its rate */
-    bool opens_all;
-    dde_jets *jets; /* of every node, along `direction` and that other one; or NULL */
-    double complex *jet_slots;
-} splitter;
+    dde_system system;
+    dde_pool *pool;
+    dde_meter meter;
+    double *values, *changes; /* of the nodes */
+    const double *param_rates;
+    dde_rare_species species;
+    dde_flows flows;
+    int n_splits;
+    dde_split splits[DDE_MOST_SPLITS];
+} analysis;
 
-/* The coefficients of those jets. */
-enum {
-    RATE = 1,
-    CHANGE_OF_VALUE,
-    CHANGE_OF_RATE
-};
-
-static const parts NOTHING;
-
-static double change_of(const splitter *cut, int node, int coefficient) {
-    return cut->jets ? creal(dde_jet(cut->jets, node, coefficient)) : 0;
+/* What does not change contributes no change, even if its slope is undefined. */
+static double chained(double slope, double change) {
+    return change == 0 ? 0 : slope * change;
 }
 
-/* A term that is 0 is of the kind that it becomes. */
-static parts one_term(double value, double change, bool has_resident) {
-    const bool is_loss = (value == 0 ? change : value) < 0;
-    const int kind = (is_loss ? IS_LOSS : 0) | (has_resident ? HAS_RESIDENT : 0);
-    parts result = NOTHING;
-    result.of[kind] = fabs(value);
-    result.change[kind] = is_loss ? -change : change;
-    return result;
-}
-
-static parts sum(parts a, parts b, bool subtracts) {
-    for (int k = 0; k < N_KINDS; k++) {
-        a.of[subtracts ? k ^ IS_LOSS : k] += b.of[k];
-        a.change[subtracts ? k ^ IS_LOSS : k] += b.change[k];
+/* `at` has the operands of an operation, and then its value. */
+static dual rule_at(const dde_rule *rule, const dual at[4]) {
+    if (!rule->operands[0]) {
+        return rule->op == DDE_OP_SLOT ? at[rule->slot] : (dual){rule->number, 0};
     }
-    return a;
-}
-
-/* What is 0 in `a` contributes nothing, even if `b` is undefined. */
-static parts product(parts a, parts b) {
-    parts result = NOTHING;
-    for (int i = 0; i < N_KINDS; i++) {
-        for (int k = 0; (a.of[i] != 0 || a.change[i] != 0) && k < N_KINDS; k++) {
-            const int kind = ((i ^ k) & IS_LOSS) | ((i | k) & HAS_RESIDENT);
-            result.of[kind] += a.of[i] * b.of[k];
-            result.change[kind] += a.change[i] * b.of[k] + a.of[i] * b.change[k];
-        }
+    double x[4] = {0}, changes[3] = {0};
+    for (int k = 0; k < 3 && rule->operands[k]; k++) {
+        const dual operand = rule_at(rule->operands[k], at);
+        x[k] = operand.value;
+        changes[k] = operand.change;
+    }
+    dual result = {x[DDE_VALUE] = dde_op_apply(rule->op, x[0], x[1], x[2]), 0};
+    for (int k = 0; k < 3; k++) {
+        const dde_rule *slope = dde_operations[rule->op].slopes[k];
+        result.change += slope ? chained(dde_rule_value(slope, x), changes[k]) : 0;
     }
     return result;
 }
 
-static parts whole(const splitter *cut, int node) {
-    return one_term(cut->values[node], change_of(cut, node, CHANGE_OF_VALUE),
-                    cut->has_resident[node]);
+static dual node_at(const analysis *task, int node) {
+    return (dual){task->values[node], task->changes[node]};
 }
 
-static parts reciprocal(const splitter *cut, int node) {
-    const double value = 1 / cut->values[node];
-    const double change = change_of(cut, node, CHANGE_OF_VALUE);
-    return one_term(value, change == 0 ? 0 : -change * value * value, cut->has_resident[node]);
+static dual base_of(const analysis *task, const dde_factor *factor) {
+    if (factor->slope_in == DDE_ITS_VALUE) {
+        return node_at(task, factor->form);
+    }
+    const dde_node *node = &task->system.model->equations.nodes[factor->form];
+    const dde_rule *slope = dde_operations[node->op].slopes[factor->slope_in];
+    dual at[4] = {[DDE_VALUE] = node_at(task, factor->form)};
+    for (int k = 0; k < dde_op_arity(node->op); k++) {
+        at[k] = node_at(task, dde_operand(node, k));
+    }
+    const dual result = slope ? rule_at(slope, at) : (dual){0, 0};
+    /* The slope of x^n at x = 0 is 0 for all n near one above 1, though log(x) is undefined. */
+    const bool stays_zero = result.value == 0 && at[0].value == 0 && at[0].change == 0;
+    return stays_zero && isnan(result.change) ? (dual){0, 0} : result;
 }
 
-/* Node `own`, as the partner of `other` in a product. One that is 0 for want of a state, such as
- * 1 - 1/(1 + x), is not a gain and an equal loss. */
-static parts as_factor(const splitter *cut, int own, int other) {
-    const dde_op op = cut->formula->nodes[own].op;
-    const bool is_per_head =
-        cut->formula->nodes[other].op == DDE_OP_SLOT && (op == DDE_OP_ADD || op == DDE_OP_SUB);
-    const bool vanishes = cut->values[own] == 0 && cut->has_state[own] && !cut->has_resident[own];
-    return is_per_head || (cut->opens_all && !vanishes) ? cut->terms[own] : whole(cut, own);
+static dual times(dual a, dual b) {
+    return (dual){a.value * b.value, chained(b.value, a.change) + chained(a.value, b.change)};
 }
 
-static parts value_parts(const splitter *cut, int i) {
-    const dde_node *node = &cut->formula->nodes[i];
-    if (node->op == DDE_OP_ADD || node->op == DDE_OP_SUB) {
-        return sum(cut->terms[node->a], cut->terms[node->b], node->op == DDE_OP_SUB);
+/* A factor that is 0 and stays so makes the term 0, even if another is undefined. `is_negative`
+ * counts a factor 0 as positive, so that the term is of the kind that it becomes. */
+static dual value_of(const analysis *task, const dde_monomial *term, bool *is_negative) {
+    dual product = {term->is_negated ? -1 : 1, 0};
+    bool is_zero = false;
+    *is_negative = term->is_negated;
+    for (const dde_factor *next = term->factors; next < term->factors + term->n_factors; next++) {
+        const dual base = base_of(task, next);
+        const double slope = next->power * pow(base.value, next->power - 1);
+        product = times(product, (dual){pow(base.value, next->power), chained(slope, base.change)});
+        is_zero |= next->power > 0 && base.value == 0 && base.change == 0;
+        *is_negative ^= base.value < 0 && next->power % 2 != 0;
     }
-    if (node->op == DDE_OP_NEG) {
-        return sum(NOTHING, cut->terms[node->a], true);
-    }
-    if (cut->opens_all && node->op == DDE_OP_MUL) {
-        return product(cut->terms[node->a], cut->terms[node->b]);
-    }
-    if (cut->opens_all && node->op == DDE_OP_DIV) {
-        return product(cut->terms[node->a], reciprocal(cut, node->b));
-    }
-    return whole(cut, i);
+    return is_zero ? (dual){0, 0} : product;
 }
 
-static parts rate_parts(const splitter *cut, int i) {
-    const dde_node *node = &cut->formula->nodes[i];
-    const int a = node->a, b = node->b;
-    switch (node->op) {
-    case DDE_OP_ADD:
-    case DDE_OP_SUB:
-        return sum(cut->slopes[a], cut->slopes[b], node->op == DDE_OP_SUB);
-    case DDE_OP_NEG:
-        return sum(NOTHING, cut->slopes[a], true);
-    case DDE_OP_MUL:
-        return sum(product(cut->slopes[a], as_factor(cut, b, a)),
-                   product(cut->slopes[b], as_factor(cut, a, b)), false);
-    case DDE_OP_DIV:
-        return sum(product(cut->slopes[a], reciprocal(cut, b)),
-                   product(cut->slopes[b], product(whole(cut, i), reciprocal(cut, b))), true);
-    default:
-        return one_term(cut->rates[i], change_of(cut, i, CHANGE_OF_RATE), cut->has_resident[i]);
+/* NaN for a lag that varies, or that is a mean over ages. */
+static dual minus_lag(const analysis *task, int lag) {
+    const dde_model *model = task->system.model;
+    if (lag <= 0) {
+        return (dual){0, 0};
     }
+    if (model->lags[lag].length == DDE_NONE ||
+        (model->memory && model->memory->spreads[lag].weight != DDE_NONE)) {
+        return (dual){NAN, NAN};
+    }
+    const dde_formula *lengths = &model->lag_lengths;
+    double *values = DDE_NEW(task->pool, double, lengths->n_nodes);
+    double *changes = DDE_NEW(task->pool, double, lengths->n_nodes);
+    if (task->pool->failed) {
+        return (dual){NAN, NAN};
+    }
+    dde_formula_values(lengths, (dde_leaves){.params = task->system.c}, values);
+    dde_formula_rates(lengths, values, (dde_leaves){.params = task->param_rates}, changes);
+    return (dual){-values[lengths->outputs[lag]], -changes[lengths->outputs[lag]]};
 }
 
-static void read_point(const splitter *cut, const double *x, const double *c) {
-    for (int s = 0; s < cut->model->n_slots; s++) {
-        cut->direction[s] = x[cut->model->slots[s].state];
-    }
-    dde_formula_values(cut->formula, (dde_leaves){0, cut->direction, c}, cut->values);
-    for (int i = 0; i < cut->formula->n_nodes; i++) {
-        const dde_node *node = &cut->formula->nodes[i];
-        cut->has_resident[i] = node->op == DDE_OP_SLOT && cut->values[i] != 0;
-        cut->has_state[i] = node->op == DDE_OP_SLOT;
-        for (int k = 0; k < dde_op_arity(node->op); k++) {
-            cut->has_state[i] |= cut->has_state[dde_operand(node, k)];
-            cut->has_resident[i] |= cut->has_resident[dde_operand(node, k)];
+/* Writes F and then V, or their changes. False if an entry of F is negative. */
+static bool fill_matrices(const analysis *task, const dde_split *split, bool of_changes,
+                          double *matrices) {
+    const int n = task->species.size;
+    double *sizes = DDE_NEW(task->pool, double, 2 * n * n);
+    dde_fill(2 * n * n, 0, matrices);
+    for (int i = 0; sizes && i < task->flows.count; i++) {
+        const dde_flow *flow = &task->flows.items[i];
+        bool is_negative = false;
+        dual term = flow->is_cancelled ? (dual){0, 0} : value_of(task, &flow->term, &is_negative);
+        if (task->flows.is_window[flow->row]) {
+            term = times(term, minus_lag(task, flow->term.reads[0].lag));
         }
+        const bool is_gain = dde_is_in_gains(split, flow);
+        const int place = flow->row + dde_flow_column(flow) * n + (is_gain ? 0 : n * n);
+        matrices[place] += (is_gain ? 1 : -1) * (of_changes ? term.change : term.value);
+        sizes[place] += fabs(term.value);
     }
-}
-
-static void advance_jets(const splitter *cut, int coefficient, const double *params) {
-    for (int s = 0; s < cut->model->n_slots; s++) {
-        cut->jet_slots[s] = cut->direction[s];
+    bool is_valid = sizes != NULL;
+    for (int i = 0; is_valid && !of_changes && i < 2 * n * n; i++) {
+        const bool may_be_noise = i >= n * n || matrices[i] < 0;
+        matrices[i] = may_be_noise && fabs(matrices[i]) <= SINGULAR * sizes[i] ? 0 : matrices[i];
+        is_valid = i >= n * n || matrices[i] >= 0;
     }
-    dde_jets_advance(cut->jets, coefficient, (dde_jet_leaves){0, cut->jet_slots, params});
-}
-
-/* Writes the parts of the species' Jacobian, column-major. At rest a slot equals its state. */
-static void split_block(const splitter *cut, const int *states, int n, parts *block) {
-    for (int j = 0; j < n; j++) {
-        for (int s = 0; s < cut->model->n_slots; s++) {
-            cut->direction[s] = cut->model->slots[s].state == states[j];
-        }
-        dde_formula_rates(cut->formula, cut->values, (dde_leaves){.slots = cut->direction},
-                          cut->rates);
-        if (cut->jets) {
-            advance_jets(cut, RATE, NULL);
-            dde_jets_advance(cut->jets, CHANGE_OF_RATE, (dde_jet_leaves){0});
-        }
-        for (int i = 0; i < cut->formula->n_nodes; i++) {
-            cut->terms[i] = value_parts(cut, i);
-            cut->slopes[i] = rate_parts(cut, i);
-        }
-        for (int i = 0; i < n; i++) {
-            block[i + j * n] = cut->slopes[cut->formula->outputs[states[i]]];
-        }
+    for (int row = 0; row < n && !of_changes; row++) {
+        matrices[n * n + row * (n + 1)] += task->flows.is_window[row];
     }
+    return is_valid;
 }
 
 /* Gaussian elimination without pivoting, in place: true if no entry off the diagonal is positive
@@ -241,69 +197,124 @@ static double spectral_radius(int n, const double *gains, const double *losses, 
     return radius;
 }
 
-/* True if there is a gain. The rows from `n_visible` on are a kernel's: passing through it is a
- * delay, and no generation of its own. */
-static bool gather(const parts *block, int n, int n_visible, bool by_residents, bool of_changes,
-                   double *gains, double *losses) {
-    bool has_gain = false;
-    for (int i = 0; i < n * n; i++) {
-        const double *of = of_changes ? block[i].change : block[i].of;
-        const bool is_visible = i % n < n_visible;
-        const bool takes[2] = {by_residents || is_visible, !by_residents && is_visible};
-        gains[i] = (takes[0] ? of[HAS_RESIDENT] : 0) + (takes[1] ? of[0] : 0);
-        losses[i] = of[IS_LOSS] + of[IS_LOSS | HAS_RESIDENT] - (takes[0] ? 0 : of[HAS_RESIDENT]) -
-                    (takes[1] ? 0 : of[0]);
-        has_gain |= gains[i] != 0;
+static dde_form_kind kind_of(dde_op op) {
+    switch (op) {
+    case DDE_OP_NUMBER:
+        return DDE_FORM_NUMBER;
+    case DDE_OP_PARAM:
+        return DDE_FORM_PARAM;
+    case DDE_OP_SLOT:
+        return DDE_FORM_SLOT;
+    case DDE_OP_NEG:
+        return DDE_FORM_NEG;
+    case DDE_OP_ADD:
+        return DDE_FORM_ADD;
+    case DDE_OP_SUB:
+        return DDE_FORM_SUB;
+    case DDE_OP_MUL:
+        return DDE_FORM_MUL;
+    case DDE_OP_DIV:
+        return DDE_FORM_DIV;
+    case DDE_OP_POW:
+        return DDE_FORM_POWER;
+    default:
+        return dde_op_only_jumps(op) ? DDE_FORM_JUMP : DDE_FORM_FUNCTION;
     }
-    return has_gain;
 }
 
-static splitter splitter_new(const dde_model *model, dde_pool *scratch) {
-    const int count = model->equations.n_nodes;
-    return (splitter){.model = model,
-                      .formula = &model->equations,
-                      .values = DDE_NEW(scratch, double, count),
-                      .rates = DDE_NEW(scratch, double, count),
-                      .direction = DDE_NEW(scratch, double, model->n_slots),
-                      .has_resident = DDE_NEW(scratch, bool, count),
-                      .has_state = DDE_NEW(scratch, bool, count),
-                      .terms = DDE_NEW(scratch, parts, count),
-                      .slopes = DDE_NEW(scratch, parts, count)};
+static dde_form form_of(const dde_model *model, const dde_node *node, double value) {
+    dde_form form = {kind_of(node->op), {-1, -1, -1}, (int)node->op, 0, node->number, value == 0};
+    for (int k = 0; k < dde_op_arity(node->op); k++) {
+        form.operands[k] = dde_operand(node, k);
+    }
+    if (node->op == DDE_OP_SLOT) {
+        form.label = model->slots[node->a].state;
+        form.lag = model->slots[node->a].lag;
+    } else if (node->op == DDE_OP_PARAM) {
+        form.label = node->a;
+    }
+    return form;
+}
+
+static void *allocate(void *owner, size_t count, size_t size) {
+    return dde_pool_alloc(((analysis *)owner)->pool, count, size);
+}
+
+static bool may_spend(void *owner, long steps) {
+    dde_charge(WORK_OF_STEP * (double)steps);
+    return !dde_meter_is_spent(&((analysis *)owner)->meter);
+}
+
+/* At rest a slot equals its state. Check pool->failed. */
+static const double *slots_at(const analysis *task, const double *x) {
+    const dde_model *model = task->system.model;
+    double *slots = DDE_NEW(task->pool, double, model->n_slots);
+    for (int s = 0; slots && s < model->n_slots; s++) {
+        slots[s] = x[model->slots[s].state];
+    }
+    return slots;
+}
+
+/* Lists the flows and the splits. False if the memory or the budget runs out. */
+static bool analyse(analysis *task, const double *x, const dde_reproduction *of) {
+    const dde_model *model = task->system.model;
+    const dde_formula *formula = &model->equations;
+    dde_form *forms = DDE_NEW(task->pool, dde_form, formula->n_nodes);
+    task->values = DDE_NEW(task->pool, double, formula->n_nodes);
+    task->changes = DDE_NEW(task->pool, double, formula->n_nodes);
+    const double *slots = slots_at(task, x);
+    if (task->pool->failed) {
+        return false;
+    }
+    dde_formula_values(formula, (dde_leaves){0, slots, task->system.c}, task->values);
+    for (int i = 0; i < formula->n_nodes; i++) {
+        forms[i] = form_of(model, &formula->nodes[i], task->values[i]);
+    }
+    task->species = (dde_rare_species){formula->n_nodes, forms,    formula->outputs, of->members,
+                                       model->n_visible, of->size, of->states,       task,
+                                       allocate,         may_spend};
+    if (!dde_list_flows(&task->species, &task->flows)) {
+        return false;
+    }
+    for (int i = 0; i < task->flows.count; i++) {
+        dde_flow *flow = &task->flows.items[i];
+        flow->is_zero = value_of(task, &flow->term, &flow->is_loss).value == 0;
+    }
+    task->n_splits =
+        dde_recognise_flows(&task->flows) ? dde_list_splits(&task->flows, task->splits) : 0;
+    return task->n_splits > 0;
 }
 
 static dde_reproduction none(const char *reason) {
     return (dde_reproduction){.number = NAN, .reason = reason};
 }
 
-static int count_visible(const dde_model *model, const int *states, int n) {
-    int count = 0;
-    while (count < n && states[count] < model->n_visible) {
-        count++;
-    }
-    return count;
+static const char *caveat_of(const analysis *task, const dde_split *split, dde_pool *pool) {
+    const dde_state *states = task->system.model->states;
+    const int *rows = task->species.states;
+    return !split->doubt
+               ? NULL
+               : dde_pool_printf(pool, DDE_DOUBT_FORMAT, states[rows[split->doubt->row]].name,
+                                 states[rows[dde_flow_column(split->doubt)]].name,
+                                 dde_doubt_place(split));
 }
 
-static dde_reproduction first_split(const dde_system *system, const double *x, const int *states,
-                                    int n, dde_pool *pool, dde_pool *scratch) {
-    splitter cut = splitter_new(system->model, scratch);
-    parts *blocks[2] = {DDE_NEW(scratch, parts, n * n), DDE_NEW(scratch, parts, n * n)};
-    double *gains = DDE_NEW(pool, double, n *n);
-    double *losses = DDE_NEW(pool, double, n *n);
-    if (scratch->failed || pool->failed) {
-        return none("memory ran out");
-    }
-    const int n_visible = count_visible(system->model, states, n);
-    read_point(&cut, x, system->c);
-    for (int k = 0; k < 5; k++) {
-        cut.opens_all = k % 2;
-        if (k < 2) {
-            split_block(&cut, states, n, blocks[k]);
-        }
-        const bool is_due =
-            gather(blocks[k % 2], n, n_visible, k < 2, false, gains, losses) == (k < 4);
-        const double number = is_due ? spectral_radius(n, gains, losses, scratch) : NAN;
-        if (!isnan(number)) {
-            return (dde_reproduction){number, NULL, k < 2, n, states, gains, losses, cut.opens_all};
+static dde_reproduction first_valid_split(const analysis *task, dde_reproduction result,
+                                          dde_pool *pool) {
+    const int n = result.size;
+    double *matrices = DDE_NEW(pool, double, 2 * n * n);
+    for (int k = 0; matrices && k < task->n_splits; k++) {
+        const dde_split *split = &task->splits[k];
+        result.number = fill_matrices(task, split, false, matrices)
+                            ? spectral_radius(n, matrices, matrices + n * n, task->pool)
+                            : NAN;
+        if (!isnan(result.number)) {
+            result.caveat = caveat_of(task, split, pool);
+            result.choice = split->gains;
+            result.gains = matrices;
+            result.losses = matrices + n * n;
+            result.split = k;
+            return result;
         }
     }
     return none("the terms do not split into gains and losses, with a finite time to each loss");
@@ -320,67 +331,45 @@ static bool has_neutral_term(const dde_model *model, const bool *members) {
 
 dde_reproduction dde_reproduction_of(const dde_system *system, const double *x, const bool *members,
                                      dde_pool *pool) {
-    const dde_system own = dde_released(system);
-    int *states = NULL;
-    int n = 0;
-    int n_absent = 0;
-    for (int i = 0; i < own.model->n_states; i++) {
-        int *place = members[i] ? DDE_PUSH(pool, states, n) : NULL;
-        n_absent += x[i] == 0;
-        if (place) {
-            *place = i;
-        }
-    }
-    if (n > MOST_STATES || (double)n_absent * own.model->equations.n_nodes > MOST_NODE_VISITS) {
-        return none("the model is too large");
-    }
-    if (has_neutral_term(own.model, members)) {
+    dde_pool scratch = {0};
+    analysis task = {.system = dde_released(system), .pool = &scratch};
+    const dde_model *model = task.system.model;
+    if (has_neutral_term(model, members)) {
         return none("the next-generation method does not cover delayed derivatives");
     }
-    dde_pool scratch = {0};
-    const dde_reproduction result = first_split(&own, x, states, n, pool, &scratch);
+    int *states = NULL;
+    int n = 0, n_absent = 0;
+    for (int i = 0; i < model->n_visible; i++) {
+        n_absent += x[i] == 0;
+        if (members[i]) {
+            DDE_APPEND(pool, states, n, i);
+        }
+    }
+    const double limit = MOST_WORK * n / n_absent, eigenvalues = WORK_OF_EIGENVALUES * pow(n, 3);
+    task.meter = dde_meter_start(limit);
+    dde_reproduction result = {.size = n, .states = states, .members = members};
+    const bool is_small = eigenvalues + WORK_OF_STEP * model->equations.n_nodes < limit;
+    result = is_small && analyse(&task, x, &result) ? first_valid_split(&task, result, pool)
+                                                    : none("the equations have too many terms");
+    dde_charge(is_small ? eigenvalues : 0);
+    pool->failed |= scratch.failed;
     dde_pool_free(&scratch);
     return result;
-}
-
-/* Of every node, at the point that has just been read. */
-static dde_jets *jets_of_nodes(const splitter *cut, const double *c, dde_pool *pool) {
-    dde_formula *every = DDE_COPY(pool, dde_formula, cut->formula, 1);
-    int *outputs = DDE_NEW(pool, int, cut->formula->n_nodes);
-    if (pool->failed) {
-        return NULL;
-    }
-    for (int i = 0; i < every->n_nodes; i++) {
-        outputs[i] = i;
-    }
-    every->n_outputs = every->n_nodes;
-    every->outputs = outputs;
-    const dde_jet_plan plan = {2, .is_multilinear = true, .in_slots = true, .in_params = true};
-    return dde_jets_new(every, (dde_leaves){0, cut->direction, c}, plan, pool);
 }
 
 void dde_reproduction_changes(const dde_system *system, const double *x,
                               const dde_reproduction *reproduction, const double *state_rates,
                               const double *param_rates, dde_pool *pool, double *changes) {
-    const dde_system own = dde_released(system);
-    const int size = reproduction->size * reproduction->size;
-    splitter cut = splitter_new(own.model, pool);
-    parts *block = DDE_NEW(pool, parts, size);
-    cut.jet_slots = DDE_NEW(pool, double complex, own.model->n_slots);
-    cut.opens_all = reproduction->opens_all;
-    if (!pool->failed) {
-        read_point(&cut, x, own.c);
-        cut.jets = jets_of_nodes(&cut, own.c, pool);
+    dde_pool scratch = {0};
+    analysis task = {dde_released(system), &scratch, dde_meter_start(INFINITY),
+                     .param_rates = param_rates};
+    const double *slots = slots_at(&task, state_rates);
+    dde_fill(2 * reproduction->size * reproduction->size, NAN, changes);
+    if (analyse(&task, x, reproduction) && reproduction->split < task.n_splits) {
+        dde_formula_rates(&task.system.model->equations, task.values,
+                          (dde_leaves){0, slots, param_rates}, task.changes);
+        fill_matrices(&task, &task.splits[reproduction->split], true, changes);
     }
-    if (!cut.jets) {
-        return;
-    }
-    for (int s = 0; s < own.model->n_slots; s++) {
-        cut.direction[s] = state_rates[own.model->slots[s].state];
-    }
-    advance_jets(&cut, CHANGE_OF_VALUE, param_rates);
-    split_block(&cut, reproduction->states, reproduction->size, block);
-    gather(block, reproduction->size,
-           count_visible(own.model, reproduction->states, reproduction->size),
-           reproduction->by_residents, true, changes, changes + size);
+    pool->failed |= scratch.failed;
+    dde_pool_free(&scratch);
 }

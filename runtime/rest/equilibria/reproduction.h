@@ -4,18 +4,21 @@
 
 #include "model/system.h"
 
-/* With the lags summed, the species' block of the linearisation is F - V. */
+/* With the lags summed and each kernel as its input, the species' linearisation is F - V. */
 typedef struct {
     double number;      /* the spectral radius of F V^-1, or NaN */
     const char *reason; /* why it is NaN; the rest is then empty */
-    bool by_residents;  /* F has only the gains that involve a resident; else all gains */
+    const char *caveat; /* a sentence, if the equations leave the split open; else NULL */
+    const char *choice; /* which gains F has: "resident", "new" or "all" */
     int size;
-    const int *states;            /* of the rows and columns, hidden ones included */
+    const int *states;            /* of the rows and columns */
     const double *gains, *losses; /* F and V, column-major */
-    bool opens_all;               /* every bracket was opened to find them */
+    const bool *members;
+    int split; /* its place in the order of preference */
 } dde_reproduction;
 
-/* `members` marks the states of the species, which are 0 in x. Check pool->failed. */
+/* `members` marks the states of the species, which are 0 in x. The result keeps it. Check
+ * pool->failed. */
 dde_reproduction dde_reproduction_of(const dde_system *system, const double *x, const bool *members,
                                      dde_pool *pool);
 

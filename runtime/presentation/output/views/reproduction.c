@@ -22,10 +22,10 @@ void dde_reproduction_json(json_t *invader, const dde_model *model, const dde_re
     for (int i = 0; i < found->size; i++) {
         json_array_append_new(names, dde_json_text(model->states[found->states[i]].name));
     }
-    const char *gains = found->by_residents ? "resident" : "all";
     json_object_set_new(invader, "R0", dde_json_number(found->number));
     json_object_set_new(invader, "R0_reason", dde_json_text(found->reason));
-    json_object_set_new(invader, "gains", dde_json_text(found->reason ? NULL : gains));
+    json_object_set_new(invader, "R0_caveat", dde_json_text(found->caveat));
+    json_object_set_new(invader, "gains", dde_json_text(found->choice));
     json_object_set_new(invader, "compartments", names);
     json_object_set_new(invader, "F", matrix_json(found->size, found->gains));
     json_object_set_new(invader, "V", matrix_json(found->size, found->losses));
@@ -45,7 +45,8 @@ static const char *matrix_text(dde_pool *pool, int n, const double *entries) {
 }
 
 void dde_reproduction_cells(dde_table *table, const dde_reproduction *found) {
-    dde_table_cell(table, "%s", dde_show_optional(found->number).text);
+    dde_table_cell(table, "%s%s", dde_show_optional(found->number).text,
+                   found->caveat ? " (?)" : "");
     dde_table_cell(table, "%s", matrix_text(&table->pool, found->size, found->gains));
     dde_table_cell(table, "%s", matrix_text(&table->pool, found->size, found->losses));
 }

@@ -156,12 +156,14 @@ static void print_invasion(FILE *out, const dde_model *model, const dde_survey *
     DDE_TABLE_ROW(&table, "at", "absent", "growth rate", "when rare", "R0", "F", "V");
     int rows = 0;
     bool is_cut = false;
+    const char *caveat = NULL;
     for (int k = 0; k < shown_rows(survey); k++) {
         const dde_surveyed *item = &survey->items[k];
         is_cut |= item->n_invaders > MOST_INVADERS;
         for (int g = 0; g < item->n_invaders && g < MOST_INVADERS; g++, rows++) {
             dde_table_cell(&table, "E%d", k + 1);
             add_invader(&table, model, &item->invaders[g]);
+            caveat = caveat ? caveat : item->invaders[g].reproduction.caveat;
         }
     }
     if (rows == 0) {
@@ -171,10 +173,12 @@ static void print_invasion(FILE *out, const dde_model *model, const dde_survey *
     fprintf(out, "\nInvasion of the boundary equilibria%s:\n\n",
             is_cut ? " (in part; --json gives all)" : "");
     dde_table_print(&table, out);
-    dde_say_next(out,
-                 "R0 is the spectral radius of F V^-1. F has the gains that involve a resident, or "
-                 "failing that all gains, and V has minus the other terms. A species without "
-                 "losses has no R0.");
+    dde_say_next(
+        out, "R0 is the spectral radius of F V^-1. F has the new individuals, and V "
+             "their losses and their moves between states. A species without losses has no R0.");
+    if (caveat) {
+        dde_say_next(out, "(?) %s", caveat);
+    }
 }
 
 static void print_signs(FILE *out, const dde_model *model, const dde_survey *survey) {

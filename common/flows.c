@@ -1,0 +1,346 @@
+/* The equations do not say which gains are new individuals and which are old ones that move, so
+ * that is read from how the monomials are related. In
+ *
+ *   E' = b*(1 - p)*S*I - (k + d)*E
+ *   I' = k*E - k*exp(-d*tau)*E(t - tau) - d*I
+ *
+ * b*S*I is new, because its rate depends on a state. So it would if S were 1 - E - I. The loss
+ * b*p*S*I is a multiple of it, and so a part of it. k*E is a move, because E loses the same. The
+ * delayed loss is that move once more, later: the exit of those that it brought. A part and an
+ * exit go wherever their gain goes, in F or in V. */
+#include "common/flows.h"
+
+#include <math.h>
+
+/* Products of the same decimals in another order differ by less than this share. */
+static const double ROUNDING = 1e-12;
+
+typedef bool factor_test(const dde_factor *factor);
+
+static bool is_named(const dde_factor *factor) {
+    return !factor->is_number;
+}
+
+static bool is_param(const dde_factor *factor) {
+    return factor->is_param;
+}
+
+static bool is_constant(const dde_factor *factor) {
+    return !factor->is_number && !factor->has_state;
+}
+
+static bool has_state(const dde_factor *factor) {
+    return factor->has_state;
+}
+
+static bool has_any(const dde_monomial *term, factor_test *counts) {
+    for (int i = 0; i < term->n_factors; i++) {
+        if (counts(&term->factors[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Whether b has each factor of a that counts, to at least its power. */
+static bool divides(const dde_monomial *a, const dde_monomial *b, factor_test *counts) {
+    for (const dde_factor *own = a->factors; own < a->factors + a->n_factors; own++) {
+        bool is_found = !counts(own);
+        for (int k = 0; k < b->n_factors && !is_found; k++) {
+            is_found =
+                b->factors[k].identity == own->identity && b->factors[k].power / own->power >= 1;
+        }
+        if (!is_found) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool agree(const dde_monomial *a, const dde_monomial *b, factor_test *counts) {
+    return divides(a, b, counts) && divides(b, a, counts);
+}
+
+static bool is_near(double a, double b) {
+    return fabs(a - b) <= ROUNDING * a;
+}
+
+static bool are_equal(const dde_monomial *a, const dde_monomial *b) {
+    return agree(a, b, is_named) && is_near(a->size, b->size);
+}
+
+/* Whether b is a times constants. */
+static bool is_multiple(const dde_monomial *a, const dde_monomial *b) {
+    return has_any(a, is_named) && divides(a, b, is_named) && agree(a, b, has_state);
+}
+
+/* Whether one has the parameters of the other, as b*N and b*R do in b*(N - R). */
+static bool share_a_rate(const dde_monomial *a, const dde_monomial *b) {
+    return has_any(a, is_param) && has_any(b, is_param) &&
+           (divides(a, b, is_param) || divides(b, a, is_param));
+}
+
+typedef struct {
+    int count;
+    const dde_monomial *items;
+} monomials;
+
+/* The other column that a term of degree 2 reads; -1 unless it has this reading. */
+static int partner_of(const dde_monomial *term, dde_reading reading) {
+    for (int k = 0; k < 2 && term->degree == 2; k++) {
+        if (term->reads[k].column == reading.column && term->reads[k].lag == reading.lag) {
+            return term->reads[1 - k].column;
+        }
+    }
+    return -1;
+}
+
+/* With bare numbers, u*v in a row that also gains from v may limit that gain instead. It limits
+ * both if v*v takes the same share of the gain from v, as in (1 - v)*(2*u + 3*v). */
+static bool takes_same_share(monomials row, int other, double share) {
+    bool has_rival = false;
+    for (const dde_monomial *gain = row.items; gain < row.items + row.count; gain++) {
+        if (gain->degree != 1 || gain->is_negated || gain->reads[0].column != other) {
+            continue;
+        }
+        has_rival = true;
+        for (const dde_monomial *square = row.items; square < row.items + row.count; square++) {
+            if (partner_of(square, gain->reads[0]) == other &&
+                is_near(square->size / gain->size, share)) {
+                return true;
+            }
+        }
+    }
+    return !has_rival;
+}
+
+static bool is_limited(monomials row, const dde_monomial *term) {
+    for (const dde_monomial *next = row.items; next < row.items + row.count; next++) {
+        const int other = partner_of(next, term->reads[0]);
+        if (other < 0 || next->is_negated == term->is_negated) {
+            continue;
+        }
+        if (has_any(term, is_param) ? share_a_rate(term, next)
+                                    : other == term->reads[0].column ||
+                                          takes_same_share(row, other, next->size / term->size)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool add_row(dde_flows *flows, int row, monomials terms, int *room) {
+    const dde_rare_species *species = flows->species;
+    if (flows->count + terms.count > *room) {
+        *room = 2 * flows->count + terms.count;
+        dde_flow *items = species->allocate(species->owner, (size_t)*room, sizeof *items);
+        if (!items) {
+            return false;
+        }
+        for (int i = 0; i < flows->count; i++) {
+            items[i] = flows->items[i];
+        }
+        flows->items = items;
+    }
+    for (const dde_monomial *term = terms.items; term < terms.items + terms.count; term++) {
+        if (term->degree == 1) {
+            if (!species->may_spend(species->owner, 1 + terms.count / 16)) {
+                return false;
+            }
+            flows->items[flows->count++] =
+                (dde_flow){*term, row, .is_limited = is_limited(terms, term)};
+        }
+    }
+    flows->starts[row + 1] = flows->count;
+    return true;
+}
+
+bool dde_list_flows(const dde_rare_species *species, dde_flows *flows) {
+    const size_t n = (size_t)species->size;
+    dde_expander *expander = dde_expander_new(species);
+    *flows = (dde_flows){species, .starts = species->allocate(species->owner, n + 1, sizeof(int)),
+                         .is_window = species->allocate(species->owner, n, sizeof(bool))};
+    bool is_done = expander && flows->starts && flows->is_window;
+    for (int row = 0, room = 0; row < species->size && is_done; row++) {
+        monomials terms = {0};
+        terms.count = dde_expand_row(expander, row, &terms.items);
+        flows->starts[row + 1] = flows->count;
+        is_done = terms.count == 0 || (terms.count > 0 && add_row(flows, row, terms, &room));
+    }
+    return is_done;
+}
+
+static int lag_of(const dde_flow *flow) {
+    return flow->term.reads[0].lag;
+}
+
+typedef bool relation(const dde_flow *gain, const dde_flow *loss);
+
+/* The first flow of the other sign, in this row and the flow's column, that is so related to it. */
+static dde_flow *find(const dde_flows *flows, int row, const dde_flow *flow, relation *holds) {
+    for (int i = flows->starts[row]; i < flows->starts[row + 1]; i++) {
+        dde_flow *other = &flows->items[i];
+        if (dde_flow_column(other) == dde_flow_column(flow) && other->is_loss != flow->is_loss &&
+            !other->is_cancelled && (flow->is_loss ? holds(other, flow) : holds(flow, other))) {
+            return other;
+        }
+    }
+    return NULL;
+}
+
+/* Equal bare numbers are a coincidence, as in x*(1 - x) - x. */
+static bool is_same_flow(const dde_flow *gain, const dde_flow *loss) {
+    return has_any(&gain->term, is_named) && are_equal(&gain->term, &loss->term);
+}
+
+static bool cancels(const dde_flow *gain, const dde_flow *loss) {
+    return lag_of(gain) == lag_of(loss) && is_same_flow(gain, loss);
+}
+
+/* The gain is a share of the loss, or a yield from it. */
+static bool is_paid_by(const dde_flow *gain, const dde_flow *loss) {
+    return has_any(&loss->term, is_constant) && is_multiple(&loss->term, &gain->term);
+}
+
+/* As p is in b*(1 - p), or a resident R in b*(1 - R) and b*(N - R). */
+static bool is_part_of(const dde_flow *gain, const dde_flow *loss) {
+    const dde_monomial *a = &gain->term, *b = &loss->term;
+    if (lag_of(gain) != lag_of(loss) || !divides(a, b, has_state)) {
+        return false;
+    }
+    if (agree(a, b, has_state)) {
+        return is_multiple(a, b) && (!agree(a, b, is_named) || b->size < a->size);
+    }
+    return has_any(a, is_constant) ? divides(a, b, is_constant) || share_a_rate(a, b)
+                                   : !has_any(b, is_constant) && is_near(a->size, b->size);
+}
+
+/* The two may differ by a chance of survival, which need not share a name with the gain. */
+static bool is_exit_of(const dde_flow *gain, const dde_flow *loss) {
+    const dde_monomial *a = &gain->term, *b = &loss->term;
+    if (lag_of(loss) == 0 || lag_of(loss) == lag_of(gain) || !agree(a, b, has_state)) {
+        return false;
+    }
+    return has_any(a, has_state) || (gain->is_limited && loss->is_limited) || are_equal(a, b) ||
+           (has_any(a, is_param) && divides(a, b, is_param));
+}
+
+static bool is_full_exit_of(const dde_flow *gain, const dde_flow *loss) {
+    return lag_of(gain) >= 0 && lag_of(loss) > 0 && are_equal(&gain->term, &loss->term);
+}
+
+static bool is_any(const dde_flow *gain, const dde_flow *loss) {
+    return gain && loss;
+}
+
+static bool is_limited_by(const dde_flow *gain, const dde_flow *loss) {
+    return !agree(&gain->term, &loss->term, has_state) && is_part_of(gain, loss);
+}
+
+static void cancel(const dde_flows *flows, dde_flow *flow) {
+    dde_flow *opposite = flow->is_cancelled ? NULL : find(flows, flow->row, flow, cancels);
+    if (opposite) {
+        flow->is_cancelled = opposite->is_cancelled = true;
+    }
+}
+
+/* Only its own state can lose individuals, so a loss elsewhere is part of a gain in any case. */
+static void recognise_loss(const dde_flows *flows, dde_flow *loss) {
+    if (!loss->is_loss) {
+        return;
+    }
+    loss->gain = find(flows, loss->row, loss, is_exit_of);
+    loss->is_exit = loss->gain != NULL;
+    loss->gain = loss->gain ? loss->gain : find(flows, loss->row, loss, is_part_of);
+    if (!loss->gain && loss->row != dde_flow_column(loss)) {
+        loss->gain = find(flows, loss->row, loss, is_any);
+    }
+}
+
+static dde_flow_kind kind_of_gain(const dde_flows *flows, const dde_flow *gain) {
+    const int source = dde_flow_column(gain);
+    const bool is_own = source == gain->row;
+    const dde_flow *same = find(flows, source, gain, is_same_flow);
+    if (same && !same->gain) {
+        return is_own ? DDE_FLOW_REBATE : DDE_FLOW_MOVE;
+    }
+    if (gain->is_limited || find(flows, gain->row, gain, is_limited_by)) {
+        return DDE_FLOW_NEW;
+    }
+    const dde_flow *payer = find(flows, source, gain, is_paid_by);
+    if (payer && !payer->gain) {
+        return is_own ? DDE_FLOW_REBATE : DDE_FLOW_MOVE;
+    }
+    if (has_any(&gain->term, has_state)) {
+        return DDE_FLOW_NEW;
+    }
+    return is_own || has_any(&gain->term, is_named) ? DDE_FLOW_UNPAID : DDE_FLOW_UNNAMED;
+}
+
+static void recognise_gain(const dde_flows *flows, dde_flow *flow) {
+    flow->kind = flow->is_loss ? DDE_FLOW_LOSS : kind_of_gain(flows, flow);
+}
+
+static bool row_has_new(const dde_flows *flows, int row) {
+    for (int i = flows->starts[row]; i < flows->starts[row + 1]; i++) {
+        if (flows->items[i].kind == DDE_FLOW_NEW) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* With births that balance deaths, vertical transmission q*d*I looks like a share of the deaths
+ * d*I. It enters where new infections do, and that state has the death rate d too. */
+static bool may_be_vertical(const dde_flows *flows, const dde_flow *gain) {
+    const dde_flow *payer = find(flows, dde_flow_column(gain), gain, is_paid_by);
+    if (!payer || has_any(&gain->term, has_state) || !row_has_new(flows, gain->row) ||
+        find(flows, dde_flow_column(gain), gain, is_same_flow)) {
+        return false;
+    }
+    dde_flow death = *payer;
+    death.is_loss = false;
+    death.term.reads[0].column = gain->row;
+    return find(flows, gain->row, &death, is_same_flow) != NULL;
+}
+
+static void mark_doubt(const dde_flows *flows, dde_flow *flow) {
+    flow->is_in_doubt =
+        flow->kind == DDE_FLOW_UNNAMED || flow->kind == DDE_FLOW_UNPAID ||
+        (flow->kind != DDE_FLOW_NEW && !flow->is_loss && may_be_vertical(flows, flow));
+}
+
+static bool is_window(const dde_flows *flows, int row) {
+    bool has_flow = false;
+    for (int i = flows->starts[row]; i < flows->starts[row + 1]; i++) {
+        const dde_flow *flow = &flows->items[i];
+        const bool is_paired = find(flows, row, flow, is_full_exit_of) != NULL;
+        if (!flow->is_cancelled && !flow->is_zero && !is_paired) {
+            return false;
+        }
+        has_flow |= is_paired;
+    }
+    return has_flow;
+}
+
+bool dde_recognise_flows(const dde_flows *flows) {
+    static void (*const passes[])(const dde_flows *, dde_flow *) = {cancel, recognise_loss,
+                                                                    recognise_gain, mark_doubt};
+    const dde_rare_species *species = flows->species;
+    for (size_t k = 0; k < sizeof passes / sizeof *passes; k++) {
+        for (int i = 0; i < flows->count; i++) {
+            dde_flow *flow = &flows->items[i];
+            const int neighbours = flows->starts[flow->row + 1] - flows->starts[flow->row];
+            if (!species->may_spend(species->owner, 1 + neighbours / 16)) {
+                return false;
+            }
+            if (!flow->is_cancelled) {
+                passes[k](flows, flow);
+            }
+        }
+    }
+    for (int row = 0; row < species->size; row++) {
+        flows->is_window[row] = is_window(flows, row);
+    }
+    return true;
+}

@@ -1,0 +1,35 @@
+/* The ways to split a rare species' linearisation into F - V, in the order of preference. */
+#ifndef DDE_COMMON_SPLIT_H
+#define DDE_COMMON_SPLIT_H
+
+#include "common/flows.h"
+
+typedef struct {
+    dde_flow_kind least;   /* F has the gains of this kind and the later ones, */
+    int row;               /* in this row alone, unless it is -1, */
+    bool takes_parts;      /* less the losses that are parts of them */
+    const char *gains;     /* "resident", "new" or "all", for the output */
+    const dde_flow *doubt; /* a gain whose place is uncertain and changes R0; or NULL */
+} dde_split;
+
+enum {
+    DDE_MOST_SPLITS = 8
+};
+
+/* The first of them in which F is not negative and V is a regular M-matrix is the one to take.
+ * Gives their count, or 0 if the memory or the budget runs out. */
+int dde_list_splits(const dde_flows *flows, dde_split splits[DDE_MOST_SPLITS]);
+
+/* Whether it belongs to F; else minus it belongs to V. A cancelled flow belongs to neither. */
+bool dde_is_in_gains(const dde_split *split, const dde_flow *flow);
+
+/* For printf, given the states of the doubtful gain's row and column, and dde_doubt_place(). */
+#define DDE_DOUBT_FORMAT                                                                           \
+    "The equations do not show whether what %s gains from %s is new individuals. It is counted "   \
+    "as %s. The other choice gives another R0, on the same side of 1."
+
+static inline const char *dde_doubt_place(const dde_split *split) {
+    return dde_is_in_gains(split, split->doubt) ? "new" : "a move";
+}
+
+#endif

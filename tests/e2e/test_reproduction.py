@@ -1,0 +1,154 @@
+"""R0 against the values that counting offspring gives, for several ways to write each model."""
+import json
+from math import exp, sqrt
+
+from harness import Case
+from test_theorems import all_positive, evaluate
+
+VALUES = dict(b=1.5, c=0.7, k=0.5, g=0.4, d=0.1, p=0.3, r=0.2, m=0.25, n=50.0, tau=3.0, T=7.0)
+b, c, k, g, d, p, r, m, n, tau, T = VALUES.values()
+HEAD = "".join(f"{'delay' if name in ('tau', 'T') else 'param'} {name} = {value}\n" for name, value in VALUES.items())
+S = "S' = d - d*S - b*S*I\n"
+
+
+def radius(a11, a12, a21, a22):
+    return (a11 + a22 + sqrt((a11 - a22) ** 2 + 4 * a12 * a21)) / 2
+
+
+class Reproduction(Case):
+    def species(self, spec, state, residents, options=()):
+        """That of the state, where the given states alone are present."""
+        result = self.json(spec, ["equilibria", *options])
+        (item,) = [item for item in result["equilibria"]
+                   if {name for name, value in item["state"].items() if value} == set(residents)]
+        (found,) = [species for species in item["invasion"] if state in species["states"]]
+        return found, item["state"]
+
+    def check(self, number, *writings, state="I", is_open=False):
+        """Each writing is its residents, a colon and its equations. Both commands must give the number."""
+        for writing in writings:
+            residents, equations = writing.split(":", 1)
+            with self.subTest(equations):
+                spec = HEAD + equations.lstrip() + "\n"
+                found, at = self.species(spec, state, residents.split())
+                self.assert_close(found["R0"], number)
+                self.assertEqual(found["R0_caveat"] is not None, is_open)
+                at |= VALUES | {"left": b * exp(-d * tau)}
+                derived = json.loads(self.ddegen("derive", self.spec(spec), "--json").stdout)
+                (formulas,) = [species for point in derived["equilibria"] for species in point["invasion"]
+                               if state in species["states"]
+                               and all((formula == "0") == (at[name] == 0) for name, formula in point["state"].items())]
+                self.assertTrue(all_positive(formulas["valid_if"], at))
+                self.assert_close(evaluate(formulas["R0"], at), number)
+                for key in "R0_caveat", "gains", "compartments":
+                    self.assertEqual(formulas[key], found[key])
+
+
+class DelayedLosses(Reproduction):
+    def test_a_fixed_infectious_period(self):
+        self.check(b * (1 - exp(-d * tau)) / d,
+                   "S:" + S + "I' = b*S*I - b*exp(-d*tau)*S(t - tau)*I(t - tau) - d*I",
+                   "S:" + S + "let new = b*S*I\nI' = -(d*I + new(t - tau)/exp(d*tau) - new)",
+                   "S:param left = b*exp(-d*tau)\n" + S + "I' = b*S*I - left*S(t - tau)*I(t - tau) - d*I",
+                   ":let new = b*(1 - I)*I\nI' = new - exp(-d*tau)*new(t - tau) - d*I",
+                   ":let new = 1.5*I - 1.5*I^2\nI' = new - exp(-0.3)*new(t - 3) - 0.1*I",
+                   "S:let new = b*S*I/(S + I)\nS' = d*n - d*S - new\nI' = new - exp(-d*tau)*new(t - tau) - d*I")
+
+    def test_a_latent_period_before_it(self):
+        self.check(b * exp(-d * T) * (1 - exp(-d * tau)) / d,
+                   "S:" + S + "let new = b*S*I\nI' = exp(-d*T)*new(t - T) - exp(-d*(T + tau))*new(t - T - tau) - d*I")
+
+    def test_no_deaths(self):
+        self.check(b * tau, "S:" + S + "I' = b*S*I - b*S(t - tau)*I(t - tau)")
+
+    def test_an_exit_through_a_kernel(self):
+        self.check(b * (1 - p) / d, "S:" + S + "I' = b*S*I - p*erlang(b*S*I, 3, k) - d*I")
+
+    def test_a_lifespan(self):
+        self.check(b * exp(-d * tau) * (1 - exp(-m * T)) / m,
+                   ":I' = b*exp(-d*tau)*I(t - tau) - b*exp(-d*tau - m*T)*I(t - tau - T) - m*I - I^2")
+
+    def test_a_delayed_death_is_a_loss(self):
+        self.check(b / g, "S:" + S + "I' = b*S*I - g*I(t - tau)", ":I' = b*I*(1 - I) - g*I(t - tau)")
+
+
+class Epidemics(Reproduction):
+    def test_a_latent_class(self):
+        rest = "\nI' = k*E - (g + d)*I\nR' = g*I - d*R"
+        self.check(b * k / ((k + d) * (g + d)),
+                   "S:" + S + "E' = b*S*I - (k + d)*E" + rest,
+                   ":E' = b*(1 - E - I - R)*I(t - tau) - (k + d)*E" + rest,
+                   ":E' = b*I - b*E*I - b*I^2 - b*R*I - k*E - d*E" + rest,
+                   ":E' = b*(n - E - I - R)*I/n - (k + d)*E" + rest,
+                   ":I' = 500*E - 0.5*I\nE' = 0.0015*(1 - 1000*E - I)*I - 0.6*E",
+                   "S:let new = b*S*I/(S + E + I + R)\nS' = d*n - d*S - new\nE' = new - (k + d)*E" + rest,
+                   "S:" + S + "E' = S*(1 - exp(-b*I)) - (k + d)*E" + rest,
+                   ":E' = b*(1 - E - I)*erlang(I, 2, m) - (k + d)*E" + rest,
+                   ":E' = integral(b*(1 - E(t - s) - I(t - s))*I(t - s), s in [0, tau])/tau - (k + d)*E" + rest)
+
+    def test_a_share_that_is_protected(self):
+        self.check(b * (1 - p) / g, "S:" + S + "I' = (1 - p)*b*S*I - g*I", "S:" + S + "I' = b*S*I - p*b*S*I - g*I",
+                   "S:" + S + "I' = I*(b*S - g - b*p*S)")
+
+    def test_a_chain_of_stages(self):
+        self.check(b / g, ":I' = b*(1 - I - J)*(I + J) - 2*g*I\nJ' = 2*g*(I - J)")
+
+    def test_relapse(self):
+        rest = " - (g + d)*I + r*R\nR' = g*I - (r + d)*R"
+        self.check(b / (g + d - g * r / (r + d)), "S:" + S + "I' = b*S*I" + rest, ":I' = b*(1 - I - R)*I" + rest)
+
+    def test_host_and_vector(self):
+        self.check(sqrt(b * c / (g * m)), ":I' = b*V*(1 - I) - g*I\nV' = c*I*(1 - V) - m*V",
+                   "U:I' = b*V - b*V*I - g*I\nU' = m - m*U - c*U*I\nV' = c*U*I - m*V")
+
+    def test_two_groups(self):
+        self.check(radius(b / g, p / m, r / g, c / m),
+                   ":I' = (1 - I)*(b*I + p*J) - g*I\nJ' = (1 - J)*(r*I + c*J) - m*J",
+                   ":I' = (50 - I)*(1.5*I + 0.3*J)/50 - 0.4*I\nJ' = (50 - J)*(0.2*I + 0.7*J)/50 - 0.25*J")
+
+    def test_a_second_strain(self):
+        self.check(b / g * m / c, "J:I' = b*(1 - I - J)*I - g*I\nJ' = c*(1 - I - J)*J - m*J",
+                   "J:I' = b*(n - I - J)*I/n - g*I\nJ' = c*(n - I - J)*J/n - m*J")
+
+    def test_a_virus_in_a_host(self):
+        self.check(b * k / (g * (c + b)), "S:S' = d - d*S - b*S*V\nI' = b*S*V - g*I\nV' = k*I - c*V - b*S*V")
+
+    def test_vertical_transmission_is_open(self):
+        self.check(b / (g + d - p * d), "S:" + S + "I' = b*S*I + p*d*I - (g + d)*I",
+                   ":I' = b*(1 - I)*I - g*I - (1 - p)*d*I", is_open=True)
+        spec = HEAD + S + "E' = b*S*I + p*d*I - (k + d)*E\nI' = k*E - (g + d)*I\n"
+        for text in self.model(spec, "equilibria").stdout, self.ddegen("derive", "model.dde").stdout:
+            self.assertIn("whether what E gains from I is new individuals", " ".join(text.split()))
+
+
+class Populations(Reproduction):
+    def test_offspring_over_a_lifetime(self):
+        self.check(b * k / ((k + d) * g), ":J' = b*I - (k + d)*J\nI' = k*J - g*I - I^2",
+                   ":I' = 0.005*J - 0.4*I - I^2\nJ' = 150*I - 0.6*J",
+                   ":J' = b*I*exp(-I) - k*J - d*J\nI' = k*J - g*I",
+                   ":J' = b*I*(1 - I) - k*J*(1 - I) - d*J\nI' = k*J*(1 - I) - g*I")
+
+    def test_two_fertile_stages(self):
+        self.check(k / (k + d) * (b + m * c / g) / (m + d),
+                   ":J' = b*I + c*A - (k + d)*J - J^2\nI' = k*J - (m + d)*I\nA' = m*I - g*A")
+
+    def test_patches(self):
+        det = (g + m) * (d + m) - m * m
+        self.check(radius(b * (d + m) / det, b * m / det, c * m / det, c * (g + m) / det),
+                   ":I' = b*I - g*I - I^2 + m*(J - I)\nJ' = c*J - d*J - J^2 + m*(I - J)")
+
+    def test_a_competitor(self):
+        self.check(1 / p, "J:I' = r*I*(1 - I - p*J)\nJ' = c*J*(1 - J)", "J:I' = r*I - r*I^2 - r*p*I*J\nJ' = c*J*(1 - J)")
+
+
+class Derivatives(Reproduction):
+    def test_against_differences_of_the_number(self):
+        for equations, number in [
+                ("I' = b*S*I - b*exp(-d*tau)*S(t - tau)*I(t - tau) - d*I",
+                 "b*r/d*(1 - exp(-d*tau))/d"),
+                ("I' = (1 - p)*S*tanh(b*I)/(k + S) - g*I", "(1 - p)*b*r/(k*d + r)/g")]:
+            result = self.json(HEAD + "S' = r - d*S - b*S*I\n" + equations + "\n", "equilibria --sensitivity")
+            (species,) = [species for item in result["equilibria"] for species in item["invasion"]]
+            for name, value in VALUES.items():
+                ends = [evaluate(number, VALUES | {name: value * (1 + step)}) for step in (1e-6, -1e-6)]
+                self.assert_close(species["elasticity"][name], (ends[0] - ends[1]) / 1e-6 / sum(ends), 1e-7, 1e-8)
