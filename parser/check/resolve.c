@@ -63,7 +63,12 @@ static void refuse_call(draft *work, expr *call, const char *description) {
 static void resolve_variable(draft *work, expr *node, expr_kind kind, int index) {
     node->kind = kind;
     node->index = index;
-    if (node->n_operands > 1) {
+    if (node->n_operands > 1 && kind == EXPR_STATE && !comma_between_digits(work, node)) {
+        diagnose_error(work->report, node->where,
+                       "'%s' takes 1 argument, not %d; write a past value as %s(t - tau)",
+                       node->name, node->n_operands, node->name);
+        draft_spoil(node);
+    } else if (node->n_operands > 1) {
         report_count(work, node, 1);
     } else if (node->n_operands == 1) {
         resolve_delayed(work, node);

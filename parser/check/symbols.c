@@ -1,5 +1,6 @@
 #include "parser/check/symbols.h"
 
+#include "parser/text/foreign.h"
 #include "parser/text/suggest.h"
 #include "parser/text/unicode.h"
 #include "parser/tree/builtins.h"
@@ -7,6 +8,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 /* Bounds the search for near names where a huge spec has a huge number of errors. */
 enum {
@@ -119,24 +121,36 @@ static const char *as_two_parts(const draft *work, const char *name) {
     return NULL;
 }
 
-static const char *known_advice(const draft *work, const char *name) {
-    static const char *const advice[][2] = {
-        {"e", "; declare it, or write exp(x) for the exponential"},
-        {"time", "; time is written t"},
-        {"T", "; declare it, or write t for time"},
-        {"sum", "; write sum(j, ...) after 'index j in 1:n', or sum(j in 1:n, ...)"},
-        {"pow", "; write a^b"},
-        {"heav", "; write step(x)"},
-        {"heaviside", "; write step(x)"},
-        {"sgn", "; write sign(x)"},
-        {"arctan", "; write atan(x)"},
-        {"ifelse", "; write if(condition, a, b)"},
-        {"dt", "; a derivative can stand only on the left of an equation"},
-    };
-    for (size_t i = 0; i < sizeof advice / sizeof *advice; i++) {
-        if (strcmp(name, advice[i][0]) == 0) {
-            return advice[i][1];
+static bool is_state(const draft *work, const char *name) {
+    const symbol *entry = symbols_find(work, name);
+    return entry != NULL && entry->kind == EXPR_STATE;
+}
+
+/* Papers write x_tau and x_{t - tau}, and programs xlag, for the past of a state x. */
+static const char *as_past_value(const draft *work, const expr *use) {
+    for (size_t cut = strlen(use->name) - 1; cut > 0; cut--) {
+        const char *state = arena_strndup(work->memory, use->name, cut);
+        const char *rest = use->name + cut + (use->name[cut] == '_');
+        const symbol *entry = symbols_find(work, rest);
+        const bool is_delay =
+            entry != NULL && entry->kind == EXPR_PARAM && work->model.params[entry->index].is_delay;
+        const bool is_past = is_delay || strcmp(rest, "lag") == 0 || strcmp(rest, "past") == 0 ||
+                             strcmp(rest, "delayed") == 0 || (*rest == '\0' && use->n_operands > 0);
+        if (is_past && is_state(work, state)) {
+            return arena_printf(work->memory, "; write a past value as %s(t - %s)", state,
+                                is_delay ? rest : "tau");
         }
+    }
+    return NULL;
+}
+
+static const char *known_advice(const draft *work, const expr *use) {
+    const char *name = use->name;
+    const bool has_twin =
+        strcasecmp(name, "i") == 0 && symbols_find(work, *name == 'i' ? "I" : "i");
+    const char *advice = has_twin ? NULL : foreign_advice(name, use->n_operands > 0);
+    if (advice != NULL) {
+        return advice;
     }
     const char *cursor = name;
     const int32_t first = unicode_next(&cursor);
@@ -144,7 +158,7 @@ static const char *known_advice(const draft *work, const char *name) {
         return arena_printf(work->memory, "; its first letter is Cyrillic (U+%04X)",
                             (unsigned)first);
     }
-    return NULL;
+    return as_past_value(work, use);
 }
 
 static const char *nearest_meaning(const draft *work, const spec_let *scope, const expr *use) {
@@ -163,7 +177,7 @@ static const char *nearest_meaning(const draft *work, const spec_let *scope, con
 }
 
 void symbols_report_unknown(draft *work, const spec_let *scope, const expr *use) {
-    const char *advice = known_advice(work, use->name);
+    const char *advice = known_advice(work, use);
     if (advice == NULL) {
         advice = suggestion_text(work->memory, nearest_meaning(work, scope, use),
                                  "; it is not declared anywhere in the file");

@@ -2,6 +2,7 @@
  * NULL, and may move the place that is shown. */
 #include "parser/dde/grammar.h"
 #include "parser/dde/reader.h"
+#include "parser/text/foreign.h"
 #include "parser/text/suggest.h"
 #include "parser/text/unicode.h"
 #include "parser/tree/builtins.h"
@@ -58,6 +59,21 @@ static const char *unknown_character(mistake *slip) {
     }
     const char *number = code < 0x80 ? "" : arena_printf(slip->memory, " (U+%04X)", (unsigned)code);
     return arena_printf(slip->memory, "unexpected '%s'%s%s", sign, number, advice_on(sign));
+}
+
+/* delay(x, 2) is how XPPAUT, Berkeley Madonna and Modelica write x(t - 2). */
+static const char *delay_as_function(mistake *slip) {
+    const token *at = slip->at;
+    if (at == slip->first || (at->kind != TOKEN_DELAY && at->kind != TOKEN_HISTORY) ||
+        at[1].kind != '(') {
+        return NULL;
+    }
+    const bool is_plain =
+        at->kind == TOKEN_DELAY && at[2].kind == TOKEN_NAME && at[3].kind == ',' &&
+        (at[4].kind == TOKEN_NAME || at[4].kind == TOKEN_NUMBER) && at[5].kind == ')';
+    return arena_printf(slip->memory, "'%s' is not a function; write a past value as %s(t - %s)",
+                        at->text, is_plain ? shown(slip, at + 2) : "x",
+                        is_plain ? shown(slip, at + 4) : "tau");
 }
 
 static const char *reserved_word(mistake *slip) {
@@ -199,6 +215,12 @@ static const char *no_product(mistake *slip) {
     if (at->kind == '(' && at[1].kind == TOKEN_NUMBER && at[1].where.start == at->where.start) {
         return "write a mixed number as a decimal, or as a sum in brackets";
     }
+    if (at->kind == TOKEN_NAME && tokens_touch(before, at) && is_imaginary_unit(at->text)) {
+        return arena_printf(
+            slip->memory,
+            "an operator is missing; for a product write %s*%s. If %s is the imaginary unit: %s",
+            shown(slip, before), at->text, at->text, COMPLEX_ADVICE);
+    }
     return at->kind == TOKEN_NAME && starts_exponent(at)
                ? "write a power of ten as in 2e-3 or 2*10^-3, and a product with '*'"
                : NULL;
@@ -282,9 +304,9 @@ static const char *unexpected(mistake *slip) {
 void explain_syntax_error(const statement *line, int position, const char *expected) {
     /* Those after bad_start may look at the token before. */
     static const char *(*const rules[])(mistake *) = {
-        unknown_character, reserved_word,     bad_start,  decimal_comma,
-        derivative,        unknown_statement, wrong_form, no_product,
-        missing_operator,  misplaced_sign,    unexpected};
+        unknown_character, delay_as_function, reserved_word,     bad_start,
+        decimal_comma,     derivative,        unknown_statement, wrong_form,
+        no_product,        missing_operator,  misplaced_sign,    unexpected};
     const token *at = &line->tokens[position];
     mistake slip = {line->work->report, line->work->memory, line->tokens, at, expected, at->where};
     const char *message = NULL;

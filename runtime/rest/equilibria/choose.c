@@ -1,5 +1,6 @@
 #include "rest/equilibria/choose.h"
 
+#include "base/core/prose.h"
 #include "base/linalg/vector.h"
 #include "rest/equilibria/finder.h"
 
@@ -58,6 +59,70 @@ static bool converge(dde_solver *solver, double *x) {
            dde_solve_rest(solver, x, NULL, DDE_NEWTON_POSITIVE);
 }
 
+/* The statement that takes in the negative states of x; "" unless the default domain bars them. */
+static const char *wider_domain(const dde_model *model, const double *x, dde_pool *pool) {
+    const char *text = "";
+    for (int i = 0, count = 0; i < model->n_visible && count <= MOST_LISTED; i++) {
+        if (x[i] < 0 && !model->states[i].has_domain) {
+            text = count == MOST_LISTED
+                       ? dde_pool_printf(pool, "%s, ...", text)
+                       : dde_pool_printf(pool, "%s%s%s in [-inf, inf]", text,
+                                         count ? ", " : "domain ", model->states[i].name);
+            count++;
+        }
+    }
+    return text;
+}
+
+/* Newton's method from the history, and then from a point with every state negative. */
+static bool find_negative(const dde_system *system, double *x, dde_pool *pool) {
+    const dde_model *model = system->model;
+    dde_finder finder;
+    const bool is_ready = dde_finder_init(&finder, system, pool, NULL) == DDE_OK;
+    bool is_found = false;
+    for (int attempt = 0; is_ready && attempt < 2 && !is_found; attempt++) {
+        for (int i = 0; i < model->n_visible; i++) {
+            const double start = dde_start_value(system, i);
+            x[i] = !isfinite(start) || start == 0 ? -1 : attempt == 0 ? start : -fabs(start);
+        }
+        dde_rest_fill_hidden(&finder.solver.rest, x);
+        if (converge(&finder.solver, x)) {
+            dde_finder_clean(&finder, x);
+            is_found = wider_domain(model, x, pool)[0];
+        }
+    }
+    dde_solver_free(&finder.solver);
+    return is_found;
+}
+
+const char *dde_domain_advice(const dde_system *system, bool is_empty, dde_pool *pool) {
+    const dde_model *model = system->model;
+    double *x = DDE_NEW(pool, double, model->n_states);
+    bool starts_below = false;
+    for (int i = 0; i < model->n_visible; i++) {
+        starts_below |= !model->states[i].has_domain && dde_start_value(system, i) < 0;
+    }
+    /* Most models of populations have negative equilibria, which nobody wants to hear of. */
+    if (!x || !(is_empty || starts_below)) {
+        return "";
+    }
+    dde_fill(model->n_states, -1, x);
+    const char *widest = wider_domain(model, x, pool);
+    if (widest[0] && find_negative(system, x, pool)) {
+        return dde_pool_printf(
+            pool,
+            "The default domain has no negative values, so it leaves out the equilibrium %s. The "
+            "line " DDE_FORMULA("%s") " in the spec takes it in",
+            dde_describe_point(model, x, pool), wider_domain(model, x, pool));
+    }
+    return widest[0] && is_empty
+               ? dde_pool_printf(pool,
+                                 "The default domain has no negative values; the line " DDE_FORMULA(
+                                     "%s") " in the spec allows them",
+                                 widest)
+               : "";
+}
+
 static void note_nature(dde_point_nature nature, dde_log *log) {
     if (nature == DDE_POINT_MULTIPLE) {
         dde_note(log, "The equilibrium is multiple, or nearly so: a characteristic root is at 0 to "
@@ -113,7 +178,12 @@ static dde_status from_full_guess(const dde_system *system, double *x, dde_pool 
     }
     dde_solver_free(&finder.solver);
     if (status == DDE_OK && !dde_in_domain(system, x)) {
-        dde_note(log, "The equilibrium reached from %s lies outside the domain.", guess);
+        const char *wider = wider_domain(system->model, x, pool);
+        dde_note(log, "The equilibrium reached from %s lies outside the domain%s.", guess,
+                 wider[0]
+                     ? dde_pool_printf(
+                           pool, ", which the line " DDE_FORMULA("%s") " in the spec widens", wider)
+                     : "");
     }
     return status;
 }
@@ -152,21 +222,25 @@ static dde_status from_partial_guess(const dde_system *system, double *x, dde_po
     return take_nearest(system, &ties, "equilibria that fit the guess equally well", x, pool, log);
 }
 
-static dde_status none_is_positive(const dde_model *model, const dde_equilibria *found,
+static dde_status none_is_positive(const dde_system *system, const dde_equilibria *found,
                                    dde_pool *pool, dde_log *log) {
+    const dde_model *model = system->model;
+    const char *advice = dde_domain_advice(system, found->count == 0, pool);
+    advice = dde_pool_printf(pool, "%s%s", advice[0] ? ". " : "", advice);
     if (found->count == 0) {
-        return dde_fail(log, "%s in the domain",
-                        found->is_proved ? "there is no equilibrium" : "no equilibrium was found");
+        return dde_fail(log, "%s in the domain%s",
+                        found->is_proved ? "there is no equilibrium" : "no equilibrium was found",
+                        advice);
     }
     const char *list = "";
     for (int k = 0; k < found->count && k < MOST_LISTED; k++) {
         list = dde_pool_printf(pool, "%s%s (%s)", list, k > 0 ? "," : "",
                                dde_describe_point(model, found->items[k].x, pool));
     }
-    return dde_fail(log, "%s; choose one of these equilibria with the option 'at':%s%s",
+    return dde_fail(log, "%s; choose one of these equilibria with the option 'at':%s%s%s",
                     found->is_proved ? "no equilibrium has every state positive"
                                      : "no equilibrium with every state positive was found",
-                    list, found->count > MOST_LISTED ? ", ..." : "");
+                    list, found->count > MOST_LISTED ? ", ..." : "", advice);
 }
 
 static dde_status without_guess(const dde_system *system, double *x, dde_pool *pool, dde_log *log) {
@@ -192,7 +266,7 @@ static dde_status without_guess(const dde_system *system, double *x, dde_pool *p
     }
     return has_domain && found.count > 0
                ? take_nearest(system, &found, "equilibria in the domain", x, pool, log)
-               : none_is_positive(model, &found, pool, log);
+               : none_is_positive(system, &found, pool, log);
 }
 
 static dde_status choose(const dde_system *system, const double *at, double *x, dde_pool *pool,

@@ -11,4 +11,8 @@
 dde_status dde_choose_equilibrium(const dde_system *system, const double *at, double *x,
                                   dde_log *log);
 
+/* Words on how to widen the default domain, without a full stop. They are "" unless it `is_empty`
+ * of equilibria, or a negative history leads to one outside it. */
+const char *dde_domain_advice(const dde_system *system, bool is_empty, dde_pool *pool);
+
 #endif

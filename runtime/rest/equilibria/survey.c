@@ -1,6 +1,7 @@
 #include "rest/equilibria/survey.h"
 
 #include "model/conserved/held.h"
+#include "rest/equilibria/choose.h"
 #include "rest/equilibria/point.h"
 #include "rest/equilibria/proof/signs.h"
 #include "rest/spectrum/blocks.h"
@@ -134,6 +135,10 @@ dde_status dde_survey_equilibria(const dde_system *system, dde_pool *pool, dde_l
                                           .unstable_roots = DDE_NONE,
                                           .rightmost = NAN};
         examine(system, found.count, &survey->items[k], pool);
+    }
+    const char *advice = dde_domain_advice(system, found.count == 0, pool);
+    if (advice[0]) {
+        dde_note(log, "%s.", advice);
     }
     if (found.count >= DDE_MOST_EQUILIBRIA) {
         dde_note(log, "The search stopped at %d equilibria. A domain statement narrows it.",

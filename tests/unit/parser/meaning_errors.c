@@ -5,6 +5,11 @@ static void unknown_and_repeated_names(void **state) {
         {"delay tau = 1\nx' = x(t - τ)", "2:12: error: unknown name 'τ'; did you mean 'tau'?"},
         {"param K = 1\nx' = k", "2:6: error: unknown name 'k'; did you mean 'K'?"},
         {"param r = 1\nx' = rx", "2:6: error: unknown name 'rx'; did you mean 'r*x'?"},
+        {"x' = lag(x, 2)", "1:6: error: unknown name 'lag'; write a past value as x(t - tau)"},
+        {"delay T = 1\nN' = N_T", "2:6: error: unknown name 'N_T'; write a past value as N(t - T)"},
+        {"x' = i*x", "1:6: error: unknown name 'i'; declare it. If it is the imaginary unit: all "
+                     "numbers are real, so give the real and the imaginary part an equation each"},
+        {"I' = -i", "1:7: error: unknown name 'i'; did you mean 'I'?"},
         {"x' = -x2", "1:7: error: unknown name 'x2'; did you mean 'x^2'?"},
         {"x' = e^x",
          "1:6: error: unknown name 'e'; declare it, or write exp(x) for the exponential"},

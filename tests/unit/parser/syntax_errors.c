@@ -104,6 +104,11 @@ static void reserved_words(void **state) {
         {"param t = 1\nx' = 1",
          "1:7: error: 't' is reserved for time and cannot be used as a name"},
         {"param delay = 1\nx' = 1", "1:7: error: 'delay' is reserved and cannot be used as a name"},
+        {"y' = -delay(y, 2)",
+         "1:7: error: 'delay' is not a function; write a past value as y(t - 2)"},
+        {"x' = 2i*x",
+         "1:7: error: an operator is missing; for a product write 2*i. If i is the imaginary unit: "
+         "all numbers are real, so give the real and the imaginary part an equation each"},
         {"at' = 1", "1:1: error: 'at' is reserved and cannot be used as a name"},
         {"x' = -guess", "1:7: error: 'guess' is reserved and cannot be used as a name"},
         {"let f(t, u) = u\nx' = f(t, x)",
