@@ -1,6 +1,5 @@
 #include "rest/equilibria/choose.h"
 
-#include "base/core/prose.h"
 #include "base/linalg/vector.h"
 #include "rest/equilibria/finder.h"
 
@@ -112,15 +111,14 @@ const char *dde_domain_advice(const dde_system *system, bool is_empty, dde_pool 
         return dde_pool_printf(
             pool,
             "The default domain has no negative values, so it leaves out the equilibrium %s. The "
-            "line " DDE_FORMULA("%s") " in the spec takes it in",
+            "line '%s' in the spec takes it in",
             dde_describe_point(model, x, pool), wider_domain(model, x, pool));
     }
-    return widest[0] && is_empty
-               ? dde_pool_printf(pool,
-                                 "The default domain has no negative values; the line " DDE_FORMULA(
-                                     "%s") " in the spec allows them",
-                                 widest)
-               : "";
+    return widest[0] && is_empty ? dde_pool_printf(pool,
+                                                   "The default domain has no negative values; the "
+                                                   "line '%s' in the spec allows them",
+                                                   widest)
+                                 : "";
 }
 
 static void note_nature(dde_point_nature nature, dde_log *log) {
@@ -180,10 +178,8 @@ static dde_status from_full_guess(const dde_system *system, double *x, dde_pool 
     if (status == DDE_OK && !dde_in_domain(system, x)) {
         const char *wider = wider_domain(system->model, x, pool);
         dde_note(log, "The equilibrium reached from %s lies outside the domain%s.", guess,
-                 wider[0]
-                     ? dde_pool_printf(
-                           pool, ", which the line " DDE_FORMULA("%s") " in the spec widens", wider)
-                     : "");
+                 wider[0] ? dde_pool_printf(pool, ", which the line '%s' in the spec widens", wider)
+                          : "");
     }
     return status;
 }

@@ -64,6 +64,8 @@ static void refusals(void **state) {
                    "no equilibrium has every state positive; choose one of these equilibria with "
                    "the option 'at': (x = 0)");
     assert_refused("x' = 1 + x^2\n", NULL, "there is no equilibrium in the domain");
+    assert_refused("x' = -1 - x(t - 1)\n", NULL, "x = -1. The line 'domain x in [-inf, inf]'");
+    assert_refused("x' = -x*(2 + x)\nhistory x = -3\n", NULL, "leaves out the equilibrium x = -2");
     assert_refused("x' = 1 + x^2\n", (const double[]){1},
                    "Newton's method finds no equilibrium from x = 1");
     assert_refused("x' = sin(t) - x\n", NULL, "depends on t");
