@@ -12,7 +12,7 @@ static dde_interval around_total(const dde_weight *weight, const double *c) {
                        sums.total + QUADRATURE_DOUBT * sums.size);
 }
 
-static dde_interval rule_over(const dde_formula *rule, const dde_interval *params, dde_pool *pool) {
+dde_interval dde_enclose_rule(const dde_formula *rule, const dde_interval *params, dde_pool *pool) {
     bool *varies = DDE_NEW(pool, bool, rule->n_nodes);
     dde_interval *values = DDE_NEW(pool, dde_interval, rule->n_nodes);
     if (pool->failed) {
@@ -29,7 +29,7 @@ dde_interval *dde_enclose_params(const dde_system *system, dde_pool *pool) {
         const dde_formula *rule = system->rules[j];
         const dde_weight *weight = dde_weight_of_param(system->model, j);
         params[j] = weight ? around_total(weight, system->c)
-                    : rule ? rule_over(rule, params, pool)
+                    : rule ? dde_enclose_rule(rule, params, pool)
                            : dde_as_read(system->c[j]);
     }
     return pool->failed ? NULL : params;

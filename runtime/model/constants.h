@@ -9,4 +9,7 @@
  * memory runs out. */
 dde_interval *dde_enclose_params(const dde_system *system, dde_pool *pool);
 
+/* Bounds the formula that a parameter follows. Empty if memory runs out. */
+dde_interval dde_enclose_rule(const dde_formula *rule, const dde_interval *params, dde_pool *pool);
+
 #endif

@@ -22,7 +22,7 @@ enum {
 typedef struct {
     dde_terms_sum rate;
     const char *integral; /* of which it is the derivative */
-    double multiple;
+    double multiple, unit;
 } part;
 
 typedef struct {
@@ -32,9 +32,9 @@ typedef struct {
     part parts[1 + 2 * DDE_MOST_PROVED]; /* the first is the invader's */
 } average;
 
-static void add_part(average *a, dde_terms_sum rate, const char *integral) {
+static void add_part(average *a, dde_terms_sum rate, const char *integral, double unit) {
     dde_expansion *e = a->p->e;
-    part it = {.integral = integral, .multiple = 1};
+    part it = {.integral = integral, .multiple = 1, .unit = unit};
     for (int k = 0; k < rate.count; k++) {
         const dde_power_product *term = &rate.items[k];
         const bool is_bounded = isfinite(dde_magnitude(dde_term_range(e, term, a->box.slots)));
@@ -73,6 +73,7 @@ static bool propose(average *a) {
     }
     for (int k = 0; !pool.failed && k < 2 * a->count; k++) {
         programme.cost[k] = k == 1 ? -1 : PRICE;
+        programme.units[k] = k == 1 ? a->p->e->units.rate : a->parts[k / 2].unit;
     }
     if (!pool.failed) { /* the last column is 1, and so at most is the invader's multiple */
         programme.least[0] = programme.least[2 * a->count] = cap[0] = 1;
@@ -125,10 +126,10 @@ bool dde_show_rising_average(dde_prover *p, const dde_known *known, dde_set grou
         a->box.slots[i] = dde_exactly(1); /* which nothing here reads */
     }
     add_part(a, p->growth[dde_first_of(group)],
-             dde_words(p, "log(%s)", dde_name(p, dde_first_of(group))));
+             dde_words(p, "log(%s)", dde_name(p, dde_first_of(group))), 1);
     DDE_EACH(i, known->persists & p->core & ~p->algebraic) {
-        add_part(a, p->growth[i], dde_words(p, "log(%s)", dde_name(p, i)));
-        add_part(a, p->rates[i], dde_name(p, i));
+        add_part(a, p->growth[i], dde_words(p, "log(%s)", dde_name(p, i)), 1);
+        add_part(a, p->rates[i], dde_name(p, i), dde_weight_unit(p, i));
     }
     return a->count > 1 && propose(a) && confirm(a);
 }

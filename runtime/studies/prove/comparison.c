@@ -15,7 +15,7 @@ static const double WORTHWHILE = 2e-5;
 /* After a slice that holds, and after one that fails. */
 static const double WIDER = 1.6, THINNER = 0.3;
 
-/* First bounds are sought on a ladder with this ratio, between these levels. */
+/* First bounds are sought on a ladder with this ratio, between these multiples of the unit. */
 static const double RUNG = 16, LOWEST = 1e-12, HIGHEST = 1e18;
 
 enum {
@@ -24,7 +24,7 @@ enum {
 
 dde_interval dde_growth_range(dde_prover *p, const dde_known *known, int state) {
     const dde_box box = dde_box_of(p, known->ranges);
-    if (!dde_in(p->positive & ~p->algebraic, state)) {
+    if (!dde_in(p->positive & ~p->algebraic, state) || dde_has_free_rate(p, state)) {
         return dde_between(-INFINITY, INFINITY);
     }
     return dde_between(dde_sum_below(p->e, p->growth[state], box.slots),
@@ -57,13 +57,13 @@ static dde_interval past_share(const dde_prover *p, int lag, dde_interval growth
 
 /* Whether z' = c*source - k*z, with c and k positive. If z is algebraic, z' stands for 0. */
 static bool is_filter(const dde_prover *p, int z, int source, dde_interval *c, dde_interval *k) {
-    const dde_terms_sum rate = p->rates[z];
-    const dde_power_product from = dde_atom_term(source), own = dde_atom_term(z);
-    *c = *k = dde_exactly(0);
-    for (int m = 0; rate.count == 2 && m < 2; m++) {
-        *c = dde_are_like_terms(&rate.items[m], &from) ? rate.items[m].c : *c;
-        *k = dde_are_like_terms(&rate.items[m], &own) ? dde_interval_neg(rate.items[m].c) : *k;
+    const dde_power_product *from = dde_linear_term(p->rates[z], source),
+                            *own = dde_linear_term(p->rates[z], z);
+    if (p->rates[z].count != 2 || !from || !own || dde_has_free_rate(p, z)) {
+        return false;
     }
+    *c = from->c;
+    *k = dde_interval_neg(own->c);
     return c->lo > 0 && k->lo > 0;
 }
 
@@ -129,15 +129,15 @@ static bool moves(const trial *t, dde_terms_sum rate, dde_interval slice, int si
 static void shave(const trial *t, int side) {
     dde_interval *range = &t->known->ranges[t->state];
     double *end = side > 0 ? &range->hi : &range->lo;
-    const double start = *end;
-    const double other = side > 0 ? fmax(range->lo, DDE_VANISHING_BOUND) : range->hi;
+    const double start = *end, unit = dde_unit(t->p, t->state);
+    const double other = side > 0 ? fmax(range->lo, DDE_VANISHING_SHARE * unit) : range->hi;
     const double span = fabs(log(other / start));
     const double thinnest = fmax(THINNEST, range->lo > 0 ? WORTHWHILE * fmin(span, 1) : 0);
     double width = fmin(FIRST_SLICE, span / 2);
     for (int k = 0; k < MOST_SLICES && width > thinnest; k++) {
         const double inner = *end * exp(-side * width);
         const dde_interval slice = dde_between(fmin(inner, *end), fmax(inner, *end));
-        const bool holds = side * (inner - other) > 0 && inner < HIGHEST * RUNG &&
+        const bool holds = side * (inner - other) > 0 && inner < HIGHEST * RUNG * unit &&
                            moves(t, t->p->growth[t->state], slice, -side);
         *end = holds ? inner * (1 + side * OVERLAP) : *end;
         width *= holds ? WIDER : THINNER;
@@ -161,7 +161,8 @@ double dde_tighten(dde_prover *p, dde_known *known, int state) {
 }
 
 /* The growth rate, with the state's own past raised to its present wherever that is a factor of a
- * gain. */
+ * gain. Near its upper limit a state's past may be a little higher than that, so the gain is raised
+ * by a little too. Otherwise g*(x(t - 1) - x) would count as 0, even where g has no bound. */
 static dde_terms_sum at_record_high(dde_prover *p, int state) {
     dde_terms_sum sum = {0};
     for (int k = 0; k < p->growth[state].count; k++) {
@@ -173,6 +174,7 @@ static dde_terms_sum at_record_high(dde_prover *p, int state) {
                 const dde_power_product now = dde_atom_term(state),
                                         ratio = dde_term_over(p->e, &now, s);
                 term = dde_term_product(p->e, &term, &ratio, power);
+                term = dde_term_scaled(&term, dde_exactly(1 + OVERLAP));
             }
         }
         dde_add_term(p->e, &sum, term);
@@ -209,8 +211,9 @@ static bool falls_by_its_losses(const trial *t, dde_interval levels) {
 }
 
 static double first_cap(const trial *t, dde_terms_sum rate) {
-    double cap = INFINITY, level = HIGHEST;
-    const double least = fmax(LOWEST, t->known->ranges[t->state].lo);
+    const double unit = dde_unit(t->p, t->state);
+    double cap = INFINITY, level = HIGHEST * unit;
+    const double least = fmax(LOWEST * unit, t->known->ranges[t->state].lo);
     while (level > least && (moves(t, rate, dde_between(level, INFINITY), -1) ||
                              falls_by_its_losses(t, dde_between(level, INFINITY)))) {
         cap = dde_rounded(level, 1);
@@ -266,8 +269,8 @@ bool dde_cap_by_comparison(dde_prover *p, dde_known *known, int state) {
 
 bool dde_floor_by_inflow(dde_prover *p, dde_known *known, int state) {
     const trial t = trial_for(p, known, state);
-    const double top = fmin(known->ranges[state].hi, HIGHEST);
-    double floor = 0, level = fmin(top, 1) * LOWEST;
+    const double unit = dde_unit(p, state), top = fmin(known->ranges[state].hi, HIGHEST * unit);
+    double floor = 0, level = fmin(top, unit) * LOWEST;
     while (level < top && moves(&t, p->rates[state], dde_between(0, level), 1)) {
         floor = dde_rounded(level, -1);
         level *= RUNG;

@@ -69,7 +69,7 @@ static bool contracts(contraction *c) {
             return false;
         }
     }
-    return dde_metzler_vector(&c->matrix, -1, c->v);
+    return dde_metzler_vector(&c->matrix, &c->p->e->units, -1, c->v);
 }
 
 static void write_row(const contraction *c, int state) {

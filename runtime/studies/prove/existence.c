@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
     dde_prover *p;
     dde_set group, done;
+    dde_set linear; /* the states that are at most linear in the sum's record so far */
     int n_transfers;
     transfer *transfers;
     dde_power_product *culprit;
@@ -44,18 +45,27 @@ static bool is_linear_in(const attempt *a, const dde_power_product *term, int sl
     if (is_bounded(a, &rate, box.slots)) {
         return true;
     }
-    box.slots[slot] = dde_between(0, 1);
+    const double unit = dde_unit(a->p, a->p->model->slots[slot].state);
+    box.slots[slot] = dde_between(0, unit);
     const bool is_bounded_near = is_bounded(a, term, box.slots);
-    box.slots[slot] = dde_between(1, INFINITY);
+    box.slots[slot] = dde_between(unit, INFINITY);
     return is_bounded_near && is_bounded(a, &rate, box.slots);
 }
 
 static bool is_tame(const attempt *a, const dde_power_product *term) {
     const dde_prover *p = a->p;
-    const dde_set read = dde_term_reads(p->e, term).states & a->group & ~p->algebraic;
+    const dde_set read = dde_term_reads(p->e, term).states & a->linear;
     bool tame = is_bounded(a, term, p->e->orthant);
     for (int s = 0; !tame && s < p->model->n_slots; s++) {
         tame = dde_in(read, p->model->slots[s].state) && is_linear_in(a, term, s);
+    }
+    return tame;
+}
+
+static bool has_tame_gains(const attempt *a, int state) {
+    bool tame = true;
+    for (int k = 0; k < a->p->rates[state].count; k++) {
+        tame &= is_tame(a, &a->p->rates[state].items[k]);
     }
     return tame;
 }
@@ -74,9 +84,9 @@ static bool limits_itself(dde_prover *p, int state) {
         }
     }
     dde_box box = dde_box_of(p, p->e->orthant);
-    box.slots[state] = dde_between(0, 1);
+    box.slots[state] = dde_between(0, dde_unit(p, state));
     const double near = dde_sum_above(p->e, own, box.slots);
-    box.slots[state] = dde_between(1, INFINITY);
+    box.slots[state] = dde_between(dde_unit(p, state), INFINITY);
     return near < INFINITY &&
            dde_sum_above(p->e, dde_sum_over(p->e, own, state), box.slots) < INFINITY;
 }
@@ -151,6 +161,8 @@ static bool find_weights(attempt *a, double *w) {
         DDE_EACH(i, row ? a->group : 0) {
             row[i] = dde_with_slack(a->transfers[k].coefficients[i].hi);
             programme.cost[i] = programme.least[i] = 1;
+            programme.units[i] =
+                dde_weight_unit(a->p, i) / dde_weight_unit(a->p, dde_first_of(a->group));
         }
     }
     bool holds = dde_solve_programme(&programme, w);
@@ -184,6 +196,10 @@ static void write_transfers(const attempt *a, const double *w) {
 static bool cannot_blow_up(attempt *a) {
     dde_prover *p = a->p;
     double w[DDE_MOST_PROVED] = {0};
+    a->linear = a->group & ~p->algebraic;
+    DDE_EACH(i, a->group & p->algebraic) {
+        a->linear |= has_tame_gains(a, i) ? dde_only(i) : 0;
+    }
     if (!gather_gains(a)) {
         return false;
     }
@@ -207,23 +223,18 @@ static bool cannot_blow_up(attempt *a) {
 static dde_set follows_from(dde_prover *p, dde_set done) {
     dde_set more = 0;
     DDE_EACH(i, p->algebraic & ~done) {
-        const attempt a = {.p = p, .done = done};
-        bool tame = true;
-        for (int k = 0; k < p->rates[i].count; k++) {
-            tame &= is_tame(&a, &p->rates[i].items[k]);
-        }
-        more |= tame ? dde_only(i) : 0;
+        more |= has_tame_gains(&(attempt){.p = p, .done = done}, i) ? dde_only(i) : 0;
     }
     return more;
 }
 
-/* Tries each state with its sources, the smallest groups first. */
-static dde_set next_group(dde_prover *p, dde_set done, dde_power_product **culprit) {
+/* Tries each state with its sources among these, the smallest groups first. */
+static dde_set next_group(dde_prover *p, dde_set done, dde_set among, dde_power_product **culprit) {
     const dde_set open = p->core & ~done;
     for (int size = 1; size <= p->model->n_states && !dde_is_spent(p); size++) {
         DDE_EACH(i, open & ~p->algebraic) {
             attempt a = {.p = p, .done = done};
-            a.group = size == 1 ? dde_only(i) : dde_sources_of(p, i, open);
+            a.group = size == 1 ? dde_only(i) : dde_sources_of(p, i, among);
             if (__builtin_popcountll(a.group) == size && cannot_blow_up(&a)) {
                 return a.group & ~p->algebraic;
             }
@@ -239,7 +250,9 @@ bool dde_show_existence(dde_prover *p) {
     for (dde_set done = 0; done != p->core;) {
         dde_power_product *culprit = NULL;
         dde_set more = follows_from(p, done);
-        more = more ? more : next_group(p, done, &culprit);
+        more = more ? more : next_group(p, done, p->core & ~done, &culprit);
+        /* A state that is dealt with may still pay for another's gain. */
+        more = more || !done ? more : next_group(p, done, p->core, &culprit);
         if (!more) {
             p->result.n_lines = start;
             dde_give_up(p, dde_words(p,

@@ -16,7 +16,8 @@ typedef struct {
     dde_expansion *e;
     const dde_node *nodes;
     const int *ids, *shapes, *slots;
-    bool *varies; /* with the states or the time */
+    bool *varies;  /* with the states or the time */
+    bool *is_free; /* it reads a delay of any length */
     dde_interval *values;
     dde_terms_sum *sums;
     dde_power_product *products;
@@ -124,11 +125,30 @@ static dde_atom atom_of_slot(expander *x, dde_atom_kind kind, dde_op op, int slo
                       .shape = dde_build(builder, op, base->shape, other)};
 }
 
+/* log(c x^p) = p log(c^(1/p) x), which keeps its form in any unit of x. */
+static void expand_scaled_logarithm(expander *x, int k, const dde_power_product *a) {
+    const dde_interval p = dde_exactly(a->factors[0].power),
+                       root = dde_interval_div(dde_exactly(1), p);
+    const dde_power_product slot = dde_atom_term(a->factors[0].atom);
+    dde_atom atom = atom_at(x, k, DDE_ATOM_CALL);
+    atom.op = DDE_OP_LOG;
+    atom.base = a->factors[0].atom;
+    atom.constant = dde_interval_apply(DDE_OP_POW, &a->c, &root, NULL);
+    dde_add_term(x->e, &atom.operands[0], dde_term_scaled(&slot, atom.constant));
+    const dde_power_product logarithm = dde_atom_term(dde_intern_atom(x->e, atom));
+    set_term(x, k, dde_term_scaled(&logarithm, p));
+}
+
 static void expand_logarithm(expander *x, int k, const dde_power_product *a) {
+    if (a->count == 1 && !(a->c.lo == 1 && a->c.hi == 1)) {
+        expand_scaled_logarithm(x, k, a);
+        return;
+    }
     dde_terms_sum sum = {0};
     dde_add_term(x->e, &sum, dde_constant_term(dde_interval_apply(DDE_OP_LOG, &a->c, NULL, NULL)));
     for (int m = 0; m < a->count; m++) {
         dde_atom atom = atom_of_slot(x, DDE_ATOM_CALL, DDE_OP_LOG, a->factors[m].atom, 0);
+        atom.constant = dde_exactly(1);
         dde_add_term(x->e, &atom.operands[0], dde_atom_term(atom.base));
         const dde_power_product logarithm = dde_atom_term(dde_intern_atom(x->e, atom));
         dde_add_term(x->e, &sum, dde_term_scaled(&logarithm, dde_exactly(a->factors[m].power)));
@@ -197,13 +217,18 @@ static void expand_sum(expander *x, int k) {
     set_sum(x, k, sum);
 }
 
+static bool is_free_constant(const expander *x, int k) {
+    return x->is_free[k] && !x->varies[k];
+}
+
 static void expand_product(expander *x, int k) {
     const dde_node *node = &x->nodes[k];
     const dde_power_product one = dde_constant_term(dde_exactly(1));
     dde_power_product b = x->products[node->b];
     dde_terms_sum factor = x->sums[node->b];
     if (node->op == DDE_OP_DIV) {
-        require(x, k, sign_at(x, node->b) != 0);
+        /* A delay that makes a divisor 0 gives no model, so nothing is claimed of it. */
+        require(x, k, sign_at(x, node->b) != 0 || is_free_constant(x, node->b));
         b = dde_term_product(x->e, &one, &b, -1);
         factor = dde_lone(&b);
     }
@@ -254,6 +279,18 @@ static void expand_varying(expander *x, int k) {
     }
 }
 
+/* A delay of any length is kept as a factor, so that it cancels in a window's integral/width. */
+static void expand_free_constant(expander *x, int k) {
+    const dde_node *node = &x->nodes[k];
+    const dde_interval p = node->op == DDE_OP_POW ? x->values[node->b] : dde_exactly(0);
+    if (node->op == DDE_OP_MUL || node->op == DDE_OP_DIV || node->op == DDE_OP_NEG ||
+        (p.lo == p.hi && p.lo >= 1 && p.lo <= HIGHEST_POWER && p.lo == floor(p.lo))) {
+        expand_varying(x, k);
+    } else {
+        expand_symbol(x, k);
+    }
+}
+
 static void expand_node(expander *x, int k) {
     const dde_node *node = &x->nodes[k];
     if (node->op > DDE_OP_GAMMA) {
@@ -261,14 +298,18 @@ static void expand_node(expander *x, int k) {
         return;
     }
     x->varies[k] |= node->op == DDE_OP_TIME;
+    x->is_free[k] = node->op == DDE_OP_PARAM && x->e->is_free && x->e->is_free[node->a];
     for (int m = 0; m < dde_op_arity(node->op); m++) {
         x->varies[k] |= x->varies[dde_operand(node, m)];
+        x->is_free[k] |= x->is_free[dde_operand(node, m)];
     }
     const bool is_plain = node->op == DDE_OP_NUMBER && x->values[k].lo == x->values[k].hi;
     if (x->varies[k] || (x->e->is_symbolic && !is_plain)) {
         expand_varying(x, k);
     } else if (dde_is_empty(x->values[k]) || dde_is_pole(x->values[k])) {
         x->e->fault = "a constant in the equations is undefined";
+    } else if (x->is_free[k]) {
+        expand_free_constant(x, k);
     } else {
         set_term(x, k, dde_constant_term(x->values[k]));
     }
@@ -286,20 +327,26 @@ static void add_slot_atoms(dde_expansion *e, int *states) {
                                .shape = dde_build_leaf(&e->builder, DDE_OP_SLOT, slot.state),
                                .reads = {dde_only(slot.state), slot.lag, false, false},
                                .sign = 1,
+                               .is_uniform = true,
                                .is_closed = true};
         DDE_APPEND(e->pool, e->atoms, e->n_atoms, atom);
     }
 }
 
-dde_terms_sum *dde_expand(dde_expansion *e, const dde_interval *params, const int *slots) {
-    const dde_formula *formula = &e->model->equations;
+dde_terms_sum *dde_expand(dde_expansion *e, const dde_formula *formula, const dde_interval *params,
+                          const int *slots) {
     int states[DDE_MOST_PROVED_SLOTS];
+    e->n_atoms = 0;
+    e->atoms = NULL;
+    e->builder = dde_builder_new(e->pool);
+    e->builder.keeps_numbers = true; /* Rounding them could give two atoms one identity. */
     add_slot_atoms(e, states);
     expander x = {e,
                   formula->nodes,
                   dde_build_formula(&e->builder, formula, slots),
                   dde_build_formula(&e->builder, formula, states),
                   slots,
+                  DDE_NEW(e->pool, bool, formula->n_nodes),
                   DDE_NEW(e->pool, bool, formula->n_nodes),
                   DDE_NEW(e->pool, dde_interval, formula->n_nodes),
                   DDE_NEW(e->pool, dde_terms_sum, formula->n_nodes),

@@ -82,16 +82,17 @@ static void bound_part(search *s, part *p) {
     }
 }
 
-static double cut_point(dde_interval a) {
+static double cut_point(const search *s, const part *p, int side) {
+    const dde_interval a = p->sides[side];
     if (isinf(a.hi)) {
-        return fmax(a.lo * STRIDE, 1);
+        return fmax(a.lo * STRIDE, s->e->units.states[s->e->model->slots[s->cut[side]].state]);
     }
     return a.lo > 0 && a.hi > STRIDE * a.lo ? sqrt(a.lo) * sqrt(a.hi) : a.lo / 2 + a.hi / 2;
 }
 
 static double bound_at_centre(search *s, part p) {
     for (int k = 0; k < s->n_cut; k++) {
-        p.sides[k] = dde_exactly(cut_point(p.sides[k]));
+        p.sides[k] = dde_exactly(cut_point(s, &p, k));
     }
     bound_part(s, &p);
     return p.bound;
@@ -112,7 +113,7 @@ static void cut_in_two(search *s, part *p, part *other) {
     }
     *other = *p;
     p->sides[k].hi = other->sides[k].lo =
-        fmin(fmax(cut_point(p->sides[k]), p->sides[k].lo), p->sides[k].hi);
+        fmin(fmax(cut_point(s, p, k), p->sides[k].lo), p->sides[k].hi);
     bound_part(s, p);
     bound_part(s, other);
 }

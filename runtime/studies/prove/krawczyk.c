@@ -46,7 +46,7 @@ bool dde_confirm_zero(const dde_zero_problem *q, dde_interval *image) {
 
 static void spread_out(const dde_zero_problem *q, const dde_interval *box, dde_interval *ranges) {
     DDE_EACH(i, q->p->all) {
-        ranges[i] = dde_between(0, DDE_VANISHING_BOUND);
+        ranges[i] = dde_vanishing(q->p, i);
     }
     for (int k = 0; k < q->n; k++) {
         ranges[q->states[k]] = box[k];

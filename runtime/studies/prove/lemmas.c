@@ -27,7 +27,8 @@ static const lemma LEMMAS[] = {
      "is bounded by the mean of these bounds. A proof for all delays uses only the part on $z$.",
      "Integrate $x'/x$ over the lag, and use $(z/x)' = c - (k + x'/x)*z/x$."},
     {"crowding lemma", "Crowding",
-     "Let $x'/x <= L(x) + b$ for each member of a group, where $L$ is linear and only the member's "
+     "Let $x'/x$ or $x'$ be at most $L(x) + b$ for each member of a group, where $L$ is linear and "
+     "only the member's "
      "own present value can have a negative coefficient. If each $L(v) < 0$ for some $v > 0$, then "
      "the group is bounded, and ends below $s*v$ for any $s$ with each $s*L(v) + b < 0$.",
      "Apply the argument of the comparison lemma to the greatest ratio of a member to its entry of "
@@ -49,16 +50,17 @@ static const lemma LEMMAS[] = {
      "The least ratio of a member to its entry of $v$ cannot set a new low below the level, and by "
      "the argument of the comparison lemma its lower limit cannot lie there."},
     {"persistence lemma", "Persistence (from weak to strong)",
-     "Let all solutions end within the same upper bounds, and let the members of a species feed "
-     "each "
-     "other and have bounded loss rates there. Suppose that while the species stays below some "
+     "Let all solutions end within the same upper bounds, and let the members of a species have "
+     "bounded loss rates there. Let them feed each other throughout those bounds: while any one "
+     "stays above a positive level, a chain of gains keeps each of the rest above one, at all "
+     "times. Suppose that while the species stays below some "
      "level, bounds set in within a time $T$, the same for all solutions, under which it grows "
      "exponentially. Then it persists: all solutions end above one positive level. The bounds "
      "above "
      "do set in so, since they count on the recovery only of states that are known to persist.",
      "The species cannot stay below the level for ever. In each spell below it, it falls at a "
      "bounded rate for the time $T$, and from then on stays above a fixed multiple of where it "
-     "was."},
+     "was. So at each late time some member is above a fixed level, and it feeds the rest."},
     {"fluctuation lemma", "Fluctuation",
      "Let a solution of autonomous equations be bounded, and let $h$ be $x'$, or $x'/x$ if $x$ "
      "persists. Let the slope of $h$ in $x(t)$ be at most $-d$, and let each other slope be "
@@ -73,7 +75,8 @@ static const lemma LEMMAS[] = {
      "limit. Subtract, and use the mean value theorem. The same subtraction applies to two "
      "equilibria, and to a solution's greatest distance from one."},
     {"Volterra lemma", "Volterra's functional (Goh, 1977; McCluskey, 2010)",
-     "Let every state that does not die be bounded and persist. Write $[u]$ for a quantity over "
+     "Let the equations and lags be autonomous, and let every state that does not die be bounded "
+     "and persist. Write $[u]$ for a quantity over "
      "its "
      "value at the equilibrium, and $Phi(u) = [u] - 1 - log([u])$, which is positive unless "
      "$[u] = 1$. Let $V$ be the sum of $Phi(x)$ times the weight and the value at rest of each "

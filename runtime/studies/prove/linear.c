@@ -154,7 +154,7 @@ static bool holds_throughout(comparison *c) {
         }
         bound_row(c, i, &box, 1);
     }
-    return dde_metzler_vector(&c->matrix, -c->side, c->v);
+    return dde_metzler_vector(&c->matrix, &c->p->e->units, -c->side, c->v);
 }
 
 static bool is_irreducible(const dde_metzler *a) {
@@ -227,7 +227,7 @@ static double reach_of_growth(comparison *c, const dde_interval *growth, double 
         const dde_box box = box_when_rare(c, i, growth[i], share);
         bound_row(c, i, &box, share);
     }
-    double reach = dde_metzler_vector(&c->matrix, 1, c->v) ? INFINITY : 0;
+    double reach = dde_metzler_vector(&c->matrix, &c->p->e->units, 1, c->v) ? INFINITY : 0;
     DDE_EACH(i, reach > 0 ? c->matrix.states : 0) {
         const dde_box box = box_when_rare(c, i, growth[i], share);
         reach = fmin(reach, share * c->known->ranges[i].hi / c->v[i]);
@@ -272,14 +272,15 @@ bool dde_floor_by_growth(dde_prover *p, dde_known *known, dde_set group) {
     return end(c, rises);
 }
 
-/* With x'/x <= b + A x, the multiple of v beyond which each member falls at a record high. */
+/* With x'/x or x' <= b + A x, the multiple of v beyond which each member falls at a record high. */
 static double crowded_level(comparison *c, double *constants) {
     const dde_box box = dde_box_of(c->p, c->known->ranges);
     DDE_EACH(i, c->matrix.states) {
         bound_row(c, i, &box, 1);
         constants[i] = fmax(bound_of(c, c->rows[i].rest, &box), 0);
     }
-    double level = dde_metzler_vector(&c->matrix, -1, c->v) ? DDE_VANISHING_BOUND : INFINITY;
+    const double least = dde_vanishing(c->p, dde_first_of(c->matrix.states)).hi;
+    double level = dde_metzler_vector(&c->matrix, &c->p->e->units, -1, c->v) ? least : INFINITY;
     DDE_EACH(i, isfinite(level) ? c->matrix.states : 0) {
         dde_interval slope = dde_exactly(0);
         DDE_EACH(j, c->matrix.states) {
@@ -291,23 +292,34 @@ static double crowded_level(comparison *c, double *constants) {
     return level;
 }
 
-bool dde_cap_by_crowding(dde_prover *p, dde_known *known, dde_set group) {
+static bool cap_linearly(dde_prover *p, dde_known *known, dde_set group, bool is_per_head) {
     dde_known plain = *known;
     plain.dies = 0;
-    comparison *c = group & (group - 1) ? begin(p, &plain, group, 1, p->growth) : NULL;
+    comparison *c = begin(p, &plain, group, 1, is_per_head ? p->growth : p->rates);
     double constants[DDE_MOST_PROVED];
     const double level = c ? crowded_level(c, constants) : INFINITY;
-    if (!c || isinf(level) || (group & p->algebraic)) {
+    if (!c || isinf(level)) {
         return end(c, false);
     }
-    dde_argue(p, "Crowding outweighs the gains of %s:", dde_names(p, group));
+    dde_argue(p, "%s the gains of %s:", is_per_head ? "Crowding outweighs" : "The losses outweigh",
+              dde_names(p, group));
     DDE_EACH(i, group) {
-        dde_display(p, "$%s'/%s <= %s + %.6g$", dde_name(p, i), dde_name(p, i), row_text(c, i),
-                    constants[i]);
+        const char *name = dde_name(p, i);
+        dde_display(p, "$%s <= %s + %.6g$",
+                    dde_in(p->algebraic, i) ? "0"
+                    : is_per_head           ? dde_words(p, "%s'/%s", name, name)
+                                            : dde_words(p, "%s'", name),
+                    row_text(c, i), constants[i]);
         known->ranges[i].hi = dde_rounded(level * c->v[i], 1);
     }
     write_vector(c);
     dde_argue(p, "By the crowding lemma these stay bounded, and in the end %s.",
               dde_ranges_text(p, group, known->ranges));
     return end(c, true);
+}
+
+bool dde_cap_by_crowding(dde_prover *p, dde_known *known, dde_set group) {
+    return (group & (group - 1)) &&
+           ((!(group & p->algebraic) && cap_linearly(p, known, group, true)) ||
+            cap_linearly(p, known, group, false));
 }

@@ -9,6 +9,22 @@ enum {
     HALVINGS = 40
 };
 
+/* The matrix for the states in their units, with rows of size 1. That changes the sign of no A v.
+ */
+static dde_metzler balanced(const dde_metzler *a, const dde_units *units) {
+    dde_metzler scaled = {.states = a->states};
+    DDE_EACH(i, a->states) {
+        double size = 0;
+        DDE_EACH(j, a->states) {
+            size += fabs(a->entries[i][j]) * units->states[j];
+        }
+        DDE_EACH(j, a->states) {
+            scaled.entries[i][j] = a->entries[i][j] * units->states[j] / size;
+        }
+    }
+    return scaled;
+}
+
 static bool solves_positively(const dde_metzler *a, double shift, double *v) {
     double lu[DDE_MOST_PROVED * DDE_MOST_PROVED], b[DDE_MOST_PROVED];
     int pivots[DDE_MOST_PROVED], n = 0, at = 0;
@@ -26,18 +42,13 @@ static bool solves_positively(const dde_metzler *a, double shift, double *v) {
     at = 0;
     DDE_EACH(i, a->states) {
         is_positive &= b[at] > 0 && isfinite(b[at]);
-        v[i] = dde_rounded(b[at++] / b[0], 0);
+        v[i] = b[at++] / b[0];
     }
     return is_positive;
 }
 
 static double above_eigenvalue(const dde_metzler *a, double *v) {
-    double lo = 0, hi = 0;
-    DDE_EACH(i, a->states) {
-        DDE_EACH(j, a->states) {
-            hi += 2 * fabs(a->entries[i][j]);
-        }
-    }
+    double lo = 0, hi = 2; /* No eigenvalue exceeds the size of the rows. */
     for (int k = 0; k < HALVINGS; k++) {
         const double middle = lo / 2 + hi / 2;
         *(solves_positively(a, middle, v) ? &hi : &lo) = middle;
@@ -45,15 +56,19 @@ static double above_eigenvalue(const dde_metzler *a, double *v) {
     return hi;
 }
 
-bool dde_metzler_vector(const dde_metzler *a, int sign, double *v) {
+bool dde_metzler_vector(const dde_metzler *a, const dde_units *units, int sign, double *v) {
     bool holds = true;
     DDE_EACH(i, a->states) {
         DDE_EACH(j, a->states) {
             holds &= isfinite(a->entries[i][j]) && (i == j || a->entries[i][j] >= 0);
         }
     }
-    if (!holds || !solves_positively(a, sign > 0 ? above_eigenvalue(a, v) : 0, v)) {
+    const dde_metzler scaled = balanced(a, units);
+    if (!holds || !solves_positively(&scaled, sign > 0 ? above_eigenvalue(&scaled, v) : 0, v)) {
         return false;
+    }
+    DDE_EACH(i, a->states) {
+        v[i] = dde_rounded(v[i] * units->states[i] / units->states[dde_first_of(a->states)], 0);
     }
     DDE_EACH(i, a->states) {
         dde_interval row = dde_exactly(0);

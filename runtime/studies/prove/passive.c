@@ -7,18 +7,8 @@
 #include "common/exact.h"
 #include "model/memory.h"
 
-static const dde_power_product *own_term(dde_terms_sum rate, int state) {
-    const dde_power_product own = dde_atom_term(state);
-    for (int k = 0; k < rate.count; k++) {
-        if (dde_are_like_terms(&rate.items[k], &own)) {
-            return &rate.items[k];
-        }
-    }
-    return NULL;
-}
-
 bool dde_is_passive(dde_prover *p, int state) {
-    const dde_power_product *own = own_term(p->rates[state], state);
+    const dde_power_product *own = dde_linear_term(p->rates[state], state);
     bool is_so = own && own->c.hi < 0 && p->has_fixed_lags && state < p->model->n_visible;
     DDE_EACH(i, p->all) {
         for (int k = 0; k < p->rates[i].count; k++) {
@@ -73,7 +63,7 @@ static dde_interval inputs_of(dde_prover *p, int state, dde_interval mu) {
         }
     }
     for (int k = 0; is_counted && k < rate.count; k++) {
-        if (!is_counted[k] && &rate.items[k] != own_term(rate, state)) {
+        if (!is_counted[k] && &rate.items[k] != dde_linear_term(rate, state)) {
             sum = dde_interval_add(sum, dde_term_range(p->e, &rate.items[k], box.slots));
         }
     }
@@ -144,7 +134,7 @@ static bool holds_a_cohort(dde_prover *p, int state) {
 }
 
 void dde_bound_passive(dde_prover *p, int state) {
-    const dde_interval mu = dde_interval_neg(own_term(p->rates[state], state)->c);
+    const dde_interval mu = dde_interval_neg(dde_linear_term(p->rates[state], state)->c);
     const dde_interval range = dde_interval_div(inputs_of(p, state, mu), mu);
     p->known.ranges[state] = dde_between(dde_rounded(range.lo, -1), dde_rounded(range.hi, 1));
     const bool is_cohort = p->known.ranges[state].lo <= 0 && holds_a_cohort(p, state);

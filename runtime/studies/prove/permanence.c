@@ -3,7 +3,7 @@
  * are counted on to recover, which is what rules out a cycle on the boundary. */
 #include "studies/prove/prover.h"
 
-/* The level supposed, as a share of the upper bound, or of 1 if that is less. */
+/* The level supposed, as a share of the upper bound, or of the unit if that is less. */
 static const double RARE = 1e-9;
 
 static bool grows_after_all(dde_prover *p, const dde_known *known, dde_set group) {
@@ -17,16 +17,25 @@ static bool grows_after_all(dde_prover *p, const dde_known *known, dde_set group
     return false;
 }
 
+/* An algebraic member is not supposed to be rare. It must be so because the others are. */
+static bool vanishes_together(dde_prover *p, dde_set group) {
+    bool does = true;
+    DDE_EACH(i, group & p->algebraic) {
+        does &= dde_sum_is_closed(p->e, p->rates[i]);
+    }
+    return does;
+}
+
 /* Long spells of ever greater rarity tend to a solution without the species, which is at rest. */
 static bool invades_at_rest(dde_prover *p, dde_known supposed, dde_set group) {
     const int start = p->result.n_lines;
     dde_interval rest[DDE_MOST_PROVED];
     supposed.dies |= group;
     DDE_EACH(i, group) {
-        supposed.ranges[i] = dde_between(0, DDE_VANISHING_BOUND);
+        supposed.ranges[i] = dde_vanishing(p, i);
     }
     dde_argue(p, "Consider the equations without %s.", dde_names(p, supposed.dies));
-    if (dde_show_volterra(p, &supposed, rest)) {
+    if (vanishes_together(p, group) && dde_show_volterra(p, &supposed, rest)) {
         dde_argue(p,
                   "By compactness, if the level supposed is low enough, the other states come as "
                   "near to it as we like within a uniform time.");
@@ -42,12 +51,70 @@ static bool invades_at_rest(dde_prover *p, dde_known supposed, dde_set group) {
     return false;
 }
 
-static bool falls_slowly(const dde_prover *p, dde_set group) {
+/* Whether the loss rates are bounded while the `present` states stay off 0. */
+static bool falls_slowly(const dde_prover *p, dde_set group, dde_set present) {
     bool does = dde_within(group, p->positive);
     DDE_EACH(i, group) {
-        does &= dde_within(p->floors[i], p->known.persists);
+        does &= dde_within(p->floors[i], present);
     }
     return does;
+}
+
+/* The sign of a factor that stays off 0 for all time while the `present` states do, or else 0. */
+static int steady_sign(dde_prover *p, dde_power factor, dde_set present, const dde_box *box) {
+    const dde_atom *atom = &p->e->atoms[factor.atom];
+    const dde_interval range =
+        dde_interval_power(dde_atom_range(p->e, factor.atom, box->slots), factor.power);
+    if (!dde_is_empty(range) && !dde_has_zero(range)) {
+        return range.lo > 0 ? 1 : -1;
+    }
+    const int sign = atom->is_uniform && dde_within(atom->reads.states, present) ? atom->sign : 0;
+    return fmod(factor.power, 2) == 0 ? sign * sign : sign;
+}
+
+/* A term that stays above a positive level, within the bounds, while the `present` states do. */
+static dde_power_product *steady_gain(dde_prover *p, int state, dde_set present) {
+    const dde_box box = dde_box_of(p, p->known.ranges);
+    for (int k = 0; k < p->rates[state].count; k++) {
+        dde_power_product *term = &p->rates[state].items[k];
+        int sign = (term->c.lo > 0) - (term->c.hi < 0);
+        for (int m = 0; m < term->count; m++) {
+            sign *= steady_sign(p, term->factors[m], present, &box);
+        }
+        if (sign > 0) {
+            return term;
+        }
+    }
+    return NULL;
+}
+
+/* These states, and all that steady gains keep present with them. */
+static dde_set with_dependants(dde_prover *p, dde_set present, bool writes) {
+    for (dde_set before = ~present; before != present;) {
+        before = present;
+        DDE_EACH(i, p->core & ~before) {
+            dde_power_product *gain =
+                falls_slowly(p, dde_only(i), present) ? steady_gain(p, i, present) : NULL;
+            present |= gain ? dde_only(i) : 0;
+            if (gain && writes) {
+                dde_argue(p,
+                          "The gain $%s$ stays above a positive level, and the loss rate of $%s$ "
+                          "is bounded, so $%s$ persists too.",
+                          dde_sum_text(p->e, dde_lone(gain)), dde_name(p, i), dde_name(p, i));
+            }
+        }
+    }
+    return present;
+}
+
+/* That a species cannot stay rare shows only that some member is common at each time. Each member
+ * must then bring back the rest, at whatever level it is. */
+static bool feed_each_other(dde_prover *p, dde_set group) {
+    bool all_do = true;
+    DDE_EACH(i, group & ~p->algebraic) {
+        all_do &= dde_within(group, with_dependants(p, p->known.persists | dde_only(i), false));
+    }
+    return all_do;
 }
 
 static bool cannot_stay_rare(dde_prover *p, dde_set group) {
@@ -55,7 +122,8 @@ static bool cannot_stay_rare(dde_prover *p, dde_set group) {
     supposed.is_supposed = true;
     const dde_set counted = group & ~p->algebraic;
     DDE_EACH(i, counted) {
-        const double level = pow(10, floor(log10(RARE * fmin(supposed.ranges[i].hi, 1))));
+        const double level =
+            pow(10, floor(log10(RARE * fmin(supposed.ranges[i].hi, dde_unit(p, i)))));
         supposed.ranges[i] = dde_between(0, level);
     }
     const int start = p->result.n_lines;
@@ -64,50 +132,27 @@ static bool cannot_stay_rare(dde_prover *p, dde_set group) {
               dde_ranges_text(p, counted, supposed.ranges));
     if (dde_squeeze(p, &supposed, grows_after_all, group) || invades_at_rest(p, supposed, group) ||
         dde_show_rising_average(p, &supposed, group)) {
-        dde_argue(p, "So the supposition fails, and by the persistence lemma %s %s.",
-                  dde_names(p, group), group & (group - 1) ? "persist" : "persists");
+        const bool has_stages = group & (group - 1);
+        dde_argue(p, "So the supposition fails%s. By the persistence lemma %s %s.",
+                  has_stages ? ", and the members feed each other throughout the bounds" : "",
+                  dde_names(p, group), has_stages ? "persist" : "persists");
         return true;
     }
     p->result.n_lines = start;
     return false;
 }
 
-/* A gain that is positive wherever the states that it reads are, and reads only persistent ones. */
-static dde_power_product *steady_gain(dde_prover *p, int state) {
-    for (int k = 0; k < p->rates[state].count; k++) {
-        dde_power_product *term = &p->rates[state].items[k];
-        if (dde_within(dde_term_reads(p->e, term).states, p->known.persists) &&
-            dde_sum_sign(p->e, dde_lone(term)) > 0) {
-            return term;
-        }
-    }
-    return NULL;
-}
-
-static void add_dependants(dde_prover *p) {
-    for (dde_set before = ~p->known.persists; before != p->known.persists;) {
-        before = p->known.persists;
-        DDE_EACH(i, p->core & ~before) {
-            dde_power_product *gain = falls_slowly(p, dde_only(i)) ? steady_gain(p, i) : NULL;
-            if (gain) {
-                dde_argue(p,
-                          "The gain $%s$ stays above a positive level, and the loss rate of $%s$ "
-                          "is bounded, so $%s$ persists too.",
-                          dde_sum_text(p->e, dde_lone(gain)), dde_name(p, i), dde_name(p, i));
-                p->known.persists |= dde_only(i);
-            }
-        }
-    }
-}
-
-static const char *obstacle(const dde_prover *p) {
+static const char *obstacle(dde_prover *p) {
     if (p->positive != p->core) {
         return dde_words(p, "%s may reach 0 in finite time", dde_names(p, p->core & ~p->positive));
     }
     for (int k = 0; k < p->n_species; k++) {
         if (!dde_within(p->species[k], p->known.persists)) {
             return dde_words(
-                p, "the bounds on the other states do not show that %s can invade when rare",
+                p,
+                feed_each_other(p, p->species[k])
+                    ? "the bounds on the other states do not show that %s can invade when rare"
+                    : "%s are not shown to feed each other at all levels",
                 dde_names(p, p->species[k]));
         }
     }
@@ -117,12 +162,13 @@ static const char *obstacle(const dde_prover *p) {
 
 void dde_show_permanence(dde_prover *p) {
     for (dde_set before = ~p->known.persists; before != p->known.persists;) {
-        add_dependants(p);
+        p->known.persists = with_dependants(p, p->known.persists, true);
         before = p->known.persists;
         for (int k = 0; k < p->n_species && !dde_is_spent(p); k++) {
             const dde_set group = p->species[k];
             if (!dde_within(group, p->known.persists) && !(group & p->known.dies) &&
-                falls_slowly(p, group) && cannot_stay_rare(p, group)) {
+                falls_slowly(p, group, p->known.persists) && feed_each_other(p, group) &&
+                cannot_stay_rare(p, group)) {
                 p->known.persists |= group;
             }
         }

@@ -29,13 +29,23 @@ static bool has_positive_input(dde_prover *p, int state) {
     return dde_sum_sign(p->e, input) > 0;
 }
 
+/* The fewest of these states that must stay off 0 to bound the loss rates of a state. */
+static dde_set floors_among(dde_prover *p, int state, dde_set candidates) {
+    dde_set floors = candidates;
+    DDE_EACH(i, candidates) {
+        floors &= unchecked_loss(p, state, floors & ~dde_only(i)) ? floors : ~dde_only(i);
+    }
+    return floors;
+}
+
 static bool stays_positive(dde_prover *p, int state) {
     const dde_set others = dde_sum_reads(p->e, p->rates[state]).states & ~dde_only(state);
     if (state >= p->model->n_visible) {
         return has_positive_input(p, state) &&
                (!dde_in(p->algebraic, state) || dde_within(others, p->positive));
     }
-    p->floors[state] = unchecked_loss(p, state, 0) ? others & p->positive : 0;
+    p->floors[state] =
+        unchecked_loss(p, state, 0) ? floors_among(p, state, others & p->positive) : 0;
     return !unchecked_loss(p, state, p->floors[state]);
 }
 

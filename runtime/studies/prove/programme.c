@@ -3,11 +3,15 @@
 #include "studies/prove/weights.h"
 
 #include "base/core/loader.h"
+#include "base/core/meter.h"
 
 #include <glpk.h>
 
 /* A share of a row's largest entry, below which an entry would only unsettle the pivots. */
 static const double NEGLIGIBLE = 1e-13;
+
+/* The work of the simplex method for each entry that is not 0. */
+static const double ENTRY_WORK = 2000;
 
 enum {
     MOST_PIVOTS = 5000
@@ -52,7 +56,12 @@ bool dde_can_solve_programmes(void) {
 }
 
 dde_programme dde_programme_new(int n_columns, dde_pool *pool) {
+    double *units = DDE_NEW(pool, double, n_columns);
+    for (int j = 0; units && j < n_columns; j++) {
+        units[j] = 1;
+    }
     return (dde_programme){.n_columns = n_columns,
+                           .units = units,
                            .cost = DDE_NEW(pool, double, n_columns),
                            .least = DDE_NEW(pool, double, n_columns),
                            .pool = pool};
@@ -65,19 +74,23 @@ double *dde_programme_row(dde_programme *programme) {
 }
 
 /* GLPK counts from 1, and aborts on a number that is not finite. Such a row is left out. */
-static void add_row(const glpk *calls, glp_prob *problem, int n, const double *row, int *indices,
-                    double *values) {
+static void add_row(const glpk *calls, glp_prob *problem, const dde_programme *programme,
+                    const double *row, int *indices, double *values) {
+    const int n = programme->n_columns;
     double largest = 0;
     for (int j = 0; j < n; j++) {
-        largest = isfinite(row[j]) ? fmax(largest, fabs(row[j])) : INFINITY;
+        const double entry = row[j] * programme->units[j];
+        largest = isfinite(entry) ? fmax(largest, fabs(entry)) : INFINITY;
     }
     int count = 0;
     for (int j = 0; j < n; j++) {
-        if (fabs(row[j]) > NEGLIGIBLE * largest) {
+        const double entry = row[j] * programme->units[j];
+        if (fabs(entry) > NEGLIGIBLE * largest) {
             indices[++count] = j + 1;
-            values[count] = row[j] / largest;
+            values[count] = entry / largest;
         }
     }
+    dde_charge(ENTRY_WORK * count);
     const int at = calls->add_rows(problem, 1);
     calls->set_row_bnds(problem, at, GLP_UP, 0, 0);
     calls->set_mat_row(problem, at, count, indices, values);
@@ -112,11 +125,11 @@ bool dde_solve_programme(const dde_programme *programme, double *x) {
         calls.set_obj_coef(problem, j + 1, programme->cost[j]);
     }
     for (int k = 0; k < programme->n_rows; k++) {
-        add_row(&calls, problem, n, programme->rows[k], indices, values);
+        add_row(&calls, problem, programme, programme->rows[k], indices, values);
     }
     const bool is_solved = solve(&calls, problem);
     for (int j = 0; is_solved && j < n; j++) {
-        x[j] = calls.get_col_prim(problem, j + 1);
+        x[j] = calls.get_col_prim(problem, j + 1) * programme->units[j];
     }
     calls.delete_prob(problem);
     if (opening == NEW_ENVIRONMENT) {

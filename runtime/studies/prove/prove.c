@@ -1,18 +1,10 @@
 /* The order of the stages. A first attempt may use the lengths of the lags. If it finds a globally
- * stable equilibrium, a second one tries to do without them. */
+ * stable equilibrium, a second one tries to do without them. Failing that, other delays are
+ * searched for a witness. */
 #include "studies/prove/prover.h"
 
 #include "model/conserved/held.h"
-#include "model/memory.h"
-#include "rest/equilibria/point.h"
 #include "studies/prove/weights.h"
-
-/* In the search for delays that destroy stability, all are multiplied by powers of this. */
-static const double LONGER = 4;
-
-enum {
-    MOST_LENGTHENINGS = 4
-};
 
 static dde_truth truth_of(const dde_prover *p, dde_property property) {
     return p->result.statements[property].truth;
@@ -182,36 +174,17 @@ static void keep_bounds(dde_prover *p, bool is_positive) {
     p->result.bounds = bounds;
 }
 
-/* The search can be long, so it reports its progress. Its notes are of no use here. */
-static dde_equilibria equilibria_of(const dde_prover *p) {
-    dde_log quiet = {.progress = p->log ? p->log->progress : NULL,
-                     .progress_context = p->log ? p->log->progress_context : NULL};
-    dde_equilibria found = {0};
-    const bool is_found =
-        dde_check_autonomous(p->system, NULL) == DDE_OK &&
-        dde_find_equilibria(p->system, DDE_SEEK_ALL, p->pool, &quiet, &found) == DDE_OK;
-    dde_log_free(&quiet);
-    return is_found ? found : (dde_equilibria){0};
-}
-
-static dde_prover prover_for(const dde_system *system, dde_pool *pool, const dde_log *log,
-                             dde_expansion *e) {
-    *e = (dde_expansion){0};
-    return (dde_prover){.system = system, .model = system->model, .pool = pool, .log = log, .e = e};
-}
-
 /* Witnesses come first, since they save a search that must fail. */
 static void attempt(dde_prover *p) {
     bool is_positive = false;
-    if (dde_set_up(p)) {
+    p->is_covered = dde_set_up(p);
+    if (p->is_covered) {
         dde_write_setting(p);
         is_positive = dde_show_positive(p);
         if (!p->is_for_all_delays) {
-            p->equilibria = equilibria_of(p);
-            if (is_positive && p->positive == p->core) {
-                dde_refute_permanence(p);
-            }
-            dde_refute_stability(p);
+            p->equilibria = dde_proposed_equilibria(p);
+            dde_seek_witnesses(p, is_positive);
+            dde_start_meter(p);
         }
     }
     if (is_positive && dde_show_existence(p)) {
@@ -223,82 +196,66 @@ static void attempt(dde_prover *p) {
         p->result = (dde_theorems){0};
         dde_give_up(p, p->e->fault);
     }
+    p->ran_out = dde_meter_is_spent(&p->meter);
     keep_bounds(p, is_positive && !p->e->fault);
 }
 
-/* The reason why the model is not globally stable with each delay multiplied so, or NULL. */
-static const char *refute_with_longer(const dde_system *system, double factor, dde_pool *pool,
-                                      const dde_log *log) {
-    dde_system longer;
-    dde_expansion e;
-    const char *values = "";
-    if (dde_system_copy(&longer, system, pool, NULL) != DDE_OK) {
-        return NULL;
+static bool show_for_all_delays(dde_prover *p) {
+    dde_expansion e = {.units = p->e->units};
+    dde_prover free = {.system = p->system,
+                       .model = p->model,
+                       .pool = p->pool,
+                       .e = &e,
+                       .is_for_all_delays = true,
+                       .equilibria = p->equilibria};
+    attempt(&free);
+    if (truth_of(&free, DDE_GLOBALLY_STABLE) != DDE_PROVED) {
+        p->ran_out |= free.ran_out;
+        return false;
     }
-    for (int j = 0; j < dde_named_params(system->model); j++) {
-        if (system->model->params[j].is_delay) {
-            dde_system_set(&longer, j,
-                           dde_rounded(factor * (system->c[j] > 0 ? system->c[j] : 1), 0));
-            values = dde_pool_printf(pool, "%s%s$%s = %.6g$", values, *values ? ", " : "",
-                                     system->model->params[j].name, longer.c[j]);
-        }
+    /* The first proof is kept only if it shows more. */
+    if (truth_of(&free, DDE_PERMANENT) == truth_of(p, DDE_PERMANENT) && p->result.attractor &&
+        free.result.attractor) {
+        p->result.n_lines = 0;
     }
-    dde_prover p = prover_for(&longer, pool, log, &e);
-    if (!*values || dde_system_check(&longer, NULL) != DDE_OK || !dde_set_up(&p)) {
-        return NULL;
+    for (int k = 0; k < free.result.n_lines; k++) {
+        DDE_APPEND(p->pool, p->result.lines, p->result.n_lines, free.result.lines[k]);
     }
-    p.equilibria = equilibria_of(&p);
-    if (dde_show_positive(&p) && p.positive == p.core) {
-        dde_refute_permanence(&p);
-    }
-    dde_refute_stability(&p);
-    const dde_statement found = p.result.statements[DDE_GLOBALLY_STABLE];
-    return found.truth == DDE_DISPROVED && !e.fault
-               ? dde_pool_printf(pool, "at %s, %s", values, found.reason)
-               : NULL;
+    return true;
 }
 
-static void judge_other_delays(dde_prover *p) {
-    dde_statement *statement = &p->result.statements[DDE_FOR_ALL_DELAYS];
-    *statement = p->result.statements[DDE_GLOBALLY_STABLE];
-    if (statement->truth != DDE_PROVED) {
-        statement->reason = statement->truth == DDE_DISPROVED
-                                ? "it is not globally stable at these delays"
-                                : "it is not shown at these delays";
-        return;
+static dde_statement judge_other_delays(dde_prover *p) {
+    const dde_truth here = truth_of(p, DDE_GLOBALLY_STABLE);
+    if (here == DDE_DISPROVED) {
+        return (dde_statement){DDE_DISPROVED, "it is not globally stable at these delays"};
     }
-    dde_expansion e;
-    dde_prover free = prover_for(p->system, p->pool, p->log, &e);
-    free.is_for_all_delays = true;
-    free.equilibria = p->equilibria;
-    attempt(&free);
-    if (truth_of(&free, DDE_GLOBALLY_STABLE) == DDE_PROVED) {
-        /* The first proof is kept only if it shows more. */
-        p->result.n_lines =
-            truth_of(&free, DDE_PERMANENT) == truth_of(p, DDE_PERMANENT) ? 0 : p->result.n_lines;
-        for (int k = 0; k < free.result.n_lines; k++) {
-            DDE_APPEND(p->pool, p->result.lines, p->result.n_lines, free.result.lines[k]);
-        }
-        return;
+    if (here == DDE_PROVED && show_for_all_delays(p)) {
+        return (dde_statement){DDE_PROVED, NULL};
     }
-    *statement = (dde_statement){DDE_NOT_SHOWN, "the proof needs the lengths of the delays"};
-    for (int k = 1; k <= MOST_LENGTHENINGS && statement->truth == DDE_NOT_SHOWN; k++) {
-        const char *reason = refute_with_longer(p->system, pow(LONGER, k), p->pool, p->log);
-        *statement = reason ? (dde_statement){DDE_DISPROVED, reason} : *statement;
+    dde_start_meter(p);
+    const char *witness = p->is_covered ? dde_refute_at_other_delays(p) : NULL;
+    if (witness) {
+        return (dde_statement){DDE_DISPROVED, witness};
     }
+    p->ran_out |= dde_meter_is_spent(&p->meter);
+    return (dde_statement){DDE_NOT_SHOWN, here == DDE_PROVED
+                                              ? "the proof needs the lengths of the delays"
+                                              : "it is not shown at these delays"};
 }
 
 dde_status dde_prove(const dde_system *system, dde_pool *pool, dde_log *log, dde_theorems *found) {
     const dde_system released = dde_released(system);
-    dde_expansion e;
-    dde_prover p = prover_for(&released, pool, log, &e);
+    dde_expansion e = {0};
+    dde_prover p = {
+        .system = &released, .model = released.model, .pool = pool, .log = log, .e = &e};
     DDE_TRY(dde_progress(log, "proving", -1));
     attempt(&p);
-    judge_other_delays(&p);
+    const dde_statement for_all_delays = judge_other_delays(&p);
+    p.result.statements[DDE_FOR_ALL_DELAYS] = for_all_delays;
     dde_append_lemmas(&p);
     *found = p.result;
     DDE_TRY(dde_progress(log, "proving", -1));
-    if (p.core && dde_is_spent(&p) && !e.fault && !pool->failed) {
+    if (p.ran_out) {
         dde_note(log, "The search for proofs ran out of its budget. What is stated is proved.");
     }
     return pool->failed ? dde_no_memory(log) : DDE_OK;

@@ -4,12 +4,13 @@
 #ifndef DDE_PROVE_PROVER_H
 #define DDE_PROVE_PROVER_H
 
+#include "base/core/meter.h"
 #include "rest/equilibria/equilibria.h"
 #include "studies/prove/prove.h"
 #include "studies/prove/range.h"
 
-/* A bound on a state that tends to 0. Any positive number would do. */
-#define DDE_VANISHING_BOUND 1e-30
+/* A bound on a state that tends to 0, in its unit. Any positive number would do. */
+#define DDE_VANISHING_SHARE 1e-30
 
 /* What holds for every positive solution from some time on. */
 typedef struct {
@@ -35,7 +36,10 @@ typedef struct {
     dde_pool *pool;
     const dde_log *log; /* for progress alone; may be NULL */
     dde_expansion *e;
-    bool is_for_all_delays; /* the attempt may not use their values */
+    dde_meter meter;
+    bool is_covered, ran_out;
+    /* Then no lag has a known length, and a chain's equations are known only up to its rate. */
+    bool is_for_all_delays;
     const dde_interval *params;
     dde_interval *ages;   /* that each lag reads */
     dde_mean_form *means; /* for each lag that is one */
@@ -54,6 +58,24 @@ typedef struct {
     bool loses_some; /* a witness shows that some positive solutions tend to the boundary */
     dde_theorems result;
 } dde_prover;
+
+static inline double dde_unit(const dde_prover *p, int state) {
+    return p->e->units.states[state];
+}
+
+/* A weight that gives a state's equation the size of the model's rates. */
+static inline double dde_weight_unit(const dde_prover *p, int state) {
+    return (dde_in(p->algebraic, state) ? p->e->units.rate : 1) / dde_unit(p, state);
+}
+
+static inline dde_interval dde_vanishing(const dde_prover *p, int state) {
+    return dde_between(0, DDE_VANISHING_SHARE * dde_unit(p, state));
+}
+
+/* Whether a state is a stage of an Erlang chain whose rate may be any positive number. */
+static inline bool dde_has_free_rate(const dde_prover *p, int state) {
+    return p->is_for_all_delays && state >= p->model->n_visible && !dde_in(p->algebraic, state);
+}
 
 /* writing.c */
 void dde_write_line(dde_prover *p, dde_line_kind kind, const char *format, ...) DDE_PRINTF(3, 4);
@@ -79,10 +101,24 @@ void dde_append_lemmas(dde_prover *p);
 /* setting.c: reads the model. False, with every statement's reason, if it is not covered. */
 bool dde_set_up(dde_prover *p);
 void dde_write_setting(dde_prover *p);
+void dde_start_meter(dde_prover *p); /* with the work allowed for one search */
 void dde_give_up(dde_prover *p, const char *reason);
 dde_interval dde_range_anywhere(dde_prover *p, const dde_power_product *term);
 bool dde_is_spent(const dde_prover *p); /* out of budget or memory, or asked to stop */
 dde_box dde_box_of(const dde_prover *p, const dde_interval *ranges);
+
+/* units.c */
+dde_units dde_find_units(dde_prover *p);
+
+/* lags.c. Each gives the reason why a lag is not covered, or NULL. */
+const char *dde_read_fixed_lags(dde_prover *p);
+const char *dde_bound_varying_lags(dde_prover *p);
+
+/* delays.c: lets every delay have any value in `params`, and gives which of them that frees. */
+const bool *dde_free_delays(const dde_prover *p, dde_interval *params);
+
+/* Delays at which the model is not globally stable, with the reason; or NULL. */
+const char *dde_refute_at_other_delays(dde_prover *p);
 
 /* The equations again, with their constants as atoms. NULL if that fails. */
 dde_terms_sum *dde_symbolic_rates(dde_prover *p, dde_expansion *e);
@@ -137,7 +173,7 @@ bool dde_show_volterra(dde_prover *p, const dde_known *known, dde_interval *rest
 bool dde_is_passive(dde_prover *p, int state);
 void dde_bound_passive(dde_prover *p, int state);
 
-/* A box that holds an equilibrium near x. A state at 0 is held below DDE_VANISHING_BOUND. */
+/* A box that holds an equilibrium near x. A state at 0 gets dde_vanishing(). */
 bool dde_enclose_rest(dde_prover *p, const double *x, dde_interval *rest);
 
 /* Encloses an equilibrium within the bounds, with just the dying states at 0; or gives NULL. */
@@ -151,8 +187,8 @@ bool dde_enclose_unstable_root(dde_prover *p, const double *x, const dde_interva
                                double root[2]);
 
 /* witness.c */
-void dde_refute_permanence(dde_prover *p);
-void dde_refute_stability(dde_prover *p);
+dde_equilibria dde_proposed_equilibria(const dde_prover *p);
+void dde_seek_witnesses(dde_prover *p, bool is_positive);
 const char *dde_point_text(const dde_prover *p, const double *x);
 
 #endif

@@ -4,6 +4,11 @@
  * intersected. */
 #include "studies/prove/range.h"
 
+#include "base/core/meter.h"
+
+/* The work of bounding one factor of a term. */
+static const double FACTOR_WORK = 50;
+
 enum {
     MOST_SPLIT_FACTORS = 3
 };
@@ -49,7 +54,7 @@ dde_interval dde_atom_range(dde_expansion *e, int atom, const dde_interval *box)
     case DDE_ATOM_SLOT:
         return box[atom];
     case DDE_ATOM_TIME:
-        return dde_between(0, INFINITY);
+        return e->times;
     case DDE_ATOM_CONSTANT:
         return it->constant;
     case DDE_ATOM_POWER:
@@ -86,7 +91,7 @@ static bool is_tamed(const region *r, const dde_atom *atom, bool is_numerator) {
            ((is_numerator && atom->is_closed) || dde_within(atom->reads.states, r->floored));
 }
 
-/* Factor k, a slot x, together with the later ones that are x^p, exp(c x) or log(x). */
+/* Factor k, a slot x, together with the later ones that are x^p, exp(c x) or log(c x). */
 static dde_interval slot_factor(const region *r, const dde_power_product *term, int k,
                                 bool *is_used) {
     const int slot = term->factors[k].atom;
@@ -115,9 +120,11 @@ static dde_interval slot_factor(const region *r, const dde_power_product *term, 
     if (other->op == DDE_OP_EXP) {
         return hump(x, p, other->constant);
     }
-    /* x^p log(x) >= -1/(e p), and 2.718 is below e. */
-    const double least = dde_interval_div(dde_exactly(-1 / 2.718), p).lo;
-    return dde_meet(dde_interval_mul(power, call(DDE_OP_LOG, x, x)), dde_between(least, INFINITY));
+    /* x^p log(c x) >= -1/(e p c^p), and 2.718 is below e. */
+    const dde_interval scale = dde_interval_mul(p, call(DDE_OP_POW, other->constant, p));
+    const double least = dde_interval_div(dde_exactly(-1 / 2.718), scale).lo;
+    const dde_interval logarithm = dde_atom_range(r->e, term->factors[partner].atom, r->box);
+    return dde_meet(dde_interval_mul(power, logarithm), dde_between(least, INFINITY));
 }
 
 static dde_interval other_factor(const region *r, dde_power factor) {
@@ -127,7 +134,7 @@ static dde_interval other_factor(const region *r, dde_power factor) {
     range.hi = atom->sign < 0 ? fmin(range.hi, 0) : range.hi;
     if (atom->op == DDE_OP_LOG && atom->base != DDE_NONE && factor.power == 1 &&
         dde_within(atom->reads.states, r->capped)) {
-        range.hi = 1;
+        range.hi = fmax(range.lo, 1);
     }
     range = raised(range, factor.power);
     return is_tamed(r, atom, factor.power > 0) ? clamped(range) : range;
@@ -136,7 +143,7 @@ static dde_interval other_factor(const region *r, dde_power factor) {
 static dde_interval natural_range(const region *r, const dde_power_product *term) {
     bool is_used[DDE_TERM_FACTORS] = {false};
     dde_interval range = term->c;
-    r->e->work += 1 + term->count;
+    dde_charge(FACTOR_WORK * (1 + term->count));
     for (int k = 0; k < term->count; k++) {
         if (term->factors[k].atom < r->e->model->n_slots) {
             range = dde_interval_mul(range, slot_factor(r, term, k, is_used));

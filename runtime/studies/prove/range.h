@@ -1,5 +1,5 @@
 /* Bounds on terms and their slopes. A box has an interval for each slot, which may reach to 0 and
- * to infinity; the time is anywhere from 0 on. */
+ * to infinity; the time is anywhere in the expansion's range. */
 #ifndef DDE_PROVE_RANGE_H
 #define DDE_PROVE_RANGE_H
 

@@ -206,6 +206,8 @@ bool dde_enclose_unstable_root(dde_prover *p, const double *x, const dde_interva
                           .slopes = slopes};
     dde_interval image[2 * DDE_MOST_PROVED];
     double scales[DDE_MOST_PROVED] = {0};
-    dde_state_scales(p->system, x, scales);
+    DDE_EACH(i, p->all) {
+        scales[i] = x[i] > 0 ? x[i] : dde_unit(p, i);
+    }
     return start_root(&q, scales, z) && dde_confirm_zero(&q, image) && image[2 * q.pivot].lo > 0;
 }

@@ -2,15 +2,13 @@
  * not named here as covered must be refused here. */
 #include "studies/prove/prover.h"
 
-#include "base/core/interrupt.h"
 #include "model/constants.h"
 #include "model/memory.h"
-#include "model/operator.h"
 
 #include <string.h>
 
-/* Factors bounded in one attempt: about two seconds. */
-static const long MOST_WORK = 40000000;
+/* For each of the searches: at these delays, for all delays, and against all delays. */
+static const double MOST_WORK = 2 * DDE_SECOND;
 
 enum {
     MOST_NODES = 6000
@@ -22,8 +20,12 @@ void dde_give_up(dde_prover *p, const char *reason) {
     }
 }
 
+void dde_start_meter(dde_prover *p) {
+    p->meter = dde_meter_start(MOST_WORK);
+}
+
 bool dde_is_spent(const dde_prover *p) {
-    return p->e->work > MOST_WORK || p->e->fault || p->pool->failed || dde_interrupt_signal() != 0;
+    return dde_meter_is_spent(&p->meter) || p->e->fault || p->pool->failed;
 }
 
 dde_interval dde_range_anywhere(dde_prover *p, const dde_power_product *term) {
@@ -48,27 +50,6 @@ bool dde_is_shifted(const dde_expansion *e, const dde_power_product *term) {
             term->factors[0].atom < e->model->n_slots);
 }
 
-static const char *uncovered_lag(dde_prover *p) {
-    const dde_model *model = p->model;
-    double *nodes = DDE_NEW(p->pool, double, model->lag_lengths.n_nodes);
-    dde_operator *operators = dde_operators_new(model, p->pool);
-    if (p->pool->failed) {
-        return "memory ran out";
-    }
-    dde_formula_values(&model->lag_lengths, (dde_leaves){.params = p->system->c}, nodes);
-    dde_read_operators(model, nodes, operators);
-    for (int k = 1; k < model->n_lags; k++) {
-        const dde_spread *spread = dde_spread_of(model, k);
-        if (spread && !dde_is_exact_weight(&model->memory->weights[spread->weight])) {
-            return "the proofs cover integrals only under a constant, exponential or gamma weight";
-        }
-        if (!spread && !dde_are_point_lags(1, &operators[k])) {
-            return dde_words(p, "the proofs do not cover the operator $%s$", model->lags[k].text);
-        }
-    }
-    return NULL;
-}
-
 static const char *uncovered(dde_prover *p) {
     const dde_model *model = p->model;
     if (model->space) {
@@ -86,77 +67,6 @@ static const char *uncovered(dde_prover *p) {
                          "the proofs cover at most %d states, %d present and delayed values, "
                          "and %d operations",
                          DDE_MOST_PROVED, DDE_MOST_PROVED_SLOTS, MOST_NODES);
-    }
-    return uncovered_lag(p);
-}
-
-/* Every node of a formula, over all positive states and times. */
-static dde_interval *node_ranges(dde_prover *p, const dde_formula *formula,
-                                 const dde_interval *params) {
-    bool *varies = DDE_NEW(p->pool, bool, formula->n_nodes);
-    dde_interval *values = DDE_NEW(p->pool, dde_interval, formula->n_nodes);
-    if (p->pool->failed) {
-        return NULL;
-    }
-    dde_enclose_constants(formula, params, varies, values);
-    for (int k = 0; k < formula->n_nodes; k++) {
-        const dde_node *node = &formula->nodes[k];
-        for (int m = 0; m < dde_op_arity(node->op); m++) {
-            varies[k] |= varies[dde_operand(node, m)];
-        }
-        if (node->op == DDE_OP_SLOT || node->op == DDE_OP_TIME) {
-            varies[k] = true;
-            values[k] = dde_between(0, INFINITY);
-        } else if (varies[k]) {
-            values[k] =
-                dde_interval_apply(node->op, values + node->a, values + node->b, values + node->c);
-        }
-    }
-    return values;
-}
-
-/* Lets every delay have any length, and all that follows one go with it. */
-static void free_delays(dde_prover *p, dde_interval *params) {
-    for (int k = 0; k < p->model->n_params; k++) {
-        const int j = p->system->order[k];
-        const dde_formula *rule = p->system->rules[j];
-        if (p->model->params[j].is_delay) {
-            params[j] = dde_between(0, INFINITY);
-        } else if (rule) {
-            const dde_interval *values = node_ranges(p, rule, params);
-            params[j] = values ? values[rule->outputs[0]] : DDE_NOTHING;
-        }
-    }
-}
-
-static dde_mean_form mean_form(const dde_model *model, const dde_spread *spread,
-                               dde_interval youngest, const dde_interval *values) {
-    const int *outputs = model->lag_lengths.outputs + spread->output;
-    const bool is_gamma = model->memory->weights[spread->weight].kind == DDE_WEIGHT_GAMMA;
-    return (dde_mean_form){is_gamma, youngest, values[outputs[0]], values[outputs[1]],
-                           values[outputs[is_gamma ? 2 : 1]]};
-}
-
-/* A lag that varies must stay between 0 and some bound, so that the past is forgotten. */
-static const char *read_ages(dde_prover *p) {
-    const dde_model *model = p->model;
-    const dde_interval *values = node_ranges(p, &model->lag_lengths, p->params);
-    p->has_fixed_lags = true;
-    for (int k = 1; values && k < model->n_lags; k++) {
-        const dde_spread *spread = dde_spread_of(model, k);
-        dde_interval *age = &p->ages[k];
-        *age = values[model->lag_lengths.outputs[k]];
-        if (spread) {
-            p->means[k] = mean_form(model, spread, *age, values);
-            const dde_interval width = p->means[k].width;
-            age->hi = p->means[k].is_gamma ? INFINITY : dde_interval_add(*age, width).hi;
-        }
-        p->has_fixed_lags &= model->lags[k].length != DDE_NONE;
-        if (model->lags[k].length == DDE_NONE &&
-            !(age->lo >= 0 && age->lo <= age->hi && isfinite(age->hi))) {
-            return dde_words(p, "the lag in $%s$ is not shown to stay between 0 and a bound",
-                             model->lags[k].text);
-        }
     }
     return NULL;
 }
@@ -195,30 +105,78 @@ static dde_terms_sum *expand(dde_prover *p, dde_expansion *e) {
     const dde_model *model = p->model;
     int slots[DDE_MOST_PROVED_SLOTS];
     for (int s = 0; s < model->n_slots; s++) {
-        const bool is_now = !p->is_for_all_delays && dde_is_zero(p->ages[model->slots[s].lag]);
-        slots[s] = is_now ? model->slots[s].state : s;
+        slots[s] = dde_is_zero(p->ages[model->slots[s].lag]) ? model->slots[s].state : s;
     }
-    return dde_expand(e, p->params, slots);
+    return dde_expand(e, &model->equations, p->params, slots);
 }
 
 dde_terms_sum *dde_symbolic_rates(dde_prover *p, dde_expansion *e) {
     *e = *p->e;
-    e->n_atoms = 0;
-    e->atoms = NULL;
-    e->builder = dde_builder_new(p->pool);
     e->is_symbolic = true;
     dde_terms_sum *rates = expand(p, e);
     return e->fault || p->pool->failed ? NULL : rates;
 }
 
+/* A kernel averages its input over the history too, so it reads the times before 0. */
+static bool reads_earlier_times(const dde_prover *p) {
+    bool does = false;
+    for (int i = p->model->n_visible; i < p->model->n_states; i++) {
+        does |= dde_sum_reads(p->e, p->rates[i]).time;
+    }
+    return does;
+}
+
+/* A chain's equation over its rate, times the model's. */
+static dde_terms_sum without_rate(dde_prover *p, int state) {
+    const dde_terms_sum rate = p->rates[state];
+    dde_power_product factor = dde_constant_term(dde_exactly(1));
+    for (int k = 0; k < rate.count; k++) {
+        if (dde_power_in(&rate.items[k], state) == 1) {
+            factor = dde_term_over(p->e, &rate.items[k], state);
+            factor.c = dde_interval_div(factor.c, dde_exactly(-p->e->units.rate));
+        }
+    }
+    dde_terms_sum sum = {0};
+    for (int k = 0; k < rate.count; k++) {
+        dde_add_term(p->e, &sum, dde_term_product(p->e, &rate.items[k], &factor, -1));
+    }
+    return sum;
+}
+
+/* Moves the free delays that have not cancelled into the coefficients. */
+static dde_terms_sum with_delays_enclosed(dde_expansion *e, dde_terms_sum rate) {
+    dde_terms_sum sum = {0};
+    for (int k = 0; k < rate.count; k++) {
+        const dde_power_product *term = &rate.items[k];
+        dde_power_product enclosed = dde_constant_term(term->c);
+        for (const dde_power *it = term->factors; it < term->factors + term->count; it++) {
+            const dde_atom *atom = &e->atoms[it->atom];
+            const dde_power_product factor = atom->kind == DDE_ATOM_CONSTANT
+                                                 ? dde_constant_term(atom->constant)
+                                                 : dde_atom_term(it->atom);
+            enclosed = dde_term_product(e, &enclosed, &factor, it->power);
+        }
+        dde_add_term(e, &sum, enclosed);
+    }
+    return sum;
+}
+
 static void read_equations(dde_prover *p) {
     const dde_model *model = p->model;
     p->rates = expand(p, p->e);
+    if (!dde_is_spent(p) && reads_earlier_times(p)) {
+        p->e->times.lo = -INFINITY;
+        p->rates = expand(p, p->e);
+    }
     for (int i = 0; i < model->n_states && !dde_is_spent(p); i++) {
+        p->algebraic |= dde_is_algebraic(model, i) ? dde_only(i) : 0;
+        if (p->is_for_all_delays) {
+            p->rates[i] = with_delays_enclosed(p->e, dde_has_free_rate(p, i) ? without_rate(p, i)
+                                                                             : p->rates[i]);
+        }
         p->growth[i] = dde_sum_over(p->e, p->rates[i], i);
         p->has_time |= dde_sum_reads(p->e, p->rates[i]).time;
         p->all |= dde_only(i);
-        p->algebraic |= dde_is_algebraic(model, i) ? dde_only(i) : 0;
         p->known.ranges[i] = dde_between(0, INFINITY);
     }
     p->core = p->all;
@@ -233,8 +191,9 @@ static const char *read_model(dde_prover *p) {
     p->growth = DDE_NEW(p->pool, dde_terms_sum, model->n_states);
     *p->e = (dde_expansion){.model = model,
                             .pool = p->pool,
-                            .builder = dde_builder_new(p->pool),
                             .orthant = orthant,
+                            .times = dde_between(0, INFINITY),
+                            .units = p->e->units,
                             .slot_names = name_slots(p)};
     if (p->pool->failed) {
         return "memory ran out";
@@ -242,18 +201,24 @@ static const char *read_model(dde_prover *p) {
     for (int s = 0; s < model->n_slots; s++) {
         orthant[s] = dde_between(0, INFINITY);
     }
-    if (p->is_for_all_delays) {
-        free_delays(p, params);
-    }
+    p->e->is_free = p->is_for_all_delays ? dde_free_delays(p, params) : NULL;
     p->params = params;
-    p->e->fault = read_ages(p);
+    p->e->fault = dde_read_fixed_lags(p);
     if (!p->e->fault) {
         read_equations(p);
     }
-    return p->e->fault ? p->e->fault : dde_is_spent(p) ? "the equations are too large" : NULL;
+    if (dde_is_spent(p)) {
+        return p->e->fault ? p->e->fault : "the equations are too large";
+    }
+    if (p->is_for_all_delays) { /* It keeps the units of the attempt before it. */
+        return NULL;
+    }
+    p->e->units = dde_find_units(p);
+    return dde_bound_varying_lags(p);
 }
 
 bool dde_set_up(dde_prover *p) {
+    dde_start_meter(p);
     const char *reason = uncovered(p);
     reason = reason ? reason : read_model(p);
     if (reason) {
@@ -267,8 +232,13 @@ static void write_memory(dde_prover *p) {
     for (int k = 0; k < model->n_kernels; k++) {
         const dde_kernel *kernel = &model->kernels[k];
         if (kernel->order > 0) {
-            dde_argue(p, "By the linear chain trick, $%s$ stands for $%s$.",
-                      dde_name(p, kernel->first + kernel->order - 1), kernel->text);
+            dde_argue(p, "By the linear chain trick, $%s$ stands for $%s$.%s",
+                      dde_name(p, kernel->first + kernel->order - 1), kernel->text,
+                      p->is_for_all_delays ? " Another rate multiplies the chain's equations by a "
+                                             "positive number, on which no step depends. Each of "
+                                             "its states is an exponential mean of the one before, "
+                                             "and a sum may take the same mean of other states."
+                                           : "");
         }
     }
     for (int k = 1; k < model->n_lags; k++) {
@@ -278,8 +248,9 @@ static void write_memory(dde_prover *p) {
                       "integral on line %d.",
                       k, model->lags[k].line);
         } else if (model->lags[k].length == DDE_NONE) {
-            dde_argue(p, "The lag in $%s$ stays between 0 and %.6g.", model->lags[k].text,
-                      dde_rounded(p->ages[k].hi, 1));
+            dde_argue(p, "The lag in $%s$ stays between 0 and %s.", model->lags[k].text,
+                      p->is_for_all_delays ? "some bound"
+                                           : dde_words(p, "%.6g", dde_rounded(p->ages[k].hi, 1)));
         } else if (!p->is_for_all_delays) {
             dde_argue(p, "The lag in $%s$ is %.6g.", model->lags[k].text, p->ages[k].hi);
         }
@@ -289,7 +260,7 @@ static void write_memory(dde_prover *p) {
 void dde_write_setting(dde_prover *p) {
     dde_step(p, "The equations");
     dde_argue(p,
-              "A solution is one from any history that is continuous, positive and bounded. "
+              "A solution is one from any continuous history between two positive levels. "
               "Coefficients are shown to six digits; every inequality below was checked in "
               "interval arithmetic on enclosures of their true values.%s",
               p->is_for_all_delays && p->model->n_lags > 1 ? " The delays may have any lengths."

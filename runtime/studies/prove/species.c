@@ -2,9 +2,8 @@
  * sets of states in which every gain of a member has a member as a factor. */
 #include "studies/prove/prover.h"
 
-enum {
-    MOST_VISITS = 20000
-};
+/* For the whole search, and for one look at a gain. A species that is missed only loses a proof. */
+static const double MOST_WORK = 100 * DDE_MILLISECOND, GAIN_WORK = 2;
 
 static dde_set carriers_of(const dde_prover *p, const dde_power_product *term) {
     dde_set carriers = 0;
@@ -24,7 +23,8 @@ typedef struct {
 
 typedef struct {
     dde_prover *p;
-    int n_gains, visits;
+    dde_meter meter;
+    int n_gains;
     gain *gains;
 } search;
 
@@ -40,6 +40,7 @@ static void keep_if_least(dde_prover *p, dde_set set) {
 }
 
 static void complete(search *s, dde_set set) {
+    dde_charge(GAIN_WORK * (s->n_gains + s->p->n_species));
     for (int k = 0; k < s->p->n_species; k++) {
         if (dde_within(s->p->species[k], set)) {
             return;
@@ -47,7 +48,7 @@ static void complete(search *s, dde_set set) {
     }
     for (int k = 0; k < s->n_gains; k++) {
         if (dde_in(set, s->gains[k].state) && !(s->gains[k].carriers & set)) {
-            const dde_set choices = s->visits++ < MOST_VISITS ? s->gains[k].carriers : 0;
+            const dde_set choices = dde_meter_is_spent(&s->meter) ? 0 : s->gains[k].carriers;
             DDE_EACH(j, choices) {
                 complete(s, set | dde_only(j));
             }
@@ -58,7 +59,7 @@ static void complete(search *s, dde_set set) {
 }
 
 void dde_find_species(dde_prover *p) {
-    search s = {.p = p};
+    search s = {.p = p, .meter = dde_meter_start(MOST_WORK)};
     DDE_EACH(i, p->core) {
         for (int k = 0; k < p->rates[i].count; k++) {
             const dde_power_product *term = &p->rates[i].items[k];

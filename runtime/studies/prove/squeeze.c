@@ -4,8 +4,8 @@
 /* A round in which no state's range shrinks by this share is the last. */
 static const double STALLED = 2e-3;
 
-/* Factors bounded in one squeeze, which leaves most of the budget to later stages. */
-static const long MOST_WORK = 6000000;
+/* For one squeeze, which leaves most of the work to later stages. */
+static const double MOST_WORK = 300 * DDE_MILLISECOND;
 
 enum {
     MOST_ROUNDS = 150,
@@ -62,7 +62,7 @@ static void try_extinction(squeeze *s, dde_set group) {
                   group & (group - 1) ? "tend" : "tends");
         s->known->dies |= group;
         DDE_EACH(i, group) {
-            s->known->ranges[i] = dde_between(0, DDE_VANISHING_BOUND);
+            s->known->ranges[i] = dde_vanishing(s->p, i);
         }
     }
 }
@@ -124,8 +124,9 @@ static void tighten_all(squeeze *s) {
 
 bool dde_squeeze(dde_prover *p, dde_known *known, dde_goal_fn *is_enough, dde_set group) {
     squeeze s = {.p = p, .known = known, .has_news = true};
-    const long limit = p->e->work + MOST_WORK;
-    for (int round = 0; s.has_news && round < MOST_ROUNDS && p->e->work < limit && !dde_is_spent(p);
+    const dde_meter meter = dde_meter_start(MOST_WORK);
+    for (int round = 0;
+         s.has_news && round < MOST_ROUNDS && !dde_meter_is_spent(&meter) && !dde_is_spent(p);
          round++) {
         s.has_news = false;
         seek_first_bounds(&s);

@@ -3,7 +3,7 @@
  * That takes a bounded time, in which it grows at a bounded rate. */
 #include "studies/prove/prover.h"
 
-/* The levels tried lie on ladders with this ratio, the consumer's from here up. */
+/* The levels tried lie on ladders with this ratio, the consumer's from this share of its unit. */
 static const double RUNG = 2, LOWEST = 1e-6;
 
 enum {
@@ -48,7 +48,7 @@ static double bound_of(dde_prover *p, famine *f) {
 
 static void try_food(dde_prover *p, famine f, famine *best) {
     for (int m = 0; m < LEVELS && !dde_is_spent(p); m++) {
-        f.level = dde_rounded(LOWEST * pow(RUNG, m), 0);
+        f.level = dde_rounded(LOWEST * dde_unit(p, f.consumer) * pow(RUNG, m), 0);
         for (int k = 1; f.level < best->bound && k <= SCARCITIES; k++) {
             f.scarce = dde_rounded(p->known.ranges[f.food].hi * pow(RUNG, -k), 0);
             if (starves(p, &f)) {
@@ -78,14 +78,14 @@ bool dde_cap_by_starvation(dde_prover *p, int state) {
     for (int k = 1; k < p->model->n_lags; k++) {
         start.lag = fmax(start.lag, dde_rounded(p->ages[k].hi, 1));
     }
-    if (isinf(start.rise) || isinf(start.lag) || (p->is_for_all_delays && p->model->n_lags > 1)) {
+    if (isinf(start.rise) || isinf(start.lag)) {
         return false;
     }
     famine best = start;
     const dde_set foods = dde_sum_reads(p->e, p->rates[state]).states & p->core & ~p->algebraic;
     DDE_EACH(i, foods) {
         start.food = i;
-        if (isfinite(p->known.ranges[i].hi)) {
+        if (isfinite(p->known.ranges[i].hi) && !dde_has_free_rate(p, i)) {
             try_food(p, start, &best);
         }
     }

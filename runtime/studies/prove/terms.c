@@ -110,6 +110,16 @@ dde_terms_sum dde_sum_over(dde_expansion *e, dde_terms_sum sum, int atom) {
     return quotient;
 }
 
+const dde_power_product *dde_linear_term(dde_terms_sum sum, int atom) {
+    const dde_power_product alone = dde_atom_term(atom);
+    for (int k = 0; k < sum.count; k++) {
+        if (dde_are_like_terms(&sum.items[k], &alone)) {
+            return &sum.items[k];
+        }
+    }
+    return NULL;
+}
+
 static dde_reads joined(dde_reads a, dde_reads b) {
     const int lag = a.lag == DDE_NO_LAG                     ? b.lag
                     : b.lag == DDE_NO_LAG || a.lag == b.lag ? a.lag
@@ -182,12 +192,32 @@ static int sign_of(dde_expansion *e, int index) {
     if (atom->kind == DDE_ATOM_SUM || (atom->kind == DDE_ATOM_CALL && keeps_sign(atom->op))) {
         return dde_sum_sign(e, atom->operands[0]);
     }
-    if (atom->op == DDE_OP_MIN || atom->op == DDE_OP_MAX) {
-        const int first = dde_sum_sign(e, atom->operands[0]);
-        return first == dde_sum_sign(e, atom->operands[1]) ? first : 0;
+    if (atom->op == DDE_OP_MIN || atom->op == DDE_OP_MAX || atom->op == DDE_OP_SELECT) {
+        const dde_terms_sum *branches = atom->operands + (atom->op == DDE_OP_SELECT);
+        const int first = dde_sum_sign(e, branches[0]);
+        return first == dde_sum_sign(e, branches[1]) ? first : 0;
     }
     const bool is_exponential = atom->op == DDE_OP_EXP && !atom->reads.time && !atom->reads.jumps;
     return atom->kind == DDE_ATOM_POWER || is_exponential;
+}
+
+/* The time may enter only through factors that keep within bounds, as 2 + sin(t) does. Such a
+ * factor acts as one more state in a compact set. */
+static bool is_uniform(dde_expansion *e, int index) {
+    const dde_atom *atom = &e->atoms[index];
+    if (atom->reads.time && atom->reads.states == 0) {
+        const dde_interval range = dde_atom_range(e, index, e->orthant);
+        return isfinite(dde_magnitude(range)) && (atom->sign == 0 || !dde_has_zero(range));
+    }
+    bool uniform = true;
+    for (const dde_terms_sum *sum = atom->operands; sum < atom->operands + 3; sum++) {
+        for (int m = 0; m < sum->count; m++) {
+            for (int k = 0; k < sum->items[m].count; k++) {
+                uniform &= e->atoms[sum->items[m].factors[k].atom].is_uniform;
+            }
+        }
+    }
+    return uniform;
 }
 
 static bool is_closed(dde_expansion *e, const dde_atom *atom) {
@@ -220,6 +250,7 @@ int dde_intern_atom(dde_expansion *e, dde_atom atom) {
         return 0;
     }
     e->atoms[e->n_atoms - 1].sign = sign_of(e, e->n_atoms - 1);
+    e->atoms[e->n_atoms - 1].is_uniform = is_uniform(e, e->n_atoms - 1);
     return e->n_atoms - 1;
 }
 

@@ -89,15 +89,22 @@ typedef struct {
     dde_atom_kind kind;
     dde_op op;
     dde_terms_sum operands[3];
-    int base;              /* the slot x of x^p, exp(c x) or log(x); else DDE_NONE */
+    int base;              /* the slot x of x^p, exp(c x) or log(c x); else DDE_NONE */
     dde_interval constant; /* that p or c, or the value of a constant */
     int id, shape;         /* in the builder: as it is, and with every slot read at lag 0 */
     dde_reads reads;
-    int sign;       /* 1 or -1 if it stays off 0 on compact sets of positive states; else 0 */
-    bool is_closed; /* bounded on bounded sets, even as states tend to 0 */
+    int sign; /* 1 or -1 if it stays off 0 on compact sets of positive states and times; else 0 */
+    bool is_uniform; /* on such sets of states its size and that sign have bounds for all time */
+    bool is_closed;  /* bounded on bounded sets, even as states tend to 0 */
     int n_splits;
     dde_atom_split *splits;
 } dde_atom;
+
+/* The sizes that the equations suggest. They guide the search for a proof, and are no part of it.
+ */
+typedef struct {
+    double states[DDE_MOST_PROVED], rate;
+} dde_units;
 
 typedef struct {
     const dde_model *model;
@@ -106,14 +113,18 @@ typedef struct {
     int n_atoms;
     dde_atom *atoms;
     const dde_interval *orthant; /* every slot from 0 to infinity */
+    dde_interval times;          /* at which the equations are read */
+    dde_units units;
     const char *const *slot_names;
+    const bool *is_free; /* for each parameter, whether it is a delay of any length; or NULL */
     bool is_symbolic;  /* parameters and rounded numbers are atoms, so equal terms cancel exactly */
     const char *fault; /* why the equations cannot be used, or NULL */
-    long work;
 } dde_expansion;
 
-/* The right-hand sides, with slot s read as slots[s]. Check `fault` and pool->failed. */
-dde_terms_sum *dde_expand(dde_expansion *e, const dde_interval *params, const int *slots);
+/* The outputs, with slot s read as slots[s]. Earlier atoms are forgotten. Check `fault` and
+ * pool->failed. */
+dde_terms_sum *dde_expand(dde_expansion *e, const dde_formula *formula, const dde_interval *params,
+                          const int *slots);
 
 /* The index of the atom, which is added if it is new. */
 int dde_intern_atom(dde_expansion *e, dde_atom atom);
@@ -138,6 +149,9 @@ dde_power_product dde_term_now(dde_expansion *e, const dde_power_product *term);
 /* Adds to a sum that the caller has built from {0}, and joins like terms. */
 void dde_add_term(dde_expansion *e, dde_terms_sum *sum, dde_power_product term);
 dde_terms_sum dde_sum_over(dde_expansion *e, dde_terms_sum sum, int atom);
+
+/* The term of a sum that is a multiple of this atom, or NULL. */
+const dde_power_product *dde_linear_term(dde_terms_sum sum, int atom);
 
 static inline dde_terms_sum dde_lone(dde_power_product *term) {
     return (dde_terms_sum){1, term};

@@ -4,13 +4,13 @@
 
 #include "studies/prove/weights.h"
 
-/* An unbounded state is sampled from here to there, with this ratio. */
+/* An unbounded state is sampled between these multiples of its unit, with this ratio. */
 static const double FIRST_SAMPLE = 1e-6, LAST_SAMPLE = 1e13, SAMPLE_RATIO = 2;
 
 /* A decay rate is this share of a loss rate, so that the loss outweighs it even with slack. */
 static const double JUST_BELOW = 0.999;
 
-/* A proposed weight below this is the programme's 0. */
+/* A proposed weight below this, in its unit, is the programme's 0. */
 static const double NO_WEIGHT = 1e-12;
 
 /* C may be negative, but V is not, so this is as good as any lower bound on a block. */
@@ -32,6 +32,15 @@ static int flow_column(const dde_total *total, int flow) {
 
 static int block_column(const dde_total *total, int block) {
     return flow_column(total, total->n_flows) + block;
+}
+
+/* Of a weight, and of the terms of V'. */
+static double weight_unit(const dde_total *total, int state) {
+    return dde_weight_unit(total->p, state) * dde_unit(total->p, total->target);
+}
+
+static double term_unit(const dde_total *total) {
+    return total->p->e->units.rate * dde_unit(total->p, total->target);
 }
 
 static dde_interval ageing(double decay, double age) {
@@ -74,10 +83,12 @@ static void add_sample(dde_total *total, dde_programme *programme, int block, do
 
 static void add_block(dde_total *total, dde_programme *programme, int block, double decay) {
     const dde_interval range = total->box.slots[total->blocks[block].state];
+    const double unit = dde_unit(total->p, total->blocks[block].state);
+    programme->units[block_column(total, block)] = term_unit(total);
     programme->cost[block_column(total, block)] = 1;
     programme->least[block_column(total, block)] = range.lo > 0 ? LEAST_BLOCK : 0;
-    double x = fmax(range.lo, FIRST_SAMPLE);
-    for (int k = 0; isfinite(range.hi) ? k <= SAMPLES : x < LAST_SAMPLE; k++) {
+    double x = fmax(range.lo, FIRST_SAMPLE * unit);
+    for (int k = 0; isfinite(range.hi) ? k <= SAMPLES : x < LAST_SAMPLE * unit; k++) {
         const double even = range.lo + (range.hi - range.lo) * fmax(k, FIRST_SAMPLE) / SAMPLES;
         add_sample(total, programme, block, decay, isfinite(range.hi) ? even : x);
         x *= SAMPLE_RATIO;
@@ -91,12 +102,17 @@ static void add_flow(dde_total *total, dde_programme *programme, int index, doub
         return;
     }
     row[flow_column(total, index)] = -(isfinite(flow->most) || flow->block != DDE_NONE);
-    programme->cost[flow_column(total, index)] = isfinite(flow->most) ? flow->most : 0;
+    double unit = 0;
     for (const dde_equation_term *it = total->entries; it < total->entries + total->n_entries;
          it++) {
-        row[it->state] +=
-            it->flow == index ? dde_with_slack(it->term.c.hi * exp(decay * it->age)) : 0;
+        if (it->flow == index) {
+            row[it->state] += dde_with_slack(it->term.c.hi * exp(decay * it->age));
+            unit = fmax(unit, dde_magnitude(it->term.c) * weight_unit(total, it->state));
+        }
     }
+    programme->units[flow_column(total, index)] = unit;
+    programme->cost[flow_column(total, index)] =
+        isfinite(flow->most * unit) ? flow->most * unit / term_unit(total) : 0;
 }
 
 static bool propose(dde_total *total, choice *c) {
@@ -108,13 +124,15 @@ static bool propose(dde_total *total, choice *c) {
     }
     for (int k = 0; k < total->n_blocks && !pool.failed; k++) {
         add_block(total, &programme, k, c->decay);
-        programme.least[total->target] = 1;
+    }
+    DDE_EACH(i, pool.failed ? 0 : total->members) {
+        programme.least[i] = i == total->target;
+        programme.units[i] = weight_unit(total, i);
     }
     const bool is_solved = dde_solve_programme(&programme, x);
-    total->p->e->work += 10L * programme.n_rows * programme.n_columns;
     DDE_EACH(i, is_solved ? total->members : 0) {
         const double share = x[i] / x[total->target];
-        c->w[i] = share > NO_WEIGHT ? dde_rounded(share, 0) : 0;
+        c->w[i] = share > NO_WEIGHT * weight_unit(total, i) ? dde_rounded(share, 0) : 0;
     }
     dde_pool_free(&pool);
     return is_solved;
@@ -203,7 +221,7 @@ static double confirm(const dde_total *total, const choice *c, bool writes) {
             dde_display(p, "$%s <= %.6g$,", dde_sum_text(p->e, block), most);
         }
     }
-    return dde_rounded(fmax(sum.hi, DDE_VANISHING_BOUND), 1);
+    return dde_rounded(fmax(sum.hi, DDE_VANISHING_SHARE * term_unit(total)), 1);
 }
 
 static void try_decay(dde_total *total, double decay, choice *best) {
@@ -229,7 +247,7 @@ static choice best_choice(dde_total *total) {
             fastest = fmax(fastest, rate);
         }
     }
-    const double start = fastest > 0 ? slowest : 1;
+    const double start = fastest > 0 ? slowest : total->p->e->units.rate;
     for (int k = 1; k <= HALVINGS; k++) {
         const double before = best.bound;
         try_decay(total, ldexp(start, -k), &best);
@@ -264,8 +282,8 @@ static void write_total(const dde_total *total, const choice *c) {
 }
 
 bool dde_cap_by_total(dde_prover *p, int state) {
-    for (int kind = 0; kind < (p->is_for_all_delays ? 1 : 2) && !dde_in(p->algebraic, state);
-         kind++) {
+    const bool has_own_rate = !dde_in(p->algebraic, state) && !dde_has_free_rate(p, state);
+    for (int kind = 0; has_own_rate && kind < (p->is_for_all_delays ? 1 : 2); kind++) {
         dde_total total = dde_lay_out_total(p, state, kind == 1);
         const choice best = p->pool->failed ? (choice){.bound = INFINITY} : best_choice(&total);
         if (isfinite(best.bound)) {

@@ -4,7 +4,8 @@
 
 #include "studies/prove/prover.h"
 
-/* A time: that of an earlier place, seen through one lag. Place 0 is the present. */
+/* A time: that of an earlier place, seen through one lag. Place 0 is the present. A lag of
+ * n_lags + z is the exponential mean that state z of a chain takes of its input. */
 typedef struct {
     int from, lag;
 } dde_place;

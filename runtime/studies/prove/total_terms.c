@@ -42,29 +42,56 @@ static double age_of(const dde_total *total, const dde_power_product *term) {
     return total->has_integrals && lag > 0 ? total->p->ages[lag].hi : 0;
 }
 
-static void take_in(dde_total *total, int *queue, int *count, int state, int place) {
-    if (!dde_in(total->members, state)) {
-        total->members |= dde_only(state);
-        total->place_of[state] = place;
-        queue[(*count)++] = state;
+typedef struct {
+    dde_total *total;
+    int state; /* whose equation is being read */
+    int count, members[DDE_MOST_PROVED];
+} walk;
+
+typedef void visit_fn(walk *w, const dde_power_product *term, int place);
+
+/* A chain of any rate cannot be a member, whose decay the sum would need. But each of its states is
+ * a mean of its input, so a multiple of that state is the same multiple of the input at a place. */
+static void visit_term(walk *w, visit_fn *visit, const dde_power_product *term, int place) {
+    dde_prover *p = w->total->p;
+    const int z = term->count == 1 && term->factors[0].power == 1 ? term->factors[0].atom : 0;
+    const dde_power_product *own =
+        z < p->model->n_states && dde_has_free_rate(p, z) ? dde_linear_term(p->rates[z], z) : NULL;
+    if (!own) {
+        visit(w, term, place);
+        return;
+    }
+    const dde_interval factor = dde_interval_div(term->c, dde_interval_neg(own->c));
+    for (int k = 0; k < p->rates[z].count; k++) {
+        if (&p->rates[z].items[k] != own) {
+            const dde_power_product input = dde_term_scaled(&p->rates[z].items[k], factor);
+            visit_term(w, visit, &input, place_at(w->total, place, p->model->n_lags + z));
+        }
     }
 }
 
-static void choose_members(dde_total *total) {
-    dde_prover *p = total->p;
-    int queue[DDE_MOST_PROVED], count = 0;
-    take_in(total, queue, &count, total->target, 0);
-    for (int at = 0; at < count; at++) {
-        const int i = queue[at];
-        for (int k = 0; k < p->rates[i].count; k++) {
-            const dde_power_product *term = &p->rates[i].items[k];
-            const dde_reads reads = dde_term_reads(p->e, term);
-            const dde_set read = dde_range_anywhere(p, term).hi > 0 ? reads.states : 0;
-            DDE_EACH(j, read) {
-                const int lag = can_move(total, term) ? reads.lag : 0;
-                take_in(total, queue, &count, j, place_at(total, total->place_of[i], lag));
-            }
-        }
+static void visit_equation(walk *w, visit_fn *visit, int state) {
+    const dde_prover *p = w->total->p;
+    w->state = state;
+    for (int k = 0; k < p->rates[state].count && !p->pool->failed; k++) {
+        visit_term(w, visit, &p->rates[state].items[k], w->total->place_of[state]);
+    }
+}
+
+static void take_in(walk *w, int state, int place) {
+    if (!dde_in(w->total->members, state) && !dde_has_free_rate(w->total->p, state)) {
+        w->total->members |= dde_only(state);
+        w->total->place_of[state] = place;
+        w->members[w->count++] = state;
+    }
+}
+
+static void take_in_sources(walk *w, const dde_power_product *term, int place) {
+    dde_prover *p = w->total->p;
+    const dde_reads reads = dde_term_reads(p->e, term);
+    const dde_set read = dde_range_anywhere(p, term).hi > 0 ? reads.states : 0;
+    DDE_EACH(j, read) {
+        take_in(w, j, place_at(w->total, place, can_move(w->total, term) ? reads.lag : 0));
     }
 }
 
@@ -111,10 +138,10 @@ static void add_to_flow(dde_total *total, dde_equation_term *entry, int place) {
     DDE_APPEND(p->pool, total->flows, total->n_flows, flow);
 }
 
-static void add_entry(dde_total *total, int state, const dde_power_product *term) {
+static void add_entry(walk *w, const dde_power_product *term, int place) {
+    dde_total *total = w->total;
     dde_prover *p = total->p;
-    dde_equation_term entry = {state, DDE_NONE, DDE_NONE, *term, 0};
-    int place = total->place_of[state];
+    dde_equation_term entry = {w->state, DDE_NONE, DDE_NONE, *term, 0};
     if (can_move(total, term)) {
         place = place_at(total, place, dde_term_reads(p->e, term).lag);
         entry.age = age_of(total, term);
@@ -135,12 +162,14 @@ dde_total dde_lay_out_total(dde_prover *p, int target, bool has_integrals) {
                        .target = target,
                        .box = dde_box_of(p, p->known.ranges)};
     DDE_APPEND(p->pool, total.places, total.n_places, (dde_place){0, 0});
-    choose_members(&total);
+    walk w = {.total = &total};
+    take_in(&w, target, 0);
+    for (int at = 0; at < w.count; at++) {
+        visit_equation(&w, take_in_sources, w.members[at]);
+    }
     DDE_EACH(i, total.members) {
         dde_block_at(&total, total.place_of[i], i);
-        for (int k = 0; k < p->rates[i].count && !p->pool->failed; k++) {
-            add_entry(&total, i, &p->rates[i].items[k]);
-        }
+        visit_equation(&w, add_entry, i);
     }
     return total;
 }
@@ -150,10 +179,12 @@ const char *dde_placed_name(const dde_total *total, int place, int state) {
     const char *shift = "", *name = dde_name(p, state);
     for (; place != 0; place = total->places[place].from) {
         const int lag = total->places[place].lag;
-        const char *time = p->model->lags[lag].text;
-        if (dde_spread_of(p->model, lag)) {
+        if (lag >= p->model->n_lags) {
+            name = dde_words(p, "mean_%s(%s)", dde_name(p, lag - p->model->n_lags), name);
+        } else if (dde_spread_of(p->model, lag)) {
             name = dde_words(p, "mean%d(%s)", lag, name);
         } else {
+            const char *time = p->model->lags[lag].text;
             shift = strncmp(time, "t -", 3) == 0
                         ? dde_words(p, "%s%s", time + 1, shift)
                         : dde_words(p, " - %.6g%s", p->ages[lag].hi, shift);

@@ -76,6 +76,12 @@ static int cross_column(const functional *f, int cross) {
     return f->v.p->model->n_states + 1 + f->n_conditions + cross * RATIOS;
 }
 
+/* The weight that gives a state's part of V' the size 1. */
+static double weight_unit(const functional *f, int state) {
+    const dde_prover *p = f->v.p;
+    return 1 / (f->v.rest[state].hi * (dde_in(p->algebraic, state) ? 1 : p->e->units.rate));
+}
+
 static void add_condition(const functional *f, dde_programme *programme, int index) {
     const int n = f->v.p->model->n_states, margin = n + 1 + index;
     const condition c = f->conditions[index];
@@ -87,7 +93,7 @@ static void add_condition(const functional *f, dde_programme *programme, int ind
     }
     DDE_EACH(i, f->v.living) {
         row[i] = factors[i].lo / 2 + factors[i].hi / 2;
-        row[margin] = fmax(row[margin], fabs(row[i]));
+        row[margin] = fmax(row[margin], fabs(row[i]) * weight_unit(f, i));
     }
     for (int k = 0; k < f->v.n_crosses * RATIOS; k++) {
         const dde_cross *cross = &f->v.crosses[k / RATIOS];
@@ -131,6 +137,7 @@ static bool propose(functional *f) {
     for (int k = 0; k < f->v.n_crosses; k++) {
         double *row = dde_programme_row(&programme);
         for (int m = 0; row && m < RATIOS; m++) {
+            programme.units[cross_column(f, k) + m] = weight_unit(f, f->v.crosses[k].state);
             row[cross_column(f, k) + m] = -1;
             row[f->v.crosses[k].state] = dde_with_slack(1);
         }
@@ -138,6 +145,9 @@ static bool propose(functional *f) {
     for (int i = 0; !pool.failed && i <= f->v.p->model->n_states; i++) {
         programme.least[i] = 1;
         programme.cost[i] = i == f->v.p->model->n_states ? f->n_conditions + 1 : 0;
+    }
+    DDE_EACH(i, pool.failed ? 0 : f->v.living) {
+        programme.units[i] = weight_unit(f, i);
     }
     const bool is_solved = dde_solve_programme(&programme, x);
     if (is_solved) {
@@ -326,8 +336,13 @@ static dde_set without_followers(const dde_prover *p, dde_set states) {
     return states;
 }
 
+/* LaSalle's principle needs it of the lags too. */
+static bool is_autonomous(const dde_prover *p) {
+    return !p->has_time && (p->has_fixed_lags || !p->model->uses_time);
+}
+
 bool dde_show_volterra(dde_prover *p, const dde_known *known, dde_interval *rest) {
-    const bool applies = !p->has_time && dde_within(p->core, known->persists | known->dies) &&
+    const bool applies = is_autonomous(p) && dde_within(p->core, known->persists | known->dies) &&
                          known->dies != p->core && dde_rest_within(p, known, rest);
     functional *f = applies ? DDE_NEW(p->pool, functional, 1) : NULL;
     if (!f) {

@@ -3,6 +3,8 @@
 
 #include "model/memory.h"
 
+#include <stdlib.h>
+
 static const dde_interval UNKNOWN = {-INFINITY, INFINITY, false};
 
 static dde_interval elasticity(dde_prover *p, const dde_power_product *term, int slot);
@@ -184,50 +186,75 @@ static int direction(dde_prover *p, dde_terms_sum sum, int slot) {
     return rises && falls ? 2 : rises - falls;
 }
 
-/* The one slot that a sum reads outside the pinned states, if it is monotone in it; or DDE_NONE. */
-static int only_free_slot(dde_prover *p, dde_terms_sum sum, dde_set pinned) {
+/* The slots that are known to stay at their values at rest. */
+typedef struct {
+    dde_prover *p;
+    bool is_pinned[DDE_MOST_PROVED_SLOTS], has_news;
+} pins;
+
+/* The one slot that a sum reads outside the pinned ones, if it is monotone in it; or DDE_NONE. */
+static int only_free_slot(const pins *known, dde_terms_sum sum) {
     int found = DDE_NONE, count = 0;
-    for (int s = 0; s < p->model->n_slots; s++) {
-        const int way = dde_in(pinned, p->model->slots[s].state) ? 0 : direction(p, sum, s);
-        count += way == 2 || (way != 0 && dde_spread_of(p->model, p->model->slots[s].lag))
-                     ? 2
-                     : way != 0;
+    for (int s = 0; s < known->p->model->n_slots; s++) {
+        const int way = known->is_pinned[s] ? 0 : direction(known->p, sum, s);
+        count += abs(way);
         found = way != 0 ? s : found;
     }
     return count == 1 ? found : DDE_NONE;
 }
 
-static void pin(dde_prover *p, int slot, dde_set *pinned, const char *reason) {
-    if (slot != DDE_NONE) {
-        *pinned |= dde_only(p->model->slots[slot].state);
-        dde_argue(p, "Then $%s$ is at rest, %s.", dde_name(p, p->model->slots[slot].state), reason);
+/* A state can move while its mean over a window stays at rest, and a lag that varies may skip some
+ * times. So only a fixed point lag shows its state's whole course. */
+static bool shows_its_state(const dde_model *model, int slot) {
+    const int lag = model->slots[slot].lag;
+    return lag == 0 || (model->lags[lag].length != DDE_NONE && !dde_spread_of(model, lag));
+}
+
+static void pin(pins *known, int slot, const char *reason) {
+    const dde_model *model = known->p->model;
+    if (slot == DDE_NONE) {
+        return;
+    }
+    slot = shows_its_state(model, slot) ? model->slots[slot].state : slot;
+    for (int s = 0; s < model->n_slots; s++) {
+        known->is_pinned[s] |= s == slot || model->slots[s].state == slot;
+    }
+    known->has_news = true;
+    if (reason) {
+        dde_argue(known->p, "Then $%s$ is at rest, %s.", dde_name(known->p, slot), reason);
     }
 }
 
 bool dde_volterra_pins_all(dde_volterra *v, const bool *is_strict) {
     dde_prover *p = v->p;
-    dde_set pinned = 0;
+    pins known = {.p = p, .has_news = true};
+    dde_set strict = 0;
     DDE_EACH(i, v->living) {
-        pinned |= is_strict[i] ? dde_only(i) : 0;
+        strict |= is_strict[i] ? dde_only(i) : 0;
+        pin(&known, is_strict[i] ? i : DDE_NONE, NULL);
     }
     dde_argue(
         p,
         "So $V' <= 0$, and $V' = 0$ on the limit set of each solution, where %s must be at rest.",
-        dde_names(p, pinned));
-    for (dde_set before = 0; before != pinned;) {
-        before = pinned;
+        dde_names(p, strict));
+    while (known.has_news) {
+        known.has_news = false;
         for (int k = p->model->n_states; k < v->n_phis; k++) {
             const dde_terms_sum unit = dde_lone(&v->phis[k].unit);
-            pin(p, is_strict[k] ? only_free_slot(p, unit, pinned) : DDE_NONE, &pinned,
+            pin(&known, is_strict[k] ? only_free_slot(&known, unit) : DDE_NONE,
                 dde_words(p, "since $%s$ is", dde_sum_text(p->e, unit)));
         }
         DDE_EACH(i, v->living | v->followers) {
-            const int slot = only_free_slot(p, v->growth[i], pinned);
+            const int slot = only_free_slot(&known, v->growth[i]);
             const bool follows =
-                dde_in(pinned, i) || (slot == i && direction(p, v->growth[i], i) < 0);
-            pin(p, follows ? slot : DDE_NONE, &pinned,
+                known.is_pinned[i] || (slot == i && direction(p, v->growth[i], i) < 0);
+            pin(&known, follows ? slot : DDE_NONE,
                 dde_words(p, "by the equation of $%s$", dde_name(p, i)));
         }
     }
-    return pinned == (v->living | v->followers);
+    bool pins_all = true;
+    DDE_EACH(i, v->living | v->followers) {
+        pins_all &= known.is_pinned[i];
+    }
+    return pins_all;
 }

@@ -11,15 +11,16 @@ static inline double dde_with_slack(double value) {
     return value > 0 ? value * (1 + DDE_SLACK) : value;
 }
 
-/* Minimise cost.x over x >= least, with each row.x <= 0. */
+/* Minimise cost.u over u >= least, with each row.x <= 0, where u is x in the units of its columns.
+ */
 typedef struct {
     int n_columns, n_rows;
-    double *cost, *least;
+    double *cost, *least, *units;
     double **rows;
     dde_pool *pool;
 } dde_programme;
 
-/* With costs and least values of 0. Check pool->failed. */
+/* With costs and least values of 0, and units of 1. Check pool->failed. */
 dde_programme dde_programme_new(int n_columns, dde_pool *pool);
 
 /* Adds a row of zeros. NULL if memory runs out. */
@@ -38,6 +39,6 @@ typedef struct {
 
 /* A positive v, of six digits, for which every entry of A v has this sign. This one is confirmed.
  */
-bool dde_metzler_vector(const dde_metzler *a, int sign, double *v);
+bool dde_metzler_vector(const dde_metzler *a, const dde_units *units, int sign, double *v);
 
 #endif

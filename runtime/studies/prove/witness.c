@@ -1,12 +1,48 @@
 /* Counterexamples. The search for equilibria and roots only proposes them. */
 #include "studies/prove/prover.h"
 
+#include "base/linalg/vector.h"
 #include "rest/equilibria/point.h"
 
 enum {
     MOST_TRIED = 40,
     MOST_NAMED = 8
 };
+
+/* The theorems are about all positive states, whatever domain the spec states. */
+static dde_system without_domain(const dde_prover *p) {
+    const int n = p->model->n_constants;
+    dde_model *model = DDE_COPY(p->pool, dde_model, p->model, 1);
+    dde_state *states = DDE_COPY(p->pool, dde_state, p->model->states, p->model->n_states);
+    dde_system system = *p->system;
+    system.c = DDE_NEW(p->pool, double, n + 2);
+    if (p->pool->failed) {
+        return *p->system;
+    }
+    dde_copy(n, p->system->c, system.c);
+    system.c[n + 1] = INFINITY;
+    for (int i = 0; i < model->n_visible; i++) {
+        states[i].lower = states[i].has_domain ? n : states[i].lower;
+        states[i].upper = states[i].has_domain ? n + 1 : states[i].upper;
+    }
+    model->n_constants += 2;
+    model->states = states;
+    system.model = model;
+    return system;
+}
+
+/* The search can be long, so it reports its progress. Its notes are of no use here. */
+dde_equilibria dde_proposed_equilibria(const dde_prover *p) {
+    dde_log quiet = {.progress = p->log ? p->log->progress : NULL,
+                     .progress_context = p->log ? p->log->progress_context : NULL};
+    const dde_system system = without_domain(p);
+    dde_equilibria found = {0};
+    const bool is_found =
+        dde_check_autonomous(p->system, NULL) == DDE_OK &&
+        dde_find_equilibria(&system, DDE_SEEK_ALL, p->pool, &quiet, &found) == DDE_OK;
+    dde_log_free(&quiet);
+    return is_found ? found : (dde_equilibria){0};
+}
 
 const char *dde_point_text(const dde_prover *p, const double *x) {
     const char *text = "";
@@ -40,7 +76,7 @@ static bool attracts_some(dde_prover *p, const double *x) {
     dde_set absent = 0;
     DDE_EACH(i, p->core) {
         absent |= x[i] == 0 ? dde_only(i) : 0;
-        near.ranges[i] = dde_between(0, DDE_VANISHING_BOUND);
+        near.ranges[i] = dde_vanishing(p, i);
     }
     const bool is_origin = absent == p->core;
     bool has_finite_memory = true;
@@ -77,7 +113,7 @@ static bool loses_the_same(const dde_prover *p, const double *x, const double *y
     return does;
 }
 
-void dde_refute_permanence(dde_prover *p) {
+static void refute_permanence(dde_prover *p) {
     const double origin[DDE_MOST_PROVED] = {0};
     const double *first = attracts_some(p, origin) ? origin : NULL;
     for (int k = 0; k < p->equilibria.count && k < MOST_TRIED; k++) {
@@ -131,7 +167,7 @@ static void try_alone(dde_prover *p, const double *x, const dde_interval *rest) 
     }
 }
 
-void dde_refute_stability(dde_prover *p) {
+static void refute_stability(dde_prover *p) {
     const dde_equilibria *equilibria = &p->equilibria;
     const double *first = NULL;
     dde_interval rest[DDE_MOST_PROVED], other[DDE_MOST_PROVED];
@@ -155,4 +191,11 @@ void dde_refute_stability(dde_prover *p) {
     if (first) {
         try_alone(p, first, rest);
     }
+}
+
+void dde_seek_witnesses(dde_prover *p, bool is_positive) {
+    if (is_positive && p->positive == p->core) {
+        refute_permanence(p);
+    }
+    refute_stability(p);
 }

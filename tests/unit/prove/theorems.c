@@ -1,29 +1,8 @@
 /* Known theorems and known counterexamples. Each threshold is from the source named, or by hand. */
-#include "studies/prove/prove.h"
-#include "support/unit.h"
+#include "verdicts.h"
 
 #include <math.h>
 #include <string.h>
-
-static dde_theorems prove(const dde_system *system) {
-    dde_theorems found;
-    assert_ok(dde_prove(system, test_pool(), test_log(), &found));
-    return found;
-}
-
-/* One letter for each property: y is proved, n is false, ? is not shown, and . is anything but y.
- */
-static dde_theorems expect(const dde_system *system, const char *verdicts) {
-    const dde_theorems found = prove(system);
-    char got[DDE_N_PROPERTIES + 1] = "";
-    for (int k = 0; verdicts[k]; k++) {
-        got[k] = "?yn"[found.statements[k].truth];
-        got[k] = verdicts[k] == '.' && got[k] != 'y' ? '.' : got[k];
-        assert_true((found.statements[k].reason == NULL) == (got[k] == 'y'));
-    }
-    assert_string_equal(got, verdicts);
-    return found;
-}
 
 static bool says(const dde_theorems *found, const char *words) {
     bool does = false;
@@ -188,7 +167,7 @@ static void means_over_ages_are_covered(void **state) {
     (void)state;
     dde_system window = test_system("crowding_window.dde");
     test_set(&window, "tau", 4.93);
-    expect(&window, "yy??");
+    expect(&window, "yy?n");
     test_set(&window, "tau", 4.94);
     expect(&window, "yynn");
     const char *const kernels[] = {"erlang(x, 2, q)",
@@ -196,10 +175,54 @@ static void means_over_ages_are_covered(void **state) {
     for (int k = 0; k < 2; k++) {
         dde_system system = test_system(
             dde_pool_printf(test_pool(), "param q = 0.501\nx' = x*(1 - %s)\n", kernels[k]));
-        expect(&system, "yy??");
+        expect(&system, "yy?n");
         test_set(&system, "q", 0.499);
         expect(&system, "yynn");
     }
+}
+
+/* With R0 = 3, the susceptibles rest at N/3 in a population of any size. */
+static void the_size_of_a_population_does_not_matter(void **state) {
+    (void)state;
+    dde_system system = test_system("param N = 1, d = 0.01, b = 0.33/N\nlet new = b*S*I(t - 5)\n"
+                                    "S' = d*N - d*S - new\nI' = new - (d + 0.1)*I\n");
+    const double sizes[] = {1e-40, 1e-6, 1e5, 1e9, 1e40};
+    for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++) {
+        test_set(&system, "N", sizes[k]);
+        assert_close(expect(&system, "yyyy").attractor[0], sizes[k] / 3, 1e-10, 0);
+    }
+}
+
+/* Beretta and Takeuchi (1995) spread the infection over ages. R0 = 3, whatever the kernel. */
+static void infection_may_be_spread_over_ages(void **state) {
+    (void)state;
+    const char *const forces[] = {"S*integral(I(t - s), s in [0, tau])/tau",
+                                  "S*integral(I(t - s)*exp(-s/tau), s in [0, inf])/tau",
+                                  "S*erlang(I, 2, 2/tau)"};
+    for (size_t k = 0; k < sizeof forces / sizeof *forces; k++) {
+        const dde_system system = test_system(dde_pool_printf(
+            test_pool(), "param tau = 3\nlet F = 0.15*%s\nS' = 1 - 0.1*S - F\nI' = F - 0.5*I\n",
+            forces[k]));
+        assert_close(expect_of(forces[k], &system, "yyyy").attractor[0], 10.0 / 3, 1e-10, 0);
+    }
+    const dde_system latent =
+        test_system("S' = 1 - 0.1*S - 0.15*S*I\nI' = erlang(0.15*S*I, 2, 1) - 0.5*I\n");
+    expect(&latent, "yyyy");
+}
+
+/* The Hopf point of staged_predator is at a delay beyond its own. */
+static void a_hopf_point_refutes_all_delays(void **state) {
+    (void)state;
+    dde_system system = test_system("staged_predator.dde");
+    assert_contains(expect(&system, "yy?n").statements[DDE_FOR_ALL_DELAYS].reason, "unstable");
+    test_set(&system, "tau", 1e-4);
+    expect(&system, "yy?n");
+}
+
+static void the_domain_plays_no_part(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = x*(1 - x(t - 2))\ndomain x in [0, 0.5]\n");
+    expect(&system, "yynn");
 }
 
 static void forcing_switches_and_moving_lags_are_bounded(void **state) {
@@ -254,6 +277,10 @@ TEST_GROUP(theorems, cmocka_unit_test(blowflies_pass_their_two_thresholds),
            cmocka_unit_test(a_closed_population_is_bounded_by_its_history),
            cmocka_unit_test(juveniles_forget_a_history_that_does_not_fit),
            cmocka_unit_test(means_over_ages_are_covered),
+           cmocka_unit_test(the_size_of_a_population_does_not_matter),
+           cmocka_unit_test(infection_may_be_spread_over_ages),
+           cmocka_unit_test(a_hopf_point_refutes_all_delays),
+           cmocka_unit_test(the_domain_plays_no_part),
            cmocka_unit_test(forcing_switches_and_moving_lags_are_bounded),
            cmocka_unit_test(what_is_not_covered_is_named),
            cmocka_unit_test(the_search_for_equilibria_can_be_cancelled))

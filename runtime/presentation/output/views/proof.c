@@ -65,9 +65,9 @@ static void write_results(FILE *out, const dde_system *system, const void *data)
         const dde_statement *it = &found->statements[k];
         const bool repeats =
             k > 0 && it->reason && it[-1].reason && strcmp(it->reason, it[-1].reason) == 0;
-        if (it->reason && !repeats && (k != DDE_FOR_ALL_DELAYS || it[-1].truth == DDE_PROVED)) {
+        if (it->reason && !repeats && (k != DDE_FOR_ALL_DELAYS || it[-1].truth != it->truth)) {
             dde_say_next(out, "%s %s: %s.", it->truth == DDE_DISPROVED ? "Not" : "Not shown to be",
-                         k == DDE_FOR_ALL_DELAYS ? "so for all delays" : NAMES[k],
+                         k == DDE_FOR_ALL_DELAYS ? "globally stable for all delays" : NAMES[k],
                          dde_plain_text(it->reason, &pool));
         }
     }

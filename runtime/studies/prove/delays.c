@@ -1,0 +1,235 @@
+/* What "for all delays" ranges over, and the search for delays that refute it. A delay is a
+ * parameter on which a lag, a window or a kernel's rate depends, however it is declared, or one
+ * that is declared as a delay. It takes its new value wherever it appears, as in a survival factor.
+ */
+#include "studies/prove/prover.h"
+
+#include "model/constants.h"
+#include "model/memory.h"
+
+/* The search doubles the delays until they are this many times their own lengths and the model's
+ * unit of time, and halves them as far. */
+static const double FARTHEST = 256;
+
+enum {
+    MOST_DOUBLINGS = 30
+};
+
+/* The first outputs are ages: the lengths of lags and windows. The others are kernels' rates. */
+typedef struct {
+    dde_formula formula;
+    int n_ages;
+} memories;
+
+static void list_ages(const dde_prover *p, const int *terms, int **list, int *count) {
+    const int *outputs = p->model->lag_lengths.outputs;
+    for (int k = 1; k < p->model->n_lags; k++) {
+        const dde_spread *spread = dde_spread_of(p->model, k);
+        DDE_APPEND(p->pool, *list, *count, terms[outputs[k]]);
+        if (spread && p->model->memory->weights[spread->weight].kind != DDE_WEIGHT_GAMMA) {
+            DDE_APPEND(p->pool, *list, *count, terms[outputs[spread->output]]);
+        }
+    }
+}
+
+static memories memories_of(const dde_prover *p) {
+    const dde_model *model = p->model;
+    dde_builder builder = dde_builder_new(p->pool);
+    const int *lags = dde_build_formula(&builder, &model->lag_lengths, NULL);
+    const int *equations = dde_build_formula(&builder, &model->equations, NULL);
+    int *list = NULL, count = 0;
+    if (p->pool->failed) {
+        return (memories){0};
+    }
+    list_ages(p, lags, &list, &count);
+    const int n_ages = count;
+    for (int k = 1; k < model->n_lags; k++) {
+        const dde_spread *spread = dde_spread_of(model, k);
+        if (spread && model->memory->weights[spread->weight].kind == DDE_WEIGHT_GAMMA) {
+            DDE_APPEND(p->pool, list, count, lags[model->lag_lengths.outputs[spread->output + 2]]);
+        }
+    }
+    for (int k = 0; k < model->n_kernels;
+         k++) { /* In z' = rate*(input - z), it is the slope in z. */
+        const int z = model->kernels[k].first;
+        const int slope = dde_build_derivative(&builder, equations[model->equations.outputs[z]],
+                                               dde_build_leaf(&builder, DDE_OP_SLOT, z));
+        DDE_APPEND(p->pool, list, count, dde_build(&builder, DDE_OP_NEG, slope, 0));
+    }
+    return (memories){dde_built_formula(&builder, count, list, p->pool), n_ages};
+}
+
+static void mark_params(const dde_formula *formula, bool *is_read) {
+    for (int k = 0; formula && k < formula->n_nodes; k++) {
+        if (formula->nodes[k].op == DDE_OP_PARAM) {
+            is_read[formula->nodes[k].a] = true;
+        }
+    }
+}
+
+/* NULL if memory runs out. */
+static bool *find_delays(const dde_prover *p, const memories *m) {
+    bool *is_delay = DDE_NEW(p->pool, bool, p->model->n_params);
+    if (p->pool->failed) {
+        return NULL;
+    }
+    mark_params(&m->formula, is_delay);
+    for (int k = p->model->n_params - 1; k >= 0; k--) {
+        const int j = p->system->order[k];
+        is_delay[j] |= p->model->params[j].is_delay;
+        mark_params(is_delay[j] ? p->system->rules[j] : NULL, is_delay);
+    }
+    return is_delay;
+}
+
+const bool *dde_free_delays(const dde_prover *p, dde_interval *params) {
+    const memories m = memories_of(p);
+    bool *is_free = find_delays(p, &m);
+    for (int k = 0; is_free && k < p->model->n_params; k++) {
+        const int j = p->system->order[k];
+        const dde_formula *rule = p->system->rules[j];
+        if (is_free[j]) {
+            params[j] = dde_between(p->system->c[j] < 0 ? -INFINITY : 0, INFINITY);
+        } else if (rule) {
+            params[j] = dde_enclose_rule(rule, params, p->pool);
+            for (const dde_node *node = rule->nodes; node < rule->nodes + rule->n_nodes; node++) {
+                is_free[j] |= node->op == DDE_OP_PARAM && is_free[node->a];
+            }
+        }
+    }
+    return is_free;
+}
+
+/* A parameter that makes the model's memory longer as start*factor^power. */
+typedef struct {
+    int param, power;
+    double start;
+} length;
+
+typedef struct {
+    dde_prover *p;
+    memories memories;
+    dde_system other;
+    int count;
+    length *lengths;
+} search;
+
+/* The ages and rates, with each state at its unit. NULL if memory runs out. */
+static double *memories_in(const search *s) {
+    const dde_model *model = s->p->model;
+    double slots[DDE_MOST_PROVED_SLOTS];
+    double *values = DDE_NEW(s->p->pool, double, s->memories.formula.n_nodes + 1);
+    for (int k = 0; k < model->n_slots; k++) {
+        slots[k] = dde_unit(s->p, model->slots[k].state);
+    }
+    if (values) {
+        dde_formula_values(&s->memories.formula, (dde_leaves){0, slots, s->other.c}, values);
+    }
+    return values;
+}
+
+/* 1 if doubling a parameter shortens no memory, -1 if all it does is to speed kernels up, and else
+ * 0. So a death rate d in x(t - 1/d) is left alone, since no reader would call it a delay. */
+static int power_of(search *s, length it) {
+    dde_system_set(&s->other, it.param, it.start);
+    const double *before = memories_in(s);
+    dde_system_set(&s->other, it.param, 2 * it.start);
+    const double *after = memories_in(s);
+    bool shortens = false, is_rate = true;
+    for (int k = 0; before && after && k < s->memories.formula.n_outputs; k++) {
+        const int node = s->memories.formula.outputs[k];
+        const bool is_age = k < s->memories.n_ages;
+        shortens |= is_age ? after[node] < before[node] : after[node] > before[node];
+        is_rate &= is_age ? after[node] == before[node] : after[node] >= before[node];
+    }
+    return !shortens ? 1 : is_rate ? -1 : 0;
+}
+
+static bool restart(search *s) {
+    return dde_system_copy(&s->other, s->p->system, s->p->pool, NULL) == DDE_OK;
+}
+
+/* Sets `count` lengths, and names their values. */
+static const char *stretch(search *s, const length *first, int count, double factor) {
+    const char *values = "";
+    for (const length *it = first; count-- > 0; it++) {
+        dde_system_set(&s->other, it->param, dde_rounded(it->start * pow(factor, it->power), 0));
+        values = dde_words(s->p, "%s%s$%s = %.6g$", values, *values ? ", " : "",
+                           s->p->model->params[it->param].name, s->other.c[it->param]);
+    }
+    return values;
+}
+
+/* A delay that follows an earlier one keeps following it. */
+static void find_lengths(search *s) {
+    const dde_prover *p = s->p;
+    const bool *is_delay = find_delays(p, &s->memories);
+    for (int k = 0; is_delay && k < p->model->n_params; k++) {
+        const int j = p->system->order[k];
+        const double value = p->system->c[j];
+        if (is_delay[j] && value >= 0 && restart(s)) {
+            stretch(s, s->lengths, s->count, 2);
+            length it = {.param = j, .start = value > 0 ? value : 1 / p->e->units.rate};
+            it.power = s->other.c[j] == value ? power_of(s, it) : 0;
+            if (it.power != 0) {
+                DDE_APPEND(p->pool, s->lengths, s->count, it);
+            }
+        }
+    }
+}
+
+static bool moves_equilibria(const search *s) {
+    const dde_formula *equations = &s->p->model->equations;
+    bool does = false;
+    for (int k = 0; k < equations->n_nodes; k++) {
+        const dde_node *node = &equations->nodes[k];
+        does |= node->op == DDE_OP_PARAM && s->other.c[node->a] != s->p->system->c[node->a];
+    }
+    return does;
+}
+
+static const char *refute_at(search *s, const length *first, int count, double factor) {
+    if (!restart(s)) {
+        return NULL;
+    }
+    const char *values = stretch(s, first, count, factor), *reason = NULL;
+    dde_pool pool = {0};
+    dde_expansion e = {0};
+    dde_prover p = {
+        .system = &s->other, .model = s->p->model, .pool = &pool, .log = s->p->log, .e = &e};
+    if (dde_system_check(&s->other, NULL) == DDE_OK && dde_set_up(&p)) {
+        p.equilibria = moves_equilibria(s) ? dde_proposed_equilibria(&p) : s->p->equilibria;
+        dde_seek_witnesses(&p, dde_show_positive(&p));
+        const dde_statement found = p.result.statements[DDE_GLOBALLY_STABLE];
+        if (found.truth == DDE_DISPROVED && !e.fault && !pool.failed) {
+            reason = dde_words(s->p, "at %s, %s", values, found.reason);
+        }
+    }
+    dde_pool_free(&pool);
+    return reason;
+}
+
+/* Longer delays come first. Shorter ones can matter where fewer die on the way. */
+static const char *refute_along(search *s, const length *first, int count) {
+    double longest = 0;
+    for (int k = 0; k < count; k++) {
+        longest = fmax(longest, pow(first[k].start, first[k].power) * s->p->e->units.rate);
+    }
+    const int n_longer = (int)fmin(log2(FARTHEST / fmin(longest, 1)), MOST_DOUBLINGS);
+    const int n_shorter = (int)fmin(log2(FARTHEST * fmax(longest, 1)), MOST_DOUBLINGS);
+    const char *reason = NULL;
+    for (int k = 1; !reason && k <= n_longer + n_shorter && !dde_is_spent(s->p); k++) {
+        reason = refute_at(s, first, count, ldexp(1, k <= n_longer ? k : n_longer - k));
+    }
+    return reason;
+}
+
+const char *dde_refute_at_other_delays(dde_prover *p) {
+    search s = {.p = p, .memories = memories_of(p)};
+    find_lengths(&s);
+    const char *reason = s.count > 0 ? refute_along(&s, s.lengths, s.count) : NULL;
+    for (int k = 0; !reason && s.count > 1 && k < s.count; k++) {
+        reason = refute_along(&s, &s.lengths[k], 1);
+    }
+    return reason;
+}

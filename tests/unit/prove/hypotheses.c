@@ -1,0 +1,186 @@
+/* The hypotheses of the lemmas. Each has a model with a parameter f. At one value of f it meets
+ * them all and gets its theorem. At another it fails that one alone, and must not. */
+#include "verdicts.h"
+
+typedef struct {
+    double f;
+    const char *verdicts;
+} outcome;
+
+typedef struct {
+    const char *name, *spec;
+    outcome met, failed;
+} hypothesis;
+
+static void try_each(const hypothesis *it) {
+    for (; it->name; it++) {
+        dde_system system =
+            test_system(dde_pool_printf(test_pool(), "param f = 1\n%s\n", it->spec));
+        test_set(&system, "f", it->met.f);
+        expect_of(it->name, &system, it->met.verdicts);
+        test_set(&system, "f", it->failed.f);
+        expect_of(it->name, &system, it->failed.verdicts);
+    }
+}
+
+static void hypotheses_of_the_setting(void **state) {
+    (void)state;
+    static const hypothesis all[] = {
+        {"a lag is bounded", "x' = 1 - x + x(t - 1 - f*t)/2", {0, "yyyy"}, {0.5, "????"}},
+        {"a lag is bounded for all states",
+         "let lag = 1 + x/(1 + f*x)\nx' = 2*x(t - lag)*exp(-x(t - lag)) - x",
+         {1, "yyyy"},
+         {0, "????"}},
+        {"a lag is not negative",
+         "x' = 1 - x + x(t - 1 + f*tanh(x))/2",
+         {0.9, "yyyy"},
+         {2, "????"}},
+        {"a lag is defined", "x' = 1 - x + x(t - sqrt(f - tanh(x)))/2", {2, "yyyy"}, {0.5, "????"}},
+        {"the equations are defined", "x' = 1 - x/(3 - f*tanh(x(t - 1)))", {1, "yy"}, {4, "????"}},
+        {"a kernel's input is positive",
+         "x' = 1 - x - x*erlang(x - f, 1, 1)",
+         {0, "yy"},
+         {1, "????"}},
+        {"a kernel's input is positive before time 0",
+         "x' = x*(1 - x - erlang((1 + f*tanh(t))*x, 1, 1))",
+         {0.5, "yy"},
+         {2, "????"}},
+        {"a loss has the state as a factor", "x' = 1 - x - f*x(t - 1)", {0, "yyyy"}, {0.5, "????"}},
+        {"a loss rate is bounded near 0", "x' = x*(1 - x) - f*sqrt(x)", {0, "yyyy"}, {0.1, "y..."}},
+        {"a threshold is passed by more than rounding",
+         "x' = x*(0.1 + 0.2 - 0.3 + f - x)",
+         {0.001, "yyyy"},
+         {0, "y."}},
+        {0}};
+    try_each(all);
+}
+
+static void hypotheses_of_the_bounds(void **state) {
+    (void)state;
+    static const hypothesis all[] = {
+        {"a gain that is faster than linear is paid for",
+         "x' = 1 - x - f*x*y^2\ny' = x*y^2 - y",
+         {1, "y"},
+         {0, "."}},
+        {"a kernel's input is at most linear",
+         "x' = 1 + integral(x(t - s) + f*x(t - s)^2, s in [0, 1]) - 2*x",
+         {0, "yyyy"},
+         {1, "."}},
+        {"a dying source has a bounded effect",
+         "x' = -x\ny' = x*exp(f*t) - y",
+         {0, "ynyy"},
+         {2, "."}},
+        {"a total decays", "S' = f - f*S + I - S*I\nI' = S*I - (1 + 0.1*f)*I", {1, "y"}, {0, "yn"}},
+        {"a chain of any rate has a paid input",
+         "x' = 1 - x - f*x*y\ny' = erlang(3*x*y, 2, 1) - y",
+         {3, "yyyy"},
+         {0, "nnnn"}},
+        {0}};
+    try_each(all);
+}
+
+static void hypotheses_of_persistence(void **state) {
+    (void)state;
+    static const hypothesis all[] = {
+        {"a gain does not fade", "x' = (2 + sin(t))/(1 + f*t) - x", {0, "yy"}, {0.1, "y."}},
+        {"a gain does not fade inside a sum",
+         "x' = 1 - x\ny' = x/(x + 1 + f*t) - y",
+         {0, "yy"},
+         {0.1, "y."}},
+        {"a loss rate does not grow with time", "x' = 1 - (1 + f*t)*x", {0, "yy"}, {0.1, "y."}},
+        {"a loss rate does not grow as another state dies",
+         "x' = 1 - x/y\ny' = y*(f - y)",
+         {1, "yy"},
+         {-1, "yn"}},
+        {"the stages feed each other at all levels",
+         "A' = A*(1 - A/2) + 0.01*J(t - 1)\nJ' = A*max(0, f - A) - J",
+         {9, "yy"},
+         {1, "y."}},
+        {"the stages feed each other for all time",
+         "A' = A*(1 - A) + J(t - 1)/2\nJ' = A/(1 + f*t) - J",
+         {0, "yy"},
+         {0.1, "y."}},
+        {"only a species that persists is counted on",
+         "x' = x*(1 - x - 0.3*y - f*z)\ny' = y*(1 - y - 0.3*z - f*x)\nz' = z*(1 - z - 0.3*x - f*y)",
+         {0.3, "yy"},
+         {1.8, "y."}},
+        {0}};
+    try_each(all);
+}
+
+static void hypotheses_of_convergence(void **state) {
+    (void)state;
+    static const hypothesis all[] = {
+        {"the equations are autonomous", "x' = 2 + f*sin(t) - x", {0, "yyyy"}, {1, "yy.."}},
+        {"the bounds exclude every jump",
+         "x' = if(x(t - 1) < f, 2, 0.5) - x",
+         {3, "yyyy"},
+         {1, "yy.."}},
+        {"a lag is short, to be taken as none",
+         "x' = x*(1 - x(t - f))",
+         {0.5, "yyy."},
+         {1.6, "yynn"}},
+        {"a passive state's input settles",
+         "x' = 1 - x\nj' = x - x(t - 1)/2 + f*sin(t) - j",
+         {0, "yyyy"},
+         {0.1, "yy.."}},
+        {"a passive state's input is continuous",
+         "x' = 1 - x\nj' = 3 - x(t - 1) + f*step(x - 1) - j",
+         {0, "yyyy"},
+         {1, "yy.."}},
+        {"a root is taken where the equations are smooth",
+         "x' = x*(1 - x(t - 2) - abs(x(t - 2) - f)/2 + abs(1 - f)/2)",
+         {0.5, "yynn"},
+         {1, "yy??"}},
+        {0}};
+    try_each(all);
+}
+
+static void hypotheses_of_all_delays(void **state) {
+    (void)state;
+    static const hypothesis all[] = {
+        {"a lag's parameter is free in a coefficient",
+         "param tau = 6\nx' = (5 + f*exp(-0.3*tau))*x(t - tau)*exp(-x(t - tau)) - x",
+         {0, "yyyy"},
+         {10, "yyy."}},
+        {"so is a parameter that follows it",
+         "delay tau = 6\nparam p = 5 + f*exp(-0.3*tau)\nx' = p*x(t - tau)*exp(-x(t - tau)) - x",
+         {0, "yyyy"},
+         {10, "yyy."}},
+        {"so is one that it follows",
+         "param T = 3\ndelay tau = 2*T\nx' = (3 + f*T)*x(t - tau)*exp(-x(t - tau)) - x",
+         {0, "yyyy"},
+         {1, "yyyn"}},
+        {"so is a window's width",
+         "param w = 0.5\nx' = 1 - x + x(t - 1)/9 + f*integral(x(t - s), s in [0, w])",
+         {0, "yyyy"},
+         {1, "yyy."}},
+        {"a chain's rate is free",
+         "param k = 9\nx' = x*(1 - f*x - 0.5*erlang(x, 2, k))",
+         {1, "yyyy"},
+         {0, "yy?n"}},
+        {"a chain's rate is free in a coefficient",
+         "param k = 0.5\nx' = 1 - x + (0.1 + f*k)*erlang(x, 1, k)",
+         {0, "yyyy"},
+         {1, "yyy."}},
+        {"so is a gamma weight's rate",
+         "param q = 2\nx' = 1 - x + x(t - 1)/9 + f*integral(exp(-q*s)*x(t - s), s in [0, inf])",
+         {0, "yyyy"},
+         {1, "yyy."}},
+        {0}};
+    try_each(all);
+}
+
+/* At f = 1 the factor y, which grows, ties x to its past, so that it keeps near its history. */
+static void a_loss_outweighs_the_past_at_a_record_high(void **state) {
+    (void)state;
+    dde_system system = test_system("param f = 0.5\nx' = y*(f*x(t - 1) - x) + 1 - x\ny' = y\n");
+    assert_true(prove(&system).bounds[0].hi < 2);
+    test_set(&system, "f", 1);
+    assert_true(isinf(prove(&system).bounds[0].hi));
+}
+
+TEST_GROUP(proof_hypotheses, cmocka_unit_test(a_loss_outweighs_the_past_at_a_record_high),
+           cmocka_unit_test(hypotheses_of_the_setting), cmocka_unit_test(hypotheses_of_the_bounds),
+           cmocka_unit_test(hypotheses_of_persistence), cmocka_unit_test(hypotheses_of_convergence),
+           cmocka_unit_test(hypotheses_of_all_delays))
