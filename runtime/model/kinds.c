@@ -65,6 +65,10 @@ dde_status dde_check_kinds(const dde_system *system, dde_kinds taken, const char
                             dde_kind_phrase(refused), model->pulses[k].line);
         }
     }
+    if (refused == DDE_KIND_UNEVEN_HABITAT) {
+        return dde_fail(log, "%s cannot take a model %s %s", who, dde_kind_phrase(refused),
+                        dde_position_name(model));
+    }
     return refused ? dde_fail(log, "%s cannot take a model %s", who, dde_kind_phrase(refused))
                    : DDE_OK;
 }

@@ -207,7 +207,7 @@ dde_phrase dde_spell_next(dde_pool *pool, dde_audience audience, const char **pr
         const bool is_typed = part.type == DDE_PHRASE_PROGRAM && !s.in && audience.program;
         part.text = listed(&s, is_typed ? audience.program : "", call_of(&s, part.text, arguments));
     } else if (part.type == DDE_PHRASE_JSON) {
-        part.text = s.in ? "the result" : "--json";
+        part.text = s.in ? "the result" : keyword(&s, "json");
     }
     return part;
 }

@@ -1,5 +1,6 @@
 #include "presentation/api/study.h"
 
+#include "base/core/prose.h"
 #include "base/linalg/vector.h"
 
 #include <math.h>
@@ -27,6 +28,17 @@ void dde_study_begin(dde_study *study) {
     dde_log_free(&study->log);
     study->log.message[0] = '\0';
     dde_borrow_thread(&study->hosts);
+}
+
+dde_status dde_study_end(dde_study *study, dde_status status) {
+    const dde_audience caller = {.language = DDE_IN_C};
+    dde_log *log = &study->log;
+    dde_log_message(log, "%s", dde_spell(&log->pool, caller, log->message));
+    for (int i = 0; i < log->n_notes; i++) {
+        log->notes[i] = dde_spell(&log->pool, caller, log->notes[i]);
+    }
+    dde_return_thread(&study->hosts);
+    return status;
 }
 
 void dde_study_close(dde_study *study) {

@@ -17,12 +17,9 @@ struct dde_study {
 };
 
 /* The work of a call lies between these. The first forgets the latest call's results, message and
- * notes, and the second passes the status on. */
+ * notes, and the second spells the new ones and passes the status on. */
 void dde_study_begin(dde_study *study);
-static inline dde_status dde_study_end(dde_study *study, dde_status status) {
-    dde_return_thread(&study->hosts);
-    return status;
-}
+dde_status dde_study_end(dde_study *study, dde_status status);
 
 /* Rejects a name that is no parameter's. */
 dde_status dde_study_param(dde_study *study, const char *name, int *param);

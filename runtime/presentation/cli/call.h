@@ -1,18 +1,13 @@
-/* One run of one command: what a command is given, and how it shows its result. */
+/* One run of one command: what its function is given, and how it shows its result. */
 #ifndef DDE_CLI_CALL_H
 #define DDE_CLI_CALL_H
 
-#include "model/system.h"
-#include "presentation/output/packed.h"
+#include "model/elements.h"
+#include "presentation/cli/command.h"
+#include "presentation/output/spool.h"
 #include "presentation/output/view.h"
 
 #include <stdio.h>
-
-typedef struct {
-    const char *name;  /* without the dashes */
-    const char *value; /* what follows it in the help, such as "T"; NULL for a flag */
-    const char *help;
-} dde_option;
 
 typedef enum {
     DDE_FORMAT_TEXT,
@@ -20,16 +15,34 @@ typedef enum {
     DDE_FORMAT_CSV
 } dde_format;
 
+/* An option as it was typed. The text of a flag is "". */
 typedef struct {
-    const char *name;
-    const char *value;
+    const dde_option *option;
+    const char *text;
 } dde_given;
 
+/* NAME=VALUE in a list, or NAME alone with a NULL value. */
 typedef struct {
-    const struct dde_command *command;
-    const char *program; /* as the user would type it */
-    dde_system system;   /* with --set applied and checked */
-    const double *at;    /* --at for each state, NaN where not given; or NULL */
+    const char *place; /* the option as typed, for messages */
+    const char *name;
+    const char *value;
+} dde_item;
+
+/* What an option comes to. Its type says which fields are filled. */
+typedef struct {
+    const char *place;
+    double number; /* also the index of a choice, or of a state or else DDE_NONE */
+    const dde_formula *formula;
+    int n_items, n_ranges;
+    dde_item *items;
+    dde_range *ranges; /* an end that is left out is infinite, or 0 below a delay */
+} dde_value;
+
+typedef struct dde_call {
+    const dde_command *command;
+    dde_audience audience;
+    dde_system system; /* with --set applied and checked */
+    const double *at;  /* --at for each state, NaN where not given; or NULL */
     dde_format format;
     const char *output_path; /* -o, or NULL */
     const char *plot_path;   /* --plot, or NULL */
@@ -40,55 +53,26 @@ typedef struct {
 
     int n_given; /* the rest is private to the cli */
     dde_given *given;
+    dde_value *values; /* in the order of dde_command_option() */
     struct dde_sink *sink, *plot_sink;
     int n_notes_shown;
-    bool conserves_nothing;      /* known once the levels are settled */
+    bool conserves_nothing;      /* so its result need not list what is conserved */
     const struct dde_host *host; /* NULL in a model program */
 } dde_call;
 
-/* Every command takes --set, --json, -o and --help. */
-typedef struct dde_command {
-    const char *name;
-    const char *summary;         /* one line */
-    const dde_option *options;   /* its own, by DDE_OPTIONS(); or NULL */
-    const char *const *examples; /* arguments after the program's name, by DDE_EXAMPLES() */
-    bool takes_at;
-    bool takes_space; /* else a model with space is refused */
-    bool has_csv;     /* --csv, also implied by -o FILE.csv */
-    bool is_csv;      /* CSV is the default */
-    bool has_plot;    /* --plot */
-    bool stops;       /* polls dde_progress, so the first Ctrl-C asks it to stop, not kills it */
-    dde_status (*run)(dde_call *call);
-} dde_command;
-
-/* Lists that end with a NULL name, and with NULL. */
-#define DDE_OPTIONS(...) ((const dde_option[]){__VA_ARGS__, {NULL, NULL, NULL}})
-#define DDE_EXAMPLES(...) ((const char *const[]){__VA_ARGS__, NULL})
-
-/* The last value given for an option ("" for a flag), or NULL. */
+/* The last text given for an option ("" for a flag), or NULL. */
 const char *dde_call_text(const dde_call *call, const char *name);
 
-/* These leave *value alone if the option is absent. A number may be a constant expression. */
-dde_status dde_call_number(dde_call *call, const char *name, double *value);
-dde_status dde_call_positive(dde_call *call, const char *name, double *value);
-dde_status dde_call_integer(dde_call *call, const char *name, int lo, int hi, int *value);
+/* The checked value of an option. It is all 0 for one that the command does not have. */
+const dde_value *dde_call_value(const dde_call *call, const char *name);
+double dde_call_number(const dde_call *call, const char *name);
+int dde_call_integer(const dde_call *call, const char *name);
 
-/* The index in `choices`, which ends with NULL. */
-dde_status dde_call_choice(dde_call *call, const char *name, const char *const *choices,
-                           int *value);
-
-/* Rejects the call if the option is absent. */
+/* Rejects the call if the option is absent, with a command line that has it. */
 dde_status dde_call_require(dde_call *call, const char *name);
 
-/* Reads from `least` to `most` --vary options: p=lo:hi, or p=lo:hi:count if is_grid. */
-dde_status dde_call_ranges(dde_call *call, int least, int most, bool is_grid, dde_range *ranges,
-                           int *count);
-
-/* Applies every --set to the call's system, and checks the outcome. */
-dde_status dde_call_read_settings(dde_call *call);
-
-/* Fills call->at from every --at. */
-dde_status dde_call_read_at(dde_call *call);
+/* The state that an item names, or all the elements of an array. */
+dde_status dde_item_states(dde_call *call, const dde_item *item, dde_elements *states);
 
 /* The equilibrium to analyse, by --at or the spec, in the call's pool. */
 dde_status dde_call_equilibrium(dde_call *call, double **x);
@@ -103,6 +87,10 @@ dde_status dde_call_show(dde_call *call, const dde_view *view, const void *resul
 
 /* Where the columns of a solution go as doubles, or NULL if they are printed. */
 dde_packed *dde_call_packed(const dde_call *call);
+
+/* For commands that stream: writes a tree as JSON, with the notes, and releases it. The spool holds
+ * its series. */
+dde_status dde_call_show_tree(dde_call *call, json_t *tree, dde_spool *spool);
 
 /* For commands that stream: the notes as a JSON array, which are then not repeated on stderr. */
 json_t *dde_call_take_notes(dde_call *call);

@@ -13,11 +13,8 @@ static dde_status add_cycles(dde_call *call, const dde_chart *chart) {
 }
 
 static dde_status run(dde_call *call) {
-    dde_range ranges[2];
-    int grid = 0;
-    DDE_TRY(dde_call_ranges(call, 2, 2, false, ranges, NULL));
-    DDE_TRY(dde_call_integer(call, "grid", 5, 500, &grid));
-    ranges[0].count = ranges[1].count = grid;
+    dde_range *ranges = dde_call_value(call, "vary")->ranges;
+    ranges[0].count = ranges[1].count = dde_call_integer(call, "grid");
     const bool wants_cycles = dde_call_text(call, "cycles");
     DDE_TRY(wants_cycles ? dde_check_cycle_chart(&call->system, call->log) : DDE_OK);
     double *x = NULL;
@@ -42,14 +39,18 @@ const dde_command dde_command_chart = {
     .name = "chart",
     .summary = "where the equilibrium is stable in two parameters, with its Hopf and fold curves",
     .options = DDE_OPTIONS(
-        {"vary", "P=LO:HI", "a parameter or delay, and its range; give two"},
-        {"grid", "N", "check by counting roots along N lines each way (default 13)"},
-        {"cycles", NULL, "add the curves at which cycles fold, double, gain a rhythm or break"}),
-    .examples = DDE_EXAMPLES("chart --vary tau1=0:2 --vary tau2=0:1",
-                             "chart --vary tau=0:8 --vary r=0.1:2 --plot chart.svg",
-                             "chart --vary tau=0:2 --vary n=8:10 --cycles"),
+        {"vary", "P=LO:HI", "a parameter or delay, and its range; give two", .type = DDE_RANGES,
+         .least = 2, .most = 2, .is_required = true},
+        {"grid", "N", "check by counting roots along N lines each way (default 13)",
+         .type = DDE_INTEGER, .least = 5, .most = 500},
+        {"cycles", NULL, "add the curves at which cycles fold, double, gain a rhythm or break",
+         .type = DDE_FLAG}),
+    .examples = DDE_WORDS("chart --vary tau1=0:2 --vary tau2=0:1",
+                          "chart --vary tau=0:8 --vary r=0.1:2 --plot chart.svg",
+                          "chart --vary tau=0:2 --vary n=8:10 --cycles"),
+    .takes = DDE_KINDS_AT_REST,
+    .budget = DDE_SEARCH_BUDGET,
     .takes_at = true,
-    .takes_space = true,
     .has_csv = true,
     .has_plot = true,
     .stops = true,

@@ -14,8 +14,9 @@ static dde_status run(dde_call *call) {
 const dde_command dde_command_check = {
     .name = "check",
     .summary = "test the spec's claims against computed values",
-    .examples = DDE_EXAMPLES("check", "check --json"),
+    .examples = DDE_WORDS("check", "check --json"),
+    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT,
+    .budget = DDE_SEARCH_BUDGET,
     .takes_at = true,
-    .takes_space = true,
     .run = run,
 };

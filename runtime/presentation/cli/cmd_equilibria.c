@@ -19,12 +19,13 @@ static dde_status run(dde_call *call) {
 const dde_command dde_command_equilibria = {
     .name = "equilibria",
     .summary = "every equilibrium in the domain, its stability, and who can invade it",
-    .options = DDE_OPTIONS(
-        {"sensitivity", NULL, "add how each equilibrium and R0 change with every parameter"}),
-    .examples =
-        DDE_EXAMPLES("equilibria --sensitivity --plot elasticities.png", "equilibria --json"),
+    .options = DDE_OPTIONS({"sensitivity", NULL,
+                            "add how each equilibrium and R0 change with every parameter",
+                            .type = DDE_FLAG}),
+    .examples = DDE_WORDS("equilibria --sensitivity --plot elasticities.png", "equilibria --json"),
+    .takes = DDE_KINDS_AT_REST,
+    .budget = DDE_SEARCH_BUDGET,
     .takes_at = true,
-    .takes_space = true,
     .has_csv = true,
     .has_plot = true,
     .run = run,

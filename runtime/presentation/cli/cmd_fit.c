@@ -1,8 +1,6 @@
 #include "dde/terms.h"
 #include "presentation/cli/commands.h"
-#include "presentation/cli/lists.h"
 #include "presentation/cli/names.h"
-#include "presentation/cli/shared_options.h"
 #include "presentation/output/backup.h"
 #include "presentation/output/new_spec.h"
 #include "presentation/output/sink.h"
@@ -11,7 +9,6 @@
 #include "studies/fit/read.h"
 #include "studies/sweep/sweep.h"
 
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -35,34 +32,15 @@ static dde_status read_choice(dde_call *call, const dde_item *item, dde_column_c
 }
 
 static dde_status read_data(dde_call *call, dde_data *data) {
-    dde_items list;
-    DDE_TRY(dde_call_items(call, "columns", &list));
-    dde_column_choice *choices = DDE_NEW(call->pool, dde_column_choice, list.count);
-    for (int k = 0; k < list.count; k++) {
-        DDE_TRY(choices ? read_choice(call, &list.items[k], &choices[k])
+    const dde_value *list = dde_call_value(call, "columns");
+    dde_column_choice *choices = DDE_NEW(call->pool, dde_column_choice, list->n_items);
+    for (int k = 0; k < list->n_items; k++) {
+        DDE_TRY(choices ? read_choice(call, &list->items[k], &choices[k])
                         : dde_no_memory(call->log));
     }
     const dde_data_request request = {dde_call_text(call, "data"), dde_call_text(call, "time"),
-                                      list.count, choices};
-    if (!request.path) {
-        return dde_reject(call->log, "fit needs a file of data, as in: %s %s", call->program,
-                          call->command->examples[0]);
-    }
-    const dde_status status =
-        dde_parse_data(call->system.model, &request, call->pool, call->log, data);
-    if (status == DDE_BAD_INPUT && strstr(call->log->message, "no column is named after")) {
-        dde_log_message(call->log,
-                        "%s. Rename one, or say which is which with --columns STATE=HEADING",
-                        dde_pool_printf(call->pool, "%s", call->log->message));
-    }
-    return status;
-}
-
-static dde_status read_noise(dde_call *call, dde_noise *noise) {
-    const bool is_log = dde_call_text(call, "log"), is_poisson = dde_call_text(call, "poisson");
-    *noise = is_log ? DDE_NOISE_LOG : is_poisson ? DDE_NOISE_POISSON : DDE_NOISE_PLAIN;
-    return is_log && is_poisson ? dde_reject(call->log, "--log and --poisson cannot both be given")
-                                : DDE_OK;
+                                      list->n_items, choices};
+    return dde_parse_data(call->system.model, &request, call->pool, call->log, data);
 }
 
 static void note_late_data(dde_call *call, const dde_data *data) {
@@ -70,26 +48,27 @@ static void note_late_data(dde_call *call, const dde_data *data) {
     if (!dde_call_text(call, "from") && data->count > 0 &&
         first > data->items[data->count - 1].t - first) {
         dde_note(call->log,
-                 "The solution starts at t = 0, long before the data at t = %.7g; --from starts it "
-                 "later.",
+                 "The solution starts at t = 0, long before the data at t = %.7g; " DDE_OPTION(
+                     "from") " starts it later.",
                  first);
     }
 }
 
 static dde_status read_problem(dde_call *call, dde_fit_problem *problem) {
-    int seed = 1;
-    *problem = (dde_fit_problem){.threads = dde_sweep_default_threads(),
+    const dde_value *estimated = dde_call_value(call, "estimate");
+    *problem = (dde_fit_problem){.count = estimated->n_ranges,
+                                 .noise = dde_call_text(call, "log")       ? DDE_NOISE_LOG
+                                          : dde_call_text(call, "poisson") ? DDE_NOISE_POISSON
+                                                                           : DDE_NOISE_PLAIN,
+                                 .start = dde_call_number(call, "from"),
+                                 .rtol = dde_call_number(call, "rtol"),
+                                 .method = (dde_method)dde_call_integer(call, "method"),
+                                 .n_starts = dde_call_integer(call, "starts"),
+                                 .seed = (uint64_t)dde_call_integer(call, "seed"),
+                                 .threads = dde_call_threads(call),
+                                 .at = call->at,
                                  .wants_curves = dde_call_draws(call)};
-    DDE_TRY(dde_call_bounded_params(call, "estimate", DDE_MOST_ESTIMATED, problem->estimated,
-                                    &problem->count));
-    DDE_TRY(read_noise(call, &problem->noise));
-    DDE_TRY(dde_call_number(call, "from", &problem->start));
-    DDE_TRY(dde_call_accuracy(call, &problem->rtol, &problem->method));
-    DDE_TRY(dde_call_integer(call, "starts", 1, MOST_STARTS, &problem->n_starts));
-    DDE_TRY(dde_call_integer(call, "seed", 0, INT_MAX, &seed));
-    DDE_TRY(dde_call_integer(call, "threads", 1, DDE_MOST_THREADS, &problem->threads));
-    problem->at = call->at;
-    problem->seed = (uint64_t)seed;
+    memcpy(problem->estimated, estimated->ranges, (size_t)problem->count * sizeof(dde_range));
     DDE_TRY(read_data(call, &problem->data));
     note_late_data(call, &problem->data);
     return DDE_OK;
@@ -97,11 +76,12 @@ static dde_status read_problem(dde_call *call, dde_fit_problem *problem) {
 
 static dde_status check_paths(dde_call *call, const char *spec) {
     const char *data = dde_call_text(call, "data");
-    if (data && call->output_path && dde_is_same_file(data, call->output_path)) {
-        return dde_reject(call->log, "-o names %s, which has the data", data);
+    if (call->output_path && dde_is_same_file(data, call->output_path)) {
+        return dde_reject(call->log, DDE_OPTION("output") " names %s, which has the data", data);
     }
     if (spec && !dde_has_ending(spec, ".dde")) {
-        return dde_reject(call->log, "--save %s: the name of a spec ends in .dde", spec);
+        return dde_reject(call->log, DDE_GIVEN("save", "%s") ": the name of a spec ends in .dde",
+                          spec);
     }
     DDE_TRY(spec ? dde_new_spec_check(call->system.model, call->log) : DDE_OK);
     return spec ? dde_sink_check_writable(spec, call->log) : DDE_OK;
@@ -155,23 +135,28 @@ const dde_command dde_command_fit = {
     .name = "fit",
     .summary = "parameters from a file of data, with their intervals and the fitted stability",
     .options = DDE_OPTIONS(
-        {"data", "FILE", "the table of times and observations; FILE alone means the same"},
-        {"estimate", "P,Q=LO:HI", "the parameters; with bounds, the search has many starts"},
-        {"log", NULL, "fit the logarithms, for errors in proportion to the values"},
-        {"poisson", NULL, "take the data as Poisson counts"},
-        {"columns", "x=HEADING,...",
-         "the columns to fit (default: those named as states or terms)"},
-        {"time", "HEADING", "the column of the times (default: t, time, day, year or the like)"},
-        {"from", "T0", "the start of the solution (default 0)"},
-        {"save", "FILE.dde", "write the spec with the estimates in it"},
-        {"at", "x=1,y=2", "judge the stability of the equilibrium near this state"},
-        {"starts", "N", "how many starts (default: 16, and 16 for each bounded parameter)"},
-        {"seed", "N", "chooses them (default 1)"},
-        {"rtol", "R", "the relative tolerance (default 1e-9)"},
-        {"method", "NAME", "auto, explicit or implicit"},
-        {"threads", "N", "how many threads (default: one for each core)"}),
-    .examples = DDE_EXAMPLES("fit counts.csv --estimate r,K,tau --plot fit.png",
-                             "fit counts.csv --estimate r=0.1:3,tau=0.1:6 --log --save fitted.dde"),
+        {"data", "FILE", "the table of times and observations; FILE alone means the same",
+         .type = DDE_FILE, .is_required = true, .is_positional = true},
+        {"estimate", "P,Q=LO:HI", "the parameters; with bounds, the search has many starts",
+         .type = DDE_BOUNDS, .most = DDE_MOST_ESTIMATED, .is_required = true},
+        {"log", NULL, "fit the logarithms, for errors in proportion to the values",
+         .excludes = {"poisson"}},
+        {"poisson", NULL, "take the data as Poisson counts", .type = DDE_FLAG},
+        {"columns", "x=HEADING,...", "the columns to fit (default: those named as states or terms)",
+         .type = DDE_ITEMS},
+        {"time", "HEADING", "the column of the times (default: t, time, day, year or the like)",
+         .type = DDE_TEXT},
+        {"from", "T0", "the start of the solution (default 0)", .type = DDE_NUMBER},
+        {"save", "FILE.dde", "write the spec with the estimates in it", .type = DDE_FILE},
+        {"at", "x=1,y=2", "judge the stability of the equilibrium near this state",
+         .type = DDE_SETTINGS},
+        {"starts", "N", "how many starts (default: 16, and 16 for each bounded parameter)",
+         .type = DDE_INTEGER, .least = 1, .most = MOST_STARTS},
+        {DDE_SEED_OPTION("chooses them")}, {DDE_RTOL_OPTION, .usual = DDE_DEFAULT_RTOL},
+        {DDE_METHOD_OPTION}, {DDE_THREADS_OPTION}),
+    .examples = DDE_WORDS("fit counts.csv --estimate r,K,tau --plot fit.png",
+                          "fit counts.csv --estimate r=0.1:3,tau=0.1:6 --log --save fitted.dde"),
+    .takes = DDE_KINDS_INTEGRATED,
     .has_csv = true,
     .has_plot = true,
     .stops = true,

@@ -15,8 +15,8 @@ static dde_status run_from_absence(dde_call *call, dde_range range) {
         return DDE_FAILED;
     }
     if (dde_call_text(call, "sensitivity")) {
-        dde_note(call->log, "These thresholds come without sensitivities; equilibria --sensitivity "
-                            "has those of R0.");
+        dde_note(call->log, "These thresholds come without sensitivities; " DDE_COMMAND(
+                                "equilibria", DDE_WITH_FLAG("sensitivity")) " has those of R0.");
     }
     return dde_call_show(call, &dde_invasion_view, &invasion);
 }
@@ -28,9 +28,7 @@ static bool lacks_samples(const dde_hopf *hopf) {
 }
 
 static dde_status run(dde_call *call) {
-    dde_range range;
-
-    DDE_TRY(dde_call_ranges(call, 1, 1, false, &range, NULL));
+    const dde_range range = *dde_call_value(call, "vary")->ranges;
     double *x = NULL;
     const dde_status chosen = dde_call_equilibrium(call, &x);
     if (chosen != DDE_OK) {
@@ -54,13 +52,16 @@ static dde_status run(dde_call *call) {
 const dde_command dde_command_hopf = {
     .name = "hopf",
     .summary = "where stability changes as a parameter varies, and what cycle appears",
-    .options = DDE_OPTIONS(
-        {"vary", "P=LO:HI", "the parameter or delay, and its range"},
-        {"sensitivity", NULL, "add how each critical value changes with every other parameter"}),
-    .examples = DDE_EXAMPLES("hopf --vary tau=0:8", "hopf --vary tau1=0:3 --set tau2=tau1",
-                             "hopf --vary tau=0:8 --plot stability.svg"),
+    .options = DDE_OPTIONS({"vary", "P=LO:HI", "the parameter or delay, and its range",
+                            .type = DDE_RANGES, .least = 1, .most = 1, .is_required = true},
+                           {"sensitivity", NULL,
+                            "add how each critical value changes with every other parameter",
+                            .type = DDE_FLAG}),
+    .examples = DDE_WORDS("hopf --vary tau=0:8", "hopf --vary tau1=0:3 --set tau2=tau1",
+                          "hopf --vary tau=0:8 --plot stability.svg"),
+    .takes = DDE_KINDS_AT_REST,
+    .budget = DDE_SEARCH_BUDGET,
     .takes_at = true,
-    .takes_space = true,
     .has_csv = true,
     .has_plot = true,
     .run = run,

@@ -8,9 +8,9 @@
 static const char *repeated(dde_call *call, const char *name) {
     const char *words = "";
     for (int i = 0; i < call->n_given; i++) {
-        if (strcmp(call->given[i].name, name) == 0) {
+        if (strcmp(call->given[i].option->name, name) == 0) {
             words = dde_pool_printf(call->pool, "%s --%s %s", words, name,
-                                    dde_quoted(call->pool, call->given[i].value));
+                                    dde_quoted(call->pool, call->given[i].text));
         }
     }
     return words;
@@ -33,33 +33,33 @@ static void note_gaps(const dde_report *report, dde_log *log) {
 }
 
 static dde_status run(dde_call *call) {
-    dde_report_options options = {
-        .at = call->at, .settings = repeated(call, "set"), .start = repeated(call, "at")};
-    DDE_TRY(dde_call_ranges(call, 0, 2, false, options.ranges, &options.n_ranges));
-    DDE_TRY(dde_call_positive(call, "until", &options.until));
+    const dde_value *varied = dde_call_value(call, "vary");
+    const dde_report_options options = {.at = call->at,
+                                        .n_ranges = varied->n_ranges,
+                                        .ranges = varied->ranges,
+                                        .settings = repeated(call, "set"),
+                                        .start = repeated(call, "at"),
+                                        .until = dde_call_number(call, "until")};
     if (call->format != DDE_FORMAT_JSON && !call->host && isatty(STDOUT_FILENO)) {
         DDE_TRY(dde_call_require(call, "output"));
     }
     dde_report report;
     DDE_TRY(dde_gather_report(&call->system, &options, call->pool, call->log, &report));
-    if (call->format == DDE_FORMAT_JSON) {
-        note_gaps(&report, call->log);
-        return dde_call_show(call, &dde_report_view, &report);
-    }
-    DDE_TRY(dde_call_show(call, &dde_report_view, &report));
-    note_gaps(&report, call->log); /* afterwards, so that they go to stderr */
-    return DDE_OK;
+    note_gaps(&report, call->log);
+    return dde_call_show(call, &dde_report_view, &report);
 }
 
 const dde_command dde_command_report = {
     .name = "report",
     .summary = "the verdict, tables and figures as one HTML page",
     .options = DDE_OPTIONS(
-        {"vary", "P=LO:HI", "what to vary in place of the delays; twice gives their chart"},
-        {"until", "T", "the length of the simulations (default: chosen from the roots)"}),
-    .examples =
-        DDE_EXAMPLES("report -o model.html", "report --vary tau=0:8 --set k=2 -o model.html"),
+        {"vary", "P=LO:HI", "what to vary in place of the delays; twice gives their chart",
+         .type = DDE_RANGES, .most = 2},
+        {"until", "T", "the length of the simulations (default: chosen from the roots)",
+         .type = DDE_POSITIVE}),
+    .examples = DDE_WORDS("report -o model.html", "report --vary tau=0:8 --set k=2 -o model.html"),
+    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT,
+    .budget = DDE_SEARCH_BUDGET,
     .takes_at = true,
-    .takes_space = true,
     .run = run,
 };

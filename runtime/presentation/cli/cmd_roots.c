@@ -3,12 +3,12 @@
 #include "rest/spectrum/local.h"
 
 enum {
+    USUAL_ROOTS = 10,
     MOST_ROOTS = 1000
 };
 
 static dde_status run(dde_call *call) {
-    int count = 10;
-    DDE_TRY(dde_call_integer(call, "count", 1, MOST_ROOTS, &count));
+    const int count = dde_call_integer(call, "count");
     double *x = NULL;
     DDE_TRY(dde_call_equilibrium(call, &x));
     dde_local local;
@@ -19,10 +19,13 @@ static dde_status run(dde_call *call) {
 const dde_command dde_command_roots = {
     .name = "roots",
     .summary = "the rightmost characteristic roots of an equilibrium, and their equation",
-    .options = DDE_OPTIONS({"count", "N", "how many roots; a pair is listed once (default 10)"}),
-    .examples = DDE_EXAMPLES("roots --set tau=2", "roots --count 30 --plot roots.svg"),
+    .options =
+        DDE_OPTIONS({"count", "N", "how many roots; a pair is listed once", .type = DDE_INTEGER,
+                     .least = 1, .most = MOST_ROOTS, .usual = USUAL_ROOTS}),
+    .examples = DDE_WORDS("roots --set tau=2", "roots --count 30 --plot roots.svg"),
+    .takes = DDE_KINDS_AT_REST,
+    .budget = DDE_SEARCH_BUDGET,
     .takes_at = true,
-    .takes_space = true,
     .has_csv = true,
     .has_plot = true,
     .run = run,

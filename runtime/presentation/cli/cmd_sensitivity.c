@@ -1,70 +1,40 @@
 #include "presentation/cli/commands.h"
-#include "presentation/cli/lists.h"
-#include "presentation/cli/names.h"
 #include "presentation/cli/ranks.h"
-#include "presentation/cli/shared_options.h"
 #include "presentation/output/sweep_file/rows.h"
 #include "presentation/output/views/sensitivity.h"
 #include "studies/sensitivity/global.h"
 
-#include <limits.h>
 #include <math.h>
 
 enum {
     USUAL_SAMPLES = 1000
 };
 
-static dde_status read_critical(dde_call *call, dde_range *range) {
-    DDE_TRY(dde_call_bounded_params(call, "critical", 1, range, &(int){0}));
+static dde_status read_critical(dde_call *call, const dde_value *critical, dde_range *range) {
+    *range = *critical->ranges;
     const dde_param *param = &call->system.model->params[range->param];
     if (!isfinite(range->hi - range->lo) && !param->is_delay) {
-        return dde_reject(call->log,
-                          "--critical: %s is no delay, so it needs a range, as in %s=0:10",
-                          param->name, param->name);
+        return dde_reject(
+            call->log,
+            DDE_OPTION("critical") ": %s is no delay, so it needs a range, as in " DDE_FORM(
+                "%s=0:10"),
+            param->name, param->name);
     }
     range->hi = isinf(range->hi) ? NAN : range->hi;
     return DDE_OK;
 }
 
-static dde_status read_mean(dde_call *call, dde_global_options *options) {
-    const dde_model *model = call->system.model;
-    const char *text = dde_call_text(call, "mean"), *name = dde_normalise(call->pool, text);
-    options->state = dde_find_state(model, name);
-    if (options->state == DDE_NONE) {
-        return dde_reject(call->log, "--mean %s: %s", text,
-                          dde_no_such_state(model, name, call->pool));
-    }
-    DDE_TRY(dde_call_window(call, 0.5, &options->run.transient, &options->run.until));
-    return dde_call_accuracy(call, &options->run.rtol, &options->run.method);
-}
-
 static dde_status read_ranges(dde_call *call, dde_global_options *options) {
-    DDE_TRY(dde_call_bounded_params(call, "vary", DDE_MOST_SAMPLED, options->ranges,
-                                    &options->n_ranges));
-    for (const dde_range *own = options->ranges; own < options->ranges + options->n_ranges; own++) {
-        const char *name = call->system.model->params[own->param].name;
-        if (!isfinite(own->hi - own->lo)) {
-            return dde_reject(call->log, "--vary: expected %s=LOW:HIGH", name);
+    const dde_value *varied = dde_call_value(call, "vary"),
+                    *critical = dde_call_value(call, "critical");
+    for (int k = 0; k < varied->n_ranges; k++) {
+        const dde_range own = options->ranges[options->n_ranges++] = varied->ranges[k];
+        if (!isfinite(own.hi - own.lo)) {
+            return dde_reject(call->log, DDE_OPTION("vary") ": expected " DDE_FORM("%s=LOW:HIGH"),
+                              call->system.model->params[own.param].name);
         }
     }
-    return DDE_OK;
-}
-
-static dde_status read_options(dde_call *call, dde_global_options *options) {
-    int seed = 1;
-    DDE_TRY(read_ranges(call, options));
-    if (!dde_call_text(call, "critical") == !dde_call_text(call, "mean")) {
-        return dde_reject(call->log, "sensitivity needs either --critical or --mean, as in: %s %s",
-                          call->program, call->command->examples[0]);
-    }
-    DDE_TRY(dde_call_text(call, "mean") ? read_mean(call, options)
-                                        : read_critical(call, &options->critical));
-    DDE_TRY(dde_call_integer(call, "samples", 1, DDE_MOST_SAMPLES, &options->count));
-    DDE_TRY(dde_call_integer(call, "seed", 0, INT_MAX, &seed));
-    options->at = call->at;
-    options->seed = (uint64_t)seed;
-    options->is_logarithmic = dde_call_text(call, "log");
-    return dde_call_integer(call, "threads", 1, DDE_MOST_THREADS, &options->threads);
+    return critical->n_ranges > 0 ? read_critical(call, critical, &options->critical) : DDE_OK;
 }
 
 /* That of a sweep, and a weighted sum of all else that the samples depend on. */
@@ -84,13 +54,20 @@ static dde_status identify(dde_call *call, const dde_global_options *options, dd
 }
 
 static dde_status run_rank(dde_call *call, dde_ranks *ranks) {
-    dde_global_options options = {.count = USUAL_SAMPLES,
+    dde_global_options options = {.count = dde_call_integer(call, "samples"),
+                                  .seed = (uint64_t)dde_call_integer(call, "seed"),
+                                  .is_logarithmic = dde_call_text(call, "log"),
                                   .critical.param = DDE_NONE,
-                                  .run.rtol = DDE_SWEEP_RTOL,
-                                  .threads = dde_sweep_default_threads(),
+                                  .at = call->at,
+                                  .state = dde_call_integer(call, "mean"),
+                                  .run = {.until = dde_call_number(call, "until"),
+                                          .transient = dde_call_transient(call, 0.5),
+                                          .rtol = dde_call_number(call, "rtol"),
+                                          .method = (dde_method)dde_call_integer(call, "method")},
+                                  .threads = dde_call_threads(call),
                                   .ranks = ranks};
     dde_global global;
-    DDE_TRY(read_options(call, &options));
+    DDE_TRY(read_ranges(call, &options));
     DDE_TRY(identify(call, &options, &ranks->id));
     const dde_status status =
         dde_global_sensitivity(&call->system, &options, call->pool, call->log, &global);
@@ -106,20 +83,23 @@ const dde_command dde_command_sensitivity = {
     .name = "sensitivity",
     .summary = "which parameters a critical delay or a long-run mean depends on, over their ranges",
     .options = DDE_OPTIONS(
-        {"vary", "P=LO:HI,...", "the parameters to sample, and their ranges"},
-        {"critical", "P[=LO:HI]", "the outcome is the first P at which stability is lost"},
-        {"at", "x=1,y=2", "for that, the equilibrium near this state"},
-        {"mean", "STATE", "the outcome is the long-run mean of a state"},
-        {"until", "T", "for a mean: the end of each run"},
-        {"transient", "T1", "the time left for settling (default T/2)"},
-        {"samples", "N", "the points of the Latin hypercube (default 1000)"},
-        {"log", NULL, "sample the ranges evenly on a log scale"},
-        {"seed", "N", "chooses the samples (default 1)"},
-        {"rtol", "R", "the relative tolerance (default 1e-8)"},
-        {"method", "NAME", "auto, explicit or implicit"},
-        {"threads", "N", "how many threads (default: one for each core)"}),
-    .examples = DDE_EXAMPLES("sensitivity --vary r=0.5:2,K=5:20 --critical tau --plot prcc.png",
-                             "sensitivity --vary r=0.5:2,K=5:20 --mean N --until 1000"),
+        {"vary", "P=LO:HI,...", "the parameters to sample, and their ranges", .type = DDE_BOUNDS,
+         .most = DDE_MOST_SAMPLED, .is_required = true},
+        {"critical", "P[=LO:HI]", "the outcome is the first P at which stability is lost",
+         .type = DDE_BOUNDS, .most = 1, .is_required = true, .excludes = {"mean"}},
+        {"at", "x=1,y=2", "for that, the equilibrium near this state", .type = DDE_SETTINGS},
+        {"mean", "STATE", "the outcome is the long-run mean of a state", .type = DDE_STATE,
+         .needs = "until"},
+        {"until", "T", "for a mean: the end of each run", .type = DDE_POSITIVE},
+        {DDE_TRANSIENT_OPTION("T/2")},
+        {"samples", "N", "the points of the Latin hypercube", .type = DDE_INTEGER, .least = 1,
+         .most = DDE_MOST_SAMPLES, .usual = USUAL_SAMPLES},
+        {"log", NULL, "sample the ranges evenly on a log scale", .type = DDE_FLAG},
+        {DDE_SEED_OPTION("chooses the samples")}, {DDE_RTOL_OPTION, .usual = DDE_SWEEP_RTOL},
+        {DDE_METHOD_OPTION}, {DDE_THREADS_OPTION}),
+    .examples = DDE_WORDS("sensitivity --vary r=0.5:2,K=5:20 --critical tau --plot prcc.png",
+                          "sensitivity --vary r=0.5:2,K=5:20 --mean N --until 1000"),
+    .takes = DDE_KINDS_INTEGRATED,
     .has_csv = true,
     .has_plot = true,
     .stops = true,

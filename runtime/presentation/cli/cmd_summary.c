@@ -11,8 +11,9 @@ static dde_status run(dde_call *call) {
 const dde_command dde_command_summary = {
     .name = "summary",
     .summary = "the equilibria, their stability and the critical delays (the default)",
-    .examples = DDE_EXAMPLES("summary", "summary --set tau=2 --json"),
+    .examples = DDE_WORDS("summary", "summary --set tau=2 --json"),
+    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT,
+    .budget = DDE_SEARCH_BUDGET,
     .takes_at = true,
-    .takes_space = true,
     .run = run,
 };

@@ -1,9 +1,7 @@
 /* A sweep as the user sees it: where its rows go, its figure, and what is said at the end. */
 #include "presentation/cli/commands.h"
 #include "presentation/cli/levels.h"
-#include "presentation/cli/names.h"
 #include "presentation/cli/ranks.h"
-#include "presentation/cli/shared_options.h"
 #include "presentation/output/sweep_file/file.h"
 #include "presentation/output/views/sweep_figure.h"
 #include "studies/sweep/sweep.h"
@@ -65,7 +63,8 @@ static dde_status open_output(session *s) {
         return DDE_OK;
     }
     if (resumes) {
-        return dde_reject(call->log, "--resume needs -o FILE, the ordinary file to complete");
+        return dde_reject(call->log, DDE_OPTION("resume") " needs " DDE_ARGUMENTS(DDE_WITH_FORM(
+                                         "output", "FILE")) ", the ordinary file to complete");
     }
     DDE_TRY(dde_call_stream(call, &s->out));
     dde_sweep_write_header(s->out, &s->form);
@@ -136,7 +135,7 @@ static dde_status conduct(session *s) {
     DDE_TRY(s->form.is_json ? finish_json(s, status == DDE_OK) : DDE_OK);
     if (status == DDE_INTERRUPTED) {
         dde_log_message(call->log, "interrupted after %ld of %ld points%s", s->n_rows, total,
-                        s->file.path ? "; add --resume to go on" : "");
+                        s->file.path ? "; add " DDE_GIVEN_FLAG("resume") " to go on" : "");
         return status;
     }
     if (s->counts[DDE_REGIME_FAILED] == total) {
@@ -164,28 +163,17 @@ static dde_status run_session(dde_call *call, dde_sweep sweep, const char *obsta
     return status == DDE_OK ? closed : status;
 }
 
-static dde_status read_maxima(dde_call *call, dde_plan *plan) {
-    const dde_model *model = call->system.model;
-    const char *text = dde_call_text(call, "maxima");
-    const char *name = text ? dde_normalise(call->pool, text) : NULL;
-    plan->maxima_of = name ? dde_find_state(model, name) : DDE_NONE;
-    if (name && plan->maxima_of == DDE_NONE) {
-        return dde_reject(call->log, "--maxima %s: %s", text,
-                          dde_no_such_state(model, name, call->pool));
-    }
-    return DDE_OK;
-}
-
 static dde_status read_plan(dde_call *call, dde_plan *plan) {
-    *plan = (dde_plan){.rtol = DDE_SWEEP_RTOL, .has_exponent = dde_call_text(call, "lyapunov")};
-    DDE_TRY(dde_call_ranges(call, 1, DDE_MOST_AXES, true, plan->ranges, &plan->n_ranges));
-    DDE_TRY(dde_call_window(call, 0.5, &plan->transient, &plan->until));
-    DDE_TRY(dde_call_accuracy(call, &plan->rtol, &plan->method));
-    DDE_TRY(dde_call_number(call, "atol", &plan->atol));
-    DDE_TRY(read_maxima(call, plan));
-    if (plan->has_exponent && call->system.model->space) {
-        return dde_reject(call->log, "--lyapunov cannot take a model with space");
-    }
+    const dde_value *grid = dde_call_value(call, "vary");
+    *plan = (dde_plan){.n_ranges = grid->n_ranges,
+                       .until = dde_call_number(call, "until"),
+                       .transient = dde_call_transient(call, 0.5),
+                       .rtol = dde_call_number(call, "rtol"),
+                       .atol = dde_call_number(call, "atol"),
+                       .method = (dde_method)dde_call_integer(call, "method"),
+                       .maxima_of = dde_call_integer(call, "maxima"),
+                       .has_exponent = dde_call_text(call, "lyapunov")};
+    memcpy(plan->ranges, grid->ranges, (size_t)grid->n_ranges * sizeof *grid->ranges);
     return dde_plan_check(plan, &call->system, call->log);
 }
 
@@ -200,14 +188,13 @@ static dde_status identify(dde_call *call, const dde_plan *plan, dde_ranks *rank
 
 static dde_status run_rank(dde_call *call, dde_ranks *ranks) {
     dde_plan plan;
-    dde_sweep sweep = {.plan = &plan, .threads = dde_sweep_default_threads(), .ranks = ranks};
-    int path = DDE_SIMD_AUTO;
+    dde_sweep sweep = {.plan = &plan,
+                       .path = (dde_simd_path)dde_call_integer(call, "path"),
+                       .threads = dde_call_threads(call),
+                       .ranks = ranks};
     const char *obstacle = NULL;
     DDE_TRY(read_plan(call, &plan));
     DDE_TRY(identify(call, &plan, ranks));
-    DDE_TRY(dde_call_integer(call, "threads", 1, DDE_MOST_THREADS, &sweep.threads));
-    DDE_TRY(dde_call_choice(call, "path", dde_simd_names, &path));
-    sweep.path = (dde_simd_path)path;
     DDE_TRY(dde_simd_choose(&sweep.path, call->system.model, &plan, &obstacle, call->log));
     return ranks->rank > 0 ? dde_sweep_run(&call->system, &sweep, call->log)
                            : run_session(call, sweep, obstacle);
@@ -220,26 +207,28 @@ static dde_status run(dde_call *call) {
 const dde_command dde_command_sweep = {
     .name = "sweep",
     .summary = "the long-run regime at every point of a grid of parameters",
-    .options =
-        DDE_OPTIONS({"vary", "P=LO:HI:COUNT", "an axis of the grid; repeat it for more"},
-                    {"until", "T", "the end of each run"},
-                    {"transient", "T1", "the time left for settling (default T/2)"},
-                    {"maxima", "STATE", "add the local maxima of a state, for an orbit diagram"},
-                    {"lyapunov", NULL, "add the largest Lyapunov exponent"},
-                    {"resume", NULL, "complete the file named by -o"},
-                    {"rtol", "R", "the relative tolerance (default 1e-8)"},
-                    {"atol", "A", "an absolute tolerance (default 0)"},
-                    {"method", "NAME", "auto, explicit or implicit"},
-                    {"threads", "N", "how many threads (default: one for each core)"},
-                    {"path", "NAME", "auto, avx512, avx2, portable or scalar"}),
+    .options = DDE_OPTIONS(
+        {"vary", "P=LO:HI:COUNT", "an axis of the grid; repeat it for more", .type = DDE_GRID,
+         .least = 1, .most = DDE_MOST_AXES, .is_required = true},
+        {"until", "T", "the end of each run", .type = DDE_POSITIVE, .is_required = true},
+        {DDE_TRANSIENT_OPTION("T/2")},
+        {"maxima", "STATE", "add the local maxima of a state, for an orbit diagram",
+         .type = DDE_STATE},
+        {"lyapunov", NULL, "add the largest Lyapunov exponent", .takes = DDE_KINDS_INTEGRATED},
+        {"resume", NULL, "complete the file named by " DDE_OPTION("output"), .type = DDE_FLAG},
+        {DDE_RTOL_OPTION, .usual = DDE_SWEEP_RTOL},
+        {"atol", "A", "an absolute tolerance (default 0)", .type = DDE_NUMBER}, {DDE_METHOD_OPTION},
+        {DDE_THREADS_OPTION},
+        {"path", "NAME", "auto, avx512, avx2, portable or scalar", .type = DDE_CHOICE,
+         .choices = dde_simd_names}),
     .examples =
-        DDE_EXAMPLES("sweep --vary tau=0:3:100 --until 2000 --transient 1000",
-                     "sweep --vary tau=0:3:500 --until 2000 --maxima x --plot diagram.png",
-                     "sweep --vary tau=0:3:64 --vary r=1:2:64 --until 2000 -o map.csv --resume"),
+        DDE_WORDS("sweep --vary tau=0:3:100 --until 2000 --transient 1000",
+                  "sweep --vary tau=0:3:500 --until 2000 --maxima x --plot diagram.png",
+                  "sweep --vary tau=0:3:64 --vary r=1:2:64 --until 2000 -o map.csv --resume"),
+    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT,
     .has_csv = true,
     .is_csv = true,
     .has_plot = true,
     .stops = true,
-    .takes_space = true,
     .run = run,
 };

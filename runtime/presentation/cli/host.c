@@ -6,7 +6,6 @@
 #include "dde/command.h"
 #include "model/memory.h"
 #include "presentation/cli/commands.h"
-#include "presentation/cli/respell.h"
 #include "presentation/cli/terminal.h"
 #include "presentation/output/json.h"
 #include "presentation/output/sink.h"
@@ -106,28 +105,23 @@ static dde_status conclude(dde_answer *answer, dde_status status, bool is_whole,
     return status;
 }
 
-/* Help is spelt as it is printed, and tables and documents are not for the host's users alone. */
-static void respell_answer(const dde_call *call, dde_answer *answer, bool *is_whole) {
-    dde_log_message(call->log, "%s", dde_respell(call, call->log->message));
-    memory_file text = {0};
-    if (answer->json && answer->text && strstr(answer->text, "--") && open_memory(&text)) {
-        dde_print_respelt(text.stream, call, answer->text);
-        free(answer->text);
-        answer->text = close_memory(&text, is_whole);
-    }
+static dde_audience audience_of(dde_language language, const dde_model *model) {
+    return (dde_audience){language == DDE_PYTHON ? DDE_IN_PYTHON
+                          : language == DDE_R    ? DDE_IN_R
+                                                 : DDE_IN_SHELL,
+                          model->name};
 }
 
 static dde_status answer_in_memory(const dde_model *model, int count, const char *const *words,
                                    watcher *w, dde_answer *answer) {
     memory_file json = {0}, text = {0}, figure = {0}, notes = {0};
     dde_packed numbers = {0};
-    dde_host host = {open_memory(&json),       open_memory(&text),
-                     open_memory(&figure),     w->controls.packs_numbers ? &numbers : NULL,
-                     w->controls.keeps_figure, w->controls.language};
+    dde_host host = {open_memory(&json), open_memory(&text), open_memory(&figure),
+                     w->controls.packs_numbers ? &numbers : NULL, w->controls.keeps_figure};
     bool is_whole = open_memory(&notes) && host.json && host.text && host.figure;
     dde_pool pool = {0};
     dde_log log = {.progress = pass_on, .progress_context = w};
-    dde_call call = {.program = model->name,
+    dde_call call = {.audience = audience_of(w->controls.language, model),
                      .pool = &pool,
                      .log = &log,
                      .host = &host,
@@ -135,7 +129,7 @@ static dde_status answer_in_memory(const dde_model *model, int count, const char
                      .plot_sink = &(dde_sink){0}};
     const dde_status status = is_whole ? execute(&call, model, count, words, w) : DDE_FAILED;
     for (int i = call.n_notes_shown; i < log.n_notes; i++) {
-        fprintf(notes.stream, "%s\n", dde_respell(&call, log.notes[i]));
+        fprintf(notes.stream, "%s\n", dde_spell(&pool, call.audience, log.notes[i]));
     }
     answer->json = close_memory(&json, &is_whole);
     answer->text = close_memory(&text, &is_whole);
@@ -145,7 +139,7 @@ static dde_status answer_in_memory(const dde_model *model, int count, const char
     answer->n_numbers = numbers.count;
     answer->is_verdict = status == DDE_FAILED && call.is_quiet;
     answer->defers_figure = call.defers_figure;
-    respell_answer(&call, answer, &is_whole);
+    dde_log_message(&log, "%s", dde_spell(&pool, call.audience, log.message));
     dde_pool_free(&pool);
     return conclude(answer, status, is_whole && !numbers.failed, &log);
 }
@@ -197,10 +191,11 @@ dde_status dde_answer_description(const dde_model *model, dde_answer *answer) {
     dde_borrow_thread(&hosts);
     const dde_status status = dde_system_init(&system, model, &pool, &log);
     json_t *description = status == DDE_OK ? description_of(&system) : NULL;
-    /* Not json_dumps(), whose text would come from an allocator that the host may have chosen. */
     memory_file json = {0};
-    bool is_whole =
-        open_memory(&json) && (status != DDE_OK || json_dumpf(description, json.stream, 0) == 0);
+    bool is_whole = open_memory(&json) && (status != DDE_OK || description);
+    if (is_whole) {
+        dde_json_print(json.stream, description, DDE_NONE);
+    }
     *answer = (dde_answer){.json = close_memory(&json, &is_whole)};
     json_decref(description);
     dde_pool_free(&pool);

@@ -2,19 +2,21 @@
 #ifndef DDE_CLI_HOST_H
 #define DDE_CLI_HOST_H
 
-#include "dde/command.h"
 #include "presentation/cli/call.h"
 
 typedef struct dde_host {
     FILE *json, *text, *figure;
     dde_packed *numbers; /* for the columns of a solution or a figure as doubles, or NULL */
     bool keeps_figure;
-    dde_language language;
+
 } dde_host;
 
 /* Reads the words, runs the command and closes its files. The call has its pool, log and sinks. */
 dde_status dde_call_execute(dde_call *call, const dde_model *model, int count,
                             const char *const *words);
+
+/* Adds a note if the budget has run out. */
+void dde_call_note_budget(dde_call *call);
 
 /* Whether the figure goes to the host, and not to a file. */
 bool dde_call_gives_figure(const dde_call *call);

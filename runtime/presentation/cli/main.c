@@ -1,4 +1,6 @@
 /* A model program from start to exit. */
+#include "base/core/meter.h"
+#include "presentation/cli/arguments.h"
 #include "presentation/cli/commands.h"
 #include "presentation/cli/host.h"
 #include "presentation/cli/levels.h"
@@ -7,20 +9,18 @@
 #include "presentation/plot/plot.h"
 
 #include <gsl/gsl_errno.h>
+#include <math.h>
 #include <signal.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 #include <string.h>
 
-static dde_status choose_format(dde_call *call) {
+static void choose_format(dde_call *call) {
     const dde_command *command = call->command;
     const char *path = call->output_path ? call->output_path : "";
     const bool wants_json = dde_call_text(call, "json");
     const bool wants_csv = dde_call_text(call, "csv");
-    if (wants_json && wants_csv) {
-        return dde_reject(call->log, "--json and --csv cannot both be given");
-    }
     const bool suits_json = dde_has_ending(path, ".json") ||
                             (call->host && !call->output_path && !dde_call_text(call, "latex"));
     if (wants_json || (!wants_csv && suits_json)) {
@@ -28,7 +28,6 @@ static dde_status choose_format(dde_call *call) {
     } else if (wants_csv || command->is_csv || (command->has_csv && dde_has_ending(path, ".csv"))) {
         call->format = DDE_FORMAT_CSV;
     }
-    return DDE_OK;
 }
 
 static dde_status choose_files(dde_call *call) {
@@ -38,7 +37,9 @@ static dde_status choose_files(dde_call *call) {
         call->output_path = NULL;
     }
     if (call->output_path && call->plot_path && strcmp(call->output_path, call->plot_path) == 0) {
-        return dde_reject(call->log, "-o and --plot both name %s", call->plot_path);
+        return dde_reject(call->log,
+                          DDE_OPTION("output") " and " DDE_OPTION("plot") " both name %s",
+                          call->plot_path);
     }
     DDE_TRY(dde_sink_check(call->output_path, call->log));
     return call->plot_path && !dde_call_gives_figure(call)
@@ -56,22 +57,46 @@ static dde_status run_at_terminal(dde_call *call) {
     return status;
 }
 
-static dde_status run_command(dde_call *call) {
-    if (call->system.model->space && !call->command->takes_space) {
-        return dde_fail(call->log, "%s cannot take a model with space", call->command->name);
+/* A simulation is what is left to do with most models that a command refuses. */
+static dde_status check_kinds(dde_call *call) {
+    const dde_status status =
+        dde_check_kinds(&call->system, call->command->takes, call->command->name, call->log);
+    if (status != DDE_OK &&
+        dde_check_kinds(&call->system, dde_command_simulate.takes, "", NULL) == DDE_OK) {
+        dde_log_message(call->log, "%s; use simulate", call->log->message);
     }
+    return status;
+}
+
+/* The budget is the thread's, which may be a host program's, so it is lifted afterwards. */
+static dde_status run_within_budget(dde_call *call) {
+    const double seconds =
+        dde_call_text(call, "budget") ? dde_call_number(call, "budget") : call->command->budget;
+    dde_set_budget(seconds > 0 ? seconds * DDE_SECOND : INFINITY);
+    const dde_status status = call->host ? call->command->run(call) : run_at_terminal(call);
+    dde_call_note_budget(call);
+    dde_set_budget(INFINITY);
+    return status;
+}
+
+static dde_status run_command(dde_call *call) {
+    DDE_TRY(dde_read_settings(call));
+    DDE_TRY(check_kinds(call));
+    DDE_TRY(dde_check_options(call));
+    DDE_TRY(dde_read_values(call));
     DDE_TRY(choose_files(call));
-    DDE_TRY(choose_format(call));
-    DDE_TRY(dde_call_read_settings(call));
-    DDE_TRY(dde_call_read_at(call));
+    choose_format(call);
     DDE_TRY(dde_call_settle_levels(call));
-    return call->host ? call->command->run(call) : run_at_terminal(call);
+    return run_within_budget(call);
 }
 
 static dde_status respond(dde_call *call, const dde_model *model, int count,
                           const char *const *words) {
     FILE *out = NULL;
     DDE_TRY(dde_system_init(&call->system, model, call->pool, call->log));
+    if (dde_has_marks(model->name) || dde_has_marks(model->file)) {
+        return dde_reject(call->log, "the name of the spec has bytes that are not text");
+    }
     if (count == 1 && strcmp(words[0], "--version") == 0) {
         DDE_TRY(dde_call_stream(call, &out));
         fprintf(out, "%s, built with ddegen %s\n", model->name, DDE_VERSION);
@@ -106,10 +131,12 @@ dde_status dde_call_execute(dde_call *call, const dde_model *model, int count,
 
 static void report_outcome(const dde_call *call, const char *name, dde_status status) {
     for (int i = call->n_notes_shown; i < call->log->n_notes; i++) {
-        fprintf(stderr, "%s: note: %s\n", name, call->log->notes[i]);
+        fprintf(stderr, "%s: note: %s\n", name,
+                dde_spell(call->pool, call->audience, call->log->notes[i]));
     }
     if (status != DDE_OK) {
-        fprintf(stderr, "%s: %s\n", name, call->log->message);
+        fprintf(stderr, "%s: %s\n", name,
+                dde_spell(call->pool, call->audience, call->log->message));
     }
 }
 
@@ -135,7 +162,7 @@ int dde_main(const dde_model *model, int argc, char **argv) {
     dde_pool pool = {0};
     dde_log log = {0};
     dde_sink sink = {0}, plot_sink = {0};
-    dde_call call = {.program = argc > 0 ? argv[0] : model->name,
+    dde_call call = {.audience = {DDE_IN_SHELL, argc > 0 ? argv[0] : model->name},
                      .pool = &pool,
                      .log = &log,
                      .sink = &sink,

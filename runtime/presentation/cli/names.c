@@ -1,5 +1,6 @@
 #include "presentation/cli/names.h"
 
+#include "base/core/prose.h"
 #include "dde/terms.h"
 #include "model/elements.h"
 #include "model/memory.h"
@@ -183,7 +184,8 @@ const char *dde_no_such_param(const dde_model *model, const char *name, dde_pool
 
 const char *dde_no_such_state(const dde_model *model, const char *name, dde_pool *pool) {
     if (dde_model_param(model, name) != DDE_NONE) {
-        return dde_pool_printf(pool, "'%s' is a parameter, not a state; --set changes it", name);
+        return dde_pool_printf(
+            pool, "'%s' is a parameter, not a state; " DDE_OPTION("set") " changes it", name);
     }
     return no_such_name((name_list){model, STATES}, name, pool);
 }
@@ -194,16 +196,4 @@ const char *dde_no_such_term(const dde_model *model, const char *name, dde_pool 
     }
     return dde_pool_printf(pool, "%s (a term is a 'let' without arguments, or XPPAUT's 'aux')",
                            no_such_name((name_list){model, TERMS}, name, pool));
-}
-
-const char *dde_next_name(dde_pool *pool, const char **text) {
-    const char *name = "";
-    for (bool is_inside = false; **text && (is_inside || **text != ','); ++*text) {
-        is_inside = **text == '[' || (is_inside && **text != ']');
-        if (**text != ' ') {
-            name = dde_pool_printf(pool, "%s%c%s", name, **text, **text == ',' ? " " : "");
-        }
-    }
-    *text += **text == ',';
-    return name;
 }

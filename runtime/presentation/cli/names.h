@@ -10,9 +10,6 @@
  */
 const char *dde_normalise(dde_pool *pool, const char *text);
 
-/* Takes the text up to the next comma outside brackets, spelt as in m[1, 2]. */
-const char *dde_next_name(dde_pool *pool, const char **text);
-
 /* The index of a name, or DDE_NONE. Where nothing else has the name, tau also means τ. */
 int dde_find_param(const dde_model *model, const char *name);
 int dde_find_state(const dde_model *model, const char *name);

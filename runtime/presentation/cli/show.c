@@ -1,12 +1,10 @@
 /* Sends a command's result to its stream and its figure to its file. */
+#include "base/core/meter.h"
 #include "presentation/cli/call.h"
 #include "presentation/cli/host.h"
 #include "presentation/cli/levels.h"
-#include "presentation/cli/respell.h"
 #include "presentation/cli/terminal.h"
-#include "presentation/output/json.h"
 #include "presentation/output/sink.h"
-#include "presentation/output/text.h"
 #include "presentation/plot/plot.h"
 
 #include <string.h>
@@ -51,7 +49,8 @@ dde_status dde_call_stream(dde_call *call, FILE **out) {
 json_t *dde_call_take_notes(dde_call *call) {
     json_t *notes = json_array();
     for (int i = 0; i < call->log->n_notes; i++) {
-        json_array_append_new(notes, dde_json_text(dde_respell(call, call->log->notes[i])));
+        json_array_append_new(
+            notes, dde_json_text(dde_spell(call->pool, call->audience, call->log->notes[i])));
     }
     call->n_notes_shown = call->log->n_notes;
     return notes;
@@ -70,23 +69,43 @@ dde_status dde_call_plot(dde_call *call, const dde_figure *figure) {
     return dde_plot_to_file(figure, call->plot_path, call->plot_sink, call->log);
 }
 
-static dde_status show_json(dde_call *call, FILE *out, json_t *result) {
-    if (!dde_call_add_levels(call, result) ||
-        json_object_set_new(result, "notes", dde_call_take_notes(call)) != 0) {
-        json_decref(result);
-        return dde_no_memory(call->log);
+void dde_call_note_budget(dde_call *call) {
+    if (dde_budget_is_spent()) {
+        dde_note(call->log, "The budget ran out, so searches gave up and results may be missing; a "
+                            "greater " DDE_OPTION("budget") " lets them go on.");
     }
-    dde_json_print(out, result, dde_call_packed(call) ? DDE_NONE : 0);
-    fputc('\n', out);
-    json_decref(result);
-    return DDE_OK;
 }
 
-static void show_text(dde_call *call, FILE *out, const dde_view *view, const void *result) {
-    view->text(out, &call->system, result);
-    for (; call->n_notes_shown < call->log->n_notes; call->n_notes_shown++) {
-        dde_say_next(out, "Note: %s", call->log->notes[call->n_notes_shown]);
+dde_status dde_call_show_tree(dde_call *call, json_t *tree, dde_spool *spool) {
+    FILE *out = NULL;
+    dde_status status = dde_call_stream(call, &out);
+    if (status == DDE_OK && (!dde_call_add_levels(call, tree) ||
+                             json_object_set_new(tree, "notes", dde_call_take_notes(call)) != 0)) {
+        status = dde_no_memory(call->log);
     }
+    if (status == DDE_OK) {
+        dde_json_write(&(dde_json_writer){out, call->audience, spool}, tree,
+                       dde_call_packed(call) ? DDE_NONE : 0);
+        fputc('\n', out);
+        fflush(out);
+    }
+    json_decref(tree);
+    return status;
+}
+
+/* The notes follow a text, but have no place in a file of another kind. */
+static void show_text(dde_call *call, FILE *out, const dde_view *view, const void *result,
+                      json_t *tree) {
+    if (view->file) {
+        view->file(out, &call->system, result);
+        return;
+    }
+    dde_document document = {.pool = call->pool, .model = call->system.model, .tree = tree};
+    view->text(&document, &call->system, result);
+    for (; call->n_notes_shown < call->log->n_notes; call->n_notes_shown++) {
+        dde_say(&document, "Note: %s", call->log->notes[call->n_notes_shown]);
+    }
+    dde_document_print(&document, out, call->audience);
 }
 
 dde_status dde_call_draw(dde_call *call, const dde_view *view, const void *result) {
@@ -100,16 +119,20 @@ dde_status dde_call_draw(dde_call *call, const dde_view *view, const void *resul
 dde_status dde_call_show(dde_call *call, const dde_view *view, const void *result) {
     FILE *out = NULL;
     DDE_TRY(dde_call_stream(call, &out));
-    if (call->format == DDE_FORMAT_JSON) {
-        if (answers_host(call) && view->text) {
-            show_text(call, call->host->text, view, result);
-        }
-        DDE_TRY(show_json(call, out, view->json(&call->system, result)));
-    } else if (call->format == DDE_FORMAT_CSV) {
-        view->csv(out, &call->system, result);
-    } else {
-        show_text(call, out, view, result);
+    dde_call_note_budget(call);
+    json_t *tree = view->tree(&call->system, result);
+    DDE_TRY(tree ? DDE_OK : dde_no_memory(call->log));
+    if (call->format == DDE_FORMAT_CSV) {
+        view->csv(&(dde_table){call->pool, call->system.model, tree, .csv.out = out}, result);
+    } else if (call->format == DDE_FORMAT_TEXT || answers_host(call)) {
+        show_text(call, answers_host(call) ? call->host->text : out, view, result, tree);
     }
-    fflush(out);
+    if (call->format == DDE_FORMAT_JSON) {
+        DDE_TRY(dde_call_show_tree(call, tree, NULL));
+    } else {
+        json_decref(tree);
+        fflush(out);
+    }
+    DDE_TRY(call->pool->failed ? dde_no_memory(call->log) : DDE_OK);
     return dde_call_draws(call) && view->figure ? dde_call_draw(call, view, result) : DDE_OK;
 }

@@ -1,9 +1,7 @@
-/* The values of options, as numbers, choices, dde_items and ranges. */
-#include "presentation/cli/call.h"
-
+/* The value of each option, read and checked by the type in its row. */
 #include "base/linalg/vector.h"
+#include "presentation/cli/arguments.h"
 #include "presentation/cli/expression.h"
-#include "presentation/cli/lists.h"
 #include "presentation/cli/names.h"
 #include "rest/equilibria/choose.h"
 
@@ -14,144 +12,234 @@
 
 static const double MOST_GRID_POINTS = 1e15; /* each is still a whole double */
 
-const char *dde_call_text(const dde_call *call, const char *name) {
-    for (int i = call->n_given - 1; i >= 0; i--) {
-        if (strcmp(call->given[i].name, name) == 0) {
-            return call->given[i].value;
-        }
+static const char *place_of(dde_call *call, const dde_given *given) {
+    return dde_pool_printf(call->pool, DDE_GIVEN("%s", "%.200s"), given->option->name, given->text);
+}
+
+/* Single values */
+
+static dde_status read_number(dde_call *call, const dde_option *option, const char *text,
+                              dde_value *value) {
+    DDE_TRY(dde_parse_number(&call->system, dde_normalise(call->pool, text), value->place,
+                             call->log, &value->number));
+    const double number = value->number;
+    const bool is_outside = option->most != 0 && (number < option->least || number > option->most);
+    if (option->type == DDE_INTEGER && (is_outside || number != floor(number))) {
+        return dde_reject(call->log, "%s: expected a whole number from %.0f to %.0f", value->place,
+                          option->least, option->most);
     }
-    return NULL;
-}
-
-static const char *place_of(dde_call *call, const char *name, const char *text) {
-    return dde_pool_printf(call->pool, "--%s %.200s", name, text);
-}
-
-dde_status dde_call_require(dde_call *call, const char *name) {
-    if (dde_call_text(call, name)) {
-        return DDE_OK;
+    if (is_outside) {
+        return dde_reject(call->log, "%s: the value must be from %g to %g", value->place,
+                          option->least, option->most);
     }
-    const dde_command *command = call->command;
-    const char *const *example = command->examples;
-    while (*example && !strstr(*example, dde_pool_printf(call->pool, "--%s", name))) {
-        example++;
-    }
-    return dde_reject(call->log, "%s needs --%s, as in: %s %s", command->name, name, call->program,
-                      *example ? *example : command->examples[0]);
+    return option->type != DDE_POSITIVE || number > 0
+               ? DDE_OK
+               : dde_reject(call->log, "%s: the value must be positive", value->place);
 }
 
-dde_status dde_call_number(dde_call *call, const char *name, double *value) {
-    const char *text = dde_call_text(call, name);
-    return text ? dde_parse_number(&call->system, dde_normalise(call->pool, text),
-                                   place_of(call, name, text), call->log, value)
-                : DDE_OK;
-}
-
-dde_status dde_call_positive(dde_call *call, const char *name, double *value) {
-    DDE_TRY(dde_call_number(call, name, value));
-    const char *text = dde_call_text(call, name);
-    return !text || *value > 0 ? DDE_OK
-                               : dde_reject(call->log, "%s: the value must be positive",
-                                            place_of(call, name, text));
-}
-
-dde_status dde_call_integer(dde_call *call, const char *name, int lo, int hi, int *value) {
-    const char *text = dde_call_text(call, name);
-    double number = *value;
-    DDE_TRY(dde_call_number(call, name, &number));
-    if (text && (number != floor(number) || number < lo || number > hi)) {
-        return dde_reject(call->log, "%s: expected a whole number from %d to %d",
-                          place_of(call, name, text), lo, hi);
-    }
-    *value = (int)number;
-    return DDE_OK;
-}
-
-dde_status dde_call_choice(dde_call *call, const char *name, const char *const *choices,
-                           int *value) {
-    const char *text = dde_call_text(call, name);
-    if (!text) {
-        return DDE_OK;
-    }
-    const char *list = "";
+static dde_status read_choice(dde_call *call, const char *const *choices, const char *text,
+                              dde_value *value) {
+    dde_list list = {call->pool, .last_joint = " or "};
     for (int i = 0; choices[i]; i++) {
         if (strcmp(text, choices[i]) == 0) {
-            *value = i;
+            value->number = i;
             return DDE_OK;
         }
-        const char *joint = choices[i + 1] ? ", " : " or ";
-        list = dde_pool_printf(call->pool, "%s%s%s", list, i > 0 ? joint : "", choices[i]);
+        dde_list_add(&list, "%s", choices[i]);
     }
-    return dde_reject(call->log, "%s: expected %s", place_of(call, name, text), list);
+    return dde_reject(call->log, "%s: expected %s", value->place, dde_list_text(&list));
 }
 
-const char *dde_next_piece(dde_pool *pool, const char **rest, char separator) {
-    const char *start = *rest + strspn(*rest, " \t");
-    const char *end = start;
-    for (int depth = 0; *end && (*end != separator || depth > 0); end++) {
-        depth += (strchr("([{", *end) != NULL) - (strchr(")]}", *end) != NULL);
-    }
-    *rest = *end ? end + 1 : NULL;
-    while (end > start && isblank((unsigned char)end[-1])) {
-        end--;
-    }
-    return dde_pool_printf(pool, "%.*s", (int)(end - start), start);
+static dde_status read_state(dde_call *call, const char *text, dde_value *value) {
+    const char *name = dde_normalise(call->pool, text);
+    value->number = dde_find_state(call->system.model, name);
+    return value->number != DDE_NONE
+               ? DDE_OK
+               : dde_reject(call->log, "%s: %s", value->place,
+                            dde_no_such_state(call->system.model, name, call->pool));
 }
 
-static dde_status split_assignments(dde_call *call, const dde_given *given, bool needs_values,
-                                    dde_items *list) {
-    const char *place = place_of(call, given->name, given->value);
-    for (const char *rest = dde_normalise(call->pool, given->value); rest;) {
-        const char *value = dde_next_piece(call->pool, &rest, ',');
-        const char *name = dde_next_piece(call->pool, &value, '=');
-        if (!value && list->count > 0 && isdigit((unsigned char)*name)) {
+/* Lists */
+
+static void split_names(dde_call *call, const char *text, dde_value *value) {
+    const char *rest = dde_normalise(call->pool, text);
+    do {
+        const dde_item item = {value->place, dde_next_item(call->pool, &rest, ','), NULL};
+        DDE_APPEND(call->pool, value->items, value->n_items, item);
+    } while (rest && *rest);
+}
+
+static dde_status split_items(dde_call *call, const dde_given *given, dde_value *list) {
+    const dde_option_type type = given->option->type;
+    const bool needs_values = type != DDE_ITEMS && type != DDE_BOUNDS;
+    const char *place = place_of(call, given);
+    for (const char *rest = dde_normalise(call->pool, given->text); rest;) {
+        const char *value = dde_next_item(call->pool, &rest, ',');
+        const char *name = dde_next_item(call->pool, &value, '=');
+        if (!value && list->n_items > 0 && isdigit((unsigned char)*name)) {
             return dde_reject(call->log, "%s: write decimals with a point, not a comma", place);
         }
         if ((!value && needs_values) || !*name) {
-            const char *form = strcmp(given->name, "vary") == 0 ? "NAME=LOW:HIGH" : "NAME=VALUE";
-            return dde_reject(call->log, "%s: expected %s", place, needs_values ? form : "a name");
+            return dde_reject(call->log, "%s: expected %s", place,
+                              !needs_values          ? "a name"
+                              : type == DDE_SETTINGS ? DDE_FORM("NAME=VALUE")
+                                                     : DDE_FORM("NAME=LOW:HIGH"));
         }
-        dde_item *item = DDE_PUSH(call->pool, list->items, list->count);
-        if (!item) {
-            return dde_no_memory(call->log);
-        }
-        *item = (dde_item){place, name, value};
+        DDE_APPEND(call->pool, list->items, list->n_items, (dde_item){place, name, value});
     }
     return DDE_OK;
 }
 
-static dde_status items_of(dde_call *call, const char *option, bool needs_values, dde_items *list) {
-    *list = (dde_items){0};
+static dde_status read_items(dde_call *call, const dde_option *option, dde_value *list) {
     for (int i = 0; i < call->n_given; i++) {
-        if (strcmp(call->given[i].name, option) == 0) {
-            DDE_TRY(split_assignments(call, &call->given[i], needs_values, list));
+        DDE_TRY(call->given[i].option == option ? split_items(call, &call->given[i], list)
+                                                : DDE_OK);
+    }
+    return DDE_OK;
+}
+
+dde_status dde_item_states(dde_call *call, const dde_item *item, dde_elements *states) {
+    *states = dde_find_states(call->system.model, item->name);
+    return states->count > 0
+               ? DDE_OK
+               : dde_reject(call->log, "%s: %s", item->place,
+                            dde_no_such_state(call->system.model, item->name, call->pool));
+}
+
+/* Ranges */
+
+/* With `takes_array`, the name of an array is all its elements. */
+static dde_status find_params(dde_call *call, const dde_item *item, bool takes_array,
+                              dde_elements *named) {
+    const dde_model *model = call->system.model;
+    *named = dde_find_params(model, item->name);
+    return named->count > 0 && (takes_array || dde_find_param(model, item->name) != DDE_NONE)
+               ? DDE_OK
+               : dde_reject(call->log, "%s: %s", item->place,
+                            dde_no_such_param(model, item->name, call->pool));
+}
+
+/* Reads lo:hi, or lo:hi:count for a grid. A bound that is empty or infinite is left alone. */
+static dde_status read_ends(dde_call *call, dde_option_type type, const dde_item *item,
+                            double *numbers) {
+    const int wanted = type == DDE_GRID ? 3 : 2;
+    const char *texts[3] = {0}, *rest = item->value;
+    for (int i = 0; i < wanted && rest; i++) {
+        texts[i] = dde_next_item(call->pool, &rest, ':');
+    }
+    if (rest || !texts[wanted - 1]) {
+        return dde_reject(call->log, "%s: expected " DDE_FORM("%s=LOW:HIGH%s") "%s", item->place,
+                          item->name, type == DDE_GRID ? ":COUNT" : "",
+                          type == DDE_BOUNDS ? "; " DDE_OPTION("set") " gives a value" : "");
+    }
+    for (int i = 0; i < wanted; i++) {
+        if (type != DDE_BOUNDS || (*texts[i] && strcmp(texts[i], i == 0 ? "-inf" : "inf") != 0)) {
+            DDE_TRY(dde_parse_number(&call->system, texts[i], item->place, call->log, &numbers[i]));
         }
     }
     return DDE_OK;
 }
 
-dde_status dde_call_items(dde_call *call, const char *option, dde_items *list) {
-    return items_of(call, option, false, list);
+static const char *range_fault(const dde_model *model, dde_option_type type, int param,
+                               const double *numbers) {
+    const double count = numbers[2], largest = type == DDE_BOUNDS ? DBL_MAX / 4 : INFINITY;
+    if (type == DDE_GRID && (count < 1 || count != floor(count))) {
+        return "the count must be a whole number, at least 1";
+    }
+    if (count > MOST_GRID_POINTS) {
+        return "the grid has too many points";
+    }
+    return dde_range_fault(model, (dde_range){param, fmax(numbers[0], -largest),
+                                              fmin(numbers[1], largest), (long)count});
 }
 
-static dde_status assigned_param(dde_call *call, const dde_item *item, int *param) {
+static dde_status add_range(dde_call *call, dde_option_type type, const dde_item *item, int param,
+                            dde_value *value) {
     const dde_model *model = call->system.model;
-    *param = dde_find_param(model, item->name);
-    return *param != DDE_NONE ? DDE_OK
-                              : dde_reject(call->log, "%s: %s", item->place,
-                                           dde_no_such_param(model, item->name, call->pool));
+    for (int j = 0; j < value->n_ranges; j++) {
+        if (value->ranges[j].param == param) {
+            return dde_reject(call->log, "%s: %s is given twice", item->place,
+                              model->params[param].name);
+        }
+    }
+    double numbers[3] = {model->params[param].is_delay ? 0 : -INFINITY, INFINITY, 0};
+    DDE_TRY(item->value ? read_ends(call, type, item, numbers) : DDE_OK);
+    const char *fault = range_fault(model, type, param, numbers);
+    if (fault) {
+        return dde_reject(call->log, "%s: %s", item->place, fault);
+    }
+    DDE_APPEND(call->pool, value->ranges, value->n_ranges,
+               (dde_range){param, numbers[0], numbers[1], (long)numbers[2]});
+    return DDE_OK;
 }
 
-dde_status dde_call_read_settings(dde_call *call) {
-    dde_items list;
-    DDE_TRY(items_of(call, "set", true, &list));
+static dde_status read_ranges(dde_call *call, const dde_option *option, dde_value *value) {
+    int count = 0;
+    for (int i = 0; i < value->n_items; i++) {
+        dde_elements named;
+        DDE_TRY(find_params(call, &value->items[i], option->type == DDE_BOUNDS, &named));
+        count += named.count;
+        for (int k = 0; k < named.count && count <= option->most; k++) {
+            DDE_TRY(add_range(call, option->type, &value->items[i], named.first + k, value));
+        }
+    }
+    if (count >= option->least && count <= option->most) {
+        return DDE_OK;
+    }
+    const double limit = count < option->least ? option->least : option->most;
+    const char *side = count < option->least ? "at least " : "at most ";
+    return dde_reject(call->log, "%s varies %s%.0f parameter%s, but " DDE_OPTION("%s") " gives %d",
+                      call->command->name, option->least == option->most ? "" : side, limit,
+                      limit == 1 ? "" : "s", option->name, count);
+}
+
+/* All options */
+
+static dde_status read_value(dde_call *call, const dde_option *option, dde_value *value) {
+    const char *text = dde_call_text(call, option->name);
+    value->number = option->type == DDE_STATE ? DDE_NONE : option->usual;
+    if (!text) {
+        return DDE_OK;
+    }
+    value->place = place_of(call, &(dde_given){option, text});
+    switch (option->type) {
+    case DDE_NUMBER:
+    case DDE_POSITIVE:
+    case DDE_INTEGER:
+        return read_number(call, option, text, value);
+    case DDE_CHOICE:
+        return read_choice(call, option->choices, text, value);
+    case DDE_STATE:
+        return read_state(call, text, value);
+    case DDE_EXPRESSION:
+        return dde_parse_expression(call->system.model, text, value->place, call->pool, call->log,
+                                    &value->formula);
+    case DDE_NAMES:
+        split_names(call, text, value);
+        return DDE_OK;
+    case DDE_ITEMS:
+    case DDE_SETTINGS:
+        return read_items(call, option, value);
+    case DDE_RANGES:
+    case DDE_GRID:
+    case DDE_BOUNDS:
+        DDE_TRY(read_items(call, option, value));
+        return read_ranges(call, option, value);
+    default:
+        return DDE_OK;
+    }
+}
+
+dde_status dde_read_settings(dde_call *call) {
+    dde_value list = {0};
+    DDE_TRY(read_items(call, dde_find_option(call->command, "set"), &list));
     dde_setting *settings = NULL;
     int count = 0;
-    for (int i = 0; i < list.count; i++) {
+    for (int i = 0; i < list.n_items; i++) {
         const dde_item *item = &list.items[i];
-        const dde_elements named = dde_find_params(call->system.model, item->name);
         const dde_formula *value = NULL;
-        DDE_TRY(named.count > 0 ? DDE_OK : assigned_param(call, item, &(int){0}));
+        dde_elements named;
+        DDE_TRY(find_params(call, item, true, &named));
         DDE_TRY(dde_parse_expression(call->system.model, item->value, item->place, call->pool,
                                      call->log, &value));
         for (int k = 0; k < named.count; k++) {
@@ -162,147 +250,51 @@ dde_status dde_call_read_settings(dde_call *call) {
     return dde_system_check(&call->system, call->log);
 }
 
-dde_status dde_call_read_at(dde_call *call) {
+static dde_status read_at(dde_call *call, const dde_value *list) {
     const dde_model *model = call->system.model;
-    dde_items list;
-    DDE_TRY(items_of(call, "at", true, &list));
     double *at = DDE_NEW(call->pool, double, model->n_states);
-    if (!at) {
+    if (call->pool->failed) {
         return dde_no_memory(call->log);
     }
     dde_fill(model->n_states, NAN, at);
-    for (int i = 0; i < list.count; i++) {
-        const dde_item *item = &list.items[i];
-        const dde_elements named = dde_find_states(model, item->name);
-        if (named.count == 0) {
-            return dde_reject(call->log, "%s: %s", item->place,
-                              dde_no_such_state(model, item->name, call->pool));
-        }
+    for (int i = 0; i < list->n_items; i++) {
+        const dde_item *item = &list->items[i];
+        dde_elements named;
+        DDE_TRY(dde_item_states(call, item, &named));
         DDE_TRY(
             dde_parse_number(&call->system, item->value, item->place, call->log, &at[named.first]));
         dde_fill(named.count, at[named.first], at + named.first);
     }
-    call->at = list.count > 0 ? at : NULL;
+    call->at = list->n_items > 0 ? at : NULL;
     return DDE_OK;
 }
 
-/* Reads lo:hi or lo:hi:count into three numbers. */
-static dde_status read_bounds(dde_call *call, const dde_item *item, bool is_grid, double *numbers) {
-    const int wanted = is_grid ? 3 : 2;
-    const char *pieces[3] = {0};
-    const char *rest = item->value;
-    for (int i = 0; i < wanted && rest; i++) {
-        pieces[i] = dde_next_piece(call->pool, &rest, ':');
+dde_status dde_read_values(dde_call *call) {
+    const dde_option *option = NULL;
+    for (int count = 0; (option = dde_command_option(call->command, count));) {
+        dde_value *value = DDE_PUSH(call->pool, call->values, count);
+        DDE_TRY(value ? read_value(call, option, value) : dde_no_memory(call->log));
     }
-    if (rest || !pieces[wanted - 1]) {
-        return dde_reject(call->log, "%s: expected %s=LOW:HIGH%s", item->place, item->name,
-                          is_grid ? ":COUNT" : "");
-    }
-    for (int i = 0; i < wanted; i++) {
-        DDE_TRY(dde_parse_number(&call->system, pieces[i], item->place, call->log, &numbers[i]));
-    }
-    return DDE_OK;
+    return read_at(call, dde_call_value(call, "at"));
 }
 
-static const char *count_fault(double count, bool is_grid) {
-    if (is_grid && (count < 1 || count != floor(count))) {
-        return "the count must be a whole number, at least 1";
-    }
-    return count > MOST_GRID_POINTS ? "the grid has too many points" : NULL;
-}
-
-static dde_status read_range(dde_call *call, const dde_item *item, bool is_grid, dde_range *range) {
-    int param = DDE_NONE;
-    double numbers[3] = {0};
-    DDE_TRY(assigned_param(call, item, &param));
-    DDE_TRY(read_bounds(call, item, is_grid, numbers));
-    const char *fault = count_fault(numbers[2], is_grid);
-    if (!fault) {
-        *range = (dde_range){param, numbers[0], numbers[1], (long)numbers[2]};
-        fault = dde_range_fault(call->system.model, *range);
-    }
-    return fault ? dde_reject(call->log, "%s: %s", item->place, fault) : DDE_OK;
-}
-
-dde_status dde_call_ranges(dde_call *call, int least, int most, bool is_grid, dde_range *ranges,
-                           int *count) {
-    dde_items list;
-    DDE_TRY(items_of(call, "vary", true, &list));
-    if (least > 0) {
-        DDE_TRY(dde_call_require(call, "vary"));
-    }
-    if (list.count < least || list.count > most) {
-        const int bound = list.count < least ? least : most;
-        const char *side = list.count < least ? "at least " : "at most ";
-        return dde_reject(call->log, "%s varies %s%d parameter%s, but --vary gives %d",
-                          call->command->name, least == most ? "" : side, bound,
-                          bound == 1 ? "" : "s", list.count);
-    }
-    for (int i = 0; i < list.count; i++) {
-        DDE_TRY(read_range(call, &list.items[i], is_grid, &ranges[i]));
-        for (int j = 0; j < i; j++) {
-            if (ranges[j].param == ranges[i].param) {
-                return dde_reject(call->log, "--vary gives %s twice", list.items[i].name);
-            }
+const dde_value *dde_call_value(const dde_call *call, const char *name) {
+    static const dde_value none = {0};
+    const dde_option *option = NULL;
+    for (int i = 0; (option = dde_command_option(call->command, i)); i++) {
+        if (strcmp(option->name, name) == 0) {
+            return &call->values[i];
         }
     }
-    if (count) {
-        *count = list.count;
-    }
-    return DDE_OK;
+    return &none;
 }
 
-/* An end that is empty or infinite is left alone. */
-static dde_status read_open_bounds(dde_call *call, const dde_item *item, dde_range *range) {
-    const char *rest = item->value;
-    const char *ends[2] = {dde_next_piece(call->pool, &rest, ':'), NULL};
-    ends[1] = rest ? dde_next_piece(call->pool, &rest, ':') : NULL;
-    if (rest || !ends[1]) {
-        return dde_reject(call->log, "%s: expected %s=LOW:HIGH; --set gives a value", item->place,
-                          item->name);
-    }
-    for (int k = 0; k < 2; k++) {
-        if (*ends[k] && strcmp(ends[k], k == 0 ? "-inf" : "inf") != 0) {
-            DDE_TRY(dde_parse_number(&call->system, ends[k], item->place, call->log,
-                                     k == 0 ? &range->lo : &range->hi));
-        }
-    }
-    const dde_range finite = {range->param, fmax(range->lo, -DBL_MAX / 4),
-                              fmin(range->hi, DBL_MAX / 4), 0};
-    const char *fault = dde_range_fault(call->system.model, finite);
-    return fault ? dde_reject(call->log, "%s: %s", item->place, fault) : DDE_OK;
+double dde_call_number(const dde_call *call, const char *name) {
+    return dde_call_value(call, name)->number;
 }
 
-static dde_status add_bounded(dde_call *call, const dde_item *item, int param, dde_range *ranges,
-                              int *count) {
-    const dde_param *own = &call->system.model->params[param];
-    for (int j = 0; j < *count; j++) {
-        if (ranges[j].param == param) {
-            return dde_reject(call->log, "%s: %s is given twice", item->place, own->name);
-        }
-    }
-    dde_range *range = &ranges[(*count)++];
-    *range = (dde_range){param, own->is_delay ? 0 : -INFINITY, INFINITY, 0};
-    return item->value ? read_open_bounds(call, item, range) : DDE_OK;
-}
-
-dde_status dde_call_bounded_params(dde_call *call, const char *option, int most, dde_range *ranges,
-                                   int *count) {
-    dde_items list;
-    DDE_TRY(dde_call_require(call, option));
-    DDE_TRY(dde_call_items(call, option, &list));
-    for (const dde_item *item = list.items; item < list.items + list.count; item++) {
-        const dde_elements named = dde_find_params(call->system.model, item->name);
-        DDE_TRY(named.count > 0 ? DDE_OK : assigned_param(call, item, &(int){0}));
-        if (*count + named.count > most) {
-            return dde_reject(call->log, "%s: expected at most %d parameter%s", item->place, most,
-                              most == 1 ? "" : "s");
-        }
-        for (int k = 0; k < named.count; k++) {
-            DDE_TRY(add_bounded(call, item, named.first + k, ranges, count));
-        }
-    }
-    return DDE_OK;
+int dde_call_integer(const dde_call *call, const char *name) {
+    return (int)dde_call_number(call, name);
 }
 
 dde_status dde_call_equilibrium(dde_call *call, double **x) {

@@ -1,4 +1,4 @@
-/* Pieces of output for people and for spreadsheets. */
+/* Numbers and lists in words. */
 #ifndef DDE_OUTPUT_TEXT_H
 #define DDE_OUTPUT_TEXT_H
 
@@ -32,45 +32,23 @@ const char *dde_show_state(dde_pool *pool, const dde_model *model, const double 
 /* The columns that the first `length` bytes of UTF-8 text fill on a terminal. */
 int dde_text_width(const char *text, size_t length);
 
-/* One paragraph, wrapped, with its newline. Paragraphs and tables are set apart by blank lines, and
- * the functions that end in _next write one first. */
-void dde_say(FILE *out, const char *format, ...) DDE_PRINTF(2, 3);
-#define dde_say_next(out, ...) (fputc('\n', out), dde_say(out, __VA_ARGS__))
-
-/* Cells in aligned columns, indented by two spaces; the first row is the header. Starts as {0}. */
+/* Items joined into a phrase: "a, b and c", or with a limit "a, b and 5 more". Starts with its
+ * pool. */
 typedef struct {
-    dde_pool pool;
-    int n_cells;
-    const char **cells; /* NULL ends a row */
-} dde_table;
+    dde_pool *pool;
+    const char *joint;      /* by default ", " */
+    const char *last_joint; /* by default the same */
+    int most;               /* items that are named; 0 for all */
+    int count;
+    const char *earlier, *latest;
+} dde_list;
 
-void dde_table_cell(dde_table *table, const char *format, ...) DDE_PRINTF(2, 3);
-void dde_table_number(dde_table *table, double value);
-void dde_table_end_row(dde_table *table);
+void dde_list_add(dde_list *list, const char *format, ...) DDE_PRINTF(2, 3);
 
-/* Adds texts as cells, and ends the row. The array ends with NULL. */
-void dde_table_row(dde_table *table, const char *const *texts);
-#define DDE_TABLE_ROW(table, ...) dde_table_row(table, (const char *const[]){__VA_ARGS__, NULL})
+/* "" for an empty list. */
+const char *dde_list_text(const dde_list *list);
 
-/* Prints the table and releases it. */
-void dde_table_print(dde_table *table, FILE *out);
-void dde_table_print_next(dde_table *table, FILE *out);
-
-/* One CSV row at a time. Starts as {out}. */
-typedef struct {
-    FILE *out;
-    bool in_row;
-} dde_csv;
-
-/* Quoted where needed, and never taken for a formula by a spreadsheet. */
-void dde_csv_text(dde_csv *csv, const char *format, ...) DDE_PRINTF(2, 3);
-
-/* The names of the visible states. */
-void dde_csv_names(dde_csv *csv, const dde_model *model);
-
-/* Round-trips; NaN is an empty cell. */
-void dde_csv_number(dde_csv *csv, double value);
-void dde_csv_numbers(dde_csv *csv, int count, const double *values);
-void dde_csv_end_row(dde_csv *csv);
+/* The visible states whose mark is `wanted`, added to a list. `marks` may be NULL. */
+const char *dde_list_states(dde_list list, const dde_model *model, const bool *marks, bool wanted);
 
 #endif

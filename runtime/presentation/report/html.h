@@ -2,7 +2,7 @@
 #ifndef DDE_REPORT_HTML_H
 #define DDE_REPORT_HTML_H
 
-#include "base/core/pool.h"
+#include "presentation/output/document.h"
 
 #include <stdio.h>
 
@@ -12,8 +12,10 @@ void dde_html_text(FILE *out, const char *text);
 /* `open` is a tag's name, then any attributes. The content is text. */
 void dde_html_element(FILE *out, const char *open, const char *text);
 
-/* What dde_say() and dde_table_print() wrote, as paragraphs and tables. False if memory ran out. */
-bool dde_html_prose(FILE *out, const char *text);
+/* The same for prose, whose options, commands and formulas are marked up. */
+void dde_html_prose(FILE *out, const char *open, const char *prose, dde_pool *pool);
+
+void dde_html_document(FILE *out, const dde_document *document);
 
 /* A drawing from gnuplot, its identifiers made distinct by `number`. */
 void dde_html_figure(FILE *out, const char *svg, int number, const char *description);

@@ -15,7 +15,7 @@ static json_t *part_json(const dde_system *system, const dde_report *report,
     dde_pool_free(&pool);
     return json_pack("{so so so so so}", "title", dde_json_text(part->title), "commands", commands,
                      "failure", dde_json_text(part->failure), "result",
-                     part->view ? part->view->json(system, part->result) : json_null(), "notes",
+                     part->view ? part->view->tree(system, part->result) : json_null(), "notes",
                      dde_json_texts(part->n_notes, part->notes));
 }
 

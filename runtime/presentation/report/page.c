@@ -3,8 +3,6 @@
 #include "model/memory.h"
 #include "presentation/report/html.h"
 
-#include <stdlib.h>
-
 enum {
     MOST_PARAMETERS_OPEN = 40,
     MOST_EQUATIONS_OPEN = 12
@@ -35,8 +33,6 @@ static const char STYLE[] =
     "figure{margin:1rem 0;break-inside:avoid}svg{width:100%;height:auto;max-height:27rem}\n"
     "footer{font-size:.8rem;color:#555;margin:2.5rem 0}\n";
 
-typedef void text_fn(FILE *out, const dde_system *system, const void *result);
-
 typedef struct {
     FILE *out;
     const dde_system *system;
@@ -44,29 +40,24 @@ typedef struct {
     dde_pool pool;
 } page;
 
-static void write_prose(page *p, text_fn *write, const void *result) {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *memory = open_memstream(&text, &size);
-    if (memory) {
-        write(memory, p->system, result);
-    }
-    if (!memory || fclose(memory) != 0 || !dde_html_prose(p->out, text)) {
-        p->pool.failed = true;
-    }
-    free(text);
+static void write_view(page *p, const dde_view *view, const void *result) {
+    json_t *tree = view->tree ? view->tree(p->system, result) : NULL;
+    dde_document document = {.pool = &p->pool, .model = p->system->model, .tree = tree};
+    view->text(&document, p->system, result);
+    dde_html_document(p->out, &document);
+    json_decref(tree);
 }
 
 static void write_failure(page *p, const char *what, const char *reason) {
     if (reason) {
-        dde_html_element(p->out, "p class=\"failure\"",
-                         dde_pool_printf(&p->pool, "%s: %s", what, reason));
+        dde_html_prose(p->out, "p class=\"failure\"",
+                       dde_pool_printf(&p->pool, "%s: %s", what, reason), &p->pool);
     }
 }
 
 static void write_notes(page *p, int count, const char *const *notes) {
     for (int k = 0; k < count; k++) {
-        dde_html_element(p->out, "p class=\"note\"", notes[k]);
+        dde_html_prose(p->out, "p class=\"note\"", notes[k], &p->pool);
     }
 }
 
@@ -85,7 +76,7 @@ static void write_head(page *p) {
 static void write_verdict(page *p) {
     const dde_report *report = p->report;
     fputs("<section id=\"verdict\">\n<h2>Verdict</h2>\n", p->out);
-    write_prose(p, dde_report_verdict, report);
+    write_view(p, &(dde_view){.text = dde_report_verdict}, report);
     write_notes(p, report->n_notes, report->notes);
     for (int k = 0; k < report->n_parts; k++) {
         const dde_report_part *part = &report->parts[k];
@@ -160,7 +151,7 @@ static void write_part(page *p, const dde_report_part *part, int number) {
         dde_html_figure(p->out, part->svg, number, part->title);
     }
     if (part->view) {
-        write_prose(p, part->view->text, part->result);
+        write_view(p, part->view, part->result);
     }
     write_notes(p, part->n_notes, part->notes);
     for (int k = 0; k < 2 && part->commands[k]; k++) {
@@ -186,4 +177,4 @@ static void write_page(FILE *out, const dde_system *system, const void *result) 
     dde_pool_free(&p.pool);
 }
 
-const dde_view dde_report_view = {.text = write_page, .json = dde_report_json};
+const dde_view dde_report_view = {.tree = dde_report_json, .file = write_page};

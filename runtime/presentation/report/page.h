@@ -16,6 +16,6 @@ const char *dde_report_command(const dde_model *model, const dde_report *report,
 const char *dde_quoted(dde_pool *pool, const char *text);
 
 /* The first section, in the form of a command's text. */
-void dde_report_verdict(FILE *out, const dde_system *system, const void *result);
+void dde_report_verdict(dde_document *out, const dde_system *system, const void *result);
 
 #endif

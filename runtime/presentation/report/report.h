@@ -11,7 +11,7 @@
 typedef struct {
     const double *at; /* as for dde_choose_equilibrium() */
     int n_ranges;     /* 0 varies each delay */
-    dde_range ranges[2];
+    const dde_range *ranges;
     const char *settings, *start; /* the --set and the --at options, quoted for a shell */
     double until;                 /* the length of the simulations; 0 to choose one */
 } dde_report_options;

@@ -7,36 +7,35 @@
 
 /* What was computed for the parts of a claim that are not confirmed. */
 static const char *corrections(const dde_finding *finding, dde_pool *pool) {
-    const char *text = "";
+    dde_list list = {.pool = pool};
     for (int k = 0; k < finding->n_parts; k++) {
         const dde_part *part = &finding->parts[k];
         if (part->ruling == DDE_RULING_CLOSE || part->ruling == DDE_RULING_REFUTED) {
             const char *value = part->claimed_word ? part->computed_word
                                                    : dde_pool_printf(pool, "%s = %s", part->name,
                                                                      dde_show(part->computed).text);
-            text = dde_pool_printf(pool, "%s%s%s", text, *text ? ", " : "", value);
+            dde_list_add(&list, "%s", value);
         }
     }
-    return text;
+    return dde_list_text(&list);
 }
 
-static void tell_claims(FILE *out, const dde_check *check) {
+static void tell_claims(dde_document *out, const dde_check *check) {
     const int *tally = check->tally;
     if (tally[DDE_RULING_CONFIRMED] == check->count) {
-        dde_say_next(out, "Every claim in the spec is confirmed.");
+        dde_say(out, "Every claim in the spec is confirmed.");
         return;
     }
-    dde_say_next(out, "Not every claim in the spec is confirmed. These are not:");
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "verdict", "statement", "computed");
+    dde_table *table =
+        dde_say_table(out, "Not every claim in the spec is confirmed. These are not:");
+    DDE_TABLE_ROW(table, "verdict", "statement", "computed");
     for (int k = 0; k < check->count; k++) {
         const dde_finding *finding = &check->findings[k];
         if (finding->ruling != DDE_RULING_CONFIRMED) {
-            DDE_TABLE_ROW(&table, dde_ruling_name(finding->ruling), finding->claim->text,
-                          corrections(finding, &table.pool));
+            DDE_TABLE_ROW(table, dde_ruling_name(finding->ruling), finding->claim->text,
+                          corrections(finding, out->pool));
         }
     }
-    dde_table_print_next(&table, out);
 }
 
 static const char *motion_text(const dde_model *model, const dde_run *run, dde_pool *pool) {
@@ -54,28 +53,19 @@ static const char *motion_text(const dde_model *model, const dde_run *run, dde_p
                            outcome->regime == DDE_REGIME_EXTINCT ? outcome->reason : "");
 }
 
-static void tell_ending(FILE *out, const dde_model *model, const dde_run *run) {
-    dde_pool pool = {0};
-    dde_say(out, "At the present values, the solution from the spec's history %s.",
-            motion_text(model, run, &pool));
-    fputc('\n', out);
-    dde_pool_free(&pool);
-}
-
-void dde_report_verdict(FILE *out, const dde_system *system, const void *result) {
+void dde_report_verdict(dde_document *out, const dde_system *system, const void *result) {
     const dde_report *report = result;
     if (report->ending) {
-        tell_ending(out, system->model, report->ending);
+        dde_say(out, "At the present values, the solution from the spec's history %s.",
+                motion_text(system->model, report->ending, out->pool));
     }
     dde_summary_verdict(out, system, &report->summary);
     for (int k = 0; k < report->n_parts; k++) {
         if (report->parts[k].view == &dde_invasion_view) {
-            fputc('\n', out);
             dde_invasion_verdict(out, system, report->parts[k].result);
         }
     }
     if (report->branch) {
-        fputc('\n', out);
         dde_branch_verdict(out, system, report->branch);
     }
     if (report->check) {

@@ -1,5 +1,6 @@
 #include "solutions/integrate/simulate.h"
 
+#include "base/core/prose.h"
 #include "base/linalg/vector.h"
 #include "model/coverage.h"
 #include "solutions/integrate/past/ring.h"
@@ -245,8 +246,9 @@ static void conclude(const run_state *run) {
     if (run->options->row && run->options->every == 0 && !run->rows.times &&
         result->n_rows >= DDE_LEAST_ROWS &&
         share * (double)result->stats.steps > 8.0 * (double)result->n_rows) {
-        dde_note(run->log, "The solution changes faster than these rows show; the option 'every' "
-                           "sets their spacing.");
+        dde_note(run->log, "The solution changes faster than these rows show; " DDE_OPTION(
+                               "every") " "
+                                        "sets their spacing.");
     }
 }
 

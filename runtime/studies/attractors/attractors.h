@@ -38,7 +38,12 @@ typedef struct {
     dde_method method;
 } dde_attractor_options;
 
-#define DDE_ATTRACTOR_DEFAULTS ((dde_attractor_options){.runs = 100, .seed = 1, .spread = 10})
+enum {
+    DDE_USUAL_RUNS = 100,
+    DDE_USUAL_SPREAD = 10
+};
+#define DDE_ATTRACTOR_DEFAULTS                                                                     \
+    ((dde_attractor_options){.runs = DDE_USUAL_RUNS, .seed = 1, .spread = DDE_USUAL_SPREAD})
 
 typedef struct {
     dde_sinusoid *history; /* for each visible state */

@@ -2,6 +2,7 @@
  * cli/expression.c. */
 #include "studies/fit/read.h"
 
+#include "base/core/prose.h"
 #include "dde/terms.h"
 #include "parser/data/files.h"
 #include "parser/table/table.h"
@@ -133,7 +134,8 @@ static bool fail_for_no_match(reading *in) {
     return table_fail(
         &in->sheet, in->sheet.n_headings > 0 ? in->sheet.headings->line : 0,
         "no column is named after a state or a term of the model; beside the times it "
-        "has %s, and the states are %s",
+        "has %s, and the states are %s. Rename one, or say which is which with " DDE_ARGUMENTS(
+            DDE_WITH_FORM("columns", "STATE=HEADING")),
         *spare ? spare : "no numbers", buffer_text(&list));
 }
 

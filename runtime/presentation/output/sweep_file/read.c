@@ -1,4 +1,5 @@
 /* The inverse of rows.c. */
+#include "presentation/output/json.h"
 #include "presentation/output/sweep_file/rows.h"
 
 #include <limits.h>
@@ -89,8 +90,7 @@ static bool read_csv(const dde_sweep_form *form, cells row, dde_point *point, do
 }
 
 static double number_at(const json_t *object, const char *key) {
-    const json_t *value = json_object_get(object, key);
-    return json_is_number(value) ? json_number_value(value) : NAN;
+    return dde_json_value(json_object_get(object, key));
 }
 
 static bool read_json(const dde_sweep_form *form, const json_t *row, dde_point *point,

@@ -1,6 +1,7 @@
 #include "presentation/output/sweep_file/rows.h"
 
 #include "presentation/output/json.h"
+#include "presentation/output/table.h"
 #include "presentation/output/text.h"
 
 #include <string.h>

@@ -4,11 +4,6 @@ enum {
     MOST_IN_LEGEND = 6
 };
 
-static json_t *extinct_json(const dde_model *model, const dde_outcome *outcome) {
-    return outcome->regime == DDE_REGIME_EXTINCT ? dde_json_names(model, outcome->is_extinct)
-                                                 : json_array();
-}
-
 static json_t *ending_json(const dde_model *model, const dde_ending *ending) {
     const dde_run *run = ending->example;
     const dde_outcome *outcome = &run->outcome;
@@ -16,10 +11,11 @@ static json_t *ending_json(const dde_model *model, const dde_ending *ending) {
     json_t *json = json_pack(
         "{si ss ss so so so so so so so so sf}", "runs", ending->count, "regime",
         dde_regime_name(outcome->regime), "survivors", dde_regime_name(outcome->rest), "extinct",
-        extinct_json(model, outcome), "equilibrium", dde_json_state(model, run->equilibrium),
-        "period", dde_json_number(outcome->period), "min", dde_json_state(model, outcome->min),
-        "max", dde_json_state(model, outcome->max), "mean", dde_json_state(model, outcome->mean),
-        "reason", dde_json_text(dde_run_has_settled(run) ? NULL : outcome->reason), "history",
+        dde_json_names(model, outcome->regime == DDE_REGIME_EXTINCT ? outcome->is_extinct : NULL),
+        "equilibrium", dde_json_state(model, run->equilibrium), "period",
+        dde_json_number(outcome->period), "min", dde_json_state(model, outcome->min), "max",
+        dde_json_state(model, outcome->max), "mean", dde_json_state(model, outcome->mean), "reason",
+        dde_json_text(dde_run_has_settled(run) ? NULL : outcome->reason), "history",
         dde_json_text(dde_show_history(&pool, model, run)), "until", run->until);
     dde_pool_free(&pool);
     return json;
@@ -48,35 +44,37 @@ static json_t *to_json(const dde_system *system, const void *data) {
                      evidence_json(found->permanence));
 }
 
-static void write_row(dde_csv *csv, const dde_model *model, const dde_run *run) {
-    dde_csv_number(csv, run->ending + 1);
-    dde_csv_text(csv, "%s", dde_regime_name(run->outcome.regime));
-    dde_csv_number(csv, run->outcome.period);
-    for (int i = 0; i < model->n_visible; i++) {
-        dde_csv_number(csv, run->history[i].level);
-        dde_csv_number(csv, run->outcome.min[i]);
-        dde_csv_number(csv, run->outcome.max[i]);
-    }
+static json_t *run_tree(const dde_model *model, const dde_run *run) {
+    const dde_outcome *outcome = &run->outcome;
     dde_pool pool = {0};
-    dde_csv_text(csv, "%s", dde_show_history(&pool, model, run));
+    json_t *start = json_object();
+    for (int i = 0; i < model->n_visible; i++) {
+        json_object_set_new(start, model->states[i].name, dde_json_number(run->history[i].level));
+    }
+    json_t *tree =
+        json_pack("{si ss so so so so so}", "ending", run->ending + 1, "regime",
+                  dde_regime_name(outcome->regime), "period", dde_json_number(outcome->period),
+                  "start", start, "min", dde_json_state(model, outcome->min), "max",
+                  dde_json_state(model, outcome->max), "history",
+                  dde_json_text(dde_show_history(&pool, model, run)));
     dde_pool_free(&pool);
-    dde_csv_end_row(csv);
+    return tree;
 }
 
-static void write_csv(FILE *out, const dde_system *system, const void *data) {
+/* The runs may be many and long, so each is a tree of its own, for as long as its row takes. */
+static void write_csv(dde_table *table, const void *data) {
     const dde_attractors *found = data;
-    dde_csv csv = {.out = out};
-    dde_csv_text(&csv, "ending");
-    fputs(",regime,period", out);
-    for (int i = 0; i < system->model->n_visible; i++) {
-        dde_csv_text(&csv, "start_%s", system->model->states[i].name);
-        dde_csv_text(&csv, "min_%s", system->model->states[i].name);
-        dde_csv_text(&csv, "max_%s", system->model->states[i].name);
+    DDE_COLUMNS(table, DDE_KEY("ending"), DDE_KEY("regime"), DDE_KEY("period"));
+    for (int i = 0; i < table->model->n_visible; i++) {
+        dde_table_state(table, "start_", "start", i);
+        dde_table_state(table, "min_", "min", i);
+        dde_table_state(table, "max_", "max", i);
     }
-    dde_csv_text(&csv, "history");
-    dde_csv_end_row(&csv);
+    DDE_COLUMNS(table, DDE_KEY("history"));
     for (int k = 0; k < found->n_runs; k++) {
-        write_row(&csv, system->model, &found->runs[k]);
+        table->tree = run_tree(table->model, &found->runs[k]);
+        dde_table_rows(table, "%s", DDE_ROW_VALUE);
+        json_decref(table->tree);
     }
 }
 
@@ -118,4 +116,5 @@ static void draw(dde_figure *figure, const dde_system *system, const void *data)
     }
 }
 
-const dde_view dde_attractors_view = {dde_attractors_text, to_json, write_csv, draw};
+const dde_view dde_attractors_view = {
+    .tree = to_json, .text = dde_attractors_text, .csv = write_csv, .figure = draw};

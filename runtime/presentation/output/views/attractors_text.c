@@ -34,18 +34,16 @@ const char *dde_show_ending(dde_pool *pool, const dde_model *model, const dde_ru
     if (outcome->regime != DDE_REGIME_EXTINCT) {
         return dde_regime_name(outcome->regime);
     }
-    const char *names = "";
-    int count = 0;
+    dde_list names = {pool, .most = MOST_NAMED};
     for (int i = 0; i < model->n_visible; i++) {
-        if (outcome->is_extinct[i] && ++count <= MOST_NAMED) {
-            names = dde_pool_printf(pool, "%s%s%s", names, count > 1 ? ", " : "",
-                                    model->states[i].name);
+        if (outcome->is_extinct[i]) {
+            dde_list_add(&names, "%s", model->states[i].name);
         }
     }
-    return count == model->n_visible
+    return names.count == model->n_visible
                ? "all extinct"
-               : dde_pool_printf(pool, "%s without %s%s", dde_regime_name(outcome->rest), names,
-                                 count > MOST_NAMED ? ", ..." : "");
+               : dde_pool_printf(pool, "%s without %s", dde_regime_name(outcome->rest),
+                                 dde_list_text(&names));
 }
 
 static const char *resting_point(dde_pool *pool, const dde_model *model,
@@ -76,9 +74,9 @@ const char *dde_show_whereabouts(dde_pool *pool, const dde_model *model, const d
                            outcome->min[i], outcome->max[i]);
 }
 
-static void write_endings(FILE *out, const dde_model *model, const dde_attractors *found) {
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "number", "runs", "ending", "where");
+static void write_endings(dde_document *out, const dde_model *model, const dde_attractors *found) {
+    dde_table *table = dde_add_table(out);
+    DDE_TABLE_ROW(table, "number", "runs", "ending", "where");
     int hidden = 0;
     for (int e = 0; e < found->n_endings; e++) {
         const dde_run *run = found->endings[e].example;
@@ -86,24 +84,22 @@ static void write_endings(FILE *out, const dde_model *model, const dde_attractor
             hidden++;
             continue;
         }
-        dde_table_cell(&table, "%d", e + 1);
-        dde_table_cell(&table, "%d", found->endings[e].count);
-        DDE_TABLE_ROW(&table, dde_show_ending(&table.pool, model, run),
-                      dde_show_whereabouts(&table.pool, model, run));
+        dde_table_cell(table, "%d", e + 1);
+        dde_table_cell(table, "%d", found->endings[e].count);
+        DDE_TABLE_ROW(table, dde_show_ending(out->pool, model, run),
+                      dde_show_whereabouts(out->pool, model, run));
     }
-    dde_table_print_next(&table, out);
     if (hidden > 0) {
-        dde_say_next(
-            out,
-            "--json lists %d more. So many endings suggest a continuum of them, as where a "
-            "quantity is conserved.",
-            hidden);
+        dde_say(out,
+                DDE_JSON " lists %d more. So many endings suggest a continuum of them, as where a "
+                         "quantity is conserved.",
+                hidden);
     }
 }
 
-static void write_bounds(FILE *out, const dde_model *model, const dde_attractors *found) {
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "state", "size of the histories", "least in the end",
+static void write_bounds(dde_document *out, const dde_model *model, const dde_attractors *found) {
+    dde_table *table = dde_add_table(out);
+    DDE_TABLE_ROW(table, "state", "size of the histories", "least in the end",
                   "greatest in the end");
     for (int i = 0; i < model->n_visible && i < MOST_STATES; i++) {
         dde_sizes drawn = {INFINITY, 0};
@@ -111,25 +107,26 @@ static void write_bounds(FILE *out, const dde_model *model, const dde_attractors
             drawn.least = fmin(drawn.least, fabs(found->runs[k].history[i].level));
             drawn.most = fmax(drawn.most, fabs(found->runs[k].history[i].level));
         }
-        dde_table_cell(&table, "%s", model->states[i].name);
-        dde_table_cell(&table, "%.3g to %.3g", drawn.least, drawn.most);
-        dde_table_cell(&table, isnan(found->min[i]) ? "unknown" : "%.4g", found->min[i]);
-        dde_table_cell(&table, isnan(found->max[i]) ? "unknown" : "%.4g", found->max[i]);
-        dde_table_end_row(&table);
+        dde_table_cell(table, "%s", model->states[i].name);
+        dde_table_cell(table, "%.3g to %.3g", drawn.least, drawn.most);
+        dde_table_cell(table, isnan(found->min[i]) ? "unknown" : "%.4g", found->min[i]);
+        dde_table_cell(table, isnan(found->max[i]) ? "unknown" : "%.4g", found->max[i]);
+        dde_table_end_row(table);
     }
-    dde_table_print_next(&table, out);
-    fputs(model->n_visible > MOST_STATES ? "  (--json has the other states)\n\n" : "\n", out);
+    if (model->n_visible > MOST_STATES) {
+        dde_say(out, DDE_JSON " has the other states.");
+    }
 }
 
-static void write_example(FILE *out, const dde_model *model, const dde_attractors *found, int e) {
+static void write_example(dde_document *out, const dde_model *model, const dde_attractors *found,
+                          int e) {
     const dde_run *run = found->endings[e].example;
-    dde_pool pool = {0};
-    fprintf(out, "\n  # ending %d, run to t = %s\n  %s\n", e + 1, dde_show(run->until).text,
-            dde_show_history(&pool, model, run));
-    dde_pool_free(&pool);
+    dde_display(out, "# ending %d, run to t = %s", e + 1, dde_show(run->until).text);
+    dde_display(out, "%s", dde_show_history(out->pool, model, run));
 }
 
-static void write_stability(FILE *out, const dde_model *model, const dde_attractors *found) {
+static void write_stability(dde_document *out, const dde_model *model,
+                            const dde_attractors *found) {
     const int e = found->global_stability.counterexample;
     if (found->global_stability.kind == DDE_EVIDENCE_SUPPORTS) {
         dde_say(out, "Global stability: no counterexample. Every run came to rest at one point.");
@@ -150,20 +147,21 @@ static void write_stability(FILE *out, const dde_model *model, const dde_attract
     }
 }
 
-static void write_permanence(FILE *out, const dde_model *model, const dde_attractors *found) {
+static void write_permanence(dde_document *out, const dde_model *model,
+                             const dde_attractors *found) {
     static const char *const findings[] = {
         [DDE_EVIDENCE_SUPPORTS] =
             "no counterexample. In the end every state stayed between the positive bounds above.",
         [DDE_EVIDENCE_CONTRADICTS] = "contradicted. From this history a population dies out:",
         [DDE_EVIDENCE_INCONCLUSIVE] = "the runs do not decide it.",
         [DDE_EVIDENCE_NOT_APPLICABLE] = "does not apply, since a state may be negative."};
-    dde_say_next(out, "Permanence: %s", findings[found->permanence.kind]);
+    dde_say(out, "Permanence: %s", findings[found->permanence.kind]);
     if (found->permanence.counterexample != DDE_NONE) {
         write_example(out, model, found, found->permanence.counterexample);
     }
 }
 
-void dde_attractors_text(FILE *out, const dde_system *system, const void *data) {
+void dde_attractors_text(dde_document *out, const dde_system *system, const void *data) {
     const dde_attractors *found = data;
     dde_say(out, "Where %d random histor%s (seed %d). This is evidence from simulation, not proof.",
             found->n_runs, found->n_runs == 1 ? "y ends" : "ies end", found->seed);
@@ -174,8 +172,8 @@ void dde_attractors_text(FILE *out, const dde_system *system, const void *data) 
     for (int e = 0; e < found->n_endings; e++) {
         const dde_run *run = found->endings[e].example;
         if (!dde_run_has_settled(run)) {
-            dde_say_next(out, "One of the %s runs: %s.", dde_regime_name(run->outcome.regime),
-                         run->outcome.reason);
+            dde_say(out, "One of the %s runs: %s.", dde_regime_name(run->outcome.regime),
+                    run->outcome.reason);
             write_example(out, system->model, found, e);
         }
     }

@@ -42,8 +42,7 @@ static void add_row(dde_table *table, int state, const dde_branch_point *point,
         dde_table_cell(table, modulus < LEAST_MULTIPLIER ? "< %.0e" : "%.4g",
                        modulus < LEAST_MULTIPLIER ? LEAST_MULTIPLIER : modulus);
     }
-    dde_table_cell(table, "%s", remark);
-    dde_table_end_row(table);
+    DDE_TABLE_ROW(table, remark);
 }
 
 static int stride_of(const dde_branch *branch) {
@@ -57,43 +56,41 @@ static bool is_shown(const dde_branch *branch, int k) {
            point[1].orbit.stability != point->orbit.stability;
 }
 
-static void write_points(FILE *out, const dde_system *system, const dde_branch *branch, int part) {
+static void write_points(dde_document *out, const dde_system *system, const dde_branch *branch,
+                         int part) {
     static const char *const remarks[] = {[DDE_CYCLE_FOLD] = "FOLD",
                                           [DDE_PERIOD_DOUBLING] = "PERIOD DOUBLING",
                                           [DDE_TORUS] = "TORUS",
                                           [DDE_CYCLE_BRANCH_POINT] = "BRANCH POINT"};
     const int shown = dde_branch_state(system->model, branch);
     const char *state = system->model->states[shown].name;
-    dde_table table = {0};
-    dde_table_cell(&table, "%s", name_of(system, branch));
-    dde_table_cell(&table, "period");
-    dde_table_cell(&table, "min %s", state);
-    dde_table_cell(&table, "max %s", state);
-    DDE_TABLE_ROW(&table, "|multiplier|", "orbit");
+    dde_table *table = dde_add_table(out);
+    dde_table_cell(table, "%s", name_of(system, branch));
+    dde_table_cell(table, "period");
+    dde_table_cell(table, "min %s", state);
+    dde_table_cell(table, "max %s", state);
+    DDE_TABLE_ROW(table, "|multiplier|", "orbit");
     for (int k = 0; k < branch->n_points; k++) {
         if (branch->points[k].part != part) {
             continue;
         }
         if (is_shown(branch, k)) {
-            add_row(&table, shown, &branch->points[k],
+            add_row(table, shown, &branch->points[k],
                     dde_stability_name(branch->points[k].orbit.stability));
         }
         for (int j = 0; j < branch->n_special; j++) {
             if (branch->special[j].after == k) {
-                add_row(&table, shown, &branch->special[j].at,
+                add_row(table, shown, &branch->special[j].at,
                         branch->special[j].is_invasion ? "INVASION"
                                                        : remarks[branch->special[j].type]);
             }
         }
     }
-    dde_table_print_next(&table, out);
 }
 
-static void write_birth(FILE *out, const char *name, const dde_branch *branch, int part) {
+static void write_birth(dde_document *out, const char *name, const dde_branch *branch, int part) {
     const dde_branch_birth *birth = &branch->births[part];
-    if (part > 0) {
-        fputc('\n', out);
-    }
+
     switch (birth->kind) {
     case DDE_BORN_AT_HOPF:
         dde_say(out, "The orbits born at the %s Hopf point %s = %s:",
@@ -115,7 +112,7 @@ static void write_birth(FILE *out, const char *name, const dde_branch *branch, i
     }
 }
 
-static void write_text(FILE *out, const dde_system *system, const void *data) {
+static void write_text(dde_document *out, const dde_system *system, const void *data) {
     const dde_branch *branch = data;
     const char *name = name_of(system, branch);
     for (int part = 0; part < branch->n_ends; part++) {
@@ -123,15 +120,14 @@ static void write_text(FILE *out, const dde_system *system, const void *data) {
         write_points(out, system, branch, part);
         if (part + 1 < branch->n_ends) {
             const dde_branch_end *end = &branch->ends[part];
-            dde_say_next(out, "That branch ends at %s = %s: %s.", name, dde_show(end->value).text,
-                         end->reason);
+            dde_say(out, "That branch ends at %s = %s: %s.", name, dde_show(end->value).text,
+                    end->reason);
         }
     }
     if (stride_of(branch) > 1) {
-        dde_say_next(out, "About one orbit in %d is shown; --csv gives all %d.", stride_of(branch),
-                     branch->n_points);
+        dde_say(out, "About one orbit in %d is shown; " DDE_GIVEN_FLAG("csv") " gives all %d.",
+                stride_of(branch), branch->n_points);
     }
-    fputc('\n', out);
     dde_branch_verdict(out, system, branch);
 }
 
@@ -143,6 +139,10 @@ static json_t *with_point(json_t *object, const dde_model *model, const dde_bran
     json_object_set_new(object, "doublings", json_integer(point->doublings));
     json_object_set_new(object, "branch", json_integer(point->part + 1));
     json_object_update_new(object, dde_json_orbit(model, &point->orbit));
+    json_object_set_new(object, "#stability",
+                        json_string(dde_stability_name(point->orbit.stability)));
+    json_object_set_new(object, "#modulus",
+                        dde_json_number(cabs(dde_leading_multiplier(&point->orbit))));
     return object;
 }
 
@@ -163,6 +163,18 @@ static json_t *starts_json(const dde_model *model, const dde_branch *branch) {
                               crossing_number(b->kind == DDE_BORN_AT_HOPF ? b->source : DDE_NONE)));
     }
     return starts;
+}
+
+/* The points, with each special one in its place among them. */
+static json_t *in_order(const dde_branch *branch, const json_t *points, const json_t *special) {
+    json_t *rows = json_array();
+    for (int k = 0, j = 0; k < branch->n_points; k++) {
+        json_array_append(rows, json_array_get(points, (size_t)k));
+        for (; j < branch->n_special && branch->special[j].after == k; j++) {
+            json_array_append(rows, json_array_get(special, (size_t)j));
+        }
+    }
+    return rows;
 }
 
 static json_t *to_json(const dde_system *system, const void *data) {
@@ -200,46 +212,25 @@ static json_t *to_json(const dde_system *system, const void *data) {
                                         crossing_number(end->crossing)));
     }
     return json_pack(
-        "{so so so so so so}", "parameter", dde_json_text(name_of(system, branch)), "hopf",
+        "{so so so so so so so}", "parameter", dde_json_text(name_of(system, branch)), "hopf",
         branch->start ? dde_json_varied(model, 1, range, &branch->start->value) : json_null(),
-        "special", special, "starts", starts_json(model, branch), "ends", ends, "points", points);
+        "special", special, "starts", starts_json(model, branch), "ends", ends, "points", points,
+        "#rows", in_order(branch, points, special));
 }
 
-static void write_row(dde_csv *csv, const dde_model *model, const dde_branch_point *point,
-                      const char *type) {
-    dde_csv_number(csv, point->value);
-    dde_csv_number(csv, point->orbit.period);
-    for (int i = 0; i < model->n_visible; i++) {
-        dde_csv_number(csv, point->orbit.min[i]);
-        dde_csv_number(csv, point->orbit.max[i]);
+static void write_csv(dde_table *table, const void *data) {
+    (void)data;
+    dde_table_parameter(table, "parameter");
+    DDE_COLUMNS(table, DDE_KEY("period"));
+    for (int i = 0; i < table->model->n_visible; i++) {
+        dde_table_state(table, "min_", "min", i);
+        dde_table_state(table, "max_", "max", i);
     }
-    dde_csv_text(csv, "%s", dde_stability_name(point->orbit.stability));
-    dde_csv_number(csv, cabs(dde_leading_multiplier(&point->orbit)));
-    dde_csv_number(csv, point->orbit.error);
-    dde_csv_number(csv, point->doublings);
-    dde_csv_text(csv, "%s", type);
-    dde_csv_number(csv, point->part + 1);
-    dde_csv_end_row(csv);
+    DDE_COLUMNS(table, {"stability", .path = "#stability"}, {"multiplier", .path = "#modulus"},
+                DDE_KEY("error"), DDE_KEY("doublings"), {"special", .path = "type"},
+                DDE_KEY("branch"));
+    dde_table_rows(table, "#rows.*");
 }
 
-static void write_csv(FILE *out, const dde_system *system, const void *data) {
-    const dde_model *model = system->model;
-    const dde_branch *branch = data;
-    dde_csv csv = {.out = out};
-    dde_csv_text(&csv, "%s", name_of(system, branch));
-    dde_csv_text(&csv, "period");
-    for (int i = 0; i < model->n_visible; i++) {
-        dde_csv_text(&csv, "min_%s", model->states[i].name);
-        dde_csv_text(&csv, "max_%s", model->states[i].name);
-    }
-    fputs(",stability,multiplier,error,doublings,special,branch", out);
-    dde_csv_end_row(&csv);
-    for (int k = 0, j = 0; k < branch->n_points; k++) {
-        write_row(&csv, model, &branch->points[k], "");
-        for (; j < branch->n_special && branch->special[j].after == k; j++) {
-            write_row(&csv, model, &branch->special[j].at, event_keys[branch->special[j].type]);
-        }
-    }
-}
-
-const dde_view dde_branch_view = {write_text, to_json, write_csv, dde_draw_branch};
+const dde_view dde_branch_view = {
+    .tree = to_json, .text = write_text, .csv = write_csv, .figure = dde_draw_branch};

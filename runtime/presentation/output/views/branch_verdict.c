@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     const dde_branch *branch;
     const char *name;
-    dde_pool pool;
+    dde_pool *pool;
     span_list stable;
 } reading;
 
@@ -67,7 +67,7 @@ static void find_stable(reading *r) {
             *last = (dde_span){fmin(last->lo, reach.lo), fmax(last->hi, reach.hi)};
         } else if (reach.hi - reach.lo >
                    SHORTEST_SPAN * (branch->hopf.range.hi - branch->hopf.range.lo)) {
-            DDE_APPEND(&r->pool, r->stable.spans, r->stable.count, reach);
+            DDE_APPEND(r->pool, r->stable.spans, r->stable.count, reach);
         }
     }
 }
@@ -80,34 +80,19 @@ static span_list find_coexistence(reading *r) {
             const double lo = fmax(r->stable.spans[k].lo, hopf->stable[j].lo);
             const double hi = fmin(r->stable.spans[k].hi, hopf->stable[j].hi);
             if (hi - lo > SHORTEST_SPAN * (hopf->range.hi - hopf->range.lo)) {
-                DDE_APPEND(&r->pool, both.spans, both.count, (dde_span){lo, hi});
+                DDE_APPEND(r->pool, both.spans, both.count, (dde_span){lo, hi});
             }
         }
     }
     return both;
 }
 
-/* The list with its k-th item of `count` added: "a", "a and b", "a, b, c and 2 more". */
-static const char *with_item(reading *r, const char *list, const char *item, int k, int count) {
-    if (k >= MOST_NAMED) {
-        return k > MOST_NAMED ? list : dde_pool_printf(&r->pool, "%s and %d more", list, count - k);
-    }
-    return dde_pool_printf(&r->pool, "%s%s%s", list,
-                           k == 0          ? ""
-                           : k + 1 < count ? ", "
-                                           : " and ",
-                           item);
+static dde_list short_list(const reading *r) {
+    return (dde_list){r->pool, .last_joint = " and ", .most = MOST_NAMED};
 }
 
 static const char *show_spans(reading *r, const span_list *list) {
-    const char *text = "";
-    for (int k = 0; k < list->count; k++) {
-        const char *item =
-            dde_pool_printf(&r->pool, "from %s to %s", dde_show(list->spans[k].lo).text,
-                            dde_show(list->spans[k].hi).text);
-        text = with_item(r, text, item, k, list->count);
-    }
-    return text;
+    return dde_show_spans(short_list(r), list->count, list->spans);
 }
 
 static const char *tell_stability(reading *r) {
@@ -119,29 +104,29 @@ static const char *tell_stability(reading *r) {
     const bool has_others = has_birth(branch, 1, DDE_BORN_AT_HOPF);
     const char *born = has_others
                            ? "A cycle born at one of these Hopf points"
-                           : dde_pool_printf(&r->pool, "The %s at %s = %s",
+                           : dde_pool_printf(r->pool, "The %s at %s = %s",
                                              branch->start ? "cycle born" : "orbit simulated",
                                              r->name, dde_show(branch->births[0].value).text);
     if (count[DDE_UNDECIDED] == branch->n_points) {
-        return dde_pool_printf(&r->pool, "%s is of undecided stability.", born);
+        return dde_pool_printf(r->pool, "%s is of undecided stability.", born);
     }
     const char *doubt =
         count[DDE_UNDECIDED] == 0
             ? ""
-            : dde_pool_printf(&r->pool, " The stability of %d of the %d orbits is undecided.",
+            : dde_pool_printf(r->pool, " The stability of %d of the %d orbits is undecided.",
                               count[DDE_UNDECIDED], branch->n_points);
     if (r->stable.count == 0 && count[DDE_STABLE] > 0) {
-        return dde_pool_printf(&r->pool, "%s is stable only over too short a stretch to tell.%s",
+        return dde_pool_printf(r->pool, "%s is stable only over too short a stretch to tell.%s",
                                born, doubt);
     }
     if (r->stable.count == 0) {
-        return dde_pool_printf(&r->pool,
+        return dde_pool_printf(r->pool,
                                "%s is unstable wherever it was %s, so populations do not settle on "
                                "it.%s",
                                born, *doubt ? "decided" : "computed", doubt);
     }
     return dde_pool_printf(
-        &r->pool, "%s%s is stable for %s %s: there it is a lasting oscillation.%s", born,
+        r->pool, "%s%s is stable for %s %s: there it is a lasting oscillation.%s", born,
         has_birth(branch, 1, DDE_BORN_AT_BRANCH_POINT) ? ", or one that branches from it,"
         : has_birth(branch, 1, DDE_BORN_AT_DOUBLING)   ? ", or one that doubles from it,"
                                                        : "",
@@ -156,18 +141,15 @@ static const char *tell_events(reading *r, dde_cycle_event type) {
         [DDE_TORUS] = "A second rhythm appears (a torus bifurcation)",
         [DDE_CYCLE_BRANCH_POINT] = "Another family of cycles crosses it (a branch point)"};
     const dde_branch *branch = r->branch;
-    const char *text = "";
-    int count = 0;
+    dde_list values = short_list(r);
     for (int j = 0; j < branch->n_special; j++) {
-        count += branch->special[j].type == type && !branch->special[j].is_invasion;
-    }
-    for (int j = 0, k = 0; j < branch->n_special; j++) {
         if (branch->special[j].type == type && !branch->special[j].is_invasion) {
-            text = with_item(r, text, dde_show(branch->special[j].at.value).text, k++, count);
+            dde_list_add(&values, "%s", dde_show(branch->special[j].at.value).text);
         }
     }
-    return count > 0 ? dde_pool_printf(&r->pool, " %s at %s = %s.", events[type], r->name, text)
-                     : "";
+    return values.count > 0 ? dde_pool_printf(r->pool, " %s at %s = %s.", events[type], r->name,
+                                              dde_list_text(&values))
+                            : "";
 }
 
 /* The orbits on either side of a threshold show on which of them the absent populations grow. */
@@ -179,11 +161,11 @@ static const char *tell_invasions(reading *r, const dde_model *model) {
         const dde_branch_point *before = &branch->points[s->after];
         if (s->is_invasion) {
             const bool is_above = (before->orbit.invasion > 1) == (before->value > s->at.value);
-            text = dde_pool_printf(&r->pool,
+            text = dde_pool_printf(r->pool,
                                    "%s The threshold of invasion is %s = %s: when rare, %s can "
                                    "grow just %s it, and not just %s.",
                                    text, r->name, dde_show(s->at.value).text,
-                                   dde_absent_names(model, &s->at.orbit, &r->pool),
+                                   dde_absent_names(model, &s->at.orbit, r->pool),
                                    is_above ? "above" : "below", is_above ? "below" : "above");
         }
     }
@@ -196,7 +178,7 @@ static const char *tell_joins(reading *r) {
     for (int k = 0; k < branch->n_ends && branch->n_ends > 1; k++) {
         if (branch->births[k].kind == DDE_BORN_AT_HOPF && branch->ends[k].crossing != DDE_NONE) {
             text = dde_pool_printf(
-                &r->pool, "%s One branch joins the Hopf points at %s = %s and %s.", text, r->name,
+                r->pool, "%s One branch joins the Hopf points at %s = %s and %s.", text, r->name,
                 dde_show(branch->births[k].value).text, dde_show(branch->ends[k].value).text);
         }
     }
@@ -207,7 +189,7 @@ static const char *tell_coexistence(reading *r) {
     const dde_hopf *hopf = &r->branch->hopf;
     const span_list both = find_coexistence(r);
     if (both.count > 0) {
-        return dde_pool_printf(&r->pool,
+        return dde_pool_printf(r->pool,
                                " For %s %s the equilibrium is stable too, so the history decides "
                                "between rest and oscillation.",
                                r->name, show_spans(r, &both));
@@ -217,8 +199,10 @@ static const char *tell_coexistence(reading *r) {
                : "";
 }
 
-void dde_branch_verdict(FILE *out, const dde_system *system, const dde_branch *branch) {
-    reading r = {.branch = branch, .name = system->model->params[branch->hopf.range.param].name};
+void dde_branch_verdict(dde_document *out, const dde_system *system, const dde_branch *branch) {
+    reading r = {.branch = branch,
+                 .pool = out->pool,
+                 .name = system->model->params[branch->hopf.range.param].name};
     if (branch->n_points == 0) {
         dde_say(out, "No cycle could be followed.");
         return;
@@ -229,13 +213,13 @@ void dde_branch_verdict(FILE *out, const dde_system *system, const dde_branch *b
     }
     const char *text = tell_stability(&r);
     for (int type = DDE_CYCLE_FOLD; type <= DDE_CYCLE_BRANCH_POINT; type++) {
-        text = dde_pool_printf(&r.pool, "%s%s", text, tell_events(&r, (dde_cycle_event)type));
+        text = dde_pool_printf(r.pool, "%s%s", text, tell_events(&r, (dde_cycle_event)type));
     }
-    text = dde_pool_printf(&r.pool, "%s%s%s%s", text, tell_invasions(&r, system->model),
+    text = dde_pool_printf(r.pool, "%s%s%s%s", text, tell_invasions(&r, system->model),
                            tell_joins(&r), tell_coexistence(&r));
     if (branch->n_ends > 0) {
         const dde_branch_end *end = &branch->ends[branch->n_ends - 1];
-        text = dde_pool_printf(&r.pool, "%s The %sbranch was followed to %s = %s, where %s.", text,
+        text = dde_pool_printf(r.pool, "%s The %sbranch was followed to %s = %s, where %s.", text,
                                branch->n_ends == 1 ? ""
                                : branch->births[branch->n_ends - 1].kind == DDE_BORN_AT_DOUBLING
                                    ? "last doubled "
@@ -243,5 +227,4 @@ void dde_branch_verdict(FILE *out, const dde_system *system, const dde_branch *b
                                r.name, dde_show(end->value).text, end->reason);
     }
     dde_say(out, "%s", text);
-    dde_pool_free(&r.pool);
 }

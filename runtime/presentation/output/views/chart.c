@@ -38,11 +38,12 @@ static json_t *curve_json(const dde_model *model, const dde_chart *chart,
     for (int k = 0; k < curve->n_points; k++) {
         const dde_chart_point *point = &curve->points[k];
         json_array_append_new(
-            points, json_pack("{so so so so so}", "parameters",
+            points, json_pack("{so so so so so ss*}", "parameters",
                               dde_json_varied(model, 2, chart->ranges, point->values), "omega",
                               dde_json_number(point->omega), "l1", dde_json_number(point->l1),
                               "unstable_roots", dde_json_count(point->unstable), "equilibrium",
-                              dde_json_state(model, point->equilibrium)));
+                              dde_json_state(model, point->equilibrium), "#special",
+                              point->special == DDE_NONE ? NULL : special_keys[point->special]));
     }
     return json_pack("{ss si sb s[oo] so so}", "type", dde_curve_kind_name(curve->kind),
                      "multiplicity", curve->multiplicity, "closed", curve->is_closed, "ends",
@@ -116,39 +117,21 @@ static json_t *to_json(const dde_system *system, const void *result) {
                      region_json(chart, &chart->absent));
 }
 
-static void write_row(dde_csv *csv, const dde_model *model, const dde_chart_point *point) {
-    dde_csv_numbers(csv, 2, point->values);
-    dde_csv_number(csv, point->omega);
-    dde_csv_number(csv, point->l1);
-    dde_csv_number(csv, dde_optional_count(point->unstable));
-    dde_csv_numbers(csv, model->n_visible, point->equilibrium);
-    dde_csv_text(csv, "%s", point->special == DDE_NONE ? "" : special_keys[point->special]);
-}
-
-static void write_csv(FILE *out, const dde_system *system, const void *result) {
-    const dde_model *model = system->model;
-    const dde_chart *chart = result;
-    dde_csv csv = {.out = out};
-    dde_csv_text(&csv, "curve");
-    dde_csv_text(&csv, "type");
-    dde_csv_text(&csv, "%s", model->params[chart->ranges[0].param].name);
-    dde_csv_text(&csv, "%s", model->params[chart->ranges[1].param].name);
-    fputs(",omega,l1,unstable_roots", out);
-    dde_csv_names(&csv, model);
-    dde_csv_text(&csv, "special");
-    fputs(model->space ? ",mode,cubic" : "", out);
-    dde_csv_end_row(&csv);
-    for (int k = 0; k < chart->n_curves; k++) {
-        const dde_chart_curve *curve = &chart->curves[k];
-        for (int j = 0; j < curve->n_points; j++) {
-            dde_csv_number(&csv, k + 1);
-            dde_csv_text(&csv, "%s", dde_curve_kind_name(curve->kind));
-            write_row(&csv, model, &curve->points[j]);
-            dde_csv_numbers(&csv, model->space ? 2 : 0,
-                            (const double[]){curve->mode, curve->points[j].cubic});
-            dde_csv_end_row(&csv);
-        }
+/* A curve of cycles has the same columns, with those of the equilibrium empty. */
+void dde_chart_csv(dde_table *table, const void *result) {
+    (void)result;
+    DDE_COLUMNS(table, {"curve", .path = DDE_ROW_NUMBER}, {"type", .path = "$.curves.*.type"});
+    dde_table_parameter(table, "parameters.0");
+    dde_table_parameter(table, "parameters.1");
+    DDE_COLUMNS(table, {"omega", .path = "omega|#omega"}, DDE_KEY("l1"),
+                {"unstable_roots", .path = "unstable_roots|unstable_multipliers"});
+    dde_table_states(table, "equilibrium", table->model->n_visible);
+    DDE_COLUMNS(table, {"special", .path = "#special"});
+    if (table->model->space) {
+        DDE_COLUMNS(table, {"mode", .path = "$.curves.*.mode"}, DDE_KEY("cubic"));
     }
+    dde_table_rows(table, "curves.*.points.*");
 }
 
-const dde_view dde_chart_view = {dde_chart_text, to_json, write_csv, dde_chart_figure};
+const dde_view dde_chart_view = {
+    .tree = to_json, .text = dde_chart_text, .csv = dde_chart_csv, .figure = dde_chart_figure};

@@ -42,7 +42,7 @@ static bool has(unsigned set, unsigned member) {
     return (set >> member & 1U) != 0;
 }
 
-static void say_boundary(FILE *out, const dde_chart *chart) {
+static void say_boundary(dde_document *out, const dde_chart *chart) {
     static const char *const ways[] = {
         "a supercritical Hopf bifurcation, where a small stable cycle appears",
         "a subcritical Hopf bifurcation, where no small cycle is stable and solutions jump away",
@@ -57,17 +57,15 @@ static void say_boundary(FILE *out, const dde_chart *chart) {
         const unsigned own = criticalities(curve, true);
         found |= curve->kind == DDE_CURVE_HOPF ? own : (unsigned)(own != 0) << (2 + curve->kind);
     }
-    dde_pool pool = {0};
-    const char *list = "";
+    dde_list list = {out->pool, .joint = "; or "};
     for (unsigned k = 0; k < sizeof ways / sizeof *ways; k++) {
         if (has(found, k)) {
-            list = dde_pool_printf(&pool, "%s%sin %s", list, *list ? "; or " : "", ways[k]);
+            dde_list_add(&list, "in %s", ways[k]);
         }
     }
-    if (*list) {
-        dde_say_next(out, "It loses stability %s.", list);
+    if (list.count > 0) {
+        dde_say(out, "It loses stability %s.", dde_list_text(&list));
     }
-    dde_pool_free(&pool);
 }
 
 static bool has_fold(const dde_chart *chart) {
@@ -105,38 +103,33 @@ static const char *extent_text(const dde_chart *chart, dde_pool *pool) {
 }
 
 /* In plain words: how much of the rectangle is stable, and what bounds that part. */
-static void chart_verdict(FILE *out, const dde_system *system, const dde_chart *chart) {
+static void chart_verdict(dde_document *out, const dde_system *system, const dde_chart *chart) {
     if (!chart->has_regions) {
-        dde_say_next(out,
-                     "The search did not finish: curves and special points may be missing, and "
+        dde_say(out, "The search did not finish: curves and special points may be missing, and "
                      "the stable region is not known.");
         return;
     }
-    dde_pool pool = {0};
     const dde_range *ranges = chart->ranges;
-    dde_say_next(out, "For %s from %s to %s and %s from %s to %s, the equilibrium %s.%s %s",
-                 name_of(system, chart, 0), dde_show(ranges[0].lo).text,
-                 dde_show(ranges[0].hi).text, name_of(system, chart, 1),
-                 dde_show(ranges[1].lo).text, dde_show(ranges[1].hi).text,
-                 extent_text(chart, &pool),
-                 chart->absent.count == 0
-                     ? ""
-                     : dde_pool_printf(&pool, " It does not extend to %s of the rectangle.",
-                                       percentage(chart->absent.share, &pool)),
-                 chart->is_confirmed
-                     ? dde_pool_printf(&pool, "Root counts at %d points agree.", chart->n_counts)
-                     : "This chart is NOT confirmed: see the notes.");
-    dde_pool_free(&pool);
+    dde_say(out, "For %s from %s to %s and %s from %s to %s, the equilibrium %s.%s %s",
+            name_of(system, chart, 0), dde_show(ranges[0].lo).text, dde_show(ranges[0].hi).text,
+            name_of(system, chart, 1), dde_show(ranges[1].lo).text, dde_show(ranges[1].hi).text,
+            extent_text(chart, out->pool),
+            chart->absent.count == 0
+                ? ""
+                : dde_pool_printf(out->pool, " It does not extend to %s of the rectangle.",
+                                  percentage(chart->absent.share, out->pool)),
+            chart->is_confirmed
+                ? dde_pool_printf(out->pool, "Root counts at %d points agree.", chart->n_counts)
+                : "This chart is NOT confirmed: see the notes.");
     say_boundary(out, chart);
     if (chart->n_modes > 0 && chart->is_confirmed) {
-        dde_say_next(out,
-                     "Modes 0 to %d were charted. A bound, taken at points throughout the "
-                     "rectangle, shows that no higher one is unstable.",
-                     chart->n_modes - 1);
+        dde_say(out,
+                "Modes 0 to %d were charted. A bound, taken at points throughout the "
+                "rectangle, shows that no higher one is unstable.",
+                chart->n_modes - 1);
     }
     if (has_fold(chart)) {
-        dde_say_next(out,
-                     "The equilibrium is followed round its folds, so there may be several at one "
+        dde_say(out, "The equilibrium is followed round its folds, so there may be several at one "
                      "point. A point counts as stable if any of them is.");
     }
 }
@@ -152,39 +145,36 @@ static const char *criticality_text(const dde_chart_curve *curve) {
     return has(found, DDE_SUBCRITICAL) ? "subcritical" : "degenerate";
 }
 
-static void end_table(FILE *out, dde_table *table, int count) {
-    dde_table_print_next(table, out);
+static void say_rest(dde_document *out, int count) {
     if (count > MOST_ROWS) {
-        dde_say_next(out, "--json and --csv have the other %d.", count - MOST_ROWS);
+        dde_say(out, DDE_JSON_AND_CSV " have the other %d.", count - MOST_ROWS);
     }
 }
 
-static void write_curves(FILE *out, const dde_system *system, const dde_chart *chart) {
-    dde_say_next(out, "The curves, with their ends as (%s, %s):", name_of(system, chart, 0),
-                 name_of(system, chart, 1));
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "curve", "type", "from", "to", "points", "criticality");
+static void write_curves(dde_document *out, const dde_system *system, const dde_chart *chart) {
+    dde_table *table =
+        dde_say_table(out, "The curves, with their ends as (%s, %s):", name_of(system, chart, 0),
+                      name_of(system, chart, 1));
+    DDE_TABLE_ROW(table, "curve", "type", "from", "to", "points", "criticality");
     for (int k = 0; k < chart->n_curves && k < MOST_ROWS; k++) {
         const dde_chart_curve *curve = &chart->curves[k];
         const double *first = curve->points[0].values;
         const double *last = curve->points[curve->n_points - 1].values;
-        dde_table_number(&table, k + 1);
+        dde_table_number(table, k + 1);
         const char *kind = chart->n_modes > 0
-                               ? dde_pool_printf(&table.pool, "%s, mode %d",
+                               ? dde_pool_printf(out->pool, "%s, mode %d",
                                                  dde_curve_kind_text(curve->kind), curve->mode)
                                : dde_curve_kind_text(curve->kind);
-        dde_table_cell(&table, curve->multiplicity > 1 ? "%s x%d" : "%s", kind,
-                       curve->multiplicity);
-        dde_table_cell(&table, "(%.7g, %.7g)", first[0], first[1]);
-        dde_table_cell(&table, curve->is_closed ? "closed" : "(%.7g, %.7g)", last[0], last[1]);
-        dde_table_number(&table, curve->n_points);
-        dde_table_cell(&table, "%s", criticality_text(curve));
-        dde_table_end_row(&table);
+        dde_table_cell(table, curve->multiplicity > 1 ? "%s x%d" : "%s", kind, curve->multiplicity);
+        dde_table_cell(table, "(%.7g, %.7g)", first[0], first[1]);
+        dde_table_cell(table, curve->is_closed ? "closed" : "(%.7g, %.7g)", last[0], last[1]);
+        dde_table_number(table, curve->n_points);
+        DDE_TABLE_ROW(table, criticality_text(curve));
     }
-    end_table(out, &table, chart->n_curves);
+    say_rest(out, chart->n_curves);
     for (int k = 0; k < chart->n_curves; k++) {
         if (chart->curves[k].degeneracy) {
-            dde_say_next(out, "Curve %d has no l1: %s.", k + 1, chart->curves[k].degeneracy);
+            dde_say(out, "Curve %d has no l1: %s.", k + 1, chart->curves[k].degeneracy);
             break;
         }
     }
@@ -206,10 +196,9 @@ static void add_special_row(dde_table *table, const dde_chart_special *special, 
 }
 
 /* Those on the boundary of the stable region come first. */
-static void write_special(FILE *out, const dde_system *system, const dde_chart *chart) {
-    dde_say_next(out, "The special points:");
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "point", "type", name_of(system, chart, 0), name_of(system, chart, 1),
+static void write_special(dde_document *out, const dde_system *system, const dde_chart *chart) {
+    dde_table *table = dde_say_table(out, "The special points:");
+    DDE_TABLE_ROW(table, "point", "type", name_of(system, chart, 0), name_of(system, chart, 1),
                   "omega", "unstable roots");
     const dde_chart_special *listed[MOST_ROWS];
     int n_rows = 0;
@@ -217,12 +206,12 @@ static void write_special(FILE *out, const dde_system *system, const dde_chart *
         for (int k = 0; k < chart->n_special; k++) {
             if ((chart->special[k].unstable != 0) == pass && n_rows < MOST_ROWS) {
                 listed[n_rows++] = &chart->special[k];
-                dde_table_number(&table, n_rows);
-                add_special_row(&table, &chart->special[k], chart->n_modes > 0);
+                dde_table_number(table, n_rows);
+                add_special_row(table, &chart->special[k], chart->n_modes > 0);
             }
         }
     }
-    end_table(out, &table, chart->n_special);
+    say_rest(out, chart->n_special);
     dde_unfoldings_text(out, system->model, chart, n_rows, listed);
 }
 
@@ -245,33 +234,27 @@ static void add_boundary_rows(dde_table *table, const dde_chart_curve *curve, in
     }
 }
 
-static void write_boundary(FILE *out, const dde_system *system, const dde_chart *chart) {
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "curve", name_of(system, chart, 0), name_of(system, chart, 1), "omega",
+static void write_boundary(dde_document *out, const dde_system *system, const dde_chart *chart) {
+    dde_table *table =
+        dde_say_table(out, "Some of the points at which stability is lost; " DDE_GIVEN_FLAG(
+                               "csv") " gives every point:");
+    DDE_TABLE_ROW(table, "curve", name_of(system, chart, 0), name_of(system, chart, 1), "omega",
                   chart->n_modes > 0 ? "l1 or cubic" : "l1", "");
-    const int n_headings = table.n_cells;
+
     for (int k = 0; k < chart->n_curves; k++) {
-        add_boundary_rows(&table, &chart->curves[k], k + 1);
+        add_boundary_rows(table, &chart->curves[k], k + 1);
     }
-    if (table.n_cells > n_headings) {
-        dde_say_next(out,
-                     "Some of the points at which stability is lost; --csv gives every point:");
-        end_table(out, &table, 0);
-    }
-    dde_pool_free(&table.pool);
 }
 
-void dde_chart_text(FILE *out, const dde_system *system, const void *result) {
+void dde_chart_text(dde_document *out, const dde_system *system, const void *result) {
     const dde_chart *chart = result;
-    dde_pool pool = {0};
     dde_say(out, "Equilibrium at %s = %s, %s = %s: %s", name_of(system, chart, 0),
             dde_show(system->c[chart->ranges[0].param]).text, name_of(system, chart, 1),
             dde_show(system->c[chart->ranges[1].param]).text,
-            dde_show_state(&pool, system->model, chart->equilibrium));
-    dde_pool_free(&pool);
+            dde_show_state(out->pool, system->model, chart->equilibrium));
     chart_verdict(out, system, chart);
     if (chart->n_curves == 0) {
-        dde_say_next(out, "No Hopf or fold curve was found in the rectangle.");
+        dde_say(out, "No Hopf or fold curve was found in the rectangle.");
         return;
     }
     write_curves(out, system, chart);

@@ -29,39 +29,31 @@ static void add_row(dde_table *table, const dde_part *part) {
     DDE_TABLE_ROW(table, dde_ruling_name(part->ruling));
 }
 
-static void write_parts(FILE *out, const dde_finding *finding) {
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "quantity", "claimed", "computed", "verdict");
+static void write_parts(dde_document *out, const dde_finding *finding) {
+    dde_table *table = dde_add_table(out);
+    DDE_TABLE_ROW(table, "quantity", "claimed", "computed", "verdict");
     for (int k = 0; k < finding->n_parts; k++) {
-        add_row(&table, &finding->parts[k]);
+        add_row(table, &finding->parts[k]);
     }
-    dde_table_print(&table, out);
-    fputc('\n', out);
 }
 
-static void write_finding(FILE *out, const dde_model *model, const dde_finding *finding) {
+static void write_finding(dde_document *out, const dde_model *model, const dde_finding *finding) {
     dde_say(out, "Line %d, %s: %s", finding->claim->line, dde_ruling_name(finding->ruling),
             finding->claim->text);
-    fputc('\n', out);
-    if (finding->n_parts > 0) {
-        write_parts(out, finding);
-    }
+    write_parts(out, finding);
     if (finding->spectrum) {
-        dde_pool pool = {0};
         dde_say(out, "At %s the rightmost root is %s.",
-                dde_show_state(&pool, model, finding->equilibrium),
+                dde_show_state(out->pool, model, finding->equilibrium),
                 dde_show_complex(finding->spectrum->roots[0].value).text);
-        dde_pool_free(&pool);
     }
     for (int k = 0; k < finding->n_remarks; k++) {
-        dde_say(out, "%s", finding->remarks[k]);
-    }
-    if (finding->spectrum || finding->n_remarks > 0) {
-        fputc('\n', out);
+        dde_document_add(out,
+                         k > 0 || finding->spectrum ? DDE_PASSAGE_REMARK : DDE_PASSAGE_PARAGRAPH,
+                         "%s", finding->remarks[k]);
     }
 }
 
-static void write_text(FILE *out, const dde_system *system, const void *data) {
+static void write_text(dde_document *out, const dde_system *system, const void *data) {
     const dde_check *check = data;
     if (check->count == 0) {
         dde_say(out, "The spec makes no claims. A claim is a line such as 'claim stable' or "
@@ -71,15 +63,14 @@ static void write_text(FILE *out, const dde_system *system, const void *data) {
     for (int k = 0; k < check->count; k++) {
         write_finding(out, system->model, &check->findings[k]);
     }
-    fprintf(out, "%d claim%s", check->count, check->count == 1 ? "" : "s");
-    const char *separator = ":";
+    dde_list tally = {.pool = out->pool};
     for (int r = 0; r < DDE_N_RULINGS; r++) {
         if (check->tally[r] > 0) {
-            fprintf(out, "%s %d %s", separator, check->tally[r], dde_ruling_name((dde_ruling)r));
-            separator = ",";
+            dde_list_add(&tally, "%d %s", check->tally[r], dde_ruling_name((dde_ruling)r));
         }
     }
-    fputs(".\n", out);
+    dde_say(out, "%d claim%s: %s.", check->count, check->count == 1 ? "" : "s",
+            dde_list_text(&tally));
 }
 
 static json_t *part_json(const dde_part *part) {
@@ -136,4 +127,4 @@ static json_t *to_json(const dde_system *system, const void *data) {
     return json_pack("{so}", "claims", claims);
 }
 
-const dde_view dde_check_view = {.text = write_text, .json = to_json};
+const dde_view dde_check_view = {.text = write_text, .tree = to_json};

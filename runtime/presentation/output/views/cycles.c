@@ -44,32 +44,29 @@ static int count_stable(const dde_cycle_curve *curve) {
     return count;
 }
 
-static void write_curves(FILE *out, const dde_cycle_chart *cycles) {
-    dde_table table = {0};
-    dde_say_next(out, "The curves of cycles:");
-    DDE_TABLE_ROW(&table, "curve", "type", "from", "to", "points", "cycle");
+static void write_curves(dde_document *out, const dde_cycle_chart *cycles) {
+    dde_table *table = dde_say_table(out, "The curves of cycles:");
+    DDE_TABLE_ROW(table, "curve", "type", "from", "to", "points", "cycle");
     for (int k = 0; k < cycles->n_curves; k++) {
         const dde_cycle_curve *curve = &cycles->curves[k];
         const double *first = curve->points[0].values,
                      *last = curve->points[curve->n_points - 1].values;
         const int stable = count_stable(curve);
-        dde_table_number(&table, cycles->chart->n_curves + k + 1);
-        dde_table_cell(&table, "%s", kinds[curve->kind].name);
-        dde_table_cell(&table, "(%.7g, %.7g)", first[0], first[1]);
-        dde_table_cell(&table, curve->is_closed ? "closed" : "(%.7g, %.7g)", last[0], last[1]);
-        dde_table_number(&table, curve->n_points);
-        dde_table_cell(&table, "%s",
+        dde_table_number(table, cycles->chart->n_curves + k + 1);
+        dde_table_cell(table, "%s", kinds[curve->kind].name);
+        dde_table_cell(table, "(%.7g, %.7g)", first[0], first[1]);
+        dde_table_cell(table, curve->is_closed ? "closed" : "(%.7g, %.7g)", last[0], last[1]);
+        dde_table_number(table, curve->n_points);
+        dde_table_cell(table, "%s",
                        stable == 0                    ? "not stable"
                        : stable + 1 < curve->n_points ? "partly stable"
                                                       : "stable");
-        dde_table_end_row(&table);
+        dde_table_end_row(table);
     }
-    dde_table_print_next(&table, out);
 }
 
-static void say_meanings(FILE *out, const dde_cycle_chart *cycles) {
-    dde_pool pool = {0};
-    const char *list = "";
+static void say_meanings(dde_document *out, const dde_cycle_chart *cycles) {
+    dde_list list = {out->pool, .joint = "; or "};
     double worst = 0;
     for (int kind = 0; kind < N_KINDS; kind++) {
         bool has_any = false;
@@ -81,46 +78,44 @@ static void say_meanings(FILE *out, const dde_cycle_chart *cycles) {
             }
         }
         if (has_any) {
-            list = dde_pool_printf(&pool, "%s%swhere %s (%s)", list, *list ? "; or " : "",
-                                   kinds[kind].meaning, kinds[kind].name);
+            dde_list_add(&list, "where %s (%s)", kinds[kind].meaning, kinds[kind].name);
         }
     }
-    if (*list) {
-        dde_say_next(out, "A stable cycle is lost %s.", list);
+    if (list.count > 0) {
+        dde_say(out, "A stable cycle is lost %s.", dde_list_text(&list));
     }
     if (worst > USUAL_ERROR) {
-        dde_say_next(out, "Points of these curves err by up to %.0e of the ranges.", worst);
+        dde_say(out, "Points of these curves err by up to %.0e of the ranges.", worst);
     }
-    dde_pool_free(&pool);
 }
 
-static void write_text(FILE *out, const dde_system *system, const void *result) {
+static void write_text(dde_document *out, const dde_system *system, const void *result) {
     const dde_cycle_chart *cycles = result;
     dde_chart_view.text(out, system, cycles->chart);
     if (cycles->n_curves > 0) {
         write_curves(out, cycles);
         say_meanings(out, cycles);
     } else {
-        dde_say_next(out, "No curve of cycles was found from the edges or the special points.");
+        dde_say(out, "No curve of cycles was found from the edges or the special points.");
     }
     if (cycles->coexistence.count > 0) {
-        dde_say_next(out,
-                     "In %.3g%% of the rectangle one of these cycles is stable beside the stable "
-                     "equilibrium, "
-                     "so the history decides between rest and oscillation.",
-                     100 * cycles->coexistence.share);
+        dde_say(out,
+                "In %.3g%% of the rectangle one of these cycles is stable beside the stable "
+                "equilibrium, "
+                "so the history decides between rest and oscillation.",
+                100 * cycles->coexistence.share);
     } else if (cycles->has_regions && cycles->chart->stable.count > 0) {
-        dde_say_next(out, "No stable cycle was found to coexist with the stable equilibrium.");
+        dde_say(out, "No stable cycle was found to coexist with the stable equilibrium.");
     }
     if (cycles->undecided > LEAST_SHARE) {
-        dde_say_next(out,
-                     "For %.2g%% of the rectangle that is undecided: a curve that bounds the "
-                     "stable cycles is missing.",
-                     100 * cycles->undecided);
+        dde_say(out,
+                "For %.2g%% of the rectangle that is undecided: a curve that bounds the "
+                "stable cycles is missing.",
+                100 * cycles->undecided);
     }
     if (!cycles->is_whole) {
-        dde_say_next(out, "The search for cycles is NOT complete, so curves may be missing, and "
-                          "the region of coexistence may be wrong.");
+        dde_say(out, "The search for cycles is NOT complete, so curves may be missing, and "
+                     "the region of coexistence may be wrong.");
     }
 }
 
@@ -129,12 +124,13 @@ static json_t *curve_json(const dde_model *model, const dde_chart *chart,
     json_t *points = json_array();
     for (const dde_cycle_point *p = curve->points; p < curve->points + curve->n_points; p++) {
         json_array_append_new(
-            points, json_pack("{so so so so so so so}", "parameters",
-                              dde_json_varied(model, 2, chart->ranges, p->values), "period",
-                              dde_json_number(p->period), "angle", dde_json_number(p->angle),
-                              "unstable_multipliers", dde_json_count(p->unstable), "min",
-                              dde_json_state(model, p->min), "max", dde_json_state(model, p->max),
-                              "error", dde_json_number(p->error)));
+            points,
+            json_pack("{so so so so so so so so}", "parameters",
+                      dde_json_varied(model, 2, chart->ranges, p->values), "period",
+                      dde_json_number(p->period), "angle", dde_json_number(p->angle),
+                      "unstable_multipliers", dde_json_count(p->unstable), "min",
+                      dde_json_state(model, p->min), "max", dde_json_state(model, p->max), "error",
+                      dde_json_number(p->error), "#omega", dde_json_number(2 * M_PI / p->period)));
     }
     return json_pack("{ss sb s[oo] so}", "type", kinds[curve->kind].key, "closed", curve->is_closed,
                      "ends", dde_json_text(curve->ends[0]), dde_json_text(curve->ends[1]), "points",
@@ -143,7 +139,7 @@ static json_t *curve_json(const dde_model *model, const dde_chart *chart,
 
 static json_t *to_json(const dde_system *system, const void *result) {
     const dde_cycle_chart *cycles = result;
-    json_t *all = dde_chart_view.json(system, cycles->chart);
+    json_t *all = dde_chart_view.tree(system, cycles->chart);
     json_t *region = cycles->has_regions ? dde_json_region(&cycles->coexistence) : json_null();
     for (int k = 0; k < cycles->n_curves; k++) {
         json_array_append_new(json_object_get(all, "curves"),
@@ -153,29 +149,6 @@ static json_t *to_json(const dde_system *system, const void *result) {
     json_object_set_new(all, "coexistence_region", region);
     json_object_set_new(all, "cycles_complete", json_boolean(cycles->is_whole));
     return all;
-}
-
-/* In the chart's columns: omega is 2 pi over the period, and the equilibrium's are empty. */
-static void write_csv(FILE *out, const dde_system *system, const void *result) {
-    const dde_cycle_chart *cycles = result;
-    dde_csv csv = {.out = out};
-    dde_chart_view.csv(out, system, cycles->chart);
-    for (int k = 0; k < cycles->n_curves; k++) {
-        const dde_cycle_curve *curve = &cycles->curves[k];
-        for (const dde_cycle_point *p = curve->points; p < curve->points + curve->n_points; p++) {
-            dde_csv_number(&csv, cycles->chart->n_curves + k + 1);
-            dde_csv_text(&csv, "%s", kinds[curve->kind].key);
-            dde_csv_numbers(&csv, 2, p->values);
-            dde_csv_number(&csv, 2 * M_PI / p->period);
-            dde_csv_number(&csv, NAN);
-            dde_csv_number(&csv, dde_optional_count(p->unstable));
-            for (int i = 0; i < system->model->n_visible; i++) {
-                dde_csv_number(&csv, NAN);
-            }
-            dde_csv_text(&csv, "%s", "");
-            dde_csv_end_row(&csv);
-        }
-    }
 }
 
 static bool draw_kind(dde_series *series, const dde_cycle_chart *cycles, int kind, bool is_stable) {
@@ -229,4 +202,5 @@ static void draw(dde_figure *figure, const dde_system *system, const void *resul
     }
 }
 
-const dde_view dde_cycle_chart_view = {write_text, to_json, write_csv, draw};
+const dde_view dde_cycle_chart_view = {
+    .tree = to_json, .text = write_text, .csv = dde_chart_csv, .figure = draw};

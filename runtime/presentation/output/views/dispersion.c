@@ -24,12 +24,11 @@ const char *dde_show_mode(dde_pool *pool, int mode) {
                            mode, mode / 2.0);
 }
 
-static void say_bound(FILE *out, const dde_modes *modes) {
+static void say_bound(dde_document *out, const dde_modes *modes) {
     if (modes->bound.reach <= DDE_MODES_BOUNDED) {
-        dde_say_next(out, "A bound shows that no mode above %d is unstable.%s", modes->bound.last,
-                     modes->lists_rightmost
-                         ? ""
-                         : " Higher modes may have stable roots among those listed.");
+        dde_say(out, "A bound shows that no mode above %d is unstable.%s", modes->bound.last,
+                modes->lists_rightmost ? ""
+                                       : " Higher modes may have stable roots among those listed.");
     }
 }
 
@@ -43,21 +42,19 @@ static int first_row(const dde_dispersion *dispersion) {
     return fastest < MOST_ROWS - 3 ? 0 : fastest - MOST_ROWS / 2;
 }
 
-void dde_dispersion_text(FILE *out, const dde_local *local) {
+void dde_dispersion_text(dde_document *out, const dde_local *local) {
     const dde_dispersion *dispersion = local->dispersion;
     const int first = first_row(dispersion);
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "mode", "k", "growth rate", "period");
+    dde_table *table = dde_say_table(
+        out, "The dispersion relation, or the rightmost root for each shape cos(k x)%s:",
+        dispersion->n_modes > MOST_ROWS ? " (in part; " DDE_JSON " gives more)" : "");
+    DDE_TABLE_ROW(table, "mode", "k", "growth rate", "period");
     for (int m = first; m < dispersion->n_modes && m < first + MOST_ROWS; m++) {
         const dde_mode_root *at = &dispersion->modes[m];
-        dde_table_cell(&table, "%d", m);
-        DDE_TABLE_ROW(&table, dde_show(at->wavenumber).text,
-                      dde_show_optional(creal(at->root)).text,
+        dde_table_cell(table, "%d", m);
+        DDE_TABLE_ROW(table, dde_show(at->wavenumber).text, dde_show_optional(creal(at->root)).text,
                       cimag(at->root) > 0 ? dde_show(2 * M_PI / cimag(at->root)).text : "-");
     }
-    dde_say_next(out, "The dispersion relation, or the rightmost root for each shape cos(k x)%s:",
-                 dispersion->n_modes > MOST_ROWS ? " (in part; --json gives more)" : "");
-    dde_table_print_next(&table, out);
     say_bound(out, local->spectrum.modes);
 }
 

@@ -130,22 +130,17 @@ static json_t *to_json(const dde_system *system, const void *result) {
     return whole;
 }
 
-static void write_csv(FILE *out, const dde_system *system, const void *result) {
-    (void)system;
-    const dde_fit *fit = result;
-    dde_csv csv = {.out = out};
-    fputs("parameter,estimate,error,lower,upper\n", out);
-    for (int j = 0; j < fit->problem->count; j++) {
-        const dde_estimate *own = &fit->estimates[j];
-        dde_csv_text(&csv, "%s", name_of(fit, j));
-        dde_csv_numbers(
-            &csv, 4, (const double[]){own->value, own->error, own->interval[0], own->interval[1]});
-        dde_csv_end_row(&csv);
-    }
+static void write_csv(dde_table *table, const void *result) {
+    (void)result;
+    DDE_COLUMNS(table, {"parameter", .path = DDE_ROW_KEY}, {"estimate", .path = DDE_ROW_VALUE},
+                {"error", .path = "$.errors.*"}, {"lower", .path = "$.intervals.*.0"},
+                {"upper", .path = "$.intervals.*.1"});
+    dde_table_rows(table, "parameters.*");
 }
 
 enum {
-    MOST_DRAWN = 4
+    MOST_DRAWN = 4,
+    MOST_RINGS = 500 /* more data are drawn as dots */
 };
 
 static void draw_curve(dde_panel *panel, const dde_fit *fit, int observable) {
@@ -171,7 +166,7 @@ static void draw_observable(dde_figure *figure, const dde_fit *fit, int observab
     dde_series_add(zero, data->items[0].t, 0);
     dde_series_add(zero, data->items[data->count - 1].t, 0);
     const dde_style style =
-        fit->agreements[observable].count > 500 ? DDE_STYLE_DOTS : DDE_STYLE_RINGS;
+        fit->agreements[observable].count > MOST_RINGS ? DDE_STYLE_DOTS : DDE_STYLE_RINGS;
     dde_series *points = dde_panel_series(fitted, style, DDE_BLACK, "data");
     dde_series *residuals = dde_panel_series(left, style, DDE_BLACK, "residuals");
     for (int i = 0; i < data->count; i++) {
@@ -193,4 +188,5 @@ static void draw(dde_figure *figure, const dde_system *system, const void *resul
     }
 }
 
-const dde_view dde_fit_view = {dde_fit_text, to_json, write_csv, draw};
+const dde_view dde_fit_view = {
+    .tree = to_json, .text = dde_fit_text, .csv = write_csv, .figure = draw};

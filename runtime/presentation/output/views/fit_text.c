@@ -23,84 +23,75 @@ static const char *show_end(const dde_estimate *own, int end, dde_pool *pool) {
                                  own->ends[end] == DDE_SHOWN_ABSENT ? " (bound)" : "");
 }
 
-static void print_estimates(FILE *out, const dde_fit *fit) {
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "parameter", "estimate", fit->is_complete ? "standard error" : NULL,
+static void print_estimates(dde_document *out, const dde_fit *fit) {
+    dde_table *table = dde_add_table(out);
+    DDE_TABLE_ROW(table, "parameter", "estimate", fit->is_complete ? "standard error" : NULL,
                   "95% interval");
     for (int j = 0; j < fit->problem->count; j++) {
         const dde_estimate *own = &fit->estimates[j];
-        dde_table_cell(&table, "%s", name_of(fit, j));
-        dde_table_cell(&table, "%.5g", own->value);
+        dde_table_cell(table, "%s", name_of(fit, j));
+        dde_table_cell(table, "%.5g", own->value);
         if (fit->is_complete) {
-            dde_table_cell(&table, isnan(own->error) ? "-" : "%.3g", own->error);
-            dde_table_cell(&table, own->group != DDE_NONE ? "not identifiable" : "%s to %s",
-                           show_end(own, 0, &table.pool), show_end(own, 1, &table.pool));
+            dde_table_cell(table, isnan(own->error) ? "-" : "%.3g", own->error);
+            dde_table_cell(table, own->group != DDE_NONE ? "not identifiable" : "%s to %s",
+                           show_end(own, 0, out->pool), show_end(own, 1, out->pool));
         }
-        dde_table_end_row(&table);
+        dde_table_end_row(table);
     }
-    dde_table_print_next(&table, out);
 }
 
-static void print_quality(FILE *out, const dde_fit *fit) {
+static void print_quality(dde_document *out, const dde_fit *fit) {
     const dde_data *data = &fit->problem->data;
-    dde_pool scratch = {0};
     const char *shares = "";
     for (int k = 0; k < data->n_observables && k < MOST_CORRELATED; k++) {
-        shares = dde_pool_printf(&scratch, "%s%s%.1f%% %sin %s", shares, k > 0 ? ", " : "",
+        shares = dde_pool_printf(out->pool, "%s%s%.1f%% %sin %s", shares, k > 0 ? ", " : "",
                                  100 * fmax(fit->agreements[k].explained, 0),
                                  k > 0 ? "" : "of the variation ", data->observables[k].name);
     }
-    dde_say_next(out,
-                 "The %s is %.6g on %d degrees of freedom (sigma %.3g), and AIC is %.2f. The model "
-                 "explains %s.",
-                 misfit_name(fit), fit->misfit, data->count - fit->rank, fit->sigma, fit->aic,
-                 shares);
-    dde_pool_free(&scratch);
+    dde_say(out,
+            "The %s is %.6g on %d degrees of freedom (sigma %.3g), and AIC is %.2f. The model "
+            "explains %s.",
+            misfit_name(fit), fit->misfit, data->count - fit->rank, fit->sigma, fit->aic, shares);
 }
 
-static void print_correlations(FILE *out, const dde_fit *fit) {
+static void print_correlations(dde_document *out, const dde_fit *fit) {
     const int count = fit->problem->count;
-    dde_table table = {0};
+    dde_table *table = dde_add_table(out);
     for (int i = 0; i < count; i++) {
-        dde_table_cell(&table, "%s", i == 0 ? "correlation" : name_of(fit, i));
+        dde_table_cell(table, "%s", i == 0 ? "correlation" : name_of(fit, i));
         for (int j = 0; j < (i == 0 ? count - 1 : i); j++) {
             const double value = fit->correlations[i * count + j];
             if (i == 0) {
-                dde_table_cell(&table, "%s", name_of(fit, j));
+                dde_table_cell(table, "%s", name_of(fit, j));
             } else {
-                dde_table_cell(&table, isnan(value) ? "-" : "%.2f", value);
+                dde_table_cell(table, isnan(value) ? "-" : "%.2f", value);
             }
         }
-        dde_table_end_row(&table);
+        dde_table_end_row(table);
     }
-    dde_table_print_next(&table, out);
 }
 
-static void print_rivals(FILE *out, const dde_fit *fit) {
+static void print_rivals(dde_document *out, const dde_fit *fit) {
     if (fit->n_starts <= 2 && fit->n_rivals == 1) {
-        dde_say_next(
-            out, "The search was local. With bounds on the parameters it looks for other optima.");
+        dde_say(out,
+                "The search was local. With bounds on the parameters it looks for other optima.");
         return;
     }
-    dde_say_next(out, "%d of %d starts ended at this optimum%s", fit->rivals[0].n_starts,
-                 fit->n_starts,
-                 fit->n_rivals > 1 ? ". The next best are:" : ", and none at another.");
-    dde_table table = {0};
-    for (int k = 0; k < fit->n_rivals && fit->n_rivals > 1; k++) {
+    dde_say(out, "%d of %d starts ended at this optimum%s", fit->rivals[0].n_starts, fit->n_starts,
+            fit->n_rivals > 1 ? ". The next best are:" : ", and none at another.");
+    dde_table *table = dde_add_table(out);
+    for (int k = 0; k < fit->n_rivals; k++) {
         for (int j = 0; j < fit->problem->count; j++) {
             if (k == 0) {
-                dde_table_cell(&table, "%s", name_of(fit, j));
+                dde_table_cell(table, "%s", name_of(fit, j));
             } else {
-                dde_table_cell(&table, "%.4g", fit->rivals[k].values[j]);
+                dde_table_cell(table, "%.4g", fit->rivals[k].values[j]);
             }
         }
-        DDE_TABLE_ROW(&table,
+        DDE_TABLE_ROW(table,
                       k == 0 ? misfit_name(fit)
-                             : dde_pool_printf(&table.pool, "%.5g", fit->rivals[k].misfit),
+                             : dde_pool_printf(out->pool, "%.5g", fit->rivals[k].misfit),
                       k == 0 ? "starts" : dde_show(fit->rivals[k].n_starts).text);
-    }
-    if (fit->n_rivals > 1) {
-        dde_table_print_next(&table, out);
     }
 }
 
@@ -109,22 +100,23 @@ static const char *show_interval(const double *ends, dde_pool *pool) {
                           : dde_pool_printf(pool, "%.4g to %.4g", ends[0], ends[1]);
 }
 
-static void print_margin(FILE *out, const dde_fit *fit, const dde_margin *own, dde_pool *pool) {
+static void print_margin(dde_document *out, const dde_fit *fit, const dde_margin *own,
+                         dde_pool *pool) {
     const char *name = fit->system.model->params[own->param].name;
     const char *doubt = own->is_confirmed ? "" : " The search for crossings was not confirmed.";
     if (own->is_for_all_delays) {
-        dde_say_next(out, "At these estimates it is stable for every value of %s.%s", name, doubt);
+        dde_say(out, "At these estimates it is stable for every value of %s.%s", name, doubt);
         return;
     }
     if (isnan(own->critical)) {
-        dde_say_next(out, "No pair of roots changes that for %s from 0 to %.4g.%s", name,
-                     own->searched, doubt);
+        dde_say(out, "No pair of roots changes that for %s from 0 to %.4g.%s", name, own->searched,
+                doubt);
         return;
     }
     const double sign = own->margin < 0 ? -1 : 1;
     const double gap[] = {sign * own->margin_interval[sign < 0],
                           sign * own->margin_interval[sign > 0]};
-    dde_say_next(
+    dde_say(
         out,
         "Stability changes at %s = %.4g (%s), with cycles of period %.4g. The fitted %s is %.3g "
         "%s that (%s)%s.%s",
@@ -133,24 +125,22 @@ static void print_margin(FILE *out, const dde_fit *fit, const dde_margin *own, d
         gap[0] <= 0 ? ", so the data cannot say on which side it lies" : "", doubt);
 }
 
-static void print_stability(FILE *out, const dde_fit *fit) {
+static void print_stability(dde_document *out, const dde_fit *fit) {
     const dde_fitted_stability *stability = &fit->stability;
     if (stability->obstacle) {
-        dde_say_next(out, "Stability is not assessed: %s.", stability->obstacle);
+        dde_say(out, "Stability is not assessed: %s.", stability->obstacle);
         return;
     }
-    dde_pool scratch = {0};
-    dde_say_next(out, "The fitted equilibrium %s is %s.",
-                 dde_show_state(&scratch, fit->system.model, stability->equilibrium),
-                 stability->stability == DDE_UNDECIDED ? "of undecided stability"
-                                                       : dde_stability_name(stability->stability));
+    dde_say(out, "The fitted equilibrium %s is %s.",
+            dde_show_state(out->pool, fit->system.model, stability->equilibrium),
+            stability->stability == DDE_UNDECIDED ? "of undecided stability"
+                                                  : dde_stability_name(stability->stability));
     for (int k = 0; k < stability->n_margins; k++) {
-        print_margin(out, fit, &stability->margins[k], &scratch);
+        print_margin(out, fit, &stability->margins[k], out->pool);
     }
-    dde_pool_free(&scratch);
 }
 
-void dde_fit_text(FILE *out, const dde_system *system, const void *result) {
+void dde_fit_text(dde_document *out, const dde_system *system, const void *result) {
     (void)system;
     static const char *const methods[] = {"Least squares", "Least squares on the log scale",
                                           "Poisson likelihood"};
@@ -159,8 +149,8 @@ void dde_fit_text(FILE *out, const dde_system *system, const void *result) {
             fit->problem->data.count, fit->problem->data.file);
     print_estimates(out, fit);
     if (!fit->is_complete) {
-        dde_say_next(out, "The fit did not finish. This is the best point so far, with %s %.6g.",
-                     misfit_name(fit), fit->misfit);
+        dde_say(out, "The fit did not finish. This is the best point so far, with %s %.6g.",
+                misfit_name(fit), fit->misfit);
         return;
     }
     print_quality(out, fit);

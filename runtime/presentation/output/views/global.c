@@ -1,10 +1,14 @@
 #include "studies/sensitivity/global.h"
 
-#include "presentation/output/json.h"
-#include "presentation/output/text.h"
 #include "presentation/output/views/sensitivity.h"
 
 #include <math.h>
+
+enum {
+    MOST_RINGS = 300 /* more samples are drawn as dots */
+};
+
+static const double LEAST_P = 0.001; /* that the table shows */
 
 static const char *range_name(const dde_system *system, const dde_global *global, int k) {
     return system->model->params[global->options->ranges[k].param].name;
@@ -19,29 +23,28 @@ static const char *outcome_name(const dde_system *system, const dde_global *glob
                                  system->model->params[options->critical.param].name);
 }
 
-static void write_text(FILE *out, const dde_system *system, const void *result) {
+static void write_text(dde_document *out, const dde_system *system, const void *result) {
     const dde_global *global = result;
     const dde_global_options *options = global->options;
-    dde_table table = {0};
-    dde_say(
+    dde_table *table = dde_say_table(
         out,
         "Over %d samples of a Latin hypercube, the %s has the median %.4g, and 95%% of its values "
         "lie between %.4g and %.4g. Its partial rank correlations are:",
-        global->n_used, outcome_name(system, global, &table.pool), global->quantiles[1],
+        global->n_used, outcome_name(system, global, out->pool), global->quantiles[1],
         global->quantiles[0], global->quantiles[2]);
-    DDE_TABLE_ROW(&table, "parameter", "range", "PRCC", "95% interval", "p");
+    DDE_TABLE_ROW(table, "parameter", "range", "PRCC", "95% interval", "p");
     for (int k = 0; k < options->n_ranges; k++) {
         const dde_rank_correlation *own = &global->correlations[k];
-        dde_table_cell(&table, "%s", range_name(system, global, k));
-        dde_table_cell(&table, "%.7g to %.7g", options->ranges[k].lo, options->ranges[k].hi);
-        dde_table_cell(&table, "%.3f", own->value);
-        dde_table_cell(&table, "%.3f to %.3f", own->interval[0], own->interval[1]);
-        dde_table_cell(&table, own->p_value < 0.001 ? "< 0.001" : "%.3f", own->p_value);
-        dde_table_end_row(&table);
+        dde_table_cell(table, "%s", range_name(system, global, k));
+        dde_table_cell(table, "%.7g to %.7g", options->ranges[k].lo, options->ranges[k].hi);
+        dde_table_cell(table, "%.3f", own->value);
+        dde_table_cell(table, "%.3f to %.3f", own->interval[0], own->interval[1]);
+        dde_table_cell(table, own->p_value < LEAST_P ? "< %.3f" : "%.3f",
+                       own->p_value < LEAST_P ? LEAST_P : own->p_value);
+        dde_table_end_row(table);
     }
-    dde_table_print_next(&table, out);
-    dde_say_next(out, "Steady trends in these parameters explain %.0f%% of the variation in rank.",
-                 100 * global->explained);
+    dde_say(out, "Steady trends in these parameters explain %.0f%% of the variation in rank.",
+            100 * global->explained);
 }
 
 static json_t *column_json(const dde_global *global, int k) {
@@ -76,23 +79,14 @@ static json_t *to_json(const dde_system *system, const void *result) {
     return whole;
 }
 
-static void write_csv(FILE *out, const dde_system *system, const void *result) {
-    const dde_global *global = result;
-    const int n = global->options->n_ranges;
-    dde_csv csv = {.out = out};
-    dde_pool scratch = {0};
-    for (int k = 0; k <= n; k++) {
-        dde_csv_text(&csv, "%s",
-                     k < n ? range_name(system, global, k)
-                           : outcome_name(system, global, &scratch));
+static void write_csv(dde_table *table, const void *result) {
+    const dde_global_options *options = ((const dde_global *)result)->options;
+    for (int k = 0; k < options->n_ranges; k++) {
+        const char *name = table->model->params[options->ranges[k].param].name;
+        DDE_COLUMNS(table, {name, .path = dde_pool_printf(table->pool, "$.values.%s.*", name)});
     }
-    dde_pool_free(&scratch);
-    dde_csv_end_row(&csv);
-    for (int i = 0; i < global->n_done; i++) {
-        dde_csv_numbers(&csv, n, global->values + i * n);
-        dde_csv_number(&csv, global->outcomes[i]);
-        dde_csv_end_row(&csv);
-    }
+    DDE_COLUMNS(table, {dde_table_text(table, "outcome"), .path = DDE_ROW_VALUE});
+    dde_table_rows(table, "outcomes.*");
 }
 
 /* The bars, and the samples against the parameter that counts most. */
@@ -111,8 +105,8 @@ static void draw(dde_figure *figure, const dde_system *system, const void *resul
     dde_draw_bars(dde_figure_panel(figure, outcome, "partial rank correlation", NULL), n, bars);
     dde_panel *panel =
         dde_figure_panel(figure, "the samples", range_name(system, global, most), outcome);
-    dde_series *dots =
-        dde_panel_series(panel, global->n_used > 300 ? DDE_STYLE_DOTS : DDE_STYLE_RINGS, 0, NULL);
+    dde_series *dots = dde_panel_series(
+        panel, global->n_used > MOST_RINGS ? DDE_STYLE_DOTS : DDE_STYLE_RINGS, 0, NULL);
     for (int i = 0; i < global->n_done; i++) {
         dde_series_add(dots, global->values[i * n + most], global->outcomes[i]);
     }
@@ -121,4 +115,5 @@ static void draw(dde_figure *figure, const dde_system *system, const void *resul
     }
 }
 
-const dde_view dde_global_view = {write_text, to_json, write_csv, draw};
+const dde_view dde_global_view = {
+    .tree = to_json, .text = write_text, .csv = write_csv, .figure = draw};

@@ -29,6 +29,20 @@ static json_t *hassard_json(const dde_model *model, const dde_hassard *h) {
                      dde_json_text(model->states[h->anchor].name));
 }
 
+static const char *movement(int change) {
+    return change == 0 ? "touches" : change > 0 ? "rightwards" : "leftwards";
+}
+
+/* The cycle's stability and side, for the table. */
+static json_t *cycle_words(const dde_crossing *crossing) {
+    const char *side = dde_orbits_side(crossing);
+    const bool is_stable = crossing->criticality == DDE_SUPERCRITICAL && dde_is_switch(crossing);
+    const char *stability = crossing->is_double_hopf ? "undecided"
+                            : is_stable              ? "stable"
+                                                     : "unstable";
+    return side ? json_sprintf("%s, %s", stability, side) : json_null();
+}
+
 static json_t *crossing_json(const dde_model *model, const dde_crossing *crossing) {
     const bool has_form = crossing->criticality != DDE_DEGENERATE;
     json_t *object = json_object();
@@ -48,6 +62,10 @@ static json_t *crossing_json(const dde_model *model, const dde_crossing *crossin
     json_object_set_new(object, "orbits_side", dde_json_text(dde_orbits_side(crossing)));
     json_object_set_new(object, "hassard",
                         has_form ? hassard_json(model, &crossing->hassard) : json_null());
+    json_object_set_new(object, "#cycle", cycle_words(crossing));
+    json_object_set_new(object, "#moves",
+                        json_sprintf(crossing->multiplicity > 1 ? "%s x%d" : "%s",
+                                     movement(crossing->change), crossing->multiplicity));
     return object;
 }
 
@@ -67,9 +85,10 @@ static json_t *families_json(const dde_hopf *hopf) {
     json_t *list = json_array();
     for (int k = 0; k < hopf->n_families; k++) {
         const dde_family *f = &hopf->families[k];
-        json_array_append_new(list, json_pack("{so so so si}", "first", dde_json_number(f->first),
-                                              "spacing", dde_json_number(f->spacing), "omega",
-                                              dde_json_number(f->omega), "change", f->change));
+        json_array_append_new(
+            list, json_pack("{so so so si ss}", "first", dde_json_number(f->first), "spacing",
+                            dde_json_number(f->spacing), "omega", dde_json_number(f->omega),
+                            "change", f->change, "#moves", movement(f->change)));
     }
     return list;
 }
@@ -112,41 +131,16 @@ static json_t *hopf_json(const dde_system *system, const void *result) {
     return object;
 }
 
-static void csv_row(dde_csv *csv, const dde_model *model, const dde_crossing *c) {
-    const bool has_form = c->criticality != DDE_DEGENERATE;
-    const double numbers[] = {c->value,
-                              c->omega,
-                              creal(c->dlambda),
-                              cimag(c->dlambda),
-                              c->multiplicity,
-                              dde_optional_count(c->unstable_after),
-                              c->l1,
-                              has_form ? c->hassard.mu2 : NAN,
-                              has_form ? c->hassard.beta2 : NAN,
-                              has_form ? c->hassard.T2 : NAN};
-    dde_csv_numbers(csv, sizeof numbers / sizeof *numbers, numbers);
-    dde_csv_text(csv, "%s", dde_criticality_name(c->criticality));
-    if (model->space) {
-        dde_csv_number(csv, c->mode);
-    }
-    dde_csv_numbers(csv, model->n_visible, c->equilibrium);
-    dde_csv_end_row(csv);
-}
-
-static void hopf_csv(FILE *out, const dde_system *system, const void *result) {
-
-    const dde_hopf *hopf = result;
-    const dde_model *model = system->model;
-    dde_csv csv = {.out = out};
-    dde_csv_text(&csv, "%s", model->params[hopf->range.param].name);
-    fputs(",omega,dlambda_re,dlambda_im,multiplicity,unstable_after,l1,mu2,beta2,T2,criticality",
-          out);
-    fputs(model->space ? ",mode" : "", out);
-    dde_csv_names(&csv, model);
-    dde_csv_end_row(&csv);
-    for (int k = 0; k < hopf->n_crossings; k++) {
-        csv_row(&csv, model, &hopf->crossings[k]);
-    }
+void dde_hopf_csv(dde_table *table, const void *result) {
+    (void)result;
+    DDE_COLUMNS(table, {dde_table_text(table, "parameter"), .path = "value"}, DDE_KEY("omega"),
+                {"dlambda_re", .path = "dlambda.0"}, {"dlambda_im", .path = "dlambda.1"},
+                DDE_KEY("multiplicity"), DDE_KEY("unstable_after"), DDE_KEY("l1"),
+                {"mu2", .path = "hassard.mu2"}, {"beta2", .path = "hassard.beta2"},
+                {"T2", .path = "hassard.T2"}, DDE_KEY("criticality"),
+                DDE_KEY(table->model->space ? "mode" : NULL));
+    dde_table_states(table, "equilibrium", table->model->n_visible);
+    dde_table_rows(table, "crossings.*");
 }
 
 /* Only the points at which the rightmost root is on the axis are labelled. */
@@ -186,4 +180,5 @@ static void hopf_figure(dde_figure *figure, const dde_system *system, const void
     mark_switches(panel, hopf);
 }
 
-const dde_view dde_hopf_view = {dde_hopf_text, hopf_json, hopf_csv, hopf_figure};
+const dde_view dde_hopf_view = {
+    .tree = hopf_json, .text = dde_hopf_text, .csv = dde_hopf_csv, .figure = hopf_figure};

@@ -13,37 +13,8 @@ enum {
 /* Of a complex number's modulus: a part that is only the other's rounding. */
 static const double ROUNDED_PART = 1e-14;
 
-static const char *movement(int change) {
-    if (change == 0) {
-        return "touches";
-    }
-    return change > 0 ? "rightwards" : "leftwards";
-}
-
-static void add_crossing(dde_table *table, const dde_hopf *hopf, int k) {
-    const dde_crossing *c = &hopf->crossings[k];
-    const char *side = dde_orbits_side(c);
-    dde_table_cell(table, "%d", k + 1);
-    dde_table_number(table, c->value);
-    if (hopf->modes) {
-        dde_table_cell(table, "%d", c->mode);
-    }
-    dde_table_number(table, c->omega);
-    dde_table_cell(table, c->multiplicity > 1 ? "%s x%d" : "%s", movement(c->change),
-                   c->multiplicity);
-    dde_table_cell(table, "%s", dde_show_optional(dde_optional_count(c->unstable_after)).text);
-    dde_table_cell(table, "%s", dde_show_optional(c->l1).text);
-    dde_table_cell(table, "%s", dde_criticality_name(c->criticality));
-    if (side) {
-        const bool is_stable = c->criticality == DDE_SUPERCRITICAL && dde_is_switch(c);
-        const char *stability = is_stable ? "stable" : "unstable";
-        dde_table_cell(table, "%s, %s", c->is_double_hopf ? "undecided" : stability, side);
-    }
-    dde_table_end_row(table);
-}
-
 /* Each reason once, at the first crossing that has it. */
-static void print_degeneracies(FILE *out, const dde_hopf *hopf) {
+static void print_degeneracies(dde_document *out, const dde_hopf *hopf) {
     for (int k = 0; k < hopf->n_crossings && k < MOST_ROWS; k++) {
         const char *reason = hopf->crossings[k].degeneracy;
         int earlier = 0;
@@ -53,48 +24,36 @@ static void print_degeneracies(FILE *out, const dde_hopf *hopf) {
             *(j < k ? &earlier : &later) += other && strcmp(other, reason) == 0;
         }
         if (reason && earlier == 0) {
-            dde_say_next(out, "Crossing %d has no l1: %s.%s", k + 1, reason,
-                         later > 1 ? " The same holds for later ones." : "");
+            dde_say(out, "Crossing %d has no l1: %s.%s", k + 1, reason,
+                    later > 1 ? " The same holds for later ones." : "");
         }
     }
 }
 
-static void print_crossings(FILE *out, const dde_hopf *hopf, const char *name) {
-    dde_table table = {0};
-    dde_table_cell(&table, "%s", "");
-    dde_table_cell(&table, "%s", name);
-    if (hopf->modes) {
-        dde_table_cell(&table, "mode");
-    }
-    DDE_TABLE_ROW(&table, "omega", "pair moves", "unstable after", "l1", "criticality", "cycle");
-    for (int k = 0; k < hopf->n_crossings && k < MOST_ROWS; k++) {
-        add_crossing(&table, hopf, k);
-    }
-    if (hopf->n_crossings > MOST_ROWS) {
-        dde_say_next(out, "The first %d of %d crossings (--json and --csv give all):", MOST_ROWS,
-                     hopf->n_crossings);
-    } else {
-        dde_say_next(out, "Crossings of the imaginary axis:");
-    }
-    dde_table_print_next(&table, out);
+static void print_crossings(dde_document *out, const dde_hopf *hopf, const char *name) {
+    dde_table *table =
+        dde_say_table(out,
+                      hopf->n_crossings > MOST_ROWS
+                          ? "The first %d of %d crossings (" DDE_JSON_AND_CSV " give all):"
+                          : "Crossings of the imaginary axis:",
+                      MOST_ROWS, hopf->n_crossings);
+    DDE_COLUMNS(table, {"", .path = DDE_ROW_NUMBER}, {name, .path = "value"},
+                DDE_KEY(hopf->modes ? "mode" : NULL), DDE_KEY("omega"),
+                {"pair moves", .path = "#moves"}, {"unstable after", .path = "unstable_after"},
+                DDE_KEY("l1"), DDE_KEY("criticality"), {"cycle", .path = "#cycle", .absent = ""});
+    dde_table_rows(table, "crossings.*%d", MOST_ROWS);
     print_degeneracies(out, hopf);
 }
 
-static void print_families(FILE *out, const dde_hopf *hopf, const char *name) {
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "first", "spacing", "omega", "pair moves", hopf->modes ? "mode" : NULL);
-    for (int k = 0; k < hopf->n_families && k < MOST_ROWS; k++) {
-        const dde_family *family = &hopf->families[k];
-        DDE_TABLE_ROW(&table, dde_show(family->first).text, dde_show(family->spacing).text,
-                      dde_show(family->omega).text, movement(family->change),
-                      hopf->modes ? dde_show(hopf->modes->of_family[k]).text : NULL);
-    }
-    const char *cut = hopf->n_families > MOST_ROWS ? " (in part; --json gives all)" : "";
-    dde_say_next(out,
-                 "Every crossing%s, in the range or not, is at %s = first + j*spacing "
-                 "for j = 0, 1, ...%s:",
-                 hopf->modes ? " of the modes searched" : "", name, cut);
-    dde_table_print_next(&table, out);
+static void print_families(dde_document *out, const dde_hopf *hopf, const char *name) {
+    dde_table *table = dde_say_table(
+        out,
+        "Every crossing%s, in the range or not, is at %s = first + j*spacing for j = 0, 1, ...%s:",
+        hopf->modes ? " of the modes searched" : "", name,
+        hopf->n_families > MOST_ROWS ? DDE_IN_PART : "");
+    DDE_COLUMNS(table, DDE_KEY("first"), DDE_KEY("spacing"), DDE_KEY("omega"),
+                {"pair moves", .path = "#moves"}, DDE_KEY(hopf->modes ? "mode" : NULL));
+    dde_table_rows(table, "families.*%d", MOST_ROWS);
 }
 
 static dde_shown show_clean(double complex z) {
@@ -116,40 +75,39 @@ static void add_coefficients(dde_table *table, const dde_crossing *crossing) {
     DDE_TABLE_ROW(table, "c1", dde_show_complex(h->c1).text);
 }
 
-static void print_vectors(FILE *out, const dde_model *model, const dde_hassard *h) {
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "state", "q", "E1", "E2", h->E1_doubled ? "E1 in cos 2kx" : NULL,
+static void print_vectors(dde_document *out, const dde_model *model, const dde_hassard *h) {
+    dde_table *table = dde_add_table(out);
+    DDE_TABLE_ROW(table, "state", "q", "E1", "E2", h->E1_doubled ? "E1 in cos 2kx" : NULL,
                   "E2 in cos 2kx");
     for (int i = 0; i < model->n_visible && i < MOST_STATES; i++) {
-        DDE_TABLE_ROW(&table, model->states[i].name, show_clean(h->q[i]).text,
+        DDE_TABLE_ROW(table, model->states[i].name, show_clean(h->q[i]).text,
                       show_clean(h->E1[i]).text, dde_show(creal(h->E2[i])).text,
                       h->E1_doubled ? show_clean(h->E1_doubled[i]).text : NULL,
                       h->E1_doubled ? dde_show(creal(h->E2_doubled[i])).text : NULL);
     }
     if (model->n_visible > MOST_STATES) {
-        DDE_TABLE_ROW(&table, "...", "");
+        DDE_TABLE_ROW(table, "...", "");
     }
-    dde_table_print_next(&table, out);
 }
 
-static void print_normal_form(FILE *out, const dde_model *model, const dde_hopf *hopf, int k) {
+static void print_normal_form(dde_document *out, const dde_model *model, const dde_hopf *hopf,
+                              int k) {
     const dde_crossing *crossing = &hopf->crossings[k];
     const dde_hassard *h = &crossing->hassard;
     const dde_param *param = &model->params[hopf->range.param];
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "coefficient", "value");
-    add_coefficients(&table, crossing);
+    const char *why = h->anchor == 0 ? ""
+                                     : dde_pool_printf(out->pool, ", since %s takes no part",
+                                                       model->states[0].name);
+    dde_table *table = dde_say_table(
+        out, "The normal form at crossing %d in Hassard's notation, with q = 1 for %s%s:", k + 1,
+        model->states[h->anchor].name, why);
+    DDE_TABLE_ROW(table, "coefficient", "value");
+    add_coefficients(table, crossing);
     if (param->is_delay || hopf->is_pure_lag) {
-        DDE_TABLE_ROW(&table, dde_pool_printf(&table.pool, "%s*c1", param->name),
+        DDE_TABLE_ROW(table, dde_pool_printf(out->pool, "%s*c1", param->name),
                       dde_show_complex(crossing->value * h->c1).text,
                       "(c1 in papers that rescale time by the delay)");
     }
-    const char *why = h->anchor == 0 ? ""
-                                     : dde_pool_printf(&table.pool, ", since %s takes no part",
-                                                       model->states[0].name);
-    dde_say_next(out, "The normal form at crossing %d in Hassard's notation, with q = 1 for %s%s:",
-                 k + 1, model->states[h->anchor].name, why);
-    dde_table_print_next(&table, out);
     print_vectors(out, model, h);
 }
 
@@ -167,32 +125,25 @@ static int featured(const dde_hopf *hopf) {
     return best;
 }
 
-void dde_hopf_text(FILE *out, const dde_system *system, const void *result) {
+void dde_hopf_text(dde_document *out, const dde_system *system, const void *result) {
     const dde_hopf *hopf = result;
     const dde_model *model = system->model;
     const char *name = model->params[hopf->range.param].name;
-    dde_pool pool = {0};
     const char *when = hopf->is_pure_lag
                            ? ""
-                           : dde_pool_printf(&pool, " at %s = %s", name,
+                           : dde_pool_printf(out->pool, " at %s = %s", name,
                                              dde_show(system->c[hopf->range.param]).text);
-    dde_say(out, "Equilibrium%s: %s", when, dde_show_state(&pool, model, hopf->equilibrium));
-    dde_pool_free(&pool);
-    fputc('\n', out);
+    dde_say(out, "Equilibrium%s: %s", when, dde_show_state(out->pool, model, hopf->equilibrium));
     dde_hopf_verdict(out, system, hopf);
-    if (hopf->n_crossings > 0) {
-        print_crossings(out, hopf, name);
-    }
+    print_crossings(out, hopf, name);
     dde_turing_table(out, hopf, name);
-    if (hopf->n_families > 0) {
-        print_families(out, hopf, name);
-    }
+    print_families(out, hopf, name);
     if (featured(hopf) != DDE_NONE) {
         print_normal_form(out, model, hopf, featured(hopf));
     }
     dde_say_modes_searched(out, hopf);
     if (hopf->is_confirmed && !hopf->is_essentially_unstable) {
-        dde_say_next(
-            out, "The argument principle confirms the count of unstable roots on every interval.");
+        dde_say(out,
+                "The argument principle confirms the count of unstable roots on every interval.");
     }
 }

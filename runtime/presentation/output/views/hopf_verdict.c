@@ -9,16 +9,17 @@ enum {
     MOST_TOLD = 4
 };
 
-static const char *spans_text(int count, const dde_span *spans, dde_pool *pool) {
-    const char *text = "";
-    for (int k = 0; k < count && k < MOST_SPANS; k++) {
-        const char *joint = k + 1 == count ? " and " : ", ";
-        text = dde_pool_printf(pool, "%s%sfrom %s to %s", text, k > 0 ? joint : "",
-                               dde_show(spans[k].lo).text, dde_show(spans[k].hi).text);
+const char *dde_show_spans(dde_list list, int count, const dde_span *spans) {
+    for (int k = 0; k < count; k++) {
+        dde_list_add(&list, "from %s to %s", dde_show(spans[k].lo).text,
+                     dde_show(spans[k].hi).text);
     }
-    return count > MOST_SPANS
-               ? dde_pool_printf(pool, "%s and on %d more intervals", text, count - MOST_SPANS)
-               : text;
+    return dde_list_text(&list);
+}
+
+static const char *spans_text(int count, const dde_span *spans, dde_pool *pool) {
+    return dde_show_spans((dde_list){pool, .last_joint = " and ", .most = MOST_SPANS}, count,
+                          spans);
 }
 
 static bool is_whole(int count, const dde_span *spans, dde_range range) {
@@ -97,8 +98,8 @@ static const char *cycle_text(const dde_crossing *crossing, dde_pool *pool) {
         where);
 }
 
-static void tell_crossing(FILE *out, const dde_hopf *hopf, const dde_crossing *crossing,
-                          const char *name, dde_pool *pool) {
+static void tell_crossing(dde_document *out, const dde_hopf *hopf, const dde_crossing *crossing,
+                          const char *name) {
     const char *event =
         crossing->change > 0 ? "it loses stability to" : "it regains stability from";
     if (crossing->change == 0) {
@@ -106,27 +107,26 @@ static void tell_crossing(FILE *out, const dde_hopf *hopf, const dde_crossing *c
     } else if (hopf->is_marginal || (hopf->is_pure_lag && crossing->value == 0)) {
         event = "a pair of roots crosses the axis, giving";
     }
-    dde_say_next(
-        out, "At %s = %s %s oscillations of period %s (frequency omega = %s)%s%s. %s", name,
-        dde_show(crossing->value).text, event, dde_show(2 * M_PI / crossing->omega).text,
-        dde_show(crossing->omega).text, hopf->modes ? ", which are " : "",
-        hopf->modes ? dde_show_mode(pool, crossing->mode) : "", cycle_text(crossing, pool));
+    dde_say(out, "At %s = %s %s oscillations of period %s (frequency omega = %s)%s%s. %s", name,
+            dde_show(crossing->value).text, event, dde_show(2 * M_PI / crossing->omega).text,
+            dde_show(crossing->omega).text, hopf->modes ? ", which are " : "",
+            hopf->modes ? dde_show_mode(out->pool, crossing->mode) : "",
+            cycle_text(crossing, out->pool));
 }
 
-static void tell_steady(FILE *out, const dde_steady_bifurcation *point, const char *name) {
+static void tell_steady(dde_document *out, const dde_steady_bifurcation *point, const char *name) {
     static const char *const events[] = {
         [DDE_FOLD] = "it meets another equilibrium and both vanish (a fold)",
         [DDE_TRANSCRITICAL] = "it passes through another equilibrium (a transcritical bifurcation)",
         [DDE_PITCHFORK] = "it and two other equilibria merge into one (a pitchfork)",
         [DDE_ZERO_ROOT] = "a real root is at 0"};
-    dde_say_next(out, "At %s = %s %s.", name, dde_show(point->value).text, events[point->kind]);
+    dde_say(out, "At %s = %s %s.", name, dde_show(point->value).text, events[point->kind]);
 }
 
-void dde_hopf_verdict(FILE *out, const dde_system *system, const dde_hopf *hopf) {
+void dde_hopf_verdict(dde_document *out, const dde_system *system, const dde_hopf *hopf) {
     const char *name = system->model->params[hopf->range.param].name;
-    dde_pool pool = {0};
     dde_say(out, "%s%s%s%s", hopf->is_confirmed ? "" : "Not confirmed (see the notes). ",
-            stability_text(hopf, name, &pool), scope_text(hopf, name, &pool),
+            stability_text(hopf, name, out->pool), scope_text(hopf, name, out->pool),
             hopf->is_marginal ? " A root stays on the imaginary axis, as when a quantity is "
                                 "conserved, so the linearisation cannot show stability."
                               : "");
@@ -139,15 +139,14 @@ void dde_hopf_verdict(FILE *out, const dde_system *system, const dde_hopf *hopf)
         }
         dde_tell_turing(out, hopf, name, hopf->crossings[k].value, &n_turing);
         if (dde_is_switch(&hopf->crossings[k]) && n_switches++ < MOST_TOLD) {
-            tell_crossing(out, hopf, &hopf->crossings[k], name, &pool);
+            tell_crossing(out, hopf, &hopf->crossings[k], name);
         }
     }
     dde_tell_turing(out, hopf, name, INFINITY, &n_turing);
     if (n_switches > MOST_TOLD) {
-        dde_say_next(out, "In all, stability changes at %d crossings.", n_switches);
+        dde_say(out, "In all, stability changes at %d crossings.", n_switches);
     }
     while (n_told < hopf->n_steady) {
         tell_steady(out, &hopf->steady[n_told++], name);
     }
-    dde_pool_free(&pool);
 }

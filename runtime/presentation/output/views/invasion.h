@@ -8,6 +8,6 @@
 extern const dde_view dde_invasion_view;
 
 /* The thresholds and the verdict, without the tables. */
-void dde_invasion_verdict(FILE *out, const dde_system *system, const void *result);
+void dde_invasion_verdict(dde_document *out, const dde_system *system, const void *result);
 
 #endif

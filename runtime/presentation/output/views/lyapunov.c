@@ -28,29 +28,26 @@ static const char *meaning(const dde_lyapunov *result) {
     return "The largest exponent cannot be told from zero, so this run shows no chaos.";
 }
 
-static void write_text(FILE *out, const dde_system *system, const void *data) {
+static void list_exponents(dde_table *table, const void *data) {
+    (void)data;
+    DDE_COLUMNS(table, {"number", .path = DDE_ROW_NUMBER},
+                {"exponent", .path = DDE_ROW_VALUE, .digits = 5, .absent = "not resolved"},
+                {"error", .path = "$.errors.*", .digits = 2, .absent = ""});
+    dde_table_rows(table, "exponents.*");
+}
+
+static void write_text(dde_document *out, const dde_system *system, const void *data) {
     (void)system;
     const dde_lyapunov *result = data;
     dde_say(out, "Lyapunov exponents per unit of time, from t = %s to %s, with 95%% intervals:",
             dde_show(result->transient).text, dde_show(result->until).text);
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "number", "exponent", "error");
-    for (int k = 0; k < result->count; k++) {
-        dde_table_cell(&table, "%d", k + 1);
-        if (isnan(result->exponents[k])) {
-            dde_table_cell(&table, "not resolved");
-        } else {
-            dde_table_cell(&table, "%.5g", result->exponents[k]);
-            dde_table_cell(&table, "%.2g", result->errors[k]);
-        }
-        dde_table_end_row(&table);
-    }
-    dde_table_print_next(&table, out);
-    dde_say_next(out, "%s", meaning(result));
+    list_exponents(dde_add_table(out), data);
+    dde_say(out, "%s", meaning(result));
     if (isnan(result->dimension)) {
-        dde_say(out, "The Kaplan-Yorke dimension needs more exponents: enough for a negative sum.");
+        dde_say_also(out,
+                     "The Kaplan-Yorke dimension needs more exponents: enough for a negative sum.");
     } else {
-        dde_say(out, "The Kaplan-Yorke dimension is %.3g.", result->dimension);
+        dde_say_also(out, "The Kaplan-Yorke dimension is %.3g.", result->dimension);
     }
 }
 
@@ -67,19 +64,6 @@ static json_t *to_json(const dde_system *system, const void *data) {
 static double time_of(const dde_lyapunov *result, int mark) {
     return result->transient +
            (result->until - result->transient) * (mark + 1) / DDE_LYAPUNOV_MARKS;
-}
-
-static void write_csv(FILE *out, const dde_system *system, const void *data) {
-    (void)system;
-    const dde_lyapunov *result = data;
-    dde_csv csv = {.out = out};
-    fputs("number,exponent,error\n", out);
-    for (int k = 0; k < result->count; k++) {
-        dde_csv_number(&csv, k + 1);
-        dde_csv_number(&csv, result->exponents[k]);
-        dde_csv_number(&csv, result->errors[k]);
-        dde_csv_end_row(&csv);
-    }
 }
 
 static void draw(dde_figure *figure, const dde_system *system, const void *data) {
@@ -101,4 +85,5 @@ static void draw(dde_figure *figure, const dde_system *system, const void *data)
     }
 }
 
-const dde_view dde_lyapunov_view = {write_text, to_json, write_csv, draw};
+const dde_view dde_lyapunov_view = {
+    .tree = to_json, .text = write_text, .csv = list_exponents, .figure = draw};

@@ -12,15 +12,16 @@
 const char *dde_show_mode(dde_pool *pool, int mode);
 
 /* dispersion.c, for `roots`. */
-void dde_dispersion_text(FILE *out, const dde_local *local);
+void dde_dispersion_text(dde_document *out, const dde_local *local);
 void dde_add_dispersion_json(json_t *object, const dde_local *local);
 void dde_draw_dispersion(dde_figure *figure, const dde_local *local);
 
 /* turing.c, for `hopf`. The first tells of the points from *n_told on that lie below a value, if
  * stability changes at them. */
-void dde_tell_turing(FILE *out, const dde_hopf *hopf, const char *name, double below, int *n_told);
-void dde_turing_table(FILE *out, const dde_hopf *hopf, const char *name);
-void dde_say_modes_searched(FILE *out, const dde_hopf *hopf);
+void dde_tell_turing(dde_document *out, const dde_hopf *hopf, const char *name, double below,
+                     int *n_told);
+void dde_turing_table(dde_document *out, const dde_hopf *hopf, const char *name);
+void dde_say_modes_searched(dde_document *out, const dde_hopf *hopf);
 void dde_add_modes_json(json_t *object, const dde_model *model, const dde_hopf *hopf);
 void dde_draw_modes(dde_panel *panel, const dde_hopf *hopf);
 

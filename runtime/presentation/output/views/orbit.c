@@ -21,26 +21,15 @@ double complex dde_leading_multiplier(const dde_orbit_summary *orbit) {
 
 const char *dde_absent_names(const dde_model *model, const dde_orbit_summary *orbit,
                              dde_pool *pool) {
-    const char *list = "";
-    for (int i = model->n_visible - 1, count = 0; orbit->is_absent && i >= 0; i--) {
-        if (orbit->is_absent[i]) {
-            list = dde_pool_printf(pool, "%s%s%s", model->states[i].name,
-                                   count == 0   ? ""
-                                   : count == 1 ? " and "
-                                                : ", ",
-                                   list);
-            count++;
-        }
-    }
-    return list;
+    return dde_list_states((dde_list){pool, .last_joint = " and "}, model, orbit->is_absent, true);
 }
 
-static void write_invasion(FILE *out, const dde_model *model, const dde_orbit_summary *orbit) {
-    dde_pool pool = {0};
-    const char *names = dde_absent_names(model, orbit, &pool);
+static void write_invasion(dde_document *out, const dde_model *model,
+                           const dde_orbit_summary *orbit) {
+    const char *names = dde_absent_names(model, orbit, out->pool);
     const bool is_clear = fabs(orbit->invasion - 1) > dde_multiplier_doubt(orbit->multiplier_error);
     if (*names) {
-        dde_say_next(
+        dde_say(
             out,
             "The orbit lacks %s. When rare, that grows by a factor of %s in each period, so %s.",
             names, dde_show(orbit->invasion).text,
@@ -48,7 +37,6 @@ static void write_invasion(FILE *out, const dde_model *model, const dde_orbit_su
             : orbit->invasion > 1 ? "it can invade"
                                   : "it dies out again");
     }
-    dde_pool_free(&pool);
 }
 
 static const char *meaning(const dde_orbit_summary *orbit) {
@@ -61,41 +49,34 @@ static const char *meaning(const dde_orbit_summary *orbit) {
                : "It is unstable: almost all solutions that start near it move away.";
 }
 
-static void write_extrema(FILE *out, const dde_model *model, const dde_orbit_summary *orbit) {
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "state", "min", "max");
-    for (int i = 0; i < model->n_visible; i++) {
-        DDE_TABLE_ROW(&table, model->states[i].name, dde_show(orbit->min[i]).text,
-                      dde_show(orbit->max[i]).text);
-    }
-    dde_table_print_next(&table, out);
+static void write_extrema(dde_table *table) {
+    DDE_COLUMNS(table, {"state", .path = DDE_ROW_KEY}, {"min", .path = DDE_ROW_VALUE},
+                {"max", .path = "$.max.*"});
+    dde_table_rows(table, "min.*");
 }
 
-static void write_multipliers(FILE *out, const dde_orbit_summary *orbit) {
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "multiplier", "modulus");
+static void write_multipliers(dde_document *out, const dde_orbit_summary *orbit) {
+    dde_table *table = dde_add_table(out);
+    DDE_TABLE_ROW(table, "multiplier", "modulus");
     for (int k = 0; k < orbit->n_multipliers && k < MOST_LISTED; k++) {
-        dde_table_cell(&table, "%s%s", dde_show_complex(orbit->multipliers[k]).text,
+        dde_table_cell(table, "%s%s", dde_show_complex(orbit->multipliers[k]).text,
                        k == orbit->trivial ? " (trivial)" : "");
-        dde_table_number(&table, cabs(orbit->multipliers[k]));
-        dde_table_end_row(&table);
+        dde_table_number(table, cabs(orbit->multipliers[k]));
+        dde_table_end_row(table);
     }
-    dde_table_print_next(&table, out);
 }
 
-static void write_text(FILE *out, const dde_system *system, const void *data) {
+static void write_text(dde_document *out, const dde_system *system, const void *data) {
     const dde_orbit *result = data;
     const dde_orbit_summary *orbit = &result->summary;
-    char laps[48] = "";
-    if (orbit->laps > 1) {
-        snprintf(laps, sizeof laps, ", %d times that of the forcing", orbit->laps);
-    }
+    const char *laps =
+        orbit->laps > 1 ? dde_pool_printf(out->pool, ", %d times that of the forcing", orbit->laps)
+                        : "";
     dde_say(out, "There is a periodic orbit of period %s%s. %s", dde_show(orbit->period).text, laps,
             meaning(orbit));
     write_invasion(out, system->model, orbit);
-    write_extrema(out, system->model, orbit);
+    write_extrema(dde_add_table(out));
     write_multipliers(out, orbit);
-    fputc('\n', out);
     if (result->is_simulated) {
         dde_say(out, "It was found by simulation from the history.");
     } else if (result->param == DDE_NONE) {
@@ -104,8 +85,9 @@ static void write_text(FILE *out, const dde_system *system, const void *data) {
         dde_say(out, "It was followed from the Hopf point at %s = %s.",
                 system->model->params[result->param].name, dde_show(result->hopf_value).text);
     }
-    dde_say(out, "Estimated errors: %.0e in the orbit, %.0e in multipliers near the unit circle.",
-            orbit->error, orbit->multiplier_error);
+    dde_say_also(out,
+                 "Estimated errors: %.0e in the orbit, %.0e in multipliers near the unit circle.",
+                 orbit->error, orbit->multiplier_error);
 }
 
 json_t *dde_json_orbit(const dde_model *model, const dde_orbit_summary *orbit) {
@@ -116,16 +98,11 @@ json_t *dde_json_orbit(const dde_model *model, const dde_orbit_summary *orbit) {
         "multipliers", dde_json_complexes(orbit->n_multipliers, orbit->multipliers), "error",
         dde_json_number(orbit->error), "multiplier_error", dde_json_number(orbit->multiplier_error),
         "intervals", orbit->intervals);
-    json_t *absent = json_array();
-    for (int i = 0; orbit->is_absent && i < model->n_visible; i++) {
-        if (orbit->is_absent[i]) {
-            json_array_append_new(absent, dde_json_text(model->states[i].name));
-        }
-    }
-    json_object_update_new(
-        result, json_pack("{so so so}", "forcing_periods",
-                          dde_json_count(orbit->laps > 0 ? orbit->laps : DDE_NONE), "absent",
-                          absent, "invasion_multiplier", dde_json_number(orbit->invasion)));
+    json_object_update_new(result,
+                           json_pack("{so so so}", "forcing_periods",
+                                     dde_json_count(orbit->laps > 0 ? orbit->laps : DDE_NONE),
+                                     "absent", dde_json_names(model, orbit->is_absent),
+                                     "invasion_multiplier", dde_json_number(orbit->invasion)));
     return result;
 }
 
@@ -155,18 +132,11 @@ static json_t *to_json(const dde_system *system, const void *data) {
     return result;
 }
 
-static void write_csv(FILE *out, const dde_system *system, const void *data) {
-    const dde_model *model = system->model;
-    const dde_orbit *orbit = data;
-    dde_csv csv = {.out = out};
-    dde_csv_text(&csv, "t");
-    dde_csv_names(&csv, model);
-    dde_csv_end_row(&csv);
-    for (int row = 0; row < orbit->n_rows; row++) {
-        dde_csv_number(&csv, orbit->times[row]);
-        dde_csv_numbers(&csv, model->n_visible, orbit->states + (long)row * model->n_states);
-        dde_csv_end_row(&csv);
-    }
+static void write_csv(dde_table *table, const void *data) {
+    (void)data;
+    DDE_COLUMNS(table, {"t", .path = DDE_ROW_VALUE});
+    dde_table_states(table, "$.profile.state.*", table->model->n_visible);
+    dde_table_rows(table, "profile.t.*");
 }
 
 static dde_style style_of(const dde_orbit *orbit) {
@@ -259,4 +229,5 @@ static void draw(dde_figure *figure, const dde_system *system, const void *data)
     draw_multipliers(figure, &orbit->summary);
 }
 
-const dde_view dde_orbit_view = {write_text, to_json, write_csv, draw};
+const dde_view dde_orbit_view = {
+    .tree = to_json, .text = write_text, .csv = write_csv, .figure = draw};

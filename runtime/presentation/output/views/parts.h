@@ -2,8 +2,6 @@
 #ifndef DDE_OUTPUT_VIEWS_PARTS_H
 #define DDE_OUTPUT_VIEWS_PARTS_H
 
-#include "presentation/output/json.h"
-#include "presentation/output/text.h"
 #include "presentation/output/views/views.h"
 #include "rest/chart/chart.h"
 #include "rest/equilibria/survey.h"
@@ -11,7 +9,11 @@
 #include "solutions/orbit/orbit.h"
 #include "studies/attractors/attractors.h"
 
-void dde_attractors_text(FILE *out, const dde_system *system, const void *data);
+/* Where a table is cut short. */
+#define DDE_JSON_AND_CSV DDE_JSON " and " DDE_GIVEN_FLAG("csv")
+#define DDE_IN_PART " (in part; " DDE_JSON " gives all)"
+
+void dde_attractors_text(dde_document *out, const dde_system *system, const void *data);
 
 /* The `history` statement that starts a run. */
 const char *dde_show_history(dde_pool *pool, const dde_model *model, const dde_run *run);
@@ -25,7 +27,8 @@ const char *dde_show_whereabouts(dde_pool *pool, const dde_model *model, const d
 /* The bifurcation diagram. */
 void dde_draw_branch(dde_figure *figure, const dde_system *system, const void *data);
 
-void dde_chart_text(FILE *out, const dde_system *system, const void *result);
+void dde_chart_text(dde_document *out, const dde_system *system, const void *result);
+void dde_chart_csv(dde_table *table, const void *result);
 void dde_chart_figure(dde_figure *figure, const dde_system *system, const void *result);
 void dde_shade_region(dde_panel *panel, const dde_region *region, int colour, const char *title);
 json_t *dde_json_region(const dde_region *region);
@@ -36,27 +39,30 @@ const char *dde_curve_kind_text(dde_curve_kind kind); /* the same in a sentence 
 /* Of a Hopf curve between two neighbouring points. */
 dde_criticality dde_criticality_between(const dde_chart_point *a, const dde_chart_point *b);
 
-void dde_hopf_text(FILE *out, const dde_system *system, const void *result);
+void dde_hopf_text(dde_document *out, const dde_system *system, const void *result);
+
+void dde_hopf_csv(dde_table *table, const void *result);
 
 /* "above" or "below"; NULL if it is not known. */
 const char *dde_orbits_side(const dde_crossing *crossing);
+
+/* "from 1 to 2 and from 3 to 4", joined as the list says. */
+const char *dde_show_spans(dde_list list, int count, const dde_span *spans);
 
 json_t *dde_json_orbit(const dde_model *model, const dde_orbit_summary *orbit);
 
 /* The largest multiplier other than the trivial one, or NaN. */
 double complex dde_leading_multiplier(const dde_orbit_summary *orbit);
 
-void dde_roots_text(FILE *out, const dde_system *system, const void *result);
+void dde_roots_text(dde_document *out, const dde_system *system, const void *result);
 
 /* "stable", "unstable" or "undecided"; and true, false or null. */
 const char *dde_stability_name(dde_stability stability);
 json_t *dde_json_stability(dde_stability stability);
 
-void dde_survey_text(FILE *out, const dde_system *system, const void *result);
+void dde_survey_text(dde_document *out, const dde_system *system, const void *result);
 
 /* The first part of that: the table, and the sentences that are needed to trust it. */
-void dde_survey_brief(FILE *out, const dde_system *system, const dde_survey *survey);
-
-const char *dde_site_name(dde_site site);
+void dde_survey_brief(dde_document *out, const dde_system *system, const dde_survey *survey);
 
 #endif

@@ -39,66 +39,60 @@ static bool has_bounds(const dde_model *model, const dde_theorems *found) {
     return has;
 }
 
-static void write_bounds(FILE *out, const dde_model *model, const dde_theorems *found,
-                         dde_pool *pool) {
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "state", "lower", "upper", found->attractor ? "limit" : NULL);
+static void write_bounds(dde_document *out, const dde_model *model, const dde_theorems *found) {
+    dde_table *table =
+        dde_say_table(out, "In the long run, every positive solution lies within these bounds:");
+    DDE_TABLE_ROW(table, "state", "lower", "upper", found->attractor ? "limit" : NULL);
     for (int i = 0; i < model->n_visible; i++) {
-        DDE_TABLE_ROW(&table, model->states[i].name, bound_text(found, i, -1, pool),
-                      bound_text(found, i, 1, pool),
-                      found->attractor ? dde_pool_printf(pool, "%.7g", found->attractor[i]) : NULL);
+        DDE_TABLE_ROW(table, model->states[i].name, bound_text(found, i, -1, out->pool),
+                      bound_text(found, i, 1, out->pool),
+                      found->attractor ? dde_show(found->attractor[i]).text : NULL);
     }
-    dde_say_next(out, "In the long run, every positive solution lies within these bounds:");
-    dde_table_print_next(&table, out);
 }
 
-static void write_results(FILE *out, const dde_system *system, const void *data) {
+static void write_results(dde_document *out, const dde_system *system, const void *data) {
     const dde_theorems *found = data;
-    dde_pool pool = {0};
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "property", "verdict");
+    dde_table *table = dde_add_table(out);
+    DDE_TABLE_ROW(table, "property", "verdict");
     for (int k = 0; k < DDE_N_PROPERTIES; k++) {
-        DDE_TABLE_ROW(&table, NAMES[k], dde_truth_name(found->statements[k].truth));
+        DDE_TABLE_ROW(table, NAMES[k], dde_truth_name(found->statements[k].truth));
     }
-    dde_table_print(&table, out);
+
     for (int k = 0; k < DDE_N_PROPERTIES; k++) {
         const dde_statement *it = &found->statements[k];
         const bool repeats =
             k > 0 && it->reason && it[-1].reason && strcmp(it->reason, it[-1].reason) == 0;
         if (it->reason && !repeats && (k != DDE_FOR_ALL_DELAYS || it[-1].truth != it->truth)) {
-            dde_say_next(out, "%s %s: %s.", it->truth == DDE_DISPROVED ? "Not" : "Not shown to be",
-                         k == DDE_FOR_ALL_DELAYS ? "globally stable for all delays" : NAMES[k],
-                         dde_plain_text(it->reason, &pool));
+            dde_say(out, "%s %s: %s.", it->truth == DDE_DISPROVED ? "Not" : "Not shown to be",
+                    k == DDE_FOR_ALL_DELAYS ? "globally stable for all delays" : NAMES[k],
+                    dde_plain_text(it->reason, out->pool));
         }
     }
     if (has_bounds(system->model, found)) {
-        write_bounds(out, system->model, found, &pool);
+        write_bounds(out, system->model, found);
     }
-    dde_pool_free(&pool);
 }
 
-/* Lines of one kind stand together, and sentences run on into one paragraph. */
-static void write_text(FILE *out, const dde_system *system, const void *data) {
+/* Sentences that follow each other run on into one paragraph. */
+static void write_text(dde_document *out, const dde_system *system, const void *data) {
     const dde_theorems *found = data;
-    dde_pool pool = {0};
     write_results(out, system, data);
     for (int k = 0, step = 0; k < found->n_lines; k++) {
         const dde_line_kind kind = found->lines[k].kind;
-        const char *text = dde_plain_text(found->lines[k].text, &pool);
+        const char *text = found->lines[k].text;
+        while (kind == DDE_LINE_PROSE && k + 1 < found->n_lines &&
+               found->lines[k + 1].kind == kind) {
+            text = dde_pool_printf(out->pool, "%s %s", text, found->lines[++k].text);
+        }
+        text = dde_plain_text(text, out->pool);
         if (kind == DDE_LINE_FORMULA) {
-            fprintf(out, "%s    %s\n", found->lines[k - 1].kind == kind ? "" : "\n", text);
-        } else if (kind == DDE_LINE_PROSE) {
-            while (k + 1 < found->n_lines && found->lines[k + 1].kind == kind) {
-                text = dde_pool_printf(&pool, "%s %s", text,
-                                       dde_plain_text(found->lines[++k].text, &pool));
-            }
-            dde_say_next(out, "%s", text);
+            dde_display(out, "  %s", text);
+        } else if (kind == DDE_LINE_STEP) {
+            dde_say(out, "Step %d. %s", ++step, text);
         } else {
-            fprintf(out, kind == DDE_LINE_STEP ? "\nStep %d. " : "\nLemma: ", ++step);
-            fprintf(out, "%s\n", text);
+            dde_say(out, "%s%s", kind == DDE_LINE_LEMMA ? "Lemma: " : "", text);
         }
     }
-    dde_pool_free(&pool);
 }
 
 static void write_latex_line(FILE *out, dde_proof_line line, bool opens_lemmas) {
@@ -203,6 +197,6 @@ static json_t *to_json(const dde_system *system, const void *data) {
     return result;
 }
 
-const dde_view dde_theorems_view = {.text = write_results, .json = to_json};
-const dde_view dde_proof_view = {.text = write_text, .json = to_json};
-const dde_view dde_proof_latex_view = {.text = write_latex};
+const dde_view dde_theorems_view = {.text = write_results, .tree = to_json};
+const dde_view dde_proof_view = {.text = write_text, .tree = to_json};
+const dde_view dde_proof_latex_view = {.tree = to_json, .file = write_latex};

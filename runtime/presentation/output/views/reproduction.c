@@ -47,6 +47,6 @@ static const char *matrix_text(dde_pool *pool, int n, const double *entries) {
 void dde_reproduction_cells(dde_table *table, const dde_reproduction *found) {
     dde_table_cell(table, "%s%s", dde_show_optional(found->number).text,
                    found->caveat ? " (?)" : "");
-    dde_table_cell(table, "%s", matrix_text(&table->pool, found->size, found->gains));
-    dde_table_cell(table, "%s", matrix_text(&table->pool, found->size, found->losses));
+    dde_table_cell(table, "%s", matrix_text(table->pool, found->size, found->gains));
+    dde_table_cell(table, "%s", matrix_text(table->pool, found->size, found->losses));
 }

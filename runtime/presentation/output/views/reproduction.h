@@ -2,8 +2,7 @@
 #ifndef DDE_OUTPUT_VIEWS_REPRODUCTION_H
 #define DDE_OUTPUT_VIEWS_REPRODUCTION_H
 
-#include "presentation/output/json.h"
-#include "presentation/output/text.h"
+#include "presentation/output/view.h"
 #include "rest/equilibria/reproduction.h"
 
 /* Adds the keys to the object of one absent species. */

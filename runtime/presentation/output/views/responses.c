@@ -1,8 +1,6 @@
 #include "presentation/output/views/sensitivity.h"
 
 #include "model/memory.h"
-#include "presentation/output/json.h"
-#include "presentation/output/text.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -14,6 +12,8 @@ enum {
 };
 
 static const double ROUNDING = 1e-13; /* a smaller elasticity is shown as 0 */
+
+static const double BAR_MARGIN = 0.08; /* beyond the longest bar, as a share of it */
 
 static bool is_of_equilibrium(const dde_response *own) {
     return own->kind == DDE_RESPONSE_STATE || own->kind == DDE_RESPONSE_R0;
@@ -32,34 +32,34 @@ static const char *title_of(const dde_response *own, dde_pool *pool) {
     return dde_pool_printf(pool, "%s = %.4g", own->name, own->value);
 }
 
-static void print_table(FILE *out, const dde_system *system, int varied, int count,
+static void print_table(dde_document *out, const dde_system *system, int varied, int count,
                         const dde_response *const *columns, bool is_elastic) {
-    dde_table table = {0};
-    dde_table_cell(&table, is_elastic ? "elasticity to" : "derivative in");
+    dde_table *table = dde_add_table(out);
+    dde_table_cell(table, is_elastic ? "elasticity to" : "derivative in");
     for (int k = 0; k < count; k++) {
-        dde_table_cell(&table, "%s", title_of(columns[k], &table.pool));
+        dde_table_cell(table, "%s", title_of(columns[k], out->pool));
     }
-    dde_table_end_row(&table);
+    dde_table_end_row(table);
     for (int j = 0; j < dde_named_params(system->model); j++) {
         if (j == varied) {
             continue;
         }
-        dde_table_cell(&table, "%s", system->model->params[j].name);
+        dde_table_cell(table, "%s", system->model->params[j].name);
         for (int k = 0; k < count; k++) {
             const double value =
                 is_elastic ? dde_elasticity(system, columns[k], j) : columns[k]->slopes[j];
             const bool is_rounding =
                 system->c[j] != 0 && fabs(dde_elasticity(system, columns[k], j)) < ROUNDING;
-            dde_table_cell(&table, "%s", dde_show_optional(is_rounding ? 0 : value).text);
+            dde_table_cell(table, "%s", dde_show_optional(is_rounding ? 0 : value).text);
         }
-        dde_table_end_row(&table);
+        dde_table_end_row(table);
     }
-    dde_table_print_next(&table, out);
 }
 
 /* Prints those of one equilibrium, or all critical values, and gives the first of the next group.
  */
-static int print_group(FILE *out, const dde_system *system, const dde_responses *list, int first) {
+static int print_group(dde_document *out, const dde_system *system, const dde_responses *list,
+                       int first) {
     const dde_response *columns[MOST_COLUMNS], *head = &list->items[first];
     int count = 0, n_left_out = 0, end = first;
     for (; end < list->count && (!is_of_equilibrium(head) || list->items[end].item == head->item);
@@ -71,28 +71,28 @@ static int print_group(FILE *out, const dde_system *system, const dde_responses 
         }
     }
     if (count > 0 && is_of_equilibrium(head)) {
-        dde_say_next(out, "Sensitivities at E%d:", head->item + 1);
+        dde_say(out, "Sensitivities at E%d:", head->item + 1);
     } else if (count > 0) {
-        dde_say_next(out, "Sensitivities of the critical values:");
+        dde_say(out, "Sensitivities of the critical values:");
     }
     for (int is_elastic = 0; is_elastic < 2 && count > 0; is_elastic++) {
         print_table(out, system, list->varied, count, columns, is_elastic);
     }
     if (n_left_out > 0) {
-        dde_say_next(out, "CSV and JSON have %d more.", n_left_out);
+        dde_say(out, "CSV and JSON have %d more.", n_left_out);
     }
     return end;
 }
 
-static void write_text(FILE *out, const dde_system *system, const void *result) {
+static void write_text(dde_document *out, const dde_system *system, const void *result) {
     const dde_with_responses *all = result;
     all->view->text(out, system, all->result);
     for (int k = 0; k < all->responses.count;) {
         k = print_group(out, system, &all->responses, k);
     }
     if (all->responses.count > 0) {
-        dde_say_next(out, "An elasticity is the percentage by which a number changes when the "
-                          "parameter rises by 1%%.");
+        dde_say(out, "An elasticity is the percentage by which a number changes when the "
+                     "parameter rises by 1%%.");
     }
 }
 
@@ -113,51 +113,60 @@ static json_t *owner_of(json_t *whole, const dde_response *own) {
                : item;
 }
 
-static void put(json_t *object, const dde_response *own, const char *param, double value) {
-    const bool is_state = own->kind == DDE_RESPONSE_STATE;
-    json_object_set_new(is_state ? member(object, param) : object, is_state ? own->name : param,
-                        dde_json_number(value));
+/* The derivatives in each parameter, or the elasticities. */
+static json_t *by_parameter(const dde_system *system, int varied, const dde_response *own,
+                            bool is_elastic) {
+    json_t *object = json_object();
+    for (int j = 0; j < dde_named_params(system->model); j++) {
+        if (j != varied) {
+            json_object_set_new(
+                object, system->model->params[j].name,
+                dde_json_number(is_elastic ? dde_elasticity(system, own, j) : own->slopes[j]));
+        }
+    }
+    return object;
+}
+
+/* An equilibrium has one number for each state under each parameter. */
+static void add_to_owner(json_t *owner, const dde_response *own, const json_t *row,
+                         const char *key) {
+    json_t *numbers = json_object_get(row, key), *place = member(owner, key), *number = NULL;
+    const char *param = NULL;
+    json_object_foreach(numbers, param, number) {
+        const bool is_state = own->kind == DDE_RESPONSE_STATE;
+        json_object_set(is_state ? member(place, param) : place, is_state ? own->name : param,
+                        number);
+    }
 }
 
 static json_t *to_json(const dde_system *system, const void *result) {
+    static const char *const kinds[] = {"equilibrium", "equilibrium", "crossing",
+                                        "steady_bifurcation"};
     const dde_with_responses *all = result;
-    json_t *whole = all->view->json(system, all->result);
+    json_t *whole = all->view->tree(system, all->result), *rows = json_array();
     for (int k = 0; k < all->responses.count; k++) {
         const dde_response *own = &all->responses.items[k];
-        json_t *slopes = member(owner_of(whole, own), "sensitivity");
-        json_t *elasticities = member(owner_of(whole, own), "elasticity");
-        for (int j = 0; j < dde_named_params(system->model); j++) {
-            if (j != all->responses.varied) {
-                put(slopes, own, system->model->params[j].name, own->slopes[j]);
-                put(elasticities, own, system->model->params[j].name,
-                    dde_elasticity(system, own, j));
-            }
-        }
+        json_t *row =
+            json_pack("{ss si so so so so}", "of", kinds[own->kind], "number", own->item + 1,
+                      "name", dde_json_text(own->name), "value", dde_json_number(own->value),
+                      "sensitivity", by_parameter(system, all->responses.varied, own, false),
+                      "elasticity", by_parameter(system, all->responses.varied, own, true));
+        add_to_owner(owner_of(whole, own), own, row, "sensitivity");
+        add_to_owner(owner_of(whole, own), own, row, "elasticity");
+        json_array_append_new(rows, row);
     }
+    json_object_set_new(whole, "#responses", rows);
     return whole;
 }
 
-static void write_csv(FILE *out, const dde_system *system, const void *result) {
-    static const char *const kinds[] = {"equilibrium", "equilibrium", "crossing",
-                                        "steady_bifurcation"};
-    const dde_responses *list = &((const dde_with_responses *)result)->responses;
-    dde_csv csv = {.out = out};
-    fputs("of,number,name,value,parameter,sensitivity,elasticity\n", out);
-    for (const dde_response *own = list->items; own < list->items + list->count; own++) {
-        for (int j = 0; j < dde_named_params(system->model); j++) {
-            if (j == list->varied) {
-                continue;
-            }
-            dde_csv_text(&csv, "%s", kinds[own->kind]);
-            dde_csv_number(&csv, own->item + 1);
-            dde_csv_text(&csv, "%s", own->name);
-            dde_csv_number(&csv, own->value);
-            dde_csv_text(&csv, "%s", system->model->params[j].name);
-            dde_csv_numbers(&csv, 2,
-                            (const double[]){own->slopes[j], dde_elasticity(system, own, j)});
-            dde_csv_end_row(&csv);
-        }
-    }
+static void write_csv(dde_table *table, const void *result) {
+    (void)result;
+    DDE_COLUMNS(table, {"of", .path = "$.#responses.*.of"},
+                {"number", .path = "$.#responses.*.number"},
+                {"name", .path = "$.#responses.*.name"}, {"value", .path = "$.#responses.*.value"},
+                {"parameter", .path = DDE_ROW_KEY}, {"sensitivity", .path = DDE_ROW_VALUE},
+                {"elasticity", .path = "$.#responses.*.elasticity.*"});
+    dde_table_rows(table, "#responses.*.sensitivity.*");
 }
 
 static int by_length(const void *left, const void *right) {
@@ -186,7 +195,7 @@ void dde_draw_bars(dde_panel *panel, int count, dde_bar *bars) {
     dde_series_add(lines, 0, 0.5);
     dde_series_add(lines, 0, y - 0.5);
     if (panel) {
-        panel->x.lo = -(panel->x.hi = 1.08 * reach);
+        panel->x.lo = -(panel->x.hi = (1 + BAR_MARGIN) * reach);
     }
 }
 
@@ -237,4 +246,5 @@ static void draw(dde_figure *figure, const dde_system *system, const void *resul
     }
 }
 
-const dde_view dde_with_responses_view = {write_text, to_json, write_csv, draw};
+const dde_view dde_with_responses_view = {
+    .tree = to_json, .text = write_text, .csv = write_csv, .figure = draw};

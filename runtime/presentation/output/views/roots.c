@@ -8,6 +8,11 @@ static const double NO_WIDTH = 1e-9;     /* of its size: real parts that differ 
 static const double CROWDED = 0.04;      /* of its height: a lower pair's dots all but touch */
 static const double CLOSE_UP = 3;        /* times that pair's size: the reach of its own panel */
 
+static const double HEADROOM = 1.1; /* times the highest root: the top of a panel */
+
+/* Of the height. A line with both ends on the frame may round to outside it, and not be drawn. */
+static const double INSIDE = 0.999;
+
 const char *dde_stability_name(dde_stability stability) {
     static const char *const words[] = {
         [DDE_STABLE] = "stable", [DDE_UNSTABLE] = "unstable", [DDE_UNDECIDED] = "undecided"};
@@ -80,21 +85,12 @@ static json_t *roots_json(const dde_system *system, const void *result) {
     return object;
 }
 
-static void roots_csv(FILE *out, const dde_system *system, const void *result) {
-    (void)system;
-    const dde_local *local = result;
-    dde_csv csv = {.out = out};
-    fputs(local->dispersion ? "re,im,multiplicity,mode\n" : "re,im,multiplicity\n", out);
-    for (int k = 0; k < local->n_listed; k++) {
-        const dde_root *root = &local->spectrum.roots[k];
-        dde_csv_number(&csv, creal(root->value));
-        dde_csv_number(&csv, cimag(root->value));
-        dde_csv_number(&csv, root->multiplicity);
-        if (local->dispersion) {
-            dde_csv_number(&csv, local->spectrum.modes->of_root[k]);
-        }
-        dde_csv_end_row(&csv);
-    }
+static void roots_csv(dde_table *table, const void *result) {
+    (void)result;
+    DDE_COLUMNS(table, {"re", .path = "0"}, {"im", .path = "1"},
+                {"multiplicity", .path = "$.multiplicities.*"},
+                {table->model->space ? "mode" : NULL, .path = "$.modes.*"});
+    dde_table_rows(table, "roots.*");
 }
 
 /* The first `count` roots, as far as their frequency is at most `highest`. */
@@ -118,22 +114,22 @@ static void draw_roots(dde_figure *figure, const char *title, const dde_local *l
         dde_series_add(series, re, -cimag(root->value));
         left = fmin(left, re);
         right = fmax(right, re);
-        top = fmax(top, 1.1 * cimag(root->value));
+        top = fmax(top, HEADROOM * cimag(root->value));
     }
     const dde_essential essential = local->spectrum.essential;
     if (essential.exists && isfinite(essential.abscissa) && isinf(highest)) {
         dde_series *line = dde_panel_series(panel, DDE_STYLE_DASHED, 2, "essential spectrum");
-        dde_series_add(line, essential.abscissa, -0.999 * top);
-        dde_series_add(line, essential.abscissa, 0.999 * top);
+        dde_series_add(line, essential.abscissa, -INSIDE * top);
+        dde_series_add(line, essential.abscissa, INSIDE * top);
         left = fmin(left, essential.abscissa);
         right = fmax(right, essential.abscissa);
     }
     const double size = fmax(fmax(right - left, top), LEAST_SIZE);
     const double margin = right - left > NO_WIDTH * size ? (right - left) / 10 : size;
     top = top > 0 ? top : size;
-    /* A line with both ends on the frame may round to outside it, and not be drawn. */
-    dde_series_add(axis, 0, -0.999 * top);
-    dde_series_add(axis, 0, 0.999 * top);
+
+    dde_series_add(axis, 0, -INSIDE * top);
+    dde_series_add(axis, 0, INSIDE * top);
     dde_panel_limits(panel, left - margin, right + margin, -top, top);
 }
 
@@ -164,4 +160,5 @@ static void roots_figure(dde_figure *figure, const dde_system *system, const voi
     draw_roots(figure, is_crowded ? "all roots listed" : NULL, local, local->n_listed, INFINITY);
 }
 
-const dde_view dde_roots_view = {dde_roots_text, roots_json, roots_csv, roots_figure};
+const dde_view dde_roots_view = {
+    .tree = roots_json, .text = dde_roots_text, .csv = roots_csv, .figure = roots_figure};

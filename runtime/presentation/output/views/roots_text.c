@@ -9,7 +9,7 @@ enum {
     HIGHEST_DEGREE = 8
 };
 
-static void print_verdict(FILE *out, const dde_spectrum *spectrum) {
+static void print_verdict(dde_document *out, const dde_spectrum *spectrum) {
     if (dde_is_essentially_unstable(spectrum->essential) ||
         (spectrum->modes && spectrum->modes->bound.reason)) {
         dde_say(out, "It is unstable: infinitely many roots have a positive real part.");
@@ -28,36 +28,34 @@ static void print_verdict(FILE *out, const dde_spectrum *spectrum) {
     }
 }
 
-static void print_roots(FILE *out, const dde_local *local) {
-    dde_table table = {0};
+static void print_roots(dde_document *out, const dde_local *local) {
+    dde_table *table = dde_say_table(
+        out, "The rightmost characteristic roots%s:",
+        local->spectrum.is_confirmed ? " (the argument principle finds none missing)" : "");
     const dde_modes *modes = local->spectrum.modes;
     if (modes) {
-        dde_table_cell(&table, "mode");
+        dde_table_cell(table, "mode");
     }
-    DDE_TABLE_ROW(&table, "real part", "imaginary part", "period");
+    DDE_TABLE_ROW(table, "real part", "imaginary part", "period");
     for (int k = 0; k < local->n_listed; k++) {
         const dde_root *root = &local->spectrum.roots[k];
         const double omega = cimag(root->value);
         if (modes) {
-            dde_table_cell(&table, "%d", modes->of_root[k]);
+            dde_table_cell(table, "%d", modes->of_root[k]);
         }
-        dde_table_number(&table, fabs(creal(root->value)) <= root->noise ? 0 : creal(root->value));
-        dde_table_cell(&table, "%s%s", omega == 0 ? "" : "±", dde_show(omega).text);
-        dde_table_cell(&table, "%s", omega == 0 ? "-" : dde_show(2 * M_PI / omega).text);
+        dde_table_number(table, fabs(creal(root->value)) <= root->noise ? 0 : creal(root->value));
+        dde_table_cell(table, "%s%s", omega == 0 ? "" : "±", dde_show(omega).text);
+        dde_table_cell(table, "%s", omega == 0 ? "-" : dde_show(2 * M_PI / omega).text);
         if (root->multiplicity > 1) {
-            dde_table_cell(&table, "(multiplicity %d)", root->multiplicity);
+            dde_table_cell(table, "(multiplicity %d)", root->multiplicity);
         }
-        dde_table_end_row(&table);
+        dde_table_end_row(table);
     }
-    dde_say_next(out, "The rightmost characteristic roots%s:",
-                 local->spectrum.is_confirmed ? " (the argument principle finds none missing)"
-                                              : "");
-    dde_table_print_next(&table, out);
 }
 
-static void print_essential(FILE *out, dde_essential essential) {
+static void print_essential(dde_document *out, dde_essential essential) {
     if (essential.exists && isfinite(essential.abscissa)) {
-        dde_say_next(
+        dde_say(
             out,
             "The equation is neutral, so infinitely many roots approach its essential spectrum. "
             "That has a real part of %s%s, from a gain of %s%s in the delayed derivatives.",
@@ -66,105 +64,92 @@ static void print_essential(FILE *out, dde_essential essential) {
     }
 }
 
-static void print_monomial(FILE *out, double value, int degree, bool is_first) {
+static const char *monomial_text(dde_pool *pool, double value, int degree, bool is_first) {
     const char *const signs[2][2] = {{" + ", " - "}, {"", "-"}};
-    fputs(signs[is_first][value < 0], out);
+    const char *sign = signs[is_first][value < 0];
     const dde_shown size = dde_show(fabs(value));
-    if (strcmp(size.text, "1") != 0 || degree == 0) {
-        fprintf(out, "%s%s", size.text, degree > 0 ? " " : "");
+    const char *power = dde_pool_printf(pool, degree > 1 ? "z^%d" : "z", degree);
+    if (degree > 0 && strcmp(size.text, "1") != 0) {
+        return dde_pool_printf(pool, "%s%s %s", sign, size.text, power);
     }
-    if (degree > 0) {
-        fputc('z', out);
-    }
-    if (degree > 1) {
-        fprintf(out, "^%d", degree);
-    }
+    return dde_pool_printf(pool, "%s%s", sign, degree > 0 ? power : size.text);
 }
 
 /* "t - tau" has the length tau; any other argument is shown as t less it. */
-static void print_exponential(FILE *out, const char *argument, int power) {
-    fputs(" exp(-", out);
-    if (power > 1) {
-        fprintf(out, "%d ", power);
-    }
+static const char *exponential_text(dde_pool *pool, const char *argument, int power) {
+    const char *factor = power > 1 ? dde_pool_printf(pool, "%d ", power) : "";
     if (strncmp(argument, "t - ", 4) == 0 && !strpbrk(argument + 4, "+-")) {
-        fprintf(out, "z %s)", argument + 4);
-    } else {
-        fprintf(out, "z (t - (%s)))", argument);
+        return dde_pool_printf(pool, "exp(-%sz %s)", factor, argument + 4);
     }
+    return dde_pool_printf(pool, "exp(-%sz (t - (%s)))", factor, argument);
 }
 
-static void print_term(FILE *out, const dde_model *model, const dde_quasi_term *term,
+static void print_term(dde_document *out, const dde_model *model, const dde_quasi_term *term,
                        bool is_first) {
-    fputs(is_first ? "    " : "  + (", out);
+    dde_list polynomial = {out->pool, .joint = ""}, exponentials = polynomial;
     for (int d = term->degree; d >= 0; d--) {
         if (term->coefficients[d] != 0) {
-            print_monomial(out, term->coefficients[d], d, d == term->degree);
+            dde_list_add(&polynomial, "%s",
+                         monomial_text(out->pool, term->coefficients[d], d, d == term->degree));
         }
     }
-    fputs(is_first ? "" : ")", out);
     for (int k = 1; k < model->n_lags; k++) {
         if (term->powers[k] > 0) {
-            print_exponential(out, model->lags[k].text, term->powers[k]);
+            dde_list_add(&exponentials, " %s",
+                         exponential_text(out->pool, model->lags[k].text, term->powers[k]));
         }
     }
-    fputc('\n', out);
+    dde_display(out, is_first ? "  %s%s" : "+ (%s)%s", dde_list_text(&polynomial),
+                dde_list_text(&exponentials));
 }
 
-static void print_characteristic(FILE *out, const dde_model *model,
+static void print_characteristic(dde_document *out, const dde_model *model,
                                  const dde_quasi_polynomial *sum) {
     if (sum->count == 0 && model->memory) {
         return;
     }
-    fputc('\n', out);
     if (sum->count == 0) {
         dde_say(out, "The characteristic function is too large to expand.");
     } else if (sum->count > MOST_TERMS || model->n_states > HIGHEST_DEGREE) {
-        dde_say(out, "The characteristic function is long; --json gives its coefficients.");
+        dde_say(out, "The characteristic function is long; " DDE_JSON " gives its coefficients.");
     } else {
-        fputs("They are the zeros of\n\n", out);
+        dde_say(out, "They are the zeros of");
         for (int k = 0; k < sum->count; k++) {
             print_term(out, model, &sum->terms[k], k == 0);
         }
     }
 }
 
-static void print_hurwitz(FILE *out, const dde_hurwitz *h) {
+static void print_hurwitz(dde_document *out, const dde_hurwitz *h) {
     static const char *const verdicts[] = {[DDE_STABLE] = "stable",
                                            [DDE_UNSTABLE] = "unstable",
                                            [DDE_UNDECIDED] = "on the border of stability"};
     if (h->stability == DDE_UNDECIDED && !h->is_confirmed) {
-        dde_say_next(out, "With every lag 0, its stability could not be decided.");
+        dde_say(out, "With every lag 0, its stability could not be decided.");
         return;
     }
     if (h->n == 0) {
-        dde_say_next(out, "With every lag 0, the linearisation is %s.", verdicts[h->stability]);
+        dde_say(out, "With every lag 0, the linearisation is %s.", verdicts[h->stability]);
         return;
     }
-    dde_say_next(out,
-                 "With every lag 0, the linearisation is %s. For its polynomial, with a(k) the "
-                 "coefficient of z^(%d-k), Routh-Hurwitz requires every determinant H(k) to be "
-                 "positive:",
-                 verdicts[h->stability], h->n);
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "k", "a(k)", "H(k)");
+    dde_say(out,
+            "With every lag 0, the linearisation is %s. For its polynomial, with a(k) the "
+            "coefficient of z^(%d-k), Routh-Hurwitz requires every determinant H(k) to be "
+            "positive:",
+            verdicts[h->stability], h->n);
+    dde_table *table = dde_add_table(out);
+    DDE_TABLE_ROW(table, "k", "a(k)", "H(k)");
     for (int k = 1; k <= h->n; k++) {
-        dde_table_cell(&table, "%d", k);
-        DDE_TABLE_ROW(&table, dde_show(h->a[k]).text, dde_show(h->determinants[k - 1]).text);
+        dde_table_cell(table, "%d", k);
+        DDE_TABLE_ROW(table, dde_show(h->a[k]).text, dde_show(h->determinants[k - 1]).text);
     }
-    dde_table_print_next(&table, out);
 }
 
-void dde_roots_text(FILE *out, const dde_system *system, const void *result) {
+void dde_roots_text(dde_document *out, const dde_system *system, const void *result) {
     const dde_local *local = result;
-    dde_pool pool = {0};
-    dde_say(out, "Equilibrium: %s", dde_show_state(&pool, system->model, local->equilibrium));
-    dde_pool_free(&pool);
-    fputc('\n', out);
+    dde_say(out, "Equilibrium: %s", dde_show_state(out->pool, system->model, local->equilibrium));
     print_verdict(out, &local->spectrum);
-    if (local->n_listed > 0) {
-        print_roots(out, local);
-    }
+    print_roots(out, local);
     if (local->dispersion) {
         dde_dispersion_text(out, local);
         return;

@@ -14,7 +14,7 @@ typedef struct {
 
 extern const dde_view dde_with_responses_view, dde_global_view, dde_fit_view;
 
-void dde_fit_text(FILE *out, const dde_system *system, const void *result);
+void dde_fit_text(dde_document *out, const dde_system *system, const void *result);
 
 typedef struct {
     const char *name;

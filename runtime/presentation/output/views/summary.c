@@ -14,15 +14,15 @@ static const double SAME_POINT = 1e-6;
 /* "tau1 = 0, tau2 = 0.44", without one of them. */
 static const char *delays_text(const dde_system *system, const dde_summary *summary, int skipped,
                                dde_pool *pool) {
-    const char *text = "";
+    dde_list list = {.pool = pool};
     for (int k = 0; k < summary->n_delays; k++) {
         const int j = summary->delays[k].param;
         if (j != skipped) {
-            text = dde_pool_printf(pool, "%s%s%s = %s", text, text[0] ? ", " : "",
-                                   system->model->params[j].name, dde_show(system->c[j]).text);
+            dde_list_add(&list, "%s = %s", system->model->params[j].name,
+                         dde_show(system->c[j]).text);
         }
     }
-    return text;
+    return dde_list_text(&list);
 }
 
 static const char *behaviour_text(const dde_spectrum *spectrum, dde_pool *pool) {
@@ -49,18 +49,16 @@ static const char *behaviour_text(const dde_spectrum *spectrum, dde_pool *pool) 
                            swing, shape);
 }
 
-static void print_present(FILE *out, const dde_system *system, const dde_summary *summary) {
+static void print_present(dde_document *out, const dde_system *system, const dde_summary *summary) {
     if (summary->refusal) {
         dde_say(out, "No equilibrium is analysed further: %s", summary->refusal);
         return;
     }
-    dde_pool pool = {0};
-    const char *delays = delays_text(system, summary, DDE_NONE, &pool);
+    const char *delays = delays_text(system, summary, DDE_NONE, out->pool);
     dde_say(out, "The equilibrium analysed is %s. At %s %s.",
-            dde_show_state(&pool, system->model, summary->equilibrium),
+            dde_show_state(out->pool, system->model, summary->equilibrium),
             delays[0] ? delays : "these parameter values",
-            behaviour_text(&summary->spectrum, &pool));
-    dde_pool_free(&pool);
+            behaviour_text(&summary->spectrum, out->pool));
 }
 
 static bool is_analysed(const dde_model *model, const dde_summary *summary, const double *x) {
@@ -95,53 +93,46 @@ typedef bool rival_test(const dde_model *model, const dde_summary *summary, int 
 /* "Also stable: E1 (x = 0); E3 (x = 4). ", or "" if there is none. */
 static const char *rivals_text(const dde_model *model, const dde_summary *summary, rival_test *test,
                                const char *heading, dde_pool *pool) {
-    const char *list = "";
-    int count = 0;
+    dde_list list = {pool, .joint = "; ", .most = MOST_NAMED};
     for (int k = 0; k < summary->survey.count; k++) {
-        if (test(model, summary, k) && ++count <= MOST_NAMED) {
-            list = dde_pool_printf(pool, "%s%sE%d (%s)", list, count > 1 ? "; " : "", k + 1,
-                                   dde_show_state(pool, model, summary->survey.items[k].x));
+        if (test(model, summary, k)) {
+            dde_list_add(&list, "E%d (%s)", k + 1,
+                         dde_show_state(pool, model, summary->survey.items[k].x));
         }
     }
-    const char *rest =
-        count > MOST_NAMED ? dde_pool_printf(pool, "; and %d more", count - MOST_NAMED) : "";
-    return count > 0 ? dde_pool_printf(pool, "%s %s%s. ", heading, list, rest) : "";
+    return list.count > 0 ? dde_pool_printf(pool, "%s %s. ", heading, dde_list_text(&list)) : "";
 }
 
-static void print_rivals(FILE *out, const dde_model *model, const dde_summary *summary) {
-    dde_pool pool = {0};
+static void print_rivals(dde_document *out, const dde_model *model, const dde_summary *summary) {
     const bool is_stable = !summary->refusal && dde_stability_of(&summary->spectrum) == DDE_STABLE;
     const char *stable = rivals_text(
         model, summary, is_stable_rival,
         is_stable ? "Where a solution ends depends on its history, since it can also settle at"
                   : "Solutions can settle at the stable",
-        &pool);
+        out->pool);
     const char *oscillating =
-        rivals_text(model, summary, is_oscillating_rival, "Oscillations grow around", &pool);
+        rivals_text(model, summary, is_oscillating_rival, "Oscillations grow around", out->pool);
     if (*stable || *oscillating) {
-        dde_say_next(out, "%s%s%s--at chooses the equilibrium to analyse.",
-                     is_saddle(summary) ? "It is a saddle, which solutions leave. " : "", stable,
-                     oscillating);
+        dde_say(out, "%s%s%s" DDE_OPTION("at") " chooses the equilibrium to analyse.",
+                is_saddle(summary) ? "It is a saddle, which solutions leave. " : "", stable,
+                oscillating);
     }
-    dde_pool_free(&pool);
 }
 
-static void print_delay(FILE *out, const dde_system *system, const dde_summary *summary, int k) {
+static void print_delay(dde_document *out, const dde_system *system, const dde_summary *summary,
+                        int k) {
     const dde_delay_effect *effect = &summary->delays[k];
-    dde_pool pool = {0};
-    const char *others = delays_text(system, summary, effect->param, &pool);
-    dde_say_next(out, "Varying %s%s%s:", system->model->params[effect->param].name,
-                 others[0] ? ", with " : "", others);
-    fputc('\n', out);
+    const char *others = delays_text(system, summary, effect->param, out->pool);
+    dde_say(out, "Varying %s%s%s:", system->model->params[effect->param].name,
+            others[0] ? ", with " : "", others);
     if (effect->failure) {
         dde_say(out, "That failed: %s", effect->failure);
     } else {
         dde_hopf_verdict(out, system, &effect->hopf);
     }
-    dde_pool_free(&pool);
 }
 
-void dde_summary_verdict(FILE *out, const dde_system *system, const dde_summary *summary) {
+void dde_summary_verdict(dde_document *out, const dde_system *system, const dde_summary *summary) {
     print_present(out, system, summary);
     print_rivals(out, system->model, summary);
     for (int k = 0; k < summary->n_delays; k++) {
@@ -158,40 +149,40 @@ static bool has_delay(const dde_model *model) {
     return false;
 }
 
-static void print_next_step(FILE *out, const dde_system *system, const dde_summary *summary) {
-    fputc('\n', out);
+static const char *next_step(const dde_system *system, const dde_summary *summary, dde_pool *pool) {
     if (summary->refusal) {
-        dde_say(out,
-                "Next: 'simulate --until T' shows what solutions do; --help lists the commands.");
-    } else if (summary->n_delays == 0) {
-        dde_say(out,
-                "%sNext: 'hopf --vary NAME=LO:HI' finds where "
-                "stability changes with any parameter; --help lists the commands.",
-                has_delay(system->model) ? "" : "The spec has no delay to vary. ");
-    } else {
-        const dde_delay_effect *first = &summary->delays[0];
-        dde_say(
-            out,
-            "Next: 'hopf --vary %s=0:%s' gives every crossing and the normal form; --help lists "
-            "the commands.",
-            system->model->params[first->param].name,
-            first->failure ? "HI" : dde_show(first->hopf.range.hi).text);
+        return "'" DDE_COMMAND("simulate", DDE_WITH_FORM("until", "T")) "' shows what solutions do";
     }
+    if (summary->n_delays == 0) {
+        return "'" DDE_COMMAND(
+            "hopf", DDE_WITH_FORM(
+                        "vary", "NAME=LO:HI")) "' finds where stability changes with any parameter";
+    }
+    const dde_delay_effect *first = &summary->delays[0];
+    return dde_pool_printf(
+        pool,
+        "'" DDE_COMMAND(
+            "hopf", DDE_WITH_FORM("vary", "%s=0:%s")) "' gives every crossing and the normal form",
+        system->model->params[first->param].name,
+        first->failure ? "HI" : dde_show(first->hopf.range.hi).text);
 }
 
-static void summary_text(FILE *out, const dde_system *system, const void *result) {
+static void summary_text(dde_document *out, const dde_system *system, const void *result) {
     const dde_summary *summary = result;
     if (summary->has_survey) {
         dde_survey_brief(out, system, &summary->survey);
-        fputc('\n', out);
     }
     dde_summary_verdict(out, system, summary);
-    print_next_step(out, system, summary);
+    const bool lacks_delay =
+        !summary->refusal && summary->n_delays == 0 && !has_delay(system->model);
+    dde_say(out, "%sNext: %s; " DDE_COMMAND("", DDE_WITH_FLAG("help")) " lists the commands.",
+            lacks_delay ? "The spec has no delay to vary. " : "",
+            next_step(system, summary, out->pool));
 }
 
 static json_t *delay_json(const dde_system *system, const dde_delay_effect *effect) {
     if (!effect->failure) {
-        return dde_hopf_view.json(system, &effect->hopf);
+        return dde_hopf_view.tree(system, &effect->hopf);
     }
     return json_pack("{so so}", "parameter",
                      dde_json_text(system->model->params[effect->param].name), "failure",
@@ -210,7 +201,7 @@ static json_t *stable_rivals_json(const dde_model *model, const dde_summary *sum
 
 static json_t *summary_json(const dde_system *system, const void *result) {
     const dde_summary *summary = result;
-    json_t *object = summary->has_survey ? dde_survey_view.json(system, &summary->survey)
+    json_t *object = summary->has_survey ? dde_survey_view.tree(system, &summary->survey)
                                          : json_pack("{sn}", "equilibria");
     const dde_stability stability =
         summary->refusal ? DDE_UNDECIDED : dde_stability_of(&summary->spectrum);
@@ -228,4 +219,4 @@ static json_t *summary_json(const dde_system *system, const void *result) {
     return object;
 }
 
-const dde_view dde_summary_view = {.text = summary_text, .json = summary_json};
+const dde_view dde_summary_view = {.text = summary_text, .tree = summary_json};

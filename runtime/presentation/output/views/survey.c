@@ -11,7 +11,7 @@ static const char *nature_name(dde_point_nature nature) {
     return names[nature];
 }
 
-const char *dde_site_name(dde_site site) {
+static const char *site_name(dde_site site) {
     static const char *const names[] = {[DDE_SITE_TRIVIAL] = "trivial",
                                         [DDE_SITE_BOUNDARY] = "boundary",
                                         [DDE_SITE_INTERIOR] = "interior"};
@@ -27,12 +27,12 @@ static json_t *item_json(const dde_model *model, const dde_surveyed *item) {
         dde_reproduction_json(json_array_get(invasion, (size_t)k), model,
                               &item->invaders[k].reproduction);
     }
-    return json_pack("{so, ss, so, so, so, ss, so, so}", "state", dde_json_state(model, item->x),
-                     "kind", dde_site_name(item->site), "stable",
-                     dde_json_stability(item->stability), "unstable_roots",
-                     dde_json_count(item->unstable_roots), "rightmost",
+    return json_pack("{so ss so so so ss so so ss}", "state", dde_json_state(model, item->x),
+                     "kind", site_name(item->site), "stable", dde_json_stability(item->stability),
+                     "unstable_roots", dde_json_count(item->unstable_roots), "rightmost",
                      dde_json_complex(item->rightmost), "nature", nature_name(item->nature),
-                     "reason", dde_json_text(item->reason), "invasion", invasion);
+                     "reason", dde_json_text(item->reason), "invasion", invasion, "#stability",
+                     dde_stability_name(item->stability));
 }
 
 static json_t *survey_json(const dde_system *system, const void *result) {
@@ -46,26 +46,13 @@ static json_t *survey_json(const dde_system *system, const void *result) {
                      dde_json_names(system->model, survey->stays_non_negative));
 }
 
-static void survey_csv(FILE *out, const dde_system *system, const void *result) {
-
-    static const char *const stable[] = {
-        [DDE_STABLE] = "true", [DDE_UNSTABLE] = "false", [DDE_UNDECIDED] = ""};
-    const dde_survey *survey = result;
-    const int n = system->model->n_visible;
-    dde_csv csv = {.out = out};
-    dde_csv_names(&csv, system->model);
-    fputs(",kind,nature,stable,unstable_roots,rightmost_re,rightmost_im", out);
-    dde_csv_end_row(&csv);
-    for (const dde_surveyed *item = survey->items; item < survey->items + survey->count; item++) {
-        dde_csv_numbers(&csv, n, item->x);
-        dde_csv_text(&csv, "%s", dde_site_name(item->site));
-        dde_csv_text(&csv, "%s", nature_name(item->nature));
-        dde_csv_text(&csv, "%s", stable[item->stability]);
-        dde_csv_number(&csv, dde_optional_count(item->unstable_roots));
-        dde_csv_number(&csv, creal(item->rightmost));
-        dde_csv_number(&csv, isnan(creal(item->rightmost)) ? NAN : cimag(item->rightmost));
-        dde_csv_end_row(&csv);
-    }
+static void survey_csv(dde_table *table, const void *result) {
+    (void)result;
+    dde_table_states(table, "state", table->model->n_visible);
+    DDE_COLUMNS(table, DDE_KEY("kind"), DDE_KEY("nature"), DDE_KEY("stable"),
+                DDE_KEY("unstable_roots"), {"rightmost_re", .path = "rightmost.0"},
+                {"rightmost_im", .path = "rightmost.1"});
+    dde_table_rows(table, "equilibria.*");
 }
 
-const dde_view dde_survey_view = {.text = dde_survey_text, .json = survey_json, .csv = survey_csv};
+const dde_view dde_survey_view = {.text = dde_survey_text, .tree = survey_json, .csv = survey_csv};

@@ -19,48 +19,23 @@ static int shown_rows(const dde_survey *survey) {
 /* The visible states whose mark is `wanted`; "" if there are none. */
 static const char *names_of(const dde_model *model, const bool *marks, bool wanted,
                             dde_pool *pool) {
-    const char *text = "";
-    int count = 0;
-    for (int i = 0; i < model->n_visible; i++) {
-        if (marks[i] == wanted && ++count <= MOST_NAMES) {
-            text =
-                dde_pool_printf(pool, "%s%s%s", text, count > 1 ? ", " : "", model->states[i].name);
-        }
-    }
-    return count > MOST_NAMES ? dde_pool_printf(pool, "%s and %d more", text, count - MOST_NAMES)
-                              : text;
+    return dde_list_states((dde_list){pool, .most = MOST_NAMES}, model, marks, wanted);
 }
 
-static void add_row(dde_table *table, const dde_surveyed *item, int number, int columns) {
-
-    dde_table_cell(table, "E%d", number);
-    for (int i = 0; i < columns; i++) {
-        dde_table_number(table, item->x[i]);
-    }
-    DDE_TABLE_ROW(table, dde_site_name(item->site), dde_stability_name(item->stability),
-                  dde_show_optional(dde_optional_count(item->unstable_roots)).text,
-                  isnan(creal(item->rightmost)) ? "-" : dde_show_complex(item->rightmost).text);
-}
-
-static void print_table(FILE *out, const dde_model *model, const dde_survey *survey) {
-
+static void print_table(dde_document *out, const dde_model *model, const dde_survey *survey) {
     const int columns = model->n_visible < MOST_COLUMNS ? model->n_visible : MOST_COLUMNS;
-    dde_table table = {0};
-    dde_table_cell(&table, "%s", "");
-    for (int i = 0; i < columns; i++) {
-        dde_table_cell(&table, "%s", model->states[i].name);
-    }
-    DDE_TABLE_ROW(&table, "kind", "stability", "unstable roots", "rightmost root");
-    for (int k = 0; k < shown_rows(survey); k++) {
-        add_row(&table, &survey->items[k], k + 1, columns);
-    }
-    dde_table_print_next(&table, out);
+    dde_table *table = dde_add_table(out);
+    DDE_COLUMNS(table, {"", .path = DDE_ROW_NUMBER, .prefix = "E"});
+    dde_table_states(table, "state", columns);
+    DDE_COLUMNS(table, DDE_KEY("kind"), {"stability", .path = "#stability"},
+                {"unstable roots", .path = "unstable_roots"},
+                {"rightmost root", .path = "rightmost"});
+    dde_table_rows(table, "equilibria.*%d", MOST_ROWS);
     if (columns < model->n_visible || shown_rows(survey) < survey->count) {
-        dde_say_next(
-            out,
-            "The table has %d of the %d states and %d of the %d equilibria; --json and --csv "
-            "give all.",
-            columns, model->n_visible, shown_rows(survey), survey->count);
+        dde_say(out,
+                "The table has %d of the %d states and %d of the %d equilibria; " DDE_JSON_AND_CSV
+                " give all.",
+                columns, model->n_visible, shown_rows(survey), survey->count);
     }
 }
 
@@ -83,7 +58,7 @@ static const char *sharers_text(const dde_survey *survey, int k, dde_pool *pool)
     return list[0] ? dde_pool_printf(pool, " The same holds for %s.", list) : "";
 }
 
-static void print_remarks(FILE *out, const dde_survey *survey) {
+static void print_remarks(dde_document *out, const dde_survey *survey) {
     static const char *const natures[] = {
         [DDE_POINT_SIMPLE] = "",
         [DDE_POINT_MULTIPLE] =
@@ -92,31 +67,29 @@ static void print_remarks(FILE *out, const dde_survey *survey) {
                                 "same states at 0 are not listed, and their stability may differ.",
         [DDE_POINT_LIMIT] = " is not strictly an equilibrium: the equations are undefined there, "
                             "but tend to 0 nearby."};
-    dde_pool pool = {0};
-    bool is_first = true;
+    dde_passage_type type = DDE_PASSAGE_PARAGRAPH;
     for (int k = 0; k < shown_rows(survey); k++) {
         const dde_surveyed *item = &survey->items[k];
         const bool is_plain = item->nature == DDE_POINT_SIMPLE && !item->reason;
-        const char *sharers = is_plain ? NULL : sharers_text(survey, k, &pool);
+        const char *sharers = is_plain ? NULL : sharers_text(survey, k, out->pool);
         if (!sharers) {
             continue;
         }
-        fputs(is_first ? "\n" : "", out);
-        is_first = false;
+
         if (!item->reason) {
-            dde_say(out, "E%d%s%s", k + 1, natures[item->nature], sharers);
+            dde_document_add(out, type, "E%d%s%s", k + 1, natures[item->nature], sharers);
         } else {
-            dde_say(out, "E%d%s%s: %s.%s", k + 1, natures[item->nature],
-                    item->stability == DDE_UNSTABLE    ? " is unstable"
-                    : item->nature == DDE_POINT_SIMPLE ? " is undecided"
-                                                       : " Its stability is undecided",
-                    item->reason, sharers);
+            dde_document_add(out, type, "E%d%s%s: %s.%s", k + 1, natures[item->nature],
+                             item->stability == DDE_UNSTABLE    ? " is unstable"
+                             : item->nature == DDE_POINT_SIMPLE ? " is undecided"
+                                                                : " Its stability is undecided",
+                             item->reason, sharers);
         }
+        type = DDE_PASSAGE_REMARK;
     }
-    dde_pool_free(&pool);
 }
 
-void dde_survey_brief(FILE *out, const dde_system *system, const dde_survey *survey) {
+void dde_survey_brief(dde_document *out, const dde_system *system, const dde_survey *survey) {
     const char *noun = survey->count == 1 ? "equilibrium" : "equilibria";
     const char *where =
         dde_held_integrals(system->model)->count > 0 ? " on the level of what is conserved" : "";
@@ -144,48 +117,44 @@ static const char *outcome(double rate) {
 }
 
 static void add_invader(dde_table *table, const dde_model *model, const dde_invader *invader) {
-    dde_table_cell(table, "%s", names_of(model, invader->members, true, &table->pool));
+    dde_table_cell(table, "%s", names_of(model, invader->members, true, table->pool));
     dde_table_cell(table, "%s", dde_show(invader->rate).text);
     dde_table_cell(table, "%s", outcome(invader->rate));
     dde_reproduction_cells(table, &invader->reproduction);
     dde_table_end_row(table);
 }
 
-static void print_invasion(FILE *out, const dde_model *model, const dde_survey *survey) {
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "at", "absent", "growth rate", "when rare", "R0", "F", "V");
-    int rows = 0;
+static void print_invasion(dde_document *out, const dde_model *model, const dde_survey *survey) {
     bool is_cut = false;
+    for (int k = 0; k < shown_rows(survey); k++) {
+        is_cut |= survey->items[k].n_invaders > MOST_INVADERS;
+    }
+    dde_table *table =
+        dde_say_table(out, "Invasion of the boundary equilibria%s:", is_cut ? DDE_IN_PART : "");
+    DDE_TABLE_ROW(table, "at", "absent", "growth rate", "when rare", "R0", "F", "V");
     const char *caveat = NULL;
     for (int k = 0; k < shown_rows(survey); k++) {
         const dde_surveyed *item = &survey->items[k];
-        is_cut |= item->n_invaders > MOST_INVADERS;
-        for (int g = 0; g < item->n_invaders && g < MOST_INVADERS; g++, rows++) {
-            dde_table_cell(&table, "E%d", k + 1);
-            add_invader(&table, model, &item->invaders[g]);
+        for (int g = 0; g < item->n_invaders && g < MOST_INVADERS; g++) {
+            dde_table_cell(table, "E%d", k + 1);
+            add_invader(table, model, &item->invaders[g]);
             caveat = caveat ? caveat : item->invaders[g].reproduction.caveat;
         }
     }
-    if (rows == 0) {
-        dde_pool_free(&table.pool);
+    if (table->n_rows == 1) {
         return;
     }
-    fprintf(out, "\nInvasion of the boundary equilibria%s:\n\n",
-            is_cut ? " (in part; --json gives all)" : "");
-    dde_table_print(&table, out);
-    dde_say_next(
-        out, "R0 is the spectral radius of F V^-1. F has the new individuals, and V "
-             "their losses and their moves between states. A species without losses has no R0.");
+    dde_say(out,
+            "R0 is the spectral radius of F V^-1. F has the new individuals, and V "
+            "their losses and their moves between states. A species without losses has no R0.");
     if (caveat) {
-        dde_say_next(out, "(?) %s", caveat);
+        dde_say(out, "(?) %s", caveat);
     }
 }
 
-static void print_signs(FILE *out, const dde_model *model, const dde_survey *survey) {
-    dde_pool pool = {0};
-    const char *shown = names_of(model, survey->stays_non_negative, true, &pool);
-    const char *rest = names_of(model, survey->stays_non_negative, false, &pool);
-    fputc('\n', out);
+static void print_signs(dde_document *out, const dde_model *model, const dde_survey *survey) {
+    const char *shown = names_of(model, survey->stays_non_negative, true, out->pool);
+    const char *rest = names_of(model, survey->stays_non_negative, false, out->pool);
     if (!rest[0]) {
         dde_say(out, "Solutions that start non-negative stay so. That is proved from the signs of "
                      "the equations.");
@@ -197,10 +166,9 @@ static void print_signs(FILE *out, const dde_model *model, const dde_survey *sur
                 "become negative. For %s that is not shown.",
                 shown, rest);
     }
-    dde_pool_free(&pool);
 }
 
-void dde_survey_text(FILE *out, const dde_system *system, const void *result) {
+void dde_survey_text(dde_document *out, const dde_system *system, const void *result) {
     dde_survey_brief(out, system, result);
     print_invasion(out, system->model, result);
     print_signs(out, system->model, result);

@@ -39,20 +39,18 @@ static const char *pattern_text(const dde_turing *point, dde_pool *pool) {
         patterns_side(point));
 }
 
-void dde_tell_turing(FILE *out, const dde_hopf *hopf, const char *name, double below, int *n_told) {
+void dde_tell_turing(dde_document *out, const dde_hopf *hopf, const char *name, double below,
+                     int *n_told) {
     const dde_hopf_modes *modes = hopf->modes;
-    dde_pool pool = {0};
     for (; modes && *n_told < modes->n_turing && modes->turing[*n_told].value < below; ++*n_told) {
         const dde_turing *point = &modes->turing[*n_told];
         if (point->unstable_beside == 0) {
-            dde_say_next(out,
-                         "At %s = %s it %s a steady state that is %s: a Turing bifurcation. %s",
-                         name, dde_show(point->value).text,
-                         point->speed < 0 ? "regains stability from" : "loses stability to",
-                         dde_show_mode(&pool, point->mode), pattern_text(point, &pool));
+            dde_say(out, "At %s = %s it %s a steady state that is %s: a Turing bifurcation. %s",
+                    name, dde_show(point->value).text,
+                    point->speed < 0 ? "regains stability from" : "loses stability to",
+                    dde_show_mode(out->pool, point->mode), pattern_text(point, out->pool));
         }
     }
-    dde_pool_free(&pool);
 }
 
 static void add_point(dde_table *table, const dde_turing *point) {
@@ -72,36 +70,34 @@ static void add_point(dde_table *table, const dde_turing *point) {
     dde_table_end_row(table);
 }
 
-void dde_turing_table(FILE *out, const dde_hopf *hopf, const char *name) {
+void dde_turing_table(dde_document *out, const dde_hopf *hopf, const char *name) {
     const dde_hopf_modes *modes = hopf->modes;
     if (!modes || modes->n_turing == 0) {
         return;
     }
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, name, "mode", "root moves", "unstable after", "cubic", "criticality",
+    dde_table *table =
+        dde_say_table(out, "Turing points, where a real root of a mode above 0 passes through 0%s:",
+                      modes->n_turing > MOST_ROWS ? DDE_IN_PART : "");
+    DDE_TABLE_ROW(table, name, "mode", "root moves", "unstable after", "cubic", "criticality",
                   "pattern");
     for (int k = 0; k < modes->n_turing && k < MOST_ROWS; k++) {
-        add_point(&table, &modes->turing[k]);
+        add_point(table, &modes->turing[k]);
     }
-    dde_say_next(out, "Turing points, where a real root of a mode above 0 passes through 0%s:",
-                 modes->n_turing > MOST_ROWS ? " (in part; --json gives all)" : "");
-    dde_table_print_next(&table, out);
     for (int k = 0; k < modes->n_turing && k < MOST_ROWS; k++) {
         if (modes->turing[k].degeneracy) {
-            dde_say_next(out, "The point at %s has no cubic coefficient: %s.",
-                         dde_show(modes->turing[k].value).text, modes->turing[k].degeneracy);
+            dde_say(out, "The point at %s has no cubic coefficient: %s.",
+                    dde_show(modes->turing[k].value).text, modes->turing[k].degeneracy);
         }
     }
 }
 
-void dde_say_modes_searched(FILE *out, const dde_hopf *hopf) {
+void dde_say_modes_searched(dde_document *out, const dde_hopf *hopf) {
     if (hopf->modes && hopf->modes->is_bounded) {
-        dde_say_next(out,
-                     "Modes 0 to %d were searched. A bound%s shows that no higher one is unstable.",
-                     hopf->modes->count - 1,
-                     hopf->is_pure_lag && hopf->modes->ignores_lags
-                         ? ""
-                         : ", taken at points throughout the range,");
+        dde_say(out, "Modes 0 to %d were searched. A bound%s shows that no higher one is unstable.",
+                hopf->modes->count - 1,
+                hopf->is_pure_lag && hopf->modes->ignores_lags
+                    ? ""
+                    : ", taken at points throughout the range,");
     }
 }
 

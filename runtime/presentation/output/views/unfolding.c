@@ -1,7 +1,5 @@
 #include "presentation/output/views/unfolding.h"
 
-#include "presentation/output/text.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -64,48 +62,44 @@ json_t *dde_json_unfolding(const dde_model *model, const dde_chart *chart,
 }
 
 typedef struct {
-    FILE *out;
+    dde_document *out;
     const char *names[2];
     int count;
     const dde_chart_special *const *listed;
-    dde_pool pool;
 } listing;
 
 static const char *coefficients_text(const dde_unfolding *unfolding, dde_pool *pool) {
-    const char *text = "";
+    dde_list list = {.pool = pool};
     for (int k = 0; k < unfolding->n_coefficients && k < SHOWN_COEFFICIENTS; k++) {
         const dde_coefficient *shown = &unfolding->coefficients[k];
-        text = isnan(shown->value) ? text
-                                   : dde_pool_printf(pool, "%s%s%s = %s", text, *text ? ", " : "",
-                                                     shown->name, dde_show(shown->value).text);
+        if (!isnan(shown->value)) {
+            dde_list_add(&list, "%s = %s", shown->name, dde_show(shown->value).text);
+        }
     }
-    return text;
+    return dde_list_text(&list);
 }
 
 static void write_table(listing *all) {
-    dde_say_next(all->out, "Their normal forms:");
-    dde_table table = {0};
-    DDE_TABLE_ROW(&table, "point", "type", "case", "coefficients");
+    dde_table *table = dde_say_table(all->out, "Their normal forms:");
+    DDE_TABLE_ROW(table, "point", "type", "case", "coefficients");
     for (int k = 0; k < all->count; k++) {
         const dde_unfolding *unfolding = &all->listed[k]->unfolding;
-        dde_table_number(&table, k + 1);
-        DDE_TABLE_ROW(&table, dde_special_text((int)all->listed[k]->kind),
+        dde_table_number(table, k + 1);
+        DDE_TABLE_ROW(table, dde_special_text((int)all->listed[k]->kind),
                       unfolding->name ? unfolding->name : "degenerate",
-                      coefficients_text(unfolding, &all->pool));
+                      coefficients_text(unfolding, all->out->pool));
     }
-    dde_table_print_next(&table, all->out);
 }
 
 static const char *heading_text(listing *all, const dde_departure *curve) {
-    const char *text = "";
+    dde_list list = {all->out->pool, .joint = " and "};
     for (int axis = 0; axis < 2; axis++) {
         if (curve->along[axis] != 0) {
-            text =
-                dde_pool_printf(&all->pool, "%s%s%s %s", text, *text ? " and " : "",
-                                curve->along[axis] > 0 ? "greater" : "smaller", all->names[axis]);
+            dde_list_add(&list, "%s %s", curve->along[axis] > 0 ? "greater" : "smaller",
+                         all->names[axis]);
         }
     }
-    return text;
+    return dde_list_text(&list);
 }
 
 static const char *departures_text(listing *all, const dde_unfolding *unfolding) {
@@ -116,7 +110,7 @@ static const char *departures_text(listing *all, const dde_unfolding *unfolding)
     const char *first = heading_text(all, curves);
     const char *last = heading_text(all, &curves[unfolding->n_departures - 1]);
     const bool are_alike = strcmp(first, last) == 0;
-    return dde_pool_printf(&all->pool, " %s towards %s%s%s.",
+    return dde_pool_printf(all->out->pool, " %s towards %s%s%s.",
                            unfolding->n_departures > 1 ? CURVES[curves->kind].two
                                                        : CURVES[curves->kind].one,
                            first, are_alike ? "" : ", and towards ", are_alike ? "" : last);
@@ -125,28 +119,30 @@ static const char *departures_text(listing *all, const dde_unfolding *unfolding)
 static const char *remark_on(listing *all, const dde_chart_special *special) {
     const dde_unfolding *unfolding = &special->unfolding;
     if (unfolding->degeneracy) {
-        return dde_pool_printf(&all->pool, "The normal form does not decide what lies nearby: %s.",
+        return dde_pool_printf(all->out->pool,
+                               "The normal form does not decide what lies nearby: %s.",
                                unfolding->degeneracy);
     }
-    return dde_pool_printf(&all->pool, "%s%s", unfolding->nearby,
+    return dde_pool_printf(all->out->pool, "%s%s", unfolding->nearby,
                            special->unstable > 0 ? "" : departures_text(all, unfolding));
 }
 
 /* Says the remark on one point for all later ones that share it, and clears theirs. */
 static void say_remark(listing *all, const char **remarks, int first) {
-    const char *numbers = dde_pool_printf(&all->pool, "%d", first + 1);
-    for (int k = first + 1; k < all->count; k++) {
-        if (remarks[k] && strcmp(remarks[k], remarks[first]) == 0) {
-            numbers = dde_pool_printf(&all->pool, "%s, %d", numbers, k + 1);
+    const char *remark = remarks[first];
+    dde_list numbers = {.pool = all->out->pool};
+    for (int k = first; k < all->count; k++) {
+        if (remarks[k] && strcmp(remarks[k], remark) == 0) {
+            dde_list_add(&numbers, "%d", k + 1);
             remarks[k] = NULL;
         }
     }
-    dde_say_next(all->out, "Point%s %s. %s", strchr(numbers, ',') ? "s" : "", numbers,
-                 remarks[first]);
+    dde_say(all->out, "Point%s %s. %s", numbers.count > 1 ? "s" : "", dde_list_text(&numbers),
+            remark);
 }
 
 static void write_remarks(listing *all) {
-    const char **remarks = DDE_NEW(&all->pool, const char *, all->count);
+    const char **remarks = DDE_NEW(all->out->pool, const char *, all->count);
     for (int k = 0; remarks && k < all->count; k++) {
         remarks[k] = remark_on(all, all->listed[k]);
     }
@@ -154,13 +150,13 @@ static void write_remarks(listing *all) {
         if (remarks[k] && said++ < MOST_PARAGRAPHS) {
             say_remark(all, remarks, k);
         } else if (remarks[k]) {
-            dde_say_next(all->out, "--json says what lies near the other points.");
+            dde_say(all->out, DDE_JSON " says what lies near the other points.");
         }
     }
 }
 
-void dde_unfoldings_text(FILE *out, const dde_model *model, const dde_chart *chart, int count,
-                         const dde_chart_special *const *listed) {
+void dde_unfoldings_text(dde_document *out, const dde_model *model, const dde_chart *chart,
+                         int count, const dde_chart_special *const *listed) {
     listing all = {.out = out,
                    .names = {model->params[chart->ranges[0].param].name,
                              model->params[chart->ranges[1].param].name},
@@ -170,5 +166,4 @@ void dde_unfoldings_text(FILE *out, const dde_model *model, const dde_chart *cha
         write_table(&all);
         write_remarks(&all);
     }
-    dde_pool_free(&all.pool);
 }

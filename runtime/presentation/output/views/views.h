@@ -16,12 +16,12 @@ extern const dde_view dde_branch_view; /* needs at least one point */
 extern const dde_view dde_hopf_view;   /* its figure has a curve only after dde_hopf_sample() */
 
 /* In plain words: how the equilibrium analysed behaves now, and as each parameter varies. */
-void dde_summary_verdict(FILE *out, const dde_system *system, const dde_summary *summary);
+void dde_summary_verdict(dde_document *out, const dde_system *system, const dde_summary *summary);
 
 /* Where the equilibrium is stable, and what happens where that changes. */
-void dde_hopf_verdict(FILE *out, const dde_system *system, const dde_hopf *hopf);
+void dde_hopf_verdict(dde_document *out, const dde_system *system, const dde_hopf *hopf);
 
 /* One paragraph: where the cycle is stable, what befalls it, and how far it was followed. */
-void dde_branch_verdict(FILE *out, const dde_system *system, const dde_branch *branch);
+void dde_branch_verdict(dde_document *out, const dde_system *system, const dde_branch *branch);
 
 #endif
