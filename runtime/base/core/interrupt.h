@@ -1,5 +1,5 @@
 /* The request to stop that Ctrl-C makes. Analyses learn of it through dde_progress(). A loop deep
- * in one, which has no log and may run for long, asks here and fails as if out of budget. */
+ * in one, which has no log and may run for long, finds its meter spent. */
 #ifndef DDE_CORE_INTERRUPT_H
 #define DDE_CORE_INTERRUPT_H
 
@@ -10,9 +10,5 @@ void dde_interrupt(int signal_number);
 
 /* The signal that made the request, or 0. */
 int dde_interrupt_signal(void);
-
-/* Whether a computation that has done this work, in rough nanoseconds, should stop. Short ones go
- * on, so that the partial result can still be completed. */
-bool dde_gives_way(double work);
 
 #endif

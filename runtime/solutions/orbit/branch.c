@@ -12,9 +12,9 @@
 #define DOUBLED_SWING 0.004
 #define CASCADE_SHRINKING 0.25
 
-#define HOPF_MATCH 1e-3  /* of the range: the error of an extrapolated end */
+#define HOPF_MATCH 1e-3  /* of the parameter's scale: the error of an extrapolated end */
 #define SAME_PERIOD 0.02 /* relative: that of the last orbit before such an end */
-#define SAME_POINT 1e-4  /* of the range and of the period: one branch point, met twice */
+#define SAME_POINT 1e-4  /* of that and of the period: one branch point, met twice */
 
 enum {
     MOST_SWITCHES = 16
@@ -39,7 +39,7 @@ static const char *name_of(const diagram *s) {
 static dde_branch_end join_crossing(const diagram *s, const dde_branch_part *part) {
     const dde_hopf *hopf = &s->branch->hopf;
     dde_branch_end end = part->end;
-    double nearest = HOPF_MATCH * s->cont.problem.span;
+    double nearest = HOPF_MATCH * dde_scale_in_range(s->cont.problem.span, end.value);
     for (int k = 0; end.type == DDE_BRANCH_HOPF && k < hopf->n_crossings; k++) {
         const dde_crossing *crossing = &hopf->crossings[k];
         const double distance = fabs(crossing->value - part->end.value);
@@ -257,7 +257,7 @@ static dde_status from_either(diagram *s) {
 static bool is_known(const diagram *s, int j) {
     const dde_branch *branch = s->branch;
     const dde_branch_point *at = &branch->special[j].at;
-    const double near = SAME_POINT * s->cont.problem.span;
+    const double near = SAME_POINT * dde_scale_in_range(s->cont.problem.span, at->value);
     bool is_met = false;
     for (int k = 0; k < branch->n_special; k++) {
         const dde_branch_point *other = &branch->special[k].at;

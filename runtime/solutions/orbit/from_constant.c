@@ -68,21 +68,16 @@ static dde_cycle constant_cycle(const search *s, double multiple, dde_pool *pool
     for (int i = 0; coords && i < n; i++) {
         s->x[i] = start_of(s, i, multiple);
         coords->is_log[i] = rhs->keeps_sign[i] && s->x[i] > 0;
+        coords->units[i] = s->x[i];
+        coords->floors[i] = coords->is_log[i] ? 1 : fabs(s->x[i]);
         coords->is_absent[i] = s->x[i] == 0 && dde_can_be_absent(rhs, i);
     }
     const dde_cycle cycle =
         coords ? dde_mesh_forced(rhs, coords, s->x, 1, DDE_FEWEST_IN_LAP, pool) : (dde_cycle){0};
     for (int k = 0; cycle.z && k < dde_cycle_size(&cycle) - 2; k++) {
-        cycle.z[k] = coords->is_log[k % n] ? log(s->x[k % n]) : s->x[k % n];
+        cycle.z[k] = dde_state_held(coords, k % n, s->x[k % n]);
     }
-    if (!cycle.z || isnan(dde_fit_floors(rhs, &cycle, pool))) {
-        return (dde_cycle){0};
-    }
-    for (int i = 0; i < n; i++) {
-        const double moved = coords->floors[i] / (coords->is_absent[i] ? 1 : DDE_LEAST_SCALE);
-        coords->floors[i] = coords->is_log[i] ? 1 : s->x[i] != 0 ? fabs(s->x[i]) : moved;
-    }
-    return cycle;
+    return cycle.z && dde_scale_negligible(rhs, &cycle, pool) ? cycle : (dde_cycle){0};
 }
 
 /* Moves the cycle to the end of the path that sets out with p rising (1) or falling (-1). */

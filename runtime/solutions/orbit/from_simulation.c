@@ -2,6 +2,7 @@
  * simulation goes on to test each, and one that nearly repeats is a guess for Newton's method. */
 #include "base/core/interrupt.h"
 #include "model/conserved/held.h"
+#include "solutions/orbit/collocation/scales.h"
 #include "solutions/orbit/stages.h"
 
 #include "solutions/regime/settle.h"
@@ -135,12 +136,14 @@ static double take_state(const search *s, int i, const double *earlier, const dd
                            fabs(cycle->z[i]) <= (1 - LEAST_DECLINE) * fabs(earlier[i]);
     const bool is_log = keeps_sign && !is_absent && range.lo > 0;
     double change = 0;
-    cycle->coords->is_log[i] = is_log;
     cycle->coords->is_absent[i] = is_absent;
     cycle->coords->floors[i] = is_log ? 0 : s->scales[i] / 10;
     for (int k = i; k < dde_cycle_size(cycle) - 2; k += s->n) {
         change = fmax(change, fabs(cycle->z[k] - earlier[k]));
-        cycle->z[k] = is_absent ? 0 : is_log ? log(cycle->z[k]) : cycle->z[k];
+        cycle->z[k] = is_absent ? 0 : cycle->z[k];
+    }
+    if (is_log) {
+        dde_take_logarithm(cycle, i);
     }
     return is_gone ? 0 : change / s->scales[i];
 }
@@ -188,7 +191,8 @@ static bool take_one_lap(search *s, int laps) {
 /* A solution that spirals to rest nearly repeats too, but Newton's method then moves far. */
 static bool correct(search *s, const dde_cycle *guess, int loops) {
     const dde_cycle cycle = dde_cycle_copy(guess, s->pool);
-    if (!cycle.z || !dde_collocation_solve(&s->problem, &cycle, NULL) ||
+    if (!cycle.z || !dde_scale_negligible(&s->rhs, &cycle, s->pool) ||
+        !dde_collocation_solve(&s->problem, &cycle, NULL) ||
         !(dde_cycle_gap(&cycle, guess, 0, s->problem.scales) < MOST_CORRECTION) ||
         !dde_confirm_orbit(&s->problem, &cycle, s->pool, s->found)) {
         return false;

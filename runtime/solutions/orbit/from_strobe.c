@@ -4,6 +4,7 @@
 #include "solutions/orbit/stages.h"
 
 #include "base/linalg/vector.h"
+#include "solutions/orbit/collocation/scales.h"
 
 #include <math.h>
 
@@ -11,10 +12,11 @@ enum {
     MOST_LAPS = 16,
     STROBES = 2 * MOST_LAPS + 1,
     ROUNDS = 8, /* each twice as long as the last */
-    MOST_STEPS = 2000000,
     AVERAGED_LAPS = 48
 };
 
+#define STEP_WORK 400        /* of the integrator, for each slot */
+#define SIMULATED_SHARE 0.15 /* of the work allowed: no further round begins beyond it */
 #define NEAR_REPEAT 0.02     /* of a state's size: worth Newton's method */
 #define MOST_CORRECTION 0.25 /* how far that may then move */
 #define EXACT_REPEAT 1e-6    /* a repeat that leaves no doubt */
@@ -43,6 +45,10 @@ typedef struct {
 /* Leaves in x the state at a time, which is not before the last step. */
 static dde_status run_to(const search *s, double t) {
     while (dde_integrator_time(s->it) < t) {
+        dde_charge(STEP_WORK * s->problem->rhs->system.model->n_slots);
+        if (dde_collocation_is_spent(s->problem)) {
+            return dde_fail(s->log, "the simulation has used up the work allowed by t = %.3g", t);
+        }
         DDE_TRY(dde_integrator_step(s->it, (floor(t / s->period) + 1) * s->period, s->log));
         dde_integrator_eval_step(s->it, dde_integrator_time(s->it), s->x, NULL);
         for (int i = 0; i < s->n; i++) {
@@ -109,13 +115,15 @@ static dde_status sample(search *s, double share, const dde_cycle *cycle) {
 static void take_state(const search *s, int i, const dde_cycle *cycle) {
     const dde_coordinates *coords = cycle->coords;
     const bool is_absent = is_dying(s, i, cycle->laps);
-    const double size = is_absent || s->sizes[i] == 0 ? s->peaks[i] : s->sizes[i];
     coords->is_absent[i] = is_absent;
-    coords->is_log[i] =
+    const bool is_log =
         !is_absent && s->problem->rhs->keeps_sign[i] && dde_cycle_range(cycle, i).lo > 0;
-    coords->floors[i] = FLOOR_SHARE * (coords->is_log[i] || size == 0 ? 1 : size);
+    coords->floors[i] = FLOOR_SHARE * (is_log ? 1 : s->sizes[i]);
     for (int k = i; k < dde_cycle_size(cycle) - 2; k += s->n) {
-        cycle->z[k] = is_absent ? 0 : coords->is_log[i] ? log(cycle->z[k]) : cycle->z[k];
+        cycle->z[k] = is_absent ? 0 : cycle->z[k];
+    }
+    if (is_log) {
+        dde_take_logarithm(cycle, i);
     }
 }
 
@@ -135,6 +143,7 @@ static dde_status guess_orbit(search *s, int laps, int count, dde_cycle *guess) 
     for (int i = 0; i < s->n; i++) {
         take_state(s, i, guess);
     }
+    dde_scale_negligible(s->problem->rhs, guess, s->pool);
     return DDE_OK;
 }
 
@@ -228,8 +237,8 @@ dde_status dde_orbit_from_strobe(dde_collocation *problem, dde_integrator *it, d
     DDE_TRY(pool->failed ? dde_no_memory(log) : DDE_OK);
     for (int round = 0; !s.is_last_round && !is_found; round++) {
         DDE_TRY(take_strobes(&s, (long)MOST_LAPS << round));
-        s.is_last_round =
-            round + 1 == ROUNDS || dde_integrator_statistics(it).steps > MOST_STEPS / 2;
+        s.is_last_round = round + 1 == ROUNDS || dde_meter_reading(problem->meter) >
+                                                     SIMULATED_SHARE * problem->meter->limit;
         DDE_TRY(try_laps(&s, &is_found));
     }
     return is_found ? DDE_OK : try_mean(&s);

@@ -17,7 +17,7 @@ dde_status dde_orbit_from_simulation(const dde_system *system, dde_orbit_kind ki
                                      const dde_meter *meter, dde_pool *pool, dde_log *log,
                                      dde_refinement *found);
 
-/* Its part for a forced model, whose integrator is at the start. */
+/* Its part for a forced model, whose integrator is at the start. The problem has a meter. */
 dde_status dde_orbit_from_strobe(dde_collocation *problem, dde_integrator *it, dde_pool *pool,
                                  dde_log *log, dde_refinement *found);
 

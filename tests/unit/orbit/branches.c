@@ -190,6 +190,48 @@ static void the_parameter_may_be_in_lags_and_followed(void **state) {
     assert_close(last->min[0], orbit.summary.min[0], 1e-7, 0);
 }
 
+/* K is only a unit, so the orbits shrink in proportion and reach no Hopf point. */
+static void a_shrinking_orbit_need_not_end(void **state) {
+    (void)state;
+    const dde_system system = test_system("param K = 1\nx' = -2*x(t - 1)/(1 + (x(t - 1)/K)^2)\n"
+                                          "history x = K/2\nguess x = 0\n");
+    const dde_branch branch = follow(&system, over(&system, "K", 1e-5, 1));
+    assert_int_equal(branch.ends[0].type, DDE_BRANCH_RANGE);
+    assert_close(branch.points[branch.n_points - 1].orbit.max[0],
+                 1e-5 * branch.points[0].orbit.max[0], 1e-7, 0);
+}
+
+/* s is only a unit of time, so the period is finite at every s. */
+static void a_period_that_follows_the_parameter_is_not_unbounded(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("param s = 1\nx' = x*(1 - x(t - 2*s))/s\nhistory x = 0.5\n");
+    dde_branch_options options = over(&system, "s", 1, 1e5);
+    options.source = DDE_FROM_SIMULATION;
+    const dde_branch branch = follow(&system, options);
+    assert_int_equal(branch.ends[0].type, DDE_BRANCH_RANGE);
+    assert_close(branch.points[branch.n_points - 1].orbit.period,
+                 1e5 * branch.points[0].orbit.period, 1e-7, 0);
+}
+
+/* A velocity at rest says nothing of its own unit. */
+static void a_branch_starts_in_any_units(void **state) {
+    (void)state;
+    dde_system system = test_system(
+        "param Y = 1\ndelay tau = 1\nx' = y/Y\ny' = -0.3*y - Y*(x + x^3 + 0.8*x(t - tau))\n"
+        "history x = 0.1, y = 0\nguess x = 0, y = 0\n");
+    const dde_branch want = follow(&system, over(&system, "tau", 0, 1));
+    for (int power = -20; power <= 20; power += 40) {
+        test_set(&system, "Y", pow(10, power));
+        const dde_branch got = follow(&system, over(&system, "tau", 0, 1));
+        assert_close(got.points[got.n_points - 1].orbit.period,
+                     want.points[want.n_points - 1].orbit.period, 1e-8, 0);
+        for (int k = 0; k < got.n_points; k++) {
+            assert_int_equal(got.points[k].orbit.stability, DDE_STABLE);
+        }
+    }
+}
+
 static bool stop_at_third(void *context, const char *stage, double fraction) {
     (void)fraction;
     int *count = context;
@@ -357,6 +399,9 @@ TEST_GROUP(branches, cmocka_unit_test(a_branch_and_its_equilibrium_keep_a_conser
            cmocka_unit_test(waves_turn_at_folds_and_end_at_a_hopf_point),
            cmocka_unit_test(a_delayed_duffing_oscillator_has_a_torus_and_a_sharp_fold),
            cmocka_unit_test(a_repeated_multiplier_crosses_once),
+           cmocka_unit_test(a_shrinking_orbit_need_not_end),
+           cmocka_unit_test(a_period_that_follows_the_parameter_is_not_unbounded),
+           cmocka_unit_test(a_branch_starts_in_any_units),
            cmocka_unit_test(a_branch_out_of_work_keeps_its_finished_orbits),
            cmocka_unit_test(mackey_glass_doubles_twice),
            cmocka_unit_test(fold_branch_point_and_torus_are_exact),

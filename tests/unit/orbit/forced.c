@@ -156,7 +156,27 @@ static void every_stage_of_a_species_is_absent(void **state) {
     assert_close(log(orbit.invasion), 2 * exp(-0.3) / orbit.invasion - 2.4, 1e-7, 0);
 }
 
-TEST_GROUP(forced_orbits, cmocka_unit_test(every_stage_of_a_species_is_absent),
+/* The threshold of the pest above, where no history suggests its size and the range is huge. */
+static void a_threshold_in_any_units_and_range(void **state) {
+    (void)state;
+    dde_system system =
+        test_system("param T = 2, X = 1\nx' = x*(1 - x/X - X*y(t - 1.1))\ny' = y*(0.3*x/X - 0.5)\n"
+                    "every T: x = 0.8*x*exp(-x/X), y = y + 0.6/X\nhistory x = 0, y = 1/X\n");
+    for (int power = -15; power <= 15; power += 15) {
+        test_set(&system, "X", pow(10, power));
+        assert_close(find(&system, (dde_orbit_kind){0}, 0).summary.invasion, 0.8 * exp(0.8), 1e-8,
+                     0);
+        const dde_branch branch = follow(&system, "T", 1.2, power ? 2.5 : 25000,
+                                         (dde_branch_options){.switches = true, .most_points = 50});
+        assert_int_equal(branch.n_special, 1);
+        assert_close(branch.special[0].at.value, 1.2 - log(0.8), 1e-9, 0);
+        const dde_branch_point *last = &branch.points[branch.n_points - 1];
+        assert_true(last->value > 1.43 && !last->orbit.is_absent);
+    }
+}
+
+TEST_GROUP(forced_orbits, cmocka_unit_test(a_threshold_in_any_units_and_range),
+           cmocka_unit_test(every_stage_of_a_species_is_absent),
            cmocka_unit_test(a_good_and_a_bad_season), cmocka_unit_test(the_threshold_of_a_pest),
            cmocka_unit_test(a_birth_pulse_doubles_as_its_map_does),
            cmocka_unit_test(seasons_pulses_and_lags_together),

@@ -79,18 +79,19 @@ static double find_wall(dde_orbit_continuation *cont, double end) {
     const dde_cycle *cycle = &cont->problem.cycle;
     const double start = dde_cycle_parameter(cycle), span = cont->problem.span;
     double good = start, bad = NAN;
-    for (double step = DDE_CLEARANCE * span; good != end && isnan(bad);
+    for (double step = DDE_CLEARANCE * cont->problem.nudge; good != end && isnan(bad);
          step = fmin(8 * step, span / WALL_SAMPLES)) {
         const double next = fabs(end - good) < step ? end : good + copysign(step, end - good);
         *(dde_mesh_holds_at(&cont->rhs, cycle, next) ? &good : &bad) = next;
     }
-    while (fabs(bad - good) > DDE_CLOCK_NUDGE * span) {
+    while (fabs(bad - good) > cont->problem.nudge) {
         const double middle = (good + bad) / 2;
         *(dde_mesh_holds_at(&cont->rhs, cycle, middle) ? &good : &bad) = middle;
     }
     return isnan(bad)
                ? end
-               : start + copysign(fmax(fabs(good - start) - DDE_CLEARANCE * span, 0), end - start);
+               : start + copysign(fmax(fabs(good - start) - DDE_CLEARANCE * cont->problem.nudge, 0),
+                                  end - start);
 }
 
 static void set_walls(dde_orbit_continuation *cont) {
@@ -207,7 +208,7 @@ static bool pass_wall(dde_orbit_continuation *cont) {
     const dde_cycle cycle = dde_orbits_cycle(cont, &tracer->to);
     const int last = tracer->size - 1, unstable = dde_floquet_outside(&cont->now, 0);
     const double way = copysign(1, tracer->to.tangent[last]);
-    const double beyond = cycle.z[last] + 3 * way * DDE_CLEARANCE * cont->problem.span;
+    const double beyond = cycle.z[last] + 3 * way * DDE_CLEARANCE * cont->problem.nudge;
     dde_rhs_prepare(&cont->rhs, &cycle);
     cont->end_value = cycle.z[last] = fmin(fmax(beyond, cont->bound.lo), cont->bound.hi);
     cont->end = cont->end_value == beyond ? cont->end : DDE_BRANCH_RANGE;
@@ -255,7 +256,8 @@ static bool turns_outside(const dde_orbit_continuation *cont) {
     double slope = 0;
     const double turn = dde_hermite_cubic(tracer->from.z[last], tracer->to.z[last], out, back,
                                           out / (out - back), &slope);
-    return fmax(turn - cont->bound.hi, cont->bound.lo - turn) > GRAZING * cont->problem.span;
+    return fmax(turn - cont->bound.hi, cont->bound.lo - turn) >
+           GRAZING * dde_scale_in_range(cont->problem.span, turn);
 }
 
 bool dde_orbits_step(dde_orbit_continuation *cont) {

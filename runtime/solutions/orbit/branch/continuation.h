@@ -46,9 +46,9 @@ dde_status dde_start_at_branch_point(dde_collocation *problem, const dde_first_o
 dde_first_orbit dde_start_at_orbit(dde_collocation *problem, const dde_cycle *cycle, double value,
                                    int way, dde_pool *pool);
 
-/* Of the span: how far a forced branch keeps from a value at which breakpoints meet. It steps over
+/* In nudges: how far a forced branch keeps from a value at which breakpoints meet. It steps over
  * such a value, on to a new mesh. */
-#define DDE_CLEARANCE (10 * DDE_CLOCK_NUDGE)
+#define DDE_CLEARANCE 10
 
 enum {
     DDE_MOST_UNCHECKED = 8 /* steps between two comparisons with a finer mesh */

@@ -145,7 +145,9 @@ static double least_speed(const dde_orbit_continuation *cont, const dde_cycle *c
         dde_stencil_at(cycle, dde_node_phase(cycle, node), &stencil);
         for (int i = 0; i < cycle->coords->n; i++) {
             const double unit =
-                cycle->coords->is_log[i] ? exp(dde_stencil_value(cycle, &stencil, i)) : 1;
+                cycle->coords->is_log[i]
+                    ? dde_state_from(cycle->coords, i, dde_stencil_value(cycle, &stencil, i))
+                    : 1;
             const double range =
                 fmax(cont->max[i] - cont->min[i], LEAST_RANGE * fabs(cont->max[i]));
             const double rate = fabs(dde_stencil_slope(cycle, &stencil, i)) * unit;
@@ -178,7 +180,7 @@ static void test_period(dde_orbit_continuation *cont, const dde_cycle *cycle) {
 
 static void test_troughs(dde_orbit_continuation *cont, const dde_coordinates *coords) {
     for (int i = 0; i < coords->n; i++) {
-        if (coords->is_log[i] && cont->min[i] < DEEPEST_TROUGH) {
+        if (coords->is_log[i] && cont->min[i] < DEEPEST_TROUGH * fmax(coords->units[i], 1)) {
             cont->end = DDE_BRANCH_UNDERFLOW;
             cont->end_state = i;
         }
@@ -196,9 +198,10 @@ static void test_peaks(dde_orbit_continuation *cont, const dde_cycle *cycle) {
         if (!cycle->coords->is_log[i]) {
             continue;
         }
-        heights[i] = fmax(heights[i], log(cont->max[i]));
+        const double peak = dde_state_held(cycle->coords, i, cont->max[i]);
+        heights[i] = fmax(heights[i], peak);
         const double rate = -dde_cycle_range(&tangent, i).hi; /* its slowest fall at any phase */
-        if (log(cont->max[i] / DWINDLED) < heights[i] &&
+        if (peak - log(DWINDLED) < heights[i] &&
             fmax(drift(cont), fabs(pace) / 100) < STANDSTILL * rate) {
             cont->end = DDE_BRANCH_EXTINCTION;
             cont->end_state = i;

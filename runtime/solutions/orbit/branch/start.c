@@ -4,6 +4,7 @@
 #include "rest/crossings/invasion.h"
 #include "rest/equilibria/choose.h"
 #include "rest/normal_form/critical.h"
+#include "solutions/orbit/collocation/scales.h"
 
 #include <gsl/gsl_math.h>
 #include <math.h>
@@ -32,6 +33,10 @@ dde_status dde_require_hopf(const dde_system *system, const double *at, dde_rang
     }
     DDE_TRY(chosen);
     DDE_TRY(dde_find_hopf(system, x, range, pool, log, hopf));
+    if (hopf->n_crossings < needed && !hopf->is_confirmed) {
+        return dde_fail(log, "an unconfirmed search found %s Hopf points for %s from %.7g to %.7g",
+                        hopf->n_crossings == 0 ? "no" : "too few", name, range.lo, range.hi);
+    }
     if (hopf->n_crossings == 0) {
         return dde_fail(log, "there is no Hopf point for %s from %.7g to %.7g", name, range.lo,
                         range.hi);
@@ -51,7 +56,8 @@ static double large_amplitude(const dde_crossing *crossing, double span) {
     return fmin(sqrt(crossing->omega / cubic), sqrt(span / fabs(h->mu2)));
 }
 
-/* A state that takes no part at second order gets a floor in proportion to its size. */
+/* A state that takes no part at second order gets a floor in proportion to its size, for the
+ * equations to correct if that is only a guess. */
 static void choose_coordinates(const dde_cycle_rhs *rhs, const dde_crossing *crossing, double r,
                                double *sizes, const dde_coordinates *coords) {
     const dde_hassard *h = &crossing->hassard;
@@ -59,7 +65,7 @@ static void choose_coordinates(const dde_cycle_rhs *rhs, const dde_crossing *cro
     dde_state_scales(&rhs->system, crossing->equilibrium, sizes);
     for (int i = 0; i < coords->n; i++) {
         coords->floors[i] = r * (2 * cabs(h->q[i]) + r * (cabs(h->E1[i]) + cabs(h->E2[i])));
-        largest = fmax(largest, coords->floors[i] / sizes[i]);
+        largest = fmin(fmax(largest, coords->floors[i] / sizes[i]), 1);
     }
     for (int i = 0; i < coords->n; i++) {
         if (coords->floors[i] < NO_PART * largest * sizes[i]) {
@@ -68,6 +74,7 @@ static void choose_coordinates(const dde_cycle_rhs *rhs, const dde_crossing *cro
             coords->floors[i] = largest * sizes[i];
         }
         coords->is_log[i] = rhs->keeps_sign[i] && crossing->equilibrium[i] > 0;
+        coords->units[i] = crossing->equilibrium[i];
         coords->floors[i] /= coords->is_log[i] ? crossing->equilibrium[i] : 1;
     }
 }
@@ -85,7 +92,7 @@ static void predict(const dde_crossing *crossing, double r, const dde_first_orbi
         if (cycle->coords->is_log[i]) {
             first /= mean;
             second = second / mean - first * first / 2;
-            mean = log(mean);
+            mean = 0;
         }
         cycle->z[k] = mean + r * (first + r * second);
         initial->direction[k] = first + 2 * r * second;
@@ -179,6 +186,10 @@ dde_status dde_start_at_hopf(dde_collocation *problem, const dde_crossing *cross
     if (crossing->degeneracy) {
         DDE_TRY(use_linear_mode(rhs, sizes, pool, log, &start));
     }
-    choose_coordinates(rhs, &start, large_amplitude(&start, problem->span), sizes, coords);
+    const double large = large_amplitude(&start, problem->span);
+    choose_coordinates(rhs, &start, large, sizes, coords);
+    predict(&start, large, initial);
+    initial->cycle.z[dde_cycle_size(&initial->cycle) - 1] = crossing->value;
+    dde_scale_negligible(rhs, &initial->cycle, pool);
     return start_near(problem, &start, range, log, initial);
 }

@@ -84,6 +84,7 @@ dde_first_orbit dde_detach_orbit(const dde_cycle *cycle, dde_pool *pool) {
     if (coords) {
         coords->is_log = DDE_COPY(pool, bool, coords->is_log, coords->n);
         coords->is_absent = DDE_COPY(pool, bool, coords->is_absent, coords->n);
+        coords->units = DDE_COPY(pool, double, coords->units, coords->n);
         coords->floors = DDE_COPY(pool, double, coords->floors, coords->n);
         copy.cycle.coords = coords;
     }
@@ -116,11 +117,12 @@ static void admit(const dde_collocation *problem, int i, const dde_first_orbit *
         return;
     }
     coords->is_absent[i] = false;
-    coords->is_log[i] = problem->rhs->keeps_sign[i] && dde_cycle_range(&initial->cycle, i).lo > 0;
-    for (int k = i; coords->is_log[i] && k < dde_cycle_size(&mode) - 2; k += coords->n) {
-        initial->cycle.z[k] = log(initial->cycle.z[k]);
-        mode.z[k] = 1;
+    if (problem->rhs->keeps_sign[i] && dde_cycle_range(&initial->cycle, i).lo > 0) {
+        dde_take_logarithm(&initial->cycle, i);
         coords->floors[i] = INVADER_LOG_SCALE;
+        for (int k = i; k < dde_cycle_size(&mode) - 2; k += coords->n) {
+            mode.z[k] = 1;
+        }
     }
 }
 
@@ -159,7 +161,8 @@ dde_first_orbit dde_start_at_orbit(dde_collocation *problem, const dde_cycle *cy
     const dde_first_orbit initial = dde_detach_orbit(cycle, pool);
     const dde_coordinates *coords = initial.cycle.coords;
     const int last = dde_cycle_size(cycle) - 1;
-    const double clear = way * DDE_CLEARANCE * problem->span;
+    problem->nudge = DDE_CLOCK_NUDGE * dde_scale_in_range(problem->span, value);
+    const double clear = way * DDE_CLEARANCE * problem->nudge;
     if (pool->failed) {
         return initial;
     }

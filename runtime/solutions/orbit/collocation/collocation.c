@@ -17,7 +17,13 @@ enum {
     OWN_BORDERS = 2 /* one more follows for each first integral, and then the spare ones */
 };
 
-#define SMALL_MODEL 7.0 /* states */
+#define WIDEST_SPAN 10     /* times a value: a range that is no wider gives the scale there */
+#define LEAST_OF_SPAN 1e-3 /* a value nearer to 0 is taken to say nothing of the scale */
+#define SMALL_MODEL 7.0    /* states */
+
+double dde_scale_in_range(double span, double value) {
+    return fmin(span, fmax(WIDEST_SPAN * fabs(value), LEAST_OF_SPAN * span));
+}
 
 dde_meter dde_orbit_meter(const dde_model *model, double work) {
     return dde_meter_start(work * fmax(model->n_states / SMALL_MODEL, 1));
@@ -30,6 +36,7 @@ bool dde_collocation_is_spent(const dde_collocation *problem) {
 static dde_collocation without_mesh(const dde_collocation *problem) {
     return (dde_collocation){.rhs = problem->rhs,
                              .span = problem->span,
+                             .nudge = problem->nudge,
                              .heights = problem->heights,
                              .spare_borders = problem->spare_borders,
                              .meter = problem->meter};
@@ -231,8 +238,8 @@ static double width_at(const dde_cycle *cycle, int unknown) {
 static double add_nudged(dde_collocation *problem, const double *z, int side) {
     dde_periodic *linear = &problem->linear;
     const dde_cycle cycle = dde_collocation_trial(problem, z);
-    double nudge = DDE_CLOCK_NUDGE;
-    cycle.z[linear->inner + 1] += side * nudge * problem->span;
+    double nudge = problem->nudge / problem->span;
+    cycle.z[linear->inner + 1] += side * problem->nudge;
     if (!find_defects(problem, &cycle, problem->nudged) ||
         !dde_all_finite(linear->inner, problem->nudged)) {
         cycle.z[linear->inner + 1] = z[linear->inner + 1];
@@ -261,7 +268,7 @@ static bool set_forced_borders(dde_collocation *problem, const double *z) {
         return true;
     }
     const double ahead = add_nudged(problem, z, 1);
-    const double moved = fmax(ahead + add_nudged(problem, z, -1), DDE_CLOCK_NUDGE);
+    const double moved = fmax(ahead + add_nudged(problem, z, -1), problem->nudge / problem->span);
     const dde_cycle cycle = dde_collocation_trial(problem, z);
     const bool is_defined = dde_rhs_prepare(problem->rhs, &cycle);
     for (int k = 0; k < linear->inner; k++) {

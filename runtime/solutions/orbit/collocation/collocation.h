@@ -6,7 +6,7 @@
 #include "solutions/orbit/collocation/linear.h"
 #include "solutions/orbit/collocation/rhs.h"
 
-/* Of the span: the step of the parameter's central difference, where there is a forcing. */
+/* Of the parameter's scale: the step of its central difference, where there is a forcing. */
 #define DDE_CLOCK_NUDGE 1e-7
 
 /* For one branch, or for one search for an orbit: about a thousand ordinary orbits. */
@@ -16,10 +16,15 @@
  * out in the middle of a step, since one very unstable or very sharp orbit may cost it all. */
 dde_meter dde_orbit_meter(const dde_model *model, double work);
 
+/* What small changes of a parameter near a value are a share of: the span, unless the range is so
+ * wide that this would blur all detail there. */
+double dde_scale_in_range(double span, double value);
+
 /* Starts as {.rhs, .span}. */
 typedef struct {
     dde_cycle_rhs *rhs;
     double span;       /* a change in the parameter that would be large */
+    double nudge;      /* the step of that difference, once a forced branch has started */
     double *heights;   /* NULL, or each logarithm's greatest so far: steps lengthen far below it */
     int spare_borders; /* the last of `linear`: the caller fills them, and a solution has them */
     const dde_meter *meter; /* NULL, or one that stops all solving once it is spent */

@@ -63,12 +63,26 @@ dde_coordinates *dde_coordinates_new(int n, dde_pool *pool) {
     coords->n = n;
     coords->is_log = DDE_NEW(pool, bool, n);
     coords->is_absent = DDE_NEW(pool, bool, n);
+    coords->units = DDE_NEW(pool, double, n);
     coords->floors = DDE_NEW(pool, double, n);
     return pool->failed ? NULL : coords;
 }
 
 double dde_state_from(const dde_coordinates *coords, int state, double held) {
-    return coords->is_log[state] ? exp(held) : held;
+    return coords->is_log[state] ? coords->units[state] * exp(held) : held;
+}
+
+double dde_state_held(const dde_coordinates *coords, int state, double x) {
+    return coords->is_log[state] ? log(x / coords->units[state]) : x;
+}
+
+void dde_take_logarithm(const dde_cycle *cycle, int state) {
+    const dde_coordinates *coords = cycle->coords;
+    coords->is_log[state] = true;
+    coords->units[state] = dde_cycle_range(cycle, state).hi;
+    for (int k = state; k < dde_cycle_size(cycle) - 2; k += coords->n) {
+        cycle->z[k] = dde_state_held(coords, state, cycle->z[k]);
+    }
 }
 
 dde_cycle dde_cycle_new(const dde_coordinates *coords, int intervals, dde_pool *pool) {

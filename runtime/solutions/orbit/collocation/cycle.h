@@ -30,6 +30,7 @@ typedef struct {
     int n;
     dde_basis basis;
     bool *is_log;    /* the state is held as its logarithm, which keeps deep troughs accurate */
+    double *units;   /* then of its ratio to this size, so that no digits go to the user's units */
     bool *is_absent; /* the population is 0 all along, and is not held as a logarithm */
     double *floors;  /* changes in a state are never measured against less than this */
 } dde_coordinates;
@@ -120,8 +121,12 @@ double dde_cycle_coefficient(const dde_cycle *cycle, int interval, int state, in
 /* Fills to->z so that `to` runs `turns` times round `from`. */
 void dde_cycle_resample(const dde_cycle *from, double turns, const dde_cycle *to);
 
-/* A state in the user's terms, from the value held. */
+/* A state in the user's terms, from the value held, and the other way. */
 double dde_state_from(const dde_coordinates *coords, int state, double held);
+double dde_state_held(const dde_coordinates *coords, int state, double x);
+
+/* Holds a state that was held plainly, and is positive, as its logarithm from now on. */
+void dde_take_logarithm(const dde_cycle *cycle, int state);
 
 /* Of a state as it is held, over the nodes. */
 dde_extent dde_cycle_range(const dde_cycle *cycle, int state);

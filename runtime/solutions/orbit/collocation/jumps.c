@@ -27,7 +27,7 @@ static void fire(const dde_cycle_rhs *rhs, const dde_coordinates *coords, int sl
         }
     }
     for (int i = 0; i < n; i++) {
-        after[i] = coords->is_log[i] ? log(after[i]) : after[i];
+        after[i] = dde_state_held(coords, i, after[i]);
     }
 }
 

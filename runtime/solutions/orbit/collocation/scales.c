@@ -2,16 +2,20 @@
  * to 1e200, must have no part in the scales. Only rounding sets a floor: a state that is a small
  * difference of large flows is known no better than those flows are.
  *
- * A state that is 0 all along has no scale. Any will do for the orbit, but the multipliers drown if
- * a disturbance of that size has a huge effect on another state. */
+ * A state that is 0 all along has no range. Its scale matters to the multipliers and to a branch
+ * along which it invades, so it is the size at which it would begin to act on itself or on others.
+ */
 #include "solutions/orbit/collocation/scales.h"
 
+#include "base/linalg/vector.h"
 #include "rest/equilibria/point.h"
 
 #include <math.h>
 
 #define NEXT_TO_NOTHING 1e-9 /* of its floor: a state that Newton's method does not resolve */
-#define ZERO_SHARE 0.1       /* of the size that the spec suggests: the scale of a state at 0 */
+#define ZERO_SHARE 0.1       /* the effect that gives a state at 0 its scale */
+#define MOST_DECADES 100.0   /* from 1, up and down, in which that scale is sought */
+#define INFINITESIMAL 1e-150
 
 enum {
     BALANCING_SWEEPS = 4 /* each passes a scale on by at least one stage of a species */
@@ -91,16 +95,21 @@ double *dde_own_scales(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *poo
     return scales;
 }
 
+/* Leaves in rhs->f the slopes at a node, or the states after its pulse. */
+static void evaluate(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node) {
+    const int interval = (node - 1) / DDE_DEGREE;
+    if (dde_is_jump(cycle, interval)) {
+        dde_jump_evaluate(rhs, cycle, interval);
+    } else {
+        dde_rhs_evaluate(rhs, cycle, node);
+    }
+}
+
 /* Takes the mark from each state that a flow or a pulse would move, and says if there was one. */
 static bool unmark_supplied(dde_cycle_rhs *rhs, const dde_cycle *cycle, bool *is_zero) {
     bool has_changed = false;
     for (int node = 1; node <= dde_cycle_nodes(cycle); node++) {
-        const int interval = (node - 1) / DDE_DEGREE;
-        if (dde_is_jump(cycle, interval)) {
-            dde_jump_evaluate(rhs, cycle, interval);
-        } else {
-            dde_rhs_evaluate(rhs, cycle, node);
-        }
+        evaluate(rhs, cycle, node);
         for (int i = 0; i < cycle->coords->n; i++) {
             has_changed |= is_zero[i] && rhs->f[i] != 0;
             is_zero[i] &= rhs->f[i] == 0;
@@ -127,6 +136,62 @@ static bool clear_zeros(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *po
     return true;
 }
 
+/* A state at 0 that is tried at other sizes. */
+typedef struct {
+    dde_cycle_rhs *rhs;
+    const dde_cycle *cycle;
+    int state;
+    const bool *is_zero;
+    const double *scales; /* of the states that are not */
+    double *rare; /* what evaluate() gives on each interval while the state is infinitesimal */
+} invader;
+
+static void set_state(const invader *v, double size) {
+    for (int k = v->state; k < dde_cycle_size(v->cycle) - 2; k += v->cycle->coords->n) {
+        v->cycle->z[k] = size;
+    }
+}
+
+/* Whether at this size it changes its own rate per head, or what a pulse does to another state. */
+static bool has_effect(const invader *v, double size) {
+    const dde_coordinates *coords = v->cycle->coords;
+    const double *f = v->rhs->f;
+    set_state(v, size);
+    for (int interval = 0; interval < v->cycle->intervals; interval++) {
+        const double *rare = v->rare + interval * coords->n;
+        const bool is_jump = dde_is_jump(v->cycle, interval);
+        const double span = is_jump || v->rhs->is_algebraic[v->state] ? 1 : v->rhs->period;
+        evaluate(v->rhs, v->cycle, interval * DDE_DEGREE + 1);
+        bool is_slight =
+            fabs(f[v->state] / size - rare[v->state] / INFINITESIMAL) * span < ZERO_SHARE;
+        for (int i = 0; is_jump && i < coords->n; i++) {
+            is_slight &= v->is_zero[i] || fabs(f[i] - rare[i]) < ZERO_SHARE * v->scales[i];
+        }
+        if (!is_slight) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* By bisection in its logarithm. NaN if there is an effect at every size, or at none. */
+static double size_with_effect(const invader *v) {
+    const int n = v->cycle->coords->n;
+    double lo = -MOST_DECADES, hi = MOST_DECADES;
+    set_state(v, INFINITESIMAL);
+    for (int interval = 0; interval < v->cycle->intervals; interval++) {
+        evaluate(v->rhs, v->cycle, interval * DDE_DEGREE + 1);
+        dde_copy(n, v->rhs->f, v->rare + interval * n);
+    }
+    while (hi - lo > ZERO_SHARE) {
+        const double middle = (lo + hi) / 2;
+        *(has_effect(v, pow(10, middle)) ? &hi : &lo) = middle;
+    }
+    set_state(v, 0);
+    return lo > -MOST_DECADES && hi < MOST_DECADES ? pow(10, lo) : NAN;
+}
+
+/* No state at 0 may move another by more than that one's scale, or the multipliers would drown. */
 static void balance_zeros(const dde_cycle_rhs *rhs, const magnitudes *m, const bool *is_zero,
                           double *scales) {
     const dde_model *model = rhs->system.model;
@@ -140,28 +205,64 @@ static void balance_zeros(const dde_cycle_rhs *rhs, const magnitudes *m, const b
     }
 }
 
-double dde_fit_floors(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool) {
+/* Where a state has no effect on itself, the spec suggests its size. */
+static void scale_zeros(invader *v, const magnitudes *m, double *scales, double *suggested) {
+    const dde_coordinates *coords = v->cycle->coords;
+    dde_cycle_scales(v->cycle, scales);
+    dde_state_scales(&v->rhs->system, NULL, suggested);
+    v->scales = scales;
+    for (v->state = 0; v->state < coords->n; v->state++) {
+        if (v->is_zero[v->state] || scales[v->state] == 0) {
+            const double size = v->is_zero[v->state] ? size_with_effect(v) : NAN;
+            coords->floors[v->state] = scales[v->state] =
+                isnan(size) ? ZERO_SHARE * suggested[v->state] : size;
+        }
+    }
+    balance_zeros(v->rhs, m, v->is_zero, scales);
+    for (int i = 0; i < coords->n; i++) {
+        coords->floors[i] = v->is_zero[i] ? scales[i] : coords->floors[i];
+    }
+}
+
+static bool set_floors(dde_cycle_rhs *rhs, const dde_cycle *cycle, bool of_all, dde_pool *pool) {
     const dde_coordinates *coords = cycle->coords;
-    double *before = DDE_NEW(pool, double, coords->n), *scales = DDE_NEW(pool, double, coords->n);
+    double *scales = DDE_NEW(pool, double, coords->n),
+           *suggested = DDE_NEW(pool, double, coords->n);
     bool *is_zero = DDE_NEW(pool, bool, coords->n);
+    invader v = {.rhs = rhs,
+                 .cycle = cycle,
+                 .is_zero = is_zero,
+                 .rare = DDE_NEW(pool, double, cycle->intervals * coords->n)};
     magnitudes m;
     if (!clear_zeros(rhs, cycle, pool, is_zero) || !measure(rhs, cycle, pool, &m)) {
+        return false;
+    }
+    for (int i = 0; i < coords->n; i++) {
+        const double own = own_floor(rhs, coords, &m, i);
+        if (isfinite(own) && (of_all || is_next_to_nothing(cycle, i))) {
+            coords->floors[i] = of_all ? own : own / DDE_LEAST_SCALE;
+        }
+        coords->is_absent[i] &= is_zero[i];
+    }
+    scale_zeros(&v, &m, scales, suggested);
+    return true;
+}
+
+bool dde_scale_negligible(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool) {
+    return set_floors(rhs, cycle, false, pool);
+}
+
+double dde_fit_floors(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool) {
+    const int n = cycle->coords->n;
+    double *before = DDE_NEW(pool, double, n);
+    if (!before) {
         return NAN;
     }
     dde_cycle_scales(cycle, before);
-    dde_state_scales(&rhs->system, NULL, scales);
-    for (int i = 0; i < coords->n; i++) {
-        coords->floors[i] = own_floor(rhs, coords, &m, i);
-        const double own = dde_state_scale(cycle, i, coords->floors[i]);
-        scales[i] = own > 0 ? own : ZERO_SHARE * scales[i];
-        coords->floors[i] = own > 0 ? coords->floors[i] : scales[i];
-        coords->is_absent[i] &= is_zero[i];
-    }
-    balance_zeros(rhs, &m, is_zero, scales);
-    double change = 1;
-    for (int i = 0; i < coords->n; i++) {
-        coords->floors[i] = is_zero[i] ? scales[i] : coords->floors[i];
-        change = fmax(change, fmax(scales[i] / before[i], before[i] / scales[i]));
+    double change = set_floors(rhs, cycle, true, pool) ? 1 : NAN;
+    for (int i = 0; i < n && !isnan(change); i++) {
+        const double ratio = dde_state_scale(cycle, i, cycle->coords->floors[i]) / before[i];
+        change = fmax(change, fmax(ratio, 1 / ratio));
     }
     return change;
 }

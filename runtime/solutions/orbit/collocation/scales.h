@@ -8,9 +8,12 @@
  * keeps that. NULL if memory runs out or the equations are undefined. */
 double *dde_own_scales(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool);
 
-/* Replaces the floors by the cycle's own. A state that is next to nothing becomes 0 if its equation
- * then holds exactly, and no other stays marked as absent. Gives the largest factor by which a
- * scale has changed, up or down, or NaN on failure. */
+/* Gives each state that is next to nothing beside its floor a floor from the equations. It becomes
+ * 0 if its equation then holds exactly, and no other stays marked as absent. False on failure. */
+bool dde_scale_negligible(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool);
+
+/* The same, and the other floors become the cycle's own. Gives the largest factor by which a scale
+ * has changed, up or down, or NaN on failure. */
 double dde_fit_floors(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool);
 
 #endif

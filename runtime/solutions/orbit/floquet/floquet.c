@@ -12,6 +12,9 @@
 #define HUGE_MULTIPLIER 1e3
 #define CLOSE_TO_ONE 1e-3
 
+/* Of the largest: the rounding in the others, which with a forcing no trivial multiplier shows. */
+#define LEADER_ROUNDING 1e-15
+
 #define LEAST_SPLIT 1e-3 /* the product of two near 1 is trusted to gain no more */
 #define LEAST_DOUBT 1e-9 /* Arnoldi's method settles no further */
 
@@ -63,6 +66,8 @@ void dde_floquet_find(dde_collocation *problem, const double *z, dde_floquet *fl
         dde_leading_eigenvalues(&map, &pool, floquet)) {
         if (!problem->rhs->clock.is_forced) {
             remove_trivial(floquet);
+        } else if (floquet->count > 1) {
+            floquet->error = fmax(floquet->error, LEADER_ROUNDING * cabs(floquet->values[0]));
         }
         floquet->invasion = find_invasion(&map, problem->cycle.coords, &pool);
     } else {
