@@ -3,7 +3,8 @@
  * A constant z0 misses the equations F(z) = 0 by F(z0), which at an equilibrium of the averaged
  * model is just the forcing. Newton's homotopy F(z) = (1 - p) F(z0) turns that on as p goes from 0
  * to 1, and pseudo-arclength continuation follows it round any folds (Allgower and Georg, 1990).
- * The constants are the ones that the user suggests, and then multiples of those. */
+ * The constants are the ones that the user suggests, then multiples of those, and last the same
+ * with species left out. */
 #include "solutions/orbit/stages.h"
 
 #include "base/linalg/vector.h"
@@ -19,15 +20,18 @@ static const double MULTIPLES[] = {1, 0.1, 10, 0.01, 100, 0, -1};
 #define LEAST_P (-2) /* a path that has gone so far back is lost */
 
 enum {
-    MOST_STEPS = 150
+    MOST_STEPS = 150,
+    EVERY_SPECIES = DDE_NONE - 1
 };
 
 typedef struct {
     dde_collocation problem;
     const bool *without;
+    int lost; /* a further species that is left out; or DDE_NONE, or EVERY_SPECIES */
     double *suggested, *sizes; /* of each state; the sizes are positive */
     double *x;
     dde_refinement *found;
+    bool is_found;
     dde_pool *pool;
 } search;
 
@@ -55,7 +59,8 @@ static double start_of(const search *s, int i, double multiple) {
         return 0;
     }
     if (s->problem.rhs->system.model->states[i].per_capita) {
-        return (isnan(x) ? s->sizes[i] : x) * (multiple > 0 ? multiple : 1);
+        const bool is_lost = s->lost == i || s->lost == EVERY_SPECIES;
+        return is_lost ? 0 : (isnan(x) ? s->sizes[i] : x) * (multiple > 0 ? multiple : 1);
     }
     return multiple * (isnan(x) || (x == 0 && multiple != 1) ? s->sizes[i] : x);
 }
@@ -142,19 +147,32 @@ static bool leads_to_orbit(search *s, double multiple, int way) {
     return is_found;
 }
 
-static dde_status try_constants(search *s, dde_log *log) {
+static dde_status try_constant(search *s, double multiple, int lost, dde_log *log) {
     static const int ways[] = {0, 1, -1};
-    for (size_t k = 0; k < sizeof MULTIPLES / sizeof *MULTIPLES; k++) {
-        for (int j = 0; j < 3 && !dde_collocation_is_spent(&s->problem); j++) {
-            DDE_TRY(dde_progress(log, "solving from a constant", -1));
-            if (leads_to_orbit(s, MULTIPLES[k], ways[j])) {
-                return DDE_OK;
-            }
-            DDE_TRY(s->pool->failed ? dde_no_memory(log) : DDE_OK);
-        }
+    s->lost = lost;
+    for (int j = 0; j < 3 && !s->is_found && !dde_collocation_is_spent(&s->problem); j++) {
+        DDE_TRY(dde_progress(log, "solving from a constant", -1));
+        s->is_found = leads_to_orbit(s, multiple, ways[j]);
     }
-    return dde_fail(
-        log, "Newton's method reached none from constant states, as happens at exact resonance");
+    return s->pool->failed ? dde_no_memory(log) : DDE_OK;
+}
+
+static dde_status try_constants(search *s, dde_log *log) {
+    const dde_model *model = s->problem.rhs->system.model;
+    int species = 0;
+    for (size_t k = 0; k < sizeof MULTIPLES / sizeof *MULTIPLES; k++) {
+        DDE_TRY(try_constant(s, MULTIPLES[k], DDE_NONE, log));
+    }
+    for (int i = model->n_visible - 1; i >= 0; i--) {
+        species += model->states[i].per_capita;
+        DDE_TRY(model->states[i].per_capita ? try_constant(s, 1, i, log) : DDE_OK);
+    }
+    DDE_TRY(species > 1 ? try_constant(s, 1, EVERY_SPECIES, log) : DDE_OK);
+    return s->is_found
+               ? DDE_OK
+               : dde_fail(
+                     log,
+                     "Newton's method reached none from constant states, though one may exist");
 }
 
 dde_status dde_orbit_from_constant(const dde_system *system, dde_orbit_kind kind, const double *at,

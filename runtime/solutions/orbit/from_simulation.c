@@ -84,6 +84,21 @@ static void find_lead(search *s) {
     }
 }
 
+/* Beside a huge history any cycle looks like rest. So if all the states have collapsed and one
+ * still moves, the peaks are forgotten and the run goes on. */
+static bool starts_afresh(const search *s) {
+    bool moves = false, has_collapsed = dde_integrator_time(s->it) < END_OF_TIME;
+    for (int i = 0; i < s->n && has_collapsed; i++) {
+        const dde_extent range = dde_record_span(&s->records[i], 2);
+        has_collapsed = dde_extent_size(range) <= STILL * s->peaks[i];
+        moves |= dde_extent_width(range) > fmax(STILL * dde_extent_size(range), DDE_FADED);
+    }
+    for (int i = 0; i < s->n && moves && has_collapsed; i++) {
+        s->peaks[i] = 0;
+    }
+    return moves && has_collapsed;
+}
+
 static bool has_vanished(const search *s, int state, dde_extent range) {
     return state != s->lead && dde_extent_size(range) <= MAY_BE_GONE * s->peaks[state];
 }
@@ -258,6 +273,9 @@ static dde_status run(search *s) {
         DDE_TRY(dde_progress(s->log, "simulating", (double)(1 << round) / (1 << ROUNDS)));
         DDE_TRY(record(s, FIRST_STEPS << round));
         find_lead(s);
+        if (s->lead == DDE_NONE && round + 1 < ROUNDS && starts_afresh(s)) {
+            continue;
+        }
         DDE_TRY(s->lead == DDE_NONE ? dde_fail(s->log, "the simulation comes to rest")
                                     : try_periods(s));
         if (s->is_found) {

@@ -141,6 +141,17 @@ static void a_kink_is_a_kink_however_it_is_written(void **state) {
     assert_refused(&grazed, "changes branch");
 }
 
+static void a_huge_history_does_not_set_the_scale(void **state) {
+    (void)state;
+    dde_system system = test_system("param h = 1\nx' = -x - 3*tanh(x(t - 2))\nhistory x = h\n");
+    const dde_orbit_options options = {.source = DDE_FROM_SIMULATION};
+    const dde_orbit_summary want = find(&system, options).summary;
+    for (int power = 10; power <= 40; power += 10) {
+        test_set(&system, "h", pow(10, power));
+        assert_close(find(&system, options).summary.max[0], want.max[0], 1e-8, 0);
+    }
+}
+
 /* S + I + R is conserved, and so is R less the recoveries of the last 100 days. */
 static void the_history_sets_the_totals_that_lags_conserve(void **state) {
     (void)state;
@@ -302,6 +313,7 @@ TEST_GROUP(orbits, cmocka_unit_test(a_search_out_of_work_says_so),
            cmocka_unit_test(many_states_take_sparse_blocks),
            cmocka_unit_test(a_huge_multiplier_shows_instability),
            cmocka_unit_test(an_orbit_may_pass_a_kink),
+           cmocka_unit_test(a_huge_history_does_not_set_the_scale),
            cmocka_unit_test(a_kink_is_a_kink_however_it_is_written),
            cmocka_unit_test(the_history_sets_the_totals_that_lags_conserve),
            cmocka_unit_test(a_conserved_total_leaves_the_multipliers_of_the_reduced_model),

@@ -155,6 +155,16 @@ static void an_orbit_beside_a_blow_up(void **state) {
     assert_close(orbit.multipliers[0], exp(10 * M_PI), 1e-6, 0);
 }
 
+/* y dies out, so no orbit has it. The amplitude of x is 1/|i + 2 exp(-i)|. */
+static void an_unstable_orbit_may_lack_a_species(void **state) {
+    (void)state;
+    const dde_orbit_summary orbit =
+        find("x' = -2*x(t - 1) + sin(t)\ny' = -y*(0.1 + x^2)\nhistory x = 0, y = 1\n", "2*pi");
+    const double amplitude = 1 / cabs(I + 2 * cexp(-I));
+    assert_close(orbit.max[0], amplitude, 1e-8, 0);
+    assert_close(orbit.invasion, exp(-M_PI * (0.2 + amplitude * amplitude)), 1e-8, 0);
+}
+
 /* The mesh cannot follow a mode that grows so fast, and damps it. */
 static void a_mode_beyond_the_mesh_is_not_called_stable(void **state) {
     (void)state;
@@ -192,6 +202,7 @@ TEST_GROUP(responses, cmocka_unit_test(stable_or_not_in_any_units),
            cmocka_unit_test(the_error_grows_near_resonance),
            cmocka_unit_test(a_brief_input_is_not_missed),
            cmocka_unit_test(an_orbit_beside_a_blow_up),
+           cmocka_unit_test(an_unstable_orbit_may_lack_a_species),
            cmocka_unit_test(a_mode_beyond_the_mesh_is_not_called_stable),
            cmocka_unit_test(a_wrong_period_is_refused_in_any_units),
            cmocka_unit_test(a_branch_of_unstable_responses))
