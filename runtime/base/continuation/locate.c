@@ -17,7 +17,8 @@ static const double MOST_SURPRISE = 0.2;
 
 /* At this distance from a singular point, the cubic's error and Newton's noise are both small. */
 static const double SAFE_DISTANCE = 5e-4;
-static const double CENTRING = 0.1; /* of that: how well the point need be known beforehand */
+static const double CENTRING = 0.1;    /* of that: how well the point need be known beforehand */
+static const double SHORT_STEP = 3e-3; /* its own cubic is nearly as good */
 
 static bool correct_at(dde_tracer *tracer, double share, dde_curve_point *point) {
     dde_tracer_interpolate(tracer, &tracer->from, &tracer->to, share, point);
@@ -122,8 +123,9 @@ double dde_tracer_locate(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *t
     return find_zero((search){tracer, bracket, test, context, NULL, NULL, 0, 0});
 }
 
-/* Searches the cubic between the points of the curve at centre - margin and centre + margin. */
-static double find_zero_near(search s, double centre, double margin) {
+/* Searches the cubic between the points of the curve at centre - margin and centre + margin. Sets
+ * *is_refuted if the test has one sign at both. */
+static double find_zero_near(search s, double centre, double margin, bool *is_refuted) {
     dde_tracer_work *work = s.tracer->work;
     if (!correct_at(s.tracer, centre - margin, &work->before) ||
         !correct_at(s.tracer, centre + margin, &work->after)) {
@@ -133,6 +135,7 @@ static double find_zero_near(search s, double centre, double margin) {
     s.b = &work->after;
     s.bracket = (dde_bracket){0, 1, s.test(s.context, s.a), s.test(s.context, s.b)};
     const bool is_bracketed = s.bracket.at_lo * s.bracket.at_hi <= 0;
+    *is_refuted |= s.bracket.at_lo * s.bracket.at_hi > 0;
     return is_bracketed ? centre + margin * (2 * find_zero(s) - 1) : NAN;
 }
 
@@ -148,12 +151,14 @@ double dde_tracer_locate_singular(dde_tracer *tracer, dde_bracket bracket, dde_t
     if (isnan(rough)) {
         return NAN;
     }
+    bool is_refuted = false;
     for (int tries = 0; tries < 4 && margin <= 0.5; tries++) {
-        const double share = find_zero_near(s, rough, margin);
+        const double share = find_zero_near(s, rough, margin, &is_refuted);
         if (!isnan(share)) {
             return share;
         }
         margin *= 3;
     }
-    return find_zero(s);
+    /* The cubic of a long step can have a zero that the curve has not. */
+    return is_refuted && tracer->length > SHORT_STEP ? NAN : find_zero(s);
 }

@@ -203,6 +203,16 @@ dde_status dde_hopf_sample(const dde_system *system, dde_pool *pool, dde_log *lo
     return DDE_OK;
 }
 
+void dde_withhold_stability(dde_hopf *hopf) {
+    hopf->is_confirmed = false;
+    hopf->n_stable = hopf->n_stretches = 0;
+    hopf->stable_for_all_delays =
+        hopf->n_crossings + hopf->n_families > 0 && hopf->is_pure_lag ? DDE_NO : DDE_UNKNOWN;
+    for (int k = 0; k < hopf->n_crossings; k++) {
+        hopf->crossings[k].unstable_after = DDE_NONE;
+    }
+}
+
 bool dde_is_switch(const dde_crossing *crossing) {
     return crossing->unstable_after == 0 ||
            (crossing->change > 0 && crossing->unstable_after == crossing->change);

@@ -39,8 +39,8 @@ typedef struct {
     double value, rightmost;
 } dde_growth_sample;
 
-/* Lists ascend in the parameter. Why a result is not confirmed or a part of the range was not
- * reached is in the log's notes. */
+/* Lists ascend in the parameter. `stable` never covers values at which a search gave up. Why a
+ * result is not confirmed or a part of the range was not reached is in the log's notes. */
 typedef struct {
     dde_range range;
     double *equilibrium; /* at the system's own parameter values */
@@ -72,6 +72,9 @@ dde_status dde_find_hopf(const dde_system *system, const double *x, dde_range ra
 /* The same for the system's own mode alone, which for a model with space as it comes is mode 0. */
 dde_status dde_find_hopf_in_mode(const dde_system *system, const double *x, dde_range range,
                                  dde_pool *pool, dde_log *log, dde_hopf *hopf);
+
+/* For a search that gave up: between the crossings that it found, nothing is known. */
+void dde_withhold_stability(dde_hopf *hopf);
 
 /* No root is unstable on at least one side of the crossing. */
 bool dde_is_switch(const dde_crossing *crossing);

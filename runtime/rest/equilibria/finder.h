@@ -2,6 +2,7 @@
 #ifndef DDE_EQUILIBRIA_FINDER_H
 #define DDE_EQUILIBRIA_FINDER_H
 
+#include "base/formula/interval.h"
 #include "rest/equilibria/equilibria.h"
 #include "rest/equilibria/newton.h"
 
@@ -9,6 +10,7 @@ typedef struct {
     const dde_system *system;
     int n;
     dde_seek seek;
+    const dde_interval *box; /* to which a proof keeps, or NULL */
     dde_solver solver;
     double *scales, *probe;
     bool *movable;

@@ -10,6 +10,10 @@
 /* The point itself is known only to about this share. */
 static const double LOST = 1e-7;
 
+/* A quadratic term is real if it is above rounding, and is much the same a little aside, further
+ * than the point can be in error. */
+static const double ROUNDING = 1e-14, ASIDE = 1e-5, SAME_BEND = 0.1;
+
 /* Replaces B(v, v) by h. The borders make A regular. */
 static bool solve_for_h(const dde_bordered *bordered, double complex *form, dde_pool *pool) {
     const dde_manifold *manifold = bordered->manifold;
@@ -79,6 +83,24 @@ static bool is_cubic(const dde_bordered *bordered, dde_pool *pool) {
     dde_add_trilinear_form(model, third, thrice, sum, sizes);
     return cabs(dde_complex_dot(n, bordered->w, sum)) >
            LOST * (take_size(bordered, sizes) + uncancelled);
+}
+
+/* NaN if z is on no face. */
+static double bend_on_face(dde_manifold *manifold, dde_bordered *bordered, const double *z,
+                           double aside) {
+    if (!dde_manifold_onto_face(manifold, z, aside) || !dde_manifold_linearise(manifold) ||
+        !dde_manifold_differentiate(manifold) ||
+        !dde_bordered_find_root(bordered, 0, dde_manifold_rate(manifold))) {
+        return NAN;
+    }
+    dde_bordered_differentiate(bordered);
+    return dde_bordered_bend(bordered);
+}
+
+bool dde_bends_on_face(dde_manifold *manifold, dde_bordered *bordered, const double *z) {
+    const double bend = bend_on_face(manifold, bordered, z, 0);
+    return bend > ROUNDING &&
+           fabs(bend_on_face(manifold, bordered, z, ASIDE) - bend) < SAME_BEND * bend;
 }
 
 dde_steady_kind dde_kind_of_zero_root(const dde_bordered *bordered, dde_pool *pool) {

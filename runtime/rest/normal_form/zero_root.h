@@ -15,4 +15,9 @@ typedef enum {
  * If none does, as in a linear model, equilibria may form a continuum there. Needs the gradient. */
 dde_steady_kind dde_kind_of_zero_root(const dde_bordered *bordered, dde_pool *pool);
 
+/* On a face the absent states are exactly 0, so a quadratic term shows there however weak it is
+ * beside the cubic one. True if the zero root at z is on a face and has one. Moves the manifold and
+ * its bordered system. */
+bool dde_bends_on_face(dde_manifold *manifold, dde_bordered *bordered, const double *z);
+
 #endif

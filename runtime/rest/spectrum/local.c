@@ -80,7 +80,7 @@ static void note_limits(const dde_model *model, const dde_local *local, int coun
     } else if (local->n_listed == 0 && !is_polynomial) {
         dde_note(log, "No root is listed: none lies on or right of the imaginary axis, and those "
                       "on its left could not be resolved.");
-    } else if (local->n_listed < count && !is_polynomial) {
+    } else if (local->n_listed < count && (!is_polynomial || isfinite(local->spectrum.cut))) {
         dde_note(log, "Only %d of the roots could be resolved; any others lie further left.",
                  local->n_listed);
     }

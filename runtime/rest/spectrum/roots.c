@@ -44,6 +44,7 @@ typedef struct {
     dde_meter meter; /* from the first count on */
     double proposed; /* by the large blocks: a line that no stride should pass */
     bool is_held;    /* a count further left would cost too much */
+    bool gave_up;    /* on moving left, for want of work or because a count failed */
     census latest;
     dde_spectrum *found; /* each block's roots, as far as they have been located */
     dde_pool pool;
@@ -185,8 +186,9 @@ static bool locate_in_block(survey *s, int b, census counted, dde_pool *pool,
 }
 
 static void locate(survey *s, census counted, dde_pool *pool, dde_spectrum *spectrum) {
-    *spectrum =
-        (dde_spectrum){.is_confirmed = counted.total != DDE_NONE, .essential = s->essential};
+    *spectrum = (dde_spectrum){.is_confirmed = counted.total != DDE_NONE,
+                               .cut = s->gave_up ? counted.line : -INFINITY,
+                               .essential = s->essential};
     for (int b = 0; b < s->blocks.count && s->leftmost > 0; b++) {
         if (dde_is_neutral_block(&s->blocks.items[b]) &&
             isinf(dde_neutral_bound(&s->blocks.items[b], 0))) {
@@ -250,8 +252,7 @@ static bool is_crowded(const survey *s, double line) {
 }
 
 static bool is_worth_counting(const survey *s, double line) {
-    return !s->is_held &&
-           (s->latest.line > s->hint.limit || (s->latest.total == 0 && !is_crowded(s, line)));
+    return s->latest.line > s->hint.limit || (s->latest.total == 0 && !is_crowded(s, line));
 }
 
 /* Moves the line left until it has `wanted` roots on its right. The roots double in number about
@@ -261,13 +262,14 @@ static bool move_left(survey *s, int wanted) {
     while (s->latest.total < wanted) {
         const double line = s->latest.line;
         const double stride = line - fmin(-2.1 * line, 0.7 / s->longest_lag);
-        const bool can_go_on = s->latest.total != finite_total(s) && line * s->longest_lag > -600 &&
-                               line > s->leftmost && !dde_meter_is_spent(&s->meter) &&
-                               is_worth_counting(s, stride);
+        const bool has_more = s->latest.total != finite_total(s) && line * s->longest_lag > -600 &&
+                              line > s->leftmost && is_worth_counting(s, stride);
+        const bool can_go_on = has_more && !s->is_held && !dde_meter_is_spent(&s->meter);
         const census next =
             can_go_on ? count_near(s, line > s->proposed ? fmax(stride, s->proposed) : stride)
                       : (census){.total = DDE_NONE};
         if (next.total == DDE_NONE) {
+            s->gave_up = has_more;
             return false;
         }
         before = s->latest;
@@ -341,6 +343,7 @@ static bool counts_the_rest(survey *s, int count, dde_pool *pool, dde_spectrum *
 /* A large block's roots can be too many to locate, and yet leave no doubt about stability. */
 static void settle_near_axis(survey *s, dde_pool *pool, dde_spectrum *spectrum) {
     dde_spectrum near;
+    s->gave_up = true;
     locate(s, count_near(s, usual_line(s)), pool, &near);
     *spectrum = near.is_confirmed ? near : *spectrum;
 }

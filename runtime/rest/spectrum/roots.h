@@ -29,6 +29,7 @@ typedef struct {
     int unstable;      /* right of the axis by more than their noise; a pair counts 2 */
     int on_axis;       /* within their noise of it, counted likewise */
     bool is_confirmed; /* the argument principle finds no root missing; else trust nothing here */
+    double cut; /* the line at which the search for more roots gave up; else minus infinity */
     dde_essential essential;
     const struct dde_modes *modes; /* NULL without space; see modes/modes.h */
 } dde_spectrum;

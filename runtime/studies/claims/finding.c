@@ -31,6 +31,12 @@ dde_ruling dde_rule_on(const dde_printed *claimed, double computed) {
     return gap <= CLOSE * fabs(computed) ? DDE_RULING_CLOSE : DDE_RULING_REFUTED;
 }
 
+dde_interval dde_not_refuted(const dde_printed *claimed) {
+    const double size = fabs(claimed->value) + unit_of(claimed);
+    const double reach = fmax(unit_of(claimed) + 2 * RESOLVED * size, size * CLOSE / (1 - CLOSE));
+    return dde_between(claimed->value - reach, claimed->value + reach);
+}
+
 double dde_misfit(const dde_printed *claimed, double computed) {
     const double gap = fabs(claimed->value - computed);
     return gap == 0 ? 0 : gap / fmax(fabs(claimed->value), fabs(computed));

@@ -2,6 +2,7 @@
 #ifndef DDE_CLAIMS_FINDING_H
 #define DDE_CLAIMS_FINDING_H
 
+#include "base/formula/interval.h"
 #include "rest/normal_form/crossing.h"
 #include "rest/spectrum/roots.h"
 
@@ -48,6 +49,9 @@ const char *dde_ruling_name(dde_ruling ruling);
 
 /* Confirmed within one unit of the last printed digit, close within 0.1%, else refuted. */
 dde_ruling dde_rule_on(const dde_printed *claimed, double computed);
+
+/* Holds every value that would not refute the claimed one. */
+dde_interval dde_not_refuted(const dde_printed *claimed);
 
 /* From 0 to 2, in any units. */
 double dde_misfit(const dde_printed *claimed, double computed);

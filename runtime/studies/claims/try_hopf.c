@@ -120,7 +120,7 @@ static void explain(dde_trial *trial, const dde_hopf *hopf, const dde_crossing *
         dde_note(trial->log, "The equilibrium is unstable on both sides of this crossing, and so "
                              "is any cycle born there.");
     }
-    if (crossing != hopf->crossings && hopf->range.lo == 0) {
+    if (hopf->is_confirmed && crossing != hopf->crossings && hopf->range.lo == 0) {
         dde_note(trial->log, "This is not the first crossing: that is at %s = %.7g.", name,
                  hopf->crossings[0].value);
     }

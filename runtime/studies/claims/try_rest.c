@@ -23,6 +23,11 @@ static double badness(const dde_claim *claim, const double *x) {
     return worst + misfit / 3;
 }
 
+static bool has_fit(const dde_finding *finding) {
+    return finding->equilibrium &&
+           badness(finding->claim, finding->equilibrium) < DDE_RULING_UNDECIDED;
+}
+
 static void consider(dde_finding *finding, const double *x) {
     if (!finding->equilibrium ||
         badness(finding->claim, x) < badness(finding->claim, finding->equilibrium) - TIE) {
@@ -64,10 +69,36 @@ static void consider_claimed_point(dde_trial *trial) {
         (dde_in_domain(&trial->system, x) || badness(claim, x) < DDE_RULING_UNDECIDED)) {
         consider(trial->finding, x);
     }
-    const double *best = trial->finding->equilibrium;
-    if (!trial->at && !(best && badness(claim, best) < DDE_RULING_UNDECIDED)) {
+    if (!trial->at && !has_fit(trial->finding)) {
         consider_own_levels(trial, start);
     }
+}
+
+/* Branch and prune on the claimed digits alone, which can succeed where the whole domain is too
+ * much. What it finds is considered. True if there is nothing more. */
+static bool searches_claimed_box(dde_trial *trial) {
+    const dde_claim *claim = trial->finding->claim;
+    dde_pool scratch = {0};
+    dde_equilibria found = {0};
+    dde_finder finder;
+    const bool is_ready = dde_finder_init(&finder, &trial->system, &scratch, NULL) == DDE_OK;
+    dde_interval *box = DDE_NEW(&scratch, dde_interval, finder.n);
+    for (int i = 0; box && i < finder.n; i++) {
+        box[i] = dde_between(-INFINITY, INFINITY);
+    }
+    for (int k = 0; box && k < claim->n_values; k++) {
+        box[claim->values[k].index] = dde_not_refuted(&claim->values[k]);
+    }
+    finder.box = box;
+    finder.found = &found;
+    finder.result_pool = trial->pool;
+    const bool is_complete = is_ready && box && dde_prove_complete(&finder);
+    for (int k = 0; k < found.count; k++) {
+        consider(trial->finding, found.items[k].x);
+    }
+    dde_solver_free(&finder.solver);
+    dde_pool_free(&scratch);
+    return is_complete;
 }
 
 static void compare(dde_trial *trial, const double *x) {
@@ -93,19 +124,18 @@ dde_status dde_try_equilibrium(dde_trial *trial) {
     for (int k = 0; k < found.count; k++) {
         consider(finding, found.items[k].x);
     }
-    const bool is_whole = finding->claim->n_values == trial->system.model->n_visible;
-    if (is_whole) {
+    if (finding->claim->n_values == trial->system.model->n_visible) {
         consider_claimed_point(trial);
     }
+    const bool is_settled = found.is_proved || has_fit(finding) || searches_claimed_box(trial);
     if (finding->equilibrium) {
         compare(trial, finding->equilibrium);
     } else {
         dde_trial_rule(trial, DDE_RULING_REFUTED);
         dde_note(trial->log, "No equilibrium was found in the domain.");
     }
-    if (finding->ruling == DDE_RULING_REFUTED && !is_whole && !found.is_proved) {
-        dde_trial_doubt(trial, "no equilibrium that was found fits, but there may be others. A "
-                               "claim that gives every state can be tested at its own point");
+    if (finding->ruling == DDE_RULING_REFUTED && !is_settled) {
+        dde_trial_doubt(trial, "no equilibrium that was found fits, but there may be others");
     }
     return DDE_OK;
 }

@@ -77,7 +77,20 @@ static void a_claim_may_be_of_any_equilibrium(void **state) {
            "YYNN");
     expect("x' = y - x\ny' = x - y\nclaim equilibrium x = 3.700, y = 3.700\n"
            "claim equilibrium x = 3.700, y = 3.900\nclaim equilibrium x = 123.456\n",
-           "YNU");
+           "YNY");
+}
+
+/* Beyond the states that interval arithmetic takes, a search that finds no fit proves nothing. */
+static void only_a_complete_search_refutes(void **state) {
+    (void)state;
+    for (int n = 3; n <= 30; n += 27) {
+        const char *text = "", *claim = "claim equilibrium ";
+        for (int i = 0; i < n; i++) {
+            text = dde_pool_printf(test_pool(), "%sx%d' = 1 - x%d\n", text, i, i);
+            claim = dde_pool_printf(test_pool(), "%s%sx%d = 2.00", claim, i > 0 ? ", " : "", i);
+        }
+        expect(dde_pool_printf(test_pool(), "%s%s\n", text, claim), n == 3 ? "N" : "U");
+    }
 }
 
 static void what_cannot_be_tested_says_why(void **state) {
@@ -127,5 +140,6 @@ TEST_GROUP(check, cmocka_unit_test(theorems_need_a_proof_or_a_witness),
            cmocka_unit_test(stability_on_the_axis_is_undecided),
            cmocka_unit_test(degenerate_crossings_are_not_confirmed),
            cmocka_unit_test(a_claim_may_be_of_any_equilibrium),
+           cmocka_unit_test(only_a_complete_search_refutes),
            cmocka_unit_test(what_cannot_be_tested_says_why), cmocka_unit_test(the_papers),
            cmocka_unit_test(the_families))

@@ -64,7 +64,7 @@ static const char *scope_text(const dde_hopf *hopf, const char *name, dde_pool *
         return dde_pool_printf(pool, " It could be followed only for %s %s.", name,
                                spans_text(hopf->n_reached, hopf->reached, pool));
     }
-    if (hopf->n_crossings == 0 && hopf->n_families > 0 &&
+    if (hopf->is_confirmed && hopf->n_crossings == 0 && hopf->n_families > 0 &&
         hopf->families[0].first > hopf->range.hi) {
         return dde_pool_printf(pool, " The first crossing lies beyond the range, at %s = %s.", name,
                                dde_show(hopf->families[0].first).text);

@@ -21,6 +21,7 @@ typedef struct {
     dde_crossing *crossing;
     bool is_zero_root; /* a real root passes through 0, one way or the other */
     int unstable;
+    bool is_disputed; /* a crossing that was not found may lie in the interval */
 } edge;
 
 typedef struct {
@@ -136,9 +137,16 @@ static int change_at(const edge *at) {
     return at->crossing ? at->crossing->change : 0;
 }
 
-static void compare(const edge *from, int implied, int counted, int freedom, dde_audit *audit) {
-    if (counted != DDE_NONE && implied != INT_MAX && abs(counted - implied) > freedom &&
-        audit->n_disputed++ == 0) {
+/* The implied count comes from the interval `since`, so a fault can lie anywhere from there on. */
+static void compare(edge *since, edge *from, int implied, int counted, int freedom,
+                    dde_audit *audit) {
+    if (counted == DDE_NONE || implied == INT_MAX || abs(counted - implied) <= freedom) {
+        return;
+    }
+    for (; since <= from; since++) {
+        since->is_disputed = true;
+    }
+    if (audit->n_disputed++ == 0) {
         audit->first_disputed = (dde_span){from[0].value, from[1].value};
     }
 }
@@ -147,6 +155,7 @@ static void compare(const edge *from, int implied, int counted, int freedom, dde
 static dde_status count_intervals(auditor *a, dde_log *log, dde_audit *audit) {
     int implied = INT_MAX;
     int freedom = 0;
+    edge *since = a->edges;
     for (int k = 0; k + 1 < a->n_edges; k++) {
         edge *from = &a->edges[k];
         implied += implied == INT_MAX ? 0 : change_at(from);
@@ -159,7 +168,8 @@ static dde_status count_intervals(auditor *a, dde_log *log, dde_audit *audit) {
                 is_due ? count_unstable(a, (from[0].value + from[1].value) / 2) : DDE_NONE;
             audit->n_intervals++;
             audit->n_uncounted += counted == DDE_NONE;
-            compare(from, implied, counted, freedom, audit);
+            compare(since, from, implied, counted, freedom, audit);
+            since = counted == DDE_NONE ? since : from;
             implied = counted == DDE_NONE ? implied : counted;
             freedom = counted == DDE_NONE ? freedom : 0;
         }
@@ -169,10 +179,10 @@ static dde_status count_intervals(auditor *a, dde_log *log, dde_audit *audit) {
 }
 
 /* A crossing missed between an end of the range and the nearest count would go unseen. */
-static void check_end(auditor *a, const edge *from, double share, dde_audit *audit) {
+static void check_end(auditor *a, edge *from, double share, dde_audit *audit) {
     if (!is_empty(from) && !dde_meter_is_spent(&a->meter)) {
         const double value = from[0].value + share * (from[1].value - from[0].value);
-        compare(from, from->unstable, count_unstable(a, value), 0, audit);
+        compare(from, from, from->unstable, count_unstable(a, value), 0, audit);
     }
 }
 
@@ -187,7 +197,9 @@ static void spread_counts(const auditor *a) {
     int after = INT_MAX;
     for (int k = a->n_edges - 2; k >= 0; k--) {
         const edge *from = &a->edges[k];
-        after = is_empty(from) && k + 2 < a->n_edges ? after : from->unstable;
+        after = is_empty(from) && k + 2 < a->n_edges ? after
+                : from->is_disputed                  ? INT_MAX
+                                                     : from->unstable;
         if (from->crossing) {
             from->crossing->unstable_after = after == INT_MAX ? DDE_NONE : after;
         }
@@ -202,7 +214,7 @@ static void report_intervals(const auditor *a, dde_pool *pool) {
     hopf->n_steady = 0;
     for (int k = 0; k + 1 < a->n_edges && !pool->failed; k++) {
         const edge *from = &a->edges[k];
-        if (from->unstable == 0 && !is_empty(from) && !hopf->is_marginal) {
+        if (from->unstable == 0 && !from->is_disputed && !is_empty(from) && !hopf->is_marginal) {
             hopf->stable[hopf->n_stable++] = (dde_span){from[0].value, from[1].value};
         }
         if (from->is_zero_root) {

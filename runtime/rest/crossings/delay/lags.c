@@ -132,7 +132,9 @@ static dde_status list_and_audit(search *s) {
     if (hopf->n_crossings > 1) {
         qsort(hopf->crossings, (size_t)hopf->n_crossings, sizeof *hopf->crossings, by_value);
     }
-    return dde_audit_intervals(s->problem, s->pool, s->log, hopf, &s->audit);
+    return s->found.is_incomplete
+               ? DDE_OK
+               : dde_audit_intervals(s->problem, s->pool, s->log, hopf, &s->audit);
 }
 
 static bool is_whole(const dde_frequencies *found) {
@@ -159,11 +161,13 @@ static void note_accuracy(const search *s, const char *name) {
 static void note_doubts(const search *s, const char *name) {
     const dde_audit *audit = &s->audit;
     if (s->found.is_incomplete) {
-        dde_note(s->log, "The search over frequencies stopped early, so crossings may be missing.");
+        dde_note(s->log, "The search over frequencies gave up, so crossings may be missing, and no "
+                         "value is called stable.");
     }
     if (s->found.n_blurred > 0) {
-        dde_note(s->log, "Some roots are so sensitive to rounding that double precision cannot "
-                         "locate their crossings, which are left out.");
+        dde_note(s->log,
+                 "Some roots are so sensitive to rounding that double precision cannot "
+                 "locate their crossings. They are left out, and no value is called stable.");
     }
     note_accuracy(s, name);
     if (audit->n_disputed > 0) {
@@ -229,12 +233,16 @@ dde_status dde_hopf_in_lags(const dde_system *system, const dde_lag_problem *pro
     }
     DDE_TRY(list_and_audit(&s));
     if (s.audit.n_disputed > 0 && is_whole(&s.found)) {
+        s.audit = (dde_audit){0};
         DDE_TRY(find_families(&s, 0.07));
         DDE_TRY(list_and_audit(&s));
     }
     note_doubts(&s, system->model->params[hopf->range.param].name);
     hopf->is_confirmed = is_whole(&s.found) && s.audit.n_disputed + s.audit.n_uncounted == 0;
     hopf->stable_for_all_delays = is_always_stable(hopf);
+    if (!is_whole(&s.found)) {
+        dde_withhold_stability(hopf);
+    }
     const dde_span whole = {hopf->range.lo, hopf->range.hi};
     hopf->reached = DDE_COPY(pool, dde_span, &whole, 1);
     hopf->n_reached = 1;

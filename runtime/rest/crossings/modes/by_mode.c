@@ -1,5 +1,6 @@
 #include "rest/crossings/modes/by_mode.h"
 
+#include "base/core/meter.h"
 #include "model/conserved/held.h"
 #include "model/space.h"
 #include "rest/crossings/modes/reach.h"
@@ -76,10 +77,11 @@ static dde_status choose_end(const dde_system *system, const double *x, dde_rang
 }
 
 /* The bound is taken at points of the range, so the search goes on until a mode past it is quiet.
- */
+ * `higher` says how the search for an active mode above those ended. */
 static dde_status search_modes(const dde_system *system, dde_mode_bound bound, dde_pool *pool,
-                               dde_log *log, dde_hopf *hopf) {
+                               dde_log *log, dde_hopf *hopf, dde_search *higher) {
     dde_hopf_modes *modes = hopf->modes;
+    *higher = DDE_GAVE_UP;
     for (int mode = 0; mode <= bound.last + 1 || dde_is_active_mode(&modes->items[mode - 1]);
          mode++) {
         if (mode > 2 * bound.last + 2) {
@@ -95,6 +97,7 @@ static dde_status search_modes(const dde_system *system, dde_mode_bound bound, d
     if (bound.reach == DDE_MODES_SAMPLED) {
         dde_note_sampled_modes(log);
     }
+    *higher = DDE_SHOWN_ABSENT;
     return DDE_OK;
 }
 
@@ -114,8 +117,12 @@ dde_status dde_hopf_by_mode(const dde_system *system, const double *x, dde_range
     DDE_TRY(dde_bound_modes_over(varying, x, 1, &range, MOST_MODES, log, &bound));
     hopf->modes->is_bounded = bound.reach <= DDE_MODES_BOUNDED;
     hopf->modes->ignores_lags = bound.reach == DDE_MODES_BOUNDED_FOR_ALL_LAGS;
-    DDE_TRY(search_modes(system, bound, pool, log, hopf));
+    dde_search higher;
+    DDE_TRY(search_modes(system, bound, pool, log, hopf, &higher));
     DDE_TRY(dde_merge_modes(varying, pool, log, hopf));
+    if (higher == DDE_GAVE_UP) {
+        dde_withhold_stability(hopf);
+    }
     if (hopf->stable_for_all_delays == DDE_YES && !hopf->modes->ignores_lags) {
         hopf->stable_for_all_delays = DDE_UNKNOWN;
     }

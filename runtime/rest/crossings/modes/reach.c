@@ -80,6 +80,9 @@ static dde_status follow_branch(survey *s, const dde_system *system, const doubl
         for (bool goes = dde_path_set_out(&path, z, way); goes && dde_path_step(&path);) {
             DDE_TRY(visit_step(s, &path, &there, axis, &count));
         }
+        if (path.end >= DDE_PATH_TOO_LONG && s->worst.reach < DDE_MODES_SAMPLED) {
+            s->worst.reach = DDE_MODES_SAMPLED;
+        }
     }
     /* An equilibrium that cannot be followed, as one of a continuum, is taken to stay put. */
     for (int k = 0; count == 0 && k <= PARTS[s->n_ranges - 1]; k++) {

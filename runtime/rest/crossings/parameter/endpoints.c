@@ -15,6 +15,8 @@ static const double SAME_STATE = 1e-4, SAME_FREQUENCY = 1e-6, SAME_PARAMETER = 1
 static const double EDGE_SEARCH = 1e-6; /* how far off an event or a root is looked for */
 static const double EDGE_ZERO = 1e-7;   /* a root is 0, given the error in placing the edge */
 
+static const double ASIDE = 1e-3; /* of each scale: moves a point off the branch */
+
 static dde_branch_event event_at_last_point(const dde_stability_scan *scan, int multiplicity) {
     return (dde_branch_event){.z = DDE_COPY(scan->pool, double, scan->path.last, scan->path.size),
                               .value = dde_parameter_of(scan, scan->path.last),
@@ -56,6 +58,7 @@ static void note_root(dde_stability_scan *scan, const dde_tracked_root *root) {
             return;
         }
         event.steady = dde_kind_of_zero_root(&scan->tracker.bordered, scan->pool);
+        dde_settle_kind(scan, &event);
     }
     if (event.z) {
         DDE_APPEND(scan->pool, scan->at_endpoints, scan->n_at_endpoints, event);
@@ -68,10 +71,10 @@ void dde_note_endpoint_roots(dde_stability_scan *scan) {
     }
 }
 
-static bool has_steady_event_near(const dde_stability_scan *scan, double value) {
+static bool has_branch_point_near(const dde_stability_scan *scan, double value) {
     for (int k = 0; k < scan->n_events; k++) {
         const dde_branch_event *event = &scan->events[k];
-        if (dde_is_steady(event) &&
+        if (dde_is_steady(event) && event->steady != DDE_FOLD &&
             fabs(event->value - value) <= EDGE_SEARCH * scan->path.manifold->spans[0]) {
             return true;
         }
@@ -93,12 +96,10 @@ static double swing_of_root(const dde_stability_scan *scan) {
 
 /* A root that reaches 0 at the edge is not seen to pass it if the equations are undefined outside
  * the domain, as with x^9.65, and may seem to pass it only outside if it is flat there. */
-void dde_find_zero_root_at_edge(dde_stability_scan *scan) {
+static void seek_zero_root_at_edge(dde_stability_scan *scan) {
     dde_bordered *bordered = &scan->tracker.bordered;
     const dde_manifold *manifold = scan->path.manifold;
-    if (scan->continuum.count > 0 ||
-        has_steady_event_near(scan, dde_parameter_of(scan, scan->path.last)) ||
-        !visit(scan, scan->path.last, 0)) {
+    if (!visit(scan, scan->path.last, 0)) {
         return;
     }
     const double swing = swing_of_root(scan);
@@ -114,6 +115,24 @@ void dde_find_zero_root_at_edge(dde_stability_scan *scan) {
     if (event.z && cabs(bordered->lambda) <= EDGE_ZERO * swing + bordered->noise) {
         dde_record_branch_event(scan, event);
     }
+}
+
+/* A face holds equilibria of its own, which the branch can only meet at a zero root. A rate of 0
+ * switches a process off, and a steep state has no linearisation there. */
+static bool must_end_at_zero_root(const dde_stability_scan *scan) {
+    const dde_path *path = &scan->path;
+    return path->last[path->edge.state] == 0 && !path->manifold->is_steep[path->edge.state] &&
+           dde_parameter_of(scan, path->last) != 0 &&
+           dde_manifold_onto_face(path->manifold, path->last, ASIDE);
+}
+
+void dde_find_zero_root_at_edge(dde_stability_scan *scan) {
+    const double value = dde_parameter_of(scan, scan->path.last);
+    if (scan->continuum.count > 0 || has_branch_point_near(scan, value)) {
+        return;
+    }
+    seek_zero_root_at_edge(scan);
+    scan->n_doubts += !has_branch_point_near(scan, value) && must_end_at_zero_root(scan);
 }
 
 static bool is_same_event(const dde_stability_scan *scan, const dde_branch_event *a,

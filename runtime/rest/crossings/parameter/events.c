@@ -254,8 +254,20 @@ static double locate_turn(dde_stability_scan *scan) {
     return dde_tracer_locate_singular(tracer, whole, parameter_rate, &scan->path);
 }
 
+/* Whether the real roots pass 0, and the branch leaves the domain, only at this share of the step.
+ */
+static bool is_all_at(const dde_stability_scan *scan, double share) {
+    const double near = DDE_SAME_PLACE / scan->path.tracer->length;
+    bool is_so = scan->path.end != DDE_PATH_DOMAIN || fabs(scan->path.share - share) <= near;
+    for (int i = 0; i < scan->step.count; i++) {
+        is_so &= scan->step.items[i].omega != 0 || fabs(scan->step.items[i].share - share) <= near;
+    }
+    return is_so;
+}
+
 /* A branch that turns while no root crosses is passing through a pitchfork. The root that touches
- * 0 there may seem to cross twice. */
+ * 0 there may seem to cross twice. A fold beside a transcritical point looks the same from afar,
+ * and shorter steps part them. */
 static void explain_turn(dde_stability_scan *scan) {
     dde_step_events *events = &scan->step;
     int folds = 0, kept = 0;
@@ -265,13 +277,14 @@ static void explain_turn(dde_stability_scan *scan) {
     if (folds % 2 == 1) {
         return;
     }
+    const double share = locate_turn(scan);
+    events->is_clear = events->is_clear && !isnan(share) && is_all_at(scan, share);
     for (int i = 0; i < events->count; i++) {
         if (events->items[i].omega != 0) {
             events->items[kept++] = events->items[i];
         }
     }
     events->count = kept;
-    const double share = locate_turn(scan);
     if (!isnan(share)) {
         const dde_steady_kind kind = events->is_clear ? DDE_PITCHFORK : DDE_FOLD;
         add_event(scan, (dde_branch_event){.share = share, .steady = kind, .multiplicity = 1});

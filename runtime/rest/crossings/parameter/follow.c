@@ -123,6 +123,10 @@ static bool is_crossing_at(const dde_hopf *hopf, double value) {
     return false;
 }
 
+static bool is_stable(const dde_branch_segment *segment) {
+    return segment->unstable == 0 && !segment->is_marginal && !segment->is_doubtful;
+}
+
 /* The union of the segments, or of the stable ones, within the range. They are sorted. */
 static int unite(const report *r, bool only_stable, dde_span *spans) {
     const dde_range range = r->hopf->range;
@@ -130,7 +134,7 @@ static int unite(const report *r, bool only_stable, dde_span *spans) {
     for (int k = 0; k < r->scan.n_segments; k++) {
         const dde_branch_segment *s = &r->scan.segments[k];
         const dde_span span = {fmax(tidied(r, s->lo), range.lo), fmin(tidied(r, s->hi), range.hi)};
-        if (span.hi <= span.lo || (only_stable && (s->unstable > 0 || s->is_marginal))) {
+        if (span.hi <= span.lo || (only_stable && !is_stable(s))) {
             continue;
         }
         const double gap = count > 0 ? span.lo - spans[count - 1].hi : INFINITY;
@@ -159,7 +163,7 @@ static void add_intervals(const report *r) {
         const dde_branch_segment *s = &r->scan.segments[k];
         const dde_stretch stretch = {tidied(r, s->lo), tidied(r, s->hi), s->sheet};
         hopf->is_marginal |= s->is_marginal;
-        if (s->unstable == 0 && !s->is_marginal) {
+        if (is_stable(s)) {
             DDE_APPEND(r->pool, hopf->stretches, hopf->n_stretches, stretch);
         }
     }
@@ -181,8 +185,7 @@ static void add_half(const report *r, const dde_half_branch *half, bool is_rever
                  "examined.",
                  name_of(r), half->last, half->gap);
     }
-    hopf->is_confirmed &= half->end != DDE_PATH_STALLED && half->end != DDE_PATH_TOO_LONG &&
-                          half->end != DDE_PATH_CROWDED && half->end != DDE_PATH_UNDERFLOW;
+    hopf->is_confirmed &= !dde_path_gave_up(half->end);
 }
 
 /* Evenly among the scan's points, which crowd where the branch is hard to follow. */
@@ -291,7 +294,7 @@ static dde_status follow(report *r, const dde_system *system, const double *x, d
     hopf->is_confirmed = r->scan.n_doubts == 0;
     if (!hopf->is_confirmed) {
         dde_note(r->log, "Along part of the branch the roots could not all be found or told apart, "
-                         "so crossings may be missing.");
+                         "so crossings may be missing, and that part is not called stable.");
     }
     confirm_equilibrium(r);
     DDE_TRY(add_events(r));

@@ -8,8 +8,8 @@
 static const double SAME_VALUE = 1e-11; /* of the parameter's scale: the error of a located point */
 static const double PAST_EDGE = 1e-6; /* of a step: an event so little outside the domain counts */
 
-/* An arclength within which a zero root belongs to an edge; it is located worse on a continuum. */
-static const double AT_EDGE = 1e-5, AT_EDGE_ON_CONTINUUM = 1e-2;
+/* As DDE_SAME_PLACE, where a zero root is located worse. */
+static const double SAME_PLACE_ON_CONTINUUM = 1e-2;
 
 bool dde_is_same_value(const dde_stability_scan *scan, double a, double b) {
     return fabs(a - b) <= SAME_VALUE * scan->path.manifold->spans[0];
@@ -17,15 +17,17 @@ bool dde_is_same_value(const dde_stability_scan *scan, double a, double b) {
 
 /* Ends the open segment, and begins the next. */
 static void cut_segment(dde_stability_scan *scan, double value, int unstable, bool is_marginal) {
-    dde_branch_segment done = {
-        fmin(scan->open.lo, value), fmax(scan->open.lo, value), scan->open.unstable,
-        scan->open.is_marginal || scan->continuum.count > 0, scan->open.sheet};
+    dde_branch_segment done = scan->open;
+    done.lo = fmin(scan->open.lo, value);
+    done.hi = fmax(scan->open.lo, value);
+    done.is_marginal |= scan->continuum.count > 0;
     if (!dde_is_same_value(scan, done.lo, done.hi)) {
         done.sheet += scan->heading * (value - scan->open.lo) < 0 ? 2 : 0;
         scan->heading = copysign(1, value - scan->open.lo);
         DDE_APPEND(scan->pool, scan->segments, scan->n_segments, done);
     }
-    scan->open = (dde_branch_segment){value, value, unstable, is_marginal, done.sheet};
+    scan->open =
+        (dde_branch_segment){value, value, unstable, is_marginal, done.is_doubtful, done.sheet};
 }
 
 static void add_sample(dde_stability_scan *scan, double value, double rightmost) {
@@ -39,7 +41,8 @@ static void sample_rightmost(dde_stability_scan *scan) {
                tracked->count > 0 ? creal(tracked->roots[0].value) : NAN);
 }
 
-/* A root that is flat at 0 may seem to pass it several times. */
+/* A root that is flat at 0 may seem to pass it several times. Beside a fold the parameter is all
+ * but still, so another point can have the same value. */
 static bool repeats_last(const dde_stability_scan *scan, const dde_branch_event *event) {
     for (int k = scan->n_events - 1; k >= 0 && dde_is_steady(event); k--) {
         const dde_branch_event *earlier = &scan->events[k];
@@ -47,20 +50,29 @@ static bool repeats_last(const dde_stability_scan *scan, const dde_branch_event 
             return false;
         }
         if (dde_is_steady(earlier)) {
-            return true;
+            return (earlier->steady == DDE_FOLD) == (event->steady == DDE_FOLD);
         }
     }
     return false;
 }
 
+void dde_settle_kind(dde_stability_scan *scan, dde_branch_event *event) {
+    if (event->z && dde_is_steady(event) && event->steady != DDE_FOLD &&
+        event->steady != DDE_TRANSCRITICAL &&
+        dde_bends_on_face(scan->path.manifold, &scan->tracker.bordered, event->z)) {
+        event->steady = DDE_TRANSCRITICAL;
+    }
+}
+
 void dde_record_branch_event(dde_stability_scan *scan, dde_branch_event event) {
+    dde_settle_kind(scan, &event);
     const double value = event.value;
     const int before = scan->open.unstable;
     const int after = before + event.change;
     const double heading = value != scan->open.lo
                                ? value - scan->open.lo
                                : dde_parameter_of(scan, scan->path.tracer->from.tangent);
-    event.unstable_above = heading > 0 ? after : before;
+    event.unstable_above = scan->open.is_doubtful ? DDE_NONE : heading > 0 ? after : before;
     event.change = heading > 0 ? event.change : -event.change;
     cut_segment(scan, value, after, scan->open.is_marginal);
     if (dde_is_mere_turn(&event)) {
@@ -80,7 +92,7 @@ static dde_branch_event placed_at_edge(const dde_stability_scan *scan, dde_branc
     const dde_path *path = &scan->path;
     if (path->end == DDE_PATH_DOMAIN && dde_is_steady(&event) && event.steady != DDE_FOLD &&
         fabs(event.share - path->share) * path->tracer->length <=
-            (scan->continuum.count > 0 ? AT_EDGE_ON_CONTINUUM : AT_EDGE)) {
+            (scan->continuum.count > 0 ? SAME_PLACE_ON_CONTINUUM : DDE_SAME_PLACE)) {
         event.share = path->share;
         event.value = dde_parameter_of(scan, path->last);
         dde_copy(path->size, path->last, event.z);
@@ -107,9 +119,12 @@ static void sample_step(dde_stability_scan *scan, double from, double to) {
 }
 
 void dde_record_branch_step(dde_stability_scan *scan) {
-    if (scan->step.is_marginal != scan->open.is_marginal) {
+    const bool is_doubtful = !scan->step.is_clear || !scan->tracker.before.is_confirmed ||
+                             !scan->tracker.after.is_confirmed;
+    if (scan->step.is_marginal != scan->open.is_marginal || is_doubtful != scan->open.is_doubtful) {
         cut_segment(scan, dde_parameter_of(scan, scan->path.tracer->from.z), scan->open.unstable,
                     scan->step.is_marginal);
+        scan->open.is_doubtful = is_doubtful;
     }
     double sampled = 0;
     for (int k = 0; k < scan->step.count; k++) {
@@ -130,7 +145,7 @@ void dde_record_branch_step(dde_stability_scan *scan) {
             DDE_APPEND(scan->pool, scan->points, scan->n_points, z);
         }
     }
-    scan->n_doubts += !scan->step.is_clear || !scan->tracker.after.is_confirmed;
+    scan->n_doubts += is_doubtful;
     dde_root_tracker_advance(&scan->tracker);
 }
 
@@ -139,8 +154,10 @@ void dde_record_branch_start(dde_stability_scan *scan) {
     sample_rightmost(scan);
     scan->n_doubts += !scan->tracker.after.is_confirmed;
     dde_root_tracker_advance(&scan->tracker);
-    scan->open = (dde_branch_segment){start, start, scan->tracker.before.unstable, false,
-                                      scan->half == &scan->falling};
+    scan->open = (dde_branch_segment){.lo = start,
+                                      .hi = start,
+                                      .unstable = scan->tracker.before.unstable,
+                                      .sheet = scan->half == &scan->falling};
     scan->heading = 0;
 }
 

@@ -67,7 +67,7 @@ static dde_status find_roots(dde_root_tracker *tracker, double pace, dde_log *lo
         DDE_TRY(dde_rightmost_roots_hinted(&manifold->linear, needed, hint, pool, log, spectrum));
     }
     const bool is_all = spectrum->count < expected;
-    const double line = is_all ? farthest : creal(spectrum->roots[spectrum->count - 1].value);
+    const double line = is_all ? spectrum->cut : creal(spectrum->roots[spectrum->count - 1].value);
     tracker->after.depth = -fmax(line, farthest);
     while (spectrum->count > 1 && creal(spectrum->roots[spectrum->count - 1].value) < farthest) {
         spectrum->count--;

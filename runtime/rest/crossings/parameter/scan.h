@@ -8,6 +8,9 @@
 
 #define DDE_STEP_PARTS 6
 
+/* The arclength within which zero roots, a turn and an edge are one point. */
+static const double DDE_SAME_PLACE = 1e-5;
+
 /* A root on the imaginary axis: a Hopf point, or a steady bifurcation if omega is 0. */
 typedef struct {
     double *z;    /* the equilibrium, then the parameter */
@@ -17,7 +20,7 @@ typedef struct {
     dde_steady_kind steady; /* if omega is 0 */
     int multiplicity;       /* 0 if the count changes but the roots cannot be told apart */
     int change;             /* in the unstable count: along the step, and once recorded, upwards */
-    int unstable_above;     /* the count at slightly greater values of the parameter */
+    int unstable_above;     /* the count at slightly greater values of the parameter, or DDE_NONE */
 } dde_branch_event;
 
 static inline bool dde_is_steady(const dde_branch_event *event) {
@@ -43,6 +46,7 @@ typedef struct {
     double lo, hi;
     int unstable;
     bool is_marginal; /* a root stays on the axis */
+    bool is_doubtful; /* the roots were not confirmed, or could not be told apart */
     int sheet;        /* see dde_stretch */
 } dde_branch_segment;
 
@@ -103,6 +107,9 @@ void dde_record_branch_start(dde_stability_scan *scan);
 void dde_record_branch_step(dde_stability_scan *scan);
 void dde_record_branch_event(dde_stability_scan *scan, dde_branch_event event);
 void dde_record_branch_end(dde_stability_scan *scan);
+
+/* Looks again at a zero root that seems flat, in case it lies on a face. Moves the manifold. */
+void dde_settle_kind(dde_stability_scan *scan, dde_branch_event *event);
 
 /* endpoints.c. The first two look at the path's last point. After both halves, the third makes one
  * event of each root that the first noted. */

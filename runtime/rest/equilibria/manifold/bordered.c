@@ -143,11 +143,15 @@ double complex dde_bordered_speed(const dde_bordered *bordered, const double *di
     return dde_root_speed(size, bordered->gradient, direction, bordered->slope);
 }
 
-bool dde_bordered_is_flat(const dde_bordered *bordered) {
+double dde_bordered_bend(const dde_bordered *bordered) {
     const dde_manifold *manifold = bordered->manifold;
     const double complex bend = dde_complex_dot(manifold->n, bordered->gradient, bordered->v);
     const double length = dde_max_norm(2 * manifold->n, (const double *)bordered->pair.right);
     const double rate = dde_eigenpair_terms(&bordered->pair) +
                         dde_rough_size(bordered->gradient[manifold->n]) * manifold->spans[0];
-    return dde_rough_size(bend) <= FLAT * rate * length;
+    return bend == 0 ? 0 : dde_rough_size(bend) / (rate * length);
+}
+
+bool dde_bordered_is_flat(const dde_bordered *bordered) {
+    return dde_bordered_bend(bordered) <= FLAT;
 }

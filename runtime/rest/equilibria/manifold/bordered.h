@@ -45,4 +45,8 @@ double complex dde_bordered_speed(const dde_bordered *bordered, const double *di
  * gradient. */
 bool dde_bordered_is_flat(const dde_bordered *bordered);
 
+/* The quadratic term that this tests, over one scale of the states, as a share of the linear terms.
+ */
+double dde_bordered_bend(const dde_bordered *bordered);
+
 #endif

@@ -9,6 +9,7 @@
 /* Shares of a scale. */
 static const double LIMIT_ROUNDING = 1e-13; /* a value so little past a limit is on it */
 static const double EDGE_SLACK = 1e-9;      /* Newton's error, by which a state may pass an edge */
+static const double VANISHED = 1e-6;        /* the error with which a state is seen to die out */
 static const double LEAST_SPAN = 1e-3; /* of the value: a narrower range would magnify rounding */
 
 static void allocate(dde_manifold *manifold, dde_pool *pool) {
@@ -26,6 +27,8 @@ static void allocate(dde_manifold *manifold, dde_pool *pool) {
     manifold->by_param = DDE_NEW(pool, double, model->d_param.count);
     manifold->rates = DDE_NEW(pool, double, model->n_params * manifold->n_varied);
     manifold->nodes = DDE_NEW(pool, double, model->lag_lengths.n_nodes);
+    manifold->bends = dde_bends_new(model, pool);
+    manifold->probe = DDE_NEW(pool, double, 2 * manifold->n + DDE_MOST_VARIED);
     manifold->direction = DDE_NEW(pool, double, model->n_slots);
 }
 
@@ -182,6 +185,25 @@ void dde_manifold_jacobian(const dde_manifold *manifold, int size, double *matri
         dde_add_parameter_rate(model, manifold->by_param, manifold->rates + k * model->n_params,
                                matrix + (manifold->n + k) * size);
     }
+}
+
+bool dde_manifold_onto_face(dde_manifold *manifold, const double *z, double aside) {
+    const int n = manifold->n;
+    double *point = manifold->probe, *rates = point + n + DDE_MOST_VARIED;
+    bool has_absent = false;
+    for (int i = 0; i < n; i++) {
+        const bool is_absent = fabs(z[i]) <= VANISHED * manifold->scales[i];
+        point[i] = is_absent ? 0 : z[i] + aside * manifold->scales[i] / (i + 2);
+        has_absent |= is_absent;
+    }
+    for (int j = n; j < n + manifold->n_varied; j++) {
+        point[j] = z[j] * (1 + aside);
+    }
+    bool is_face = has_absent && dde_manifold_move(manifold, point, rates);
+    for (int i = 0; i < n; i++) {
+        is_face &= point[i] != 0 || rates[i] == 0;
+    }
+    return is_face;
 }
 
 dde_edge dde_manifold_overstep(const dde_manifold *manifold) {

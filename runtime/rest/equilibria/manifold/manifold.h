@@ -3,6 +3,7 @@
 #ifndef DDE_EQUILIBRIA_MANIFOLD_MANIFOLD_H
 #define DDE_EQUILIBRIA_MANIFOLD_MANIFOLD_H
 
+#include "rest/equilibria/manifold/bends.h"
 #include "rest/spectrum/linear.h"
 
 #define DDE_MOST_VARIED 2
@@ -35,6 +36,8 @@ typedef struct {
     double *second, *mixed, *by_param; /* of d_slot2, d_slot_param and d_param */
     double *rates;                     /* [j + k*n_params]: d parameter j / d varied k */
     double *nodes, *direction;
+    dde_bends bends;
+    double *probe; /* room for a point and its rates */
 } dde_manifold;
 
 /* The equations stay on the branches that they take at the equilibrium x of `system`. */
@@ -72,7 +75,8 @@ double dde_manifold_rate(const dde_manifold *manifold);
 /* Zeroes a square column-major matrix, and writes d residual/dz in its first n rows. */
 void dde_manifold_jacobian(const dde_manifold *manifold, int size, double *matrix);
 
-/* Scales follow the states, so that a small population is resolved but may still pass through 0.
+/* Scales follow the states, so that a small population is resolved but may still pass through 0,
+ * and shrink towards any pole or sharp bend of the equations.
  * A steep one is measured by its logarithm, and only ever nears 0: its branch meets the equilibria
  * in the edge at a tangent. `restart` forgets the earlier points. */
 void dde_manifold_rescale(dde_manifold *manifold, const double *x, bool restart);
@@ -81,6 +85,10 @@ void dde_manifold_rescale(dde_manifold *manifold, const double *x, bool restart)
 void dde_manifold_magnify(dde_manifold *manifold, const double *x);
 
 void dde_manifold_weigh(const dde_manifold *manifold, double *weights);
+
+/* Puts the states of z that all but vanish at 0, moves all else by up to `aside` of its scale, and
+ * goes there. True if some state vanishes, and each that does is at rest: a face of the domain. */
+bool dde_manifold_onto_face(dde_manifold *manifold, const double *z, double aside);
 
 /* An edge of the domain. */
 typedef struct {

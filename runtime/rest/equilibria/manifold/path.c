@@ -12,6 +12,7 @@ enum {
 
 /* A path that stalls this near to a limit, as a share of the way there, has reached it. */
 static const double ARRIVED = 1e-7;
+static const double CREEPING = 1e-8; /* over so short a way the tangent is exact to rounding */
 
 /* The same for a steep state, which never stalls; and a size near the least whose square is a
  * double. */
@@ -152,6 +153,10 @@ static void cut_at_edge(dde_path *path) {
         const double share = dde_tracer_locate_singular(tracer, bracket, height_over_edge, path);
         path->share = isnan(share) ? 0 : share;
         dde_copy(path->size, isnan(share) ? tracer->from.z : tracer->found.z, path->last);
+        if (isnan(share) && fabs(bracket.at_lo) > ARRIVED * path->manifold->scales[edge.state]) {
+            path->end = DDE_PATH_STALLED;
+            return;
+        }
         path->last[edge.state] = path->manifold->system.c[edge.bound];
     }
 }
@@ -227,6 +232,27 @@ static bool has_faded(dde_path *path) {
     return false;
 }
 
+/* Past an edge x^2.5 is undefined, so the steps only halve the gap. They stop while the roots are
+ * still clear of rounding, and the tangent goes the rest of the way. */
+static bool has_crept_to_edge(dde_path *path) {
+    const dde_curve_point *to = &path->tracer->to;
+    if (path->manifold->fault != DDE_MANIFOLD_UNDEFINED || path->tracer->length >= CREEPING ||
+        !has_stalled_at_edge(path)) {
+        return false;
+    }
+    const int i = path->edge.state;
+    const double edge = path->manifold->system.c[path->edge.bound];
+    const double rest = (edge - to->z[i]) / to->tangent[i];
+    dde_copy(path->size, to->z, path->work);
+    dde_axpy(path->size, rest, to->tangent, path->work);
+    path->work[i] = edge;
+    if (!(rest >= 0 && rest < 2 * CREEPING) || !dde_manifold_visit(path->manifold, path->work)) {
+        return false;
+    }
+    dde_copy(path->size, path->work, path->last);
+    return true;
+}
+
 /* One that falls faster than any power, like exp(-1/p), need never reach 0. */
 static bool nears_underflow(dde_path *path) {
     const dde_curve_point *to = &path->tracer->to;
@@ -264,7 +290,7 @@ static dde_path_end reason_for_end(dde_path *path) {
         if (path->edge.state != DDE_NONE) {
             return DDE_PATH_INFINITE;
         }
-        if (has_faded(path)) {
+        if (has_faded(path) || has_crept_to_edge(path)) {
             return DDE_PATH_DOMAIN;
         }
         if (nears_underflow(path)) {
@@ -364,6 +390,10 @@ bool dde_path_retreat(dde_path *path) {
     path->end = DDE_PATH_GOING;
     dde_copy(path->size, path->tracer->to.z, path->last);
     return true;
+}
+
+bool dde_path_gave_up(dde_path_end end) {
+    return end >= DDE_PATH_UNDERFLOW;
 }
 
 bool dde_path_has_turned(const dde_path *path) {

@@ -23,9 +23,9 @@ typedef enum {
     DDE_PATH_CLOSED,
     DDE_PATH_DOMAIN,
     DDE_PATH_INFINITE,
-    DDE_PATH_UNDERFLOW, /* a state is positive, but about to be too small for a double */
     DDE_PATH_NOT_SMOOTH,
     DDE_PATH_PARAMETERS, /* they stop being legal */
+    DDE_PATH_UNDERFLOW,  /* a state is positive, but about to be too small for a double */
     DDE_PATH_STALLED,
     DDE_PATH_TOO_LONG,
     DDE_PATH_CROWDED, /* too many roots are unstable, or nearly so, to track them all */
@@ -70,6 +70,9 @@ bool dde_path_set_out(dde_path *path, const double *z, int way);
 /* As dde_tracer_step() and dde_tracer_retreat(). A step that jumps is taken again, shorter. */
 bool dde_path_step(dde_path *path);
 bool dde_path_retreat(dde_path *path);
+
+/* From UNDERFLOW on, an end is the method's and not the branch's, so it states nothing. */
+bool dde_path_gave_up(dde_path_end end);
 
 /* Whether the first parameter turned back during the latest step. */
 bool dde_path_has_turned(const dde_path *path);

@@ -1,5 +1,7 @@
 /* The scales of the states along a branch, which define its arclength. They start from the spec's
- * values and the curvature of the equations, and then follow the states. */
+ * values and the curvature of the equations, and then follow the states. Every tolerance on a
+ * branch is a share of them, so none may be large beside the distance to a bend of the equations.
+ */
 #include "rest/equilibria/manifold/manifold.h"
 
 #include "base/linalg/vector.h"
@@ -11,6 +13,29 @@
 static const double ABSENT_SHARE = 1e-9; /* of its scale: a state this small gives no new one */
 static const double FINEST_SCALE = 1e-2; /* of the typical one, or a state would never reach 0 */
 static const double FAR_TOO_SMALL = 1e4; /* a typical scale is kept unless off by this factor */
+
+/* Times the distance to a bend: the largest scale. A step is about a tenth of a scale. */
+static const double BEND_CLEARANCE = 3;
+
+/* States that dwindle together under x/(x + y) can only near 0, so they become steep. */
+static void keep_clear_of_bends(dde_manifold *manifold, const double *x) {
+    const dde_system *system = &manifold->system;
+    double *edge = manifold->probe;
+    for (int i = 0; i < manifold->n; i++) {
+        edge[i] = fabs(x[i]) < FINEST_SCALE * manifold->typical[i] ? 0 : x[i];
+    }
+    const bool is_edge_defined = dde_bends_at(&manifold->bends, system, x, edge);
+    for (int i = 0; i < manifold->n; i++) {
+        const double size = fabs(x[i]), scale = manifold->scales[i];
+        if (size <= ABSENT_SHARE * scale || scale <= BEND_CLEARANCE * size) {
+            continue;
+        }
+        manifold->is_steep[i] |= !is_edge_defined && edge[i] == 0 && x[i] > 0 &&
+                                 system->c[system->model->states[i].lower] == 0;
+        const double distance = dde_distance_to_bend(&manifold->bends, system->model, i);
+        manifold->scales[i] = fmin(scale, BEND_CLEARANCE * fmax(size, distance));
+    }
+}
 
 void dde_manifold_rescale(dde_manifold *manifold, const double *x, bool restart) {
     for (int i = 0; i < manifold->n; i++) {
@@ -25,6 +50,7 @@ void dde_manifold_rescale(dde_manifold *manifold, const double *x, bool restart)
             manifold->scales[i] = 3 * size;
         }
     }
+    keep_clear_of_bends(manifold, x);
 }
 
 void dde_manifold_magnify(dde_manifold *manifold, const double *x) {

@@ -74,6 +74,7 @@ static dde_tube_verdict test_with_tangent(dde_verifier *verifier, const double *
         dde_system_set(&middle, manifold->ranges[k].param, a[j] / 2 + b[j] / 2);
     }
     dde_tube tube = dde_tube_new(&middle, manifold->n_varied, manifold->ranges, pool);
+    tube.holds_none = verifier->tube.holds_none;
     const dde_formula *formula = &tube.adjoint.formula;
     double *values = DDE_NEW(pool, double, formula->n_nodes);
     for (int end = 0; end < 2 && !pool->failed; end++) {

@@ -252,6 +252,7 @@ static box whole_domain(const dde_finder *finder) {
         b.sides[i] = dde_meet(
             dde_between(system->c[state->lower], system->c[state->upper]),
             dde_between(is_positive ? 1 / DDE_PROOF_RANGE : -DDE_PROOF_RANGE, DDE_PROOF_RANGE));
+        b.sides[i] = finder->box ? dde_meet(b.sides[i], finder->box[i]) : b.sides[i];
     }
     return b;
 }
@@ -290,6 +291,9 @@ bool dde_prove_complete(dde_finder *finder) {
     note_lost_digits(&p);
     isolate_new(&p);
     box b = whole_domain(finder);
+    for (int i = 0; i < p.n; i++) {
+        b.sides[0] = dde_is_empty(b.sides[i]) ? b.sides[i] : b.sides[0];
+    }
     push(&p, &b, 0, b.sides[0]);
     while (p.depth > 0 && !dde_meter_is_spent(&meter) &&
            finder->found->count < DDE_MOST_EQUILIBRIA) {

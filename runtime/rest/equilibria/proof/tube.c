@@ -25,6 +25,9 @@ static const double ROUNDING = 1e-13;    /* of a scale or a value: Newton's meth
  * the curve's parameter, which keeps the test sharp where several vanish together. */
 static const double LEAST_UNIT = 1e-3;
 
+/* Of its usual weight: a parameter is then an unknown only where the branch is all but upright. */
+static const double LAST_RESORT = 1e-6;
+
 /* Of its scale: a smaller state may be Newton's error in an absent one, with a wide margin. */
 static const double SURELY_PRESENT = 1e-6;
 
@@ -93,8 +96,8 @@ static bool lay_chord(dde_tube *tube, const double *a, const double *b, const do
         const double size = fmax(fabs(a[j]), fabs(b[j]));
         const bool is_state = j < tube->n;
         /* If both parameters are still, the branch is upright, and one must be an unknown. */
-        const bool is_held = !is_state && is_still(a, b, j) && tube->size > tube->n + 1 &&
-                             !is_still(a, b, 2 * tube->n + 1 - j);
+        const bool is_held = !is_state && !tube->holds_none && is_still(a, b, j) &&
+                             tube->size > tube->n + 1 && !is_still(a, b, 2 * tube->n + 1 - j);
         tube->centre[j] = a[j] / 2 + b[j] / 2;
         tube->half[j] = b[j] / 2 - a[j] / 2;
         tube->units[j] = is_state ? fmin(fmax(size, LEAST_UNIT * scales[j]), scales[j]) : scales[j];
@@ -274,12 +277,24 @@ static bool widen(dde_tube *tube) {
     return maps_inside(tube);
 }
 
-static dde_tube_verdict test_chosen(dde_tube *tube, const double *a, const double *b,
-                                    const double *scales) {
+static bool solves_for_parameter(const dde_tube *tube) {
+    bool does = false;
+    for (int i = 0; i < tube->n; i++) {
+        does |= tube->unknowns[i] >= tube->n;
+    }
+    return does;
+}
+
+/* The parameters' weight in the choice of unknowns is multiplied by `favour`. */
+static dde_tube_verdict test_favouring(dde_tube *tube, const double *a, const double *b,
+                                       const double *scales, double favour) {
     tube->blur = 0;
     tube->is_centre_at_rest = false;
     if (!lay_chord(tube, a, b, scales)) {
         return DDE_TUBE_PROVED;
+    }
+    for (int j = tube->n; j < tube->size; j++) {
+        tube->units[j] *= favour;
     }
     if (!enclose_on_face(tube)) {
         return DDE_TUBE_UNDEFINED;
@@ -301,6 +316,20 @@ static dde_tube_verdict test_chosen(dde_tube *tube, const double *a, const doubl
         }
     }
     return DDE_TUBE_TOO_LONG;
+}
+
+/* Where a parameter cancels, as the width of a window does in its mean, the bound on the slope in
+ * it is far wider than that slope. The states then make better unknowns, if they can serve. */
+static dde_tube_verdict test_chosen(dde_tube *tube, const double *a, const double *b,
+                                    const double *scales) {
+    const dde_tube_verdict verdict = test_favouring(tube, a, b, scales, 1);
+    if (verdict != DDE_TUBE_TOO_LONG || !solves_for_parameter(tube)) {
+        return verdict;
+    }
+    const double blur = tube->blur;
+    const bool is_proved = test_favouring(tube, a, b, scales, LAST_RESORT) == DDE_TUBE_PROVED;
+    tube->blur = blur;
+    return is_proved ? DDE_TUBE_PROVED : verdict;
 }
 
 /* Divides each state out of its equation where that is allowed and may help. False if none is. */

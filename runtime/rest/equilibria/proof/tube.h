@@ -16,6 +16,8 @@ typedef struct {
     double blur; /* how far rounding can move the latest branch, as a share of the scales */
     bool is_centre_at_rest; /* the middle of the latest chord is an equilibrium, to rounding */
 
+    bool holds_none; /* of two parameters, not even one that is still; the caller may set this */
+
     int n, size;
     double *slack;         /* by how much each equation may be off; 0 unless the caller says */
     const int *forms;      /* the outputs of dde_rest_formula() */

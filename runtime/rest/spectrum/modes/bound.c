@@ -179,5 +179,5 @@ int dde_last_mode_right_of(const dde_system *system, const double *x, double lin
 
 void dde_note_sampled_modes(dde_log *log) {
     dde_note(log, "No bound was found on the modes that can be unstable. The high ones were only "
-                  "sampled, as far as movement outweighs all else, and those were stable.");
+                  "sampled, as far as movement outweighs all else, and none was found unstable.");
 }

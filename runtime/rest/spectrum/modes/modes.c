@@ -69,6 +69,7 @@ static dde_status add_mode(gathering *g, int mode, bool *is_whole, dde_log *log)
     take(g, &part, mode);
     g->total->unstable += part.unstable;
     g->total->on_axis += part.on_axis;
+    g->total->cut = fmax(g->total->cut, part.cut);
     *is_whole &= part.is_confirmed;
     dde_pool_free(&scratch);
     return status == DDE_OK ? dde_progress(log, "the roots of each mode", -1) : status;
@@ -115,6 +116,9 @@ static dde_status gather(gathering *g, const dde_system *system, dde_modes *mode
         DDE_TRY(add_mode(g, ++modes->listed_to, &g->total->is_confirmed, log));
     }
     DDE_TRY(add_stable_modes(g, system, modes, log));
+    modes->lists_rightmost &=
+        g->count == 0 ||
+        g->total->cut <= fmax(last_line(g), creal(g->entries[g->count - 1].root.value));
     judge_bound(modes->bound, g->total, log);
     return g->pool.failed ? dde_no_memory(log) : DDE_OK;
 }
