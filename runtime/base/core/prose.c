@@ -70,6 +70,14 @@ static dde_phrase next_phrase(dde_pool *pool, const char **prose) {
                         dde_pool_printf(pool, "%.*s", (int)(*prose - text), text)};
 }
 
+const char *dde_mark_formulas(dde_pool *pool, const char *text) {
+    const char *open = strchr(text, '$'), *close = open ? strchr(open + 1, '$') : NULL;
+    return close ? dde_pool_printf(pool, "%.*s" DDE_FORMULA("%.*s") "%s", (int)(open - text), text,
+                                   (int)(close - open - 1), open + 1,
+                                   dde_mark_formulas(pool, close + 1))
+                 : text;
+}
+
 const char *dde_next_item(dde_pool *pool, const char **rest, char separator) {
     const char *start = *rest + strspn(*rest, " \t");
     const char *end = start;

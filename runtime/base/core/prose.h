@@ -55,6 +55,10 @@ typedef struct {
     const char *text;
 } dde_phrase;
 
+/* For text with many formulas: makes a part of what stands between each two dollar signs. Give it
+ * only the program's own text, such as a format, so that a dollar from a user stays a dollar. */
+const char *dde_mark_formulas(dde_pool *pool, const char *text) __attribute__((format_arg(2)));
+
 bool dde_has_marks(const char *text);
 
 /* Who reads the prose. {0} is a shell. */

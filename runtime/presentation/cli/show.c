@@ -71,7 +71,7 @@ dde_status dde_call_plot(dde_call *call, const dde_figure *figure) {
 
 void dde_call_note_budget(dde_call *call) {
     if (dde_budget_is_spent()) {
-        dde_note(call->log, "The budget ran out, so searches gave up and results may be missing; a "
+        dde_note(call->log, "The budget ran out, so searches may have given up early; a "
                             "greater " DDE_OPTION("budget") " lets them go on.");
     }
 }

@@ -33,7 +33,7 @@ void dde_document_add(dde_document *out, dde_passage_type type, const char *form
     DDE_PRINTF(3, 4);
 #define dde_say(out, ...) dde_document_add(out, DDE_PASSAGE_PARAGRAPH, __VA_ARGS__)
 #define dde_say_also(out, ...) dde_document_add(out, DDE_PASSAGE_REMARK, __VA_ARGS__)
-#define dde_display(out, ...) dde_document_add(out, DDE_PASSAGE_DISPLAY, __VA_ARGS__)
+#define dde_say_verbatim(out, ...) dde_document_add(out, DDE_PASSAGE_DISPLAY, __VA_ARGS__)
 
 /* A table to fill. If it gets no row below its header, it is left out, and so is its caption. */
 #define dde_say_table(out, ...)                                                                    \

@@ -1,6 +1,7 @@
 /* Formulas are set token by token and in line, so that TeX can break a long one. */
 #include "presentation/output/latex.h"
 
+#include "base/core/prose.h"
 #include "common/cyrillic.h"
 #include "common/spelling.h"
 
@@ -34,10 +35,6 @@ static void write_characters(FILE *out, const char *at, const char *end) {
     while (at < end) {
         at += write_character(out, at);
     }
-}
-
-void dde_latex_plain(FILE *out, const char *text) {
-    write_characters(out, text, text + strlen(text));
 }
 
 static bool is_in_name(char c) {
@@ -93,7 +90,7 @@ static const char *write_exponent(FILE *out, const char *at) {
     const bool is_group = *at == '(';
     fputs("^{", out);
     at += is_group;
-    for (int depth = 0; *at && *at != '$' && (*at != ')' || depth > 0);) {
+    for (int depth = 0; *at && (*at != ')' || depth > 0);) {
         depth += (*at == '(') - (*at == ')');
         at = write_token(out, at);
         if (!is_group) {
@@ -128,17 +125,16 @@ static const char *write_token(FILE *out, const char *at) {
     return is_in_name(*at) ? write_name(out, at) : at + write_character(out, at);
 }
 
-void dde_latex_text(FILE *out, const char *text) {
-    while (*text) {
-        if (*text != '$') {
-            text += write_character(out, text);
-            continue;
+void dde_latex_text(FILE *out, const char *prose) {
+    dde_pool scratch = {0};
+    while (*prose) {
+        const dde_phrase phrase = dde_spell_next(&scratch, DDE_SHELL, &prose);
+        const bool is_formula = phrase.type == DDE_PHRASE_FORMULA;
+        fputs(phrase.type == DDE_PHRASE_WORDS ? "" : is_formula ? "\\(" : "\\texttt{", out);
+        for (const char *at = phrase.text; *at;) {
+            at = is_formula ? write_token(out, at) : at + write_character(out, at);
         }
-        fputs("\\(", out);
-        for (text++; *text && *text != '$';) {
-            text = write_token(out, text);
-        }
-        fputs("\\)", out);
-        text += *text == '$';
+        fputs(phrase.type == DDE_PHRASE_WORDS ? "" : is_formula ? "\\)" : "}", out);
     }
+    dde_pool_free(&scratch);
 }

@@ -4,10 +4,7 @@
 
 #include <stdio.h>
 
-/* Prose, in which what stands between dollar signs is a formula in the language of a spec. */
-void dde_latex_text(FILE *out, const char *text);
-
-/* Prose alone, such as a file's name. */
-void dde_latex_plain(FILE *out, const char *text);
+/* Prose, whose formulas are set as mathematics, and whose options as on a typewriter. */
+void dde_latex_text(FILE *out, const char *prose);
 
 #endif

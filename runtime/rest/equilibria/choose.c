@@ -1,5 +1,6 @@
 #include "rest/equilibria/choose.h"
 
+#include "base/core/prose.h"
 #include "base/linalg/vector.h"
 #include "rest/equilibria/finder.h"
 
@@ -129,7 +130,7 @@ static void note_nature(dde_point_nature nature, dde_log *log) {
         dde_note(
             log,
             "The equilibrium is one of a continuum, so 0 is a characteristic root. The results "
-            "hold for this one alone; the option 'at' chooses another.");
+            "hold for this one alone; " DDE_OPTION("at") " chooses another.");
     }
 }
 
@@ -147,10 +148,10 @@ static dde_status take_nearest(const dde_system *system, const dde_equilibria *f
     }
     dde_copy(model->n_states, best->x, x);
     if (found->count > 1) {
-        dde_note(log, "%s %d %s. This is the %s, %s; the option 'at' or a guess chooses another.",
-                 found->is_proved ? "There are" : "A search found", found->count, what,
-                 has_history ? "nearest to the history" : "first",
-                 dde_describe_point(model, x, pool));
+        dde_note(
+            log, "%s %d %s. This is the %s, %s; " DDE_OPTION("at") " or a guess chooses another.",
+            found->is_proved ? "There are" : "A search found", found->count, what,
+            has_history ? "nearest to the history" : "first", dde_describe_point(model, x, pool));
     }
     note_nature(best->nature, log);
     return DDE_OK;
@@ -233,7 +234,7 @@ static dde_status none_is_positive(const dde_system *system, const dde_equilibri
         list = dde_pool_printf(pool, "%s%s (%s)", list, k > 0 ? "," : "",
                                dde_describe_point(model, found->items[k].x, pool));
     }
-    return dde_fail(log, "%s; choose one of these equilibria with the option 'at':%s%s%s",
+    return dde_fail(log, "%s; choose one of these equilibria with " DDE_OPTION("at") ":%s%s%s",
                     found->is_proved ? "no equilibrium has every state positive"
                                      : "no equilibrium with every state positive was found",
                     list, found->count > MOST_LISTED ? ", ..." : "", advice);

@@ -1,6 +1,7 @@
 #include "rest/equilibria/point.h"
 
 #include "base/core/random.h"
+#include "model/kinds.h"
 #include "model/space.h"
 #include "model/tensor.h"
 
@@ -32,7 +33,7 @@ dde_status dde_check_autonomous(const dde_system *system, dde_log *log) {
             "the model has pulses (line %d), so its equilibria cannot be analysed; use simulate",
             model->pulses[0].line);
     }
-    return DDE_OK;
+    return dde_check_kinds(system, DDE_KINDS_AT_REST, "the analysis of equilibria", log);
 }
 
 /* Each slot moves on its own, since x - x(t - tau) is 0 at every constant solution. */

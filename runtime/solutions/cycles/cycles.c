@@ -4,6 +4,7 @@
 #include "solutions/cycles/stages.h"
 
 #include "model/conserved/held.h"
+#include "model/kinds.h"
 #include "rest/equilibria/limit.h"
 
 enum {
@@ -173,16 +174,9 @@ static dde_status run(dde_cycle_search *search) {
 dde_status dde_check_cycle_chart(const dde_system *system, dde_log *log) {
     dde_pool pool = {0};
     dde_cycle_rhs rhs;
-    if (system->model->space) {
-        return dde_fail(log, "cycles are not computed for a model with space");
-    }
+    DDE_TRY(dde_check_kinds(system, DDE_KINDS_OF_LAG, "a chart of cycles", log));
     DDE_TRY(dde_check_analysable(system->model, log));
-    const bool is_forced = system->model->uses_time || system->model->n_pulses > 0;
-    const dde_status status =
-        is_forced
-            ? dde_fail(log, "a chart of cycles needs an equilibrium, which a seasonal or pulsed "
-                            "model lacks; use branch")
-            : dde_rhs_init(&rhs, system, DDE_NONE, NULL, &pool, log);
+    const dde_status status = dde_rhs_init(&rhs, system, DDE_NONE, NULL, &pool, log);
     dde_pool_free(&pool);
     return status;
 }

@@ -19,10 +19,9 @@ dde_status dde_try_theorem(dde_trial *trial) {
     dde_trial_property(trial, CLAIMED[kind].name, "true", dde_truth_name(statement.truth),
                        statement.truth == DDE_PROVED ? DDE_RULING_CONFIRMED : DDE_RULING_REFUTED);
     if (statement.truth == DDE_NOT_SHOWN) {
-        dde_trial_doubt(trial, dde_plain_text(statement.reason, trial->pool));
+        dde_trial_doubt(trial, statement.reason);
     } else if (statement.truth == DDE_DISPROVED) {
-        dde_note(trial->log, "It is false, since %s.",
-                 dde_plain_text(statement.reason, trial->pool));
+        dde_note(trial->log, "It is false, since %s.", statement.reason);
     } else if (kind == DDE_CLAIM_GLOBALLY_STABLE && found.attractor) {
         trial->finding->equilibrium = found.attractor;
         dde_note(trial->log, "Every positive solution tends to %s%s.",

@@ -2,6 +2,7 @@
  * positive states. Denominators stay factored. */
 #include "studies/prove/range.h"
 
+#include "base/core/prose.h"
 #include "model/constants.h"
 
 enum {
@@ -71,8 +72,8 @@ static void set_sum(expander *x, int k, dde_terms_sum sum) {
 static void require(expander *x, int k, bool is_defined) {
     if (!is_defined && !x->e->fault) {
         const char *text = x->nodes[k].text ? x->nodes[k].text : "...";
-        x->e->fault =
-            dde_pool_printf(x->e->pool, "$%s$ may be undefined for some positive states", text);
+        x->e->fault = dde_pool_printf(
+            x->e->pool, DDE_FORMULA("%s") " may be undefined for some positive states", text);
     }
 }
 

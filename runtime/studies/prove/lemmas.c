@@ -127,8 +127,8 @@ void dde_append_lemmas(dde_prover *p) {
     for (int k = 0; k < N_LEMMAS; k++) {
         if (is_used[k]) {
             dde_write_line(p, DDE_LINE_LEMMA, "%s", LEMMAS[k].title);
-            dde_argue(p, "%s", LEMMAS[k].statement);
-            dde_argue(p, "Proof. %s", LEMMAS[k].proof);
+            dde_argue(p, "%s", dde_mark_formulas(p->pool, LEMMAS[k].statement));
+            dde_argue(p, "Proof. %s", dde_mark_formulas(p->pool, LEMMAS[k].proof));
         }
     }
 }

@@ -18,7 +18,7 @@ typedef enum {
     DDE_N_PROPERTIES
 } dde_property;
 
-/* In every text here, mathematics stands between dollar signs, in the language of a spec. */
+/* Every text here is prose, whose formulas are marked parts: see base/core/prose.h. */
 typedef struct {
     dde_truth truth;
     const char *reason; /* the witness, or the step that failed; NULL if proved */
@@ -49,8 +49,5 @@ dde_status dde_prove(const dde_system *system, dde_pool *pool, dde_log *log, dde
 
 /* "proved", "false" or "not shown". */
 const char *dde_truth_name(dde_truth truth);
-
-/* The text without its dollar signs. */
-const char *dde_plain_text(const char *text, dde_pool *pool);
 
 #endif

@@ -5,6 +5,7 @@
 #define DDE_PROVE_PROVER_H
 
 #include "base/core/meter.h"
+#include "base/core/prose.h"
 #include "rest/equilibria/equilibria.h"
 #include "studies/prove/prove.h"
 #include "studies/prove/range.h"
@@ -77,12 +78,12 @@ static inline bool dde_has_free_rate(const dde_prover *p, int state) {
     return p->is_for_all_delays && state >= p->model->n_visible && !dde_in(p->algebraic, state);
 }
 
-/* writing.c */
+/* writing.c. In these formats, formulas stand between dollar signs. */
 void dde_write_line(dde_prover *p, dde_line_kind kind, const char *format, ...) DDE_PRINTF(3, 4);
 #define dde_step(p, ...) dde_write_line(p, DDE_LINE_STEP, __VA_ARGS__)
 #define dde_argue(p, ...) dde_write_line(p, DDE_LINE_PROSE, __VA_ARGS__)
 #define dde_display(p, ...) dde_write_line(p, DDE_LINE_FORMULA, __VA_ARGS__)
-#define dde_words(p, ...) dde_pool_printf((p)->pool, __VA_ARGS__)
+const char *dde_words(const dde_prover *p, const char *format, ...) DDE_PRINTF(2, 3);
 
 /* Sets a statement, unless it is decided or, for DDE_NOT_SHOWN, already has a reason. */
 void dde_conclude(dde_prover *p, dde_property property, dde_truth truth, const char *reason);

@@ -16,9 +16,18 @@ enum {
 void dde_write_line(dde_prover *p, dde_line_kind kind, const char *format, ...) {
     va_list args;
     va_start(args, format);
-    const dde_proof_line line = {kind, dde_pool_vprintf(p->pool, format, args)};
+    const dde_proof_line line = {
+        kind, dde_pool_vprintf(p->pool, dde_mark_formulas(p->pool, format), args)};
     va_end(args);
     DDE_APPEND(p->pool, p->result.lines, p->result.n_lines, line);
+}
+
+const char *dde_words(const dde_prover *p, const char *format, ...) {
+    va_list args;
+    va_start(args, format);
+    const char *text = dde_pool_vprintf(p->pool, dde_mark_formulas(p->pool, format), args);
+    va_end(args);
+    return text;
 }
 
 void dde_conclude(dde_prover *p, dde_property property, dde_truth truth, const char *reason) {
@@ -75,16 +84,6 @@ const char *dde_ranges_text(const dde_prover *p, dde_set set, const dde_interval
                       isinf(ranges[i].hi) ? "" : dde_words(p, " < %.6g", ranges[i].hi));
     }
     return text;
-}
-
-const char *dde_plain_text(const char *text, dde_pool *pool) {
-    char *plain = DDE_NEW(pool, char, strlen(text) + 1);
-    for (char *at = plain; at && *text; text++) {
-        if (*text != '$') {
-            *at++ = *text;
-        }
-    }
-    return plain ? plain : "";
 }
 
 const char *dde_truth_name(dde_truth truth) {

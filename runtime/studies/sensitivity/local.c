@@ -4,6 +4,7 @@
 
 #include "base/linalg/vector.h"
 #include "model/conserved/held.h"
+#include "model/kinds.h"
 #include "model/memory.h"
 #include "rest/normal_form/critical.h"
 #include "studies/sensitivity/rest.h"
@@ -18,10 +19,9 @@ double dde_elasticity(const dde_system *system, const dde_response *response, in
                : response->slopes[param] * system->c[param] / response->value + 0.0;
 }
 
-static dde_status check_size(const dde_model *model, dde_log *log) {
-    if (model->space) {
-        return dde_fail(log, "sensitivities are not given for a model with space");
-    }
+static dde_status check_model(const dde_system *system, dde_log *log) {
+    const dde_model *model = system->model;
+    DDE_TRY(dde_check_kinds(system, DDE_KINDS_OF_LAG, "the analysis of sensitivity", log));
     if (dde_named_params(model) == 0) {
         return dde_reject(log, "the model has no parameters to be sensitive to");
     }
@@ -108,7 +108,7 @@ dde_status dde_survey_responses(const dde_system *system, const dde_survey *surv
                                 dde_log *log, dde_responses *responses) {
     const dde_model *model = system->model;
     *responses = (dde_responses){.varied = DDE_NONE};
-    DDE_TRY(check_size(model, log));
+    DDE_TRY(check_model(system, log));
     for (int k = 0; k < survey->count; k++) {
         list_item(responses, model, survey, k, pool);
     }
@@ -199,7 +199,7 @@ dde_status dde_hopf_responses(const dde_system *system, const dde_hopf *hopf, dd
     const dde_model *model = system->model;
     const int varied = hopf->range.param;
     *responses = (dde_responses){.varied = varied};
-    DDE_TRY(check_size(model, log));
+    DDE_TRY(check_model(system, log));
     for (int k = 0; k < hopf->n_crossings + hopf->n_steady; k++) {
         const bool is_hopf = k < hopf->n_crossings;
         const int item = is_hopf ? k : k - hopf->n_crossings;

@@ -1,4 +1,5 @@
 #include "rest/equilibria/choose.h"
+#include "base/core/prose.h"
 #include "rest/equilibria/proof/signs.h"
 #include "support/unit.h"
 
@@ -60,9 +61,10 @@ static void a_conserved_total_is_kept(void **state) {
 
 static void refusals(void **state) {
     (void)state;
-    assert_refused("x' = x*(-1 - x)\n", NULL,
-                   "no equilibrium has every state positive; choose one of these equilibria with "
-                   "the option 'at': (x = 0)");
+    assert_refused(
+        "x' = x*(-1 - x)\n", NULL,
+        "no equilibrium has every state positive; choose one of these equilibria with " DDE_OPTION(
+            "at") ": (x = 0)");
     assert_refused("x' = 1 + x^2\n", NULL, "there is no equilibrium in the domain");
     assert_refused("x' = -1 - x(t - 1)\n", NULL, "x = -1. The line 'domain x in [-inf, inf]'");
     assert_refused("x' = -x*(2 + x)\nhistory x = -3\n", NULL, "leaves out the equilibrium x = -2");

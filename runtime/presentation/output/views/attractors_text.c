@@ -121,8 +121,8 @@ static void write_bounds(dde_document *out, const dde_model *model, const dde_at
 static void write_example(dde_document *out, const dde_model *model, const dde_attractors *found,
                           int e) {
     const dde_run *run = found->endings[e].example;
-    dde_display(out, "# ending %d, run to t = %s", e + 1, dde_show(run->until).text);
-    dde_display(out, "%s", dde_show_history(out->pool, model, run));
+    dde_say_verbatim(out, "# ending %d, run to t = %s", e + 1, dde_show(run->until).text);
+    dde_say_verbatim(out, "%s", dde_show_history(out->pool, model, run));
 }
 
 static void write_stability(dde_document *out, const dde_model *model,

@@ -65,7 +65,7 @@ static void write_results(dde_document *out, const dde_system *system, const voi
         if (it->reason && !repeats && (k != DDE_FOR_ALL_DELAYS || it[-1].truth != it->truth)) {
             dde_say(out, "%s %s: %s.", it->truth == DDE_DISPROVED ? "Not" : "Not shown to be",
                     k == DDE_FOR_ALL_DELAYS ? "globally stable for all delays" : NAMES[k],
-                    dde_plain_text(it->reason, out->pool));
+                    it->reason);
         }
     }
     if (has_bounds(system->model, found)) {
@@ -84,9 +84,9 @@ static void write_text(dde_document *out, const dde_system *system, const void *
                found->lines[k + 1].kind == kind) {
             text = dde_pool_printf(out->pool, "%s %s", text, found->lines[++k].text);
         }
-        text = dde_plain_text(text, out->pool);
+
         if (kind == DDE_LINE_FORMULA) {
-            dde_display(out, "  %s", text);
+            dde_say_verbatim(out, "  %s", text);
         } else if (kind == DDE_LINE_STEP) {
             dde_say(out, "Step %d. %s", ++step, text);
         } else {
@@ -110,8 +110,8 @@ static void write_latex_results(FILE *out, const dde_system *system, const dde_t
                                 dde_pool *pool) {
     const dde_model *model = system->model;
     for (int j = 0; j < dde_named_params(model); j++) {
-        dde_latex_text(out, dde_pool_printf(pool, "%s$%s = %.15g$%s", j ? "" : "Let ",
-                                            model->params[j].name, system->c[j],
+        dde_latex_text(out, dde_pool_printf(pool, "%s" DDE_FORMULA("%s = %.15g") "%s",
+                                            j ? "" : "Let ", model->params[j].name, system->c[j],
                                             j + 1 < dde_named_params(model) ? ", " : "."));
         fputc('\n', out);
     }
@@ -124,8 +124,9 @@ static void write_latex_results(FILE *out, const dde_system *system, const dde_t
     fputs("\\end{description}\n", out);
     fputs(has_bounds(model, found) ? "In the long run,\n" : "", out);
     for (int i = 0; has_bounds(model, found) && i < model->n_visible; i++) {
-        const char *text = dde_pool_printf(pool, "$%.6g <= %s <= %.6g$", found->bounds[i].lo,
-                                           model->states[i].name, found->bounds[i].hi);
+        const char *text =
+            dde_pool_printf(pool, DDE_FORMULA("%.6g <= %s <= %.6g"), found->bounds[i].lo,
+                            model->states[i].name, found->bounds[i].hi);
         write_latex_line(out, (dde_proof_line){DDE_LINE_FORMULA, text}, false);
     }
 }
@@ -140,7 +141,7 @@ static void write_latex(FILE *out, const dde_system *system, const void *data) {
           "\\newcommand{\\shown}[1]{\\par{\\leftskip=2em\\hangindent=2em\\noindent #1\\par}}\n"
           "\\begin{document}\n{\\LARGE Theorems for \\texttt{",
           out);
-    dde_latex_plain(out, system->model->file);
+    dde_latex_text(out, system->model->file);
     fputs("}}\n\n\\section*{Results}\n", out);
     write_latex_results(out, system, found, &pool);
     fputs(found->n_lines > 0 ? "\n\\section*{Proof}\n" : "", out);
@@ -152,20 +153,20 @@ static void write_latex(FILE *out, const dde_system *system, const void *data) {
     dde_pool_free(&pool);
 }
 
-static json_t *sections_json(const dde_theorems *found, dde_line_kind kind, dde_pool *pool) {
+static json_t *sections_json(const dde_theorems *found, dde_line_kind kind) {
     json_t *sections = json_array(), *lines = NULL;
     for (const dde_proof_line *line = found->lines; line < found->lines + found->n_lines; line++) {
-        const char *text = dde_plain_text(line->text, pool);
+
         if (line->kind == DDE_LINE_STEP || line->kind == DDE_LINE_LEMMA) {
-            json_t *section = line->kind == kind
-                                  ? json_pack("{so s[]}", "title", dde_json_text(text), "lines")
-                                  : NULL;
+            json_t *section = line->kind == kind ? json_pack("{so s[]}", "title",
+                                                             dde_json_text(line->text), "lines")
+                                                 : NULL;
             lines = json_array_append_new(sections, section) == 0
                         ? json_object_get(section, "lines")
                         : NULL;
         } else if (lines) {
             const char *key = line->kind == DDE_LINE_FORMULA ? "formula" : "text";
-            json_array_append_new(lines, json_pack("{so}", key, dde_json_text(text)));
+            json_array_append_new(lines, json_pack("{so}", key, dde_json_text(line->text)));
         }
     }
     return sections;
@@ -173,15 +174,13 @@ static json_t *sections_json(const dde_theorems *found, dde_line_kind kind, dde_
 
 static json_t *to_json(const dde_system *system, const void *data) {
     const dde_theorems *found = data;
-    dde_pool pool = {0};
     json_t *result = json_object(), *reasons = json_object(), *bounds = json_object();
     for (int k = 0; k < DDE_N_PROPERTIES; k++) {
         const dde_statement *it = &found->statements[k];
         json_object_set_new(result, KEYS[k],
                             it->truth == DDE_NOT_SHOWN ? json_null()
                                                        : json_boolean(it->truth == DDE_PROVED));
-        json_object_set_new(reasons, KEYS[k],
-                            dde_json_text(it->reason ? dde_plain_text(it->reason, &pool) : NULL));
+        json_object_set_new(reasons, KEYS[k], dde_json_text(it->reason));
     }
     for (int i = 0; i < system->model->n_visible; i++) {
         json_object_set_new(bounds, system->model->states[i].name,
@@ -191,9 +190,8 @@ static json_t *to_json(const dde_system *system, const void *data) {
     json_object_set_new(result, "attractor", dde_json_state(system->model, found->attractor));
     json_object_set_new(result, "bounds", bounds);
     json_object_set_new(result, "reasons", reasons);
-    json_object_set_new(result, "steps", sections_json(found, DDE_LINE_STEP, &pool));
-    json_object_set_new(result, "lemmas", sections_json(found, DDE_LINE_LEMMA, &pool));
-    dde_pool_free(&pool);
+    json_object_set_new(result, "steps", sections_json(found, DDE_LINE_STEP));
+    json_object_set_new(result, "lemmas", sections_json(found, DDE_LINE_LEMMA));
     return result;
 }
 

@@ -99,8 +99,8 @@ static void print_term(dde_document *out, const dde_model *model, const dde_quas
                          exponential_text(out->pool, model->lags[k].text, term->powers[k]));
         }
     }
-    dde_display(out, is_first ? "  %s%s" : "+ (%s)%s", dde_list_text(&polynomial),
-                dde_list_text(&exponentials));
+    dde_say_verbatim(out, is_first ? "  %s%s" : "+ (%s)%s", dde_list_text(&polynomial),
+                     dde_list_text(&exponentials));
 }
 
 static void print_characteristic(dde_document *out, const dde_model *model,
