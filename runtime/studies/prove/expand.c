@@ -98,8 +98,29 @@ static bool call_is_defined(expander *x, const dde_node *node) {
     return !dde_interval_apply(node->op, &a, &a, &a).has_gaps;
 }
 
+/* A choice between the two sides of its own comparison, or between their difference and 0, has no
+ * jump. It is a max or a min, and is read as that. */
+static dde_node without_false_jump(expander *x, dde_node node) {
+    const dde_node test = x->nodes[node.a];
+    if (node.op != DDE_OP_SELECT || (test.op != DDE_OP_LESS && test.op != DDE_OP_LESS_EQUAL)) {
+        return node;
+    }
+    dde_builder *builder = &x->e->builder;
+    const int then = x->ids[node.b], otherwise = x->ids[node.c];
+    const int sides[2] = {x->ids[test.a], x->ids[test.b]};
+    for (int first = 0; first < 2; first++) {
+        const int a = sides[first], b = sides[1 - first];
+        if ((then == a && otherwise == b) ||
+            (then == dde_build(builder, DDE_OP_SUB, a, b) && otherwise == DDE_TERM_ZERO) ||
+            (then == DDE_TERM_ZERO && otherwise == dde_build(builder, DDE_OP_SUB, b, a))) {
+            return (dde_node){.op = first == 0 ? DDE_OP_MIN : DDE_OP_MAX, .a = node.b, .b = node.c};
+        }
+    }
+    return node;
+}
+
 static void expand_call(expander *x, int k) {
-    const dde_node *node = &x->nodes[k];
+    const dde_node plain = without_false_jump(x, x->nodes[k]), *node = &plain;
     dde_atom atom = atom_at(x, k, DDE_ATOM_CALL);
     atom.op = node->op;
     for (int m = 0; m < dde_op_arity(node->op); m++) {
@@ -292,6 +313,14 @@ static void expand_free_constant(expander *x, int k) {
     }
 }
 
+static bool is_symbolic(const expander *x, int k) {
+    const dde_interval value = x->values[k];
+    const bool is_exact = x->nodes[k].op == DDE_OP_NUMBER && value.lo == value.hi;
+    const bool is_trivial = is_exact && (value.lo == 0 || fabs(value.lo) == 1);
+    return x->e->symbols == DDE_ALL_SYMBOLS ? !is_trivial
+                                            : x->e->symbols == DDE_INEXACT_SYMBOLS && !is_exact;
+}
+
 static void expand_node(expander *x, int k) {
     const dde_node *node = &x->nodes[k];
     if (node->op > DDE_OP_GAMMA) {
@@ -304,8 +333,7 @@ static void expand_node(expander *x, int k) {
         x->varies[k] |= x->varies[dde_operand(node, m)];
         x->is_free[k] |= x->is_free[dde_operand(node, m)];
     }
-    const bool is_plain = node->op == DDE_OP_NUMBER && x->values[k].lo == x->values[k].hi;
-    if (x->varies[k] || (x->e->is_symbolic && !is_plain)) {
+    if (x->varies[k] || is_symbolic(x, k)) {
         expand_varying(x, k);
     } else if (dde_is_empty(x->values[k]) || dde_is_pole(x->values[k])) {
         x->e->fault = "a constant in the equations is undefined";

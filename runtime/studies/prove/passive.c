@@ -111,7 +111,7 @@ static int survival_in(dde_expansion *e, const dde_power_product *loss, dde_term
  * such gain stays above a positive level. No misfit can then outweigh a level that is not known. */
 static bool holds_a_cohort(dde_prover *p, int state) {
     dde_expansion e;
-    const dde_terms_sum *rates = dde_symbolic_rates(p, &e);
+    const dde_terms_sum *rates = dde_symbolic_rates(p, DDE_INEXACT_SYMBOLS, &e);
     dde_terms_sum left = {0};
     bool has_cohort = false;
     for (int k = 0; rates && k < rates[state].count; k++) {

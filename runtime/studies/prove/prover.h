@@ -122,7 +122,7 @@ const bool *dde_free_delays(const dde_prover *p, dde_interval *params);
 const char *dde_refute_at_other_delays(dde_prover *p);
 
 /* The equations again, with their constants as atoms. NULL if that fails. */
-dde_terms_sum *dde_symbolic_rates(dde_prover *p, dde_expansion *e);
+dde_terms_sum *dde_symbolic_rates(dde_prover *p, dde_symbols symbols, dde_expansion *e);
 
 /* Whether a term is a function of the present, moved back or averaged in a way that is fixed. */
 bool dde_is_shifted(const dde_expansion *e, const dde_power_product *term);

@@ -1,11 +1,13 @@
-/* What the proofs take from a model, and which models they cover. A kind of slot or event that is
- * not named here as covered must be refused here. */
+/* What the proofs take from a model, and which models they cover. */
 #include "studies/prove/prover.h"
 
 #include "model/constants.h"
+#include "model/kinds.h"
 #include "model/memory.h"
 
 #include <string.h>
+
+static const dde_kinds COVERED = DDE_KIND_INTEGRAL | DDE_KIND_STATE_LAG | DDE_KIND_FORCING;
 
 /* For each of the searches: at these delays, for all delays, and against all delays. */
 static const double MOST_WORK = 2 * DDE_SECOND;
@@ -52,14 +54,9 @@ bool dde_is_shifted(const dde_expansion *e, const dde_power_product *term) {
 
 static const char *uncovered(dde_prover *p) {
     const dde_model *model = p->model;
-    if (model->space) {
-        return "the proofs do not cover models in space";
-    }
-    if (model->n_pulses > 0) {
-        return "the proofs do not cover pulses";
-    }
-    if (dde_is_neutral(model)) {
-        return "the proofs do not cover neutral equations, which read a delayed derivative";
+    const dde_kinds refused = dde_kinds_of(p->system) & ~COVERED;
+    if (refused) {
+        return dde_words(p, "the proofs do not cover a model %s", dde_kind_phrase(refused));
     }
     if (model->n_states > DDE_MOST_PROVED || model->n_slots > DDE_MOST_PROVED_SLOTS ||
         model->equations.n_nodes > MOST_NODES) {
@@ -110,9 +107,9 @@ static dde_terms_sum *expand(dde_prover *p, dde_expansion *e) {
     return dde_expand(e, &model->equations, p->params, slots);
 }
 
-dde_terms_sum *dde_symbolic_rates(dde_prover *p, dde_expansion *e) {
+dde_terms_sum *dde_symbolic_rates(dde_prover *p, dde_symbols symbols, dde_expansion *e) {
     *e = *p->e;
-    e->is_symbolic = true;
+    e->symbols = symbols;
     dde_terms_sum *rates = expand(p, e);
     return e->fault || p->pool->failed ? NULL : rates;
 }

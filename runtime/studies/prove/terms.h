@@ -100,6 +100,13 @@ typedef struct {
     dde_atom_split *splits;
 } dde_atom;
 
+/* The constants that are kept as atoms, so that equal terms cancel exactly. */
+typedef enum {
+    DDE_NO_SYMBOLS,
+    DDE_INEXACT_SYMBOLS, /* parameters and rounded numbers */
+    DDE_ALL_SYMBOLS      /* and every other number but 0 and 1 */
+} dde_symbols;
+
 /* The sizes that the equations suggest. They guide the search for a proof, and are no part of it.
  */
 typedef struct {
@@ -117,7 +124,7 @@ typedef struct {
     dde_units units;
     const char *const *slot_names;
     const bool *is_free; /* for each parameter, whether it is a delay of any length; or NULL */
-    bool is_symbolic;  /* parameters and rounded numbers are atoms, so equal terms cancel exactly */
+    dde_symbols symbols;
     const char *fault; /* why the equations cannot be used, or NULL */
 } dde_expansion;
 

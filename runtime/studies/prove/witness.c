@@ -9,8 +9,9 @@ enum {
     MOST_NAMED = 8
 };
 
-/* The theorems are about all positive states, whatever domain the spec states. */
-static dde_system without_domain(const dde_prover *p) {
+/* The theorems are about all positive states, whatever domain the spec states. And a lag that
+ * varies with time does not move an equilibrium. */
+static dde_system system_to_search(const dde_prover *p) {
     const int n = p->model->n_constants;
     dde_model *model = DDE_COPY(p->pool, dde_model, p->model, 1);
     dde_state *states = DDE_COPY(p->pool, dde_state, p->model->states, p->model->n_states);
@@ -27,6 +28,7 @@ static dde_system without_domain(const dde_prover *p) {
     }
     model->n_constants += 2;
     model->states = states;
+    model->uses_time = p->has_time;
     system.model = model;
     return system;
 }
@@ -35,10 +37,10 @@ static dde_system without_domain(const dde_prover *p) {
 dde_equilibria dde_proposed_equilibria(const dde_prover *p) {
     dde_log quiet = {.progress = p->log ? p->log->progress : NULL,
                      .progress_context = p->log ? p->log->progress_context : NULL};
-    const dde_system system = without_domain(p);
+    const dde_system system = system_to_search(p);
     dde_equilibria found = {0};
     const bool is_found =
-        dde_check_autonomous(p->system, NULL) == DDE_OK &&
+        dde_check_autonomous(&system, NULL) == DDE_OK &&
         dde_find_equilibria(&system, DDE_SEEK_ALL, p->pool, &quiet, &found) == DDE_OK;
     dde_log_free(&quiet);
     return is_found ? found : (dde_equilibria){0};

@@ -100,6 +100,11 @@ static void hypotheses_of_persistence(void **state) {
          "A' = A*(1 - A) + J(t - 1)/2\nJ' = A/(1 + f*t) - J",
          {0, "yy"},
          {0.1, "y."}},
+        {"an integral's input vanishes with the invader",
+         "x' = 1 - x - 8*x*v\ny' = 8*x(t - 1)*v(t - 1) - 2*y - y*w\nv' = y(t - 2) - v\nlet g = "
+         "y^2*w/(y + f*w)\nw' = 2.7*integral(g(t - s), s in [0, 1]) - w",
+         {0, "yy"},
+         {0.01, "y?"}},
         {"only a species that persists is counted on",
          "x' = x*(1 - x - 0.3*y - f*z)\ny' = y*(1 - y - 0.3*z - f*x)\nz' = z*(1 - z - 0.3*x - f*y)",
          {0.3, "yy"},
@@ -180,7 +185,20 @@ static void a_loss_outweighs_the_past_at_a_record_high(void **state) {
     assert_true(isinf(prove(&system).bounds[0].hi));
 }
 
-TEST_GROUP(proof_hypotheses, cmocka_unit_test(a_loss_outweighs_the_past_at_a_record_high),
+/* Only the follower R reads the lag, so the functional itself is the same in both. */
+static void the_invariance_principle_needs_autonomous_lags(void **state) {
+    (void)state;
+    const char *const cases[][2] = {{"tanh(I)", "yyyy"}, {"sin(t)", "yy??"}};
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        const dde_system system = test_system(dde_pool_printf(
+            test_pool(), "S' = 0.1 - 0.1*S - 3*S*I\nI' = 3*S*I - 0.4*I\nR' = I(t - 2 - %s) - R\n",
+            cases[k][0]));
+        expect_of(cases[k][0], &system, cases[k][1]);
+    }
+}
+
+TEST_GROUP(proof_hypotheses, cmocka_unit_test(the_invariance_principle_needs_autonomous_lags),
+           cmocka_unit_test(a_loss_outweighs_the_past_at_a_record_high),
            cmocka_unit_test(hypotheses_of_the_setting), cmocka_unit_test(hypotheses_of_the_bounds),
            cmocka_unit_test(hypotheses_of_persistence), cmocka_unit_test(hypotheses_of_convergence),
            cmocka_unit_test(hypotheses_of_all_delays))

@@ -143,7 +143,9 @@ static void enclosures_hold_the_equations(void **state) {
     const char *mixed =
         PARAMETERS "x' = tanh(a*x)/x^h - sqrt(x + y^2)*(y - K)^2 + x^2*exp(-e*x)/(d + x*y)^1.5\n"
                    "y' = y^2*log(x/y) - x(t - tau)^r*y/((1 + x)*(lag + y^h)) + 2^(-x)*atan(y - x)\n"
-                   "z' = min(a*x, K)*z - max(0, z - d)/(1 + abs(x - y)) + if(x > y, z^2, x)\n";
+                   "z' = min(a*x, K)*z - max(0, z - d)/(1 + abs(x - y)) + if(x > y, z^2, x)"
+                   " + if(x > y, x - y, 0) + if(x < d, 0, x - d) + if(z <= a, z - a, 0) + if(y < "
+                   "K, K, y) + x*log(K/x^2)\n";
     for (size_t m = 0; m <= sizeof MODELS / sizeof *MODELS; m++) {
         dde_system system = test_system(m == 0 ? mixed : MODELS[m - 1]);
         for (int k = 0; k < test_trials(20); k++) {

@@ -145,6 +145,30 @@ static void a_closed_population_is_bounded_by_its_history(void **state) {
     expect(&system, ".");
 }
 
+/* I is counted in thousands and R in dozens. A yield e that is not paid back is no such total. */
+static void a_closed_population_may_mix_its_units(void **state) {
+    (void)state;
+    dde_system system =
+        test_system("param b = 0.3, g = 0.1, m = 0.02, w = 0.2\nS' = 12*w*R(t - 2) - b*S*I\n"
+                    "I' = b*S*I/1000 - (g + m)*I\nR' = 1000*g*I/12 - w*R\n");
+    expect(&system, "yn");
+    system = test_system("param e = 3, f = 2\nS' = I/f - S*I\nI' = e*S*I - I\n");
+    expect(&system, ".");
+    system = test_system("param e = 3\nS' = I(t - 1)/e - S*I\nI' = e*S*I - I\n");
+    expect(&system, "ynnn");
+}
+
+static void a_kink_may_be_written_with_if(void **state) {
+    (void)state;
+    const char *const births[] = {"min(x(t - 1), 2)", "if(x(t - 1) < 2, x(t - 1), 2)",
+                                  "if(x(t - 1) >= 2, 2, x(t - 1))"};
+    for (size_t k = 0; k < sizeof births / sizeof *births; k++) {
+        const dde_system system =
+            test_system(dde_pool_printf(test_pool(), "x' = 1 + %s/2 - x\n", births[k]));
+        assert_close(expect_of(births[k], &system, "yyyy").bounds[0].hi, 2, 1e-4, 0);
+    }
+}
+
 /* Aiello and Freedman (1990): adults tend to r exp(-mu tau), and juveniles to what they have borne.
  */
 static void juveniles_forget_a_history_that_does_not_fit(void **state) {
@@ -232,6 +256,8 @@ static void forcing_switches_and_moving_lags_are_bounded(void **state) {
     const dde_theorems found = expect(&system, "yy??");
     assert_close(found.bounds[1].lo, 1, 1e-4, 0);
     assert_close(found.bounds[1].hi, 2.5, 1e-4, 0);
+    const dde_system steady = test_system("x' = 1 - x + x(t - 1 - sin(t)/2)/2\n");
+    assert_close(expect(&steady, "yyyy").attractor[0], 2, 1e-10, 0);
 }
 
 static void what_is_not_covered_is_named(void **state) {
@@ -275,6 +301,8 @@ TEST_GROUP(theorems, cmocka_unit_test(blowflies_pass_their_two_thresholds),
            cmocka_unit_test(a_transient_can_blow_up), cmocka_unit_test(mutualists_need_crowding),
            cmocka_unit_test(witnesses_name_what_happens),
            cmocka_unit_test(a_closed_population_is_bounded_by_its_history),
+           cmocka_unit_test(a_closed_population_may_mix_its_units),
+           cmocka_unit_test(a_kink_may_be_written_with_if),
            cmocka_unit_test(juveniles_forget_a_history_that_does_not_fit),
            cmocka_unit_test(means_over_ages_are_covered),
            cmocka_unit_test(the_size_of_a_population_does_not_matter),
