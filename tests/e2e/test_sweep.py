@@ -132,9 +132,10 @@ class Resuming(Sweep):
 
     def test_after_the_file_could_not_grow(self):
         whole = self.sweep().stdout.encode()
-        limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (700, 700))
+        size = 1100  # LLVM's OpenMP starts by making a file of 1024 bytes
+        limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
         self.assertIn("too large", self.sweep("-o", "out.csv", exit=1, preexec_fn=limit).stderr)
-        self.assertEqual(self.content("out.csv"), whole[:whole.rindex(b"\n", 0, 700) + 1])
+        self.assertEqual(self.content("out.csv"), whole[:whole.rindex(b"\n", 0, size) + 1])
         self.sweep("-o", "out.csv", "--resume")
         self.assertEqual(self.content("out.csv"), whole)
 
