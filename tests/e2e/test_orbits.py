@@ -74,7 +74,7 @@ class Orbits(Case):
                 ("orbit --from simulation", 1, "comes to rest"),
                 ("orbit --period 3", 2, "does not depend on t"),
                 ("orbit --without z", 2, "--without z"),
-                ("branch --vary tau=0:2 --all --hopf 1", 2, "only one of"),
+                ("branch --vary tau=0:2 --all --hopf 1", 2, "cannot both be given"),
                 ("orbit --vary tau=0:3", 1, "do not reach"),
                 ("branch --vary tau=0:1", 1, "no Hopf point"),
                 ("branch --vary tau=0:2 --hopf 2", 1, "has only 1"),
