@@ -79,7 +79,7 @@ class Orbits(Case):
                 ("branch --vary tau=0:1", 1, "no Hopf point"),
                 ("branch --vary tau=0:2 --hopf 2", 1, "has only 1"),
                 ("orbit --hopf 1", 2, "needs --vary"),
-                ("orbit --tol 1", 2, "--tol must be"),
+                ("orbit --tol 1", 2, "--tol 1: the value must be"),
                 ("branch", 2, "--vary")):
             done = self.model(SPEC, arguments, exit=status)
             self.assertIn(reason, done.stderr)
