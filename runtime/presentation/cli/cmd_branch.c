@@ -23,8 +23,9 @@ static dde_status run(dde_call *call) {
                                   .at = call->at};
     DDE_TRY(dde_call_orbit_kind(call, &options.kind));
     if ((options.hopf > 0 || options.takes_all) && options.source == DDE_FROM_SIMULATION) {
-        return dde_reject(call->log, "give only one of " DDE_OPTION("hopf") ", " DDE_OPTION(
-                                         "all") " and " DDE_GIVEN("from", "simulation"));
+        return dde_reject(call->log,
+                          DDE_OPTION("%s") " has no meaning with " DDE_GIVEN("from", "%s"),
+                          options.takes_all ? "all" : "hopf", "simulation");
     }
     dde_branch branch;
     const dde_status status =

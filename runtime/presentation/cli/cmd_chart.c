@@ -1,8 +1,8 @@
 #include "presentation/cli/commands.h"
-#include "presentation/output/views/cycles.h"
 #include "presentation/output/views/views.h"
 #include "rest/chart/chart.h"
 #include "rest/crossings/invasion.h"
+#include "solutions/cycles/cycles.h"
 
 static dde_status add_cycles(dde_call *call, const dde_chart *chart) {
     dde_cycle_chart cycles;

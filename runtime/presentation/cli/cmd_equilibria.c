@@ -1,5 +1,4 @@
 #include "presentation/cli/commands.h"
-#include "presentation/output/views/sensitivity.h"
 #include "presentation/output/views/views.h"
 #include "rest/equilibria/survey.h"
 

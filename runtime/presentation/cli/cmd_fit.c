@@ -4,7 +4,7 @@
 #include "presentation/output/backup.h"
 #include "presentation/output/new_spec.h"
 #include "presentation/output/sink.h"
-#include "presentation/output/views/sensitivity.h"
+#include "presentation/output/views/views.h"
 #include "studies/fit/fit.h"
 #include "studies/fit/read.h"
 #include "studies/sweep/sweep.h"
@@ -48,8 +48,8 @@ static void note_late_data(dde_call *call, const dde_data *data) {
     if (!dde_call_text(call, "from") && data->count > 0 &&
         first > data->items[data->count - 1].t - first) {
         dde_note(call->log,
-                 "The solution starts at t = 0, long before the data at t = %.7g; " DDE_OPTION(
-                     "from") " starts it later.",
+                 "The solution starts at t = 0, long before the data at t = "
+                 "%.7g; " DDE_OPTION("from") " starts it later.",
                  first);
     }
 }

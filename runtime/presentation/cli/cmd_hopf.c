@@ -1,6 +1,4 @@
 #include "presentation/cli/commands.h"
-#include "presentation/output/views/invasion.h"
-#include "presentation/output/views/sensitivity.h"
 #include "presentation/output/views/views.h"
 #include "rest/crossings/invasion.h"
 #include "rest/crossings/modes/by_mode.h"
@@ -15,8 +13,8 @@ static dde_status run_from_absence(dde_call *call, dde_range range) {
         return DDE_FAILED;
     }
     if (dde_call_text(call, "sensitivity")) {
-        dde_note(call->log, "These thresholds come without sensitivities; " DDE_COMMAND(
-                                "equilibria", DDE_WITH_FLAG("sensitivity")) " has those of R0.");
+        dde_note(call->log, "These thresholds come without sensitivities; %s has those of R0.",
+                 DDE_COMMAND("equilibria", DDE_WITH_FLAG("sensitivity")));
     }
     return dde_call_show(call, &dde_invasion_view, &invasion);
 }

@@ -1,7 +1,7 @@
 #include "presentation/cli/commands.h"
 #include "presentation/cli/ranks.h"
 #include "presentation/output/sweep_file/rows.h"
-#include "presentation/output/views/sensitivity.h"
+#include "presentation/output/views/views.h"
 #include "studies/sensitivity/global.h"
 
 #include <math.h>
@@ -14,11 +14,10 @@ static dde_status read_critical(dde_call *call, const dde_value *critical, dde_r
     *range = *critical->ranges;
     const dde_param *param = &call->system.model->params[range->param];
     if (!isfinite(range->hi - range->lo) && !param->is_delay) {
-        return dde_reject(
-            call->log,
-            DDE_OPTION("critical") ": %s is no delay, so it needs a range, as in " DDE_FORM(
-                "%s=0:10"),
-            param->name, param->name);
+        return dde_reject(call->log,
+                          DDE_OPTION("critical") ": %s is no delay, so it needs a range, as "
+                                                 "in " DDE_FORM("%s=0:10"),
+                          param->name, param->name);
     }
     range->hi = isinf(range->hi) ? NAN : range->hi;
     return DDE_OK;

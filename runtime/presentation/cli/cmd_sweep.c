@@ -63,8 +63,9 @@ static dde_status open_output(session *s) {
         return DDE_OK;
     }
     if (resumes) {
-        return dde_reject(call->log, DDE_OPTION("resume") " needs " DDE_ARGUMENTS(DDE_WITH_FORM(
-                                         "output", "FILE")) ", the ordinary file to complete");
+        return dde_reject(call->log,
+                          DDE_OPTION("resume") " needs %s, the ordinary file to complete",
+                          DDE_ARGUMENTS(DDE_WITH_FORM("output", "FILE")));
     }
     DDE_TRY(dde_call_stream(call, &s->out));
     dde_sweep_write_header(s->out, &s->form);

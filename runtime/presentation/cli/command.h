@@ -33,11 +33,11 @@ typedef struct {
     const char *form; /* of its value in the help, such as "T"; NULL for a flag */
     const char *help;
     dde_option_type type;
+    bool is_required;   /* unless an option that it excludes is given */
+    bool is_positional; /* its value may stand alone */
     double least, most; /* limits of a number, or of the count of ranges; both 0 for none */
     double usual;       /* the number if the option is absent. The help gives it, unless it is 0 */
     const char *const *choices; /* they end with NULL, and the first is the default */
-    bool is_required;           /* unless an option that it excludes is given */
-    bool is_positional;         /* its value may stand alone */
     const char *needs;          /* another option */
     const char *excludes[2];    /* other options */
     dde_kinds takes;            /* if it takes fewer kinds of model than its command; else 0 */

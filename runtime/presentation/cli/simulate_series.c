@@ -84,8 +84,8 @@ static void draw_outputs(const dde_call *call, dde_simulate_options *options) {
     for (int k = 0; k < options->outputs.count; k++) {
         if (request->count == DDE_DECIMATED_SERIES) {
             dde_note(call->log,
-                     "The figure leaves out the terms from %s on; " DDE_OPTION(
-                         "series") " chooses others.",
+                     "The figure leaves out the terms from %s "
+                     "on; " DDE_OPTION("series") " chooses others.",
                      dde_output_name(&options->outputs, k));
             return;
         }

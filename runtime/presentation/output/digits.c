@@ -1,3 +1,6 @@
+/* The digits of a double, without printf. The double m 2^e times a power of ten is m 5^k over a
+ * power of two, which 128-bit integers hold exactly. Rounding that to 15, 16 and 17 digits, and
+ * comparing each error with half the gap to the next double, finds the first that reads back. */
 #include "presentation/output/digits.h"
 
 #include <math.h>

@@ -1,5 +1,10 @@
 #include "presentation/output/figure.h"
 
+#include <math.h>
+
+/* Rows of bars are 1 apart. */
+static const double BAR_HEIGHT = 0.6;
+
 static const char *keep(dde_pool *pool, const char *text) {
     return text ? dde_pool_printf(pool, "%s", text) : NULL;
 }
@@ -33,14 +38,14 @@ double dde_panel_row(dde_panel *panel, const char *name) {
         return 0;
     }
     DDE_APPEND(panel->pool, panel->y.names, panel->y.n_names, keep(panel->pool, name));
-    panel->y.lo = 0.4 - panel->y.n_names;
-    panel->y.hi = 0.6;
+    panel->y.lo = 1 - BAR_HEIGHT - panel->y.n_names;
+    panel->y.hi = BAR_HEIGHT;
     return 1 - panel->y.n_names;
 }
 
 void dde_series_bar(dde_series *series, double x, double y) {
-    dde_series_add(series, 0, y - 0.3);
-    dde_series_add(series, x, y + 0.3);
+    dde_series_add(series, 0, y - BAR_HEIGHT / 2);
+    dde_series_add(series, x, y + BAR_HEIGHT / 2);
 }
 
 void dde_panel_z(dde_panel *panel, const char *label, bool is_3d) {
@@ -62,6 +67,22 @@ dde_series *dde_panel_series(dde_panel *panel, dde_style style, int colour, cons
         .pool = panel->pool, .style = style, .colour = colour, .title = keep(panel->pool, title)};
     *end = DDE_COPY(panel->pool, dde_series, &series, 1);
     return *end;
+}
+
+void dde_panel_guide(dde_panel *panel, double x0, double y0, double x1, double y1) {
+    dde_series *line = dde_panel_series(panel, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
+    dde_series_add(line, x0, y0);
+    dde_series_add(line, x1, y1);
+}
+
+void dde_series_segment(dde_series *series, const double *from, const double *to) {
+    const dde_vertex *last =
+        series && series->n_points > 0 ? &series->points[series->n_points - 1] : NULL;
+    if (!last || last->x != from[0] || last->y != from[1]) {
+        dde_series_add(series, NAN, NAN);
+        dde_series_add(series, from[0], from[1]);
+    }
+    dde_series_add(series, to[0], to[1]);
 }
 
 void dde_panel_mark(dde_panel *panel, double x, double y, const char *text) {

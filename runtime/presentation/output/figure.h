@@ -18,8 +18,7 @@ typedef enum {
     DDE_STYLE_BANDS,  /* shading of the panel's full height, from x to y of each point */
     DDE_STYLE_AREA,   /* pale polygons, parted by a point with NaN */
     DDE_STYLE_IMAGE,  /* the centres of an even grid, column by column, coloured as HEAT is */
-    DDE_STYLE_SHADE,  /* pale rectangles; each two points are opposite corners */
-    DDE_STYLE_TILES,  /* the same in full colour, for maps of categories */
+    DDE_STYLE_TILES,  /* rectangles, for maps of categories; each two points are opposite corners */
     DDE_STYLE_HEAT    /* the same, coloured by z, with a colour bar named by the z label */
 } dde_style;
 
@@ -37,7 +36,17 @@ typedef struct dde_series {
     struct dde_series *next;
 } dde_series;
 
-#define DDE_BLACK (-1)
+/* The first colours of the cycle. */
+enum {
+    DDE_BLACK = -1,
+    DDE_BLUE,
+    DDE_VERMILION,
+    DDE_GREEN,
+    DDE_PURPLE,
+    DDE_ORANGE,
+    DDE_SKY,
+    DDE_GREY
+};
 
 typedef struct {
     double x, y;
@@ -86,8 +95,14 @@ void dde_panel_z(dde_panel *panel, const char *label, bool is_3d);
 /* Series are drawn in the order added. One without points is left out, legend entry and all. */
 dde_series *dde_panel_series(dde_panel *panel, dde_style style, int colour, const char *title);
 
+/* A thin grey line, such as an axis at 0. */
+void dde_panel_guide(dde_panel *panel, double x0, double y0, double x1, double y1);
+
 /* A special point with a short label. */
 void dde_panel_mark(dde_panel *panel, double x, double y, const char *text);
+
+/* A line between two points, each {x, y}. It continues the last one if that ended at `from`. */
+void dde_series_segment(dde_series *series, const double *from, const double *to);
 
 void dde_series_add(dde_series *series, double x, double y);
 void dde_series_add_3d(dde_series *series, double x, double y, double z);

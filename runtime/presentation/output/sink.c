@@ -1,3 +1,5 @@
+/* Output is written to a temporary file beside its target, synced, and renamed onto it. A rename is
+ * atomic, so a crash or a full disk leaves the earlier file whole. */
 #include "presentation/output/sink.h"
 
 #include "presentation/output/backup.h"

@@ -1,3 +1,6 @@
+/* A table is a list of cells, which is aligned once it is whole; in CSV each cell is written at
+ * once. Rows are found by walking their path through the tree, noting what each star stands for,
+ * and each column's path is then followed from there. */
 #include "presentation/output/table.h"
 
 #include "presentation/output/json.h"

@@ -1,9 +1,19 @@
+/* The range of each axis, fitted to the data unless the figure gives it, and its ticks. */
 #include "presentation/plot/script.h"
 
 #include <float.h>
 #include <math.h>
 
-static const double MARGIN = 0.05;
+static const double MARGIN = 0.05;     /* at each end, as a share of the span */
+static const double FLAT_MARGIN = 0.1; /* of a constant value */
+
+/* The most intervals between ticks. */
+enum {
+    TICKS = 8,
+    TICKS_OF_COLOURS = 7,
+    TICKS_IN_3D = 5,
+    LONG_TICKS = 4
+};
 
 /* Spans, as shares of an axis's largest value. */
 static const double FLAT_SPAN = 1e-9; /* variation at the level of rounding is not worth an axis */
@@ -19,7 +29,8 @@ static void include(dde_axis *axis, double value) {
 }
 
 /* Widens the range to hold the series. True if its points need room beyond their centres. */
-static bool include_series(dde_axis *axis, const dde_series *series, char name) {
+static bool include_series(dde_axis *axis, const dde_series *series, char name, bool is_3d) {
+    const bool has_z = is_3d || series->style == DDE_STYLE_HEAT || series->style == DDE_STYLE_IMAGE;
     const bool is_band = series->style == DDE_STYLE_BANDS;
     for (int i = 0; i < series->n_points; i++) {
         const dde_vertex point = series->points[i];
@@ -28,9 +39,11 @@ static bool include_series(dde_axis *axis, const dde_series *series, char name) 
             include(axis, is_band ? point.y : point.x);
         } else if (name == 'y' && !is_band) {
             include(axis, point.y);
+        } else if (name == 'z' && has_z) {
+            include(axis, point.z);
         }
     }
-    if (series->style >= DDE_STYLE_BANDS || series->n_points == 0) {
+    if (series->style >= DDE_STYLE_BANDS || series->n_points == 0 || name == 'z') {
         return false;
     }
     return name == 'y' || series->style >= DDE_STYLE_POINTS;
@@ -53,14 +66,14 @@ static dde_axis with_margin(dde_axis axis, double margin) {
         const double factor = is_flat ? 2 : pow(axis.hi, margin) / pow(axis.lo, margin);
         return between(axis, axis.lo / factor, axis.hi * factor);
     }
-    const double flat_room = size < LEAST_SIZE ? 1 : 0.1 * size;
+    const double flat_room = size < LEAST_SIZE ? 1 : FLAT_MARGIN * size;
     const double room = is_flat ? flat_room : margin * axis.hi - margin * axis.lo;
     return between(axis, axis.lo - room, axis.hi + room);
 }
 
-/* `name` is 'x' or 'y'. */
+/* `name` is 'x', 'y' or 'z'. */
 static dde_axis fitted(const dde_panel *panel, char name) {
-    dde_axis axis = name == 'x' ? panel->x : panel->y;
+    dde_axis axis = name == 'x' ? panel->x : name == 'y' ? panel->y : panel->z;
     if (axis.lo < axis.hi) {
         return axis;
     }
@@ -68,29 +81,12 @@ static dde_axis fitted(const dde_panel *panel, char name) {
     axis.hi = -INFINITY;
     bool needs_room = panel->is_3d;
     for (const dde_series *series = panel->series; series; series = series->next) {
-        needs_room |= include_series(&axis, series, name);
+        needs_room |= include_series(&axis, series, name, panel->is_3d);
     }
-    for (int i = 0; i < panel->n_marks; i++) {
+    for (int i = 0; i < panel->n_marks && name != 'z'; i++) {
         include(&axis, name == 'x' ? panel->marks[i].x : panel->marks[i].y);
     }
     return with_margin(axis, needs_room ? MARGIN : 0);
-}
-
-static dde_axis fitted_z(const dde_panel *panel) {
-    dde_axis axis = panel->z;
-    if (axis.lo < axis.hi) {
-        return axis;
-    }
-    axis.lo = INFINITY;
-    axis.hi = -INFINITY;
-    for (const dde_series *series = panel->series; series; series = series->next) {
-        const bool has_z =
-            panel->is_3d || series->style == DDE_STYLE_HEAT || series->style == DDE_STYLE_IMAGE;
-        for (int i = 0; has_z && i < series->n_points; i++) {
-            include(&axis, series->points[i].z);
-        }
-    }
-    return with_margin(axis, panel->is_3d ? MARGIN : 0);
 }
 
 /* 1, 2 or 5 times a power of ten, giving at most `most` intervals. */
@@ -128,7 +124,7 @@ static void write_axis(FILE *out, const char *name, dde_axis axis, int most_tick
     }
     const double size = fmax(fabs(axis.lo), fabs(axis.hi));
     const bool has_long_numbers = axis.hi - axis.lo < NARROW_SPAN * size;
-    const double step = tick_step(axis.hi - axis.lo, has_long_numbers ? 4 : most_ticks);
+    const double step = tick_step(axis.hi - axis.lo, has_long_numbers ? LONG_TICKS : most_ticks);
     fprintf(out, "set %stics %.15e\n", name, step);
     if (has_long_numbers) {
         fprintf(out, "set format %s '%%.12g'\n", name);
@@ -138,10 +134,11 @@ static void write_axis(FILE *out, const char *name, dde_axis axis, int most_tick
 void dde_write_axes(FILE *out, const dde_panel *panel) {
     const dde_axis x = fitted(panel, 'x');
     const dde_axis y = fitted(panel, 'y');
-    write_axis(out, "x", x, panel->is_3d ? 5 : 8);
-    write_axis(out, "y", y, panel->is_3d ? 5 : 8);
+    write_axis(out, "x", x, panel->is_3d ? TICKS_IN_3D : TICKS);
+    write_axis(out, "y", y, panel->is_3d ? TICKS_IN_3D : TICKS);
     if (panel->is_3d || panel->z.label) {
-        write_axis(out, panel->is_3d ? "z" : "cb", fitted_z(panel), panel->is_3d ? 5 : 7);
+        write_axis(out, panel->is_3d ? "z" : "cb", fitted(panel, 'z'),
+                   panel->is_3d ? TICKS_IN_3D : TICKS_OF_COLOURS);
     }
     if (!panel->is_3d) {
         dde_write_marks(out, panel, x, y);

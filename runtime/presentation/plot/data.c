@@ -10,13 +10,13 @@ static const struct {
     double size;  /* a line's width, or a point's diameter, in points */
     bool is_open; /* dashed, or a ring */
 } looks[] = {
-    [DDE_STYLE_SOLID] = {"line", 1.6, false},     [DDE_STYLE_DASHED] = {"line", 1.6, true},
-    [DDE_STYLE_THIN] = {"line", 0.7, false},      [DDE_STYLE_THIN_DASHED] = {"line", 0.7, true},
-    [DDE_STYLE_GUIDE] = {"line", 0.8, false},     [DDE_STYLE_POINTS] = {"points", 5, false},
-    [DDE_STYLE_RINGS] = {"points", 5, true},      [DDE_STYLE_DOTS] = {"points", 1, false},
-    [DDE_STYLE_BANDS] = {"bands", 0, false},      [DDE_STYLE_AREA] = {"polygons", 0, false},
-    [DDE_STYLE_IMAGE] = {"image", 0, false},      [DDE_STYLE_SHADE] = {"rectangles", 0, false},
-    [DDE_STYLE_TILES] = {"rectangles", 0, false}, [DDE_STYLE_HEAT] = {"heat", 0, false},
+    [DDE_STYLE_SOLID] = {"line", 1.6, false}, [DDE_STYLE_DASHED] = {"line", 1.6, true},
+    [DDE_STYLE_THIN] = {"line", 0.7, false},  [DDE_STYLE_THIN_DASHED] = {"line", 0.7, true},
+    [DDE_STYLE_GUIDE] = {"line", 0.8, false}, [DDE_STYLE_POINTS] = {"points", 5, false},
+    [DDE_STYLE_RINGS] = {"points", 5, true},  [DDE_STYLE_DOTS] = {"points", 1, false},
+    [DDE_STYLE_BANDS] = {"bands", 0, false},  [DDE_STYLE_AREA] = {"polygons", 0, false},
+    [DDE_STYLE_IMAGE] = {"image", 0, false},  [DDE_STYLE_TILES] = {"rectangles", 0, false},
+    [DDE_STYLE_HEAT] = {"heat", 0, false},
 };
 
 static double coordinate(dde_vertex point, int axis) {

@@ -1,3 +1,4 @@
+/* Text for gnuplot. Whatever a name holds, it stays text and is never run. */
 #include "presentation/plot/script.h"
 
 #include "common/spelling.h"

@@ -1,3 +1,5 @@
+/* The labels of special points. Each in turn is tried on the eight sides of its point, and goes
+ * where it hides least of the curves and of the labels before it. */
 #include "presentation/plot/script.h"
 
 #include <math.h>
@@ -6,6 +8,11 @@
 /* About the size of a letter, as a share of the panel. */
 static const double LETTER_WIDTH = 0.022;
 static const double LETTER_HEIGHT = 0.052;
+
+static const double GAP[2] = {0.01, 0.015}; /* between a point and its label */
+static const double POINT_RADIUS = 0.005;
+static const double LABEL_REACH = 0.505,
+                    POINT_REACH = 0.501; /* from the centre: a little past the frame */
 
 /* What it costs to cover a curve, another point or label, and the panel's edge. */
 static const double CURVE = 1;
@@ -67,7 +74,7 @@ static bool hides_curve(const layout *l, const dde_series *series, box label) {
 static double cost_of(const layout *l, box label) {
     double cost = 0;
     for (int k = 0; k < 2; k++) {
-        cost += fabs(label.centre[k] - 0.5) + label.reach[k] > 0.505 ? EDGE : 0;
+        cost += fabs(label.centre[k] - 0.5) + label.reach[k] > LABEL_REACH ? EDGE : 0;
     }
     for (int k = 0; k < l->n_taken; k++) {
         cost += overlap(label, l->taken[k]) ? LABEL : 0;
@@ -80,8 +87,8 @@ static double cost_of(const layout *l, box label) {
 
 static box label_beside(box spot, const char *text, const int side[2]) {
     const double half = LETTER_WIDTH * (double)strlen(text) / 2;
-    return (box){{spot.centre[0] + side[0] * (half + 0.01),
-                  spot.centre[1] + side[1] * (LETTER_HEIGHT / 2 + 0.015)},
+    return (box){{spot.centre[0] + side[0] * (half + GAP[0]),
+                  spot.centre[1] + side[1] * (LETTER_HEIGHT / 2 + GAP[1])},
                  {half, LETTER_HEIGHT / 2}};
 }
 
@@ -89,7 +96,7 @@ static box label_beside(box spot, const char *text, const int side[2]) {
 static void write_mark(FILE *out, layout *l, const dde_mark *mark) {
     static const char *const alignments[] = {"right", "center", "left"};
     const box spot = spot_at(l, mark->x, mark->y);
-    if (!(fabs(spot.centre[0] - 0.5) <= 0.501 && fabs(spot.centre[1] - 0.5) <= 0.501)) {
+    if (!(fabs(spot.centre[0] - 0.5) <= POINT_REACH && fabs(spot.centre[1] - 0.5) <= POINT_REACH)) {
         return;
     }
     const char *text = mark->text ? mark->text : "";
@@ -114,7 +121,7 @@ void dde_write_marks(FILE *out, const dde_panel *panel, dde_axis x, dde_axis y) 
     layout l = {panel, x, y, 0, DDE_NEW(&scratch, box, 2 * panel->n_marks)};
     for (int i = 0; l.taken && i < panel->n_marks; i++) {
         l.taken[l.n_taken] = spot_at(&l, panel->marks[i].x, panel->marks[i].y);
-        l.taken[l.n_taken].reach[0] = l.taken[l.n_taken].reach[1] = 0.005;
+        l.taken[l.n_taken].reach[0] = l.taken[l.n_taken].reach[1] = POINT_RADIUS;
         l.n_taken++;
     }
     for (int i = 0; l.taken && i < panel->n_marks; i++) {

@@ -1,3 +1,4 @@
+/* Runs gnuplot on a figure's script, without a shell and without the user's settings. */
 #include "presentation/plot/plot.h"
 
 #include "presentation/plot/script.h"

@@ -1,3 +1,6 @@
+/* A figure as a gnuplot script. The script holds its own data, as a block for each series, so it
+ * can be kept and edited. It then sets every panel up from scratch, with ranges and ticks chosen
+ * here, so that the three kinds of file look alike. */
 #include "presentation/plot/script.h"
 
 #include <math.h>
@@ -9,11 +12,15 @@ static const double COLUMN_WIDTH = 5;
 static const double LONE_HEIGHT = 4.4;
 static const double ROW_HEIGHT = 4.3;
 
+static const double SVG_PIXELS = 96, PNG_PIXELS = 200; /* in an inch */
+
 /* The palette of Okabe and Ito, which every common form of colour blindness can tell apart. */
 static unsigned colour_of(const dde_series *series) {
     static const unsigned palette[] = {0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7,
                                        0xe69f00, 0x56b4e9, 0x555555, 0xf0e442};
-    return series->colour < 0 ? 0 : palette[series->colour % 8];
+    return series->colour < 0
+               ? 0
+               : palette[(size_t)series->colour % (sizeof palette / sizeof *palette)];
 }
 
 /* Three parts of white to one of the colour. */
@@ -24,11 +31,13 @@ static unsigned pale(unsigned colour) {
 unsigned dde_series_colour(const dde_series *series) {
     const dde_style style = series->style;
     const unsigned colour = style == DDE_STYLE_GUIDE ? 0x888888 : colour_of(series);
-    return style >= DDE_STYLE_BANDS && style <= DDE_STYLE_SHADE ? pale(colour) : colour;
+    return style == DDE_STYLE_BANDS || style == DDE_STYLE_AREA || style == DDE_STYLE_IMAGE
+               ? pale(colour)
+               : colour;
 }
 
 static bool is_rectangles(const dde_series *series) {
-    return series->style >= DDE_STYLE_SHADE;
+    return series->style >= DDE_STYLE_TILES;
 }
 
 static bool is_drawable(const dde_panel *panel, dde_vertex point) {
@@ -108,7 +117,7 @@ static void write_style(FILE *out, const dde_series *series) {
                                          [DDE_STYLE_BANDS] = boxes,
                                          [DDE_STYLE_AREA] =
                                              "with filledcurves closed fs solid border lw 0.7",
-                                         [DDE_STYLE_SHADE] = boxes,
+
                                          [DDE_STYLE_TILES] = boxes,
                                          [DDE_STYLE_HEAT] = boxes};
     const dde_style style = series->style;
@@ -205,7 +214,7 @@ static void write_terminal(FILE *out, dde_medium medium, int count) {
         fprintf(out,
                 "set terminal svg size %.0f,%.0f dynamic font 'sans-serif,13' "
                 "dashlength 0.5 background 'white'\nmark = 1\n",
-                96 * width, 96 * height);
+                SVG_PIXELS * width, SVG_PIXELS * height);
     } else if (medium == DDE_MEDIUM_PDF) {
         fprintf(out,
                 "set terminal pdfcairo size %gin,%gin font 'sans,15.5' linewidth 1.1\n"
@@ -215,7 +224,7 @@ static void write_terminal(FILE *out, dde_medium medium, int count) {
         fprintf(out,
                 "set terminal pngcairo size %.0f,%.0f font 'sans,10' fontscale 2.1 "
                 "linewidth 2 dashlength 0.6\nmark = 2.4\n",
-                200 * width, 200 * height);
+                PNG_PIXELS * width, PNG_PIXELS * height);
     }
 }
 

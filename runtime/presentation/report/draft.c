@@ -10,12 +10,14 @@ void dde_draft_open(dde_draft *draft, const char *title, const char *command) {
     draft->part = (dde_report_part){.title = title, .commands = {command}, .takes_at = true};
 }
 
-void dde_draft_show(dde_draft *draft, const dde_view *view, const void *result) {
+const void *dde_draft_show(dde_draft *draft, const dde_view *view, const void *result,
+                           size_t size) {
+    draft->part.result = dde_pool_copy(draft->pool, result, 1, size);
     draft->part.view = view;
-    draft->part.result = result;
     if (view->figure) {
         view->figure(&draft->figure, draft->system, result);
     }
+    return draft->part.result;
 }
 
 static const char *latest_failure(const dde_draft *draft) {

@@ -16,8 +16,11 @@ typedef struct {
 
 void dde_draft_open(dde_draft *draft, const char *title, const char *command);
 
-/* Makes this the open part's result, and adds its panels if it has any. */
-void dde_draft_show(dde_draft *draft, const dde_view *view, const void *result);
+/* Makes a copy of this the open part's result, and adds its panels if it has any. Gives the copy.
+ */
+const void *dde_draft_show(dde_draft *draft, const dde_view *view, const void *result, size_t size);
+#define DDE_DRAFT_SHOW(draft, view, result)                                                        \
+    dde_draft_show(draft, &(view), &(result), sizeof(result))
 
 /* Draws the part's figure and adds the part to the report. */
 void dde_draft_close(dde_draft *draft, dde_status status);

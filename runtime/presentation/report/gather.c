@@ -21,6 +21,8 @@ static const double ORBIT_TOLERANCE = 1e-6;
 /* It cuts only a tail of huge meshes, as on the way to a homoclinic orbit. */
 static const double MOST_ORBIT_WORK = DDE_SECOND;
 
+static const double CHART_MARGIN = 1.2; /* times the last value that a chart must hold */
+
 static const char *name_of(const dde_draft *draft, int param) {
     return draft->system->model->params[param].name;
 }
@@ -30,7 +32,7 @@ static void add_equilibria(dde_draft *draft) {
     dde_draft_open(draft, "Equilibria", "equilibria");
     draft->part.takes_at = dde_held_integrals(draft->system->model)->count > 0;
     if (summary->has_survey) {
-        dde_draft_show(draft, &dde_survey_view, &summary->survey);
+        DDE_DRAFT_SHOW(draft, dde_survey_view, summary->survey);
     } else {
         draft->part.failure = summary->refusal;
     }
@@ -38,13 +40,10 @@ static void add_equilibria(dde_draft *draft) {
 }
 
 static dde_status find_roots(dde_draft *draft) {
-    dde_local *local = DDE_NEW(draft->pool, dde_local, 1);
-    if (!local) {
-        return dde_no_memory(&draft->log);
-    }
+    dde_local local;
     DDE_TRY(dde_analyse_locally(draft->system, draft->report->summary.equilibrium, ROOTS_SHOWN,
-                                draft->pool, &draft->log, local));
-    dde_draft_show(draft, &dde_roots_view, local);
+                                draft->pool, &draft->log, &local));
+    DDE_DRAFT_SHOW(draft, dde_roots_view, local);
     return DDE_OK;
 }
 
@@ -69,18 +68,14 @@ static void add_crossings(dde_draft *draft, dde_delay_effect *effect) {
         dde_pool_printf(draft->pool, "hopf %s", dde_draft_vary(draft, effect->hopf.range)));
     const dde_status status =
         dde_hopf_sample(draft->system, draft->pool, &draft->log, &effect->hopf);
-    dde_draft_show(draft, &dde_hopf_view, &effect->hopf);
+    DDE_DRAFT_SHOW(draft, dde_hopf_view, effect->hopf);
     dde_draft_close(draft, status);
 }
 
 static dde_status check_claims(dde_draft *draft) {
-    dde_check *check = DDE_NEW(draft->pool, dde_check, 1);
-    if (!check) {
-        return dde_no_memory(&draft->log);
-    }
-    DDE_TRY(dde_check_claims(draft->system, draft->options->at, draft->pool, &draft->log, check));
-    draft->report->check = check;
-    dde_draft_show(draft, &dde_check_view, check);
+    dde_check check;
+    DDE_TRY(dde_check_claims(draft->system, draft->options->at, draft->pool, &draft->log, &check));
+    draft->report->check = DDE_DRAFT_SHOW(draft, dde_check_view, check);
     return DDE_OK;
 }
 
@@ -90,12 +85,9 @@ static void add_claims(dde_draft *draft) {
 }
 
 static dde_status find_theorems(dde_draft *draft) {
-    dde_theorems *found = DDE_NEW(draft->pool, dde_theorems, 1);
-    if (!found) {
-        return dde_no_memory(&draft->log);
-    }
-    DDE_TRY(dde_prove(draft->system, draft->pool, &draft->log, found));
-    dde_draft_show(draft, &dde_theorems_view, found);
+    dde_theorems found;
+    DDE_TRY(dde_prove(draft->system, draft->pool, &draft->log, &found));
+    DDE_DRAFT_SHOW(draft, dde_theorems_view, found);
     return DDE_OK;
 }
 
@@ -112,15 +104,11 @@ static dde_status find_branch(dde_draft *draft, dde_range range, int number) {
                                         .most_work = MOST_ORBIT_WORK,
                                         .tolerance = ORBIT_TOLERANCE,
                                         .at = draft->options->at};
-    dde_branch *branch = DDE_NEW(draft->pool, dde_branch, 1);
-    if (!branch) {
-        return dde_no_memory(&draft->log);
-    }
+    dde_branch branch;
     const dde_status status =
-        dde_find_branch(draft->system, &options, draft->pool, &draft->log, branch);
-    if (branch->n_points > 0) {
-        draft->report->branch = branch;
-        dde_draft_show(draft, &dde_branch_view, branch);
+        dde_find_branch(draft->system, &options, draft->pool, &draft->log, &branch);
+    if (branch.n_points > 0) {
+        draft->report->branch = DDE_DRAFT_SHOW(draft, dde_branch_view, branch);
     }
     return status;
 }
@@ -153,14 +141,11 @@ static void add_branch(dde_draft *draft, const dde_hopf *hopf, const dde_crossin
 }
 
 static dde_status find_chart(dde_draft *draft, const dde_range *ranges) {
-    dde_chart *chart = DDE_NEW(draft->pool, dde_chart, 1);
-    if (!chart) {
-        return dde_no_memory(&draft->log);
-    }
+    dde_chart chart;
     const dde_status status = dde_find_chart(draft->system, draft->report->summary.equilibrium,
-                                             ranges, draft->pool, &draft->log, chart);
-    if (status == DDE_OK || chart->n_curves > 0) {
-        dde_draft_show(draft, &dde_chart_view, chart);
+                                             ranges, draft->pool, &draft->log, &chart);
+    if (status == DDE_OK || chart.n_curves > 0) {
+        DDE_DRAFT_SHOW(draft, dde_chart_view, chart);
     }
     return status;
 }
@@ -173,7 +158,7 @@ static dde_range chart_range(const dde_draft *draft, const dde_hopf *hopf) {
         const double stable = hopf->n_stable > 0 ? hopf->stable[hopf->n_stable - 1].hi : 0;
         const double end = fmax(hopf->crossings[MOST_CHARTED - 1].value,
                                 fmax(stable, draft->system->c[range.param]));
-        range.hi = fmin(range.hi, dde_draft_round(1.2 * end, end / 3));
+        range.hi = fmin(range.hi, dde_draft_round(CHART_MARGIN * end, end / 3));
     }
     return range;
 }

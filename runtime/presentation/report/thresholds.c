@@ -1,15 +1,14 @@
 /* The parts of a report on a model that is below an invasion threshold. */
-#include "presentation/output/views/invasion.h"
+#include "presentation/output/views/views.h"
 #include "presentation/report/draft.h"
 #include "rest/crossings/invasion.h"
 
 /* A parameter that lets no species in gets no part. */
 static void add_threshold(dde_draft *draft, dde_range range) {
-    dde_invasion *invasion = DDE_NEW(draft->pool, dde_invasion, 1);
+    dde_invasion invasion;
     bool is_found = false;
-    const dde_status status = invasion ? dde_find_invasion(draft->system, range, draft->pool,
-                                                           &draft->log, invasion, &is_found)
-                                       : dde_no_memory(&draft->log);
+    const dde_status status =
+        dde_find_invasion(draft->system, range, draft->pool, &draft->log, &invasion, &is_found);
     if (status == DDE_OK && !is_found) {
         return;
     }
@@ -18,7 +17,7 @@ static void add_threshold(dde_draft *draft, dde_range range) {
                                    draft->system->model->params[range.param].name),
                    dde_pool_printf(draft->pool, "hopf %s", dde_draft_vary(draft, range)));
     if (status == DDE_OK) {
-        dde_draft_show(draft, &dde_invasion_view, invasion);
+        DDE_DRAFT_SHOW(draft, dde_invasion_view, invasion);
     }
     dde_draft_close(draft, status);
 }

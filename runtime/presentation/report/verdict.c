@@ -1,5 +1,4 @@
 /* What a reader should take from a report, in words. */
-#include "presentation/output/views/invasion.h"
 #include "presentation/output/views/parts.h"
 #include "presentation/report/page.h"
 

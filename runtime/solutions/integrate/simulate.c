@@ -246,9 +246,9 @@ static void conclude(const run_state *run) {
     if (run->options->row && run->options->every == 0 && !run->rows.times &&
         result->n_rows >= DDE_LEAST_ROWS &&
         share * (double)result->stats.steps > 8.0 * (double)result->n_rows) {
-        dde_note(run->log, "The solution changes faster than these rows show; " DDE_OPTION(
-                               "every") " "
-                                        "sets their spacing.");
+        dde_note(run->log, "The solution changes faster than these rows "
+                           "show; " DDE_OPTION("every") " "
+                                                        "sets their spacing.");
     }
 }
 

@@ -134,8 +134,8 @@ static bool fail_for_no_match(reading *in) {
     return table_fail(
         &in->sheet, in->sheet.n_headings > 0 ? in->sheet.headings->line : 0,
         "no column is named after a state or a term of the model; beside the times it "
-        "has %s, and the states are %s. Rename one, or say which is which with " DDE_ARGUMENTS(
-            DDE_WITH_FORM("columns", "STATE=HEADING")),
+        "has %s, and the states are %s. Rename one, or say which is which "
+        "with " DDE_ARGUMENTS(DDE_WITH_FORM("columns", "STATE=HEADING")),
         *spare ? spare : "no numbers", buffer_text(&list));
 }
 

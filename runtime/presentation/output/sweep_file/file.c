@@ -1,3 +1,6 @@
+/* A sweep may run for days, so its file grows in place, and every row is flushed. To resume, the
+ * header and each row are checked against this sweep, and a last line that was cut short is
+ * dropped. */
 #include "presentation/output/sweep_file/file.h"
 
 #include "presentation/output/backup.h"

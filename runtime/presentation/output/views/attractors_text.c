@@ -1,3 +1,4 @@
+/* Where random histories end, for people. */
 #include "presentation/output/views/parts.h"
 
 #include <math.h>

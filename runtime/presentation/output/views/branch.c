@@ -1,8 +1,10 @@
-#include "presentation/output/views/orbits.h"
+#include "presentation/output/views/parts.h"
 
 #include <math.h>
 
 static const double LEAST_MULTIPLIER = 1e-12; /* the digits of a smaller one are rounding */
+
+static const double GREATEST_ERROR = 0.1; /* of an undecided multiplier that is worth showing */
 
 enum {
     MOST_ROWS = 100 /* of one table, but for those where something changes */
@@ -36,7 +38,8 @@ static void add_row(dde_table *table, int state, const dde_branch_point *point,
     dde_table_number(table, point->orbit.min[state]);
     dde_table_number(table, point->orbit.max[state]);
     const double modulus = cabs(dde_leading_multiplier(&point->orbit));
-    if (point->orbit.stability == DDE_UNDECIDED && !(point->orbit.multiplier_error < 0.1)) {
+    if (point->orbit.stability == DDE_UNDECIDED &&
+        !(point->orbit.multiplier_error < GREATEST_ERROR)) {
         dde_table_cell(table, "-");
     } else {
         dde_table_cell(table, modulus < LEAST_MULTIPLIER ? "< %.0e" : "%.4g",

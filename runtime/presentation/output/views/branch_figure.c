@@ -1,10 +1,11 @@
-#include "presentation/output/views/orbits.h"
+/* The bifurcation diagram: the extremes and the period of the orbits along the parameter. */
+#include "presentation/output/views/parts.h"
 
 #include <gsl/gsl_math.h>
 #include <math.h>
 
 /* Points of one kind within this share of the range have one label between them. */
-#define CROWDED 0.08
+static const double CROWDED = 0.08;
 
 typedef struct {
     enum {
@@ -15,36 +16,30 @@ typedef struct {
     int state;
 } quantity;
 
+/* A curve, with a series for each dde_stability. */
 typedef struct {
-    dde_series *series[3]; /* by dde_stability */
-    dde_vertex last;
-    int drawing; /* the series that ends at `last`, or DDE_NONE */
+    dde_series *series[3];
+    double last[2];
 } pen;
 
 static pen new_pen(dde_panel *panel, int colour, const char *stable, const char *unstable,
                    const char *undecided) {
-    pen p = {.drawing = DDE_NONE};
+    pen p = {0};
     p.series[DDE_STABLE] = dde_panel_series(panel, DDE_STYLE_SOLID, colour, stable);
     p.series[DDE_UNSTABLE] = dde_panel_series(panel, DDE_STYLE_DASHED, colour, unstable);
     p.series[DDE_UNDECIDED] = dde_panel_series(
-        panel, DDE_STYLE_THIN, colour == DDE_BLACK ? colour : colour + 1, undecided);
+        panel, DDE_STYLE_THIN, colour == DDE_BLACK ? colour : DDE_VERMILION, undecided);
     return p;
 }
 
 static void move_to(pen *p, double x, double y) {
-    p->last = (dde_vertex){x, y, 0};
-    p->drawing = DDE_NONE;
+    p->last[0] = x;
+    p->last[1] = y;
 }
 
 static void line_to(pen *p, double x, double y, dde_stability stability) {
-    dde_series *series = p->series[stability];
-    if (p->drawing != (int)stability) {
-        dde_series_add(series, NAN, NAN);
-        dde_series_add(series, p->last.x, p->last.y);
-    }
-    dde_series_add(series, x, y);
-    p->last = (dde_vertex){x, y, 0};
-    p->drawing = (int)stability;
+    dde_series_segment(p->series[stability], p->last, (const double[]){x, y});
+    move_to(p, x, y);
 }
 
 static double height(const dde_branch_point *point, quantity q) {
@@ -151,7 +146,7 @@ static void draw_equilibrium(dde_panel *panel, const dde_branch *branch) {
             move_to(&p, point->value, point->x);
         } else {
             line_to(&p, point->value, point->x,
-                    stability_at_rest(&branch->hopf, (p.last.x + point->value) / 2));
+                    stability_at_rest(&branch->hopf, (p.last[0] + point->value) / 2));
         }
     }
 }
@@ -165,7 +160,7 @@ void dde_draw_branch(dde_figure *figure, const dde_system *system, const void *d
         dde_figure_panel(figure, "Bifurcation diagram", name, system->model->states[state].name);
     dde_panel_limits(diagram, range->lo, range->hi, 0, 0);
     draw_equilibrium(diagram, branch);
-    pen extremes = new_pen(diagram, 0, "stable orbit", "unstable orbit", "orbit, undecided");
+    pen extremes = new_pen(diagram, DDE_BLUE, "stable orbit", "unstable orbit", "orbit, undecided");
     draw_orbits(&extremes, branch, (quantity){MINIMUM, state});
     draw_orbits(&extremes, branch, (quantity){MAXIMUM, state});
     mark_points(diagram, branch, (quantity){MAXIMUM, state});
@@ -174,7 +169,7 @@ void dde_draw_branch(dde_figure *figure, const dde_system *system, const void *d
     }
     dde_panel *periods = dde_figure_panel(figure, "Period", name, "period");
     dde_panel_limits(periods, range->lo, range->hi, 0, 0);
-    pen period = new_pen(periods, 0, "stable", "unstable", "undecided");
+    pen period = new_pen(periods, DDE_BLUE, "stable", "unstable", "undecided");
     draw_orbits(&period, branch, (quantity){PERIOD, state});
     mark_points(periods, branch, (quantity){PERIOD, state});
 }

@@ -1,4 +1,5 @@
-#include "presentation/output/views/orbits.h"
+/* A branch of orbits in one paragraph: where it is stable, and what happens along it. */
+#include "presentation/output/views/parts.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,5 +1,4 @@
 #include "presentation/output/views/parts.h"
-#include "presentation/output/views/unfolding.h"
 
 #include <math.h>
 
@@ -133,5 +132,9 @@ void dde_chart_csv(dde_table *table, const void *result) {
     dde_table_rows(table, "curves.*.points.*");
 }
 
+static void draw(dde_figure *figure, const dde_system *system, const void *result) {
+    dde_draw_chart(figure, system, result, &(dde_region){0});
+}
+
 const dde_view dde_chart_view = {
-    .tree = to_json, .text = dde_chart_text, .csv = dde_chart_csv, .figure = dde_chart_figure};
+    .tree = to_json, .text = dde_chart_text, .csv = dde_chart_csv, .figure = draw};

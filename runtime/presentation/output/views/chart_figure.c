@@ -8,16 +8,8 @@ enum {
     MOST_NAMED = 7 /* kinds of curve in space, besides those on the boundary */
 };
 
-enum {
-    BLUE,
-    VERMILION,
-    GREEN,
-    PURPLE,
-    ORANGE,
-    GREY = 6
-};
-
-void dde_shade_region(dde_panel *panel, const dde_region *region, int colour, const char *title) {
+static void shade_region(dde_panel *panel, const dde_region *region, int colour,
+                         const char *title) {
     dde_series *series = dde_panel_series(panel, DDE_STYLE_AREA, colour, title);
     for (int k = 0; k < region->count; k++) {
         const dde_polygon *polygon = &region->polygons[k];
@@ -28,8 +20,9 @@ void dde_shade_region(dde_panel *panel, const dde_region *region, int colour, co
     }
 }
 
-/* In space, each kind of curve has an ink in each mode. */
-static int ink_between(const dde_chart *chart, const dde_chart_curve *curve, int k) {
+/* The curves fall into classes, each with its colour and its entry in the legend: by kind and
+ * criticality, or in space by kind and mode. This is the class of a curve after its k-th point. */
+static int class_between(const dde_chart *chart, const dde_chart_curve *curve, int k) {
     if (chart->n_modes > 0) {
         return curve->mode * (DDE_CURVE_TURING + 1) + (int)curve->kind;
     }
@@ -38,66 +31,61 @@ static int ink_between(const dde_chart *chart, const dde_chart_curve *curve, int
                : DDE_DEGENERATE + (int)curve->kind;
 }
 
-/* Adds the parts in this ink that are on the boundary of a stable region, or those that are not.
+/* Adds the parts of this class that are on the boundary of a stable region, or those that are not.
  * True if there are any. */
-static bool draw_curves(dde_series *series, const dde_chart *chart, int ink, bool on_boundary) {
-    bool has_any = false;
+static bool draw_curves(dde_series *series, const dde_chart *chart, int class, bool on_boundary) {
     for (int c = 0; c < chart->n_curves; c++) {
         const dde_chart_curve *curve = &chart->curves[c];
-        bool was_drawn = false;
         for (int k = 0; k + 1 < curve->n_points; k++) {
-            const dde_chart_point *a = &curve->points[k], *b = a + 1;
-            const bool is_drawn =
-                ink_between(chart, curve, k) == ink && (a->unstable == 0) == on_boundary;
-            if (is_drawn && !was_drawn) {
-                dde_series_add(series, NAN, NAN);
-                dde_series_add(series, a->values[0], a->values[1]);
+            const dde_chart_point *point = &curve->points[k];
+            if (class_between(chart, curve, k) == class && (point->unstable == 0) == on_boundary) {
+                dde_series_segment(series, point->values, point[1].values);
             }
-            if (is_drawn) {
-                dde_series_add(series, b->values[0], b->values[1]);
-            }
-            was_drawn = is_drawn;
-            has_any = has_any || is_drawn;
         }
     }
-    return has_any;
+    return series && series->n_points > 0;
 }
 
 /* The boundary is bold and the rest thin, with one entry in the legend for both. */
-static void draw_inks(dde_panel *panel, const dde_chart *chart) {
+static void draw_classes(dde_panel *panel, const dde_chart *chart) {
     static const struct {
         int colour;
         const char *title;
-    } inks[] = {
-        {BLUE, "supercritical Hopf"}, {VERMILION, "subcritical Hopf"}, {GREY, "Hopf"},
-        {DDE_BLACK, "fold"},          {PURPLE, "transcritical"},       {ORANGE, "pitchfork"}};
-    for (int ink = 0; ink < (int)(sizeof inks / sizeof *inks); ink++) {
-        const bool is_dashed = ink == DDE_SUBCRITICAL;
+    } classes[] = {{DDE_BLUE, "supercritical Hopf"},
+                   {DDE_VERMILION, "subcritical Hopf"},
+                   {DDE_GREY, "Hopf"},
+                   {DDE_BLACK, "fold"},
+                   {DDE_PURPLE, "transcritical"},
+                   {DDE_ORANGE, "pitchfork"}};
+    for (int class = 0; class < (int)(sizeof classes / sizeof *classes); class ++) {
+        const bool is_dashed = class == DDE_SUBCRITICAL;
         dde_series *bold = dde_panel_series(panel, is_dashed ? DDE_STYLE_DASHED : DDE_STYLE_SOLID,
-                                            inks[ink].colour, inks[ink].title);
-        const char *title = draw_curves(bold, chart, ink, true) ? NULL : inks[ink].title;
-        dde_series *thin = dde_panel_series(
-            panel, is_dashed ? DDE_STYLE_THIN_DASHED : DDE_STYLE_THIN, inks[ink].colour, title);
-        draw_curves(thin, chart, ink, false);
+                                            classes[class].colour, classes[class].title);
+        const char *title = draw_curves(bold, chart, class, true) ? NULL : classes[class].title;
+        dde_series *thin =
+            dde_panel_series(panel, is_dashed ? DDE_STYLE_THIN_DASHED : DDE_STYLE_THIN,
+                             classes[class].colour, title);
+        draw_curves(thin, chart, class, false);
     }
 }
 
 /* A colour for each mode. Hopf curves are solid, and those of real roots dashed. */
 static void draw_modes(dde_panel *panel, const dde_chart *chart) {
-    for (int ink = 0, n_named = 0; panel && ink < chart->n_modes * (DDE_CURVE_TURING + 1); ink++) {
-        const int mode = ink / (DDE_CURVE_TURING + 1);
-        const dde_curve_kind kind = ink % (DDE_CURVE_TURING + 1);
+    for (int class = 0, n_named = 0; panel && class < chart->n_modes * (DDE_CURVE_TURING + 1);
+         class ++) {
+        const int mode = class / (DDE_CURVE_TURING + 1);
+        const dde_curve_kind kind = class % (DDE_CURVE_TURING + 1);
         const bool is_hopf = kind == DDE_CURVE_HOPF;
         const char *title =
             dde_pool_printf(panel->pool, "%s, mode %d", dde_curve_kind_text(kind), mode);
         const bool bounds = draw_curves(
             dde_panel_series(panel, is_hopf ? DDE_STYLE_SOLID : DDE_STYLE_DASHED, mode, title),
-            chart, ink, true);
+            chart, class, true);
         const bool is_named = !bounds && n_named < MOST_NAMED;
         dde_series *thin =
             dde_panel_series(panel, is_hopf ? DDE_STYLE_THIN : DDE_STYLE_THIN_DASHED,
-                             bounds || is_named ? mode : GREY, is_named ? title : NULL);
-        n_named += draw_curves(thin, chart, ink, false) && is_named;
+                             bounds || is_named ? mode : DDE_GREY, is_named ? title : NULL);
+        n_named += draw_curves(thin, chart, class, false) && is_named;
     }
 }
 
@@ -119,16 +107,18 @@ static void mark_points(dde_panel *panel, const dde_chart *chart) {
     }
 }
 
-void dde_chart_figure(dde_figure *figure, const dde_system *system, const void *result) {
-    const dde_chart *chart = result;
+dde_panel *dde_draw_chart(dde_figure *figure, const dde_system *system, const dde_chart *chart,
+                          const dde_region *coexistence) {
     const dde_range *ranges = chart->ranges;
     const dde_param *params = system->model->params;
     dde_panel *panel = dde_figure_panel(
         figure, chart->is_confirmed ? "Stability chart" : "Stability chart (not confirmed)",
         params[ranges[0].param].name, params[ranges[1].param].name);
     dde_panel_limits(panel, ranges[0].lo, ranges[0].hi, ranges[1].lo, ranges[1].hi);
-    dde_shade_region(panel, &chart->absent, GREY, "equilibrium absent");
-    dde_shade_region(panel, &chart->stable, GREEN, "stable");
-    (chart->n_modes > 0 ? draw_modes : draw_inks)(panel, chart);
+    shade_region(panel, &chart->absent, DDE_GREY, "equilibrium absent");
+    shade_region(panel, &chart->stable, DDE_GREEN, "stable");
+    shade_region(panel, coexistence, DDE_ORANGE, "stable, and a stable cycle");
+    (chart->n_modes > 0 ? draw_modes : draw_classes)(panel, chart);
     mark_points(panel, chart);
+    return panel;
 }

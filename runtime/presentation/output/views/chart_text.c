@@ -1,6 +1,5 @@
 /* A stability chart for people. */
 #include "presentation/output/views/parts.h"
-#include "presentation/output/views/unfolding.h"
 
 #include <math.h>
 
@@ -11,6 +10,8 @@ enum {
 
 /* Of the rectangle: what the sum of the polygons' areas may lose to rounding. */
 static const double AREA_ROUNDING = 1e-9;
+
+static const double NEARLY_ALL = 0.999; /* a greater share would be rounded to 100% */
 
 static const char *name_of(const dde_system *system, const dde_chart *chart, int axis) {
     return system->model->params[chart->ranges[axis].param].name;
@@ -23,8 +24,9 @@ const char *dde_curve_kind_text(dde_curve_kind kind) {
 }
 
 static const char *percentage(double share, dde_pool *pool) {
-    return share < 0.999 ? dde_pool_printf(pool, "%.*g%%", share < 0.01 ? 2 : 3, 100 * share)
-                         : "nearly all";
+    return share < NEARLY_ALL
+               ? dde_pool_printf(pool, "%.*g%%", 100 * share < 1 ? 2 : 3, 100 * share)
+               : "nearly all";
 }
 
 /* A bit for each criticality that the curve has; with `on_boundary`, on that part of it. */
@@ -235,9 +237,8 @@ static void add_boundary_rows(dde_table *table, const dde_chart_curve *curve, in
 }
 
 static void write_boundary(dde_document *out, const dde_system *system, const dde_chart *chart) {
-    dde_table *table =
-        dde_say_table(out, "Some of the points at which stability is lost; " DDE_GIVEN_FLAG(
-                               "csv") " gives every point:");
+    dde_table *table = dde_say_table(out, "Some of the points at which stability is "
+                                          "lost; " DDE_GIVEN_FLAG("csv") " gives every point:");
     DDE_TABLE_ROW(table, "curve", name_of(system, chart, 0), name_of(system, chart, 1), "omega",
                   chart->n_modes > 0 ? "l1 or cubic" : "l1", "");
 

@@ -1,4 +1,5 @@
-#include "presentation/output/views/cycles.h"
+/* The view of a chart, with the curves of cycles added. */
+#include "solutions/cycles/cycles.h"
 
 #include "presentation/output/views/parts.h"
 
@@ -7,26 +8,20 @@
 static const double LEAST_SHARE = 1e-3; /* of the rectangle: the polygons' own error */
 static const double USUAL_ERROR = 1e-7; /* of the ranges; a greater one is worth a word */
 
-enum {
-    PURPLE = 3,
-    ORANGE,
-    SKY,
-    GREEN = 2
-};
-
 static const struct {
     const char *key, *name, *meaning;
     int colour;
-} kinds[] = {
-    [DDE_CYCLES_FOLD] = {"cycle_fold", "fold of cycles",
-                         "it meets an unstable cycle and both vanish", ORANGE},
-    [DDE_CYCLES_DOUBLING] = {"period_doubling", "period doubling",
-                             "high and low peaks start to alternate", PURPLE},
-    [DDE_CYCLES_TORUS] = {"torus", "torus", "a second rhythm appears", SKY},
-    [DDE_CYCLES_INFINITE_PERIOD] = {"infinite_period", "infinite period",
-                                    "it comes to a halt at one equilibrium or more", GREEN},
-    [DDE_CYCLES_HOMOCLINIC] = {"homoclinic", "homoclinic",
-                               "it grows into a loop through an equilibrium and breaks", GREEN}};
+} kinds[] = {[DDE_CYCLES_FOLD] = {"cycle_fold", "fold of cycles",
+                                  "it meets an unstable cycle and both vanish", DDE_ORANGE},
+             [DDE_CYCLES_DOUBLING] = {"period_doubling", "period doubling",
+                                      "high and low peaks start to alternate", DDE_PURPLE},
+             [DDE_CYCLES_TORUS] = {"torus", "torus", "a second rhythm appears", DDE_SKY},
+             [DDE_CYCLES_INFINITE_PERIOD] = {"infinite_period", "infinite period",
+                                             "it comes to a halt at one equilibrium or more",
+                                             DDE_GREEN},
+             [DDE_CYCLES_HOMOCLINIC] = {"homoclinic", "homoclinic",
+                                        "it grows into a loop through an equilibrium and breaks",
+                                        DDE_GREEN}};
 
 enum {
     N_KINDS = sizeof kinds / sizeof *kinds
@@ -152,47 +147,19 @@ static json_t *to_json(const dde_system *system, const void *result) {
 }
 
 static bool draw_kind(dde_series *series, const dde_cycle_chart *cycles, int kind, bool is_stable) {
-    bool has_any = false;
     for (const dde_cycle_curve *c = cycles->curves; c < cycles->curves + cycles->n_curves; c++) {
-        bool was_drawn = false;
-        for (const dde_cycle_point *a = c->points;
-             (int)c->kind == kind && a + 1 < c->points + c->n_points; a++) {
-            const bool is_drawn = bounds_stable(a) == is_stable;
-            if (is_drawn && !was_drawn) {
-                dde_series_add(series, NAN, NAN);
-                dde_series_add(series, a->values[0], a->values[1]);
+        for (int k = 0; (int)c->kind == kind && k + 1 < c->n_points; k++) {
+            if (bounds_stable(&c->points[k]) == is_stable) {
+                dde_series_segment(series, c->points[k].values, c->points[k + 1].values);
             }
-            if (is_drawn) {
-                dde_series_add(series, a[1].values[0], a[1].values[1]);
-            }
-            has_any |= was_drawn = is_drawn;
         }
     }
-    return has_any;
-}
-
-/* Moves the last series under the curves. */
-static void lower_last(dde_panel *panel) {
-    dde_series **place = &panel->series, **last = &panel->series;
-    while ((*last)->next) {
-        place = (*last)->style == DDE_STYLE_AREA ? &(*last)->next : place;
-        last = &(*last)->next;
-    }
-    dde_series *moved = *last;
-    *last = NULL;
-    moved->next = *place;
-    *place = moved;
+    return series && series->n_points > 0;
 }
 
 static void draw(dde_figure *figure, const dde_system *system, const void *result) {
     const dde_cycle_chart *cycles = result;
-    dde_chart_figure(figure, system, cycles->chart);
-    dde_panel *panel = figure->panels;
-    dde_shade_region(panel, &cycles->coexistence, ORANGE, "stable, and a stable cycle");
-    if (figure->pool.failed) {
-        return;
-    }
-    lower_last(panel);
+    dde_panel *panel = dde_draw_chart(figure, system, cycles->chart, &cycles->coexistence);
     for (int kind = 0; kind < N_KINDS; kind++) {
         dde_series *bold =
             dde_panel_series(panel, DDE_STYLE_SOLID, kinds[kind].colour, kinds[kind].name);

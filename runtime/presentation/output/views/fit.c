@@ -1,7 +1,6 @@
 #include "studies/fit/fit.h"
 
 #include "presentation/output/views/parts.h"
-#include "presentation/output/views/sensitivity.h"
 
 #include <math.h>
 
@@ -162,9 +161,7 @@ static void draw_observable(dde_figure *figure, const dde_fit *fit, int observab
     dde_panel *fitted = dde_figure_panel(figure, NULL, "t", name);
     dde_panel *left = dde_figure_panel(figure, NULL, "t", kinds[fit->problem->noise]);
     draw_curve(fitted, fit, observable);
-    dde_series *zero = dde_panel_series(left, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
-    dde_series_add(zero, data->items[0].t, 0);
-    dde_series_add(zero, data->items[data->count - 1].t, 0);
+    dde_panel_guide(left, data->items[0].t, 0, data->items[data->count - 1].t, 0);
     const dde_style style =
         fit->agreements[observable].count > MOST_RINGS ? DDE_STYLE_DOTS : DDE_STYLE_RINGS;
     dde_series *points = dde_panel_series(fitted, style, DDE_BLACK, "data");

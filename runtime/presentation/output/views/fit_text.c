@@ -1,5 +1,5 @@
+/* A fit for people: the estimates, their quality, other optima and the fitted stability. */
 #include "presentation/output/views/parts.h"
-#include "presentation/output/views/sensitivity.h"
 #include "studies/fit/fit.h"
 
 #include <math.h>

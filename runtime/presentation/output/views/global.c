@@ -1,6 +1,7 @@
+/* Sensitivity over ranges: partial rank correlations on a Latin hypercube. */
 #include "studies/sensitivity/global.h"
 
-#include "presentation/output/views/sensitivity.h"
+#include "presentation/output/views/parts.h"
 
 #include <math.h>
 

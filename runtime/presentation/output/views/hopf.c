@@ -145,8 +145,8 @@ void dde_hopf_csv(dde_table *table, const void *result) {
 
 /* Only the points at which the rightmost root is on the axis are labelled. */
 static void mark_switches(dde_panel *panel, const dde_hopf *hopf) {
-    dde_series *points =
-        dde_panel_series(panel, DDE_STYLE_POINTS, hopf->modes ? DDE_BLACK : 1, "Hopf point");
+    dde_series *points = dde_panel_series(panel, DDE_STYLE_POINTS,
+                                          hopf->modes ? DDE_BLACK : DDE_VERMILION, "Hopf point");
     for (int k = 0; k < hopf->n_crossings; k++) {
         const dde_crossing *crossing = &hopf->crossings[k];
         if (dde_is_switch(crossing)) {
@@ -163,14 +163,12 @@ static void hopf_figure(dde_figure *figure, const dde_system *system, const void
     dde_panel *panel = dde_figure_panel(figure, NULL, system->model->params[hopf->range.param].name,
                                         "largest real part of a root");
     dde_panel_limits(panel, hopf->range.lo, hopf->range.hi, 0, 0);
-    dde_series *stable = dde_panel_series(panel, DDE_STYLE_BANDS, 2, "stable");
+    dde_series *stable = dde_panel_series(panel, DDE_STYLE_BANDS, DDE_GREEN, "stable");
     for (int k = 0; k < hopf->n_stable; k++) {
         dde_series_add(stable, hopf->stable[k].lo, hopf->stable[k].hi);
     }
-    dde_series *axis = dde_panel_series(panel, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
-    dde_series_add(axis, hopf->range.lo, 0);
-    dde_series_add(axis, hopf->range.hi, 0);
-    dde_series *curve = dde_panel_series(panel, DDE_STYLE_SOLID, 0, NULL);
+    dde_panel_guide(panel, hopf->range.lo, 0, hopf->range.hi, 0);
+    dde_series *curve = dde_panel_series(panel, DDE_STYLE_SOLID, DDE_BLUE, NULL);
     for (int k = 0; k < hopf->n_samples; k++) {
         dde_series_add(curve, hopf->samples[k].value, hopf->samples[k].rightmost);
     }

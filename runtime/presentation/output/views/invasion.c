@@ -1,7 +1,6 @@
-#include "presentation/output/views/invasion.h"
-
-#include "presentation/output/views/parts.h"
+/* The result of `hopf` from where a species is absent: its thresholds, and then the usual view. */
 #include "rest/crossings/invasion.h"
+#include "presentation/output/views/parts.h"
 #include "rest/equilibria/point.h"
 
 static void tell_threshold(dde_document *out, const dde_model *model, const char *name,

@@ -71,9 +71,7 @@ static void draw(dde_figure *figure, const dde_system *system, const void *data)
     const dde_lyapunov *result = data;
     dde_panel *panel = dde_figure_panel(figure, "Lyapunov exponents", "t", "running estimate");
     dde_panel_limits(panel, result->transient, result->until, 0, 0);
-    dde_series *zero = dde_panel_series(panel, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
-    dde_series_add(zero, result->transient, 0);
-    dde_series_add(zero, result->until, 0);
+    dde_panel_guide(panel, result->transient, 0, result->until, 0);
     for (int k = 0; k < result->count && !isnan(result->exponents[k]); k++) {
         const char *title = dde_pool_printf(&figure->pool, "lambda%d", k + 1);
         dde_series *series = dde_panel_series(panel, DDE_STYLE_SOLID, k,

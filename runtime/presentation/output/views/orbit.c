@@ -1,6 +1,6 @@
 #include "model/mean.h"
 #include "model/memory.h"
-#include "presentation/output/views/orbits.h"
+#include "presentation/output/views/parts.h"
 
 #include <float.h>
 #include <gsl/gsl_math.h>
@@ -12,7 +12,8 @@ enum {
     CIRCLE_POINTS = 180
 };
 
-#define PANEL_ASPECT 1.45 /* width over height, for a circle that looks round */
+static const double PANEL_ASPECT = 1.45; /* width over height, for a circle that looks round */
+static const double MARGIN = 0.05;       /* around a curve, as a share of its width */
 
 double complex dde_leading_multiplier(const dde_orbit_summary *orbit) {
     const int first = orbit->trivial == 0;
@@ -189,7 +190,8 @@ static void draw_portrait(dde_figure *figure, const dde_system *system, const dd
     const char *other =
         is_alone ? dde_pool_printf(&figure->pool, "%s(%s)", name, time) : model->states[1].name;
     dde_panel *panel = dde_figure_panel(figure, "Phase portrait", name, other);
-    const double lo = orbit->summary.min[0], hi = orbit->summary.max[0], margin = (hi - lo) / 20;
+    const double lo = orbit->summary.min[0], hi = orbit->summary.max[0],
+                 margin = MARGIN * (hi - lo);
     dde_panel_limits(panel, lo - margin, hi + margin, 0, 0);
     dde_series *series = dde_panel_series(panel, style_of(orbit), 0, NULL);
     for (int row = 0; row < orbit->n_rows; row++) {
@@ -202,7 +204,7 @@ static void draw_portrait(dde_figure *figure, const dde_system *system, const dd
 static void draw_multipliers(dde_figure *figure, const dde_orbit_summary *orbit) {
     dde_panel *panel =
         dde_figure_panel(figure, "Floquet multipliers", "real part", "imaginary part");
-    const double reach = 1.1 * fmax(cabs(dde_leading_multiplier(orbit)), 1);
+    const double reach = (1 + 2 * MARGIN) * fmax(cabs(dde_leading_multiplier(orbit)), 1);
     dde_panel_limits(panel, -PANEL_ASPECT * reach, PANEL_ASPECT * reach, -reach, reach);
     dde_series *circle = dde_panel_series(panel, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
     for (int k = 0; k <= CIRCLE_POINTS; k++) {
@@ -210,8 +212,8 @@ static void draw_multipliers(dde_figure *figure, const dde_orbit_summary *orbit)
         dde_series_add(circle, cos(angle), sin(angle));
     }
     dde_series *trivial = dde_panel_series(panel, DDE_STYLE_RINGS, DDE_BLACK, "trivial");
-    dde_series *inside = dde_panel_series(panel, DDE_STYLE_POINTS, 0, "inside");
-    dde_series *outside = dde_panel_series(panel, DDE_STYLE_POINTS, 1, "outside");
+    dde_series *inside = dde_panel_series(panel, DDE_STYLE_POINTS, DDE_BLUE, "inside");
+    dde_series *outside = dde_panel_series(panel, DDE_STYLE_POINTS, DDE_VERMILION, "outside");
     for (int k = 0; k < orbit->n_multipliers; k++) {
         const double complex value = orbit->multipliers[k];
         dde_series *side = cabs(value) < 1 ? inside : outside;

@@ -4,6 +4,7 @@
 
 #include "presentation/output/views/views.h"
 #include "rest/chart/chart.h"
+#include "rest/equilibria/reproduction.h"
 #include "rest/equilibria/survey.h"
 #include "rest/spectrum/local.h"
 #include "solutions/orbit/orbit.h"
@@ -29,8 +30,8 @@ void dde_draw_branch(dde_figure *figure, const dde_system *system, const void *d
 
 void dde_chart_text(dde_document *out, const dde_system *system, const void *result);
 void dde_chart_csv(dde_table *table, const void *result);
-void dde_chart_figure(dde_figure *figure, const dde_system *system, const void *result);
-void dde_shade_region(dde_panel *panel, const dde_region *region, int colour, const char *title);
+dde_panel *dde_draw_chart(dde_figure *figure, const dde_system *system, const dde_chart *chart,
+                          const dde_region *coexistence);
 json_t *dde_json_region(const dde_region *region);
 
 const char *dde_curve_kind_name(dde_curve_kind kind);
@@ -38,6 +39,16 @@ const char *dde_curve_kind_text(dde_curve_kind kind); /* the same in a sentence 
 
 /* Of a Hopf curve between two neighbouring points. */
 dde_criticality dde_criticality_between(const dde_chart_point *a, const dde_chart_point *b);
+
+const char *dde_special_text(int kind); /* "" for DDE_NONE */
+
+/* null if the search stopped before it. */
+json_t *dde_json_unfolding(const dde_model *model, const dde_chart *chart,
+                           const dde_unfolding *unfolding);
+
+/* A table of those listed, by their numbers in the list, and what lies near each. */
+void dde_unfoldings_text(dde_document *out, const dde_model *model, const dde_chart *chart,
+                         int count, const dde_chart_special *const *listed);
 
 void dde_hopf_text(dde_document *out, const dde_system *system, const void *result);
 
@@ -54,6 +65,13 @@ json_t *dde_json_orbit(const dde_model *model, const dde_orbit_summary *orbit);
 /* The largest multiplier other than the trivial one, or NaN. */
 double complex dde_leading_multiplier(const dde_orbit_summary *orbit);
 
+/* The visible states that an orbit lacks, as "x, y and z"; "" if there are none. */
+const char *dde_absent_names(const dde_model *model, const dde_orbit_summary *orbit,
+                             dde_pool *pool);
+
+/* The state that a branch's table and figure show: the first that is not absent all along. */
+int dde_branch_state(const dde_model *model, const dde_branch *branch);
+
 void dde_roots_text(dde_document *out, const dde_system *system, const void *result);
 
 /* "stable", "unstable" or "undecided"; and true, false or null. */
@@ -64,5 +82,22 @@ void dde_survey_text(dde_document *out, const dde_system *system, const void *re
 
 /* The first part of that: the table, and the sentences that are needed to trust it. */
 void dde_survey_brief(dde_document *out, const dde_system *system, const dde_survey *survey);
+
+/* Adds the keys to the object of one absent species. */
+void dde_reproduction_json(json_t *invader, const dde_model *model, const dde_reproduction *found);
+
+/* Adds the cells for R0, F and V to a row. */
+void dde_reproduction_cells(dde_table *table, const dde_reproduction *found);
+
+void dde_fit_text(dde_document *out, const dde_system *system, const void *result);
+
+typedef struct {
+    const char *name;
+    double value;
+    double lo, hi; /* of a whisker; equal if there is none */
+} dde_bar;
+
+/* A bar chart with the longest bars first, and without those that are undefined. Sorts them. */
+void dde_draw_bars(dde_panel *panel, int count, dde_bar *bars);
 
 #endif

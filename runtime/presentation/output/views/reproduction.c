@@ -1,4 +1,5 @@
-#include "presentation/output/views/reproduction.h"
+/* R0 and its split into F and V, within the list of equilibria. */
+#include "presentation/output/views/parts.h"
 
 enum {
     LARGEST_SHOWN = 3, /* rows of a matrix in one cell */

@@ -1,4 +1,5 @@
-#include "presentation/output/views/sensitivity.h"
+/* The derivatives of equilibria, R0 and critical values, added to the view that has those. */
+#include "presentation/output/views/parts.h"
 
 #include "model/memory.h"
 

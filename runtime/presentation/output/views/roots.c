@@ -98,9 +98,9 @@ static void draw_roots(dde_figure *figure, const char *title, const dde_local *l
                        double highest) {
     dde_panel *panel = dde_figure_panel(figure, title, "real part", "imaginary part");
     dde_series *axis = dde_panel_series(panel, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
-    dde_series *stable = dde_panel_series(panel, DDE_STYLE_POINTS, 0, "stable");
+    dde_series *stable = dde_panel_series(panel, DDE_STYLE_POINTS, DDE_BLUE, "stable");
     dde_series *neutral = dde_panel_series(panel, DDE_STYLE_RINGS, DDE_BLACK, "on the axis");
-    dde_series *unstable = dde_panel_series(panel, DDE_STYLE_POINTS, 1, "unstable");
+    dde_series *unstable = dde_panel_series(panel, DDE_STYLE_POINTS, DDE_VERMILION, "unstable");
     double left = 0, right = 0, top = 0;
     for (int k = 0; k < count; k++) {
         const dde_root *root = &local->spectrum.roots[k];
@@ -118,7 +118,8 @@ static void draw_roots(dde_figure *figure, const char *title, const dde_local *l
     }
     const dde_essential essential = local->spectrum.essential;
     if (essential.exists && isfinite(essential.abscissa) && isinf(highest)) {
-        dde_series *line = dde_panel_series(panel, DDE_STYLE_DASHED, 2, "essential spectrum");
+        dde_series *line =
+            dde_panel_series(panel, DDE_STYLE_DASHED, DDE_GREEN, "essential spectrum");
         dde_series_add(line, essential.abscissa, -INSIDE * top);
         dde_series_add(line, essential.abscissa, INSIDE * top);
         left = fmin(left, essential.abscissa);

@@ -1,3 +1,4 @@
+/* The roots for people, with the characteristic function and the Routh-Hurwitz test. */
 #include "presentation/output/views/modes.h"
 #include "presentation/output/views/parts.h"
 

@@ -149,22 +149,22 @@ static bool has_delay(const dde_model *model) {
     return false;
 }
 
-static const char *next_step(const dde_system *system, const dde_summary *summary, dde_pool *pool) {
-    if (summary->refusal) {
-        return "'" DDE_COMMAND("simulate", DDE_WITH_FORM("until", "T")) "' shows what solutions do";
+static void say_next_step(dde_document *out, const dde_system *system, const dde_summary *summary) {
+    const char *command = DDE_COMMAND("simulate", DDE_WITH_FORM("until", "T"));
+    const char *use = "shows what solutions do", *before = "";
+    if (!summary->refusal && summary->n_delays == 0) {
+        command = DDE_COMMAND("hopf", DDE_WITH_FORM("vary", "NAME=LO:HI"));
+        use = "finds where stability changes with any parameter";
+        before = has_delay(system->model) ? "" : "The spec has no delay to vary. ";
+    } else if (!summary->refusal) {
+        const dde_delay_effect *first = &summary->delays[0];
+        command = dde_pool_printf(out->pool, DDE_COMMAND("hopf", DDE_WITH_FORM("vary", "%s=0:%s")),
+                                  system->model->params[first->param].name,
+                                  first->failure ? "HI" : dde_show(first->hopf.range.hi).text);
+        use = "gives every crossing and the normal form";
     }
-    if (summary->n_delays == 0) {
-        return "'" DDE_COMMAND(
-            "hopf", DDE_WITH_FORM(
-                        "vary", "NAME=LO:HI")) "' finds where stability changes with any parameter";
-    }
-    const dde_delay_effect *first = &summary->delays[0];
-    return dde_pool_printf(
-        pool,
-        "'" DDE_COMMAND(
-            "hopf", DDE_WITH_FORM("vary", "%s=0:%s")) "' gives every crossing and the normal form",
-        system->model->params[first->param].name,
-        first->failure ? "HI" : dde_show(first->hopf.range.hi).text);
+    dde_say(out, "%sNext: '%s' %s; %s lists the commands.", before, command, use,
+            DDE_COMMAND("", DDE_WITH_FLAG("help")));
 }
 
 static void summary_text(dde_document *out, const dde_system *system, const void *result) {
@@ -173,11 +173,7 @@ static void summary_text(dde_document *out, const dde_system *system, const void
         dde_survey_brief(out, system, &summary->survey);
     }
     dde_summary_verdict(out, system, summary);
-    const bool lacks_delay =
-        !summary->refusal && summary->n_delays == 0 && !has_delay(system->model);
-    dde_say(out, "%sNext: %s; " DDE_COMMAND("", DDE_WITH_FLAG("help")) " lists the commands.",
-            lacks_delay ? "The spec has no delay to vary. " : "",
-            next_step(system, summary, out->pool));
+    say_next_step(out, system, summary);
 }
 
 static json_t *delay_json(const dde_system *system, const dde_delay_effect *effect) {

@@ -1,5 +1,4 @@
 #include "presentation/output/views/parts.h"
-#include "presentation/output/views/reproduction.h"
 
 #include <math.h>
 

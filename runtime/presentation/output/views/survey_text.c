@@ -1,6 +1,6 @@
+/* The equilibria for people, with who can invade them. */
 #include "model/conserved/held.h"
 #include "presentation/output/views/parts.h"
-#include "presentation/output/views/reproduction.h"
 
 #include <math.h>
 #include <string.h>

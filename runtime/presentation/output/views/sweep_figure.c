@@ -6,6 +6,10 @@ enum {
     MOST_COLUMNS = 20000
 };
 
+enum {
+    MOST_POINTS = 60 /* columns; more are drawn as dots */
+};
+
 static const char MODE_LABEL[] = "mode (0 is uniform)";
 
 static const char *name_of(const dde_sweep_figure *drawing, int k) {
@@ -17,7 +21,8 @@ static double half_cell(dde_range range) {
 }
 
 static void add_regimes(dde_sweep_figure *drawing, dde_panel *panel, dde_style style) {
-    static const int colours[DDE_N_REGIMES] = {0, 2, 1, 3, 5, DDE_BLACK};
+    static const int colours[DDE_N_REGIMES] = {DDE_BLUE,   DDE_GREEN, DDE_VERMILION,
+                                               DDE_PURPLE, DDE_SKY,   DDE_BLACK};
     for (int regime = 0; regime < DDE_N_REGIMES; regime++) {
         drawing->regimes[regime] =
             dde_panel_series(panel, style, colours[regime], dde_regime_name(regime));
@@ -63,7 +68,7 @@ static dde_panel *add_diagram(dde_sweep_figure *drawing, const char *title, cons
 static void start_diagrams(dde_sweep_figure *drawing) {
     const dde_plan *plan = drawing->plan;
     const bool has_maxima = plan->maxima_of != DDE_NONE;
-    const dde_style style = plan->ranges[0].count > 60 ? DDE_STYLE_DOTS : DDE_STYLE_POINTS;
+    const dde_style style = plan->ranges[0].count > MOST_POINTS ? DDE_STYLE_DOTS : DDE_STYLE_POINTS;
     const char *title = has_maxima ? "Local maxima" : "Minimum and maximum";
     add_regimes(drawing, add_diagram(drawing, title, drawing->model->states[drawing->state].name),
                 style);
@@ -73,9 +78,7 @@ static void start_diagrams(dde_sweep_figure *drawing) {
     }
     if (plan->has_exponent) {
         dde_panel *panel = add_diagram(drawing, "Largest Lyapunov exponent", "exponent");
-        dde_series *zero = dde_panel_series(panel, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
-        dde_series_add(zero, plan->ranges[0].lo, 0);
-        dde_series_add(zero, plan->ranges[0].hi, 0);
+        dde_panel_guide(panel, plan->ranges[0].lo, 0, plan->ranges[0].hi, 0);
         drawing->exponents = dde_panel_series(panel, DDE_STYLE_SOLID, DDE_BLACK, NULL);
     }
 }

@@ -1,4 +1,5 @@
-#include "presentation/output/views/unfolding.h"
+/* The normal forms of a chart's special points, and what lies near each. */
+#include "presentation/output/views/parts.h"
 
 #include <math.h>
 #include <string.h>
