@@ -71,8 +71,10 @@ static void find_link(total *h, int from, int to, bool has_source, link *best) {
 
 static void weigh_by_yields(total *h) {
     const dde_set core = h->p->core;
-    for (dde_set weighed = 0; (core & ~weighed) && !dde_is_spent(h->p);) {
-        link best = {dde_first_of(core & ~weighed), INT_MAX, dde_constant_term(dde_exactly(1))};
+    dde_set weighed = 0;
+    for (int next = dde_first_of(core); next != DDE_NONE && !dde_is_spent(h->p);
+         next = dde_first_of(core & ~weighed)) {
+        link best = {next, INT_MAX, dde_constant_term(dde_exactly(1))};
         DDE_EACH(i, weighed) {
             DDE_EACH(j, core & ~weighed) {
                 find_link(h, i, j, true, &best);

@@ -70,13 +70,16 @@ static dde_interval inputs_of(dde_prover *p, int state, dde_interval mu) {
     return sum;
 }
 
-/* The length of a lag that is one parameter or one exact number. */
+/* The length of a lag that is one parameter or one number. */
 static bool length_of(dde_expansion *e, int lag, dde_power_product *length) {
     const dde_formula *lengths = &e->model->lag_lengths;
     const dde_node node = lengths->nodes[lengths->outputs[lag]];
     *length = dde_constant_term(dde_exactly(node.number));
-    for (int k = 0; node.op == DDE_OP_PARAM && k < e->n_atoms; k++) {
-        if (e->atoms[k].id == dde_build_leaf(&e->builder, DDE_OP_PARAM, node.a)) {
+    const int id = node.op == DDE_OP_PARAM    ? dde_build_leaf(&e->builder, DDE_OP_PARAM, node.a)
+                   : node.op == DDE_OP_NUMBER ? dde_build_number(&e->builder, node.number)
+                                              : DDE_NONE;
+    for (int k = 0; k < e->n_atoms; k++) {
+        if (e->atoms[k].id == id && e->atoms[k].kind == DDE_ATOM_CONSTANT) {
             *length = dde_atom_term(k);
         }
     }
@@ -109,9 +112,9 @@ static int survival_in(dde_expansion *e, const dde_power_product *loss, dde_term
 
 /* With the parameters as symbols: each delayed loss is exactly the survivors of a gain, and one
  * such gain stays above a positive level. No misfit can then outweigh a level that is not known. */
-static bool holds_a_cohort(dde_prover *p, int state) {
+static bool holds_a_cohort(dde_prover *p, int state, dde_symbols symbols) {
     dde_expansion e;
-    const dde_terms_sum *rates = dde_symbolic_rates(p, DDE_INEXACT_SYMBOLS, &e);
+    const dde_terms_sum *rates = dde_symbolic_rates(p, symbols, &e);
     dde_terms_sum left = {0};
     bool has_cohort = false;
     for (int k = 0; rates && k < rates[state].count; k++) {
@@ -137,7 +140,9 @@ void dde_bound_passive(dde_prover *p, int state) {
     const dde_interval mu = dde_interval_neg(dde_linear_term(p->rates[state], state)->c);
     const dde_interval range = dde_interval_div(inputs_of(p, state, mu), mu);
     p->known.ranges[state] = dde_between(dde_rounded(range.lo, -1), dde_rounded(range.hi, 1));
-    const bool is_cohort = p->known.ranges[state].lo <= 0 && holds_a_cohort(p, state);
+    const bool is_cohort =
+        p->known.ranges[state].lo <= 0 && (holds_a_cohort(p, state, DDE_INEXACT_SYMBOLS) ||
+                                           holds_a_cohort(p, state, DDE_ALL_SYMBOLS));
     p->known.ranges[state].lo = is_cohort ? 0 : p->known.ranges[state].lo;
     p->known.persists |= is_cohort || p->known.ranges[state].lo > 0 ? dde_only(state) : 0;
     const char *name = dde_name(p, state);

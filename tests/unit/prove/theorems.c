@@ -184,6 +184,10 @@ static void juveniles_forget_a_history_that_does_not_fit(void **state) {
     assert_close(expect(&system, "yy").bounds[2].lo, 0, 0, 0);
     test_set(&system, "f", 0.01);
     assert_contains(expect(&system, "??").statements[DDE_BOUNDED].reason, "histories that fit");
+    system = test_system("param r = 2, mu = 0.3\nlet grown = r*exp(-mu*1.7)*x(t - 1.7)\n"
+                         "x' = grown - x^2 - 1.05*x*y\ny' = 1 + 1.05*x(t - 1)*y(t - 1) - y\nj' = "
+                         "(r*x - grown)/1000 - mu*j\n");
+    assert_close(expect(&system, "yy").bounds[2].lo, 0, 0, 0);
 }
 
 /* Hopf points: tau = pi^2/2 for the window; and rate = 1/2 for a gamma kernel of shape 2. */
