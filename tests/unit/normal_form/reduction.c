@@ -4,6 +4,7 @@
 #include "rest/normal_form/unfolding/reduction.h"
 #include "../crossings/analyse.h"
 #include "model/conserved/held.h"
+#include "rest/equilibria/point.h"
 
 #include <math.h>
 
@@ -31,7 +32,9 @@ static void assert_agrees(dde_system system, double hi) {
     const dde_system *held = &system;
     test_set(&system, "p", at.value);
     assert_ok(dde_hold_varying(&held, 2, ranges, test_pool(), test_log()));
-    dde_centre centre = {1, {{at.omega, at.mode, 0}}, false, 4, {0, 1}};
+    double *sizes = DDE_NEW(test_pool(), double, system.model->n_states);
+    dde_state_scales(&system, at.equilibrium, sizes);
+    dde_centre centre = {1, {{at.omega, at.mode, 0, 0}}, false, 4, {0, 1}, sizes};
     dde_reduction *r = dde_reduce(held, at.equilibrium, &centre, test_pool());
     const double scale = pow(creal(dde_reduced_state(r, Z, at.mode, 0)), 2);
     const double slope = (above.value - below.value) / (2 * STEP);

@@ -111,6 +111,25 @@ static const char *factor_off_root(dde_reduction *r, dde_factored_delta *factors
                                     fabs(cimag(z)), where);
 }
 
+/* The states' sizes are their units. Balancing then evens out the couplings to and from each, but
+ * not at a double zero. There one may be 0 but for rounding, as in a Jordan block, and would be
+ * magnified until the matrix no longer looked singular. */
+static dde_linear in_own_units(const dde_reduction *r, const dde_linear *linear, double *scales) {
+    const double *sizes = r->centre->sizes;
+    dde_linear scaled = *linear;
+    scaled.entries = DDE_NEW(r->pool, dde_entry, linear->n_entries);
+    if (r->pool->failed) {
+        return *linear;
+    }
+    dde_linear_rescale(&scaled, linear->entries, sizes);
+    dde_fill(linear->n, 1, scales);
+    scaled = r->centre->is_double_zero ? scaled : dde_balanced(&scaled, scales, r->pool);
+    for (int i = 0; i < linear->n; i++) {
+        scales[i] *= sizes[i];
+    }
+    return scaled;
+}
+
 static dde_factored_delta *new_factors(dde_reduction *r, const dde_manifold_term *term,
                                        int harmonic) {
     dde_factored_delta *factors = DDE_NEW(r->pool, dde_factored_delta, 1);
@@ -123,7 +142,7 @@ static dde_factored_delta *new_factors(dde_reduction *r, const dde_manifold_term
         dde_linearise(&system, r->x, r->pool, NULL, &linear) != DDE_OK) {
         return NULL;
     }
-    const dde_linear balanced = dde_balanced(&linear, scales, r->pool);
+    const dde_linear balanced = in_own_units(r, &linear, scales);
     *factors = (dde_factored_delta){.turns = {term->turns[0], term->turns[1]},
                                     .harmonic = harmonic,
                                     .scales = scales,
@@ -152,13 +171,17 @@ const dde_factored_delta *dde_factors_for(dde_reduction *r, const dde_manifold_t
     return r->fault ? NULL : factors;
 }
 
-void dde_null_vector(const dde_reduction *r, const dde_factored_delta *factors, double complex *q) {
+void dde_null_vector(const dde_reduction *r, const dde_factored_delta *factors,
+                     dde_centre_root *root, double complex *q) {
     for (int i = 0; i < r->model->n_states; i++) {
         q[i] = factors->pair.right[i] * factors->scales[i];
     }
-    const double length = dde_norm(2 * r->model->n_visible, (const double *)q);
+    const double part = cabs(q[root->anchor]);
+    if (root->part == 0) {
+        root->part = part / dde_norm(2 * r->model->n_visible, (const double *)q);
+    }
     for (int i = 0; i < r->model->n_states; i++) {
-        q[i] /= length;
+        q[i] *= root->part / part;
     }
 }
 

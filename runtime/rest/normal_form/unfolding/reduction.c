@@ -145,7 +145,7 @@ static void solve_harmonic(dde_reduction *r, dde_manifold_term *term, int harmon
     }
     const bool is_own = v != DDE_NONE && term->monomial == dde_monomial_of(v);
     if (r->centre->is_double_zero ? term->monomial == DDE_V0 : is_own) {
-        dde_null_vector(r, factors, dde_flow_at(r, term, 0, harmonic));
+        dde_null_vector(r, factors, root_of(r, v), dde_flow_at(r, term, 0, harmonic));
         return;
     }
     if (v != DDE_NONE && !is_own) {

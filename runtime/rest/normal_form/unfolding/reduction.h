@@ -24,25 +24,28 @@ enum {
 /* One of the two critical roots: a pair, or a zero. */
 typedef struct {
     double omega;
-    int mode;   /* in space */
-    int anchor; /* the state that its variables are proportional to; DDE_NONE until it is chosen */
+    int mode;    /* in space */
+    int anchor;  /* the state that its variables are proportional to; DDE_NONE until it is chosen */
+    double part; /* of the anchor in the null vector; 0 until that has been found */
 } dde_centre_root;
 
 /* Each root in turn has the next variables: z and its conjugate for a pair, and one for a zero. A
  * double zero has two, with v0' = v1. Null vectors have length 1 over the visible states, and a
- * positive entry at the anchor. */
+ * positive entry at the anchor. A second reduction with the same centre keeps that entry instead,
+ * so that the two compare alike in any units. */
 typedef struct {
     int n_roots;
     dde_centre_root roots[2];
     bool is_double_zero;
     int order; /* the highest degree that will be asked for, at most 5 */
     int params[2];
+    const double *sizes; /* a typical one for each state */
 } dde_centre;
 
 typedef struct dde_reduction dde_reduction;
 
 /* x is the equilibrium. The arguments must outlive the result, which is NULL if memory runs out.
- * Sets the anchors. Check pool->failed after the last question. */
+ * Sets the anchors and their parts. Check pool->failed after the last question. */
 dde_reduction *dde_reduce(const dde_system *system, const double *x, dde_centre *centre,
                           dde_pool *pool);
 

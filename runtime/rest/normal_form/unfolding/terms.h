@@ -123,7 +123,8 @@ const dde_factored_delta *dde_factors_for(dde_reduction *r, const dde_manifold_t
                                           int harmonic, dde_centre_root *root);
 
 /* The rest take and give vectors in the model's units. */
-void dde_null_vector(const dde_reduction *r, const dde_factored_delta *factors, double complex *q);
+void dde_null_vector(const dde_reduction *r, const dde_factored_delta *factors,
+                     dde_centre_root *root, double complex *q);
 
 /* Adds the Taylor coefficient of Delta of this order, times v. */
 void dde_add_delta_term(dde_reduction *r, const dde_factored_delta *factors, int order,

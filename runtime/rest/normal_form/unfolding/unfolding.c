@@ -179,7 +179,7 @@ static dde_centre centre_of(const dde_singularity *point) {
                          .params = {point->ranges[0].param, point->ranges[1].param}};
     for (int k = 0; k < centre.n_roots; k++) {
         const double omega = k < KINDS[point->kind].n_pairs ? point->omegas[k] : 0;
-        centre.roots[k] = (dde_centre_root){omega, point->modes[k], DDE_NONE};
+        centre.roots[k] = (dde_centre_root){omega, point->modes[k], DDE_NONE, 0};
     }
     return centre;
 }
@@ -223,8 +223,14 @@ static void withdraw(dde_unfolder *job) {
 static dde_status unfold(dde_unfolder *job, dde_pool *scratch, dde_log *log) {
     const dde_singularity *point = job->point;
     dde_system nudged;
-    double *x = DDE_NEW(scratch, double, point->system->model->n_states);
-    DDE_TRY(x ? dde_system_copy(&nudged, point->system, scratch, log) : dde_no_memory(log));
+    const int n = point->system->model->n_states;
+    double *x = DDE_NEW(scratch, double, n), *sizes = DDE_NEW(scratch, double, n);
+    DDE_TRY(scratch->failed ? dde_no_memory(log)
+                            : dde_system_copy(&nudged, point->system, scratch, log));
+    for (int i = 0; i < n; i++) {
+        sizes[i] = fmax(fabs(point->x[i]), point->typical[i]);
+    }
+    job->centre.sizes = sizes;
     nudge(point, &nudged, x);
     job->runs[0] = dde_reduce(point->system, point->x, &job->centre, scratch);
     job->runs[1] = dde_reduce(&nudged, x, &job->centre, scratch);
