@@ -14,6 +14,9 @@
 /* As a share of the parameters' effect on the root: far above the error of a corrected point. */
 static const double NO_TRANSVERSALITY = 1e-6;
 
+/* Of its scale: what Newton's method leaves in a state. */
+static const double STATE_ROUNDING = 1e-14;
+
 /* Keeps a weight finite where the linearisation vanishes. */
 static const double LEAST_RATE = 1e-100;
 
@@ -41,13 +44,29 @@ double dde_transversality(const dde_bordered *bordered, int axis) {
     return sum;
 }
 
-bool dde_is_fixed(const dde_manifold *manifold) {
-    for (int e = 0; e < manifold->system.model->d_param.count; e++) {
-        if (force(manifold, e, 0) != 0 || force(manifold, e, 1) != 0) {
+/* The force of a parameter is no more than rounding in the states would leave of a force of 0. */
+static bool has_no_force(const dde_manifold *manifold, int axis) {
+    const dde_model *model = manifold->system.model;
+    const double *scales = manifold->scales;
+    double steepest = 0;
+    for (int e = 0; e < model->d_slot_param.count; e++) {
+        const dde_mixed_entry at = dde_mixed_entry_of(model, e);
+        const double slope =
+            manifold->mixed[e] * manifold->rates[at.param + axis * model->n_params];
+        steepest = fmax(steepest,
+                        isfinite(slope) ? fabs(slope) * scales[at.state] / scales[at.equation] : 0);
+    }
+    for (int e = 0; e < model->d_param.count; e++) {
+        const double scale = scales[dde_parameter_entry_of(model, e).equation];
+        if (!(fabs(force(manifold, e, axis)) <= STATE_ROUNDING * steepest * scale)) {
             return false;
         }
     }
     return true;
+}
+
+bool dde_is_fixed(const dde_manifold *manifold) {
+    return has_no_force(manifold, 0) && has_no_force(manifold, 1);
 }
 
 /* Solves J u + s b = -dF/dp, c u = 0 for the shift u of the equilibrium, into `vector`. */

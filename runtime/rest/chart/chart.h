@@ -71,6 +71,7 @@ typedef struct {
 typedef struct {
     dde_range ranges[2];
     double *equilibrium; /* at the system's own parameter values */
+    double *sizes;       /* a typical one for each state */
     int n_curves, n_special;
     dde_chart_curve *curves;
     dde_chart_special *special;
@@ -78,7 +79,7 @@ typedef struct {
     dde_region stable; /* where the surface has a stable equilibrium */
     dde_region absent; /* where it has none at all */
     int n_counts;      /* the points at which the unstable roots were counted, as a check */
-    bool is_confirmed; /* every step kept to the surface, and whole curves explain every count */
+    bool is_confirmed; /* no search gave up, and the checks of curves and special points hold */
     int n_modes;       /* that were charted; 0 without space */
 } dde_chart;
 

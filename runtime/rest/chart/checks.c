@@ -1,8 +1,9 @@
-/* The checks before and after the search: that the chart is within reach, and that the surface
- * which was followed is one of equilibria. */
+/* The checks before and after the search: that the chart is within reach, and that its parts
+ * agree with each other and with the list of equilibria. */
 #include "rest/chart/stages.h"
 
 #include "base/core/meter.h"
+#include "base/linalg/vector.h"
 #include "rest/equilibria/manifold/listed.h"
 #include "rest/spectrum/neutral.h"
 
@@ -101,7 +102,62 @@ static void look_up_lines(dde_plane *plane) {
     }
 }
 
-dde_status dde_confirm_surface(dde_plane *plane) {
+/* The special points must account for the curve's counts, and for its ends. */
+static void check_curve(dde_plane *plane, const dde_bifurcation_curve *curve) {
+    if (curve->unexplained) {
+        dde_plane_doubt(plane, curve->unexplained,
+                        "the number of unstable roots changes along a curve, at no special point "
+                        "that could be located");
+    }
+    if (curve->uncounted && dde_plane_contains(plane, curve->uncounted, DDE_AT_EDGE)) {
+        dde_plane_doubt(plane, curve->uncounted,
+                        "the unstable roots along a curve could not be counted");
+    }
+    for (int end = 0; end < 2; end++) {
+        const double *z = curve->hermite.points[end * (curve->hermite.count - 1)].z;
+        if (curve->slows[end] && !dde_plane_has_mark(plane, DDE_BOGDANOV_TAKENS, z)) {
+            dde_plane_doubt(plane, z,
+                            "a Hopf curve ends, at no Bogdanov-Takens point that could be located");
+        }
+    }
+}
+
+/* A seed may have failed to start its curve, which then shows in no count if it is small. */
+static void check_seed(dde_plane *plane, const dde_seed *seed) {
+    const int n = plane->n;
+    if (!seed->is_sure || !dde_plane_contains(plane, seed->z, DDE_RIM) ||
+        dde_plane_has_strayed(plane, seed->z, DDE_VANISHED)) {
+        return;
+    }
+    /* Beside a fold or a pitchfork, a seed's states are far less exact than its parameters. */
+    dde_plane_weigh(plane, seed->z, seed->z[n + 2]);
+    dde_fill(n, 0, plane->weights);
+    for (int k = 0; k < plane->n_curves; k++) {
+        const dde_bifurcation_curve *curve = &plane->curves[k];
+        if ((curve->kind == DDE_CURVE_HOPF) == (seed->z[n + 2] > 0) &&
+            !isnan(dde_hermite_nearest(&curve->hermite, seed->z, plane->weights, DDE_HERMITE_ERROR,
+                                       &plane->work))) {
+            return;
+        }
+    }
+    dde_plane_doubt(plane, seed->z, "a root is on the axis, but its curve could not be followed");
+}
+
+dde_status dde_confirm_chart(dde_plane *plane) {
+    for (int k = 0; k < plane->n_curves; k++) {
+        check_curve(plane, &plane->curves[k]);
+    }
+    for (int k = 0; k < plane->n_seeds; k++) {
+        check_seed(plane, &plane->seeds[k]);
+    }
+    for (int k = 0; k < plane->n_lines; k++) {
+        const dde_grid_line *line = &plane->lines[k];
+        if (dde_is_edge(plane, line) && !line->is_slice_sure) {
+            dde_plane_doubt(
+                plane, regular_point(plane, line),
+                "the search along the edge was not confirmed, so a curve may be missing");
+        }
+    }
     for (int kind = 0; kind < DDE_N_DEFINING_SYSTEMS; kind++) {
         const double *z = plane->systems[kind].path.unproved;
         if (z) {

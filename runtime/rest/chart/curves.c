@@ -27,7 +27,6 @@ static const double LOWEST_FREQUENCY = 1e-4;
 typedef struct {
     dde_plane *plane;
     dde_bifurcation_curve curve;
-    dde_detector detector;
     int n_in_rim;
 } follower;
 
@@ -47,7 +46,7 @@ static bool look(void *context, dde_defining_system *defining) {
     if (defining->kind >= DDE_DEFINING_BRANCH && !dde_defining_holds(defining, z)) {
         return false;
     }
-    dde_detect_codim2(&t->detector);
+    dde_detect_codim2(t->plane, defining, t->curve.multiplicity);
     t->n_in_rim = dde_plane_contains(t->plane, z, DDE_RIM) ? 0 : t->n_in_rim + 1;
     if (t->n_in_rim > MOST_IN_RIM) {
         return false;
@@ -68,7 +67,7 @@ static void finish(void *context, dde_defining_system *defining, int end) {
     } else if (has_stopped && is_slow) {
         t->curve.ends[end] = "ends as its frequency falls to 0";
         t->curve.slows[end] = true;
-        dde_plane_seed(plane, path->last, 0, t->curve.multiplicity);
+        dde_plane_seed(plane, path->last, 0, t->curve.multiplicity, false);
         return;
     } else if (has_stopped || path->end == DDE_PATH_TOO_LONG) {
         path->end = has_stopped ? DDE_PATH_STALLED : path->end;
@@ -252,15 +251,19 @@ static dde_status continue_from(dde_plane *plane, dde_seed seed) {
     }
     const int multiplicity =
         defining->kind == DDE_DEFINING_HOPF ? seed.multiplicity : nullity(plane, defining, z);
-    follower t = {
-        .plane = plane,
-        .curve = {.kind = kind_at(defining, z), .defining = defining, .multiplicity = multiplicity},
-        .detector = {.plane = plane, .defining = defining, .multiplicity = multiplicity}};
+    follower t = {.plane = plane,
+                  .curve = {.kind = kind_at(defining, z),
+                            .defining = defining,
+                            .multiplicity = multiplicity}};
     const int n_codim2 = plane->n_codim2, n_seeds = plane->n_seeds;
     t.curve.hermite =
         dde_trace_both_ways(defining, (dde_trace_observer){&t, look, finish}, plane->pool);
-    /* Where several surfaces meet, a seed may have led to a crossing of two others. */
-    if (defining->kind == DDE_DEFINING_BRANCH && dde_is_off_grid(plane, &t.curve.hermite)) {
+    /* Where several surfaces meet, a seed that had to move may have led to a crossing of two
+     * others. One that did not shows that the curve is this surface's, however short a part of it.
+     */
+    const bool has_moved = dde_plane_distance(plane, seed.z, z) > SAME_POINT;
+    if (defining->kind == DDE_DEFINING_BRANCH && has_moved &&
+        dde_is_off_grid(plane, &t.curve.hermite)) {
         plane->n_codim2 = n_codim2;
         plane->n_seeds = n_seeds;
     } else if (t.curve.hermite.count > 1 && !plane->pool->failed) {

@@ -62,10 +62,9 @@ static bool residual(void *context, const double *z, double *values) {
     return true;
 }
 
-static void jacobian(void *context, const double *z, double *matrix) {
-    dde_defining_system *defining = context;
-    const int n = defining->manifold->n, size = defining->path.size;
-    (void)z;
+/* Adds the conditions to the manifold's Jacobian, in a matrix of `size` rows. */
+static void add_conditions(dde_defining_system *defining, int size, double *matrix) {
+    const int n = defining->manifold->n;
     if (defining->kind == DDE_DEFINING_LINE) {
         matrix[n + (n + defining->held) * size] = 1;
         return;
@@ -90,6 +89,23 @@ static void jacobian(void *context, const double *z, double *matrix) {
     }
 }
 
+static void jacobian(void *context, const double *z, double *matrix) {
+    dde_defining_system *defining = context;
+    (void)z;
+    add_conditions(defining, defining->path.size, matrix);
+}
+
+bool dde_defining_linearise(dde_defining_system *defining, const double *z, int size,
+                            double *values, double *matrix) {
+    if (!dde_manifold_move(defining->manifold, z, values) || !residual(defining, z, values) ||
+        !dde_manifold_visit(defining->manifold, z)) {
+        return false;
+    }
+    dde_manifold_jacobian(defining->manifold, size, matrix);
+    add_conditions(defining, size, matrix);
+    return true;
+}
+
 static void weigh(void *context, double *weights) {
     const dde_defining_system *defining = context;
     if (defining->path.conditions.n_unknowns > 0) {
@@ -108,7 +124,10 @@ dde_status dde_defining_init(dde_defining_system *defining, dde_defining_kind ki
     const int n_unknowns = kind == DDE_DEFINING_HOPF || kind == DDE_DEFINING_BRANCH;
     const dde_conditions conditions = {defining, n_unknowns, residual,
                                        jacobian, weigh,      kind >= DDE_DEFINING_BRANCH};
-    return dde_path_init(&defining->path, manifold, &conditions, pool, log);
+    DDE_TRY(dde_path_init(&defining->path, manifold, &conditions, pool, log));
+    /* A fold may run along one axis, and then needs the other parameter as an unknown. */
+    defining->path.verifier.tube.holds_none = kind != DDE_DEFINING_LINE;
+    return DDE_OK;
 }
 
 /* g has been evaluated at z, with its gradient. */
@@ -149,12 +168,9 @@ static bool prepare(dde_defining_system *defining, const double *z) {
 static bool find_heading(dde_defining_system *defining, const double *z) {
     dde_path *path = &defining->path;
     double *heading = defining->heading;
-    if (!dde_manifold_move(defining->manifold, z, heading) || !residual(defining, z, heading) ||
-        !dde_manifold_visit(defining->manifold, z)) {
+    if (!dde_defining_linearise(defining, z, path->size, heading, path->lu.matrix)) {
         return false;
     }
-    dde_manifold_jacobian(defining->manifold, path->size, path->lu.matrix);
-    jacobian(defining, z, path->lu.matrix);
     dde_manifold_weigh(defining->manifold, path->weights);
     weigh(defining, path->weights);
     for (int i = 0; i < path->size; i++) {

@@ -55,6 +55,11 @@ const dde_curve_point *dde_defining_correct(dde_defining_system *defining, const
 const dde_curve_point *dde_defining_correct_holding(dde_defining_system *defining, const double *z,
                                                     int axis);
 
+/* Writes the system's equations at z, and their Jacobian in a square matrix of `size` rows, whose
+ * other entries become 0. The system must have been started or corrected nearby. */
+bool dde_defining_linearise(dde_defining_system *defining, const double *z, int size,
+                            double *values, double *matrix);
+
 /* Adapts the system to the point that the next step starts from. */
 void dde_defining_renew(dde_defining_system *defining);
 

@@ -60,6 +60,12 @@ dde_span dde_line_extent(dde_plane *plane, const dde_grid_line *line, double fro
     return span;
 }
 
+const dde_curve_point *dde_point_on_curve(dde_plane *plane, const dde_bifurcation_curve *curve,
+                                          double place) {
+    dde_hermite_at(&curve->hermite, place, &plane->work);
+    return dde_defining_correct(curve->defining, plane->work.z, plane->work.tangent);
+}
+
 const double *dde_curve_at_level(dde_plane *plane, const dde_bifurcation_curve *curve, double place,
                                  int axis, double level) {
     double *rough = plane->work.z;
@@ -107,7 +113,7 @@ static void finish(void *context, dde_defining_system *defining, int end) {
     }
     if (path->end == DDE_PATH_DOMAIN && dde_manifold_move(&plane->manifold, path->last, NULL)) {
         path->last[path->edge.state] = plane->manifold.system.c[path->edge.bound];
-        dde_plane_seed(plane, path->last, 0, 1);
+        dde_plane_seed(plane, path->last, 0, 1, false);
     }
 }
 
@@ -195,9 +201,10 @@ static dde_status cross_line(dde_plane *plane, dde_plane *owner, dde_grid_line l
     return DDE_OK;
 }
 
-/* If the owner is the plane itself, the new lines spread in their turn. */
-static dde_status spread(dde_plane *plane, dde_plane *owner, double *z) {
-    for (int k = 0; k < owner->n_lines; k++) {
+/* From the owner's lines, from the index `first` on. If the owner is the plane itself, the new
+ * lines spread in their turn. */
+static dde_status spread(dde_plane *plane, dde_plane *owner, int first, double *z) {
+    for (int k = first; k < owner->n_lines; k++) {
         const dde_grid_line line = owner->lines[k];
         const int axis = 1 - line.held;
         for (int j = 0; j < plane->n_levels[axis]; j++) {
@@ -233,7 +240,7 @@ static dde_status enter(dde_plane *plane, dde_plane *hull, double *origin, doubl
         DDE_TRY(add_cross(hull, origin));
     }
     if (dde_plane_contains(plane, origin, 0)) {
-        DDE_TRY(spread(plane, hull, z));
+        DDE_TRY(spread(plane, hull, 0, z));
         /* A surface may be so small that it lies between the grid's lines. */
         for (int held = plane->n_lines == 0 ? 0 : 2; held < 2; held++) {
             DDE_TRY(add_line(plane, origin, held));
@@ -241,8 +248,8 @@ static dde_status enter(dde_plane *plane, dde_plane *hull, double *origin, doubl
     }
     if (plane->n_lines == 0) {
         share_levels(hull, plane);
-        DDE_TRY(spread(hull, hull, z));
-        DDE_TRY(spread(plane, hull, z));
+        DDE_TRY(spread(hull, hull, 0, z));
+        DDE_TRY(spread(plane, hull, 0, z));
     }
     return DDE_OK;
 }
@@ -287,28 +294,46 @@ dde_status dde_lay_grid(dde_plane *plane, const dde_system *system, const double
                                             "continuum, so set other values to start from"
                                           : "into the rectangle; set values inside it");
     }
-    return spread(plane, plane, z);
+    return spread(plane, plane, 0, z);
 }
 
-/* Curves lead to the slivers of the surface that lie between the grid's lines. Not those on which
+/* Curves lead to slivers of the surface that lie between the grid's lines, and to parts that hang
+ * on by a point. Not those on which
  * two surfaces cross, where it would be chance which of them the line took. */
-static dde_status cross_curve(dde_plane *plane, const dde_bifurcation_curve *curve, double level,
-                              double *z) {
-    const int index = plane->n + 1;
+static dde_status cross_curve(dde_plane *plane, const dde_bifurcation_curve *curve, int axis,
+                              double level, double *z) {
+    const int index = plane->n + axis;
     if (curve->kind != DDE_CURVE_HOPF && curve->kind != DDE_CURVE_FOLD) {
         return DDE_OK;
     }
     double place = dde_hermite_meets(&curve->hermite, -1, index, level);
     for (; !isnan(place); place = dde_hermite_meets(&curve->hermite, place, index, level)) {
         dde_hermite_at(&curve->hermite, place, &plane->work);
-        dde_copy(plane->n + 1, plane->work.z, z);
+        dde_copy(plane->n + 2, plane->work.z, z);
         z[index] = level;
-        if (!has_line(plane, z, 1)) {
-            dde_copy(plane->n + 1, dde_curve_at_level(plane, curve, place, 1, level), z);
-            DDE_TRY(add_line(plane, z, 1));
+        if (dde_plane_contains(plane, z, DDE_RIM) && !has_line(plane, z, axis)) {
+            dde_copy(plane->n + 2, dde_curve_at_level(plane, curve, place, axis, level), z);
+            z[index] = level;
+            DDE_TRY(add_line(plane, z, axis));
         }
     }
     return DDE_OK;
+}
+
+dde_status dde_extend_grid(dde_plane *plane, int first) {
+    const int n_lines = plane->n_lines;
+    double *z = DDE_NEW(plane->pool, double, plane->n + 2);
+    if (!z) {
+        return dde_no_memory(plane->log);
+    }
+    for (int k = first; k < plane->n_curves; k++) {
+        for (int axis = 0; axis < 2; axis++) {
+            for (int j = 0; j < plane->n_levels[axis]; j++) {
+                DDE_TRY(cross_curve(plane, &plane->curves[k], axis, plane->levels[axis][j], z));
+            }
+        }
+    }
+    return spread(plane, plane, n_lines, z);
 }
 
 dde_status dde_add_row(dde_plane *plane, double level) {
@@ -322,7 +347,7 @@ dde_status dde_add_row(dde_plane *plane, double level) {
         }
     }
     for (int k = 0; k < plane->n_curves; k++) {
-        DDE_TRY(cross_curve(plane, &plane->curves[k], level, z));
+        DDE_TRY(cross_curve(plane, &plane->curves[k], 1, level, z));
     }
     return DDE_OK;
 }

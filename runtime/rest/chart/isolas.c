@@ -27,6 +27,9 @@ static const double LEAST_GAIN = 1e-4;  /* of the distance: a minimum short of t
 static const double START_REACH = 1e-3; /* of a root, which is known already and must not change */
 static const double REAL_ROOT = 1e-6;   /* of the first root: a frequency that is rounding */
 
+/* Of the model's rate. A root that moves fast enough arrives by its slope while still far off. */
+static const double ON_AXIS = 1e-3;
+
 /* An equilibrium and one of its roots, with their derivatives in the two shares. */
 typedef struct {
     double *z, *slopes[2];
@@ -167,8 +170,10 @@ static void descend(descent *s, const double *z, const dde_root *root) {
     if (evaluate(s, &s->here, START_REACH * cabs(root->value)) && minimise(s)) {
         /* A pair may have met on the real axis along the way. */
         const double omega = fabs(cimag(s->here.root));
+        const bool is_on_axis =
+            fabs(creal(s->here.root)) < ON_AXIS * dde_manifold_rate(&s->plane->manifold);
         dde_plane_seed(s->plane, s->here.z, omega > REAL_ROOT * cabs(root->value) ? omega : 0,
-                       root->multiplicity);
+                       root->multiplicity, is_on_axis);
     }
 }
 
@@ -208,7 +213,7 @@ static bool is_starting_row(const dde_plane *plane, const dde_grid_line *line) {
     return false;
 }
 
-dde_status dde_seek_isolas(dde_plane *plane) {
+dde_status dde_seek_isolas(dde_plane *plane, int first) {
     const int size = plane->n + 2;
     dde_pool *pool = plane->pool;
     descent s = {plane,
@@ -218,7 +223,7 @@ dde_status dde_seek_isolas(dde_plane *plane) {
                  DDE_NEW(pool, double, size),
                  iterate_new(size, pool),
                  iterate_new(size, pool)};
-    for (int k = 0; k < plane->n_lines; k++) {
+    for (int k = first; k < plane->n_lines; k++) {
         const dde_grid_line *line = &plane->lines[k];
         for (int j = 1; is_starting_row(plane, line) && j + 1 < line->hermite.count; j += STRIDE) {
             DDE_TRY(

@@ -1,6 +1,7 @@
 #include "rest/chart/plane.h"
 
 #include "base/linalg/vector.h"
+#include "rest/chart/sizes.h"
 #include "rest/equilibria/point.h"
 #include "rest/spectrum/roots.h"
 
@@ -12,15 +13,13 @@ enum {
     MOST_DOUBTS_NOTED = 5
 };
 
-/* The outer lines lie this share inside the edges. */
-static const double INSET = 2 * DDE_RIM;
-
-/* The inner ones are shifted by this share of their spacing, off the round numbers at which curves
+/* The inner lines are shifted by this share of their spacing, off the round numbers at which curves
  * run along them or special points lie. */
 static const double SHIFT = 0.0382;
 
 static const double CURVE_STEP = 0.015; /* the longest, weighted: a curve is drawn smoothly */
 static const double SAME_POINT = 1e-6;  /* a special point, as found from two curves */
+static const double ROUGH_POINT = 1e-4; /* the same, if one of the two is rough */
 
 /* Each decade costs every line some ten points, and l1 overflows not far below this. */
 static const double LEAST_STATE = 1e-50;
@@ -41,7 +40,7 @@ static void lay_levels(dde_plane *plane, int axis) {
     double *levels = DDE_NEW(plane->pool, double, count);
     for (int k = 0; levels && k < count; k++) {
         const double inner = (k + SHIFT * (axis + 1)) / (count - 1);
-        const double share = k == 0 ? INSET : fmin(inner, 1 - INSET);
+        const double share = k == 0 ? DDE_INSET : fmin(inner, 1 - DDE_INSET);
         levels[k] = range.lo + share * (range.hi - range.lo);
     }
     plane->n_levels[axis] = count;
@@ -105,6 +104,13 @@ dde_status dde_plane_init(dde_plane *plane, const dde_system *system, const doub
     }
     dde_state_scales(system, x, typical);
     DDE_TRY(dde_manifold_init(&plane->manifold, system, x, typical, 2, ranges, pool, log));
+    dde_copy(n, x, plane->work.z);
+    for (int axis = 0; axis < 2; axis++) {
+        plane->work.z[n + axis] = system->c[ranges[axis].param];
+    }
+    dde_size_zero_states(&plane->manifold, plane->work.z, typical, pool);
+    dde_manifold_rescale(&plane->manifold, x, true);
+    plane->other_root = dde_bordered_new(&plane->manifold, pool);
     dde_manifold_find_steep(&plane->manifold, x, pool);
     for (int i = 0; i < system->model->n_visible; i++) {
         plane->is_interior[i] = !is_on_edge(&plane->manifold, x, i, 0);
@@ -179,35 +185,50 @@ bool dde_plane_contains(const dde_plane *plane, const double *z, double margin) 
     return true;
 }
 
-void dde_plane_seed(dde_plane *plane, const double *z, double omega, int multiplicity) {
+void dde_plane_seed(dde_plane *plane, const double *z, double omega, int multiplicity,
+                    bool is_sure) {
     double *copy = DDE_NEW(plane->pool, double, plane->n + 3);
     if (copy) {
         dde_copy(plane->n + 2, z, copy);
         copy[plane->n + 2] = omega;
-        DDE_APPEND(plane->pool, plane->seeds, plane->n_seeds, (dde_seed){multiplicity, copy});
+        DDE_APPEND(plane->pool, plane->seeds, plane->n_seeds,
+                   (dde_seed){multiplicity, copy, is_sure});
     }
 }
 
-static bool is_same_frequency(double a, double b) {
-    return !(fabs(a - b) > SAME_POINT * fabs(a));
+static bool is_same_point(dde_plane *plane, const dde_codim2_point *a, const dde_codim2_point *b) {
+    const double error = a->is_rough == b->is_rough ? SAME_POINT : ROUGH_POINT;
+    for (int k = 0; k < 2; k++) {
+        if (fabs(a->omegas[k] - b->omegas[k]) > error * a->omegas[k]) {
+            return false;
+        }
+    }
+    return a->kind == b->kind && dde_plane_distance(plane, a->z, b->z) < error;
 }
 
-void dde_plane_mark(dde_plane *plane, dde_chart_special_kind kind, const double *z, double omega,
-                    double other_omega) {
-
+void dde_plane_mark(dde_plane *plane, dde_codim2_point point) {
+    point.z = DDE_COPY(plane->pool, double, point.z, plane->n + 2);
+    if (!point.z) {
+        return;
+    }
     for (int k = 0; k < plane->n_codim2; k++) {
-        const dde_codim2_point *known = &plane->codim2[k];
-        if (known->kind == kind && is_same_frequency(known->omegas[0], omega) &&
-            is_same_frequency(known->omegas[1], other_omega) &&
-            dde_plane_distance(plane, z, known->z) < SAME_POINT) {
+        dde_codim2_point *known = &plane->codim2[k];
+        if (is_same_point(plane, known, &point)) {
+            *known = known->is_rough && !point.is_rough ? point : *known;
             return;
         }
     }
-    double *copy = DDE_COPY(plane->pool, double, z, plane->n + 2);
-    if (copy) {
-        DDE_APPEND(plane->pool, plane->codim2, plane->n_codim2,
-                   (dde_codim2_point){kind, copy, {omega, other_omega}});
+    DDE_APPEND(plane->pool, plane->codim2, plane->n_codim2, point);
+}
+
+bool dde_plane_has_mark(dde_plane *plane, dde_chart_special_kind kind, const double *z) {
+    for (int k = 0; k < plane->n_codim2; k++) {
+        if (plane->codim2[k].kind == kind &&
+            dde_plane_distance(plane, z, plane->codim2[k].z) < DDE_HERMITE_ERROR) {
+            return true;
+        }
     }
+    return false;
 }
 
 const char *dde_plane_place(const dde_plane *plane, const double *z) {

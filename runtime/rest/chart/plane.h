@@ -10,6 +10,9 @@
  * of 0, every state may be an equilibrium. Curves are followed to the edges themselves. */
 #define DDE_RIM 5e-6
 
+/* The outermost lines and rows lie this share inside the edges. */
+#define DDE_INSET (2 * DDE_RIM)
+
 /* A state of this share of its size is 0 but for rounding. */
 #define DDE_VANISHED 1e-14
 
@@ -32,7 +35,11 @@ typedef struct {
     dde_hermite hermite;
     bool is_closed;
     const char *ends[2];
-    bool slows[2]; /* omega falls to 0 at that end */
+    bool slows[2];      /* omega falls to 0 at that end */
+    bool has_near_miss; /* it seems to cross a curve where Newton's method finds no point */
+    const double
+        *unexplained;        /* where another root crosses the axis at no special point; or NULL */
+    const double *uncounted; /* where no count succeeds for a whole step or more; or NULL */
 } dde_bifurcation_curve;
 
 /* One connected branch of equilibria on which a parameter is constant. */
@@ -48,14 +55,16 @@ typedef struct {
 
 typedef struct {
     dde_chart_special_kind kind;
-    double *z;
-    double omegas[2];
+    const double *z;
+    double omegas[2]; /* rising; NaN for each that there is not */
+    bool is_rough;    /* it stands in until Newton's method finds the same point exactly */
 } dde_codim2_point;
 
 /* A point of a curve that may not be known yet. */
 typedef struct {
     int multiplicity;
-    double *z; /* ends with omega, which is 0 for a real root */
+    double *z;    /* ends with omega, which is 0 for a real root */
+    bool is_sure; /* a root is known to be on the axis there, so a curve must pass */
 } dde_seed;
 
 typedef struct {
@@ -78,6 +87,7 @@ typedef struct {
     const char **limits; /* the ways in which the surface has been noted to end */
     double rate;         /* of the linearisation at the first equilibrium */
 
+    dde_bordered other_root; /* for a root besides the one that defines a curve */
     dde_curve_point work;
     double *weights;
     dde_pool *pool;
@@ -116,11 +126,14 @@ bool dde_plane_contains(const dde_plane *plane, const double *z, double margin);
 bool dde_plane_has_strayed(dde_plane *plane, const double *z, double margin);
 
 /* Queues a seed at the states and parameters in z. */
-void dde_plane_seed(dde_plane *plane, const double *z, double omega, int multiplicity);
+void dde_plane_seed(dde_plane *plane, const double *z, double omega, int multiplicity,
+                    bool is_sure);
 
-/* Records a special point, unless it is known. */
-void dde_plane_mark(dde_plane *plane, dde_chart_special_kind kind, const double *z, double omega,
-                    double other_omega);
+/* Records a copy of a special point, unless it is known. */
+void dde_plane_mark(dde_plane *plane, dde_codim2_point point);
+
+/* Whether a special point of this kind is within the error of a Hermite curve from z. */
+bool dde_plane_has_mark(dde_plane *plane, dde_chart_special_kind kind, const double *z);
 
 /* Notes why the chart is not confirmed, as "Near p = 1, q = 2 CLAUSE." */
 void dde_plane_doubt(dde_plane *plane, const double *z, const char *clause);

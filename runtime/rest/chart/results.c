@@ -16,18 +16,10 @@ static const double SAME_PLACE = 1e-5;
 /* Rounding splits a double root by its square root, so a count keeps this much further from it. */
 static const double DOUBLE_ROOT_MARGIN = 1e3;
 
-/* A point of a curve: one that continuation gave, or a special one. */
-typedef struct {
-    double place;
-    const double *z;
-    const dde_codim2_point *special;
-} vertex;
-
 typedef struct {
     dde_plane *plane;
     const dde_bifurcation_curve *curve;
-    int n_vertices;
-    vertex *vertices;
+    dde_vertices vertices;
     dde_pool scratch;
 } polyline;
 
@@ -58,55 +50,41 @@ static void add_special(polyline *r, const dde_codim2_point *special, double ome
         place = end * (hermite->count - 1);
     }
     const int k = (int)lround(place);
-    vertex *added = fabs(place - k) < SAME_PLACE
-                        ? &r->vertices[k]
-                        : DDE_PUSH(&r->scratch, r->vertices, r->n_vertices);
+    dde_vertex *added = fabs(place - k) < SAME_PLACE
+                            ? &r->vertices.items[k]
+                            : DDE_PUSH(&r->scratch, r->vertices.items, r->vertices.count);
     if (added) {
-        *added = (vertex){place, z, special};
+        *added = (dde_vertex){place, z, (int)special->kind, DDE_NONE};
     }
 }
 
 static void gather_vertices(polyline *r) {
     const dde_hermite *hermite = &r->curve->hermite;
     for (int k = 0; k < hermite->count; k++) {
-        DDE_APPEND(&r->scratch, r->vertices, r->n_vertices,
-                   (vertex){k, hermite->points[k].z, NULL});
+        DDE_APPEND(&r->scratch, r->vertices.items, r->vertices.count,
+                   (dde_vertex){k, hermite->points[k].z, DDE_NONE, DDE_NONE});
     }
     const bool is_hopf = r->curve->kind == DDE_CURVE_HOPF;
     for (int k = 0; k < r->plane->n_codim2 && !r->scratch.failed; k++) {
         const dde_codim2_point *special = &r->plane->codim2[k];
         const dde_chart_special_kind kind = special->kind;
         if (kind == DDE_BOGDANOV_TAKENS ||
-            (!is_hopf && (kind == DDE_CUSP || kind == DDE_ZERO_HOPF))) {
+            (!is_hopf && (kind == DDE_CUSP || kind == DDE_ZERO_HOPF || kind == DDE_TURING_HOPF))) {
             add_special(r, special, 0);
         }
         for (int j = 0; is_hopf && j < 2 && !isnan(special->omegas[j]); j++) {
             add_special(r, special, special->omegas[j]);
         }
     }
-    dde_sort_by_first(r->n_vertices, sizeof *r->vertices, r->vertices);
+    dde_sort_by_first(r->vertices.count, sizeof *r->vertices.items, r->vertices.items);
 }
 
-static bool is_at(const vertex *at, dde_chart_special_kind kind) {
-    return at->special && at->special->kind == kind;
+static bool is_at(const dde_vertex *at, dde_chart_special_kind kind) {
+    return at->special == (int)kind;
 }
 
 static double omega_at(const polyline *r, const double *z) {
     return r->curve->kind == DDE_CURVE_HOPF ? z[r->plane->n + 2] : 0;
-}
-
-/* The count changes only where another root crosses the axis: at a special point. */
-static int count_from(polyline *r, int first) {
-    int last = first + 1;
-    while (last + 1 < r->n_vertices && !r->vertices[last].special) {
-        last++;
-    }
-    dde_plane *plane = r->plane;
-    const double middle = 0.52 * r->vertices[first].place + 0.48 * r->vertices[last].place;
-    dde_hermite_at(&r->curve->hermite, middle, &plane->work);
-    const dde_curve_point *point =
-        dde_defining_correct(r->curve->defining, plane->work.z, plane->work.tangent);
-    return point ? dde_plane_count_others(plane, point->z, omega_at(r, point->z)) : DDE_NONE;
 }
 
 /* Where surfaces cross on the edge of the domain, Newton's method leaves a state at rounding. */
@@ -125,40 +103,41 @@ static double value_at(const dde_plane *plane, const double *z, int axis) {
 
 static void fill_points(polyline *r, dde_pool *pool, dde_chart_curve *shown) {
     bool has_l1 = false;
-    for (int k = 0; k < r->n_vertices; k++) {
-        const vertex *at = &r->vertices[k];
+    for (int k = 0; k < r->vertices.count; k++) {
+        const dde_vertex *at = &r->vertices.items[k];
         dde_chart_point *point = &shown->points[k];
-        const bool is_new = k == 0 || (at->special && k + 1 < r->n_vertices);
         *point = (dde_chart_point){{value_at(r->plane, at->z, 0), value_at(r->plane, at->z, 1)},
                                    equilibrium_at(r->plane, at->z, pool),
                                    omega_at(r, at->z),
                                    is_at(at, DDE_GENERALIZED_HOPF) ? 0 : NAN,
-                                   is_new ? count_from(r, k) : point[-1].unstable,
-                                   at->special ? (int)at->special->kind : DDE_NONE,
+                                   at->unstable,
+                                   at->special,
                                    NAN};
         if (point->omega > 0 && !is_at(at, DDE_GENERALIZED_HOPF) && !is_at(at, DDE_ZERO_HOPF)) {
             const dde_crossing crossing = dde_plane_crossing(r->plane, at->z, shown->multiplicity);
             point->l1 = crossing.l1;
             has_l1 = has_l1 || !isnan(point->l1);
-            shown->degeneracy = 2 * k <= r->n_vertices ? crossing.degeneracy : shown->degeneracy;
+            shown->degeneracy =
+                2 * k <= r->vertices.count ? crossing.degeneracy : shown->degeneracy;
         }
     }
     shown->degeneracy = has_l1 ? NULL : shown->degeneracy;
 }
 
-static dde_chart_curve result_of_curve(dde_plane *plane, const dde_bifurcation_curve *curve,
+static dde_chart_curve result_of_curve(dde_plane *plane, dde_bifurcation_curve *curve,
                                        dde_pool *pool) {
     polyline r = {.plane = plane, .curve = curve};
     gather_vertices(&r);
+    dde_count_along(plane, curve, &r.vertices, &r.scratch);
     dde_chart_curve shown = {.kind = curve->kind,
                              .multiplicity = curve->multiplicity,
-                             .points = DDE_NEW(pool, dde_chart_point, r.n_vertices),
+                             .points = DDE_NEW(pool, dde_chart_point, r.vertices.count),
                              .is_closed = curve->is_closed,
                              .ends = {dde_pool_printf(pool, "%s", curve->ends[0]),
                                       dde_pool_printf(pool, "%s", curve->ends[1])}};
     pool->failed |= r.scratch.failed;
     if (!pool->failed) {
-        shown.n_points = r.n_vertices;
+        shown.n_points = r.vertices.count;
         fill_points(&r, pool, &shown);
     }
     dde_pool_free(&r.scratch);
@@ -182,7 +161,6 @@ static int by_kind(const void *left, const void *right) {
 
 static dde_chart_special result_of_special(dde_plane *plane, const dde_codim2_point *special,
                                            dde_pool *pool) {
-
     const bool is_double = special->kind == DDE_BOGDANOV_TAKENS;
     const double frequency = is_double ? DOUBLE_ROOT_MARGIN * plane->rate : special->omegas[0];
     const double *z = special->z;
@@ -197,10 +175,10 @@ static dde_chart_special result_of_special(dde_plane *plane, const dde_codim2_po
 
 void dde_collect_results(dde_plane *plane, dde_pool *pool, dde_chart *chart) {
     chart->curves = DDE_NEW(pool, dde_chart_curve, plane->n_curves);
-    chart->special = DDE_NEW(pool, dde_chart_special, plane->n_codim2);
     for (int k = 0; k < plane->n_curves && !pool->failed; k++) {
         chart->curves[k] = result_of_curve(plane, &plane->curves[k], pool);
     }
+    chart->special = DDE_NEW(pool, dde_chart_special, plane->n_codim2);
     for (int k = 0; k < plane->n_codim2 && !pool->failed; k++) {
         chart->special[k] = result_of_special(plane, &plane->codim2[k], pool);
     }

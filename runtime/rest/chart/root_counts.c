@@ -11,6 +11,9 @@
 static const double OFF_END = 1e-3;
 static const double OFF_CURVE = 1e-6;
 
+/* The share of a line's values at which its search starts: off its ends and its middle. */
+static const double START = 0.382;
+
 /* Shares of a range. */
 static const double ON_CURVE = 1e-10;    /* within the corrector's tolerance, so no count is made */
 static const double WIDE_STRETCH = 1e-6; /* in a narrower one, failed counts are no fault */
@@ -154,47 +157,29 @@ static void seed_from(dde_plane *plane, const dde_grid_line *line, const dde_hop
         const dde_crossing *crossing = &hopf->crossings[k];
         dde_copy(plane->n, crossing->equilibrium, z);
         z[plane->n + 1 - line->held] = crossing->value;
-        dde_plane_seed(plane, z, crossing->omega, crossing->multiplicity);
+        dde_plane_seed(plane, z, crossing->omega, crossing->multiplicity, true);
     }
     for (int k = 0; k < hopf->n_steady; k++) {
         dde_copy(plane->n, hopf->steady[k].equilibrium, z);
         z[plane->n + 1 - line->held] = hopf->steady[k].value;
-        dde_plane_seed(plane, z, 0, 1);
+        dde_plane_seed(plane, z, 0, 1, true);
     }
 }
 
-/* A range with illegal values may be refused, so the second try keeps to the line's own. So
- * does the only one, where the search would follow a dwindling state much further than the line. */
-static dde_status search(dde_plane *plane, const dde_grid_line *line, dde_pool *pool,
-                         dde_hopf *hopf) {
-    const double last = line->hermite.count - 1;
-    const dde_span own = dde_line_extent(plane, line, 0, last);
-    const dde_curve_point *start = dde_line_point(plane, line, 0.382 * last);
+/* Seeds the curves that `hopf` meets on the line within a span of its free parameter. */
+static dde_status search(dde_plane *plane, dde_grid_line *line, dde_span span) {
+    const dde_span own = dde_line_extent(plane, line, 0, line->hermite.count - 1);
+    const double place = dde_hermite_meets(&line->hermite, -1, plane->n + 1 - line->held,
+                                           own.lo + START * (own.hi - own.lo));
+    const dde_curve_point *start = isnan(place) ? NULL : dde_line_point(plane, line, place);
     if (!start || !dde_manifold_move(&plane->manifold, start->z, NULL)) {
-        return DDE_FAILED;
-    }
-    const dde_system *system = &plane->manifold.system;
-    const dde_bound *bound = &plane->systems[DDE_DEFINING_LINE].path.bounds[1 - line->held];
-    dde_range range = {plane->ranges[1 - line->held].param, bound->lo, bound->hi, 0};
-    const dde_status status =
-        plane->has_underflow
-            ? DDE_BAD_INPUT
-            : dde_find_hopf_in_mode(system, start->z, range, pool, &plane->quiet, hopf);
-    range = (dde_range){range.param, own.lo, own.hi, 0};
-    return status == DDE_BAD_INPUT
-               ? dde_find_hopf_in_mode(system, start->z, range, pool, &plane->quiet, hopf)
-               : status;
-}
-
-dde_status dde_slice_line(dde_plane *plane, int index) {
-    dde_grid_line *line = &plane->lines[index];
-    if (line->is_sliced) {
         return DDE_OK;
     }
-    line->is_sliced = true;
+    const dde_range range = {plane->ranges[1 - line->held].param, span.lo, span.hi, 0};
     dde_pool scratch = {0};
     dde_hopf hopf;
-    const dde_status status = search(plane, line, &scratch, &hopf);
+    const dde_status status = dde_find_hopf_in_mode(&plane->manifold.system, start->z, range,
+                                                    &scratch, &plane->quiet, &hopf);
     if (status == DDE_OK) {
         seed_from(plane, line, &hopf);
         line->stable.items = DDE_COPY(plane->pool, dde_span, hopf.stable, hopf.n_stable);
@@ -202,7 +187,28 @@ dde_status dde_slice_line(dde_plane *plane, int index) {
         line->is_slice_sure = hopf.is_confirmed;
     }
     dde_pool_free(&scratch);
-    return status == DDE_INTERRUPTED ? status : dde_continue_curves(plane);
+    return status == DDE_INTERRUPTED ? status : DDE_OK;
+}
+
+/* The search may be refused for illegal values beyond the line's ends, or give up at a degenerate
+ * end, so the second try keeps just inside them. So does the only one, where the search would
+ * follow a dwindling state much further than the line. */
+dde_status dde_slice_line(dde_plane *plane, int index) {
+    dde_grid_line *line = &plane->lines[index];
+    if (line->is_sliced) {
+        return DDE_OK;
+    }
+    line->is_sliced = true;
+    const dde_bound *bound = &plane->systems[DDE_DEFINING_LINE].path.bounds[1 - line->held];
+    if (!plane->has_underflow) {
+        DDE_TRY(search(plane, line, (dde_span){bound->lo, bound->hi}));
+    }
+    if (!line->is_slice_sure) {
+        const dde_span own = dde_line_extent(plane, line, 0, line->hermite.count - 1);
+        const double margin = DDE_AT_EDGE * (own.hi - own.lo);
+        DDE_TRY(search(plane, line, (dde_span){own.lo + margin, own.hi - margin}));
+    }
+    return dde_continue_curves(plane);
 }
 
 static void doubt(dde_plane *plane, dde_grid_line *line, const tally *s) {

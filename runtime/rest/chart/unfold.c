@@ -1,7 +1,6 @@
 #include "rest/chart/unfold.h"
 
 #include "model/conserved/held.h"
-#include "rest/equilibria/point.h"
 
 static const dde_unfolding_kind KINDS[] = {[DDE_GENERALIZED_HOPF] = DDE_UNFOLD_GENERALIZED_HOPF,
                                            [DDE_DOUBLE_HOPF] = DDE_UNFOLD_DOUBLE_HOPF,
@@ -44,15 +43,13 @@ static dde_status unfold_one(dde_system *system, const dde_range *ranges, const 
 static dde_status unfold_all(const dde_system *system, dde_pool *scratch, dde_pool *pool,
                              dde_log *log, dde_chart *chart) {
     dde_system there;
-    double *typical = DDE_NEW(scratch, double, system->model->n_states);
-    if (!typical || dde_hold_varying(&system, 2, chart->ranges, scratch, NULL) != DDE_OK) {
+    if (dde_hold_varying(&system, 2, chart->ranges, scratch, NULL) != DDE_OK) {
         return dde_no_memory(log); /* the search has held it, and has given the notes */
     }
     DDE_TRY(dde_system_copy(&there, system, scratch, log));
-    dde_state_scales(system, chart->equilibrium, typical);
     for (int k = 0; k < chart->n_special; k++) {
         DDE_TRY(dde_progress(log, "unfolding the special points", (double)k / chart->n_special));
-        DDE_TRY(unfold_one(&there, chart->ranges, typical, pool, log, &chart->special[k]));
+        DDE_TRY(unfold_one(&there, chart->ranges, chart->sizes, pool, log, &chart->special[k]));
     }
     return DDE_OK;
 }

@@ -1,14 +1,14 @@
-/* Where a stable cycle coexists with the stable equilibrium, by a trapezoidal decomposition. Along
+/* Where a stable cycle coexists with the stable equilibrium. Along
  * a row, the number of stable cycles changes by one at each curve that bounds them. It is counted
  * from the left edge and from the right. One missing curve cannot spoil both counts at a place, so
  * a place counts only if both are positive, and is undecided if just one is. */
 #include "solutions/cycles/stages.h"
 
-#include "base/linalg/vector.h"
+#include "rest/chart/outline.h"
 
 #include <stdlib.h>
 
-#define THINNEST 1e-9 /* of a range: a thinner strip or piece is rounding */
+#define THINNEST 1e-9 /* of a range: a thinner piece is rounding */
 #define SLIVER 2e-3   /* of the ranges: how far two outlines of one Hopf curve may differ */
 
 /* A straight piece of a boundary, upwards. The changes are from its left to its right. */
@@ -16,22 +16,18 @@ typedef struct {
     double from[2], to[2];
     int cycles, rests;
     bool is_hopf;
-    double x; /* in the middle of the present strip */
+    double x; /* on the present row */
 } boundary;
 
-/* A polygon that may still grow upwards, as its sides from the bottom. */
-typedef struct {
-    int count;
-    struct rung {
-        double y, left, right;
-    } * rungs;
-} ladder;
+enum {
+    COEXISTING,
+    UNDECIDED
+};
 
 typedef struct {
     dde_cycle_search *search;
-    int n_boundaries, n_ladders;
+    int n_boundaries;
     boundary *boundaries, *active;
-    ladder *ladders;
 } rows;
 
 /* There is one more of what it bounds on the left of the way from a to b. */
@@ -108,28 +104,6 @@ static int count_on_edge(const dde_cycle_search *search, int side, double y) {
     return count;
 }
 
-static void add_trapezoid(rows *r, const boundary *left, const boundary *right, double lo,
-                          double hi) {
-    const struct rung bottom = {lo, x_at(left, lo), fmax(x_at(left, lo), x_at(right, lo))};
-    const struct rung top = {hi, x_at(left, hi), fmax(x_at(left, hi), x_at(right, hi))};
-    const double near = THINNEST * dde_chart_span(r->search->chart, 0);
-    dde_pool *pool = &r->search->work;
-    ladder *l = NULL;
-    for (int k = 0; k < r->n_ladders; k++) {
-        const struct rung *last = &r->ladders[k].rungs[r->ladders[k].count - 1];
-        if (last->y == lo &&
-            fabs(last->left - bottom.left) + fabs(last->right - bottom.right) < near) {
-            l = &r->ladders[k];
-        }
-    }
-    if (!l && (l = DDE_PUSH(pool, r->ladders, r->n_ladders))) {
-        DDE_APPEND(pool, l->rungs, l->count, bottom);
-    }
-    if (l) {
-        DDE_APPEND(pool, l->rungs, l->count, top);
-    }
-}
-
 /* The stable region has an outline of its own of each Hopf curve. */
 static bool is_sliver(const dde_chart *chart, const boundary *left, const boundary *right) {
     const boundary *hopf = left->is_hopf ? left : right;
@@ -139,50 +113,30 @@ static bool is_sliver(const dde_chart *chart, const boundary *left, const bounda
     return width < THINNEST || (hopf->is_hopf && width * steepness < SLIVER);
 }
 
-static void scan_strip(rows *r, double lo, double hi) {
+static dde_status measure(void *context, double y, dde_spans spans[DDE_MOST_REGIONS]) {
+    rows *r = context;
     dde_cycle_search *search = r->search;
-    const double y = (lo + hi) / 2, width = dde_chart_span(search->chart, 0);
-    const double height = (hi - lo) / dde_chart_span(search->chart, 1);
     int count = 0, from_left = count_on_edge(search, 0, y),
         from_right = count_on_edge(search, 1, y);
     for (const boundary *b = r->boundaries; b < r->boundaries + r->n_boundaries; b++) {
-        if (b->from[1] < y && y < b->to[1]) {
+        if (b->from[1] < y && y <= b->to[1]) {
             r->active[count] = *b;
             r->active[count++].x = x_at(b, y);
             from_right -= b->cycles;
         }
     }
     qsort(r->active, (size_t)count, sizeof *r->active, by_x);
-    for (int k = 0, rests = 0; k + 1 < count && !search->work.failed; k++) {
+    for (int k = 0, rests = 0; k + 1 < count; k++) {
         const boundary *b = &r->active[k];
-        const double share = height * (b[1].x - b->x) / width;
         from_left += b->cycles;
         from_right += b->cycles;
         rests += b->rests;
-        if (rests <= 0 || is_sliver(search->chart, b, b + 1)) {
-            continue;
-        }
-        if (from_left > 0 && from_right > 0) {
-            search->result->coexistence.share += share;
-            add_trapezoid(r, b, b + 1, lo, hi);
-        } else if (from_left > 0 || from_right > 0) {
-            search->result->undecided += share;
+        if (rests > 0 && (from_left > 0 || from_right > 0) && !is_sliver(search->chart, b, b + 1)) {
+            dde_spans *region = &spans[from_left > 0 && from_right > 0 ? COEXISTING : UNDECIDED];
+            DDE_APPEND(&search->work, region->items, region->count, (dde_span){b->x, b[1].x});
         }
     }
-}
-
-static void write_polygons(const rows *r, dde_region *region) {
-    dde_pool *pool = r->search->pool;
-    for (const ladder *l = r->ladders; l < r->ladders + r->n_ladders; l++) {
-        const dde_polygon polygon = {2 * l->count,
-                                     dde_pool_alloc(pool, 2 * (size_t)l->count, sizeof(double[2]))};
-        for (int k = 0; polygon.corners && k < l->count; k++) {
-            const struct rung *rung = &l->rungs[k];
-            dde_copy(2, (double[]){rung->right, rung->y}, polygon.corners[k]);
-            dde_copy(2, (double[]){rung->left, rung->y}, polygon.corners[2 * l->count - 1 - k]);
-        }
-        DDE_APPEND(pool, region->polygons, region->count, polygon);
-    }
+    return DDE_OK;
 }
 
 dde_status dde_find_coexistence(dde_cycle_search *search) {
@@ -190,22 +144,19 @@ dde_status dde_find_coexistence(dde_cycle_search *search) {
     add_stable_region(&r);
     add_cycle_curves(&r);
     add_hopf_curves(&r);
-    double *heights = DDE_NEW(&search->work, double, 2 * r.n_boundaries);
     r.active = DDE_NEW(&search->work, boundary, r.n_boundaries);
-    DDE_TRY(search->work.failed ? dde_no_memory(search->log) : DDE_OK);
+    dde_outline outline = {.ranges = search->chart->ranges,
+                           .measure = measure,
+                           .context = &r,
+                           .is_polygonal = true,
+                           .scratch = &search->work};
     for (int k = 0; k < r.n_boundaries; k++) {
-        heights[2 * k] = r.boundaries[k].from[1];
-        heights[2 * k + 1] = r.boundaries[k].to[1];
+        dde_outline_add_corner(&outline, r.boundaries[k].from[1]);
+        dde_outline_add_corner(&outline, r.boundaries[k].to[1]);
     }
-    dde_sort(2 * r.n_boundaries, heights);
-    for (int k = 1, below = 0; k < 2 * r.n_boundaries; k++) {
-        if (heights[k] - heights[below] > THINNEST * dde_chart_span(search->chart, 1)) {
-            scan_strip(&r, heights[below], heights[k]);
-            below = k;
-        }
-    }
-    if (!search->work.failed) {
-        write_polygons(&r, &search->result->coexistence);
-    }
+    dde_region regions[DDE_MOST_REGIONS];
+    DDE_TRY(dde_outline_regions(&outline, search->pool, search->log, regions));
+    search->result->coexistence = regions[COEXISTING];
+    search->result->undecided = regions[UNDECIDED].share;
     return DDE_OK;
 }

@@ -178,6 +178,7 @@ static void doubt_folds(const overlay *o) {
 
 static dde_status lay_over(overlay *o) {
     dde_chart *chart = o->chart;
+    chart->sizes = o->parts->sizes;
     DDE_TRY(dde_find_meetings(&o->there, o->pool, o->log, chart));
     for (int k = 0; k < chart->n_curves; k++) {
         DDE_TRY(dde_progress(o->log, "adding up the modes", (double)k / chart->n_curves));
@@ -189,7 +190,7 @@ static dde_status lay_over(overlay *o) {
     for (int k = 0; k < chart->n_special; k++) {
         count_at_special(o, &chart->special[k]);
     }
-    chart->stable = dde_shared_stable_region(o->n_parts, o->parts, chart, o->pool);
+    DDE_TRY(dde_share_stable_regions(o->n_parts, o->parts, o->pool, o->log, chart));
     chart->absent = o->parts->absent;
     doubt_folds(o);
     return o->pool->failed ? dde_no_memory(o->log) : DDE_OK;

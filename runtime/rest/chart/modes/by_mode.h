@@ -14,8 +14,8 @@ dde_status dde_chart_by_mode(const dde_system *system, const double *x, const dd
 dde_status dde_find_meetings(const dde_system *system, dde_pool *pool, dde_log *log,
                              dde_chart *chart);
 
-/* overlap.c: what the stable regions of some charts share. Check pool->failed. */
-dde_region dde_shared_stable_region(int count, const dde_chart *parts, const dde_chart *whole,
-                                    dde_pool *pool);
+/* overlap.c: gives the whole chart what the stable regions of its parts share. */
+dde_status dde_share_stable_regions(int count, const dde_chart *parts, dde_pool *pool, dde_log *log,
+                                    dde_chart *whole);
 
 #endif

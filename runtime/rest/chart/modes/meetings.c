@@ -3,11 +3,10 @@
 #include "rest/chart/modes/by_mode.h"
 
 #include "base/continuation/newton.h"
+#include "base/core/meter.h"
 #include "base/linalg/vector.h"
 #include "model/space.h"
-#include "rest/chart/defining_system.h"
-#include "rest/chart/polygons.h"
-#include "rest/equilibria/point.h"
+#include "rest/chart/stages.h"
 #include "rest/spectrum/modes/bound.h"
 
 enum {
@@ -40,6 +39,7 @@ typedef struct {
     bool has_borders;
     double *z, *weights; /* the states, the parameters and the frequencies */
     dde_pool *pool;
+    dde_log *log;
 } meeting;
 
 static bool add_test(meeting *m, side *s, int row, const double *z, double *residual,
@@ -97,23 +97,21 @@ static void move_there(meeting *m, const double *values) {
 
 static bool open_side(meeting *m, side *s, dde_pool *scratch) {
     const dde_chart_point *start = &s->curve->points[s->chord];
-    double *typical = DDE_NEW(scratch, double, m->n);
     move_there(m, start->values);
     dde_system one = m->there;
-    if (!typical || (s->curve->mode > 0 &&
-                     dde_held_in_mode(&one, &m->there, s->curve->mode, scratch, NULL) != DDE_OK)) {
+    if (s->curve->mode > 0 &&
+        dde_held_in_mode(&one, &m->there, s->curve->mode, scratch, NULL) != DDE_OK) {
         return false;
     }
-    dde_state_scales(&one, start->equilibrium, typical);
-    if (dde_manifold_init(&s->manifold, &one, start->equilibrium, typical, 2, m->chart->ranges,
-                          scratch, NULL) != DDE_OK) {
+    if (dde_manifold_init(&s->manifold, &one, start->equilibrium, m->chart->sizes, 2,
+                          m->chart->ranges, scratch, NULL) != DDE_OK) {
         return false;
     }
     s->test = dde_bordered_new(&s->manifold, scratch);
     return !scratch->failed;
 }
 
-static bool solve(meeting *m, dde_pool *scratch) {
+static dde_search solve(meeting *m, dde_pool *scratch) {
     m->size = m->n + 2;
     for (side *s = m->sides; s < m->sides + 2; s++) {
         s->column = s->curve->kind == DDE_CURVE_HOPF ? m->size++ : DDE_NONE;
@@ -126,7 +124,7 @@ static bool solve(meeting *m, dde_pool *scratch) {
                                dde_scaled_lu_new(m->size, scratch),
                                DDE_NEW(scratch, double, m->size)};
     if (!open_side(m, m->sides, scratch) || !open_side(m, m->sides + 1, scratch)) {
-        return false;
+        return DDE_GAVE_UP;
     }
     interpolate(m->sides + 1, m->n, m->z);
     dde_copy(m->n, m->z, other);
@@ -136,12 +134,14 @@ static bool solve(meeting *m, dde_pool *scratch) {
         m->weights[k] = 1 / (4 * m->z[k]);
     }
     m->has_borders = false;
-    if (!(dde_weighted_distance(m->n, m->z, other, m->weights) < OTHER_SHEET) ||
-        !dde_dense_newton_solve(&newton, m->weights, m->z)) {
-        return false;
+    if (dde_weighted_distance(m->n, m->z, other, m->weights) >= OTHER_SHEET) {
+        return DDE_SHOWN_ABSENT;
+    }
+    if (!dde_dense_newton_solve(&newton, m->weights, m->z)) {
+        return DDE_GAVE_UP;
     }
     dde_axpy(m->size, -1, newton.update, m->z);
-    return true;
+    return DDE_FOUND;
 }
 
 static double omega_of(const meeting *m, int k) {
@@ -244,13 +244,39 @@ static bool chords_cross(side *a, side *b) {
     return fabs(a->share - 0.5) <= 0.5 + OVERHANG && fabs(b->share - 0.5) <= 0.5 + OVERHANG;
 }
 
+/* Chords that only nearly cross, or do so on an edge, where models degenerate, raise no doubt. */
+static void doubt(meeting *m) {
+    const side *a = m->sides, *b = a + 1;
+    const dde_chart_point *from = &a->curve->points[a->chord];
+    bool is_inside = fabs(a->share - 0.5) <= 0.5 && fabs(b->share - 0.5) <= 0.5;
+    double values[2];
+    for (int axis = 0; axis < 2; axis++) {
+        const dde_range range = m->chart->ranges[axis];
+        values[axis] = from->values[axis] + a->share * (from[1].values[axis] - from->values[axis]);
+        is_inside &=
+            fabs((values[axis] - range.lo) / (range.hi - range.lo) - 0.5) < 0.5 - DDE_AT_EDGE;
+    }
+    if (is_inside && m->chart->is_confirmed) {
+        const dde_param *params = m->there.model->params;
+        m->chart->is_confirmed = false;
+        dde_note(m->log,
+                 "Near %s = %.7g, %s = %.7g the curves of modes %d and %d cross, at a point that "
+                 "could not be located.",
+                 params[m->chart->ranges[0].param].name, values[0],
+                 params[m->chart->ranges[1].param].name, values[1], a->curve->mode, b->curve->mode);
+    }
+}
+
 static void cross_curves(meeting *m) {
     side *a = m->sides, *b = a + 1;
     for (a->chord = 0; a->chord + 1 < a->curve->n_points; a->chord++) {
         for (b->chord = 0; b->chord + 1 < b->curve->n_points; b->chord++) {
             dde_pool scratch = {0};
-            if (chords_cross(a, b) && solve(m, &scratch)) {
+            const dde_search point = chords_cross(a, b) ? solve(m, &scratch) : DDE_SHOWN_ABSENT;
+            if (point == DDE_FOUND) {
                 record(m);
+            } else if (point == DDE_GAVE_UP) {
+                doubt(m);
             }
             m->pool->failed |= scratch.failed;
             dde_pool_free(&scratch);
@@ -258,11 +284,11 @@ static void cross_curves(meeting *m) {
     }
 }
 
-/* A mode's own chart has its double Hopf points, and where a Hopf curve meets a fold. */
+/* A mode's own chart has the points where its curves meet each other, or a Hopf curve a fold. */
 static bool can_meet(const dde_chart_curve *a, const dde_chart_curve *b) {
     const bool are_fit = (a->kind == DDE_CURVE_HOPF || a->kind == DDE_CURVE_TURING) &&
                          (b->kind == DDE_CURVE_HOPF || b->kind == DDE_CURVE_TURING);
-    return are_fit && (a->mode != b->mode || a->kind != b->kind);
+    return are_fit && a->mode != b->mode;
 }
 
 dde_status dde_find_meetings(const dde_system *system, dde_pool *pool, dde_log *log,
@@ -272,7 +298,8 @@ dde_status dde_find_meetings(const dde_system *system, dde_pool *pool, dde_log *
                  .n = n,
                  .z = DDE_NEW(pool, double, n + 4),
                  .weights = DDE_NEW(pool, double, n + 4),
-                 .pool = pool};
+                 .pool = pool,
+                 .log = log};
     DDE_TRY(dde_system_copy(&m.there, system, pool, log));
     for (int i = 0; i < chart->n_curves; i++) {
         for (int j = i + 1; j < chart->n_curves; j++) {

@@ -1,0 +1,11 @@
+/* The typical size of each state, by which a chart measures its distances and its rounding. */
+#ifndef DDE_CHART_SIZES_H
+#define DDE_CHART_SIZES_H
+
+#include "rest/equilibria/manifold/manifold.h"
+
+/* Corrects the sizes of the states that are 0 at the point z, if they are far from what the
+ * equations suggest. Moves the manifold there. Check pool->failed. */
+void dde_size_zero_states(dde_manifold *manifold, const double *z, double *sizes, dde_pool *pool);
+
+#endif
