@@ -83,7 +83,7 @@ void dde_decimation_step(dde_decimation *decimated, dde_integrator *integrator) 
     const dde_outputs *outputs = decimated->request.outputs;
     const double start = decimated->reached;
     const double end = dde_integrator_time(integrator);
-    if (decimated->request.count + decimated->request.n_maps == 0 || end <= start) {
+    if (end <= start) {
         return;
     }
     if (decimated->request.n_maps > 0) {

@@ -29,7 +29,6 @@ static const double CLOSING_IN = 0.25, AGREEMENT = 1e-9;
 static const double FAR_ABOVE = 1e-70, NEAR_ABOVE = 1e-140, VANISHING = 1e-6;
 
 struct dde_edges {
-    long careful_until;
     bool *was_finished_off;
     double *inputs, *slacks; /* a row, and the error that each of its slots may have */
     double *values, *errors; /* of the nodes of the equations */
@@ -49,11 +48,7 @@ struct dde_edges *dde_edges_make(const dde_model *model, dde_pool *pool) {
 }
 
 void dde_take_care(const dde_integrator *it) {
-    it->edges->careful_until = it->stats.steps + CAREFUL_STEPS;
-}
-
-bool dde_is_careful(const dde_integrator *it) {
-    return it->stats.steps < it->edges->careful_until;
+    *it->careful_until = it->stats.steps + CAREFUL_STEPS;
 }
 
 const double *dde_rounding_of_nodes(const dde_integrator *it, const double *u) {
@@ -224,7 +219,7 @@ static bool settle_at_zero(dde_integrator *it, int i) {
     if (it->options.factors && it->f[i] == 0) {
         forget_sensitivities(it, i);
     }
-    dde_record_break(it, (dde_break){it->t, 1});
+    dde_record_break(it, (dde_break){.time = it->t, .order = 1});
     it->edges->was_finished_off[i] = !it->scales.has_faded[i];
     it->scales.side[i] = 0;
     it->scales.age = DDE_STALE;

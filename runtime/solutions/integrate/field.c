@@ -2,18 +2,23 @@
 #include "base/linalg/vector.h"
 #include "solutions/integrate/events/sliding.h"
 
+static inline void fill_instant_slots(const dde_integrator *it, double *u) {
+    for (int j = 0; j < it->n_instant; j++) {
+        u[it->instant[j]] = u[it->model->slots[it->instant[j]].state];
+    }
+}
+
 void dde_fill_present(const dde_integrator *it, const double *y, double *u) {
     for (int i = 0; i < it->n; i++) {
         u[i] = dde_plain_value(it, y, i);
     }
-    for (int block = 0; block <= it->options.n_tangents; block++) {
+    fill_instant_slots(it, u);
+    for (int block = 1; block <= it->options.n_tangents; block++) {
         double *v = u + block * it->model->n_inputs;
-        for (int i = 0; block > 0 && i < it->n; i++) {
+        for (int i = 0; i < it->n; i++) {
             v[i] = y[block * it->n + i];
         }
-        for (int j = 0; j < it->n_instant; j++) {
-            v[it->instant[j]] = v[it->model->slots[it->instant[j]].state];
-        }
+        fill_instant_slots(it, v);
     }
     if (it->algebraics.count > 0) {
         dde_algebraic_clear(it, it->model->n_inputs, u);
@@ -131,6 +136,9 @@ void dde_guess_line(dde_integrator *it, const double *slope) {
     for (int i = 0; i < it->width; i++) {
         it->guess->p[i * DDE_TERMS] = it->y[i];
         it->guess->p[i * DDE_TERMS + 1] = slope ? slope[i] * it->h : 0;
+    }
+    if (it->algebraics.neutral) {
+        dde_algebraic_guess(it);
     }
     it->ahead = it->guess;
 }

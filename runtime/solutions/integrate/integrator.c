@@ -32,6 +32,7 @@ static void allocate(dde_integrator *it, const dde_system *system) {
                               .absolute = DDE_NEW(pool, double, it->width),
                               .terms = DDE_NEW(pool, double, it->n),
                               .noise = DDE_NEW(pool, double, it->n),
+                              .paths = dde_noise_paths_make(it->n, pool),
                               .leeway = DDE_NEW(pool, double, it->n),
                               .peak = DDE_NEW(pool, double, it->n),
                               .side = DDE_NEW(pool, double, it->n),
@@ -42,10 +43,11 @@ static void allocate(dde_integrator *it, const dde_system *system) {
     it->slopes = DDE_NEW(pool, double, (size_t)DDE_TERMS *dde_padded(it->width));
     dde_jacobian_init(it);
     it->edges = dde_edges_make(model, pool);
+    it->careful_until = DDE_NEW(pool, long, 1);
     it->divisors = it->c ? dde_divisors_of(model, it->c, pool) : NULL;
     it->guess = dde_pool_alloc(pool, 1, dde_piece_size(it->width));
     it->readers = DDE_NEW(pool, dde_reader, it->n_readers);
-    it->algebraics = dde_algebraics_of(model, pool);
+    it->algebraics = dde_algebraics_of(model, it->n_entries, pool);
     it->instant = DDE_NEW(pool, int, model->n_slots);
     it->pulses = DDE_NEW(pool, dde_pulse_state, model->n_pulses);
     it->forcing = dde_forcing_of_equations(model, it->c, pool);

@@ -3,6 +3,7 @@
  * Without an absolute tolerance the error is relative, down to what rounding in the right-hand
  * side allows. So the steps do not depend on the units, and a trough is as accurate as a peak. */
 #include "base/linalg/vector.h"
+#include "solutions/integrate/past/neutral.h"
 #include "solutions/integrate/tangents.h"
 
 enum {
@@ -24,8 +25,6 @@ static const double FAINT = 1e-6;
 
 /* The bound on the rounding inside an equation adds up the worst cases; about this share occurs. */
 static const double LIKELY_ROUNDING = 0.25;
-/* Below this share of the tolerance it has no bearing on the steps. */
-static const double NOTICEABLE = 1e-2;
 
 /* The least error that is ever asked for, and a size that is far above it. */
 static const double LEAST_ALLOWANCE = 1e-290;
@@ -92,7 +91,7 @@ static void add_inner_terms(dde_integrator *it, const double *u, double *terms) 
                              (it->signs[i] == 0 ? 1 : fabs(u[i]));
         const double size = it->signs[i] == 0 ? fabs(u[i]) : 1;
         if (inner > terms[i] && isfinite(inner) &&
-            DDE_ROUNDING * inner * it->proposal > NOTICEABLE * it->options.rtol * size) {
+            DDE_ROUNDING * inner * it->proposal > DDE_NOTICEABLE * it->options.rtol * size) {
             terms[i] = inner;
             it->scales.audit_at = it->stats.steps;
         }
@@ -122,12 +121,16 @@ void dde_survey_step(dde_integrator *it) {
     add_state_terms(it, u, scales->terms, decay);
     add_time_terms(it, u, scales->terms);
     add_inner_terms(it, u, scales->terms);
+    if (it->algebraics.neutral) {
+        dde_add_neutral_terms(it, u, scales->terms);
+    }
     if (it->stats.steps >= scales->leeway_until || it->proposal > CLEAR_OF_POLE * it->resolution) {
         dde_fill(it->n, 0, scales->leeway);
     }
     const double largest = dde_max_norm(it->n, scales->peak);
     const double rounding =
         DDE_ROUNDING * dde_smaller(1, it->proposal / (CLEAR_OF_POLE * it->resolution));
+    bool is_noisy = false;
     for (int i = 0; i < it->n; i++) {
         if (scales->side[i] == 0 && fabs(it->y[i]) * it->options.rtol > EMERGING * largest) {
             scales->side[i] = copysign(1, it->y[i]);
@@ -138,8 +141,13 @@ void dde_survey_step(dde_integrator *it) {
         scales->absolute[i] =
             scales->noise[i] + floor_of(it, i, largest) + dde_algebraic_floor(it, i);
         scales->relative[i] = it->signs[i] == 0 ? it->options.rtol : 4 * DBL_EPSILON;
+        is_noisy |= noise > DDE_NOTICEABLE * dde_allowance(it, i, 0);
     }
     scales->age = 0;
+    scales->is_noisy = is_noisy;
+    if (is_noisy && !it->choice.is_implicit) {
+        dde_inherit_rounding(it, it->proposal, NULL);
+    }
 }
 
 static bool grant(dde_integrator *it, int i, double leeway) {

@@ -154,11 +154,14 @@ static dde_status hand_over_rows(run_state *run) {
 
 static dde_status run_to_end(run_state *run) {
     const double start = run->main.options.start;
+    const bool has_figure = run->options->decimated.count + run->options->decimated.n_maps > 0;
     run->next_row = dde_row_time(&run->rows, 0);
     DDE_TRY(hand_over_rows(run));
     for (long count = 1; run->result->n_rows < run->rows.count; count++) {
         const dde_status status = runner_step(&run->main, run->log);
-        dde_decimation_step(&run->result->decimated, run->main.integrator);
+        if (has_figure) {
+            dde_decimation_step(&run->result->decimated, run->main.integrator);
+        }
         DDE_TRY(hand_over_rows(run));
         DDE_TRY(status);
         if (count == run->options->most_steps) {

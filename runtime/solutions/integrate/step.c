@@ -2,6 +2,7 @@
 #include "base/linalg/vector.h"
 #include "solutions/integrate/explicit/explicit.h"
 #include "solutions/integrate/gauss/gauss.h"
+#include "solutions/integrate/past/neutral.h"
 #include "solutions/integrate/radau/implicit.h"
 #include "solutions/integrate/tangents.h"
 
@@ -58,7 +59,8 @@ static double next_stop(const dde_integrator *it, double until) {
 /* Sets it->h, and gives the end of the step. */
 static double plan(dde_integrator *it, double until) {
     double h = dde_smaller(it->proposal, dde_longest_step_for_lags(it));
-    if (h > it->shortest_lag && h < OVERLAP_COST * it->shortest_lag && dde_is_explicit(it)) {
+    if (h > it->shortest_lag && h < OVERLAP_COST * it->shortest_lag &&
+        (dde_is_explicit(it) || it->needs_implicit)) {
         h = it->shortest_lag;
     }
     h = dde_larger(h, least_step(it));
@@ -163,6 +165,15 @@ static bool prepare_method(dde_integrator *it, int failures) {
     return !choice->is_gauss || it->gauss || dde_gauss_init(it, DDE_SIMD_AVX512);
 }
 
+/* Turns to the implicit method if the delayed derivatives need it for the planned step; see
+ * past/neutral.c. That is for good, since each change of method would leave the past rougher. */
+static bool turns_implicit(dde_integrator *it) {
+    it->needs_implicit = it->needs_implicit || dde_needs_implicit_step(it);
+    const bool turns = it->needs_implicit && !it->choice.is_implicit && !it->is_sliding;
+    it->choice.is_implicit |= turns;
+    return turns;
+}
+
 static double attempt(dde_integrator *it) {
     if (it->choice.is_gauss) {
         return dde_gauss_attempt(it);
@@ -174,10 +185,12 @@ static double attempt(dde_integrator *it) {
 static dde_status attempt_until_accepted(dde_integrator *it, double until, double *end,
                                          dde_log *log) {
     for (int failures = 0;; failures++) {
-        if (!prepare_method(it, failures)) {
-            return dde_no_memory(log);
-        }
-        *end = plan(it, until);
+        do {
+            if (!prepare_method(it, failures)) {
+                return dde_no_memory(log);
+            }
+            *end = plan(it, until);
+        } while (it->algebraics.neutral && turns_implicit(it));
         double error = attempt(it);
         error = error >= 0 && dde_falls_too_far(it) ? fmax(error, 10) : error;
         error = error >= 0 && error <= 1 && it->divisors && dde_hops_pole(it) ? INFINITY : error;
@@ -229,7 +242,7 @@ static void commit(dde_integrator *it, double end, bool is_cut) {
 
 /* Goes on from a time at which the derivative of this order may jump. */
 dde_status dde_arrive(dde_integrator *it, int order, dde_log *log) {
-    dde_record_break(it, (dde_break){it->t, order});
+    dde_record_break(it, (dde_break){.time = it->t, .order = order});
     dde_restart(it);
     dde_shift_after_break(it);
     dde_forcing_forget(it->forcing);
@@ -265,7 +278,7 @@ static dde_status finish(dde_integrator *it, double end, dde_log *log) {
     const double now = it->t + it->resolution;
     const bool is_break = it->pending.count > 0 && it->pending.items[0].time <= now;
     if (is_event || is_break || it->next_pulse <= now) {
-        int order = dde_breaks_pop(&it->pending, now);
+        int order = dde_reach_breaks(it, now);
         it->stats.breakpoints++;
         DDE_TRY(is_event ? dde_judge_event(it, &order, log) : DDE_OK);
         dde_shift_before_break(it, is_event);
@@ -297,6 +310,7 @@ static dde_status take_step(dde_integrator *it, double until, dde_log *log) {
         dde_integrator_eval(it, it->t, it->work, NULL);
         it->proposal = dde_forcing_limit(it->forcing, it->t, it->proposal, it->work);
     }
+    DDE_TRY(it->algebraics.neutral ? dde_limit_neutral_gain(it, log) : DDE_OK);
     double end = 0;
     DDE_TRY(attempt_until_accepted(it, until, &end, log));
     DDE_TRY(finish(it, end, log));

@@ -27,6 +27,9 @@
 /* This many times the resolution of t is all but rounding, yet long enough to step over. */
 #define DDE_MOMENT 1000
 
+/* Rounding below this share of the tolerance has no bearing on the steps. */
+#define DDE_NOTICEABLE 1e-2
+
 #define DDE_DIVERGED (-1.0) /* an attempt's iteration did not converge */
 
 enum {
@@ -36,11 +39,21 @@ enum {
     DDE_STALE = 1000 /* an age at which the scales are surveyed again */
 };
 
+/* Work space for rounding.c, with an item for each state. */
+typedef struct {
+    double *offers; /* the most noise that another state would pass on to it */
+    double *decay;  /* its own rate */
+    int *offered_by;
+    int *donors; /* the state whose noise it has taken, or DDE_NONE */
+} dde_noise_paths;
+
 /* A component's error may be relative[i] times its size, plus absolute[i]. */
 typedef struct {
     double *relative, *absolute;
-    double *terms;   /* the size of those in each equation */
-    double *noise;   /* the part of `absolute` that is owed to rounding */
+    double *terms; /* the size of those in each equation */
+    double *noise; /* the part of `absolute` that is owed to rounding */
+    bool is_noisy; /* it is noticeable in some state */
+    dde_noise_paths paths;
     double *peak;    /* of each state's magnitude so far */
     double *side;    /* its sign when last resolved; 0 while it emerges from zero */
     bool *has_faded; /* it has been too small to resolve */
@@ -120,6 +133,7 @@ struct dde_integrator {
     double next_pulse;
     struct dde_sliding *sliding; /* NULL if no threshold can hold the solution */
     bool is_sliding;
+    bool needs_implicit; /* for its delayed derivatives, whatever the options say */
 
     int n_entries;
     dde_coupling
@@ -127,6 +141,8 @@ struct dde_integrator {
     double *jacobian; /* their values at a recent point, in working coordinates */
     struct dde_moving_lags *moving_lags; /* or NULL */
     struct dde_edges *edges;
+    long *
+        careful_until; /* the step; a pointer, since functions that only read the rest may set it */
     dde_scales scales;
     dde_choice choice;
     struct dde_implicit *implicit;
@@ -183,7 +199,10 @@ DDE_SPECIALISED void dde_evaluate(dde_integrator *it, bool is_plain, int row, do
 struct dde_edges *dde_edges_make(const dde_model *model, dde_pool *pool);
 void dde_mend_slope(const dde_integrator *it, double t, const double *u, double *f);
 void dde_take_care(const dde_integrator *it);
-bool dde_is_careful(const dde_integrator *it);
+
+static inline bool dde_is_careful(const dde_integrator *it) {
+    return it->stats.steps < *it->careful_until;
+}
 
 /* Sets to 0 the states that die out within this time, as under a root. Gives whether any do. */
 bool dde_finish_off(dde_integrator *it, double within);
@@ -207,6 +226,12 @@ double dde_share_of_motion(const dde_integrator *it);
 void dde_follow_scales(dde_integrator *it);
 bool dde_falls_too_far(const dde_integrator *it);
 void dde_leave_logarithm(dde_integrator *it, int state);
+
+/* rounding.c: adds to each state's allowance the noise that it inherits from the others in a step
+ * h. A method that knows better may lower those amounts; `limit` may be NULL. */
+typedef void dde_noise_limit_fn(const dde_integrator *it, double *inherited);
+void dde_inherit_rounding(dde_integrator *it, double h, dde_noise_limit_fn *limit);
+dde_noise_paths dde_noise_paths_make(int n, dde_pool *pool);
 
 /* jacobian.c: the second fills it->jacobian at the inputs u, in which it raises the smallest
  * states. */

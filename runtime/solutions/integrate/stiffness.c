@@ -112,8 +112,9 @@ static void review_implicit(dde_integrator *it, int steps) {
 void dde_choose_method(dde_integrator *it) {
     dde_choice *choice = &it->choice;
     /* The Jacobian is not that of the slope along a threshold. */
-    if (it->is_sliding || it->options.method != DDE_METHOD_AUTO) {
-        choice->is_implicit = !it->is_sliding && it->options.method == DDE_METHOD_IMPLICIT;
+    if (it->is_sliding || it->needs_implicit || it->options.method != DDE_METHOD_AUTO) {
+        choice->is_implicit =
+            !it->is_sliding && (it->needs_implicit || it->options.method == DDE_METHOD_IMPLICIT);
         return;
     }
     if (!it->is_smooth) {

@@ -42,8 +42,8 @@ static void pass_break(dde_batch *batch, int place, int order) {
     dde_lane *lane = &batch->lanes[place];
     const double t = batch->t[place];
     if (is_worth_following(batch->model->n_lags - 1, order + 1 - lane->first_order)) {
-        dde_breaks_propagate(&lane->breaks, batch->model, lane->system.c, (dde_break){t, order},
-                             t * (1 + DDE_LANE_SAME_TIME));
+        dde_breaks_propagate(&lane->breaks, batch->model, lane->system.c,
+                             (dde_break){.time = t, .order = order}, t * (1 + DDE_LANE_SAME_TIME));
     }
     batch->is_smooth[place] = false;
 }

@@ -1,7 +1,9 @@
 /* The levels that are scanned for events are those of the switches, then for each lag its time and
  * its lead over the present. */
 #include "base/linalg/vector.h"
+#include "model/memory.h"
 #include "solutions/integrate/events/sliding.h"
+#include "solutions/integrate/past/neutral.h"
 
 enum {
     CHATTER = 1000 /* crowded events in a row */
@@ -75,14 +77,24 @@ static double future_slack(const dde_integrator *it, int reader) {
            (uses_state ? 100 * it->options.rtol * it->longest_lag : 0);
 }
 
+/* The first thing that a lag reads, as the spec writes it. */
 static const char *state_read_by(const dde_integrator *it, int reader) {
-    return it->model->states[it->model->slots[it->readers[reader].first].state].name;
+    const dde_model *model = it->model;
+    const int state = model->slots[it->readers[reader].first].state;
+    if (!it->readers[reader].reads_slopes) {
+        return model->states[state].name;
+    }
+    return model->states[dde_derivative_of(model, dde_algebraic_kernel(model, state))].name;
+}
+
+static const char *prime_of(const dde_integrator *it, int reader) {
+    return it->readers[reader].reads_slopes ? "'" : "";
 }
 
 static dde_status fail_for_future(const dde_integrator *it, int reader, dde_log *log) {
     const dde_lag *lag = &it->model->lags[reader + 1];
-    return dde_fail(log, "%s(%s) (line %d) asks for a value in the future from t = %.7g on",
-                    state_read_by(it, reader), lag->text, lag->line, it->t);
+    return dde_fail(log, "%s%s(%s) (line %d) asks for a value in the future from t = %.7g on",
+                    state_read_by(it, reader), prime_of(it, reader), lag->text, lag->line, it->t);
 }
 
 dde_status dde_check_lags(const dde_integrator *it, dde_log *log) {
@@ -159,16 +171,21 @@ static dde_status judge_lag(dde_integrator *it, int level, int *order, dde_log *
         return fail_for_future(it, reader, log);
     }
     if (chatters(&it->rhythms[level])) {
-        return dde_fail(log,
-                        "the solution ends at t = %.7g: %s(%s) (line %d) is pushed back to a jump "
-                        "in the past from both sides",
-                        it->t, state_read_by(it, reader), lag->text, lag->line);
+        return dde_fail(
+            log,
+            "the solution ends at t = %.7g: %s%s(%s) (line %d) is pushed back to a jump "
+            "in the past from both sides",
+            it->t, state_read_by(it, reader), prime_of(it, reader), lag->text, lag->line);
     }
     const dde_band band = it->scanner.bands[level];
     const double time = it->scanner.samples[level];
     const int end = dde_breaks_count_to(&it->passed, fmax(time, band.lo));
     for (int j = dde_breaks_count_to(&it->passed, fmin(time, band.hi)); j < end; j++) {
-        const int met = dde_order_through(it->model, reader + 1, it->passed.items[j].order);
+        const dde_break crossed = it->passed.items[j];
+        const dde_reader *own = &it->readers[reader];
+        const int met = own->reads_slopes && !dde_derivatives_jump(it, own, crossed.time)
+                            ? DDE_SMOOTH
+                            : dde_order_through(it->model, reader + 1, crossed.order);
         *order = met < *order ? met : *order;
     }
     return DDE_OK;
@@ -241,8 +258,12 @@ void dde_restart(dde_integrator *it) {
     for (int row = 0; row < DDE_NOW; row++) {
         dde_copy(model->switches.count, u + model->n_slots, dde_row(it, row) + model->n_slots);
     }
+    it->overlaps = false;
     dde_field(it, DDE_NOW, 0, it->y, it->f);
     it->stats.evaluations++;
+    if (it->algebraics.neutral) {
+        dde_solve_present_slope(it);
+    }
 }
 
 /* Keeps the modes in force, though a level may now be on the very end of its band. */

@@ -104,7 +104,7 @@ static dde_status fire(dde_integrator *it, int p, dde_log *log) {
     if (it->model->pulses[p].kind == DDE_PULSE_WHEN && accumulates) {
         return fail_for_accumulation(it, p, log);
     }
-    dde_record_break(it, (dde_break){it->t, 0});
+    dde_record_break(it, (dde_break){.time = it->t, .order = 0});
     dde_restart(it);
     dde_shift_after_pulse(it);
     arm(it);

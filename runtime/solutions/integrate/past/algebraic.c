@@ -7,12 +7,21 @@
 /* Of the last step's integral: as much again may be asked where g passes through 0. */
 static const double RECENT_SHARE = 0.5;
 
-dde_algebraics dde_algebraics_of(const dde_model *model, dde_pool *pool) {
-    dde_algebraics all = {0, DDE_NEW(pool, int, model->n_kernels),
-                          DDE_NEW(pool, int, model->n_kernels),
-                          DDE_NEW(pool, double, model->memory ? model->n_states : 0)};
+dde_algebraics dde_algebraics_of(const dde_model *model, int n_entries, dde_pool *pool) {
+    const int n = model->memory ? model->n_states : 0;
+    dde_algebraics all = {.kernels = DDE_NEW(pool, int, model->n_kernels),
+                          .states = DDE_NEW(pool, int, model->n_kernels),
+                          .places = DDE_NEW(pool, int, n),
+                          .neutral =
+                              dde_is_neutral(model) ? DDE_NEW(pool, double, n_entries + 1) : NULL,
+                          .steepest = DDE_NEW(pool, double, n),
+                          .latest = DDE_NEW(pool, double, n)};
+    for (int i = 0; i < n && !pool->failed; i++) {
+        all.places[i] = DDE_NONE;
+    }
     for (int k = 0; k < model->n_kernels && !pool->failed; k++) {
         if (model->kernels[k].order == 0) {
+            all.places[model->kernels[k].first] = all.count;
             all.kernels[all.count] = k;
             all.states[all.count++] = model->kernels[k].first;
         }
@@ -30,6 +39,18 @@ void dde_algebraic_clear(const dde_integrator *it, int stride, double *v) {
     for (int block = 0; block <= it->options.n_tangents; block++) {
         for (int j = 0; j < it->algebraics.count; j++) {
             v[block * stride + it->algebraics.states[j]] = 0;
+        }
+    }
+}
+
+/* A guess without a length is given the length 1, so that it can have a slope. */
+void dde_algebraic_guess(const dde_integrator *it) {
+    const double length = it->h > 0 ? it->h : 1;
+    it->guess->rate = 1 / length;
+    for (int first = 0; first < it->width; first += it->n) {
+        for (int j = 0; j < it->algebraics.count; j++) {
+            const int i = first + it->algebraics.states[j];
+            it->guess->p[i * DDE_TERMS + 1] = isfinite(it->f[i]) ? length * it->f[i] : 0;
         }
     }
 }
@@ -68,6 +89,7 @@ dde_status dde_algebraic_start(dde_integrator *it, dde_log *log) {
         const int state = it->algebraics.states[j];
         dde_kernel_table *table = table_of(it, j);
         it->scales.side[state] = 0;
+        it->f[state] = it->y[state];
         for (long i = 0; table && it->tangents && i < table->ring.next; i++) {
             fit_tangent_history(it, state, dde_ring_at(&table->ring, i));
         }
@@ -125,6 +147,7 @@ void dde_algebraic_commit(dde_integrator *it) {
         const int state = it->algebraics.states[j];
         dde_kernel_table *table = table_of(it, j);
         it->algebraics.latest[state] = fabs(it->y[state]);
+        it->algebraics.steepest[state] = fmax(it->algebraics.steepest[state], fabs(it->f[state]));
         it->scales.peak[state] = fmax(it->scales.peak[state], fabs(it->y[state]));
         if (table) {
             take_slope(it, dde_ring_last(&it->ring), state, table);
@@ -155,7 +178,16 @@ void dde_read_mean(dde_integrator *it, const dde_reader *reader, double offset, 
     }
 }
 
-/* The errors in a derivative add up, over its lag, to one in its state. */
+static bool has_varying_neutral_lag(const dde_integrator *it) {
+    bool has = false;
+    for (int k = 0; k < it->n_readers; k++) {
+        has |= it->readers[k].reads_slopes && it->readers[k].time;
+    }
+    return has;
+}
+
+/* The errors in a derivative add up, over its lag, to one in its state. But a varying lag may dwell
+ * on one moment for any length of time, so for it the derivative must be right at every moment. */
 double dde_algebraic_floor(const dde_integrator *it, int state) {
     const int kernel = dde_algebraic_kernel(it->model, state);
     if (kernel == DDE_NONE) {
@@ -163,8 +195,11 @@ double dde_algebraic_floor(const dde_integrator *it, int state) {
     }
     const int source = dde_derivative_of(it->model, kernel);
     const double size = source == DDE_NONE ? 0 : fabs(dde_plain_value(it, it->y, source));
-    return it->options.rtol * (RECENT_SHARE * it->algebraics.latest[state] +
-                               size * fmin(1, it->proposal / it->longest_lag));
+    double scale = size * fmin(1, it->proposal / it->longest_lag);
+    if (has_varying_neutral_lag(it)) {
+        scale = fmin(scale, it->proposal * it->algebraics.steepest[state]);
+    }
+    return it->options.rtol * (RECENT_SHARE * it->algebraics.latest[state] + scale);
 }
 
 /* An integral reaches a mean through the weight that lies within the step. */
@@ -172,8 +207,11 @@ void dde_algebraic_jacobian(dde_integrator *it) {
     const double h = it->h > 0 ? it->h : it->proposal;
     for (int e = 0; e < it->n_entries; e++) {
         const dde_coupling at = it->entries[e];
-        if (dde_is_algebraic(it->model, at.state)) {
+        if (it->algebraics.places[at.state] != DDE_NONE) {
             const dde_reader *reader = at.lag > 0 ? &it->readers[at.lag - 1] : NULL;
+            if (reader && reader->reads_slopes) {
+                it->algebraics.neutral[e] = it->jacobian[e];
+            }
             const bool is_felt = reader && reader->ages && h > reader->length;
             it->jacobian[e] *= is_felt ? dde_ages_share(reader->ages, h - reader->length) / h : 0;
         }

@@ -9,17 +9,26 @@
 typedef struct {
     int count;
     int *kernels, *states;
+    int *places;      /* for each state of the model: its place among these, or DDE_NONE */
+    double *neutral;  /* for each entry of the Jacobian: its value if it is in a delayed derivative,
+                         else 0. NULL if the model has none */
+    double gain;      /* of the delayed derivatives within the next step */
+    double growth;    /* the logarithm of what a shrinking lag has multiplied errors by */
+    double *steepest; /* for each state of the model: its largest slope so far, if algebraic */
     double *latest; /* for each state of the model: its integral over the last step, if algebraic */
 } dde_algebraics;
 
 /* Check pool->failed. */
-dde_algebraics dde_algebraics_of(const dde_model *model, dde_pool *pool);
+dde_algebraics dde_algebraics_of(const dde_model *model, int n_entries, dde_pool *pool);
 
 /* Once the history and the initial state have been read. */
 dde_status dde_algebraic_start(dde_integrator *it, dde_log *log);
 
 /* Sets these states to 0 in every block of v, where the blocks are `stride` apart. */
 void dde_algebraic_clear(const dde_integrator *it, int stride, double *v);
+
+/* Gives these states their present slope in it->guess, which is a straight line. */
+void dde_algebraic_guess(const dde_integrator *it);
 
 /* Before a step (false if memory runs out), and after one has been accepted. */
 bool dde_algebraic_make_room(dde_integrator *it);
@@ -31,7 +40,8 @@ void dde_read_mean(dde_integrator *it, const dde_reader *reader, double offset, 
 /* The error that a state may have whatever its size; 0 unless it is algebraic. */
 double dde_algebraic_floor(const dde_integrator *it, int state);
 
-/* Turns it->jacobian into that of the integrals, roughly. */
+/* Turns it->jacobian into that of the integrals, roughly. The entries in delayed derivatives move
+ * to `neutral`. */
 void dde_algebraic_jacobian(dde_integrator *it);
 
 /* The polynomial of one component's derivative in time. */

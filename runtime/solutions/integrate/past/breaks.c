@@ -25,7 +25,8 @@ static void push(dde_breaks *heap, dde_break item) {
     heap->items[i] = item;
 }
 
-static void remove_earliest(dde_breaks *heap) {
+dde_break dde_breaks_take(dde_breaks *heap) {
+    const dde_break earliest = heap->items[0];
     const dde_break last = heap->items[--heap->count];
     int i = 0;
     for (int child = 1; child < heap->count; child = 2 * i + 1) {
@@ -39,13 +40,14 @@ static void remove_earliest(dde_breaks *heap) {
         i = child;
     }
     heap->items[i] = last;
+    return earliest;
 }
 
 int dde_breaks_pop(dde_breaks *heap, double t) {
     int order = DDE_SMOOTH;
     while (heap->count > 0 && heap->items[0].time <= t) {
-        order = heap->items[0].order < order ? heap->items[0].order : order;
-        remove_earliest(heap);
+        const int own = dde_breaks_take(heap).order;
+        order = own < order ? own : order;
     }
     return order;
 }
@@ -64,7 +66,7 @@ static void propagate_through(dde_breaks *heap, const dde_model *model, const do
                               dde_break found, double after) {
     const dde_spread *spread = dde_spread_of(model, lag);
     dde_break met = {found.time + c[model->lags[lag].length],
-                     dde_order_through(model, lag, found.order)};
+                     dde_order_through(model, lag, found.order), lag};
     for (int end = 0; end < 2 && isfinite(met.time); end++) {
         if (met.time > after) {
             push(heap, met);

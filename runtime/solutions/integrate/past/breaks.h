@@ -16,6 +16,7 @@ enum {
 typedef struct {
     double time;
     int order; /* of the lowest derivative that jumps; 0 for the value itself */
+    int lag;   /* the constant lag that has carried it here; else 0 */
 } dde_break;
 
 /* Either a heap, with the earliest at items[0], or a list in order of time. Starts as {pool}. */
@@ -32,6 +33,9 @@ void dde_breaks_propagate(dde_breaks *heap, const dde_model *model, const double
 static inline double dde_breaks_earliest(const dde_breaks *heap) {
     return heap->count > 0 ? heap->items[0].time : INFINITY;
 }
+
+/* Removes the earliest and gives it. */
+dde_break dde_breaks_take(dde_breaks *heap);
 
 /* Removes those up to time t and gives their lowest order, or DDE_SMOOTH if there are none. */
 int dde_breaks_pop(dde_breaks *heap, double t);

@@ -166,7 +166,8 @@ static void collect_breaks(dde_scanner *scanner, const dde_switch_set *switches,
         const double end = fmin(fmax(t + stride, nextafter(t, to)), to);
         const double found = dde_scan(scanner, t, end);
         if (isfinite(found)) {
-            dde_breaks_append(list, (dde_break){found, order_of_change(scanner, switches)});
+            dde_breaks_append(
+                list, (dde_break){.time = found, .order = order_of_change(scanner, switches)});
             dde_scanner_hold(scanner, switches);
         } else if (!dde_scan_was_crowded(scanner)) {
             stride *= 4;

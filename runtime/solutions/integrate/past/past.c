@@ -1,6 +1,7 @@
 /* Reading the solution at earlier times, and keeping as much of it as the lags need. */
 #include "base/linalg/vector.h"
 #include "model/memory.h"
+#include "solutions/integrate/past/neutral.h"
 #include "solutions/integrate/stepper.h"
 
 enum {
@@ -100,6 +101,9 @@ void dde_read_lag(dde_integrator *it, dde_reader *reader, double origin, double 
     }
     if (it->tangents) {
         dde_tangents_read(it, reader, piece, s, u);
+    }
+    if (reader->reads_slopes && piece == it->ahead && it->h > 0) {
+        dde_join_slopes(it, reader, s, u);
     }
 }
 
@@ -263,6 +267,9 @@ double dde_longest_step_for_lags(const dde_integrator *it) {
             longest =
                 dde_smaller(longest, reader->time ? step_within_span(it, reader, span) : span);
         }
+        if (reader->reads_slopes && reader->time) {
+            longest = dde_smaller(longest, dde_step_to_next_break(it, reader));
+        }
     }
     return longest;
 }
@@ -300,4 +307,21 @@ void dde_record_break(dde_integrator *it, dde_break found) {
     if (it->n_varying > 0 && dde_breaks_have_room(found.order + 1, in_reach, it->n_varying)) {
         dde_breaks_append(&it->passed, found);
     }
+}
+
+int dde_reach_breaks(dde_integrator *it, double t) {
+    int order = DDE_SMOOTH;
+    bool is_neutral = false;
+    while (dde_breaks_earliest(&it->pending) <= t) {
+        const dde_break met = dde_breaks_take(&it->pending);
+        const dde_reader *reader = &it->readers[met.lag - 1];
+        if (met.order < order && (!reader->reads_slopes ||
+                                  dde_derivatives_jump(it, reader, met.time - reader->length))) {
+            order = met.order;
+        }
+        is_neutral |= reader->reads_slopes;
+    }
+    /* Explicit steps across the faded jumps of a derivative would often be rejected. */
+    it->needs_implicit |= is_neutral && order == DDE_SMOOTH;
+    return order;
 }

@@ -31,6 +31,7 @@ typedef enum {
 typedef struct {
     dde_scalar_fn *time;  /* NULL for a constant lag; dde_time_read() calls it */
     double length;        /* now */
+    double longest;       /* so far; only for a varying lag of derivatives */
     double speed;         /* of the time that it looks at, over the last step */
     int first, end;       /* its slots */
     const dde_ages *ages; /* of a mean, whose youngest age is the length; else NULL */
@@ -67,5 +68,9 @@ void dde_read_lag(dde_integrator *it, dde_reader *reader, double origin, double 
 
 /* Each lag will carry the break forward, one derivative smoother. */
 void dde_record_break(dde_integrator *it, dde_break found);
+
+/* Removes the pending breaks up to time t. Gives the lowest order among those that still matter, or
+ * DDE_SMOOTH. */
+int dde_reach_breaks(dde_integrator *it, double t);
 
 #endif

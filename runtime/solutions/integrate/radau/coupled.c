@@ -1,6 +1,7 @@
 /* Newton's matrix of newton.h in full, for a sparse LU factorisation. Its pattern is analysed anew
  * only when a lag enters or leaves the step. */
 #include "base/linalg/sparse_lu.h"
+#include "solutions/integrate/past/neutral.h"
 #include "solutions/integrate/radau/newton.h"
 
 enum {
@@ -47,6 +48,33 @@ static void make_shift(const struct dde_implicit *implicit, double share, lag_pa
     }
 }
 
+/* The fraction of the step that a lag reads at a node of the guess. */
+static double fraction_read(dde_integrator *it, const dde_reader *reader, double node) {
+    if (!reader->time) {
+        return node - reader->length / it->h;
+    }
+    dde_fill_inputs_on(it, it->guess, node, node * it->h);
+    return (dde_time_read(it, reader, it->t + node * it->h, dde_row(it, DDE_NOW)) - it->t) / it->h;
+}
+
+/* As make_shift(), for the slope. Its effect does not shrink with the step, so a varying lag is
+ * followed from node to node. */
+static void make_slope_shift(dde_integrator *it, const dde_reader *reader, lag_part *part) {
+    double values[SIZE][DDE_RADAU_NODES];
+    for (int j = 0; j < DDE_RADAU_NODES; j++) {
+        const double s = fraction_read(it, reader, dde_radau_c[j]);
+        const bool is_within = s >= 0 || reader->band.lo >= it->t;
+        for (int k = 0; k < SIZE; k++) {
+            const double *p = it->implicit->powers[k];
+            values[k][j] =
+                is_within ? dde_polynomial_slope(p, s) - p[1] * dde_weight_of_start(s) : 0;
+        }
+    }
+    for (int k = 0; k < SIZE; k++) {
+        dde_radau_to_modes(values[k], 1, part->shift[k]);
+    }
+}
+
 /* Only counts, until there are arrays. */
 static void put(dde_coupled *coupled, int row, int column, double value) {
     if (coupled->values) {
@@ -90,7 +118,9 @@ static void assemble(dde_coupled *coupled, const dde_integrator *it) {
     for (int e = 0; e < it->n_entries; e++) {
         const dde_coupling at = it->entries[e];
         if (coupled->lags[at.lag].is_immediate || coupled->lags[at.lag].overlaps) {
-            put_entry(coupled, at, -it->h * it->jacobian[e]);
+            const bool is_slope = at.lag > 0 && it->readers[at.lag - 1].reads_slopes;
+            put_entry(coupled, at,
+                      is_slope ? -it->algebraics.neutral[e] : -it->h * it->jacobian[e]);
         }
     }
 }
@@ -110,17 +140,25 @@ static bool analyse(dde_coupled *coupled, const dde_integrator *it) {
     return coupled->lu;
 }
 
-bool dde_coupled_factor(dde_coupled *coupled, const dde_integrator *it) {
+/* Gives whether the lag has the same place in the pattern as before. */
+static bool update_lag(dde_integrator *it, int lag, lag_part *part) {
+    const bool was_immediate = part->is_immediate, overlapped = part->overlaps;
+    const dde_reader *reader = lag > 0 ? &it->readers[lag - 1] : NULL;
+    const bool is_slope = reader && reader->reads_slopes;
+    part->is_immediate = !is_slope && dde_lag_is_immediate(it, lag);
+    part->overlaps = is_slope ? dde_reads_own_slopes(it, reader, it->h) : dde_lag_overlaps(it, lag);
+    if (part->overlaps && is_slope) {
+        make_slope_shift(it, reader, part);
+    } else if (part->overlaps && reader) {
+        make_shift(it->implicit, reader->length / it->h, part);
+    }
+    return part->is_immediate == was_immediate && part->overlaps == overlapped;
+}
+
+bool dde_coupled_factor(dde_coupled *coupled, dde_integrator *it) {
     bool is_known = coupled->lu;
     for (int k = 0; k < it->model->n_lags; k++) {
-        lag_part *part = &coupled->lags[k];
-        is_known &= part->is_immediate == dde_lag_is_immediate(it, k) &&
-                    part->overlaps == dde_lag_overlaps(it, k);
-        part->is_immediate = dde_lag_is_immediate(it, k);
-        part->overlaps = dde_lag_overlaps(it, k);
-        if (part->overlaps) {
-            make_shift(it->implicit, it->readers[k - 1].length / it->h, part);
-        }
+        is_known &= update_lag(it, k, &coupled->lags[k]);
     }
     if (is_known) {
         assemble(coupled, it);

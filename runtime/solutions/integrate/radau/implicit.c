@@ -1,6 +1,7 @@
 /* One attempt at a Radau IIA step, by simplified Newton iteration. Lags shorter than the step enter
  * its matrix, as in Guglielmi and Hairer (2001). At loose tolerances the iteration limits the step
  * before the error does, so its rate of convergence is controlled too. */
+#include "solutions/integrate/past/neutral.h"
 #include "solutions/integrate/radau/newton.h"
 #include "solutions/integrate/simd.h"
 
@@ -198,7 +199,8 @@ static void limit_next_step(dde_integrator *it) {
 
 double dde_implicit_attempt(dde_integrator *it) {
     struct dde_implicit *implicit = it->implicit;
-    double error = attempt(it, review_term(it));
+    const bool is_neutral = it->algebraics.neutral && dde_step_reads_own_slopes(it);
+    double error = attempt(it, review_term(it) && !is_neutral);
     if (error == DDE_DIVERGED && turn_to_coupled(it)) {
         error = attempt(it, false);
     }

@@ -5,7 +5,8 @@
  *
  * The sum is over the lags shorter than the step, and S_k reads the step's own polynomial one lag
  * earlier. There are two solvers, both sparse. The modal one takes S_k as exp(-D lag/h), which
- * keeps the modes apart. The coupled one is exact and pivots, at about ten times the cost. */
+ * keeps the modes apart. The coupled one is exact and pivots, at about ten times the cost. Only it
+ * takes a delayed derivative, for which S_k reads the polynomial's slope. */
 #ifndef DDE_INTEGRATE_RADAU_NEWTON_H
 #define DDE_INTEGRATE_RADAU_NEWTON_H
 
@@ -59,7 +60,7 @@ dde_coupled *dde_coupled_make(dde_integrator *it);
 void dde_coupled_free(dde_coupled *coupled);
 
 /* False if the matrix is singular or memory runs out. */
-bool dde_coupled_factor(dde_coupled *coupled, const dde_integrator *it);
+bool dde_coupled_factor(dde_coupled *coupled, dde_integrator *it);
 void dde_coupled_solve(dde_coupled *coupled, double *x);
 
 /* As dde_newton_filter, on the first two of the four vectors. */

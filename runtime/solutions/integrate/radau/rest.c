@@ -20,14 +20,18 @@ static bool is_rounding_felt(const dde_integrator *it, double relative) {
     return is_felt;
 }
 
-/* What rounding in the equations becomes over the step. Errors of like or of opposite sign may add
- * up in a slow mode. */
-static void spread_rounding(const dde_integrator *it) {
+/* Errors of like or of opposite sign may add up in a slow mode, so both are tried. */
+static void load_rounding(const dde_integrator *it) {
     dde_quad *noise = it->implicit->filtered;
     for (int i = 0; i < it->n; i++) {
         noise[i] = it->h * it->scales.terms[i] * (dde_quad){1, i % 2 ? -1 : 1};
     }
-    dde_newton_filter(it, 0, noise);
+}
+
+/* What rounding in the equations becomes over the step. */
+static void spread_rounding(const dde_integrator *it) {
+    load_rounding(it);
+    dde_newton_filter(it, 0, it->implicit->filtered);
 }
 
 static double rounding_of(const dde_integrator *it, int i) {
@@ -42,6 +46,24 @@ static void allow_for_rounding(dde_integrator *it) {
         if (it->signs[i] == 0) {
             it->scales.relative[i] = dde_smaller(it->scales.relative[i] + share, it->options.rtol);
         }
+    }
+}
+
+/* In a long step a fast feedback damps the noise that a state inherits. Newton's matrix knows how
+ * much, once the noise that comes through the lags outside it is added to the rounding. */
+static void damp_inherited_noise(const dde_integrator *it, double *inherited) {
+    dde_quad *noise = it->implicit->filtered;
+    load_rounding(it);
+    for (int e = 0; e < it->n_entries; e++) {
+        const dde_coupling at = it->entries[e];
+        if (at.state != at.equation && !dde_lag_is_immediate(it, at.lag)) {
+            const double terms = fabs(it->jacobian[e]) * it->scales.noise[at.state] / DDE_ROUNDING;
+            noise[at.equation] += it->h * terms * (dde_quad){1, at.equation % 2 ? -1 : 1};
+        }
+    }
+    dde_newton_filter(it, 0, noise);
+    for (int i = 0; i < it->n; i++) {
+        inherited[i] = dde_smaller(inherited[i], rounding_of(it, i));
     }
 }
 
@@ -65,5 +87,8 @@ void dde_resolve_faint_motion(dde_integrator *it) {
     }
     if (relative < rtol && is_rounding_felt(it, relative)) {
         allow_for_rounding(it);
+    }
+    if (it->scales.is_noisy) {
+        dde_inherit_rounding(it, it->h, damp_inherited_noise);
     }
 }
