@@ -33,6 +33,10 @@ static bool has_state(const dde_factor *factor) {
     return factor->has_state;
 }
 
+static bool is_slot(const dde_factor *factor) {
+    return factor->is_slot;
+}
+
 static bool has_any(const dde_monomial *term, factor_test *counts) {
     for (int i = 0; i < term->n_factors; i++) {
         if (counts(&term->factors[i])) {
@@ -202,6 +206,13 @@ static bool is_paid_by(const dde_flow *gain, const dde_flow *loss) {
     return has_any(&loss->term, is_constant) && is_multiple(&loss->term, &gain->term);
 }
 
+/* The two are one loss that saturates, as in -a*(1 - 1/(1 + y)). */
+static bool saturates(const dde_flow *gain, const dde_flow *loss) {
+    const dde_monomial *a = &gain->term, *b = &loss->term;
+    return lag_of(gain) == lag_of(loss) && agree(a, b, is_constant) && agree(a, b, is_slot) &&
+           is_near(a->size, b->size) && divides(b, a, has_state) && !divides(a, b, has_state);
+}
+
 /* As p is in b*(1 - p), or a resident R in b*(1 - R) and b*(N - R). */
 static bool is_part_of(const dde_flow *gain, const dde_flow *loss) {
     const dde_monomial *a = &gain->term, *b = &loss->term;
@@ -268,6 +279,7 @@ static dde_flow_kind kind_of_gain(const dde_flows *flows, const dde_flow *gain) 
         return DDE_FLOW_NEW;
     }
     const dde_flow *payer = find(flows, source, gain, is_paid_by);
+    payer = payer || !is_own ? payer : find(flows, source, gain, saturates);
     if (payer && !payer->gain) {
         return is_own ? DDE_FLOW_REBATE : DDE_FLOW_MOVE;
     }
@@ -290,24 +302,48 @@ static bool row_has_new(const dde_flows *flows, int row) {
     return false;
 }
 
+/* Whether this row has a flow like the given one, with this sign and in this column. */
+static bool has_like(const dde_flows *flows, int row, int column, bool is_loss, dde_flow like) {
+    like.is_loss = !is_loss;
+    like.term.reads[0].column = column;
+    return find(flows, row, &like, is_same_flow) != NULL;
+}
+
 /* With births that balance deaths, vertical transmission q*d*I looks like a share of the deaths
- * d*I. It enters where new infections do, and that state has the death rate d too. */
+ * d*I. It enters where new infections do, and that state has the death rate d too. Unlike dispersal
+ * between patches, it has no equal flow back. */
 static bool may_be_vertical(const dde_flows *flows, const dde_flow *gain) {
-    const dde_flow *payer = find(flows, dde_flow_column(gain), gain, is_paid_by);
-    if (!payer || has_any(&gain->term, has_state) || !row_has_new(flows, gain->row) ||
-        find(flows, dde_flow_column(gain), gain, is_same_flow)) {
-        return false;
-    }
-    dde_flow death = *payer;
-    death.is_loss = false;
-    death.term.reads[0].column = gain->row;
-    return find(flows, gain->row, &death, is_same_flow) != NULL;
+    const int source = dde_flow_column(gain), row = gain->row;
+    const dde_flow *payer = find(flows, source, gain, is_paid_by);
+    return payer && !has_any(&gain->term, has_state) && row_has_new(flows, row) &&
+           !has_like(flows, source, source, true, *gain) &&
+           has_like(flows, row, row, true, *payer) &&
+           (source == row || !has_like(flows, source, row, false, *gain));
+}
+
+/* An exit would be limited as its gain is. But with bare numbers, what limits a gain is a guess. */
+static bool could_be_exit_of(const dde_flow *gain, const dde_flow *loss) {
+    return (!gain->is_limited || !has_any(&gain->term, is_named)) && lag_of(gain) != lag_of(loss) &&
+           !has_any(&gain->term, has_state) && !has_any(&loss->term, has_state);
+}
+
+static bool is_present_loss(const dde_flow *gain, const dde_flow *loss) {
+    return gain && lag_of(loss) == 0 && !loss->gain && !loss->is_zero;
+}
+
+/* In b*x - c*x(t - T) - d*x, c may be a delayed death rate, or b times the chance to live to T. */
+static bool may_be_exit(const dde_flows *flows, const dde_flow *loss) {
+    const dde_flow *gain =
+        lag_of(loss) != 0 && !loss->gain ? find(flows, loss->row, loss, could_be_exit_of) : NULL;
+    return gain && !gain->is_zero && find(flows, loss->row, gain, is_present_loss);
 }
 
 static void mark_doubt(const dde_flows *flows, dde_flow *flow) {
-    flow->is_in_doubt =
-        flow->kind == DDE_FLOW_UNNAMED || flow->kind == DDE_FLOW_UNPAID ||
-        (flow->kind != DDE_FLOW_NEW && !flow->is_loss && may_be_vertical(flows, flow));
+    if (flow->is_loss) {
+        flow->is_in_doubt = may_be_exit(flows, flow);
+    } else if (flow->kind != DDE_FLOW_NEW) {
+        flow->is_in_doubt = flow->kind > DDE_FLOW_MOVE || may_be_vertical(flows, flow);
+    }
 }
 
 static bool is_window(const dde_flows *flows, int row) {

@@ -21,7 +21,8 @@ typedef struct dde_flow {
     bool is_loss, is_zero; /* at the equilibrium; the caller sets these two */
     bool is_limited;       /* its rate falls or rises with the species' own numbers */
     bool is_cancelled;     /* by an equal and opposite term */
-    bool is_in_doubt;      /* it could as well be a birth as not */
+    bool is_in_doubt;      /* it could as well be in F as in V */
+    bool breeds;           /* it is on a cycle with no flow of the kind NEW; the splits set this */
     dde_flow_kind kind;
     const struct dde_flow *gain; /* of which this loss takes a part away, or NULL */
     bool is_exit;                /* that part is the individuals that it brought earlier */

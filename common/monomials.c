@@ -10,7 +10,7 @@
 #include <string.h>
 
 enum {
-    MOST_MONOMIALS = 100000,
+    MOST_MONOMIALS = 30000,
     DEEPEST = 400,
     LARGEST_POWER = 16,
     LONGEST_OPENED = 2000 /* monomials in a term without the species; a longer one is one factor */
@@ -143,6 +143,7 @@ static void push_factor(dde_expander *pass, int node, int slope_in, int power) {
                                (signed char)slope_in,
                                is_number,
                                form->kind == DDE_FORM_PARAM,
+                               form->kind == DDE_FORM_SLOT,
                                own.has_member || own.has_resident,
                                own.has_resident};
     push(pass, &(dde_monomial){.size = is_number ? pow(fabs(form->number), power) : 1,
@@ -158,7 +159,10 @@ static void push_product(dde_expander *pass, const dde_monomial *a, const dde_mo
         term.reads[term.degree++] = b->reads[k];
     }
     for (int k = 0; k < b->n_factors; k++) {
-        pass->failed |= !include(&term, b->factors[k]);
+        if (!include(&term, b->factors[k])) {
+            pass->failed |= term.degree < 2;
+            return;
+        }
     }
     push(pass, &term);
 }

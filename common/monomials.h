@@ -55,7 +55,7 @@ typedef struct {
     uint64_t identity; /* equal for equal formulas, whatever their lags and the order of terms */
     int form, power;
     signed char slope_in; /* the operand, or DDE_ITS_VALUE */
-    bool is_number, is_param, has_state, has_resident;
+    bool is_number, is_param, is_slot, has_state, has_resident;
 } dde_factor;
 
 /* A state of the species, as a term reads it. */

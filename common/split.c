@@ -3,7 +3,8 @@
  * over a lifetime: a move that is put in F counts as a generation, and turns R0 into a root of it.
  * In the order of preference, F has
  *
- *   1. the gains whose rate depends on the states;
+ *   1. the gains whose rate depends on the states, and those that no state loses and that
+ *      multiply the species without them. The shedding of a pathogen does not;
  *   2. all gains of a state that every life cycle passes through. If several states are such, each
  *      cycle passes each of them once, so all give the same number;
  *   3. the gains that no state loses;
@@ -22,7 +23,9 @@ bool dde_is_in_gains(const dde_split *split, const dde_flow *flow) {
     const bool is_own = flow->row == dde_flow_column(flow);
     const bool follows = flow->gain && (flow->is_exit || split->takes_parts || !is_own);
     const dde_flow *lead = follows ? flow->gain : flow;
-    return lead->kind >= split->least && (split->row == ANY_ROW || split->row == flow->row);
+    const bool is_birth = lead->breeds && lead->kind == DDE_FLOW_UNPAID;
+    return (lead->kind >= split->least || is_birth) &&
+           (split->row == ANY_ROW || split->row == flow->row);
 }
 
 /* Entry i*n + j: state i gains from state j, by a flow whose kind is in the range. */
@@ -88,12 +91,11 @@ static bool has_one_entry(const dde_flows *flows) {
     return row != ANY_ROW;
 }
 
-/* The first gain in doubt that V has, and that multiplies the species with no help from F. */
-static const dde_flow *doubt_in_losses(const dde_flows *flows, const bool *leads_to) {
+static const dde_flow *first_in_doubt(const dde_flows *flows, bool is_loss) {
     for (int i = 0; i < flows->count; i++) {
         const dde_flow *flow = &flows->items[i];
-        if (is_live_gain(flow) && flow->is_in_doubt &&
-            leads_to[dde_flow_column(flow) * flows->species->size + flow->row]) {
+        if (flow->is_in_doubt && !flow->is_zero && flow->is_loss == is_loss &&
+            (is_loss || flow->breeds)) {
             return flow;
         }
     }
@@ -110,13 +112,13 @@ static const dde_flow *first_gain_between_states(const dde_flows *flows, dde_flo
     return NULL;
 }
 
-/* NULL if F has no gain. */
+/* NULL if F has no gain of the split's own kinds. The last split takes a species without gains. */
 static const char *name_of_gains(const dde_flows *flows, const dde_split *split) {
     bool has_gain = false, has_resident = false, has_all = true;
     for (int i = 0; i < flows->count; i++) {
         const dde_flow *flow = &flows->items[i];
         const bool is_taken = is_live_gain(flow) && dde_is_in_gains(split, flow);
-        has_gain |= is_taken;
+        has_gain |= is_taken && flow->kind >= split->least;
         has_all &= is_taken || !is_live_gain(flow);
         for (int k = 0; is_taken && k < flow->term.n_factors; k++) {
             has_resident |= flow->term.factors[k].has_resident;
@@ -125,13 +127,16 @@ static const char *name_of_gains(const dde_flows *flows, const dde_split *split)
     if (has_resident && split->least == DDE_FLOW_NEW) {
         return "resident";
     }
-    return has_all ? "all" : has_gain ? "new" : NULL;
+    return has_gain                                     ? (has_all ? "all" : "new")
+           : has_all && split->least == DDE_FLOW_REBATE ? "all"
+                                                        : NULL;
 }
 
 /* Competitors that only lower the gain, as in r*x*(1 - x - y), may be all the loss that there is.
  */
 static int add(const dde_flows *flows, dde_split split, dde_split *splits, int count) {
     split.gains = name_of_gains(flows, &split);
+    split.doubt = split.doubt ? split.doubt : first_in_doubt(flows, true);
     for (int k = 0; k < 2 && split.gains; k++) {
         split.takes_parts = k == 0;
         splits[count++] = split;
@@ -150,6 +155,10 @@ int dde_list_splits(const dde_flows *flows, dde_split splits[DDE_MOST_SPLITS]) {
         return 0;
     }
     close_paths(without_new, n);
+    for (int i = 0; i < flows->count; i++) {
+        dde_flow *flow = &flows->items[i];
+        flow->breeds = without_new[dde_flow_column(flow) * n + flow->row];
+    }
     int passed = 0;
     while (passed < n && !is_on_every_cycle(cycles, n, passed, room, room + n)) {
         passed++;
@@ -157,7 +166,7 @@ int dde_list_splits(const dde_flows *flows, dde_split splits[DDE_MOST_SPLITS]) {
     const dde_flow *unnamed = first_gain_between_states(flows, DDE_FLOW_UNNAMED);
     const dde_flow *move = unnamed ? unnamed : first_gain_between_states(flows, DDE_FLOW_MOVE);
     int count =
-        add(flows, (dde_split){DDE_FLOW_NEW, ANY_ROW, .doubt = doubt_in_losses(flows, without_new)},
+        add(flows, (dde_split){DDE_FLOW_NEW, ANY_ROW, .doubt = first_in_doubt(flows, false)},
             splits, 0);
     if (has_one_entry(flows)) {
         count = add(flows, (dde_split){DDE_FLOW_UNNAMED, .row = ANY_ROW}, splits, count);
@@ -165,5 +174,8 @@ int dde_list_splits(const dde_flows *flows, dde_split splits[DDE_MOST_SPLITS]) {
         count = add(flows, (dde_split){DDE_FLOW_MOVE, .row = passed}, splits, count);
     }
     count = add(flows, (dde_split){DDE_FLOW_UNPAID, ANY_ROW, .doubt = unnamed}, splits, count);
+    if (count > 0 && move && !unnamed) {
+        return count; /* Where dispersal is the only loss, it is no birth either: nobody dies. */
+    }
     return add(flows, (dde_split){DDE_FLOW_REBATE, ANY_ROW, .doubt = move}, splits, count);
 }

@@ -9,7 +9,7 @@ typedef struct {
     int row;               /* in this row alone, unless it is -1, */
     bool takes_parts;      /* less the losses that are parts of them */
     const char *gains;     /* "resident", "new" or "all", for the output */
-    const dde_flow *doubt; /* a gain whose place is uncertain and changes R0; or NULL */
+    const dde_flow *doubt; /* a term whose place is uncertain and changes R0; or NULL */
 } dde_split;
 
 enum {
@@ -23,13 +23,16 @@ int dde_list_splits(const dde_flows *flows, dde_split splits[DDE_MOST_SPLITS]);
 /* Whether it belongs to F; else minus it belongs to V. A cancelled flow belongs to neither. */
 bool dde_is_in_gains(const dde_split *split, const dde_flow *flow);
 
-/* For printf, given the states of the doubtful gain's row and column, and dde_doubt_place(). */
+/* For printf, given the states of the doubtful term's row and column, and dde_doubt_place(). */
 #define DDE_DOUBT_FORMAT                                                                           \
-    "The equations do not show whether what %s gains from %s is new individuals. It is counted "   \
-    "as %s. The other choice gives another R0, on the same side of 1."
+    "In the equation for %s, a term in %s may or may not count toward new individuals. It is "     \
+    "taken as %s. The other choice gives another R0, on the same side of 1."
 
 static inline const char *dde_doubt_place(const dde_split *split) {
-    return dde_is_in_gains(split, split->doubt) ? "new" : "a move";
+    if (split->doubt->is_loss) {
+        return "a delayed death, and not as the end of a fixed lifespan";
+    }
+    return dde_is_in_gains(split, split->doubt) ? "a birth or an infection" : "a move";
 }
 
 #endif

@@ -253,6 +253,18 @@ static void show_branch(const section *page, const named_parts *form, const node
     *JOB_PUSH(paper->work, paper->crossings, paper->n_crossings) = found;
 }
 
+/* 4 |P0|^2 - |P1|^2, which is negative where the two roots E are off the unit circle. */
+static const ratio *room_of(const section *page, const ratio *const parts[3]) {
+    return ratio_sub(ratio_scale(squared_modulus(on_axis(page, parts[0])), 4),
+                     squared_modulus(on_axis(page, parts[1])));
+}
+
+static bool may_cross(const section *page, const ratio *const parts[3], const ratio *shared) {
+    const int omega = ring_variable(page->field, page->paper->omega);
+    return !(ratio_number(ratio_remainder(room_of(page, parts), ratio_top(on_axis(page, shared).re),
+                                          omega)) < 0);
+}
+
 static void show_shared_zeros(const section *page, const named_parts *form, const ratio *shared,
                               crossing_formulas found) {
     derivation *paper = page->paper;
@@ -269,10 +281,8 @@ static void show_shared_zeros(const section *page, const named_parts *form, cons
         paper, math_number(paper->work, 0),
         ratio_node_in(on_axis(page, monic).re, ring_variable(page->field, paper->omega)));
     const ratio *middle = squared_modulus(on_axis(page, form->parts[1]));
-    const ratio *room =
-        ratio_sub(ratio_scale(squared_modulus(on_axis(page, form->parts[0])), 4), middle);
     *JOB_PUSH(paper->work, found.valid_if.items, found.valid_if.count) =
-        ratio_node(ratio_mul(middle, room));
+        ratio_node(ratio_mul(middle, room_of(page, form->parts)));
     definitions list = {0};
     const node *width = derive_define(paper, &list, derive_fresh(paper, "D Dw"),
                                       dag_unary(graph, OP_SQRT, found.valid_if.items[0]));
@@ -303,7 +313,8 @@ static void show_factor(const inquiry *task, const single_lag *own) {
         if (is_multiple(task, own->parts[1], next->base)) {
             ring_give_up(task->field);
         }
-        if (!is_multiple(task, own->parts[0], next->base)) {
+        if (!is_multiple(task, own->parts[0], next->base) &&
+            may_cross(&page, own->parts, next->base)) {
             show_shared_zeros(&page, &given, next->base, blank);
         }
     }

@@ -116,7 +116,7 @@ static json_t *invader_json(writer *out, const invader *species) {
     for (int i = 0; i < species->size; i++) {
         json_array_append_new(names, json_string(system->states[species->states[i]].name));
     }
-    const doubtful_gain doubt = species->doubt;
+    const doubtful_term doubt = species->doubt;
     const char *caveat = !doubt.counted_as
                              ? NULL
                              : arena_printf(out->paper->work->memory, DDE_DOUBT_FORMAT,

@@ -18,11 +18,11 @@ typedef struct {
     bool is_only_root;      /* among the positive numbers */
 } state_formula;
 
-/* A gain of one state from another that may or may not be new individuals. */
+/* A term of one state in another that may or may not count toward new individuals. */
 typedef struct {
     int state, source;
-    const char *counted_as; /* NULL if no gain is in doubt */
-} doubtful_gain;
+    const char *counted_as; /* NULL if no term is in doubt */
+} doubtful_term;
 
 /* Absent states that feed each other, and their next-generation matrix F V^-1. */
 typedef struct {
@@ -31,7 +31,7 @@ typedef struct {
     bool is_left_out;
     bool is_neutral;    /* it has a delayed derivative, and so no split */
     const char *choice; /* which gains F has: "resident", "new" or "all" */
-    doubtful_gain doubt;
+    doubtful_term doubt;
     const node **gains;   /* F, by rows; NULL if no split gives a V that can be inverted */
     const node **losses;  /* V */
     requirement valid_if; /* F is not negative, and V is a regular M-matrix */

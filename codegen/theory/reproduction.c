@@ -263,7 +263,17 @@ static bool fill_matrices(const analysis *task, const dde_split *split, const ra
     return true;
 }
 
-static bool try_split(const analysis *task, const dde_split *split) {
+static bool fails_in_spec(const study *at, ratios needs) {
+    for (int k = 0; k < needs.count; k++) {
+        const ratio *need = study_in_full(at, needs.items[k]);
+        if (need && value_in_spec(at->system, ratio_node(need)) < 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool try_split(const analysis *task, const dde_split *split, bool must_fit_spec) {
     const study *at = task->at;
     const int n = task->result->size;
     const ratio **gains = zero_matrix(task);
@@ -281,12 +291,13 @@ static bool try_split(const analysis *task, const dde_split *split) {
         }
     }
     study_require_minors(at, &valid, losses, n);
-    if (valid.is_impossible || valid.is_marginal) {
+    if (valid.is_impossible || valid.is_marginal ||
+        (must_fit_spec && fails_in_spec(at, valid.needs))) {
         return false;
     }
     task->result->choice = split->gains;
     if (split->doubt) {
-        task->result->doubt = (doubtful_gain){task->result->states[split->doubt->row],
+        task->result->doubt = (doubtful_term){task->result->states[split->doubt->row],
                                               task->result->states[dde_flow_column(split->doubt)],
                                               dde_doubt_place(split)};
     }
@@ -307,8 +318,9 @@ static void find_number(void *context) {
     }
     dde_split splits[DDE_MOST_SPLITS];
     const int count = dde_recognise_flows(&task->flows) ? dde_list_splits(&task->flows, splits) : 0;
+    /* The one that `equilibria` takes at the spec's values; failing that, any that can hold. */
     int k = 0;
-    while (k < count && !try_split(task, &splits[k])) {
+    while (k < 2 * count && !try_split(task, &splits[k % count], k < count)) {
         k++;
     }
 }

@@ -27,16 +27,20 @@ static const node *with_spec_values(void *context, const node *term, const node 
                : dag_rebuild(system->graph, term, operand);
 }
 
+double value_in_spec(const model *system, const node *term) {
+    model copy = *system;
+    rewrite_nodes(copy.graph, &term, 1, WALK_ALL, with_spec_values, &copy);
+    return node_is_fixed(term) ? term->value : NAN;
+}
+
 /* 0^n is 0 if the spec's n is positive, and then n is noted. */
 static const node *power_of_zero(const resting *how, const node *exponent) {
-    model system = *how->system;
-    const node *value = exponent;
-    rewrite_nodes(system.graph, &value, 1, WALK_ALL, with_spec_values, &system);
-    if (!node_is_fixed(value) || !(value->value > 0)) {
-        return dag_number(system.graph, NAN);
+    dag *graph = how->system->graph;
+    if (!(value_in_spec(how->system, exponent) > 0)) {
+        return dag_number(graph, NAN);
     }
-    *JOB_PUSH(system.graph->work, how->exponents->items, how->exponents->count) = exponent;
-    return system.graph->zero;
+    *JOB_PUSH(graph->work, how->exponents->items, how->exponents->count) = exponent;
+    return graph->zero;
 }
 
 /* Between the schedule and the rule, rewrite_nodes() holds no work space, so this may recur. */

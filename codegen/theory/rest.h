@@ -21,4 +21,7 @@ typedef struct {
  * algebra can cancel it. */
 void rewrite_at_rest(resting how, const node **terms, int count);
 
+/* At the spec's values of the parameters; NaN if it has a state. */
+double value_in_spec(const model *system, const node *term);
+
 #endif

@@ -16,9 +16,9 @@ def radius(a11, a12, a21, a22):
 
 
 class Reproduction(Case):
-    def species(self, spec, state, residents, options=()):
+    def species(self, spec, state, residents):
         """That of the state, where the given states alone are present."""
-        result = self.json(spec, ["equilibria", *options])
+        result = self.json(spec, "equilibria")
         (item,) = [item for item in result["equilibria"]
                    if {name for name, value in item["state"].items() if value} == set(residents)]
         (found,) = [species for species in item["invasion"] if state in species["states"]]
@@ -60,6 +60,11 @@ class DelayedLosses(Reproduction):
 
     def test_no_deaths(self):
         self.check(b * tau, "S:" + S + "I' = b*S*I - b*S(t - tau)*I(t - tau)")
+        for factor in 1, 0.05, 1e-4:
+            spec = HEAD + S + f"let new = {factor}*b*S*I\nI' = new - new(t - tau)\nhistory S = 1, I = 0\n"
+            found, _ = self.species(spec, "I", "S")
+            self.assert_close(found["R0"], factor * b * tau)
+            self.assert_close(factor * b * (1 - exp(-found["rate"] * tau)), found["rate"])
 
     def test_an_exit_through_a_kernel(self):
         self.check(b * (1 - p) / d, "S:" + S + "I' = b*S*I - p*erlang(b*S*I, 3, k) - d*I")
@@ -67,6 +72,10 @@ class DelayedLosses(Reproduction):
     def test_a_lifespan(self):
         self.check(b * exp(-d * tau) * (1 - exp(-m * T)) / m,
                    ":I' = b*exp(-d*tau)*I(t - tau) - b*exp(-d*tau - m*T)*I(t - tau - T) - m*I - I^2")
+
+    def test_a_delayed_loss_of_no_known_origin_is_open(self):
+        self.check(b / (g + d), ":I' = b*I - g*I(t - T) - d*I - I^2",
+                   ":I' = 1.5*I - 0.4*I(t - 7) - 0.1*I - I^2", is_open=True)
 
     def test_a_delayed_death_is_a_loss(self):
         self.check(b / g, "S:" + S + "I' = b*S*I - g*I(t - tau)", ":I' = b*I*(1 - I) - g*I(t - tau)")
@@ -118,7 +127,7 @@ class Epidemics(Reproduction):
                    ":I' = b*(1 - I)*I - g*I - (1 - p)*d*I", is_open=True)
         spec = HEAD + S + "E' = b*S*I + p*d*I - (k + d)*E\nI' = k*E - (g + d)*I\n"
         for text in self.model(spec, "equilibria").stdout, self.ddegen("derive", "model.dde").stdout:
-            self.assertIn("whether what E gains from I is new individuals", " ".join(text.split()))
+            self.assertIn("for E, a term in I may or may not count toward new individuals", " ".join(text.split()))
 
 
 class Populations(Reproduction):
@@ -137,6 +146,25 @@ class Populations(Reproduction):
         self.check(radius(b * (d + m) / det, b * m / det, c * m / det, c * (g + m) / det),
                    ":I' = b*I - g*I - I^2 + m*(J - I)\nJ' = c*J - d*J - J^2 + m*(I - J)")
 
+    def test_a_saturating_enemy(self):
+        self.check(b / (g + c / 2), "S:S' = 1 - S\nI' = b*I - I^2 - g*I - c*S*I/(1 + S)",
+                   "S:S' = 1 - S\nI' = b*I - I^2 - g*I - c*(1 - 1/(1 + S))*I")
+
+    def test_births_with_and_without_a_resident(self):
+        self.check((r + c) / g, "S:S' = 1 - S\nI' = I*(r + c*S - g - I)", is_open=True)
+        self.check((c + r * k / (k + d)) / g,
+                   "S:S' = 1 - S\nI' = I*(c*S - g - I) + k*J\nJ' = r*I - (k + d)*J", is_open=True)
+
+    def test_dispersal_is_neither_birth_nor_death(self):
+        ring = HEAD + "index i in 1:3 cyclic\nI[i]' = b*I[i]*(1 - I[i]) + m*(I[i - 1] - 2*I[i] + I[i + 1])"
+        found, _ = self.species(ring + " - g*I[i]\n", "I[1]", "")
+        self.assert_close(found["R0"], b / g)
+        self.assertIsNone(found["R0_caveat"])
+        self.assertIsNone(self.species(ring + "\n", "I[1]", "")[0]["R0"])
+
+    def test_a_competitor_that_leaves_no_births(self):
+        self.check(r / (r * b + d), "J:I' = r*I*(1 - I - b*J) - d*I\nJ' = c*J*(1 - J)")
+
     def test_a_competitor(self):
         self.check(1 / p, "J:I' = r*I*(1 - I - p*J)\nJ' = c*J*(1 - J)", "J:I' = r*I - r*I^2 - r*p*I*J\nJ' = c*J*(1 - J)")
 
@@ -146,6 +174,7 @@ class Derivatives(Reproduction):
         for equations, number in [
                 ("I' = b*S*I - b*exp(-d*tau)*S(t - tau)*I(t - tau) - d*I",
                  "b*r/d*(1 - exp(-d*tau))/d"),
+                ("I' = b*S*I - b*S(t - 2*tau)*I(t - 2*tau)\nhistory S = 1, I = 0", "b*r/d*2*tau"),
                 ("I' = (1 - p)*S*tanh(b*I)/(k + S) - g*I", "(1 - p)*b*r/(k*d + r)/g")]:
             result = self.json(HEAD + "S' = r - d*S - b*S*I\n" + equations + "\n", "equilibria --sensitivity")
             (species,) = [species for item in result["equilibria"] for species in item["invasion"]]

@@ -5,6 +5,20 @@
 
 #include <math.h>
 
+/* Those who are infectious for a fixed time equal what is in transit. But they feed it too, and so
+ * are free to grow on their level. The lags of what is in transit follow the model's own. */
+static bool feeds_transit(const dde_model *model, const dde_linear *linear, int state) {
+    const int first = dde_released_model(model)->n_lags;
+    for (const dde_entry *entry = linear->entries; entry < linear->entries + linear->n_entries;
+         entry++) {
+        if (entry->column == state && entry->op >= first && entry->op < model->n_lags &&
+            entry->value != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* A state that is 0 only by a balance, and that the others can push away from it, is no species. */
 static bool *absent_states(const dde_system *system, const double *x, const dde_linear *linear,
                            dde_pool *pool) {
@@ -20,8 +34,9 @@ static bool *absent_states(const dde_system *system, const double *x, const dde_
     }
     const dde_conserved *conserved = dde_held_integrals(model);
     for (int j = 0; j < conserved->count; j++) { /* nor is one that a level decides */
-        absent[conserved->items[j].pivot] = false;
-        driven[conserved->items[j].pivot] = true;
+        const int pivot = conserved->items[j].pivot;
+        driven[pivot] |= !feeds_transit(model, linear, pivot);
+        absent[pivot] &= !driven[pivot];
     }
     dde_linear_spread(linear, absent, true, driven);
     for (int i = 0; i < model->n_states; i++) {
@@ -30,9 +45,23 @@ static bool *absent_states(const dde_system *system, const double *x, const dde_
     return absent;
 }
 
-static double growth_rate(const dde_linear *linear, const bool *members) {
+/* A block with the pivot of a first integral has the root that stands in for its root at 0. */
+static dde_ignored_roots ignored_in(const dde_model *model, const dde_linear *linear,
+                                    const bool *members, dde_pool *pool) {
+    double *values = NULL;
+    int count = 0;
+    for (int j = 0; j < linear->ignored.count; j++) {
+        if (members[dde_held_integrals(model)->items[j].pivot]) {
+            DDE_APPEND(pool, values, count, linear->ignored.values[j]);
+        }
+    }
+    return (dde_ignored_roots){count, values};
+}
+
+static double growth_rate(const dde_model *model, const dde_linear *linear, const bool *members) {
     dde_pool pool = {0};
-    const dde_linear block = dde_linear_restrict(linear, members, &pool);
+    dde_linear block = dde_linear_restrict(linear, members, &pool);
+    block.ignored = ignored_in(model, linear, members, &pool);
     dde_spectrum spectrum;
     double rate = NAN;
     if (!pool.failed && dde_rightmost_roots(&block, 1, &pool, NULL, &spectrum) == DDE_OK &&
@@ -64,7 +93,7 @@ dde_invader *dde_find_invaders(const dde_system *system, const double *x, const 
         for (int i = 0; i < n; i++) {
             waiting[i] &= !members[i];
         }
-        *invader = (dde_invader){members, growth_rate(linear, members),
+        *invader = (dde_invader){members, growth_rate(system->model, linear, members),
                                  dde_reproduction_of(system, x, members, pool)};
     }
     return invaders;
