@@ -37,7 +37,7 @@ static bool is_slot(const dde_factor *factor) {
     return factor->is_slot;
 }
 
-static bool has_any(const dde_monomial *term, factor_test *counts) {
+static bool has_any(const dde_rare_term *term, factor_test *counts) {
     for (int i = 0; i < term->n_factors; i++) {
         if (counts(&term->factors[i])) {
             return true;
@@ -47,7 +47,7 @@ static bool has_any(const dde_monomial *term, factor_test *counts) {
 }
 
 /* Whether b has each factor of a that counts, to at least its power. */
-static bool divides(const dde_monomial *a, const dde_monomial *b, factor_test *counts) {
+static bool divides(const dde_rare_term *a, const dde_rare_term *b, factor_test *counts) {
     for (const dde_factor *own = a->factors; own < a->factors + a->n_factors; own++) {
         bool is_found = !counts(own);
         for (int k = 0; k < b->n_factors && !is_found; k++) {
@@ -61,7 +61,7 @@ static bool divides(const dde_monomial *a, const dde_monomial *b, factor_test *c
     return true;
 }
 
-static bool agree(const dde_monomial *a, const dde_monomial *b, factor_test *counts) {
+static bool agree(const dde_rare_term *a, const dde_rare_term *b, factor_test *counts) {
     return divides(a, b, counts) && divides(b, a, counts);
 }
 
@@ -69,28 +69,28 @@ static bool is_near(double a, double b) {
     return fabs(a - b) <= ROUNDING * a;
 }
 
-static bool are_equal(const dde_monomial *a, const dde_monomial *b) {
+static bool are_equal(const dde_rare_term *a, const dde_rare_term *b) {
     return agree(a, b, is_named) && is_near(a->size, b->size);
 }
 
 /* Whether b is a times constants. */
-static bool is_multiple(const dde_monomial *a, const dde_monomial *b) {
+static bool is_multiple(const dde_rare_term *a, const dde_rare_term *b) {
     return has_any(a, is_named) && divides(a, b, is_named) && agree(a, b, has_state);
 }
 
 /* Whether one has the parameters of the other, as b*N and b*R do in b*(N - R). */
-static bool share_a_rate(const dde_monomial *a, const dde_monomial *b) {
+static bool share_a_rate(const dde_rare_term *a, const dde_rare_term *b) {
     return has_any(a, is_param) && has_any(b, is_param) &&
            (divides(a, b, is_param) || divides(b, a, is_param));
 }
 
 typedef struct {
     int count;
-    const dde_monomial *items;
+    const dde_rare_term *items;
 } monomials;
 
 /* The other column that a term of degree 2 reads; -1 unless it has this reading. */
-static int partner_of(const dde_monomial *term, dde_reading reading) {
+static int partner_of(const dde_rare_term *term, dde_reading reading) {
     for (int k = 0; k < 2 && term->degree == 2; k++) {
         if (term->reads[k].column == reading.column && term->reads[k].lag == reading.lag) {
             return term->reads[1 - k].column;
@@ -103,12 +103,12 @@ static int partner_of(const dde_monomial *term, dde_reading reading) {
  * both if v*v takes the same share of the gain from v, as in (1 - v)*(2*u + 3*v). */
 static bool takes_same_share(monomials row, int other, double share) {
     bool has_rival = false;
-    for (const dde_monomial *gain = row.items; gain < row.items + row.count; gain++) {
+    for (const dde_rare_term *gain = row.items; gain < row.items + row.count; gain++) {
         if (gain->degree != 1 || gain->is_negated || gain->reads[0].column != other) {
             continue;
         }
         has_rival = true;
-        for (const dde_monomial *square = row.items; square < row.items + row.count; square++) {
+        for (const dde_rare_term *square = row.items; square < row.items + row.count; square++) {
             if (partner_of(square, gain->reads[0]) == other &&
                 is_near(square->size / gain->size, share)) {
                 return true;
@@ -118,8 +118,8 @@ static bool takes_same_share(monomials row, int other, double share) {
     return !has_rival;
 }
 
-static bool is_limited(monomials row, const dde_monomial *term) {
-    for (const dde_monomial *next = row.items; next < row.items + row.count; next++) {
+static bool is_limited(monomials row, const dde_rare_term *term) {
+    for (const dde_rare_term *next = row.items; next < row.items + row.count; next++) {
         const int other = partner_of(next, term->reads[0]);
         if (other < 0 || next->is_negated == term->is_negated) {
             continue;
@@ -137,7 +137,7 @@ static bool add_row(dde_flows *flows, int row, monomials terms, int *room) {
     const dde_rare_species *species = flows->species;
     if (flows->count + terms.count > *room) {
         *room = 2 * flows->count + terms.count;
-        dde_flow *items = species->allocate(species->owner, (size_t)*room, sizeof *items);
+        dde_rare_flow *items = species->allocate(species->owner, (size_t)*room, sizeof *items);
         if (!items) {
             return false;
         }
@@ -146,13 +146,13 @@ static bool add_row(dde_flows *flows, int row, monomials terms, int *room) {
         }
         flows->items = items;
     }
-    for (const dde_monomial *term = terms.items; term < terms.items + terms.count; term++) {
+    for (const dde_rare_term *term = terms.items; term < terms.items + terms.count; term++) {
         if (term->degree == 1) {
             if (!species->may_spend(species->owner, 1 + terms.count / 16)) {
                 return false;
             }
             flows->items[flows->count++] =
-                (dde_flow){*term, row, .is_limited = is_limited(terms, term)};
+                (dde_rare_flow){*term, row, .is_limited = is_limited(terms, term)};
         }
     }
     flows->starts[row + 1] = flows->count;
@@ -174,16 +174,17 @@ bool dde_list_flows(const dde_rare_species *species, dde_flows *flows) {
     return is_done;
 }
 
-static int lag_of(const dde_flow *flow) {
+static int lag_of(const dde_rare_flow *flow) {
     return flow->term.reads[0].lag;
 }
 
-typedef bool relation(const dde_flow *gain, const dde_flow *loss);
+typedef bool relation(const dde_rare_flow *gain, const dde_rare_flow *loss);
 
 /* The first flow of the other sign, in this row and the flow's column, that is so related to it. */
-static dde_flow *find(const dde_flows *flows, int row, const dde_flow *flow, relation *holds) {
+static dde_rare_flow *find(const dde_flows *flows, int row, const dde_rare_flow *flow,
+                           relation *holds) {
     for (int i = flows->starts[row]; i < flows->starts[row + 1]; i++) {
-        dde_flow *other = &flows->items[i];
+        dde_rare_flow *other = &flows->items[i];
         if (dde_flow_column(other) == dde_flow_column(flow) && other->is_loss != flow->is_loss &&
             !other->is_cancelled && (flow->is_loss ? holds(other, flow) : holds(flow, other))) {
             return other;
@@ -193,29 +194,29 @@ static dde_flow *find(const dde_flows *flows, int row, const dde_flow *flow, rel
 }
 
 /* Equal bare numbers are a coincidence, as in x*(1 - x) - x. */
-static bool is_same_flow(const dde_flow *gain, const dde_flow *loss) {
+static bool is_same_flow(const dde_rare_flow *gain, const dde_rare_flow *loss) {
     return has_any(&gain->term, is_named) && are_equal(&gain->term, &loss->term);
 }
 
-static bool cancels(const dde_flow *gain, const dde_flow *loss) {
+static bool cancels(const dde_rare_flow *gain, const dde_rare_flow *loss) {
     return lag_of(gain) == lag_of(loss) && is_same_flow(gain, loss);
 }
 
 /* The gain is a share of the loss, or a yield from it. */
-static bool is_paid_by(const dde_flow *gain, const dde_flow *loss) {
+static bool is_paid_by(const dde_rare_flow *gain, const dde_rare_flow *loss) {
     return has_any(&loss->term, is_constant) && is_multiple(&loss->term, &gain->term);
 }
 
 /* The two are one loss that saturates, as in -a*(1 - 1/(1 + y)). */
-static bool saturates(const dde_flow *gain, const dde_flow *loss) {
-    const dde_monomial *a = &gain->term, *b = &loss->term;
+static bool saturates(const dde_rare_flow *gain, const dde_rare_flow *loss) {
+    const dde_rare_term *a = &gain->term, *b = &loss->term;
     return lag_of(gain) == lag_of(loss) && agree(a, b, is_constant) && agree(a, b, is_slot) &&
            is_near(a->size, b->size) && divides(b, a, has_state) && !divides(a, b, has_state);
 }
 
 /* As p is in b*(1 - p), or a resident R in b*(1 - R) and b*(N - R). */
-static bool is_part_of(const dde_flow *gain, const dde_flow *loss) {
-    const dde_monomial *a = &gain->term, *b = &loss->term;
+static bool is_part_of(const dde_rare_flow *gain, const dde_rare_flow *loss) {
+    const dde_rare_term *a = &gain->term, *b = &loss->term;
     if (lag_of(gain) != lag_of(loss) || !divides(a, b, has_state)) {
         return false;
     }
@@ -227,8 +228,8 @@ static bool is_part_of(const dde_flow *gain, const dde_flow *loss) {
 }
 
 /* The two may differ by a chance of survival, which need not share a name with the gain. */
-static bool is_exit_of(const dde_flow *gain, const dde_flow *loss) {
-    const dde_monomial *a = &gain->term, *b = &loss->term;
+static bool is_exit_of(const dde_rare_flow *gain, const dde_rare_flow *loss) {
+    const dde_rare_term *a = &gain->term, *b = &loss->term;
     if (lag_of(loss) == 0 || lag_of(loss) == lag_of(gain) || !agree(a, b, has_state)) {
         return false;
     }
@@ -236,27 +237,27 @@ static bool is_exit_of(const dde_flow *gain, const dde_flow *loss) {
            (has_any(a, is_param) && divides(a, b, is_param));
 }
 
-static bool is_full_exit_of(const dde_flow *gain, const dde_flow *loss) {
+static bool is_full_exit_of(const dde_rare_flow *gain, const dde_rare_flow *loss) {
     return lag_of(gain) >= 0 && lag_of(loss) > 0 && are_equal(&gain->term, &loss->term);
 }
 
-static bool is_any(const dde_flow *gain, const dde_flow *loss) {
+static bool is_any(const dde_rare_flow *gain, const dde_rare_flow *loss) {
     return gain && loss;
 }
 
-static bool is_limited_by(const dde_flow *gain, const dde_flow *loss) {
+static bool is_limited_by(const dde_rare_flow *gain, const dde_rare_flow *loss) {
     return !agree(&gain->term, &loss->term, has_state) && is_part_of(gain, loss);
 }
 
-static void cancel(const dde_flows *flows, dde_flow *flow) {
-    dde_flow *opposite = flow->is_cancelled ? NULL : find(flows, flow->row, flow, cancels);
+static void cancel(const dde_flows *flows, dde_rare_flow *flow) {
+    dde_rare_flow *opposite = flow->is_cancelled ? NULL : find(flows, flow->row, flow, cancels);
     if (opposite) {
         flow->is_cancelled = opposite->is_cancelled = true;
     }
 }
 
 /* Only its own state can lose individuals, so a loss elsewhere is part of a gain in any case. */
-static void recognise_loss(const dde_flows *flows, dde_flow *loss) {
+static void recognise_loss(const dde_flows *flows, dde_rare_flow *loss) {
     if (!loss->is_loss) {
         return;
     }
@@ -268,17 +269,17 @@ static void recognise_loss(const dde_flows *flows, dde_flow *loss) {
     }
 }
 
-static dde_flow_kind kind_of_gain(const dde_flows *flows, const dde_flow *gain) {
+static dde_flow_kind kind_of_gain(const dde_flows *flows, const dde_rare_flow *gain) {
     const int source = dde_flow_column(gain);
     const bool is_own = source == gain->row;
-    const dde_flow *same = find(flows, source, gain, is_same_flow);
+    const dde_rare_flow *same = find(flows, source, gain, is_same_flow);
     if (same && !same->gain) {
         return is_own ? DDE_FLOW_REBATE : DDE_FLOW_MOVE;
     }
     if (gain->is_limited || find(flows, gain->row, gain, is_limited_by)) {
         return DDE_FLOW_NEW;
     }
-    const dde_flow *payer = find(flows, source, gain, is_paid_by);
+    const dde_rare_flow *payer = find(flows, source, gain, is_paid_by);
     payer = payer || !is_own ? payer : find(flows, source, gain, saturates);
     if (payer && !payer->gain) {
         return is_own ? DDE_FLOW_REBATE : DDE_FLOW_MOVE;
@@ -289,7 +290,7 @@ static dde_flow_kind kind_of_gain(const dde_flows *flows, const dde_flow *gain) 
     return is_own || has_any(&gain->term, is_named) ? DDE_FLOW_UNPAID : DDE_FLOW_UNNAMED;
 }
 
-static void recognise_gain(const dde_flows *flows, dde_flow *flow) {
+static void recognise_gain(const dde_flows *flows, dde_rare_flow *flow) {
     flow->kind = flow->is_loss ? DDE_FLOW_LOSS : kind_of_gain(flows, flow);
 }
 
@@ -303,7 +304,8 @@ static bool row_has_new(const dde_flows *flows, int row) {
 }
 
 /* Whether this row has a flow like the given one, with this sign and in this column. */
-static bool has_like(const dde_flows *flows, int row, int column, bool is_loss, dde_flow like) {
+static bool has_like(const dde_flows *flows, int row, int column, bool is_loss,
+                     dde_rare_flow like) {
     like.is_loss = !is_loss;
     like.term.reads[0].column = column;
     return find(flows, row, &like, is_same_flow) != NULL;
@@ -312,9 +314,9 @@ static bool has_like(const dde_flows *flows, int row, int column, bool is_loss, 
 /* With births that balance deaths, vertical transmission q*d*I looks like a share of the deaths
  * d*I. It enters where new infections do, and that state has the death rate d too. Unlike dispersal
  * between patches, it has no equal flow back. */
-static bool may_be_vertical(const dde_flows *flows, const dde_flow *gain) {
+static bool may_be_vertical(const dde_flows *flows, const dde_rare_flow *gain) {
     const int source = dde_flow_column(gain), row = gain->row;
-    const dde_flow *payer = find(flows, source, gain, is_paid_by);
+    const dde_rare_flow *payer = find(flows, source, gain, is_paid_by);
     return payer && !has_any(&gain->term, has_state) && row_has_new(flows, row) &&
            !has_like(flows, source, source, true, *gain) &&
            has_like(flows, row, row, true, *payer) &&
@@ -322,23 +324,23 @@ static bool may_be_vertical(const dde_flows *flows, const dde_flow *gain) {
 }
 
 /* An exit would be limited as its gain is. But with bare numbers, what limits a gain is a guess. */
-static bool could_be_exit_of(const dde_flow *gain, const dde_flow *loss) {
+static bool could_be_exit_of(const dde_rare_flow *gain, const dde_rare_flow *loss) {
     return (!gain->is_limited || !has_any(&gain->term, is_named)) && lag_of(gain) != lag_of(loss) &&
            !has_any(&gain->term, has_state) && !has_any(&loss->term, has_state);
 }
 
-static bool is_present_loss(const dde_flow *gain, const dde_flow *loss) {
+static bool is_present_loss(const dde_rare_flow *gain, const dde_rare_flow *loss) {
     return gain && lag_of(loss) == 0 && !loss->gain && !loss->is_zero;
 }
 
 /* In b*x - c*x(t - T) - d*x, c may be a delayed death rate, or b times the chance to live to T. */
-static bool may_be_exit(const dde_flows *flows, const dde_flow *loss) {
-    const dde_flow *gain =
+static bool may_be_exit(const dde_flows *flows, const dde_rare_flow *loss) {
+    const dde_rare_flow *gain =
         lag_of(loss) != 0 && !loss->gain ? find(flows, loss->row, loss, could_be_exit_of) : NULL;
     return gain && !gain->is_zero && find(flows, loss->row, gain, is_present_loss);
 }
 
-static void mark_doubt(const dde_flows *flows, dde_flow *flow) {
+static void mark_doubt(const dde_flows *flows, dde_rare_flow *flow) {
     if (flow->is_loss) {
         flow->is_in_doubt = may_be_exit(flows, flow);
     } else if (flow->kind != DDE_FLOW_NEW) {
@@ -349,7 +351,7 @@ static void mark_doubt(const dde_flows *flows, dde_flow *flow) {
 static bool is_window(const dde_flows *flows, int row) {
     bool has_flow = false;
     for (int i = flows->starts[row]; i < flows->starts[row + 1]; i++) {
-        const dde_flow *flow = &flows->items[i];
+        const dde_rare_flow *flow = &flows->items[i];
         const bool is_paired = find(flows, row, flow, is_full_exit_of) != NULL;
         if (!flow->is_cancelled && !flow->is_zero && !is_paired) {
             return false;
@@ -360,12 +362,12 @@ static bool is_window(const dde_flows *flows, int row) {
 }
 
 bool dde_recognise_flows(const dde_flows *flows) {
-    static void (*const passes[])(const dde_flows *, dde_flow *) = {cancel, recognise_loss,
-                                                                    recognise_gain, mark_doubt};
+    static void (*const passes[])(const dde_flows *, dde_rare_flow *) = {
+        cancel, recognise_loss, recognise_gain, mark_doubt};
     const dde_rare_species *species = flows->species;
     for (size_t k = 0; k < sizeof passes / sizeof *passes; k++) {
         for (int i = 0; i < flows->count; i++) {
-            dde_flow *flow = &flows->items[i];
+            dde_rare_flow *flow = &flows->items[i];
             const int neighbours = flows->starts[flow->row + 1] - flows->starts[flow->row];
             if (!species->may_spend(species->owner, 1 + neighbours / 16)) {
                 return false;

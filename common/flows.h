@@ -15,8 +15,8 @@ typedef enum {
 } dde_flow_kind;
 
 /* A term of degree 1. It stands in the column of the state that it reads. */
-typedef struct dde_flow {
-    dde_monomial term;
+typedef struct dde_rare_flow {
+    dde_rare_term term;
     int row;
     bool is_loss, is_zero; /* at the equilibrium; the caller sets these two */
     bool is_limited;       /* its rate falls or rises with the species' own numbers */
@@ -24,15 +24,15 @@ typedef struct dde_flow {
     bool is_in_doubt;      /* it could as well be in F as in V */
     bool breeds;           /* it is on a cycle with no flow of the kind NEW; the splits set this */
     dde_flow_kind kind;
-    const struct dde_flow *gain; /* of which this loss takes a part away, or NULL */
-    bool is_exit;                /* that part is the individuals that it brought earlier */
-} dde_flow;
+    const struct dde_rare_flow *gain; /* of which this loss takes a part away, or NULL */
+    bool is_exit;                     /* that part is the individuals that it brought earlier */
+} dde_rare_flow;
 
 typedef struct {
     const dde_rare_species *species;
     int count;
-    dde_flow *items; /* by row */
-    int *starts;     /* of each row, and the end of the last */
+    dde_rare_flow *items; /* by row */
+    int *starts;          /* of each row, and the end of the last */
     /* For each row: all that enters leaves after a fixed time, and nothing else does. The row then
      * stands for its integral, u = the sum of its terms times minus their lags. */
     bool *is_window;
@@ -42,7 +42,7 @@ typedef struct {
 bool dde_list_flows(const dde_rare_species *species, dde_flows *flows);
 bool dde_recognise_flows(const dde_flows *flows);
 
-static inline int dde_flow_column(const dde_flow *flow) {
+static inline int dde_flow_column(const dde_rare_flow *flow) {
     return flow->term.reads[0].column;
 }
 

@@ -27,7 +27,7 @@ struct dde_expander {
     const dde_form *forms;
     traits *of;
     int *columns; /* of each visible state of the species */
-    dde_monomial *stack;
+    dde_rare_term *stack;
     int count, room, depth;
     bool failed;
 };
@@ -96,7 +96,7 @@ dde_expander *dde_expander_new(const dde_rare_species *species) {
 static bool make_room(dde_expander *pass) {
     if (pass->count == pass->room) {
         const int room = 2 * pass->room + 16;
-        dde_monomial *stack =
+        dde_rare_term *stack =
             pass->room < MOST_MONOMIALS ? allocate(pass->species, room, sizeof *stack) : NULL;
         if (!stack) {
             return false;
@@ -110,7 +110,7 @@ static bool make_room(dde_expander *pass) {
     return true;
 }
 
-static void push(dde_expander *pass, const dde_monomial *term) {
+static void push(dde_expander *pass, const dde_rare_term *term) {
     pass->failed = pass->failed || !make_room(pass);
     if (!pass->failed) {
         pass->stack[pass->count++] = *term;
@@ -118,7 +118,7 @@ static void push(dde_expander *pass, const dde_monomial *term) {
 }
 
 /* False if there are too many factors. */
-static bool include(dde_monomial *term, dde_factor next) {
+static bool include(dde_rare_term *term, dde_factor next) {
     for (dde_factor *own = term->factors; own < term->factors + term->n_factors; own++) {
         if (own->identity == next.identity) {
             own->power += next.power;
@@ -146,13 +146,13 @@ static void push_factor(dde_expander *pass, int node, int slope_in, int power) {
                                form->kind == DDE_FORM_SLOT,
                                own.has_member || own.has_resident,
                                own.has_resident};
-    push(pass, &(dde_monomial){.size = is_number ? pow(fabs(form->number), power) : 1,
-                               .n_factors = 1,
-                               .factors = {factor}});
+    push(pass, &(dde_rare_term){.size = is_number ? pow(fabs(form->number), power) : 1,
+                                .n_factors = 1,
+                                .factors = {factor}});
 }
 
-static void push_product(dde_expander *pass, const dde_monomial *a, const dde_monomial *b) {
-    dde_monomial term = *a;
+static void push_product(dde_expander *pass, const dde_rare_term *a, const dde_rare_term *b) {
+    dde_rare_term term = *a;
     term.is_negated ^= b->is_negated;
     term.size *= b->size;
     for (int k = 0; k < b->degree; k++) {
@@ -271,7 +271,7 @@ static void expand_member(dde_expander *pass, int node) {
     const dde_form *slot = &pass->forms[node];
     if (!is_hidden_member(pass, node)) {
         const dde_reading reading = {pass->columns[slot->label], slot->lag};
-        push(pass, &(dde_monomial){.degree = 1, .reads = {reading}, .size = 1});
+        push(pass, &(dde_rare_term){.degree = 1, .reads = {reading}, .size = 1});
         return;
     }
     const int start = pass->count, kernel = -1 - node;
@@ -351,7 +351,7 @@ static void expand(dde_expander *pass, int node, int power) {
     pass->depth--;
 }
 
-int dde_expand_row(dde_expander *expander, int row, const dde_monomial **monomials) {
+int dde_expand_row(dde_expander *expander, int row, const dde_rare_term **monomials) {
     const dde_rare_species *species = expander->species;
     expander->count = 0;
     expand(expander, species->equations[species->states[row]], 1);

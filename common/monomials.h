@@ -72,7 +72,7 @@ typedef struct {
     double size; /* the modulus of the product of the factors that are numbers */
     int n_factors;
     dde_factor factors[DDE_MOST_FACTORS];
-} dde_monomial;
+} dde_rare_term;
 
 typedef struct dde_expander dde_expander;
 
@@ -82,6 +82,6 @@ dde_expander *dde_expander_new(const dde_rare_species *species);
 /* The monomials of one row up to degree 2, which last until the next call. Those of degree 1 sum to
  * the linearisation. Those of degree 2 are not all there, and only show what limits a gain. Gives
  * their count, or -1 if there are too many. */
-int dde_expand_row(dde_expander *expander, int row, const dde_monomial **monomials);
+int dde_expand_row(dde_expander *expander, int row, const dde_rare_term **monomials);
 
 #endif

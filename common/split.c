@@ -15,14 +15,14 @@ enum {
     ANY_ROW = -1
 };
 
-static bool is_live_gain(const dde_flow *flow) {
+static bool is_live_gain(const dde_rare_flow *flow) {
     return !flow->is_cancelled && !flow->is_zero && !flow->is_loss;
 }
 
-bool dde_is_in_gains(const dde_split *split, const dde_flow *flow) {
+bool dde_is_in_gains(const dde_split *split, const dde_rare_flow *flow) {
     const bool is_own = flow->row == dde_flow_column(flow);
     const bool follows = flow->gain && (flow->is_exit || split->takes_parts || !is_own);
-    const dde_flow *lead = follows ? flow->gain : flow;
+    const dde_rare_flow *lead = follows ? flow->gain : flow;
     const bool is_birth = lead->breeds && lead->kind == DDE_FLOW_UNPAID;
     return (lead->kind >= split->least || is_birth) &&
            (split->row == ANY_ROW || split->row == flow->row);
@@ -34,7 +34,7 @@ static bool *graph_of(const dde_flows *flows, dde_flow_kind least, dde_flow_kind
     const int n = species->size;
     bool *feeds = species->allocate(species->owner, (size_t)n * (size_t)n, sizeof *feeds);
     for (int i = 0; feeds && i < flows->count; i++) {
-        const dde_flow *flow = &flows->items[i];
+        const dde_rare_flow *flow = &flows->items[i];
         feeds[flow->row * n + dde_flow_column(flow)] |=
             is_live_gain(flow) && flow->kind >= least && flow->kind <= most;
     }
@@ -80,7 +80,7 @@ static bool is_on_every_cycle(const bool *feeds, int n, int state, int *sources,
 static bool has_one_entry(const dde_flows *flows) {
     int row = ANY_ROW;
     for (int i = 0; i < flows->count; i++) {
-        const dde_flow *flow = &flows->items[i];
+        const dde_rare_flow *flow = &flows->items[i];
         if (is_live_gain(flow) && flow->kind > DDE_FLOW_MOVE) {
             if (row != ANY_ROW && row != flow->row) {
                 return false;
@@ -91,9 +91,9 @@ static bool has_one_entry(const dde_flows *flows) {
     return row != ANY_ROW;
 }
 
-static const dde_flow *first_in_doubt(const dde_flows *flows, bool is_loss) {
+static const dde_rare_flow *first_in_doubt(const dde_flows *flows, bool is_loss) {
     for (int i = 0; i < flows->count; i++) {
-        const dde_flow *flow = &flows->items[i];
+        const dde_rare_flow *flow = &flows->items[i];
         if (flow->is_in_doubt && !flow->is_zero && flow->is_loss == is_loss &&
             (is_loss || flow->breeds)) {
             return flow;
@@ -102,9 +102,9 @@ static const dde_flow *first_in_doubt(const dde_flows *flows, bool is_loss) {
     return NULL;
 }
 
-static const dde_flow *first_gain_between_states(const dde_flows *flows, dde_flow_kind kind) {
+static const dde_rare_flow *first_gain_between_states(const dde_flows *flows, dde_flow_kind kind) {
     for (int i = 0; i < flows->count; i++) {
-        const dde_flow *flow = &flows->items[i];
+        const dde_rare_flow *flow = &flows->items[i];
         if (is_live_gain(flow) && flow->kind == kind && flow->row != dde_flow_column(flow)) {
             return flow;
         }
@@ -116,7 +116,7 @@ static const dde_flow *first_gain_between_states(const dde_flows *flows, dde_flo
 static const char *name_of_gains(const dde_flows *flows, const dde_split *split) {
     bool has_gain = false, has_resident = false, has_all = true;
     for (int i = 0; i < flows->count; i++) {
-        const dde_flow *flow = &flows->items[i];
+        const dde_rare_flow *flow = &flows->items[i];
         const bool is_taken = is_live_gain(flow) && dde_is_in_gains(split, flow);
         has_gain |= is_taken && flow->kind >= split->least;
         has_all &= is_taken || !is_live_gain(flow);
@@ -156,15 +156,15 @@ int dde_list_splits(const dde_flows *flows, dde_split splits[DDE_MOST_SPLITS]) {
     }
     close_paths(without_new, n);
     for (int i = 0; i < flows->count; i++) {
-        dde_flow *flow = &flows->items[i];
+        dde_rare_flow *flow = &flows->items[i];
         flow->breeds = without_new[dde_flow_column(flow) * n + flow->row];
     }
     int passed = 0;
     while (passed < n && !is_on_every_cycle(cycles, n, passed, room, room + n)) {
         passed++;
     }
-    const dde_flow *unnamed = first_gain_between_states(flows, DDE_FLOW_UNNAMED);
-    const dde_flow *move = unnamed ? unnamed : first_gain_between_states(flows, DDE_FLOW_MOVE);
+    const dde_rare_flow *unnamed = first_gain_between_states(flows, DDE_FLOW_UNNAMED);
+    const dde_rare_flow *move = unnamed ? unnamed : first_gain_between_states(flows, DDE_FLOW_MOVE);
     int count =
         add(flows, (dde_split){DDE_FLOW_NEW, ANY_ROW, .doubt = first_in_doubt(flows, false)},
             splits, 0);

@@ -5,11 +5,11 @@
 #include "common/flows.h"
 
 typedef struct {
-    dde_flow_kind least;   /* F has the gains of this kind and the later ones, */
-    int row;               /* in this row alone, unless it is -1, */
-    bool takes_parts;      /* less the losses that are parts of them */
-    const char *gains;     /* "resident", "new" or "all", for the output */
-    const dde_flow *doubt; /* a term whose place is uncertain and changes R0; or NULL */
+    dde_flow_kind least;        /* F has the gains of this kind and the later ones, */
+    int row;                    /* in this row alone, unless it is -1, */
+    bool takes_parts;           /* less the losses that are parts of them */
+    const char *gains;          /* "resident", "new" or "all", for the output */
+    const dde_rare_flow *doubt; /* a term whose place is uncertain and changes R0; or NULL */
 } dde_split;
 
 enum {
@@ -21,7 +21,7 @@ enum {
 int dde_list_splits(const dde_flows *flows, dde_split splits[DDE_MOST_SPLITS]);
 
 /* Whether it belongs to F; else minus it belongs to V. A cancelled flow belongs to neither. */
-bool dde_is_in_gains(const dde_split *split, const dde_flow *flow);
+bool dde_is_in_gains(const dde_split *split, const dde_rare_flow *flow);
 
 /* For printf, given the states of the doubtful term's row and column, and dde_doubt_place(). */
 #define DDE_DOUBT_FORMAT                                                                           \

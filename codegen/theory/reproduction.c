@@ -137,9 +137,9 @@ static const node *base_of(const analysis *task, const dde_factor *own) {
 }
 
 /* Sets the flow's sign too. */
-static const ratio *value_of(const analysis *task, dde_flow *flow) {
+static const ratio *value_of(const analysis *task, dde_rare_flow *flow) {
     const study *at = task->at;
-    const dde_monomial *term = &flow->term;
+    const dde_rare_term *term = &flow->term;
     const ratio *product = ratio_whole(at->field, term->is_negated ? -1 : 1);
     flow->is_loss = term->is_negated;
     for (const dde_factor *next = term->factors; next < term->factors + term->n_factors; next++) {
@@ -248,7 +248,7 @@ static bool fill_matrices(const analysis *task, const dde_split *split, const ra
         losses[row * (n + 1)] = ratio_whole(task->at->field, task->flows.is_window[row]);
     }
     for (int i = 0; i < task->flows.count; i++) {
-        const dde_flow *flow = &task->flows.items[i];
+        const dde_rare_flow *flow = &task->flows.items[i];
         const bool is_gain = dde_is_in_gains(split, flow);
         const ratio *term = ratio_scale(task->values[i], flow->is_cancelled ? 0 : is_gain ? 1 : -1);
         if (task->flows.is_window[flow->row]) {

@@ -87,7 +87,7 @@ static dual times(dual a, dual b) {
 
 /* A factor that is 0 and stays so makes the term 0, even if another is undefined. `is_negative`
  * counts a factor 0 as positive, so that the term is of the kind that it becomes. */
-static dual value_of(const analysis *task, const dde_monomial *term, bool *is_negative) {
+static dual value_of(const analysis *task, const dde_rare_term *term, bool *is_negative) {
     dual product = {term->is_negated ? -1 : 1, 0};
     bool is_zero = false;
     *is_negative = term->is_negated;
@@ -129,7 +129,7 @@ static bool fill_matrices(const analysis *task, const dde_split *split, bool of_
     double *sizes = DDE_NEW(task->pool, double, 2 * n * n);
     dde_fill(2 * n * n, 0, matrices);
     for (int i = 0; sizes && i < task->flows.count; i++) {
-        const dde_flow *flow = &task->flows.items[i];
+        const dde_rare_flow *flow = &task->flows.items[i];
         bool is_negative = false;
         dual term = flow->is_cancelled ? (dual){0, 0} : value_of(task, &flow->term, &is_negative);
         if (task->flows.is_window[flow->row]) {
@@ -277,7 +277,7 @@ static bool analyse(analysis *task, const double *x, const dde_reproduction *of)
         return false;
     }
     for (int i = 0; i < task->flows.count; i++) {
-        dde_flow *flow = &task->flows.items[i];
+        dde_rare_flow *flow = &task->flows.items[i];
         flow->is_zero = value_of(task, &flow->term, &flow->is_loss).value == 0;
     }
     task->n_splits =
