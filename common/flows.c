@@ -15,25 +15,25 @@
 /* Products of the same decimals in another order differ by less than this share. */
 static const double ROUNDING = 1e-12;
 
-typedef bool factor_test(const dde_factor *factor);
+typedef bool factor_test(const dde_rare_factor *factor);
 
-static bool is_named(const dde_factor *factor) {
+static bool is_named(const dde_rare_factor *factor) {
     return !factor->is_number;
 }
 
-static bool is_param(const dde_factor *factor) {
+static bool is_param(const dde_rare_factor *factor) {
     return factor->is_param;
 }
 
-static bool is_constant(const dde_factor *factor) {
+static bool is_constant(const dde_rare_factor *factor) {
     return !factor->is_number && !factor->has_state;
 }
 
-static bool has_state(const dde_factor *factor) {
+static bool has_state(const dde_rare_factor *factor) {
     return factor->has_state;
 }
 
-static bool is_slot(const dde_factor *factor) {
+static bool is_slot(const dde_rare_factor *factor) {
     return factor->is_slot;
 }
 
@@ -48,7 +48,7 @@ static bool has_any(const dde_rare_term *term, factor_test *counts) {
 
 /* Whether b has each factor of a that counts, to at least its power. */
 static bool divides(const dde_rare_term *a, const dde_rare_term *b, factor_test *counts) {
-    for (const dde_factor *own = a->factors; own < a->factors + a->n_factors; own++) {
+    for (const dde_rare_factor *own = a->factors; own < a->factors + a->n_factors; own++) {
         bool is_found = !counts(own);
         for (int k = 0; k < b->n_factors && !is_found; k++) {
             is_found =
@@ -90,7 +90,7 @@ typedef struct {
 } monomials;
 
 /* The other column that a term of degree 2 reads; -1 unless it has this reading. */
-static int partner_of(const dde_rare_term *term, dde_reading reading) {
+static int partner_of(const dde_rare_term *term, dde_rare_reading reading) {
     for (int k = 0; k < 2 && term->degree == 2; k++) {
         if (term->reads[k].column == reading.column && term->reads[k].lag == reading.lag) {
             return term->reads[1 - k].column;

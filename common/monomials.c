@@ -118,8 +118,8 @@ static void push(dde_expander *pass, const dde_rare_term *term) {
 }
 
 /* False if there are too many factors. */
-static bool include(dde_rare_term *term, dde_factor next) {
-    for (dde_factor *own = term->factors; own < term->factors + term->n_factors; own++) {
+static bool include(dde_rare_term *term, dde_rare_factor next) {
+    for (dde_rare_factor *own = term->factors; own < term->factors + term->n_factors; own++) {
         if (own->identity == next.identity) {
             own->power += next.power;
             *own = own->power == 0 ? term->factors[--term->n_factors] : *own;
@@ -137,15 +137,15 @@ static void push_factor(dde_expander *pass, int node, int slope_in, int power) {
     const dde_form *form = &pass->forms[node];
     const traits own = pass->of[node];
     const bool is_number = form->kind == DDE_FORM_NUMBER;
-    const dde_factor factor = {joined(own.identity, (uint64_t)slope_in),
-                               node,
-                               power,
-                               (signed char)slope_in,
-                               is_number,
-                               form->kind == DDE_FORM_PARAM,
-                               form->kind == DDE_FORM_SLOT,
-                               own.has_member || own.has_resident,
-                               own.has_resident};
+    const dde_rare_factor factor = {joined(own.identity, (uint64_t)slope_in),
+                                    node,
+                                    power,
+                                    (signed char)slope_in,
+                                    is_number,
+                                    form->kind == DDE_FORM_PARAM,
+                                    form->kind == DDE_FORM_SLOT,
+                                    own.has_member || own.has_resident,
+                                    own.has_resident};
     push(pass, &(dde_rare_term){.size = is_number ? pow(fabs(form->number), power) : 1,
                                 .n_factors = 1,
                                 .factors = {factor}});
@@ -270,7 +270,7 @@ static bool is_hidden_member(const dde_expander *pass, int node) {
 static void expand_member(dde_expander *pass, int node) {
     const dde_form *slot = &pass->forms[node];
     if (!is_hidden_member(pass, node)) {
-        const dde_reading reading = {pass->columns[slot->label], slot->lag};
+        const dde_rare_reading reading = {pass->columns[slot->label], slot->lag};
         push(pass, &(dde_rare_term){.degree = 1, .reads = {reading}, .size = 1});
         return;
     }

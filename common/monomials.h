@@ -56,22 +56,22 @@ typedef struct {
     int form, power;
     signed char slope_in; /* the operand, or DDE_ITS_VALUE */
     bool is_number, is_param, is_slot, has_state, has_resident;
-} dde_factor;
+} dde_rare_factor;
 
 /* A state of the species, as a term reads it. */
 typedef struct {
     int column;
     int lag; /* negative through a kernel */
-} dde_reading;
+} dde_rare_reading;
 
 /* The product of its factors and of `degree` states of the species. */
 typedef struct {
     int degree;
-    dde_reading reads[2];
+    dde_rare_reading reads[2];
     bool is_negated;
     double size; /* the modulus of the product of the factors that are numbers */
     int n_factors;
-    dde_factor factors[DDE_MOST_FACTORS];
+    dde_rare_factor factors[DDE_MOST_FACTORS];
 } dde_rare_term;
 
 typedef struct dde_expander dde_expander;

@@ -19,7 +19,7 @@ static bool is_live_gain(const dde_rare_flow *flow) {
     return !flow->is_cancelled && !flow->is_zero && !flow->is_loss;
 }
 
-bool dde_is_in_gains(const dde_split *split, const dde_rare_flow *flow) {
+bool dde_is_in_gains(const dde_rare_split *split, const dde_rare_flow *flow) {
     const bool is_own = flow->row == dde_flow_column(flow);
     const bool follows = flow->gain && (flow->is_exit || split->takes_parts || !is_own);
     const dde_rare_flow *lead = follows ? flow->gain : flow;
@@ -113,7 +113,7 @@ static const dde_rare_flow *first_gain_between_states(const dde_flows *flows, dd
 }
 
 /* NULL if F has no gain of the split's own kinds. The last split takes a species without gains. */
-static const char *name_of_gains(const dde_flows *flows, const dde_split *split) {
+static const char *name_of_gains(const dde_flows *flows, const dde_rare_split *split) {
     bool has_gain = false, has_resident = false, has_all = true;
     for (int i = 0; i < flows->count; i++) {
         const dde_rare_flow *flow = &flows->items[i];
@@ -134,7 +134,7 @@ static const char *name_of_gains(const dde_flows *flows, const dde_split *split)
 
 /* Competitors that only lower the gain, as in r*x*(1 - x - y), may be all the loss that there is.
  */
-static int add(const dde_flows *flows, dde_split split, dde_split *splits, int count) {
+static int add(const dde_flows *flows, dde_rare_split split, dde_rare_split *splits, int count) {
     split.gains = name_of_gains(flows, &split);
     split.doubt = split.doubt ? split.doubt : first_in_doubt(flows, true);
     for (int k = 0; k < 2 && split.gains; k++) {
@@ -144,7 +144,7 @@ static int add(const dde_flows *flows, dde_split split, dde_split *splits, int c
     return count;
 }
 
-int dde_list_splits(const dde_flows *flows, dde_split splits[DDE_MOST_SPLITS]) {
+int dde_list_splits(const dde_flows *flows, dde_rare_split splits[DDE_MOST_SPLITS]) {
     const dde_rare_species *species = flows->species;
     const int n = species->size;
     bool *without_new = graph_of(flows, DDE_FLOW_REBATE, DDE_FLOW_UNPAID);
@@ -166,16 +166,16 @@ int dde_list_splits(const dde_flows *flows, dde_split splits[DDE_MOST_SPLITS]) {
     const dde_rare_flow *unnamed = first_gain_between_states(flows, DDE_FLOW_UNNAMED);
     const dde_rare_flow *move = unnamed ? unnamed : first_gain_between_states(flows, DDE_FLOW_MOVE);
     int count =
-        add(flows, (dde_split){DDE_FLOW_NEW, ANY_ROW, .doubt = first_in_doubt(flows, false)},
+        add(flows, (dde_rare_split){DDE_FLOW_NEW, ANY_ROW, .doubt = first_in_doubt(flows, false)},
             splits, 0);
     if (has_one_entry(flows)) {
-        count = add(flows, (dde_split){DDE_FLOW_UNNAMED, .row = ANY_ROW}, splits, count);
+        count = add(flows, (dde_rare_split){DDE_FLOW_UNNAMED, .row = ANY_ROW}, splits, count);
     } else if (passed < n) {
-        count = add(flows, (dde_split){DDE_FLOW_MOVE, .row = passed}, splits, count);
+        count = add(flows, (dde_rare_split){DDE_FLOW_MOVE, .row = passed}, splits, count);
     }
-    count = add(flows, (dde_split){DDE_FLOW_UNPAID, ANY_ROW, .doubt = unnamed}, splits, count);
+    count = add(flows, (dde_rare_split){DDE_FLOW_UNPAID, ANY_ROW, .doubt = unnamed}, splits, count);
     if (count > 0 && move && !unnamed) {
         return count; /* Where dispersal is the only loss, it is no birth either: nobody dies. */
     }
-    return add(flows, (dde_split){DDE_FLOW_REBATE, ANY_ROW, .doubt = move}, splits, count);
+    return add(flows, (dde_rare_split){DDE_FLOW_REBATE, ANY_ROW, .doubt = move}, splits, count);
 }

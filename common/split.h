@@ -10,7 +10,7 @@ typedef struct {
     bool takes_parts;           /* less the losses that are parts of them */
     const char *gains;          /* "resident", "new" or "all", for the output */
     const dde_rare_flow *doubt; /* a term whose place is uncertain and changes R0; or NULL */
-} dde_split;
+} dde_rare_split;
 
 enum {
     DDE_MOST_SPLITS = 8
@@ -18,17 +18,17 @@ enum {
 
 /* The first of them in which F is not negative and V is a regular M-matrix is the one to take.
  * Gives their count, or 0 if the memory or the budget runs out. */
-int dde_list_splits(const dde_flows *flows, dde_split splits[DDE_MOST_SPLITS]);
+int dde_list_splits(const dde_flows *flows, dde_rare_split splits[DDE_MOST_SPLITS]);
 
 /* Whether it belongs to F; else minus it belongs to V. A cancelled flow belongs to neither. */
-bool dde_is_in_gains(const dde_split *split, const dde_rare_flow *flow);
+bool dde_is_in_gains(const dde_rare_split *split, const dde_rare_flow *flow);
 
 /* For printf, given the states of the doubtful term's row and column, and dde_doubt_place(). */
 #define DDE_DOUBT_FORMAT                                                                           \
     "In the equation for %s, a term in %s may or may not count toward new individuals. It is "     \
     "taken as %s. The other choice gives another R0, on the same side of 1."
 
-static inline const char *dde_doubt_place(const dde_split *split) {
+static inline const char *dde_doubt_place(const dde_rare_split *split) {
     if (split->doubt->is_loss) {
         return "a delayed death, and not as the end of a fixed lifespan";
     }

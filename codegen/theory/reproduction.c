@@ -122,7 +122,7 @@ static dde_rare_species view_of(analysis *task) {
                               may_spend};
 }
 
-static const node *base_of(const analysis *task, const dde_factor *own) {
+static const node *base_of(const analysis *task, const dde_rare_factor *own) {
     dag *graph = task->at->system->graph;
     const node *term = task->plan.steps[own->form].term;
     if (own->slope_in == DDE_ITS_VALUE) {
@@ -142,7 +142,8 @@ static const ratio *value_of(const analysis *task, dde_rare_flow *flow) {
     const dde_rare_term *term = &flow->term;
     const ratio *product = ratio_whole(at->field, term->is_negated ? -1 : 1);
     flow->is_loss = term->is_negated;
-    for (const dde_factor *next = term->factors; next < term->factors + term->n_factors; next++) {
+    for (const dde_rare_factor *next = term->factors; next < term->factors + term->n_factors;
+         next++) {
         const ratio *base = study_read(at, base_of(task, next), true);
         base = base ? triangular_value(at->short_values, base) : NULL;
         flow->is_zero |= next->power > 0 && ratio_is_zero(base);
@@ -241,7 +242,7 @@ static const ratio *minus_lag(const study *at, int lag) {
 }
 
 /* False if an entry has no formula. */
-static bool fill_matrices(const analysis *task, const dde_split *split, const ratio **gains,
+static bool fill_matrices(const analysis *task, const dde_rare_split *split, const ratio **gains,
                           const ratio **losses) {
     const int n = task->result->size;
     for (int row = 0; row < n; row++) {
@@ -273,7 +274,7 @@ static bool fails_in_spec(const study *at, ratios needs) {
     return false;
 }
 
-static bool try_split(const analysis *task, const dde_split *split, bool must_fit_spec) {
+static bool try_split(const analysis *task, const dde_rare_split *split, bool must_fit_spec) {
     const study *at = task->at;
     const int n = task->result->size;
     const ratio **gains = zero_matrix(task);
@@ -316,7 +317,7 @@ static void find_number(void *context) {
     for (int i = 0; i < task->flows.count; i++) {
         task->values[i] = value_of(task, &task->flows.items[i]);
     }
-    dde_split splits[DDE_MOST_SPLITS];
+    dde_rare_split splits[DDE_MOST_SPLITS];
     const int count = dde_recognise_flows(&task->flows) ? dde_list_splits(&task->flows, splits) : 0;
     /* The one that `equilibria` takes at the spec's values; failing that, any that can hold. */
     int k = 0;

@@ -34,7 +34,7 @@ typedef struct {
     dde_rare_species species;
     dde_flows flows;
     int n_splits;
-    dde_split splits[DDE_MOST_SPLITS];
+    dde_rare_split splits[DDE_MOST_SPLITS];
 } analysis;
 
 /* What does not change contributes no change, even if its slope is undefined. */
@@ -65,7 +65,7 @@ static dual node_at(const analysis *task, int node) {
     return (dual){task->values[node], task->changes[node]};
 }
 
-static dual base_of(const analysis *task, const dde_factor *factor) {
+static dual base_of(const analysis *task, const dde_rare_factor *factor) {
     if (factor->slope_in == DDE_ITS_VALUE) {
         return node_at(task, factor->form);
     }
@@ -91,7 +91,8 @@ static dual value_of(const analysis *task, const dde_rare_term *term, bool *is_n
     dual product = {term->is_negated ? -1 : 1, 0};
     bool is_zero = false;
     *is_negative = term->is_negated;
-    for (const dde_factor *next = term->factors; next < term->factors + term->n_factors; next++) {
+    for (const dde_rare_factor *next = term->factors; next < term->factors + term->n_factors;
+         next++) {
         const dual base = base_of(task, next);
         const double slope = next->power * pow(base.value, next->power - 1);
         product = times(product, (dual){pow(base.value, next->power), chained(slope, base.change)});
@@ -123,7 +124,7 @@ static dual minus_lag(const analysis *task, int lag) {
 }
 
 /* Writes F and then V, or their changes. False if an entry of F is negative. */
-static bool fill_matrices(const analysis *task, const dde_split *split, bool of_changes,
+static bool fill_matrices(const analysis *task, const dde_rare_split *split, bool of_changes,
                           double *matrices) {
     const int n = task->species.size;
     double *sizes = DDE_NEW(task->pool, double, 2 * n * n);
@@ -289,7 +290,7 @@ static dde_reproduction none(const char *reason) {
     return (dde_reproduction){.number = NAN, .reason = reason};
 }
 
-static const char *caveat_of(const analysis *task, const dde_split *split, dde_pool *pool) {
+static const char *caveat_of(const analysis *task, const dde_rare_split *split, dde_pool *pool) {
     const dde_state *states = task->system.model->states;
     const int *rows = task->species.states;
     return !split->doubt
@@ -304,7 +305,7 @@ static dde_reproduction first_valid_split(const analysis *task, dde_reproduction
     const int n = result.size;
     double *matrices = DDE_NEW(pool, double, 2 * n * n);
     for (int k = 0; matrices && k < task->n_splits; k++) {
-        const dde_split *split = &task->splits[k];
+        const dde_rare_split *split = &task->splits[k];
         result.number = fill_matrices(task, split, false, matrices)
                             ? spectral_radius(n, matrices, matrices + n * n, task->pool)
                             : NAN;
