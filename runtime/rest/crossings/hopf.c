@@ -4,9 +4,11 @@
 
 #include "base/linalg/vector.h"
 #include "model/conserved/held.h"
+#include "model/memory.h"
 #include "rest/crossings/delay/lags.h"
 #include "rest/crossings/modes/by_mode.h"
 #include "rest/crossings/parameter/follow.h"
+#include "rest/crossings/parameter/returning.h"
 #include "rest/spectrum/roots.h"
 
 #include <math.h>
@@ -131,8 +133,9 @@ static void mark_double_hopf(const dde_model *model, dde_log *log, dde_hopf *hop
     }
 }
 
-dde_status dde_find_hopf_in_mode(const dde_system *system, const double *x, dde_range range,
-                                 dde_pool *pool, dde_log *log, dde_hopf *hopf) {
+/* With `looks_beyond`, the branch may go round a fold outside the range. */
+static dde_status find(const dde_system *system, const double *x, dde_range range,
+                       bool looks_beyond, dde_pool *pool, dde_log *log, dde_hopf *hopf) {
     *hopf = (dde_hopf){.range = range,
                        .equilibrium = DDE_COPY(pool, double, x, system->model->n_states),
                        .stable_for_all_delays = DDE_UNKNOWN};
@@ -141,18 +144,27 @@ dde_status dde_find_hopf_in_mode(const dde_system *system, const double *x, dde_
     }
     DDE_TRY(dde_hold_varying(&system, 1, &range, pool, log));
     dde_pool scratch = {0};
-    const dde_status status = dispatch(system, &scratch, pool, log, hopf);
+    dde_status status = dispatch(system, &scratch, pool, log, hopf);
     dde_pool_free(&scratch);
+    if (status == DDE_OK && looks_beyond && hopf->is_confirmed && !hopf->is_pure_lag &&
+        !hopf->is_marginal) {
+        status = dde_add_returning_part(system, pool, log, hopf);
+    }
     if (status == DDE_OK) {
         mark_double_hopf(system->model, log, hopf);
     }
     return status;
 }
 
+dde_status dde_find_hopf_in_mode(const dde_system *system, const double *x, dde_range range,
+                                 dde_pool *pool, dde_log *log, dde_hopf *hopf) {
+    return find(system, x, range, false, pool, log, hopf);
+}
+
 dde_status dde_find_hopf(const dde_system *system, const double *x, dde_range range, dde_pool *pool,
                          dde_log *log, dde_hopf *hopf) {
     if (!system->model->space) {
-        return dde_find_hopf_in_mode(system, x, range, pool, log, hopf);
+        return find(system, x, range, !dde_is_neutral(system->model), pool, log, hopf);
     }
     DDE_TRY(isnan(range.hi) ? DDE_OK : check_ends(system, range, pool, log));
     DDE_TRY(dde_hopf_by_mode(system, x, range, pool, log, hopf));

@@ -69,7 +69,8 @@ typedef struct {
 dde_status dde_find_hopf(const dde_system *system, const double *x, dde_range range, dde_pool *pool,
                          dde_log *log, dde_hopf *hopf);
 
-/* The same for the system's own mode alone, which for a model with space as it comes is mode 0. */
+/* The same for the system's own mode alone, which for a model with space as it comes is mode 0.
+ * The branch is followed only to the ends of the range. */
 dde_status dde_find_hopf_in_mode(const dde_system *system, const double *x, dde_range range,
                                  dde_pool *pool, dde_log *log, dde_hopf *hopf);
 

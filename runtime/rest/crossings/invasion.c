@@ -163,6 +163,9 @@ static dde_status switch_at(search *s, const dde_steady_bifurcation *point, doub
     dde_system there;
     dde_survey survey;
     DDE_TRY(survey_at(s, value, &there, &survey));
+    if (!survey.is_proved && !same_residents(model, &survey, point->equilibrium)) {
+        return DDE_OK; /* the side on which they invade would be a guess */
+    }
     for (int k = 0, tried = 0; k < survey.count && tried < MOST_CANDIDATES && !*has_switched; k++) {
         const double *x = survey.items[k].x;
         if (includes(model, x, resident) && !includes(model, resident, x)) {

@@ -152,7 +152,7 @@ static void refute_for_want_of_crossings(dde_trial *trial, const dde_hopf *hopf)
     dde_trial_rule(trial, DDE_RULING_REFUTED);
     if (hopf->stable_for_all_delays == DDE_YES) {
         dde_note(trial->log, "The equilibrium is stable for every %s.", name);
-    } else {
+    } else if (hopf->is_confirmed) {
         dde_note(trial->log, "No crossing was found for %s from %.7g to %.7g.", name,
                  hopf->range.lo, hopf->range.hi);
     }

@@ -43,6 +43,15 @@ static void under_a_saturating_loss(void **state) {
     }
 }
 
+/* The branch leaves the range, folds near be = 0.3, and comes back to its threshold. */
+static void past_a_fold_outside_the_range(void **state) {
+    (void)state;
+    const dde_system system = test_system(EPIDEMIC("E*I/(b + I)"));
+    const dde_hopf hopf = hopf_of(&system, "be", 1, 10);
+    assert_int_equal(hopf.n_steady, 1);
+    expect_threshold(&hopf, 1.3);
+}
+
 /* The power is undefined below 0, so no step can pass the edge. */
 static void under_a_power_that_ends_at_0(void **state) {
     (void)state;
@@ -82,6 +91,7 @@ static void a_window_that_closes_with_its_delay(void **state) {
 }
 
 TEST_GROUP(hopf_thresholds, cmocka_unit_test(under_a_saturating_loss),
+           cmocka_unit_test(past_a_fold_outside_the_range),
            cmocka_unit_test(under_a_power_that_ends_at_0),
            cmocka_unit_test(where_a_ratio_takes_both_species),
            cmocka_unit_test(a_window_that_closes_with_its_delay))

@@ -118,7 +118,8 @@ static dde_status follow_clear(const dde_system *system, const double *x, dde_po
     dde_system_set(&there, g.range.param, start);
     hopf->range.lo = clip(&g, start, g.range.lo, log);
     hopf->range.hi = clip(&g, start, g.range.hi, log);
-    const dde_status status = dde_hopf_follow_roots(&there, equilibrium, pool, log, hopf);
+    const dde_status status =
+        dde_hopf_follow_roots(&there, equilibrium, hopf->range, pool, log, hopf);
     hopf->range = g.range;
     return status;
 }

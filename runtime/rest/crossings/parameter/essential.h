@@ -9,8 +9,9 @@
 dde_status dde_hopf_follow_neutral(const dde_system *system, const double *x, dde_pool *pool,
                                    dde_log *log, dde_hopf *hopf);
 
-/* follow.c: the same over the whole range, for any equation. */
-dde_status dde_hopf_follow_roots(const dde_system *system, const double *x, dde_pool *pool,
-                                 dde_log *log, dde_hopf *hopf);
+/* follow.c: the same for any equation. The branch is followed `over` a range that holds the
+ * result's. */
+dde_status dde_hopf_follow_roots(const dde_system *system, const double *x, dde_range over,
+                                 dde_pool *pool, dde_log *log, dde_hopf *hopf);
 
 #endif

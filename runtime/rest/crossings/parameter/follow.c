@@ -286,10 +286,11 @@ static dde_status scan_branch(report *r, double *z, dde_pool *scratch) {
                : DDE_OK;
 }
 
-static dde_status follow(report *r, const dde_system *system, const double *x, dde_pool *scratch) {
+static dde_status follow(report *r, const dde_system *system, const double *x, dde_range over,
+                         dde_pool *scratch) {
     dde_hopf *hopf = r->hopf;
     double *z = NULL;
-    DDE_TRY(dde_manifold_open(&r->manifold, system, x, hopf->range, scratch, r->log, &z));
+    DDE_TRY(dde_manifold_open(&r->manifold, system, x, over, scratch, r->log, &z));
     DDE_TRY(scan_branch(r, z, scratch));
     hopf->is_confirmed = r->scan.n_doubts == 0;
     if (!hopf->is_confirmed) {
@@ -320,19 +321,20 @@ static dde_status follow(report *r, const dde_system *system, const double *x, d
     return r->pool->failed ? dde_no_memory(r->log) : DDE_OK;
 }
 
-dde_status dde_hopf_follow_roots(const dde_system *system, const double *x, dde_pool *pool,
-                                 dde_log *log, dde_hopf *hopf) {
+dde_status dde_hopf_follow_roots(const dde_system *system, const double *x, dde_range over,
+                                 dde_pool *pool, dde_log *log, dde_hopf *hopf) {
     dde_pool scratch = {0};
     report r = {.pool = pool, .log = log, .hopf = hopf};
-    const dde_status status = follow(&r, system, x, &scratch);
+    const dde_status status = follow(&r, system, x, over, &scratch);
     dde_pool_free(&scratch);
     return status;
 }
 
 dde_status dde_hopf_follow(const dde_system *system, const double *x, dde_pool *pool, dde_log *log,
                            dde_hopf *hopf) {
-    return (dde_is_neutral(system->model) ? dde_hopf_follow_neutral
-                                          : dde_hopf_follow_roots)(system, x, pool, log, hopf);
+    return dde_is_neutral(system->model)
+               ? dde_hopf_follow_neutral(system, x, pool, log, hopf)
+               : dde_hopf_follow_roots(system, x, hopf->range, pool, log, hopf);
 }
 
 double dde_equilibrium_end(const dde_system *system, const double *x, int param, double limit) {
