@@ -21,6 +21,10 @@ static const double LONGEST_LAG = 1e5;
 /* In rough nanoseconds: a count that fails after this long has run out of steps. */
 static const double SLOW_FAILURE = 5e8;
 
+/* Of a state's size. Where the surface leaves the domain the equations may be singular, as under a
+ * ratio, and then no curve marks its border. */
+static const double ON_BORDER = 1e-6;
+
 static bool has_lag_beyond_reach(const dde_blocks *blocks) {
     for (int b = 0; b < blocks->count; b++) {
         const dde_linear *block = &blocks->items[b];
@@ -126,7 +130,7 @@ static void check_curve(dde_plane *plane, const dde_bifurcation_curve *curve) {
 static void check_seed(dde_plane *plane, const dde_seed *seed) {
     const int n = plane->n;
     if (!seed->is_sure || !dde_plane_contains(plane, seed->z, DDE_RIM) ||
-        dde_plane_has_strayed(plane, seed->z, DDE_VANISHED)) {
+        dde_plane_has_strayed(plane, seed->z, ON_BORDER)) {
         return;
     }
     /* Beside a fold or a pitchfork, a seed's states are far less exact than its parameters. */

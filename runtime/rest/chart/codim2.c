@@ -304,15 +304,22 @@ static void scan(detector *d, const sample *lo, const sample *hi) {
     }
 }
 
-/* The tests are in each step's own scales, so those at its start are not the last step's. */
+/* The tests are in each step's own scales, so those at its start are not the last step's. In the
+ * rim, where models degenerate, they may be mere rounding; so may any that outlast the bisection.
+ */
 void dde_detect_codim2(dde_plane *plane, dde_defining_system *defining, int multiplicity) {
     dde_tracer *tracer = defining->path.tracer;
-    if (tracer->length == 0) {
+    if (tracer->length == 0 || !(dde_plane_contains(plane, tracer->from.z, DDE_RIM) ||
+                                 dde_plane_contains(plane, tracer->to.z, DDE_RIM))) {
         return;
     }
+    const int n_known = plane->n_codim2;
     detector d = {plane, defining, tracer, multiplicity, 0, false};
     const sample from = sample_at(&d, 0, &tracer->from), to = sample_at(&d, 1, &tracer->to);
     scan(&d, &from, &to);
+    if (d.n_splits > MOST_SPLITS) {
+        plane->n_codim2 = n_known;
+    }
     if (d.has_given_up && dde_plane_contains(plane, tracer->from.z, DDE_AT_EDGE)) {
         dde_plane_doubt(plane, tracer->from.z,
                         "a curve may have a special point that could not be located");

@@ -189,7 +189,15 @@ static void special_point_that_is_not_located_is_a_doubt(void **state) {
     assert_true(chart.is_confirmed == (count_special(&chart, DDE_BOGDANOV_TAKENS) > 0));
 }
 
-TEST_GROUP(chart_special, cmocka_unit_test(every_zero_hopf_point_on_a_transcritical_line),
+/* As the death rate falls to 0 so does the frequency, and l1 is lost in rounding. */
+static void rounding_at_an_edge_gives_no_points(void **state) {
+    (void)state;
+    chart_of(test_system("rosenzweig_macarthur.dde"), (axis){"d", 0, 0.9}, (axis){"K", 0, 10.5}, 2,
+             0);
+}
+
+TEST_GROUP(chart_special, cmocka_unit_test(rounding_at_an_edge_gives_no_points),
+           cmocka_unit_test(every_zero_hopf_point_on_a_transcritical_line),
            cmocka_unit_test(two_zero_hopf_points_in_one_step),
            cmocka_unit_test(generalized_hopf_point_beside_a_pole),
            cmocka_unit_test(generalized_hopf_points_at_a_near_resonance),
