@@ -37,7 +37,7 @@ typedef struct {
     dde_plane *plane;
     dde_bifurcation_curve *curve;
     double least_frequency;
-    dde_vertices *vertices;
+    dde_curve_vertices *vertices;
     dde_pool *pool;
 } census;
 
@@ -118,7 +118,7 @@ static void add_change(const census *c, probe lo, probe hi) {
     }
     if (z) {
         DDE_APPEND(c->pool, c->vertices->items, c->vertices->count,
-                   (dde_vertex){hi.place, z, DDE_NONE, hi.count});
+                   (dde_curve_vertex){hi.place, z, DDE_NONE, hi.count});
     }
 }
 
@@ -138,7 +138,7 @@ static void find_changes(const census *c, probe lo, probe hi) {
 }
 
 /* The first count that succeeds, at or further and further from the end of a stretch. */
-static probe probe_inside(const census *c, const dde_vertex *end, double other_end) {
+static probe probe_inside(const census *c, const dde_curve_vertex *end, double other_end) {
     const double length = fabs(other_end - end->place);
     probe found = {.count = DDE_NONE};
     double inset =
@@ -152,7 +152,7 @@ static probe probe_inside(const census *c, const dde_vertex *end, double other_e
 
 /* Gives the count at the start of the stretch. Two changes may cancel, so after a near miss with
  * another curve the roots are counted at every step. */
-static int count_stretch(const census *c, dde_vertex from, dde_vertex to) {
+static int count_stretch(const census *c, dde_curve_vertex from, dde_curve_vertex to) {
     const probe first = probe_inside(c, &from, to.place), last = probe_inside(c, &to, from.place);
     if (first.count == DDE_NONE || last.count == DDE_NONE) {
         return probe_at(c, from.place + SPLIT * (to.place - from.place)).count;
@@ -171,7 +171,7 @@ static int count_stretch(const census *c, dde_vertex from, dde_vertex to) {
     return first.count;
 }
 
-void dde_count_along(dde_plane *plane, dde_bifurcation_curve *curve, dde_vertices *vertices,
+void dde_count_along(dde_plane *plane, dde_bifurcation_curve *curve, dde_curve_vertices *vertices,
                      dde_pool *pool) {
     census c = {plane, curve, 0, vertices, pool};
     for (int k = 0; (curve->slows[0] || curve->slows[1]) && k < curve->hermite.count; k++) {
@@ -193,7 +193,7 @@ void dde_count_along(dde_plane *plane, dde_bifurcation_curve *curve, dde_vertice
     }
     dde_sort_by_first(vertices->count, sizeof *vertices->items, vertices->items);
     for (int k = 1; k < vertices->count; k++) {
-        dde_vertex *at = &vertices->items[k];
+        dde_curve_vertex *at = &vertices->items[k];
         if (at->unstable == DDE_NONE && (at->special == DDE_NONE || k + 1 == vertices->count)) {
             at->unstable = at[-1].unstable;
         }

@@ -103,7 +103,8 @@ static void finish(void *context, dde_defining_system *defining, int end) {
         path->end == DDE_PATH_INTERRUPTED || fmin(share, 1 - share) < DDE_AT_EDGE) {
         return;
     }
-    if (path->end == DDE_PATH_STALLED || path->end == DDE_PATH_GOING) {
+    if (path->end == DDE_PATH_GOING ||
+        (dde_path_gave_up(path->end) && path->end != DDE_PATH_UNDERFLOW)) {
         dde_plane_doubt(plane, path->last, "the equilibrium could not be followed further");
         return;
     }

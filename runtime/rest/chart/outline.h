@@ -11,11 +11,12 @@ enum {
 
 /* Adds to each region's spans, which start empty, those of the row at this level. They may come in
  * any order, and overlap. */
-typedef dde_status dde_row_fn(void *context, double level, dde_spans spans[DDE_MOST_REGIONS]);
+typedef dde_status dde_outline_row_fn(void *context, double level,
+                                      dde_spans spans[DDE_MOST_REGIONS]);
 
 typedef struct {
     const dde_range *ranges; /* two */
-    dde_row_fn *measure;
+    dde_outline_row_fn *measure;
     void *context;
     bool is_polygonal; /* the rows are cut from polygons, so many of them add no corner */
     dde_pool *scratch;

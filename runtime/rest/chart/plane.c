@@ -1,5 +1,7 @@
 #include "rest/chart/plane.h"
 
+#include "base/core/meter.h"
+#include "base/core/prose.h"
 #include "base/linalg/vector.h"
 #include "rest/chart/sizes.h"
 #include "rest/equilibria/point.h"
@@ -133,8 +135,13 @@ dde_status dde_plane_init(dde_plane *plane, const dde_system *system, const doub
 dde_status dde_plane_progress(dde_plane *plane, const char *stage, double fraction) {
     plane->stage = stage;
     plane->fraction = fraction;
-    return plane->pool->failed ? dde_no_memory(plane->log)
-                               : dde_progress(plane->log, stage, fraction);
+    DDE_TRY(plane->pool->failed ? dde_no_memory(plane->log)
+                                : dde_progress(plane->log, stage, fraction));
+    return dde_budget_is_spent() ? dde_fail(plane->log,
+                                            "the work ran out while %s; raise " DDE_OPTION(
+                                                "budget") " or choose smaller ranges",
+                                            stage)
+                                 : DDE_OK;
 }
 
 dde_status dde_plane_poll(dde_plane *plane) {

@@ -102,7 +102,8 @@ typedef struct {
 dde_status dde_plane_init(dde_plane *plane, const dde_system *system, const double *x,
                           const dde_range ranges[2], dde_pool *pool, dde_log *log);
 
-/* Reports progress, and memory that has run out. The second repeats the latest report. */
+/* Reports progress, and memory or a budget that has run out. The second repeats the latest report.
+ */
 dde_status dde_plane_progress(dde_plane *plane, const char *stage, double fraction);
 dde_status dde_plane_poll(dde_plane *plane);
 

@@ -4,6 +4,8 @@
 
 #include "rest/chart/outline.h"
 
+#include <math.h>
+
 /* Of a range: a narrower gap between two lines is where they end at one fold or crossing. */
 static const double NARROWEST_GAP = 1e-4;
 
@@ -37,6 +39,21 @@ static dde_spans gaps_in(dde_range range, dde_spans reached, dde_pool *pool) {
     return gaps;
 }
 
+/* A row that failed to start would leave a gap too, but then a column passes through that. */
+static void check_gap(dde_plane *plane, double level, dde_span gap) {
+    const double margin = NARROWEST_GAP * (plane->ranges[0].hi - plane->ranges[0].lo);
+    for (const dde_grid_line *line = plane->lines; line < plane->lines + plane->n_lines; line++) {
+        if (line->held == 0 && line->level > gap.lo + margin && line->level < gap.hi - margin) {
+            const double place = dde_hermite_meets(&line->hermite, -1, plane->n + 1, level);
+            if (!isnan(place)) {
+                dde_hermite_at(&line->hermite, place, &plane->work);
+                dde_plane_doubt(plane, plane->work.z,
+                                "the equilibrium exists, but could not be followed");
+            }
+        }
+    }
+}
+
 static dde_status measure(void *context, double level, dde_spans spans[DDE_MOST_REGIONS]) {
     dde_plane *plane = context;
     plane->fraction = (level - plane->ranges[1].lo) / (plane->ranges[1].hi - plane->ranges[1].lo);
@@ -52,6 +69,9 @@ static dde_status measure(void *context, double level, dde_spans spans[DDE_MOST_
     }
     reach_edges(plane->ranges[0], &spans[STABLE]);
     spans[ABSENT] = gaps_in(plane->ranges[0], reached, plane->pool);
+    for (int k = 0; k < spans[ABSENT].count; k++) {
+        check_gap(plane, level, spans[ABSENT].items[k]);
+    }
     return DDE_OK;
 }
 

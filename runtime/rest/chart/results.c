@@ -19,7 +19,7 @@ static const double DOUBLE_ROOT_MARGIN = 1e3;
 typedef struct {
     dde_plane *plane;
     const dde_bifurcation_curve *curve;
-    dde_vertices vertices;
+    dde_curve_vertices vertices;
     dde_pool scratch;
 } polyline;
 
@@ -50,11 +50,11 @@ static void add_special(polyline *r, const dde_codim2_point *special, double ome
         place = end * (hermite->count - 1);
     }
     const int k = (int)lround(place);
-    dde_vertex *added = fabs(place - k) < SAME_PLACE
-                            ? &r->vertices.items[k]
-                            : DDE_PUSH(&r->scratch, r->vertices.items, r->vertices.count);
+    dde_curve_vertex *added = fabs(place - k) < SAME_PLACE
+                                  ? &r->vertices.items[k]
+                                  : DDE_PUSH(&r->scratch, r->vertices.items, r->vertices.count);
     if (added) {
-        *added = (dde_vertex){place, z, (int)special->kind, DDE_NONE};
+        *added = (dde_curve_vertex){place, z, (int)special->kind, DDE_NONE};
     }
 }
 
@@ -62,7 +62,7 @@ static void gather_vertices(polyline *r) {
     const dde_hermite *hermite = &r->curve->hermite;
     for (int k = 0; k < hermite->count; k++) {
         DDE_APPEND(&r->scratch, r->vertices.items, r->vertices.count,
-                   (dde_vertex){k, hermite->points[k].z, DDE_NONE, DDE_NONE});
+                   (dde_curve_vertex){k, hermite->points[k].z, DDE_NONE, DDE_NONE});
     }
     const bool is_hopf = r->curve->kind == DDE_CURVE_HOPF;
     for (int k = 0; k < r->plane->n_codim2 && !r->scratch.failed; k++) {
@@ -79,7 +79,7 @@ static void gather_vertices(polyline *r) {
     dde_sort_by_first(r->vertices.count, sizeof *r->vertices.items, r->vertices.items);
 }
 
-static bool is_at(const dde_vertex *at, dde_chart_special_kind kind) {
+static bool is_at(const dde_curve_vertex *at, dde_chart_special_kind kind) {
     return at->special == (int)kind;
 }
 
@@ -104,7 +104,7 @@ static double value_at(const dde_plane *plane, const double *z, int axis) {
 static void fill_points(polyline *r, dde_pool *pool, dde_chart_curve *shown) {
     bool has_l1 = false;
     for (int k = 0; k < r->vertices.count; k++) {
-        const dde_vertex *at = &r->vertices.items[k];
+        const dde_curve_vertex *at = &r->vertices.items[k];
         dde_chart_point *point = &shown->points[k];
         *point = (dde_chart_point){{value_at(r->plane, at->z, 0), value_at(r->plane, at->z, 1)},
                                    equilibrium_at(r->plane, at->z, pool),

@@ -81,16 +81,16 @@ typedef struct {
     const double *z;
     int special;  /* its dde_chart_special_kind, or DDE_NONE */
     int unstable; /* roots, on the way to the next; or DDE_NONE */
-} dde_vertex;
+} dde_curve_vertex;
 
 typedef struct {
     int count;
-    dde_vertex *items; /* in the order of their places */
-} dde_vertices;
+    dde_curve_vertex *items; /* in the order of their places */
+} dde_curve_vertices;
 
 /* curve_counts.c: gives the vertices their counts, and adds one wherever the count changes between
  * special points. That may mark more points and queue seeds. Check pool->failed. */
-void dde_count_along(dde_plane *plane, dde_bifurcation_curve *curve, dde_vertices *vertices,
+void dde_count_along(dde_plane *plane, dde_bifurcation_curve *curve, dde_curve_vertices *vertices,
                      dde_pool *pool);
 
 /* results.c: replaces the chart's curves and special points. Check pool->failed. */

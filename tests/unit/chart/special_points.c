@@ -1,6 +1,8 @@
 /* Special points and curves that are easy to miss, and charts that are written in other units. */
 #include "charts.h"
 
+#include "base/core/meter.h"
+
 #include <math.h>
 
 #define GROUP_DEFENCE                                                                              \
@@ -196,7 +198,25 @@ static void rounding_at_an_edge_gives_no_points(void **state) {
              0);
 }
 
-TEST_GROUP(chart_special, cmocka_unit_test(rounding_at_an_edge_gives_no_points),
+static void spent_budget_leaves_no_regions(void **state) {
+    (void)state;
+    const dde_system system = test_system(GROUP_DEFENCE);
+    const dde_meter meter = dde_meter_start(INFINITY);
+    const axis p = {"K", 1.5, 2.5}, q = {"d", 0.4, 0.55};
+    confirmed_chart(system, p, q);
+    const double needed = dde_meter_reading(&meter);
+    for (int tenths = 1; tenths < 10; tenths += 2) {
+        dde_chart chart;
+        dde_set_budget(needed * tenths / 10);
+        const dde_status status = try_chart(&system, p, q, &chart);
+        dde_set_budget(INFINITY);
+        assert_int_equal(status, DDE_FAILED);
+        assert_false(chart.is_confirmed || chart.has_regions);
+    }
+}
+
+TEST_GROUP(chart_special, cmocka_unit_test(spent_budget_leaves_no_regions),
+           cmocka_unit_test(rounding_at_an_edge_gives_no_points),
            cmocka_unit_test(every_zero_hopf_point_on_a_transcritical_line),
            cmocka_unit_test(two_zero_hopf_points_in_one_step),
            cmocka_unit_test(generalized_hopf_point_beside_a_pole),
