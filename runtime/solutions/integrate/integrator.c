@@ -3,14 +3,19 @@
 #include "model/conserved/held.h"
 #include "model/coverage.h"
 #include "model/memory.h"
-#include "solutions/integrate/explicit/explicit.h"
-#include "solutions/integrate/radau/implicit.h"
-#include "solutions/integrate/tangents.h"
+#include "solutions/integrate/methods/explicit/explicit.h"
+#include "solutions/integrate/methods/radau/implicit.h"
+#include "solutions/integrate/tangents/tangents.h"
 
 #include <stdlib.h>
 
+static const double LOOSEST_RTOL = 0.1;
+
+/* A run that has outgrown its stored past is repeated with this many times as much. */
+static const double KEEP_GROWTH = 16.0;
+
 static dde_status check_options(const dde_integrator_options *options, dde_log *log) {
-    if (!(options->rtol >= DDE_LEAST_RTOL && options->rtol <= 0.1)) {
+    if (!(options->rtol >= DDE_LEAST_RTOL && options->rtol <= LOOSEST_RTOL)) {
         return dde_reject(log, "the relative tolerance must be between %g and 0.1, not %g",
                           DDE_LEAST_RTOL, options->rtol);
     }
@@ -33,7 +38,7 @@ static void allocate(dde_integrator *it, const dde_system *system) {
                               .terms = DDE_NEW(pool, double, it->n),
                               .noise = DDE_NEW(pool, double, it->n),
                               .paths = dde_noise_paths_make(it->n, pool),
-                              .leeway = DDE_NEW(pool, double, it->n),
+                              .extra_atol = DDE_NEW(pool, double, it->n),
                               .peak = DDE_NEW(pool, double, it->n),
                               .side = DDE_NEW(pool, double, it->n),
                               .has_faded = DDE_NEW(pool, bool, it->n),
@@ -43,7 +48,7 @@ static void allocate(dde_integrator *it, const dde_system *system) {
     it->slopes = DDE_NEW(pool, double, (size_t)DDE_TERMS *dde_padded(it->width));
     dde_jacobian_init(it);
     it->edges = dde_edges_make(model, pool);
-    it->careful_until = DDE_NEW(pool, long, 1);
+    it->checked_until = DDE_NEW(pool, long, 1);
     it->divisors = it->c ? dde_divisors_of(model, it->c, pool) : NULL;
     it->guess = dde_pool_alloc(pool, 1, dde_piece_size(it->width));
     it->readers = DDE_NEW(pool, dde_reader, it->n_readers);
@@ -184,7 +189,7 @@ bool dde_integrator_keep_more(const dde_integrator *it, double until,
     if (it->missed_lag == 0 || options->keep >= until - options->start) {
         return false;
     }
-    options->keep = 16 * fmax(it->missed_lag, options->keep);
+    options->keep = KEEP_GROWTH * fmax(it->missed_lag, options->keep);
     return true;
 }
 

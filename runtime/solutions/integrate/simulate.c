@@ -1,16 +1,28 @@
+/* A run from start to end. After each step, the rows that it has passed are read from its
+ * polynomial and handed over, so memory does not grow with the run. To verify it, a second run
+ * at another tolerance keeps pace with the first, and their rows are compared. */
 #include "solutions/integrate/simulate.h"
 
 #include "base/core/prose.h"
 #include "base/linalg/vector.h"
 #include "model/coverage.h"
+#include "solutions/integrate/output/rows.h"
 #include "solutions/integrate/past/ring.h"
-#include "solutions/integrate/rows.h"
 
 #include <math.h>
 
 enum {
     STEPS_PER_POLL = 64
 };
+
+static const int ROWS_PER_POLL = 1024;
+
+/* The second run's tolerance over the first's, and the same where it cannot be tighter. */
+static const double TIGHTER = 0.01;
+static const double LOOSER = 10.0;
+
+/* With more steps than this between rows, the rows do not show the solution's shape. */
+static const double MOST_STEPS_PER_ROW = 8.0;
 
 /* An integrator that starts again, keeping more, if a varying lag outgrows its stored past. */
 typedef struct {
@@ -145,7 +157,7 @@ static dde_status hand_over_rows(run_state *run) {
         DDE_TRY(fill_row(run, t));
         DDE_TRY(run->options->row ? run->options->row(run->options->context, t, run->row) : DDE_OK);
         run->next_row = dde_row_time(&run->rows, ++result->n_rows);
-        if (result->n_rows % 1024 == 0) {
+        if (result->n_rows % ROWS_PER_POLL == 0) {
             DDE_TRY(dde_progress(run->log, "simulating", run->fraction));
         }
     }
@@ -208,7 +220,7 @@ static dde_status start_runners(run_state *run) {
     if (!run->options->verify) {
         return DDE_OK;
     }
-    const double factor = run->main.options.rtol >= 100 * DDE_LEAST_RTOL ? 0.01 : 10;
+    const double factor = run->main.options.rtol >= DDE_LEAST_RTOL / TIGHTER ? TIGHTER : LOOSER;
     run->second = run->main;
     run->second.options.rtol = fmax(factor * run->main.options.rtol, DDE_LEAST_RTOL);
     run->second.options.atol *= factor;
@@ -248,7 +260,7 @@ static void conclude(const run_state *run) {
                          (result->reached - run->main.options.start);
     if (run->options->row && run->options->every == 0 && !run->rows.times &&
         result->n_rows >= DDE_LEAST_ROWS &&
-        share * (double)result->stats.steps > 8.0 * (double)result->n_rows) {
+        share * (double)result->stats.steps > MOST_STEPS_PER_ROW * (double)result->n_rows) {
         dde_note(run->log, "The solution changes faster than these rows "
                            "show; " DDE_OPTION("every") " "
                                                         "sets their spacing.");

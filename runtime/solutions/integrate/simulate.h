@@ -3,7 +3,7 @@
 #ifndef DDE_INTEGRATE_SIMULATE_H
 #define DDE_INTEGRATE_SIMULATE_H
 
-#include "solutions/integrate/decimation.h"
+#include "solutions/integrate/output/decimation.h"
 
 /* Takes one row; x has the visible states, then the outputs, then the derivatives of all those in
  * each of the integrator's factors. Any status but DDE_OK ends the run. */

@@ -1,6 +1,17 @@
 /* The state of the method of steps, which all parts of the integrator share, and the right-hand
- * side as a method sees it. The parts have their own interfaces: past/past.h, events/events.h, and
- * for the methods explicit/explicit.h, gauss/gauss.h and radau/implicit.h.
+ * side as a method sees it.
+ *
+ *     step/           plans a step, has a method attempt it, and moves on
+ *     methods/        the explicit, Gauss and Radau methods
+ *     tolerance/      what error each component may have
+ *     past/           what the lags read, and the breakpoints that they carry forward
+ *     events/         switches, pulses and sliding
+ *     singularities/  poles, the edges of the equations' domain, and why a run has failed
+ *     tangents/       the variational equation, and sensitivities
+ *
+ * Apart from these, output/ makes rows and figures of a run, and batch/ takes many runs at once.
+ *
+ * Each switch is held on one branch during a step; dde/model.h calls that the switch's mode.
  *
  * y holds the working coordinates: the states, then the tangents. A per-capita state in a deep
  * trough is held as the logarithm of its magnitude.
@@ -12,12 +23,12 @@
 #define DDE_INTEGRATE_STEPPER_H
 
 #include "model/tensor.h"
-#include "solutions/integrate/control.h"
-#include "solutions/integrate/divisors.h"
 #include "solutions/integrate/events/events.h"
 #include "solutions/integrate/events/forcing.h"
 #include "solutions/integrate/past/algebraic.h"
 #include "solutions/integrate/past/past.h"
+#include "solutions/integrate/singularities/divisors.h"
+#include "solutions/integrate/step/control.h"
 
 #include <float.h>
 
@@ -54,12 +65,12 @@ typedef struct {
     double *noise; /* the part of `absolute` that is owed to rounding */
     bool is_noisy; /* it is noticeable in some state */
     dde_noise_paths paths;
-    double *peak;    /* of each state's magnitude so far */
-    double *side;    /* its sign when last resolved; 0 while it emerges from zero */
-    bool *has_faded; /* it has been too small to resolve */
-    int revived;     /* a state that has come back from there, or DDE_NONE */
-    double *leeway;  /* the part of `absolute` that is granted while t cannot resolve the state */
-    long leeway_until;
+    double *peak;       /* of each state's magnitude so far */
+    double *side;       /* its sign when last resolved; 0 while it emerges from zero */
+    bool *has_faded;    /* it has been too small to resolve */
+    int revived;        /* a state that has come back from there, or DDE_NONE */
+    double *extra_atol; /* the part of `absolute` that is added while t cannot resolve the state */
+    long loosened_until;
     long audit_at; /* the step at which the rounding inside the equations is next worked out */
     int age;       /* steps since the last survey */
 } dde_scales;
@@ -128,7 +139,7 @@ struct dde_integrator {
     dde_breaks passed;  /* a list: what varying lags may cross */
     dde_scanner scanner;
     dde_level_inputs levels_read;
-    dde_rhythm *rhythms; /* one for each of its levels */
+    dde_recurrence *recurrences; /* one for each of its levels */
     dde_pulse_state *pulses;
     double next_pulse;
     struct dde_sliding *sliding; /* NULL if no threshold can hold the solution */
@@ -142,7 +153,7 @@ struct dde_integrator {
     struct dde_moving_lags *moving_lags; /* or NULL */
     struct dde_edges *edges;
     long *
-        careful_until; /* the step; a pointer, since functions that only read the rest may set it */
+        checked_until; /* the step; a pointer, since functions that only read the rest may set it */
     dde_scales scales;
     dde_choice choice;
     struct dde_implicit *implicit;
@@ -194,18 +205,20 @@ DDE_SPECIALISED void dde_evaluate(dde_integrator *it, bool is_plain, int row, do
     it->model->rhs(it->t + s * it->h, y, it->c, f);
 }
 
-/* edges.c: dde_working_slope() mends what it can of a slope that is not finite. Plain steps do not
- * call it, so none is plain while care is taken. */
+/* edges.c: where a slope is not finite, dde_working_slope() extends the equations to that point
+ * if it can. Plain steps call the generated code directly and would skip this. So after an
+ * undefined slope the second function turns them off for a while, and the third tells whether
+ * they are off. */
 struct dde_edges *dde_edges_make(const dde_model *model, dde_pool *pool);
-void dde_mend_slope(const dde_integrator *it, double t, const double *u, double *f);
-void dde_take_care(const dde_integrator *it);
+void dde_extend_slope(const dde_integrator *it, double t, const double *u, double *f);
+void dde_start_domain_checks(const dde_integrator *it);
 
-static inline bool dde_is_careful(const dde_integrator *it) {
-    return it->stats.steps < *it->careful_until;
+static inline bool dde_checks_domain(const dde_integrator *it) {
+    return it->stats.steps < *it->checked_until;
 }
 
 /* Sets to 0 the states that die out within this time, as under a root. Gives whether any do. */
-bool dde_finish_off(dde_integrator *it, double within);
+bool dde_zero_dying_states(dde_integrator *it, double within);
 
 /* For each node of the equations, its rounding error over DBL_EPSILON. */
 const double *dde_rounding_of_nodes(const dde_integrator *it, const double *u);
@@ -221,7 +234,7 @@ void dde_tangents_field(dde_integrator *it, double t, double *u, double *f);
 
 /* scales.c */
 void dde_survey_step(dde_integrator *it);
-bool dde_grant_leeway(dde_integrator *it);
+bool dde_loosen_tolerance(dde_integrator *it);
 double dde_share_of_motion(const dde_integrator *it);
 void dde_follow_scales(dde_integrator *it);
 bool dde_falls_too_far(const dde_integrator *it);
@@ -247,7 +260,7 @@ dde_status dde_arrive(dde_integrator *it, int order, dde_log *log);
 void dde_set_time(dde_integrator *it, double t);
 
 /* pole.c: whether the attempt carries a state below zero and across one. */
-bool dde_hops_pole(dde_integrator *it);
+bool dde_crosses_pole(dde_integrator *it);
 
 /* Fails if steps of this mean length are caught at one. */
 dde_status dde_check_pole(const dde_integrator *it, double step, dde_log *log);

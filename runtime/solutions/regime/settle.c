@@ -1,6 +1,6 @@
 #include "solutions/regime/settle.h"
 
-#include "solutions/integrate/edges.h"
+#include "solutions/integrate/singularities/edges.h"
 #include "solutions/regime/pattern.h"
 
 enum {

@@ -1,7 +1,7 @@
 /* Gauss collocation: its matrices against closed forms, and its runs against exact solutions and
  * the explicit method. */
 #include "base/core/random.h"
-#include "solutions/integrate/gauss/work.h"
+#include "solutions/integrate/methods/gauss/work.h"
 #include "solve.h"
 
 static double image(const dde_gauss_map *map, const double *x, int lane) {

@@ -101,7 +101,7 @@ static void histories_that_jump(void **state) {
     assert_close(run.x[2], 5 + 9 * 7, 1e-13, 0);
 }
 
-/* With nothing else to resolve, steps would grow past the spike's echo. */
+/* With nothing else to resolve, steps would grow past the delayed spike. */
 static void the_echo_of_a_smooth_spike(void **state) {
     (void)state;
     const solution run = solve_text("x' = 1e3*x*(5 - t)\n y' = x(t - 100)\n"

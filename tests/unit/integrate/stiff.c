@@ -126,7 +126,7 @@ static void a_matrix_that_needs_pivots(void **state) {
 }
 
 /* Each jump of x comes back as a kink in y'. The value is from the explicit method. */
-static void a_relaxation_oscillation_with_echoes(void **state) {
+static void a_relaxation_oscillation_that_a_lag_reads(void **state) {
     (void)state;
     const dde_system system = test_lane_system(
         "x' = 1000*(x - x^3/3 - y)\n y' = x(t - 0.2) + 0.3\n history x = 2, y = 0\n");
@@ -274,7 +274,7 @@ TEST_GROUP(integrate_stiff, cmocka_unit_test(a_stiff_lag_that_depends_on_the_sta
            cmocka_unit_test(a_logarithm_in_free_fall),
            cmocka_unit_test(faded_states_do_not_hold_up_the_rest),
            cmocka_unit_test(a_matrix_that_needs_pivots),
-           cmocka_unit_test(a_relaxation_oscillation_with_echoes),
+           cmocka_unit_test(a_relaxation_oscillation_that_a_lag_reads),
            cmocka_unit_test(a_guess_near_a_pole_is_not_believed),
            cmocka_unit_test(the_stages_agree_in_vectors_and_in_rows),
            cmocka_unit_test(sparse_lu_sums_duplicates_and_pivots_afresh),

@@ -1,9 +1,9 @@
 /* The order conditions of both methods: Butcher's rooted trees (Hairer, Nørsett and Wanner, 1993),
  * and exactness on polynomials. */
 #include "base/linalg/vector.h"
-#include "solutions/integrate/explicit/dop853.h"
+#include "solutions/integrate/methods/explicit/dop853.h"
+#include "solutions/integrate/methods/radau/radau.h"
 #include "solutions/integrate/past/ring.h"
-#include "solutions/integrate/radau/radau.h"
 #include "solve.h"
 
 enum {
@@ -125,8 +125,8 @@ static void radau_modes_differentiate_polynomials(void **state) {
         for (int j = 0; j < DDE_RADAU_SIZE; j++) {
             values[j] = pow(dde_radau_c[j], degree);
         }
-        dde_radau_to_modes(values, 1, w);
-        for (int b = 0; b < DDE_RADAU_MODES; b++) {
+        dde_radau_to_eigenbasis(values, 1, w);
+        for (int b = 0; b < DDE_RADAU_EIGENVALUES; b++) {
             slope[b] = dde_radau_re[b] * w[b] - dde_radau_im[b] * w[b + 4];
             slope[b + 4] = dde_radau_re[b] * w[b + 4] + dde_radau_im[b] * w[b];
         }

@@ -217,7 +217,7 @@ static void pasts_of_very_different_lengths(void **state) {
     check_paths(&system, &plan, 0);
 }
 
-/* Each collapse of the prey is brief, and a step across its echo would jolt the cycle. */
+/* Each collapse of the prey is brief, and a step across its delayed effect would jolt the cycle. */
 static void echoes_cost_no_accuracy(void **state) {
     (void)state;
     const dde_system system = tuned("param k = 300, m = 0.5\n history x = 1, y = 0.5\n"

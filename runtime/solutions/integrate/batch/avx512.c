@@ -1,5 +1,5 @@
 /* The kernel on eight doubles. */
-#include "solutions/integrate/simd.h"
+#include "solutions/integrate/methods/simd.h"
 
 #ifdef DDE_LANES_X86
 #include <immintrin.h>

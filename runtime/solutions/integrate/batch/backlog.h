@@ -1,9 +1,13 @@
-/* A part of a kernel, see kernel.h: steps with a turn or a crossing wait until they fill a few
- * vectors, in which Newton's method locates them all. One that it fails on is sighted whole. */
+/* A part of a kernel, see kernel.h: locating the extrema of the watched states, and their
+ * crossings of a level.
+ *
+ * Few steps have one, so a search in every step would leave most lanes idle. Instead such steps
+ * are queued until they fill a few vectors, and Newton's method then locates them all together.
+ * A step on which it fails is reported whole, as a polynomial. */
 #include "solutions/integrate/batch/rows.h"
 
 enum {
-    SIGHTING_ITERATIONS = 3,
+    LOCATING_ITERATIONS = 3,
     SLOPES = TERMS - 1
 };
 
@@ -96,7 +100,7 @@ INLINE vector area_to(const vector *terms, vector s) {
     return polynomial(shares, s) * s;
 }
 
-/* What the sightings say of each step in the backlog. */
+/* What the reports say of each step in the backlog. */
 typedef struct {
     alignas(64) double time[DDE_BACKLOG];
     double value[DDE_BACKLOG], area[DDE_BACKLOG], rest[DDE_BACKLOG];
@@ -125,7 +129,7 @@ INLINE unsigned locate(dde_backlog *backlog, findings *found) {
     for (int v = 0; v < count; v++) {
         start_search(backlog, v, &zeros[v]);
     }
-    for (int i = 0; i < SIGHTING_ITERATIONS; i++) {
+    for (int i = 0; i < LOCATING_ITERATIONS; i++) {
         for (int v = 0; v < count; v++) {
             improve(&zeros[v]);
         }
@@ -137,7 +141,7 @@ INLINE unsigned locate(dde_backlog *backlog, findings *found) {
     return located;
 }
 
-PHASE void tell_piece(dde_batch *batch, int k, int tag) {
+PHASE void report_piece(dde_batch *batch, int k, int tag) {
     const dde_backlog *backlog = &batch->backlog;
     const int index = tag % DDE_BACKLOG_URGENT;
     double terms[TERMS];
@@ -165,7 +169,7 @@ PHASE void clear_backlog(dde_batch *batch) {
             continue;
         }
         if (!(located >> k & 1)) {
-            tell_piece(batch, k, tag);
+            report_piece(batch, k, tag);
         } else if (isnan(backlog->level[k])) {
             observer->turn(observer->records[tag], found.time[k], found.value[k],
                            found.area[k] + found.rest[k]);
@@ -176,13 +180,13 @@ PHASE void clear_backlog(dde_batch *batch) {
     backlog->count = 0;
 }
 
-/* What is new of one state, besides its terms. */
+/* What is reported of one step of one state, besides its terms. */
 typedef struct {
     vector level, area;
     lane_mask is_urgent;
-} news;
+} report;
 
-INLINE void add_to_backlog(dde_batch *batch, int state, lane_mask lanes, news told) {
+INLINE void add_to_backlog(dde_batch *batch, int state, lane_mask lanes, report sent) {
     static alignas(64) const double places[DDE_WIDEST] = {0, 1, 2, 3, 4, 5, 6, 7};
     const vector tags = *(const vector *)places + (double)(DDE_WIDEST * state);
     const packing order = packing_of(lanes);
@@ -194,10 +198,10 @@ INLINE void add_to_backlog(dde_batch *batch, int state, lane_mask lanes, news to
     }
     put_packed(&backlog->t[k], order, ROW(t));
     put_packed(&backlog->h[k], order, ROW(h));
-    put_packed(&backlog->level[k], order, told.level);
-    put_packed(&backlog->area[k], order, told.area);
+    put_packed(&backlog->level[k], order, sent.level);
+    put_packed(&backlog->area[k], order, sent.area);
     put_packed(&backlog->tag[k], order,
-               where(told.is_urgent, tags + (double)DDE_BACKLOG_URGENT, tags));
+               where(sent.is_urgent, tags + (double)DDE_BACKLOG_URGENT, tags));
     backlog->count = k + __builtin_popcount(bits_of(lanes));
     if (backlog->count > DDE_BACKLOG - WIDTH) {
         clear_backlog(batch);

@@ -56,11 +56,11 @@ static void make_rows(dde_batch *batch, dde_pool *pool) {
     const dde_model *model = batch->model;
     const int n = model->n_states;
     const size_t row = batch->width * sizeof(double);
-    const size_t modes = DDE_RADAU_SIZE * row;
+    const size_t eigencomponents = DDE_RADAU_SIZE * row;
     batch->c = dde_pool_alloc(pool, model->n_constants, row);
     batch->inputs = dde_pool_alloc(pool, DDE_LANE_SLOTS, DDE_LANE_STAGES * row);
-    batch->matrix = dde_pool_alloc(pool, n * n, modes);
-    batch->factors = dde_pool_alloc(pool, model->n_lags, modes);
+    batch->matrix = dde_pool_alloc(pool, n * n, eigencomponents);
+    batch->factors = dde_pool_alloc(pool, model->n_lags, eigencomponents);
     batch->jacobian = dde_pool_alloc(pool, model->d_slot.count + 1, row);
     batch->scratch = dde_pool_alloc(pool, model->n_slots + n, row);
 }
@@ -69,7 +69,7 @@ static void make_rows(dde_batch *batch, dde_pool *pool) {
 static double slope_part(int power, int part) {
     long double sum = 0;
     for (int j = 0; j < DDE_RADAU_NODES; j++) {
-        long double term = (long double)power * dde_radau_modes[j][part];
+        long double term = (long double)power * dde_radau_transform[j][part];
         for (int k = 1; k < power; k++) {
             term *= dde_radau_c[j];
         }

@@ -4,9 +4,9 @@
 #define DDE_INTEGRATE_BATCH_BATCH_H
 
 #include "solutions/integrate/events/forcing.h"
+#include "solutions/integrate/methods/radau/radau.h"
+#include "solutions/integrate/methods/simd.h"
 #include "solutions/integrate/past/history.h"
-#include "solutions/integrate/radau/radau.h"
-#include "solutions/integrate/simd.h"
 
 #include <stdalign.h>
 
@@ -52,14 +52,14 @@ typedef struct dde_lane_piece {
     alignas(64) double p[]; /* DDE_TERMS for each state that is kept */
 } dde_lane_piece;
 
-/* Steps that may leave the range from lo to hi are sighted as pieces. */
+/* Steps that may leave the range from lo to hi are reported as pieces. */
 typedef struct {
     double level, lo, hi;
 } dde_watch;
 
-/* Is told what a watched state has done; from one sighting to the next it is monotone. Sightings
- * come late, but a step that begins or ends at a stop is sighted at once, as a piece. Each `area`
- * is the state's integral since the last step sighted. */
+/* Receives reports of what a watched state has done; from one to the next it is monotone. They come
+ * late, but a step that begins or ends at a stop is reported at once, as a piece. Each `area` is
+ * the state's integral since the last step reported. */
 typedef struct {
     /* The area runs to the end of the turn's step. */
     void (*turn)(void *record, double time, double value, double area);
@@ -82,7 +82,7 @@ typedef struct {
     dde_breaks breaks;
     dde_forcing *forcing;            /* or NULL */
     int divergences, warnings;       /* since the last check of its fitness, and checks failed */
-    unsigned sunk;                   /* a bit for each state that has come near to underflow */
+    unsigned has_underflowed;        /* a bit for each state that has come near to underflow */
     double cleared[DDE_LANE_STATES]; /* no pole lies between each state's peak and this */
 } dde_lane;
 
@@ -98,7 +98,7 @@ typedef struct {
     /* No row then spans two pages, across which a vector is slow to store. */
     alignas(sizeof(double[DDE_BACKLOG])) double terms[DDE_TERMS][DDE_BACKLOG];
     double t[DDE_BACKLOG], h[DDE_BACKLOG], area[DDE_BACKLOG];
-    double level[DDE_BACKLOG]; /* NaN where it turns, and infinite if it is to be sighted whole */
+    double level[DDE_BACKLOG]; /* NaN where it turns, and infinite if it is to be reported whole */
     /* The index of its record, plus DDE_BACKLOG_URGENT if the step may change the watch. DDE_NONE
      * if that run is over. */
     double tag[DDE_BACKLOG];
@@ -169,7 +169,7 @@ typedef struct dde_batch {
 
     double
         terms[DDE_EACH_STATE * DDE_TERMS]; /* of its polynomial, which starts at its value at t */
-    double v[DDE_EACH_STATE * DDE_RADAU_SIZE]; /* minus the modes of that one's slope */
+    double v[DDE_EACH_STATE * DDE_RADAU_SIZE]; /* minus the eigencomponents of that one's slope */
     double rises[DDE_EACH_STATE];              /* from t to the end */
     double first_slopes[DDE_EACH_STATE];
     double floors[DDE_EACH_STATE];  /* its absolute tolerance */
@@ -180,9 +180,10 @@ typedef struct dde_batch {
     double cursors[DDE_EACH_LAG * 2]; /* links to the first and the last piece that it has read */
 
     dde_lane_link last[DDE_WIDEST];
-    double stages[DDE_LANE_STAGES];                   /* as fractions of the step */
-    double terms_of_part[DDE_RADAU_SIZE][DDE_TERMS];  /* of a unit in each part of a mode */
-    double slopes_of_term[DDE_TERMS][DDE_RADAU_SIZE]; /* the modes of the slope of s^k */
+    double stages[DDE_LANE_STAGES]; /* as fractions of the step */
+    /* Of a unit in each part of an eigencomponent. */
+    double terms_of_part[DDE_RADAU_SIZE][DDE_TERMS];
+    double slopes_of_term[DDE_TERMS][DDE_RADAU_SIZE]; /* the eigencomponents of the slope of s^k */
     unsigned overlaps;   /* a bit for each lag that is shorter than the step in a lane */
     unsigned short_lags; /* those of them that are short; see rows.h */
     unsigned guided;     /* a bit for each lane that needs attention after every try */

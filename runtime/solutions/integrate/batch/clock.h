@@ -13,7 +13,7 @@ static const double MANY_ITERATIONS = 6;
 static const double MOST_STRETCH = 1.05;
 static const double MOST_SHRINK = 0.2;
 
-/* Warier of a trend than a single run, since a rejection in one lane slows them all. */
+/* A trend is trusted less than in a single run, since a rejection in one lane slows them all. */
 static const double LEAST_TREND = 0.8;
 static const double DOUBT = 0.8;
 

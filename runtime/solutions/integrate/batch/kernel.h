@@ -1,5 +1,6 @@
-/* One try of a Radau IIA step (radau/radau.h) in every lane, for one instruction set. All that a
- * lane computes follows from its own numbers, so its result does not depend on its neighbours.
+/* One try of a Radau IIA step (methods/radau/radau.h) in every lane, for one instruction set. All
+ * that a lane computes follows from its own numbers, so its result does not depend on its
+ * neighbours.
  *
  * The file that includes this defines the types `vector` and `lane_mask`, which has & | ^ and ~,
  * the attribute TARGET, the name TRY_STEP, the members RHS and D_SLOT of dde_lane_code, and:
@@ -64,7 +65,7 @@ INLINE void predict_state(dde_batch *batch, int i, vector reach) {
     advance_state(batch, i, terms);
     vector power = reach;
     vector rise = splat(0);
-    modes slopes = {0};
+    eigencomponents slopes = {0};
     UNROLLED
     for (int k = 1; k < TERMS; k++) {
         terms[k] = where(is_positive(reach), terms[k] * power, splat(0));
@@ -76,7 +77,7 @@ INLINE void predict_state(dde_batch *batch, int i, vector reach) {
     widen_range(batch, i, terms[0]);
     *row(batch->rises, i) = rise;
     terms_of(batch, i)[0] = terms[0];
-    put_modes((modes *)batch->v + i, &slopes);
+    put_components((eigencomponents *)batch->v + i, &slopes);
     read_present_nodes(batch, i, terms, rise);
 }
 
@@ -119,7 +120,7 @@ INLINE vector add_row(dde_batch *batch, int n, int i, int first, int end, const 
     return sum;
 }
 
-/* The square of the error that a defect causes, by the real mode's matrix. */
+/* The square of the error that a defect causes, by the real eigenvalue's matrix. */
 INLINE vector filter(int n, dde_batch *batch, const vector *defects) {
     vector errors[DDE_LANE_STATES];
     EACH_STATE
@@ -179,10 +180,10 @@ TARGET unsigned TRY_STEP(dde_batch *batch) {
     const lane_mask runs = below(ROW(t), ROW(halt));
     attempt try = {.runs = runs, .iterates = runs};
     const vector reach = choose_step(batch);
-    const lane_mask echoes = look_back(batch, runs);
+    const lane_mask transients = look_back(batch, runs);
     try.exact = predict(batch, reach);
     iterate(batch, &try);
-    try.error =
-        measure_error(batch) * where(echoes, splat(DDE_ECHO_WEIGHT * DDE_ECHO_WEIGHT), splat(1));
+    try.error = measure_error(batch) *
+                where(transients, splat(DDE_TRANSIENT_WEIGHT * DDE_TRANSIENT_WEIGHT), splat(1));
     return conclude(batch, &try);
 }

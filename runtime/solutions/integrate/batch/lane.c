@@ -1,9 +1,14 @@
-/* What is rare in the run of one lane: its start, its breakpoints and stops, and giving it up. */
+/* What is rare in the run of one lane: its start, its breakpoints and stops, and giving it up.
+ *
+ * The vector kernel does only what all lanes do in every step, and marks those that need more.
+ * They are attended to here, one at a time. A lane has no logarithms, no exact Newton matrix and
+ * no estimate of rounding. So it is checked every few steps, and a run that needs those is
+ * handed back for the scalar integrator. */
 #include "solutions/integrate/batch/batch.h"
 
 #include "base/linalg/vector.h"
-#include "solutions/integrate/control.h"
-#include "solutions/integrate/divisors.h"
+#include "solutions/integrate/singularities/divisors.h"
+#include "solutions/integrate/step/control.h"
 
 enum {
     MOST_TRIES = 128,      /* before the caller has its turn */
@@ -21,8 +26,8 @@ static const double LEAST_FLOOR = 1e-300; /* keeps the weight of a state at zero
 /* A lane has no logarithms: it gives up on a per-capita state below the first size, and on another
  * that comes back from below the second to the third. */
 static const double DEEP = 1e-100;
-static const double SUNK = 1e-250;
-static const double SURFACED = 1e-230;
+static const double NEAR_UNDERFLOW = 1e-250;
+static const double RECOVERED = 1e-230;
 
 /* With fewer steps than the first to go, a lane that struggles is still quicker than a new start.
  * To need more than the second is to struggle. */
@@ -48,7 +53,7 @@ static void pass_break(dde_batch *batch, int place, int order) {
     batch->is_smooth[place] = false;
 }
 
-static void heed_forcing(dde_batch *batch, int place) {
+static void limit_for_forcing(dde_batch *batch, int place) {
     double x[DDE_LANE_STATES];
     for (int i = 0; i < batch->model->n_states; i++) {
         const double rise = batch->rises[i * batch->width + place];
@@ -65,7 +70,7 @@ static void guide(dde_batch *batch, int place) {
         batch->t[place] < lane->history.longest_lag ? lane->finest_detail : INFINITY;
     batch->wanted[place] = dde_smaller(batch->wanted[place], detail);
     if (lane->forcing) {
-        heed_forcing(batch, place);
+        limit_for_forcing(batch, place);
     }
     batch->guided |= (unsigned)(lane->forcing || detail < INFINITY) << place;
 }
@@ -89,17 +94,18 @@ static bool is_in_trough(dde_batch *batch, int place) {
     dde_lane *lane = &batch->lanes[place];
     for (int i = 0; i < batch->model->n_states; i++) {
         const double size = fabs(*dde_batch_state(batch, place, i));
-        if (batch->model->states[i].per_capita ? size > 0 && size < DEEP
-                                               : lane->sunk >> i & 1 && size > SURFACED) {
+        if (batch->model->states[i].per_capita
+                ? size > 0 && size < DEEP
+                : lane->has_underflowed >> i & 1 && size > RECOVERED) {
             return true;
         }
-        lane->sunk |= (unsigned)(size < SUNK) << i;
+        lane->has_underflowed |= (unsigned)(size < NEAR_UNDERFLOW) << i;
     }
     return false;
 }
 
 /* Whether a pole lies between the greatest values of the states and a least one below zero. */
-static bool may_have_hopped(dde_batch *batch, int place, int state, dde_pool *scratch) {
+static bool may_have_crossed_pole(dde_batch *batch, int place, int state, dde_pool *scratch) {
     const dde_system *system = &batch->lanes[place].system;
     dde_divisors *divisors = dde_divisors_of(batch->model, system->c, scratch);
     double from[DDE_LANE_SLOTS];
@@ -122,7 +128,7 @@ static bool is_clear_of_poles(dde_batch *batch, int place) {
         const double least = *dde_batch_watch(batch, place, i, DDE_WATCH_LEAST);
         if (least < 2 * cleared[i]) {
             dde_pool scratch = {0};
-            is_clear = !may_have_hopped(batch, place, i, &scratch);
+            is_clear = !may_have_crossed_pole(batch, place, i, &scratch);
             cleared[i] = least;
             dde_pool_free(&scratch);
         }
@@ -194,7 +200,7 @@ void dde_batch_advance(dde_batch *batch) {
     }
 }
 
-static void forget_sightings(dde_backlog *backlog, int place) {
+static void forget_reports(dde_backlog *backlog, int place) {
     for (int k = 0; k < backlog->count; k++) {
         backlog->tag[k] = (int)backlog->tag[k] % DDE_WIDEST == place ? DDE_NONE : backlog->tag[k];
     }
@@ -255,12 +261,12 @@ bool dde_batch_start(dde_batch *batch, int place, double until) {
     }
     lane->until = until;
     batch->longest_lag[place] = lane->history.longest_lag;
-    lane->sunk = lane->divergences = lane->warnings = lane->breaks.count = 0;
+    lane->has_underflowed = lane->divergences = lane->warnings = lane->breaks.count = 0;
     dde_fill(DDE_LANE_STATES, 0, lane->cleared);
     start_clock(batch, place, until);
     load(batch, place, x);
     dde_batch_forget_past(batch, place);
-    forget_sightings(&batch->backlog, place);
+    forget_reports(&batch->backlog, place);
     pass_break(batch, place, lane->first_order);
     dde_forcing_reset(lane->forcing);
     return !lane->breaks.pool->failed;

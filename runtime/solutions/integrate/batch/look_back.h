@@ -32,12 +32,12 @@ INLINE void gather(const piece_list *pieces, long offset, int count, vector *row
 typedef struct {
     vector first, pace, end;
     piece_list next;
-} footing;
+} placement;
 
-INLINE footing find_footing(dde_batch *batch, const piece_list *pieces, vector from) {
+INLINE placement find_placement(dde_batch *batch, const piece_list *pieces, vector from) {
     vector head[DDE_WIDEST];
     gather(pieces, 0, offsetof(dde_lane_piece, next) / sizeof(double) + 1, head);
-    return (footing){
+    return (placement){
         (from - head[0]) * head[1], ROW(h) * head[1], (head[2] - from) * ROW(per_h), {head[3]}};
 }
 
@@ -57,7 +57,7 @@ INLINE void read_terms(dde_batch *batch, int slot, const vector *terms, vector f
 }
 
 /* Reads one more piece, at the stages after `start`. */
-INLINE void read_another(dde_batch *batch, int slot, const piece_list *pieces, footing on,
+INLINE void read_another(dde_batch *batch, int slot, const piece_list *pieces, placement on,
                          vector start) {
     vector terms[TERMS];
     gather_terms(batch, pieces, slot, terms);
@@ -72,7 +72,7 @@ INLINE void read_another(dde_batch *batch, int slot, const piece_list *pieces, f
 /* Most steps span two pieces, and reading a second in vain costs less than guessing wrong. With
  * registers for both, each stage takes its terms from one or the other. */
 INLINE void read_two(dde_batch *batch, int slot, const piece_list *firsts,
-                     const piece_list *seconds, footing a, footing b) {
+                     const piece_list *seconds, placement a, placement b) {
     vector early[TERMS];
     vector late[TERMS];
     gather_terms(batch, firsts, slot, early);
@@ -107,13 +107,13 @@ INLINE vector read_lag(dde_batch *batch, int k, vector from) {
     vector *cursors = row(batch->cursors, 2 * k);
     cursors[0] = where(is_positive(ROW(advances)), cursors[1], cursors[0]);
     const piece_list firsts = {cursors[0]};
-    const footing first = find_footing(batch, &firsts, from);
+    const placement first = find_placement(batch, &firsts, from);
     piece_list pieces;
     UNROLLED
     for (int place = 0; place < WIDTH; place++) {
         pieces.links[place] = firsts.links[place].to->next;
     }
-    footing on = find_footing(batch, &pieces, from);
+    placement on = find_placement(batch, &pieces, from);
     lane_mask needs = below(first.end, splat(1));
     cursors[1] = where(needs, first.next.row, firsts.row);
     for (int slot = batch->first_slot[k]; slot < batch->first_slot[k + 1]; slot++) {
@@ -125,7 +125,7 @@ INLINE vector read_lag(dde_batch *batch, int k, vector from) {
         const vector start = where(needs, on.end, splat(1));
         const piece_list later = on.next;
         cursors[1] = where(needs, later.row, cursors[1]);
-        on = find_footing(batch, &later, from);
+        on = find_placement(batch, &later, from);
         for (int slot = batch->first_slot[k]; slot < batch->first_slot[k + 1]; slot++) {
             read_another(batch, slot, &later, on, start);
         }
@@ -150,7 +150,7 @@ INLINE void read_last(dde_batch *batch, int k, vector from) {
     }
 }
 
-/* Gives the lanes that meet an echo; see radau/echo.c. */
+/* Gives the lanes whose lags read a fast transient; see methods/radau/transients.c. */
 PHASE lane_mask look_back(dde_batch *batch, lane_mask runs) {
     vector passed = splat(0);
     for (int k = 1; k < batch->model->n_lags; k++) {
@@ -161,7 +161,7 @@ PHASE lane_mask look_back(dde_batch *batch, lane_mask runs) {
             read_last(batch, k, from);
         }
     }
-    return at_most(splat(DDE_ECHO_PIECES), passed);
+    return at_most(splat(DDE_TRANSIENT_PIECES), passed);
 }
 
 /* Puts each lane's polynomials in the piece after its last. */

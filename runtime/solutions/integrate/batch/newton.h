@@ -1,6 +1,6 @@
 /* A part of a kernel, see kernel.h: the simplified Newton iteration. It solves for corrections
- * in Radau's modes, and adds them straight to the terms of each state's polynomial. */
-#include "solutions/integrate/batch/modal.h"
+ * in Radau's eigencomponents, and adds them straight to the terms of each state's polynomial. */
+#include "solutions/integrate/batch/decoupled.h"
 #include "solutions/integrate/batch/own_step.h"
 
 enum {
@@ -27,18 +27,19 @@ INLINE void evaluate(dde_batch *batch, int first, int end) {
     }
 }
 
-/* Adds `value` times a row of a table in Radau's form of the modes. */
-INLINE void add_scaled(modes *sum, const double *parts, vector value) {
+/* Adds `value` times a row of a table in Radau's form of the eigencomponents. */
+INLINE void add_scaled(eigencomponents *sum, const double *parts, vector value) {
     UNROLLED
-    for (int m = 0; m < MODES; m++) {
-        sum->m[m] = (pair){fused(splat(parts[m]), value, sum->m[m].re),
-                           m > 0 ? fused(splat(parts[MODES + m]), value, sum->m[m].im) : splat(0)};
+    for (int m = 0; m < EIGENVALUES; m++) {
+        sum->m[m] =
+            (pair){fused(splat(parts[m]), value, sum->m[m].re),
+                   m > 0 ? fused(splat(parts[EIGENVALUES + m]), value, sum->m[m].im) : splat(0)};
     }
 }
 
 /* Adds the changes of the states from `first` to before `end`, times their entries in row i. */
-INLINE void substitute(dde_batch *batch, int n, int i, int first, int end, const modes *changes,
-                       modes *sum) {
+INLINE void substitute(dde_batch *batch, int n, int i, int first, int end,
+                       const eigencomponents *changes, eigencomponents *sum) {
     EACH_STATE
     for (int j = first; j < end; j++) {
         if (is_filled(batch, i, j)) {
@@ -47,20 +48,20 @@ INLINE void substitute(dde_batch *batch, int n, int i, int first, int end, const
     }
 }
 
-/* The modes of the equations' slopes less those of the polynomial's, solved with the lower factor;
- * none in the lanes that have stopped iterating. */
-INLINE void solve_forwards(dde_batch *batch, int n, int first, int count, modes *changes,
+/* The eigencomponents of the equations' slopes less those of the polynomial's, solved with the
+ * lower factor; none in the lanes that have stopped iterating. */
+INLINE void solve_forwards(dde_batch *batch, int n, int first, int count, eigencomponents *changes,
                            lane_mask iterates) {
-    modes sums[FEW_STATES];
+    eigencomponents sums[FEW_STATES];
     EACH_STATE
     for (int k = 0; k < count; k++) {
-        put_modes(sums + k, (const modes *)batch->v + first + k);
+        put_components(sums + k, (const eigencomponents *)batch->v + first + k);
     }
     UNROLLED
     for (int j = 0; j < NODES; j++) {
         EACH_STATE
         for (int k = 0; k < count; k++) {
-            add_scaled(sums + k, dde_radau_modes[j], *slope(batch, j, first + k));
+            add_scaled(sums + k, dde_radau_transform[j], *slope(batch, j, first + k));
         }
     }
     EACH_STATE
@@ -69,7 +70,7 @@ INLINE void solve_forwards(dde_batch *batch, int n, int first, int count, modes 
         substitute(batch, n, i, 0, i, changes, sums + k);
         multiply_by(sums + k, entry(batch, n, i, i));
         UNROLLED
-        for (int m = 0; m < MODES; m++) {
+        for (int m = 0; m < EIGENVALUES; m++) {
             changes[i].m[m].re = where(iterates, sums[k].m[m].re, splat(0));
             if (m > 0) {
                 changes[i].m[m].im = where(iterates, sums[k].m[m].im, splat(0));
@@ -78,25 +79,25 @@ INLINE void solve_forwards(dde_batch *batch, int n, int first, int count, modes 
     }
 }
 
-INLINE void solve_backwards(dde_batch *batch, int n, int i, modes *changes) {
-    modes sum;
-    put_modes(&sum, changes + i);
+INLINE void solve_backwards(dde_batch *batch, int n, int i, eigencomponents *changes) {
+    eigencomponents sum;
+    put_components(&sum, changes + i);
     substitute(batch, n, i, i + 1, n, changes, &sum);
-    put_modes(changes + i, &sum);
+    put_components(changes + i, &sum);
 }
 
-INLINE vector value_at_end(const modes *of) {
+INLINE vector value_at_end(const eigencomponents *of) {
     return (of->m[0].re + of->m[1].re) + (of->m[2].re + of->m[3].re);
 }
 
-INLINE void move_slopes(dde_batch *batch, int n, const modes *changes) {
+INLINE void move_slopes(dde_batch *batch, int n, const eigencomponents *changes) {
     UNROLLED
-    for (int m = 0; m < MODES; m++) {
-        const pair factor = ((const modes *)batch->factors)->m[m];
+    for (int m = 0; m < EIGENVALUES; m++) {
+        const pair factor = ((const eigencomponents *)batch->factors)->m[m];
         EACH_STATE
         for (int i = 0; i < n; i++) {
-            pair *v = &((modes *)batch->v)[i].m[m];
-            const pair moved = add_for_mode(m, *v, factor, changes[i].m[m]);
+            pair *v = &((eigencomponents *)batch->v)[i].m[m];
+            const pair moved = add_for_eigenvalue(m, *v, factor, changes[i].m[m]);
             v->re = moved.re;
             if (m > 0) {
                 v->im = moved.im;
@@ -106,38 +107,42 @@ INLINE void move_slopes(dde_batch *batch, int n, const modes *changes) {
 }
 
 /* Adds the square of the correction of state i, in tolerances, which follow the state's new size.
- * It is measured at the end and, lest it vanish there by chance, in a mode that the interior sets.
- * A sum of squares, unlike a maximum, lets a NaN through. */
-INLINE vector measure_change(dde_batch *batch, int i, const modes *change, vector squares) {
+ * It is measured at the end and, lest it vanish there by chance, in an eigencomponent that the
+ * interior sets. A sum of squares, unlike a maximum, lets a NaN through. */
+INLINE vector measure_change(dde_batch *batch, int i, const eigencomponents *change,
+                             vector squares) {
     const vector y = *terms_of(batch, i);
     const vector at_end = value_at_end(change);
     const vector rise = *row(batch->rises, i) += at_end;
     const vector size = larger(magnitude(y), magnitude(y + rise));
     const vector weight = 1 / fused(splat(batch->options.rtol), size, *row(batch->floors, i));
     const vector outer = weight * at_end;
-    const vector inner = weight * change->m[MODES - 1].im;
+    const vector inner = weight * change->m[EIGENVALUES - 1].im;
     *row(batch->weights, i) = weight;
     return fused(outer, outer, fused(inner, inner, squares));
 }
 
 /* Term k of `count` states. It only ever gains corrections, so the rounding in the table is a share
  * of those. */
-INLINE void move_term(dde_batch *batch, int k, int first, int count, const modes *changes) {
+INLINE void move_term(dde_batch *batch, int k, int first, int count,
+                      const eigencomponents *changes) {
     EACH_STATE
     for (int i = first; i < first + count; i++) {
         vector term = terms_of(batch, i)[k];
         UNROLLED
-        for (int m = 0; m < MODES; m++) {
+        for (int m = 0; m < EIGENVALUES; m++) {
             term = fused(splat(batch->terms_of_part[m][k]), changes[i].m[m].re, term);
             if (m > 0) {
-                term = fused(splat(batch->terms_of_part[MODES + m][k]), changes[i].m[m].im, term);
+                term = fused(splat(batch->terms_of_part[EIGENVALUES + m][k]), changes[i].m[m].im,
+                             term);
             }
         }
         terms_of(batch, i)[k] = term;
     }
 }
 
-INLINE void move_polynomials(dde_batch *batch, int n, int together, const modes *changes) {
+INLINE void move_polynomials(dde_batch *batch, int n, int together,
+                             const eigencomponents *changes) {
     EACH_STATE
     for (int i = 0; i < n; i += together) {
         READ_AFRESH();
@@ -174,7 +179,7 @@ INLINE void judge(attempt *try, vector size, int iteration) {
 INLINE void correct_states(int n, dde_batch *batch, attempt *try, int iteration) {
     /* With 32 registers, few states go together, and each number of a table is loaded once. */
     const int together = WIDTH == 8 && __builtin_constant_p(n) && n <= FEW_STATES ? n : 1;
-    modes changes[DDE_LANE_STATES];
+    eigencomponents changes[DDE_LANE_STATES];
     EACH_STATE
     for (int i = 0; i < n; i += together) {
         solve_forwards(batch, n, i, together, changes, try->iterates);

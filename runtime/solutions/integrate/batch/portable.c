@@ -1,5 +1,5 @@
 /* The kernel on pairs of doubles, which the compiler maps to what any processor has. */
-#include "solutions/integrate/simd.h"
+#include "solutions/integrate/methods/simd.h"
 
 #include <stdbool.h>
 

@@ -3,7 +3,7 @@
 #define DDE_INTEGRATE_BATCH_ROWS_H
 
 #include "solutions/integrate/batch/batch.h"
-#include "solutions/integrate/control.h"
+#include "solutions/integrate/step/control.h"
 
 enum {
     WIDTH = DDE_LANE_COUNT(vector),

@@ -42,13 +42,14 @@ INLINE lane_mask watch_state(dde_batch *batch, int i, lane_mask watched, lane_ma
         halts | ~(at_most(own[DDE_WATCH_LO], bottom) & at_most(top, own[DDE_WATCH_HI]));
     const lane_mask is_piece = is_urgent | differ_in_sign(own[DDE_WATCH_SLOPE], slopes[0]) |
                                (turns & rises_through(level, bottom, top));
-    const lane_mask is_news = turns | is_piece | rises_through(level, terms[0], end);
-    const news told = {where(is_piece, splat(INFINITY), where(turns, splat(NAN), level)),
-                       own[DDE_WATCH_AREA], is_urgent};
-    const vector untold = where(is_news, splat(0), fused(ROW(h), mean_of(terms), told.area));
-    own[DDE_WATCH_AREA] = where(watched, untold, told.area);
+    const lane_mask is_reported = turns | is_piece | rises_through(level, terms[0], end);
+    const report sent = {where(is_piece, splat(INFINITY), where(turns, splat(NAN), level)),
+                         own[DDE_WATCH_AREA], is_urgent};
+    const vector unreported =
+        where(is_reported, splat(0), fused(ROW(h), mean_of(terms), sent.area));
+    own[DDE_WATCH_AREA] = where(watched, unreported, sent.area);
     own[DDE_WATCH_SLOPE] = where(watched, slopes[SLOPES - 1], own[DDE_WATCH_SLOPE]);
-    add_to_backlog(batch, i, watched & is_news, told);
+    add_to_backlog(batch, i, watched & is_reported, sent);
     return watched & is_urgent;
 }
 

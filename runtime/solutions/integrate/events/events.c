@@ -1,5 +1,12 @@
-/* The levels that are scanned for events are those of the switches, then for each lag its time and
- * its lead over the present. */
+/* Events: what is watched during a step, and what is done when one is reached.
+ *
+ * Every event is a smooth function of time, its level, that leaves a band. A switch has one
+ * level, whose band is the range in which it keeps its branch. A varying lag has two: the time
+ * that it reads, which must stay between two breakpoints, and that time less the present, which
+ * must not be positive. scan.c finds the first exit.
+ *
+ * After an event the branches and the bands are set anew from the state. Events whose gaps
+ * shrink to nothing stop the run, since time would never pass their limit. */
 #include "base/linalg/vector.h"
 #include "model/memory.h"
 #include "solutions/integrate/events/sliding.h"
@@ -12,6 +19,15 @@ enum {
 /* A gap between events is crowded below this share of the longest: well above rounding, so that a
  * pile-up is seen before its gaps are lost. */
 static const double CROWDED_GAP = 1e-5;
+
+/* A gap has shrunk if it is below this share of the one before. */
+static const double SHRINKING_GAP = 0.999;
+
+/* The error of a lag that depends on the states, in tolerances of the longest lag. */
+static const double LAG_ERROR = 100.0;
+
+/* The rounding in the value of a piece, as a share of its first value. */
+static const double PIECE_ROUNDING = 64 * DBL_EPSILON;
 
 static int lag_level(const dde_integrator *it, int reader) {
     return it->model->switches.count + 2 * reader;
@@ -64,9 +80,9 @@ void dde_events_init(dde_integrator *it) {
     it->sliding = dde_sliding_make(it->model, it->stride, &it->pool);
     const int count = lag_level(it, it->n_varying > 0 ? it->n_readers : 0);
     it->scanner = dde_scanner_make(count, levels_on_trial, it, &it->pool);
-    it->rhythms = DDE_NEW(&it->pool, dde_rhythm, count);
-    for (int i = 0; it->rhythms && i < count; i++) {
-        it->rhythms[i].last = it->t;
+    it->recurrences = DDE_NEW(&it->pool, dde_recurrence, count);
+    for (int i = 0; it->recurrences && i < count; i++) {
+        it->recurrences[i].last = it->t;
     }
 }
 
@@ -74,7 +90,7 @@ void dde_events_init(dde_integrator *it) {
 static double future_slack(const dde_integrator *it, int reader) {
     const bool uses_state = it->model->lags[reader + 1].uses_state;
     return 4 * it->resolution + 4 * DBL_EPSILON * (it->h + it->longest_lag) +
-           (uses_state ? 100 * it->options.rtol * it->longest_lag : 0);
+           (uses_state ? LAG_ERROR * it->options.rtol * it->longest_lag : 0);
 }
 
 /* The first thing that a lag reads, as the spec writes it. */
@@ -128,31 +144,32 @@ double dde_find_event(dde_integrator *it, double end) {
     return found;
 }
 
-static bool chatters(const dde_rhythm *rhythm) {
-    return rhythm->crowded >= CHATTER;
+static bool chatters(const dde_recurrence *recurrence) {
+    return recurrence->crowded >= CHATTER;
 }
 
 /* Gaps that keep shrinking have a limit. It must be seen coming, for once a gap is lost in rounding
  * the solution slips past the threshold unnoticed. */
-bool dde_rhythm_beat(dde_rhythm *rhythm, double t, double h) {
-    const double gap = t - rhythm->last;
-    const double ratio = gap / rhythm->gap;
-    rhythm->shrinking = ratio < 0.999 ? rhythm->shrinking + 1 : 0;
-    rhythm->longest_gap = fmax(rhythm->longest_gap, gap);
-    rhythm->crowded = gap < CROWDED_GAP * fmax(rhythm->longest_gap, h) ? rhythm->crowded + 1 : 0;
-    rhythm->gap = gap;
-    rhythm->last = t;
-    return chatters(rhythm) ||
-           (rhythm->shrinking >= 2 && gap * ratio < CROWDED_GAP * rhythm->longest_gap);
+bool dde_note_occurrence(dde_recurrence *recurrence, double t, double h) {
+    const double gap = t - recurrence->last;
+    const double ratio = gap / recurrence->gap;
+    recurrence->shrinking = ratio < SHRINKING_GAP ? recurrence->shrinking + 1 : 0;
+    recurrence->longest_gap = fmax(recurrence->longest_gap, gap);
+    recurrence->crowded =
+        gap < CROWDED_GAP * fmax(recurrence->longest_gap, h) ? recurrence->crowded + 1 : 0;
+    recurrence->gap = gap;
+    recurrence->last = t;
+    return chatters(recurrence) ||
+           (recurrence->shrinking >= 2 && gap * ratio < CROWDED_GAP * recurrence->longest_gap);
 }
 
 static dde_status judge_switch(dde_integrator *it, int i, int *order, dde_log *log) {
     const dde_switch *item = &it->model->switches.items[i];
-    if (chatters(&it->rhythms[i]) && !item->in_equations) {
+    if (chatters(&it->recurrences[i]) && !item->in_equations) {
         return dde_fail(log, "%s (line %d) changes without end as time nears t = %.7g", item->text,
                         item->line, it->t);
     }
-    if (chatters(&it->rhythms[i])) {
+    if (chatters(&it->recurrences[i])) {
         return dde_fail(log,
                         "the switch %s (line %d) chatters at t = %.7g: the solution is pushed back "
                         "to its threshold from both sides, in a way that does not define how it "
@@ -170,7 +187,7 @@ static dde_status judge_lag(dde_integrator *it, int level, int *order, dde_log *
     if (level != lag_level(it, reader)) {
         return fail_for_future(it, reader, log);
     }
-    if (chatters(&it->rhythms[level])) {
+    if (chatters(&it->recurrences[level])) {
         return dde_fail(
             log,
             "the solution ends at t = %.7g: %s%s(%s) (line %d) is pushed back to a jump "
@@ -194,7 +211,7 @@ static dde_status judge_lag(dde_integrator *it, int level, int *order, dde_log *
 dde_status dde_judge_event(dde_integrator *it, int *order, dde_log *log) {
     for (int i = 0; i < it->scanner.count; i++) {
         if (dde_is_outside(it->scanner.bands[i], it->scanner.samples[i])) {
-            dde_rhythm_beat(&it->rhythms[i], it->t, it->h);
+            dde_note_occurrence(&it->recurrences[i], it->t, it->h);
             DDE_TRY(i < lag_level(it, 0) ? judge_switch(it, i, order, log)
                                          : judge_lag(it, i, order, log));
         }
@@ -227,7 +244,7 @@ static bool place_varying_lags(dde_integrator *it, double *u) {
     return has_moved;
 }
 
-/* Lags may read modes and modes may read lags, each only earlier ones. */
+/* Lags may read switches and switches may read lags, each only earlier ones. */
 static void settle_inputs(dde_integrator *it, double *u) {
     const dde_model *model = it->model;
     for (int pass = 0; pass <= it->n_varying + 1; pass++) {
@@ -266,7 +283,7 @@ void dde_restart(dde_integrator *it) {
     }
 }
 
-/* Keeps the modes in force, though a level may now be on the very end of its band. */
+/* Keeps the branches in force, though a level may now be on the very end of its band. */
 static void widen_bands(dde_integrator *it) {
     levels_of(it, it->t, dde_row(it, DDE_NOW), it->scanner.samples);
     for (int i = 0; i < it->model->switches.count; i++) {
@@ -298,7 +315,7 @@ void dde_stop_at_zero(dde_integrator *it) {
     const double s = (it->t - piece->start) * piece->rate;
     for (int i = 0; i < it->n; i++) {
         const double rounding = fabs(dde_piece_slope(piece, i, s)) * it->resolution +
-                                64 * DBL_EPSILON * fabs(piece->p[i * DDE_TERMS]);
+                                PIECE_ROUNDING * fabs(piece->p[i * DDE_TERMS]);
         const bool was_pulsed = it->y[i] != dde_piece_value(piece, i, s);
         if (it->y[i] != 0 && fabs(it->y[i]) <= rounding && !was_pulsed &&
             !it->model->states[i].per_capita) {

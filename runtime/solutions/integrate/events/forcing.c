@@ -6,7 +6,7 @@ enum {
     PARTS = 8,
     MOST_FORMULAS = 2,
     MOST_HALVINGS = 40,
-    MOST_DEFEATS = 8,
+    MOST_FAILURES = 8,
     MOST_FALSE_ALARMS = 200 /* far more than closing in on one bump takes */
 };
 
@@ -19,10 +19,13 @@ static const double STILL = 0.1;
 /* As a share of t: a shorter window would hold too few doubles to be cut into parts. */
 static const double SHORTEST_WINDOW = 1e4 * DBL_EPSILON;
 
+/* The branches are read 1/JUST_AFTER of the shortest window on, past any switch at t itself. */
+static const double JUST_AFTER = 100.0;
+
 typedef struct {
     bool reads_time;
     bool is_watched, is_needed;
-    int defeats;      /* windows in a row that could not be made short enough for it */
+    int failures;     /* windows in a row that could not be made short enough for it */
     int false_alarms; /* windows that it has shortened while it stayed near `anchor` */
     double anchor;
     double widest, largest; /* over the parts of a window */
@@ -208,17 +211,18 @@ static bool is_resolved(const dde_forcing *forcing, double window) {
 }
 
 /* A term that no window resolves, such as one that cancels to 0, is left to error control. */
-static void count_defeats(const dde_forcing *forcing) {
+static void count_failures(const dde_forcing *forcing) {
     for (int k = 0; k < forcing->count; k++) {
         for (int i = 0; i < forcing->formulas[k].formula->n_nodes; i++) {
             term *own = &forcing->formulas[k].terms[i];
-            own->defeats = is_abrupt(own) ? own->defeats + 1 : 0;
-            own->is_watched &= own->defeats < MOST_DEFEATS;
+            own->failures = is_abrupt(own) ? own->failures + 1 : 0;
+            own->is_watched &= own->failures < MOST_FAILURES;
         }
     }
 }
 
-/* So is one whose bounds are wide only through cancellation, as near 0/0: it does not move. */
+/* A term whose bounds are wide only through cancellation, as near 0/0, keeps shortening the
+ * windows although its value does not move. It too is left to error control. */
 static void count_false_alarms(const dde_forcing *forcing) {
     for (int k = 0; k < forcing->count; k++) {
         const watched_formula *watched = &forcing->formulas[k];
@@ -238,13 +242,14 @@ static void open_window(dde_forcing *forcing, double t, double h) {
     const double least = fmax(SHORTEST_WINDOW * fabs(t), ldexp(h, -MOST_HALVINGS));
     double window = fmax(2 * forcing->window, h);
     for (int k = 0; k < forcing->count; k++) {
-        hold(&forcing->formulas[k], (dde_leaves){t + least / 100, forcing->slots, forcing->c});
+        hold(&forcing->formulas[k],
+             (dde_leaves){t + least / JUST_AFTER, forcing->slots, forcing->c});
     }
     while (!is_resolved(forcing, window) && window > 2 * least) {
         count_false_alarms(forcing);
         window /= 2;
     }
-    count_defeats(forcing);
+    count_failures(forcing);
     forcing->window = window;
     forcing->horizon = t + window;
 }

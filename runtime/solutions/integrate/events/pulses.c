@@ -1,6 +1,6 @@
 /* Pulses. Those due at one time fire in the order written, each on the result of the one before. */
 #include "base/linalg/vector.h"
-#include "solutions/integrate/tangents.h"
+#include "solutions/integrate/tangents/tangents.h"
 
 enum {
     MOST_ROUNDS = 100
@@ -31,7 +31,7 @@ void dde_pulses_init(dde_integrator *it, dde_log *log) {
         const dde_pulse *pulse = &it->model->pulses[p];
         it->pulses[p].due = next_due(it, p);
         it->pulses[p].holds = holds(it, pulse);
-        it->pulses[p].rhythm.last = it->t;
+        it->pulses[p].recurrence.last = it->t;
         if (pulse->kind == DDE_PULSE_AT && isinf(it->pulses[p].due)) {
             dde_note(log, "The pulse on line %d comes before the start, so it never fires.",
                      pulse->line);
@@ -100,7 +100,7 @@ static dde_status fire(dde_integrator *it, int p, dde_log *log) {
     state->fired++;
     state->due = next_due(it, p);
     it->stats.pulses++;
-    const bool accumulates = dde_rhythm_beat(&state->rhythm, it->t, it->last_h);
+    const bool accumulates = dde_note_occurrence(&state->recurrence, it->t, it->last_h);
     if (it->model->pulses[p].kind == DDE_PULSE_WHEN && accumulates) {
         return fail_for_accumulation(it, p, log);
     }

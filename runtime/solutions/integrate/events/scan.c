@@ -19,6 +19,16 @@ static const double cosines[2 * DEGREE] = {
     -1, -0.9238795325112867, -0.7071067811865476, -0.3826834323650898,
     0,  0.3826834323650898,  0.7071067811865476,  0.9238795325112867};
 
+/* A level is within this many times the last Chebyshev coefficients of its interpolant. */
+static const double TAIL_MARGIN = 10.0;
+
+/* It is resolved if those are below this share of its swing. */
+static const double RESOLVED_TAIL = 0.01;
+
+/* Relative sizes that are only rounding: of a level's swing, and of a window of time. */
+static const double FLAT = 16 * DBL_EPSILON;
+static const double SHORTEST_WINDOW = 64 * DBL_EPSILON;
+
 dde_scanner dde_scanner_make(int count, dde_levels_fn *levels, void *context, dde_pool *pool) {
     return (dde_scanner){.count = count,
                          .levels = levels,
@@ -98,14 +108,14 @@ static shape shape_of(const dde_scanner *scanner, int level) {
         bend += k * k * fabs(series[k]);
     }
     const double tail = fabs(series[DEGREE - 2]) + fabs(series[DEGREE - 1]) + fabs(series[DEGREE]);
-    const double reach = swing + 10 * tail;
+    const double reach = swing + TAIL_MARGIN * tail;
     const dde_band band = scanner->bands[level];
     const bool is_clear = series[0] - reach >= band.lo && series[0] + reach <= band.hi;
-    const bool is_flat = swing <= 16 * DBL_EPSILON * fabs(series[0]);
+    const bool is_flat = swing <= FLAT * fabs(series[0]);
     if (is_clear || is_flat || fabs(series[1]) > bend || !isfinite(reach)) {
         return SHAPE_PLAIN;
     }
-    return tail > 0.01 * swing ? SHAPE_UNRESOLVED : SHAPE_GRAZING;
+    return tail > RESOLVED_TAIL * swing ? SHAPE_UNRESOLVED : SHAPE_GRAZING;
 }
 
 static bool needs_halving(dde_scanner *scanner, int depth) {
@@ -140,7 +150,7 @@ static double scan_window(dde_scanner *scanner, double a, double b, int depth) {
         scanner->levels(scanner->context, sample_time(a, b, j),
                         scanner->samples + j * scanner->count);
     }
-    const bool can_halve = depth < DEEPEST && b - a > 64 * DBL_EPSILON * fabs(a);
+    const bool can_halve = depth < DEEPEST && b - a > SHORTEST_WINDOW * fabs(a);
     if (can_halve && needs_halving(scanner, depth)) {
         const double middle = a + (b - a) / 2;
         const double found = scan_window(scanner, a, middle, depth + 1);

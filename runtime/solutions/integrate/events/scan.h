@@ -41,7 +41,8 @@ bool dde_scan_was_crowded(const dde_scanner *scanner);
 /* An undefined level is never outside. */
 bool dde_is_outside(dde_band band, double level);
 
-/* Sets the bands in which the switches keep the modes that they have at the first set of samples.
+/* Sets the bands in which the switches keep the branches that they have at the first set of
+ * samples.
  */
 void dde_scanner_hold(dde_scanner *scanner, const dde_switch_set *switches);
 

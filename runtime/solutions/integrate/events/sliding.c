@@ -11,7 +11,7 @@ double *dde_sliding_inputs(const dde_integrator *it, int threshold, const double
     for (int i = 0; i < it->model->switches.count; i++) {
         if (sliding->owners[i] != DDE_NO_THRESHOLD) {
             const int side = threshold == DDE_EVERY_THRESHOLD || threshold == sliding->owners[i];
-            sliding->inputs[it->model->n_slots + i] = sliding->modes[side][i];
+            sliding->inputs[it->model->n_slots + i] = sliding->branches[side][i];
         }
     }
     return sliding->inputs;

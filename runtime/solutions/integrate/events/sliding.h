@@ -22,14 +22,14 @@ typedef struct {
 typedef struct dde_sliding {
     int count, most;
     dde_threshold *thresholds;
-    int *owners;      /* for each switch, its threshold or DDE_NO_THRESHOLD */
-    double *modes[2]; /* for each switch that has one, its mode on either side */
+    int *owners;         /* for each switch, its threshold or DDE_NO_THRESHOLD */
+    double *branches[2]; /* for each switch that has one, its branch on either side */
 
     double *slopes;  /* with all on side 0; then what each threshold's side 1 adds */
     double *closing; /* entry (j, k): how side 1 of threshold k slows the level of threshold j */
     double *shares;  /* of each threshold's side 1 */
 
-    double *settled[2], *values[2]; /* the modes and the nodes just to each side */
+    double *settled[2], *values[2]; /* the branches and the nodes just to each side */
     double *marks, *marked_nodes;   /* levels and nodes at a point where only like ones are equal */
     bool *is_waiting;               /* for each switch: its threshold is still to be looked at */
     double *inputs, *levels[2], *direction, *rates, *lu;
@@ -56,8 +56,8 @@ void dde_sliding_levels(const dde_integrator *it, double t, const double *u, dou
 /* NULL if no switch can hold the solution. */
 dde_sliding *dde_sliding_make(const dde_model *model, int row_length, dde_pool *pool);
 
-/* After the modes have been settled: finds the thresholds that hold the solution, among those that
- * did and those just crossed, and sets their bands. Gives whether there are any. */
-bool dde_sliding_review(dde_integrator *it, const double *old_modes);
+/* After the branches have been settled: finds the thresholds that hold the solution, among those
+ * that did and those just crossed, and sets their bands. Gives whether there are any. */
+bool dde_sliding_review(dde_integrator *it, const double *old_branches);
 
 #endif

@@ -1,5 +1,12 @@
-/* Which thresholds hold the solution; see sliding.h. One that is let go needs no more care: its
- * mode follows the sign of its level, and if that is wrong by rounding, an event comes at once. */
+/* Which thresholds hold the solution, so that it slides along them; see sliding.h.
+ *
+ * After an event, each threshold that has just been crossed or was held is tried in turn. The
+ * equations are evaluated just to either side of it. It is kept if both sides push towards it,
+ * if its effect adds to those of the others, and if no other level depends on the side. Then
+ * those whose share of side 1 is not between 0 and 1 are released, the worst first.
+ *
+ * A released threshold takes the branch that the sign of its level gives. If rounding makes that
+ * the wrong one, an event follows at once and corrects it. */
 #include "base/formula/formula.h"
 #include "base/linalg/vector.h"
 #include "solutions/integrate/events/sliding.h"
@@ -16,6 +23,9 @@ static const double TIME_OFFSET = 1e-3;
 static const double SAME_LEVEL = 1e-6;
 static const double FURTHEST_PROBE = 1e-6; /* relative: keeps a probe local at loose tolerances */
 static const double ADDITIVE = 1e-10; /* the share of the slopes that rounding may leave over */
+
+/* A probe moves the states by this many tolerances. */
+static const double PROBE_TOLERANCES = 10.0;
 
 static bool can_hold(const dde_switch *item) {
     return item->jumps && item->uses_state && item->in_equations && item->kind != DDE_SWITCH_FLOOR;
@@ -37,7 +47,7 @@ static void allocate(dde_sliding *sliding, const dde_model *model, dde_pool *poo
     sliding->pivots = DDE_NEW(pool, int, most);
     sliding->is_waiting = DDE_NEW(pool, bool, n_switches);
     for (int side = 0; side < 2; side++) {
-        sliding->modes[side] = DDE_NEW(pool, double, n_switches);
+        sliding->branches[side] = DDE_NEW(pool, double, n_switches);
         sliding->levels[side] = DDE_NEW(pool, double, n_switches);
         sliding->values[side] = DDE_NEW(pool, double, model->equations.n_nodes);
         sliding->settled[side] = DDE_NEW(pool, double, n_switches);
@@ -103,7 +113,8 @@ static double probing_time(const dde_integrator *it, int leader, const double *c
             time = isnan(it->sliding->levels[0][leader]) ? own : time;
         }
     }
-    return fmax(fmin(10 * it->options.rtol, FURTHEST_PROBE) * time, DDE_MOMENT * it->resolution);
+    return fmax(fmin(PROBE_TOLERANCES * it->options.rtol, FURTHEST_PROBE) * time,
+                DDE_MOMENT * it->resolution);
 }
 
 /* Looks just to each side of the last threshold. If it holds, side 1 pushes towards side 0. */
@@ -153,8 +164,8 @@ static void gather_switches(const dde_integrator *it, int leader) {
             is_like_leader(sliding, leader, sliding->marks[i])) {
             sliding->owners[i] = last;
             sliding->is_waiting[i] = false;
-            sliding->modes[0][i] = sliding->settled[0][i];
-            sliding->modes[1][i] = sliding->settled[1][i];
+            sliding->branches[0][i] = sliding->settled[0][i];
+            sliding->branches[1][i] = sliding->settled[1][i];
         } else if (sliding->owners[i] == last) {
             sliding->owners[i] = DDE_NO_THRESHOLD;
         }
@@ -199,8 +210,10 @@ static bool is_additive(const dde_integrator *it, const double *u) {
     return true;
 }
 
-/* In some units, each level must answer to its own switches more than to all others. That is so if
- * elimination leaves every pivot positive when the others all count against it. */
+/* Whether the thresholds attract the solution together. Each level must respond more to its own
+ * switches than to all others, in some choice of units. That is so if the comparison matrix,
+ * with minus the magnitudes off its diagonal, is an M-matrix: elimination then leaves every
+ * pivot positive. */
 static bool attracts(const dde_sliding *sliding) {
     const int count = sliding->count;
     double *a = sliding->lu;
@@ -259,27 +272,27 @@ static int loosest_threshold(const dde_integrator *it) {
     return loosest;
 }
 
-static void list_waiting(const dde_integrator *it, const double *old_modes) {
+static void list_waiting(const dde_integrator *it, const double *old_branches) {
     dde_sliding *sliding = it->sliding;
-    const double *modes = dde_row(it, DDE_NOW) + it->model->n_slots;
+    const double *branches = dde_row(it, DDE_NOW) + it->model->n_slots;
     for (int i = 0; i < it->model->switches.count; i++) {
         const bool was_held = sliding->owners[i] != DDE_NO_THRESHOLD;
-        const bool has_crossed = it->stats.steps > 0 && old_modes[i] != modes[i];
+        const bool has_crossed = it->stats.steps > 0 && old_branches[i] != branches[i];
         sliding->is_waiting[i] =
             (was_held || has_crossed) && can_hold(&it->model->switches.items[i]);
         sliding->owners[i] = DDE_NO_THRESHOLD;
         if (!was_held) {
-            sliding->modes[0][i] = old_modes[i];
-            sliding->modes[1][i] = modes[i];
+            sliding->branches[0][i] = old_branches[i];
+            sliding->branches[1][i] = branches[i];
         }
     }
     sliding->count = 0;
 }
 
-bool dde_sliding_review(dde_integrator *it, const double *old_modes) {
+bool dde_sliding_review(dde_integrator *it, const double *old_branches) {
     const dde_sliding *sliding = it->sliding;
     const int n_switches = it->model->switches.count;
-    list_waiting(it, old_modes);
+    list_waiting(it, old_branches);
     for (int i = 0; i < n_switches && sliding->count < sliding->most; i++) {
         if (sliding->is_waiting[i]) {
             mark_levels(it);

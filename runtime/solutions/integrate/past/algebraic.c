@@ -1,7 +1,12 @@
+/* Algebraic states, y = g, carried as the integral of g over each step; algebraic.h says why.
+ *
+ * After a step that integral is reset to 0. A delayed derivative reads the slope of the stored
+ * polynomial. For an integral over ages the slope is copied to a table, from which averages.c
+ * takes means. */
 #include "solutions/integrate/past/algebraic.h"
 
 #include "model/memory.h"
-#include "solutions/integrate/radau/radau.h"
+#include "solutions/integrate/methods/radau/radau.h"
 #include "solutions/integrate/stepper.h"
 
 /* Of the last step's integral: as much again may be asked where g passes through 0. */

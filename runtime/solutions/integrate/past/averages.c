@@ -12,6 +12,9 @@
 /* Ages below this share of a piece act as one, at their centre, with an error of its square. */
 static const double POINT_LIKE = 1e-7;
 
+/* The relative rounding in the Legendre coefficients of a weight. */
+static const double WEIGHT_ROUNDING = 64 * DBL_EPSILON;
+
 struct dde_age_panel {
     double lo, hi;               /* in v */
     double masses[DDE_LEGENDRE]; /* at its nodes */
@@ -49,7 +52,7 @@ static void normalise(age_panel *panel, const age_panel *before, double total, d
         panel->mass += panel->masses[j];
         panel->moment += panel->masses[j] * dde_legendre_node(panel->lo, panel->hi, j);
     }
-    const double slight = fmax(tolerance, 64 * DBL_EPSILON) * panel->size / (panel->hi - panel->lo);
+    const double slight = fmax(tolerance, WEIGHT_ROUNDING) * panel->size / (panel->hi - panel->lo);
     panel->terms = DDE_LEGENDRE;
     while (panel->terms > 1 && fabs(panel->series[panel->terms - 1]) < slight) {
         panel->terms--;

@@ -1,3 +1,5 @@
+/* A binary heap of the breakpoints that constant lags will meet, and a sorted list of those that
+ * varying lags may cross. breaks.h says what they are. */
 #include "solutions/integrate/past/breaks.h"
 
 #include "model/memory.h"

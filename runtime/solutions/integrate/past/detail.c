@@ -1,4 +1,8 @@
-/* The brief bumps of a history, found once by interval arithmetic and summed up by their size. */
+/* The brief bumps of a history, which a step must not pass over unseen.
+ *
+ * The history is walked once, in strides that interval arithmetic shows to be safe
+ * (events/forcing.h). To keep the result small, the strides are sorted into grades that double
+ * in length, and each grade keeps only the first and the last time that needs it. */
 #include "solutions/integrate/past/history.h"
 
 #include "solutions/integrate/events/forcing.h"

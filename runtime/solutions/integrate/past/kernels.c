@@ -6,9 +6,9 @@
 
 #include "base/linalg/vector.h"
 #include "model/memory.h"
-#include "solutions/integrate/control.h"
 #include "solutions/integrate/events/forcing.h"
-#include "solutions/integrate/radau/radau.h"
+#include "solutions/integrate/methods/radau/radau.h"
+#include "solutions/integrate/step/control.h"
 
 #include <complex.h>
 #include <float.h>
@@ -22,8 +22,24 @@ static const double CHAIN_ERROR = 1e-13; /* relative: near the tightest that a r
 static const double INSET_GAIN = 16;     /* a piece magnifies a shift in its samples by less */
 static const double SPARE_MEMORY = 1e-3; /* a table reaches this share further than it is read */
 static const double UNSEEN_TAIL = 0.1;   /* of a mean's tolerance: the weight beyond its table */
-static const double MOST_LEEWAY = 100;   /* a weight may fall far faster than its spread says */
+static const double MOST_EXCESS = 100;   /* a weight may fall far faster than its spread says */
 static const double CHECKS[] = {0, DDE_RADAU_CHECK_AT};
+
+/* A step is at least the first share of t, and at most the second of the time that is left. */
+static const double SHORTEST_STEP = 64 * DBL_EPSILON;
+static const double LONGEST_STEP = 0.25;
+
+/* The bounds on a step over the last. */
+static const double MOST_SHRINK = 0.2;
+static const double MOST_GROWTH = 6.0;
+
+/* In units of 1/rate, an Erlang weight is negligible beyond its mean, so many standard
+ * deviations, and so much more. */
+static const double TAIL_DEVIATIONS = 10.0;
+static const double TAIL_LENGTH = 35.0;
+
+/* A varying lag is taken to reach back this many times as far as the kernel. */
+static const double VARYING_REACH = 10.0;
 
 typedef struct {
     const dde_history *history;
@@ -50,7 +66,7 @@ static double lag_of(const chain *run, int j) {
 static double input_at(chain *run, double t) {
     const dde_model *model = run->history->model;
     const double *c = run->history->c;
-    /* A lag may read a mode that reads an earlier lag. */
+    /* A lag may read a switch that reads an earlier lag. */
     for (int pass = 0; pass < (model->settle ? model->n_lags : 1); pass++) {
         for (int j = 0; j < run->kernel->n_slots; j++) {
             const int slot = run->kernel->slots[j];
@@ -69,7 +85,7 @@ static double input_at(chain *run, double t) {
 }
 
 /* The step h, or a shorter one that passes over no brief bump. */
-static double careful_step(const chain *run, double t, double h) {
+static double bounded_step(const chain *run, double t, double h) {
     for (int j = 0; run->in_history && j < run->kernel->n_slots; j++) {
         dde_forcing_forget(run->in_history);
         h = dde_forcing_limit(run->in_history, t - lag_of(run, j), h, NULL);
@@ -97,12 +113,12 @@ static void solve_link(double k, double z0, double *values, double *p) {
     for (int j = 0; j < NODES; j++) {
         values[j] = k * (values[j] - z0);
     }
-    dde_radau_to_modes(values, 1, w);
-    for (int b = 0; b < DDE_RADAU_MODES; b++) {
-        const double complex mode =
-            (w[b] + I * w[b + DDE_RADAU_MODES]) / (dde_radau_re[b] + k + I * dde_radau_im[b]);
-        w[b] = creal(mode);
-        w[b + DDE_RADAU_MODES] = cimag(mode);
+    dde_radau_to_eigenbasis(values, 1, w);
+    for (int b = 0; b < DDE_RADAU_EIGENVALUES; b++) {
+        const double complex eigencomponent =
+            (w[b] + I * w[b + DDE_RADAU_EIGENVALUES]) / (dde_radau_re[b] + k + I * dde_radau_im[b]);
+        w[b] = creal(eigencomponent);
+        w[b + DDE_RADAU_EIGENVALUES] = cimag(eigencomponent);
     }
     dde_radau_to_values(w, values);
     dde_radau_powers(z0, values, p);
@@ -174,7 +190,7 @@ static void keep_piece(chain *run, const dde_piece *piece, double size) {
         run->z[j] = dde_polynomial(piece->p + j * DDE_TERMS, 1);
     }
     const double cap =
-        run->kernel->order > 0 ? INFINITY : MOST_LEEWAY * fmax(fabs(piece->p[0]), fabs(run->z[0]));
+        run->kernel->order > 0 ? INFINITY : MOST_EXCESS * fmax(fabs(piece->p[0]), fabs(run->z[0]));
     const double faded = fmin(size * exp(-run->rate / piece->rate), cap);
     run->scale = fmax(faded, dde_max_norm(dde_kernel_states(run->kernel), run->z));
     run->ring->next++;
@@ -192,13 +208,14 @@ static dde_status solve_chain(chain *run, double from, dde_log *log) {
             return dde_no_memory(log);
         }
         /* Steps shorten towards the start, where a brief feature would count the most. */
-        const double least = fmax(64 * DBL_EPSILON * fabs(t), CHAIN_ERROR / run->rate);
-        h = fmax(careful_step(run, t, fmin(h, 0.25 * (start - t + 1 / run->rate))), least);
+        const double least = fmax(SHORTEST_STEP * fabs(t), CHAIN_ERROR / run->rate);
+        h = fmax(bounded_step(run, t, fmin(h, LONGEST_STEP * (start - t + 1 / run->rate))), least);
         const double end = fmin(t + h, next_stop(run, t));
         dde_piece *piece = dde_ring_at(run->ring, run->ring->next);
         double size = 0;
         const double error = try_piece(run, piece, t, end, &size);
-        const double factor = fmin(fmax(DDE_SAFETY * pow(error, -1.0 / DDE_TERMS), 0.2), 6);
+        const double factor =
+            fmin(fmax(DDE_SAFETY * pow(error, -1.0 / DDE_TERMS), MOST_SHRINK), MOST_GROWTH);
         if (error <= 1 || h == least) {
             keep_piece(run, piece, size);
             h = error <= 1 ? fmax(h, (end - t) * factor) : h;
@@ -218,7 +235,7 @@ static dde_status solve_chain(chain *run, double from, dde_log *log) {
 
 /* How far back a kernel remembers, in units of 1/rate. */
 static double memory_of(const dde_kernel *kernel, int stretch) {
-    return stretch * (kernel->order + 10 * sqrt(kernel->order) + 35);
+    return stretch * (kernel->order + TAIL_DEVIATIONS * sqrt(kernel->order) + TAIL_LENGTH);
 }
 
 /* Chernoff's bound on the kernel's weight beyond that. */
@@ -273,7 +290,8 @@ static void cover_slot(dde_history *history, int slot, double t, int stretch) {
             history->tables[k].from = fmin(history->tables[k].from, t - reach - margin);
         } else if (dde_kernel_has(kernel, read.state) && kernel->order > 0) {
             const double own = memory_of(kernel, stretch) / history->c[kernel->rate];
-            const double lag = history->longest_lag + (model->lags[read.lag].time ? 10 * own : 0);
+            const double lag =
+                history->longest_lag + (model->lags[read.lag].time ? VARYING_REACH * own : 0);
             history->tables[k].from =
                 fmin(history->tables[k].from, t - (1 + SPARE_MEMORY) * lag - SPARE_MEMORY * own);
         }

@@ -15,7 +15,7 @@
 #include "base/linalg/dense.h"
 #include "base/linalg/vector.h"
 #include "model/memory.h"
-#include "solutions/integrate/radau/radau.h"
+#include "solutions/integrate/methods/radau/radau.h"
 #include "solutions/integrate/stepper.h"
 
 enum {

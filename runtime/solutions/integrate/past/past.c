@@ -1,17 +1,32 @@
-/* Reading the solution at earlier times, and keeping as much of it as the lags need. */
+/* Reading the solution at earlier times, and keeping as much of it as the lags need.
+ *
+ * Each accepted step leaves a polynomial in a ring. A lag keeps a cursor into the ring, so
+ * finding its piece takes no search. Before each step every lag is given a role (past.h), by its
+ * length beside the step's: the longer it is, the more of its reading can be done once for all
+ * stages.
+ *
+ * A lag also limits the step. Error control only samples the equations, and would miss a brief
+ * spike of the past that fell between two stages. */
 #include "base/linalg/vector.h"
 #include "model/memory.h"
 #include "solutions/integrate/past/neutral.h"
 #include "solutions/integrate/stepper.h"
 
 enum {
-    /* A step looks back on at most this many, lest it jump over the echo of a brief spike. */
+    /* A step looks back on at most this many, so that it cannot miss a brief spike among them. */
     MOST_PIECES_SPANNED = 12,
     /* How far a varying lag will reach is not known, so more is kept while it is cheap. */
     CHEAP_BYTES = 1 << 20,
     VARYING_MARGIN = 4
 };
 static const double SPARE_PAST = 1e-6; /* the share kept beyond the longest lag, for rounding */
+
+/* A varying lag may gather speed, so a step takes it only this share of the way to a bump in the
+ * history. */
+static const double VARYING_APPROACH = 1.0 / 32;
+
+/* A step reads at most this share of the history. */
+static const double HISTORY_SHARE = 1.0 / 8;
 
 double dde_time_read(const dde_integrator *it, const dde_reader *reader, double t,
                      const double *u) {
@@ -203,7 +218,7 @@ static dde_lag_role role_of(const dde_integrator *it, const dde_reader *reader) 
 }
 
 void dde_assign_lag_roles(dde_integrator *it) {
-    it->is_plain = it->n_logs == 0 && !it->tangents && !it->is_sliding && !dde_is_careful(it);
+    it->is_plain = it->n_logs == 0 && !it->tangents && !it->is_sliding && !dde_checks_domain(it);
     it->n_instant = 0;
     it->has_near_lags = false;
     for (int k = 0; k < it->n_readers; k++) {
@@ -229,9 +244,9 @@ void dde_assign_lag_roles(dde_integrator *it) {
 static double span_ahead(const dde_integrator *it, const dde_reader *reader) {
     const double from = it->t - reader->length;
     if (from < it->options.start - it->resolution) {
-        /* A varying lag may gather speed within the step. */
-        const double share = reader->time ? 1.0 / 32 : 1;
-        return dde_smaller(it->longest_lag / 8, dde_detail_near(&it->history_detail, from, share));
+        const double share = reader->time ? VARYING_APPROACH : 1;
+        return dde_smaller(HISTORY_SHARE * it->longest_lag,
+                           dde_detail_near(&it->history_detail, from, share));
     }
     const long last = reader->cursor + (reader->speed < 0 ? -1 : 1) * MOST_PIECES_SPANNED;
     if (last < it->ring.first || last >= it->ring.next || reader->role == DDE_LAG_INSTANT) {
@@ -260,7 +275,7 @@ double dde_longest_step_for_lags(const dde_integrator *it) {
     double longest = INFINITY;
     for (int k = 0; k < it->n_readers; k++) {
         const dde_reader *reader = &it->readers[k];
-        /* A mean spreads the echo of a spike over its own width. */
+        /* A mean spreads a spike over its own width. */
         const double span =
             dde_larger(span_ahead(it, reader), reader->ages ? reader->ages->spread : 0);
         if (span > DDE_MOMENT * it->resolution) {

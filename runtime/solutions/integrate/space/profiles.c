@@ -2,7 +2,7 @@
 
 #include "base/linalg/vector.h"
 #include "model/space.h"
-#include "solutions/integrate/rows.h"
+#include "solutions/integrate/output/rows.h"
 #include "solutions/integrate/space/cosines.h"
 
 static const double FINER = 0.01;   /* the tolerance of a second run, over the first's */

@@ -1,0 +1,42 @@
+#include "solutions/integrate/methods/simd.h"
+
+#ifdef DDE_LANES_X86
+static bool can_call_wide_code(const dde_model *model) {
+#ifdef __clang__
+    if (model->uses_time) {
+        return false;
+    }
+#endif
+    return model->lanes && model->lanes->rhs_avx2;
+}
+#endif
+
+bool dde_simd_is_available(const dde_model *model, dde_simd_path path) {
+#ifdef DDE_LANES_X86
+    const bool has_avx2 = can_call_wide_code(model) && __builtin_cpu_supports("avx2") &&
+                          __builtin_cpu_supports("fma");
+    if (path == DDE_SIMD_AVX2) {
+        return has_avx2;
+    }
+    if (path == DDE_SIMD_AVX512) {
+        return has_avx2 && __builtin_cpu_supports("avx512f") &&
+               __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+    }
+#endif
+    return path == DDE_SIMD_PORTABLE && model->lanes;
+}
+
+dde_simd_path dde_simd_fastest(const dde_model *model, dde_simd_path path) {
+    while (path < DDE_SIMD_PORTABLE && !dde_simd_is_available(model, path)) {
+        path++;
+    }
+    return path;
+}
+
+int dde_simd_width(dde_simd_path path) {
+    static const int widths[] = {[DDE_SIMD_AVX512] = DDE_LANE_COUNT(dde_avx512),
+                                 [DDE_SIMD_AVX2] = DDE_LANE_COUNT(dde_avx2),
+                                 [DDE_SIMD_PORTABLE] = DDE_LANE_COUNT(dde_portable),
+                                 [DDE_SIMD_SCALAR] = 1};
+    return widths[path];
+}
