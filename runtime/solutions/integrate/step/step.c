@@ -215,6 +215,14 @@ static double attempt(dde_integrator *it) {
     return it->choice.is_implicit ? dde_implicit_attempt(it) : dde_explicit_attempt(it);
 }
 
+/* The error of an attempt, raised if it has a fault that the method's own estimate misses. */
+static double checked_attempt(dde_integrator *it) {
+    double error = attempt(it);
+    error = error >= 0 && dde_falls_too_far(it) ? fmax(error, STEEP_FALL_ERROR) : error;
+    error = error >= 0 && error <= 1 && it->divisors && dde_crosses_pole(it) ? INFINITY : error;
+    return error;
+}
+
 /* Leaves an acceptable step in it->trial. */
 static dde_status attempt_until_accepted(dde_integrator *it, double until, double *end,
                                          dde_log *log) {
@@ -225,9 +233,7 @@ static dde_status attempt_until_accepted(dde_integrator *it, double until, doubl
             }
             *end = plan(it, until);
         } while (it->algebraics.neutral && turns_implicit(it));
-        double error = attempt(it);
-        error = error >= 0 && dde_falls_too_far(it) ? fmax(error, STEEP_FALL_ERROR) : error;
-        error = error >= 0 && error <= 1 && it->divisors && dde_crosses_pole(it) ? INFINITY : error;
+        const double error = checked_attempt(it);
         if (error >= 0 && error <= 1) {
             propose(it, error, failures > 0);
             return DDE_OK;
