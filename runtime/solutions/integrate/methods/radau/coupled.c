@@ -149,14 +149,14 @@ static bool analyse(dde_coupled *coupled, const dde_integrator *it) {
 /* Gives whether the lag has the same place in the pattern as before. */
 static bool update_lag(dde_integrator *it, int lag, lag_part *part) {
     const bool was_immediate = part->is_immediate, overlapped = part->overlaps;
-    const dde_reader *reader = lag > 0 ? &it->readers[lag - 1] : NULL;
-    const bool is_slope = reader && reader->reads_slopes;
+    const bool is_slope = lag > 0 && it->readers[lag - 1].reads_slopes;
     part->is_immediate = !is_slope && dde_lag_is_immediate(it, lag);
-    part->overlaps = is_slope ? dde_reads_own_slopes(it, reader, it->h) : dde_lag_overlaps(it, lag);
+    part->overlaps = is_slope ? dde_reads_own_slopes(it, &it->readers[lag - 1], it->h)
+                              : dde_lag_overlaps(it, lag);
     if (part->overlaps && is_slope) {
-        make_slope_shift(it, reader, part);
-    } else if (part->overlaps && reader) {
-        make_shift(it->implicit, reader->length / it->h, part);
+        make_slope_shift(it, &it->readers[lag - 1], part);
+    } else if (part->overlaps) {
+        make_shift(it->implicit, it->readers[lag - 1].length / it->h, part);
     }
     return part->is_immediate == was_immediate && part->overlaps == overlapped;
 }
