@@ -1,9 +1,8 @@
 /* The public calls that analyse an equilibrium. */
 #include "presentation/api/study.h"
-#include "rest/crossings/hopf.h"
 #include "rest/equilibria/choose.h"
 #include "rest/equilibria/levels.h"
-#include "rest/spectrum/modes/modes.h"
+#include "space/dispatch.h"
 
 #include <math.h>
 #include <string.h>
@@ -38,12 +37,9 @@ static dde_status find_roots(dde_study *study, int count, dde_spectrum *found) {
         return dde_reject(&study->log, "the count must be from 1 to %d", MOST_ROOTS);
     }
     double *x = NULL;
-    dde_linear linear;
     dde_system system;
     DDE_TRY(choose(study, &system, &x));
-    DDE_TRY(dde_linearise(&system, x, &study->results, &study->log, &linear));
-    DDE_TRY(dde_rightmost_roots(&linear, count, &study->results, &study->log, found));
-    DDE_TRY(dde_add_modes(&system, x, count, &study->results, &study->log, found));
+    DDE_TRY(dde_find_spectrum(&system, x, count, &study->results, &study->log, found));
     return found->is_confirmed ? DDE_OK : dde_fail(&study->log, "the roots were not all found");
 }
 

@@ -1,8 +1,8 @@
 #include "presentation/cli/commands.h"
 #include "presentation/output/views/views.h"
-#include "rest/chart/chart.h"
-#include "rest/crossings/invasion.h"
+#include "rest/invasion/invasion.h"
 #include "solutions/cycles/cycles.h"
+#include "space/dispatch.h"
 
 static dde_status add_cycles(dde_call *call, const dde_chart *chart) {
     dde_cycle_chart cycles;

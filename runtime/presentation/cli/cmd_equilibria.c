@@ -1,6 +1,6 @@
 #include "presentation/cli/commands.h"
 #include "presentation/output/views/views.h"
-#include "rest/equilibria/survey.h"
+#include "space/dispatch.h"
 
 static dde_status run(dde_call *call) {
     dde_survey survey;

@@ -1,7 +1,8 @@
 #include "presentation/cli/commands.h"
 #include "presentation/output/views/views.h"
-#include "rest/crossings/invasion.h"
-#include "rest/crossings/modes/by_mode.h"
+#include "rest/invasion/invasion.h"
+#include "space/dispatch.h"
+#include "space/uniform/hopf.h"
 
 /* The log holds the reason why no equilibrium was chosen, which stands if this finds none. */
 static dde_status run_from_absence(dde_call *call, dde_range range) {

@@ -1,6 +1,6 @@
 #include "presentation/cli/commands.h"
 #include "presentation/output/views/views.h"
-#include "rest/spectrum/local.h"
+#include "space/dispatch.h"
 
 enum {
     USUAL_ROOTS = 10,

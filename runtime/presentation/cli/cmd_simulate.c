@@ -1,7 +1,7 @@
 #include "presentation/cli/commands.h"
 #include "presentation/cli/simulate.h"
 #include "presentation/output/views/trajectory.h"
-#include "solutions/integrate/space/profiles.h"
+#include "space/fields/profiles.h"
 
 enum {
     MOST_POINTS = 100000

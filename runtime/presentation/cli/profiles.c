@@ -1,7 +1,7 @@
 /* `simulate` for a model with space. */
-#include "presentation/output/views/profiles.h"
+#include "presentation/output/views/space/profiles.h"
 #include "presentation/cli/simulate.h"
-#include "presentation/output/views/space_time.h"
+#include "presentation/output/views/space/space_time.h"
 #include "presentation/output/views/trajectory.h"
 
 typedef struct {

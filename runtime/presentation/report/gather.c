@@ -1,10 +1,9 @@
 /* Which analyses a report holds, and in what order. */
 #include "presentation/output/views/views.h"
 #include "presentation/report/draft.h"
-#include "rest/chart/chart.h"
 #include "rest/equilibria/levels.h"
-#include "rest/spectrum/local.h"
 #include "solutions/orbit/branch.h"
+#include "space/dispatch.h"
 #include "studies/prove/prove.h"
 
 #include <math.h>

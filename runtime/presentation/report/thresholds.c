@@ -1,7 +1,7 @@
 /* The parts of a report on a model that is below an invasion threshold. */
 #include "presentation/output/views/views.h"
 #include "presentation/report/draft.h"
-#include "rest/crossings/invasion.h"
+#include "rest/invasion/invasion.h"
 
 /* A parameter that lets no species in gets no part. */
 static void add_threshold(dde_draft *draft, dde_range range) {

@@ -5,9 +5,7 @@
 #include "rest/chart/chart.h"
 
 #include "model/conserved/held.h"
-#include "rest/chart/modes/by_mode.h"
 #include "rest/chart/stages.h"
-#include "rest/chart/unfold.h"
 
 enum {
     MOST_ROUNDS = 12
@@ -79,9 +77,8 @@ static dde_status search(dde_plane *plane, const dde_system *system, dde_pool *p
     return status;
 }
 
-dde_status dde_find_chart_in_mode(const dde_system *system, const double *x,
-                                  const dde_range ranges[2], dde_pool *pool, dde_log *log,
-                                  dde_chart *chart) {
+dde_status dde_lumped_chart(const dde_system *system, const double *x, const dde_range ranges[2],
+                            dde_pool *pool, dde_log *log, dde_chart *chart) {
     *chart = (dde_chart){.ranges = {ranges[0], ranges[1]},
                          .equilibrium = DDE_COPY(pool, double, x, system->model->n_states)};
     DDE_TRY(dde_hold_varying(&system, 2, ranges, pool, log));
@@ -98,11 +95,4 @@ dde_status dde_find_chart_in_mode(const dde_system *system, const double *x,
     dde_log_free(&plane.quiet);
     dde_pool_free(&scratch);
     return failed ? dde_no_memory(log) : status;
-}
-
-dde_status dde_find_chart(const dde_system *system, const double *x, const dde_range ranges[2],
-                          dde_pool *pool, dde_log *log, dde_chart *chart) {
-    DDE_TRY((system->model->space ? dde_chart_by_mode : dde_find_chart_in_mode)(system, x, ranges,
-                                                                                pool, log, chart));
-    return dde_unfold_special(system, pool, log, chart);
 }

@@ -83,15 +83,9 @@ typedef struct {
     int n_modes;       /* that were charted; 0 without space */
 } dde_chart;
 
-/* x is an equilibrium of the system, as from dde_choose_equilibrium(). The count of a range is the
- * number of grid lines across it, or 0 for the default. After a failure or an interruption the
- * chart holds the curves so far. */
-dde_status dde_find_chart(const dde_system *system, const double *x, const dde_range ranges[2],
-                          dde_pool *pool, dde_log *log, dde_chart *chart);
-
-/* The same for the system's own mode alone, as dde_find_hopf_in_mode(). */
-dde_status dde_find_chart_in_mode(const dde_system *system, const double *x,
-                                  const dde_range ranges[2], dde_pool *pool, dde_log *log,
-                                  dde_chart *chart);
+/* dde_find_chart() of space/dispatch.h, for one characteristic equation, and without the unfoldings
+ * of the special points. */
+dde_status dde_lumped_chart(const dde_system *system, const double *x, const dde_range ranges[2],
+                            dde_pool *pool, dde_log *log, dde_chart *chart);
 
 #endif

@@ -178,8 +178,8 @@ static dde_status search(dde_plane *plane, dde_grid_line *line, dde_span span) {
     const dde_range range = {plane->ranges[1 - line->held].param, span.lo, span.hi, 0};
     dde_pool scratch = {0};
     dde_hopf hopf;
-    const dde_status status = dde_find_hopf_in_mode(&plane->manifold.system, start->z, range,
-                                                    &scratch, &plane->quiet, &hopf);
+    const dde_status status = dde_lumped_hopf(&plane->manifold.system, start->z, range, false,
+                                              &scratch, &plane->quiet, &hopf);
     if (status == DDE_OK) {
         seed_from(plane, line, &hopf);
         line->stable.items = DDE_COPY(plane->pool, dde_span, hopf.stable, hopf.n_stable);

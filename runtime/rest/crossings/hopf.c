@@ -4,9 +4,7 @@
 
 #include "base/linalg/vector.h"
 #include "model/conserved/held.h"
-#include "model/memory.h"
 #include "rest/crossings/delay/lags.h"
-#include "rest/crossings/modes/by_mode.h"
 #include "rest/crossings/parameter/follow.h"
 #include "rest/crossings/parameter/returning.h"
 #include "rest/spectrum/roots.h"
@@ -42,8 +40,8 @@ static double likely_end(const dde_system *system, const dde_linear *linear, con
     return ceil(end * scale) / scale;
 }
 
-static dde_status check_ends(const dde_system *system, dde_range range, dde_pool *pool,
-                             dde_log *log) {
+dde_status dde_check_range_ends(const dde_system *system, dde_range range, dde_pool *pool,
+                                dde_log *log) {
     dde_system there;
     DDE_TRY(dde_system_copy(&there, system, pool, log));
     dde_system_set(&there, range.param, range.lo);
@@ -70,7 +68,7 @@ static dde_status fit_range(const dde_system *system, const dde_lag_problem *pro
         range->lo = least;
         return DDE_OK;
     }
-    DDE_TRY(check_ends(system, *range, pool, log));
+    DDE_TRY(dde_check_range_ends(system, *range, pool, log));
     if (range->lo < least - ROUNDING * fabs(least)) {
         return dde_reject(log, "at the equilibrium a lag is negative for %s below %.7g",
                           system->model->params[range->param].name, least);
@@ -113,7 +111,7 @@ static bool coincide(int n, const dde_crossing *a, const dde_crossing *b) {
 }
 
 /* Both pairs get the count that holds after the two. */
-static void mark_double_hopf(const dde_model *model, dde_log *log, dde_hopf *hopf) {
+void dde_mark_double_hopf(const dde_model *model, dde_log *log, dde_hopf *hopf) {
     bool is_first = true;
     for (int k = 1; k < hopf->n_crossings; k++) {
         dde_crossing *a = &hopf->crossings[k - 1], *b = &hopf->crossings[k];
@@ -133,9 +131,8 @@ static void mark_double_hopf(const dde_model *model, dde_log *log, dde_hopf *hop
     }
 }
 
-/* With `looks_beyond`, the branch may go round a fold outside the range. */
-static dde_status find(const dde_system *system, const double *x, dde_range range,
-                       bool looks_beyond, dde_pool *pool, dde_log *log, dde_hopf *hopf) {
+dde_status dde_lumped_hopf(const dde_system *system, const double *x, dde_range range,
+                           bool looks_beyond, dde_pool *pool, dde_log *log, dde_hopf *hopf) {
     *hopf = (dde_hopf){.range = range,
                        .equilibrium = DDE_COPY(pool, double, x, system->model->n_states),
                        .stable_for_all_delays = DDE_UNKNOWN};
@@ -151,25 +148,9 @@ static dde_status find(const dde_system *system, const double *x, dde_range rang
         status = dde_add_returning_part(system, pool, log, hopf);
     }
     if (status == DDE_OK) {
-        mark_double_hopf(system->model, log, hopf);
+        dde_mark_double_hopf(system->model, log, hopf);
     }
     return status;
-}
-
-dde_status dde_find_hopf_in_mode(const dde_system *system, const double *x, dde_range range,
-                                 dde_pool *pool, dde_log *log, dde_hopf *hopf) {
-    return find(system, x, range, false, pool, log, hopf);
-}
-
-dde_status dde_find_hopf(const dde_system *system, const double *x, dde_range range, dde_pool *pool,
-                         dde_log *log, dde_hopf *hopf) {
-    if (!system->model->space) {
-        return find(system, x, range, !dde_is_neutral(system->model), pool, log, hopf);
-    }
-    DDE_TRY(isnan(range.hi) ? DDE_OK : check_ends(system, range, pool, log));
-    DDE_TRY(dde_hopf_by_mode(system, x, range, pool, log, hopf));
-    mark_double_hopf(system->model, log, hopf);
-    return DDE_OK;
 }
 
 static double growth_at(dde_system *system, const dde_hopf *hopf, double value) {
@@ -183,10 +164,8 @@ static double growth_at(dde_system *system, const dde_hopf *hopf, double value) 
     return growth;
 }
 
-dde_status dde_hopf_sample(const dde_system *system, dde_pool *pool, dde_log *log, dde_hopf *hopf) {
-    if (hopf->modes) {
-        return dde_sample_modes(system, pool, log, hopf);
-    }
+dde_status dde_sample_growth(const dde_system *system, dde_pool *pool, dde_log *log,
+                             dde_hopf *hopf) {
     if (hopf->n_samples > 0 || !hopf->is_pure_lag) {
         return DDE_OK;
     }

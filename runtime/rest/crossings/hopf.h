@@ -54,25 +54,27 @@ typedef struct {
     dde_steady_bifurcation *steady;
     dde_family *families;       /* also those that begin beyond the range */
     dde_span *reached;          /* the parts of the range over which the equilibrium was followed */
-    dde_growth_sample *samples; /* for a figure; see dde_hopf_sample() */
+    dde_growth_sample *samples; /* for a figure; see dde_sample_growth() */
     dde_yes_or_no stable_for_all_delays; /* DDE_UNKNOWN unless is_pure_lag */
     bool is_essentially_unstable; /* a neutral equation, at every positive delay; none is sought */
     bool is_marginal;             /* a root stays on the axis over part of the range */
     /* Every step is proved to stay on the branch, and the argument principle agrees with the count
      * on every interval. */
     bool is_confirmed;
-    struct dde_hopf_modes *modes; /* NULL without space; see modes/by_mode.h */
+    struct dde_hopf_modes *modes; /* NULL without space; see space/uniform/hopf.h */
 } dde_hopf;
 
-/* x is an equilibrium of the system, as from dde_choose_equilibrium(). If range.hi is NaN, an end
- * is chosen that shows where stability changes. */
-dde_status dde_find_hopf(const dde_system *system, const double *x, dde_range range, dde_pool *pool,
-                         dde_log *log, dde_hopf *hopf);
+/* dde_find_hopf() of space/dispatch.h, for one characteristic equation: that of a model without
+ * space, or of one mode. With `looks_beyond`, the branch may go round a fold outside the range. */
+dde_status dde_lumped_hopf(const dde_system *system, const double *x, dde_range range,
+                           bool looks_beyond, dde_pool *pool, dde_log *log, dde_hopf *hopf);
 
-/* The same for the system's own mode alone, which for a model with space as it comes is mode 0.
- * The branch is followed only to the ends of the range. */
-dde_status dde_find_hopf_in_mode(const dde_system *system, const double *x, dde_range range,
-                                 dde_pool *pool, dde_log *log, dde_hopf *hopf);
+/* Fails unless the parameter may take the values at the ends of the range. */
+dde_status dde_check_range_ends(const dde_system *system, dde_range range, dde_pool *pool,
+                                dde_log *log);
+
+/* Marks the crossings that coincide, and notes the first. */
+void dde_mark_double_hopf(const dde_model *model, dde_log *log, dde_hopf *hopf);
 
 /* For a search that gave up: between the crossings that it found, nothing is known. */
 void dde_withhold_stability(dde_hopf *hopf);
@@ -81,6 +83,7 @@ void dde_withhold_stability(dde_hopf *hopf);
 bool dde_is_switch(const dde_crossing *crossing);
 
 /* Adds the samples, if the search has left none. */
-dde_status dde_hopf_sample(const dde_system *system, dde_pool *pool, dde_log *log, dde_hopf *hopf);
+dde_status dde_sample_growth(const dde_system *system, dde_pool *pool, dde_log *log,
+                             dde_hopf *hopf);
 
 #endif

@@ -5,7 +5,6 @@
 #include "rest/equilibria/point.h"
 #include "rest/equilibria/proof/signs.h"
 #include "rest/spectrum/blocks.h"
-#include "rest/spectrum/modes/modes.h"
 
 #include <math.h>
 
@@ -57,9 +56,8 @@ static dde_status find_roots(const dde_linear *linear, dde_point_nature nature, 
 
 static void judge(const dde_spectrum *spectrum, dde_surveyed *item) {
     item->stability = dde_stability_of(spectrum);
-    if (spectrum->modes && spectrum->modes->bound.reach > DDE_MODES_BOUNDED) {
-        const char *endless = spectrum->modes->bound.reason;
-        item->reason = endless ? endless : "its high modes could only be sampled";
+    if (spectrum->doubt) {
+        item->reason = spectrum->doubt;
         return;
     }
     if (!spectrum->is_confirmed) {
@@ -94,8 +92,8 @@ static dde_status check_affordable(const dde_linear *linear, int n_equilibria, d
 }
 
 /* What goes wrong at one equilibrium is its reason, and does not stop the survey. */
-static void examine(const dde_system *system, int n_equilibria, dde_surveyed *item,
-                    dde_pool *pool) {
+static void examine(const dde_system *system, dde_more_roots_fn *add_roots, int n_equilibria,
+                    dde_surveyed *item, dde_pool *pool) {
     dde_pool scratch = {0};
     dde_log own = {0};
     dde_linear linear;
@@ -104,7 +102,7 @@ static void examine(const dde_system *system, int n_equilibria, dde_surveyed *it
         dde_linearise(system, item->x, &scratch, &own, &linear) == DDE_OK &&
         check_affordable(&linear, n_equilibria, &scratch, &own) == DDE_OK &&
         find_roots(&linear, item->nature, &scratch, &own, &spectrum) == DDE_OK &&
-        dde_add_modes(system, item->x, 1, &scratch, &own, &spectrum) == DDE_OK) {
+        (!add_roots || add_roots(system, item->x, 1, &scratch, &own, &spectrum) == DDE_OK)) {
         judge(&spectrum, item);
         item->invaders = dde_find_invaders(system, item->x, &linear, pool, &item->n_invaders);
     } else {
@@ -114,8 +112,8 @@ static void examine(const dde_system *system, int n_equilibria, dde_surveyed *it
     dde_pool_free(&scratch);
 }
 
-dde_status dde_survey_equilibria(const dde_system *system, dde_pool *pool, dde_log *log,
-                                 dde_survey *survey) {
+dde_status dde_survey_with(const dde_system *system, dde_more_roots_fn *add_roots, dde_pool *pool,
+                           dde_log *log, dde_survey *survey) {
     dde_equilibria found;
     DDE_TRY(dde_find_equilibria(system, DDE_SEEK_ALL, pool, log, &found));
     *survey = (dde_survey){.count = found.count,
@@ -134,7 +132,7 @@ dde_status dde_survey_equilibria(const dde_system *system, dde_pool *pool, dde_l
                                           .stability = DDE_UNDECIDED,
                                           .unstable_roots = DDE_NONE,
                                           .rightmost = NAN};
-        examine(system, found.count, &survey->items[k], pool);
+        examine(system, add_roots, found.count, &survey->items[k], pool);
     }
     const char *advice = dde_domain_advice(system, found.count == 0, pool);
     if (advice[0]) {

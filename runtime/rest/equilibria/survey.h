@@ -42,7 +42,12 @@ typedef struct {
     bool *stays_non_negative; /* for each state: shown, from a history that is not negative */
 } dde_survey;
 
-dde_status dde_survey_equilibria(const dde_system *system, dde_pool *pool, dde_log *log,
-                                 dde_survey *survey);
+/* Adds roots that the system's own linearisation at x lacks to the `count` rightmost of that. */
+typedef dde_status dde_more_roots_fn(const dde_system *system, const double *x, int count,
+                                     dde_pool *pool, dde_log *log, dde_spectrum *spectrum);
+
+/* dde_survey_equilibria() of space/dispatch.h. `add_roots` may be NULL. */
+dde_status dde_survey_with(const dde_system *system, dde_more_roots_fn *add_roots, dde_pool *pool,
+                           dde_log *log, dde_survey *survey);
 
 #endif

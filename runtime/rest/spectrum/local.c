@@ -5,7 +5,6 @@
 #include "base/linalg/dense.h"
 #include "model/conserved/held.h"
 #include "rest/spectrum/algebraic.h"
-#include "rest/spectrum/modes/modes.h"
 
 enum {
     LARGEST_HURWITZ = 12
@@ -72,8 +71,8 @@ static void note_limits(const dde_model *model, const dde_local *local, int coun
     }
     if (dde_is_essentially_unstable(local->spectrum.essential)) {
         dde_note(log, "The list is only a sample of them.");
-    } else if (local->spectrum.modes && local->spectrum.modes->bound.reach > DDE_MODES_BOUNDED) {
-        dde_note(log, "The list is that of the modes up to %d.", local->spectrum.modes->listed_to);
+    } else if (local->spectrum.doubt) {
+        return; /* it has a note of its own, and no lag that depends on the state */
     } else if (!local->spectrum.is_confirmed) {
         dde_note(log, "The argument principle does not confirm this list: roots may be missing, "
                       "unstable ones too.");
@@ -90,23 +89,9 @@ static void note_limits(const dde_model *model, const dde_local *local, int coun
     }
 }
 
-static dde_status add_space(const dde_system *system, int count, dde_pool *pool, dde_log *log,
-                            dde_local *local) {
-    DDE_TRY(dde_add_modes(system, local->equilibrium, count, pool, log, &local->spectrum));
-    local->dispersion = DDE_NEW(pool, dde_dispersion, 1);
-    return local->dispersion
-               ? dde_find_dispersion(system, local->equilibrium, local->spectrum.modes->bound.last,
-                                     pool, log, local->dispersion)
-               : dde_no_memory(log);
-}
-
-dde_status dde_analyse_locally(const dde_system *system, const double *x, int count, dde_pool *pool,
-                               dde_log *log, dde_local *local) {
-    *local = (dde_local){.equilibrium = x};
-    dde_linear linear;
-    DDE_TRY(dde_linearise(system, x, pool, log, &linear));
-    DDE_TRY(dde_rightmost_roots(&linear, count, pool, log, &local->spectrum));
-    DDE_TRY(system->model->space ? add_space(system, count, pool, log, local) : DDE_OK);
+dde_status dde_complete_local(const dde_system *system, dde_linear linear, int count,
+                              dde_pool *pool, dde_log *log, dde_local *local) {
+    const double *x = local->equilibrium;
     local->n_listed = local->spectrum.count < count ? local->spectrum.count : count;
     /* The formulas are the model's own, with a factor z for each first integral. */
     const dde_system released = dde_released(system);

@@ -43,8 +43,8 @@ typedef struct {
     struct dde_dispersion *dispersion; /* NULL without space */
 } dde_local;
 
-/* x is an equilibrium, and must outlive the result. */
-dde_status dde_analyse_locally(const dde_system *system, const double *x, int count, dde_pool *pool,
-                               dde_log *log, dde_local *local);
+/* Fills in the rest, given the equilibrium, its linearisation and its `count` rightmost roots. */
+dde_status dde_complete_local(const dde_system *system, dde_linear linear, int count,
+                              dde_pool *pool, dde_log *log, dde_local *local);
 
 #endif

@@ -31,7 +31,9 @@ typedef struct {
     bool is_confirmed; /* the argument principle finds no root missing; else trust nothing here */
     double cut; /* the line at which the search for more roots gave up; else minus infinity */
     dde_essential essential;
-    const struct dde_modes *modes; /* NULL without space; see modes/modes.h */
+    const struct dde_modes *modes; /* NULL without space; see space/uniform/roots.h */
+    const char
+        *doubt; /* in space: why the high modes leave the verdict open, as a clause; or NULL */
 } dde_spectrum;
 
 typedef enum {

@@ -1,7 +1,6 @@
 #include "solutions/regime/settle.h"
 
 #include "solutions/integrate/singularities/edges.h"
-#include "solutions/regime/pattern.h"
 
 enum {
     STEPS_PER_POLL = 64
@@ -9,11 +8,8 @@ enum {
 
 #define LEAST_WINDOW 1e-9 /* of the run: a shorter window is lost in the rounding of t */
 
-dde_status dde_check_start(const dde_system *system, const dde_integrator_options *options,
-                           dde_log *log) {
-    if (system->model->space) {
-        return dde_check_start_in_space(system, options, log);
-    }
+dde_status dde_check_lumped_start(const dde_system *system, const dde_integrator_options *options,
+                                  dde_log *log) {
     dde_integrator *integrator = NULL;
     const dde_status status = dde_integrator_create(&integrator, system, options, log);
     dde_integrator_free(integrator);
@@ -87,11 +83,8 @@ static dde_status integrate(dde_integrator **integrator, const dde_system *syste
     }
 }
 
-dde_status dde_settle_with(const dde_system *system, const dde_integrator_options *options,
-                           dde_classifier *classifier, dde_outcome *outcome, dde_log *log) {
-    if (system->model->space) {
-        return dde_settle_in_space(system, options, classifier, outcome, log);
-    }
+dde_status dde_settle_lumped(const dde_system *system, const dde_integrator_options *options,
+                             dde_classifier *classifier, dde_outcome *outcome, dde_log *log) {
     dde_integrator *integrator = NULL;
     dde_log own = {.progress = log ? log->progress : NULL,
                    .progress_context = log ? log->progress_context : NULL};
@@ -111,21 +104,4 @@ dde_status dde_settle_with(const dde_system *system, const dde_integrator_option
     dde_integrator_free(integrator);
     dde_log_free(&own);
     return status == DDE_INTERRUPTED ? status : DDE_OK;
-}
-
-dde_status dde_settle(const dde_system *system, const dde_integrator_options *options,
-                      double transient, double until, dde_outcome *outcome, dde_log *log) {
-    DDE_TRY(dde_check_window(transient, until, log));
-    DDE_TRY(dde_check_start(system, options, log));
-    dde_pool pool = {0};
-    dde_classifier classifier;
-    dde_status status =
-        dde_classifier_init(&classifier, system->model, &pool) ? DDE_OK : dde_no_memory(log);
-    if (status == DDE_OK) {
-        const double rtol = options->rtol > 0 ? options->rtol : DDE_DEFAULT_RTOL;
-        dde_classifier_start(&classifier, transient, until, rtol, options->atol);
-        status = dde_settle_with(system, options, &classifier, outcome, log);
-    }
-    dde_pool_free(&pool);
-    return status;
 }

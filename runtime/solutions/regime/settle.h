@@ -5,23 +5,16 @@
 #include "solutions/integrate/integrator.h"
 #include "solutions/regime/classifier.h"
 
-/* Runs from time 0 and judges the part from `transient` to `until`. A run that fails is an outcome
- * with its reason. The status is bad only for a missing history, no memory, or an interrupt. */
-dde_status dde_settle(const dde_system *system, const dde_integrator_options *options,
-                      double transient, double until, dde_outcome *outcome, dde_log *log);
-
-/* The same with the caller's classifier, which has been started and can then be asked for more. */
-dde_status dde_settle_with(const dde_system *system, const dde_integrator_options *options,
-                           dde_classifier *classifier, dde_outcome *outcome, dde_log *log);
+/* dde_settle_with() and dde_check_start() of space/dispatch.h, for a model without space. */
+dde_status dde_settle_lumped(const dde_system *system, const dde_integrator_options *options,
+                             dde_classifier *classifier, dde_outcome *outcome, dde_log *log);
+dde_status dde_check_lumped_start(const dde_system *system, const dde_integrator_options *options,
+                                  dde_log *log);
 
 /* A state over the last step, with its coefficients in `terms`. Ask for the states in turn from 0:
  * `x` has room for them all, and keeps their signs between the calls. */
 dde_state_piece dde_last_piece(const dde_integrator *integrator, int state, double *terms,
                                double *x);
-
-/* Rejects what no values of the parameters would mend, such as a missing history. */
-dde_status dde_check_start(const dde_system *system, const dde_integrator_options *options,
-                           dde_log *log);
 
 /* Fails if a state has grown back from below the range of doubles, where its size was lost. */
 dde_status dde_check_troughs(const dde_integrator *integrator, const dde_model *model,

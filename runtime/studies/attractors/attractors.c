@@ -4,7 +4,7 @@
 #include "model/mean.h"
 #include "rest/equilibria/limit.h"
 #include "rest/equilibria/point.h"
-#include "solutions/regime/settle.h"
+#include "space/dispatch.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "studies/claims/summary.h"
 
 #include "rest/equilibria/choose.h"
-#include "rest/spectrum/modes/modes.h"
+#include "space/dispatch.h"
 
 #include <math.h>
 
@@ -67,10 +67,7 @@ static dde_status find_stability(const dde_system *system, const double *at, dde
     DDE_TRY(dde_survey_equilibria(system, pool, log, &summary->survey));
     summary->has_survey = true;
     DDE_TRY(dde_choose_equilibrium(system, at, summary->equilibrium, log));
-    dde_linear linear;
-    DDE_TRY(dde_linearise(system, summary->equilibrium, pool, log, &linear));
-    DDE_TRY(dde_rightmost_roots(&linear, 1, pool, log, &summary->spectrum));
-    return dde_add_modes(system, summary->equilibrium, 1, pool, log, &summary->spectrum);
+    return dde_find_spectrum(system, summary->equilibrium, 1, pool, log, &summary->spectrum);
 }
 
 dde_status dde_summarise(const dde_system *system, const double *at, int n_ranges,

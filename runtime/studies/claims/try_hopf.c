@@ -1,8 +1,8 @@
 /* Claims of a Hopf bifurcation: its place, its frequency and its criticality. */
 #include "studies/claims/finding.h"
 
-#include "rest/crossings/hopf.h"
 #include "rest/equilibria/choose.h"
+#include "space/dispatch.h"
 
 #include <math.h>
 

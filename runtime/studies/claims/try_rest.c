@@ -4,7 +4,7 @@
 #include "rest/equilibria/choose.h"
 #include "rest/equilibria/finder.h"
 #include "rest/equilibria/levels.h"
-#include "rest/spectrum/modes/modes.h"
+#include "space/dispatch.h"
 
 #include <math.h>
 
@@ -171,14 +171,11 @@ dde_status dde_try_stability(dde_trial *trial) {
     if (!x || !spectrum) {
         return dde_no_memory(trial->log);
     }
-    dde_linear linear;
     bool simple = false;
     DDE_TRY(dde_choose_equilibrium(&trial->system, trial->at, x, trial->log));
     trial->finding->equilibrium = x;
     DDE_TRY(is_simple(trial, x, &simple));
-    DDE_TRY(dde_linearise(&trial->system, x, trial->pool, trial->log, &linear));
-    DDE_TRY(dde_rightmost_roots(&linear, 1, trial->pool, trial->log, spectrum));
-    DDE_TRY(dde_add_modes(&trial->system, x, 1, trial->pool, trial->log, spectrum));
+    DDE_TRY(dde_find_spectrum(&trial->system, x, 1, trial->pool, trial->log, spectrum));
     trial->finding->spectrum = spectrum->is_confirmed && spectrum->count > 0 ? spectrum : NULL;
     const bool is_blurred = !simple && spectrum->on_axis == 0 && spectrum->unstable < 2;
     rule_on_stability(trial, is_blurred ? DDE_UNDECIDED : dde_stability_of(spectrum));

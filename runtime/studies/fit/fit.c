@@ -2,7 +2,7 @@
 #include "studies/fit/stages.h"
 
 #include "model/conserved/held.h"
-#include "solutions/regime/settle.h"
+#include "space/dispatch.h"
 
 enum {
     MOST_ROUNDS = 4, /* of profiles, each of which may lead to a better optimum */

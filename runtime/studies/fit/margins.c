@@ -6,6 +6,7 @@
 #include "model/memory.h"
 #include "rest/equilibria/choose.h"
 #include "rest/equilibria/levels.h"
+#include "space/dispatch.h"
 #include "studies/sensitivity/local.h"
 
 enum {

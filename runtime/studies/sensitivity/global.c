@@ -6,6 +6,7 @@
 #include "model/conserved/held.h"
 #include "rest/equilibria/choose.h"
 #include "rest/equilibria/levels.h"
+#include "space/dispatch.h"
 #include "studies/sensitivity/hypercube.h"
 #include "studies/sensitivity/local.h"
 

@@ -1,6 +1,6 @@
 #include "studies/sweep/plan.h"
 
-#include "solutions/regime/settle.h"
+#include "space/dispatch.h"
 
 #include <float.h>
 #include <stdio.h>

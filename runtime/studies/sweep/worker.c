@@ -3,7 +3,7 @@
  */
 #include "base/linalg/vector.h"
 #include "solutions/lyapunov/lyapunov.h"
-#include "solutions/regime/settle.h"
+#include "space/dispatch.h"
 #include "studies/sweep/sweep.h"
 
 #include <stdio.h>

@@ -4,6 +4,7 @@
 
 #include "rest/chart/chart.h"
 #include "rest/equilibria/choose.h"
+#include "space/dispatch.h"
 #include "support/unit.h"
 
 #define FREE_X "domain x in [-inf, inf]\n"

@@ -1,9 +1,9 @@
 /* Normal forms at the points that a chart finds: against published values, and against the cycles
  * that collocation finds beside them. */
-#include "rest/chart/chart.h"
 #include "rest/equilibria/choose.h"
 
 #include "solutions/orbit/branch.h"
+#include "space/dispatch.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* The shipped model families, against formulas derived by hand. */
-#include "rest/crossings/hopf.h"
 #include "rest/equilibria/choose.h"
+#include "space/dispatch.h"
 #include "support/unit.h"
 
 #include <math.h>

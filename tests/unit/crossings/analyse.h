@@ -4,6 +4,7 @@
 
 #include "rest/crossings/hopf.h"
 #include "rest/equilibria/choose.h"
+#include "space/dispatch.h"
 #include "support/unit.h"
 
 static inline dde_hopf hopf_of(const dde_system *system, const char *name, double lo, double hi) {

@@ -1,7 +1,7 @@
 /* Under any budget an answer is the true one, or is marked as not confirmed and claims less. */
 #include "analyse.h"
 #include "base/core/meter.h"
-#include "rest/equilibria/survey.h"
+#include "space/dispatch.h"
 #include "studies/claims/check.h"
 
 #include <math.h>

@@ -2,6 +2,7 @@
  * Each pi/2 is from x' = -a x(t - tau), which has a pair on the axis where a tau = pi/2 + 2 pi j
  * (Hayes, 1950). The other values follow from the formula given with the test. */
 #include "analyse.h"
+#include "space/dispatch.h"
 
 #include <math.h>
 

@@ -1,5 +1,6 @@
 /* Crossings in a lag, on equations whose crossings are known in closed form. */
 #include "analyse.h"
+#include "space/dispatch.h"
 
 #include <math.h>
 

@@ -3,10 +3,10 @@
 #include "analyse.h"
 #include "base/core/interrupt.h"
 #include "base/core/random.h"
-#include "rest/chart/chart.h"
 #include "rest/equilibria/manifold/listed.h"
 #include "rest/equilibria/proof/tube.h"
 #include "solutions/orbit/branch.h"
+#include "space/dispatch.h"
 #include "studies/claims/summary.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Random linear systems, against a count of roots that uses none of the product's code. */
 #include "base/core/random.h"
-#include "rest/crossings/hopf.h"
+#include "space/dispatch.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -2,6 +2,7 @@
 #include "rest/equilibria/choose.h"
 #include "solutions/cycles/cycles.h"
 #include "solutions/orbit/branch.h"
+#include "space/dispatch.h"
 #include "support/unit.h"
 
 #include <gsl/gsl_math.h>

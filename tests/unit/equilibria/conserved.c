@@ -1,11 +1,9 @@
 /* Models that conserve something, against the same models reduced by hand, closed forms, and orbits
  * of the equations as they are written. */
-#include "rest/crossings/hopf.h"
 #include "rest/equilibria/choose.h"
 #include "rest/equilibria/levels.h"
-#include "rest/equilibria/survey.h"
-#include "rest/spectrum/local.h"
 #include "solutions/orbit/orbit.h"
+#include "space/dispatch.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* The expected rates are roots of the equations that the tests state. */
-#include "rest/equilibria/survey.h"
+#include "space/dispatch.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* The fast transforms against the sums that they stand for. */
-#include "solutions/integrate/space/cosines.h"
+#include "space/fields/cosines/transform.h"
 
 #include "support/unit.h"
 

@@ -1,5 +1,5 @@
 /* The classifier on motions whose long-run behaviour is known in closed form. */
-#include "solutions/regime/settle.h"
+#include "space/dispatch.h"
 #include "support/unit.h"
 
 /* In polar form r' = r(mu - cubic*r^2), with unit angular speed, around x = centre. */

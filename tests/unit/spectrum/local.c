@@ -1,8 +1,8 @@
-#include "rest/spectrum/local.h"
 
 #include "base/core/random.h"
 #include "base/linalg/dense.h"
 #include "rest/spectrum/delta.h"
+#include "space/dispatch.h"
 #include "support/unit.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* The tables of `hopf`, after its verdict. */
-#include "presentation/output/views/modes.h"
 #include "presentation/output/views/parts.h"
+#include "presentation/output/views/space/modes.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* The result of `hopf` in words, for a reader who does not work with characteristic roots. */
-#include "presentation/output/views/modes.h"
 #include "presentation/output/views/parts.h"
+#include "presentation/output/views/space/modes.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* The result of `hopf` from where a species is absent: its thresholds, and then the usual view. */
-#include "rest/crossings/invasion.h"
+#include "rest/invasion/invasion.h"
 #include "presentation/output/views/parts.h"
 #include "rest/equilibria/point.h"
 

@@ -1,5 +1,5 @@
-#include "presentation/output/views/modes.h"
 #include "presentation/output/views/parts.h"
+#include "presentation/output/views/space/modes.h"
 
 #include <math.h>
 

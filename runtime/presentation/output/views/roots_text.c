@@ -1,6 +1,6 @@
 /* The roots for people, with the characteristic function and the Routh-Hurwitz test. */
-#include "presentation/output/views/modes.h"
 #include "presentation/output/views/parts.h"
+#include "presentation/output/views/space/modes.h"
 
 #include <math.h>
 #include <string.h>

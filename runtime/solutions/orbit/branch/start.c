@@ -1,10 +1,11 @@
 /* The first orbit of a branch at a Hopf point, from the normal form (Hassard et al., 1981). */
 #include "solutions/orbit/branch/continuation.h"
 
-#include "rest/crossings/invasion.h"
 #include "rest/equilibria/choose.h"
+#include "rest/invasion/invasion.h"
 #include "rest/normal_form/critical.h"
 #include "solutions/orbit/collocation/scales.h"
+#include "space/dispatch.h"
 
 #include <gsl/gsl_math.h>
 #include <math.h>

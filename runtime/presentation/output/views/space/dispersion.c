@@ -1,0 +1,118 @@
+/* The dispersion relation: the rightmost root of each mode. */
+#include "presentation/output/views/space/modes.h"
+
+#include "presentation/output/views/parts.h"
+
+#include <math.h>
+
+enum {
+    MOST_ROWS = 25
+};
+
+/* The figure reaches down to this many times the largest growth rate near the axis. */
+static const double DEPTH = 3;
+
+const char *dde_show_mode(dde_pool *pool, int mode) {
+    if (mode <= 2) {
+        static const char *const texts[] = {
+            "uniform in space (mode 0)",
+            "patterned in space (mode 1, in which the two ends go opposite ways)",
+            "patterned in space (mode 2, with one wave along the interval)"};
+        return texts[mode];
+    }
+    return dde_pool_printf(pool, "patterned in space (mode %d, with %g waves along the interval)",
+                           mode, mode / 2.0);
+}
+
+static void say_bound(dde_document *out, const dde_modes *modes) {
+    if (modes->bound.reach <= DDE_MODES_BOUNDED) {
+        dde_say(out, "A bound shows that no mode above %d is unstable.%s", modes->bound.last,
+                modes->lists_rightmost ? ""
+                                       : " Higher modes may have stable roots among those listed.");
+    }
+}
+
+/* Of a long table, the rows around the fastest mode. */
+static int first_row(const dde_dispersion *dispersion) {
+    int fastest = 0;
+    for (int m = 1; m < dispersion->n_modes; m++) {
+        fastest =
+            creal(dispersion->modes[m].root - dispersion->modes[fastest].root) > 0 ? m : fastest;
+    }
+    return fastest < MOST_ROWS - 3 ? 0 : fastest - MOST_ROWS / 2;
+}
+
+void dde_dispersion_text(dde_document *out, const dde_local *local) {
+    const dde_dispersion *dispersion = local->dispersion;
+    const int first = first_row(dispersion);
+    dde_table *table = dde_say_table(
+        out, "The dispersion relation, or the rightmost root for each shape cos(k x)%s:",
+        dispersion->n_modes > MOST_ROWS ? " (in part; " DDE_JSON " gives more)" : "");
+    DDE_TABLE_ROW(table, "mode", "k", "growth rate", "period");
+    for (int m = first; m < dispersion->n_modes && m < first + MOST_ROWS; m++) {
+        const dde_mode_root *at = &dispersion->modes[m];
+        dde_table_cell(table, "%d", m);
+        DDE_TABLE_ROW(table, dde_show(at->wavenumber).text, dde_show_optional(creal(at->root)).text,
+                      cimag(at->root) > 0 ? dde_show(2 * M_PI / cimag(at->root)).text : "-");
+    }
+    say_bound(out, local->spectrum.modes);
+}
+
+void dde_add_dispersion_json(json_t *object, const dde_local *local) {
+    const dde_modes *modes = local->spectrum.modes;
+    json_t *of_root = json_array(), *relation = json_array();
+    for (int k = 0; k < local->n_listed; k++) {
+        json_array_append_new(of_root, json_integer(modes->of_root[k]));
+    }
+    for (int m = 0; m < local->dispersion->n_modes; m++) {
+        const dde_mode_root *at = &local->dispersion->modes[m];
+        json_array_append_new(relation, json_pack("{si so so}", "mode", m, "k",
+                                                  dde_json_number(at->wavenumber), "root",
+                                                  dde_json_complex(at->root)));
+    }
+    json_object_set_new(object, "modes", of_root);
+    json_object_set_new(
+        object, "mode_bound",
+        dde_json_count(modes->bound.reach <= DDE_MODES_BOUNDED ? modes->bound.last : DDE_NONE));
+    json_object_set_new(object, "ill_posed",
+                        json_boolean(modes->bound.reach == DDE_MODES_ILL_POSED));
+    json_object_set_new(object, "dispersion", relation);
+}
+
+/* The high modes decay so fast that they would flatten all that matters. */
+static void frame(dde_panel *panel, const dde_dispersion *dispersion) {
+    double top = -INFINITY, bottom = INFINITY;
+    for (int k = 0; k < dispersion->n_between + dispersion->n_modes; k++) {
+        const double rate =
+            creal(k < dispersion->n_modes ? dispersion->modes[k].root
+                                          : dispersion->between[k - dispersion->n_modes].root);
+        top = fmax(top, rate);
+        bottom = fmin(bottom, rate);
+    }
+    const double size = fmax(fabs(top), fabs(creal(dispersion->modes[0].root)));
+    bottom = fmin(fmax(bottom, -DEPTH * fmax(size, -bottom / (DEPTH * DEPTH))), 0);
+    const double margin = (fmax(top, 0) - bottom) / 12;
+    const double last = dispersion->modes[dispersion->n_modes - 1].wavenumber;
+    dde_panel_limits(panel, -last / 50, last + last / 50, bottom - margin, fmax(top, 0) + margin);
+}
+
+void dde_draw_dispersion(dde_figure *figure, const dde_local *local) {
+    const dde_dispersion *dispersion = local->dispersion;
+    dde_panel *panel =
+        dde_figure_panel(figure, "Dispersion relation", "wavenumber k", "growth rate");
+    dde_series *axis = dde_panel_series(panel, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
+    dde_series *curve = dde_panel_series(panel, DDE_STYLE_THIN, DDE_BLACK, "any k");
+    dde_series *steady = dde_panel_series(panel, DDE_STYLE_POINTS, 3, "steady mode");
+    dde_series *swinging = dde_panel_series(panel, DDE_STYLE_POINTS, 2, "oscillating mode");
+    dde_series_add(axis, 0, 0);
+    dde_series_add(axis, dispersion->modes[dispersion->n_modes - 1].wavenumber, 0);
+    for (int k = 0; k < dispersion->n_between; k++) {
+        dde_series_add(curve, dispersion->between[k].wavenumber,
+                       creal(dispersion->between[k].root));
+    }
+    for (int m = 0; m < dispersion->n_modes; m++) {
+        const dde_mode_root *at = &dispersion->modes[m];
+        dde_series_add(cimag(at->root) > 0 ? swinging : steady, at->wavenumber, creal(at->root));
+    }
+    frame(panel, dispersion);
+}

@@ -1,0 +1,34 @@
+/* A part of a run in space during which the number of modes and their units stay the same. Its past
+ * is that of the stages before it. */
+#ifndef DDE_SPACE_FIELDS_COSINES_SEGMENT_H
+#define DDE_SPACE_FIELDS_COSINES_SEGMENT_H
+
+#include "space/fields/cosines/pseudospectral.h"
+
+typedef struct dde_stage {
+    struct dde_stage *earlier;
+    double start;
+    const dde_integrator_options *given; /* those of the whole run */
+    dde_grid grid;
+    dde_integrator *integrator;
+    bool is_starting;
+    double *work;
+    dde_pool pool;
+} dde_stage;
+
+/* Puts a new stage before *latest, which may be NULL, whatever the status. It starts within the
+ * last step of that one, or where the run does. */
+dde_status dde_stage_begin(dde_stage **latest, const dde_system *system,
+                           const dde_integrator_options *options, double start, int size,
+                           const double *scales, dde_log *log);
+
+/* Frees it and all before it. */
+void dde_stage_free(dde_stage *stage);
+
+/* Frees those before it that ended before this time. */
+void dde_stage_forget(dde_stage *stage, double t);
+
+/* As dde_integrator_step(), but a failure is told in the terms of the model in space. */
+dde_status dde_stage_step(dde_stage *stage, double until, dde_log *log);
+
+#endif

@@ -1,0 +1,183 @@
+/* A proof by the comparison matrix where there is one. Otherwise roots are counted on a ladder of
+ * modes, up to where movement is far faster than all else and nothing changes any more. */
+#include "space/uniform/bound.h"
+
+#include "base/linalg/vector.h"
+#include "rest/spectrum/blocks.h"
+#include "rest/spectrum/roots.h"
+#include "space/uniform/comparison.h"
+
+static const double FAR_FASTER = 1e3; /* than the reactions; a count costs about as many steps */
+static const double RUNG = 1.15;      /* from one mode on the ladder to the next */
+static const double HIGHEST_RUNG = 1e6;
+
+enum {
+    GOOD_ENOUGH = 100, /* a bound that is not worth the search for a lower one */
+    LEAST_SAMPLED = 8  /* modes that are analysed in full where there is no bound */
+};
+
+typedef struct {
+    const dde_system *system;
+    const double *x;
+    dde_comparison comparison;
+    dde_linear still; /* the equation of the still states in a mode above 0, with the others at 0 */
+    double rate;      /* of the reactions */
+    dde_pool pool;
+} inquiry;
+
+/* Mode 0 stays held, if it is. */
+static bool linearise_mode(const dde_system *system, const double *x, int mode, dde_pool *pool,
+                           dde_linear *linear) {
+    dde_system one = *system;
+    return (mode == 0 || dde_system_in_mode(&one, system, mode, pool, NULL) == DDE_OK) &&
+           dde_linearise(&one, x, pool, NULL, linear) == DDE_OK;
+}
+
+int dde_count_in_mode(const dde_system *system, const double *x, int mode) {
+    dde_pool scratch = {0};
+    dde_linear linear;
+    const int count =
+        linearise_mode(system, x, mode, &scratch, &linear) ? dde_count_roots(&linear, 0) : DDE_NONE;
+    dde_pool_free(&scratch);
+    return count;
+}
+
+static int count_without_nearest(const dde_spectrum *spectrum, double complex z) {
+    const dde_root *own = spectrum->roots;
+    for (const dde_root *root = own; root < spectrum->roots + spectrum->count; root++) {
+        own = cabs(root->value - z) < cabs(own->value - z) ? root : own;
+    }
+    const int weight = own->multiplicity * (cimag(own->value) == 0 ? 1 : 2);
+    return spectrum->unstable - (creal(own->value) > own->noise ? weight : 0);
+}
+
+int dde_count_beside(const dde_system *system, const double *x, int mode, double omega) {
+    dde_pool scratch = {0};
+    dde_linear linear;
+    dde_spectrum found;
+    const bool is_known =
+        linearise_mode(system, x, mode, &scratch, &linear) &&
+        dde_roots_right_of(&linear, 0, &scratch, NULL, &found) == DDE_OK &&
+        dde_rightmost_roots(&linear, found.count + 1, &scratch, NULL, &found) == DDE_OK &&
+        found.is_confirmed && found.count > 0;
+    const int count = is_known ? count_without_nearest(&found, I * omega) : DDE_NONE;
+    dde_pool_free(&scratch);
+    return count;
+}
+
+static dde_status find_still_block(inquiry *q, dde_log *log) {
+    dde_system one;
+    dde_linear linear;
+    DDE_TRY(dde_system_in_mode(&one, q->system, 1, &q->pool, log));
+    dde_space_set(&one, DDE_SPACE_MODE, 0);
+    DDE_TRY(dde_linearise(&one, q->x, &q->pool, log, &linear));
+    q->still = dde_linear_restrict(&linear, q->comparison.is_still, &q->pool);
+    q->rate = dde_split(&linear, true, &q->pool).rate;
+    return q->pool.failed ? dde_no_memory(log) : DDE_OK;
+}
+
+/* The mode in which the slowest movement is far faster than the reactions. */
+static int top_rung(const inquiry *q) {
+    const dde_comparison *m = &q->comparison;
+    const double wanted = FAR_FASTER * (q->rate > 0 ? q->rate : 1);
+    double s = 0;
+    for (int i = 0; i < m->n; i++) {
+        int p = DDE_POWERS - 1;
+        double size = 0;
+        for (; p > 0 && size == 0; p--) {
+            size = fabs(m->own[p][i]);
+            for (int j = 0; m->own[p][i] == 0 && j < m->n; j++) {
+                size = fmax(size, m->rest[p][i + j * m->n]);
+            }
+        }
+        s = size > 0 ? fmax(s, pow(wanted / size, 1.0 / (p + 1))) : s;
+    }
+    return (int)fmin(fmax(sqrt(s) / m->unit, LEAST_SAMPLED), HIGHEST_RUNG);
+}
+
+static bool has_own_diffusion(const dde_comparison *m) {
+    bool has_all = true;
+    for (int i = 0; i < m->n; i++) {
+        has_all &= m->is_still[i] || (m->own[2][i] != 0 ? m->own[2][i] : m->own[1][i]) > 0;
+    }
+    return has_all;
+}
+
+static dde_mode_bound endless(const inquiry *q, int still_count) {
+    const dde_comparison *m = &q->comparison;
+    if (still_count > 0 || (!m->has_memory && q->still.n > 0 && has_own_diffusion(m))) {
+        return (dde_mode_bound){
+            DDE_MODES_ENDLESS, LEAST_SAMPLED,
+            "infinitely many modes are unstable, through a state that does not diffuse"};
+    }
+    return (dde_mode_bound){
+        DDE_MODES_ILL_POSED, LEAST_SAMPLED,
+        m->has_memory ? "the problem is ill-posed: movement by memory outweighs diffusion, so "
+                        "ripples grow however fine they are"
+                      : "the problem is ill-posed: on the whole diffusion runs backwards, so the "
+                        "finer a ripple is, the faster it grows"};
+}
+
+static dde_mode_bound climb(const inquiry *q, int still_count) {
+    const int top = top_rung(q);
+    if (dde_count_in_mode(q->system, q->x, top) > 0) {
+        return endless(q, still_count);
+    }
+    for (int above = top; above > LEAST_SAMPLED;) {
+        const int mode = (int)(above / RUNG);
+        if (dde_count_in_mode(q->system, q->x, mode) > 0) {
+            return (dde_mode_bound){DDE_MODES_SAMPLED, above, NULL};
+        }
+        above = mode;
+    }
+    return (dde_mode_bound){DDE_MODES_SAMPLED, LEAST_SAMPLED, NULL};
+}
+
+static void keep_lower(dde_mode_bound *bound, int last) {
+    if (last != DDE_NONE && (bound->last == DDE_NONE || last < bound->last)) {
+        *bound = (dde_mode_bound){DDE_MODES_BOUNDED, last, NULL};
+    }
+}
+
+static dde_status inquire(inquiry *q, dde_log *log, dde_mode_bound *bound) {
+    DDE_TRY(dde_comparison_init(&q->comparison, q->system, q->x, 0, &q->pool, log));
+    *bound =
+        (dde_mode_bound){DDE_MODES_BOUNDED_FOR_ALL_LAGS, dde_comparison_last(&q->comparison), NULL};
+    if (bound->last != DDE_NONE && bound->last <= GOOD_ENOUGH) {
+        return DDE_OK;
+    }
+    keep_lower(bound, dde_last_mode_of_consumer(&q->comparison));
+    DDE_TRY(find_still_block(q, log));
+    const int still_count = q->still.n > 0 ? dde_count_roots(&q->still, 0) : DDE_NONE;
+    dde_comparison sharper;
+    DDE_TRY(dde_comparison_init(&sharper, q->system, q->x, 0, &q->pool, log));
+    if (still_count == 0 && !q->system->model->memory &&
+        dde_comparison_resolve(&sharper, &q->still, &q->pool)) {
+        keep_lower(bound, dde_comparison_last(&sharper));
+    }
+    *bound = bound->last == DDE_NONE ? climb(q, still_count) : *bound;
+    return q->pool.failed ? dde_no_memory(log) : DDE_OK;
+}
+
+dde_status dde_bound_modes(const dde_system *system, const double *x, dde_log *log,
+                           dde_mode_bound *bound) {
+    inquiry q = {.system = system, .x = x};
+    const dde_status status = inquire(&q, log, bound);
+    dde_pool_free(&q.pool);
+    return status;
+}
+
+int dde_last_mode_right_of(const dde_system *system, const double *x, double line) {
+    dde_pool scratch = {0};
+    dde_comparison comparison;
+    const int last = dde_comparison_init(&comparison, system, x, line, &scratch, NULL) == DDE_OK
+                         ? dde_comparison_last(&comparison)
+                         : DDE_NONE;
+    dde_pool_free(&scratch);
+    return last;
+}
+
+void dde_note_sampled_modes(dde_log *log) {
+    dde_note(log, "No bound was found on the modes that can be unstable. The high ones were only "
+                  "sampled, as far as movement outweighs all else, and none was found unstable.");
+}

@@ -1,0 +1,39 @@
+/* Which modes of a uniform equilibrium can be unstable. */
+#ifndef DDE_SPACE_UNIFORM_BOUND_H
+#define DDE_SPACE_UNIFORM_BOUND_H
+
+#include "rest/spectrum/linear.h"
+
+/* From best to worst. */
+typedef enum {
+    DDE_MODES_BOUNDED_FOR_ALL_LAGS,
+    DDE_MODES_BOUNDED,
+    DDE_MODES_SAMPLED,  /* no bound holds, but the higher modes that were tried are stable */
+    DDE_MODES_ENDLESS,  /* arbitrarily high modes are unstable, */
+    DDE_MODES_ILL_POSED /* and through movement itself */
+} dde_mode_reach;
+
+typedef struct {
+    dde_mode_reach reach;
+    int last;           /* no mode above this is unstable, unless they are endless */
+    const char *reason; /* why they are, as a clause that lasts for ever */
+} dde_mode_bound;
+
+/* x is an equilibrium of a model with space. */
+dde_status dde_bound_modes(const dde_system *system, const double *x, dde_log *log,
+                           dde_mode_bound *bound);
+
+/* The last mode that can have a root on or right of a line left of the axis; DDE_NONE if unknown.
+ */
+int dde_last_mode_right_of(const dde_system *system, const double *x, double line);
+
+/* The unstable roots of one mode, by the argument principle; or DDE_NONE. */
+int dde_count_in_mode(const dde_system *system, const double *x, int mode);
+
+/* The same where a root or a pair is at i omega, or nearly, which is left out. */
+int dde_count_beside(const dde_system *system, const double *x, int mode, double omega);
+
+/* Says, for modes that were only sampled, what that leaves open. */
+void dde_note_sampled_modes(dde_log *log);
+
+#endif

@@ -1,0 +1,232 @@
+#include "space/uniform/chart.h"
+
+#include "model/conserved/held.h"
+#include "model/space.h"
+#include "space/uniform/each_mode.h"
+#include "space/uniform/hopf.h"
+
+#include <math.h>
+
+enum {
+    MOST_MODES = 150 /* some seconds' work, and more curves than a figure can show */
+};
+
+typedef struct {
+    const dde_system *system;
+    dde_system there;
+    int n_parts;
+    dde_chart *parts;
+    dde_chart *chart;
+    double *x; /* work space */
+    dde_pool *pool;
+    dde_log *log;
+} overlay;
+
+static dde_status chart_mode(overlay *o, int mode, dde_chart *part) {
+    dde_log own = {.progress = o->log ? o->log->progress : NULL,
+                   .progress_context = o->log ? o->log->progress_context : NULL};
+    dde_system one = *o->system;
+    dde_status status = mode > 0 ? dde_held_in_mode(&one, o->system, mode, o->pool, &own) : DDE_OK;
+    if (status == DDE_OK) {
+        status =
+            dde_lumped_chart(&one, o->chart->equilibrium, o->chart->ranges, o->pool, &own, part);
+    }
+    dde_pass_on_notes(&own, mode, o->log);
+    if (status != DDE_OK) {
+        dde_log_message(o->log, mode > 0 ? "%s (in mode %d)" : "%s", own.message, mode);
+    }
+    dde_log_free(&own);
+    return status;
+}
+
+static void add_part(overlay *o, int mode, const dde_chart *part) {
+    dde_chart *chart = o->chart;
+    for (int k = 0; k < part->n_curves; k++) {
+        dde_chart_curve curve = part->curves[k];
+        curve.mode = mode;
+        DDE_APPEND(o->pool, chart->curves, chart->n_curves, curve);
+    }
+    for (int k = 0; k < part->n_special; k++) {
+        dde_chart_special special = part->special[k];
+        special.modes[0] = mode;
+        special.modes[1] = special.kind == DDE_ZERO_HOPF ? 0 : mode;
+        DDE_APPEND(o->pool, chart->special, chart->n_special, special);
+    }
+    chart->n_counts += part->n_counts;
+    chart->is_confirmed &= part->is_confirmed;
+}
+
+static dde_status chart_modes(overlay *o, dde_mode_bound bound) {
+    for (int mode = 0; mode <= bound.last + 1 || o->parts[mode - 1].n_curves > 0; mode++) {
+        if (mode > 2 * bound.last + 2) {
+            o->chart->is_confirmed = false;
+            dde_note(o->log, "Modes above %d may be unstable too.", mode - 1);
+            return DDE_OK;
+        }
+        dde_chart *part = DDE_PUSH(o->pool, o->parts, o->n_parts);
+        const dde_status status = part ? chart_mode(o, mode, part) : dde_no_memory(o->log);
+        if (part) {
+            add_part(o, mode, part);
+        }
+        DDE_TRY(status);
+    }
+    if (bound.reach == DDE_MODES_SAMPLED) {
+        o->chart->is_confirmed = false;
+        dde_note_sampled_modes(o->log);
+    }
+    return DDE_OK;
+}
+
+static void move_to(overlay *o, const double values[2]) {
+    for (int axis = 0; axis < 2; axis++) {
+        dde_system_set(&o->there, o->chart->ranges[axis].param, values[axis]);
+    }
+}
+
+/* The unstable roots of all modes but two, which may be the same. */
+static int count_others(overlay *o, const double *x, int one, int other) {
+    int total = 0;
+    for (int mode = 0; mode < o->n_parts && total != DDE_NONE; mode++) {
+        const bool is_quiet = o->parts[mode].n_curves == 0 && o->parts[mode].stable.count > 0;
+        const int count =
+            mode == one || mode == other || is_quiet ? 0 : dde_count_in_mode(&o->there, x, mode);
+        total = count == DDE_NONE ? DDE_NONE : total + count;
+    }
+    return total;
+}
+
+static int sum_of(int a, int b) {
+    return a == DDE_NONE || b == DDE_NONE ? DDE_NONE : a + b;
+}
+
+/* At a point of the curve, unless that is special; then halfway to the next, which is near enough.
+ */
+static int count_on(overlay *o, const dde_chart_curve *curve, int k) {
+    const dde_chart_point *a = &curve->points[k], *b = a + (a->special != DDE_NONE || k == 0);
+    for (int i = 0; i < o->system->model->n_states; i++) {
+        o->x[i] = (a->equilibrium[i] + b->equilibrium[i]) / 2;
+    }
+    move_to(o,
+            (const double[]){(a->values[0] + b->values[0]) / 2, (a->values[1] + b->values[1]) / 2});
+    const int own = curve->mode == 0
+                        ? a->unstable
+                        : dde_count_beside(&o->there, o->x, curve->mode, (a->omega + b->omega) / 2);
+    return sum_of(own, count_others(o, o->x, curve->mode, curve->mode));
+}
+
+/* Between special points the count stays, so its two ends are compared. They differ where a steady
+ * curve of mode 0 passes, or a meeting was missed; then it is bisected. */
+static void count_stretch(overlay *o, dde_chart_curve *curve, int first, int last, int at_first,
+                          int at_last) {
+    if (last - first > 1 && at_first != at_last) {
+        const int middle = (first + last) / 2, count = count_on(o, curve, middle);
+        count_stretch(o, curve, first, middle, at_first, count);
+        count_stretch(o, curve, middle, last, count, at_last);
+        return;
+    }
+    for (int k = first; k < last; k++) {
+        curve->points[k].unstable = at_first;
+    }
+}
+
+static void count_along(overlay *o, dde_chart_curve *curve) {
+    const int end = curve->n_points - 1;
+    for (int first = 0, last = 0; first < end; first = ++last) {
+        while (last + 1 < end && curve->points[last + 1].special == DDE_NONE) {
+            last++;
+        }
+        const int at_first = count_on(o, curve, first);
+        const int at_last = last > first ? count_on(o, curve, last) : at_first;
+        count_stretch(o, curve, first, last, at_first, at_last);
+        curve->points[last].unstable = at_last;
+    }
+    curve->points[end].unstable = curve->points[end - 1].unstable;
+}
+
+/* A meeting comes with the counts of its own two modes. */
+static void count_at_special(overlay *o, dde_chart_special *special) {
+    const int other = special->kind == DDE_ZERO_HOPF ? special->modes[0] : special->modes[1];
+    move_to(o, special->values);
+    special->unstable =
+        sum_of(special->unstable, count_others(o, special->equilibrium, special->modes[0], other));
+}
+
+static void add_cubics(overlay *o, dde_chart_curve *curve) {
+    for (dde_chart_point *at = curve->points; at < curve->points + curve->n_points; at++) {
+        dde_pool scratch = {0};
+        dde_system one;
+        dde_turing turing = {.cubic = NAN};
+        move_to(o, at->values);
+        if (dde_held_in_mode(&one, &o->there, curve->mode, &scratch, NULL) == DDE_OK) {
+            dde_complete_turing(&one, at->equilibrium, DDE_NONE, &scratch, NULL, &turing);
+        }
+        at->cubic = turing.cubic;
+        dde_pool_free(&scratch);
+    }
+}
+
+/* Each mode's stable region may then belong to different sheets. */
+static void doubt_folds(const overlay *o) {
+    for (int k = 0; k < o->parts->n_curves && o->chart->n_curves > o->parts->n_curves; k++) {
+        if (o->parts->curves[k].kind == DDE_CURVE_FOLD) {
+            o->chart->is_confirmed = false;
+            dde_note(o->log, "Where there are several equilibria, a point counts as stable if each "
+                             "mode is stable at one of them, so the region may be too wide.");
+        }
+    }
+}
+
+static dde_status lay_over(overlay *o) {
+    dde_chart *chart = o->chart;
+    chart->sizes = o->parts->sizes;
+    DDE_TRY(dde_find_meetings(&o->there, o->pool, o->log, chart));
+    for (int k = 0; k < chart->n_curves; k++) {
+        DDE_TRY(dde_progress(o->log, "adding up the modes", (double)k / chart->n_curves));
+        count_along(o, &chart->curves[k]);
+        if (chart->curves[k].kind == DDE_CURVE_TURING) {
+            add_cubics(o, &chart->curves[k]);
+        }
+    }
+    for (int k = 0; k < chart->n_special; k++) {
+        count_at_special(o, &chart->special[k]);
+    }
+    DDE_TRY(dde_share_stable_regions(o->n_parts, o->parts, o->pool, o->log, chart));
+    chart->absent = o->parts->absent;
+    doubt_folds(o);
+    return o->pool->failed ? dde_no_memory(o->log) : DDE_OK;
+}
+
+/* One mode's counts would pass for those of all. */
+static void forget_counts(dde_chart *chart) {
+    for (int k = 0; k < chart->n_curves; k++) {
+        for (int j = 0; j < chart->curves[k].n_points; j++) {
+            chart->curves[k].points[j].unstable = DDE_NONE;
+        }
+    }
+    for (int k = 0; k < chart->n_special; k++) {
+        chart->special[k].unstable = DDE_NONE;
+    }
+    chart->is_confirmed = false;
+}
+
+dde_status dde_chart_by_mode(const dde_system *system, const double *x, const dde_range ranges[2],
+                             dde_pool *pool, dde_log *log, dde_chart *chart) {
+    const int n = system->model->n_states;
+    *chart = (dde_chart){.ranges = {ranges[0], ranges[1]},
+                         .equilibrium = DDE_COPY(pool, double, x, n),
+                         .is_confirmed = true};
+    overlay o = {
+        .system = system, .chart = chart, .x = DDE_NEW(pool, double, n), .pool = pool, .log = log};
+    dde_mode_bound bound;
+    DDE_TRY(dde_hold_varying(&system, 2, ranges, pool, log));
+    DDE_TRY(dde_system_copy(&o.there, system, pool, log));
+    DDE_TRY(dde_bound_modes_over(system, x, 2, ranges, MOST_MODES, log, &bound));
+    dde_status status = chart_modes(&o, bound);
+    status = status == DDE_OK ? lay_over(&o) : status;
+    chart->has_regions = status == DDE_OK;
+    chart->n_modes = o.n_parts;
+    if (status != DDE_OK) {
+        forget_counts(chart);
+    }
+    return status;
+}

@@ -1,0 +1,216 @@
+/* One result from those of the modes: the lists are joined, the counts of unstable roots add up,
+ * and the equilibrium is stable where every mode is. */
+#include "space/uniform/hopf.h"
+
+#include "model/space.h"
+#include "space/uniform/bound.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const double SAME_VALUE = 1e-10; /* of the range: the error in placing a fold */
+
+typedef struct {
+    dde_system there;
+    dde_hopf *hopf;
+    dde_hopf_modes *modes;
+    bool is_folded; /* so a value of the parameter does not name an equilibrium */
+    dde_pool *pool;
+    dde_log *log;
+} merger;
+
+int dde_intersect_spans(int n_a, const dde_span *a, int n_b, const dde_span *b, dde_span *shared) {
+    int count = 0;
+    for (int i = 0, j = 0; i < n_a && j < n_b; *(a[i].hi < b[j].hi ? &i : &j) += 1) {
+        const dde_span both = {fmax(a[i].lo, b[j].lo), fmin(a[i].hi, b[j].hi)};
+        if (both.lo < both.hi) {
+            shared[count++] = both;
+        }
+    }
+    return count;
+}
+
+static void narrow(int *count, dde_span **spans, int n_other, const dde_span *other,
+                   dde_pool *pool) {
+    dde_span *shared = DDE_NEW(pool, dde_span, *count + n_other);
+    *count = shared ? dde_intersect_spans(*count, *spans, n_other, other, shared) : 0;
+    *spans = shared;
+}
+
+/* What a mode's own result says of its count just above a value; DDE_NONE if it does not. */
+static int implied_count(const dde_hopf *part, double value) {
+    for (int k = 0; k < part->n_stable; k++) {
+        if (part->stable[k].lo <= value && value < part->stable[k].hi) {
+            return 0;
+        }
+    }
+    int count = DDE_NONE;
+    for (int k = 0; part->n_steady == 0 && k < part->n_crossings; k++) {
+        count = part->crossings[k].value <= value ? part->crossings[k].unstable_after : count;
+    }
+    return count;
+}
+
+/* `own` unstable roots in one mode, and those of all others at this point. */
+static int total_count(merger *m, int mode, int own, double value, const double *x) {
+    int total = own;
+    dde_system_set(&m->there, m->hopf->range.param, value);
+    for (int other = 0; other < m->modes->count && total != DDE_NONE; other++) {
+        int count = other == mode  ? 0
+                    : m->is_folded ? DDE_NONE
+                                   : implied_count(&m->modes->items[other], value);
+        count = count == DDE_NONE ? dde_count_in_mode(&m->there, x, other) : count;
+        total = count == DDE_NONE ? DDE_NONE : total + count;
+    }
+    return total;
+}
+
+static void add_crossings(merger *m, int mode) {
+    const dde_hopf *part = &m->modes->items[mode];
+    dde_hopf *hopf = m->hopf;
+    for (int k = 0; k < part->n_crossings; k++) {
+        dde_crossing crossing = part->crossings[k];
+        crossing.unstable_after =
+            total_count(m, mode, crossing.unstable_after, crossing.value, crossing.equilibrium);
+        crossing.family += crossing.family == DDE_NONE ? 0 : hopf->n_families;
+        DDE_APPEND(m->pool, hopf->crossings, hopf->n_crossings, crossing);
+    }
+    for (int k = 0; k < part->n_families; k++) {
+        int count = hopf->n_families;
+        DDE_APPEND(m->pool, m->modes->of_family, count, mode);
+        DDE_APPEND(m->pool, hopf->families, hopf->n_families, part->families[k]);
+    }
+}
+
+static dde_status add_turing(merger *m, int mode, const dde_steady_bifurcation *point) {
+    dde_turing turing = {.value = point->value};
+    dde_system one;
+    dde_system_set(&m->there, m->hopf->range.param, point->value);
+    DDE_TRY(dde_held_in_mode(&one, &m->there, mode, m->pool, m->log));
+    DDE_TRY(dde_complete_turing(&one, point->equilibrium, m->hopf->range.param, m->pool, m->log,
+                                &turing));
+    turing.unstable_beside =
+        total_count(m, mode, dde_count_beside(&m->there, point->equilibrium, mode, 0), point->value,
+                    point->equilibrium);
+    turing.unstable_after = turing.unstable_beside == DDE_NONE || isnan(turing.speed)
+                                ? DDE_NONE
+                                : turing.unstable_beside + (turing.speed > 0);
+    DDE_APPEND(m->pool, m->modes->turing, m->modes->n_turing, turing);
+    return DDE_OK;
+}
+
+static void add_verdicts(merger *m, const dde_hopf *part) {
+    dde_hopf *hopf = m->hopf;
+    narrow(&hopf->n_stable, &hopf->stable, part->n_stable, part->stable, m->pool);
+    narrow(&hopf->n_reached, &hopf->reached, part->n_reached, part->reached, m->pool);
+    hopf->is_pure_lag &= part->is_pure_lag;
+    hopf->is_marginal |= part->is_marginal;
+    hopf->is_confirmed &= part->is_confirmed;
+    if (hopf->stable_for_all_delays != DDE_NO && part->stable_for_all_delays != DDE_YES) {
+        hopf->stable_for_all_delays = part->stable_for_all_delays;
+    }
+}
+
+static int by_crossing(const void *left, const void *right) {
+    const dde_crossing *a = left, *b = right;
+    return a->value != b->value ? (a->value > b->value) - (a->value < b->value) : a->mode - b->mode;
+}
+
+static int by_turing(const void *left, const void *right) {
+    const dde_turing *a = left, *b = right;
+    return a->value != b->value ? (a->value > b->value) - (a->value < b->value) : a->mode - b->mode;
+}
+
+static int by_start(const void *left, const void *right) {
+    const dde_stretch *a = left, *b = right;
+    return (a->lo > b->lo) - (a->lo < b->lo);
+}
+
+/* Each mode places a fold for itself, and mode 0's value is the one that is listed. */
+static double inner_end(double own, double other, int side, double blur) {
+    return side * (own - other) > blur ? other : own;
+}
+
+static void narrow_stretches(merger *m, const dde_hopf *part, double blur) {
+    const dde_stretch *own = m->hopf->stretches, *end = own + m->hopf->n_stretches;
+    m->hopf->stretches = NULL;
+    m->hopf->n_stretches = 0;
+    for (; own < end; own++) {
+        for (int k = 0; k < part->n_stretches; k++) {
+            const dde_stretch other = part->stretches[k];
+            const dde_stretch both = {inner_end(own->lo, other.lo, -1, blur),
+                                      inner_end(own->hi, other.hi, 1, blur), own->sheet};
+            if (own->sheet == other.sheet && both.hi - both.lo > blur) {
+                DDE_APPEND(m->pool, m->hopf->stretches, m->hopf->n_stretches, both);
+            }
+        }
+    }
+}
+
+/* All modes must be stable at the same one of the equilibria that share a value. */
+static void judge_sheets(merger *m) {
+    dde_hopf *hopf = m->hopf;
+    const double blur = SAME_VALUE * (hopf->range.hi - hopf->range.lo);
+    for (int mode = 1; mode < m->modes->count && hopf->n_stretches > 0; mode++) {
+        narrow_stretches(m, &m->modes->items[mode], blur);
+    }
+    if (hopf->n_stretches > 1) {
+        qsort(hopf->stretches, (size_t)hopf->n_stretches, sizeof *hopf->stretches, by_start);
+    }
+    hopf->stable = NULL;
+    hopf->n_stable = 0;
+    for (int k = 0; k < hopf->n_stretches; k++) {
+        const dde_span span = {fmax(hopf->stretches[k].lo, hopf->range.lo),
+                               fmin(hopf->stretches[k].hi, hopf->range.hi)};
+        dde_span *last = hopf->n_stable > 0 ? &hopf->stable[hopf->n_stable - 1] : NULL;
+        if (last && span.lo < span.hi && span.lo <= last->hi + blur) {
+            last->hi = fmax(last->hi, span.hi);
+        } else if (span.lo < span.hi) {
+            DDE_APPEND(m->pool, hopf->stable, hopf->n_stable, span);
+        }
+    }
+}
+
+static void start_from_mode_0(merger *m) {
+    dde_hopf *hopf = m->hopf;
+    *hopf = m->modes->items[0];
+    hopf->modes = m->modes;
+    hopf->n_crossings = hopf->n_families = hopf->n_samples = 0;
+    hopf->crossings = NULL;
+    hopf->families = NULL;
+    hopf->is_confirmed &= m->modes->is_bounded;
+    for (int mode = 0; mode < m->modes->count; mode++) {
+        const dde_hopf *part = &m->modes->items[mode];
+        for (int k = 0; k < part->n_stretches; k++) {
+            m->is_folded |= part->stretches[k].sheet > 1;
+        }
+    }
+    for (int k = 0; k < hopf->n_steady; k++) {
+        m->is_folded |= hopf->steady[k].kind == DDE_FOLD || hopf->steady[k].kind == DDE_PITCHFORK;
+    }
+}
+
+dde_status dde_merge_modes(const dde_system *system, dde_pool *pool, dde_log *log, dde_hopf *hopf) {
+    merger m = {.hopf = hopf, .modes = hopf->modes, .pool = pool, .log = log};
+    DDE_TRY(dde_system_copy(&m.there, system, pool, log));
+    start_from_mode_0(&m);
+    for (int mode = 0; mode < m.modes->count; mode++) {
+        const dde_hopf *part = &m.modes->items[mode];
+        DDE_TRY(dde_progress(log, "adding up the modes", (double)mode / m.modes->count));
+        add_crossings(&m, mode);
+        add_verdicts(&m, part);
+        for (int k = 0; mode > 0 && k < part->n_steady; k++) {
+            DDE_TRY(add_turing(&m, mode, &part->steady[k]));
+        }
+    }
+    if (hopf->n_crossings > 1) {
+        qsort(hopf->crossings, (size_t)hopf->n_crossings, sizeof *hopf->crossings, by_crossing);
+    }
+    if (m.modes->n_turing > 1) {
+        qsort(m.modes->turing, (size_t)m.modes->n_turing, sizeof *m.modes->turing, by_turing);
+    }
+    if (m.is_folded) {
+        judge_sheets(&m);
+    }
+    return pool->failed ? dde_no_memory(log) : DDE_OK;
+}
