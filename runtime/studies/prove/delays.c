@@ -7,6 +7,8 @@
 #include "model/constants.h"
 #include "model/memory.h"
 
+#include <string.h>
+
 /* The search doubles the delays until they are this many times their own lengths and the model's
  * unit of time, and halves them as far. */
 static const double FARTHEST = 256;
@@ -98,6 +100,38 @@ const bool *dde_free_delays(const dde_prover *p, dde_interval *params) {
         }
     }
     return is_free;
+}
+
+static bool reads_params(const dde_formula *formula, int node) {
+    const dde_node *it = &formula->nodes[node];
+    bool does = it->op == DDE_OP_PARAM;
+    for (int m = 0; m < dde_op_arity(it->op); m++) {
+        does = does || reads_params(formula, dde_operand(it, m));
+    }
+    return does;
+}
+
+/* An integral's total weight changes with its width or rate, and only a parameter shows whether
+ * the equations make up for that. The total of an erlang is 1 at every rate. */
+int dde_unnamed_integral(const dde_prover *p) {
+    const dde_model *model = p->model;
+    for (int k = 1; k < model->n_lags; k++) {
+        const dde_spread *spread = dde_spread_of(model, k);
+        const int *outputs = spread ? model->lag_lengths.outputs + spread->output : NULL;
+        if (spread && !reads_params(&model->lag_lengths, outputs[p->means[k].is_gamma ? 2 : 0])) {
+            return model->lags[k].line;
+        }
+    }
+    const memories m = memories_of(p);
+    for (int k = 0; k < model->n_kernels && !p->pool->failed; k++) {
+        const dde_kernel *kernel = &model->kernels[k];
+        const int rate = m.formula.outputs[m.formula.n_outputs - model->n_kernels + k];
+        if (kernel->order > 0 && strncmp(kernel->text, "erlang", strlen("erlang")) != 0 &&
+            !reads_params(&m.formula, rate)) {
+            return kernel->line;
+        }
+    }
+    return DDE_NONE;
 }
 
 /* A parameter that makes the model's memory longer as start*factor^power. */

@@ -63,15 +63,33 @@ const char *dde_read_fixed_lags(dde_prover *p) {
     return NULL;
 }
 
-/* Over all positive states and all times; empty if the lag may be undefined there. */
-static dde_interval range_of_lag(dde_prover *p, int lag) {
+/* For each value of the delays, by a bound that may depend on them. */
+static bool is_bounded_for_each_delay(dde_expansion *e, dde_terms_sum sum) {
+    bool is_so = true;
+    for (const dde_power_product *term = sum.items; term < sum.items + sum.count; term++) {
+        dde_power_product varying = dde_constant_term(dde_exactly(1));
+        for (const dde_power *it = term->factors; it < term->factors + term->count; it++) {
+            const dde_atom *atom = &e->atoms[it->atom];
+            const bool is_bounded_sum = atom->kind == DDE_ATOM_SUM && atom->reads.states == 0 &&
+                                        it->power > 0 &&
+                                        is_bounded_for_each_delay(e, atom->operands[0]);
+            if (atom->kind != DDE_ATOM_CONSTANT && !is_bounded_sum) {
+                varying.factors[varying.count++] = *it;
+            }
+        }
+        is_so &= isfinite(dde_magnitude(dde_term_range(e, &varying, e->orthant)));
+    }
+    return is_so;
+}
+
+/* False if the lag may be undefined for some positive states or times. */
+static bool expand_lag(dde_prover *p, int lag, dde_expansion *e, dde_terms_sum *length) {
     const dde_formula *lengths = &p->model->lag_lengths;
-    dde_expansion e = *p->e;
     dde_builder builder = dde_builder_new(p->pool);
     builder.keeps_numbers = true;
     const int *terms = dde_build_formula(&builder, lengths, NULL);
     if (dde_builder_failed(&builder)) {
-        return DDE_NOTHING;
+        return false;
     }
     const dde_formula alone =
         dde_built_formula(&builder, 1, &terms[lengths->outputs[lag]], p->pool);
@@ -79,12 +97,22 @@ static dde_interval range_of_lag(dde_prover *p, int lag) {
     for (int s = 0; s < p->model->n_slots; s++) {
         slots[s] = s;
     }
-    const dde_terms_sum *length = dde_expand(&e, &alone, p->params, slots);
-    if (e.fault || p->pool->failed) {
-        return DDE_NOTHING;
+    const dde_terms_sum *sums = dde_expand(e, &alone, p->params, slots);
+    if (e->fault || p->pool->failed) {
+        return false;
     }
-    return dde_between(dde_sum_below(&e, *length, e.orthant),
-                       dde_sum_above(&e, *length, e.orthant));
+    *length = *sums;
+    return true;
+}
+
+/* Delays that make a lag negative give no model, so nothing is claimed of them. */
+static bool bound_lag(dde_prover *p, int lag, dde_expansion *e, dde_terms_sum length) {
+    if (p->is_for_all_delays) {
+        return is_bounded_for_each_delay(e, length);
+    }
+    p->ages[lag] =
+        dde_between(dde_sum_below(e, length, e->orthant), dde_sum_above(e, length, e->orthant));
+    return p->ages[lag].lo >= 0 && isfinite(p->ages[lag].hi);
 }
 
 const char *dde_bound_varying_lags(dde_prover *p) {
@@ -93,12 +121,13 @@ const char *dde_bound_varying_lags(dde_prover *p) {
         if (lag->length != DDE_NONE) {
             continue;
         }
-        p->ages[k] = range_of_lag(p, k);
-        if (dde_is_empty(p->ages[k])) {
+        dde_expansion e = *p->e;
+        dde_terms_sum length;
+        if (!expand_lag(p, k, &e, &length)) {
             return dde_words(
                 p, "the lag in $%s$ is not shown to be defined for all positive states", lag->text);
         }
-        if (p->ages[k].lo < 0 || isinf(p->ages[k].hi)) {
+        if (!bound_lag(p, k, &e, length)) {
             return dde_words(p, "the lag in $%s$ is not shown to stay between 0 and a bound",
                              lag->text);
         }

@@ -229,7 +229,8 @@ static dde_statement judge_other_delays(dde_prover *p) {
     if (here == DDE_DISPROVED) {
         return (dde_statement){DDE_DISPROVED, "it is not globally stable at these delays"};
     }
-    if (here == DDE_PROVED && show_for_all_delays(p)) {
+    const int line = here == DDE_PROVED ? dde_unnamed_integral(p) : DDE_NONE;
+    if (here == DDE_PROVED && line == DDE_NONE && show_for_all_delays(p)) {
         return (dde_statement){DDE_PROVED, NULL};
     }
     dde_start_meter(p);
@@ -238,6 +239,13 @@ static dde_statement judge_other_delays(dde_prover *p) {
         return (dde_statement){DDE_DISPROVED, witness};
     }
     p->ran_out |= dde_meter_is_spent(&p->meter);
+    if (line != DDE_NONE) {
+        return (dde_statement){DDE_NOT_SHOWN,
+                               dde_words(p,
+                                         "the width or rate of the integral on line %d is a plain "
+                                         "number; make it a parameter, so that it can vary",
+                                         line)};
+    }
     return (dde_statement){DDE_NOT_SHOWN, here == DDE_PROVED
                                               ? "the proof needs the lengths of the delays"
                                               : "it is not shown at these delays"};

@@ -118,6 +118,9 @@ const char *dde_bound_varying_lags(dde_prover *p);
 /* delays.c: lets every delay have any value in `params`, and gives which of them that frees. */
 const bool *dde_free_delays(const dde_prover *p, dde_interval *params);
 
+/* The line of an integral whose width or rate is a plain number, or DDE_NONE. */
+int dde_unnamed_integral(const dde_prover *p);
+
 /* Delays at which the model is not globally stable, with the reason; or NULL. */
 const char *dde_refute_at_other_delays(dde_prover *p);
 

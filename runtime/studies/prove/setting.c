@@ -207,10 +207,9 @@ static const char *read_model(dde_prover *p) {
     if (dde_is_spent(p)) {
         return p->e->fault ? p->e->fault : "the equations are too large";
     }
-    if (p->is_for_all_delays) { /* It keeps the units of the attempt before it. */
-        return NULL;
+    if (!p->is_for_all_delays) { /* That attempt keeps the units of the one before it. */
+        p->e->units = dde_find_units(p);
     }
-    p->e->units = dde_find_units(p);
     return dde_bound_varying_lags(p);
 }
 

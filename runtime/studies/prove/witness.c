@@ -72,6 +72,11 @@ static void try_boundary_root(dde_prover *p, const double *x, const dde_interval
     }
 }
 
+/* The decay lemma says nothing of the passive states, which may have an inflow of their own. */
+static const char *origin_text(const dde_prover *p) {
+    return p->core == p->all ? "0" : dde_words(p, "0 in %s", dde_names(p, p->core));
+}
+
 /* With every core state absent, the decay lemma is enough, and needs no smoothness. */
 static bool attracts_some(dde_prover *p, const double *x) {
     dde_known near = {0};
@@ -90,7 +95,8 @@ static bool attracts_some(dde_prover *p, const double *x) {
         return false;
     }
     const int start = p->result.n_lines;
-    const char *point = is_origin ? "0" : dde_words(p, "the equilibrium %s", dde_point_text(p, x));
+    const char *point =
+        is_origin ? origin_text(p) : dde_words(p, "the equilibrium %s", dde_point_text(p, x));
     dde_step(p, "Some solutions die out");
     dde_argue(p, "Near %s%s,", point, is_origin ? "" : ", which Krawczyk's test confirms");
     if (!dde_show_decay(p, &near, absent)) {
@@ -122,10 +128,11 @@ static void refute_permanence(dde_prover *p) {
         const double *x = p->equilibria.items[k].x;
         if (!(first && loses_the_same(p, first, x)) && attracts_some(p, x)) {
             if (first) {
+                const char *one = first == origin ? origin_text(p)
+                                                  : dde_words(p, "(%s)", dde_point_text(p, first));
                 dde_conclude(p, DDE_GLOBALLY_STABLE, DDE_DISPROVED,
-                             dde_words(p,
-                                       "some positive solutions tend to (%s), and others to (%s)",
-                                       dde_point_text(p, first), dde_point_text(p, x)));
+                             dde_words(p, "some positive solutions tend to %s, and others to (%s)",
+                                       one, dde_point_text(p, x)));
                 break;
             }
             first = x;

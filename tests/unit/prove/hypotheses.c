@@ -26,16 +26,16 @@ static void try_each(const hypothesis *it) {
 static void hypotheses_of_the_setting(void **state) {
     (void)state;
     static const hypothesis all[] = {
-        {"a lag is bounded", "x' = 1 - x + x(t - 1 - f*t)/2", {0, "yyyy"}, {0.5, "????"}},
+        {"a lag is bounded", "x' = 1 - x + x(t - 1 - f*t)/2", {0, "yyy?"}, {0.5, "????"}},
         {"a lag is bounded for all states",
          "let lag = 1 + x/(1 + f*x)\nx' = 2*x(t - lag)*exp(-x(t - lag)) - x",
-         {1, "yyyy"},
+         {1, "yyy?"},
          {0, "????"}},
         {"a lag is not negative",
          "x' = 1 - x + x(t - 1 + f*tanh(x))/2",
          {0.9, "yyyy"},
          {2, "????"}},
-        {"a lag is defined", "x' = 1 - x + x(t - sqrt(f - tanh(x)))/2", {2, "yyyy"}, {0.5, "????"}},
+        {"a lag is defined", "x' = 1 - x + x(t - sqrt(f - tanh(x)))/2", {2, "yyy?"}, {0.5, "????"}},
         {"the equations are defined", "x' = 1 - x/(3 - f*tanh(x(t - 1)))", {1, "yy"}, {4, "????"}},
         {"a kernel's input is positive",
          "x' = 1 - x - x*erlang(x - f, 1, 1)",
@@ -64,7 +64,7 @@ static void hypotheses_of_the_bounds(void **state) {
          {0, "."}},
         {"a kernel's input is at most linear",
          "x' = 1 + integral(x(t - s) + f*x(t - s)^2, s in [0, 1]) - 2*x",
-         {0, "yyyy"},
+         {0, "yyy?"},
          {1, "."}},
         {"a dying source has a bounded effect",
          "x' = -x\ny' = x*exp(f*t) - y",
@@ -176,6 +176,32 @@ static void hypotheses_of_all_delays(void **state) {
     try_each(all);
 }
 
+/* Each model that is not proved fails at some delay. x' = 1 - x + W*mean(x) is unbounded once the
+ * total weight W exceeds 1, and a lag without a bound can read the history for ever. */
+static void all_delays_keep_the_hypotheses_on_lags(void **state) {
+    (void)state;
+    const char *const cases[][2] = {
+        {"x' = 1 - x + 0.3*integral(x(t - s), s in [0, 2])", "yyy?"},
+        {"x' = 1 - x + integral(exp(-2*s)*x(t - s), s in [0, inf])", "yyy?"},
+        {"x' = 1 - x + integral(sqrt(s)*exp(-2*s)*x(t - s), s in [0, inf])", "yyy?"},
+        {"x' = 1 - x + erlang(x, 1, 2)/2", "yyyy"},
+        {"delay a = 0\nx' = 1 - 2*x + x(t - a*t)", "yyy?"},
+        {"param a = 1\nx' = 0.5 - x\ny' = y*(x(t - 1 - y/(1 + a*y)) - 1)", "yny?"},
+        {"param a = 1, b = 2, K = 3\nx' = 1 - 2*x + x(t - a - b*x/(K + x))", "yyyy"},
+        {"param a = 1, b = 0.5\nx' = 1 - 2*x + x(t - a*(1 + b*sin(t)))", "yyyy"}};
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        const dde_system system = test_system(dde_pool_printf(test_pool(), "%s\n", cases[k][0]));
+        expect_of(cases[k][0], &system, cases[k][1]);
+    }
+}
+
+/* Here z tends to 1. */
+static void a_witness_says_nothing_of_a_passive_state(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = x(t - 1)/2 - x\nz' = 1 - x(t - 1) - z\n");
+    assert_contains(expect(&system, "ynyy").statements[DDE_PERMANENT].reason, "tend to 0 in ");
+}
+
 /* At f = 1 the factor y, which grows, ties x to its past, so that it keeps near its history. */
 static void a_loss_outweighs_the_past_at_a_record_high(void **state) {
     (void)state;
@@ -197,7 +223,9 @@ static void the_invariance_principle_needs_autonomous_lags(void **state) {
     }
 }
 
-TEST_GROUP(proof_hypotheses, cmocka_unit_test(the_invariance_principle_needs_autonomous_lags),
+TEST_GROUP(proof_hypotheses, cmocka_unit_test(all_delays_keep_the_hypotheses_on_lags),
+           cmocka_unit_test(a_witness_says_nothing_of_a_passive_state),
+           cmocka_unit_test(the_invariance_principle_needs_autonomous_lags),
            cmocka_unit_test(a_loss_outweighs_the_past_at_a_record_high),
            cmocka_unit_test(hypotheses_of_the_setting), cmocka_unit_test(hypotheses_of_the_bounds),
            cmocka_unit_test(hypotheses_of_persistence), cmocka_unit_test(hypotheses_of_convergence),
