@@ -31,6 +31,9 @@ fit <- dde_fit(model, "counts.csv", estimate = factor("r"), starts = 1L)
 unlink("counts.csv")
 writeLines(c("t,mm", "0,2", "9,2"), "rain.csv")
 rain <- dde_model(text = c("x' = data(\"rain.csv\", t, mm)", "history x = 0"))
+cube <- dde_model(text = c("index i in 1:2", "index k in 1:2", "index j in 1:3",
+                           "param A[i, j, k] = 1", "x[i]' = 1 - sum(j, A[i, j, 1])*x[i]"))
+cube_roots <- function(shape) dde_roots(cube, set = list(A = array(1:12, shape)))$roots[, 1]
 curve <- Find(function(series) series$shape == "line", ddegen:::figure_of(fit)[[1]]$series)
 
 stopifnot(
@@ -62,6 +65,8 @@ stopifnot(
   "a factor is its text" = near(fit$parameters$r, 2, 1e-6),
   "a figure needs no second run" = near(curve$y, exp(curve$x) / 2, 1e-5),
   "an array takes a vector" = near(dde_roots(beside("decay.dde"), set = list(k = 3:4))$roots[, 1], -3:-4, 1e-12),
+  "or an array of its shape" = near(cube_roots(c(2, 3, 2)), c(-9, -12), 1e-12),
+  "and of no other" = fails(cube_roots(c(3, 2, 2)), "dde_input_error", "dimensions 2, 3, 2"),
   "a text finds its data here" = near(tail(dde_simulate(rain, until = 3)$x, 1), 6, 1e-9) && file.exists("rain.csv"),
   "space has a row for each place" = nrow(heat) == 15 && near(heat$u, 1 + exp(-heat$t) * cos(heat$space), 1e-6),
   "NA is refused" = fails(dde_simulate(model, until = NA), "dde_input_error", "not NA"),

@@ -196,6 +196,16 @@ class Package(unittest.TestCase):
         roots = model.roots(set={"k": np.array([3, 4])}).roots
         np.testing.assert_allclose(roots, [[-3, 0], [-4, 0]])
 
+    def test_values_are_never_taken_in_another_order(self):
+        model = ddegen.Model(text="index i in 1:2\nindex j in 1:3\nparam A[i, j] = 1\n"
+                                  "x[i]' = 1 - sum(j, A[i, j])*x[i]")
+        rows = [[1, 2, 3], [4, 5, 6]]
+        np.testing.assert_allclose(model.roots(set={"A": rows}).roots, [[-6, 0], [-15, 0]])
+        for wrong in (np.transpose(rows), dict.fromkeys(range(6), 1.0), set(range(6))):
+            self.assertRaises(ddegen.InputError, model.roots, set={"A": wrong})
+        with self.assertRaisesRegex(ddegen.InputError, "is a dict"):
+            MODEL.fit({"t": {0: 1, 1: 2, 2: 4}, "x": {0: 5, 1: 6, 2: 7}}, estimate=["r"])
+
     def test_a_text_finds_its_data_in_the_working_directory(self):
         Path("rain.csv").write_text("t,mm\n0,2\n9,2\n")
         model = ddegen.Model(text="x' = data(\"rain.csv\", t, mm)\nhistory x = 0")

@@ -98,7 +98,8 @@ def _watched(command: Callable[[object], Answer], progress: Progress) -> Answer:
         while not isinstance(event := events.get(), Answer):
             if isinstance(event, BaseException):
                 raise event
-            replies.put(progress(*event) is not False)
+            reply = progress(*event)
+            replies.put(reply is not False and reply is not np.False_)
         return event
     finally:
         replies.put(False)

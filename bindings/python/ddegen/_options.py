@@ -4,7 +4,7 @@ from __future__ import annotations
 import csv
 import io
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from numbers import Real
 from typing import Any
 
@@ -29,7 +29,7 @@ def _word(value: object) -> str:
 
 
 def _items(value: object) -> Iterable[object]:
-    if isinstance(value, (float, int, str, bytes)) or not isinstance(value, Iterable):
+    if isinstance(value, (float, int, str, bytes, Mapping)) or not isinstance(value, Iterable):
         return (value,)
     return value.flat if isinstance(value, np.ndarray) else value
 
@@ -42,16 +42,26 @@ def _text(value: Any) -> str:
                      for name, item in value.items()])
 
 
+def _shape(elements: list[str]) -> tuple[int, ...]:
+    subscripts = (name.partition("[")[2].split(",") for name in elements)
+    return tuple(len(set(column)) for column in zip(*subscripts))
+
+
 def by_element(values: Any, names: Iterable[str]) -> Any:
     """{"r": [1, 2]} as {"r[1]": 1, "r[2]": 2}, where those are among the names."""
     if not hasattr(values, "items"):
         return values
     spread: dict[object, object] = {}
     for key, value in values.items():
-        items = list(_items(value))
+        if isinstance(value, (Mapping, Set)):
+            raise InputError(f"{key} takes a value or a list of them, not a {type(value).__name__}")
+        array = np.array(value if hasattr(value, "shape") else list(_items(value)), dtype=object)
+        items = list(array.flat)
         elements = [name for name in names if name.startswith(f"{key}[")] if items[1:] else [key]
         if len(elements) != len(items):
             raise InputError(f"{key} has {len(elements) or 1} value(s), not {len(items)}")
+        if array.ndim == len(shape := _shape(elements)) and array.shape != shape:
+            raise InputError(f"{key} has the shape {shape}, not {array.shape}")
         spread.update(zip(elements, items))
     return spread
 
@@ -81,6 +91,8 @@ def table_text(table: Any) -> str | None:
     if names is None and not hasattr(table, "keys"):
         return None
     names = list(names or table.keys())
+    if any(isinstance(table[name], Mapping) for name in names):
+        raise InputError("a column of the data is a dict; give a list, as from to_dict('list')")
     columns = [[str(cell) for cell in _items(table[name])] for name in names]
     if len(set(map(len, columns))) > 1:
         raise InputError("the columns of the data differ in length")

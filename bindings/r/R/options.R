@@ -15,7 +15,13 @@ by_element <- function(values, names) {
       fail("dde_input_error", sprintf("%s has %d value(s), not %d",
                                       key, max(length(elements), 1L), length(value)))
     }
-    structure(as.list(if (is.matrix(value)) t(value) else value), names = elements)
+    subscripts <- do.call(rbind, strsplit(elements, ","))
+    shape <- apply(subscripts, 2, function(column) length(unique(column)))
+    if (length(dim(value)) == length(shape) && any(dim(value) != shape)) {
+      fail("dde_input_error", sprintf("%s has the dimensions %s, not %s",
+                                      key, toString(shape), toString(dim(value))))
+    }
+    structure(as.list(if (is.array(value)) aperm(value) else value), names = elements)
   }, names(values), values)
   do.call(c, unname(spread))
 }
