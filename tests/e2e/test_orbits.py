@@ -1,6 +1,8 @@
 """The commands orbit and branch, in each of their formats."""
+import cmath
 import csv
 import io
+import math
 
 from harness import Case
 
@@ -84,3 +86,95 @@ class Orbits(Case):
             done = self.model(SPEC, arguments, exit=status)
             self.assertIn(reason, done.stderr)
             self.assertEqual(done.stdout, "")
+
+
+def spec(text):
+    return text.replace("; ", "\n") + "\n"
+
+
+def values(points, name):
+    return [point["parameters"][name] for point in points]
+
+
+class Stability(Case):
+    """Models whose stability the orbit's own shape does not show, against closed forms."""
+
+    def test_fast_modes_of_two_lags(self):
+        orbit = self.json(spec("x' = -100*x + 70*x(t - 1) - 70*x(t - 1.06) + sin(2*pi*t/10); "
+                               "history x = 0"), "orbit --period 10")
+        growth = -math.inf
+        for root in (1j * omega for omega in range(30, 70)):
+            for _ in range(100):  # each has a basin under z = -log(the rest of the equation)
+                step = -cmath.log((root + 100) / (70 - 70 * cmath.exp(-0.06 * root))) - root
+                root += complex(step.real, math.remainder(step.imag, 2 * math.pi))
+            growth = max(growth, root.real)
+        self.assertIs(orbit["stable"], False)
+        self.assert_close(math.hypot(*orbit["multipliers"][0]), math.exp(10 * growth), 1e-6)
+
+    def test_a_fast_mode_that_appears_on_a_branch(self):
+        branch = self.json(spec("param b = 50; x' = -100*x - b*x(t - 0.3) + sin(2*pi*t/100); "
+                                "history x = 0"), "branch --period 100 --vary b=50:103")
+        omega = 10
+        for _ in range(20):
+            omega = (math.pi - math.atan(omega / 100)) / 0.3
+        self.assert_close(values(branch["special"], "b")[0], math.hypot(100, omega), 1e-7)
+
+    def test_a_neutral_term_that_does_not_fade(self):
+        model = spec("param c = 1, a = 0; history x = 0; "
+                     "x' = -200*x + (c + a*sin(2*pi*t/3))*x'(t - 1.5) + sin(2*pi*t/3)")
+        for setting, stable in ("c=1.02", None), ("c=0.9", True), ("c=0.7,a=0.5", True):
+            self.assertIs(self.json(model, f"orbit --period 3 --set {setting}")["stable"], stable)
+
+    def test_a_narrow_resonance_in_a_wide_range(self):
+        model = spec("param w = 0.5; x' = v; history x = 0, v = 0; "
+                     "v' = -0.02*v - w^2*x*(1 + 0.045*cos(2*t)) + 0.1*cos(2*t)")
+        found = values(self.json(model, "branch --vary w=0.3:1.9 --period pi")["special"], "w")
+        half_width = math.sqrt((0.045 / 4) ** 2 - 0.01 ** 2)  # of Mathieu's tongue, to first order
+        self.assertEqual(len(found), 2)
+        self.assert_close(found[1] - found[0], 2 * half_width, 0.01)
+
+    def test_a_narrow_window_of_invasion(self):
+        model = spec("param p = 0; x' = x*(1e-4 - (p - 0.437)^2 - x); y' = sin(2*pi*t) - y; "
+                     "history x = 0, y = 0")
+        found = values(self.json(model, "branch --vary p=0:1 --period 1")["special"], "p")
+        self.assertEqual([round(value, 7) for value in found], [0.427, 0.447])
+
+    def test_an_absent_species_on_a_kink(self):
+        for birth, factor in (("if(x > 0, 2*x, 0)", math.e), ("max(0, 2*x)", math.e),
+                              ("0; every 1: x = max(4*x*(1 - x), 0)", 4 / math.e),
+                              ("sqrt(abs(x))", None), ("1.5*min(x, z)", None)):
+            model = spec(f"x' = -x + {birth}; z' = x - 2*z; y' = 1 - y + sin(2*pi*t); "
+                         "history x = 0.1, z = 0.1, y = 1")
+            orbit = self.json(model, "orbit --period 1 --without x,z --tol 1e-6")
+            self.assertEqual(orbit["absent"], ["x", "z"])
+            self.assertIs(orbit["stable"], factor and False)
+            self.assertAlmostEqual(orbit["invasion_multiplier"], factor)
+        self.assertIn("can invade is undecided",
+                      self.model(model, "orbit --period 1 --without x,z").stdout)
+
+    def test_a_rare_species_that_booms_and_crashes(self):
+        model = spec("param r = 1; x' = x*(r + sin(2*pi*t/365) - x - y); y' = 1 - y; "
+                     "history x = 1, y = 1")
+        for r in (0.9, 0.999, 1.01):
+            orbit = self.json(model, f"orbit --period 365 --without x --set r={r}")
+            self.assert_close(orbit["invasion_multiplier"], math.exp(365 * (r - 1)), 1e-6, 1e-9)
+
+    def test_a_species_that_the_parameter_brings_in(self):
+        model = spec("param m = 0; x' = m - x; y' = x - y + sin(2*pi*t); history x = 0, y = 1")
+        last = self.json(model, "branch --period 1 --vary m=0:1")["points"][-1]
+        self.assertEqual(last["absent"], [])
+        self.assert_close(last["min"]["x"], 1)
+
+    def test_a_pulse_that_reads_the_result_of_the_last(self):
+        orbit = self.json(spec("x' = 1 - x; every 1: x = x + x(t - 1)/2; history x = 1"), "orbit")
+        self.assert_close(orbit["max"]["x"], (1 - 1 / math.e) / (0.5 - 1 / math.e))
+        self.assert_close(orbit["multipliers"][0][0], 0.5 + 1 / math.e)
+
+    def test_a_pulse_beside_its_kink(self):
+        model = spec("x' = 1 - x; every 1: x = max(x - 0.63212, 0); history x = 1")
+        self.assert_close(self.json(model, "orbit")["multipliers"][0][0], 1 / math.e, 1e-7)
+
+    def test_a_lag_that_jumps(self):
+        model = spec("param r = 1.5; x' = r*x*(1 - x(floor(t))); history x = 0.5")  # Ricker's map
+        branch = self.json(model, "branch --period 1 --vary r=1:2.3")
+        self.assert_close(values(branch["special"], "r")[0], 2)

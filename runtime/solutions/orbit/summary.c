@@ -49,7 +49,7 @@ dde_orbit_summary dde_summarise_orbit(const dde_cycle *cycle, const dde_floquet 
                                  .multiplier_error = floquet->error,
                                  .laps = cycle->laps,
                                  .invasion = floquet->invasion};
-    if (!isnan(floquet->invasion)) {
+    if (dde_has_absent(cycle->coords)) {
         summary.is_absent = DDE_COPY(pool, bool, cycle->coords->is_absent, cycle->coords->n);
     }
     if (!pool->failed) {

@@ -6,6 +6,7 @@
 #include "base/core/interrupt.h"
 #include "base/linalg/vector.h"
 #include "model/conserved/held.h"
+#include "solutions/orbit/collocation/scales.h"
 
 #include <math.h>
 
@@ -16,6 +17,12 @@ enum {
 
 /* A step is not shortened below this for the sake of the multipliers or the mesh. */
 #define SHORTEST_STEP 0.004
+
+/* The moduli of the multipliers that count as near the unit circle. */
+#define NEAR_LO 0.7
+#define NEAR_HI 1.4
+
+#define OVERSHOOT 0.001 /* how far a step may go beyond a crossing that is foreseen */
 
 /* A kink moves off the fine part of the mesh in every step, so the rest must not be too coarse. */
 #define KINK_DENSITY 60
@@ -171,7 +178,30 @@ static bool is_too_eventful(const dde_floquet *a, const dde_floquet *b) {
     const int change = dde_floquet_outside(b, 0) - dde_floquet_outside(a, 0);
     const bool has_doubled = (count_below_minus_one(a) + count_below_minus_one(b)) % 2;
     return change > 2 || change < -2 || (has_doubled && change % 2 == 0) ||
-           fmax(dde_floquet_gap(a, b, 0.7, 1.4), dde_floquet_gap(b, a, 0.7, 1.4)) > 0.3;
+           fmax(dde_floquet_gap(a, b, NEAR_LO, NEAR_HI), dde_floquet_gap(b, a, NEAR_LO, NEAR_HI)) >
+               0.3;
+}
+
+/* In steps like the latest: when a distance that is shrinking would reach 0. */
+static double steps_to_zero(double before, double now, double doubt) {
+    return before * now > 0 && fabs(now) > doubt && fabs(before) > fabs(now) + doubt
+               ? now / (before - now)
+               : INFINITY;
+}
+
+/* A multiplier may leave the circle and return within one step. So a step ends about where one
+ * would reach it, or where a pair near it would meet on the real axis, as in a resonance. */
+static double steps_to_event(const dde_floquet *before, const dde_floquet *now) {
+    const double doubt = dde_floquet_doubt(before) + dde_floquet_doubt(now);
+    double steps = INFINITY;
+    for (int k = 0; k < now->count && before->count > 0; k++) {
+        const double complex is = now->values[k], was = dde_floquet_nearest(before, is);
+        if (cabs(is) > NEAR_LO && cabs(is) < NEAR_HI) {
+            steps = fmin(steps, fmin(steps_to_zero(cabs(was) - 1, cabs(is) - 1, doubt),
+                                     steps_to_zero(cimag(was), cimag(is), doubt)));
+        }
+    }
+    return steps;
 }
 
 void dde_orbits_multipliers(dde_orbit_continuation *cont, const dde_curve_point *point,
@@ -191,7 +221,12 @@ static bool is_step_sound(dde_orbit_continuation *cont) {
     if (r->wants_multipliers) {
         dde_orbits_multipliers(cont, &cont->tracer->to, &cont->now);
     }
-    return cont->error < 100 * fmax(r->tolerance, r->error) &&
+    dde_pool pool = {0};
+    const bool hides_modes = r->wants_multipliers && isfinite(r->floquet.error) &&
+                             !dde_mesh_shows_modes(&cont->rhs, &cycle, &pool);
+    dde_pool_free(&pool);
+    cont->unchecked = hides_modes ? DDE_MOST_UNCHECKED : cont->unchecked;
+    return !hides_modes && cont->error < 100 * fmax(r->tolerance, r->error) &&
            !is_too_eventful(&cont->before, &cont->now);
 }
 
@@ -202,11 +237,27 @@ static bool is_at_wall(const dde_orbit_continuation *cont) {
     return tracer->end == DDE_END_BOUND && wall != end;
 }
 
+/* A new mesh may show multipliers that the last one hid. */
+static bool change_mesh(dde_orbit_continuation *cont, const dde_cycle *cycle, bool holds) {
+    const dde_floquet old = cont->now;
+    if (!remesh(cont, cycle, cont->tracer->to.tangent, holds)) {
+        return false;
+    }
+    const double doubt = dde_floquet_doubt(&old) + dde_floquet_doubt(&cont->now);
+    if (!cont->kink &&
+        (dde_floquet_outside(&old, doubt) > dde_floquet_outside(&cont->now, -doubt) ||
+         dde_floquet_outside(&cont->now, doubt) > dde_floquet_outside(&old, -doubt))) {
+        dde_note(cont->log, "The number of unstable multipliers changes near %s = %.5g.",
+                 cont->rhs.system.model->params[cont->rhs.param].name, cont->end_value);
+    }
+    return true;
+}
+
 /* Over a meeting of breakpoints, with the parameter held beyond it. */
 static bool pass_wall(dde_orbit_continuation *cont) {
     dde_tracer *tracer = cont->tracer;
     const dde_cycle cycle = dde_orbits_cycle(cont, &tracer->to);
-    const int last = tracer->size - 1, unstable = dde_floquet_outside(&cont->now, 0);
+    const int last = tracer->size - 1;
     const double way = copysign(1, tracer->to.tangent[last]);
     const double beyond = cycle.z[last] + 3 * way * DDE_CLEARANCE * cont->problem.nudge;
     dde_rhs_prepare(&cont->rhs, &cycle);
@@ -215,12 +266,7 @@ static bool pass_wall(dde_orbit_continuation *cont) {
     dde_fill(last, 0, tracer->to.tangent);
     tracer->to.tangent[last] = way;
     tracer->end = DDE_END_NONE;
-    const bool is_done = remesh(cont, &cycle, tracer->to.tangent, cont->end_value != beyond);
-    if (is_done && dde_floquet_outside(&cont->now, 0) != unstable) {
-        dde_note(cont->log, "The number of unstable multipliers changes at %s = %.5g.",
-                 cont->rhs.system.model->params[cont->rhs.param].name, cont->end_value);
-    }
-    return is_done;
+    return change_mesh(cont, &cycle, cont->end_value != beyond);
 }
 
 static bool stop_with_tracer(dde_orbit_continuation *cont) {
@@ -244,6 +290,16 @@ static bool meets_kink(dde_orbit_continuation *cont) {
     return kink;
 }
 
+static void update_absent(dde_orbit_continuation *cont) {
+    const dde_cycle cycle = dde_orbits_cycle(cont, &cont->tracer->to);
+    dde_pool pool = {0};
+    if (dde_has_absent(cycle.coords)) {
+        dde_unmark_supplied(&cont->rhs, &cycle, &pool);
+    }
+    cont->pool.failed |= pool.failed;
+    dde_pool_free(&pool);
+}
+
 /* Whether the step leaves the range, turns at a fold and comes back. */
 static bool turns_outside(const dde_orbit_continuation *cont) {
     const dde_tracer *tracer = cont->tracer;
@@ -265,17 +321,21 @@ bool dde_orbits_step(dde_orbit_continuation *cont) {
     if (cont->end != DDE_BRANCH_GOING) {
         return false;
     }
+    const double foreseen =
+        tracer->n_steps > 0 ? tracer->length * steps_to_event(&cont->before, &cont->now) : INFINITY;
     cont->before = cont->now;
     const double shortest = fmin(SHORTEST_STEP, cont->first_swing / 2);
     do {
         /* A longer step could pass through the equilibrium or the parent branch. */
         tracer->limit = cont->swelling < 0 ? cont->swing / (-2 * cont->swelling) : 2 * cont->swing;
+        tracer->limit = fmin(tracer->limit, foreseen + OVERSHOOT);
         tracer->stage = "following the orbits";
         if (!dde_tracer_step(tracer)) {
             return is_at_wall(cont) ? pass_wall(cont) && dde_orbits_step(cont)
                                     : stop_with_tracer(cont);
         }
         cont->has_closed = dde_ending_closes(cont);
+        update_absent(cont);
         if (meets_kink(cont) && dde_tracer_retreat(tracer)) {
             const dde_cycle last = dde_orbits_cycle(cont, &tracer->to);
             return remesh(cont, &last, tracer->to.tangent, false) && dde_orbits_step(cont);
@@ -310,5 +370,5 @@ bool dde_orbits_accept(dde_orbit_continuation *cont) {
                             dde_floquet_stability(&cont->now) == DDE_UNDECIDED;
     const bool is_due = cont->kink || is_drowned || ++cont->unchecked >= DDE_MOST_UNCHECKED ||
                         cont->error > tolerance;
-    return !is_due || remesh(cont, &cycle, tracer->to.tangent, is_last);
+    return !is_due || change_mesh(cont, &cycle, is_last);
 }

@@ -68,6 +68,14 @@ dde_coordinates *dde_coordinates_new(int n, dde_pool *pool) {
     return pool->failed ? NULL : coords;
 }
 
+bool dde_has_absent(const dde_coordinates *coords) {
+    bool has_absent = false;
+    for (int i = 0; i < coords->n; i++) {
+        has_absent |= coords->is_absent[i];
+    }
+    return has_absent;
+}
+
 double dde_state_from(const dde_coordinates *coords, int state, double held) {
     return coords->is_log[state] ? coords->units[state] * exp(held) : held;
 }

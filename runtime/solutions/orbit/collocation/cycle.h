@@ -94,6 +94,8 @@ double dde_node_phase(const dde_cycle *cycle, int node);
 /* The node's share in an integral over the phase. */
 double dde_node_weight(const dde_cycle *cycle, int node);
 
+bool dde_has_absent(const dde_coordinates *coords);
+
 /* At a fraction s of an interval, or at any phase; there before a pulse, or after it. */
 void dde_stencil_in(const dde_cycle *cycle, int interval, double s, dde_stencil *stencil);
 void dde_stencil_at(const dde_cycle *cycle, double phase, dde_stencil *stencil);

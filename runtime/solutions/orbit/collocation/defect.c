@@ -116,7 +116,7 @@ static double defect_in_turn(dde_cycle_rhs *rhs, const dde_cycle *cycle, const d
         rhs, cycle, scales, turn, DDE_NEW(&pool, double, n), DDE_NEW(&pool, double, n)};
     double largest = INFINITY;
     if (dde_rhs_prepare(rhs, cycle)) {
-        dde_rhs_gather(rhs, cycle, 1);
+        dde_rhs_gather(rhs, cycle, 1, false);
         const dde_phases windows =
             dde_forcing_windows(rhs, rhs->u, turn * cycle->laps, cycle->laps, &pool);
         largest = pool.failed ? largest : survey_period(&s, windows, each);

@@ -8,6 +8,10 @@
 
 #define NUDGE 1e-5 /* of a scale, for a central difference: the cube root of the rounding error */
 
+/* Slopes on the two sides that differ by more than this share have a kink between them. */
+#define KINK_BEND 1e-3
+#define LEAST_NUDGE 1e-10 /* to which the nudge then shrinks, a hundredfold at a time */
+
 /* With one slot, as it is held, moved by `nudge`. Pulses fire in the order written. */
 static void fire(const dde_cycle_rhs *rhs, const dde_coordinates *coords, int slot, double nudge,
                  double *after) {
@@ -32,17 +36,36 @@ static void fire(const dde_cycle_rhs *rhs, const dde_coordinates *coords, int sl
 }
 
 void dde_jump_evaluate(dde_cycle_rhs *rhs, const dde_cycle *cycle, int interval) {
-    dde_rhs_gather(rhs, cycle, interval > 0 ? interval * DDE_DEGREE : dde_cycle_nodes(cycle));
+    dde_rhs_gather(rhs, cycle, interval > 0 ? interval * DDE_DEGREE : dde_cycle_nodes(cycle), true);
     fire(rhs, cycle->coords, 0, 0, rhs->f);
+}
+
+/* An absent population can only grow, so its three points begin at 0. Gives whether they are
+ * clear of kinks. */
+static bool take_differences(const dde_cycle_rhs *rhs, const dde_coordinates *coords,
+                             const double *scales, int slot, double share, double *slopes) {
+    const int state = rhs->system.model->slots[slot].state;
+    const double nudge = share * dde_error_scale(coords, scales, state);
+    const double centre = coords->is_absent[state] ? nudge : 0;
+    double *below = rhs->work, *middle = below + coords->n;
+    bool is_smooth = true;
+    fire(rhs, coords, slot, centre + nudge, slopes);
+    fire(rhs, coords, slot, centre, middle);
+    fire(rhs, coords, slot, centre - nudge, below);
+    for (int i = 0; i < coords->n; i++) {
+        const double rise = slopes[i] - below[i], bend = slopes[i] - 2 * middle[i] + below[i];
+        is_smooth &=
+            fabs(bend) <= KINK_BEND * (fabs(rise) + share * dde_error_scale(coords, scales, i));
+        slopes[i] = (rise / 2 - (centre > 0 ? bend : 0)) / nudge;
+    }
+    return is_smooth;
 }
 
 void dde_jump_slopes(const dde_cycle_rhs *rhs, const dde_coordinates *coords, const double *scales,
                      int slot, double *slopes) {
-    const double nudge =
-        NUDGE * dde_error_scale(coords, scales, rhs->system.model->slots[slot].state);
-    fire(rhs, coords, slot, nudge, slopes);
-    fire(rhs, coords, slot, -nudge, rhs->work);
-    for (int i = 0; i < coords->n; i++) {
-        slopes[i] = (slopes[i] - rhs->work[i]) / (2 * nudge);
+    double share = NUDGE;
+    while (!take_differences(rhs, coords, scales, slot, share, slopes) &&
+           share / 100 > LEAST_NUDGE) {
+        share /= 100;
     }
 }

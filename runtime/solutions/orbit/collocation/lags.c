@@ -34,10 +34,19 @@ dde_varying_lag *dde_varying_lags_new(const dde_model *model, dde_pool *pool) {
     return lags;
 }
 
-double dde_varying_length(const dde_cycle_rhs *rhs, int lag) {
+static double length_at(const dde_cycle_rhs *rhs, int lag, double t) {
     const dde_formula *lengths = &rhs->system.model->lag_lengths;
-    dde_formula_values(lengths, (dde_leaves){rhs->t, rhs->u, rhs->system.c}, rhs->lag_work);
+    dde_formula_values(lengths, (dde_leaves){t, rhs->u, rhs->system.c}, rhs->lag_work);
     return rhs->lag_work[lengths->outputs[lag]];
+}
+
+/* A lag may jump in t, as in x(floor(t)). Like the equations it takes its limit from the left. */
+double dde_varying_length(const dde_cycle_rhs *rhs, int lag) {
+    if (!rhs->clock.is_forced) {
+        return length_at(rhs, lag, rhs->t);
+    }
+    const double lean = DDE_LEAN * rhs->period, earlier = length_at(rhs, lag, rhs->t - 2 * lean);
+    return 2 * length_at(rhs, lag, rhs->t - lean) - earlier;
 }
 
 void dde_differentiate_lag(dde_cycle_rhs *rhs, const dde_coordinates *coords, int lag) {

@@ -16,6 +16,8 @@
 /* A mode that turns or grows by more than this in one interval is damped by Radau's points. */
 #define MOST_TURN 8
 
+#define STIFF_RATIO 4 /* of rates: below it, the highest frequency is at most twice the slower */
+
 #define DEFECT_EXCESS 100  /* of a smooth cycle's defect over its roughness, at most */
 #define WINDOW_INTERVALS 2 /* in a first mesh, for each window of the forcing */
 
@@ -68,34 +70,64 @@ double dde_mesh_roughness(const dde_cycle *cycle, const double *scales) {
 }
 
 typedef struct {
-    double *scales, *jacobian;
-    double complex *rates;
+    double *scales, *present, *delayed, *jacobian;
+    double complex *rates, *turned;
     double *demand; /* intervals wanted per unit of phase, on each old interval */
 } workspace;
+
+/* The slopes in the present states and in the delayed ones. Terms with different lags are in phase
+ * for some frequency, so they never cancel. */
+static void split_slopes(const dde_cycle_rhs *rhs, const workspace *w) {
+    const dde_model *model = rhs->system.model;
+    const int n = model->n_states;
+    dde_fill(n * n, 0, w->present);
+    dde_fill(n * n, 0, w->delayed);
+    for (int e = 0; e < model->d_slot.count; e++) {
+        const dde_coupling at = dde_coupling_of(model, e);
+        const double slope = rhs->is_algebraic[at.equation] ? 0 : rhs->slopes[e];
+        double *entry = (at.lag ? w->delayed : w->present) + at.equation + at.state * n;
+        *entry += at.lag && *entry != 0 ? copysign(slope, *entry) : slope;
+    }
+    for (int i = 0; i < n; i++) {
+        w->present[i + i * n] += rhs->own[i];
+    }
+}
+
+/* In x' = -a x + b x(t - tau), modes can grow up to the frequency sqrt(b^2 - a^2), which may be far
+ * above b - a. The rate -a + ib, with the delayed terms a quarter turn out of phase, shows it. */
+static double highest_frequency(int n, const workspace *w) {
+    double square = 0;
+    for (int k = 0; k < n * n; k++) {
+        w->turned[k] = w->present[k] + I * w->delayed[k];
+    }
+    const bool is_known = dde_complex_eigen(n, w->turned, w->rates, w->turned + n * n);
+    for (int i = 0; is_known && i < n; i++) {
+        square = fmax(square, -creal(w->rates[i] * w->rates[i]));
+    }
+    return sqrt(square);
+}
 
 /* The fastest local mode that is not quickly damped, with the delayed terms in or out of phase.
  * The orbit itself need not show such a mode, but its multipliers do. */
 static double pace(dde_cycle_rhs *rhs, const dde_cycle *cycle, int interval, const workspace *w) {
-    const dde_model *model = rhs->system.model;
-    const int n = model->n_states;
-    double fastest = 0;
+    const int n = cycle->coords->n;
+    const bool has_lags = rhs->system.model->n_lags > 1;
+    double fastest = 0, stiffest = 0;
     dde_rhs_evaluate(rhs, cycle, interval * DDE_DEGREE + DDE_NODES / 2);
     dde_rhs_differentiate(rhs, cycle->coords);
-    for (int sign = model->n_lags > 1 ? -1 : 1; sign <= 1; sign += 2) {
-        dde_fill(n * n, 0, w->jacobian);
-        for (int e = 0; e < model->d_slot.count; e++) {
-            const dde_coupling at = dde_coupling_of(model, e);
-            const double share = rhs->is_algebraic[at.equation] ? 0 : at.lag ? sign : 1;
-            w->jacobian[at.equation + at.state * n] += share * rhs->slopes[e];
-        }
-        for (int i = 0; i < n; i++) {
-            w->jacobian[i + i * n] += rhs->own[i];
-        }
+    split_slopes(rhs, w);
+    for (int sign = has_lags ? -1 : 1; sign <= 1; sign += 2) {
+        dde_copy(n * n, w->present, w->jacobian);
+        dde_axpy(n * n, sign, w->delayed, w->jacobian);
         const bool is_known = dde_eigenvalues(n, w->jacobian, w->rates);
         for (int i = 0; is_known && i < n; i++) {
             const bool lasts = creal(w->rates[i]) > -fabs(cimag(w->rates[i]));
             fastest = lasts ? fmax(fastest, cabs(w->rates[i])) : fastest;
+            stiffest = fmax(stiffest, cabs(w->rates[i]));
         }
+    }
+    if (has_lags && fastest > 0 && stiffest > STIFF_RATIO * fastest) {
+        fastest = fmax(fastest, highest_frequency(n, w));
     }
     return fastest * rhs->period;
 }
@@ -222,8 +254,14 @@ dde_cycle dde_mesh_forced(dde_cycle_rhs *rhs, const dde_coordinates *coords, con
 
 static workspace new_workspace(const dde_cycle *cycle, dde_pool *pool) {
     const int n = cycle->coords->n;
-    return (workspace){DDE_NEW(pool, double, n), DDE_NEW(pool, double, (long)n *n),
-                       DDE_NEW(pool, double complex, n), DDE_NEW(pool, double, cycle->intervals)};
+    const long square = (long)n * n;
+    return (workspace){.scales = DDE_NEW(pool, double, n),
+                       .present = DDE_NEW(pool, double, square),
+                       .delayed = DDE_NEW(pool, double, square),
+                       .jacobian = DDE_NEW(pool, double, square),
+                       .rates = DDE_NEW(pool, double complex, n),
+                       .turned = DDE_NEW(pool, double complex, 2 * square),
+                       .demand = DDE_NEW(pool, double, cycle->intervals)};
 }
 
 bool dde_mesh_shows_modes(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool) {

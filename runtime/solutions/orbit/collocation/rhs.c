@@ -38,7 +38,7 @@ dde_status dde_rhs_init(dde_cycle_rhs *rhs, const dde_system *system, int param,
     if (param != DDE_NONE && model->d_param.omitted) {
         return dde_fail(log, "the model is too large for its derivatives in the parameters");
     }
-    const int work = 2 * model->lag_lengths.n_nodes + model->d_param.count + model->n_inputs;
+    const int work = 2 * model->lag_lengths.n_nodes + model->d_param.count + 2 * model->n_inputs;
     *rhs = (dde_cycle_rhs){
         .param = param,
         .clock = clock,
@@ -169,13 +169,19 @@ bool dde_rhs_prepare(dde_cycle_rhs *rhs, const dde_cycle *cycle) {
     return isfinite(rhs->period);
 }
 
-/* A varying lag that looks into the future leaves its slots undefined. */
-static void place_lag(dde_cycle_rhs *rhs, const dde_cycle *cycle, int lag, double phase) {
+/* A varying lag that looks into the future leaves its slots undefined. A pulse that looks back at
+ * an earlier one sees its result, as in a simulation. */
+static void place_lag(dde_cycle_rhs *rhs, const dde_cycle *cycle, int lag, double phase,
+                      bool is_pulse) {
     if (rhs->varying[lag].varies) {
         rhs->shifts[lag] = share_of_period(rhs, dde_varying_length(rhs, lag));
     }
     const bool is_defined = !isnan(rhs->shifts[lag]);
-    dde_stencil_onward(cycle, is_defined ? phase - rhs->shifts[lag] : phase, &rhs->stencils[lag]);
+    if (is_pulse && rhs->shifts[lag] > DDE_LEAN) {
+        dde_stencil_after(cycle, phase - rhs->shifts[lag], &rhs->stencils[lag]);
+    } else {
+        dde_stencil_onward(cycle, phase - (is_defined ? rhs->shifts[lag] : 0), &rhs->stencils[lag]);
+    }
     rhs->stencils[lag].value[1] = is_defined ? rhs->stencils[lag].value[1] : NAN;
     if (rhs->means[lag].panels) {
         dde_cycle_mean_place(&rhs->means[lag], cycle, phase);
@@ -183,14 +189,14 @@ static void place_lag(dde_cycle_rhs *rhs, const dde_cycle *cycle, int lag, doubl
 }
 
 /* `present` holds the states at that phase, or is NULL for the stencil to give them. */
-static void gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, double phase,
-                   const double *present) {
+static void gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, double phase, const double *present,
+                   bool is_pulse) {
     const dde_model *model = rhs->system.model;
     rhs->t = cycle->marks ? phase * rhs->period : 0;
     for (int s = 0, placed = 0; s < model->n_slots; s++) {
         const dde_slot slot = model->slots[s];
         if (slot.lag != placed) {
-            place_lag(rhs, cycle, placed = slot.lag, phase);
+            place_lag(rhs, cycle, placed = slot.lag, phase, is_pulse);
         }
         const double held =
             slot.lag == 0 && present ? present[s]
@@ -201,10 +207,10 @@ static void gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, double phase,
     }
 }
 
-void dde_rhs_gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node) {
+void dde_rhs_gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node, bool is_pulse) {
     const int wrapped = node < dde_cycle_nodes(cycle) ? node : 0;
     gather(rhs, cycle, wrapped ? dde_node_phase(cycle, node) : 1,
-           cycle->z + wrapped * cycle->coords->n);
+           cycle->z + wrapped * cycle->coords->n, is_pulse);
 }
 
 static void apply_equations(dde_cycle_rhs *rhs, const dde_coordinates *coords) {
@@ -219,20 +225,45 @@ static void apply_equations(dde_cycle_rhs *rhs, const dde_coordinates *coords) {
 }
 
 void dde_rhs_evaluate(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node) {
-    dde_rhs_gather(rhs, cycle, node);
+    dde_rhs_gather(rhs, cycle, node, false);
     apply_equations(rhs, cycle->coords);
 }
 
 void dde_rhs_evaluate_at(dde_cycle_rhs *rhs, const dde_cycle *cycle, double phase) {
     dde_stencil_onward(cycle, phase, &rhs->stencils[0]);
-    gather(rhs, cycle, phase, NULL);
+    gather(rhs, cycle, phase, NULL, false);
     apply_equations(rhs, cycle->coords);
+}
+
+/* A term such as max(x, 0) has two slopes at 0, and an absent population can only grow. So the
+ * slopes are taken where it is rare. Those of its own equation that shrink with it are 0. */
+static void find_slopes(dde_cycle_rhs *rhs, const dde_coordinates *coords) {
+    const dde_model *model = rhs->system.model;
+    if (!dde_has_absent(coords)) {
+        dde_tensor_evaluate(&model->d_slot, rhs->t, rhs->u, rhs->system.c, rhs->slopes);
+        return;
+    }
+    double *u = rhs->work;
+    dde_copy(model->n_inputs, rhs->u, u);
+    for (int s = 0; s < model->n_slots; s++) {
+        u[s] = coords->is_absent[model->slots[s].state] ? fmax(u[s], DDE_RARE) : u[s];
+    }
+    if (model->settle) {
+        model->settle(rhs->t - DDE_LEAN * rhs->period, u, rhs->system.c);
+    }
+    dde_tensor_evaluate(&model->d_slot, rhs->t, u, rhs->system.c, rhs->slopes);
+    for (int e = 0; e < model->d_slot.count; e++) {
+        if (coords->is_absent[dde_coupling_of(model, e).equation] &&
+            fabs(rhs->slopes[e]) < sqrt(DDE_RARE)) {
+            rhs->slopes[e] = 0;
+        }
+    }
 }
 
 /* For y = log x the equation is y' = f/x, and d/dy = x d/dx. */
 void dde_rhs_differentiate(dde_cycle_rhs *rhs, const dde_coordinates *coords) {
     const dde_model *model = rhs->system.model;
-    dde_tensor_evaluate(&model->d_slot, rhs->t, rhs->u, rhs->system.c, rhs->slopes);
+    find_slopes(rhs, coords);
     for (int e = 0; e < model->d_slot.count; e++) {
         const dde_coupling at = dde_coupling_of(model, e);
         rhs->slopes[e] /= coords->is_log[at.equation] ? rhs->u[at.equation] : 1;

@@ -9,6 +9,8 @@
 #include "solutions/orbit/collocation/clock.h"
 #include "solutions/orbit/collocation/means.h"
 
+#define DDE_RARE 1e-100 /* the size of a population that is infinitesimal in any unit */
+
 /* The slots that the length of a lag reads. */
 typedef struct {
     bool varies;
@@ -64,7 +66,7 @@ void dde_rhs_differentiate(dde_cycle_rhs *rhs, const dde_coordinates *coords);
 void dde_rhs_evaluate_at(dde_cycle_rhs *rhs, const dde_cycle *cycle, double phase);
 
 /* The first half of an evaluation: t, the stencils and the slots. */
-void dde_rhs_gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node);
+void dde_rhs_gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node, bool is_pulse);
 
 /* Leaves in f the states after the pulses of an interval of no width. Then their slopes in a slot
  * can be found. All are as the cycle holds them. */

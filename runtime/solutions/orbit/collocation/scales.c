@@ -16,6 +16,8 @@
 #define ZERO_SHARE 0.1       /* the effect that gives a state at 0 its scale */
 #define MOST_DECADES 100.0   /* from 1, up and down, in which that scale is sought */
 #define INFINITESIMAL 1e-150
+#define MOST_MIX 1e8       /* the ratio of two rare populations in a test of linearity */
+#define NEARLY_LINEAR 1e-9 /* what rounding leaves in that test */
 
 enum {
     BALANCING_SWEEPS = 4 /* each passes a scale on by at least one stage of a species */
@@ -134,6 +136,51 @@ static bool clear_zeros(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *po
         }
     } while (unmark_supplied(rhs, cycle, is_zero));
     return true;
+}
+
+/* Gives the absent states a sum of two uneven mixes, in which each has the other's weights. */
+static void mix_absent(const dde_cycle *cycle, double first, double second) {
+    const int n = cycle->coords->n;
+    for (int i = 0; i < n; i++) {
+        const double weight = pow(MOST_MIX, fmod(0.618 * i, 1));
+        for (int k = i; cycle->coords->is_absent[i] && k < dde_cycle_size(cycle) - 2; k += n) {
+            cycle->z[k] = DDE_RARE * (first * weight + second * MOST_MIX / weight);
+        }
+    }
+}
+
+void dde_unmark_supplied(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool) {
+    const dde_cycle copy = dde_cycle_copy(cycle, pool);
+    if (!copy.z || !dde_rhs_prepare(rhs, &copy)) {
+        return;
+    }
+    do {
+        dde_copy(dde_cycle_size(cycle), cycle->z, copy.z);
+        mix_absent(&copy, 0, 0);
+    } while (unmark_supplied(rhs, &copy, copy.coords->is_absent));
+}
+
+/* The equations at the sum of two mixes must be the sum of those at each. */
+bool dde_is_linear_when_rare(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool) {
+    const int n = cycle->coords->n, count = cycle->intervals * n;
+    const dde_cycle copy = dde_cycle_copy(cycle, pool);
+    double *sums = DDE_NEW(pool, double, count), *sizes = DDE_NEW(pool, double, count);
+    bool is_linear = !pool->failed && dde_rhs_prepare(rhs, &copy);
+    for (int corner = 0; is_linear && corner < 4; corner++) {
+        const bool has_first = corner & 1, has_second = corner & 2;
+        mix_absent(&copy, has_first, has_second);
+        for (int k = 0; k < count; k++) {
+            if (k % n == 0) {
+                evaluate(rhs, &copy, k / n * DDE_DEGREE + 1);
+            }
+            sums[k] += has_first == has_second ? rhs->f[k % n] : -rhs->f[k % n];
+            sizes[k] += fabs(rhs->f[k % n]) + DDE_RARE * MOST_MIX / rhs->period;
+        }
+    }
+    for (int k = 0; is_linear && k < count; k++) {
+        is_linear = !cycle->coords->is_absent[k % n] || fabs(sums[k]) <= NEARLY_LINEAR * sizes[k];
+    }
+    return is_linear;
 }
 
 /* A state at 0 that is tried at other sizes. */

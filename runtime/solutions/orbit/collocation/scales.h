@@ -16,4 +16,12 @@ bool dde_scale_negligible(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *
  * has changed, up or down, or NaN on failure. */
 double dde_fit_floors(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool);
 
+/* Ends the absence of each state that a flow or a pulse supplies, as one may once a parameter has
+ * moved. Check pool->failed. */
+void dde_unmark_supplied(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool);
+
+/* Whether the absent populations obey linear equations while they are rare, so that multipliers
+ * tell their fate. They do not under sqrt(x), or under min(x, y) if both are absent. */
+bool dde_is_linear_when_rare(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool);
+
 #endif

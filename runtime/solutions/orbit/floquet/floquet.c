@@ -1,5 +1,6 @@
 #include "solutions/orbit/floquet/floquet.h"
 
+#include "solutions/orbit/collocation/scales.h"
 #include "solutions/orbit/floquet/monodromy.h"
 #include "solutions/orbit/orbit.h"
 
@@ -52,24 +53,27 @@ static void remove_trivial(dde_floquet *floquet) {
 /* The absent populations do not feel a disturbance of the rest, so the map is block triangular. */
 static double find_invasion(dde_monodromy *map, const dde_coordinates *coords, dde_pool *pool) {
     dde_floquet block = {0};
-    for (int i = 0; i < coords->n; i++) {
-        map->only = coords->is_absent[i] ? coords->is_absent : map->only;
-    }
+    map->only = dde_has_absent(coords) ? coords->is_absent : NULL;
     return map->only && dde_leading_eigenvalues(map, pool, &block) ? cabs(block.values[0]) : NAN;
 }
 
 void dde_floquet_find(dde_collocation *problem, const double *z, dde_floquet *floquet) {
     dde_pool pool = {0};
     dde_monodromy map;
+    const dde_cycle *cycle = &map.cycle;
     *floquet = (dde_floquet){.trivial = NAN};
     if (dde_monodromy_init(&map, problem, z, &pool) &&
+        (!dde_has_absent(cycle->coords) || dde_is_linear_when_rare(problem->rhs, cycle, &pool)) &&
         dde_leading_eigenvalues(&map, &pool, floquet)) {
         if (!problem->rhs->clock.is_forced) {
             remove_trivial(floquet);
         } else if (floquet->count > 1) {
             floquet->error = fmax(floquet->error, LEADER_ROUNDING * cabs(floquet->values[0]));
         }
-        floquet->invasion = find_invasion(&map, problem->cycle.coords, &pool);
+        floquet->invasion = find_invasion(&map, cycle->coords, &pool);
+        if (dde_floquet_unstable(floquet) == 0 && !dde_neutral_terms_fade(problem->rhs, cycle)) {
+            floquet->error = INFINITY;
+        }
     } else {
         *floquet = (dde_floquet){.trivial = NAN, .invasion = NAN, .error = INFINITY};
     }
@@ -84,14 +88,20 @@ int dde_floquet_outside(const dde_floquet *floquet, double margin) {
     return count;
 }
 
+double complex dde_floquet_nearest(const dde_floquet *floquet, double complex value) {
+    double complex nearest = INFINITY;
+    for (int k = 0; k < floquet->count; k++) {
+        const double complex other = floquet->values[k];
+        nearest = cabs(other - value) < cabs(nearest - value) ? other : nearest;
+    }
+    return nearest;
+}
+
 double dde_floquet_gap(const dde_floquet *a, const dde_floquet *b, double lo, double hi) {
     double gap = 0;
     for (int j = 0; j < a->count; j++) {
         const double modulus = cabs(a->values[j]);
-        double nearest = INFINITY;
-        for (int k = 0; k < b->count; k++) {
-            nearest = fmin(nearest, cabs(a->values[j] - b->values[k]));
-        }
+        const double nearest = cabs(a->values[j] - dde_floquet_nearest(b, a->values[j]));
         gap = modulus >= lo && modulus <= hi ? fmax(gap, nearest / fmax(modulus, 1)) : gap;
     }
     return gap;

@@ -13,9 +13,9 @@ enum {
 typedef struct {
     int count;
     double complex values[DDE_MOST_MULTIPLIERS];
-    double trivial;       /* as computed; it is 1 in theory. NaN with a forcing, which has none */
-    double invasion;      /* the largest modulus that belongs to absent populations, or NaN */
-    double error;         /* of those near the unit circle; INFINITY if nothing is known */
+    double trivial;  /* as computed; it is 1 in theory. NaN with a forcing, which has none */
+    double invasion; /* the largest modulus that belongs to absent populations; NaN if unknown */
+    double error;    /* of those near the unit circle; INFINITY if nothing is known */
     bool has_sure_leader; /* the first is huge and drowns the rest, but two meshes agree on it */
 } dde_floquet;
 
@@ -24,6 +24,9 @@ void dde_floquet_find(dde_collocation *problem, const double *z, dde_floquet *fl
 
 /* The number outside the unit circle by more than `margin`, which may be negative. */
 int dde_floquet_outside(const dde_floquet *floquet, double margin);
+
+/* INFINITY if there is none. */
+double complex dde_floquet_nearest(const dde_floquet *floquet, double complex value);
 
 /* The farthest that one of a's multipliers, with a modulus from lo to hi, is from all of b's.
  * Beyond the unit circle distances are relative. */

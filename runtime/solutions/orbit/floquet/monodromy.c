@@ -55,9 +55,9 @@ static void orthonormalise_levels(const dde_monodromy *map) {
 }
 
 static bool prepare_deflation(dde_monodromy *map, const dde_collocation *problem, dde_pool *pool) {
-    const dde_cycle cycle = dde_cycle_with(&problem->cycle, problem->trial);
     map->n_integrals = problem->rhs->integrals.count;
-    map->window = dde_level_derivatives(problem->rhs, &cycle, problem->scales, pool, &map->depth);
+    map->window =
+        dde_level_derivatives(problem->rhs, &map->cycle, problem->scales, pool, &map->depth);
     map->shifts = DDE_NEW(pool, double, map->n_integrals * map->n);
     if (!pool->failed) {
         orthonormalise_levels(map);
@@ -76,6 +76,7 @@ bool dde_monodromy_init(dde_monodromy *map, dde_collocation *problem, const doub
     if (pool->failed || !dde_collocation_factor_forward(problem, z)) {
         return false;
     }
+    map->cycle = dde_cycle_with(&problem->cycle, problem->trial);
     lay_out(map, &forward->panels);
     return problem->rhs->integrals.count == 0 || prepare_deflation(map, problem, pool);
 }

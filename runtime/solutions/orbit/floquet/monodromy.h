@@ -6,7 +6,8 @@
 
 /* A history holds each state from node 0 back to the earliest node at which it is read. */
 typedef struct {
-    int size; /* of a history */
+    dde_cycle cycle; /* valid until the problem is evaluated elsewhere */
+    int size;        /* of a history */
     int n, nodes;
     int *starts;               /* n + 1: where each state begins in a history */
     dde_substitution *forward; /* whose past is placed in such a history */
@@ -32,5 +33,9 @@ bool dde_leading_eigenvalues(const dde_monodromy *map, dde_pool *pool, dde_floqu
 
 /* By falling modulus, and of a pair the upper first. */
 void dde_sort_multipliers(int count, double complex *values);
+
+/* Whether no multipliers crowd on or beyond the unit circle, as a neutral term can make them.
+ * False if that is not shown. */
+bool dde_neutral_terms_fade(dde_cycle_rhs *rhs, const dde_cycle *cycle);
 
 #endif

@@ -21,10 +21,12 @@ enum {
 
 #define LEAST_AIM 1e-15 /* less roughness is rounding */
 
-#define SHARED_ROUNDING 4e-15 /* in the equations of both meshes alike, as a share of the scales   \
-                               */
-#define SAME_SCALE 2          /* a scale that changes by a lesser factor has settled */
-#define NO_ORBIT 0.01         /* an error at which even the first digits are in doubt */
+#define SHARED_ROUNDING                                                                            \
+    4e-15                /* in the equations of both meshes alike, as a share of the scales        \
+                          */
+#define SAME_SCALE 2     /* a scale that changes by a lesser factor has settled */
+#define SAME_LEADER 0.01 /* two meshes that differ by less agree on a huge multiplier */
+#define NO_ORBIT 0.01    /* an error at which even the first digits are in doubt */
 
 /* A tangent's last two entries are rates, which resampling leaves as they are. */
 static double *carry(const dde_cycle *from, double *tangent, const dde_cycle *to, dde_pool *pool) {
@@ -46,9 +48,20 @@ static void judge_multipliers(const dde_floquet *rough, bool is_kinked, dde_refi
     const bool is_drowned = r->floquet.count == 0 || cabs(r->floquet.values[0]) > 1e4;
     r->multiplier_gap = is_drowned || is_kinked || r->floquet.error > coarse_error / 10 ? 0 : gap;
     r->floquet.has_sure_leader = dde_floquet_has_huge(&r->floquet) && rough->count > 0 &&
-                                 cabs(rough->values[0] / r->floquet.values[0] - 1) < 0.01;
+                                 cabs(rough->values[0] / r->floquet.values[0] - 1) < SAME_LEADER;
     r->hides_modes = gap > 10 * rough->error;
     r->floquet.error = fmax(r->floquet.error, gap);
+}
+
+/* A rare population may grow hugely in one season and fall as far in another. A mesh that suits the
+ * orbit understates that fall, so a factor on which the meshes differ is sought on a finer one. */
+static void judge_invasion(const dde_floquet *rough, dde_refinement *r) {
+    const double gap = fabs(rough->invasion - r->floquet.invasion) / fmax(r->floquet.invasion, 1);
+    if (gap > fmin(r->floquet.error, SAME_LEADER)) {
+        r->multiplier_gap = fmax(r->multiplier_gap, log1p(gap));
+        r->hides_modes = true;
+    }
+    r->floquet.invasion = gap > SAME_LEADER ? NAN : r->floquet.invasion;
 }
 
 /* A forced orbit responds to an error in its equations as 1/|1 - m| does, for each multiplier m. */
@@ -92,6 +105,7 @@ static bool compare(dde_collocation *problem, double **direction, dde_pool *pool
     if (r->wants_multipliers) {
         dde_floquet_find(problem, fine.z, &r->floquet);
         judge_multipliers(&rough, dde_rhs_switch_crossed(problem->rhs, &fine, false), r);
+        judge_invasion(&rough, r);
     }
     if (coarse.intervals >= DDE_MOST_INTERVALS &&
         !dde_mesh_shows_modes(problem->rhs, &fine, pool)) {
