@@ -13,13 +13,8 @@ static dde_interval around_total(const dde_weight *weight, const double *c) {
 }
 
 dde_interval dde_enclose_rule(const dde_formula *rule, const dde_interval *params, dde_pool *pool) {
-    bool *varies = DDE_NEW(pool, bool, rule->n_nodes);
-    dde_interval *values = DDE_NEW(pool, dde_interval, rule->n_nodes);
-    if (pool->failed) {
-        return DDE_NOTHING;
-    }
-    dde_enclose_constants(rule, params, varies, values);
-    return values[rule->outputs[0]];
+    const dde_interval *values = dde_enclose_constants(rule, params, pool).values;
+    return pool->failed ? DDE_NOTHING : values[rule->outputs[0]];
 }
 
 dde_interval *dde_enclose_params(const dde_system *system, dde_pool *pool) {

@@ -2,7 +2,7 @@
 #ifndef DDE_MODEL_CONSTANTS_H
 #define DDE_MODEL_CONSTANTS_H
 
-#include "base/formula/constants.h"
+#include "base/formula/bounds.h"
 #include "model/system.h"
 
 /* An interval for each parameter that holds the value which the spec or a setting means. NULL if

@@ -1,5 +1,6 @@
 #include "model/kinds.h"
 
+#include "base/formula/dependence.h"
 #include "model/memory.h"
 #include "model/space.h"
 
@@ -18,15 +19,6 @@ static dde_kind kind_of_pulse(const dde_pulse *pulse) {
     return pulse->kind == DDE_PULSE_EVERY ? DDE_KIND_PERIODIC_PULSE : DDE_KIND_OTHER_PULSE;
 }
 
-static bool reads_series(const dde_formula *formula) {
-    for (int k = 0; k < formula->n_nodes; k++) {
-        if (formula->nodes[k].op == DDE_OP_SERIES) {
-            return true;
-        }
-    }
-    return false;
-}
-
 dde_kinds dde_kinds_of(const dde_system *system) {
     const dde_model *model = system->model;
     dde_kinds kinds = dde_is_neutral(model) ? DDE_KIND_NEUTRAL : 0;
@@ -38,7 +30,8 @@ dde_kinds dde_kinds_of(const dde_system *system) {
         kinds |= kind_of_pulse(&model->pulses[k]);
     }
     if (model->uses_time) {
-        const bool has_data = reads_series(&model->equations) || reads_series(&model->lag_lengths);
+        const bool has_data = dde_formula_has(&model->equations, DDE_OP_SERIES) ||
+                              dde_formula_has(&model->lag_lengths, DDE_OP_SERIES);
         kinds |= DDE_KIND_FORCING | (has_data ? DDE_KIND_DATA : 0);
     }
     if (model->space) {

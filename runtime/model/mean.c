@@ -172,11 +172,7 @@ static double complex change_of_shape(struct dde_mean *mean, const double *rates
 static dde_symbol mean_symbol(const dde_operator *op, double complex z) {
     const dde_symbol own = transform(op->mean, z * op->mean->width);
     const double complex lag = op->lag == 0 ? 1 : cexp(-z * op->lag);
-    const dde_symbol outer = {lag * own.value,
-                              lag * (op->mean->width * own.slope - op->lag * own.value)};
-    const dde_symbol inner = op->inner ? dde_symbol_at(op->inner, z) : (dde_symbol){1, 0};
-    return (dde_symbol){outer.value * inner.value,
-                        outer.slope * inner.value + outer.value * inner.slope};
+    return (dde_symbol){lag * own.value, lag * (op->mean->width * own.slope - op->lag * own.value)};
 }
 
 static double complex mean_change(const dde_operator *op, const dde_operator *rate,
@@ -220,10 +216,7 @@ static dde_symbol_bound bound_of(struct dde_mean *mean, double line) {
 
 static dde_symbol_bound mean_bound(const dde_operator *op, double line) {
     const dde_symbol_bound own = bound_of(op->mean, line * op->mean->width);
-    const dde_symbol_bound inner =
-        op->inner ? dde_symbol_bound_at(op->inner, line) : (dde_symbol_bound){1, 0};
-    return (dde_symbol_bound){exp(-line * op->lag) * own.size * inner.size,
-                              op->lag + op->mean->width * own.age + inner.age};
+    return (dde_symbol_bound){exp(-line * op->lag) * own.size, op->lag + op->mean->width * own.age};
 }
 
 const dde_operator_kind dde_mean_kind = {mean_symbol, mean_change, mean_bound};

@@ -1,7 +1,6 @@
 #include "model/operator.h"
 
 #include "model/conserved/held.h"
-
 #include "model/mean.h"
 #include "model/memory.h"
 
@@ -11,6 +10,32 @@
  */
 static const double SERIES_REACH = 0.5;
 static const int SERIES_TERMS = 16;
+
+dde_symbol dde_symbol_at(const dde_operator *op, double complex z) {
+    if (!op->inner) {
+        return op->kind->symbol(op, z);
+    }
+    const dde_symbol own = op->kind->symbol(op, z), inner = dde_symbol_at(op->inner, z);
+    return (dde_symbol){own.value * inner.value, own.slope * inner.value + own.value * inner.slope};
+}
+
+double complex dde_symbol_change(const dde_operator *op, const dde_operator *rate, double complex z,
+                                 double complex value) {
+    if (!op->inner) {
+        return op->kind->change(op, rate, z, value);
+    }
+    const double complex own = op->kind->symbol(op, z).value,
+                         inner = dde_symbol_at(op->inner, z).value;
+    const double complex moved = dde_symbol_change(op->inner, rate->inner, z, inner);
+    return op->kind->change(op, rate, z, own) * inner + (moved == 0 ? 0 : own * moved);
+}
+
+dde_symbol_bound dde_symbol_bound_at(const dde_operator *op, double line) {
+    const dde_symbol_bound own = op->kind->bound(op, line);
+    const dde_symbol_bound inner =
+        op->inner ? dde_symbol_bound_at(op->inner, line) : (dde_symbol_bound){1, 0};
+    return (dde_symbol_bound){own.size * inner.size, own.age + inner.age};
+}
 
 static dde_symbol lag_symbol(const dde_operator *op, double complex z) {
     const double complex value = op->lag == 0 ? 1 : cexp(-z * op->lag);
@@ -103,6 +128,16 @@ void dde_read_operators(const dde_model *model, const double *nodes, dde_operato
         }
     }
     dde_held_operators(model, operators);
+}
+
+dde_operator *dde_fixed_operators(const dde_model *model, const double *c, dde_pool *pool) {
+    dde_operator *operators = dde_operators_new(model, pool);
+    double *nodes = DDE_NEW(pool, double, model->lag_lengths.n_nodes);
+    if (!pool->failed) {
+        dde_formula_values(&model->lag_lengths, (dde_leaves){.params = c}, nodes);
+        dde_read_operators(model, nodes, operators);
+    }
+    return operators;
 }
 
 bool dde_has_moving_lags(const dde_model *model) {

@@ -36,13 +36,12 @@ typedef struct dde_operator_kind {
     dde_symbol_bound (*bound)(const dde_operator *op, double line); /* for Re z >= line */
 } dde_operator_kind;
 
-static inline dde_symbol dde_symbol_at(const dde_operator *op, double complex z) {
-    return op->kind->symbol(op, z);
-}
-
-static inline dde_symbol_bound dde_symbol_bound_at(const dde_operator *op, double line) {
-    return op->kind->bound(op, line);
-}
+/* A kind describes an operator without its `inner` one. These give the two together, whose symbol
+ * is the product of theirs. */
+dde_symbol dde_symbol_at(const dde_operator *op, double complex z);
+double complex dde_symbol_change(const dde_operator *op, const dde_operator *rate, double complex z,
+                                 double complex value);
+dde_symbol_bound dde_symbol_bound_at(const dde_operator *op, double line);
 
 /* (1 - exp(-w))/w, the mean of exp(-w v) over v in [0, 1]. */
 dde_symbol dde_unit_mean(double complex w);
@@ -63,6 +62,9 @@ dde_operator *dde_operators_new(const dde_model *model, dde_pool *pool);
 /* Writes the model's n_lags operators, given the values of the nodes of its lag_lengths. Given the
  * nodes' rates instead, it writes the rates of the operators' parameters. */
 void dde_read_operators(const dde_model *model, const double *nodes, dde_operator *operators);
+
+/* Both steps, for the lags that depend on the constants c alone. Check pool->failed. */
+dde_operator *dde_fixed_operators(const dde_model *model, const double *c, dde_pool *pool);
 
 /* Writes what the slots read from the wave v exp(z t). */
 void dde_apply_operators(const dde_model *model, const dde_operator *operators,

@@ -4,7 +4,7 @@
  * converge, neither does the integral. */
 #include "model/weight.h"
 
-#include "base/formula/formula.h"
+#include "base/formula/bounds.h"
 
 #include <float.h>
 #include <math.h>
@@ -88,24 +88,28 @@ static double peak_of(const dde_weight_panel *panel) {
 
 /* Where an exponential has underflowed the samples are 0. Its bound must be too, or a large power
  * beside it would suggest a peak between the nodes of every panel, however narrow. */
-static dde_interval flushed(dde_interval box) {
+static dde_interval flushed_to_zero(const dde_node *node, const dde_interval *boxes) {
+    const dde_interval box = dde_node_bound(node, boxes);
     return !dde_is_empty(box) && dde_magnitude(box) <= UNDERFLOWED ? dde_exactly(0) : box;
+}
+
+typedef struct {
+    dde_interval v;
+    dde_leaves arguments;
+} panel_leaves;
+
+static dde_interval leaf_on_panel(const void *context, const dde_node *node) {
+    const panel_leaves *on = context;
+    return node->op == DDE_OP_TIME ? on->v
+                                   : dde_exactly(dde_leaf(node, on->arguments, node->number));
 }
 
 static double bound_on(const resolver *r, double lo, double hi) {
     const dde_formula *formula = r->density->form->density;
-    const dde_leaves leaves = {.slots = r->density->arguments};
+    const panel_leaves leaves = {dde_between(lo, hi), {.slots = r->density->arguments}};
     dde_interval boxes[DDE_MOST_WEIGHT_NODES];
-    for (int i = 0; i < formula->n_nodes; i++) {
-        const dde_node *node = &formula->nodes[i];
-        if (dde_op_arity(node->op) > 0) {
-            boxes[i] = flushed(
-                dde_interval_apply(node->op, &boxes[node->a], &boxes[node->b], &boxes[node->c]));
-        } else {
-            boxes[i] = node->op == DDE_OP_TIME ? dde_between(lo, hi)
-                                               : dde_exactly(dde_leaf(node, leaves, node->number));
-        }
-    }
+    dde_formula_bounds(formula, (dde_bounding){leaf_on_panel, &leaves, flushed_to_zero, NULL},
+                       boxes);
     const dde_interval box = boxes[formula->outputs[0]];
     return dde_is_empty(box) ? INFINITY : dde_magnitude(box);
 }

@@ -3,7 +3,8 @@
  * flows from one equation into another cancels, as it would not in a product with the Jacobian. */
 #include "base/formula/adjoint.h"
 
-#include "base/formula/constants.h"
+#include "base/formula/bounds.h"
+#include "base/formula/dependence.h"
 #include "base/linalg/quad.h"
 
 #include <float.h>
@@ -19,39 +20,30 @@ dde_ball dde_ball_round(dde_interval a) {
 
 dde_adjoint dde_adjoint_new(dde_formula formula, int n_variables, dde_pool *pool) {
     const size_t count = (size_t)formula.n_nodes;
-    const dde_adjoint adjoint = {.formula = formula,
-                                 .n_variables = n_variables,
-                                 .values = DDE_NEW(pool, dde_interval, count),
-                                 .varies = DDE_NEW(pool, bool, count),
-                                 .can_vary = DDE_NEW(pool, bool, count),
-                                 .slopes = dde_pool_alloc(pool, count, 3 * sizeof(dde_ball)),
-                                 .gradient = DDE_NEW(pool, dde_balls, count)};
-    if (!pool->failed) {
-        dde_enclose_constants(&formula, NULL, adjoint.can_vary, adjoint.values);
-    }
-    return adjoint;
+    const dde_constant_bounds constants = dde_enclose_constants(&formula, NULL, pool);
+    return (dde_adjoint){.formula = formula,
+                         .n_variables = n_variables,
+                         .values = constants.values,
+                         .varies = DDE_NEW(pool, bool, count),
+                         .can_vary = constants.varies,
+                         .slopes = dde_pool_alloc(pool, count, 3 * sizeof(dde_ball)),
+                         .gradient = DDE_NEW(pool, dde_balls, count)};
 }
 
 /* A power of an absent state is 0 whatever its positive exponent. */
 static dde_interval value_of(const dde_node *node, const dde_interval *values) {
     return node->op == DDE_OP_POW && dde_is_zero(values[node->a]) && values[node->b].lo > 0
                ? values[node->a]
-               : dde_interval_apply(node->op, values + node->a, values + node->b, values + node->c);
+               : dde_node_bound(node, values);
 }
 
 bool dde_adjoint_enclose(dde_adjoint *adjoint) {
-    for (int k = adjoint->n_variables; k < adjoint->formula.n_nodes; k++) {
-        const dde_node *node = &adjoint->formula.nodes[k];
-        if (!adjoint->can_vary[k]) {
-            continue;
-        }
-        bool varies = false;
-        for (int m = 0; m < dde_op_arity(node->op); m++) {
-            varies |= adjoint->varies[dde_operand(node, m)];
-        }
-        adjoint->values[k] = value_of(node, adjoint->values);
-        adjoint->varies[k] = varies;
-    }
+    const dde_formula *formula = &adjoint->formula;
+    memset(adjoint->varies + adjoint->n_variables, 0,
+           (size_t)(formula->n_nodes - adjoint->n_variables) * sizeof(bool));
+    dde_mark_readers(formula, DDE_OP_SLOT, adjoint->varies, adjoint->varies);
+    dde_formula_bounds(formula, (dde_bounding){.operation = value_of, .only = adjoint->can_vary},
+                       adjoint->values);
     for (int i = 0; i < adjoint->formula.n_outputs; i++) {
         if (dde_adjoint_output(adjoint, i).has_gaps) {
             return false;

@@ -20,7 +20,8 @@ typedef struct {
     double centre[DDE_SWEPT], radius[DDE_SWEPT];
 } dde_balls;
 
-/* For a formula whose only leaves are numbers, as written, and its first nodes, the variables. */
+/* For a formula whose only leaves are numbers, as written, and its first nodes, the variables:
+ * node k is slot k. */
 typedef struct {
     dde_formula formula;
     int n_variables;

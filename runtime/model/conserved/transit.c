@@ -28,7 +28,7 @@ static double complex near_value(const dde_operator *mean, double complex z) {
     return sum;
 }
 
-static dde_symbol own_symbol(const dde_operator *op, double complex z) {
+static dde_symbol transit_symbol(const dde_operator *op, double complex z) {
     if (!op->mean) {
         const dde_symbol unit = dde_unit_mean(z * op->lag);
         return (dde_symbol){unit.value, op->lag * unit.slope};
@@ -51,12 +51,12 @@ static dde_symbol own_symbol(const dde_operator *op, double complex z) {
 
 static double complex mean_change(const dde_operator *mean, const dde_operator *rate,
                                   double complex z) {
-    return mean->kind->change(mean, rate, z, dde_symbol_at(mean, z).value);
+    return dde_symbol_change(mean, rate, z, dde_symbol_at(mean, z).value);
 }
 
 /* The change of the mean age is by a complex step. */
-static double complex own_change(const dde_operator *op, const dde_operator *rate,
-                                 double complex z) {
+static double complex transit_change(const dde_operator *op, const dde_operator *rate,
+                                     double complex z, double complex value) {
     if (!op->mean) {
         return rate->lag == 0 ? 0 : rate->lag * z * dde_unit_mean(z * op->lag).slope;
     }
@@ -66,50 +66,25 @@ static double complex own_change(const dde_operator *op, const dde_operator *rat
         return 0;
     }
     const double ageing = -cimag(mean_change(&mean, rate, I * step)) / step;
-    return -(mean_change(&mean, rate, z) / z + own_symbol(op, z).value * ageing) / age;
+    return -(mean_change(&mean, rate, z) / z + value * ageing) / age;
 }
 
 /* Its weight is the share that is older than each age. The size is that of s' over the mean age.
  * The age is exact for a positive weight, whose symbol is largest on the real axis. */
-static dde_symbol_bound own_bound(const dde_operator *op, double line) {
+static dde_symbol_bound transit_bound(const dde_operator *op, double line) {
     if (!op->mean) {
         return (dde_symbol_bound){creal(dde_unit_mean(line * op->lag).value), op->lag};
     }
     const dde_operator mean = through(op);
     const dde_symbol_bound bound = dde_symbol_bound_at(&mean, fmin(line, 0));
     const double age = fabs(age_of(&mean));
-    const dde_symbol real = own_symbol(op, fmin(line, 0));
+    const dde_symbol real = transit_symbol(op, fmin(line, 0));
     const double spread = fmax(bound.age, cabs(real.slope / real.value));
     return (dde_symbol_bound){age > 0 ? bound.size * bound.age / age : bound.size,
                               isfinite(bound.size) ? spread : INFINITY};
 }
 
-static dde_symbol inner_symbol(const dde_operator *op, double complex z) {
-    return op->inner ? dde_symbol_at(op->inner, z) : (dde_symbol){1, 0};
-}
-
-static dde_symbol symbol(const dde_operator *op, double complex z) {
-    const dde_symbol own = own_symbol(op, z), inner = inner_symbol(op, z);
-    return (dde_symbol){own.value * inner.value, own.slope * inner.value + own.value * inner.slope};
-}
-
-static double complex change(const dde_operator *op, const dde_operator *rate, double complex z,
-                             double complex value) {
-    (void)value;
-    const double complex inner = inner_symbol(op, z).value;
-    const double complex moved =
-        op->inner ? op->inner->kind->change(op->inner, rate->inner, z, inner) : 0;
-    return own_change(op, rate, z) * inner + (moved == 0 ? 0 : own_symbol(op, z).value * moved);
-}
-
-static dde_symbol_bound bound(const dde_operator *op, double line) {
-    const dde_symbol_bound own = own_bound(op, line);
-    const dde_symbol_bound inner =
-        op->inner ? dde_symbol_bound_at(op->inner, line) : (dde_symbol_bound){1, 0};
-    return (dde_symbol_bound){own.size * inner.size, own.age + inner.age};
-}
-
-const dde_operator_kind dde_transit_kind = {symbol, change, bound};
+const dde_operator_kind dde_transit_kind = {transit_symbol, transit_change, transit_bound};
 
 double dde_mean_age(const dde_system *system, int lag) {
     const dde_model *model = system->model;
@@ -117,13 +92,8 @@ double dde_mean_age(const dde_system *system, int lag) {
         return system->c[model->lags[lag].length];
     }
     dde_pool scratch = {0};
-    dde_operator *operators = dde_operators_new(model, &scratch);
-    double *nodes = DDE_NEW(&scratch, double, model->lag_lengths.n_nodes), age = NAN;
-    if (!scratch.failed) {
-        dde_formula_values(&model->lag_lengths, (dde_leaves){.params = system->c}, nodes);
-        dde_read_operators(model, nodes, operators);
-        age = age_of(&operators[lag]);
-    }
+    const dde_operator *operators = dde_fixed_operators(model, system->c, &scratch);
+    const double age = scratch.failed ? NAN : age_of(&operators[lag]);
     dde_pool_free(&scratch);
     return age;
 }

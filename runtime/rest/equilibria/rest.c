@@ -3,7 +3,7 @@
 #include "rest/equilibria/rest.h"
 
 #include "base/core/meter.h"
-#include "base/formula/constants.h"
+#include "base/formula/dependence.h"
 #include "base/linalg/vector.h"
 #include "model/memory.h"
 #include "model/tensor.h"
@@ -21,7 +21,7 @@ static const double CONSTANT_ULPS = 4;
 static const bool *find_varying(const dde_formula *formula, dde_pool *pool) {
     bool *varies = DDE_NEW(pool, bool, formula->n_nodes);
     if (varies) {
-        dde_mark_varying(formula, varies);
+        dde_mark_readers(formula, DDE_OP_SLOT, NULL, varies);
     }
     return varies;
 }

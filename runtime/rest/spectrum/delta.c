@@ -70,7 +70,7 @@ static double complex symbols_change(const dde_delta *delta, const dde_variation
     for (int k = 1; k < at->model->n_lags; k++) {
         const dde_operator *op = &delta->linear.operators[k];
         sum += at->weights[k] *
-               op->kind->change(op, &at->operator_rates[k], delta->z, delta->values[k]);
+               dde_symbol_change(op, &at->operator_rates[k], delta->z, delta->values[k]);
     }
     return sum;
 }

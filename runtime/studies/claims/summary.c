@@ -1,5 +1,6 @@
 #include "studies/claims/summary.h"
 
+#include "base/formula/dependence.h"
 #include "rest/equilibria/choose.h"
 #include "space/dispatch.h"
 
@@ -13,22 +14,13 @@ static const char *latest_failure(const dde_log *log, dde_pool *pool) {
     return dde_pool_printf(pool, "%s", log ? log->message : "the analysis failed");
 }
 
-static bool reads_parameter(const dde_formula *rule) {
-    for (int k = 0; rule && k < rule->n_nodes; k++) {
-        if (rule->nodes[k].op == DDE_OP_PARAM) {
-            return true;
-        }
-    }
-    return false;
-}
-
 int dde_list_delays(const dde_system *system, dde_pool *pool, dde_log *log, dde_range *ranges) {
     const dde_model *model = system->model;
     const int most =
         (int)(DDE_MOST_DELAYS * fmin(1, pow((double)QUICK_STATES / model->n_states, 3)));
     int count = 0;
     for (int j = 0; j < model->n_params; j++) {
-        if (!model->params[j].is_delay || reads_parameter(system->rules[j])) {
+        if (!model->params[j].is_delay || dde_formula_has(system->rules[j], DDE_OP_PARAM)) {
             continue;
         }
         if (count == most && most == 0) {

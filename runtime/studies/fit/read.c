@@ -3,6 +3,7 @@
 #include "studies/fit/read.h"
 
 #include "base/core/prose.h"
+#include "base/formula/dependence.h"
 #include "dde/terms.h"
 #include "parser/data/files.h"
 #include "parser/table/table.h"
@@ -47,12 +48,7 @@ static bool claim_column(reading *in, dde_observable observable) {
 static const bool *find_outcomes(const reading *in) {
     const dde_formula *formula = &in->model->terms->formula;
     bool *reads_state = ARENA_NEW(in->sheet.memory, bool, formula->n_nodes);
-    for (int i = 0; i < formula->n_nodes; i++) {
-        reads_state[i] = formula->nodes[i].op == DDE_OP_SLOT;
-        for (int k = 0; k < dde_op_arity(formula->nodes[i].op); k++) {
-            reads_state[i] |= reads_state[dde_operand(&formula->nodes[i], k)];
-        }
-    }
+    dde_mark_readers(formula, DDE_OP_SLOT, NULL, reads_state);
     return reads_state;
 }
 

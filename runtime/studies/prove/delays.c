@@ -4,6 +4,7 @@
  */
 #include "studies/prove/prover.h"
 
+#include "base/formula/dependence.h"
 #include "model/constants.h"
 #include "model/memory.h"
 
@@ -61,25 +62,17 @@ static memories memories_of(const dde_prover *p) {
     return (memories){dde_built_formula(&builder, count, list, p->pool), n_ages};
 }
 
-static void mark_params(const dde_formula *formula, bool *is_read) {
-    for (int k = 0; formula && k < formula->n_nodes; k++) {
-        if (formula->nodes[k].op == DDE_OP_PARAM) {
-            is_read[formula->nodes[k].a] = true;
-        }
-    }
-}
-
 /* NULL if memory runs out. */
 static bool *find_delays(const dde_prover *p, const memories *m) {
     bool *is_delay = DDE_NEW(p->pool, bool, p->model->n_params);
     if (p->pool->failed) {
         return NULL;
     }
-    mark_params(&m->formula, is_delay);
+    dde_mark_leaves(&m->formula, DDE_OP_PARAM, is_delay);
     for (int k = p->model->n_params - 1; k >= 0; k--) {
         const int j = p->system->order[k];
         is_delay[j] |= p->model->params[j].is_delay;
-        mark_params(is_delay[j] ? p->system->rules[j] : NULL, is_delay);
+        dde_mark_leaves(is_delay[j] ? p->system->rules[j] : NULL, DDE_OP_PARAM, is_delay);
     }
     return is_delay;
 }

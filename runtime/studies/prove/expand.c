@@ -3,6 +3,7 @@
 #include "studies/prove/range.h"
 
 #include "base/core/prose.h"
+#include "base/formula/dependence.h"
 #include "model/constants.h"
 
 enum {
@@ -327,12 +328,6 @@ static void expand_node(expander *x, int k) {
         x->e->fault = "the equations read a data series";
         return;
     }
-    x->varies[k] |= node->op == DDE_OP_TIME;
-    x->is_free[k] = node->op == DDE_OP_PARAM && x->e->is_free && x->e->is_free[node->a];
-    for (int m = 0; m < dde_op_arity(node->op); m++) {
-        x->varies[k] |= x->varies[dde_operand(node, m)];
-        x->is_free[k] |= x->is_free[dde_operand(node, m)];
-    }
     if (x->varies[k] || is_symbolic(x, k)) {
         expand_varying(x, k);
     } else if (dde_is_empty(x->values[k]) || dde_is_pole(x->values[k])) {
@@ -370,21 +365,25 @@ dde_terms_sum *dde_expand(dde_expansion *e, const dde_formula *formula, const dd
     e->builder = dde_builder_new(e->pool);
     e->builder.keeps_numbers = true; /* Rounding them could give two atoms one identity. */
     add_slot_atoms(e, states);
+    const dde_constant_bounds constants = dde_enclose_constants(formula, params, e->pool);
     expander x = {e,
                   formula->nodes,
                   dde_build_formula(&e->builder, formula, slots),
                   dde_build_formula(&e->builder, formula, states),
                   slots,
+                  constants.varies,
                   DDE_NEW(e->pool, bool, formula->n_nodes),
-                  DDE_NEW(e->pool, bool, formula->n_nodes),
-                  DDE_NEW(e->pool, dde_interval, formula->n_nodes),
+                  constants.values,
                   DDE_NEW(e->pool, dde_terms_sum, formula->n_nodes),
                   DDE_NEW(e->pool, dde_power_product, formula->n_nodes)};
     dde_terms_sum *rates = DDE_NEW(e->pool, dde_terms_sum, formula->n_outputs);
     if (e->pool->failed) {
         return NULL;
     }
-    dde_enclose_constants(formula, params, x.varies, x.values);
+    dde_mark_readers(formula, DDE_OP_TIME, NULL, x.varies);
+    if (e->is_free) {
+        dde_mark_readers(formula, DDE_OP_PARAM, e->is_free, x.is_free);
+    }
     for (int k = 0; k < formula->n_nodes && !e->fault && !e->pool->failed; k++) {
         expand_node(&x, k);
     }

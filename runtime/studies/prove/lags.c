@@ -9,13 +9,10 @@
 
 static const char *uncovered_operator(dde_prover *p) {
     const dde_model *model = p->model;
-    double *nodes = DDE_NEW(p->pool, double, model->lag_lengths.n_nodes);
-    dde_operator *operators = dde_operators_new(model, p->pool);
+    const dde_operator *operators = dde_fixed_operators(model, p->system->c, p->pool);
     if (p->pool->failed) {
         return "memory ran out";
     }
-    dde_formula_values(&model->lag_lengths, (dde_leaves){.params = p->system->c}, nodes);
-    dde_read_operators(model, nodes, operators);
     for (int k = 1; k < model->n_lags; k++) {
         const dde_spread *spread = dde_spread_of(model, k);
         if (spread && !dde_is_exact_weight(&model->memory->weights[spread->weight])) {
@@ -44,13 +41,13 @@ static void read_fixed_lag(dde_prover *p, int lag, const dde_interval *values) {
 
 const char *dde_read_fixed_lags(dde_prover *p) {
     const dde_model *model = p->model;
-    bool *varies = DDE_NEW(p->pool, bool, model->lag_lengths.n_nodes);
-    dde_interval *values = DDE_NEW(p->pool, dde_interval, model->lag_lengths.n_nodes);
+    const dde_interval *values =
+        dde_enclose_constants(&model->lag_lengths, p->params, p->pool).values;
     const char *reason = uncovered_operator(p);
     if (reason) {
         return reason;
     }
-    dde_enclose_constants(&model->lag_lengths, p->params, varies, values);
+
     p->has_fixed_lags = true;
     for (int k = 1; k < model->n_lags; k++) {
         const bool is_fixed = model->lags[k].length != DDE_NONE;

@@ -17,41 +17,20 @@ _Static_assert(DDE_MOST_FACTORS % WORD == 0, "the powers fill whole words");
 dde_enclosure dde_enclosure_new(const dde_system *system, dde_pool *pool) {
     const dde_model *model = system->model;
     const dde_formula *formula = &model->equations;
-    const int count = formula->n_nodes;
-    const int room = model->n_states <= DDE_MOST_ENCLOSED ? count : 0;
+    const int room = model->n_states <= DDE_MOST_ENCLOSED ? formula->n_nodes : 0;
+    const dde_constant_bounds constants =
+        dde_enclose_constants(formula, dde_enclose_params(system, pool), pool);
     dde_enclosure bounds = {.model = model,
                             .n = model->n_states,
-                            .varies = DDE_NEW(pool, bool, count),
-                            .values = DDE_NEW(pool, dde_interval, count),
+                            .varies = constants.varies,
+                            .values = constants.values,
                             .factored = DDE_NEW(pool, dde_factored, room),
                             .is_needed = DDE_NEW(pool, bool, room),
                             .gradients = DDE_NEW(pool, dde_interval, room * model->n_states)};
-    const dde_interval *params = dde_enclose_params(system, pool);
-    if (pool->failed) {
-        return bounds;
-    }
-    dde_enclose_constants(formula, params, bounds.varies, bounds.values);
-    for (int k = 0; k < room; k++) {
+    for (int k = 0; k < room && !pool->failed; k++) {
         bounds.factored[k].rest = bounds.values[k];
     }
     return bounds;
-}
-
-/* An operand that the node does not have is node 0, and is not read. */
-static dde_interval plain_value(const dde_enclosure *bounds, const dde_node *node) {
-    const dde_interval *values = bounds->values;
-    return dde_interval_apply(node->op, values + node->a, values + node->b, values + node->c);
-}
-
-void dde_enclose_slots(dde_enclosure *bounds, const dde_interval *slots) {
-    const dde_formula *formula = &bounds->model->equations;
-    for (int k = 0; k < formula->n_nodes; k++) {
-        const dde_node *node = &formula->nodes[k];
-        if (bounds->varies[k]) {
-            bounds->values[k] =
-                node->op == DDE_OP_SLOT ? slots[node->a] : plain_value(bounds, node);
-        }
-    }
 }
 
 /* rest * the factors to the powers of a, over those of b if it is given. Few powers differ, so they
@@ -148,7 +127,7 @@ static dde_factored as_factor(int j, dde_interval value) {
 static void enclose_node(dde_enclosure *bounds, int k) {
     const dde_node *node = &bounds->model->equations.nodes[k];
     dde_factored form = {0};
-    dde_interval value = plain_value(bounds, node);
+    dde_interval value = dde_node_bound(node, bounds->values);
     if (!factor_node(bounds, node, &form)) {
         form = as_factor(bounds->n_factors, value);
         if (bounds->n_factors < DDE_MOST_FACTORS) {

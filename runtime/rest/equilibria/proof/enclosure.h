@@ -29,11 +29,8 @@ typedef struct {
     dde_interval *gradients; /* n for each node */
 } dde_enclosure;
 
-/* Check pool->failed. Only dde_enclose_slots() works past DDE_MOST_ENCLOSED states. */
+/* Check pool->failed. The tests below take at most DDE_MOST_ENCLOSED states. */
 dde_enclosure dde_enclosure_new(const dde_system *system, dde_pool *pool);
-
-/* Fills `values`, with each slot free in its own interval. */
-void dde_enclose_slots(dde_enclosure *bounds, const dde_interval *slots);
 
 /* Fills `values` for states in a box. Common powers are taken out of sums, so that x^2/(1 + x^2)
  * and y*g - y stay tight over many decades. */

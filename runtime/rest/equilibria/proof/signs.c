@@ -1,8 +1,8 @@
 /* Quasi-positivity (Smith, 1995, chapter 5), checked by interval arithmetic. */
 #include "rest/equilibria/proof/signs.h"
 
+#include "model/constants.h"
 #include "model/memory.h"
-#include "rest/equilibria/proof/enclosure.h"
 
 /* A derivative has either sign, and so may a mean under a weight that is not known to be positive.
  */
@@ -12,23 +12,30 @@ static bool keeps_sign(const dde_model *model, int lag) {
                   : !dde_reads_derivatives(model, lag);
 }
 
-static bool cannot_fall(dde_enclosure *bounds, const bool *stays, int i, dde_interval *slots) {
-    const dde_model *model = bounds->model;
+static dde_interval slot_bound(const void *slots, const dde_node *node) {
+    return ((const dde_interval *)slots)[node->a];
+}
+
+static bool cannot_fall(const dde_model *model, dde_constant_bounds bounds, const bool *stays,
+                        int i, dde_interval *slots) {
     for (int s = 0; s < model->n_slots; s++) {
         slots[s] = dde_between(
             stays[model->slots[s].state] && keeps_sign(model, model->slots[s].lag) ? 0 : -INFINITY,
             INFINITY);
     }
     slots[i] = dde_exactly(0);
-    dde_enclose_slots(bounds, slots);
-    const dde_interval rate = dde_enclosed_equation(bounds, i);
+    dde_formula_bounds(&model->equations,
+                       (dde_bounding){slot_bound, slots, dde_node_bound, bounds.varies},
+                       bounds.values);
+    const dde_interval rate = bounds.values[model->equations.outputs[i]];
     return rate.lo >= 0 && !dde_is_empty(rate);
 }
 
 bool dde_prove_non_negative(const dde_system *system, bool *stays) {
     const dde_model *model = system->model;
     dde_pool pool = {0};
-    dde_enclosure bounds = dde_enclosure_new(system, &pool);
+    const dde_constant_bounds bounds =
+        dde_enclose_constants(&model->equations, dde_enclose_params(system, &pool), &pool);
     dde_interval *slots = DDE_NEW(&pool, dde_interval, model->n_slots);
     for (int i = 0; i < model->n_states; i++) {
         stays[i] = i >= model->n_visible || system->c[model->states[i].lower] >= 0;
@@ -36,7 +43,7 @@ bool dde_prove_non_negative(const dde_system *system, bool *stays) {
     for (bool shrank = !pool.failed; shrank;) {
         shrank = false;
         for (int i = 0; i < model->n_states; i++) {
-            if (stays[i] && !cannot_fall(&bounds, stays, i, slots)) {
+            if (stays[i] && !cannot_fall(model, bounds, stays, i, slots)) {
                 stays[i] = false;
                 shrank = true;
             }

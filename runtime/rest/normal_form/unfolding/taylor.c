@@ -22,7 +22,7 @@ static double radius_for(const dde_operator *op, dde_symbol_bound on_axis) {
 
 static double complex value_at(const dde_operator *op, const dde_operator *rate, double complex z) {
     const double complex value = dde_symbol_at(op, z).value;
-    return rate ? op->kind->change(op, rate, z, value) : value;
+    return rate ? dde_symbol_change(op, rate, z, value) : value;
 }
 
 /* Sets the terms from `first` on. */

@@ -1,5 +1,8 @@
 #include "solutions/integrate/events/forcing.h"
 
+#include "base/formula/bounds.h"
+#include "base/formula/dependence.h"
+
 #include <float.h>
 
 enum {
@@ -23,8 +26,7 @@ static const double SHORTEST_WINDOW = 1e4 * DBL_EPSILON;
 static const double JUST_AFTER = 100.0;
 
 typedef struct {
-    bool reads_time;
-    bool is_watched, is_needed;
+    bool is_watched;
     int failures;     /* windows in a row that could not be made short enough for it */
     int false_alarms; /* windows that it has shortened while it stayed near `anchor` */
     double anchor;
@@ -34,6 +36,7 @@ typedef struct {
 typedef struct {
     const dde_formula *formula;
     term *terms;
+    bool *reads_time, *is_needed;
     double *values; /* at the start of the window */
     dde_interval *bounds;
     dde_degree *degrees; /* in t alone */
@@ -52,10 +55,10 @@ struct dde_forcing {
 };
 
 /* A pole counts only if it moves. */
-static bool can_be_brief(const dde_node *node, const term *terms) {
+static bool can_be_brief(const dde_node *node, const bool *reads_time) {
     const dde_operation *row = &dde_operations[node->op];
     return row->can_be_brief &&
-           (row->shape != DDE_SHAPE_POLE || terms[dde_operand(node, row->arity - 1)].reads_time);
+           (row->shape != DDE_SHAPE_POLE || reads_time[dde_operand(node, row->arity - 1)]);
 }
 
 /* The rate of a state whose equation is a number or a parameter, so that it tells time; else 0. */
@@ -74,28 +77,31 @@ static bool is_clock(const dde_model *model, int slot) {
 }
 
 /* Gives whether any term is watched. Steps end where a term jumps, so in a window it is held. */
-static bool classify(const dde_model *model, const dde_formula *formula, term *terms) {
+static bool classify(const dde_model *model, const dde_formula *formula, term *terms,
+                     bool *reads_time) {
     bool has_any = false;
     for (int i = 0; i < formula->n_nodes; i++) {
         const dde_node *node = &formula->nodes[i];
-        term *own = &terms[i];
-        *own = (term){.reads_time = node->op == DDE_OP_TIME ||
-                                    (node->op == DDE_OP_SLOT && is_clock(model, node->a))};
+        reads_time[i] =
+            node->op == DDE_OP_TIME || (node->op == DDE_OP_SLOT && is_clock(model, node->a));
         for (int k = 0; k < dde_op_arity(node->op) && !dde_op_only_jumps(node->op); k++) {
-            own->reads_time |= terms[dde_operand(node, k)].reads_time;
+            reads_time[i] |= reads_time[dde_operand(node, k)];
         }
-        own->is_watched = own->reads_time && can_be_brief(node, terms);
-        has_any |= own->is_watched;
+        terms[i] = (term){.is_watched = reads_time[i] && can_be_brief(node, reads_time)};
+        has_any |= terms[i].is_watched;
     }
     return has_any;
 }
 
 static void watch(dde_forcing *forcing, const dde_formula *formula, dde_pool *pool) {
     term *terms = DDE_NEW(pool, term, formula->n_nodes);
-    if (terms && classify(forcing->model, formula, terms)) {
+    bool *reads_time = DDE_NEW(pool, bool, formula->n_nodes);
+    if (!pool->failed && classify(forcing->model, formula, terms, reads_time)) {
         forcing->formulas[forcing->count++] =
             (watched_formula){formula,
                               terms,
+                              reads_time,
+                              DDE_NEW(pool, bool, formula->n_nodes),
                               DDE_NEW(pool, double, formula->n_nodes),
                               DDE_NEW(pool, dde_interval, formula->n_nodes),
                               DDE_NEW(pool, dde_degree, formula->n_nodes),
@@ -135,7 +141,8 @@ void dde_forcing_forget(dde_forcing *forcing) {
 
 void dde_forcing_reset(dde_forcing *forcing) {
     for (int k = 0; forcing && k < forcing->count; k++) {
-        classify(forcing->model, forcing->formulas[k].formula, forcing->formulas[k].terms);
+        classify(forcing->model, forcing->formulas[k].formula, forcing->formulas[k].terms,
+                 forcing->formulas[k].reads_time);
         forcing->window = forcing->steady_window = 0;
     }
     dde_forcing_forget(forcing);
@@ -147,39 +154,37 @@ static void hold(const watched_formula *watched, dde_leaves at) {
     dde_formula_values(formula, at, watched->values);
     for (int i = 0; i < formula->n_nodes; i++) {
         watched->bounds[i] = dde_exactly(watched->values[i]);
-        watched->terms[i].is_needed = watched->terms[i].is_watched;
+        watched->is_needed[i] = watched->terms[i].is_watched;
     }
-    for (int i = formula->n_nodes - 1; i >= 0; i--) {
-        const dde_node *node = &formula->nodes[i];
-        for (int k = 0; watched->terms[i].is_needed && k < dde_op_arity(node->op); k++) {
-            watched->terms[dde_operand(node, k)].is_needed |=
-                watched->terms[dde_operand(node, k)].reads_time;
-        }
-    }
+    dde_mark_operands(formula, watched->reads_time, watched->is_needed);
 }
 
-/* Over the part of the window that lies `ahead` of its start. */
-static dde_interval bound_of(const dde_forcing *forcing, const watched_formula *watched, int i,
-                             dde_interval ahead) {
-    const dde_node *node = &watched->formula->nodes[i];
-    const dde_interval *bounds = watched->bounds;
-    if (dde_op_arity(node->op) == 0) {
-        const double rate = node->op == DDE_OP_TIME ? 1 : clock_rate(forcing, node->a);
-        return dde_interval_add(dde_exactly(watched->values[i]),
-                                dde_interval_mul(dde_exactly(rate), ahead));
-    }
-    return dde_interval_apply(node->op, bounds + node->a, bounds + node->b, bounds + node->c);
+/* The part of the window that lies `ahead` of its start. */
+typedef struct {
+    const dde_forcing *forcing;
+    const watched_formula *watched;
+    dde_interval ahead;
+} window_part;
+
+static dde_interval leaf_over_part(const void *context, const dde_node *node) {
+    const window_part *part = context;
+    const double start = part->watched->values[node - part->watched->formula->nodes];
+    const double rate = node->op == DDE_OP_TIME ? 1 : clock_rate(part->forcing, node->a);
+    return dde_interval_add(dde_exactly(start), dde_interval_mul(dde_exactly(rate), part->ahead));
 }
 
 static void measure_part(const dde_forcing *forcing, const watched_formula *watched,
                          dde_interval ahead) {
+    const window_part part = {forcing, watched, ahead};
+    dde_formula_bounds(watched->formula,
+                       (dde_bounding){leaf_over_part, &part, dde_node_bound, watched->is_needed},
+                       watched->bounds);
     for (int i = 0; i < watched->formula->n_nodes; i++) {
         term *own = &watched->terms[i];
-        if (!own->is_needed) {
+        if (!own->is_watched) {
             continue;
         }
-        const dde_interval bound = bound_of(forcing, watched, i, ahead);
-        watched->bounds[i] = bound;
+        const dde_interval bound = watched->bounds[i];
         if (ahead.lo == 0) {
             own->widest = own->largest = 0;
         }

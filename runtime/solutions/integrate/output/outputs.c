@@ -1,5 +1,6 @@
 #include "solutions/integrate/output/outputs.h"
 
+#include "base/formula/dependence.h"
 #include "base/formula/formula.h"
 #include "base/linalg/vector.h"
 #include "solutions/integrate/output/quadrature.h"
@@ -8,16 +9,15 @@
 static const double FUTURE_SLACK = 16;
 
 /* Gives whether it met a reading that was not marked yet. */
-static bool mark_operands(const dde_outputs *outputs, bool *is_needed) {
+static bool mark_readings(const dde_outputs *outputs, bool *is_needed) {
     const dde_model *model = outputs->system->model;
     const dde_formula *formula = &model->terms->formula;
     bool has_more = false;
+    dde_mark_operands(formula, NULL, is_needed);
     for (int i = formula->n_nodes - 1; i >= 0; i--) {
         const dde_node *node = &formula->nodes[i];
         const int reading = node->op == DDE_OP_SLOT ? node->a - model->n_states : DDE_NONE;
-        for (int k = 0; is_needed[i] && k < dde_op_arity(node->op); k++) {
-            is_needed[dde_operand(node, k)] = true;
-        }
+
         if (is_needed[i] && reading >= 0 && !outputs->is_read[reading]) {
             has_more = outputs->is_read[reading] = true;
             const dde_reading *own = &model->terms->readings[reading];
@@ -53,7 +53,7 @@ dde_status dde_outputs_make(const dde_system *system, int count, const int *term
         }
         is_needed[table->formula.outputs[terms[k]]] = true;
     }
-    while (mark_operands(outputs, is_needed)) {
+    while (mark_readings(outputs, is_needed)) {
     }
     for (int k = 0; k < table->n_readings; k++) {
         if (outputs->is_read[k] && table->readings[k].kind != DDE_READING_VALUE) {

@@ -1,5 +1,6 @@
 #include "solutions/integrate/singularities/divisors.h"
 
+#include "base/formula/bounds.h"
 #include "base/linalg/vector.h"
 
 enum {
@@ -26,14 +27,10 @@ struct dde_divisors {
     double *steepest; /* of each equation */
 };
 
-static dde_interval bound_anywhere(const dde_node *node, const dde_interval *bounds,
-                                   const double *c) {
-    if (node->op == DDE_OP_SLOT || node->op == DDE_OP_TIME) {
-        return dde_between(-INFINITY, INFINITY);
-    }
-    return dde_op_arity(node->op) == 0
-               ? dde_exactly(dde_leaf(node, (dde_leaves){.params = c}, node->number))
-               : dde_interval_apply(node->op, bounds + node->a, bounds + node->b, bounds + node->c);
+static dde_interval leaf_anywhere(const void *c, const dde_node *node) {
+    return node->op == DDE_OP_SLOT || node->op == DDE_OP_TIME
+               ? dde_between(-INFINITY, INFINITY)
+               : dde_exactly(dde_leaf(node, (dde_leaves){.params = c}, node->number));
 }
 
 /* The operand that a node divides by, if that can take both signs; else DDE_NONE. */
@@ -49,12 +46,14 @@ static void list_divisors(dde_divisors *found, dde_pool *pool) {
     dde_pool scratch = {0};
     dde_interval *bounds = DDE_NEW(&scratch, dde_interval, formula->n_nodes);
     pool->failed |= scratch.failed;
-    for (int i = 0; i < formula->n_nodes && !pool->failed; i++) {
-        bounds[i] = bound_anywhere(&formula->nodes[i], bounds, found->c);
+    if (bounds) {
+        dde_formula_bounds(formula, (dde_bounding){leaf_anywhere, found->c, dde_node_bound, NULL},
+                           bounds);
+    }
+    for (int i = 0; bounds && i < formula->n_nodes; i++) {
         const int node = divisor_in(&formula->nodes[i], bounds);
-        if (node != DDE_NONE &&
-            dde_pool_reserve(pool, &found->items, found->count, sizeof *found->items)) {
-            found->items[found->count++] = (divisor){.node = node};
+        if (node != DDE_NONE) {
+            DDE_APPEND(pool, found->items, found->count, (divisor){.node = node});
         }
     }
     dde_pool_free(&scratch);

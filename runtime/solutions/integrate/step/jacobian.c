@@ -4,6 +4,7 @@
  * Its first entries are the generated ones of d_slot. A lag that depends on the state adds more,
  * since x(t - L(u)) changes with u by -x'(t - L) dL/du. Rows and columns of states that are held
  * as logarithms are scaled by the chain rule. */
+#include "base/formula/dependence.h"
 #include "base/formula/formula.h"
 #include "solutions/integrate/stepper.h"
 
@@ -20,19 +21,6 @@ struct dde_moving_lags {
     double *direction, *slopes, *earlier;
 };
 
-/* Marks the nodes that the length of a lag is made from. */
-static void mark_parts(const dde_formula *lengths, int lag, bool *is_part) {
-    for (int i = 0; i < lengths->n_nodes; i++) {
-        is_part[i] = i == lengths->outputs[lag];
-    }
-    for (int i = lengths->outputs[lag]; i >= 0; i--) {
-        const dde_node *node = &lengths->nodes[i];
-        for (int k = 0; is_part[i] && k < dde_op_arity(node->op); k++) {
-            is_part[dde_operand(node, k)] = true;
-        }
-    }
-}
-
 static void add_entry(dde_integrator *it, dde_coupling entry) {
     dde_coupling *added = DDE_PUSH(&it->pool, it->entries, it->n_entries);
     if (added) {
@@ -44,7 +32,7 @@ static void add_entry(dde_integrator *it, dde_coupling entry) {
 static void add_moving_entries(dde_integrator *it, int e, bool *is_part, int **sources) {
     const dde_formula *lengths = &it->model->lag_lengths;
     const dde_coupling source = it->entries[e];
-    mark_parts(lengths, source.lag, is_part);
+    dde_mark_output(lengths, source.lag, is_part);
     for (int i = 0; i < lengths->n_nodes; i++) {
         const int count = it->n_entries - it->model->d_slot.count;
         if (is_part[i] && lengths->nodes[i].op == DDE_OP_SLOT &&

@@ -2,6 +2,7 @@
  * in a parameter p solves the variational equation with a history and a forcing of its own:
  *
  *     s' = sum over slots of (df/dslot) (s(t - L) - x'(t - L) dL/dp) + df/dp. */
+#include "base/formula/dependence.h"
 #include "base/linalg/vector.h"
 #include "dde/jumps.h"
 #include "solutions/integrate/tangents/tangents.h"
@@ -10,15 +11,6 @@
  * this is resolved only as well as one of this size. */
 static const double LEAST_ELASTICITY = 1e-3;
 
-static bool reads_time(const dde_formula *formula) {
-    for (int i = 0; i < formula->n_nodes; i++) {
-        if (formula->nodes[i].op == DDE_OP_TIME) {
-            return true;
-        }
-    }
-    return false;
-}
-
 const char *dde_sensitivity_obstacle(const dde_model *model) {
     if (!model->jumps) {
         return "its C is from an earlier ddegen";
@@ -26,7 +18,8 @@ const char *dde_sensitivity_obstacle(const dde_model *model) {
     if (model->memory) {
         return "it has an integral over ages or a delayed derivative";
     }
-    if (model->n_kernels > 0 && (model->uses_time || reads_time(&model->histories))) {
+    if (model->n_kernels > 0 &&
+        (model->uses_time || dde_formula_has(&model->histories, DDE_OP_TIME))) {
         return "it has an erlang kernel, and its history or its equations depend on t";
     }
     return NULL;
@@ -138,7 +131,7 @@ dde_status dde_sources_init(dde_integrator *it, const dde_system *system, dde_lo
     all->lag_rates = DDE_NEW(&it->pool, double, (size_t)count * model->n_lags);
     all->by_param = DDE_NEW(&it->pool, double, model->d_param.count);
     all->starts = dde_worked_formula_of(&model->jumps->starts, &it->pool);
-    all->is_history_steady = !reads_time(&model->histories);
+    all->is_history_steady = !dde_formula_has(&model->histories, DDE_OP_TIME);
     all->steady_history = DDE_NEW(&it->pool, double, it->width);
     all->shifts = dde_shifts_make(it);
     for (int j = 0; j < count; j++) {
