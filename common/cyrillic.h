@@ -8,9 +8,6 @@
     "\\DeclareFontFamily{U}{wncy}{}\\DeclareFontShape{U}{wncy}{m}{n}{<->wncyr10}{}\n"              \
     "\\newcommand{\\cyrillic}[2]{\\text{\\usefont{U}{wncy}{m}{n}#1}}\n"
 
-/* A format for printf, given the glyph and the letter's two bytes. */
-#define DDE_CYRILLIC_FORMAT "\\cyrillic{%s}{%.2s}"
-
 /* The TeX that draws this code point in the font, or NULL if it has no such letter. */
 const char *dde_cyrillic_glyph(int code);
 

@@ -2,13 +2,15 @@
 
 #include <ctype.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <string.h>
 
 enum {
     LONGEST_WORD = 63,
     /* A change of case costs less than any other edit, so K is the nearest to k. */
     CASE_COST = 1,
-    EDIT_COST = 4
+    EDIT_COST = 4,
+    LETTERS_PER_EDIT = 5 /* a word is near with one edit, and one more for each of these */
 };
 
 static int least(int a, int b) {
@@ -50,7 +52,8 @@ void dde_nearest_offer(dde_nearest *nearest, const char *known) {
     }
     const int found = distance(nearest->typed, n, known, m);
     const int longer = n > m ? n : m;
-    const bool is_near = found < longer * EDIT_COST && found <= (1 + longer / 5) * EDIT_COST + 3;
+    const bool is_near =
+        found < longer * EDIT_COST && found / EDIT_COST <= 1 + longer / LETTERS_PER_EDIT;
     if (is_near && (!nearest->best || found < nearest->distance)) {
         nearest->best = known;
         nearest->distance = found;
@@ -87,4 +90,24 @@ const char *dde_greek_name(const char *text) {
         }
     }
     return NULL;
+}
+
+dde_name_parts dde_split_name(const char *name, char *room) {
+    const char *end = name + 1 + strcspn(name + 1, "[");
+    const char *cut = name + 1 + strcspn(name + 1, "_");
+    const bool has_underscore = cut + 1 < end;
+    if (!has_underscore) {
+        for (cut = end; cut > name + 1 && isdigit((unsigned char)cut[-1]);) {
+            cut--;
+        }
+    }
+    char *subscript = room + sprintf(room, "%.*s", (int)(cut - name), name) + 1;
+    char *next = subscript;
+    for (const char *at = cut + has_underscore; *at && *at != ']'; at++) {
+        if (*at != ' ' && (at != end || next > subscript)) {
+            *next++ = (char)(at == end ? ',' : *at);
+        }
+    }
+    *next = '\0';
+    return (dde_name_parts){room, *subscript ? subscript : NULL};
 }

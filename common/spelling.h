@@ -1,4 +1,4 @@
-/* Near misses and Greek letters, for both ddegen and the model programs. */
+/* Near misses, Greek letters and subscripts, for both ddegen and the model programs. */
 #ifndef DDE_COMMON_SPELLING_H
 #define DDE_COMMON_SPELLING_H
 
@@ -18,5 +18,14 @@ const char *dde_greek_letter(const char *name, size_t length);
 
 /* The name of the Greek letter that UTF-8 text starts with, or NULL. A letter takes two bytes. */
 const char *dde_greek_name(const char *text);
+
+typedef struct {
+    const char *stem;
+    const char *subscript; /* NULL if there is none */
+} dde_name_parts;
+
+/* What follows an underscore is the subscript, or else the digits at the end. The indices of an
+ * element join it, so m_a[1, 2] has "a,1,2". `room` takes the parts, in strlen(name) + 2 bytes. */
+dde_name_parts dde_split_name(const char *name, char *room);
 
 #endif

@@ -1,6 +1,9 @@
 #include "codegen/derive/document.h"
 
 #include "common/cyrillic.h"
+#include "common/latex.h"
+
+#include <string.h>
 
 /* In points, on A4 paper with the margins below. */
 enum {
@@ -16,6 +19,8 @@ enum {
 };
 
 static void begin(document *page, const char *file) {
+    char *name = ARENA_NEW(page->out.memory, char, DDE_LATEX_ROOM(strlen(file)));
+    dde_latex_word(name, "mathtt", file);
     buffer_puts(&page->out, "\\documentclass[a4paper,fleqn]{article}\n"
                             "\\usepackage{amsmath}\n"
                             "\\usepackage[margin=20mm]{geometry}\n"
@@ -24,9 +29,8 @@ static void begin(document *page, const char *file) {
                             "\\setlength{\\parskip}{0.5em}\n"
                             "\\setlength{\\mathindent}{1.5em}\n"
                             "\\raggedright\n" DDE_CYRILLIC_PREAMBLE "\\begin{document}\n"
-                            "{\\LARGE Derivation for $\\mathtt{");
-    latex_write_letters(&page->out, file);
-    buffer_puts(&page->out, "}$}\n");
+                            "{\\LARGE Derivation for $");
+    buffer_printf(&page->out, "%s$}\n", name);
 }
 
 static void heading(document *page, const char *title) {

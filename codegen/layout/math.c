@@ -150,32 +150,9 @@ const math *math_number(job *work, double value) {
                              : math_of(work, MATH_FRACTION, top, math_number(work, ratio.bottom));
 }
 
-static const math *element_name(job *work, const char *name, const char *bracket) {
-    const math *array =
-        math_name(work, arena_strndup(work->memory, name, (size_t)(bracket - name)));
-    buffer subscript = {.memory = work->memory};
-    if (array->subscript) {
-        buffer_printf(&subscript, "%s,", array->subscript);
-    }
-    for (const char *at = bracket + 1; *at && *at != ']'; at++) {
-        buffer_append(&subscript, at, *at != ' ');
-    }
-    return leaf(work, MATH_NAME, name, strlen(array->text), buffer_text(&subscript));
-}
-
 const math *math_name(job *work, const char *name) {
-    if (strchr(name + 1, '[')) {
-        return element_name(work, name, strchr(name + 1, '['));
-    }
-    const char *underscore = strchr(name + 1, '_');
-    if (underscore && underscore[1]) {
-        return leaf(work, MATH_NAME, name, (size_t)(underscore - name), underscore + 1);
-    }
-    size_t length = strlen(name);
-    while (length > 1 && strchr("0123456789", name[length - 1])) {
-        length--;
-    }
-    return leaf(work, MATH_NAME, name, length, name[length] ? name + length : NULL);
+    const dde_name_parts parts = dde_split_name(name, JOB_NEW(work, char, strlen(name) + 2));
+    return leaf(work, MATH_NAME, name, strlen(parts.stem), parts.subscript);
 }
 
 const math *math_word(job *work, const char *text) {

@@ -73,8 +73,7 @@ const math *math_join(job *work, const math *a, math_kind kind, const math *b);
 const math *math_digits(job *work, const char *text);
 const math *math_number(job *work, double value);
 
-/* The digits at the end, or what follows an underscore, become the subscript; so do the
- * subscripts of an element such as m[1, 2]. */
+/* With the subscript that dde_split_name() finds in it. */
 const math *math_name(job *work, const char *name);
 const math *math_word(job *work, const char *text);
 const math *math_apply(job *work, const builtin *function, const math *argument);

@@ -38,7 +38,4 @@ typedef struct {
 /* A formula of a kind up to MATH_TIMES, cut at its loosest operators. */
 math_piece *math_pieces(arena *memory, const notation *style, const math *run, int *count);
 
-/* Any UTF-8 text as LaTeX that needs no package, for use in \mathrm or the like. */
-void latex_write_letters(buffer *out, const char *text);
-
 #endif

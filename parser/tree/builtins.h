@@ -1,24 +1,16 @@
-/* The words of the language. All that the generator knows of a function is its row of builtins[]:
- * a new one needs that row, and an operation in the runtime or a formula in other functions. */
+/* The words of the language. All that the generator knows of a function is its row of
+ * builtins[], and those of one argument come from common/functions.h. */
 #ifndef PARSER_TREE_BUILTINS_H
 #define PARSER_TREE_BUILTINS_H
 
 #include "dde/model.h"
 #include "parser/tree/spec.h"
 
-/* The rows that passes build or treat by name. */
+/* The index of each such row, as in FUNCTION_EXP. */
+#define FUNCTION(id, ...) FUNCTION_##id,
+#define OPERATION FUNCTION
 enum {
-    FUNCTION_EXP,
-    FUNCTION_LOG,
-    FUNCTION_SQRT,
-    FUNCTION_COSH,
-    FUNCTION_SECH,
-    FUNCTION_ABS,
-    FUNCTION_FLOOR,
-    FUNCTION_LAPLACIAN,
-    FUNCTION_GRAD,
-    FUNCTION_DIV,
-    FUNCTION_MEAN,
+#include "common/functions.h"
     MOST_BUILTINS = 48
 };
 

@@ -30,5 +30,13 @@ class Formats(Case):
         self.assertIn(r"\subsection{Bounds in the long run}", (self.folder / "proof.tex").read_text())
         self.assertNotIn("Overfull", self.call("pdflatex", "-halt-on-error", "proof.tex").stdout)
 
+    def test_latex_sets_names_as_derive_does(self):
+        name = self.write("names.dde", "param b_max = 1, K_1_2 = 2, r[1] = 1\ndelay tau1 = 0.1\n"
+                                       "prey' = r[1]*b_max*prey*(1 - prey(t - tau1)/K_1_2)\n").name
+        for words in (["derive", name], ["run", name, "prove"]):
+            page = self.ddegen(*words, "--latex").stdout
+            for form in (r"b_{\mathrm{max}}", "K_{1,2}", "r_{1}", r"\tau_{1}", r"\mathit{prey}"):
+                self.assertIn(form, page)
+
     def test_one_format_at_a_time(self):
         self.assertIn("cannot both", self.model("mackey_glass.dde", "prove --latex --json", exit=2).stderr)

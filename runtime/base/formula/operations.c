@@ -1,6 +1,10 @@
-/* To add a function, add its row. Its derivative is written once, as a term in other operations,
- * and is read in numbers (formula.c), in intervals (the proof's Jacobian) and in jets (jets.c).
- * The interval extensions are the natural ones of Moore (1966). */
+/* The operations of which the runtime's formulas are made, each with its value, its derivative
+ * and its interval extension. The functions of the language have their rows in
+ * common/functions.h.
+ *
+ * A derivative is written once, as a term in other operations, and is read in numbers
+ * (formula.c), in intervals (the proof's Jacobian) and in jets (jets.c). The interval extensions
+ * are the natural ones of Moore (1966). */
 #include "base/formula/operations.h"
 
 #include <float.h>
@@ -23,8 +27,8 @@ static const double LEAST_GAMMA = 0.8856031944;
 
 /* Operations that only rules use. */
 enum {
-    DDE_OP_SCALE = 48, /* a*b, but 0 if a is */
-    DDE_OP_DECREMENT,  /* a - 1, which keeps an exact exponent exact */
+    DDE_OP_SCALE = DDE_FIRST_PRIVATE_OP, /* a*b, but 0 if a is */
+    DDE_OP_DECREMENT,                    /* a - 1, which keeps an exact exponent exact */
     DDE_OP_SECH2,
     DDE_OP_POLYGAMMA, /* derivative b of psi at a */
     DDE_OP_QUOTIENT,  /* all q with q*b = a */
@@ -241,76 +245,60 @@ static const dde_rule rule_slots[] = {{.op = DDE_OP_SLOT, .slot = 0},
 #define SQUARE(x) OP(POW, x, N(2))
 #define ARC_SLOPE(sign) OP(DIV, N(sign), OP(SQRT, OP(MUL, OP(SUB, N(1), A), OP(ADD, N(1), A))))
 
-/* A row opens with the operation, its shape, and its function or its interval extension. */
-#define UNARY(name, form, value, ...)                                                              \
-    [DDE_OP_##name] = {.arity = 1, .shape = DDE_SHAPE_##form, .function = (value), __VA_ARGS__}
-#define BINARY(name, form, over, ...)                                                              \
-    [DDE_OP_##name] = {.arity = 2, .shape = DDE_SHAPE_##form, .enclose_pair = (over), __VA_ARGS__}
+/* A row opens with the operation, its name, its shape, and its function or its interval extension.
+ */
+#define UNARY(id, word, form, value, ...)                                                          \
+    [DDE_OP_##id] = {                                                                              \
+        .name = (word), .arity = 1, .shape = DDE_SHAPE_##form, .function = (value), __VA_ARGS__}
+#define BINARY(id, word, form, over, ...)                                                          \
+    [DDE_OP_##id] = {.name = (word),                                                               \
+                     .arity = 2,                                                                   \
+                     .shape = DDE_SHAPE_##form,                                                    \
+                     .enclose_pair = (over),                                                       \
+                     __VA_ARGS__}
+#define FUNCTION(...)
+#define OPERATION(id, word, value, generator, form, ...) UNARY(id, word, form, value, __VA_ARGS__),
 
 const dde_operation dde_operations[] = {
-    UNARY(EXP, BEND, exp, .slopes = {V}, .enclose = exp_over, .inverses = {OP(LOG, V)},
-          .has_limit = true, .can_be_brief = true),
-    UNARY(EXPM1, BEND, expm1, .slopes = {OP(EXP, A)}, .inverses = {OP(LOG1P, V)}, .has_limit = true,
-          .limit = -1, .can_be_brief = true),
-    UNARY(LOG, POLE, log, .slopes = {OP(DIV, N(1), A)}, .domain = {0, INFINITY, false},
-          .inverses = {OP(EXP, V)}),
-    UNARY(LOG1P, POLE, log1p, .slopes = {OP(DIV, N(1), OP(ADD, N(1), A))},
-          .domain = {-1, INFINITY, false}, .inverses = {OP(EXPM1, V)}),
-    UNARY(SQRT, PLAIN, sqrt, .slopes = {OP(DIV, N(0.5), V)}, .enclose = sqrt_over,
-          .inverses = {SQUARE(V)}),
-    UNARY(SIN, WAVE, sin, .slopes = {OP(COS, A)}, .enclose = sin_over, .can_be_brief = true),
-    UNARY(COS, WAVE, cos, .slopes = {OP(NEG, OP(SIN, A))}, .enclose = cos_over,
-          .can_be_brief = true),
-    UNARY(TAN, WAVE, tan, .slopes = {OP(ADD, N(1), SQUARE(V))}, .enclose = tan_over),
-    UNARY(ASIN, PLAIN, asin, .slopes = {ARC_SLOPE(1)}, .domain = {-1, 1, false},
-          .inverses = {OP(SIN, V)}),
-    UNARY(ACOS, PLAIN, acos, .slopes = {ARC_SLOPE(-1)}, .domain = {-1, 1, false},
-          .inverses = {OP(COS, V)}),
-    UNARY(ATAN, BEND, atan, .slopes = {OP(DIV, N(1), OP(ADD, N(1), SQUARE(A)))},
-          .can_be_brief = true),
-    UNARY(SINH, BEND, sinh, .slopes = {OP(COSH, A)}),
-    UNARY(COSH, BEND, cosh, .slopes = {OP(SINH, A)}, .enclose = cosh_over, .can_be_brief = true),
-    UNARY(TANH, BEND, tanh, .slopes = {OP(SECH2, A)}, .can_be_brief = true),
-    UNARY(ERF, BEND, erf, .slopes = {OP(MUL, N(M_2_SQRTPI), OP(EXP, OP(NEG, SQUARE(A))))},
-          .can_be_brief = true),
-    UNARY(GAMMA, POLES, tgamma, .slopes = {OP(MUL, V, OP(POLYGAMMA, A, N(0)))},
-          .enclose = gamma_over, .can_be_brief = true),
-    UNARY(ABS, SWITCH, fabs, .slopes = {OP(SELECT, OP(LESS, A, N(0)), N(-1), N(1))},
-          .enclose = dde_interval_abs),
-    UNARY(FLOOR, PLAIN, floor, .enclose = floor_over),
-    UNARY(SERIES, PLAIN, unknown, .enclose = unknown_over),
+
+#include "common/functions.h"
+    UNARY(SERIES, "data", PLAIN, unknown, .enclose = unknown_over),
 
     /* The values of these are in dde_op_apply(), where they cost no call. */
-    UNARY(NEG, PLAIN, NULL, .slopes = {N(-1)}, .enclose = dde_interval_neg,
+    UNARY(NEG, "-", PLAIN, NULL, .slopes = {N(-1)}, .enclose = dde_interval_neg,
           .inverses = {OP(NEG, V)}),
-    BINARY(ADD, PLAIN, dde_interval_add, .slopes = {N(1), N(1)},
+    BINARY(ADD, " + ", PLAIN, dde_interval_add, .slopes = {N(1), N(1)},
            .inverses = {OP(SUB, V, B), OP(SUB, V, A)}),
-    BINARY(SUB, PLAIN, dde_interval_sub, .slopes = {N(1), N(-1)},
+    BINARY(SUB, " - ", PLAIN, dde_interval_sub, .slopes = {N(1), N(-1)},
            .inverses = {OP(ADD, V, B), OP(SUB, A, V)}),
-    BINARY(MUL, PLAIN, dde_interval_mul, .slopes = {B, A},
+    BINARY(MUL, "*", PLAIN, dde_interval_mul, .slopes = {B, A},
            .inverses = {OP(QUOTIENT, V, B), OP(QUOTIENT, V, A)}),
-    BINARY(DIV, POLE, dde_interval_div,
+    BINARY(DIV, "/", POLE, dde_interval_div,
            .slopes = {OP(DIV, N(1), B), OP(NEG, OP(MUL, V, OP(DIV, N(1), B)))},
            .inverses = {OP(MUL, V, B), OP(QUOTIENT, A, V)}, .has_limit = true,
            .can_be_brief = true),
-    BINARY(POW, POWER, pow_over,
+    BINARY(POW, "^", POWER, pow_over,
            .slopes = {OP(SCALE, B, OP(POW, A, OP(DECREMENT, B))), OP(SCALE, V, OP(LOG, A))},
            .inverses = {OP(BASE, A, B, V)}, .can_be_brief = true),
-    BINARY(MIN, SWITCH, NULL, .slopes = {OP(LESS_EQUAL, A, B), OP(LESS, B, A)}, .picks = true),
-    BINARY(MAX, SWITCH, NULL, .slopes = {OP(LESS_EQUAL, B, A), OP(LESS, A, B)}, .picks = true),
-    BINARY(LESS, SWITCH, NULL, .slopes = {NULL}),
-    BINARY(LESS_EQUAL, SWITCH, NULL, .slopes = {NULL}),
-    BINARY(EQUAL, PLAIN, NULL, .slopes = {NULL}),
-    [DDE_OP_SELECT] = {.arity = 3,
+    BINARY(MIN, "min", SWITCH, NULL, .slopes = {OP(LESS_EQUAL, A, B), OP(LESS, B, A)},
+           .picks = true),
+    BINARY(MAX, "max", SWITCH, NULL, .slopes = {OP(LESS_EQUAL, B, A), OP(LESS, A, B)},
+           .picks = true),
+    BINARY(LESS, " < ", SWITCH, NULL, .slopes = {NULL}),
+    BINARY(LESS_EQUAL, " <= ", SWITCH, NULL, .slopes = {NULL}),
+    BINARY(EQUAL, " == ", PLAIN, NULL, .slopes = {NULL}),
+    [DDE_OP_SELECT] = {.name = "if",
+                       .arity = 3,
                        .slopes = {NULL, OP(SELECT, A, N(1), N(0)), OP(SELECT, A, N(0), N(1))},
                        .picks = true},
-    BINARY(SCALE, PLAIN, dde_interval_mul, .slopes = {B, A}, .picks = true),
-    UNARY(DECREMENT, PLAIN, NULL, .slopes = {N(1)}, .enclose = decrement_over),
-    UNARY(SECH2, PLAIN, NULL, .slopes = {OP(MUL, OP(MUL, N(-2), V), OP(TANH, A))},
+    BINARY(SCALE, "*", PLAIN, dde_interval_mul, .slopes = {B, A}, .picks = true),
+    UNARY(DECREMENT, "decrement", PLAIN, NULL, .slopes = {N(1)}, .enclose = decrement_over),
+    UNARY(SECH2, "sech2", PLAIN, NULL, .slopes = {OP(MUL, OP(MUL, N(-2), V), OP(TANH, A))},
           .enclose = sech2_over),
-    BINARY(POLYGAMMA, PLAIN, polygamma_over, .slopes = {OP(POLYGAMMA, A, OP(ADD, B, N(1)))}),
-    BINARY(QUOTIENT, PLAIN, quotient_over, .slopes = {NULL}),
-    [DDE_OP_BASE] = {.arity = 3},
+    BINARY(POLYGAMMA, "polygamma", PLAIN, polygamma_over,
+           .slopes = {OP(POLYGAMMA, A, OP(ADD, B, N(1)))}),
+    BINARY(QUOTIENT, "/", PLAIN, quotient_over, .slopes = {NULL}),
+    [DDE_OP_BASE] = {.name = "base", .arity = 3},
 };
 
 double dde_op_apply(int op, double a, double b, double c) {

@@ -13,7 +13,8 @@ typedef struct dde_rule {
 } dde_rule;
 
 enum {
-    DDE_VALUE = 3
+    DDE_VALUE = 3,
+    DDE_FIRST_PRIVATE_OP = 48 /* from here on, operations occur in rules and in no formula */
 };
 
 /* What can hide between two samples of an operation. */
@@ -28,6 +29,7 @@ typedef enum {
 } dde_shape;
 
 typedef struct {
+    const char *name; /* as a spec writes it; a sign has the spaces round it */
     int arity;
     dde_shape shape;
     double (*function)(double); /* the value, if there is one operand */

@@ -1,47 +1,29 @@
 /* Writes a term as a spec would. */
 #include "base/formula/builder.h"
-#include "base/formula/spelling.h"
 
 typedef enum {
-    COMPARISON,
+    COMPARISON = 1,
     SUM,
     PRODUCT,
     POWER,
     ATOM
 } tightness;
 
-/* An operation whose tightness is ATOM is written as a call. */
+/* How tightly an infix operation binds, and how tightly its operands must, to need no brackets. */
 typedef struct {
-    const char *sign;
     tightness own, left, right;
 } notation;
 
 static const notation NOTATIONS[] = {
-    [DDE_OP_ADD] = {" + ", SUM, SUM, SUM},
-    [DDE_OP_SUB] = {" - ", SUM, SUM, PRODUCT},
-    [DDE_OP_MUL] = {"*", PRODUCT, PRODUCT, PRODUCT},
-    [DDE_OP_DIV] = {"/", PRODUCT, PRODUCT, POWER},
-    [DDE_OP_POW] = {"^", POWER, ATOM, ATOM},
-    [DDE_OP_LESS] = {" < ", COMPARISON, SUM, SUM},
-    [DDE_OP_LESS_EQUAL] = {" <= ", COMPARISON, SUM, SUM},
-    [DDE_OP_EQUAL] = {" == ", COMPARISON, SUM, SUM},
+    [DDE_OP_ADD] = {SUM, SUM, SUM},
+    [DDE_OP_SUB] = {SUM, SUM, PRODUCT},
+    [DDE_OP_MUL] = {PRODUCT, PRODUCT, PRODUCT},
+    [DDE_OP_DIV] = {PRODUCT, PRODUCT, POWER},
+    [DDE_OP_POW] = {POWER, ATOM, ATOM},
+    [DDE_OP_LESS] = {COMPARISON, SUM, SUM},
+    [DDE_OP_LESS_EQUAL] = {COMPARISON, SUM, SUM},
+    [DDE_OP_EQUAL] = {COMPARISON, SUM, SUM},
 };
-
-static const char *const FUNCTIONS[] = {
-    [DDE_OP_EXP] = "exp",     [DDE_OP_LOG] = "log",     [DDE_OP_SQRT] = "sqrt",
-    [DDE_OP_SIN] = "sin",     [DDE_OP_COS] = "cos",     [DDE_OP_TAN] = "tan",
-    [DDE_OP_ATAN] = "atan",   [DDE_OP_SINH] = "sinh",   [DDE_OP_COSH] = "cosh",
-    [DDE_OP_TANH] = "tanh",   [DDE_OP_ABS] = "abs",     [DDE_OP_FLOOR] = "floor",
-    [DDE_OP_MIN] = "min",     [DDE_OP_MAX] = "max",     [DDE_OP_SELECT] = "if",
-    [DDE_OP_ASIN] = "asin",   [DDE_OP_ACOS] = "acos",   [DDE_OP_ERF] = "erf",
-    [DDE_OP_EXPM1] = "expm1", [DDE_OP_LOG1P] = "log1p", [DDE_OP_GAMMA] = "gamma"};
-
-const char *dde_op_spelling(dde_op op) {
-    if ((size_t)op < sizeof NOTATIONS / sizeof *NOTATIONS && NOTATIONS[op].sign) {
-        return NOTATIONS[op].sign;
-    }
-    return (size_t)op < sizeof FUNCTIONS / sizeof *FUNCTIONS && FUNCTIONS[op] ? FUNCTIONS[op] : "f";
-}
 
 enum {
     MOST_WRITTEN = 5000 /* nodes: shared terms are written out at each use */
@@ -79,7 +61,7 @@ static const char *leaf_text(const writer *w, dde_node node) {
 
 static const char *call_text(writer *w, dde_node node) {
     dde_pool *pool = w->builder->pool;
-    const char *text = dde_op_spelling(node.op);
+    const char *text = dde_operations[node.op].name;
     for (int k = 0; k < dde_op_arity(node.op); k++) {
         text = dde_pool_printf(pool, "%s%s%s", text, k ? ", " : "(",
                                text_of(w, dde_operand(&node, k), COMPARISON));
@@ -91,14 +73,14 @@ static const char *call_text(writer *w, dde_node node) {
 static const char *infix_text(writer *w, dde_node node, notation how) {
     const char *left = text_of(w, node.a, how.left), *right = text_of(w, node.b, how.right);
     const bool subtracts = node.op == DDE_OP_ADD && right[0] == '-';
-    return dde_pool_printf(w->builder->pool, "%s%s%s", left, subtracts ? " - " : how.sign,
-                           right + subtracts);
+    return dde_pool_printf(w->builder->pool, "%s%s%s", left,
+                           subtracts ? " - " : dde_operations[node.op].name, right + subtracts);
 }
 
 static const char *text_of(writer *w, int term, tightness least) {
     const dde_node node = dde_built_node(w->builder, term);
     const bool is_infix =
-        (size_t)node.op < sizeof NOTATIONS / sizeof *NOTATIONS && NOTATIONS[node.op].sign;
+        (size_t)node.op < sizeof NOTATIONS / sizeof *NOTATIONS && NOTATIONS[node.op].own;
     tightness own = node.op == DDE_OP_NEG || node.number < 0 ? SUM : ATOM;
     const char *text = NULL;
     if (w->written++ > MOST_WRITTEN) {

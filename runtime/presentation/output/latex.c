@@ -1,9 +1,10 @@
-/* Formulas are set token by token and in line, so that TeX can break a long one. */
+/* Prose holds a formula as text in the notation of a spec. It is set here token by token and in
+ * line, with no fraction stacked, so that TeX can break a long one. */
 #include "presentation/output/latex.h"
 
 #include "base/core/prose.h"
-#include "common/cyrillic.h"
-#include "common/spelling.h"
+#include "base/formula/operations.h"
+#include "common/latex.h"
 
 #include <ctype.h>
 #include <stdbool.h>
@@ -11,61 +12,55 @@
 #include <string.h>
 #include <utf8proc.h>
 
-static const char DIGITS[] = "0123456789";
+enum {
+    LONGEST_NAME = 255 /* in bytes: more than a spec allows, with four indices */
+};
 
 /* Writes one character, in text or in a formula, and gives its length. */
 static size_t write_character(FILE *out, const char *at) {
-    utf8proc_int32_t code = 0;
-    const utf8proc_ssize_t size = utf8proc_iterate((const utf8proc_uint8_t *)at, -1, &code);
-    if (size == 1 && (isalnum(code) || strchr(" .,;:'()[]+-/=!?", code))) {
-        fputc(code, out);
-    } else if (size == 1 && isprint(code)) {
-        fprintf(out, "\\texttt{\\char%d}", code);
-    } else if (dde_greek_name(at)) {
-        fprintf(out, "\\ensuremath{\\%s}", dde_greek_name(at));
-    } else if (dde_cyrillic_glyph(code)) {
-        fprintf(out, DDE_CYRILLIC_FORMAT, dde_cyrillic_glyph(code), at);
+    const utf8proc_ssize_t size =
+        utf8proc_iterate((const utf8proc_uint8_t *)at, -1, &(utf8proc_int32_t){0});
+    const size_t length = size > 0 ? (size_t)size : 1;
+    if (size == 1 && (isalnum((unsigned char)*at) || strchr(" .,;:'()[]+-/=!?", *at))) {
+        fputc(*at, out);
     } else {
-        fprintf(out, "\\texttt{<%04X>}", size > 0 ? (unsigned)code : 0xFFFDU);
+        char letter[sizeof(utf8proc_int32_t) + 1] = "", latex[DDE_LATEX_ROOM(sizeof letter)];
+        dde_latex_letters(latex, memcpy(letter, at, length));
+        fprintf(out, "\\ensuremath{%s}", latex);
     }
-    return size > 0 ? (size_t)size : 1;
+    return length;
 }
 
-static void write_characters(FILE *out, const char *at, const char *end) {
-    while (at < end) {
-        at += write_character(out, at);
+/* With the indices of an element, as in m[1, 2]. */
+static size_t name_length(const char *at) {
+    size_t length = 0;
+    while (isalnum((unsigned char)at[length]) || at[length] == '_' || (at[length] & 0x80)) {
+        length++;
     }
+    const size_t indices =
+        length > 0 && at[length] == '[' ? strspn(at + length + 1, "0123456789-, ") : 0;
+    return indices > 0 && at[length + 1 + indices] == ']' ? length + indices + 2 : length;
 }
 
-static bool is_in_name(char c) {
-    return isalnum((unsigned char)c) || c == '_' || (c & 0x80);
+static bool is_function(const char *name) {
+    bool found = false;
+    for (int op = 0; op < DDE_FIRST_PRIVATE_OP; op++) {
+        found |= dde_operations[op].name && strcmp(name, dde_operations[op].name) == 0;
+    }
+    return found;
 }
 
-/* Final digits are a subscript, and a word before a bracket is upright. */
 static const char *write_name(FILE *out, const char *at) {
-    const char *end = at;
-    while (is_in_name(*end)) {
-        end++;
-    }
-    const char *digits = end;
-    while (isdigit((unsigned char)digits[-1])) {
-        digits--;
-    }
-    const size_t length = (size_t)(digits - at);
-    if (dde_greek_letter(at, length)) {
-        fprintf(out, "{\\%.*s}", (int)length, at);
-    } else if (length == 3 && strncmp(at, "inf", 3) == 0) {
-        fputs("{\\infty}", out);
+    const size_t length = name_length(at);
+    char name[LONGEST_NAME + 1], parts[LONGEST_NAME + 2], latex[DDE_LATEX_ROOM(LONGEST_NAME)];
+    snprintf(name, sizeof name, "%.*s", (int)length, at);
+    if (at[length] == '(' && is_function(name)) {
+        dde_latex_word(latex, "mathrm", name);
     } else {
-        const bool is_call = length > 2 && *end == '(' && end[1] != 't';
-        fputs(length == 1 ? "{" : is_call ? "\\mathrm{" : "\\mathit{", out);
-        write_characters(out, at, digits);
-        fputc('}', out);
+        dde_latex_name(latex, dde_split_name(name, parts));
     }
-    if (digits < end) {
-        fprintf(out, "_{%.*s}", (int)(end - digits), digits);
-    }
-    return end;
+    fputs(strcmp(name, "inf") == 0 ? "{\\infty}" : latex, out);
+    return at + length;
 }
 
 static const char *write_number(FILE *out, const char *at) {
@@ -80,7 +75,7 @@ static const char *write_number(FILE *out, const char *at) {
         fprintf(out, "%.*s{\\times}", (int)(end - at), at);
     }
     fprintf(out, "10^{%ld}", strtol(end + 1, NULL, 10));
-    return end + 2 + strspn(end + 2, DIGITS);
+    return end + 2 + strspn(end + 2, "0123456789");
 }
 
 static const char *write_token(FILE *out, const char *at);
@@ -122,7 +117,7 @@ static const char *write_token(FILE *out, const char *at) {
     if (*at == '^') {
         return write_exponent(out, at + 1);
     }
-    return is_in_name(*at) ? write_name(out, at) : at + write_character(out, at);
+    return name_length(at) > 0 ? write_name(out, at) : at + write_character(out, at);
 }
 
 void dde_latex_text(FILE *out, const char *prose) {

@@ -1,7 +1,7 @@
 /* Writes terms as a spec would. */
 #include "studies/prove/terms.h"
 
-#include "base/formula/spelling.h"
+#include "base/formula/operations.h"
 
 #include <string.h>
 
@@ -18,7 +18,7 @@ static const char *call_text(const dde_expansion *e, const dde_atom *atom) {
     if (atom->op == DDE_OP_POW) {
         return dde_pool_printf(e->pool, "(%s)^(%s)", first, second);
     }
-    const char *name = dde_op_spelling(atom->op);
+    const char *name = dde_operations[atom->op].name;
     if (name[0] == ' ') {
         return dde_pool_printf(e->pool, "(%s%s%s)", first, name, second);
     }

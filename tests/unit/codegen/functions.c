@@ -1,4 +1,5 @@
 /* Every row of the table of functions, against the C library and closed forms. */
+#include "base/formula/operations.h"
 #include "dde/polygamma.h"
 #include "parser/tree/builtins.h"
 #include "probe.h"
@@ -48,6 +49,30 @@ static void slopes_agree_with_differences(void **state) {
     }
 }
 
+/* A field that is left out of a row is 0, which the compiler takes without a word. */
+static void rows_are_complete(void **state) {
+    (void)state;
+    for (const builtin *entry = builtins; entry->name; entry++) {
+        if (!entry->apply || (entry->facts & IS_INTERNAL)) {
+            continue;
+        }
+        assert_true(!entry->op_name != !entry->means);
+        const dde_system system =
+            test_system(dde_pool_printf(test_pool(), "x' = %s(x)\n", entry->name));
+        const dde_formula *formula = &system.model->equations;
+        const dde_operation *row = &dde_operations[formula->nodes[formula->outputs[0]].op];
+        if (entry->op_name) {
+            assert_string_equal(row->name, entry->name);
+        }
+        if (entry->op_name && entry->slope) {
+            const double x = 0.4;
+            assert_non_null(row->slopes[0]);
+            assert_close(dde_rule_value(row->slopes[0], (const double[]){x, 0, 0, entry->apply(x)}),
+                         generated(&system, 0, 1, x), 1e-13, 0);
+        }
+    }
+}
+
 /* Abramowitz and Stegun (1964): 6.4.2 and 6.4.4 at 1 and 1/2, and the recurrence 6.4.6 below 0. */
 static void polygamma_has_its_closed_forms(void **state) {
     (void)state;
@@ -73,5 +98,5 @@ static void declared_names_keep_their_meaning(void **state) {
 }
 
 TEST_GROUP(codegen_functions, cmocka_unit_test(slopes_agree_with_differences),
-           cmocka_unit_test(polygamma_has_its_closed_forms),
+           cmocka_unit_test(rows_are_complete), cmocka_unit_test(polygamma_has_its_closed_forms),
            cmocka_unit_test(declared_names_keep_their_meaning))
