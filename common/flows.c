@@ -340,9 +340,24 @@ static bool may_be_exit(const dde_flows *flows, const dde_rare_flow *loss) {
     return gain && !gain->is_zero && find(flows, loss->row, gain, is_present_loss);
 }
 
+static bool has_its_rate(const dde_rare_flow *gain, const dde_rare_flow *loss) {
+    return gain->kind == DDE_FLOW_NEW && !gain->is_zero && lag_of(gain) == lag_of(loss) &&
+           has_any(&gain->term, is_param) && divides(&gain->term, &loss->term, is_param);
+}
+
+static bool is_other_loss(const dde_rare_flow *gain, const dde_rare_flow *loss) {
+    return !loss->gain && !loss->is_zero && !has_its_rate(gain, loss);
+}
+
+/* In a*(S - m)*x - d*x, m may be prey in a refuge, or a*m may be a second death rate. */
+static bool may_be_part(const dde_flows *flows, const dde_rare_flow *loss) {
+    const dde_rare_flow *gain = loss->gain ? NULL : find(flows, loss->row, loss, has_its_rate);
+    return gain && find(flows, loss->row, gain, is_other_loss);
+}
+
 static void mark_doubt(const dde_flows *flows, dde_rare_flow *flow) {
     if (flow->is_loss) {
-        flow->is_in_doubt = may_be_exit(flows, flow);
+        flow->is_in_doubt = may_be_exit(flows, flow) || may_be_part(flows, flow);
     } else if (flow->kind != DDE_FLOW_NEW) {
         flow->is_in_doubt = flow->kind > DDE_FLOW_MOVE || may_be_vertical(flows, flow);
     }

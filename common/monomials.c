@@ -3,11 +3,14 @@
  * the chain rule gives its part of the linearisation. A kernel is replaced by its input, which it
  * equals at rest: passing through it takes time, but is neither a birth nor a death.
  *
+ * A net rate (common/traits.h) is one factor too, unless its equation then has no loss.
+ *
  * The lists are kept on one stack. Expanding a node pushes its monomials. */
 #include "common/monomials.h"
 
+#include "common/traits.h"
+
 #include <math.h>
-#include <string.h>
 
 enum {
     MOST_MONOMIALS = 30000,
@@ -16,60 +19,18 @@ enum {
     LONGEST_OPENED = 2000 /* monomials in a term without the species; a longer one is one factor */
 };
 
-typedef struct {
-    uint64_t identity;
-    double length; /* the count of its monomials, if it is without the species */
-    bool has_member, has_resident;
-} traits;
-
 struct dde_expander {
     const dde_rare_species *species;
     const dde_form *forms;
-    traits *of;
+    dde_form_traits *of;
     int *columns; /* of each visible state of the species */
     dde_rare_term *stack;
     int count, room, depth;
-    bool failed;
+    bool opens_all, failed;
 };
 
-/* The finaliser of SplitMix64. The result is odd, so that a product of many is never 0. */
-static uint64_t scrambled(uint64_t x) {
-    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9U;
-    x = (x ^ x >> 27) * 0x94D049BB133111EBU;
-    return (x ^ x >> 31) | 1U;
-}
-
-static uint64_t joined(uint64_t a, uint64_t b) {
-    return scrambled(scrambled(a) + 2 * b);
-}
-
-/* The identity is the formula's value modulo 2^64 at arbitrary leaves, so it survives algebra. */
-static traits traits_of(const dde_expander *pass, const dde_form *form) {
-    traits parts[3] = {{0}};
-    uint64_t bits = 0;
-    memcpy(&bits, &form->number, sizeof bits);
-    traits own = {joined(joined(form->kind, (uint64_t)form->label), bits), 1, false, false};
-    for (int k = 0; k < 3 && form->operands[k] >= 0; k++) {
-        parts[k] = pass->of[form->operands[k]];
-        own.identity = joined(own.identity, parts[k].identity);
-        own.has_member |= parts[k].has_member;
-        own.has_resident |= parts[k].has_resident;
-    }
-    const traits a = parts[0], b = parts[1];
-    if (form->kind == DDE_FORM_SLOT) {
-        own.has_member = pass->species->members[form->label];
-        own.has_resident = !own.has_member;
-    } else if (form->kind == DDE_FORM_ADD || form->kind == DDE_FORM_SUB) {
-        own.identity = a.identity + (form->kind == DDE_FORM_ADD ? b.identity : 0 - b.identity);
-        own.length = a.length + b.length;
-    } else if (form->kind == DDE_FORM_MUL) {
-        own.identity = a.identity * b.identity;
-        own.length = a.length * b.length;
-    } else if (form->kind == DDE_FORM_NEG || form->kind == DDE_FORM_DIV) {
-        own.identity = form->kind == DDE_FORM_NEG ? 0 - a.identity : own.identity;
-        own.length = a.length;
-    }
-    return own;
+static bool is_net_rate(const dde_expander *pass, int node) {
+    return !pass->opens_all && dde_is_net_rate(&pass->of[node]);
 }
 
 static void *allocate(const dde_rare_species *species, int count, size_t size) {
@@ -78,15 +39,13 @@ static void *allocate(const dde_rare_species *species, int count, size_t size) {
 
 dde_expander *dde_expander_new(const dde_rare_species *species) {
     dde_expander *pass = allocate(species, 1, sizeof *pass);
-    traits *of = allocate(species, species->n_forms, sizeof *of);
+    dde_form_traits *of = allocate(species, species->n_forms, sizeof *of);
     int *columns = allocate(species, species->n_visible, sizeof *columns);
     if (!pass || !of || !columns || !species->may_spend(species->owner, species->n_forms)) {
         return NULL;
     }
     *pass = (dde_expander){species, species->forms, of, .columns = columns};
-    for (int i = 0; i < species->n_forms; i++) {
-        of[i] = traits_of(pass, &species->forms[i]);
-    }
+    dde_find_traits(species, of);
     for (int j = 0; j < species->size; j++) {
         columns[species->states[j]] = j;
     }
@@ -135,14 +94,16 @@ static bool include(dde_rare_term *term, dde_rare_factor next) {
 
 static void push_factor(dde_expander *pass, int node, int slope_in, int power) {
     const dde_form *form = &pass->forms[node];
-    const traits own = pass->of[node];
+    const dde_form_traits own = pass->of[node];
     const bool is_number = form->kind == DDE_FORM_NUMBER;
-    const dde_rare_factor factor = {joined(own.identity, (uint64_t)slope_in),
+    const bool is_param =
+        form->kind == DDE_FORM_PARAM || (is_net_rate(pass, node) && !own.has_resident);
+    const dde_rare_factor factor = {dde_identity_of(own.identity, (uint64_t)slope_in),
                                     node,
                                     power,
                                     (signed char)slope_in,
                                     is_number,
-                                    form->kind == DDE_FORM_PARAM,
+                                    is_param,
                                     form->kind == DDE_FORM_SLOT,
                                     own.has_member || own.has_resident,
                                     own.has_resident};
@@ -199,16 +160,12 @@ static void negate(dde_expander *pass, int from) {
 
 static void expand(dde_expander *pass, int node, int power);
 
-static bool is_sum(const dde_form *form) {
-    return form->kind == DDE_FORM_ADD || form->kind == DDE_FORM_SUB;
-}
-
 /* One that is 0 without the species, such as 1 - 1/(1 + x), has no constant part. */
 static void expand_sum(dde_expander *pass, int node) {
     const int start = pass->count;
     const bool vanishes =
         pass->forms[node].is_zero && pass->of[node].has_member && !pass->of[node].has_resident;
-    for (; is_sum(&pass->forms[node]); node = pass->forms[node].operands[0]) {
+    for (; dde_form_is_sum(&pass->forms[node]); node = pass->forms[node].operands[0]) {
         const int from = pass->count;
         expand(pass, pass->forms[node].operands[1], 1);
         if (pass->forms[node].kind == DDE_FORM_SUB) {
@@ -311,13 +268,13 @@ static void expand_once(dde_expander *pass, int node, int power) {
     if (form->kind == DDE_FORM_NEG) {
         expand(pass, a, power);
         negate(pass, start);
-    } else if (form->kind == DDE_FORM_MUL || form->kind == DDE_FORM_DIV) {
+    } else if (dde_form_is_product(form)) {
         expand_product(pass, a, power, b, form->kind == DDE_FORM_MUL ? power : -power);
     } else if (exponent != 0) {
         expand(pass, a, power * exponent);
     } else if (power < 0) {
         expand_reciprocal(pass, node);
-    } else if (is_sum(form)) {
+    } else if (dde_form_is_sum(form)) {
         expand_sum(pass, node);
     } else if (form->kind == DDE_FORM_SLOT) {
         expand_member(pass, node);
@@ -329,8 +286,9 @@ static void expand_once(dde_expander *pass, int node, int power) {
 static bool is_one_factor(const dde_expander *pass, int node, int power) {
     const dde_form *form = &pass->forms[node];
     const double length = pass->of[node].length;
-    return !pass->of[node].has_member && (form->operands[0] < 0 || (is_sum(form) && power < 0) ||
-                                          !(pow(length, power > 1 ? power : 1) <= LONGEST_OPENED));
+    return !pass->of[node].has_member &&
+           (form->operands[0] < 0 || (dde_form_is_sum(form) && power < 0) ||
+            is_net_rate(pass, node) || !(pow(length, power > 1 ? power : 1) <= LONGEST_OPENED));
 }
 
 static void expand(dde_expander *pass, int node, int power) {
@@ -351,11 +309,28 @@ static void expand(dde_expander *pass, int node, int power) {
     pass->depth--;
 }
 
+static void expand_equation(dde_expander *pass, int row, bool opens_all) {
+    pass->count = 0;
+    pass->opens_all = opens_all;
+    expand(pass, pass->species->equations[pass->species->states[row]], 1);
+    keep(pass, 0, 0, 1);
+}
+
+static bool has_loss(const dde_expander *pass, int row) {
+    for (int i = 0; i < pass->count; i++) {
+        const dde_rare_term *term = &pass->stack[i];
+        if (term->degree == 1 && term->is_negated && term->reads[0].column == row) {
+            return true;
+        }
+    }
+    return false;
+}
+
 int dde_expand_row(dde_expander *expander, int row, const dde_rare_term **monomials) {
-    const dde_rare_species *species = expander->species;
-    expander->count = 0;
-    expand(expander, species->equations[species->states[row]], 1);
-    keep(expander, 0, 0, 1);
+    expand_equation(expander, row, false);
+    if (!has_loss(expander, row)) {
+        expand_equation(expander, row, true);
+    }
     *monomials = expander->stack;
     return expander->failed ? -1 : expander->count;
 }

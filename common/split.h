@@ -30,7 +30,9 @@ bool dde_is_in_gains(const dde_rare_split *split, const dde_rare_flow *flow);
 
 static inline const char *dde_doubt_place(const dde_rare_split *split) {
     if (split->doubt->is_loss) {
-        return "a delayed death, and not as the end of a fixed lifespan";
+        return split->doubt->term.reads[0].lag == 0
+                   ? "a death, and not as fewer births"
+                   : "a delayed death, and not as the end of a fixed lifespan";
     }
     return dde_is_in_gains(split, split->doubt) ? "a birth or an infection" : "a move";
 }

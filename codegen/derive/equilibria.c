@@ -47,6 +47,15 @@ static void state_assumptions(derivation *paper) {
     }
 }
 
+static bool has_default_domain(const spec *source) {
+    for (int i = 0; i < source->n_states; i++) {
+        if (!source->states[i].lower) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void state_scope(derivation *paper) {
     const equilibrium_list *list = &paper->equilibria;
     if (list->undefined.count > 0) {
@@ -66,6 +75,9 @@ static void state_scope(derivation *paper) {
                    list->count > 0 ? " than the following" : "",
                    derive_has_branches(paper) ? ", except perhaps where a term changes branch"
                                               : "");
+    }
+    if (list->count == 0 && has_default_domain(paper->system->source)) {
+        derive_say(paper, "A state without a domain line in the spec is taken as non-negative.");
     }
 }
 

@@ -1,7 +1,7 @@
 /* R0, the spectral radius of the next-generation matrix F V^-1 (van den Driessche and Watmough,
  * 2002). common/split.h chooses the terms of F and V, for the model programs too. This file shows
- * it the equations, and turns the terms into formulas. A factor whose sign is not seen counts as
- * positive. */
+ * it the equations, and turns the terms into formulas. A factor that can have either sign has
+ * that of the spec's values. */
 #include "codegen/expr/gradient.h"
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
@@ -136,6 +136,16 @@ static const node *base_of(const analysis *task, const dde_rare_factor *own) {
     return chain_rule(graph, term, rate, OP_SLOT);
 }
 
+static bool is_negative_in_spec(const study *at, const ratio *a) {
+    const ratio *full = study_in_full(at, a);
+    return full && value_in_spec(at->system, ratio_node(full)) < 0;
+}
+
+static bool is_negative(const study *at, const ratio *a) {
+    const int sign = study_sign(at, a);
+    return sign != 0 ? sign < 0 : is_negative_in_spec(at, a);
+}
+
 /* Sets the flow's sign too. */
 static const ratio *value_of(const analysis *task, dde_rare_flow *flow) {
     const study *at = task->at;
@@ -147,7 +157,7 @@ static const ratio *value_of(const analysis *task, dde_rare_flow *flow) {
         const ratio *base = study_read(at, base_of(task, next), true);
         base = base ? triangular_value(at->short_values, base) : NULL;
         flow->is_zero |= next->power > 0 && ratio_is_zero(base);
-        flow->is_loss ^= base && next->power % 2 != 0 && study_sign(at, base) < 0;
+        flow->is_loss ^= base && next->power % 2 != 0 && is_negative(at, base);
         for (int k = 0; k < abs(next->power); k++) {
             product = (next->power > 0 ? ratio_mul : ratio_div)(product, base);
         }
@@ -266,8 +276,7 @@ static bool fill_matrices(const analysis *task, const dde_rare_split *split, con
 
 static bool fails_in_spec(const study *at, ratios needs) {
     for (int k = 0; k < needs.count; k++) {
-        const ratio *need = study_in_full(at, needs.items[k]);
-        if (need && value_in_spec(at->system, ratio_node(need)) < 0) {
+        if (is_negative_in_spec(at, needs.items[k])) {
             return true;
         }
     }

@@ -33,7 +33,7 @@ class Reproduction(Case):
                 found, at = self.species(spec, state, residents.split())
                 self.assert_close(found["R0"], number)
                 self.assertEqual(found["R0_caveat"] is not None, is_open)
-                at |= VALUES | {"left": b * exp(-d * tau)}
+                at |= VALUES | {"left": b * exp(-d * tau), "loss": -g}
                 derived = json.loads(self.ddegen("derive", self.spec(spec), "--json").stdout)
                 (formulas,) = [species for point in derived["equilibria"] for species in point["invasion"]
                                if state in species["states"]
@@ -128,6 +128,35 @@ class Epidemics(Reproduction):
         spec = HEAD + S + "E' = b*S*I + p*d*I - (k + d)*E\nI' = k*E - (g + d)*I\n"
         for text in self.model(spec, "equilibria").stdout, self.ddegen("derive", "model.dde").stdout:
             self.assertIn("for E, a term in I may or may not count toward new individuals", " ".join(text.split()))
+
+
+class NetRates(Reproduction):
+    def test_of_transmission(self):
+        self.check((b - c) / g, "S:" + S + "I' = (b - c)*S*I - g*I", ":I' = I*(1 - I)*(-c + b) - g*I")
+        self.check(b * (T - tau) * (n - T) / g, "S:" + S + "I' = b*(T - tau)*(n - T)*S*I - g*I")
+        self.check((b - c / (k + 1)) / g, "S:S' = 1 - S\nI' = (b - c*S/(k + S))*(1 - I)*I - g*I")
+
+    def test_of_deaths_by_crowding(self):
+        self.check(b / (g + c), "S:" + S + "I' = b*S*I - g*I - (d + (c - d)*(S + I))*I",
+                   "S:" + S + "I' = I*(b*S - g - d + (d - c)*(S + I))")
+
+    def test_of_recovery_with_few_beds(self):
+        self.check(b / (d + c), ":I' = b*(1 - I)*I - d*I - (m + (c - m)*k/(I + k))*I")
+
+    def test_of_maturation(self):
+        rate = c * (T - tau)
+        self.check(b * rate / ((rate + d) * g),
+                   ":let s = c*(T - tau)\nJ' = b*I*(1 - J) - (s + d)*J\nI' = s*J - g*I")
+
+    def test_a_bracket_that_has_the_only_loss(self):
+        self.check(b / d, ":I' = (b - d)*I - I^2", ":I' = (b - d)*I*(1 - I)",
+                   "S:S' = 1 - S\nI' = I*(b*S - d)/(1 + S) - I^2")
+
+    def test_a_refuge_is_open(self):
+        self.check(b / (b * m + g), "S:" + S + "I' = b*(S - m)*I - g*I", is_open=True)
+
+    def test_a_negative_parameter(self):
+        self.check(b / g, "S:param loss = -0.4\n" + S + "I' = b*S*I + loss*I")
 
 
 class Populations(Reproduction):

@@ -206,6 +206,11 @@ class Formulas(Case):
 class AgainstTheCommands(Formulas):
     ALL = ("R0", "without delay", "crossing", "every delay")
 
+    def test_an_empty_default_domain_is_named(self):
+        for domain, is_named in ("", True), ("domain x in [1, 2]\n", False):
+            page = self.ddegen("derive", self.spec("x' = -1 - x(t - 1)\n" + domain)).stdout
+            self.assertEqual("is taken as non-negative" in page, is_named)
+
     def test_rational_equilibria(self):
         self.check("staged_predator.dde", dict(k=3, alpha=1, r=1, beta=1.5, c=2, sigma=0.5, gamma=0.5, tau=1.2),
                    ["tau"], self.ALL)
