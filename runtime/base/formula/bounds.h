@@ -12,6 +12,11 @@ static inline dde_interval dde_node_bound(const dde_node *node, const dde_interv
     return dde_interval_apply(node->op, bounds + node->a, bounds + node->b, bounds + node->c);
 }
 
+/* A function of one operand, such as DDE_OP_EXP. */
+static inline dde_interval dde_interval_of(dde_op op, dde_interval a) {
+    return dde_interval_apply(op, &a, &a, &a);
+}
+
 typedef struct {
     dde_interval (*leaf)(const void *context, const dde_node *node); /* NULL keeps their bounds */
     const void *context;

@@ -2,8 +2,7 @@
  * of their indices. */
 #include "base/formula/builder.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include "base/formula/powers.h"
 
 enum {
     MOST_FACTORS = 64,
@@ -11,30 +10,11 @@ enum {
 };
 
 typedef struct {
-    int base, power;
-} factor;
-
-typedef struct {
     dde_builder *builder;
     double number;
     int count, visits;
-    factor factors[MOST_FACTORS];
+    dde_power factors[MOST_FACTORS];
 } product;
-
-static void insert(product *p, int base, int power) {
-    int at = 0;
-    while (at < p->count && p->factors[at].base < base) {
-        at++;
-    }
-    if (at < p->count && p->factors[at].base == base) {
-        p->factors[at].power += power;
-    } else if (p->count == MOST_FACTORS) {
-        p->builder->is_full = true;
-    } else {
-        memmove(p->factors + at + 1, p->factors + at, (size_t)(p->count++ - at) * sizeof(factor));
-        p->factors[at] = (factor){base, power};
-    }
-}
 
 static void gather(product *p, int term, int power) {
     const dde_node node = dde_built_node(p->builder, term);
@@ -52,7 +32,8 @@ static void gather(product *p, int term, int power) {
                fabs(exponent * power) <= HIGHEST_POWER) {
         gather(p, node.a, (int)exponent * power);
     } else {
-        insert(p, term, power);
+        p->builder->is_full |=
+            !dde_multiply_powers(p->factors, &p->count, MOST_FACTORS, (dde_power){term, power});
     }
 }
 
@@ -61,9 +42,9 @@ static int side(const product *p, int start, int sign) {
     int term = start;
     for (int k = 0; k < p->count; k++) {
         if (p->factors[k].power * sign > 0) {
-            const int exponent = dde_build_number(p->builder, abs(p->factors[k].power));
+            const int exponent = dde_build_number(p->builder, fabs(p->factors[k].power));
             term = dde_build(p->builder, DDE_OP_MUL, term,
-                             dde_build(p->builder, DDE_OP_POW, p->factors[k].base, exponent));
+                             dde_build(p->builder, DDE_OP_POW, p->factors[k].atom, exponent));
         }
     }
     return term;

@@ -35,11 +35,9 @@ typedef struct {
 static void add_part(average *a, dde_terms_sum rate, const char *integral, double unit) {
     dde_expansion *e = a->p->e;
     part it = {.integral = integral, .multiple = 1, .unit = unit};
-    for (int k = 0; k < rate.count; k++) {
-        const dde_power_product *term = &rate.items[k];
+    DDE_EACH_TERM(term, rate) {
         const bool is_bounded = isfinite(dde_magnitude(dde_term_range(e, term, a->box.slots)));
-        dde_add_term(e, &it.rate,
-                     is_bounded && dde_is_shifted(e, term) ? dde_term_now(e, term) : *term);
+        dde_add_term(e, &it.rate, is_bounded ? dde_unshifted(e, term) : *term);
     }
     if (a->count == 0 || isfinite(dde_magnitude(dde_sum_range(e, it.rate, a->box.slots)))) {
         a->parts[a->count++] = it;
@@ -56,7 +54,7 @@ static void add_sample(const average *a, dde_programme *programme, dde_random *r
             dde_exactly(range.lo + fmin(fmax(share, NEAR_ZERO), 1) * (range.hi - range.lo));
     }
     double *row = dde_programme_row(programme);
-    for (int k = 0; row && k < a->count; k++) {
+    for (int k = 0; k < a->count; k++) {
         const dde_interval value = dde_sum_range(a->p->e, a->parts[k].rate, point.slots);
         row[2 * k] = -value.lo;
         row[2 * k + 1] = k == 0 ? 1 : value.hi;
@@ -64,27 +62,29 @@ static void add_sample(const average *a, dde_programme *programme, dde_random *r
 }
 
 static bool propose(average *a) {
-    dde_pool pool = {0};
-    dde_programme programme = dde_programme_new(2 * a->count + 1, &pool);
+    const int one = 2 * a->count; /* the last column, which is 1, as the invader's multiple is */
+    dde_programme *programme = dde_programme_new(one + 1);
+    if (!programme) {
+        return false;
+    }
     dde_random random = {1};
-    double *x = DDE_NEW(&pool, double, programme.n_columns), *cap = dde_programme_row(&programme);
+    double *cap = dde_programme_row(programme);
     for (int k = 0; k < SAMPLES; k++) {
-        add_sample(a, &programme, &random);
+        add_sample(a, programme, &random);
     }
-    for (int k = 0; !pool.failed && k < 2 * a->count; k++) {
-        programme.cost[k] = k == 1 ? -1 : PRICE;
-        programme.units[k] = k == 1 ? a->p->e->units.rate : a->parts[k / 2].unit;
+    for (int k = 0; k < one; k++) {
+        programme->cost[k] = k == 1 ? -1 : PRICE;
+        programme->units[k] = k == 1 ? a->p->e->units.rate : a->parts[k / 2].unit;
     }
-    if (!pool.failed) { /* the last column is 1, and so at most is the invader's multiple */
-        programme.least[0] = programme.least[2 * a->count] = cap[0] = 1;
-        cap[2 * a->count] = -1;
-        programme.cost[2 * a->count] = 1 / PRICE;
-    }
-    const bool is_solved = dde_solve_programme(&programme, x) && x[1] > 0;
+    programme->least[0] = programme->least[one] = cap[0] = 1;
+    cap[one] = -1;
+    programme->cost[one] = 1 / PRICE;
+    const double *x = programme->x;
+    const bool is_solved = dde_solve_programme(programme) && x[1] > 0;
     for (int k = 1; is_solved && k < a->count; k++) {
         a->parts[k].multiple = dde_rounded((x[2 * k] - x[2 * k + 1]) / x[0], 0);
     }
-    dde_pool_free(&pool);
+    dde_programme_free(programme);
     return is_solved;
 }
 
@@ -93,11 +93,7 @@ static bool confirm(const average *a) {
     dde_terms_sum sum = {0};
     const char *text = a->parts[0].integral;
     for (const part *it = a->parts; it < a->parts + a->count; it++) {
-        for (int k = 0; k < it->rate.count; k++) {
-            dde_add_term(p->e, &sum,
-                         dde_term_scaled(&it->rate.items[k],
-                                         dde_outward(it->multiple, it->multiple, false)));
-        }
+        dde_add_multiple(p->e, &sum, it->rate, dde_constant_term(dde_as_printed(it->multiple)), 1);
         if (it > a->parts && it->multiple != 0) {
             text = dde_words(p, "%s %c %.6g*%s", text, it->multiple < 0 ? '-' : '+',
                              fabs(it->multiple), it->integral);
@@ -117,7 +113,7 @@ static bool confirm(const average *a) {
 
 bool dde_show_rising_average(dde_prover *p, const dde_known *known, dde_set group) {
     average *a = DDE_NEW(p->pool, average, 1);
-    if (!a || (group & (group - 1)) || (group & p->algebraic)) {
+    if (!a || dde_has_several(group) || (group & p->algebraic)) {
         return false;
     }
     a->p = p;

@@ -16,8 +16,7 @@ static bool vanishes_at_zero(dde_expansion *e, dde_power_product *term) {
 /* Brings each delayed gain to the present, and lists it. */
 static dde_terms_sum with_transit(dde_expansion *e, dde_terms_sum sum, dde_terms_sum *transit) {
     dde_terms_sum moved = {0};
-    for (int k = 0; k < sum.count; k++) {
-        dde_power_product *term = &sum.items[k];
+    DDE_EACH_TERM(term, sum) {
         const bool moves = dde_is_shifted(e, term) && vanishes_at_zero(e, term) &&
                            dde_term_range(e, term, e->orthant).lo >= 0;
         dde_add_term(e, &moved, moves ? dde_term_now(e, term) : *term);
@@ -42,7 +41,7 @@ static bool is_yield(dde_expansion *e, const dde_power_product *loss, const dde_
     if (loss->c.hi >= 0 || gain->c.lo <= 0 || loss->count + gain->count > DDE_TERM_FACTORS) {
         return false;
     }
-    const dde_power_product now = dde_is_shifted(e, gain) ? dde_term_now(e, gain) : *gain;
+    const dde_power_product now = dde_unshifted(e, gain);
     *yield = dde_term_product(e, &now, loss, -1);
     yield->c = dde_exactly(1);
     return dde_term_reads(e, yield).lag == DDE_NO_LAG && dde_sum_sign(e, dde_lone(yield)) > 0;
@@ -56,11 +55,10 @@ typedef struct {
 
 /* The simplest yield is the likeliest, since the rate that both terms share has cancelled in it. */
 static void find_link(total *h, int from, int to, bool has_source, link *best) {
-    for (int k = 0; k < h->rates[from].count; k++) {
+    DDE_EACH_TERM(term, h->rates[from]) {
         for (int m = 0; m < h->rates[to].count; m++) {
             dde_power_product yield;
-            if (is_yield(&h->e, &h->rates[from].items[k], &h->rates[to].items[m], &yield) &&
-                yield.count < best->size) {
+            if (is_yield(&h->e, term, &h->rates[to].items[m], &yield) && yield.count < best->size) {
                 *best = (link){has_source ? to : from, yield.count,
                                dde_term_product(&h->e, &h->weights[has_source ? from : to], &yield,
                                                 has_source ? -1 : 1)};
@@ -99,10 +97,7 @@ static bool never_grows(total *h, bool has_yields) {
         weigh_by_yields(h);
     }
     DDE_EACH(i, h->p->core) {
-        for (int k = 0; k < h->rates[i].count; k++) {
-            dde_add_term(&h->e, &h->net,
-                         dde_term_product(&h->e, &h->rates[i].items[k], &h->weights[i], 1));
-        }
+        dde_add_multiple(&h->e, &h->net, h->rates[i], h->weights[i], 1);
     }
     h->net = with_transit(&h->e, h->net, &h->transit);
     return dde_sum_range(&h->e, h->net, h->e.orthant).hi <= 0 && !h->e.fault;

@@ -27,8 +27,7 @@ dde_interval dde_growth_range(dde_prover *p, const dde_known *known, int state) 
     if (!dde_in(p->positive & ~p->algebraic, state) || dde_has_free_rate(p, state)) {
         return dde_between(-INFINITY, INFINITY);
     }
-    return dde_between(dde_sum_below(p->e, p->growth[state], box.slots),
-                       dde_sum_above(p->e, p->growth[state], box.slots));
+    return dde_sum_extremes(p->e, p->growth[state], box.slots);
 }
 
 static void narrow(dde_interval *slot, dde_interval to) {
@@ -36,22 +35,19 @@ static void narrow(dde_interval *slot, dde_interval to) {
     *slot = dde_is_empty(both) || both.hi == 0 ? *slot : both;
 }
 
-static dde_interval exponential(dde_interval a) {
-    return dde_interval_apply(DDE_OP_EXP, &a, NULL, NULL);
-}
-
 /* What a lag reads of a state that grows at these rates, over its present value. A gamma mean has
  * only a lower bound, since it also reads the time before the rates set in. */
 static dde_interval past_share(const dde_prover *p, int lag, dde_interval growth) {
     const dde_mean_form *mean = &p->means[lag];
     if (!mean->is_gamma) {
-        return exponential(dde_interval_neg(dde_interval_mul(p->ages[lag], growth)));
+        return dde_interval_of(DDE_OP_EXP,
+                               dde_interval_neg(dde_interval_mul(p->ages[lag], growth)));
     }
     const dde_interval most = dde_between(0, fmax(growth.hi, 0));
     const dde_interval base = dde_interval_div(mean->q, dde_interval_add(mean->q, most));
-    const dde_interval share =
-        dde_interval_mul(dde_interval_apply(DDE_OP_POW, &base, &mean->p, NULL),
-                         exponential(dde_interval_neg(dde_interval_mul(mean->youngest, most))));
+    const dde_interval share = dde_interval_mul(
+        dde_interval_apply(DDE_OP_POW, &base, &mean->p, NULL),
+        dde_interval_of(DDE_OP_EXP, dde_interval_neg(dde_interval_mul(mean->youngest, most))));
     return dde_between(share.lo > 0 ? share.lo * (1 - OVERLAP) : 0, INFINITY);
 }
 
@@ -189,9 +185,7 @@ static bool falls_by_its_losses(const trial *t, dde_interval levels) {
     dde_terms_sum sum = {0};
     dde_box box = dde_box_of(p, t->known->ranges);
     dde_pin_state(p, t->known, t->state, t->growth, levels, &box);
-    for (int k = 0; k < p->rates[t->state].count; k++) {
-        dde_add_term(p->e, &sum, p->rates[t->state].items[k]);
-    }
+    dde_add_multiple(p->e, &sum, p->rates[t->state], dde_constant_term(dde_exactly(1)), 1);
     for (dde_power_product *gain = sum.items; gain < sum.items + sum.count; gain++) {
         for (dde_power_product *loss = sum.items; gain->c.hi > 0 && loss < sum.items + sum.count;
              loss++) {
@@ -228,9 +222,10 @@ static void write_bound(const trial *t, int side) {
     const dde_interval range = t->known->ranges[t->state];
     const double level = side > 0 ? range.hi : range.lo;
     const bool is_algebraic = dde_in(p->algebraic, t->state);
-    dde_argue(p, "By the comparison lemma $%s %s %.6g$, since from that level %s%s", name, relation,
-              level, side > 0 ? "up" : "down", is_algebraic ? " its equation cannot hold:" : "");
-    dde_display(p, "$%s = %s %s 0$.", is_algebraic ? "0" : dde_words(p, "%s'/%s", name, name),
+    dde_cite(p, DDE_BY_COMPARISON,
+             "By the comparison lemma $%s %s %.6g$, since from that level %s%s", name, relation,
+             level, side > 0 ? "up" : "down", is_algebraic ? " its equation cannot hold:" : "");
+    dde_display(p, "$%s = %s %s 0$.", dde_rate_name(p, t->state, true),
                 dde_sum_text(p->e, p->growth[t->state]), relation);
 }
 
@@ -257,9 +252,10 @@ bool dde_cap_by_comparison(dde_prover *p, dde_known *known, int state) {
         return false;
     }
     if (needs_memory || (reads_own_past(&t) && isfinite(growth.hi) && !p->is_for_all_delays)) {
-        dde_argue(p, "Since $%s'/%s <= %.6g$, the memory lemma bounds the past of $%s$ below.",
-                  dde_name(p, state), dde_name(p, state), dde_rounded(growth.hi, 1),
-                  dde_name(p, state));
+        dde_cite(p, DDE_BY_MEMORY,
+                 "Since $%s'/%s <= %.6g$, the memory lemma bounds the past of $%s$ below.",
+                 dde_name(p, state), dde_name(p, state), dde_rounded(growth.hi, 1),
+                 dde_name(p, state));
     }
     known->ranges[state].hi = cap;
     shave(&t, 1);

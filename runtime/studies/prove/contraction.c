@@ -89,15 +89,14 @@ static void write_row(const contraction *c, int state) {
 static void write_contraction(const contraction *c) {
     dde_prover *p = c->p;
     dde_step(p, "Convergence");
-    dde_argue(
-        p,
-        "Let $W$ be the swing of a state: its upper limit less its lower one. With the slopes "
-        "of the equations over the last bounds%s, the fluctuation lemma gives",
-        c->uses_lags ? ", and the lengths of the lags" : "");
+    dde_cite(p, DDE_BY_FLUCTUATION,
+             "Let $W$ be the swing of a state: its upper limit less its lower one. With the slopes "
+             "of the equations over the last bounds%s, the fluctuation lemma gives",
+             c->uses_lags ? ", and the lengths of the lags" : "");
     DDE_EACH(i, c->living) {
         write_row(c, i);
     }
-    if (c->living & (c->living - 1)) {
+    if (dde_has_several(c->living)) {
         dde_argue(p, "At $W = %s$ each left side exceeds its right side.",
                   dde_vector_text(p, c->living, c->v));
     }

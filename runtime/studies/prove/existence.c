@@ -25,8 +25,7 @@ dde_set dde_sources_of(dde_prover *p, int state, dde_set among) {
         const dde_set fresh = sources & ~before;
         before = sources;
         DDE_EACH(i, fresh) {
-            for (int k = 0; k < p->rates[i].count; k++) {
-                const dde_power_product *term = &p->rates[i].items[k];
+            DDE_EACH_TERM(term, p->rates[i]) {
                 const bool is_gain = dde_range_anywhere(p, term).hi > 0;
                 sources |= is_gain ? dde_term_reads(p->e, term).states & among : 0;
             }
@@ -64,8 +63,8 @@ static bool is_tame(const attempt *a, const dde_power_product *term) {
 
 static bool has_tame_gains(const attempt *a, int state) {
     bool tame = true;
-    for (int k = 0; k < a->p->rates[state].count; k++) {
-        tame &= is_tame(a, &a->p->rates[state].items[k]);
+    DDE_EACH_TERM(term, a->p->rates[state]) {
+        tame &= is_tame(a, term);
     }
     return tame;
 }
@@ -78,9 +77,9 @@ static bool is_own(const dde_prover *p, const dde_power_product *term, int state
 /* The terms in a state's own present value are at most linear together, as in x^2 - x^3. */
 static bool limits_itself(dde_prover *p, int state) {
     dde_terms_sum own = {0};
-    for (int k = 0; k < p->rates[state].count; k++) {
-        if (is_own(p, &p->rates[state].items[k], state)) {
-            dde_add_term(p->e, &own, p->rates[state].items[k]);
+    DDE_EACH_TERM(term, p->rates[state]) {
+        if (is_own(p, term, state)) {
+            dde_add_term(p->e, &own, *term);
         }
     }
     dde_box box = dde_box_of(p, p->e->orthant);
@@ -103,7 +102,7 @@ static transfer *transfer_like(const attempt *a, const dde_power_product *unit) 
 /* A gain is moved to the present by an integral over its lag. False if it cannot be. */
 static bool add_gain(attempt *a, int state, dde_power_product *term) {
     dde_prover *p = a->p;
-    dde_power_product unit = dde_is_shifted(p->e, term) ? dde_term_now(p->e, term) : *term;
+    dde_power_product unit = dde_unshifted(p->e, term);
     a->culprit = a->culprit ? a->culprit : term;
     if (dde_range_anywhere(p, term).lo < 0 || dde_term_reads(p->e, term).jumps ||
         (term->c.lo < 0 && term->c.hi > 0)) {
@@ -124,8 +123,7 @@ static bool add_gain(attempt *a, int state, dde_power_product *term) {
 static bool gather_gains(attempt *a) {
     DDE_EACH(i, a->group) {
         const bool is_limited = limits_itself(a->p, i);
-        for (int k = 0; k < a->p->rates[i].count; k++) {
-            dde_power_product *term = &a->p->rates[i].items[k];
+        DDE_EACH_TERM(term, a->p->rates[i]) {
             if (!is_tame(a, term) && !(is_limited && is_own(a->p, term, i)) &&
                 !add_gain(a, i, term)) {
                 return false;
@@ -139,12 +137,10 @@ static bool gather_gains(attempt *a) {
 static void gather_losses(attempt *a, int state) {
     dde_prover *p = a->p;
     bool is_relied_on = false;
-    for (int k = 0; k < p->rates[state].count; k++) {
-        const dde_power_product *term = &p->rates[state].items[k];
+    DDE_EACH_TERM(term, p->rates[state]) {
         is_relied_on |= is_own(p, term, state) && !is_tame(a, term);
     }
-    for (int k = 0; k < p->rates[state].count; k++) {
-        const dde_power_product *term = &p->rates[state].items[k];
+    DDE_EACH_TERM(term, p->rates[state]) {
         transfer *it = transfer_like(a, term);
         if (it && dde_range_anywhere(p, term).hi <= 0 &&
             !(is_relied_on && is_own(p, term, state))) {
@@ -155,24 +151,32 @@ static void gather_losses(attempt *a, int state) {
 }
 
 static bool find_weights(attempt *a, double *w) {
-    dde_programme programme = dde_programme_new(a->p->model->n_states, a->p->pool);
+    dde_programme *programme = dde_programme_new(a->p->model->n_states);
+    if (!programme) {
+        return false;
+    }
+    DDE_EACH(i, a->group) {
+        programme->cost[i] = programme->least[i] = 1;
+        programme->units[i] =
+            dde_weight_unit(a->p, i) / dde_weight_unit(a->p, dde_first_of(a->group));
+    }
     for (int k = 0; k < a->n_transfers; k++) {
-        double *row = dde_programme_row(&programme);
-        DDE_EACH(i, row ? a->group : 0) {
+        double *row = dde_programme_row(programme);
+        DDE_EACH(i, a->group) {
             row[i] = dde_with_slack(a->transfers[k].coefficients[i].hi);
-            programme.cost[i] = programme.least[i] = 1;
-            programme.units[i] =
-                dde_weight_unit(a->p, i) / dde_weight_unit(a->p, dde_first_of(a->group));
         }
     }
-    bool holds = dde_solve_programme(&programme, w);
+    bool holds = dde_solve_programme(programme);
+    DDE_EACH(i, a->group) {
+        w[i] = dde_rounded(programme->x[i], 0);
+        holds &= w[i] > 0;
+    }
+    dde_programme_free(programme);
     for (int k = 0; holds && k < a->n_transfers; k++) {
         dde_interval net = dde_exactly(0);
         DDE_EACH(i, a->group) {
-            w[i] = dde_rounded(w[i], 0);
-            const dde_interval weight = dde_outward(w[i], w[i], false);
-            net = dde_interval_add(net, dde_interval_mul(weight, a->transfers[k].coefficients[i]));
-            holds &= w[i] > 0;
+            net = dde_interval_add(
+                net, dde_interval_mul(dde_as_printed(w[i]), a->transfers[k].coefficients[i]));
         }
         holds &= net.hi <= 0;
     }

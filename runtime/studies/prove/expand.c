@@ -4,7 +4,6 @@
 
 #include "base/core/prose.h"
 #include "base/formula/dependence.h"
-#include "model/constants.h"
 
 enum {
     MOST_TERMS = 200,
@@ -25,17 +24,10 @@ typedef struct {
     dde_power_product *products;
 } expander;
 
-static void add_all(dde_expansion *e, dde_terms_sum *sum, dde_terms_sum more,
-                    const dde_power_product *by) {
-    for (int k = 0; k < more.count; k++) {
-        dde_add_term(e, sum, dde_term_product(e, by, &more.items[k], 1));
-    }
-}
-
 static dde_terms_sum multiplied(dde_expansion *e, dde_terms_sum a, dde_terms_sum b) {
     dde_terms_sum product = {0};
     for (int k = 0; k < a.count && product.count <= MOST_TERMS; k++) {
-        add_all(e, &product, b, &a.items[k]);
+        dde_add_multiple(e, &product, b, a.items[k], 1);
     }
     return product;
 }
@@ -96,7 +88,7 @@ static bool call_is_defined(expander *x, const dde_node *node) {
     }
     dde_interval a = dde_sum_range(x->e, x->sums[node->a], x->e->orthant);
     a.has_gaps = false;
-    return !dde_interval_apply(node->op, &a, &a, &a).has_gaps;
+    return !dde_interval_of(node->op, a).has_gaps;
 }
 
 /* A choice between the two sides of its own comparison, or between their difference and 0, has no
@@ -168,7 +160,7 @@ static void expand_logarithm(expander *x, int k, const dde_power_product *a) {
         return;
     }
     dde_terms_sum sum = {0};
-    dde_add_term(x->e, &sum, dde_constant_term(dde_interval_apply(DDE_OP_LOG, &a->c, NULL, NULL)));
+    dde_add_term(x->e, &sum, dde_constant_term(dde_interval_of(DDE_OP_LOG, a->c)));
     for (int m = 0; m < a->count; m++) {
         dde_atom atom = atom_of_slot(x, DDE_ATOM_CALL, DDE_OP_LOG, a->factors[m].atom, 0);
         atom.constant = dde_exactly(1);
@@ -230,13 +222,13 @@ static void expand_sum(expander *x, int k) {
     const dde_power_product plus = dde_constant_term(dde_exactly(1));
     const dde_power_product minus = dde_constant_term(dde_exactly(-1));
     dde_terms_sum sum = {0};
-    add_all(x->e, &sum, x->sums[node->a], node->op == DDE_OP_NEG ? &minus : &plus);
+    dde_add_multiple(x->e, &sum, x->sums[node->a], node->op == DDE_OP_NEG ? minus : plus, 1);
     if (node->op == DDE_OP_NEG) {
         x->sums[k] = sum;
         x->products[k] = dde_term_scaled(&x->products[node->a], minus.c);
         return;
     }
-    add_all(x->e, &sum, x->sums[node->b], node->op == DDE_OP_SUB ? &minus : &plus);
+    dde_add_multiple(x->e, &sum, x->sums[node->b], node->op == DDE_OP_SUB ? minus : plus, 1);
     set_sum(x, k, sum);
 }
 

@@ -34,9 +34,9 @@ typedef struct {
 } search;
 
 static void count_slots(const dde_expansion *e, dde_terms_sum sum, int *counts) {
-    for (int k = 0; k < sum.count; k++) {
-        for (int m = 0; m < sum.items[k].count; m++) {
-            const int index = sum.items[k].factors[m].atom;
+    DDE_EACH_TERM(term, sum) {
+        for (int m = 0; m < term->count; m++) {
+            const int index = term->factors[m].atom;
             const dde_atom *atom = &e->atoms[index];
             if (atom->kind == DDE_ATOM_SLOT || atom->kind == DDE_ATOM_POWER) {
                 counts[atom->kind == DDE_ATOM_SLOT ? index : atom->base]++;

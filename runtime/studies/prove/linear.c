@@ -49,8 +49,7 @@ static void sort_terms(comparison *c, int state, dde_terms_sum sum) {
     dde_prover *p = c->p;
     const dde_box box = dde_box_of(p, c->known->ranges);
     row *r = &c->rows[state];
-    for (int k = 0; k < sum.count; k++) {
-        const dde_power_product *term = &sum.items[k];
+    DDE_EACH_TERM(term, sum) {
         const bool is_own = dde_range_anywhere(p, term).lo < 0 || dde_power_in(term, state) >= 1;
         const int slot = is_own ? state : carrier_in(c, term, c->matrix.states, &box);
         if (slot != DDE_NONE) {
@@ -71,12 +70,7 @@ static comparison *begin(dde_prover *p, const dde_known *known, dde_set group, i
         p->pool->failed = true;
         return NULL;
     }
-    c->p = p;
-    c->known = known;
-    c->side = side;
-    c->rows = rows;
-    c->matrix.states = group;
-    c->pool = pool;
+    *c = (comparison){p, known, side, rows, .matrix.states = group, .pool = pool};
     DDE_EACH(i, group) {
         sort_terms(c, i, sums[i]);
     }
@@ -127,7 +121,7 @@ static const char *row_text(const comparison *c, int state) {
 static void write_vector(const comparison *c) {
     const dde_set group = c->matrix.states;
     const char *sign = c->side > 0 ? "negative" : "positive";
-    if (group & (group - 1)) {
+    if (dde_has_several(group)) {
         dde_argue(c->p, "Each of these linear forms is %s when %s are held at $%s$.", sign,
                   dde_names(c->p, group), dde_vector_text(c->p, group, c->v));
     } else {
@@ -138,8 +132,7 @@ static void write_vector(const comparison *c) {
 static void write_rows(const comparison *c) {
     dde_prover *p = c->p;
     DDE_EACH(i, c->matrix.states) {
-        dde_display(p, "$%s %s %s%s$",
-                    dde_in(p->algebraic, i) ? "0" : dde_words(p, "%s'", dde_name(p, i)),
+        dde_display(p, "$%s %s %s%s$", dde_rate_name(p, i, false),
                     c->side > 0 ? "<=" : ">=", row_text(c, i),
                     c->side > 0 && c->known->dies ? " + o(1)" : "");
     }
@@ -203,11 +196,7 @@ static double reach_of_gains(const comparison *c, int state, const dde_box *box,
         if (s != state && share < 1 && c->rows[state].bounds[s] > 0 &&
             !dde_is_empty(far.slots[s])) {
             dde_terms_sum gains = {0};
-            const dde_power_product slot = dde_atom_term(s);
-            for (int k = 0; k < c->rows[state].rates[s].count; k++) {
-                dde_add_term(p->e, &gains,
-                             dde_term_product(p->e, &c->rows[state].rates[s].items[k], &slot, 1));
-            }
+            dde_add_multiple(p->e, &gains, c->rows[state].rates[s], dde_atom_term(s), 1);
             reach = fmin(reach, bound_of(c, gains, &far) / (c->rows[state].bounds[s] * c->v[j]));
         }
     }
@@ -265,9 +254,11 @@ bool dde_floor_by_growth(dde_prover *p, dde_known *known, dde_set group) {
         known->ranges[i].lo = fmax(known->ranges[i].lo, floor);
     }
     if (rises) {
-        dde_argue(p, "While %s %s small,", dde_names(p, group), group & (group - 1) ? "are" : "is");
+        dde_argue(p, "While %s %s small,", dde_names(p, group),
+                  dde_has_several(group) ? "are" : "is");
         write_rows(c);
-        dde_argue(p, "By the growth lemma, %s.", dde_ranges_text(p, group, known->ranges));
+        dde_cite(p, DDE_BY_GROWTH, "By the growth lemma, %s.",
+                 dde_ranges_text(p, group, known->ranges));
     }
     return end(c, rises);
 }
@@ -282,11 +273,7 @@ static double crowded_level(comparison *c, double *constants) {
     const double least = dde_vanishing(c->p, dde_first_of(c->matrix.states)).hi;
     double level = dde_metzler_vector(&c->matrix, &c->p->e->units, -1, c->v) ? least : INFINITY;
     DDE_EACH(i, isfinite(level) ? c->matrix.states : 0) {
-        dde_interval slope = dde_exactly(0);
-        DDE_EACH(j, c->matrix.states) {
-            slope = dde_interval_sub(slope, dde_interval_mul(dde_exactly(c->matrix.entries[i][j]),
-                                                             dde_outward(c->v[j], c->v[j], false)));
-        }
+        const dde_interval slope = dde_interval_neg(dde_metzler_row(&c->matrix, i, c->v));
         level = fmax(level, dde_interval_div(dde_exactly(constants[i]), slope).hi);
     }
     return level;
@@ -304,22 +291,18 @@ static bool cap_linearly(dde_prover *p, dde_known *known, dde_set group, bool is
     dde_argue(p, "%s the gains of %s:", is_per_head ? "Crowding outweighs" : "The losses outweigh",
               dde_names(p, group));
     DDE_EACH(i, group) {
-        const char *name = dde_name(p, i);
-        dde_display(p, "$%s <= %s + %.6g$",
-                    dde_in(p->algebraic, i) ? "0"
-                    : is_per_head           ? dde_words(p, "%s'/%s", name, name)
-                                            : dde_words(p, "%s'", name),
-                    row_text(c, i), constants[i]);
+        dde_display(p, "$%s <= %s + %.6g$", dde_rate_name(p, i, is_per_head), row_text(c, i),
+                    constants[i]);
         known->ranges[i].hi = dde_rounded(level * c->v[i], 1);
     }
     write_vector(c);
-    dde_argue(p, "By the crowding lemma these stay bounded, and in the end %s.",
-              dde_ranges_text(p, group, known->ranges));
+    dde_cite(p, DDE_BY_CROWDING, "By the crowding lemma these stay bounded, and in the end %s.",
+             dde_ranges_text(p, group, known->ranges));
     return end(c, true);
 }
 
 bool dde_cap_by_crowding(dde_prover *p, dde_known *known, dde_set group) {
-    return (group & (group - 1)) &&
+    return dde_has_several(group) &&
            ((!(group & p->algebraic) && cap_linearly(p, known, group, true)) ||
             cap_linearly(p, known, group, false));
 }

@@ -56,6 +56,15 @@ static double above_eigenvalue(const dde_metzler *a, double *v) {
     return hi;
 }
 
+dde_interval dde_metzler_row(const dde_metzler *a, int i, const double *v) {
+    dde_interval row = dde_exactly(0);
+    DDE_EACH(j, a->states) {
+        row = dde_interval_add(
+            row, dde_interval_mul(dde_exactly(a->entries[i][j]), dde_as_printed(v[j])));
+    }
+    return row;
+}
+
 bool dde_metzler_vector(const dde_metzler *a, const dde_units *units, int sign, double *v) {
     bool holds = true;
     DDE_EACH(i, a->states) {
@@ -71,11 +80,7 @@ bool dde_metzler_vector(const dde_metzler *a, const dde_units *units, int sign, 
         v[i] = dde_rounded(v[i] * units->states[i] / units->states[dde_first_of(a->states)], 0);
     }
     DDE_EACH(i, a->states) {
-        dde_interval row = dde_exactly(0);
-        DDE_EACH(j, a->states) {
-            const dde_interval weight = dde_outward(v[j], v[j], false);
-            row = dde_interval_add(row, dde_interval_mul(dde_exactly(a->entries[i][j]), weight));
-        }
+        const dde_interval row = dde_metzler_row(a, i, v);
         holds &= v[i] > 0 && (sign > 0 ? row.lo > 0 : row.hi < 0);
     }
     return holds;

@@ -11,8 +11,7 @@ bool dde_is_passive(dde_prover *p, int state) {
     const dde_power_product *own = dde_linear_term(p->rates[state], state);
     bool is_so = own && own->c.hi < 0 && p->has_fixed_lags && state < p->model->n_visible;
     DDE_EACH(i, p->all) {
-        for (int k = 0; k < p->rates[i].count; k++) {
-            const dde_power_product *term = &p->rates[i].items[k];
+        DDE_EACH_TERM(term, p->rates[i]) {
             is_so &= term == own || !dde_in(dde_term_reads(p->e, term).states, state);
         }
     }
@@ -23,29 +22,17 @@ static bool leaves_later(const dde_expansion *e, const dde_power_product *loss) 
     return dde_is_shifted(e, loss) && !dde_spread_of(e->model, dde_term_reads(e, loss).lag);
 }
 
-/* The index of the gain of which this term is the delayed copy, or DDE_NONE. */
-static int gain_of(dde_prover *p, dde_terms_sum rate, const dde_power_product *loss) {
-    const dde_power_product now = dde_term_now(p->e, loss);
-    for (int k = 0; k < rate.count; k++) {
-        if (dde_are_like_terms(&rate.items[k], &now)) {
-            return k;
-        }
-    }
-    return DDE_NONE;
-}
-
 /* What a gain and its delayed loss add to mu*z. The second part is 0 but for rounding if they fit.
  */
 static dde_interval cohort(dde_prover *p, dde_power_product gain, const dde_power_product *loss,
                            dde_interval mu, const dde_box *box) {
     const dde_interval age = p->ages[dde_term_reads(p->e, loss).lag];
     const dde_interval exponent = dde_interval_neg(dde_interval_mul(mu, age));
-    const dde_interval survival = dde_interval_apply(DDE_OP_EXP, &exponent, NULL, NULL);
+    const dde_interval survival = dde_interval_of(DDE_OP_EXP, exponent);
     const dde_interval kept = dde_interval_mul(gain.c, dde_interval_sub(dde_exactly(1), survival));
     const dde_interval misfit = dde_interval_add(dde_interval_mul(gain.c, survival), loss->c);
     gain.c = dde_exactly(1);
-    const dde_interval range = dde_between(dde_sum_below(p->e, dde_lone(&gain), box->slots),
-                                           dde_sum_above(p->e, dde_lone(&gain), box->slots));
+    const dde_interval range = dde_sum_extremes(p->e, dde_lone(&gain), box->slots);
     return dde_interval_add(dde_interval_mul(kept, range), dde_interval_mul(misfit, range));
 }
 
@@ -55,11 +42,14 @@ static dde_interval inputs_of(dde_prover *p, int state, dde_interval mu) {
     bool *is_counted = DDE_NEW(p->pool, bool, rate.count);
     dde_interval sum = is_counted ? dde_exactly(0) : dde_between(-INFINITY, INFINITY);
     for (int k = 0; is_counted && k < rate.count; k++) {
-        const int gain =
-            leaves_later(p->e, &rate.items[k]) ? gain_of(p, rate, &rate.items[k]) : DDE_NONE;
-        if (gain != DDE_NONE && !is_counted[gain]) {
-            is_counted[gain] = is_counted[k] = true;
-            sum = dde_interval_add(sum, cohort(p, rate.items[gain], &rate.items[k], mu, &box));
+        const dde_power_product *loss = &rate.items[k];
+        if (!leaves_later(p->e, loss)) {
+            continue;
+        }
+        const dde_power_product now = dde_term_now(p->e, loss), *gain = dde_like_term(rate, &now);
+        if (gain && !is_counted[gain - rate.items]) {
+            is_counted[gain - rate.items] = is_counted[k] = true;
+            sum = dde_interval_add(sum, cohort(p, *gain, loss, mu, &box));
         }
     }
     for (int k = 0; is_counted && k < rate.count; k++) {
@@ -94,9 +84,7 @@ static int survival_in(dde_expansion *e, const dde_power_product *loss, dde_term
     for (int k = 0; has_length && k < loss->count; k++) {
         const dde_atom *atom = &e->atoms[loss->factors[k].atom];
         dde_terms_sum gap = {0};
-        for (int m = 0; m < atom->operands[0].count; m++) {
-            dde_add_term(e, &gap, dde_term_scaled(&atom->operands[0].items[m], dde_exactly(-1)));
-        }
+        dde_add_multiple(e, &gap, atom->operands[0], dde_constant_term(dde_exactly(-1)), 1);
         for (int m = 0; m < rate.count; m++) {
             const dde_power_product decay = dde_term_over(e, &rate.items[m], state);
             if (dde_power_in(&rate.items[m], state) == 1) {
@@ -139,7 +127,7 @@ static bool holds_a_cohort(dde_prover *p, int state, dde_symbols symbols) {
 void dde_bound_passive(dde_prover *p, int state) {
     const dde_interval mu = dde_interval_neg(dde_linear_term(p->rates[state], state)->c);
     const dde_interval range = dde_interval_div(inputs_of(p, state, mu), mu);
-    p->known.ranges[state] = dde_between(dde_rounded(range.lo, -1), dde_rounded(range.hi, 1));
+    p->known.ranges[state] = dde_rounded_outward(range);
     const bool is_cohort =
         p->known.ranges[state].lo <= 0 && (holds_a_cohort(p, state, DDE_INEXACT_SYMBOLS) ||
                                            holds_a_cohort(p, state, DDE_ALL_SYMBOLS));

@@ -10,7 +10,7 @@ static bool grows_after_all(dde_prover *p, const dde_known *known, dde_set group
     const int start = p->result.n_lines;
     dde_argue(p, "But then");
     if (dde_show_growth(p, known, group)) {
-        dde_argue(p, "By the growth lemma, the species grows exponentially.");
+        dde_cite(p, DDE_BY_GROWTH, "By the growth lemma, the species grows exponentially.");
         return true;
     }
     p->result.n_lines = start;
@@ -40,8 +40,7 @@ static bool invades_at_rest(dde_prover *p, dde_known supposed, dde_set group) {
                   "By compactness, if the level supposed is low enough, the other states come as "
                   "near to it as we like within a uniform time.");
         DDE_EACH(i, p->core & ~supposed.dies) {
-            supposed.ranges[i] =
-                dde_between(dde_rounded(rest[i].lo, -1), dde_rounded(rest[i].hi, 1));
+            supposed.ranges[i] = dde_rounded_outward(rest[i]);
         }
         if (grows_after_all(p, &supposed, group)) {
             return true;
@@ -75,8 +74,7 @@ static int steady_sign(dde_prover *p, dde_power factor, dde_set present, const d
 /* A term that stays above a positive level, within the bounds, while the `present` states do. */
 static dde_power_product *steady_gain(dde_prover *p, int state, dde_set present) {
     const dde_box box = dde_box_of(p, p->known.ranges);
-    for (int k = 0; k < p->rates[state].count; k++) {
-        dde_power_product *term = &p->rates[state].items[k];
+    DDE_EACH_TERM(term, p->rates[state]) {
         int sign = (term->c.lo > 0) - (term->c.hi < 0);
         for (int m = 0; m < term->count; m++) {
             sign *= steady_sign(p, term->factors[m], present, &box);
@@ -132,10 +130,11 @@ static bool cannot_stay_rare(dde_prover *p, dde_set group) {
               dde_ranges_text(p, counted, supposed.ranges));
     if (dde_squeeze(p, &supposed, grows_after_all, group) || invades_at_rest(p, supposed, group) ||
         dde_show_rising_average(p, &supposed, group)) {
-        const bool has_stages = group & (group - 1);
-        dde_argue(p, "So the supposition fails%s. By the persistence lemma %s %s.",
-                  has_stages ? ", and the members feed each other throughout the bounds" : "",
-                  dde_names(p, group), has_stages ? "persist" : "persists");
+        const bool has_stages = dde_has_several(group);
+        dde_cite(p, DDE_BY_PERSISTENCE,
+                 "So the supposition fails%s. By the persistence lemma %s %s.",
+                 has_stages ? ", and the members feed each other throughout the bounds" : "",
+                 dde_names(p, group), has_stages ? "persist" : "persists");
         return true;
     }
     p->result.n_lines = start;

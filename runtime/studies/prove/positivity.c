@@ -6,8 +6,7 @@
 
 /* The first term that may take a state to 0, or NULL. */
 static dde_power_product *unchecked_loss(dde_prover *p, int state, dde_set floored) {
-    for (int k = 0; k < p->rates[state].count; k++) {
-        dde_power_product *term = &p->rates[state].items[k];
+    DDE_EACH_TERM(term, p->rates[state]) {
         const dde_power_product rate = dde_term_over(p->e, term, state);
         if (dde_range_anywhere(p, term).lo < 0 &&
             isinf(dde_term_order(p->e, &rate, p->e->orthant, p->all, floored).lo)) {
@@ -21,9 +20,9 @@ static dde_power_product *unchecked_loss(dde_prover *p, int state, dde_set floor
 static bool has_positive_input(dde_prover *p, int state) {
     dde_terms_sum input = {0};
     const dde_power_product own = dde_atom_term(state);
-    for (int k = 0; k < p->rates[state].count; k++) {
-        if (!dde_are_like_terms(&p->rates[state].items[k], &own)) {
-            dde_add_term(p->e, &input, p->rates[state].items[k]);
+    DDE_EACH_TERM(term, p->rates[state]) {
+        if (!dde_are_like_terms(term, &own)) {
+            dde_add_term(p->e, &input, *term);
         }
     }
     return dde_sum_sign(p->e, input) > 0;
@@ -66,8 +65,7 @@ static bool stays_non_negative(dde_prover *p, int state) {
     DDE_EACH(i, p->all) {
         stays &= dde_sum_is_closed(p->e, p->rates[i]);
     }
-    for (int k = 0; k < p->rates[state].count; k++) {
-        const dde_power_product *term = &p->rates[state].items[k];
+    DDE_EACH_TERM(term, p->rates[state]) {
         stays &= dde_range_anywhere(p, term).lo >= 0 || has_root_of(p, term, state);
     }
     return stays;

@@ -4,6 +4,7 @@
 
 #include "base/core/loader.h"
 #include "base/core/meter.h"
+#include "base/linalg/vector.h"
 
 #include <glpk.h>
 
@@ -55,22 +56,33 @@ bool dde_can_solve_programmes(void) {
     return load(&calls);
 }
 
-dde_programme dde_programme_new(int n_columns, dde_pool *pool) {
-    double *units = DDE_NEW(pool, double, n_columns);
-    for (int j = 0; units && j < n_columns; j++) {
-        units[j] = 1;
+dde_programme *dde_programme_new(int n_columns) {
+    dde_pool pool = {0};
+    dde_programme *programme = DDE_NEW(&pool, dde_programme, 1);
+    const dde_programme empty = {.n_columns = n_columns,
+                                 .cost = DDE_NEW(&pool, double, n_columns),
+                                 .least = DDE_NEW(&pool, double, n_columns),
+                                 .units = DDE_NEW(&pool, double, n_columns),
+                                 .x = DDE_NEW(&pool, double, n_columns)};
+    if (pool.failed) {
+        dde_pool_free(&pool);
+        return NULL;
     }
-    return (dde_programme){.n_columns = n_columns,
-                           .units = units,
-                           .cost = DDE_NEW(pool, double, n_columns),
-                           .least = DDE_NEW(pool, double, n_columns),
-                           .pool = pool};
+    dde_fill(n_columns, 1, empty.units);
+    *programme = empty;
+    programme->pool = pool;
+    return programme;
+}
+
+void dde_programme_free(dde_programme *programme) {
+    dde_pool pool = programme->pool;
+    dde_pool_free(&pool);
 }
 
 double *dde_programme_row(dde_programme *programme) {
-    double *row = DDE_NEW(programme->pool, double, programme->n_columns);
-    DDE_APPEND(programme->pool, programme->rows, programme->n_rows, row);
-    return programme->pool->failed ? NULL : row;
+    double *row = DDE_NEW(&programme->pool, double, programme->n_columns);
+    DDE_APPEND(&programme->pool, programme->rows, programme->n_rows, row);
+    return row ? row : programme->x;
 }
 
 /* GLPK counts from 1, and aborts on a number that is not finite. Such a row is left out. */
@@ -104,12 +116,12 @@ static bool solve(const glpk *calls, glp_prob *problem) {
     return calls->simplex(problem, &options) == 0 && calls->get_status(problem) == GLP_OPT;
 }
 
-bool dde_solve_programme(const dde_programme *programme, double *x) {
+bool dde_solve_programme(dde_programme *programme) {
     const int n = programme->n_columns;
-    int *indices = DDE_NEW(programme->pool, int, n + 1);
-    double *values = DDE_NEW(programme->pool, double, n + 1);
+    int *indices = DDE_NEW(&programme->pool, int, n + 1);
+    double *values = DDE_NEW(&programme->pool, double, n + 1);
     glpk calls;
-    if (programme->pool->failed || !load(&calls)) {
+    if (programme->pool.failed || !load(&calls)) {
         return false;
     }
     /* GLPK keeps an environment for each thread until it is told to free it. One that is there
@@ -129,7 +141,7 @@ bool dde_solve_programme(const dde_programme *programme, double *x) {
     }
     const bool is_solved = solve(&calls, problem);
     for (int j = 0; is_solved && j < n; j++) {
-        x[j] = calls.get_col_prim(problem, j + 1) * programme->units[j];
+        programme->x[j] = calls.get_col_prim(problem, j + 1) * programme->units[j];
     }
     calls.delete_prob(problem);
     if (opening == NEW_ENVIRONMENT) {

@@ -54,7 +54,7 @@ static void refute_boundedness(dde_prover *p) {
         if (dde_show_growth(p, &p->known, p->species[k])) {
             const char *reason = dde_words(p, "every positive solution grows without bound in %s",
                                            dde_names(p, p->species[k]));
-            dde_argue(p, "By the growth lemma, %s.", reason);
+            dde_cite(p, DDE_BY_GROWTH, "By the growth lemma, %s.", reason);
             for (int m = 0; m < DDE_N_PROPERTIES; m++) {
                 dde_conclude(p, (dde_property)m, DDE_DISPROVED, reason);
             }
@@ -91,8 +91,7 @@ static void name_attractor(dde_prover *p) {
     if (p->result.attractor) {
         dde_argue(p, "Krawczyk's test finds it at %s.", dde_point_text(p, p->result.attractor));
         DDE_EACH(i, p->core & ~p->known.dies) {
-            p->known.ranges[i] =
-                dde_between(dde_rounded(rest[i].lo, -1), dde_rounded(rest[i].hi, 1));
+            p->known.ranges[i] = dde_rounded_outward(rest[i]);
             p->known.persists |= dde_only(i);
         }
     }

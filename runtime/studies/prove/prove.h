@@ -34,6 +34,7 @@ typedef enum {
 typedef struct {
     dde_line_kind kind;
     const char *text;
+    unsigned lemmas; /* a bit for each that it cites */
 } dde_proof_line;
 
 typedef struct {

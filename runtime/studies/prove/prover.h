@@ -78,11 +78,27 @@ static inline bool dde_has_free_rate(const dde_prover *p, int state) {
     return p->is_for_all_delays && state >= p->model->n_visible && !dde_in(p->algebraic, state);
 }
 
-/* writing.c. In these formats, formulas stand between dollar signs. */
-void dde_write_line(dde_prover *p, dde_line_kind kind, const char *format, ...) DDE_PRINTF(3, 4);
-#define dde_step(p, ...) dde_write_line(p, DDE_LINE_STEP, __VA_ARGS__)
-#define dde_argue(p, ...) dde_write_line(p, DDE_LINE_PROSE, __VA_ARGS__)
-#define dde_display(p, ...) dde_write_line(p, DDE_LINE_FORMULA, __VA_ARGS__)
+/* The lemmas, in the order in which they are printed. */
+typedef enum {
+    DDE_BY_COMPARISON = 1 << 0,
+    DDE_BY_MEMORY = 1 << 1,
+    DDE_BY_CROWDING = 1 << 2,
+    DDE_BY_DECAY = 1 << 3,
+    DDE_BY_GROWTH = 1 << 4,
+    DDE_BY_PERSISTENCE = 1 << 5,
+    DDE_BY_FLUCTUATION = 1 << 6,
+    DDE_BY_VOLTERRA = 1 << 7,
+    DDE_BY_INVASION = 1 << 8
+} dde_lemma;
+
+/* writing.c. In these formats, formulas stand between dollar signs. A sentence that rests on a
+ * lemma is written by dde_cite(), and the proof then ends with that lemma. */
+void dde_write_line(dde_prover *p, dde_line_kind kind, unsigned lemmas, const char *format, ...)
+    DDE_PRINTF(4, 5);
+#define dde_step(p, ...) dde_write_line(p, DDE_LINE_STEP, 0, __VA_ARGS__)
+#define dde_argue(p, ...) dde_write_line(p, DDE_LINE_PROSE, 0, __VA_ARGS__)
+#define dde_cite(p, lemma, ...) dde_write_line(p, DDE_LINE_PROSE, lemma, __VA_ARGS__)
+#define dde_display(p, ...) dde_write_line(p, DDE_LINE_FORMULA, 0, __VA_ARGS__)
 const char *dde_words(const dde_prover *p, const char *format, ...) DDE_PRINTF(2, 3);
 
 /* Sets a statement, unless it is decided or, for DDE_NOT_SHOWN, already has a reason. */
@@ -90,13 +106,22 @@ void dde_conclude(dde_prover *p, dde_property property, dde_truth truth, const c
 
 /* To six digits: strictly above for side 1, strictly below for -1, and nearest for 0. */
 double dde_rounded(double value, int side);
+dde_interval dde_rounded_outward(dde_interval a);
+
+/* Holds the decimal that is printed for a rounded number. The proof is about that decimal. */
+static inline dde_interval dde_as_printed(double rounded) {
+    return dde_outward(rounded, rounded, false);
+}
+
+/* The left side of a state's equation: x', x'/x if `per_capita`, or 0 if it is algebraic. */
+const char *dde_rate_name(const dde_prover *p, int state, bool per_capita);
 
 const char *dde_name(const dde_prover *p, int slot);
 const char *dde_names(const dde_prover *p, dde_set set);                        /* $x$ and $y$ */
 const char *dde_vector_text(const dde_prover *p, dde_set set, const double *v); /* by state */
 const char *dde_ranges_text(const dde_prover *p, dde_set set, const dde_interval *ranges);
 
-/* lemmas.c: appends those that the steps name. */
+/* lemmas.c: appends those that the lines cite. */
 void dde_append_lemmas(dde_prover *p);
 
 /* setting.c: reads the model. False, with every statement's reason, if it is not covered. */
@@ -129,6 +154,9 @@ dde_terms_sum *dde_symbolic_rates(dde_prover *p, dde_symbols symbols, dde_expans
 
 /* Whether a term is a function of the present, moved back or averaged in a way that is fixed. */
 bool dde_is_shifted(const dde_expansion *e, const dde_power_product *term);
+
+/* That function of the present if there is one, and else the term itself. */
+dde_power_product dde_unshifted(dde_expansion *e, const dde_power_product *term);
 
 /* The premises of all that follows. */
 bool dde_show_positive(dde_prover *p);

@@ -228,9 +228,9 @@ static int term_sign(const dde_expansion *e, const dde_power_product *term) {
 int dde_sum_sign(dde_expansion *e, dde_terms_sum sum) {
     const dde_interval range = dde_sum_range(e, sum, e->orthant);
     bool has[3] = {false}, can_rise = false, can_fall = false;
-    for (int k = 0; k < sum.count; k++) {
-        const dde_interval own = dde_term_range(e, &sum.items[k], e->orthant);
-        has[1 + term_sign(e, &sum.items[k])] = true;
+    DDE_EACH_TERM(term, sum) {
+        const dde_interval own = dde_term_range(e, term, e->orthant);
+        has[1 + term_sign(e, term)] = true;
         can_rise |= own.hi > 0;
         can_fall |= own.lo < 0;
     }
@@ -239,9 +239,9 @@ int dde_sum_sign(dde_expansion *e, dde_terms_sum sum) {
 
 bool dde_sum_is_closed(dde_expansion *e, dde_terms_sum sum) {
     bool closed = true;
-    for (int k = 0; k < sum.count; k++) {
-        for (int m = 0; m < sum.items[k].count; m++) {
-            const dde_power factor = sum.items[k].factors[m];
+    DDE_EACH_TERM(term, sum) {
+        for (int m = 0; m < term->count; m++) {
+            const dde_power factor = term->factors[m];
             closed &=
                 e->atoms[factor.atom].is_closed &&
                 (factor.power > 0 || !dde_has_zero(dde_atom_range(e, factor.atom, e->orthant)));
@@ -278,12 +278,12 @@ static dde_interval atom_slope(dde_expansion *e, int index, int slot, const dde_
 
 dde_interval dde_sum_slope(dde_expansion *e, dde_terms_sum sum, int slot, const dde_interval *box) {
     dde_interval slope = dde_exactly(0);
-    for (int k = 0; k < sum.count; k++) {
-        for (int m = 0; m < sum.items[k].count; m++) {
-            const dde_power factor = sum.items[k].factors[m];
+    DDE_EACH_TERM(term, sum) {
+        for (int m = 0; m < term->count; m++) {
+            const dde_power factor = term->factors[m];
             const dde_interval inner = atom_slope(e, factor.atom, slot, box);
             if (!dde_is_zero(inner)) {
-                const dde_power_product lowered = dde_term_over(e, &sum.items[k], factor.atom);
+                const dde_power_product lowered = dde_term_over(e, term, factor.atom);
                 const dde_power_product outer =
                     dde_term_scaled(&lowered, dde_exactly(factor.power));
                 slope = dde_interval_add(slope,

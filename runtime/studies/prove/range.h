@@ -27,6 +27,11 @@ dde_interval dde_sum_slope(dde_expansion *e, dde_terms_sum sum, int slot, const 
 double dde_sum_above(dde_expansion *e, dde_terms_sum sum, const dde_interval *box);
 double dde_sum_below(dde_expansion *e, dde_terms_sum sum, const dde_interval *box);
 
+static inline dde_interval dde_sum_extremes(dde_expansion *e, dde_terms_sum sum,
+                                            const dde_interval *box) {
+    return dde_between(dde_sum_below(e, sum, box), dde_sum_above(e, sum, box));
+}
+
 /* Whether sign*sum stays above some positive number. */
 bool dde_sum_keeps(dde_expansion *e, dde_terms_sum sum, int sign, const dde_interval *box);
 

@@ -1,14 +1,25 @@
 /* Confirms a characteristic root, as a zero of Delta(z) v = 0 with one entry of v held at 1, in
  * rectangular complex intervals. */
-#include "studies/prove/krawczyk.h"
+#include "studies/prove/prover.h"
 
 #include "base/linalg/dense.h"
 #include "model/memory.h"
 #include "rest/equilibria/point.h"
+#include "rest/equilibria/proof/krawczyk.h"
 #include "rest/spectrum/roots.h"
 
 /* Inverse iteration is shifted off the root by this share, so that its matrix is not singular. */
 static const double OFF_ROOT = 1e-13;
+
+_Static_assert(2 * DDE_MOST_PROVED <= DDE_MOST_KRAWCZYK, "each entry of v has two parts");
+
+typedef struct {
+    dde_prover *p;
+    int n;                      /* real unknowns: two for each state */
+    const dde_interval *slopes; /* of each equation in each slot */
+    int pivot;                  /* the entry of v that is 1; z takes its place among the unknowns */
+    double centre[2 * DDE_MOST_PROVED], sizes[2 * DDE_MOST_PROVED];
+} eigenproblem;
 
 typedef struct {
     dde_interval re, im;
@@ -29,15 +40,12 @@ static rectangle plus(rectangle a, dde_interval factor, rectangle b) {
                        dde_interval_add(a.im, dde_interval_mul(factor, b.im))};
 }
 
-static dde_interval of(dde_op op, dde_interval a) {
-    return dde_interval_apply(op, &a, NULL, NULL);
-}
-
 /* exp(-z*factor) */
 static rectangle decay(rectangle z, dde_interval factor) {
     const dde_interval back = dde_interval_neg(factor), angle = dde_interval_mul(back, z.im);
-    return plus(real(dde_exactly(0)), of(DDE_OP_EXP, dde_interval_mul(back, z.re)),
-                (rectangle){of(DDE_OP_COS, angle), of(DDE_OP_SIN, angle)});
+    return plus(
+        real(dde_exactly(0)), dde_interval_of(DDE_OP_EXP, dde_interval_mul(back, z.re)),
+        (rectangle){dde_interval_of(DDE_OP_COS, angle), dde_interval_of(DDE_OP_SIN, angle)});
 }
 
 static dde_interval squared_size(rectangle a) {
@@ -60,8 +68,8 @@ static symbol gamma_symbol(const dde_mean_form *mean, rectangle z) {
     const dde_interval one = dde_exactly(1);
     const rectangle base = plus(real(one), dde_interval_div(one, mean->q), z);
     const rectangle logarithm = {
-        dde_interval_mul(dde_exactly(0.5), of(DDE_OP_LOG, squared_size(base))),
-        of(DDE_OP_ATAN, dde_interval_div(base.im, base.re))};
+        dde_interval_mul(dde_exactly(0.5), dde_interval_of(DDE_OP_LOG, squared_size(base))),
+        dde_interval_of(DDE_OP_ATAN, dde_interval_div(base.im, base.re))};
     return (symbol){
         decay(logarithm, mean->p),
         plus(real(dde_exactly(0)), dde_interval_div(mean->p, mean->q), reciprocal(base))};
@@ -74,8 +82,9 @@ static symbol window_symbol(const dde_mean_form *mean, rectangle z) {
                        back = dde_interval_neg(mean->p);
     const rectangle w = plus(real(mean->p), mean->width, z),
                     gone = plus(real(one), minus, decay(w, one));
-    const dde_interval total =
-        dde_has_zero(back) ? of(DDE_OP_EXP, back) : dde_interval_div(of(DDE_OP_EXPM1, back), back);
+    const dde_interval total = dde_has_zero(back)
+                                   ? dde_interval_of(DDE_OP_EXP, back)
+                                   : dde_interval_div(dde_interval_of(DDE_OP_EXPM1, back), back);
     return (symbol){
         plus(real(dde_exactly(0)), dde_interval_div(one, total), times(gone, reciprocal(w))),
         times(real(mean->width),
@@ -93,7 +102,7 @@ static symbol symbol_of(const dde_prover *p, int lag, rectangle z) {
 }
 
 /* Row i of the characteristic matrix, and of its derivative. */
-static void characteristic_row(const dde_zero_problem *q, int i, rectangle z, rectangle *row,
+static void characteristic_row(const eigenproblem *q, int i, rectangle z, rectangle *row,
                                rectangle *slope) {
     const dde_model *model = q->p->model;
     for (int j = 0; j < model->n_states; j++) {
@@ -114,8 +123,9 @@ static void characteristic_row(const dde_zero_problem *q, int i, rectangle z, re
 }
 
 /* Unknowns 2j and 2j + 1 are the real and imaginary parts of entry j. */
-static void enclose_root(const dde_zero_problem *q, const dde_interval *box, dde_interval *f,
+static void enclose_root(const void *context, const dde_interval *box, dde_interval *f,
                          dde_interval *jacobian) {
+    const eigenproblem *q = context;
     const dde_interval one = dde_exactly(1);
     const rectangle z = {box[2 * q->pivot], box[2 * q->pivot + 1]};
     for (int i = 0; i < q->n / 2; i++) {
@@ -141,7 +151,7 @@ static void enclose_root(const dde_zero_problem *q, const dde_interval *box, dde
 }
 
 /* Starts the unknowns from the null vector, by inverse iteration. x has the size of each state. */
-static bool start_root(dde_zero_problem *q, const double *x, double complex z) {
+static bool start_root(eigenproblem *q, const double *x, double complex z) {
     const int n = q->n / 2;
     double complex *lu = DDE_NEW(q->p->pool, double complex, n *n), v[DDE_MOST_PROVED] = {0};
     int pivots[DDE_MOST_PROVED];
@@ -197,17 +207,13 @@ bool dde_enclose_unstable_root(dde_prover *p, const double *x, const dde_interva
     for (int k = 0; k < n * n_slots; k++) {
         slopes[k] = dde_sum_slope(p->e, p->rates[k / n_slots], k % n_slots, box.slots);
     }
-    double centre[2 * DDE_MOST_PROVED], sizes[2 * DDE_MOST_PROVED];
-    dde_zero_problem q = {.p = p,
-                          .n = 2 * n,
-                          .centre = centre,
-                          .sizes = sizes,
-                          .enclose = enclose_root,
-                          .slopes = slopes};
+    eigenproblem q = {.p = p, .n = 2 * n, .slopes = slopes};
+    const dde_zero_problem problem = {q.n, q.centre, q.sizes, enclose_root, &q};
     dde_interval image[2 * DDE_MOST_PROVED];
     double scales[DDE_MOST_PROVED] = {0};
     DDE_EACH(i, p->all) {
         scales[i] = x[i] > 0 ? x[i] : dde_unit(p, i);
     }
-    return start_root(&q, scales, z) && dde_confirm_zero(&q, image) && image[2 * q.pivot].lo > 0;
+    return start_root(&q, scales, z) && dde_confirm_zero(&problem, p->pool, image) &&
+           image[2 * q.pivot].lo > 0;
 }

@@ -5,8 +5,6 @@
 #include "model/kinds.h"
 #include "model/memory.h"
 
-#include <string.h>
-
 static const dde_kinds COVERED = DDE_KIND_INTEGRAL | DDE_KIND_STATE_LAG | DDE_KIND_FORCING;
 
 /* For each of the searches: at these delays, for all delays, and against all delays. */
@@ -50,6 +48,10 @@ bool dde_is_shifted(const dde_expansion *e, const dde_power_product *term) {
     return !dde_spread_of(e->model, reads.lag) ||
            (term->count == 1 && term->factors[0].power == 1 &&
             term->factors[0].atom < e->model->n_slots);
+}
+
+dde_power_product dde_unshifted(dde_expansion *e, const dde_power_product *term) {
+    return dde_is_shifted(e, term) ? dde_term_now(e, term) : *term;
 }
 
 static const char *uncovered(dde_prover *p) {
@@ -127,24 +129,21 @@ static bool reads_earlier_times(const dde_prover *p) {
 static dde_terms_sum without_rate(dde_prover *p, int state) {
     const dde_terms_sum rate = p->rates[state];
     dde_power_product factor = dde_constant_term(dde_exactly(1));
-    for (int k = 0; k < rate.count; k++) {
-        if (dde_power_in(&rate.items[k], state) == 1) {
-            factor = dde_term_over(p->e, &rate.items[k], state);
+    DDE_EACH_TERM(term, rate) {
+        if (dde_power_in(term, state) == 1) {
+            factor = dde_term_over(p->e, term, state);
             factor.c = dde_interval_div(factor.c, dde_exactly(-p->e->units.rate));
         }
     }
     dde_terms_sum sum = {0};
-    for (int k = 0; k < rate.count; k++) {
-        dde_add_term(p->e, &sum, dde_term_product(p->e, &rate.items[k], &factor, -1));
-    }
+    dde_add_multiple(p->e, &sum, rate, factor, -1);
     return sum;
 }
 
 /* Moves the free delays that have not cancelled into the coefficients. */
 static dde_terms_sum with_delays_enclosed(dde_expansion *e, dde_terms_sum rate) {
     dde_terms_sum sum = {0};
-    for (int k = 0; k < rate.count; k++) {
-        const dde_power_product *term = &rate.items[k];
+    DDE_EACH_TERM(term, rate) {
         dde_power_product enclosed = dde_constant_term(term->c);
         for (const dde_power *it = term->factors; it < term->factors + term->count; it++) {
             const dde_atom *atom = &e->atoms[it->atom];
@@ -262,8 +261,7 @@ void dde_write_setting(dde_prover *p) {
               p->is_for_all_delays && p->model->n_lags > 1 ? " The delays may have any lengths."
                                                            : "");
     DDE_EACH(i, p->all) {
-        dde_display(p, "$%s%s = %s$", dde_in(p->algebraic, i) ? "0" : dde_name(p, i),
-                    dde_in(p->algebraic, i) ? "" : "'", dde_sum_text(p->e, p->rates[i]));
+        dde_display(p, "$%s = %s$", dde_rate_name(p, i, false), dde_sum_text(p->e, p->rates[i]));
     }
     write_memory(p);
 }

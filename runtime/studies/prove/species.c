@@ -61,8 +61,7 @@ static void complete(search *s, dde_set set) {
 void dde_find_species(dde_prover *p) {
     search s = {.p = p, .meter = dde_meter_start(MOST_WORK)};
     DDE_EACH(i, p->core) {
-        for (int k = 0; k < p->rates[i].count; k++) {
-            const dde_power_product *term = &p->rates[i].items[k];
+        DDE_EACH_TERM(term, p->rates[i]) {
             if (dde_range_anywhere(p, term).hi > 0) {
                 DDE_APPEND(p->pool, s.gains, s.n_gains, (gain){i, carriers_of(p, term)});
             }

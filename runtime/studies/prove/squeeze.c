@@ -22,9 +22,11 @@ typedef struct {
 
 static void write_bounds(const squeeze *s) {
     if (s->unshown == 1) {
-        dde_argue(s->p, "A round of the comparison lemma, on each state in turn, gives");
+        dde_cite(s->p, DDE_BY_COMPARISON,
+                 "A round of the comparison lemma, on each state in turn, gives");
     } else {
-        dde_argue(s->p, "%d more rounds of the comparison lemma give", s->unshown);
+        dde_cite(s->p, DDE_BY_COMPARISON, "%d more rounds of the comparison lemma give",
+                 s->unshown);
     }
     dde_display(s->p, "%s.", dde_ranges_text(s->p, s->p->core & ~s->known->dies, s->known->ranges));
 }
@@ -58,8 +60,8 @@ static void try_extinction(squeeze *s, dde_set group) {
     open_stage(s);
     dde_argue(s->p, "Within the bounds so far,");
     if (close_stage(s, dde_show_decay(s->p, s->known, group))) {
-        dde_argue(s->p, "By the decay lemma, %s %s to 0.", dde_names(s->p, group),
-                  group & (group - 1) ? "tend" : "tends");
+        dde_cite(s->p, DDE_BY_DECAY, "By the decay lemma, %s %s to 0.", dde_names(s->p, group),
+                 dde_has_several(group) ? "tend" : "tends");
         s->known->dies |= group;
         DDE_EACH(i, group) {
             s->known->ranges[i] = dde_vanishing(s->p, i);

@@ -41,9 +41,9 @@ static double bound_of(dde_prover *p, famine *f) {
     const dde_interval ratio = dde_interval_div(dde_exactly(food.hi), dde_exactly(f->scarce));
     const dde_interval time = dde_interval_add(
         dde_exactly(2 * f->lag),
-        dde_interval_div(dde_interval_apply(DDE_OP_LOG, &ratio, NULL, NULL), dde_exactly(f->fall)));
+        dde_interval_div(dde_interval_of(DDE_OP_LOG, ratio), dde_exactly(f->fall)));
     const dde_interval growth = dde_interval_mul(time, dde_exactly(f->rise));
-    return dde_rounded(f->level * dde_interval_apply(DDE_OP_EXP, &growth, NULL, NULL).hi, 1);
+    return dde_rounded(f->level * dde_interval_of(DDE_OP_EXP, growth).hi, 1);
 }
 
 static void try_food(dde_prover *p, famine f, famine *best) {

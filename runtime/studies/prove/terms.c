@@ -34,21 +34,8 @@ dde_power_product dde_term_scaled(const dde_power_product *term, dde_interval fa
 }
 
 static void multiply_by(dde_expansion *e, dde_power_product *term, dde_power factor) {
-    int at = 0;
-    while (at < term->count && term->factors[at].atom < factor.atom) {
-        at++;
-    }
-    dde_power *place = term->factors + at;
-    if (at < term->count && place->atom == factor.atom) {
-        place->power += factor.power;
-        if (place->power == 0) {
-            memmove(place, place + 1, (size_t)(--term->count - at) * sizeof *place);
-        }
-    } else if (term->count == DDE_TERM_FACTORS) {
+    if (!dde_multiply_powers(term->factors, &term->count, DDE_TERM_FACTORS, factor)) {
         e->fault = "a term has too many factors";
-    } else {
-        memmove(place + 1, place, (size_t)(term->count++ - at) * sizeof *place);
-        *place = factor;
     }
 }
 
@@ -86,38 +73,43 @@ bool dde_are_like_terms(const dde_power_product *a, const dde_power_product *b) 
     return agree;
 }
 
-void dde_add_term(dde_expansion *e, dde_terms_sum *sum, dde_power_product term) {
-    for (int k = 0; k < sum->count; k++) {
-        dde_power_product *like = &sum->items[k];
-        if (dde_are_like_terms(like, &term)) {
-            like->c = dde_interval_add(like->c, term.c);
-            if (dde_is_zero(like->c)) {
-                memmove(like, like + 1, (size_t)(--sum->count - k) * sizeof *like);
-            }
-            return;
+dde_power_product *dde_like_term(dde_terms_sum sum, const dde_power_product *like) {
+    DDE_EACH_TERM(term, sum) {
+        if (dde_are_like_terms(term, like)) {
+            return term;
         }
     }
-    if (!dde_is_zero(term.c)) {
+    return NULL;
+}
+
+void dde_add_term(dde_expansion *e, dde_terms_sum *sum, dde_power_product term) {
+    dde_power_product *like = dde_like_term(*sum, &term);
+    if (like) {
+        like->c = dde_interval_add(like->c, term.c);
+        if (dde_is_zero(like->c)) {
+            memmove(like, like + 1, (size_t)(sum->items + --sum->count - like) * sizeof *like);
+        }
+    } else if (!dde_is_zero(term.c)) {
         DDE_APPEND(e->pool, sum->items, sum->count, term);
+    }
+}
+
+void dde_add_multiple(dde_expansion *e, dde_terms_sum *sum, dde_terms_sum more,
+                      dde_power_product by, double power) {
+    DDE_EACH_TERM(term, more) {
+        dde_add_term(e, sum, dde_term_product(e, term, &by, power));
     }
 }
 
 dde_terms_sum dde_sum_over(dde_expansion *e, dde_terms_sum sum, int atom) {
     dde_terms_sum quotient = {0};
-    for (int k = 0; k < sum.count; k++) {
-        dde_add_term(e, &quotient, dde_term_over(e, &sum.items[k], atom));
-    }
+    dde_add_multiple(e, &quotient, sum, dde_atom_term(atom), -1);
     return quotient;
 }
 
 const dde_power_product *dde_linear_term(dde_terms_sum sum, int atom) {
     const dde_power_product alone = dde_atom_term(atom);
-    for (int k = 0; k < sum.count; k++) {
-        if (dde_are_like_terms(&sum.items[k], &alone)) {
-            return &sum.items[k];
-        }
-    }
-    return NULL;
+    return dde_like_term(sum, &alone);
 }
 
 static dde_reads joined(dde_reads a, dde_reads b) {
@@ -137,8 +129,8 @@ dde_reads dde_term_reads(const dde_expansion *e, const dde_power_product *term) 
 
 dde_reads dde_sum_reads(const dde_expansion *e, dde_terms_sum sum) {
     dde_reads reads = {.lag = DDE_NO_LAG};
-    for (int k = 0; k < sum.count; k++) {
-        reads = joined(reads, dde_term_reads(e, &sum.items[k]));
+    DDE_EACH_TERM(term, sum) {
+        reads = joined(reads, dde_term_reads(e, term));
     }
     return reads;
 }
@@ -165,10 +157,7 @@ static void add_split(dde_expansion *e, dde_atom *atom, dde_power_product lead) 
     }
     for (int m = 0; m < 3; m++) {
         const double power = atom->op == DDE_OP_SELECT && m == 0 ? 0 : -1;
-        for (int k = 0; k < atom->operands[m].count; k++) {
-            dde_add_term(e, &split.rests[m],
-                         dde_term_product(e, &atom->operands[m].items[k], &split.lead, power));
-        }
+        dde_add_multiple(e, &split.rests[m], atom->operands[m], split.lead, power);
     }
     DDE_APPEND(e->pool, atom->splits, atom->n_splits, split);
 }
@@ -177,8 +166,8 @@ static void find_splits(dde_expansion *e, dde_atom *atom) {
     const bool can_split = atom->kind == DDE_ATOM_SUM || dde_is_homogeneous(atom->op) ||
                            (keeps_sign(atom->op) && atom->operands[0].count == 1);
     for (int m = atom->op == DDE_OP_SELECT; can_split && m < 3; m++) {
-        for (int k = 0; k < atom->operands[m].count; k++) {
-            add_split(e, atom, atom->operands[m].items[k]);
+        DDE_EACH_TERM(term, atom->operands[m]) {
+            add_split(e, atom, *term);
         }
     }
 }
@@ -266,8 +255,8 @@ static int atom_now(dde_expansion *e, int index) {
                      .id = old.shape,
                      .shape = old.shape};
     for (int k = 0; k < 3; k++) {
-        for (int j = 0; j < old.operands[k].count; j++) {
-            dde_add_term(e, &atom.operands[k], dde_term_now(e, &old.operands[k].items[j]));
+        DDE_EACH_TERM(term, old.operands[k]) {
+            dde_add_term(e, &atom.operands[k], dde_term_now(e, term));
         }
     }
     return dde_intern_atom(e, atom);

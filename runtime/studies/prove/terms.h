@@ -3,7 +3,9 @@
 #ifndef DDE_PROVE_TERMS_H
 #define DDE_PROVE_TERMS_H
 
+#include "base/formula/bounds.h"
 #include "base/formula/builder.h"
+#include "base/formula/powers.h"
 
 #include <stdint.h>
 
@@ -28,6 +30,10 @@ static inline bool dde_within(dde_set part, dde_set whole) {
     return (part & ~whole) == 0;
 }
 
+static inline bool dde_has_several(dde_set set) {
+    return set & (set - 1);
+}
+
 static inline int dde_first_of(dde_set set) {
     return set ? __builtin_ctzll(set) : DDE_NONE;
 }
@@ -35,11 +41,6 @@ static inline int dde_first_of(dde_set set) {
 #define DDE_EACH(state, set)                                                                       \
     for (int state = dde_first_of(set); (state) != DDE_NONE;                                       \
          (state) = dde_first_of((set) & (~(dde_set)1 << (state))))
-
-typedef struct {
-    int atom;
-    double power; /* exact */
-} dde_power;
 
 typedef struct {
     dde_interval c;
@@ -51,6 +52,10 @@ typedef struct {
     int count;
     dde_power_product *items;
 } dde_terms_sum;
+
+#define DDE_EACH_TERM(term, sum)                                                                   \
+    for (dde_power_product * (term) = (sum).items;                                                 \
+         (sum).count > 0 && (term) < (sum).items + (sum).count; (term)++)
 
 typedef enum {
     DDE_ATOM_SLOT, /* atom s is slot s */
@@ -155,9 +160,14 @@ dde_power_product dde_term_now(dde_expansion *e, const dde_power_product *term);
 
 /* Adds to a sum that the caller has built from {0}, and joins like terms. */
 void dde_add_term(dde_expansion *e, dde_terms_sum *sum, dde_power_product term);
+
+/* Adds more*by^power in the same way. */
+void dde_add_multiple(dde_expansion *e, dde_terms_sum *sum, dde_terms_sum more,
+                      dde_power_product by, double power);
 dde_terms_sum dde_sum_over(dde_expansion *e, dde_terms_sum sum, int atom);
 
-/* The term of a sum that is a multiple of this atom, or NULL. */
+/* The term of a sum that is a multiple of another term, or of an atom; or NULL. */
+dde_power_product *dde_like_term(dde_terms_sum sum, const dde_power_product *like);
 const dde_power_product *dde_linear_term(dde_terms_sum sum, int atom);
 
 static inline dde_terms_sum dde_lone(dde_power_product *term) {

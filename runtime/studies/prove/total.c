@@ -44,9 +44,8 @@ static double term_unit(const dde_total *total) {
 }
 
 static dde_interval ageing(double decay, double age) {
-    const dde_interval exponent =
-        dde_interval_mul(dde_outward(decay, decay, false), dde_exactly(age));
-    return age == 0 ? dde_exactly(1) : dde_interval_apply(DDE_OP_EXP, &exponent, NULL, NULL);
+    const dde_interval exponent = dde_interval_mul(dde_as_printed(decay), dde_exactly(age));
+    return age == 0 ? dde_exactly(1) : dde_interval_of(DDE_OP_EXP, exponent);
 }
 
 static bool decays_in(const dde_total *total, int block) {
@@ -59,9 +58,7 @@ static void add_sample(dde_total *total, dde_programme *programme, int block, do
                        double x) {
     const int state = total->blocks[block].state;
     double *row = dde_programme_row(programme);
-    if (!row) {
-        return;
-    }
+
     dde_box box = total->box;
     box.slots[state] = dde_exactly(x);
     row[block_column(total, block)] = -1;
@@ -98,9 +95,7 @@ static void add_block(dde_total *total, dde_programme *programme, int block, dou
 static void add_flow(dde_total *total, dde_programme *programme, int index, double decay) {
     const dde_flow *flow = &total->flows[index];
     double *row = dde_programme_row(programme);
-    if (!row) {
-        return;
-    }
+
     row[flow_column(total, index)] = -(isfinite(flow->most) || flow->block != DDE_NONE);
     double unit = 0;
     for (const dde_equation_term *it = total->entries; it < total->entries + total->n_entries;
@@ -116,31 +111,31 @@ static void add_flow(dde_total *total, dde_programme *programme, int index, doub
 }
 
 static bool propose(dde_total *total, choice *c) {
-    dde_pool pool = {0};
-    dde_programme programme = dde_programme_new(block_column(total, total->n_blocks), &pool);
-    double *x = DDE_NEW(&pool, double, programme.n_columns);
-    for (int k = 0; k < total->n_flows && !pool.failed; k++) {
-        add_flow(total, &programme, k, c->decay);
+    dde_programme *programme = dde_programme_new(block_column(total, total->n_blocks));
+    if (!programme) {
+        return false;
     }
-    for (int k = 0; k < total->n_blocks && !pool.failed; k++) {
-        add_block(total, &programme, k, c->decay);
+    for (int k = 0; k < total->n_flows; k++) {
+        add_flow(total, programme, k, c->decay);
     }
-    DDE_EACH(i, pool.failed ? 0 : total->members) {
-        programme.least[i] = i == total->target;
-        programme.units[i] = weight_unit(total, i);
+    for (int k = 0; k < total->n_blocks; k++) {
+        add_block(total, programme, k, c->decay);
     }
-    const bool is_solved = dde_solve_programme(&programme, x);
+    DDE_EACH(i, total->members) {
+        programme->least[i] = i == total->target;
+        programme->units[i] = weight_unit(total, i);
+    }
+    const bool is_solved = dde_solve_programme(programme);
     DDE_EACH(i, is_solved ? total->members : 0) {
-        const double share = x[i] / x[total->target];
+        const double share = programme->x[i] / programme->x[total->target];
         c->w[i] = share > NO_WEIGHT * weight_unit(total, i) ? dde_rounded(share, 0) : 0;
     }
-    dde_pool_free(&pool);
+    dde_programme_free(programme);
     return is_solved;
 }
 
 static dde_interval weight_in(const choice *c, const dde_equation_term *entry) {
-    const double w = c->w[entry->state];
-    return dde_interval_mul(dde_outward(w, w, false), ageing(c->decay, entry->age));
+    return dde_interval_mul(dde_as_printed(c->w[entry->state]), ageing(c->decay, entry->age));
 }
 
 static double net_of(const dde_total *total, const choice *c, int flow) {
@@ -166,10 +161,9 @@ static dde_terms_sum block_sum(const dde_total *total, const choice *c, int bloc
         }
     }
     if (decays_in(total, block)) {
-        const dde_interval w = dde_outward(c->w[state], c->w[state], false);
-        dde_add_term(
-            e, &sum,
-            dde_term_scaled(&x, dde_interval_mul(w, dde_outward(c->decay, c->decay, false))));
+        const dde_interval rate =
+            dde_interval_mul(dde_as_printed(c->w[state]), dde_as_printed(c->decay));
+        dde_add_term(e, &sum, dde_term_scaled(&x, rate));
     }
     for (int k = 0; k < total->n_flows; k++) {
         const dde_flow *flow = &total->flows[k];

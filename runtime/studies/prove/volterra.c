@@ -4,10 +4,16 @@
  * exist. */
 #include "studies/prove/volterra.h"
 
+#include "base/linalg/vector.h"
 #include "studies/prove/weights.h"
+
+#include <string.h>
 
 /* Young's inequality is tried with this many ratios, each this factor from the next. */
 static const double RATIO_STEP = 1.3;
+
+/* The programme gives each condition the margin 1 if it can be strict, and else 0. */
+static const double TIGHT_MARGIN = 0.5;
 
 enum {
     RATIOS = 61
@@ -88,9 +94,7 @@ static void add_condition(const functional *f, dde_programme *programme, int ind
     double *row = dde_programme_row(programme), *cap = dde_programme_row(programme);
     dde_interval factors[DDE_MOST_PROVED];
     coefficients(&f->v, c, false, factors);
-    if (!row || !cap) {
-        return;
-    }
+
     DDE_EACH(i, f->v.living) {
         row[i] = factors[i].lo / 2 + factors[i].hi / 2;
         row[margin] = fmax(row[margin], fabs(row[i]) * weight_unit(f, i));
@@ -114,7 +118,7 @@ static void read_proposal(functional *f, const double *x) {
         f->weights[i] = dde_exactly(weight);
     }
     for (int k = 0; k < f->n_conditions; k++) {
-        f->conditions[k].is_tight = x[n + 1 + k] < 0.5;
+        f->conditions[k].is_tight = x[n + 1 + k] < TIGHT_MARGIN;
     }
     for (int k = 0; k < f->v.n_crosses; k++) {
         double own = 0, other = 0;
@@ -128,32 +132,32 @@ static void read_proposal(functional *f, const double *x) {
 
 /* The weights form a cone, so every condition that can be strict gets its full margin. */
 static bool propose(functional *f) {
-    dde_pool pool = {0};
-    dde_programme programme = dde_programme_new(cross_column(f, f->v.n_crosses), &pool);
-    double *x = DDE_NEW(&pool, double, programme.n_columns);
-    for (int k = 0; k < f->n_conditions && !pool.failed; k++) {
-        add_condition(f, &programme, k);
+    const int n = f->v.p->model->n_states;
+    dde_programme *programme = dde_programme_new(cross_column(f, f->v.n_crosses));
+    if (!programme) {
+        return false;
+    }
+    for (int k = 0; k < f->n_conditions; k++) {
+        add_condition(f, programme, k);
     }
     for (int k = 0; k < f->v.n_crosses; k++) {
-        double *row = dde_programme_row(&programme);
-        for (int m = 0; row && m < RATIOS; m++) {
-            programme.units[cross_column(f, k) + m] = weight_unit(f, f->v.crosses[k].state);
+        double *row = dde_programme_row(programme);
+        row[f->v.crosses[k].state] = dde_with_slack(1);
+        for (int m = 0; m < RATIOS; m++) {
+            programme->units[cross_column(f, k) + m] = weight_unit(f, f->v.crosses[k].state);
             row[cross_column(f, k) + m] = -1;
-            row[f->v.crosses[k].state] = dde_with_slack(1);
         }
     }
-    for (int i = 0; !pool.failed && i <= f->v.p->model->n_states; i++) {
-        programme.least[i] = 1;
-        programme.cost[i] = i == f->v.p->model->n_states ? f->n_conditions + 1 : 0;
+    dde_fill(n + 1, 1, programme->least);
+    programme->cost[n] = f->n_conditions + 1;
+    DDE_EACH(i, f->v.living) {
+        programme->units[i] = weight_unit(f, i);
     }
-    DDE_EACH(i, pool.failed ? 0 : f->v.living) {
-        programme.units[i] = weight_unit(f, i);
-    }
-    const bool is_solved = dde_solve_programme(&programme, x);
+    const bool is_solved = dde_solve_programme(programme);
     if (is_solved) {
-        read_proposal(f, x);
+        read_proposal(f, programme->x);
     }
-    dde_pool_free(&pool);
+    dde_programme_free(programme);
     return is_solved;
 }
 
@@ -169,9 +173,7 @@ typedef struct {
 static bool is_new(equalities *q, const dde_phi *phi, int n_fluxes) {
     double row[DDE_MOST_FLUXES];
     int lead = DDE_NONE;
-    for (int k = 0; k < n_fluxes; k++) {
-        row[k] = phi->multiples[k];
-    }
+    dde_copy(n_fluxes, phi->multiples, row);
     for (int r = 0; r < q->count; r++) {
         const double mine = row[q->leads[r]], its = q->multiples[r][q->leads[r]];
         for (int k = 0; mine != 0 && k < n_fluxes; k++) {
@@ -181,8 +183,8 @@ static bool is_new(equalities *q, const dde_phi *phi, int n_fluxes) {
     for (int k = 0; k < n_fluxes; k++) {
         lead = row[k] != 0 ? k : lead;
     }
-    for (int k = 0; lead != DDE_NONE && k < n_fluxes; k++) {
-        q->multiples[q->count][k] = row[k];
+    if (lead != DDE_NONE) {
+        dde_copy(n_fluxes, row, q->multiples[q->count]);
         q->leads[q->count] = lead;
     }
     return lead != DDE_NONE;
@@ -251,9 +253,7 @@ static bool confirm(functional *f) {
     DDE_EACH(i, f->v.living) {
         holds &= f->weights[i].lo > 0 && isfinite(f->weights[i].hi);
     }
-    for (int k = 0; k < DDE_MOST_PHIS; k++) {
-        f->is_strict[k] = false;
-    }
+    memset(f->is_strict, 0, sizeof f->is_strict);
     for (const condition *c = f->conditions; holds && c < f->conditions + f->n_conditions; c++) {
         holds = c->is_tight || value_of(f, *c).hi < 0;
         f->is_strict[c->phi] |= !c->is_tight;
@@ -268,11 +268,11 @@ static void write_layout(const functional *f) {
         weights[i] = f->weights[i].hi;
         rest[i] = f->v.rest[i].hi;
     }
-    dde_argue(p,
-              "Krawczyk's test confirms an equilibrium with %s at $%s$. Take the functional $V$ of "
-              "the Volterra lemma with the weights $%s$.",
-              dde_names(p, f->v.living), dde_vector_text(p, f->v.living, rest),
-              dde_vector_text(p, f->v.living, weights));
+    dde_cite(p, DDE_BY_VOLTERRA,
+             "Krawczyk's test confirms an equilibrium with %s at $%s$. Take the functional $V$ of "
+             "the Volterra lemma with the weights $%s$.",
+             dde_names(p, f->v.living), dde_vector_text(p, f->v.living, rest),
+             dde_vector_text(p, f->v.living, weights));
     const char *terms = "";
     for (int k = 0; k < f->v.n_fluxes; k++) {
         terms = dde_words(p, "%s%s$%s$ in $%s'$", terms, k ? ", " : "",
@@ -307,8 +307,11 @@ static void write_coefficients(const functional *f) {
 static bool is_lyapunov(functional *f, bool pairs_products) {
     dde_prover *p = f->v.p;
     const int start = p->result.n_lines;
-    if (!dde_lay_out_volterra(&f->v, pairs_products) || (list_conditions(f), !propose(f)) ||
-        !confirm(f)) {
+    if (!dde_lay_out_volterra(&f->v, pairs_products)) {
+        return false;
+    }
+    list_conditions(f);
+    if (!propose(f) || !confirm(f)) {
         return false;
     }
     if (!f->v.known->is_supposed) {

@@ -16,8 +16,7 @@ static dde_interval atom_elasticity(dde_prover *p, int index, int slot) {
         return dde_exactly(index == slot);
     }
     dde_interval hull = atom->kind == DDE_ATOM_SUM ? DDE_NOTHING : UNKNOWN;
-    for (int k = 0; k < atom->operands[0].count; k++) {
-        dde_power_product *term = &atom->operands[0].items[k];
+    DDE_EACH_TERM(term, atom->operands[0]) {
         hull = dde_hull(hull, dde_sum_sign(p->e, dde_lone(term)) > 0 ? elasticity(p, term, slot)
                                                                      : UNKNOWN);
     }
@@ -40,7 +39,7 @@ static dde_interval elasticity(dde_prover *p, const dde_power_product *term, int
 /* The form in which Phi of a product is counted. With a positive coefficient it may be raised: an
  * integral moves it to the present, and Phi(h(X)) <= Phi(X) if h rises no faster than X. */
 static dde_power_product counted_as(dde_prover *p, dde_power_product unit, bool is_positive) {
-    unit = is_positive && dde_is_shifted(p->e, &unit) ? dde_term_now(p->e, &unit) : unit;
+    unit = is_positive ? dde_unshifted(p->e, &unit) : unit;
     const dde_reads reads = dde_term_reads(p->e, &unit);
     if (is_positive && reads.lag == 0 && __builtin_popcountll(reads.states) == 1) {
         const dde_interval range = elasticity(p, &unit, dde_first_of(reads.states));
@@ -92,7 +91,7 @@ static bool is_inflow(const dde_power_product *per_head, int state) {
 
 static dde_power_product as_transfer(dde_prover *p, const dde_power_product *per_head, int state) {
     const dde_power_product whole = whole_term(p, per_head, state);
-    return whole.c.lo > 0 && dde_is_shifted(p->e, &whole) ? dde_term_now(p->e, &whole) : whole;
+    return whole.c.lo > 0 ? dde_unshifted(p->e, &whole) : whole;
 }
 
 static bool is_transfer(const dde_volterra *v, int state, const dde_power_product *term,
@@ -134,8 +133,7 @@ static bool add_squares(dde_volterra *v, int state, dde_terms_sum sum) {
 static bool drop_dying(dde_volterra *v, int state) {
     dde_prover *p = v->p;
     v->growth[state] = (dde_terms_sum){0};
-    for (int k = 0; k < p->rates[state].count; k++) {
-        dde_power_product *term = &p->rates[state].items[k];
+    DDE_EACH_TERM(term, p->rates[state]) {
         bool vanishes = false;
         for (int s = 0; s < p->model->n_slots; s++) {
             vanishes |=
@@ -177,9 +175,9 @@ bool dde_lay_out_volterra(dde_volterra *v, bool pairs_products) {
 /* 1 or -1 if a sum rises or falls strictly with a slot, 0 if it does not read it, and else 2. */
 static int direction(dde_prover *p, dde_terms_sum sum, int slot) {
     bool rises = false, falls = false;
-    for (int k = 0; k < sum.count; k++) {
-        const dde_interval range = elasticity(p, &sum.items[k], slot);
-        const int sign = dde_is_zero(range) ? 1 : dde_sum_sign(p->e, dde_lone(&sum.items[k]));
+    DDE_EACH_TERM(term, sum) {
+        const dde_interval range = elasticity(p, term, slot);
+        const int sign = dde_is_zero(range) ? 1 : dde_sum_sign(p->e, dde_lone(term));
         rises |= sign == 0 || (sign > 0 ? range.hi > 0 : range.lo < 0);
         falls |= sign == 0 || (sign > 0 ? range.lo < 0 : range.hi > 0);
     }

@@ -15,18 +15,20 @@ static inline double dde_with_slack(double value) {
  */
 typedef struct {
     int n_columns, n_rows;
-    double *cost, *least, *units;
+    double *cost, *least, *units, *x;
     double **rows;
-    dde_pool *pool;
+    dde_pool pool;
 } dde_programme;
 
-/* With costs and least values of 0, and units of 1. Check pool->failed. */
-dde_programme dde_programme_new(int n_columns, dde_pool *pool);
+/* With costs and least values of 0, and units of 1. NULL if memory runs out. */
+dde_programme *dde_programme_new(int n_columns);
+void dde_programme_free(dde_programme *programme);
 
-/* Adds a row of zeros. NULL if memory runs out. */
+/* Adds a row of zeros. If memory runs out it gives one that is not used, and the solution fails. */
 double *dde_programme_row(dde_programme *programme);
 
-bool dde_solve_programme(const dde_programme *programme, double *x);
+/* Fills x. False if no optimum is found. */
+bool dde_solve_programme(dde_programme *programme);
 
 /* False if GLPK cannot be loaded, so that no programme has a solution. */
 bool dde_can_solve_programmes(void);
@@ -36,6 +38,9 @@ typedef struct {
     dde_set states;
     double entries[DDE_MOST_PROVED][DDE_MOST_PROVED];
 } dde_metzler;
+
+/* Entry i of A v, for the decimals that are printed for v. */
+dde_interval dde_metzler_row(const dde_metzler *a, int i, const double *v);
 
 /* A positive v, of six digits, for which every entry of A v has this sign. This one is confirmed.
  */

@@ -103,8 +103,9 @@ static bool attracts_some(dde_prover *p, const double *x) {
         p->result.n_lines = start;
         return false;
     }
-    dde_argue(p, "By the %s lemma, some positive solutions tend to that point.",
-              is_origin ? "decay" : "invasion");
+    dde_cite(p, is_origin ? DDE_BY_DECAY : DDE_BY_INVASION,
+             "By the %s lemma, some positive solutions tend to that point.",
+             is_origin ? "decay" : "invasion");
     dde_conclude(p, DDE_PERMANENT, DDE_DISPROVED,
                  dde_words(p, "some positive solutions tend to %s", point));
     if (!is_origin) {

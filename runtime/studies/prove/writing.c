@@ -1,8 +1,6 @@
 /* The lines of a proof, and the numbers in them. */
 #include "studies/prove/prover.h"
 
-#include <string.h>
-
 /* Relative: far more than the gap between a decimal and its double. */
 static const double ROOM = 1e-9;
 
@@ -10,14 +8,15 @@ static const double ROOM = 1e-9;
 static const double SMALLEST = 1e-290;
 
 enum {
+    DIGITS = 6, /* as in the %.6g of the formats */
     MOST_NAMED = 8
 };
 
-void dde_write_line(dde_prover *p, dde_line_kind kind, const char *format, ...) {
+void dde_write_line(dde_prover *p, dde_line_kind kind, unsigned lemmas, const char *format, ...) {
     va_list args;
     va_start(args, format);
     const dde_proof_line line = {
-        kind, dde_pool_vprintf(p->pool, dde_mark_formulas(p->pool, format), args)};
+        kind, dde_pool_vprintf(p->pool, dde_mark_formulas(p->pool, format), args), lemmas};
     va_end(args);
     DDE_APPEND(p->pool, p->result.lines, p->result.n_lines, line);
 }
@@ -44,11 +43,22 @@ double dde_rounded(double value, int side) {
     if (fabs(value) < SMALLEST) {
         return value * side > 0 ? side * SMALLEST : 0;
     }
-    const double exponent = 5 - floor(log10(fabs(value))), scale = pow(10, fabs(exponent));
+    const double exponent = DIGITS - 1 - floor(log10(fabs(value))), scale = pow(10, fabs(exponent));
     const double moved = value + side * ROOM * fabs(value);
     const double scaled = exponent > 0 ? moved * scale : moved / scale;
     const double whole = side > 0 ? ceil(scaled) : side < 0 ? floor(scaled) : round(scaled);
     return exponent > 0 ? whole / scale : whole * scale;
+}
+
+dde_interval dde_rounded_outward(dde_interval a) {
+    return dde_between(dde_rounded(a.lo, -1), dde_rounded(a.hi, 1));
+}
+
+const char *dde_rate_name(const dde_prover *p, int state, bool per_capita) {
+    const char *name = dde_name(p, state);
+    return dde_in(p->algebraic, state) ? "0"
+           : per_capita                ? dde_words(p, "%s'/%s", name, name)
+                                       : dde_words(p, "%s'", name);
 }
 
 const char *dde_name(const dde_prover *p, int slot) {
@@ -73,7 +83,7 @@ const char *dde_vector_text(const dde_prover *p, dde_set set, const double *v) {
     DDE_EACH(i, set) {
         text = dde_words(p, "%s%s%.6g", text, *text ? ", " : "", v[i]);
     }
-    return dde_words(p, set & (set - 1) ? "(%s)" : "%s", text);
+    return dde_words(p, dde_has_several(set) ? "(%s)" : "%s", text);
 }
 
 const char *dde_ranges_text(const dde_prover *p, dde_set set, const dde_interval *ranges) {

@@ -127,7 +127,7 @@ static void write_latex_results(FILE *out, const dde_system *system, const dde_t
         const char *text =
             dde_pool_printf(pool, DDE_FORMULA("%.6g <= %s <= %.6g"), found->bounds[i].lo,
                             model->states[i].name, found->bounds[i].hi);
-        write_latex_line(out, (dde_proof_line){DDE_LINE_FORMULA, text}, false);
+        write_latex_line(out, (dde_proof_line){.kind = DDE_LINE_FORMULA, .text = text}, false);
     }
 }
 

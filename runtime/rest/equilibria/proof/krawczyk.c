@@ -1,6 +1,12 @@
-/* The Krawczyk (1969) operator. With C near the inverse of the Jacobian J, every equilibrium in a
- * box X with centre m lies in m - C f(m) + (I - C J(X))(X - m), and there is at most one if the
- * spectral radius of |I - C J(X)| is below 1. */
+/* The Krawczyk (1969) operator. Let X be a box with the centre m, J(X) a bound on the Jacobian
+ * of F over it, and C near the inverse of that. By the mean value theorem, every zero of F in X
+ * lies in
+ *
+ *     K(X) = m - C F(m) + (I - C J(X))(X - m).
+ *
+ * That gives three tests. X may be cut down to its intersection with K(X). If K(X) lies inside
+ * X, a zero exists there. And there is at most one if the spectral radius of |I - C J(X)| is
+ * below 1. */
 #include "rest/equilibria/proof/krawczyk.h"
 
 #include "base/linalg/dense.h"
@@ -11,6 +17,23 @@
 
 /* What counts as shrinking: the margin is far above the rounding of the sums. */
 static const double CONTRACTION = 0.999;
+
+/* The box in which a zero is confirmed, as a share of each unknown's size: its radius goes from the
+ * first to the last, by this ratio. */
+static const double FIRST_RADIUS = 1e-12, LAST_RADIUS = 1e-4, WIDER = 30;
+
+/* Each step towards a vector that |I - C J| shrinks overshoots by this, to make the test strict. */
+static const double OVERSHOOT = 1.01;
+
+/* In decades of a state's scale: where its distance from 0 is sought, and how finely. */
+static const double NEAREST = -20, FARTHEST = 12, RESOLUTION = 0.6;
+
+/* The arrays are n by n, and column-major. */
+typedef struct {
+    int n;
+    double *inverse;      /* C */
+    dde_interval *defect; /* I - C J(X) */
+} krawczyk;
 
 enum {
     N = DDE_MOST_ENCLOSED,
@@ -45,7 +68,7 @@ static bool invert_middle(const dde_interval *jacobian, int n, double *inverse) 
 }
 
 /* `from` less row i of C times a vector. */
-static dde_interval less_row(const dde_krawczyk *k, dde_interval from, int i,
+static dde_interval less_row(const krawczyk *k, dde_interval from, int i,
                              const dde_interval *vector) {
     for (int j = 0; j < k->n; j++) {
         if (!dde_is_zero(vector[j])) {
@@ -56,7 +79,8 @@ static dde_interval less_row(const dde_krawczyk *k, dde_interval from, int i,
     return from;
 }
 
-bool dde_krawczyk_precondition(const dde_krawczyk *k) {
+/* On entry `defect` holds J(X). False if its middle is singular. */
+static bool form_defect(const krawczyk *k) {
     if (!invert_middle(k->defect, k->n, k->inverse)) {
         return false;
     }
@@ -70,14 +94,50 @@ bool dde_krawczyk_precondition(const dde_krawczyk *k) {
     return true;
 }
 
-dde_interval dde_krawczyk_image(const dde_krawczyk *k, int i, const dde_interval *centre,
-                                const dde_interval *f, const dde_interval *box) {
+/* Row i of K(X). */
+static dde_interval image_row(const krawczyk *k, int i, const dde_interval *centre,
+                              const dde_interval *f, const dde_interval *box) {
     dde_interval step = less_row(k, dde_exactly(0), i, f);
     for (int j = 0; j < k->n; j++) {
         step = dde_interval_add(
             step, dde_interval_mul(k->defect[i + j * k->n], dde_interval_sub(box[j], centre[j])));
     }
     return dde_interval_add(centre[i], step);
+}
+
+/* Writes K(X) for the box of this radius. */
+static bool maps_inside(const dde_zero_problem *q, const krawczyk *k, const dde_interval *centre,
+                        const dde_interval *f, double radius, dde_interval *image) {
+    dde_interval box[DDE_MOST_KRAWCZYK], unused[DDE_MOST_KRAWCZYK];
+    for (int i = 0; i < q->n; i++) {
+        box[i] =
+            dde_between(q->centre[i] - radius * q->sizes[i], q->centre[i] + radius * q->sizes[i]);
+    }
+    q->enclose(q->context, box, unused, k->defect);
+    bool is_inside = form_defect(k);
+    for (int i = 0; is_inside && i < q->n; i++) {
+        image[i] = image_row(k, i, centre, f, box);
+        is_inside = !dde_is_empty(image[i]) && image[i].lo > box[i].lo && image[i].hi < box[i].hi;
+    }
+    return is_inside;
+}
+
+bool dde_confirm_zero(const dde_zero_problem *q, dde_pool *pool, dde_interval *image) {
+    dde_interval centre[DDE_MOST_KRAWCZYK], f[DDE_MOST_KRAWCZYK];
+    const krawczyk k = {q->n, DDE_NEW(pool, double, q->n * q->n),
+                        DDE_NEW(pool, dde_interval, q->n * q->n)};
+    for (int i = 0; i < q->n; i++) {
+        centre[i] = dde_exactly(q->centre[i]);
+    }
+    if (!k.inverse || !k.defect || q->n == 0) {
+        return q->n == 0;
+    }
+    q->enclose(q->context, centre, f, k.defect);
+    double radius = FIRST_RADIUS;
+    while (radius < LAST_RADIUS && !maps_inside(q, &k, centre, f, radius, image)) {
+        radius *= WIDER;
+    }
+    return radius < LAST_RADIUS;
 }
 
 static bool precondition(dde_enclosure *bounds, const dde_interval *box, bool whole,
@@ -89,7 +149,7 @@ static bool precondition(dde_enclosure *bounds, const dde_interval *box, bool wh
         }
     }
     return p->count > 0 && dde_enclose_jacobian(bounds, box, p->states, p->count, p->defect) &&
-           dde_krawczyk_precondition(&(dde_krawczyk){p->count, p->inverse, p->defect});
+           form_defect(&(krawczyk){p->count, p->inverse, p->defect});
 }
 
 bool dde_krawczyk_contract(dde_enclosure *bounds, dde_interval *box) {
@@ -107,9 +167,9 @@ bool dde_krawczyk_contract(dde_enclosure *bounds, dde_interval *box) {
         f[i] = dde_enclosed_equation(bounds, p.states[i]);
         part[i] = box[p.states[i]];
     }
-    const dde_krawczyk k = {p.count, p.inverse, p.defect};
+    const krawczyk k = {p.count, p.inverse, p.defect};
     for (int i = 0; i < p.count; i++) {
-        box[p.states[i]] = part[i] = dde_meet(part[i], dde_krawczyk_image(&k, i, centre, f, part));
+        box[p.states[i]] = part[i] = dde_meet(part[i], image_row(&k, i, centre, f, part));
         if (dde_is_empty(part[i])) {
             return false;
         }
@@ -139,7 +199,7 @@ static bool is_contracting(const preconditioned *p, const double *sizes) {
             return true;
         }
         for (int i = 0; i < n; i++) {
-            v[i] = sizes[p->states[i]] + 1.01 * image[i];
+            v[i] = sizes[p->states[i]] + OVERSHOOT * image[i];
         }
     }
     return false;
@@ -167,9 +227,9 @@ static bool holds_one(const isolation *trial, double share) {
 
 /* How far state i can go from 0 on its own, to a factor of 3 or so, whatever its units. */
 static double reach_from_zero(isolation *trial, int i) {
-    double lo = -20;
-    double hi = 12;
-    while (hi - lo > 0.6) {
+    double lo = NEAREST;
+    double hi = FARTHEST;
+    while (hi - lo > RESOLUTION) {
         const double decades = (lo + hi) / 2;
         trial->radii[i] = trial->sizes[i] * pow(10, decades);
         *(holds_one(trial, 1) ? &lo : &hi) = decades;

@@ -1,25 +1,25 @@
-/* The Krawczyk operator of any system F = 0. Matrices are column-major. */
+/* Krawczyk's test for a zero of any system F = 0. The tests on a model's equilibria, which use the
+ * same operator, are declared in enclosure.h. */
 #ifndef DDE_EQUILIBRIA_PROOF_KRAWCZYK_H
 #define DDE_EQUILIBRIA_PROOF_KRAWCZYK_H
 
+#include "base/core/pool.h"
 #include "base/formula/interval.h"
 
 enum {
     DDE_MOST_KRAWCZYK = 128 /* unknowns */
 };
 
-/* The arrays are the caller's, of n by n. */
 typedef struct {
     int n;
-    double *inverse;      /* C */
-    dde_interval *defect; /* I - C J(X) */
-} dde_krawczyk;
+    const double *centre, *sizes; /* an approximate zero, and the scale of each unknown */
+    /* Writes bounds on F and on its Jacobian, column-major, over the box. */
+    void (*enclose)(const void *context, const dde_interval *box, dde_interval *f,
+                    dde_interval *jacobian);
+    const void *context;
+} dde_zero_problem;
 
-/* On entry `defect` holds J(X), the Jacobian over the box. False if its middle is singular. */
-bool dde_krawczyk_precondition(const dde_krawczyk *k);
-
-/* Row i of m - C F(m) + (I - C J(X))(X - m), which holds every zero in X. */
-dde_interval dde_krawczyk_image(const dde_krawczyk *k, int i, const dde_interval *centre,
-                                const dde_interval *f, const dde_interval *box);
+/* Whether a zero is shown to exist near the centre. If so, `image` encloses it. */
+bool dde_confirm_zero(const dde_zero_problem *q, dde_pool *pool, dde_interval *image);
 
 #endif
