@@ -2,14 +2,15 @@
 
 #include "model/weight.h"
 
-/* Of a weight's size. Quadrature aims at 13 digits, and keeps about 9 at a singular upper end. */
-static const double QUADRATURE_DOUBT = 1e-8;
+/* The error allowed for the total of a weight, as a share of the integral of its magnitude.
+ * Quadrature aims at 13 digits, and keeps about 9 at a singular upper end. */
+static const double QUADRATURE_ERROR = 1e-8;
 
 static dde_interval around_total(const dde_weight *weight, const double *c) {
     const dde_density density = dde_density_at(weight, 0, c);
     const dde_weight_sums sums = dde_resolve_weight(&density, NULL, NULL, NULL);
-    return dde_between(sums.total - QUADRATURE_DOUBT * sums.size,
-                       sums.total + QUADRATURE_DOUBT * sums.size);
+    return dde_between(sums.total - QUADRATURE_ERROR * sums.size,
+                       sums.total + QUADRATURE_ERROR * sums.size);
 }
 
 dde_interval dde_enclose_rule(const dde_formula *rule, const dde_interval *params, dde_pool *pool) {

@@ -8,7 +8,8 @@
 
 #include <math.h>
 
-static const double CUT = 1e-14; /* of the size: an amplified tail that may be left out */
+/* A tail is left out once its magnified mass is this share of the whole weight's. */
+static const double CUT = 1e-14;
 
 typedef struct {
     double lo, hi;
@@ -71,9 +72,10 @@ static void tabulate(struct dde_mean *mean) {
     mean->is_tabulated = true;
 }
 
-/* How many panels count on the line Re u = line; DDE_NONE if an unbounded weight never falls far
- * enough there. A tail that is cut where it has fallen that far gives a weight with the same
- * digits, whose transform exists even where that of a tail heavier than exponential does not. */
+/* How many panels count on the line Re u = line. Left of 0 the factor exp(-u v) magnifies the
+ * tail, so an unbounded weight is cut where even the magnified tail is negligible; DDE_NONE if
+ * it never is. The cut weight agrees with the true one to all digits, and has a transform even
+ * if the true tail is heavier than exponential. */
 static int panels_needed(struct dde_mean *mean, double line) {
     tabulate(mean);
     if (dde_is_window(mean->density.form) || line >= 0) {
@@ -240,8 +242,8 @@ static void add_log_moment(void *context, const dde_weight_panel *panel) {
     }
 }
 
-/* Twice the geometric mean, which exists for every weight and is near the mean of an exponential.
- */
+/* For an unbounded weight this is twice the geometric mean of the ages. Unlike the mean, that
+ * exists for every weight, and for an exponential one the two are close. */
 double dde_lag_spread(const dde_model *model, int lag, const double *c) {
     const dde_spread *spread = dde_spread_of(model, lag);
     if (!spread || isfinite(c[spread->width])) {

@@ -1,3 +1,5 @@
+/* The symbols of a point lag and of a delayed derivative, and the product of two operators. A
+ * mean over ages is in mean.c, and what is in transit through a lag in conserved/transit.c. */
 #include "model/operator.h"
 
 #include "model/conserved/held.h"
@@ -6,8 +8,8 @@
 
 #include <math.h>
 
-/* Within this, the closed form of a mean cancels, and these terms of its series give every digit.
- */
+/* For |w| below this, (1 - exp(-w))/w loses digits to cancellation. So its Taylor series is used,
+ * of which this many terms give every digit. */
 static const double SERIES_REACH = 0.5;
 static const int SERIES_TERMS = 16;
 

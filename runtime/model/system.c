@@ -1,3 +1,6 @@
+/* A parameter is a plain value, or follows a formula in others, which is called its rule. The
+ * rules come from the spec and from settings such as b=2*a. They are sorted once, so that one
+ * pass in that order updates every value, or every derivative, after a change. */
 #include "model/system.h"
 
 #include "model/conserved/held.h"

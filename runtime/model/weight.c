@@ -1,7 +1,12 @@
-/* Adaptive Gauss-Legendre quadrature of a weight. A panel is halved until its Legendre series has
- * decayed, and until interval arithmetic rules out a peak between its nodes. Towards a singular end
- * and towards infinity the panels' masses form a geometric series, which is summed; if it does not
- * converge, neither does the integral. */
+/* Adaptive Gauss-Legendre quadrature of a weight over ages.
+ *
+ * A panel is halved until the last terms of its Legendre series are negligible. Samples alone
+ * can miss a narrow peak, so it is also halved while the interval bound on the weight is far
+ * above every sample. A weight on [0, infinity) is taken in octaves from where most of it lies.
+ *
+ * Towards a singular end, and towards infinity, a weight behaves like a power. The masses of
+ * successive panels then form a geometric series, which is summed. If that series diverges, so
+ * does the integral. */
 #include "model/weight.h"
 
 #include "base/formula/bounds.h"
@@ -9,14 +14,28 @@
 #include <float.h>
 #include <math.h>
 
-static const double DECAYED = 1e-13;   /* last terms over the values: a little above rounding */
-static const double SLIGHT = 1e-17;    /* of the whole: a mass or an error below its rounding */
-static const double FAR_TAIL = 1e-32;  /* of the whole: kept to there, for symbols left of 0 */
-static const double HIDDEN_PEAK = 8;   /* a bound this far above all samples may hide one */
-static const double CONVERGENT = 1e-6; /* how far below 1 the ratio of a series must be */
-static const double NARROWEST = 1e-13; /* of v: a panel whose nodes are barely distinct */
-static const double POLE_SHARE = 1e-5; /* of the whole: more in such a panel means a pole */
-static const double UNDERFLOWED = 16 * DBL_MIN; /* above the bound on a term that is rounded to 0 */
+/* A series has decayed if its last terms are this share of the values: a little above rounding. */
+static const double DECAYED = 1e-13;
+
+/* As shares of the whole integral. A SLIGHT mass or error is below its rounding. The tail is kept
+ * much further, since a symbol at Re z < 0 magnifies it exponentially. */
+static const double SLIGHT = 1e-17, FAR_TAIL = 1e-32;
+
+/* An interval bound that is this many times the largest sample may hide a peak. */
+static const double HIDDEN_PEAK = 8;
+
+/* A geometric series counts as convergent if its ratio is this far below 1. */
+static const double CONVERGENT = 1e-6;
+
+/* A panel whose width is this share of its position has nodes that are barely distinct. If it still
+ * holds POLE_SHARE of the whole integral, the weight has a pole there. */
+static const double NARROWEST = 1e-13, POLE_SHARE = 1e-5;
+
+/* The relative error in the position of a node, which shows as noise in the series. */
+static const double NODE_ROUNDING = 16 * DBL_EPSILON;
+
+/* The interval bound on a term that has underflowed to 0 is below this. */
+static const double UNDERFLOWED = 16 * DBL_MIN;
 
 enum {
     MOST_TRIED = 50 * DDE_MOST_PANELS, /* with those that are halved or skipped */
@@ -35,7 +54,7 @@ typedef struct {
     double scale; /* of the whole, as far as it is known */
     double body;  /* below this v only the absolute error counts */
     int n_panels, n_tried;
-    bool is_over; /* the formula has overflowed, past all weight that matters */
+    bool has_overflowed; /* the formula has overflowed, past all weight that matters */
     bool has_skipped;
 } resolver;
 
@@ -136,7 +155,8 @@ static void keep(resolver *r, const dde_weight_panel *panel) {
     }
 }
 
-/* Spreads first/(1 - ratio) evenly over a panel, where the ratio is next/last. */
+/* Sums a geometric series from its first term, and keeps the sum as a constant weight on the
+ * panel. The ratio is that of the other two terms. */
 static void keep_series(resolver *r, dde_weight_panel panel, const mass terms[3], double end) {
     const mass first = terms[0], last = terms[1], next = terms[2];
     const double ratio = last.value == 0 ? 0 : next.value / last.value;
@@ -153,7 +173,8 @@ static void keep_series(resolver *r, dde_weight_panel panel, const mass terms[3]
     keep(r, &panel);
 }
 
-/* On a power the rule errs by the same factor at every scale, so the ratio is exact. */
+/* The last panel before a singular end. On a power, the quadrature rule errs by the same factor at
+ * every scale, so the ratio of two nested panels is exact. */
 static void close_end(resolver *r, const dde_weight_panel *panel, double end) {
     const double other = panel->lo + panel->hi - end, middle = (panel->lo + panel->hi) / 2;
     const mass terms[] = {mass_between(r, middle, other), mass_of(panel),
@@ -166,21 +187,21 @@ static bool is_resolved(const resolver *r, const dde_weight_panel *panel, double
     dde_legendre_fit(panel->values, series);
     const double width = panel->hi - panel->lo;
     const double error = fmax(fabs(series[DDE_LEGENDRE - 1]), fabs(series[DDE_LEGENDRE - 2]));
-    const double rounding = 16 * DBL_EPSILON * panel->hi / width; /* from that of the nodes */
+    const double rounding = NODE_ROUNDING * panel->hi / width;
     return error <= (DECAYED + rounding) * peak ||
            error * width <= (panel->hi <= r->body ? SLIGHT : FAR_TAIL) * r->scale;
 }
 
 static void refuse_undefined(resolver *r, const dde_weight_panel *panel, double peak) {
-    r->is_over = r->has_skipped && r->sums.size > 0;
-    if (!r->is_over) {
+    r->has_overflowed = r->has_skipped && r->sums.size > 0;
+    if (!r->has_overflowed) {
         fail(r, isinf(peak) ? DDE_WEIGHT_DIVERGES : DDE_WEIGHT_UNDEFINED,
              isinf(peak) && panel->lo >= r->body ? INFINITY : (panel->lo + panel->hi) / 2);
     }
 }
 
 static void resolve(resolver *r, double lo, double hi, int halvings) {
-    if (r->sums.fault != DDE_WEIGHT_SOUND || r->is_over) {
+    if (r->sums.fault != DDE_WEIGHT_SOUND || r->has_overflowed) {
         return;
     }
     if (++r->n_tried > MOST_TRIED) {

@@ -3,7 +3,9 @@
 
 #include <math.h>
 
-static const double CANCELLED = 1e-6; /* a smaller total, over the size, leaves a mean few digits */
+/* A mean divides by the total weight. If the two signs of a weight cancel to this share, too few
+ * digits are left. */
+static const double CANCELLED = 1e-6;
 
 /* `is_averaged`: some state is averaged under this weight. */
 static const char *fault_of_quadrature(const dde_density *density, bool is_averaged) {

@@ -1,6 +1,9 @@
-/* Reverse-mode differentiation (Griewank and Walther, 2008) in midpoint-radius intervals. A term
- * that several outputs share gets the sum of their factors before its slope widens it. So what
- * flows from one equation into another cancels, as it would not in a product with the Jacobian. */
+/* Reverse-mode differentiation (Griewank and Walther, 2008), in midpoint-radius intervals.
+ *
+ * Krawczyk's test needs C J, where J is the Jacobian over a box. Bounding J first and then
+ * multiplying would count the width of a term once for each equation that has it. Here each row
+ * of C is passed backward through the formula, so a shared term gets the sum of its factors
+ * before its slope widens it. What flows from one equation into another then cancels. */
 #include "base/formula/adjoint.h"
 
 #include "base/formula/bounds.h"

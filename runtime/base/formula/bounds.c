@@ -50,10 +50,10 @@ static dde_interval constant_leaf(const void *params, const dde_node *node) {
 
 dde_constant_bounds dde_enclose_constants(const dde_formula *formula, const dde_interval *params,
                                           dde_pool *pool) {
-    const dde_constant_bounds found = {DDE_NEW(pool, bool, formula->n_nodes),
+    const dde_constant_bounds found = {dde_readers_of(formula, DDE_OP_SLOT, pool),
                                        DDE_NEW(pool, dde_interval, formula->n_nodes)};
     if (!pool->failed) {
-        dde_mark_readers(formula, DDE_OP_SLOT, NULL, found.varies);
+
         dde_formula_bounds(formula, (dde_bounding){constant_leaf, params, operation_over, NULL},
                            found.values);
         for (int k = 0; k < formula->n_nodes; k++) {

@@ -21,7 +21,7 @@ static uint64_t bits_of(double number) {
     return bits;
 }
 
-/* The same for both orders of a and b. */
+/* A hash that is the same for both orders of a and b. Its multipliers are arbitrary primes. */
 static int bucket_of(const dde_node *node) {
     const uint64_t a = (uint64_t)node->a, b = (uint64_t)node->b;
     return (int)((bits_of(node->number) + 131 * (a + b) + a * b + 1009 * (uint64_t)node->op) %

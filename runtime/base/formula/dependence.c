@@ -29,6 +29,14 @@ void dde_mark_readers(const dde_formula *formula, dde_op leaf, const bool *which
     }
 }
 
+bool *dde_readers_of(const dde_formula *formula, dde_op leaf, dde_pool *pool) {
+    bool *reads = DDE_NEW(pool, bool, formula->n_nodes);
+    if (reads) {
+        dde_mark_readers(formula, leaf, NULL, reads);
+    }
+    return reads;
+}
+
 void dde_mark_operands(const dde_formula *formula, const bool *among, bool *is_needed) {
     for (int i = formula->n_nodes - 1; i >= 0; i--) {
         const dde_node *node = &formula->nodes[i];

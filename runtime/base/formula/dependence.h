@@ -2,6 +2,7 @@
 #ifndef DDE_FORMULA_DEPENDENCE_H
 #define DDE_FORMULA_DEPENDENCE_H
 
+#include "base/core/pool.h"
 #include "base/formula/operations.h"
 
 /* Whether any node has this operation. A NULL formula has none. */
@@ -13,6 +14,9 @@ void dde_mark_leaves(const dde_formula *formula, dde_op leaf, bool *is_read);
 /* Marks each node that depends on a leaf of this kind, or on a node that is marked already. Only
  * the slots or parameters in `which` count, unless that is NULL. */
 void dde_mark_readers(const dde_formula *formula, dde_op leaf, const bool *which, bool *reads);
+
+/* For each node, whether it depends on any leaf of this kind. Check pool->failed. */
+bool *dde_readers_of(const dde_formula *formula, dde_op leaf, dde_pool *pool);
 
 /* Marks all that the marked nodes are computed from. It passes only through the nodes in `among`,
  * unless that is NULL. */

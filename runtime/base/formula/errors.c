@@ -17,7 +17,7 @@ static double within_domain(int op, double a, double b) {
     return a < row->domain.lo ? row->domain.lo : a > row->domain.hi ? row->domain.hi : a;
 }
 
-/* Where the slope is infinite, as it is on such an edge, the operand's error is left out. */
+/* Where the slope is infinite, as on the edge of a domain, the operand's error is left out. */
 static double error_of(const dde_node *node, const double *at, const double *errors, double unit) {
     const dde_operation *row = &dde_operations[node->op];
     double sum = 0;

@@ -1,8 +1,12 @@
-/* Interval arithmetic (Moore, 1966). The rounding mode is left alone: each bound is moved outward
- * by 4 units in the last place or more. */
+/* Interval arithmetic (Moore, 1966). The processor's rounding mode is left alone, since the C
+ * library need not honour it. Each bound is instead moved outward by more than the error of one
+ * operation or library function. */
 #include "base/formula/interval.h"
 
 #include <float.h>
+
+/* In units in the last place, at least. */
+static const double OUTWARD = 4;
 
 static double lesser(double a, double b) {
     return a < b ? a : b;
@@ -16,12 +20,13 @@ dde_interval dde_hull(dde_interval a, dde_interval b) {
     return (dde_interval){lesser(a.lo, b.lo), greater(a.hi, b.hi), a.has_gaps || b.has_gaps};
 }
 
-/* A bound that has overflowed is still finite on its inner side, and none changes sign. */
+/* Moves a lower bound down, but never past 0. One that has overflowed comes back to a finite
+ * number, since the true value is finite. */
 static double lowered(double bound) {
     if (bound > 0) {
-        return bound < 4 * DBL_MIN ? 0 : lesser(bound, DBL_MAX) * (1 - 4 * DBL_EPSILON);
+        return bound < OUTWARD * DBL_MIN ? 0 : lesser(bound, DBL_MAX) * (1 - OUTWARD * DBL_EPSILON);
     }
-    return bound == 0 ? 0 : bound * (1 + 4 * DBL_EPSILON) - DBL_MIN;
+    return bound == 0 ? 0 : bound * (1 + OUTWARD * DBL_EPSILON) - DBL_MIN;
 }
 
 dde_interval dde_outward(double lo, double hi, bool has_gaps) {
@@ -42,7 +47,8 @@ dde_interval dde_interval_sub(dde_interval a, dde_interval b) {
     return dde_interval_add(a, dde_interval_neg(b));
 }
 
-/* Of bounds: 0 outweighs "unbounded", and nothing underflows to 0. */
+/* The product of two bounds. An infinite one stands for large finite values, so 0 times it is 0.
+ * A product that underflows keeps its sign. */
 static double times(double a, double b) {
     if (a == 0 || b == 0) {
         return 0;

@@ -1,5 +1,6 @@
 /* The standard form of a product: a number, times whole powers of its other factors in the order
- * of their indices. */
+ * of their indices. Products, quotients and whole powers are taken apart, and the result is
+ * built again from the sorted list. So x*y/x and y get one index. */
 #include "base/formula/builder.h"
 
 #include "base/formula/powers.h"

@@ -78,7 +78,8 @@ bool dde_weights_are_ratio(dde_integral_search *search, dde_sum weights) {
     return count_negative(search, weights, search->n) > 0;
 }
 
-/* In how many of its two forms a state is in an integral. An algebraic one has only lent its row.
+/* In how many of its two forms a state is in an integral. An algebraic state is in neither: its
+ * equation helps to cancel terms, but has no derivative.
  */
 static int forms_in(const dde_integral_search *search, dde_sum weights, int state) {
     if (dde_is_algebraic(search->system->model, state)) {
@@ -108,6 +109,9 @@ static bool stands_alone(dde_integral_search *search, int state) {
     return is_alone;
 }
 
+/* A pivot's equation gets the term that holds the level. In order of importance, it should be a
+ * visible state, one that can be present alone, one that 0 does not trap, and one that starts
+ * positive. Each counts for more than all the later ones. */
 static int merit_of(dde_integral_search *search, int state) {
     const dde_model *model = search->system->model;
     return 8 * (state < model->n_visible) + 4 * stands_alone(search, state) +

@@ -1,5 +1,6 @@
-/* The functions of a held model: the model's own, and then the added terms from their formulas.
- * A model's functions take no context, so it stands just before their constants. */
+/* The functions of a held model. Each calls the model's own, and then adds the stabilising terms
+ * from their formulas. A model's functions take no context but the constants c, so a pointer to
+ * the held model is stored just before c[0]. */
 #include "model/conserved/table.h"
 
 #include "model/tensor.h"
@@ -69,7 +70,7 @@ static void settle(double t, double *u, const double *c) {
 static void rhs(double t, const double *u, const double *c, double *out) {
     const dde_held *held = held_of(c);
     held->released->rhs(t, u, c, out);
-    evaluate(&held->pulls, held->conserved.items, u, c, out);
+    evaluate(&held->stabilisers, held->conserved.items, u, c, out);
 }
 
 static void growth(double t, const double *u, const double *c, double *out) {
@@ -79,7 +80,7 @@ static void growth(double t, const double *u, const double *c, double *out) {
         const int pivot = held->conserved.items[j].pivot;
         out[pivot] *= held->released->states[pivot].per_capita ? u[pivot] : 1;
     }
-    evaluate(&held->pulls, held->conserved.items, u, c, out);
+    evaluate(&held->stabilisers, held->conserved.items, u, c, out);
 }
 
 #define TENSOR_FUNCTION(name, which)                                                               \

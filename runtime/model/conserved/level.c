@@ -1,5 +1,9 @@
-/* The value of a first integral at the start. A past that changes with time is integrated by GSL's
- * adaptive Gauss-Kronrod rule. */
+/* The level of a first integral: its value at time 0.
+ *
+ * That is its first part at the initial values, plus what is in transit through each lag, which
+ * is an integral over the history. For a constant history this is the flow times the lag's mean
+ * age. Any other is integrated by GSL's adaptive Gauss-Kronrod rule. The hidden states of a
+ * kernel are integrals over the history too, and are found in the same way. */
 #include "model/conserved/level.h"
 
 #include "model/conserved/transit.h"
@@ -125,11 +129,16 @@ static double remembered(double age, void *context) {
            kernel_input(in->past, in->kernel, in->t - age);
 }
 
-static double hidden_before(const past *p, int state, double t) {
-    const dde_kernel *kernel = p->system->model->kernels;
+static const dde_kernel *kernel_of(const dde_model *model, int state) {
+    const dde_kernel *kernel = model->kernels;
     while (!dde_kernel_has(kernel, state)) {
         kernel++;
     }
+    return kernel;
+}
+
+static double hidden_before(const past *p, int state, double t) {
+    const dde_kernel *kernel = kernel_of(p->system->model, state);
     if (dde_derivative_of(p->system->model, (int)(kernel - p->system->model->kernels)) !=
         DDE_NONE) {
         return p->is_constant ? 0 : NAN;
@@ -172,10 +181,7 @@ static double start_of(const past *p, int state, double *x) {
     if (p->is_constant || x[state] != 0) {
         return p->is_constant ? state_before(p, state, 0) : x[state];
     }
-    const dde_kernel *kernel = model->kernels;
-    while (!dde_kernel_has(kernel, state)) {
-        kernel++;
-    }
+    const dde_kernel *kernel = kernel_of(model, state);
     integrand in = {.past = p, .kernel = kernel, .stage = kernel->order};
     const double memory =
         gsl_cdf_gamma_Qinv(KERNEL_TAIL, kernel->order, 1) / p->system->c[kernel->rate];

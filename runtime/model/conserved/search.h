@@ -18,8 +18,8 @@ typedef struct {
     int *pivots;
 } dde_integral_search;
 
-/* Sets `count` and `weights`: the combinations of the columns in which all terms cancel, once those
- * in transit have arrived. */
+/* Sets `count` and `weights`: the combinations of the columns in which all terms cancel, where a
+ * delayed term counts as its present form. */
 void dde_find_weights(dde_integral_search *search);
 
 /* Recombines and orders them as a reader would, and keeps those for which a pivot is found. */

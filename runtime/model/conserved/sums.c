@@ -1,13 +1,23 @@
+/* Multiplies the equations out, so that equal terms in different equations can be matched.
+ *
+ * Each summand is a product of what varies, its key, times a factor that is a formula in the
+ * parameters. Keeping formulas lets the weights of a first integral be written, and follow the
+ * parameters. Whether a factor is 0 is decided by its value at two sets of parameters, the
+ * present one and a generic one, against its size with nothing cancelling. */
 #include "model/conserved/sums.h"
 
-static const double CANCELLED = 1e-12; /* of its size: the error of an integral's total weight */
+/* A factor is 0 if it is this share of its size. That allows for the error of quadrature in the
+ * total weight of an integral. */
+static const double CANCELLED = 1e-12;
+
 static const double SUMMAND_WORK = 30;
 
 enum {
-    LONGEST_SUM = 1024, /* a longer one is left unopened */
+    LONGEST_SUM = 1024, /* a longer one is not multiplied out */
     LONGEST_PRODUCT = 128
 };
 
+/* The least lag of a term, given those of two operands. */
 static int joint_lag(const dde_algebra *algebra, int a, int b) {
     const dde_lag *lags = algebra->model->lags;
     if (a == DDE_READS_NOTHING || b == DDE_READS_NOTHING) {
@@ -23,6 +33,7 @@ static int joint_lag(const dde_algebra *algebra, int a, int b) {
     return algebra->params[1][lags[a].length] <= algebra->params[1][lags[b].length] ? a : b;
 }
 
+/* The magnitude that an operation would have if no sum in it cancelled. */
 static double size_of(dde_op op, double value, double a, double b, double divisor) {
     switch (op) {
     case DDE_OP_NEG:
@@ -167,7 +178,7 @@ static dde_sum multiply(dde_algebra *algebra, dde_sum a, dde_sum b, int power) {
     return dde_sum_tidy(algebra, product);
 }
 
-static dde_sum unopened(dde_algebra *algebra, int term) {
+static dde_sum as_one_summand(dde_algebra *algebra, int term) {
     if (dde_facts_of(algebra, term).lag == DDE_READS_NOTHING) {
         return dde_sum_of(algebra, DDE_TERM_ONE, term);
     }
@@ -179,7 +190,7 @@ static dde_sum unopened(dde_algebra *algebra, int term) {
 static dde_sum expand(dde_algebra *algebra, int term, const dde_sum *sums) {
     const dde_node node = dde_built_node(&algebra->builder, term);
     if (dde_op_arity(node.op) == 0 || dde_facts_of(algebra, term).lag == DDE_READS_NOTHING) {
-        return unopened(algebra, term);
+        return as_one_summand(algebra, term);
     }
     const dde_sum a = sums[node.a], b = sums[node.b];
     const int minus_one = dde_build_number(&algebra->builder, -1);
@@ -194,11 +205,11 @@ static dde_sum expand(dde_algebra *algebra, int term, const dde_sum *sums) {
         return multiply(algebra, a, b, 1);
     }
     if (node.op == DDE_OP_DIV) {
-        return multiply(algebra, a, b.count == 1 ? b : unopened(algebra, node.b), -1);
+        return multiply(algebra, a, b.count == 1 ? b : as_one_summand(algebra, node.b), -1);
     }
     const bool is_square = node.op == DDE_OP_POW && a.count * a.count <= LONGEST_PRODUCT &&
                            dde_built_node(&algebra->builder, node.b).number == 2;
-    return is_square ? multiply(algebra, a, a, 1) : unopened(algebra, term);
+    return is_square ? multiply(algebra, a, a, 1) : as_one_summand(algebra, term);
 }
 
 dde_sum *dde_expand_equations(dde_algebra *algebra) {

@@ -11,8 +11,8 @@ enum {
     DDE_READS_SEVERAL = -2 /* the time, or lags that cannot be compared */
 };
 
-/* The values are at the present parameters and elsewhere. Their sizes are with nothing cancelling.
- */
+/* What is known of a term. A constant has its value at the present parameters and at generic ones,
+ * and the size that it would have there if nothing in it cancelled. */
 typedef struct {
     int lag; /* the least that it reads */
     double values[2], sizes[2];
@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     dde_builder builder;
     const dde_model *model;
-    const double *params[2];
+    const double *params[2]; /* the present ones, and the generic ones */
     int n_facts;
     dde_facts *facts;
     dde_meter meter;
@@ -42,7 +42,8 @@ dde_facts dde_facts_of(dde_algebra *algebra, int term);
 /* Whether a constant has this value at both sets of parameters, to within rounding. */
 bool dde_constant_is(dde_algebra *algebra, int term, double value);
 
-/* What a term is in transit from, through its least lag; DDE_NONE if it is not in transit. */
+/* For a delayed term G(t - lag), the term G(t), where the lag is the least that it reads. DDE_NONE
+ * if it has no such form. */
 int dde_transit_source(dde_algebra *algebra, int term);
 
 dde_sum dde_sum_of(dde_algebra *algebra, int key, int factor);

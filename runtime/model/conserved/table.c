@@ -1,4 +1,9 @@
-/* The sizes, slots, equations and derivatives of a held model. */
+/* Builds the table of a held model (held.h) from the model's own.
+ *
+ * For each first integral H, the equation of its pivot x gains the stabilising term root*(H -
+ * level)/(dH/dx). That term and its derivatives are built as formulas, and appended to the
+ * model's equations and sparse tensors. H reads what is in transit through each lag, so the
+ * table also gains a lag and slots for each such mean. */
 #include "model/conserved/table.h"
 
 #include "base/formula/builder.h"
@@ -102,7 +107,7 @@ static void build_excesses(draft *d) {
 }
 
 /* root*(H - level)/(dH/d pivot), as a product that has no pole where a logarithm has. */
-static int pull_of(draft *d, int which) {
+static int stabiliser_of(draft *d, int which) {
     dde_builder *builder = &d->builder;
     const int pivot = dde_build_leaf(builder, DDE_OP_SLOT, d->held->conserved.items[which].pivot);
     const int slope = dde_build_derivative(builder, d->excesses[which], pivot);
@@ -168,8 +173,8 @@ static dde_node shifted(dde_node node, int offset) {
     return node;
 }
 
-/* The further outputs are each pivot's own equation and each excess. `terms` has the pulls, and
- * then the excesses. */
+/* The further outputs are each pivot's own equation and each excess. `terms` has the stabilisers,
+ * and then the excesses. */
 static void extend_equations(draft *d, const int *terms) {
     const dde_formula *own = &d->held->released->equations;
     const int count = d->held->conserved.count;
@@ -208,8 +213,8 @@ static void restate_states(dde_held *held, const double *c, dde_pool *pool) {
     held->model.states = states;
 }
 
-/* The model's functions read their modes where they always did, so those places become idle slots.
- */
+/* The model's functions read the modes of their switches right after its own slots. So those
+ * places become unused slots, and the added ones follow them. */
 static void lay_out(draft *d) {
     const dde_model *own = d->held->released;
     dde_model *model = &d->held->model;
@@ -262,13 +267,13 @@ static void fill(draft *d, int *terms) {
     extend_spreads(d);
     held->model.n_inputs = held->model.n_slots + held->model.switches.count;
     for (int j = 0; j < held->conserved.count; j++) {
-        terms[j] = pull_of(d, j);
+        terms[j] = stabiliser_of(d, j);
         differentiate(d, terms[j], 0, (int[4]){held->conserved.items[j].pivot});
     }
     for (int k = 0; k < DDE_N_HELD_TENSORS && !dde_builder_failed(&d->builder); k++) {
         extend_tensor(d, (dde_held_tensor)k);
     }
-    held->pulls = dde_built_formula(&d->builder, held->conserved.count, terms, d->pool);
+    held->stabilisers = dde_built_formula(&d->builder, held->conserved.count, terms, d->pool);
     extend_equations(d, terms);
 }
 

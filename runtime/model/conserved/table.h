@@ -22,8 +22,8 @@ typedef struct {
     bool *follows; /* [j*n_varied + k]: quantity j changes with varied parameter k */
     int *sources;  /* for each slot: the one of the model's own that it is a mean of, or is */
 
-    dde_model model;   /* its equations read the constants below as if they were parameters */
-    dde_formula pulls; /* the term added to each pivot's equation */
+    dde_model model;         /* its equations read the constants below as if they were parameters */
+    dde_formula stabilisers; /* the term added to each pivot's equation */
     dde_formula entries[DDE_N_HELD_TENSORS]; /* the values added to each derivative */
 } dde_held;
 

@@ -1,5 +1,7 @@
-/* For a point lag the symbol is a formula. For a mean it comes from the mean's own symbol s, and
- * near 0, where (1 - s)/z cancels, from the mean of -s' on the way there. */
+/* The symbol (1 - s(z))/z of what is in transit through an operator with the symbol s, over its
+ * mean age. For a point lag that is a formula. For a mean over ages it comes from the mean's own
+ * symbol. Near z = 0 the quotient cancels, so there it is found as the mean of -s' between 0 and
+ * z. */
 #include "model/conserved/transit.h"
 
 #include "base/linalg/legendre.h"
@@ -8,7 +10,8 @@
 
 #include <math.h>
 
-/* Times 1/(mean age). Within NEAR, the closed form has lost two digits and its slope four. */
+/* Both are values of |z| times the mean age. At NEAR, the quotient has lost two digits and its
+ * slope four. */
 static const double NEAR = 0.01;
 static const double DIFFERENCE = 1e-5; /* a step that leaves ten digits of a slope */
 

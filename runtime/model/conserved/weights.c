@@ -1,8 +1,11 @@
-/* The null space of the columns, by Gaussian elimination on sparse sums. The entries are formulas
- * in the parameters, and so are the weights; their values decide which are 0. */
+/* The weights of the first integrals are the combinations of the equations in which every term
+ * cancels: the null space of the columns. It is found by Gaussian elimination on sparse sums.
+ * The entries are formulas in the parameters, and so are the weights; their values decide which
+ * are 0. */
 #include "model/conserved/search.h"
 
-static const double CANCELLED = 1e-10; /* of its terms: what the elimination leaves of a sum */
+/* The terms cancel if their sum is this share of their sizes. */
+static const double CANCELLED = 1e-10;
 
 typedef struct {
     dde_sum terms;
@@ -10,7 +13,8 @@ typedef struct {
     dde_summand pivot; /* one of its terms, which no later combination has */
 } combination;
 
-static dde_sum arrived(dde_algebra *algebra, dde_sum column) {
+/* The column with each delayed term G(t - lag) counted as G(t). */
+static dde_sum without_lags(dde_algebra *algebra, dde_sum column) {
     const dde_sum sum = dde_sum_copy(algebra, column);
     for (int k = 0; k < sum.count; k++) {
         const int departure = dde_transit_source(algebra, sum.items[k].key);
@@ -34,7 +38,7 @@ static bool has_lone_term(dde_sum sum, const int *uses) {
 }
 
 /* A term that only one column has cannot cancel. In most models that rules out every column. */
-static void drop_hopeless(dde_integral_search *search, const dde_sum *sums) {
+static void drop_unmatched_columns(dde_integral_search *search, const dde_sum *sums) {
     int *uses = DDE_NEW(search->algebra.builder.pool, int, search->algebra.builder.count);
     for (int c = 0; uses && c < 2 * search->n; c++) {
         count_uses(sums[c], search->is_usable[c], uses);
@@ -109,9 +113,9 @@ void dde_find_weights(dde_integral_search *search) {
         return;
     }
     for (int c = 0; c < size; c++) {
-        sums[c] = arrived(algebra, search->columns[c]);
+        sums[c] = without_lags(algebra, search->columns[c]);
     }
-    drop_hopeless(search, sums);
+    drop_unmatched_columns(search, sums);
     for (int c = 0, rank = 0; c < size && !dde_builder_failed(&algebra->builder); c++) {
         if (!search->is_usable[c]) {
             continue;

@@ -18,14 +18,6 @@ static const double STATE_ULPS = 4;
  * point, so it blurs no equilibrium: it makes another model, and a note says so. */
 static const double CONSTANT_ULPS = 4;
 
-static const bool *find_varying(const dde_formula *formula, dde_pool *pool) {
-    bool *varies = DDE_NEW(pool, bool, formula->n_nodes);
-    if (varies) {
-        dde_mark_readers(formula, DDE_OP_SLOT, NULL, varies);
-    }
-    return varies;
-}
-
 dde_rest dde_rest_new(const dde_system *system, dde_pool *pool) {
     const dde_model *model = system->model;
     return (dde_rest){.system = system,
@@ -34,7 +26,7 @@ dde_rest dde_rest_new(const dde_system *system, dde_pool *pool) {
                       .noise = DDE_NEW(pool, double, model->n_states),
                       .slopes = DDE_NEW(pool, double, model->d_slot.count),
                       .u = DDE_NEW(pool, double, model->n_inputs),
-                      .varies = find_varying(&model->equations, pool),
+                      .varies = dde_readers_of(&model->equations, DDE_OP_SLOT, pool),
                       .values = DDE_NEW(pool, double, model->equations.n_nodes),
                       .errors = DDE_NEW(pool, double, model->equations.n_nodes)};
 }

@@ -1,6 +1,10 @@
-/* An average Lyapunov function (Hofbauer, 1981). A state that persists and is bounded
- * has rates x' and x'/x whose long averages are 0, so any multiples of them may be added to an
- * invader's growth rate, and lags may be dropped. A linear programme proposes the multiples. */
+/* Invasion by an average Lyapunov function (Hofbauer, 1981).
+ *
+ * A state that persists and is bounded has rates x' and x'/x whose long averages are 0. So any
+ * multiples of those may be added to an invader's growth rate without changing its average, and
+ * lags do not change averages either. If some such combination is positive throughout the
+ * bounds, the invader grows, even where the others cycle. A linear programme proposes the
+ * multiples from random samples of the box, and interval arithmetic confirms them. */
 #include "studies/prove/prover.h"
 
 #include "base/core/random.h"

@@ -10,7 +10,7 @@ static bool vanishes_at_zero(dde_expansion *e, dde_power_product *term) {
     for (int k = 0; k < term->count; k++) {
         has_state |= term->factors[k].atom < e->model->n_slots;
     }
-    return has_state && dde_sum_is_closed(e, dde_lone(term));
+    return has_state && dde_is_locally_bounded(e, dde_lone(term));
 }
 
 /* Brings each delayed gain to the present, and lists it. */

@@ -1,6 +1,12 @@
-/* The comparison lemma, by Razumikhin's argument (Hale and Verduyn Lunel, 1993): a state cannot
- * keep returning to a level at which it falls whenever its own past is no higher. Levels are tried
- * in thin slices, from the known bound inward, as in the shaving of interval constraint solvers. */
+/* Bounds on one state, by Razumikhin's argument (Hale and Verduyn Lunel, 1993).
+ *
+ * If x falls whenever it is at some level and its own past is no higher, then it cannot keep
+ * returning to that level, and so ends below it. The other states are taken anywhere within
+ * their known bounds. A bound on x'/x also limits how far the past can differ from the present,
+ * which is what bounds the delayed logistic equation.
+ *
+ * A first bound comes from a geometric sequence of levels. It is then moved inward by testing
+ * thin slices of levels next to it, as in the shaving of interval constraint solvers. */
 #include "studies/prove/prover.h"
 
 /* Slices overlap by this share, so that each bound has room to spare. */
@@ -15,8 +21,8 @@ static const double WORTHWHILE = 2e-5;
 /* After a slice that holds, and after one that fails. */
 static const double WIDER = 1.6, THINNER = 0.3;
 
-/* First bounds are sought on a ladder with this ratio, between these multiples of the unit. */
-static const double RUNG = 16, LOWEST = 1e-12, HIGHEST = 1e18;
+/* First bounds are sought at levels with this ratio, between these multiples of the unit. */
+static const double LEVEL_RATIO = 16, LOWEST = 1e-12, HIGHEST = 1e18;
 
 enum {
     MOST_SLICES = 80
@@ -66,14 +72,14 @@ static bool is_filter(const dde_prover *p, int z, int source, dde_interval *c, d
 typedef struct {
     const dde_prover *p;
     dde_interval growth; /* of the pinned state x */
-    bool caps_filters;
+    bool bounds_filters_above;
     dde_set open;
     dde_box *box;
-} pinning;
+} past_limits;
 
 /* `level` bounds x(t) times the ratio of `source` to x. A filter z of the source has
  * (z/x)' = c*source/x - (k + x'/x)*z/x, so z/x ends near c*(source/x)/(k + x'/x). */
-static void pin_from(pinning *pin, int source, dde_interval level) {
+static void limit_past(past_limits *pin, int source, dde_interval level) {
     const dde_prover *p = pin->p;
     pin->open &= ~dde_only(source);
     for (int s = p->model->n_states; s < p->model->n_slots && !p->is_for_all_delays; s++) {
@@ -87,21 +93,22 @@ static void pin_from(pinning *pin, int source, dde_interval level) {
         dde_interval c, k;
         if (is_filter(p, z, source, &c, &k) && (!lags || dde_interval_add(k, pin->growth).hi > 0)) {
             k = lags ? dde_interval_add(k, pin->growth) : k;
-            k.lo = lags && !pin->caps_filters ? 0 : fmax(k.lo, 0);
+            k.lo = lags && !pin->bounds_filters_above ? 0 : fmax(k.lo, 0);
             const dde_interval ratio =
                 dde_interval_mul(dde_interval_div(c, k), dde_between(1 - OVERLAP, 1 + OVERLAP));
             narrow(&pin->box->slots[z], dde_interval_mul(ratio, level));
-            pin_from(pin, z, dde_interval_mul(ratio, level));
+            limit_past(pin, z, dde_interval_mul(ratio, level));
         }
     }
 }
 
-/* A ratio to a state that may start near 0 comes down in no uniform time. */
-void dde_pin_state(dde_prover *p, const dde_known *known, int state, dde_interval growth,
-                   dde_interval now, dde_box *box) {
-    const bool caps_filters = !known->is_supposed || dde_in(known->persists, state);
+/* Under a supposition each bound must set in within a uniform time. The ratio z/x takes
+ * arbitrarily long to come down if x may start near 0, so it is then bounded only below. */
+void dde_fix_present(dde_prover *p, const dde_known *known, int state, dde_interval growth,
+                     dde_interval now, dde_box *box) {
+    const bool bounds_filters_above = !known->is_supposed || dde_in(known->persists, state);
     box->slots[state] = now;
-    pin_from(&(pinning){p, growth, caps_filters, p->core, box}, state, now);
+    limit_past(&(past_limits){p, growth, bounds_filters_above, p->core, box}, state, now);
 }
 
 typedef struct {
@@ -115,9 +122,9 @@ static trial trial_for(dde_prover *p, dde_known *known, int state) {
     return (trial){p, known, state, dde_growth_range(p, known, state)};
 }
 
-static bool moves(const trial *t, dde_terms_sum rate, dde_interval slice, int sign) {
+static bool has_sign_on(const trial *t, dde_terms_sum rate, dde_interval slice, int sign) {
     dde_box box = dde_box_of(t->p, t->known->ranges);
-    dde_pin_state(t->p, t->known, t->state, t->growth, slice, &box);
+    dde_fix_present(t->p, t->known, t->state, t->growth, slice, &box);
     return dde_sum_keeps(t->p->e, rate, sign, box.slots);
 }
 
@@ -133,8 +140,8 @@ static void shave(const trial *t, int side) {
     for (int k = 0; k < MOST_SLICES && width > thinnest; k++) {
         const double inner = *end * exp(-side * width);
         const dde_interval slice = dde_between(fmin(inner, *end), fmax(inner, *end));
-        const bool holds = side * (inner - other) > 0 && inner < HIGHEST * RUNG * unit &&
-                           moves(t, t->p->growth[t->state], slice, -side);
+        const bool holds = side * (inner - other) > 0 && inner < HIGHEST * LEVEL_RATIO * unit &&
+                           has_sign_on(t, t->p->growth[t->state], slice, -side);
         *end = holds ? inner * (1 + side * OVERLAP) : *end;
         width *= holds ? WIDER : THINNER;
     }
@@ -178,13 +185,13 @@ static dde_terms_sum at_record_high(dde_prover *p, int state) {
     return sum;
 }
 
-/* A bound above x' from this level up, with each gain taken out of a loss that outweighs it. That
- * keeps the sign of (x - x^2)/(1 + y) - x*y where y has no bound yet. */
+/* Whether x' < 0 at these levels, when each gain is bounded as a share of a loss that outweighs
+ * it. That keeps the sign of (x - x^2)/(1 + y) - x*y while y has no upper bound. */
 static bool falls_by_its_losses(const trial *t, dde_interval levels) {
     dde_prover *p = t->p;
     dde_terms_sum sum = {0};
     dde_box box = dde_box_of(p, t->known->ranges);
-    dde_pin_state(p, t->known, t->state, t->growth, levels, &box);
+    dde_fix_present(p, t->known, t->state, t->growth, levels, &box);
     dde_add_multiple(p->e, &sum, p->rates[t->state], dde_constant_term(dde_exactly(1)), 1);
     for (dde_power_product *gain = sum.items; gain < sum.items + sum.count; gain++) {
         for (dde_power_product *loss = sum.items; gain->c.hi > 0 && loss < sum.items + sum.count;
@@ -204,14 +211,14 @@ static bool falls_by_its_losses(const trial *t, dde_interval levels) {
     return dde_sum_keeps(p->e, sum, -1, box.slots);
 }
 
-static double first_cap(const trial *t, dde_terms_sum rate) {
+static double first_upper_bound(const trial *t, dde_terms_sum rate) {
     const double unit = dde_unit(t->p, t->state);
     double cap = INFINITY, level = HIGHEST * unit;
     const double least = fmax(LOWEST * unit, t->known->ranges[t->state].lo);
-    while (level > least && (moves(t, rate, dde_between(level, INFINITY), -1) ||
+    while (level > least && (has_sign_on(t, rate, dde_between(level, INFINITY), -1) ||
                              falls_by_its_losses(t, dde_between(level, INFINITY)))) {
         cap = dde_rounded(level, 1);
-        level /= RUNG;
+        level /= LEVEL_RATIO;
     }
     return cap;
 }
@@ -240,14 +247,15 @@ static bool reads_own_past(const trial *t) {
     return does;
 }
 
-bool dde_cap_by_comparison(dde_prover *p, dde_known *known, int state) {
+bool dde_bound_by_comparison(dde_prover *p, dde_known *known, int state) {
     trial t = trial_for(p, known, state);
     const dde_interval growth = t.growth;
     t.growth = dde_between(-INFINITY, INFINITY);
-    double cap = fmin(first_cap(&t, p->growth[state]), first_cap(&t, at_record_high(p, state)));
+    double cap = fmin(first_upper_bound(&t, p->growth[state]),
+                      first_upper_bound(&t, at_record_high(p, state)));
     const bool needs_memory = isinf(cap);
     t.growth = growth;
-    cap = needs_memory ? first_cap(&t, p->growth[state]) : cap;
+    cap = needs_memory ? first_upper_bound(&t, p->growth[state]) : cap;
     if (isinf(cap)) {
         return false;
     }
@@ -263,13 +271,13 @@ bool dde_cap_by_comparison(dde_prover *p, dde_known *known, int state) {
     return true;
 }
 
-bool dde_floor_by_inflow(dde_prover *p, dde_known *known, int state) {
+bool dde_bound_below_by_inflow(dde_prover *p, dde_known *known, int state) {
     const trial t = trial_for(p, known, state);
     const double unit = dde_unit(p, state), top = fmin(known->ranges[state].hi, HIGHEST * unit);
     double floor = 0, level = fmin(top, unit) * LOWEST;
-    while (level < top && moves(&t, p->rates[state], dde_between(0, level), 1)) {
+    while (level < top && has_sign_on(&t, p->rates[state], dde_between(0, level), 1)) {
         floor = dde_rounded(level, -1);
-        level *= RUNG;
+        level *= LEVEL_RATIO;
     }
     if (floor == 0) {
         return false;

@@ -1,20 +1,24 @@
-/* Convergence by the fluctuation lemma (Smith and Thieme, 2011) and diagonal dominance. A state's
- * rate is 0 in the limit at its peaks and at its troughs. By the mean value theorem between the
- * two, its own swing is at most a sum of the swings that it reads. */
+/* Convergence by the fluctuation lemma (Smith and Thieme, 2011) and diagonal dominance.
+ *
+ * Let W(x), the swing of x, be its upper limit less its lower one. There are times at which x
+ * tends to either limit while x' tends to 0. Subtracting the equation at the two, and using the
+ * mean value theorem, gives A W >= 0. Here A has each state's negative slope in itself on the
+ * diagonal, and the sizes of the other slopes off it. If also A v < 0 for some positive v, then
+ * W = 0. */
 #include "studies/prove/prover.h"
 #include "studies/prove/weights.h"
 
 typedef enum {
-    AS_WRITTEN, /* per head where the equation has its state as a factor */
-    ALL_PER_HEAD,
-    NONE_PER_HEAD,
+    AS_WRITTEN, /* per capita where the equation has its state as a factor */
+    ALL_PER_CAPITA,
+    NONE_PER_CAPITA,
     N_FORMS
 } form;
 
 typedef struct {
     dde_prover *p;
     dde_box box;
-    dde_set living, per_head;
+    dde_set living, per_capita;
     bool uses_lags;
     dde_metzler matrix;
     double v[DDE_MOST_PROVED];
@@ -34,15 +38,16 @@ static void add_drift(const contraction *c, int state, dde_interval factor, dde_
     }
 }
 
-/* A short lag in a state's own negative feedback acts as no lag, but for the drift across it. */
+/* In a state's own negative feedback, x(t - lag) may count as x(t) if the lag is short. The error
+ * is at most the lag times the swing of x'. */
 static void add_slope(contraction *c, int state, int slot, dde_interval slope, dde_interval *row) {
     dde_prover *p = c->p;
     const int j = p->model->slots[slot].state;
     const double age = p->ages[p->model->slots[slot].lag].hi;
-    const bool is_prompt =
+    const bool counts_as_present =
         c->uses_lags && j == state && slope.hi < 0 && isfinite(age) && !dde_in(p->algebraic, state);
-    row[j] = dde_interval_add(row[j], slot == state || is_prompt ? slope : size_of(slope));
-    if (slot != state && is_prompt) {
+    row[j] = dde_interval_add(row[j], slot == state || counts_as_present ? slope : size_of(slope));
+    if (slot != state && counts_as_present) {
         add_drift(c, state, dde_interval_mul(size_of(slope), dde_exactly(age)), row);
     }
 }
@@ -50,7 +55,7 @@ static void add_slope(contraction *c, int state, int slot, dde_interval slope, d
 /* False if a slope is unbounded, even one in a state that dies. */
 static bool fill_row(contraction *c, int state) {
     dde_prover *p = c->p;
-    const dde_terms_sum rate = dde_in(c->per_head, state) ? p->growth[state] : p->rates[state];
+    const dde_terms_sum rate = dde_in(c->per_capita, state) ? p->growth[state] : p->rates[state];
     dde_interval row[DDE_MOST_PROVED] = {{0}};
     for (int s = 0; s < p->model->n_slots; s++) {
         add_slope(c, state, s, dde_sum_slope(p->e, rate, s, c->box.slots), row);
@@ -82,8 +87,8 @@ static void write_row(const contraction *c, int state) {
                            : others;
     }
     dde_display(p, "$%.6g*W(%s) <= %s$, from $%s'%s%s$", -c->matrix.entries[state][state], name,
-                *others ? others : "0", name, dde_in(c->per_head, state) ? "/" : "",
-                dde_in(c->per_head, state) ? name : "");
+                *others ? others : "0", name, dde_in(c->per_capita, state) ? "/" : "",
+                dde_in(c->per_capita, state) ? name : "");
 }
 
 static void write_contraction(const contraction *c) {
@@ -104,11 +109,11 @@ static void write_contraction(const contraction *c) {
               "So every swing is 0, and all solutions tend to one equilibrium, which is stable.");
 }
 
-static dde_set per_head_in(const dde_prover *p, const dde_known *known, form f) {
+static dde_set per_capita_in(const dde_prover *p, const dde_known *known, form f) {
     dde_set chosen = 0;
     DDE_EACH(i, known->persists & p->core & ~p->algebraic) {
         const bool is_chosen =
-            f == ALL_PER_HEAD || (f == AS_WRITTEN && p->model->states[i].per_capita);
+            f == ALL_PER_CAPITA || (f == AS_WRITTEN && p->model->states[i].per_capita);
         chosen |= is_chosen ? dde_only(i) : 0;
     }
     return chosen;
@@ -122,7 +127,7 @@ bool dde_show_contraction(dde_prover *p, const dde_known *known, dde_set all) {
         can_try &= isfinite(known->ranges[i].hi);
     }
     for (int k = 0; can_try && c.living && k < (p->is_for_all_delays ? 1 : 2) * N_FORMS; k++) {
-        c.per_head = per_head_in(p, known, (form)(k % N_FORMS));
+        c.per_capita = per_capita_in(p, known, (form)(k % N_FORMS));
         c.uses_lags = k >= N_FORMS;
         if (contracts(&c)) {
             write_contraction(&c);

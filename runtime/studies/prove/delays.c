@@ -52,8 +52,8 @@ static memories memories_of(const dde_prover *p) {
             DDE_APPEND(p->pool, list, count, lags[model->lag_lengths.outputs[spread->output + 2]]);
         }
     }
-    for (int k = 0; k < model->n_kernels;
-         k++) { /* In z' = rate*(input - z), it is the slope in z. */
+    /* A kernel's first stage has z' = rate*(input - z), so its rate is minus the slope in z. */
+    for (int k = 0; k < model->n_kernels; k++) {
         const int z = model->kernels[k].first;
         const int slope = dde_build_derivative(&builder, equations[model->equations.outputs[z]],
                                                dde_build_leaf(&builder, DDE_OP_SLOT, z));
@@ -95,32 +95,25 @@ const bool *dde_free_delays(const dde_prover *p, dde_interval *params) {
     return is_free;
 }
 
-static bool reads_params(const dde_formula *formula, int node) {
-    const dde_node *it = &formula->nodes[node];
-    bool does = it->op == DDE_OP_PARAM;
-    for (int m = 0; m < dde_op_arity(it->op); m++) {
-        does = does || reads_params(formula, dde_operand(it, m));
-    }
-    return does;
-}
-
 /* An integral's total weight changes with its width or rate, and only a parameter shows whether
  * the equations make up for that. The total of an erlang is 1 at every rate. */
 int dde_unnamed_integral(const dde_prover *p) {
     const dde_model *model = p->model;
-    for (int k = 1; k < model->n_lags; k++) {
+    const memories m = memories_of(p);
+    const bool *is_named = dde_readers_of(&model->lag_lengths, DDE_OP_PARAM, p->pool);
+    const bool *is_rate_named = dde_readers_of(&m.formula, DDE_OP_PARAM, p->pool);
+    for (int k = 1; k < model->n_lags && !p->pool->failed; k++) {
         const dde_spread *spread = dde_spread_of(model, k);
         const int *outputs = spread ? model->lag_lengths.outputs + spread->output : NULL;
-        if (spread && !reads_params(&model->lag_lengths, outputs[p->means[k].is_gamma ? 2 : 0])) {
+        if (spread && !is_named[outputs[p->means[k].is_gamma ? 2 : 0]]) {
             return model->lags[k].line;
         }
     }
-    const memories m = memories_of(p);
     for (int k = 0; k < model->n_kernels && !p->pool->failed; k++) {
         const dde_kernel *kernel = &model->kernels[k];
         const int rate = m.formula.outputs[m.formula.n_outputs - model->n_kernels + k];
         if (kernel->order > 0 && strncmp(kernel->text, "erlang", strlen("erlang")) != 0 &&
-            !reads_params(&m.formula, rate)) {
+            !is_rate_named[rate]) {
             return kernel->line;
         }
     }
@@ -155,8 +148,9 @@ static double *memories_in(const search *s) {
     return values;
 }
 
-/* 1 if doubling a parameter shortens no memory, -1 if all it does is to speed kernels up, and else
- * 0. So a death rate d in x(t - 1/d) is left alone, since no reader would call it a delay. */
+/* How a parameter lengthens the memory: 1 if doubling it shortens no lag, window or kernel, and
+ * -1 if doubling it only makes kernels faster. Any other gets 0 and is not varied. That leaves
+ * out a death rate d in x(t - 1/d), which no reader would call a delay. */
 static int power_of(search *s, length it) {
     dde_system_set(&s->other, it.param, it.start);
     const double *before = memories_in(s);

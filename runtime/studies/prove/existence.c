@@ -1,6 +1,10 @@
-/* That no solution blows up, by Gronwall's inequality for one weighted sum after another. A bound
- * that holds only in the long run is no help here, so the states already dealt with count as
- * bounded on each finite interval, by numbers that are not known. */
+/* Shows that no solution blows up in finite time, by Gronwall's inequality.
+ *
+ * If a weighted sum of states grows at most linearly, it is bounded on each finite interval. A
+ * gain that is faster than linear, such as x*y, must therefore be outweighed by the same term as
+ * a loss of another state in the sum, and a linear programme proposes the weights. The states
+ * are taken in groups, one after another. Those already dealt with count as bounded, by numbers
+ * that are not known: a bound that holds only in the long run would be of no use here. */
 #include "studies/prove/prover.h"
 #include "studies/prove/weights.h"
 
@@ -13,7 +17,7 @@ typedef struct {
 typedef struct {
     dde_prover *p;
     dde_set group, done;
-    dde_set linear; /* the states that are at most linear in the sum's record so far */
+    dde_set linear; /* the states that are at most linear in the sum's maximum so far */
     int n_transfers;
     transfer *transfers;
     dde_power_product *culprit;
@@ -51,22 +55,23 @@ static bool is_linear_in(const attempt *a, const dde_power_product *term, int sl
     return is_bounded_near && is_bounded(a, &rate, box.slots);
 }
 
-static bool is_tame(const attempt *a, const dde_power_product *term) {
+/* Whether a term is bounded above, or is at most linear in one state of the sum. */
+static bool is_at_most_linear(const attempt *a, const dde_power_product *term) {
     const dde_prover *p = a->p;
     const dde_set read = dde_term_reads(p->e, term).states & a->linear;
-    bool tame = is_bounded(a, term, p->e->orthant);
-    for (int s = 0; !tame && s < p->model->n_slots; s++) {
-        tame = dde_in(read, p->model->slots[s].state) && is_linear_in(a, term, s);
+    bool is_linear = is_bounded(a, term, p->e->orthant);
+    for (int s = 0; !is_linear && s < p->model->n_slots; s++) {
+        is_linear = dde_in(read, p->model->slots[s].state) && is_linear_in(a, term, s);
     }
-    return tame;
+    return is_linear;
 }
 
-static bool has_tame_gains(const attempt *a, int state) {
-    bool tame = true;
+static bool has_linear_gains(const attempt *a, int state) {
+    bool is_linear = true;
     DDE_EACH_TERM(term, a->p->rates[state]) {
-        tame &= is_tame(a, term);
+        is_linear &= is_at_most_linear(a, term);
     }
-    return tame;
+    return is_linear;
 }
 
 static bool is_own(const dde_prover *p, const dde_power_product *term, int state) {
@@ -124,7 +129,7 @@ static bool gather_gains(attempt *a) {
     DDE_EACH(i, a->group) {
         const bool is_limited = limits_itself(a->p, i);
         DDE_EACH_TERM(term, a->p->rates[i]) {
-            if (!is_tame(a, term) && !(is_limited && is_own(a->p, term, i)) &&
+            if (!is_at_most_linear(a, term) && !(is_limited && is_own(a->p, term, i)) &&
                 !add_gain(a, i, term)) {
                 return false;
             }
@@ -133,12 +138,13 @@ static bool gather_gains(attempt *a) {
     return true;
 }
 
-/* A loss that a state's own terms rely on is not spent twice. */
+/* A loss such as -x^3 may already be needed against the state's own gain x^2. It is then not
+ * counted again against the gain of another state. */
 static void gather_losses(attempt *a, int state) {
     dde_prover *p = a->p;
     bool is_relied_on = false;
     DDE_EACH_TERM(term, p->rates[state]) {
-        is_relied_on |= is_own(p, term, state) && !is_tame(a, term);
+        is_relied_on |= is_own(p, term, state) && !is_at_most_linear(a, term);
     }
     DDE_EACH_TERM(term, p->rates[state]) {
         transfer *it = transfer_like(a, term);
@@ -202,7 +208,7 @@ static bool cannot_blow_up(attempt *a) {
     double w[DDE_MOST_PROVED] = {0};
     a->linear = a->group & ~p->algebraic;
     DDE_EACH(i, a->group & p->algebraic) {
-        a->linear |= has_tame_gains(a, i) ? dde_only(i) : 0;
+        a->linear |= has_linear_gains(a, i) ? dde_only(i) : 0;
     }
     if (!gather_gains(a)) {
         return false;
@@ -220,14 +226,14 @@ static bool cannot_blow_up(attempt *a) {
         return true;
     }
     dde_known anywhere = p->known;
-    return dde_cap_by_crowding(p, &anywhere, a->group);
+    return dde_bound_by_crowding(p, &anywhere, a->group);
 }
 
 /* An algebraic state is a function of others, and no sum bounds it. */
 static dde_set follows_from(dde_prover *p, dde_set done) {
     dde_set more = 0;
     DDE_EACH(i, p->algebraic & ~done) {
-        more |= has_tame_gains(&(attempt){.p = p, .done = done}, i) ? dde_only(i) : 0;
+        more |= has_linear_gains(&(attempt){.p = p, .done = done}, i) ? dde_only(i) : 0;
     }
     return more;
 }

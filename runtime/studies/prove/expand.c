@@ -1,5 +1,9 @@
-/* Multiplies the equations out, and checks on the way that every operation is defined for all
- * positive states. Denominators stay factored. */
+/* Multiplies the equations out into the sums of terms.h, one node after another.
+ *
+ * Each node is kept in two forms: as a sum, and as a single term in which a sum is one atom. A
+ * product multiplies out the sums, but a quotient uses the single term, so denominators stay
+ * factored and can cancel. On the way each operation is checked to be defined for all positive
+ * states. If one is not, no theorem is attempted. */
 #include "studies/prove/range.h"
 
 #include "base/core/prose.h"
@@ -36,7 +40,7 @@ static dde_atom atom_at(const expander *x, int k, dde_atom_kind kind) {
     return (dde_atom){.kind = kind, .base = DDE_NONE, .id = x->ids[k], .shape = x->shapes[k]};
 }
 
-static dde_power_product wrapped(expander *x, int k, dde_terms_sum sum) {
+static dde_power_product sum_as_term(expander *x, int k, dde_terms_sum sum) {
     dde_atom atom = atom_at(x, k, DDE_ATOM_SUM);
     atom.operands[0] = sum;
     return dde_atom_term(dde_intern_atom(x->e, atom));
@@ -55,7 +59,7 @@ static void set_sum(expander *x, int k, dde_terms_sum sum) {
         x->products[k] = sum.count ? sum.items[0] : dde_constant_term(dde_exactly(0));
         return;
     }
-    x->products[k] = wrapped(x, k, sum);
+    x->products[k] = sum_as_term(x, k, sum);
     const dde_reads reads = dde_sum_reads(x->e, sum);
     if (reads.time && reads.states == 0) {
         set_term(x, k, x->products[k]);
@@ -70,7 +74,7 @@ static void require(expander *x, int k, bool is_defined) {
     }
 }
 
-static bool is_in_slots(const expander *x, const dde_power_product *term) {
+static bool is_positive_monomial(const expander *x, const dde_power_product *term) {
     return term->c.lo > 0 &&
            (term->count == 0 || term->factors[term->count - 1].atom < x->e->model->n_slots);
 }
@@ -91,9 +95,9 @@ static bool call_is_defined(expander *x, const dde_node *node) {
     return !dde_interval_of(node->op, a).has_gaps;
 }
 
-/* A choice between the two sides of its own comparison, or between their difference and 0, has no
- * jump. It is a max or a min, and is read as that. */
-static dde_node without_false_jump(expander *x, dde_node node) {
+/* The choices if(a < b, a, b) and if(a < b, a - b, 0) are continuous, though `if` in general is
+ * not. They are read as the min or max that they are. */
+static dde_node as_min_or_max(expander *x, dde_node node) {
     const dde_node test = x->nodes[node.a];
     if (node.op != DDE_OP_SELECT || (test.op != DDE_OP_LESS && test.op != DDE_OP_LESS_EQUAL)) {
         return node;
@@ -113,7 +117,7 @@ static dde_node without_false_jump(expander *x, dde_node node) {
 }
 
 static void expand_call(expander *x, int k) {
-    const dde_node plain = without_false_jump(x, x->nodes[k]), *node = &plain;
+    const dde_node plain = as_min_or_max(x, x->nodes[k]), *node = &plain;
     dde_atom atom = atom_at(x, k, DDE_ATOM_CALL);
     atom.op = node->op;
     for (int m = 0; m < dde_op_arity(node->op); m++) {
@@ -129,7 +133,7 @@ static void expand_call(expander *x, int k) {
     set_term(x, k, dde_atom_term(dde_intern_atom(x->e, atom)));
 }
 
-/* A function of one slot. `other` is its second operand in the builder. */
+/* The atom op(slot, other), where `other` is a term of the builder. */
 static dde_atom atom_of_slot(expander *x, dde_atom_kind kind, dde_op op, int slot, int other) {
     dde_builder *builder = &x->e->builder;
     const dde_atom *base = &x->e->atoms[slot];
@@ -187,13 +191,13 @@ static void expand_inexact_power(expander *x, int k, const dde_power_product *a,
 static void expand_exact_power(expander *x, int k, int base, double p) {
     const dde_power_product one = dde_constant_term(dde_exactly(1));
     const bool is_whole = p == floor(p);
-    const bool is_signless = dde_sum_range(x->e, x->sums[base], x->e->orthant).lo >= 0;
+    const bool is_non_negative = dde_sum_range(x->e, x->sums[base], x->e->orthant).lo >= 0;
     require(x, k,
             is_whole ? p >= 0 || sign_at(x, base) != 0
-                     : sign_at(x, base) > 0 || (p > 0 && is_signless));
-    const dde_power_product a = is_whole || is_in_slots(x, &x->products[base])
+                     : sign_at(x, base) > 0 || (p > 0 && is_non_negative));
+    const dde_power_product a = is_whole || is_positive_monomial(x, &x->products[base])
                                     ? x->products[base]
-                                    : wrapped(x, base, x->sums[base]);
+                                    : sum_as_term(x, base, x->sums[base]);
     set_term(x, k, dde_term_product(x->e, &one, &a, p));
     if (is_whole && p > 0 && p <= HIGHEST_EXPANDED) {
         x->sums[k] = x->sums[base];
@@ -210,7 +214,7 @@ static void expand_power(expander *x, int k) {
     if (is_fixed && p.lo == p.hi && fabs(p.lo) <= HIGHEST_POWER &&
         p.lo * POWER_STEPS == floor(p.lo * POWER_STEPS)) {
         expand_exact_power(x, k, node->a, p.lo);
-    } else if (is_fixed && is_in_slots(x, &x->products[node->a])) {
+    } else if (is_fixed && is_positive_monomial(x, &x->products[node->a])) {
         expand_inexact_power(x, k, &x->products[node->a], node->b);
     } else {
         expand_call(x, k);
@@ -286,7 +290,7 @@ static void expand_varying(expander *x, int k) {
         expand_power(x, k);
         break;
     default:
-        if (node->op == DDE_OP_LOG && is_in_slots(x, &x->products[node->a])) {
+        if (node->op == DDE_OP_LOG && is_positive_monomial(x, &x->products[node->a])) {
             expand_logarithm(x, k, &x->products[node->a]);
         } else {
             expand_call(x, k);
@@ -344,7 +348,7 @@ static void add_slot_atoms(dde_expansion *e, int *states) {
                                .reads = {dde_only(slot.state), slot.lag, false, false},
                                .sign = 1,
                                .is_uniform = true,
-                               .is_closed = true};
+                               .is_locally_bounded = true};
         DDE_APPEND(e->pool, e->atoms, e->n_atoms, atom);
     }
 }

@@ -1,5 +1,9 @@
-/* Interval branch and bound (Moore, 1966): the part of the box with the highest
- * bound is cut in two. Only slots that occur more than once are cut, since the rest are exact. */
+/* The extremes of a sum over a box, by interval branch and bound (Moore, 1966).
+ *
+ * Interval arithmetic overestimates where a slot occurs more than once, as in x - x^2, and less
+ * so on a smaller box. So the part of the box with the highest bound is cut in two, again and
+ * again, until the value at a point comes near that bound. The answer is a valid bound wherever
+ * the cutting stops. */
 #include "studies/prove/range.h"
 
 #include <string.h>

@@ -63,7 +63,7 @@ const char *dde_read_fixed_lags(dde_prover *p) {
 /* For each value of the delays, by a bound that may depend on them. */
 static bool is_bounded_for_each_delay(dde_expansion *e, dde_terms_sum sum) {
     bool is_so = true;
-    for (const dde_power_product *term = sum.items; term < sum.items + sum.count; term++) {
+    DDE_EACH_TERM(term, sum) {
         dde_power_product varying = dde_constant_term(dde_exactly(1));
         for (const dde_power *it = term->factors; it < term->factors + term->count; it++) {
             const dde_atom *atom = &e->atoms[it->atom];
@@ -107,8 +107,7 @@ static bool bound_lag(dde_prover *p, int lag, dde_expansion *e, dde_terms_sum le
     if (p->is_for_all_delays) {
         return is_bounded_for_each_delay(e, length);
     }
-    p->ages[lag] =
-        dde_between(dde_sum_below(e, length, e->orthant), dde_sum_above(e, length, e->orthant));
+    p->ages[lag] = dde_sum_extremes(e, length, e->orthant);
     return p->ages[lag].lo >= 0 && isfinite(p->ages[lag].hi);
 }
 

@@ -1,6 +1,10 @@
-/* Comparison of a group of states with a linear cooperative system (Smith, 1995, chapter 5). Each
- * term is written as one slot of the group, its carrier, times a rate that is bounded over the box.
- * The delays do not matter to whether such a system grows or decays. */
+/* Comparison of a group of states with a linear cooperative system (Smith, 1995, chapter 5).
+ *
+ * Each term is written as one slot of the group, called its carrier, times a rate that is
+ * bounded over the box. That puts the equations below or above x' = A x + b, where A has no
+ * negative entry off its diagonal. Such a system decays if A v < 0 for some positive v, and
+ * grows if A v > 0, whatever the delays. The first case gives extinction and upper bounds, and
+ * the second gives lower bounds on a species that grows when it is rare. */
 #include "studies/prove/prover.h"
 #include "studies/prove/weights.h"
 
@@ -60,8 +64,8 @@ static void sort_terms(comparison *c, int state, dde_terms_sum sum) {
     }
 }
 
-static comparison *begin(dde_prover *p, const dde_known *known, dde_set group, int side,
-                         const dde_terms_sum *sums) {
+static comparison *comparison_new(dde_prover *p, const dde_known *known, dde_set group, int side,
+                                  const dde_terms_sum *sums) {
     dde_pool pool = {0};
     comparison *c = DDE_NEW(&pool, comparison, 1);
     row *rows = DDE_NEW(&pool, row, p->model->n_states);
@@ -77,7 +81,7 @@ static comparison *begin(dde_prover *p, const dde_known *known, dde_set group, i
     return c;
 }
 
-static bool end(comparison *c, bool answer) {
+static bool finish(comparison *c, bool answer) {
     dde_pool pool = c ? c->pool : (dde_pool){0};
     dde_pool_free(&pool);
     return answer;
@@ -168,12 +172,12 @@ static bool is_irreducible(const dde_metzler *a) {
 }
 
 static bool show_linear(dde_prover *p, const dde_known *known, dde_set group, int side) {
-    comparison *c = begin(p, known, group, side, p->rates);
+    comparison *c = comparison_new(p, known, group, side, p->rates);
     const bool holds = c && holds_throughout(c) && (side > 0 || is_irreducible(&c->matrix));
     if (holds) {
         write_rows(c);
     }
-    return end(c, holds);
+    return finish(c, holds);
 }
 
 bool dde_show_decay(dde_prover *p, const dde_known *known, dde_set group) {
@@ -184,8 +188,9 @@ bool dde_show_growth(dde_prover *p, const dde_known *known, dde_set group) {
     return dde_within(group, p->positive) && show_linear(p, known, group, -1);
 }
 
-/* The multiple of v up to which a gain whose carrier is beyond the share is no less than its linear
- * bound. */
+/* The linear bound on a gain was found while its carrier is below `share` of its upper bound.
+ * Beyond that the gain may saturate. This gives the largest multiple of v at which it still
+ * exceeds the linear bound there. */
 static double reach_of_gains(const comparison *c, int state, const dde_box *box, double share) {
     dde_prover *p = c->p;
     double reach = INFINITY;
@@ -206,7 +211,7 @@ static double reach_of_gains(const comparison *c, int state, const dde_box *box,
 static dde_box box_when_rare(const comparison *c, int state, dde_interval growth, double share) {
     dde_box box = dde_box_of(c->p, c->known->ranges);
     const dde_interval rare = dde_between(0, share * c->known->ranges[state].hi);
-    dde_pin_state(c->p, c->known, state, growth, rare, &box);
+    dde_fix_present(c->p, c->known, state, growth, rare, &box);
     return box;
 }
 
@@ -241,11 +246,12 @@ static double find_reach(comparison *c) {
     return reach;
 }
 
-bool dde_floor_by_growth(dde_prover *p, dde_known *known, dde_set group) {
-    comparison *c = dde_within(group, p->positive) ? begin(p, known, group, -1, p->rates) : NULL;
+bool dde_bound_below_by_growth(dde_prover *p, dde_known *known, dde_set group) {
+    comparison *c =
+        dde_within(group, p->positive) ? comparison_new(p, known, group, -1, p->rates) : NULL;
     const double reach = c ? find_reach(c) : 0;
     if (!c || reach == 0) {
-        return end(c, false);
+        return finish(c, false);
     }
     bool rises = false;
     DDE_EACH(i, group) {
@@ -260,7 +266,7 @@ bool dde_floor_by_growth(dde_prover *p, dde_known *known, dde_set group) {
         dde_cite(p, DDE_BY_GROWTH, "By the growth lemma, %s.",
                  dde_ranges_text(p, group, known->ranges));
     }
-    return end(c, rises);
+    return finish(c, rises);
 }
 
 /* With x'/x or x' <= b + A x, the multiple of v beyond which each member falls at a record high. */
@@ -279,30 +285,31 @@ static double crowded_level(comparison *c, double *constants) {
     return level;
 }
 
-static bool cap_linearly(dde_prover *p, dde_known *known, dde_set group, bool is_per_head) {
+static bool bound_linearly(dde_prover *p, dde_known *known, dde_set group, bool is_per_capita) {
     dde_known plain = *known;
     plain.dies = 0;
-    comparison *c = begin(p, &plain, group, 1, is_per_head ? p->growth : p->rates);
+    comparison *c = comparison_new(p, &plain, group, 1, is_per_capita ? p->growth : p->rates);
     double constants[DDE_MOST_PROVED];
     const double level = c ? crowded_level(c, constants) : INFINITY;
     if (!c || isinf(level)) {
-        return end(c, false);
+        return finish(c, false);
     }
-    dde_argue(p, "%s the gains of %s:", is_per_head ? "Crowding outweighs" : "The losses outweigh",
+    dde_argue(p,
+              "%s the gains of %s:", is_per_capita ? "Crowding outweighs" : "The losses outweigh",
               dde_names(p, group));
     DDE_EACH(i, group) {
-        dde_display(p, "$%s <= %s + %.6g$", dde_rate_name(p, i, is_per_head), row_text(c, i),
+        dde_display(p, "$%s <= %s + %.6g$", dde_rate_name(p, i, is_per_capita), row_text(c, i),
                     constants[i]);
         known->ranges[i].hi = dde_rounded(level * c->v[i], 1);
     }
     write_vector(c);
     dde_cite(p, DDE_BY_CROWDING, "By the crowding lemma these stay bounded, and in the end %s.",
              dde_ranges_text(p, group, known->ranges));
-    return end(c, true);
+    return finish(c, true);
 }
 
-bool dde_cap_by_crowding(dde_prover *p, dde_known *known, dde_set group) {
+bool dde_bound_by_crowding(dde_prover *p, dde_known *known, dde_set group) {
     return dde_has_several(group) &&
-           ((!(group & p->algebraic) && cap_linearly(p, known, group, true)) ||
-            cap_linearly(p, known, group, false));
+           ((!(group & p->algebraic) && bound_linearly(p, known, group, true)) ||
+            bound_linearly(p, known, group, false));
 }

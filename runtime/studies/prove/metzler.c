@@ -1,5 +1,9 @@
-/* The Perron-Frobenius theorem for a Metzler matrix A (Berman and Plemmons, 1994): (s I - A)^-1 is
- * positive just if s exceeds its rightmost eigenvalue, and near that it gives the eigenvector. */
+/* Finds a positive v with A v < 0, or with A v > 0, for a Metzler matrix A.
+ *
+ * By the Perron-Frobenius theorem (Berman and Plemmons, 1994), (s I - A)^-1 keeps vectors
+ * positive just if s exceeds the rightmost eigenvalue of A. So s = 0 gives a v with A v < 0 if
+ * there is one. For A v > 0, bisection brings s down to that eigenvalue, where the solution
+ * tends to its eigenvector. Either way the signs of A v are then confirmed in intervals. */
 #include "studies/prove/weights.h"
 
 #include "base/linalg/dense.h"

@@ -22,8 +22,9 @@ static bool leaves_later(const dde_expansion *e, const dde_power_product *loss) 
     return dde_is_shifted(e, loss) && !dde_spread_of(e->model, dde_term_reads(e, loss).lag);
 }
 
-/* What a gain and its delayed loss add to mu*z. The second part is 0 but for rounding if they fit.
- */
+/* What a gain G and its delayed loss add to mu*z. The survivors give G (1 - exp(-mu*lag)). The
+ * misfit is what the loss leaves of G exp(-mu*lag), which is only rounding in a consistent
+ * model. */
 static dde_interval cohort(dde_prover *p, dde_power_product gain, const dde_power_product *loss,
                            dde_interval mu, const dde_box *box) {
     const dde_interval age = p->ages[dde_term_reads(p->e, loss).lag];
@@ -98,8 +99,9 @@ static int survival_in(dde_expansion *e, const dde_power_product *loss, dde_term
     return DDE_NONE;
 }
 
-/* With the parameters as symbols: each delayed loss is exactly the survivors of a gain, and one
- * such gain stays above a positive level. No misfit can then outweigh a level that is not known. */
+/* Whether each delayed loss is exactly the survivors of a gain, and one such gain stays above a
+ * positive level. That level has no known size, so even a misfit of rounding could outweigh it.
+ * The parameters are therefore kept as symbols, which cancel exactly. */
 static bool holds_a_cohort(dde_prover *p, int state, dde_symbols symbols) {
     dde_expansion e;
     const dde_terms_sum *rates = dde_symbolic_rates(p, symbols, &e);

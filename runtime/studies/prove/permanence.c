@@ -1,6 +1,10 @@
-/* Uniform persistence, one species after another (Smith and Thieme, 2011): suppose that it stays
- * rare, squeeze the others, and find that it then grows. Only species that are known to persist
- * are counted on to recover, which is what rules out a cycle on the boundary. */
+/* Uniform persistence, one species after another (Smith and Thieme, 2011).
+ *
+ * Suppose that a species stays rare. The bounds on the other states then improve, and if it
+ * grows within those bounds, the supposition fails. Its growth is shown by a linear comparison,
+ * or at the equilibrium to which the others converge, or by an average Lyapunov function. Only
+ * species that are already known to persist are counted on to recover, which rules out a
+ * heteroclinic cycle on the boundary. */
 #include "studies/prove/prover.h"
 
 /* The level supposed, as a share of the upper bound, or of the unit if that is less. */
@@ -21,12 +25,13 @@ static bool grows_after_all(dde_prover *p, const dde_known *known, dde_set group
 static bool vanishes_together(dde_prover *p, dde_set group) {
     bool does = true;
     DDE_EACH(i, group & p->algebraic) {
-        does &= dde_sum_is_closed(p->e, p->rates[i]);
+        does &= dde_is_locally_bounded(p->e, p->rates[i]);
     }
     return does;
 }
 
-/* Long spells of ever greater rarity tend to a solution without the species, which is at rest. */
+/* As the species gets rarer for longer, the solution tends to one of the equations without it. If
+ * all of those converge to one equilibrium, it is enough that the species grows there. */
 static bool invades_at_rest(dde_prover *p, dde_known supposed, dde_set group) {
     const int start = p->result.n_lines;
     dde_interval rest[DDE_MOST_PROVED];
@@ -54,7 +59,7 @@ static bool invades_at_rest(dde_prover *p, dde_known supposed, dde_set group) {
 static bool falls_slowly(const dde_prover *p, dde_set group, dde_set present) {
     bool does = dde_within(group, p->positive);
     DDE_EACH(i, group) {
-        does &= dde_within(p->floors[i], present);
+        does &= dde_within(p->supports[i], present);
     }
     return does;
 }
@@ -128,8 +133,8 @@ static bool cannot_stay_rare(dde_prover *p, dde_set group) {
     dde_step(p, "Persistence of %s", dde_names(p, group));
     dde_argue(p, "Suppose that from some time on %s.",
               dde_ranges_text(p, counted, supposed.ranges));
-    if (dde_squeeze(p, &supposed, grows_after_all, group) || invades_at_rest(p, supposed, group) ||
-        dde_show_rising_average(p, &supposed, group)) {
+    if (dde_iterate_bounds(p, &supposed, grows_after_all, group) ||
+        invades_at_rest(p, supposed, group) || dde_show_rising_average(p, &supposed, group)) {
         const bool has_stages = dde_has_several(group);
         dde_cite(p, DDE_BY_PERSISTENCE,
                  "So the supposition fails%s. By the persistence lemma %s %s.",

@@ -1,15 +1,19 @@
-/* Quasi-positivity (Smith, 1995): a state whose every loss has the state as a factor, times a rate
- * that is bounded on bounded sets, cannot reach 0. */
+/* Shows that solutions stay positive, by quasi-positivity (Smith, 1995).
+ *
+ * If each loss of x is x times a rate that is bounded on bounded sets, then x' >= -C x, and x
+ * cannot reach 0. A rate such as y/z is bounded only while z stays off 0, so the states are
+ * taken in turn. Two weaker cases are still of use: a loss such as sqrt(x) lets x reach 0 but
+ * not pass it, and a state that no other reads may turn negative (passive.c). */
 #include "studies/prove/prover.h"
 
 #include "model/memory.h"
 
 /* The first term that may take a state to 0, or NULL. */
-static dde_power_product *unchecked_loss(dde_prover *p, int state, dde_set floored) {
+static dde_power_product *unchecked_loss(dde_prover *p, int state, dde_set above_zero) {
     DDE_EACH_TERM(term, p->rates[state]) {
         const dde_power_product rate = dde_term_over(p->e, term, state);
         if (dde_range_anywhere(p, term).lo < 0 &&
-            isinf(dde_term_order(p->e, &rate, p->e->orthant, p->all, floored).lo)) {
+            isinf(dde_term_order(p->e, &rate, p->e->orthant, p->all, above_zero).lo)) {
             return term;
         }
     }
@@ -29,12 +33,12 @@ static bool has_positive_input(dde_prover *p, int state) {
 }
 
 /* The fewest of these states that must stay off 0 to bound the loss rates of a state. */
-static dde_set floors_among(dde_prover *p, int state, dde_set candidates) {
-    dde_set floors = candidates;
+static dde_set supports_among(dde_prover *p, int state, dde_set candidates) {
+    dde_set supports = candidates;
     DDE_EACH(i, candidates) {
-        floors &= unchecked_loss(p, state, floors & ~dde_only(i)) ? floors : ~dde_only(i);
+        supports &= unchecked_loss(p, state, supports & ~dde_only(i)) ? supports : ~dde_only(i);
     }
-    return floors;
+    return supports;
 }
 
 static bool stays_positive(dde_prover *p, int state) {
@@ -43,9 +47,9 @@ static bool stays_positive(dde_prover *p, int state) {
         return has_positive_input(p, state) &&
                (!dde_in(p->algebraic, state) || dde_within(others, p->positive));
     }
-    p->floors[state] =
-        unchecked_loss(p, state, 0) ? floors_among(p, state, others & p->positive) : 0;
-    return !unchecked_loss(p, state, p->floors[state]);
+    p->supports[state] =
+        unchecked_loss(p, state, 0) ? supports_among(p, state, others & p->positive) : 0;
+    return !unchecked_loss(p, state, p->supports[state]);
 }
 
 /* A root of the state makes the term 0 at 0, and undefined below it. */
@@ -63,7 +67,7 @@ static bool has_root_of(const dde_prover *p, const dde_power_product *term, int 
 static bool stays_non_negative(dde_prover *p, int state) {
     bool stays = state < p->model->n_visible || has_positive_input(p, state);
     DDE_EACH(i, p->all) {
-        stays &= dde_sum_is_closed(p->e, p->rates[i]);
+        stays &= dde_is_locally_bounded(p->e, p->rates[i]);
     }
     DDE_EACH_TERM(term, p->rates[state]) {
         stays &= dde_range_anywhere(p, term).lo >= 0 || has_root_of(p, term, state);
@@ -72,7 +76,7 @@ static bool stays_non_negative(dde_prover *p, int state) {
 }
 
 static const char *fault_of(dde_prover *p, int state) {
-    dde_power_product *loss = unchecked_loss(p, state, p->floors[state]);
+    dde_power_product *loss = unchecked_loss(p, state, p->supports[state]);
     if (!loss) {
         return dde_words(p, "what $%s$ averages is not shown to be positive", dde_name(p, state));
     }
@@ -92,9 +96,9 @@ static void write_positivity(dde_prover *p) {
         "while the solution is. So $w' >= -C*w$ for each such state $w$, and it stays positive.",
         dde_names(p, p->positive));
     DDE_EACH(i, p->positive) {
-        if (p->floors[i]) {
+        if (p->supports[i]) {
             dde_argue(p, "For $%s$ this uses that it has been shown for %s.", dde_name(p, i),
-                      dde_names(p, p->floors[i]));
+                      dde_names(p, p->supports[i]));
         }
     }
     p->result.n_lines -= p->positive == 0;

@@ -19,10 +19,10 @@ static dde_set unbounded(const dde_prover *p, dde_set states) {
 }
 
 /* The plainest argument first, and of its candidates the one with the fewest sources. */
-static bool cap_one_more(dde_prover *p) {
+static bool bound_one_more(dde_prover *p) {
     const dde_set open = unbounded(p, p->core);
     DDE_EACH(i, open) {
-        if (dde_cap_by_comparison(p, &p->known, i)) {
+        if (dde_bound_by_comparison(p, &p->known, i)) {
             return true;
         }
     }
@@ -30,8 +30,8 @@ static bool cap_one_more(dde_prover *p) {
         DDE_EACH(i, open) {
             const dde_set sources = dde_sources_of(p, i, open);
             if (__builtin_popcountll(sources) == size &&
-                (dde_cap_by_total(p, i) || dde_cap_by_crowding(p, &p->known, sources) ||
-                 dde_cap_by_starvation(p, i))) {
+                (dde_bound_by_total(p, i) || dde_bound_by_crowding(p, &p->known, sources) ||
+                 dde_bound_by_starvation(p, i))) {
                 return true;
             }
         }
@@ -39,12 +39,12 @@ static bool cap_one_more(dde_prover *p) {
     return false;
 }
 
-static bool cap_all(dde_prover *p) {
-    bool has_capped = false;
-    while (cap_one_more(p)) {
-        has_capped = true;
+static bool bound_all_above(dde_prover *p) {
+    bool has_new_bound = false;
+    while (bound_one_more(p)) {
+        has_new_bound = true;
     }
-    return has_capped;
+    return has_new_bound;
 }
 
 static void refute_boundedness(dde_prover *p) {
@@ -72,10 +72,11 @@ static bool find_bounds(dde_prover *p) {
               "Each bound holds for every solution from some time on, and is used from then on.");
     const bool is_refuted = truth_of(p, DDE_GLOBALLY_STABLE) == DDE_DISPROVED;
     bool converges = false;
-    cap_all(p);
+    bound_all_above(p);
     do {
-        converges = dde_squeeze(p, &p->known, is_refuted ? NULL : dde_show_contraction, p->core);
-    } while (!converges && cap_all(p));
+        converges =
+            dde_iterate_bounds(p, &p->known, is_refuted ? NULL : dde_show_contraction, p->core);
+    } while (!converges && bound_all_above(p));
     p->result.n_lines = p->result.n_lines == start + 2 ? start : p->result.n_lines;
     return converges;
 }
@@ -112,7 +113,7 @@ static void seek_convergence(dde_prover *p) {
     /* A passive state follows its inputs to a limit only if they are continuous there. */
     DDE_EACH(i, p->all & ~p->core) {
         const dde_reads reads = dde_sum_reads(p->e, p->rates[i]);
-        converges &= !reads.time && !reads.jumps && dde_sum_is_closed(p->e, p->rates[i]);
+        converges &= !reads.time && !reads.jumps && dde_is_locally_bounded(p->e, p->rates[i]);
     }
     if (converges) {
         name_attractor(p);

@@ -1,6 +1,13 @@
-/* One attempt at the theorems, and its stages. Floating point only proposes weights and levels; a
- * stage records a fact when interval arithmetic has confirmed the hypotheses of its lemma. The
- * lemmas are stated in lemmas.c. */
+/* One attempt at the theorems, and its stages, which prove.c calls in this order:
+ *
+ *   1. The equations are multiplied out (terms.h), and a model outside the lemmas is refused.
+ *   2. Solutions stay positive, and do not blow up. Counterexamples are sought.
+ *   3. Each state gets an upper bound for the long run, and the bounds then improve each other.
+ *   4. The species persist, one after another.
+ *   5. Solutions converge, by the fluctuation lemma or by Volterra's functional.
+ *
+ * Floating point only proposes weights and levels. A stage records a fact when interval
+ * arithmetic has confirmed the hypotheses of its lemma, as stated in lemmas.c. */
 #ifndef DDE_PROVE_PROVER_H
 #define DDE_PROVE_PROVER_H
 
@@ -15,7 +22,7 @@
 
 /* What holds for every positive solution from some time on. */
 typedef struct {
-    dde_interval ranges[DDE_MOST_PROVED]; /* with room to spare at each positive, finite end */
+    dde_interval ranges[DDE_MOST_PROVED]; /* strict at each positive, finite end */
     dde_set persists;                     /* above a level that is the same for all solutions */
     dde_set dies;                         /* tends to 0 */
     bool is_supposed;                     /* it rests on a supposition that is to be refuted */
@@ -39,10 +46,11 @@ typedef struct {
     dde_expansion *e;
     dde_meter meter;
     bool is_covered, ran_out;
-    /* Then no lag has a known length, and a chain's equations are known only up to its rate. */
+    /* In the attempt for all delays no lag has a known length, and the equations of an Erlang
+     * chain are known only up to its rate. */
     bool is_for_all_delays;
     const dde_interval *params;
-    dde_interval *ages;   /* that each lag reads */
+    dde_interval *ages;   /* the range of ages that each lag reads */
     dde_mean_form *means; /* for each lag that is one */
     bool has_fixed_lags, has_time;
     dde_equilibria equilibria;     /* as found in floating point */
@@ -51,7 +59,7 @@ typedef struct {
     dde_set all, algebraic;
     dde_set core;     /* all but the passive states, which may be negative and feed no other */
     dde_set positive; /* the states that cannot reach 0 */
-    dde_set floors[DDE_MOST_PROVED]; /* those that must stay off 0 to bound a state's loss rate */
+    dde_set supports[DDE_MOST_PROVED]; /* the states that must stay off 0 to bound its loss rate */
     int n_species;
     dde_set *species; /* the groups that may persist or die out together */
 
@@ -152,7 +160,9 @@ const char *dde_refute_at_other_delays(dde_prover *p);
 /* The equations again, with their constants as atoms. NULL if that fails. */
 dde_terms_sum *dde_symbolic_rates(dde_prover *p, dde_symbols symbols, dde_expansion *e);
 
-/* Whether a term is a function of the present, moved back or averaged in a way that is fixed. */
+/* Whether a term is G(t - lag) for a function G of the present states and a constant lag, or is
+ * a mean of one state over the past. Then it differs from G(t) by the derivative of an integral,
+ * so a functional that includes that integral may treat it as G(t). */
 bool dde_is_shifted(const dde_expansion *e, const dde_power_product *term);
 
 /* That function of the present if there is one, and else the term itself. */
@@ -165,32 +175,33 @@ bool dde_show_existence(dde_prover *p);
 /* The states of `among` that the gains of a state read, directly or not, and the state itself. */
 dde_set dde_sources_of(dde_prover *p, int state, dde_set among);
 
-/* comparison.c */
-bool dde_cap_by_comparison(dde_prover *p, dde_known *known, int state);
-bool dde_floor_by_inflow(dde_prover *p, dde_known *known, int state);
-double dde_tighten(dde_prover *p, dde_known *known, int state); /* gives the share gained */
+/* comparison.c. The first two find a first bound, and the third improves both bounds. */
+bool dde_bound_by_comparison(dde_prover *p, dde_known *known, int state);
+bool dde_bound_below_by_inflow(dde_prover *p, dde_known *known, int state);
+double dde_tighten(dde_prover *p, dde_known *known, int state); /* the share of the range cut */
 
-/* Sets a state now to `now` in the box, and narrows its past to what that allows. */
-void dde_pin_state(dde_prover *p, const dde_known *known, int state, dde_interval growth,
-                   dde_interval now, dde_box *box);
+/* Sets a state's present value in the box to `now`, and narrows its past values to what the
+ * memory lemma allows, given that x'/x lies within `growth`. */
+void dde_fix_present(dde_prover *p, const dde_known *known, int state, dde_interval growth,
+                     dde_interval now, dde_box *box);
 dde_interval dde_growth_range(dde_prover *p, const dde_known *known, int state);
 
 /* Other first upper bounds. */
-bool dde_cap_by_total(dde_prover *p, int state);
-bool dde_cap_by_starvation(dde_prover *p, int state);
+bool dde_bound_by_total(dde_prover *p, int state);
+bool dde_bound_by_starvation(dde_prover *p, int state);
 bool dde_show_total_never_grows(dde_prover *p);
 
 void dde_find_species(dde_prover *p);
 
-/* linear.c. The first two write the linear bounds on a group, and leave the conclusion unsaid. */
+/* linear.c. The first two write the linear bounds on a group; the caller draws the conclusion. */
 bool dde_show_decay(dde_prover *p, const dde_known *known, dde_set group);
 bool dde_show_growth(dde_prover *p, const dde_known *known, dde_set group);
-bool dde_cap_by_crowding(dde_prover *p, dde_known *known, dde_set group);
-bool dde_floor_by_growth(dde_prover *p, dde_known *known, dde_set group);
+bool dde_bound_by_crowding(dde_prover *p, dde_known *known, dde_set group);
+bool dde_bound_below_by_growth(dde_prover *p, dde_known *known, dde_set group);
 
-/* squeeze.c: improves the bounds until `is_enough`, which may be NULL, or until they stall. */
+/* iteration.c: improves the bounds until `is_enough`, which may be NULL, or until they stall. */
 typedef bool dde_goal_fn(dde_prover *p, const dde_known *known, dde_set group);
-bool dde_squeeze(dde_prover *p, dde_known *known, dde_goal_fn *is_enough, dde_set group);
+bool dde_iterate_bounds(dde_prover *p, dde_known *known, dde_goal_fn *is_enough, dde_set group);
 
 void dde_show_permanence(dde_prover *p);
 bool dde_show_rising_average(dde_prover *p, const dde_known *known, dde_set group);

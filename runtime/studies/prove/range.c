@@ -1,13 +1,19 @@
-/* Interval arithmetic (Moore, 1966) on boxes that reach to 0 and infinity. There the natural
- * extension of x/(1 + x) is unbounded. So a sum is also written as each of its terms times the
- * rest, here x/(x (1/x + 1)), powers cancel before they are bounded, and the results are
- * intersected. */
+/* Bounds on terms by interval arithmetic (Moore, 1966), over boxes that reach to 0 and infinity.
+ *
+ * There the natural extension is too coarse: it bounds x/(1 + x) by infinity. So a sum within a
+ * term is also written as each of its own terms times the rest, here 1 + x = x (1/x + 1). The
+ * powers of x then cancel before anything is bounded, and 1/(1/x + 1) lies in [0, 1]. Every such
+ * form gives a valid bound, and the result is their intersection. The products x^p exp(-c x) and
+ * x^p log(c x) are bounded by their known extremes. */
 #include "studies/prove/range.h"
 
 #include "base/core/meter.h"
 
 /* The work of bounding one factor of a term. */
 static const double FACTOR_WORK = 50;
+
+/* A little below e, so that -1/(e p c^p) is bounded from the safe side. */
+static const double BELOW_E = 2.718;
 
 enum {
     MOST_SPLIT_FACTORS = 3
@@ -18,19 +24,21 @@ static const dde_interval ANY = {-INFINITY, INFINITY, false};
 typedef struct {
     dde_expansion *e;
     const dde_interval *box;
-    dde_set capped, floored; /* see dde_term_order() */
+    dde_set below_infinity, above_zero; /* see dde_term_order() */
 } region;
 
-static dde_interval sane(dde_interval a) {
+/* An undefined or infinite result says nothing. Gaps are dropped, since expand.c has shown that
+ * every operation is defined. */
+static dde_interval or_unbounded(dde_interval a) {
     return dde_is_empty(a) || dde_is_pole(a) ? ANY : dde_between(a.lo, a.hi);
 }
 
 static dde_interval call(dde_op op, dde_interval a, dde_interval b) {
-    return sane(dde_interval_apply(op, &a, &b, &b));
+    return or_unbounded(dde_interval_apply(op, &a, &b, &b));
 }
 
 static dde_interval raised(dde_interval a, double power) {
-    return power == 1 ? a : sane(dde_interval_power(a, power));
+    return power == 1 ? a : or_unbounded(dde_interval_power(a, power));
 }
 
 /* The operands of a call, and then its value. */
@@ -39,12 +47,13 @@ static void call_ranges(dde_expansion *e, const dde_atom *atom, const dde_interv
     for (int k = 0; k < 3; k++) {
         at[k] = dde_sum_range(e, atom->operands[k], box);
     }
-    at[DDE_VALUE] = sane(dde_interval_apply(atom->op, at, at + 1, at + 2));
+    at[DDE_VALUE] = or_unbounded(dde_interval_apply(atom->op, at, at + 1, at + 2));
 }
 
 static dde_interval call_slope(dde_op op, int operand, const dde_interval at[4]) {
     const dde_rule *rule = dde_operations[op].slopes[operand];
-    return sane(dde_rule_interval(rule, (const dde_interval *[]){at, at + 1, at + 2, at + 3}));
+    return or_unbounded(
+        dde_rule_interval(rule, (const dde_interval *[]){at, at + 1, at + 2, at + 3}));
 }
 
 dde_interval dde_atom_range(dde_expansion *e, int atom, const dde_interval *box) {
@@ -67,28 +76,31 @@ dde_interval dde_atom_range(dde_expansion *e, int atom, const dde_interval *box)
     }
 }
 
-static dde_interval hump_at(dde_interval x, dde_interval p, dde_interval c) {
+static dde_interval ricker_at(dde_interval x, dde_interval p, dde_interval c) {
     return dde_interval_mul(call(DDE_OP_POW, x, p), call(DDE_OP_EXP, dde_interval_mul(c, x), x));
 }
 
 /* x^p exp(c x) with p > 0 > c rises to its peak at -p/c, and then falls. */
-static dde_interval hump(dde_interval x, dde_interval p, dde_interval c) {
+static dde_interval ricker_range(dde_interval x, dde_interval p, dde_interval c) {
     const dde_interval peak = dde_interval_div(p, dde_interval_neg(c));
-    const dde_interval first = hump_at(dde_exactly(x.lo), p, c);
-    const dde_interval last = isinf(x.hi) ? dde_exactly(0) : hump_at(dde_exactly(x.hi), p, c);
+    const dde_interval first = ricker_at(dde_exactly(x.lo), p, c);
+    const dde_interval last = isinf(x.hi) ? dde_exactly(0) : ricker_at(dde_exactly(x.hi), p, c);
     const dde_interval ends = dde_hull(first, last);
-    return dde_is_empty(dde_meet(x, peak)) ? ends : dde_hull(ends, hump_at(peak, p, c));
+    return dde_is_empty(dde_meet(x, peak)) ? ends : dde_hull(ends, ricker_at(peak, p, c));
 }
 
-static dde_interval clamped(dde_interval a) {
+/* Stands for a bounded range of which only the signs are known. */
+static dde_interval signs_of(dde_interval a) {
     return dde_between(a.lo < 0 ? -1 : 0, a.hi > 0);
 }
 
-static bool is_tamed(const region *r, const dde_atom *atom, bool is_numerator) {
+/* Whether a factor is bounded, given only that some states are bounded above or away from 0. */
+static bool is_bounded_factor(const region *r, const dde_atom *atom, bool is_numerator) {
     const bool needs_cap = atom->kind != DDE_ATOM_SLOT || is_numerator;
-    return (r->capped | r->floored) && !atom->reads.time &&
-           (!needs_cap || dde_within(atom->reads.states, r->capped)) &&
-           ((is_numerator && atom->is_closed) || dde_within(atom->reads.states, r->floored));
+    return (r->below_infinity | r->above_zero) && !atom->reads.time &&
+           (!needs_cap || dde_within(atom->reads.states, r->below_infinity)) &&
+           ((is_numerator && atom->is_locally_bounded) ||
+            dde_within(atom->reads.states, r->above_zero));
 }
 
 /* Factor k, a slot x, together with the later ones that are x^p, exp(c x) or log(c x). */
@@ -107,7 +119,7 @@ static dde_interval slot_factor(const region *r, const dde_power_product *term, 
             partner = m;
         }
     }
-    if (!dde_has_zero(p) && is_tamed(r, &r->e->atoms[slot], p.lo > 0)) {
+    if (!dde_has_zero(p) && is_bounded_factor(r, &r->e->atoms[slot], p.lo > 0)) {
         return dde_between(0, 1);
     }
     const dde_interval x = r->box[slot];
@@ -118,11 +130,11 @@ static dde_interval slot_factor(const region *r, const dde_power_product *term, 
     }
     is_used[partner] = true;
     if (other->op == DDE_OP_EXP) {
-        return hump(x, p, other->constant);
+        return ricker_range(x, p, other->constant);
     }
-    /* x^p log(c x) >= -1/(e p c^p), and 2.718 is below e. */
+    /* x^p log(c x) >= -1/(e p c^p) */
     const dde_interval scale = dde_interval_mul(p, call(DDE_OP_POW, other->constant, p));
-    const double least = dde_interval_div(dde_exactly(-1 / 2.718), scale).lo;
+    const double least = dde_interval_div(dde_exactly(-1 / BELOW_E), scale).lo;
     const dde_interval logarithm = dde_atom_range(r->e, term->factors[partner].atom, r->box);
     return dde_meet(dde_interval_mul(power, logarithm), dde_between(least, INFINITY));
 }
@@ -133,11 +145,11 @@ static dde_interval other_factor(const region *r, dde_power factor) {
     range.lo = atom->sign > 0 ? fmax(range.lo, 0) : range.lo;
     range.hi = atom->sign < 0 ? fmin(range.hi, 0) : range.hi;
     if (atom->op == DDE_OP_LOG && atom->base != DDE_NONE && factor.power == 1 &&
-        dde_within(atom->reads.states, r->capped)) {
+        dde_within(atom->reads.states, r->below_infinity)) {
         range.hi = fmax(range.lo, 1);
     }
     range = raised(range, factor.power);
-    return is_tamed(r, atom, factor.power > 0) ? clamped(range) : range;
+    return is_bounded_factor(r, atom, factor.power > 0) ? signs_of(range) : range;
 }
 
 static dde_interval natural_range(const region *r, const dde_power_product *term) {
@@ -151,7 +163,8 @@ static dde_interval natural_range(const region *r, const dde_power_product *term
             range = dde_interval_mul(range, other_factor(r, term->factors[k]));
         }
     }
-    return sane(r->capped | r->floored ? dde_hull(range, dde_exactly(0)) : range);
+    return or_unbounded(r->below_infinity | r->above_zero ? dde_hull(range, dde_exactly(0))
+                                                          : range);
 }
 
 /* For a function f with f(0) = 0, f(u) = u f'(v) for some v between 0 and u. */
@@ -163,14 +176,15 @@ static dde_interval rest_range(const region *r, const dde_atom *atom, const dde_
     if (dde_is_homogeneous(atom->op)) {
         const dde_interval second = dde_sum_range(r->e, split->rests[1], r->box);
         const dde_interval third = dde_sum_range(r->e, split->rests[2], r->box);
-        return sane(dde_interval_apply(atom->op, &rest, &second, &third));
+        return or_unbounded(dde_interval_apply(atom->op, &rest, &second, &third));
     }
     dde_interval at[4] = {dde_hull(dde_sum_range(r->e, atom->operands[0], r->box), dde_exactly(0))};
     at[DDE_VALUE] = call(atom->op, at[0], at[0]);
     return dde_interval_mul(rest, call_slope(atom->op, 0, at));
 }
 
-/* Splits each atom below `limit` in every way. The atoms of a lead are earlier than its own. */
+/* Tries each way to write the atoms before `limit` as lead*rest. The atoms in a lead come before
+ * the atom that it is taken from, so the recursion ends. */
 static dde_interval split_range(const region *r, const dde_power_product *term, int limit,
                                 int depth) {
     int k = term->count - 1;
@@ -192,10 +206,10 @@ static dde_interval split_range(const region *r, const dde_power_product *term, 
                 dde_term_product(r->e, &others, &atom->splits[j].lead, factor.power);
             const dde_interval rest = raised(rest_range(r, atom, &atom->splits[j]), factor.power);
             const dde_interval lead = split_range(r, &led, factor.atom, depth + 1);
-            range = dde_meet(range, sane(dde_interval_mul(lead, rest)));
+            range = dde_meet(range, or_unbounded(dde_interval_mul(lead, rest)));
         }
     }
-    return sane(range);
+    return or_unbounded(range);
 }
 
 dde_interval dde_term_range(dde_expansion *e, const dde_power_product *term,
@@ -204,8 +218,8 @@ dde_interval dde_term_range(dde_expansion *e, const dde_power_product *term,
 }
 
 dde_interval dde_term_order(dde_expansion *e, const dde_power_product *term,
-                            const dde_interval *box, dde_set capped, dde_set floored) {
-    return split_range(&(region){e, box, capped, floored}, term, e->n_atoms, 0);
+                            const dde_interval *box, dde_set below_infinity, dde_set above_zero) {
+    return split_range(&(region){e, box, below_infinity, above_zero}, term, e->n_atoms, 0);
 }
 
 dde_interval dde_sum_range(dde_expansion *e, dde_terms_sum sum, const dde_interval *box) {
@@ -213,7 +227,7 @@ dde_interval dde_sum_range(dde_expansion *e, dde_terms_sum sum, const dde_interv
     for (int k = 1; k < sum.count; k++) {
         range = dde_interval_add(range, dde_term_range(e, &sum.items[k], box));
     }
-    return sane(range);
+    return or_unbounded(range);
 }
 
 static int term_sign(const dde_expansion *e, const dde_power_product *term) {
@@ -237,13 +251,13 @@ int dde_sum_sign(dde_expansion *e, dde_terms_sum sum) {
     return range.lo > 0 || (has[2] && !can_fall) ? 1 : -(range.hi < 0 || (has[0] && !can_rise));
 }
 
-bool dde_sum_is_closed(dde_expansion *e, dde_terms_sum sum) {
+bool dde_is_locally_bounded(dde_expansion *e, dde_terms_sum sum) {
     bool closed = true;
     DDE_EACH_TERM(term, sum) {
         for (int m = 0; m < term->count; m++) {
             const dde_power factor = term->factors[m];
             closed &=
-                e->atoms[factor.atom].is_closed &&
+                e->atoms[factor.atom].is_locally_bounded &&
                 (factor.power > 0 || !dde_has_zero(dde_atom_range(e, factor.atom, e->orthant)));
         }
     }
@@ -291,5 +305,5 @@ dde_interval dde_sum_slope(dde_expansion *e, dde_terms_sum sum, int slot, const 
             }
         }
     }
-    return sane(slope);
+    return or_unbounded(slope);
 }

@@ -10,15 +10,15 @@ dde_interval dde_term_range(dde_expansion *e, const dde_power_product *term,
                             const dde_interval *box);
 dde_interval dde_sum_range(dde_expansion *e, dde_terms_sum sum, const dde_interval *box);
 
-/* As an atom's `sign` and `is_closed`. */
+/* As an atom's `sign` and `is_locally_bounded`. */
 int dde_sum_sign(dde_expansion *e, dde_terms_sum sum);
-bool dde_sum_is_closed(dde_expansion *e, dde_terms_sum sum);
+bool dde_is_locally_bounded(dde_expansion *e, dde_terms_sum sum);
 
-/* For states of which the `capped` have some upper bound and the `floored` some positive lower
- * bound, whatever those are. Only the signs of the ends, and whether they are finite, mean
- * anything. */
+/* Like dde_term_range(), where the states in `below_infinity` have some upper bound and those in
+ * `above_zero` some positive lower bound, but the numbers are not known. Only the signs of the
+ * result's ends, and whether they are finite, mean anything. */
 dde_interval dde_term_order(dde_expansion *e, const dde_power_product *term,
-                            const dde_interval *box, dde_set capped, dde_set floored);
+                            const dde_interval *box, dde_set below_infinity, dde_set above_zero);
 
 /* The derivative in one slot; unbounded where the sum may jump. */
 dde_interval dde_sum_slope(dde_expansion *e, dde_terms_sum sum, int slot, const dde_interval *box);

@@ -1,5 +1,9 @@
-/* Confirms a characteristic root, as a zero of Delta(z) v = 0 with one entry of v held at 1, in
- * rectangular complex intervals. */
+/* Confirms an unstable characteristic root z, by Krawczyk's test on Delta(z) v = 0.
+ *
+ * One entry of v is held at 1, and z takes its place among the unknowns. Complex numbers are
+ * bounded by rectangles, so the system is real and twice the size. The symbols of the lags are
+ * written again here, in intervals: this is a check on rest/spectrum, and shares no formula with
+ * it. */
 #include "studies/prove/prover.h"
 
 #include "base/linalg/dense.h"

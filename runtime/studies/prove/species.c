@@ -1,5 +1,10 @@
-/* The species of a model are its minimal siphons (Angeli, De Leenheer and Sontag, 2007): the least
- * sets of states in which every gain of a member has a member as a factor. */
+/* Finds the groups of states that persist or die out together, such as the stages of one
+ * species.
+ *
+ * These are the minimal siphons of the reaction network (Angeli, De Leenheer and Sontag, 2007):
+ * the least sets in which every gain of a member has a member as a factor, so that a set which
+ * is absent stays absent. The search starts from each state. While some member has a gain from
+ * outside, it branches on which factor of that gain to add. */
 #include "studies/prove/prover.h"
 
 /* For the whole search, and for one look at a gain. A species that is missed only loses a proof. */

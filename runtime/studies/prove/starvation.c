@@ -1,14 +1,18 @@
-/* A bound on a consumer whose gain matches no loss of its food, as when only the food is delayed.
- * While the consumer is above some level its food falls, and once the food is scarce it falls too.
- * That takes a bounded time, in which it grows at a bounded rate. */
+/* An upper bound on a consumer whose gain matches no loss of its food, as in y' = y (x(t - lag)
+ * - d). No weighted sum of the states cancels such a gain.
+ *
+ * While the consumer is above some level, its food falls at a known rate. Once the food is
+ * scarce, the consumer falls too. That takes a bounded time, in which the consumer grows at a
+ * bounded rate, so it overshoots the level by a bounded factor. A grid of the two levels is
+ * searched for the least such bound. */
 #include "studies/prove/prover.h"
 
-/* The levels tried lie on ladders with this ratio, the consumer's from this share of its unit. */
-static const double RUNG = 2, LOWEST = 1e-6;
+/* The levels tried have this ratio, and the consumer's start from this share of its unit. */
+static const double LEVEL_RATIO = 2, LOWEST = 1e-6;
 
 enum {
-    SCARCITIES = 30,
-    LEVELS = 80
+    FOOD_LEVELS = 30,
+    CONSUMER_LEVELS = 80
 };
 
 typedef struct {
@@ -16,21 +20,21 @@ typedef struct {
     double rise, lag;           /* the consumer's greatest growth rate, and the longest lag */
     double level, scarce, fall; /* above the level, food beyond `scarce` falls at this rate */
     double bound;
-} famine;
+} starvation;
 
-static dde_box box_in(const dde_prover *p, const famine *f, dde_interval food) {
+static dde_box box_in(const dde_prover *p, const starvation *f, dde_interval food) {
     dde_known known = p->known;
     known.ranges[f->consumer] = dde_between(f->level, INFINITY);
     known.ranges[f->food] = food;
     return dde_box_of(p, known.ranges);
 }
 
-static bool starves(dde_prover *p, const famine *f) {
+static bool starves(dde_prover *p, const starvation *f) {
     const dde_box box = box_in(p, f, dde_between(0, f->scarce));
     return dde_sum_keeps(p->e, p->growth[f->consumer], -1, box.slots);
 }
 
-static double bound_of(dde_prover *p, famine *f) {
+static double bound_of(dde_prover *p, starvation *f) {
     const dde_interval food = p->known.ranges[f->food];
     dde_box box = box_in(p, f, food);
     box.slots[f->food].lo = dde_rounded(f->scarce, -1);
@@ -46,11 +50,11 @@ static double bound_of(dde_prover *p, famine *f) {
     return dde_rounded(f->level * dde_interval_of(DDE_OP_EXP, growth).hi, 1);
 }
 
-static void try_food(dde_prover *p, famine f, famine *best) {
-    for (int m = 0; m < LEVELS && !dde_is_spent(p); m++) {
-        f.level = dde_rounded(LOWEST * dde_unit(p, f.consumer) * pow(RUNG, m), 0);
-        for (int k = 1; f.level < best->bound && k <= SCARCITIES; k++) {
-            f.scarce = dde_rounded(p->known.ranges[f.food].hi * pow(RUNG, -k), 0);
+static void try_food(dde_prover *p, starvation f, starvation *best) {
+    for (int m = 0; m < CONSUMER_LEVELS && !dde_is_spent(p); m++) {
+        f.level = dde_rounded(LOWEST * dde_unit(p, f.consumer) * pow(LEVEL_RATIO, m), 0);
+        for (int k = 1; f.level < best->bound && k <= FOOD_LEVELS; k++) {
+            f.scarce = dde_rounded(p->known.ranges[f.food].hi * pow(LEVEL_RATIO, -k), 0);
             if (starves(p, &f)) {
                 f.bound = bound_of(p, &f);
                 *best = f.bound < best->bound ? f : *best;
@@ -60,7 +64,7 @@ static void try_food(dde_prover *p, famine f, famine *best) {
     }
 }
 
-static void write_famine(dde_prover *p, const famine *f) {
+static void write_starvation(dde_prover *p, const starvation *f) {
     const char *y = dde_name(p, f->consumer), *x = dde_name(p, f->food);
     dde_argue(
         p,
@@ -72,8 +76,8 @@ static void write_famine(dde_prover *p, const famine *f) {
                 f->rise, f->lag, p->known.ranges[f->food].hi, f->scarce, f->fall, f->bound);
 }
 
-bool dde_cap_by_starvation(dde_prover *p, int state) {
-    famine start = {.consumer = state, .bound = INFINITY};
+bool dde_bound_by_starvation(dde_prover *p, int state) {
+    starvation start = {.consumer = state, .bound = INFINITY};
     start.rise = fmax(dde_rounded(dde_growth_range(p, &p->known, state).hi, 1), 0);
     for (int k = 1; k < p->model->n_lags; k++) {
         start.lag = fmax(start.lag, dde_rounded(p->ages[k].hi, 1));
@@ -81,7 +85,7 @@ bool dde_cap_by_starvation(dde_prover *p, int state) {
     if (isinf(start.rise) || isinf(start.lag)) {
         return false;
     }
-    famine best = start;
+    starvation best = start;
     const dde_set foods = dde_sum_reads(p->e, p->rates[state]).states & p->core & ~p->algebraic;
     DDE_EACH(i, foods) {
         start.food = i;
@@ -90,7 +94,7 @@ bool dde_cap_by_starvation(dde_prover *p, int state) {
         }
     }
     if (isfinite(best.bound)) {
-        write_famine(p, &best);
+        write_starvation(p, &best);
         p->known.ranges[state].hi = best.bound;
     }
     return isfinite(best.bound);

@@ -1,4 +1,6 @@
-/* The algebra of terms, and what is known of each atom. */
+/* The algebra of terms, and the properties of each atom. An atom's sign, what it reads and
+ * whether it is locally bounded are worked out once, from those of its operands, when it is
+ * first met. */
 #include "studies/prove/range.h"
 
 #include <string.h>
@@ -135,7 +137,7 @@ dde_reads dde_sum_reads(const dde_expansion *e, dde_terms_sum sum) {
     return reads;
 }
 
-/* These are 0 at 0 and rise, so each is its operand times a mean of its slope. */
+/* These increase and have f(0) = 0. So f(u) has the sign of u, and is u times a mean of f'. */
 static bool keeps_sign(dde_op op) {
     return op == DDE_OP_EXPM1 || op == DDE_OP_LOG1P || op == DDE_OP_TANH || op == DDE_OP_ATAN ||
            op == DDE_OP_ERF || op == DDE_OP_SINH;
@@ -209,10 +211,10 @@ static bool is_uniform(dde_expansion *e, int index) {
     return uniform;
 }
 
-static bool is_closed(dde_expansion *e, const dde_atom *atom) {
+static bool is_locally_bounded(dde_expansion *e, const dde_atom *atom) {
     bool closed = atom->kind != DDE_ATOM_POWER || atom->constant.lo > 0;
     for (int k = 0; k < 3; k++) {
-        closed &= dde_sum_is_closed(e, atom->operands[k]);
+        closed &= dde_is_locally_bounded(e, atom->operands[k]);
     }
     const bool has_pole = atom->op == DDE_OP_LOG || atom->op == DDE_OP_POW;
     return closed && (!has_pole || dde_sum_range(e, atom->operands[0], e->orthant).lo > 0);
@@ -232,7 +234,7 @@ int dde_intern_atom(dde_expansion *e, dde_atom atom) {
     }
     atom.reads.jumps |=
         atom.kind == DDE_ATOM_CALL && (dde_op_only_jumps(atom.op) || atom.op == DDE_OP_SELECT);
-    atom.is_closed = is_closed(e, &atom);
+    atom.is_locally_bounded = is_locally_bounded(e, &atom);
     find_splits(e, &atom);
     DDE_APPEND(e->pool, e->atoms, e->n_atoms, atom);
     if (e->pool->failed) {

@@ -1,5 +1,12 @@
-/* The equations multiplied out: sums of terms, each an enclosed coefficient times powers of atoms.
- * Everything here is about positive states, so a range from 0 does not include 0. */
+/* The equations multiplied out into sums of terms, on which every step of a proof works.
+ *
+ * A term is a coefficient, which is an interval, times powers of atoms. An atom is whatever
+ * cannot be multiplied out further: a slot, the time, a sum in a denominator, or the call of a
+ * function. Thus r*x*(1 - x/K) - a*x*y/(1 + h*x) has three terms in the atoms x, y and (1 +
+ * h*x). Equal atoms have one index, so like terms can be recognised, and a gain in one equation
+ * can be matched with the loss in another.
+ *
+ * Everything here is about positive states, so a range that starts at 0 does not include 0. */
 #ifndef DDE_PROVE_TERMS_H
 #define DDE_PROVE_TERMS_H
 
@@ -79,13 +86,14 @@ typedef struct {
     bool time, jumps;
 } dde_reads;
 
-/* An atom as a product of positive atoms, times a rest that stays bounded where it does not. */
+/* An atom written as lead*rest, where the lead is a product of positive atoms. The rest can be
+ * bounded where the atom is not: 1 + x = x*(1/x + 1) for large x. See range.c. */
 typedef struct {
     dde_power_product lead;
     dde_terms_sum rests[3]; /* the operands over the lead */
 } dde_atom_split;
 
-/* A positive factor of the values that these choose between is a factor of the result. */
+/* Whether f(c a, c b) = c f(a, b) for every c > 0. The condition of an `if` is not scaled. */
 static inline bool dde_is_homogeneous(dde_op op) {
     return op == DDE_OP_MIN || op == DDE_OP_MAX || op == DDE_OP_ABS || op == DDE_OP_SELECT;
 }
@@ -96,11 +104,11 @@ typedef struct {
     dde_terms_sum operands[3];
     int base;              /* the slot x of x^p, exp(c x) or log(c x); else DDE_NONE */
     dde_interval constant; /* that p or c, or the value of a constant */
-    int id, shape;         /* in the builder: as it is, and with every slot read at lag 0 */
+    int id, shape;         /* its term in the builder, and that with all lags set to 0 */
     dde_reads reads;
     int sign; /* 1 or -1 if it stays off 0 on compact sets of positive states and times; else 0 */
-    bool is_uniform; /* on such sets of states its size and that sign have bounds for all time */
-    bool is_closed;  /* bounded on bounded sets, even as states tend to 0 */
+    bool is_uniform;         /* on compact sets of states, those bounds hold uniformly in time */
+    bool is_locally_bounded; /* bounded on bounded sets, even as states tend to 0 */
     int n_splits;
     dde_atom_split *splits;
 } dde_atom;

@@ -1,5 +1,10 @@
-/* An upper bound from a weighted, time-shifted sum V with V' + decay*V <= C. For each decay rate a
- * linear programme proposes the weights that make C least, judged at samples of each state. */
+/* An upper bound on a state from a weighted sum V of states, such as the total biomass.
+ *
+ * A predator's gain is its prey's loss, so with the right weights the two cancel in V'. If what
+ * remains gives V' + decay*V <= C, then V ends below C/decay, and so does each state times its
+ * weight. total_terms.c sorts the terms of V'. Here, for each of several decay rates, a linear
+ * programme proposes the weights that make C least, judged at sample values of each state.
+ * Interval arithmetic then gives the true C for those weights. */
 #include "studies/prove/total.h"
 
 #include "studies/prove/weights.h"
@@ -13,7 +18,7 @@ static const double JUST_BELOW = 0.999;
 /* A proposed weight below this, in its unit, is the programme's 0. */
 static const double NO_WEIGHT = 1e-12;
 
-/* C may be negative, but V is not, so this is as good as any lower bound on a block. */
+/* The programme needs a lower limit on the bound of each block. Any very low one will do. */
 static const double LEAST_BLOCK = -1e9;
 
 enum {
@@ -43,6 +48,7 @@ static double term_unit(const dde_total *total) {
     return total->p->e->units.rate * dde_unit(total->p, total->target);
 }
 
+/* exp(decay*age), by which an integral over the lag enlarges a delayed gain. */
 static dde_interval ageing(double decay, double age) {
     const dde_interval exponent = dde_interval_mul(dde_as_printed(decay), dde_exactly(age));
     return age == 0 ? dde_exactly(1) : dde_interval_of(DDE_OP_EXP, exponent);
@@ -275,7 +281,7 @@ static void write_total(const dde_total *total, const choice *c) {
               dde_name(p, total->target), c->bound);
 }
 
-bool dde_cap_by_total(dde_prover *p, int state) {
+bool dde_bound_by_total(dde_prover *p, int state) {
     const bool has_own_rate = !dde_in(p->algebraic, state) && !dde_has_free_rate(p, state);
     for (int kind = 0; has_own_rate && kind < (p->is_for_all_delays ? 1 : 2); kind++) {
         dde_total total = dde_lay_out_total(p, state, kind == 1);

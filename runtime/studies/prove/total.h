@@ -4,8 +4,9 @@
 
 #include "studies/prove/prover.h"
 
-/* A time: that of an earlier place, seen through one lag. Place 0 is the present. A lag of
- * n_lags + z is the exponential mean that state z of a chain takes of its input. */
+/* A place is a time at which V reads a state. Place 0 is the present, and each other lies one
+ * lag before the place `from`. The lag n_lags + z stands for the exponential mean that state z
+ * of an Erlang chain takes of its input. */
 typedef struct {
     int from, lag;
 } dde_place;
@@ -15,12 +16,13 @@ typedef struct {
     int place, state;
 } dde_block;
 
-/* Any other term. It is dropped if the weights make it a net loss, and must else be bounded. */
+/* A term that reads several states or times, such as x*y, with its copies in all the equations.
+ * It is dropped if the weights make it a net loss, and must otherwise be bounded. */
 typedef struct {
     int place;
     dde_power_product unit;
-    double most;     /* above the unit; may be infinite */
-    int block, slot; /* if so, the unit is at most `rate` times this slot; or DDE_NONE */
+    double most;     /* an upper bound on `unit`, which may be infinite */
+    int block, slot; /* if it is: `unit` <= rate*slot, counted in this block; or DDE_NONE */
     double rate, age;
 } dde_flow;
 
@@ -34,7 +36,7 @@ typedef struct {
 
 typedef struct {
     dde_prover *p;
-    bool has_integrals; /* in place of shifts */
+    bool has_integrals; /* delayed gains are brought forward by integrals, not shifts */
     int target;
     dde_set members;
     int place_of[DDE_MOST_PROVED];

@@ -1,5 +1,9 @@
-/* Which states a sum takes in, at what times, and which of their terms can then cancel. A state
- * that a gain reads after a lag is taken that much earlier, so that its loss meets the gain. */
+/* Lays out the sum V of total.c: which states it takes in, and at what times.
+ *
+ * V starts with the state to be bounded, and takes in each state that a gain of a member reads.
+ * A delayed gain G(t - lag) can cancel a loss G(t) in one of two ways. Either V takes the source
+ * that much earlier, as in x(t - lag) + y(t), or V includes the integral of G over the last lag.
+ * The terms of V' are then gathered into the blocks and flows of total.h. */
 #include "studies/prove/total.h"
 
 #include "model/memory.h"

@@ -13,7 +13,7 @@ static const double TIME_WEIGHT = 1e-3;
 /* The weight that draws each unit to 1. It decides only where the equations have a symmetry. */
 static const double RIDGE = 1e-10;
 
-/* Of the logarithm of a unit, so that the ladders of levels stay within the doubles. */
+/* Of the logarithm of a unit, so that the levels that are tried stay within the doubles. */
 static const double FARTHEST = 200;
 
 enum {
@@ -40,7 +40,8 @@ static void add_multiple(log_size *sum, double factor, const log_size *more) {
     }
 }
 
-static void ask_for_one(balance *b, const log_size *size, double weight) {
+/* Asks, with this weight, that a size be 1. */
+static void add_condition(balance *b, const log_size *size, double weight) {
     for (int i = 0; i < N_PARTS; i++) {
         for (int j = 0; size->parts[i] != 0 && j < N_PARTS; j++) {
             b->normal[i][j] += weight * size->parts[i] * size->parts[j];
@@ -68,7 +69,7 @@ static bool equalise(balance *b, const dde_terms_sum *sums, int n_sums, log_size
         for (int k = 0; k < sum->count; k++) {
             if (term_size(b, &sum->items[k], &size)) {
                 add_multiple(&size, -1, mean);
-                ask_for_one(b, &size, count / (count + 1.0)); /* Welford's update */
+                add_condition(b, &size, count / (count + 1.0)); /* Welford's update */
                 add_multiple(mean, 1.0 / ++count, &size);
             }
         }
@@ -88,7 +89,7 @@ static void size_call(balance *b, const dde_atom *atom, log_size *size) {
         const double power = dde_sum_range(b->p->e, atom->operands[1], b->p->e->orthant).hi;
         add_multiple(size, isfinite(power) ? power : 0, &operand);
     } else if (equalise(b, atom->operands, 2, &operand) && dde_op_arity(atom->op) == 1) {
-        ask_for_one(b, &operand, atom->reads.states ? 1 : TIME_WEIGHT);
+        add_condition(b, &operand, atom->reads.states ? 1 : TIME_WEIGHT);
     }
 }
 
@@ -118,13 +119,13 @@ static void balance_model(balance *b) {
         if (equalise(b, &p->rates[i], 1, &size) && !dde_in(p->algebraic, i)) {
             size.parts[i] -= 1;
             size.parts[RATE] -= 1;
-            ask_for_one(b, &size, TIME_WEIGHT);
+            add_condition(b, &size, TIME_WEIGHT);
         }
     }
     for (int k = 1; k < p->model->n_lags; k++) {
         const log_size size = {.parts[RATE] = 1, .parts[CONSTANT] = log(p->ages[k].hi)};
         if (isfinite(size.parts[CONSTANT])) {
-            ask_for_one(b, &size, TIME_WEIGHT * TIME_WEIGHT);
+            add_condition(b, &size, TIME_WEIGHT * TIME_WEIGHT);
         }
     }
 }

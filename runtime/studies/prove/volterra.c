@@ -1,7 +1,11 @@
-/* Global stability by Volterra's functional (Goh, 1977; McCluskey, 2010). A linear programme
- * proposes the weights. Some coefficients of V' can then only be exactly 0, as round a cycle of
- * infection. Those conditions are solved in interval arithmetic, which shows that exact weights
- * exist. */
+/* Global stability by Volterra's functional (Goh, 1977; McCluskey, 2010).
+ *
+ * volterra.h writes V' as a sum of non-negative functions Phi, whose coefficients are linear in
+ * the weights of the states. So weights that make no coefficient positive solve a linear
+ * programme. Some coefficients can at best be exactly 0, as round a cycle of infection, and no
+ * rounded weights achieve that. These tight conditions are solved by Gaussian elimination in
+ * intervals, which shows that exact weights exist. The others are then confirmed to be negative
+ * for those. */
 #include "studies/prove/volterra.h"
 
 #include "base/linalg/vector.h"
@@ -319,7 +323,7 @@ static bool is_lyapunov(functional *f, bool pairs_products) {
     }
     write_layout(f);
     write_coefficients(f);
-    if (!dde_volterra_pins_all(&f->v, f->is_strict)) {
+    if (!dde_is_only_invariant(&f->v, f->is_strict)) {
         p->result.n_lines = start;
         return false;
     }

@@ -1,6 +1,6 @@
 /* The derivative of Volterra's functional, V = sum of c_i (x_i - x_i* - x_i* log(x_i/x_i*)), as a
  * sum of functions that are 0 at the equilibrium and positive elsewhere. With X = x/x*, a term
- * whose rate per head is r times its value at rest adds its flux times
+ * whose rate per capita is r times its value at rest adds its flux times
  *
  *     (X - 1)(r - 1) = Phi(X r) - Phi(X) - Phi(r),   where Phi(u) = u - 1 - log(u).
  *
@@ -52,10 +52,10 @@ typedef struct {
 } dde_volterra;
 
 /* Fills in all after `followers`. With `pairs_products`, a product that two equations share with
- * opposite signs counts as a transfer even if it is a rate per head in both. */
+ * opposite signs counts as a transfer even if it is a rate per capita in both. */
 bool dde_lay_out_volterra(dde_volterra *v, bool pairs_products);
 
 /* Whether V' = 0 holds only at the equilibrium, given the Phis that have a negative coefficient. */
-bool dde_volterra_pins_all(dde_volterra *v, const bool *is_strict);
+bool dde_is_only_invariant(dde_volterra *v, const bool *is_strict);
 
 #endif

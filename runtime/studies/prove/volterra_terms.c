@@ -1,4 +1,9 @@
-/* Sorts the terms for Volterra's functional, and applies LaSalle's invariance principle. */
+/* The terms of Volterra's functional, and LaSalle's invariance principle.
+ *
+ * The first half sorts each term of x'/x into a transfer between states, which gives three
+ * functions Phi, or a term that is bounded by its slopes. The second half shows that V' = 0 only
+ * at the equilibrium. It starts from the states whose Phi has a negative coefficient, which must
+ * be at rest on the limit set, and follows the equations to find that the others are too. */
 #include "studies/prove/volterra.h"
 
 #include "model/memory.h"
@@ -23,8 +28,8 @@ static dde_interval atom_elasticity(dde_prover *p, int index, int slot) {
     return hull;
 }
 
-/* d log(term)/d log(slot), exactly, since powers are. It is strictly inside a range that has width.
- */
+/* The elasticity d log(term)/d log(slot). No rounding enters, since the powers are exact. Where
+ * the range has width, the true value lies strictly inside it. */
 static dde_interval elasticity(dde_prover *p, const dde_power_product *term, int slot) {
     dde_interval sum = dde_exactly(0);
     for (int k = 0; k < term->count; k++) {
@@ -63,34 +68,35 @@ static void add_phi(dde_volterra *v, const dde_power_product *term, int multiple
     }
 }
 
-static dde_power_product whole_term(dde_prover *p, const dde_power_product *per_head, int state) {
+static dde_power_product whole_term(dde_prover *p, const dde_power_product *per_capita, int state) {
     const dde_power_product own = dde_atom_term(state);
-    return dde_term_product(p->e, per_head, &own, 1);
+    return dde_term_product(p->e, per_capita, &own, 1);
 }
 
-static bool add_flux(dde_volterra *v, int state, dde_power_product *per_head) {
+static bool add_flux(dde_volterra *v, int state, dde_power_product *per_capita) {
     dde_prover *p = v->p;
-    const dde_power_product own = dde_atom_term(state), whole = whole_term(p, per_head, state);
+    const dde_power_product own = dde_atom_term(state), whole = whole_term(p, per_capita, state);
     const dde_interval value = dde_term_range(p->e, &whole, dde_box_of(p, v->rest).slots);
     if (v->n_fluxes == DDE_MOST_FLUXES || dde_has_zero(value) ||
-        dde_term_reads(p->e, &whole).jumps || dde_sum_sign(p->e, dde_lone(per_head)) == 0) {
+        dde_term_reads(p->e, &whole).jumps || dde_sum_sign(p->e, dde_lone(per_capita)) == 0) {
         return false;
     }
     v->fluxes[v->n_fluxes] =
         (dde_flux){state, DDE_COPY(p->pool, dde_power_product, &whole, 1), value};
     add_phi(v, &whole, 1);
     add_phi(v, &own, -1);
-    add_phi(v, per_head, -1);
+    add_phi(v, per_capita, -1);
     v->n_fluxes++;
     return !p->pool->failed;
 }
 
-static bool is_inflow(const dde_power_product *per_head, int state) {
-    return dde_power_in(per_head, state) < 0;
+static bool is_inflow(const dde_power_product *per_capita, int state) {
+    return dde_power_in(per_capita, state) < 0;
 }
 
-static dde_power_product as_transfer(dde_prover *p, const dde_power_product *per_head, int state) {
-    const dde_power_product whole = whole_term(p, per_head, state);
+static dde_power_product as_transfer(dde_prover *p, const dde_power_product *per_capita,
+                                     int state) {
+    const dde_power_product whole = whole_term(p, per_capita, state);
     return whole.c.lo > 0 ? dde_unshifted(p->e, &whole) : whole;
 }
 
@@ -141,7 +147,7 @@ static bool drop_dying(dde_volterra *v, int state) {
         }
         if (!(dde_term_reads(p->e, term).states & v->known->dies)) {
             dde_add_term(p->e, &v->growth[state], dde_term_over(p->e, term, state));
-        } else if (!vanishes || !dde_sum_is_closed(p->e, dde_lone(term))) {
+        } else if (!vanishes || !dde_is_locally_bounded(p->e, dde_lone(term))) {
             return false;
         }
     }
@@ -187,14 +193,14 @@ static int direction(dde_prover *p, dde_terms_sum sum, int slot) {
 /* The slots that are known to stay at their values at rest. */
 typedef struct {
     dde_prover *p;
-    bool is_pinned[DDE_MOST_PROVED_SLOTS], has_news;
-} pins;
+    bool is_at_rest[DDE_MOST_PROVED_SLOTS], has_news;
+} resting_slots;
 
 /* The one slot that a sum reads outside the pinned ones, if it is monotone in it; or DDE_NONE. */
-static int only_free_slot(const pins *known, dde_terms_sum sum) {
+static int only_free_slot(const resting_slots *known, dde_terms_sum sum) {
     int found = DDE_NONE, count = 0;
     for (int s = 0; s < known->p->model->n_slots; s++) {
-        const int way = known->is_pinned[s] ? 0 : direction(known->p, sum, s);
+        const int way = known->is_at_rest[s] ? 0 : direction(known->p, sum, s);
         count += abs(way);
         found = way != 0 ? s : found;
     }
@@ -208,14 +214,14 @@ static bool shows_its_state(const dde_model *model, int slot) {
     return lag == 0 || (model->lags[lag].length != DDE_NONE && !dde_spread_of(model, lag));
 }
 
-static void pin(pins *known, int slot, const char *reason) {
+static void mark_at_rest(resting_slots *known, int slot, const char *reason) {
     const dde_model *model = known->p->model;
     if (slot == DDE_NONE) {
         return;
     }
     slot = shows_its_state(model, slot) ? model->slots[slot].state : slot;
     for (int s = 0; s < model->n_slots; s++) {
-        known->is_pinned[s] |= s == slot || model->slots[s].state == slot;
+        known->is_at_rest[s] |= s == slot || model->slots[s].state == slot;
     }
     known->has_news = true;
     if (reason) {
@@ -223,13 +229,13 @@ static void pin(pins *known, int slot, const char *reason) {
     }
 }
 
-bool dde_volterra_pins_all(dde_volterra *v, const bool *is_strict) {
+bool dde_is_only_invariant(dde_volterra *v, const bool *is_strict) {
     dde_prover *p = v->p;
-    pins known = {.p = p, .has_news = true};
+    resting_slots known = {.p = p, .has_news = true};
     dde_set strict = 0;
     DDE_EACH(i, v->living) {
         strict |= is_strict[i] ? dde_only(i) : 0;
-        pin(&known, is_strict[i] ? i : DDE_NONE, NULL);
+        mark_at_rest(&known, is_strict[i] ? i : DDE_NONE, NULL);
     }
     dde_argue(
         p,
@@ -239,20 +245,20 @@ bool dde_volterra_pins_all(dde_volterra *v, const bool *is_strict) {
         known.has_news = false;
         for (int k = p->model->n_states; k < v->n_phis; k++) {
             const dde_terms_sum unit = dde_lone(&v->phis[k].unit);
-            pin(&known, is_strict[k] ? only_free_slot(&known, unit) : DDE_NONE,
-                dde_words(p, "since $%s$ is", dde_sum_text(p->e, unit)));
+            mark_at_rest(&known, is_strict[k] ? only_free_slot(&known, unit) : DDE_NONE,
+                         dde_words(p, "since $%s$ is", dde_sum_text(p->e, unit)));
         }
         DDE_EACH(i, v->living | v->followers) {
             const int slot = only_free_slot(&known, v->growth[i]);
             const bool follows =
-                known.is_pinned[i] || (slot == i && direction(p, v->growth[i], i) < 0);
-            pin(&known, follows ? slot : DDE_NONE,
-                dde_words(p, "by the equation of $%s$", dde_name(p, i)));
+                known.is_at_rest[i] || (slot == i && direction(p, v->growth[i], i) < 0);
+            mark_at_rest(&known, follows ? slot : DDE_NONE,
+                         dde_words(p, "by the equation of $%s$", dde_name(p, i)));
         }
     }
-    bool pins_all = true;
+    bool are_all_at_rest = true;
     DDE_EACH(i, v->living | v->followers) {
-        pins_all &= known.is_pinned[i];
+        are_all_at_rest &= known.is_at_rest[i];
     }
-    return pins_all;
+    return are_all_at_rest;
 }

@@ -4,15 +4,15 @@
 
 #include "studies/prove/terms.h"
 
-/* A gain is proposed as this much larger, so that what must not be positive has room to spare. */
+/* The programmes see each gain larger by this share, so that their weights survive rounding. */
 #define DDE_SLACK 1e-4
 
 static inline double dde_with_slack(double value) {
     return value > 0 ? value * (1 + DDE_SLACK) : value;
 }
 
-/* Minimise cost.u over u >= least, with each row.x <= 0, where u is x in the units of its columns.
- */
+/* A linear programme in x, where x[j] = u[j]*units[j]: minimise cost.u subject to u >= least, and
+ * to row.x <= 0 for each row. */
 typedef struct {
     int n_columns, n_rows;
     double *cost, *least, *units, *x;
@@ -42,7 +42,8 @@ typedef struct {
 /* Entry i of A v, for the decimals that are printed for v. */
 dde_interval dde_metzler_row(const dde_metzler *a, int i, const double *v);
 
-/* A positive v, of six digits, for which every entry of A v has this sign. This one is confirmed.
+/* A positive v, of six digits, for which every entry of A v has this sign. The signs are confirmed
+ * in intervals.
  */
 bool dde_metzler_vector(const dde_metzler *a, const dde_units *units, int sign, double *v);
 

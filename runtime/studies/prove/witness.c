@@ -1,4 +1,9 @@
-/* Counterexamples. The search for equilibria and roots only proposes them. */
+/* Counterexamples to permanence and to global stability.
+ *
+ * An equilibrium on the boundary that attracts some positive solutions refutes permanence.
+ * Global stability is refuted by two positive equilibria, by an unstable one, or by two
+ * solutions with different limits. The floating-point searches for equilibria and roots only
+ * propose these. Each is confirmed by Krawczyk's test or the decay lemma before it is stated. */
 #include "studies/prove/prover.h"
 
 #include "base/linalg/vector.h"

@@ -10,6 +10,11 @@
 static inline dde_theorems prove(const dde_system *system) {
     dde_theorems found;
     assert_ok(dde_prove(system, test_pool(), test_log(), &found));
+    for (int k = 0; k < found.n_lines && found.lines[k].kind != DDE_LINE_LEMMA; k++) {
+        /* A step cites a lemma just if it names one. */
+        assert_true((strstr(found.lines[k].text, " lemma") != NULL) ==
+                    (found.lines[k].lemmas != 0));
+    }
     return found;
 }
 
