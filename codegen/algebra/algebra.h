@@ -34,11 +34,12 @@ poly algebra_shorten(algebra *terms, poly sum);
  * the result is somewhat longer. */
 poly algebra_unnest(algebra *terms, poly product);
 
-/* With like terms and like factors collected. */
-poly algebra_collect(algebra *terms, const node *root);
-
 /* Replaces each root by a short form: collected, and multiplied out or over a common denominator
  * wherever that is shorter. */
 void algebra_tidy(algebra *terms, const node **roots, int n_roots);
+
+/* With like terms and like factors collected; and with its sums multiplied out too. */
+const node *algebra_collected(algebra *terms, const node *root);
+const node *algebra_expanded(algebra *terms, const node *root);
 
 #endif

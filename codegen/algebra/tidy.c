@@ -127,7 +127,7 @@ static bool is_operation(const void *context, const node *term) {
     return term->op >= OP_NEG;
 }
 
-poly algebra_collect(algebra *terms, const node *root) {
+static poly collect(algebra *terms, const node *root) {
     const schedule plan = schedule_nodes(terms->graph, &root, 1, (walk_filter){is_operation, NULL});
     poly *found = JOB_NEW(terms->graph->work, poly, plan.count);
     for (int i = 0; i < plan.count; i++) {
@@ -170,4 +170,12 @@ void algebra_tidy(algebra *terms, const node **roots, int n_roots) {
     for (int i = 0; i < n_roots; i++) {
         roots[i] = algebra_node(terms, found[plan.roots[i]]);
     }
+}
+
+const node *algebra_collected(algebra *terms, const node *root) {
+    return algebra_node(terms, collect(terms, root));
+}
+
+const node *algebra_expanded(algebra *terms, const node *root) {
+    return algebra_node(terms, algebra_expand(terms, collect(terms, root)));
 }

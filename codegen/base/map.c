@@ -55,11 +55,13 @@ int map_index(const map *table, map_key key) {
     return index ? *index : -1;
 }
 
-int map_enrol(job *work, map *table, map_key key) {
-    int *index = JOB_NEW(work, int, 1);
-    *index = (int)table->count;
-    map_put(work, table, key, index);
-    return *index;
+int map_number(job *work, map *table, map_key key) {
+    if (map_index(table, key) < 0) {
+        int *index = JOB_NEW(work, int, 1);
+        *index = (int)table->count;
+        map_put(work, table, key, index);
+    }
+    return map_index(table, key);
 }
 
 /* FNV-1a. */

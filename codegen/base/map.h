@@ -25,8 +25,10 @@ const void *map_get(const map *table, map_key key);
 /* Adds a key that is absent. The value may not be NULL. */
 void map_put(job *work, map *table, map_key key, const void *value);
 
-/* Numbers the keys that are added in order, from 0. -1 if the key is absent. */
+/* For a table that numbers its keys from 0, in the order in which they come. The first gives -1 if
+ * the key is absent. The second adds it, so a new key is told by a number that equals the count of
+ * a list kept beside the table. */
 int map_index(const map *table, map_key key);
-int map_enrol(job *work, map *table, map_key key);
+int map_number(job *work, map *table, map_key key);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "codegen/generate.h"
 #include "codegen/lower/fresh.h"
+#include "parser/text/words.h"
 
 #include <limits.h>
 
@@ -81,7 +82,7 @@ static const char *write_derivation(job *work, const void *input) {
         .at_rest = !model_uses_time(system),
         .stem = fresh_stem(work, asked->source, "u xi eta"),
     };
-    asked->format->begin(&paper.page, model_file_name(system));
+    asked->format->begin(&paper.page, base_name(system->source->file));
     if (asked->as_json || derive_as_written(&paper)) {
         derive_all(&paper);
     }

@@ -2,7 +2,7 @@
 #include "codegen/derive/derivation.h"
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
-#include "codegen/layout/arrays.h"
+#include "codegen/layout/from_tree.h"
 #include "codegen/lower/fresh.h"
 
 static const node *with_age(void *context, const node *term, const node *const operand[3]) {

@@ -1,6 +1,6 @@
 /* A model with arrays as its spec writes it, with subscripts and sums. */
 #include "codegen/derive/derivation.h"
-#include "codegen/layout/arrays.h"
+#include "codegen/layout/from_tree.h"
 
 enum {
     MOST_STATES = 12 /* past this, nobody reads the formulas of every element */

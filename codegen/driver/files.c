@@ -15,22 +15,6 @@ enum {
 };
 static const char SEAL[] = "ddegen checksum ";
 
-bool read_file(const char *path, size_t most, buffer *out) {
-    FILE *file = fopen(path, "rb");
-    if (!file) {
-        return false;
-    }
-    char block[1 << 14];
-    for (size_t got = 1; got > 0 && most > 0; most -= got) {
-        got = fread(block, 1, most < sizeof block ? most : sizeof block, file);
-        buffer_append(out, block, got);
-    }
-    const int error = ferror(file) ? errno : 0;
-    fclose(file);
-    errno = error;
-    return error == 0;
-}
-
 bool file_exists(const char *path) {
     struct stat status;
     return lstat(path, &status) == 0;

@@ -7,9 +7,6 @@
 
 #include <stdbool.h>
 
-/* Appends at most `most` bytes of a file. On failure errno says why. */
-bool read_file(const char *path, size_t most, buffer *out);
-
 /* True also for a link that leads nowhere. */
 bool file_exists(const char *path);
 

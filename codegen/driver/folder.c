@@ -4,6 +4,7 @@
 #include "codegen/driver/files.h"
 #include "codegen/driver/makefile.h"
 #include "codegen/driver/source.h"
+#include "parser/text/words.h"
 #include "parser/tree/data.h"
 
 #include <fcntl.h>
@@ -60,10 +61,8 @@ static exit_status check_name(const char *path, const char *program) {
                         path);
     }
     /* The program of m.c.dde or m.dde.dde would be written over a file of the model m. */
-    bool is_usable = !strpbrk(path, "\n\r") && !is_spec_name(program) && !has_ending(program, ".c");
-    for (size_t i = 0; i < sizeof taken / sizeof *taken; i++) {
-        is_usable &= strcmp(program, taken[i]) != 0;
-    }
+    const bool is_usable = !strpbrk(path, "\n\r") && !is_spec_name(program) &&
+                           !has_ending(program, ".c") && WORD_INDEX(program, taken) < 0;
     return is_usable ? EXIT_DONE
                      : complain(EXIT_BAD_INPUT,
                                 "%s: make cannot build a program of this name; "

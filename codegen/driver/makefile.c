@@ -2,6 +2,7 @@
 
 #include "codegen/driver/files.h"
 #include "common/quoting.h"
+#include "parser/text/words.h"
 
 #include <string.h>
 
@@ -32,8 +33,7 @@ bool makefile_read(arena *memory, const char *text, spec_list *specs) {
 }
 
 const char *program_name(arena *memory, const char *path) {
-    const char *slash = strrchr(path, '/');
-    const char *name = slash ? slash + 1 : path;
+    const char *name = base_name(path);
     const char *dot = strrchr(name, '.');
     return arena_strndup(memory, name, dot ? (size_t)(dot - name) : strlen(name));
 }
@@ -157,12 +157,7 @@ static bool can_be_target(const char *program) {
                                         "undefine", "endef", "export",  "unexport", "override",
                                         "private",  "vpath", "load",    "ifdef",    "ifndef",
                                         "ifeq",     "ifneq", "else",    "endif"};
-    for (size_t i = 0; i < sizeof taken / sizeof *taken; i++) {
-        if (strcmp(program, taken[i]) == 0) {
-            return false;
-        }
-    }
-    return dde_is_plain_word(program) && *program != '.';
+    return WORD_INDEX(program, taken) < 0 && dde_is_plain_word(program) && *program != '.';
 }
 
 static void write_rules(buffer *out, const listed_spec *own, int number) {

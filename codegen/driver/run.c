@@ -6,6 +6,7 @@
 #include "codegen/driver/makefile.h"
 #include "codegen/driver/source.h"
 #include "configured.h"
+#include "parser/text/words.h"
 #include "parser/tree/data.h"
 
 #include <errno.h>
@@ -13,19 +14,11 @@
 #include <unistd.h>
 
 /* The vector lanes are slow to compile, so only commands that rest on simulations get them. */
-static bool simulates(const char *word) {
-    static const char *const commands[] = {"simulate", "sweep",       "attractors", "lyapunov",
-                                           "fit",      "sensitivity", "report"};
-    bool does = false;
-    for (size_t k = 0; k < sizeof commands / sizeof *commands; k++) {
-        does |= strcmp(word, commands[k]) == 0;
-    }
-    return does;
-}
-
 static build_options options_for(int count, char *const *words) {
+    static const char *const simulating[] = {"simulate", "sweep",       "attractors", "lyapunov",
+                                             "fit",      "sensitivity", "report"};
     for (int i = 1; i < count; i++) {
-        if (simulates(words[i])) {
+        if (WORD_INDEX(words[i], simulating) >= 0) {
             return (build_options){.flags = ""};
         }
     }
@@ -34,8 +27,8 @@ static build_options options_for(int count, char *const *words) {
 
 static buffer identity_of_text(const source *input, const toolchain *tools) {
     buffer identity = {.memory = input->bytes.memory};
-    const char *slash = strrchr(input->path, '/');
-    buffer_printf(&identity, "%s\n%s\n%zu\n", DDE_VERSION, slash ? slash + 1 : input->path,
+
+    buffer_printf(&identity, "%s\n%s\n%zu\n", DDE_VERSION, base_name(input->path),
                   input->bytes.length);
     describe_file(tools->program, &identity);
     buffer_append(&identity, buffer_text(&input->bytes), input->bytes.length);

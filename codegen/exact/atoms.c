@@ -4,7 +4,6 @@
 #include "codegen/exact/signs.h"
 #include "codegen/exact/write.h"
 #include "codegen/expr/schedule.h"
-#include "codegen/expr/simplify.h"
 
 #include <flint/fmpq.h>
 #include <float.h>

@@ -87,7 +87,7 @@ int ring_variable(ring *field, const node *leaf) {
     ratio *value = ratio_new(field);
     fmpz_mpoly_gen(value->top, field->count, field->context);
     field->symbols[field->count++] = (ring_symbol){.term = leaf, .value = value, .typical = NAN};
-    return map_enrol(field->work, &field->by_term, node_key(leaf));
+    return map_number(field->work, &field->by_term, node_key(leaf));
 }
 
 bool ring_has(const ring *field, const node *leaf) {

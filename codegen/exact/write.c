@@ -8,7 +8,6 @@
 
 #include <limits.h>
 #include <math.h>
-#include <stdlib.h>
 
 enum {
     LONGEST_SEARCHED = 20, /* terms; a longer sum is cut at its commonest variable */

@@ -126,6 +126,12 @@ static inline bool node_is_comparison(const node *term) {
     return term->op == OP_LESS || term->op == OP_LESS_EQUAL || term->op == OP_EQUAL;
 }
 
+/* It has a jump or a kink. */
+static inline bool node_branches(const node *term) {
+    return node_is_comparison(term) || term->op == OP_ABS || term->op == OP_FLOOR ||
+           term->op == OP_MIN || term->op == OP_MAX;
+}
+
 /* A copy, to be rewritten. */
 const node **node_list(job *work, const node *const *items, int count);
 

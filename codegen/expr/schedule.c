@@ -1,5 +1,6 @@
 /* Topological order by depth-first search, with a stack of its own. */
 #include "codegen/expr/schedule.h"
+#include "codegen/expr/simplify.h"
 
 #include <string.h>
 
@@ -125,4 +126,38 @@ void rewrite_nodes(dag *graph, const node **roots, int n_roots, walk_filter filt
     for (int i = 0; i < n_roots; i++) {
         roots[i] = replaced[plan.roots[i]];
     }
+}
+
+typedef struct {
+    dag *graph;
+    const node *part, *value;
+} replacement;
+
+static const node *replaced(void *context, const node *term, const node *const operand[3]) {
+    const replacement *with = context;
+    return term == with->part ? with->value : dag_rebuild(with->graph, term, operand);
+}
+
+void replace_node(dag *graph, const node **roots, int n_roots, walk_filter filter, const node *part,
+                  const node *value) {
+    rewrite_nodes(graph, roots, n_roots, filter, replaced, &(replacement){graph, part, value});
+}
+
+const node *find_node(dag *graph, const node *const *roots, int n_roots, node_test *test,
+                      const void *context) {
+    const schedule plan = schedule_nodes(graph, roots, n_roots, WALK_ALL);
+    for (int i = 0; i < plan.count; i++) {
+        if (test(context, plan.steps[i].term)) {
+            return plan.steps[i].term;
+        }
+    }
+    return NULL;
+}
+
+static bool is_same_node(const void *part, const node *term) {
+    return term == part;
+}
+
+bool nodes_hold(dag *graph, const node *const *roots, int n_roots, const node *part) {
+    return find_node(graph, roots, n_roots, is_same_node, part);
 }

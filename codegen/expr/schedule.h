@@ -32,6 +32,14 @@ schedule schedule_nodes(dag *graph, const node *const *roots, int n_roots, walk_
 /* For each step, whether it is only the start of a longer sum, as a + b is in a + b + c. */
 bool *schedule_partial_sums(job *work, const schedule *plan);
 
+/* The first node under the roots that passes the test, or NULL. */
+typedef bool node_test(const void *context, const node *term);
+const node *find_node(dag *graph, const node *const *roots, int n_roots, node_test *test,
+                      const void *context);
+
+/* Whether `part` is under one of the roots. */
+bool nodes_hold(dag *graph, const node *const *roots, int n_roots, const node *part);
+
 /* Gives what replaces `term`, from what replaced its operands. */
 typedef const node *rewrite_rule(void *context, const node *term, const node *const operand[3]);
 
@@ -39,5 +47,9 @@ typedef const node *rewrite_rule(void *context, const node *term, const node *co
  * filter keeps closed is given its own operands. */
 void rewrite_nodes(dag *graph, const node **roots, int n_roots, walk_filter filter,
                    rewrite_rule *rule, void *context);
+
+/* Replaces each root in place, by itself with `value` wherever it has `part`. */
+void replace_node(dag *graph, const node **roots, int n_roots, walk_filter filter, const node *part,
+                  const node *value);
 
 #endif

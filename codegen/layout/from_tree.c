@@ -1,6 +1,6 @@
 #include "codegen/layout/from_tree.h"
 
-#include "codegen/layout/arrays.h"
+#include "dde/space.h"
 #include "parser/tree/builtins.h"
 
 #include <math.h>
@@ -90,6 +90,40 @@ static const math *of_erlang(job *work, const expr *tree) {
                          math_number(work, INFINITY));
 }
 
+/* `subscripts` may be NULL. */
+static const math *typeset_name(job *work, const char *name, const expr *subscripts) {
+    const math *plain = math_name(work, name);
+    return subscripts ? math_of(work, MATH_SUBSCRIPT, plain, run_of(work, subscripts, MATH_COMMA))
+                      : plain;
+}
+
+static const math *start_of(job *work, const char *index, const expr *from) {
+    return math_of(work, MATH_FROM, math_name(work, index), of_tree(work, from));
+}
+
+static const math *of_sum(job *work, const expr *sum) {
+    const math *term = of_tree(work, sum->operands[sum->n_operands - 1]);
+    for (int k = sum->n_operands - 2; k >= 0; k--) {
+        expr *const *range = sum->operands[k]->operands;
+        term =
+            math_sum(work, start_of(work, range[0]->name, range[1]), of_tree(work, range[2]), term);
+    }
+    return term;
+}
+
+/* An EXPR_NAME of a spec's `written`: a name, a call, a list or a sum. */
+static const math *typeset_written(job *work, const expr *tree) {
+    if (strcmp(tree->name, FORM_SUM) == 0) {
+        return of_sum(work, tree);
+    }
+    if (strcmp(tree->name, FORM_LIST) == 0) {
+        return math_of(work, MATH_LIST, run_of(work, tree, MATH_COMMA), NULL);
+    }
+    const math *name = typeset_name(work, tree->name, tree->subscripts);
+    return tree->n_operands > 0 ? math_of(work, MATH_CALL, name, run_of(work, tree, MATH_COMMA))
+                                : name;
+}
+
 static const math *of_operation(job *work, const expr *tree) {
     static const math_kind kinds[EXPR_NAME] = {[EXPR_SUM] = MATH_PLUS,
                                                [EXPR_AND] = MATH_AND,
@@ -153,18 +187,14 @@ static const math *of_tree(job *work, const expr *tree) {
     }
 }
 
-const math *typeset_expression(job *work, const expr *tree) {
-    return of_tree(work, tree);
-}
-
-const math *typeset_equation(job *work, const spec_state *state) {
+static const math *typeset_equation(job *work, const spec_state *state) {
     return math_of(
         work, MATH_DEFINES,
         math_of(work, MATH_PRIME, typeset_name(work, state->name, state->subscripts), NULL),
         of_tree(work, state->equation));
 }
 
-const math *typeset_let(job *work, const spec_let *let) {
+static const math *typeset_let(job *work, const spec_let *let) {
     const math *list = NULL;
     for (int k = 0; k < let->n_arguments; k++) {
         list = math_join(work, list, MATH_COMMA, math_name(work, let->arguments[k]));
@@ -172,4 +202,36 @@ const math *typeset_let(job *work, const spec_let *let) {
     const math *name = typeset_name(work, let->name, let->subscripts);
     return math_of(work, MATH_DEFINES, list ? math_of(work, MATH_CALL, name, list) : name,
                    of_tree(work, let->body));
+}
+
+static const math *of_index(job *work, const spec_index *index) {
+    const math *range = math_of(work, MATH_RANGE, start_of(work, index->name, index->from),
+                                of_tree(work, index->to));
+    return index->is_cyclic ? math_of(work, MATH_CYCLIC, range, NULL) : range;
+}
+
+static const math *of_interval(job *work, const spec_param *own) {
+    const math *ends = math_of(work, MATH_COMMA, of_tree(work, own[DDE_SPACE_FROM].definition),
+                               of_tree(work, own[DDE_SPACE_TO].definition));
+    return math_of(work, MATH_WITHIN, math_name(work, own->name),
+                   math_of(work, MATH_LIST, ends, NULL));
+}
+
+const math **typeset_statements(job *work, const spec *source, int *count) {
+    const spec *written = source->written ? source->written : source;
+    const math **lines = NULL;
+    for (int i = 0; i < written->n_states; i++) {
+        *JOB_PUSH(work, lines, *count) = typeset_equation(work, &written->states[i]);
+    }
+    for (int i = 0; i < written->n_lets; i++) {
+        *JOB_PUSH(work, lines, *count) = typeset_let(work, &written->lets[i]);
+    }
+    if (source->has_space) {
+        *JOB_PUSH(work, lines, *count) =
+            of_interval(work, source->params + source->first_space_param);
+    }
+    for (int i = 0; i < written->n_indices; i++) {
+        *JOB_PUSH(work, lines, *count) = of_index(work, &written->indices[i]);
+    }
+    return lines;
 }

@@ -5,8 +5,7 @@
 #include "codegen/layout/math.h"
 #include "parser/tree/spec.h"
 
-const math *typeset_expression(job *work, const expr *tree);
-const math *typeset_equation(job *work, const spec_state *state);
-const math *typeset_let(job *work, const spec_let *let);
+/* The equations, the lets and the ranges of the indices, with no array written out. */
+const math **typeset_statements(job *work, const spec *source, int *count);
 
 #endif

@@ -3,8 +3,7 @@
 #include "codegen/loops/numbers.h"
 #include "codegen/loops/packing.h"
 #include "codegen/loops/tasks.h"
-#include "codegen/lower/cancellation.h"
-#include "codegen/lower/powers.h"
+#include "codegen/lower/evaluation.h"
 #include "codegen/print/operation.h"
 
 #include <string.h>
@@ -48,10 +47,9 @@ static int loop_index(const loop_set *set, const task *member) {
 
 static void add_task(loop_set *set, const task *member) {
     job *work = set->writer->work;
-    const int known = set->loops ? loop_index(set, member) : -1;
-    loop *own = known < 0 ? JOB_PUSH(work, set->loops, set->count) : &set->loops[known];
-    if (known < 0) {
-        map_enrol(work, &set->by_shape, node_key(member->shape));
+    const int index = map_number(work, &set->by_shape, node_key(member->shape));
+    loop *own = index == set->count ? JOB_PUSH(work, set->loops, set->count) : &set->loops[index];
+    if (own->count == 0) {
         own->body = schedule_nodes(set->writer->system->graph, &member->shape, 1, WALK_ALL);
         set->size += own->body.count;
     }
@@ -308,8 +306,8 @@ static void print_family(c_writer *writer, const char *name, const node *const *
 static bool is_numerous(job *work, const node *const *values, int count) {
     map distinct = {0};
     for (int i = 0; i < count && distinct.count <= MOST_SEPARATE; i++) {
-        if (values[i] && map_index(&distinct, node_key(values[i])) < 0) {
-            map_enrol(work, &distinct, node_key(values[i]));
+        if (values[i]) {
+            map_number(work, &distinct, node_key(values[i]));
         }
     }
     return distinct.count > MOST_SEPARATE;

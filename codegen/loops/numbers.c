@@ -5,7 +5,6 @@
 #include "codegen/loops/loops.h"
 #include "codegen/lower/expand.h"
 
-#include <math.h>
 #include <string.h>
 
 enum {
@@ -57,9 +56,8 @@ static void add_term(struct number_pool *pool, expr tree) {
     job *work = pool->writer->work;
     const map_key key = {
         {(uint64_t)tree.where.start, (uint64_t)tree.where.end, (uint64_t)tree.n_operands}};
-    int index = map_index(&pool->by_place, key);
-    if (index < 0) {
-        index = map_enrol(work, &pool->by_place, key);
+    const int index = map_number(work, &pool->by_place, key);
+    if (index == pool->n_sequences) {
         *JOB_PUSH(work, pool->sequences, pool->n_sequences) = JOB_NEW(work, sequence, 1);
     }
     sequence *list = pool->sequences[index];

@@ -57,7 +57,7 @@ static run run_at(source *in, int start) {
                : near;
 }
 
-int_list pack_ints(job *work, const int *items, int count) {
+static int_list pack_ints(job *work, const int *items, int count) {
     source in = {items, count, PROBES_ANYWAY + (long)PROBES_PER_ITEM * count};
     int_list packed = {0};
     for (int k = 0; k < count;) {

@@ -13,9 +13,6 @@ static inline void list_int(job *work, int_list *list, int item) {
     *JOB_PUSH(work, list->items, list->count) = item;
 }
 
-/* The form that unpack() in the generated code reads. */
-int_list pack_ints(job *work, const int *items, int count);
-
 /* Each defines the array `name`; or prints nothing and gives false, if that would gain little. */
 bool print_packed_ints(c_writer *writer, const char *name, const int *items, int count);
 bool print_packed_rows(c_writer *writer, const char *type, const char *name, const buffer *rows);

@@ -124,7 +124,7 @@ static int classify_row(table *rows, int first) {
         found = map_index(&rows->known, key);
     }
     if (found < 0) {
-        found = map_enrol(rows->writer->work, &rows->known, key);
+        found = map_number(rows->writer->work, &rows->known, key);
         add_pattern(rows, rows->values + first);
     }
     const pattern *form = &rows->patterns[found];

@@ -141,7 +141,3 @@ const node *expand_start(expander *pass, const expr *tree) {
     own.in_history = JOB_NEW(pass->graph->work, bool, pass->source->n_states);
     return expand(&own, tree);
 }
-
-const node *expand_condition(expander *pass, const expr *tree) {
-    return dag_truth(pass->graph, expand(pass, tree));
-}

@@ -24,7 +24,4 @@ const node *expand(expander *pass, const expr *tree);
 /* The same for a history or an initial value, where a state in an integral is its history. */
 const node *expand_start(expander *pass, const expr *tree);
 
-/* As expand(), but 1 for anything other than 0. */
-const node *expand_condition(expander *pass, const expr *tree);
-
 #endif

@@ -10,17 +10,12 @@ static bool fails_alike(const node *given, const node *rearranged) {
            (rearranged->traits & MAY_FAIL);
 }
 
-static const node *expanded(lag_table *lags, const node *term) {
-    algebra *terms = &lags->terms;
-    return algebra_node(terms, algebra_expand(terms, algebra_collect(terms, term)));
-}
-
 const node *lags_length(lag_table *lags, const node *time) {
     dag *graph = lags->terms.graph;
     const node *given = dag_sub(graph, graph->time, time);
-    const node *length = algebra_node(&lags->terms, algebra_collect(&lags->terms, given));
-    if ((length->traits & ON_TIME) && !(expanded(lags, given)->traits & ON_TIME)) {
-        length = expanded(lags, given);
+    const node *length = algebra_collected(&lags->terms, given);
+    if ((length->traits & ON_TIME) && !(algebra_expanded(&lags->terms, given)->traits & ON_TIME)) {
+        length = algebra_expanded(&lags->terms, given);
     }
     return fails_alike(given, length) ? length : given;
 }
@@ -28,7 +23,7 @@ const node *lags_length(lag_table *lags, const node *time) {
 static const node *find_equal_time(lag_table *lags, const node *time) {
     dag *graph = lags->terms.graph;
     const node *length = lags_length(lags, time);
-    const node *identity = expanded(lags, length);
+    const node *identity = algebra_expanded(&lags->terms, length);
     if (!fails_alike(time, identity)) {
         return time;
     }
@@ -40,8 +35,7 @@ static const node *find_equal_time(lag_table *lags, const node *time) {
         return known;
     }
     if (!(length->traits & VARIES)) {
-        time = algebra_node(&lags->terms,
-                            algebra_collect(&lags->terms, dag_sub(graph, graph->time, length)));
+        time = algebra_collected(&lags->terms, dag_sub(graph, graph->time, length));
     }
     map_put(graph->work, &lags->by_length, node_key(identity), time);
     return time;

@@ -56,29 +56,29 @@ static const node *total_of(memory_table *table, const model_weight *weight, con
 static int enrol_weight(memory_table *table, model_weight weight, const node *width,
                         integral_term given) {
     dag *graph = table->lags->terms.graph;
-    const map_key key = weight_key(graph, &weight);
-    if (map_index(&table->weight_of, key) < 0) {
+    const int index = map_number(graph->work, &table->weight_of, weight_key(graph, &weight));
+    if (index == table->n_weights) {
         if (schedule_nodes(graph, &weight.density, 1, WALK_ALL).count > DDE_MOST_WEIGHT_NODES / 4) {
             job_fail(graph->work, "the weight of this integral is too long a formula");
         }
         weight.where = graph->work->where;
         weight.total = total_of(table, &weight, width, given);
-        map_enrol(graph->work, &table->weight_of, key);
+
         *JOB_PUSH(graph->work, table->weights, table->n_weights) = weight;
     }
-    return map_index(&table->weight_of, key);
+    return index;
 }
 
 static int enrol_spread(memory_table *table, int weight, const node *width, integral_term given) {
     dag *graph = table->lags->terms.graph;
     width = width ? width : dag_number(graph, INFINITY);
     const map_key key = {{(uint64_t)weight, (uint64_t)width->id}};
-    if (map_index(&table->spread_of, key) < 0) {
-        map_enrol(graph->work, &table->spread_of, key);
+    const int index = map_number(graph->work, &table->spread_of, key);
+    if (index == table->n_spreads) {
         *JOB_PUSH(graph->work, table->spreads, table->n_spreads) =
             (model_spread){weight, width, {given.integrand, given.lower, given.upper}};
     }
-    return map_index(&table->spread_of, key) + 1;
+    return index + 1;
 }
 
 /* The order of the chain that has this weight, or 0. */
@@ -155,7 +155,7 @@ static const node *times_gamma_total(const memory_table *table, const node *scal
         return memory_cancel(table, dag_mul(graph, scale, weight->total), complete);
     }
     const node *rate = own->operand[0], *excess = dag_sub(graph, weight->arguments[1], rate);
-    excess = algebra_node(terms, algebra_collect(terms, excess));
+    excess = algebra_collected(terms, excess);
     scale = memory_cancel(table, dag_div(graph, scale, own), own);
     scale = memory_cancel(table, dag_mul(graph, scale, complete), complete);
     const node *base = dag_add(graph, graph->one, dag_div(graph, excess, rate));
@@ -229,8 +229,7 @@ const node *memory_derivative(memory_table *table, int state, const node *time) 
 static const node *without(algebra *terms, const node *product, const node *common, bool is_below,
                            int *budget) {
     dag *graph = terms->graph;
-    if (!(product->traits & VARIES) && !is_below &&
-        algebra_node(terms, algebra_collect(terms, product)) == common) {
+    if (!(product->traits & VARIES) && !is_below && algebra_collected(terms, product) == common) {
         return graph->one;
     }
     const bool opens = product->op == OP_MUL || product->op == OP_DIV || product->op == OP_NEG;
@@ -250,7 +249,7 @@ const node *memory_cancel(const memory_table *table, const node *product, const 
         return product;
     }
     algebra *terms = &table->lags->terms;
-    common = algebra_node(terms, algebra_collect(terms, common));
+    common = algebra_collected(terms, common);
     const node *raised = without(terms, product, common, true, &(int){MOST_FACTORS});
     const node *rest = raised ? without(terms, raised, common, false, &(int){MOST_FACTORS}) : NULL;
     return rest ? rest : product;

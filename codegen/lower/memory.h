@@ -58,6 +58,8 @@ static inline bool node_has_age(const void *context, const node *term) {
     return term->traits & ON_AGE;
 }
 
+#define WALK_AGES ((walk_filter){node_has_age, NULL})
+
 /* An integral as it is written. The job is at its text. */
 typedef struct {
     const node *integrand, *age, *lower, *upper;
@@ -100,8 +102,5 @@ bool cut_at_condition(dag *graph, integral_term given, integral_term parts[2]);
 
 /* The integral over v as a formula, or NULL if it needs quadrature. */
 const node *weight_closed_total(dag *graph, const model_weight *weight);
-
-/* With the sums that hold the age collected, so that (t + s) - s is t. */
-const node *collect_ages(lag_table *lags, const node *term);
 
 #endif

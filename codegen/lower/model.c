@@ -1,5 +1,6 @@
 #include "codegen/lower/model.h"
 
+#include "codegen/expr/from_tree.h"
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
 #include "codegen/lower/expand.h"
@@ -10,9 +11,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Besides what the length of the spec accounts for. */
+/* The budgets, in steps of the job, besides what the length of the spec accounts for. */
 #define EXPANSION_STEPS 1000000L
 #define LATER_STEPS 60000000L
+#define STEPS_PER_BYTE 3L
 #define STEPS_PER_TERM 20L /* of arrays written out */
 
 static const node **expand_values(expander *pass, const spec_binding *bindings, int count) {
@@ -51,9 +53,9 @@ static void expand_dynamics(expander *pass, model *system) {
     system->pulses = JOB_NEW(pass->graph->work, model_pulse, source->n_pulses);
     for (int i = 0; i < source->n_pulses; i++) {
         const spec_pulse *pulse = &source->pulses[i];
-        system->pulses[i].trigger = pulse->kind == PULSE_WHEN
-                                        ? expand_condition(pass, pulse->trigger)
-                                        : expand(pass, pulse->trigger);
+        const node *trigger = expand(pass, pulse->trigger);
+        system->pulses[i].trigger =
+            pulse->kind == PULSE_WHEN ? dag_truth(pass->graph, trigger) : trigger;
         system->pulses[i].values = expand_values(pass, pulse->assignments, pulse->n_assignments);
     }
 }
@@ -85,22 +87,45 @@ static void add_chain(model *system, const model_kernel *kernel, const char *ste
     }
 }
 
-static void expand_states(expander *pass, model *system) {
-    system->states = JOB_NEW(pass->graph->work, model_state, pass->source->n_states);
-    for (int i = 0; i < pass->source->n_states; i++) {
-        system->states[i] = visible_state(pass, &pass->source->states[i]);
+/* A copy of a list, with room for more items. */
+static void *lengthened(job *work, const void *items, int count, int more, size_t size) {
+    char *longer = JOB_NEW(work, char, (size_t)(count + more) * size);
+    return count > 0 ? memcpy(longer, items, (size_t)count * size) : longer;
+}
+
+/* The totals of weights become the last parameters of the model. To the algebra of a derivation
+ * each is a constant of its own, so its formula counts as computed and not as a definition. */
+static void append_totals(model *system) {
+    const int first = system->source->n_params, count = system->memory.n_totals;
+    if (count == 0) {
+        return;
     }
+    job *work = system->graph->work;
+    spec *longer = JOB_NEW(work, spec, 1);
+    *longer = *system->source;
+    longer->n_params += count;
+    longer->params = lengthened(work, longer->params, first, count, sizeof(spec_param));
+    longer->param_order = lengthened(work, longer->param_order, first, count, sizeof(int));
+    system->definitions = lengthened(work, system->definitions, first, count, sizeof(node *));
+    system->computed = lengthened(work, system->computed, first, count, sizeof(node *));
+    const char *stem = fresh_stem(work, system->source, "M W");
+    for (int k = 0; k < count; k++) {
+        const model_total *total = &system->memory.totals[k];
+        longer->params[first + k] =
+            (spec_param){.name = arena_printf(work->memory, "%s%d", stem, k + 1),
+                         .where = *total->where,
+                         .value = NAN};
+        longer->param_order[first + k] = first + k;
+        system->computed[first + k] = total->definition;
+    }
+    system->source = longer;
 }
 
 static void add_chains(model *system) {
     job *work = system->graph->work;
-    const model visible = *system;
-    system->states = JOB_NEW(work, model_state, system->n_states);
-    system->equations = JOB_NEW(work, const node *, system->n_states);
-    for (int i = 0; i < system->source->n_states; i++) {
-        system->states[i] = visible.states[i];
-        system->equations[i] = visible.equations[i];
-    }
+    const int n = system->source->n_states, more = system->n_states - n;
+    system->states = lengthened(work, system->states, n, more, sizeof(model_state));
+    system->equations = lengthened(work, system->equations, n, more, sizeof(node *));
     const char *stem = fresh_stem(work, system->source, "z v");
     for (int k = 0; k < system->n_kernels; k++) {
         add_chain(system, &system->kernels[k], stem);
@@ -117,10 +142,14 @@ const model *lower_spec(job *work, const spec *source) {
         .graph = system->graph, .source = source, .lags = lags, .memory = &system->memory};
     job_allow(
         work,
-        EXPANSION_STEPS + 3 * (long)strlen(source->text) + STEPS_PER_TERM * source->n_unrolled,
+        EXPANSION_STEPS + STEPS_PER_BYTE * (long)strlen(source->text) +
+            STEPS_PER_TERM * source->n_unrolled,
         "the model is too large once its lets are written out: it needs over a million terms");
     expand_dynamics(&pass, system);
-    expand_states(&pass, system);
+    system->states = JOB_NEW(work, model_state, source->n_states);
+    for (int i = 0; i < source->n_states; i++) {
+        system->states[i] = visible_state(&pass, &source->states[i]);
+    }
     expand_parameters(&pass, system);
     job_allow(work, LATER_STEPS + STEPS_PER_TERM * source->n_unrolled,
               "the model is too large: its code needs tens of millions of terms");
@@ -131,11 +160,6 @@ const model *lower_spec(job *work, const spec *source) {
     }
     append_totals(system);
     return system;
-}
-
-const char *model_file_name(const model *system) {
-    const char *slash = strrchr(system->source->file, '/');
-    return slash ? slash + 1 : system->source->file;
 }
 
 bool model_is_algebraic(const model *system, int state) {
@@ -169,8 +193,7 @@ static int *add_slots(const model *system, const node *term, map *seen, int *slo
     const schedule plan = schedule_nodes(system->graph, &term, 1, WALK_VARYING);
     for (int i = 0; i < plan.count; i++) {
         const node *read = plan.steps[i].term;
-        if (read->op == OP_SLOT && map_index(seen, node_key(read)) < 0) {
-            map_enrol(work, seen, node_key(read));
+        if (read->op == OP_SLOT && map_number(work, seen, node_key(read)) == *count) {
             *JOB_PUSH(work, slots, *count) = read->index;
         }
     }
@@ -188,4 +211,12 @@ const int *model_slots_read(const model *system, const node *term, int *count) {
         qsort(slots, (size_t)*count, sizeof *slots, by_value);
     }
     return slots;
+}
+
+const node **model_histories(const model *system) {
+    const node **values = JOB_NEW(system->graph->work, const node *, system->source->n_states);
+    for (int i = 0; i < system->source->n_states; i++) {
+        values[i] = system->states[i].history ? system->states[i].history : system->graph->zero;
+    }
+    return values;
 }

@@ -60,8 +60,8 @@ typedef struct {
 
 const model *lower_spec(job *work, const spec *source);
 
-/* The spec's name, without its folder. */
-const char *model_file_name(const model *system);
+/* A new list of the history of each visible state, with 0 where there is none. */
+const node **model_histories(const model *system);
 
 /* Whether an equation or the length of a lag depends on t. */
 bool model_uses_time(const model *system);
@@ -82,9 +82,6 @@ static inline int kernel_states(int order) {
 }
 
 bool model_is_algebraic(const model *system, int state);
-
-/* Gives the model a source that has its hidden parameters too. */
-void append_totals(model *system);
 
 /* Fills those lists and n_states, and rewrites the user's equations and the pulses in slots. */
 void bind_slots(model *system, lag_table *lags);

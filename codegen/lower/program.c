@@ -64,11 +64,7 @@ static void extract_other_switches(program *code) {
         code->triggers[i] = system->pulses[i].trigger;
     }
     switches_extract(&code->switches, code->triggers, source->n_pulses);
-    const node **histories = JOB_NEW(system->graph->work, const node *, source->n_states);
-    for (int i = 0; i < source->n_states; i++) {
-        histories[i] = system->states[i].history ? system->states[i].history : system->graph->zero;
-    }
-    switches_extract(&code->history_switches, histories, source->n_states);
+    switches_extract(&code->history_switches, model_histories(system), source->n_states);
 }
 
 static void find_growth(program *code) {

@@ -31,14 +31,13 @@ static const node *collect_sum(void *lags, const node *term, const node *const o
     if (!node_is_sum(rebuilt) || (rebuilt->traits & ON_STATE) || !(rebuilt->traits & ON_AGE)) {
         return rebuilt;
     }
-    const node *collected =
-        algebra_node(terms, algebra_expand(terms, algebra_collect(terms, rebuilt)));
+    const node *collected = algebra_expanded(terms, rebuilt);
     return collected->size < rebuilt->size || !(collected->traits & ON_AGE) ? collected : rebuilt;
 }
 
-const node *collect_ages(lag_table *lags, const node *term) {
-    rewrite_nodes(lags->terms.graph, &term, 1, (walk_filter){node_has_age, NULL}, collect_sum,
-                  lags);
+/* With the sums that hold the age collected, so that (t + s) - s is t. */
+static const node *collect_ages(lag_table *lags, const node *term) {
+    rewrite_nodes(lags->terms.graph, &term, 1, WALK_AGES, collect_sum, lags);
     return term;
 }
 

@@ -47,7 +47,7 @@ static map_key slot_key(model_slot slot) {
 static void add_kernel(binder *pass, const node *term) {
     model *system = pass->system;
     job *work = system->graph->work;
-    map_enrol(work, &pass->kernels, node_key(term));
+    map_number(work, &pass->kernels, node_key(term));
     *JOB_PUSH(work, system->kernels, system->n_kernels) = (model_kernel){
         .first = system->n_states, .order = term->index, .term = term, .where = term->where};
     const bool is_derivative = term->index == 0 && term->operand[1] == system->graph->zero;
@@ -63,13 +63,13 @@ static void add_kernel(binder *pass, const node *term) {
 static void add_lag(binder *pass, const node *time, int manner) {
     model *system = pass->system;
     job *work = system->graph->work;
-    if (map_index(&pass->lags, lag_key(time, manner)) >= 0) {
+    if (map_number(work, &pass->lags, lag_key(time, manner)) < system->n_lags) {
         return;
     }
     if (system->n_lags > LIMIT_LAGS) {
         job_fail(work, "the model has more than %d different lags", LIMIT_LAGS);
     }
-    map_enrol(work, &pass->lags, lag_key(time, manner));
+
     *JOB_PUSH(work, system->lags, system->n_lags) =
         (model_lag){.time = time,
                     .where = work->where,
@@ -97,7 +97,7 @@ static void list_slots(binder *pass, const schedule *plan) {
     }
     qsort(system->slots, (size_t)system->n_slots, sizeof *system->slots, compare_slots);
     for (int i = 0; i < system->n_slots; i++) {
-        map_enrol(work, &pass->slots, slot_key(system->slots[i]));
+        map_number(work, &pass->slots, slot_key(system->slots[i]));
     }
 }
 

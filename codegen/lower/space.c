@@ -24,12 +24,12 @@ static const node *field_slot(lowering *pass, dde_field_slot field) {
     model *system = pass->system;
     model_space *space = pass->space;
     const map_key key = {{(uint64_t)field.source, (uint64_t)field.order}};
-    if (map_index(&pass->fields, key) < 0) {
-        map_enrol(system->graph->work, &pass->fields, key);
+    const int index = map_number(system->graph->work, &pass->fields, key);
+    if (index == space->n_fields) {
         *JOB_PUSH(system->graph->work, space->fields, space->n_fields) = field;
         add_slot(system, field.order > 0 ? system->slots[field.source].state : 0);
     }
-    return dag_leaf(system->graph, OP_SLOT, space->first_field + map_index(&pass->fields, key));
+    return dag_leaf(system->graph, OP_SLOT, space->first_field + index);
 }
 
 static const node *slope_of_slot(lowering *pass, int slot) {
@@ -152,33 +152,27 @@ static const node *divergence_of(lowering *pass, const node *flux) {
     return slope_in_space(pass, flux);
 }
 
-static bool reads_mean(const lowering *pass, const node *term) {
-    const schedule plan = schedule_nodes(pass->system->graph, &term, 1, WALK_VARYING);
-    bool reads = false;
-    for (int i = 0; i < plan.count; i++) {
-        const dde_field_slot *field = field_of(pass->space, plan.steps[i].term);
-        reads |= field && field->order == 0;
-    }
-    return reads;
+static bool is_mean(const void *space, const node *term) {
+    const dde_field_slot *field = field_of(space, term);
+    return field && field->order == 0;
 }
 
 static const node *mean_of(lowering *pass, const node *integrand) {
     job *work = pass->system->graph->work;
-    if (reads_mean(pass, integrand)) {
+    if (find_node(pass->system->graph, &integrand, 1, is_mean, pass->space)) {
         job_fail(work,
                  "a mean cannot hold another; multiply it out, and take the inner one outside");
     }
-    if (map_index(&pass->means, node_key(integrand)) < 0) {
-        map_enrol(work, &pass->means, node_key(integrand));
+    const int index = map_number(work, &pass->means, node_key(integrand));
+    if (index == pass->space->n_means) {
         *JOB_PUSH(work, pass->integrands, pass->space->n_means) = integrand;
     }
-    return field_slot(pass, (dde_field_slot){map_index(&pass->means, node_key(integrand)), 0});
+    return field_slot(pass, (dde_field_slot){index, 0});
 }
 
 static const node *write_out(void *context, const node *term, const node *const operand[3]) {
     lowering *pass = context;
     dag *graph = pass->system->graph;
-    graph->work->where = term->where;
     switch ((int)term->op - OP_FUNCTION) {
     case FUNCTION_GRAD:
         return slope_in_space(pass, operand[0]);

@@ -3,46 +3,32 @@
 
 #include "codegen/expr/schedule.h"
 
-typedef bool node_test(const model *system, const node *term);
-
-/* The first node under `root` that passes, or NULL. */
 static const node *find(const model *system, const node *root, node_test *test) {
-    const schedule plan = schedule_nodes(system->graph, &root, 1, WALK_ALL);
-    for (int i = 0; i < plan.count; i++) {
-        if (test(system, plan.steps[i].term)) {
-            return plan.steps[i].term;
-        }
-    }
-    return NULL;
+    return find_node(system->graph, &root, 1, test, system);
 }
 
-static bool is_position(const model *system, const node *term) {
-    return term == space_param(system, DDE_SPACE_POSITION);
-}
-
-static bool is_operator(const model *system, const node *term) {
+static bool is_operator(const void *system, const node *term) {
     (void)system;
     return op_facts(term->op) & IS_SPATIAL;
 }
 
-static bool is_field(const model *system, const node *term) {
-    return field_of(system->space, term);
+static bool is_field(const void *system, const node *term) {
+    return field_of(((const model *)system)->space, term);
 }
 
 static bool is_branch(const node *term) {
-    return node_is_comparison(term) || term->op == OP_ABS || term->op == OP_FLOOR ||
-           term->op == OP_MIN || term->op == OP_MAX || term->op == OP_SERIES;
+    return node_branches(term) || term->op == OP_SERIES;
 }
 
 bool depends_on_position(const model *system, const node *term) {
-    return find(system, term, is_position);
+    return nodes_hold(system->graph, &term, 1, space_param(system, DDE_SPACE_POSITION));
 }
 
-static bool branches_in_space(const model *system, const node *term) {
+static bool branches_in_space(const void *system, const node *term) {
     return is_branch(term) && ((term->traits & ON_STATE) || depends_on_position(system, term));
 }
 
-static bool branches_on_field(const model *system, const node *term) {
+static bool branches_on_field(const void *system, const node *term) {
     return is_branch(term) && find(system, term, is_field);
 }
 

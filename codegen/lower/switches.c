@@ -21,9 +21,8 @@ static const node *mode_of(switch_set *set, model_switch wanted) {
         return decide(graph, &wanted, wanted.level);
     }
     wanted.mode = decide(graph, &wanted, wanted.plain_level);
-    int index = map_index(&set->by_mode, node_key(wanted.mode));
-    if (index < 0) {
-        index = map_enrol(graph->work, &set->by_mode, node_key(wanted.mode));
+    const int index = map_number(graph->work, &set->by_mode, node_key(wanted.mode));
+    if (index == set->count) {
         *JOB_PUSH(graph->work, set->items, set->count) = wanted;
     }
     set->items[index].jumps |= wanted.jumps;

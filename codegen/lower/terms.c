@@ -36,8 +36,8 @@ static int last_of_chain(term_binder *pass, const node *kernel) {
 static const node *slot_for(term_binder *pass, const node *term, dde_reading reading,
                             const node *const *outputs, int n_outputs) {
     dag *graph = pass->system->graph;
-    if (map_index(&pass->slots, node_key(term)) < 0) {
-        map_enrol(graph->work, &pass->slots, node_key(term));
+    const int index = map_number(graph->work, &pass->slots, node_key(term));
+    if (index == pass->table.n_readings) {
         reading.output = pass->n_further;
         reading.uses_age = term->traits & ON_AGE;
         *JOB_PUSH(graph->work, pass->table.readings, pass->table.n_readings) = reading;
@@ -45,8 +45,7 @@ static const node *slot_for(term_binder *pass, const node *term, dde_reading rea
             *JOB_PUSH(graph->work, pass->further, pass->n_further) = outputs[k];
         }
     }
-    return dag_leaf(graph, OP_SLOT,
-                    pass->system->n_states + map_index(&pass->slots, node_key(term)));
+    return dag_leaf(graph, OP_SLOT, pass->system->n_states + index);
 }
 
 static bool is_outside_kernel(const void *context, const node *term) {

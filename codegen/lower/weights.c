@@ -91,7 +91,7 @@ static bool absorb(dag *graph, gamma_form *form, const node *term, const node *e
 
 typedef struct {
     dag *graph;
-    const node *age, *value; /* the first may also be a condition on the age */
+    const node *age, *value;
     model_weight *weight;
 } replacement;
 
@@ -103,14 +103,10 @@ static const node *replace_age(void *context, const node *term, const node *cons
     return term == with->age ? with->value : dag_rebuild(with->graph, term, operand);
 }
 
-static const node *tidied(lag_table *lags, const node *term) {
-    algebra *terms = &lags->terms;
-    return algebra_node(terms, algebra_collect(terms, term));
-}
-
 /* A sum that is 0 at an end becomes a multiple of v or of 1 - v, which keeps its digits there. */
-static const node *straighten(void *lags, const node *term, const node *const operand[3]) {
-    dag *graph = ((lag_table *)lags)->terms.graph;
+static const node *straighten(void *context, const node *term, const node *const operand[3]) {
+    lag_table *lags = context;
+    dag *graph = lags->terms.graph;
     const node *rebuilt = dag_rebuild(graph, term, operand), *v = rebuilt;
     const line straight =
         node_is_sum(rebuilt) && node_has_age(NULL, rebuilt) ? line_of(graph, rebuilt) : (line){0};
@@ -120,8 +116,9 @@ static const node *straighten(void *lags, const node *term, const node *const op
     while (v->op != OP_AGE) {
         v = v->operand[!node_has_age(NULL, v->operand[0])];
     }
-    const node *slope = tidied(lags, straight.slope), *start = tidied(lags, straight.intercept);
-    return tidied(lags, dag_add(graph, slope, start)) == graph->zero
+    const node *slope = algebra_collected(&lags->terms, straight.slope),
+               *start = algebra_collected(&lags->terms, straight.intercept);
+    return algebra_collected(&lags->terms, dag_add(graph, slope, start)) == graph->zero
                ? dag_mul(graph, start, dag_sub(graph, graph->one, v))
                : dag_add(graph, start, dag_mul(graph, slope, v));
 }
@@ -129,8 +126,8 @@ static const node *straighten(void *lags, const node *term, const node *const op
 static const node *at_age(lag_table *lags, integral_term given, const node *value) {
     replacement with = {lags->terms.graph, given.age, value, NULL};
     const node *term = given.integrand;
-    rewrite_nodes(with.graph, &term, 1, (walk_filter){node_has_age, NULL}, replace_age, &with);
-    rewrite_nodes(with.graph, &term, 1, (walk_filter){node_has_age, NULL}, straighten, lags);
+    rewrite_nodes(with.graph, &term, 1, WALK_AGES, replace_age, &with);
+    rewrite_nodes(with.graph, &term, 1, WALK_AGES, straighten, lags);
     return term;
 }
 
@@ -155,8 +152,7 @@ static const node *in_arguments(void *context, const node *term, const node *con
 static model_weight general_weight(dag *graph, dde_weight_kind kind, const node *term) {
     model_weight weight = {.kind = kind, .density = term};
     replacement with = {.graph = graph, .weight = &weight};
-    rewrite_nodes(graph, &weight.density, 1, (walk_filter){node_has_age, NULL}, in_arguments,
-                  &with);
+    rewrite_nodes(graph, &weight.density, 1, WALK_AGES, in_arguments, &with);
     return weight;
 }
 
@@ -165,9 +161,10 @@ static model_weight exact_weight(lag_table *lags, gamma_form form, const node *w
     const node *first = dag_leaf(graph, OP_SLOT, 0), *v = graph->time;
     const node *rate = width ? first : dag_leaf(graph, OP_SLOT, 1);
     const node *decay = dag_unary(graph, OP_EXP, dag_neg(graph, dag_mul(graph, rate, v)));
-    const node *arguments[] = {width ? dag_mul(graph, form.rate, width)
-                                     : tidied(lags, dag_add(graph, form.power, graph->one)),
-                               form.rate};
+    const node *arguments[] = {
+        width ? dag_mul(graph, form.rate, width)
+              : algebra_collected(&lags->terms, dag_add(graph, form.power, graph->one)),
+        form.rate};
     const node *rise = dag_pow(graph, v, dag_sub(graph, first, graph->one));
     return (model_weight){.kind = width ? DDE_WEIGHT_EXPONENTIAL : DDE_WEIGHT_GAMMA,
                           .density = width ? decay : dag_mul(graph, rise, decay),
@@ -179,7 +176,8 @@ standard_weight standardise_weight(lag_table *lags, integral_term given) {
     dag *graph = lags->terms.graph;
     const bool is_unbounded = node_is_fixed(given.upper) && isinf(given.upper->value);
     const node *width =
-        is_unbounded ? NULL : tidied(lags, dag_sub(graph, given.upper, given.lower));
+        is_unbounded ? NULL
+                     : algebra_collected(&lags->terms, dag_sub(graph, given.upper, given.lower));
     const node *shifted = at_age(lags, given, dag_add(graph, given.lower, given.age));
     gamma_form form = {graph->one, graph->zero, graph->zero};
     if (absorb(graph, &form, shifted, graph->one) && (is_unbounded || form.power == graph->zero)) {
@@ -194,11 +192,6 @@ standard_weight standardise_weight(lag_table *lags, integral_term given) {
                              general_weight(graph, DDE_WEIGHT_WINDOW, at_age(lags, given, age))};
 }
 
-static const node *decide(void *context, const node *term, const node *const operand[3]) {
-    const replacement *with = context;
-    return term == with->age ? with->value : dag_rebuild(with->graph, term, operand);
-}
-
 /* The condition holds where level.slope*age + level.intercept is positive. */
 static void cut(dag *graph, integral_term given, const node *condition, line level,
                 integral_term parts[2]) {
@@ -207,16 +200,13 @@ static void cut(dag *graph, integral_term given, const node *condition, line lev
     parts[0] = parts[1] = given;
     parts[0].upper = parts[1].lower = dag_binary(graph, OP_MAX, age, given.lower);
     for (int k = 0; k < 2; k++) {
-        replacement with = {graph, condition, dag_number(graph, k == (level.slope->value > 0)),
-                            NULL};
-        rewrite_nodes(graph, &parts[k].integrand, 1, (walk_filter){node_has_age, NULL}, decide,
-                      &with);
+        replace_node(graph, &parts[k].integrand, 1, WALK_AGES, condition,
+                     dag_number(graph, k == (level.slope->value > 0)));
     }
 }
 
 bool cut_at_condition(dag *graph, integral_term given, integral_term parts[2]) {
-    const schedule plan =
-        schedule_nodes(graph, &given.integrand, 1, (walk_filter){node_has_age, NULL});
+    const schedule plan = schedule_nodes(graph, &given.integrand, 1, WALK_AGES);
     for (int i = 0; i < plan.count; i++) {
         const node *term = plan.steps[i].term;
         if ((term->op == OP_LESS || term->op == OP_LESS_EQUAL) &&

@@ -15,9 +15,7 @@ static bool print_gathered(c_writer *writer, c_function function) {
     const node **distinct = JOB_NEW(writer->work, const node *, count);
     map seen = {0};
     for (int i = 0; i < count; i++) {
-        const map_key key = node_key(function.values[i]);
-        source[i] = map_index(&seen, key);
-        source[i] = source[i] < 0 ? map_enrol(writer->work, &seen, key) : source[i];
+        source[i] = map_number(writer->work, &seen, node_key(function.values[i]));
         distinct[source[i]] = function.values[i];
     }
     if (seen.count > MOST_ON_STACK || (int)seen.count > count / 2) {
@@ -52,7 +50,6 @@ void print_tensor(c_writer *writer, const char *name, const tensor *entries, int
     }
     c_int_array(writer, C_TEXT(writer, "%s_index", name), flat, width * entries->count);
     const c_function function = {.name = name,
-                                 .dialect = C_SCALAR,
                                  .hot = entries == &writer->code->d_slot ||
                                         entries == &writer->code->space.field_slot,
                                  .count = entries->count,

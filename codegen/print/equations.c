@@ -2,29 +2,18 @@
 #include "codegen/print/function.h"
 #include "codegen/print/sections.h"
 
-/* Gives the function's name. */
-static const char *print_vector(c_writer *writer, c_function function) {
-    print_function(writer, function);
-    return function.name;
-}
-
 static c_function at_each_step(const char *name, const node *const *values, int count) {
-    return (c_function){.name = name,
-                        .dialect = C_SCALAR,
-                        .qualifiers = "inline ",
-                        .hot = true,
-                        .count = count,
-                        .values = values};
+    return (c_function){
+        .name = name, .qualifiers = "inline ", .hot = true, .count = count, .values = values};
 }
 
 void print_equations(c_writer *writer) {
     const program *code = writer->code;
     const int n = writer->system->n_states;
-    c_field(writer, "rhs", "%s", print_vector(writer, at_each_step("rhs", code->rhs, n)));
+    print_as_field(writer, at_each_step("rhs", code->rhs, n));
     if (code->growth) {
         C_PRINT(writer, "/* The same, but with g in place of x*g. */\n");
-        c_field(writer, "growth", "%s",
-                print_vector(writer, at_each_step("growth", code->growth, n)));
+        print_as_field(writer, at_each_step("growth", code->growth, n));
     }
     c_field(writer, "equations", "%s",
             print_formula(writer, "equations", writer->system->equations, n));
@@ -63,8 +52,9 @@ static void print_switch_set(c_writer *writer, const switch_set *set, bool of_hi
     C_PRINT(writer, "};\n\n");
     const c_function function =
         at_each_step(of_history ? "history_levels" : "levels", levels, set->count);
+    print_function(writer, function);
     c_field(writer, name, "{.count = %d, .items = %s, .levels = %s}", set->count, name,
-            print_vector(writer, function));
+            function.name);
 }
 
 void print_switches(c_writer *writer) {
@@ -81,5 +71,5 @@ void print_switches(c_writer *writer) {
     c_function settle = at_each_step("settle", modes, set->count);
     settle.shape = C_SETTLE;
     settle.offset = writer->system->n_slots;
-    c_field(writer, "settle", "%s", print_vector(writer, settle));
+    print_as_field(writer, settle);
 }

@@ -10,7 +10,6 @@ static const char *print_apply(c_writer *writer, int i) {
         targets[k] = pulse->assignments[k].index;
     }
     print_function(writer, (c_function){.name = name,
-                                        .dialect = C_SCALAR,
                                         .in_place = true,
                                         .count = pulse->n_assignments,
                                         .values = writer->system->pulses[i].values,

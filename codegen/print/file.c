@@ -1,11 +1,11 @@
 #include "codegen/generate.h"
-#include "codegen/layout/arrays.h"
+#include "codegen/layout/from_tree.h"
 #include "codegen/layout/notation.h"
 #include "codegen/loops/numbers.h"
 #include "codegen/loops/packing.h"
-#include "codegen/print/jumps.h"
 #include "codegen/print/operation.h"
 #include "codegen/print/sections.h"
+#include "parser/text/words.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -47,13 +47,12 @@ static void print_optional_lanes(c_writer *writer) {
 
 static void print_prepare(c_writer *writer) {
     const int n_params = writer->system->source->n_params;
-    print_function(writer, (c_function){.name = "prepare",
+    print_as_field(writer, (c_function){.name = "prepare",
                                         .shape = C_PREPARE,
-                                        .dialect = C_SCALAR,
                                         .count = writer->n_hoisted,
                                         .values = writer->hoisted,
                                         .offset = n_params});
-    c_field(writer, "prepare", "prepare");
+
     c_field(writer, "n_constants", "%d", n_params + writer->n_hoisted);
 }
 
@@ -76,7 +75,7 @@ static void print_description(c_writer *writer) {
     c_field(writer, "source", "source");
     c_field(writer, "mathml", "mathml");
 
-    const char *file = model_file_name(writer->system);
+    const char *file = base_name(writer->system->source->file);
     const char *dot = strrchr(file, '.');
     const size_t length = dot && dot > file ? (size_t)(dot - file) : strlen(file);
     c_field(writer, "name", "%s",

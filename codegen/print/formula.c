@@ -4,7 +4,7 @@
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/series.h"
 #include "codegen/expr/simplify.h"
-#include "codegen/lower/cancellation.h"
+#include "codegen/lower/evaluation.h"
 
 #include <math.h>
 
@@ -106,8 +106,9 @@ void print_formulas(c_writer *writer, const char *name, const node *const *roots
     c_array(writer, "dde_formula", name, &rows);
 }
 
-const char *print_formula_object(c_writer *writer, const char *name, const node *root) {
-    const char *formula = print_formula(writer, name, &root, 1);
+const char *print_formula_object(c_writer *writer, const char *name, const node *const *roots,
+                                 int n_roots) {
+    const char *formula = print_formula(writer, name, roots, n_roots);
     C_PRINT(writer, "static const dde_formula %s = %s;\n\n", name, formula);
     return C_TEXT(writer, "&%s", name);
 }

@@ -8,8 +8,9 @@
 const char *print_formula(c_writer *writer, const char *name, const node *const *roots,
                           int n_roots);
 
-/* Defines a formula of one output, and gives its address. */
-const char *print_formula_object(c_writer *writer, const char *name, const node *root);
+/* Defines a formula, and gives its address. */
+const char *print_formula_object(c_writer *writer, const char *name, const node *const *roots,
+                                 int n_roots);
 
 /* Defines an array of formulas, one for each root. */
 void print_formulas(c_writer *writer, const char *name, const node *const *roots, int count);

@@ -1,8 +1,7 @@
 #include "codegen/print/function.h"
 
 #include "codegen/loops/loops.h"
-#include "codegen/lower/cancellation.h"
-#include "codegen/lower/powers.h"
+#include "codegen/lower/evaluation.h"
 #include "codegen/print/statements.h"
 
 /* The most steps that are worth a compiler's time to optimise. */
@@ -98,6 +97,7 @@ static schedule plan_function(c_writer *writer, const c_function *function) {
 }
 
 void print_function(c_writer *writer, c_function function) {
+    function.dialect = function.dialect.type ? function.dialect : C_SCALAR;
     const schedule plan = plan_function(writer, &function);
     if (writer->uses_loops &&
         print_as_loops(writer, &function, &plan,
@@ -121,11 +121,13 @@ void print_function(c_writer *writer, c_function function) {
 }
 
 const char *print_scalar(c_writer *writer, const char *name, c_shape shape, const node *value) {
-    print_function(writer, (c_function){.name = name,
-                                        .shape = shape,
-                                        .dialect = C_SCALAR,
-                                        .hot = true,
-                                        .count = 1,
-                                        .values = &value});
+    print_function(
+        writer,
+        (c_function){.name = name, .shape = shape, .hot = true, .count = 1, .values = &value});
     return name;
+}
+
+void print_as_field(c_writer *writer, c_function function) {
+    print_function(writer, function);
+    c_field(writer, function.name, "%s", function.name);
 }

@@ -26,7 +26,7 @@ typedef enum {
 typedef struct {
     const char *name;
     c_shape shape;
-    c_dialect dialect;
+    c_dialect dialect;      /* C_SCALAR, if it is left out */
     const char *qualifiers; /* after "static", such as "inline "; or NULL */
     bool hot;               /* called at every step: its parameter terms go to prepare() */
     bool in_place;          /* out may be u */
@@ -40,6 +40,9 @@ typedef struct {
 /* Appends the function to writer->out. A long one is split into parts, named name_1 and so on.
  * Hot functions must be printed before prepare(). */
 void print_function(c_writer *writer, c_function function);
+
+/* The same, as the field of the model that has its name. */
+void print_as_field(c_writer *writer, c_function function);
 
 /* A hot scalar function of one value, of shape C_VALUE or C_HISTORY. Gives its name. */
 const char *print_scalar(c_writer *writer, const char *name, c_shape shape, const node *value);

@@ -1,6 +1,6 @@
-#include "codegen/print/jumps.h"
-
+/* The table of dde/jumps.h. */
 #include "codegen/print/formula.h"
+#include "codegen/print/sections.h"
 
 static const char *print_start_formula(c_writer *writer) {
     const model *system = writer->system;

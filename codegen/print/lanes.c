@@ -1,6 +1,6 @@
 /* The equations once more for each instruction set that a sweep's lanes can use. */
 #include "codegen/expr/schedule.h"
-#include "codegen/lower/powers.h"
+#include "codegen/lower/evaluation.h"
 #include "codegen/print/function.h"
 #include "codegen/print/sections.h"
 

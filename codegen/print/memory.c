@@ -14,10 +14,8 @@ static const char *print_arguments(c_writer *writer, const model_weight *weight,
         writer->work->where = weight->where;
         job_fail(writer->work, "the weight of this integral is too long a formula");
     }
-    const char *name = C_TEXT(writer, "weight%d_arguments", k);
-    const char *formula = print_formula(writer, name, weight->arguments, weight->n_arguments);
-    C_PRINT(writer, "static const dde_formula %s = %s;\n\n", name, formula);
-    return C_TEXT(writer, "&%s", name);
+    return print_formula_object(writer, C_TEXT(writer, "weight%d_arguments", k), weight->arguments,
+                                weight->n_arguments);
 }
 
 static void add_weight_row(c_writer *writer, buffer *rows, int k) {
@@ -30,7 +28,7 @@ static void add_weight_row(c_writer *writer, buffer *rows, int k) {
         weight->kind >= DDE_WEIGHT_WINDOW && weight->total->op == OP_PARAM;
     buffer_printf(rows, "    {.kind = DDE_WEIGHT_%s, .n_arguments = %d, .density = %s",
                   kinds[weight->kind], weight->n_arguments,
-                  print_formula_object(writer, C_TEXT(writer, "weight%d", k), weight->density));
+                  print_formula_object(writer, C_TEXT(writer, "weight%d", k), &weight->density, 1));
     buffer_printf(rows, ", .arguments = %s,\n", print_arguments(writer, weight, k));
     buffer_printf(rows, "     .total = %d, .text = %s, .line = %d},\n",
                   needs_quadrature ? weight->total->index : DDE_NONE,

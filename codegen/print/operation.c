@@ -1,6 +1,6 @@
 #include "codegen/print/operation.h"
 
-#include "codegen/lower/powers.h"
+#include "codegen/lower/evaluation.h"
 
 #include <string.h>
 

@@ -33,8 +33,9 @@ void print_claims(c_writer *writer);
 /* series.c, before all that reads a series */
 void print_series(c_writer *writer);
 
-/* terms.c */
+/* terms.c, jumps.c */
 void print_terms(c_writer *writer);
+void print_jumps(c_writer *writer);
 
 /* lanes.c. It fills no field, but gives the address of what it defined, or NULL if it printed
  * nothing. */

@@ -6,14 +6,10 @@
 
 static void print_at_each_point(c_writer *writer, const char *name, const node *const *values,
                                 int count) {
-    if (count == 0) {
-        return;
+    if (count > 0) {
+        print_as_field(writer,
+                       (c_function){.name = name, .hot = true, .count = count, .values = values});
     }
-    print_function(
-        writer,
-        (c_function){
-            .name = name, .dialect = C_SCALAR, .hot = true, .count = count, .values = values});
-    c_field(writer, name, "%s", name);
 }
 
 static void print_fields(c_writer *writer, const model_space *space) {

@@ -53,10 +53,10 @@ static void add_state_row(c_writer *writer, buffer *rows, const char *history, c
 static void print_history_formulas(c_writer *writer) {
     const model *system = writer->system;
     const int count = system->source->n_states;
-    const node **values = JOB_NEW(writer->work, const node *, count);
+    const node **values = model_histories(system);
     bool uses_time = false;
     for (int i = 0; i < count; i++) {
-        values[i] = system->states[i].history ? system->states[i].history : system->graph->zero;
+
         uses_time |= (values[i]->traits & ON_TIME) != 0;
     }
     if (uses_time) {

@@ -23,8 +23,8 @@ int c_find_constant(const c_writer *writer, const node *term) {
 }
 
 int c_constant(c_writer *writer, const node *term) {
-    if (c_find_constant(writer, term) < 0) {
-        map_enrol(writer->work, &writer->hoisted_at, node_key(term));
+    if (term->op != OP_PARAM &&
+        map_number(writer->work, &writer->hoisted_at, node_key(term)) == writer->n_hoisted) {
         *JOB_PUSH(writer->work, writer->hoisted, writer->n_hoisted) = term;
     }
     return c_find_constant(writer, term);

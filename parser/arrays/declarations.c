@@ -113,12 +113,7 @@ declaration *find_declaration(const unroller *pass, const char *name) {
 }
 
 bool is_casualty(const unroller *pass, const char *name) {
-    for (int i = 0; i < pass->work->n_casualties; i++) {
-        if (strcmp(pass->work->casualties[i], name) == 0) {
-            return true;
-        }
-    }
-    return false;
+    return word_index(name, pass->work->casualties, pass->work->n_casualties) >= 0;
 }
 
 const scope *find_bound(const scope *names, const char *name) {

@@ -76,14 +76,10 @@ bool gather_free(unroller *pass, clause *runner, const expr *node, const scope *
     return is_sound;
 }
 
-static long size_of(const spec_index *index) {
-    return (long)index->last - index->first + 1;
-}
-
 long count_cases(const clause *runner) {
     long count = 1;
     for (int k = 0; k < runner->n_free && count <= LIMIT_UNROLLED; k++) {
-        count *= size_of(runner->free[k]);
+        count *= index_size(runner->free[k]);
     }
     return count;
 }
@@ -93,8 +89,8 @@ const scope *bind_case(const unroller *pass, const clause *runner, long position
     long stride = count_cases(runner);
     for (int k = 0; k < runner->n_free; k++) {
         const spec_index *index = runner->free[k];
-        stride /= size_of(index);
-        const long value = index->first + position / stride % size_of(index);
+        stride /= index_size(index);
+        const long value = index->first + position / stride % index_size(index);
         names = bind_name(pass, (scope){names, index->name, index, (double)value});
     }
     return names;
@@ -230,10 +226,10 @@ static const expr *listed_value(unroller *pass, const element *item) {
     const expr *value = says->written.value;
     for (int k = 0; k < says->n_free && is_list(value); k++) {
         const spec_index *index = says->free[k];
-        if (value->n_operands != size_of(index)) {
+        if (value->n_operands != index_size(index)) {
             diagnose_error(pass->work->report, value->where,
-                           "this list has %d entries, but '%s' takes %ld values", value->n_operands,
-                           index->name, size_of(index));
+                           "this list has %d entries, but '%s' takes %d values", value->n_operands,
+                           index->name, index_size(index));
             return NULL;
         }
         value = value->operands[(int)find_bound(item->bound, index->name)->value - index->first];
@@ -247,7 +243,7 @@ static double number_from_file(unroller *pass, const element *item) {
     long place = 0;
     for (int k = 0; k < says->n_free; k++) {
         const spec_index *index = says->free[k];
-        place = place * size_of(index) + (long)find_bound(item->bound, index->name)->value -
+        place = place * index_size(index) + (long)find_bound(item->bound, index->name)->value -
                 index->first;
     }
     if (!says->is_read) {

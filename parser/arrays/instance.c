@@ -4,12 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-static expr *spoilt(const unroller *pass, span where) {
-    expr *node = draft_leaf(pass->work, EXPR_NUMBER, where);
-    draft_spoil(node);
-    return node;
-}
-
 static bool calls(const unroller *pass, const expr *node, const char *name, const scope *names) {
     return node->kind == EXPR_NAME && strcmp(node->name, name) == 0 &&
            find_bound(names, name) == NULL && find_declaration(pass, name) == NULL;
@@ -90,11 +84,11 @@ static expr *sum_instance(unroller *pass, const expr *sum, const scope *names) {
         diagnose_error(pass->work->report, sum->where,
                        "write a sum as sum(j, x[j]), with 1 to %d indices before the term",
                        LIMIT_RANK);
-        return spoilt(pass, sum->where);
+        return draft_placeholder(pass->work, sum->where);
     }
     expr *total = draft_leaf(pass->work, EXPR_SUM, sum->where);
     if (!add_terms(pass, sum, 0, names, total)) {
-        return spoilt(pass, sum->where);
+        return draft_placeholder(pass->work, sum->where);
     }
     if (total->n_operands == 0) {
         return draft_constant(pass->work, 0, sum->where);
@@ -131,13 +125,13 @@ static expr *index_instance(unroller *pass, const expr *use, const scope *bound)
     diagnose_error(pass->work->report, use->where, "the index '%s' %s", use->name,
                    bound != NULL ? "is not a function; a product needs its '*'"
                                  : "has no value here; put it on the left too, or sum over it");
-    return spoilt(pass, use->where);
+    return draft_placeholder(pass->work, use->where);
 }
 
 static expr *element_use(unroller *pass, const expr *use, const scope *names) {
     const element *item = element_used(pass, use, names);
     if (item == NULL) {
-        return spoilt(pass, use->where);
+        return draft_placeholder(pass->work, use->where);
     }
     if (use->n_operands == 0 && is_absent(pass, item)) {
         return draft_constant(pass->work, 0, use->where);
@@ -164,7 +158,7 @@ static expr *name_instance(unroller *pass, const expr *use, const scope *names) 
                        is_range(use) ? "a range stands only before the term of a sum"
                                      : "a list must be the whole value of an array, with one "
                                        "level of brackets for each index on the left");
-        return spoilt(pass, use->where);
+        return draft_placeholder(pass->work, use->where);
     }
     if (is_sum_over_indices(pass, use, names)) {
         return sum_instance(pass, use, names);
@@ -175,7 +169,7 @@ static expr *name_instance(unroller *pass, const expr *use, const scope *names) 
 
 expr *instance_of(unroller *pass, const expr *node, const scope *names) {
     if (!spend(pass, 1, node->where)) {
-        return spoilt(pass, node->where);
+        return draft_placeholder(pass->work, node->where);
     }
     return node->kind == EXPR_NAME ? name_instance(pass, node, names) : copy_of(pass, node, names);
 }
@@ -184,5 +178,5 @@ expr *element_instance(unroller *pass, const element *item) {
     const scope *names = bind_arguments(pass, item->given_by->let, item->bound);
     const expr *value = element_value(pass, item);
     return value != NULL ? instance_of(pass, value, names)
-                         : spoilt(pass, item->given_by->written.where);
+                         : draft_placeholder(pass->work, item->given_by->written.where);
 }

@@ -14,24 +14,23 @@ static bool give_up(unroller *pass, const expr *obstacle) {
     return false;
 }
 
-static bool value_of_operation(unroller *pass, const expr *node, const builtin *function,
-                               const scope *names, double *value) {
-    const expr_kind kind = function != NULL ? function->kind : node->kind;
+static bool value_of_operation(unroller *pass, const expr *node, const scope *names,
+                               double *value) {
     if (!fixed_value(pass, node->operands[0], names, value)) {
         return false;
     }
-    if (kind == EXPR_IF) {
+    if (node->kind == EXPR_IF) {
         return fixed_value(pass, node->operands[*value != 0 ? 1 : 2], names, value);
     }
     if (node->n_operands == 1) {
-        *value = function != NULL ? function->apply(*value) : kind == EXPR_NOT ? !*value : -*value;
+        *value = apply_to_value(node, *value);
     }
     for (int k = 1; k < node->n_operands; k++) {
         double next = NAN;
         if (!fixed_value(pass, node->operands[k], names, &next)) {
             return false;
         }
-        *value = combine_values(kind, *value, next, node->operands[k]->inverted);
+        *value = combine_values(node, k, *value, next);
     }
     return true;
 }
@@ -47,8 +46,10 @@ static bool value_of_builtin(unroller *pass, const expr *call, const scope *name
     if (!is_arithmetic || (call->n_operands != function->n_arguments && !takes_more)) {
         return give_up(pass, call);
     }
-    *value = function->value;
-    return kind == EXPR_NUMBER || value_of_operation(pass, call, function, names, value);
+    expr bound = *call;
+    builtin_bind(&bound, function);
+    *value = bound.number;
+    return kind == EXPR_NUMBER || value_of_operation(pass, &bound, names, value);
 }
 
 static bool value_of_let(unroller *pass, const expr *use, const declaration *known,
@@ -100,7 +101,7 @@ bool fixed_value(unroller *pass, const expr *node, const scope *names, double *v
         return give_up(pass, node);
     }
     pass->depth++;
-    const bool is_known = is_operator ? value_of_operation(pass, node, NULL, names, value)
+    const bool is_known = is_operator ? value_of_operation(pass, node, names, value)
                                       : value_of_name(pass, node, names, value);
     pass->depth--;
     return is_known;

@@ -4,6 +4,16 @@
 
 #include <string.h>
 
+/* A statement without subscripts, as a list of one element. */
+static element_list scalar_element(const unroller *pass, clause says, const scope *names) {
+    element *scalar = ARENA_NEW(pass->work->memory, element, 1);
+    *scalar = (element){.name = says.written.name,
+                        .given_by = ARENA_NEW(pass->work->memory, clause, 1),
+                        .bound = names};
+    *scalar->given_by = says;
+    return (element_list){1, scalar};
+}
+
 /* What the statement at `origin` of a list declares. An array's elements all come at its first. */
 static element_list declared_at(unroller *pass, expr_kind kind, int origin, const char *name) {
     declaration *known = find_declaration(pass, name);
@@ -15,15 +25,13 @@ static element_list declared_at(unroller *pass, expr_kind kind, int origin, cons
         return is_first ? known->elements : (element_list){0};
     }
     const spec *written = pass->written;
-    clause *says = ARENA_NEW(pass->work->memory, clause, 1);
-    says->origin = origin;
-    says->let = kind == EXPR_LET ? &written->lets[origin] : NULL;
-    says->written.value = kind == EXPR_LET     ? written->lets[origin].body
-                          : kind == EXPR_STATE ? written->states[origin].equation
-                                               : written->params[origin].definition;
-    element *scalar = ARENA_NEW(pass->work->memory, element, 1);
-    *scalar = (element){.name = name, .given_by = says};
-    return (element_list){1, scalar};
+    const spec_let *let = kind == EXPR_LET ? &written->lets[origin] : NULL;
+    expr *value = let != NULL          ? let->body
+                  : kind == EXPR_STATE ? written->states[origin].equation
+                                       : written->params[origin].definition;
+    return scalar_element(
+        pass, (clause){.written = {.name = name, .value = value}, .let = let, .origin = origin},
+        NULL);
 }
 
 static void declare_element(unroller *pass, expr_kind kind, const element *item) {
@@ -147,15 +155,6 @@ static element_list assigned_elements(unroller *pass, const declaration *array, 
     return all.count > 0 ? overridden(array, all, some) : some;
 }
 
-static bool is_first_mention(binding_list list, int position) {
-    for (int i = position - 1; i >= 0; i--) {
-        if (strcmp(list.items[i].name, list.items[position].name) == 0) {
-            return false;
-        }
-    }
-    return true;
-}
-
 /* What items[position] of a list stands for. An array's elements all come at its first mention. */
 static element_list assigned_at(unroller *pass, binding_list list, int position,
                                 const scope *names) {
@@ -163,15 +162,11 @@ static element_list assigned_at(unroller *pass, binding_list list, int position,
     const declaration *array = find_declaration(pass, item->name);
     if (item->subscripts != NULL || (array != NULL && array->rank > 0 && item->value != NULL)) {
         const bool is_due = array != NULL && array->listing == DONE &&
-                            is_first_mention(list, position) &&
+                            find_binding(list, item->name) == position &&
                             spend(pass, list.count, item->where);
         return is_due ? assigned_elements(pass, array, list, position, names) : (element_list){0};
     }
-    clause *says = ARENA_NEW(pass->work->memory, clause, 1);
-    *says = (clause){.written = *item, .origin = position};
-    element *scalar = ARENA_NEW(pass->work->memory, element, 1);
-    *scalar = (element){.name = item->name, .given_by = says, .bound = names};
-    return (element_list){1, scalar};
+    return scalar_element(pass, (clause){.written = *item, .origin = position}, names);
 }
 
 static spec_binding binding_of(unroller *pass, const element *item) {

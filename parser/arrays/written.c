@@ -4,27 +4,20 @@
 
 #include <math.h>
 
-static void settle_kernel(unroller *pass, expr *call) {
+static void settle_builtin(unroller *pass, expr *call, const builtin *meaning) {
     double order = NAN;
-    if (fixed_value(pass, call->operands[1], NULL, &order) && fabs(order) <= LIMIT_KERNEL_ORDER) {
+    if (call->n_operands < meaning->n_arguments) {
+        return;
+    }
+    if (meaning->kind != EXPR_ERLANG) {
+        builtin_bind(call, meaning);
+    } else if (fixed_value(pass, call->operands[1], NULL, &order) &&
+               fabs(order) <= LIMIT_KERNEL_ORDER) {
         call->kind = EXPR_ERLANG;
         call->index = (int)order;
         call->operands[1] = call->operands[2];
         call->n_operands = 2;
     }
-}
-
-static void settle_builtin(unroller *pass, expr *call, const builtin *meaning) {
-    if (call->n_operands < meaning->n_arguments) {
-        return;
-    }
-    if (meaning->kind == EXPR_ERLANG) {
-        settle_kernel(pass, call);
-        return;
-    }
-    call->kind = meaning->kind;
-    call->index = (int)(meaning - builtins);
-    call->number = meaning->value;
 }
 
 static void settle_sum(unroller *pass, expr *sum) {

@@ -23,8 +23,10 @@ void evaluator_suppose(evaluator *values, const spec_binding *settings, int coun
 /* NaN for a node that uses a state or an argument. Time counts as 0. */
 double evaluate(evaluator *values, const expr *node);
 
-/* An operation between two operands, or the next step of a longer one. */
-double combine_values(expr_kind kind, double left, double right, bool inverted);
+/* The operation of `node` on its one operand; and on what has been gathered so far and operand k.
+ */
+double apply_to_value(const expr *node, double value);
+double combine_values(const expr *node, int k, double left, double right);
 
 /* Gives every name its meaning. */
 void resolve_names(draft *work);
@@ -44,7 +46,7 @@ expr *definition_body(const spec *model, int definition);
 /* The definition that this node names, or -1. */
 int definition_used(const spec *model, const expr *node);
 
-/* Refuses cycles, and fills param_order and let_order. */
+/* Refuses cycles, and fills param_order. */
 definition_order order_definitions(draft *work);
 
 /* Fills `uses` in every node, and checks lags, kernels and the values of parameters. */

@@ -36,8 +36,16 @@ void evaluator_suppose(evaluator *values, const spec_binding *settings, int coun
     }
 }
 
-double combine_values(expr_kind kind, double left, double right, bool inverted) {
-    switch (kind) {
+double apply_to_value(const expr *node, double value) {
+    if (node->kind == EXPR_FUNCTION) {
+        return builtins[node->index].apply(value);
+    }
+    return node->kind == EXPR_NOT ? value == 0 : -value;
+}
+
+double combine_values(const expr *node, int k, double left, double right) {
+    const bool inverted = node->operands[k]->inverted;
+    switch (node->kind) {
     case EXPR_SUM:
         return inverted ? left - right : left + right;
     case EXPR_PRODUCT:
@@ -110,18 +118,10 @@ static double value_of_operation(evaluator *values, const expr *node, const doub
     if (node->kind == EXPR_IF) {
         return value_of(values, node->operands[value != 0 ? 1 : 2], arguments);
     }
-    if (node->kind == EXPR_NEGATE || node->kind == EXPR_NOT) {
-        return node->kind == EXPR_NEGATE ? -value : value == 0;
-    }
-    if (node->n_operands == 1) {
-        return builtins[node->index].apply(value);
-    }
     for (int i = 1; i < node->n_operands; i++) {
-        const expr *operand = node->operands[i];
-        value = combine_values(node->kind, value, value_of(values, operand, arguments),
-                               operand->inverted);
+        value = combine_values(node, i, value, value_of(values, node->operands[i], arguments));
     }
-    return value;
+    return node->n_operands == 1 ? apply_to_value(node, value) : value;
 }
 
 static double value_of(evaluator *values, const expr *node, const double *arguments) {

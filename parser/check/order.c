@@ -22,6 +22,7 @@ typedef struct {
     int length;
     int *path;
     definition_order order;
+    int n_params_done;
 } search;
 
 expr *definition_body(const spec *model, int definition) {
@@ -63,10 +64,9 @@ static void report_cycle(const search *state, expr *use, int first_place) {
     for (int i = first_place; i <= state->length && i < first_place + NAMES_SHOWN; i++) {
         buffer_printf(&names, "%s -> ", definition_name(model, state->path[i - 1]));
     }
-    diagnose_error(state->work->report, use->where,
-                   "'%s' is defined through itself, in the cycle %s%s%s", use->name, names.text,
-                   state->length - first_place >= NAMES_SHOWN ? "... -> " : "", use->name);
-    draft_spoil(use);
+    draft_refuse(state->work, use, "'%s' is defined through itself, in the cycle %s%s%s", use->name,
+                 names.text, state->length - first_place >= NAMES_SHOWN ? "... -> " : "",
+                 use->name);
 }
 
 static void take_step(search *state) {
@@ -75,6 +75,9 @@ static void take_step(search *state) {
     if (top->n_followed == top->n_uses) {
         *top = (vertex){.done = true};
         state->order.sorted[state->order.count++] = definition;
+        if (definition < state->work->model.n_params) {
+            state->work->model.param_order[state->n_params_done++] = definition;
+        }
         state->length--;
         return;
     }
@@ -87,21 +90,9 @@ static void take_step(search *state) {
     }
 }
 
-static void split_order(draft *work, definition_order order) {
-    spec *model = &work->model;
-    int *params = model->param_order = ARENA_NEW(work->memory, int, model->n_params);
-    int *lets = model->let_order = ARENA_NEW(work->memory, int, model->n_lets);
-    for (int i = 0; i < order.count; i++) {
-        if (order.sorted[i] < model->n_params) {
-            *params++ = order.sorted[i];
-        } else {
-            *lets++ = order.sorted[i] - model->n_params;
-        }
-    }
-}
-
 definition_order order_definitions(draft *work) {
     const int count = work->model.n_params + work->model.n_lets;
+    work->model.param_order = ARENA_NEW(work->memory, int, work->model.n_params);
     search state = {.work = work,
                     .vertices = ARENA_NEW(work->memory, vertex, count),
                     .path = ARENA_NEW(work->memory, int, count),
@@ -114,7 +105,7 @@ definition_order order_definitions(draft *work) {
             take_step(&state);
         }
     }
-    split_order(work, state.order);
+
     return state.order;
 }
 
@@ -141,8 +132,8 @@ void warn_of_unused(draft *work, definition_order order) {
     for (int i = model->first_space_param; model->has_space && i < model->n_params; i++) {
         marks.reached[i] = true;
     }
-    for (int i = 0; i < model->n_lets;
-         i++) { /* a term in the states may be an output, and fitted */
+    /* A term in the states counts as used, since it may be an output, and fitted. */
+    for (int i = 0; i < model->n_lets; i++) {
         marks.reached[model->n_params + i] |=
             model->lets[i].n_arguments == 0 &&
             (model->lets[i].body->uses & (USES_STATE | USES_INTEGRAL));

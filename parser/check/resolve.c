@@ -34,14 +34,12 @@ static bool comma_between_digits(const draft *work, const expr *call) {
 static void report_count(draft *work, expr *call, int wanted) {
     const bool has_comma = call->n_operands > wanted && comma_between_digits(work, call);
     if (call->n_operands == 0) {
-        diagnose_error(work->report, call->where, "'%s' is a function; write %s(...)", call->name,
-                       call->name);
+        draft_refuse(work, call, "'%s' is a function; write %s(...)", call->name, call->name);
     } else {
-        diagnose_error(work->report, call->where, "'%s' takes %d argument%s, not %d%s", call->name,
-                       wanted, wanted == 1 ? "" : "s", call->n_operands,
-                       has_comma ? "; write decimals with a point, not a comma" : "");
+        draft_refuse(work, call, "'%s' takes %d argument%s, not %d%s", call->name, wanted,
+                     wanted == 1 ? "" : "s", call->n_operands,
+                     has_comma ? "; write decimals with a point, not a comma" : "");
     }
-    draft_spoil(call);
 }
 
 static bool looks_like_time(const expr *node) {
@@ -53,10 +51,8 @@ static void refuse_call(draft *work, expr *call, const char *description) {
     const expr *operand = call->operands[0];
     const char *fault = looks_like_time(operand) ? "the same at all times; leave out the time, or"
                                                  : "not a function;";
-    diagnose_error(work->report, call->where, "'%s' is %s, %s for a product write %s*(%s)",
-                   call->name, description, fault, call->name,
-                   diagnostics_quote(work->report, operand->where));
-    draft_spoil(call);
+    draft_refuse(work, call, "'%s' is %s, %s for a product write %s*(%s)", call->name, description,
+                 fault, call->name, diagnostics_quote(work->report, operand->where));
 }
 
 /* A state, a term or an argument, which may be given a time. */
@@ -64,10 +60,8 @@ static void resolve_variable(draft *work, expr *node, expr_kind kind, int index)
     node->kind = kind;
     node->index = index;
     if (node->n_operands > 1 && kind == EXPR_STATE && !comma_between_digits(work, node)) {
-        diagnose_error(work->report, node->where,
-                       "'%s' takes 1 argument, not %d; write a past value as %s(t - tau)",
-                       node->name, node->n_operands, node->name);
-        draft_spoil(node);
+        draft_refuse(work, node, "'%s' takes 1 argument, not %d; write a past value as %s(t - tau)",
+                     node->name, node->n_operands, node->name);
     } else if (node->n_operands > 1) {
         report_count(work, node, 1);
     } else if (node->n_operands == 1) {
@@ -77,9 +71,7 @@ static void resolve_variable(draft *work, expr *node, expr_kind kind, int index)
 
 static void resolve_builtin(draft *work, expr *node, const builtin *meaning) {
     const bool takes_more = meaning->kind == EXPR_MIN || meaning->kind == EXPR_MAX;
-    node->kind = meaning->kind;
-    node->index = (int)(meaning - builtins);
-    node->number = meaning->value;
+    builtin_bind(node, meaning);
     if (meaning->n_arguments == 0 && node->n_operands > 0) {
         refuse_call(work, node, "a constant");
     } else if (takes_more && node->n_operands > 2) {
@@ -135,43 +127,31 @@ static const builtin *spatial_operator(const expr *node) {
     return entry != NULL && (entry->facts & IS_SPATIAL) && node->n_operands > 0 ? entry : NULL;
 }
 
-static void resolve_spatial(draft *work, expr *node) {
-    if (work->model.has_space) {
-        resolve_builtin(work, node, spatial_operator(node));
-        return;
-    }
-    diagnose_error(work->report, node->where,
-                   "'%s' acts in space; declare that with a line such as 'space x in [0, L]'",
-                   node->name);
-    draft_spoil(node);
-}
-
 static void resolve_name(const resolver *context, expr *node) {
     const spec_let *scope = context->scope;
-    for (int i = 0; scope != NULL && i < scope->n_arguments; i++) {
-        if (strcmp(scope->arguments[i], node->name) == 0) {
-            resolve_variable(context->work, node, EXPR_ARGUMENT, i);
-            return;
-        }
-    }
     const symbol *declared = symbols_find(context->work, node->name);
     const builtin *given = builtin_named(node->name);
-    if (declared != NULL) {
+    const int argument =
+        scope != NULL ? word_index(node->name, scope->arguments, scope->n_arguments) : -1;
+    if (argument >= 0) {
+        resolve_variable(context->work, node, EXPR_ARGUMENT, argument);
+    } else if (declared != NULL) {
         resolve_declared(context->work, node, declared);
     } else if (given != NULL && isinf(given->value) && !context->in_domain) {
-        diagnose_error(
-            context->work->report, node->where,
+        draft_refuse(
+            context->work, node,
             "infinity can stand only as a bound of a domain, or as the upper end of an integral");
-        draft_spoil(node);
     } else if (given != NULL) {
         resolve_builtin(context->work, node, given);
+    } else if (spatial_operator(node) != NULL && context->work->model.has_space) {
+        resolve_builtin(context->work, node, spatial_operator(node));
     } else if (spatial_operator(node) != NULL) {
-        resolve_spatial(context->work, node);
+        draft_refuse(context->work, node,
+                     "'%s' acts in space; declare that with a line such as 'space x in [0, L]'",
+                     node->name);
     } else if (strcmp(node->name, "integral") == 0) {
-        diagnose_error(
-            context->work->report, node->where,
-            "an integral names its age and range, as in integral(x(t - s), s in [0, 1])");
-        draft_spoil(node);
+        draft_refuse(context->work, node,
+                     "an integral names its age and range, as in integral(x(t - s), s in [0, 1])");
     } else {
         symbols_report_unknown(context->work, scope, node);
         draft_spoil(node);

@@ -190,15 +190,11 @@ static bool numbers_the_rows(draft *work, const table *sheet, const expr *call,
     return false;
 }
 
-static int size_of(const spec_index *index) {
-    return index->last - index->first + 1;
-}
-
 static bool fits(table *sheet, int count, const char *what, const spec_index *index) {
-    return count == size_of(index) ||
+    return count == index_size(index) ||
            table_fail(sheet, sheet->rows->line,
                       "from here on there are %d %s of numbers, but '%s' takes %d values", count,
-                      what, index->name, size_of(index));
+                      what, index->name, index_size(index));
 }
 
 static bool has_shape(table *sheet, const axis *rows, const axis *columns, int rank,
@@ -248,7 +244,7 @@ static const double *arrange(draft *work, table *sheet, const expr *call, int co
     if (!has_labels && column != NO_COLUMN) {
         has_labels = numbers_the_rows(work, sheet, call, indices[0]);
     } else if (!has_labels && sheet->n_rows > 1) {
-        has_labels = columns_of(sheet, 1).count == (rank == 2 ? size_of(indices[1]) : 1) &&
+        has_labels = columns_of(sheet, 1).count == (rank == 2 ? index_size(indices[1]) : 1) &&
                      is_numbered(sheet);
     }
     axis rows = rows_of(sheet, has_labels ? 0 : column_of_words(sheet));

@@ -3,15 +3,13 @@
 #include "parser/text/ceilings.h"
 
 #include <errno.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
 static const char *path_beside(const draft *work, const char *name) {
     const char *spec_path = work->model.file != NULL && *name != '/' ? work->model.file : "";
-    const char *slash = strrchr(spec_path, '/');
-    return arena_printf(work->memory, "%.*s%s", slash != NULL ? (int)(slash + 1 - spec_path) : 0,
-                        spec_path, name);
+    return arena_printf(work->memory, "%.*s%s", (int)(base_name(spec_path) - spec_path), spec_path,
+                        name);
 }
 
 /* A pipe could keep the reader waiting, and cannot be read again. */
@@ -20,17 +18,7 @@ const char *read_file_bytes(const char *path, buffer *bytes) {
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
         return "it is not a regular file";
     }
-    FILE *file = fopen(path, "rb");
-    if (file == NULL) {
-        return strerror(errno);
-    }
-    char block[BUFSIZ];
-    while (bytes->length <= LIMIT_FILE_BYTES && !feof(file) && !ferror(file)) {
-        buffer_append(bytes, block, fread(block, 1, sizeof block, file));
-    }
-    const char *fault = ferror(file) ? strerror(errno) : NULL;
-    (void)fclose(file);
-    return fault;
+    return read_file(path, (size_t)LIMIT_FILE_BYTES + 1, bytes) ? NULL : strerror(errno);
 }
 
 spec_file *read_data_file(draft *work, const char *name, span where) {

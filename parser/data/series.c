@@ -78,11 +78,11 @@ static bool gather(sample_list *list) {
 
 static spec_series series_of(const sample_list *list, const char *name) {
     const table *sheet = list->sheet;
-    const char *slash = strrchr(sheet->file, '/');
+
     const spec_series series = {name,
                                 arena_printf(sheet->memory, "column %s of %s",
                                              table_column_name(sheet, list->value_column),
-                                             slash != NULL ? slash + 1 : sheet->file),
+                                             base_name(sheet->file)),
                                 list->count, ARENA_NEW(sheet->memory, double, list->count),
                                 ARENA_NEW(sheet->memory, double, list->count)};
     for (int i = 0; i < list->count; i++) {
@@ -133,11 +133,10 @@ static void find_calls(draft *work, expr *node, const expr *root) {
     if (is_data_call(node) && node->n_operands == 3) {
         read_call(work, node, NULL);
     } else if (is_data_call(node) && (node->n_operands > 3 || !work->has_arrays || node != root)) {
-        diagnose_error(work->report, node->where,
-                       "a series is data(\"file\", time column, value column); without a time "
-                       "column, data() must be the whole value of an array, as in param r[i] = "
-                       "data(\"file\")");
-        draft_spoil(node);
+        draft_refuse(work, node,
+                     "a series is data(\"file\", time column, value column); without a time "
+                     "column, data() must be the whole value of an array, as in param r[i] = "
+                     "data(\"file\")");
     }
     for (int i = 0; i < node->n_operands; i++) {
         find_calls(work, node->operands[i], root);

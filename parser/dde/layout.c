@@ -20,6 +20,10 @@ bool ends_operand(int kind) {
            kind == TOKEN_LOWER;
 }
 
+bool is_word(const token *at, const char *word) {
+    return (at->kind == TOKEN_NAME || at->kind == TOKEN_IN) && strcmp(at->text, word) == 0;
+}
+
 /* `line` runs to a '\n'. An equation has a prime or "/dt" before its '='. */
 static bool begins_new_statement(const token *line) {
     bool has_derivative = false;

@@ -17,26 +17,22 @@ static void bind_age(draft *work, expr *node, const char *age, bool is_nested) {
     }
     node->kind = EXPR_AGE;
     if (node->n_operands > 0) {
-        diagnose_error(work->report, node->where,
-                       "'%s' is the age here, not a function; for a product write %s*(...)", age,
-                       age);
-        draft_spoil(node);
+        draft_refuse(work, node,
+                     "'%s' is the age here, not a function; for a product write %s*(...)", age,
+                     age);
     } else if (is_nested) {
-        diagnose_error(work->report, node->where,
-                       "an inner integral cannot use the age '%s' of the outer one; name it, as in "
-                       "'let inner = integral(...)', and write inner(t - %s)",
-                       age, age);
-        draft_spoil(node);
+        draft_refuse(work, node,
+                     "an inner integral cannot use the age '%s' of the outer one; name it, as in "
+                     "'let inner = integral(...)', and write inner(t - %s)",
+                     age, age);
     }
 }
 
 expr *read_integral(draft *work, expr *call, const token *age, expr *lower, expr *upper) {
     if (call->kind != EXPR_NAME || strcmp(call->name, "integral") != 0 || call->n_operands != 1) {
-        diagnose_error(work->report, call->where,
-                       "a range belongs in an integral, as in integral(x(t - %s), %s in [0, tau])",
-                       age->text, age->text);
-        draft_spoil(call);
-        return call;
+        return draft_refuse(
+            work, call, "a range belongs in an integral, as in integral(x(t - %s), %s in [0, tau])",
+            age->text, age->text);
     }
     bind_age(work, call->operands[0], age->text, false);
     call->kind = EXPR_INTEGRAL;

@@ -24,6 +24,7 @@ token_list scan_spec(diagnostics *report);
 int keyword_kind(const char *word);
 bool starts_statement(int kind);
 bool ends_operand(int kind);
+bool is_word(const token *at, const char *word);
 
 /* mistakes.c: reports why the grammar cannot take the token at `position`. */
 void explain_syntax_error(const statement *line, int position, const char *expected);

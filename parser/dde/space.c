@@ -5,10 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-static bool is_word(const token *at, const char *word) {
-    return (at->kind == TOKEN_NAME || at->kind == TOKEN_IN) && strcmp(at->text, word) == 0;
-}
-
 /* No other statement starts with two names, so the word need not be reserved. */
 static bool starts_with(const statement *line, const char *word) {
     return is_word(line->tokens, word) &&

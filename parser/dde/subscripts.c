@@ -26,10 +26,6 @@ static bool holds(name_set set, const char *name) {
                                     sizeof name, by_text) != NULL;
 }
 
-static bool is_word(const token *at, const char *word) {
-    return at->kind == TOKEN_NAME && strcmp(at->text, word) == 0;
-}
-
 static bool opens_square(const token *at) {
     return at->kind == '(' && at->text[0] == '[';
 }

@@ -1,5 +1,6 @@
 #include "parser/text/buffer.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -54,4 +55,20 @@ void buffer_printf(buffer *out, const char *format, ...) {
 
 const char *buffer_text(const buffer *out) {
     return out->text == NULL ? "" : out->text;
+}
+
+bool read_file(const char *path, size_t most, buffer *out) {
+    FILE *file = fopen(path, "rb");
+    if (!file) {
+        return false;
+    }
+    char block[BUFSIZ];
+    for (size_t got = 1; got > 0 && most > 0; most -= got) {
+        got = fread(block, 1, most < sizeof block ? most : sizeof block, file);
+        buffer_append(out, block, got);
+    }
+    const int error = ferror(file) ? errno : 0;
+    (void)fclose(file);
+    errno = error;
+    return error == 0;
 }

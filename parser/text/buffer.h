@@ -5,6 +5,7 @@
 #include "parser/text/arena.h"
 
 #include <stdarg.h>
+#include <stdbool.h>
 
 /* Starts as {.memory = &an_arena}, which owns the text. */
 typedef struct {
@@ -21,5 +22,8 @@ void buffer_vprintf(buffer *out, const char *format, va_list arguments) PRINTF_L
 
 /* The text so far; "" before the first write. */
 const char *buffer_text(const buffer *out);
+
+/* Appends at most `most` bytes of a file. On failure errno says why. */
+bool read_file(const char *path, size_t most, buffer *out);
 
 #endif

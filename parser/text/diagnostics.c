@@ -56,6 +56,10 @@ void diagnose_error(diagnostics *report, span where, const char *format, ...) {
     va_end(arguments);
 }
 
+void diagnose_verror(diagnostics *report, span where, const char *format, va_list arguments) {
+    add(report, true, where, format, arguments);
+}
+
 void diagnose_warning(diagnostics *report, span where, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

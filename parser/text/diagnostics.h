@@ -26,6 +26,9 @@ typedef struct {
 void diagnose_error(diagnostics *report, span where, const char *format, ...) PRINTF_LIKE(3, 4);
 void diagnose_warning(diagnostics *report, span where, const char *format, ...) PRINTF_LIKE(3, 4);
 
+void diagnose_verror(diagnostics *report, span where, const char *format, va_list arguments)
+    PRINTF_LIKE(3, 0);
+
 /* True once further errors would not be shown, so that there is no use in looking for them. */
 bool diagnostics_overflow(const diagnostics *report);
 

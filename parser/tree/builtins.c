@@ -1,6 +1,7 @@
 #include "parser/tree/builtins.h"
 
 #include "dde/polygamma.h"
+#include "parser/text/words.h"
 
 #include <math.h>
 #include <string.h>
@@ -81,10 +82,11 @@ const char *const reserved_words[] = {"param",  "delay", "let",   "history", "in
                                       "or",     "not",   "t",     NULL};
 
 int reserved_index(const char *word) {
-    for (int i = 0; reserved_words[i] != NULL; i++) {
-        if (strcmp(reserved_words[i], word) == 0) {
-            return i;
-        }
-    }
-    return -1;
+    return word_index(word, reserved_words, sizeof reserved_words / sizeof *reserved_words - 1);
+}
+
+void builtin_bind(expr *node, const builtin *meaning) {
+    node->kind = meaning->kind;
+    node->index = (int)(meaning - builtins);
+    node->number = meaning->value;
 }

@@ -60,4 +60,7 @@ extern const char *const reserved_words[];
 /* The word's index there, or -1. */
 int reserved_index(const char *word);
 
+/* Turns a name into a call of this row, or into its constant. */
+void builtin_bind(expr *node, const builtin *meaning);
+
 #endif

@@ -113,9 +113,18 @@ expr *draft_at(expr *node, span where) {
     return node;
 }
 
-void draft_spoil(expr *node) {
+expr *draft_spoil(expr *node) {
     *node = (expr){
         .kind = EXPR_NUMBER, .where = node->where, .number = NAN, .uses = USES_ERROR, .depth = 1};
+    return node;
+}
+
+expr *draft_refuse(draft *work, expr *node, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    diagnose_verror(work->report, node->where, format, arguments);
+    va_end(arguments);
+    return draft_spoil(node);
 }
 
 void draft_add_param(draft *work, spec_binding item, bool is_delay) {
@@ -144,7 +153,8 @@ void draft_add_casualty(draft *work, const char *name) {
     *ARENA_PUSH(work->memory, work->casualties, work->n_casualties) = name;
 }
 
-static const char *argument_fault(arena *memory, const expr *head, int position) {
+static const char *argument_fault(arena *memory, const expr *head, const char *const *earlier,
+                                  int position) {
     const expr *argument = head->operands[position];
     if (position >= LIMIT_ARGUMENTS) {
         return arena_printf(memory, "a function may have at most %d arguments", LIMIT_ARGUMENTS);
@@ -155,18 +165,14 @@ static const char *argument_fault(arena *memory, const expr *head, int position)
     if (argument->kind != EXPR_NAME || argument->n_operands > 0 || argument->subscripts != NULL) {
         return "the arguments in a function's definition must be plain names";
     }
-    for (int i = 0; i < position; i++) {
-        if (strcmp(head->operands[i]->name, argument->name) == 0) {
-            return "two arguments have this name";
-        }
-    }
-    return NULL;
+    return word_index(argument->name, earlier, position) >= 0 ? "two arguments have this name"
+                                                              : NULL;
 }
 
 void draft_add_let(draft *work, const expr *head, expr *body) {
     const char **arguments = ARENA_NEW(work->memory, const char *, head->n_operands);
     for (int i = 0; i < head->n_operands; i++) {
-        const char *fault = argument_fault(work->memory, head, i);
+        const char *fault = argument_fault(work->memory, head, arguments, i);
         if (fault != NULL) {
             diagnose_error(work->report, head->operands[i]->where, "%s", fault);
             draft_add_casualty(work, head->name);
@@ -222,4 +228,13 @@ binding_list add_binding(draft *work, binding_list list, spec_binding item) {
 void draft_add_pulse(draft *work, pulse_kind kind, span where, expr *trigger, binding_list items) {
     *ARENA_PUSH(work->memory, work->model.pulses, work->model.n_pulses) =
         (spec_pulse){kind, where, trigger, items.count, items.items};
+}
+
+int find_binding(binding_list list, const char *name) {
+    for (int i = 0; i < list.count; i++) {
+        if (strcmp(list.items[i].name, name) == 0) {
+            return i;
+        }
+    }
+    return -1;
 }

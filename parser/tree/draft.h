@@ -3,6 +3,7 @@
 #define PARSER_TREE_DRAFT_H
 
 #include "parser/text/tokens.h"
+#include "parser/text/words.h"
 #include "parser/tree/spec.h"
 
 typedef enum {
@@ -63,7 +64,14 @@ bool is_range(const expr *node);
 expr *draft_at(expr *node, span where);
 
 /* Turns a node into a placeholder, about which nothing more is reported. */
-void draft_spoil(expr *node);
+expr *draft_spoil(expr *node);
+
+/* Reports an error at the node, and does the same. */
+expr *draft_refuse(draft *work, expr *node, const char *format, ...) PRINTF_LIKE(3, 4);
+
+static inline expr *draft_placeholder(draft *work, span where) {
+    return draft_spoil(draft_leaf(work, EXPR_NUMBER, where));
+}
 
 /* As in x(0). */
 bool has_zero_alone(const expr *head);
@@ -75,6 +83,10 @@ void draft_add_state(draft *work, spec_binding item);
 void draft_add_setting(draft *work, setting_kind kind, spec_binding item);
 void draft_add_pulse(draft *work, pulse_kind kind, span where, expr *trigger, binding_list items);
 binding_list add_binding(draft *work, binding_list list, spec_binding item);
+
+/* The place of the first with this name, or -1. */
+int find_binding(binding_list list, const char *name);
+
 void draft_add_casualty(draft *work, const char *name);
 
 /* `head` is a name, whose operands name the arguments. */

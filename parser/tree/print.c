@@ -10,8 +10,7 @@ typedef enum {
     BINDS_SUM,
     BINDS_PRODUCT,
     BINDS_SIGN,
-    BINDS_POWER,
-    BINDS_ATOM
+    BINDS_POWER
 } binding_power;
 
 typedef struct {

@@ -95,6 +95,10 @@ typedef struct {
     bool is_cyclic;
 } spec_index;
 
+static inline int index_size(const spec_index *index) {
+    return index->last - index->first + 1;
+}
+
 typedef struct {
     const char *name;
     span where;
@@ -187,7 +191,6 @@ typedef struct spec {
     spec_pulse *pulses;
     spec_claim *claims;
     int *param_order;      /* indices, each after those that its definition uses */
-    int *let_order;        /* likewise */
     int n_series, n_files; /* see tree/data.h */
     struct spec_series *series;
     struct spec_file *files;

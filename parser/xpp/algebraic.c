@@ -4,8 +4,6 @@
  */
 #include "parser/xpp/rewrite.h"
 
-#include <string.h>
-
 /* Of 1 + |y|. Newton's last step is smaller, or else the start is undefined. */
 static const double CONVERGED = 1e-9;
 

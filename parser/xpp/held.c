@@ -3,8 +3,6 @@
 #include "parser/check/symbols.h"
 #include "parser/xpp/reader.h"
 
-#include <string.h>
-
 typedef struct {
     draft *work;
     const char **held;     /* for each parameter: the name of its state, or NULL */
@@ -14,10 +12,9 @@ typedef struct {
 } holder;
 
 static int param_named(const holder *pass, const char *name) {
-    for (int i = 0; pass->scope != NULL && i < pass->scope->n_arguments; i++) {
-        if (strcmp(pass->scope->arguments[i], name) == 0) {
-            return -1;
-        }
+    if (pass->scope != NULL &&
+        word_index(name, pass->scope->arguments, pass->scope->n_arguments) >= 0) {
+        return -1;
     }
     const symbol *entry = symbols_find(pass->work, name);
     return entry != NULL && entry->kind == EXPR_PARAM ? entry->index : -1;
@@ -71,21 +68,6 @@ static void find_followers(holder *pass) {
     }
 }
 
-static void turn_followers_into_terms(const holder *pass) {
-    spec *model = &pass->work->model;
-    int kept = 0;
-    for (int i = 0; i < model->n_params; i++) {
-        const spec_param param = model->params[i];
-        if (pass->moves[i]) {
-            draft_add_let(pass->work, &(expr){.name = param.name, .where = param.where},
-                          param.definition);
-        } else {
-            model->params[kept++] = param;
-        }
-    }
-    model->n_params = kept;
-}
-
 static void rename_in_dynamics(holder *pass) {
     const spec *model = &pass->work->model;
     for (int i = 0; i < model->n_states; i++) {
@@ -123,6 +105,21 @@ void ode_hold_parameters(ode_file *file) {
         rename_uses(&pass, file->auxiliaries.items[i].value);
     }
     find_followers(&pass);
-    turn_followers_into_terms(&pass);
+    ode_turn_into_terms(work, pass.moves);
+}
+
+void ode_turn_into_terms(draft *work, const bool *is_chosen) {
+    spec *model = &work->model;
+    int kept = 0;
+    for (int i = 0; i < model->n_params; i++) {
+        const spec_param param = model->params[i];
+        if (is_chosen[i]) {
+            draft_add_let(work, &(expr){.name = param.name, .where = param.where},
+                          param.definition);
+        } else {
+            model->params[kept++] = param;
+        }
+    }
+    model->n_params = kept;
     symbols_declare(work);
 }

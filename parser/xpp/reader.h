@@ -134,6 +134,7 @@ void ode_complete(ode_file *file);
 
 /* held.c: before the usual checks. */
 void ode_hold_parameters(ode_file *file);
+void ode_turn_into_terms(draft *work, const bool *is_chosen); /* a mark for each parameter */
 
 /* flags.c: after them. */
 void ode_complete_flags(ode_file *file);

@@ -51,23 +51,17 @@ void replace_everywhere(rewriter *pass, replacer *replace, void *context) {
 
 /* Changing such a parameter would leave the equations as they were written out. */
 static void freeze_parameters(rewriter *pass) {
-    spec *model = &pass->work->model;
-    int kept = 0;
+    const spec *model = &pass->work->model;
     for (int i = 0; i < model->n_params; i++) {
-        const spec_param param = model->params[i];
-        if (!pass->is_frozen[i]) {
-            model->params[kept++] = param;
-            continue;
+        if (pass->is_frozen[i]) {
+            diagnose_warning(
+                pass->work->report, model->params[i].where,
+                "'%s' decides which variables a sum or a shift takes, so it is a fixed "
+                "number here, and not a parameter",
+                model->params[i].name);
         }
-        pass->here = param.where;
-        add_definition(pass, param.name, NULL, param.definition);
-        diagnose_warning(pass->work->report, param.where,
-                         "'%s' decides which variables a sum or a shift takes, so it is a fixed "
-                         "number here, and not a parameter",
-                         param.name);
     }
-    model->n_params = kept;
-    symbols_declare(pass->work);
+    ode_turn_into_terms(pass->work, pass->is_frozen);
 }
 
 void ode_rewrite(ode_file *file) {

@@ -195,10 +195,7 @@ void ode_read_global(ode_file *file, const expr *sign, expr *level, binding_list
 
 static expr *delayed(draft *work, expr *call) {
     if (call->n_operands != 2) {
-        diagnose_error(work->report, call->where,
-                       "'delay' takes a state and a lag, as in delay(x,tau)");
-        draft_spoil(call);
-        return call;
+        return draft_refuse(work, call, "'delay' takes a state and a lag, as in delay(x,tau)");
     }
     expr *lag = call->operands[1];
     expr *time = draft_chain(work, EXPR_SUM, draft_leaf(work, EXPR_TIME, lag->where), lag, true);

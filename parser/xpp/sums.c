@@ -2,23 +2,12 @@
  * of fixed quantities or of constants, each in the order of the text. */
 #include "parser/xpp/rewrite.h"
 
-#include <string.h>
-
-static int place_in(binding_list list, const char *name) {
-    for (int i = 0; i < list.count; i++) {
-        if (strcmp(list.items[i].name, name) == 0) {
-            return i;
-        }
-    }
-    return -1;
-}
-
 expr *shifted_variable(rewriter *pass, const expr *first, int offset) {
     const ode_file *file = pass->file;
     const binding_list lists[] = {file->variables, file->fixed, file->constants};
     const bool is_plain = first->kind == EXPR_NAME && first->n_operands == 0;
     for (size_t i = 0; is_plain && i < sizeof lists / sizeof *lists; i++) {
-        const int place = place_in(lists[i], first->name);
+        const int place = find_binding(lists[i], first->name);
         if (place >= 0 && place + offset >= 0 && place + offset < lists[i].count) {
             return draft_at(new_name(pass, lists[i].items[place + offset].name), first->where);
         }

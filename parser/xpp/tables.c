@@ -128,19 +128,11 @@ static void define_function(rewriter *pass, const ode_table *item, const char *u
     add_definition(pass, item->name, u, FORMULA(pass, "a+(b-a)*(c-d)", own, next, place, k));
 }
 
-static bool is_called(const ode_file *file, const char *name) {
-    for (int i = 0; i < file->n_called; i++) {
-        if (strcmp(file->called[i], name) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
 void define_tables(rewriter *pass) {
     for (int i = 0; i < pass->file->n_tables; i++) {
         ode_table *item = &pass->file->tables[i];
-        const bool is_function = is_called(pass->file, item->name);
+        const bool is_function =
+            word_index(item->name, pass->file->called, pass->file->n_called) >= 0;
         pass->here = item->where;
         item->entry_name =
             unused_name(pass, arena_printf(pass->work->memory, "%s_entry", item->name));

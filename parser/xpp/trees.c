@@ -20,9 +20,7 @@ expr *rewrite_fail(rewriter *pass, span where, const char *format, ...) {
     va_end(arguments);
     diagnose_error(pass->work->report, where, "%s", message.text);
     pass->file->refused = true;
-    expr *placeholder = draft_constant(pass->work, 0, where);
-    draft_spoil(placeholder);
-    return placeholder;
+    return draft_placeholder(pass->work, where);
 }
 
 bool rewrite_spend(rewriter *pass) {
@@ -102,20 +100,16 @@ expr *plus_multiple(rewriter *pass, expr *sum, const expr *factor, const expr *t
                    inverted);
 }
 
-typedef struct {
-    const expr *const *operands;
-} template_operands;
-
 static expr *fill_template(rewriter *pass, const expr *node, void *context) {
     const bool is_blank = node->kind == EXPR_NAME && node->n_operands == 0 && node->name[1] == '\0';
-    const template_operands *given = context;
-    return is_blank ? copy_tree(pass, given->operands[node->name[0] - 'a'], NULL, NULL) : NULL;
+    const expr *const *operands = *(const expr *const **)context;
+    return is_blank ? copy_tree(pass, operands[node->name[0] - 'a'], NULL, NULL) : NULL;
 }
 
 expr *new_formula(rewriter *pass, const char *text, const expr *const *operands) {
     const spec_let let = ode_definition(
         pass->work->memory, arena_printf(pass->work->memory, "f=%s\n", text), pass->here);
-    return copy_tree(pass, let.body, fill_template, &(template_operands){operands});
+    return copy_tree(pass, let.body, fill_template, (void *)&operands);
 }
 
 const char *unused_name(const rewriter *pass, const char *stem) {
@@ -175,12 +169,10 @@ typedef struct {
 
 static expr *pass_argument(rewriter *pass, const expr *node, void *context) {
     const application *use = context;
-    for (int i = 0; node->kind == EXPR_NAME && i < use->function->n_arguments; i++) {
-        if (is_named(node, use->function->arguments[i])) {
-            return copy_tree(pass, use->call->operands[i], NULL, NULL);
-        }
-    }
-    return NULL;
+    const int k = node->kind == EXPR_NAME
+                      ? word_index(node->name, use->function->arguments, use->function->n_arguments)
+                      : -1;
+    return k < 0 ? NULL : copy_tree(pass, use->call->operands[k], NULL, NULL);
 }
 
 /* `freezes` is not NULL if parameters are to be written out too. */

@@ -8,7 +8,6 @@
 #include "parser/xpp/rewrite.h"
 
 #include <math.h>
-#include <string.h>
 
 /* outside*(the integral of kernel*input); each is NULL for 1. */
 typedef struct {
@@ -41,12 +40,7 @@ static const expr *chain_for(rewriter *pass, exponential term, const expr *input
 }
 
 static bool is_listed(binding_list list, const expr *node) {
-    for (int i = 0; i < list.count; i++) {
-        if (is_named(node, list.items[i].name)) {
-            return true;
-        }
-    }
-    return false;
+    return node->kind == EXPR_NAME && find_binding(list, node->name) >= 0;
 }
 
 static const spec_let *let_named(const rewriter *pass, const expr *node) {

@@ -1,10 +1,12 @@
 /* Rewriting against cancellation, Higham (2002), section 1.7. Only two terms that are added to each
  * other are joined: no sum is reordered, so no form is less accurate than the one written. */
-#include "codegen/lower/cancellation.h"
+#include "codegen/lower/evaluation.h"
 
 #include "codegen/expr/from_tree.h"
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
+
+#include <stdlib.h>
 
 /* f(u) - 1, for a function with f(0) = 1; else NULL. */
 static const node *less_one(dag *graph, const node *call) {
@@ -58,13 +60,41 @@ static const node *better_form(dag *graph, node_op op, const node *const operand
 
 static const node *keep_digits(void *context, const node *term, const node *const operand[3]) {
     dag *graph = context;
-    graph->work->where = term->where;
     const node *better = better_form(graph, term->op, operand);
     return better ? better : dag_rebuild(graph, term, operand);
 }
 
 void cancellation_avoid(dag *graph, const node **roots, int n_roots) {
-    const span *where = graph->work->where;
     rewrite_nodes(graph, roots, n_roots, WALK_ALL, keep_digits, graph);
-    graph->work->where = where;
+}
+
+/* Exponentiation by squaring, Knuth (1997), section 4.6.3. */
+static const node *by_squaring(dag *graph, const node *base, int power) {
+    if (power == 1) {
+        return base;
+    }
+    if (power % 2) {
+        return dag_mul(graph, by_squaring(graph, base, power - 1), base);
+    }
+    const node *half = by_squaring(graph, base, power / 2);
+    return dag_mul(graph, half, half);
+}
+
+static const node *cheaper(void *context, const node *term, const node *const operand[3]) {
+    dag *graph = context;
+    const bool is_power = term->op == OP_POW && (term->traits & VARIES);
+    if (is_power && node_is_number(operand[1], 0.5)) {
+        return dag_unary(graph, OP_SQRT, operand[0]);
+    }
+    if (!is_power || !node_is_integer(operand[1], LARGEST_WHOLE_POWER) ||
+        operand[1] == graph->zero) {
+        return dag_rebuild(graph, term, operand);
+    }
+    const int power = (int)operand[1]->value;
+    const node *product = by_squaring(graph, operand[0], abs(power));
+    return power < 0 ? dag_div(graph, graph->one, product) : product;
+}
+
+void powers_multiply_out(dag *graph, const node **roots, int n_roots) {
+    rewrite_nodes(graph, roots, n_roots, WALK_VARYING, cheaper, graph);
 }
