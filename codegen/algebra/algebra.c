@@ -1,3 +1,7 @@
+/* Between polynomials and nodes. A polynomial is identified by the sorted list of its terms,
+ * itself kept as a node of the graph, so a + b and b + a are found to be equal and get one node.
+ * A second table leads from that node back to its terms, so that a bracket can be multiplied out
+ * later. */
 #include "codegen/algebra/algebra.h"
 
 #include "codegen/expr/simplify.h"
@@ -8,14 +12,15 @@
 enum {
     MAX_EXPANDED_TERMS = 64,
     MAX_EXPANSIONS = 64,
+    COMPARED_BITS = 48,    /* of a coefficient: about 14 digits */
     LARGEST_EXPANDED = 150 /* nodes in a bracket */
 };
 
-/* To 14 digits or so, so that 0.1 + 0.2 matches 0.3. */
+/* Coefficients are compared without their last bits, so that 0.1 + 0.2 matches 0.3. */
 static double rounded(double value) {
     int exponent = 0;
     const double fraction = frexp(value, &exponent);
-    return ldexp(round(ldexp(fraction, 48)), exponent - 48);
+    return ldexp(round(ldexp(fraction, COMPARED_BITS)), exponent - COMPARED_BITS);
 }
 
 static const node *term_identity(dag *graph, monomial term, double sign) {

@@ -8,6 +8,12 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* A short decimal is written as a fraction if that has small numbers and a power of two below. */
+enum {
+    LARGEST_NUMERATOR = 15,
+    LARGEST_POWER_OF_TWO = 256
+};
+
 /* A factor, with the whole powers of its base that it has taken in if it is a general power. */
 typedef struct {
     factor part;
@@ -18,6 +24,9 @@ static const node *under_power(const node *base) {
     return base->op == OP_POW ? base->operand[0] : base;
 }
 
+/* The place of a factor in its product: numbers, then the terms in parameters, then those in
+ * states. Within each of the last two groups, names come before brackets and brackets before
+ * functions. */
 static int rank(const node *base) {
     base = base->traits & VARIES ? under_power(base) : base;
     if (node_is_fixed(base)) {
@@ -98,8 +107,8 @@ static const node *write_factor(algebra *terms, placed_factor placed, bool *belo
 static fraction coefficient_fraction(monomial term) {
     const double size = fabs(term.coefficient);
     const fraction ratio = number_as_fraction(size);
-    const bool halves = fmod(256, ratio.bottom) == 0;
-    const bool natural = !number_is_short(size) || (halves && ratio.top < 16);
+    const bool halves = fmod(LARGEST_POWER_OF_TWO, ratio.bottom) == 0;
+    const bool natural = !number_is_short(size) || (halves && ratio.top <= LARGEST_NUMERATOR);
     return term.count > 0 && natural ? ratio : (fraction){size, 1};
 }
 

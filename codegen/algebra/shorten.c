@@ -1,4 +1,7 @@
-/* The choice between ways of writing a sum. */
+/* Chooses between ways of writing a sum, for print. The terms are grouped by the brackets in
+ * their denominators. Each group is tried as it is, multiplied out, and over a common
+ * denominator, and the form with the fewest symbols is kept. The choice is greedy, so the result
+ * is short but not always the shortest. */
 #include "codegen/algebra/algebra.h"
 
 #include <math.h>

@@ -1,4 +1,7 @@
-/* Collects like terms from the leaves up, and keeps the shortest of several forms. */
+/* Simplifies an expression from the leaves up. Each node becomes a polynomial whose variables,
+ * the atoms, are the leaves and the terms that are not rational, such as exp(u). Like terms and
+ * like factors then combine. A sum within a product stays a bracket, since multiplying
+ * everything out would make most formulas longer; shorten.c decides where it pays. */
 
 #include "codegen/algebra/algebra.h"
 #include "codegen/expr/schedule.h"

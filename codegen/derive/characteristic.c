@@ -1,3 +1,6 @@
+/* The characteristic equation at any equilibrium, in the names of the Jacobian's entries. Each
+ * exponential exp(-z tau) is taken as a variable of its own, so that the determinant is a
+ * polynomial and can be expanded exactly. Its terms are then grouped by exponential. */
 #include "codegen/derive/derivation.h"
 #include "codegen/exact/atoms.h"
 #include "codegen/exact/write.h"

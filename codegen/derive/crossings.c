@@ -72,10 +72,7 @@ static void show_hurwitz(void *context) {
         return;
     }
     const ratios needs = hurwitz_conditions(sum, root);
-    formulas list = {0};
-    for (int k = 0; k < needs.count; k++) {
-        *JOB_PUSH(paper->work, list.items, list.count) = ratio_node(needs.items[k]);
-    }
+    const formulas list = formulas_of(paper->work, needs);
     derive_say(paper,
                "By the Routh-Hurwitz criterion, all its roots have negative real parts exactly if");
     derive_inequalities(paper, list);
@@ -218,7 +215,7 @@ void crossings_show_delays(const section *task, const crossing_formulas *found) 
     const node *delay = varied_delay(paper, found->length, &multiple);
     const math *index = derive_fresh(paper, "j n l");
     const node *turn = dag_mul(graph, dag_number(graph, 2), dag_leaf(graph, OP_PI, 0));
-    const node *principal = arccosine(graph, found->cosine);
+    const node *principal = dag_unary(graph, OP_ACOS, found->cosine);
     const node *is_below = dag_binary(graph, OP_LESS, found->sine, graph->zero);
     definitions list = {0};
     const node *angle =

@@ -95,14 +95,10 @@ static const ratio *whole_equation(inquiry *task, single_lag general, int expone
     return product;
 }
 
-static const ratio *leading(const ratio *polynomial, int root) {
-    return ratio_coefficient(polynomial, root, ratio_degree(polynomial, root));
-}
-
 /* With a monic first part. */
 static single_lag with_parts(const inquiry *task, single_lag form, const ratio *equation,
                              int exponential) {
-    const ratio *scale = leading(ratio_coefficient(equation, exponential, 0), task->root);
+    const ratio *scale = ratio_leading(ratio_coefficient(equation, exponential, 0), task->root);
     for (int k = 0; k < 3; k++) {
         form.parts[k] = ratio_div(ratio_coefficient(equation, exponential, k), scale);
     }
@@ -121,8 +117,8 @@ static factorisation shared_factors(const inquiry *task, const ratio *const part
     for (const prime_power *next = all.items; next < all.items + all.count; next++) {
         if (ratio_degree(next->base, task->root) > 0 &&
             ratio_is_zero(part_on_axis(next->base, task->root, z, true))) {
-            even[count++] =
-                (prime_power){ratio_div(next->base, leading(next->base, task->root)), next->power};
+            even[count++] = (prime_power){
+                ratio_div(next->base, ratio_leading(next->base, task->root)), next->power};
         }
     }
     return (factorisation){.count = count, .items = even};

@@ -8,6 +8,7 @@
 
 /* Far more than anyone will read. */
 #define DERIVATIVE_STEPS 1000000L
+#define ALL_STEPS (15 * DERIVATIVE_STEPS)
 
 const node **derive_at_rest(derivation *paper, const node *const *values, int count) {
     const node **result = node_list(paper->work, values, count);
@@ -72,7 +73,7 @@ static const char *write_derivation(job *work, const void *input) {
     const request *asked = input;
     const model *system = lower_spec(work, asked->source);
     system = system->space ? derive_uniform_model(system) : system;
-    job_allow(work, 15 * DERIVATIVE_STEPS, "the model is too large to derive");
+    job_allow(work, ALL_STEPS, "the model is too large to derive");
     derivation paper = {
         .work = work,
         .system = system,

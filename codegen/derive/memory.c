@@ -3,7 +3,6 @@
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
 #include "codegen/layout/from_tree.h"
-#include "codegen/lower/fresh.h"
 
 static const node *with_age(void *context, const node *term, const node *const operand[3]) {
     derivation *paper = context;
@@ -55,17 +54,6 @@ static void explain_mean(derivation *paper, int k) {
         mean_of(paper, lag->spread, math_of(paper->work, MATH_CALL, any, shown_node(paper, time))));
 }
 
-static bool reads_param(const model *system, int param) {
-    const schedule plan =
-        schedule_nodes(system->graph, system->equations, system->n_states, WALK_ALL);
-    for (int i = 0; i < plan.count; i++) {
-        if (plan.steps[i].term->op == OP_PARAM && plan.steps[i].term->index == param) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static void explain_total(derivation *paper, const model_total *total, int param) {
     const math *value = total->exponent ? NULL : integral_of(paper, total->written, NULL);
     dag *graph = paper->system->graph;
@@ -104,7 +92,8 @@ void derive_memory(derivation *paper) {
     }
     const int first = system->source->n_params - system->memory.n_totals;
     for (int k = 0; k < system->memory.n_totals; k++) {
-        if (reads_param(system, first + k)) {
+        if (nodes_hold(system->graph, system->equations, system->n_states,
+                       dag_leaf(system->graph, OP_PARAM, first + k))) {
             derive_say(paper,
                        "The constant %s comes from the total of the weight on line %d of the spec:",
                        derive_inline(paper, paper->setter->params[first + k]),

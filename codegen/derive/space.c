@@ -21,8 +21,10 @@ static void refuse_unless_uniform(const model *whole) {
     }
 }
 
-/* The place of the mode's number serves for the mark of mode 0. A negative value keeps a parameter
- * that is in no formula from being listed as positive. */
+/* A copy of the spec in which the wavenumber has a name for print. The parameter that held the
+ * mode's number is reused as a mark that is 1 in mode 0 and 0 in the others. The other hidden
+ * parameters are in no formula, and get a negative value so that they are not listed as positive.
+ */
 static const spec *with_wavenumber(const model *whole) {
     job *work = whole->graph->work;
     spec *source = JOB_NEW(work, spec, 1);
@@ -56,13 +58,6 @@ const model *derive_uniform_model(const model *whole) {
     return system;
 }
 
-static const node *without_movement(void *context, const node *term, const node *const operand[3]) {
-    const model *system = context;
-    return term == space_param(system, DDE_SPACE_WAVENUMBER)
-               ? system->graph->zero
-               : dag_rebuild(system->graph, term, operand);
-}
-
 static const node *without_flat_copies(void *context, const node *term,
                                        const node *const operand[3]) {
     const model *system = context;
@@ -72,12 +67,12 @@ static const node *without_flat_copies(void *context, const node *term,
 }
 
 /* A mean acts in mode 0 alone: what it adds there is the rest of the uniform equations. */
-static const node **equations_by_mode(model *system) {
+static const node **equations_by_mode(const model *system) {
     dag *graph = system->graph;
     const int n = system->n_states;
     const node **equations = node_list(graph->work, system->space->by_mode, n);
     const node **local = node_list(graph->work, equations, n);
-    rewrite_nodes(graph, local, n, WALK_ALL, without_movement, system);
+    replace_node(graph, local, n, WALK_ALL, space_param(system, DDE_SPACE_WAVENUMBER), graph->zero);
     for (int i = 0; i < n && system->space->n_means > 0; i++) {
         const node *added = dag_sub(graph, system->equations[i], local[i]);
         equations[i] = dag_add(graph, equations[i],

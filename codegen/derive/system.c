@@ -61,19 +61,13 @@ static void show_definitions(derivation *paper) {
     }
 }
 
+static bool varies_and_branches(const void *context, const node *term) {
+    return node_varies(context, term) && node_branches(term);
+}
+
 bool derive_has_branches(const derivation *paper) {
     const model *system = paper->system;
-    const schedule plan =
-        schedule_nodes(system->graph, system->equations, system->n_states, WALK_VARYING);
-    for (int i = 0; i < plan.count; i++) {
-        const node *term = plan.steps[i].term;
-        const bool branches = node_is_comparison(term) || term->op == OP_ABS ||
-                              term->op == OP_FLOOR || term->op == OP_MIN || term->op == OP_MAX;
-        if (branches && (term->traits & VARIES)) {
-            return true;
-        }
-    }
-    return false;
+    return find_node(system->graph, system->equations, system->n_states, varies_and_branches, NULL);
 }
 
 void derive_system(derivation *paper) {

@@ -187,7 +187,7 @@ static void remove_unused(const char *path) {
     for (const struct dirent *file = readdir(folder); file; file = readdir(folder)) {
         struct stat status;
         if (strncmp(file->d_name, PREFIX, strlen(PREFIX)) == 0 &&
-            strspn(file->d_name + strlen(PREFIX), "0123456789abcdef") == 32 &&
+            strspn(file->d_name + strlen(PREFIX), "0123456789abcdef") == DIGEST_DIGITS &&
             fstatat(dirfd(folder), file->d_name, &status, 0) == 0 &&
             difftime(time(NULL), status.st_mtime) > SECONDS_KEPT_UNUSED) {
             unlinkat(dirfd(folder), file->d_name, 0);

@@ -10,9 +10,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum {
-    DIGEST_DIGITS = 32
-};
 static const char SEAL[] = "ddegen checksum ";
 
 bool file_exists(const char *path) {

@@ -24,7 +24,9 @@ typedef struct {
 
 exit_status write_files(arena *memory, const new_file *files, int count);
 
-/* 32 hexadecimal digits of the SHA-256 of the bytes. */
+#define DIGEST_DIGITS 32
+
+/* That many hexadecimal digits of the SHA-256 of the bytes. */
 const char *digest_of(arena *memory, const char *bytes, size_t length);
 
 /* A generated file ends in a comment with its own digest, so that ddegen can tell what it may

@@ -110,7 +110,7 @@ static bool is_same_file(const char *a, const char *b) {
 }
 
 /* A spec replaces the one that made the same program. True if the list changed. */
-static bool enrol(arena *memory, spec_list *specs, listed_spec own) {
+static bool add_spec(arena *memory, spec_list *specs, listed_spec own) {
     const char *program = program_name(memory, own.path);
     for (int i = 0; i < specs->count; i++) {
         const char *old = specs->items[i].path;
@@ -157,7 +157,7 @@ static exit_status plan_makefile(arena *memory, int count, const listed_spec *gi
     }
     bool has_changed = false;
     for (int i = 0; i < count; i++) {
-        has_changed |= enrol(memory, &specs, given[i]);
+        has_changed |= add_spec(memory, &specs, given[i]);
     }
     if (old.length > 0 && !is_sealed(memory, old.text)) {
         return !has_changed

@@ -220,3 +220,12 @@ const ratio *ratio_determinant(const ratio *const *entries, int n, int stride) {
     matrix.minors[0] = ratio_whole(field, 1);
     return minor_of(&matrix, (1U << n) - 1);
 }
+
+const ratio *ratio_leading(const ratio *a, int variable) {
+    return ratio_coefficient(a, variable, ratio_degree(a, variable));
+}
+
+const ratio *ratio_linear_root(const ratio *a, int variable) {
+    return ratio_div(ratio_scale(ratio_coefficient(a, variable, 0), -1),
+                     ratio_coefficient(a, variable, 1));
+}

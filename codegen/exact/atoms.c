@@ -320,8 +320,7 @@ static inversion undo(const ring_symbol *symbol, int variable, const ratio *valu
 inversion ratio_invert(const ratio *zero, int variable) {
     for (int v = variable + 1; v < zero->field->count; v++) {
         if (ratio_degree(zero, v) == 1 && hides_in(zero, v, variable)) {
-            const ratio *value = ratio_div(ratio_scale(ratio_coefficient(zero, v, 0), -1),
-                                           ratio_coefficient(zero, v, 1));
+            const ratio *value = ratio_linear_root(zero, v);
             if (!ratio_depends(value, variable)) {
                 return undo(&zero->field->symbols[v], variable, value);
             }

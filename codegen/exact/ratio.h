@@ -59,6 +59,11 @@ int ratio_degree(const ratio *a, int variable);
 /* For a variable that the denominator lacks. */
 const ratio *ratio_coefficient(const ratio *a, int variable, int power);
 
+const ratio *ratio_leading(const ratio *a, int variable);
+
+/* -b/c, where the polynomial is b + c times the variable. */
+const ratio *ratio_linear_root(const ratio *a, int variable);
+
 /* The same value wherever the polynomial `modulus` is 0, with a numerator of lower degree than it.
  */
 const ratio *ratio_remainder(const ratio *a, const ratio *modulus, int variable);

@@ -1,5 +1,9 @@
-/* A polynomial in positive variables whose coefficients have one sign has that sign. With a fact
- * f > 0, so has p = q f + r if q and r do; one division with remainder looks for that. */
+/* Proves the sign of a rational function of positive variables, or says that it is not seen. The
+ * tests are sufficient and not necessary.
+ *
+ * A polynomial whose coefficients all have one sign has that sign. If they differ, it is
+ * factored, and each factor p is divided by each polynomial f that is known to be positive. If p
+ * = q f + r, and q and r have the same sign by their coefficients, then p has it too. */
 #include "codegen/exact/signs.h"
 
 #include "codegen/exact/ring.h"
@@ -116,17 +120,18 @@ int ratio_sign(const ratio *a, ratios facts) {
 }
 
 /* log(u) has the sign of u - 1. */
-static const ratio *factor_essence(const ratio *sum, ratios facts) {
+static const ratio *factor_sign_part(const ratio *sum, ratios facts) {
     ring *field = sum->field;
     const int sign = factor_sign(sum, facts);
     const int v = ratio_as_variable(sum);
     if (sign == 0 && v >= 0 && field->symbols[v].term->op == OP_LOG) {
-        return ratio_essence(ratio_sub(field->symbols[v].operand[0], ratio_whole(field, 1)), facts);
+        return ratio_sign_part(ratio_sub(field->symbols[v].operand[0], ratio_whole(field, 1)),
+                               facts);
     }
     return sign != 0 ? ratio_whole(field, sign) : sum;
 }
 
-const ratio *ratio_essence(const ratio *a, ratios facts) {
+const ratio *ratio_sign_part(const ratio *a, ratios facts) {
     const int plain = plain_sign(a) * plain_sign(ratio_bottom(a));
     if (plain != 0 || ratio_is_zero(a)) {
         return ratio_whole(a->field, plain);
@@ -135,7 +140,7 @@ const ratio *ratio_essence(const ratio *a, ratios facts) {
     const ratio *product = ratio_whole(a->field, plain_sign(parts.unit));
     for (int i = 0; i < parts.count; i++) {
         if (parts.items[i].power % 2) {
-            product = ratio_mul(product, factor_essence(parts.items[i].base, facts));
+            product = ratio_mul(product, factor_sign_part(parts.items[i].base, facts));
         }
     }
     return product;
@@ -151,7 +156,7 @@ ratios conditions_known(const conditions *list) {
 
 /* False if it holds already. */
 static bool require(conditions *list, const ratio *a, ratios known) {
-    const ratio *need = ratio_essence(a, known);
+    const ratio *need = ratio_sign_part(a, known);
     const double number = ratio_number(need);
     list->is_impossible |= number < 0;
     list->is_marginal |= number == 0;

@@ -10,7 +10,7 @@ void ring_take_positive(ring *field, int variable);
 int ratio_sign(const ratio *a, ratios facts);
 
 /* A polynomial with the same sign wherever the facts are positive and no factor is 0. */
-const ratio *ratio_essence(const ratio *a, ratios facts);
+const ratio *ratio_sign_part(const ratio *a, ratios facts);
 
 /* Polynomials that must all be positive, where the facts are. */
 typedef struct {

@@ -171,8 +171,10 @@ static double typical_value(const ratio *sum) {
     return total;
 }
 
-/* The sign for each factor: that of its typical value, or else as in 1 - a b. One is turned if that
- * saves a minus in front, but within a sum not against its typical value. */
+/* Chooses between p and -p for each factor. The one that is positive at the spec's values is
+ * preferred, or else the one whose lowest term is positive, as in 1 - a b. If that leaves a minus
+ * in front, one factor is negated to take it; but within a sum the minus costs nothing, and a
+ * factor of known sign is left alone. */
 static int *orientations(factorisation parts, bool is_within_sum, double *unit) {
     int *signs = JOB_NEW(parts.unit->field->work, int, parts.count);
     int turnable = -1;

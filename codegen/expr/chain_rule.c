@@ -1,4 +1,10 @@
-/* The derivative of one node, from those of its operands. */
+/* The derivative of one node, from those of its operands. These are the rules of calculus,
+ * arranged so that they also hold in floating point at the places where populations often are:
+ * at 0, and where an exponential has overflowed.
+ *
+ * The plain product rule gives 0*inf there, which is NaN, even if the true derivative is finite.
+ * Where a factor may be infinite, a rule therefore uses a guarded product, which is 0 wherever
+ * its first factor is 0. The traits of the nodes tell where that is both needed and right. */
 #include "codegen/expr/gradient.h"
 
 #include "codegen/expr/from_tree.h"
@@ -9,14 +15,14 @@ static const node *or_zero(const dag *graph, const node *rate) {
     return rate ? rate : graph->zero;
 }
 
-/* All derivatives of a quotient then share one division. */
+/* a/b as a*(1/b), so that all derivatives of a quotient share one division. */
 static const node *over(dag *graph, const node *a, const node *b) {
     return dag_mul(graph, a, dag_div(graph, graph->one, b));
 }
 
 /* Where a is 0 and smooth, and b is continuous, the slope of a*b is a'*b however steep b is. So
  * x*x^0.5 has slope 0 at 0, while sqrt(x)*sqrt(x) stays undefined. */
-static bool may_mask(const node *a, const node *b) {
+static bool may_hide_cusp(const node *a, const node *b) {
     return !(a->traits & MAY_CUSP) && (b->traits & MAY_CUSP);
 }
 
@@ -24,7 +30,7 @@ static const node *times_rate(dag *graph, const node *a, const node *b, const no
     if (!db) {
         return graph->zero;
     }
-    return may_mask(a, b) ? dag_guarded(graph, a, db) : dag_mul(graph, a, db);
+    return may_hide_cusp(a, b) ? dag_guarded(graph, a, db) : dag_mul(graph, a, db);
 }
 
 static const node *product_rule(dag *graph, const node *term, const node *da, const node *db) {

@@ -10,12 +10,14 @@
 /* In points. */
 enum {
     WIDEST_UNBROKEN = 320,
-    WIDEST_REPEATED = 170
+    WIDEST_REPEATED = 170,
+    LEAST_PER_SYMBOL = 4
 };
 
 /* Fractions and exponents can pile up without getting wide. */
 static int bulk(const math *shown) {
-    return shown->width > 4 * shown->size ? shown->width : 4 * shown->size;
+    return shown->width > LEAST_PER_SYMBOL * shown->size ? shown->width
+                                                         : LEAST_PER_SYMBOL * shown->size;
 }
 
 static const math *abbreviate(typesetter *setter, const node *term, const math *shown) {

@@ -1,3 +1,6 @@
+/* Builds the tree of a formula for print, and estimates its width as it goes. The width decides
+ * where a line breaks and which parts get names of their own, and TeX is not at hand to be
+ * asked. So each kind of formula adds a rough allowance to the widths of its parts. */
 #include "codegen/layout/math.h"
 
 #include "codegen/base/number.h"
@@ -9,13 +12,37 @@
 #include <string.h>
 
 enum {
-    MEASURE_CAP = 1000000,
+    MEASURE_CAP = 1000000, /* keeps the sums over shared parts within an int */
+    LONGEST_SCRIPT = 12    /* symbols; a longer exponent is taken at its full width */
+};
+
+/* Widths in points, at 10 pt. */
+enum {
     BRACKETS = 12,
+    THIN_SPACE = 2,
+    FRACTION_MARGIN = 3,
+    PRIME = 3,
+    COMMA = 5,
+    SIGN = 13, /* such as + or <, with its spaces */
+    INTEGRAL_SIGN = 14,
+    CONNECTIVE = 35, /* a word such as "and" or "otherwise" */
+    BRACE_OF_CASES = 30,
+    TIMES_TEN = 23,
+    LETTER = 6,
+    WIDE_LETTER = 9, /* a capital, m, w, or any Cyrillic one */
+    GREEK_LETTER = 7,
+    ACCENTED_LETTER = 8,
+    CODE_POINT = 45,     /* as a letter that no font has is written */
     RAISED_EXPONENT = 90 /* a wider exponent is written exp(...) */
 };
 
 static int wider(int a, int b) {
     return a > b ? a : b;
+}
+
+/* Subscripts and limits are set smaller. */
+static int as_script(int width) {
+    return 3 * width / 4;
 }
 
 static int as_factor(const math *part) {
@@ -29,30 +56,31 @@ static int width_of(math_kind kind, const math part[3]) {
     const int both = part[0].width + part[1].width;
     switch (kind) {
     case MATH_TIMES:
-        return as_factor(&part[0]) + 2 + as_factor(&part[1]);
+        return as_factor(&part[0]) + THIN_SPACE + as_factor(&part[1]);
     case MATH_FRACTION:
-        return wider(part[0].width, part[1].width) + 3;
+        return wider(part[0].width, part[1].width) + FRACTION_MARGIN;
     case MATH_POWER:
         return as_factor(&part[0]) + (part[0].tall ? BRACKETS : 0) +
-               (part[1].size < 12 ? 4 * part[1].width / 5 : part[1].width);
+               (part[1].size < LONGEST_SCRIPT ? 4 * part[1].width / 5 : part[1].width);
     case MATH_CHOICE:
-        return wider(part[1].width, part[2].width) + wider(part[0].width, 35) + 30;
+        return wider(part[1].width, part[2].width) + wider(part[0].width, CONNECTIVE) +
+               BRACE_OF_CASES;
     case MATH_SUBSCRIPT:
-        return part[0].width + 3 * part[1].width / 4;
+        return part[0].width + as_script(part[1].width);
     case MATH_SUM:
-        return wider(part[0].width, part[1].width) + as_factor(&part[2]) + 2;
+        return wider(part[0].width, part[1].width) + as_factor(&part[2]) + THIN_SPACE;
     case MATH_INTEGRAL:
-        return part[0].width + 3 * wider(part[1].width, part[2].width) / 4 + 14;
+        return part[0].width + as_script(wider(part[1].width, part[2].width)) + INTEGRAL_SIGN;
     case MATH_PRIME:
-        return both + 3;
+        return both + PRIME;
     case MATH_COMMA:
-        return both + 5;
+        return both + COMMA;
     case MATH_OR:
     case MATH_AND:
     case MATH_NOT:
-        return both + 35;
+        return both + CONNECTIVE;
     default:
-        return both + 13;
+        return both + SIGN;
     }
 }
 
@@ -100,16 +128,16 @@ const math *math_join(job *work, const math *a, math_kind kind, const math *b) {
 
 static int text_width(const char *text) {
     if (dde_greek_letter(text, strlen(text))) {
-        return 7;
+        return GREEK_LETTER;
     }
     int width = 0;
     for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
         if (*at >> 5 == 6 && dde_cyrillic_glyph((at[0] & 0x1F) << 6 | (at[1] & 0x3F))) {
-            width += 9;
-        } else if (*at >= 0xC0) { /* at worst, it is written as its code point */
-            width += *at < 0xD0 ? 8 : 45;
+            width += WIDE_LETTER;
+        } else if (*at >= 0xC0) { /* the first byte of any other letter */
+            width += *at < 0xD0 ? ACCENTED_LETTER : CODE_POINT;
         } else if (*at < 0x80) {
-            width += (*at >= 'A' && *at <= 'Z') || *at == 'm' || *at == 'w' ? 9 : 6;
+            width += (*at >= 'A' && *at <= 'Z') || *at == 'm' || *at == 'w' ? WIDE_LETTER : LETTER;
         }
     }
     return width;
@@ -122,7 +150,7 @@ static const math *leaf(job *work, math_kind kind, const char *spelling, size_t 
     whole->text = arena_strndup(work->memory, spelling, length);
     whole->width = text_width(whole->text);
     if (subscript) {
-        whole->width += 3 * text_width(subscript) / 4 + (kind == MATH_NUMBER ? 23 : 1);
+        whole->width += as_script(text_width(subscript)) + (kind == MATH_NUMBER ? TIMES_TEN : 1);
     }
     return whole;
 }

@@ -1,3 +1,7 @@
+/* Writes the tree of math.h as text, LaTeX or MathML. One table has the form of each kind of
+ * formula in all three. Brackets follow from precedence: a part gets them if it binds less
+ * tightly than its place needs. LaTeX and MathML need fewer, since a fraction bar or a raised
+ * exponent groups its parts. */
 #include "codegen/layout/notation.h"
 
 static const char derivative[] = "<mfrac><mrow><mi mathvariant=\"normal\">d</mi>@1</mrow>"

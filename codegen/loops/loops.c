@@ -1,3 +1,7 @@
+/* Prints the tasks of tasks.c as loops, one for each shape. The leaves of a shape's tasks form a
+ * table, with a row for each task. A column that never changes is written into the loop's body,
+ * and one that equals an earlier column is dropped. The rest go into one list of integers, the
+ * plan, through which the generated function steps. */
 #include "codegen/loops/loops.h"
 
 #include "codegen/loops/numbers.h"
@@ -20,8 +24,8 @@ enum {
 typedef struct {
     place_kind kind;
     bool varies;
-    int twin;  /* the first column that is always equal to it; perhaps itself */
-    int place; /* in a task's row of the list */
+    int same_as; /* the first column that is always equal to it; perhaps itself */
+    int place;   /* in a task's row of the list */
     number_cursor cursor;
 } column;
 
@@ -69,12 +73,12 @@ static void measure_column(loop *own, int k) {
     for (int i = 1; i < own->count && !it->varies; i++) {
         it->varies = own->tasks[i]->leaves[k] != own->tasks[0]->leaves[k];
     }
-    it->twin = k > MOST_COLUMNS_COMPARED ? k - MOST_COLUMNS_COMPARED : 0;
-    while (it->twin < k && !columns_agree(own, it->twin, k)) {
-        it->twin++;
+    it->same_as = k > MOST_COLUMNS_COMPARED ? k - MOST_COLUMNS_COMPARED : 0;
+    while (it->same_as < k && !columns_agree(own, it->same_as, k)) {
+        it->same_as++;
     }
-    it->place = it->twin < k ? own->columns[it->twin].place : own->width;
-    own->width += it->varies && it->twin == k;
+    it->place = it->same_as < k ? own->columns[it->same_as].place : own->width;
+    own->width += it->varies && it->same_as == k;
 }
 
 static void measure_loops(const loop_set *set) {
@@ -96,7 +100,7 @@ static void list_row(const loop_set *set, const task *member, int_list *plan) {
     const loop *own = &set->loops[loop_index(set, member)];
     for (int k = 0; k < member->n_leaves; k++) {
         column *it = &own->columns[k];
-        if (it->varies && it->twin == k) {
+        if (it->varies && it->same_as == k) {
             list_int(set->writer->work, plan,
                      it->kind == PLACE_NUMBER
                          ? pooled_number(set->writer, member->leaves[k], &it->cursor)

@@ -1,5 +1,11 @@
-/* Loop rerolling. The graph is cut wherever a value is shared between outputs, and at each term of
- * a long sum. A piece with its leaves left blank is a shape, and hash consing finds equal ones. */
+/* Loop rerolling. The parser has written every array out, and to print the result as it is would
+ * give C as long as the model is large. This file finds the repetition again.
+ *
+ * The graph is cut into small assignments, the tasks, wherever a value is shared between
+ * outputs, and at each term of a long sum. The shape of a task is its expression with the leaves
+ * left blank. Equal shapes are one node, by hash consing, so the tasks of one shape can run as
+ * one loop over a table of their leaves. Each task has a level above those whose results it
+ * reads, and sorting by level gives an order in which they can run. */
 #include "codegen/loops/tasks.h"
 
 #include <limits.h>

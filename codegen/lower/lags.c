@@ -1,3 +1,7 @@
+/* Decides which delayed times are the same. x(t - a - b) and x(t - (b + a)) must share a lag, or
+ * the integrator would look up the past twice and the analysis would see two delays. Times are
+ * compared by their length t - time, multiplied out as a polynomial, and the first one seen
+ * stands for the rest. */
 #include "codegen/lower/lags.h"
 
 #include "codegen/algebra/algebra.h"

@@ -1,6 +1,10 @@
-/* Each separated term of an integral becomes the total of its weight times the mean of an algebraic
- * state. A gamma weight of fixed whole shape becomes a chain instead, by the linear chain trick
- * (MacDonald, 1978). */
+/* Lowers an integral over ages. separate.c writes the integrand as a sum of terms
+ * now*w(s)*then(t - s). The integral of each is `now`, times the total of w, times the mean of
+ * `then` over the past with the density w/total. The runtime computes that mean, and for it
+ * `then` becomes a hidden algebraic state.
+ *
+ * A gamma density of a small whole shape needs no integral. Its mean is the last state of a
+ * chain of linear equations, by the linear chain trick (MacDonald, 1978). */
 #include "codegen/lower/memory.h"
 
 #include "codegen/expr/from_tree.h"
@@ -29,8 +33,9 @@ static const node *sum_of_arguments(dag *graph, const model_weight *weight, cons
     return sum;
 }
 
-/* A total that has no formula is defined as NaN plus its arguments. That gives its place among the
- * parameters, and nothing that could be taken for its value. */
+/* The total of a weight, which becomes a hidden parameter unless it is a simple formula. One that
+ * needs quadrature is computed by the runtime, and is defined here as NaN plus its arguments: the
+ * arguments put it after the parameters that it uses, and NaN cannot be taken for its value. */
 static const node *total_of(memory_table *table, const model_weight *weight, const node *width,
                             integral_term given) {
     dag *graph = table->lags->terms.graph;
@@ -53,8 +58,8 @@ static const node *total_of(memory_table *table, const model_weight *weight, con
     return dag_leaf(graph, OP_PARAM, table->source->n_params + table->n_totals - 1);
 }
 
-static int enrol_weight(memory_table *table, model_weight weight, const node *width,
-                        integral_term given) {
+static int number_weight(memory_table *table, model_weight weight, const node *width,
+                         integral_term given) {
     dag *graph = table->lags->terms.graph;
     const int index = map_number(graph->work, &table->weight_of, weight_key(graph, &weight));
     if (index == table->n_weights) {
@@ -69,7 +74,7 @@ static int enrol_weight(memory_table *table, model_weight weight, const node *wi
     return index;
 }
 
-static int enrol_spread(memory_table *table, int weight, const node *width, integral_term given) {
+static int number_spread(memory_table *table, int weight, const node *width, integral_term given) {
     dag *graph = table->lags->terms.graph;
     width = width ? width : dag_number(graph, INFINITY);
     const map_key key = {{(uint64_t)weight, (uint64_t)width->id}};
@@ -125,7 +130,7 @@ static const node *mean_of(memory_table *table, const node *input, standard_weig
     }
     const node *rate = order > 0 ? form.weight.arguments[1] : graph->one;
     const node *kernel = dag_intern(graph, OP_KERNEL, order, (const node *[3]){input, rate});
-    const int reads = order > 0 ? READS_POINT : enrol_spread(table, weight, form.width, given);
+    const int reads = order > 0 ? READS_POINT : number_spread(table, weight, form.width, given);
     const node *mean = dag_intern(graph, OP_AVERAGE, reads, (const node *[3]){graph->time, kernel});
     return lags_shift(table->lags, mean, dag_sub(graph, graph->time, given.lower));
 }
@@ -167,7 +172,7 @@ static const node *integrate_term(memory_table *table, integral_term given, cons
                                   const node *then) {
     dag *graph = table->lags->terms.graph;
     const standard_weight form = standardise_weight(table->lags, given);
-    const int weight = enrol_weight(table, form.weight, form.width, given);
+    const int weight = number_weight(table, form.weight, form.width, given);
     const node *scale = dag_mul(graph, now, form.factor);
     scale =
         form.width ? memory_cancel(table, dag_mul(graph, scale, form.width), form.width) : scale;
@@ -214,7 +219,9 @@ const node *memory_plain_integral(memory_table *table, integral_term given) {
     return integrate_term(table, given, graph->one, graph->one);
 }
 
-/* The kernel's input stands for the state's right-hand side, which its rate of 0 says. */
+/* A delayed derivative is read from a hidden algebraic state that equals the state's right-hand
+ * side. That is not built yet, so a kernel with the rate 0 marks the place, and bind_slots() fills
+ * it in. */
 const node *memory_derivative(memory_table *table, int state, const node *time) {
     dag *graph = table->lags->terms.graph;
     const node *now = dag_intern(graph, OP_PAST, state, (const node *[3]){graph->time});

@@ -1,4 +1,9 @@
-/* Recognises equations of the form x' = x*g. */
+/* Recognises an equation of the form x' = x*g, and builds the per capita rate g. With it, the
+ * runtime can follow a population that is very small without losing its digits or its sign.
+ *
+ * To divide by x would leave g undefined at x = 0. So the factor x is taken out by the structure
+ * of the expression: a product is a multiple of x if either factor is, and a sum if both terms
+ * are. The same pass notes poles at x = 0, since x*(1/x - 1) does not vanish there. */
 #include "codegen/lower/program.h"
 
 #include "codegen/expr/schedule.h"

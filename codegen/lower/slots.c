@@ -1,4 +1,7 @@
-/* Finds the kernels, lags and slots that the equations and pulses still read after simplifying. */
+/* Turns the reads of past states into slots. A slot is one state at one lag; the generated
+ * functions get the values of all slots as an array, and know nothing of the past. This pass
+ * comes after simplification, so a term that has cancelled costs no lag. It numbers the kernels,
+ * the lags and the slots that are still read, and then puts a slot in the place of each read. */
 #include "codegen/lower/model.h"
 
 #include "codegen/base/number.h"
@@ -22,17 +25,17 @@ static model_kernel *kernel_of(const binder *pass, const node *term) {
     return &pass->system->kernels[map_index(&pass->kernels, node_key(term))];
 }
 
-static int manner_of(const node *read) {
+static int reading_of(const node *read) {
     return read->op == OP_AVERAGE ? read->index : READS_POINT;
 }
 
-static map_key lag_key(const node *time, int manner) {
-    return (map_key){{(uint64_t)time->id, (uint64_t)manner}};
+static map_key lag_key(const node *time, int reading) {
+    return (map_key){{(uint64_t)time->id, (uint64_t)reading}};
 }
 
 static model_slot slot_of(const binder *pass, const node *read) {
     model_slot slot = {read->index,
-                       map_index(&pass->lags, lag_key(read->operand[0], manner_of(read)))};
+                       map_index(&pass->lags, lag_key(read->operand[0], reading_of(read)))};
     if (read->op == OP_AVERAGE) {
         const model_kernel *kernel = kernel_of(pass, read->operand[1]);
         slot.state = kernel->first + kernel_states(kernel->order) - 1;
@@ -60,10 +63,10 @@ static void add_kernel(binder *pass, const node *term) {
     }
 }
 
-static void add_lag(binder *pass, const node *time, int manner) {
+static void add_lag(binder *pass, const node *time, int reading) {
     model *system = pass->system;
     job *work = system->graph->work;
-    if (map_number(work, &pass->lags, lag_key(time, manner)) < system->n_lags) {
+    if (map_number(work, &pass->lags, lag_key(time, reading)) < system->n_lags) {
         return;
     }
     if (system->n_lags > LIMIT_LAGS) {
@@ -73,8 +76,8 @@ static void add_lag(binder *pass, const node *time, int manner) {
     *JOB_PUSH(work, system->lags, system->n_lags) =
         (model_lag){.time = time,
                     .where = work->where,
-                    .spread = manner > 0 ? &system->memory.spreads[manner - 1] : NULL,
-                    .is_derivative = manner == READS_DERIVATIVE};
+                    .spread = reading > 0 ? &system->memory.spreads[reading - 1] : NULL,
+                    .is_derivative = reading == READS_DERIVATIVE};
 }
 
 static int compare_slots(const void *left, const void *right) {
@@ -113,7 +116,7 @@ static void survey(binder *pass, const node *const *roots, int n_roots) {
         if (term->op == OP_KERNEL) {
             add_kernel(pass, term);
         } else if (reads_state(term)) {
-            add_lag(pass, term->operand[0], manner_of(term));
+            add_lag(pass, term->operand[0], reading_of(term));
         }
     }
     list_slots(pass, &plan);

@@ -1,5 +1,11 @@
-/* Derivatives in x are pushed down to the slots by the chain rule, so that the equations become
- * ordinary functions of the slots and their derivatives. */
+/* Lowers laplacian, grad, div and mean. Derivatives in x are pushed down to the slots by the
+ * chain rule, so that the equations become ordinary functions of the slots and of their
+ * derivatives in x.
+ *
+ * Two more forms follow by substitution. In the uniform one every derivative is 0, and it gives
+ * the equilibria. In the one by mode, a state is a uniform part, called its flat copy, plus a
+ * multiple of cos(k x). The second derivative is then -k^2 times the state less its flat copy,
+ * and the Jacobian is that of the mode with the wavenumber k. */
 #include "codegen/lower/space.h"
 
 #include "codegen/expr/gradient.h"
@@ -76,9 +82,9 @@ static const node *slope_in_space(lowering *pass, const node *term) {
 
 /* What stands for the slots in one form of the equations. */
 typedef enum {
-    LEVEL,   /* odd derivatives are 0, as at an end */
+    AT_END,  /* odd derivatives are 0, as at an end */
     UNIFORM, /* all are, and a mean is its integrand */
-    FLAT,    /* that, of the flat copies */
+    FLAT,    /* the same, with the flat copies as the states */
     BY_MODE
 } form;
 
@@ -109,7 +115,7 @@ static const node *slot_in_form(const substitution *to, const node *slot) {
     if (!field) {
         return to->wanted == FLAT ? flat_copy(pass, slot->index) : slot;
     }
-    if (to->wanted == LEVEL && field->order % 2 == 0) {
+    if (to->wanted == AT_END && field->order % 2 == 0) {
         return slot;
     }
     if (field->order == 0) {
@@ -142,10 +148,11 @@ static const node *in_form(const lowering *pass, const node *term, form wanted) 
     return term;
 }
 
-/* The states are level at the ends. That stops a flux only if nothing else is left of it. */
+/* At the ends the states have the slope 0. That makes the flux 0 there only if each of its terms
+ * has such a slope as a factor. What is left is kept as a drift, for the runtime to check. */
 static const node *divergence_of(lowering *pass, const node *flux) {
     job *work = pass->system->graph->work;
-    const node *drift = in_form(pass, flux, LEVEL);
+    const node *drift = in_form(pass, flux, AT_END);
     if (drift != pass->system->graph->zero) {
         *JOB_PUSH(work, pass->space->drifts, pass->space->n_drifts) = drift;
     }

@@ -124,8 +124,9 @@ static bool has_odd_part(const model *system, const node *root) {
     return found[plan.roots[0]] & ODD;
 }
 
-/* With a drift, level ends let something through, and the modes are no cosines. One that depends
- * on the position may vanish at the ends, which only the run can tell. */
+/* An equation that is not even in x has a drift. Something then flows through an end even where the
+ * slope is 0, and the modes are not cosines. A drift that depends on the position may vanish at the
+ * ends, which only the run can tell. */
 void require_even_equations(const model *system) {
     for (int i = 0; i < system->n_states + system->space->n_means; i++) {
         const node *equation = system->space->in_full[i];

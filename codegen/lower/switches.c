@@ -1,5 +1,8 @@
-/* Discontinuity locking: each branch is read from a mode, which the integrator changes only where
- * it has located a zero of the switching function. */
+/* Discontinuity locking. A Runge-Kutta step loses its order if the right-hand side changes
+ * branch within it. So each comparison, abs, min, max and floor is replaced by a stored value,
+ * the mode of its switch, which is held through the step. The switch also has a level, a
+ * function whose sign decides the branch. The integrator locates the zeros of the levels, and
+ * changes the modes only there. */
 #include "codegen/lower/switches.h"
 
 #include "codegen/expr/schedule.h"
@@ -14,7 +17,7 @@ static const node *decide(dag *graph, const model_switch *item, const node *leve
                                   : dag_binary(graph, item->test, graph->zero, level);
 }
 
-/* A level that only modes can change needs no watching. */
+/* A level that depends on other modes alone changes only when they do, so it needs no switch. */
 static const node *mode_of(switch_set *set, model_switch wanted) {
     dag *graph = set->graph;
     if (!(wanted.level->traits & (ON_TIME | ON_STATE))) {
@@ -46,7 +49,8 @@ static const node *tested(switch_set *set, node_op test, const node *term,
                                        .where = term->where});
 }
 
-/* A part other than the value is there already if a derivative was taken. It jumps. */
+/* A series is read on one straight piece, whose number is the mode. If the term is that number
+ * itself, as in a derivative of the series, then it jumps from piece to piece. */
 static const node *on_held_piece(switch_set *set, const node *term, const node *time) {
     const bool is_value = series_part(term) == DDE_SERIES_VALUE;
     const node *piece = mode_of(set, (model_switch){.test = OP_SERIES,

@@ -1,5 +1,10 @@
-/* A weight in standard form: a function of v, whose range does not move with the parameters. An
- * exponential on a window and a gamma density are recognised, since their symbols are exact. */
+/* Brings the weight of an integral to a standard form, in a variable v whose range does not move
+ * with the parameters: [0, 1] for a window, and [0, inf] otherwise. Derivatives in the
+ * parameters then have no terms from moving ends.
+ *
+ * An exponential on a window and a gamma density are recognised, by writing the weight as
+ * factor*age^power*exp(-rate*age). Their Laplace transforms are known, so the characteristic
+ * equation needs no quadrature for them. */
 #include "codegen/lower/memory.h"
 
 #include "codegen/expr/from_tree.h"
@@ -8,7 +13,8 @@
 
 #include <math.h>
 
-/* (1 - exp(-u))/u. Near 0 the series keeps the digits of its value and of its derivatives. */
+/* (1 - exp(-u))/u. For |u| < 0.05 it is its Taylor series, which keeps the digits of the
+ * derivatives too: the first term that is left out, u^10/11!, is below 1e-20 there. */
 static const node *exponential_total(dag *graph, const node *u) {
     static const char series[] = "1 - u/2*(1 - u/3*(1 - u/4*(1 - u/5*(1 - u/6*(1 - u/7*(1 - u/8*(1 "
                                  "- u/9*(1 - u/10))))))))";

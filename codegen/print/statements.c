@@ -1,3 +1,9 @@
+/* Writes a schedule as C statements. A value that is used once and is short is written into the
+ * expression that uses it, and any other gets a local variable.
+ *
+ * A compiler's time grows faster than the length of a function, so a long one is cut into parts.
+ * Each part loads the inputs that it needs, and a value that a later part reads passes through
+ * the array shared[]. */
 #include "codegen/print/statements.h"
 
 #include "codegen/print/operation.h"

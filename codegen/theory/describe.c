@@ -53,7 +53,7 @@ static const ratio *from_factor(const description *task, const ratio *prime, int
         return NULL;
     }
     const ratio *lead = ratio_coefficient(prime, state, 1);
-    const ratio *value = ratio_div(ratio_scale(ratio_coefficient(prime, state, 0), -1), lead);
+    const ratio *value = ratio_linear_root(prime, state);
     const bool holds = uses_only(task, value, is_known) &&
                        ratio_is_zero(study_in_full(task->at, prime)) &&
                        !ratio_is_zero(study_in_full(task->at, lead));
@@ -195,7 +195,7 @@ static conditions in_short(const description *task) {
     for (int i = 0; i < task->n; i++) {
         const ratio *closed = closed_form(at, i);
         const bool is_long =
-            task->shown[i] && ratio_size(ratio_essence(closed, (ratios){0})) > LONGEST_CONDITION;
+            task->shown[i] && ratio_size(ratio_sign_part(closed, (ratios){0})) > LONGEST_CONDITION;
         if (!at->absent[i]) {
             require_domain(at, &list, i, is_long ? task->shown[i] : closed);
         }

@@ -6,12 +6,13 @@ enum {
     STEPS_FOR_ENTRIES = 600000
 };
 
-static int ugliness(const study *at, const ratio *a) {
+/* A form whose sign is not seen counts as twice as long. */
+static int cost_in_print(const study *at, const ratio *a) {
     return ratio_size(a) * (ratio_sign(a, at->facts) != 0 || ratio_is_zero(a) ? 1 : 2);
 }
 
-/* The equation's rate is 0, so it can be taken off, per head of the state: for x' = x (k - x), the
- * entry k - 2 x becomes -x. */
+/* At an equilibrium the right-hand side f of the row is 0, so f/x or 2 f/x may be subtracted from
+ * an entry, if that shortens it. For x' = x (k - x), the entry k - 2 x becomes -x. */
 static const ratio *shortened(const study *at, const ratio *value, int row, int column) {
     const int n = at->system->source->n_states;
     const ratio *best = study_shortest(at, value);
@@ -22,7 +23,7 @@ static const ratio *shortened(const study *at, const ratio *value, int row, int 
     for (int k = 1; k <= 2 && ratio_sign(state, (ratios){0}) > 0; k++) {
         const ratio *other = triangular_value(
             at->short_values, ratio_sub(value, ratio_scale(ratio_div(at->rates[row], state), k)));
-        best = other && ugliness(at, other) < ugliness(at, best) ? other : best;
+        best = other && cost_in_print(at, other) < cost_in_print(at, best) ? other : best;
     }
     return best;
 }

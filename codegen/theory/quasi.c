@@ -5,7 +5,6 @@
 #include "codegen/theory/quasi.h"
 
 #include "codegen/exact/atoms.h"
-#include "codegen/expr/simplify.h"
 
 enum {
     MOST_EXPONENTIALS = 500
@@ -245,8 +244,4 @@ ratios frequency_coefficients(const ratio *const parts[2], int root) {
         list = ratios_with(list, ratio_scale(ratio_coefficient(even, root, k), k % 4 ? -1 : 1));
     }
     return list;
-}
-
-const node *arccosine(dag *graph, const node *a) {
-    return dag_unary(graph, (node_op)(OP_FUNCTION + (builtin_named("acos") - builtins)), a);
 }

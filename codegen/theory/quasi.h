@@ -66,6 +66,4 @@ const ratio *part_on_axis(const ratio *polynomial, int root, const ratio *omega,
 /* |parts[0]|^2 - |parts[1]|^2 at z = i omega, by rising power of omega^2. The last is 1. */
 ratios frequency_coefficients(const ratio *const parts[2], int root);
 
-const node *arccosine(dag *graph, const node *a);
-
 #endif

@@ -43,7 +43,8 @@ static const node *power_of_zero(const resting *how, const node *exponent) {
     return graph->zero;
 }
 
-/* Between the schedule and the rule, rewrite_nodes() holds no work space, so this may recur. */
+/* A hidden state is at rest where it equals the input of its kernel, which may hold further hidden
+ * states. A rule of rewrite_nodes() may call it again, since its schedule is complete by then. */
 static const node *state_at_rest(const resting *how, int state) {
     const model *system = how->system;
     for (int k = system->n_kernels - 1; how->writes_inputs && k >= 0; k--) {

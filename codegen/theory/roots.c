@@ -176,9 +176,8 @@ static sorting sort_needs(const chooser *task, int k, ratios needs) {
 /* The monic polynomial there. It is negative below an only root, and between those of a quadratic.
  */
 static const ratio *at_bound(const elimination *root, bound limit) {
-    const int v = root->variable;
-    const ratio *lead = ratio_coefficient(root->polynomial, v, ratio_degree(root->polynomial, v));
-    return ratio_div(ratio_substitute(root->polynomial, v, limit.value), lead);
+    return ratio_div(ratio_substitute(root->polynomial, root->variable, limit.value),
+                     ratio_leading(root->polynomial, root->variable));
 }
 
 static void choose_from(chooser *task, int k, conditions list);
@@ -193,8 +192,8 @@ static void go_on(chooser *task, int k, conditions list, ratios others) {
 static void take_only_root(chooser *task, int k, sorting sorted) {
     for (int i = 0; i < sorted.n_bounds; i++) {
         const bound limit = sorted.bounds[i];
-        const ratio *plain = ratio_essence(ratio_scale(at_bound(sorted.root, limit), -limit.side),
-                                           sorted.plain.needs);
+        const ratio *plain = ratio_sign_part(ratio_scale(at_bound(sorted.root, limit), -limit.side),
+                                             sorted.plain.needs);
         if (ratio_size(plain) <= 2 * ratio_size(limit.need)) {
             conditions_add(&sorted.plain, plain);
         } else {

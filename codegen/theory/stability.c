@@ -166,7 +166,7 @@ static void solve_scalar(const study *at, const single_lag *form, int root,
     if (cosine == graph->zero) {
         verdict->first = quarter;
     } else {
-        verdict->angle = arccosine(graph, cosine);
+        verdict->angle = dag_unary(graph, OP_ACOS, cosine);
         verdict->first = dag_div(graph, verdict->angle, verdict->omega);
     }
 }

@@ -1,6 +1,10 @@
-/* A quantity at an equilibrium has three forms, and all are tried. With the states as positive
- * symbols, it is often short. With their values put in, terms cancel. And with each equation solved
- * for a parameter, as in k = x + a y, the states are free again and its sign often shows. */
+/* A quantity at an equilibrium can be written in three ways, and this file tries each. With the
+ * states left as positive symbols, it is often short. With their formulas put in, terms may
+ * cancel.
+ *
+ * The third way solves each equilibrium equation for a parameter, and not for a state: k - x - a
+ * y = 0 gives k = x + a y. These solutions are the `balances`. With them put in, the states are
+ * independent positive numbers, so the sign of the quantity often shows in its coefficients. */
 #include "codegen/theory/study.h"
 
 #include <math.h>
@@ -28,14 +32,15 @@ static void evaluate(void *context) {
     task->value = full;
 }
 
-static const ratio *within_budget(const study *at, const elimination *steps, const ratio *a) {
+static const ratio *substituted_in_budget(const study *at, const elimination *steps,
+                                          const ratio *a) {
     evaluation task = {steps, a};
     ring_attempt(at->field, STEPS_IN_FULL, evaluate, &task);
     return task.value;
 }
 
 const ratio *study_in_full(const study *at, const ratio *a) {
-    return within_budget(at, at->solution->latest, a);
+    return substituted_in_budget(at, at->solution->latest, a);
 }
 
 /* The parameter for which the equation gives the shortest positive value. */
@@ -47,7 +52,7 @@ static elimination balance_of(const study *at, const ratio *equation) {
             continue;
         }
         const ratio *lead = ratio_coefficient(equation, v, 1);
-        const ratio *value = ratio_div(ratio_scale(ratio_coefficient(equation, v, 0), -1), lead);
+        const ratio *value = ratio_linear_root(equation, v);
         if (ratio_sign(lead, (ratios){0}) != 0 && ratio_sign(value, (ratios){0}) > 0 &&
             ratio_size(value) < ratio_size(best.value)) {
             best = (elimination){v, value, NULL, at->balances};
@@ -74,23 +79,23 @@ const ratio *study_shortest(const study *at, const ratio *a) {
 
 int study_sign(const study *at, const ratio *a) {
     int sign = ratio_sign(a, at->facts);
-    sign = sign != 0 ? sign : ratio_sign(within_budget(at, at->balances, a), at->facts);
+    sign = sign != 0 ? sign : ratio_sign(substituted_in_budget(at, at->balances, a), at->facts);
     return sign != 0 ? sign : ratio_sign(study_in_full(at, a), at->facts);
 }
 
-static const ratio *essence_by(const study *at, const elimination *steps, const ratio *a,
-                               ratios known) {
-    const ratio *other = within_budget(at, steps, a);
-    return other ? ratio_essence(other, known) : a;
+static const ratio *sign_part_by(const study *at, const elimination *steps, const ratio *a,
+                                 ratios known) {
+    const ratio *other = substituted_in_budget(at, steps, a);
+    return other ? ratio_sign_part(other, known) : a;
 }
 
 /* A condition on the parameters alone is worth twice the length. */
 void study_require(const study *at, conditions *list, const ratio *a) {
     const ratios known = conditions_known(list);
-    const ratio *best = ratio_essence(a, known);
-    const ratio *full = essence_by(at, at->solution->latest, best, known);
+    const ratio *best = ratio_sign_part(a, known);
+    const ratio *full = sign_part_by(at, at->solution->latest, best, known);
     const ratio *balanced =
-        isnan(ratio_number(full)) ? essence_by(at, at->balances, best, known) : full;
+        isnan(ratio_number(full)) ? sign_part_by(at, at->balances, best, known) : full;
     const bool is_short = ratio_size(full) <= SHORT_CONDITION;
     const bool takes_full = is_short || ratio_size(full) <= 2 * ratio_size(best);
     best = takes_full ? full : best;

@@ -44,7 +44,6 @@ void study_require(const study *at, conditions *list, const ratio *a);
 /* Requires the leading principal minors to be positive. */
 void study_require_minors(const study *at, conditions *list, const ratio *const *matrix, int n);
 
-formulas formulas_of(job *work, ratios list);
 requirement requirement_of(job *work, const conditions *list);
 
 /* Calls `next` for each equilibrium of the solution, with the formulas and conditions filled in. */

@@ -15,4 +15,6 @@ static inline bool is_taken_positive(const spec_param *param) {
 equilibrium_list find_equilibrium_formulas(algebra *terms, const spectral_terms *in,
                                            const tensor *jacobian);
 
+formulas formulas_of(job *work, ratios list);
+
 #endif

@@ -63,7 +63,7 @@ static bool may_vanish(const triangular *system, const ratio *prime) {
            !ratios_have(system->nonzero, prime);
 }
 
-static ratios live_factors(const triangular *system, const ratio *a) {
+static ratios vanishing_factors(const triangular *system, const ratio *a) {
     const factorisation parts = ratio_factors(ratio_top(a));
     if (!parts.is_complete) {
         ring_give_up(ratio_ring(a));
@@ -82,7 +82,7 @@ static bool exclude(triangular *system, const ratio *a) {
     if (!a || ratio_is_zero(a)) {
         return false;
     }
-    const ratios live = live_factors(system, a);
+    const ratios live = vanishing_factors(system, a);
     for (int i = 0; i < live.count; i++) {
         system->nonzero = ratios_with(system->nonzero, live.items[i]);
     }
@@ -112,7 +112,7 @@ static bool make_irreducible(search where, triangular *system) {
     int several = -1;
     for (int i = 0; i < system->equations.count; i++) {
         const ratio *equation = lowered(system->latest, system->equations.items[i]);
-        const ratios live = equation ? live_factors(system, equation) : (ratios){0};
+        const ratios live = equation ? vanishing_factors(system, equation) : (ratios){0};
         const ratios before = {i, system->equations.items};
         if (ratio_is_zero(equation) || (live.count == 1 && ratios_have(before, live.items[0]))) {
             *system = with_equation(*system, i--, NULL);
@@ -124,7 +124,8 @@ static bool make_irreducible(search where, triangular *system) {
         }
     }
     if (several >= 0) {
-        solve_each(where, *system, several, live_factors(system, system->equations.items[several]));
+        solve_each(where, *system, several,
+                   vanishing_factors(system, system->equations.items[several]));
     }
     return several < 0;
 }
@@ -134,7 +135,7 @@ static bool split_off_leading(search where, triangular *system, int i, int varia
     const ratio *equation = system->equations.items[i];
     const int degree = ratio_degree(equation, variable);
     const ratio *lead = ratio_coefficient(equation, variable, degree);
-    if (live_factors(system, lead).count > 0) {
+    if (vanishing_factors(system, lead).count > 0) {
         const ratio *power = ratio_pow(ratio_variable(ratio_ring(lead), variable), degree);
         triangular other = with_equation(*system, i, ratio_sub(equation, ratio_mul(lead, power)));
         other.equations = ratios_with(other.equations, lead);
@@ -172,8 +173,7 @@ static void eliminate(search where, triangular system, int i, int variable) {
         take_step(where, &system, i, (elimination){.variable = variable, .polynomial = equation});
         return;
     }
-    const ratio *value = ratio_div(ratio_scale(ratio_coefficient(equation, variable, 0), -1),
-                                   ratio_coefficient(equation, variable, 1));
+    const ratio *value = ratio_linear_root(equation, variable);
     const int own = ratio_sign(ratio_variable(ratio_ring(value), variable), (ratios){0});
     const bool is_outside = own > 0 && (ratio_is_zero(value) || ratio_sign(value, (ratios){0}) < 0);
     if (split_off_leading(where, &system, i, variable) && !is_outside) {

@@ -112,8 +112,8 @@ declaration *find_declaration(const unroller *pass, const char *name) {
                    by_name);
 }
 
-bool is_casualty(const unroller *pass, const char *name) {
-    return word_index(name, pass->work->casualties, pass->work->n_casualties) >= 0;
+bool is_faulty_name(const unroller *pass, const char *name) {
+    return word_index(name, pass->work->faulty_names, pass->work->n_faulty_names) >= 0;
 }
 
 const scope *find_bound(const scope *names, const char *name) {

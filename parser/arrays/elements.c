@@ -1,5 +1,9 @@
-/* The elements that statements give. Where two give the same one, the statement that lies wholly
- * within the other holds. */
+/* Finds the elements that statements give. A clause is one "name[subscripts] = value". Its free
+ * indices are those on the left, and it gives one element for each set of their values.
+ *
+ * Two clauses may give the same element, as x[i]' and x[1]' do at the end of a row. The one
+ * whose elements all lie within the other's then holds, whatever their order in the text. Any
+ * other overlap is an error. */
 #include "parser/arrays/unroller.h"
 
 #include <math.h>
@@ -39,18 +43,18 @@ const element *find_element(element_list list, const int *at) {
     return bsearch(at, list.items, (size_t)list.count, sizeof(element), by_place);
 }
 
-static bool add_free(unroller *pass, clause *runner, const spec_index *index, span where) {
-    for (int k = 0; k < runner->n_free; k++) {
-        if (runner->free[k] == index) {
+static bool add_free(unroller *pass, clause *pattern, const spec_index *index, span where) {
+    for (int k = 0; k < pattern->n_free; k++) {
+        if (pattern->free[k] == index) {
             return true;
         }
     }
-    if (runner->n_free == LIMIT_RANK) {
+    if (pattern->n_free == LIMIT_RANK) {
         diagnose_error(pass->work->report, where, "a statement may run over at most %d indices",
                        LIMIT_RANK);
         return false;
     }
-    runner->free[runner->n_free++] = index;
+    pattern->free[pattern->n_free++] = index;
     const progress range = pass->ranges[index - pass->written->indices];
     if (range == UNDER_WAY) {
         diagnose_error(pass->work->report, index->where, "the range of '%s' depends on itself",
@@ -59,36 +63,36 @@ static bool add_free(unroller *pass, clause *runner, const spec_index *index, sp
     return range == DONE;
 }
 
-bool gather_free(unroller *pass, clause *runner, const expr *node, const scope *names) {
+bool gather_free(unroller *pass, clause *pattern, const expr *node, const scope *names) {
     const spec_index *index = find_index(pass, node);
     if (index != NULL && find_bound(names, index->name) == NULL) {
-        return add_free(pass, runner, index, node->where);
+        return add_free(pass, pattern, index, node->where);
     }
     const bool is_sum = is_sum_over_indices(pass, node, names);
     for (int k = 0; is_sum && k < node->n_operands - 1; k++) {
         const char *name = summed_name(node, k)->name;
         names = name != NULL ? bind_name(pass, (scope){names, name, NULL, 0}) : names;
     }
-    bool is_sound = node->subscripts == NULL || gather_free(pass, runner, node->subscripts, names);
+    bool is_sound = node->subscripts == NULL || gather_free(pass, pattern, node->subscripts, names);
     for (int k = 0; is_sound && k < node->n_operands; k++) {
-        is_sound = gather_free(pass, runner, node->operands[k], names);
+        is_sound = gather_free(pass, pattern, node->operands[k], names);
     }
     return is_sound;
 }
 
-long count_cases(const clause *runner) {
+long count_cases(const clause *pattern) {
     long count = 1;
-    for (int k = 0; k < runner->n_free && count <= LIMIT_UNROLLED; k++) {
-        count *= index_size(runner->free[k]);
+    for (int k = 0; k < pattern->n_free && count <= LIMIT_UNROLLED; k++) {
+        count *= index_size(pattern->free[k]);
     }
     return count;
 }
 
-const scope *bind_case(const unroller *pass, const clause *runner, long position,
+const scope *bind_case(const unroller *pass, const clause *pattern, long position,
                        const scope *names) {
-    long stride = count_cases(runner);
-    for (int k = 0; k < runner->n_free; k++) {
-        const spec_index *index = runner->free[k];
+    long stride = count_cases(pattern);
+    for (int k = 0; k < pattern->n_free; k++) {
+        const spec_index *index = pattern->free[k];
         stride /= index_size(index);
         const long value = index->first + position / stride % index_size(index);
         names = bind_name(pass, (scope){names, index->name, index, (double)value});

@@ -10,7 +10,7 @@ static bool calls(const unroller *pass, const expr *node, const char *name, cons
 }
 
 bool is_sum_over_indices(const unroller *pass, const expr *node, const scope *names) {
-    return node->n_operands > 0 && calls(pass, node, "sum", names) && !is_casualty(pass, "sum");
+    return node->n_operands > 0 && calls(pass, node, "sum", names) && !is_faulty_name(pass, "sum");
 }
 
 const expr *summed_name(const expr *sum, int k) {
@@ -39,7 +39,7 @@ static bool find_run(unroller *pass, const expr *sum, int k, const scope *names,
     const spec_index *declared = find_index(pass, name);
     *run = declared != NULL ? *declared : (spec_index){.name = name->name};
     if (declared == NULL && !is_range(range)) {
-        if (name->kind != EXPR_NAME || !is_casualty(pass, name->name)) {
+        if (name->kind != EXPR_NAME || !is_faulty_name(pass, name->name)) {
             diagnose_error(pass->work->report, name->where,
                            "a sum runs over an index: write sum(j, ...) after 'index j in 1:n', or "
                            "sum(j in 1:n, ...)");

@@ -84,8 +84,8 @@ static bool value_of_name(unroller *pass, const expr *use, const scope *names, d
         return known->kind == EXPR_LET ? value_of_let(pass, use, known, names, value)
                                        : give_up(pass, use);
     }
-    return is_casualty(pass, use->name) ? give_up(pass, NULL)
-                                        : value_of_builtin(pass, use, names, value);
+    return is_faulty_name(pass, use->name) ? give_up(pass, NULL)
+                                           : value_of_builtin(pass, use, names, value);
 }
 
 bool fixed_value(unroller *pass, const expr *node, const scope *names, double *value) {

@@ -1,3 +1,7 @@
+/* Writes each statement out once for every element that it gives. elements.c finds those
+ * elements and the values of the indices in each, and instance.c copies the right-hand side with
+ * these values put in. The declarations go first, since the other statements refer to their
+ * elements. */
 #include "parser/arrays/unroll.h"
 
 #include "parser/arrays/unroller.h"
@@ -20,7 +24,7 @@ static element_list declared_at(unroller *pass, expr_kind kind, int origin, cons
     if (known->rank > 0 || known->listing == FAULTY) {
         const bool is_first = known->kind == kind && known->clauses->origin == origin;
         if (is_first && !declare_elements(pass, known)) {
-            draft_add_casualty(pass->work, name);
+            draft_add_faulty_name(pass->work, name);
         }
         return is_first ? known->elements : (element_list){0};
     }
@@ -219,13 +223,13 @@ static void unroll_settings(unroller *pass) {
 
 /* An index in the time or the condition makes one pulse for each of its values. */
 static void unroll_pulse(unroller *pass, const spec_pulse *pulse) {
-    clause runner = {0};
-    if (!gather_free(pass, &runner, pulse->trigger, NULL)) {
+    clause pattern = {0};
+    if (!gather_free(pass, &pattern, pulse->trigger, NULL)) {
         return;
     }
     const binding_list written = {pulse->n_assignments, pulse->assignments};
-    for (long i = 0; i < count_cases(&runner) && spend(pass, 1, pulse->where); i++) {
-        const scope *names = bind_case(pass, &runner, i, NULL);
+    for (long i = 0; i < count_cases(&pattern) && spend(pass, 1, pulse->where); i++) {
+        const scope *names = bind_case(pass, &pattern, i, NULL);
         draft_add_pulse(pass->work, pulse->kind, pulse->where,
                         instance_of(pass, pulse->trigger, names),
                         unroll_bindings(pass, written, names));
@@ -263,7 +267,7 @@ bool unroll_arrays(draft *work) {
     unroll_declarations(&pass);
     unroll_settings(&pass);
     unroll_pulses_and_claims(&pass);
-    settle_written(&pass);
+    resolve_written(&pass);
     work->model.written = written;
     work->model.n_unrolled = pass.steps;
     return pass.steps <= LIMIT_UNROLLED;

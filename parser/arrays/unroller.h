@@ -74,7 +74,7 @@ typedef struct {
 /* declarations.c */
 void list_declarations(unroller *pass);
 declaration *find_declaration(const unroller *pass, const char *name);
-bool is_casualty(const unroller *pass, const char *name);
+bool is_faulty_name(const unroller *pass, const char *name);
 const scope *find_bound(const scope *names, const char *name);
 const scope *bind_name(const unroller *pass, scope binding);
 
@@ -102,11 +102,11 @@ const char *element_name(const unroller *pass, const char *array, int rank, cons
 const element *find_element(element_list list, const int *at);
 
 /* Finds the indices in `node` that neither `names` nor a sum binds. False after an error. */
-bool gather_free(unroller *pass, clause *runner, const expr *node, const scope *names);
+bool gather_free(unroller *pass, clause *pattern, const expr *node, const scope *names);
 
 /* How many sets of values the free indices take, and the one at `position`, within `names`. */
-long count_cases(const clause *runner);
-const scope *bind_case(const unroller *pass, const clause *runner, long position,
+long count_cases(const clause *pattern);
+const scope *bind_case(const unroller *pass, const clause *pattern, long position,
                        const scope *names);
 
 /* The elements that clauses about one array give, each from the narrowest. None after an error. */
@@ -130,6 +130,6 @@ bool is_sum_over_indices(const unroller *pass, const expr *node, const scope *na
 const expr *summed_name(const expr *sum, int k);
 
 /* written.c. It changes the written trees, so it comes last. */
-void settle_written(unroller *pass);
+void resolve_written(unroller *pass);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-static void settle_builtin(unroller *pass, expr *call, const builtin *meaning) {
+static void resolve_builtin(unroller *pass, expr *call, const builtin *meaning) {
     double order = NAN;
     if (call->n_operands < meaning->n_arguments) {
         return;
@@ -20,7 +20,7 @@ static void settle_builtin(unroller *pass, expr *call, const builtin *meaning) {
     }
 }
 
-static void settle_sum(unroller *pass, expr *sum) {
+static void resolve_sum(unroller *pass, expr *sum) {
     for (int k = 0; k < sum->n_operands - 1; k++) {
         const spec_index *index = find_index(pass, sum->operands[k]);
         if (index != NULL) {
@@ -34,31 +34,31 @@ static void settle_sum(unroller *pass, expr *sum) {
     sum->name = FORM_SUM;
 }
 
-static void settle(unroller *pass, expr *node, const scope *names) {
+static void resolve(unroller *pass, expr *node, const scope *names) {
     if (node == NULL) {
         return;
     }
-    settle(pass, node->subscripts, names);
+    resolve(pass, node->subscripts, names);
     for (int k = 0; k < node->n_operands; k++) {
-        settle(pass, node->operands[k], names);
+        resolve(pass, node->operands[k], names);
     }
     if (is_sum_over_indices(pass, node, names)) {
-        settle_sum(pass, node);
+        resolve_sum(pass, node);
     } else if (node->kind == EXPR_NAME && builtin_named(node->name) != NULL &&
                find_bound(names, node->name) == NULL && find_index(pass, node) == NULL &&
                find_declaration(pass, node->name) == NULL) {
-        settle_builtin(pass, node, builtin_named(node->name));
+        resolve_builtin(pass, node, builtin_named(node->name));
     }
 }
 
-void settle_written(unroller *pass) {
+void resolve_written(unroller *pass) {
     const spec *written = pass->written;
     for (int i = 0; i < written->n_states; i++) {
-        settle(pass, written->states[i].subscripts, NULL);
-        settle(pass, written->states[i].equation, NULL);
+        resolve(pass, written->states[i].subscripts, NULL);
+        resolve(pass, written->states[i].equation, NULL);
     }
     for (int i = 0; i < written->n_lets; i++) {
-        settle(pass, written->lets[i].subscripts, NULL);
-        settle(pass, written->lets[i].body, bind_arguments(pass, &written->lets[i], NULL));
+        resolve(pass, written->lets[i].subscripts, NULL);
+        resolve(pass, written->lets[i].body, bind_arguments(pass, &written->lets[i], NULL));
     }
 }

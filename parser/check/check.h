@@ -18,7 +18,7 @@ typedef struct {
 evaluator evaluator_start(draft *work);
 
 /* From now on these parameters are defined so, and all others as the spec gives them. */
-void evaluator_suppose(evaluator *values, const spec_binding *settings, int count);
+void evaluator_override(evaluator *values, const spec_binding *settings, int count);
 
 /* NaN for a node that uses a state or an argument. Time counts as 0. */
 double evaluate(evaluator *values, const expr *node);

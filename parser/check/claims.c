@@ -123,7 +123,7 @@ static void check_hopf(evaluator *values, spec_claim *claim, binding_list listed
 static void check_with_clause(evaluator *values, const spec_claim *claim) {
     draft *work = values->work;
     const bool bound = symbols_bind_distinct(work, claim->settings, claim->n_settings, EXPR_PARAM);
-    evaluator_suppose(values, claim->settings, bound ? claim->n_settings : 0);
+    evaluator_override(values, claim->settings, bound ? claim->n_settings : 0);
     for (int i = 0; i < claim->n_settings; i++) {
         const spec_binding *item = &claim->settings[i];
         const double value = require_finite(values, item->value, "a parameter");

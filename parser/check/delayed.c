@@ -119,6 +119,6 @@ void resolve_delayed(draft *work, expr *node) {
         node->operands[1] = time;
         node->n_operands = 2;
     } else {
-        draft_spoil(node);
+        draft_invalidate(node);
     }
 }

@@ -1,4 +1,7 @@
-/* The values of constant expressions. */
+/* The values of constant expressions, for the checks that need a number: that a delay is not
+ * negative, that a domain is not empty, and so on. A let may use another twice, so plain
+ * recursion could take exponential time. Each definition therefore remembers its latest
+ * arguments and value. */
 
 #include "parser/check/check.h"
 #include "parser/text/ceilings.h"
@@ -16,8 +19,8 @@ struct remembered {
     int round;
     double value;
     double *arguments;
-    int supposed_round;
-    const expr *supposed;
+    int override_round;
+    const expr *override;
 };
 
 evaluator evaluator_start(draft *work) {
@@ -28,11 +31,11 @@ evaluator evaluator_start(draft *work) {
                        .round = 1};
 }
 
-void evaluator_suppose(evaluator *values, const spec_binding *settings, int count) {
+void evaluator_override(evaluator *values, const spec_binding *settings, int count) {
     values->round++;
     for (int i = 0; i < count; i++) {
-        values->definitions[settings[i].index].supposed = settings[i].value;
-        values->definitions[settings[i].index].supposed_round = values->round;
+        values->definitions[settings[i].index].override = settings[i].value;
+        values->definitions[settings[i].index].override_round = values->round;
     }
 }
 
@@ -100,8 +103,8 @@ static double value_of_definition(evaluator *values, const expr *use, const doub
         latest->arguments = ARENA_NEW(values->work->memory, double, use->n_operands);
     }
     if (latest->round != values->round || memcmp(latest->arguments, arguments, size) != 0) {
-        const expr *body = latest->supposed_round == values->round
-                               ? latest->supposed
+        const expr *body = latest->override_round == values->round
+                               ? latest->override
                                : definition_body(&values->work->model, definition);
         latest->value = value_of(values, body, arguments);
         latest->round = values->round;

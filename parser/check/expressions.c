@@ -1,4 +1,8 @@
-/* What each expression depends on, and the checks on lags and kernels that follow from it. */
+/* Finds what each expression depends on: time, states, parameters, kernels and so on, as the
+ * bits of `uses`. They are gathered from the leaves up, with each definition done before its
+ * uses. Most rules of the language are then a test of those bits, such as that the rate of a
+ * kernel is constant. A lag of the form t - constant is also evaluated here, so that one which
+ * looks into the future is refused. */
 #include "dde/space.h"
 #include "parser/check/check.h"
 #include "parser/text/ceilings.h"
@@ -239,7 +243,7 @@ static void check_tree(void *context, expr *node) {
                            "definitions are nested deeper here than the limit of %d levels",
                            LIMIT_EXPANDED_DEPTH);
         }
-        draft_spoil(node);
+        draft_invalidate(node);
     }
 }
 
@@ -255,7 +259,7 @@ static void check_param(evaluator *values, spec_param *param) {
                        param->name, param->value, param->name, param->name);
     }
     if (values->work->report->n_errors > n_errors) {
-        draft_spoil(param->definition);
+        draft_invalidate(param->definition);
     }
 }
 
@@ -266,7 +270,7 @@ static void check_interval(draft *work) {
     if (from->value >= to->value) {
         diagnose_error(work->report, span_between(from->definition->where, to->definition->where),
                        "the interval from %g to %g is empty", from->value, to->value);
-        draft_spoil(own[DDE_SPACE_WAVENUMBER].definition);
+        draft_invalidate(own[DDE_SPACE_WAVENUMBER].definition);
     }
 }
 

@@ -1,5 +1,9 @@
-/* Definitions in the order of their dependence, found without recursion, since a chain of them
- * can be as long as the file. */
+/* Orders the parameters and lets so that each follows those that it uses, since a spec may give
+ * them in any order. This is a topological sort by depth-first search: a definition that is met
+ * again while it is still on the path closes a cycle, which is an error. The search keeps its
+ * own stack, because a chain of definitions can be as long as the file.
+ *
+ * The same order, read backwards, shows which parameters no equation reaches. */
 #include "parser/check/check.h"
 
 #include <string.h>

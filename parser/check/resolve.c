@@ -1,3 +1,6 @@
+/* Gives each name its meaning. An argument of the enclosing let comes first, then what the spec
+ * declares, and last the built-in functions; so a parameter may be called gamma. A name that has
+ * no meaning is reported, and becomes a placeholder about which later passes say nothing. */
 #include "parser/check/check.h"
 #include "parser/check/symbols.h"
 #include "parser/tree/builtins.h"
@@ -104,7 +107,7 @@ static void resolve_declared(draft *work, expr *node, const symbol *meaning) {
     node->kind = meaning->kind;
     node->index = meaning->index;
     if (meaning->kind == EXPR_NAME) {
-        draft_spoil(node);
+        draft_invalidate(node);
     } else if (meaning->kind == EXPR_PARAM) {
         if (node->n_operands > 0) {
             const char *hiding = builtin_named(node->name) ? " that hides the built-in" : "";
@@ -154,7 +157,7 @@ static void resolve_name(const resolver *context, expr *node) {
                      "an integral names its age and range, as in integral(x(t - s), s in [0, 1])");
     } else {
         symbols_report_unknown(context->work, scope, node);
-        draft_spoil(node);
+        draft_invalidate(node);
     }
 }
 
@@ -165,7 +168,7 @@ static void resolve(void *context, expr *node) {
         resolve(&inner, node->operands[i]);
     }
     if (node->kind == EXPR_NAME && diagnostics_overflow(((resolver *)context)->work->report)) {
-        draft_spoil(node);
+        draft_invalidate(node);
     } else if (node->kind == EXPR_NAME) {
         resolve_name(context, node);
     }

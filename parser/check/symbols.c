@@ -38,8 +38,8 @@ static int list_declarations(const draft *work, symbol *all) {
     for (int i = 0; i < model->n_lets; i++) {
         all[count++] = (symbol){model->lets[i].name, model->lets[i].where, EXPR_LET, i, NULL};
     }
-    for (int i = 0; i < work->n_casualties; i++) {
-        all[count++] = (symbol){work->casualties[i], {.start = INT_MAX}, EXPR_NAME, 0, NULL};
+    for (int i = 0; i < work->n_faulty_names; i++) {
+        all[count++] = (symbol){work->faulty_names[i], {.start = INT_MAX}, EXPR_NAME, 0, NULL};
     }
     return count;
 }
@@ -58,8 +58,9 @@ static void report_repeat(draft *work, const symbol *first, const symbol *again)
 
 void symbols_declare(draft *work) {
     const spec *model = &work->model;
-    symbol *all = ARENA_NEW(work->memory, symbol,
-                            model->n_states + model->n_params + model->n_lets + work->n_casualties);
+    symbol *all =
+        ARENA_NEW(work->memory, symbol,
+                  model->n_states + model->n_params + model->n_lets + work->n_faulty_names);
     const int count = list_declarations(work, all);
     qsort(all, (size_t)count, sizeof *all, by_name_then_place);
     int kept = 0;

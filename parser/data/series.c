@@ -106,7 +106,7 @@ static bool find_samples(draft *work, const expr *call, sample_list *list) {
 static void read_call(draft *work, expr *call, const char *name) {
     sample_list list = {0};
     if (!find_samples(work, call, &list)) {
-        draft_spoil(call);
+        draft_invalidate(call);
         return;
     }
     if (list.n_gaps > 0) {

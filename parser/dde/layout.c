@@ -117,7 +117,7 @@ static bool brackets_match(const statement *line) {
 }
 
 /* Uses of a name whose declaration is faulty should not be reported as well. */
-static void salvage_names(const statement *line) {
+static void note_faulty_names(const statement *line) {
     const int kind = line->tokens[0].kind;
     if (kind >= TOKEN_HISTORY && kind <= TOKEN_CLAIM) {
         return;
@@ -129,23 +129,23 @@ static void salvage_names(const statement *line) {
         }
         if (i <= 1 || at[1].kind == '=' || at[1].kind == '\'' ||
             (kind != TOKEN_NAME && kind != TOKEN_ARRAY && at[-1].kind == ',')) {
-            draft_add_casualty(line->work, at->text);
+            draft_add_faulty_name(line->work, at->text);
         }
         if (i == 0 && at->text[0] == 'd') {
-            draft_add_casualty(line->work, at->text + 1);
+            draft_add_faulty_name(line->work, at->text + 1);
         }
     }
 }
 
-static void salvage_space(const statement *line) {
+static void note_faulty_space(const statement *line) {
     for (const builtin *entry = builtins; entry->name != NULL; entry++) {
         if (entry->facts & IS_SPATIAL) {
-            draft_add_casualty(line->work, entry->name);
+            draft_add_faulty_name(line->work, entry->name);
         }
     }
     for (const token *at = line->tokens + 1; at->kind != TOKEN_END; at++) {
         if (at->kind == TOKEN_NAME) {
-            draft_add_casualty(line->work, at->text);
+            draft_add_faulty_name(line->work, at->text);
         }
     }
 }
@@ -167,12 +167,12 @@ void read_spec(draft *work) {
     mark_arrays(lines, count);
     for (int i = 0; i < count && !diagnostics_overflow(work->report); i++) {
         if (!is_about_space(&lines[i]) && !parse_statement(&lines[i])) {
-            salvage_names(&lines[i]);
+            note_faulty_names(&lines[i]);
         }
     }
     for (int i = 0; i < count && !diagnostics_overflow(work->report); i++) {
         if (is_about_space(&lines[i]) && !(mark_space(&lines[i]) && parse_statement(&lines[i]))) {
-            salvage_space(&lines[i]);
+            note_faulty_space(&lines[i]);
         }
     }
 }

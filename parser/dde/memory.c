@@ -46,7 +46,7 @@ expr *read_derivative(draft *work, expr *state, expr *time, span where) {
         diagnose_error(work->report, where,
                        "a derivative cannot stand in an expression unless it is delayed; name its "
                        "right-hand side with 'let'");
-        draft_spoil(node);
+        draft_invalidate(node);
     }
     return node;
 }

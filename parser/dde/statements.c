@@ -72,7 +72,7 @@ void read_quotient_equation(draft *work, assignment item, const token *denominat
     if (state == head->name || !is_name(state) || strcmp(denominator->text, "dt") != 0 ||
         (head->n_operands > 0 && !has_time_alone(head))) {
         diagnose_error(work->report, where, "write an equation as x' = ... or dx/dt = ...");
-        draft_add_casualty(work, state);
+        draft_add_faulty_name(work, state);
         return;
     }
     if (reserved_index(state) >= 0) {
@@ -86,10 +86,11 @@ void read_quotient_equation(draft *work, assignment item, const token *denominat
 
 /* The name without the dot by which Newton wrote a derivative; NULL if it has none. */
 static const char *without_dot(arena *memory, const char *name) {
+    const int32_t dot_above = 0x307;
     int32_t parts[4] = {0};
     const char *rest = name;
     utf8proc_decompose_char(unicode_next(&rest), parts, 4, UTF8PROC_DECOMPOSE, &(int){0});
-    if (parts[1] != 0x307 && unicode_next(&rest) != 0x307) {
+    if (parts[1] != dot_above && unicode_next(&rest) != dot_above) {
         return NULL;
     }
     buffer plain = {.memory = memory};
@@ -114,7 +115,7 @@ void read_bare_assignment(draft *work, assignment item) {
                        "say what '%s' is: write 'param %s =', 'let %s =' or, for a state, %s' =",
                        name, name, name, name);
     }
-    draft_add_casualty(work, undotted != NULL ? undotted : name);
+    draft_add_faulty_name(work, undotted != NULL ? undotted : name);
 }
 
 /* The grammar takes the second word of "globally stable" for an item. */

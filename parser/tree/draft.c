@@ -41,7 +41,7 @@ expr *draft_number(draft *work, const token *digits) {
     if (is_lost) {
         diagnose_error(work->report, digits->where, "this number is too %s for double precision",
                        value == 0 ? "small" : "large");
-        draft_spoil(node);
+        draft_invalidate(node);
     } else if (rounds_to_exact(digits->text, value)) {
         diagnose_warning(work->report, digits->where,
                          "double precision cannot hold all these digits, so this is read as %.15g",
@@ -66,7 +66,7 @@ expr *draft_append(draft *work, expr *parent, expr *operand) {
         if (!(operand->uses & USES_ERROR)) {
             draft_too_deep(work, operand->where);
         }
-        draft_spoil(operand);
+        draft_invalidate(operand);
     }
     if (operand->depth >= parent->depth) {
         parent->depth = operand->depth + 1;
@@ -113,7 +113,7 @@ expr *draft_at(expr *node, span where) {
     return node;
 }
 
-expr *draft_spoil(expr *node) {
+expr *draft_invalidate(expr *node) {
     *node = (expr){
         .kind = EXPR_NUMBER, .where = node->where, .number = NAN, .uses = USES_ERROR, .depth = 1};
     return node;
@@ -124,7 +124,7 @@ expr *draft_refuse(draft *work, expr *node, const char *format, ...) {
     va_start(arguments, format);
     diagnose_verror(work->report, node->where, format, arguments);
     va_end(arguments);
-    return draft_spoil(node);
+    return draft_invalidate(node);
 }
 
 void draft_add_param(draft *work, spec_binding item, bool is_delay) {
@@ -149,8 +149,8 @@ void draft_add_setting(draft *work, setting_kind kind, spec_binding item) {
         (draft_setting){.kind = kind, .state = item};
 }
 
-void draft_add_casualty(draft *work, const char *name) {
-    *ARENA_PUSH(work->memory, work->casualties, work->n_casualties) = name;
+void draft_add_faulty_name(draft *work, const char *name) {
+    *ARENA_PUSH(work->memory, work->faulty_names, work->n_faulty_names) = name;
 }
 
 static const char *argument_fault(arena *memory, const expr *head, const char *const *earlier,
@@ -175,7 +175,7 @@ void draft_add_let(draft *work, const expr *head, expr *body) {
         const char *fault = argument_fault(work->memory, head, arguments, i);
         if (fault != NULL) {
             diagnose_error(work->report, head->operands[i]->where, "%s", fault);
-            draft_add_casualty(work, head->name);
+            draft_add_faulty_name(work, head->name);
             return;
         }
         arguments[i] = head->operands[i]->name;

@@ -33,9 +33,9 @@ typedef struct {
     draft_setting *settings;
     int n_claims;
     binding_list *claims; /* what each lists before "with"; a bare word has no value */
-    int n_casualties;
-    const char **casualties; /* names that a faulty statement may have meant to declare */
-    expr *lone;              /* an expression that was read by itself */
+    int n_faulty_names;
+    const char **faulty_names; /* names that a faulty statement may have meant to declare */
+    expr *lone;                /* an expression that was read by itself */
     bool has_arrays;
     int n_symbols;
     struct symbol *symbols;
@@ -64,13 +64,13 @@ bool is_range(const expr *node);
 expr *draft_at(expr *node, span where);
 
 /* Turns a node into a placeholder, about which nothing more is reported. */
-expr *draft_spoil(expr *node);
+expr *draft_invalidate(expr *node);
 
 /* Reports an error at the node, and does the same. */
 expr *draft_refuse(draft *work, expr *node, const char *format, ...) PRINTF_LIKE(3, 4);
 
 static inline expr *draft_placeholder(draft *work, span where) {
-    return draft_spoil(draft_leaf(work, EXPR_NUMBER, where));
+    return draft_invalidate(draft_leaf(work, EXPR_NUMBER, where));
 }
 
 /* As in x(0). */
@@ -87,7 +87,7 @@ binding_list add_binding(draft *work, binding_list list, spec_binding item);
 /* The place of the first with this name, or -1. */
 int find_binding(binding_list list, const char *name);
 
-void draft_add_casualty(draft *work, const char *name);
+void draft_add_faulty_name(draft *work, const char *name);
 
 /* `head` is a name, whose operands name the arguments. */
 void draft_add_let(draft *work, const expr *head, expr *body);

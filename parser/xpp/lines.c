@@ -125,7 +125,7 @@ static void parse_line(ode_file *file) {
     for (const token *at = line; at->kind != ODE_END; at++) {
         if (at->kind == ODE_NAME && (at == line || at[1].kind == '=')) {
             const char *name = at->text + (at[1].kind == '/' && at->text[0] == 'd');
-            draft_add_casualty(file->work, ode_name(file, name));
+            draft_add_faulty_name(file->work, ode_name(file, name));
         }
     }
 }

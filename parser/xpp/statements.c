@@ -209,7 +209,7 @@ expr *ode_primed(ode_file *file, const token *name, span where) {
     *(is_time ? &file->has_integrals : &file->has_sums) = true;
     if (!is_time && strcmp(name->text, "i") != 0) {
         diagnose_error(file->work->report, where, "only i' and t' can have a prime in a formula");
-        draft_spoil(node);
+        draft_invalidate(node);
     }
     return node;
 }
@@ -217,7 +217,7 @@ expr *ode_primed(ode_file *file, const token *name, span where) {
 expr *ode_sum(ode_file *file, expr *ends, expr *term, span where) {
     if (strcmp(ends->name, "sum") != 0 || ends->n_operands != 2) {
         diagnose_error(file->work->report, where, "write a sum as sum(0,9)of(...)");
-        draft_spoil(ends);
+        draft_invalidate(ends);
         return ends;
     }
     file->has_sums = true;
