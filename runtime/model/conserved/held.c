@@ -53,14 +53,9 @@ const double *dde_held_roots(const dde_model *model) {
     return own ? own->held->roots : NULL;
 }
 
-int dde_held_source(const dde_model *model, int slot) {
-    const instance *own = instance_of(model);
-    return own ? own->held->sources[slot] : slot;
-}
-
 void dde_held_operators(const dde_model *model, dde_operator *operators) {
     for (int s = dde_released_model(model)->n_inputs; s < model->n_slots; s++) {
-        const int inner = model->slots[dde_held_source(model, s)].lag;
+        const int inner = model->slots[instance_of(model)->held->sources[s]].lag;
         operators[model->slots[s].lag].kind = &dde_transit_kind;
         operators[model->slots[s].lag].inner = inner > 0 ? &operators[inner] : NULL;
     }

@@ -44,9 +44,6 @@ const dde_conserved *dde_held_integrals(const dde_model *model);
 /* For each of those, the root that stands in for its root at 0. */
 const double *dde_held_roots(const dde_model *model);
 
-/* The slot of the model's own that a further one is the mean of. */
-int dde_held_source(const dde_model *model, int slot);
-
 /* For operator.c: turns the operators of the further lags into those of transit.h. */
 void dde_held_operators(const dde_model *model, dde_operator *operators);
 

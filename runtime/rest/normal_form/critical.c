@@ -11,8 +11,6 @@
 #include <math.h>
 #include <string.h>
 
-/* A root this near, relative to omega, would leave the normal form with few correct digits. */
-static const double RESONANT = 1e-9;
 static const double VANISHING = 1e-9;  /* of a null vector: no part in the oscillation */
 static const double TIED = 1e-9;       /* parts this near are equal by symmetry; the first wins */
 static const double CANCELLED = 1e-13; /* of the inputs to a state: what their rounding leaves */
@@ -37,7 +35,7 @@ bool dde_factor_off_root(dde_eigenpair *pair, double complex z, double margin) {
 }
 
 bool dde_critical_factor(const dde_critical *critical, dde_eigenpair *pair, double complex z) {
-    return dde_factor_off_root(pair, z, RESONANT * critical->omega);
+    return dde_factor_off_root(pair, z, DDE_RESONANT * critical->omega);
 }
 
 /* The equilibrium moves in mode 0, whose Delta(0) is that of all the slots together. */

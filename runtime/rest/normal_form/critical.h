@@ -5,6 +5,14 @@
 #include "rest/normal_form/crossing.h"
 #include "rest/spectrum/eigenpair.h"
 
+/* A root this near, relative to omega, would leave the normal form with few correct digits. */
+#define DDE_RESONANT 1e-9
+
+/* Reasons for which there is no normal form. */
+#define DDE_DOUBLED_ROOT "twice the frequency is a root too (a 1:2 resonance)"
+#define DDE_NO_THIRD_DERIVATIVES "the equations have no third derivatives at the equilibrium"
+#define DDE_TOO_MANY_DERIVATIVES "the model has too many second and third derivatives to generate"
+
 /* Vectors are in the model's own units. */
 typedef struct {
     const dde_system *system;

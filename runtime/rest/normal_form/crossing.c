@@ -24,7 +24,7 @@ static const char *obstacle(const dde_critical *critical, const dde_crossing *cr
         return crossing->mode > 0 ? "0 is a root of the uniform mode too" : "0 is a root too";
     }
     if (model->d_slot2.omitted || model->d_slot3.omitted) {
-        return "the model has too many second and third derivatives to generate";
+        return DDE_TOO_MANY_DERIVATIVES;
     }
     return NULL;
 }

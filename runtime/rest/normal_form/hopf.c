@@ -1,59 +1,87 @@
 /* The Hopf normal form z' = i omega z + c1 z |z|^2 and the first Lyapunov coefficient, by
- * projection on the centre manifold (Hassard, Kazarinoff and Wan, 1981; Kuznetsov, 2004). */
-#include "rest/normal_form/forms.h"
-
+ * projection on the centre manifold (Hassard, Kazarinoff and Wan, 1981; Kuznetsov, 2004). With the
+ * eigenfunction phi = q exp(i omega t), and the second and third derivatives B and C,
+ *
+ *     E1 = Delta(2 i omega)^-1 B(phi, phi),   E2 = Delta(0)^-1 B(phi, conj phi),
+ *     c1 = p (C(phi, phi, conj phi) + B(conj phi, E1 exp(2 i omega t)) + 2 B(phi, E2))/2.
+ *
+ * A chart needs this at every point of a curve. So where B and C are just the generated tensors,
+ * the formula is used as it stands, and only other models go through the general reduction. */
+#include "base/linalg/dense.h"
 #include "base/linalg/vector.h"
-#include "rest/normal_form/mode.h"
+#include "model/conserved/held.h"
+#include "model/tensor.h"
+#include "rest/normal_form/unfolding/cubic.h"
 
 #include <math.h>
 
 /* Re c1 is lost in rounding below this share of the terms that were summed for it. */
 static const double LOST = 1e-12;
 
-/* The critical mode phi, and its conjugate. */
-typedef struct {
-    dde_wave plain, conjugate;
-} mode_pair;
-
-/* Sets g20, g11, g02, E1 and E2. */
-static void quadratic_terms(const dde_forms *forms, const mode_pair *phi,
-                            const dde_eigenpair *doubled, double complex *work, dde_hassard *h) {
-    const dde_critical *critical = forms->critical;
-    dde_add_bilinear(forms, phi->plain, phi->plain, h->E1, NULL);
-    dde_add_bilinear(forms, phi->plain, phi->conjugate, h->E2, NULL);
-    dde_add_bilinear(forms, phi->conjugate, phi->conjugate, work, NULL);
-    h->g20 = dde_complex_dot(critical->balanced.n, critical->p, h->E1);
-    h->g11 = dde_complex_dot(critical->balanced.n, critical->p, h->E2);
-    h->g02 = dde_complex_dot(critical->balanced.n, critical->p, work);
-    dde_critical_solve(critical, doubled, h->E1);
-    dde_critical_solve(critical, &critical->rest, h->E2);
-    for (int i = 0; i < critical->balanced.n; i++) {
-        h->E2[i] = creal(h->E2[i]);
+/* What the slots read of v exp(z t). Check the pool. */
+static double complex *slots_of(const dde_critical *critical, const double complex *v,
+                                double complex z) {
+    const dde_model *model = critical->system->model;
+    double complex *slots = DDE_NEW(critical->pool, double complex, model->n_slots);
+    if (slots) {
+        dde_apply_operators(model, critical->balanced.operators, v, z, slots);
     }
+    return slots;
 }
 
-/* Sets c1, and returns the size of the terms in it. */
-static double cubic_terms(const dde_forms *forms, const mode_pair *phi, dde_hassard *h) {
-    const dde_critical *critical = forms->critical;
-    const int n = critical->balanced.n;
+/* Adds B(a, b) to `out`, which was 0, and gives p times it. */
+static double complex project_square(const dde_critical *critical, const double complex *a,
+                                     const double complex *b, double complex *out) {
+    dde_add_bilinear_form(critical->system->model, critical->second, a, b, out, NULL);
+    return dde_complex_dot(critical->balanced.n, critical->p, out);
+}
+
+/* `phi` has the slots of the eigenfunction twice, and then those of its conjugate. */
+static dde_cubic cubic_term(const dde_critical *critical, const double complex *const phi[3],
+                            const dde_hassard *h) {
+    const dde_model *model = critical->system->model;
+    const int n = model->n_states;
     double complex *sum = DDE_NEW(critical->pool, double complex, n);
-    double *sizes = DDE_NEW(critical->pool, double, n);
-    const dde_wave h20 = dde_wave_of(forms, h->E1, 2 * I * critical->omega);
-    const dde_wave h11 = dde_wave_of(forms, h->E2, 0);
+    double *sizes = DDE_NEW(critical->pool, double, n), size = 0;
+    const double *third = dde_critical_values(critical, &model->d_slot3);
+    const double complex *h20 = slots_of(critical, h->E1, 2 * I * critical->omega);
+    const double complex *h11 = slots_of(critical, h->E2, 0);
     if (critical->pool->failed) {
-        return NAN;
+        return (dde_cubic){.size = NAN};
     }
-    dde_add_trilinear(forms, (const dde_wave[]){phi->plain, phi->plain, phi->conjugate}, sum,
-                      sizes);
-    dde_add_bilinear(forms, phi->conjugate, h20, sum, sizes);
-    dde_add_bilinear(forms, phi->plain, h11, sum, sizes);
-    dde_add_bilinear(forms, h11, phi->plain, sum, sizes);
-    h->c1 = dde_complex_dot(critical->balanced.n, critical->p, sum) / 2;
-    double size = 0;
+    dde_add_trilinear_form(model, third, phi, sum, sizes);
+    dde_add_bilinear_form(model, critical->second, phi[2], h20, sum, sizes);
+    dde_add_bilinear_form(model, critical->second, phi[0], h11, sum, sizes);
+    dde_add_bilinear_form(model, critical->second, h11, phi[0], sum, sizes);
     for (int i = 0; i < n; i++) {
         size += cabs(critical->p[i]) * sizes[i] / 2;
     }
-    return size;
+    return (dde_cubic){dde_complex_dot(n, critical->p, sum) / 2, size, NULL};
+}
+
+/* As dde_reduce_to_cubic(), by the formulas above. */
+static dde_cubic project_tensors(const dde_critical *critical, dde_hassard *h) {
+    const int n = critical->balanced.n, n_slots = critical->system->model->n_slots;
+    const double complex *phi = slots_of(critical, critical->q, I * critical->omega);
+    double complex *conjugate = DDE_NEW(critical->pool, double complex, n_slots);
+    double complex *work = DDE_NEW(critical->pool, double complex, n);
+    dde_eigenpair doubled = dde_eigenpair_new(&critical->balanced, critical->pool);
+    if (critical->pool->failed ||
+        !dde_critical_factor(critical, &doubled, 2 * I * critical->omega)) {
+        return (dde_cubic){.obstacle = DDE_DOUBLED_ROOT};
+    }
+    for (int s = 0; s < n_slots; s++) {
+        conjugate[s] = conj(phi[s]);
+    }
+    h->g20 = project_square(critical, phi, phi, h->E1);
+    h->g11 = project_square(critical, phi, conjugate, h->E2);
+    h->g02 = project_square(critical, conjugate, conjugate, work);
+    dde_critical_solve(critical, &doubled, h->E1);
+    dde_critical_solve(critical, &critical->rest, h->E2);
+    for (int i = 0; i < n; i++) {
+        h->E2[i] = creal(h->E2[i]);
+    }
+    return cubic_term(critical, (const double complex *const[]){phi, phi, conjugate}, h);
 }
 
 static void derive(double omega, const dde_crossing *crossing, dde_hassard *h) {
@@ -73,7 +101,7 @@ static void judge(const dde_critical *critical, dde_hassard h, double size,
     const double length = dde_norm(2 * critical->system->model->n_visible, (const double *)h.q);
     crossing->raw_l1 = creal(h.c1) / length / length / critical->omega;
     if (!isfinite(size)) {
-        crossing->degeneracy = "the equations have no third derivatives at the equilibrium";
+        crossing->degeneracy = DDE_NO_THIRD_DERIVATIVES;
     } else if (size == 0) {
         crossing->degeneracy = "no quadratic or cubic term acts on the oscillation";
     } else if (!(fabs(creal(h.c1)) > LOST * size)) {
@@ -86,44 +114,25 @@ static void judge(const dde_critical *critical, dde_hassard h, double size,
     }
 }
 
-static mode_pair modes_of(const dde_forms *forms) {
-    const dde_critical *critical = forms->critical;
-    double complex *mirrored = DDE_NEW(critical->pool, double complex, critical->balanced.n);
-    for (int i = 0; mirrored && i < critical->balanced.n; i++) {
-        mirrored[i] = conj(critical->q[i]);
-    }
-    return (mode_pair){dde_wave_of(forms, critical->q, I * critical->omega),
-                       mirrored ? dde_wave_of(forms, mirrored, -I * critical->omega)
-                                : (dde_wave){0}};
-}
-
 void dde_normal_form(const dde_critical *critical, dde_pool *pool, dde_crossing *crossing) {
-    const int n = critical->balanced.n;
-    const dde_forms forms = dde_forms_new(critical);
-    const mode_pair phi = modes_of(&forms);
-    dde_eigenpair doubled = dde_eigenpair_new(&critical->balanced, critical->pool);
-    double complex *work = DDE_NEW(critical->pool, double complex, n);
+    const dde_model *model = critical->system->model;
+    const int n = model->n_states;
+    const bool has_shape = crossing->mode > 0;
     dde_hassard h = {.anchor = critical->anchor,
                      .q = DDE_COPY(pool, double complex, critical->q, n),
                      .E1 = DDE_NEW(pool, double complex, n),
-                     .E2 = DDE_NEW(pool, double complex, n)};
+                     .E2 = DDE_NEW(pool, double complex, n),
+                     .E1_doubled = has_shape ? DDE_NEW(pool, double complex, n) : NULL,
+                     .E2_doubled = has_shape ? DDE_NEW(pool, double complex, n) : NULL};
     if (pool->failed || critical->pool->failed) {
         return;
     }
-    if (crossing->mode > 0) {
-        double size = NAN;
-        crossing->degeneracy = dde_hopf_terms_in_mode(critical, pool, &h, &size);
-        if (!crossing->degeneracy) {
-            judge(critical, h, size, crossing);
-        }
-    } else if (!forms.slopes.is_smooth) {
-        crossing->degeneracy =
-            "a lag that depends on the state is 0 or not smooth at the equilibrium";
-    } else if (!dde_critical_factor(critical, &doubled, 2 * I * critical->omega)) {
-        crossing->degeneracy = "twice the frequency is a root too (a 1:2 resonance)";
-    } else {
-        quadratic_terms(&forms, &phi, &doubled, work, &h);
-        const double size = cubic_terms(&forms, &phi, &h);
-        judge(critical, h, size, crossing);
+    const bool has_transit = model->n_lags > dde_released_model(model)->n_lags;
+    const bool is_plain = !has_shape && !has_transit && !dde_has_moving_lags(model);
+    const dde_cubic cubic = (is_plain ? project_tensors : dde_reduce_to_cubic)(critical, &h);
+    crossing->degeneracy = cubic.obstacle;
+    if (!cubic.obstacle) {
+        h.c1 = cubic.coefficient;
+        judge(critical, h, cubic.size, crossing);
     }
 }

@@ -1,9 +1,9 @@
 #include "space/fields/profiles.h"
 
 #include "base/linalg/vector.h"
-#include "model/space.h"
 #include "solutions/integrate/output/rows.h"
 #include "space/fields/cosines/transform.h"
+#include "space/modes/modes.h"
 
 static const double FINER = 0.01;   /* the tolerance of a second run, over the first's */
 static const double FINEST = 1e-13; /* that a run in space can have */

@@ -1,7 +1,7 @@
 #include "space/uniform/chart.h"
 
 #include "model/conserved/held.h"
-#include "model/space.h"
+#include "space/modes/modes.h"
 #include "space/uniform/each_mode.h"
 #include "space/uniform/hopf.h"
 
@@ -154,12 +154,9 @@ static void count_at_special(overlay *o, dde_chart_special *special) {
 static void add_cubics(overlay *o, dde_chart_curve *curve) {
     for (dde_chart_point *at = curve->points; at < curve->points + curve->n_points; at++) {
         dde_pool scratch = {0};
-        dde_system one;
-        dde_turing turing = {.cubic = NAN};
+        dde_turing turing = {.mode = curve->mode};
         move_to(o, at->values);
-        if (dde_held_in_mode(&one, &o->there, curve->mode, &scratch, NULL) == DDE_OK) {
-            dde_complete_turing(&one, at->equilibrium, DDE_NONE, &scratch, NULL, &turing);
-        }
+        dde_complete_turing(&o->there, at->equilibrium, DDE_NONE, &scratch, NULL, &turing);
         at->cubic = turing.cubic;
         dde_pool_free(&scratch);
     }

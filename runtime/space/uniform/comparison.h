@@ -2,8 +2,8 @@
 #ifndef DDE_SPACE_UNIFORM_COMPARISON_H
 #define DDE_SPACE_UNIFORM_COMPARISON_H
 
-#include "model/space.h"
 #include "rest/spectrum/linear.h"
+#include "space/modes/modes.h"
 
 enum {
     DDE_POWERS = DDE_HIGHEST_ORDER / 2 + 1 /* of s = k^2 */

@@ -2,7 +2,7 @@
 
 #include "base/core/meter.h"
 #include "model/conserved/held.h"
-#include "model/space.h"
+#include "space/modes/modes.h"
 #include "space/uniform/each_mode.h"
 
 #include <math.h>

@@ -3,7 +3,7 @@
 #define DDE_SPACE_UNIFORM_HOPF_H
 
 #include "rest/crossings/hopf.h"
-#include "rest/normal_form/mode.h"
+#include "space/uniform/turing.h"
 
 /* What a result in space has besides. Its `steady` are those of mode 0. */
 typedef struct dde_hopf_modes {

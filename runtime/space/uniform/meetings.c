@@ -5,8 +5,8 @@
 #include "base/continuation/newton.h"
 #include "base/core/meter.h"
 #include "base/linalg/vector.h"
-#include "model/space.h"
 #include "rest/chart/stages.h"
+#include "space/modes/modes.h"
 #include "space/uniform/bound.h"
 
 enum {

@@ -2,7 +2,7 @@
  * and the equilibrium is stable where every mode is. */
 #include "space/uniform/hopf.h"
 
-#include "model/space.h"
+#include "space/modes/modes.h"
 #include "space/uniform/bound.h"
 
 #include <math.h>
@@ -83,12 +83,10 @@ static void add_crossings(merger *m, int mode) {
 }
 
 static dde_status add_turing(merger *m, int mode, const dde_steady_bifurcation *point) {
-    dde_turing turing = {.value = point->value};
-    dde_system one;
+    dde_turing turing = {.value = point->value, .mode = mode};
     dde_system_set(&m->there, m->hopf->range.param, point->value);
-    DDE_TRY(dde_held_in_mode(&one, &m->there, mode, m->pool, m->log));
-    DDE_TRY(dde_complete_turing(&one, point->equilibrium, m->hopf->range.param, m->pool, m->log,
-                                &turing));
+    DDE_TRY(dde_complete_turing(&m->there, point->equilibrium, m->hopf->range.param, m->pool,
+                                m->log, &turing));
     turing.unstable_beside =
         total_count(m, mode, dde_count_beside(&m->there, point->equilibrium, mode, 0), point->value,
                     point->equilibrium);

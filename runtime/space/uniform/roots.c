@@ -2,7 +2,7 @@
  * cosine on the interval. */
 #include "space/uniform/roots.h"
 
-#include "model/space.h"
+#include "space/modes/modes.h"
 
 #include <math.h>
 #include <stdlib.h>

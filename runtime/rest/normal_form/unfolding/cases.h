@@ -81,8 +81,8 @@ void dde_unfold_cusp(dde_unfolder *job);
 /* zero_hopf.c */
 void dde_unfold_zero_hopf(dde_unfolder *job);
 
-/* two_modes.c: the pair V0 meets another, or a zero root whose equation has V2 as a factor; or the
- * patterns V0 and V1 meet. */
+/* competition.c: the pair V0 meets another, or a zero root whose equation has V2 as a factor; or
+ * the patterns V0 and V1 meet. */
 typedef enum {
     DDE_MEETS_PAIR,
     DDE_MEETS_PATTERN,
@@ -91,7 +91,7 @@ typedef enum {
     DDE_PATTERNS_MEET
 } dde_meeting;
 
-void dde_unfold_two_modes(dde_unfolder *job, dde_meeting meeting);
+void dde_unfold_competition(dde_unfolder *job, dde_meeting meeting);
 void dde_unfold_double_hopf(dde_unfolder *job);
 void dde_unfold_double_turing(dde_unfolder *job);
 

@@ -5,14 +5,10 @@
 #include "base/core/interrupt.h"
 #include "base/linalg/dense.h"
 #include "base/linalg/vector.h"
-#include "model/space.h"
 #include "rest/normal_form/critical.h"
 #include "rest/spectrum/blocks.h"
 
 #include <math.h>
-
-/* Of the lowest frequency. A root this near is within a hundred times the error of the point. */
-static const double RESONANT = 1e-6;
 
 /* 1 - |cos| between null vectors from two starts: rounding if the root is simple. */
 static const double PARALLEL = 1e-8;
@@ -101,11 +97,12 @@ static const char *factor_at_root(dde_reduction *r, dde_factored_delta *factors,
 
 static const char *factor_off_root(dde_reduction *r, dde_factored_delta *factors,
                                    double complex z) {
-    if (dde_factor_off_root(&factors->pair, z, RESONANT * r->centre->roots[0].omega)) {
+    if (dde_factor_off_root(&factors->pair, z, r->centre->margin)) {
         return NULL;
     }
-    const int mode = factors->harmonic * r->base_mode;
-    const char *where = r->base_mode > 0 ? dde_pool_printf(r->pool, " in mode %d", mode) : "";
+    r->resonant = factors;
+    const int mode = dde_mode_of_harmonic(&r->harmonics, factors->harmonic);
+    const char *where = r->harmonics.count > 1 ? dde_pool_printf(r->pool, " in mode %d", mode) : "";
     return z == 0 ? dde_pool_printf(r->pool, "0 is a root too%s", where)
                   : dde_pool_printf(r->pool, "the overtone %.7gi is a root too%s (a resonance)",
                                     fabs(cimag(z)), where);
@@ -136,7 +133,7 @@ static dde_factored_delta *new_factors(dde_reduction *r, const dde_manifold_term
     double *scales = DDE_NEW(r->pool, double, r->model->n_states);
     dde_system system = *r->system;
     dde_linear linear;
-    const int mode = harmonic * r->base_mode;
+    const int mode = dde_mode_of_harmonic(&r->harmonics, harmonic);
     if (r->pool->failed ||
         (mode > 0 && dde_system_in_mode(&system, r->system, mode, r->pool, NULL) != DDE_OK) ||
         dde_linearise(&system, r->x, r->pool, NULL, &linear) != DDE_OK) {

@@ -10,10 +10,7 @@
 #include "base/linalg/vector.h"
 #include "model/conserved/held.h"
 
-#include <stdlib.h>
 #include <string.h>
-
-static dde_manifold_term *solved_term(dde_reduction *r, dde_monomial monomial);
 
 static bool has_stopped(const dde_reduction *r) {
     return r->fault || r->pool->failed;
@@ -42,21 +39,25 @@ static dde_centre_root *root_of(const dde_reduction *r, int variable) {
     return &r->centre->roots[r->variables[variable].root];
 }
 
-static int harmonic_of(const dde_reduction *r, int mode) {
-    return r->base_mode > 0 ? mode / r->base_mode : 0;
-}
-
-/* Whether a product of cosines holds this harmonic: some sum of theirs with signs gives it. */
-static bool holds_harmonic(const dde_reduction *r, dde_monomial monomial, int harmonic) {
-    for (int v = 0; v < r->n_variables; v++) {
-        if (dde_power_of(monomial, v) > 0) {
-            const dde_monomial rest = monomial - dde_monomial_of(v);
-            const int own = harmonic_of(r, root_of(r, v)->mode);
-            return holds_harmonic(r, rest, harmonic + own) ||
-                   (own > 0 && holds_harmonic(r, rest, abs(harmonic - own)));
+int dde_factors_of(dde_monomial monomial, int variables[DDE_HIGHEST_DEGREE]) {
+    int count = 0;
+    for (int v = 0; v < DDE_N_DIGITS; v++) {
+        for (int k = 0; k < dde_power_of(monomial, v); k++) {
+            variables[count++] = v;
         }
     }
-    return harmonic == 0;
+    return count;
+}
+
+static void mark_harmonics(const dde_reduction *r, dde_manifold_term *term) {
+    int modes[DDE_HIGHEST_DEGREE];
+    const int count = dde_factors_of(term->monomial % DDE_P0, modes);
+    for (int k = 0; k < count; k++) {
+        modes[k] = root_of(r, modes[k])->mode;
+    }
+    for (int h = 0; term->holds && h < r->harmonics.count; h++) {
+        term->holds[h] = dde_product_holds(&r->harmonics, count, modes, h);
+    }
 }
 
 /* The last variable that turns as the term does, in this harmonic; or DDE_NONE. */
@@ -65,7 +66,7 @@ static int resonant_variable(const dde_reduction *r, const dde_manifold_term *te
     for (int v = 0; v < r->n_variables; v++) {
         const dde_critical_variable own = r->variables[v];
         if (term->turns[own.root] == own.sign && term->turns[1 - own.root] == 0 &&
-            harmonic == harmonic_of(r, root_of(r, v)->mode)) {
+            harmonic == dde_harmonic_of(&r->harmonics, root_of(r, v)->mode)) {
             last = v;
         }
     }
@@ -73,18 +74,16 @@ static int resonant_variable(const dde_reduction *r, const dde_manifold_term *te
 }
 
 static dde_manifold_term *new_term(dde_reduction *r, dde_monomial monomial) {
-    const long width = (long)r->n_harmonics * r->n_rows;
+    const long width = (long)r->harmonics.count * r->n_rows;
     dde_manifold_term term = {.monomial = monomial,
                               .depth = 1,
-                              .holds = DDE_NEW(r->pool, bool, r->n_harmonics),
+                              .holds = DDE_NEW(r->pool, bool, r->harmonics.count),
                               .flow = DDE_NEW(r->pool, double complex, DDE_FLOW_DEPTH *width)};
     for (int v = 0; v < r->n_variables; v++) {
         const int turns = r->variables[v].sign * dde_power_of(monomial, v);
         term.turns[r->variables[v].root] += turns;
     }
-    for (int h = 0; term.holds && h < r->n_harmonics; h++) {
-        term.holds[h] = holds_harmonic(r, monomial, h);
-    }
+    mark_harmonics(r, &term);
     const dde_centre_root *roots = r->centre->roots;
     term.z = I * (term.turns[0] * roots[0].omega + term.turns[1] * roots[1].omega);
     term.rates[0] = r->centre->is_double_zero && monomial == DDE_V1;
@@ -97,10 +96,10 @@ static dde_manifold_term *new_term(dde_reduction *r, dde_monomial monomial) {
 static void add_flow(dde_reduction *r, dde_manifold_term *term, const dde_manifold_term *source,
                      int v) {
     const dde_monomial monomial = term->monomial - source->monomial + dde_monomial_of(v);
-    const dde_manifold_term *from = source->rates[v] != 0 ? solved_term(r, monomial) : NULL;
+    const dde_manifold_term *from = source->rates[v] != 0 ? dde_solved_term(r, monomial) : NULL;
     if (from) {
         const int depth = from->depth < DDE_FLOW_DEPTH ? from->depth : DDE_FLOW_DEPTH - 1;
-        dde_complex_axpy(depth * r->n_harmonics * r->n_rows,
+        dde_complex_axpy(depth * r->harmonics.count * r->n_rows,
                          source->rates[v] * dde_power_of(monomial, v), from->flow,
                          dde_flow_at(r, term, 1, 0));
         term->depth = depth >= term->depth ? depth + 1 : term->depth;
@@ -111,7 +110,7 @@ static void add_flow(dde_reduction *r, dde_manifold_term *term, const dde_manifo
 static void gather_flow(dde_reduction *r, dde_manifold_term *term) {
     const dde_monomial whole = term->monomial;
     for (dde_monomial m = dde_next_divisor(0, whole); m != 0; m = dde_next_divisor(m, whole)) {
-        const dde_manifold_term *source = solved_term(r, m);
+        const dde_manifold_term *source = dde_solved_term(r, m);
         for (int v = 0; source && v < r->n_variables; v++) {
             add_flow(r, term, source, v);
         }
@@ -123,7 +122,7 @@ static void gather_flow(dde_reduction *r, dde_manifold_term *term) {
 static void resonate(dde_reduction *r, dde_manifold_term *term, const dde_factored_delta *factors,
                      int v, double complex *residual) {
     const int n = r->model->n_states;
-    const dde_manifold_term *own = solved_term(r, dde_monomial_of(v));
+    const dde_manifold_term *own = dde_solved_term(r, dde_monomial_of(v));
     double complex *effect = DDE_NEW(r->pool, double complex, n);
     for (int j = 0; own && effect && j < own->depth; j++) {
         dde_add_delta_term(r, factors, j + 1, dde_flow_at(r, own, j, factors->harmonic), effect);
@@ -157,25 +156,43 @@ static void solve_harmonic(dde_reduction *r, dde_manifold_term *term, int harmon
 }
 
 static void solve(dde_reduction *r, dde_manifold_term *term) {
+    int factors[DDE_HIGHEST_DEGREE];
     gather_flow(r, term);
-    double complex *residual = has_stopped(r) ? NULL : dde_residual(r, term);
-    for (int h = 0; residual && h < r->n_harmonics && !has_stopped(r); h++) {
-        if (term->holds[h]) {
-            solve_harmonic(r, term, h, residual + h * r->n_rows);
+    term->forcing = has_stopped(r) ? NULL : dde_residual(r, term);
+    if (!term->forcing ||
+        (r->centre->q && dde_factors_of(term->monomial, factors) == r->centre->order)) {
+        return;
+    }
+    for (int h = 0; h < r->harmonics.count && !has_stopped(r); h++) {
+        double complex *residual =
+            DDE_COPY(r->pool, double complex, term->forcing + h * r->n_rows, r->n_rows);
+        if (residual && term->holds[h]) {
+            solve_harmonic(r, term, h, residual);
         }
     }
     if (!has_stopped(r)) {
-        dde_residual(r, term); /* for the slots, now that X is in them */
+        dde_refresh_term(r, term);
     }
 }
 
-/* NULL after a fault. */
-static dde_manifold_term *solved_term(dde_reduction *r, dde_monomial monomial) {
+dde_manifold_term *dde_solved_term(dde_reduction *r, dde_monomial monomial) {
     dde_manifold_term *term = dde_known_term(r, monomial);
     if (!term && !has_stopped(r) && (term = new_term(r, monomial)) != NULL) {
         solve(r, term);
     }
     return has_stopped(r) ? NULL : term;
+}
+
+static void take_null_vector(dde_reduction *r, int v) {
+    dde_manifold_term *term = has_stopped(r) ? NULL : new_term(r, dde_monomial_of(v));
+    if (term) {
+        double complex *q =
+            dde_flow_at(r, term, 0, dde_harmonic_of(&r->harmonics, root_of(r, v)->mode));
+        for (int i = 0; i < r->model->n_states; i++) {
+            q[i] = r->variables[v].sign < 0 ? conj(r->centre->q[i]) : r->centre->q[i];
+        }
+        dde_refresh_term(r, term);
+    }
 }
 
 static void add_variables(dde_reduction *r, int root) {
@@ -186,10 +203,6 @@ static void add_variables(dde_reduction *r, int root) {
     }
 }
 
-static int common_divisor(int a, int b) {
-    return b == 0 ? a : common_divisor(b, a % b);
-}
-
 dde_reduction *dde_reduce(const dde_system *system, const double *x, dde_centre *centre,
                           dde_pool *pool) {
     dde_reduction r = {.system = system,
@@ -197,23 +210,26 @@ dde_reduction *dde_reduce(const dde_system *system, const double *x, dde_centre 
                        .x = x,
                        .centre = centre,
                        .pool = pool};
-    int highest = 0;
+    int modes[2] = {0};
     for (int k = 0; k < centre->n_roots; k++) {
         add_variables(&r, k);
-        r.base_mode = common_divisor(r.base_mode, centre->roots[k].mode);
-        highest = centre->roots[k].mode > highest ? centre->roots[k].mode : highest;
+        modes[k] = centre->roots[k].mode;
     }
-    r.n_harmonics = centre->order * harmonic_of(&r, highest) + 1;
+    r.harmonics = dde_harmonics_new(system, modes, centre->order - (centre->q != NULL), pool);
     dde_prepare_residual(&r);
     for (int v = 0; v < r.n_variables; v++) {
-        solved_term(&r, dde_monomial_of(v));
+        if (centre->q) {
+            take_null_vector(&r, v);
+        } else {
+            dde_solved_term(&r, dde_monomial_of(v));
+        }
     }
     return pool->failed ? NULL : DDE_COPY(pool, dde_reduction, &r, 1);
 }
 
 double complex dde_reduced_rate(dde_reduction *reduction, dde_monomial variable,
                                 dde_monomial monomial) {
-    const dde_manifold_term *term = solved_term(reduction, monomial);
+    const dde_manifold_term *term = dde_solved_term(reduction, monomial);
     int v = 0;
     while (dde_monomial_of(v) < variable) {
         v++;
@@ -223,8 +239,10 @@ double complex dde_reduced_rate(dde_reduction *reduction, dde_monomial variable,
 
 double complex dde_reduced_state(dde_reduction *reduction, dde_monomial monomial, int mode,
                                  int state) {
-    const dde_manifold_term *term = solved_term(reduction, monomial);
-    return term ? dde_flow_at(reduction, term, 0, harmonic_of(reduction, mode))[state] : NAN;
+    const dde_manifold_term *term = dde_solved_term(reduction, monomial);
+    return term ? dde_flow_at(reduction, term, 0,
+                              dde_harmonic_of(&reduction->harmonics, mode))[state]
+                : NAN;
 }
 
 const char *dde_reduction_fault(const dde_reduction *reduction) {

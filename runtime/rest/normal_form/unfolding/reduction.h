@@ -37,9 +37,13 @@ typedef struct {
     int n_roots;
     dde_centre_root roots[2];
     bool is_double_zero;
-    int order; /* the highest degree that will be asked for, at most 5 */
-    int params[2];
+    int order;           /* the highest degree that will be asked for, at most 5 */
+    int params[2];       /* DDE_NONE if no monomial will hold one */
+    double margin;       /* another root this near to the exponent of a term is a resonance */
     const double *sizes; /* a typical one for each state */
+    /* NULL, or the null vector of a lone root. Then it is taken as it is, and the terms of the
+     * highest degree are left unsolved, for the caller to project; see cubic.h. */
+    const double complex *q;
 } dde_centre;
 
 typedef struct dde_reduction dde_reduction;

@@ -9,7 +9,6 @@
 #include "base/linalg/dense.h"
 #include "model/conserved/held.h"
 #include "model/memory.h"
-#include "model/space.h"
 #include "model/tensor.h"
 
 #include <math.h>
@@ -23,8 +22,10 @@ static int row_of_part(const dde_reduction *r, int lag, int integral) {
 }
 
 static dde_jets *jets_of(const dde_reduction *r, const dde_formula *formula) {
-    const dde_jet_plan plan = {
-        .order = r->centre->order, .is_multilinear = true, .in_slots = true, .in_params = true};
+    const dde_jet_plan plan = {.order = r->centre->order,
+                               .is_multilinear = true,
+                               .in_slots = true,
+                               .in_params = r->centre->params[0] != DDE_NONE};
     return dde_jets_new(formula, (dde_leaves){0, r->u, r->system->c}, plan, r->pool);
 }
 
@@ -41,7 +42,7 @@ static void prepare_operators(dde_reduction *r) {
     }
     dde_formula_values(lengths, (dde_leaves){0, r->u, r->system->c}, nodes);
     dde_read_operators(r->model, nodes, r->operators);
-    for (int k = 0; k < 2; k++) {
+    for (int k = 0; k < 2 && r->centre->params[k] != DDE_NONE; k++) {
         double *rates = nodes + lengths->n_nodes;
         r->pool->failed |= !dde_system_rates(r->system, r->centre->params[k], r->param_rates[k]);
         dde_formula_rates(lengths, nodes, (dde_leaves){.params = r->param_rates[k]}, rates);
@@ -180,13 +181,14 @@ static void find_stretches(const dde_reduction *r, dde_manifold_term *term, int 
 /* The slots as [harmonic][slot]; NULL if memory runs out. */
 static double complex *read_slots(const dde_reduction *r, const dde_manifold_term *term) {
     const dde_model *model = r->model;
-    double complex *slots = DDE_NEW(r->pool, double complex, r->n_harmonics * model->n_slots);
+    double complex *slots = DDE_NEW(r->pool, double complex, r->harmonics.count * model->n_slots);
     reading how = {0};
     for (int s = 0; slots && s < model->n_slots; s++) {
         const dde_slot slot = model->slots[s];
         how = s > 0 && slot.lag == model->slots[s - 1].lag ? how : reading_of(r, term, slot.lag, 0);
-        for (int h = 0; h < r->n_harmonics; h++) {
-            slots[h * model->n_slots + s] = read_row(r, &how, term, h, slot.state);
+        for (int h = 0; h < r->harmonics.count; h++) {
+            slots[h * model->n_slots + s] =
+                term->holds[h] ? read_row(r, &how, term, h, slot.state) : 0;
         }
         slots[s] += model->lags[slot.lag].uses_state ? stretched(r, term, slot) : 0;
     }
@@ -196,18 +198,8 @@ static double complex *read_slots(const dde_reduction *r, const dde_manifold_ter
 /* The factors of a monomial, as the directions of a jet. */
 typedef struct {
     int count;
-    dde_monomial factors[DDE_HIGHEST_DEGREE];
+    int variables[DDE_HIGHEST_DEGREE];
 } directions;
-
-static directions directions_of(dde_monomial monomial) {
-    directions all = {0};
-    for (int v = 0; v < DDE_N_DIGITS; v++) {
-        for (int k = 0; k < dde_power_of(monomial, v); k++) {
-            all.factors[all.count++] = dde_monomial_of(v);
-        }
-    }
-    return all;
-}
 
 /* A mixed derivative is the coefficient times this. */
 static double factorial_of(dde_monomial monomial) {
@@ -224,7 +216,7 @@ static dde_jet_leaves leaves_of(const dde_reduction *r, const directions *all, i
                                 int point) {
     dde_monomial monomial = 0;
     for (int k = 0; k < all->count; k++) {
-        monomial += subset >> k & 1 ? all->factors[k] : 0;
+        monomial += subset >> k & 1 ? dde_monomial_of(all->variables[k]) : 0;
     }
     const double complex *slots = dde_known_term(r, monomial)->slots + point * r->model->n_slots;
     const double factorial = factorial_of(monomial);
@@ -238,7 +230,8 @@ static dde_jet_leaves leaves_of(const dde_reduction *r, const directions *all, i
 /* Adds the term's coefficient in the first `count` outputs at a point. */
 static void add_outputs(const dde_reduction *r, dde_jets *jets, const dde_manifold_term *term,
                         int point, int count, double complex *out) {
-    const directions all = directions_of(term->monomial);
+    directions all;
+    all.count = dde_factors_of(term->monomial, all.variables);
     const int top = (1 << all.count) - 1;
     for (int subset = 1; subset <= top; subset++) {
         dde_jets_advance(jets, subset, leaves_of(r, &all, subset, point));
@@ -264,11 +257,11 @@ static void stretch_lags(const dde_reduction *r, dde_manifold_term *term) {
 static void find_means(const dde_reduction *r, dde_manifold_term *term) {
     const int count = r->model->space->field_equations.n_outputs;
     double complex *totals = DDE_NEW(r->pool, double complex, count);
-    for (int point = 0; totals && point < r->n_harmonics; point++) {
+    for (int point = 0; totals && point < r->harmonics.count; point++) {
         add_outputs(r, r->equations, term, point, count, totals);
     }
     if (totals) {
-        dde_set_means(r, term, totals + r->model->n_states);
+        dde_set_means(&r->harmonics, totals + r->model->n_states, term->slots);
     }
 }
 
@@ -283,17 +276,39 @@ static void evaluate_at(const dde_reduction *r, const dde_manifold_term *term, i
     }
 }
 
-/* The right-hand sides and the parts of the first integrals, as [harmonic][row]. */
-static double complex *evaluate(dde_reduction *r, dde_manifold_term *term) {
-    double complex *rows = DDE_NEW(r->pool, double complex, 2 * r->n_harmonics * r->n_rows);
-    term->slots = dde_sample_slots(r, term, read_slots(r, term));
-    if (!r->pool->failed && r->model->space && r->model->space->n_means > 0) {
+/* Fills the term's slots at each point, and the stretching of the lags that they cause. */
+static void sample_term(const dde_reduction *r, dde_manifold_term *term) {
+    const dde_manifold_term *under = dde_term_under(r, term);
+    term->slots = dde_sample_slots(&r->harmonics, read_slots(r, term), r->pool);
+    if (r->pool->failed) {
+        return;
+    }
+    if (under) {
+        dde_add_domain_change(&r->harmonics, r->param_rates[dde_param_in(term->monomial)],
+                              under->slots, term->slots);
+    }
+    if (r->model->space && r->model->space->n_means > 0) {
         find_means(r, term);
     }
-    for (int point = 0; point < r->n_harmonics && !r->pool->failed; point++) {
-        double complex *values = rows + (r->n_harmonics + point) * r->n_rows;
+    if (r->lengths) {
+        stretch_lags(r, term);
+    }
+}
+
+/* The right-hand sides and the parts of the first integrals, as [harmonic][row]. */
+static double complex *evaluate(const dde_reduction *r, dde_manifold_term *term) {
+    const int count = r->harmonics.count;
+    double complex *rows = DDE_NEW(r->pool, double complex, 2 * count * r->n_rows);
+    sample_term(r, term);
+    for (int point = 0; point < count && !r->pool->failed; point++) {
+        double complex *values = rows + (count + point) * r->n_rows;
         evaluate_at(r, term, point, values);
-        dde_add_sample(r, term, point, values, rows);
+        for (int h = 0; h < count; h++) {
+            if (term->holds[h]) {
+                dde_complex_axpy(r->n_rows, dde_sample_weight(&r->harmonics, point, h), values,
+                                 rows + h * r->n_rows);
+            }
+        }
     }
     return r->pool->failed ? NULL : rows;
 }
@@ -318,7 +333,7 @@ static void subtract_derivative(const dde_reduction *r, const dde_manifold_term 
                                 double complex *rows) {
     const dde_taylor derivative = {term->z, {term->z, 1}};
     for (int i = 0; i < r->model->n_states; i++) {
-        for (int h = 0; h < r->n_harmonics && !dde_is_algebraic(r->model, i); h++) {
+        for (int h = 0; h < r->harmonics.count && !dde_is_algebraic(r->model, i); h++) {
             rows[h * r->n_rows + i] -= applied(r, &derivative, term, h, i);
         }
     }
@@ -348,11 +363,17 @@ double complex *dde_residual(dde_reduction *r, dde_manifold_term *term) {
             add_pulls(r, term, k, rows);
         }
     }
-    if (r->lengths) {
-        stretch_lags(r, term);
-    }
     if (integrals_of(r)->count > 0 && term->monomial % DDE_P0 == 0) {
         take_parameter_slope(r, dde_param_in(term->monomial), rows);
     }
     return r->pool->failed ? NULL : rows;
+}
+
+/* The parts of first integrals are rows of the flow, and only the equations give those. */
+void dde_refresh_term(dde_reduction *r, dde_manifold_term *term) {
+    if (integrals_of(r)->count > 0) {
+        dde_residual(r, term);
+    } else {
+        sample_term(r, term);
+    }
 }

@@ -11,6 +11,7 @@
 #include "rest/normal_form/unfolding/reduction.h"
 #include "rest/normal_form/unfolding/taylor.h"
 #include "rest/spectrum/eigenpair.h"
+#include "space/modes/harmonics.h"
 
 enum {
     DDE_HIGHEST_DEGREE = 5,
@@ -18,8 +19,7 @@ enum {
     DDE_N_DIGITS = DDE_MOST_CRITICAL + 2
 };
 
-/* What belongs to one monomial. In space a field is a sum of harmonics cos(j k x), where k is that
- * of the greatest common divisor of the critical modes, and it is sampled at as many points. */
+/* What belongs to one monomial. The harmonics and points are those of space/modes/harmonics.h. */
 typedef struct {
     dde_monomial monomial;
     int turns[2]; /* z = i (turns[0] omega_0 + turns[1] omega_1) */
@@ -28,7 +28,8 @@ typedef struct {
     double complex rates[DDE_MOST_CRITICAL]; /* G, without the roots themselves */
     int depth;                               /* the powers of N that are not 0 */
     double complex *flow;                    /* N^j X, as [j][harmonic][row] */
-    double complex *slots;                   /* [point][slot] */
+    double complex *forcing;   /* the residual that X and G were solved from: [harmonic][row] */
+    double complex *slots;     /* [point][slot] */
     double complex *stretches; /* [lag][j - 1]: (-change of its length)^j/j!, if any lag moves */
 } dde_manifold_term;
 
@@ -52,10 +53,11 @@ struct dde_reduction {
     dde_centre *centre;
     dde_pool *pool;
     const char *fault;
+    const dde_factored_delta *resonant; /* the one that is singular, if that is the fault */
 
     int n_variables;
     dde_critical_variable variables[DDE_MOST_CRITICAL];
-    int base_mode, n_harmonics;
+    dde_harmonics harmonics;
     int n_rows; /* the states, then for each lag its part in each first integral */
     int n_terms, n_factors;
     dde_manifold_term **terms;
@@ -77,13 +79,19 @@ static inline dde_monomial dde_monomial_of(int variable) {
     return 1 << 4 * variable;
 }
 
+/* Writes the factors of a monomial, each as a variable's number, and gives their count. */
+int dde_factors_of(dde_monomial monomial, int variables[DDE_HIGHEST_DEGREE]);
+
 /* From 0, steps through the monomials that divide `whole`, itself last; and then gives 0. */
 dde_monomial dde_next_divisor(dde_monomial divisor, dde_monomial whole);
 
 static inline double complex *dde_flow_at(const dde_reduction *r, const dde_manifold_term *term,
                                           int power, int harmonic) {
-    return term->flow + (size_t)(power * r->n_harmonics + harmonic) * (size_t)r->n_rows;
+    return term->flow + (size_t)(power * r->harmonics.count + harmonic) * (size_t)r->n_rows;
 }
+
+/* NULL after a fault. */
+dde_manifold_term *dde_solved_term(dde_reduction *r, dde_monomial monomial);
 
 /* One that is solved, or being solved. */
 dde_manifold_term *dde_known_term(const dde_reduction *r, dde_monomial monomial);
@@ -99,24 +107,15 @@ static inline const dde_manifold_term *dde_term_under(const dde_reduction *r,
     return term->monomial < DDE_P0 ? NULL : dde_known_term(r, term->monomial % DDE_P0);
 }
 
-/* fields.c: from slots as [harmonic][slot] to [point][slot], with the derivatives in x. NULL if
- * memory runs out. */
-double complex *dde_sample_slots(const dde_reduction *r, const dde_manifold_term *term,
-                                 double complex *harmonics);
-
-/* Fills the slots that are means, from the integrands' sums over the points. */
-void dde_set_means(const dde_reduction *r, dde_manifold_term *term, const double complex *totals);
-
-/* Adds the rows' values at one point to their harmonics. */
-void dde_add_sample(const dde_reduction *r, const dde_manifold_term *term, int point,
-                    const double complex *values, double complex *rows);
-
 /* residual.c. Check pool->failed after each. */
 void dde_prepare_residual(dde_reduction *r);
 
 /* Given the term's flow and those of its divisors, fills the rest of it and gives its coefficient
  * in the right-hand side minus x', as [harmonic][row]. NULL if memory runs out. */
 double complex *dde_residual(dde_reduction *r, dde_manifold_term *term);
+
+/* The same without the coefficient, for a term whose X has changed. */
+void dde_refresh_term(dde_reduction *r, dde_manifold_term *term);
 
 /* factors.c: with `root` NULL, z must not be one. NULL after a fault. */
 const dde_factored_delta *dde_factors_for(dde_reduction *r, const dde_manifold_term *term,

@@ -12,6 +12,9 @@
 static const double NUDGE = 1e-8; /* of a range or a state: a hundred times the point's error */
 static const double LOST = 1e-2;  /* a coefficient that the nudge changes by this share is lost */
 
+/* Of the lowest frequency. A root this near is within a hundred times the error of the point. */
+static const double RESONANT = 1e-6;
+
 /* Of a state's typical size. Its error shrinks with it only down to LEAST_SCALE, and where branches
  * cross, one below NEGLIGIBLE may be all error. That is moved by enough of itself to lose it. */
 static const double LEAST_SCALE = 1e-2, NEGLIGIBLE = 1e-7;
@@ -181,6 +184,7 @@ static dde_centre centre_of(const dde_singularity *point) {
         const double omega = k < KINDS[point->kind].n_pairs ? point->omegas[k] : 0;
         centre.roots[k] = (dde_centre_root){omega, point->modes[k], DDE_NONE, 0};
     }
+    centre.margin = RESONANT * centre.roots[0].omega;
     return centre;
 }
 

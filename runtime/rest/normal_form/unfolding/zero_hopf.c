@@ -124,9 +124,9 @@ static bool unfold_invariant(dde_unfolder *job, quadratic_terms g) {
         return false;
     }
     const bool is_pattern = job->point->modes[1] > 0;
-    dde_unfold_two_modes(job, is_pattern ? DDE_MEETS_PATTERN
-                              : invades  ? DDE_MEETS_INVADER
-                                         : DDE_MEETS_PITCHFORK);
+    dde_unfold_competition(job, is_pattern ? DDE_MEETS_PATTERN
+                                : invades  ? DDE_MEETS_INVADER
+                                           : DDE_MEETS_PITCHFORK);
     if (!is_pattern) {
         dde_set_coefficient(job, "s", 0);
     }

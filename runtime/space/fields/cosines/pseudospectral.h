@@ -2,9 +2,9 @@
 #ifndef DDE_SPACE_FIELDS_COSINES_PSEUDOSPECTRAL_H
 #define DDE_SPACE_FIELDS_COSINES_PSEUDOSPECTRAL_H
 
-#include "model/space.h"
 #include "solutions/integrate/past/history.h"
 #include "space/fields/cosines/transform.h"
+#include "space/modes/modes.h"
 
 /* Modes and points come in rows of `size`: one row for each state, or for each slot. */
 typedef struct {

@@ -1,6 +1,7 @@
-/* Two modes whose sizes r1 and r2 compete as in Lotka and Volterra's equations, with the growth
- * rates mu_i + p_i1 r1 + p_i2 r2. The size of a pair is |z|^2, of a pattern or a pitchfork w^2, and
- * of an invader w. The cases are numbered as in Kuznetsov (2004), section 8.6. */
+/* Two critical solutions, whose sizes r1 and r2 compete as in Lotka and Volterra's equations, with
+ * the growth rates mu_i + p_i1 r1 + p_i2 r2. The size of a pair is |z|^2, of a pattern or a
+ * pitchfork w^2, and of an invader w. The cases are numbered as in Kuznetsov (2004), section 8.6.
+ */
 #include "rest/normal_form/unfolding/cases.h"
 
 #include <math.h>
@@ -17,7 +18,7 @@ typedef struct {
 } competition;
 
 static competition competition_of(dde_unfolder *job, dde_meeting meeting) {
-    static const competition modes[] = {
+    static const competition layouts[] = {
         [DDE_MEETS_PAIR] = {.variables = {DDE_V0, DDE_V2},
                             .sizes = {DDE_V0 + DDE_V1, DDE_V2 + DDE_V3}},
         [DDE_MEETS_PATTERN] = {.variables = {DDE_V0, DDE_V2},
@@ -26,7 +27,7 @@ static competition competition_of(dde_unfolder *job, dde_meeting meeting) {
                                  .sizes = {DDE_V0 + DDE_V1, 2 * DDE_V2}},
         [DDE_MEETS_INVADER] = {.variables = {DDE_V0, DDE_V2}, .sizes = {DDE_V0 + DDE_V1, DDE_V2}},
         [DDE_PATTERNS_MEET] = {.variables = {DDE_V0, DDE_V1}, .sizes = {2 * DDE_V0, 2 * DDE_V1}}};
-    competition c = modes[meeting];
+    competition c = layouts[meeting];
     c.meeting = meeting;
     for (int i = 0; i < 2; i++) {
         for (int j = 0; j < 2; j++) {
@@ -70,7 +71,7 @@ static const char *numeral_of(const competition *c) {
     return is_simple(c) ? simple[low.value > 0][is_strong] : difficult_numeral(low, is_strong);
 }
 
-/* What each mode alone and both together are called. */
+/* What each alone and both together are called. */
 typedef struct {
     const char *prefix, *alone[2], *both;
 } wording;
@@ -135,7 +136,7 @@ static void describe(dde_unfolder *job, const competition *c) {
         c->p[1][1].value < 0 ? "stable" : "unstable", words.both, mixed_state_text(c));
 }
 
-/* The mixed state meets mode k, of size s, where both growth rates are 0. */
+/* The mixed state meets solution k alone, of size s, where both growth rates are 0. */
 static void depart(dde_unfolder *job, const competition *c, int k) {
     const dde_gradient growth[] = {dde_rate_gradient(job, c->variables[0], c->variables[0]),
                                    dde_rate_gradient(job, c->variables[1], c->variables[1])};
@@ -154,7 +155,7 @@ static double ratio_value(dde_nudged_value ratio, dde_nudged_value below) {
     return dde_is_lost(below) ? NAN : dde_is_lost(ratio) ? 0 : ratio.value;
 }
 
-void dde_unfold_two_modes(dde_unfolder *job, dde_meeting meeting) {
+void dde_unfold_competition(dde_unfolder *job, dde_meeting meeting) {
     const competition c = competition_of(job, meeting);
     dde_set_coefficient(job, "theta", ratio_value(c.theta, c.p[1][1]));
     dde_set_coefficient(job, "delta", ratio_value(c.delta, c.p[0][0]));
@@ -180,7 +181,7 @@ static void unfold_unless_resonant(dde_unfolder *job, dde_meeting meeting, doubl
         job->result->degeneracy =
             dde_pool_printf(job->pool, "the %s are in 1:%.0f resonance", what, ratio);
     } else {
-        dde_unfold_two_modes(job, meeting);
+        dde_unfold_competition(job, meeting);
     }
 }
 
