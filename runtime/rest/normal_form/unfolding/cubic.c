@@ -3,8 +3,6 @@
  * square of the shape lies in modes 0 and 2n, and acts back on mode n from there (Faria, 2000). */
 #include "rest/normal_form/unfolding/cubic.h"
 
-#include "base/linalg/dense.h"
-#include "base/linalg/vector.h"
 #include "rest/normal_form/unfolding/terms.h"
 #include "rest/spectrum/blocks.h"
 
@@ -16,6 +14,9 @@ static const char *obstacle_of(const dde_reduction *r) {
         {"0 is a root of the mode with half the wavelength (a 1:2 resonance between modes)",
          "twice the frequency is a root of the mode with half the wavelength (a 1:2 resonance "
          "between modes)"}};
+    if (r->tensors.table.d_slot3.omitted) {
+        return DDE_TOO_MANY_DERIVATIVES;
+    }
     if (r->resonant) {
         return r->harmonics.count == 1
                    ? DDE_DOUBLED_ROOT
@@ -30,37 +31,6 @@ static const char *obstacle_of(const dde_reduction *r) {
 static const double complex *forcing_of(const dde_reduction *r, dde_monomial monomial) {
     const int harmonic = dde_harmonic_of(&r->harmonics, r->centre->roots[0].mode);
     return dde_known_term(r, monomial)->forcing + harmonic * r->n_rows;
-}
-
-/* Jets do not tell how much has cancelled in them, so the same terms are taken from the tensors, at
- * the first sample point. Each tensor term is counted once, which is right to a small factor. */
-static double size_of_terms(const dde_reduction *r, const dde_critical *critical,
-                            const dde_model *table, dde_monomial mirror) {
-    const dde_monomial cubic = 2 * DDE_V0 + mirror;
-    const double complex *factors[] = {dde_known_term(r, DDE_V0)->slots,
-                                       dde_known_term(r, DDE_V0)->slots,
-                                       dde_known_term(r, mirror)->slots};
-    dde_critical in_full = *critical;
-    in_full.u = r->u;
-    const double *first = dde_critical_values(&in_full, &table->d_slot);
-    const double *second = dde_critical_values(&in_full, &table->d_slot2);
-    const double *third = dde_critical_values(&in_full, &table->d_slot3);
-    const int n_rows = table->n_states + (table->space ? table->space->n_means : 0);
-    double complex *sum = DDE_NEW(r->pool, double complex, n_rows);
-    double *sizes = DDE_NEW(r->pool, double, n_rows), size = 0;
-    if (r->pool->failed) {
-        return NAN;
-    }
-    dde_add_linear_form(table, first, dde_known_term(r, cubic)->slots, sum, sizes);
-    dde_add_bilinear_form(table, second, factors[0], dde_known_term(r, DDE_V0 + mirror)->slots, sum,
-                          sizes);
-    dde_add_bilinear_form(table, second, factors[2], dde_known_term(r, 2 * DDE_V0)->slots, sum,
-                          sizes);
-    dde_add_trilinear_form(table, third, factors, sum, sizes);
-    for (int i = 0; i < table->n_states; i++) {
-        size += cabs(critical->p[i]) * sizes[i];
-    }
-    return size;
 }
 
 /* Hassard's terms are derivatives, so those of z^2 are twice the coefficients. */
@@ -102,16 +72,15 @@ dde_cubic dde_reduce_to_cubic(const dde_critical *critical, dde_hassard *hassard
     if (!r || r->pool->failed || obstacle_of(r)) {
         return (dde_cubic){.obstacle = !r || r->pool->failed ? "memory ran out" : obstacle_of(r)};
     }
-    const dde_model table = r->model->space ? dde_field_table(r->model) : *r->model;
-    if (table.d_slot3.omitted) {
-        return (dde_cubic){.obstacle = DDE_TOO_MANY_DERIVATIVES};
-    }
     if (hassard) {
         set_quadratic_terms(r, critical, hassard);
     }
-    const double complex coefficient =
-        dde_complex_dot(table.n_states, critical->p, forcing_of(r, 2 * DDE_V0 + mirror));
-    return (dde_cubic){
-        coefficient, isfinite(cabs(coefficient)) ? size_of_terms(r, critical, &table, mirror) : NAN,
-        NULL};
+    dde_cubic cubic = {0};
+    const double complex *forcing = forcing_of(r, 2 * DDE_V0 + mirror);
+    for (int i = 0; i < r->model->n_states; i++) {
+        cubic.coefficient += critical->p[i] * forcing[i];
+        cubic.size += cabs(critical->p[i]) * r->tensors.sizes[i] / r->harmonics.count;
+    }
+    cubic.size = isfinite(cabs(cubic.coefficient)) ? cubic.size : NAN;
+    return cubic;
 }

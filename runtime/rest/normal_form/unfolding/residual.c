@@ -67,6 +67,28 @@ static void prepare_integrals(dde_reduction *r) {
     }
 }
 
+static double *values_of(const dde_reduction *r, const dde_sparse *tensor) {
+    double *values = DDE_NEW(r->pool, double, tensor->count);
+    if (values) {
+        dde_tensor_evaluate(tensor, 0, r->u, r->system->c, values);
+    }
+    return values;
+}
+
+static int count_outputs(const dde_model *model) {
+    return model->n_states + (model->space ? model->space->n_means : 0);
+}
+
+static dde_tensors tensors_of(const dde_reduction *r) {
+    const dde_model table = r->model->space ? dde_field_table(r->model) : *r->model;
+    return (dde_tensors){table,
+                         values_of(r, &table.d_slot),
+                         values_of(r, &table.d_slot2),
+                         values_of(r, &table.d_slot3),
+                         DDE_NEW(r->pool, double complex, count_outputs(&table)),
+                         DDE_NEW(r->pool, double, count_outputs(&table))};
+}
+
 /* Why the equations are not smooth at rest, where their jets would not show it; or NULL. */
 static const char *roughness(const dde_reduction *r) {
     const dde_switch_set *switches = &r->model->switches;
@@ -104,7 +126,11 @@ void dde_prepare_residual(dde_reduction *r) {
     }
     prepare_operators(r);
     prepare_integrals(r);
-    r->equations = jets_of(r, space ? &space->field_equations : &r->model->equations);
+    if (r->centre->q) {
+        r->tensors = tensors_of(r);
+    } else {
+        r->equations = jets_of(r, space ? &space->field_equations : &r->model->equations);
+    }
     r->lengths = dde_has_moving_lags(r->model) ? jets_of(r, &r->model->lag_lengths) : NULL;
     r->fault = r->pool->failed ? NULL : roughness(r);
 }
@@ -212,13 +238,17 @@ static double factorial_of(dde_monomial monomial) {
     return product;
 }
 
+static const double complex *slots_at(const dde_reduction *r, dde_monomial monomial, int point) {
+    return dde_known_term(r, monomial)->slots + point * r->model->n_slots;
+}
+
 static dde_jet_leaves leaves_of(const dde_reduction *r, const directions *all, int subset,
                                 int point) {
     dde_monomial monomial = 0;
     for (int k = 0; k < all->count; k++) {
         monomial += subset >> k & 1 ? dde_monomial_of(all->variables[k]) : 0;
     }
-    const double complex *slots = dde_known_term(r, monomial)->slots + point * r->model->n_slots;
+    const double complex *slots = slots_at(r, monomial, point);
     const double factorial = factorial_of(monomial);
     for (int s = 0; s < r->model->n_slots; s++) {
         r->leaves[s] = factorial * slots[s];
@@ -242,6 +272,47 @@ static void add_outputs(const dde_reduction *r, dde_jets *jets, const dde_manifo
     }
 }
 
+/* Adds the tensors' work space times a factor to `out`, and clears it. */
+static void take_sum(const dde_tensors *tensors, double factor, int count, double complex *out) {
+    for (int i = 0; i < count_outputs(&tensors->table); i++) {
+        if (i < count) {
+            out[i] += factor * tensors->sum[i];
+        }
+        tensors->sum[i] = 0;
+    }
+}
+
+/* As add_outputs(), for the equations and then the integrands. By Taylor's formula, the coefficient
+ * has a product for each way to split the monomial into one, two or three factors. */
+static void add_equations(const dde_reduction *r, const dde_manifold_term *term, int point,
+                          int count, double complex *out) {
+    if (r->equations) {
+        add_outputs(r, r->equations, term, point, count, out);
+        return;
+    }
+    const dde_tensors *t = &r->tensors;
+    const dde_monomial whole = term->monomial;
+    int variables[DDE_HIGHEST_DEGREE];
+    const bool is_cubic = dde_factors_of(whole, variables) == 3;
+    double *sizes = is_cubic ? t->sizes : NULL;
+    dde_add_linear_form(&t->table, t->first, slots_at(r, whole, point), t->sum, sizes);
+    take_sum(t, 1, count, out);
+    for (dde_monomial m = dde_next_divisor(0, whole); 2 * m <= whole;
+         m = dde_next_divisor(m, whole)) {
+        dde_add_bilinear_form(&t->table, t->second, slots_at(r, m, point),
+                              slots_at(r, whole - m, point), t->sum, sizes);
+        take_sum(t, 2 * m == whole ? 0.5 : 1, count, out);
+    }
+    if (is_cubic) {
+        const double complex *factors[3];
+        for (int k = 0; k < 3; k++) {
+            factors[k] = slots_at(r, dde_monomial_of(variables[k]), point);
+        }
+        dde_add_trilinear_form(&t->table, t->third, factors, t->sum, sizes);
+        take_sum(t, 1 / factorial_of(whole), count, out);
+    }
+}
+
 static void stretch_lags(const dde_reduction *r, dde_manifold_term *term) {
     const int n_lags = r->model->n_lags;
     double complex *changes = DDE_NEW(r->pool, double complex, n_lags);
@@ -255,10 +326,10 @@ static void stretch_lags(const dde_reduction *r, dde_manifold_term *term) {
 }
 
 static void find_means(const dde_reduction *r, dde_manifold_term *term) {
-    const int count = r->model->space->field_equations.n_outputs;
+    const int count = count_outputs(r->model);
     double complex *totals = DDE_NEW(r->pool, double complex, count);
     for (int point = 0; totals && point < r->harmonics.count; point++) {
-        add_outputs(r, r->equations, term, point, count, totals);
+        add_equations(r, term, point, count, totals);
     }
     if (totals) {
         dde_set_means(&r->harmonics, totals + r->model->n_states, term->slots);
@@ -267,7 +338,7 @@ static void find_means(const dde_reduction *r, dde_manifold_term *term) {
 
 static void evaluate_at(const dde_reduction *r, const dde_manifold_term *term, int point,
                         double complex *values) {
-    add_outputs(r, r->equations, term, point, r->model->n_states, values);
+    add_equations(r, term, point, r->model->n_states, values);
     for (int k = 0; k < r->model->n_lags; k++) {
         if (r->parts[k]) {
             add_outputs(r, r->parts[k], term, point, integrals_of(r)->count,
@@ -276,7 +347,7 @@ static void evaluate_at(const dde_reduction *r, const dde_manifold_term *term, i
     }
 }
 
-/* Fills the term's slots at each point, and the stretching of the lags that they cause. */
+/* Fills the term's slots at each point. */
 static void sample_term(const dde_reduction *r, dde_manifold_term *term) {
     const dde_manifold_term *under = dde_term_under(r, term);
     term->slots = dde_sample_slots(&r->harmonics, read_slots(r, term), r->pool);
@@ -289,9 +360,6 @@ static void sample_term(const dde_reduction *r, dde_manifold_term *term) {
     }
     if (r->model->space && r->model->space->n_means > 0) {
         find_means(r, term);
-    }
-    if (r->lengths) {
-        stretch_lags(r, term);
     }
 }
 
@@ -375,5 +443,8 @@ void dde_refresh_term(dde_reduction *r, dde_manifold_term *term) {
         dde_residual(r, term);
     } else {
         sample_term(r, term);
+    }
+    if (r->lengths && !r->pool->failed) {
+        stretch_lags(r, term);
     }
 }

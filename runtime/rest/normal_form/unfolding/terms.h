@@ -46,6 +46,15 @@ typedef struct {
     int root, sign; /* sign is -1 for a conjugate */
 } dde_critical_variable;
 
+/* The generated derivatives of the equations at rest. They go up to the third order and leave out
+ * the parameters, but that far they are several times faster than jets. */
+typedef struct {
+    dde_model table;
+    double *first, *second, *third;
+    double complex *sum; /* work space, for each equation and integrand */
+    double *sizes;       /* the magnitudes of the terms in the cubic sums so far */
+} dde_tensors;
+
 struct dde_reduction {
     const dde_system *system; /* as given, so perhaps held */
     const dde_model *model;   /* as generated */
@@ -67,7 +76,8 @@ struct dde_reduction {
     double *param_rates[2];
     dde_operator *operators, *operator_rates[2];
     dde_jets *equations, *lengths, **parts; /* NULL where there are none */
-    double *gains;                          /* of each first integral, in its pivot's equation */
+    dde_tensors tensors; /* in place of the first of those, if the null vector is given */
+    double *gains;       /* of each first integral, in its pivot's equation */
     double complex *leaves;
 };
 
@@ -114,7 +124,7 @@ void dde_prepare_residual(dde_reduction *r);
  * in the right-hand side minus x', as [harmonic][row]. NULL if memory runs out. */
 double complex *dde_residual(dde_reduction *r, dde_manifold_term *term);
 
-/* The same without the coefficient, for a term whose X has changed. */
+/* Once its X is known, brings the term's slots and stretches up to date. */
 void dde_refresh_term(dde_reduction *r, dde_manifold_term *term);
 
 /* factors.c: with `root` NULL, z must not be one. NULL after a fault. */
