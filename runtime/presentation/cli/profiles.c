@@ -1,7 +1,6 @@
 /* `simulate` for a model with space. */
 #include "presentation/output/views/space/profiles.h"
 #include "presentation/cli/simulate.h"
-#include "presentation/output/views/space/space_time.h"
 #include "presentation/output/views/trajectory.h"
 
 typedef struct {

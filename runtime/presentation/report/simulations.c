@@ -1,7 +1,7 @@
 /* The solutions that a report shows: where they are taken, and for how long. */
 #include "model/mean.h"
 #include "presentation/output/text.h"
-#include "presentation/output/views/space/space_time.h"
+#include "presentation/output/views/space/profiles.h"
 #include "presentation/output/views/trajectory.h"
 #include "presentation/report/draft.h"
 

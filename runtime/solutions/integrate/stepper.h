@@ -161,6 +161,7 @@ struct dde_integrator {
     double gauss_cost; /* of its recent steps, in explicit ones */
     struct dde_tangents *tangents;
     dde_integrator_stats stats;
+    bool blames_equation; /* see singularities/diagnose.h */
 };
 
 static inline bool dde_is_explicit(const dde_integrator *it) {

@@ -1,12 +1,11 @@
-/* The solution of a model with space, advanced one step at a time at a resolution of its own. */
+/* The solution of a model with space, advanced one step at a time.
+ *
+ * A discretisation turns the fields into a model without space for the one integrator, and chooses
+ * its own resolution. This is all that its users see of it; cosines/ is the one that there is. */
 #ifndef DDE_SPACE_FIELDS_FIELDS_H
 #define DDE_SPACE_FIELDS_FIELDS_H
 
 #include "solutions/integrate/integrator.h"
-
-enum {
-    DDE_MOST_COSINES = 1024
-};
 
 typedef struct {
     dde_integrator_stats steps;
@@ -29,11 +28,14 @@ dde_status dde_fields_step(dde_fields *fields, double until, dde_log *log);
 /* The integrator of the last step, for its times. */
 const dde_integrator *dde_fields_integrator(const dde_fields *fields);
 
-/* The number of cosines in the last step. */
-int dde_fields_size(const dde_fields *fields);
+/* Takes the solution at a time in the last step. The next two give it, until the next step. */
+void dde_fields_read(dde_fields *fields, double t);
 
-/* The factors of those at a time in it, state by state. They last until the next call. */
-const double *dde_fields_modes(dde_fields *fields, double t);
+/* Writes a state at `count` even positions, which include the ends and so are at least two. */
+void dde_fields_profile(const dde_fields *fields, int state, int count, double *values);
+
+/* A state's amplitude in each mode that is resolved. That of mode 0 is its mean. */
+const double *dde_fields_amplitudes(const dde_fields *fields, int state, int *n_modes);
 
 /* As dde_integrator_piece(), for a state's value at the lower end of the interval. */
 void dde_fields_piece(const dde_fields *fields, int state, double *powers);

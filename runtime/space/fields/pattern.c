@@ -1,9 +1,11 @@
-/* A pattern is told from the largest mode above 0, and from its trend over the quarters of the
- * window. */
+/* The regime of a run in space is classified from its values at one end, as if it had no space.
+ *
+ * Whether it is patterned is told from its height: the amplitude of the largest mode above 0, over
+ * that of the state's largest mode. A pattern that is small may be settling to a faint one or dying
+ * out, so the heights in the last three quarters of the window are compared. */
 #include "space/fields/pattern.h"
 
 #include "base/linalg/vector.h"
-#include "space/fields/cosines/transform.h"
 #include "space/fields/fields.h"
 
 #include <stdio.h>
@@ -11,13 +13,13 @@
 /* Ratios of a pattern's height from one quarter to the next. */
 static const double CLEAR_FALL = 0.7; /* twice, and without slowing, it is on its way to 0 */
 static const double SLOWING = 1.1;
-static const double DRIFT = 1.05; /* twice in one direction, it has not settled */
+static const double TREND = 1.05; /* twice in one direction, it has not settled */
 static const double FAINT = 0.01; /* of its state: a pattern whose decay is all but linear */
 static const double NOISE = 0.2;  /* of the error of a value: what the steps leave in one mode */
 
 enum {
     N_PLACES = 129,
-    LOOKS_PER_STEP = 6
+    SAMPLES_PER_STEP = 6
 };
 
 typedef struct {
@@ -30,8 +32,9 @@ typedef struct {
     double duration;
 } watch;
 
-static void look_at_modes(watch *w, int quarter, int state, const double *modes) {
-    const int size = dde_fields_size(w->fields);
+static void sample_modes(watch *w, int quarter, int state) {
+    int size = 0;
+    const double *modes = dde_fields_amplitudes(w->fields, state, &size);
     const double largest = dde_max_norm(size, modes), error = dde_fields_error(w->fields, state);
     for (int m = 1; m < size; m++) {
         const double height = fabs(modes[m]) / largest;
@@ -43,25 +46,25 @@ static void look_at_modes(watch *w, int quarter, int state, const double *modes)
     }
 }
 
-static void look_at_values(watch *w, int state, const double *modes, double duration) {
+static void sample_values(watch *w, int state, double duration) {
+    int n_modes = 0;
     double values[N_PLACES];
-    dde_cosines_evenly(dde_fields_size(w->fields), modes, N_PLACES, values);
+    dde_fields_profile(w->fields, state, N_PLACES, values);
     for (int j = 0; j < N_PLACES; j++) {
         w->min[state] = fmin(w->min[state], values[j]);
         w->max[state] = fmax(w->max[state], values[j]);
     }
-    w->area[state] += duration * modes[0];
+    w->area[state] += duration * dde_fields_amplitudes(w->fields, state, &n_modes)[0];
 }
 
-static void look_at_step(watch *w, int quarter, double start, double length) {
+static void sample_step(watch *w, int quarter, double start, double length) {
     const bool is_last = quarter + 1 == DDE_QUARTERS;
-    for (int k = 0; k < LOOKS_PER_STEP; k++) {
-        const double *modes =
-            dde_fields_modes(w->fields, start + (k + 0.5) * length / LOOKS_PER_STEP);
-        for (int i = 0; i < w->model->n_visible; i++, modes += dde_fields_size(w->fields)) {
-            look_at_modes(w, quarter, i, modes);
+    for (int k = 0; k < SAMPLES_PER_STEP; k++) {
+        dde_fields_read(w->fields, start + (k + 0.5) * length / SAMPLES_PER_STEP);
+        for (int i = 0; i < w->model->n_visible; i++) {
+            sample_modes(w, quarter, i);
             if (is_last) {
-                look_at_values(w, i, modes, length / LOOKS_PER_STEP);
+                sample_values(w, i, length / SAMPLES_PER_STEP);
             }
         }
     }
@@ -80,7 +83,7 @@ static dde_status follow(watch *w, dde_classifier *classifier, dde_log *log) {
             dde_classifier_add(classifier, i, &(dde_state_piece){start, t - start, terms, 0});
         }
         if (classifier->quarter >= 0) {
-            look_at_step(w, classifier->quarter, start, t - start);
+            sample_step(w, classifier->quarter, start, t - start);
         }
         if (t >= classifier->stop && !dde_classifier_pass_stop(classifier)) {
             return DDE_OK;
@@ -94,12 +97,12 @@ static const char *judge_heights(const watch *w, bool is_regular, int *mode) {
     const double *h = w->heights + DDE_QUARTERS - 3;
     const double earlier = h[1] / h[0], later = h[2] / h[1];
     const bool dies_out = earlier < CLEAR_FALL && later < fmin(CLEAR_FALL, SLOWING * earlier);
-    const bool grows = earlier > DRIFT && later > DRIFT;
+    const bool grows = earlier > TREND && later > TREND;
     if (h[2] == 0 || (h[2] < FAINT && dies_out) || (w->above_error < 1 && !grows)) {
         *mode = 0;
         return NULL;
     }
-    if ((is_regular || h[2] < FAINT) && (grows || (earlier < 1 / DRIFT && later < 1 / DRIFT))) {
+    if ((is_regular || h[2] < FAINT) && (grows || (earlier < 1 / TREND && later < 1 / TREND))) {
         return grows ? "a pattern is still growing" : "a pattern is still fading";
     }
     *mode = w->mode;
@@ -136,7 +139,8 @@ static dde_status settle(watch *w, const dde_system *system, const dde_integrato
     return follow(w, classifier, log);
 }
 
-/* The value at an end sums the errors of all the modes. */
+/* The value at an end sums the errors of all the modes, so the classifier gets a looser tolerance.
+ */
 dde_status dde_settle_in_space(const dde_system *system, const dde_integrator_options *options,
                                dde_classifier *classifier, dde_outcome *outcome, dde_log *log) {
     dde_log own = {.progress = log ? log->progress : NULL,

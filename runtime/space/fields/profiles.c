@@ -1,12 +1,14 @@
+/* Steps a run in space to its end, and reads off what is due after each step: the rows, the picture
+ * for a figure, and the comparison with a second run at another tolerance. */
 #include "space/fields/profiles.h"
 
 #include "base/linalg/vector.h"
 #include "solutions/integrate/output/rows.h"
-#include "space/fields/cosines/transform.h"
 #include "space/modes/modes.h"
 
 static const double FINER = 0.01;   /* the tolerance of a second run, over the first's */
 static const double FINEST = 1e-13; /* that a run in space can have */
+static const double COARSER = 10;   /* in place of FINER, where that would be too fine */
 static const double VISIBLE = 1e-2; /* of a state: a mode that would show in a figure */
 
 typedef struct {
@@ -16,7 +18,7 @@ typedef struct {
     dde_fields *main, *second;
     dde_rows rows;
     double *x, *other, *peaks;
-    bool has_void, is_coarse; /* each has been noted */
+    bool has_absence, is_coarse; /* each has been noted */
     dde_space_simulation *result;
     dde_log *log;
 } run_state;
@@ -31,14 +33,11 @@ static double time_of(const dde_fields *fields) {
     return dde_integrator_time(dde_fields_integrator(fields));
 }
 
-/* Gives the modes. */
-static const double *read_profiles(const run_state *run, dde_fields *fields, double t, double *x) {
-    const double *modes = dde_fields_modes(fields, t);
-    const int size = dde_fields_size(fields);
+static void read_profiles(const run_state *run, dde_fields *fields, double t, double *x) {
+    dde_fields_read(fields, t);
     for (int i = 0; i < run->system->model->n_visible; i++) {
-        dde_cosines_evenly(size, modes + i * size, run->n_points, x + i * run->n_points);
+        dde_fields_profile(fields, i, run->n_points, x + i * run->n_points);
     }
-    return modes;
 }
 
 static dde_status compare_profiles(run_state *run, double t) {
@@ -53,13 +52,13 @@ static dde_status compare_profiles(run_state *run, double t) {
 
 /* The error is the same all along the interval, so a population that is absent from a part of it
  * is seeded there. */
-static void note_void(run_state *run, int state, double t) {
+static void note_absence(run_state *run, int state, double t) {
     const dde_state *own = &run->system->model->states[state];
     const double *x = run->x + state * run->n_points, error = dde_fields_error(run->main, state);
     const bool is_present = dde_max_norm(run->n_points, x) * VISIBLE > error;
-    for (int j = 0; own->per_capita && is_present && j < run->n_points && !run->has_void; j++) {
+    for (int j = 0; own->per_capita && is_present && j < run->n_points && !run->has_absence; j++) {
         if (fabs(x[j]) < error) {
-            run->has_void = true;
+            run->has_absence = true;
             dde_note(
                 run->log,
                 "At t = %.7g, %s is below its error of %.0e in part of the interval. If it can "
@@ -70,8 +69,11 @@ static void note_void(run_state *run, int state, double t) {
     }
 }
 
-static void note_coarse_points(run_state *run, const double *modes) {
-    const int size = dde_fields_size(run->main), first = run->n_points / 2 + 1;
+/* A mode needs four positions to a wave to be seen. */
+static void note_coarse_points(run_state *run, int state) {
+    int size = 0;
+    const double *modes = dde_fields_amplitudes(run->main, state, &size);
+    const int first = run->n_points / 2 + 1;
     if (!run->is_coarse && first < size && run->n_points >= DDE_DEFAULT_POINTS &&
         dde_max_norm(size - first, modes + first) > VISIBLE * dde_max_norm(size, modes)) {
         run->is_coarse = true;
@@ -80,10 +82,10 @@ static void note_coarse_points(run_state *run, const double *modes) {
 }
 
 static dde_status hand_over(run_state *run, double t) {
-    const double *modes = read_profiles(run, run->main, t, run->x);
+    read_profiles(run, run->main, t, run->x);
     for (int i = 0; i < run->system->model->n_visible; i++) {
-        note_void(run, i, t);
-        note_coarse_points(run, modes + i * dde_fields_size(run->main));
+        note_absence(run, i, t);
+        note_coarse_points(run, i);
     }
     DDE_TRY(run->second ? compare_profiles(run, t) : DDE_OK);
     DDE_TRY(run->options->row ? run->options->row(run->options->context, t, run->x) : DDE_OK);
@@ -91,16 +93,14 @@ static dde_status hand_over(run_state *run, double t) {
     return DDE_OK;
 }
 
-static void paint(run_state *run, double now) {
+static void fill_picture(run_state *run, double now) {
     dde_picture *picture = &run->result->picture;
-    const int size = dde_fields_size(run->main);
     for (; picture->count > 0 && picture->n_times < DDE_PICTURE_TIMES &&
            dde_picture_time(picture, picture->n_times) <= now;
          picture->n_times++) {
-        const double *modes =
-            dde_fields_modes(run->main, dde_picture_time(picture, picture->n_times));
+        dde_fields_read(run->main, dde_picture_time(picture, picture->n_times));
         for (int k = 0; k < picture->count; k++) {
-            dde_cosines_evenly(size, modes + picture->states[k] * size, DDE_PICTURE_POINTS,
+            dde_fields_profile(run->main, picture->states[k], DDE_PICTURE_POINTS,
                                picture->values +
                                    (picture->n_times * picture->count + k) * DDE_PICTURE_POINTS);
         }
@@ -115,7 +115,7 @@ static dde_status catch_up(run_state *run) {
     const double now =
         result->reached + dde_integrator_resolution(dde_fields_integrator(run->main));
     const double fraction = (now - start) / (run->options->until - start);
-    paint(run, now);
+    fill_picture(run, now);
     while (dde_row_time(&run->rows, result->n_rows) <= now) {
         DDE_TRY(hand_over(run, dde_row_time(&run->rows, result->n_rows)));
         DDE_TRY(dde_progress(run->log, "simulating", fraction));
@@ -139,7 +139,7 @@ static dde_status start_runs(run_state *run) {
     if (!options->verify) {
         return DDE_OK;
     }
-    const double factor = FINER * run->result->run.rtol >= FINEST ? FINER : 10;
+    const double factor = FINER * run->result->run.rtol >= FINEST ? FINER : COARSER;
     finer.rtol = factor * run->result->run.rtol;
     finer.atol *= factor;
     run->result->run.error = 0;

@@ -1,5 +1,10 @@
-/* A proof by the comparison matrix where there is one. Otherwise roots are counted on a ladder of
- * modes, up to where movement is far faster than all else and nothing changes any more. */
+/* There are infinitely many modes, and a verdict needs all but a few of them to be stable.
+ *
+ * Movement damps a mode at a rate that grows with k^2, and the reactions do not depend on k. So
+ * from some mode on, movement usually dominates, and comparison.c proves that. An immobile state
+ * gets no such damping, and has two sharper bounds. If none holds, roots are counted at a geometric
+ * sequence of modes, down from one where movement is so much faster than the reactions that nothing
+ * changes any more. If that one is unstable, so are all finer ones. */
 #include "space/uniform/bound.h"
 
 #include "base/linalg/vector.h"
@@ -7,9 +12,9 @@
 #include "rest/spectrum/roots.h"
 #include "space/uniform/comparison.h"
 
-static const double FAR_FASTER = 1e3; /* than the reactions; a count costs about as many steps */
-static const double RUNG = 1.15;      /* from one mode on the ladder to the next */
-static const double HIGHEST_RUNG = 1e6;
+static const double FAR_FASTER = 1e3;  /* than the reactions; a count costs about as many steps */
+static const double MODE_RATIO = 1.15; /* from one sampled mode to the next */
+static const double HIGHEST_SAMPLED = 1e6;
 
 enum {
     GOOD_ENOUGH = 100, /* a bound that is not worth the search for a lower one */
@@ -20,12 +25,13 @@ typedef struct {
     const dde_system *system;
     const double *x;
     dde_comparison comparison;
-    dde_linear still; /* the equation of the still states in a mode above 0, with the others at 0 */
-    double rate;      /* of the reactions */
+    /* The equation of the immobile states in a mode above 0, with the others at 0. */
+    dde_linear immobile;
+    double rate; /* of the reactions */
     dde_pool pool;
-} inquiry;
+} bound_search;
 
-/* Mode 0 stays held, if it is. */
+/* Mode 0 is the system as it is, so that it stays held on the levels of its first integrals. */
 static bool linearise_mode(const dde_system *system, const double *x, int mode, dde_pool *pool,
                            dde_linear *linear) {
     dde_system one = *system;
@@ -65,49 +71,51 @@ int dde_count_beside(const dde_system *system, const double *x, int mode, double
     return count;
 }
 
-static dde_status find_still_block(inquiry *q, dde_log *log) {
+static dde_status find_immobile_block(bound_search *q, dde_log *log) {
     dde_system one;
     dde_linear linear;
     DDE_TRY(dde_system_in_mode(&one, q->system, 1, &q->pool, log));
     dde_space_set(&one, DDE_SPACE_MODE, 0);
     DDE_TRY(dde_linearise(&one, q->x, &q->pool, log, &linear));
-    q->still = dde_linear_restrict(&linear, q->comparison.is_still, &q->pool);
+    q->immobile = dde_linear_restrict(&linear, q->comparison.is_immobile, &q->pool);
     q->rate = dde_split(&linear, true, &q->pool).rate;
     return q->pool.failed ? dde_no_memory(log) : DDE_OK;
 }
 
-/* The mode in which the slowest movement is far faster than the reactions. */
-static int top_rung(const inquiry *q) {
+/* The mode in which the slowest movement is far faster than the reactions. A state's movement is
+ * its term of the highest power in s = k^2: its own diffusion, or else what others move it by. */
+static int highest_sample(const bound_search *q) {
     const dde_comparison *m = &q->comparison;
     const double wanted = FAR_FASTER * (q->rate > 0 ? q->rate : 1);
     double s = 0;
     for (int i = 0; i < m->n; i++) {
-        int p = DDE_POWERS - 1;
         double size = 0;
-        for (; p > 0 && size == 0; p--) {
-            size = fabs(m->own[p][i]);
-            for (int j = 0; m->own[p][i] == 0 && j < m->n; j++) {
-                size = fmax(size, m->rest[p][i + j * m->n]);
+        for (int p = DDE_POWERS - 1; p > 0 && size == 0; p--) {
+            size = fabs(m->diagonal[p][i]);
+            for (int j = 0; m->diagonal[p][i] == 0 && j < m->n; j++) {
+                size = fmax(size, m->coupling[p][i + j * m->n]);
             }
+            s = size > 0 ? fmax(s, pow(wanted / size, 1.0 / p)) : s;
         }
-        s = size > 0 ? fmax(s, pow(wanted / size, 1.0 / (p + 1))) : s;
     }
-    return (int)fmin(fmax(sqrt(s) / m->unit, LEAST_SAMPLED), HIGHEST_RUNG);
+    return (int)fmin(fmax(sqrt(s) / m->unit, LEAST_SAMPLED), HIGHEST_SAMPLED);
 }
 
 static bool has_own_diffusion(const dde_comparison *m) {
     bool has_all = true;
     for (int i = 0; i < m->n; i++) {
-        has_all &= m->is_still[i] || (m->own[2][i] != 0 ? m->own[2][i] : m->own[1][i]) > 0;
+        has_all &= m->is_immobile[i] ||
+                   (m->diagonal[2][i] != 0 ? m->diagonal[2][i] : m->diagonal[1][i]) > 0;
     }
     return has_all;
 }
 
-static dde_mode_bound endless(const inquiry *q, int still_count) {
+/* Why arbitrarily high modes are unstable. */
+static dde_mode_bound unbounded(const bound_search *q, int immobile_count) {
     const dde_comparison *m = &q->comparison;
-    if (still_count > 0 || (!m->has_memory && q->still.n > 0 && has_own_diffusion(m))) {
+    if (immobile_count > 0 || (!m->has_memory && q->immobile.n > 0 && has_own_diffusion(m))) {
         return (dde_mode_bound){
-            DDE_MODES_ENDLESS, LEAST_SAMPLED,
+            DDE_MODES_UNBOUNDED, LEAST_SAMPLED,
             "infinitely many modes are unstable, through a state that does not diffuse"};
     }
     return (dde_mode_bound){
@@ -118,13 +126,13 @@ static dde_mode_bound endless(const inquiry *q, int still_count) {
                         "finer a ripple is, the faster it grows"};
 }
 
-static dde_mode_bound climb(const inquiry *q, int still_count) {
-    const int top = top_rung(q);
+static dde_mode_bound sample_modes(const bound_search *q, int immobile_count) {
+    const int top = highest_sample(q);
     if (dde_count_in_mode(q->system, q->x, top) > 0) {
-        return endless(q, still_count);
+        return unbounded(q, immobile_count);
     }
     for (int above = top; above > LEAST_SAMPLED;) {
-        const int mode = (int)(above / RUNG);
+        const int mode = (int)(above / MODE_RATIO);
         if (dde_count_in_mode(q->system, q->x, mode) > 0) {
             return (dde_mode_bound){DDE_MODES_SAMPLED, above, NULL};
         }
@@ -139,7 +147,7 @@ static void keep_lower(dde_mode_bound *bound, int last) {
     }
 }
 
-static dde_status inquire(inquiry *q, dde_log *log, dde_mode_bound *bound) {
+static dde_status find_bound(bound_search *q, dde_log *log, dde_mode_bound *bound) {
     DDE_TRY(dde_comparison_init(&q->comparison, q->system, q->x, 0, &q->pool, log));
     *bound =
         (dde_mode_bound){DDE_MODES_BOUNDED_FOR_ALL_LAGS, dde_comparison_last(&q->comparison), NULL};
@@ -147,22 +155,22 @@ static dde_status inquire(inquiry *q, dde_log *log, dde_mode_bound *bound) {
         return DDE_OK;
     }
     keep_lower(bound, dde_last_mode_of_consumer(&q->comparison));
-    DDE_TRY(find_still_block(q, log));
-    const int still_count = q->still.n > 0 ? dde_count_roots(&q->still, 0) : DDE_NONE;
+    DDE_TRY(find_immobile_block(q, log));
+    const int immobile_count = q->immobile.n > 0 ? dde_count_roots(&q->immobile, 0) : DDE_NONE;
     dde_comparison sharper;
     DDE_TRY(dde_comparison_init(&sharper, q->system, q->x, 0, &q->pool, log));
-    if (still_count == 0 && !q->system->model->memory &&
-        dde_comparison_resolve(&sharper, &q->still, &q->pool)) {
+    if (immobile_count == 0 && !q->system->model->memory &&
+        dde_comparison_eliminate(&sharper, &q->immobile, &q->pool)) {
         keep_lower(bound, dde_comparison_last(&sharper));
     }
-    *bound = bound->last == DDE_NONE ? climb(q, still_count) : *bound;
+    *bound = bound->last == DDE_NONE ? sample_modes(q, immobile_count) : *bound;
     return q->pool.failed ? dde_no_memory(log) : DDE_OK;
 }
 
 dde_status dde_bound_modes(const dde_system *system, const double *x, dde_log *log,
                            dde_mode_bound *bound) {
-    inquiry q = {.system = system, .x = x};
-    const dde_status status = inquire(&q, log, bound);
+    bound_search q = {.system = system, .x = x};
+    const dde_status status = find_bound(&q, log, bound);
     dde_pool_free(&q.pool);
     return status;
 }

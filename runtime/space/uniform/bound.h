@@ -8,15 +8,15 @@
 typedef enum {
     DDE_MODES_BOUNDED_FOR_ALL_LAGS,
     DDE_MODES_BOUNDED,
-    DDE_MODES_SAMPLED,  /* no bound holds, but the higher modes that were tried are stable */
-    DDE_MODES_ENDLESS,  /* arbitrarily high modes are unstable, */
-    DDE_MODES_ILL_POSED /* and through movement itself */
-} dde_mode_reach;
+    DDE_MODES_SAMPLED,   /* no bound holds, but the higher modes that were tried are stable */
+    DDE_MODES_UNBOUNDED, /* arbitrarily high modes are unstable, */
+    DDE_MODES_ILL_POSED  /* and through movement itself */
+} dde_bound_kind;
 
 typedef struct {
-    dde_mode_reach reach;
-    int last;           /* no mode above this is unstable, unless they are endless */
-    const char *reason; /* why they are, as a clause that lasts for ever */
+    dde_bound_kind kind;
+    int last;           /* no mode above this is unstable, unless infinitely many are */
+    const char *reason; /* why they are, as a static clause; else NULL */
 } dde_mode_bound;
 
 /* x is an equilibrium of a model with space. */
@@ -30,7 +30,7 @@ int dde_last_mode_right_of(const dde_system *system, const double *x, double lin
 /* The unstable roots of one mode, by the argument principle; or DDE_NONE. */
 int dde_count_in_mode(const dde_system *system, const double *x, int mode);
 
-/* The same where a root or a pair is at i omega, or nearly, which is left out. */
+/* The same at a crossing: the root or the pair that is nearest to i omega is left out. */
 int dde_count_beside(const dde_system *system, const double *x, int mode, double omega);
 
 /* Says, for modes that were only sampled, what that leaves open. */

@@ -1,9 +1,11 @@
+/* Each mode is charted by itself, as a model without space is. Laying the charts over each other
+ * then adds the points where curves of different modes meet, sums the counts of unstable roots, and
+ * keeps what the stable regions share. */
 #include "space/uniform/chart.h"
 
 #include "model/conserved/held.h"
-#include "space/modes/modes.h"
 #include "space/uniform/each_mode.h"
-#include "space/uniform/hopf.h"
+#include "space/uniform/turing.h"
 
 #include <math.h>
 
@@ -12,7 +14,6 @@ enum {
 };
 
 typedef struct {
-    const dde_system *system;
     dde_system there;
     int n_parts;
     dde_chart *parts;
@@ -21,23 +22,6 @@ typedef struct {
     dde_pool *pool;
     dde_log *log;
 } overlay;
-
-static dde_status chart_mode(overlay *o, int mode, dde_chart *part) {
-    dde_log own = {.progress = o->log ? o->log->progress : NULL,
-                   .progress_context = o->log ? o->log->progress_context : NULL};
-    dde_system one = *o->system;
-    dde_status status = mode > 0 ? dde_held_in_mode(&one, o->system, mode, o->pool, &own) : DDE_OK;
-    if (status == DDE_OK) {
-        status =
-            dde_lumped_chart(&one, o->chart->equilibrium, o->chart->ranges, o->pool, &own, part);
-    }
-    dde_pass_on_notes(&own, mode, o->log);
-    if (status != DDE_OK) {
-        dde_log_message(o->log, mode > 0 ? "%s (in mode %d)" : "%s", own.message, mode);
-    }
-    dde_log_free(&own);
-    return status;
-}
 
 static void add_part(overlay *o, int mode, const dde_chart *part) {
     dde_chart *chart = o->chart;
@@ -56,30 +40,23 @@ static void add_part(overlay *o, int mode, const dde_chart *part) {
     chart->is_confirmed &= part->is_confirmed;
 }
 
-static dde_status chart_modes(overlay *o, dde_mode_bound bound) {
-    for (int mode = 0; mode <= bound.last + 1 || o->parts[mode - 1].n_curves > 0; mode++) {
-        if (mode > 2 * bound.last + 2) {
-            o->chart->is_confirmed = false;
-            dde_note(o->log, "Modes above %d may be unstable too.", mode - 1);
-            return DDE_OK;
-        }
-        dde_chart *part = DDE_PUSH(o->pool, o->parts, o->n_parts);
-        const dde_status status = part ? chart_mode(o, mode, part) : dde_no_memory(o->log);
-        if (part) {
-            add_part(o, mode, part);
-        }
-        DDE_TRY(status);
+/* The curves that a failed search has found are kept. */
+static dde_status add_mode(void *context, const dde_system *one, dde_log *log, bool *is_active) {
+    overlay *o = context;
+    dde_chart *part = DDE_PUSH(o->pool, o->parts, o->n_parts);
+    if (!part) {
+        return dde_no_memory(log);
     }
-    if (bound.reach == DDE_MODES_SAMPLED) {
-        o->chart->is_confirmed = false;
-        dde_note_sampled_modes(o->log);
-    }
-    return DDE_OK;
+    const dde_status status =
+        dde_lumped_chart(one, o->chart->equilibrium, o->chart->ranges, o->pool, log, part);
+    add_part(o, o->n_parts - 1, part);
+    *is_active = part->n_curves > 0;
+    return status;
 }
 
-static void move_to(overlay *o, const double values[2]) {
+void dde_move_in_chart(dde_system *system, const dde_chart *chart, const double values[2]) {
     for (int axis = 0; axis < 2; axis++) {
-        dde_system_set(&o->there, o->chart->ranges[axis].param, values[axis]);
+        dde_system_set(system, chart->ranges[axis].param, values[axis]);
     }
 }
 
@@ -87,9 +64,9 @@ static void move_to(overlay *o, const double values[2]) {
 static int count_others(overlay *o, const double *x, int one, int other) {
     int total = 0;
     for (int mode = 0; mode < o->n_parts && total != DDE_NONE; mode++) {
-        const bool is_quiet = o->parts[mode].n_curves == 0 && o->parts[mode].stable.count > 0;
+        const bool is_stable = o->parts[mode].n_curves == 0 && o->parts[mode].stable.count > 0;
         const int count =
-            mode == one || mode == other || is_quiet ? 0 : dde_count_in_mode(&o->there, x, mode);
+            mode == one || mode == other || is_stable ? 0 : dde_count_in_mode(&o->there, x, mode);
         total = count == DDE_NONE ? DDE_NONE : total + count;
     }
     return total;
@@ -99,23 +76,25 @@ static int sum_of(int a, int b) {
     return a == DDE_NONE || b == DDE_NONE ? DDE_NONE : a + b;
 }
 
-/* At a point of the curve, unless that is special; then halfway to the next, which is near enough.
- */
+/* The unstable roots of all modes at point k of a curve. At a special point or the start, another
+ * root may be on the axis, so the count is taken halfway to the next point. */
 static int count_on(overlay *o, const dde_chart_curve *curve, int k) {
     const dde_chart_point *a = &curve->points[k], *b = a + (a->special != DDE_NONE || k == 0);
-    for (int i = 0; i < o->system->model->n_states; i++) {
+    for (int i = 0; i < o->there.model->n_states; i++) {
         o->x[i] = (a->equilibrium[i] + b->equilibrium[i]) / 2;
     }
-    move_to(o,
-            (const double[]){(a->values[0] + b->values[0]) / 2, (a->values[1] + b->values[1]) / 2});
+    dde_move_in_chart(
+        &o->there, o->chart,
+        (const double[]){(a->values[0] + b->values[0]) / 2, (a->values[1] + b->values[1]) / 2});
     const int own = curve->mode == 0
                         ? a->unstable
                         : dde_count_beside(&o->there, o->x, curve->mode, (a->omega + b->omega) / 2);
     return sum_of(own, count_others(o, o->x, curve->mode, curve->mode));
 }
 
-/* Between special points the count stays, so its two ends are compared. They differ where a steady
- * curve of mode 0 passes, or a meeting was missed; then it is bisected. */
+/* The count should not change between special points, so only the two ends of such a stretch are
+ * counted. They differ where a fold or a branching curve of mode 0 crosses it, or an interaction
+ * was missed; then the stretch is bisected. */
 static void count_stretch(overlay *o, dde_chart_curve *curve, int first, int last, int at_first,
                           int at_last) {
     if (last - first > 1 && at_first != at_last) {
@@ -143,10 +122,10 @@ static void count_along(overlay *o, dde_chart_curve *curve) {
     curve->points[end].unstable = curve->points[end - 1].unstable;
 }
 
-/* A meeting comes with the counts of its own two modes. */
+/* An interaction comes with the counts of its own two modes. */
 static void count_at_special(overlay *o, dde_chart_special *special) {
     const int other = special->kind == DDE_ZERO_HOPF ? special->modes[0] : special->modes[1];
-    move_to(o, special->values);
+    dde_move_in_chart(&o->there, o->chart, special->values);
     special->unstable =
         sum_of(special->unstable, count_others(o, special->equilibrium, special->modes[0], other));
 }
@@ -155,14 +134,14 @@ static void add_cubics(overlay *o, dde_chart_curve *curve) {
     for (dde_chart_point *at = curve->points; at < curve->points + curve->n_points; at++) {
         dde_pool scratch = {0};
         dde_turing turing = {.mode = curve->mode};
-        move_to(o, at->values);
+        dde_move_in_chart(&o->there, o->chart, at->values);
         dde_complete_turing(&o->there, at->equilibrium, DDE_NONE, &scratch, NULL, &turing);
         at->cubic = turing.cubic;
         dde_pool_free(&scratch);
     }
 }
 
-/* Each mode's stable region may then belong to different sheets. */
+/* Where the equilibria fold, the modes' stable regions may belong to different sheets. */
 static void doubt_folds(const overlay *o) {
     for (int k = 0; k < o->parts->n_curves && o->chart->n_curves > o->parts->n_curves; k++) {
         if (o->parts->curves[k].kind == DDE_CURVE_FOLD) {
@@ -176,7 +155,7 @@ static void doubt_folds(const overlay *o) {
 static dde_status lay_over(overlay *o) {
     dde_chart *chart = o->chart;
     chart->sizes = o->parts->sizes;
-    DDE_TRY(dde_find_meetings(&o->there, o->pool, o->log, chart));
+    DDE_TRY(dde_find_interactions(&o->there, o->pool, o->log, chart));
     for (int k = 0; k < chart->n_curves; k++) {
         DDE_TRY(dde_progress(o->log, "adding up the modes", (double)k / chart->n_curves));
         count_along(o, &chart->curves[k]);
@@ -212,13 +191,15 @@ dde_status dde_chart_by_mode(const dde_system *system, const double *x, const dd
     *chart = (dde_chart){.ranges = {ranges[0], ranges[1]},
                          .equilibrium = DDE_COPY(pool, double, x, n),
                          .is_confirmed = true};
-    overlay o = {
-        .system = system, .chart = chart, .x = DDE_NEW(pool, double, n), .pool = pool, .log = log};
+    overlay o = {.chart = chart, .x = DDE_NEW(pool, double, n), .pool = pool, .log = log};
+    const dde_mode_search search = {system, add_mode, &o, pool};
     dde_mode_bound bound;
     DDE_TRY(dde_hold_varying(&system, 2, ranges, pool, log));
     DDE_TRY(dde_system_copy(&o.there, system, pool, log));
     DDE_TRY(dde_bound_modes_over(system, x, 2, ranges, MOST_MODES, log, &bound));
-    dde_status status = chart_modes(&o, bound);
+    dde_search higher;
+    dde_status status = dde_search_modes(&search, bound, log, &higher);
+    chart->is_confirmed &= bound.kind <= DDE_MODES_BOUNDED && higher == DDE_SHOWN_ABSENT;
     status = status == DDE_OK ? lay_over(&o) : status;
     chart->has_regions = status == DDE_OK;
     chart->n_modes = o.n_parts;

@@ -9,15 +9,15 @@ enum {
     DDE_POWERS = DDE_HIGHEST_ORDER / 2 + 1 /* of s = k^2 */
 };
 
-/* At a root on or right of the line, own_i(s) |v_i| <= sum_j rest_ij(s) |v_j|. */
+/* The inequalities of comparison.c, by powers of s. The matrices are column-major. */
 typedef struct {
     int n;
     double unit; /* the wavenumber of mode 1 */
-    double *own[DDE_POWERS], *rest[DDE_POWERS];
-    bool *is_still;  /* for each state: no derivative in space is in its equation */
-    bool has_memory; /* one of them is read in the past */
-    double *at_rest; /* the Jacobian of the reactions, with its signs */
-    double age;      /* the greatest of their operators */
+    double *diagonal[DDE_POWERS], *coupling[DDE_POWERS];
+    bool *is_immobile; /* for each state: no derivative in space is in its equation */
+    bool has_memory;   /* some derivative in space is read in the past */
+    double *at_rest;   /* the Jacobian of the reactions, with its signs */
+    double age;        /* the greatest mean age of the reactions' lags */
     double *work;
 } dde_comparison;
 
@@ -27,16 +27,16 @@ dde_status dde_comparison_init(dde_comparison *comparison, const dde_system *sys
 /* The last mode that it does not exclude, or DDE_NONE if it excludes none. */
 int dde_comparison_last(const dde_comparison *comparison);
 
-/* Sharpens the rows of the still states by `block`, their own linear equation, which must be
+/* Sharpens the rows of the immobile states by `block`, their own linear equation, which must be
  * stable. Only for the line 0. False if that takes too long. Check pool->failed. */
-bool dde_comparison_resolve(dde_comparison *comparison, const dde_linear *block, dde_pool *pool);
+bool dde_comparison_eliminate(dde_comparison *comparison, const dde_linear *block, dde_pool *pool);
 
 /* The last mode before those that a test excludes, which holds from some k^2 on; or DDE_NONE. */
 int dde_last_mode_before(bool (*excludes_from)(const void *context, double s0), const void *context,
                          double unit);
 
-/* consumer.c: as dde_comparison_last(), where one still state has no rate of its own to fall back
- * at. Only for the line 0. */
+/* consumer.c: as dde_comparison_last(), where one immobile state has no decay of its own. Only for
+ * the line 0. */
 int dde_last_mode_of_consumer(const dde_comparison *comparison);
 
 #endif

@@ -1,10 +1,14 @@
+/* The bound on the modes holds at one equilibrium. Over a range it is taken at sample points, to
+ * which the equilibrium is followed by continuation, and the worst is kept. Between those it may be
+ * higher, so the search goes on past it, until it meets a mode in which nothing happens. */
 #include "space/uniform/each_mode.h"
 
 #include "rest/equilibria/manifold/path.h"
+#include "space/modes/modes.h"
 
 #include <math.h>
 
-/* Stations divide a range into this many parts; a rectangle's sides into fewer. */
+/* Samples divide a range into this many parts; a rectangle's sides into fewer. */
 static const int PARTS[] = {32, 12};
 
 typedef struct {
@@ -30,12 +34,12 @@ static dde_status visit(survey *s, const dde_system *system, const double *x, in
     for (int k = 0; k < s->n_ranges && (here.reason || here.last > s->worst.last); k++) {
         s->where[k] = system->c[s->ranges[k].param];
     }
-    s->worst = (dde_mode_bound){here.reach > s->worst.reach ? here.reach : s->worst.reach,
+    s->worst = (dde_mode_bound){here.kind > s->worst.kind ? here.kind : s->worst.kind,
                                 here.last > s->worst.last ? here.last : s->worst.last, here.reason};
     return dde_progress(s->log, "bounding the modes", -1);
 }
 
-static double station(const survey *s, int axis, int k) {
+static double sample_value(const survey *s, int axis, int k) {
     const dde_range range = s->ranges[axis];
     const int parts = PARTS[s->n_ranges - 1];
     return k == parts ? range.hi : range.lo + (range.hi - range.lo) * k / parts;
@@ -47,12 +51,12 @@ static dde_status visit_point(survey *s, dde_system *there, const double *z, int
     return visit(s, there, z, axis);
 }
 
-/* The stations that the latest step has passed, and on a branch alone its end too, since steps
- * crowd where the equilibrium changes fast. */
+/* Visits the samples that the latest step has passed. With one parameter, the end of the step is
+ * visited too, since steps crowd where the equilibrium changes fast. */
 static dde_status visit_step(survey *s, dde_path *path, dde_system *there, int axis, int *count) {
     const double end = path->last[there->model->n_states];
     for (int k = 0; k <= PARTS[s->n_ranges - 1]; k++) {
-        if (dde_path_meets(path, station(s, axis, k))) {
+        if (dde_path_meets(path, sample_value(s, axis, k))) {
             DDE_TRY(visit_point(s, there, path->tracer->found.z, axis));
             ++*count;
         }
@@ -80,13 +84,13 @@ static dde_status follow_branch(survey *s, const dde_system *system, const doubl
         for (bool goes = dde_path_set_out(&path, z, way); goes && dde_path_step(&path);) {
             DDE_TRY(visit_step(s, &path, &there, axis, &count));
         }
-        if (path.end >= DDE_PATH_TOO_LONG && s->worst.reach < DDE_MODES_SAMPLED) {
-            s->worst.reach = DDE_MODES_SAMPLED;
+        if (path.end >= DDE_PATH_TOO_LONG && s->worst.kind < DDE_MODES_SAMPLED) {
+            s->worst.kind = DDE_MODES_SAMPLED;
         }
     }
     /* An equilibrium that cannot be followed, as one of a continuum, is taken to stay put. */
     for (int k = 0; count == 0 && k <= PARTS[s->n_ranges - 1]; k++) {
-        dde_system_set(&there, range.param, station(s, axis, k));
+        dde_system_set(&there, range.param, sample_value(s, axis, k));
         DDE_TRY(axis == 0 ? visit(s, &there, x, axis) : DDE_OK);
     }
     return pool->failed ? dde_no_memory(s->log) : DDE_OK;
@@ -123,4 +127,81 @@ dde_status dde_bound_modes_over(const dde_system *system, const double *x, int n
     DDE_TRY(walk(&s, system, x, 0));
     *bound = s.worst;
     return bound->reason || bound->last > most ? refuse(&s, system->model, most) : DDE_OK;
+}
+
+/* A note that several modes give is passed on once. `said` holds each as it was first worded. */
+static void pass_on_notes(const dde_log *own, int mode, dde_log *said, dde_log *log) {
+    for (int k = 0; k < own->n_notes; k++) {
+        const int n_known = said->n_notes;
+        dde_note(said, "%s", own->notes[k]);
+        if (mode == 0) {
+            dde_note(log, "%s", own->notes[k]);
+        } else if (said->n_notes > n_known) {
+            dde_note(log, "Mode %d: %s", mode, own->notes[k]);
+        }
+    }
+}
+
+static dde_status search_mode(const dde_mode_search *search, int mode, dde_log *said, dde_log *log,
+                              bool *is_active) {
+    dde_log own = {.progress = log ? log->progress : NULL,
+                   .progress_context = log ? log->progress_context : NULL};
+    dde_system one = *search->system;
+    dde_status status =
+        mode > 0 ? dde_held_in_mode(&one, search->system, mode, search->pool, &own) : DDE_OK;
+    status = status == DDE_OK ? search->analyse(search->context, &one, &own, is_active) : status;
+    pass_on_notes(&own, mode, said, log);
+    if (status != DDE_OK) {
+        dde_log_message(log, mode > 0 ? "%s (in mode %d)" : "%s", own.message, mode);
+    }
+    dde_log_free(&own);
+    return status;
+}
+
+static dde_status search_in_turn(const dde_mode_search *search, dde_mode_bound bound, dde_log *said,
+                                 dde_log *log, dde_search *higher) {
+    const int least = bound.last + 1, most = 2 * least;
+    bool is_active = true;
+    for (int mode = 0; mode <= least || is_active; mode++) {
+        if (mode > most) {
+            dde_note(log, "Modes above %d may be unstable too.", most);
+            return DDE_OK;
+        }
+        DDE_TRY(dde_progress(log, "searching each mode", fmin(mode / (least + 1.0), 1)));
+        DDE_TRY(search_mode(search, mode, said, log, &is_active));
+    }
+    if (bound.kind == DDE_MODES_SAMPLED) {
+        dde_note_sampled_modes(log);
+    }
+    *higher = DDE_SHOWN_ABSENT;
+    return DDE_OK;
+}
+
+dde_status dde_search_modes(const dde_mode_search *search, dde_mode_bound bound, dde_log *log,
+                            dde_search *higher) {
+    dde_log said = {0};
+    for (int k = 0; log && k < log->n_notes; k++) {
+        dde_note(&said, "%s", log->notes[k]);
+    }
+    *higher = DDE_GAVE_UP;
+    const dde_status status = search_in_turn(search, bound, &said, log, higher);
+    dde_log_free(&said);
+    return status;
+}
+
+dde_spans dde_intersect_spans(dde_spans a, dde_spans b, dde_pool *pool) {
+    dde_spans shared = {0};
+    for (int i = 0, j = 0; i < a.count && j < b.count;) {
+        const dde_span both = {fmax(a.items[i].lo, b.items[j].lo),
+                               fmin(a.items[i].hi, b.items[j].hi)};
+        if (both.lo < both.hi) {
+            DDE_APPEND(pool, shared.items, shared.count, both);
+        }
+        if (a.items[i].hi < b.items[j].hi) {
+            i++;
+        } else {
+            j++;
+        }
+    }
+    return shared;
 }

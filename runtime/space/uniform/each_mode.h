@@ -1,13 +1,33 @@
-/* The modes that can be unstable anywhere in a range of one parameter, or a rectangle of two. */
+/* What `hopf` and `chart` share in space: a bound on the modes that can be unstable anywhere in
+ * their ranges, and an analysis of each of those modes in turn. */
 #ifndef DDE_SPACE_UNIFORM_EACH_MODE_H
 #define DDE_SPACE_UNIFORM_EACH_MODE_H
 
+#include "base/core/meter.h"
+#include "rest/chart/outline.h"
 #include "space/uniform/bound.h"
 
 /* The worst of the bounds at the points of the branch or the surface through the equilibrium x.
- * Fails, and says where, if the unstable modes are endless there, or may be more than `most`. */
+ * Fails, and says where, if the unstable modes are infinitely many there, or may be more than
+ * `most`. */
 dde_status dde_bound_modes_over(const dde_system *system, const double *x, int n_ranges,
                                 const dde_range *ranges, int most, dde_log *log,
                                 dde_mode_bound *bound);
+
+typedef struct {
+    const dde_system *system;
+    /* Analyses the system of one mode, and says whether that is anything but stable throughout. */
+    dde_status (*analyse)(void *context, const dde_system *one, dde_log *log, bool *is_active);
+    void *context;
+    dde_pool *pool;
+} dde_mode_search;
+
+/* From mode 0 on. The notes and the failure of a higher mode name it. `higher` says how the search
+ * for an active mode above the last one ended. */
+dde_status dde_search_modes(const dde_mode_search *search, dde_mode_bound bound, dde_log *log,
+                            dde_search *higher);
+
+/* What two ascending lists of spans share. Check pool->failed. */
+dde_spans dde_intersect_spans(dde_spans a, dde_spans b, dde_pool *pool);
 
 #endif

@@ -29,10 +29,4 @@ dde_status dde_sample_modes(const dde_system *system, dde_pool *pool, dde_log *l
 /* merge.c: fills all of the result from its modes. */
 dde_status dde_merge_modes(const dde_system *system, dde_pool *pool, dde_log *log, dde_hopf *hopf);
 
-/* The parts that two ascending lists share; there is room for both counts. Gives their number. */
-int dde_intersect_spans(int n_a, const dde_span *a, int n_b, const dde_span *b, dde_span *shared);
-
-/* Copies one mode's notes, saying which it is unless the whole has the same already. */
-void dde_pass_on_notes(const dde_log *own, int mode, dde_log *log);
-
 #endif

@@ -2,8 +2,7 @@
  * and the equilibrium is stable where every mode is. */
 #include "space/uniform/hopf.h"
 
-#include "space/modes/modes.h"
-#include "space/uniform/bound.h"
+#include "space/uniform/each_mode.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -19,25 +18,14 @@ typedef struct {
     dde_log *log;
 } merger;
 
-int dde_intersect_spans(int n_a, const dde_span *a, int n_b, const dde_span *b, dde_span *shared) {
-    int count = 0;
-    for (int i = 0, j = 0; i < n_a && j < n_b; *(a[i].hi < b[j].hi ? &i : &j) += 1) {
-        const dde_span both = {fmax(a[i].lo, b[j].lo), fmin(a[i].hi, b[j].hi)};
-        if (both.lo < both.hi) {
-            shared[count++] = both;
-        }
-    }
-    return count;
+static void narrow(int *count, dde_span **spans, int n_other, dde_span *other, dde_pool *pool) {
+    const dde_spans shared =
+        dde_intersect_spans((dde_spans){*count, *spans}, (dde_spans){n_other, other}, pool);
+    *count = shared.count;
+    *spans = shared.items;
 }
 
-static void narrow(int *count, dde_span **spans, int n_other, const dde_span *other,
-                   dde_pool *pool) {
-    dde_span *shared = DDE_NEW(pool, dde_span, *count + n_other);
-    *count = shared ? dde_intersect_spans(*count, *spans, n_other, other, shared) : 0;
-    *spans = shared;
-}
-
-/* What a mode's own result says of its count just above a value; DDE_NONE if it does not. */
+/* A mode's unstable roots just above a value, where its own result tells; else DDE_NONE. */
 static int implied_count(const dde_hopf *part, double value) {
     for (int k = 0; k < part->n_stable; k++) {
         if (part->stable[k].lo <= value && value < part->stable[k].hi) {
@@ -124,33 +112,36 @@ static int by_start(const void *left, const void *right) {
     return (a->lo > b->lo) - (a->lo < b->lo);
 }
 
-/* Each mode places a fold for itself, and mode 0's value is the one that is listed. */
-static double inner_end(double own, double other, int side, double blur) {
-    return side * (own - other) > blur ? other : own;
+/* The inner of two lower ends (side -1) or upper ends (side 1). Each mode places a fold for itself,
+ * so where they differ by no more than that error, mode 0's value is kept, as it is the listed one.
+ */
+static double inner_end(double own, double other, int side, double slack) {
+    return side * (own - other) > slack ? other : own;
 }
 
-static void narrow_stretches(merger *m, const dde_hopf *part, double blur) {
+static void narrow_stretches(merger *m, const dde_hopf *part, double slack) {
     const dde_stretch *own = m->hopf->stretches, *end = own + m->hopf->n_stretches;
     m->hopf->stretches = NULL;
     m->hopf->n_stretches = 0;
     for (; own < end; own++) {
         for (int k = 0; k < part->n_stretches; k++) {
             const dde_stretch other = part->stretches[k];
-            const dde_stretch both = {inner_end(own->lo, other.lo, -1, blur),
-                                      inner_end(own->hi, other.hi, 1, blur), own->sheet};
-            if (own->sheet == other.sheet && both.hi - both.lo > blur) {
+            const dde_stretch both = {inner_end(own->lo, other.lo, -1, slack),
+                                      inner_end(own->hi, other.hi, 1, slack), own->sheet};
+            if (own->sheet == other.sheet && both.hi - both.lo > slack) {
                 DDE_APPEND(m->pool, m->hopf->stretches, m->hopf->n_stretches, both);
             }
         }
     }
 }
 
-/* All modes must be stable at the same one of the equilibria that share a value. */
-static void judge_sheets(merger *m) {
+/* On a folded branch several equilibria share a value, and all modes must be stable at the same
+ * one. */
+static void intersect_by_sheet(merger *m) {
     dde_hopf *hopf = m->hopf;
-    const double blur = SAME_VALUE * (hopf->range.hi - hopf->range.lo);
+    const double slack = SAME_VALUE * (hopf->range.hi - hopf->range.lo);
     for (int mode = 1; mode < m->modes->count && hopf->n_stretches > 0; mode++) {
-        narrow_stretches(m, &m->modes->items[mode], blur);
+        narrow_stretches(m, &m->modes->items[mode], slack);
     }
     if (hopf->n_stretches > 1) {
         qsort(hopf->stretches, (size_t)hopf->n_stretches, sizeof *hopf->stretches, by_start);
@@ -161,7 +152,7 @@ static void judge_sheets(merger *m) {
         const dde_span span = {fmax(hopf->stretches[k].lo, hopf->range.lo),
                                fmin(hopf->stretches[k].hi, hopf->range.hi)};
         dde_span *last = hopf->n_stable > 0 ? &hopf->stable[hopf->n_stable - 1] : NULL;
-        if (last && span.lo < span.hi && span.lo <= last->hi + blur) {
+        if (last && span.lo < span.hi && span.lo <= last->hi + slack) {
             last->hi = fmax(last->hi, span.hi);
         } else if (span.lo < span.hi) {
             DDE_APPEND(m->pool, hopf->stable, hopf->n_stable, span);
@@ -208,7 +199,7 @@ dde_status dde_merge_modes(const dde_system *system, dde_pool *pool, dde_log *lo
         qsort(m.modes->turing, (size_t)m.modes->n_turing, sizeof *m.modes->turing, by_turing);
     }
     if (m.is_folded) {
-        judge_sheets(&m);
+        intersect_by_sheet(&m);
     }
     return pool->failed ? dde_no_memory(log) : DDE_OK;
 }

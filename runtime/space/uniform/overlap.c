@@ -1,8 +1,8 @@
-/* The stable region of a model with space: what the stable regions of all its modes share. */
+/* The stable region of a model with space is what the stable regions of all its modes share. The
+ * builder of regions asks for it row by row, and on a row that is an intersection of intervals. */
 #include "space/uniform/chart.h"
 
-#include "rest/chart/outline.h"
-#include "space/uniform/hopf.h"
+#include "space/uniform/each_mode.h"
 
 typedef struct {
     int count;
@@ -38,11 +38,8 @@ static dde_status measure(void *context, double level, dde_spans spans[DDE_MOST_
     overlap *o = context;
     dde_spans shared = spans_at(&o->parts->stable, level, &o->scratch);
     for (int k = 1; k < o->count && shared.count > 0; k++) {
-        const dde_spans own = spans_at(&o->parts[k].stable, level, &o->scratch);
-        dde_span *both = DDE_NEW(&o->scratch, dde_span, shared.count + own.count);
-        shared = (dde_spans){
-            both ? dde_intersect_spans(shared.count, shared.items, own.count, own.items, both) : 0,
-            both};
+        shared = dde_intersect_spans(shared, spans_at(&o->parts[k].stable, level, &o->scratch),
+                                     &o->scratch);
     }
     spans[0] = shared;
     return DDE_OK;

@@ -1,5 +1,7 @@
-/* Turing's (1952) analysis: the linearisation parts into one characteristic equation for each
- * cosine on the interval. */
+/* Turing's (1952) analysis: the linearisation parts into one characteristic equation for each mode.
+ *
+ * The roots of every mode that can be unstable are found, which settles the verdict. Higher modes
+ * are then searched only while they might have a root among the rightmost that were asked for. */
 #include "space/uniform/roots.h"
 
 #include "space/modes/modes.h"
@@ -12,7 +14,7 @@ enum {
     MOST_STABLE_MODES = 200, /* that are searched only to put a list in order */
     LEAST_SHOWN = 6,         /* in a dispersion relation */
     MOST_SHOWN = 400,
-    BETWEEN = 160
+    BETWEEN = 160 /* intervals of its curve */
 };
 
 typedef struct {
@@ -59,8 +61,8 @@ static dde_status roots_at(dde_system *one, const double *x, double mode, int co
                            : dde_rightmost_roots(&linear, count, pool, log, spectrum);
 }
 
-/* A mode that is known to be stable only adds to the list, so a doubt about it goes to *is_whole.
- */
+/* Clears *is_whole if the mode's roots are not confirmed. For a mode that may be unstable that is
+ * the verdict's flag; for one that is known to be stable, only the list's. */
 static dde_status add_mode(gathering *g, int mode, bool *is_whole, dde_log *log) {
     dde_pool scratch = {0};
     dde_spectrum part = {0};
@@ -96,16 +98,16 @@ static dde_status add_stable_modes(gathering *g, const dde_system *system, dde_m
 }
 
 static void judge_bound(dde_mode_bound bound, dde_spectrum *total, dde_log *log) {
-    total->is_confirmed &= bound.reach <= DDE_MODES_BOUNDED && bound.last <= MOST_MODES;
+    total->is_confirmed &= bound.kind <= DDE_MODES_BOUNDED && bound.last <= MOST_MODES;
     total->doubt =
-        bound.reach == DDE_MODES_SAMPLED ? "its high modes could only be sampled" : bound.reason;
+        bound.kind == DDE_MODES_SAMPLED ? "its high modes could only be sampled" : bound.reason;
     if (bound.reason) {
         total->unstable += total->unstable == 0;
         dde_note(log, "At this equilibrium %s.", bound.reason);
     } else if (bound.last > MOST_MODES) {
         dde_note(log, "Modes up to %d may be unstable, but only %d were examined.", bound.last,
                  MOST_MODES);
-    } else if (bound.reach == DDE_MODES_SAMPLED) {
+    } else if (bound.kind == DDE_MODES_SAMPLED) {
         dde_note_sampled_modes(log);
     }
 }
@@ -125,7 +127,7 @@ static dde_status gather(gathering *g, const dde_system *system, dde_modes *mode
     return g->pool.failed ? dde_no_memory(log) : DDE_OK;
 }
 
-/* Those that are wanted, and every one that is not stable. */
+/* Lists the roots that are wanted, and every one that is not stable. */
 static void publish(const gathering *g, dde_modes *modes, dde_pool *pool) {
     dde_spectrum *total = g->total;
     total->roots = DDE_NEW(pool, dde_root, g->count);

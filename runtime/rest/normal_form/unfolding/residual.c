@@ -181,10 +181,11 @@ static double complex stretched(const dde_reduction *r, const dde_manifold_term 
     for (dde_monomial m = dde_next_divisor(0, whole); m != whole; m = dde_next_divisor(m, whole)) {
         const dde_manifold_term *read = dde_known_term(r, whole - m);
         dde_taylor series = dde_symbol_taylor(&r->operators[slot.lag], NULL, read->z, read->depth);
-        for (int j = 0; j < DDE_HIGHEST_DEGREE; j++) {
+        const double complex *powers = stretches_of(dde_known_term(r, m), slot.lag);
+        int variables[DDE_HIGHEST_DEGREE];
+        for (int j = 0, degree = dde_factors_of(m, variables); j < degree; j++) {
             series = dde_taylor_times_z(series);
-            sum += stretches_of(dde_known_term(r, m), slot.lag)[j] *
-                   applied(r, &series, read, 0, slot.state);
+            sum += powers[j] * applied(r, &series, read, 0, slot.state);
         }
     }
     return sum;

@@ -3,6 +3,8 @@
  * A failed step shows only that something is infinite, undefined or too fast. The likely causes
  * are tested in turn: a lag beyond the stored past, a state that blows up, and a history or a
  * term that is undefined a little way ahead. The first that holds is named. */
+#include "solutions/integrate/singularities/diagnose.h"
+
 #include "base/linalg/vector.h"
 #include "model/coverage.h"
 #include "solutions/integrate/stepper.h"
@@ -38,7 +40,7 @@ static dde_status blame_lags(const dde_integrator *it, double t, const double *u
     return DDE_OK;
 }
 
-static dde_status blame_terms(const dde_integrator *it, double t, const double *u, double *values,
+static dde_status blame_terms(dde_integrator *it, double t, const double *u, double *values,
                               dde_log *log) {
     const dde_model *model = it->model;
     dde_formula_values(&model->equations, (dde_leaves){t, u, it->c}, values);
@@ -48,6 +50,7 @@ static dde_status blame_terms(const dde_integrator *it, double t, const double *
             DDE_TRY(dde_check_coverage(&model->equations, values, i, log));
             const int node = dde_formula_culprit(&model->equations, values, i);
             const char *term = node == DDE_NONE ? NULL : model->equations.nodes[node].text;
+            it->blames_equation = true;
             return dde_fail(log, "%s is %s at t = %.7g, in the equation of %s (line %d)",
                             term ? term : "a term", isnan(value) ? "undefined" : "infinite", it->t,
                             model->states[i].name, model->states[i].line);
@@ -86,7 +89,7 @@ static int fastest_state(const dde_integrator *it, double *time) {
     return fastest;
 }
 
-static dde_status blame_growth(const dde_integrator *it, dde_log *log) {
+static dde_status blame_growth(dde_integrator *it, dde_log *log) {
     double time = 0;
     const int fastest = fastest_state(it, &time);
     for (int i = 0; i < it->n; i++) {
@@ -94,6 +97,7 @@ static dde_status blame_growth(const dde_integrator *it, dde_log *log) {
         const bool is_huge =
             fabs(it->y[i]) > OVERFLOWED || (fabs(it->y[i]) > NEAR_OVERFLOW && isinf(it->f[i]));
         if (is_growing && (is_huge || (i == fastest && time < BLOW_UP * it->resolution))) {
+            it->blames_equation = true;
             return dde_fail(log, "%s %s at t = %.7g, where it has reached %.3g",
                             it->model->states[i].name, is_huge ? "overflows" : "blows up", it->t,
                             it->y[i]);
@@ -140,4 +144,8 @@ dde_status dde_diagnose(dde_integrator *it, dde_log *log) {
     }
     return dde_fail(log, "%s. By then %s has died out to below 1e-300, where ratios break down",
                     dde_pool_printf(&it->pool, "%s", log->message), it->model->states[gone].name);
+}
+
+bool dde_blames_equation(const dde_integrator *it) {
+    return it->blames_equation;
 }

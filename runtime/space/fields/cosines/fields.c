@@ -1,6 +1,10 @@
-/* Resolution by the decay of the series (Boyd, 2001): the last quarter of the cosines must be
- * negligible, which also leaves products free of aliasing. A step that ends otherwise is taken
- * again with more of them. */
+/* A run in cosines, which chooses how many it needs by the decay of the series (Boyd, 2001).
+ *
+ * The last quarter of the cosines, the tail, must be negligible. That bounds the truncation error,
+ * and leaves products free of aliasing. A step that ends otherwise is taken again with more of
+ * them; when fewer have sufficed for some time, the number falls. Each state is held in a unit near
+ * its own size, so that one tolerance serves all its modes. A change of either starts a new
+ * segment. */
 #include "space/fields/fields.h"
 
 #include "base/linalg/vector.h"
@@ -9,38 +13,39 @@
 #include "space/fields/cosines/segment.h"
 #include "space/uniform/bound.h"
 
-#include <float.h>
 #include <stdlib.h>
 
-/* In tolerances. The steps leave noise of about one in each mode, which must not look like detail.
- */
+/* Sizes of the tail, in tolerances. The steps leave noise of about one tolerance in each mode,
+ * which must not be taken for detail. */
 static const double TOO_LARGE = 20, NEGLIGIBLE = 2;
 static const double LEAST_TOLERANCE = 1e-13; /* the transforms round at about a hundredth of it */
-static const double HOPELESS = 0.02; /* of a state: a last mode that leaves no picture of it */
+static const double LARGEST_TAIL = 0.02; /* of a state: beyond this, not even its shape is known */
 
 /* A state gets a new unit once it is this many times larger or smaller. */
 static const double RESCALE = 16;
-/* The least unit, as a share of the state's peak. Only a per-capita state is rounded like itself.
- */
-static const double DEEPEST = 1e-5;
+/* The least unit, as a share of the state's peak, since terms of that size leave their rounding in
+ * it. A state with a per-capita equation is exempt: all its terms shrink with it. */
+static const double LEAST_UNIT = 1e-5;
 
 enum {
     FEWEST_COSINES = 16,
+    MOST_COSINES = 1024,
     DOUBTFUL_COSINES = 192, /* from here on, the problem itself is suspected */
     PAST_SAMPLES = 4,       /* of the history */
-    FIRST_PATIENCE = 24     /* steps between looks at whether fewer cosines would do */
+    FIRST_WAIT = 24         /* steps between looks at whether fewer cosines would do */
 };
 
 struct dde_fields {
     dde_system system;
     dde_integrator_options options;
-    dde_stage *stage;
+    dde_segment *segment;
     double *scales, *peaks, *modes;
-    dde_fields_stats stats; /* its steps are those of the stages that are over */
+    dde_fields_stats stats; /* its steps are those of the segments that are over */
 
-    double watched_since; /* the most cosines that were needed since then, over so many steps */
-    int needed;
-    long n_watched, patience;
+    double watched_since;
+    int needed;     /* the most cosines that a step has needed since then */
+    long n_watched; /* those steps */
+    long wait; /* so many must pass before the number falls; doubles when it has fallen too soon */
     dde_pool pool;
 };
 
@@ -71,14 +76,14 @@ static int size_needed(const dde_fields *fields, int size, const double *modes, 
     return kept;
 }
 
-/* A state at 0 has nothing of its own to go by. */
+/* A state that has always been 0 takes its unit from the largest of the others. */
 static double unit_for(const dde_fields *fields, int i, double size) {
     const dde_model *model = fields->system.model;
     const double peak =
         fields->peaks[i] > 0 ? fields->peaks[i] : dde_max_norm(model->n_states, fields->peaks);
     const double least = model->states[i].per_capita && size > 0
                              ? DDE_FADED
-                             : fmax(DEEPEST * peak, fields->options.atol / fields->options.rtol);
+                             : fmax(LEAST_UNIT * peak, fields->options.atol / fields->options.rtol);
     return peak > 0 ? fmax(size, least) : 1;
 }
 
@@ -97,9 +102,9 @@ static bool rescale(dde_fields *fields, int size, const double *modes, const dou
     return has_left;
 }
 
-static void add_steps(dde_integrator_stats *sum, const dde_stage *stage) {
-    if (stage && stage->integrator) {
-        const dde_integrator_stats part = dde_integrator_statistics(stage->integrator);
+static void add_steps(dde_integrator_stats *sum, const dde_segment *segment) {
+    if (segment && segment->integrator) {
+        const dde_integrator_stats part = dde_integrator_statistics(segment->integrator);
         sum->steps += part.steps;
         sum->implicit_steps += part.implicit_steps;
         sum->rejected += part.rejected;
@@ -107,22 +112,22 @@ static void add_steps(dde_integrator_stats *sum, const dde_stage *stage) {
     }
 }
 
-static dde_status begin_stage(dde_fields *fields, double start, int size, dde_log *log) {
-    add_steps(&fields->stats.steps, fields->stage);
+static dde_status begin_segment(dde_fields *fields, double start, int size, dde_log *log) {
+    add_steps(&fields->stats.steps, fields->segment);
     fields->stats.most_modes = size > fields->stats.most_modes ? size : fields->stats.most_modes;
     fields->watched_since = start;
     fields->needed = 0;
     fields->n_watched = 0;
-    return dde_stage_begin(&fields->stage, &fields->system, &fields->options, start, size,
-                           fields->scales, log);
+    return dde_segment_begin(&fields->segment, &fields->system, &fields->options, start, size,
+                             fields->scales, log);
 }
 
-static bool is_level(const dde_grid *grid) {
-    bool is_so = true;
+static bool is_uniform_on(const dde_grid *grid) {
+    bool is_uniform = true;
     for (int k = 0; k < grid->size * grid->system->model->n_states; k++) {
-        is_so &= grid->results[k] == grid->results[k - k % grid->size];
+        is_uniform &= grid->results[k] == grid->results[k - k % grid->size];
     }
-    return is_so;
+    return is_uniform;
 }
 
 /* The fluxes are tried on a past that equals the start. */
@@ -147,22 +152,22 @@ static dde_status check_start(dde_fields *fields, dde_grid *grid, dde_pool *pool
 /* Looks at the history on the finest grid, for the units and the cosines that it needs. */
 static dde_status survey_history(dde_fields *fields, dde_grid *grid, dde_pool *pool, int *size,
                                  dde_log *log) {
-    const int n = fields->system.model->n_states, most = DDE_MOST_COSINES;
+    const int n = fields->system.model->n_states, most = MOST_COSINES;
     double *units = DDE_NEW(pool, double, n);
     DDE_TRY(units ? DDE_OK : dde_no_memory(log));
     dde_fill(n, 1, units);
     DDE_TRY(dde_grid_init(grid, &fields->system, most, units, &fields->options, pool, log));
     dde_grid_history(grid, fields->options.start, true, fields->modes);
-    fields->stats.is_uniform = is_level(grid) && !dde_has_landscape(&fields->system);
+    fields->stats.is_uniform = is_uniform_on(grid) && !dde_has_landscape(&fields->system);
     DDE_TRY(check_start(fields, grid, pool, log));
     rescale(fields, most, fields->modes, units);
     dde_copy(n, fields->scales, units);
-    for (int k = -1; k <= PAST_SAMPLES; k++) {
+    for (int k = -1; k <= PAST_SAMPLES; k++) { /* -1 is for the initial values */
         const double age = k < 0 ? 0 : grid->histories->longest_lag * k / PAST_SAMPLES;
         dde_grid_history(grid, fields->options.start - age, k < 0, fields->modes);
         if (dde_all_finite(n * most, fields->modes)) {
             const int needed = size_needed(fields, most, fields->modes, TOO_LARGE);
-            fields->stats.is_uniform &= is_level(grid);
+            fields->stats.is_uniform &= is_uniform_on(grid);
             *size = needed > *size ? needed : *size;
         }
     }
@@ -174,9 +179,9 @@ static dde_status start(dde_fields *fields, double until, dde_log *log) {
     const dde_model *model = fields->system.model;
     dde_integrator_options *options = &fields->options;
     options->rtol = options->rtol == 0 ? DDE_DEFAULT_RTOL : options->rtol;
-    if (!(options->rtol >= LEAST_TOLERANCE && options->rtol <= HOPELESS / TOO_LARGE)) {
+    if (!(options->rtol >= LEAST_TOLERANCE && options->rtol <= LARGEST_TAIL / TOO_LARGE)) {
         return dde_reject(log, "in space, the relative tolerance must be between %g and %g, not %g",
-                          LEAST_TOLERANCE, HOPELESS / TOO_LARGE, options->rtol);
+                          LEAST_TOLERANCE, LARGEST_TAIL / TOO_LARGE, options->rtol);
     }
     for (int k = 0; k < model->n_lags; k++) { /* nothing tells how far a varying lag will reach */
         options->keep = model->lags[k].time ? until - options->start : options->keep;
@@ -188,7 +193,7 @@ static dde_status start(dde_fields *fields, double until, dde_log *log) {
     const dde_status status = survey_history(fields, &grid, &scratch, &size, log);
     dde_grid_free(&grid);
     dde_pool_free(&scratch);
-    return status == DDE_OK ? begin_stage(fields, options->start, size, log) : status;
+    return status == DDE_OK ? begin_segment(fields, options->start, size, log) : status;
 }
 
 dde_status dde_fields_create(dde_fields **fields, const dde_system *system,
@@ -198,44 +203,44 @@ dde_status dde_fields_create(dde_fields **fields, const dde_system *system,
     if (!own) {
         return dde_no_memory(log);
     }
-    *own = (dde_fields){
-        .system = dde_released(system), .options = *options, .patience = FIRST_PATIENCE};
+    *own = (dde_fields){.system = dde_released(system), .options = *options, .wait = FIRST_WAIT};
     own->scales = DDE_NEW(&own->pool, double, n);
     own->peaks = DDE_NEW(&own->pool, double, n);
-    own->modes = DDE_NEW(&own->pool, double, (size_t)n *DDE_MOST_COSINES);
+    own->modes = DDE_NEW(&own->pool, double, (size_t)n *MOST_COSINES);
     return start(own, until, log);
 }
 
 void dde_fields_free(dde_fields *fields) {
     if (fields) {
-        dde_stage_free(fields->stage);
+        dde_segment_free(fields->segment);
         dde_pool_free(&fields->pool);
         free(fields);
     }
 }
 
-/* In the stage's units. */
+/* In the segment's units. */
 static const double *modes_at(const dde_fields *fields, double t) {
-    dde_integrator_eval(fields->stage->integrator, t, fields->modes, NULL);
+    dde_integrator_eval(fields->segment->integrator, t, fields->modes, NULL);
     return fields->modes;
 }
 
 /* Between steps: new units, or fewer cosines once all that the lags can read would fit in them. */
 static dde_status review(dde_fields *fields, dde_log *log) {
-    const dde_stage *stage = fields->stage;
-    const double now = dde_integrator_time(stage->integrator);
-    const double reach = fmax(dde_integrator_longest_lag(stage->integrator), fields->options.keep);
-    const int size = stage->grid.size;
+    const dde_segment *segment = fields->segment;
+    const double now = dde_integrator_time(segment->integrator);
+    const double reach =
+        fmax(dde_integrator_longest_lag(segment->integrator), fields->options.keep);
+    const int size = segment->grid.size;
     const double *modes = modes_at(fields, now);
     const int needed = size_needed(fields, size, modes, NEGLIGIBLE);
     fields->needed = needed > fields->needed ? needed : fields->needed;
-    dde_stage_forget(fields->stage, now - reach);
+    dde_segment_forget(fields->segment, now - reach);
     const bool is_due =
-        ++fields->n_watched >= fields->patience &&
-        now - fields->watched_since >= dde_integrator_longest_lag(stage->integrator);
+        ++fields->n_watched >= fields->wait &&
+        now - fields->watched_since >= dde_integrator_longest_lag(segment->integrator);
     const bool shrinks = is_due && fields->needed < size;
-    if ((rescale(fields, size, modes, stage->grid.scales) || shrinks) && now > stage->start) {
-        return begin_stage(fields, now, shrinks ? fields->needed : size, log);
+    if ((rescale(fields, size, modes, segment->grid.scales) || shrinks) && now > segment->start) {
+        return begin_segment(fields, now, shrinks ? fields->needed : size, log);
     }
     if (is_due) {
         fields->watched_since = now;
@@ -247,88 +252,94 @@ static dde_status review(dde_fields *fields, dde_log *log) {
 
 /* Detail without end is the mark of an ill-posed problem. The mean state stands for all points. */
 static dde_status check_well_posed(const dde_fields *fields, double t, dde_log *log) {
-    const dde_grid *grid = &fields->stage->grid;
+    const dde_grid *grid = &fields->segment->grid;
     const int n = fields->system.model->n_states;
-    double *means = fields->stage->work;
+    double *means = fields->segment->work;
     for (int i = 0; i < n; i++) {
         means[i] = modes_at(fields, t)[i * grid->size] * grid->scales[i];
     }
     dde_mode_bound bound;
     const bool is_ill = !fields->system.model->uses_time &&
                         dde_bound_modes(&fields->system, means, NULL, &bound) == DDE_OK &&
-                        bound.reach == DDE_MODES_ILL_POSED;
+                        bound.kind == DDE_MODES_ILL_POSED;
     return is_ill ? dde_fail(log, "at t = %.7g %s", t, bound.reason) : DDE_OK;
 }
 
-static dde_status put_up_with(dde_fields *fields, double tail, double t, dde_log *log) {
+static dde_status accept_unresolved(dde_fields *fields, double tail, double t, dde_log *log) {
     fields->stats.unresolved = fmax(fields->stats.unresolved, tail);
     fields->stats.unresolved_until = t;
-    return tail < HOPELESS ? DDE_OK
-                           : dde_fail(log,
-                                      "at t = %.7g the solution has detail that %d cosines cannot "
-                                      "resolve: it may blow up or form a jump",
-                                      t, DDE_MOST_COSINES);
+    return tail < LARGEST_TAIL
+               ? DDE_OK
+               : dde_fail(log,
+                          "at t = %.7g the solution has detail that %d cosines cannot "
+                          "resolve: it may blow up or form a jump",
+                          t, MOST_COSINES);
 }
 
 dde_status dde_fields_step(dde_fields *fields, double until, dde_log *log) {
     DDE_TRY(review(fields, log));
     for (bool is_first = true;; is_first = false) {
-        const dde_stage *stage = fields->stage;
-        const int size = stage->grid.size;
-        const double from = dde_integrator_time(stage->integrator);
-        DDE_TRY(dde_stage_step(fields->stage, until, log));
-        const double now = dde_integrator_time(stage->integrator);
+        const dde_segment *segment = fields->segment;
+        const int size = segment->grid.size;
+        const double from = dde_integrator_time(segment->integrator);
+        DDE_TRY(dde_segment_step(fields->segment, until, log));
+        const double now = dde_integrator_time(segment->integrator);
         const double *modes = modes_at(fields, now);
         const double tail = tail_of(fields, size, modes, size);
         if (tail <= TOO_LARGE * fields->options.rtol) {
             return DDE_OK;
         }
-        if (size == DDE_MOST_COSINES) {
-            return put_up_with(fields, tail, now, log);
+        if (size == MOST_COSINES) {
+            return accept_unresolved(fields, tail, now, log);
         }
         DDE_TRY(size >= DOUBTFUL_COSINES ? check_well_posed(fields, from, log) : DDE_OK);
-        fields->patience += is_first && size < fields->stats.most_modes ? fields->patience : 0;
-        DDE_TRY(begin_stage(fields, from, next_size(size), log));
+        fields->wait += is_first && size < fields->stats.most_modes ? fields->wait : 0;
+        DDE_TRY(begin_segment(fields, from, next_size(size), log));
     }
 }
 
 const dde_integrator *dde_fields_integrator(const dde_fields *fields) {
-    return fields->stage->integrator;
+    return fields->segment->integrator;
 }
 
-int dde_fields_size(const dde_fields *fields) {
-    return fields->stage->grid.size;
-}
-
-const double *dde_fields_modes(dde_fields *fields, double t) {
-    const dde_grid *grid = &fields->stage->grid;
-    modes_at(fields, fmax(t, fields->stage->start));
+void dde_fields_read(dde_fields *fields, double t) {
+    const dde_grid *grid = &fields->segment->grid;
+    modes_at(fields, fmax(t, fields->segment->start));
     for (int i = 0; i < fields->system.model->n_states; i++) {
         for (int m = 0; m < grid->size; m++) {
             fields->modes[i * grid->size + m] *= grid->scales[i];
         }
     }
-    return fields->modes;
+}
+
+void dde_fields_profile(const dde_fields *fields, int state, int count, double *values) {
+    const int size = fields->segment->grid.size;
+    dde_cosines_evenly(size, fields->modes + state * size, count, values);
+}
+
+const double *dde_fields_amplitudes(const dde_fields *fields, int state, int *n_modes) {
+    *n_modes = fields->segment->grid.size;
+    return fields->modes + state * *n_modes;
 }
 
 void dde_fields_piece(const dde_fields *fields, int state, double *powers) {
-    const dde_grid *grid = &fields->stage->grid;
+    const dde_grid *grid = &fields->segment->grid;
     dde_fill(DDE_TERMS, 0, powers);
     for (int m = 0; m < grid->size; m++) {
         double own[DDE_TERMS];
         bool is_log = false;
-        dde_integrator_piece(fields->stage->integrator, state * grid->size + m, own, &is_log);
+        dde_integrator_piece(fields->segment->integrator, state * grid->size + m, own, &is_log);
         dde_axpy(DDE_TERMS, grid->scales[state], own, powers);
     }
 }
 
 double dde_fields_error(const dde_fields *fields, int state) {
-    return TOO_LARGE * fields->options.rtol * fields->stage->grid.scales[state];
+    return TOO_LARGE * fields->options.rtol * fields->segment->grid.scales[state];
 }
 
 dde_fields_stats dde_fields_statistics(const dde_fields *fields) {
     dde_fields_stats stats = fields->stats;
-    add_steps(&stats.steps, fields->stage);
+    add_steps(&stats.steps, fields->segment);
     return stats;
 }
 
@@ -344,6 +355,6 @@ void dde_note_fields(dde_fields_stats stats, const dde_model *model, dde_log *lo
                  "Until t = %.7g, %d cosines did not reach the tolerance: the last of them were up "
                  "to %.1g of a state's size, and the error may be some hundred times that. A jump "
                  "or a kink in space does this, and so does a slope at an end.",
-                 stats.unresolved_until, DDE_MOST_COSINES, stats.unresolved);
+                 stats.unresolved_until, MOST_COSINES, stats.unresolved);
     }
 }

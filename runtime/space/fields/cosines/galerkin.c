@@ -6,13 +6,12 @@
 #include "space/fields/cosines/galerkin.h"
 
 #include "base/linalg/vector.h"
-#include "model/tensor.h"
 
 #include <string.h>
 
 /* An entry of the equations in full that acts within each mode. */
 typedef struct {
-    int entry, equation, slot, order;
+    int entry, equation, slot, power;
     double least, most, sum; /* over the points */
 } modal_entry;
 
@@ -64,25 +63,26 @@ static void survey_entries(galerkin *own, double t) {
     }
 }
 
-/* With the middle of a diffusivity's range, the iteration contracts however wide that is. */
+/* A reaction's coefficient is replaced by its mean, and a diffusivity by the middle of its range.
+ * With that, the implicit iteration contracts however wide the range is. */
 static void modal_jacobian(double t, const double *u, const double *c, double *out) {
     galerkin *own = load(t, u, c);
     dde_grid *grid = own->grid;
-    const double unit = M_PI / dde_space_length(grid->system);
+    const double unit = dde_wavenumber(grid->system, 1);
     survey_entries(own, t);
     grid->held = NULL;
     for (const modal_entry *at = own->entries; at < own->entries + own->n_entries; at++) {
-        const double typical = at->order > 0 ? (at->least + at->most) / 2 : at->sum / grid->size;
+        const double typical = at->power > 0 ? (at->least + at->most) / 2 : at->sum / grid->size;
         const double value = typical * grid->scales[grid->system->model->slots[at->slot].state] /
                              grid->scales[at->equation];
         for (int m = 0; m < grid->size; m++) {
             const double s = m * unit * m * unit;
-            *out++ = at->order == 0 ? value : at->order == 2 ? -s * value : s * s * value;
+            *out++ = at->power == 0 ? value : at->power == 1 ? -s * value : s * s * value;
         }
     }
 }
 
-/* What is shared reads no state, so any point serves. */
+/* A shared switch or a lag depends on the time alone, so the inputs of any point serve for it. */
 static const double *shared_inputs(const galerkin *own, double t, const double *held) {
     own->grid->held = held;
     const double *inputs = dde_grid_inputs(own->grid, t, 0);
@@ -159,14 +159,10 @@ static void list_entries(galerkin *own, const dde_model *base, dde_pool *pool) {
     const dde_model table = dde_field_table(base);
     const int size = own->grid->size;
     for (int e = 0; e < table.d_slot.count; e++) {
-        const dde_coupling at = dde_coupling_of(&table, e);
-        const dde_field_slot *field = dde_field_of(base, at.slot);
-        if (at.equation < base->n_states &&
-            (!field || (field->order > 0 && field->order % 2 == 0))) {
-            const modal_entry entry = {.entry = e,
-                                       .equation = at.equation,
-                                       .slot = field ? field->source : at.slot,
-                                       .order = field ? field->order : 0};
+        const dde_modal_entry at = dde_modal_entry_of(&table, e);
+        if (at.power != DDE_NONE) {
+            const modal_entry entry = {
+                .entry = e, .equation = at.equation, .slot = at.slot, .power = at.power};
             DDE_APPEND(pool, own->entries, own->n_entries, entry);
         }
     }
@@ -178,8 +174,9 @@ static void list_entries(galerkin *own, const dde_model *base, dde_pool *pool) {
     own->model.d_slot = (dde_sparse){own->n_entries * size, index, modal_jacobian, false};
 }
 
-/* The modes have no formula, so each output is 0/0. The nodes are there to show the integrator
- * where a term in the time is brief. */
+/* The integrator reads a model's formulas to find brief terms in the time, which it must not step
+ * over. So the nodes are kept, with every slot as 1. The modes' own equations have no formula, and
+ * each output is 0/0 to say so. */
 static dde_formula terms_in_time(const dde_formula *given, int n_outputs, dde_pool *pool) {
     const int count = given->n_nodes;
     dde_node *nodes = DDE_NEW(pool, dde_node, count + 2);

@@ -1,5 +1,6 @@
-/* The pseudospectral method (Orszag, 1972): derivatives are taken of the modes, and products at the
- * points. */
+/* The pseudospectral method (Orszag, 1972). A derivative is exact and cheap on the amplitudes of
+ * the cosines, and a nonlinear term on the values at points. So the slots are differentiated as
+ * series, taken to the points, put through the equations there, and the rates are taken back. */
 #include "space/fields/cosines/pseudospectral.h"
 
 #include "base/linalg/vector.h"
@@ -7,17 +8,14 @@
 
 static const double LEAK = 1e-9; /* of a flux inside: what rounding may leave of it at an end */
 
-static double position_of(const dde_grid *grid, double share) {
-    return dde_space_value(grid->system, DDE_SPACE_FROM) + share * dde_space_length(grid->system);
-}
-
 static dde_status place_points(dde_grid *grid, const dde_integrator_options *options,
                                dde_pool *pool, dde_log *log) {
     const dde_model *model = grid->system->model;
     dde_system here;
     DDE_TRY(dde_system_copy(&here, grid->system, pool, log));
     for (int j = 0; j < grid->size; j++) {
-        dde_space_set(&here, DDE_SPACE_POSITION, position_of(grid, (j + 0.5) / grid->size));
+        dde_space_set(&here, DDE_SPACE_POSITION,
+                      dde_position_at(grid->system, (j + 0.5) / grid->size));
         grid->constants[j] = DDE_COPY(pool, double, here.c, model->n_constants);
         DDE_TRY(pool->failed ? dde_no_memory(log)
                              : dde_history_init(&grid->histories[j], model, grid->constants[j],
@@ -35,7 +33,8 @@ static void mark_slots_read(dde_grid *grid) {
     }
 }
 
-/* A level in the time alone is the same at every point. */
+/* A switch whose level depends on the time alone is shared: it changes at once at every point, so
+ * the integrator can stop there. Any other moves through space, and must not make a jump. */
 static dde_status sort_switches(dde_grid *grid, double t, dde_pool *pool, dde_log *log) {
     const dde_model *model = grid->system->model;
     const dde_switch_set *switches = &model->switches;
@@ -159,7 +158,7 @@ static void load_means(dde_grid *grid, double t) {
 
 void dde_grid_load(dde_grid *grid, double t, const double *modes) {
     const dde_model *model = grid->system->model;
-    const double unit = M_PI / dde_space_length(grid->system);
+    const double unit = dde_wavenumber(grid->system, 1);
     for (int s = 0; s < model->n_slots; s++) {
         const dde_field_slot *field = dde_field_of(model, s);
         if (grid->is_read[s] && !(field && field->order == 0)) {
@@ -195,7 +194,7 @@ static dde_status blame_point(dde_grid *grid, double t, int point, double *value
         if (node != DDE_NONE && formula->nodes[node].text) {
             return dde_fail(log, "%s is undefined or infinite at t = %.7g, %s = %.4g",
                             formula->nodes[node].text, t, dde_position_name(model),
-                            position_of(grid, (point + 0.5) / grid->size));
+                            dde_position_at(grid->system, (point + 0.5) / grid->size));
         }
     }
     return DDE_OK;
@@ -212,7 +211,9 @@ dde_status dde_grid_blame(dde_grid *grid, double t, dde_log *log) {
     return status;
 }
 
-/* Raises each of `sizes` to that of a drift, with the states of one point at another position. */
+/* A drift is what is left of a flux where the states have no slope. Cosines have none at the ends,
+ * so a drift would carry through them. This raises each of `sizes` to that of a drift, with the
+ * states of one point at another position. */
 static void measure_drifts(dde_grid *grid, double t, int point, const double *c, double *values,
                            double *sizes) {
     const dde_formula *drifts = &grid->system->model->space->drifts;
@@ -232,7 +233,7 @@ static dde_status compare_drifts(dde_grid *grid, double t, dde_pool *pool, dde_l
     for (int j = 0; j < grid->size; j++) {
         measure_drifts(grid, t, j, grid->constants[j], values, inside);
         for (int side = 0; side < 2; side++) {
-            dde_space_set(&end, DDE_SPACE_POSITION, position_of(grid, side));
+            dde_space_set(&end, DDE_SPACE_POSITION, dde_position_at(grid->system, side));
             measure_drifts(grid, t, j, end.c, values, at_ends);
         }
     }

@@ -16,7 +16,7 @@ typedef struct {
     dde_history *histories;
     bool *is_read;      /* each slot, by the equations in full */
     bool *is_shared;    /* each switch: it changes at one time for all points */
-    const double *held; /* the modes of those, while they are held; else NULL */
+    const double *held; /* the branches of those, while they are held; else NULL */
     double *fields;     /* each slot at the points */
     double *u, *out, *results;
 } dde_grid;
@@ -42,7 +42,7 @@ void dde_grid_rates(dde_grid *grid, double t, double *modes);
 /* Fails, naming the term and the place, if a rate of those is undefined. */
 dde_status dde_grid_blame(dde_grid *grid, double t, dde_log *log);
 
-/* Fails if level ends would let a flux through, at those values. */
+/* Fails if ends without a slope would let a flux through, at those values. */
 dde_status dde_grid_check_ends(dde_grid *grid, double t, dde_log *log);
 
 #endif

@@ -6,11 +6,17 @@
 #include <math.h>
 
 enum {
-    MOST_ROWS = 25
+    MOST_ROWS = 25,
+    ROWS_BELOW = 3, /* the fastest mode, at the least */
+    STEADY_COLOUR = 3,
+    OSCILLATING_COLOUR = 2
 };
 
 /* The figure reaches down to this many times the largest growth rate near the axis. */
 static const double DEPTH = 3;
+
+/* The margins are the figure's height and width over these. */
+static const double VERTICAL_PARTS = 12, HORIZONTAL_PARTS = 50;
 
 const char *dde_show_mode(dde_pool *pool, int mode) {
     if (mode <= 2) {
@@ -25,7 +31,7 @@ const char *dde_show_mode(dde_pool *pool, int mode) {
 }
 
 static void say_bound(dde_document *out, const dde_modes *modes) {
-    if (modes->bound.reach <= DDE_MODES_BOUNDED) {
+    if (modes->bound.kind <= DDE_MODES_BOUNDED) {
         dde_say(out, "A bound shows that no mode above %d is unstable.%s", modes->bound.last,
                 modes->lists_rightmost ? ""
                                        : " Higher modes may have stable roots among those listed.");
@@ -39,7 +45,7 @@ static int first_row(const dde_dispersion *dispersion) {
         fastest =
             creal(dispersion->modes[m].root - dispersion->modes[fastest].root) > 0 ? m : fastest;
     }
-    return fastest < MOST_ROWS - 3 ? 0 : fastest - MOST_ROWS / 2;
+    return fastest < MOST_ROWS - ROWS_BELOW ? 0 : fastest - MOST_ROWS / 2;
 }
 
 void dde_dispersion_text(dde_document *out, const dde_local *local) {
@@ -73,9 +79,9 @@ void dde_add_dispersion_json(json_t *object, const dde_local *local) {
     json_object_set_new(object, "modes", of_root);
     json_object_set_new(
         object, "mode_bound",
-        dde_json_count(modes->bound.reach <= DDE_MODES_BOUNDED ? modes->bound.last : DDE_NONE));
+        dde_json_count(modes->bound.kind <= DDE_MODES_BOUNDED ? modes->bound.last : DDE_NONE));
     json_object_set_new(object, "ill_posed",
-                        json_boolean(modes->bound.reach == DDE_MODES_ILL_POSED));
+                        json_boolean(modes->bound.kind == DDE_MODES_ILL_POSED));
     json_object_set_new(object, "dispersion", relation);
 }
 
@@ -91,9 +97,10 @@ static void frame(dde_panel *panel, const dde_dispersion *dispersion) {
     }
     const double size = fmax(fabs(top), fabs(creal(dispersion->modes[0].root)));
     bottom = fmin(fmax(bottom, -DEPTH * fmax(size, -bottom / (DEPTH * DEPTH))), 0);
-    const double margin = (fmax(top, 0) - bottom) / 12;
+    const double margin = (fmax(top, 0) - bottom) / VERTICAL_PARTS;
     const double last = dispersion->modes[dispersion->n_modes - 1].wavenumber;
-    dde_panel_limits(panel, -last / 50, last + last / 50, bottom - margin, fmax(top, 0) + margin);
+    dde_panel_limits(panel, -last / HORIZONTAL_PARTS, last + last / HORIZONTAL_PARTS,
+                     bottom - margin, fmax(top, 0) + margin);
 }
 
 void dde_draw_dispersion(dde_figure *figure, const dde_local *local) {
@@ -102,8 +109,9 @@ void dde_draw_dispersion(dde_figure *figure, const dde_local *local) {
         dde_figure_panel(figure, "Dispersion relation", "wavenumber k", "growth rate");
     dde_series *axis = dde_panel_series(panel, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
     dde_series *curve = dde_panel_series(panel, DDE_STYLE_THIN, DDE_BLACK, "any k");
-    dde_series *steady = dde_panel_series(panel, DDE_STYLE_POINTS, 3, "steady mode");
-    dde_series *swinging = dde_panel_series(panel, DDE_STYLE_POINTS, 2, "oscillating mode");
+    dde_series *steady = dde_panel_series(panel, DDE_STYLE_POINTS, STEADY_COLOUR, "steady mode");
+    dde_series *oscillating =
+        dde_panel_series(panel, DDE_STYLE_POINTS, OSCILLATING_COLOUR, "oscillating mode");
     dde_series_add(axis, 0, 0);
     dde_series_add(axis, dispersion->modes[dispersion->n_modes - 1].wavenumber, 0);
     for (int k = 0; k < dispersion->n_between; k++) {
@@ -112,7 +120,7 @@ void dde_draw_dispersion(dde_figure *figure, const dde_local *local) {
     }
     for (int m = 0; m < dispersion->n_modes; m++) {
         const dde_mode_root *at = &dispersion->modes[m];
-        dde_series_add(cimag(at->root) > 0 ? swinging : steady, at->wavenumber, creal(at->root));
+        dde_series_add(cimag(at->root) > 0 ? oscillating : steady, at->wavenumber, creal(at->root));
     }
     frame(panel, dispersion);
 }

@@ -1,4 +1,4 @@
-/* The rows of a simulation in space as CSV or JSON. */
+/* The rows of a simulation in space as CSV or JSON, and its figure. */
 #ifndef DDE_OUTPUT_VIEWS_SPACE_PROFILES_H
 #define DDE_OUTPUT_VIEWS_SPACE_PROFILES_H
 
@@ -12,5 +12,8 @@ void dde_profiles_csv_rows(FILE *out, const dde_system *system, int n_points, do
 
 /* The times, the positions and the states, as series in the spool. */
 json_t *dde_profiles_tree(const dde_system *system, const dde_spool *spool);
+
+/* The figure of a dde_space_simulation. */
+extern const dde_view dde_space_time_view;
 
 #endif

@@ -32,8 +32,7 @@ static const char *pattern_text(const dde_turing *point, dde_pool *pool) {
         pool,
         point->cubic < 0
             ? "It is supercritical: just %s this value there is a faint stable pattern, which "
-              "grows "
-              "gradually."
+              "grows gradually."
             : "It is subcritical: just %s this value a large enough disturbance sets off a pattern "
               "already, and on the other side the change is abrupt.",
         patterns_side(point));

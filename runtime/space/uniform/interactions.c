@@ -1,5 +1,7 @@
-/* Points where two modes lose stability at once: Newton's method on F = 0 and the test functions of
- * both, from each crossing of their curves' chords (Govaerts, 2000). */
+/* Mode interactions: points where roots of two modes are on the axis at once. No single mode's
+ * chart sees them. Wherever chords of the two curves cross, Newton's method solves the
+ * equilibrium's equations together with the bordered test functions of both roots (Govaerts, 2000).
+ */
 #include "space/uniform/chart.h"
 
 #include "base/continuation/newton.h"
@@ -14,11 +16,12 @@ enum {
 };
 
 /* Weighted distances. */
-static const double OTHER_SHEET =
-    0.05;                        /* between two chords' equilibria: they only seem to cross */
-static const double REACH = 0.2; /* of an update, from a start that is far closer */
+static const double OTHER_SHEET = 0.05; /* between two equilibria: the chords only seem to cross */
+static const double REACH = 0.2;        /* of an update, from a start that is far closer */
 static const double SAME_POINT = 1e-7;
-static const double PAST_EDGE = 1e-12; /* rounding may put a point on an edge outside it */
+
+static const double FREQUENCY_SCALE = 4; /* a frequency is weighed on this many times itself */
+static const double PAST_EDGE = 1e-12;   /* rounding may put a point on an edge outside it */
 static const double OVERHANG = 0.25; /* of a chord: curves may cross where their chords just miss */
 
 /* One of the two curves. */
@@ -40,9 +43,9 @@ typedef struct {
     double *z, *weights; /* the states, the parameters and the frequencies */
     dde_pool *pool;
     dde_log *log;
-} meeting;
+} interaction;
 
-static bool add_test(meeting *m, side *s, int row, const double *z, double *residual,
+static bool add_test(interaction *m, side *s, int row, const double *z, double *residual,
                      double *matrix) {
     dde_bordered *g = &s->test;
     if (!(m->has_borders ? dde_bordered_at
@@ -63,7 +66,7 @@ static bool add_test(meeting *m, side *s, int row, const double *z, double *resi
 }
 
 static bool linearise(void *context, const double *z, double *residual, double *matrix) {
-    meeting *m = context;
+    interaction *m = context;
     side *first = m->sides, *second = first + 1;
     if (!dde_manifold_move(&first->manifold, z, residual) ||
         !dde_manifold_visit(&first->manifold, z) || !dde_manifold_visit(&second->manifold, z)) {
@@ -89,15 +92,9 @@ static void interpolate(const side *s, int n, double *z) {
     }
 }
 
-static void move_there(meeting *m, const double *values) {
-    for (int axis = 0; axis < 2; axis++) {
-        dde_system_set(&m->there, m->chart->ranges[axis].param, values[axis]);
-    }
-}
-
-static bool open_side(meeting *m, side *s, dde_pool *scratch) {
+static bool open_side(interaction *m, side *s, dde_pool *scratch) {
     const dde_chart_point *start = &s->curve->points[s->chord];
-    move_there(m, start->values);
+    dde_move_in_chart(&m->there, m->chart, start->values);
     dde_system one = m->there;
     if (s->curve->mode > 0 &&
         dde_held_in_mode(&one, &m->there, s->curve->mode, scratch, NULL) != DDE_OK) {
@@ -111,7 +108,7 @@ static bool open_side(meeting *m, side *s, dde_pool *scratch) {
     return !scratch->failed;
 }
 
-static dde_search solve(meeting *m, dde_pool *scratch) {
+static dde_search solve(interaction *m, dde_pool *scratch) {
     m->size = m->n + 2;
     for (side *s = m->sides; s < m->sides + 2; s++) {
         s->column = s->curve->kind == DDE_CURVE_HOPF ? m->size++ : DDE_NONE;
@@ -131,7 +128,7 @@ static dde_search solve(meeting *m, dde_pool *scratch) {
     interpolate(m->sides, m->n, m->z);
     dde_manifold_weigh(&m->sides->manifold, m->weights);
     for (int k = m->n + 2; k < m->size; k++) {
-        m->weights[k] = 1 / (4 * m->z[k]);
+        m->weights[k] = 1 / (FREQUENCY_SCALE * m->z[k]);
     }
     m->has_borders = false;
     if (dde_weighted_distance(m->n, m->z, other, m->weights) >= OTHER_SHEET) {
@@ -144,32 +141,32 @@ static dde_search solve(meeting *m, dde_pool *scratch) {
     return DDE_FOUND;
 }
 
-static double omega_of(const meeting *m, int k) {
+static double omega_of(const interaction *m, int k) {
     return m->sides[k].column == DDE_NONE ? 0 : m->z[m->sides[k].column];
 }
 
-static double distance(const meeting *m, const double *a, const double *b) {
+static double distance(const interaction *m, const double *a, const double *b) {
     return dde_weighted_distance(2, a, b, m->weights + m->n);
 }
 
-static bool is_new(const meeting *m, const dde_chart_special *found) {
-    bool is_so = true;
+static bool is_new(const interaction *m, const dde_chart_special *found) {
+    bool is_unlisted = true;
     for (int axis = 0; axis < 2; axis++) {
         const dde_range range = m->chart->ranges[axis];
         const double share = (found->values[axis] - range.lo) / (range.hi - range.lo);
-        is_so &= fabs(share - 0.5) <= 0.5 + PAST_EDGE;
+        is_unlisted &= fabs(share - 0.5) <= 0.5 + PAST_EDGE;
     }
-    for (int k = 0; k < m->chart->n_special && is_so; k++) {
+    for (int k = 0; k < m->chart->n_special && is_unlisted; k++) {
         const dde_chart_special *known = &m->chart->special[k];
-        is_so = known->kind != found->kind || known->modes[0] != found->modes[0] ||
-                known->modes[1] != found->modes[1] ||
-                distance(m, known->values, found->values) > SAME_POINT;
+        is_unlisted = known->kind != found->kind || known->modes[0] != found->modes[0] ||
+                      known->modes[1] != found->modes[1] ||
+                      distance(m, known->values, found->values) > SAME_POINT;
     }
-    return is_so;
+    return is_unlisted;
 }
 
 /* The point goes into the chord that it lengthens least, of this one and its neighbours. */
-static void insert(meeting *m, const side *s, const dde_chart_special *special, double omega) {
+static void insert(interaction *m, const side *s, const dde_chart_special *special, double omega) {
     dde_chart_curve *curve = s->curve;
     int best = s->chord;
     double least = INFINITY;
@@ -198,11 +195,11 @@ static void insert(meeting *m, const side *s, const dde_chart_special *special, 
     curve->n_points++;
 }
 
-/* In one mode, the second root is on the axis for certain, and so is not among those counted. */
-static int own_count(meeting *m, const dde_chart_special *special) {
+/* The unstable roots of the two modes, without those on the axis. */
+static int own_count(interaction *m, const dde_chart_special *special) {
     int total = 0;
-    move_there(m, special->values);
-    for (int k = 0; k < 1 + (special->modes[0] != special->modes[1]) && total != DDE_NONE; k++) {
+    dde_move_in_chart(&m->there, m->chart, special->values);
+    for (int k = 0; k < 2 && total != DDE_NONE; k++) {
         const int count = dde_count_beside(&m->there, special->equilibrium, m->sides[k].curve->mode,
                                            omega_of(m, k));
         total = count == DDE_NONE ? DDE_NONE : total + count;
@@ -211,17 +208,17 @@ static int own_count(meeting *m, const dde_chart_special *special) {
 }
 
 /* The modes go with the frequencies, rising, and a Turing mode comes last. */
-static void record(meeting *m) {
+static void record(interaction *m) {
     const double a = omega_of(m, 0), b = omega_of(m, 1);
-    const int n_waves = m->size - m->n - 2;
-    const int first = n_waves == 2 ? a > b : n_waves == 1 && a == 0;
+    const int n_pairs = m->size - m->n - 2;
+    const int first = n_pairs == 2 ? a > b : n_pairs == 1 && a == 0;
     static const dde_chart_special_kind kinds[] = {DDE_DOUBLE_TURING, DDE_TURING_HOPF,
                                                    DDE_DOUBLE_HOPF};
     dde_chart_special special = {
-        .kind = kinds[n_waves],
+        .kind = kinds[n_pairs],
         .values = {m->z[m->n], m->z[m->n + 1]},
         .equilibrium = DDE_COPY(m->pool, double, m->z, m->n),
-        .omegas = {n_waves > 0 ? omega_of(m, first) : NAN, n_waves > 1 ? omega_of(m, !first) : NAN},
+        .omegas = {n_pairs > 0 ? omega_of(m, first) : NAN, n_pairs > 1 ? omega_of(m, !first) : NAN},
         .modes = {m->sides[first].curve->mode, m->sides[!first].curve->mode}};
     if (!special.equilibrium || special.omegas[0] <= 0 || !is_new(m, &special)) {
         return;
@@ -244,8 +241,9 @@ static bool chords_cross(side *a, side *b) {
     return fabs(a->share - 0.5) <= 0.5 + OVERHANG && fabs(b->share - 0.5) <= 0.5 + OVERHANG;
 }
 
-/* Chords that only nearly cross, or do so on an edge, where models degenerate, raise no doubt. */
-static void doubt(meeting *m) {
+/* After Newton's method has failed. Chords that only nearly cross raise no doubt, and neither do
+ * those that cross on an edge of the chart, where models degenerate. */
+static void doubt(interaction *m) {
     const side *a = m->sides, *b = a + 1;
     const dde_chart_point *from = &a->curve->points[a->chord];
     bool is_inside = fabs(a->share - 0.5) <= 0.5 && fabs(b->share - 0.5) <= 0.5;
@@ -267,7 +265,7 @@ static void doubt(meeting *m) {
     }
 }
 
-static void cross_curves(meeting *m) {
+static void cross_curves(interaction *m) {
     side *a = m->sides, *b = a + 1;
     for (a->chord = 0; a->chord + 1 < a->curve->n_points; a->chord++) {
         for (b->chord = 0; b->chord + 1 < b->curve->n_points; b->chord++) {
@@ -286,20 +284,20 @@ static void cross_curves(meeting *m) {
 
 /* A mode's own chart has the points where its curves meet each other, or a Hopf curve a fold. */
 static bool can_meet(const dde_chart_curve *a, const dde_chart_curve *b) {
-    const bool are_fit = (a->kind == DDE_CURVE_HOPF || a->kind == DDE_CURVE_TURING) &&
-                         (b->kind == DDE_CURVE_HOPF || b->kind == DDE_CURVE_TURING);
-    return are_fit && a->mode != b->mode;
+    const bool are_critical = (a->kind == DDE_CURVE_HOPF || a->kind == DDE_CURVE_TURING) &&
+                              (b->kind == DDE_CURVE_HOPF || b->kind == DDE_CURVE_TURING);
+    return are_critical && a->mode != b->mode;
 }
 
-dde_status dde_find_meetings(const dde_system *system, dde_pool *pool, dde_log *log,
-                             dde_chart *chart) {
+dde_status dde_find_interactions(const dde_system *system, dde_pool *pool, dde_log *log,
+                                 dde_chart *chart) {
     const int n = system->model->n_states;
-    meeting m = {.chart = chart,
-                 .n = n,
-                 .z = DDE_NEW(pool, double, n + 4),
-                 .weights = DDE_NEW(pool, double, n + 4),
-                 .pool = pool,
-                 .log = log};
+    interaction m = {.chart = chart,
+                     .n = n,
+                     .z = DDE_NEW(pool, double, n + 4),
+                     .weights = DDE_NEW(pool, double, n + 4),
+                     .pool = pool,
+                     .log = log};
     DDE_TRY(dde_system_copy(&m.there, system, pool, log));
     for (int i = 0; i < chart->n_curves; i++) {
         for (int j = i + 1; j < chart->n_curves; j++) {
