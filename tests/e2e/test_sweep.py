@@ -89,6 +89,21 @@ class Rows(Sweep):
             self.assertIn(label, self.content("figure.gp").decode())
 
 
+class SlowForcing(Case):
+    def test_rest_between_pulses_is_no_equilibrium(self):
+        spec = "param left = 0.5\nx' = x*(1 - x)\nevery 300: x = left*x\nhistory x = 1\n"
+        for until, regime in [(1100, "unsettled"), (4100, "periodic")]:
+            points = self.json(spec, f"sweep --vary left=0.1:0.5:2 --until {until}")["points"]
+            self.assertEqual([point["regime"] for point in points], [regime] * 2)
+
+    def test_a_bad_season_is_no_extinction(self):
+        """The mean rate of growth when rare is positive."""
+        for season in ["sin(2*pi*t/3650)", "if(mod(t, 3650) < 500, 1, 0)"]:
+            found = self.json(f"x' = x*(0.2 - {season} - x)\n", "attractors --count 2")
+            self.assertEqual(found["endings"][0]["regime"], "periodic")
+            self.assert_close(found["endings"][0]["period"], 3650, 1e-6)
+
+
 class Resuming(Sweep):
     def test_from_any_byte(self):
         for name in ("out.csv", "out.json"):

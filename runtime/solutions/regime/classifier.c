@@ -1,5 +1,7 @@
 #include "solutions/regime/classifier.h"
 
+#include "solutions/integrate/events/forcing.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -140,7 +142,8 @@ void dde_classifier_conclude(dde_classifier *classifier, const dde_system *syste
                              double longest_lag, dde_outcome *outcome) {
     const dde_model *model = classifier->model;
     int counts[DDE_N_REGIMES] = {0};
-    classifier->window.longest_lag = fmax(longest_lag, dde_longest_kernel_mean(system));
+    classifier->window.longest_lag = fmax(fmax(longest_lag, dde_longest_kernel_mean(system)),
+                                          dde_longest_forcing_period(model, system->c));
     for (int i = 0; i < model->n_visible; i++) {
         const bool is_population = system->c[model->states[i].lower] == 0;
         const dde_verdict verdict =

@@ -8,7 +8,7 @@
 
 typedef struct {
     double start, end;
-    double longest_lag;
+    double longest_lag; /* or period of the forcing: over less, a state can only seem to rest */
 } dde_window;
 
 typedef struct {

@@ -196,7 +196,7 @@ static evidence gather(const dde_record *record, dde_window window) {
 dde_verdict dde_verdict_of(const dde_record *record, dde_window window, bool is_population) {
     const evidence e = gather(record, window);
     if (e.length < window.longest_lag) {
-        return unsettled(&e, "was watched for less than the longest lag");
+        return unsettled(&e, "was watched for less than the longest lag or period of forcing");
     }
     if (is_lost(&e) || vanishes(&e)) {
         return at_zero(&e, is_population);

@@ -1,9 +1,11 @@
 /* Monte Carlo sampling of basins of attraction, as in Menck et al. (2013). */
 #include "studies/attractors/attractors.h"
 
+#include "base/core/prose.h"
 #include "model/mean.h"
 #include "rest/equilibria/limit.h"
 #include "rest/equilibria/point.h"
+#include "solutions/integrate/events/forcing.h"
 #include "space/dispatch.h"
 
 #include <math.h>
@@ -43,8 +45,8 @@ static double wave_scale(const ensemble *c) {
     return c->lag > 0 ? fmax(c->lag, dde_longest_kernel_mean(c->system) / 10) : 0;
 }
 
-/* The lags and kernels, the pulses' times, and the geometric mean of what the rightmost roots
- * suggest. */
+/* The lags and kernels, the seasons, the pulses' times, and the geometric mean of what the
+ * rightmost roots suggest. */
 static double time_scale(const ensemble *c) {
     const dde_model *model = c->system->model;
     double sum = 0;
@@ -61,7 +63,8 @@ static double time_scale(const ensemble *c) {
         const double time = pulse->kind == DDE_PULSE_WHEN ? 0 : c->system->c[pulse->time];
         scale = fmax(scale, pulse->kind == DDE_PULSE_AT ? time * STRETCH / FIRST_LENGTH : time);
     }
-    return scale > 0 ? scale : 1;
+    const double season = dde_longest_forcing_period(model, c->system->c);
+    return fmax(scale > 0 ? scale : 1, season * STRETCH / FIRST_LENGTH);
 }
 
 static void give_history(void *context, double t, double *values) {
@@ -126,13 +129,17 @@ static dde_status run_until(ensemble *c, dde_run *run, double transient, double 
     return status;
 }
 
+static double first_length(const ensemble *c) {
+    const double decade = pow(10, floor(log10(FIRST_LENGTH * c->time_scale)));
+    return ceil(FIRST_LENGTH * c->time_scale / decade) * decade;
+}
+
 /* Irregular motion is believed only if a longer run shows it too: it may be a transient. */
 static dde_status run_to_its_end(ensemble *c, dde_run *run) {
     if (c->options->until > 0) {
         return run_until(c, run, c->options->transient, c->options->until);
     }
-    const double decade = pow(10, floor(log10(FIRST_LENGTH * c->time_scale)));
-    double until = ceil(FIRST_LENGTH * c->time_scale / decade) * decade;
+    double until = first_length(c);
     c->polls = 0;
     for (int stretch = 0; stretch <= MOST_STRETCHES && c->polls < MOST_POLLS; stretch++) {
         DDE_TRY(run_until(c, run, until / 2, until));
@@ -248,5 +255,11 @@ dde_status dde_find_attractors(const dde_system *system, const dde_attractor_opt
         return dde_no_memory(log);
     }
     weigh_unreached(&c, pool);
+    if (system->model->uses_time && options->until == 0) {
+        dde_note(log,
+                 "The equations depend on t, and the runs say nothing of a change in them after t "
+                 "= %.7g. " DDE_OPTION("until") " sets their length.",
+                 first_length(&c));
+    }
     return DDE_OK;
 }

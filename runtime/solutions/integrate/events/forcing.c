@@ -259,18 +259,25 @@ static void open_window(dde_forcing *forcing, double t, double h) {
     forcing->horizon = t + window;
 }
 
-/* A sine or cosine of a + w t moves by at most w times the length of a part, in any window. So one
- * length serves for the whole run, and the term need not be watched. */
-static void release_steady_waves(dde_forcing *forcing, const watched_formula *watched, double t) {
+static void find_rates(const watched_formula *watched, double t, const double *c) {
     const dde_formula *formula = watched->formula;
     dde_formula_degrees(formula, (dde_leaf_degrees){DDE_DEGREE_AFFINE, DDE_DEGREE_NONLINEAR, NULL},
                         watched->degrees);
-    dde_formula_values(formula, (dde_leaves){t, NULL, forcing->c}, watched->values);
+    dde_formula_values(formula, (dde_leaves){t, NULL, c}, watched->values);
     dde_formula_rates(formula, watched->values, (dde_leaves){.t = 1}, watched->rates);
-    for (int i = 0; i < formula->n_nodes; i++) {
-        const dde_node *node = &formula->nodes[i];
-        if ((node->op == DDE_OP_SIN || node->op == DDE_OP_COS) &&
-            watched->degrees[node->a] == DDE_DEGREE_AFFINE) {
+}
+
+static bool is_wave(const dde_node *node) {
+    return node->op == DDE_OP_SIN || node->op == DDE_OP_COS;
+}
+
+/* A sine or cosine of a + w t moves by at most w times the length of a part, in any window. So one
+ * length serves for the whole run, and the term need not be watched. */
+static void release_steady_waves(dde_forcing *forcing, const watched_formula *watched, double t) {
+    find_rates(watched, t, forcing->c);
+    for (int i = 0; i < watched->formula->n_nodes; i++) {
+        const dde_node *node = &watched->formula->nodes[i];
+        if (is_wave(node) && watched->degrees[node->a] == DDE_DEGREE_AFFINE) {
             forcing->steady_window =
                 fmin(forcing->steady_window, PARTS * ABRUPT / fabs(watched->rates[node->a]));
             watched->terms[i].is_watched = false;
@@ -305,4 +312,35 @@ double dde_forcing_limit(dde_forcing *forcing, double t, double h, const double 
         open_window(forcing, t, h);
     }
     return fmin(h, forcing->window);
+}
+
+static double longest_period_in(const dde_formula *formula, const double *c) {
+    dde_pool pool = {0};
+    const watched_formula own = {formula, .values = DDE_NEW(&pool, double, formula->n_nodes),
+                                 .degrees = DDE_NEW(&pool, dde_degree, formula->n_nodes),
+                                 .rates = DDE_NEW(&pool, double, formula->n_nodes)};
+    double longest = pool.failed ? INFINITY : 0;
+    if (!pool.failed) {
+        find_rates(&own, 0, c);
+    }
+    for (int i = 0; i < formula->n_nodes && !pool.failed; i++) {
+        const dde_node *node = &formula->nodes[i];
+        if ((is_wave(node) || node->op == DDE_OP_FLOOR) &&
+            own.degrees[node->a] == DDE_DEGREE_AFFINE && own.rates[node->a] != 0) {
+            longest = fmax(longest, (is_wave(node) ? 2 * M_PI : 1) / fabs(own.rates[node->a]));
+        }
+    }
+    dde_pool_free(&pool);
+    return longest;
+}
+
+double dde_longest_forcing_period(const dde_model *model, const double *c) {
+    double longest = model->uses_time ? fmax(longest_period_in(&model->equations, c),
+                                             longest_period_in(&model->lag_lengths, c))
+                                      : 0;
+    for (int k = 0; k < model->n_pulses; k++) {
+        const dde_pulse *pulse = &model->pulses[k];
+        longest = fmax(longest, pulse->kind == DDE_PULSE_EVERY ? c[pulse->time] : 0);
+    }
+    return longest;
 }

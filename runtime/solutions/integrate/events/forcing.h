@@ -25,4 +25,8 @@ void dde_forcing_forget(dde_forcing *forcing);
  * for clocks such as c' = 1. The histories need no x. */
 double dde_forcing_limit(dde_forcing *forcing, double t, double h, const double *x);
 
+/* The longest period of a repeated pulse, or of a sine, cosine, floor or mod of a + w t; else 0.
+ * Infinite if memory runs out. */
+double dde_longest_forcing_period(const dde_model *model, const double *c);
+
 #endif
