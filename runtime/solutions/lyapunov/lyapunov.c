@@ -15,7 +15,20 @@ enum {
 /* Student's t for 95% and 19 degrees of freedom. */
 static const double STUDENT = 2.093;
 
+/* A drift that a higher power of t would take is put down to chance or to a transient. */
+static const double HIGHEST_POWER = 2;
+
 #define LEAST_DRIFT 1e-3 /* of an exponent: a smaller drift is not worth a warning */
+
+/* A tangent that grows like t^k, as between neighbouring cycles of different periods, adds k/t to
+ * the rate. The drift between the halves of the run gives k, and so what that adds to the mean. */
+static double bias_of_power_law(const dde_lyapunov *result, double drift) {
+    const double length = result->until - result->transient;
+    const double first = fmax(result->transient, length / DDE_LYAPUNOV_MARKS);
+    const double early = log((result->transient + length / 2) / first),
+                 all = log(result->until / first);
+    return fmin(drift * length / (2 * (2 * early - all)), HIGHEST_POWER) * all / length;
+}
 
 /* Batch means give the scatter. To it are added a drift between the halves of the run, which an
  * unfinished transient leaves, and the integrator's own error. */
@@ -37,7 +50,8 @@ static void estimate(const dde_growth *growth, int j, double rtol, dde_lyapunov 
         sqrt(2 * gsl_stats_pvariance(rates, 1, half, rates + half, 1, half) / half);
     const double integration = 10 * rtol * (double)growth->steps / length;
     result->exponents[j] = before / length;
-    result->errors[j] = fmax(scatter, drift / 2) + integration;
+    result->errors[j] =
+        fmax(scatter, fmax(drift / 2, bias_of_power_law(result, drift))) + integration;
     result->is_drifting |= drift > 5 * chance + integration + LEAST_DRIFT * fabs(before / length);
     for (int mark = 0; mark < DDE_LYAPUNOV_MARKS; mark++) {
         result->running[mark * count + j] =

@@ -71,6 +71,17 @@ static void lag_that_depends_on_the_state(void **state) {
 
 /* The delay feeds forward only, so there are two roots and the other exponents are minus infinity.
  */
+/* Circles of different periods part in proportion to t, so both exponents are 0. */
+static void shear_is_no_chaos(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("x' = -y*(x^2 + y^2)\ny' = x*(x^2 + y^2)\nhistory x = 1, y = 0\n");
+    dde_lyapunov result;
+    assert_ok(find(&system, 2, 5000, &result));
+    assert_int_equal(dde_lyapunov_sign(&result, 0), 0);
+    assert_int_equal(dde_lyapunov_sign(&result, 1), 0);
+}
+
 static void lost_directions_get_no_number(void **state) {
     (void)state;
     const dde_system system = test_system("x' = -x\ny' = x(t - 1) - 2*y\nhistory x = 1, y = 1\n");
@@ -107,7 +118,7 @@ static void what_cannot_be_linearised_is_refused(void **state) {
 
 TEST_GROUP(lyapunov, cmocka_unit_test(exponents_at_rest_are_roots_in_any_units),
            cmocka_unit_test(lorenz), cmocka_unit_test(cycle_follows_its_multipliers),
-           cmocka_unit_test(lag_that_depends_on_the_state),
+           cmocka_unit_test(lag_that_depends_on_the_state), cmocka_unit_test(shear_is_no_chaos),
            cmocka_unit_test(lost_directions_get_no_number),
            cmocka_unit_test(many_exponents_of_a_long_delay),
            cmocka_unit_test(what_cannot_be_linearised_is_refused))

@@ -23,7 +23,7 @@ static const char *meaning(const dde_lyapunov *result) {
     }
     if (result->count > 1 && dde_lyapunov_sign(result, 1) < 0 && !result->is_forced) {
         return "The largest exponent cannot be told from zero and the next is negative, as on a "
-               "stable cycle.";
+               "stable cycle or a line of equilibria.";
     }
     return "The largest exponent cannot be told from zero, so this run shows no chaos.";
 }
