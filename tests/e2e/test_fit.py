@@ -48,6 +48,13 @@ class Fit(Case):
         rss = sum((y - level - slope * t)**2 for t, y in zip(times, logs))
         return slope, level, rss, math.sqrt(rss / 10 / (11 * statistics.variance(times))), sum(logs)
 
+    def test_a_start_on_a_saddle_is_left(self):
+        """Neither parameter has a gradient at 0. The data alternate about 2 (1 - exp(-t/4))."""
+        self.table("t,x", [(t, 2 * (1 - math.exp(-t / 4)) + 0.01 * (-1)**k) for t in range(1, 9) for k in (0, 1)])
+        fit = self.json("param a = 0, k = 0\nx' = a*k - k*x\nhistory x = 0\n", "fit d.csv --estimate a,k")
+        self.assert_close(fit["parameters"]["a"], 2, 1e-5)
+        self.assert_close(fit["parameters"]["k"], 0.25, 1e-5)
+
     def test_a_linear_regression(self):
         slope, level, rss, error, total = self.line()
         fit = self.json(GROWTH, "fit d.csv --estimate r,N0 --log")

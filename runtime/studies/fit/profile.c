@@ -25,6 +25,7 @@ static const double NARROW_BRACKET = 1e-4; /* relative: the profile jumps within
 static const double WIDE_BRACKET = 4;      /* a ratio of ends from which it is halved by factors */
 static const double IMPROVEMENT = 1e-2;    /* of the variance: a lesser one is the search's slack */
 static const double OFF_BOUND = 1e-3; /* of the value or the range: the first step from a bound */
+static const double OFF_SADDLE = 0.1; /* of the value: the step in a direction that seems flat */
 
 typedef struct {
     double value; /* of the parameter that is held */
@@ -176,9 +177,6 @@ static void profile_side(dde_trials *trials, int k, void *context) {
     dde_estimate *estimate = &fitting->fit->estimates[index];
     const dde_range range = fitting->problem->estimated[index];
     const double bound = end == 0 ? range.lo : range.hi, room = fabs(bound - estimate->value);
-    if (estimate->group != DDE_NONE) {
-        return;
-    }
     side own = {trials,
                 fitting,
                 index,
@@ -186,9 +184,18 @@ static void profile_side(dde_trials *trials, int k, void *context) {
                 .lowest = &all->lowest[k],
                 .inside = {estimate->value, 0, fitting->best},
                 .beyond.value = NAN};
-    const double guess = estimate->value + own.sign * set_out(&own, room);
     /* Data without noise leave a rise that the integrator's error would swamp. */
     const bool is_exact = fitting->variance * PRECISION < dde_misfit_noise(trials);
+    if (estimate->group != DDE_NONE) {
+        /* The gradient also vanishes on a saddle, as where a product of two estimates starts at 0.
+         */
+        const double size = estimate->value != 0 ? fabs(estimate->value) : 1;
+        if (room > 0 && !is_exact) {
+            refit(&own, estimate->value + own.sign * OFF_SADDLE * fmin(size, room));
+        }
+        return;
+    }
+    const double guess = estimate->value + own.sign * set_out(&own, room);
     if (room == 0 || is_exact) {
         estimate->interval[end] =
             estimate->is_on_bound ? estimate->value : dde_clamp_to_range(range, guess);
