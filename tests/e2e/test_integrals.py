@@ -18,6 +18,24 @@ class Integrals(Case):
         exact = math.sqrt(math.pi) + math.cos(2) - 1 + math.cos(1) - math.cos(3)
         self.assertAlmostEqual(run["state"]["x"][-1], exact, places=8)
 
+    def test_a_history_that_passes_a_threshold_briefly(self):
+        """Over any whole period, a sine exceeds c for the time 2 acos(c)."""
+        c = 0.9999
+        for term, rate in [(f"if(y(t - s) > {c}, 1, 0)", 2 * math.acos(c)),
+                           (f"if(sin(t - s) > {c}, 1, 0)", 2 * math.acos(c)),
+                           (f"max(y(t - s) - {c}, 0)", 2 * (math.sqrt(1 - c * c) - c * math.acos(c)))]:
+            spec = f"y' = cos(t)\nx' = integral({term}, s in [0, 2*pi])\nhistory y = sin(t), x = 0\n"
+            self.assert_close(self.json(spec, "simulate --until 1")["state"]["x"][-1], rate, 1e-8)
+
+    def test_errors_that_a_neutral_gain_multiplies_are_noted(self):
+        """The solution is 2 + sin t at any gain."""
+        spec = ("param c = 1\nx' = 2 + sin(t) - x + cos(t) + c*(x'(t - 0.05) - cos(t - 0.05))\n"
+                "history x = 2 + sin(t)\n")
+        for gain, is_noted in [(0.95, False), (1.2, True)]:
+            run = self.json(spec, f"simulate --until 6 --every 6 --set c={gain}")
+            self.assertEqual(any("gain above 1" in note for note in run["notes"]), is_noted)
+            self.assertTrue(is_noted or abs(run["state"]["x"][-1] - 2 - math.sin(6)) < 1e-7)
+
     def test_what_cannot_be_taken_is_named(self):
         for term, message in [
             ("integral(tanh(s*x(t - s)), s in [0, 1])", "must be a sum of products"),

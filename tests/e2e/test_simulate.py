@@ -87,6 +87,16 @@ class Endings(Case):
         failure = self.json(spec, "simulate --until 20 --set g=100,r=1", exit=1)["failure"]
         self.assertIn("z has died out", failure)
 
+    def test_a_recovery_that_is_lost_is_said(self):
+        """Each falls to about exp(-800) and returns."""
+        for lag, option in [("(t - 0.001)", ""), ("", "--sensitivity p")]:
+            spec = f"param p = 1\nx' = p*(t - 40)*x{lag}\nhistory x = 1\n"
+            self.assertIn("not reliable", self.json(spec, f"simulate --until 80 {option}")["notes"][0])
+
+    def test_a_rise_from_zero_is_no_recovery(self):
+        run = self.json("x' = sin(t)^2000\nhistory x = 0\n", "simulate --until 3 --every 1")
+        self.assertEqual(run["notes"], [])
+
     def test_ctrl_c_keeps_whole_rows(self):
         process = self.start(MODEL, "simulate --until 1e7 --every 1", stdout=subprocess.PIPE,
                              stderr=subprocess.DEVNULL, text=True)

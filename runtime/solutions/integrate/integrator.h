@@ -68,8 +68,9 @@ typedef struct {
     long evaluations; /* of the right-hand side */
     long breakpoints; /* steps that ended at one, or at a switch */
     long pulses;
-    long sliding_steps; /* along a threshold */
-    int slid_along;     /* if there are any: the switch of the first */
+    long doubtful_steps; /* in which a neutral gain above 1 may have made errors large */
+    long sliding_steps;  /* along a threshold */
+    int slid_along;      /* if there are any: the switch of the first */
 } dde_integrator_stats;
 
 typedef struct dde_integrator dde_integrator;

@@ -233,7 +233,8 @@ static void note_revival(const run_state *run) {
     const int revived = dde_integrator_revived_state(run->main.integrator);
     if (revived != DDE_NONE) {
         dde_note(run->log,
-                 "%s fell below 1e-280, where it is not resolved, and grew again. The rows from "
+                 "%s fell below 1e-280, where it is not resolved, and grew again or should have. "
+                 "The rows from "
                  "there on are not reliable.",
                  run->model->states[revived].name);
     }
@@ -255,6 +256,11 @@ static void conclude(const run_state *run) {
     result->reached = dde_integrator_time(run->main.integrator);
     result->stats = dde_integrator_statistics(run->main.integrator);
     note_sliding(run);
+    if (result->stats.doubtful_steps > 0 && !run->options->verify) {
+        dde_note(run->log,
+                 "The delayed derivatives have a gain above 1, which multiplies errors with each "
+                 "lag. They may have passed 0.1%%; " DDE_OPTION("verify") " measures them.");
+    }
     dde_note_comparison(result, run->log);
     const double share = (result->reached - run->main.options.start - run->options->transient) /
                          (result->reached - run->main.options.start);

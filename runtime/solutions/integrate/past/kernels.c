@@ -7,6 +7,7 @@
 #include "base/linalg/vector.h"
 #include "model/memory.h"
 #include "solutions/integrate/events/forcing.h"
+#include "solutions/integrate/events/scan.h"
 #include "solutions/integrate/methods/radau/radau.h"
 #include "solutions/integrate/step/control.h"
 
@@ -49,9 +50,11 @@ typedef struct {
     dde_forcing *in_history, *in_input; /* either may be NULL */
     double rate;                        /* at which it forgets */
     double tolerance;
-    double *u;
-    double *z;    /* at the end of the last piece */
-    double scale; /* the input's size, fading as its influence does */
+    dde_scanner scanner;
+    dde_degree *degrees; /* of the equations, in t */
+    double *u, *known;   /* the second is undefined in the slots that the input does not read */
+    double *z;           /* at the end of the last piece */
+    double scale;        /* the input's size, fading as its influence does */
     double undefined_at;
 } chain;
 
@@ -105,6 +108,38 @@ static double next_stop(const chain *run, double t) {
             next < run->breaks->count ? fmin(stop, run->breaks->items[next].time + length) : stop;
     }
     return stop;
+}
+
+/* The levels of the switches that the input may read; the others are undefined. */
+static void input_levels(void *context, double t, double *levels) {
+    chain *run = context;
+    const dde_model *model = run->history->model;
+    input_at(run, t);
+    dde_copy(model->n_inputs, run->u, run->known);
+    dde_fill(model->n_slots, NAN, run->known);
+    for (int j = 0; j < run->kernel->n_slots; j++) {
+        run->known[run->kernel->slots[j]] = run->u[run->kernel->slots[j]];
+    }
+    model->switches.levels(t, run->known, run->history->c, levels);
+    const bool reads_time =
+        run->degrees[model->equations.outputs[run->kernel->first]] != DDE_DEGREE_CONSTANT;
+    for (int i = 0; i < model->switches.count; i++) {
+        levels[i] = reads_time || model->switches.items[i].uses_state ? levels[i] : NAN;
+    }
+}
+
+/* The first time up to `end` at which the input changes branch. Its samples alone would miss a
+ * history that passes a threshold only briefly. */
+static double next_switch(chain *run, double t, double end) {
+    dde_scanner *scanner = &run->scanner;
+    if (scanner->count == 0 || end <= t) {
+        return end;
+    }
+    scanner->context = run;
+    input_levels(run, t, scanner->samples);
+    dde_scanner_hold(scanner, &run->history->model->switches);
+    const double found = dde_scan(scanner, t, end);
+    return scanner->is_noisy ? end : fmin(found, end);
 }
 
 /* One link over one step, with k = h*rate: values holds its input at the nodes, and then itself. */
@@ -210,7 +245,7 @@ static dde_status solve_chain(chain *run, double from, dde_log *log) {
         /* Steps shorten towards the start, where a brief feature would count the most. */
         const double least = fmax(SHORTEST_STEP * fabs(t), CHAIN_ERROR / run->rate);
         h = fmax(bounded_step(run, t, fmin(h, LONGEST_STEP * (start - t + 1 / run->rate))), least);
-        const double end = fmin(t + h, next_stop(run, t));
+        const double end = next_switch(run, t + least, fmin(t + h, next_stop(run, t)));
         dde_piece *piece = dde_ring_at(run->ring, run->ring->next);
         double size = 0;
         const double error = try_piece(run, piece, t, end, &size);
@@ -404,9 +439,17 @@ dde_status dde_history_tabulate_kernels(dde_history *history, dde_log *log) {
     const chain run = {.history = history,
                        .in_history = dde_forcing_of_histories(model, history->c, &pool),
                        .in_input = dde_forcing_of_equations(model, history->c, &pool),
+                       .scanner =
+                           dde_scanner_make(model->switches.count, input_levels, NULL, &pool),
+                       .degrees = DDE_NEW(&pool, dde_degree, model->equations.n_nodes),
                        .u = DDE_NEW(&pool, double, model->n_inputs),
+                       .known = DDE_NEW(&pool, double, model->n_inputs),
                        .z = DDE_NEW(&pool, double, model->n_states),
                        .undefined_at = NAN};
+    if (!pool.failed) {
+        dde_formula_degrees(&model->equations, (dde_leaf_degrees){.t = DDE_DEGREE_AFFINE},
+                            run.degrees);
+    }
     const dde_status status = tabulate_until_settled(history, run, &pool, log);
     dde_pool_free(&pool);
     return status;

@@ -20,7 +20,8 @@
 
 enum {
     MOST_ITERATIONS = 100000, /* for the present slope; enough for a gain of 0.999 */
-    MOST_IDLE = 16            /* of them in a row that come no nearer */
+    MOST_IDLE = 16,           /* of them in a row that come no nearer */
+    STEPS_PER_GAIN = 16       /* which may take eigenvalues to find */
 };
 
 /* A gain counts as below 1 up to this. Errors are multiplied by 1/(1 - gain). */
@@ -34,7 +35,7 @@ static const double EXPLICIT_GAIN = 0.55;
 static const double SHRUNK = 0.1;
 static const double VANISHED = 1e-4;
 
-/* The run stops once a lag that has shrunk may have made the relative error this large. */
+/* A relative error that makes a run doubtful, and stops it if a lag has shrunk. */
 static const double RUINOUS_ERROR = 1e-3;
 
 /* A step aims this far past a breakpoint that a varying lag is expected to reach. */
@@ -182,27 +183,32 @@ static dde_status fail_for_gain(const dde_integrator *it, const dde_reader *read
                     lag->text, lag->line, reader->length, it->t, gain);
 }
 
-/* A lag that shrinks to 0 is passed infinitely often on the way. With a gain above 1 the errors
- * ruin the solution, and make it rough, long before it gets there. */
+/* With a gain above 1, each passage of a lag multiplies the errors. A lag that shrinks to 0 is
+ * passed infinitely often on the way, and they ruin the solution long before it gets there. */
 static dde_status follow_growth(dde_integrator *it, dde_log *messages) {
     dde_algebraics *all = &it->algebraics;
     const dde_reader *shortest = NULL;
     for (dde_reader *reader = it->readers; reader < it->readers + it->n_readers; reader++) {
         reader->longest = dde_larger(reader->longest, reader->length);
         if (reader->reads_slopes && reader->length > 0 &&
-            reader->length < SHRUNK * reader->longest &&
             (!shortest || reader->length < shortest->length)) {
             shortest = reader;
         }
     }
-    const double gain = shortest ? gain_of_lags(it, shortest->length) : 0;
-    if (!shortest || gain < HIGHEST_GAIN) {
-        all->growth = 0;
+    if (!shortest) {
         return DDE_OK;
     }
-    all->growth += (it->t - dde_integrator_step_start(it)) / shortest->length * log(gain);
-    return it->options.rtol * expm1(all->growth) > RUINOUS_ERROR ||
-                   shortest->length < VANISHED * shortest->longest
+    const bool has_shrunk = shortest->length < SHRUNK * shortest->longest;
+    if (has_shrunk || it->stats.steps % STEPS_PER_GAIN == 0) {
+        all->shortest_gain = gain_of_lags(it, shortest->length);
+    }
+    const double gain = all->shortest_gain,
+                 passages = (it->t - dde_integrator_step_start(it)) / shortest->length;
+    all->growth = fmax(all->growth + passages * log(gain), 0);
+    const bool is_ruined = it->options.rtol * expm1(all->growth) > RUINOUS_ERROR;
+    it->stats.doubtful_steps += is_ruined;
+    return has_shrunk && gain >= HIGHEST_GAIN &&
+                   (is_ruined || shortest->length < VANISHED * shortest->longest)
                ? fail_for_gain(it, shortest, gain, messages)
                : DDE_OK;
 }

@@ -126,6 +126,26 @@ static double floor_of(const dde_integrator *it, int i, double largest) {
                       LEAST_ALLOWANCE + (it->scales.side[i] == 0 ? EMERGING * largest : 0));
 }
 
+/* Long implicit steps can keep a faded state down although it should grow again. It should if
+ * its own past and present multiply it, and no other faded state has a part in that. */
+static void check_faded_states(dde_integrator *it) {
+    double *growth = it->work;
+    dde_fill(it->n, 0, growth);
+    for (int e = 0; e < it->n_entries; e++) {
+        const dde_coupling at = it->entries[e];
+        const bool interferes =
+            fabs(it->y[at.state]) < DDE_FADED && fabs(it->jacobian[e]) > WELL_RESOLVED;
+        growth[at.equation] += at.state == at.equation ? it->jacobian[e]
+                               : interferes            ? -INFINITY
+                                                       : 0;
+    }
+    for (int i = 0; i < it->n; i++) {
+        if (it->scales.has_faded[i] && it->y[i] != 0 && growth[i] > 0) {
+            it->scales.revived = i;
+        }
+    }
+}
+
 void dde_survey_step(dde_integrator *it) {
     dde_scales *scales = &it->scales;
     double *u = dde_row(it, DDE_NOW);
@@ -255,7 +275,7 @@ static bool follow_side(dde_integrator *it, int i) {
         *side = 0;
         return true;
     }
-    it->scales.has_faded[i] = true;
+    it->scales.has_faded[i] = it->scales.peak[i] > WELL_RESOLVED;
     if (it->y[i] * *side < 0) {
         it->y[i] = -it->y[i];
         dde_restart(it);
@@ -306,8 +326,13 @@ static void scale_tangents(dde_integrator *it) {
 
 void dde_follow_scales(dde_integrator *it) {
     bool is_stale = ++it->scales.age >= SURVEY || it->algebraics.count > 0;
+    bool has_faded = false;
     for (int i = 0; i < it->n; i++) {
         is_stale |= follow_state(it, i);
+        has_faded |= it->scales.has_faded[i];
+    }
+    if (has_faded && it->choice.is_implicit) {
+        check_faded_states(it);
     }
     if (is_stale) {
         dde_survey_step(it);
