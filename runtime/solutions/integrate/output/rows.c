@@ -82,8 +82,8 @@ void dde_note_comparison(const dde_simulation *result, dde_log *log) {
     if (result->error > RELIABLE) {
         dde_note(log,
                  "A second run at another tolerance differs by more than 0.1%% after t = %.7g. "
-                 "Later rows show a possible course, not the one from this history: the solution "
-                 "is sensitive, as in chaos.",
+                 "Later rows are not the course from this history: the tolerance is too loose, "
+                 "or the solution is sensitive, as in chaos.",
                  result->reliable_until);
     } else if (!isnan(result->error)) {
         dde_note(log,
