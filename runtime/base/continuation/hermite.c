@@ -1,8 +1,14 @@
 #include "base/continuation/hermite.h"
 
+#include "base/continuation/bisection.h"
 #include "base/linalg/vector.h"
 
 #include <math.h>
+
+enum {
+    HALVINGS = 30,  /* which place a level far better than the cubic fits the curve */
+    PROJECTIONS = 6 /* Gauss-Newton steps towards the nearest point of a cubic */
+};
 
 void dde_hermite_add(dde_hermite *hermite, const dde_curve_point *point, const double *weights,
                      dde_pool *pool) {
@@ -69,12 +75,12 @@ double dde_hermite_meets(const dde_hermite *hermite, double after, int index, do
         if (is_below == (hermite->points[k + 1].z[index] < level)) {
             continue;
         }
-        double u = 0.5, slope = 0;
-        for (int halvings = 2; halvings < 32; halvings++) {
-            const bool is_short = (cubic(hermite, k, index, u, &slope) < level) == is_below;
-            u += (is_short ? 1.0 : -1.0) / (double)(1U << halvings);
+        dde_bisection b = {.before = 0, .after = 1, .most_halvings = HALVINGS};
+        while (dde_bisect(&b)) {
+            double slope = 0;
+            dde_narrow(&b, (cubic(hermite, k, index, b.middle, &slope) < level) != is_below);
         }
-        return k + u;
+        return k + b.middle;
     }
     return NAN;
 }
@@ -82,7 +88,7 @@ double dde_hermite_meets(const dde_hermite *hermite, double after, int index, do
 /* Slides along the cubic after point k to the foot of the perpendicular from z. */
 static double foot(const dde_hermite *hermite, int k, const double *z, const double *weights) {
     double u = 0.5;
-    for (int pass = 0; pass < 6; pass++) {
+    for (int pass = 0; pass < PROJECTIONS; pass++) {
         double along = 0, squared = 0;
         for (int i = 0; i < hermite->size; i++) {
             double slope = 0;

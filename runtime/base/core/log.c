@@ -34,12 +34,22 @@ void dde_note(dde_log *log, const char *format, ...) {
     va_start(args, format);
     const char *note = dde_pool_vprintf(&scratch, format, args);
     va_end(args);
-    const char **place =
-        has_note(log, note) ? NULL : DDE_PUSH(&log->pool, log->notes, log->n_notes);
-    if (place) {
-        *place = dde_pool_printf(&log->pool, "%s", note);
+    if (!has_note(log, note)) {
+        DDE_APPEND(&log->pool, log->notes, log->n_notes, dde_pool_printf(&log->pool, "%s", note));
     }
     dde_pool_free(&scratch);
+}
+
+void dde_add_notes(dde_log *log, int count, const char *const *notes) {
+    for (int k = 0; k < count; k++) {
+        dde_note(log, "%s", notes[k]);
+    }
+}
+
+dde_log dde_trial_log(const dde_log *caller) {
+    return caller ? (dde_log){.progress = caller->progress,
+                              .progress_context = caller->progress_context}
+                  : (dde_log){0};
 }
 
 dde_status dde_progress(dde_log *log, const char *stage, double fraction) {

@@ -31,6 +31,11 @@ void dde_note(dde_log *log, const char *format, ...) DDE_PRINTF(2, 3);
 /* Reports progress. DDE_INTERRUPTED if the caller should stop and keep what it has. */
 dde_status dde_progress(dde_log *log, const char *stage, double fraction);
 
+/* An empty log for a trial, whose failure and notes are not the caller's. Its progress is. */
+dde_log dde_trial_log(const dde_log *caller);
+
+void dde_add_notes(dde_log *log, int count, const char *const *notes);
+
 void dde_log_free(dde_log *log);
 
 /* Returns from the calling function unless `call` gives DDE_OK. */

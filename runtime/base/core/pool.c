@@ -29,6 +29,7 @@ struct dde_block {
     struct dde_block *next;
     char *free;
     size_t room;
+    void (*release)(void *object); /* of the one object in the block; or NULL */
 };
 
 static char *aligned_start(struct dde_block *block) {
@@ -36,13 +37,14 @@ static char *aligned_start(struct dde_block *block) {
     return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT);
 }
 
-static void *in_own_block(dde_pool *pool, size_t bytes) {
+static void *in_own_block(dde_pool *pool, size_t bytes, void (*release)(void *object)) {
     struct dde_block *block = calloc(1, sizeof *block + ALIGNMENT + bytes);
     struct dde_block **place = pool->blocks ? &pool->blocks->next : &pool->blocks;
     if (!block) {
         return NULL;
     }
     block->next = *place;
+    block->release = release;
     *place = block;
     return aligned_start(block);
 }
@@ -56,7 +58,7 @@ static void *in_shared_block(dde_pool *pool, size_t bytes) {
         if (!block) {
             return NULL;
         }
-        *block = (struct dde_block){pool->blocks, aligned_start(block), room};
+        *block = (struct dde_block){pool->blocks, aligned_start(block), room, NULL};
         pool->blocks = block;
     }
     block->free += taken;
@@ -68,11 +70,17 @@ void *dde_pool_alloc(dde_pool *pool, size_t count, size_t size) {
     const bool overflows = size != 0 && count > SIZE_MAX / 4 / size;
     void *start = overflows                         ? NULL
                   : count * size < SHARED_BLOCK / 4 ? in_shared_block(pool, count * size)
-                                                    : in_own_block(pool, count * size);
+                                                    : in_own_block(pool, count * size, NULL);
     if (!start) {
         pool->failed = true;
     }
     return start;
+}
+
+void *dde_pool_alloc_owner(dde_pool *pool, size_t size, void (*release)(void *object)) {
+    void *object = in_own_block(pool, size, release);
+    pool->failed |= !object;
+    return object;
 }
 
 void *dde_pool_copy(dde_pool *pool, const void *items, size_t count, size_t size) {
@@ -142,6 +150,9 @@ const char *dde_pool_printf(dde_pool *pool, const char *format, ...) {
 void dde_pool_free(dde_pool *pool) {
     while (pool->blocks) {
         struct dde_block *next = pool->blocks->next;
+        if (pool->blocks->release) {
+            pool->blocks->release(aligned_start(pool->blocks));
+        }
         free(pool->blocks);
         pool->blocks = next;
     }

@@ -20,6 +20,10 @@ typedef struct {
 void *dde_pool_alloc(dde_pool *pool, size_t count, size_t size);
 void *dde_pool_copy(dde_pool *pool, const void *items, size_t count, size_t size);
 
+/* Room for an object that holds a library's resources. dde_pool_free() calls `release` on it, and
+ * that must read no other memory of the pool. */
+void *dde_pool_alloc_owner(dde_pool *pool, size_t size, void (*release)(void *object));
+
 /* Gives "" on failure. */
 const char *dde_pool_printf(dde_pool *pool, const char *format, ...) DDE_PRINTF(2, 3);
 const char *dde_pool_vprintf(dde_pool *pool, const char *format, va_list args) DDE_PRINTF(2, 0);

@@ -14,7 +14,6 @@ static const double LOOSE_THRESHOLD = 1e-5; /* where a few digits of a determina
 static const double WIDEST_PRODUCT = 1e100; /* of pivots, before it is scaled back */
 
 struct dde_sparse_lu {
-    dde_pool pool;
     int n, count;
     bool is_complex;
     int *starts, *rows; /* compressed columns */
@@ -52,27 +51,36 @@ static void compress(dde_sparse_lu *lu, entry *entries) {
     }
 }
 
+/* KLU has each function twice. */
+#define KLU(lu, name) ((lu)->is_complex ? klu_z_##name : klu_##name)
+
+static void release(void *object) {
+    dde_sparse_lu *lu = object;
+    KLU(lu, free_numeric)(&lu->numeric, &lu->common);
+    klu_free_symbolic(&lu->symbolic, &lu->common);
+}
+
 static dde_sparse_lu *analyse(int n, int count, const int *rows, const int *columns,
-                              bool is_complex) {
-    dde_sparse_lu *lu = calloc(1, sizeof *lu);
+                              bool is_complex, dde_pool *pool) {
+    dde_sparse_lu *lu = pool->failed ? NULL : dde_pool_alloc_owner(pool, sizeof *lu, release);
     if (!lu) {
         return NULL;
     }
+    *lu = (dde_sparse_lu){.n = n,
+                          .count = count,
+                          .is_complex = is_complex,
+                          .starts = DDE_NEW(pool, int, n + 1),
+                          .rows = DDE_NEW(pool, int, count),
+                          .places = DDE_NEW(pool, int, count),
+                          .values = DDE_NEW(pool, double, is_complex ? 2 * count : count)};
     klu_defaults(&lu->common);
     if (is_complex) {
         lu->common.btf = lu->common.scale = 0;
         lu->common.tol = COMPLEX_THRESHOLD;
     }
-    lu->is_complex = is_complex;
-    lu->n = n;
-    lu->count = count;
-    lu->starts = DDE_NEW(&lu->pool, int, n + 1);
-    lu->rows = DDE_NEW(&lu->pool, int, count);
-    lu->places = DDE_NEW(&lu->pool, int, count);
-    lu->values = DDE_NEW(&lu->pool, double, is_complex ? 2 * count : count);
     dde_pool scratch = {0};
     entry *entries = DDE_NEW(&scratch, entry, count);
-    if (entries && !lu->pool.failed) {
+    if (entries && !pool->failed) {
         for (int e = 0; e < count; e++) {
             entries[e] = (entry){columns[e], rows[e], e};
         }
@@ -80,32 +88,18 @@ static dde_sparse_lu *analyse(int n, int count, const int *rows, const int *colu
         lu->symbolic = klu_analyze(n, lu->starts, lu->rows, &lu->common);
     }
     dde_pool_free(&scratch);
-    if (!lu->symbolic) {
-        dde_sparse_lu_free(lu);
-        return NULL;
-    }
-    return lu;
+    pool->failed |= !lu->symbolic;
+    return lu->symbolic ? lu : NULL;
 }
 
-dde_sparse_lu *dde_sparse_lu_analyse(int n, int count, const int *rows, const int *columns) {
-    return analyse(n, count, rows, columns, false);
+dde_sparse_lu *dde_sparse_lu_analyse(int n, int count, const int *rows, const int *columns,
+                                     dde_pool *pool) {
+    return analyse(n, count, rows, columns, false, pool);
 }
 
-dde_sparse_lu *dde_sparse_lu_analyse_complex(int n, int count, const int *rows,
-                                             const int *columns) {
-    return analyse(n, count, rows, columns, true);
-}
-
-/* KLU has each function twice. */
-#define KLU(lu, name) ((lu)->is_complex ? klu_z_##name : klu_##name)
-
-void dde_sparse_lu_free(dde_sparse_lu *lu) {
-    if (lu) {
-        KLU(lu, free_numeric)(&lu->numeric, &lu->common);
-        klu_free_symbolic(&lu->symbolic, &lu->common);
-        dde_pool_free(&lu->pool);
-        free(lu);
-    }
+dde_sparse_lu *dde_sparse_lu_analyse_complex(int n, int count, const int *rows, const int *columns,
+                                             dde_pool *pool) {
+    return analyse(n, count, rows, columns, true, pool);
 }
 
 void dde_sparse_lu_pivot_strictly(dde_sparse_lu *lu) {

@@ -3,15 +3,17 @@
 #ifndef DDE_LINALG_SPARSE_LU_H
 #define DDE_LINALG_SPARSE_LU_H
 
+#include "base/core/pool.h"
+
 #include <complex.h>
 #include <stdbool.h>
 
 typedef struct dde_sparse_lu dde_sparse_lu;
 
-/* The pattern of an n by n matrix, in any order; entries at one place are summed. NULL if memory
- * runs out. */
-dde_sparse_lu *dde_sparse_lu_analyse(int n, int count, const int *rows, const int *columns);
-void dde_sparse_lu_free(dde_sparse_lu *lu);
+/* The pattern of an n by n matrix, in any order; entries at one place are summed. The factors live
+ * as long as the pool. NULL if that has failed, or fails now. */
+dde_sparse_lu *dde_sparse_lu_analyse(int n, int count, const int *rows, const int *columns,
+                                     dde_pool *pool);
 
 /* KLU prefers the diagonal, for sparser factors. This makes it take the largest pivot instead. */
 void dde_sparse_lu_pivot_strictly(dde_sparse_lu *lu);
@@ -24,7 +26,8 @@ void dde_sparse_lu_solve(dde_sparse_lu *lu, double *b);
 
 /* The same for a complex matrix, in units that even out its entries. dde_sparse_lu_factor() then
  * takes each value as its two parts. The transpose is not conjugated. */
-dde_sparse_lu *dde_sparse_lu_analyse_complex(int n, int count, const int *rows, const int *columns);
+dde_sparse_lu *dde_sparse_lu_analyse_complex(int n, int count, const int *rows, const int *columns,
+                                             dde_pool *pool);
 void dde_sparse_lu_solve_complex(dde_sparse_lu *lu, bool is_transposed, double complex *b);
 
 /* Keeps more pivots on the diagonal, for sparser factors with fewer digits. */

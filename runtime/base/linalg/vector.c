@@ -1,8 +1,9 @@
 #include "base/linalg/vector.h"
 
+#include "base/core/sort.h"
+
 #include <float.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 void dde_copy(int n, const double *from, double *to) {
@@ -68,16 +69,8 @@ bool dde_all_finite(int n, const double *x) {
     return are_finite;
 }
 
-static int ascending(const void *left, const void *right) {
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 void dde_sort(int n, double *x) {
-    if (n > 1) {
-        qsort(x, (size_t)n, sizeof *x, ascending);
-    }
+    dde_sort_records(x, n, sizeof *x, 0);
 }
 
 double dde_weighted_distance(int size, const double *a, const double *b, const double *weights) {

@@ -18,9 +18,7 @@ static const char *repeated(dde_call *call, const char *name) {
 
 /* Whoever runs the command hears of a gap without opening the page. */
 static void note_gaps(const dde_report *report, dde_log *log) {
-    for (int k = 0; k < report->n_notes; k++) {
-        dde_note(log, "%s", report->notes[k]);
-    }
+    dde_add_notes(log, report->n_notes, report->notes);
     for (int k = 0; k < report->n_parts; k++) {
         const dde_report_part *part = &report->parts[k];
         if (part->failure) {

@@ -39,10 +39,7 @@ const char *dde_normalise(dde_pool *pool, const char *text) {
         const utf8proc_ssize_t size = utf8proc_iterate(at, -1, &code);
         memcpy(letter, at, (size_t)size);
         for (const char *from = code < 128 ? letter : fold(pool, letter, code); *from; from++) {
-            char *to = DDE_PUSH(pool, plain, length);
-            if (to) {
-                *to = *from;
-            }
+            DDE_APPEND(pool, plain, length, *from);
         }
         at += size;
     }

@@ -31,7 +31,7 @@ const char **dde_draft_take_notes(dde_draft *draft, int *count) {
     for (int i = 0; i < *count; i++) {
         notes[i] = dde_pool_printf(draft->pool, "%s", log->notes[i]);
     }
-    const dde_log fresh = {.progress = log->progress, .progress_context = log->progress_context};
+    const dde_log fresh = dde_trial_log(log);
     dde_log_free(log);
     *log = fresh;
     return notes;

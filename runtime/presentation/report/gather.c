@@ -238,12 +238,11 @@ static void add_parts(dde_draft *draft) {
 dde_status dde_gather_report(const dde_system *system, const dde_report_options *options,
                              dde_pool *pool, dde_log *log, dde_report *report) {
     *report = (dde_report){.settings = options->settings, .start = options->start};
-    dde_draft draft = {
-        .system = system,
-        .options = options,
-        .pool = pool,
-        .report = report,
-        .log = {.progress = log->progress, .progress_context = log->progress_context}};
+    dde_draft draft = {.system = system,
+                       .options = options,
+                       .pool = pool,
+                       .report = report,
+                       .log = dde_trial_log(log)};
     dde_note_levels(dde_held_integrals(system->model), system, &draft.log);
     dde_status status = dde_summarise(system, options->at, options->n_ranges, options->ranges, pool,
                                       &draft.log, &report->summary);

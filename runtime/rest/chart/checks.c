@@ -18,8 +18,8 @@ enum {
  * hundred counts takes about as many steps. */
 static const double LONGEST_LAG = 1e5;
 
-/* In rough nanoseconds: a count that fails after this long has run out of steps. */
-static const double SLOW_FAILURE = 5e8;
+/* A count that fails after this much work has run out of steps. */
+static const double SLOW_FAILURE = 500 * DDE_MILLISECOND;
 
 /* Of a state's size. Where the surface leaves the domain the equations may be singular, as under a
  * ratio, and then no curve marks its border. */
@@ -96,11 +96,11 @@ static const double *regular_point(const dde_plane *plane, const dde_grid_line *
 
 /* The middle of some of the lines, spread over the order in which they were laid. */
 static void look_up_lines(dde_plane *plane) {
-    dde_listing listing = DDE_LISTED;
-    for (int k = 0; k < LOOK_UPS && listing == DDE_LISTED; k++) {
+    dde_search listing = DDE_FOUND;
+    for (int k = 0; k < LOOK_UPS && listing == DDE_FOUND; k++) {
         const double *z = regular_point(plane, &plane->lines[k * plane->n_lines / LOOK_UPS]);
         listing = dde_look_up_equilibrium(&plane->manifold, z);
-        if (listing == DDE_UNLISTED) {
+        if (listing == DDE_SHOWN_ABSENT) {
             dde_plane_doubt(plane, z, "the point that was followed is not among the equilibria");
         }
     }

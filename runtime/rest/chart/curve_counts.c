@@ -5,6 +5,7 @@
  * None of this depends on a test function, or on the other curve being known. */
 #include "rest/chart/stages.h"
 
+#include "base/core/sort.h"
 #include "rest/spectrum/roots.h"
 
 #include <math.h>
@@ -191,7 +192,7 @@ void dde_count_along(dde_plane *plane, dde_bifurcation_curve *curve, dde_curve_v
             first = last;
         }
     }
-    dde_sort_by_first(vertices->count, sizeof *vertices->items, vertices->items);
+    DDE_SORT_BY(dde_curve_vertex, place, vertices->items, vertices->count);
     for (int k = 1; k < vertices->count; k++) {
         dde_curve_vertex *at = &vertices->items[k];
         if (at->unstable == DDE_NONE && (at->special == DDE_NONE || k + 1 == vertices->count)) {

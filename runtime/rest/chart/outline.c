@@ -3,6 +3,7 @@
  * same number of spans then form a band, which gives one polygon for each span. */
 #include "rest/chart/outline.h"
 
+#include "base/core/sort.h"
 #include "base/linalg/vector.h"
 
 #include <math.h>
@@ -37,7 +38,7 @@ void dde_unite_spans(dde_spans *spans, double gap) {
     if (spans->count < 2) {
         return;
     }
-    dde_sort_by_first(spans->count, sizeof *spans->items, spans->items);
+    DDE_SORT_BY(dde_span, lo, spans->items, spans->count);
     int last = 0;
     for (int k = 1; k < spans->count; k++) {
         if (spans->items[k].lo <= spans->items[last].hi + gap) {

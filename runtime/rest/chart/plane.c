@@ -8,7 +8,6 @@
 #include "rest/spectrum/roots.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum {
     USUAL_LEVELS = 13,
@@ -249,16 +248,5 @@ void dde_plane_doubt(dde_plane *plane, const double *z, const char *clause) {
         dde_note(plane->log, "Near %s %s.", dde_plane_place(plane, z), clause);
     } else {
         dde_note(plane->log, "There are more such places.");
-    }
-}
-
-static int by_first(const void *left, const void *right) {
-    const double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
-void dde_sort_by_first(int count, size_t size, void *records) {
-    if (count > 1) {
-        qsort(records, (size_t)count, size, by_first);
     }
 }

@@ -142,7 +142,4 @@ void dde_plane_doubt(dde_plane *plane, const double *z, const char *clause);
 /* "p = 1, q = 2" */
 const char *dde_plane_place(const dde_plane *plane, const double *z);
 
-/* Sorts records by their first member, a double. */
-void dde_sort_by_first(int count, size_t size, void *records);
-
 #endif

@@ -1,6 +1,7 @@
 /* Turns the plane's curves and special points into the chart's, with l1 and the root counts. */
 #include "rest/chart/stages.h"
 
+#include "base/core/sort.h"
 #include "base/linalg/vector.h"
 #include "rest/chart/codim2.h"
 
@@ -76,7 +77,7 @@ static void gather_vertices(polyline *r) {
             add_special(r, special, special->omegas[j]);
         }
     }
-    dde_sort_by_first(r->vertices.count, sizeof *r->vertices.items, r->vertices.items);
+    DDE_SORT_BY(dde_curve_vertex, place, r->vertices.items, r->vertices.count);
 }
 
 static bool is_at(const dde_curve_vertex *at, dde_chart_special_kind kind) {

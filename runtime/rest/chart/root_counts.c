@@ -2,6 +2,7 @@
  * and the count may change only where a curve crosses, by the roots that it has on the axis. */
 #include "rest/chart/stages.h"
 
+#include "base/core/sort.h"
 #include "base/linalg/vector.h"
 
 #include <math.h>
@@ -137,7 +138,7 @@ static tally count_line(dde_plane *plane, const dde_grid_line *line, bool is_tho
     for (int k = 0; k < plane->n_curves; k++) {
         add_intersections(&s, &plane->curves[k]);
     }
-    dde_sort_by_first(s.n_intersections, sizeof *s.intersections, s.intersections);
+    DDE_SORT_BY(intersection, place, s.intersections, s.n_intersections);
     double from = 0;
     for (int k = 0; k < s.n_intersections; k++) {
         count_stretch(&s, from, s.intersections[k].place, is_thorough);

@@ -91,7 +91,6 @@ static bool find_negative(const dde_system *system, double *x, dde_pool *pool) {
             is_found = wider_domain(model, x, pool)[0];
         }
     }
-    dde_solver_free(&finder.solver);
     return is_found;
 }
 
@@ -162,27 +161,24 @@ static dde_status from_full_guess(const dde_system *system, double *x, dde_pool 
                                   dde_log *log) {
     const char *guess = dde_describe_point(system->model, x, pool);
     dde_finder finder;
-    dde_status status = dde_finder_init(&finder, system, pool, log);
-    if (status == DDE_OK) {
-        dde_rest_fill_hidden(&finder.solver.rest, x);
-        if (converge(&finder.solver, x)) {
-            dde_finder_clean(&finder, x);
-            note_nature(dde_finder_nature(&finder, x), log);
-        } else if (dde_rest_evaluate(&finder.solver.rest, x)) {
-            status = dde_fail(log,
-                              "Newton's method finds no equilibrium from %s; the command "
-                              "equilibria lists those that exist",
-                              guess);
-        }
+    DDE_TRY(dde_finder_init(&finder, system, pool, log));
+    dde_rest_fill_hidden(&finder.solver.rest, x);
+    if (converge(&finder.solver, x)) {
+        dde_finder_clean(&finder, x);
+        note_nature(dde_finder_nature(&finder, x), log);
+    } else if (dde_rest_evaluate(&finder.solver.rest, x)) {
+        return dde_fail(log,
+                        "Newton's method finds no equilibrium from %s; the command "
+                        "equilibria lists those that exist",
+                        guess);
     }
-    dde_solver_free(&finder.solver);
-    if (status == DDE_OK && !dde_in_domain(system, x)) {
+    if (!dde_in_domain(system, x)) {
         const char *wider = wider_domain(system->model, x, pool);
         dde_note(log, "The equilibrium reached from %s lies outside the domain%s.", guess,
                  wider[0] ? dde_pool_printf(pool, ", which the line '%s' in the spec widens", wider)
                           : "");
     }
-    return status;
+    return DDE_OK;
 }
 
 /* Newton's method would go wherever the other states' arbitrary start sent it, so the equilibrium

@@ -66,7 +66,6 @@ dde_status dde_find_equilibria(const dde_system *system, dde_seek seek, dde_pool
     finder.found = found;
     finder.result_pool = pool;
     status = status == DDE_OK ? find(&finder) : status;
-    dde_solver_free(&finder.solver);
     dde_pool_free(&scratch);
     return status;
 }

@@ -19,7 +19,7 @@ typedef struct {
     dde_log *log;
 } dde_finder;
 
-/* Leaves `seek`, `found` and `result_pool` to the caller, who frees the solver whatever happens. */
+/* Leaves `seek`, `found` and `result_pool` to the caller. */
 dde_status dde_finder_init(dde_finder *finder, const dde_system *system, dde_pool *pool,
                            dde_log *log);
 

@@ -50,12 +50,8 @@ bool dde_solver_init(dde_solver *solver, const dde_system *system, dde_pool *poo
         rows[e] = e < count ? dde_coupling_of(model, e).equation : e - count;
         columns[e] = e < count ? dde_coupling_of(model, e).state : e - count;
     }
-    solver->lu = dde_sparse_lu_analyse(n, count + n, rows, columns);
+    solver->lu = dde_sparse_lu_analyse(n, count + n, rows, columns, pool);
     return solver->lu != NULL;
-}
-
-void dde_solver_free(dde_solver *solver) {
-    dde_sparse_lu_free(solver->lu);
 }
 
 /* The Jacobian at the latest point, in units of the weights; a state of weight 0 is held. */

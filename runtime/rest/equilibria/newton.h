@@ -13,9 +13,8 @@ typedef struct {
     bool *relative; /* the states that move by factors */
 } dde_solver;
 
-/* False if memory runs out. dde_solver_free() is needed either way. */
+/* False if memory runs out. */
 bool dde_solver_init(dde_solver *solver, const dde_system *system, dde_pool *pool);
-void dde_solver_free(dde_solver *solver);
 
 typedef enum {
     DDE_NEWTON_PLAIN,

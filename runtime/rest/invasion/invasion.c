@@ -68,17 +68,11 @@ static bool is_invadable(const dde_model *model, const dde_surveyed *item, const
     return false;
 }
 
-/* A trial's failure and notes are not the caller's. */
-static dde_log trial_log(const search *s) {
-    return (dde_log){.progress = s->log ? s->log->progress : NULL,
-                     .progress_context = s->log ? s->log->progress_context : NULL};
-}
-
 /* The survey is empty where the value is not allowed. */
 static dde_status survey_at(const search *s, double value, dde_system *there, dde_survey *survey) {
     DDE_TRY(dde_system_copy(there, s->system, s->pool, s->log));
     dde_system_set(there, s->range.param, value);
-    dde_log own = trial_log(s);
+    dde_log own = dde_trial_log(s->log);
     dde_status status = dde_system_check(there, &own);
     status = status == DDE_OK ? dde_survey_equilibria(there, s->pool, &own, survey) : status;
     dde_log_free(&own);
@@ -90,7 +84,7 @@ static dde_status survey_at(const search *s, double value, dde_system *there, dd
 
 static dde_status follow(const search *s, const dde_system *system, const double *x, stage *result,
                          bool *is_followed) {
-    dde_log own = trial_log(s);
+    dde_log own = dde_trial_log(s->log);
     *result = (stage){.system = *system};
     dde_status status = dde_check_smooth(system, x, &own);
     if (status == DDE_OK) {
@@ -313,9 +307,7 @@ dde_status dde_find_invasion(const dde_system *system, dde_range range, dde_pool
     DDE_TRY(look(&s, is_found));
     invasion->system = s.last.system;
     invasion->hopf = s.last.hopf;
-    for (int k = 0; *is_found && k < s.last.n_notes; k++) {
-        dde_note(log, "%s", s.last.notes[k]);
-    }
+    dde_add_notes(log, *is_found ? s.last.n_notes : 0, s.last.notes);
     return pool->failed ? dde_no_memory(log) : DDE_OK;
 }
 
@@ -332,7 +324,7 @@ static dde_range widened(const dde_system *system, dde_range range) {
 static bool note_first_in(const dde_system *system, dde_range range, const char *advice,
                           dde_log *log) {
     dde_pool scratch = {0};
-    dde_log own = trial_log(&(search){.log = log});
+    dde_log own = dde_trial_log(log);
     dde_invasion invasion;
     bool is_found = false;
     const bool has_one =

@@ -117,10 +117,7 @@ static void add_term(elimination *job, dde_entry term, int depth) {
     } else if (role->is_algebraic) {
         made = (dde_entry){term.row, term.row, 0, NAN};
     }
-    dde_entry *place = DDE_PUSH(job->pool, job->result.entries, job->result.n_entries);
-    if (place) {
-        *place = made;
-    }
+    DDE_APPEND(job->pool, job->result.entries, job->result.n_entries, made);
 }
 
 dde_linear dde_eliminate(const dde_linear *linear, dde_pool *pool) {

@@ -3,6 +3,7 @@
  * |C_k| exp(-tau_k Re z) bounds N, which for one state is sharp under any change of the lags. */
 #include "rest/spectrum/neutral.h"
 
+#include "base/continuation/bisection.h"
 #include "base/linalg/dense.h"
 #include "base/linalg/vector.h"
 #include "model/mean.h"
@@ -12,6 +13,9 @@
 static const double MARGINAL = 1e-12; /* a gain this near 1 is 1 but for rounding */
 static const double SUMMED = 1e-3;    /* a power of N that adds no more to the bound than this */
 static const double DEAREST = 40;     /* a bound may grow this much: counting costs its square */
+
+/* The range in which the leftmost line is sought, as powers of 2 over the longest lag. */
+static const double LOG2_NEAREST = -40, LOG2_FURTHEST = 10;
 
 enum {
     MOST_SQUARINGS = 40,
@@ -95,12 +99,13 @@ static dde_essential essential_of_block(const dde_linear *block) {
     const double gain = summarise(block, 0, true).radius;
     const double ends[] = {log(gain) / lags.longest,
                            log(gain) / fmax(lags.shortest, MARGINAL * lags.longest)};
-    double lo = fmin(ends[0], ends[1]), hi = fmax(ends[0], ends[1]);
-    for (int k = 0; k < BISECTIONS && lo < hi; k++) {
-        const double middle = (lo + hi) / 2;
-        *(summarise(block, middle, true).radius < 1 ? &hi : &lo) = middle;
+    dde_bisection b = {.before = fmin(ends[0], ends[1]),
+                       .after = fmax(ends[0], ends[1]),
+                       .most_halvings = BISECTIONS};
+    while (dde_bisect(&b)) {
+        dde_narrow(&b, summarise(block, b.middle, true).radius < 1);
     }
-    return (dde_essential){gain != 0, fabs(gain - 1) < MARGINAL ? 0 : hi, gain,
+    return (dde_essential){gain != 0, fabs(gain - 1) < MARGINAL ? 0 : b.after, gain,
                            lags.shortest == lags.longest};
 }
 
@@ -231,12 +236,12 @@ double dde_leftmost_line(const dde_blocks *blocks) {
     for (int b = 0; b < blocks->count; b++) {
         longest = fmax(longest, dde_longest_lag(&blocks->items[b]));
     }
-    /* By halves in the logarithm, since a heavy tail allows only the smallest step. */
-    const double allowed = at_axis + DEAREST;
-    double near = -40, far = 10;
-    for (int k = 0; k < LINE_BISECTIONS && longest > 0; k++) {
-        const double middle = (near + far) / 2;
-        *(dearness(blocks, -exp2(middle) / longest) <= allowed ? &near : &far) = middle;
+    /* The distance from the axis is bisected in its logarithm, since a heavy tail allows only a
+     * tiny one. */
+    dde_bisection b = {
+        .before = LOG2_NEAREST, .after = LOG2_FURTHEST, .most_halvings = LINE_BISECTIONS};
+    while (longest > 0 && dde_bisect(&b)) {
+        dde_narrow(&b, !(dearness(blocks, -exp2(b.middle) / longest) <= at_axis + DEAREST));
     }
-    return longest > 0 ? -exp2(near) / longest : -INFINITY;
+    return longest > 0 ? -exp2(b.before) / longest : -INFINITY;
 }

@@ -228,10 +228,7 @@ bool dde_search_block(const dde_linear *block, double line, int wanted, const dd
         run(&s);
     }
     for (int k = 0; k < s.n_known; k++) {
-        dde_root *root = DDE_PUSH(pool, spectrum->roots, spectrum->count);
-        if (root) {
-            *root = s.known[k].root;
-        }
+        DDE_APPEND(pool, spectrum->roots, spectrum->count, s.known[k].root);
     }
     dde_pool_free(&s.pool);
     return s.missing == 0;

@@ -4,9 +4,8 @@
  * a place counts only if both are positive, and is undecided if just one is. */
 #include "solutions/cycles/stages.h"
 
+#include "base/core/sort.h"
 #include "rest/chart/outline.h"
-
-#include <stdlib.h>
 
 #define THINNEST 1e-9 /* of a range: a thinner piece is rounding */
 #define SLIVER 2e-3   /* of the ranges: how far two outlines of one Hopf curve may differ */
@@ -91,11 +90,6 @@ static double x_at(const boundary *b, double y) {
     return b->from[0] + (b->to[0] - b->from[0]) * (y - b->from[1]) / (b->to[1] - b->from[1]);
 }
 
-static int by_x(const void *left, const void *right) {
-    const boundary *a = left, *b = right;
-    return (a->x > b->x) - (a->x < b->x);
-}
-
 static int count_on_edge(const dde_cycle_search *search, int side, double y) {
     int count = 0;
     for (int k = 0; k < search->n_stable[side]; k++) {
@@ -125,7 +119,7 @@ static dde_status measure(void *context, double y, dde_spans spans[DDE_MOST_REGI
             from_right -= b->cycles;
         }
     }
-    qsort(r->active, (size_t)count, sizeof *r->active, by_x);
+    DDE_SORT_BY(boundary, x, r->active, count);
     for (int k = 0, rests = 0; k + 1 < count; k++) {
         const boundary *b = &r->active[k];
         from_left += b->cycles;

@@ -188,8 +188,7 @@ dde_status dde_find_cycle_chart(const dde_system *system, const dde_chart *chart
     *cycles = (dde_cycle_chart){.chart = chart, .is_whole = true};
     DDE_TRY(dde_check_cycle_chart(system, log));
     if (log) {
-        search.quiet =
-            (dde_log){.progress = log->progress, .progress_context = log->progress_context};
+        search.quiet = dde_trial_log(log);
     }
     dde_status status = dde_hold_varying(&search.system, 2, chart->ranges, &search.work, NULL);
     status = status == DDE_OK ? run(&search) : status;

@@ -1,10 +1,10 @@
 /* The equilibrium from which a family of orbits is born, continued for the bifurcation diagram. */
+#include "base/core/sort.h"
 #include "model/conserved/held.h"
 #include "rest/equilibria/manifold/continuum.h"
 #include "solutions/orbit/branch.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 static const double LONGEST_STEP = 0.02; /* of the range or of a state, for a smooth line */
 
@@ -12,10 +12,7 @@ static const double LONGEST_STEP = 0.02; /* of the range or of a state, for a sm
 static const double LEAST_SPACING = 0.004;
 
 static void add_point(dde_branch *branch, double value, double x, dde_pool *pool) {
-    dde_rest_point *point = DDE_PUSH(pool, branch->rest, branch->n_rest);
-    if (point) {
-        *point = (dde_rest_point){value, x};
-    }
+    DDE_APPEND(pool, branch->rest, branch->n_rest, (dde_rest_point){value, x});
 }
 
 /* Each crossing is a point, since the line changes its style there. */
@@ -62,11 +59,6 @@ static dde_status add_moving(const dde_system *system, dde_pool *pool, dde_log *
     return DDE_OK;
 }
 
-static int by_value(const void *left, const void *right) {
-    const dde_rest_point *a = left, *b = right;
-    return (a->value > b->value) - (a->value < b->value);
-}
-
 dde_status dde_add_equilibrium_branch(const dde_system *system, dde_pool *pool, dde_log *log,
                                       dde_branch *branch) {
     const dde_hopf *hopf = &branch->hopf;
@@ -82,6 +74,6 @@ dde_status dde_add_equilibrium_branch(const dde_system *system, dde_pool *pool, 
     if (pool->failed || !branch->rest) {
         return dde_no_memory(log);
     }
-    qsort(branch->rest, (size_t)branch->n_rest, sizeof *branch->rest, by_value);
+    DDE_SORT_BY(dde_rest_point, value, branch->rest, branch->n_rest);
     return DDE_OK;
 }

@@ -15,7 +15,6 @@ enum {
     AVERAGED_LAPS = 48
 };
 
-#define STEP_WORK 400        /* of the integrator, for each slot */
 #define SIMULATED_SHARE 0.15 /* of the work allowed: no further round begins beyond it */
 #define NEAR_REPEAT 0.02     /* of a state's size: worth Newton's method */
 #define MOST_CORRECTION 0.25 /* how far that may then move */
@@ -45,7 +44,6 @@ typedef struct {
 /* Leaves in x the state at a time, which is not before the last step. */
 static dde_status run_to(const search *s, double t) {
     while (dde_integrator_time(s->it) < t) {
-        dde_charge(STEP_WORK * s->problem->rhs->system.model->n_slots);
         if (dde_collocation_is_spent(s->problem)) {
             return dde_fail(s->log, "the simulation has used up the work allowed by t = %.3g", t);
         }

@@ -1,6 +1,8 @@
 /* From the working form of an orbit to what is reported. */
 #include "solutions/orbit/stages.h"
 
+#include "base/continuation/bisection.h"
+
 #include <math.h>
 
 enum {
@@ -71,15 +73,16 @@ static double peak_phase(const dde_cycle *cycle, const dde_orbit_summary *summar
     for (int node = 1; node < nodes; node++) {
         top = cycle->z[node * n + state] > cycle->z[top * n + state] ? node : top;
     }
-    double before = top > 0 ? dde_node_phase(cycle, top - 1) : dde_node_phase(cycle, nodes - 1) - 1;
-    double after = top + 1 < nodes ? dde_node_phase(cycle, top + 1) : 1;
-    while (after - before > PHASE_RESOLUTION) {
-        const double middle = (before + after) / 2;
+    dde_bisection b = {.before = top > 0 ? dde_node_phase(cycle, top - 1)
+                                         : dde_node_phase(cycle, nodes - 1) - 1,
+                       .after = top + 1 < nodes ? dde_node_phase(cycle, top + 1) : 1,
+                       .width = PHASE_RESOLUTION};
+    while (dde_bisect(&b)) {
         dde_stencil stencil;
-        dde_stencil_at(cycle, middle, &stencil);
-        *(dde_stencil_slope(cycle, &stencil, state) > 0 ? &before : &after) = middle;
+        dde_stencil_at(cycle, b.middle, &stencil);
+        dde_narrow(&b, !(dde_stencil_slope(cycle, &stencil, state) > 0));
     }
-    return before - floor(before);
+    return b.before - floor(b.before);
 }
 
 /* The phase at a position counted in intervals, which may run on into the next period. */

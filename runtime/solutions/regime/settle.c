@@ -86,8 +86,7 @@ static dde_status integrate(dde_integrator **integrator, const dde_system *syste
 dde_status dde_settle_lumped(const dde_system *system, const dde_integrator_options *options,
                              dde_classifier *classifier, dde_outcome *outcome, dde_log *log) {
     dde_integrator *integrator = NULL;
-    dde_log own = {.progress = log ? log->progress : NULL,
-                   .progress_context = log ? log->progress_context : NULL};
+    dde_log own = dde_trial_log(log);
     double *x = DDE_NEW(&own.pool, double, system->model->n_states);
     const dde_status status =
         x ? integrate(&integrator, system, *options, classifier, x, &own) : dde_no_memory(&own);

@@ -143,8 +143,7 @@ static dde_status settle(watch *w, const dde_system *system, const dde_integrato
  */
 dde_status dde_settle_in_space(const dde_system *system, const dde_integrator_options *options,
                                dde_classifier *classifier, dde_outcome *outcome, dde_log *log) {
-    dde_log own = {.progress = log ? log->progress : NULL,
-                   .progress_context = log ? log->progress_context : NULL};
+    dde_log own = dde_trial_log(log);
     watch w = {.model = system->model};
     dde_classifier_start(classifier, classifier->window.start, classifier->window.end,
                          classifier->records[0].rtol / (NOISE * NOISE), options->atol);

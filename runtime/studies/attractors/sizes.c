@@ -1,6 +1,7 @@
 /* How large and how small the random histories are. */
 #include "studies/attractors/attractors.h"
 
+#include "base/continuation/bisection.h"
 #include "rest/equilibria/point.h"
 #include "rest/equilibria/rest.h"
 
@@ -52,13 +53,13 @@ static double growth(dde_rest *rest, double *x, int i, double size) {
 static double capacity(dde_rest *rest, double *x, int i, double from) {
     const double upper = rest->system->c[rest->system->model->states[i].upper];
     for (int k = 0; k < DOUBLINGS && ldexp(from, k + 1) < upper; k++) {
-        double size = ldexp(from, k);
+        const double size = ldexp(from, k);
         if (growth(rest, x, i, size) > 0 && growth(rest, x, i, 2 * size) <= 0) {
-            const double width = size;
-            for (int j = 1; j <= HALVINGS; j++) {
-                size += growth(rest, x, i, size + ldexp(width, -j)) > 0 ? ldexp(width, -j) : 0;
+            dde_bisection b = {.before = size, .after = 2 * size, .most_halvings = HALVINGS};
+            while (dde_bisect(&b)) {
+                dde_narrow(&b, !(growth(rest, x, i, b.middle) > 0));
             }
-            return size;
+            return b.before;
         }
     }
     return from;

@@ -96,7 +96,6 @@ static bool searches_claimed_box(dde_trial *trial) {
     for (int k = 0; k < found.count; k++) {
         consider(trial->finding, found.items[k].x);
     }
-    dde_solver_free(&finder.solver);
     dde_pool_free(&scratch);
     return is_complete;
 }
@@ -146,7 +145,6 @@ static dde_status is_simple(dde_trial *trial, const double *x, bool *answer) {
     dde_finder finder;
     const dde_status status = dde_finder_init(&finder, &trial->system, &scratch, trial->log);
     *answer = status == DDE_OK && dde_finder_nature(&finder, x) == DDE_POINT_SIMPLE;
-    dde_solver_free(&finder.solver);
     dde_pool_free(&scratch);
     return status;
 }

@@ -112,9 +112,7 @@ static dde_status assess(dde_fitting *fitting, dde_log *quiet) {
         result->obstacle = dde_pool_printf(fitting->pool, "%s", quiet->message);
         return status == DDE_INTERRUPTED ? status : DDE_OK;
     }
-    for (int k = 0; k < quiet->n_notes; k++) {
-        dde_note(fitting->log, "%s", quiet->notes[k]);
-    }
+    dde_add_notes(fitting->log, quiet->n_notes, quiet->notes);
     for (int j = 0, count = 0; j < dde_named_params(system.model); j++) {
         if (system.model->params[j].is_delay && ++count > MOST_DELAYS) {
             dde_note(fitting->log,
@@ -128,8 +126,7 @@ static dde_status assess(dde_fitting *fitting, dde_log *quiet) {
 }
 
 dde_status dde_assess_stability(dde_fitting *fitting) {
-    dde_log quiet = {.progress = fitting->log ? fitting->log->progress : NULL,
-                     .progress_context = fitting->log ? fitting->log->progress_context : NULL};
+    dde_log quiet = dde_trial_log(fitting->log);
     const dde_status status = assess(fitting, &quiet);
     dde_log_free(&quiet);
     return status;

@@ -3,10 +3,9 @@
  * cycles the misfit has far fewer optima than over many, where the phase must match at the end. */
 #include "studies/fit/stages.h"
 
+#include "base/core/sort.h"
 #include "base/linalg/vector.h"
 #include "studies/sensitivity/hypercube.h"
-
-#include <stdlib.h>
 
 enum {
     STARTS_PER_PARAMETER = 16,
@@ -100,13 +99,8 @@ static void polish_end(dde_trials *trials, int k, void *context) {
     dde_polish(trials, &fitting->ends[k]);
 }
 
-static int by_misfit(const void *left, const void *right) {
-    const dde_optimum *a = left, *b = right;
-    return (a->misfit > b->misfit) - (a->misfit < b->misfit);
-}
-
 static void rank_ends(dde_fitting *fitting) {
-    qsort(fitting->ends, (size_t)fitting->n_ends, sizeof *fitting->ends, by_misfit);
+    DDE_SORT_BY(dde_optimum, misfit, fitting->ends, fitting->n_ends);
     if (fitting->ends[0].misfit <= fitting->best.misfit) {
         fitting->best = fitting->ends[0];
     }

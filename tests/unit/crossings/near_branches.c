@@ -80,8 +80,8 @@ static void a_false_point_is_not_listed(void **state) {
     double *z = NULL;
     assert_ok(dde_manifold_open(&manifold, &system, (double[]){1}, range_of(&system, "p", 0, 3),
                                 test_pool(), test_log(), &z));
-    assert_int_equal(dde_look_up_equilibrium(&manifold, (double[]){2, 2 - 5e-7}), DDE_LISTED);
-    assert_int_equal(dde_look_up_equilibrium(&manifold, (double[]){1, 2}), DDE_UNLISTED);
+    assert_int_equal(dde_look_up_equilibrium(&manifold, (double[]){2, 2 - 5e-7}), DDE_FOUND);
+    assert_int_equal(dde_look_up_equilibrium(&manifold, (double[]){1, 2}), DDE_SHOWN_ABSENT);
 }
 
 /* With s = b + I, the fold has be = E/s^2 and g s^2 + 2 E s = E (N + b). */

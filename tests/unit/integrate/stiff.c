@@ -178,7 +178,8 @@ static void the_stages_agree_in_vectors_and_in_rows(void **state) {
 
 static void sparse_lu_sums_duplicates_and_pivots_afresh(void **state) {
     (void)state;
-    dde_sparse_lu *lu = dde_sparse_lu_analyse(2, 5, (int[]){1, 0, 0, 1, 0}, (int[]){1, 0, 1, 0, 0});
+    dde_sparse_lu *lu =
+        dde_sparse_lu_analyse(2, 5, (int[]){1, 0, 0, 1, 0}, (int[]){1, 0, 1, 0, 0}, test_pool());
     const double corners[] = {3, 1e-20, 0};
     for (size_t k = 0; k < COUNT(corners); k++) {
         assert_true(dde_sparse_lu_factor(lu, (double[]){1, corners[k], 1, 1, corners[k]}));
@@ -189,7 +190,6 @@ static void sparse_lu_sums_duplicates_and_pivots_afresh(void **state) {
     }
     assert_false(dde_sparse_lu_factor(lu, (double[]){1, 0.5, 1, 1, 0.5}));
     assert_false(dde_sparse_lu_factor(lu, (double[]){1, NAN, 1, 1, 0.5}));
-    dde_sparse_lu_free(lu);
 }
 
 static void unit_tangents(void *context, double t, double *v) {

@@ -116,8 +116,6 @@ static void the_steepness_bounds_the_exact_norm(void **state) {
         dde_inverse_bound steepness = dde_steepness_new(&linear, creal(z), test_pool());
         assert_true(dde_sparse_delta_factor(&matrix, &delta, z, 0));
         const double bound = dde_steepness_at(&steepness, &matrix, &delta);
-        dde_steepness_free(&steepness);
-        dde_sparse_delta_free(&matrix);
         assert_true(bound >= exact && bound < 1.2 * exact);
     }
 }
@@ -334,8 +332,6 @@ static void leaps_have_the_turn_of_the_modes(void **state) {
         }
         assert_close(turn, exact, 0, 1e-3);
     }
-    dde_steepness_free(&steepness);
-    dde_sparse_delta_free(&matrix);
 }
 
 /* All but the even mode of equal patches that all exchange obey z = -d - exp(-z). */

@@ -1,8 +1,9 @@
 /* A branch of orbits in one paragraph: where it is stable, and what happens along it. */
 #include "presentation/output/views/parts.h"
 
+#include "rest/chart/outline.h"
+
 #include <math.h>
-#include <stdlib.h>
 
 enum {
     MOST_NAMED = 3 /* values or stretches in one list */
@@ -12,35 +13,11 @@ enum {
 static const double SHORTEST_SPAN = 1e-7;
 
 typedef struct {
-    int count;
-    dde_span *spans;
-} span_list;
-
-typedef struct {
     const dde_branch *branch;
     const char *name;
     dde_pool *pool;
-    span_list stable;
+    dde_spans stable;
 } reading;
-
-static int by_start(const void *left, const void *right) {
-    const dde_span *a = left, *b = right;
-    return (a->lo > b->lo) - (a->lo < b->lo);
-}
-
-/* With several starts, the stretches are those in which any of the cycles is stable. */
-static void unite(span_list *list, double slack) {
-    int count = 0;
-    qsort(list->spans, (size_t)list->count, sizeof *list->spans, by_start);
-    for (int k = 0; k < list->count; k++) {
-        if (count > 0 && list->spans[k].lo <= list->spans[count - 1].hi + slack) {
-            list->spans[count - 1].hi = fmax(list->spans[count - 1].hi, list->spans[k].hi);
-        } else {
-            list->spans[count++] = list->spans[k];
-        }
-    }
-    list->count = count;
-}
 
 static bool has_birth(const dde_branch *branch, int first, dde_birth_kind kind) {
     for (int k = first; k < branch->n_ends; k++) {
@@ -60,7 +37,7 @@ static void find_stable(reading *r) {
             continue;
         }
         const dde_span reach = dde_branch_reach(branch, k);
-        dde_span *last = r->stable.count > 0 ? &r->stable.spans[r->stable.count - 1] : NULL;
+        dde_span *last = r->stable.count > 0 ? &r->stable.items[r->stable.count - 1] : NULL;
         const bool follows_stable =
             k > 0 && point[-1].orbit.stability == DDE_STABLE && point[-1].part == point->part;
         if (last && (follows_stable ? reach.lo <= last->hi && reach.hi >= last->lo
@@ -68,20 +45,20 @@ static void find_stable(reading *r) {
             *last = (dde_span){fmin(last->lo, reach.lo), fmax(last->hi, reach.hi)};
         } else if (reach.hi - reach.lo >
                    SHORTEST_SPAN * (branch->hopf.range.hi - branch->hopf.range.lo)) {
-            DDE_APPEND(r->pool, r->stable.spans, r->stable.count, reach);
+            DDE_APPEND(r->pool, r->stable.items, r->stable.count, reach);
         }
     }
 }
 
-static span_list find_coexistence(reading *r) {
+static dde_spans find_coexistence(reading *r) {
     const dde_hopf *hopf = &r->branch->hopf;
-    span_list both = {0};
+    dde_spans both = {0};
     for (int k = 0; k < r->stable.count; k++) {
         for (int j = 0; j < hopf->n_stable; j++) {
-            const double lo = fmax(r->stable.spans[k].lo, hopf->stable[j].lo);
-            const double hi = fmin(r->stable.spans[k].hi, hopf->stable[j].hi);
+            const double lo = fmax(r->stable.items[k].lo, hopf->stable[j].lo);
+            const double hi = fmin(r->stable.items[k].hi, hopf->stable[j].hi);
             if (hi - lo > SHORTEST_SPAN * (hopf->range.hi - hopf->range.lo)) {
-                DDE_APPEND(r->pool, both.spans, both.count, (dde_span){lo, hi});
+                DDE_APPEND(r->pool, both.items, both.count, (dde_span){lo, hi});
             }
         }
     }
@@ -92,8 +69,8 @@ static dde_list short_list(const reading *r) {
     return (dde_list){r->pool, .last_joint = " and ", .most = MOST_NAMED};
 }
 
-static const char *show_spans(reading *r, const span_list *list) {
-    return dde_show_spans(short_list(r), list->count, list->spans);
+static const char *show_spans(reading *r, const dde_spans *list) {
+    return dde_show_spans(short_list(r), list->count, list->items);
 }
 
 static const char *tell_stability(reading *r) {
@@ -188,7 +165,7 @@ static const char *tell_joins(reading *r) {
 
 static const char *tell_coexistence(reading *r) {
     const dde_hopf *hopf = &r->branch->hopf;
-    const span_list both = find_coexistence(r);
+    const dde_spans both = find_coexistence(r);
     if (both.count > 0) {
         return dde_pool_printf(r->pool,
                                " For %s %s the equilibrium is stable too, so the history decides "
@@ -210,7 +187,8 @@ void dde_branch_verdict(dde_document *out, const dde_system *system, const dde_b
     }
     find_stable(&r);
     if (r.stable.count > 1 && (!branch->start || has_birth(branch, 1, DDE_BORN_AT_HOPF))) {
-        unite(&r.stable, SHORTEST_SPAN * (branch->hopf.range.hi - branch->hopf.range.lo));
+        /* With several starts, the stretches are those in which any of the cycles is stable. */
+        dde_unite_spans(&r.stable, SHORTEST_SPAN * (branch->hopf.range.hi - branch->hopf.range.lo));
     }
     const char *text = tell_stability(&r);
     for (int type = DDE_CYCLE_FOLD; type <= DDE_CYCLE_BRANCH_POINT; type++) {

@@ -246,8 +246,8 @@ static double highest_frequency(dde_pencil *pencil) {
     return 1.01 * dde_frequency_bound(moved, 0);
 }
 
-void dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines, double stride,
-                           dde_pool *pool, dde_frequencies *found) {
+dde_search dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines, double stride,
+                                 dde_pool *pool, dde_frequencies *found) {
     dde_pool scratch = {0};
     sweep s = {.stack = DDE_NEW(&scratch, node, DEEPEST),
                .meter = dde_meter_start(MOST_WORK),
@@ -258,13 +258,15 @@ void dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines, double 
     s.done.gains = DDE_NEW(&scratch, dde_gain, (DEEPEST + 1) * size);
     s.records = DDE_NEW(&scratch, height_record, size);
     s.solved = DDE_NEW(&scratch, dde_frequency, size);
+    bool is_done = size == 0;
     if (!scratch.failed && size > 0) {
         for (int k = 0; k < DEEPEST; k++) {
             s.stack[k].gains = s.done.gains + (k + 1) * size;
         }
         const double top = highest_frequency(&s.pencil);
-        found->is_incomplete |= isnan(top) || !run(&s, top, stride);
+        is_done = !isnan(top) && run(&s, top, stride);
     }
     pool->failed |= scratch.failed;
     dde_pool_free(&scratch);
+    return is_done ? DDE_FOUND : DDE_GAVE_UP;
 }

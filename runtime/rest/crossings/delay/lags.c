@@ -14,6 +14,7 @@ static const double AT_END = 1e-12;    /* of the range's end: a crossing this ne
 typedef struct {
     const dde_lag_problem *problem;
     dde_frequencies found;
+    dde_search sweep; /* over all the blocks */
     dde_audit audit;
     dde_pool *pool;
     dde_log *log;
@@ -32,8 +33,12 @@ static dde_status find_families(search *s, double stride) {
     const dde_lag_problem *problem = s->problem;
     dde_frequencies *found = &s->found;
     *found = (dde_frequencies){0};
+    s->sweep = DDE_FOUND;
     for (int b = 0; b < problem->blocks.count; b++) {
-        dde_sweep_frequencies(&problem->blocks.items[b], problem->lines, stride, s->pool, found);
+        if (dde_sweep_frequencies(&problem->blocks.items[b], problem->lines, stride, s->pool,
+                                  found) == DDE_GAVE_UP) {
+            s->sweep = DDE_GAVE_UP;
+        }
         DDE_TRY(
             dde_progress(s->log, "sweeping the frequencies", (b + 1.0) / problem->blocks.count));
     }
@@ -132,13 +137,13 @@ static dde_status list_and_audit(search *s) {
     if (hopf->n_crossings > 1) {
         qsort(hopf->crossings, (size_t)hopf->n_crossings, sizeof *hopf->crossings, by_value);
     }
-    return s->found.is_incomplete
+    return s->sweep == DDE_GAVE_UP
                ? DDE_OK
                : dde_audit_intervals(s->problem, s->pool, s->log, hopf, &s->audit);
 }
 
-static bool is_whole(const dde_frequencies *found) {
-    return !found->is_incomplete && found->n_blurred == 0;
+static bool is_whole(const search *s) {
+    return s->sweep == DDE_FOUND && s->found.n_blurred == 0;
 }
 
 static void note_accuracy(const search *s, const char *name) {
@@ -160,7 +165,7 @@ static void note_accuracy(const search *s, const char *name) {
 
 static void note_doubts(const search *s, const char *name) {
     const dde_audit *audit = &s->audit;
-    if (s->found.is_incomplete) {
+    if (s->sweep == DDE_GAVE_UP) {
         dde_note(s->log, "The search over frequencies gave up, so crossings may be missing, and no "
                          "value is called stable.");
     }
@@ -223,7 +228,7 @@ dde_status dde_hopf_in_lags(const dde_system *system, const dde_lag_problem *pro
                             dde_pool *pool, dde_log *log, dde_hopf *hopf, bool *declines) {
     search s = {.problem = problem, .pool = pool, .log = log, .hopf = hopf};
     DDE_TRY(find_families(&s, 1));
-    *declines = !is_whole(&s.found) && has_multiples(problem);
+    *declines = !is_whole(&s) && has_multiples(problem);
     if (*declines) {
         hopf->n_families = 0;
         return DDE_OK;
@@ -232,15 +237,15 @@ dde_status dde_hopf_in_lags(const dde_system *system, const dde_lag_problem *pro
         hopf->range.hi = round_up(telling_end(&s, system->c[hopf->range.param]));
     }
     DDE_TRY(list_and_audit(&s));
-    if (s.audit.n_disputed > 0 && is_whole(&s.found)) {
+    if (s.audit.n_disputed > 0 && is_whole(&s)) {
         s.audit = (dde_audit){0};
         DDE_TRY(find_families(&s, 0.07));
         DDE_TRY(list_and_audit(&s));
     }
     note_doubts(&s, system->model->params[hopf->range.param].name);
-    hopf->is_confirmed = is_whole(&s.found) && s.audit.n_disputed + s.audit.n_uncounted == 0;
+    hopf->is_confirmed = is_whole(&s) && s.audit.n_disputed + s.audit.n_uncounted == 0;
     hopf->stable_for_all_delays = is_always_stable(hopf);
-    if (!is_whole(&s.found)) {
+    if (!is_whole(&s)) {
         dde_withhold_stability(hopf);
     }
     const dde_span whole = {hopf->range.lo, hopf->range.hi};

@@ -4,6 +4,7 @@
 #ifndef DDE_CROSSINGS_DELAY_PENCIL_H
 #define DDE_CROSSINGS_DELAY_PENCIL_H
 
+#include "base/core/meter.h"
 #include "rest/spectrum/eigenpair.h"
 
 /* One eigenvalue v, as a function of omega. */
@@ -56,12 +57,12 @@ typedef struct {
     int count;
     dde_frequency *items; /* by rising omega */
     int n_blurred;        /* left out, because rounding hides where they are */
-    bool is_incomplete;   /* the sweep gave up on the way */
+
 } dde_frequencies;
 
 /* Adds every frequency at which a block has a root on the imaginary axis for some s. `stride`, at
- * most 1, scales the steps in omega. Check pool->failed. */
-void dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines, double stride,
-                           dde_pool *pool, dde_frequencies *found);
+ * most 1, scales the steps in omega. DDE_FOUND means all of them, if any. Check pool->failed. */
+dde_search dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines, double stride,
+                                 dde_pool *pool, dde_frequencies *found);
 
 #endif

@@ -2,6 +2,7 @@
  * its gain first, and followed only over a stretch that stays clear of that. */
 #include "rest/crossings/parameter/essential.h"
 
+#include "base/continuation/bisection.h"
 #include "base/linalg/vector.h"
 #include "rest/equilibria/manifold/start.h"
 #include "rest/spectrum/neutral.h"
@@ -43,11 +44,11 @@ static double passage(gauge *g, double from, double to, double level, bool rises
         }
         has_passed = (gain >= level) == rises;
     }
-    for (int k = 0; k < BISECTIONS; k++) {
-        const double middle = (before + after) / 2;
-        *((essential_at(g, middle).gain >= level) == rises ? &after : &before) = middle;
+    dde_bisection b = {.before = before, .after = after, .most_halvings = BISECTIONS};
+    while (dde_bisect(&b)) {
+        dde_narrow(&b, (essential_at(g, b.middle).gain >= level) == rises);
     }
-    return rises ? before : after;
+    return rises ? b.before : b.after;
 }
 
 /* A value in the range with a low gain, if possible the present one; or NaN. */

@@ -5,6 +5,7 @@
  * check the sum. */
 #include "rest/crossings/parameter/scan.h"
 
+#include "base/core/sort.h"
 #include "base/linalg/vector.h"
 #include "model/space.h"
 
@@ -345,11 +346,6 @@ static void interpolate_growth(dde_stability_scan *scan, const int *partners,
     }
 }
 
-static int by_share(const void *a, const void *b) {
-    const double x = ((const dde_branch_event *)a)->share, y = ((const dde_branch_event *)b)->share;
-    return (x > y) - (x < y);
-}
-
 void dde_find_events(dde_stability_scan *scan, bool insists) {
     const dde_tracked_roots *before = &scan->tracker.before, *after = &scan->tracker.after;
     scan->step = (dde_step_events){0};
@@ -376,7 +372,5 @@ void dde_find_events(dde_stability_scan *scan, bool insists) {
     }
     account_for_count(scan);
     interpolate_growth(scan, partners, is_taken);
-    if (scan->step.count > 1) {
-        qsort(scan->step.items, scan->step.count, sizeof *scan->step.items, by_share);
-    }
+    DDE_SORT_BY(dde_branch_event, share, scan->step.items, scan->step.count);
 }

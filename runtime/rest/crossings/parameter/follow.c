@@ -1,6 +1,7 @@
 /* Turns a scan of the branch into the result of `hopf`. */
 #include "rest/crossings/parameter/follow.h"
 
+#include "base/core/sort.h"
 #include "model/memory.h"
 #include "rest/crossings/parameter/essential.h"
 #include "rest/crossings/parameter/scan.h"
@@ -8,7 +9,6 @@
 #include "rest/equilibria/manifold/start.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* Shares of the parameter's scale. */
 static const double COINCIDENT = 1e-9;      /* two values from different steps are one */
@@ -109,11 +109,6 @@ static dde_status add_event(report *r, const dde_branch_event *event) {
     return DDE_OK;
 }
 
-static int by_start(const void *left, const void *right) {
-    const dde_branch_segment *a = left, *b = right;
-    return (a->lo > b->lo) - (a->lo < b->lo);
-}
-
 static bool is_crossing_at(const dde_hopf *hopf, double value) {
     for (int k = 0; k < hopf->n_crossings; k++) {
         if (hopf->crossings[k].value == value) {
@@ -156,7 +151,7 @@ static void add_intervals(const report *r) {
     if (r->pool->failed || r->scan.n_segments == 0) {
         return;
     }
-    qsort(r->scan.segments, (size_t)r->scan.n_segments, sizeof(dde_branch_segment), by_start);
+    DDE_SORT_BY(dde_branch_segment, lo, r->scan.segments, r->scan.n_segments);
     hopf->n_stable = unite(r, true, hopf->stable);
     hopf->n_reached = unite(r, false, hopf->reached);
     for (int k = 0; k < r->scan.n_segments; k++) {
@@ -192,9 +187,9 @@ static void add_half(const report *r, const dde_half_branch *half, bool is_rever
 static const double *first_unlisted(report *r) {
     for (int k = 0; k < LOOK_UPS && k < r->scan.n_points; k++) {
         const double *z = r->scan.points[(2 * k + 1) * r->scan.n_points / (2 * LOOK_UPS)];
-        const dde_listing listing = dde_look_up_equilibrium(&r->manifold, z);
-        if (listing != DDE_LISTED) {
-            return listing == DDE_UNLISTED ? z : NULL;
+        const dde_search listing = dde_look_up_equilibrium(&r->manifold, z);
+        if (listing != DDE_FOUND) {
+            return listing == DDE_SHOWN_ABSENT ? z : NULL;
         }
     }
     return NULL;
@@ -233,15 +228,8 @@ static void note_folding(const report *r) {
     }
 }
 
-static int by_value(const void *left, const void *right) {
-    const dde_branch_event *a = left, *b = right;
-    return (a->value > b->value) - (a->value < b->value);
-}
-
 static dde_status add_events(report *r) {
-    if (r->scan.n_events > 1) {
-        qsort(r->scan.events, (size_t)r->scan.n_events, sizeof(dde_branch_event), by_value);
-    }
+    DDE_SORT_BY(dde_branch_event, value, r->scan.events, r->scan.n_events);
     for (int k = 0; k < r->scan.n_events; k++) {
         DDE_TRY(add_event(r, &r->scan.events[k]));
     }

@@ -64,8 +64,7 @@ dde_status dde_add_returning_part(const dde_system *system, dde_pool *pool, dde_
     if (wider.lo == inner.lo && wider.hi == inner.hi) {
         return DDE_OK;
     }
-    dde_log own = {.progress = log ? log->progress : NULL,
-                   .progress_context = log ? log->progress_context : NULL};
+    dde_log own = dde_trial_log(log);
     dde_hopf whole = {
         .range = range, .equilibrium = hopf->equilibrium, .stable_for_all_delays = DDE_UNKNOWN};
     const dde_status status =
@@ -75,9 +74,7 @@ dde_status dde_add_returning_part(const dde_system *system, dde_pool *pool, dde_
                       "equilibria on it could not be examined.");
     } else if (whole.n_crossings + whole.n_steady > hopf->n_crossings + hopf->n_steady) {
         *hopf = whole;
-        for (int k = 0; k < own.n_notes; k++) {
-            dde_note(log, "%s", own.notes[k]);
-        }
+        dde_add_notes(log, own.n_notes, own.notes);
     }
     dde_log_free(&own);
     return status == DDE_INTERRUPTED ? status : DDE_OK;

@@ -13,10 +13,8 @@ static const double MOST_DRIFT = 1e-9; /* along the continuum: well above Newton
 
 static bool is_on_continuum(const dde_system *system, const double *x, dde_pool *pool) {
     dde_finder finder;
-    const bool is_so = dde_finder_init(&finder, system, pool, NULL) == DDE_OK &&
-                       dde_finder_nature(&finder, x) == DDE_POINT_CONTINUUM;
-    dde_solver_free(&finder.solver);
-    return is_so;
+    return dde_finder_init(&finder, system, pool, NULL) == DDE_OK &&
+           dde_finder_nature(&finder, x) == DDE_POINT_CONTINUUM;
 }
 
 /* The Jacobian for states in units of their scales, each row divided by its largest term. */

@@ -26,21 +26,21 @@ static bool matches(const dde_model *model, const double *x, const double *z) {
     return true;
 }
 
-static dde_listing look_up(dde_finder *finder, const double *z) {
+static dde_search look_up(dde_finder *finder, const double *z) {
     if (!dde_prove_complete(finder)) {
-        return DDE_NO_LIST;
+        return DDE_GAVE_UP;
     }
     for (int k = 0; k < finder->found->count; k++) {
         if (matches(finder->system->model, finder->found->items[k].x, z)) {
-            return DDE_LISTED;
+            return DDE_FOUND;
         }
     }
-    return DDE_UNLISTED;
+    return DDE_SHOWN_ABSENT;
 }
 
-dde_listing dde_look_up_equilibrium(dde_manifold *manifold, const double *z) {
+dde_search dde_look_up_equilibrium(dde_manifold *manifold, const double *z) {
     if (!is_covered(manifold, z) || !dde_manifold_move(manifold, z, NULL)) {
-        return DDE_LISTED;
+        return DDE_FOUND;
     }
     dde_pool scratch = {0};
     dde_equilibria found = {0};
@@ -49,8 +49,7 @@ dde_listing dde_look_up_equilibrium(dde_manifold *manifold, const double *z) {
     finder.seek = DDE_SEEK_POSITIVE;
     finder.found = &found;
     finder.result_pool = &scratch;
-    const dde_listing listing = can_look ? look_up(&finder, z) : DDE_NO_LIST;
-    dde_solver_free(&finder.solver);
+    const dde_search listing = can_look ? look_up(&finder, z) : DDE_GAVE_UP;
     dde_pool_free(&scratch);
     return listing;
 }

@@ -2,15 +2,12 @@
 #ifndef DDE_EQUILIBRIA_MANIFOLD_LISTED_H
 #define DDE_EQUILIBRIA_MANIFOLD_LISTED_H
 
+#include "base/core/meter.h"
 #include "rest/equilibria/manifold/manifold.h"
 
-typedef enum {
-    DDE_LISTED,   /* or not of the kind that the list covers */
-    DDE_UNLISTED, /* it is proved that there is no such equilibrium */
-    DDE_NO_LIST   /* none could be proved complete, which is slow to find out */
-} dde_listing;
-
-/* Looks for the point z among the positive equilibria at its parameters. Moves the manifold. */
-dde_listing dde_look_up_equilibrium(dde_manifold *manifold, const double *z);
+/* Looks for the point z among the positive equilibria at its parameters. One that their list does
+ * not cover counts as found. It gives up, and slowly, if the list cannot be proved complete. Moves
+ * the manifold. */
+dde_search dde_look_up_equilibrium(dde_manifold *manifold, const double *z);
 
 #endif

@@ -38,17 +38,15 @@ bool dde_start_beside(dde_manifold *manifold, double *z, dde_pool *pool) {
     double *trial = DDE_NEW(pool, double, size);
     dde_solver solver;
     const bool can_solve = dde_solver_init(&solver, &manifold->system, pool);
-    bool is_found = false;
-    for (int ways = 0; can_solve && ways < 1 << manifold->n_varied && !is_found; ways++) {
+    for (int ways = 0; can_solve && ways < 1 << manifold->n_varied; ways++) {
         dde_copy(size, z, trial);
-        is_found = settles(manifold, &solver, ways, trial) && is_near(manifold, z, trial) &&
-                   dde_continuum_at(manifold, trial, false, pool).count == 0;
+        if (settles(manifold, &solver, ways, trial) && is_near(manifold, z, trial) &&
+            dde_continuum_at(manifold, trial, false, pool).count == 0) {
+            dde_copy(size, trial, z);
+            return true;
+        }
     }
-    dde_solver_free(&solver);
-    if (is_found) {
-        dde_copy(size, trial, z);
-    }
-    return is_found;
+    return false;
 }
 
 bool dde_start_at(dde_manifold *manifold, double *z, double value, dde_pool *pool) {

@@ -111,10 +111,7 @@ static bool contract(proof *p, box *b) {
 }
 
 static void settle(proof *p, const box *b) {
-    box *kept = DDE_PUSH(p->finder->pool, p->settled, p->n_settled);
-    if (kept) {
-        *kept = *b;
-    }
+    DDE_APPEND(p->finder->pool, p->settled, p->n_settled, *b);
 }
 
 /* A continuum takes its whole face out of the proof; a multiple equilibrium, its neighbourhood. */

@@ -294,9 +294,6 @@ int dde_count_sparsely(const dde_linear *given, double line, double allowed) {
     p.leaper = (dde_leaper){&p.matrix, &p.delta, &p.steepness, &p.meter, 0};
     p.meter = dde_meter_start(allowed);
     const double turn = scratch.failed || !isfinite(p.top) ? NAN : total_turn(&p);
-    dde_pivots_free(&p.pivots);
-    dde_steepness_free(&p.steepness);
-    dde_sparse_delta_free(&p.matrix);
     dde_pool_free(&scratch);
     const double count = block.n / 2.0 - turn / M_PI;
     return count > -0.1 && fabs(count - round(count)) < 0.1 ? (int)lround(count) : DDE_NONE;

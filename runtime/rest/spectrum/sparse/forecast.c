@@ -72,7 +72,6 @@ bool dde_is_too_dear(const dde_linear *given, double line, double allowed) {
         const double top = dde_definite_height(&block, line, &scratch);
         work = scratch.failed ? 0 : work_up_to(&f, line, top, each, allowed);
     }
-    dde_sparse_delta_free(&f.matrix);
     dde_pool_free(&scratch);
     return work > allowed;
 }

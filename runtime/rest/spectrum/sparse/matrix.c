@@ -13,13 +13,8 @@ dde_sparse_delta dde_sparse_delta_new(const dde_linear *block, dde_pool *pool) {
         rows[e] = e < block->n_entries ? block->entries[e].row : e - block->n_entries;
         columns[e] = e < block->n_entries ? block->entries[e].column : e - block->n_entries;
     }
-    matrix.lu = pool->failed ? NULL : dde_sparse_lu_analyse_complex(block->n, count, rows, columns);
-    pool->failed |= !matrix.lu;
+    matrix.lu = dde_sparse_lu_analyse_complex(block->n, count, rows, columns, pool);
     return matrix;
-}
-
-void dde_sparse_delta_free(dde_sparse_delta *matrix) {
-    dde_sparse_lu_free(matrix->lu);
 }
 
 double dde_factoring_work(const dde_sparse_lu *lu, int n) {

@@ -11,7 +11,6 @@ typedef struct dde_sparse_delta {
 } dde_sparse_delta;
 
 dde_sparse_delta dde_sparse_delta_new(const dde_linear *block, dde_pool *pool);
-void dde_sparse_delta_free(dde_sparse_delta *matrix);
 
 /* What the last factors, of order n, cost. */
 double dde_factoring_work(const dde_sparse_lu *lu, int n);

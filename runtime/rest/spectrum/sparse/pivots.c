@@ -30,10 +30,6 @@ dde_pivots dde_pivots_new(const dde_linear *block, dde_pool *pool) {
     return p;
 }
 
-void dde_pivots_free(dde_pivots *pivots) {
-    dde_sparse_delta_free(&pivots->matrix);
-}
-
 static double phase_at(dde_pivots *p, double complex z) {
     return dde_sparse_delta_factor(&p->matrix, &p->delta, z, 0)
                ? dde_sparse_lu_phase_near(p->matrix.lu, p->angles)

@@ -14,7 +14,6 @@ typedef struct {
 
 /* Check pool->failed. */
 dde_pivots dde_pivots_new(const dde_linear *block, dde_pool *pool);
-void dde_pivots_free(dde_pivots *pivots);
 
 /* Where the numerical range of Delta(z) is within a right angle of `angle`. NaN on failure. */
 double dde_phase_in_sector(dde_pivots *pivots, double complex z, double angle);

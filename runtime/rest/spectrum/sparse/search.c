@@ -85,11 +85,6 @@ static void begin(search *s) {
     s->rightmost = s->pool.failed ? 0 : dde_growth_bound(s->block, (double *)s->pair.work);
 }
 
-static void end(search *s) {
-    dde_sparse_delta_free(&s->matrix);
-    dde_pool_free(&s->pool);
-}
-
 static bool is_done(const search *s) {
     return (s->most_listed == 0 && s->missing <= 0) || s->pool.failed ||
            dde_meter_is_spent(&s->meter);
@@ -249,12 +244,13 @@ static double height_of_roots(search *s, double line) {
     if (!(height > FEW_SEEDS * s->cell && isfinite(height))) {
         return height;
     }
-    dde_pivots pivots = dde_pivots_new(s->block, &s->pool);
-    while (!s->pool.failed && height > s->cell &&
+    dde_pool scratch = {0};
+    dde_pivots pivots = dde_pivots_new(s->block, &scratch);
+    while (!scratch.failed && height > s->cell &&
            dde_is_dominated(&pivots, line + I * LOWER * height)) {
         height *= LOWER;
     }
-    dde_pivots_free(&pivots);
+    dde_pool_free(&scratch);
     return height;
 }
 
@@ -348,7 +344,7 @@ bool dde_search_sparsely(const dde_linear *block, double line, int wanted, dde_p
         spread(&s);
     }
     hand_over(&s, pool, spectrum);
-    end(&s);
+    dde_pool_free(&s.pool);
     return s.missing == 0;
 }
 
@@ -360,7 +356,7 @@ void dde_explore(const dde_linear *block, int count, dde_pool *pool, dde_spectru
         spread(&s);
     }
     hand_over(&s, pool, found);
-    end(&s);
+    dde_pool_free(&s.pool);
 }
 
 /* Where the search has ended early, the last roots found must do. */

@@ -73,7 +73,7 @@ static dde_sparse_lu *analyse(const dde_inverse_bound *s, const dde_linear *bloc
         rows[2 * count + i] = i;
         columns[2 * count + i] = (i + n) % (2 * n);
     }
-    return dde_sparse_lu_analyse_complex(2 * n, total, rows, columns);
+    return dde_sparse_lu_analyse_complex(2 * n, total, rows, columns, pool);
 }
 
 dde_inverse_bound dde_steepness_new(const dde_linear *block, double line, dde_pool *pool) {
@@ -86,8 +86,7 @@ dde_inverse_bound dde_steepness_new(const dde_linear *block, double line, dde_po
                            .share = pow(AIM, 0.25),
                            .balance = dde_balance_new(n, pool)};
     s.lu = analyse(&s, block, pool);
-    pool->failed |= !s.lu;
-    if (!pool->failed) {
+    if (s.lu) {
         dde_sparse_lu_pivot_loosely(s.lu);
     }
     for (const dde_entry *e = block->entries; e < block->entries + block->n_entries; e++) {
@@ -96,10 +95,6 @@ dde_inverse_bound dde_steepness_new(const dde_linear *block, double line, dde_po
         }
     }
     return s;
-}
-
-void dde_steepness_free(dde_inverse_bound *steepness) {
-    dde_sparse_lu_free(steepness->lu);
 }
 
 /* The sum of log(1 + t^4 s^4). */

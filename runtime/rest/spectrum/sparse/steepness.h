@@ -16,7 +16,6 @@ typedef struct {
 
 /* Check pool->failed. */
 dde_inverse_bound dde_steepness_new(const dde_linear *block, double line, dde_pool *pool);
-void dde_steepness_free(dde_inverse_bound *steepness);
 
 /* With `matrix` factored at z = delta->z, and in units that suit it, a bound on the Schatten 4-norm
  * of Delta(z)^-1 Delta'(w) for every w on the line. NaN if there is none. It may rescale the

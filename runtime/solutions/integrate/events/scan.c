@@ -1,11 +1,13 @@
 #include "solutions/integrate/events/scan.h"
 
+#include "base/continuation/bisection.h"
 #include "dde/series.h"
 
 #include <float.h>
 #include <math.h>
 
 enum {
+    LOCATING_HALVINGS = 64, /* only a time near 0 needs them all */
     DEGREE = DDE_SCAN_SAMPLES - 1,
     DEEPEST = 50,
     DEEPEST_UNRESOLVED = 8, /* below this, what looks random is rounding noise */
@@ -132,16 +134,13 @@ static bool needs_halving(dde_scanner *scanner, int depth) {
 
 /* Bisection ends on neighbouring numbers, so a switch at a round time is met exactly. */
 static double locate(dde_scanner *scanner, double inside, double outside) {
-    for (int i = 0; i < 64; i++) {
-        const double middle = inside + (outside - inside) / 2;
-        if (middle <= inside || middle >= outside) {
-            break;
-        }
-        scanner->levels(scanner->context, middle, scanner->samples);
-        *(any_outside(scanner, scanner->samples) ? &outside : &inside) = middle;
+    dde_bisection b = {.before = inside, .after = outside, .most_halvings = LOCATING_HALVINGS};
+    while (dde_bisect(&b)) {
+        scanner->levels(scanner->context, b.middle, scanner->samples);
+        dde_narrow(&b, any_outside(scanner, scanner->samples));
     }
-    scanner->levels(scanner->context, outside, scanner->samples);
-    return outside;
+    scanner->levels(scanner->context, b.after, scanner->samples);
+    return b.after;
 }
 
 static double scan_window(dde_scanner *scanner, double a, double b, int depth) {

@@ -2,6 +2,7 @@
  *
  * A pole that attracts from both sides, as 0 does in x' = -1/x, ends the solution. Within a loose
  * tolerance the steps jump across it for ever, so it is sought by bisection along the slope. */
+#include "base/continuation/bisection.h"
 #include "base/linalg/vector.h"
 #include "solutions/integrate/stepper.h"
 
@@ -31,12 +32,11 @@ static bool turns_at_pole(const probe *p, int i, double reach) {
     if (!(slope_after(p, i, reach) / p->slopes[i] < 0)) {
         return false;
     }
-    double before = 0, past = reach;
-    for (int k = 0; k < HALVINGS; k++) {
-        const double middle = (before + past) / 2;
-        *(slope_after(p, i, middle) / p->slopes[i] > 0 ? &before : &past) = middle;
+    dde_bisection b = {.before = 0, .after = reach, .most_halvings = HALVINGS};
+    while (dde_bisect(&b)) {
+        dde_narrow(&b, !(slope_after(p, i, b.middle) / p->slopes[i] > 0));
     }
-    return slope_after(p, i, before) / p->slopes[i] > STEEPER;
+    return slope_after(p, i, b.before) / p->slopes[i] > STEEPER;
 }
 
 /* The state that is first to leave its tolerance, if it meets a pole; else DDE_NONE. */

@@ -22,10 +22,7 @@ struct dde_moving_lags {
 };
 
 static void add_entry(dde_integrator *it, dde_coupling entry) {
-    dde_coupling *added = DDE_PUSH(&it->pool, it->entries, it->n_entries);
-    if (added) {
-        *added = entry;
-    }
+    DDE_APPEND(&it->pool, it->entries, it->n_entries, entry);
 }
 
 /* Adds an entry for each slot that the lag of entry e reads. */

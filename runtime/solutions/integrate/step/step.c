@@ -8,6 +8,7 @@
  *
  * When no step is short enough, a few remedies are tried before the run is given up with a
  * diagnosis. */
+#include "base/core/meter.h"
 #include "base/linalg/vector.h"
 #include "solutions/integrate/methods/explicit/explicit.h"
 #include "solutions/integrate/methods/gauss/gauss.h"
@@ -18,9 +19,11 @@
 #include <string.h>
 
 enum {
+    CHARGED_STEPS = 1 << 6, /* at a time, so that the meter costs a step nothing */
     PACE_STEPS = 1 << 16,
     GAUSS_TRIES = 3
 };
+static const double STEP_WORK = 400; /* for each slot */
 static const double MOST_GROWTH = 6;
 static const double LEAST_TREND = 0.5;
 static const double CEILING_GROWTH = 1.2;
@@ -354,6 +357,10 @@ static dde_status take_step(dde_integrator *it, double until, dde_log *log) {
     double end = 0;
     DDE_TRY(attempt_until_accepted(it, until, &end, log));
     DDE_TRY(finish(it, end, log));
+    if (it->stats.steps % CHARGED_STEPS != 0) {
+        return DDE_OK;
+    }
+    dde_charge(CHARGED_STEPS * STEP_WORK * it->model->n_slots);
     return it->stats.steps % PACE_STEPS == 0 ? check_pace(it, until, log) : DDE_OK;
 }
 

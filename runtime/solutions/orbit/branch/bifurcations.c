@@ -3,8 +3,9 @@
  * circle changes, and never at a neutral saddle. */
 #include "solutions/orbit/branch/continuation.h"
 
+#include "base/core/sort.h"
+
 #include <math.h>
-#include <stdlib.h>
 
 /* A smaller share of the parameter in the tangent is lost in the error of the mesh. */
 #define LEAST_SLOPE 1e-4
@@ -155,11 +156,6 @@ static int find_crossing(search *s, bool has_fold) {
     return s->repeats;
 }
 
-static int by_share(const void *left, const void *right) {
-    const dde_cycle_bifurcation *a = left, *b = right;
-    return (a->share > b->share) - (a->share < b->share);
-}
-
 int dde_locate_bifurcations(dde_orbit_continuation *cont, dde_pool *pool,
                             dde_cycle_bifurcation *located) {
     if (cont->kink) {
@@ -183,6 +179,6 @@ int dde_locate_bifurcations(dde_orbit_continuation *cont, dde_pool *pool,
     while (is_reliable && (s.rank < before || s.rank < now)) {
         s.rank += find_crossing(&s, has_fold);
     }
-    qsort(located, (size_t)s.count, sizeof *located, by_share);
+    DDE_SORT_BY(dde_cycle_bifurcation, share, located, s.count);
     return s.count;
 }

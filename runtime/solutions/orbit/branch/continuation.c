@@ -2,6 +2,7 @@
  * longer fits, or if crossings of the unit circle could hide each other in it. */
 #include "solutions/orbit/branch/continuation.h"
 
+#include "base/continuation/bisection.h"
 #include "base/continuation/hermite.h"
 #include "base/core/interrupt.h"
 #include "base/linalg/vector.h"
@@ -91,14 +92,12 @@ static double find_wall(dde_orbit_continuation *cont, double end) {
         const double next = fabs(end - good) < step ? end : good + copysign(step, end - good);
         *(dde_mesh_holds_at(&cont->rhs, cycle, next) ? &good : &bad) = next;
     }
-    while (fabs(bad - good) > cont->problem.nudge) {
-        const double middle = (good + bad) / 2;
-        *(dde_mesh_holds_at(&cont->rhs, cycle, middle) ? &good : &bad) = middle;
+    dde_bisection b = {.before = good, .after = bad, .width = cont->problem.nudge};
+    while (dde_bisect(&b)) {
+        dde_narrow(&b, !dde_mesh_holds_at(&cont->rhs, cycle, b.middle));
     }
-    return isnan(bad)
-               ? end
-               : start + copysign(fmax(fabs(good - start) - DDE_CLEARANCE * cont->problem.nudge, 0),
-                                  end - start);
+    const double room = fmax(fabs(b.before - start) - DDE_CLEARANCE * cont->problem.nudge, 0);
+    return isnan(bad) ? end : start + copysign(room, end - start);
 }
 
 static void set_walls(dde_orbit_continuation *cont) {

@@ -3,6 +3,8 @@
  * each of low order, and leaves the rest to its error control. */
 #include "solutions/orbit/collocation/clock.h"
 
+#include "base/continuation/bisection.h"
+#include "base/core/sort.h"
 #include "base/linalg/vector.h"
 #include "model/memory.h"
 #include "solutions/orbit/collocation/cycle.h"
@@ -10,7 +12,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <stdlib.h>
 
 #define SAME_PHASE (DDE_LEAN / 2) /* a stencil cannot tell such breakpoints apart */
 
@@ -54,11 +55,11 @@ static void keep_modes(const dde_clock *clock, const dde_system *system, double 
 }
 
 static double first_change(const dde_clock *clock, const dde_system *system, double lo, double hi) {
-    while (hi - lo > 2 * DBL_EPSILON) {
-        const double middle = (lo + hi) / 2;
-        *(order_at(clock, system, middle) == SMOOTH ? &lo : &hi) = middle;
+    dde_bisection b = {.before = lo, .after = hi, .width = 2 * DBL_EPSILON};
+    while (dde_bisect(&b)) {
+        dde_narrow(&b, order_at(clock, system, b.middle) != SMOOTH);
     }
-    return hi;
+    return b.after;
 }
 
 static bool add_changes(dde_clock *clock, const dde_system *system, dde_phases stops) {
@@ -136,13 +137,8 @@ static bool add_generation(dde_clock *clock, const dde_system *system, int first
     return clock->count > count;
 }
 
-static int by_phase(const void *left, const void *right) {
-    const dde_breakpoint *a = left, *b = right;
-    return (a->phase > b->phase) - (a->phase < b->phase);
-}
-
 static void merge(dde_clock *clock) {
-    qsort(clock->breaks, (size_t)clock->count, sizeof *clock->breaks, by_phase);
+    DDE_SORT_BY(dde_breakpoint, phase, clock->breaks, clock->count);
     dde_breakpoint *last = clock->breaks;
     for (const dde_breakpoint *next = last + 1; next < clock->breaks + clock->count; next++) {
         if (next->phase - last->phase > SAME_PHASE) {

@@ -40,22 +40,18 @@ void dde_period_matrix_free(dde_period_matrix *matrix) {
 }
 
 void dde_factors_free(dde_factors *factors) {
-    dde_sparse_lu_free(factors->lu);
-    free(factors->pattern);
+    dde_pool_free(&factors->pool);
 }
 
 static bool analyse(dde_factors *factors, int size, const dde_triplets *matrix) {
-    const size_t bytes = (size_t)matrix->count * sizeof(int);
-    int *pattern = bytes > 0 ? realloc(factors->pattern, 2 * bytes) : NULL;
-    if (!pattern) {
-        return false;
-    }
-    memcpy(pattern, matrix->rows, bytes);
-    memcpy(pattern + matrix->count, matrix->columns, bytes);
-    dde_sparse_lu_free(factors->lu);
-    factors->lu = dde_sparse_lu_analyse(size, matrix->count, matrix->rows, matrix->columns);
+    dde_pool *pool = &factors->pool;
+    dde_pool_free(pool);
     factors->count = matrix->count;
-    factors->pattern = pattern;
+    factors->rows = DDE_COPY(pool, int, matrix->rows, matrix->count);
+    factors->columns = DDE_COPY(pool, int, matrix->columns, matrix->count);
+    factors->lu = matrix->count > 0 ? dde_sparse_lu_analyse(size, matrix->count, matrix->rows,
+                                                            matrix->columns, pool)
+                                    : NULL;
     if (factors->lu && factors->is_strict) {
         dde_sparse_lu_pivot_strictly(factors->lu);
     }
@@ -66,8 +62,8 @@ static bool analyse(dde_factors *factors, int size, const dde_triplets *matrix) 
 bool dde_factors_update(dde_factors *factors, int size, const dde_triplets *matrix) {
     const size_t bytes = (size_t)matrix->count * sizeof(int);
     if (!factors->lu || factors->count != matrix->count ||
-        memcmp(factors->pattern, matrix->rows, bytes) != 0 ||
-        memcmp(factors->pattern + matrix->count, matrix->columns, bytes) != 0) {
+        memcmp(factors->rows, matrix->rows, bytes) != 0 ||
+        memcmp(factors->columns, matrix->columns, bytes) != 0) {
         if (!analyse(factors, size, matrix)) {
             return false;
         }

@@ -71,7 +71,8 @@ static inline int dde_term_column(const dde_matrix_term *term, int j, int n) {
 typedef struct {
     dde_sparse_lu *lu;
     int count;
-    int *pattern;
+    int *rows, *columns;
+    dde_pool pool;
     bool is_strict; /* the caller may ask for the largest pivots, whatever the fill */
 } dde_factors;
 

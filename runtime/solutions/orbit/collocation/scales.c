@@ -7,6 +7,7 @@
  */
 #include "solutions/orbit/collocation/scales.h"
 
+#include "base/continuation/bisection.h"
 #include "base/linalg/vector.h"
 #include "rest/equilibria/point.h"
 
@@ -224,18 +225,17 @@ static bool has_effect(const invader *v, double size) {
 /* By bisection in its logarithm. NaN if there is an effect at every size, or at none. */
 static double size_with_effect(const invader *v) {
     const int n = v->cycle->coords->n;
-    double lo = -MOST_DECADES, hi = MOST_DECADES;
     set_state(v, INFINITESIMAL);
     for (int interval = 0; interval < v->cycle->intervals; interval++) {
         evaluate(v->rhs, v->cycle, interval * DDE_DEGREE + 1);
         dde_copy(n, v->rhs->f, v->rare + interval * n);
     }
-    while (hi - lo > ZERO_SHARE) {
-        const double middle = (lo + hi) / 2;
-        *(has_effect(v, pow(10, middle)) ? &hi : &lo) = middle;
+    dde_bisection b = {.before = -MOST_DECADES, .after = MOST_DECADES, .width = ZERO_SHARE};
+    while (dde_bisect(&b)) {
+        dde_narrow(&b, has_effect(v, pow(10, b.middle)));
     }
     set_state(v, 0);
-    return lo > -MOST_DECADES && hi < MOST_DECADES ? pow(10, lo) : NAN;
+    return b.before > -MOST_DECADES && b.after < MOST_DECADES ? pow(10, b.before) : NAN;
 }
 
 /* No state at 0 may move another by more than that one's scale, or the multipliers would drown. */

@@ -6,6 +6,7 @@
 #include "solutions/orbit/collocation/grazes.h"
 #include "solutions/orbit/collocation/rhs.h"
 
+#include "base/continuation/bisection.h"
 #include "base/linalg/vector.h"
 
 #include <float.h>
@@ -94,20 +95,20 @@ static bool has_jumped(const scan *s) {
 
 /* Judges the first change after `lo`, and gives a phase just past it. */
 static double pass_change(scan *s, double lo, double hi) {
-    while (hi - lo > 2 * DBL_EPSILON) {
-        const double middle = (lo + hi) / 2;
-        *(changed_at(s, middle) ? &hi : &lo) = middle;
+    dde_bisection b = {.before = lo, .after = hi, .width = 2 * DBL_EPSILON};
+    while (dde_bisect(&b)) {
+        dde_narrow(&b, changed_at(s, b.middle) != NULL);
     }
     dde_fill(s->cycle->coords->n, 0, s->noise);
-    keep(s, lo);
+    keep(s, b.before);
     add_noise(s);
-    const dde_switch *changed = changed_at(s, hi);
+    const dde_switch *changed = changed_at(s, b.after);
     add_noise(s);
     const bool jumps =
-        changed && changed->jumps && has_jumped(s) && !is_at_breakpoint(s->cycle, hi);
+        changed && changed->jumps && has_jumped(s) && !is_at_breakpoint(s->cycle, b.after);
     const dde_switch **first = jumps ? &s->jump : &s->kink;
     *first = *first ? *first : changed;
-    return hi;
+    return b.after;
 }
 
 static void levels_at(void *context, double phase, double *levels) {

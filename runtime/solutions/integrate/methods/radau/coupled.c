@@ -20,7 +20,7 @@ typedef struct {
 struct dde_coupled {
     lag_part *lags;
     double *eigencomponents; /* of the states */
-    dde_pool pool;           /* for the entries */
+    dde_pool pool;           /* for the entries and the factors */
     dde_sparse_lu *lu;
     int count;
     int *rows, *columns;
@@ -35,7 +35,6 @@ dde_coupled *dde_coupled_make(dde_integrator *it) {
 
 void dde_coupled_free(dde_coupled *coupled) {
     if (coupled) {
-        dde_sparse_lu_free(coupled->lu);
         dde_pool_free(&coupled->pool);
         *coupled =
             (dde_coupled){.lags = coupled->lags, .eigencomponents = coupled->eigencomponents};
@@ -141,8 +140,8 @@ static bool analyse(dde_coupled *coupled, const dde_integrator *it) {
         return false;
     }
     assemble(coupled, it);
-    coupled->lu =
-        dde_sparse_lu_analyse(SIZE * it->n, coupled->count, coupled->rows, coupled->columns);
+    coupled->lu = dde_sparse_lu_analyse(SIZE * it->n, coupled->count, coupled->rows,
+                                        coupled->columns, &coupled->pool);
     return coupled->lu;
 }
 
