@@ -28,13 +28,10 @@ void job_abandon(job *work) {
 }
 
 void job_fail(job *work, const char *format, ...) {
-    buffer message = {.memory = work->memory};
     va_list arguments;
     va_start(arguments, format);
-    buffer_vprintf(&message, format, arguments);
+    diagnose_verror(work->report, work->where ? *work->where : (span){0}, format, arguments);
     va_end(arguments);
-    diagnose_error(work->report, work->where ? *work->where : (span){0}, "%s",
-                   buffer_text(&message));
     job_abandon(work);
 }
 

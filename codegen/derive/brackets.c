@@ -1,4 +1,5 @@
-#include "codegen/derive/brackets.h"
+/* A bracket or a logarithm of parameters that comes again and again gets a name, as in a paper. */
+#include "codegen/derive/derivation.h"
 
 #include "codegen/expr/schedule.h"
 

@@ -160,4 +160,10 @@ bool derive_has_branches(const derivation *paper);
 /* Whether a parameter of a lag is also in the equations, as in exp(-d*tau). */
 bool derive_has_delay_in_coefficients(const derivation *paper);
 
+/* brackets.c. Chooses the brackets that get names, from the main formulas of the equilibria. */
+void choose_brackets(derivation *paper);
+
+/* As typeset_nodes(), but each that was chosen is abbreviated from its first use on. */
+const math **typeset_with_names(derivation *paper, const node *const *values, int count);
+
 #endif

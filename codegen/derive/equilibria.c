@@ -1,5 +1,4 @@
 /* The list of equilibria, and for each its formulas and when it exists. */
-#include "codegen/derive/brackets.h"
 #include "codegen/derive/derivation.h"
 
 enum {

@@ -1,5 +1,4 @@
 /* The sentences and formulas of a derivation. */
-#include "codegen/derive/brackets.h"
 #include "codegen/derive/derivation.h"
 #include "codegen/expr/simplify.h"
 #include "codegen/lower/fresh.h"

@@ -111,7 +111,7 @@ static const math *of_sum(job *work, const expr *sum) {
     return term;
 }
 
-/* An EXPR_NAME of a spec's `written`: a name, a call, a list or a sum. */
+/* A name or a call; in a spec's `written`, also an element, a list or a sum. */
 static const math *typeset_written(job *work, const expr *tree) {
     if (strcmp(tree->name, FORM_SUM) == 0) {
         return of_sum(work, tree);
@@ -158,9 +158,6 @@ static const math *of_tree(job *work, const expr *tree) {
     case EXPR_ARGUMENT:
     case EXPR_AGE:
     case EXPR_LET:
-        return tree->n_operands == 0 ? math_name(work, tree->name)
-                                     : math_of(work, MATH_CALL, math_name(work, tree->name),
-                                               run_of(work, tree, MATH_COMMA));
     case EXPR_NAME:
         return typeset_written(work, tree);
     case EXPR_SERIES:

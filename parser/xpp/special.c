@@ -82,34 +82,33 @@ static bool read_arguments(rewriter *pass, const expr *call, const struct form *
     return net->weights != NULL && net->sources != NULL;
 }
 
-/* NULL after an error. */
-static network *read_network(rewriter *pass, const expr *call) {
-    const bool has_function = call->kind == EXPR_NAME && *call->name == 'f';
-    for (const struct form *form = forms; form->name != NULL; form++) {
-        if (call->kind != EXPR_NAME || strcmp(call->name + has_function, form->name) != 0) {
-            continue;
-        }
-        const int count = form->first + (has_function ? 3 : 1);
-        if (call->n_operands != count || call->operands[count - 1]->kind != EXPR_NAME) {
-            rewrite_fail(pass, call->where, "write %s(%s%s)", call->name, form->usage,
-                         has_function ? ",v0,f" : "");
-            return NULL;
-        }
-        network *net = ARENA_NEW(pass->work->memory, network, 1);
-        net->other = has_function ? call->operands[count - 2] : NULL;
-        net->function = has_function ? call->operands[count - 1] : NULL;
-        return read_arguments(pass, call, form, net) ? net : NULL;
+/* The form that has this name, with or without an f before it; or NULL. */
+static const struct form *form_named(const char *name) {
+    const struct form *form = forms;
+    while (form->name != NULL && strcmp(name + (*name == 'f'), form->name) != 0) {
+        form++;
     }
-    return NULL;
+    return form->name != NULL ? form : NULL;
 }
 
 bool ode_is_special_sum(const char *name) {
-    for (const struct form *form = forms; form->name != NULL; form++) {
-        if (strcmp(name + (*name == 'f'), form->name) == 0) {
-            return true;
-        }
+    return form_named(name) != NULL;
+}
+
+/* Of a call that ode_is_special_sum() has accepted. NULL after an error. */
+static network *read_network(rewriter *pass, const expr *call) {
+    const struct form *form = form_named(call->name);
+    const bool has_function = *call->name == 'f';
+    const int count = form->first + (has_function ? 3 : 1);
+    if (call->n_operands != count || call->operands[count - 1]->kind != EXPR_NAME) {
+        rewrite_fail(pass, call->where, "write %s(%s%s)", call->name, form->usage,
+                     has_function ? ",v0,f" : "");
+        return NULL;
     }
-    return false;
+    network *net = ARENA_NEW(pass->work->memory, network, 1);
+    net->other = has_function ? call->operands[count - 2] : NULL;
+    net->function = has_function ? call->operands[count - 1] : NULL;
+    return read_arguments(pass, call, form, net) ? net : NULL;
 }
 
 /* The k of term i in element j; negative if it is left out. */
