@@ -21,22 +21,18 @@ dde_panel *dde_figure_panel(dde_figure *figure, const char *title, const char *x
                              .x.label = keep(pool, x_label),
                              .y.label = keep(pool, y_label)};
     *end = DDE_COPY(pool, dde_panel, &panel, 1);
-    return *end;
+    figure->lost = panel;
+    return *end ? *end : &figure->lost;
 }
 
 void dde_panel_limits(dde_panel *panel, double x_lo, double x_hi, double y_lo, double y_hi) {
-    if (panel) {
-        panel->x.lo = x_lo;
-        panel->x.hi = x_hi;
-        panel->y.lo = y_lo;
-        panel->y.hi = y_hi;
-    }
+    panel->x.lo = x_lo;
+    panel->x.hi = x_hi;
+    panel->y.lo = y_lo;
+    panel->y.hi = y_hi;
 }
 
 double dde_panel_row(dde_panel *panel, const char *name) {
-    if (!panel) {
-        return 0;
-    }
     DDE_APPEND(panel->pool, panel->y.names, panel->y.n_names, keep(panel->pool, name));
     panel->y.lo = 1 - BAR_HEIGHT - panel->y.n_names;
     panel->y.hi = BAR_HEIGHT;
@@ -49,16 +45,11 @@ void dde_series_bar(dde_series *series, double x, double y) {
 }
 
 void dde_panel_z(dde_panel *panel, const char *label, bool is_3d) {
-    if (panel) {
-        panel->z.label = keep(panel->pool, label);
-        panel->is_3d = is_3d;
-    }
+    panel->z.label = keep(panel->pool, label);
+    panel->is_3d = is_3d;
 }
 
 dde_series *dde_panel_series(dde_panel *panel, dde_style style, int colour, const char *title) {
-    if (!panel) {
-        return NULL;
-    }
     dde_series **end = &panel->series;
     while (*end) {
         end = &(*end)->next;
@@ -86,10 +77,8 @@ void dde_series_segment(dde_series *series, const double *from, const double *to
 }
 
 void dde_panel_mark(dde_panel *panel, double x, double y, const char *text) {
-    if (panel) {
-        DDE_APPEND(panel->pool, panel->marks, panel->n_marks,
-                   (dde_mark){x, y, keep(panel->pool, text)});
-    }
+    DDE_APPEND(panel->pool, panel->marks, panel->n_marks,
+               (dde_mark){x, y, keep(panel->pool, text)});
 }
 
 void dde_series_add(dde_series *series, double x, double y) {

@@ -1,6 +1,6 @@
-/* A figure as data: panels of series. Adding never fails; the pool remembers if memory ran out,
- * and every function accepts the NULL that an earlier one then gave. Text is copied, shown
- * literally, and may be NULL. */
+/* A figure as data: panels of series. Adding never fails; the pool remembers if memory ran out. A
+ * series may be NULL, and then takes no points. Text is copied, shown literally, and may be NULL.
+ */
 #ifndef DDE_OUTPUT_FIGURE_H
 #define DDE_OUTPUT_FIGURE_H
 
@@ -76,6 +76,7 @@ typedef struct dde_panel {
 typedef struct {
     dde_pool pool;
     dde_panel *panels;
+    dde_panel lost; /* stands in for a panel for which there was no memory */
 } dde_figure;
 
 /* In axis labels and legends, a name such as tau1 is set as a Greek letter with a subscript. */

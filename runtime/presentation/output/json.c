@@ -25,10 +25,23 @@ json_t *dde_json_complex(double complex value) {
     return isfinite(parts[0]) && isfinite(parts[1]) ? dde_json_numbers(2, parts) : json_null();
 }
 
-json_t *dde_json_numbers(int count, const double *values) {
+json_t *dde_json_column(int count, const double *values, int stride) {
     json_t *list = json_array();
-    for (int i = 0; i < count; i++) {
-        json_array_append_new(list, dde_json_number(values[i]));
+    for (long i = 0; i < count; i++) {
+        json_array_append_new(list, dde_json_number(values[i * stride]));
+    }
+    return list;
+}
+
+json_t *dde_json_numbers(int count, const double *values) {
+    return dde_json_column(count, values, 1);
+}
+
+json_t *dde_json_list(dde_json_item *tree_of, const dde_model *model, int count, const void *items,
+                      size_t size) {
+    json_t *list = json_array();
+    for (size_t k = 0; k < (size_t)count; k++) {
+        json_array_append_new(list, tree_of(model, (const char *)items + k * size));
     }
     return list;
 }

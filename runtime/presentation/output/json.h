@@ -19,7 +19,16 @@ double dde_json_value(const json_t *number);
 json_t *dde_json_count(int count); /* null for DDE_NONE */
 json_t *dde_json_complex(double complex value);
 json_t *dde_json_numbers(int count, const double *values);
+/* Every `stride`-th of the values, such as a column of a table that is stored row by row. */
+json_t *dde_json_column(int count, const double *values, int stride);
 json_t *dde_json_complexes(int count, const double complex *values);
+
+/* The list of what `tree_of` makes of each item of an array. */
+typedef json_t *dde_json_item(const dde_model *model, const void *item);
+json_t *dde_json_list(dde_json_item *tree_of, const dde_model *model, int count, const void *items,
+                      size_t size);
+#define DDE_JSON_LIST(tree_of, model, count, items)                                                \
+    dde_json_list(tree_of, model, count, items, sizeof *(items))
 
 /* null for NULL. It may be prose. Text that is not UTF-8 is printed with its ASCII part alone. */
 json_t *dde_json_text(const char *text);

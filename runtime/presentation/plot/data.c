@@ -5,20 +5,6 @@
 
 #include <math.h>
 
-static const struct {
-    const char *shape;
-    double size;  /* a line's width, or a point's diameter, in points */
-    bool is_open; /* dashed, or a ring */
-} looks[] = {
-    [DDE_STYLE_SOLID] = {"line", 1.6, false}, [DDE_STYLE_DASHED] = {"line", 1.6, true},
-    [DDE_STYLE_THIN] = {"line", 0.7, false},  [DDE_STYLE_THIN_DASHED] = {"line", 0.7, true},
-    [DDE_STYLE_GUIDE] = {"line", 0.8, false}, [DDE_STYLE_POINTS] = {"points", 5, false},
-    [DDE_STYLE_RINGS] = {"points", 5, true},  [DDE_STYLE_DOTS] = {"points", 1, false},
-    [DDE_STYLE_BANDS] = {"bands", 0, false},  [DDE_STYLE_AREA] = {"polygons", 0, false},
-    [DDE_STYLE_IMAGE] = {"image", 0, false},  [DDE_STYLE_TILES] = {"rectangles", 0, false},
-    [DDE_STYLE_HEAT] = {"heat", 0, false},
-};
-
 static double coordinate(dde_vertex point, int axis) {
     return axis == 0 ? point.x : axis == 1 ? point.y : point.z;
 }
@@ -40,9 +26,9 @@ static json_t *series_json(const dde_series *series, dde_packed *numbers) {
     json_t *x = column_json(series, 0, numbers);
     json_t *y = column_json(series, 1, numbers);
     json_t *z = column_json(series, 2, numbers);
-    return json_pack("{ss sf sb so so so so so}", "shape", looks[series->style].shape, "size",
-                     looks[series->style].size, "open", looks[series->style].is_open, "colour",
-                     json_sprintf("#%06x", dde_series_colour(series)), "title",
+    return json_pack("{ss sf sb so so so so so}", "shape", dde_looks[series->style].shape, "size",
+                     dde_looks[series->style].size, "open", dde_looks[series->style].is_open,
+                     "colour", json_sprintf("#%06x", dde_series_colour(series)), "title",
                      dde_json_text(series->title), "x", x, "y", y, "z", z);
 }
 

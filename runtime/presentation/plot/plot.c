@@ -117,34 +117,24 @@ dde_status dde_plot_check(const char *path, dde_log *log) {
     return dde_sink_check(path, log);
 }
 
-/* NAME.gp draws NAME.pdf. The "./" keeps gnuplot from reading a leading '|' as a command. */
-static dde_status save_script(const dde_figure *figure, const char *path, dde_sink *sink,
-                              dde_pool *scratch, dde_log *log) {
-    const char *slash = strrchr(path, '/');
-    const char *name = slash ? slash + 1 : path;
-    DDE_TRY(dde_sink_open(sink, path, log));
-    dde_write_script(sink->stream, figure, DDE_MEDIUM_PDF,
-                     dde_pool_printf(scratch, "./%.*s.pdf", (int)strlen(name) - 3, name));
-    return DDE_OK;
-}
-
-static dde_status save_picture(const dde_figure *figure, const char *path, dde_sink *sink,
-                               dde_pool *scratch, dde_log *log) {
-    contents picture = {0};
-    DDE_TRY(draw(figure, medium_of(path), scratch, log, &picture));
-    DDE_TRY(dde_sink_open(sink, path, log));
-    fwrite(picture.bytes, 1, picture.size, sink->stream);
-    return DDE_OK;
-}
-
 dde_status dde_plot_to_file(const dde_figure *figure, const char *path, dde_sink *sink,
                             dde_log *log) {
     DDE_TRY(dde_plot_check(path, log));
     DDE_TRY(dde_plot_check_figure(figure, log));
     dde_pool scratch = {0};
-    const dde_status status = dde_has_ending(path, ".gp")
-                                  ? save_script(figure, path, sink, &scratch, log)
-                                  : save_picture(figure, path, sink, &scratch, log);
+    contents picture = {0};
+    const bool is_script = dde_has_ending(path, ".gp");
+    dde_status status = is_script ? DDE_OK : draw(figure, medium_of(path), &scratch, log, &picture);
+    status = status == DDE_OK ? dde_sink_open(sink, path, log) : status;
+    if (status == DDE_OK && is_script) {
+        /* NAME.gp draws NAME.pdf. The "./" keeps gnuplot from reading a leading '|' as a command.
+         */
+        const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+        dde_write_script(sink->stream, figure, DDE_MEDIUM_PDF,
+                         dde_pool_printf(&scratch, "./%.*s.pdf", (int)strlen(name) - 3, name));
+    } else if (status == DDE_OK) {
+        fwrite(picture.bytes, 1, picture.size, sink->stream);
+    }
     dde_pool_free(&scratch);
     return status;
 }

@@ -14,6 +14,22 @@ static const double ROW_HEIGHT = 4.3;
 
 static const double SVG_PIXELS = 96, PNG_PIXELS = 200; /* in an inch */
 
+/* A border in the fill's colour closes the seams between neighbouring rectangles. */
+const dde_look dde_looks[] = {
+    [DDE_STYLE_SOLID] = {"line", 1.6, false, "lines lw 1.6"},
+    [DDE_STYLE_DASHED] = {"line", 1.6, true, "lines lw 1.6 dt (20,16)"},
+    [DDE_STYLE_THIN] = {"line", 0.7, false, "lines lw 0.7"},
+    [DDE_STYLE_THIN_DASHED] = {"line", 0.7, true, "lines lw 0.7 dt (20,16)"},
+    [DDE_STYLE_GUIDE] = {"line", 0.8, false, "lines lw 0.8"},
+    [DDE_STYLE_POINTS] = {"points", 5, false, "points pt 7 ps 0.7*mark"},
+    [DDE_STYLE_RINGS] = {"points", 5, true, "points pt 6 ps 0.7*mark lw 1.2"},
+    [DDE_STYLE_DOTS] = {"points", 1, false, "points pt 7 ps 0.14*mark"},
+    [DDE_STYLE_BANDS] = {"bands", 0, false, "boxxyerror fs solid border lw 0.7"},
+    [DDE_STYLE_AREA] = {"polygons", 0, false, "filledcurves closed fs solid border lw 0.7"},
+    [DDE_STYLE_IMAGE] = {"image", 0, false, "image"},
+    [DDE_STYLE_TILES] = {"rectangles", 0, false, "boxxyerror fs solid border lw 0.7"},
+    [DDE_STYLE_HEAT] = {"heat", 0, false, "boxxyerror fs solid border lw 0.7 lc palette"}};
+
 /* The palette of Okabe and Ito, which every common form of colour blindness can tell apart. */
 static unsigned colour_of(const dde_series *series) {
     static const unsigned palette[] = {0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7,
@@ -104,29 +120,9 @@ static void write_data(FILE *out, const dde_panel *panel, int number) {
 }
 
 static void write_style(FILE *out, const dde_series *series) {
-    /* A border in the fill's colour closes the seams between neighbouring rectangles. */
-    static const char boxes[] = "with boxxyerror fs solid border lw 0.7";
-    static const char *const styles[] = {[DDE_STYLE_SOLID] = "with lines lw 1.6",
-                                         [DDE_STYLE_DASHED] = "with lines lw 1.6 dt (20,16)",
-                                         [DDE_STYLE_THIN] = "with lines lw 0.7",
-                                         [DDE_STYLE_THIN_DASHED] = "with lines lw 0.7 dt (20,16)",
-                                         [DDE_STYLE_GUIDE] = "with lines lw 0.8",
-                                         [DDE_STYLE_POINTS] = "with points pt 7 ps 0.7*mark",
-                                         [DDE_STYLE_RINGS] = "with points pt 6 ps 0.7*mark lw 1.2",
-                                         [DDE_STYLE_DOTS] = "with points pt 7 ps 0.14*mark",
-                                         [DDE_STYLE_BANDS] = boxes,
-                                         [DDE_STYLE_AREA] =
-                                             "with filledcurves closed fs solid border lw 0.7",
-
-                                         [DDE_STYLE_TILES] = boxes,
-                                         [DDE_STYLE_HEAT] = boxes};
-    const dde_style style = series->style;
-    if (style == DDE_STYLE_IMAGE) {
-        fputs("with image", out);
-    } else if (style == DDE_STYLE_HEAT) {
-        fprintf(out, "%s lc palette", styles[style]);
-    } else {
-        fprintf(out, "%s lc rgb '#%06x'", styles[style], dde_series_colour(series));
+    fprintf(out, "with %s", dde_looks[series->style].in_gnuplot);
+    if (series->style != DDE_STYLE_IMAGE && series->style != DDE_STYLE_HEAT) {
+        fprintf(out, " lc rgb '#%06x'", dde_series_colour(series));
     }
 }
 

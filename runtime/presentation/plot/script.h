@@ -13,6 +13,15 @@ typedef enum {
     DDE_N_MEDIA
 } dde_medium;
 
+/* How each dde_style is drawn: by a program that gets the figure as JSON, and by gnuplot. */
+typedef struct {
+    const char *shape;
+    double size;  /* a line's width, or a point's diameter, in points */
+    bool is_open; /* dashed, or a ring */
+    const char *in_gnuplot;
+} dde_look;
+extern const dde_look dde_looks[];
+
 /* The script draws to the file `output`, or to its standard output if that is NULL. */
 void dde_write_script(FILE *out, const dde_figure *figure, dde_medium medium, const char *output);
 

@@ -1,7 +1,10 @@
 #include "presentation/report/page.h"
 
+#include "common/quoting.h"
 #include "model/memory.h"
 #include "presentation/report/html.h"
+
+#include <string.h>
 
 enum {
     MOST_PARAMETERS_OPEN = 40,
@@ -39,6 +42,23 @@ typedef struct {
     const dde_report *report;
     dde_pool pool;
 } page;
+
+const char *dde_quoted(dde_pool *pool, const char *text) {
+    char *word = DDE_NEW(pool, char, dde_shell_word_size(text));
+    return word ? dde_shell_word(text, word) : "";
+}
+
+/* One of a part's commands as the user would type it. The user's settings come first, so that the
+ * part's own take their place. */
+static const char *command_of(const dde_model *model, const dde_report *report,
+                              const dde_report_part *part, int index, dde_pool *pool) {
+    const char *words = part->commands[index];
+
+    const int verb = (int)strcspn(words, " ");
+    return dde_pool_printf(
+        pool, "%s %.*s%s%s%s", dde_quoted(pool, dde_pool_printf(pool, "./%s", model->name)), verb,
+        words, report->settings, part->takes_at ? report->start : "", words + verb);
+}
 
 static void write_view(page *p, const dde_view *view, const void *result) {
     json_t *tree = view->tree ? view->tree(p->system, result) : NULL;
@@ -156,7 +176,7 @@ static void write_part(page *p, const dde_report_part *part, int number) {
     write_notes(p, part->n_notes, part->notes);
     for (int k = 0; k < 2 && part->commands[k]; k++) {
         dde_html_element(p->out, "pre class=\"command\"",
-                         dde_report_command(p->system->model, p->report, part, k, &p->pool));
+                         command_of(p->system->model, p->report, part, k, &p->pool));
     }
     fputs("</section>\n", p->out);
 }
@@ -177,4 +197,30 @@ static void write_page(FILE *out, const dde_system *system, const void *result) 
     dde_pool_free(&p.pool);
 }
 
-const dde_view dde_report_view = {.tree = dde_report_json, .file = write_page};
+static json_t *part_json(const dde_system *system, const dde_report *report,
+                         const dde_report_part *part) {
+    dde_pool pool = {0};
+    json_t *commands = json_array();
+
+    for (int k = 0; k < 2 && part->commands[k]; k++) {
+        json_array_append_new(commands,
+                              dde_json_text(command_of(system->model, report, part, k, &pool)));
+    }
+
+    dde_pool_free(&pool);
+    return json_pack("{so so so so so}", "title", dde_json_text(part->title), "commands", commands,
+                     "failure", dde_json_text(part->failure), "result",
+                     part->view ? part->view->tree(system, part->result) : json_null(), "notes",
+                     dde_json_texts(part->n_notes, part->notes));
+}
+
+static json_t *report_json(const dde_system *system, const void *result) {
+    const dde_report *report = result;
+    json_t *parts = json_array();
+    for (int k = 0; k < report->n_parts; k++) {
+        json_array_append_new(parts, part_json(system, report, &report->parts[k]));
+    }
+    return json_pack("{so}", "parts", parts);
+}
+
+const dde_view dde_report_view = {.tree = report_json, .file = write_page};

@@ -7,12 +7,7 @@
 /* Of a dde_report. Its text is the page. */
 extern const dde_view dde_report_view;
 
-json_t *dde_report_json(const dde_system *system, const void *result);
-
-/* One of a part's commands as the user would type it; NULL if it has no such command. */
-const char *dde_report_command(const dde_model *model, const dde_report *report,
-                               const dde_report_part *part, int index, dde_pool *pool);
-
+/* As one word for a shell. */
 const char *dde_quoted(dde_pool *pool, const char *text);
 
 /* The first section, in the form of a command's text. */

@@ -1,3 +1,5 @@
+/* Branches of orbits: a table for each, their tree, and the names of their bifurcations and ends.
+ */
 #include "presentation/output/views/parts.h"
 
 #include <math.h>
@@ -10,10 +12,26 @@ enum {
     MOST_ROWS = 100 /* of one table, but for those where something changes */
 };
 
-static const char *const event_keys[] = {[DDE_CYCLE_FOLD] = "cycle_fold",
-                                         [DDE_PERIOD_DOUBLING] = "period_doubling",
-                                         [DDE_TORUS] = "torus",
-                                         [DDE_CYCLE_BRANCH_POINT] = "branch_point"};
+const dde_names dde_cycle_event_names[] = {
+    [DDE_CYCLE_FOLD] = {"cycle_fold", "FOLD", "fold"},
+    [DDE_PERIOD_DOUBLING] = {"period_doubling", "PERIOD DOUBLING", "PD"},
+    [DDE_TORUS] = {"torus", "TORUS", "torus"},
+    [DDE_CYCLE_BRANCH_POINT] = {"branch_point", "BRANCH POINT", "BP"}};
+
+/* An end with no label needs none in the diagram. */
+const dde_names dde_branch_end_names[] = {
+    [DDE_BRANCH_RANGE] = {.key = "range"},
+    [DDE_BRANCH_HOPF] = {"hopf", .label = "Hopf"},
+    [DDE_BRANCH_CLOSED] = {.key = "closed"},
+    [DDE_BRANCH_HALVING] = {"period_halving", .label = "PD"},
+    [DDE_BRANCH_UNBOUNDED_PERIOD] = {"unbounded_period", .label = "infinite period"},
+    [DDE_BRANCH_POINT_LIMIT] = {"point_limit", .label = "not followed on"},
+    [DDE_BRANCH_EXTINCTION] = {"extinction", .label = "extinction"},
+    [DDE_BRANCH_UNDERFLOW] = {"underflow", .label = "not followed on"},
+    [DDE_BRANCH_TOO_UNSTABLE] = {"too_unstable", .label = "not followed on"},
+    [DDE_BRANCH_UNBOUNDED_SIZE] = {"unbounded_size", .label = "unbounded"},
+    [DDE_BRANCH_FAILED] = {"failed", .label = "not followed on"},
+    [DDE_BRANCH_INTERRUPTED] = {"interrupted", .label = "not followed on"}};
 
 static const char *name_of(const dde_system *system, const dde_branch *branch) {
     return system->model->params[branch->hopf.range.param].name;
@@ -61,10 +79,7 @@ static bool is_shown(const dde_branch *branch, int k) {
 
 static void write_points(dde_document *out, const dde_system *system, const dde_branch *branch,
                          int part) {
-    static const char *const remarks[] = {[DDE_CYCLE_FOLD] = "FOLD",
-                                          [DDE_PERIOD_DOUBLING] = "PERIOD DOUBLING",
-                                          [DDE_TORUS] = "TORUS",
-                                          [DDE_CYCLE_BRANCH_POINT] = "BRANCH POINT"};
+
     const int shown = dde_branch_state(system->model, branch);
     const char *state = system->model->states[shown].name;
     dde_table *table = dde_add_table(out);
@@ -84,8 +99,9 @@ static void write_points(dde_document *out, const dde_system *system, const dde_
         for (int j = 0; j < branch->n_special; j++) {
             if (branch->special[j].after == k) {
                 add_row(table, shown, &branch->special[j].at,
-                        branch->special[j].is_invasion ? "INVASION"
-                                                       : remarks[branch->special[j].type]);
+                        branch->special[j].is_invasion
+                            ? "INVASION"
+                            : dde_cycle_event_names[branch->special[j].type].name);
             }
         }
     }
@@ -168,57 +184,39 @@ static json_t *starts_json(const dde_model *model, const dde_branch *branch) {
     return starts;
 }
 
-/* The points, with each special one in its place among them. */
-static json_t *in_order(const dde_branch *branch, const json_t *points, const json_t *special) {
-    json_t *rows = json_array();
-    for (int k = 0, j = 0; k < branch->n_points; k++) {
-        json_array_append(rows, json_array_get(points, (size_t)k));
-        for (; j < branch->n_special && branch->special[j].after == k; j++) {
-            json_array_append(rows, json_array_get(special, (size_t)j));
-        }
-    }
-    return rows;
-}
-
 static json_t *to_json(const dde_system *system, const void *data) {
-    static const char *const end_keys[] = {[DDE_BRANCH_RANGE] = "range",
-                                           [DDE_BRANCH_HOPF] = "hopf",
-                                           [DDE_BRANCH_CLOSED] = "closed",
-                                           [DDE_BRANCH_HALVING] = "period_halving",
-                                           [DDE_BRANCH_UNBOUNDED_PERIOD] = "unbounded_period",
-                                           [DDE_BRANCH_POINT_LIMIT] = "point_limit",
-                                           [DDE_BRANCH_EXTINCTION] = "extinction",
-                                           [DDE_BRANCH_UNDERFLOW] = "underflow",
-                                           [DDE_BRANCH_TOO_UNSTABLE] = "too_unstable",
-                                           [DDE_BRANCH_UNBOUNDED_SIZE] = "unbounded_size",
-                                           [DDE_BRANCH_FAILED] = "failed",
-                                           [DDE_BRANCH_INTERRUPTED] = "interrupted"};
+
     const dde_model *model = system->model;
     const dde_branch *branch = data;
     const dde_range *range = &branch->hopf.range;
-    json_t *points = json_array(), *special = json_array(), *ends = json_array();
-    for (int k = 0; k < branch->n_points; k++) {
-        json_array_append_new(points, with_point(json_object(), model, branch, &branch->points[k]));
-    }
-    for (int k = 0; k < branch->n_special; k++) {
-        const dde_branch_special *s = &branch->special[k];
-        json_t *head = json_pack("{ss sf sb}", "type", event_keys[s->type], "angle", s->angle,
-                                 "invasion", s->is_invasion);
-        json_array_append_new(special, with_point(head, model, branch, &s->at));
+    /* The rows are the points, with each special one in its place among them. */
+    json_t *points = json_array(), *special = json_array(), *rows = json_array(),
+           *ends = json_array();
+    for (int k = 0, j = 0; k < branch->n_points; k++) {
+        json_t *point = with_point(json_object(), model, branch, &branch->points[k]);
+        json_array_append(rows, point);
+        json_array_append_new(points, point);
+        for (; j < branch->n_special && branch->special[j].after == k; j++) {
+            const dde_branch_special *s = &branch->special[j];
+            point = json_pack("{ss sf sb}", "type", dde_cycle_event_names[s->type].key, "angle",
+                              s->angle, "invasion", s->is_invasion);
+            json_array_append(rows, with_point(point, model, branch, &s->at));
+            json_array_append_new(special, point);
+        }
     }
     for (int k = 0; k < branch->n_ends; k++) {
         const dde_branch_end *end = &branch->ends[k];
-        json_array_append_new(ends,
-                              json_pack("{ss so so so}", "type", end_keys[end->type], "parameters",
-                                        dde_json_varied(model, 1, range, &end->value), "reason",
-                                        dde_json_text(end->reason), "crossing",
-                                        crossing_number(end->crossing)));
+        json_array_append_new(ends, json_pack("{ss so so so}", "type",
+                                              dde_branch_end_names[end->type].key, "parameters",
+                                              dde_json_varied(model, 1, range, &end->value),
+                                              "reason", dde_json_text(end->reason), "crossing",
+                                              crossing_number(end->crossing)));
     }
     return json_pack(
         "{so so so so so so so}", "parameter", dde_json_text(name_of(system, branch)), "hopf",
         branch->start ? dde_json_varied(model, 1, range, &branch->start->value) : json_null(),
         "special", special, "starts", starts_json(model, branch), "ends", ends, "points", points,
-        "#rows", in_order(branch, points, special));
+        "#rows", rows);
 }
 
 static void write_csv(dde_table *table, const void *data) {

@@ -76,30 +76,8 @@ static void draw_orbits(pen *p, const dde_branch *branch, quantity q) {
     }
 }
 
-/* An end inside the range would otherwise look like the end of all cycles. */
-static void mark_end(dde_panel *panel, const dde_branch *branch, const dde_branch_point *last,
-                     quantity q) {
-    static const char *const labels[] = {[DDE_BRANCH_HOPF] = "Hopf",
-                                         [DDE_BRANCH_HALVING] = "PD",
-                                         [DDE_BRANCH_UNBOUNDED_PERIOD] = "infinite period",
-                                         [DDE_BRANCH_POINT_LIMIT] = "not followed on",
-                                         [DDE_BRANCH_FAILED] = "not followed on",
-                                         [DDE_BRANCH_INTERRUPTED] = "not followed on",
-                                         [DDE_BRANCH_EXTINCTION] = "extinction",
-                                         [DDE_BRANCH_UNBOUNDED_SIZE] = "unbounded",
-                                         [DDE_BRANCH_UNDERFLOW] = "not followed on",
-                                         [DDE_BRANCH_TOO_UNSTABLE] = "not followed on"};
-    const char *label = labels[branch->ends[last->part].type];
-    if (label) {
-        dde_panel_mark(panel, last->value, height(last, q), label);
-    }
-}
-
 static void mark_points(dde_panel *panel, const dde_branch *branch, quantity q) {
-    static const char *const labels[] = {[DDE_CYCLE_FOLD] = "fold",
-                                         [DDE_PERIOD_DOUBLING] = "PD",
-                                         [DDE_TORUS] = "torus",
-                                         [DDE_CYCLE_BRANCH_POINT] = "BP"};
+
     const double span = branch->hopf.range.hi - branch->hopf.range.lo;
     for (int k = 0; k < branch->n_points; k++) {
         const dde_branch_point *point = &branch->points[k];
@@ -107,8 +85,10 @@ static void mark_points(dde_panel *panel, const dde_branch *branch, quantity q) 
         if (birth->kind == DDE_BORN_AT_HOPF && (k == 0 || point[-1].part != point->part)) {
             dde_panel_mark(panel, birth->value, height_at_birth(branch, point, q), "Hopf");
         }
-        if (k + 1 == branch->n_points || point[1].part != point->part) {
-            mark_end(panel, branch, point, q);
+        /* An end inside the range would otherwise look like the end of all cycles. */
+        const char *end = dde_branch_end_names[branch->ends[point->part].type].label;
+        if (end && (k + 1 == branch->n_points || point[1].part != point->part)) {
+            dde_panel_mark(panel, point->value, height(point, q), end);
         }
     }
     for (int j = 0; j < branch->n_special; j++) {
@@ -118,7 +98,7 @@ static void mark_points(dde_panel *panel, const dde_branch *branch, quantity q) 
         dde_panel_mark(panel, special->at.value, height(&special->at, q),
                        is_crowded             ? ""
                        : special->is_invasion ? "invasion"
-                                              : labels[special->type]);
+                                              : dde_cycle_event_names[special->type].label);
     }
 }
 

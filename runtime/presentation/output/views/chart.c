@@ -1,23 +1,23 @@
+/* A stability chart as a tree and as CSV, and the names of its curves and special points. */
 #include "presentation/output/views/parts.h"
 
 #include <math.h>
 
-const char *dde_curve_kind_name(dde_curve_kind kind) {
-    static const char *const names[] = {[DDE_CURVE_HOPF] = "hopf",
-                                        [DDE_CURVE_FOLD] = "fold",
-                                        [DDE_CURVE_TRANSCRITICAL] = "transcritical",
-                                        [DDE_CURVE_PITCHFORK] = "pitchfork",
-                                        [DDE_CURVE_TURING] = "turing"};
-    return names[kind];
-}
+const dde_names dde_curve_names[] = {
+    [DDE_CURVE_HOPF] = {"hopf", "Hopf", NULL},
+    [DDE_CURVE_FOLD] = {"fold", "fold", NULL},
+    [DDE_CURVE_TRANSCRITICAL] = {"transcritical", "transcritical", NULL},
+    [DDE_CURVE_PITCHFORK] = {"pitchfork", "pitchfork", NULL},
+    [DDE_CURVE_TURING] = {"turing", "Turing", NULL}};
 
-static const char *const special_keys[] = {[DDE_GENERALIZED_HOPF] = "generalized_hopf",
-                                           [DDE_DOUBLE_HOPF] = "double_hopf",
-                                           [DDE_ZERO_HOPF] = "zero_hopf",
-                                           [DDE_BOGDANOV_TAKENS] = "bogdanov_takens",
-                                           [DDE_CUSP] = "cusp",
-                                           [DDE_TURING_HOPF] = "turing_hopf",
-                                           [DDE_DOUBLE_TURING] = "double_turing"};
+const dde_names dde_special_names[] = {
+    [DDE_GENERALIZED_HOPF] = {"generalized_hopf", "generalised Hopf", "GH"},
+    [DDE_DOUBLE_HOPF] = {"double_hopf", "double Hopf", "HH"},
+    [DDE_ZERO_HOPF] = {"zero_hopf", "zero-Hopf", "ZH"},
+    [DDE_BOGDANOV_TAKENS] = {"bogdanov_takens", "Bogdanov-Takens", "BT"},
+    [DDE_CUSP] = {"cusp", "cusp", "CP"},
+    [DDE_TURING_HOPF] = {"turing_hopf", "Turing-Hopf", "TH"},
+    [DDE_DOUBLE_TURING] = {"double_turing", "double Turing", "TT"}};
 
 static double coefficient_at(const dde_chart_point *point) {
     return !isnan(point->l1) ? point->l1 : !isnan(point->cubic) ? point->cubic : 0;
@@ -37,31 +37,39 @@ static json_t *curve_json(const dde_model *model, const dde_chart *chart,
     for (int k = 0; k < curve->n_points; k++) {
         const dde_chart_point *point = &curve->points[k];
         json_array_append_new(
-            points, json_pack("{so so so so so ss*}", "parameters",
-                              dde_json_varied(model, 2, chart->ranges, point->values), "omega",
-                              dde_json_number(point->omega), "l1", dde_json_number(point->l1),
-                              "unstable_roots", dde_json_count(point->unstable), "equilibrium",
-                              dde_json_state(model, point->equilibrium), "#special",
-                              point->special == DDE_NONE ? NULL : special_keys[point->special]));
+            points,
+            json_pack("{so so so so so so* ss*}", "parameters",
+                      dde_json_varied(model, 2, chart->ranges, point->values), "omega",
+                      dde_json_number(point->omega), "l1", dde_json_number(point->l1),
+                      "unstable_roots", dde_json_count(point->unstable), "equilibrium",
+                      dde_json_state(model, point->equilibrium), "cubic",
+                      curve->kind == DDE_CURVE_TURING ? dde_json_number(point->cubic) : NULL,
+                      "#special",
+                      point->special == DDE_NONE ? NULL : dde_special_names[point->special].key));
     }
-    return json_pack("{ss si sb s[oo] so so}", "type", dde_curve_kind_name(curve->kind),
+    return json_pack("{ss si sb s[oo] so so so*}", "type", dde_curve_names[curve->kind].key,
                      "multiplicity", curve->multiplicity, "closed", curve->is_closed, "ends",
                      dde_json_text(curve->ends[0]), dde_json_text(curve->ends[1]), "degeneracy",
-                     dde_json_text(curve->degeneracy), "points", points);
+                     dde_json_text(curve->degeneracy), "points", points, "mode",
+                     model->space ? json_integer(curve->mode) : NULL);
 }
 
 static json_t *special_json(const dde_model *model, const dde_chart *chart,
                             const dde_chart_special *special) {
     const int n_omegas = !isnan(special->omegas[0]) + !isnan(special->omegas[1]);
-    return json_pack("{ss so so so so so}", "type", special_keys[special->kind], "parameters",
-                     dde_json_varied(model, 2, chart->ranges, special->values), "omegas",
-                     dde_json_numbers(n_omegas, special->omegas), "unstable_roots",
+    return json_pack("{ss so so so so so so*}", "type", dde_special_names[special->kind].key,
+                     "parameters", dde_json_varied(model, 2, chart->ranges, special->values),
+                     "omegas", dde_json_numbers(n_omegas, special->omegas), "unstable_roots",
                      dde_json_count(special->unstable), "equilibrium",
                      dde_json_state(model, special->equilibrium), "normal_form",
-                     dde_json_unfolding(model, chart, &special->unfolding));
+                     dde_json_unfolding(model, chart, &special->unfolding), "modes",
+                     model->space ? json_pack("[ii]", special->modes[0], special->modes[1]) : NULL);
 }
 
-json_t *dde_json_region(const dde_region *region) {
+json_t *dde_json_region(const dde_region *region, bool is_known) {
+    if (!is_known) {
+        return json_null();
+    }
     json_t *polygons = json_array();
     for (int k = 0; k < region->count; k++) {
         json_t *corners = json_array();
@@ -71,27 +79,6 @@ json_t *dde_json_region(const dde_region *region) {
         json_array_append_new(polygons, corners);
     }
     return json_pack("{so so}", "share", dde_json_number(region->share), "polygons", polygons);
-}
-
-static json_t *region_json(const dde_chart *chart, const dde_region *region) {
-    return chart->has_regions ? dde_json_region(region) : json_null();
-}
-
-static void add_modes(const dde_chart *chart, json_t *curves, json_t *special) {
-    for (int k = 0; k < chart->n_curves; k++) {
-        const dde_chart_curve *curve = &chart->curves[k];
-        json_t *object = json_array_get(curves, (size_t)k);
-        json_object_set_new(object, "mode", json_integer(curve->mode));
-        for (int j = 0; curve->kind == DDE_CURVE_TURING && j < curve->n_points; j++) {
-            json_object_set_new(json_array_get(json_object_get(object, "points"), (size_t)j),
-                                "cubic", dde_json_number(curve->points[j].cubic));
-        }
-    }
-    for (int k = 0; k < chart->n_special; k++) {
-        const int *modes = chart->special[k].modes;
-        json_object_set_new(json_array_get(special, (size_t)k), "modes",
-                            json_pack("[ii]", modes[0], modes[1]));
-    }
 }
 
 static json_t *to_json(const dde_system *system, const void *result) {
@@ -104,16 +91,14 @@ static json_t *to_json(const dde_system *system, const void *result) {
     for (int k = 0; k < chart->n_special; k++) {
         json_array_append_new(special, special_json(model, chart, &chart->special[k]));
     }
-    if (model->space) {
-        add_modes(chart, curves, special);
-    }
+
     return json_pack("{s[oo] so sb si so so so so}", "parameters",
                      dde_json_text(model->params[chart->ranges[0].param].name),
                      dde_json_text(model->params[chart->ranges[1].param].name), "equilibrium",
                      dde_json_state(model, chart->equilibrium), "confirmed", chart->is_confirmed,
                      "root_counts", chart->n_counts, "special", special, "curves", curves,
-                     "stable_region", region_json(chart, &chart->stable), "absent_region",
-                     region_json(chart, &chart->absent));
+                     "stable_region", dde_json_region(&chart->stable, chart->has_regions),
+                     "absent_region", dde_json_region(&chart->absent, chart->has_regions));
 }
 
 /* A curve of cycles has the same columns, with those of the equilibrium empty. */

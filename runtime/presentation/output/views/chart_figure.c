@@ -71,13 +71,12 @@ static void draw_classes(dde_panel *panel, const dde_chart *chart) {
 
 /* A colour for each mode. Hopf curves are solid, and those of real roots dashed. */
 static void draw_modes(dde_panel *panel, const dde_chart *chart) {
-    for (int class = 0, n_named = 0; panel && class < chart->n_modes * (DDE_CURVE_TURING + 1);
-         class ++) {
+    for (int class = 0, n_named = 0; class < chart->n_modes * (DDE_CURVE_TURING + 1); class ++) {
         const int mode = class / (DDE_CURVE_TURING + 1);
         const dde_curve_kind kind = class % (DDE_CURVE_TURING + 1);
         const bool is_hopf = kind == DDE_CURVE_HOPF;
         const char *title =
-            dde_pool_printf(panel->pool, "%s, mode %d", dde_curve_kind_text(kind), mode);
+            dde_pool_printf(panel->pool, "%s, mode %d", dde_curve_names[kind].name, mode);
         const bool bounds = draw_curves(
             dde_panel_series(panel, is_hopf ? DDE_STYLE_SOLID : DDE_STYLE_DASHED, mode, title),
             chart, class, true);
@@ -91,17 +90,14 @@ static void draw_modes(dde_panel *panel, const dde_chart *chart) {
 
 /* Those on the boundary of the stable region are labelled first; the rest only if they are few. */
 static void mark_points(dde_panel *panel, const dde_chart *chart) {
-    static const char *const labels[] = {
-        [DDE_GENERALIZED_HOPF] = "GH", [DDE_DOUBLE_HOPF] = "HH", [DDE_ZERO_HOPF] = "ZH",
-        [DDE_BOGDANOV_TAKENS] = "BT",  [DDE_CUSP] = "CP",        [DDE_TURING_HOPF] = "TH",
-        [DDE_DOUBLE_TURING] = "TT"};
+
     const int n_passes = chart->n_special <= MOST_LABELS && chart->n_modes == 0 ? 2 : 1;
     for (int pass = 0; pass < n_passes; pass++) {
         for (int k = chart->n_special - 1; k >= 0; k--) {
             const dde_chart_special *special = &chart->special[k];
             if ((special->unstable != 0) == pass) {
                 dde_panel_mark(panel, special->values[0], special->values[1],
-                               labels[special->kind]);
+                               dde_special_names[special->kind].label);
             }
         }
     }

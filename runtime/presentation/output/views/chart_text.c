@@ -17,12 +17,6 @@ static const char *name_of(const dde_system *system, const dde_chart *chart, int
     return system->model->params[chart->ranges[axis].param].name;
 }
 
-const char *dde_curve_kind_text(dde_curve_kind kind) {
-    return kind == DDE_CURVE_HOPF     ? "Hopf"
-           : kind == DDE_CURVE_TURING ? "Turing"
-                                      : dde_curve_kind_name(kind);
-}
-
 static const char *percentage(double share, dde_pool *pool) {
     return share < NEARLY_ALL
                ? dde_pool_printf(pool, "%.*g%%", 100 * share < 1 ? 2 : 3, 100 * share)
@@ -44,6 +38,20 @@ static bool has(unsigned set, unsigned member) {
     return (set >> member & 1U) != 0;
 }
 
+/* A bit for each way in which stability is lost: first for each criticality of a Hopf curve, and
+ * then for each other kind of curve. */
+static unsigned ways_of_loss(const dde_chart *chart) {
+    unsigned found = 0;
+    for (int k = 0; k < chart->n_curves; k++) {
+        const dde_chart_curve *curve = &chart->curves[k];
+        const unsigned own = criticalities(curve, true);
+        found |= curve->kind == DDE_CURVE_HOPF
+                     ? own
+                     : (unsigned)(own != 0) << (DDE_DEGENERATE + curve->kind);
+    }
+    return found;
+}
+
 static void say_boundary(dde_document *out, const dde_chart *chart) {
     static const char *const ways[] = {
         "a supercritical Hopf bifurcation, where a small stable cycle appears",
@@ -53,12 +61,7 @@ static void say_boundary(dde_document *out, const dde_chart *chart) {
         "a transcritical bifurcation, where it exchanges stability with another equilibrium",
         "a pitchfork bifurcation",
         "a Turing bifurcation, where a steady pattern appears"};
-    unsigned found = 0;
-    for (int k = 0; k < chart->n_curves; k++) {
-        const dde_chart_curve *curve = &chart->curves[k];
-        const unsigned own = criticalities(curve, true);
-        found |= curve->kind == DDE_CURVE_HOPF ? own : (unsigned)(own != 0) << (2 + curve->kind);
-    }
+    const unsigned found = ways_of_loss(chart);
     dde_list list = {out->pool, .joint = "; or "};
     for (unsigned k = 0; k < sizeof ways / sizeof *ways; k++) {
         if (has(found, k)) {
@@ -79,21 +82,13 @@ static bool has_fold(const dde_chart *chart) {
     return false;
 }
 
-/* A closed Hopf curve may hold too little area to show in the shares. */
-static bool has_unstable_side(const dde_chart *chart) {
-    for (int k = 0; k < chart->n_curves; k++) {
-        if ((chart->curves[k].kind == DDE_CURVE_HOPF ||
-             chart->curves[k].kind == DDE_CURVE_TURING) &&
-            criticalities(&chart->curves[k], true) != 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
+/* A closed Hopf or Turing curve may hold too little area to show in the shares. */
 static const char *extent_text(const dde_chart *chart, dde_pool *pool) {
-    const bool is_all =
-        chart->stable.share + chart->absent.share > 1 - AREA_ROUNDING && !has_unstable_side(chart);
+    const unsigned to_cycle_or_pattern = 1U << DDE_SUPERCRITICAL | 1U << DDE_SUBCRITICAL |
+                                         1U << DDE_DEGENERATE |
+                                         1U << (DDE_DEGENERATE + DDE_CURVE_TURING);
+    const bool is_all = chart->stable.share + chart->absent.share > 1 - AREA_ROUNDING &&
+                        !(ways_of_loss(chart) & to_cycle_or_pattern);
     if (chart->stable.count == 0) {
         return chart->is_confirmed ? "is stable nowhere" : "was nowhere found to be stable";
     }
@@ -165,8 +160,8 @@ static void write_curves(dde_document *out, const dde_system *system, const dde_
         dde_table_number(table, k + 1);
         const char *kind = chart->n_modes > 0
                                ? dde_pool_printf(out->pool, "%s, mode %d",
-                                                 dde_curve_kind_text(curve->kind), curve->mode)
-                               : dde_curve_kind_text(curve->kind);
+                                                 dde_curve_names[curve->kind].name, curve->mode)
+                               : dde_curve_names[curve->kind].name;
         dde_table_cell(table, curve->multiplicity > 1 ? "%s x%d" : "%s", kind, curve->multiplicity);
         dde_table_cell(table, "(%.7g, %.7g)", first[0], first[1]);
         dde_table_cell(table, curve->is_closed ? "closed" : "(%.7g, %.7g)", last[0], last[1]);
@@ -188,7 +183,7 @@ static void add_special_row(dde_table *table, const dde_chart_special *special, 
                    !has_modes             ? "%s"
                    : modes[0] == modes[1] ? "%s, mode %d"
                                           : "%s, modes %d and %d",
-                   dde_special_text((int)special->kind), modes[0], modes[1]);
+                   dde_special_names[special->kind].name, modes[0], modes[1]);
     dde_table_number(table, special->values[0]);
     dde_table_number(table, special->values[1]);
     dde_table_cell(table, isnan(special->omegas[1]) ? "%.7g" : "%.7g, %.7g",
@@ -231,7 +226,7 @@ static void add_boundary_rows(dde_table *table, const dde_chart_curve *curve, in
             DDE_TABLE_ROW(table, dde_show(point->values[0]).text, dde_show(point->values[1]).text,
                           dde_show(point->omega).text,
                           dde_show_optional(isnan(point->l1) ? point->cubic : point->l1).text,
-                          dde_special_text(point->special));
+                          point->special == DDE_NONE ? "" : dde_special_names[point->special].name);
         }
     }
 }

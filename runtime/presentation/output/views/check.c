@@ -1,3 +1,4 @@
+/* The claims of a spec, each beside what was computed. */
 #include "presentation/output/views/parts.h"
 
 #include "studies/claims/check.h"
@@ -29,18 +30,14 @@ static void add_row(dde_table *table, const dde_part *part) {
     DDE_TABLE_ROW(table, dde_ruling_name(part->ruling));
 }
 
-static void write_parts(dde_document *out, const dde_finding *finding) {
+static void write_finding(dde_document *out, const dde_model *model, const dde_finding *finding) {
+    dde_say(out, "Line %d, %s: %s", finding->claim->line, dde_ruling_name(finding->ruling),
+            finding->claim->text);
     dde_table *table = dde_add_table(out);
     DDE_TABLE_ROW(table, "quantity", "claimed", "computed", "verdict");
     for (int k = 0; k < finding->n_parts; k++) {
         add_row(table, &finding->parts[k]);
     }
-}
-
-static void write_finding(dde_document *out, const dde_model *model, const dde_finding *finding) {
-    dde_say(out, "Line %d, %s: %s", finding->claim->line, dde_ruling_name(finding->ruling),
-            finding->claim->text);
-    write_parts(out, finding);
     if (finding->spectrum) {
         dde_say(out, "At %s the rightmost root is %s.",
                 dde_show_state(out->pool, model, finding->equilibrium),
@@ -73,7 +70,9 @@ static void write_text(dde_document *out, const dde_system *system, const void *
             dde_list_text(&tally));
 }
 
-static json_t *part_json(const dde_part *part) {
+static json_t *part_json(const dde_model *model, const void *item) {
+    (void)model;
+    const dde_part *part = item;
     const bool is_word = part->claimed_word != NULL;
     return json_pack(
         "{so so so ss}", "name", dde_json_text(part->name), "claimed",
@@ -104,27 +103,21 @@ static json_t *computed_json(const dde_model *model, const dde_finding *finding)
     return finding->spectrum ? stability_json(finding) : json_null();
 }
 
-static json_t *finding_json(const dde_model *model, const dde_finding *finding) {
-    json_t *parts = json_array();
-
-    for (int k = 0; k < finding->n_parts; k++) {
-        json_array_append_new(parts, part_json(&finding->parts[k]));
-    }
+static json_t *finding_json(const dde_model *model, const void *item) {
+    const dde_finding *finding = item;
 
     return json_pack("{si so ss so so so so}", "line", finding->claim->line, "text",
                      dde_json_text(finding->claim->text), "verdict",
                      dde_ruling_name(finding->ruling), "computed", computed_json(model, finding),
-                     "equilibrium", dde_json_state(model, finding->equilibrium), "parts", parts,
-                     "remarks", dde_json_texts(finding->n_remarks, finding->remarks));
+                     "equilibrium", dde_json_state(model, finding->equilibrium), "parts",
+                     DDE_JSON_LIST(part_json, model, finding->n_parts, finding->parts), "remarks",
+                     dde_json_texts(finding->n_remarks, finding->remarks));
 }
 
 static json_t *to_json(const dde_system *system, const void *data) {
     const dde_check *check = data;
-    json_t *claims = json_array();
-    for (int k = 0; k < check->count; k++) {
-        json_array_append_new(claims, finding_json(system->model, &check->findings[k]));
-    }
-    return json_pack("{so}", "claims", claims);
+    return json_pack("{so}", "claims",
+                     DDE_JSON_LIST(finding_json, system->model, check->count, check->findings));
 }
 
 const dde_view dde_check_view = {.text = write_text, .tree = to_json};

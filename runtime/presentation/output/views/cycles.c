@@ -52,11 +52,9 @@ static void write_curves(dde_document *out, const dde_cycle_chart *cycles) {
         dde_table_cell(table, "(%.7g, %.7g)", first[0], first[1]);
         dde_table_cell(table, curve->is_closed ? "closed" : "(%.7g, %.7g)", last[0], last[1]);
         dde_table_number(table, curve->n_points);
-        dde_table_cell(table, "%s",
-                       stable == 0                    ? "not stable"
-                       : stable + 1 < curve->n_points ? "partly stable"
-                                                      : "stable");
-        dde_table_end_row(table);
+        DDE_TABLE_ROW(table, stable == 0                    ? "not stable"
+                             : stable + 1 < curve->n_points ? "partly stable"
+                                                            : "stable");
     }
 }
 
@@ -96,8 +94,7 @@ static void write_text(dde_document *out, const dde_system *system, const void *
     if (cycles->coexistence.count > 0) {
         dde_say(out,
                 "In %.3g%% of the rectangle one of these cycles is stable beside the stable "
-                "equilibrium, "
-                "so the history decides between rest and oscillation.",
+                "equilibrium, so the history decides between rest and oscillation.",
                 100 * cycles->coexistence.share);
     } else if (cycles->has_regions && cycles->chart->stable.count > 0) {
         dde_say(out, "No stable cycle was found to coexist with the stable equilibrium.");
@@ -135,7 +132,7 @@ static json_t *curve_json(const dde_model *model, const dde_chart *chart,
 static json_t *to_json(const dde_system *system, const void *result) {
     const dde_cycle_chart *cycles = result;
     json_t *all = dde_chart_view.tree(system, cycles->chart);
-    json_t *region = cycles->has_regions ? dde_json_region(&cycles->coexistence) : json_null();
+    json_t *region = dde_json_region(&cycles->coexistence, cycles->has_regions);
     for (int k = 0; k < cycles->n_curves; k++) {
         json_array_append_new(json_object_get(all, "curves"),
                               curve_json(system->model, cycles->chart, &cycles->curves[k]));

@@ -48,15 +48,6 @@ static void write_text(dde_document *out, const dde_system *system, const void *
             100 * global->explained);
 }
 
-static json_t *column_json(const dde_global *global, int k) {
-    json_t *list = json_array();
-    for (int i = 0; i < global->n_done; i++) {
-        json_array_append_new(list,
-                              dde_json_number(global->values[i * global->options->n_ranges + k]));
-    }
-    return list;
-}
-
 static json_t *to_json(const dde_system *system, const void *result) {
     const dde_global *global = result;
     json_t *prcc = json_object(), *intervals = json_object(), *p = json_object(),
@@ -66,7 +57,9 @@ static json_t *to_json(const dde_system *system, const void *result) {
         json_object_set_new(prcc, name, dde_json_number(global->correlations[k].value));
         json_object_set_new(intervals, name, dde_json_numbers(2, global->correlations[k].interval));
         json_object_set_new(p, name, dde_json_number(global->correlations[k].p_value));
-        json_object_set_new(values, name, column_json(global, k));
+        json_object_set_new(
+            values, name,
+            dde_json_column(global->n_done, global->values + k, global->options->n_ranges));
     }
     dde_pool scratch = {0};
     json_t *whole = json_pack(
@@ -111,9 +104,7 @@ static void draw(dde_figure *figure, const dde_system *system, const void *resul
     for (int i = 0; i < global->n_done; i++) {
         dde_series_add(dots, global->values[i * n + most], global->outcomes[i]);
     }
-    if (panel) {
-        panel->x.logarithmic = global->options->is_logarithmic;
-    }
+    panel->x.logarithmic = global->options->is_logarithmic;
 }
 
 const dde_view dde_global_view = {

@@ -45,7 +45,8 @@ void dde_invasion_verdict(dde_document *out, const dde_system *system, const voi
     dde_hopf_verdict(out, &invasion->system, &invasion->hopf);
 }
 
-static json_t *threshold_json(const dde_model *model, const dde_invasion_threshold *threshold) {
+static json_t *threshold_json(const dde_model *model, const void *item) {
+    const dde_invasion_threshold *threshold = item;
     return json_pack("{so so ss sb so}", "value", dde_json_number(threshold->value), "states",
                      dde_json_names(model, threshold->invaders), "side",
                      threshold->is_above ? "above" : "below", "backward", threshold->is_backward,
@@ -55,13 +56,12 @@ static json_t *threshold_json(const dde_model *model, const dde_invasion_thresho
 static json_t *invasion_json(const dde_system *system, const void *result) {
     const dde_invasion *invasion = result;
     json_t *object = dde_hopf_view.tree(&invasion->system, &invasion->hopf);
-    json_t *thresholds = json_array();
-    for (int k = 0; k < invasion->n_thresholds; k++) {
-        json_array_append_new(thresholds, threshold_json(system->model, &invasion->thresholds[k]));
-    }
+
     json_object_set_new(object, "start",
                         dde_json_number(invasion->system.c[invasion->hopf.range.param]));
-    json_object_set_new(object, "invasion_thresholds", thresholds);
+    json_object_set_new(
+        object, "invasion_thresholds",
+        DDE_JSON_LIST(threshold_json, system->model, invasion->n_thresholds, invasion->thresholds));
     return object;
 }
 

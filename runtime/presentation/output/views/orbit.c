@@ -1,3 +1,4 @@
+/* One periodic orbit: its extremes, its multipliers and its profile. */
 #include "model/mean.h"
 #include "model/memory.h"
 #include "presentation/output/views/parts.h"
@@ -53,12 +54,6 @@ static const char *meaning(const dde_orbit_summary *orbit) {
                : "It is unstable: almost all solutions that start near it move away.";
 }
 
-static void write_extrema(dde_table *table) {
-    DDE_COLUMNS(table, {"state", .path = DDE_ROW_KEY}, {"min", .path = DDE_ROW_VALUE},
-                {"max", .path = "$.max.*"});
-    dde_table_rows(table, "min.*");
-}
-
 static void write_multipliers(dde_document *out, const dde_orbit_summary *orbit) {
     dde_table *table = dde_add_table(out);
     DDE_TABLE_ROW(table, "multiplier", "modulus");
@@ -79,7 +74,10 @@ static void write_text(dde_document *out, const dde_system *system, const void *
     dde_say(out, "There is a periodic orbit of period %s%s. %s", dde_show(orbit->period).text, laps,
             meaning(orbit));
     write_invasion(out, system->model, orbit);
-    write_extrema(dde_add_table(out));
+    dde_table *extremes = dde_add_table(out);
+    DDE_COLUMNS(extremes, {"state", .path = DDE_ROW_KEY}, {"min", .path = DDE_ROW_VALUE},
+                {"max", .path = "$.max.*"});
+    dde_table_rows(extremes, "min.*");
     write_multipliers(out, orbit);
     if (result->is_simulated) {
         dde_say(out, "It was found by simulation from the history.");
@@ -95,19 +93,16 @@ static void write_text(dde_document *out, const dde_system *system, const void *
 }
 
 json_t *dde_json_orbit(const dde_model *model, const dde_orbit_summary *orbit) {
-    json_t *result = json_pack(
-        "{so so so so si so so so si}", "period", dde_json_number(orbit->period), "min",
-        dde_json_state(model, orbit->min), "max", dde_json_state(model, orbit->max), "stable",
-        dde_json_stability(orbit->stability), "unstable_multipliers", orbit->unstable,
-        "multipliers", dde_json_complexes(orbit->n_multipliers, orbit->multipliers), "error",
-        dde_json_number(orbit->error), "multiplier_error", dde_json_number(orbit->multiplier_error),
-        "intervals", orbit->intervals);
-    json_object_update_new(result,
-                           json_pack("{so so so}", "forcing_periods",
-                                     dde_json_count(orbit->laps > 0 ? orbit->laps : DDE_NONE),
-                                     "absent", dde_json_names(model, orbit->is_absent),
-                                     "invasion_multiplier", dde_json_number(orbit->invasion)));
-    return result;
+    return json_pack("{so so so so si so so so si so so so}", "period",
+                     dde_json_number(orbit->period), "min", dde_json_state(model, orbit->min),
+                     "max", dde_json_state(model, orbit->max), "stable",
+                     dde_json_stability(orbit->stability), "unstable_multipliers", orbit->unstable,
+                     "multipliers", dde_json_complexes(orbit->n_multipliers, orbit->multipliers),
+                     "error", dde_json_number(orbit->error), "multiplier_error",
+                     dde_json_number(orbit->multiplier_error), "intervals", orbit->intervals,
+                     "forcing_periods", dde_json_count(orbit->laps > 0 ? orbit->laps : DDE_NONE),
+                     "absent", dde_json_names(model, orbit->is_absent), "invasion_multiplier",
+                     dde_json_number(orbit->invasion));
 }
 
 static double state_at(const dde_model *model, const dde_orbit *orbit, int row, int state) {
@@ -119,11 +114,8 @@ static json_t *to_json(const dde_system *system, const void *data) {
     const dde_orbit *orbit = data;
     json_t *result = dde_json_orbit(model, &orbit->summary), *states = json_object();
     for (int i = 0; i < model->n_visible; i++) {
-        json_t *column = json_array();
-        for (int row = 0; row < orbit->n_rows; row++) {
-            json_array_append_new(column, dde_json_number(state_at(model, orbit, row, i)));
-        }
-        json_object_set_new(states, model->states[i].name, column);
+        json_object_set_new(states, model->states[i].name,
+                            dde_json_column(orbit->n_rows, orbit->states + i, model->n_states));
     }
     const dde_range varied = {.param = orbit->param};
     json_object_set_new(result, "hopf",

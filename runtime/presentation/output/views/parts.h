@@ -1,29 +1,29 @@
-/* What the files of the views share. A view stands in NAME.c, and its longer forms beside it. */
+/* What the files of the views share. A view stands in NAME.c, and a long form of it beside it. */
 #ifndef DDE_OUTPUT_VIEWS_PARTS_H
 #define DDE_OUTPUT_VIEWS_PARTS_H
 
 #include "presentation/output/views/views.h"
 #include "rest/chart/chart.h"
-#include "rest/equilibria/reproduction.h"
+
 #include "rest/equilibria/survey.h"
 #include "rest/spectrum/local.h"
 #include "solutions/orbit/orbit.h"
 #include "studies/attractors/attractors.h"
 
+/* What a kind of thing is called in JSON, in a sentence or a table, and in a figure. */
+typedef struct {
+    const char *key, *name, *label;
+} dde_names;
+
 /* Where a table is cut short. */
 #define DDE_JSON_AND_CSV DDE_JSON " and " DDE_GIVEN_FLAG("csv")
 #define DDE_IN_PART " (in part; " DDE_JSON " gives all)"
 
-void dde_attractors_text(dde_document *out, const dde_system *system, const void *data);
-
-/* The `history` statement that starts a run. */
-const char *dde_show_history(dde_pool *pool, const dde_model *model, const dde_run *run);
-
-/* A few words for how a run ends, such as "periodic without y". */
-const char *dde_show_ending(dde_pool *pool, const dde_model *model, const dde_run *run);
-
-/* Its resting point, or its period and one state's range; "" if it has not settled. */
+/* Where a run ends: its resting point, or its period and one state's range; "" if it has not
+ * settled. */
 const char *dde_show_whereabouts(dde_pool *pool, const dde_model *model, const dde_run *run);
+
+extern const dde_names dde_cycle_event_names[], dde_branch_end_names[];
 
 /* The bifurcation diagram. */
 void dde_draw_branch(dde_figure *figure, const dde_system *system, const void *data);
@@ -32,15 +32,12 @@ void dde_chart_text(dde_document *out, const dde_system *system, const void *res
 void dde_chart_csv(dde_table *table, const void *result);
 dde_panel *dde_draw_chart(dde_figure *figure, const dde_system *system, const dde_chart *chart,
                           const dde_region *coexistence);
-json_t *dde_json_region(const dde_region *region);
+json_t *dde_json_region(const dde_region *region, bool is_known);
 
-const char *dde_curve_kind_name(dde_curve_kind kind);
-const char *dde_curve_kind_text(dde_curve_kind kind); /* the same in a sentence */
+extern const dde_names dde_curve_names[], dde_special_names[];
 
 /* Of a Hopf curve between two neighbouring points. */
 dde_criticality dde_criticality_between(const dde_chart_point *a, const dde_chart_point *b);
-
-const char *dde_special_text(int kind); /* "" for DDE_NONE */
 
 /* null if the search stopped before it. */
 json_t *dde_json_unfolding(const dde_model *model, const dde_chart *chart,
@@ -72,24 +69,12 @@ const char *dde_absent_names(const dde_model *model, const dde_orbit_summary *or
 /* The state that a branch's table and figure show: the first that is not absent all along. */
 int dde_branch_state(const dde_model *model, const dde_branch *branch);
 
-void dde_roots_text(dde_document *out, const dde_system *system, const void *result);
-
 /* "stable", "unstable" or "undecided"; and true, false or null. */
 const char *dde_stability_name(dde_stability stability);
 json_t *dde_json_stability(dde_stability stability);
 
-void dde_survey_text(dde_document *out, const dde_system *system, const void *result);
-
-/* The first part of that: the table, and the sentences that are needed to trust it. */
+/* The table of equilibria, and the sentences that are needed to trust it. */
 void dde_survey_brief(dde_document *out, const dde_system *system, const dde_survey *survey);
-
-/* Adds the keys to the object of one absent species. */
-void dde_reproduction_json(json_t *invader, const dde_model *model, const dde_reproduction *found);
-
-/* Adds the cells for R0, F and V to a row. */
-void dde_reproduction_cells(dde_table *table, const dde_reproduction *found);
-
-void dde_fit_text(dde_document *out, const dde_system *system, const void *result);
 
 typedef struct {
     const char *name;

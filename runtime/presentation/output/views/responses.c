@@ -195,9 +195,7 @@ void dde_draw_bars(dde_panel *panel, int count, dde_bar *bars) {
     }
     dde_series_add(lines, 0, 0.5);
     dde_series_add(lines, 0, y - 0.5);
-    if (panel) {
-        panel->x.lo = -(panel->x.hi = (1 + BAR_MARGIN) * reach);
-    }
+    panel->x.lo = -(panel->x.hi = (1 + BAR_MARGIN) * reach);
 }
 
 static void draw_response(dde_figure *figure, const dde_system *system, const dde_response *own) {

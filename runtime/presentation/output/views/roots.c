@@ -1,7 +1,14 @@
+/* The rightmost roots, with the characteristic function and the Routh-Hurwitz test. */
 #include "presentation/output/views/parts.h"
 #include "presentation/output/views/space/modes.h"
 
 #include <math.h>
+#include <string.h>
+
+enum {
+    MOST_TERMS = 12,
+    HIGHEST_DEGREE = 8
+};
 
 static const double LEAST_SIZE = 1e-300; /* of a figure whose only root is 0 */
 static const double NO_WIDTH = 1e-9;     /* of its size: real parts that differ only by rounding */
@@ -23,27 +30,168 @@ json_t *dde_json_stability(dde_stability stability) {
     return stability == DDE_UNDECIDED ? json_null() : json_boolean(stability == DDE_STABLE);
 }
 
-static json_t *term_json(const dde_model *model, const dde_quasi_term *term) {
+static void print_verdict(dde_document *out, const dde_spectrum *spectrum) {
+    if (dde_is_essentially_unstable(spectrum->essential) ||
+        (spectrum->modes && spectrum->modes->bound.reason)) {
+        dde_say(out, "It is unstable: infinitely many roots have a positive real part.");
+    } else if (spectrum->unstable > 0) {
+        dde_say(out, "It is unstable: %s%d %s a positive real part%s.",
+                spectrum->is_confirmed ? "" : "at least ", spectrum->unstable,
+                spectrum->unstable == 1 ? "root has" : "roots have",
+                spectrum->unstable == 1 ? "" : " (a pair counts 2)");
+    } else if (!spectrum->is_confirmed) {
+        dde_say(out, "Its stability is undecided: the roots were not all found.");
+    } else if (spectrum->on_axis > 0) {
+        dde_say(out, "Its stability is undecided: no root is unstable, but one is on the imaginary "
+                     "axis to within rounding.");
+    } else {
+        dde_say(out, "It is stable: every root has a negative real part.");
+    }
+}
+
+static void print_roots(dde_document *out, const dde_local *local) {
+    dde_table *table = dde_say_table(
+        out, "The rightmost characteristic roots%s:",
+        local->spectrum.is_confirmed ? " (the argument principle finds none missing)" : "");
+    const dde_modes *modes = local->spectrum.modes;
+    if (modes) {
+        dde_table_cell(table, "mode");
+    }
+    DDE_TABLE_ROW(table, "real part", "imaginary part", "period");
+    for (int k = 0; k < local->n_listed; k++) {
+        const dde_root *root = &local->spectrum.roots[k];
+        const double omega = cimag(root->value);
+        if (modes) {
+            dde_table_cell(table, "%d", modes->of_root[k]);
+        }
+        dde_table_number(table, fabs(creal(root->value)) <= root->noise ? 0 : creal(root->value));
+        dde_table_cell(table, "%s%s", omega == 0 ? "" : "±", dde_show(omega).text);
+        dde_table_cell(table, "%s", omega == 0 ? "-" : dde_show(2 * M_PI / omega).text);
+        if (root->multiplicity > 1) {
+            dde_table_cell(table, "(multiplicity %d)", root->multiplicity);
+        }
+        dde_table_end_row(table);
+    }
+}
+
+static void print_essential(dde_document *out, dde_essential essential) {
+    if (essential.exists && isfinite(essential.abscissa)) {
+        dde_say(
+            out,
+            "The equation is neutral, so infinitely many roots approach its essential spectrum. "
+            "That has a real part of %s%s, from a gain of %s%s in the delayed derivatives.",
+            essential.is_exact ? "" : "at most ", dde_show(essential.abscissa).text,
+            essential.is_exact ? "" : "at most ", dde_show(essential.gain).text);
+    }
+}
+
+static const char *monomial_text(dde_pool *pool, double value, int degree, bool is_first) {
+    const char *const signs[2][2] = {{" + ", " - "}, {"", "-"}};
+    const char *sign = signs[is_first][value < 0];
+    const dde_shown size = dde_show(fabs(value));
+    const char *power = dde_pool_printf(pool, degree > 1 ? "z^%d" : "z", degree);
+    if (degree > 0 && strcmp(size.text, "1") != 0) {
+        return dde_pool_printf(pool, "%s%s %s", sign, size.text, power);
+    }
+    return dde_pool_printf(pool, "%s%s", sign, degree > 0 ? power : size.text);
+}
+
+/* "t - tau" has the length tau; any other argument is shown as t less it. */
+static const char *exponential_text(dde_pool *pool, const char *argument, int power) {
+    const char *factor = power > 1 ? dde_pool_printf(pool, "%d ", power) : "";
+    if (strncmp(argument, "t - ", 4) == 0 && !strpbrk(argument + 4, "+-")) {
+        return dde_pool_printf(pool, "exp(-%sz %s)", factor, argument + 4);
+    }
+    return dde_pool_printf(pool, "exp(-%sz (t - (%s)))", factor, argument);
+}
+
+static void print_term(dde_document *out, const dde_model *model, const dde_quasi_term *term,
+                       bool is_first) {
+    dde_list polynomial = {out->pool, .joint = ""}, exponentials = polynomial;
+    for (int d = term->degree; d >= 0; d--) {
+        if (term->coefficients[d] != 0) {
+            dde_list_add(&polynomial, "%s",
+                         monomial_text(out->pool, term->coefficients[d], d, d == term->degree));
+        }
+    }
+    for (int k = 1; k < model->n_lags; k++) {
+        if (term->powers[k] > 0) {
+            dde_list_add(&exponentials, " %s",
+                         exponential_text(out->pool, model->lags[k].text, term->powers[k]));
+        }
+    }
+    dde_say_verbatim(out, is_first ? "  %s%s" : "+ (%s)%s", dde_list_text(&polynomial),
+                     dde_list_text(&exponentials));
+}
+
+static void print_characteristic(dde_document *out, const dde_model *model,
+                                 const dde_quasi_polynomial *sum) {
+    if (sum->count == 0 && model->memory) {
+        return;
+    }
+    if (sum->count == 0) {
+        dde_say(out, "The characteristic function is too large to expand.");
+    } else if (sum->count > MOST_TERMS || model->n_states > HIGHEST_DEGREE) {
+        dde_say(out, "The characteristic function is long; " DDE_JSON " gives its coefficients.");
+    } else {
+        dde_say(out, "They are the zeros of");
+        for (int k = 0; k < sum->count; k++) {
+            print_term(out, model, &sum->terms[k], k == 0);
+        }
+    }
+}
+
+static void print_hurwitz(dde_document *out, const dde_hurwitz *h) {
+    static const char *const verdicts[] = {[DDE_STABLE] = "stable",
+                                           [DDE_UNSTABLE] = "unstable",
+                                           [DDE_UNDECIDED] = "on the border of stability"};
+    if (h->stability == DDE_UNDECIDED && !h->is_confirmed) {
+        dde_say(out, "With every lag 0, its stability could not be decided.");
+        return;
+    }
+    if (h->n == 0) {
+        dde_say(out, "With every lag 0, the linearisation is %s.", verdicts[h->stability]);
+        return;
+    }
+    dde_say(out,
+            "With every lag 0, the linearisation is %s. For its polynomial, with a(k) the "
+            "coefficient of z^(%d-k), Routh-Hurwitz requires every determinant H(k) to be "
+            "positive:",
+            verdicts[h->stability], h->n);
+    dde_table *table = dde_add_table(out);
+    DDE_TABLE_ROW(table, "k", "a(k)", "H(k)");
+    for (int k = 1; k <= h->n; k++) {
+        dde_table_cell(table, "%d", k);
+        DDE_TABLE_ROW(table, dde_show(h->a[k]).text, dde_show(h->determinants[k - 1]).text);
+    }
+}
+
+static void write_text(dde_document *out, const dde_system *system, const void *result) {
+    const dde_local *local = result;
+    dde_say(out, "Equilibrium: %s", dde_show_state(out->pool, system->model, local->equilibrium));
+    print_verdict(out, &local->spectrum);
+    print_roots(out, local);
+    if (local->dispersion) {
+        dde_dispersion_text(out, local);
+        return;
+    }
+    print_essential(out, local->spectrum.essential);
+    print_characteristic(out, system->model, &local->characteristic);
+    print_hurwitz(out, &local->undelayed);
+}
+
+static json_t *term_json(const dde_model *model, const void *item) {
+    const dde_quasi_term *term = item;
     json_t *powers = json_object();
     for (int k = 1; k < model->n_lags; k++) {
         if (term->powers[k] > 0) {
             json_object_set_new(powers, model->lags[k].text, json_integer(term->powers[k]));
         }
     }
-    json_t *coefficients = json_array();
-    for (int d = term->degree; d >= 0; d--) {
-        json_array_append_new(coefficients, dde_json_number(term->coefficients[d]));
-    }
-    return json_pack("{so so so}", "lag", dde_json_number(term->lag), "powers", powers,
-                     "coefficients", coefficients);
-}
 
-static json_t *characteristic_json(const dde_model *model, const dde_quasi_polynomial *sum) {
-    json_t *terms = sum->count > 0 ? json_array() : json_null();
-    for (int k = 0; k < sum->count; k++) {
-        json_array_append_new(terms, term_json(model, &sum->terms[k]));
-    }
-    return terms;
+    return json_pack("{so so so}", "lag", dde_json_number(term->lag), "powers", powers,
+                     "coefficients",
+                     dde_json_column(term->degree + 1, term->coefficients + term->degree, -1));
 }
 
 static json_t *hurwitz_json(const dde_hurwitz *h) {
@@ -61,6 +209,7 @@ static json_t *roots_json(const dde_system *system, const void *result) {
         json_array_append_new(roots, dde_json_complex(spectrum->roots[k].value));
         json_array_append_new(multiplicities, json_integer(spectrum->roots[k].multiplicity));
     }
+    const dde_quasi_polynomial *sum = &local->characteristic;
     json_t *object = json_object();
     json_object_set_new(object, "equilibrium", dde_json_state(system->model, local->equilibrium));
     json_object_set_new(object, "stable", dde_json_stability(dde_stability_of(spectrum)));
@@ -77,7 +226,9 @@ static json_t *roots_json(const dde_system *system, const void *result) {
                                       spectrum->essential.is_exact));
     }
     json_object_set_new(object, "characteristic",
-                        characteristic_json(system->model, &local->characteristic));
+                        sum->count > 0
+                            ? DDE_JSON_LIST(term_json, system->model, sum->count, sum->terms)
+                            : json_null());
     json_object_set_new(object, "routh_hurwitz", hurwitz_json(&local->undelayed));
     if (local->dispersion) {
         dde_add_dispersion_json(object, local);
@@ -162,4 +313,4 @@ static void roots_figure(dde_figure *figure, const dde_system *system, const voi
 }
 
 const dde_view dde_roots_view = {
-    .tree = roots_json, .text = dde_roots_text, .csv = roots_csv, .figure = roots_figure};
+    .tree = roots_json, .text = write_text, .csv = roots_csv, .figure = roots_figure};

@@ -23,17 +23,6 @@ static const struct {
     [DDE_LEAVES_CYCLE_BRANCH] = {"cycle_branch_point", "", "The edges of the wedge leave"},
     [DDE_LEAVES_PATTERN_BRANCH] = {"pattern_branch_point", "", "The edges of the wedge leave"}};
 
-const char *dde_special_text(int kind) {
-    static const char *const names[] = {[DDE_GENERALIZED_HOPF] = "generalised Hopf",
-                                        [DDE_DOUBLE_HOPF] = "double Hopf",
-                                        [DDE_ZERO_HOPF] = "zero-Hopf",
-                                        [DDE_BOGDANOV_TAKENS] = "Bogdanov-Takens",
-                                        [DDE_CUSP] = "cusp",
-                                        [DDE_TURING_HOPF] = "Turing-Hopf",
-                                        [DDE_DOUBLE_TURING] = "double Turing"};
-    return kind == DDE_NONE ? "" : names[kind];
-}
-
 static json_t *departure_json(const dde_model *model, const dde_chart *chart,
                               const dde_departure *curve) {
     const double length = hypot(curve->along[0], curve->along[1]);
@@ -86,7 +75,7 @@ static void write_table(listing *all) {
     for (int k = 0; k < all->count; k++) {
         const dde_unfolding *unfolding = &all->listed[k]->unfolding;
         dde_table_number(table, k + 1);
-        DDE_TABLE_ROW(table, dde_special_text((int)all->listed[k]->kind),
+        DDE_TABLE_ROW(table, dde_special_names[all->listed[k]->kind].name,
                       unfolding->name ? unfolding->name : "degenerate",
                       coefficients_text(unfolding, all->out->pool));
     }
