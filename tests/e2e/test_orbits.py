@@ -178,3 +178,46 @@ class Stability(Case):
         model = spec("param r = 1.5; x' = r*x*(1 - x(floor(t))); history x = 0.5")  # Ricker's map
         branch = self.json(model, "branch --period 1 --vary r=1:2.3")
         self.assert_close(values(branch["special"], "r")[0], 2)
+
+
+class Forcing(Case):
+    """Pulses and seasons beside conserved totals, states that reach 0, and mistaken periods."""
+
+    VACCINATION = ("param p = 0.2; S' = 0.2*R - 3*S*I; I' = 3*S*I - I; R' = I - 0.2*R; "
+                   "history S = 0.9, I = 0.1, R = 0; every 1: S = (1 - p)*S, R = R + ")
+
+    def test_no_branch_starts_in_a_family(self):
+        model = spec(self.VACCINATION + "p*S*(1/(1 + S) + S/(1 + S))")
+        self.assertIn("continuous family", " ".join(self.json(model, "orbit")["notes"]))
+        self.assertIn("continuous family", self.model(model, "branch --vary p=0.1:0.3", exit=1).stderr)
+
+    def test_a_reset_and_a_quota(self):
+        orbit = self.json(spec("x' = 1 - x; y' = y*(x - y); every 1: x = 0, y = 0; history x = 1, y = 1"), "orbit")
+        self.assert_close(orbit["max"]["x"], 1 - 1 / math.e)
+        self.assertEqual((orbit["absent"], orbit["notes"]), (["y"], []))
+        model = spec("param h = 0.1; x' = 1 - x; every 1: x = x - h; history x = 1")
+        last = self.json(model, "branch --vary h=0.1:1")["points"][-1]
+        self.assert_close(last["min"]["x"], 1 - 1 / (1 - 1 / math.e))
+
+    def test_a_season_that_drives_a_state_below_zero(self):
+        model = spec("param a = 1; x' = 1 - x + a*sin(2*pi*t); history x = 1")
+        last = self.json(model, "branch --vary a=1:10 --period 1")["points"][-1]
+        self.assert_close(last["min"]["x"], 1 - 10 / math.hypot(1, 2 * math.pi), 1e-7)
+
+    def test_a_period_that_misses_a_season(self):
+        for season in ("mod(t, 12) > 6 and mod(t, 12) < 9", "mod(t, 365) > 150 and mod(t, 365) < 180"):
+            model = spec(f"x' = sin(2*pi*t) - x + if({season}, 1, 0); history x = 1")
+            self.assertIn("does not repeat", self.model(model, "orbit --period 1", exit=2).stderr)
+
+    def test_a_period_that_is_too_long(self):
+        model = spec("x' = sin(t)^2 - x; history x = 1")
+        self.assertIn("repeats after 3.141593", " ".join(self.json(model, "orbit --period 2*pi")["notes"]))
+        self.assertEqual(self.json(model, "orbit --period pi")["notes"], [])
+
+    def test_the_verdict_owns_up_to_its_steps(self):
+        model = spec("param p = 0; x' = x*(exp(-((p - 0.4137)/0.003)^2) - 0.5 - x); "
+                     "y' = sin(2*pi*t) - y; history x = 0, y = 1")
+        text = " ".join(self.model(model, "branch --vary p=0:1 --period 1 --step 0.05").stdout.split())
+        self.assertIn("up to 0.05 apart, so a narrower window of instability may be missed", text)
+        branch = self.json(model, "branch --vary p=0.4:0.43 --period 1 --step 0.05")
+        self.assert_close(values(branch["special"], "p")[0], 0.4137 - 0.003 * math.sqrt(math.log(2)), 1e-7)

@@ -169,7 +169,8 @@ static dde_status search_at(const diagram *s, double value, bool simulates, dde_
                 : dde_orbit_from_constant(&there, options->kind, options->at, &meter, s->pool,
                                           s->log, found));
     DDE_TRY(dde_rhs_init(&rhs, &there, DDE_NONE, options->kind.period, s->pool, s->log));
-    return dde_check_orbit(&rhs, &found->fine, s->log);
+    return dde_may_be_in_family(found) ? dde_fail(s->log, "the orbit %s", dde_not_isolated)
+                                       : dde_check_orbit(&rhs, &found->fine, s->log);
 }
 
 /* At the system's own value if that is in the range, then in the middle and at the ends. Where no

@@ -1,6 +1,7 @@
 /* The orbit on which a simulation settles. The regime classifier's records suggest periods; the
  * simulation goes on to test each, and one that nearly repeats is a guess for Newton's method. */
 #include "base/core/interrupt.h"
+#include "base/core/prose.h"
 #include "model/conserved/held.h"
 #include "solutions/orbit/collocation/scales.h"
 #include "solutions/orbit/stages.h"
@@ -33,7 +34,7 @@ typedef struct {
     double *scales; /* its range over the later half of the round, or a floor */
     double *x;
     dde_refinement *found;
-    bool is_found;
+    bool lacks_species, is_found;
     dde_pool *pool; /* of the result */
     dde_log *log;
 } search;
@@ -203,12 +204,11 @@ static bool take_one_lap(search *s, int laps) {
     return dde_confirm_orbit(&s->problem, &lap, s->pool, s->found);
 }
 
-/* A solution that spirals to rest nearly repeats too, but Newton's method then moves far. */
-static bool correct(search *s, const dde_cycle *guess, int loops) {
+static bool correct(search *s, const dde_cycle *guess, int loops, double reach) {
     const dde_cycle cycle = dde_cycle_copy(guess, s->pool);
     if (!cycle.z || !dde_scale_negligible(&s->rhs, &cycle, s->pool) ||
         !dde_collocation_solve(&s->problem, &cycle, NULL) ||
-        !(dde_cycle_gap(&cycle, guess, 0, s->problem.scales) < MOST_CORRECTION) ||
+        !(dde_cycle_gap(&cycle, guess, 0, s->problem.scales) < reach) ||
         !dde_confirm_orbit(&s->problem, &cycle, s->pool, s->found)) {
         return false;
     }
@@ -237,13 +237,20 @@ static dde_status try_guess(search *s, const dde_cycle *guess, int loops, bool i
     if (dde_rhs_switch_crossed(&s->rhs, guess, true)) {
         return is_exact ? dde_check_cycle_smooth(&s->rhs, guess, s->log) : DDE_OK;
     }
-    s->is_found = correct(s, guess, loops) &&
+    /* A solution that spirals to rest nearly repeats too, but Newton's method then moves far. It
+     * has to only if species were left out, which took with them a part of what is conserved. */
+    const bool is_off_level = is_exact && s->lacks_species && s->rhs.integrals.count > 0;
+    s->is_found = correct(s, guess, loops, is_off_level ? INFINITY : MOST_CORRECTION) &&
                   (is_exact || dde_floquet_stability(&s->found->floquet) == DDE_STABLE);
     DDE_TRY(s->pool->failed ? dde_no_memory(s->log) : DDE_OK);
     return s->is_found || !is_exact
                ? DDE_OK
-               : dde_fail(s->log, "the simulation repeats, but Newton's method does not converge "
-                                  "there, as happens in a continuous family of cycles");
+               : dde_fail(s->log,
+                          "the simulation repeats, but Newton's method does not converge %s",
+                          is_off_level
+                              ? "from there to the level of what is conserved, which counts the "
+                                "species left out; give " DDE_OPTION("at") " a state without them"
+                              : "there, as happens in a continuous family of cycles");
 }
 
 /* The tests of periods may double the time simulated, and no more. */
@@ -356,6 +363,7 @@ dde_status dde_orbit_from_simulation(const dde_system *system, dde_orbit_kind ki
                 .scales = DDE_NEW(pool, double, n),
                 .x = DDE_NEW(pool, double, n),
                 .found = found,
+                .lacks_species = kind.without,
                 .pool = pool,
                 .log = log};
     DDE_TRY(dde_rhs_init(&s.rhs, system, DDE_NONE, kind.period, pool, log));

@@ -196,7 +196,8 @@ static dde_status try_laps(search *s, bool *is_found) {
     return s->pool->failed ? dde_no_memory(s->log) : DDE_OK;
 }
 
-/* A solution that does not settle often winds round an unstable orbit of one lap. */
+/* A solution that does not settle often winds round an unstable orbit of one lap. One that repeats
+ * may have lost a species, and with it a part of what is conserved. */
 static dde_status try_mean(search *s) {
     dde_cycle guess;
     const bool repeats = gap_after(s, 1) < EXACT_REPEAT;
@@ -204,16 +205,19 @@ static dde_status try_mean(search *s) {
     DDE_TRY(guess_orbit(s, 1, AVERAGED_LAPS, &guess));
     if (!correct(s, &guess, INFINITY)) {
         return repeats ? dde_fail(s->log, "the simulation repeats, but Newton's method does not "
-                                          "converge there, as when a total is conserved")
+                                          "converge there")
                        : dde_fail(s->log,
                                   "the simulation has not settled on an orbit of up to %d periods "
                                   "by t = %.3g, nor is there one near its mean",
                                   MOST_LAPS, dde_integrator_time(s->it));
     }
-    dde_note(s->log,
-             "The simulation had not settled on an orbit by t = %.3g. This one lies near its mean "
-             "over many periods.",
-             dde_integrator_time(s->it));
+    if (!repeats) {
+        dde_note(
+            s->log,
+            "The simulation had not settled on an orbit by t = %.3g. This one lies near its mean "
+            "over many periods.",
+            dde_integrator_time(s->it));
+    }
     return DDE_OK;
 }
 

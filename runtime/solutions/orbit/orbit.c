@@ -1,9 +1,18 @@
 #include "solutions/orbit/orbit.h"
 
 #include "base/core/interrupt.h"
+#include "base/core/prose.h"
 #include "rest/equilibria/limit.h"
 #include "solutions/orbit/collocation/defect.h"
 #include "solutions/orbit/stages.h"
+
+#define UNEVEN_SHIFT 0.381966 /* of the period: no whole number of turns */
+#define SAME_TURN 1e-6        /* of the scales */
+#define VARIES 1e-4
+
+enum {
+    MOST_TURNS = 400 /* days in a year */
+};
 
 const char *const dde_no_hopf_start = "an orbit of a seasonal or pulsed model, or one without a "
                                       "species, starts from a simulation and not from a Hopf point";
@@ -12,9 +21,43 @@ bool dde_needs_simulation(const dde_model *model, dde_orbit_kind kind) {
     return model->uses_time || model->n_pulses > 0 || kind.without;
 }
 
+/* A constant repeats after any time, and so has no shorter period to tell of. */
+static dde_status note_shorter_period(const dde_cycle *cycle, dde_log *log) {
+    dde_pool pool = {0};
+    double *scales = DDE_NEW(&pool, double, cycle->coords->n);
+    DDE_TRY(scales ? DDE_OK : dde_no_memory(log));
+    dde_cycle_scales(cycle, scales);
+    int turns = dde_cycle_gap(cycle, cycle, UNEVEN_SHIFT, scales) > VARIES ? MOST_TURNS : 1;
+    while (turns > 1 && !(dde_cycle_gap(cycle, cycle, 1.0 / turns, scales) < SAME_TURN)) {
+        turns--;
+    }
+    dde_pool_free(&pool);
+    if (turns > 1) {
+        const double period = dde_cycle_period(cycle);
+        dde_note(log,
+                 "The orbit found already repeats after %.7g. Its period, multipliers and "
+                 "bifurcations are given for %d such turns, to fit " DDE_OPTION("period") ".",
+                 period / turns, turns);
+    }
+    return DDE_OK;
+}
+
 dde_status dde_check_orbit(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_log *log) {
     DDE_TRY(dde_check_cycle_smooth(rhs, cycle, log));
-    return dde_check_cycle_repeats(rhs, cycle, log);
+    DDE_TRY(dde_check_cycle_repeats(rhs, cycle, log));
+    return rhs->clock.formula ? note_shorter_period(cycle, log) : DDE_OK;
+}
+
+const char *const dde_not_isolated =
+    "has a multiplier of 1, so it may be one of a continuous family, as when a total is conserved "
+    "but not found";
+
+/* The multiplier of an absent population is no sign of one, since that is held at 0. */
+bool dde_may_be_in_family(const dde_refinement *found) {
+    const dde_floquet *floquet = &found->floquet;
+    const double doubt = fmin(dde_floquet_doubt(floquet), SAME_TURN);
+    return found->fine.marks && cabs(dde_floquet_nearest(floquet, 1) - 1) < doubt &&
+           !(fabs(floquet->invasion - 1) < doubt);
 }
 
 typedef enum {
@@ -90,6 +133,9 @@ static dde_status find(const dde_system *system, const dde_orbit_options *option
     DDE_TRY(dde_check_orbit(&rhs, &found.fine, log));
     orbit->summary = dde_summarise_orbit(&found.fine, &found.floquet, found.error, pool);
     dde_tabulate(&found.fine, options->rows, pool, orbit);
+    if (dde_may_be_in_family(&found)) {
+        dde_note(log, "The orbit %s.", dde_not_isolated);
+    }
     if (found.error > found.tolerance) {
         dde_note(log, "The tolerance of %.2g was not reached: the error is about %.2g.",
                  found.tolerance, found.error);

@@ -30,6 +30,10 @@ dde_status dde_orbit_from_constant(const dde_system *system, dde_orbit_kind kind
 /* Fails, with the reason, if the equations jump along an orbit or do not repeat as it does. */
 dde_status dde_check_orbit(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_log *log);
 
+/* Whether a forced orbit is not shown to be isolated, and what to say of such an orbit. */
+bool dde_may_be_in_family(const dde_refinement *found);
+extern const char *const dde_not_isolated;
+
 /* Whether no Hopf point leads to such an orbit, and the message that says so. */
 bool dde_needs_simulation(const dde_model *model, dde_orbit_kind kind);
 extern const char *const dde_no_hopf_start;

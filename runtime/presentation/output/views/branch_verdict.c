@@ -111,6 +111,24 @@ static const char *tell_stability(reading *r) {
         r->name, show_spans(r, &r->stable), doubt);
 }
 
+/* Between two orbits nothing is computed, unless their multipliers announce a crossing. */
+static const char *tell_spacing(const reading *r) {
+    double widest = 0;
+    for (int k = 1; k < r->branch->n_points; k++) {
+        const dde_branch_point *point = &r->branch->points[k];
+        if (point[-1].part == point->part && point->orbit.stability == DDE_STABLE) {
+            widest = fmax(widest, fabs(point->value - point[-1].value));
+        }
+    }
+    return r->stable.count > 0 && widest > 0
+               ? dde_pool_printf(
+                     r->pool,
+                     " Stability was tested at values of %s up to %.2g apart, so a narrower "
+                     "window of instability may be missed; " DDE_OPTION("step") " sets how far.",
+                     r->name, widest)
+               : "";
+}
+
 static const char *tell_events(reading *r, dde_cycle_event type) {
     static const char *const events[] = {
         [DDE_CYCLE_FOLD] = "It meets another cycle and both vanish (a fold)",
@@ -205,5 +223,5 @@ void dde_branch_verdict(dde_document *out, const dde_system *system, const dde_b
                                    : "last ",
                                r.name, dde_show(end->value).text, end->reason);
     }
-    dde_say(out, "%s", text);
+    dde_say(out, "%s%s", text, tell_spacing(&r));
 }

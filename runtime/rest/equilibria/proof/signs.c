@@ -1,6 +1,7 @@
 /* Quasi-positivity (Smith, 1995, chapter 5), checked by interval arithmetic. */
 #include "rest/equilibria/proof/signs.h"
 
+#include "base/formula/dependence.h"
 #include "model/constants.h"
 #include "model/memory.h"
 
@@ -12,8 +13,9 @@ static bool keeps_sign(const dde_model *model, int lag) {
                   : !dde_reads_derivatives(model, lag);
 }
 
-static dde_interval slot_bound(const void *slots, const dde_node *node) {
-    return ((const dde_interval *)slots)[node->a];
+static dde_interval leaf_bound(const void *slots, const dde_node *node) {
+    return node->op == DDE_OP_TIME ? dde_between(0, INFINITY)
+                                   : ((const dde_interval *)slots)[node->a];
 }
 
 static bool cannot_fall(const dde_model *model, dde_constant_bounds bounds, const bool *stays,
@@ -25,7 +27,7 @@ static bool cannot_fall(const dde_model *model, dde_constant_bounds bounds, cons
     }
     slots[i] = dde_exactly(0);
     dde_formula_bounds(&model->equations,
-                       (dde_bounding){slot_bound, slots, dde_node_bound, bounds.varies},
+                       (dde_bounding){leaf_bound, slots, dde_node_bound, bounds.varies},
                        bounds.values);
     const dde_interval rate = bounds.values[model->equations.outputs[i]];
     return rate.lo >= 0 && !dde_is_empty(rate);
@@ -37,6 +39,9 @@ bool dde_prove_non_negative(const dde_system *system, bool *stays) {
     const dde_constant_bounds bounds =
         dde_enclose_constants(&model->equations, dde_enclose_params(system, &pool), &pool);
     dde_interval *slots = DDE_NEW(&pool, dde_interval, model->n_slots);
+    if (!pool.failed) {
+        dde_mark_readers(&model->equations, DDE_OP_TIME, NULL, bounds.varies);
+    }
     for (int i = 0; i < model->n_states; i++) {
         stays[i] = i >= model->n_visible || system->c[model->states[i].lower] >= 0;
     }

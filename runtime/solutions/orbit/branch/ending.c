@@ -1,6 +1,8 @@
 /* Tests for the ways in which a branch of orbits ends inside its range. */
 #include "solutions/orbit/branch/continuation.h"
 
+#include "base/core/prose.h"
+
 #include <math.h>
 
 enum {
@@ -258,7 +260,8 @@ const char *dde_ending_reason(const dde_orbit_continuation *cont, dde_pool *pool
             "the period grows without bound, as when the orbit runs into an equilibrium",
         [DDE_BRANCH_UNBOUNDED_SIZE] = "the orbits grow without bound",
         [DDE_BRANCH_POINT_LIMIT] =
-            "it has used up the orbits, bifurcations or work allowed ('max-points' allows more)",
+            "it has used up the orbits, bifurcations or work allowed (" DDE_OPTION(
+                "max-points") " allows more)",
         [DDE_BRANCH_TOO_UNSTABLE] =
             "the orbits become too unstable to compute, as in a canard explosion",
         [DDE_BRANCH_INTERRUPTED] = "it was interrupted"};

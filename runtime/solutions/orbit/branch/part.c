@@ -1,6 +1,7 @@
 #include "solutions/orbit/branch/part.h"
 
 #include "base/core/interrupt.h"
+#include "base/core/prose.h"
 #include "solutions/orbit/stages.h"
 
 #include <math.h>
@@ -100,7 +101,7 @@ static void cut_short(follower *s, int n_points, int n_special) {
     } else {
         cont->end = DDE_BRANCH_FAILED;
         dde_log_message(cont->log, "its first orbit takes more work than is allowed "
-                                   "('max-points' lifts the limit)");
+                                   "(" DDE_OPTION("max-points") " lifts the limit)");
     }
 }
 

@@ -15,7 +15,8 @@
 enum {
     MOST_BEATS = 400, /* of one pulse in a period: daily ones fit in a year */
     SAMPLES = 23,     /* times at which the equations are compared with those of later periods */
-    FARTHEST = 10000  /* of those periods */
+    FARTHEST = 10000, /* of those periods */
+    SPARSENESS = 12   /* their gaps are this part of their distance, or less than any season */
 };
 
 static double beat_of(const dde_system *system, int pulse) {
@@ -136,7 +137,7 @@ dde_status dde_clock_check(dde_clock *clock, const dde_system *system, dde_log *
                           system->model->pulses[stray].line, beat_of(system, stray),
                           clock->formula ? "the period given" : "the other pulses");
     }
-    for (int periods = 1; periods <= FARTHEST; periods *= 10) {
+    for (int periods = 1; periods <= FARTHEST; periods += 1 + periods / SPARSENESS) {
         if (!repeats_after(clock, system, periods)) {
             return dde_reject_period(clock, log);
         }

@@ -215,7 +215,10 @@ static bool set_level_rows(dde_collocation *problem, const double *z) {
     dde_level_excess(rhs, &cycle, problem->scales, problem->excess, rows);
     cycle.z[inner + 1] += PARAMETER_NUDGE * problem->span;
     if (!dde_rhs_prepare(rhs, &cycle)) {
-        return false;
+        cycle.z[inner + 1] = z[inner + 1]; /* the mesh holds no further */
+        if (!dde_rhs_prepare(rhs, &cycle)) {
+            return false;
+        }
     }
     dde_level_excess(rhs, &cycle, NULL, moved, NULL);
     for (int j = 0; j < count; j++) {

@@ -12,6 +12,10 @@
 #define KINK_BEND 1e-3
 #define LEAST_NUDGE 1e-10 /* to which the nudge then shrinks, a hundredfold at a time */
 
+/* A pulse is tried on a state that is far smaller than the others. */
+#define FEW 1e-6
+#define FAR_FEWER 1e-30
+
 /* With one slot, as it is held, moved by `nudge`. Pulses fire in the order written. */
 static void fire(const dde_cycle_rhs *rhs, const dde_coordinates *coords, int slot, double nudge,
                  double *after) {
@@ -68,4 +72,20 @@ void dde_jump_slopes(const dde_cycle_rhs *rhs, const dde_coordinates *coords, co
            share / 100 > LEAST_NUDGE) {
         share /= 100;
     }
+}
+
+bool dde_pulses_spare(const dde_cycle_rhs *rhs, int state) {
+    const dde_model *model = rhs->system.model;
+    double *u = rhs->clock.u;
+    bool spares = true;
+    for (int k = 0; k < model->n_pulses && spares; k++) {
+        dde_fill(model->n_slots, FEW, u);
+        u[state] = rhs->f[state] = FAR_FEWER;
+        if (model->settle) {
+            model->settle(rhs->clock.period, u, rhs->system.c);
+        }
+        model->pulses[k].apply(rhs->clock.period, u, rhs->system.c, rhs->f);
+        spares = rhs->f[state] > 0;
+    }
+    return spares;
 }

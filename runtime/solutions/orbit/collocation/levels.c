@@ -68,10 +68,19 @@ typedef struct {
     double *const *rows;
 } window;
 
-static void add_slopes(const window *w, dde_slot slot, double phase, double weight) {
-    const int nodes = dde_cycle_nodes(w->cycle), n = w->cycle->coords->n;
+/* The history that a period leaves ends after its last pulse. */
+static dde_stencil stencil_of(const window *w, int lag, dde_slot slot, double phase) {
     dde_stencil stencil;
-    dde_stencil_at(w->cycle, phase - w->rhs->shifts[slot.lag], &stencil);
+    if (w->depth > 0 && lag == 0) {
+        dde_stencil_after(w->cycle, phase, &stencil);
+    } else {
+        dde_stencil_at(w->cycle, phase - w->rhs->shifts[slot.lag], &stencil);
+    }
+    return stencil;
+}
+
+static void add_slopes(const window *w, dde_slot slot, dde_stencil stencil, double weight) {
+    const int nodes = dde_cycle_nodes(w->cycle), n = w->cycle->coords->n;
     for (int k = 0; k < DDE_NODES; k++) {
         const int node = stencil.first + k;
         const int place = w->depth > 0 ? nodes - node : ((node - 1) % nodes + nodes) % nodes;
@@ -91,15 +100,15 @@ static void add_point(const window *w, int lag, double phase, double weight) {
     for (int k = 0; k < part->n_nodes; k++) {
         if (is_slot(part, k)) {
             const dde_slot slot = slots[part->nodes[k].a];
-            dde_stencil stencil;
-            dde_stencil_at(w->cycle, phase - w->rhs->shifts[slot.lag], &stencil);
+            const dde_stencil stencil = stencil_of(w, lag, slot, phase);
             w->rhs->part_work[part->nodes[k].a] = dde_stencil_value(w->cycle, &stencil, slot.state);
         }
     }
     dde_evaluate_integrals(w->rhs, w->cycle->coords, w->rhs->part_work, w->scales, lag);
     for (int k = 0; w->scales && k < part->n_nodes; k++) {
         if (is_slot(part, k)) {
-            add_slopes(w, slots[part->nodes[k].a], phase, weight);
+            const dde_slot slot = slots[part->nodes[k].a];
+            add_slopes(w, slot, stencil_of(w, lag, slot, phase), weight);
         }
     }
 }

@@ -64,12 +64,13 @@ dde_status dde_rhs_init(dde_cycle_rhs *rhs, const dde_system *system, int param,
     if (pool->failed || !dde_prove_non_negative(&released, rhs->keeps_sign)) {
         return dde_no_memory(log);
     }
+    DDE_TRY(dde_system_copy(&rhs->system, &released, pool, log));
     for (int i = 0; i < model->n_states; i++) {
         rhs->is_algebraic[i] = dde_is_algebraic(model, i);
         rhs->keeps_sign[i] =
-            (rhs->keeps_sign[i] && !rhs->is_algebraic[i]) || model->states[i].per_capita;
+            ((rhs->keeps_sign[i] && !rhs->is_algebraic[i]) || model->states[i].per_capita) &&
+            dde_pulses_spare(rhs, i);
     }
-    DDE_TRY(dde_system_copy(&rhs->system, &released, pool, log));
     rhs->forcing = clock.is_forced ? dde_forcing_of_equations(model, rhs->system.c, pool) : NULL;
     return pool->failed ? dde_no_memory(log) : DDE_OK;
 }

@@ -68,6 +68,9 @@ void dde_rhs_evaluate_at(dde_cycle_rhs *rhs, const dde_cycle *cycle, double phas
 /* The first half of an evaluation: t, the stencils and the slots. */
 void dde_rhs_gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node, bool is_pulse);
 
+/* False if a pulse can empty the state or overdraw it, as a reset or a fixed quota does. */
+bool dde_pulses_spare(const dde_cycle_rhs *rhs, int state);
+
 /* Leaves in f the states after the pulses of an interval of no width. Then their slopes in a slot
  * can be found. All are as the cycle holds them. */
 void dde_jump_evaluate(dde_cycle_rhs *rhs, const dde_cycle *cycle, int interval);
