@@ -147,7 +147,8 @@ static void publish(dde_integral_search *search, dde_pool *pool, dde_conserved *
 }
 
 static dde_status search_in(const dde_system *system, dde_conserved_request request,
-                            dde_pool *scratch, dde_pool *pool, dde_conserved *conserved) {
+                            dde_pool *scratch, dde_pool *pool, dde_log *log,
+                            dde_conserved *conserved) {
     const int n = system->model->n_states;
     dde_system elsewhere;
     DDE_TRY(dde_system_elsewhere(&elsewhere, system, request, scratch, NULL));
@@ -169,7 +170,11 @@ static dde_status search_in(const dde_system *system, dde_conserved_request requ
     if (search.count > 0 && !dde_builder_failed(&search.algebra.builder)) {
         publish(&search, pool, conserved);
     }
-    conserved->count = search.algebra.builder.is_full ? 0 : conserved->count;
+    if (search.algebra.builder.is_full) {
+        conserved->count = 0;
+        dde_note(log, "The search for conserved quantities gave up, so none is used. Each would "
+                      "show as a root at 0.");
+    }
     return scratch->failed || pool->failed ? DDE_FAILED : DDE_OK;
 }
 
@@ -180,7 +185,7 @@ dde_status dde_find_conserved(const dde_system *system, dde_conserved_request re
         return DDE_OK;
     }
     dde_pool scratch = {0};
-    const dde_status status = search_in(system, request, &scratch, pool, conserved);
+    const dde_status status = search_in(system, request, &scratch, pool, log, conserved);
     dde_pool_free(&scratch);
     if (status != DDE_OK) {
         *conserved = (dde_conserved){0};
