@@ -16,6 +16,16 @@ class Claims(Case):
         lines = (self.folder / "staged_predator.dde").read_text().splitlines()
         self.assertIn("1.3434655328", lines[claim["line"] - 1])
 
+    def test_a_crossing_round_a_fold_names_its_equilibrium(self):
+        """The budworm's refuge, below x = 1, is stable at every delay. The outbreak is not."""
+        spec = ("param r = 0.5\nx' = r*x*(1 - x(t - 4)/10) - x^2/(1 + x^2)\nguess x = 0.7\n"
+                "claim hopf r = 0.45\n")
+        self.assertIn("This crossing is of x = 6.8",
+                      " ".join(self.json(spec, "check")["claims"][0]["remarks"]))
+        text = " ".join(self.model(spec, "hopf --vary r=0.42:0.52").stdout.split())
+        self.assertIn("Some equilibrium of the branch is stable for all r", text)
+        self.assertIn("where the equilibrium is x = 6.8", text)
+
     def test_a_printed_history_reproduces_its_ending(self):
         text = self.model(ALLEE, "attractors --count 40 --csv").stdout
         run = next(row for row in csv.DictReader(io.StringIO(text))

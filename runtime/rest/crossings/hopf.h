@@ -58,6 +58,7 @@ typedef struct {
     dde_yes_or_no stable_for_all_delays; /* DDE_UNKNOWN unless is_pure_lag */
     bool is_essentially_unstable; /* a neutral equation, at every positive delay; none is sought */
     bool is_marginal;             /* a root stays on the axis over part of the range */
+    bool is_folded;               /* some values in the range have several equilibria */
     /* Every step is proved to stay on the branch, and the argument principle agrees with the count
      * on every interval. */
     bool is_confirmed;

@@ -2,6 +2,7 @@
 #include "studies/claims/finding.h"
 
 #include "rest/equilibria/choose.h"
+#include "rest/equilibria/point.h"
 #include "space/dispatch.h"
 
 #include <math.h>
@@ -112,6 +113,10 @@ static void explain(dde_trial *trial, const dde_hopf *hopf, const dde_crossing *
     const int before = crossing->unstable_after - crossing->change;
     if (hopf->modes) {
         dde_note(trial->log, "This crossing is in mode %d.", crossing->mode);
+    }
+    if (hopf->is_folded) {
+        dde_note(trial->log, "The branch holds several equilibria. This crossing is of %s.",
+                 dde_describe_point(trial->system.model, crossing->equilibrium, trial->pool));
     }
     if (crossing->degeneracy) {
         dde_note(trial->log, "The crossing has no criticality: %s.", crossing->degeneracy);

@@ -37,9 +37,9 @@ static const char *movement(int change) {
 static json_t *cycle_words(const dde_crossing *crossing) {
     const char *side = dde_orbits_side(crossing);
     const bool is_stable = crossing->criticality == DDE_SUPERCRITICAL && dde_is_switch(crossing);
-    const char *stability = crossing->is_double_hopf ? "undecided"
-                            : is_stable              ? "stable"
-                                                     : "unstable";
+    const bool is_open = crossing->is_double_hopf || (crossing->unstable_after == DDE_NONE &&
+                                                      crossing->criticality == DDE_SUPERCRITICAL);
+    const char *stability = is_open ? "undecided" : is_stable ? "stable" : "unstable";
     return side ? json_sprintf("%s, %s", stability, side) : json_null();
 }
 

@@ -36,11 +36,12 @@ static const char *stability_text(const dde_hopf *hopf, const char *name, dde_po
         return "The equilibrium is unstable at every positive delay, through its essential "
                "spectrum.";
     }
+    const char *subject = hopf->is_folded ? "Some equilibrium of the branch" : "The equilibrium";
     if (is_whole(hopf->n_stable, hopf->stable, hopf->range)) {
-        return dde_pool_printf(pool, "The equilibrium is stable for all %s %s.", name, whole);
+        return dde_pool_printf(pool, "%s is stable for all %s %s.", subject, name, whole);
     }
     if (hopf->n_stable > 0) {
-        return dde_pool_printf(pool, "The equilibrium is stable for %s %s (of the range %s).", name,
+        return dde_pool_printf(pool, "%s is stable for %s %s (of the range %s).", subject, name,
                                spans_text(hopf->n_stable, hopf->stable, pool), whole);
     }
     if (hopf->is_marginal || !hopf->is_confirmed) {
@@ -98,8 +99,13 @@ static const char *cycle_text(const dde_crossing *crossing, dde_pool *pool) {
         where);
 }
 
-static void tell_crossing(dde_document *out, const dde_hopf *hopf, const dde_crossing *crossing,
-                          const char *name) {
+static void tell_crossing(dde_document *out, const dde_model *model, const dde_hopf *hopf,
+                          const dde_crossing *crossing) {
+    const char *name = model->params[hopf->range.param].name;
+    const char *which =
+        hopf->is_folded ? dde_pool_printf(out->pool, ", where the equilibrium is %s,",
+                                          dde_show_state(out->pool, model, crossing->equilibrium))
+                        : "";
     const char *event =
         crossing->change > 0 ? "it loses stability to" : "it regains stability from";
     if (crossing->change == 0) {
@@ -107,8 +113,8 @@ static void tell_crossing(dde_document *out, const dde_hopf *hopf, const dde_cro
     } else if (hopf->is_marginal || (hopf->is_pure_lag && crossing->value == 0)) {
         event = "a pair of roots crosses the axis, giving";
     }
-    dde_say(out, "At %s = %s %s oscillations of period %s (frequency omega = %s)%s%s. %s", name,
-            dde_show(crossing->value).text, event, dde_show(2 * M_PI / crossing->omega).text,
+    dde_say(out, "At %s = %s%s %s oscillations of period %s (frequency omega = %s)%s%s. %s", name,
+            dde_show(crossing->value).text, which, event, dde_show(2 * M_PI / crossing->omega).text,
             dde_show(crossing->omega).text, hopf->modes ? ", which are " : "",
             hopf->modes ? dde_show_mode(out->pool, crossing->mode) : "",
             cycle_text(crossing, out->pool));
@@ -139,7 +145,7 @@ void dde_hopf_verdict(dde_document *out, const dde_system *system, const dde_hop
         }
         dde_tell_turing(out, hopf, name, hopf->crossings[k].value, &n_turing);
         if (dde_is_switch(&hopf->crossings[k]) && n_switches++ < MOST_TOLD) {
-            tell_crossing(out, hopf, &hopf->crossings[k], name);
+            tell_crossing(out, system->model, hopf, &hopf->crossings[k]);
         }
     }
     dde_tell_turing(out, hopf, name, INFINITY, &n_turing);

@@ -222,6 +222,7 @@ static void note_folding(const report *r) {
                      "The branch turns back, so it holds several equilibria for some values of "
                      "%s. A value counts as stable if any of them is.",
                      name_of(r));
+            r->hopf->is_folded = true;
             return;
         }
         furthest = fmax(furthest, s->hi);
