@@ -157,7 +157,8 @@ static bool solve_step(sweep *s, const node *a, const node *b, bool is_last_reso
     return true;
 }
 
-/* In the noise, a height that turns back is best placed where its slope vanishes. */
+/* In the noise, a height that turns back is best placed where its slope vanishes. It is
+ * known no better than the greatest noise on the way allows. */
 static void follow_lost(height_record *t, const node *a, const node *b, int k) {
     const dde_gain *before = &a->gains[k];
     const dde_gain *gain = &b->gains[k];
@@ -165,11 +166,13 @@ static void follow_lost(height_record *t, const node *a, const node *b, int k) {
     const double back =
         turns ? (b->omega - a->omega) * gain->slope / (gain->slope - before->slope) : 0;
     const double slope = turns ? 0 : fabs(gain->slope);
+    const double error = fmax(gain->noise, t->is_lost ? t->best.error : 0);
     if (!t->is_lost || slope < t->best_slope) {
         const double phase = carg(gain->v) - back * cimag(gain->v_slope / gain->v);
-        t->best = (dde_frequency){b->omega - back, phase, gain->noise, 1, 0};
+        t->best = (dde_frequency){b->omega - back, phase, error, 1, 0};
         t->best_slope = slope;
     }
+    t->best.error = error;
     t->is_lost = true;
 }
 
@@ -246,6 +249,25 @@ static double highest_frequency(dde_pencil *pencil) {
     return 1.01 * dde_frequency_bound(moved, 0);
 }
 
+/* The transpose has the same roots, and a smaller pencil if the moving lags stand in fewer
+ * equations than they read states. The eigenvalues that this saves are 0, and can be lost in
+ * rounding. */
+static void init_smaller_pencil(dde_pencil *pencil, const dde_linear *block, dde_lag_lines lines,
+                                dde_pool *pool) {
+    dde_linear transpose = *block;
+    transpose.entries = DDE_COPY(pool, dde_entry, block->entries, block->n_entries);
+    for (int e = 0; transpose.entries && e < block->n_entries; e++) {
+        transpose.entries[e].row = block->entries[e].column;
+        transpose.entries[e].column = block->entries[e].row;
+    }
+    dde_pencil other = {0};
+    dde_pencil_init(pencil, block, lines, pool);
+    if (!pool->failed) {
+        dde_pencil_init(&other, &transpose, lines, pool);
+    }
+    *pencil = other.size < pencil->size ? other : *pencil;
+}
+
 dde_search dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines, double stride,
                                  dde_pool *pool, dde_frequencies *found) {
     dde_pool scratch = {0};
@@ -253,7 +275,7 @@ dde_search dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines, d
                .meter = dde_meter_start(MOST_WORK),
                .pool = pool,
                .found = found};
-    dde_pencil_init(&s.pencil, block, lines, &scratch);
+    init_smaller_pencil(&s.pencil, block, lines, &scratch);
     const int size = s.pencil.size;
     s.done.gains = DDE_NEW(&scratch, dde_gain, (DEEPEST + 1) * size);
     s.records = DDE_NEW(&scratch, height_record, size);

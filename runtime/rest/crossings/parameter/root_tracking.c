@@ -1,11 +1,15 @@
 #include "rest/crossings/parameter/root_tracking.h"
 
+#include "rest/crossings/parameter/fast_roots.h"
 #include "rest/spectrum/roots.h"
 
 #include <math.h>
 
+/* Stable roots are tracked so that the line is well left of the axis. Each slow state has a root
+ * beside the axis, which must not take the place of one that moves. */
 enum {
-    STABLE_TRACKED = 3 /* beyond the unstable roots, so that the line is well left of the axis */
+    FEWEST_STABLE = 3,
+    MOST_STABLE = 16
 };
 
 /* Speeds are infinite where two roots meet, which must not stop the continuation. */
@@ -48,13 +52,13 @@ static const double complex *predict(const dde_tracked_roots *before, double pac
     return guesses;
 }
 
-/* Every root that is not stable, and a few more. */
-static dde_status find_roots(dde_root_tracker *tracker, double pace, dde_log *log,
+/* Every root that is not stable, and `n_stable` more. */
+static dde_status find_roots(dde_root_tracker *tracker, int n_stable, double pace, dde_log *log,
                              dde_spectrum *spectrum) {
     const dde_manifold *manifold = tracker->manifold;
     dde_pool *pool = &tracker->after.pool;
     const double farthest = -DEEPEST / dde_longest_lag(&manifold->linear);
-    const int expected = count_unstable(&tracker->before) + STABLE_TRACKED;
+    const int expected = count_unstable(&tracker->before) + n_stable;
     const dde_tracked_roots *before = &tracker->before;
     const double last =
         expected <= before->count ? creal(before->roots[expected - 1].value) : -before->depth;
@@ -72,8 +76,11 @@ static dde_status find_roots(dde_root_tracker *tracker, double pace, dde_log *lo
     while (spectrum->count > 1 && creal(spectrum->roots[spectrum->count - 1].value) < farthest) {
         spectrum->count--;
     }
-    return spectrum->is_confirmed ? DDE_OK
-                                  : dde_roots_right_of(&manifold->linear, 0, pool, log, spectrum);
+    if (spectrum->is_confirmed) {
+        return DDE_OK;
+    }
+    return n_stable > FEWEST_STABLE ? find_roots(tracker, FEWEST_STABLE, pace, log, spectrum)
+                                    : dde_roots_right_of(&manifold->linear, 0, pool, log, spectrum);
 }
 
 static dde_tracked_root track_root(dde_bordered *bordered, const dde_root *root,
@@ -106,7 +113,8 @@ dde_status dde_track_roots(dde_root_tracker *tracker, const dde_tracer *tracer, 
     }
     dde_spectrum spectrum;
     const double pace = tracer->length > 0 ? dde_tracer_pace(tracer, tracker->before.tangent) : 0;
-    DDE_TRY(find_roots(tracker, pace, log, &spectrum));
+    const int n_stable = (int)fmax(FEWEST_STABLE, fmin(manifold->n + 1, MOST_STABLE));
+    DDE_TRY(find_roots(tracker, n_stable, pace, log, &spectrum));
     tracked->roots = DDE_NEW(&tracked->pool, dde_tracked_root, spectrum.count);
     tracked->tangent = DDE_COPY(&tracked->pool, double, point->tangent, manifold->n + 1);
     if (!tracked->roots || !tracked->tangent) {
@@ -119,7 +127,7 @@ dde_status dde_track_roots(dde_root_tracker *tracker, const dde_tracer *tracer, 
         tracked->unstable += dde_unstable_weight(&tracked->roots[k]);
     }
     tracked->is_confirmed = spectrum.is_confirmed;
-    tracked->limit = safe_step(tracked, manifold);
+    tracked->limit = fmin(safe_step(tracked, manifold), dde_step_for_fast_roots(manifold, point));
     return DDE_OK;
 }
 
