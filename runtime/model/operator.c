@@ -13,10 +13,7 @@
 static const double SERIES_REACH = 0.5;
 static const int SERIES_TERMS = 16;
 
-dde_symbol dde_symbol_at(const dde_operator *op, double complex z) {
-    if (!op->inner) {
-        return op->kind->symbol(op, z);
-    }
+dde_symbol dde_composed_symbol(const dde_operator *op, double complex z) {
     const dde_symbol own = op->kind->symbol(op, z), inner = dde_symbol_at(op->inner, z);
     return (dde_symbol){own.value * inner.value, own.slope * inner.value + own.value * inner.slope};
 }
@@ -32,10 +29,9 @@ double complex dde_symbol_change(const dde_operator *op, const dde_operator *rat
     return op->kind->change(op, rate, z, own) * inner + (moved == 0 ? 0 : own * moved);
 }
 
-dde_symbol_bound dde_symbol_bound_at(const dde_operator *op, double line) {
+dde_symbol_bound dde_composed_bound(const dde_operator *op, double line) {
     const dde_symbol_bound own = op->kind->bound(op, line);
-    const dde_symbol_bound inner =
-        op->inner ? dde_symbol_bound_at(op->inner, line) : (dde_symbol_bound){1, 0};
+    const dde_symbol_bound inner = dde_symbol_bound_at(op->inner, line);
     return (dde_symbol_bound){own.size * inner.size, own.age + inner.age};
 }
 

@@ -36,12 +36,22 @@ typedef struct dde_operator_kind {
     dde_symbol_bound (*bound)(const dde_operator *op, double line); /* for Re z >= line */
 } dde_operator_kind;
 
-/* A kind describes an operator without its `inner` one. These give the two together, whose symbol
- * is the product of theirs. */
-dde_symbol dde_symbol_at(const dde_operator *op, double complex z);
+/* A kind describes an operator without its `inner` one. The functions below give the two together,
+ * whose symbol is the product of theirs. Most operators have none, and root counts spend much of
+ * their time here, so that case is inline. */
+dde_symbol dde_composed_symbol(const dde_operator *op, double complex z);
+dde_symbol_bound dde_composed_bound(const dde_operator *op, double line);
+
+static inline dde_symbol dde_symbol_at(const dde_operator *op, double complex z) {
+    return op->inner ? dde_composed_symbol(op, z) : op->kind->symbol(op, z);
+}
+
+static inline dde_symbol_bound dde_symbol_bound_at(const dde_operator *op, double line) {
+    return op->inner ? dde_composed_bound(op, line) : op->kind->bound(op, line);
+}
+
 double complex dde_symbol_change(const dde_operator *op, const dde_operator *rate, double complex z,
                                  double complex value);
-dde_symbol_bound dde_symbol_bound_at(const dde_operator *op, double line);
 
 /* (1 - exp(-w))/w, the mean of exp(-w v) over v in [0, 1]. */
 dde_symbol dde_unit_mean(double complex w);

@@ -107,7 +107,7 @@ static double peak_of(const dde_weight_panel *panel) {
 
 /* Where an exponential has underflowed the samples are 0. Its bound must be too, or a large power
  * beside it would suggest a peak between the nodes of every panel, however narrow. */
-static dde_interval flushed_to_zero(const dde_node *node, const dde_interval *boxes) {
+static inline dde_interval flushed_to_zero(const dde_node *node, const dde_interval *boxes) {
     const dde_interval box = dde_node_bound(node, boxes);
     return !dde_is_empty(box) && dde_magnitude(box) <= UNDERFLOWED ? dde_exactly(0) : box;
 }
@@ -117,7 +117,7 @@ typedef struct {
     dde_leaves arguments;
 } panel_leaves;
 
-static dde_interval leaf_on_panel(const void *context, const dde_node *node) {
+static inline dde_interval leaf_on_panel(const void *context, const dde_node *node) {
     const panel_leaves *on = context;
     return node->op == DDE_OP_TIME ? on->v
                                    : dde_exactly(dde_leaf(node, on->arguments, node->number));

@@ -43,22 +43,23 @@ static dde_interval operation_over(const dde_node *node, const dde_interval *val
 }
 
 static dde_interval constant_leaf(const void *params, const dde_node *node) {
-    return node->op == DDE_OP_SLOT    ? DDE_NOTHING
-           : node->op == DDE_OP_PARAM ? ((const dde_interval *)params)[node->a]
-                                      : dde_as_read(node->number);
+    return node->op == DDE_OP_PARAM ? ((const dde_interval *)params)[node->a]
+                                    : dde_as_read(node->number);
 }
 
 dde_constant_bounds dde_enclose_constants(const dde_formula *formula, const dde_interval *params,
                                           dde_pool *pool) {
     const dde_constant_bounds found = {dde_readers_of(formula, DDE_OP_SLOT, pool),
                                        DDE_NEW(pool, dde_interval, formula->n_nodes)};
+    bool *is_constant = DDE_NEW(pool, bool, formula->n_nodes);
     if (!pool->failed) {
-
-        dde_formula_bounds(formula, (dde_bounding){constant_leaf, params, operation_over, NULL},
-                           found.values);
         for (int k = 0; k < formula->n_nodes; k++) {
-            found.values[k] = found.varies[k] ? DDE_NOTHING : found.values[k];
+            is_constant[k] = !found.varies[k];
+            found.values[k] = DDE_NOTHING;
         }
+        dde_formula_bounds(formula,
+                           (dde_bounding){constant_leaf, params, operation_over, is_constant},
+                           found.values);
     }
     return found;
 }

@@ -26,8 +26,8 @@ typedef struct {
 } dde_bounding;
 
 /* Writes a bound on each node. It is inline so that the caller's functions can be, too. */
-static inline void dde_formula_bounds(const dde_formula *formula, dde_bounding how,
-                                      dde_interval *bounds) {
+__attribute__((always_inline)) static inline void
+dde_formula_bounds(const dde_formula *formula, dde_bounding how, dde_interval *bounds) {
     for (int i = 0; i < formula->n_nodes; i++) {
         const dde_node *node = &formula->nodes[i];
         if ((!how.only || how.only[i]) && (how.leaf || node->op >= DDE_OP_NEG)) {

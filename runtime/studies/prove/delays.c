@@ -109,7 +109,7 @@ int dde_unnamed_integral(const dde_prover *p) {
             return model->lags[k].line;
         }
     }
-    for (int k = 0; k < model->n_kernels && !p->pool->failed; k++) {
+    for (int k = 0; k < model->n_kernels && m.formula.outputs && !p->pool->failed; k++) {
         const dde_kernel *kernel = &model->kernels[k];
         const int rate = m.formula.outputs[m.formula.n_outputs - model->n_kernels + k];
         if (kernel->order > 0 && strncmp(kernel->text, "erlang", strlen("erlang")) != 0 &&

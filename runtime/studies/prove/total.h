@@ -51,8 +51,6 @@ typedef struct {
 /* For a sum that is to bound the target. Check p->pool->failed. */
 dde_total dde_lay_out_total(dde_prover *p, int target, bool has_integrals);
 
-int dde_block_at(dde_total *total, int place, int state);
-
 /* A state at a place, such as x(t - tau). */
 const char *dde_placed_name(const dde_total *total, int place, int state);
 

@@ -23,7 +23,7 @@ static int place_at(dde_total *total, int from, int lag) {
     return total->n_places - 1;
 }
 
-int dde_block_at(dde_total *total, int place, int state) {
+static int block_at(dde_total *total, int place, int state) {
     for (int k = 0; k < total->n_blocks; k++) {
         if (total->blocks[k].place == place && total->blocks[k].state == state) {
             return k;
@@ -113,7 +113,7 @@ static void bound_flow(dde_total *total, dde_flow *flow) {
         const double rate = fmax(dde_sum_above(p->e, dde_lone(&quotient), total->box.slots), 0);
         if (isfinite(rate) && (flow->block == DDE_NONE || rate < flow->rate)) {
             const dde_slot at = p->model->slots[slot];
-            flow->block = dde_block_at(total, place_at(total, flow->place, at.lag), at.state);
+            flow->block = block_at(total, place_at(total, flow->place, at.lag), at.state);
             flow->slot = slot;
             flow->rate = rate;
             flow->age = age_of(total, &alone);
@@ -153,7 +153,7 @@ static void add_entry(walk *w, const dde_power_product *term, int place) {
     }
     const dde_reads reads = dde_term_reads(p->e, &entry.term);
     if (reads.lag == 0 && __builtin_popcountll(reads.states) == 1 && !reads.jumps) {
-        entry.block = dde_block_at(total, place, dde_first_of(reads.states));
+        entry.block = block_at(total, place, dde_first_of(reads.states));
     } else {
         add_to_flow(total, &entry, place);
     }
@@ -172,7 +172,7 @@ dde_total dde_lay_out_total(dde_prover *p, int target, bool has_integrals) {
         visit_equation(&w, take_in_sources, w.members[at]);
     }
     DDE_EACH(i, total.members) {
-        dde_block_at(&total, total.place_of[i], i);
+        block_at(&total, total.place_of[i], i);
         visit_equation(&w, add_entry, i);
     }
     return total;

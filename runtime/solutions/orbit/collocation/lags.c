@@ -1,20 +1,16 @@
 /* Lags that depend on the time or on the state. Such a lag moves the point at which the cycle is
  * read, which adds a term to the variational equation. */
+#include "base/formula/dependence.h"
 #include "solutions/orbit/collocation/rhs.h"
 
 #include <math.h>
 
-/* An output's nodes all come before it. */
 static void list_slots(const dde_formula *lengths, int lag, bool *is_read, dde_pool *pool,
                        dde_varying_lag *varying) {
-    for (int k = 0; k < lengths->n_nodes; k++) {
-        is_read[k] = k == lengths->outputs[lag];
-    }
+    dde_mark_output(lengths, lag, is_read);
     for (int k = lengths->outputs[lag]; k >= 0; k--) {
         const dde_node *node = &lengths->nodes[k];
-        for (int j = 0; is_read[k] && j < dde_op_arity(node->op); j++) {
-            is_read[dde_operand(node, j)] = true;
-        }
+
         if (is_read[k] && node->op == DDE_OP_SLOT) {
             DDE_APPEND(pool, varying->slots, varying->count, node->a);
         }
