@@ -1,3 +1,6 @@
+/* Holds a system on the levels of its first integrals, as held.h describes. table.c builds the
+ * held model once. Each copy of the system then has an instance of it, whose levels are taken
+ * again whenever a parameter that they follow changes. */
 #include "model/conserved/table.h"
 
 #include "model/conserved/level.h"
@@ -9,12 +12,17 @@
 #include <math.h>
 #include <string.h>
 
-/* Of the fastest decay: the moved roots lie left of those that matter, apart from each other, and
- * at no round multiple of a rate. */
+/* The roots at 0 are moved to these multiples of the fastest rate of decay. They then lie left of
+ * the roots that matter, apart from each other, and at no round multiple of a rate. */
 static const double FIRST_ROOT = -2.3819660, ROOT_SPREAD = 0.6180340;
-static const double OFF_START = 1.1892071; /* times the start, where a rate may just be 0 */
-static const double SAME_LEVEL = 1e-13;    /* relative: a level that differs by less is rounded */
-/* For a difference of the fourth order, as a share of the parameter or, near 0, of its range. */
+
+/* That rate is measured at this multiple of the starting state, where it may happen to be 0. */
+static const double OFF_START = 1.1892071;
+
+/* Two levels that differ by less than this share differ only by rounding. */
+static const double SAME_LEVEL = 1e-13;
+
+/* The step of a finite difference, as a share of the parameter or, near 0, of its range. */
 static const double STEP = 1e-3, LEAST_STEP = 1e-6;
 
 /* The table of one system. Its equations have the present levels as numbers. */
@@ -117,7 +125,7 @@ static double quantity_with(const instance *own, const dde_system *system, int w
     return quantity(own->held, which, &trial);
 }
 
-/* One-sided, since the level may be undefined below 0. */
+/* A difference of the fourth order. It is one-sided, since the level may be undefined below 0. */
 static double quantity_slope(const instance *own, const dde_system *system, int which,
                              dde_range range) {
     static const double weights[] = {-25, 48, -36, 16, -3};
@@ -255,7 +263,8 @@ static dde_status find_followers(dde_held *held, const dde_system *system, dde_p
 
 /* Where every rate is 0, no dynamics would be left on a level. */
 static bool can_be_held(const dde_conserved *conserved, const dde_model *model) {
-    bool has_dynamics = conserved->count<model->n_states, has_levels = conserved->count> 0;
+    bool has_dynamics = conserved->count < model->n_states;
+    bool has_levels = conserved->count > 0;
     for (int k = 1; k < model->n_lags && has_levels; k++) {
         has_dynamics |= dde_has_part(conserved, k);
     }

@@ -74,7 +74,12 @@ static comparison *comparison_new(dde_prover *p, const dde_known *known, dde_set
         p->pool->failed = true;
         return NULL;
     }
-    *c = (comparison){p, known, side, rows, .matrix.states = group, .pool = pool};
+    c->p = p;
+    c->known = known;
+    c->side = side;
+    c->rows = rows;
+    c->matrix.states = group;
+    c->pool = pool;
     DDE_EACH(i, group) {
         sort_terms(c, i, sums[i]);
     }

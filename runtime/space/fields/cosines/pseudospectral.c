@@ -3,6 +3,7 @@
  * series, taken to the points, put through the equations there, and the rates are taken back. */
 #include "space/fields/cosines/pseudospectral.h"
 
+#include "base/formula/dependence.h"
 #include "base/linalg/vector.h"
 #include "model/memory.h"
 
@@ -22,15 +23,6 @@ static dde_status place_points(dde_grid *grid, const dde_integrator_options *opt
                                                 options, pool, log));
     }
     return DDE_OK;
-}
-
-static void mark_slots_read(dde_grid *grid) {
-    const dde_formula *formula = &grid->system->model->space->field_equations;
-    for (const dde_node *node = formula->nodes; node < formula->nodes + formula->n_nodes; node++) {
-        if (node->op == DDE_OP_SLOT) {
-            grid->is_read[node->a] = true;
-        }
-    }
 }
 
 /* A switch whose level depends on the time alone is shared: it changes at once at every point, so
@@ -83,7 +75,7 @@ dde_status dde_grid_init(dde_grid *grid, const dde_system *system, int size, con
         }
     }
     DDE_TRY(pool->failed ? dde_no_memory(log) : place_points(grid, options, pool, log));
-    mark_slots_read(grid);
+    dde_mark_leaves(&grid->system->model->space->field_equations, DDE_OP_SLOT, grid->is_read);
     DDE_TRY(sort_switches(grid, options->start, pool, log));
     return dde_cosines_new(&grid->cosines, size, pool, log);
 }
