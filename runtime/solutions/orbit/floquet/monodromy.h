@@ -38,4 +38,8 @@ void dde_sort_multipliers(int count, double complex *values);
  * False if that is not shown. */
 bool dde_neutral_terms_fade(dde_cycle_rhs *rhs, const dde_cycle *cycle);
 
+/* The error in the multipliers from growth that falls between the nodes. See still.c. */
+double dde_unseen_growth(dde_collocation *problem, const dde_cycle *cycle,
+                         const dde_floquet *floquet);
+
 #endif

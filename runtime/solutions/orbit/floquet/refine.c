@@ -5,6 +5,7 @@
 
 #include "solutions/orbit/collocation/defect.h"
 #include "solutions/orbit/collocation/scales.h"
+#include "solutions/orbit/floquet/monodromy.h"
 
 #include <math.h>
 
@@ -55,12 +56,14 @@ static void judge_multipliers(const dde_floquet *rough, bool is_kinked, dde_refi
 
 /* A rare population may grow hugely in one season and fall as far in another. A mesh that suits the
  * orbit understates that fall, so a factor on which the meshes differ is sought on a finer one. */
-static void judge_invasion(const dde_floquet *rough, dde_refinement *r) {
-    const double gap = fabs(rough->invasion - r->floquet.invasion) / fmax(r->floquet.invasion, 1);
+static void judge_invasion(const dde_floquet *rough, double unseen, dde_refinement *r) {
+    const double gap =
+        fmax(fabs(rough->invasion - r->floquet.invasion) / fmax(r->floquet.invasion, 1), unseen);
     if (gap > fmin(r->floquet.error, SAME_LEADER)) {
         r->multiplier_gap = fmax(r->multiplier_gap, log1p(gap));
         r->hides_modes = true;
     }
+    r->floquet.error = fmax(r->floquet.error, unseen);
     r->floquet.invasion = gap > SAME_LEADER ? NAN : r->floquet.invasion;
 }
 
@@ -105,7 +108,7 @@ static bool compare(dde_collocation *problem, double **direction, dde_pool *pool
     if (r->wants_multipliers) {
         dde_floquet_find(problem, fine.z, &r->floquet);
         judge_multipliers(&rough, dde_rhs_switch_crossed(problem->rhs, &fine, false), r);
-        judge_invasion(&rough, r);
+        judge_invasion(&rough, dde_unseen_growth(problem, &fine, &r->floquet), r);
     }
     if (coarse.intervals >= DDE_MOST_INTERVALS &&
         !dde_mesh_shows_modes(problem->rhs, &fine, pool)) {
