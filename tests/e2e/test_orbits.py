@@ -159,6 +159,14 @@ class Stability(Case):
             orbit = self.json(model, f"orbit --period 365 --without x --set r={r}")
             self.assert_close(orbit["invasion_multiplier"], math.exp(365 * (r - 1)), 1e-6, 1e-9)
 
+    def test_a_brief_chance_to_grow(self):
+        cycle = "x' = x*(1 - x^2 - y^2) - y; y' = y*(1 - x^2 - y^2) + x; history x = 1, y = 0, z = 1; "
+        orbit = self.json(spec(cycle + "z' = z*(200*exp(1e5*(x - 1)) - 0.2 - z)"), "orbit --without z")
+        self.assert_close(orbit["invasion_multiplier"],  # by Laplace's method
+                          math.exp(200 * math.sqrt(2 * math.pi / 1e5) - 0.4 * math.pi), 1e-3)
+        orbit = self.json(spec(cycle + "z' = z*(if(x > 0.9999, 100, 0) - 0.4 - z)"), "orbit --without z")
+        self.assertIsNot(orbit["stable"], True)  # the factor is exp(200 acos(0.9999) - 0.8 pi) = 1.37
+
     def test_a_species_that_the_parameter_brings_in(self):
         model = spec("param m = 0; x' = m - x; y' = x - y + sin(2*pi*t); history x = 0, y = 1")
         last = self.json(model, "branch --period 1 --vary m=0:1")["points"][-1]
@@ -185,6 +193,27 @@ class Forcing(Case):
 
     VACCINATION = ("param p = 0.2; S' = 0.2*R - 3*S*I; I' = 3*S*I - I; R' = I - 0.2*R; "
                    "history S = 0.9, I = 0.1, R = 0; every 1: S = (1 - p)*S, R = R + ")
+
+    @staticmethod
+    def invasion(p):
+        """Without I, the share R decays at the rate 0.2 from its value after a pulse."""
+        after = p / (1 - (1 - p) * math.exp(-0.2))
+        return math.exp(3 * (1 - after * (1 - math.exp(-0.2)) / 0.2) - 1)
+
+    def test_pulses_that_keep_a_total(self):
+        model = spec(self.VACCINATION + "p*S")
+        orbit = self.json(model, "orbit --without I")
+        self.assert_close(orbit["invasion_multiplier"], self.invasion(0.2))
+        self.assertEqual(len(orbit["multipliers"]), 2)
+        self.assert_close(orbit["multipliers"][1][0], 0.8 * math.exp(-0.2))
+        self.assertNotIn("had not settled", " ".join(orbit["notes"]))
+        branch = self.json(model, "branch --vary p=0.1:0.6")
+        self.assertEqual(branch["special"], [])
+        self.assert_close(self.invasion(values(branch["ends"], "p")[1]), 1, 1e-6)
+
+    def test_pulses_that_change_a_total(self):
+        for gain in ("p*S + 0.1*(2 - S - I - R)", "p*S + if(S > 5 and S < 6, 1, 0)"):
+            self.assertNotIn("conserved", self.json(spec(self.VACCINATION + gain), "orbit"))
 
     def test_no_branch_starts_in_a_family(self):
         model = spec(self.VACCINATION + "p*S*(1/(1 + S) + S/(1 + S))")

@@ -48,9 +48,9 @@ typedef struct {
     const double *at;
 } dde_conserved;
 
-/* Finds those that show when the equations are multiplied out; none in a very large model, or one
- * with pulses. An integral that has no pivot is left out: like Lotka and Volterra's, it may be flat
- * at an equilibrium, which is then isolated. */
+/* Finds those that show when the equations are multiplied out; none in a very large model, and none
+ * that a pulse changes. An integral that has no pivot is left out: like Lotka and Volterra's, it
+ * may be flat at an equilibrium, which is then isolated. */
 dde_status dde_find_conserved(const dde_system *system, dde_conserved_request request,
                               dde_pool *pool, dde_log *log, dde_conserved *conserved);
 

@@ -1,6 +1,7 @@
 /* Conservation laws as the left null space of a stoichiometric matrix (Sauro and Ingalls, 2004).
  * The reactions are the terms of the equations multiplied out. A term that is read one lag late is
  * the same reaction as its present form, and the difference between the two is in transit. */
+#include "dde/jumps.h"
 #include "model/conserved/level.h"
 #include "model/conserved/search.h"
 #include "model/memory.h"
@@ -39,8 +40,7 @@ double dde_search_start(const dde_integral_search *search, int state) {
     return start;
 }
 
-static dde_sum per_capita(dde_algebra *algebra, dde_sum rate, int state) {
-    const int x = dde_build_leaf(&algebra->builder, DDE_OP_SLOT, state);
+static dde_sum divided_by(dde_algebra *algebra, dde_sum rate, int x) {
     const dde_sum sum = dde_sum_copy(algebra, rate);
     for (int k = 0; k < sum.count; k++) {
         sum.items[k].key = dde_build_product(&algebra->builder, sum.items[k].key, x, -1);
@@ -58,12 +58,38 @@ static void declare_leaves(dde_builder *builder, const dde_model *model) {
     }
 }
 
+/* A pulse adds its changes to the equations, times a delta function. Any function of the time will
+ * stand for that if no other term has it, and 1/gamma(gamma(t)), one deeper for each pulse, does.
+ */
+static bool add_pulses(dde_integral_search *search) {
+    const dde_model *model = search->system->model;
+    const struct dde_jumps *jumps = model->jumps;
+    dde_algebra *algebra = &search->algebra;
+    dde_builder *builder = &algebra->builder;
+    const dde_sum *values = jumps ? dde_expand_outputs(algebra, &jumps->pulses) : NULL;
+    const int minus_one = dde_build(builder, DDE_OP_NEG, DDE_TERM_ONE, 0);
+    int mark = dde_build(builder, DDE_OP_GAMMA, dde_build_leaf(builder, DDE_OP_TIME, 0), 0);
+    for (int k = 0; values && k < model->n_pulses; k++) {
+        mark = dde_build(builder, DDE_OP_GAMMA, mark, 0);
+        for (int out = jumps->first_output[k] + 1; out < jumps->first_output[k + 1]; out++) {
+            const int i = jumps->targets[out];
+            const dde_sum before =
+                dde_sum_of(algebra, dde_build_leaf(builder, DDE_OP_SLOT, i), DDE_TERM_ONE);
+            const dde_sum change = dde_sum_add(algebra, values[out], minus_one, before);
+            search->columns[i] = dde_sum_add(algebra, search->columns[i], DDE_TERM_ONE,
+                                             divided_by(algebra, change, mark));
+            search->is_usable[search->n + i] = false;
+        }
+    }
+    return values;
+}
+
 /* A state has a logarithm if it starts positive and its equation keeps it so. */
 static bool set_columns(dde_integral_search *search) {
     const dde_model *model = search->system->model;
     dde_builder *builder = &search->algebra.builder;
     declare_leaves(builder, model);
-    const dde_sum *rates = dde_expand_equations(&search->algebra);
+    const dde_sum *rates = dde_expand_outputs(&search->algebra, &model->equations);
     if (!rates) {
         return false;
     }
@@ -71,14 +97,15 @@ static bool set_columns(dde_integral_search *search) {
         search->columns[i] = rates[i];
         search->is_usable[i] = true;
         if (model->states[i].per_capita && dde_search_start(search, i) > 0) {
-            search->columns[search->n + i] = per_capita(&search->algebra, rates[i], i);
+            search->columns[search->n + i] =
+                divided_by(&search->algebra, rates[i], dde_build_leaf(builder, DDE_OP_SLOT, i));
             search->is_usable[search->n + i] = true;
         }
     }
     for (int k = 0; k < model->n_kernels; k++) {
         search->is_usable[model->kernels[k].first] &= dde_derivative_of(model, k) == DDE_NONE;
     }
-    return !dde_builder_failed(builder);
+    return (model->n_pulses == 0 || add_pulses(search)) && !dde_builder_failed(builder);
 }
 
 static int plus_product(dde_builder *builder, int sum, int factor, int term) {
@@ -181,7 +208,7 @@ static dde_status search_in(const dde_system *system, dde_conserved_request requ
 dde_status dde_find_conserved(const dde_system *system, dde_conserved_request request,
                               dde_pool *pool, dde_log *log, dde_conserved *conserved) {
     *conserved = (dde_conserved){0};
-    if (system->model->n_pulses > 0 || system->model->n_states > MOST_STATES) {
+    if (system->model->n_states > MOST_STATES) {
         return DDE_OK;
     }
     dde_pool scratch = {0};

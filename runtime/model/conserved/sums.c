@@ -212,18 +212,17 @@ static dde_sum expand(dde_algebra *algebra, int term, const dde_sum *sums) {
     return is_square ? multiply(algebra, a, a, 1) : as_one_summand(algebra, term);
 }
 
-dde_sum *dde_expand_equations(dde_algebra *algebra) {
+dde_sum *dde_expand_outputs(dde_algebra *algebra, const dde_formula *formula) {
     dde_builder *builder = &algebra->builder;
-    const dde_formula *equations = &algebra->model->equations;
-    const int *terms = dde_build_formula(builder, equations, NULL);
+    const int *terms = dde_build_formula(builder, formula, NULL);
     const int count = builder->count;
     dde_sum *sums = DDE_NEW(builder->pool, dde_sum, count);
-    dde_sum *expanded = DDE_NEW(builder->pool, dde_sum, equations->n_outputs);
+    dde_sum *expanded = DDE_NEW(builder->pool, dde_sum, formula->n_outputs);
     for (int k = 0; k < count && !dde_builder_failed(builder); k++) {
         sums[k] = expand(algebra, k, sums);
     }
-    for (int i = 0; i < equations->n_outputs && !dde_builder_failed(builder); i++) {
-        expanded[i] = sums[terms[equations->outputs[i]]];
+    for (int i = 0; i < formula->n_outputs && !dde_builder_failed(builder); i++) {
+        expanded[i] = sums[terms[formula->outputs[i]]];
     }
     return dde_builder_failed(builder) ? NULL : expanded;
 }

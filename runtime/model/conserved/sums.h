@@ -58,7 +58,8 @@ dde_sum dde_sum_tidy(dde_algebra *algebra, dde_sum sum);
 /* The factor of a key, which may be 0. */
 int dde_sum_factor(dde_sum sum, int key);
 
-/* The model's equations, with products in their standard form as keys. NULL on failure. */
-dde_sum *dde_expand_equations(dde_algebra *algebra);
+/* The outputs of a formula of the model, with products in their standard form as keys. NULL on
+ * failure. */
+dde_sum *dde_expand_outputs(dde_algebra *algebra, const dde_formula *formula);
 
 #endif
