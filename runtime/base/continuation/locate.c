@@ -162,3 +162,9 @@ double dde_tracer_locate_singular(dde_tracer *tracer, dde_bracket bracket, dde_t
     /* The cubic of a long step can have a zero that the curve has not. */
     return is_refuted && tracer->length > SHORT_STEP ? NAN : find_zero(s);
 }
+
+double dde_tracer_locate_any(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *test,
+                             void *context) {
+    const double share = dde_tracer_locate(tracer, bracket, test, context);
+    return isnan(share) ? dde_tracer_locate_singular(tracer, bracket, test, context) : share;
+}

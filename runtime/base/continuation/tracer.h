@@ -128,6 +128,10 @@ double dde_tracer_locate(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *t
 double dde_tracer_locate_singular(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *test,
                                   void *context);
 
+/* The first of those two that succeeds. */
+double dde_tracer_locate_any(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *test,
+                             void *context);
+
 /* Replaces `to` after the problem has changed its discretisation: corrects z as dde_tracer_start()
  * does, and keeps the step length. False if that fails; then the caller may rebase again. */
 bool dde_tracer_rebase(dde_tracer *tracer, int size, const double *z, const double *tangent);

@@ -4,7 +4,8 @@
 
 #include <stdbool.h>
 
-/* Whether the inverse exists and has no negative entry. Destroys a, which is column-major. */
+/* Whether the inverse exists and has no negative entry. Destroys a, which is column-major,
+ * and if so leaves the pivots on its diagonal. */
 bool dde_is_m_matrix(int n, double *a);
 
 #endif

@@ -235,7 +235,7 @@ static dde_search find_zero(detector *d, int test, dde_bracket bracket, bool may
     if (!(bracket.at_lo * bracket.at_hi <= 0 && bracket.at_lo != bracket.at_hi)) {
         return DDE_SHOWN_ABSENT;
     }
-    const double share = dde_locate_any(d->tracer, bracket, TESTS[test].at, d);
+    const double share = dde_tracer_locate_any(d->tracer, bracket, TESTS[test].at, d);
     if (isnan(share)) {
         return may_be_pole ? DDE_SHOWN_ABSENT : DDE_GAVE_UP; /* a pole has no value */
     }

@@ -68,12 +68,8 @@ static dde_root crossing_root(const census *c, const double *z, int n_unstable) 
     if (dde_manifold_visit(manifold, z) &&
         dde_rightmost_roots(&manifold->linear, n_unstable + MORE_ROOTS, &scratch, NULL,
                             &spectrum) == DDE_OK) {
-        const double complex axis = I * omega_at(c, z);
-        dde_root *own = spectrum.roots, *end = spectrum.roots + spectrum.count;
-        for (dde_root *root = spectrum.roots; root < end; root++) {
-            own = cabs(root->value - axis) < cabs(own->value - axis) ? root : own;
-        }
-        for (dde_root *root = spectrum.roots; root < end; root++) {
+        const dde_root *own = dde_nearest_root(&spectrum, I * omega_at(c, z));
+        for (dde_root *root = spectrum.roots; root < spectrum.roots + spectrum.count; root++) {
             root->multiplicity -= root == own ? c->curve->multiplicity : 0;
             if (root->multiplicity > 0 && fabs(creal(root->value)) < fabs(creal(nearest.value))) {
                 nearest = *root;

@@ -3,8 +3,6 @@
 #include "base/core/meter.h"
 #include "base/core/prose.h"
 #include "base/linalg/vector.h"
-#include "rest/chart/sizes.h"
-#include "rest/equilibria/point.h"
 #include "rest/spectrum/roots.h"
 
 #include <math.h>
@@ -97,22 +95,11 @@ dde_status dde_plane_init(dde_plane *plane, const dde_system *system, const doub
                          .quiet = {.progress = pass_progress, .progress_context = plane},
                          .stage = "following the equilibrium",
                          .fraction = -1};
-    double *typical = DDE_NEW(pool, double, n);
+    double *origin = NULL;
     lay_levels(plane, 0);
     lay_levels(plane, 1);
-    if (pool->failed) {
-        return dde_no_memory(log);
-    }
-    dde_state_scales(system, x, typical);
-    DDE_TRY(dde_manifold_init(&plane->manifold, system, x, typical, 2, ranges, pool, log));
-    dde_copy(n, x, plane->work.z);
-    for (int axis = 0; axis < 2; axis++) {
-        plane->work.z[n + axis] = system->c[ranges[axis].param];
-    }
-    dde_size_zero_states(&plane->manifold, plane->work.z, typical, pool);
-    dde_manifold_rescale(&plane->manifold, x, true);
+    DDE_TRY(dde_manifold_open_over(&plane->manifold, system, x, 2, ranges, pool, log, &origin));
     plane->other_root = dde_bordered_new(&plane->manifold, pool);
-    dde_manifold_find_steep(&plane->manifold, x, pool);
     for (int i = 0; i < system->model->n_visible; i++) {
         plane->is_interior[i] = !is_on_edge(&plane->manifold, x, i, 0);
     }

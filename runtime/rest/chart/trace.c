@@ -14,11 +14,6 @@ static const double NARROWEST_GAP = 1e-4;
 /* Points this share of a step apart are one. */
 static const double SAME_SHARE = 1e-6;
 
-double dde_locate_any(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *test, void *context) {
-    const double share = dde_tracer_locate(tracer, bracket, test, context);
-    return isnan(share) ? dde_tracer_locate_singular(tracer, bracket, test, context) : share;
-}
-
 static double slope_of(void *context, const dde_curve_point *point) {
     return point->tangent[*(const int *)context];
 }
@@ -46,7 +41,7 @@ static turn find_turn(const dde_defining_system *defining, int index, dde_pool *
     /* A line may turn at the tip of a pitchfork, where Newton's method could land on the stem. */
     const double share = defining->kind == DDE_DEFINING_LINE
                              ? dde_tracer_locate_singular(tracer, whole, slope_of, &index)
-                             : dde_locate_any(tracer, whole, slope_of, &index);
+                             : dde_tracer_locate_any(tracer, whole, slope_of, &index);
     return isnan(share) ? (turn){.share = INFINITY}
                         : (turn){share, copy_point(&tracer->found, path->size, pool)};
 }

@@ -21,7 +21,4 @@ typedef struct {
 dde_hermite dde_trace_both_ways(dde_defining_system *defining, dde_trace_observer observer,
                                 dde_pool *pool);
 
-/* As dde_tracer_locate(), but also where another curve crosses. */
-double dde_locate_any(dde_tracer *tracer, dde_bracket bracket, dde_test_fn *test, void *context);
-
 #endif

@@ -14,25 +14,13 @@
 static const double ROUNDING = 1e-14;  /* of the least value, which a user may type in full */
 static const double SAME_STATE = 1e-6; /* relative: mirror images differ by far more */
 
-/* NaN if it cannot be found or, with `skips_zero`, if it is 0 to within rounding. */
-static double complex rightmost_root(const dde_linear *linear, bool skips_zero) {
-    dde_pool scratch = {0};
-    dde_spectrum spectrum;
-    const bool is_found = dde_rightmost_roots(linear, 1, &scratch, NULL, &spectrum) == DDE_OK &&
-                          spectrum.is_confirmed && spectrum.count > 0;
-    const bool is_skipped =
-        is_found && skips_zero && cabs(spectrum.roots[0].value) <= spectrum.roots[0].noise;
-    const double complex root = is_found && !is_skipped ? spectrum.roots[0].value : NAN * I;
-    dde_pool_free(&scratch);
-    return root;
-}
-
 /* Several times the present value and the model's own time scale, to one digit. If the equilibrium
  * is lost not far beyond that, as when too few juveniles survive a delay, the range goes on to
  * there. */
 static double likely_end(const dde_system *system, const dde_linear *linear, const dde_hopf *hopf) {
     const int param = hopf->range.param;
-    const double time = 1 / cabs(rightmost_root(linear, true));
+    const dde_root root = dde_rightmost_root(linear);
+    const double time = cabs(root.value) > root.noise ? 1 / cabs(root.value) : NAN;
     const double usual = fmax(4 * system->c[param], isfinite(time) ? 5 * time : 1);
     const double lost = dde_equilibrium_end(system, hopf->equilibrium, param, 20 * usual);
     const double end = fmax(usual, 1.05 * lost);
@@ -159,7 +147,7 @@ static double growth_at(dde_system *system, const dde_hopf *hopf, double value) 
     dde_system_set(system, hopf->range.param, value);
     const bool is_linear =
         dde_linearise(system, hopf->equilibrium, &scratch, NULL, &linear) == DDE_OK;
-    const double growth = is_linear ? creal(rightmost_root(&linear, false)) : NAN;
+    const double growth = is_linear ? creal(dde_rightmost_root(&linear).value) : NAN;
     dde_pool_free(&scratch);
     return growth;
 }

@@ -189,17 +189,14 @@ static bool is_sought(const dde_finder *finder, const double *x) {
 }
 
 static bool add(dde_finder *finder, const double *x, dde_point_nature nature) {
-    dde_equilibria *found = finder->found;
-    double *copy = DDE_COPY(finder->result_pool, double, x, finder->n);
-    dde_equilibrium *item = copy ? DDE_PUSH(finder->result_pool, found->items, found->count) : NULL;
-    if (!item) {
-        return false;
+    dde_pool *pool = finder->result_pool;
+    double *copy = DDE_NEW(pool, double, finder->n);
+    if (copy) {
+        dde_axpy(finder->n, 1, x, copy); /* -0 becomes 0 */
+        DDE_APPEND(pool, finder->found->items, finder->found->count,
+                   (dde_equilibrium){copy, nature});
     }
-    *item = (dde_equilibrium){copy, nature};
-    for (int i = 0; i < finder->n; i++) {
-        copy[i] += 0.0; /* -0 becomes 0 */
-    }
-    return true;
+    return !pool->failed;
 }
 
 /* Of two forms of one equilibrium, the one with exact zeros is kept. */

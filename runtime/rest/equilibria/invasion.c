@@ -62,15 +62,9 @@ static double growth_rate(const dde_model *model, const dde_linear *linear, cons
     dde_pool pool = {0};
     dde_linear block = dde_linear_restrict(linear, members, &pool);
     block.ignored = ignored_in(model, linear, members, &pool);
-    dde_spectrum spectrum;
-    double rate = NAN;
-    if (!pool.failed && dde_rightmost_roots(&block, 1, &pool, NULL, &spectrum) == DDE_OK &&
-        spectrum.is_confirmed && spectrum.count > 0) {
-        rate = creal(spectrum.roots[0].value);
-        rate = fabs(rate) <= spectrum.roots[0].noise ? 0 : rate;
-    }
+    const dde_root root = pool.failed ? (dde_root){.value = NAN} : dde_rightmost_root(&block);
     dde_pool_free(&pool);
-    return rate;
+    return fabs(creal(root.value)) <= root.noise ? 0 : creal(root.value);
 }
 
 dde_invader *dde_find_invaders(const dde_system *system, const double *x, const dde_linear *linear,

@@ -6,6 +6,7 @@
 #include "base/core/meter.h"
 #include "base/formula/formula.h"
 #include "base/linalg/dense.h"
+#include "base/linalg/m_matrix.h"
 #include "base/linalg/vector.h"
 #include "common/split.h"
 #include "dde/memory.h"
@@ -153,8 +154,7 @@ static bool fill_matrices(const analysis *task, const dde_rare_split *split, boo
     return is_valid;
 }
 
-/* Gaussian elimination without pivoting, in place: true if no entry off the diagonal is positive
- * and every pivot is. */
+/* No entry off the diagonal may be positive, and no pivot mere rounding. `a` is work space. */
 static bool is_regular_m_matrix(int n, const double *given, double *a) {
     dde_copy(n * n, given, a);
     for (int i = 0; i < n * n; i++) {
@@ -162,16 +162,11 @@ static bool is_regular_m_matrix(int n, const double *given, double *a) {
             return false;
         }
     }
+    bool is_regular = dde_is_m_matrix(n, a);
     for (int k = 0; k < n; k++) {
-        const double *column = &a[k * n];
-        if (!(column[k] > SINGULAR * fabs(given[k + k * n]))) {
-            return false;
-        }
-        for (int j = k + 1; j < n; j++) {
-            dde_axpy(n - k - 1, -a[k + j * n] / column[k], column + k + 1, &a[k + 1 + j * n]);
-        }
+        is_regular &= a[k + k * n] > SINGULAR * fabs(given[k + k * n]);
     }
-    return true;
+    return is_regular;
 }
 
 /* Of V^-1 F, which has the same eigenvalues. NaN unless V is a regular M-matrix. */

@@ -34,12 +34,8 @@ static void centre_zero_root(dde_spectrum *spectrum) {
     if (spectrum->count == 0) {
         return;
     }
-    dde_root *nearest = spectrum->roots;
-    for (int k = 1; k < spectrum->count; k++) {
-        nearest =
-            cabs(spectrum->roots[k].value) < cabs(nearest->value) ? &spectrum->roots[k] : nearest;
-    }
-    spectrum->on_axis = nearest->multiplicity * (cimag(nearest->value) > 0 ? 2 : 1);
+    dde_root *nearest = dde_nearest_root(spectrum, 0);
+    spectrum->on_axis = dde_root_weight(nearest);
     spectrum->unstable -= creal(nearest->value) > 0 ? spectrum->on_axis : 0;
     nearest->value = 0;
 }

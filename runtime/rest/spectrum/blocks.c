@@ -10,9 +10,8 @@
 
 static const double SETTLED = 0.02; /* a change of scale that rounding to powers of two will hide */
 
-static int by_operator_and_column(const void *left, const void *right) {
-    const dde_entry *a = left;
-    const dde_entry *b = right;
+int dde_order_entries(const void *left, const void *right) {
+    const dde_entry *a = left, *b = right;
     if (a->op != b->op) {
         return a->op - b->op;
     }
@@ -25,10 +24,10 @@ static void tidy(dde_linear *linear) {
     if (!entries) {
         return;
     }
-    qsort(entries, (size_t)linear->n_entries, sizeof *entries, by_operator_and_column);
+    qsort(entries, (size_t)linear->n_entries, sizeof *entries, dde_order_entries);
     int kept = 0;
     for (int e = 0; e < linear->n_entries; e++) {
-        if (kept > 0 && by_operator_and_column(&entries[kept - 1], &entries[e]) == 0) {
+        if (kept > 0 && dde_order_entries(&entries[kept - 1], &entries[e]) == 0) {
             entries[kept - 1].value += entries[e].value;
         } else {
             entries[kept++] = entries[e];

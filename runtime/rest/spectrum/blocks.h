@@ -11,6 +11,9 @@ typedef struct {
     double rate;       /* the largest balanced entry, before any cancelled */
 } dde_blocks;
 
+/* That order of the entries, for qsort() and bsearch(). */
+int dde_order_entries(const void *left, const void *right);
+
 /* Algebraic states are eliminated first. With `merges`, equal operators become one. Check
  * pool->failed. */
 dde_blocks dde_split(const dde_linear *given, bool merges, dde_pool *pool);
@@ -25,6 +28,14 @@ dde_linear dde_balanced(const dde_linear *linear, double *scales, dde_pool *pool
 double dde_frequency_bound(const dde_linear *block, double line);
 double dde_growth_bound(const dde_linear *block, double *work);
 double dde_norm_bound(const dde_linear *block, double line);
+
+/* A height above which (Delta - Delta^H)/2i is positive definite, on and right of `line`, so that
+ * no root lies there. It needs no dense matrix. NaN if the pool fails. */
+double dde_definite_height(const dde_linear *block, double line, dde_pool *pool);
+
+/* The number of roots right of a line, from the change in the phase of det Delta up it from the
+ * real axis, for n states. DDE_NONE unless that is nearly a whole number. */
+int dde_count_from_turn(int n, double turn);
 
 /* As dde_count_roots(). `spent` is the work that has gone into the same list of roots, which leaves
  * less for a large block. */

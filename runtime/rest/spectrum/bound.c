@@ -10,8 +10,16 @@
 #include "rest/spectrum/neutral.h"
 
 #include <math.h>
+#include <stdlib.h>
 
-static const double CUTS[] = {1e-3, 0.1, 0.7}; /* of the bound, tried from coarse to fine */
+enum {
+    N_CUTS = 3,
+    MOST_CUTS = 7 /* by each factor */
+};
+
+/* The factors by which a bound on the frequency is lowered while it holds, from coarse to fine. */
+static const double CUTS[N_CUTS] = {1e-3, 0.1, 0.7};
+static const double HEADROOM = 1.01; /* keeps a root off the bound itself */
 
 /* An entry times its symbol if that is constant, or else the bound on their size. */
 typedef struct {
@@ -31,17 +39,11 @@ typedef struct {
     int n;
     double *own;  /* the undelayed diagonal */
     double *rest; /* bounds on everything else */
-    double *skew; /* the undelayed part, less its transpose, halved */
-    double *delayed_sums;
     double *work;
 } majorant;
 
 static majorant majorant_new(int n, dde_pool *pool) {
-    return (majorant){n,
-                      DDE_NEW(pool, double, n),
-                      DDE_NEW(pool, double, n *n),
-                      DDE_NEW(pool, double, n *n),
-                      DDE_NEW(pool, double, n),
+    return (majorant){n, DDE_NEW(pool, double, n), DDE_NEW(pool, double, n *n),
                       DDE_NEW(pool, double, n *n)};
 }
 
@@ -53,30 +55,35 @@ static void fill(majorant *m, const dde_linear *block, double line) {
         const term t = term_of(block, entry, line);
         if (t.is_undelayed && i == j) {
             m->own[i] += t.value;
-            continue;
-        }
-        m->rest[i + j * n] += fabs(t.value);
-        if (t.is_undelayed) {
-            m->skew[i + j * n] += t.value / 2;
-            m->skew[j + i * n] -= t.value / 2;
         } else {
-            m->delayed_sums[i] += t.value / 2;
-            m->delayed_sums[j] += t.value / 2;
+            m->rest[i + j * n] += fabs(t.value);
         }
     }
 }
 
-/* A root lies in the numerical range, whose height the skew part bounds. */
-static double numerical_range_bound(const majorant *m) {
-    double bound = 0;
-    for (int j = 0; j < m->n; j++) {
-        double sum = m->delayed_sums[j];
-        for (int i = 0; i < m->n; i++) {
-            sum += fabs(m->skew[i + j * m->n]);
-        }
-        bound = fmax(bound, sum);
+/* What an entry adds to the size of the entries (i, j) and (j, i) of (Delta - Delta^H)/2i. One with
+ * a constant symbol counts together with its transpose, each for half, so that symmetric dispersal
+ * adds nothing. */
+static double skew_share(const dde_linear *block, const dde_entry *entry, double line) {
+    const dde_symbol_bound bound = dde_symbol_bound_at(&block->operators[entry->op], line);
+    const dde_entry key = {entry->column, entry->row, entry->op, 0};
+    const dde_entry *mirror =
+        bound.age == 0
+            ? bsearch(&key, block->entries, (size_t)block->n_entries, sizeof key, dde_order_entries)
+            : NULL;
+    return bound.size * (mirror ? fabs(entry->value - mirror->value) / 4 : fabs(entry->value) / 2);
+}
+
+/* At a root, 0 lies in the numerical range of Delta. Gershgorin's discs bound its imaginary part.
+ */
+double dde_definite_height(const dde_linear *block, double line, dde_pool *pool) {
+    double *sums = DDE_NEW(pool, double, block->n);
+    for (int e = 0; sums && e < block->n_entries; e++) {
+        const double share = skew_share(block, &block->entries[e], line);
+        sums[block->entries[e].row] += share;
+        sums[block->entries[e].column] += share;
     }
-    return bound;
+    return sums ? dde_max_norm(block->n, sums) : NAN;
 }
 
 /* The inequalities have no solution if diag|z - own| - rest is an M-matrix. A fast decay on the
@@ -102,9 +109,9 @@ double dde_frequency_bound(const dde_linear *block, double line) {
     double bound = NAN;
     if (!scratch.failed) {
         fill(&m, block, line);
-        bound = 1.01 * numerical_range_bound(&m);
-        for (int k = 0; k < 3; k++) {
-            for (int tries = 0; tries < 7 && excludes(&m, line, CUTS[k] * bound); tries++) {
+        bound = HEADROOM * dde_definite_height(block, line, &scratch);
+        for (int k = 0; k < N_CUTS; k++) {
+            for (int tries = 0; tries < MOST_CUTS && excludes(&m, line, CUTS[k] * bound); tries++) {
                 bound *= CUTS[k];
             }
         }

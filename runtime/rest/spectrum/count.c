@@ -14,6 +14,7 @@
 #include <math.h>
 
 static const double CHANGE = 0.8; /* |E| in a certain step */
+static const double WHOLE = 0.1;  /* how near a whole number a count must be */
 static const double MOST_STEPS = 3e6;
 static const double PATIENCE = 20 * DDE_MILLISECOND; /* after which steps may be merely smooth */
 static const double MOST_WORK = 60 * DDE_SECOND;
@@ -124,6 +125,11 @@ static double total_turn(dde_resolvent *resolvent, double line) {
     return turn + turn_to_infinity(resolvent);
 }
 
+int dde_count_from_turn(int n, double turn) {
+    const double count = n / 2.0 - turn / M_PI;
+    return count > -WHOLE && fabs(count - round(count)) < WHOLE ? (int)lround(count) : DDE_NONE;
+}
+
 int dde_count_in_block(const dde_linear *block, double line, double spent) {
     const bool is_large = dde_is_large_block(block);
     if (is_large || (block->n_entries > MANY_ENTRIES && dde_has_bounded_symbols(block))) {
@@ -138,8 +144,7 @@ int dde_count_in_block(const dde_linear *block, double line, double spent) {
     dde_resolvent resolvent = dde_resolvent_new(block, &scratch);
     const double turn = scratch.failed ? NAN : total_turn(&resolvent, line);
     dde_pool_free(&scratch);
-    const double count = block->n / 2.0 - turn / M_PI;
-    return count > -0.1 && fabs(count - round(count)) < 0.1 ? (int)lround(count) : DDE_NONE;
+    return dde_count_from_turn(block->n, turn);
 }
 
 int dde_count_in_blocks(const dde_blocks *blocks, double line) {

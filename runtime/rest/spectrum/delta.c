@@ -11,7 +11,8 @@ dde_delta dde_delta_new(const dde_linear *linear, dde_pool *pool) {
 }
 
 /* A small block of a large model has an entry for few of the operators that it shares. */
-static void find_symbols(dde_delta *delta) {
+void dde_delta_move(dde_delta *delta, double complex z) {
+    delta->z = z;
     const dde_linear *linear = &delta->linear;
     const bool takes_all = linear->n_operators <= linear->n_entries;
     for (int i = 0; i < (takes_all ? linear->n_operators : linear->n_entries); i++) {
@@ -24,8 +25,7 @@ static void find_symbols(dde_delta *delta) {
 
 void dde_delta_at(dde_delta *delta, double complex z, double complex *matrix) {
     const int n = delta->linear.n;
-    delta->z = z;
-    find_symbols(delta);
+    dde_delta_move(delta, z);
     memset(matrix, 0, (size_t)n * (size_t)n * sizeof *matrix);
     for (int i = 0; i < n; i++) {
         matrix[i + i * n] = z;

@@ -28,6 +28,9 @@ static inline dde_combination dde_delta_slope(const dde_delta *delta) {
 /* Check pool->failed. */
 dde_delta dde_delta_new(const dde_linear *linear, dde_pool *pool);
 
+/* Goes to z, where it evaluates the symbols. */
+void dde_delta_move(dde_delta *delta, double complex z);
+
 /* Goes to z and writes Delta(z), column-major. */
 void dde_delta_at(dde_delta *delta, double complex z, double complex *matrix);
 

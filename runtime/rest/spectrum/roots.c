@@ -123,10 +123,6 @@ static void merge_equal(dde_spectrum *spectrum) {
     spectrum->count = kept;
 }
 
-static int weight_of(const dde_root *root) {
-    return root->multiplicity * (cimag(root->value) == 0 ? 1 : 2);
-}
-
 /* The entries carry rounding of their own, from terms as large as any rate in the model. */
 static void classify(const survey *s, dde_spectrum *spectrum) {
     for (int k = 0; k < spectrum->count; k++) {
@@ -138,19 +134,24 @@ static void classify(const survey *s, dde_spectrum *spectrum) {
     merge_equal(spectrum);
     for (int k = 0; k < spectrum->count; k++) {
         const dde_root *root = &spectrum->roots[k];
-        const int weight = weight_of(root);
+        const int weight = dde_root_weight(root);
         spectrum->unstable += creal(root->value) > root->noise ? weight : 0;
         spectrum->on_axis += fabs(creal(root->value)) <= root->noise ? weight : 0;
     }
 }
 
-/* Takes out the nearest root. Rounding can make a pair of it and another real one. */
-static void ignore(double value, dde_spectrum *spectrum) {
+dde_root *dde_nearest_root(const dde_spectrum *spectrum, double complex z) {
     dde_root *nearest = spectrum->roots;
     for (dde_root *root = nearest; root < spectrum->roots + spectrum->count; root++) {
-        nearest = cabs(root->value - value) < cabs(nearest->value - value) ? root : nearest;
+        nearest = cabs(root->value - z) < cabs(nearest->value - z) ? root : nearest;
     }
-    nearest->multiplicity = weight_of(nearest) - 1;
+    return nearest;
+}
+
+/* Takes out the nearest root. Rounding can make a pair of it and another real one. */
+static void ignore(double value, dde_spectrum *spectrum) {
+    dde_root *nearest = dde_nearest_root(spectrum, value);
+    nearest->multiplicity = dde_root_weight(nearest) - 1;
     nearest->value = creal(nearest->value);
     if (nearest->multiplicity == 0) {
         *nearest = spectrum->roots[--spectrum->count];
@@ -160,7 +161,7 @@ static void ignore(double value, dde_spectrum *spectrum) {
 static int total_right_of(const dde_spectrum *spectrum, double line) {
     int total = 0;
     for (int k = 0; k < spectrum->count; k++) {
-        total += creal(spectrum->roots[k].value) > line ? weight_of(&spectrum->roots[k]) : 0;
+        total += creal(spectrum->roots[k].value) > line ? dde_root_weight(&spectrum->roots[k]) : 0;
     }
     return total;
 }
@@ -179,8 +180,9 @@ static bool locate_in_block(survey *s, int b, census counted, dde_pool *pool,
                             dde_spectrum *spectrum) {
     dde_spectrum *found = &s->found[b];
     const bool is_known = total_right_of(found, counted.line) == counted.counts[b];
-    const bool is_met = is_known || dde_search_block(&s->blocks.items[b], counted.line,
-                                                     counted.counts[b], &s->hint, &s->pool, found);
+    const bool is_met =
+        is_known || dde_search_block(&s->blocks.items[b], counted.line, counted.counts[b], &s->hint,
+                                     &s->pool, found) == DDE_FOUND;
     append_right_of(found, counted.line, pool, spectrum);
     return is_met;
 }
@@ -383,6 +385,16 @@ dde_status dde_rightmost_roots(const dde_linear *linear, int count, dde_pool *po
                                dde_spectrum *spectrum) {
     return dde_rightmost_roots_hinted(linear, count, (dde_root_hint){.limit = -INFINITY}, pool, log,
                                       spectrum);
+}
+
+dde_root dde_rightmost_root(const dde_linear *linear) {
+    dde_pool scratch = {0};
+    dde_spectrum spectrum;
+    const bool is_found = dde_rightmost_roots(linear, 1, &scratch, NULL, &spectrum) == DDE_OK &&
+                          spectrum.is_confirmed && spectrum.count > 0;
+    const dde_root root = is_found ? spectrum.roots[0] : (dde_root){.value = NAN};
+    dde_pool_free(&scratch);
+    return root;
 }
 
 dde_stability dde_stability_of(const dde_spectrum *spectrum) {

@@ -10,6 +10,11 @@ typedef struct {
     double noise; /* how far rounding can have moved it */
 } dde_root;
 
+/* How many roots this stands for: a pair is 2. */
+static inline int dde_root_weight(const dde_root *root) {
+    return root->multiplicity * (cimag(root->value) == 0 ? 1 : 2);
+}
+
 /* The roots of a neutral equation approach a vertical line. The delayed derivatives, N in
  * neutral.h, set its place. */
 typedef struct {
@@ -64,6 +69,12 @@ dde_status dde_rightmost_roots_hinted(const dde_linear *linear, int count, dde_r
                                       dde_pool *pool, dde_log *log, dde_spectrum *spectrum);
 
 dde_stability dde_stability_of(const dde_spectrum *spectrum);
+
+/* Of a spectrum that is not empty. */
+dde_root *dde_nearest_root(const dde_spectrum *spectrum, double complex z);
+
+/* Its value is NaN unless it exists and is confirmed. */
+dde_root dde_rightmost_root(const dde_linear *linear);
 
 /* The number of roots right of any line Re z = line, by the argument principle; a pair counts 2.
  * DDE_NONE if a root is too near the line to tell, or there are too many. */

@@ -9,6 +9,7 @@
 #include "base/linalg/dense.h"
 #include "base/linalg/vector.h"
 #include "rest/spectrum/blocks.h"
+#include "rest/spectrum/located.h"
 #include "rest/spectrum/sparse/sparse.h"
 
 #include <float.h>
@@ -27,54 +28,34 @@ enum {
 };
 
 typedef struct {
-    dde_root root;
-    double radius;
-} known_root;
-
-typedef struct {
     const dde_linear *block;
     double line, longest_lag;
-    int missing;
     dde_meter meter;
     dde_resolvent resolvent;
     dde_eigenpair pair;
     double complex *matrix, *values, *vectors;
-    int n_known;
-    known_root *known;
+    dde_located known;
     dde_pool pool;
 } search;
 
 static bool is_done(const search *s) {
-    return s->missing <= 0 || s->pool.failed || dde_meter_is_spent(&s->meter);
-}
-
-static bool is_known(const search *s, const dde_root *root) {
-    for (int k = s->n_known - 1; k >= 0; k--) {
-        const double near = s->known[k].radius + 4 * root->noise;
-        if (dde_squared(s->known[k].root.value - root->value) <= near * near) {
-            return true;
-        }
-    }
-    return false;
+    return s->known.missing <= 0 || s->pool.failed || dde_meter_is_spent(&s->meter);
 }
 
 static void keep(search *s, dde_root root) {
     const bool is_real = fabs(cimag(root.value)) <= 50 * root.noise;
     root.value = creal(root.value) + (is_real ? 0 : I * fabs(cimag(root.value)));
-    if (creal(root.value) + 1e3 * root.noise <= s->line || is_known(s, &root)) {
+    if (creal(root.value) + 1e3 * root.noise <= s->line ||
+        dde_is_located(&s->known, root.value, 4 * root.noise)) {
         return;
     }
     const double radius = dde_find_multiplicity(&s->resolvent, &root);
     if (root.multiplicity > 1 && fabs(cimag(root.value)) < radius / 2) {
         root.value = creal(root.value);
     }
-    if (isnan(radius) || creal(root.value) <= s->line || is_known(s, &root)) {
-        return;
-    }
-    known_root *known = DDE_PUSH(&s->pool, s->known, s->n_known);
-    if (known) {
-        *known = (known_root){root, radius};
-        s->missing -= root.multiplicity * (cimag(root.value) == 0 ? 1 : 2);
+    if (!isnan(radius) && creal(root.value) > s->line &&
+        !dde_is_located(&s->known, root.value, 4 * root.noise)) {
+        dde_add_located(&s->known, root, radius, &s->pool);
     }
 }
 
@@ -82,7 +63,7 @@ static bool predict(search *s, double complex seed) {
     const dde_linear *block = s->block;
     const int n = block->n;
     const double complex *inverse = s->resolvent.inverse;
-    dde_charge(2000 + 30.0 * n * n * n + s->n_known);
+    dde_charge(2000 + 30.0 * n * n * n + s->known.count);
     if (!dde_resolvent_at(&s->resolvent, seed)) {
         return false;
     }
@@ -199,20 +180,19 @@ static void run(search *s) {
     }
 }
 
-bool dde_search_block(const dde_linear *block, double line, int wanted, const dde_root_hint *hint,
-                      dde_pool *pool, dde_spectrum *spectrum) {
+dde_search dde_search_block(const dde_linear *block, double line, int wanted,
+                            const dde_root_hint *hint, dde_pool *pool, dde_spectrum *spectrum) {
     if (dde_is_large_block(block)) {
-        const bool is_met = dde_search_sparsely(block, line, wanted, pool, spectrum);
-        if (is_met || block->n > DDE_LARGEST_EVER_DENSE) {
-            return is_met;
+        const dde_search sparse = dde_search_sparsely(block, line, wanted, pool, spectrum);
+        if (sparse == DDE_FOUND || block->n > DDE_LARGEST_EVER_DENSE) {
+            return sparse;
         }
     }
-    spectrum->count = 0;
     const size_t n = (size_t)block->n;
     search s = {.block = block,
                 .line = line,
                 .longest_lag = dde_longest_lag(block),
-                .missing = wanted,
+                .known.missing = wanted,
                 .meter = dde_meter_start(MOST_WORK)};
     s.resolvent = dde_resolvent_new(block, &s.pool);
     s.pair = dde_eigenpair_new(block, &s.pool);
@@ -227,9 +207,7 @@ bool dde_search_block(const dde_linear *block, double line, int wanted, const dd
     } else if (!is_done(&s)) {
         run(&s);
     }
-    for (int k = 0; k < s.n_known; k++) {
-        DDE_APPEND(pool, spectrum->roots, spectrum->count, s.known[k].root);
-    }
+    const dde_search outcome = dde_list_located(&s.known, pool, spectrum);
     dde_pool_free(&s.pool);
-    return s.missing == 0;
+    return outcome;
 }

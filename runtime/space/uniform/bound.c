@@ -49,12 +49,8 @@ int dde_count_in_mode(const dde_system *system, const double *x, int mode) {
 }
 
 static int count_without_nearest(const dde_spectrum *spectrum, double complex z) {
-    const dde_root *own = spectrum->roots;
-    for (const dde_root *root = own; root < spectrum->roots + spectrum->count; root++) {
-        own = cabs(root->value - z) < cabs(own->value - z) ? root : own;
-    }
-    const int weight = own->multiplicity * (cimag(own->value) == 0 ? 1 : 2);
-    return spectrum->unstable - (creal(own->value) > own->noise ? weight : 0);
+    const dde_root *own = dde_nearest_root(spectrum, z);
+    return spectrum->unstable - (creal(own->value) > own->noise ? dde_root_weight(own) : 0);
 }
 
 int dde_count_beside(const dde_system *system, const double *x, int mode, double omega) {

@@ -380,7 +380,8 @@ static void agrees_with_the_dense_count(void **state) {
         const int count = dde_count_roots(&linear, line);
         dde_spectrum found = {0};
         assert_int_equal(dde_count_sparsely(blocks.items, line, INFINITY), count);
-        assert_true(dde_search_sparsely(blocks.items, line, count, test_pool(), &found));
+        assert_int_equal(dde_search_sparsely(blocks.items, line, count, test_pool(), &found),
+                         DDE_FOUND);
     }
 }
 

@@ -113,18 +113,15 @@ static dde_status list_family(const search *s, int k) {
                         MOST_CROSSINGS, f->first, f->spacing);
     }
     for (int j = 0; j <= to - from; j++) {
-        dde_crossing *crossing = DDE_PUSH(s->pool, hopf->crossings, hopf->n_crossings);
-        if (!crossing) {
-            return dde_no_memory(s->log);
-        }
         const double value = f->first + (from + j) * f->spacing;
-        *crossing = (dde_crossing){.value = fmin(fmax(value, range.lo), range.hi),
-                                   .omega = f->omega,
-                                   .multiplicity = s->found.items[k].multiplicity,
-                                   .change = f->change,
-                                   .family = k};
+        DDE_APPEND(s->pool, hopf->crossings, hopf->n_crossings,
+                   (dde_crossing){.value = fmin(fmax(value, range.lo), range.hi),
+                                  .omega = f->omega,
+                                  .multiplicity = s->found.items[k].multiplicity,
+                                  .change = f->change,
+                                  .family = k});
     }
-    return DDE_OK;
+    return s->pool->failed ? dde_no_memory(s->log) : DDE_OK;
 }
 
 static dde_status list_and_audit(search *s) {

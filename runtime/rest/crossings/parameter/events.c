@@ -87,8 +87,8 @@ static double real_slope(void *context, const dde_curve_point *point) {
 /* Where a real root is 0, another branch may cross this one. */
 static double locate(hermite *c, dde_bracket bracket, dde_test_fn *test) {
     dde_tracer *tracer = c->scan->path.tracer;
-    const double share = is_real(c->a) ? NAN : dde_tracer_locate(tracer, bracket, test, c);
-    return isnan(share) ? dde_tracer_locate_singular(tracer, bracket, test, c) : share;
+    return is_real(c->a) ? dde_tracer_locate_singular(tracer, bracket, test, c)
+                         : dde_tracer_locate_any(tracer, bracket, test, c);
 }
 
 /* An event at the tracer's `found`. */

@@ -1,6 +1,7 @@
 /* The record that a scan keeps: its events, the segments between them, and samples for a figure. */
 #include "rest/crossings/parameter/scan.h"
 
+#include "base/continuation/hermite.h"
 #include "base/linalg/vector.h"
 
 #include <math.h>
@@ -104,16 +105,17 @@ static dde_branch_event placed_at_edge(const dde_stability_scan *scan, dde_branc
 static void sample_step(dde_stability_scan *scan, double from, double to) {
     const dde_tracer *tracer = scan->path.tracer;
     const double start = dde_parameter_of(scan, tracer->from.z),
-                 rise = dde_parameter_of(scan, tracer->to.z) - start;
+                 end = dde_parameter_of(scan, tracer->to.z);
     const double first = dde_parameter_of(scan, tracer->from.tangent) *
                          dde_tracer_pace(tracer, tracer->from.tangent);
     const double last =
         dde_parameter_of(scan, tracer->to.tangent) * dde_tracer_pace(tracer, tracer->to.tangent);
     for (int k = 1; k < DDE_STEP_PARTS; k++) {
         const double u = (double)k / DDE_STEP_PARTS;
-        const double bow = u * (1 - u) * ((1 - u) * (first - rise) - u * (last - rise));
+        double slope = 0;
         if (u > from && u <= to && !isnan(scan->step.growth[k])) {
-            add_sample(scan, start + u * rise + bow, scan->step.growth[k]);
+            add_sample(scan, dde_hermite_cubic(start, end, first, last, u, &slope),
+                       scan->step.growth[k]);
         }
     }
 }

@@ -45,11 +45,12 @@ dde_status dde_manifold_init(dde_manifold *manifold, const dde_system *system, c
                              const double *typical, int n_varied, const dde_range *ranges,
                              dde_pool *pool, dde_log *log);
 
-/* Finds the steep states of the equilibrium x. Check pool->failed. */
-void dde_manifold_find_steep(dde_manifold *manifold, const double *x, dde_pool *pool);
+/* The same with scales that suit the equations. *z becomes x, and then the present parameters. */
+dde_status dde_manifold_open_over(dde_manifold *manifold, const dde_system *system, const double *x,
+                                  int n_varied, const dde_range *ranges, dde_pool *pool,
+                                  dde_log *log, double **z);
 
-/* dde_manifold_init() for one parameter, over the range and the present value, with scales that
- * suit the equations. *z becomes the point on it. */
+/* For one parameter, over its range and its present value. */
 dde_status dde_manifold_open(dde_manifold *manifold, const dde_system *system, const double *x,
                              dde_range range, dde_pool *pool, dde_log *log, double **z);
 

@@ -5,14 +5,13 @@
 #include "rest/equilibria/manifold/manifold.h"
 
 #include "base/linalg/vector.h"
-#include "model/tensor.h"
+#include "rest/equilibria/manifold/sizes.h"
 #include "rest/equilibria/point.h"
 
 #include <math.h>
 
 static const double ABSENT_SHARE = 1e-9; /* of its scale: a state this small gives no new one */
 static const double FINEST_SCALE = 1e-2; /* of the typical one, or a state would never reach 0 */
-static const double FAR_TOO_SMALL = 1e4; /* a typical scale is kept unless off by this factor */
 
 /* Times the distance to a bend: the largest scale. A step is about a tenth of a scale. */
 static const double BEND_CLEARANCE = 3;
@@ -70,47 +69,6 @@ void dde_manifold_weigh(const dde_manifold *manifold, double *weights) {
     }
 }
 
-/* The least change in state i over which a slope of the equations changes by its own size, or by as
- * much as it does over the range. Infinite if none does. */
-static double bending_scale(const dde_manifold *manifold, int i, const double *sizes) {
-    const dde_model *model = manifold->system.model;
-    double least = INFINITY;
-    for (int e = 0; e < model->d_slot2.count; e++) {
-        const dde_curvature_entry at = dde_curvature_entry_of(model, e);
-        for (int k = 0; k < 2; k++) {
-            const double size = sizes[at.equation + at.states[1 - k] * manifold->n];
-            if (at.states[k] == i && size > 0) {
-                least = fmin(least, size / fabs(manifold->second[e]));
-            }
-        }
-    }
-    return least;
-}
-
-/* A state at 0 has no size of its own. If the spec suggests one that is far too small, the
- * quadratic terms would be taken for rounding. */
-static void widen_scales(dde_manifold *manifold, const double *z, double *typical, dde_pool *pool) {
-    const dde_model *model = manifold->system.model;
-    const int n = manifold->n;
-    double *sizes = DDE_NEW(pool, double, (size_t)n *n);
-    if (!sizes || !dde_manifold_visit(manifold, z)) {
-        return;
-    }
-    for (int e = 0; e < model->d_slot.count; e++) {
-        const dde_coupling at = dde_coupling_of(model, e);
-        sizes[at.equation + at.state * n] += fabs(manifold->first[e]);
-    }
-    for (int e = 0; e < model->d_slot_param.count; e++) {
-        const dde_mixed_entry at = dde_mixed_entry_of(model, e);
-        const double change = manifold->mixed[e] * manifold->rates[at.param] * manifold->spans[0];
-        sizes[at.equation + at.state * n] += isfinite(change) ? fabs(change) : 0;
-    }
-    for (int i = 0; i < n; i++) {
-        const double scale = z[i] == 0 ? bending_scale(manifold, i, sizes) : 0;
-        typical[i] = isfinite(scale) && scale > FAR_TOO_SMALL * typical[i] ? scale : typical[i];
-    }
-}
-
 static bool is_smooth_at(dde_manifold *manifold, const double *x) {
     const dde_model *model = manifold->system.model;
     dde_system_at_rest(&manifold->system, x, manifold->u);
@@ -118,7 +76,7 @@ static bool is_smooth_at(dde_manifold *manifold, const double *x) {
            dde_manifold_evaluate(manifold, &model->d_slot2, manifold->second);
 }
 
-void dde_manifold_find_steep(dde_manifold *manifold, const double *x, dde_pool *pool) {
+static void find_steep(dde_manifold *manifold, const double *x, dde_pool *pool) {
     double *probe = DDE_COPY(pool, double, x, manifold->n);
     if (!probe || !is_smooth_at(manifold, probe)) {
         return;
@@ -132,22 +90,30 @@ void dde_manifold_find_steep(dde_manifold *manifold, const double *x, dde_pool *
     }
 }
 
-dde_status dde_manifold_open(dde_manifold *manifold, const dde_system *system, const double *x,
-                             dde_range range, dde_pool *pool, dde_log *log, double **z) {
+dde_status dde_manifold_open_over(dde_manifold *manifold, const dde_system *system, const double *x,
+                                  int n_varied, const dde_range *ranges, dde_pool *pool,
+                                  dde_log *log, double **z) {
     const int n = system->model->n_states;
-    const double present = system->c[range.param];
     double *typical = DDE_NEW(pool, double, n);
-    *z = DDE_NEW(pool, double, n + 1);
+    *z = DDE_NEW(pool, double, n + n_varied);
     if (pool->failed) {
         return dde_no_memory(log);
     }
     dde_copy(n, x, *z);
-    (*z)[n] = present;
+    for (int k = 0; k < n_varied; k++) {
+        (*z)[n + k] = system->c[ranges[k].param];
+    }
     dde_state_scales(system, x, typical);
-    const dde_range whole = {range.param, fmin(range.lo, present), fmax(range.hi, present), 0};
-    DDE_TRY(dde_manifold_init(manifold, system, x, typical, 1, &whole, pool, log));
-    widen_scales(manifold, *z, typical, pool);
-    dde_manifold_find_steep(manifold, *z, pool);
+    DDE_TRY(dde_manifold_init(manifold, system, x, typical, n_varied, ranges, pool, log));
+    dde_size_zero_states(manifold, *z, typical, pool);
+    find_steep(manifold, x, pool);
     dde_manifold_rescale(manifold, x, true);
     return pool->failed ? dde_no_memory(log) : DDE_OK;
+}
+
+dde_status dde_manifold_open(dde_manifold *manifold, const dde_system *system, const double *x,
+                             dde_range range, dde_pool *pool, dde_log *log, double **z) {
+    const double present = system->c[range.param];
+    const dde_range whole = {range.param, fmin(range.lo, present), fmax(range.hi, present), 0};
+    return dde_manifold_open_over(manifold, system, x, 1, &whole, pool, log, z);
 }

@@ -11,6 +11,7 @@
  * give the turn (pivots.c). It ends where Delta has a definite imaginary part or a dominant
  * diagonal all the way up. Far from normality the steps are tiny, and it leaps instead (leap.c). */
 #include "base/core/meter.h"
+#include "rest/spectrum/blocks.h"
 #include "rest/spectrum/sparse/leap.h"
 #include "rest/spectrum/sparse/pivots.h"
 #include "rest/spectrum/sparse/sector.h"
@@ -295,6 +296,5 @@ int dde_count_sparsely(const dde_linear *given, double line, double allowed) {
     p.meter = dde_meter_start(allowed);
     const double turn = scratch.failed || !isfinite(p.top) ? NAN : total_turn(&p);
     dde_pool_free(&scratch);
-    const double count = block.n / 2.0 - turn / M_PI;
-    return count > -0.1 && fabs(count - round(count)) < 0.1 ? (int)lround(count) : DDE_NONE;
+    return dde_count_from_turn(block.n, turn);
 }

@@ -6,6 +6,7 @@
 #include "base/core/meter.h"
 #include "base/core/random.h"
 #include "base/linalg/vector.h"
+#include "rest/spectrum/blocks.h"
 #include "rest/spectrum/sparse/sector.h"
 #include "rest/spectrum/sparse/sparse.h"
 

@@ -3,8 +3,6 @@
 #include "base/core/meter.h"
 #include "base/linalg/vector.h"
 
-#include <stdlib.h>
-
 dde_sparse_delta dde_sparse_delta_new(const dde_linear *block, dde_pool *pool) {
     const int count = block->n_entries + block->n;
     dde_sparse_delta matrix = {.entries = DDE_NEW(pool, double complex, count)};
@@ -22,20 +20,10 @@ double dde_factoring_work(const dde_sparse_lu *lu, int n) {
     return size * (30 + size / n);
 }
 
-void dde_move_symbols(dde_delta *delta, double complex z) {
-    const dde_linear *block = &delta->linear;
-    delta->z = z;
-    for (int k = 0; k < block->n_operators; k++) {
-        const dde_symbol symbol = dde_symbol_at(&block->operators[k], z);
-        delta->values[k] = symbol.value;
-        delta->slopes[k] = symbol.slope;
-    }
-}
-
 bool dde_sparse_delta_factor(dde_sparse_delta *matrix, dde_delta *delta, double complex z,
                              double shift) {
     const dde_linear *block = &delta->linear;
-    dde_move_symbols(delta, z);
+    dde_delta_move(delta, z);
     for (int e = 0; e < block->n_entries; e++) {
         matrix->entries[e] = -block->entries[e].value * delta->values[block->entries[e].op];
     }
@@ -60,35 +48,4 @@ void dde_sparse_delta_pull(dde_sparse_delta *matrix, const dde_delta *delta,
 
 double complex dde_sparse_log_det(dde_sparse_delta *matrix, dde_delta *delta, double complex z) {
     return dde_sparse_delta_factor(matrix, delta, z, 0) ? dde_sparse_lu_log_det(matrix->lu) : NAN;
-}
-
-static int by_place(const void *left, const void *right) {
-    const dde_entry *a = left, *b = right;
-    if (a->op != b->op) {
-        return a->op - b->op;
-    }
-    return a->column != b->column ? a->column - b->column : a->row - b->row;
-}
-
-/* What an entry adds to the size of that matrix's entries (i, j) and (j, i). One with a constant
- * symbol and its transpose count together, each for half, so symmetric dispersal costs nothing. */
-static double skew_share(const dde_linear *block, const dde_entry *entry, double line) {
-    const dde_symbol_bound bound = dde_symbol_bound_at(&block->operators[entry->op], line);
-    const dde_entry key = {entry->column, entry->row, entry->op, 0};
-    const dde_entry *mirror =
-        bound.age == 0
-            ? bsearch(&key, block->entries, (size_t)block->n_entries, sizeof key, by_place)
-            : NULL;
-    return bound.size * (mirror ? fabs(entry->value - mirror->value) / 4 : fabs(entry->value) / 2);
-}
-
-/* By Gershgorin's discs. */
-double dde_definite_height(const dde_linear *block, double line, dde_pool *pool) {
-    double *sums = DDE_NEW(pool, double, block->n);
-    for (int e = 0; sums && e < block->n_entries; e++) {
-        const double share = skew_share(block, &block->entries[e], line);
-        sums[block->entries[e].row] += share;
-        sums[block->entries[e].column] += share;
-    }
-    return sums ? dde_max_norm(block->n, sums) : NAN;
 }

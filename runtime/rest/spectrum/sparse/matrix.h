@@ -15,9 +15,6 @@ dde_sparse_delta dde_sparse_delta_new(const dde_linear *block, dde_pool *pool);
 /* What the last factors, of order n, cost. */
 double dde_factoring_work(const dde_sparse_lu *lu, int n);
 
-/* Moves `delta` to z, without writing a matrix. */
-void dde_move_symbols(dde_delta *delta, double complex z);
-
 /* Moves `delta` to z, and factors Delta(z) + shift I. False if that is singular or not finite. */
 bool dde_sparse_delta_factor(dde_sparse_delta *matrix, dde_delta *delta, double complex z,
                              double shift);
@@ -34,9 +31,5 @@ double complex dde_sparse_log_det(dde_sparse_delta *matrix, dde_delta *delta, do
 /* A copy of the block, in units that make its couplings alike in both directions if that evens it
  * out. Check pool->failed. */
 dde_linear dde_symmetrised(const dde_linear *block, dde_pool *pool);
-
-/* A height above which (Delta - Delta^H)/2i is positive definite, on and right of `line`. No root
- * lies there. */
-double dde_definite_height(const dde_linear *block, double line, dde_pool *pool);
 
 #endif

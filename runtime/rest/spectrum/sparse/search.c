@@ -7,6 +7,7 @@
 #include "base/linalg/ritz.h"
 #include "base/linalg/vector.h"
 #include "rest/spectrum/blocks.h"
+#include "rest/spectrum/located.h"
 #include "rest/spectrum/sparse/balance.h"
 #include "rest/spectrum/sparse/pivots.h"
 #include "rest/spectrum/sparse/sparse.h"
@@ -47,17 +48,11 @@ typedef struct {
 } disc;
 
 typedef struct {
-    dde_root root;
-    double radius;
-} known_root;
-
-typedef struct {
     const dde_linear *block; /* as given, and then `even` */
     dde_linear even;
     double longest_lag, rightmost; /* no root lies further right */
     double line;                   /* nothing left of it is sought */
     int most_listed;               /* the line moves right to keep only this many; 0 if it stays */
-    int missing;                   /* right of a line that stays */
     int round;
     double cell; /* between blind seeds */
     dde_meter meter;
@@ -65,10 +60,10 @@ typedef struct {
     dde_eigenpair pair;
     dde_balance balance;
     dde_ritz ritz;
-    int n_seeds, n_cleared, n_known;
+    int n_seeds, n_cleared;
     seed *seeds;
     disc *cleared;
-    known_root *known; /* rightmost first */
+    dde_located known; /* rightmost first; `missing` has a meaning only if the line stays */
     dde_pool pool;
 } search;
 
@@ -86,22 +81,12 @@ static void begin(search *s) {
 }
 
 static bool is_done(const search *s) {
-    return (s->most_listed == 0 && s->missing <= 0) || s->pool.failed ||
+    return (s->most_listed == 0 && s->known.missing <= 0) || s->pool.failed ||
            dde_meter_is_spent(&s->meter);
 }
 
 static double complex upper(double complex z) {
     return creal(z) + I * fabs(cimag(z));
-}
-
-static bool is_known(const search *s, double complex z, double distance) {
-    for (const known_root *known = s->known; known < s->known + s->n_known; known++) {
-        const double near = known->radius + distance;
-        if (dde_squared(known->root.value - upper(z)) <= near * near) {
-            return true;
-        }
-    }
-    return false;
 }
 
 static double radius_of(const search *s, const dde_root *root) {
@@ -127,30 +112,28 @@ static double find_order(search *s, dde_root *root) {
     return NAN;
 }
 
-static void insert(search *s, known_root found) {
-    DDE_APPEND(&s->pool, s->known, s->n_known, found);
-    if (s->pool.failed) {
-        return;
+static void insert(search *s, dde_root root, double radius) {
+    dde_add_located(&s->known, root, radius, &s->pool);
+    dde_located_root *items = s->known.items;
+    for (int k = s->known.count - 1; k > 0 && creal(items[k - 1].root.value) < creal(root.value);
+         k--) {
+        items[k] = items[k - 1];
+        items[k - 1] = (dde_located_root){root, radius};
     }
-    int at = s->n_known - 1;
-    for (; at > 0 && creal(s->known[at - 1].root.value) < creal(found.root.value); at--) {
-        s->known[at] = s->known[at - 1];
-    }
-    s->known[at] = found;
-    s->missing -= found.root.multiplicity * (cimag(found.root.value) == 0 ? 1 : 2);
-    if (s->most_listed > 0 && s->n_known >= s->most_listed) {
-        s->line = creal(s->known[s->most_listed - 1].root.value);
+    if (s->most_listed > 0 && s->known.count >= s->most_listed) {
+        s->line = creal(items[s->most_listed - 1].root.value);
     }
 }
 
 static void keep(search *s, dde_root root) {
-    if (creal(root.value) <= s->line || is_known(s, root.value, 4 * root.noise)) {
+    if (creal(root.value) <= s->line ||
+        dde_is_located(&s->known, upper(root.value), 4 * root.noise)) {
         return;
     }
     const double radius = find_order(s, &root);
     root.value = fabs(cimag(root.value)) < radius / 2 ? creal(root.value) : upper(root.value);
-    if (!isnan(radius) && !is_known(s, root.value, radius)) {
-        insert(s, (known_root){root, radius});
+    if (!isnan(radius) && !dde_is_located(&s->known, upper(root.value), radius)) {
+        insert(s, root, radius);
     }
 }
 
@@ -185,7 +168,8 @@ static double gap_to_others(const dde_ritz *ritz, int k) {
 /* Whether the prediction turns out to be a root. */
 static bool refine(search *s, int k, double complex guess, double distance) {
     dde_root root;
-    if (s->round == 0 && is_known(s, guess, SAME * gap_to_others(&s->ritz, k))) {
+    if (s->round == 0 &&
+        dde_is_located(&s->known, upper(guess), SAME * gap_to_others(&s->ritz, k))) {
         return true;
     }
     dde_ritz_vector(&s->ritz, k, s->pair.right);
@@ -308,8 +292,8 @@ static void add_first_seeds(search *s, double left) {
 
 /* From afar, two roots very close together look like one. */
 static void add_seeds_beside_roots(search *s) {
-    for (int k = 0; k < s->n_known; k++) {
-        const known_root *known = &s->known[k];
+    for (int k = 0; k < s->known.count; k++) {
+        const dde_located_root *known = &s->known.items[k];
         add_seed(s, (seed){known->root.value + BESIDE * (1 + I) * known->radius, INFINITY, BLIND});
     }
 }
@@ -318,21 +302,14 @@ static void take_over(search *s, const dde_spectrum *spectrum) {
     for (int k = 0; k < spectrum->count; k++) {
         const dde_root root = spectrum->roots[k];
         if (creal(root.value) > s->line) {
-            insert(s, (known_root){root, radius_of(s, &root)});
+            insert(s, root, radius_of(s, &root));
         }
     }
 }
 
-static void hand_over(const search *s, dde_pool *pool, dde_spectrum *spectrum) {
-    spectrum->count = 0;
-    for (int k = 0; k < s->n_known; k++) {
-        DDE_APPEND(pool, spectrum->roots, spectrum->count, s->known[k].root);
-    }
-}
-
-bool dde_search_sparsely(const dde_linear *block, double line, int wanted, dde_pool *pool,
-                         dde_spectrum *spectrum) {
-    search s = {.block = block, .line = line, .missing = wanted};
+dde_search dde_search_sparsely(const dde_linear *block, double line, int wanted, dde_pool *pool,
+                               dde_spectrum *spectrum) {
+    search s = {.block = block, .line = line, .known.missing = wanted};
     begin(&s);
     take_over(&s, spectrum);
     for (; s.round < MOST_ROUNDS && !is_done(&s); s.round++) {
@@ -343,9 +320,9 @@ bool dde_search_sparsely(const dde_linear *block, double line, int wanted, dde_p
         add_first_seeds(&s, line);
         spread(&s);
     }
-    hand_over(&s, pool, spectrum);
+    const dde_search outcome = dde_list_located(&s.known, pool, spectrum);
     dde_pool_free(&s.pool);
-    return s.missing == 0;
+    return outcome;
 }
 
 void dde_explore(const dde_linear *block, int count, dde_pool *pool, dde_spectrum *found) {
@@ -355,7 +332,7 @@ void dde_explore(const dde_linear *block, int count, dde_pool *pool, dde_spectru
         add_first_seeds(&s, 0);
         spread(&s);
     }
-    hand_over(&s, pool, found);
+    dde_list_located(&s.known, pool, found);
     dde_pool_free(&s.pool);
 }
 

@@ -82,7 +82,7 @@ dde_sector dde_sector_new(const dde_linear *block, double line, dde_pool *pool) 
 
 static void move(dde_sector *s, double complex z) {
     const dde_linear *block = &s->delta.linear;
-    dde_move_symbols(&s->delta, z);
+    dde_delta_move(&s->delta, z);
     for (int i = 0; i < block->n; i++) {
         s->diagonal[i] = z;
     }

@@ -25,8 +25,8 @@ static inline bool dde_is_large_block(const dde_linear *block) {
 /* As dde_count_in_block(), which stops as soon as it expects to need more than the `allowed` work,
  * and as dde_search_block(), which starts from the roots that `spectrum` holds. */
 int dde_count_sparsely(const dde_linear *given, double line, double allowed);
-bool dde_search_sparsely(const dde_linear *block, double line, int wanted, dde_pool *pool,
-                         dde_spectrum *spectrum);
+dde_search dde_search_sparsely(const dde_linear *block, double line, int wanted, dde_pool *pool,
+                               dde_spectrum *spectrum);
 
 /* Seeks a few more than the `count` rightmost roots, with no count to say that none is missing. */
 void dde_explore(const dde_linear *block, int count, dde_pool *pool, dde_spectrum *found);

@@ -1,6 +1,6 @@
-/* The typical size of each state, by which a chart measures its distances and its rounding. */
-#ifndef DDE_CHART_SIZES_H
-#define DDE_CHART_SIZES_H
+/* The typical size of each state, by which distances and rounding are measured. */
+#ifndef DDE_EQUILIBRIA_MANIFOLD_SIZES_H
+#define DDE_EQUILIBRIA_MANIFOLD_SIZES_H
 
 #include "rest/equilibria/manifold/manifold.h"
 

@@ -1,13 +1,13 @@
 /* A state that is 0 at the equilibrium has no size of its own, and the spec may suggest none. Any
- * fixed choice would make the chart depend on the units: with x in millions, the quadratic term of
- * a transcritical point would pass for rounding.
+ * fixed choice would make the results depend on the units: with x in millions, the quadratic term
+ * of a transcritical point would pass for rounding.
  *
  * So the sizes are those at which the terms of each equation, up to the cubic ones, are as alike as
  * can be. In logarithms that is linear, as in the scaling of Curtis and Reid (1972): a term
  * c x_j x_k of equation i asks for log|c| + s_j + s_k = e_i, and its left side for r + s_i = e_i.
  * The sum of the absolute misfits is minimised, by reweighted least squares, so that a coefficient
  * which is only rounding counts for little. */
-#include "rest/chart/sizes.h"
+#include "rest/equilibria/manifold/sizes.h"
 
 #include "base/linalg/dense.h"
 #include "base/linalg/vector.h"
