@@ -1,3 +1,7 @@
+/* The plain Newton iteration, for the small dense systems that locate a point of a chart. Its start
+ * is already close, so an update longer than the reach means another solution or none, and it fails
+ * rather than damp. The corrector of a curve keeps its factors and is in corrector.c; the search
+ * for equilibria starts far away and damps, in rest/equilibria/newton.c. */
 #include "base/continuation/newton.h"
 
 #include "base/linalg/vector.h"

@@ -59,8 +59,8 @@ enum {
 typedef struct {
     double share;
     double tests[N_TESTS];
-    bool is_l1_sure; /* it is not lost in rounding */
-    double overtone; /* |g(2 i omega)|, which is 0 at a 1:2 resonance */
+    bool is_l1_sure;        /* it is not lost in rounding */
+    double second_harmonic; /* |g(2 i omega)|, which is 0 at a 1:2 resonance */
 } sample;
 
 typedef struct {
@@ -156,7 +156,7 @@ static sample sample_at(detector *d, double share, const dde_curve_point *point)
     s.tests[REGULARITY] = regularity_at(d, point);
     if (!isnan(s.tests[REGULARITY]) &&
         dde_bordered_start(&plane->other_root, 2 * I * point->z[plane->n + 2])) {
-        s.overtone = cabs(plane->other_root.g);
+        s.second_harmonic = cabs(plane->other_root.g);
     }
     return s;
 }
@@ -184,7 +184,7 @@ static bool is_resolved(const sample *lo, const sample *middle, const sample *hi
         }
     }
     return !has_l1 ||
-           !(may_vanish(lo->overtone, middle->overtone, hi->overtone) ||
+           !(may_vanish(lo->second_harmonic, middle->second_harmonic, hi->second_harmonic) ||
              may_vanish(lo->tests[REGULARITY], middle->tests[REGULARITY], hi->tests[REGULARITY]));
 }
 

@@ -40,19 +40,19 @@ typedef struct {
     double least_frequency;
     dde_curve_vertices *vertices;
     dde_pool *pool;
-} census;
+} curve_check;
 
-static double omega_at(const census *c, const double *z) {
+static double omega_at(const curve_check *c, const double *z) {
     return c->curve->kind == DDE_CURVE_HOPF ? z[c->plane->n + 2] : 0;
 }
 
-static probe probe_at(const census *c, double place) {
+static probe probe_at(const curve_check *c, double place) {
     const dde_curve_point *point = dde_point_on_curve(c->plane, c->curve, place);
     return (probe){place, point ? dde_plane_count_others(c->plane, point->z, omega_at(c, point->z))
                                 : DDE_NONE};
 }
 
-static probe probe_unless_slow(const census *c, double place) {
+static probe probe_unless_slow(const curve_check *c, double place) {
     dde_hermite_at(&c->curve->hermite, place, &c->plane->work);
     return omega_at(c, c->plane->work.z) < c->least_frequency ? (probe){place, DDE_NONE}
                                                               : probe_at(c, place);
@@ -60,7 +60,7 @@ static probe probe_unless_slow(const census *c, double place) {
 
 /* The root nearest the axis at z, besides the curve's own. Its multiplicity is 0 if none is found.
  */
-static dde_root crossing_root(const census *c, const double *z, int n_unstable) {
+static dde_root crossing_root(const curve_check *c, const double *z, int n_unstable) {
     dde_manifold *manifold = &c->plane->manifold;
     dde_root nearest = {.value = INFINITY};
     dde_pool scratch = {0};
@@ -82,7 +82,7 @@ static dde_root crossing_root(const census *c, const double *z, int n_unstable) 
 
 /* Marks the special point near z, or seeds the curve that will lead to it. True if that is settled.
  */
-static bool explain(const census *c, double place, const double *z, int n_unstable) {
+static bool explain(const curve_check *c, double place, const double *z, int n_unstable) {
     dde_plane *plane = c->plane;
     const dde_root root = crossing_root(c, z, n_unstable);
     const double omega = cimag(root.value);
@@ -105,7 +105,7 @@ static bool explain(const census *c, double place, const double *z, int n_unstab
 }
 
 /* The curve gets a point there, so that the counts on both sides are right in any case. */
-static void add_change(const census *c, probe lo, probe hi) {
+static void add_change(const curve_check *c, probe lo, probe hi) {
     dde_plane *plane = c->plane;
     const dde_curve_point *point = dde_point_on_curve(plane, c->curve, hi.place);
     const double *z =
@@ -119,7 +119,7 @@ static void add_change(const census *c, probe lo, probe hi) {
     }
 }
 
-static void find_changes(const census *c, probe lo, probe hi) {
+static void find_changes(const curve_check *c, probe lo, probe hi) {
     if (lo.count == hi.count) {
         return;
     }
@@ -135,7 +135,7 @@ static void find_changes(const census *c, probe lo, probe hi) {
 }
 
 /* The first count that succeeds, at or further and further from the end of a stretch. */
-static probe probe_inside(const census *c, const dde_curve_vertex *end, double other_end) {
+static probe probe_inside(const curve_check *c, const dde_curve_vertex *end, double other_end) {
     const double length = fabs(other_end - end->place);
     probe found = {.count = DDE_NONE};
     double inset =
@@ -149,7 +149,7 @@ static probe probe_inside(const census *c, const dde_curve_vertex *end, double o
 
 /* Gives the count at the start of the stretch. Two changes may cancel, so after a near miss with
  * another curve the roots are counted at every step. */
-static int count_stretch(const census *c, dde_curve_vertex from, dde_curve_vertex to) {
+static int count_stretch(const curve_check *c, dde_curve_vertex from, dde_curve_vertex to) {
     const probe first = probe_inside(c, &from, to.place), last = probe_inside(c, &to, from.place);
     if (first.count == DDE_NONE || last.count == DDE_NONE) {
         return probe_at(c, from.place + SPLIT * (to.place - from.place)).count;
@@ -170,7 +170,7 @@ static int count_stretch(const census *c, dde_curve_vertex from, dde_curve_verte
 
 void dde_count_along(dde_plane *plane, dde_bifurcation_curve *curve, dde_curve_vertices *vertices,
                      dde_pool *pool) {
-    census c = {plane, curve, 0, vertices, pool};
+    curve_check c = {plane, curve, 0, vertices, pool};
     for (int k = 0; (curve->slows[0] || curve->slows[1]) && k < curve->hermite.count; k++) {
         c.least_frequency =
             fmax(c.least_frequency, LOW_FREQUENCY * omega_at(&c, curve->hermite.points[k].z));

@@ -21,6 +21,9 @@ static const double SEED_REACH = 0.01;  /* weighted: a longer correction has fou
 static const double NULL_VALUE = 1e-10; /* of the rate: a singular value that is rounding */
 static const double UPRIGHT = 1e-12;    /* relative: ends that differ only by rounding */
 
+static const double MOST_SLOWING = 0.7;  /* the share of omega that one step may take off */
+static const double MOST_DETUNING = 0.5; /* the share by which correction may change a seed's */
+
 /* A Hopf curve ends where omega has fallen to this share of its highest value. */
 static const double LOWEST_FREQUENCY = 1e-4;
 
@@ -35,7 +38,7 @@ static bool keeps_frequency(dde_defining_system *defining) {
     dde_tracer *tracer = defining->path.tracer;
     const int k = defining->manifold->n + 2;
     if (tracer->to.tangent[k] < 0) {
-        tracer->limit = -0.7 * tracer->to.z[k] / tracer->to.tangent[k];
+        tracer->limit = -MOST_SLOWING * tracer->to.z[k] / tracer->to.tangent[k];
     }
     return tracer->to.z[k] > LOWEST_FREQUENCY * defining->highest;
 }
@@ -151,7 +154,8 @@ static bool is_in_domain(dde_plane *plane, const double *z) {
 static bool correct_seed(dde_plane *plane, dde_defining_system *defining, double *z) {
     const double omega = z[plane->n + 2];
     bool has_started = dde_defining_start(defining, z, NULL);
-    if (omega > 0 && !(has_started && fabs(defining->path.last[plane->n + 2] / omega - 1) < 0.5)) {
+    if (omega > 0 &&
+        !(has_started && fabs(defining->path.last[plane->n + 2] / omega - 1) < MOST_DETUNING)) {
         dde_fill(defining->path.size, 0, plane->work.tangent);
         plane->work.tangent[plane->n + 2] = omega;
         has_started = dde_defining_start(defining, z, plane->work.tangent);

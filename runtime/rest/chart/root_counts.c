@@ -15,6 +15,9 @@ static const double OFF_CURVE = 1e-6;
 /* The share of a line's values at which its search starts: off its ends and its middle. */
 static const double START = 0.382;
 
+/* The share of a stretch at which its roots are counted, for the same reason. */
+static const double MIDDLE = 0.48;
+
 /* Shares of a range. */
 static const double ON_CURVE = 1e-10;    /* within the corrector's tolerance, so no count is made */
 static const double WIDE_STRETCH = 1e-6; /* in a narrower one, failed counts are no fault */
@@ -97,7 +100,7 @@ static void count_at(tally *s, double place) {
 
 /* Between two intersections, or one and an end. */
 static void count_stretch(tally *s, double from, double to, bool is_thorough) {
-    const double last = s->line->hermite.count - 1, middle = from + 0.48 * (to - from);
+    const double last = s->line->hermite.count - 1, middle = from + MIDDLE * (to - from);
     const bool is_first = from == 0 && middle > OFF_END,
                is_last = to == last && middle < last - OFF_END;
     if (to - from < 2 * OFF_CURVE || (!is_thorough && !is_last && s->count > s->passed)) {

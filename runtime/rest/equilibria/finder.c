@@ -16,6 +16,15 @@ static const double SIMPLE_UNCERTAINTY = 3e-9;
 static const double NULL_VALUE = 1e-9, REGULAR_VALUE = 1e-5;
 /* How far along a null direction another equilibrium is looked for. */
 static const double STRIDE = 0.03;
+/* The share of that distance by which Newton's method may move it. */
+static const double MOST_SLIP = 0.2;
+
+/* The share of the way between two points at which the equations are tried: off the middle. */
+static const double BETWEEN = 0.4;
+
+/* A column of the scaled Jacobian that is smaller than this has too small a scale. */
+static const double LEAST_COLUMN = 0.01;
+
 /* A smaller component of that direction is rounding, and must not move a state off 0. */
 static const double LEAST_COMPONENT = 1e-7;
 /* Rounding blurs a multiple equilibrium by less than this share of each state. */
@@ -75,7 +84,7 @@ static bool coincide(dde_finder *finder, const double *a, const double *b) {
         if (fabs(a[i] - b[i]) > WIDEST_BLUR * size) {
             return false;
         }
-        finder->probe[i] = a[i] + 0.4 * (b[i] - a[i]);
+        finder->probe[i] = a[i] + BETWEEN * (b[i] - a[i]);
     }
     return distance(finder->n, a, b) < DDE_SAME_STATE ||
            dde_rest_holds(&finder->solver.rest, finder->probe, NULL);
@@ -117,7 +126,7 @@ static void balanced_jacobian(dde_rest *rest, const double *x, double *scales, d
         scaled_jacobian(rest, scales, matrix, work, work + n);
         has_grown = false;
         for (int i = 0; i < n && round < n + 3; i++) {
-            if (x[i] == 0 && work[n + i] > 0 && work[n + i] < 0.01) {
+            if (x[i] == 0 && work[n + i] > 0 && work[n + i] < LEAST_COLUMN) {
                 scales[i] /= work[n + i];
                 has_grown = true;
             }
@@ -140,7 +149,7 @@ static bool has_neighbour(dde_finder *finder, const double *x, const double *sca
     for (int i = 0; i < finder->n; i++) {
         along += (y[i] - x[i]) / scales[i] * direction[i * spacing];
     }
-    return fabs(along / stride - 1) < 0.2;
+    return fabs(along / stride - 1) < MOST_SLIP;
 }
 
 static dde_point_nature nature_by_null_space(dde_finder *finder, const double *x, dde_pool *pool) {
@@ -258,7 +267,7 @@ void dde_finder_clean(dde_finder *finder, double *x) {
         if (holds_scaled(finder, x, only, FAR)) {
             continue;
         }
-        const bool holds_between = holds_scaled(finder, x, only, 0.4);
+        const bool holds_between = holds_scaled(finder, x, only, BETWEEN);
         const bool is_end =
             holds_scaled(finder, x, only, 0) || !dde_all_finite(finder->n, finder->solver.rest.f);
         if ((holds_between && is_end) || (only == DDE_NONE && settles_on_face(finder, x))) {

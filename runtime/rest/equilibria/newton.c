@@ -16,6 +16,12 @@ static const double LONG_STEP = 1e7;
 static const double CANCELLED = 1e-8;
 /* As shares of a state's peak: what is only its rounding, and what is worth trying as 0. */
 static const double ROUNDING = 1e-13, MAYBE_ZERO = 1e-7;
+/* A state that is only rounding becomes 0 if a step leaves less than this share of it. */
+static const double FALLING = 0.9;
+
+/* A state is measured against no less than this share of its peak. */
+static const double LEAST_WEIGHT = 0.01;
+
 /* A step this short is taken untested, since rounding would decide the test. */
 static const double UNTESTED_STEP = 1e-10;
 /* Once the equations hold, a longer step than this only shows that the Jacobian is singular. */
@@ -94,7 +100,7 @@ static void move(dde_solver *solver, const double *x, double share) {
         const double moved =
             solver->relative[i] ? x[i] * exp(step) : x[i] + step * solver->weights[i];
         const bool vanishes = fabs(moved) < CANCELLED * fabs(x[i]) ||
-                              (fabs(moved) < 0.9 * fabs(x[i]) &&
+                              (fabs(moved) < FALLING * fabs(x[i]) &&
                                fabs(moved) < ROUNDING * solver->peaks[i] && !solver->relative[i]);
         solver->trial[i] = vanishes ? 0 : moved;
     }
@@ -127,7 +133,7 @@ static void weigh(dde_solver *solver, const double *x, const bool *movable) {
     }
     for (int i = 0; i < solver->rest.n; i++) {
         const double peak = solver->peaks[i] > 0 ? solver->peaks[i] : largest > 0 ? largest : 1;
-        const double weight = solver->relative[i] ? x[i] : fmax(fabs(x[i]), 0.01 * peak);
+        const double weight = solver->relative[i] ? x[i] : fmax(fabs(x[i]), LEAST_WEIGHT * peak);
         solver->weights[i] = !movable || movable[i] ? weight : 0;
     }
 }
@@ -179,14 +185,15 @@ static bool iterate(dde_solver *solver, double *x, const bool *movable, bool shi
     return false;
 }
 
-bool dde_solve_rest(dde_solver *solver, double *x, const bool *movable, dde_newton_mode mode) {
+bool dde_solve_rest(dde_solver *solver, double *x, const bool *movable,
+                    dde_newton_variant variant) {
     const dde_model *model = solver->rest.system->model;
     for (int i = 0; i < model->n_states; i++) {
-        solver->relative[i] = mode == DDE_NEWTON_POSITIVE && i < model->n_visible && x[i] > 0 &&
+        solver->relative[i] = variant == DDE_NEWTON_POSITIVE && i < model->n_visible && x[i] > 0 &&
                               (!movable || movable[i]);
     }
     dde_copy(model->n_states, x, solver->start);
-    if (iterate(solver, x, movable, mode == DDE_NEWTON_NEAREST)) {
+    if (iterate(solver, x, movable, variant == DDE_NEWTON_NEAREST)) {
         return true;
     }
     dde_copy(model->n_states, solver->start, x);

@@ -22,11 +22,11 @@ typedef enum {
     DDE_NEWTON_POSITIVE,
     /* Stays near the start on a curve of equilibria, and keeps what the equations conserve. */
     DDE_NEWTON_NEAREST
-} dde_newton_mode;
+} dde_newton_variant;
 
 /* Moves the `movable` states (NULL for all) until their own equations hold. A state that ends at 0
  * is exactly 0. On failure x is left as it was. */
-bool dde_solve_rest(dde_solver *solver, double *x, const bool *movable, dde_newton_mode mode);
+bool dde_solve_rest(dde_solver *solver, double *x, const bool *movable, dde_newton_variant variant);
 
 /* How far rounding leaves an equilibrium undetermined, as a share of each state that is not 0;
  * infinite if the Jacobian in those states is singular. */

@@ -144,12 +144,13 @@ static void try_limit(search *s, const bool *face, int start) {
 }
 
 static void try_start(search *s, const bool *face, int start) {
-    const dde_newton_mode modes[] = {DDE_NEWTON_POSITIVE, DDE_NEWTON_PLAIN, DDE_NEWTON_NEAREST};
+    const dde_newton_variant variants[] = {DDE_NEWTON_POSITIVE, DDE_NEWTON_PLAIN,
+                                           DDE_NEWTON_NEAREST};
     for (int k = 0; k < 3; k++) {
         const dde_random before = s->random;
         place(s, face, start, 0);
         s->random = k < 2 ? before : s->random;
-        if ((k < 2 || start < 4) && dde_solve_rest(&s->finder->solver, s->x, face, modes[k])) {
+        if ((k < 2 || start < 4) && dde_solve_rest(&s->finder->solver, s->x, face, variants[k])) {
             dde_finder_offer(s->finder, s->x);
         }
     }

@@ -9,6 +9,7 @@
 #include <suitesparse/btf.h>
 
 static const double SETTLED = 0.02; /* a change of scale that rounding to powers of two will hide */
+static const int MOST_SWEEPS = 200;
 
 int dde_order_entries(const void *left, const void *right) {
     const dde_entry *a = left, *b = right;
@@ -141,7 +142,7 @@ static double off_diagonal_sum(const links *all, int state, const double *scales
 /* Osborne's iteration: each state in turn evens out its row and its column. */
 static void even_out(const links *rows, const links *columns, int n, double *scales) {
     bool has_moved = true;
-    for (int sweep = 0; has_moved && sweep < 200; sweep++) {
+    for (int sweep = 0; has_moved && sweep < MOST_SWEEPS; sweep++) {
         has_moved = false;
         for (int i = 0; i < n; i++) {
             const double factor = sqrt(off_diagonal_sum(rows, i, scales)) /

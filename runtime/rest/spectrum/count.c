@@ -19,9 +19,15 @@ static const double MOST_STEPS = 3e6;
 static const double PATIENCE = 20 * DDE_MILLISECOND; /* after which steps may be merely smooth */
 static const double MOST_WORK = 60 * DDE_SECOND;
 
+/* An uncertified step is tried where a certified one changes log det Delta by less than TAME. It
+ * aims at a change of SMOOTH_CHANGE. It is accepted if its length times the change in the slope is
+ * below MOST_BEND, and the trapezoid rule gives its turn to within MOST_MISFIT. */
+static const double TAME = 0.1, SMOOTH_CHANGE = 0.5, MOST_BEND = 0.3, MOST_MISFIT = 0.05;
+
 enum {
-    /* Among patches that all exchange, steps are many and dear, but the sparse count needs next to
-     * none. So a block with this many entries tries it, for the work of a few steps. */
+    MOST_STALLS = 20, /* steps that are lost in rounding */
+    /* Among patches that all exchange, steps are many and costly, but the sparse count needs next
+     * to none. So a block with this many entries tries it, for the work of a few steps. */
     MANY_ENTRIES = 1000,
     BRIEF_TRY = 20,
     LONG_PATH = 64 /* steps, after which it pays to see whether the rest is known */
@@ -56,7 +62,7 @@ static double smooth_step(dde_resolvent *resolvent, double certain, double *h, d
     const double complex before = resolvent->direction;
     const double complex slope = dde_resolvent_log_slope(resolvent);
     for (*h = fmin(fmax(2 * *h, 4 * certain),
-                   0.5 / fmax(cabs(slope), dde_longest_lag(&resolvent->delta.linear)));
+                   SMOOTH_CHANGE / fmax(cabs(slope), dde_longest_lag(&resolvent->delta.linear)));
          ; *h /= 2) {
         dde_charge(cost);
         if (!dde_resolvent_at(resolvent, from + I * *h)) {
@@ -66,7 +72,7 @@ static double smooth_step(dde_resolvent *resolvent, double certain, double *h, d
         const double estimate = *h * creal(slope + next_slope) / 2;
         const double turn = angle_near(resolvent->direction * conj(before), estimate);
         if (*h <= certain ||
-            (*h * cabs(next_slope - slope) < 0.3 && fabs(turn - estimate) < 0.05)) {
+            (*h * cabs(next_slope - slope) < MOST_BEND && fabs(turn - estimate) < MOST_MISFIT)) {
             return turn;
         }
     }
@@ -102,7 +108,7 @@ static double total_turn(dde_resolvent *resolvent, double line) {
     const long patience = (long)(PATIENCE / cost);
     for (long step = 0; cabs(resolvent->delta.z) < top; step++) {
         const double certain = dde_resolvent_reach(resolvent, CHANGE);
-        if (step > patience && certain * cabs(dde_resolvent_log_slope(resolvent)) < 0.1) {
+        if (step > patience && certain * cabs(dde_resolvent_log_slope(resolvent)) < TAME) {
             turn += smooth_step(resolvent, certain, &h, cost);
         } else {
             h = certain;
@@ -111,7 +117,7 @@ static double total_turn(dde_resolvent *resolvent, double line) {
         }
         /* A few tiny steps are allowed, since each improves the scaling. */
         n_stalls += !(certain > 4 * DBL_EPSILON * top);
-        if (n_stalls > 20 || isnan(turn) || dde_meter_is_spent(&meter)) {
+        if (n_stalls > MOST_STALLS || isnan(turn) || dde_meter_is_spent(&meter)) {
             return NAN;
         }
         if (step == next_try) {

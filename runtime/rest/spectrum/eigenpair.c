@@ -1,3 +1,6 @@
+/* Inverse iteration for the right and left null vectors of Delta at or near a root, on dense or
+ * sparse factors. At an exact root Delta is singular, and a shift below its rounding then makes it
+ * just regular, which changes the vectors by no more than rounding does. */
 #include "rest/spectrum/eigenpair.h"
 
 #include "base/core/random.h"

@@ -12,7 +12,7 @@
 
 static const double MARGINAL = 1e-12; /* a gain this near 1 is 1 but for rounding */
 static const double SUMMED = 1e-3;    /* a power of N that adds no more to the bound than this */
-static const double DEAREST = 40;     /* a bound may grow this much: counting costs its square */
+static const double MOST_GROWTH = 40; /* a bound may grow this much: counting costs its square */
 
 /* The range in which the leftmost line is sought, as powers of 2 over the longest lag. */
 static const double LOG2_NEAREST = -40, LOG2_FURTHEST = 10;
@@ -211,7 +211,7 @@ double dde_neutral_bound(const dde_linear *block, double line) {
 }
 
 /* The largest of the factors in the bounds that become infinite at some line. */
-static double dearness(const dde_blocks *blocks, double line) {
+static double growth_factor(const dde_blocks *blocks, double line) {
     double worst = 0;
     for (const dde_linear *block = blocks->items; block < blocks->items + blocks->count; block++) {
         worst = fmax(worst, dde_is_neutral_block(block) ? inverse_bound(block, line) : 0);
@@ -228,7 +228,7 @@ static double dearness(const dde_blocks *blocks, double line) {
 }
 
 double dde_leftmost_line(const dde_blocks *blocks) {
-    const double at_axis = dearness(blocks, 0);
+    const double at_axis = growth_factor(blocks, 0);
     if (at_axis == 0 || isinf(at_axis)) {
         return at_axis == 0 ? -INFINITY : INFINITY;
     }
@@ -241,7 +241,8 @@ double dde_leftmost_line(const dde_blocks *blocks) {
     dde_bisection b = {
         .before = LOG2_NEAREST, .after = LOG2_FURTHEST, .most_halvings = LINE_BISECTIONS};
     while (longest > 0 && dde_bisect(&b)) {
-        dde_narrow(&b, !(dearness(blocks, -exp2(b.middle) / longest) <= at_axis + DEAREST));
+        dde_narrow(&b,
+                   !(growth_factor(blocks, -exp2(b.middle) / longest) <= at_axis + MOST_GROWTH));
     }
     return longest > 0 ? -exp2(b.before) / longest : -INFINITY;
 }

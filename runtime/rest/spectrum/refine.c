@@ -16,7 +16,13 @@ static const double LEAST_STEP = 1e-100;  /* ends the approach to a root at 0, w
 static const double LEAST_RADIUS = 1e-90; /* encloses such a root */
 static const double RESOLVED = 1e-12;     /* of |z|: a circle whose points are told apart */
 
+static const double CIRCLE = 200; /* the first radius, in units of the root's noise */
+
+/* How near a whole number the contour integral must be, from one point and from a circle. */
+static const double WHOLE_AT_POINT = 0.02, WHOLE_ON_CIRCLE = 0.01;
+
 enum {
+    MOST_CIRCLES = 12, /* each three times as wide as the last */
     MOST_ITERATIONS = 80,
     CIRCLE_POINTS = 8
 };
@@ -82,22 +88,22 @@ static bool integrate_circle(dde_resolvent *resolvent, double complex centre, do
 
 double dde_find_multiplicity(dde_resolvent *resolvent, dde_root *root) {
     double complex moments[2];
-    double radius = fmax(200 * root->noise, RESOLVED * cabs(root->value)) + LEAST_RADIUS;
+    double radius = fmax(CIRCLE * root->noise, RESOLVED * cabs(root->value)) + LEAST_RADIUS;
     /* One point gives a whole number if the roots lie together at the centre, as by symmetry. */
     if (integrate_circle(resolvent, root->value, radius, 1, moments) && creal(moments[0]) > 0.5 &&
-        cabs(moments[0] - round(creal(moments[0]))) < 0.02) {
+        cabs(moments[0] - round(creal(moments[0]))) < WHOLE_AT_POINT) {
         root->multiplicity = (int)lround(creal(moments[0]));
-        root->noise = root->multiplicity > 1 ? fmax(root->noise, radius / 200) : root->noise;
+        root->noise = root->multiplicity > 1 ? fmax(root->noise, radius / CIRCLE) : root->noise;
         return root->multiplicity > 1 ? radius : radius / 4;
     }
-    for (int attempt = 0; attempt < 12; attempt++) {
+    for (int attempt = 0; attempt < MOST_CIRCLES; attempt++) {
         const bool is_whole =
             integrate_circle(resolvent, root->value, radius, CIRCLE_POINTS, moments) &&
-            cabs(moments[0] - round(creal(moments[0]))) < 0.01;
+            cabs(moments[0] - round(creal(moments[0]))) < WHOLE_ON_CIRCLE;
         if (is_whole && creal(moments[0]) > 0.5) {
             root->multiplicity = (int)lround(creal(moments[0]));
             root->value += root->multiplicity > 1 ? moments[1] / moments[0] : 0;
-            root->noise = fmax(root->noise, radius / 200);
+            root->noise = fmax(root->noise, radius / CIRCLE);
             return radius;
         }
         radius *= 3;

@@ -1,3 +1,6 @@
+/* The inverse of Delta along a vertical line, and how long a step from there may be. Over a step h,
+ * Delta changes by the factor I + E with E = Delta(z)^-1 (Delta(z + i h) - Delta(z)). The bounds on
+ * the symbols give a bound on the Frobenius norm of E, which count.c keeps below 1. */
 #include "rest/spectrum/resolvent.h"
 
 #include "base/linalg/dense.h"

@@ -1,5 +1,8 @@
-/* The rightmost roots: count those right of a line, moving it left until there are enough, then
- * search until the count is met. */
+/* The rightmost roots. The argument principle (count.c) tells how many roots lie right of a
+ * vertical line, and the line is moved left until there are enough. A search (search.c) then
+ * locates roots until it has that many. The two share no method, so if they agree the list is
+ * confirmed: no root right of the line is missing. Each irreducible block is counted and searched
+ * on its own. */
 #include "rest/spectrum/roots.h"
 
 #include "base/core/meter.h"
@@ -15,14 +18,21 @@
 static const double NEAR_AXIS = 1e-3; /* of the slow rate: few roots lie this near the axis */
 static const double CLEAR = 1e-6;     /* of the slow rate: a count that near needs few steps */
 static const double SCATTER = 1e-12;  /* of the fastest rate: how far rounding moves a root */
+
+/* Lines keep off the round numbers, on which roots tend to lie. */
+static const double FIRST_LINE = 0.0311; /* of the slow rate: its distance from the axis */
+static const double NUDGE = 0.0137;      /* of its distance: how far a line moves off a root */
+
+/* A move to the left is at most this many times the line's distance from the axis, and this much
+ * over the longest lag. */
+static const double MOST_GROWTH = 2.1, DOUBLING = 0.7;
+static const double LARGEST_EXPONENT = 600; /* of exp(-z lag), which is near overflow */
+
 static const double MOST_WORK_MOVING_LEFT = 5 * DDE_SECOND;
 static const double MOST_WORK_NUDGING = 300 * DDE_MILLISECOND; /* a later failure is no near root */
 
 enum {
-    MANY = 100 /* roots: locating them costs more than two counts */
-};
-
-enum {
+    MANY = 100,       /* roots: locating them costs more than two counts */
     SOME_OF_MANY = 12 /* unstable roots that are sought where there is no end to them */
 };
 
@@ -31,7 +41,7 @@ typedef struct {
     double line;
     int total; /* DDE_NONE if unknown */
     int *counts;
-} census;
+} line_count;
 
 typedef struct {
     dde_blocks blocks;
@@ -45,7 +55,7 @@ typedef struct {
     double proposed; /* by the large blocks: a line that no stride should pass */
     bool is_held;    /* a count further left would cost too much */
     bool gave_up;    /* on moving left, for want of work or because a count failed */
-    census latest;
+    line_count latest;
     dde_spectrum *found; /* each block's roots, as far as they have been located */
     dde_pool pool;
 } survey;
@@ -65,8 +75,8 @@ static survey begin(const dde_linear *linear, dde_root_hint hint) {
     return s;
 }
 
-static census count_at(survey *s, double line) {
-    census found = {line, 0, DDE_NEW(&s->pool, int, s->blocks.count)};
+static line_count count_at(survey *s, double line) {
+    line_count found = {line, 0, DDE_NEW(&s->pool, int, s->blocks.count)};
     for (int b = 0; b < s->blocks.count && found.total != DDE_NONE; b++) {
         const int count = found.counts ? dde_count_in_block(&s->blocks.items[b], line,
                                                             dde_meter_reading(&s->meter))
@@ -80,16 +90,16 @@ static census count_at(survey *s, double line) {
 }
 
 /* A line that runs through a root is moved a little to the left. */
-static census count_near(survey *s, double line) {
+static line_count count_near(survey *s, double line) {
     line = fmax(line, s->leftmost);
     if (line > 0) {
-        return (census){.total = DDE_NONE};
+        return (line_count){.total = DDE_NONE};
     }
     const double nudge =
-        0.0137 *
+        NUDGE *
         fmin(fmin(fabs(line) + NEAR_AXIS * s->slow_rate, 1 / s->longest_lag), -s->leftmost / 4);
     const dde_meter meter = dde_meter_start(MOST_WORK_NUDGING);
-    census found = count_at(s, line);
+    line_count found = count_at(s, line);
     for (int k = 1; k <= 3 && found.total == DDE_NONE && !dde_meter_is_spent(&meter); k++) {
         found = count_at(s, line - k * k * nudge);
     }
@@ -176,7 +186,7 @@ static void append_right_of(const dde_spectrum *found, double line, dde_pool *po
 }
 
 /* No search is needed if the roots that are known already meet the count. */
-static bool locate_in_block(survey *s, int b, census counted, dde_pool *pool,
+static bool locate_in_block(survey *s, int b, line_count counted, dde_pool *pool,
                             dde_spectrum *spectrum) {
     dde_spectrum *found = &s->found[b];
     const bool is_known = total_right_of(found, counted.line) == counted.counts[b];
@@ -187,7 +197,7 @@ static bool locate_in_block(survey *s, int b, census counted, dde_pool *pool,
     return is_met;
 }
 
-static void locate(survey *s, census counted, dde_pool *pool, dde_spectrum *spectrum) {
+static void locate(survey *s, line_count counted, dde_pool *pool, dde_spectrum *spectrum) {
     *spectrum = (dde_spectrum){.is_confirmed = counted.total != DDE_NONE,
                                .cut = s->gave_up ? counted.line : -INFINITY,
                                .essential = s->essential};
@@ -260,16 +270,17 @@ static bool is_worth_counting(const survey *s, double line) {
 /* Moves the line left until it has `wanted` roots on its right. The roots double in number about
  * every 0.7/lag, which limits the stride. False if the line can go no further. */
 static bool move_left(survey *s, int wanted) {
-    census before = s->latest;
+    line_count before = s->latest;
     while (s->latest.total < wanted) {
         const double line = s->latest.line;
-        const double stride = line - fmin(-2.1 * line, 0.7 / s->longest_lag);
-        const bool has_more = s->latest.total != finite_total(s) && line * s->longest_lag > -600 &&
-                              line > s->leftmost && is_worth_counting(s, stride);
+        const double stride = line - fmin(-MOST_GROWTH * line, DOUBLING / s->longest_lag);
+        const bool has_more = s->latest.total != finite_total(s) &&
+                              line * s->longest_lag > -LARGEST_EXPONENT && line > s->leftmost &&
+                              is_worth_counting(s, stride);
         const bool can_go_on = has_more && !s->is_held && !dde_meter_is_spent(&s->meter);
-        const census next =
+        const line_count next =
             can_go_on ? count_near(s, line > s->proposed ? fmax(stride, s->proposed) : stride)
-                      : (census){.total = DDE_NONE};
+                      : (line_count){.total = DDE_NONE};
         if (next.total == DDE_NONE) {
             s->gave_up = has_more;
             return false;
@@ -279,7 +290,7 @@ static bool move_left(survey *s, int wanted) {
     }
     /* Counting is cheaper than locating many roots that nobody asked for. */
     for (int k = 0; k < 4 && before.total < wanted && s->latest.total > 2 * wanted + 20; k++) {
-        const census middle = count_at(s, (before.line + s->latest.line) / 2);
+        const line_count middle = count_at(s, (before.line + s->latest.line) / 2);
         if (middle.total == DDE_NONE) {
             break;
         }
@@ -289,13 +300,13 @@ static bool move_left(survey *s, int wanted) {
 }
 
 static double usual_line(const survey *s) {
-    return fmin(s->hint.first, -0.0311 * s->slow_rate);
+    return fmin(s->hint.first, -FIRST_LINE * s->slow_rate);
 }
 
-static bool is_too_dear(const survey *s, double line) {
+static bool is_too_costly(const survey *s, double line) {
     const double allowed = DDE_SPARSE_SHARE * DDE_MOST_SPARSE_WORK;
     for (int b = 0; b < s->blocks.count; b++) {
-        if (s->found[b].count > 0 && dde_is_too_dear(&s->blocks.items[b], line, allowed)) {
+        if (s->found[b].count > 0 && dde_is_too_costly(&s->blocks.items[b], line, allowed)) {
             return true;
         }
     }
@@ -311,8 +322,8 @@ static double proposed_line(survey *s, int count) {
                                  : usual_line(s);
 }
 
-/* A count in a large block is dear, so it starts as near the last line as the other blocks and the
- * budget allow. */
+/* A count in a large block is costly, so it starts as near the last line as the other blocks and
+ * the budget allow. */
 static double first_line(survey *s, int count) {
     for (int b = 0; b < s->blocks.count; b++) {
         if (dde_is_large_block(&s->blocks.items[b])) {
@@ -321,7 +332,7 @@ static double first_line(survey *s, int count) {
     }
     for (int listed = count > 1 ? count : 1; listed > 0; listed /= 3) {
         const double line = proposed_line(s, listed);
-        if (line >= usual_line(s) || !is_too_dear(s, line)) {
+        if (line >= usual_line(s) || !is_too_costly(s, line)) {
             return line;
         }
         s->is_held = true;
@@ -332,7 +343,7 @@ static double first_line(survey *s, int count) {
 /* A large block can have thousands of unstable roots. If counts on both sides of the axis agree,
  * none is on it, and only those right of the proposed line need be located. */
 static bool counts_the_rest(survey *s, int count, dde_pool *pool, dde_spectrum *spectrum) {
-    const census all = s->latest;
+    const line_count all = s->latest;
     if (!(s->proposed > -all.line) || s->ignored.count > 0 || all.total < 2 * count + MANY ||
         count_at(s, -all.line).total != all.total) {
         return false;

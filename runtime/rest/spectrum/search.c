@@ -1,8 +1,8 @@
 /* Root search by successive linear problems (Ruhe, 1973).
  *
  * Near a seed s, Delta(s + d) is Delta(s) + d Delta'(s) while d is small beside 1/lag, so the
- * eigenvalues of Delta(s)^-1 Delta'(s) point at every root nearby. Seeds are sown ever more densely
- * until the count is met. The matrices stay n by n however long the lags are. */
+ * eigenvalues of Delta(s)^-1 Delta'(s) point at every root nearby. Seeds are placed ever more
+ * densely until the count is met. The matrices stay n by n however long the lags are. */
 #include "rest/spectrum/search.h"
 
 #include "base/core/meter.h"
@@ -20,9 +20,21 @@ static const double LEAST_DOUBT = 1e-3; /* of a prediction's distance, where no 
 static const double LEAST_SIZE = 1e-6;  /* of the largest entry: keeps the first seed off 0 */
 static const double OFF_GUESS = 0.01;   /* of its size: keeps a seed off the root itself */
 static const double ENDLESS = 50;       /* of the rates: how far an unbounded search goes */
+static const double CELL_REACH = 1.5; /* in cells of the grid: how far a seed's predictions count */
+static const double COARSEST_CELL = 1.4; /* of 1/lag */
+
+/* Multiples of a root's noise: an imaginary part that is 0, and how far it may move when its
+ * multiplicity is found. */
+static const double REAL = 50, MAY_MOVE = 1e3;
+
+/* Keep the seeds off the real axis, and off the places that symmetry favours. */
+static const double OFF_AXIS = 0.3;
+static const double complex FIRST_SEED = 0.31 + 0.53 * I;
+
 static const double MOST_WORK = 20 * DDE_SECOND;
 
 enum {
+    GRIDS = 5, /* each twice as fine as the last */
     MOST_SEEDS_BESIDE = 4,
     LEAST_FOR_GUESSES = 6 /* states in a block; a smaller one is searched as quickly */
 };
@@ -43,9 +55,9 @@ static bool is_done(const search *s) {
 }
 
 static void keep(search *s, dde_root root) {
-    const bool is_real = fabs(cimag(root.value)) <= 50 * root.noise;
+    const bool is_real = fabs(cimag(root.value)) <= REAL * root.noise;
     root.value = creal(root.value) + (is_real ? 0 : I * fabs(cimag(root.value)));
-    if (creal(root.value) + 1e3 * root.noise <= s->line ||
+    if (creal(root.value) + MAY_MOVE * root.noise <= s->line ||
         dde_is_located(&s->known, root.value, 4 * root.noise)) {
         return;
     }
@@ -87,7 +99,7 @@ static bool repeats_prediction(const search *s, int k) {
 }
 
 /* Follows up the predictions that lie within `reach` and could be right of the line. */
-static void sow(search *s, double complex seed, double reach) {
+static void search_from(search *s, double complex seed, double reach) {
     const int n = s->block->n;
     if (is_done(s) || !predict(s, seed)) {
         return;
@@ -110,12 +122,12 @@ static void sow(search *s, double complex seed, double reach) {
 }
 
 /* Further right the long lags fade, so cells grow with the real part. */
-static void sow_grid(search *s, double fineness, double height, double right) {
+static void search_grid(search *s, double fineness, double height, double right) {
     for (double left = s->line; left <= right && !is_done(s);) {
         const double cell = fineness * fmax(1 / s->longest_lag, fmax(left, 0) / 2);
         const double top = left > 0 ? fmin(height, dde_frequency_bound(s->block, left)) : height;
         for (long k = 0; (double)k * cell <= top && !is_done(s); k++) {
-            sow(s, left + cell / 2 + I * ((double)k + 0.3) * cell, 1.5 * cell);
+            search_from(s, left + cell / 2 + I * ((double)k + OFF_AXIS) * cell, CELL_REACH * cell);
         }
         left += cell;
     }
@@ -139,13 +151,13 @@ static void follow_up(search *s, double complex guess) {
 
 /* Roots that are new, or too close for their guesses to tell apart, lie near the guesses. New ones
  * come from the left, where the list ends. */
-static void sow_beside(search *s, const dde_root_hint *hint) {
+static void search_beside(search *s, const dde_root_hint *hint) {
     const double reach = 1 / s->longest_lag;
     double complex latest = NAN;
     for (int k = hint->n_guesses - 1, seeds = 0; k >= 0 && seeds < MOST_SEEDS_BESIDE; k--) {
         if (!(cabs(hint->guesses[k] - latest) < reach)) {
             latest = hint->guesses[k];
-            sow(s, latest + OFF_GUESS * (1 + I) * fmin(reach, cabs(latest)), reach);
+            search_from(s, latest + OFF_GUESS * (1 + I) * fmin(reach, cabs(latest)), reach);
             seeds++;
         }
     }
@@ -155,7 +167,7 @@ static void use_guesses(search *s, const dde_root_hint *hint) {
     for (int k = 0; k < hint->n_guesses && !is_done(s); k++) {
         follow_up(s, hint->guesses[k]);
     }
-    sow_beside(s, hint);
+    search_beside(s, hint);
 }
 
 /* Past an essential spectrum there is no bound, and any few roots will do. */
@@ -173,10 +185,10 @@ static void run(search *s) {
     const double near = fmin(size, 1 / s->longest_lag);
     /* Where the lags matter little, a few seeds with no limit on their reach find everything. */
     for (int k = 0; k == 0 || ldexp(near, 2 * k) < 2 * size; k++) {
-        sow(s, fmax(s->line, -near) + (0.31 + 0.53 * I) * ldexp(near, 2 * k), INFINITY);
+        search_from(s, fmax(s->line, -near) + FIRST_SEED * ldexp(near, 2 * k), INFINITY);
     }
-    for (int level = 0; level < 5 && s->longest_lag > 0; level++) {
-        sow_grid(s, ldexp(fmin(1.4, near * s->longest_lag), -level), height, right);
+    for (int level = 0; level < GRIDS && s->longest_lag > 0; level++) {
+        search_grid(s, ldexp(fmin(COARSEST_CELL, near * s->longest_lag), -level), height, right);
     }
 }
 

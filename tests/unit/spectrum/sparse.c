@@ -3,7 +3,7 @@
 #include "rest/spectrum/sparse/sparse.h"
 #include "base/core/random.h"
 #include "rest/spectrum/blocks.h"
-#include "rest/spectrum/sparse/leap.h"
+#include "rest/spectrum/sparse/chebyshev.h"
 #include "support/unit.h"
 
 #include <math.h>
@@ -98,7 +98,7 @@ static void rings_have_their_exact_roots(void **state) {
 }
 
 /* Delta of a ring is normal, so its singular values are the sizes of the modes' equations. */
-static void the_steepness_bounds_the_exact_norm(void **state) {
+static void the_schatten_bound_is_near_the_exact_norm(void **state) {
     (void)state;
     const ring r = {-1.2, 0.1, 0.02};
     const dde_linear linear = ring_of(r);
@@ -113,9 +113,9 @@ static void the_steepness_bounds_the_exact_norm(void **state) {
         const double exact = (1 + cabs(r.feedback * cexp(-z))) * pow(sum, 0.25);
         dde_delta delta = dde_delta_new(&linear, test_pool());
         dde_sparse_delta matrix = dde_sparse_delta_new(&linear, test_pool());
-        dde_inverse_bound steepness = dde_steepness_new(&linear, creal(z), test_pool());
+        dde_schatten schatten = dde_schatten_new(&linear, creal(z), test_pool());
         assert_true(dde_sparse_delta_factor(&matrix, &delta, z, 0));
-        const double bound = dde_steepness_at(&steepness, &matrix, &delta);
+        const double bound = dde_schatten_bound(&schatten, &matrix, &delta);
         assert_true(bound >= exact && bound < 1.2 * exact);
     }
 }
@@ -289,8 +289,8 @@ static void a_hopeless_count_stops_early(void **state) {
     assert_true(dde_meter_reading(&meter) < DDE_MOST_SPARSE_WORK / 20);
 }
 
-/* Where factors are dear, as in a full block, that is seen before the first step. */
-static void a_dear_count_is_forecast(void **state) {
+/* Where factors are costly, as in a full block, that is seen before the first step. */
+static void a_costly_count_is_forecast(void **state) {
     (void)state;
     const int n = 250;
     dde_linear linear = empty(n);
@@ -305,25 +305,26 @@ static void a_dear_count_is_forecast(void **state) {
     const dde_meter meter = dde_meter_start(INFINITY);
     assert_int_equal(dde_count_sparsely(block, -0.3, 2e9), DDE_NONE);
     assert_true(dde_meter_reading(&meter) < 1e9);
-    assert_false(dde_is_too_dear(block, 3, 2e9));
+    assert_false(dde_is_too_costly(block, 3, 2e9));
 }
 
-/* Each leap is checked against the modes' equations, by small even steps. */
-static void leaps_have_the_turn_of_the_modes(void **state) {
+/* Each segment is checked against the modes' equations, by small even steps. */
+static void interpolants_have_the_turn_of_the_modes(void **state) {
     (void)state;
     const ring r = {-1.2, 0.5, 0};
     const dde_linear linear = ring_of(r);
     double complex z = creal(root_of_mode(r, 60)) + 1e-4 + I * (cimag(root_of_mode(r, 60)) - 0.02);
     dde_delta delta = dde_delta_new(&linear, test_pool());
     dde_sparse_delta matrix = dde_sparse_delta_new(&linear, test_pool());
-    dde_inverse_bound steepness = dde_steepness_new(&linear, creal(z), test_pool());
+    dde_schatten schatten = dde_schatten_new(&linear, creal(z), test_pool());
     const dde_meter meter = dde_meter_start(INFINITY);
-    dde_leaper leaper = {&matrix, &delta, &steepness, &meter, 0};
+    dde_interpolator interpolator = {&matrix, &delta, &schatten, &meter, 0};
     for (int trial = 0; trial < 8; trial++) {
-        const dde_leap leap = dde_plan_leap(&leaper, z, 1);
-        assert_true(leap.pace > 0);
+        const dde_segment segment = dde_plan_segment(&interpolator, z, 1);
+        assert_true(segment.pace > 0);
         double turn, exact = 0;
-        const double complex step = I * dde_take_leap(&leaper, &leap, &turn) / 20;
+        const double complex step =
+            I * dde_interpolate_segment(&interpolator, &segment, &turn) / 20;
         assert_true(cimag(step) > 0);
         for (int j = 0; j < 20; j++, z += step) {
             for (int k = 0; k < PATCHES; k++) {
@@ -355,7 +356,7 @@ static void patches_that_all_exchange_have_two_families(void **state) {
     }
 }
 
-/* With weak links most of the path is a glide, and with strong ones it is steps and leaps. */
+/* With weak links most of the path lies in sectors, and with strong ones in steps and segments. */
 static dde_linear random_network(int n, dde_random *random) {
     dde_linear linear = empty(n);
     const double strength = exp(dde_random_uniform(random, -3, 1));
@@ -386,15 +387,15 @@ static void agrees_with_the_dense_count(void **state) {
 }
 
 TEST_GROUP(spectrum_sparse, cmocka_unit_test(rings_have_their_exact_roots),
-           cmocka_unit_test(the_steepness_bounds_the_exact_norm),
+           cmocka_unit_test(the_schatten_bound_is_near_the_exact_norm),
            cmocka_unit_test(a_river_with_drift_is_resolved),
            cmocka_unit_test(a_ring_with_uneven_drift_has_its_exact_count),
            cmocka_unit_test(a_grid_is_counted_with_little_work),
            cmocka_unit_test(a_hopeless_count_stops_early),
-           cmocka_unit_test(a_dear_count_is_forecast),
+           cmocka_unit_test(a_costly_count_is_forecast),
            cmocka_unit_test(age_classes_obey_lotkas_equation),
            cmocka_unit_test(rounding_ends_the_list_of_a_chain),
-           cmocka_unit_test(leaps_have_the_turn_of_the_modes),
+           cmocka_unit_test(interpolants_have_the_turn_of_the_modes),
            cmocka_unit_test(patches_that_all_exchange_have_two_families),
            cmocka_unit_test(a_star_has_a_root_of_high_order),
            cmocka_unit_test(agrees_with_the_dense_count))

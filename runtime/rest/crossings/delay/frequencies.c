@@ -24,6 +24,8 @@ static const double LOWEST = 1e-8;     /* of the slowest rate: where the sweep s
 static const double SHORTEST = 1e-9;   /* of omega: the step across a pole on the axis */
 static const double BLURRED = 1e-3;    /* an error beyond which a frequency is not reported */
 static const double ROUNDING = 1e-15;  /* of the highest frequency: an entry that is really 0 */
+static const double OF_REACH = 0.6;    /* the longest step, as a share of the way to a pole */
+static const double HEADROOM = 1.01;   /* keeps a frequency off the end of the sweep */
 static const double MOST_WORK = 40 * DDE_SECOND;
 
 typedef struct {
@@ -232,7 +234,7 @@ static bool run(sweep *s, double top, double stride) {
         s->records[k].side = side_of(&s->done.gains[k]);
     }
     while (s->done.omega < top) {
-        const double step = stride * fmin(0.6 * s->done.reach, top / 4);
+        const double step = stride * fmin(OF_REACH * s->done.reach, top / 4);
         if (!advance(s, fmin(top, s->done.omega + fmax(step, SHORTEST * s->done.omega)))) {
             return false;
         }
@@ -246,7 +248,7 @@ static double highest_frequency(dde_pencil *pencil) {
     for (int k = 0; k < moved->n_operators; k++) {
         moved->operators[k].lag = pencil->lines.powers[k] > 0 || pencil->lines.offsets[k] != 0;
     }
-    return 1.01 * dde_frequency_bound(moved, 0);
+    return HEADROOM * dde_frequency_bound(moved, 0);
 }
 
 /* The transpose has the same roots, and a smaller pencil if the moving lags stand in fewer

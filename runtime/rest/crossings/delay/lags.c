@@ -5,8 +5,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-static const double NO_PHASE = 1e-13; /* within its rounding of 0: the family starts at 0 */
-static const double INEXACT = 1e-7;   /* an error that shows in the 7 digits printed */
+static const double NO_PHASE = 1e-13;   /* within its rounding of 0: the family starts at 0 */
+static const double INEXACT = 1e-7;     /* an error that shows in the 7 digits printed */
+static const double FINE_STRIDE = 0.07; /* of the usual: a second sweep, if the count disputes */
 static const double MOST_CROSSINGS = 1e5;
 static const double MOST_CHOSEN = 400; /* crossings, in a range that the user did not give */
 static const double AT_END = 1e-12;    /* of the range's end: a crossing this near is inside */
@@ -236,7 +237,7 @@ dde_status dde_hopf_in_lags(const dde_system *system, const dde_lag_problem *pro
     DDE_TRY(list_and_audit(&s));
     if (s.audit.n_disputed > 0 && is_whole(&s)) {
         s.audit = (dde_audit){0};
-        DDE_TRY(find_families(&s, 0.07));
+        DDE_TRY(find_families(&s, FINE_STRIDE));
         DDE_TRY(list_and_audit(&s));
     }
     note_doubts(&s, system->model->params[hopf->range.param].name);

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+static const int MOST_ITERATIONS = 10;
 static const double CONVERGED = 1e-13; /* a step in the phase, and relative in omega: rounding */
 static const double STALLED = 1e-8;    /* below this, a step that does not halve is rounding too */
 
@@ -28,7 +29,7 @@ bool dde_pencil_refine(dde_pencil *pencil, double lo, double hi, dde_frequency *
     dde_eigenpair *pair = &pencil->moved;
     dde_eigenpair_seed(pair, 1);
     double previous = INFINITY;
-    for (int k = 0; k < 10 && factor_at(pencil, root->omega, root->phase); k++) {
+    for (int k = 0; k < MOST_ITERATIONS && factor_at(pencil, root->omega, root->phase); k++) {
         const dde_combination along_phase = along(pencil, 0, pencil->lines.powers);
         dde_eigenpair_iterate(pair, along_phase);
         dde_eigenpair_iterate(pair, along_phase);

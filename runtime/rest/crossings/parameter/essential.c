@@ -18,10 +18,10 @@ typedef struct {
     dde_manifold manifold;
     double *z;
     dde_range range;
-} gauge;
+} sampler;
 
 /* Moves there. The gain is NaN where the branch does not lead. */
-static dde_essential essential_at(gauge *g, double value) {
+static dde_essential essential_at(sampler *g, double value) {
     dde_pool scratch = {0};
     const bool is_there =
         (value == g->z[g->manifold.n] || dde_start_at(&g->manifold, g->z, value, &scratch)) &&
@@ -32,7 +32,7 @@ static dde_essential essential_at(gauge *g, double value) {
 
 /* The first value from `from` towards `to` at which the gain passes `level` in this direction, just
  * below it; NaN if there is none. */
-static double passage(gauge *g, double from, double to, double level, bool rises) {
+static double passage(sampler *g, double from, double to, double level, bool rises) {
     const double stride = (g->range.hi - g->range.lo) / STRETCHES;
     double before = from, after = from;
     for (bool has_passed = false; !has_passed;) {
@@ -52,7 +52,7 @@ static double passage(gauge *g, double from, double to, double level, bool rises
 }
 
 /* A value in the range with a low gain, if possible the present one; or NaN. */
-static double find_start(gauge *g, double present) {
+static double find_start(sampler *g, double present) {
     const double start = fmin(fmax(present, g->range.lo), g->range.hi);
     if (!(essential_at(g, start).gain >= DDE_HIGHEST_GAIN)) {
         return g->z[g->manifold.n];
@@ -70,7 +70,7 @@ static double find_start(gauge *g, double present) {
 }
 
 /* How far from the start towards `end` the roots are followed. */
-static double clip(gauge *g, double start, double end, dde_log *log) {
+static double clip(sampler *g, double start, double end, dde_log *log) {
     const char *name = g->manifold.system.model->params[g->range.param].name;
     const double edge = passage(g, start, end, DDE_HIGHEST_GAIN, true);
     if (isnan(edge)) {
@@ -107,7 +107,7 @@ static dde_status give_verdict(dde_essential essential, dde_pool *pool, dde_log 
 
 static dde_status follow_clear(const dde_system *system, const double *x, dde_pool *scratch,
                                dde_pool *pool, dde_log *log, dde_hopf *hopf) {
-    gauge g = {.range = hopf->range};
+    sampler g = {.range = hopf->range};
     DDE_TRY(dde_manifold_open(&g.manifold, system, x, hopf->range, scratch, log, &g.z));
     const double start = find_start(&g, system->c[g.range.param]);
     if (isnan(start)) {

@@ -11,7 +11,7 @@ static const double POLE_CLEARANCE = 3;
 /* The leaves at one end of the step, and their rates for a whole step. */
 typedef struct {
     dde_leaves values, rates;
-} station;
+} step_end;
 
 /* A term's values at the two ends, and its rates there. */
 typedef struct {
@@ -77,7 +77,7 @@ static bool is_too_fast(const dde_operation *row, term a, term b) {
     }
 }
 
-static bool resolves(const dde_formula *formula, const station ends[2], dde_pool *pool) {
+static bool resolves(const dde_formula *formula, const step_end ends[2], dde_pool *pool) {
     const int n = formula->n_nodes;
     double *values = DDE_NEW(pool, double, 2 * n), *rates = DDE_NEW(pool, double, 2 * n);
     for (int k = 0; k < 2 && !pool->failed; k++) {
@@ -98,8 +98,8 @@ static bool resolves(const dde_formula *formula, const station ends[2], dde_pool
     return true;
 }
 
-static bool read_station(const dde_path *path, const dde_curve_point *point, dde_pool *pool,
-                         station *end) {
+static bool read_end(const dde_path *path, const dde_curve_point *point, dde_pool *pool,
+                     step_end *end) {
     dde_manifold *manifold = path->manifold;
     const dde_model *model = manifold->system.model;
     double *slots = DDE_NEW(pool, double, model->n_slots);
@@ -117,13 +117,13 @@ static bool read_station(const dde_path *path, const dde_curve_point *point, dde
                 pace * point->tangent[manifold->n + k] * manifold->rates[j + k * model->n_params];
         }
     }
-    *end = (station){{0, DDE_COPY(pool, double, manifold->u, model->n_slots),
-                      DDE_COPY(pool, double, manifold->system.c, model->n_params)},
-                     {0, slots, params}};
+    *end = (step_end){{0, DDE_COPY(pool, double, manifold->u, model->n_slots),
+                       DDE_COPY(pool, double, manifold->system.c, model->n_params)},
+                      {0, slots, params}};
     return !pool->failed;
 }
 
-static bool resolves_all(const dde_system *system, const station ends[2], dde_pool *pool) {
+static bool resolves_all(const dde_system *system, const step_end ends[2], dde_pool *pool) {
     for (int j = 0; j < system->model->n_params; j++) {
         if (system->rules[j] && !resolves(system->rules[j], ends, pool)) {
             return false;
@@ -147,10 +147,10 @@ bool dde_step_resolves_terms(const dde_path *path) {
         return true;
     }
     dde_pool scratch = {0};
-    station ends[2];
+    step_end ends[2];
     const bool is_resolved = !drops_to_edge(path) &&
-                             read_station(path, &path->tracer->from, &scratch, &ends[0]) &&
-                             read_station(path, &path->tracer->to, &scratch, &ends[1]) &&
+                             read_end(path, &path->tracer->from, &scratch, &ends[0]) &&
+                             read_end(path, &path->tracer->to, &scratch, &ends[1]) &&
                              resolves_all(&path->manifold->system, ends, &scratch);
     path->pool->failed |= scratch.failed;
     dde_pool_free(&scratch);

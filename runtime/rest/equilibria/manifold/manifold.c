@@ -19,7 +19,7 @@ static void allocate(dde_manifold *manifold, dde_pool *pool) {
     manifold->has_steep_terms = DDE_NEW(pool, bool, manifold->n);
     manifold->is_steep = DDE_NEW(pool, bool, manifold->n);
     manifold->u = DDE_NEW(pool, double, model->n_inputs);
-    manifold->modes = DDE_NEW(pool, double, model->switches.count);
+    manifold->branches = DDE_NEW(pool, double, model->switches.count);
     manifold->linear = dde_linear_new(model, pool);
     manifold->first = DDE_NEW(pool, double, model->d_slot.count);
     manifold->second = DDE_NEW(pool, double, model->d_slot2.count);
@@ -62,7 +62,7 @@ dde_status dde_manifold_init(dde_manifold *manifold, const dde_system *system, c
         manifold->is_unbounded[i] = beyond > EDGE_SLACK * typical[i];
     }
     dde_system_at_rest(system, x, manifold->u);
-    dde_copy(model->switches.count, manifold->u + model->n_slots, manifold->modes);
+    dde_copy(model->switches.count, manifold->u + model->n_slots, manifold->branches);
     dde_manifold_rescale(manifold, x, true);
     return DDE_OK;
 }
@@ -89,11 +89,11 @@ static bool set_parameters(dde_manifold *manifold, const double *values) {
     return dde_system_check(&manifold->system, NULL) == DDE_OK;
 }
 
-static bool keeps_modes(dde_manifold *manifold) {
+static bool keeps_branches(dde_manifold *manifold) {
     const dde_model *model = manifold->system.model;
     for (int k = 0; k < model->switches.count; k++) {
         if (model->switches.items[k].in_equations &&
-            manifold->u[model->n_slots + k] != manifold->modes[k]) {
+            manifold->u[model->n_slots + k] != manifold->branches[k]) {
             manifold->culprit = k;
             return false;
         }
@@ -113,7 +113,7 @@ bool dde_manifold_move(dde_manifold *manifold, const double *z, double *residual
             snapped(z[i], c[state->lower], c[state->upper], manifold->scales[i]);
     }
     dde_system_at_rest(&manifold->system, manifold->direction, manifold->u);
-    if (!keeps_modes(manifold)) {
+    if (!keeps_branches(manifold)) {
         return refuse(manifold, DDE_MANIFOLD_SWITCHED);
     }
     if (residual) {

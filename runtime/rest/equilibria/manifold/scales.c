@@ -13,6 +13,9 @@
 static const double ABSENT_SHARE = 1e-9; /* of its scale: a state this small gives no new one */
 static const double FINEST_SCALE = 1e-2; /* of the typical one, or a state would never reach 0 */
 
+/* A scale stays between these multiples of its state, as far as it can. */
+static const double LEAST_MULTIPLE = 3, MOST_MULTIPLE = 20;
+
 /* Times the distance to a bend: the largest scale. A step is about a tenth of a scale. */
 static const double BEND_CLEARANCE = 3;
 
@@ -39,14 +42,15 @@ static void keep_clear_of_bends(dde_manifold *manifold, const double *x) {
 void dde_manifold_rescale(dde_manifold *manifold, const double *x, bool restart) {
     for (int i = 0; i < manifold->n; i++) {
         const double old = restart ? manifold->typical[i] : manifold->scales[i], size = fabs(x[i]);
-        const double shrunk =
-            fmax(20 * size, restart ? 0 : fmax(old / 2, FINEST_SCALE * manifold->typical[i]));
-        manifold->scales[i] = size <= ABSENT_SHARE * old ? old : fmax(3 * size, fmin(old, shrunk));
+        const double shrunk = fmax(
+            MOST_MULTIPLE * size, restart ? 0 : fmax(old / 2, FINEST_SCALE * manifold->typical[i]));
+        manifold->scales[i] =
+            size <= ABSENT_SHARE * old ? old : fmax(LEAST_MULTIPLE * size, fmin(old, shrunk));
         if (restart) {
             manifold->is_steep[i] = manifold->has_steep_terms[i] && x[i] > 0;
         }
         if (manifold->is_steep[i] && size > 0) {
-            manifold->scales[i] = 3 * size;
+            manifold->scales[i] = LEAST_MULTIPLE * size;
         }
     }
     keep_clear_of_bends(manifold, x);
@@ -55,7 +59,7 @@ void dde_manifold_rescale(dde_manifold *manifold, const double *x, bool restart)
 void dde_manifold_magnify(dde_manifold *manifold, const double *x) {
     for (int i = 0; i < manifold->n; i++) {
         if (x[i] > ABSENT_SHARE * manifold->scales[i]) {
-            manifold->scales[i] = 3 * x[i];
+            manifold->scales[i] = LEAST_MULTIPLE * x[i];
         }
     }
 }

@@ -1,8 +1,10 @@
-/* What a count will cost where factors are dear, for a small share of that cost.
+/* Forecasts the work of a count (count.c) in a block whose factors are costly, for a small share of
+ * that work. A count that could not finish is then not begun. No count rests on the forecast.
  *
- * Wherever the path cannot glide, the Schatten 4-norm of Delta^-1 sets the length of its steps.
- * With x random, the squared length of Delta^-H Delta^-1 x estimates that norm's fourth power, so
- * two solves do in place of a station. No count rests on it. */
+ * Wherever no sector holds, the Schatten 4-norm of Delta^-1 sets the length of the certified steps.
+ * For a random x, the squared length of Delta^-H Delta^-1 x estimates the fourth power of that
+ * norm. So two solves tell how far apart the nodes would be, without the factors that a node needs.
+ */
 #include "base/core/meter.h"
 #include "base/core/random.h"
 #include "base/linalg/vector.h"
@@ -10,10 +12,10 @@
 #include "rest/spectrum/sparse/sector.h"
 #include "rest/spectrum/sparse/sparse.h"
 
-static const double STRIDE = 0.8;       /* from one station to the next, times the steepness */
-static const double STATION = 12;       /* its work, in factors of Delta */
-static const double SKIP = 2;           /* stations that each sample stands for */
-static const double LEAST_GLIDE = 1e-6; /* of the height: shorter ones lead up to the roots */
+static const double STRIDE = 0.8;        /* from one node to the next, times the norm */
+static const double NODE_WORK = 12;      /* its work, in factors of Delta */
+static const double SKIP = 2;            /* nodes that each sample stands for */
+static const double LEAST_SECTOR = 1e-6; /* of the height: shorter ones lead up to the roots */
 
 enum {
     MOST_POINTS = 2000
@@ -48,17 +50,17 @@ static double work_up_to(forecast *f, double line, double top, double each, doub
     const double speed = dde_max_norm(f->delta.linear.n, f->sector.speeds);
     double height = 0, work = 0;
     for (int k = 0; k < MOST_POINTS && height < top && work <= allowed; k++) {
-        const double glide = dde_sector_reach(&f->sector, line + I * height);
-        const bool glides = glide > LEAST_GLIDE * height;
+        const double sector = dde_sector_reach(&f->sector, line + I * height);
+        const bool is_in_sector = sector > LEAST_SECTOR * height;
         const double stride =
-            glides ? glide : SKIP * STRIDE / (speed * inverse_at(f, line + I * height));
-        work += glides ? 0 : SKIP * each;
+            is_in_sector ? sector : SKIP * STRIDE / (speed * inverse_at(f, line + I * height));
+        work += is_in_sector ? 0 : SKIP * each;
         height += dde_meter_is_spent(&f->meter) ? top : stride;
     }
     return work;
 }
 
-bool dde_is_too_dear(const dde_linear *given, double line, double allowed) {
+bool dde_is_too_costly(const dde_linear *given, double line, double allowed) {
     dde_pool scratch = {0};
     const dde_linear block = dde_symmetrised(given, &scratch);
     forecast f = {.delta = dde_delta_new(&block, &scratch),
@@ -67,8 +69,8 @@ bool dde_is_too_dear(const dde_linear *given, double line, double allowed) {
                   .meter = dde_meter_start(INFINITY)};
     double work = 0;
     if (!scratch.failed && dde_sparse_delta_factor(&f.matrix, &f.delta, line, 0) &&
-        STATION * dde_meter_reading(&f.meter) > DDE_DEAR_STATION) {
-        const double each = STATION * dde_meter_reading(&f.meter);
+        NODE_WORK * dde_meter_reading(&f.meter) > DDE_COSTLY_NODE) {
+        const double each = NODE_WORK * dde_meter_reading(&f.meter);
         f.sector = dde_sector_new(&block, line, &scratch);
         const double top = dde_definite_height(&block, line, &scratch);
         work = scratch.failed ? 0 : work_up_to(&f, line, top, each, allowed);

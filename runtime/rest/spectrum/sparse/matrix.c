@@ -40,8 +40,8 @@ void dde_sparse_delta_solve(dde_sparse_delta *matrix, bool is_transposed, double
     dde_sparse_lu_solve_complex(matrix->lu, is_transposed, b);
 }
 
-void dde_sparse_delta_pull(dde_sparse_delta *matrix, const dde_delta *delta,
-                           const double complex *x, double complex *product) {
+void dde_sparse_log_derivative(dde_sparse_delta *matrix, const dde_delta *delta,
+                               const double complex *x, double complex *product) {
     dde_delta_times(delta, dde_delta_slope(delta), false, x, product);
     dde_sparse_delta_solve(matrix, false, product);
 }

@@ -22,8 +22,8 @@ bool dde_sparse_delta_factor(dde_sparse_delta *matrix, dde_delta *delta, double 
 void dde_sparse_delta_solve(dde_sparse_delta *matrix, bool is_transposed, double complex *b);
 
 /* Delta^-1 Delta' x at the z last factored. Its eigenvalues are about 1/(z - root). */
-void dde_sparse_delta_pull(dde_sparse_delta *matrix, const dde_delta *delta,
-                           const double complex *x, double complex *product);
+void dde_sparse_log_derivative(dde_sparse_delta *matrix, const dde_delta *delta,
+                               const double complex *x, double complex *product);
 
 /* log det Delta(z), on any branch; NaN where it has none. */
 double complex dde_sparse_log_det(dde_sparse_delta *matrix, dde_delta *delta, double complex z);

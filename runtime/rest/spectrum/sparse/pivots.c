@@ -1,8 +1,12 @@
-/* Two properties that Schur complements inherit (Horn and Johnson, 1991).
+/* The phase of det Delta is the sum of the phases of its pivots. If each pivot is known to keep to
+ * a half-plane, its phase has no whole turns in doubt, and so nor has the sum. Two properties
+ * ensure that, since Schur complements inherit them (Horn and Johnson, 1991).
  *
- * If the numerical range of Delta lies in a half-plane, so does every pivot. If diag|z - own| less
- * the bounds on all other terms is an M-matrix, every pivot is within a right angle of its z - own,
- * as in spectrum/bound.c. That test needs no choice of units, so it suits long chains. */
+ * If the numerical range of Delta lies in a half-plane, so does every pivot.
+ *
+ * Let "own" be the undelayed diagonal. If diag|z - own|, less the bounds on all other terms, is an
+ * M-matrix, then every pivot is within a right angle of its z - own, as in spectrum/bound.c. That
+ * test needs no choice of units, so it suits long chains. */
 #include "rest/spectrum/sparse/pivots.h"
 
 #include "base/core/meter.h"

@@ -1,7 +1,12 @@
-/* Root search by successive linear problems (Ruhe, 1973), as in spectrum/search.c, but Arnoldi's
- * method gives only the few roots nearest to a seed. Its unconverged predictions show where the
- * others lie and become seeds themselves, the rightmost first. So the search closes in on the right
- * edge of a crowd of roots, and works its way along it. */
+/* Locates the roots of a large block by successive linear problems (Ruhe, 1973), as in
+ * spectrum/search.c. Near a seed s, each eigenvalue m of Delta(s)^-1 Delta'(s) predicts a root at
+ * s - 1/m. Here Arnoldi's method finds only the largest few, which are the roots nearest the seed.
+ *
+ * A prediction that has converged is refined by Newton's method. The rest still show where other
+ * roots lie, and become seeds themselves, the rightmost first. So the search closes in on the right
+ * edge of a cluster of roots, and works its way along it. A disc in which all predictions have been
+ * followed up is "cleared", and needs no other seed. The first seeds lie on a grid, whose columns
+ * are added from right to left, and which is finer in each round. */
 #include "rest/spectrum/search.h"
 #include "base/core/meter.h"
 #include "base/linalg/ritz.h"
@@ -21,6 +26,8 @@ static const double SAME = 0.05;      /* of the gap to the next prediction: it i
 static const double BESIDE = 1e3;     /* times a root's noise: where its order is measured */
 static const double WHOLE = 0.1;      /* how near a whole number that order must be */
 static const double LEAST_RADIUS = 1e-13; /* of the largest entry, for a root at 0 with no noise */
+static const double WIDEST_DISC = 0.5;    /* of 1/lag: no more is cleared from one seed */
+static const double OFF_AXIS = 0.3;       /* of a cell: keeps the grid off the real roots */
 static const double MOST_WORK = 10 * DDE_SECOND;
 
 enum {
@@ -37,9 +44,9 @@ typedef struct {
     double right; /* how far right the roots that it stands for may lie */
     enum {
         PREDICTED,
-        BLIND,
+        ON_GRID,
         COLUMN
-    } kind; /* a column stands for blind seeds all the way up */
+    } kind; /* a column stands for seeds on the grid all the way up */
 } seed;
 
 typedef struct {
@@ -54,7 +61,7 @@ typedef struct {
     double line;                   /* nothing left of it is sought */
     int most_listed;               /* the line moves right to keep only this many; 0 if it stays */
     int round;
-    double cell; /* between blind seeds */
+    double cell; /* between seeds on the grid */
     dde_meter meter;
     dde_sparse_delta matrix;
     dde_eigenpair pair;
@@ -137,7 +144,8 @@ static void keep(search *s, dde_root root) {
     }
 }
 
-/* A vague seed is needless too where another has already had a closer look. */
+/* Whether the seed lies in a cleared disc. In the first round, so does a predicted seed whose own
+ * error reaches the centre of one. */
 static bool is_cleared(const search *s, seed next) {
     const bool is_vague = s->round == 0 && next.kind == PREDICTED;
     const double doubt = is_vague ? (next.right - creal(next.z)) / 2 : 0;
@@ -180,7 +188,8 @@ static bool refine(search *s, int k, double complex guess, double distance) {
     return is_root;
 }
 
-/* Gives how far from the seed this prediction leaves the ground clear. */
+/* Follows up prediction k. Gives its distance from the seed if it is still unresolved, which limits
+ * the cleared disc, and else infinity. */
 static double follow(search *s, double complex from, int k) {
     const double complex offset = -1 / s->ritz.values[k];
     const double distance = cabs(offset), bending = distance * s->longest_lag;
@@ -193,7 +202,7 @@ static double follow(search *s, double complex from, int k) {
         (right <= s->line || refine(s, k, from + offset, distance))) {
         return INFINITY;
     }
-    /* Further than 1/lag, it is worth only a glance at where it points. */
+    /* Beyond 1/lag the linear problem is a poor guide, so only a move to the right is followed. */
     const double complex next = from + (1 + ASIDE * I) * offset;
     if (bending <= 1 || (error <= CONVERGED && creal(offset) > 0 && creal(next) < s->rightmost)) {
         add_seed(s, (seed){next, bending <= 1 ? right : creal(next), PREDICTED});
@@ -201,16 +210,16 @@ static double follow(search *s, double complex from, int k) {
     return distance;
 }
 
-static void pull(void *context, const double complex *x, double complex *product) {
+static void log_derivative(void *context, const double complex *x, double complex *product) {
     search *s = context;
-    dde_sparse_delta_pull(&s->matrix, &s->pair.delta, x, product);
+    dde_sparse_log_derivative(&s->matrix, &s->pair.delta, x, product);
 }
 
-static void sow(search *s, double complex z) {
+static void search_from(search *s, double complex z) {
     dde_eigenpair_seed(&s->pair, s->n_cleared + s->round);
     dde_copy(2 * s->block->n, (const double *)s->pair.right, (double *)s->ritz.basis);
     dde_charge(2.0 * KRYLOV_SIZE * KRYLOV_SIZE * s->block->n + 100.0 * s->n_seeds);
-    if (!dde_eigenpair_factor(&s->pair, z) || !dde_ritz_find(&s->ritz, pull, s)) {
+    if (!dde_eigenpair_factor(&s->pair, z) || !dde_ritz_find(&s->ritz, log_derivative, s)) {
         return;
     }
     double radius = INFINITY, farthest = 0;
@@ -218,7 +227,7 @@ static void sow(search *s, double complex z) {
         radius = fmin(radius, follow(s, z, k));
         farthest = fmax(farthest, 1 / cabs(s->ritz.values[k]));
     }
-    radius = fmin(fmin(radius, farthest), 0.5 / s->longest_lag);
+    radius = fmin(fmin(radius, farthest), WIDEST_DISC / s->longest_lag);
     DDE_APPEND(&s->pool, s->cleared, s->n_cleared, (disc){z, ldexp(COVERED * radius, -s->round)});
 }
 
@@ -249,14 +258,14 @@ static bool is_lost_in_rounding(search *s, double complex z) {
 /* Seeds as high as the roots reach, and the next column to the left. */
 static void add_column(search *s, seed column) {
     const double left = creal(column.z), stride = ldexp(1 / s->longest_lag, -s->round);
-    const double complex foot = left + (ASIDE + 0.3 * I) * s->cell;
+    const double complex foot = left + (ASIDE + OFF_AXIS * I) * s->cell;
     if (isfinite(column.right) && is_lost_in_rounding(s, foot)) {
         s->line = column.right;
         return;
     }
     const double height = height_of_roots(s, left);
     for (int k = 0; k * s->cell <= height && k < MOST_FIRST_SEEDS; k++) {
-        add_seed(s, (seed){foot + I * k * s->cell, column.right, BLIND});
+        add_seed(s, (seed){foot + I * k * s->cell, column.right, ON_GRID});
     }
     add_seed(s, (seed){left - stride, left - stride / 2, COLUMN});
 }
@@ -273,7 +282,7 @@ static void spread(search *s) {
         if (next.right > s->line && next.kind == COLUMN) {
             add_column(s, next);
         } else if (next.right > s->line && !is_cleared(s, next)) {
-            sow(s, next.z);
+            search_from(s, next.z);
         }
     }
 }
@@ -286,7 +295,7 @@ static void add_first_seeds(search *s, double left) {
     s->cell = ldexp(fmin(size / 2, 1 / s->longest_lag), -s->round);
     add_column(s, (seed){left, INFINITY, COLUMN});
     for (int k = 0; left + ldexp(s->cell, k - 1) < right && k < MOST_FIRST_SEEDS; k++) {
-        add_seed(s, (seed){left + ldexp(s->cell, k) + I * ASIDE * s->cell, INFINITY, BLIND});
+        add_seed(s, (seed){left + ldexp(s->cell, k) + I * ASIDE * s->cell, INFINITY, ON_GRID});
     }
 }
 
@@ -294,7 +303,8 @@ static void add_first_seeds(search *s, double left) {
 static void add_seeds_beside_roots(search *s) {
     for (int k = 0; k < s->known.count; k++) {
         const dde_located_root *known = &s->known.items[k];
-        add_seed(s, (seed){known->root.value + BESIDE * (1 + I) * known->radius, INFINITY, BLIND});
+        add_seed(s,
+                 (seed){known->root.value + BESIDE * (1 + I) * known->radius, INFINITY, ON_GRID});
     }
 }
 

@@ -1,10 +1,15 @@
-/* The numerical range, bounded by Gershgorin's discs (Horn and Johnson, 1991).
+/* Finds a half-plane that holds the numerical range of Delta(z), the set of x^H Delta x for unit x,
+ * and how far up the line it goes on holding. No root lies on that stretch. The test is by
+ * Gershgorin's discs (Horn and Johnson, 1991).
  *
- * It lies in the half-plane about a direction u if the Hermitian part of Delta/u is diagonally
- * dominant. The least margin of a row is concave in u: it is the least Re(p/u) over a convex set of
- * points p. So the best u points to the nearest of them, which Gilbert's iteration finds (Gilbert,
- * Johnson and Keerthi, 1988). Dispersal between patches only adds to the range on one side, so for
- * such models the test fails nowhere but among the roots. */
+ * The range lies in the half-plane about a direction u if the Hermitian part of Delta/u is
+ * diagonally dominant. A row's margin is its diagonal less the sizes of its other entries. The
+ * least margin is concave in u: it is the least Re(p/u) over a convex set of points p. So the best
+ * u points to the nearest of them, which Gilbert's iteration finds (Gilbert, Johnson and Keerthi,
+ * 1988).
+ *
+ * Dispersal between patches only adds to the range on one side, so for such models the test fails
+ * nowhere but among the roots. */
 #include "rest/spectrum/sparse/sector.h"
 
 #include "base/core/meter.h"

@@ -15,7 +15,7 @@ enum {
 static const double DDE_MOST_SPARSE_WORK = 30 * DDE_SECOND;
 static const double DDE_SPARSE_SHARE = 0.75; /* of what is left; the rest is for an easier line */
 
-/* The methods below need that. */
+/* Whether every symbol is bounded on the imaginary axis, as the methods below need. */
 bool dde_has_bounded_symbols(const dde_linear *block);
 
 static inline bool dde_is_large_block(const dde_linear *block) {
@@ -32,13 +32,14 @@ dde_search dde_search_sparsely(const dde_linear *block, double line, int wanted,
 void dde_explore(const dde_linear *block, int count, dde_pool *pool, dde_spectrum *found);
 
 /* A line that has `count` of those on its right, a pair counting 1, and runs through a gap among
- * them. A large block has its roots in crowds, and a line drawn blindly would have none or
+ * them. A large block has its roots in clusters, and a line drawn blindly would have none or
  * hundreds. Minus infinity if there is no such hint. */
 double dde_propose_line(const dde_spectrum *found, int count);
 
-/* Whether that count is expected to take more than the `allowed` work. It is judged only where each
- * of its stations takes more than DDE_DEAR_STATION; other counts soon find out for themselves. */
-static const double DDE_DEAR_STATION = 100 * DDE_MILLISECOND;
-bool dde_is_too_dear(const dde_linear *given, double line, double allowed);
+/* Whether the count right of `line` is expected to take more than the `allowed` work. It is judged
+ * only where each of its nodes takes more than DDE_COSTLY_NODE; other counts soon find out for
+ * themselves. */
+static const double DDE_COSTLY_NODE = 100 * DDE_MILLISECOND;
+bool dde_is_too_costly(const dde_linear *given, double line, double allowed);
 
 #endif

@@ -1,6 +1,6 @@
 /* Bounds on how fast a large block's Delta(z) changes along a vertical line, for its size. */
-#ifndef DDE_SPECTRUM_SPARSE_STEEPNESS_H
-#define DDE_SPECTRUM_SPARSE_STEEPNESS_H
+#ifndef DDE_SPECTRUM_SPARSE_SCHATTEN_H
+#define DDE_SPECTRUM_SPARSE_SCHATTEN_H
 
 #include "rest/spectrum/sparse/balance.h"
 
@@ -12,19 +12,19 @@ typedef struct {
     double complex *entries; /* its values */
     double share;            /* t times a rough bound, as it last suited */
     dde_balance balance;
-} dde_inverse_bound;
+} dde_schatten;
 
 /* Check pool->failed. */
-dde_inverse_bound dde_steepness_new(const dde_linear *block, double line, dde_pool *pool);
+dde_schatten dde_schatten_new(const dde_linear *block, double line, dde_pool *pool);
 
 /* With `matrix` factored at z = delta->z, and in units that suit it, a bound on the Schatten 4-norm
  * of Delta(z)^-1 Delta'(w) for every w on the line. NaN if there is none. It may rescale the
  * entries of delta's block. */
-double dde_steepness_at(dde_inverse_bound *steepness, dde_sparse_delta *matrix, dde_delta *delta);
+double dde_schatten_bound(dde_schatten *schatten, dde_sparse_delta *matrix, dde_delta *delta);
 
 /* With `matrix` factored at delta->z, a bound on how much log |det Delta| can grow within `radius`.
  * It is at least `least`, and the larger that is, the less is added to it. NaN if there is none. */
-double dde_growth_within(dde_inverse_bound *steepness, dde_sparse_delta *matrix,
-                         const dde_delta *delta, double radius, double least);
+double dde_growth_within(dde_schatten *schatten, dde_sparse_delta *matrix, const dde_delta *delta,
+                         double radius, double least);
 
 #endif

@@ -1,13 +1,16 @@
-/* A norm of the inverse from a determinant, which keeps the matrices sparse.
+/* Bounds the Schatten 4-norm of Delta^-1 Delta', which limits the steps of count.c. That norm is
+ * the 4-norm of the singular values. The inverse is dense, so it is never formed: the bound comes
+ * from the determinant of a sparse matrix of twice the order.
  *
  * Let the diagonal matrices R and C hold the row and column sums of a bound on |Delta'|. By Schur's
  * test R^-1/2 Delta' C^-1/2 has a 2-norm of at most 1, so the norm of C^1/2 Delta^-1 R^1/2 is what
- * is needed. With s its singular values and v^2 = i,
+ * is needed. With s its singular values, v^2 = i and any scale t,
  *
  *   det [Delta, -t v R; t v C, Delta^H] = |det Delta|^2 prod (1 + i t^2 s^2),
  *
- * and the squared modulus of that product is at least 1 + t^4 sum s^4. */
-#include "rest/spectrum/sparse/steepness.h"
+ * and the squared modulus of that product is at least 1 + t^4 sum s^4. The bound is sharp if t s is
+ * small, so t is adjusted until the product is only a little above 1. */
+#include "rest/spectrum/sparse/schatten.h"
 
 #include "base/core/meter.h"
 #include "base/linalg/vector.h"
@@ -42,7 +45,7 @@ static double age_of_higher_slopes(const dde_operator *op, double line) {
     return age;
 }
 
-static void bound_slopes(dde_inverse_bound *s, const dde_linear *block, double line) {
+static void bound_slopes(dde_schatten *s, const dde_linear *block, double line) {
     dde_fill(s->n, 1, s->rows);
     dde_fill(s->n, 1, s->columns);
     dde_symbol_bound bound = {0, 0};
@@ -57,7 +60,7 @@ static void bound_slopes(dde_inverse_bound *s, const dde_linear *block, double l
 }
 
 /* The entries of Delta, then those of Delta^H, R and C. */
-static dde_sparse_lu *analyse(const dde_inverse_bound *s, const dde_linear *block, dde_pool *pool) {
+static dde_sparse_lu *analyse(const dde_schatten *s, const dde_linear *block, dde_pool *pool) {
     const int n = s->n, count = s->count, total = 2 * (count + n);
     int *rows = DDE_NEW(pool, int, total), *columns = DDE_NEW(pool, int, total);
     if (pool->failed) {
@@ -76,15 +79,15 @@ static dde_sparse_lu *analyse(const dde_inverse_bound *s, const dde_linear *bloc
     return dde_sparse_lu_analyse_complex(2 * n, total, rows, columns, pool);
 }
 
-dde_inverse_bound dde_steepness_new(const dde_linear *block, double line, dde_pool *pool) {
+dde_schatten dde_schatten_new(const dde_linear *block, double line, dde_pool *pool) {
     const int n = block->n, count = block->n_entries + n;
-    dde_inverse_bound s = {.n = n,
-                           .count = count,
-                           .rows = DDE_NEW(pool, double, n),
-                           .columns = DDE_NEW(pool, double, n),
-                           .entries = DDE_NEW(pool, double complex, 2 * (count + n)),
-                           .share = pow(AIM, 0.25),
-                           .balance = dde_balance_new(n, pool)};
+    dde_schatten s = {.n = n,
+                      .count = count,
+                      .rows = DDE_NEW(pool, double, n),
+                      .columns = DDE_NEW(pool, double, n),
+                      .entries = DDE_NEW(pool, double complex, 2 * (count + n)),
+                      .share = pow(AIM, 0.25),
+                      .balance = dde_balance_new(n, pool)};
     s.lu = analyse(&s, block, pool);
     if (s.lu) {
         dde_sparse_lu_pivot_loosely(s.lu);
@@ -98,7 +101,7 @@ dde_inverse_bound dde_steepness_new(const dde_linear *block, double line, dde_po
 }
 
 /* The sum of log(1 + t^4 s^4). */
-static double excess(dde_inverse_bound *s, dde_sparse_delta *matrix, double t, double log_modulus) {
+static double excess(dde_schatten *s, dde_sparse_delta *matrix, double t, double log_modulus) {
     const double complex tv = t * M_SQRT1_2 * (1 + I);
     for (int e = 0; e < s->count; e++) {
         s->entries[e] = matrix->entries[e];
@@ -114,21 +117,21 @@ static double excess(dde_inverse_bound *s, dde_sparse_delta *matrix, double t, d
 }
 
 /* The rough bound errs on the high side, since a large t would take the pivots off the diagonal. */
-double dde_steepness_at(dde_inverse_bound *steepness, dde_sparse_delta *matrix, dde_delta *delta) {
-    const double inverse = dde_balance_inverse(&steepness->balance, matrix, delta);
+double dde_schatten_bound(dde_schatten *schatten, dde_sparse_delta *matrix, dde_delta *delta) {
+    const double inverse = dde_balance_inverse(&schatten->balance, matrix, delta);
     if (isnan(inverse)) {
         return NAN;
     }
-    bound_slopes(steepness, &delta->linear, creal(delta->z));
-    const double rough = inverse * sqrt(dde_max_norm(steepness->n, steepness->rows) *
-                                        dde_max_norm(steepness->n, steepness->columns));
+    bound_slopes(schatten, &delta->linear, creal(delta->z));
+    const double rough = inverse * sqrt(dde_max_norm(schatten->n, schatten->rows) *
+                                        dde_max_norm(schatten->n, schatten->columns));
     const double log_modulus = creal(dde_sparse_lu_log_det(matrix->lu));
     for (int k = 0; k < MOST_TRIES; k++) {
-        const double t = steepness->share / rough, sum = excess(steepness, matrix, t, log_modulus);
+        const double t = schatten->share / rough, sum = excess(schatten, matrix, t, log_modulus);
         if (!(sum > -ROUNDING)) {
             return NAN;
         }
-        steepness->share *= pow(AIM / fmax(sum, ROUNDING), 0.25);
+        schatten->share *= pow(AIM / fmax(sum, ROUNDING), 0.25);
         if (sum >= LEAST && sum <= MOST) {
             return pow(expm1(sum + ROUNDING), 0.25) / t;
         }
@@ -139,10 +142,10 @@ double dde_steepness_at(dde_inverse_bound *steepness, dde_sparse_delta *matrix, 
 /* Within a radius r, det Delta changes by a factor of at most prod (1 + r s). By Holder's
  * inequality 1 + r s <= (1 + (r/t)^(4/3))^(3/4) (1 + t^4 s^4)^(1/4). One more e is allowed for
  * rounding. */
-double dde_growth_within(dde_inverse_bound *steepness, dde_sparse_delta *matrix,
-                         const dde_delta *delta, double radius, double least) {
-    const double t = radius * pow(0.75 * steepness->n / least, 0.75);
-    bound_slopes(steepness, &delta->linear, creal(delta->z) - radius);
-    const double sum = excess(steepness, matrix, t, creal(dde_sparse_lu_log_det(matrix->lu)));
+double dde_growth_within(dde_schatten *schatten, dde_sparse_delta *matrix, const dde_delta *delta,
+                         double radius, double least) {
+    const double t = radius * pow(0.75 * schatten->n / least, 0.75);
+    bound_slopes(schatten, &delta->linear, creal(delta->z) - radius);
+    const double sum = excess(schatten, matrix, t, creal(dde_sparse_lu_log_det(matrix->lu)));
     return sum > -ROUNDING ? least + sum / 4 + 1 : NAN;
 }
