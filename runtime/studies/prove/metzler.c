@@ -6,6 +6,7 @@
  * tends to its eigenvector. Either way the signs of A v are then confirmed in intervals. */
 #include "studies/prove/weights.h"
 
+#include "base/continuation/bisection.h"
 #include "base/linalg/dense.h"
 #include "studies/prove/prover.h"
 
@@ -52,12 +53,12 @@ static bool solves_positively(const dde_metzler *a, double shift, double *v) {
 }
 
 static double above_eigenvalue(const dde_metzler *a, double *v) {
-    double lo = 0, hi = 2; /* No eigenvalue exceeds the size of the rows. */
-    for (int k = 0; k < HALVINGS; k++) {
-        const double middle = lo / 2 + hi / 2;
-        *(solves_positively(a, middle, v) ? &hi : &lo) = middle;
+    /* No eigenvalue exceeds the size of the rows. */
+    dde_bisection b = {.before = 0, .after = 2, .most_halvings = HALVINGS};
+    while (dde_bisect(&b)) {
+        dde_narrow(&b, solves_positively(a, b.middle, v));
     }
-    return hi;
+    return b.after;
 }
 
 dde_interval dde_metzler_row(const dde_metzler *a, int i, const double *v) {

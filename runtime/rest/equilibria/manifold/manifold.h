@@ -29,8 +29,7 @@ typedef struct {
     dde_manifold_fault fault; /* the latest, until the caller clears it */
     int culprit;              /* the switch that changed */
 
-    double *u;
-    double *branches;  /* that the switches take at the first point */
+    double *u, *branches;
     dde_linear linear; /* with each lag frozen at the equilibrium */
     double *first;     /* the values of d_slot */
 
