@@ -90,8 +90,8 @@ static unsigned own_traits(node_op op, const node *a, const node *b) {
         return ON_PARAM;
     case OP_AGE:
         return ON_AGE;
-    case OP_MODE:
-        return ON_MODE;
+    case OP_BRANCH:
+        return ON_BRANCH;
     case OP_SLOT:
     case OP_SYMBOL:
     case OP_PAST:

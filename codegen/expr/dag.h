@@ -11,7 +11,7 @@ typedef enum {
     OP_TIME,
     OP_PARAM,   /* parameter `index` */
     OP_SLOT,    /* slot `index` */
-    OP_MODE,    /* the mode of switch `index` */
+    OP_BRANCH,  /* the branch of switch `index` */
     OP_SYMBOL,  /* name `index` of a derivation */
     OP_PAST,    /* state `index` at time a; becomes a slot */
     OP_KERNEL,  /* the chain of `index` states with input a and rate b */
@@ -50,13 +50,13 @@ typedef enum {
     ON_PARAM = 1,
     ON_TIME = 2,
     ON_STATE = 4,
-    ON_MODE = 8,
+    ON_BRANCH = 8,
     MAY_FAIL = 16,        /* can be undefined or infinite for finite inputs, overflow aside */
     MAY_CUSP = 32,        /* can be finite with an infinite slope, as sqrt(x) is */
     MAY_BE_SINGULAR = 64, /* MAY_FAIL, for some state or time and not just some parameter */
     MAY_OVERFLOW = 128,   /* grows exponentially with a state or time */
     ON_AGE = 256,
-    VARIES = ON_TIME | ON_STATE | ON_MODE | ON_AGE,
+    VARIES = ON_TIME | ON_STATE | ON_BRANCH | ON_AGE,
     ON_ANYTHING = ON_PARAM | VARIES
 } node_trait;
 

@@ -30,7 +30,7 @@ typedef struct {
     const schedule *plan;
     piece *pieces;
     task **outputs;
-    bool writes_modes;
+    bool writes_branches;
     task_list tasks;
 } cutter;
 
@@ -98,10 +98,10 @@ static const node *input_leaf(const cutter *cut, task *reader, const node *term)
     if (!(term->traits & VARIES)) {
         return add_leaf(cut, reader, PLACE_CONSTANT, c_constant(cut->writer, term));
     }
-    if (term->op == OP_MODE && cut->writes_modes) {
+    if (term->op == OP_BRANCH && cut->writes_branches) {
         wait_for(reader, cut->outputs[term->index]->level);
     }
-    const int offset = term->op == OP_MODE ? cut->writer->system->n_slots : 0;
+    const int offset = term->op == OP_BRANCH ? cut->writer->system->n_slots : 0;
     return term->op == OP_TIME
                ? term
                : add_leaf(cut, reader, term->op == OP_SYMBOL ? PLACE_INDEX : PLACE_INPUT,
@@ -194,7 +194,7 @@ task_list cut_into_tasks(c_writer *writer, const c_function *function, const sch
                   .plan = plan,
                   .pieces = JOB_NEW(work, piece, plan->count),
                   .outputs = JOB_NEW(work, task *, function->count),
-                  .writes_modes = function->shape == C_SETTLE};
+                  .writes_branches = function->shape == C_SETTLE};
     const bool *is_partial = schedule_partial_sums(work, plan);
     count_terms(&cut, is_partial);
     start_outputs(&cut, function);

@@ -30,11 +30,11 @@ static void extract_equation_switches(program *code) {
 }
 
 static tensor first_derivatives(program *code, const node *const *equations, int count,
-                                const node ***with_modes) {
+                                const node ***with_branches) {
     dag *graph = code->system->graph;
-    *with_modes = node_list(graph->work, equations, count);
-    switches_extract(&code->switches, *with_modes, count);
-    const tensor values = tensor_of_equations(graph->work, *with_modes, count);
+    *with_branches = node_list(graph->work, equations, count);
+    switches_extract(&code->switches, *with_branches, count);
+    const tensor values = tensor_of_equations(graph->work, *with_branches, count);
     const tensor first = tensor_differentiate(graph, &values, OP_SLOT, FIRST_ORDER_STEPS);
     if (first.omitted) {
         job_fail(graph->work, "the model is too large: its Jacobian needs millions of terms");

@@ -1,4 +1,4 @@
-/* What the generated code computes: a model with modes for its switches, and its derivatives. */
+/* What the generated code computes: a model with branches for its switches, and its derivatives. */
 #ifndef CODEGEN_LOWER_PROGRAM_H
 #define CODEGEN_LOWER_PROGRAM_H
 

@@ -1,8 +1,8 @@
 /* Discontinuity locking. A Runge-Kutta step loses its order if the right-hand side changes
  * branch within it. So each comparison, abs, min, max and floor is replaced by a stored value,
- * the mode of its switch, which is held through the step. The switch also has a level, a
+ * the branch of its switch, which is held through the step. The switch also has a level, a
  * function whose sign decides the branch. The integrator locates the zeros of the levels, and
- * changes the modes only there. */
+ * changes the branches only there. */
 #include "codegen/lower/switches.h"
 
 #include "codegen/expr/schedule.h"
@@ -17,19 +17,19 @@ static const node *decide(dag *graph, const model_switch *item, const node *leve
                                   : dag_binary(graph, item->test, graph->zero, level);
 }
 
-/* A level that depends on other modes alone changes only when they do, so it needs no switch. */
-static const node *mode_of(switch_set *set, model_switch wanted) {
+/* A level that depends on other branches alone changes only when they do, so it needs no switch. */
+static const node *branch_of(switch_set *set, model_switch wanted) {
     dag *graph = set->graph;
     if (!(wanted.level->traits & (ON_TIME | ON_STATE))) {
         return decide(graph, &wanted, wanted.level);
     }
-    wanted.mode = decide(graph, &wanted, wanted.plain_level);
-    const int index = map_number(graph->work, &set->by_mode, node_key(wanted.mode));
+    wanted.branch = decide(graph, &wanted, wanted.plain_level);
+    const int index = map_number(graph->work, &set->by_branch, node_key(wanted.branch));
     if (index == set->count) {
         *JOB_PUSH(graph->work, set->items, set->count) = wanted;
     }
     set->items[index].jumps |= wanted.jumps;
-    return dag_leaf(graph, OP_MODE, index);
+    return dag_leaf(graph, OP_BRANCH, index);
 }
 
 static const node *level_of(dag *graph, node_op op, const node *const operand[3]) {
@@ -42,27 +42,28 @@ static const node *level_of(dag *graph, node_op op, const node *const operand[3]
 
 static const node *tested(switch_set *set, node_op test, const node *term,
                           const node *const operand[3]) {
-    return mode_of(set, (model_switch){.test = test,
-                                       .level = level_of(set->graph, term->op, operand),
-                                       .plain_level = level_of(set->graph, term->op, term->operand),
-                                       .jumps = term->op == OP_FLOOR || node_is_comparison(term),
-                                       .where = term->where});
+    return branch_of(set,
+                     (model_switch){.test = test,
+                                    .level = level_of(set->graph, term->op, operand),
+                                    .plain_level = level_of(set->graph, term->op, term->operand),
+                                    .jumps = term->op == OP_FLOOR || node_is_comparison(term),
+                                    .where = term->where});
 }
 
-/* A series is read on one straight piece, whose number is the mode. If the term is that number
+/* A series is read on one straight piece, whose number is the branch. If the term is that number
  * itself, as in a derivative of the series, then it jumps from piece to piece. */
 static const node *on_held_piece(switch_set *set, const node *term, const node *time) {
     const bool is_value = series_part(term) == DDE_SERIES_VALUE;
-    const node *piece = mode_of(set, (model_switch){.test = OP_SERIES,
-                                                    .series = series_index(term),
-                                                    .level = time,
-                                                    .plain_level = term->operand[0],
-                                                    .jumps = !is_value,
-                                                    .where = term->where});
+    const node *piece = branch_of(set, (model_switch){.test = OP_SERIES,
+                                                      .series = series_index(term),
+                                                      .level = time,
+                                                      .plain_level = term->operand[0],
+                                                      .jumps = !is_value,
+                                                      .where = term->where});
     return is_value ? dag_series_line(set->graph, series_index(term), piece, time) : piece;
 }
 
-static const node *with_modes(void *context, const node *term, const node *const operand[3]) {
+static const node *with_branches(void *context, const node *term, const node *const operand[3]) {
     switch_set *set = context;
     dag *graph = set->graph;
     switch (term->traits & VARIES ? term->op : OP_NUMBER) {
@@ -90,5 +91,5 @@ static const node *with_modes(void *context, const node *term, const node *const
 }
 
 void switches_extract(switch_set *set, const node **roots, int n_roots) {
-    rewrite_nodes(set->graph, roots, n_roots, WALK_VARYING, with_modes, set);
+    rewrite_nodes(set->graph, roots, n_roots, WALK_VARYING, with_branches, set);
 }

@@ -1,5 +1,5 @@
 /* Takes each choice of branch that can change during a run out of the expressions. They then read
- * a mode in its place, and are smooth for as long as the modes are held. */
+ * a branch in its place, and are smooth for as long as the branches are held. */
 #ifndef CODEGEN_LOWER_SWITCHES_H
 #define CODEGEN_LOWER_SWITCHES_H
 
@@ -7,10 +7,10 @@
 
 typedef struct {
     node_op test;            /* OP_LESS: 0 < level; OP_LESS_EQUAL; OP_FLOOR; or OP_SERIES */
-    int series;              /* of OP_SERIES: the mode is its piece at the level */
-    const node *level;       /* may read earlier modes */
-    const node *plain_level; /* reads no modes */
-    const node *mode;        /* the mode's value, from the plain level */
+    int series;              /* of OP_SERIES: the branch is its piece at the level */
+    const node *level;       /* may read earlier branches */
+    const node *plain_level; /* reads no branches */
+    const node *branch;      /* the branch's value, from the plain level */
     bool jumps;
     const span *where;
 } model_switch;
@@ -20,7 +20,7 @@ typedef struct {
     dag *graph;
     int count;
     model_switch *items;
-    map by_mode;
+    map by_branch;
 } switch_set;
 
 /* Rewrites the roots in place, adding the switches that the set does not have yet. */

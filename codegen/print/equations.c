@@ -37,7 +37,7 @@ static void print_switch(c_writer *writer, const model_switch *item, bool in_equ
             item->where->line);
 }
 
-/* A history has no modes to read. */
+/* A history has no branches to read. */
 static void print_switch_set(c_writer *writer, const switch_set *set, bool of_history) {
     if (set->count == 0) {
         return;
@@ -64,11 +64,11 @@ void print_switches(c_writer *writer) {
     if (set->count == 0) {
         return;
     }
-    const node **modes = JOB_NEW(writer->work, const node *, set->count);
+    const node **branches = JOB_NEW(writer->work, const node *, set->count);
     for (int i = 0; i < set->count; i++) {
-        modes[i] = set->items[i].mode;
+        branches[i] = set->items[i].branch;
     }
-    c_function settle = at_each_step("settle", modes, set->count);
+    c_function settle = at_each_step("settle", branches, set->count);
     settle.shape = C_SETTLE;
     settle.offset = writer->system->n_slots;
     print_as_field(writer, settle);

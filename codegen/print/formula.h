@@ -4,7 +4,7 @@
 
 #include "codegen/print/writer.h"
 
-/* Defines its arrays, and gives its initialiser. The roots read no modes. */
+/* Defines its arrays, and gives its initialiser. The roots read no branches. */
 const char *print_formula(c_writer *writer, const char *name, const node *const *roots,
                           int n_roots);
 

@@ -55,7 +55,7 @@ static void load_input(printer *p, cell *input, const node *term) {
     c_part *part = current(p);
     const bool is_constant = !(term->traits & VARIES);
     int index = is_constant ? c_constant(p->writer, term) : term->index;
-    index += term->op == OP_MODE ? p->writer->system->n_slots : 0;
+    index += term->op == OP_BRANCH ? p->writer->system->n_slots : 0;
     const char *name =
         node_arity(term) ? C_TEXT(p->writer, "c%d", index) : c_leaf_name(p->writer, term);
     input->value = (c_operand){name, C_ATOM, false};

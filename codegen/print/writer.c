@@ -53,8 +53,8 @@ static const char *identifier(const c_writer *writer, char prefix, int index, bo
 
 const char *c_leaf_name(const c_writer *writer, const node *leaf) {
     const model *system = writer->system;
-    if (leaf->op == OP_MODE) {
-        return C_TEXT(writer, "mode%d", leaf->index);
+    if (leaf->op == OP_BRANCH) {
+        return C_TEXT(writer, "branch%d", leaf->index);
     }
     if (leaf->op == OP_PARAM) {
         return identifier(writer, 'p', leaf->index, false,

@@ -48,7 +48,7 @@ bool dde_system_rates(const dde_system *system, int param, double *rates);
 /* How each parameter depends on `param`. False if memory runs out. */
 bool dde_system_degrees(const dde_system *system, int param, dde_degree *degrees);
 
-/* Fills the n_inputs of u for a solution that has always been at x, modes included. */
+/* Fills the n_inputs of u for a solution that has always been at x, branches included. */
 void dde_system_at_rest(const dde_system *system, const double *x, double *u);
 
 /* The index of a parameter or a visible state, or DDE_NONE. */

@@ -4,7 +4,7 @@
  *
  *   u, the inputs:    u[0 .. n_states)        the states now
  *                     u[n_states .. n_slots)  the delayed states, see dde_slot
- *                     u[n_slots .. n_inputs)  one mode for each switch, see dde_switch
+ *                     u[n_slots .. n_inputs)  one branch for each switch, see dde_switch
  *   c, the constants: c[0 .. n_params)            the parameters
  *                     c[n_params .. n_constants)  terms in the parameters alone, from prepare()
  *
@@ -75,7 +75,7 @@ typedef struct {
 } dde_node;
 
 /* Expressions as data, for what compiled code cannot do: interval bounds, sign proofs, naming
- * the term that failed. A formula reads slots and parameters, never modes. */
+ * the term that failed. A formula reads slots and parameters, never branches. */
 typedef struct {
     int n_nodes;
     const dde_node *nodes;
@@ -118,14 +118,14 @@ typedef struct {
 } dde_slot;
 
 typedef enum {
-    DDE_SWITCH_POSITIVE,     /* mode = level > 0 */
-    DDE_SWITCH_NON_NEGATIVE, /* mode = level >= 0 */
-    DDE_SWITCH_FLOOR,        /* mode = floor(level) */
-    DDE_SWITCH_PIECE         /* mode = the piece of a series; see dde/series.h */
+    DDE_SWITCH_POSITIVE,     /* branch = level > 0 */
+    DDE_SWITCH_NON_NEGATIVE, /* branch = level >= 0 */
+    DDE_SWITCH_FLOOR,        /* branch = floor(level) */
+    DDE_SWITCH_PIECE         /* branch = the piece of a series; see dde/series.h */
 } dde_switch_kind;
 
 /* A place where a function changes branch: a comparison, step, sign, abs, min, max, floor or mod.
- * Generated code takes the branch from the mode in u, so with modes held it is smooth. */
+ * Generated code reads the branch from u, so with the branches held it is smooth. */
 typedef struct {
     dde_switch_kind kind;
     bool jumps;        /* the value may jump; abs, min and max only have a kink */
@@ -138,7 +138,7 @@ typedef struct {
 typedef struct {
     int count;
     const dde_switch *items;
-    dde_vector_fn *levels; /* every level; one may read the modes of earlier switches */
+    dde_vector_fn *levels; /* every level; one may read the branches of earlier switches */
 } dde_switch_set;
 
 /* erlang(input, order, rate) as hidden states: with z_0 the input, state first + j - 1 is z_j,
@@ -164,7 +164,7 @@ typedef enum {
 typedef struct {
     dde_pulse_kind kind;
     int time;                 /* at: the time; every: the period. Index into c */
-    dde_scalar_fn *condition; /* when: 1 or 0, from the modes */
+    dde_scalar_fn *condition; /* when: 1 or 0, from the branches */
     dde_vector_fn *apply;     /* writes the assigned states to out, all from the old values */
     int line;
 } dde_pulse;
@@ -240,10 +240,10 @@ typedef struct {
     dde_vector_fn *growth; /* as rhs, but g for per-capita states; NULL if there are none */
 
     dde_switch_set switches;
-    void (*settle)(double t, double *u, const double *c); /* sets the modes; NULL if none */
+    void (*settle)(double t, double *u, const double *c); /* sets the branches; NULL if none */
     dde_switch_set history_switches;                      /* levels in t alone; u is not read */
 
-    /* Derivatives of rhs with the modes and the lags held, without factorials. */
+    /* Derivatives of rhs with the branches and the lags held, without factorials. */
     dde_sparse d_slot;       /* (equation, slot) */
     dde_sparse d_slot2;      /* (equation, slot <= slot) */
     dde_sparse d_slot3;      /* (equation, slot <= slot <= slot) */

@@ -1,6 +1,6 @@
 /* A series from a data file: a function of time that is linear between its samples.
  *
- * Piece k runs from sample k to sample k + 1. Each use of a series is a switch whose mode is the
+ * Piece k runs from sample k to sample k + 1. Each use of a series is a switch whose branch is the
  * piece, so steps end at the samples. Outside them every part but the piece is NaN. */
 #ifndef DDE_SERIES_H
 #define DDE_SERIES_H

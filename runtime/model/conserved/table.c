@@ -213,7 +213,7 @@ static void restate_states(dde_held *held, const double *c, dde_pool *pool) {
     held->model.states = states;
 }
 
-/* The model's functions read the modes of their switches right after its own slots. So those
+/* The model's functions read the branches of their switches right after its own slots. So those
  * places become unused slots, and the added ones follow them. */
 static void lay_out(draft *d) {
     const dde_model *own = d->held->released;

@@ -14,6 +14,10 @@
 static const double VANISHING = 1e-9;  /* of a null vector: no part in the oscillation */
 static const double TIED = 1e-9;       /* parts this near are equal by symmetry; the first wins */
 static const double CANCELLED = 1e-13; /* of the inputs to a state: what their rounding leaves */
+static const double SHRUNK =
+    1e3; /* by this factor in one iteration, a part is left from the start */
+
+static const int INVERSE_STEPS = 3;
 
 double *dde_critical_values(const dde_critical *critical, const dde_sparse *derivative) {
     double *values = DDE_NEW(critical->pool, double, derivative->count);
@@ -26,7 +30,7 @@ double *dde_critical_values(const dde_critical *critical, const dde_sparse *deri
 bool dde_factor_off_root(dde_eigenpair *pair, double complex z, double margin) {
     bool is_regular = dde_eigenpair_factor(pair, z) && !pair->is_shifted;
     dde_eigenpair_seed(pair, 1);
-    for (int k = 0; k < 3 && is_regular; k++) {
+    for (int k = 0; k < INVERSE_STEPS && is_regular; k++) {
         /* Where Delta' annihilates the vector the growth is 0, and then NaN. */
         const double growth = dde_eigenpair_iterate(pair, dde_delta_slope(&pair->delta));
         is_regular = k == 0 || !(growth * margin > 1);
@@ -121,10 +125,11 @@ static int anchor_of(const dde_critical *critical) {
     return anchor;
 }
 
-/* A state that takes no part is left with a trace: of the start, which each iteration shrinks, or
- * of the rounding of inputs that cancel. Terms built on traces alone would pass for a tiny l1. */
-static void drop_traces(const dde_critical *critical, bool is_left, const double complex *before,
-                        double complex *v) {
+/* A state that takes no part in the oscillation still has a tiny entry in a null vector. That is
+ * left from the start of the iteration, or from the rounding of inputs that cancel. Terms built on
+ * such entries alone would pass for a tiny l1, so they are set to 0. */
+static void clear_rounding(const dde_critical *critical, bool is_left, const double complex *before,
+                           double complex *v) {
     const dde_linear *linear = &critical->balanced;
     double *inputs = DDE_NEW(critical->pool, double, linear->n);
     double *own = DDE_NEW(critical->pool, double, linear->n);
@@ -137,7 +142,7 @@ static void drop_traces(const dde_critical *critical, bool is_left, const double
     for (int i = 0; inputs && own && i < linear->n; i++) {
         const double size = cabs(v[i]);
         const bool cancels = own[i] + critical->omega * size < CANCELLED * inputs[i];
-        v[i] = cancels || (size < VANISHING && size < cabs(before[i]) / 1e3) ? 0 : v[i];
+        v[i] = cancels || (size < VANISHING && size < cabs(before[i]) / SHRUNK) ? 0 : v[i];
     }
 }
 
@@ -145,13 +150,13 @@ void dde_critical_choose(dde_critical *critical, int seed) {
     dde_eigenpair *pair = &critical->pair;
     const int n = critical->balanced.n;
     dde_eigenpair_seed(pair, seed);
-    for (int k = 0; k < 3; k++) {
+    for (int k = 0; k < INVERSE_STEPS; k++) {
         memcpy(critical->q, pair->right, (size_t)n * sizeof *critical->q);
         memcpy(critical->p, pair->left, (size_t)n * sizeof *critical->p);
         dde_eigenpair_iterate(pair, dde_delta_slope(&pair->delta));
     }
-    drop_traces(critical, false, critical->q, pair->right);
-    drop_traces(critical, true, critical->p, pair->left);
+    clear_rounding(critical, false, critical->q, pair->right);
+    clear_rounding(critical, true, critical->p, pair->left);
     critical->anchor = anchor_of(critical);
     const double complex unit = pair->right[critical->anchor] * critical->scales[critical->anchor];
     const double complex slope = dde_eigenpair_form(pair, dde_delta_slope(&pair->delta));

@@ -117,7 +117,7 @@ static double settled_test(dde_augmented *system, const double *z) {
         return test(system, z);
     }
     twisted->angle = system->angle;
-    dde_copy(twisted->linear.inner, system->kept_mode, twisted->mode);
+    dde_copy(twisted->linear.inner, system->kept_eigenfunction, twisted->eigenfunction);
     double value = test(system, z);
     for (int k = 0; k < MOST_TURNS && is_in_reach(system, twisted->next_angle); k++) {
         if (fabs(twisted->next_angle - twisted->angle) < SETTLED_ANGLE) {
@@ -229,16 +229,17 @@ static void set_normal(dde_augmented *system, const double *z, const double *acr
     system->has_factors = false;
 }
 
-static void keep_mode(dde_augmented *system) {
+static void keep_eigenfunction(dde_augmented *system) {
     system->angle = system->twisted.angle;
-    dde_copy(system->twisted.linear.inner, system->twisted.mode, system->kept_mode);
+    dde_copy(system->twisted.linear.inner, system->twisted.eigenfunction,
+             system->kept_eigenfunction);
 }
 
 void dde_augmented_accept(dde_augmented *system, const double *z) {
     set_normal(system, z, system->across);
     set_second(system, z[system->size - 1]);
     if (is_twisted(system)) {
-        keep_mode(system);
+        keep_eigenfunction(system);
     }
 }
 
@@ -250,19 +251,19 @@ void dde_augmented_free(dde_augmented *system) {
     dde_pool_free(&system->pool);
 }
 
-/* The equations are all but singular, so any borders lead to the mode. */
-static bool find_mode(dde_augmented *system, const dde_cycle *cycle) {
+/* The equations are all but singular, so any borders lead to the eigenfunction. */
+static bool find_eigenfunction(dde_augmented *system, const dde_cycle *cycle) {
     dde_twisted *twisted = &system->twisted;
     const int parts = system->kind == DDE_CYCLES_TORUS ? 2 : 1;
     *twisted =
         dde_twisted_new(&system->probe, parts, parts == 2 ? system->angle : M_PI, &system->pool);
-    system->kept_mode = DDE_NEW(&system->pool, double, twisted->linear.inner);
+    system->kept_eigenfunction = DDE_NEW(&system->pool, double, twisted->linear.inner);
     if (system->pool.failed || isnan(test(system, cycle->z))) {
         return false;
     }
     twisted->next_angle = twisted->angle;
     dde_twisted_update(twisted);
-    keep_mode(system);
+    keep_eigenfunction(system);
     return true;
 }
 
@@ -283,7 +284,7 @@ bool dde_augmented_use(dde_augmented *system, const dde_cycle *z, const double *
         return false;
     }
     set_normal(system, z->z, across);
-    return !is_twisted(system) || find_mode(system, z);
+    return !is_twisted(system) || find_eigenfunction(system, z);
 }
 
 double dde_augmented_drift(const dde_augmented *system, const double *tangent) {

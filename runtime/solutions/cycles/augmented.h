@@ -10,7 +10,7 @@
 typedef struct {
     int parts; /* 1 at the angle pi, where they are real; else 2 */
     double angle;
-    double *mode, *next; /* the border, and the latest solution */
+    double *eigenfunction, *next; /* the border, and the latest solution */
     double next_angle;
     dde_periodic linear;
 } dde_twisted;
@@ -38,7 +38,7 @@ typedef struct {
     int size;
     dde_collocation problem, probe; /* the second is for the test, and keeps the factors safe */
     dde_twisted twisted;
-    double *kept_mode; /* that of the latest point */
+    double *kept_eigenfunction; /* that of the latest point */
 
     /* The orbits form a surface. These are from the latest factors. */
     double *at, *row;
@@ -52,7 +52,7 @@ typedef struct {
 } dde_augmented;
 
 /* Moves to the mesh of z, with a direction that leaves the curve on the surface. False if that
- * finds no critical mode, or memory runs out. */
+ * finds no critical eigenfunction, or memory runs out. */
 bool dde_augmented_use(dde_augmented *system, const dde_cycle *z, const double *across);
 void dde_augmented_free(dde_augmented *system);
 

@@ -16,14 +16,14 @@ dde_twisted dde_twisted_new(const dde_collocation *problem, int parts, double an
                                   parts * problem->room.points};
     const dde_twisted twisted = {.parts = parts,
                                  .angle = angle,
-                                 .mode = DDE_NEW(pool, double, size),
+                                 .eigenfunction = DDE_NEW(pool, double, size),
                                  .next = DDE_NEW(pool, double, size),
                                  .linear =
                                      dde_periodic_new(parts * problem->cycle.coords->n,
                                                       problem->cycle.intervals, parts, room, pool)};
     dde_random random = {1};
-    for (int k = 0; twisted.mode && k < size; k++) {
-        twisted.mode[k] = dde_random_uniform(&random, -1, 1) / sqrt(size);
+    for (int k = 0; twisted.eigenfunction && k < size; k++) {
+        twisted.eigenfunction[k] = dde_random_uniform(&random, -1, 1) / sqrt(size);
     }
     return twisted;
 }
@@ -33,7 +33,7 @@ static int place(int index, int n, int parts) {
     return parts == 1 ? index : 2 * index - (index % n + n) % n;
 }
 
-/* The factor by which the mode differs so many periods back. */
+/* The factor by which the eigenfunction differs so many periods back. */
 typedef struct {
     int turns;
     double complex factor;
@@ -47,7 +47,7 @@ static double complex twist_entry(const dde_twisted *twisted, int n, int row, in
     }
     const int inner = twisted->linear.inner, turns = (-1 - column) / inner + 1;
     *latest = turns == latest->turns ? *latest : (twist){turns, cexp(-I * turns * twisted->angle)};
-    const double *v = twisted->mode + column + turns * inner;
+    const double *v = twisted->eigenfunction + column + turns * inner;
     const double complex term =
         turns * value * latest->factor * (v[0] + I * (twisted->parts == 2 ? v[n] : 0));
     twisted->linear.columns[0][row] += creal(term);
@@ -126,7 +126,7 @@ double dde_twisted_test(dde_twisted *twisted, const dde_collocation *problem) {
     dde_periodic *linear = &twisted->linear;
     const int n = problem->cycle.coords->n, inner = linear->inner;
     fill_matrix(twisted, &problem->linear.matrix, n);
-    dde_copy(inner, twisted->mode, linear->rows[0]);
+    dde_copy(inner, twisted->eigenfunction, linear->rows[0]);
     if (twisted->parts == 2) {
         times_i(n, inner, linear->columns[0], linear->columns[1]);
         times_i(n, inner, linear->rows[0], linear->rows[1]);
@@ -145,7 +145,7 @@ void dde_twisted_update(dde_twisted *twisted) {
     const int inner = twisted->linear.inner;
     const double length = dde_norm(inner, twisted->next);
     for (int k = 0; k < inner; k++) {
-        twisted->mode[k] = twisted->next[k] / length;
+        twisted->eigenfunction[k] = twisted->next[k] / length;
     }
     twisted->angle = twisted->next_angle;
 }

@@ -98,6 +98,19 @@ static void a_standing_wave(void **state) {
     assert_close(l1, -0.232444102896, 1e-9, 0);
 }
 
+/* The oscillation has u = v, where the cubic terms cancel, but only up to rounding. */
+static void rounding_is_no_l1_in_a_mode(void **state) {
+    (void)state;
+    dde_system system = test_system(
+        "param p = 1\nspace x in [0, 3]\n"
+        "let cubic = 0.3*u^2*v - 0.1*u*v^2 - 0.2*v^3\n"
+        "u' = 0.1*laplacian(u) + 1 - u(t - p) + cubic\n"
+        "v' = 0.1*laplacian(v) + 1 - u(t - p) + 2*(u - v) + cubic\nguess u = 1, v = 1\n");
+    const dde_hopf hopf = hopf_of(&system, "p", 0.05, 3);
+    assert_true(hopf.n_crossings > 1 && hopf.crossings[1].mode == 1);
+    assert_true(isnan(hopf.crossings[1].l1));
+}
+
 TEST_GROUP(reduction, cmocka_unit_test(weights_that_follow_a_parameter),
            cmocka_unit_test(neutral_terms_and_nested_lags), cmocka_unit_test(conserved_totals),
-           cmocka_unit_test(a_standing_wave))
+           cmocka_unit_test(a_standing_wave), cmocka_unit_test(rounding_is_no_l1_in_a_mode))

@@ -1,6 +1,7 @@
 /* The reduction solves for the quadratic terms of the centre manifold. The cubic coefficient is
  * then the left null vector p times the residual that they leave (Kuznetsov, 1999). In mode n, the
- * square of the shape lies in modes 0 and 2n, and acts back on mode n from there (Faria, 2000). */
+ * square of the shape lies in modes 0 and 2n, and acts back on mode n from there (Wu, 1996; Faria,
+ * 2000). */
 #include "rest/normal_form/unfolding/cubic.h"
 
 #include "rest/normal_form/unfolding/terms.h"

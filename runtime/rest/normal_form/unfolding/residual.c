@@ -1,5 +1,6 @@
 /* One coefficient of the equations on a power series. The slots come from the operators' symbols,
- * and the equations from jets, in which each factor of the monomial is a direction.
+ * and the equations from jets, in which each factor of the monomial is a direction. For a cubic
+ * normal form alone, the generated tensors take the place of the jets.
  *
  * A lag that depends on the state, and is stretched by T, reads exp(-T d/dt) of what it read before
  * (Sieber, 2017). A first integral is held as in model/conserved/held.h, with a constant gain,
@@ -90,7 +91,7 @@ static dde_tensors tensors_of(const dde_reduction *r) {
 }
 
 /* Why the equations are not smooth at rest, where their jets would not show it; or NULL. */
-static const char *roughness(const dde_reduction *r) {
+static const char *smoothness_fault(const dde_reduction *r) {
     const dde_switch_set *switches = &r->model->switches;
     double *levels = DDE_NEW(r->pool, double, switches->count);
     if (levels && switches->count > 0) {
@@ -132,7 +133,7 @@ void dde_prepare_residual(dde_reduction *r) {
         r->equations = jets_of(r, space ? &space->field_equations : &r->model->equations);
     }
     r->lengths = dde_has_moving_lags(r->model) ? jets_of(r, &r->model->lag_lengths) : NULL;
-    r->fault = r->pool->failed ? NULL : roughness(r);
+    r->fault = r->pool->failed ? NULL : smoothness_fault(r);
 }
 
 /* What an operator with this series makes of one row of a term. */
@@ -382,9 +383,10 @@ static double complex *evaluate(const dde_reduction *r, dde_manifold_term *term)
     return r->pool->failed ? NULL : rows;
 }
 
-/* What is in transit through a lag with the symbol s has the symbol (1 - s)/z. */
-static void add_pulls(const dde_reduction *r, dde_manifold_term *term, int lag,
-                      double complex *rows) {
+/* Adds the terms that hold the first integrals on their levels. What is in transit through a lag
+ * with the symbol s has the symbol (1 - s)/z. */
+static void add_restoring_terms(const dde_reduction *r, dde_manifold_term *term, int lag,
+                                double complex *rows) {
     reading how = {.own = {term->z, {1}}};
     if (lag > 0) {
         how = reading_of(r, term, lag, term->z == 0);
@@ -429,7 +431,7 @@ double complex *dde_residual(dde_reduction *r, dde_manifold_term *term) {
     subtract_derivative(r, term, rows);
     for (int k = 0; k < r->model->n_lags; k++) {
         if (r->parts[k]) {
-            add_pulls(r, term, k, rows);
+            add_restoring_terms(r, term, k, rows);
         }
     }
     if (integrals_of(r)->count > 0 && term->monomial % DDE_P0 == 0) {

@@ -22,7 +22,7 @@ typedef struct {
 dde_status dde_require_hopf(const dde_system *system, const double *at, dde_range range, int needed,
                             dde_pool *pool, dde_log *log, dde_hopf *hopf);
 
-/* From the normal form, or the linear mode if there is none; inside the range. Also finds the
+/* From the normal form, or the eigenfunction if there is none; inside the range. Also finds the
  * first integrals. */
 dde_status dde_start_at_hopf(dde_collocation *problem, const dde_crossing *crossing,
                              dde_range range, dde_pool *pool, dde_log *log,

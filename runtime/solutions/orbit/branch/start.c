@@ -115,10 +115,10 @@ static bool starts_well(dde_collocation *problem, const dde_crossing *crossing, 
            fabs(dde_cycle_parameter(&initial->cycle) - crossing->value - expected) < allowed;
 }
 
-/* Without a normal form, the first orbit is guessed from the linear mode alone. It is large when
+/* Without a normal form, the first orbit is guessed from the eigenfunction alone. It is large when
  * some state's swing rivals its size, and c1 is set to say so. */
-static dde_status use_linear_mode(dde_cycle_rhs *rhs, double *sizes, dde_pool *pool, dde_log *log,
-                                  dde_crossing *crossing) {
+static dde_status use_eigenfunction(dde_cycle_rhs *rhs, double *sizes, dde_pool *pool, dde_log *log,
+                                    dde_crossing *crossing) {
     const int n = rhs->system.model->n_states;
     dde_critical critical;
     dde_system_set(&rhs->system, rhs->param, crossing->value);
@@ -185,7 +185,7 @@ dde_status dde_start_at_hopf(dde_collocation *problem, const dde_crossing *cross
     dde_cycle_rhs *rhs = problem->rhs;
     dde_crossing start = *crossing;
     if (crossing->degeneracy) {
-        DDE_TRY(use_linear_mode(rhs, sizes, pool, log, &start));
+        DDE_TRY(use_eigenfunction(rhs, sizes, pool, log, &start));
     }
     const double large = large_amplitude(&start, problem->span);
     choose_coordinates(rhs, &start, large, sizes, coords);

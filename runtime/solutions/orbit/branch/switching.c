@@ -1,5 +1,6 @@
-/* Branch switching (Keller, 1977): from an orbit, along the mode of a multiplier at -1 or 1. There
- * the equations, over two laps for -1, are singular, so inverse iteration finds the mode. */
+/* Branch switching (Keller, 1977): from an orbit, along the eigenfunction of a multiplier at -1
+ * or 1. There the equations, over two laps for -1, are singular, so inverse iteration finds the
+ * eigenfunction. */
 #include "solutions/orbit/branch/continuation.h"
 
 #include "base/core/random.h"
@@ -8,7 +9,7 @@
 #include <math.h>
 
 #define FIRST_OFFSET 0.004 /* of the scales, from a branch point */
-#define NO_PART 1e-6       /* of the mode's largest state: rounding */
+#define NO_PART 1e-6       /* of the eigenfunction's largest state: rounding */
 
 /* Scales that keep steps long while a state hardly varies. */
 #define FORCED_LOG_SCALE 1
@@ -33,9 +34,10 @@ static dde_cycle run_twice(const dde_cycle *parent, dde_pool *pool) {
 
 /* Keeps the part of v that changes sign from one lap to the next, with a swing of 1. */
 static void keep_odd(const dde_collocation *problem, double *v) {
-    const dde_cycle mode = dde_cycle_with(&problem->cycle, v);
-    const int half = (dde_cycle_size(&mode) - 2) / 2;
-    const double swing = sqrt(dde_cycle_odd_product(&mode, &mode, problem->scales));
+    const dde_cycle eigenfunction = dde_cycle_with(&problem->cycle, v);
+    const int half = (dde_cycle_size(&eigenfunction) - 2) / 2;
+    const double swing =
+        sqrt(dde_cycle_odd_product(&eigenfunction, &eigenfunction, problem->scales));
     for (int k = 0; k < half; k++) {
         v[k] = (v[k] - v[half + k]) / (2 * swing);
         v[half + k] = -v[k];
@@ -43,19 +45,20 @@ static void keep_odd(const dde_collocation *problem, double *v) {
     dde_fill(2, 0, v + 2 * half);
 }
 
-/* `mode` comes as the row that it must be at right angles to. */
-static bool find_mode(dde_collocation *problem, const dde_cycle *cycle, double *mode) {
+/* `eigenfunction` comes as the row that it must be at right angles to. */
+static bool find_eigenfunction(dde_collocation *problem, const dde_cycle *cycle,
+                               double *eigenfunction) {
     const int size = dde_cycle_size(cycle);
     dde_random random = {1};
     const dde_curve curve = dde_collocation_curve(problem);
-    if (!dde_collocation_use(problem, cycle) || !curve.factor(problem, cycle->z, mode)) {
+    if (!dde_collocation_use(problem, cycle) || !curve.factor(problem, cycle->z, eigenfunction)) {
         return false;
     }
     for (int k = 0; k < size; k++) {
-        mode[k] = dde_random_uniform(&random, -1, 1);
+        eigenfunction[k] = dde_random_uniform(&random, -1, 1);
     }
-    curve.solve(problem, mode);
-    return dde_all_finite(size, mode);
+    curve.solve(problem, eigenfunction);
+    return dde_all_finite(size, eigenfunction);
 }
 
 dde_status dde_start_at_doubling(dde_collocation *problem, const dde_cycle *parent, double swing,
@@ -67,7 +70,7 @@ dde_status dde_start_at_doubling(dde_collocation *problem, const dde_cycle *pare
         return dde_no_memory(log);
     }
     initial->direction[size - 1] = 1;
-    if (find_mode(problem, &initial->cycle, initial->direction)) {
+    if (find_eigenfunction(problem, &initial->cycle, initial->direction)) {
         keep_odd(problem, initial->direction);
         dde_axpy(size, swing, initial->direction, initial->cycle.z);
         if (dde_collocation_solve(problem, &initial->cycle, initial->direction)) {
@@ -96,32 +99,35 @@ static double size_of(const dde_cycle *cycle, int state) {
 }
 
 /* To a largest scaled size of 1, with invaders positive. */
-static void normalise(const dde_collocation *problem, const dde_cycle *mode, int way) {
+static void normalise(const dde_collocation *problem, const dde_cycle *eigenfunction, int way) {
     double largest = 0, invaders = 0;
-    for (int i = 0; i < mode->coords->n; i++) {
-        const dde_extent range = dde_cycle_range(mode, i);
-        largest = fmax(largest, size_of(mode, i) / problem->scales[i]);
-        invaders += mode->coords->is_absent[i] ? (range.lo + range.hi) / problem->scales[i] : 0;
+    for (int i = 0; i < eigenfunction->coords->n; i++) {
+        const dde_extent range = dde_cycle_range(eigenfunction, i);
+        largest = fmax(largest, size_of(eigenfunction, i) / problem->scales[i]);
+        invaders +=
+            eigenfunction->coords->is_absent[i] ? (range.lo + range.hi) / problem->scales[i] : 0;
     }
     const double sign = fabs(invaders) > NO_PART * largest ? copysign(1, invaders) : way;
-    for (int k = 0; k < dde_cycle_size(mode); k++) {
-        mode->z[k] *= sign / largest;
+    for (int k = 0; k < dde_cycle_size(eigenfunction); k++) {
+        eigenfunction->z[k] *= sign / largest;
     }
 }
 
-/* An absent population that takes part in the mode is there from now on, as its logarithm. */
+/* An absent population that takes part in the eigenfunction is there from now on, as its logarithm.
+ */
 static void admit(const dde_collocation *problem, int i, const dde_first_orbit *initial) {
     const dde_coordinates *coords = initial->cycle.coords;
-    const dde_cycle mode = dde_cycle_with(&initial->cycle, initial->direction);
-    if (!coords->is_absent[i] || size_of(&mode, i) < NO_PART * FIRST_OFFSET * problem->scales[i]) {
+    const dde_cycle eigenfunction = dde_cycle_with(&initial->cycle, initial->direction);
+    if (!coords->is_absent[i] ||
+        size_of(&eigenfunction, i) < NO_PART * FIRST_OFFSET * problem->scales[i]) {
         return;
     }
     coords->is_absent[i] = false;
     if (problem->rhs->keeps_sign[i] && dde_cycle_range(&initial->cycle, i).lo > 0) {
         dde_take_logarithm(&initial->cycle, i);
         coords->floors[i] = INVADER_LOG_SCALE;
-        for (int k = i; k < dde_cycle_size(&mode) - 2; k += coords->n) {
-            mode.z[k] = 1;
+        for (int k = i; k < dde_cycle_size(&eigenfunction) - 2; k += coords->n) {
+            eigenfunction.z[k] = 1;
         }
     }
 }
@@ -132,24 +138,24 @@ dde_status dde_start_at_branch_point(dde_collocation *problem, const dde_first_o
     *initial = dde_detach_orbit(&parent->cycle, pool);
     const dde_curve curve = dde_collocation_curve(problem);
     const int size = dde_cycle_size(&parent->cycle);
-    double *mode = initial->direction;
+    double *eigenfunction = initial->direction;
     if (pool->failed || !dde_collocation_use(problem, &initial->cycle)) {
         return dde_no_memory(log);
     }
-    curve.weigh(problem, parent->cycle.z, mode);
+    curve.weigh(problem, parent->cycle.z, eigenfunction);
     for (int k = 0; k < size; k++) {
-        mode[k] *= mode[k] * parent->direction[k];
+        eigenfunction[k] *= eigenfunction[k] * parent->direction[k];
     }
-    if (find_mode(problem, &initial->cycle, mode)) {
-        const dde_cycle shape = dde_cycle_with(&initial->cycle, mode);
+    if (find_eigenfunction(problem, &initial->cycle, eigenfunction)) {
+        const dde_cycle shape = dde_cycle_with(&initial->cycle, eigenfunction);
         normalise(problem, &shape, way);
         for (int k = 0; k < size; k++) {
-            initial->cycle.z[k] += mode[k] *= FIRST_OFFSET;
+            initial->cycle.z[k] += eigenfunction[k] *= FIRST_OFFSET;
         }
         for (int i = 0; i < shape.coords->n; i++) {
             admit(problem, i, initial);
         }
-        if (dde_collocation_solve(problem, &initial->cycle, mode)) {
+        if (dde_collocation_solve(problem, &initial->cycle, eigenfunction)) {
             return DDE_OK;
         }
     }

@@ -1,5 +1,6 @@
-/* A level that passes 0 and comes back between two samples changes no mode at either. It does show
- * as a dip in the samples, so the bottom of each dip is found by ternary search and sampled too. */
+/* A level that passes 0 and comes back between two samples changes no branch at either. It does
+ * show as a dip in the samples, so the bottom of each dip is found by ternary search and sampled
+ * too. */
 #include "solutions/orbit/collocation/grazes.h"
 
 #include <gsl/gsl_sort_double.h>

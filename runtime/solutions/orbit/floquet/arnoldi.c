@@ -38,7 +38,7 @@ typedef struct {
     double *square;
     double complex *values;
     double *history;
-    double complex *modes; /* two square matrices, if the power is above 1 */
+    double complex *ritz; /* two square matrices, if the power is above 1 */
     dde_random random;
     dde_meter meter;
     bool is_settled;
@@ -130,15 +130,15 @@ static void make_symmetric(int count, double complex *values) {
 /* The power gives a multiplier's modulus, and its eigenvector gives the argument. */
 static bool eigenvalues_from_power(const arnoldi *a) {
     const int k = a->steps, size = a->map->size;
-    double complex *vectors = a->modes + k * k;
+    double complex *vectors = a->ritz + k * k;
     for (int j = 0; j < k; j++) {
         dde_monodromy_apply(a->map, a->vectors + (long)j * size, a->history);
         for (int i = 0; i < k; i++) {
             a->square[i + j * k] = dde_dot(size, a->vectors + (long)i * size, a->history);
-            a->modes[i + j * k] = a->hessenberg[i + j * (a->most + 1)];
+            a->ritz[i + j * k] = a->hessenberg[i + j * (a->most + 1)];
         }
     }
-    if (!dde_complex_eigen(k, a->modes, a->values, vectors)) {
+    if (!dde_complex_eigen(k, a->ritz, a->values, vectors)) {
         return false;
     }
     for (int j = 0; j < k; j++) {
@@ -217,7 +217,7 @@ static arnoldi new_arnoldi(const dde_monodromy *map, int steps, dde_pool *pool) 
                      .square = DDE_NEW(pool, double, (most + 1) * most),
                      .values = DDE_NEW(pool, double complex, most),
                      .history = DDE_NEW(pool, double, map->size),
-                     .modes = DDE_NEW(pool, double complex, 2 * extra)};
+                     .ritz = DDE_NEW(pool, double complex, 2 * extra)};
 }
 
 bool dde_leading_eigenvalues(const dde_monodromy *map, dde_pool *pool, dde_floquet *floquet) {
