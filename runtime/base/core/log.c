@@ -40,6 +40,14 @@ void dde_note(dde_log *log, const char *format, ...) {
     dde_pool_free(&scratch);
 }
 
+const char **dde_copy_notes(const dde_log *log, dde_pool *pool, int *count) {
+    const char **notes = DDE_NEW(pool, const char *, log ? log->n_notes : 0);
+    for (*count = 0; notes && log && *count < log->n_notes; ++*count) {
+        notes[*count] = dde_pool_printf(pool, "%s", log->notes[*count]);
+    }
+    return notes;
+}
+
 void dde_add_notes(dde_log *log, int count, const char *const *notes) {
     for (int k = 0; k < count; k++) {
         dde_note(log, "%s", notes[k]);

@@ -34,6 +34,9 @@ dde_status dde_progress(dde_log *log, const char *stage, double fraction);
 /* An empty log for a trial, whose failure and notes are not the caller's. Its progress is. */
 dde_log dde_trial_log(const dde_log *caller);
 
+/* Its notes, in a pool that outlives it. */
+const char **dde_copy_notes(const dde_log *log, dde_pool *pool, int *count);
+
 void dde_add_notes(dde_log *log, int count, const char *const *notes);
 
 void dde_log_free(dde_log *log);

@@ -95,6 +95,9 @@ dde_status dde_call_show_tree(dde_call *call, json_t *tree, dde_spool *spool);
 /* For commands that stream: the notes as a JSON array, which are then not repeated on stderr. */
 json_t *dde_call_take_notes(dde_call *call);
 
+/* For commands that stream: adds the key "conserved", if anything is. False if memory runs out. */
+bool dde_call_add_levels(dde_call *call, json_t *result);
+
 /* Whether a figure is wanted: for --plot, or by a host that keeps one with each result. */
 bool dde_call_draws(const dde_call *call);
 

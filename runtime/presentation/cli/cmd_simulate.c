@@ -1,7 +1,9 @@
+/* A simulation as the user sees it. Its rows go out as they come: as CSV at once, and as JSON
+ * through a spool. In space a row is a profile of each state. */
 #include "presentation/cli/commands.h"
 #include "presentation/cli/simulate.h"
+#include "presentation/output/views/space/profiles.h"
 #include "presentation/output/views/trajectory.h"
-#include "space/fields/profiles.h"
 
 enum {
     MOST_POINTS = 100000
@@ -9,7 +11,9 @@ enum {
 
 typedef struct {
     dde_call *call;
-    FILE *out; /* opened at the first row, so a run that cannot start leaves -o FILE alone */
+    FILE *out;    /* opened at the first row, so a run that cannot start leaves -o FILE alone */
+    int n_points; /* of a profile; 0 without space */
+    double *line; /* of a profile's CSV */
     dde_columns columns;
     dde_spool spool;
     dde_figure figure; /* of the sensitivities */
@@ -25,33 +29,57 @@ static dde_status write_row(void *context, double t, const double *x) {
     if (call->format == DDE_FORMAT_JSON) {
         return dde_spool_add(&writer->spool, t, row, call->log);
     }
-    if (!writer->out) {
-        DDE_TRY(dde_call_stream(call, &writer->out));
+    const bool is_first = !writer->out;
+    DDE_TRY(is_first ? dde_call_stream(call, &writer->out) : DDE_OK);
+    if (is_first && writer->n_points > 0) {
+        dde_profiles_csv_header(writer->out, call->system.model);
+    } else if (is_first) {
         dde_trajectory_csv_header(writer->out, &writer->columns);
     }
-    dde_print_csv_row(writer->out, t, writer->columns.count, row);
+    if (writer->n_points > 0) {
+        dde_profiles_csv_rows(writer->out, &call->system, writer->n_points, t, row, writer->line);
+    } else {
+        dde_print_csv_row(writer->out, t, writer->columns.count, row);
+    }
     return DDE_OK;
+}
+
+static dde_status finish_json(row_writer *writer, const dde_space_simulation *result,
+                              const char *failure) {
+    dde_call *call = writer->call;
+    json_t *tree = writer->n_points > 0 ? dde_profiles_tree(&call->system, &writer->spool)
+                                        : dde_trajectory_tree(&writer->columns, &writer->spool);
+    dde_add_run(tree, &result->run, failure);
+    if (writer->n_points > 0) {
+        json_object_set_new(tree, "cosines", json_integer(result->fields.most_modes));
+        call->conserves_nothing = true; /* what uniform solutions conserve, a profile may not */
+    }
+    return dde_call_show_tree(call, tree, &writer->spool);
 }
 
 /* What a failed run has so far is still written and drawn. */
 static dde_status simulate(row_writer *writer, const dde_simulate_options *options) {
     dde_call *call = writer->call;
-    dde_simulation result;
-    const dde_status status = dde_simulate(&call->system, options, call->pool, &result, call->log);
-    if (result.n_rows == 0) {
+    dde_space_simulation result = {0}; /* without space, only its run is used */
+    const dde_status status =
+        writer->n_points > 0
+            ? dde_simulate_in_space(&call->system, options, writer->n_points, call->pool, &result,
+                                    call->log)
+            : dde_simulate(&call->system, options, call->pool, &result.run, call->log);
+    if (result.run.n_rows == 0) {
         return status;
     }
     if (call->format == DDE_FORMAT_JSON) {
-        json_t *tree = dde_trajectory_tree(&writer->columns, &writer->spool);
-        dde_add_run(tree, &result, status == DDE_OK ? NULL : call->log->message);
-        DDE_TRY(dde_call_show_tree(call, tree, &writer->spool));
+        DDE_TRY(finish_json(writer, &result, status == DDE_OK ? NULL : call->log->message));
     } else {
         fflush(writer->out);
     }
     if (writer->figure.panels) {
         DDE_TRY(dde_call_plot(call, &writer->figure));
-    } else if (call->plot_path && result.decimated.reached != result.decimated.from) {
-        DDE_TRY(dde_call_draw(call, &dde_simulation_view, &result));
+    } else if (result.picture.n_times > 1) {
+        DDE_TRY(dde_call_draw(call, &dde_space_time_view, &result));
+    } else if (call->plot_path && result.run.decimated.reached != result.run.decimated.from) {
+        DDE_TRY(dde_call_draw(call, &dde_simulation_view, &result.run));
     }
     return status;
 }
@@ -80,18 +108,25 @@ static dde_status read_options(dde_call *call, dde_simulate_options *options) {
 static dde_status run(dde_call *call) {
     dde_simulate_options options;
     DDE_TRY(read_options(call, &options));
-    if (call->system.model->space) {
-        return dde_call_profiles(call, options);
+    const dde_model *model = call->system.model;
+    if (model->space && options.decimated.count > DDE_PICTURED_STATES) {
+        dde_note(call->log, "The figure shows %d states; " DDE_OPTION("series") " chooses them.",
+                 DDE_PICTURED_STATES);
     }
     row_writer writer = {.call = call,
+                         .n_points = model->space ? dde_call_integer(call, "points") : 0,
+                         .line = DDE_NEW(call->pool, double, model->n_visible + 1),
+
                          .columns = dde_columns_of(&call->system, &options,
                                                    dde_call_text(call, "elasticity"), call->pool)};
     if (call->format == DDE_FORMAT_JSON) {
-        writer.spool = dde_spool_make(writer.columns.count, 1, dde_call_packed(call), call->pool);
+        writer.spool = dde_spool_make(writer.columns.count, model->space ? writer.n_points : 1,
+                                      dde_call_packed(call), call->pool);
     }
     options.row = write_row;
     options.context = &writer;
-    const dde_status status = simulate(&writer, &options);
+    const dde_status status =
+        call->pool->failed ? dde_no_memory(call->log) : simulate(&writer, &options);
     dde_pool_free(&writer.figure.pool);
     return dde_spool_close(&writer.spool, status, call->log);
 }

@@ -1,6 +1,6 @@
 /* A sweep as the user sees it: where its rows go, its figure, and what is said at the end. */
 #include "presentation/cli/commands.h"
-#include "presentation/cli/levels.h"
+
 #include "presentation/cli/ranks.h"
 #include "presentation/output/sweep_file/file.h"
 #include "presentation/output/views/sweep_figure.h"
@@ -12,7 +12,7 @@
 typedef struct {
     dde_call *call;
     dde_sweep sweep;
-    const char *obstacle;
+    const char *obstacle; /* why lanes cannot be used, or NULL */
     dde_sweep_form form;
     dde_sweep_file file; /* its path is NULL where the rows go to a stream */
     FILE *out;
@@ -145,22 +145,16 @@ static dde_status conduct(session *s) {
     return dde_call_plot(call, &s->drawing.figure);
 }
 
-/* `obstacle` is why lanes cannot be used, or NULL. */
-static dde_status run_session(dde_call *call, dde_sweep sweep, const char *obstacle) {
-    session s = {.call = call, .sweep = sweep, .obstacle = obstacle};
-    s.sweep.row = write_row;
-    s.sweep.row_context = &s;
-    if (!dde_sweep_form_init(&s.form, &call->system, sweep.plan, call->format == DDE_FORMAT_JSON)) {
-        return dde_no_memory(call->log);
-    }
+static dde_status run_session(session *s) {
+    dde_call *call = s->call;
     if (dde_call_draws(call)) { /* a sweep that is too large to draw fails only for --plot */
         const dde_status started =
-            dde_sweep_figure_start(&s.drawing, call->system.model, sweep.plan, call->log);
+            dde_sweep_figure_start(&s->drawing, call->system.model, s->sweep.plan, call->log);
         DDE_TRY(call->plot_path ? started : DDE_OK);
     }
-    const dde_status status = conduct(&s);
-    const dde_status closed = dde_sweep_file_close(&s.file, status == DDE_OK, call->log);
-    dde_pool_free(&s.drawing.figure.pool);
+    const dde_status status = conduct(s);
+    const dde_status closed = dde_sweep_file_close(&s->file, status == DDE_OK, call->log);
+    dde_pool_free(&s->drawing.figure.pool);
     return status == DDE_OK ? closed : status;
 }
 
@@ -178,27 +172,22 @@ static dde_status read_plan(dde_call *call, dde_plan *plan) {
     return dde_plan_check(plan, &call->system, call->log);
 }
 
-static dde_status identify(dde_call *call, const dde_plan *plan, dde_ranks *ranks) {
-    dde_sweep_form form;
-    if (!dde_sweep_form_init(&form, &call->system, plan, false)) {
-        return dde_no_memory(call->log);
-    }
-    snprintf(ranks->id.text, sizeof ranks->id.text, "%s", form.id);
-    return DDE_OK;
-}
-
 static dde_status run_rank(dde_call *call, dde_ranks *ranks) {
     dde_plan plan;
-    dde_sweep sweep = {.plan = &plan,
-                       .path = (dde_simd_path)dde_call_integer(call, "path"),
-                       .threads = dde_call_threads(call),
-                       .ranks = ranks};
-    const char *obstacle = NULL;
+    session s = {.call = call,
+                 .sweep = {.plan = &plan,
+                           .path = (dde_simd_path)dde_call_integer(call, "path"),
+                           .threads = dde_call_threads(call),
+                           .row = write_row,
+                           .row_context = &s,
+                           .ranks = ranks}};
     DDE_TRY(read_plan(call, &plan));
-    DDE_TRY(identify(call, &plan, ranks));
-    DDE_TRY(dde_simd_choose(&sweep.path, call->system.model, &plan, &obstacle, call->log));
-    return ranks->rank > 0 ? dde_sweep_run(&call->system, &sweep, call->log)
-                           : run_session(call, sweep, obstacle);
+    if (!dde_sweep_form_init(&s.form, &call->system, &plan, call->format == DDE_FORMAT_JSON)) {
+        return dde_no_memory(call->log);
+    }
+    snprintf(ranks->id.text, sizeof ranks->id.text, "%s", s.form.id);
+    DDE_TRY(dde_simd_choose(&s.sweep.path, call->system.model, &plan, &s.obstacle, call->log));
+    return ranks->rank > 0 ? dde_sweep_run(&call->system, &s.sweep, call->log) : run_session(&s);
 }
 
 static dde_status run(dde_call *call) {

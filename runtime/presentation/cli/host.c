@@ -6,9 +6,10 @@
 #include "dde/command.h"
 #include "model/memory.h"
 #include "presentation/cli/commands.h"
-#include "presentation/cli/terminal.h"
+
 #include "presentation/output/json.h"
 #include "presentation/output/sink.h"
+#include "studies/sweep/queue.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

@@ -3,10 +3,11 @@
 #include "presentation/cli/arguments.h"
 #include "presentation/cli/commands.h"
 #include "presentation/cli/host.h"
-#include "presentation/cli/levels.h"
+
 #include "presentation/cli/terminal.h"
 #include "presentation/output/sink.h"
 #include "presentation/plot/plot.h"
+#include "rest/equilibria/levels.h"
 
 #include <gsl/gsl_errno.h>
 #include <math.h>
@@ -79,6 +80,20 @@ static dde_status run_within_budget(dde_call *call) {
     return status;
 }
 
+/* Holds the system of a command that takes --at on the levels that it or the history gives. */
+static dde_status settle_levels(dde_call *call) {
+    if (!call->command->takes_at) {
+        return DDE_OK;
+    }
+    dde_conserved conserved;
+    DDE_TRY(dde_settle_levels(&call->system, call->at, call->pool, call->log, &conserved));
+    call->conserves_nothing = conserved.count == 0;
+    if (call->command != &dde_command_report) { /* its page has notes of its own */
+        dde_note_levels(&conserved, &call->system, call->log);
+    }
+    return DDE_OK;
+}
+
 static dde_status run_command(dde_call *call) {
     DDE_TRY(dde_read_settings(call));
     DDE_TRY(check_kinds(call));
@@ -86,7 +101,7 @@ static dde_status run_command(dde_call *call) {
     DDE_TRY(dde_read_values(call));
     DDE_TRY(choose_files(call));
     choose_format(call);
-    DDE_TRY(dde_call_settle_levels(call));
+    DDE_TRY(settle_levels(call));
     return run_within_budget(call);
 }
 

@@ -1,8 +1,9 @@
 /* Sends a command's result to its stream and its figure to its file. */
 #include "base/core/meter.h"
+#include "model/conserved/held.h"
 #include "presentation/cli/call.h"
 #include "presentation/cli/host.h"
-#include "presentation/cli/levels.h"
+
 #include "presentation/cli/terminal.h"
 #include "presentation/output/sink.h"
 #include "presentation/plot/plot.h"
@@ -74,6 +75,24 @@ void dde_call_note_budget(dde_call *call) {
         dde_note(call->log, "The budget ran out, so searches may have given up early; a "
                             "greater " DDE_OPTION("budget") " lets them go on.");
     }
+}
+
+bool dde_call_add_levels(dde_call *call, json_t *result) {
+    const dde_system released = dde_released(&call->system);
+    dde_conserved conserved = *dde_held_integrals(call->system.model);
+    const dde_conserved_request request = {.at = call->at, .skips_ratios = call->command->takes_at};
+    if (conserved.count == 0 && !call->conserves_nothing &&
+        dde_find_conserved(&released, request, call->pool, call->log, &conserved) != DDE_OK) {
+        return false;
+    }
+    json_t *list = conserved.count > 0 ? json_array() : NULL;
+    for (int j = 0; j < conserved.count; j++) {
+        const double level = dde_conserved_level(&conserved, j, &released);
+        json_array_append_new(list, json_pack("{so so}", "formula",
+                                              dde_json_text(conserved.items[j].text), "level",
+                                              dde_json_number(level)));
+    }
+    return conserved.count == 0 || json_object_set_new(result, "conserved", list) == 0;
 }
 
 dde_status dde_call_show_tree(dde_call *call, json_t *tree, dde_spool *spool) {

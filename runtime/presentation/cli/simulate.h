@@ -12,7 +12,4 @@ dde_status dde_read_columns(dde_call *call, dde_simulate_options *options);
 /* What --plot draws, by --series or --phase or else by default. The columns must be known. */
 dde_status dde_read_series(dde_call *call, dde_simulate_options *options);
 
-/* The command for a model with space. */
-dde_status dde_call_profiles(dde_call *call, dde_simulate_options options);
-
 #endif

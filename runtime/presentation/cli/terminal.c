@@ -2,15 +2,17 @@
 
 #include "base/core/interrupt.h"
 #include "presentation/output/sink.h"
+#include "studies/sweep/queue.h"
 
 #include <math.h>
 #include <signal.h>
-#include <time.h>
+
 #include <unistd.h>
 
 enum {
     BAR_WIDTH = 24
 };
+/* In seconds: quick work gets no bar, and a bar costs little. */
 static const double FIRST_DRAW = 0.5;
 static const double REDRAW = 0.1;
 
@@ -32,12 +34,6 @@ void dde_terminal_catch_signals(void) {
     if (sigaction(SIGHUP, NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN) {
         catch_signal(SIGHUP, 0);
     }
-}
-
-double dde_seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
 static void draw(const char *stage, double fraction, double elapsed) {

@@ -18,9 +18,6 @@ void dde_terminal_attach(dde_terminal *terminal, dde_call *call);
 /* From now on Ctrl-C, SIGTERM and a hang-up ask the work to stop, instead of ending the program. */
 void dde_terminal_catch_signals(void);
 
-/* The time on a clock that never goes back. */
-double dde_seconds(void);
-
 /* Removes the bar, if `log` has a terminal and it shows one. */
 void dde_terminal_clear(dde_log *log);
 

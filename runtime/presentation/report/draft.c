@@ -1,6 +1,5 @@
 #include "presentation/report/draft.h"
 
-#include "presentation/output/text.h"
 #include "presentation/plot/plot.h"
 
 #include <math.h>
@@ -25,15 +24,8 @@ static const char *latest_failure(const dde_draft *draft) {
 }
 
 const char **dde_draft_take_notes(dde_draft *draft, int *count) {
-    dde_log *log = &draft->log;
-    const char **notes = DDE_NEW(draft->pool, const char *, log->n_notes);
-    *count = notes ? log->n_notes : 0;
-    for (int i = 0; i < *count; i++) {
-        notes[i] = dde_pool_printf(draft->pool, "%s", log->notes[i]);
-    }
-    const dde_log fresh = dde_trial_log(log);
-    dde_log_free(log);
-    *log = fresh;
+    const char **notes = dde_copy_notes(&draft->log, draft->pool, count);
+    dde_log_free(&draft->log);
     return notes;
 }
 

@@ -31,7 +31,8 @@ const char **dde_draft_take_notes(dde_draft *draft, int *count);
 /* "--vary tau=0:8" */
 const char *dde_draft_vary(dde_draft *draft, dde_range range);
 
-/* The multiple nearest to `value` of the power of ten below `precision`. */
+/* Rounds a value for a command line, so that it is short to type: to a multiple of the greatest
+ * power of ten that is not above `precision`. */
 double dde_draft_round(double value, double precision);
 
 /* The solution at the present parameter values. With `seeks_ending`, the report also says where it

@@ -22,10 +22,6 @@ static const double MOST_ORBIT_WORK = DDE_SECOND;
 
 static const double CHART_MARGIN = 1.2; /* times the last value that a chart must hold */
 
-static const char *name_of(const dde_draft *draft, int param) {
-    return draft->system->model->params[param].name;
-}
-
 static void add_equilibria(dde_draft *draft) {
     const dde_summary *summary = &draft->report->summary;
     dde_draft_open(draft, "Equilibria", "equilibria");
@@ -39,6 +35,7 @@ static void add_equilibria(dde_draft *draft) {
 }
 
 static dde_status find_roots(dde_draft *draft) {
+    dde_draft_open(draft, "Characteristic roots", "roots");
     dde_local local;
     DDE_TRY(dde_analyse_locally(draft->system, draft->report->summary.equilibrium, ROOTS_SHOWN,
                                 draft->pool, &draft->log, &local));
@@ -46,13 +43,8 @@ static dde_status find_roots(dde_draft *draft) {
     return DDE_OK;
 }
 
-static void add_roots(dde_draft *draft) {
-    dde_draft_open(draft, "Characteristic roots", "roots");
-    dde_draft_close(draft, find_roots(draft));
-}
-
 static void add_crossings(dde_draft *draft, dde_delay_effect *effect) {
-    const char *name = name_of(draft, effect->param);
+    const char *name = draft->system->model->params[effect->param].name;
     const char *title = dde_pool_printf(draft->pool, "Stability as %s varies", name);
     if (effect->failure) {
         dde_draft_open(
@@ -72,28 +64,20 @@ static void add_crossings(dde_draft *draft, dde_delay_effect *effect) {
 }
 
 static dde_status check_claims(dde_draft *draft) {
+    dde_draft_open(draft, "Claims", "check");
     dde_check check;
     DDE_TRY(dde_check_claims(draft->system, draft->options->at, draft->pool, &draft->log, &check));
     draft->report->check = DDE_DRAFT_SHOW(draft, dde_check_view, check);
     return DDE_OK;
 }
 
-static void add_claims(dde_draft *draft) {
-    dde_draft_open(draft, "Claims", "check");
-    dde_draft_close(draft, check_claims(draft));
-}
-
 static dde_status find_theorems(dde_draft *draft) {
+    dde_draft_open(draft, "All positive solutions", "prove");
+    draft->part.takes_at = false;
     dde_theorems found;
     DDE_TRY(dde_prove(draft->system, draft->pool, &draft->log, &found));
     DDE_DRAFT_SHOW(draft, dde_theorems_view, found);
     return DDE_OK;
-}
-
-static void add_theorems(dde_draft *draft) {
-    dde_draft_open(draft, "All positive solutions", "prove");
-    draft->part.takes_at = false;
-    dde_draft_close(draft, find_theorems(draft));
 }
 
 static dde_status find_branch(dde_draft *draft, dde_range range, int number) {
@@ -139,16 +123,6 @@ static void add_branch(dde_draft *draft, const dde_hopf *hopf, const dde_crossin
     dde_draft_close(draft, status);
 }
 
-static dde_status find_chart(dde_draft *draft, const dde_range *ranges) {
-    dde_chart chart;
-    const dde_status status = dde_find_chart(draft->system, draft->report->summary.equilibrium,
-                                             ranges, draft->pool, &draft->log, &chart);
-    if (status == DDE_OK || chart.n_curves > 0) {
-        DDE_DRAFT_SHOW(draft, dde_chart_view, chart);
-    }
-    return status;
-}
-
 /* A range that the user did not choose is cut short after a few crossings, but holds the present
  * value and every stable interval. */
 static dde_range chart_range(const dde_draft *draft, const dde_hopf *hopf) {
@@ -168,7 +142,13 @@ static void add_chart(dde_draft *draft, const dde_delay_effect *effects) {
     dde_draft_open(draft, "Stability chart",
                    dde_pool_printf(draft->pool, "chart %s %s", dde_draft_vary(draft, ranges[0]),
                                    dde_draft_vary(draft, ranges[1])));
-    dde_draft_close(draft, find_chart(draft, ranges));
+    dde_chart chart;
+    const dde_status status = dde_find_chart(draft->system, draft->report->summary.equilibrium,
+                                             ranges, draft->pool, &draft->log, &chart);
+    if (status == DDE_OK || chart.n_curves > 0) {
+        DDE_DRAFT_SHOW(draft, dde_chart_view, chart);
+    }
+    dde_draft_close(draft, status);
 }
 
 /* The first crossing at which stability changes, or else the first of all. */
@@ -211,14 +191,14 @@ static void add_parts(dde_draft *draft) {
     if (summary->refusal) {
         dde_draft_thresholds(draft);
     } else {
-        add_roots(draft);
+        dde_draft_close(draft, find_roots(draft));
     }
     for (int j = 0; j < summary->n_delays; j++) {
         add_crossings(draft, &summary->delays[j]);
     }
-    add_theorems(draft);
+    dde_draft_close(draft, find_theorems(draft));
     if (draft->system->model->n_claims > 0) {
-        add_claims(draft);
+        dde_draft_close(draft, check_claims(draft));
     }
     const dde_hopf *hopf = NULL;
     const dde_crossing *crossing = leading_crossing(summary, &hopf);

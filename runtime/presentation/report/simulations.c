@@ -53,24 +53,15 @@ static dde_status draw_run(dde_draft *draft, const dde_system *system, double un
                            dde_decimation_request request) {
     const dde_simulate_options options = {.until = until, .decimated = request};
     dde_pool scratch = {0};
-    dde_simulation run;
-    const dde_status status = dde_simulate(system, &options, &scratch, &run, &draft->log);
-    if (run.n_rows > 0 && run.decimated.reached > run.decimated.from) {
-        dde_simulation_view.figure(&draft->figure, system, &run);
-    }
-    dde_pool_free(&scratch);
-    return status;
-}
-
-static dde_status draw_in_space(dde_draft *draft, const dde_system *system, double until) {
-    const dde_simulate_options options = {.until = until,
-                                          .decimated = dde_default_decimation(system->model)};
-    dde_pool scratch = {0};
-    dde_space_simulation run;
+    dde_space_simulation result = {0}; /* without space, only its run is used */
     const dde_status status =
-        dde_simulate_in_space(system, &options, 2, &scratch, &run, &draft->log);
-    if (run.run.n_rows > 0) {
-        dde_space_time_view.figure(&draft->figure, system, &run);
+        system->model->space
+            ? dde_simulate_in_space(system, &options, 2, &scratch, &result, &draft->log)
+            : dde_simulate(system, &options, &scratch, &result.run, &draft->log);
+    if (result.run.n_rows > 0 && system->model->space) {
+        dde_space_time_view.figure(&draft->figure, system, &result);
+    } else if (result.run.n_rows > 0 && result.run.decimated.reached > result.run.decimated.from) {
+        dde_simulation_view.figure(&draft->figure, system, &result.run);
     }
     dde_pool_free(&scratch);
     return status;
@@ -118,11 +109,9 @@ static dde_status draw_solution(dde_draft *draft, const dde_system *system, cons
                                           dde_show_exact(until).text);
     draft->part.takes_at = false;
     draft->part.commands[0] = dde_pool_printf(draft->pool, "%s --plot series.svg", command);
-    if (system->model->space) {
-        return draw_in_space(draft, system, until);
-    }
+
     DDE_TRY(draw_run(draft, system, until, dde_default_decimation(system->model)));
-    return system->model->n_visible > 1 || lag > 0
+    return !system->model->space && (system->model->n_visible > 1 || lag > 0)
                ? draw_portrait(draft, system, until, lag, command)
                : DDE_OK;
 }

@@ -39,7 +39,7 @@ static void tell_claims(dde_document *out, const dde_check *check) {
 
 static const char *motion_text(const dde_model *model, const dde_run *run, dde_pool *pool) {
     const dde_outcome *outcome = &run->outcome;
-    if (!dde_run_has_settled(run) || outcome->rest == DDE_REGIME_UNSETTLED) {
+    if (!dde_run_has_settled(run) || outcome->survivors == DDE_REGIME_UNSETTLED) {
         return dde_pool_printf(pool, "%s by t = %g (%s)",
                                outcome->regime == DDE_REGIME_FAILED ? "fails" : "has not settled",
                                run->until, outcome->reason);
@@ -47,7 +47,7 @@ static const char *motion_text(const dde_model *model, const dde_run *run, dde_p
     const char *kind =
         isnan(outcome->period) ? "keeps moving without repeating" : "settles on a cycle";
     return dde_pool_printf(pool, "%s (%s)%s%s", dde_run_rests(run) ? "comes to rest" : kind,
-                           dde_show_whereabouts(pool, model, run),
+                           dde_show_attractor(pool, model, run),
                            outcome->regime == DDE_REGIME_EXTINCT ? "; " : "",
                            outcome->regime == DDE_REGIME_EXTINCT ? outcome->reason : "");
 }

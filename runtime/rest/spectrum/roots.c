@@ -408,6 +408,12 @@ dde_root dde_rightmost_root(const dde_linear *linear) {
     return root;
 }
 
+const char *dde_stability_name(dde_stability stability) {
+    static const char *const words[] = {
+        [DDE_STABLE] = "stable", [DDE_UNSTABLE] = "unstable", [DDE_UNDECIDED] = "undecided"};
+    return words[stability];
+}
+
 dde_stability dde_stability_of(const dde_spectrum *spectrum) {
     if (spectrum->unstable > 0 || dde_is_essentially_unstable(spectrum->essential)) {
         return DDE_UNSTABLE;

@@ -70,6 +70,9 @@ dde_status dde_rightmost_roots_hinted(const dde_linear *linear, int count, dde_r
 
 dde_stability dde_stability_of(const dde_spectrum *spectrum);
 
+/* "stable", "unstable" or "undecided". */
+const char *dde_stability_name(dde_stability stability);
+
 /* Of a spectrum that is not empty. */
 dde_root *dde_nearest_root(const dde_spectrum *spectrum, double complex z);
 

@@ -1,6 +1,12 @@
-/* Benettin's method (Benettin et al., 1980), for histories as in Farmer (1982): solutions of the
- * variational equation are orthonormalised again and again, and the logarithms of their lengths add
- * up. */
+/* Benettin's method (Benettin et al., 1980), for histories as in Farmer (1982).
+ *
+ * Solutions of the variational equation, the tangents, are integrated beside the solution. Left
+ * alone they would all turn to the fastest direction, so they are orthonormalised at intervals, and
+ * the logarithms of their lengths are summed. Each sum, over the time, tends to one exponent.
+ *
+ * A tangent is a function over the last lag. The inner product samples it at even times, with each
+ * state divided by its size. Gram-Schmidt gives a triangular matrix, by which the integrator then
+ * combines the tangents' stored pasts. */
 #include "solutions/lyapunov/lyapunov.h"
 
 #include "base/core/random.h"
@@ -15,6 +21,15 @@ static const double ALLOWED = 4;
 /* No interval is shorter than this share of the run, however fast a tangent shrinks. */
 static const double SHORTEST = 1e-8;
 
+/* An interval may grow by this factor at a time, and run over by it to finish its step. */
+static const double INTERVAL_GROWTH = 1.5;
+
+/* For so many lags the tangents still depend on the history itself. */
+static const double FIRST_LAGS = 2.5;
+
+/* The random parts of a first tangent: of its phase, and of its amplitude in each state. */
+static const double PHASE_SCATTER = 0.3, HEIGHT_SCATTER = 0.4;
+
 enum {
     SIZING_STEPS = 64,
     STEPS_PER_INTERVAL = 4
@@ -27,16 +42,16 @@ typedef struct {
     double until;
     double first_lag, *first_sizes; /* the scales of the tangents' history */
     int n_times;                    /* at which the past is sampled for the inner product */
-    double *sizes;   /* of the states, which make that product independent of units */
-    bool is_sizing;  /* the sizes still follow the solution */
-    double interval; /* between orthonormalisations */
-    double *values;  /* work space */
-    double *samples; /* n_times*n_states for each tangent */
-    double *mix;     /* count by count */
-    double *logs;    /* of each tangent's growth so far */
-    double *losses;  /* and of the share of it that lay along earlier ones, over the last lag */
-    double most_loss;
-    bool is_young;  /* a special history can merge tangents, which rounding then parts again */
+    double *sizes;        /* of the states, which make that product independent of units */
+    bool is_sizing;       /* the sizes still follow the solution */
+    double interval;      /* between orthonormalisations */
+    double *values;       /* work space */
+    double *samples;      /* n_times*n_states for each tangent */
+    double *mix;          /* count by count: each new tangent in terms of the old ones */
+    double *logs;         /* of each tangent's growth so far */
+    double *cancellation; /* the logarithm of what Gram-Schmidt shortened it by, in the last lag */
+    double most_cancellation;
+    bool is_early;  /* a special history can merge tangents, which rounding then parts again */
     int n_resolved; /* the tangents from here on were lost in the errors of the others */
 } benettin;
 
@@ -47,8 +62,9 @@ static void tangent_history(void *context, double t, double *values) {
     for (int j = 0; j < b->count; j++) {
         const int half_waves = j / b->n_states;
         for (int i = 0; i < b->n_states; i++) {
-            const double phase = dde_random_uniform(&random, -0.3, 0.3);
-            const double height = dde_random_uniform(&random, -0.4, 0.4) + (i == j % b->n_states);
+            const double phase = dde_random_uniform(&random, -PHASE_SCATTER, PHASE_SCATTER);
+            const double height = dde_random_uniform(&random, -HEIGHT_SCATTER, HEIGHT_SCATTER) +
+                                  (i == j % b->n_states);
             *values++ =
                 b->first_sizes[i] * height * cos(M_PI * half_waves * t / b->first_lag + phase);
         }
@@ -81,7 +97,7 @@ static dde_status read_scales(benettin *b, const dde_system *system, dde_log *lo
 }
 
 /* Leaves a tangent a third of the digits that the integrator keeps. */
-static double most_loss(double rtol) {
+static double most_cancellation(double rtol) {
     return fmax(-2.0 / 3 * log(rtol), 2 * ALLOWED);
 }
 
@@ -94,7 +110,7 @@ static dde_status start(benettin *b, const dde_system *system, const dde_lyapuno
                     .n_states = n,
                     .count = count,
                     .n_resolved = count,
-                    .most_loss = most_loss(options->rtol),
+                    .most_cancellation = most_cancellation(options->rtol),
                     .interval = SHORTEST * options->until,
                     .until = options->until,
                     .n_times = n_times,
@@ -105,7 +121,7 @@ static dde_status start(benettin *b, const dde_system *system, const dde_lyapuno
                     .samples = DDE_NEW(pool, double, (size_t)n *n_times *count),
                     .mix = DDE_NEW(pool, double, count *count),
                     .logs = DDE_NEW(pool, double, count),
-                    .losses = DDE_NEW(pool, double, count)};
+                    .cancellation = DDE_NEW(pool, double, count)};
     DDE_TRY(pool->failed ? dde_no_memory(log) : read_scales(b, system, log));
     const dde_integrator_options integration = {.rtol = options->rtol,
                                                 .method = options->method,
@@ -139,8 +155,8 @@ static void divide(int n, double by, double *x) {
     }
 }
 
-/* Modified Gram-Schmidt on tangent j, recorded in column j of the mix. Gives the logarithm of how
- * far the tangent had strayed in length or direction. */
+/* Modified Gram-Schmidt on tangent j, recorded in column j of the mix. Gives the distortion of the
+ * interval: the logarithm of the cancellation, or a quarter of that of the change in length. */
 static double gram_schmidt(benettin *b, int j) {
     const int size = b->n_times * b->n_states;
     double *tangent = b->samples + (size_t)j * size;
@@ -154,8 +170,8 @@ static double gram_schmidt(benettin *b, int j) {
         dde_axpy(k + 1, -share, b->mix + k * b->count, column);
     }
     const double after = dde_norm(size, tangent);
-    b->losses[j] += log(before / after);
-    if (!(b->losses[j] < (b->is_young ? INFINITY : b->most_loss))) {
+    b->cancellation[j] += log(before / after);
+    if (!(b->cancellation[j] < (b->is_early ? INFINITY : b->most_cancellation))) {
         dde_fill(b->count, 0, column);
         b->n_resolved = j;
         return 0;
@@ -170,23 +186,23 @@ static double gram_schmidt(benettin *b, int j) {
  * for a lag to come. Once they would fill it, it is dropped, with all after it. */
 static double orthonormalise(benettin *b, double elapsed) {
     const double lag = dde_integrator_longest_lag(b->integrator);
-    double strayed = 0;
-    b->is_young = b->is_sizing && dde_integrator_time(b->integrator) < 2.5 * lag;
+    double distortion = 0;
+    b->is_early = b->is_sizing && dde_integrator_time(b->integrator) < FIRST_LAGS * lag;
     sample(b);
     dde_fill(b->count * b->count, 0, b->mix);
     for (int j = 0; j < b->n_resolved; j++) {
-        b->losses[j] *= lag > 0 && !b->is_young ? exp(-elapsed / lag) : 0;
-        strayed = fmax(strayed, gram_schmidt(b, j));
+        b->cancellation[j] *= lag > 0 && !b->is_early ? exp(-elapsed / lag) : 0;
+        distortion = fmax(distortion, gram_schmidt(b, j));
     }
     dde_integrator_mix_tangents(b->integrator, b->mix);
-    return strayed;
+    return distortion;
 }
 
 /* Tangents can merge in bursts that the last interval gave no sign of, but steps are short there.
  */
 static dde_status cross_interval(benettin *b, double time, dde_log *log) {
     const double start = dde_integrator_time(b->integrator);
-    const double latest = fmin(start + 1.5 * b->interval, time);
+    const double latest = fmin(start + INTERVAL_GROWTH * b->interval, time);
     const double soonest = start + dde_integrator_longest_lag(b->integrator) / 8;
     for (int step = 1;; step++) {
         DDE_TRY(dde_integrator_step(b->integrator, latest, log));
@@ -206,7 +222,8 @@ static dde_status advance(benettin *b, double time, dde_log *log) {
         DDE_TRY(dde_check_troughs(b->integrator, b->model, log));
         now = dde_integrator_time(b->integrator);
         const double allowed = (now - start) * ALLOWED / orthonormalise(b, now - start);
-        const double longest = fmin(1.5 * b->interval, b->until / DDE_LYAPUNOV_MARKS);
+        const double longest =
+            fmin(INTERVAL_GROWTH * b->interval, b->until / DDE_LYAPUNOV_CHECKPOINTS);
         b->interval = fmax(fmin(allowed, longest), SHORTEST * b->until);
         DDE_TRY(dde_progress(log, "lyapunov", now / b->until));
     }
@@ -222,10 +239,10 @@ static dde_status measure(benettin *b, const dde_lyapunov_options *o, dde_growth
     dde_fill(b->count, 0, b->logs);
     growth->first_lag = dde_integrator_longest_lag(b->integrator);
     growth->steps = -dde_integrator_statistics(b->integrator).steps;
-    for (int mark = 0; mark < DDE_LYAPUNOV_MARKS; mark++) {
-        const double share = (mark + 1.0) / DDE_LYAPUNOV_MARKS;
+    for (int checkpoint = 0; checkpoint < DDE_LYAPUNOV_CHECKPOINTS; checkpoint++) {
+        const double share = (checkpoint + 1.0) / DDE_LYAPUNOV_CHECKPOINTS;
         DDE_TRY(advance(b, o->transient + share * (o->until - o->transient), log));
-        dde_copy(o->count, b->logs, growth->logs + mark * o->count);
+        dde_copy(o->count, b->logs, growth->logs + checkpoint * o->count);
     }
     growth->steps += dde_integrator_statistics(b->integrator).steps;
     growth->last_lag = dde_integrator_longest_lag(b->integrator);

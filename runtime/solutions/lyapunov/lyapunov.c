@@ -1,4 +1,8 @@
-/* Exponents with errors by batch means, and the dimension of Kaplan and Yorke (1979). */
+/* Lyapunov exponents with errors, and the dimension of Kaplan and Yorke (1979).
+ *
+ * An exponent is a time average of rates that are correlated from one moment to the next. Its
+ * error therefore comes from batch means: the run is cut into batches that are long enough to be
+ * nearly independent, and their rates are taken as a sample. */
 #include "solutions/lyapunov/lyapunov.h"
 
 #include "base/linalg/vector.h"
@@ -9,7 +13,7 @@
 
 enum {
     BATCHES = 20,
-    MARKS_PER_BATCH = DDE_LYAPUNOV_MARKS / BATCHES
+    CHECKPOINTS_PER_BATCH = DDE_LYAPUNOV_CHECKPOINTS / BATCHES
 };
 
 /* Student's t for 95% and 19 degrees of freedom. */
@@ -18,13 +22,15 @@ static const double STUDENT = 2.093;
 /* A drift that a higher power of t would take is put down to chance or to a transient. */
 static const double HIGHEST_POWER = 2;
 
+#define SURE_DRIFT 5     /* standard errors between the halves of the run */
+#define STEP_ERROR 10    /* times rtol: what one step may add to a logarithm */
 #define LEAST_DRIFT 1e-3 /* of an exponent: a smaller drift is not worth a warning */
 
 /* A tangent that grows like t^k, as between neighbouring cycles of different periods, adds k/t to
  * the rate. The drift between the halves of the run gives k, and so what that adds to the mean. */
 static double bias_of_power_law(const dde_lyapunov *result, double drift) {
     const double length = result->until - result->transient;
-    const double first = fmax(result->transient, length / DDE_LYAPUNOV_MARKS);
+    const double first = fmax(result->transient, length / DDE_LYAPUNOV_CHECKPOINTS);
     const double early = log((result->transient + length / 2) / first),
                  all = log(result->until / first);
     return fmin(drift * length / (2 * (2 * early - all)), HIGHEST_POWER) * all / length;
@@ -38,7 +44,7 @@ static void estimate(const dde_growth *growth, int j, double rtol, dde_lyapunov 
     double rates[BATCHES];
     double before = 0;
     for (int b = 0; b < BATCHES; b++) {
-        const double after = growth->logs[((b + 1) * MARKS_PER_BATCH - 1) * count + j];
+        const double after = growth->logs[((b + 1) * CHECKPOINTS_PER_BATCH - 1) * count + j];
         rates[b] = (after - before) * BATCHES / length;
         before = after;
     }
@@ -48,14 +54,16 @@ static void estimate(const dde_growth *growth, int j, double rtol, dde_lyapunov 
         fabs(gsl_stats_mean(rates, 1, half) - gsl_stats_mean(rates + half, 1, half));
     const double chance =
         sqrt(2 * gsl_stats_pvariance(rates, 1, half, rates + half, 1, half) / half);
-    const double integration = 10 * rtol * (double)growth->steps / length;
+    const double integration = STEP_ERROR * rtol * (double)growth->steps / length;
     result->exponents[j] = before / length;
     result->errors[j] =
         fmax(scatter, fmax(drift / 2, bias_of_power_law(result, drift))) + integration;
-    result->is_drifting |= drift > 5 * chance + integration + LEAST_DRIFT * fabs(before / length);
-    for (int mark = 0; mark < DDE_LYAPUNOV_MARKS; mark++) {
-        result->running[mark * count + j] =
-            growth->logs[mark * count + j] * DDE_LYAPUNOV_MARKS / (length * (mark + 1));
+    result->is_drifting |=
+        drift > SURE_DRIFT * chance + integration + LEAST_DRIFT * fabs(before / length);
+    for (int checkpoint = 0; checkpoint < DDE_LYAPUNOV_CHECKPOINTS; checkpoint++) {
+        result->running[checkpoint * count + j] = growth->logs[checkpoint * count + j] *
+                                                  DDE_LYAPUNOV_CHECKPOINTS /
+                                                  (length * (checkpoint + 1));
     }
 }
 
@@ -71,8 +79,8 @@ static void sort(dde_lyapunov *result, int resolved) {
         for (int k = j; k > 0 && result->exponents[k] > result->exponents[k - 1]; k--) {
             exchange(result->exponents + k - 1);
             exchange(result->errors + k - 1);
-            for (int mark = 0; mark < DDE_LYAPUNOV_MARKS; mark++) {
-                exchange(result->running + mark * result->count + k - 1);
+            for (int checkpoint = 0; checkpoint < DDE_LYAPUNOV_CHECKPOINTS; checkpoint++) {
+                exchange(result->running + checkpoint * result->count + k - 1);
             }
         }
     }
@@ -117,7 +125,7 @@ static void add_notes(const dde_growth *growth, const dde_lyapunov *result, dde_
                       "Lengthen the transient.");
     }
     if (result->until - result->transient < 5 * BATCHES * growth->last_lag ||
-        growth->steps < 5 * DDE_LYAPUNOV_MARKS) {
+        growth->steps < 5 * DDE_LYAPUNOV_CHECKPOINTS) {
         dde_note(log, "The run is short, so the errors may be too small. Lengthen it.");
     }
     if (growth->last_lag > 2 * growth->first_lag && result->transient > 0) {
@@ -163,8 +171,8 @@ dde_status dde_lyapunov_find(const dde_system *system, const dde_lyapunov_option
                              .is_forced = system->model->uses_time,
                              .exponents = undefined(pool, count),
                              .errors = undefined(pool, count),
-                             .running = undefined(pool, count * DDE_LYAPUNOV_MARKS)};
-    dde_growth growth = {.logs = DDE_NEW(pool, double, count *DDE_LYAPUNOV_MARKS)};
+                             .running = undefined(pool, count * DDE_LYAPUNOV_CHECKPOINTS)};
+    dde_growth growth = {.logs = DDE_NEW(pool, double, count *DDE_LYAPUNOV_CHECKPOINTS)};
     DDE_TRY(pool->failed ? dde_no_memory(log) : dde_benettin(system, options, &growth, log));
     conclude(system, &growth, options->rtol, result);
     add_notes(&growth, result, log);

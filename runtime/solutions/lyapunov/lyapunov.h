@@ -6,7 +6,7 @@
 
 enum {
     DDE_MOST_EXPONENTS = 200,
-    DDE_LYAPUNOV_MARKS = 200
+    DDE_LYAPUNOV_CHECKPOINTS = 200
 };
 
 #define DDE_LYAPUNOV_RTOL 1e-8
@@ -27,7 +27,7 @@ typedef struct {
     double dimension;  /* Kaplan-Yorke; NaN if these exponents do not determine it */
     bool is_forced;    /* the equations depend on time, so no exponent need be zero */
     bool is_drifting;  /* the two halves of the run disagree */
-    double *running;   /* `count` estimates at the end of each of the equal marks */
+    double *running;   /* `count` estimates at each of the evenly spaced checkpoints */
 } dde_lyapunov;
 
 dde_status dde_lyapunov_find(const dde_system *system, const dde_lyapunov_options *options,
@@ -35,7 +35,7 @@ dde_status dde_lyapunov_find(const dde_system *system, const dde_lyapunov_option
 
 /* The growth of the tangents after the transient, from which the exponents are estimated. */
 typedef struct {
-    double *logs; /* the caller's room for `count` logarithms at each mark */
+    double *logs; /* the caller's room for `count` logarithms at each checkpoint */
     int resolved; /* the tangents from here on were lost in the errors of the others */
     double first_lag, last_lag;
     long steps;

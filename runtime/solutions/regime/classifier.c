@@ -1,3 +1,6 @@
+/* The regime of a whole solution, from the verdicts on its states. It has settled only if they
+ * have. It is then aperiodic if any state is, periodic if the periods of those that move have a
+ * common multiple, and otherwise at an equilibrium. */
 #include "solutions/regime/classifier.h"
 
 #include "solutions/integrate/events/forcing.h"
@@ -9,6 +12,9 @@
 enum {
     LARGEST_MULTIPLE = 16
 };
+
+static const double PERIOD_ERRORS = 3;  /* by which a ratio of periods may miss a whole number */
+static const double SAME_PERIOD = 0.01; /* relative */
 
 bool dde_classifier_init(dde_classifier *classifier, const dde_model *model, dde_pool *pool) {
     *classifier = (dde_classifier){.model = model,
@@ -51,7 +57,8 @@ static bool is_common_period(const dde_classifier *classifier, double period, do
         const dde_verdict *verdict = &classifier->verdicts[i];
         if (verdict->regime == DDE_REGIME_PERIODIC) {
             const double ratio = period / verdict->repeat.period.duration;
-            if (fabs(ratio - round(ratio)) > 3 * ratio * (error + verdict->repeat.error)) {
+            if (fabs(ratio - round(ratio)) >
+                PERIOD_ERRORS * ratio * (error + verdict->repeat.error)) {
                 return false;
             }
         }
@@ -64,7 +71,7 @@ static dde_repeat leading_repeat(const dde_classifier *classifier) {
     dde_repeat best = {0};
     for (int i = 0; i < classifier->model->n_visible; i++) {
         const dde_repeat repeat = classifier->verdicts[i].repeat;
-        const double margin = repeat.error < best.error ? 0.99 : 1.01;
+        const double margin = repeat.error < best.error ? 1 - SAME_PERIOD : 1 + SAME_PERIOD;
         if (repeat.period.duration > margin * best.period.duration) {
             best = repeat;
         }
@@ -116,14 +123,14 @@ static void name_the_extinct(const dde_model *model, int count, dde_outcome *out
 static void name_settled(const dde_classifier *classifier, const int *counts,
                          dde_outcome *outcome) {
     if (counts[DDE_REGIME_APERIODIC] > 0) {
-        outcome->rest = DDE_REGIME_APERIODIC;
+        outcome->survivors = DDE_REGIME_APERIODIC;
     } else if (counts[DDE_REGIME_PERIODIC] > 0) {
         outcome->period = common_period(classifier);
-        outcome->rest = isnan(outcome->period) ? DDE_REGIME_APERIODIC : DDE_REGIME_PERIODIC;
+        outcome->survivors = isnan(outcome->period) ? DDE_REGIME_APERIODIC : DDE_REGIME_PERIODIC;
     } else {
-        outcome->rest = DDE_REGIME_EQUILIBRIUM;
+        outcome->survivors = DDE_REGIME_EQUILIBRIUM;
     }
-    outcome->regime = counts[DDE_REGIME_EXTINCT] > 0 ? DDE_REGIME_EXTINCT : outcome->rest;
+    outcome->regime = counts[DDE_REGIME_EXTINCT] > 0 ? DDE_REGIME_EXTINCT : outcome->survivors;
     if (outcome->regime == DDE_REGIME_EXTINCT) {
         name_the_extinct(classifier->model, counts[DDE_REGIME_EXTINCT], outcome);
     }
@@ -164,7 +171,7 @@ void dde_classifier_conclude(dde_classifier *classifier, const dde_system *syste
     }
     /* While another state moves on, one that is falling may yet recover. */
     memset(outcome->is_extinct, 0, model->n_visible * sizeof(bool));
-    outcome->regime = outcome->rest = DDE_REGIME_UNSETTLED;
+    outcome->regime = outcome->survivors = DDE_REGIME_UNSETTLED;
     snprintf(outcome->reason, sizeof outcome->reason, "%.100s %s", model->states[culprit].name,
              classifier->verdicts[culprit].reason);
 }

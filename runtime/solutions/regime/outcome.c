@@ -17,7 +17,7 @@ bool dde_outcome_init(dde_outcome *outcome, const dde_model *model, dde_pool *po
 
 void dde_outcome_fail(dde_outcome *outcome, const dde_model *model, const char *reason) {
     const int n = model->n_visible;
-    outcome->regime = outcome->rest = DDE_REGIME_FAILED;
+    outcome->regime = outcome->survivors = DDE_REGIME_FAILED;
     outcome->period = NAN;
     dde_fill(n, NAN, outcome->min);
     dde_fill(n, NAN, outcome->max);

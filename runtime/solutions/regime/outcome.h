@@ -9,7 +9,7 @@ typedef enum {
     DDE_REGIME_EQUILIBRIUM,
     DDE_REGIME_PERIODIC,
     DDE_REGIME_APERIODIC, /* sustained, and does not repeat: chaos or a torus */
-    DDE_REGIME_EXTINCT,   /* some population dies out; `rest` is what the others do */
+    DDE_REGIME_EXTINCT,   /* some population dies out; `survivors` is what the others do */
     DDE_REGIME_UNSETTLED, /* still changing, or the window is too short to tell */
     DDE_REGIME_FAILED
 } dde_regime;
@@ -19,9 +19,9 @@ typedef enum {
 /* Arrays are over the visible states. */
 typedef struct {
     dde_regime regime;
-    dde_regime rest; /* the regime of the states that are not extinct */
-    double period;   /* the minimal one where `rest` is periodic; else NaN */
-    double *min;     /* of the settled part: the last whole periods of a cycle, else the window */
+    dde_regime survivors; /* the regime of the states that are not extinct */
+    double period;        /* the minimal one, if those are periodic; else NaN */
+    double *min; /* of the settled part: the last whole periods of a cycle, else the window */
     double *max;
     double *mean;
     int mode; /* in space: the largest of the pattern; 0 if uniform; DDE_NONE if not known */

@@ -1,11 +1,18 @@
-/* Period detection on a Poincare section (Parker and Chua, 1989): the cycles between upward
- * crossings of a level are compared by their heights and durations. */
+/* Period detection on a Poincare section (Parker and Chua, 1989).
+ *
+ * The cycles between upward crossings of a level are compared by their heights and durations. The
+ * period is the least number k of cycles after which they agree. Two things can pass for that: a
+ * spiral that changes little in k cycles, and near a period doubling an alternation that is still
+ * fading. So cycles are also compared over a quarter of the record, where a slow drift adds up.
+ *
+ * Where there is no period, the same distances tell chaos from a long transient: those of a
+ * transient have a trend. */
 #include "solutions/regime/record.h"
 
 enum {
-    LONGEST_REPEAT = 64,
-    LONGEST_DRIFT = 8,
-    WINDOWS = 6
+    LONGEST_REPEAT = 64, /* cycles in a period */
+    LONGEST_DRIFT = 8,   /* the same for a period that is still drifting */
+    WINDOWS = 6          /* of the record, in the test for a trend */
 };
 
 /* Times are more sensitive to the integrator's errors than heights, so they count for less. */
@@ -14,28 +21,38 @@ static const double DURATION_WEIGHT = 0.1;
 #define LEAST_CLOSE 1e-4 /* of the width: cycles this alike repeat at any tolerance */
 #define MOST_CLOSE 1e-2  /* and those further apart differ, however loose it is */
 
-/* Distances are shares of the oscillation's width. */
+#define CLOSE_RTOLS 10       /* between those limits, cycles are alike within so many times rtol */
+#define NOISE_TOLERANCES 100 /* of a step: what the integrator's errors add up to in a cycle */
+#define FADING_DRIFTS 100    /* a difference below so many times its drift may yet fade away */
+#define CLEARLY_NEARER 0.7   /* the share of a mismatch to which a longer shift must cut it */
+/* Between the first window and the last, a mean square mismatch has a trend if it changes by this
+ * factor, or steadily and by this share. */
+#define LARGE_FACTOR 1e3
+#define LEAST_TREND 0.01
+
+/* The cycles on record. Distances are shares of the oscillation's width. */
 typedef struct {
     const dde_record *record;
     int count;
     double per_width;
     double close; /* cycles that are further apart than this differ */
     double noise; /* and those within this are the same, as far as the integrator can tell */
-} series;
+} sequence;
 
-static series series_of(const dde_record *record) {
+static sequence sequence_of(const dde_record *record) {
     const dde_extent range = dde_record_span(record, 2);
     const double width = dde_extent_width(range);
-    const double close = fmin(fmax(LEAST_CLOSE, 10 * record->rtol), MOST_CLOSE);
-    const double noise = 100 * dde_record_tolerance(record, dde_extent_size(range)) / width;
-    return (series){record, dde_record_kept_cycles(record), 1 / width, close, fmin(noise, close)};
+    const double close = fmin(fmax(LEAST_CLOSE, CLOSE_RTOLS * record->rtol), MOST_CLOSE);
+    const double noise =
+        NOISE_TOLERANCES * dde_record_tolerance(record, dde_extent_size(range)) / width;
+    return (sequence){record, dde_record_kept_cycles(record), 1 / width, close, fmin(noise, close)};
 }
 
 static double larger(double a, double b) {
     return a > b ? a : b;
 }
 
-static double distance(const series *s, int age, int other_age) {
+static double distance(const sequence *s, int age, int other_age) {
     const dde_oscillation *a = dde_record_cycle(s->record, age);
     const dde_oscillation *b = dde_record_cycle(s->record, other_age);
     const double heights = larger(fabs(a->span.hi - b->span.hi), fabs(a->span.lo - b->span.lo));
@@ -44,7 +61,7 @@ static double distance(const series *s, int age, int other_age) {
 }
 
 /* The furthest that one of `count` cycles, from `age` back, is from the one `shift` before it. */
-static double mismatch(const series *s, int age, int count, int shift) {
+static double mismatch(const sequence *s, int age, int count, int shift) {
     double worst = 0;
     for (int i = age; i < age + count; i++) {
         worst = larger(worst, distance(s, i, i + shift));
@@ -53,13 +70,13 @@ static double mismatch(const series *s, int age, int count, int shift) {
 }
 
 /* Whole periods of k cycles that fill about a quarter of the record. */
-static int stride_of(const series *s, int k) {
+static int stride_of(const sequence *s, int k) {
     return s->count < 4 * k ? k : s->count / (4 * k) * k;
 }
 
 /* A slow spiral also changes little from one period to the next, so the drift over a whole stride
  * must be noise, or die away, or be no more than the scatter between neighbours. */
-static bool repeats_after(const series *s, int k) {
+static bool repeats_after(const sequence *s, int k) {
     if (distance(s, 0, k) > s->close) {
         return false;
     }
@@ -75,10 +92,11 @@ static bool repeats_after(const series *s, int k) {
 }
 
 /* Near a period doubling, an alternation that is still fading looks like twice the period. */
-static bool may_be_shorter(const series *s, int k) {
+static bool may_be_shorter(const sequence *s, int k) {
     const double drift = mismatch(s, 0, k, stride_of(s, k));
     for (int part = 1; part < k; part++) {
-        if (mismatch(s, 0, k, part) <= larger(s->close, 100 * drift) && drift > s->noise / 10) {
+        if (mismatch(s, 0, k, part) <= larger(s->close, FADING_DRIFTS * drift) &&
+            drift > s->noise / 10) {
             return true;
         }
     }
@@ -97,7 +115,7 @@ static dde_oscillation join_cycles(const dde_record *record, int age, int count)
 }
 
 dde_repeat dde_cycles_repeat(const dde_record *record) {
-    const series s = series_of(record);
+    const sequence s = sequence_of(record);
     for (int k = 1; k <= LONGEST_REPEAT && 2 * k <= s.count; k++) {
         if (!repeats_after(&s, k)) {
             continue;
@@ -113,7 +131,7 @@ dde_repeat dde_cycles_repeat(const dde_record *record) {
 }
 
 dde_repeat dde_cycles_near_repeat(const dde_record *record, int count, double lag) {
-    const series s = series_of(record);
+    const sequence s = sequence_of(record);
     if (2 * count > s.count) {
         return (dde_repeat){0};
     }
@@ -123,7 +141,7 @@ dde_repeat dde_cycles_near_repeat(const dde_record *record, int count, double la
 }
 
 /* How often the height of every k-th cycle, from `phase` back, changes direction. */
-static int reversals(const series *s, int k, int phase) {
+static int reversals(const sequence *s, int k, int phase) {
     int count = 0;
     double direction = 0;
     for (int age = phase; age + k < s->count; age += k) {
@@ -138,7 +156,7 @@ static int reversals(const series *s, int k, int phase) {
 }
 
 /* Every k-th cycle moves one way; or, if there are many, turns once. */
-static bool drifts(const series *s) {
+static bool drifts(const sequence *s) {
     for (int k = 1; k <= LONGEST_DRIFT && 4 * k <= s->count; k++) {
         const int allowed = 10 * k <= s->count;
         int phase = 0;
@@ -154,7 +172,7 @@ static bool drifts(const series *s) {
 
 /* The mean square distance over a shift of k, in one of several overlapping windows. Smooth
  * weights cancel regular beats, which would hide a slow trend. */
-static double windowed_mismatch(const series *s, int k, int window) {
+static double windowed_mismatch(const sequence *s, int k, int window) {
     const double half = (double)(s->count - k) / (WINDOWS + 1);
     const double centre = (window + 1) * half - 0.5;
     double sum = 0;
@@ -169,12 +187,12 @@ static double windowed_mismatch(const series *s, int k, int window) {
 }
 
 /* The shift after which the latest cycles come nearest to repeating. */
-static int nearest_shift(const series *s) {
+static int nearest_shift(const sequence *s) {
     int best = 1;
     double least = INFINITY;
     for (int k = 1; k <= LONGEST_REPEAT && 4 * k <= s->count; k++) {
         const double apart = mismatch(s, 0, s->count / 4, k);
-        if (apart < 0.7 * least) {
+        if (apart < CLEARLY_NEARER * least) {
             best = k;
             least = apart;
         }
@@ -183,7 +201,7 @@ static int nearest_shift(const series *s) {
 }
 
 /* Whether the mismatch over a shift of k falls or rises throughout, or by a large factor. */
-static bool mismatch_moves(const series *s, int k) {
+static bool mismatch_moves(const sequence *s, int k) {
     double sizes[WINDOWS];
     int rises = 0;
     for (int w = 0; w < WINDOWS; w++) {
@@ -191,11 +209,12 @@ static bool mismatch_moves(const series *s, int k) {
         rises += w > 0 && sizes[w] > sizes[w - 1];
     }
     const double change = fabs(log(sizes[0] / sizes[WINDOWS - 1]));
-    return !(change < log(1e3)) || ((rises == 0 || rises == WINDOWS - 1) && change > 0.01);
+    return !(change < log(LARGE_FACTOR)) ||
+           ((rises == 0 || rises == WINDOWS - 1) && change > LEAST_TREND);
 }
 
 bool dde_cycles_have_trend(const dde_record *record) {
-    const series s = series_of(record);
+    const sequence s = sequence_of(record);
     const int k = nearest_shift(&s);
     const int part = s.count / 4;
     const double late = mismatch(&s, 0, part, k);

@@ -1,3 +1,6 @@
+/* The turns, level crossings and integrals of a step's polynomial. They are taken from the dense
+ * output, so they are as accurate as the step, however long that is. Sign changes on a few samples
+ * bracket each zero, and a safeguarded Newton iteration then locates it. */
 #include "solutions/regime/piece.h"
 
 #include "base/linalg/quad.h"

@@ -1,3 +1,10 @@
+/* The record of one state, kept as its steps arrive, so that no trajectory is stored.
+ *
+ * The oscillation is cut into cycles at its upward crossings of a level, which is a Poincare
+ * section. The level is kept near the middle of the range seen so far. A crossing counts only after
+ * the state has been well below the level, as in a Schmitt trigger, so that a ripple on the way up
+ * makes no cycles. For the same reason a turn counts only once the state has come back by more than
+ * the integrator's noise. */
 #include "solutions/regime/record.h"
 
 #include "base/linalg/quad.h"
@@ -16,7 +23,7 @@ void dde_record_start(dde_record *record, double rtol, double atol, bool is_per_
     record->rtol = rtol;
     record->atol = is_per_capita ? 0 : atol;
     record->is_per_capita = is_per_capita;
-    record->ever = record->aim = DDE_NO_EXTENT;
+    record->ever = record->envelope = DDE_NO_EXTENT;
     record->level = record->crossed_at = record->last = record->turn.value = NAN;
     for (int q = 0; q < DDE_QUARTERS; q++) {
         record->quarters[q] = (dde_quarter){.span = DDE_NO_EXTENT, .log_hi = -INFINITY};
@@ -24,9 +31,9 @@ void dde_record_start(dde_record *record, double rtol, double atol, bool is_per_
 }
 
 /* Cycles cut at different levels cannot be compared, so a new level starts the record afresh. */
-static void aim_at(dde_record *record, dde_extent range) {
+static void set_envelope(dde_record *record, dde_extent range) {
     const double margin = DDE_LEVEL_MARGIN * dde_extent_width(range);
-    record->aim = range;
+    record->envelope = range;
     if (!(record->level > range.lo + margin && record->level < range.hi - margin)) {
         record->level = range.lo + dde_extent_width(range) / 2;
         record->crossed_at = NAN;
@@ -40,11 +47,12 @@ DDE_SPECIALISED void follow_turns(dde_record *record, double time, double x) {
     if (move * record->direction > 0 || isnan(move)) {
         record->turn = (dde_peak){time, x};
     } else if (fabs(move) > NOISE * dde_record_tolerance(record, fabs(x))) {
-        /* Without a branch: the records of many runs take turns here, so it would be a guess. */
+        /* The target is chosen by an index, since the runs of a sweep alternate here and the
+         * processor would mispredict a branch. */
         const bool is_peak = record->direction > 0;
-        dde_peak *const homes[] = {&record->turn,
-                                   &record->peaks[(unsigned long)record->n_peaks % DDE_MOST_PEAKS]};
-        *homes[is_peak] = record->turn;
+        dde_peak *const targets[] = {
+            &record->turn, &record->peaks[(unsigned long)record->n_peaks % DDE_MOST_PEAKS]};
+        *targets[is_peak] = record->turn;
         record->n_peaks += is_peak;
         record->direction = 2 * (move > 0) - 1;
         record->turn = (dde_peak){time, x};
@@ -69,10 +77,10 @@ static void cross(dde_record *record, double time, double area) {
 }
 
 DDE_SPECIALISED void arrive(dde_record *record, double time, double x) {
-    if (x < record->aim.lo || x > record->aim.hi) {
-        aim_at(record, dde_extent_join(record->aim, (dde_extent){x, x}));
+    if (x < record->envelope.lo || x > record->envelope.hi) {
+        set_envelope(record, dde_extent_join(record->envelope, (dde_extent){x, x}));
     }
-    record->is_armed |= x < record->level - DIP * dde_extent_width(record->aim);
+    record->is_armed |= x < record->level - DIP * dde_extent_width(record->envelope);
     dde_extent_add(&record->quarters[record->quarter].span, x);
     dde_extent_add(&record->open.span, x);
     follow_turns(record, time, x);
@@ -149,7 +157,7 @@ void dde_record_next_quarter(dde_record *record, double start) {
     const dde_extent range = record->quarters[record->quarter].span;
     /* A transient can leave the level outside the oscillation that follows it. */
     if (record->n_peaks - record->peaks_before_quarter > 2 && !(record->crossed_at > start)) {
-        aim_at(record, range);
+        set_envelope(record, range);
     }
     record->peaks_before_quarter = record->n_peaks;
     record->last = NAN;

@@ -61,16 +61,16 @@ typedef struct {
     dde_quarter quarters[DDE_QUARTERS];
     double last;
 
-    dde_extent aim;    /* the level stays near the middle of this */
-    double level;      /* NaN until there is one */
-    bool is_armed;     /* it has been well below the level since it last crossed */
-    double crossed_at; /* NaN before the first crossing of this level */
+    dde_extent envelope; /* the range near whose middle the level is kept */
+    double level;        /* of the Poincare section; NaN until there is one */
+    bool is_armed;       /* it has been well below the level since it last crossed */
+    double crossed_at;   /* NaN before the first crossing of this level */
     dde_oscillation open;
 
     int direction; /* 1 rising, -1 falling, 0 not yet known */
     dde_peak turn; /* the furthest that it has gone in that direction */
     long n_cycles, n_peaks, peaks_before_quarter;
-    dde_oscillation cycles[DDE_MOST_CYCLES]; /* rings */
+    dde_oscillation cycles[DDE_MOST_CYCLES]; /* ring buffers of the latest */
     dde_peak peaks[DDE_MOST_PEAKS];
 } dde_record;
 
@@ -80,8 +80,8 @@ void dde_record_start(dde_record *record, double rtol, double atol, bool is_per_
 void dde_record_add(dde_record *record, const dde_state_piece *piece);
 
 /* In place of pieces, a caller may give just their turns, and the times at which they rise through
- * the level, for as long as they stay within dde_record_calm(). Areas are those not yet given:
- * of a crossing, the parts before and after it. */
+ * the level, for as long as they stay within dde_record_free_range(). Areas are those not yet
+ * given: of a crossing, the parts before and after it. */
 void dde_record_pass(dde_record *record, double time, double x, double area);
 void dde_record_cross(dde_record *record, double time, double area, double rest);
 
@@ -89,10 +89,10 @@ void dde_record_cross(dde_record *record, double time, double area, double rest)
 #define DDE_LEVEL_MARGIN 0.2
 
 /* The values that leave the level where it is; NaN until there is one. */
-static inline dde_extent dde_record_calm(const dde_record *record) {
-    const dde_extent aim = record->aim;
-    return (dde_extent){aim.hi - (aim.hi - record->level) * (1 / DDE_LEVEL_MARGIN),
-                        aim.lo + (record->level - aim.lo) * (1 / DDE_LEVEL_MARGIN)};
+static inline dde_extent dde_record_free_range(const dde_record *record) {
+    const dde_extent envelope = record->envelope;
+    return (dde_extent){envelope.hi - (envelope.hi - record->level) * (1 / DDE_LEVEL_MARGIN),
+                        envelope.lo + (record->level - envelope.lo) * (1 / DDE_LEVEL_MARGIN)};
 }
 
 /* Closes the present quarter, which began at `start`. */

@@ -1,3 +1,4 @@
+/* One run of the scalar integrator, with each step handed to the classifier. */
 #include "solutions/regime/settle.h"
 
 #include "solutions/integrate/singularities/edges.h"

@@ -1,4 +1,9 @@
-/* The regime of one state on its own. */
+/* The regime of one state on its own, from its range in each quarter of the window and its cycles.
+ *
+ * The tests run from the simplest outcome on: the state tends to zero; it is at rest to within the
+ * integrator's ripple; its cycles repeat; they do not repeat, and show no trend. What passes none
+ * is unsettled, with the reason. The thresholds lean that way, since a longer run mends a false
+ * "unsettled" and nothing mends a false regime. */
 #include "solutions/integrate/integrator.h"
 #include "solutions/regime/classifier.h"
 
@@ -11,6 +16,29 @@ static const double UNFOLLOWED = 1e-40;
 
 #define MOST_RIPPLE 1e-3  /* of the state's size: more is motion, whatever the tolerance */
 #define STEADY_WIDTH 1e-4 /* a cycle's range changes less between quarters */
+
+/* In tolerances of one step: the integrator's noise, the least motion whose cycles can be compared,
+ * and the most ripple that its errors keep up where damping is weak. */
+#define NOISE 10
+#define LEAST_MOTION 100
+#define RIPPLE 1000
+
+/* A state drifts if its last three quarters overlap so little that their joint range is this share
+ * of the sum of theirs, and if the last is at least this share of the one before. */
+#define END_TO_END 0.9
+#define DRIFT_PACE 0.5
+#define GROWING_RIPPLE 1.2 /* the ratio of the last quarter's range to the first's */
+#define DECAY_PACE 0.7 /* of its fall in one quarter, which a dying state's logarithm keeps up */
+
+/* Cycles fill the window if the open one is at most so many times the longest, and if they cover
+ * this share of it. */
+#define LONGEST_OPEN 1.5
+#define LEAST_COVER 0.4
+
+/* The factors by which irregular motion may change its range over the window: with the same trend
+ * in every quarter, and by chance. */
+#define STEADY_CHANGE 1.5
+#define CHANCE_CHANGE 4
 
 typedef struct {
     const dde_record *record;
@@ -50,22 +78,21 @@ static int widening(const evidence *e) {
 }
 
 /* The quarters lie end to end, and the pace hardly slackens. */
-static bool creeps(const evidence *e) {
+static bool drifts(const evidence *e) {
     const double *w = e->widths;
-    return dde_extent_width(dde_record_span(e->record, 3)) > 0.9 * (w[1] + w[2] + w[3]) &&
-           w[3] > 0.5 * w[2];
+    return dde_extent_width(dde_record_span(e->record, 3)) > END_TO_END * (w[1] + w[2] + w[3]) &&
+           w[3] > DRIFT_PACE * w[2];
 }
 
-/* Where damping is weak, the integrator's errors keep up a ripple of many tolerances. */
 static double ripple(const evidence *e) {
     const double size = dde_extent_size(dde_record_span(e->record, e->tail));
-    return fmin(1000 * e->tolerance, fmax(MOST_RIPPLE * size, 10 * e->record->atol));
+    return fmin(RIPPLE * e->tolerance, fmax(MOST_RIPPLE * size, NOISE * e->record->atol));
 }
 
 static bool is_at_rest(const evidence *e) {
     const double width = dde_extent_width(dde_record_span(e->record, e->tail));
-    const bool grows = widening(e) > 0 && e->widths[3] > 1.2 * e->widths[0];
-    return width <= ripple(e) && (width <= 10 * e->tolerance || !(grows || creeps(e)));
+    const bool grows = widening(e) > 0 && e->widths[3] > GROWING_RIPPLE * e->widths[0];
+    return width <= ripple(e) && (width <= NOISE * e->tolerance || !(grows || drifts(e)));
 }
 
 static double log_size(const dde_quarter *quarter) {
@@ -84,14 +111,14 @@ static bool vanishes(const evidence *e) {
     const double early = sizes[0] - sizes[1];
     const double middle = sizes[1] - sizes[2];
     const double late = sizes[2] - sizes[3];
-    const double least = fmax(e->length / DDE_QUARTERS / e->window.end, 10 * e->record->rtol);
+    const double least = fmax(e->length / DDE_QUARTERS / e->window.end, NOISE * e->record->rtol);
     return e->length >= 3 * e->window.longest_lag &&
            sizes[3] < log(VANISHED * dde_extent_size(e->ever)) && early > 0 && middle > 0 &&
-           late > fmax(0.7 * middle, least);
+           late > fmax(DECAY_PACE * middle, least);
 }
 
 /* Too small for the integrator to follow. */
-static bool is_lost(const evidence *e) {
+static bool is_unresolved(const evidence *e) {
     const dde_extent tail = dde_record_span(e->record, e->tail);
     const double size = dde_extent_size(tail);
     if (e->record->quarters[DDE_QUARTERS - 1].log_hi > -INFINITY) {
@@ -102,7 +129,7 @@ static bool is_lost(const evidence *e) {
         size <= UNFOLLOWED * dde_extent_size(e->ever) && size <= 100 * before;
     return size <= DDE_FADED || (is_negligible && !e->record->is_per_capita) ||
            (tail.lo <= 0 && size <= LOST_IN_ROUNDING * dde_extent_size(e->ever)) ||
-           dde_extent_size(dde_record_span(e->record, DDE_QUARTERS)) <= 10 * e->record->atol;
+           dde_extent_size(dde_record_span(e->record, DDE_QUARTERS)) <= NOISE * e->record->atol;
 }
 
 /* The cycles on record go on to the end of the window, and cover its later part. */
@@ -116,11 +143,12 @@ static bool cycles_fill_window(const evidence *e) {
         total += duration;
     }
     const double open = e->window.end - e->record->crossed_at;
-    return open <= 1.5 * longest && (count == DDE_MOST_CYCLES || total + open >= 0.4 * e->length);
+    return open <= LONGEST_OPEN * longest &&
+           (count == DDE_MOST_CYCLES || total + open >= LEAST_COVER * e->length);
 }
 
-/* Cycles that have left the ring still show in the ranges of the quarters. */
-static bool outlasts_ring(const evidence *e, const dde_repeat *repeat) {
+/* Cycles that have left the ring buffer still show in the ranges of the quarters. */
+static bool was_steady_earlier(const evidence *e, const dde_repeat *repeat) {
     const double change = fabs(e->widths[2] / e->widths[3] - 1);
     return e->record->n_cycles < 2 * DDE_MOST_CYCLES || change <= STEADY_WIDTH + 10 * repeat->error;
 }
@@ -139,7 +167,8 @@ static const char *movement(const evidence *e) {
 
 static dde_verdict judge_irregular(const evidence *e) {
     const double change = fabs(log(e->widths[3] / e->widths[0]));
-    if (e->record->n_cycles < DDE_FEWEST_IRREGULAR || change > log(widening(e) ? 1.5 : 4)) {
+    if (e->record->n_cycles < DDE_FEWEST_IRREGULAR ||
+        change > log(widening(e) ? STEADY_CHANGE : CHANCE_CHANGE)) {
         return unsettled(e, movement(e));
     }
     if (dde_cycles_have_trend(e->record)) {
@@ -154,14 +183,14 @@ static dde_verdict judge_motion(const evidence *e) {
     if (!cycles_fill_window(e) || e->widths[3] + e->widths[2] <= ripple(e)) {
         return unsettled(e, movement(e));
     }
-    if (dde_extent_width(dde_record_span(e->record, 2)) <= 100 * e->tolerance) {
+    if (dde_extent_width(dde_record_span(e->record, 2)) <= LEAST_MOTION * e->tolerance) {
         return unsettled(e, "moves too little to be judged at this tolerance");
     }
     const dde_repeat repeat = dde_cycles_repeat(e->record);
     if (repeat.count == 0) {
         return judge_irregular(e);
     }
-    if (!outlasts_ring(e, &repeat)) {
+    if (!was_steady_earlier(e, &repeat)) {
         return unsettled(e, movement(e));
     }
     return (dde_verdict){.regime = DDE_REGIME_PERIODIC,
@@ -174,7 +203,7 @@ static dde_verdict judge_motion(const evidence *e) {
 static dde_verdict at_zero(const evidence *e, bool is_population) {
     dde_verdict verdict = over_quarters(e, e->tail, DDE_REGIME_EQUILIBRIUM, NULL);
     verdict.tends_to_zero = true;
-    if (is_population && -e->ever.lo <= VANISHED * e->ever.hi + 10 * e->record->atol) {
+    if (is_population && -e->ever.lo <= VANISHED * e->ever.hi + NOISE * e->record->atol) {
         verdict.regime = DDE_REGIME_EXTINCT;
         verdict.span = (dde_extent){fmax(verdict.span.lo, 0), fmax(verdict.span.hi, 0)};
         verdict.mean = fmax(verdict.mean, 0);
@@ -198,7 +227,7 @@ dde_verdict dde_verdict_of(const dde_record *record, dde_window window, bool is_
     if (e.length < window.longest_lag) {
         return unsettled(&e, "was watched for less than the longest lag or period of forcing");
     }
-    if (is_lost(&e) || vanishes(&e)) {
+    if (is_unresolved(&e) || vanishes(&e)) {
         return at_zero(&e, is_population);
     }
     if (dde_extent_size(dde_record_span(record, e.tail)) <= DDE_FADED) {

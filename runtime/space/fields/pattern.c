@@ -110,17 +110,18 @@ static const char *judge_heights(const watch *w, bool is_regular, int *mode) {
 }
 
 static void conclude(const watch *w, dde_outcome *outcome) {
-    const char *doubt = judge_heights(w, outcome->rest != DDE_REGIME_APERIODIC, &outcome->mode);
+    const char *doubt =
+        judge_heights(w, outcome->survivors != DDE_REGIME_APERIODIC, &outcome->mode);
     if (doubt && outcome->regime != DDE_REGIME_UNSETTLED) {
-        outcome->regime = outcome->rest = DDE_REGIME_UNSETTLED;
+        outcome->regime = outcome->survivors = DDE_REGIME_UNSETTLED;
         outcome->period = NAN;
         snprintf(outcome->reason, sizeof outcome->reason, "%s", doubt);
     }
     for (int i = 0; i < w->model->n_visible && outcome->mode != 0; i++) {
         outcome->min[i] =
-            fmin(w->min[i], outcome->rest == DDE_REGIME_PERIODIC ? outcome->min[i] : NAN);
+            fmin(w->min[i], outcome->survivors == DDE_REGIME_PERIODIC ? outcome->min[i] : NAN);
         outcome->max[i] =
-            fmax(w->max[i], outcome->rest == DDE_REGIME_PERIODIC ? outcome->max[i] : NAN);
+            fmax(w->max[i], outcome->survivors == DDE_REGIME_PERIODIC ? outcome->max[i] : NAN);
         outcome->mean[i] = w->area[i] / w->duration;
     }
 }

@@ -1,4 +1,9 @@
-/* Monte Carlo sampling of basins of attraction, as in Menck et al. (2013). */
+/* Monte Carlo sampling of basins of attraction, as in Menck et al. (2013).
+ *
+ * Random histories are drawn over the model's own range of sizes, and every other one oscillates.
+ * Each is run until the classifier names its regime, for four times as long whenever it cannot. A
+ * run at rest is matched with the known equilibria, since a solution can stay near a saddle for
+ * longer than any window. Runs that end alike are then grouped in endings.c. */
 #include "studies/attractors/attractors.h"
 
 #include "base/core/prose.h"
@@ -12,9 +17,9 @@
 #include <stdio.h>
 
 enum {
-    FIRST_LENGTH = 200, /* in units of the model's time scale */
-    STRETCH = 4,
-    MOST_STRETCHES = 4,
+    FIRST_LENGTH = 200, /* of a run, in units of the model's time scale */
+    LENGTHENING = 4,    /* the factor for a run that has not settled */
+    MOST_LENGTHENINGS = 4,
     MOST_RECORDS = 10000000, /* runs times states, at about 50 bytes each */
     MOST_POLLS = 2000        /* of progress in a run of our own choosing; a poll is some 64 steps */
 };
@@ -61,10 +66,10 @@ static double time_scale(const ensemble *c) {
     for (int k = 0; k < model->n_pulses; k++) {
         const dde_pulse *pulse = &model->pulses[k];
         const double time = pulse->kind == DDE_PULSE_WHEN ? 0 : c->system->c[pulse->time];
-        scale = fmax(scale, pulse->kind == DDE_PULSE_AT ? time * STRETCH / FIRST_LENGTH : time);
+        scale = fmax(scale, pulse->kind == DDE_PULSE_AT ? time * LENGTHENING / FIRST_LENGTH : time);
     }
     const double season = dde_longest_forcing_period(model, c->system->c);
-    return fmax(scale > 0 ? scale : 1, season * STRETCH / FIRST_LENGTH);
+    return fmax(scale > 0 ? scale : 1, season * LENGTHENING / FIRST_LENGTH);
 }
 
 static void give_history(void *context, double t, double *values) {
@@ -85,7 +90,7 @@ static bool may_go_on(void *context, const char *stage, double fraction) {
 
 static void unsettle(dde_outcome *outcome, const char *reason) {
     outcome->regime = DDE_REGIME_UNSETTLED;
-    outcome->rest = DDE_REGIME_UNSETTLED;
+    outcome->survivors = DDE_REGIME_UNSETTLED;
     (void)snprintf(outcome->reason, sizeof outcome->reason, "%s", reason);
 }
 
@@ -141,15 +146,15 @@ static dde_status run_to_its_end(ensemble *c, dde_run *run) {
     }
     double until = first_length(c);
     c->polls = 0;
-    for (int stretch = 0; stretch <= MOST_STRETCHES && c->polls < MOST_POLLS; stretch++) {
+    for (int attempt = 0; attempt <= MOST_LENGTHENINGS && c->polls < MOST_POLLS; attempt++) {
         DDE_TRY(run_until(c, run, until / 2, until));
         const bool is_open = run->outcome.regime == DDE_REGIME_UNSETTLED ||
-                             run->outcome.rest == DDE_REGIME_UNSETTLED ||
-                             (run->outcome.rest == DDE_REGIME_APERIODIC && stretch == 0);
+                             run->outcome.survivors == DDE_REGIME_UNSETTLED ||
+                             (run->outcome.survivors == DDE_REGIME_APERIODIC && attempt == 0);
         if (!is_open) {
             break;
         }
-        until *= STRETCH;
+        until *= LENGTHENING;
     }
     return DDE_OK;
 }

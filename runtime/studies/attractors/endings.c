@@ -14,21 +14,22 @@ static const double PERIOD_GAP = 1e-2;
 static const double CYCLE_GAP = 2e-2;
 static const double IRREGULAR_GAP = 0.4;
 
-#define ZERO_GAP 1e-5 /* of the largest history: a state below it rests at 0 */
+/* A state rests at 0 if it is below both these shares: of its largest history and of its least. */
+static const double ZERO_GAP = 1e-5, BELOW_HISTORIES = 0.1;
 
 bool dde_run_has_settled(const dde_run *run) {
     return run->outcome.regime != DDE_REGIME_UNSETTLED && run->outcome.regime != DDE_REGIME_FAILED;
 }
 
 bool dde_run_rests(const dde_run *run) {
-    return dde_run_has_settled(run) &&
-           (run->outcome.rest == DDE_REGIME_EQUILIBRIUM || run->outcome.rest == DDE_REGIME_EXTINCT);
+    return dde_run_has_settled(run) && (run->outcome.survivors == DDE_REGIME_EQUILIBRIUM ||
+                                        run->outcome.survivors == DDE_REGIME_EXTINCT);
 }
 
 bool dde_rests_agree(int n, const dde_sizes *sizes, const double *a, const double *b) {
     bool agree = true;
     for (int i = 0; i < n; i++) {
-        const double zero = fmin(ZERO_GAP * sizes[i].most, 0.1 * sizes[i].least);
+        const double zero = fmin(ZERO_GAP * sizes[i].most, BELOW_HISTORIES * sizes[i].least);
         agree &= fabs(a[i] - b[i]) <= REST_GAP * fmax(fabs(a[i]), fabs(b[i])) + zero;
     }
     return agree;
@@ -57,14 +58,15 @@ static bool end_alike(int n, const dde_sizes *sizes, const dde_run *one, const d
         return one->equilibrium || other->equilibrium ? one->equilibrium == other->equilibrium
                                                       : dde_rests_agree(n, sizes, a->mean, b->mean);
     }
-    if (a->rest != b->rest || memcmp(a->is_extinct, b->is_extinct, (size_t)n * sizeof(bool)) != 0) {
+    if (a->survivors != b->survivors ||
+        memcmp(a->is_extinct, b->is_extinct, (size_t)n * sizeof(bool)) != 0) {
         return false;
     }
-    if (a->rest == DDE_REGIME_PERIODIC) {
+    if (a->survivors == DDE_REGIME_PERIODIC) {
         return fabs(a->period - b->period) <= PERIOD_GAP * a->period &&
                ranges_agree(n, sizes, a, b, CYCLE_GAP);
     }
-    return a->rest == DDE_REGIME_UNSETTLED || ranges_agree(n, sizes, a, b, IRREGULAR_GAP);
+    return a->survivors == DDE_REGIME_UNSETTLED || ranges_agree(n, sizes, a, b, IRREGULAR_GAP);
 }
 
 static int by_rank(const void *left, const void *right) {
@@ -129,8 +131,8 @@ static dde_evidence weigh_global_stability(const dde_system *system, const dde_a
     bool is_open = false;
     for (int e = 0; e < found->n_endings; e++) {
         const dde_run *run = found->endings[e].example;
-        const bool moves =
-            run->outcome.rest == DDE_REGIME_PERIODIC || run->outcome.rest == DDE_REGIME_APERIODIC;
+        const bool moves = run->outcome.survivors == DDE_REGIME_PERIODIC ||
+                           run->outcome.survivors == DDE_REGIME_APERIODIC;
         n_rests += dde_run_rests(run);
         if (moves && dde_check_autonomous(system, NULL) != DDE_OK) {
             return (dde_evidence){DDE_EVIDENCE_NOT_APPLICABLE, DDE_NONE};

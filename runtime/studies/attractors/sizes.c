@@ -23,7 +23,8 @@ static void include_size(dde_sizes *sizes, double value) {
     }
 }
 
-/* A point that is not simple may hold a blurred 0, so it only raises the greatest size. */
+/* A point that is not simple may have a state at 0 to only a few digits, so it only raises the
+ * greatest size. */
 static dde_sizes known_sizes(const dde_system *system, const dde_survey *survey, int i,
                              double fallback) {
     dde_sizes sizes = {NAN, NAN};

@@ -1,3 +1,5 @@
+/* Each claim is tested on a copy of the system with the claim's own settings, and with a log of
+ * its own, so that one claim's failure and caveats do not touch another's. */
 #include "studies/claims/check.h"
 
 #include "rest/equilibria/point.h"
@@ -21,20 +23,13 @@ static dde_status try_claim(dde_trial *trial, const dde_system *system) {
     return claim->kind == DDE_CLAIM_HOPF ? dde_try_hopf(trial) : dde_try_stability(trial);
 }
 
-static void keep_remarks(const dde_log *own, dde_pool *pool, dde_finding *finding) {
-    finding->remarks = DDE_NEW(pool, const char *, own->n_notes);
-    for (int k = 0; finding->remarks && k < own->n_notes; k++) {
-        finding->remarks[finding->n_remarks++] = dde_pool_printf(pool, "%s", own->notes[k]);
-    }
-}
-
 static void find(const dde_system *system, const double *at, dde_pool *pool, dde_finding *finding) {
     dde_log own = {0};
     dde_trial trial = {.at = at, .pool = pool, .log = &own, .finding = finding};
     if (try_claim(&trial, system) != DDE_OK) {
         dde_trial_doubt(&trial, own.message);
     }
-    keep_remarks(&own, pool, finding);
+    finding->remarks = dde_copy_notes(&own, pool, &finding->n_remarks);
     dde_log_free(&own);
 }
 

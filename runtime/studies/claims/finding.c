@@ -1,3 +1,5 @@
+/* A printed number is judged by its own digits: it is confirmed if the computed one is within one
+ * unit of the last of them, since papers both round and truncate. */
 #include "studies/claims/finding.h"
 
 #include "rest/equilibria/levels.h"

@@ -1,3 +1,5 @@
+/* The summary: the equilibria, the rightmost root at the chosen one, and each delay varied from 0.
+ */
 #include "studies/claims/summary.h"
 
 #include "base/formula/dependence.h"

@@ -1,4 +1,8 @@
-/* Claims about an equilibrium: where it is, and whether it is stable. */
+/* Claims about an equilibrium: where it is, and whether it is stable.
+ *
+ * A claimed point is compared with the equilibrium that fits it best. It is refuted only if
+ * interval arithmetic shows that no other could fit: in the whole domain, or in the box that the
+ * claimed digits allow. */
 #include "studies/claims/finding.h"
 
 #include "rest/equilibria/choose.h"
@@ -8,11 +12,12 @@
 
 #include <math.h>
 
-/* Of two equilibria whose badness differs by less, which is rounding, the first is kept. */
+/* Of two equilibria whose mismatch differs by less, which is rounding, the first is kept. */
 static const double TIE = 1e-9;
 
-/* Lower is better: the worst ruling decides, then the mean misfit. */
-static double badness(const dde_claim *claim, const double *x) {
+/* Lower is better: the worst ruling decides, then the mean misfit. A misfit is at most 2, so a
+ * third of it never outweighs a ruling. */
+static double mismatch(const dde_claim *claim, const double *x) {
     double worst = 0;
     double misfit = 0;
     for (int k = 0; k < claim->n_values; k++) {
@@ -25,12 +30,12 @@ static double badness(const dde_claim *claim, const double *x) {
 
 static bool has_fit(const dde_finding *finding) {
     return finding->equilibrium &&
-           badness(finding->claim, finding->equilibrium) < DDE_RULING_UNDECIDED;
+           mismatch(finding->claim, finding->equilibrium) < DDE_RULING_UNDECIDED;
 }
 
 static void consider(dde_finding *finding, const double *x) {
     if (!finding->equilibrium ||
-        badness(finding->claim, x) < badness(finding->claim, finding->equilibrium) - TIE) {
+        mismatch(finding->claim, x) < mismatch(finding->claim, finding->equilibrium) - TIE) {
         finding->equilibrium = x;
     }
 }
@@ -42,7 +47,7 @@ static void consider_own_levels(dde_trial *trial, const double *start) {
     if (x && dde_held_integrals(system.model)->count > 0 &&
         dde_settle_levels(&system, start, trial->pool, NULL, &conserved) == DDE_OK &&
         dde_choose_equilibrium(&system, start, x, NULL) == DDE_OK &&
-        badness(trial->finding->claim, x) < DDE_RULING_UNDECIDED) {
+        mismatch(trial->finding->claim, x) < DDE_RULING_UNDECIDED) {
         const dde_system released = dde_released(&system);
         trial->finding->equilibrium = x;
         dde_note(trial->log, "This is an equilibrium, but the history cannot lead to it: it is on "
@@ -66,7 +71,7 @@ static void consider_claimed_point(dde_trial *trial) {
         start[claim->values[k].index] = claim->values[k].value;
     }
     if (dde_choose_equilibrium(&trial->system, start, x, NULL) == DDE_OK &&
-        (dde_in_domain(&trial->system, x) || badness(claim, x) < DDE_RULING_UNDECIDED)) {
+        (dde_in_domain(&trial->system, x) || mismatch(claim, x) < DDE_RULING_UNDECIDED)) {
         consider(trial->finding, x);
     }
     if (!trial->at && !has_fit(trial->finding)) {
@@ -126,20 +131,21 @@ dde_status dde_try_equilibrium(dde_trial *trial) {
     if (finding->claim->n_values == trial->system.model->n_visible) {
         consider_claimed_point(trial);
     }
-    const bool is_settled = found.is_proved || has_fit(finding) || searches_claimed_box(trial);
+    const bool is_conclusive = found.is_proved || has_fit(finding) || searches_claimed_box(trial);
     if (finding->equilibrium) {
         compare(trial, finding->equilibrium);
     } else {
         dde_trial_rule(trial, DDE_RULING_REFUTED);
         dde_note(trial->log, "No equilibrium was found in the domain.");
     }
-    if (finding->ruling == DDE_RULING_REFUTED && !is_settled) {
+    if (finding->ruling == DDE_RULING_REFUTED && !is_conclusive) {
         dde_trial_doubt(trial, "no equilibrium that was found fits, but there may be others");
     }
     return DDE_OK;
 }
 
-/* If not, it has a root at 0, which its blurred place can put on either side of the axis. */
+/* A multiple equilibrium has a root at 0. It is located to only half the digits, and that error can
+ * put the computed root on either side of the axis. */
 static dde_status is_simple(dde_trial *trial, const double *x, bool *answer) {
     dde_pool scratch = {0};
     dde_finder finder;
@@ -150,11 +156,11 @@ static dde_status is_simple(dde_trial *trial, const double *x, bool *answer) {
 }
 
 static void rule_on_stability(dde_trial *trial, dde_stability stability) {
-    static const char *const words[] = {
-        [DDE_STABLE] = "stable", [DDE_UNSTABLE] = "unstable", [DDE_UNDECIDED] = "undecided"};
+
     const dde_stability claimed =
         trial->finding->claim->kind == DDE_CLAIM_STABLE ? DDE_STABLE : DDE_UNSTABLE;
-    dde_trial_property(trial, "stability", words[claimed], words[stability],
+    dde_trial_property(trial, "stability", dde_stability_name(claimed),
+                       dde_stability_name(stability),
                        stability == claimed ? DDE_RULING_CONFIRMED : DDE_RULING_REFUTED);
     if (stability == DDE_UNDECIDED) {
         dde_trial_doubt(trial, trial->finding->spectrum
@@ -175,7 +181,8 @@ dde_status dde_try_stability(dde_trial *trial) {
     DDE_TRY(is_simple(trial, x, &simple));
     DDE_TRY(dde_find_spectrum(&trial->system, x, 1, trial->pool, trial->log, spectrum));
     trial->finding->spectrum = spectrum->is_confirmed && spectrum->count > 0 ? spectrum : NULL;
-    const bool is_blurred = !simple && spectrum->on_axis == 0 && spectrum->unstable < 2;
-    rule_on_stability(trial, is_blurred ? DDE_UNDECIDED : dde_stability_of(spectrum));
+    /* Such a root is real and single, so it cannot account for two unstable ones. */
+    const bool may_have_zero_root = !simple && spectrum->on_axis == 0 && spectrum->unstable < 2;
+    rule_on_stability(trial, may_have_zero_root ? DDE_UNDECIDED : dde_stability_of(spectrum));
     return DDE_OK;
 }

@@ -79,17 +79,15 @@ static void note_search(const dde_fitting *fitting) {
                  "The search stopped short of a smooth optimum, so the estimates and "
                  "their errors are not reliable. Try other starting values, or bounds.");
     }
-    if (fit->n_rivals > 1 && fit->rivals[1].is_plausible) {
+    if (fit->n_optima > 1 && fit->optima[1].is_plausible) {
         dde_note(fitting->log, "Another optimum fits about as well. The errors and intervals "
                                "describe only the neighbourhood of the best.");
     }
-    if (fit->n_starts > 2 && fit->n_rivals > 0 && fit->rivals[0].n_starts < 2) {
+    if (fit->n_starts > 2 && fit->n_optima > 0 && fit->optima[0].n_starts < 2) {
         dde_note(fitting->log, "The best optimum was reached just once, so more starts or narrower "
                                "bounds may find a better one.");
     }
-    for (int k = 0; k < fitting->n_remarks; k++) {
-        dde_note(fitting->log, "%s", fitting->remarks[k]);
-    }
+    dde_add_notes(fitting->log, fitting->n_remarks, fitting->remarks);
     if (fitting->inexact) {
         dde_note(fitting->log, "The gradients of this model are difference quotients: %s.",
                  fitting->inexact);

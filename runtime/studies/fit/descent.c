@@ -9,6 +9,7 @@
 
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_multifit_nlinear.h>
+#include <string.h>
 
 static const double BAD_RESIDUAL = 1e150; /* of a failed trial: its square is still a double */
 static const double GROWTH_OF_ERROR = 10; /* over a run, in tolerances of one step */
@@ -86,11 +87,7 @@ static void read_point(const search *s, const gsl_vector *x, double *estimates) 
 }
 
 static bool is_same_point(const search *s, const double *a, const double *b) {
-    bool is_same = true;
-    for (int j = 0; j < s->problem->count; j++) {
-        is_same &= a[j] == b[j];
-    }
-    return is_same;
+    return memcmp(a, b, (size_t)s->problem->count * sizeof *a) == 0;
 }
 
 static int residuals_for_gsl(const gsl_vector *x, void *context, gsl_vector *f) {

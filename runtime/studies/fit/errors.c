@@ -46,17 +46,6 @@ static bool has_effect(const dde_fitting *fitting, const double *gradients, int 
     return largest * (fitting->inexact && size > 0 ? size : fmax(size, 1)) > share;
 }
 
-static void keep_remarks(dde_fitting *fitting) {
-    const dde_log *log = &fitting->trials->log;
-    fitting->inexact = fitting->trials->inexact;
-    fitting->n_remarks = 0;
-    fitting->remarks = NULL;
-    for (int k = 0; k < log->n_notes; k++) {
-        DDE_APPEND(fitting->pool, fitting->remarks, fitting->n_remarks,
-                   dde_pool_printf(fitting->pool, "%s", log->notes[k]));
-    }
-}
-
 static dde_status find_information(dde_fitting *fitting) {
     const dde_fit_problem *problem = fitting->problem;
     dde_fit *fit = fitting->fit;
@@ -73,7 +62,8 @@ static dde_status find_information(dde_fitting *fitting) {
                    : dde_fail(fitting->log, "the best fit has no gradient: %s",
                               fitting->trials->log.message);
     }
-    keep_remarks(fitting);
+    fitting->inexact = fitting->trials->inexact;
+    fitting->remarks = dde_copy_notes(&fitting->trials->log, fitting->pool, &fitting->n_remarks);
     const bool is_exact = !fitting->inexact;
     bool is_free[DDE_MOST_ESTIMATED];
     for (int j = 0; j < problem->count; j++) {
@@ -102,12 +92,6 @@ double dde_half_width(const dde_fitting *fitting, const double *gradient) {
     return is_estimable ? fitting->quantile * sqrt(fitting->variance * unit) : NAN;
 }
 
-static double covariance(const dde_fitting *fitting, int i, int j) {
-    double a[DDE_MOST_ESTIMATED] = {0}, b[DDE_MOST_ESTIMATED] = {0};
-    a[i] = b[j] = 1;
-    return dde_unit_covariance(&fitting->information, a, b);
-}
-
 static void judge_estimate(const dde_fitting *fitting, int j) {
     const dde_information *information = &fitting->information;
     dde_estimate *estimates = fitting->fit->estimates;
@@ -120,7 +104,8 @@ static void judge_estimate(const dde_fitting *fitting, int j) {
         }
     }
     if (estimates[j].group == DDE_NONE) {
-        estimates[j].error = sqrt(fitting->variance * covariance(fitting, j, j));
+        estimates[j].error =
+            sqrt(fitting->variance * dde_parameter_covariance(&fitting->information, j, j));
     }
 }
 
@@ -129,10 +114,12 @@ static void find_correlations(const dde_fitting *fitting) {
     const int count = fitting->problem->count;
     for (int e = 0; e < count * count; e++) {
         const int i = e / count, j = e % count;
-        const double scale = sqrt(covariance(fitting, i, i) * covariance(fitting, j, j));
+        const double scale = sqrt(dde_parameter_covariance(&fitting->information, i, i) *
+                                  dde_parameter_covariance(&fitting->information, j, j));
         fit->correlations[e] = isnan(fit->estimates[i].error + fit->estimates[j].error) ? NAN
-                               : i == j                                                 ? 1
-                                        : covariance(fitting, i, j) / scale;
+                               : i == j
+                                   ? 1
+                                   : dde_parameter_covariance(&fitting->information, i, j) / scale;
     }
 }
 

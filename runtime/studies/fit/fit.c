@@ -1,4 +1,7 @@
-/* The stages of a fit, in order. */
+/* The stages of a fit, in order: a multistart search for the least misfit, standard errors by
+ * linearisation, intervals by profiles, and the stability of the fitted model. A profile refits at
+ * many points, so it may meet a better optimum than the search did; the errors and the profiles
+ * then start again from there. */
 #include "studies/fit/stages.h"
 
 #include "model/conserved/held.h"
@@ -105,7 +108,7 @@ static dde_status conduct(dde_fitting *fitting) {
     }
     DDE_TRY(status);
     DDE_TRY(find_intervals(fitting));
-    dde_list_rivals(fitting);
+    dde_list_optima(fitting);
     dde_note_caveats(fitting);
     DDE_TRY(problem->wants_curves ? dde_draw_curves(fitting) : DDE_OK);
     DDE_TRY(dde_assess_stability(fitting));

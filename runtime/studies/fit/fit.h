@@ -22,13 +22,12 @@ typedef struct {
     int group;
 } dde_estimate;
 
-/* A local optimum. */
 typedef struct {
     const double *values;
     double misfit;
     int n_starts;      /* that ended there */
     bool is_plausible; /* within the confidence limit of the best */
-} dde_rival;
+} dde_local_optimum;
 
 /* How one observable is fitted, on the scale of the residuals. */
 typedef struct {
@@ -73,8 +72,8 @@ typedef struct {
     double misfit; /* the residual sum of squares; for counts, the deviance */
     bool has_converged;
     long n_runs, n_failed;
-    int n_starts, n_rivals;
-    dde_rival *rivals; /* the best itself is first */
+    int n_starts, n_optima;
+    dde_local_optimum *optima; /* the best itself is first */
 
     /* The rest is missing after an interruption. */
     bool is_complete;

@@ -102,6 +102,12 @@ double dde_unit_covariance(const dde_information *information, const double *a, 
     return sum;
 }
 
+double dde_parameter_covariance(const dde_information *information, int i, int j) {
+    double a[DDE_MOST_ESTIMATED] = {0}, b[DDE_MOST_ESTIMATED] = {0};
+    a[i] = b[j] = 1;
+    return dde_unit_covariance(information, a, b);
+}
+
 bool dde_is_estimable(const dde_information *information, const double *gradient) {
     double unseen = 0, all = 0;
     for (int k = 0; k < information->count; k++) {

@@ -23,6 +23,9 @@ bool dde_information_of(const dde_fit_problem *problem, int n_rows, double *jaco
 /* a (J^T J)^+ b, for the gradients a and b of two functions of the parameters. */
 double dde_unit_covariance(const dde_information *information, const double *a, const double *b);
 
+/* The same for two of the parameters themselves. */
+double dde_parameter_covariance(const dde_information *information, int i, int j);
+
 /* Whether a function with this gradient stays the same along all that the data cannot see. Columns
  * of length 0 are not looked at. */
 bool dde_is_estimable(const dde_information *information, const double *gradient);

@@ -27,6 +27,10 @@ static const double IMPROVEMENT = 1e-2;    /* of the variance: a lesser one is t
 static const double OFF_BOUND = 1e-3; /* of the value or the range: the first step from a bound */
 static const double OFF_SADDLE = 0.1; /* of the value: the step in a direction that seems flat */
 
+/* Of a bracket: how far a new point keeps from its ends, if the outer one is near the limit, and
+ * if it is so far above it that the secant says little. */
+static const double NEAR_MARGIN = 0.02, FAR_MARGIN = 0.3;
+
 typedef struct {
     double value; /* of the parameter that is held */
     double root;  /* as a share of the quantile; infinite where the run fails */
@@ -90,7 +94,7 @@ static double secant(const profile_point *a, const profile_point *b) {
     return a->value + (b->value - a->value) * (1 - a->root) / (b->root - a->root);
 }
 
-static double stride_out(const side *own) {
+static double step_outwards(const side *own) {
     const double estimate = own->fitting->best.estimates[own->index];
     const double longest = LONGEST_STRIDE * fabs(own->inside.value - estimate);
     const double ahead = own->inside.root > own->before.root
@@ -99,7 +103,7 @@ static double stride_out(const side *own) {
     return estimate + own->sign * fmin(ahead, longest);
 }
 
-/* The secant is kept off the ends, and further off the less the far one says. */
+/* The next value inside a bracket: the secant's, kept away from the ends. */
 static double between(const profile_point *inside, const profile_point *beyond) {
     const double width = beyond->value - inside->value, ratio = beyond->value / inside->value;
     if (ratio > 0 && isfinite(ratio) && fmax(ratio, 1 / ratio) > WIDE_BRACKET) {
@@ -107,7 +111,7 @@ static double between(const profile_point *inside, const profile_point *beyond) 
     }
     const double share =
         isinf(beyond->root) ? 0.5 : (secant(inside, beyond) - inside->value) / width;
-    const double margin = beyond->root - inside->root < 1 ? 0.02 : 0.3;
+    const double margin = beyond->root - inside->root < 1 ? NEAR_MARGIN : FAR_MARGIN;
     return inside->value + width * fmin(fmax(share, margin), 1 - margin);
 }
 
@@ -145,27 +149,25 @@ static dde_search find_end(side *own, double value, double bound, double *end) {
             return DDE_SHOWN_ABSENT;
         }
         strides += isnan(own->beyond.value);
-        value = isnan(own->beyond.value) ? stride_out(own)
+        value = isnan(own->beyond.value) ? step_outwards(own)
                 : is_bracket_narrow(own) ? own->beyond.value
                                          : between(&own->inside, &own->beyond);
     }
     return DDE_GAVE_UP;
 }
 
-/* The trend of the linear theory. Gives its distance to the end. */
-static double set_out(side *own, double room) {
+/* Sets the trend from the covariances, and gives the first step: to the end of the Wald interval.
+ */
+static double first_step(side *own, double room) {
     const dde_fitting *fitting = own->fitting;
     const dde_estimate *estimate = &fitting->fit->estimates[own->index];
-    double a[DDE_MOST_ESTIMATED] = {0};
-    a[own->index] = 1;
+
     if (estimate->is_on_bound) {
         return OFF_BOUND * (isfinite(room) ? room : fmax(fabs(estimate->value), 1));
     }
     for (int j = 0; j < fitting->problem->count; j++) {
-        double b[DDE_MOST_ESTIMATED] = {0};
-        b[j] = 1;
-        own->trend[j] = dde_unit_covariance(&fitting->information, a, b) /
-                        dde_unit_covariance(&fitting->information, a, a);
+        own->trend[j] = dde_parameter_covariance(&fitting->information, own->index, j) /
+                        dde_parameter_covariance(&fitting->information, own->index, own->index);
     }
     return fitting->quantile * estimate->error;
 }
@@ -195,7 +197,7 @@ static void profile_side(dde_trials *trials, int k, void *context) {
         }
         return;
     }
-    const double guess = estimate->value + own.sign * set_out(&own, room);
+    const double guess = estimate->value + own.sign * first_step(&own, room);
     if (room == 0 || is_exact) {
         estimate->interval[end] =
             estimate->is_on_bound ? estimate->value : dde_clamp_to_range(range, guess);

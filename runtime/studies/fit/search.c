@@ -13,12 +13,12 @@ enum {
     CANDIDATES = 6,    /* for each start */
     MOST_HALVINGS = 4, /* of the data */
     POLISHED = 4,      /* the best few may change places at the full precision */
-    MOST_RIVALS = 5
+    MOST_OTHER_OPTIMA = 5
 };
 
-/* An error in the gradient moves the optimum by only that share of a standard error. The precision
- * leaves about a ten-thousandth of one; a start needs only to show which optimum it is bound for.
- */
+/* The descents for the final answer, for a start, and for a start on part of the data. A relative
+ * error in the gradient moves the optimum by only that share of a standard error. The final
+ * precision leaves a ten-thousandth of one; a start only has to show which optimum it tends to. */
 static const dde_descent FINE = {0, DDE_NONE, 1e-11, 1e-7, 500};
 static const dde_descent ROUGH = {0, DDE_NONE, 1e-5, 1e-5, 40};
 static const dde_descent EARLY = {0, DDE_NONE, 1e-2, 1e-4, 8};
@@ -139,42 +139,42 @@ dde_status dde_search_optima(dde_fitting *fitting) {
 }
 
 /* Parameters that the data cannot determine do not tell optima apart. */
-static bool is_same_optimum(const dde_fitting *fitting, const dde_rival *rival,
+static bool is_same_optimum(const dde_fitting *fitting, const dde_local_optimum *known,
                             const dde_optimum *end) {
-    const double slack = SAME_OPTIMUM * rival->misfit + dde_misfit_noise(fitting->trials);
+    const double slack = SAME_OPTIMUM * known->misfit + dde_misfit_noise(fitting->trials);
     bool is_near = true;
     for (int j = 0; j < fitting->problem->count; j++) {
         const dde_estimate *own = &fitting->fit->estimates[j];
-        const double reach = fmax(own->error, SAME_OPTIMUM * fabs(rival->values[j]));
-        is_near &= own->group != DDE_NONE || fabs(end->estimates[j] - rival->values[j]) <= reach;
+        const double reach = fmax(own->error, SAME_OPTIMUM * fabs(known->values[j]));
+        is_near &= own->group != DDE_NONE || fabs(end->estimates[j] - known->values[j]) <= reach;
     }
     /* Poor optima are often plateaus, and there is no use in listing their points. */
-    return (is_near && rival->is_plausible) ||
-           (fabs(end->misfit - rival->misfit) <= slack && (is_near || !rival->is_plausible));
+    return (is_near && known->is_plausible) ||
+           (fabs(end->misfit - known->misfit) <= slack && (is_near || !known->is_plausible));
 }
 
-static void add_rival(dde_fitting *fitting, const dde_optimum *end, int n_starts) {
+static void add_optimum(dde_fitting *fitting, const dde_optimum *end, int n_starts) {
     const double limit = fitting->variance * fitting->quantile * fitting->quantile;
-    const dde_rival rival = {
+    const dde_local_optimum known = {
         DDE_COPY(fitting->pool, double, end->estimates, fitting->problem->count), end->misfit,
         n_starts, end->misfit - fitting->best.misfit <= limit};
-    if (rival.values) {
-        DDE_APPEND(fitting->pool, fitting->fit->rivals, fitting->fit->n_rivals, rival);
+    if (known.values) {
+        DDE_APPEND(fitting->pool, fitting->fit->optima, fitting->fit->n_optima, known);
     }
 }
 
-void dde_list_rivals(dde_fitting *fitting) {
+void dde_list_optima(dde_fitting *fitting) {
     dde_fit *fit = fitting->fit;
-    add_rival(fitting, &fitting->best, 0);
+    add_optimum(fitting, &fitting->best, 0);
     for (const dde_optimum *end = fitting->ends; end < fitting->ends + fitting->n_ends; end++) {
         int k = 0;
-        while (k < fit->n_rivals && !is_same_optimum(fitting, &fit->rivals[k], end)) {
+        while (k < fit->n_optima && !is_same_optimum(fitting, &fit->optima[k], end)) {
             k++;
         }
-        if (k < fit->n_rivals) {
-            fit->rivals[k].n_starts++;
-        } else if (end->has_converged && fit->n_rivals <= MOST_RIVALS) {
-            add_rival(fitting, end, 1);
+        if (k < fit->n_optima) {
+            fit->optima[k].n_starts++;
+        } else if (end->has_converged && fit->n_optima <= MOST_OTHER_OPTIMA) {
+            add_optimum(fitting, end, 1);
         }
     }
 }

@@ -23,9 +23,9 @@ typedef struct {
     dde_log *log;
 } dde_fitting;
 
-/* search.c. The first fills `best` and `ends`; the second sorts those into the result's rivals. */
+/* search.c. The first fills `best` and `ends`; the second sorts those into the result's optima. */
 dde_status dde_search_optima(dde_fitting *fitting);
-void dde_list_rivals(dde_fitting *fitting);
+void dde_list_optima(dde_fitting *fitting);
 
 /* Descends from a point to the full precision. */
 void dde_polish(dde_trials *trials, dde_optimum *optimum);

@@ -1,5 +1,7 @@
 /* Global sensitivity by Latin hypercube sampling and partial rank correlation (Blower and
- * Dowlatabadi, 1994). The samples are the points of a sweep. */
+ * Dowlatabadi, 1994). Ranks suit any monotonic dependence, however far from linear, and a partial
+ * correlation takes the other parameters' effects out. The samples are run as the points of a
+ * sweep, so they get its lanes, threads and ranks. */
 #include "studies/sensitivity/global.h"
 
 #include "base/linalg/vector.h"

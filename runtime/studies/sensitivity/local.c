@@ -1,5 +1,8 @@
-/* Local sensitivities and elasticities. A critical value keeps the real part of its
- * root at 0, so its slope is a ratio of that root's speeds. */
+/* Local sensitivities and elasticities, by the implicit function theorem.
+ *
+ * Those of equilibria and of R0 are in rest.c. At a Hopf point a root z stays on the axis, so the
+ * critical value v moves with another parameter p as dv/dp = -Re(dz/dp) / Re(dz/dv). Adding 0.0 to
+ * a result turns -0 into 0. */
 #include "studies/sensitivity/local.h"
 
 #include "base/linalg/vector.h"

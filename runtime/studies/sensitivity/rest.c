@@ -69,23 +69,22 @@ static double *rates_of(const rest_point *at, int param) {
     return rates;
 }
 
-/* df/dp */
-static double *push_of(const rest_point *at, int param) {
-    double *push = DDE_NEW(at->pool, double, at->n);
+static double *parameter_derivative(const rest_point *at, int param) {
+    double *df_dp = DDE_NEW(at->pool, double, at->n);
     const double *rates = rates_of(at, param);
     const double *by_param = values_of(at, &at->system->model->d_param);
     if (!at->pool->failed) {
-        dde_add_parameter_rate(at->system->model, by_param, rates, push);
+        dde_add_parameter_rate(at->system->model, by_param, rates, df_dp);
     }
-    return push;
+    return df_dp;
 }
 
-/* Lists the states that the push reaches. The others stay exactly where they are, as an absent
- * species does even on the verge of invading. */
-static int list_moved(const rest_point *at, const double *push, bool *is_moved, int *moved) {
+/* Lists the states that df/dp reaches through the Jacobian. The others stay exactly where they are,
+ * as an absent species does even on the verge of invading. */
+static int list_moved(const rest_point *at, const double *df_dp, bool *is_moved, int *moved) {
     int count = 0;
     for (int k = -1; k < count; k++) {
-        const double *column = k < 0 ? push : at->jacobian + (size_t)moved[k] * at->n;
+        const double *column = k < 0 ? df_dp : at->jacobian + (size_t)moved[k] * at->n;
         for (int i = 0; i < at->n; i++) {
             if (column[i] != 0 && !is_moved[i]) {
                 is_moved[i] = true;
@@ -97,17 +96,17 @@ static int list_moved(const rest_point *at, const double *push, bool *is_moved, 
 }
 
 static void solve_slopes(const rest_point *at, int param, double *slopes) {
-    double *push = push_of(at, param);
+    double *df_dp = parameter_derivative(at, param);
     bool *is_moved = DDE_NEW(at->pool, bool, at->n);
     int *moved = DDE_NEW(at->pool, int, at->n), *pivots = DDE_NEW(at->pool, int, at->n);
     double *block = DDE_NEW(at->pool, double, (size_t)at->n *(at->n + 1));
     if (at->pool->failed) {
         return;
     }
-    const int count = list_moved(at, push, is_moved, moved);
+    const int count = list_moved(at, df_dp, is_moved, moved);
     double *solved = block + (size_t)count * count;
     for (int j = 0; j < count; j++) {
-        solved[j] = -push[moved[j]];
+        solved[j] = -df_dp[moved[j]];
         for (int i = 0; i < count; i++) {
             block[i + j * count] = at->jacobian[moved[i] + (size_t)moved[j] * at->n];
         }
@@ -147,7 +146,7 @@ static double find_null_vectors(int n, const double *given, dde_pool *pool, doub
     return n > 1 ? sizes[n - 2] : INFINITY;
 }
 
-static double form(int n, const double *w, const double *matrix, const double *v) {
+static double bilinear_form(int n, const double *w, const double *matrix, const double *v) {
     double sum = 0;
     for (int j = 0; j < n; j++) {
         sum += dde_dot(n, w, matrix + j * n) * v[j];
@@ -173,14 +172,14 @@ double dde_reproduction_slope(const dde_system *system, const double *x,
     if (!(find_null_vectors(n, pencil, pool, &w, &v) > SIMPLE * dde_max_norm(n * n, pencil))) {
         return dde_max_norm(n * n, changes) == 0 ? 0 : NAN;
     }
-    return form(n, w, changes, v) / form(n, w, reproduction->losses, v) + 0.0;
+    return bilinear_form(n, w, changes, v) / bilinear_form(n, w, reproduction->losses, v) + 0.0;
 }
 
 static double fold_test_rate(const rest_point *at, const double complex *w, int param) {
-    const double *push = push_of(at, param);
+    const double *df_dp = parameter_derivative(at, param);
     double rate = 0;
-    for (int i = 0; push && i < at->n; i++) {
-        rate += creal(w[i]) * push[i];
+    for (int i = 0; df_dp && i < at->n; i++) {
+        rate += creal(w[i]) * df_dp[i];
     }
     return rate;
 }
@@ -201,7 +200,8 @@ static double root_rate(const rest_point *at, const double complex *w, const dou
     double complex rate = dde_coefficient_rate(model, mixed, rates, w, v);
     for (int i = 0; i < at->n; i++) {
         rate += slopes[i] == 0 ? 0 : gradient[i] * slopes[i];
-        rate += slopes[i] != 0 && at->u[i] == 0 ? NAN : 0; /* the push unfolds the branch point */
+        rate +=
+            slopes[i] != 0 && at->u[i] == 0 ? NAN : 0; /* the parameter unfolds the branch point */
     }
     return creal(rate);
 }

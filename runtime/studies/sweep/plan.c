@@ -1,3 +1,4 @@
+/* The grid of a sweep: its checks, and the parameter values at each point. */
 #include "studies/sweep/plan.h"
 
 #include "space/dispatch.h"

@@ -1,16 +1,22 @@
+/* Points are handed out in order but finish out of order, and rows must be written in order. So a
+ * finished point waits in a ring until all before it are done, and no point is handed out beyond
+ * the ring's end. Memory is thus fixed however large the sweep. Whichever thread polls, and finds
+ * no other doing so, writes the rows that are ready. */
 #include "studies/sweep/queue.h"
 
 #include <string.h>
 #include <time.h>
 
-double dde_work_clock(void) {
+#define PAUSE_NANOSECONDS 100000
+
+double dde_seconds(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + (double)now.tv_nsec / 1000000000;
 }
 
 void dde_work_pause(void) {
-    nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL);
+    nanosleep(&(struct timespec){.tv_nsec = PAUSE_NANOSECONDS}, NULL);
 }
 
 long dde_work_wait(dde_work_queue *work) {

@@ -21,8 +21,8 @@ typedef struct dde_work_queue {
     void (*stop)(struct dde_work_queue *work, dde_status status);
 } dde_work_queue;
 
-/* Seconds from a fixed moment. */
-double dde_work_clock(void);
+/* The time on a clock that never goes back. */
+double dde_seconds(void);
 
 /* Sleeps for a moment, as a thread or rank with nothing to do should. */
 void dde_work_pause(void);

@@ -1,3 +1,4 @@
+/* Joining and leaving an MPI job, and the side of rank 0; see ranks.h. */
 #include "studies/sweep/ranks.h"
 
 #include "base/core/loader.h"

@@ -30,14 +30,14 @@ static void call(dde_remote *remote, long wanted) {
     remote->is_refused = wanted > 0 && block.count == DDE_WORK_LATER;
     remote->is_closed = block.count == DDE_WORK_CLOSED;
     remote->status = block.has_stopped ? DDE_INTERRUPTED : remote->status;
-    remote->last_call = dde_work_clock();
+    remote->last_call = dde_seconds();
 }
 
 static long take(dde_work_queue *work) {
     dde_remote *remote = (dde_remote *)work;
     pthread_mutex_lock(&remote->lock);
     if (remote->next == remote->end && !remote->is_closed &&
-        !(remote->is_refused && dde_work_clock() < remote->last_call + RETRY)) {
+        !(remote->is_refused && dde_seconds() < remote->last_call + RETRY)) {
         call(remote, remote->block_size);
     }
     long index = remote->is_closed || remote->status != DDE_OK ? DDE_WORK_CLOSED : DDE_WORK_LATER;
@@ -62,7 +62,7 @@ static void give(dde_work_queue *work, const dde_point *point) {
 static bool poll(dde_work_queue *work) {
     dde_remote *remote = (dde_remote *)work;
     pthread_mutex_lock(&remote->lock);
-    if (dde_work_clock() > remote->last_call + HOLD) {
+    if (dde_seconds() > remote->last_call + HOLD) {
         call(remote, 0);
         remote->status = remote->status ? remote->status : dde_progress(remote->log, "sweep", -1);
     }

@@ -1,3 +1,5 @@
+/* Chooses the path of a sweep, and runs its threads on one work queue: the writer's on rank 0, and
+ * a remote one on every other rank. */
 #include "studies/sweep/sweep.h"
 
 #include "base/core/threads.h"

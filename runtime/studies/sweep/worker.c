@@ -168,11 +168,11 @@ static dde_watch record_piece(void *context, double time, double length, const d
     dde_record *record = context;
     dde_record_pass(record, time, terms[0], area);
     dde_record_add(record, &(dde_state_piece){time, length, terms, 0});
-    const dde_extent calm = dde_record_calm(record);
-    return (dde_watch){record->level, calm.lo, calm.hi};
+    const dde_extent free_range = dde_record_free_range(record);
+    return (dde_watch){record->level, free_range.lo, free_range.hi};
 }
 
-static void send_on(dde_worker *worker, int place) {
+static void resume_lane(dde_worker *worker, int place) {
     const dde_classifier *classifier = &worker->jobs[place].classifier;
     dde_batch_resume(&worker->batch, place, classifier->stop, classifier->quarter >= 0);
 }
@@ -194,7 +194,7 @@ static bool fill_lane(dde_worker *worker, int place) {
     for (long index; (index = worker->n_busy > 0 ? work->take(work) : dde_work_wait(work)) >= 0;) {
         begin(&worker->jobs[place], worker->plan, index, &lane->system);
         if (dde_batch_start(&worker->batch, place, worker->plan->until)) {
-            send_on(worker, place);
+            resume_lane(worker, place);
             worker->n_busy++;
             return true;
         }
@@ -230,7 +230,7 @@ static void attend_lane(dde_worker *worker, int place) {
     if (lane->state == DDE_LANE_ARRIVED) {
         record_ranges(worker, place);
         if (dde_classifier_pass_stop(&own->classifier)) {
-            send_on(worker, place);
+            resume_lane(worker, place);
         }
     }
     if (lane->state == DDE_LANE_IDLE || lane->state == DDE_LANE_RUNNING) {

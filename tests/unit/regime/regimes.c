@@ -122,7 +122,7 @@ static void predator_dies_out_beyond_its_threshold(void **state) {
     test_set(&system, "tau", 10); /* b exp(-dj tau) p K < d from tau = 8.66 */
     const dde_outcome outcome = settle(&system, 500, 1000);
     assert_int_equal(outcome.regime, DDE_REGIME_EXTINCT);
-    assert_int_equal(outcome.rest, DDE_REGIME_EQUILIBRIUM);
+    assert_int_equal(outcome.survivors, DDE_REGIME_EQUILIBRIUM);
     assert_true(outcome.is_extinct[1] && !outcome.is_extinct[0]);
     assert_close(outcome.mean[0], 1.6, 1e-8, 0);
     assert_int_equal(settle(&system, 50000, 100000).regime, DDE_REGIME_EXTINCT);

@@ -84,7 +84,7 @@ static bool read_csv(const dde_sweep_form *form, cells row, dde_point *point, do
     if (form->plan->maxima_of != DDE_NONE) {
         read_csv_maxima(&row, point->numbers + n_numbers, &point->n_maxima);
     }
-    point->used_lanes = strcmp(next_cell(&row), "lanes") == 0;
+    next_cell(&row); /* the path */
     const char *comma = strrchr(row.rest, ',');
     return row.is_valid && has_regime && comma && strcmp(comma + 1, form->id) == 0;
 }
@@ -106,17 +106,16 @@ static bool read_json(const dde_sweep_form *form, const json_t *row, dde_point *
         point->numbers[i] = number_at(stat, model->states[i % model->n_visible].name);
     }
     point->mode = mode_from(number_at(row, "mode"));
-    point->period = number_at(row, "period");
+
     point->exponent = number_at(row, "lyapunov");
-    point->exponent_error = number_at(row, "lyapunov_error");
+
     const json_t *maxima =
         form->plan->maxima_of == DDE_NONE ? NULL : json_object_get(row, "maxima");
     for (size_t i = 0; i < json_array_size(maxima) && i < DDE_MOST_PEAKS; i++) {
         point->numbers[n_numbers + point->n_maxima++] =
             json_number_value(json_array_get(maxima, i));
     }
-    const char *path = json_string_value(json_object_get(row, "path"));
-    point->used_lanes = path && strcmp(path, "lanes") == 0;
+
     return read_regime(json_string_value(json_object_get(row, "regime")), point);
 }
 

@@ -33,7 +33,8 @@ void dde_sweep_write_row(FILE *out, const dde_sweep_form *form, const dde_point 
 /* Ends the JSON with the members of `summary`. */
 void dde_sweep_write_summary(FILE *out, json_t *summary);
 
-/* Reads back the row of point->index from a line, which it destroys. The reason is left out.
+/* Reads back the row of point->index from a line, which it destroys. Only what is counted or
+ * drawn is sure to be filled in.
  * False if the line is anything else. */
 bool dde_sweep_read_row(const dde_sweep_form *form, char *line, dde_point *point);
 

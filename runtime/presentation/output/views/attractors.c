@@ -41,7 +41,7 @@ static const char *ending_text(dde_pool *pool, const dde_model *model, const dde
     }
     return !memchr(outcome->is_extinct, false, (size_t)model->n_visible)
                ? "all extinct"
-               : dde_pool_printf(pool, "%s without %s", dde_regime_name(outcome->rest),
+               : dde_pool_printf(pool, "%s without %s", dde_regime_name(outcome->survivors),
                                  dde_list_states((dde_list){pool, .most = MOST_NAMED}, model,
                                                  outcome->is_extinct, true));
 }
@@ -55,7 +55,7 @@ static const char *resting_point(dde_pool *pool, const dde_model *model,
     return x ? dde_show_state(pool, model, x) : "";
 }
 
-const char *dde_show_whereabouts(dde_pool *pool, const dde_model *model, const dde_run *run) {
+const char *dde_show_attractor(dde_pool *pool, const dde_model *model, const dde_run *run) {
     const dde_outcome *outcome = &run->outcome;
     if (!dde_run_has_settled(run)) {
         return "";
@@ -87,7 +87,7 @@ static void write_endings(dde_document *out, const dde_model *model, const dde_a
         dde_table_cell(table, "%d", e + 1);
         dde_table_cell(table, "%d", found->endings[e].count);
         DDE_TABLE_ROW(table, ending_text(out->pool, model, run),
-                      dde_show_whereabouts(out->pool, model, run));
+                      dde_show_attractor(out->pool, model, run));
     }
     if (hidden > 0) {
         dde_say(out,
@@ -186,7 +186,8 @@ static json_t *ending_json(const dde_model *model, const void *item) {
     dde_pool pool = {0};
     json_t *json = json_pack(
         "{si ss ss so so so so so so so so sf}", "runs", ending->count, "regime",
-        dde_regime_name(outcome->regime), "survivors", dde_regime_name(outcome->rest), "extinct",
+        dde_regime_name(outcome->regime), "survivors", dde_regime_name(outcome->survivors),
+        "extinct",
         dde_json_names(model, outcome->regime == DDE_REGIME_EXTINCT ? outcome->is_extinct : NULL),
         "equilibrium", dde_json_state(model, run->equilibrium), "period",
         dde_json_number(outcome->period), "min", dde_json_state(model, outcome->min), "max",

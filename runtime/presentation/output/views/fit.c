@@ -74,20 +74,20 @@ static void print_correlations(dde_document *out, const dde_fit *fit) {
     }
 }
 
-static void print_rivals(dde_document *out, const dde_fit *fit) {
-    if (fit->n_starts <= 2 && fit->n_rivals == 1) {
+static void print_optima(dde_document *out, const dde_fit *fit) {
+    if (fit->n_starts <= 2 && fit->n_optima == 1) {
         dde_say(out,
                 "The search was local. With bounds on the parameters it looks for other optima.");
         return;
     }
-    dde_say(out, "%d of %d starts ended at this optimum%s", fit->rivals[0].n_starts, fit->n_starts,
-            fit->n_rivals > 1 ? ". The next best are:" : ", and none at another.");
+    dde_say(out, "%d of %d starts ended at this optimum%s", fit->optima[0].n_starts, fit->n_starts,
+            fit->n_optima > 1 ? ". The next best are:" : ", and none at another.");
     dde_table *table = dde_add_table(out);
     for (int j = 0; j < fit->problem->count; j++) {
         dde_table_cell(table, "%s", name_of(fit, j));
     }
     DDE_TABLE_ROW(table, misfit_name(fit), "starts");
-    for (const dde_rival *own = fit->rivals + 1; own < fit->rivals + fit->n_rivals; own++) {
+    for (const dde_local_optimum *own = fit->optima + 1; own < fit->optima + fit->n_optima; own++) {
         for (int j = 0; j < fit->problem->count; j++) {
             dde_table_cell(table, "%.4g", own->values[j]);
         }
@@ -157,7 +157,7 @@ static void write_text(dde_document *out, const dde_system *system, const void *
     if (fit->problem->count > 1 && fit->problem->count <= MOST_CORRELATED) {
         print_correlations(out, fit);
     }
-    print_rivals(out, fit);
+    print_optima(out, fit);
     print_stability(out, fit);
 }
 
@@ -204,7 +204,7 @@ static json_t *correlations_json(const dde_fit *fit) {
 
 static json_t *optima_json(const dde_fit *fit) {
     json_t *list = json_array();
-    for (const dde_rival *own = fit->rivals; own < fit->rivals + fit->n_rivals; own++) {
+    for (const dde_local_optimum *own = fit->optima; own < fit->optima + fit->n_optima; own++) {
         json_array_append_new(list, json_pack("{so so si sb}", "parameters",
                                               values_json(fit, own->values), "rss",
                                               dde_json_number(own->misfit), "starts", own->n_starts,

@@ -61,9 +61,9 @@ static json_t *to_json(const dde_system *system, const void *data) {
                      result->until, "settled", !result->is_drifting);
 }
 
-static double time_of(const dde_lyapunov *result, int mark) {
+static double time_of(const dde_lyapunov *result, int checkpoint) {
     return result->transient +
-           (result->until - result->transient) * (mark + 1) / DDE_LYAPUNOV_MARKS;
+           (result->until - result->transient) * (checkpoint + 1) / DDE_LYAPUNOV_CHECKPOINTS;
 }
 
 static void draw(dde_figure *figure, const dde_system *system, const void *data) {
@@ -76,9 +76,9 @@ static void draw(dde_figure *figure, const dde_system *system, const void *data)
         const char *title = dde_pool_printf(&figure->pool, "lambda%d", k + 1);
         dde_series *series = dde_panel_series(panel, DDE_STYLE_SOLID, k,
                                               result->count <= MOST_IN_LEGEND ? title : NULL);
-        for (int mark = 0; mark < DDE_LYAPUNOV_MARKS; mark++) {
-            dde_series_add(series, time_of(result, mark),
-                           result->running[mark * result->count + k]);
+        for (int checkpoint = 0; checkpoint < DDE_LYAPUNOV_CHECKPOINTS; checkpoint++) {
+            dde_series_add(series, time_of(result, checkpoint),
+                           result->running[checkpoint * result->count + k]);
         }
     }
 }

@@ -21,7 +21,7 @@ typedef struct {
 
 /* Where a run ends: its resting point, or its period and one state's range; "" if it has not
  * settled. */
-const char *dde_show_whereabouts(dde_pool *pool, const dde_model *model, const dde_run *run);
+const char *dde_show_attractor(dde_pool *pool, const dde_model *model, const dde_run *run);
 
 extern const dde_names dde_cycle_event_names[], dde_branch_end_names[];
 
@@ -69,8 +69,7 @@ const char *dde_absent_names(const dde_model *model, const dde_orbit_summary *or
 /* The state that a branch's table and figure show: the first that is not absent all along. */
 int dde_branch_state(const dde_model *model, const dde_branch *branch);
 
-/* "stable", "unstable" or "undecided"; and true, false or null. */
-const char *dde_stability_name(dde_stability stability);
+/* true, false or null. */
 json_t *dde_json_stability(dde_stability stability);
 
 /* The table of equilibria, and the sentences that are needed to trust it. */

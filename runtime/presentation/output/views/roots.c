@@ -20,12 +20,6 @@ static const double HEADROOM = 1.1; /* times the highest root: the top of a pane
 /* Of the height. A line with both ends on the frame may round to outside it, and not be drawn. */
 static const double INSIDE = 0.999;
 
-const char *dde_stability_name(dde_stability stability) {
-    static const char *const words[] = {
-        [DDE_STABLE] = "stable", [DDE_UNSTABLE] = "unstable", [DDE_UNDECIDED] = "undecided"};
-    return words[stability];
-}
-
 json_t *dde_json_stability(dde_stability stability) {
     return stability == DDE_UNDECIDED ? json_null() : json_boolean(stability == DDE_STABLE);
 }
