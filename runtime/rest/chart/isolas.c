@@ -1,12 +1,14 @@
 /* The search for isolas: closed curves too small for the grid. Inside one, the real part of a root
  * has an extremum beyond the axis. So from points all over the surface, a root's distance from the
- * axis is minimised by BFGS in a trust region; see Nocedal and Wright (2006). */
+ * axis is minimised by BFGS in a trust region; see Nocedal and Wright (2006). A root of a much
+ * faster process is hidden behind the slow ones, so that of a fast part is steered in its place. */
 #include "rest/chart/stages.h"
 
 #include "base/continuation/newton.h"
 #include "base/linalg/vector.h"
-#include "rest/spectrum/roots.h"
+#include "rest/spectrum/time_scales.h"
 
+#include <float.h>
 #include <math.h>
 
 enum {
@@ -20,6 +22,7 @@ enum {
 static const double LONGEST_MOVE = 0.15;  /* about two spacings of the usual grid */
 static const double SHORTEST_MOVE = 1e-9; /* any shorter is lost in Newton's tolerance */
 static const double ARRIVED = 1e-7;       /* near enough to the axis for a seed */
+static const double AHEAD = 1e-7;         /* for a difference quotient */
 
 static const double OFF_SLOPES =
     0.05; /* of a move: more than its slopes leave unexplained is a jump */
@@ -42,6 +45,7 @@ typedef struct {
     dde_dense_newton newton;
     double *guess;
     iterate here, next;
+    const dde_fast_part *part; /* whose root is steered; NULL for the whole equation */
 } descent;
 
 /* F = 0, with the parameters held. */
@@ -60,24 +64,61 @@ static bool linearise(void *context, const double *z, double *residual, double *
     return true;
 }
 
-/* Corrects the iterate's z and root, which stays within `reach`, and finds the rest. */
-static bool evaluate(descent *s, iterate *at, double reach) {
+/* The root of the fast part at z that is nearest to `guess`, or NaN. */
+static double complex root_of_part(const descent *s, const double *z, double complex guess) {
     dde_manifold *manifold = &s->plane->manifold;
-    if (!dde_dense_newton_solve(&s->newton, dde_plane_weigh(s->plane, at->z, 0), at->z) ||
-        dde_manifold_overstep(manifold).state != DDE_NONE ||
-        dde_plane_has_strayed(s->plane, at->z, DDE_VANISHED) ||
-        !dde_bordered_find_root(&s->bordered, at->root, reach)) {
+    dde_pool scratch = {0};
+    const dde_spectrum found = dde_manifold_visit(manifold, z)
+                                   ? dde_roots_of_part(&manifold->linear, s->part, &scratch)
+                                   : (dde_spectrum){0};
+    double complex nearest = NAN;
+    for (int k = 0; k < found.count; k++) {
+        const double complex root = found.roots[k].value;
+        nearest = cabs(nearest - guess) < cabs(root - guess) ? nearest : root;
+    }
+    dde_pool_free(&scratch);
+    return nearest;
+}
+
+/* Both correct the iterate's root, and find its speeds. */
+static bool follow_part(descent *s, iterate *at) {
+    const int size = s->plane->n + 2;
+    at->root = root_of_part(s, at->z, at->root);
+    for (int k = 0; k < 2; k++) {
+        dde_copy(size, at->z, s->guess);
+        dde_axpy(size, AHEAD, at->slopes[k], s->guess);
+        at->speeds[k] = (root_of_part(s, s->guess, at->root) - at->root) / AHEAD;
+    }
+    return true;
+}
+
+static bool follow_whole(descent *s, iterate *at, double reach) {
+    if (!dde_bordered_find_root(&s->bordered, at->root, reach)) {
         return false;
     }
     at->root = cimag(at->root) == 0 ? creal(s->bordered.lambda) : s->bordered.lambda;
     dde_bordered_differentiate(&s->bordered);
     for (int k = 0; k < 2; k++) {
+        at->speeds[k] = dde_bordered_speed(&s->bordered, at->slopes[k]);
+    }
+    return true;
+}
+
+/* Corrects the iterate's z and root, which stays within `reach`, and finds the rest. */
+static bool evaluate(descent *s, iterate *at, double reach) {
+    dde_manifold *manifold = &s->plane->manifold;
+    if (!dde_dense_newton_solve(&s->newton, dde_plane_weigh(s->plane, at->z, 0), at->z) ||
+        dde_manifold_overstep(manifold).state != DDE_NONE ||
+        dde_plane_has_strayed(s->plane, at->z, DDE_VANISHED)) {
+        return false;
+    }
+    for (int k = 0; k < 2; k++) {
         dde_fill(manifold->n + 2, 0, at->slopes[k]);
         at->slopes[k][manifold->n + k] = manifold->spans[k];
         dde_scaled_lu_solve(&s->newton.lu, at->slopes[k]);
-        at->speeds[k] = dde_bordered_speed(&s->bordered, at->slopes[k]);
     }
-    return isfinite(cabs(at->speeds[0] + at->speeds[1]));
+    return (s->part ? follow_part(s, at) : follow_whole(s, at, reach)) &&
+           isfinite(cabs(at->speeds[0] + at->speeds[1]));
 }
 
 /* Sets `next`. The slopes at both ends must explain the move, or it has left the sheet. */
@@ -164,16 +205,43 @@ static bool minimise(descent *s) {
     return false;
 }
 
-static void descend(descent *s, const double *z, const dde_root *root) {
+/* Wherever the root of a part comes to rest, the true one near it goes on from there. */
+static void descend(descent *s, const double *z, const dde_root *root, const dde_fast_part *part) {
+    double reach = START_REACH * cabs(root->value);
     dde_copy(s->plane->n + 2, z, s->here.z);
     s->here.root = root->value;
-    if (evaluate(s, &s->here, START_REACH * cabs(root->value)) && minimise(s)) {
+    s->part = part;
+    if (part && evaluate(s, &s->here, reach)) {
+        minimise(s);
+        reach = cabs(s->here.root) + part->rate;
+    }
+    s->part = NULL;
+    if (evaluate(s, &s->here, reach) && minimise(s)) {
         /* A pair may have met on the real axis along the way. */
         const double omega = fabs(cimag(s->here.root));
         const bool is_on_axis =
             fabs(creal(s->here.root)) < ON_AXIS * dde_manifold_rate(&s->plane->manifold);
         dde_plane_seed(s->plane, s->here.z, omega > REAL_ROOT * cabs(root->value) ? omega : 0,
                        root->multiplicity, is_on_axis);
+    }
+}
+
+/* Steers the roots on each side that are next beyond the real parts `seen`, and widens that. */
+static void descend_beyond(descent *s, const double *z, dde_spectrum found,
+                           const dde_fast_part *part, dde_span *seen) {
+    for (int k = 0, n_steered = 0; k < found.count && n_steered < EACH_SIDE; k++) {
+        if (creal(found.roots[k].value) < seen->lo) {
+            descend(s, z, &found.roots[k], part);
+            seen->lo = creal(found.roots[k].value);
+            n_steered++;
+        }
+    }
+    for (int k = found.count - 1, n_steered = 0; k >= 0 && n_steered < EACH_SIDE; k--) {
+        if (creal(found.roots[k].value) > seen->hi) {
+            descend(s, z, &found.roots[k], part);
+            seen->hi = creal(found.roots[k].value);
+            n_steered++;
+        }
     }
 }
 
@@ -186,14 +254,16 @@ static void descend_from(descent *s, const double *z) {
     if (unstable != DDE_NONE &&
         dde_rightmost_roots(&manifold->linear, (unstable + 1) / 2 + EACH_SIDE, &scratch, NULL,
                             &spectrum) == DDE_OK) {
-        int first_stable = 0;
-        while (first_stable < spectrum.count && creal(spectrum.roots[first_stable].value) > 0) {
-            first_stable++;
-        }
-        for (int k = first_stable - EACH_SIDE; k < first_stable + EACH_SIDE; k++) {
-            if (k >= 0 && k < spectrum.count) {
-                descend(s, z, &spectrum.roots[k]);
-            }
+        dde_span seen = {DBL_MIN, 0};
+        descend_beyond(s, z, spectrum, NULL, &seen);
+        const dde_fast_parts parts =
+            dde_manifold_visit(manifold, z)
+                ? dde_find_fast_parts(&manifold->linear, seen.lo < 0 ? -seen.lo : seen.hi, 1,
+                                      &scratch)
+                : (dde_fast_parts){0};
+        for (int k = 0; k < parts.count && dde_manifold_visit(manifold, z); k++) {
+            const dde_fast_part *part = &parts.items[k];
+            descend_beyond(s, z, dde_roots_of_part(&manifold->linear, part, &scratch), part, &seen);
         }
     }
     dde_pool_free(&scratch);
@@ -222,7 +292,8 @@ dde_status dde_seek_isolas(dde_plane *plane, int first) {
                   dde_scaled_lu_new(size, pool), DDE_NEW(pool, double, size)},
                  DDE_NEW(pool, double, size),
                  iterate_new(size, pool),
-                 iterate_new(size, pool)};
+                 iterate_new(size, pool),
+                 NULL};
     for (int k = first; k < plane->n_lines; k++) {
         const dde_grid_line *line = &plane->lines[k];
         for (int j = 1; is_starting_row(plane, line) && j + 1 < line->hermite.count; j += STRIDE) {

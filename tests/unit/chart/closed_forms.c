@@ -86,6 +86,26 @@ static void closed_hopf_curves(void **state) {
     }
 }
 
+#define PEAK "param a = 0.2, b = 0.2\nlet r = (1 + 0.003^2)/(1 + (a - 1.23)^2 + (b - 0.77)^2)\n"
+#define FAST_LOGISTIC "x' = 1000*r*x*(1 - x(t - pi/2000))\n"
+#define SLOW_POOLS "u' = (x - u)/1000\nv' = (u - v)/500\nw' = (v - w)/300\n"
+
+/* Each is unstable just where r > 1. Elsewhere the slow part has the rightmost roots. */
+static void closed_hopf_curves_of_a_fast_process(void **state) {
+    (void)state;
+    const char *const specs[] = {
+        PEAK FAST_LOGISTIC "z' = x - z(t - 1)\n", PEAK FAST_LOGISTIC SLOW_POOLS,
+        PEAK "x' = 1000*(1 - (2*r + 1)*x + x^2*y)\ny' = 1000*(2*r*x - x^2*y)\n" SLOW_POOLS};
+    for (size_t k = 0; k < sizeof specs / sizeof *specs; k++) {
+        const dde_chart chart =
+            chart_of(test_system(specs[k]), (axis){"a", 0, 3}, (axis){"b", 0, 3}, 1, 0);
+        assert_true(chart.curves[0].is_closed);
+        EACH_POINT(point, chart.curves[0]) {
+            assert_close(hypot(point->values[0] - 1.23, point->values[1] - 0.77), 0.003, 0, 1e-9);
+        }
+    }
+}
+
 /* A hole in the surface, and then a surface that is only a small sphere. */
 static void closed_fold_curves(void **state) {
     (void)state;
@@ -267,6 +287,7 @@ static void two_competitors(void **state) {
 TEST_GROUP(chart, cmocka_unit_test(hayes_equation), cmocka_unit_test(two_competitors),
            cmocka_unit_test(start_where_branches_cross), cmocka_unit_test(cusp_normal_form),
            cmocka_unit_test(zero_hopf_normal_form), cmocka_unit_test(closed_hopf_curves),
+           cmocka_unit_test(closed_hopf_curves_of_a_fast_process),
            cmocka_unit_test(closed_fold_curves),
            cmocka_unit_test(two_generalized_hopf_points_in_one_step),
            cmocka_unit_test(double_hopf_of_two_loops), cmocka_unit_test(moving_transcritical_line),

@@ -2,11 +2,10 @@
 #ifndef DDE_CROSSINGS_PARAMETER_FAST_ROOTS_H
 #define DDE_CROSSINGS_PARAMETER_FAST_ROOTS_H
 
-#include "base/continuation/tracer.h"
-#include "rest/equilibria/manifold/manifold.h"
+#include "rest/crossings/parameter/root_tracking.h"
 
-/* A step from the point in which none of their roots comes more than halfway to the axis, or
- * INFINITY. The manifold must be linearised at the point, and is left there. */
-double dde_step_for_fast_roots(dde_manifold *manifold, const dde_curve_point *point);
+/* Shortens a step from z, whose roots are the tracker's `after`, until none of theirs comes more
+ * than halfway to the axis. The manifold is left at z. */
+double dde_step_for_fast_roots(dde_root_tracker *tracker, const double *z, double step);
 
 #endif

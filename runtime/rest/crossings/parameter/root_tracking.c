@@ -127,7 +127,7 @@ dde_status dde_track_roots(dde_root_tracker *tracker, const dde_tracer *tracer, 
         tracked->unstable += dde_unstable_weight(&tracked->roots[k]);
     }
     tracked->is_confirmed = spectrum.is_confirmed;
-    tracked->limit = fmin(safe_step(tracked, manifold), dde_step_for_fast_roots(manifold, point));
+    tracked->limit = dde_step_for_fast_roots(tracker, point->z, safe_step(tracked, manifold));
     return DDE_OK;
 }
 
