@@ -107,6 +107,19 @@ class Modes(Case):
         (lo, hi), = self.json(spec, "hopf --vary a=0.8:2 --set d=0.5")["stable_intervals"]
         self.assert_close(lo, 0.9)
 
+    def test_a_predator_dies_out_in_no_pattern(self):
+        # Rosenzweig and MacArthur's model has predators above K = 1, and cycles above K = 3.
+        spec = SPACE + ("param K = 2\nu' = 0.1*laplacian(u) + u*(1 - u/K) - u*v/(1 + u)\n"
+                        "v' = v*(u/(1 + u) - 1/2)")
+        for movement in ["", " + 0.2*laplacian(v)"]:
+            with self.subTest(movement):
+                result = self.json(spec + movement + "\n", "hopf --vary K=0.2:5")
+                (lo, hi), = result["stable_intervals"]
+                self.assert_close(lo, 1)
+                self.assert_close(hi, 3)
+                self.assertEqual([point["type"] for point in result["steady_bifurcations"]], ["transcritical"])
+                self.assertTrue(result["confirmed"] or not movement)
+
     def test_a_turing_hopf_point(self):
         # Without delay at z = 0, mode n has (d1 k^2 - fu)(d2 k^2 + s) - fv s = 0.
         u = (math.sqrt(0.41) - 0.1) / 2

@@ -2,6 +2,8 @@
  * it. Its value and speed at that point tell what would have happened. */
 #include "rest/crossings/parameter/scan.h"
 
+#include "model/space.h"
+
 #include <math.h>
 
 /* Shares of the frequency. */
@@ -126,9 +128,11 @@ static bool must_end_at_zero_root(const dde_stability_scan *scan) {
            dde_manifold_onto_face(path->manifold, path->last, ASIDE);
 }
 
+/* The uniform equilibria meet, which the modes above 0 need not notice. */
 void dde_find_zero_root_at_edge(dde_stability_scan *scan) {
     const double value = dde_parameter_of(scan, scan->path.last);
-    if (scan->continuum.count > 0 || has_branch_point_near(scan, value)) {
+    if (scan->continuum.count > 0 || dde_mode_of(scan->path.manifold->system.model) > 0 ||
+        has_branch_point_near(scan, value)) {
         return;
     }
     seek_zero_root_at_edge(scan);

@@ -3,6 +3,7 @@
 
 #include "base/continuation/hermite.h"
 #include "base/linalg/vector.h"
+#include "model/space.h"
 
 #include <math.h>
 
@@ -65,6 +66,14 @@ void dde_settle_kind(dde_stability_scan *scan, dde_branch_event *event) {
     }
 }
 
+/* As a state that does not move dies out, it has a zero root in every mode. That is no Turing
+ * point, since a pattern in it would be negative. */
+static bool is_pattern_at_edge(const dde_stability_scan *scan, const dde_branch_event *event) {
+    const dde_path *path = &scan->path;
+    return dde_mode_of(path->manifold->system.model) > 0 && path->end == DDE_PATH_DOMAIN &&
+           dde_is_steady(event) && event->value == dde_parameter_of(scan, path->last);
+}
+
 void dde_record_branch_event(dde_stability_scan *scan, dde_branch_event event) {
     dde_settle_kind(scan, &event);
     const double value = event.value;
@@ -76,7 +85,7 @@ void dde_record_branch_event(dde_stability_scan *scan, dde_branch_event event) {
     event.unstable_above = scan->open.is_doubtful ? DDE_NONE : heading > 0 ? after : before;
     event.change = heading > 0 ? event.change : -event.change;
     cut_segment(scan, value, after, scan->open.is_marginal);
-    if (dde_is_mere_turn(&event)) {
+    if (dde_is_mere_turn(&event) || is_pattern_at_edge(scan, &event)) {
         return;
     }
     if (before == 0 || after == 0) {
