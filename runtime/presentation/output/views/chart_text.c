@@ -52,6 +52,15 @@ static unsigned ways_of_loss(const dde_chart *chart) {
     return found;
 }
 
+static bool has_fold(const dde_chart *chart) {
+    for (int k = 0; k < chart->n_curves; k++) {
+        if (chart->curves[k].kind == DDE_CURVE_FOLD) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void say_boundary(dde_document *out, const dde_chart *chart) {
     static const char *const ways[] = {
         "a supercritical Hopf bifurcation, where a small stable cycle appears",
@@ -69,17 +78,13 @@ static void say_boundary(dde_document *out, const dde_chart *chart) {
         }
     }
     if (list.count > 0) {
-        dde_say(out, "It loses stability %s.", dde_list_text(&list));
+        const bool may_be_backward =
+            has(found, DDE_DEGENERATE + DDE_CURVE_TRANSCRITICAL) && has_fold(chart);
+        dde_say(out, "It loses stability %s.%s", dde_list_text(&list),
+                may_be_backward ? " Where the transcritical one is backward, only the other "
+                                  "equilibrium is stable beside it."
+                                : "");
     }
-}
-
-static bool has_fold(const dde_chart *chart) {
-    for (int k = 0; k < chart->n_curves; k++) {
-        if (chart->curves[k].kind == DDE_CURVE_FOLD) {
-            return true;
-        }
-    }
-    return false;
 }
 
 /* A closed Hopf or Turing curve may hold too little area to show in the shares. */
