@@ -37,6 +37,10 @@ static bool is_slot(const dde_rare_factor *factor) {
     return factor->is_slot;
 }
 
+static bool has_resident(const dde_rare_factor *factor) {
+    return factor->has_resident;
+}
+
 static bool has_any(const dde_rare_term *term, factor_test *counts) {
     for (int i = 0; i < term->n_factors; i++) {
         if (counts(&term->factors[i])) {
@@ -84,6 +88,17 @@ static bool share_a_rate(const dde_rare_term *a, const dde_rare_term *b) {
            (divides(a, b, is_param) || divides(b, a, is_param));
 }
 
+/* Whether both have some parameter above the line, as b*N and b*e*U do in b*(N - e*U). */
+static bool share_a_parameter(const dde_rare_term *a, const dde_rare_term *b) {
+    for (const dde_rare_factor *own = a->factors; own < a->factors + a->n_factors; own++) {
+        const dde_rare_term alone = {.n_factors = 1, .factors = {*own}};
+        if (own->is_param && own->power > 0 && divides(&alone, b, is_param)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 typedef struct {
     int count;
     const dde_rare_term *items;
@@ -118,19 +133,22 @@ static bool takes_same_share(monomials row, int other, double share) {
     return !has_rival;
 }
 
-static bool is_limited(monomials row, const dde_rare_term *term) {
-    for (const dde_rare_term *next = row.items; next < row.items + row.count; next++) {
+static dde_rare_flow flow_of(monomials terms, int row, const dde_rare_term *term) {
+    dde_rare_flow flow = {*term, .row = row};
+    const bool has_rate = has_any(term, is_param);
+    for (const dde_rare_term *next = terms.items; next < terms.items + terms.count; next++) {
         const int other = partner_of(next, term->reads[0]);
         if (other < 0 || next->is_negated == term->is_negated) {
             continue;
         }
-        if (has_any(term, is_param) ? share_a_rate(term, next)
-                                    : other == term->reads[0].column ||
-                                          takes_same_share(row, other, next->size / term->size)) {
-            return true;
+        if (has_rate ? share_a_rate(term, next)
+                     : other == term->reads[0].column ||
+                           takes_same_share(terms, other, next->size / term->size)) {
+            flow.is_limited = true;
+            flow.fills_its_state |= has_rate && other == row;
         }
     }
-    return false;
+    return flow;
 }
 
 static bool add_row(dde_flows *flows, int row, monomials terms, int *room) {
@@ -151,8 +169,7 @@ static bool add_row(dde_flows *flows, int row, monomials terms, int *room) {
             if (!species->may_spend(species->owner, 1 + terms.count / 16)) {
                 return false;
             }
-            flows->items[flows->count++] =
-                (dde_rare_flow){*term, row, .is_limited = is_limited(terms, term)};
+            flows->items[flows->count++] = flow_of(terms, row, term);
         }
     }
     flows->starts[row + 1] = flows->count;
@@ -214,16 +231,19 @@ static bool saturates(const dde_rare_flow *gain, const dde_rare_flow *loss) {
            is_near(a->size, b->size) && divides(b, a, has_state) && !divides(a, b, has_state);
 }
 
-/* As p is in b*(1 - p), or a resident R in b*(1 - R) and b*(N - R). */
+/* As p is in b*(1 - p), or a resident R in b*(1 - R) and b*(N - R). So is the later exit of those
+ * whose survival depends on the states, as in b*x - b*x(t - T)*exp(-integral(y(t - s), ...)). */
 static bool is_part_of(const dde_rare_flow *gain, const dde_rare_flow *loss) {
     const dde_rare_term *a = &gain->term, *b = &loss->term;
-    if (lag_of(gain) != lag_of(loss) || !divides(a, b, has_state)) {
+    const bool is_together = lag_of(gain) == lag_of(loss);
+    if ((!is_together && lag_of(loss) == 0) || !divides(a, b, has_state)) {
         return false;
     }
     if (agree(a, b, has_state)) {
-        return is_multiple(a, b) && (!agree(a, b, is_named) || b->size < a->size);
+        return is_together && is_multiple(a, b) && (!agree(a, b, is_named) || b->size < a->size);
     }
-    return has_any(a, is_constant) ? divides(a, b, is_constant) || share_a_rate(a, b)
+    return has_any(a, is_constant) ? divides(a, b, is_constant) || share_a_rate(a, b) ||
+                                         (gain->is_limited && share_a_parameter(a, b))
                                    : !has_any(b, is_constant) && is_near(a->size, b->size);
 }
 
@@ -294,9 +314,11 @@ static void recognise_gain(const dde_flows *flows, dde_rare_flow *flow) {
     flow->kind = flow->is_loss ? DDE_FLOW_LOSS : kind_of_gain(flows, flow);
 }
 
-static bool row_has_new(const dde_flows *flows, int row) {
+/* Whether the row gains new individuals from its own state, or else from another. */
+static bool has_new(const dde_flows *flows, int row, bool from_own) {
     for (int i = flows->starts[row]; i < flows->starts[row + 1]; i++) {
-        if (flows->items[i].kind == DDE_FLOW_NEW) {
+        const dde_rare_flow *flow = &flows->items[i];
+        if (flow->kind == DDE_FLOW_NEW && (dde_flow_column(flow) == row) == from_own) {
             return true;
         }
     }
@@ -317,10 +339,29 @@ static bool has_like(const dde_flows *flows, int row, int column, bool is_loss,
 static bool may_be_vertical(const dde_flows *flows, const dde_rare_flow *gain) {
     const int source = dde_flow_column(gain), row = gain->row;
     const dde_rare_flow *payer = find(flows, source, gain, is_paid_by);
-    return payer && !has_any(&gain->term, has_state) && row_has_new(flows, row) &&
+    return payer && !has_any(&gain->term, has_state) &&
+           (has_new(flows, row, true) || has_new(flows, row, false)) &&
            !has_like(flows, source, source, true, *gain) &&
            has_like(flows, row, row, true, *payer) &&
            (source == row || !has_like(flows, source, row, false, *gain));
+}
+
+static bool has_its_states(const dde_rare_flow *gain, const dde_rare_flow *loss) {
+    return agree(&gain->term, &loss->term, has_state);
+}
+
+/* Two new gains in a row are two generations, as from host to vector and back. But maturation can
+ * depend on food or crowding too. Infection is known by its own susceptibles: a resident that does
+ * not drain the source, or the room that is left in the state that it enters. */
+static bool may_be_maturation(const dde_flows *flows, const dde_rare_flow *gain) {
+    const int source = dde_flow_column(gain);
+    return !has_new(flows, gain->row, true) && has_new(flows, source, false) &&
+           (has_any(&gain->term, has_resident) ? find(flows, source, gain, has_its_states) != NULL
+                                               : !gain->fills_its_state);
+}
+
+static bool has_rate_of(const dde_rare_flow *gain, const dde_rare_flow *loss) {
+    return is_exit_of(gain, loss) && divides(&gain->term, &loss->term, is_param);
 }
 
 /* An exit would be limited as its gain is. But with bare numbers, what limits a gain is a guess. */
@@ -335,30 +376,41 @@ static bool is_present_loss(const dde_rare_flow *gain, const dde_rare_flow *loss
 
 /* In b*x - c*x(t - T) - d*x, c may be a delayed death rate, or b times the chance to live to T. */
 static bool may_be_exit(const dde_flows *flows, const dde_rare_flow *loss) {
+    if (loss->is_exit) {
+        return loss->row == dde_flow_column(loss) && !find(flows, loss->row, loss, has_rate_of);
+    }
     const dde_rare_flow *gain =
         lag_of(loss) != 0 && !loss->gain ? find(flows, loss->row, loss, could_be_exit_of) : NULL;
     return gain && !gain->is_zero && find(flows, loss->row, gain, is_present_loss);
 }
 
-static bool has_its_rate(const dde_rare_flow *gain, const dde_rare_flow *loss) {
+/* The loss has the gain's parameters, or its residents and more. Bare numbers do not show whether
+ * a resident limits a gain as the species itself does. */
+static bool could_be_part_of(const dde_rare_flow *gain, const dde_rare_flow *loss) {
+    const dde_rare_term *a = &gain->term, *b = &loss->term;
+    const bool has_rate = has_any(a, is_param);
+    const bool has_more_residents = divides(a, b, has_resident) && !divides(b, a, has_resident);
     return gain->kind == DDE_FLOW_NEW && !gain->is_zero && lag_of(gain) == lag_of(loss) &&
-           has_any(&gain->term, is_param) && divides(&gain->term, &loss->term, is_param);
+           ((has_rate && divides(a, b, is_param)) ||
+            (has_more_residents && (has_any(a, has_resident) || (!has_rate && gain->is_limited))));
 }
 
 static bool is_other_loss(const dde_rare_flow *gain, const dde_rare_flow *loss) {
-    return !loss->gain && !loss->is_zero && !has_its_rate(gain, loss);
+    return !loss->gain && !loss->is_zero && !could_be_part_of(gain, loss);
 }
 
 /* In a*(S - m)*x - d*x, m may be prey in a refuge, or a*m may be a second death rate. */
 static bool may_be_part(const dde_flows *flows, const dde_rare_flow *loss) {
-    const dde_rare_flow *gain = loss->gain ? NULL : find(flows, loss->row, loss, has_its_rate);
+    const dde_rare_flow *gain = loss->gain ? NULL : find(flows, loss->row, loss, could_be_part_of);
     return gain && find(flows, loss->row, gain, is_other_loss);
 }
 
 static void mark_doubt(const dde_flows *flows, dde_rare_flow *flow) {
     if (flow->is_loss) {
         flow->is_in_doubt = may_be_exit(flows, flow) || may_be_part(flows, flow);
-    } else if (flow->kind != DDE_FLOW_NEW) {
+    } else if (flow->kind == DDE_FLOW_NEW) {
+        flow->is_in_doubt = may_be_maturation(flows, flow);
+    } else {
         flow->is_in_doubt = flow->kind > DDE_FLOW_MOVE || may_be_vertical(flows, flow);
     }
 }

@@ -95,7 +95,7 @@ static const dde_rare_flow *first_in_doubt(const dde_flows *flows, bool is_loss)
     for (int i = 0; i < flows->count; i++) {
         const dde_rare_flow *flow = &flows->items[i];
         if (flow->is_in_doubt && !flow->is_zero && flow->is_loss == is_loss &&
-            (is_loss || flow->breeds)) {
+            (is_loss || flow->breeds || flow->kind == DDE_FLOW_NEW)) {
             return flow;
         }
     }

@@ -29,6 +29,9 @@ bool dde_is_in_gains(const dde_rare_split *split, const dde_rare_flow *flow);
     "taken as %s. The other choice gives another R0, on the same side of 1."
 
 static inline const char *dde_doubt_place(const dde_rare_split *split) {
+    if (split->doubt->is_exit) {
+        return "the end of a fixed lifespan, and not as a delayed death";
+    }
     if (split->doubt->is_loss) {
         return split->doubt->term.reads[0].lag == 0
                    ? "a death, and not as fewer births"
