@@ -108,6 +108,16 @@ void read_bare_assignment(draft *work, assignment item) {
     } else if (has_zero_alone(item.head)) {
         diagnose_error(work->report, where, "to give the start, write 'history %s = ...'", name);
         return;
+    } else if (item.head->n_operands == 1 && item.head->operands[0]->kind == EXPR_SUM) {
+        diagnose_error(work->report, where,
+                       "difference equations are not supported; an equation gives a derivative, "
+                       "as in %s' = ...",
+                       name);
+    } else if (has_time_alone(item.head)) {
+        diagnose_error(
+            work->report, where,
+            "write 'let' before '%s' or, if it is a state, give its derivative %s' = ...", name,
+            name);
     } else if (item.head->n_operands > 0) {
         diagnose_error(work->report, where, "to define '%s', write 'let' before it", name);
     } else {
