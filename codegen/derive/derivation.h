@@ -94,6 +94,7 @@ bool derive_crossing_holds(const derivation *paper, crossing_scope scope, int nu
 /* memory.c. derive_mass() names the matrix before the derivative, if there are algebraic states. */
 void derive_statements(derivation *paper);
 void derive_memory(derivation *paper);
+const math *derive_total(derivation *paper, const model_total *total);
 const math *derive_mass(derivation *paper, bool explains);
 void derive_symbols_of_means(derivation *paper);
 

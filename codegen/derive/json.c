@@ -243,6 +243,20 @@ static json_t *assumed_json(writer *out) {
     return list;
 }
 
+/* The total of a weight stands in the formulas as a parameter does. */
+static json_t *constants_json(derivation *paper) {
+    const model *system = paper->system;
+    const int first = system->source->n_params - system->memory.n_totals;
+    json_t *constants = json_object();
+    for (int k = 0; k < system->memory.n_totals; k++) {
+        const math *value = derive_total(paper, &system->memory.totals[k]);
+        json_object_set_new(constants,
+                            document_formula(&paper->page, paper->setter->params[first + k]),
+                            json_string(document_formula(&paper->page, value)));
+    }
+    return constants;
+}
+
 static json_t *derivation_json(writer *out) {
     derivation *paper = out->paper;
     const bool is_single =
@@ -250,6 +264,7 @@ static json_t *derivation_json(writer *out) {
     const bool is_solved = paper->at_rest && paper->system->source->n_pulses == 0;
     json_t *whole = json_object();
     json_object_set_new(whole, "assumed_positive", assumed_json(out));
+    json_object_set_new(whole, "constants", constants_json(paper));
     json_object_set_new(whole, "equilibria", equilibria_json(out));
     json_object_set_new(whole, "complete",
                         json_boolean(is_solved && !paper->equilibria.is_cut &&

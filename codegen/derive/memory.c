@@ -54,7 +54,7 @@ static void explain_mean(derivation *paper, int k) {
         mean_of(paper, lag->spread, math_of(paper->work, MATH_CALL, any, shown_node(paper, time))));
 }
 
-static void explain_total(derivation *paper, const model_total *total, int param) {
+const math *derive_total(derivation *paper, const model_total *total) {
     const math *value = total->exponent ? NULL : integral_of(paper, total->written, NULL);
     dag *graph = paper->system->graph;
     if (!value) {
@@ -67,7 +67,7 @@ static void explain_total(derivation *paper, const model_total *total, int param
     } else if (total->width && total->width != graph->one) {
         value = math_of(paper->work, MATH_FRACTION, value, shown_node(paper, total->width));
     }
-    show(paper, paper->setter->params[param], value);
+    return value;
 }
 
 void derive_statements(derivation *paper) {
@@ -98,7 +98,8 @@ void derive_memory(derivation *paper) {
                        "The constant %s comes from the total of the weight on line %d of the spec:",
                        derive_inline(paper, paper->setter->params[first + k]),
                        system->memory.totals[k].where->line);
-            explain_total(paper, &system->memory.totals[k], first + k);
+            show(paper, paper->setter->params[first + k],
+                 derive_total(paper, &system->memory.totals[k]));
         }
     }
 }

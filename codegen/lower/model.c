@@ -132,6 +132,21 @@ static void add_chains(model *system) {
     }
 }
 
+static bool is_undefined_number(const void *context, const node *term) {
+    (void)context;
+    return term->where && node_is_fixed(term) && isnan(term->value);
+}
+
+/* It is no error, since it may stand in a branch that is never taken. */
+static void warn_of_undefined_number(const model *system) {
+    const node *term =
+        find_node(system->graph, system->equations, system->n_states, is_undefined_number, NULL);
+    if (term) {
+        diagnose_warning(system->graph->work->report, *term->where,
+                         "this has no real value, so its equation is undefined");
+    }
+}
+
 const model *lower_spec(job *work, const spec *source) {
     model *system = JOB_NEW(work, model, 1);
     *system = (model){.graph = dag_new(work), .source = source};
@@ -155,6 +170,7 @@ const model *lower_spec(job *work, const spec *source) {
               "the model is too large: its code needs tens of millions of terms");
     bind_slots(system, lags);
     add_chains(system);
+    warn_of_undefined_number(system);
     if (source->has_space) {
         lower_space(system);
     }
