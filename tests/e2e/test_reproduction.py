@@ -49,7 +49,6 @@ class DelayedLosses(Reproduction):
         self.check(b * (1 - exp(-d * tau)) / d,
                    "S:" + S + "I' = b*S*I - b*exp(-d*tau)*S(t - tau)*I(t - tau) - d*I",
                    "S:" + S + "let new = b*S*I\nI' = -(d*I + new(t - tau)/exp(d*tau) - new)",
-                   "S:param left = b*exp(-d*tau)\n" + S + "I' = b*S*I - left*S(t - tau)*I(t - tau) - d*I",
                    ":let new = b*(1 - I)*I\nI' = new - exp(-d*tau)*new(t - tau) - d*I",
                    ":let new = 1.5*I - 1.5*I^2\nI' = new - exp(-0.3)*new(t - 3) - 0.1*I",
                    "S:let new = b*S*I/(S + I)\nS' = d*n - d*S - new\nI' = new - exp(-d*tau)*new(t - tau) - d*I")
@@ -73,7 +72,18 @@ class DelayedLosses(Reproduction):
         self.check(b * exp(-d * tau) * (1 - exp(-m * T)) / m,
                    ":I' = b*exp(-d*tau)*I(t - tau) - b*exp(-d*tau - m*T)*I(t - tau - T) - m*I - I^2")
 
+    def test_survival_that_depends_on_the_states(self):
+        self.check(b * (1 - exp(-d * T)) / d,
+                   ":I' = b*I - b*I(t - T)*exp(-integral(d + c*I(t - s), s in [0, T])) - d*I - c*I^2",
+                   "S:S' = exp(-d*T) - S\nI' = 1.5*I - 1.5*S*I(t - T) - d*I - I^2")
+
+    def test_no_deaths_after_a_latent_class(self):
+        spec = HEAD + S + "E' = b*S*I - (k + d)*E\nI' = k*E - k*E(t - T)\nhistory S = 1, E = 0, I = 0\n"
+        self.assert_close(self.species(spec, "I", "S")[0]["R0"], b * T * k / (k + d))
+
     def test_a_delayed_loss_of_no_known_origin_is_open(self):
+        self.check(b * (1 - exp(-d * tau)) / d,
+                   "S:param left = b*exp(-d*tau)\n" + S + "I' = b*S*I - left*S(t - tau)*I(t - tau) - d*I", is_open=True)
         self.check(b / (g + d), ":I' = b*I - g*I(t - T) - d*I - I^2",
                    ":I' = 1.5*I - 0.4*I(t - 7) - 0.1*I - I^2", is_open=True)
 
@@ -98,6 +108,24 @@ class Epidemics(Reproduction):
     def test_a_share_that_is_protected(self):
         self.check(b * (1 - p) / g, "S:" + S + "I' = (1 - p)*b*S*I - g*I", "S:" + S + "I' = b*S*I - p*b*S*I - g*I",
                    "S:" + S + "I' = I*(b*S - g - b*p*S)")
+
+    def test_a_protected_class_beside_an_eliminated_one(self):
+        self.check(b * (n - p * r / d) / g, "U:U' = r - d*U\nI' = b*(n - I - p*U)*I - g*I")
+
+    def test_protection_that_could_be_death_is_open(self):
+        self.check(b / (g + b * p), "U:U' = 1 - U\nI' = 1.5*(1 - I - 0.3*U)*I - 0.4*I",
+                   "S U:U' = 1 - U\n" + S + "I' = b*S*I - 0.45*U*S*I - g*I", is_open=True)
+
+    def test_a_closed_population(self):
+        for rest in ("I' = b*S*I - g*I\nhistory", "E' = b*S*I - k*E\nI' = k*E - g*I\nhistory E = 0,"):
+            spec = HEAD + f"S' = -b*S*I\nR' = g*I\n{rest} S = 0.99, I = 0.01, R = 0\n"
+            found, after = self.species(spec, "I", "SR")
+            self.assert_close(after["S"], 0.99 * exp(-b / g * (1 - after["S"])))
+            self.assert_close(found["R0"], b * after["S"] / g)
+            self.assertIn("before the outbreak", " ".join(self.model(spec, "equilibria").stdout.split()))
+            found, _ = self.species(spec.replace("S = 0.99, I = 0.01", "S = 1, I = 0"), "I", "S")
+            self.assert_close(found["R0"], b / g)
+            self.assertGreater(found["rate"], 0)
 
     def test_a_chain_of_stages(self):
         self.check(b / g, ":I' = b*(1 - I - J)*(I + J) - 2*g*I\nJ' = 2*g*(I - J)")
@@ -166,6 +194,11 @@ class Populations(Reproduction):
                    ":J' = b*I*exp(-I) - k*J - d*J\nI' = k*J - g*I",
                    ":J' = b*I*(1 - I) - k*J*(1 - I) - d*J\nI' = k*J*(1 - I) - g*I")
 
+    def test_maturation_that_could_be_infection_is_open(self):
+        self.check(sqrt(b * k / (c * g)), ":J' = b*I*exp(-I) - c*J\nI' = k*J/(1 + J) - g*I",
+                   ":J' = 1.5*I - 0.7*J - J*(I + J)\nI' = 0.5*J - 0.4*I - I*(I + J)",
+                   "S:S' = 1 - S\nJ' = b*S*I - c*S*J\nI' = k*S*J - g*I", is_open=True)
+
     def test_two_fertile_stages(self):
         self.check(k / (k + d) * (b + m * c / g) / (m + d),
                    ":J' = b*I + c*A - (k + d)*J - J^2\nI' = k*J - (m + d)*I\nA' = m*I - g*A")
@@ -196,6 +229,21 @@ class Populations(Reproduction):
 
     def test_a_competitor(self):
         self.check(1 / p, "J:I' = r*I*(1 - I - p*J)\nJ' = c*J*(1 - J)", "J:I' = r*I - r*I^2 - r*p*I*J\nJ' = c*J*(1 - J)")
+
+
+class Formulas(Reproduction):
+    def derive(self, equations):
+        return self.ddegen("derive", self.spec(equations), "--json")
+
+    def test_the_total_of_a_weight_is_given(self):
+        result = json.loads(self.derive(HEAD + "I' = integral(b*exp(-d*s)*I(t - s), s in [0, T]) - g*I - I^2\n").stdout)
+        at = VALUES | {name: evaluate(formula, VALUES) for name, formula in result["constants"].items()}
+        (species,) = [species for point in result["equilibria"] for species in point["invasion"]]
+        self.assert_close(evaluate(species["R0"], at), b * (1 - exp(-d * T)) / (d * g))
+
+    def test_a_number_that_is_not_real_is_named(self):
+        for number in "sqrt(-1)", "log(-2)", "(-8)^(1/3)", "asin(2)":
+            self.assertRegex(self.derive(f"x' = {number}*x\n").stderr, r":1:\d+: warning: this has no real value")
 
 
 class Derivatives(Reproduction):

@@ -5,20 +5,6 @@
 
 #include <math.h>
 
-/* Those who are infectious for a fixed time equal what is in transit. But they feed it too, and so
- * are free to grow on their level. The lags of what is in transit follow the model's own. */
-static bool feeds_transit(const dde_model *model, const dde_linear *linear, int state) {
-    const int first = dde_released_model(model)->n_lags;
-    for (const dde_entry *entry = linear->entries; entry < linear->entries + linear->n_entries;
-         entry++) {
-        if (entry->column == state && entry->op >= first && entry->op < model->n_lags &&
-            entry->value != 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
 /* A state that is 0 only by a balance, and that the others can push away from it, is no species. */
 static bool *absent_states(const dde_system *system, const double *x, const dde_linear *linear,
                            dde_pool *pool) {
@@ -31,12 +17,6 @@ static bool *absent_states(const dde_system *system, const double *x, const dde_
     for (int i = 0; i < model->n_states; i++) {
         absent[i] = x[i] == 0 && (i >= model->n_visible || system->c[model->states[i].lower] == 0);
         driven[i] = !absent[i];
-    }
-    const dde_conserved *conserved = dde_held_integrals(model);
-    for (int j = 0; j < conserved->count; j++) { /* nor is one that a level decides */
-        const int pivot = conserved->items[j].pivot;
-        driven[pivot] |= !feeds_transit(model, linear, pivot);
-        absent[pivot] &= !driven[pivot];
     }
     dde_linear_spread(linear, absent, true, driven);
     for (int i = 0; i < model->n_states; i++) {
@@ -67,28 +47,55 @@ static double growth_rate(const dde_model *model, const dde_linear *linear, cons
     return fabs(creal(root.value)) <= root.noise ? 0 : creal(root.value);
 }
 
+/* The absent states that both feed the first and are fed by it. They stop waiting. */
+static const bool *take_species(const dde_linear *linear, int n, int first, bool *waiting,
+                                bool *fed, dde_pool *pool) {
+    bool *members = DDE_NEW(pool, bool, n);
+    if (!members) {
+        return NULL;
+    }
+    for (int i = 0; i < n; i++) {
+        fed[i] = members[i] = i == first;
+    }
+    dde_linear_spread(linear, waiting, true, fed);
+    dde_linear_spread(linear, fed, false, members);
+    for (int i = 0; i < n; i++) {
+        waiting[i] &= !members[i];
+    }
+    return members;
+}
+
+/* The species are those of the equations as written: a level that ties the infectious to the
+ * susceptible does not change how they grow. A level among absent states alone, as after a fixed
+ * infectious period, gives them a root at 0, which the held linearisation leaves out. */
 dde_invader *dde_find_invaders(const dde_system *system, const double *x, const dde_linear *linear,
                                dde_pool *pool, int *count) {
     const int n = system->model->n_states;
-    bool *waiting = absent_states(system, x, linear, pool);
+    const dde_system released = dde_released(system);
+    const bool is_held = released.model != system->model;
+    dde_linear own = *linear;
+    if (is_held && dde_linearise(&released, x, pool, NULL, &own) != DDE_OK) {
+        return NULL;
+    }
+    const bool *absent_on_level = absent_states(system, x, linear, pool);
+    bool *waiting = absent_states(system, x, &own, pool);
     bool *fed = DDE_NEW(pool, bool, n);
     dde_invader *invaders = NULL;
-    for (int first = 0; waiting && fed && first < system->model->n_visible; first++) {
-        bool *members = waiting[first] ? DDE_NEW(pool, bool, n) : NULL;
-        dde_invader *invader = members ? DDE_PUSH(pool, invaders, *count) : NULL;
-        if (!invader) {
+    for (int first = 0; !pool->failed && first < system->model->n_visible; first++) {
+        const bool *members =
+            waiting[first] ? take_species(&own, n, first, waiting, fed, pool) : NULL;
+        if (!members) {
             continue;
         }
-        for (int i = 0; i < n; i++) {
-            fed[i] = members[i] = i == first;
+        const dde_invader found = {
+            members, growth_rate(system->model, absent_on_level[first] ? linear : &own, members),
+            dde_reproduction_of(system, x, members, pool)};
+        /* The removed class of a closed epidemic only counts what has passed. */
+        const bool is_tally =
+            is_held && isnan(found.reproduction.number) && !(fabs(found.rate) > 0);
+        if (!is_tally) {
+            DDE_APPEND(pool, invaders, *count, found);
         }
-        dde_linear_spread(linear, waiting, true, fed);
-        dde_linear_spread(linear, fed, false, members);
-        for (int i = 0; i < n; i++) {
-            waiting[i] &= !members[i];
-        }
-        *invader = (dde_invader){members, growth_rate(system->model, linear, members),
-                                 dde_reproduction_of(system, x, members, pool)};
     }
     return invaders;
 }

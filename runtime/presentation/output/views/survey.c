@@ -162,6 +162,13 @@ static void print_invasion(dde_document *out, const dde_model *model, const dde_
     dde_say(out,
             "R0 is the spectral radius of F V^-1. F has the new individuals, and V "
             "their losses and their moves between states. A species without losses has no R0.");
+    const dde_conserved *held = dde_held_integrals(model);
+    if (held->count > 0 && memchr(held->is_in_logarithm, true, (size_t)model->n_visible)) {
+        dde_say(out,
+                "On this level an equilibrium can be the end of an outbreak, and its R0 counts "
+                "only the susceptibles that are left. For R0 before the outbreak, give the "
+                "uninfected state with " DDE_OPTION("at") ".");
+    }
     if (caveat) {
         dde_say(out, "(?) %s", caveat);
     }
