@@ -1,12 +1,20 @@
-/* A minimally augmented system (Govaerts, 2000), solved by block elimination. The orbit's own
- * equations, with two borders, give a step back to the surface of orbits and its two tangents. The
- * test function is needed only along those, so differences serve for its derivatives. */
+/* A minimally augmented system (Govaerts, 2000), solved by block elimination.
+ *
+ * In two parameters the orbits form a surface, and a bifurcation curve is where one scalar test
+ * function vanishes on it. The orbit's own equations, with two borders, give a Newton step back to
+ * the surface and two tangents of it. The test is needed only along those, so two differences serve
+ * for its gradient, and no second derivatives of the model are needed.
+ *
+ * At a fold the test is the area of the tangents' projection on the parameters. At a period
+ * doubling or a torus point it is that of twisted.c. For a homoclinic curve it holds the period
+ * fixed. */
 #include "solutions/cycles/augmented.h"
 
 #include "base/linalg/vector.h"
 
 #include <gsl/gsl_math.h>
 #include <math.h>
+#include <string.h>
 
 #define PARAMETER_NUDGE 1e-8  /* of the range, for its column: the root of the rounding error */
 #define TEST_NUDGE 3e-6       /* a weighted length: the root of the linear solver's error */
@@ -149,15 +157,6 @@ static bool residual(void *context, const double *z, double *out) {
     return is_defined;
 }
 
-static bool has_same_row(const dde_augmented *system, const double *row) {
-    for (int k = 0; k < system->size; k++) {
-        if (row[k] != system->row[k]) {
-            return false;
-        }
-    }
-    return true;
-}
-
 /* A difference looks into the rectangle, since a lag may be 0 on its edge. */
 static double rate_along(dde_augmented *system, double value, const double *way) {
     const double share = TEST_NUDGE / length_of(system, way, NULL);
@@ -169,8 +168,8 @@ static bool factor(void *context, const double *z, const double *row) {
     dde_augmented *system = context;
     const bool needs_exact_drift = system->kind == DDE_CYCLES_INFINITE_PERIOD;
     if (system->has_factors && !needs_exact_drift &&
-        length_of(system, z, system->at) < SAME_FACTORS && has_same_row(system, row) &&
-        system->contracts) {
+        length_of(system, z, system->at) < SAME_FACTORS &&
+        memcmp(row, system->row, (size_t)system->size * sizeof *row) == 0 && system->contracts) {
         return true;
     }
     dde_copy(system->size, z, system->at);
@@ -293,12 +292,13 @@ double dde_augmented_drift(const dde_augmented *system, const double *tangent) {
            hypot(tangent[k] / span_of(system, 0), tangent[k + 1] / span_of(system, 1));
 }
 
-/* The cycles of a fold lie where the surface bends to; those of a long period, where it is less. */
+/* At a fold the cycles lie on the side to which the surface bends. At a homoclinic curve they lie
+ * where the period is shorter, and otherwise where the critical multiplier is inside the circle. */
 int dde_augmented_side(const dde_augmented *system, const double *tangent) {
     const double drift = dde_augmented_drift(system, tangent);
-    const double lean = system->kind == DDE_CYCLES_FOLD
+    const double sign = system->kind == DDE_CYCLES_FOLD
                             ? system->rates[1] * dde_dot(system->size, system->row, tangent)
                         : is_twisted(system) ? system->rates[1] * drift
                                              : -drift;
-    return lean > 0 ? 1 : -1;
+    return sign > 0 ? 1 : -1;
 }

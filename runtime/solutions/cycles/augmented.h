@@ -6,7 +6,8 @@
 #include "solutions/cycles/cycles.h"
 #include "solutions/orbit/floquet/floquet.h"
 
-/* The variational equation for solutions that each period multiplies by exp(i angle). */
+/* The variational equation with a twisted boundary condition: v(s + 1) = exp(i angle) v(s). It has
+ * a solution exactly if exp(i angle) is a multiplier. */
 typedef struct {
     int parts; /* 1 at the angle pi, where they are real; else 2 */
     double angle;

@@ -6,10 +6,10 @@
 
 #include <gsl/gsl_math.h>
 
-#define SAME_HOPF 2e-3   /* of the ranges: the error of a branch's extrapolated end */
-#define SAME_PERIOD 0.02 /* relative: that of the last orbit before such an end */
-#define SAME_ORBIT 1e-5  /* relative, in the period and the first state's peak */
-#define CORNER_TOLERANCE 1e-7
+#define SAME_HOPF 2e-3        /* of the ranges: the error of a branch's extrapolated end */
+#define SAME_PERIOD 0.02      /* relative: that of the last orbit before such an end */
+#define SAME_ORBIT 1e-5       /* relative, in the period and the first state's peak */
+#define CORNER_TOLERANCE 1e-7 /* of an orbit there, which only starts a branch */
 
 enum {
     EDGE_POINTS = 300,

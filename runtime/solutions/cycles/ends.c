@@ -1,4 +1,7 @@
-/* The ways in which a curve of cycles ends inside the rectangle. */
+/* The ways in which a curve of cycles ends inside the rectangle: its cycles shrink into a special
+ * point of the chart or into an equilibrium, it closes, or its complex multipliers meet on the real
+ * axis. The augmented system is singular at such an end, so a curve that stalls near one is taken
+ * to end there. */
 #include "solutions/cycles/follower.h"
 
 #include "base/core/interrupt.h"
@@ -8,8 +11,8 @@
 
 /* Shares of the swing at the seed: it has all but vanished, or Newton's method may fail for that.
  */
-#define LAST_SWING 0.02
-#define SMALL_SWING 0.5
+#define LAST_AMPLITUDE 0.02
+#define SMALL_AMPLITUDE 0.5
 #define AT_SPECIAL 1e-3    /* of the ranges: the curve is joined to the point */
 #define AT_TAKENS 1e-2     /* nearer to that, a loop is within its error of the Hopf curve */
 #define NEAR_SPECIAL 0.03  /* and so it is from here, if it can go no further */
@@ -87,11 +90,11 @@ static bool closes(const dde_follower *f) {
 static const char *const shrinks = "the cycles shrink into a special point";
 
 const char *dde_follower_ending(const dde_follower *f) {
-    const bool has_vanished = f->swelling < 0 && f->swing < LAST_SWING * f->first_swing;
+    const bool has_vanished = f->swelling < 0 && f->swing < LAST_AMPLITUDE * f->first_swing;
     if (f->tracer->end == DDE_END_BOUND) {
         return dde_curve_end_text(DDE_END_BOUND);
     }
-    if (f->swing < SMALL_SWING * f->first_swing &&
+    if (f->swing < SMALL_AMPLITUDE * f->first_swing &&
         join_special(f, has_vanished             ? NEAR_SPECIAL
                         : dde_has_long_period(f) ? AT_TAKENS
                                                  : AT_SPECIAL)) {

@@ -57,7 +57,7 @@ static dde_status start(dde_cycle_search *search, dde_orbit_continuation *cont, 
                              initial);
 }
 
-static void pass_on_doubts(dde_cycle_search *search, const dde_orbit_continuation *cont) {
+static void note_kink(dde_cycle_search *search, const dde_orbit_continuation *cont) {
     if (cont->kink) {
         search->result->is_whole = false;
         dde_note(search->log,
@@ -86,7 +86,7 @@ dde_status dde_search_line(dde_cycle_search *search, dde_chart_line line, int mo
     if (status == DDE_OK) {
         *part = dde_follow_part(&cont, &initial, &options, &search->work);
         add_seeds(search, line, part);
-        pass_on_doubts(search, &cont);
+        note_kink(search, &cont);
     } else {
         *part = (dde_branch_part){
             .end = {DDE_BRANCH_FAILED, values[line.axis],

@@ -14,6 +14,8 @@
 #define FIRST_AIM 1e-9      /* the roughness of a mesh, and the limits to which it is adjusted */
 #define LEAST_AIM 1e-14
 #define MOST_AIM 1e-7
+#define TIGHTENING 30      /* of that aim, after a mesh that misses the tolerance */
+#define LOOSENING 4        /* and after one that is as far within it */
 #define MOST_ROUGHENING 10 /* before the mesh is checked again */
 #define ON_EDGE 2e-8       /* of a range: the tracer's tolerance */
 
@@ -58,7 +60,7 @@ static frame latest_frame(const dde_follower *f, dde_pool *pool) {
 }
 
 /* Corrects a frame on its mesh, at right angles to its tangent, and goes on from there. */
-static bool settle(dde_follower *f, const frame *at) {
+static bool correct_frame(dde_follower *f, const frame *at) {
     if (!dde_augmented_use(&f->system, &at->cycle, at->across)) {
         return false;
     }
@@ -93,11 +95,11 @@ static bool compare(dde_follower *f, const frame *from, dde_pool *pool) {
     }
     const frame coarse = on_mesh(from, &mesh, pool), fine = on_mesh(from, &halves, pool);
     double better[2], values[2];
-    if (pool->failed || !settle(f, &fine)) {
+    if (pool->failed || !correct_frame(f, &fine)) {
         return false;
     }
     dde_follower_values(f, better);
-    if (!settle(f, &coarse)) {
+    if (!correct_frame(f, &coarse)) {
         return false;
     }
     dde_follower_values(f, values);
@@ -111,14 +113,14 @@ static bool remesh(dde_follower *f, const frame *from, dde_pool *pool) {
     for (int round = 0;
          round < MOST_ROUNDS && !(is_solved && f->error <= tolerance) && !dde_interrupt_signal();
          round++) {
-        f->aim = round > 0 ? fmax(f->aim / 30, LEAST_AIM) : f->aim;
+        f->aim = round > 0 ? fmax(f->aim / TIGHTENING, LEAST_AIM) : f->aim;
         is_solved = compare(f, from, pool);
     }
     if (is_solved) {
         const dde_cycle cycle = dde_follower_cycle(f);
         f->aim = f->error > tolerance
                      ? FIRST_AIM /* no mesh helps */
-                     : fmin(f->aim * (f->error < tolerance / 30 ? 4 : 1), MOST_AIM);
+                     : fmin(f->aim * (f->error < tolerance / TIGHTENING ? LOOSENING : 1), MOST_AIM);
         f->roughness = dde_mesh_roughness(&cycle, f->system.problem.scales);
         f->unchecked = 0;
     }
@@ -134,7 +136,7 @@ static double stretch_wanted(const dde_follower *f) {
 
 /* Stretches a long period, while the parameters keep to a line across the curve or to their edge.
  */
-static void aim_across(const dde_follower *f, double stretch, const frame *from) {
+static void predict_stretch(const dde_follower *f, double stretch, const frame *from) {
     const int first = f->tracer->size - 2;
     double row[2];
     for (int k = 0; k < 2; k++) {
@@ -158,7 +160,7 @@ static bool renew(dde_follower *f, double stretch) {
     dde_pool pool = {0};
     const frame from = latest_frame(f, &pool);
     if (!pool.failed && (stretch != 0 || f->tracer->end == DDE_END_BOUND)) {
-        aim_across(f, stretch, &from);
+        predict_stretch(f, stretch, &from);
     }
     f->system.log_period += stretch;
     const bool is_solved = !pool.failed && remesh(f, &from, &pool);

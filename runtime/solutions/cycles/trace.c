@@ -14,8 +14,9 @@ enum {
 static void count_unstable(dde_follower *f) {
     dde_floquet floquet;
     dde_floquet_find(&f->system.probe, f->tracer->to.z, &floquet);
-    const double doubt = dde_floquet_doubt(&floquet);
-    f->unstable = doubt < 0.1              ? dde_floquet_outside(&floquet, fmax(doubt, OFF_CIRCLE))
+    const double uncertainty = dde_floquet_doubt(&floquet);
+    f->unstable = uncertainty < DDE_USEFUL_UNCERTAINTY
+                      ? dde_floquet_outside(&floquet, fmax(uncertainty, OFF_CIRCLE))
                   : dde_has_long_period(f) ? f->unstable
                                            : DDE_NONE;
 }

@@ -9,7 +9,7 @@
 #include <math.h>
 
 /* The first swing of a doubled orbit, and its shrinking with each doubling of a cascade. */
-#define DOUBLED_SWING 0.004
+#define DOUBLED_AMPLITUDE 0.004
 #define CASCADE_SHRINKING 0.25
 
 #define HOPF_MATCH 1e-3  /* of the parameter's scale: the error of an extrapolated end */
@@ -111,7 +111,7 @@ static dde_status follow_cascade(diagram *s, dde_first_orbit initial, dde_branch
         if (j == DDE_NONE) {
             break;
         }
-        const double swing = DOUBLED_SWING * pow(CASCADE_SHRINKING, doublings++);
+        const double swing = DOUBLED_AMPLITUDE * pow(CASCADE_SHRINKING, doublings++);
         DDE_TRY(dde_start_at_doubling(&s->cont.problem, &s->located[j].cycle, swing, s->pool,
                                       s->log, &initial));
         birth = (dde_branch_birth){DDE_BORN_AT_DOUBLING, branch->special[j].at.value, j};

@@ -29,9 +29,9 @@ const char *dde_absent_names(const dde_model *model, const dde_orbit_summary *or
 static void write_invasion(dde_document *out, const dde_model *model,
                            const dde_orbit_summary *orbit) {
     const char *names = dde_absent_names(model, orbit, out->pool);
-    const double doubt = dde_multiplier_doubt(orbit->multiplier_error);
-    const bool is_clear = fabs(orbit->invasion - 1) > doubt;
-    if (*names && !is_clear && !(isfinite(orbit->invasion) && doubt < 1)) {
+    const double uncertainty = dde_multiplier_doubt(orbit->multiplier_error);
+    const bool is_clear = fabs(orbit->invasion - 1) > uncertainty;
+    if (*names && !is_clear && !(isfinite(orbit->invasion) && uncertainty < 1)) {
         dde_say(out, "The orbit lacks %s. Whether that can invade is undecided.", names);
     } else if (*names) {
         dde_say(

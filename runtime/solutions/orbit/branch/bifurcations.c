@@ -127,8 +127,9 @@ static int count_repeats(const dde_orbit_continuation *cont, int rank) {
 static int find_crossing(search *s, bool has_fold) {
     dde_orbit_continuation *cont = s->cont;
     const dde_bracket bracket = {0, 1, level(&cont->before, s->rank), level(&cont->now, s->rank)};
-    const double doubt = fmax(dde_floquet_doubt(&cont->before), dde_floquet_doubt(&cont->now));
-    if (2 * fmax(fabs(bracket.at_lo), fabs(bracket.at_hi)) < doubt) {
+    const double uncertainty =
+        fmax(dde_floquet_doubt(&cont->before), dde_floquet_doubt(&cont->now));
+    if (2 * fmax(fabs(bracket.at_lo), fabs(bracket.at_hi)) < uncertainty) {
         return 1;
     }
     s->repeats = count_repeats(cont, s->rank);
@@ -169,7 +170,8 @@ int dde_locate_bifurcations(dde_orbit_continuation *cont, dde_pool *pool,
     search s = {.cont = cont, .pool = pool, .located = located};
     const int before = dde_floquet_outside(&cont->before, 0);
     const int now = dde_floquet_outside(&cont->now, 0);
-    const bool is_reliable = dde_floquet_doubt(&cont->before) + dde_floquet_doubt(&cont->now) < 0.1;
+    const bool is_reliable =
+        dde_floquet_doubt(&cont->before) + dde_floquet_doubt(&cont->now) < DDE_USEFUL_UNCERTAINTY;
     const bool has_fold = find_fold(&s, is_reliable && (now - before) % 2);
     if (!is_reliable) {
         dde_note(cont->log, "Along part of the branch the multipliers near the unit circle are too "

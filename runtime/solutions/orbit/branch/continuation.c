@@ -13,7 +13,7 @@
 
 enum {
     PERIOD_CHECKS = 8, /* values in the range at which a forcing must have its period */
-    WALL_SAMPLES = 64  /* of the range, in the search for a meeting of breakpoints */
+    LIMIT_SAMPLES = 64 /* of the range, in the search for a meeting of breakpoints */
 };
 
 /* A step is not shortened below this for the sake of the multipliers or the mesh. */
@@ -23,7 +23,9 @@ enum {
 #define NEAR_LO 0.7
 #define NEAR_HI 1.4
 
-#define OVERSHOOT 0.001 /* how far a step may go beyond a crossing that is foreseen */
+#define LONGEST_MOVE 0.3  /* of such a multiplier in one step, for it to be told from the others */
+#define USEFUL_ERROR 0.01 /* multipliers that err by more do not limit the step */
+#define OVERSHOOT 0.001   /* how far a step may go beyond a crossing that is foreseen */
 
 /* A kink moves off the fine part of the mesh in every step, so the rest must not be too coarse. */
 #define KINK_DENSITY 60
@@ -82,13 +84,14 @@ static bool give_up(dde_orbit_continuation *cont, const char *reason) {
     return false;
 }
 
-/* How far towards `end` the parameter may go on the present mesh. */
-static double find_wall(dde_orbit_continuation *cont, double end) {
+/* How far towards `end` the parameter may go on the present mesh. A forced orbit's mesh has an edge
+ * at each breakpoint, so it serves only until two of those meet. */
+static double find_mesh_limit(dde_orbit_continuation *cont, double end) {
     const dde_cycle *cycle = &cont->problem.cycle;
     const double start = dde_cycle_parameter(cycle), span = cont->problem.span;
     double good = start, bad = NAN;
     for (double step = DDE_CLEARANCE * cont->problem.nudge; good != end && isnan(bad);
-         step = fmin(8 * step, span / WALL_SAMPLES)) {
+         step = fmin(8 * step, span / LIMIT_SAMPLES)) {
         const double next = fabs(end - good) < step ? end : good + copysign(step, end - good);
         *(dde_mesh_holds_at(&cont->rhs, cycle, next) ? &good : &bad) = next;
     }
@@ -100,11 +103,11 @@ static double find_wall(dde_orbit_continuation *cont, double end) {
     return isnan(bad) ? end : start + copysign(room, end - start);
 }
 
-static void set_walls(dde_orbit_continuation *cont) {
+static void set_mesh_limits(dde_orbit_continuation *cont) {
     cont->walls = cont->bound;
     if (cont->rhs.clock.is_forced) {
-        cont->walls.lo = find_wall(cont, cont->bound.lo);
-        cont->walls.hi = find_wall(cont, cont->bound.hi);
+        cont->walls.lo = find_mesh_limit(cont, cont->bound.lo);
+        cont->walls.hi = find_mesh_limit(cont, cont->bound.hi);
     }
 }
 
@@ -118,7 +121,7 @@ static bool remesh(dde_orbit_continuation *cont, const dde_cycle *cycle, const d
                    dde_collocation_use(&cont->problem, &r->coarse);
     const int size = is_done ? dde_cycle_size(&r->coarse) : 0;
     if (is_done) {
-        set_walls(cont);
+        set_mesh_limits(cont);
     }
     if (is_done && !cont->tracer) {
         dde_curve curve = dde_collocation_curve(&cont->problem);
@@ -170,15 +173,15 @@ static int count_below_minus_one(const dde_floquet *floquet) {
 }
 
 /* Whether crossings of the unit circle could hide each other within the step. */
-static bool is_too_eventful(const dde_floquet *a, const dde_floquet *b) {
-    if (a->error + b->error > 0.01) {
+static bool may_hide_crossings(const dde_floquet *a, const dde_floquet *b) {
+    if (a->error + b->error > USEFUL_ERROR) {
         return false;
     }
     const int change = dde_floquet_outside(b, 0) - dde_floquet_outside(a, 0);
     const bool has_doubled = (count_below_minus_one(a) + count_below_minus_one(b)) % 2;
     return change > 2 || change < -2 || (has_doubled && change % 2 == 0) ||
            fmax(dde_floquet_gap(a, b, NEAR_LO, NEAR_HI), dde_floquet_gap(b, a, NEAR_LO, NEAR_HI)) >
-               0.3;
+               LONGEST_MOVE;
 }
 
 /* In steps like the latest: when a distance that is shrinking would reach 0. */
@@ -226,14 +229,14 @@ static bool is_step_sound(dde_orbit_continuation *cont) {
     dde_pool_free(&pool);
     cont->unchecked = hides_modes ? DDE_MOST_UNCHECKED : cont->unchecked;
     return !hides_modes && cont->error < 100 * fmax(r->tolerance, r->error) &&
-           !is_too_eventful(&cont->before, &cont->now);
+           !may_hide_crossings(&cont->before, &cont->now);
 }
 
-static bool is_at_wall(const dde_orbit_continuation *cont) {
+static bool is_at_mesh_limit(const dde_orbit_continuation *cont) {
     const dde_tracer *tracer = cont->tracer;
     const double end = tracer->to.tangent[tracer->size - 1] > 0 ? cont->bound.hi : cont->bound.lo;
-    const double wall = tracer->to.tangent[tracer->size - 1] > 0 ? cont->walls.hi : cont->walls.lo;
-    return tracer->end == DDE_END_BOUND && wall != end;
+    const double limit = tracer->to.tangent[tracer->size - 1] > 0 ? cont->walls.hi : cont->walls.lo;
+    return tracer->end == DDE_END_BOUND && limit != end;
 }
 
 /* A new mesh may show multipliers that the last one hid. */
@@ -253,7 +256,7 @@ static bool change_mesh(dde_orbit_continuation *cont, const dde_cycle *cycle, bo
 }
 
 /* Over a meeting of breakpoints, with the parameter held beyond it. */
-static bool pass_wall(dde_orbit_continuation *cont) {
+static bool pass_mesh_limit(dde_orbit_continuation *cont) {
     dde_tracer *tracer = cont->tracer;
     const dde_cycle cycle = dde_orbits_cycle(cont, &tracer->to);
     const int last = tracer->size - 1;
@@ -330,8 +333,8 @@ bool dde_orbits_step(dde_orbit_continuation *cont) {
         tracer->limit = fmin(tracer->limit, foreseen + OVERSHOOT);
         tracer->stage = "following the orbits";
         if (!dde_tracer_step(tracer)) {
-            return is_at_wall(cont) ? pass_wall(cont) && dde_orbits_step(cont)
-                                    : stop_with_tracer(cont);
+            return is_at_mesh_limit(cont) ? pass_mesh_limit(cont) && dde_orbits_step(cont)
+                                          : stop_with_tracer(cont);
         }
         cont->has_closed = dde_ending_closes(cont);
         update_absent(cont);
@@ -351,7 +354,7 @@ bool dde_orbits_step(dde_orbit_continuation *cont) {
 
 bool dde_orbits_accept(dde_orbit_continuation *cont) {
     const dde_tracer *tracer = cont->tracer;
-    const bool is_last = tracer->end == DDE_END_BOUND && !is_at_wall(cont);
+    const bool is_last = tracer->end == DDE_END_BOUND && !is_at_mesh_limit(cont);
     const dde_cycle cycle = dde_orbits_cycle(cont, &tracer->to);
     const dde_refinement *r = &cont->refinement;
     const double tolerance = r->error <= r->tolerance ? r->tolerance : 2 * r->error;
@@ -361,8 +364,8 @@ bool dde_orbits_accept(dde_orbit_continuation *cont) {
     } else {
         dde_ending_test(cont);
     }
-    if (is_at_wall(cont) && cont->end == DDE_BRANCH_GOING) {
-        return pass_wall(cont);
+    if (is_at_mesh_limit(cont) && cont->end == DDE_BRANCH_GOING) {
+        return pass_mesh_limit(cont);
     }
     const bool is_drowned = dde_floquet_stability(&cont->before) == DDE_UNSTABLE &&
                             dde_floquet_has_huge(&cont->now) &&

@@ -11,15 +11,18 @@ enum {
 };
 
 /* The swing at which a shrinking orbit has all but reached its end. */
-#define LAST_SWING 0.01
+#define LAST_AMPLITUDE 0.01
 
 /* At such an end a second multiplier reaches 1, and the last orbit has one at least this near. */
 #define NEAR_ONE 0.2
 
-/* The period is unbounded if it grows while all else stands still, or by this factor while the
- * parameter slows down. */
-#define SLOWING 1e-2
+/* The period is unbounded if it has grown by this factor, while the parameter moves by less than
+ * this share of the change in its logarithm. */
 #define MOST_PERIOD_GROWTH 1e4
+#define SLOWING 1e-2
+
+/* It is unbounded too if the parameter moves by less than this share, and somewhere the orbit is
+ * slower than this, in ranges for each period, as it is beside an equilibrium. */
 #define STANDSTILL 1e-5
 #define HALT 2e-3
 
@@ -36,7 +39,7 @@ enum {
 #define CONSTANT_RANGE 1e-9 /* and a state this narrow does not vary at all */
 
 /* A forced orbit of an odd number of laps cannot shrink into another. */
-static void measure_swing(dde_orbit_continuation *cont) {
+static void measure_amplitude(dde_orbit_continuation *cont) {
     const dde_cycle cycle = dde_orbits_cycle(cont, &cont->tracer->to);
     const dde_cycle tangent = dde_cycle_with(&cycle, cont->tracer->to.tangent);
     if (cycle.laps % 2 == 1) {
@@ -49,7 +52,7 @@ static void measure_swing(dde_orbit_continuation *cont) {
 }
 
 void dde_ending_start(dde_orbit_continuation *cont) {
-    measure_swing(cont);
+    measure_amplitude(cont);
     cont->lingering = 0;
     cont->farthest = 0;
     cont->first_swing = cont->swing;
@@ -117,15 +120,15 @@ static bool is_far_from_bifurcation(const dde_floquet *floquet) {
 /* Its scales then follow it down, from the next mesh on. */
 static void lower_floors(dde_orbit_continuation *cont, const dde_coordinates *coords) {
     for (int i = 0; i < coords->n; i++) {
-        coords->floors[i] *= sqrt(LAST_SWING);
+        coords->floors[i] *= sqrt(LAST_AMPLITUDE);
     }
     cont->unchecked = DDE_MOST_UNCHECKED;
 }
 
 /* Near a Hopf point or a period doubling the parameter moves as the square of the swing. */
-static void test_swing(dde_orbit_continuation *cont, const dde_cycle *cycle) {
-    measure_swing(cont);
-    if (cont->swelling < 0 && cont->swing < fmin(LAST_SWING, cont->first_swing)) {
+static void test_amplitude(dde_orbit_continuation *cont, const dde_cycle *cycle) {
+    measure_amplitude(cont);
+    if (cont->swelling < 0 && cont->swing < fmin(LAST_AMPLITUDE, cont->first_swing)) {
         if (is_far_from_bifurcation(&cont->now)) {
             lower_floors(cont, cycle->coords);
             return;
@@ -235,7 +238,7 @@ void dde_ending_test(dde_orbit_continuation *cont) {
     if (!cycle.marks) {
         test_period(cont, &cycle);
     }
-    test_swing(cont, &cycle);
+    test_amplitude(cont, &cycle);
     test_peaks(cont, &cycle);
     cont->end = cont->has_closed ? DDE_BRANCH_CLOSED : cont->end;
 }

@@ -1,3 +1,4 @@
+/* Follows one branch from its first orbit to its end, and records its orbits and bifurcations. */
 #include "solutions/orbit/branch/part.h"
 
 #include "base/core/interrupt.h"

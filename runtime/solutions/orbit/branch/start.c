@@ -18,6 +18,7 @@ enum {
 #define FIRST_AMPLITUDE 0.03
 
 #define NO_PART 1e-9          /* of the widest swing: rounding in the normal form */
+#define SHIFT_MISMATCH 0.1    /* of the parameter's predicted shift: the normal form still holds */
 #define SHIFT_NOISE 1e-9      /* of the range: the error of the parameter at an orbit */
 #define DEGENERATE_SHIFT 1e-4 /* how far it may move where no mu2 predicts it */
 
@@ -108,7 +109,7 @@ static void predict(const dde_crossing *crossing, double r, const dde_first_orbi
 static bool starts_well(dde_collocation *problem, const dde_crossing *crossing, double r,
                         const dde_first_orbit *initial) {
     const double expected = crossing->hassard.mu2 * r * r;
-    const double allowed = 0.1 * fabs(expected) +
+    const double allowed = SHIFT_MISMATCH * fabs(expected) +
                            (crossing->degeneracy ? DEGENERATE_SHIFT : SHIFT_NOISE) * problem->span;
     predict(crossing, r, initial);
     return dde_collocation_solve(problem, &initial->cycle, initial->direction) &&

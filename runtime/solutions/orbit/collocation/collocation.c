@@ -1,7 +1,11 @@
-/* Piecewise polynomial collocation (Engelborghs et al., 2001): y'(s) = T f at each Radau point of a
- * mesh, with an integral phase condition. Radau's points damp stiff modes, which would otherwise
- * pass for multipliers on the unit circle. They also suit an algebraic state, whose equation is 0 =
- * T f. */
+/* Piecewise polynomial collocation (Engelborghs et al., 2001).
+ *
+ * With time scaled by the period T, an orbit is a function y of the phase s on [0, 1], and a
+ * delayed state is y(s - tau/T) modulo 1. y is a polynomial on each interval of a mesh, and must
+ * satisfy y' = T f at the Radau points. An integral phase condition picks one of its shifts.
+ *
+ * Radau's points, unlike Gauss's, damp stiff components, which would otherwise pass for multipliers
+ * on the unit circle. They also suit an algebraic state, whose equation is 0 = T f. */
 #include "solutions/orbit/collocation/collocation.h"
 
 #include "base/linalg/vector.h"

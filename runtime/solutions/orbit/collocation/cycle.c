@@ -1,3 +1,6 @@
+/* The Lagrange basis of an interval, and the reading of a cycle at any phase. A stencil holds the
+ * weights that give a value and a slope from an interval's nodes. Those weights are also the
+ * entries of the Jacobian, so they are found once for both. */
 #include "solutions/orbit/collocation/cycle.h"
 
 #include "base/linalg/quad.h"
@@ -194,14 +197,14 @@ static int find_interval(const dde_cycle *cycle, double phase, int guess) {
     return lo;
 }
 
-static void stencil_leaning(const dde_cycle *cycle, double phase, double side, int guess,
-                            dde_stencil *stencil) {
-    const double lean = cycle->marks ? side * DDE_LEAN : 0, leant = phase + lean;
-    const int turns = leant > 0 && leant <= 1    ? 0
-                      : leant <= 0 && leant > -1 ? -1
-                                                 : (int)ceil(leant) - 1;
+static void one_sided_stencil(const dde_cycle *cycle, double phase, double side, int guess,
+                              dde_stencil *stencil) {
+    const double offset = cycle->marks ? side * DDE_LEAN : 0, beside = phase + offset;
+    const int turns = beside > 0 && beside <= 1    ? 0
+                      : beside <= 0 && beside > -1 ? -1
+                                                   : (int)ceil(beside) - 1;
     const double within = phase - turns;
-    const int interval = find_interval(cycle, within + lean, guess);
+    const int interval = find_interval(cycle, within + offset, guess);
     const double *edge = cycle->edges + interval, pace = 1 / (edge[1] - edge[0]);
     fill_stencil(&cycle->coords->basis, (within - edge[0]) * pace - 0.5, pace, stencil);
     stencil->first = interval * DDE_DEGREE + turns * dde_cycle_nodes(cycle);
@@ -209,22 +212,22 @@ static void stencil_leaning(const dde_cycle *cycle, double phase, double side, i
 }
 
 void dde_stencil_at(const dde_cycle *cycle, double phase, dde_stencil *stencil) {
-    stencil_leaning(cycle, phase, -1, DDE_NONE, stencil);
+    one_sided_stencil(cycle, phase, -1, DDE_NONE, stencil);
 }
 
 void dde_stencil_onward(const dde_cycle *cycle, double phase, dde_stencil *stencil) {
-    stencil_leaning(cycle, phase, -1, stencil->interval, stencil);
+    one_sided_stencil(cycle, phase, -1, stencil->interval, stencil);
 }
 
 void dde_stencil_after(const dde_cycle *cycle, double phase, dde_stencil *stencil) {
-    stencil_leaning(cycle, phase, 1, DDE_NONE, stencil);
+    one_sided_stencil(cycle, phase, 1, DDE_NONE, stencil);
 }
 
 void dde_stencil_like(const dde_cycle *cycle, double phase, const dde_cycle *other, int node,
                       dde_stencil *stencil) {
     const int interval = node > 0 ? (node - 1) / DDE_DEGREE : other->intervals - 1;
-    stencil_leaning(cycle, phase, dde_is_jump(other, interval) ? 1 : -1, stencil->interval,
-                    stencil);
+    one_sided_stencil(cycle, phase, dde_is_jump(other, interval) ? 1 : -1, stencil->interval,
+                      stencil);
 }
 
 /* Summing differences from the first node keeps a small swing about a large mean accurate. */

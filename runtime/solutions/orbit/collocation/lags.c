@@ -41,8 +41,9 @@ double dde_varying_length(const dde_cycle_rhs *rhs, int lag) {
     if (!rhs->clock.is_forced) {
         return length_at(rhs, lag, rhs->t);
     }
-    const double lean = DDE_LEAN * rhs->period, earlier = length_at(rhs, lag, rhs->t - 2 * lean);
-    return 2 * length_at(rhs, lag, rhs->t - lean) - earlier;
+    const double offset = DDE_LEAN * rhs->period,
+                 earlier = length_at(rhs, lag, rhs->t - 2 * offset);
+    return 2 * length_at(rhs, lag, rhs->t - offset) - earlier;
 }
 
 void dde_differentiate_lag(dde_cycle_rhs *rhs, const dde_coordinates *coords, int lag) {

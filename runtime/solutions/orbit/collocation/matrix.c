@@ -1,3 +1,4 @@
+/* Room for the matrices of collocation, and sparse factors that keep their analysis. */
 #include "solutions/orbit/collocation/matrix.h"
 
 #include <stdlib.h>

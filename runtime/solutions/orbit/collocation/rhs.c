@@ -1,3 +1,6 @@
+/* The right-hand side along a cycle. A delayed state is read from the cycle itself, at the phase
+ * less the lag over the period. A state that keeps its sign may be held as its logarithm y, whose
+ * equation is y' = f/x, so that a deep trough keeps its relative accuracy. */
 #include "solutions/orbit/collocation/rhs.h"
 
 #include "base/linalg/vector.h"

@@ -1,5 +1,6 @@
-/* Block forward substitution: an interval depends only on itself and on earlier ones, so only its
- * own block is factored. */
+/* Block forward substitution. Given a history, an interval depends only on itself and on earlier
+ * ones, so the matrix is block lower triangular and only its diagonal blocks are factored. This is
+ * the method of steps, applied to the linearised collocation equations. */
 #include "solutions/orbit/collocation/substitution.h"
 
 #include "base/core/meter.h"

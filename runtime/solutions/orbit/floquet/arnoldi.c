@@ -24,6 +24,7 @@ enum {
 
 #define LEAST_KEPT 1e-3        /* a smaller eigenvalue of the power is of no interest */
 #define ALWAYS_KEPT 0.7        /* and a larger one is too near the circle to leave out */
+#define SURELY_KEPT 0.71       /* so the count before had it too */
 #define SETTLED 1e-9           /* the Ritz values' last change: below the error of the mesh */
 #define PRODUCT_ROUNDING 1e-14 /* of a product with the map, as a share of its size */
 #define QR_WORK 2.5            /* times the cube of its size */
@@ -181,8 +182,7 @@ static bool iterate(arnoldi *a, dde_floquet *floquet) {
             return false;
         }
         const bool is_whole = a->steps == a->map->size;
-        floquet->error =
-            is_whole ? 0 : dde_floquet_gap(floquet, &before, ALWAYS_KEPT + 0.01, INFINITY);
+        floquet->error = is_whole ? 0 : dde_floquet_gap(floquet, &before, SURELY_KEPT, INFINITY);
         const double noise = SETTLED + PRODUCT_ROUNDING * cabs(floquet->values[0]);
         if (floquet->error < noise && dde_floquet_gap(floquet, &before, 0, 1) < 1e3 * noise) {
             a->is_settled = true;

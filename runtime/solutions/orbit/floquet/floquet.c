@@ -1,3 +1,7 @@
+/* The multipliers are the leading eigenvalues of the monodromy map. An orbit of an autonomous model
+ * has one at exactly 1, from its own shifts. That one is taken out of the list, and its distance
+ * from 1 measures the error of the others. A multiplier counts as inside or outside the unit circle
+ * only if it is clear of it by ten times that error. */
 #include "solutions/orbit/floquet/floquet.h"
 
 #include "solutions/orbit/collocation/scales.h"
@@ -14,8 +18,9 @@
 #define CLOSE_TO_ONE 1e-3
 
 /* Of the largest: the rounding in the others, which with a forcing no trivial multiplier shows. */
-#define LEADER_ROUNDING 1e-15
+#define DOMINANT_ROUNDING 1e-15
 
+#define NEAR_ONE 0.05    /* a second multiplier within this may have split with the trivial one */
 #define LEAST_SPLIT 1e-3 /* the product of two near 1 is trusted to gain no more */
 #define LEAST_DOUBT 1e-9 /* Arnoldi's method settles no further */
 
@@ -38,7 +43,7 @@ static void remove_trivial(dde_floquet *floquet) {
     if (floquet->count > 0) {
         double complex *second = &values[nearest_to_one(floquet)];
         const double distance = cabs(*second - 1);
-        if (distance < 0.05 && cimag(*second) == -cimag(trivial)) {
+        if (distance < NEAR_ONE && cimag(*second) == -cimag(trivial)) {
             *second = creal(*second * trivial);
             error *= fmax(distance, LEAST_SPLIT);
         } else if (cimag(trivial) != 0) {
@@ -68,7 +73,7 @@ void dde_floquet_find(dde_collocation *problem, const double *z, dde_floquet *fl
         if (!problem->rhs->clock.is_forced) {
             remove_trivial(floquet);
         } else if (floquet->count > 1) {
-            floquet->error = fmax(floquet->error, LEADER_ROUNDING * cabs(floquet->values[0]));
+            floquet->error = fmax(floquet->error, DOMINANT_ROUNDING * cabs(floquet->values[0]));
         }
         floquet->invasion = find_invasion(&map, cycle->coords, &pool);
         if (dde_floquet_unstable(floquet) == 0 && !dde_neutral_terms_fade(problem->rhs, cycle)) {

@@ -9,6 +9,9 @@ enum {
     DDE_MOST_MULTIPLIERS = 128
 };
 
+/* Multipliers that are less certain than this are not counted or used to locate bifurcations. */
+#define DDE_USEFUL_UNCERTAINTY 0.1
+
 /* The leading multipliers other than the trivial one, by falling modulus, conjugates included. */
 typedef struct {
     int count;
@@ -16,7 +19,7 @@ typedef struct {
     double trivial;  /* as computed; it is 1 in theory. NaN with a forcing, which has none */
     double invasion; /* the largest modulus that belongs to absent populations; NaN if unknown */
     double error;    /* of those near the unit circle; INFINITY if nothing is known */
-    bool has_sure_leader; /* the first is huge and drowns the rest, but two meshes agree on it */
+    bool has_sure_leader; /* it is huge and swamps the rest, but two meshes agree on it */
 } dde_floquet;
 
 /* For the orbit z on the problem's mesh. */
@@ -35,7 +38,7 @@ double dde_floquet_gap(const dde_floquet *a, const dde_floquet *b, double lo, do
 /* How near the unit circle a multiplier must be for its side to be in doubt. */
 double dde_floquet_doubt(const dde_floquet *floquet);
 
-/* Whether the first is so large that it may drown the others in rounding. */
+/* Whether the first is so large that it may swamp the others with its rounding. */
 bool dde_floquet_has_huge(const dde_floquet *floquet);
 
 /* The number that are clearly outside. */
@@ -51,7 +54,7 @@ typedef struct {
     double least_density; /* of intervals in the phase, for the sake of the multipliers */
 
     dde_cycle coarse, fine;
-    double *tangent; /* on the coarse mesh, if there was a heading */
+    double *tangent; /* on the coarse mesh, if there was a direction */
     double error; /* from their gap and the defect; above the tolerance if that is out of reach */
     dde_floquet floquet;   /* of the fine one; its error includes the gap to the coarse one's */
     double multiplier_gap; /* that gap, or 0 if it is not worth chasing */

@@ -22,12 +22,12 @@ enum {
 
 #define LEAST_AIM 1e-15 /* less roughness is rounding */
 
-#define SHARED_ROUNDING                                                                            \
-    4e-15                /* in the equations of both meshes alike, as a share of the scales        \
-                          */
-#define SAME_SCALE 2     /* a scale that changes by a lesser factor has settled */
-#define SAME_LEADER 0.01 /* two meshes that differ by less agree on a huge multiplier */
-#define NO_ORBIT 0.01    /* an error at which even the first digits are in doubt */
+/* In the equations of both meshes alike, as a share of the scales. */
+#define SHARED_ROUNDING 4e-15
+
+#define SAME_SCALE 2       /* a scale that changes by a lesser factor has settled */
+#define SAME_DOMINANT 0.01 /* two meshes that differ by less agree on a huge multiplier */
+#define NO_ORBIT 0.01      /* an error at which even the first digits are in doubt */
 
 /* A tangent's last two entries are rates, which resampling leaves as they are. */
 static double *carry(const dde_cycle *from, double *tangent, const dde_cycle *to, dde_pool *pool) {
@@ -40,16 +40,28 @@ static double *carry(const dde_cycle *from, double *tangent, const dde_cycle *to
     return carried;
 }
 
+/* The moduli between which the multipliers of two meshes are compared, and that of a first one
+ * beside which the others are lost in rounding. */
+#define LEAST_COMPARED 0.75
+#define MOST_COMPARED 1e3
+#define SWAMPING 1e4
+
+/* Where the error is below this share of the tolerance, the next mesh may be coarser: its roughness
+ * and its least density change by these factors. */
+#define FAR_BELOW 0.03
+#define ROUGHER 3
+#define SPARSER 0.85
+
 /* What halving the mesh does not shrink is rounding, which no mesh can mend, and at a kink it
  * shrinks too slowly to chase. A multiplier that errs far more than the trivial one belongs to a
  * mode that the orbit's own shape does not show. */
 static void judge_multipliers(const dde_floquet *rough, bool is_kinked, dde_refinement *r) {
-    const double gap = dde_floquet_gap(&r->floquet, rough, 0.75, 1e3);
+    const double gap = dde_floquet_gap(&r->floquet, rough, LEAST_COMPARED, MOST_COMPARED);
     const double coarse_error = fmax(gap, rough->error);
-    const bool is_drowned = r->floquet.count == 0 || cabs(r->floquet.values[0]) > 1e4;
+    const bool is_drowned = r->floquet.count == 0 || cabs(r->floquet.values[0]) > SWAMPING;
     r->multiplier_gap = is_drowned || is_kinked || r->floquet.error > coarse_error / 10 ? 0 : gap;
     r->floquet.has_sure_leader = dde_floquet_has_huge(&r->floquet) && rough->count > 0 &&
-                                 cabs(rough->values[0] / r->floquet.values[0] - 1) < SAME_LEADER;
+                                 cabs(rough->values[0] / r->floquet.values[0] - 1) < SAME_DOMINANT;
     r->hides_modes = gap > 10 * rough->error;
     r->floquet.error = fmax(r->floquet.error, gap);
 }
@@ -59,12 +71,12 @@ static void judge_multipliers(const dde_floquet *rough, bool is_kinked, dde_refi
 static void judge_invasion(const dde_floquet *rough, double unseen, dde_refinement *r) {
     const double gap =
         fmax(fabs(rough->invasion - r->floquet.invasion) / fmax(r->floquet.invasion, 1), unseen);
-    if (gap > fmin(r->floquet.error, SAME_LEADER)) {
+    if (gap > fmin(r->floquet.error, SAME_DOMINANT)) {
         r->multiplier_gap = fmax(r->multiplier_gap, log1p(gap));
         r->hides_modes = true;
     }
     r->floquet.error = fmax(r->floquet.error, unseen);
-    r->floquet.invasion = gap > SAME_LEADER ? NAN : r->floquet.invasion;
+    r->floquet.invasion = gap > SAME_DOMINANT ? NAN : r->floquet.invasion;
 }
 
 /* A forced orbit responds to an error in its equations as 1/|1 - m| does, for each multiplier m. */
@@ -88,7 +100,7 @@ static double error_of(const dde_collocation *problem, const dde_cycle *coarse,
     return fmax(SAFETY * gap, dde_cycle_defect(problem->rhs, fine, scales, NULL));
 }
 
-/* One round from r->fine, whose tangent is *heading. Changes neither unless it succeeds. */
+/* One round from r->fine, whose tangent is *direction. Changes neither unless it succeeds. */
 static bool compare(dde_collocation *problem, double **direction, dde_pool *pool,
                     dde_refinement *r) {
     dde_floquet rough = {0};
@@ -162,8 +174,8 @@ bool dde_refine(dde_collocation *problem, const dde_cycle *guess, const double *
         solved++;
         const double now = excess(r);
         if (now <= 1 || r->coarse.intervals >= DDE_MOST_INTERVALS) {
-            r->aim = fmin(r->aim * (now < 0.03 ? 3 : 1), r->tolerance);
-            r->least_density *= now < 0.03 ? 0.85 : 1;
+            r->aim = fmin(r->aim * (now < FAR_BELOW ? ROUGHER : 1), r->tolerance);
+            r->least_density *= now < FAR_BELOW ? SPARSER : 1;
             return true;
         }
         futile += now > before / 2;
