@@ -72,7 +72,6 @@ static bool is_filter(const dde_prover *p, int z, int source, dde_interval *c, d
 typedef struct {
     const dde_prover *p;
     dde_interval growth; /* of the pinned state x */
-    bool bounds_filters_above;
     dde_set open;
     dde_box *box;
 } past_limits;
@@ -93,7 +92,7 @@ static void limit_past(past_limits *pin, int source, dde_interval level) {
         dde_interval c, k;
         if (is_filter(p, z, source, &c, &k) && (!lags || dde_interval_add(k, pin->growth).hi > 0)) {
             k = lags ? dde_interval_add(k, pin->growth) : k;
-            k.lo = lags && !pin->bounds_filters_above ? 0 : fmax(k.lo, 0);
+            k.lo = fmax(k.lo, 0);
             const dde_interval ratio =
                 dde_interval_mul(dde_interval_div(c, k), dde_between(1 - OVERLAP, 1 + OVERLAP));
             narrow(&pin->box->slots[z], dde_interval_mul(ratio, level));
@@ -102,13 +101,13 @@ static void limit_past(past_limits *pin, int source, dde_interval level) {
     }
 }
 
-/* Under a supposition each bound must set in within a uniform time. The ratio z/x takes
- * arbitrarily long to come down if x may start near 0, so it is then bounded only below. */
-void dde_fix_present(dde_prover *p, const dde_known *known, int state, dde_interval growth,
-                     dde_interval now, dde_box *box) {
-    const bool bounds_filters_above = !known->is_supposed || dde_in(known->persists, state);
+/* These bounds set in within a uniform time, as a supposition needs, though the ratio z/x does not
+ * if x starts near 0. A filter exceeds its multiple of x only by what is left of its start, which
+ * decays at the rate k, and the bound on it is a larger multiple of the top of `now`. */
+void dde_fix_present(dde_prover *p, int state, dde_interval growth, dde_interval now,
+                     dde_box *box) {
     box->slots[state] = now;
-    limit_past(&(past_limits){p, growth, bounds_filters_above, p->core, box}, state, now);
+    limit_past(&(past_limits){p, growth, p->core, box}, state, now);
 }
 
 typedef struct {
@@ -124,7 +123,7 @@ static trial trial_for(dde_prover *p, dde_known *known, int state) {
 
 static bool has_sign_on(const trial *t, dde_terms_sum rate, dde_interval slice, int sign) {
     dde_box box = dde_box_of(t->p, t->known->ranges);
-    dde_fix_present(t->p, t->known, t->state, t->growth, slice, &box);
+    dde_fix_present(t->p, t->state, t->growth, slice, &box);
     return dde_sum_keeps(t->p->e, rate, sign, box.slots);
 }
 
@@ -191,7 +190,7 @@ static bool falls_by_its_losses(const trial *t, dde_interval levels) {
     dde_prover *p = t->p;
     dde_terms_sum sum = {0};
     dde_box box = dde_box_of(p, t->known->ranges);
-    dde_fix_present(p, t->known, t->state, t->growth, levels, &box);
+    dde_fix_present(p, t->state, t->growth, levels, &box);
     dde_add_multiple(p->e, &sum, p->rates[t->state], dde_constant_term(dde_exactly(1)), 1);
     for (dde_power_product *gain = sum.items; gain < sum.items + sum.count; gain++) {
         for (dde_power_product *loss = sum.items; gain->c.hi > 0 && loss < sum.items + sum.count;

@@ -216,7 +216,7 @@ static double reach_of_gains(const comparison *c, int state, const dde_box *box,
 static dde_box box_when_rare(const comparison *c, int state, dde_interval growth, double share) {
     dde_box box = dde_box_of(c->p, c->known->ranges);
     const dde_interval rare = dde_between(0, share * c->known->ranges[state].hi);
-    dde_fix_present(c->p, c->known, state, growth, rare, &box);
+    dde_fix_present(c->p, state, growth, rare, &box);
     return box;
 }
 

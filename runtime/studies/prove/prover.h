@@ -182,8 +182,7 @@ double dde_tighten(dde_prover *p, dde_known *known, int state); /* the share of 
 
 /* Sets a state's present value in the box to `now`, and narrows its past values to what the
  * memory lemma allows, given that x'/x lies within `growth`. */
-void dde_fix_present(dde_prover *p, const dde_known *known, int state, dde_interval growth,
-                     dde_interval now, dde_box *box);
+void dde_fix_present(dde_prover *p, int state, dde_interval growth, dde_interval now, dde_box *box);
 dde_interval dde_growth_range(dde_prover *p, const dde_known *known, int state);
 
 /* Other first upper bounds. */

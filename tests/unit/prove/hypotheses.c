@@ -47,6 +47,14 @@ static void hypotheses_of_the_setting(void **state) {
          {2, "????"}},
         {"a loss has the state as a factor", "x' = 1 - x - f*x(t - 1)", {0, "yyyy"}, {0.5, "????"}},
         {"a loss rate is bounded near 0", "x' = x*(1 - x) - f*sqrt(x)", {0, "yyyy"}, {0.1, "y..."}},
+        {"a state that may turn negative feeds no other",
+         "x' = 1 - x + f*j\nj' = x - 2*x(t - 1) - j",
+         {0, "y.yy"},
+         {3, "????"}},
+        {"a state that may turn negative decays",
+         "x' = 1 - x\nj' = x - x(t - 1)/2 - f*j",
+         {1, "yyyy"},
+         {0, "????"}},
         {"a threshold is passed by more than rounding",
          "x' = x*(0.1 + 0.2 - 0.3 + f - x)",
          {0.001, "yyyy"},
@@ -125,6 +133,18 @@ static void hypotheses_of_convergence(void **state) {
          "x' = x*(1 - x(t - f))",
          {0.5, "yyy."},
          {1.6, "yynn"}},
+        {"a dying state's effect fades with it",
+         "y' = -y\nx' = 2 + f*sin(log(y))^2 - x",
+         {0, "ynyy"},
+         {1, "yn.."}},
+        {"a transfer rises no faster than its source",
+         "S' = 0.1 - 0.1*S - 3*S*I*(1 + f*I)\nI' = 3*S*I*(1 + f*I) - 0.4*I",
+         {0, "yyyy"},
+         {3, "yy??"}},
+        {"a follower is checked by its present value alone",
+         "S' = 0.1 - 0.1*S - 3*S*I\nI' = 3*S*I - 0.4*I\nR' = R*(9*I - R - f*R(t - 1))",
+         {0, "yyyy"},
+         {2, "yy??"}},
         {"a passive state's input settles",
          "x' = 1 - x\nj' = x - x(t - 1)/2 + f*sin(t) - j",
          {0, "yyyy"},
@@ -211,21 +231,40 @@ static void a_loss_outweighs_the_past_at_a_record_high(void **state) {
     assert_true(isinf(prove(&system).bounds[0].hi));
 }
 
-/* Only the follower R reads the lag, so the functional itself is the same in both. */
-static void the_invariance_principle_needs_autonomous_lags(void **state) {
+/* The lag of the infection must be fixed, for an integral to bring it to the present. That of the
+ * follower R is no part of the functional, and need only be autonomous. */
+static void volterras_functional_keeps_its_hypotheses_on_lags(void **state) {
     (void)state;
-    const char *const cases[][2] = {{"tanh(I)", "yyyy"}, {"sin(t)", "yy??"}};
+    const char *const cases[][3] = {
+        {"1", "tanh(I)", "yyyy"}, {"tanh(I)", "tanh(I)", "yy??"}, {"1", "sin(t)", "yy??"}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
-        const dde_system system = test_system(dde_pool_printf(
-            test_pool(), "S' = 0.1 - 0.1*S - 3*S*I\nI' = 3*S*I - 0.4*I\nR' = I(t - 2 - %s) - R\n",
-            cases[k][0]));
-        expect_of(cases[k][0], &system, cases[k][1]);
+        const char *spec = dde_pool_printf(test_pool(),
+                                           "let g = 3*S*I(t - 1 - %s)\nS' = 0.1 - 0.1*S - g\n"
+                                           "I' = g - 0.4*I\nR' = I(t - 3 - %s) - R\n",
+                                           cases[k][0], cases[k][1]);
+        const dde_system system = test_system(spec);
+        expect_of(spec, &system, cases[k][2]);
     }
+}
+
+/* A state can cycle with the period of a window while its mean there rests. */
+static void a_mean_at_rest_does_not_show_its_state_at_rest(void **state) {
+    (void)state;
+    const dde_system system = test_system("let g = 3*S*integral(I(t - s), s in [0, 1])\n"
+                                          "S' = 0.1 - 0.1*S - g\nI' = g - 0.4*I\n");
+    const dde_theorems found = expect(&system, "yyy?");
+    int k = 0;
+    while (k < found.n_lines && !strstr(found.lines[k].text, " is at rest, ")) {
+        k++;
+    }
+    assert_true(k < found.n_lines);
+    assert_contains(found.lines[k].text, "mean1(");
 }
 
 TEST_GROUP(proof_hypotheses, cmocka_unit_test(all_delays_keep_the_hypotheses_on_lags),
            cmocka_unit_test(a_witness_says_nothing_of_a_passive_state),
-           cmocka_unit_test(the_invariance_principle_needs_autonomous_lags),
+           cmocka_unit_test(volterras_functional_keeps_its_hypotheses_on_lags),
+           cmocka_unit_test(a_mean_at_rest_does_not_show_its_state_at_rest),
            cmocka_unit_test(a_loss_outweighs_the_past_at_a_record_high),
            cmocka_unit_test(hypotheses_of_the_setting), cmocka_unit_test(hypotheses_of_the_bounds),
            cmocka_unit_test(hypotheses_of_persistence), cmocka_unit_test(hypotheses_of_convergence),
