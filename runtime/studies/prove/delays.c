@@ -83,41 +83,42 @@ const bool *dde_free_delays(const dde_prover *p, dde_interval *params) {
     for (int k = 0; is_free && k < p->model->n_params; k++) {
         const int j = p->system->order[k];
         const dde_formula *rule = p->system->rules[j];
-        if (is_free[j]) {
-            params[j] = dde_between(p->system->c[j] < 0 ? -INFINITY : 0, INFINITY);
-        } else if (rule) {
-            params[j] = dde_enclose_rule(rule, params, p->pool);
-            for (const dde_node *node = rule->nodes; node < rule->nodes + rule->n_nodes; node++) {
-                is_free[j] |= node->op == DDE_OP_PARAM && is_free[node->a];
-            }
+        const bool is_delay = is_free[j];
+        for (int n = 0; rule && n < rule->n_nodes; n++) {
+            is_free[j] |= rule->nodes[n].op == DDE_OP_PARAM && is_free[rule->nodes[n].a];
+        }
+        params[j] = rule ? dde_enclose_rule(rule, params, p->pool) : params[j];
+        if (is_delay) {
+            /* Its rule may take it below 0 as other delays vary, unless it is declared a delay. */
+            const bool may_be_negative = params[j].lo < 0 && !p->model->params[j].is_delay;
+            params[j] = dde_between(may_be_negative ? -INFINITY : 0, INFINITY);
         }
     }
     return is_free;
 }
 
-/* An integral's total weight changes with its width or rate, and only a parameter shows whether
- * the equations make up for that. The total of an erlang is 1 at every rate. */
-int dde_unnamed_integral(const dde_prover *p) {
+dde_unnamed dde_find_unnamed(const dde_prover *p) {
     const dde_model *model = p->model;
     const memories m = memories_of(p);
     const bool *is_named = dde_readers_of(&model->lag_lengths, DDE_OP_PARAM, p->pool);
     const bool *is_rate_named = dde_readers_of(&m.formula, DDE_OP_PARAM, p->pool);
-    for (int k = 1; k < model->n_lags && !p->pool->failed; k++) {
+    dde_unnamed found = {DDE_NONE, DDE_NONE};
+    for (int k = model->n_lags - 1; k > 0 && !p->pool->failed; k--) {
         const dde_spread *spread = dde_spread_of(model, k);
-        const int *outputs = spread ? model->lag_lengths.outputs + spread->output : NULL;
-        if (spread && !is_named[outputs[p->means[k].is_gamma ? 2 : 0]]) {
-            return model->lags[k].line;
+        const int output = spread ? spread->output + (p->means[k].is_gamma ? 2 : 0) : k;
+        if (!is_named[model->lag_lengths.outputs[output]]) {
+            *(spread ? &found.integral : &found.lag) = model->lags[k].line;
         }
     }
     for (int k = 0; k < model->n_kernels && m.formula.outputs && !p->pool->failed; k++) {
         const dde_kernel *kernel = &model->kernels[k];
         const int rate = m.formula.outputs[m.formula.n_outputs - model->n_kernels + k];
-        if (kernel->order > 0 && strncmp(kernel->text, "erlang", strlen("erlang")) != 0 &&
-            !is_rate_named[rate]) {
-            return kernel->line;
+        const bool is_erlang = strncmp(kernel->text, "erlang", strlen("erlang")) == 0;
+        if (kernel->order > 0 && !is_rate_named[rate]) {
+            *(is_erlang ? &found.lag : &found.integral) = kernel->line;
         }
     }
-    return DDE_NONE;
+    return found;
 }
 
 /* A parameter that makes the model's memory longer as start*factor^power. */

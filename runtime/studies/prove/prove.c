@@ -224,13 +224,21 @@ static bool show_for_all_delays(dde_prover *p) {
     return true;
 }
 
-static dde_statement judge_other_delays(dde_prover *p) {
+static dde_statement judge_other_delays(dde_prover *p, dde_log *log) {
     const dde_truth here = truth_of(p, DDE_GLOBALLY_STABLE);
     if (here == DDE_DISPROVED) {
         return (dde_statement){DDE_DISPROVED, "it is not globally stable at these delays"};
     }
-    const int line = here == DDE_PROVED ? dde_unnamed_integral(p) : DDE_NONE;
-    if (here == DDE_PROVED && line == DDE_NONE && show_for_all_delays(p)) {
+    const dde_unnamed unnamed =
+        here == DDE_PROVED ? dde_find_unnamed(p) : (dde_unnamed){DDE_NONE, DDE_NONE};
+    if (here == DDE_PROVED && unnamed.integral == DDE_NONE && show_for_all_delays(p)) {
+        if (unnamed.lag != DDE_NONE) {
+            dde_note(log,
+                     "The delay on line %d is no parameter, so 'for all delays' varies it with "
+                     "every coefficient held. If one depends on it, as survival does, name it with "
+                     "'delay'.",
+                     unnamed.lag);
+        }
         return (dde_statement){DDE_PROVED, NULL};
     }
     dde_start_meter(p);
@@ -239,12 +247,12 @@ static dde_statement judge_other_delays(dde_prover *p) {
         return (dde_statement){DDE_DISPROVED, witness};
     }
     p->ran_out |= dde_meter_is_spent(&p->meter);
-    if (line != DDE_NONE) {
+    if (unnamed.integral != DDE_NONE) {
         return (dde_statement){DDE_NOT_SHOWN,
                                dde_words(p,
                                          "the width or rate of the integral on line %d is a plain "
                                          "number; make it a parameter, so that it can vary",
-                                         line)};
+                                         unnamed.integral)};
     }
     return (dde_statement){DDE_NOT_SHOWN, here == DDE_PROVED
                                               ? "the proof needs the lengths of the delays"
@@ -258,7 +266,7 @@ dde_status dde_prove(const dde_system *system, dde_pool *pool, dde_log *log, dde
         .system = &released, .model = released.model, .pool = pool, .log = log, .e = &e};
     DDE_TRY(dde_progress(log, "proving", -1));
     attempt(&p);
-    const dde_statement for_all_delays = judge_other_delays(&p);
+    const dde_statement for_all_delays = judge_other_delays(&p, log);
     p.result.statements[DDE_FOR_ALL_DELAYS] = for_all_delays;
     dde_append_lemmas(&p);
     *found = p.result;

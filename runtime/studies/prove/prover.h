@@ -151,8 +151,14 @@ const char *dde_bound_varying_lags(dde_prover *p);
 /* delays.c: lets every delay have any value in `params`, and gives which of them that frees. */
 const bool *dde_free_delays(const dde_prover *p, dde_interval *params);
 
-/* The line of an integral whose width or rate is a plain number, or DDE_NONE. */
-int dde_unnamed_integral(const dde_prover *p);
+/* The lines of memories that no parameter sets, or DDE_NONE. Only a parameter shows what else
+ * changes with a delay. An integral's total weight surely does, and a survival factor may. */
+typedef struct {
+    int integral; /* its width or rate */
+    int lag;      /* its length, or the rate of an erlang, whose total weight is always 1 */
+} dde_unnamed;
+
+dde_unnamed dde_find_unnamed(const dde_prover *p);
 
 /* Delays at which the model is not globally stable, with the reason; or NULL. */
 const char *dde_refute_at_other_delays(dde_prover *p);

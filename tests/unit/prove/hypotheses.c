@@ -176,6 +176,10 @@ static void hypotheses_of_all_delays(void **state) {
          "param T = 3\ndelay tau = 2*T\nx' = (3 + f*T)*x(t - tau)*exp(-x(t - tau)) - x",
          {0, "yyyy"},
          {1, "yyyn"}},
+        {"a delay that follows another may turn negative",
+         "param T = 1, c = 2 - T\nx' = x(t - T - c/2)/2 - x - f*c*x",
+         {0, "ynyy"},
+         {1, "yny."}},
         {"so is a window's width",
          "param w = 0.5\nx' = 1 - x + x(t - 1)/9 + f*integral(x(t - s), s in [0, w])",
          {0, "yyyy"},
@@ -213,6 +217,21 @@ static void all_delays_keep_the_hypotheses_on_lags(void **state) {
         const dde_system system = test_system(dde_pool_printf(test_pool(), "%s\n", cases[k][0]));
         expect_of(cases[k][0], &system, cases[k][1]);
     }
+}
+
+/* The equilibrium is unstable at tau = 3, but the prover cannot see that the survival is tau's. */
+static void a_delay_that_is_no_parameter_gets_a_note(void **state) {
+    (void)state;
+    const char *const cases[] = {
+        "delay tau = 8\nx' = 5*x(t - tau)*exp(-x(t - tau)) - x\n",
+        "let tau = 8\nx' = 60*exp(-0.3*tau)*x(t - tau)*exp(-x(t - tau)) - x\n",
+        "let tau = 8\n\nx' = 60*exp(-0.3*tau)*erlang(x*exp(-x), 2, 2/tau) - x\n"};
+    for (int k = 0; k < 3; k++) {
+        const dde_system system = test_system(cases[k]);
+        expect_of(cases[k], &system, "yyyy");
+        assert_int_equal(test_log()->n_notes, k);
+    }
+    assert_contains(test_log()->notes[0], "line 2 is no parameter");
 }
 
 /* Here z tends to 1. */
@@ -265,6 +284,7 @@ TEST_GROUP(proof_hypotheses, cmocka_unit_test(all_delays_keep_the_hypotheses_on_
            cmocka_unit_test(a_witness_says_nothing_of_a_passive_state),
            cmocka_unit_test(volterras_functional_keeps_its_hypotheses_on_lags),
            cmocka_unit_test(a_mean_at_rest_does_not_show_its_state_at_rest),
+           cmocka_unit_test(a_delay_that_is_no_parameter_gets_a_note),
            cmocka_unit_test(a_loss_outweighs_the_past_at_a_record_high),
            cmocka_unit_test(hypotheses_of_the_setting), cmocka_unit_test(hypotheses_of_the_bounds),
            cmocka_unit_test(hypotheses_of_persistence), cmocka_unit_test(hypotheses_of_convergence),
