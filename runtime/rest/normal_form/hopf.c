@@ -11,6 +11,7 @@
 #include "base/linalg/vector.h"
 #include "model/conserved/held.h"
 #include "model/tensor.h"
+#include "rest/normal_form/cancellation.h"
 #include "rest/normal_form/unfolding/cubic.h"
 
 #include <math.h>
@@ -132,7 +133,10 @@ void dde_normal_form(const dde_critical *critical, dde_pool *pool, dde_crossing 
     const dde_cubic cubic = (is_plain ? project_tensors : dde_reduce_to_cubic)(critical, &h);
     crossing->degeneracy = cubic.obstacle;
     if (!cubic.obstacle) {
+        const double cancelled = dde_cancelled_size(
+            critical, slots_of(critical, h.q, I * critical->omega),
+            slots_of(critical, h.E1, 2 * I * critical->omega), slots_of(critical, h.E2, 0));
         h.c1 = cubic.coefficient;
-        judge(critical, h, cubic.size, crossing);
+        judge(critical, h, cubic.size + cancelled, crossing);
     }
 }

@@ -27,6 +27,9 @@ static void degenerate_cases_are_named(void **state) {
         {"x' = -x(t - tau) + y*y*x\ny' = -y + x*y\nguess x = 0, y = 0", "no quadratic or cubic"},
         {"x' = -x(t - tau)\nguess x = 0", "no quadratic or cubic"},
         {"x' = x*(1 - y)\ny' = y*(x(t - tau) - 1)", "zero to within rounding"},
+        {"x' = 1 - x(t - tau) + 0.3*x^3 - 0.1*x^3 - 0.2*x^3", "zero to within rounding"},
+        {"param a = 0.3, b = 0.1, c = 0.2\nx' = 1 - x(t - tau) + (a - b - c)*x^2",
+         "zero to within rounding"},
         {"x' = -x(t - tau) + x*y\ny' = 2*v + x^2\nv' = -2*y\nguess x = 0, y = 0, v = 0", "1:2"},
         {"x' = -x(t - tau) + x*y\ny' = x^2\nguess x = 0, y = 0", "0 is a root"}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
