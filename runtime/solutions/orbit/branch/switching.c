@@ -11,6 +11,9 @@
 #define FIRST_OFFSET 0.004 /* of the scales, from a branch point */
 #define NO_PART 1e-6       /* of the eigenfunction's largest state: rounding */
 
+/* Of the parameter's scale. At the point itself the equations may be too singular to solve. */
+#define SINGULAR_SHIFT 1e-12
+
 /* Scales that keep steps long while a state hardly varies. */
 #define FORCED_LOG_SCALE 1
 #define FORCED_SHARE 0.3    /* of its size */
@@ -51,6 +54,7 @@ static bool find_eigenfunction(dde_collocation *problem, const dde_cycle *cycle,
     const int size = dde_cycle_size(cycle);
     dde_random random = {1};
     const dde_curve curve = dde_collocation_curve(problem);
+    cycle->z[size - 1] += SINGULAR_SHIFT * dde_scale_in_range(problem->span, cycle->z[size - 1]);
     if (!dde_collocation_use(problem, cycle) || !curve.factor(problem, cycle->z, eigenfunction)) {
         return false;
     }
