@@ -103,12 +103,15 @@ static const char *tell_stability(reading *r) {
                                "it.%s",
                                born, *doubt ? "decided" : "computed", doubt);
     }
+    /* A forced orbit need not oscillate: one that lacks a species may be constant. */
+    const bool is_forced = branch->points[0].orbit.laps > 0;
     return dde_pool_printf(
-        r->pool, "%s%s is stable for %s %s: there it is a lasting oscillation.%s", born,
+        r->pool, "%s%s is stable for %s %s%s.%s", born,
         has_birth(branch, 1, DDE_BORN_AT_BRANCH_POINT) ? ", or one that branches from it,"
         : has_birth(branch, 1, DDE_BORN_AT_DOUBLING)   ? ", or one that doubles from it,"
                                                        : "",
-        r->name, show_spans(r, &r->stable), doubt);
+        r->name, show_spans(r, &r->stable), is_forced ? "" : ": there it is a lasting oscillation",
+        doubt);
 }
 
 /* Between two orbits nothing is computed, unless their multipliers announce a crossing. */
