@@ -238,6 +238,32 @@ class Forcing(Case):
             model = spec(f"x' = sin(2*pi*t) - x + if({season}, 1, 0); history x = 1")
             self.assertIn("does not repeat", self.model(model, "orbit --period 1", exit=2).stderr)
 
+    def test_a_period_that_misses_a_harvest(self):
+        """The first three act only on a large stock, and the last for one week in five years."""
+        for rest in (" - 0.1*(mod(t, 5) > 4)*max(x - 500, 0)", "; every 1: x = min(x, 600 + t/100)",
+                     " - 0.1*step(t - 300)*max(x - 1050, 0)", " - x*(mod(t, 5) > 4.5 and mod(t, 5) < 4.52)"):
+            model = spec(f"x' = 3*x*(1 + 0.5*sin(2*pi*t) - x/1000){rest}; history x = 800")
+            self.assertIn("does not repeat", self.model(model, "orbit --period 1", exit=2).stderr)
+
+    def test_the_fall_from_an_outbreak_is_no_extinction(self):
+        """Above the Allee threshold of 0.3, y tends to 1, or to just below it if it is harvested."""
+        growth = "y*(1 - y)*(y - 0.3)"
+        for model in (f"y' = 0.1*{growth}; every 1: y = 0.9999*y; history y = 200",
+                      f"x' = x*(1 - x(t - 1.8)); y' = 0.002*x*{growth}; history x = 0.5, y = 2e4"):
+            self.assert_close(self.json(spec(model), "orbit")["max"]["y"], 1, 2e-3)
+        model = spec(f"y' = 1e-4*{growth} + 0.01*y*sin(2*pi*t); history y = 3")
+        self.assertIn("may level off", " ".join(self.json(model, "orbit --period 1")["notes"]))
+
+    def test_a_slow_drift_from_an_unstable_orbit(self):
+        """The circles R = 1 and 1.2 attract, and R = 1.1 repels a history just inside it."""
+        model = spec("let R = x^2 + y^2; let g = 0.005*(R - 1)*(R - 1.1)*(R - 1.2); "
+                     "x' = -y - g*x; y' = x - g*y; history x = 1.04, y = 0")
+        orbit = self.json(model, "orbit --from simulation")
+        self.assertIs(orbit["stable"], True)
+        self.assertIn("may lead to another orbit", " ".join(orbit["notes"]))
+        model = spec("x' = 1e-6*x*(1 - x)*(x - 0.3) + 0.01*x*sin(2*pi*t); history x = 0.55")
+        self.assertIn("may lead elsewhere", " ".join(self.json(model, "orbit --period 1")["notes"]))
+
     def test_a_period_that_is_too_long(self):
         model = spec("x' = sin(t)^2 - x; history x = 1")
         self.assertIn("repeats after 3.141593", " ".join(self.json(model, "orbit --period 2*pi")["notes"]))

@@ -12,6 +12,7 @@ enum {
     FIRST_STEPS = 500,
     ROUNDS = 8, /* each twice as long as the last */
     MOST_LOOPS = 64,
+    MOST_PERIODS_AHEAD = 100, /* of a simulation's drift, that Newton's method is trusted to skip */
     TRIES_PER_ROUND = 3,
     STEPS_PER_INTERVAL = 2
 };
@@ -20,8 +21,7 @@ enum {
 #define MOST_CORRECTION 0.25 /* how far that may then move */
 #define EXACT_REPEAT 1e-5    /* a repeat that leaves no doubt */
 #define STILL 1e-6           /* of a state's size: a smaller range is rest */
-#define MAY_BE_GONE 1e-4     /* of its peak: a smaller size may be extinction */
-#define LEAST_DECLINE 1e-3   /* and is, if it falls by this share in each period */
+#define LEAST_DECLINE 1e-3   /* in each period, of a population that is dying out */
 #define END_OF_TIME 1e30     /* steps grow without limit at rest, so only rest gets this far */
 
 typedef struct {
@@ -101,7 +101,7 @@ static bool starts_afresh(const search *s) {
 }
 
 static bool has_vanished(const search *s, int state, dde_extent range) {
-    return state != s->lead && dde_extent_size(range) <= MAY_BE_GONE * s->peaks[state];
+    return state != s->lead && dde_extent_size(range) <= DDE_MAY_BE_GONE * s->peaks[state];
 }
 
 /* A cycle in coordinates of its own, whose mesh follows the steps over the coming period. */
@@ -204,16 +204,19 @@ static bool take_one_lap(search *s, int laps) {
     return dde_confirm_orbit(&s->problem, &lap, s->pool, s->found);
 }
 
-static bool correct(search *s, const dde_cycle *guess, int loops, double reach) {
+/* Gives how far Newton's method moves, or infinity if it finds no orbit within reach. */
+static double correct(search *s, const dde_cycle *guess, int loops, double reach) {
     const dde_cycle cycle = dde_cycle_copy(guess, s->pool);
     if (!cycle.z || !dde_scale_negligible(&s->rhs, &cycle, s->pool) ||
-        !dde_collocation_solve(&s->problem, &cycle, NULL) ||
-        !(dde_cycle_gap(&cycle, guess, 0, s->problem.scales) < reach) ||
-        !dde_confirm_orbit(&s->problem, &cycle, s->pool, s->found)) {
-        return false;
+        !dde_collocation_solve(&s->problem, &cycle, NULL)) {
+        return INFINITY;
+    }
+    const double moved = dde_cycle_gap(&cycle, guess, 0, s->problem.scales);
+    if (!(moved < reach) || !dde_confirm_orbit(&s->problem, &cycle, s->pool, s->found)) {
+        return INFINITY;
     }
     const int laps = count_laps(&s->found->fine, loops, s->problem.scales);
-    return laps == 1 || take_one_lap(s, laps);
+    return laps == 1 || take_one_lap(s, laps) ? moved : INFINITY;
 }
 
 static dde_status check_underflow(const search *s) {
@@ -230,9 +233,17 @@ static dde_status check_underflow(const search *s) {
     return DDE_OK;
 }
 
-/* A solution can pass near an unstable orbit; it has settled on one only if it repeats exactly,
- * as it may where the history has a symmetry or lacks a species. */
-static dde_status try_guess(search *s, const dde_cycle *guess, int loops, bool is_exact) {
+void dde_note_slow_drift(double drift, double moved, dde_log *log) {
+    if (moved > fmax(DDE_ON_ORBIT, MOST_PERIODS_AHEAD * drift)) {
+        dde_note(log, "The simulation was still drifting slowly, so the history may lead to "
+                      "another orbit near this one.");
+    }
+}
+
+/* A solution can pass near an unstable orbit; it has settled on one only if it keeps to it
+ * exactly, as it may where the history has a symmetry or lacks a species. */
+static dde_status try_guess(search *s, const dde_cycle *guess, int loops, double gap) {
+    const bool is_exact = gap < EXACT_REPEAT;
     DDE_TRY(is_exact ? check_underflow(s) : DDE_OK);
     if (dde_rhs_switch_crossed(&s->rhs, guess, true)) {
         return is_exact ? dde_check_cycle_smooth(&s->rhs, guess, s->log) : DDE_OK;
@@ -240,10 +251,14 @@ static dde_status try_guess(search *s, const dde_cycle *guess, int loops, bool i
     /* A solution that spirals to rest nearly repeats too, but Newton's method then moves far. It
      * has to only if species were left out, which took with them a part of what is conserved. */
     const bool is_off_level = is_exact && s->lacks_species && s->rhs.integrals.count > 0;
-    s->is_found = correct(s, guess, loops, is_off_level ? INFINITY : MOST_CORRECTION) &&
-                  (is_exact || dde_floquet_stability(&s->found->floquet) == DDE_STABLE);
+    const double moved = correct(s, guess, loops, is_off_level ? INFINITY : MOST_CORRECTION);
+    s->is_found = isfinite(moved) && (is_off_level || (is_exact && moved < DDE_ON_ORBIT) ||
+                                      dde_floquet_stability(&s->found->floquet) == DDE_STABLE);
     DDE_TRY(s->pool->failed ? dde_no_memory(s->log) : DDE_OK);
-    return s->is_found || !is_exact
+    if (s->is_found && !is_off_level) {
+        dde_note_slow_drift(gap, moved, s->log);
+    }
+    return isfinite(moved) || !is_exact
                ? DDE_OK
                : dde_fail(s->log,
                           "the simulation repeats, but Newton's method does not converge %s",
@@ -269,7 +284,7 @@ static dde_status try_periods(search *s) {
         if (gap < worth) {
             worth = gap / 2;
             tries++;
-            DDE_TRY(try_guess(s, &guess, loops, gap < EXACT_REPEAT));
+            DDE_TRY(try_guess(s, &guess, loops, gap));
         }
     }
     return DDE_OK;

@@ -19,7 +19,6 @@ enum {
 #define NEAR_REPEAT 0.02     /* of a state's size: worth Newton's method */
 #define MOST_CORRECTION 0.25 /* how far that may then move */
 #define EXACT_REPEAT 1e-6    /* a repeat that leaves no doubt */
-#define MAY_BE_GONE 1e-2     /* of its peak: a population that is smaller and falls may die out */
 #define LEAST_DECLINE 1e-6   /* in a lap; a lesser one may be the integrator's error */
 #define BESIDE 1e-9          /* of the period: a sample at a pulse keeps to one side of it */
 #define FLOOR_SHARE 0.1      /* of a state's size, which is its scale while it hardly varies */
@@ -73,16 +72,19 @@ static dde_status take_strobes(search *s, long skipped) {
     return DDE_OK;
 }
 
+static bool is_small(const search *s, int i) {
+    return s->sizes[i] <= DDE_MAY_BE_GONE * s->peaks[i];
+}
+
 /* Whether a population is 0, or has fallen all through the latest laps and is small. */
 static bool is_dying(const search *s, int i, int laps) {
-    bool falls = dde_can_be_absent(s->problem->rhs, i) &&
-                 (s->is_last_round || s->sizes[i] <= MAY_BE_GONE * s->peaks[i]);
+    bool falls = dde_can_be_absent(s->problem->rhs, i) && (s->is_last_round || is_small(s, i));
     for (int k = 0; falls && k + laps < STROBES; k++) {
         const double now = fabs(s->strobes[k * s->n + i]);
         falls = now <= (1 - LEAST_DECLINE) * fabs(s->strobes[(k + laps) * s->n + i]) ||
                 s->sizes[i] < DDE_FADED;
     }
-    return falls && (s->strobes[i] != 0 || s->sizes[i] <= MAY_BE_GONE * s->peaks[i]);
+    return falls && (s->strobes[i] != 0 || is_small(s, i));
 }
 
 static double gap_after(const search *s, int laps) {
@@ -162,11 +164,30 @@ static bool keep_fewest_laps(const search *s) {
     return true;
 }
 
-static bool correct(const search *s, const dde_cycle *guess, double reach) {
+/* Gives how far Newton's method moves, or infinity if it finds no orbit within reach. */
+static double correct(const search *s, const dde_cycle *guess, double reach) {
     const dde_cycle cycle = dde_cycle_copy(guess, s->pool);
-    return cycle.z && dde_collocation_solve(s->problem, &cycle, NULL) &&
-           dde_cycle_gap(&cycle, guess, 0, s->problem->scales) < reach &&
-           dde_confirm_orbit(s->problem, &cycle, s->pool, s->found) && keep_fewest_laps(s);
+    if (!cycle.z || !dde_collocation_solve(s->problem, &cycle, NULL)) {
+        return INFINITY;
+    }
+    const double moved = dde_cycle_gap(&cycle, guess, 0, s->problem->scales);
+    return moved < reach && dde_confirm_orbit(s->problem, &cycle, s->pool, s->found) &&
+                   keep_fewest_laps(s)
+               ? moved
+               : INFINITY;
+}
+
+static void note_presumed_extinctions(const search *s) {
+    const dde_model *model = s->problem->rhs->system.model;
+    for (int i = 0; i < model->n_visible; i++) {
+        if (s->found->fine.coords->is_absent[i] && !is_small(s, i)) {
+            dde_note(s->log,
+                     "%s was still falling when the simulation ended at t = %.3g. It is taken to "
+                     "die out, but it may level off on another orbit.",
+                     model->states[i].name, dde_integrator_time(s->it));
+            return;
+        }
+    }
 }
 
 static bool has_lost_state(const search *s, const dde_cycle *guess) {
@@ -189,8 +210,13 @@ static dde_status try_laps(search *s, bool *is_found) {
             DDE_TRY(guess_orbit(s, laps, 1, &guess));
             const bool is_exact = gap < EXACT_REPEAT && !has_lost_state(s, &guess);
             DDE_TRY(is_exact ? dde_check_cycle_smooth(s->problem->rhs, &guess, s->log) : DDE_OK);
-            *is_found = correct(s, &guess, MOST_CORRECTION) &&
-                        (is_exact || dde_floquet_stability(&s->found->floquet) == DDE_STABLE);
+            const double moved = correct(s, &guess, MOST_CORRECTION);
+            *is_found =
+                isfinite(moved) && ((is_exact && moved < DDE_ON_ORBIT) ||
+                                    dde_floquet_stability(&s->found->floquet) == DDE_STABLE);
+            if (*is_found) {
+                dde_note_slow_drift(gap / FLOOR_SHARE, moved, s->log);
+            }
         }
     }
     return s->pool->failed ? dde_no_memory(s->log) : DDE_OK;
@@ -203,7 +229,8 @@ static dde_status try_mean(search *s) {
     const bool repeats = gap_after(s, 1) < EXACT_REPEAT;
     s->is_last_round = false;
     DDE_TRY(guess_orbit(s, 1, AVERAGED_LAPS, &guess));
-    if (!correct(s, &guess, INFINITY)) {
+    const double moved = correct(s, &guess, INFINITY);
+    if (!isfinite(moved)) {
         return repeats ? dde_fail(s->log, "the simulation repeats, but Newton's method does not "
                                           "converge there")
                        : dde_fail(s->log,
@@ -211,11 +238,12 @@ static dde_status try_mean(search *s) {
                                   "by t = %.3g, nor is there one near its mean",
                                   MOST_LAPS, dde_integrator_time(s->it));
     }
-    if (!repeats) {
+    const bool is_off_level = s->problem->rhs->integrals.count > 0 && dde_has_absent(guess.coords);
+    if (!repeats || (moved > DDE_ON_ORBIT && !is_off_level)) {
         dde_note(
             s->log,
-            "The simulation had not settled on an orbit by t = %.3g. This one lies near its mean "
-            "over many periods.",
+            "The simulation had not settled on an orbit by t = %.3g. This one was solved for from "
+            "its mean over many periods, and the history may lead elsewhere.",
             dde_integrator_time(s->it));
     }
     return DDE_OK;
@@ -243,5 +271,9 @@ dde_status dde_orbit_from_strobe(dde_collocation *problem, dde_integrator *it, d
                                                      SIMULATED_SHARE * problem->meter->limit;
         DDE_TRY(try_laps(&s, &is_found));
     }
-    return is_found ? DDE_OK : try_mean(&s);
+    if (!is_found) {
+        return try_mean(&s);
+    }
+    note_presumed_extinctions(&s);
+    return DDE_OK;
 }

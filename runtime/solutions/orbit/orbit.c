@@ -42,9 +42,23 @@ static dde_status note_shorter_period(const dde_cycle *cycle, dde_log *log) {
     return DDE_OK;
 }
 
+static dde_status check_clock(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_log *log) {
+    dde_pool pool = {0};
+    double *min = DDE_NEW(&pool, double, cycle->coords->n);
+    double *max = DDE_NEW(&pool, double, cycle->coords->n);
+    dde_status status = pool.failed ? dde_no_memory(log) : DDE_OK;
+    if (status == DDE_OK) {
+        dde_cycle_extrema(cycle, min, max);
+        status = dde_clock_check_near(&rhs->clock, &rhs->system, min, max, log);
+    }
+    dde_pool_free(&pool);
+    return status;
+}
+
 dde_status dde_check_orbit(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_log *log) {
     DDE_TRY(dde_check_cycle_smooth(rhs, cycle, log));
     DDE_TRY(dde_check_cycle_repeats(rhs, cycle, log));
+    DDE_TRY(rhs->clock.is_forced ? check_clock(rhs, cycle, log) : DDE_OK);
     return rhs->clock.formula ? note_shorter_period(cycle, log) : DDE_OK;
 }
 

@@ -6,6 +6,14 @@
 #include "solutions/orbit/floquet/floquet.h"
 #include "solutions/orbit/orbit.h"
 
+/* Of its peak: a population that is smaller, and still falls, is taken to die out. One that has
+ * fallen less may only be on its way down from an outbreak. */
+#define DDE_MAY_BE_GONE 1e-6
+
+/* Of the scales: a simulation that is nearer to an orbit has reached it. A repeat does not show
+ * that, since a slow drift repeats too. */
+#define DDE_ON_ORBIT 1e-3
+
 /* Leaves the orbit in `found`, in the pool, and sets the orbit's param and hopf_value. Fails, with
  * the reason, if no branch that it tries gets there. */
 dde_status dde_orbit_from_hopf(const dde_system *system, const dde_orbit_options *options,
@@ -20,6 +28,10 @@ dde_status dde_orbit_from_simulation(const dde_system *system, dde_orbit_kind ki
 /* Its part for a forced model, whose integrator is at the start. The problem has a meter. */
 dde_status dde_orbit_from_strobe(dde_collocation *problem, dde_integrator *it, dde_pool *pool,
                                  dde_log *log, dde_refinement *found);
+
+/* Notes it if Newton's method moved far more than the simulation drifts in a period. It may then
+ * have crossed into the basin of another orbit. Both are shares of the scales. */
+void dde_note_slow_drift(double drift, double moved, dde_log *log);
 
 /* As dde_orbit_from_simulation(), for a forced model and an orbit of one lap, stable or not. `at`
  * is NULL, or has values to start from for the visible states, with NaN for those not given. */

@@ -12,6 +12,11 @@
 #define NEAR_SIDE 1e-10
 #define FAR_SIDE 1e-4
 
+/* The slots are sampled at unrelated shares of their states' sizes, between these two. */
+#define LEAST_SHARE 0.3
+#define MOST_SHARE 0.7
+#define GOLDEN 0.6180339887 /* its multiples spread evenly, modulo 1 */
+
 enum {
     MOST_BEATS = 400, /* of one pulse in a period: daily ones fit in a year */
     SAMPLES = 23,     /* times at which the equations are compared with those of later periods */
@@ -74,7 +79,8 @@ static int sample(const dde_clock *clock, const dde_system *system, double t, do
     const dde_model *model = system->model;
     const int n = model->n_states;
     for (int s = 0; s < model->n_slots; s++) {
-        clock->u[s] = 0.3 + 0.4 * fmod(0.618 * (s + 1), 1);
+        const double share = LEAST_SHARE + (MOST_SHARE - LEAST_SHARE) * fmod(GOLDEN * (s + 1), 1);
+        clock->u[s] = share * clock->sizes[model->slots[s].state];
     }
     if (model->settle) {
         model->settle(t, clock->u, system->c);
@@ -97,12 +103,14 @@ static int sample(const dde_clock *clock, const dde_system *system, double t, do
     return 2 * n + model->n_lags;
 }
 
+/* The phases differ from one period to the next, so that a brief season does not fall between them
+ * each time. */
 static bool repeats_after(const dde_clock *clock, const dde_system *system, int periods) {
     const int room = 2 * system->model->n_states + system->model->n_lags;
     double *now = clock->work, *later = now + room, *sizes = later + room, *gaps = sizes + room;
     dde_fill(2 * room, 0, sizes);
     for (int j = 0; j < SAMPLES; j++) {
-        const double t = (j + 0.382) / SAMPLES * clock->period;
+        const double t = (j + fmod(GOLDEN * periods, 1)) / SAMPLES * clock->period;
         sample(clock, system, t, now);
         for (int i = sample(clock, system, t + periods * clock->period, later) - 1; i >= 0; i--) {
             sizes[i] = fmax(sizes[i], fabs(now[i]));
@@ -125,6 +133,28 @@ dde_status dde_reject_period(const dde_clock *clock, dde_log *log) {
                       clock->period, clock->formula ? "" : ", as its pulses do");
 }
 
+static dde_status check_repeats(const dde_clock *clock, const dde_system *system, dde_log *log) {
+    for (int periods = 1; periods <= FARTHEST; periods += 1 + periods / SPARSENESS) {
+        if (!repeats_after(clock, system, periods)) {
+            return dde_reject_period(clock, log);
+        }
+    }
+    return DDE_OK;
+}
+
+dde_status dde_clock_check_near(dde_clock *clock, const dde_system *system, const double *min,
+                                const double *max, dde_log *log) {
+    const int n = system->model->n_states;
+    for (int i = 0; i < n; i++) {
+        clock->sizes[i] = min[i] / (min[i] > 0 ? MOST_SHARE : LEAST_SHARE);
+    }
+    DDE_TRY(check_repeats(clock, system, log));
+    for (int i = 0; i < n; i++) {
+        clock->sizes[i] = max[i] / (max[i] > 0 ? LEAST_SHARE : MOST_SHARE);
+    }
+    return check_repeats(clock, system, log);
+}
+
 dde_status dde_clock_check(dde_clock *clock, const dde_system *system, dde_log *log) {
     clock->period = period_of(clock, system);
     const int stray = pulse_out_of_step(clock, system);
@@ -137,11 +167,7 @@ dde_status dde_clock_check(dde_clock *clock, const dde_system *system, dde_log *
                           system->model->pulses[stray].line, beat_of(system, stray),
                           clock->formula ? "the period given" : "the other pulses");
     }
-    for (int periods = 1; periods <= FARTHEST; periods += 1 + periods / SPARSENESS) {
-        if (!repeats_after(clock, system, periods)) {
-            return dde_reject_period(clock, log);
-        }
-    }
+    DDE_TRY(check_repeats(clock, system, log));
     return dde_clock_set(clock, system)
                ? DDE_OK
                : dde_fail(log, "the model has more than %d switches and pulses in one period",
@@ -220,6 +246,7 @@ dde_status dde_clock_init(dde_clock *clock, const dde_system *system, const dde_
     }
     clock->beats = DDE_NEW(pool, int, model->n_pulses + 1);
     clock->breaks = DDE_NEW(pool, dde_breakpoint, DDE_MOST_BREAKPOINTS);
+    clock->sizes = DDE_NEW(pool, double, model->n_states);
     clock->u = DDE_NEW(pool, double, model->n_inputs);
     clock->work = DDE_NEW(pool, double,
                           4 * (2 * model->n_states + model->n_lags) + model->switches.count +
@@ -227,6 +254,7 @@ dde_status dde_clock_init(dde_clock *clock, const dde_system *system, const dde_
     if (pool->failed) {
         return dde_no_memory(log);
     }
+    dde_fill(model->n_states, 1, clock->sizes);
     count_beats(clock, system);
     DDE_TRY(dde_clock_check(clock, system, log));
     return check_jumps(clock, system, log);

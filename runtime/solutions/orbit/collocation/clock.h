@@ -21,6 +21,7 @@ typedef struct {
     double period;
     int count;
     dde_breakpoint *breaks; /* ascending; the last is at 1 */
+    double *sizes;          /* of each state, at which the equations are sampled */
     double *u, *work;
 } dde_clock;
 
@@ -31,6 +32,11 @@ dde_status dde_clock_init(dde_clock *clock, const dde_system *system, const dde_
 
 /* The same test at other values of the parameters. */
 dde_status dde_clock_check(dde_clock *clock, const dde_system *system, dde_log *log);
+
+/* The same test near the least and the greatest states of an orbit. A term such as a harvest above
+ * a threshold may depend on t only there. */
+dde_status dde_clock_check_near(dde_clock *clock, const dde_system *system, const double *min,
+                                const double *max, dde_log *log);
 
 /* Says that the model does not have the clock's period. */
 dde_status dde_reject_period(const dde_clock *clock, dde_log *log);
