@@ -48,6 +48,25 @@ class Fit(Case):
         rss = sum((y - level - slope * t)**2 for t, y in zip(times, logs))
         return slope, level, rss, math.sqrt(rss / 10 / (11 * statistics.variance(times))), sum(logs)
 
+    def fit_line(self, offset, scatter, options=""):
+        """Fits x = offset + a + b t, and gives the result with the regression's slope and RSS."""
+        noise = random.Random(2)
+        times = list(range(12))
+        rises = [1 + 0.5 * t + noise.gauss(0, scatter) for t in times]
+        self.table("t,x", [(t, offset + y) for t, y in zip(times, rises)])
+        slope, level = statistics.linear_regression(times, rises)
+        found = self.json(f"param a = 1.1, b = 0.45\nx' = b\nhistory x = {offset} + a\n",
+                          f"fit d.csv --estimate a,b {options}")
+        return found, slope, sum((y - level - slope * t)**2 for t, y in zip(times, rises))
+
+    def test_the_tolerance_is_made_to_suit_the_residuals(self):
+        for offset, options in [(1e7, ""), (0, "--rtol 0.01")]:
+            found, slope, rss = self.fit_line(offset, 0.2, options)
+            self.assert_close(found["parameters"]["b"], slope, 1e-4)
+            self.assert_close(found["rss"], rss, 1e-6)
+            self.assertNotIn("without a profile", " ".join(found["notes"]))
+        self.assertIn("without a profile", " ".join(self.fit_line(0, 0)[0]["notes"]))
+
     def test_a_start_on_a_saddle_is_left(self):
         """Neither parameter has a gradient at 0. The data alternate about 2 (1 - exp(-t/4))."""
         self.table("t,x", [(t, 2 * (1 - math.exp(-t / 4)) + 0.01 * (-1)**k) for t in range(1, 9) for k in (0, 1)])
@@ -153,7 +172,8 @@ class Fit(Case):
             want = want.replace(f"{name} = {old}", f"{name} = {fit['parameters'][name]!r}")
         self.assertEqual((self.folder / "new.dde").read_text(), want)
         again = self.json(HUTCHINSON, "fit d.csv --columns catch=pelts --estimate seen --save new.dde")
-        self.assertEqual(again["notes"], ["The earlier new.dde is kept as new.dde.bak."])
+        self.assertIn("without a profile", again["notes"][0])
+        self.assertEqual(again["notes"][1:], ["The earlier new.dde is kept as new.dde.bak."])
         self.assertEqual((self.folder / "new.dde.bak").read_text(), want)
 
     def test_an_alias_is_a_plausible_rival(self):

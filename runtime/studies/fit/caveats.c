@@ -156,6 +156,13 @@ static void note_residuals(const dde_fitting *fitting) {
 
 void dde_note_caveats(const dde_fitting *fitting) {
     note_search(fitting);
+    if (dde_is_swamped(fitting->trials, fitting->variance)) {
+        dde_note(fitting->log,
+                 "The residuals are near the error of the integration, at a tolerance of %.2g. The "
+                 "intervals come from the standard errors, without a profile, and leave that "
+                 "error out.",
+                 fitting->trials->shared->rtol);
+    }
     note_negative_mean(fitting);
     for (int j = 0; j < fitting->problem->count; j++) {
         note_estimate(fitting, j);

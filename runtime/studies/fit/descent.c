@@ -42,7 +42,7 @@ double dde_misfit_noise(const dde_trials *trials) {
                : problem->noise == DDE_NOISE_PLAIN ? value * value
                                                    : value;
     }
-    return sum * pow(GROWTH_OF_ERROR * trials->rtol, 2);
+    return sum * pow(GROWTH_OF_ERROR * trials->shared->rtol, 2);
 }
 
 /* Gives their sum of squares, or infinity. */

@@ -54,9 +54,9 @@ static dde_status find_information(dde_fitting *fitting) {
     if (fitting->pool->failed) {
         return dde_no_memory(fitting->log);
     }
-    if (!dde_predict_gradients(fitting->trials, fitting->best.estimates,
-                               (dde_points){n, problem->data.items},
-                               fmin(EXACT_RTOL, fitting->trials->rtol), fit->fitted, gradients)) {
+    if (!dde_predict_gradients(
+            fitting->trials, fitting->best.estimates, (dde_points){n, problem->data.items},
+            fmin(EXACT_RTOL, fitting->trials->shared->rtol), fit->fitted, gradients)) {
         return fitting->trials->shared->is_stopped
                    ? DDE_INTERRUPTED
                    : dde_fail(fitting->log, "the best fit has no gradient: %s",
@@ -239,7 +239,7 @@ dde_status dde_draw_curves(dde_fitting *fitting) {
                               .observable = i % data->n_observables};
     }
     if (!dde_predict_gradients(fitting->trials, fitting->best.estimates,
-                               (dde_points){count, points}, fitting->trials->rtol, values,
+                               (dde_points){count, points}, fitting->trials->shared->rtol, values,
                                values + count)) {
         dde_note(fitting->log, "The figure has no curve: %s.", fitting->trials->log.message);
         return DDE_OK;

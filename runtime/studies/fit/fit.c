@@ -15,6 +15,10 @@ enum {
     MOST_FIRST_STEPS = 3000000
 };
 
+/* Where the residuals need it, the tolerance falls by this factor at a time, down to the second. */
+static const double TIGHTER = 1e-3;
+static const double TIGHTEST_RTOL = 1e-12;
+
 static const char *fault_of(dde_noise noise, double value) {
     if (noise == DDE_NOISE_LOG && value <= 0) {
         return "has no logarithm; for counts with zeros, Poisson errors suit better";
@@ -64,6 +68,28 @@ static void adopt_best(dde_fitting *fitting, dde_estimate *estimates) {
     dde_set_estimates(&fit->system, fitting->problem, fitting->best.estimates);
 }
 
+/* A search cannot place an optimum more finely than the integrator's error allows. Gives whether
+ * that mattered, and there is a tighter tolerance to search with. Data that the model meets to the
+ * default tolerance have no more to tell. */
+static bool tighten(dde_fitting *fitting) {
+    dde_trials *trials = fitting->trials;
+    const int count = fitting->problem->data.count;
+    const double rtol = trials->shared->rtol, misfit = fitting->best.misfit;
+    if (rtol <= TIGHTEST_RTOL || !dde_is_swamped(trials, misfit / count) ||
+        (rtol <= DDE_DEFAULT_RTOL && misfit <= dde_misfit_noise(trials))) {
+        return false;
+    }
+    trials->shared->rtol = fmax(TIGHTER * rtol, TIGHTEST_RTOL);
+    const double tighter = dde_misfit_at(trials, fitting->best.estimates, count);
+    if (isinf(tighter)) {
+        trials->shared->rtol = rtol;
+        return false;
+    }
+    fitting->best.misfit = tighter;
+    fitting->best.has_converged = false;
+    return true;
+}
+
 static dde_status search(dde_fitting *fitting) {
     const dde_fit_problem *problem = fitting->problem;
     dde_trials *trials = fitting->trials;
@@ -75,7 +101,9 @@ static dde_status search(dde_fitting *fitting) {
     const char *failure = dde_pool_printf(fitting->pool, "%s", trials->log.message);
     trials->shared->most_steps =
         SPARE_STEPS + STEPS_FACTOR * (isfinite(fitting->best.misfit) ? trials->steps : 0);
-    DDE_TRY(dde_search_optima(fitting));
+    do {
+        DDE_TRY(dde_search_optima(fitting));
+    } while (tighten(fitting));
     if (isinf(fitting->best.misfit)) {
         return dde_fail(fitting->log, "no fit could begin; at the starting values, %s", failure);
     }
@@ -125,7 +153,12 @@ dde_status dde_fit_data(const dde_system *system, const dde_fit_problem *problem
     DDE_TRY(check_data(problem, log));
     DDE_TRY(dde_check_start(&released, &options, log));
     DDE_TRY(dde_system_copy(&fit->system, &released, pool, log));
-    dde_fit_shared shared = {problem, &released, log, "fitting", .most_steps = MOST_FIRST_STEPS};
+    dde_fit_shared shared = {problem,
+                             &released,
+                             log,
+                             "fitting",
+                             .most_steps = MOST_FIRST_STEPS,
+                             .rtol = problem->rtol > 0 ? problem->rtol : DDE_DEFAULT_RTOL};
     dde_trials trials;
     dde_fitting fitting = {
         .problem = problem, .trials = &trials, .fit = fit, .pool = pool, .log = log};

@@ -172,6 +172,10 @@ static double first_step(side *own, double room) {
     return fitting->quantile * estimate->error;
 }
 
+bool dde_is_swamped(const dde_trials *trials, double variance) {
+    return variance * PRECISION < dde_misfit_noise(trials);
+}
+
 static void profile_side(dde_trials *trials, int k, void *context) {
     const profiles *all = context;
     const dde_fitting *fitting = all->fitting;
@@ -186,8 +190,7 @@ static void profile_side(dde_trials *trials, int k, void *context) {
                 .lowest = &all->lowest[k],
                 .inside = {estimate->value, 0, fitting->best},
                 .beyond.value = NAN};
-    /* Data without noise leave a rise that the integrator's error would swamp. */
-    const bool is_exact = fitting->variance * PRECISION < dde_misfit_noise(trials);
+    const bool is_exact = dde_is_swamped(trials, fitting->variance);
     if (estimate->group != DDE_NONE) {
         /* The gradient also vanishes on a saddle, as where a product of two estimates starts at 0.
          */

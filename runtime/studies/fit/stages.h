@@ -40,6 +40,9 @@ double dde_half_width(const dde_fitting *fitting, const double *gradient);
 /* profile.c. If it meets a better point, that becomes `best` and *is_improved is set. */
 dde_status dde_profile_intervals(dde_fitting *fitting, bool *is_improved);
 
+/* Whether the integrator's error could swamp a profile, where a residual has this variance. */
+bool dde_is_swamped(const dde_trials *trials, double variance);
+
 /* margins.c */
 dde_status dde_assess_stability(dde_fitting *fitting);
 

@@ -31,7 +31,6 @@ dde_status dde_trials_init(dde_trials *trials, dde_fit_shared *shared, bool is_f
     const dde_fit_problem *problem = shared->problem;
     const dde_system released = dde_released(shared->system);
     *trials = (dde_trials){.shared = shared,
-                           .rtol = problem->rtol > 0 ? problem->rtol : DDE_DEFAULT_RTOL,
                            .is_first = is_first,
                            .log = {.progress = poll_stop, .progress_context = trials}};
     int *terms = DDE_NEW(&trials->pool, int, problem->data.n_observables);
@@ -121,7 +120,8 @@ static bool run(collector all, const double *estimates, double rtol) {
 
 bool dde_predict_values(dde_trials *trials, const double *estimates, dde_points points,
                         double *values) {
-    const bool is_done = run((collector){trials, points, 0, values, NULL}, estimates, trials->rtol);
+    const bool is_done =
+        run((collector){trials, points, 0, values, NULL}, estimates, trials->shared->rtol);
     trials->n_failed += !is_done && !trials->shared->is_stopped;
     return is_done;
 }

@@ -18,6 +18,7 @@ typedef struct {
     atomic_int n_done;
     atomic_bool is_stopped;
     long most_steps; /* of one run */
+    double rtol;
 } dde_fit_shared;
 
 /* Work space for one thread. It must not move once it is made. */
@@ -27,7 +28,6 @@ typedef struct {
     dde_outputs outputs;
     int *columns; /* in a row of the run, for each observable */
     dde_factor factors[DDE_MOST_ESTIMATED];
-    double rtol;
     bool is_first;         /* of the threads */
     const char *inexact;   /* why the latest gradients are difference quotients, or NULL */
     long n_runs, n_failed; /* integrations */
