@@ -31,6 +31,25 @@ class Also(Case):
             with self.subTest(name):
                 self.assert_close(outputs[name][-1], value)
 
+    def test_integrals_see_brief_peaks(self):
+        spec = """\
+y' = 0
+z' = 0
+history y = 0, z = 1 + 1000*exp(-(t + 3.3)^2/1e-6)
+at 3: y = 1000
+at 3.001: y = 0
+let dose = integral(y(t - s), s in [0, 10]), old = integral(z(t - s), s in [0, 20])
+let peak = integral(1000*exp(-(s - 3.3)^2/1e-6)*z(t - s), s in [0, 10])
+let box = integral(if(abs(t - s - 3) < 0.001, 500, 0)*z(t - s), s in [0, 10])
+let late = integral((exp(-100*s) + exp(-(s - 50)^2))*z(t - s), s in [0, inf])
+"""
+        root = math.sqrt(math.pi)
+        exact = {"dose": 1, "old": 20 + root, "peak": root, "box": 1, "late": 0.01 + root}
+        outputs = self.json(spec, f"simulate --until 10 --every 10 --also {','.join(exact)}")["outputs"]
+        for name, value in exact.items():
+            with self.subTest(name):
+                self.assert_close(outputs[name][-1], value)
+
     def test_what_is_undefined_is_left_empty(self):
         done = self.model(DECAY, "simulate --until 1 --every 1 --also broken,divergent")
         self.assertRegex(done.stdout, r"^t,x,y,broken,divergent\n0,1,0,0.7071\d*,\n1,[\d.]+,[\d.]+,,\n$")

@@ -104,6 +104,42 @@ class SlowForcing(Case):
             self.assert_close(found["endings"][0]["period"], 3650, 1e-6)
 
 
+class Extinction(Case):
+    def regimes(self, spec):
+        points = self.json("param p = 1\n" + spec.replace("; ", "\n") + "\n",
+                           "sweep --vary p=1:2:2 --until 400")["points"]
+        return {point["regime"] for point in points}
+
+    def test_a_long_fall_to_a_positive_level_is_none(self):
+        for rest in ["x' = p*1e-6 - x/20", "x' = p*1e-6*max(0, sin(t)) - x/20",
+                     "x' = -x/20; every 1: x = x + p*1e-6", "x' = x*(p/1000 - x/(0.02 + 20*x))",
+                     "x' = 1e-6*erlang(y, 2, 1) - x/20; y' = p - y; history y = 1"]:
+            with self.subTest(rest):
+                self.assertEqual(self.regimes(rest + "; history x = 1e9"), {"unsettled"})
+        self.assertEqual(self.regimes("y' = x - y; x' = p*1e-60 - x; history x = 1, y = 1"), {"equilibrium"})
+
+    def test_an_inflow_that_fades_keeps_nothing_up(self):
+        for spec in ["x' = exp(-p*t/10) - x; history x = 1", "x' = y - x; y' = -p*y/10; history x = 1, y = 1",
+                     "x' = p*(1 - x - y)/2 - x; y' = (1 - y)/20; history x = 0.1, y = 0.1",
+                     "x' = x*(1 - 4*y/(x + y)); y' = y*(p*x/(x + y) - 0.5); history x = 1, y = 1"]:
+            with self.subTest(spec):
+                self.assertEqual(self.regimes(spec), {"extinct"})
+
+    def test_stages_that_recover_together_from_an_unresolved_trough(self):
+        """In the long run the first three grow, and the others decline."""
+        control = "let k = if(t < 2000, 0, p + 1); "
+        for spec, regime in [(control + "J' = k*A - J; A' = J - A", "failed"),
+                             (control + "J' = k*A(t - 1)*(1 + sin(t)) - J; A' = J - A", "failed"),
+                             (control + "J' = -J; A' = k*integral(A(t - s), s in [1, 2]) - A", "failed"),
+                             ("J' = 0.4*p*(1 + sin(t/10))*A - J; A' = J - A", "extinct"),
+                             ("J' = 2*p*A - J; A' = J - A; every 1: J = J/10, A = A/10", "extinct"),
+                             ("J' = A + p*J/10; A' = -J - A", "equilibrium")]:
+            with self.subTest(spec):
+                text = f"param p = 1; {spec}; history J = 1, A = 1; ".replace("; ", "\n")
+                done = self.model(text, "sweep --vary p=1:2:2 --until 20000", exit=int(regime == "failed"))
+                self.assertEqual({row["regime"] for row in rows_of(done.stdout)}, {regime})
+
+
 class Resuming(Sweep):
     def test_from_any_byte(self):
         for name in ("out.csv", "out.json"):

@@ -43,6 +43,9 @@ static void allocate(dde_integrator *it, const dde_system *system) {
                               .side = DDE_NEW(pool, double, it->n),
                               .has_faded = DDE_NEW(pool, bool, it->n),
                               .revived = DDE_NONE};
+    it->scales.probe = (dde_probe){.gains = DDE_NEW(pool, double, it->n),
+                                   .own_rates = DDE_NEW(pool, double, it->n),
+                                   .slopes = DDE_NEW(pool, double, model->d_slot.count)};
     it->inputs = DDE_NEW(pool, double, (size_t)DDE_ROWS * it->stride);
     it->stages = DDE_NEW(pool, double, (size_t)DDE_ROWS *dde_padded(it->width));
     it->slopes = DDE_NEW(pool, double, (size_t)DDE_TERMS *dde_padded(it->width));

@@ -11,7 +11,7 @@
  *
  * Apart from these, output/ makes rows and figures of a run, and batch/ takes many runs at once.
  *
- * Each switch is held on one branch during a step; dde/model.h calls that the switch's mode.
+ * Each switch is held on one branch during a step.
  *
  * y holds the working coordinates: the states, then the tangents. A per-capita state in a deep
  * trough is held as the logarithm of its magnitude.
@@ -41,6 +41,9 @@
 /* Rounding below this share of the tolerance has no bearing on the steps. */
 #define DDE_NOTICEABLE 1e-2
 
+/* A state that has faded and then passes this size has grown again. */
+#define DDE_WELL_RESOLVED 1e-230
+
 #define DDE_DIVERGED (-1.0) /* an attempt's iteration did not converge */
 
 enum {
@@ -58,6 +61,14 @@ typedef struct {
     int *donors; /* the state whose noise it has taken, or DDE_NONE */
 } dde_noise_paths;
 
+/* For faded.c. */
+typedef struct {
+    bool is_needed;
+    long pulses;               /* that had fired when it was last started */
+    double *gains, *own_rates; /* for each state */
+    double *slopes;            /* the entries of d_slot */
+} dde_probe;
+
 /* A component's error may be relative[i] times its size, plus absolute[i]. */
 typedef struct {
     double *relative, *absolute;
@@ -72,7 +83,8 @@ typedef struct {
     double *extra_atol; /* the part of `absolute` that is added while t cannot resolve the state */
     long loosened_until;
     long audit_at; /* the step at which the rounding inside the equations is next worked out */
-    int age;       /* steps since the last survey */
+    dde_probe probe;
+    int age; /* steps since the last survey */
 } dde_scales;
 
 typedef struct {
@@ -106,6 +118,7 @@ struct dde_integrator {
     int n_logs;
     bool is_smooth; /* the last piece may be continued past t */
     bool has_failed;
+    bool blames_equation; /* see singularities/diagnose.h */
 
     double h; /* of the step being taken */
     double *y_new, *f_new;
@@ -161,7 +174,6 @@ struct dde_integrator {
     double gauss_cost; /* of its recent steps, in explicit ones */
     struct dde_tangents *tangents;
     dde_integrator_stats stats;
-    bool blames_equation; /* see singularities/diagnose.h */
 };
 
 static inline bool dde_is_explicit(const dde_integrator *it) {
@@ -240,6 +252,9 @@ double dde_share_of_motion(const dde_integrator *it);
 void dde_follow_scales(dde_integrator *it);
 bool dde_falls_too_far(const dde_integrator *it);
 void dde_leave_logarithm(dde_integrator *it, int state);
+
+/* faded.c: carries the probe over the accepted attempt, which ends at `end`. */
+void dde_probe_faded(dde_integrator *it, double end);
 
 /* rounding.c: adds to each state's allowance the noise that it inherits from the others in a step
  * h. A method that knows better may lower those amounts; `limit` may be NULL. */

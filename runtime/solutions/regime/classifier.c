@@ -149,13 +149,20 @@ void dde_classifier_conclude(dde_classifier *classifier, const dde_system *syste
                              double longest_lag, dde_outcome *outcome) {
     const dde_model *model = classifier->model;
     int counts[DDE_N_REGIMES] = {0};
+    bool has_zeros = false;
     classifier->window.longest_lag = fmax(fmax(longest_lag, dde_longest_kernel_mean(system)),
                                           dde_longest_forcing_period(model, system->c));
     for (int i = 0; i < model->n_visible; i++) {
         const bool is_population = system->c[model->states[i].lower] == 0;
-        const dde_verdict verdict =
+        classifier->verdicts[i] =
             dde_verdict_of(&classifier->records[i], classifier->window, is_population);
-        classifier->verdicts[i] = verdict;
+        has_zeros |= classifier->verdicts[i].tends_to_zero;
+    }
+    if (has_zeros && !model->space) {
+        dde_review_zeros(classifier, system);
+    }
+    for (int i = 0; i < model->n_visible; i++) {
+        const dde_verdict verdict = classifier->verdicts[i];
         counts[verdict.regime]++;
         outcome->min[i] = verdict.span.lo;
         outcome->max[i] = verdict.span.hi;

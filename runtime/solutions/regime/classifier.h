@@ -25,6 +25,9 @@ typedef struct {
 /* `is_population` says that the state's domain starts at zero. */
 dde_verdict dde_verdict_of(const dde_record *record, dde_window window, bool is_population);
 
+/* The same for a state that is known not to tend to zero. */
+dde_verdict dde_verdict_above_zero(const dde_record *record, dde_window window);
+
 typedef struct {
     const dde_model *model;
     dde_window window;
@@ -58,6 +61,9 @@ bool dde_classifier_pass_stop(dde_classifier *classifier);
 /* The mean delay of the slowest kernel, or 0. It counts as a lag: over a shorter time the visible
  * states can seem to rest while the kernel's hidden ones move on. */
 double dde_longest_kernel_mean(const dde_system *system);
+
+/* inflow.c: judges again each state that seems to tend to zero, but which the equations keep up. */
+void dde_review_zeros(dde_classifier *classifier, const dde_system *system);
 
 void dde_classifier_conclude(dde_classifier *classifier, const dde_system *system,
                              double longest_lag, dde_outcome *outcome);

@@ -236,3 +236,12 @@ dde_verdict dde_verdict_of(const dde_record *record, dde_window window, bool is_
     return is_at_rest(&e) ? over_quarters(&e, e.tail, DDE_REGIME_EQUILIBRIUM, NULL)
                           : judge_motion(&e);
 }
+
+dde_verdict dde_verdict_above_zero(const dde_record *record, dde_window window) {
+    const evidence e = gather(record, window);
+    if (is_at_rest(&e)) {
+        return over_quarters(&e, e.tail, DDE_REGIME_EQUILIBRIUM, NULL);
+    }
+    return vanishes(&e) ? unsettled(&e, "is still falling, but its equation keeps it from 0")
+                        : judge_motion(&e);
+}

@@ -1,12 +1,22 @@
 #include "solutions/integrate/output/outputs.h"
 
+#include "base/formula/bounds.h"
 #include "base/formula/dependence.h"
 #include "base/formula/formula.h"
 #include "base/linalg/vector.h"
+#include "solutions/integrate/output/enclosure.h"
 #include "solutions/integrate/output/quadrature.h"
 
 /* In resolutions of t: a lag that is 0 but for rounding does not look into the future. */
 static const double FUTURE_SLACK = 16;
+
+/* One panel of an integral may cover this many steps. */
+static const long STEPS_IN_PANEL = 24;
+
+/* A term has a brief feature if half of a panel holds this share of its range, and that range is
+ * more than the share NOISE of its size. */
+static const double CONCENTRATED = 0.9;
+static const double NOISE = 1e-9;
 
 /* Gives whether it met a reading that was not marked yet. */
 static bool mark_readings(const dde_outputs *outputs, bool *is_needed) {
@@ -41,6 +51,11 @@ dde_status dde_outputs_make(const dde_system *system, int count, const int *term
                              .slots = DDE_NEW(pool, double, n_states + table->n_readings),
                              .values = DDE_NEW(pool, double, table->formula.n_nodes),
                              .past = DDE_NEW(pool, double, n_states)};
+    outputs->slot_bounds = DDE_NEW(pool, dde_interval, n_states + table->n_readings);
+    outputs->whole = DDE_NEW(pool, dde_interval, table->formula.n_nodes);
+    outputs->half = DDE_NEW(pool, dde_interval, table->formula.n_nodes);
+    outputs->history_bounds = DDE_NEW(pool, dde_interval, system->model->histories.n_nodes);
+    outputs->is_in_integrand = DDE_NEW(pool, bool, table->formula.n_nodes);
     bool *is_needed = DDE_NEW(pool, bool, table->formula.n_nodes);
     if (pool->failed) {
         return dde_no_memory(log);
@@ -95,6 +110,7 @@ typedef struct {
     double t;
     int integral; /* the reading whose integrand is being sampled, or DDE_NONE */
     double age;
+    long steps; /* that the ages which were bounded last cover */
 } moment;
 
 static double state_at(const moment *now, const dde_reading *own) {
@@ -142,18 +158,87 @@ static double integrand(void *context, double age) {
                      now->outputs->system->model->terms->readings[now->integral].output);
 }
 
+static dde_interval leaf_bound(const void *context, const dde_node *node) {
+    const moment *now = context;
+    return node->op == DDE_OP_SLOT
+               ? now->outputs->slot_bounds[node->a]
+               : dde_exactly(dde_leaf(node, (dde_leaves){now->t, NULL, now->outputs->system->c},
+                                      node->number));
+}
+
+/* As take_readings(), for a range of ages. A slope has no bound. */
+static void bound_nodes(moment *now, dde_interval ages, dde_interval *bounds) {
+    const dde_outputs *outputs = now->outputs;
+    const struct dde_terms *table = outputs->system->model->terms;
+    const dde_bounding how = {leaf_bound, now, dde_node_bound, NULL};
+    dde_interval *readings = outputs->slot_bounds + outputs->system->model->n_states;
+    now->steps = 0;
+    for (int k = 0; k < now->integral; k++) {
+        const dde_reading *own = &table->readings[k];
+        if (!outputs->is_read[k] || !own->uses_age || own->kind == DDE_READING_INTEGRAL) {
+            continue;
+        }
+        if (own->kind == DDE_READING_AGE) {
+            readings[k] = ages;
+            continue;
+        }
+        dde_formula_bounds(&table->formula, how, bounds);
+        const dde_interval values = dde_enclose_past(now->integrator, own->state,
+                                                     bounds[table->formula.outputs[own->output]],
+                                                     outputs->history_bounds, &now->steps);
+        readings[k] = own->kind == DDE_READING_VALUE ? values : dde_between(-INFINITY, INFINITY);
+    }
+    dde_formula_bounds(&table->formula, how, bounds);
+}
+
+static dde_interval bound_integrand(void *context, dde_interval ages) {
+    moment *now = context;
+    const struct dde_terms *table = now->outputs->system->model->terms;
+    bound_nodes(now, ages, now->outputs->whole);
+    return now->outputs->whole[table->formula.outputs[table->readings[now->integral].output]];
+}
+
+/* Halving a panel about halves the bound on a term that samples resolve, also where that bound is
+ * too wide. It leaves the bound on a brief peak or a jump as it is. */
+static bool keeps_a_range(moment *now, dde_interval half) {
+    const dde_outputs *outputs = now->outputs;
+    bound_nodes(now, half, outputs->half);
+    for (int i = 0; i < outputs->system->model->terms->formula.n_nodes; i++) {
+        const double range = outputs->whole[i].hi - outputs->whole[i].lo;
+        if (outputs->is_in_integrand[i] &&
+            range > NOISE * dde_magnitude(outputs->whole[i]) + DDE_FADED &&
+            outputs->half[i].hi - outputs->half[i].lo > CONCENTRATED * range) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool may_hide(void *context, dde_interval ages) {
+    moment *now = context;
+    const double middle = (ages.lo + ages.hi) / 2;
+    return now->steps > STEPS_IN_PANEL || keeps_a_range(now, dde_between(ages.lo, middle)) ||
+           keeps_a_range(now, dde_between(middle, ages.hi));
+}
+
 static double integral_at(moment now, int k) {
-    const int first = now.outputs->system->model->terms->readings[k].output;
+    const dde_outputs *outputs = now.outputs;
+    const dde_model *model = outputs->system->model;
+    const int first = model->terms->readings[k].output;
     now.integral = k;
-    return dde_integrate_ages(integrand, &now, output_of(now.outputs, first + 1),
-                              output_of(now.outputs, first + 2));
+    dde_mark_output(&model->terms->formula, first, outputs->is_in_integrand);
+    for (int slot = 0; slot < model->n_states + k; slot++) {
+        outputs->slot_bounds[slot] = dde_exactly(outputs->slots[slot]);
+    }
+    return dde_integrate_ages((dde_integrand){integrand, bound_integrand, may_hide, &now},
+                              output_of(outputs, first + 1), output_of(outputs, first + 2));
 }
 
 void dde_outputs_evaluate(const dde_outputs *outputs, dde_integrator *integrator, double t,
                           const double *x, double *out) {
     const dde_model *model = outputs->system->model;
     dde_copy(model->n_states, x, outputs->slots);
-    take_readings(&(moment){outputs, integrator, t, DDE_NONE, 0});
+    take_readings(&(moment){outputs, integrator, t, DDE_NONE, 0, 0});
     for (int k = 0; k < outputs->count; k++) {
         out[k] = output_of(outputs, outputs->terms[k]);
     }

@@ -2,6 +2,7 @@
 #ifndef DDE_INTEGRATE_OUTPUT_OUTPUTS_H
 #define DDE_INTEGRATE_OUTPUT_OUTPUTS_H
 
+#include "base/formula/interval.h"
 #include "dde/terms.h"
 #include "solutions/integrate/integrator.h"
 
@@ -12,6 +13,10 @@ typedef struct {
     bool *is_read;          /* for each reading: one of these terms needs it */
     double *slots, *values; /* of the terms' formula, at the latest evaluation */
     double *past;
+    /* For integrals: bounds on the formula's slots, on its nodes over a panel and over half of it,
+     * and on the nodes of the histories; and the nodes of the present integrand. */
+    dde_interval *slot_bounds, *whole, *half, *history_bounds;
+    bool *is_in_integrand;
     const char *obstacle; /* why they have no rates, as in "it ..."; or NULL */
 } dde_outputs;
 

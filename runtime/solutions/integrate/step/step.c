@@ -317,6 +317,9 @@ static dde_status finish(dde_integrator *it, double end, dde_log *log) {
     if (it->scanner.count > 0 && dde_scan_was_crowded(&it->scanner) && !is_event) {
         it->proposal = fmin(it->proposal, it->h);
     }
+    if (it->scales.probe.is_needed) {
+        dde_probe_faded(it, is_event ? event : end);
+    }
     commit(it, is_event ? event : end, is_event);
     const double now = it->t + it->resolution;
     const bool is_break = it->pending.count > 0 && it->pending.items[0].time <= now;

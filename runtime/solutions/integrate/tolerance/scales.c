@@ -36,9 +36,8 @@ static const double FAINT = 1e-6;
 /* The bound on the rounding inside an equation adds up the worst cases; about this share occurs. */
 static const double LIKELY_ROUNDING = 0.25;
 
-/* The least error that is ever asked for, and a size that is far above it. */
+/* The least error that is ever asked for. */
 static const double LEAST_ALLOWANCE = 1e-290;
-static const double WELL_RESOLVED = 1e-230;
 
 /* Shares of its own peak at which a per-capita state becomes a logarithm, and returns. */
 static const double TROUGH = 1e-5;
@@ -124,26 +123,6 @@ static double floor_of(const dde_integrator *it, int i, double largest) {
     }
     return dde_larger(it->options.atol + it->scales.extra_atol[i],
                       LEAST_ALLOWANCE + (it->scales.side[i] == 0 ? EMERGING * largest : 0));
-}
-
-/* Long implicit steps can keep a faded state down although it should grow again. It should if
- * its own past and present multiply it, and no other faded state has a part in that. */
-static void check_faded_states(dde_integrator *it) {
-    double *growth = it->work;
-    dde_fill(it->n, 0, growth);
-    for (int e = 0; e < it->n_entries; e++) {
-        const dde_coupling at = it->entries[e];
-        const bool interferes =
-            fabs(it->y[at.state]) < DDE_FADED && fabs(it->jacobian[e]) > WELL_RESOLVED;
-        growth[at.equation] += at.state == at.equation ? it->jacobian[e]
-                               : interferes            ? -INFINITY
-                                                       : 0;
-    }
-    for (int i = 0; i < it->n; i++) {
-        if (it->scales.has_faded[i] && it->y[i] != 0 && growth[i] > 0) {
-            it->scales.revived = i;
-        }
-    }
 }
 
 void dde_survey_step(dde_integrator *it) {
@@ -264,18 +243,19 @@ bool dde_falls_too_far(const dde_integrator *it) {
  * solution somewhere else altogether. Gives whether the state has just been set to zero. */
 static bool follow_side(dde_integrator *it, int i) {
     double *side = &it->scales.side[i];
-    if (it->scales.has_faded[i] && fabs(it->y[i]) > WELL_RESOLVED) {
+    if (it->scales.has_faded[i] && fabs(it->y[i]) > DDE_WELL_RESOLVED) {
         it->scales.revived = i;
     }
     if (fabs(it->y[i]) >= DDE_FADED || *side == 0 || it->ring.next == 0) {
         *side = *side == 0 || it->y[i] == 0 ? 0 : copysign(1, it->y[i]);
         return false;
     }
-    if (it->y[i] == 0 && fabs(dde_ring_last(&it->ring)->p[i * DDE_TERMS]) > WELL_RESOLVED) {
+    if (it->y[i] == 0 && fabs(dde_ring_last(&it->ring)->p[i * DDE_TERMS]) > DDE_WELL_RESOLVED) {
         *side = 0;
         return true;
     }
-    it->scales.has_faded[i] = it->scales.peak[i] > WELL_RESOLVED;
+    it->scales.has_faded[i] = it->scales.peak[i] > DDE_WELL_RESOLVED;
+    it->scales.probe.is_needed |= it->scales.has_faded[i];
     if (it->y[i] * *side < 0) {
         it->y[i] = -it->y[i];
         dde_restart(it);
@@ -326,13 +306,8 @@ static void scale_tangents(dde_integrator *it) {
 
 void dde_follow_scales(dde_integrator *it) {
     bool is_stale = ++it->scales.age >= SURVEY || it->algebraics.count > 0;
-    bool has_faded = false;
     for (int i = 0; i < it->n; i++) {
         is_stale |= follow_state(it, i);
-        has_faded |= it->scales.has_faded[i];
-    }
-    if (has_faded && it->choice.is_implicit) {
-        check_faded_states(it);
     }
     if (is_stale) {
         dde_survey_step(it);
