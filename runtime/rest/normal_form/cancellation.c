@@ -8,10 +8,10 @@
 
 #include <math.h>
 
-static const double NUDGE = 1e-10; /* far above rounding, and still linear */
+static const double PERTURBATION = 1e-10; /* far above rounding, and still linear */
 
 /* Node i becomes node 3 i + 2, after a factor and its product with the second operand. */
-static dde_formula nudged(const dde_formula *given, dde_pool *pool) {
+static dde_formula perturbed(const dde_formula *given, dde_pool *pool) {
     dde_node *nodes = DDE_NEW(pool, dde_node, 3 * given->n_nodes);
     int *outputs = DDE_NEW(pool, int, given->n_outputs);
     dde_random random = {1};
@@ -22,7 +22,7 @@ static dde_formula nudged(const dde_formula *given, dde_pool *pool) {
             *operands[k] = 3 * *operands[k] + 2;
         }
         nodes[3 * i] = nodes[3 * i + 1] = (dde_node){
-            .op = DDE_OP_NUMBER, .number = 1 + NUDGE * dde_random_uniform(&random, -1, 1)};
+            .op = DDE_OP_NUMBER, .number = 1 + PERTURBATION * dde_random_uniform(&random, -1, 1)};
         if (node.op == DDE_OP_ADD || node.op == DDE_OP_SUB) {
             nodes[3 * i + 1] = (dde_node){.op = DDE_OP_MUL, .a = 3 * i, .b = node.b};
             node.b = 3 * i + 1;
@@ -43,7 +43,7 @@ double dde_cancelled_size(const dde_critical *critical, const double complex *ph
                           const double complex *h20, const double complex *h11) {
     const dde_model *model = critical->system->model;
     dde_pool *pool = critical->pool;
-    const dde_formula formulas[] = {model->equations, nudged(&model->equations, pool)};
+    const dde_formula formulas[] = {model->equations, perturbed(&model->equations, pool)};
     const dde_leaves at = {.slots = critical->u, .params = critical->system->c};
     const dde_jet_plan plan = {.order = 3, .is_multilinear = true, .in_slots = true};
     double complex *conjugate = DDE_NEW(pool, double complex, model->n_slots);
@@ -68,5 +68,5 @@ double dde_cancelled_size(const dde_critical *critical, const double complex *ph
     for (int i = 0; i < model->equations.n_outputs; i++) {
         change += cabs(critical->p[i] * (dde_jet(jets[1], i, last) - dde_jet(jets[0], i, last)));
     }
-    return isfinite(change) ? change / NUDGE / 2 : 0;
+    return isfinite(change) ? change / PERTURBATION / 2 : 0;
 }

@@ -9,7 +9,8 @@
 
 #include <gsl/gsl_math.h>
 
-/* Shares of the swing at the seed: it has all but vanished, or Newton's method may fail for that.
+/* Shares of the amplitude at the seed: it has all but vanished, or Newton's method may fail for
+ * that.
  */
 #define LAST_AMPLITUDE 0.02
 #define SMALL_AMPLITUDE 0.5
@@ -35,7 +36,7 @@ static bool join_special(const dde_follower *f, double reach) {
     const dde_chart *chart = f->search->chart;
     dde_cycle_curve *curve = f->curve;
     dde_cycle_point last = curve->points[curve->n_points - 1];
-    for (int k = 0; k < chart->n_special && f->swelling < 0; k++) {
+    for (int k = 0; k < chart->n_special && f->amplitude_rate < 0; k++) {
         const double distance = dde_chart_distance(chart, last.values, chart->special[k].values);
         if (can_end_at(curve->kind, chart->special[k].kind) && distance < reach) {
             reach = distance;
@@ -90,11 +91,12 @@ static bool closes(const dde_follower *f) {
 static const char *const shrinks = "the cycles shrink into a special point";
 
 const char *dde_follower_ending(const dde_follower *f) {
-    const bool has_vanished = f->swelling < 0 && f->swing < LAST_AMPLITUDE * f->first_swing;
+    const bool has_vanished =
+        f->amplitude_rate < 0 && f->amplitude < LAST_AMPLITUDE * f->first_amplitude;
     if (f->tracer->end == DDE_END_BOUND) {
         return dde_curve_end_text(DDE_END_BOUND);
     }
-    if (f->swing < SMALL_AMPLITUDE * f->first_swing &&
+    if (f->amplitude < SMALL_AMPLITUDE * f->first_amplitude &&
         join_special(f, has_vanished             ? NEAR_SPECIAL
                         : dde_has_long_period(f) ? AT_TAKENS
                                                  : AT_SPECIAL)) {

@@ -17,9 +17,9 @@ typedef struct {
 
     double aim, error, roughness; /* at the latest check of the mesh */
     int unchecked;
-    int first, unstable;       /* the index of the seed's point; the count at the latest */
-    double first_swing, swing; /* see dde_cycle_odd_product() */
-    double swelling;           /* along the curve */
+    int first, unstable;               /* the index of the seed's point; the count at the latest */
+    double first_amplitude, amplitude; /* see dde_cycle_odd_product() */
+    double amplitude_rate;             /* along the curve */
 } dde_follower;
 
 static inline bool dde_has_long_period(const dde_follower *f) {

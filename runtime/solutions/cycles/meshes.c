@@ -131,7 +131,9 @@ static bool remesh(dde_follower *f, const frame *from, dde_pool *pool) {
 static double stretch_wanted(const dde_follower *f) {
     const double drift =
         dde_has_long_period(f) ? fabs(dde_augmented_drift(&f->system, f->tracer->to.tangent)) : NAN;
-    return drift > MOST_DRIFT ? STRETCH : drift < LEAST_DRIFT && f->swelling > 0 ? -STRETCH : 0;
+    return drift > MOST_DRIFT                             ? STRETCH
+           : drift < LEAST_DRIFT && f->amplitude_rate > 0 ? -STRETCH
+                                                          : 0;
 }
 
 /* Stretches a long period, while the parameters keep to a line across the curve or to their edge.

@@ -38,8 +38,8 @@ static void record(dde_follower *f) {
     point.angle = f->system.angle;
     point.unstable = f->unstable;
     dde_follower_values(f, point.values);
-    f->swing = sqrt(dde_cycle_odd_product(&cycle, &cycle, scales));
-    f->swelling = dde_cycle_odd_product(&cycle, &tangent, scales) / f->swing;
+    f->amplitude = sqrt(dde_cycle_odd_product(&cycle, &cycle, scales));
+    f->amplitude_rate = dde_cycle_odd_product(&cycle, &tangent, scales) / f->amplitude;
     if (!pool->failed) {
         dde_cycle_extrema(&cycle, point.min, point.max);
         DDE_APPEND(pool, f->curve->points, f->curve->n_points, point);
@@ -52,7 +52,8 @@ static bool step(dde_follower *f) {
     const double pace = hypot(rates[0] / dde_chart_span(f->search->chart, f->axis),
                               rates[1] / dde_chart_span(f->search->chart, !f->axis));
     const double limit =
-        fmin(LONGEST_CHORD / pace, f->swelling < 0 ? f->swing / (-2 * f->swelling) : INFINITY);
+        fmin(LONGEST_CHORD / pace,
+             f->amplitude_rate < 0 ? f->amplitude / (-2 * f->amplitude_rate) : INFINITY);
     tracer->stage = "following the curves of cycles";
     do {
         tracer->limit = limit;
@@ -67,7 +68,7 @@ static bool step(dde_follower *f) {
 
 static const char *follow(dde_follower *f) {
     record(f);
-    f->first_swing = f->swing;
+    f->first_amplitude = f->amplitude;
     while (!f->search->pool->failed) {
         if (f->curve->n_points - f->first >= MOST_POINTS) {
             return dde_follower_stop(f, dde_curve_end_text(DDE_END_TOO_LONG));

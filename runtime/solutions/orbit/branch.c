@@ -8,7 +8,7 @@
 #include <gsl/gsl_math.h>
 #include <math.h>
 
-/* The first swing of a doubled orbit, and its shrinking with each doubling of a cascade. */
+/* The first amplitude of a doubled orbit, and its shrinking with each doubling of a cascade. */
 #define DOUBLED_AMPLITUDE 0.004
 #define CASCADE_SHRINKING 0.25
 
@@ -111,8 +111,8 @@ static dde_status follow_cascade(diagram *s, dde_first_orbit initial, dde_branch
         if (j == DDE_NONE) {
             break;
         }
-        const double swing = DOUBLED_AMPLITUDE * pow(CASCADE_SHRINKING, doublings++);
-        DDE_TRY(dde_start_at_doubling(&s->cont.problem, &s->located[j].cycle, swing, s->pool,
+        const double amplitude = DOUBLED_AMPLITUDE * pow(CASCADE_SHRINKING, doublings++);
+        DDE_TRY(dde_start_at_doubling(&s->cont.problem, &s->located[j].cycle, amplitude, s->pool,
                                       s->log, &initial));
         birth = (dde_branch_birth){DDE_BORN_AT_DOUBLING, branch->special[j].at.value, j};
         DDE_TRY(follow(s, &initial, birth, doublings));

@@ -200,7 +200,7 @@ static void write_transfers(const attempt *a, const double *w) {
               "Add %s with the weights $%s$, and the integral of each delayed gain over its lag. "
               "In the derivative, the gains that grow faster than linearly (%s) are outweighed by "
               "the same terms as losses.",
-              dde_names(p, a->group), dde_vector_text(p, a->group, w), terms);
+              dde_name_states(p, a->group), dde_vector_text(p, a->group, w), terms);
 }
 
 static bool cannot_blow_up(attempt *a) {
@@ -214,7 +214,7 @@ static bool cannot_blow_up(attempt *a) {
         return false;
     }
     if (a->n_transfers == 0) {
-        dde_argue(p, "The gains of %s grow at most linearly%s.", dde_names(p, a->group),
+        dde_argue(p, "The gains of %s grow at most linearly%s.", dde_name_states(p, a->group),
                   a->done ? ", given the states before" : "");
         return true;
     }

@@ -65,8 +65,8 @@ static void try_extinction(iteration *s, dde_set group) {
     open_stage(s);
     dde_argue(s->p, "Within the bounds so far,");
     if (close_stage(s, dde_show_decay(s->p, s->known, group))) {
-        dde_cite(s->p, DDE_BY_DECAY, "By the decay lemma, %s %s to 0.", dde_names(s->p, group),
-                 dde_has_several(group) ? "tend" : "tends");
+        dde_cite(s->p, DDE_BY_DECAY, "By the decay lemma, %s %s to 0.",
+                 dde_name_states(s->p, group), dde_has_several(group) ? "tend" : "tends");
         s->known->dies |= group;
         DDE_EACH(i, group) {
             s->known->ranges[i] = dde_vanishing(s->p, i);

@@ -132,7 +132,7 @@ static void write_vector(const comparison *c) {
     const char *sign = c->side > 0 ? "negative" : "positive";
     if (dde_has_several(group)) {
         dde_argue(c->p, "Each of these linear forms is %s when %s are held at $%s$.", sign,
-                  dde_names(c->p, group), dde_vector_text(c->p, group, c->v));
+                  dde_name_states(c->p, group), dde_vector_text(c->p, group, c->v));
     } else {
         dde_argue(c->p, "The coefficients have a %s sum.", sign);
     }
@@ -265,7 +265,7 @@ bool dde_bound_below_by_growth(dde_prover *p, dde_known *known, dde_set group) {
         known->ranges[i].lo = fmax(known->ranges[i].lo, floor);
     }
     if (rises) {
-        dde_argue(p, "While %s %s small,", dde_names(p, group),
+        dde_argue(p, "While %s %s small,", dde_name_states(p, group),
                   dde_has_several(group) ? "are" : "is");
         write_rows(c);
         dde_cite(p, DDE_BY_GROWTH, "By the growth lemma, %s.",
@@ -301,7 +301,7 @@ static bool bound_linearly(dde_prover *p, dde_known *known, dde_set group, bool 
     }
     dde_argue(p,
               "%s the gains of %s:", is_per_capita ? "Crowding outweighs" : "The losses outweigh",
-              dde_names(p, group));
+              dde_name_states(p, group));
     DDE_EACH(i, group) {
         dde_display(p, "$%s <= %s + %.6g$", dde_rate_name(p, i, is_per_capita), row_text(c, i),
                     constants[i]);

@@ -39,7 +39,7 @@ static bool invades_at_rest(dde_prover *p, dde_known supposed, dde_set group) {
     DDE_EACH(i, group) {
         supposed.ranges[i] = dde_vanishing(p, i);
     }
-    dde_argue(p, "Consider the equations without %s.", dde_names(p, supposed.dies));
+    dde_argue(p, "Consider the equations without %s.", dde_name_states(p, supposed.dies));
     if (vanishes_together(p, group) && dde_show_volterra(p, &supposed, rest)) {
         dde_argue(p,
                   "By compactness, if the level supposed is low enough, the other states come as "
@@ -130,7 +130,7 @@ static bool cannot_stay_rare(dde_prover *p, dde_set group) {
         supposed.ranges[i] = dde_between(0, level);
     }
     const int start = p->result.n_lines;
-    dde_step(p, "Persistence of %s", dde_names(p, group));
+    dde_step(p, "Persistence of %s", dde_name_states(p, group));
     dde_argue(p, "Suppose that from some time on %s.",
               dde_ranges_text(p, counted, supposed.ranges));
     if (dde_iterate_bounds(p, &supposed, grows_after_all, group) ||
@@ -139,7 +139,7 @@ static bool cannot_stay_rare(dde_prover *p, dde_set group) {
         dde_cite(p, DDE_BY_PERSISTENCE,
                  "So the supposition fails%s. By the persistence lemma %s %s.",
                  has_stages ? ", and the members feed each other throughout the bounds" : "",
-                 dde_names(p, group), has_stages ? "persist" : "persists");
+                 dde_name_states(p, group), has_stages ? "persist" : "persists");
         return true;
     }
     p->result.n_lines = start;
@@ -148,7 +148,8 @@ static bool cannot_stay_rare(dde_prover *p, dde_set group) {
 
 static const char *obstacle(dde_prover *p) {
     if (p->positive != p->core) {
-        return dde_words(p, "%s may reach 0 in finite time", dde_names(p, p->core & ~p->positive));
+        return dde_words(p, "%s may reach 0 in finite time",
+                         dde_name_states(p, p->core & ~p->positive));
     }
     for (int k = 0; k < p->n_species; k++) {
         if (!dde_within(p->species[k], p->known.persists)) {
@@ -157,11 +158,11 @@ static const char *obstacle(dde_prover *p) {
                 feed_each_other(p, p->species[k])
                     ? "the bounds on the other states do not show that %s can invade when rare"
                     : "%s are not shown to feed each other at all levels",
-                dde_names(p, p->species[k]));
+                dde_name_states(p, p->species[k]));
         }
     }
     return dde_words(p, "no steady gain was found for %s",
-                     dde_names(p, p->core & ~p->known.persists));
+                     dde_name_states(p, p->core & ~p->known.persists));
 }
 
 void dde_show_permanence(dde_prover *p) {

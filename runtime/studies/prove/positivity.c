@@ -94,21 +94,21 @@ static void write_positivity(dde_prover *p) {
         p,
         "For %s, each term that can be negative is the state times a rate that is bounded "
         "while the solution is. So $w' >= -C*w$ for each such state $w$, and it stays positive.",
-        dde_names(p, p->positive));
+        dde_name_states(p, p->positive));
     DDE_EACH(i, p->positive) {
         if (p->supports[i]) {
             dde_argue(p, "For $%s$ this uses that it has been shown for %s.", dde_name(p, i),
-                      dde_names(p, p->supports[i]));
+                      dde_name_states(p, p->supports[i]));
         }
     }
     p->result.n_lines -= p->positive == 0;
     if (p->core != p->positive) {
         dde_argue(p, "The losses of %s vanish at 0, so they stop there, but they may get there.",
-                  dde_names(p, p->core & ~p->positive));
+                  dde_name_states(p, p->core & ~p->positive));
     }
     if (p->core != p->all) {
         dde_argue(p, "No other equation reads %s, which may turn negative and is treated last.",
-                  dde_names(p, p->all & ~p->core));
+                  dde_name_states(p, p->all & ~p->core));
     }
 }
 

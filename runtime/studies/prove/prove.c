@@ -53,7 +53,7 @@ static void refute_boundedness(dde_prover *p) {
         dde_step(p, "Unbounded growth");
         if (dde_show_growth(p, &p->known, p->species[k])) {
             const char *reason = dde_words(p, "every positive solution grows without bound in %s",
-                                           dde_names(p, p->species[k]));
+                                           dde_name_states(p, p->species[k]));
             dde_cite(p, DDE_BY_GROWTH, "By the growth lemma, %s.", reason);
             for (int m = 0; m < DDE_N_PROPERTIES; m++) {
                 dde_conclude(p, (dde_property)m, DDE_DISPROVED, reason);
@@ -128,7 +128,7 @@ static void judge_unbounded(dde_prover *p) {
         return;
     }
     refute_boundedness(p);
-    dde_give_up(p, dde_words(p, "no upper bound was found for %s%s", dde_names(p, open),
+    dde_give_up(p, dde_words(p, "no upper bound was found for %s%s", dde_name_states(p, open),
                              dde_can_solve_programmes()
                                  ? ""
                                  : ", and GLPK, which weighs sums of states, is not installed"));
@@ -142,8 +142,9 @@ static void judge(dde_prover *p) {
         dde_bound_passive(p, i);
     }
     if (p->known.dies) {
-        dde_conclude(p, DDE_PERMANENT, DDE_DISPROVED,
-                     dde_words(p, "every positive solution loses %s", dde_names(p, p->known.dies)));
+        dde_conclude(
+            p, DDE_PERMANENT, DDE_DISPROVED,
+            dde_words(p, "every positive solution loses %s", dde_name_states(p, p->known.dies)));
     }
     if (unbounded(p, p->all)) {
         judge_unbounded(p);
@@ -155,7 +156,7 @@ static void judge(dde_prover *p) {
     }
     dde_conclude(p, DDE_PERMANENT, DDE_NOT_SHOWN,
                  dde_words(p, "no positive lower bound was found for %s",
-                           dde_names(p, p->all & ~p->known.persists)));
+                           dde_name_states(p, p->all & ~p->known.persists)));
     dde_give_up(
         p, p->has_time
                ? "the equations depend on time"

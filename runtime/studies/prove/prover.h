@@ -125,7 +125,7 @@ static inline dde_interval dde_as_printed(double rounded) {
 const char *dde_rate_name(const dde_prover *p, int state, bool per_capita);
 
 const char *dde_name(const dde_prover *p, int slot);
-const char *dde_names(const dde_prover *p, dde_set set);                        /* $x$ and $y$ */
+const char *dde_name_states(const dde_prover *p, dde_set set);                  /* $x$ and $y$ */
 const char *dde_vector_text(const dde_prover *p, dde_set set, const double *v); /* by state */
 const char *dde_ranges_text(const dde_prover *p, dde_set set, const dde_interval *ranges);
 

@@ -275,7 +275,7 @@ static void write_layout(const functional *f) {
     dde_cite(p, DDE_BY_VOLTERRA,
              "Krawczyk's test confirms an equilibrium with %s at $%s$. Take the functional $V$ of "
              "the Volterra lemma with the weights $%s$.",
-             dde_names(p, f->v.living), dde_vector_text(p, f->v.living, rest),
+             dde_name_states(p, f->v.living), dde_vector_text(p, f->v.living, rest),
              dde_vector_text(p, f->v.living, weights));
     const char *terms = "";
     for (int k = 0; k < f->v.n_fluxes; k++) {

@@ -240,7 +240,7 @@ bool dde_is_only_invariant(dde_volterra *v, const bool *is_strict) {
     dde_argue(
         p,
         "So $V' <= 0$, and $V' = 0$ on the limit set of each solution, where %s must be at rest.",
-        dde_names(p, strict));
+        dde_name_states(p, strict));
     while (known.has_news) {
         known.has_news = false;
         for (int k = p->model->n_states; k < v->n_phis; k++) {

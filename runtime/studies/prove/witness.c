@@ -79,7 +79,7 @@ static void try_boundary_root(dde_prover *p, const double *x, const dde_interval
 
 /* The decay lemma says nothing of the passive states, which may have an inflow of their own. */
 static const char *origin_text(const dde_prover *p) {
-    return p->core == p->all ? "0" : dde_words(p, "0 in %s", dde_names(p, p->core));
+    return p->core == p->all ? "0" : dde_words(p, "0 in %s", dde_name_states(p, p->core));
 }
 
 /* With every core state absent, the decay lemma is enough, and needs no smoothness. */

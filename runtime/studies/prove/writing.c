@@ -65,7 +65,7 @@ const char *dde_name(const dde_prover *p, int slot) {
     return p->e->slot_names[slot];
 }
 
-const char *dde_names(const dde_prover *p, dde_set set) {
+const char *dde_name_states(const dde_prover *p, dde_set set) {
     const char *text = "";
     int count = 0;
     DDE_EACH(i, set) {

@@ -320,7 +320,7 @@ static void interpolants_have_the_turn_of_the_modes(void **state) {
     const dde_meter meter = dde_meter_start(INFINITY);
     dde_interpolator interpolator = {&matrix, &delta, &schatten, &meter, 0};
     for (int trial = 0; trial < 8; trial++) {
-        const dde_segment segment = dde_plan_segment(&interpolator, z, 1);
+        const dde_frequency_segment segment = dde_plan_segment(&interpolator, z, 1);
         assert_true(segment.pace > 0);
         double turn, exact = 0;
         const double complex step =

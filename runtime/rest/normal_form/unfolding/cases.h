@@ -8,7 +8,7 @@
 typedef struct {
     const dde_singularity *point;
     dde_centre centre;
-    dde_reduction *runs[2]; /* at the point, and at one that is nudged off it */
+    dde_reduction *runs[2]; /* at the point, and at one that is perturbed off it */
     bool is_undefined;      /* a coefficient that was asked for is not finite */
     dde_pool *pool;         /* the result's */
     dde_unfolding *result;
@@ -16,23 +16,23 @@ typedef struct {
 
 /* A number from both runs. */
 typedef struct {
-    double value, nudged;
-} dde_nudged_value;
+    double value, perturbed;
+} dde_perturbed;
 
 /* The real part of the coefficient of a monomial in the equation of a variable. */
-dde_nudged_value dde_rate(dde_unfolder *job, dde_monomial variable, dde_monomial monomial);
+dde_perturbed dde_rate(dde_unfolder *job, dde_monomial variable, dde_monomial monomial);
 
 /* It cannot be told from 0. */
-bool dde_is_lost(dde_nudged_value estimate);
+bool dde_is_lost(dde_perturbed estimate);
 
-dde_nudged_value dde_estimate_times(dde_nudged_value a, dde_nudged_value b);
-dde_nudged_value dde_estimate_over(dde_nudged_value a, dde_nudged_value b);
-dde_nudged_value dde_estimate_plus(dde_nudged_value a, double factor,
-                                   dde_nudged_value b); /* a + factor*b */
+dde_perturbed dde_perturbed_times(dde_perturbed a, dde_perturbed b);
+dde_perturbed dde_perturbed_over(dde_perturbed a, dde_perturbed b);
+dde_perturbed dde_perturbed_plus(dde_perturbed a, double factor,
+                                 dde_perturbed b); /* a + factor*b */
 
 /* The gradient of such a coefficient in the two parameters. */
 typedef struct {
-    dde_nudged_value in[2];
+    dde_perturbed in[2];
 } dde_gradient;
 
 dde_gradient dde_rate_gradient(dde_unfolder *job, dde_monomial variable, dde_monomial monomial);

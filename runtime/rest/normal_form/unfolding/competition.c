@@ -13,8 +13,8 @@ static const int HIGHEST_RESONANCE = 3; /* 1:4 and beyond add no cubic term */
 typedef struct {
     dde_meeting meeting;
     dde_monomial variables[2], sizes[2];
-    dde_nudged_value p[2][2];
-    dde_nudged_value theta, delta, excess; /* the last is theta delta - 1 */
+    dde_perturbed p[2][2];
+    dde_perturbed theta, delta, excess; /* the last is theta delta - 1 */
 } competition;
 
 static competition competition_of(dde_unfolder *job, dde_meeting meeting) {
@@ -34,10 +34,9 @@ static competition competition_of(dde_unfolder *job, dde_meeting meeting) {
             c.p[i][j] = dde_rate(job, c.variables[i], c.variables[i] + c.sizes[j]);
         }
     }
-    c.theta = dde_estimate_over(c.p[0][1], c.p[1][1]);
-    c.delta = dde_estimate_over(c.p[1][0], c.p[0][0]);
-    c.excess =
-        dde_estimate_plus(dde_estimate_times(c.theta, c.delta), -1, (dde_nudged_value){1, 1});
+    c.theta = dde_perturbed_over(c.p[0][1], c.p[1][1]);
+    c.delta = dde_perturbed_over(c.p[1][0], c.p[0][0]);
+    c.excess = dde_perturbed_plus(dde_perturbed_times(c.theta, c.delta), -1, (dde_perturbed){1, 1});
     return c;
 }
 
@@ -45,14 +44,14 @@ static bool is_simple(const competition *c) {
     return c->p[0][0].value * c->p[1][1].value > 0;
 }
 
-static const char *difficult_numeral(dde_nudged_value low, bool is_strong) {
+static const char *difficult_numeral(dde_perturbed low, bool is_strong) {
     if (low.value < 0) {
         return is_strong ? "VI" : "V";
     }
     if (!is_strong) {
         return "III";
     }
-    if (dde_is_lost(dde_estimate_plus(low, -1, (dde_nudged_value){1, 1}))) {
+    if (dde_is_lost(dde_perturbed_plus(low, -1, (dde_perturbed){1, 1}))) {
         return "I or II";
     }
     return low.value > 1 ? "I" : "II";
@@ -60,7 +59,7 @@ static const char *difficult_numeral(dde_nudged_value low, bool is_strong) {
 
 static const char *numeral_of(const competition *c) {
     static const char *const simple[2][2] = {{"IV", "V"}, {"II", "I"}};
-    const dde_nudged_value low = c->theta.value < c->delta.value ? c->theta : c->delta;
+    const dde_perturbed low = c->theta.value < c->delta.value ? c->theta : c->delta;
     const bool is_strong = c->excess.value > 0;
     if (dde_is_lost(c->theta) || dde_is_lost(c->delta)) {
         return dde_is_lost(c->theta) && dde_is_lost(c->delta) ? "uncoupled" : "one-way";
@@ -151,7 +150,7 @@ static void depart(dde_unfolder *job, const competition *c, int k) {
     }
 }
 
-static double ratio_value(dde_nudged_value ratio, dde_nudged_value below) {
+static double ratio_value(dde_perturbed ratio, dde_perturbed below) {
     return dde_is_lost(below) ? NAN : dde_is_lost(ratio) ? 0 : ratio.value;
 }
 

@@ -28,7 +28,7 @@ static void depart_by_cycle_fold(dde_unfolder *job, double c) {
 }
 
 void dde_unfold_generalized_hopf(dde_unfolder *job) {
-    const dde_nudged_value c = dde_rate(job, Z, Z + 2 * Z_SQUARED);
+    const dde_perturbed c = dde_rate(job, Z, Z + 2 * Z_SQUARED);
     dde_set_coefficient(job, "l2", dde_is_lost(c) ? NAN : c.value / job->point->omegas[0]);
     if (dde_is_lost(c)) {
         job->result->degeneracy = "l2 cannot be told from 0";
@@ -105,8 +105,7 @@ static void unfold_symmetric_double_zero(dde_unfolder *job) {
          {"symmetric saddle, b3 > 0",
           "An unstable cycle bounds the disturbances that the equilibrium recovers from. It grows "
           "until it joins two saddles in a heteroclinic loop."}}};
-    const dde_nudged_value a = dde_rate(job, W_RATE, 3 * W),
-                           b = dde_rate(job, W_RATE, 2 * W + W_RATE);
+    const dde_perturbed a = dde_rate(job, W_RATE, 3 * W), b = dde_rate(job, W_RATE, 2 * W + W_RATE);
     if (dde_is_lost(a) || dde_is_lost(b)) {
         job->result->degeneracy = "a and b cannot be told from 0, and nor can a cubic term";
         return;
@@ -119,7 +118,7 @@ static void unfold_symmetric_double_zero(dde_unfolder *job) {
 }
 
 void dde_unfold_bogdanov_takens(dde_unfolder *job) {
-    const dde_nudged_value a = dde_rate(job, W_RATE, 2 * W), b = dde_rate(job, W_RATE, W + W_RATE);
+    const dde_perturbed a = dde_rate(job, W_RATE, 2 * W), b = dde_rate(job, W_RATE, W + W_RATE);
     dde_set_coefficient(job, "a", dde_is_lost(a) ? NAN : fabs(a.value));
     dde_set_coefficient(job, "b",
                         dde_is_lost(a) || dde_is_lost(b) ? NAN : b.value * copysign(1, a.value));
@@ -148,7 +147,7 @@ void dde_unfold_bogdanov_takens(dde_unfolder *job) {
 
 /* w' = force + slope w + c w^3 has three equilibria where force = 0 and slope c < 0. */
 void dde_unfold_cusp(dde_unfolder *job) {
-    const dde_nudged_value c = dde_rate(job, W, 3 * W);
+    const dde_perturbed c = dde_rate(job, W, 3 * W);
     dde_set_coefficient(job, "c", dde_is_lost(c) ? NAN : c.value);
     if (dde_is_lost(c)) {
         job->result->degeneracy = "the cubic term cannot be told from 0";

@@ -1,4 +1,4 @@
-/* Every coefficient is computed twice: at the point, and at one nudged off it by more than its
+/* Every coefficient is computed twice: at the point, and at one perturbed off it by more than its
  * error, in a way that breaks any symmetry. One that is 0 but for that error or for rounding comes
  * out quite differently, in whatever units (after Vignes, 1993). */
 #include "rest/normal_form/unfolding/cases.h"
@@ -9,8 +9,10 @@
 #include <math.h>
 #include <string.h>
 
-static const double NUDGE = 1e-8; /* of a range or a state: a hundred times the point's error */
-static const double LOST = 1e-2;  /* a coefficient that the nudge changes by this share is lost */
+static const double PERTURBATION =
+    1e-8; /* of a range or a state: a hundred times the point's error */
+static const double LOST =
+    1e-2; /* a coefficient that the perturbation changes by this share is lost */
 
 /* Of the lowest frequency. A root this near is within a hundred times the error of the point. */
 static const double RESONANT = 1e-6;
@@ -18,38 +20,38 @@ static const double RESONANT = 1e-6;
 /* Of a state's typical size. Its error shrinks with it only down to LEAST_SCALE, and where branches
  * cross, one below NEGLIGIBLE may be all error. That is moved by enough of itself to lose it. */
 static const double LEAST_SCALE = 1e-2, NEGLIGIBLE = 1e-7;
-static const double NEGLIGIBLE_NUDGE = 0.1;
+static const double NEGLIGIBLE_PERTURBATION = 0.1;
 
 static double real_rate(dde_reduction *run, dde_monomial variable, dde_monomial monomial) {
     return creal(dde_reduced_rate(run, variable, monomial));
 }
 
-static dde_nudged_value estimate_of(const dde_unfolder *job, dde_monomial variable,
-                                    dde_monomial monomial) {
-    return (dde_nudged_value){real_rate(job->runs[0], variable, monomial),
-                              real_rate(job->runs[1], variable, monomial)};
+static dde_perturbed estimate_of(const dde_unfolder *job, dde_monomial variable,
+                                 dde_monomial monomial) {
+    return (dde_perturbed){real_rate(job->runs[0], variable, monomial),
+                           real_rate(job->runs[1], variable, monomial)};
 }
 
-dde_nudged_value dde_rate(dde_unfolder *job, dde_monomial variable, dde_monomial monomial) {
-    const dde_nudged_value rate = estimate_of(job, variable, monomial);
+dde_perturbed dde_rate(dde_unfolder *job, dde_monomial variable, dde_monomial monomial) {
+    const dde_perturbed rate = estimate_of(job, variable, monomial);
     job->is_undefined |= !isfinite(rate.value);
     return rate;
 }
 
-bool dde_is_lost(dde_nudged_value estimate) {
-    return !(fabs(estimate.nudged - estimate.value) < LOST * fabs(estimate.value));
+bool dde_is_lost(dde_perturbed estimate) {
+    return !(fabs(estimate.perturbed - estimate.value) < LOST * fabs(estimate.value));
 }
 
-dde_nudged_value dde_estimate_times(dde_nudged_value a, dde_nudged_value b) {
-    return (dde_nudged_value){a.value * b.value, a.nudged * b.nudged};
+dde_perturbed dde_perturbed_times(dde_perturbed a, dde_perturbed b) {
+    return (dde_perturbed){a.value * b.value, a.perturbed * b.perturbed};
 }
 
-dde_nudged_value dde_estimate_over(dde_nudged_value a, dde_nudged_value b) {
-    return (dde_nudged_value){a.value / b.value, a.nudged / b.nudged};
+dde_perturbed dde_perturbed_over(dde_perturbed a, dde_perturbed b) {
+    return (dde_perturbed){a.value / b.value, a.perturbed / b.perturbed};
 }
 
-dde_nudged_value dde_estimate_plus(dde_nudged_value a, double factor, dde_nudged_value b) {
-    return (dde_nudged_value){a.value + factor * b.value, a.nudged + factor * b.nudged};
+dde_perturbed dde_perturbed_plus(dde_perturbed a, double factor, dde_perturbed b) {
+    return (dde_perturbed){a.value + factor * b.value, a.perturbed + factor * b.perturbed};
 }
 
 dde_gradient dde_rate_gradient(dde_unfolder *job, dde_monomial variable, dde_monomial monomial) {
@@ -58,8 +60,8 @@ dde_gradient dde_rate_gradient(dde_unfolder *job, dde_monomial variable, dde_mon
 }
 
 dde_gradient dde_gradient_plus(dde_gradient a, double factor, dde_gradient b) {
-    return (dde_gradient){
-        {dde_estimate_plus(a.in[0], factor, b.in[0]), dde_estimate_plus(a.in[1], factor, b.in[1])}};
+    return (dde_gradient){{dde_perturbed_plus(a.in[0], factor, b.in[0]),
+                           dde_perturbed_plus(a.in[1], factor, b.in[1])}};
 }
 
 bool dde_is_flat(dde_gradient gradient) {
@@ -75,9 +77,8 @@ bool dde_is_invasion(const dde_unfolder *job) {
 }
 
 static bool moves_state(const dde_unfolder *job, dde_monomial param, int state) {
-    return !dde_is_lost(
-        (dde_nudged_value){creal(dde_reduced_state(job->runs[0], param, 0, state)),
-                           creal(dde_reduced_state(job->runs[1], param, 0, state))});
+    return !dde_is_lost((dde_perturbed){creal(dde_reduced_state(job->runs[0], param, 0, state)),
+                                        creal(dde_reduced_state(job->runs[1], param, 0, state))});
 }
 
 bool dde_origin_persists(dde_unfolder *job) {
@@ -108,15 +109,15 @@ double dde_coefficient_of(const dde_unfolding *unfolding, const char *name) {
 }
 
 /* An entry that is lost is 0, so that a curve along an axis lies exactly on it. */
-static double sure_value(dde_nudged_value estimate) {
+static double sure_value(dde_perturbed estimate) {
     return dde_is_lost(estimate) ? 0 : estimate.value;
 }
 
 bool dde_solve_gradients(const dde_gradient gradients[2], double first, double second,
                          double *change) {
-    const dde_nudged_value *a = gradients[0].in, *b = gradients[1].in;
-    const dde_nudged_value determinant =
-        dde_estimate_plus(dde_estimate_times(a[0], b[1]), -1, dde_estimate_times(a[1], b[0]));
+    const dde_perturbed *a = gradients[0].in, *b = gradients[1].in;
+    const dde_perturbed determinant =
+        dde_perturbed_plus(dde_perturbed_times(a[0], b[1]), -1, dde_perturbed_times(a[1], b[0]));
     change[0] = (first * sure_value(b[1]) - second * sure_value(a[1])) / determinant.value;
     change[1] = (second * sure_value(a[0]) - first * sure_value(b[0])) / determinant.value;
     return !dde_is_lost(determinant) && dde_all_finite(2, change);
@@ -188,21 +189,23 @@ static dde_centre centre_of(const dde_singularity *point) {
     return centre;
 }
 
-static double nudge_of(double size, double typical) {
-    return size > 0 && size <= NEGLIGIBLE * typical ? NEGLIGIBLE_NUDGE * size
-                                                    : NUDGE * fmax(size, LEAST_SCALE * typical);
+static double perturbation_of(double size, double typical) {
+    return size > 0 && size <= NEGLIGIBLE * typical
+               ? NEGLIGIBLE_PERTURBATION * size
+               : PERTURBATION * fmax(size, LEAST_SCALE * typical);
 }
 
 /* Upwards, since 0 is often the edge of a domain. */
-static void nudge(const dde_singularity *point, dde_system *system, double *x) {
+static void perturb(const dde_singularity *point, dde_system *system, double *x) {
     dde_random random = {1};
     for (int i = 0; i < system->model->n_states; i++) {
-        x[i] = point->x[i] +
-               dde_random_uniform(&random, 0.5, 1) * nudge_of(fabs(point->x[i]), point->typical[i]);
+        x[i] = point->x[i] + dde_random_uniform(&random, 0.5, 1) *
+                                 perturbation_of(fabs(point->x[i]), point->typical[i]);
     }
     for (int k = 0; k < 2; k++) {
         const dde_range range = point->ranges[k];
-        const double step = NUDGE * (range.hi - range.lo) * dde_random_uniform(&random, 0.5, 1);
+        const double step =
+            PERTURBATION * (range.hi - range.lo) * dde_random_uniform(&random, 0.5, 1);
         dde_system_set(system, range.param, system->c[range.param] + step);
     }
 }
@@ -226,18 +229,18 @@ static void withdraw(dde_unfolder *job) {
 
 static dde_status unfold(dde_unfolder *job, dde_pool *scratch, dde_log *log) {
     const dde_singularity *point = job->point;
-    dde_system nudged;
+    dde_system perturbed;
     const int n = point->system->model->n_states;
     double *x = DDE_NEW(scratch, double, n), *sizes = DDE_NEW(scratch, double, n);
     DDE_TRY(scratch->failed ? dde_no_memory(log)
-                            : dde_system_copy(&nudged, point->system, scratch, log));
+                            : dde_system_copy(&perturbed, point->system, scratch, log));
     for (int i = 0; i < n; i++) {
         sizes[i] = fmax(fabs(point->x[i]), point->typical[i]);
     }
     job->centre.sizes = sizes;
-    nudge(point, &nudged, x);
+    perturb(point, &perturbed, x);
     job->runs[0] = dde_reduce(point->system, point->x, &job->centre, scratch);
-    job->runs[1] = dde_reduce(&nudged, x, &job->centre, scratch);
+    job->runs[1] = dde_reduce(&perturbed, x, &job->centre, scratch);
     if (!scratch->failed) {
         KINDS[point->kind].unfold(job);
         withdraw(job);

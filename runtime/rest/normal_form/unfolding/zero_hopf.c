@@ -15,19 +15,20 @@ enum {
 };
 
 typedef struct {
-    dde_nudged_value g200, g011, g110;
+    dde_perturbed g200, g011, g110;
 } quadratic_terms;
 
 /* Kuznetsov's E. The torus is stable where it has the sign of theta. */
-static dde_nudged_value torus_coefficient(dde_unfolder *job, quadratic_terms g) {
-    const dde_nudged_value g021 = dde_rate(job, Z, Z + RHO);
-    const dde_nudged_value feedback =
-        dde_estimate_over(dde_estimate_plus(g021, 0.5, dde_rate(job, W, W + RHO)), g.g011);
-    const dde_nudged_value inner =
-        dde_estimate_plus(feedback, -1.5, dde_estimate_over(dde_rate(job, W, 3 * W), g.g200));
-    const dde_nudged_value sum =
-        dde_estimate_plus(dde_rate(job, Z, Z + 2 * W), 1, dde_estimate_times(g.g110, inner));
-    return dde_estimate_plus(sum, -1, dde_estimate_over(dde_estimate_times(g021, g.g200), g.g011));
+static dde_perturbed torus_coefficient(dde_unfolder *job, quadratic_terms g) {
+    const dde_perturbed g021 = dde_rate(job, Z, Z + RHO);
+    const dde_perturbed feedback =
+        dde_perturbed_over(dde_perturbed_plus(g021, 0.5, dde_rate(job, W, W + RHO)), g.g011);
+    const dde_perturbed inner =
+        dde_perturbed_plus(feedback, -1.5, dde_perturbed_over(dde_rate(job, W, 3 * W), g.g200));
+    const dde_perturbed sum =
+        dde_perturbed_plus(dde_rate(job, Z, Z + 2 * W), 1, dde_perturbed_times(g.g110, inner));
+    return dde_perturbed_plus(sum, -1,
+                              dde_perturbed_over(dde_perturbed_times(g021, g.g200), g.g011));
 }
 
 static void add_torus(dde_unfolder *job, dde_departure *curve, quadratic_terms g, double w,
@@ -67,7 +68,7 @@ static void depart_from_crossing(dde_unfolder *job, quadratic_terms g) {
 }
 
 static void describe_torus(dde_unfolder *job, quadratic_terms g, double theta) {
-    const dde_nudged_value e = torus_coefficient(job, g);
+    const dde_perturbed e = torus_coefficient(job, g);
     dde_set_coefficient(job, "e", dde_is_lost(e) ? NAN : copysign(1, e.value));
     job->result->nearby = dde_pool_printf(
         job->pool,

@@ -28,8 +28,8 @@ enum {
     TAIL = 8            /* the last coefficients, which hold nothing but rounding */
 };
 
-static dde_segment try_length(dde_interpolator *l, double complex z, double length) {
-    dde_segment segment = {.middle = z + I * length / 2, .length = length, .growth = NAN};
+static dde_frequency_segment try_length(dde_interpolator *l, double complex z, double length) {
+    dde_frequency_segment segment = {.middle = z + I * length / 2, .length = length, .growth = NAN};
     if (!dde_sparse_delta_factor(l->matrix, l->delta, segment.middle, 0)) {
         return segment;
     }
@@ -43,20 +43,22 @@ static dde_segment try_length(dde_interpolator *l, double complex z, double leng
 }
 
 /* The large singular values' part of log M grows at most as the length to the fourth. */
-static double better_length(const dde_segment *segment) {
+static double better_length(const dde_frequency_segment *segment) {
     const double ratio = (AIM - SMALL_PART) / fmax(segment->growth - SMALL_PART, 1);
     return segment->length * (!isfinite(segment->growth) ? RETREAT
                               : ratio < 1                ? sqrt(ratio)
                                                          : cbrt(ratio));
 }
 
-dde_segment dde_plan_segment(dde_interpolator *interpolator, double complex z, double longest) {
+dde_frequency_segment dde_plan_segment(dde_interpolator *interpolator, double complex z,
+                                       double longest) {
     const dde_meter planning = dde_meter_start(INFINITY);
     if (interpolator->length == 0) {
         interpolator->length = fmin(longest, FIRST_LENGTH / interpolator->schatten->age);
     }
     for (int k = 0; k < MOST_TRIES; k++) {
-        dde_segment segment = try_length(interpolator, z, fmin(interpolator->length, longest));
+        dde_frequency_segment segment =
+            try_length(interpolator, z, fmin(interpolator->length, longest));
         const double degree = ceil((segment.growth - log(ACCURACY)) / log(RHO));
         interpolator->length = better_length(&segment);
         if (segment.noise > DDE_MOST_NOISE) {
@@ -70,7 +72,7 @@ dde_segment dde_plan_segment(dde_interpolator *interpolator, double complex z, d
             return segment;
         }
     }
-    return (dde_segment){0};
+    return (dde_frequency_segment){0};
 }
 
 /* The place on the segment, from -1/2 to 1/2, as an angle runs from 0 to pi. */
@@ -80,7 +82,8 @@ static double place_of(double angle) {
 
 /* Writes det Delta, over its value in the middle, as a cosine series in that angle. Gives a bound
  * on the error: Bernstein's, and the rounding of the samples. */
-static double interpolate(dde_interpolator *l, const dde_segment *segment, double complex *series) {
+static double interpolate(dde_interpolator *l, const dde_frequency_segment *segment,
+                          double complex *series) {
     const int degree = segment->degree;
     double largest = 0, tail = 0;
     for (int j = 0; j <= degree && !dde_meter_is_spent(l->meter); j++) {
@@ -130,7 +133,7 @@ static double follow(int degree, const double complex *series, double error, dou
     return angle;
 }
 
-double dde_interpolate_segment(dde_interpolator *interpolator, const dde_segment *segment,
+double dde_interpolate_segment(dde_interpolator *interpolator, const dde_frequency_segment *segment,
                                double *turn) {
     double complex series[MOST_DEGREE + 1] = {0};
     const double error = interpolate(interpolator, segment, series);

@@ -20,14 +20,15 @@ typedef struct {
     double noise;  /* the relative rounding of a determinant */
     int degree;
     double pace; /* the length over the work; 0 if there is no segment */
-} dde_segment;
+} dde_frequency_segment;
 
 /* A segment up from z, of at most the `longest` length. */
-dde_segment dde_plan_segment(dde_interpolator *interpolator, double complex z, double longest);
+dde_frequency_segment dde_plan_segment(dde_interpolator *interpolator, double complex z,
+                                       double longest);
 
 /* Gives how far it gets, which is less than planned beside a root and may be 0. The turn up to
  * there is right to within a radian. */
-double dde_interpolate_segment(dde_interpolator *interpolator, const dde_segment *segment,
+double dde_interpolate_segment(dde_interpolator *interpolator, const dde_frequency_segment *segment,
                                double *turn);
 
 #endif

@@ -237,7 +237,8 @@ static node step_from(path *p, node here) {
  * not pay, the wait for the next grows with the number of steps so far. */
 static bool interpolates(path *p, node *here) {
     const double work = work_of(p);
-    const dde_segment segment = dde_plan_segment(&p->interpolator, here->z, p->top - p->height);
+    const dde_frequency_segment segment =
+        dde_plan_segment(&p->interpolator, here->z, p->top - p->height);
     double turn = 0;
     const double length =
         segment.pace > here->pace ? dde_interpolate_segment(&p->interpolator, &segment, &turn) : 0;

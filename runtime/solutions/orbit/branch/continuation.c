@@ -104,10 +104,10 @@ static double find_mesh_limit(dde_orbit_continuation *cont, double end) {
 }
 
 static void set_mesh_limits(dde_orbit_continuation *cont) {
-    cont->walls = cont->bound;
+    cont->mesh_limits = cont->bound;
     if (cont->rhs.clock.is_forced) {
-        cont->walls.lo = find_mesh_limit(cont, cont->bound.lo);
-        cont->walls.hi = find_mesh_limit(cont, cont->bound.hi);
+        cont->mesh_limits.lo = find_mesh_limit(cont, cont->bound.lo);
+        cont->mesh_limits.hi = find_mesh_limit(cont, cont->bound.hi);
     }
 }
 
@@ -127,7 +127,7 @@ static bool remesh(dde_orbit_continuation *cont, const dde_cycle *cycle, const d
         dde_curve curve = dde_collocation_curve(&cont->problem);
         curve.longest_step = cont->longest_step;
         curve.n_bounds = 1;
-        curve.bounds = &cont->walls;
+        curve.bounds = &cont->mesh_limits;
         cont->tracer =
             dde_tracer_start(&curve, size, r->coarse.z, r->tangent, &cont->pool, cont->log);
         is_done = cont->tracer && cont->tracer->end == DDE_END_NONE;
@@ -224,18 +224,19 @@ static bool is_step_sound(dde_orbit_continuation *cont) {
         dde_orbits_multipliers(cont, &cont->tracer->to, &cont->now);
     }
     dde_pool pool = {0};
-    const bool hides_modes = r->wants_multipliers && isfinite(r->floquet.error) &&
-                             !dde_mesh_shows_modes(&cont->rhs, &cycle, &pool);
+    const bool hides_eigenfunction = r->wants_multipliers && isfinite(r->floquet.error) &&
+                                     !dde_mesh_shows_modes(&cont->rhs, &cycle, &pool);
     dde_pool_free(&pool);
-    cont->unchecked = hides_modes ? DDE_MOST_UNCHECKED : cont->unchecked;
-    return !hides_modes && cont->error < 100 * fmax(r->tolerance, r->error) &&
+    cont->unchecked = hides_eigenfunction ? DDE_MOST_UNCHECKED : cont->unchecked;
+    return !hides_eigenfunction && cont->error < 100 * fmax(r->tolerance, r->error) &&
            !may_hide_crossings(&cont->before, &cont->now);
 }
 
 static bool is_at_mesh_limit(const dde_orbit_continuation *cont) {
     const dde_tracer *tracer = cont->tracer;
     const double end = tracer->to.tangent[tracer->size - 1] > 0 ? cont->bound.hi : cont->bound.lo;
-    const double limit = tracer->to.tangent[tracer->size - 1] > 0 ? cont->walls.hi : cont->walls.lo;
+    const double limit =
+        tracer->to.tangent[tracer->size - 1] > 0 ? cont->mesh_limits.hi : cont->mesh_limits.lo;
     return tracer->end == DDE_END_BOUND && limit != end;
 }
 
@@ -326,10 +327,11 @@ bool dde_orbits_step(dde_orbit_continuation *cont) {
     const double foreseen =
         tracer->n_steps > 0 ? tracer->length * steps_to_event(&cont->before, &cont->now) : INFINITY;
     cont->before = cont->now;
-    const double shortest = fmin(SHORTEST_STEP, cont->first_swing / 2);
+    const double shortest = fmin(SHORTEST_STEP, cont->first_amplitude / 2);
     do {
         /* A longer step could pass through the equilibrium or the parent branch. */
-        tracer->limit = cont->swelling < 0 ? cont->swing / (-2 * cont->swelling) : 2 * cont->swing;
+        tracer->limit = cont->amplitude_rate < 0 ? cont->amplitude / (-2 * cont->amplitude_rate)
+                                                 : 2 * cont->amplitude;
         tracer->limit = fmin(tracer->limit, foreseen + OVERSHOOT);
         tracer->stage = "following the orbits";
         if (!dde_tracer_step(tracer)) {

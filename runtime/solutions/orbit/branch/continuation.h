@@ -28,9 +28,10 @@ dde_status dde_start_at_hopf(dde_collocation *problem, const dde_crossing *cross
                              dde_range range, dde_pool *pool, dde_log *log,
                              dde_first_orbit *initial);
 
-/* From an orbit with a multiplier at -1. The two laps differ by about `swing`. */
-dde_status dde_start_at_doubling(dde_collocation *problem, const dde_cycle *parent, double swing,
-                                 dde_pool *pool, dde_log *log, dde_first_orbit *initial);
+/* From an orbit with a multiplier at -1. The two laps differ by about `amplitude`. */
+dde_status dde_start_at_doubling(dde_collocation *problem, const dde_cycle *parent,
+                                 double amplitude, dde_pool *pool, dde_log *log,
+                                 dde_first_orbit *initial);
 
 /* A copy in coordinates of its own, with a direction of zeros. Check pool->failed. */
 dde_first_orbit dde_detach_orbit(const dde_cycle *cycle, dde_pool *pool);
@@ -59,9 +60,9 @@ typedef struct {
     dde_cycle_rhs rhs;
     dde_collocation problem;
     dde_bound bound;
-    dde_bound walls;     /* the part of it in which the mesh holds */
-    double longest_step; /* the caller may set this before a start */
-    bool spares_kinks;   /* and this, to loosen the tolerance once the orbits pass a kink */
+    dde_bound mesh_limits; /* the part of it in which the mesh holds */
+    double longest_step;   /* the caller may set this before a start */
+    bool spares_kinks;     /* and this, to loosen the tolerance once the orbits pass a kink */
     dde_refinement refinement;
     dde_pool pool;
     dde_log *log;
@@ -77,9 +78,9 @@ typedef struct {
     double first_value, first_slope, first_period;
     double farthest; /* that the parameter has been from its first value */
     double *first_min, *first_max;
-    bool has_closed;        /* the latest step ends at the first orbit */
-    double first_swing;     /* see dde_cycle_odd_product() */
-    double swing, swelling; /* at the latest orbit, and its rate along the branch */
+    bool has_closed;                  /* the latest step ends at the first orbit */
+    double first_amplitude;           /* see dde_cycle_odd_product() */
+    double amplitude, amplitude_rate; /* at the latest orbit, and its rate along the branch */
     double checked_roughness;
     int unchecked; /* steps since the last comparison with a finer mesh */
     int lingering; /* steps in which the period grew and nothing else changed */

@@ -10,7 +10,7 @@ enum {
     FEWEST_IN_LOOP = 4 /* steps */
 };
 
-/* The swing at which a shrinking orbit has all but reached its end. */
+/* The amplitude at which a shrinking orbit has all but reached its end. */
 #define LAST_AMPLITUDE 0.01
 
 /* At such an end a second multiplier reaches 1, and the last orbit has one at least this near. */
@@ -43,19 +43,20 @@ static void measure_amplitude(dde_orbit_continuation *cont) {
     const dde_cycle cycle = dde_orbits_cycle(cont, &cont->tracer->to);
     const dde_cycle tangent = dde_cycle_with(&cycle, cont->tracer->to.tangent);
     if (cycle.laps % 2 == 1) {
-        cont->swing = 1;
-        cont->swelling = 0;
+        cont->amplitude = 1;
+        cont->amplitude_rate = 0;
         return;
     }
-    cont->swing = sqrt(dde_cycle_odd_product(&cycle, &cycle, cont->problem.scales));
-    cont->swelling = dde_cycle_odd_product(&cycle, &tangent, cont->problem.scales) / cont->swing;
+    cont->amplitude = sqrt(dde_cycle_odd_product(&cycle, &cycle, cont->problem.scales));
+    cont->amplitude_rate =
+        dde_cycle_odd_product(&cycle, &tangent, cont->problem.scales) / cont->amplitude;
 }
 
 void dde_ending_start(dde_orbit_continuation *cont) {
     measure_amplitude(cont);
     cont->lingering = 0;
     cont->farthest = 0;
-    cont->first_swing = cont->swing;
+    cont->first_amplitude = cont->amplitude;
     const dde_cycle cycle = dde_orbits_cycle(cont, &cont->tracer->to);
     cont->first_value = dde_cycle_parameter(&cycle);
     cont->first_slope = dde_orbits_slope(cont, &cont->tracer->to);
@@ -125,10 +126,10 @@ static void lower_floors(dde_orbit_continuation *cont, const dde_coordinates *co
     cont->unchecked = DDE_MOST_UNCHECKED;
 }
 
-/* Near a Hopf point or a period doubling the parameter moves as the square of the swing. */
+/* Near a Hopf point or a period doubling the parameter moves as the square of the amplitude. */
 static void test_amplitude(dde_orbit_continuation *cont, const dde_cycle *cycle) {
     measure_amplitude(cont);
-    if (cont->swelling < 0 && cont->swing < fmin(LAST_AMPLITUDE, cont->first_swing)) {
+    if (cont->amplitude_rate < 0 && cont->amplitude < fmin(LAST_AMPLITUDE, cont->first_amplitude)) {
         if (is_far_from_bifurcation(&cont->now)) {
             lower_floors(cont, cycle->coords);
             return;
@@ -137,7 +138,7 @@ static void test_amplitude(dde_orbit_continuation *cont, const dde_cycle *cycle)
         const double quarter = dde_cycle_gap(cycle, cycle, 0.25, cont->problem.scales);
         const double half = dde_cycle_gap(cycle, cycle, 0.5, cont->problem.scales);
         cont->end = !cycle->marks && quarter < 3 * half ? DDE_BRANCH_HOPF : DDE_BRANCH_HALVING;
-        cont->end_value -= slope * cont->swing / (2 * cont->swelling);
+        cont->end_value -= slope * cont->amplitude / (2 * cont->amplitude_rate);
     }
 }
 

@@ -17,7 +17,7 @@ enum {
 /* The first amplitude, as a share of the one at which the normal form breaks down. */
 #define FIRST_AMPLITUDE 0.03
 
-#define NO_PART 1e-9          /* of the widest swing: rounding in the normal form */
+#define NO_PART 1e-9          /* of the widest amplitude: rounding in the normal form */
 #define SHIFT_MISMATCH 0.1    /* of the parameter's predicted shift: the normal form still holds */
 #define SHIFT_NOISE 1e-9      /* of the range: the error of the parameter at an orbit */
 #define DEGENERATE_SHIFT 1e-4 /* how far it may move where no mu2 predicts it */
@@ -117,7 +117,7 @@ static bool starts_well(dde_collocation *problem, const dde_crossing *crossing, 
 }
 
 /* Without a normal form, the first orbit is guessed from the eigenfunction alone. It is large when
- * some state's swing rivals its size, and c1 is set to say so. */
+ * some state's amplitude rivals its size, and c1 is set to say so. */
 static dde_status use_eigenfunction(dde_cycle_rhs *rhs, double *sizes, dde_pool *pool, dde_log *log,
                                     dde_crossing *crossing) {
     const int n = rhs->system.model->n_states;
@@ -129,13 +129,13 @@ static dde_status use_eigenfunction(dde_cycle_rhs *rhs, double *sizes, dde_pool 
     if (pool->failed) {
         return dde_no_memory(log);
     }
-    double swing = 0;
+    double amplitude = 0;
     dde_state_scales(&rhs->system, crossing->equilibrium, sizes);
     for (int i = 0; i < n; i++) {
-        swing = fmax(swing, 2 * cabs(critical.q[i]) / sizes[i]);
+        amplitude = fmax(amplitude, 2 * cabs(critical.q[i]) / sizes[i]);
     }
     crossing->hassard = (dde_hassard){
-        .q = critical.q, .E1 = zeros, .E2 = zeros, .c1 = crossing->omega * swing * swing};
+        .q = critical.q, .E1 = zeros, .E2 = zeros, .c1 = crossing->omega * amplitude * amplitude};
     return DDE_OK;
 }
 

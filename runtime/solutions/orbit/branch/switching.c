@@ -35,14 +35,14 @@ static dde_cycle run_twice(const dde_cycle *parent, dde_pool *pool) {
     return twice;
 }
 
-/* Keeps the part of v that changes sign from one lap to the next, with a swing of 1. */
+/* Keeps the part of v that changes sign from one lap to the next, with an amplitude of 1. */
 static void keep_odd(const dde_collocation *problem, double *v) {
     const dde_cycle eigenfunction = dde_cycle_with(&problem->cycle, v);
     const int half = (dde_cycle_size(&eigenfunction) - 2) / 2;
-    const double swing =
+    const double amplitude =
         sqrt(dde_cycle_odd_product(&eigenfunction, &eigenfunction, problem->scales));
     for (int k = 0; k < half; k++) {
-        v[k] = (v[k] - v[half + k]) / (2 * swing);
+        v[k] = (v[k] - v[half + k]) / (2 * amplitude);
         v[half + k] = -v[k];
     }
     dde_fill(2, 0, v + 2 * half);
@@ -65,8 +65,9 @@ static bool find_eigenfunction(dde_collocation *problem, const dde_cycle *cycle,
     return dde_all_finite(size, eigenfunction);
 }
 
-dde_status dde_start_at_doubling(dde_collocation *problem, const dde_cycle *parent, double swing,
-                                 dde_pool *pool, dde_log *log, dde_first_orbit *initial) {
+dde_status dde_start_at_doubling(dde_collocation *problem, const dde_cycle *parent,
+                                 double amplitude, dde_pool *pool, dde_log *log,
+                                 dde_first_orbit *initial) {
     initial->cycle = run_twice(parent, pool);
     const int size = dde_cycle_size(&initial->cycle);
     initial->direction = DDE_NEW(pool, double, size);
@@ -76,7 +77,7 @@ dde_status dde_start_at_doubling(dde_collocation *problem, const dde_cycle *pare
     initial->direction[size - 1] = 1;
     if (find_eigenfunction(problem, &initial->cycle, initial->direction)) {
         keep_odd(problem, initial->direction);
-        dde_axpy(size, swing, initial->direction, initial->cycle.z);
+        dde_axpy(size, amplitude, initial->direction, initial->cycle.z);
         if (dde_collocation_solve(problem, &initial->cycle, initial->direction)) {
             return DDE_OK;
         }

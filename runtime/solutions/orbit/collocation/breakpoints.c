@@ -13,7 +13,7 @@
 #include <float.h>
 #include <math.h>
 
-#define SAME_PHASE (DDE_LEAN / 2) /* a stencil cannot tell such breakpoints apart */
+#define SAME_PHASE (DDE_SIDE_OFFSET / 2) /* a stencil cannot tell such breakpoints apart */
 
 enum {
     CELLS = 256,       /* of the period, in which switches are sought */
@@ -33,7 +33,7 @@ static bool add(dde_clock *clock, double phase, int order) {
     return true;
 }
 
-/* The order of the break between the modes in `work` and those at a phase. */
+/* The order of the break between the branches in `work` and those at a phase. */
 static int order_at(const dde_clock *clock, const dde_system *system, double phase) {
     const dde_model *model = system->model;
     int order = SMOOTH;

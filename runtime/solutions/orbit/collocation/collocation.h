@@ -94,7 +94,7 @@ dde_cycle dde_mesh_forced(dde_cycle_rhs *rhs, const dde_coordinates *coords, con
                           int laps, double intervals, dde_pool *pool);
 
 /* Whether the mesh follows every lasting disturbance. One at its largest size may not, and then a
- * mode that grows very fast passes for one that decays. */
+ * eigenfunction that grows very fast passes for one that decays. */
 bool dde_mesh_shows_modes(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool);
 
 #endif

@@ -199,7 +199,7 @@ static int find_interval(const dde_cycle *cycle, double phase, int guess) {
 
 static void one_sided_stencil(const dde_cycle *cycle, double phase, double side, int guess,
                               dde_stencil *stencil) {
-    const double offset = cycle->marks ? side * DDE_LEAN : 0, beside = phase + offset;
+    const double offset = cycle->marks ? side * DDE_SIDE_OFFSET : 0, beside = phase + offset;
     const int turns = beside > 0 && beside <= 1    ? 0
                       : beside <= 0 && beside > -1 ? -1
                                                    : (int)ceil(beside) - 1;
@@ -230,7 +230,7 @@ void dde_stencil_like(const dde_cycle *cycle, double phase, const dde_cycle *oth
                       stencil);
 }
 
-/* Summing differences from the first node keeps a small swing about a large mean accurate. */
+/* Summing differences from the first node keeps a small amplitude about a large mean accurate. */
 static double combine(const dde_cycle *cycle, int first, const double *weights, int state,
                       double *base) {
     const int n = cycle->coords->n, nodes = dde_cycle_nodes(cycle);

@@ -11,7 +11,7 @@ enum {
 };
 
 /* In phase: a stencil this near a breakpoint keeps to one side of it, whatever the rounding. */
-#define DDE_LEAN 2e-11
+#define DDE_SIDE_OFFSET 2e-11
 
 /* Changes below this share of a state are too near its rounding to measure errors against. */
 #define DDE_LEAST_SCALE 1e-4

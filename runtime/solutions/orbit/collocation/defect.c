@@ -53,7 +53,7 @@ static void add_stretch(const survey *s, double from, double to) {
     const double spacing = (to - from) / SAMPLES;
     dde_charge(SAMPLE_WORK * SAMPLES * rhs->system.model->n_slots);
     for (int k = 0; k < SAMPLES; k++) {
-        const double ahead = fmax((k + FIRST_SAMPLE) * spacing, 2 * DDE_LEAN);
+        const double ahead = fmax((k + FIRST_SAMPLE) * spacing, 2 * DDE_SIDE_OFFSET);
         dde_rhs_evaluate_at(rhs, s->cycle, s->turn + from + ahead);
         for (int i = 0; i < s->cycle->coords->n && from + ahead < to; i++) {
             const double slope =

@@ -28,7 +28,7 @@ static void fire(const dde_cycle_rhs *rhs, const dde_coordinates *coords, int sl
     for (int k = 0; k < model->n_pulses; k++) {
         if (dde_clock_fires(&rhs->clock, k, rhs->t)) {
             if (model->settle) {
-                model->settle(rhs->t + DDE_LEAN * rhs->period, u, rhs->system.c);
+                model->settle(rhs->t + DDE_SIDE_OFFSET * rhs->period, u, rhs->system.c);
             }
             model->pulses[k].apply(rhs->t, u, rhs->system.c, after);
             dde_copy(n, after, u);

@@ -41,7 +41,7 @@ double dde_varying_length(const dde_cycle_rhs *rhs, int lag) {
     if (!rhs->clock.is_forced) {
         return length_at(rhs, lag, rhs->t);
     }
-    const double offset = DDE_LEAN * rhs->period,
+    const double offset = DDE_SIDE_OFFSET * rhs->period,
                  earlier = length_at(rhs, lag, rhs->t - 2 * offset);
     return 2 * length_at(rhs, lag, rhs->t - offset) - earlier;
 }

@@ -174,7 +174,7 @@ void dde_cycle_mean_place(dde_cycle_mean *mean, const dde_cycle *cycle, double p
     mean->n_taps = has_room ? mean->n_taps : 0;
 }
 
-/* Differences from one node keep a small swing about a large mean accurate. */
+/* Differences from one node keep a small amplitude about a large mean accurate. */
 dde_mean_value dde_cycle_mean_value(const dde_cycle_mean *mean, const dde_cycle *cycle, int state) {
     const int n = cycle->coords->n, nodes = dde_cycle_nodes(cycle);
     const double base = cycle->z[state];

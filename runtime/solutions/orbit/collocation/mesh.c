@@ -9,11 +9,13 @@
 #include <gsl/gsl_math.h>
 #include <math.h>
 
-/* A mode that turns or grows by z in one interval errs by this times z^(2 DEGREE): 6! 7!/(13! 14!).
+/* An eigenfunction that turns or grows by z in one interval errs by this times z^(2 DEGREE): 6!
+ * 7!/(13! 14!).
  */
 #define RADAU_ERROR 6.7e-15
 
-/* A mode that turns or grows by more than this in one interval is damped by Radau's points. */
+/* An eigenfunction that turns or grows by more than this in one interval is damped by Radau's
+ * points. */
 #define MOST_TURN 8
 
 #define STIFF_RATIO 4 /* of rates: below it, the highest frequency is at most twice the slower */
@@ -93,8 +95,9 @@ static void split_slopes(const dde_cycle_rhs *rhs, const workspace *w) {
     }
 }
 
-/* In x' = -a x + b x(t - tau), modes can grow up to the frequency sqrt(b^2 - a^2), which may be far
- * above b - a. The rate -a + ib, with the delayed terms a quarter turn out of phase, shows it. */
+/* In x' = -a x + b x(t - tau), eigenfunctions can grow up to the frequency sqrt(b^2 - a^2), which
+ * may be far above b - a. The rate -a + ib, with the delayed terms a quarter turn out of phase,
+ * shows it. */
 static double highest_frequency(int n, const workspace *w) {
     double square = 0;
     for (int k = 0; k < n * n; k++) {
@@ -107,8 +110,8 @@ static double highest_frequency(int n, const workspace *w) {
     return sqrt(square);
 }
 
-/* The fastest local mode that is not quickly damped, with the delayed terms in or out of phase.
- * The orbit itself need not show such a mode, but its multipliers do. */
+/* The fastest local eigenfunction that is not quickly damped, with the delayed terms in or out of
+ * phase. The orbit itself need not show such an eigenfunction, but its multipliers do. */
 static double pace(dde_cycle_rhs *rhs, const dde_cycle *cycle, int interval, const workspace *w) {
     const int n = cycle->coords->n;
     const bool has_lags = rhs->system.model->n_lags > 1;
@@ -132,7 +135,8 @@ static double pace(dde_cycle_rhs *rhs, const dde_cycle *cycle, int interval, con
     return fastest * rhs->period;
 }
 
-/* So many that the errors of a mode which turns by `turn` in one period add up to `aim`. */
+/* So many that the errors of an eigenfunction which turns by `turn` in one period add up to `aim`.
+ */
 static double intervals_for(double turn, double aim) {
     return turn * pow(RADAU_ERROR * turn / aim, 1.0 / (2 * DDE_DEGREE - 1));
 }

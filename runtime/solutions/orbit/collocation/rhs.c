@@ -181,7 +181,7 @@ static void place_lag(dde_cycle_rhs *rhs, const dde_cycle *cycle, int lag, doubl
         rhs->shifts[lag] = share_of_period(rhs, dde_varying_length(rhs, lag));
     }
     const bool is_defined = !isnan(rhs->shifts[lag]);
-    if (is_pulse && rhs->shifts[lag] > DDE_LEAN) {
+    if (is_pulse && rhs->shifts[lag] > DDE_SIDE_OFFSET) {
         dde_stencil_after(cycle, phase - rhs->shifts[lag], &rhs->stencils[lag]);
     } else {
         dde_stencil_onward(cycle, phase - (is_defined ? rhs->shifts[lag] : 0), &rhs->stencils[lag]);
@@ -220,7 +220,7 @@ void dde_rhs_gather(dde_cycle_rhs *rhs, const dde_cycle *cycle, int node, bool i
 static void apply_equations(dde_cycle_rhs *rhs, const dde_coordinates *coords) {
     const dde_model *model = rhs->system.model;
     if (model->settle) {
-        model->settle(rhs->t - DDE_LEAN * rhs->period, rhs->u, rhs->system.c);
+        model->settle(rhs->t - DDE_SIDE_OFFSET * rhs->period, rhs->u, rhs->system.c);
     }
     model->rhs(rhs->t, rhs->u, rhs->system.c, rhs->f);
     for (int i = 0; i < model->n_states; i++) {
@@ -253,7 +253,7 @@ static void find_slopes(dde_cycle_rhs *rhs, const dde_coordinates *coords) {
         u[s] = coords->is_absent[model->slots[s].state] ? fmax(u[s], DDE_RARE) : u[s];
     }
     if (model->settle) {
-        model->settle(rhs->t - DDE_LEAN * rhs->period, u, rhs->system.c);
+        model->settle(rhs->t - DDE_SIDE_OFFSET * rhs->period, u, rhs->system.c);
     }
     dde_tensor_evaluate(&model->d_slot, rhs->t, u, rhs->system.c, rhs->slopes);
     for (int e = 0; e < model->d_slot.count; e++) {

@@ -25,8 +25,8 @@ typedef struct {
     dde_cycle_rhs *rhs;
     const dde_cycle *cycle;
     double *scales;
-    double *modes, *f; /* before the change that is sought */
-    double *noise;     /* of each equation there */
+    double *branches, *f; /* before the change that is sought */
+    double *noise;        /* of each equation there */
     const dde_switch *kink, *jump;
 } scan;
 
@@ -37,7 +37,7 @@ static bool is_watched(const dde_switch *item) {
 static void keep(const scan *s, double phase) {
     const dde_model *model = s->rhs->system.model;
     dde_rhs_evaluate_at(s->rhs, s->cycle, phase);
-    dde_copy(model->switches.count, s->rhs->u + model->n_slots, s->modes);
+    dde_copy(model->switches.count, s->rhs->u + model->n_slots, s->branches);
     dde_copy(model->n_states, s->rhs->f, s->f);
 }
 
@@ -48,7 +48,7 @@ static const dde_switch *changed_at(const scan *s, double phase) {
     dde_rhs_evaluate_at(s->rhs, s->cycle, phase);
     for (int k = 0; k < model->switches.count; k++) {
         const dde_switch *item = &model->switches.items[k];
-        if (is_watched(item) && s->rhs->u[model->n_slots + k] != s->modes[k] &&
+        if (is_watched(item) && s->rhs->u[model->n_slots + k] != s->branches[k] &&
             !(changed && changed->jumps)) {
             changed = item;
         }
@@ -59,7 +59,8 @@ static const dde_switch *changed_at(const scan *s, double phase) {
 /* A pulse or a switch in t may carry a level over 0. The time of that jump is fixed. */
 static bool is_at_breakpoint(const dde_cycle *cycle, double phase) {
     for (int edge = 1; cycle->marks && edge <= cycle->intervals; edge++) {
-        if (cycle->marks[edge] && fabs(remainder(phase - cycle->edges[edge], 1)) < 2 * DDE_LEAN) {
+        if (cycle->marks[edge] &&
+            fabs(remainder(phase - cycle->edges[edge], 1)) < 2 * DDE_SIDE_OFFSET) {
             return true;
         }
     }
@@ -154,7 +155,7 @@ const dde_switch *dde_rhs_switch_crossed(dde_cycle_rhs *rhs, const dde_cycle *cy
     scan s = {.rhs = rhs,
               .cycle = cycle,
               .scales = DDE_NEW(&pool, double, model->n_states),
-              .modes = DDE_NEW(&pool, double, model->switches.count),
+              .branches = DDE_NEW(&pool, double, model->switches.count),
               .noise = DDE_NEW(&pool, double, model->n_states),
               .f = DDE_NEW(&pool, double, model->n_states)};
     const dde_phases stops = phases_to_sample(&s, &pool);

@@ -1,7 +1,7 @@
 /* The monodromy map of a neutral equation is not compact. A very fast disturbance of the
  * derivatives obeys v(t) = sum of N_k(t) v(t - tau_k), where N_k holds the slopes in the delayed
- * derivatives (Hale and Verduyn Lunel, 1993). If that grows, so do infinitely many modes, which
- * are too fast for any mesh to show. The same equation in magnitudes bounds the growth. It is
+ * derivatives (Hale and Verduyn Lunel, 1993). If that grows, so do infinitely many eigenfunctions,
+ * which are too fast for any mesh to show. The same equation in magnitudes bounds the growth. It is
  * iterated here, with one bound for each state and interval. */
 #include "solutions/orbit/floquet/monodromy.h"
 

@@ -54,7 +54,7 @@ static double *carry(const dde_cycle *from, double *tangent, const dde_cycle *to
 
 /* What halving the mesh does not shrink is rounding, which no mesh can mend, and at a kink it
  * shrinks too slowly to chase. A multiplier that errs far more than the trivial one belongs to a
- * mode that the orbit's own shape does not show. */
+ * eigenfunction that the orbit's own shape does not show. */
 static void judge_multipliers(const dde_floquet *rough, bool is_kinked, dde_refinement *r) {
     const double gap = dde_floquet_gap(&r->floquet, rough, LEAST_COMPARED, MOST_COMPARED);
     const double coarse_error = fmax(gap, rough->error);
@@ -62,7 +62,7 @@ static void judge_multipliers(const dde_floquet *rough, bool is_kinked, dde_refi
     r->multiplier_gap = is_drowned || is_kinked || r->floquet.error > coarse_error / 10 ? 0 : gap;
     r->floquet.has_sure_leader = dde_floquet_has_huge(&r->floquet) && rough->count > 0 &&
                                  cabs(rough->values[0] / r->floquet.values[0] - 1) < SAME_DOMINANT;
-    r->hides_modes = gap > 10 * rough->error;
+    r->hides_eigenfunction = gap > 10 * rough->error;
     r->floquet.error = fmax(r->floquet.error, gap);
 }
 
@@ -73,7 +73,7 @@ static void judge_invasion(const dde_floquet *rough, double unseen, dde_refineme
         fmax(fabs(rough->invasion - r->floquet.invasion) / fmax(r->floquet.invasion, 1), unseen);
     if (gap > fmin(r->floquet.error, SAME_DOMINANT)) {
         r->multiplier_gap = fmax(r->multiplier_gap, log1p(gap));
-        r->hides_modes = true;
+        r->hides_eigenfunction = true;
     }
     r->floquet.error = fmax(r->floquet.error, unseen);
     r->floquet.invasion = gap > SAME_DOMINANT ? NAN : r->floquet.invasion;
@@ -147,10 +147,10 @@ static double longest_interval(const dde_cycle *cycle) {
     return longest;
 }
 
-/* A hidden mode suffers most in the longest intervals. */
+/* A hidden eigenfunction suffers most in the longest intervals. */
 static void tighten(dde_refinement *r) {
     const double factor = 4 * excess(r);
-    if (r->hides_modes && r->error <= r->tolerance) {
+    if (r->hides_eigenfunction && r->error <= r->tolerance) {
         r->least_density = pow(factor, 1.0 / DDE_NODES) / longest_interval(&r->coarse);
     } else {
         r->aim = fmax(r->aim / fmin(factor, 100), LEAST_AIM);
