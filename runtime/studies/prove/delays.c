@@ -5,6 +5,7 @@
 #include "studies/prove/prover.h"
 
 #include "base/formula/dependence.h"
+#include "dde/terms.h"
 #include "model/constants.h"
 #include "model/memory.h"
 
@@ -119,6 +120,30 @@ dde_unnamed dde_find_unnamed(const dde_prover *p) {
         }
     }
     return found;
+}
+
+/* The generated code has only the value of such a number, so nothing shows where it was used. It
+ * may be both a lag and part of a survival factor. If it is 0, that lag has left no trace. */
+const char *dde_let_hiding_a_delay(const dde_prover *p, bool has_unnamed_lag) {
+    const struct dde_terms *terms = p->model->terms;
+    if (!terms) {
+        return NULL;
+    }
+    const dde_formula *formula = &terms->formula;
+    const dde_constant_bounds bounds = dde_enclose_constants(formula, p->params, p->pool);
+    if (p->pool->failed) {
+        return NULL;
+    }
+    dde_mark_readers(formula, DDE_OP_TIME, NULL, bounds.varies);
+    dde_mark_readers(formula, DDE_OP_PARAM, NULL, bounds.varies);
+    for (int k = 0; k < terms->count; k++) {
+        const int node = formula->outputs[k];
+        if (!terms->items[k].obstacle && !bounds.varies[node] &&
+            (has_unnamed_lag || dde_is_zero(bounds.values[node]))) {
+            return terms->items[k].name;
+        }
+    }
+    return NULL;
 }
 
 /* A parameter that makes the model's memory longer as start*factor^power. */

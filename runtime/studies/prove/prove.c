@@ -225,6 +225,22 @@ static bool show_for_all_delays(dde_prover *p) {
     return true;
 }
 
+/* Why the spec does not show what changes with its delays, or NULL. */
+static const char *why_delays_cannot_vary(const dde_prover *p, dde_unnamed unnamed) {
+    if (unnamed.integral != DDE_NONE) {
+        return dde_words(p,
+                         "the width or rate of the integral on line %d is a plain number; make it "
+                         "a parameter, so that it can vary",
+                         unnamed.integral);
+    }
+    const char *name = dde_let_hiding_a_delay(p, unnamed.lag != DDE_NONE);
+    return name ? dde_words(p,
+                            "$%s$ is a number named by 'let', which cannot vary and may be a "
+                            "delay; declare each delay with 'delay'%s",
+                            name, unnamed.lag == DDE_NONE ? ", and any other 0 with 'param'" : "")
+                : NULL;
+}
+
 static dde_statement judge_other_delays(dde_prover *p, dde_log *log) {
     const dde_truth here = truth_of(p, DDE_GLOBALLY_STABLE);
     if (here == DDE_DISPROVED) {
@@ -232,7 +248,9 @@ static dde_statement judge_other_delays(dde_prover *p, dde_log *log) {
     }
     const dde_unnamed unnamed =
         here == DDE_PROVED ? dde_find_unnamed(p) : (dde_unnamed){DDE_NONE, DDE_NONE};
-    if (here == DDE_PROVED && unnamed.integral == DDE_NONE && show_for_all_delays(p)) {
+    const char *obstacle =
+        here == DDE_PROVED ? why_delays_cannot_vary(p, unnamed) : "it is not shown at these delays";
+    if (!obstacle && show_for_all_delays(p)) {
         if (unnamed.lag != DDE_NONE) {
             dde_note(log,
                      "The delay on line %d is no parameter, so 'for all delays' varies it with "
@@ -248,16 +266,8 @@ static dde_statement judge_other_delays(dde_prover *p, dde_log *log) {
         return (dde_statement){DDE_DISPROVED, witness};
     }
     p->ran_out |= dde_meter_is_spent(&p->meter);
-    if (unnamed.integral != DDE_NONE) {
-        return (dde_statement){DDE_NOT_SHOWN,
-                               dde_words(p,
-                                         "the width or rate of the integral on line %d is a plain "
-                                         "number; make it a parameter, so that it can vary",
-                                         unnamed.integral)};
-    }
-    return (dde_statement){DDE_NOT_SHOWN, here == DDE_PROVED
-                                              ? "the proof needs the lengths of the delays"
-                                              : "it is not shown at these delays"};
+    return (dde_statement){DDE_NOT_SHOWN,
+                           obstacle ? obstacle : "the proof needs the lengths of the delays"};
 }
 
 dde_status dde_prove(const dde_system *system, dde_pool *pool, dde_log *log, dde_theorems *found) {

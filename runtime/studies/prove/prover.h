@@ -160,6 +160,9 @@ typedef struct {
 
 dde_unnamed dde_find_unnamed(const dde_prover *p);
 
+/* The name of a `let` that is a plain number, and may be a delay; or NULL. */
+const char *dde_let_hiding_a_delay(const dde_prover *p, bool has_unnamed_lag);
+
 /* Delays at which the model is not globally stable, with the reason; or NULL. */
 const char *dde_refute_at_other_delays(dde_prover *p);
 

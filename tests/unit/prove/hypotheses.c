@@ -219,19 +219,33 @@ static void all_delays_keep_the_hypotheses_on_lags(void **state) {
     }
 }
 
-/* The equilibrium is unstable at tau = 3, but the prover cannot see that the survival is tau's. */
 static void a_delay_that_is_no_parameter_gets_a_note(void **state) {
     (void)state;
     const char *const cases[] = {
-        "delay tau = 8\nx' = 5*x(t - tau)*exp(-x(t - tau)) - x\n",
-        "let tau = 8\nx' = 60*exp(-0.3*tau)*x(t - tau)*exp(-x(t - tau)) - x\n",
-        "let tau = 8\n\nx' = 60*exp(-0.3*tau)*erlang(x*exp(-x), 2, 2/tau) - x\n"};
+        "let p = 5\ndelay tau = 8\nx' = p*x(t - tau)*exp(-x(t - tau)) - x\n",
+        "let births = 5*x*exp(-x)\nx' = births(t - 8) - x\n",
+        "param p = 5\nlet q = p/2\nx' = 2*q*erlang(x*exp(-x), 2, 0.25) - x\n"};
     for (int k = 0; k < 3; k++) {
         const dde_system system = test_system(cases[k]);
         expect_of(cases[k], &system, "yyyy");
         assert_int_equal(test_log()->n_notes, k);
     }
     assert_contains(test_log()->notes[0], "line 2 is no parameter");
+}
+
+/* The equilibrium of each is unstable at tau = 3. */
+static void a_number_named_by_let_may_hide_a_delay(void **state) {
+    (void)state;
+    const char *const cases[] = {
+        "let tau = 8\nx' = 60*exp(-0.3*tau)*x(t - tau)*exp(-x(t - tau)) - x\n",
+        "let tau = 8\nlet b = x*exp(-x)\nx' = 60*exp(-0.3*tau)*b(t - tau - tanh(x)/9) - x\n",
+        "let tau = 16\nx' = 600*exp(-0.3*tau)*erlang(x*exp(-x), 8, 8/tau) - x\n",
+        "let tau = 0\nx' = x*(1 - x(t - tau))\n"};
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        const dde_system system = test_system(cases[k]);
+        assert_contains(expect_of(cases[k], &system, "yyy?").statements[DDE_FOR_ALL_DELAYS].reason,
+                        "tau");
+    }
 }
 
 /* Here z tends to 1. */
@@ -285,6 +299,7 @@ TEST_GROUP(proof_hypotheses, cmocka_unit_test(all_delays_keep_the_hypotheses_on_
            cmocka_unit_test(volterras_functional_keeps_its_hypotheses_on_lags),
            cmocka_unit_test(a_mean_at_rest_does_not_show_its_state_at_rest),
            cmocka_unit_test(a_delay_that_is_no_parameter_gets_a_note),
+           cmocka_unit_test(a_number_named_by_let_may_hide_a_delay),
            cmocka_unit_test(a_loss_outweighs_the_past_at_a_record_high),
            cmocka_unit_test(hypotheses_of_the_setting), cmocka_unit_test(hypotheses_of_the_bounds),
            cmocka_unit_test(hypotheses_of_persistence), cmocka_unit_test(hypotheses_of_convergence),
