@@ -88,6 +88,23 @@ class Modes(Case):
         self.assertEqual((point["criticality"], point["cubic"]), ("degenerate", None))
         self.assertIn("1:2 resonance", point["degeneracy"])
 
+    def test_roots_that_cross_with_a_turing_point_leave_stability_open(self):
+        # Modes 2 and 3 cross at r = 25/169. With A' = mu A - A^3/4 + A B^2/2, and the same for B,
+        # each pure pattern is supercritical, and yet unstable.
+        spec = ("param r = 0\nspace x in [0, pi*sqrt(6.5)]\n"
+                "u' = (r - 1)*u - 2*laplacian(u) - laplacian(laplacian(u)) + u^3 - 2*u*mean(u^2)\n")
+        # On the shorter interval mode 1 crosses there, with a uniform pair.
+        pair = "v' = laplacian(v) + (r - 25/169)*v - w - v^3\nw' = laplacian(w) + v + (r - 25/169)*w\n"
+        for text, at in ((spec, "u=0"), (spec.replace("6.5", "13/8") + pair, "u=0,v=0,w=0")):
+            said = self.model(text, f"hopf --vary r=0:0.16 --at {at}").stdout
+            self.assertIn("stable for r from 0 to 0.147929", said)
+            self.assertEqual(said.count("undecided, above"), 2, said)
+            self.assertNotRegex(said, r"stable\s+(pattern|cycle)")
+
+    def test_the_search_of_many_modes_heeds_the_budget(self):
+        done = self.model(SWIFT_HOHENBERG.replace("pi]", "200*pi]"), "hopf --vary r=-0.1:0.5 --budget 1e-6", exit=1)
+        self.assertIn("the work ran out", done.stderr)
+
     def test_memory_that_outweighs_diffusion_is_ill_posed(self):
         done = self.model(MEMORY, "roots --set d2=0.2", exit=None)
         self.assertIn("ill-posed", done.stdout + done.stderr)

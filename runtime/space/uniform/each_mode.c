@@ -3,6 +3,7 @@
  * higher, so the search goes on past it, until it meets a mode in which nothing happens. */
 #include "space/uniform/each_mode.h"
 
+#include "base/core/prose.h"
 #include "rest/equilibria/manifold/path.h"
 #include "space/modes/modes.h"
 
@@ -158,16 +159,26 @@ static dde_status search_mode(const dde_mode_search *search, int mode, dde_log *
     return status;
 }
 
+dde_status dde_mode_progress(const dde_meter *meter, const char *stage, double fraction,
+                             dde_log *log) {
+    DDE_TRY(dde_progress(log, stage, fraction));
+    return dde_meter_is_spent(meter)
+               ? dde_fail(log, "the work ran out while %s; raise " DDE_OPTION("budget"), stage)
+               : DDE_OK;
+}
+
 static dde_status search_in_turn(const dde_mode_search *search, dde_mode_bound bound, dde_log *said,
                                  dde_log *log, dde_search *higher) {
     const int least = bound.last + 1, most = 2 * least;
+    const dde_meter meter = dde_meter_start(INFINITY);
     bool is_active = true;
     for (int mode = 0; mode <= least || is_active; mode++) {
         if (mode > most) {
             dde_note(log, "Modes above %d may be unstable too.", most);
             return DDE_OK;
         }
-        DDE_TRY(dde_progress(log, "searching each mode", fmin(mode / (least + 1.0), 1)));
+        DDE_TRY(
+            dde_mode_progress(&meter, "searching each mode", fmin(mode / (least + 1.0), 1), log));
         DDE_TRY(search_mode(search, mode, said, log, &is_active));
     }
     if (bound.kind == DDE_MODES_SAMPLED) {

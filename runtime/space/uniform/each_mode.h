@@ -27,6 +27,11 @@ typedef struct {
 dde_status dde_search_modes(const dde_mode_search *search, dde_mode_bound bound, dde_log *log,
                             dde_search *higher);
 
+/* As dde_progress(), for a loop over the modes, and fails once its meter is spent. The work on one
+ * mode is too brief to heed the budget. */
+dde_status dde_mode_progress(const dde_meter *meter, const char *stage, double fraction,
+                             dde_log *log);
+
 /* What two ascending lists of spans share. Check pool->failed. */
 dde_spans dde_intersect_spans(dde_spans a, dde_spans b, dde_pool *pool);
 

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 static const double SAME_VALUE = 1e-10; /* of the range: the error in placing a fold */
+static const double COINCIDENT = 1e-9;  /* of the range or the value: points cannot be told apart */
 
 typedef struct {
     dde_system there;
@@ -83,6 +84,33 @@ static dde_status add_turing(merger *m, int mode, const dde_steady_bifurcation *
                                 : turing.unstable_beside + (turing.speed > 0);
     DDE_APPEND(m->pool, m->modes->turing, m->modes->n_turing, turing);
     return DDE_OK;
+}
+
+static bool coincide(const dde_hopf *hopf, double a, double b) {
+    return fabs(a - b) <= COINCIDENT * fmax(hopf->range.hi - hopf->range.lo, fabs(a));
+}
+
+/* Where a second root crosses with that of a Turing point, rounding decides which is counted
+ * first, and the coupling of the two decides what is stable. So neither keeps its count. */
+static void withhold_shared_counts(merger *m, dde_turing *point) {
+    bool is_shared = false;
+    for (int k = 0; k < m->modes->n_turing; k++) {
+        const dde_turing *other = &m->modes->turing[k];
+        is_shared |= other->mode != point->mode && coincide(m->hopf, point->value, other->value);
+    }
+    for (int k = 0; k < m->hopf->n_crossings; k++) {
+        if (coincide(m->hopf, point->value, m->hopf->crossings[k].value)) {
+            m->hopf->crossings[k].unstable_after = DDE_NONE;
+            is_shared = true;
+        }
+    }
+    if (is_shared) {
+        point->unstable_beside = point->unstable_after = DDE_NONE;
+        dde_note(m->log,
+                 "At %s = %.7g another root crosses together with that of a Turing point. There "
+                 "one coefficient alone does not decide whether a pattern or a cycle is stable.",
+                 m->there.model->params[m->hopf->range.param].name, point->value);
+    }
 }
 
 static void add_verdicts(merger *m, const dde_hopf *part) {
@@ -183,9 +211,11 @@ dde_status dde_merge_modes(const dde_system *system, dde_pool *pool, dde_log *lo
     merger m = {.hopf = hopf, .modes = hopf->modes, .pool = pool, .log = log};
     DDE_TRY(dde_system_copy(&m.there, system, pool, log));
     start_from_mode_0(&m);
+    const dde_meter meter = dde_meter_start(INFINITY);
     for (int mode = 0; mode < m.modes->count; mode++) {
         const dde_hopf *part = &m.modes->items[mode];
-        DDE_TRY(dde_progress(log, "adding up the modes", (double)mode / m.modes->count));
+        DDE_TRY(
+            dde_mode_progress(&meter, "adding up the modes", (double)mode / m.modes->count, log));
         add_crossings(&m, mode);
         add_verdicts(&m, part);
         for (int k = 0; mode > 0 && k < part->n_steady; k++) {
@@ -197,6 +227,9 @@ dde_status dde_merge_modes(const dde_system *system, dde_pool *pool, dde_log *lo
     }
     if (m.modes->n_turing > 1) {
         qsort(m.modes->turing, (size_t)m.modes->n_turing, sizeof *m.modes->turing, by_turing);
+    }
+    for (int k = 0; k < m.modes->n_turing; k++) {
+        withhold_shared_counts(&m, &m.modes->turing[k]);
     }
     if (m.is_folded) {
         intersect_by_sheet(&m);

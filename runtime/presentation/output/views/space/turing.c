@@ -52,8 +52,14 @@ void dde_tell_turing(dde_document *out, const dde_hopf *hopf, const char *name, 
     }
 }
 
+static const char *patterns_stability(const dde_turing *point) {
+    if (point->cubic > 0 || point->unstable_beside > 0) {
+        return "unstable";
+    }
+    return point->unstable_beside == DDE_NONE ? "undecided" : "stable";
+}
+
 static void add_point(dde_table *table, const dde_turing *point) {
-    const bool is_stable = point->cubic < 0 && point->unstable_beside == 0;
     dde_table_number(table, point->value);
     dde_table_cell(table, "%d", point->mode);
     dde_table_cell(table, "%s",
@@ -64,7 +70,7 @@ static void add_point(dde_table *table, const dde_turing *point) {
     dde_table_cell(table, "%s", dde_show_optional(point->cubic).text);
     dde_table_cell(table, "%s", dde_criticality_name(criticality_of(point)));
     if (patterns_side(point)) {
-        dde_table_cell(table, "%s, %s", is_stable ? "stable" : "unstable", patterns_side(point));
+        dde_table_cell(table, "%s, %s", patterns_stability(point), patterns_side(point));
     }
     dde_table_end_row(table);
 }
