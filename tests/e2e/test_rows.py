@@ -70,6 +70,10 @@ class Rows(Case):
         self.assertFalse(cut["confirmed"])
         self.assertIn("a greater --budget", " ".join(cut["notes"]))
 
+    def test_a_branch_that_the_budget_ends_names_that_option(self):
+        end, = self.json(MODEL, "branch --vary tau=0:4 --budget 1e-6")["ends"]
+        self.assertIn("--budget", end["reason"])
+
     def test_a_users_text_is_never_a_part_of_a_sentence(self):
         mark = b"\xff\x02at\xff\x01".decode(errors="surrogateescape")
         self.assertIn("not text", self.model(MODEL, ["roots", "--set", mark], exit=2).stderr)

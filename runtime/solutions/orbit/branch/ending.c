@@ -280,6 +280,10 @@ const char *dde_ending_reason(const dde_orbit_continuation *cont, dde_pool *pool
         return dde_pool_printf(
             pool, "the troughs of %s fall to %.0e, near the smallest number that can be held",
             state, cont->min[cont->end_state]);
+    case DDE_BRANCH_POINT_LIMIT:
+        return dde_budget_is_spent()
+                   ? "it has used up the work allowed (" DDE_OPTION("budget") " allows more)"
+                   : reasons[cont->end];
     default:
         return reasons[cont->end];
     }
