@@ -37,6 +37,10 @@ static bool is_slot(const dde_rare_factor *factor) {
     return factor->is_slot;
 }
 
+static bool is_function(const dde_rare_factor *factor) {
+    return factor->has_state && !factor->is_slot;
+}
+
 static bool has_resident(const dde_rare_factor *factor) {
     return factor->has_resident;
 }
@@ -138,12 +142,14 @@ static dde_rare_flow flow_of(monomials terms, int row, const dde_rare_term *term
     const bool has_rate = has_any(term, is_param);
     for (const dde_rare_term *next = terms.items; next < terms.items + terms.count; next++) {
         const int other = partner_of(next, term->reads[0]);
-        if (other < 0 || next->is_negated == term->is_negated) {
+        if (other < 0) {
             continue;
         }
-        if (has_rate ? share_a_rate(term, next)
-                     : other == term->reads[0].column ||
-                           takes_same_share(terms, other, next->size / term->size)) {
+        if (next->is_negated == term->is_negated) {
+            flow.is_crowding |= divides(term, next, is_param) && !divides(term, next, has_resident);
+        } else if (has_rate ? share_a_rate(term, next)
+                            : other == term->reads[0].column ||
+                                  takes_same_share(terms, other, next->size / term->size)) {
             flow.is_limited = true;
             flow.fills_its_state |= has_rate && other == row;
         }
@@ -384,6 +390,15 @@ static bool may_be_exit(const dde_flows *flows, const dde_rare_flow *loss) {
     return gain && !gain->is_zero && find(flows, loss->row, gain, is_present_loss);
 }
 
+/* Both need the same susceptibles, as in b*S*I - u*S*I or b*(1 - I)*I - u*(1 - I)*I. A loss that
+ * pays for the gain, as a phage's adsorption does, is a true loss, and so is crowding. */
+static bool could_be_net_rate(const dde_rare_flow *gain, const dde_rare_flow *loss) {
+    const dde_rare_term *a = &gain->term, *b = &loss->term;
+    return !loss->is_crowding && !is_paid_by(gain, loss) && divides(a, b, has_resident) &&
+           (has_any(a, has_resident) ||
+            (gain->fills_its_state && loss->fills_its_state && divides(b, a, is_function)));
+}
+
 /* The loss has the gain's parameters, or its residents and more. Bare numbers do not show whether
  * a resident limits a gain as the species itself does. */
 static bool could_be_part_of(const dde_rare_flow *gain, const dde_rare_flow *loss) {
@@ -391,7 +406,7 @@ static bool could_be_part_of(const dde_rare_flow *gain, const dde_rare_flow *los
     const bool has_rate = has_any(a, is_param);
     const bool has_more_residents = divides(a, b, has_resident) && !divides(b, a, has_resident);
     return gain->kind == DDE_FLOW_NEW && !gain->is_zero && lag_of(gain) == lag_of(loss) &&
-           ((has_rate && divides(a, b, is_param)) ||
+           ((has_rate && divides(a, b, is_param)) || could_be_net_rate(gain, loss) ||
             (has_more_residents && (has_any(a, has_resident) || (!has_rate && gain->is_limited))));
 }
 
@@ -405,9 +420,31 @@ static bool may_be_part(const dde_flows *flows, const dde_rare_flow *loss) {
     return gain && find(flows, loss->row, gain, is_other_loss);
 }
 
+static bool has_its_constants(const dde_rare_flow *gain, const dde_rare_flow *loss) {
+    return agree(&gain->term, &loss->term, is_constant);
+}
+
+/* A resident that seems to take room from a gain may kill instead. Scaling can make both rates 1,
+ * as in x*(1 - x) - x*y. And no resident takes room twice, as in b*I*(1 - I - J) - q*b*I*J. */
+static bool may_be_death(const dde_flows *flows, const dde_rare_flow *loss) {
+    const dde_rare_flow *gain = loss->gain;
+    if (!gain || loss->is_exit || divides(&loss->term, &gain->term, has_resident) ||
+        !find(flows, loss->row, gain, is_other_loss)) {
+        return false;
+    }
+    bool is_second = false;
+    for (int i = flows->starts[loss->row]; i < flows->starts[loss->row + 1]; i++) {
+        const dde_rare_flow *other = &flows->items[i];
+        is_second |= other != loss && other->gain == gain && is_multiple(&other->term, &loss->term);
+    }
+    return (!has_any(&gain->term, is_named) && gain->term.size == 1) ||
+           (is_second && !find(flows, loss->row, loss, has_its_constants));
+}
+
 static void mark_doubt(const dde_flows *flows, dde_rare_flow *flow) {
     if (flow->is_loss) {
-        flow->is_in_doubt = may_be_exit(flows, flow) || may_be_part(flows, flow);
+        flow->is_in_doubt =
+            may_be_exit(flows, flow) || may_be_part(flows, flow) || may_be_death(flows, flow);
     } else if (flow->kind == DDE_FLOW_NEW) {
         flow->is_in_doubt = may_be_maturation(flows, flow);
     } else {

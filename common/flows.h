@@ -21,6 +21,7 @@ typedef struct dde_rare_flow {
     bool is_loss, is_zero; /* at the equilibrium; the caller sets these two */
     bool is_limited;       /* its rate falls or rises with the species' own numbers */
     bool fills_its_state;  /* it does so with those of its row, and by its own parameters */
+    bool is_crowding;      /* the species adds to it as its residents do: c*(S + I)*I */
     bool is_cancelled;     /* by an equal and opposite term */
     bool is_in_doubt;      /* it could as well be in F as in V */
     bool breeds;           /* it is on a cycle with no flow of the kind NEW; the splits set this */

@@ -147,6 +147,11 @@ class Epidemics(Reproduction):
         self.check(b / g * m / c, "J:I' = b*(1 - I - J)*I - g*I\nJ' = c*(1 - I - J)*J - m*J",
                    "J:I' = b*(n - I - J)*I/n - g*I\nJ' = c*(n - I - J)*J/n - m*J")
 
+    def test_a_resident_that_could_kill_is_open(self):
+        self.check(b * (1 - (1 + p) * r) / g, "J:J' = r - J\nI' = b*I*(1 - I - J) - p*b*I*J - g*I", is_open=True)
+        self.check((1 - r) / g, "J:J' = r - J\nI' = I*(1 - I) - I*J - g*I", is_open=True)
+        self.check(b * (1 + p) * (1 - r) / g, "J:J' = r - J\nI' = b*(1 + p)*I*(1 - I - J) - g*I")
+
     def test_a_virus_in_a_host(self):
         self.check(b * k / (g * (c + b)), "S:S' = d - d*S - b*S*V\nI' = b*S*V - g*I\nV' = k*I - c*V - b*S*V")
 
@@ -163,6 +168,15 @@ class NetRates(Reproduction):
         self.check((b - c) / g, "S:" + S + "I' = (b - c)*S*I - g*I", ":I' = I*(1 - I)*(-c + b) - g*I")
         self.check(b * (T - tau) * (n - T) / g, "S:" + S + "I' = b*(T - tau)*(n - T)*S*I - g*I")
         self.check((b - c / (k + 1)) / g, "S:S' = 1 - S\nI' = (b - c*S/(k + S))*(1 - I)*I - g*I")
+
+    def test_one_that_is_multiplied_out_is_open(self):
+        self.check(b / (c + g), "S:" + S + "I' = b*S*I - c*S*I - g*I", ":I' = b*(1 - I)*I - c*(1 - I)*I - g*I",
+                   "S:" + S + "I' = (b - c/(1 + k*I))*S*I - g*I",
+                   "M:M' = 1 - M\nI' = b*I*(1 - I) - c*M*I*(1 - I) - g*I", is_open=True)
+
+    def test_adsorption_and_treatment_are_losses(self):
+        self.check(n * b / (b + g), "S:" + S + "I' = n*b*S*I - b*S*I - g*I")
+        self.check(b / (c + g), ":I' = b*(1 - I)*I - c*I/(1 + k*I) - g*I")
 
     def test_of_deaths_by_crowding(self):
         self.check(b / (g + c), "S:" + S + "I' = b*S*I - g*I - (d + (c - d)*(S + I))*I",
