@@ -88,6 +88,22 @@ static void narrow_peaks_of_a_coefficient(void **state) {
     check_window("exp(-((p - 517)/0.001)^2)", 517 - bell, 517 + bell);
     check_window("1/(1 + ((p - 517)/0.001)^2)", 517 - hump, 517 + hump);
     check_window("(tanh((p - 517)/0.001) - tanh((p - 518)/0.001))/2", 517 + edge, 518 - edge);
+    check_window("max(0, min(8*(p - 517), 8*(517.3 - p)))", 517 + excess / 8, 517.3 - excess / 8);
+}
+
+/* The gain jumps past pi/2 from p = 24 to 24.2, and no root crosses the axis. */
+static void a_window_between_jumps_is_not_called_stable(void **state) {
+    (void)state;
+    const char *const gains[] = {"if(p > 24 and p < 24.2, 2, 1)", "if(mod(p, 24) < 0.2, 2, 1)",
+                                 "1 + floor(p/24) - floor(p/24.2)"};
+    for (size_t k = 0; k < sizeof gains / sizeof *gains; k++) {
+        const dde_system system = test_system(dde_pool_printf(
+            test_pool(), "param p = 15\nx' = -(%s)*x(t - 1)\nguess x = 0\n", gains[k]));
+        const dde_hopf hopf = hopf_of(&system, "p", 1, 40);
+        assert_int_equal(hopf.n_stable, 2);
+        assert_close(hopf.stable[0].hi, 24, 1e-6, 0);
+        assert_close(hopf.stable[1].lo, 24.2, 1e-6, 0);
+    }
 }
 
 /* The Rosenzweig-MacArthur model has its predator from k K = 2/3, and cycles from k K = 7/3. */
@@ -249,6 +265,7 @@ TEST_GROUP(hopf_follow, cmocka_unit_test(a_diagram_passes_the_fold_of_another_pa
            cmocka_unit_test(both_methods_agree), cmocka_unit_test(enrichment_and_convection),
            cmocka_unit_test(both_folds_of_a_cubic), cmocka_unit_test(start_outside_the_range),
            cmocka_unit_test(narrow_peaks_of_a_coefficient), cmocka_unit_test(range_of_many_decades),
+           cmocka_unit_test(a_window_between_jumps_is_not_called_stable),
            cmocka_unit_test(ranges_that_start_at_a_singular_value),
            cmocka_unit_test(a_pitchfork_needs_a_cubic_term),
            cmocka_unit_test(threshold_of_an_epidemic),

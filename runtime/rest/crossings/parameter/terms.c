@@ -3,7 +3,7 @@
 #include <gsl/gsl_poly.h>
 #include <math.h>
 
-/* A term that is still not resolved by a step this short has a pole there. */
+/* A term that is still not resolved by a step this short has a pole or a switch there. */
 static const double FINEST_STEP = 1e-8;
 /* A step may span this many times its distance from a pole. */
 static const double POLE_CLEARANCE = 3;
@@ -48,15 +48,20 @@ static bool nears_pole(extent argument, double pole) {
            POLE_CLEARANCE * fmin(fabs(argument.lo - pole), fabs(argument.hi - pole));
 }
 
-/* a and b change places, and change back before the end. */
-static bool switches_twice(term a, term b) {
+/* a and b change places. Even once is too often, since two such switches can hide a window, as in
+ * `p > 1 and p < 1.1`. */
+static bool switches(term a, term b) {
     const term gap = {{a.value[0] - b.value[0], a.value[1] - b.value[1]},
                       {a.rate[0] - b.rate[0], a.rate[1] - b.rate[1]}};
     const extent seen = extent_of(gap);
-    return gap.value[0] * gap.value[1] > 0 && seen.lo < 0 && seen.hi > 0;
+    return gap.value[0] * gap.value[1] != 0 && seen.lo < 0 && seen.hi > 0;
 }
 
-static bool is_too_fast(const dde_operation *row, term a, term b) {
+static bool is_too_fast(dde_op op, term a, term b) {
+    const dde_operation *row = &dde_operations[op];
+    if (op == DDE_OP_FLOOR) {
+        return floor(extent_of(a).lo) != floor(extent_of(a).hi);
+    }
     switch (row->shape) {
     case DDE_SHAPE_BEND:
         return sweeps_bend(extent_of(a), 1);
@@ -71,7 +76,7 @@ static bool is_too_fast(const dde_operation *row, term a, term b) {
         return (b.value[0] < 0 && nears_pole(extent_of(a), 0)) ||
                (a.value[0] > 0 && sweeps_bend(extent_of(b), log(a.value[0])));
     case DDE_SHAPE_SWITCH:
-        return switches_twice(a, b);
+        return switches(a, b);
     default:
         return false;
     }
@@ -91,7 +96,7 @@ static bool resolves(const dde_formula *formula, const step_end ends[2], dde_poo
             const int j = dde_operand(node, k);
             operands[k] = (term){{values[j], values[n + j]}, {rates[j], rates[n + j]}};
         }
-        if (is_too_fast(&dde_operations[node->op], operands[0], operands[1])) {
+        if (is_too_fast(node->op, operands[0], operands[1])) {
             return false;
         }
     }
