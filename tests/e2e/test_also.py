@@ -50,6 +50,27 @@ let late = integral((exp(-100*s) + exp(-(s - 50)^2))*z(t - s), s in [0, inf])
             with self.subTest(name):
                 self.assert_close(outputs[name][-1], value)
 
+    def test_integrals_over_many_jumps_and_waves(self):
+        spec = """\
+n' = 0
+x' = -x
+w' = 0
+history n = 0, x = 1, w = 1 + sin(t)/2
+every 1: n = n + 1
+let stairs = integral(n(t - s), s in [0, 300]), weighted = integral(floor(s)*w(t - s), s in [0, 30])
+let above = integral(if(x(t - s) > exp(-35), 1, 0)*w(t - s) + max(0, sin(2*pi*s)), s in [0, 10])
+let singular = integral(w(t - s)/sqrt(0.7 - s), s in [0, 0.7])
+let tail = integral(w(t - s)/(1 + s)^3, s in [0, inf])
+"""
+        # The tail's waves add half the integral of -sin(u)/(41 + u)^3, here expanded by parts.
+        waves = sum((-1)**k * math.factorial(2*k + 2) / 41**(2*k + 3) for k in range(6)) / 4
+        exact = {"stairs": 780, "weighted": 435, "above": 5 + 10 / math.pi,
+                 "singular": 2 * math.sqrt(0.7), "tail": 0.5 - waves}
+        outputs = self.json(spec, f"simulate --until 40 --every 40 --also {','.join(exact)}")["outputs"]
+        for name, value in exact.items():
+            with self.subTest(name):
+                self.assertAlmostEqual(outputs[name][-1] / value, 1, delta=1e-7)
+
     def test_what_is_undefined_is_left_empty(self):
         done = self.model(DECAY, "simulate --until 1 --every 1 --also broken,divergent")
         self.assertRegex(done.stdout, r"^t,x,y,broken,divergent\n0,1,0,0.7071\d*,\n1,[\d.]+,[\d.]+,,\n$")

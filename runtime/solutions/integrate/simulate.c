@@ -122,8 +122,9 @@ static dde_status add_outputs(run_state *run, double t) {
         if (!run->has_undefined_output) {
             dde_note(
                 run->log,
-                "The term %s is undefined or infinite at t = %.7g. Such values are left empty.",
-                dde_output_name(outputs, k), t);
+                "The term %s is undefined or infinite at t = %.7g%s. Such values are left empty.",
+                dde_output_name(outputs, k), t,
+                outputs->obstacle ? ", or has an integral that is not resolved to 6 digits" : "");
         }
         run->has_undefined_output = true;
     }
@@ -157,7 +158,8 @@ static dde_status hand_over_rows(run_state *run) {
         DDE_TRY(fill_row(run, t));
         DDE_TRY(run->options->row ? run->options->row(run->options->context, t, run->row) : DDE_OK);
         run->next_row = dde_row_time(&run->rows, ++result->n_rows);
-        if (result->n_rows % ROWS_PER_POLL == 0) {
+        /* A row with an integral can take long. */
+        if (result->n_rows % ROWS_PER_POLL == 0 || run->outputs.obstacle) {
             DDE_TRY(dde_progress(run->log, "simulating", run->fraction));
         }
     }

@@ -3,6 +3,9 @@
 #include "base/formula/bounds.h"
 #include "solutions/integrate/stepper.h"
 
+/* A state that changes by a smaller share from one step to the next is continuous. */
+static const double LEAST_JUMP = 1e-9;
+
 typedef struct {
     dde_interval times;
     const double *c;
@@ -42,10 +45,17 @@ static dde_interval enclose_piece(const dde_piece *piece, int state, dde_interva
                : dde_between(sign * exp(middle - sign * reach), sign * exp(middle + sign * reach));
 }
 
+static bool jumps_before(const dde_ring *ring, long k, int state) {
+    const dde_piece *last = dde_ring_at(ring, k - 1);
+    const double before = dde_piece_value(last, state, (last->end - last->start) * last->rate);
+    const double after = dde_piece_value(dde_ring_at(ring, k), state, 0);
+    return fabs(after - before) > LEAST_JUMP * fabs(after);
+}
+
 dde_interval dde_enclose_past(dde_integrator *it, int state, dde_interval times, dde_interval *work,
                               long *steps) {
     const double start = it->options.start;
-    dde_interval range = DDE_NOTHING;
+    dde_interval range = dde_between(INFINITY, -INFINITY);
     if (times.lo < start) {
         range = enclose_history(it, state, dde_between(times.lo, fmin(times.hi, start)), work);
     }
@@ -54,6 +64,7 @@ dde_interval dde_enclose_past(dde_integrator *it, int state, dde_interval times,
         const long last = dde_ring_search(&it->ring, times.hi);
         for (long k = first; k <= last; k++) {
             range = dde_hull(range, enclose_piece(dde_ring_at(&it->ring, k), state, times));
+            range.has_gaps |= k > first && jumps_before(&it->ring, k, state);
         }
         *steps = last - first >= *steps ? last - first + 1 : *steps;
     }

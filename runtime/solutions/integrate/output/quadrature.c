@@ -30,10 +30,12 @@ enum {
 typedef struct {
     dde_integrand function;
     gsl_integration_cquad_workspace *space;
+    double upper;
     double start, width; /* of the present panel */
     bool is_graded;
     int halvings;
     double total, size, error;
+    double scatter; /* the errors of the panels that were sampled once, taken as independent */
 } panel_sum;
 
 /* The rule leaves out samples that are not finite, which is right only at an end. */
@@ -43,21 +45,29 @@ static double sample(double v, void *context) {
     const double age = sum->start + sum->width * slope * v;
     const double value = sum->function.value(sum->function.context, age) * sum->width *
                          (sum->is_graded ? GRADING * slope : 1);
-    if (!isfinite(value) && age > sum->start && v < 1) {
+    if (!isfinite(value) && age > sum->start && age < fmin(sum->start + sum->width, sum->upper)) {
         sum->error = NAN;
     }
     return isnan(sum->error) ? 0 : value;
 }
 
-static double apply_rule(panel_sum *sum, double width) {
+typedef struct {
+    double value, error;
+} estimate;
+
+/* `slack` is an error that may be left, however small the panel's value. */
+static estimate apply_rule(panel_sum *sum, double width, double slack) {
     const gsl_function function = {sample, sum};
-    double value = NAN, error = NAN;
+    estimate found = {NAN, NAN};
     sum->width = width;
-    gsl_integration_cquad(&function, 0, 1, TOLERANCE * sum->size, TOLERANCE, sum->space, &value,
-                          &error, NULL);
+    gsl_integration_cquad(&function, 0, 1, fmax(TOLERANCE * sum->size, slack), TOLERANCE,
+                          sum->space, &found.value, &found.error, NULL);
+    return found;
+}
+
+static double advance(panel_sum *sum, double width, double value) {
     sum->total += value;
     sum->size += fabs(value);
-    sum->error += error;
     sum->start += width;
     sum->is_graded = false;
     return value;
@@ -67,15 +77,27 @@ static dde_interval bound_ahead(const panel_sum *sum, double width) {
     return sum->function.bound(sum->function.context, dde_between(sum->start, sum->start + width));
 }
 
+/* A panel is halved if samples could miss something, or if it has more jumps than the rule can
+ * resolve. One that varies too little to matter is sampled once. */
 static double add_panel(panel_sum *sum, double width, int depth) {
     const dde_interval bound = bound_ahead(sum, width);
     const double doubt = (bound.hi - bound.lo) * width;
     const bool matters =
         doubt > SLIGHT * fmax(sum->size, dde_magnitude(bound) * width) + DBL_MIN || isinf(doubt);
-    if (!matters || depth == MOST_DEPTH || isnan(sum->error) ||
-        !sum->function.may_hide(sum->function.context,
-                                dde_between(sum->start, sum->start + width))) {
-        return apply_rule(sum, width);
+    if (!matters) {
+        const estimate rough = apply_rule(sum, width, doubt);
+        sum->scatter = hypot(sum->scatter, rough.error);
+        return advance(sum, width, rough.value);
+    }
+    const bool is_last = depth == MOST_DEPTH || isnan(sum->error);
+    if (is_last || !sum->function.may_hide(sum->function.context,
+                                           dde_between(sum->start, sum->start + width))) {
+        const estimate found = apply_rule(sum, width, 0);
+        if (is_last || !bound.has_gaps ||
+            !(found.error > SLIGHT * (sum->size + fabs(found.value)))) {
+            sum->error += found.error;
+            return advance(sum, width, found.value);
+        }
     }
     sum->error = ++sum->halvings > MOST_HALVINGS ? NAN : sum->error;
     const double younger = add_panel(sum, width / 2, depth + 1);
@@ -106,6 +128,7 @@ double dde_integrate_ages(dde_integrand function, double lower, double upper) {
     }
     panel_sum sum = {.function = function,
                      .space = gsl_integration_cquad_workspace_alloc(INTERVALS),
+                     .upper = upper,
                      .start = lower,
                      .is_graded = true};
     if (!sum.space) {
@@ -118,5 +141,5 @@ double dde_integrate_ages(dde_integrand function, double lower, double upper) {
         add_unbounded(&sum);
     }
     gsl_integration_cquad_workspace_free(sum.space);
-    return sum.error <= ACCEPTED * sum.size ? sum.total : NAN;
+    return sum.error + sum.scatter <= ACCEPTED * sum.size ? sum.total : NAN;
 }
