@@ -212,6 +212,13 @@ class Global(Case):
             self.assertTrue(a > -0.2 or mean == 0, (a, mean))
         self.assertLess(abs(found["prcc"]["speed"]), 0.2)
 
+    def test_a_trough_between_epidemics_is_no_mean_of_zero(self):
+        # I comes back once births have raised S to 0.2, and its mean is then 8*m.
+        spec = "param m = 1\nS' = m*(1 - S) - S*I/2\nI' = S*I/2 - I/10\nhistory S = 1, I = 0.001\n"
+        found = self.json(spec, "sensitivity --vary m=1e-5:4e-5 --mean I --until 2000 --samples 20")
+        self.assertGreater(min(found["outcomes"]), 0)
+        self.assertIn("20 of the runs had not settled", found["notes"][0])
+
     def test_samples_without_an_outcome_are_counted(self):
         found = self.json(HARVEST, "sensitivity --vary r=0.5:2.5 --critical tau=0:pi/2 --samples 20")
         self.assertEqual(found["used"], 15)

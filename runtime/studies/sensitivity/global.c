@@ -185,9 +185,10 @@ static dde_status correlate(const tally *all, dde_pool *pool, dde_log *log) {
     const double noise =
         options->critical.param == DDE_NONE ? SAME_MEAN * options->run.rtol : SAME_CRITICAL;
     if (sorted[used - 1] - sorted[0] <= noise * fabs(sorted[0])) {
-        return dde_fail(
-            log, "the outcome is %.7g in every sample: it depends on none of these parameters",
-            sorted[0]);
+        return dde_fail(log, "the outcome is %.7g in every sample%s", sorted[0],
+                        all->n_unsettled > 0    ? ", but some runs had not settled"
+                        : used < global->n_done ? " that has one"
+                                                : ": it depends on none of these parameters");
     }
     tie_equal_outcomes(used, n + 1, noise, rows + n, order);
     global->explained = dde_partial_rank_correlations(used, n + 1, rows, pool, correlations);

@@ -51,7 +51,9 @@ static void fill_point(const dde_worker *worker, const job *done) {
     for (dde_stat stat = 0; stat < DDE_N_STATS; stat++) {
         dde_copy(model->n_visible, stats[stat], point->numbers + dde_point_stat(model, stat));
     }
-    if (worker->plan->sample && outcome->regime != DDE_REGIME_FAILED) {
+    /* In a run that has not settled, a state that is falling may yet recover. */
+    if (worker->plan->sample && outcome->regime != DDE_REGIME_FAILED &&
+        outcome->regime != DDE_REGIME_UNSETTLED) {
         zero_vanishing_means(&done->classifier,
                              point->numbers + dde_point_stat(model, DDE_STAT_MEAN));
     }
