@@ -264,6 +264,23 @@ class Forcing(Case):
         model = spec("x' = 1e-6*x*(1 - x)*(x - 0.3) + 0.01*x*sin(2*pi*t); history x = 0.55")
         self.assertIn("may lead elsewhere", " ".join(self.json(model, "orbit --period 1")["notes"]))
 
+    def test_a_neutral_model_comes_to_rest(self):
+        """Its rightmost roots have a real part near -0.005."""
+        model = spec("x' = x*(1 - x(t - 1.6) - 0.05*x'(t - 1.6)); history x = 0.5")
+        self.assertIn("comes to rest", self.model(model, "orbit --from simulation", exit=1).stderr)
+
+    def test_a_branch_over_a_jump(self):
+        """Births read the stock after the last pulse up to tau = 1, and that before it beyond."""
+        model = spec("param b = 8; delay tau = 0.7; x' = -x; history x = 1; "
+                     "every 1: x = x + b*x(t - tau)*exp(-x(t - tau))")
+        self.assertEqual(self.json(model, "branch --vary tau=0.3:0.9")["notes"], [])
+        branch = self.json(model, "branch --vary tau=0.7:1.2")
+        self.assertIn("jumps near tau = 1,", " ".join(branch["notes"]))
+        read = math.log(8 * math.exp(0.2) / (math.e - 1))
+        self.assert_close(branch["points"][-1]["min"]["x"], read * math.exp(-0.2), 1e-8)
+        doubled = self.model(model, "branch --vary tau=0.7:1.2 --set b=25", exit=1)
+        self.assertIn("its period may change", doubled.stderr)
+
     def test_a_period_that_is_too_long(self):
         model = spec("x' = sin(t)^2 - x; history x = 1")
         self.assertIn("repeats after 3.141593", " ".join(self.json(model, "orbit --period 2*pi")["notes"]))

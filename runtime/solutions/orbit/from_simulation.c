@@ -68,6 +68,8 @@ static dde_status record(const search *s, int steps) {
     return DDE_OK;
 }
 
+/* Hidden states rest when the others do. One that holds a derivative is then rounding noise about
+ * 0, which has no size to be judged by. */
 static void find_lead(search *s) {
     double widest = 0;
     s->lead = DDE_NONE;
@@ -78,7 +80,7 @@ static void find_lead(search *s) {
             fmax(s->peaks[i], dde_extent_size(dde_record_span(&s->records[i], DDE_QUARTERS)));
         const double still = STILL * fmax(dde_extent_size(range), STILL * s->peaks[i]);
         s->scales[i] = still > 0 ? fmax(width, still) : 1;
-        if (width > fmax(still, widest * s->peaks[i])) {
+        if (i < s->rhs.system.model->n_visible && width > fmax(still, widest * s->peaks[i])) {
             widest = width / s->peaks[i];
             s->lead = i;
         }

@@ -33,6 +33,8 @@ enum {
 
 #define GRAZING 1e-7 /* of the span: a fold that is no further out lies at the end of the range */
 
+#define LEAST_JUMP 0.02 /* of the scales: more than an orbit moves over a meeting of breakpoints */
+
 #define ROUNDING_ERROR 1e-13 /* a smaller error does not grow with the roughness */
 
 dde_status dde_orbits_init(dde_orbit_continuation *cont, const dde_system *system, dde_range range,
@@ -256,6 +258,20 @@ static bool change_mesh(dde_orbit_continuation *cont, const dde_cycle *cycle, bo
     return true;
 }
 
+/* A pulse that reads a delayed state jumps as its lag passes another pulse, and so does the orbit.
+ * From an orbit of several laps, Newton's method may then land on one that repeats sooner. */
+static bool check_jump(dde_orbit_continuation *cont, const dde_cycle *before) {
+    const dde_cycle after = dde_orbits_cycle(cont, &cont->tracer->to);
+    if (dde_cycle_gap(before, &after, 0, cont->problem.scales) < LEAST_JUMP) {
+        return true;
+    }
+    dde_note(cont->log,
+             "The orbit jumps near %s = %.5g, as when the lag in a pulse passes another pulse. "
+             "There need be no orbits between those on the two sides.",
+             cont->rhs.system.model->params[cont->rhs.param].name, cont->end_value);
+    return before->laps == 1 || give_up(cont, "the orbit jumps, and its period may change");
+}
+
 /* Over a meeting of breakpoints, with the parameter held beyond it. */
 static bool pass_mesh_limit(dde_orbit_continuation *cont) {
     dde_tracer *tracer = cont->tracer;
@@ -269,7 +285,13 @@ static bool pass_mesh_limit(dde_orbit_continuation *cont) {
     dde_fill(last, 0, tracer->to.tangent);
     tracer->to.tangent[last] = way;
     tracer->end = DDE_END_NONE;
-    return change_mesh(cont, &cycle, cont->end_value != beyond);
+    dde_pool pool = {0};
+    const dde_cycle before = dde_cycle_copy(&cycle, &pool);
+    const bool has_passed = before.z && change_mesh(cont, &cycle, cont->end_value != beyond) &&
+                            check_jump(cont, &before);
+    cont->pool.failed |= pool.failed;
+    dde_pool_free(&pool);
+    return has_passed;
 }
 
 static bool stop_with_tracer(dde_orbit_continuation *cont) {
