@@ -278,6 +278,8 @@ class Forcing(Case):
         self.assertIn("jumps near tau = 1,", " ".join(branch["notes"]))
         read = math.log(8 * math.exp(0.2) / (math.e - 1))
         self.assert_close(branch["points"][-1]["min"]["x"], read * math.exp(-0.2), 1e-8)
+        on_jump = self.json(model, "branch --vary tau=0.7:1.2 --set tau=1")
+        self.assertIn("jumps near tau = 1,", " ".join(on_jump["notes"]))
         doubled = self.model(model, "branch --vary tau=0.7:1.2 --set b=25", exit=1)
         self.assertIn("its period may change", doubled.stderr)
 

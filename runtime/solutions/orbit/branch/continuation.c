@@ -33,7 +33,8 @@ enum {
 
 #define GRAZING 1e-7 /* of the span: a fold that is no further out lies at the end of the range */
 
-#define LEAST_JUMP 0.02 /* of the scales: more than an orbit moves over a meeting of breakpoints */
+#define LEAST_JUMP 0.02 /* of the scales: more than an orbit moves over a meeting of breakpoints   \
+                         */
 
 #define ROUNDING_ERROR 1e-13 /* a smaller error does not grow with the roughness */
 
@@ -151,6 +152,21 @@ static bool remesh(dde_orbit_continuation *cont, const dde_cycle *cycle, const d
     return true;
 }
 
+/* A pulse that reads a delayed state jumps as its lag passes another pulse, and so does the orbit.
+ * From an orbit of several laps, Newton's method may then land on one that repeats sooner. */
+static bool check_jump(dde_orbit_continuation *cont, const dde_cycle *before) {
+    const dde_cycle after = dde_orbits_cycle(cont, &cont->tracer->to);
+    if (dde_cycle_gap(before, &after, 0, cont->problem.scales) < LEAST_JUMP) {
+        return true;
+    }
+    dde_note(cont->log,
+             "The orbit jumps near %s = %.5g, as when the lag in a pulse passes another pulse. "
+             "There need be no orbits between those on the two sides.",
+             cont->rhs.system.model->params[cont->rhs.param].name, cont->end_value);
+    return before->laps == 1 || give_up(cont, "the orbit jumps, and its period may change");
+}
+
+/* A start on a meeting of breakpoints has been moved off it, and so off its mesh. */
 bool dde_orbits_start(dde_orbit_continuation *cont, const dde_first_orbit *initial) {
     cont->tracer = NULL;
     cont->refinement.aim = cont->refinement.least_density = 0;
@@ -159,7 +175,10 @@ bool dde_orbits_start(dde_orbit_continuation *cont, const dde_first_orbit *initi
     cont->end_value = dde_cycle_parameter(&initial->cycle);
     cont->first_period = dde_cycle_period(&initial->cycle);
     dde_fill(initial->cycle.coords->n, -INFINITY, cont->problem.heights);
-    if (!remesh(cont, &initial->cycle, initial->direction, false)) {
+    const bool is_moved =
+        initial->cycle.marks && !dde_mesh_holds_at(&cont->rhs, &initial->cycle, cont->end_value);
+    if (!remesh(cont, &initial->cycle, initial->direction, false) ||
+        (is_moved && !check_jump(cont, &initial->cycle))) {
         return false;
     }
     dde_ending_start(cont);
@@ -256,20 +275,6 @@ static bool change_mesh(dde_orbit_continuation *cont, const dde_cycle *cycle, bo
                  cont->rhs.system.model->params[cont->rhs.param].name, cont->end_value);
     }
     return true;
-}
-
-/* A pulse that reads a delayed state jumps as its lag passes another pulse, and so does the orbit.
- * From an orbit of several laps, Newton's method may then land on one that repeats sooner. */
-static bool check_jump(dde_orbit_continuation *cont, const dde_cycle *before) {
-    const dde_cycle after = dde_orbits_cycle(cont, &cont->tracer->to);
-    if (dde_cycle_gap(before, &after, 0, cont->problem.scales) < LEAST_JUMP) {
-        return true;
-    }
-    dde_note(cont->log,
-             "The orbit jumps near %s = %.5g, as when the lag in a pulse passes another pulse. "
-             "There need be no orbits between those on the two sides.",
-             cont->rhs.system.model->params[cont->rhs.param].name, cont->end_value);
-    return before->laps == 1 || give_up(cont, "the orbit jumps, and its period may change");
 }
 
 /* Over a meeting of breakpoints, with the parameter held beyond it. */
