@@ -33,9 +33,8 @@ enum {
 
 #define GRAZING 1e-7 /* of the span: a fold that is no further out lies at the end of the range */
 
-#define LEAST_JUMP                                                                                 \
-    0.02 /* of the scales: more than an orbit moves over a meeting of breakpoints                  \
-          */
+/* Of the scales: more than an orbit moves smoothly over a meeting of breakpoints. */
+#define LEAST_JUMP 0.02
 
 #define ROUNDING_ERROR 1e-13 /* a smaller error does not grow with the roughness */
 
