@@ -29,7 +29,7 @@ static dde_status search(dde_trial *trial, dde_hopf *hopf) {
         return dde_no_memory(trial->log);
     }
     DDE_TRY(dde_choose_equilibrium(&trial->system, trial->at, x, trial->log));
-    *hopf = (dde_hopf){0};
+    *hopf = (dde_hopf){.equilibrium = x};
     for (size_t k = 0; k < sizeof REACHES / sizeof *REACHES && hopf->n_crossings == 0; k++) {
         /* Its notes are about the whole range; what bears on the claim is said below. */
         dde_log own = {0};
@@ -75,21 +75,61 @@ static const dde_crossing *best_fit(const dde_claim *claim, const dde_hopf *hopf
     return best;
 }
 
-/* The equilibrium at the spec's values may not exist, or may end before the claimed value. */
-static dde_status search_from_either_end(dde_trial *trial, dde_hopf *hopf) {
+/* Whether the search from the spec's values leaves no reason to try another equilibrium. */
+static bool is_conclusive(const dde_trial *trial, const dde_hopf *hopf) {
+    const dde_claim *claim = trial->finding->claim;
+    const dde_crossing *best = best_fit(claim, hopf);
+    return hopf->is_pure_lag ||
+           (best && dde_rule_on(claim->values, best->value) != DDE_RULING_REFUTED) ||
+           (reaches(hopf, claim->values->value) &&
+            dde_is_positive(trial->system.model, hopf->equilibrium));
+}
+
+/* With a domain, the equilibrium chosen may lack a species. Such a one never stands in for a
+ * positive one, nor for one that reaches the claimed value. */
+static bool may_replace(const dde_trial *trial, const dde_hopf *hopf, const dde_hopf *anew) {
+    const dde_model *model = trial->system.model;
+    return !hopf->equilibrium || dde_is_positive(model, anew->equilibrium) ||
+           (!dde_is_positive(model, hopf->equilibrium) &&
+            !reaches(hopf, trial->finding->claim->values->value));
+}
+
+static dde_status search_from_claimed_value(dde_trial *trial, dde_hopf *hopf) {
     const dde_printed *claimed = trial->finding->claim->values;
-    const dde_status status = search(trial, hopf);
-    if (status == DDE_OK && (reaches(hopf, claimed->value) || hopf->is_pure_lag)) {
-        return DDE_OK;
-    }
-    dde_hopf anew;
+    const dde_model *model = trial->system.model;
     dde_system_set(&trial->system, claimed->index, claimed->value);
-    if (dde_system_check(&trial->system, trial->log) != DDE_OK ||
-        dde_trial_settle(trial) != DDE_OK || search(trial, &anew) != DDE_OK) {
-        return status;
-    }
-    *hopf = anew;
+    DDE_TRY(dde_system_check(&trial->system, trial->log));
+    DDE_TRY(dde_trial_settle(trial));
+    DDE_TRY(search(trial, hopf));
+    dde_note(trial->log, "The equilibrium was chosen at the claimed value of %s, where it is %s.",
+             model->params[claimed->index].name,
+             dde_describe_point(model, hopf->equilibrium, trial->pool));
     return DDE_OK;
+}
+
+/* The equilibrium at the spec's values may not exist, or may end before the claimed value. Only the
+ * search that is kept leaves its notes. */
+static dde_status search_from_either_end(dde_trial *trial, dde_hopf *hopf) {
+    dde_log *log = trial->log;
+    dde_log first = {0};
+    dde_log second = {0};
+    const dde_log *kept = &first;
+    trial->log = &first;
+    dde_status status = search(trial, hopf);
+    dde_hopf anew;
+    trial->log = &second;
+    if ((status != DDE_OK || !is_conclusive(trial, hopf)) &&
+        search_from_claimed_value(trial, &anew) == DDE_OK && may_replace(trial, hopf, &anew)) {
+        *hopf = anew;
+        kept = &second;
+        status = DDE_OK;
+    }
+    trial->log = log;
+    dde_add_notes(log, kept->n_notes, kept->notes);
+    dde_log_message(log, "%s", kept->message);
+    dde_log_free(&first);
+    dde_log_free(&second);
+    return status;
 }
 
 static void rule_on_criticality(dde_trial *trial, const dde_crossing *crossing) {
@@ -165,7 +205,7 @@ static void refute_for_want_of_crossings(dde_trial *trial, const dde_hopf *hopf)
 
 dde_status dde_try_hopf(dde_trial *trial) {
     const dde_claim *claim = trial->finding->claim;
-    dde_hopf hopf;
+    dde_hopf hopf = {0};
     DDE_TRY(search_from_either_end(trial, &hopf));
     const dde_crossing *crossing = best_fit(claim, &hopf);
     if (crossing) {

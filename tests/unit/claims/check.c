@@ -52,6 +52,26 @@ static void every_part_of_a_hopf_claim_counts(void **state) {
     assert_close(check.findings[4].crossing->value, 1.5707963267948966, 1e-12, 0);
 }
 
+/* The crossing is at r = pi/2, and y dies out at r = 1.58. The Rosenzweig-MacArthur model has its
+ * predator above K = 1, and its crossing at K = 3. */
+static void a_hopf_claim_is_of_the_positive_equilibrium(void **state) {
+    (void)state;
+    const dde_check ended = expect("param r = 1\nx' = r*x*(1 - x(t - 1))\ny' = y*(1.58 - r - y)\n"
+                                   "domain x in [0, 9], y in [0, 9]\n"
+                                   "claim hopf r = 1.6\nclaim hopf r = 2.00\n"
+                                   "claim hopf r = 7.854\n",
+                                   "YUU");
+    for (int k = 0; k < 2; k++) {
+        assert_close(ended.findings[k].equilibrium[1], 1.58 - 1.5707963267948966, 1e-9, 0);
+    }
+    const dde_check born = expect("param K = 0.5\nx' = x*(1 - x/K) - x*y/(1 + x)\n"
+                                  "y' = y*(x/(1 + x) - 1/2)\ndomain x in [0, 9], y in [0, 9]\n"
+                                  "claim hopf K = 3.000\nclaim hopf K = 4.000\n",
+                                  "YN");
+    assert_int_equal(born.findings[1].n_remarks, 1);
+    assert_contains(remarks(&born, 1), "value of K, where it is x = 1, y = 1.5.");
+}
+
 static void stability_on_the_axis_is_undecided(void **state) {
     (void)state;
     expect(HUTCHINSON "claim stable\nclaim unstable\nclaim stable with tau = 1.58\n"
@@ -137,6 +157,7 @@ static void theorems_need_a_proof_or_a_witness(void **state) {
 TEST_GROUP(check, cmocka_unit_test(theorems_need_a_proof_or_a_witness),
            cmocka_unit_test(digits_set_the_precision),
            cmocka_unit_test(every_part_of_a_hopf_claim_counts),
+           cmocka_unit_test(a_hopf_claim_is_of_the_positive_equilibrium),
            cmocka_unit_test(stability_on_the_axis_is_undecided),
            cmocka_unit_test(degenerate_crossings_are_not_confirmed),
            cmocka_unit_test(a_claim_may_be_of_any_equilibrium),
