@@ -92,6 +92,12 @@ class Chart(Case):
         self.assertTrue(chart["confirmed"], chart["notes"])
         self.assert_close(chart["absent_region"]["share"], 0.4, rtol=1e-6)
 
+    def test_doubt_comes_before_the_verdict(self):
+        # The equilibrium exp(-1/(r m)) exists for every r > 0, but gets too small to follow.
+        done = self.model("param r = 1, m = 1\nx' = x*(-1/r - m*log(x))\n", "chart --vary r=0:2 --vary m=0.5:2")
+        self.assertRegex(" ".join(done.stdout.split()),
+                         "Not confirmed .* nowhere found to be unstable. It was not followed into")
+
     def test_curves_of_other_equilibria_are_left_out(self):
         # At c = 2 the predator alone can grow from 0, which is no concern of the interior one.
         chart = self.json("staged_predator.dde", "chart --vary c=1:10 --vary k=0:3.6")

@@ -97,6 +97,9 @@ static const char *extent_text(const dde_chart *chart, dde_pool *pool) {
     if (chart->stable.count == 0) {
         return chart->is_confirmed ? "is stable nowhere" : "was nowhere found to be stable";
     }
+    if (is_all && !chart->is_confirmed) {
+        return "was nowhere found to be unstable";
+    }
     if (is_all) {
         return chart->absent.count > 0 ? "is stable wherever it exists" : "is stable throughout";
     }
@@ -112,17 +115,19 @@ static void chart_verdict(dde_document *out, const dde_system *system, const dde
         return;
     }
     const dde_range *ranges = chart->ranges;
-    dde_say(out, "For %s from %s to %s and %s from %s to %s, the equilibrium %s.%s %s",
-            name_of(system, chart, 0), dde_show(ranges[0].lo).text, dde_show(ranges[0].hi).text,
-            name_of(system, chart, 1), dde_show(ranges[1].lo).text, dde_show(ranges[1].hi).text,
-            extent_text(chart, out->pool),
-            chart->absent.count == 0
-                ? ""
-                : dde_pool_printf(out->pool, " It does not extend to %s of the rectangle.",
-                                  percentage(chart->absent.share, out->pool)),
-            chart->is_confirmed
-                ? dde_pool_printf(out->pool, "Root counts at %d points agree.", chart->n_counts)
-                : "This chart is NOT confirmed: see the notes.");
+    dde_say(
+        out, "%sFor %s from %s to %s and %s from %s to %s, the equilibrium %s.%s%s",
+        chart->is_confirmed ? "" : "Not confirmed (see the notes). ", name_of(system, chart, 0),
+        dde_show(ranges[0].lo).text, dde_show(ranges[0].hi).text, name_of(system, chart, 1),
+        dde_show(ranges[1].lo).text, dde_show(ranges[1].hi).text, extent_text(chart, out->pool),
+        chart->absent.count == 0
+            ? ""
+            : dde_pool_printf(out->pool, " It %s %s of the rectangle.",
+                              chart->is_confirmed ? "does not extend to" : "was not followed into",
+                              percentage(chart->absent.share, out->pool)),
+        chart->is_confirmed
+            ? dde_pool_printf(out->pool, " Root counts at %d points agree.", chart->n_counts)
+            : "");
     say_boundary(out, chart);
     if (chart->n_modes > 0 && chart->is_confirmed) {
         dde_say(out,
