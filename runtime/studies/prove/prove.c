@@ -4,6 +4,7 @@
 #include "studies/prove/prover.h"
 
 #include "model/conserved/held.h"
+#include "model/weight.h"
 #include "studies/prove/weights.h"
 
 static dde_truth truth_of(const dde_prover *p, dde_property property) {
@@ -233,12 +234,54 @@ static const char *why_delays_cannot_vary(const dde_prover *p, dde_unnamed unnam
                          "a parameter, so that it can vary",
                          unnamed.integral);
     }
+    if (dde_takes_quadrature(p->model)) {
+        return "an integral is known only by quadrature, at these parameters";
+    }
     const char *name = dde_let_hiding_a_delay(p, unnamed.lag != DDE_NONE);
     return name ? dde_words(p,
                             "$%s$ is a number named by 'let', which cannot vary and may be a "
                             "delay; declare each delay with 'delay'%s",
                             name, unnamed.lag == DDE_NONE ? ", and any other 0 with 'param'" : "")
                 : NULL;
+}
+
+/* Whether a lag or a kernel's rate may be made of a number as well as of parameters. */
+static bool may_mix_in_a_number(const dde_model *model) {
+    bool may = model->n_kernels > 0;
+    for (int k = 0; k < model->lag_lengths.n_nodes; k++) {
+        const dde_node *node = &model->lag_lengths.nodes[k];
+        may |= node->op == DDE_OP_NUMBER && node->number != 0;
+    }
+    return may;
+}
+
+/* Says what a proof for all delays has held fixed, where a reader may expect it to vary. */
+static void note_what_is_held(const dde_prover *p, dde_unnamed unnamed, dde_log *log) {
+    const char *name = may_mix_in_a_number(p->model) ? dde_let_hiding_a_delay(p, true) : NULL;
+    if (unnamed.lag != DDE_NONE) {
+        dde_note(log,
+                 "The delay on line %d is no parameter, so 'for all delays' varies it with every "
+                 "coefficient held. If one depends on it, as survival does, name it with 'delay'.",
+                 unnamed.lag);
+    } else if (name) {
+        dde_note(log,
+                 "'For all delays' does not vary a number named by 'let', such as %s. If one is a "
+                 "delay, declare it with 'delay'.",
+                 name);
+    }
+}
+
+/* Such a total is the one number in a proof that intervals do not confirm. */
+static void note_quadratures(const dde_model *model, dde_log *log) {
+    for (int j = 0; j < model->n_params; j++) {
+        const dde_weight *weight = dde_weight_of_param(model, j);
+        if (weight) {
+            dde_note(log,
+                     "The verdicts and bounds assume that quadrature has found %s, on line %d, to "
+                     "8 digits. That is not proved, and can fail at a singularity or a thin spike.",
+                     weight->text, weight->line);
+        }
+    }
 }
 
 static dde_statement judge_other_delays(dde_prover *p, dde_log *log) {
@@ -251,13 +294,7 @@ static dde_statement judge_other_delays(dde_prover *p, dde_log *log) {
     const char *obstacle =
         here == DDE_PROVED ? why_delays_cannot_vary(p, unnamed) : "it is not shown at these delays";
     if (!obstacle && show_for_all_delays(p)) {
-        if (unnamed.lag != DDE_NONE) {
-            dde_note(log,
-                     "The delay on line %d is no parameter, so 'for all delays' varies it with "
-                     "every coefficient held. If one depends on it, as survival does, name it with "
-                     "'delay'.",
-                     unnamed.lag);
-        }
+        note_what_is_held(p, unnamed, log);
         return (dde_statement){DDE_PROVED, NULL};
     }
     dde_start_meter(p);
@@ -282,6 +319,9 @@ dde_status dde_prove(const dde_system *system, dde_pool *pool, dde_log *log, dde
     dde_append_lemmas(&p);
     *found = p.result;
     DDE_TRY(dde_progress(log, "proving", -1));
+    if (p.is_covered) {
+        note_quadratures(p.model, log);
+    }
     if (p.ran_out) {
         dde_note(log, "The search for proofs ran out of its budget. What is stated is proved.");
     }

@@ -248,6 +248,32 @@ static void a_number_named_by_let_may_hide_a_delay(void **state) {
     }
 }
 
+/* The equilibrium of each is unstable if the let is 3, where the survival is higher. */
+static void a_let_beside_a_parameter_in_a_lag_gets_a_note(void **state) {
+    (void)state;
+    const char *const cases[] = {
+        "let tau0 = 8\nx' = 60*exp(-0.3*tau0)*b(t - tau0 - c) - x\n",
+        "let tau1 = 8\nx' = 60*exp(-0.3*tau1)*b(t - tau1*(1 + c*x/(1 + x))) - x\n",
+        "let tau2 = 16\nx' = 600*exp(-0.3*tau2)*erlang(b, 8, 80*c/tau2) - x\n"};
+    for (int k = 0; k < 3; k++) {
+        const dde_system system = test_system(
+            dde_pool_printf(test_pool(), "param c = 0.1\nlet b = x*exp(-x)\n%s", cases[k]));
+        expect_of(cases[k], &system, "yyyy");
+        assert_int_equal(test_log()->n_notes, k + 1);
+        assert_contains(test_log()->notes[k],
+                        dde_pool_printf(test_pool(), "named by 'let', such as tau%d", k));
+    }
+}
+
+/* The integral is 20, but quadrature has only four digits of it. */
+static void a_constant_from_quadrature_gets_a_note(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = x*(integral((1 - s)^-0.95, s in [0, 1]) - x)\n");
+    assert_contains(expect(&system, "yyy?").statements[DDE_FOR_ALL_DELAYS].reason, "quadrature");
+    assert_int_equal(test_log()->n_notes, 1);
+    assert_contains(test_log()->notes[0], "on line 1, to 8 digits. That is not proved");
+}
+
 /* Here z tends to 1. */
 static void a_witness_says_nothing_of_a_passive_state(void **state) {
     (void)state;
@@ -300,6 +326,8 @@ TEST_GROUP(proof_hypotheses, cmocka_unit_test(all_delays_keep_the_hypotheses_on_
            cmocka_unit_test(a_mean_at_rest_does_not_show_its_state_at_rest),
            cmocka_unit_test(a_delay_that_is_no_parameter_gets_a_note),
            cmocka_unit_test(a_number_named_by_let_may_hide_a_delay),
+           cmocka_unit_test(a_let_beside_a_parameter_in_a_lag_gets_a_note),
+           cmocka_unit_test(a_constant_from_quadrature_gets_a_note),
            cmocka_unit_test(a_loss_outweighs_the_past_at_a_record_high),
            cmocka_unit_test(hypotheses_of_the_setting), cmocka_unit_test(hypotheses_of_the_bounds),
            cmocka_unit_test(hypotheses_of_persistence), cmocka_unit_test(hypotheses_of_convergence),
