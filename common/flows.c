@@ -302,7 +302,8 @@ static dde_flow_kind kind_of_gain(const dde_flows *flows, const dde_rare_flow *g
     if (same && !same->gain) {
         return is_own ? DDE_FLOW_REBATE : DDE_FLOW_MOVE;
     }
-    if (gain->is_limited || find(flows, gain->row, gain, is_limited_by)) {
+    /* In a*r*N*x beside -r*N*x, the loss is no limit to the gain: the gain lessens the crowding. */
+    if ((gain->is_limited && !gain->is_crowding) || find(flows, gain->row, gain, is_limited_by)) {
         return DDE_FLOW_NEW;
     }
     const dde_rare_flow *payer = find(flows, source, gain, is_paid_by);

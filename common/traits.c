@@ -21,13 +21,13 @@ static void note_signs(const dde_form *form, dde_form_traits a, dde_form_traits 
     if (dde_form_is_sum(form)) {
         own->has_plus = a.has_plus || (form->kind == DDE_FORM_ADD ? b.has_plus : b.has_minus);
         own->has_minus = a.has_minus || (form->kind == DDE_FORM_ADD ? b.has_minus : b.has_plus);
-        own->has_one = a.has_one || b.has_one;
+        own->one = a.one != 0 ? a.one : form->kind == DDE_FORM_ADD ? b.one : -b.one;
     } else {
         own->has_minus = form->kind == DDE_FORM_NEG  ? a.has_plus
                          : dde_form_is_product(form) ? a.has_plus != b.has_plus
                                                      : form->number < 0;
         own->has_plus = !own->has_minus;
-        own->has_one = form->kind == DDE_FORM_NUMBER && fabs(form->number) == 1;
+        own->one = form->kind == DDE_FORM_NUMBER && fabs(form->number) == 1 ? form->number : 0;
     }
 }
 

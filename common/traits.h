@@ -16,7 +16,8 @@ typedef struct {
     uint64_t identity;
     double length; /* the count of its monomials, if it is without the species */
     bool has_member, has_resident;
-    bool has_plus, has_minus, has_one; /* among its summands, as they are written */
+    bool has_plus, has_minus;      /* among its summands, as they are written */
+    double one;                    /* a summand that is 1 or -1, else 0 */
     dde_cofactor as_factor, times; /* what it is to others, and the most that others are to it */
 } dde_form_traits;
 
@@ -27,10 +28,12 @@ void dde_find_traits(const dde_rare_species *species, dde_form_traits *of);
 uint64_t dde_identity_of(uint64_t a, uint64_t b);
 
 /* In (b - u)*S*I or c*(T - T0)*I, nobody dies at the rate u or c*T0: the difference is one rate.
- * In (b - d)*I and (c*S - d)*I it is births less deaths, and in 1 - p its terms are shares. */
+ * So it is in (1 - p)*g*I and (n - 1)*b*S*I. In (b - d)*I, (c*S - d)*I and g*(R - 1)*I it is births
+ * less deaths, and in 1 - S the resident takes a share. */
 static inline bool dde_is_net_rate(const dde_form_traits *own) {
-    return own->has_plus && own->has_minus && !own->has_one && !own->has_member &&
-           own->times >= (own->has_resident ? DDE_BY_FUNCTION : DDE_BY_CONSTANT);
+    return own->has_plus && own->has_minus && !own->has_member &&
+           !(own->has_resident && own->one != 0) &&
+           own->times >= (own->has_resident || own->one < 0 ? DDE_BY_FUNCTION : DDE_BY_CONSTANT);
 }
 
 static inline bool dde_form_is_sum(const dde_form *form) {

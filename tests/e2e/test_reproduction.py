@@ -156,8 +156,7 @@ class Epidemics(Reproduction):
         self.check(b * k / (g * (c + b)), "S:S' = d - d*S - b*S*V\nI' = b*S*V - g*I\nV' = k*I - c*V - b*S*V")
 
     def test_vertical_transmission_is_open(self):
-        self.check(b / (g + d - p * d), "S:" + S + "I' = b*S*I + p*d*I - (g + d)*I",
-                   ":I' = b*(1 - I)*I - g*I - (1 - p)*d*I", is_open=True)
+        self.check(b / (g + d - p * d), "S:" + S + "I' = b*S*I + p*d*I - (g + d)*I", is_open=True)
         spec = HEAD + S + "E' = b*S*I + p*d*I - (k + d)*E\nI' = k*E - (g + d)*I\n"
         for text in self.model(spec, "equilibria").stdout, self.ddegen("derive", "model.dde").stdout:
             self.assertIn("for E, a term in I may or may not count toward new individuals", " ".join(text.split()))
@@ -181,6 +180,18 @@ class NetRates(Reproduction):
     def test_of_deaths_by_crowding(self):
         self.check(b / (g + c), "S:" + S + "I' = b*S*I - g*I - (d + (c - d)*(S + I))*I",
                    "S:" + S + "I' = I*(b*S - g - d + (d - c)*(S + I))")
+
+    def test_of_crowding_that_falls_partly_on_births(self):
+        self.check(b / (g + (1 - p) * r), "S:" + S + "I' = b*S*I - (g + (1 - p)*r*(S + I))*I",
+                   "S:let N = S + I\n" + S + "I' = b*S*I - g*I - r*N*I + p*r*N*I")
+
+    def test_of_a_share_of_a_loss(self):
+        self.check(b / (p * g + (1 - p) * k + d), "S:" + S + "I' = b*S*I - (p*g + (1 - p)*k + d)*I",
+                   ":I' = b*(1 - I)*I - p*g*I - k*I*(-p + 1) - d*I")
+
+    def test_of_all_contacts_but_one(self):
+        self.check(b * (n - 1) / g, "S:" + S + "I' = b*(n - 1)*S*I - g*I", ":I' = b*(n - 1)*(1 - I)*I - g*I")
+        self.check(g * b / (g + m), ":I' = g*(b - 1)*I - m*I - I^2")
 
     def test_of_recovery_with_few_beds(self):
         self.check(b / (d + c), ":I' = b*(1 - I)*I - d*I - (m + (c - m)*k/(I + k))*I")
