@@ -96,6 +96,26 @@ class SlowForcing(Case):
             points = self.json(spec, f"sweep --vary left=0.1:0.5:2 --until {until}")["points"]
             self.assertEqual([point["regime"] for point in points], [regime] * 2)
 
+    def test_a_fast_cycle_between_rare_events_is_not_the_period(self):
+        daily = "x' = x*(1 + sin(2*pi*t)/2 - x %s)\n"
+        for spec in [
+            "x' = 1.9*x*(1 - x(t - 1))\nevery 1000: x = (1 - 6*cut)*x\n",
+            daily % "" + "every 1000: x = (1 - cut)*x\n",
+            daily % "+ cut*exp(200*(cos(2*pi*t/1000) - 1))/2",
+            daily % "" + "y' = 1\nwhen y > 1000: y = 0, x = (1 - cut)*x\nhistory y = 0\n",
+        ]:
+            spec = f"param cut = 0.1\n{spec}history x = 0.5\n"
+            for point in self.json(spec, "sweep --vary cut=0.09:0.1:2 --until 8900")["points"]:
+                self.assertEqual(point["regime"], "unsettled", spec)
+
+    def test_an_exponent_from_part_of_a_season_has_a_caveat(self):
+        """By the mean of x'/x, the exponent is minus the mean rate of growth when rare."""
+        spec = "x' = x*(0.1 - sin(2*pi*t/%d)/2 + sin(2*pi*t)/5 - x)\nhistory x = 0.1\n"
+        part, many = (self.json(spec % season, "lyapunov --until 1700") for season in (3650, 30))
+        self.assertIn("The run is short", " ".join(part["notes"]))
+        self.assertEqual(many["notes"], [])
+        self.assertLess(abs(many["exponents"][0] + 0.1), many["errors"][0])
+
     def test_a_bad_season_is_no_extinction(self):
         """The mean rate of growth when rare is positive."""
         for season in ["sin(2*pi*t/3650)", "if(mod(t, 3650) < 500, 1, 0)"]:

@@ -7,6 +7,7 @@
 
 #include "base/linalg/vector.h"
 #include "model/mean.h"
+#include "solutions/integrate/events/forcing.h"
 #include "solutions/regime/settle.h"
 
 #include <gsl/gsl_statistics_double.h>
@@ -113,7 +114,8 @@ static bool has_delay(const dde_system *system) {
     return false;
 }
 
-static void add_notes(const dde_growth *growth, const dde_lyapunov *result, dde_log *log) {
+static void add_notes(const dde_system *system, const dde_growth *growth,
+                      const dde_lyapunov *result, dde_log *log) {
     if (growth->resolved < result->count) {
         dde_note(log,
                  "From number %d on, the exponents are too negative to be resolved at this "
@@ -124,7 +126,9 @@ static void add_notes(const dde_growth *growth, const dde_lyapunov *result, dde_
         dde_note(log, "The two halves of the run disagree, so the solution may not have settled. "
                       "Lengthen the transient.");
     }
-    if (result->until - result->transient < 5 * BATCHES * growth->last_lag ||
+    const double least_batch =
+        fmax(5 * growth->last_lag, dde_longest_forcing_period(system->model, system->c));
+    if (result->until - result->transient < BATCHES * least_batch ||
         growth->steps < 5 * DDE_LYAPUNOV_CHECKPOINTS) {
         dde_note(log, "The run is short, so the errors may be too small. Lengthen it.");
     }
@@ -175,6 +179,6 @@ dde_status dde_lyapunov_find(const dde_system *system, const dde_lyapunov_option
     dde_growth growth = {.logs = DDE_NEW(pool, double, count *DDE_LYAPUNOV_CHECKPOINTS)};
     DDE_TRY(pool->failed ? dde_no_memory(log) : dde_benettin(system, options, &growth, log));
     conclude(system, &growth, options->rtol, result);
-    add_notes(&growth, result, log);
+    add_notes(system, &growth, result, log);
     return DDE_OK;
 }

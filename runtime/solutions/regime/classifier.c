@@ -150,8 +150,9 @@ void dde_classifier_conclude(dde_classifier *classifier, const dde_system *syste
     const dde_model *model = classifier->model;
     int counts[DDE_N_REGIMES] = {0};
     bool has_zeros = false;
-    classifier->window.longest_lag = fmax(fmax(longest_lag, dde_longest_kernel_mean(system)),
-                                          dde_longest_forcing_period(model, system->c));
+    classifier->window.season = dde_longest_forcing_period(model, system->c);
+    classifier->window.longest_lag =
+        fmax(fmax(longest_lag, dde_longest_kernel_mean(system)), classifier->window.season);
     for (int i = 0; i < model->n_visible; i++) {
         const bool is_population = system->c[model->states[i].lower] == 0;
         classifier->verdicts[i] =

@@ -9,6 +9,7 @@
 typedef struct {
     double start, end;
     double longest_lag; /* or period of the forcing: over less, a state can only seem to rest */
+    double season;      /* the longest period of forcing, or 0 */
 } dde_window;
 
 typedef struct {

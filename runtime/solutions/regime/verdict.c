@@ -147,10 +147,22 @@ static bool cycles_fill_window(const evidence *e) {
            (count == DDE_MOST_CYCLES || total + open >= LEAST_COVER * e->length);
 }
 
+static double allowed_change(const dde_repeat *repeat) {
+    return STEADY_WIDTH + 10 * repeat->error;
+}
+
 /* Cycles that have left the ring buffer still show in the ranges of the quarters. */
 static bool was_steady_earlier(const evidence *e, const dde_repeat *repeat) {
-    const double change = fabs(e->widths[2] / e->widths[3] - 1);
-    return e->record->n_cycles < 2 * DDE_MOST_CYCLES || change <= STEADY_WIDTH + 10 * repeat->error;
+    const double change = fmax(fabs(e->widths[2] / e->widths[3] - 1),
+                               fabs(dde_extent_width(repeat->period.span) / e->widths[3] - 1));
+    return e->record->n_cycles < 2 * DDE_MOST_CYCLES || change <= allowed_change(repeat);
+}
+
+/* A fast cycle can repeat for a while between rare pulses, or in part of a season. */
+static bool repeats_all_season(const evidence *e, const dde_repeat *repeat) {
+    const double season = e->window.season;
+    return repeat->period.duration * dde_record_kept_cycles(e->record) >= season * repeat->count &&
+           dde_cycles_near_repeat(e->record, repeat->count, season).error <= allowed_change(repeat);
 }
 
 static const char *movement(const evidence *e) {
@@ -189,6 +201,9 @@ static dde_verdict judge_motion(const evidence *e) {
     const dde_repeat repeat = dde_cycles_repeat(e->record);
     if (repeat.count == 0) {
         return judge_irregular(e);
+    }
+    if (!repeats_all_season(e, &repeat)) {
+        return unsettled(e, "was not seen to repeat over a whole period of forcing");
     }
     if (!was_steady_earlier(e, &repeat)) {
         return unsettled(e, movement(e));
