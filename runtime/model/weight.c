@@ -4,9 +4,9 @@
  * can miss a narrow peak, so it is also halved while the interval bound on the weight is far
  * above every sample. A weight on [0, infinity) is taken in octaves from where most of it lies.
  *
- * Towards a singular end, and towards infinity, a weight behaves like a power. The masses of
- * successive panels then form a geometric series, which is summed. If that series diverges, so
- * does the integral. */
+ * Towards a singular end, and towards infinity, a weight is taken for a power, whose integral is
+ * known. The power is fitted at several distances. If the fits disagree on the mass that remains,
+ * as they do for 1/(s log(s)^2), the weight is refused. */
 #include "model/weight.h"
 
 #include "base/formula/bounds.h"
@@ -24,12 +24,22 @@ static const double SLIGHT = 1e-17, FAR_TAIL = 1e-32;
 /* An interval bound that is this many times the largest sample may hide a peak. */
 static const double HIDDEN_PEAK = 8;
 
-/* A geometric series counts as convergent if its ratio is this far below 1. */
+/* A power counts as integrable if its order is at least this. See order_between(). */
 static const double CONVERGENT = 1e-6;
 
-/* A panel whose width is this share of its position has nodes that are barely distinct. If it still
- * holds POLE_SHARE of the whole integral, the weight has a pole there. */
-static const double NARROWEST = 1e-13, POLE_SHARE = 1e-5;
+/* The share of the whole integral by which the fits of a power may disagree. */
+static const double AGREED = 2e-9;
+
+/* The ratio of the distances at which a power is fitted. At 1 it is 2, as v has few digits left. */
+static const double STRIDE = 16;
+
+/* A panel whose width is this share of its position has nodes that are barely distinct. One with a
+ * pole may hold POLE_SHARE of the whole integral, if the pole is no stronger than 1/sqrt. */
+static const double NARROWEST = 1e-13, POLE_SHARE = 1e-5, POLE_ORDER = 0.5;
+
+/* Such a pole is placed only to within its panel. Its order is measured from so far away that
+ * it is right to this much. */
+static const double POLE_BLUR = 1e-3;
 
 /* The relative error in the position of a node, which shows as noise in the series. */
 static const double NODE_ROUNDING = 16 * DBL_EPSILON;
@@ -42,7 +52,8 @@ enum {
     OCTAVES = 60,                      /* either side of 1, in which the weight's scale is sought */
     LOWER_HALVINGS = 70,               /* after which a weight at 0 is taken for a power */
     UPPER_HALVINGS = 30,               /* likewise at 1, where v has fewer digits */
-    PEAK_HALVINGS = 12                 /* in search of a peak that stands on other weight */
+    FITS = 3,                          /* of such a power */
+    PEAK_HALVINGS = 12                 /* in search of a low peak that stands on other weight */
 };
 
 typedef struct {
@@ -88,11 +99,6 @@ static mass mass_of(const dde_weight_panel *panel) {
     const double width = panel->hi - panel->lo;
     return (mass){width * dde_legendre_mean(panel->values),
                   width * dde_legendre_mean(panel->rates)};
-}
-
-static mass mass_between(const resolver *r, double a, double b) {
-    const dde_weight_panel panel = sample(r, fmin(a, b), fmax(a, b));
-    return mass_of(&panel);
 }
 
 /* NaN if a value is. */
@@ -155,31 +161,66 @@ static void keep(resolver *r, const dde_weight_panel *panel) {
     }
 }
 
-/* Sums a geometric series from its first term, and keeps the sum as a constant weight on the
- * panel. The ratio is that of the other two terms. */
-static void keep_series(resolver *r, dde_weight_panel panel, const mass terms[3], double end) {
-    const mass first = terms[0], last = terms[1], next = terms[2];
-    const double ratio = last.value == 0 ? 0 : next.value / last.value;
-    if (!(fabs(ratio) < 1 - CONVERGENT && isfinite(first.value))) {
+/* The mass per unit of log distance, at a signed distance from a point. */
+static mass log_density(const resolver *r, double from, double distance) {
+    const mass here = sample_at(r, from + distance);
+    return (mass){here.value * fabs(distance), here.rate * fabs(distance)};
+}
+
+/* The order q of a power: its log density falls by the factor exp(q) with each unit of log distance
+ * towards its end. The mass beyond a point is then the log density there over q. */
+static double order_between(mass first, mass second, double log_step) {
+    return log(fabs(first.value / second.value)) / log_step;
+}
+
+/* Keeps the mass between a point and the end as a constant weight on the panel. The power is fitted
+ * to single values at `distance` times the powers of `stride`. Unlike the nodes of a panel, those
+ * points are not moved by rounding, which would show in the order. */
+static void close_end(resolver *r, dde_weight_panel panel, double end, double distance,
+                      double stride) {
+    const double from = isinf(end) ? 0 : end, log_step = isinf(end) ? log(stride) : -log(stride);
+    mass at[FITS + 1];
+    for (int k = 0; k <= FITS; k++) {
+        at[k] = log_density(r, from, distance * pow(stride, k));
+    }
+    if (at[0].value == 0 || (at[1].value == 0 && fabs(at[0].value) <= SLIGHT * r->scale)) {
+        return;
+    }
+    const double order = order_between(at[0], at[1], log_step), rest = at[0].value / order;
+    if (!(order > CONVERGENT)) {
         fail(r, DDE_WEIGHT_DIVERGES, end);
         return;
     }
-    const double ratio_rate = last.value == 0 ? 0 : (next.rate - ratio * last.rate) / last.value;
-    const double sum = first.value / (1 - ratio), width = panel.hi - panel.lo;
+    for (int k = 1; k < FITS; k++) {
+        const double other = at[0].value / order_between(at[k], at[k + 1], log_step);
+        if (isinf(order) || fabs(other - rest) > AGREED * fmax(r->scale, fabs(rest))) {
+            fail(r, DDE_WEIGHT_TOO_ROUGH, end);
+            return;
+        }
+    }
+    const double order_rate = (at[0].rate / at[0].value - at[1].rate / at[1].value) / log_step;
+    const double width = panel.hi - panel.lo;
     for (int j = 0; j < DDE_LEGENDRE; j++) {
-        panel.values[j] = sum / width;
-        panel.rates[j] = (first.rate + sum * ratio_rate) / (1 - ratio) / width;
+        panel.values[j] = rest / width;
+        panel.rates[j] = (at[0].rate - rest * order_rate) / order / width;
     }
     keep(r, &panel);
 }
 
-/* The last panel before a singular end. On a power, the quadrature rule errs by the same factor at
- * every scale, so the ratio of two nested panels is exact. */
-static void close_end(resolver *r, const dde_weight_panel *panel, double end) {
-    const double other = panel->lo + panel->hi - end, middle = (panel->lo + panel->hi) / 2;
-    const mass terms[] = {mass_between(r, middle, other), mass_of(panel),
-                          mass_between(r, end, middle)};
-    keep_series(r, *panel, terms, end);
+/* The narrowest panel about a pole that is at neither end. */
+static void close_pole(resolver *r, const dde_weight_panel *panel) {
+    const double width = panel->hi - panel->lo;
+    double order = INFINITY;
+    for (int side = -1; side <= 1; side += 2) {
+        const double distance = side * 2 * width / POLE_BLUR;
+        order = fmin(order, order_between(log_density(r, panel->lo, 2 * distance),
+                                          log_density(r, panel->lo, distance), log(2)));
+    }
+    if (order < POLE_ORDER - POLE_BLUR || peak_of(panel) * width > POLE_SHARE * r->scale) {
+        fail(r, order < POLE_BLUR ? DDE_WEIGHT_DIVERGES : DDE_WEIGHT_TOO_ROUGH, panel->lo);
+    } else {
+        keep(r, panel);
+    }
 }
 
 static bool is_resolved(const resolver *r, const dde_weight_panel *panel, double peak) {
@@ -215,20 +256,21 @@ static void resolve(resolver *r, double lo, double hi, int halvings) {
     }
     const dde_weight_panel panel = sample(r, lo, hi);
     const double peak = peak_of(&panel);
+    const bool towers = isfinite(bound) && bound * r->body > HIDDEN_PEAK * r->scale;
     const bool may_hide = bound > HIDDEN_PEAK * peak && bound * width > SLIGHT * r->scale &&
-                          (halvings < PEAK_HALVINGS || peak == 0);
+                          (halvings < PEAK_HALVINGS || peak == 0 || towers);
     if (!isfinite(peak)) {
         refuse_undefined(r, &panel, peak);
     } else if (lo == 0 && halvings == LOWER_HALVINGS) {
-        close_end(r, &panel, 0);
+        close_end(r, panel, 0, width, 1 / STRIDE);
     } else if (hi == 1 && dde_is_window(r->density->form) && halvings == UPPER_HALVINGS) {
-        close_end(r, &panel, 1);
+        close_end(r, panel, 1, -width, 2);
     } else if (width > NARROWEST * hi && (may_hide || !is_resolved(r, &panel, peak))) {
         resolve(r, lo, lo + width / 2, halvings + 1);
         resolve(r, lo + width / 2, hi, halvings + 1);
     } else if (isinf(bound) && halvings > UPPER_HALVINGS && lo > width &&
-               peak * width > POLE_SHARE * r->scale) {
-        fail(r, DDE_WEIGHT_DIVERGES, lo);
+               peak * width > AGREED * r->scale) {
+        close_pole(r, &panel);
     } else if (peak * width > FAR_TAIL * r->scale) {
         keep(r, &panel);
     } else {
@@ -260,9 +302,7 @@ static void resolve_unbounded(resolver *r) {
     }
     if (r->sums.fault == DDE_WEIGHT_SOUND && !r->has_skipped) {
         const double far = ldexp(r->body, OCTAVES);
-        const mass first = mass_between(r, far, 2 * far);
-        const mass terms[] = {first, first, mass_between(r, 2 * far, 4 * far)};
-        keep_series(r, (dde_weight_panel){.lo = far, .hi = 2 * far}, terms, INFINITY);
+        close_end(r, (dde_weight_panel){.lo = far, .hi = 2 * far}, INFINITY, far, 1 / STRIDE);
     }
 }
 
@@ -271,7 +311,8 @@ dde_weight_sums dde_resolve_weight(const dde_density *density, const double *rat
     resolver r = {
         .density = density, .rates = rates, .visit = visit, .context = context, .body = 1};
     if (dde_is_window(density->form)) {
-        const double first = fabs(mass_between(&r, 0, 1).value);
+        const dde_weight_panel whole = sample(&r, 0, 1);
+        const double first = fabs(mass_of(&whole).value);
         r.scale = isfinite(first) ? first : 0;
         resolve(&r, 0, 1, 0);
     } else {

@@ -18,7 +18,8 @@ static const char *fault_of_quadrature(const dde_density *density, bool is_avera
     case DDE_WEIGHT_UNDEFINED:
         return "has a weight that is undefined at some of its ages";
     case DDE_WEIGHT_TOO_ROUGH:
-        return "has a weight that varies too fast, or for too long, to be integrated";
+        return "is not resolved: its weight varies too fast or for too long, is too unlike a power "
+               "at a singular end, or has a pole at which the integral should be split";
     default:
         return is_averaged && !(fabs(sums.total) > CANCELLED * sums.size)
                    ? "has a weight that adds up to 0; write one integral for each sign of it"

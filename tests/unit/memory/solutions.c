@@ -107,9 +107,35 @@ static void a_divergent_integral_is_named(void **state) {
         "the history grows too fast into the past for integral(");
 }
 
+/* With x' equal to the integral, x(1) is its value. */
+static void a_singular_weight_is_right_or_refused(void **state) {
+    (void)state;
+    const struct {
+        const char *integral;
+        double exact;
+    } right[] = {{"(1 - s)^-0.95, s in [0, 1]", 20},
+                 {"(1.7 - s)^-0.8, s in [0, 1.7]", 5 * pow(1.7, 0.2)},
+                 {"s^-0.7*(1 - s)^-0.7, s in [0, 1]", pow(tgamma(0.3), 2) / tgamma(0.6)},
+                 {"s^15/(1 + s^16.2), s in [0, inf]", acos(-1) / 16.2 / sin(acos(-1) / 81)},
+                 {"1 + 1e7*exp(-(1e7*(s - 0.3))^2), s in [0, 1]", 1 + sqrt(acos(-1))},
+                 {"s^-0.01/(1 + s), s in [0, inf]", acos(-1) / sin(acos(-1) / 100)}};
+    const char *const refused[] = {"1/(s*log(s)^2), s in [0, 0.5]", "1/(s*log(s)^2), s in [2, inf]",
+                                   "s^-0.9*log(s), s in [0, 1]", "(s + 1e-25)^-0.95, s in [0, 1]",
+                                   "1 + 1e-6*abs(s - 0.3)^-0.9, s in [0, 1]"};
+    for (size_t i = 0; i < COUNT(right); i++) {
+        const char *text =
+            dde_pool_printf(test_pool(), "x' = integral(%s)\nhistory x = 0\n", right[i].integral);
+        assert_close(solve_text(text, 1).x[0], right[i].exact, 1e-9, 0);
+    }
+    for (size_t i = 0; i < COUNT(refused); i++) {
+        assert_rejected(dde_pool_printf(test_pool(), "x' = integral(%s)" GROWING, refused[i]),
+                        "is not resolved");
+    }
+}
+
 TEST_GROUP(memory_solutions, cmocka_unit_test(every_kind_of_weight),
            cmocka_unit_test(a_window_over_a_kink), cmocka_unit_test(integrals_nest_and_are_delayed),
            cmocka_unit_test(derivatives_are_delayed),
            cmocka_unit_test(a_jump_in_the_derivative_is_never_forgotten),
-
+           cmocka_unit_test(a_singular_weight_is_right_or_refused),
            cmocka_unit_test(a_divergent_integral_is_named))

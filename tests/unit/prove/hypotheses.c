@@ -265,7 +265,6 @@ static void a_let_beside_a_parameter_in_a_lag_gets_a_note(void **state) {
     }
 }
 
-/* The integral is 20, but quadrature has only four digits of it. */
 static void a_constant_from_quadrature_gets_a_note(void **state) {
     (void)state;
     const dde_system system = test_system("x' = x*(integral((1 - s)^-0.95, s in [0, 1]) - x)\n");
