@@ -26,6 +26,12 @@ class Claims(Case):
         self.assertIn("Some equilibrium of the branch is stable for all r", text)
         self.assertIn("where the equilibrium is x = 6.8", text)
 
+    def test_no_crossing_is_said_only_of_where_the_equilibrium_exists(self):
+        """The predator, y = 1 - 1.5/K, needs K above 1.5."""
+        spec = "param K = 2\nx' = x*(1 - x/K - y)\ny' = y*(x - 1.5)\nclaim hopf K = 2\n"
+        self.assertIn("No crossing was found for K from 1.5 to 32.",
+                      self.json(spec, "check", exit=1)["claims"][0]["remarks"])
+
     def test_a_printed_history_reproduces_its_ending(self):
         text = self.model(ALLEE, "attractors --count 40 --csv").stdout
         run = next(row for row in csv.DictReader(io.StringIO(text))

@@ -198,8 +198,10 @@ static void refute_for_want_of_crossings(dde_trial *trial, const dde_hopf *hopf)
     if (hopf->stable_for_all_delays == DDE_YES) {
         dde_note(trial->log, "The equilibrium is stable for every %s.", name);
     } else if (hopf->is_confirmed) {
-        dde_note(trial->log, "No crossing was found for %s from %.7g to %.7g.", name,
-                 hopf->range.lo, hopf->range.hi);
+        for (int k = 0; k < hopf->n_reached; k++) {
+            dde_note(trial->log, "No crossing was found for %s from %.7g to %.7g.", name,
+                     hopf->reached[k].lo, hopf->reached[k].hi);
+        }
     }
 }
 
