@@ -1,6 +1,7 @@
 """Every command on a model that conserves something. At rest S = N g/beta and
 I = (N - S)/(1 + g tau); the spec has the characteristic equation."""
 import cmath
+import math
 
 from harness import Case
 
@@ -22,6 +23,18 @@ class Conserved(Case):
         for point in curve["points"]:
             tau, z = point["parameters"]["tau"], 1j * point["omega"]
             self.assert_close(abs(z * z + (z + 1 - cmath.exp(-z * tau)) / (1 + tau)), 0, atol=1e-8)
+
+    def test_a_brief_outbreak_long_ago_counts_towards_the_level(self):
+        rows = "".join(f"{day},{int(day == -181)}\n" for day in range(-3700, 1))
+        (self.folder / "outbreak.csv").write_text("day,cases\n" + rows)
+        for outbreak, area in (("exp(-((t + 180)/7)^2)", 7 * math.sqrt(math.pi)),
+                               ("if(abs(t + 181) < 0.25, 1, 0)", 0.5),
+                               ("max(0, 1 - abs(t + 181))", 1),
+                               ('data("outbreak.csv", day, cases)', 1)):
+            with self.subTest(outbreak):
+                spec = f"S' = I(t - 3650) - S*I\nI' = S*I - I\nhistory S = 1, I = 1e-4 + {outbreak}\n"
+                (quantity,) = self.json(spec, "simulate --until 0.001")["conserved"]
+                self.assert_close(quantity["level"], 1.3651 + area, rtol=1e-11)
 
     def test_a_simulation_settles_on_the_level_that_is_analysed(self):
         last = self.model(SPEC, "simulate --until 200 --every 100").stdout.splitlines()[-1].split(",")
