@@ -155,6 +155,18 @@ class Epidemics(Reproduction):
     def test_a_virus_in_a_host(self):
         self.check(b * k / (g * (c + b)), "S:S' = d - d*S - b*S*V\nI' = b*S*V - g*I\nV' = k*I - c*V - b*S*V")
 
+    def test_a_release_of_virus_that_could_be_infection_is_open(self):
+        cells = "S' = d - d*S - b*S*V\n"
+        self.check(sqrt(b * k / (g * c)), "S:" + cells + "I' = b*S*V - g*I\nV' = k*I/(1 + p*Z) - c*V\nZ' = r*I - m*Z",
+                   "S:" + cells + "E' = b*S*V - m*E\nI' = m*E - g*I\nV' = k*I/(1 + p*I) - c*V", is_open=True)
+
+    def test_a_relapse_that_could_be_infection_is_open(self):
+        self.check((b + k * exp(-1) * g / m) / g,
+                   "S:" + S + "I' = b*S*I + k*exp(-S)*R(t - tau) - g*I\nR' = g*I - m*R", is_open=True)
+
+    def test_a_resident_that_only_slows_infection(self):
+        self.check(sqrt(b * c / (2 * g * m)), "Z:Z' = 1 - Z\nI' = b*V*(1 - I)/(1 + Z) - g*I\nV' = c*I*(1 - V) - m*V")
+
     def test_vertical_transmission_is_open(self):
         self.check(b / (g + d - p * d), "S:" + S + "I' = b*S*I + p*d*I - (g + d)*I", is_open=True)
         spec = HEAD + S + "E' = b*S*I + p*d*I - (k + d)*E\nI' = k*E - (g + d)*I\n"
