@@ -125,6 +125,18 @@ class Stability(Case):
         for setting, stable in ("c=1.02", None), ("c=0.9", True), ("c=0.7,a=0.5", True):
             self.assertIs(self.json(model, f"orbit --period 3 --set {setting}")["stable"], stable)
 
+    def test_a_neutral_term_leaves_no_bifurcations_of_the_mesh(self):
+        """A root iw needs |iw + 1| = c w: none crosses below c = 1, and none is the first."""
+        model = spec("param c = 0.3; delay tau = 1; history x = 0; "
+                     "x' = -x + c*x'(t - tau) + sin(2*pi*t/6)")
+        below = self.json(model, "branch --vary c=0.3:0.95 --period 6")
+        self.assertEqual(below["special"], [])
+        self.assertEqual({point["stable"] for point in below["points"]}, {True})
+        across = self.json(model, "branch --vary c=0.3:1.05 --period 6 --set tau=0.375 "
+                                  "--step 0.5 --tol 1e-4")
+        self.assertEqual(across["special"], [])
+        self.assertIn("very fast disturbances", " ".join(across["notes"]))
+
     def test_a_narrow_resonance_in_a_wide_range(self):
         model = spec("param w = 0.5; x' = v; history x = 0, v = 0; "
                      "v' = -0.02*v - w^2*x*(1 + 0.045*cos(2*t)) + 0.1*cos(2*t)")

@@ -4,6 +4,8 @@
 #include "solutions/orbit/branch/continuation.h"
 
 #include "base/core/sort.h"
+#include "model/memory.h"
+#include "solutions/orbit/floquet/monodromy.h"
 
 #include <math.h>
 
@@ -157,6 +159,14 @@ static int find_crossing(search *s, bool has_fold) {
     return s->repeats;
 }
 
+/* Where a neutral term does not fade, infinitely many multipliers may cross the circle, the fastest
+ * first. The first that a mesh shows is then a property of the mesh. */
+static bool is_crowded(dde_orbit_continuation *cont, const dde_curve_point *point) {
+    const dde_cycle cycle = dde_orbits_cycle(cont, point);
+    return dde_is_neutral(cont->rhs.system.model) &&
+           !(dde_rhs_prepare(&cont->rhs, &cycle) && dde_neutral_terms_fade(&cont->rhs, &cycle));
+}
+
 int dde_locate_bifurcations(dde_orbit_continuation *cont, dde_pool *pool,
                             dde_cycle_bifurcation *located) {
     if (cont->kink) {
@@ -170,10 +180,18 @@ int dde_locate_bifurcations(dde_orbit_continuation *cont, dde_pool *pool,
     search s = {.cont = cont, .pool = pool, .located = located};
     const int before = dde_floquet_outside(&cont->before, 0);
     const int now = dde_floquet_outside(&cont->now, 0);
+    const bool has_crowd =
+        is_crowded(cont, &cont->tracer->from) || is_crowded(cont, &cont->tracer->to);
     const bool is_reliable =
+        !has_crowd &&
         dde_floquet_doubt(&cont->before) + dde_floquet_doubt(&cont->now) < DDE_USEFUL_UNCERTAINTY;
     const bool has_fold = find_fold(&s, is_reliable && (now - before) % 2);
-    if (!is_reliable) {
+    if (has_crowd) {
+        dde_note(cont->log,
+                 "Along part of the branch a neutral term may make very fast disturbances grow, "
+                 "which no mesh shows. There only folds are located, and more multipliers may be "
+                 "unstable than are counted.");
+    } else if (!is_reliable) {
         dde_note(cont->log, "Along part of the branch the multipliers near the unit circle are too "
                             "inaccurate to show period doublings and torus points.");
     }

@@ -7,6 +7,7 @@
 #include "base/core/interrupt.h"
 #include "base/linalg/vector.h"
 #include "model/conserved/held.h"
+#include "model/memory.h"
 #include "solutions/orbit/collocation/scales.h"
 
 #include <math.h>
@@ -231,7 +232,7 @@ void dde_orbits_multipliers(dde_orbit_continuation *cont, const dde_curve_point 
                             dde_floquet *floquet) {
     const dde_refinement *r = &cont->refinement;
     dde_floquet_find(&cont->problem, point->z, floquet);
-    floquet->error = fmax(floquet->error, r->multiplier_gap);
+    floquet->error = fmax(floquet->error, fmax(r->multiplier_gap, r->spurious_gap));
 }
 
 /* The error grows with the roughness from what it was at the last check. */
@@ -399,7 +400,10 @@ bool dde_orbits_accept(dde_orbit_continuation *cont) {
     const bool is_drowned = dde_floquet_stability(&cont->before) == DDE_UNSTABLE &&
                             dde_floquet_has_huge(&cont->now) &&
                             dde_floquet_stability(&cont->now) == DDE_UNDECIDED;
-    const bool is_due = cont->kink || is_drowned || ++cont->unchecked >= DDE_MOST_UNCHECKED ||
-                        cont->error > tolerance;
+    const bool may_be_spurious =
+        dde_is_neutral(cont->rhs.system.model) &&
+        (dde_floquet_outside(&cont->now, NEAR_LO - 1) > 0 || r->spurious_gap > USEFUL_ERROR);
+    const bool is_due = cont->kink || is_drowned || may_be_spurious ||
+                        ++cont->unchecked >= DDE_MOST_UNCHECKED || cont->error > tolerance;
     return !is_due || change_mesh(cont, &cycle, is_last);
 }

@@ -56,8 +56,9 @@ typedef struct {
     dde_cycle coarse, fine;
     double *tangent; /* on the coarse mesh, if there was a direction */
     double error; /* from their gap and the defect; above the tolerance if that is out of reach */
-    dde_floquet floquet;      /* of the fine one; its error includes the gap to the coarse one's */
-    double multiplier_gap;    /* that gap, or 0 if it is not worth chasing */
+    dde_floquet floquet;   /* of the fine one; its error includes the gap to the coarse one's */
+    double multiplier_gap; /* that gap, or 0 if it is not worth chasing */
+    double spurious_gap; /* how far a multiplier of the coarse one is from all of the fine one's */
     bool hides_eigenfunction; /* the gap is in an eigenfunction that the orbit does not show */
 } dde_refinement;
 

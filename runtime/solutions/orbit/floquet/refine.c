@@ -3,6 +3,7 @@
  * one, and the finer one is reported. */
 #include "solutions/orbit/floquet/floquet.h"
 
+#include "model/memory.h"
 #include "solutions/orbit/collocation/defect.h"
 #include "solutions/orbit/collocation/scales.h"
 #include "solutions/orbit/floquet/monodromy.h"
@@ -45,6 +46,10 @@ static double *carry(const dde_cycle *from, double *tangent, const dde_cycle *to
 #define LEAST_COMPARED 0.75
 #define MOST_COMPARED 1e3
 #define SWAMPING 1e4
+
+/* A neutral term passes on disturbances as fine as the mesh, and interpolation can amplify them.
+ * That gives spurious multipliers on a mesh of any size, which are sought from this modulus up. */
+#define LEAST_SPURIOUS 0.7
 
 /* Where the error is below this share of the tolerance, the next mesh may be coarser: its roughness
  * and its least density change by these factors. */
@@ -120,6 +125,9 @@ static bool compare(dde_collocation *problem, double **direction, dde_pool *pool
     if (r->wants_multipliers) {
         dde_floquet_find(problem, fine.z, &r->floquet);
         judge_multipliers(&rough, dde_rhs_switch_crossed(problem->rhs, &fine, false), r);
+        if (dde_is_neutral(problem->rhs->system.model)) {
+            r->spurious_gap = dde_floquet_gap(&rough, &r->floquet, LEAST_SPURIOUS, MOST_COMPARED);
+        }
         judge_invasion(&rough, dde_unseen_growth(problem, &fine, &r->floquet), r);
     }
     if (coarse.intervals >= DDE_MOST_INTERVALS &&
