@@ -204,6 +204,18 @@ class Global(Case):
             self.assert_close(got, capacity, 1e-5)
         self.assert_close(found["prcc"]["K"], 1)
 
+    def test_a_loose_tolerance_does_not_tie_means_that_differ(self):
+        found = self.json(HARVEST, "sensitivity --vary K=9.6:10.4 --set tau=0.5 --mean x --until 200 "
+                                   "--samples 20 --rtol 1e-4")
+        self.assertGreater(found["prcc"]["K"], 0.99)
+
+    def test_swings_that_cancel_have_the_mean_zero(self):
+        # The mean is c/a, whatever the forcing.
+        spec = "param a = 1, b = 1, c = 0\nx' = c - a*x(t - 0.5) + b*sin(t)\nhistory x = 1\n"
+        command = "sensitivity --vary a=0.5:1.5,b=1:2 --mean x --until 400 --samples 20"
+        self.assertIn("is 0 in every sample", self.model(spec, command, exit=1).stderr)
+        self.assert_close(self.json(spec, command + " --set c=0.001")["prcc"]["a"], -1)
+
     def test_the_speed_of_an_approach_does_not_rank_its_limit(self):
         # The mean is 0 or 1 by the sign of a, and `speed` only says how soon.
         found = self.json("param a = 1, speed = 1\nx' = speed*a*x*(1 - x)\nhistory x = 0.5\n",

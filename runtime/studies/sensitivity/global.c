@@ -23,6 +23,7 @@ enum {
 /* Outcomes that differ by less than this share, or this many tolerances of a run, are all one. */
 static const double SAME_CRITICAL = 1e-9;
 static const double SAME_MEAN = 1000;
+static const double WIDEST_TIE = 1e-3;    /* however loose the tolerance is */
 static const double WELL_EXPLAINED = 0.7; /* the usual limit for trusting a rank regression */
 
 typedef struct {
@@ -73,15 +74,30 @@ static dde_status measure_critical(const void *context, const dde_system *system
     return status;
 }
 
+/* The share of an outcome that may be error. */
+static double noise_of(const dde_global_options *options) {
+    return options->critical.param == DDE_NONE ? fmin(SAME_MEAN * options->run.rtol, WIDEST_TIE)
+                                               : SAME_CRITICAL;
+}
+
+/* Where swings of either sign cancel, what is left of the mean is error, and counts as 0. */
+static double mean_of(const tally *all, const dde_point *point) {
+    const dde_global_options *options = all->global->options;
+    const double *own = point->numbers + options->state;
+    const double mean = own[dde_point_stat(all->model, DDE_STAT_MEAN)];
+    const double swing = fmin(-own[dde_point_stat(all->model, DDE_STAT_MIN)],
+                              own[dde_point_stat(all->model, DDE_STAT_MAX)]);
+    return fabs(mean) <= noise_of(options) * swing ? 0 : mean;
+}
+
 static dde_status take_outcome(void *context, const dde_point *point, dde_log *log) {
     (void)log;
     tally *all = context;
     dde_global *global = all->global;
     const bool is_mean = global->options->critical.param == DDE_NONE;
-    const int place =
-        is_mean ? dde_point_stat(all->model, DDE_STAT_MEAN) + global->options->state : 0;
-    const bool has_outcome = point->regime != DDE_REGIME_FAILED && isfinite(point->numbers[place]);
-    global->outcomes[global->n_done++] = has_outcome ? point->numbers[place] : NAN;
+    const double outcome = is_mean ? mean_of(all, point) : point->numbers[0];
+    const bool has_outcome = point->regime != DDE_REGIME_FAILED && isfinite(outcome);
+    global->outcomes[global->n_done++] = has_outcome ? outcome : NAN;
     global->n_used += has_outcome;
     all->n_unsettled += point->regime == DDE_REGIME_UNSETTLED;
     if (has_outcome && !is_mean && *point->reason && all->n_noted++ == 0) {
@@ -182,13 +198,13 @@ static dde_status correlate(const tally *all, dde_pool *pool, dde_log *log) {
         return dde_no_memory(log);
     }
     gather_rows(global, rows, sorted);
-    const double noise =
-        options->critical.param == DDE_NONE ? SAME_MEAN * options->run.rtol : SAME_CRITICAL;
+    const double noise = noise_of(options);
     if (sorted[used - 1] - sorted[0] <= noise * fabs(sorted[0])) {
         return dde_fail(log, "the outcome is %.7g in every sample%s", sorted[0],
                         all->n_unsettled > 0    ? ", but some runs had not settled"
                         : used < global->n_done ? " that has one"
-                                                : ": it depends on none of these parameters");
+                                                : ": it depends on none of these parameters, "
+                                                  "as far as its accuracy shows");
     }
     tie_equal_outcomes(used, n + 1, noise, rows + n, order);
     global->explained = dde_partial_rank_correlations(used, n + 1, rows, pool, correlations);
