@@ -27,9 +27,11 @@ dde_status dde_study_equilibrium(dde_study *study, double *x) {
     double *found = NULL;
     dde_system system;
     dde_study_begin(study);
-    DDE_TRY(dde_study_end(study, choose(study, &system, &found)));
-    memcpy(x, found, (size_t)study->system.model->n_visible * sizeof *x);
-    return DDE_OK;
+    const dde_status status = choose(study, &system, &found);
+    if (status == DDE_OK) {
+        memcpy(x, found, (size_t)study->system.model->n_visible * sizeof *x);
+    }
+    return dde_study_end(study, status);
 }
 
 static dde_status find_roots(dde_study *study, int count, dde_spectrum *found) {
