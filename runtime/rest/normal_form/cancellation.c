@@ -65,7 +65,7 @@ double dde_cancelled_size(const dde_critical *critical, const double complex *ph
         dde_jets_advance(jets[1], k, (dde_jet_leaves){.slots = slots[k]});
     }
     double change = 0;
-    for (int i = 0; i < model->equations.n_outputs; i++) {
+    for (int i = 0; i < model->n_states; i++) {
         change += cabs(critical->p[i] * (dde_jet(jets[1], i, last) - dde_jet(jets[0], i, last)));
     }
     return isfinite(change) ? change / PERTURBATION / 2 : 0;
