@@ -76,8 +76,9 @@ static bool has_rate_of(const dde_rare_flow *gain, const dde_rare_flow *loss) {
 
 /* An exit would be limited as its gain is. But with bare numbers, what limits a gain is a guess. */
 static bool could_be_exit_of(const dde_rare_flow *gain, const dde_rare_flow *loss) {
-    return (!gain->is_limited || !has_any(&gain->term, is_named)) && lag_of(gain) != lag_of(loss) &&
-           !has_any(&gain->term, has_state) && !has_any(&loss->term, has_state);
+    return (!gain->is_limited || !has_any(&gain->term, is_symbolic)) &&
+           lag_of(gain) != lag_of(loss) && !has_any(&gain->term, has_state) &&
+           !has_any(&loss->term, has_state);
 }
 
 static bool is_present_loss(const dde_rare_flow *gain, const dde_rare_flow *loss) {
@@ -141,7 +142,7 @@ static bool may_be_death(const dde_flows *flows, const dde_rare_flow *loss) {
         const dde_rare_flow *other = &flows->items[i];
         is_second |= other != loss && other->gain == gain && is_multiple(&other->term, &loss->term);
     }
-    return (!has_any(&gain->term, is_named) && gain->term.size == 1) ||
+    return (!has_any(&gain->term, is_symbolic) && gain->term.size == 1) ||
            (is_second && !find(flows, loss->row, loss, has_its_constants));
 }
 

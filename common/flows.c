@@ -126,7 +126,7 @@ static bool is_part_of(const dde_rare_flow *gain, const dde_rare_flow *loss) {
         return false;
     }
     if (agree(a, b, has_state)) {
-        return is_together && is_multiple(a, b) && (!agree(a, b, is_named) || b->size < a->size);
+        return is_together && is_multiple(a, b) && (!agree(a, b, is_symbolic) || b->size < a->size);
     }
     return has_any(a, is_constant) ? divides(a, b, is_constant) || share_a_rate(a, b) ||
                                          (gain->is_limited && share_a_parameter(a, b))
@@ -184,7 +184,7 @@ static dde_flow_kind kind_of_gain(const dde_flows *flows, const dde_rare_flow *g
     if (has_any(&gain->term, has_state)) {
         return DDE_FLOW_NEW;
     }
-    return is_own || has_any(&gain->term, is_named) ? DDE_FLOW_UNPAID : DDE_FLOW_UNNAMED;
+    return is_own || has_any(&gain->term, is_symbolic) ? DDE_FLOW_UNPAID : DDE_FLOW_UNNAMED;
 }
 
 static void recognise_gain(const dde_flows *flows, dde_rare_flow *flow) {

@@ -11,7 +11,7 @@ static const double ROUNDING = 1e-12;
 
 typedef bool factor_test(const dde_rare_factor *factor);
 
-static inline bool is_named(const dde_rare_factor *factor) {
+static inline bool is_symbolic(const dde_rare_factor *factor) {
     return !factor->is_number;
 }
 
@@ -72,12 +72,12 @@ static inline bool is_near(double a, double b) {
 }
 
 static inline bool are_equal(const dde_rare_term *a, const dde_rare_term *b) {
-    return agree(a, b, is_named) && is_near(a->size, b->size);
+    return agree(a, b, is_symbolic) && is_near(a->size, b->size);
 }
 
 /* Whether b is a times constants. */
 static inline bool is_multiple(const dde_rare_term *a, const dde_rare_term *b) {
-    return has_any(a, is_named) && divides(a, b, is_named) && agree(a, b, has_state);
+    return has_any(a, is_symbolic) && divides(a, b, is_symbolic) && agree(a, b, has_state);
 }
 
 /* Whether one has the parameters of the other, as b*N and b*R do in b*(N - R). */
@@ -118,7 +118,7 @@ static inline dde_rare_flow *find(const dde_flows *flows, int row, const dde_rar
 
 /* Equal bare numbers are a coincidence, as in x*(1 - x) - x. */
 static inline bool is_same_flow(const dde_rare_flow *gain, const dde_rare_flow *loss) {
-    return has_any(&gain->term, is_named) && are_equal(&gain->term, &loss->term);
+    return has_any(&gain->term, is_symbolic) && are_equal(&gain->term, &loss->term);
 }
 
 /* The gain is a share of the loss, or a yield from it. */
