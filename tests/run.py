@@ -63,6 +63,8 @@ def main():
     options = parser.parse_args()
     build = options.build.resolve()
     os.environ["DDE_TEST_BUILD"] = str(build)
+    # Otherwise LeakSanitizer now and then misreads a block of thread-local storage, and crashes.
+    os.environ["LSAN_OPTIONS"] = "intercept_tls_get_addr=0"
     jobs = [job for job in jobs_of(build)
             if not options.patterns or any(pattern in job[0] for pattern in options.patterns)]
     with ThreadPoolExecutor(int(os.environ.get("JOBS") or os.cpu_count() or 1)) as workers:
