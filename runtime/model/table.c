@@ -7,7 +7,8 @@
 /* How much of a dde_model each version has. Nothing past that may be read. */
 static const size_t table_sizes[DDE_MODEL_VERSION + 1] = {
     [1] = ENDING_WITH(histories),
-    [2] = sizeof(dde_model),
+    [2] = ENDING_WITH(jumps),
+    [3] = sizeof(dde_model),
 };
 
 dde_status dde_adopt_table(const dde_model **model, dde_pool *pool, dde_log *log) {

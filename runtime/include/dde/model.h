@@ -17,7 +17,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define DDE_MODEL_VERSION 2
+#define DDE_MODEL_VERSION 3
 
 /* An index that refers to nothing. */
 #define DDE_NONE (-1)
@@ -268,6 +268,10 @@ typedef struct {
 
     const struct dde_space *space; /* or NULL */
     const struct dde_jumps *jumps; /* starts, thresholds and pulses as formulas, or NULL */
+
+    const struct dde_habitat *habitat;         /* more about the space: ends and axes, or NULL */
+    const struct dde_noise *noise;             /* or NULL */
+    const struct dde_constraints *constraints; /* states without a derivative, or NULL */
 } dde_model;
 
 static inline double dde_model_history(const dde_model *model, int state, double t,
