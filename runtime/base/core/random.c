@@ -9,6 +9,13 @@ uint64_t dde_random_bits(dde_random *random) {
     return bits ^ (bits >> 31);
 }
 
+dde_random dde_random_stream(uint64_t seed, uint64_t run, uint64_t item) {
+    dde_random random = {seed};
+    random.state = dde_random_bits(&random) + run;
+    random.state = dde_random_bits(&random) + item;
+    return (dde_random){dde_random_bits(&random)};
+}
+
 double dde_random_uniform(dde_random *random, double lo, double hi) {
     return lo + (hi - lo) * ((double)(dde_random_bits(random) >> 11) * 0x1p-53);
 }
