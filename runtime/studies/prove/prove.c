@@ -245,28 +245,21 @@ static const char *why_delays_cannot_vary(const dde_prover *p, dde_unnamed unnam
                 : NULL;
 }
 
-/* Whether a lag or a kernel's rate may be made of a number as well as of parameters. */
-static bool may_mix_in_a_number(const dde_model *model) {
-    bool may = model->n_kernels > 0;
-    for (int k = 0; k < model->lag_lengths.n_nodes; k++) {
-        const dde_node *node = &model->lag_lengths.nodes[k];
-        may |= node->op == DDE_OP_NUMBER && node->number != 0;
-    }
-    return may;
-}
-
 /* Says what a proof for all delays has held fixed, where a reader may expect it to vary. */
 static void note_what_is_held(const dde_prover *p, dde_unnamed unnamed, dde_log *log) {
-    const char *name = may_mix_in_a_number(p->model) ? dde_let_hiding_a_delay(p, true) : NULL;
-    if (unnamed.lag != DDE_NONE) {
+    const char *name = dde_let_hiding_a_delay(p, true);
+    if (p->model->n_lags == 1 && p->model->n_kernels == 0) {
+        dde_note(log, "The equations have no lag for 'for all delays' to vary. One that is written "
+                      "as 0 is none; declare it with 'delay'.");
+    } else if (unnamed.lag != DDE_NONE) {
         dde_note(log,
                  "The delay on line %d is no parameter, so 'for all delays' varies it with every "
                  "coefficient held. If one depends on it, as survival does, name it with 'delay'.",
                  unnamed.lag);
     } else if (name) {
         dde_note(log,
-                 "'For all delays' does not vary a number named by 'let', such as %s. If one is a "
-                 "delay, declare it with 'delay'.",
+                 "'For all delays' does not vary a number named by 'let', such as %s. If one sets "
+                 "a delay and also a coefficient, as in survival, declare it with 'delay'.",
                  name);
     }
 }

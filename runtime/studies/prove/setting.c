@@ -258,8 +258,9 @@ void dde_write_setting(dde_prover *p) {
               "A solution is one from any continuous history between two positive levels. "
               "Coefficients are shown to six digits; every inequality below was checked in "
               "interval arithmetic on enclosures of their true values.%s",
-              p->is_for_all_delays && p->model->n_lags > 1 ? " The delays may have any lengths."
-                                                           : "");
+              p->is_for_all_delays && p->model->n_lags > 1
+                  ? " The delays may have any lengths, but a lag that is written as 0 stays 0."
+                  : "");
     DDE_EACH(i, p->all) {
         dde_display(p, "$%s = %s$", dde_rate_name(p, i, false), dde_sum_text(p->e, p->rates[i]));
     }

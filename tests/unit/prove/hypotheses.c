@@ -78,6 +78,20 @@ static void hypotheses_of_the_bounds(void **state) {
          "x' = -x\ny' = x*exp(f*t) - y",
          {0, "ynyy"},
          {2, "."}},
+        {"a state's own terms limit it", "x' = 1 + x^2 - f*x^3", {1, "yy"}, {0, "."}},
+        {"a past that checks growth bounds the present",
+         "x' = x*(1 + f*x - x(t - 1))",
+         {0, "yy"},
+         {0.5, "."}},
+        {"crowding outweighs mutual aid",
+         "x' = x*(1 - x + f*y(t - 1))\ny' = y*(1 - y + f*x(t - 1))",
+         {0.9, "yyyy"},
+         {1, "."}},
+        {"a group's losses outweigh its gains",
+         "x' = f*y(t - 1) - x\ny' = x - y",
+         {0.9, "ynyy"},
+         {1.1, "."}},
+        {"a closed total has no inflow", "S' = f + I - S*I\nI' = S*I - I", {0, "y"}, {0.1, "."}},
         {"a total decays", "S' = f - f*S + I - S*I\nI' = S*I - (1 + 0.1*f)*I", {1, "y"}, {0, "yn"}},
         {"a chain of any rate has a paid input",
          "x' = 1 - x - f*x*y\ny' = erlang(3*x*y, 2, 1) - y",
@@ -100,6 +114,12 @@ static void hypotheses_of_persistence(void **state) {
          "x' = 1 - x/y\ny' = y*(f - y)",
          {1, "yy"},
          {-1, "yn"}},
+        {"growth reaches every stage",
+         "A' = A*(1 - A) + J(t - 1)/9\nJ' = f*A - J",
+         {1, "yy"},
+         {0, "yn"}},
+        {"growth holds down to 0", "x' = x*(3*x/(f + x) - 1 - x)", {0, "yy"}, {0.1, "yn"}},
+        {"a witness of extinction is smooth", "x' = f*sqrt(x) - x", {0, "ynyy"}, {1, "yy"}},
         {"the stages feed each other at all levels",
          "A' = A*(1 - A/2) + 0.01*J(t - 1)\nJ' = A*max(0, f - A) - J",
          {9, "yy"},
@@ -141,6 +161,18 @@ static void hypotheses_of_convergence(void **state) {
          "S' = 0.1 - 0.1*S - 3*S*I*(1 + f*I)\nI' = 3*S*I*(1 + f*I) - 0.4*I",
          {0, "yyyy"},
          {3, "yy??"}},
+        {"the slope in the present outweighs the others",
+         "x' = 2*x(t - 9)/(1 + x(t - 9)^f) - x",
+         {3, "yyyy"},
+         {5, "yynn"}},
+        {"only the equilibrium keeps the functional constant",
+         "x' = x*(1 - f*x - y)\ny' = y*(x - 1)",
+         {0.5, "yyyy"},
+         {0, "...."}},
+        {"each state of the functional persists",
+         "x' = x*(1 - x - f*y)\ny' = y*(1 - y - f*x)",
+         {0.5, "yyyy"},
+         {2, "ynnn"}},
         {"a follower is checked by its present value alone",
          "S' = 0.1 - 0.1*S - 3*S*I\nI' = 3*S*I - 0.4*I\nR' = R*(9*I - R - f*R(t - 1))",
          {0, "yyyy"},
@@ -222,7 +254,7 @@ static void all_delays_keep_the_hypotheses_on_lags(void **state) {
 static void a_delay_that_is_no_parameter_gets_a_note(void **state) {
     (void)state;
     const char *const cases[] = {
-        "let p = 5\ndelay tau = 8\nx' = p*x(t - tau)*exp(-x(t - tau)) - x\n",
+        "param p = 5\ndelay tau = 8\nx' = p*x(t - tau)*exp(-x(t - tau)) - x\n",
         "let births = 5*x*exp(-x)\nx' = births(t - 8) - x\n",
         "param p = 5\nlet q = p/2\nx' = 2*q*erlang(x*exp(-x), 2, 0.25) - x\n"};
     for (int k = 0; k < 3; k++) {
@@ -254,8 +286,9 @@ static void a_let_beside_a_parameter_in_a_lag_gets_a_note(void **state) {
     const char *const cases[] = {
         "let tau0 = 8\nx' = 60*exp(-0.3*tau0)*b(t - tau0 - c) - x\n",
         "let tau1 = 8\nx' = 60*exp(-0.3*tau1)*b(t - tau1*(1 + c*x/(1 + x))) - x\n",
-        "let tau2 = 16\nx' = 600*exp(-0.3*tau2)*erlang(b, 8, 80*c/tau2) - x\n"};
-    for (int k = 0; k < 3; k++) {
+        "let tau2 = 16\nx' = 600*exp(-0.3*tau2)*erlang(b, 8, 80*c/tau2) - x\n",
+        "let tau3 = 8\ndelay T = tau3\nx' = 60*exp(-0.3*tau3)*b(t - T) - x\n"};
+    for (int k = 0; k < 4; k++) {
         const dde_system system = test_system(
             dde_pool_printf(test_pool(), "param c = 0.1\nlet b = x*exp(-x)\n%s", cases[k]));
         expect_of(cases[k], &system, "yyyy");
@@ -263,6 +296,15 @@ static void a_let_beside_a_parameter_in_a_lag_gets_a_note(void **state) {
         assert_contains(test_log()->notes[k],
                         dde_pool_printf(test_pool(), "named by 'let', such as tau%d", k));
     }
+}
+
+/* Hutchinson's equation is unstable beyond a lag of pi/2. */
+static void a_lag_written_as_zero_gets_a_note(void **state) {
+    (void)state;
+    const dde_system system = test_system("x' = x*(1 - x(t - 0))\n");
+    expect(&system, "yyyy");
+    assert_int_equal(test_log()->n_notes, 1);
+    assert_contains(test_log()->notes[0], "no lag for 'for all delays' to vary");
 }
 
 static void a_constant_from_quadrature_gets_a_note(void **state) {
@@ -326,6 +368,7 @@ TEST_GROUP(proof_hypotheses, cmocka_unit_test(all_delays_keep_the_hypotheses_on_
            cmocka_unit_test(a_delay_that_is_no_parameter_gets_a_note),
            cmocka_unit_test(a_number_named_by_let_may_hide_a_delay),
            cmocka_unit_test(a_let_beside_a_parameter_in_a_lag_gets_a_note),
+           cmocka_unit_test(a_lag_written_as_zero_gets_a_note),
            cmocka_unit_test(a_constant_from_quadrature_gets_a_note),
            cmocka_unit_test(a_loss_outweighs_the_past_at_a_record_high),
            cmocka_unit_test(hypotheses_of_the_setting), cmocka_unit_test(hypotheses_of_the_bounds),
