@@ -140,6 +140,11 @@ unit_LDADD = $(libdde_a_OBJECTS) $(libdde_a_LIBADD) $(GENERATOR_LIBS) $(FLINT_LI
   $(RUNTIME_LIBS) $(CMOCKA_LIBS)
 unit_DEPENDENCIES = $(noinst_LIBRARIES) libdde.a
 
+# These goals start a make of their own, which must not build the same files as another goal at the
+# same time. So the goals take turns, and each such make still runs in parallel.
+recursive_goals = $(filter all check install programs,$(MAKECMDGOALS))
+$(if $(and $(recursive_goals),$(word 2,$(MAKECMDGOALS))),.NOTPARALLEL):
+
 # All that the tests need.
 programs: $(BUILT_SOURCES)
 	@$(MAKE) $(AM_MAKEFLAGS) ddegen dde-derive libdde.a $(SONAME) unit $(plugin_DATA)
