@@ -94,10 +94,11 @@ static const double *regular_point(const dde_plane *plane, const dde_grid_line *
     return best->z;
 }
 
-/* The middle of some of the lines, spread over the order in which they were laid. */
+/* The middle of some of the lines, spread over the order in which they were laid. An equilibrium
+ * that does not move is the same on all of them. */
 static void look_up_lines(dde_plane *plane) {
     dde_search listing = DDE_FOUND;
-    for (int k = 0; k < LOOK_UPS && listing == DDE_FOUND; k++) {
+    for (int k = 0; k < (plane->is_fixed ? 1 : LOOK_UPS) && listing == DDE_FOUND; k++) {
         const double *z = regular_point(plane, &plane->lines[k * plane->n_lines / LOOK_UPS]);
         listing = dde_look_up_equilibrium(&plane->manifold, z);
         if (listing == DDE_SHOWN_ABSENT) {

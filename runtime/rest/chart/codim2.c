@@ -72,14 +72,18 @@ typedef struct {
 } detector;
 
 dde_crossing dde_plane_crossing(dde_plane *plane, const double *z, int multiplicity) {
-    dde_crossing crossing = {
-        .omega = z[plane->n + 2], .multiplicity = multiplicity, .l1 = NAN, .raw_l1 = NAN};
+    dde_crossing crossing = {.omega = z[plane->n + 2],
+                             .multiplicity = multiplicity,
+                             .clear_l1 = plane->clear_l1,
+                             .l1 = NAN,
+                             .raw_l1 = NAN};
     dde_pool scratch = {0};
     if (crossing.omega > 0 && dde_manifold_move(&plane->manifold, z, NULL)) {
         dde_complete_crossing(&plane->manifold.system, plane->manifold.u, DDE_NONE, &scratch, NULL,
                               &crossing);
     }
     dde_pool_free(&scratch);
+    plane->clear_l1 = crossing.clear_l1;
     return (dde_crossing){
         .l1 = crossing.l1, .raw_l1 = crossing.raw_l1, .degeneracy = crossing.degeneracy};
 }

@@ -191,7 +191,7 @@ static bool minimise(descent *s) {
             return false;
         }
         if (!try_move(s, move) || !(side * creal(s->next.root) < gap)) {
-            radius = dde_norm(2, move) / 2;
+            radius = dde_norm(2, move) / 4;
             continue;
         }
         const double change[2] = {side * creal(s->next.speeds[0]) - slope[0],

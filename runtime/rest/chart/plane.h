@@ -86,6 +86,7 @@ typedef struct {
     int n_counts, n_doubts, n_limits;
     const char **limits; /* the ways in which the surface has been noted to end */
     double rate;         /* of the linearisation at the first equilibrium */
+    double clear_l1;     /* of the latest dde_crossing */
 
     dde_bordered other_root; /* for a root besides the one that defines a curve */
     dde_curve_point work;

@@ -39,6 +39,10 @@ typedef struct {
     int mode;            /* 0 without space */
     bool is_double_hopf; /* another pair is on the axis too, so l1 does not decide stability */
 
+    /* An l1 that was shown to lie far above rounding, here or at a crossing nearby; or 0. A caller
+     * that walks along a curve hands it on, which spares most of the tests for cancellation. */
+    double clear_l1;
+
     double complex dlambda; /* NaN where it is undefined */
     double l1;              /* NaN if degenerate */
     double raw_l1; /* also where it is lost in rounding, for locating its zeros; else NaN */

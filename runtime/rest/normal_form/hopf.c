@@ -19,6 +19,10 @@
 /* Re c1 is lost in rounding below this share of the terms that were summed for it. */
 static const double LOST = 1e-12;
 
+/* Above this share it is clear of rounding. So is an l1 nearby that is within a factor ALIKE of it,
+ * since rounding could reach that size only if the terms had grown a billion times. */
+static const double CLEAR = 1e-6, ALIKE = 10;
+
 /* What the slots read of v exp(z t). Check the pool. */
 static double complex *slots_of(const dde_critical *critical, const double complex *v,
                                 double complex z) {
@@ -97,10 +101,22 @@ static void derive(double omega, const dde_crossing *crossing, dde_hassard *h) {
     h->T2 = -(cimag(h->c1) + h->mu2 * cimag(crossing->dlambda)) / omega;
 }
 
+/* The size of what cancels within the derivatives, or 0 if l1 is known to be clear of that. */
+static double hidden_size(const dde_critical *critical, const dde_hassard *h,
+                          dde_crossing *crossing) {
+    const double ratio = crossing->raw_l1 / crossing->clear_l1;
+    if (ratio > 1 / ALIKE && ratio < ALIKE) {
+        return 0;
+    }
+    const double size = dde_cancelled_size(critical, slots_of(critical, h->q, I * critical->omega),
+                                           slots_of(critical, h->E1, 2 * I * critical->omega),
+                                           slots_of(critical, h->E2, 0));
+    crossing->clear_l1 = fabs(creal(h->c1)) > CLEAR * size ? crossing->raw_l1 : 0;
+    return size;
+}
+
 static void judge(const dde_critical *critical, dde_hassard h, double size,
                   dde_crossing *crossing) {
-    const double length = dde_norm(2 * critical->system->model->n_visible, (const double *)h.q);
-    crossing->raw_l1 = creal(h.c1) / length / length / critical->omega;
     if (!isfinite(size)) {
         crossing->degeneracy = DDE_NO_THIRD_DERIVATIVES;
     } else if (size == 0) {
@@ -133,10 +149,9 @@ void dde_normal_form(const dde_critical *critical, dde_pool *pool, dde_crossing 
     const dde_cubic cubic = (is_plain ? project_tensors : dde_reduce_to_cubic)(critical, &h);
     crossing->degeneracy = cubic.obstacle;
     if (!cubic.obstacle) {
-        const double cancelled = dde_cancelled_size(
-            critical, slots_of(critical, h.q, I * critical->omega),
-            slots_of(critical, h.E1, 2 * I * critical->omega), slots_of(critical, h.E2, 0));
+        const double length = dde_norm(2 * model->n_visible, (const double *)h.q);
         h.c1 = cubic.coefficient;
-        judge(critical, h, cubic.size + cancelled, crossing);
+        crossing->raw_l1 = creal(h.c1) / length / length / critical->omega;
+        judge(critical, h, cubic.size + hidden_size(critical, &h, crossing), crossing);
     }
 }
