@@ -30,6 +30,10 @@ static tensor next_order(derivation *paper, const tensor *from) {
 static void derive_all(derivation *paper) {
     const model *system = paper->system;
     derive_system(paper);
+    if (system->noise) {
+        derive_omit(paper, "The noise is left out: these are the equations as written, with every "
+                           "noise set to 0. Nothing below is shown for the model with noise.");
+    }
     const tensor equations = tensor_of_equations(paper->work, system->equations, system->n_states);
     const tensor first = next_order(paper, &equations);
     const tensor linear = system->space ? derive_jacobian_by_mode(paper, DERIVATIVE_STEPS) : first;

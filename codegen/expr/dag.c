@@ -90,6 +90,8 @@ static unsigned own_traits(node_op op, const node *a, const node *b) {
         return ON_PARAM;
     case OP_AGE:
         return ON_AGE;
+    case OP_NOISE:
+        return ON_STATE | ON_NOISE;
     case OP_BRANCH:
         return ON_BRANCH;
     case OP_SLOT:

@@ -18,6 +18,7 @@ typedef enum {
     OP_AVERAGE, /* the end of kernel b at time a, read as `index` says; becomes a slot */
     OP_AGE,     /* that of an integral within `index` others */
     OP_TOTAL,   /* the integral of the weight numbered b, at time a; only in histories */
+    OP_NOISE,   /* the noise that let `index` is, at time a; see lower/noise.h */
     OP_PAIR,    /* no value: a list of nodes as one, to serve as a key */
     OP_NEG,
     OP_ADD,
@@ -56,6 +57,7 @@ typedef enum {
     MAY_BE_SINGULAR = 64, /* MAY_FAIL, for some state or time and not just some parameter */
     MAY_OVERFLOW = 128,   /* grows exponentially with a state or time */
     ON_AGE = 256,
+    ON_NOISE = 1 << 12,
     VARIES = ON_TIME | ON_STATE | ON_BRANCH | ON_AGE,
     ON_ANYTHING = ON_PARAM | VARIES
 } node_trait;

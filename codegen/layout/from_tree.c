@@ -221,7 +221,9 @@ const math **typeset_statements(job *work, const spec *source, int *count) {
         *JOB_PUSH(work, lines, *count) = typeset_equation(work, &written->states[i]);
     }
     for (int i = 0; i < written->n_lets; i++) {
-        *JOB_PUSH(work, lines, *count) = typeset_let(work, &written->lets[i]);
+        if (written->lets[i].body->kind != EXPR_NOISE) {
+            *JOB_PUSH(work, lines, *count) = typeset_let(work, &written->lets[i]);
+        }
     }
     if (source->has_space) {
         *JOB_PUSH(work, lines, *count) =

@@ -17,6 +17,9 @@ static const node *operand_of(expander *pass, const expr *tree, int k, arguments
 
 static const node *expand_call(expander *pass, const expr *tree, arguments given) {
     job *work = pass->graph->work;
+    if (pass->source->lets[tree->index].body->kind == EXPR_NOISE) {
+        return dag_intern(pass->graph, OP_NOISE, tree->index, (const node *[3]){pass->graph->time});
+    }
     const node **values = JOB_NEW(work, const node *, tree->n_operands);
     const node *chain = pass->graph->zero; /* one node that stands for all the arguments */
     for (int k = 0; k < tree->n_operands; k++) {

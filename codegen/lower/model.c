@@ -5,6 +5,7 @@
 #include "codegen/expr/simplify.h"
 #include "codegen/lower/expand.h"
 #include "codegen/lower/fresh.h"
+#include "codegen/lower/noise.h"
 #include "codegen/lower/space.h"
 
 #include <math.h>
@@ -168,6 +169,7 @@ const model *lower_spec(job *work, const spec *source) {
     expand_parameters(&pass, system);
     job_allow(work, LATER_STEPS + STEPS_PER_TERM * source->n_unrolled,
               "the model is too large: its code needs tens of millions of terms");
+    separate_noise(system);
     bind_slots(system, lags);
     add_chains(system);
     warn_of_undefined_number(system);

@@ -55,6 +55,7 @@ typedef struct {
     const node **computed;    /* the same, for one that follows none but is no plain number */
     const node ***settings;   /* of each claim */
     memory_table memory;
+    struct model_noise *noise; /* or NULL; see noise.h */
     struct model_space *space; /* or NULL; see space.h */
 } model;
 

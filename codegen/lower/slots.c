@@ -7,6 +7,7 @@
 #include "codegen/base/number.h"
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
+#include "codegen/lower/noise.h"
 #include "parser/text/ceilings.h"
 
 #include <stdlib.h>
@@ -176,6 +177,9 @@ static const node ***find_readers(model *system, int *count) {
             *JOB_PUSH(work, places, *count) = &system->pulses[i].values[k];
         }
     }
+    for (int e = 0; system->noise && e < system->noise->n_coefficients; e++) {
+        *JOB_PUSH(work, places, *count) = &system->noise->coefficients[e].value;
+    }
     return places;
 }
 
@@ -190,6 +194,16 @@ static void require_history_slope(const model *system, int state) {
                      "the derivative of '%s' is delayed, so its history cannot hold an integral "
                      "that depends on t",
                      system->states[state].name);
+        }
+    }
+}
+
+static void require_no_noise(const model *system, const model_kernel *derivative) {
+    for (int e = 0; system->noise && e < system->noise->n_coefficients; e++) {
+        if (system->noise->coefficients[e].state == derivative->derivative_of) {
+            system->graph->work->where = derivative->where;
+            job_fail(system->graph->work, "'%s' has noise, so it has no derivative to delay",
+                     system->states[derivative->derivative_of].name);
         }
     }
 }
@@ -214,6 +228,7 @@ void bind_slots(model *system, lag_table *lags) {
             kernel->input = system->equations[kernel->derivative_of];
             kernel->rate = system->graph->one;
             require_history_slope(system, kernel->derivative_of);
+            require_no_noise(system, kernel);
         }
     }
     measure_lags(system, lags);

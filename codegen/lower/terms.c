@@ -124,8 +124,8 @@ static void enter(term_binder *pass, const char *name, const node *value, const 
 static void add_term(term_binder *pass, const spec_let *let) {
     dag *graph = pass->system->graph;
     const node *value = NULL;
-    pass->obstacle = NULL;
-    if (graph->work->spent <= graph->work->limit) {
+    pass->obstacle = let->body->uses & USES_NOISE ? "it holds a noise" : NULL;
+    if (!pass->obstacle && graph->work->spent <= graph->work->limit) {
         try_term(pass, let, &value);
     }
     enter(pass, let->name, value,

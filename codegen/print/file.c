@@ -32,19 +32,6 @@ static const char main_function[] = "\n"
                                     "}\n"
                                     "#endif\n";
 
-static void print_optional_lanes(c_writer *writer) {
-    const char *condition = "#if !defined DDE_PLAIN && !defined DDE_NO_LANES";
-    const size_t start = writer->out.length;
-    C_PRINT(writer, "%s\n", condition);
-    const char *address = print_lanes(writer);
-    if (!address) {
-        writer->out.text[writer->out.length = start] = '\0';
-        return;
-    }
-    C_PRINT(writer, "#endif\n\n");
-    buffer_printf(&writer->fields, "%s\n    .lanes = %s,\n#endif\n", condition, address);
-}
-
 static void print_prepare(c_writer *writer) {
     const int n_params = writer->system->source->n_params;
     print_as_field(writer, (c_function){.name = "prepare",
@@ -96,7 +83,8 @@ static void print_sections(c_writer *writer) {
     print_derivatives(writer);
     print_params(writer);
     print_claims(writer);
-    print_optional_lanes(writer);
+    print_lanes(writer);
+    print_noise(writer);
     print_prepare(writer);
     c_field(writer, "digest", "\"%016" PRIx64 "\"",
             map_hash_text(writer->out.text) ^ digest_of_numbers(writer));

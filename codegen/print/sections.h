@@ -3,7 +3,7 @@
 #ifndef CODEGEN_PRINT_SECTIONS_H
 #define CODEGEN_PRINT_SECTIONS_H
 
-#include "codegen/print/writer.h"
+#include "codegen/print/function.h"
 
 /* equations.c */
 void print_equations(c_writer *writer);
@@ -37,8 +37,12 @@ void print_series(c_writer *writer);
 void print_terms(c_writer *writer);
 void print_jumps(c_writer *writer);
 
-/* lanes.c. It fills no field, but gives the address of what it defined, or NULL if it printed
- * nothing. */
-const char *print_lanes(c_writer *writer);
+/* noise.c */
+void print_noise(c_writer *writer);
+
+/* lanes.c. Each prints nothing if lanes cannot be used. The second is given the two functions of
+ * dde/noise.h. */
+void print_lanes(c_writer *writer);
+void print_noise_lanes(c_writer *writer, const c_function pair[2]);
 
 #endif

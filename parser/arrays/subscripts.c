@@ -70,6 +70,9 @@ static bool value_of_let(unroller *pass, const expr *use, const declaration *kno
         inner = bind_name(pass, (scope){inner, let->arguments[k], NULL, *value});
     }
     const expr *body = item != NULL ? element_value(pass, item) : let->body;
+    if (body != NULL && body->kind == EXPR_NOISE) {
+        return give_up(pass, use);
+    }
     return body != NULL ? fixed_value(pass, body, inner, value) : give_up(pass, NULL);
 }
 

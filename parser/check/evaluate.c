@@ -135,7 +135,7 @@ static double value_of(evaluator *values, const expr *node, const double *argume
     if (node->kind == EXPR_NUMBER || node->kind == EXPR_TIME) {
         return node->kind == EXPR_NUMBER ? node->number : 0;
     }
-    if (node->kind == EXPR_SERIES) {
+    if (node->kind == EXPR_SERIES || node->kind == EXPR_NOISE) {
         return NAN;
     }
     if (node->kind == EXPR_ARGUMENT) {

@@ -36,6 +36,9 @@ static const expr *culprit(const expr *node, unsigned forbidden) {
 }
 
 static const char *describe_use(unsigned uses) {
+    if (uses & USES_NOISE) {
+        return "a noise";
+    }
     if (uses & USES_KERNEL) {
         return "a kernel";
     }
@@ -211,6 +214,9 @@ static void check_node(const checker *context, expr *node) {
         break;
     case EXPR_FUNCTION:
         node->uses |= builtins[node->index].facts & IS_SPATIAL ? USES_SPACE : 0;
+        break;
+    case EXPR_NOISE:
+        node->uses = USES_NOISE;
         break;
     case EXPR_AGE:
         node->uses = USES_AGE;

@@ -81,6 +81,9 @@ const symbol *symbols_find(const draft *work, const char *name) {
 }
 
 const char *symbols_describe(const draft *work, const symbol *entry) {
+    if (entry->kind == EXPR_LET && work->model.lets[entry->index].body->kind == EXPR_NOISE) {
+        return "a noise";
+    }
     if (entry->kind == EXPR_LET) {
         return work->model.lets[entry->index].n_arguments > 0 ? "a function" : "a named term";
     }

@@ -36,11 +36,13 @@ static void yyerror(const span *where, const statement *line, const char *messag
 %token <const token *> ARRAY "an array"
 %token INDEX CYCLIC OVER NEXT
 %token SPACE /* see space.c */
+%token NOISE /* see noise.c */
 %token UNKNOWN
 %token LONE /* put before an expression that is read by itself */
 
 %type <expr *> expr primary head call open_call superscript optional_time memory
 %type <expr *> name element subscripts argument list index_names
+%type <expr *> noises
 %type <bool> optional_cyclic
 %type <assignment> assignment
 %type <spec_binding> claim_item
@@ -66,6 +68,8 @@ statement
     | GUESS guesses
     | DOMAIN domains
     | INDEX indices
+    | NOISE noises                      { read_noises(WORK, $2, NULL); }
+    | NOISE noises NAME                 { read_noises(WORK, $2, $3); }
     | SPACE NAME IN '(' expr ',' expr ')' { read_space(WORK, $2, $5, $7); }
     | name '\'' optional_time '=' expr  { read_equation(WORK, $1, $3, $5); }
     | head '/' NAME '=' expr            { read_quotient_equation(WORK, (assignment){$1, $5}, $3); }
@@ -99,6 +103,11 @@ index: index_names IN expr ':' expr optional_cyclic { read_indices(WORK, $1, $3,
 index_names
     : NAME                              { $$ = draft_form(WORK, FORM_LIST, draft_name(WORK, $1)); }
     | index_names ',' NAME              { $$ = draft_append(WORK, $1, draft_name(WORK, $3)); }
+    ;
+
+noises
+    : name                              { $$ = draft_form(WORK, FORM_LIST, $1); }
+    | noises ',' name                   { $$ = draft_append(WORK, $1, $3); }
     ;
 
 optional_cyclic

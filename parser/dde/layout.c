@@ -163,6 +163,7 @@ void read_spec(draft *work) {
     int count = 0;
     for (token *cursor = list.tokens; cursor != end;) {
         *ARENA_PUSH(work->memory, lines, count) = next_statement(work, &cursor, end);
+        mark_noise(&lines[count - 1]);
     }
     mark_arrays(lines, count);
     for (int i = 0; i < count && !diagnostics_overflow(work->report); i++) {

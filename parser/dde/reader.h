@@ -50,6 +50,10 @@ bool is_about_space(const statement *line);
 bool mark_space(statement *line);
 void read_space(draft *work, const token *position, expr *from, expr *to);
 
+/* noise.c. The first readies a statement for the grammar, if it is of this kind. */
+void mark_noise(statement *line);
+void read_noises(draft *work, const expr *names, const token *sense);
+
 /* subscripts.c */
 void mark_arrays(statement *lines, int count);
 expr *read_element(draft *work, const token *name, expr *subscripts, span where);

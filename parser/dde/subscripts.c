@@ -88,7 +88,7 @@ static void find_equation_array(statement *line, name_set *arrays) {
 
 static void find_declared_arrays(statement *line, name_set indices, name_set *arrays) {
     const int kind = line->tokens->kind;
-    if (kind != TOKEN_PARAM && kind != TOKEN_DELAY && kind != TOKEN_LET) {
+    if (kind != TOKEN_PARAM && kind != TOKEN_DELAY && kind != TOKEN_NOISE && kind != TOKEN_LET) {
         find_equation_array(line, arrays);
         return;
     }

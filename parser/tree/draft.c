@@ -193,6 +193,12 @@ static void visit_bindings(const spec_binding *items, int count, root_visitor *v
     }
 }
 
+void draft_add_noise(draft *work, const expr *name, bool is_stratonovich) {
+    expr *body = draft_leaf(work, EXPR_NOISE, name->where);
+    body->index = is_stratonovich;
+    draft_add_let(work, name, body);
+}
+
 void draft_visit_roots(const draft *work, root_visitor *visit, void *context) {
     const spec *model = &work->model;
     for (int i = 0; i < model->n_states; i++) {

@@ -92,6 +92,8 @@ void draft_add_faulty_name(draft *work, const char *name);
 /* `head` is a name, whose operands name the arguments. */
 void draft_add_let(draft *work, const expr *head, expr *body);
 
+void draft_add_noise(draft *work, const expr *name, bool is_stratonovich);
+
 /* Calls `visit` on every expression outside the definitions of parameters and lets. */
 typedef void root_visitor(void *context, expr *root);
 void draft_visit_roots(const draft *work, root_visitor *visit, void *context);

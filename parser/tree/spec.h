@@ -22,6 +22,7 @@ typedef enum {
     EXPR_AGE,        /* that of the nearest integral around it */
     EXPR_DERIVATIVE, /* of operand 0, a state, at the time that is operand 1 */
     EXPR_SERIES,     /* series[index] at the time t; `name` is the call as a spec has it */
+    EXPR_NOISE,      /* only as the body of a let; `index` is 1 in Stratonovich's sense, else 0 */
     EXPR_SUM,        /* two or more operands, left to right; an inverted one is subtracted */
     EXPR_PRODUCT,    /* likewise; an inverted one divides. Operand 0 is never inverted */
     EXPR_AND,        /* two or more operands */
@@ -57,8 +58,8 @@ enum {
     USES_DERIVATIVE = 1 << 12,
     USES_POSITION = 1 << 14,
     USES_SPACE = 1 << 15, /* laplacian, grad, div or mean */
-    USES_VARYING =
-        USES_TIME | USES_STATE | USES_KERNEL | USES_AGE | USES_INTEGRAL | USES_POSITION | USES_SPACE
+    USES_NOISE = 1 << 20,
+    USES_VARYING = USES_NOISE | USES_TIME | USES_STATE | USES_KERNEL | USES_AGE | USES_INTEGRAL | USES_POSITION | USES_SPACE
 };
 
 /* No tree is deeper than LIMIT_NESTING, nor than LIMIT_EXPANDED_DEPTH with the lets and parameters

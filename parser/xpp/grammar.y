@@ -35,7 +35,7 @@ static void yyerror(const span *where, const ode_file *file, const char *message
 
 %token END 0
 %token <const token *> NAME NUMBER INT '+' '-' ';'
-%token PAR CONSTANT INIT AUX GLOBAL TABLE SPECIAL VOLTERRA SOLVE OF
+%token WIENER PAR CONSTANT INIT AUX GLOBAL TABLE SPECIAL VOLTERRA SOLVE OF
 %token IF THEN ELSE NOT LESS_EQUAL GREATER_EQUAL EQUAL NOT_EQUAL
 %token COMMENT INCLUDE UNKNOWN BRACKET BLOCK
 
@@ -52,6 +52,7 @@ statement
     : PAR values
     | CONSTANT values
     | INIT values
+    | WIENER values
     | '!' NAME '=' expr         { draft_add_param(WORK, ode_declare(file, ode_binding($2, $4)), false); }
     | AUX NAME '=' expr         { file->auxiliaries = add_binding(WORK, file->auxiliaries, ode_binding($2, $4)); }
     | NAME '\'' '=' expr        { ode_read_state(file, ode_binding($1, $4)); }

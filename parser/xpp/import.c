@@ -48,6 +48,10 @@ static void add_comment(entry_list *list, const char *text, span where) {
 }
 
 static void add_let(entry_list *list, const spec_let *let, bool is_auxiliary) {
+    if (let->body->kind == EXPR_NOISE) {
+        buffer_puts(add_entry(list, let->where, "noise"), let->name);
+        return;
+    }
     const bool is_listed = let->n_arguments == 0 && !is_auxiliary;
     buffer *out = add_entry(list, let->where, is_listed ? "let" : NULL);
     buffer_printf(out, "%s%s", is_listed ? "" : "let ", let->name);

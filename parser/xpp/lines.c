@@ -24,7 +24,7 @@ static const struct directive {
     {"b", LINE_IGNORED, NULL},
     {"t", ODE_TABLE, NULL},
     {"v", ODE_VOLTERRA, NULL},
-    {"w", LINE_REFUSED, "Wiener processes"},
+    {"w", ODE_WIENER, NULL},
     {"m", LINE_REFUSED, "Markov variables"},
     {"so", ODE_SOLVE, NULL},
     {"sp", ODE_SPECIAL, NULL},

@@ -42,6 +42,9 @@ void ode_read_value(ode_file *file, spec_binding item) {
     }
     if (directive == ODE_PAR) {
         draft_add_param(file->work, ode_declare(file, item), false);
+    } else if (directive == ODE_WIENER) {
+        draft_add_noise(file->work,
+                        &(expr){.name = ode_declare(file, item).name, .where = item.where}, false);
     } else if (directive == ODE_CONSTANT) {
         add_let(file, &(expr){0}, item);
     } else {

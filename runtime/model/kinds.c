@@ -1,6 +1,7 @@
 #include "model/kinds.h"
 
 #include "base/formula/dependence.h"
+#include "dde/noise.h"
 #include "model/memory.h"
 #include "model/space.h"
 
@@ -13,7 +14,8 @@ static const char *const PHRASES[] = {"with an integral",
                                       "that has pulses",
                                       "that has 'at' or 'when' pulses",
                                       "with space",
-                                      "whose coefficients depend on the position"};
+                                      "whose coefficients depend on the position",
+"with noise"};
 
 static dde_kind kind_of_pulse(const dde_pulse *pulse) {
     return pulse->kind == DDE_PULSE_EVERY ? DDE_KIND_PERIODIC_PULSE : DDE_KIND_OTHER_PULSE;
@@ -37,7 +39,7 @@ dde_kinds dde_kinds_of(const dde_system *system) {
     if (model->space) {
         kinds |= DDE_KIND_SPACE | (dde_has_landscape(system) ? DDE_KIND_UNEVEN_HABITAT : 0);
     }
-    return kinds;
+    return kinds | (model->noise ? DDE_KIND_NOISE : 0);
 }
 
 static dde_kinds first_of(dde_kinds kinds) {
@@ -64,4 +66,18 @@ dde_status dde_check_kinds(const dde_system *system, dde_kinds taken, const char
     }
     return refused ? dde_fail(log, "%s cannot take a model %s", who, dde_kind_phrase(refused))
                    : DDE_OK;
+}
+
+void dde_note_lack_of_noise(const dde_model *model, dde_log *log) {
+    if (!model->noise) {
+        return;
+    }
+    bool has_stratonovich = false;
+    for (int k = 0; k < model->noise->count; k++) {
+        has_stratonovich |= model->noise->is_stratonovich[k];
+    }
+    dde_note(log,
+             "This is the model without noise: the equations as written, with every noise set to "
+             "0.%s Noise can change what is stable and who survives.",
+             has_stratonovich ? " The drift is Stratonovich's, with no correction to Ito's." : "");
 }

@@ -18,6 +18,7 @@ typedef enum {
     DDE_KIND_OTHER_PULSE = 1 << 6,    /* at, when */
     DDE_KIND_SPACE = 1 << 7,
     DDE_KIND_UNEVEN_HABITAT = 1 << 8, /* space, with coefficients that depend on the position */
+    DDE_KIND_NOISE = 1 << 9,
 } dde_kind;
 
 /* A set of dde_kind. */
@@ -31,7 +32,7 @@ enum {
     DDE_KINDS_OF_HABITAT = DDE_KIND_SPACE | DDE_KIND_UNEVEN_HABITAT,
 
     /* Those with equilibria that the local analyses take, and those that the integrator takes. */
-    DDE_KINDS_AT_REST = DDE_KINDS_OF_LAG | DDE_KIND_SPACE,
+    DDE_KINDS_AT_REST = DDE_KINDS_OF_LAG | DDE_KIND_SPACE | DDE_KIND_NOISE,
     DDE_KINDS_INTEGRATED = DDE_KINDS_OF_LAG | DDE_KINDS_OF_FORCING | DDE_KINDS_OF_PULSE
 };
 
@@ -43,5 +44,8 @@ const char *dde_kind_phrase(dde_kinds kinds);
 /* Fails with "WHO cannot take a model with space" or the like, unless all its kinds are taken. */
 dde_status dde_check_kinds(const dde_system *system, dde_kinds taken, const char *who,
                            dde_log *log);
+
+/* For an analysis that reads only the equations' table: says so, if the model has noise too. */
+void dde_note_lack_of_noise(const dde_model *model, dde_log *log);
 
 #endif

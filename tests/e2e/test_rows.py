@@ -15,7 +15,8 @@ KINDS = {"An integral": "x' = 1 - integral(x(t - s), s in [0, 1])",
          "Pulses": "x' = -x\nevery 1: x = 1",
          "Other pulses": "x' = -x\nat 1: x = 1",
          "Space": "space s in [0, 1]\nx' = laplacian(x) + 1 - x",
-         "An uneven habitat": "space s in [0, 1]\nx' = laplacian(x) + s - x"}
+         "An uneven habitat": "space s in [0, 1]\nx' = laplacian(x) + s - x",
+         "Noise": "noise w\nx' = 1 - x + w"}
 
 
 class Rows(Case):
@@ -37,7 +38,8 @@ class Rows(Case):
                     # The kinds are checked first, and the missing folder spares the analysis.
                     done = self.model(equations + "\nhistory x = 1\n", [command, "-o", "none/out"], exit=None)
                     is_refused = f"{command} cannot take a model" in done.stderr
-                    self.assertEqual((done.returncode, is_refused), (1, True) if row[k].strip() == "-" else (2, False))
+                    refuses = row[k].strip() in ("-", f"`{command}` refuses")
+                    self.assertEqual((done.returncode, is_refused), (1, True) if refuses else (2, False))
 
     def test_every_hint_has_the_option_that_it_asks_for(self):
         """Each option is given alone, and with the command's first example."""

@@ -27,6 +27,10 @@ static dde_status simulate(receiver *to, double until, double every, double rtol
     if (!(every >= 0 && rtol >= 0 && isfinite(every + rtol))) {
         return dde_reject(&study->log, "every and rtol must be positive, or 0 for their defaults");
     }
+    if (study->system.model->noise) {
+        return dde_fail(&study->log, "this call cannot take a model with noise; dde/command.h "
+                                     "runs the command simulate, which can");
+    }
     DDE_TRY(dde_system_check(&study->system, &study->log));
     const dde_simulate_options options = {.integrator = {.rtol = rtol},
                                           .until = until,

@@ -2,6 +2,7 @@
 
 #include "base/core/prose.h"
 #include "base/linalg/vector.h"
+#include "model/kinds.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -33,6 +34,9 @@ void dde_study_begin(dde_study *study) {
 dde_status dde_study_end(dde_study *study, dde_status status) {
     const dde_audience caller = {.language = DDE_IN_C};
     dde_log *log = &study->log;
+    if (status == DDE_OK) {
+        dde_note_lack_of_noise(study->system.model, log);
+    }
     dde_log_message(log, "%s", dde_spell(&log->pool, caller, log->message));
     for (int i = 0; i < log->n_notes; i++) {
         log->notes[i] = dde_spell(&log->pool, caller, log->notes[i]);

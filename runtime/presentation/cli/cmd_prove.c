@@ -27,7 +27,8 @@ const dde_command dde_command_prove = {
                             "write a LaTeX document; implied by " DDE_GIVEN("output", "FILE.tex"),
                             .type = DDE_FLAG}),
     .examples = DDE_WORDS("prove", "prove --brief", "prove -o proof.tex"),
-    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT,
+    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT | DDE_KIND_NOISE,
     .budget = DDE_SEARCH_BUDGET,
+    .sees_noise = true,
     .run = run,
 };

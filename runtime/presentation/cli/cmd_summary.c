@@ -12,7 +12,7 @@ const dde_command dde_command_summary = {
     .name = "summary",
     .summary = "the equilibria, their stability and the critical delays (the default)",
     .examples = DDE_WORDS("summary", "summary --set tau=2 --json"),
-    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT,
+    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT | DDE_KIND_NOISE,
     .budget = DDE_SEARCH_BUDGET,
     .takes_at = true,
     .run = run,

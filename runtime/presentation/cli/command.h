@@ -59,6 +59,7 @@ typedef struct {
     bool is_csv;   /* CSV is the default */
     bool has_plot; /* --plot */
     bool stops;    /* polls dde_progress, so the first Ctrl-C asks it to stop, not kills it */
+    bool sees_noise; /* else a note says that the noise of a model is left out */
     dde_status (*run)(struct dde_call *call);
 } dde_command;
 

@@ -101,6 +101,9 @@ static dde_status run_command(dde_call *call) {
     DDE_TRY(dde_read_values(call));
     DDE_TRY(choose_files(call));
     choose_format(call);
+    if (!call->command->sees_noise) {
+        dde_note_lack_of_noise(call->system.model, call->log);
+    }
     DDE_TRY(settle_levels(call));
     return run_within_budget(call);
 }

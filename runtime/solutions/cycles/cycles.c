@@ -174,7 +174,7 @@ static dde_status run(dde_cycle_search *search) {
 dde_status dde_check_cycle_chart(const dde_system *system, dde_log *log) {
     dde_pool pool = {0};
     dde_cycle_rhs rhs;
-    DDE_TRY(dde_check_kinds(system, DDE_KINDS_OF_LAG, "a chart of cycles", log));
+    DDE_TRY(dde_check_kinds(system, DDE_KINDS_OF_LAG | DDE_KIND_NOISE, "a chart of cycles", log));
     DDE_TRY(dde_check_analysable(system->model, log));
     const dde_status status = dde_rhs_init(&rhs, system, DDE_NONE, NULL, &pool, log);
     dde_pool_free(&pool);

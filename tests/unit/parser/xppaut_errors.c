@@ -2,7 +2,6 @@
 
 static void features_are_refused_by_name(void **state) {
     static const text_case cases[] = {
-        {"x'=w\nwiener w", "2:1: error: Wiener processes are not supported"},
         {"x'=1\ntable w @ w.tab", "2:9: error: tables in two dimensions are not supported"},
         {"x'=1\nspecial z=gill(0,x)", "2:11: error: special functions other than conv, sparse, "
                                       "mmult and their forms with f are not supported"},
