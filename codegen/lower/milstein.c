@@ -38,7 +38,8 @@ static split split_operation(dag *graph, const node *term, split a, split b) {
     case OP_NEG:
         return (split){sum_of(graph, OP_SUB, NULL, a.p), sum_of(graph, OP_SUB, NULL, a.q)};
     case OP_DIV:
-        return (split){product_of(graph, OP_DIV, a.p, right), product_of(graph, OP_DIV, a.q, right)};
+        return (split){product_of(graph, OP_DIV, a.p, right),
+                       product_of(graph, OP_DIV, a.q, right)};
     case OP_MUL:
         return (split){product_of(graph, OP_MUL, a.p, b.p),
                        sum_of(graph, OP_ADD, product_of(graph, OP_MUL, a.q, right),
@@ -67,8 +68,8 @@ static split split_drift(dag *graph, const node *equation, int state) {
 typedef struct {
     const model *system;
     noise_program *code;
-    int *first_of;   /* each state's coefficients, and then their count */
-    map places;      /* of the corrections */
+    int *first_of;          /* each state's coefficients, and then their count */
+    map places;             /* of the corrections */
     const node **asymmetry; /* for each correction: one order less the other */
     int n_corrections;
 } corrector;

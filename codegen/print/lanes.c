@@ -44,15 +44,14 @@ static const char CONDITION[] = "#if !defined DDE_PLAIN && !defined DDE_NO_LANES
 static void print_variant(c_writer *writer, const c_function pair[2], const char *name,
                           const char *target) {
     for (int k = 0; k < 2; k++) {
-        print_function(
-            writer,
-            (c_function){.name = C_TEXT(writer, "%s_%s", pair[k].name, name),
-                         .dialect = {C_TEXT(writer, "dde_%s", name), C_TEXT(writer, "dde_%s_", name)},
-                         .qualifiers = target,
-                         .hot = true,
-                         .has_own_output = true,
-                         .count = pair[k].count,
-                         .values = pair[k].values});
+        print_function(writer, (c_function){.name = C_TEXT(writer, "%s_%s", pair[k].name, name),
+                                            .dialect = {C_TEXT(writer, "dde_%s", name),
+                                                        C_TEXT(writer, "dde_%s_", name)},
+                                            .qualifiers = target,
+                                            .hot = true,
+                                            .has_own_output = true,
+                                            .count = pair[k].count,
+                                            .values = pair[k].values});
     }
 }
 

@@ -31,7 +31,8 @@ static void check_setting_value(evaluator *values, const draft_setting *setting)
         check_domain(values, value, setting->upper);
     } else if (setting->kind != SETTING_GUESS &&
                (value->uses & (USES_TIME | USES_INTEGRAL | USES_POSITION))) {
-        require_free_of(values->work, value, USES_STATE | USES_KERNEL | USES_SPACE | USES_NOISE, noun);
+        require_free_of(values->work, value, USES_STATE | USES_KERNEL | USES_SPACE | USES_NOISE,
+                        noun);
     } else {
         require_finite(values, value, noun);
     }

@@ -59,7 +59,8 @@ enum {
     USES_POSITION = 1 << 14,
     USES_SPACE = 1 << 15, /* laplacian, grad, div or mean */
     USES_NOISE = 1 << 20,
-    USES_VARYING = USES_NOISE | USES_TIME | USES_STATE | USES_KERNEL | USES_AGE | USES_INTEGRAL | USES_POSITION | USES_SPACE
+    USES_VARYING = USES_NOISE | USES_TIME | USES_STATE | USES_KERNEL | USES_AGE | USES_INTEGRAL |
+                   USES_POSITION | USES_SPACE
 };
 
 /* No tree is deeper than LIMIT_NESTING, nor than LIMIT_EXPANDED_DEPTH with the lets and parameters

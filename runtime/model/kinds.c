@@ -15,7 +15,7 @@ static const char *const PHRASES[] = {"with an integral",
                                       "that has 'at' or 'when' pulses",
                                       "with space",
                                       "whose coefficients depend on the position",
-"with noise"};
+                                      "with noise"};
 
 static dde_kind kind_of_pulse(const dde_pulse *pulse) {
     return pulse->kind == DDE_PULSE_EVERY ? DDE_KIND_PERIODIC_PULSE : DDE_KIND_OTHER_PULSE;

@@ -53,12 +53,12 @@ typedef struct {
     const dde_option *options;   /* its own, by DDE_OPTIONS(); or NULL */
     const char *const *examples; /* words after the program's name, by DDE_WORDS() */
     dde_kinds takes;
-    double budget; /* the default of --budget; 0 where its options say how much is to be done */
-    bool takes_at; /* --at, which also sets the levels of what is conserved */
-    bool has_csv;  /* --csv, also implied by -o FILE.csv */
-    bool is_csv;   /* CSV is the default */
-    bool has_plot; /* --plot */
-    bool stops;    /* polls dde_progress, so the first Ctrl-C asks it to stop, not kills it */
+    double budget;   /* the default of --budget; 0 where its options say how much is to be done */
+    bool takes_at;   /* --at, which also sets the levels of what is conserved */
+    bool has_csv;    /* --csv, also implied by -o FILE.csv */
+    bool is_csv;     /* CSV is the default */
+    bool has_plot;   /* --plot */
+    bool stops;      /* polls dde_progress, so the first Ctrl-C asks it to stop, not kills it */
     bool sees_noise; /* else a note says that the noise of a model is left out */
     dde_status (*run)(struct dde_call *call);
 } dde_command;
