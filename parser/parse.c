@@ -28,12 +28,14 @@ static bool check_draft(draft *work) {
     if (!unroll_arrays(work)) {
         return false;
     }
-    work->model.first_space_param = work->model.n_params - DDE_SPACE_PARAMS;
+    work->model.first_space_param = work->model.n_params - work->model.n_axes * DDE_SPACE_PARAMS;
+    declare_draws(work);
     resolve_names(work);
     const definition_order order = order_definitions(work);
     evaluator values = evaluator_start(work);
     check_expressions(&values, order);
     check_statements(&values);
+    check_conditions(&values);
     check_claims(&values);
     if (work->report->n_errors == 0) {
         warn_of_unused(work, order);

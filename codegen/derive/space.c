@@ -5,16 +5,27 @@
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
 #include "codegen/lower/fresh.h"
+#include "codegen/lower/habitat.h"
 #include "codegen/lower/space.h"
 
 #include <string.h>
 
 static void refuse_unless_uniform(const model *whole) {
     job *work = whole->graph->work;
+    const model_habitat *habitat = whole->space->habitat;
+    work->where = NULL;
+    if (habitat->n_conditions > 0 || whole->space->has_flow) {
+        job_fail(work, "derive cannot take a model with %s",
+                 habitat->n_conditions > 0 ? "boundary conditions" : "advection");
+    }
+    if (whole->source->n_axes > 1 || whole->source->axes[0].is_cyclic) {
+        job_fail(work, "derive cannot take a model on a rectangle or a ring");
+    }
     for (int i = 0; i < whole->n_states + whole->space->n_means; i++) {
         const node *equation = whole->space->in_full[i];
         work->where = i < whole->n_states ? whole->states[i].where : equation->where;
-        if (depends_on_position(whole, equation) || (equation->traits & ON_TIME)) {
+        if (find_node(whole->graph, habitat->terms, habitat->n_terms, is_position, whole) ||
+            (equation->traits & ON_TIME)) {
             job_fail(work, "derive cannot take a model with space whose coefficients depend on %s",
                      equation->traits & ON_TIME ? "time" : "the position");
         }

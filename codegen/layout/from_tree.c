@@ -225,9 +225,10 @@ const math **typeset_statements(job *work, const spec *source, int *count) {
             *JOB_PUSH(work, lines, *count) = typeset_let(work, &written->lets[i]);
         }
     }
-    if (source->has_space) {
+    for (int axis = 0; axis < source->n_axes; axis++) {
+        const math *range = of_interval(work, spec_axis_params(source, axis));
         *JOB_PUSH(work, lines, *count) =
-            of_interval(work, source->params + source->first_space_param);
+            source->axes[axis].is_cyclic ? math_of(work, MATH_CYCLIC, range, NULL) : range;
     }
     for (int i = 0; i < written->n_indices; i++) {
         *JOB_PUSH(work, lines, *count) = of_index(work, &written->indices[i]);

@@ -51,6 +51,10 @@ static void expand_dynamics(expander *pass, model *system) {
     for (int i = 0; i < source->n_states; i++) {
         system->equations[i] = expand(pass, source->states[i].equation);
     }
+    system->conditions = JOB_NEW(pass->graph->work, const node *, source->n_conditions);
+    for (int i = 0; i < source->n_conditions; i++) {
+        system->conditions[i] = expand(pass, source->conditions[i].residual);
+    }
     system->pulses = JOB_NEW(pass->graph->work, model_pulse, source->n_pulses);
     for (int i = 0; i < source->n_pulses; i++) {
         const spec_pulse *pulse = &source->pulses[i];
@@ -194,6 +198,9 @@ bool model_uses_time(const model *system) {
     for (int i = 0; i < system->n_states; i++) {
         traits |= (system->space ? system->space->in_full : system->equations)[i]->traits;
         traits |= system->equations[i]->traits;
+    }
+    for (int i = 0; i < system->source->n_conditions; i++) {
+        traits |= system->conditions[i]->traits;
     }
     for (int k = 0; k < system->n_lags; k++) {
         traits |= system->lags[k].length->traits;

@@ -54,6 +54,7 @@ typedef struct {
     const node **definitions; /* of each parameter; NULL where it follows no other */
     const node **computed;    /* the same, for one that follows none but is no plain number */
     const node ***settings;   /* of each claim */
+    const node **conditions;  /* the residual of each boundary condition */
     memory_table memory;
     struct model_noise *noise; /* or NULL; see noise.h */
     struct model_space *space; /* or NULL; see space.h */

@@ -171,6 +171,9 @@ static const node ***find_readers(model *system, int *count) {
     for (int i = 0; i < system->source->n_states; i++) {
         *JOB_PUSH(work, places, *count) = &system->equations[i];
     }
+    for (int i = 0; i < system->source->n_conditions; i++) {
+        *JOB_PUSH(work, places, *count) = &system->conditions[i];
+    }
     for (int i = 0; i < system->source->n_pulses; i++) {
         *JOB_PUSH(work, places, *count) = &system->pulses[i].trigger;
         for (int k = 0; k < system->source->pulses[i].n_assignments; k++) {

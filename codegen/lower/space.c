@@ -11,6 +11,7 @@
 #include "codegen/expr/gradient.h"
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
+#include "codegen/lower/habitat.h"
 
 #define DERIVATIVE_STEPS 3000000L
 
@@ -52,7 +53,7 @@ static const node *slope_of_slot(lowering *pass, int slot) {
                                 : (dde_field_slot){slot, 1});
 }
 
-static gradient slopes_of(dag *graph, const node *term, node_op variable) {
+gradient slopes_of(dag *graph, const node *term, node_op variable) {
     const gradient *found = gradients_of(graph, &term, 1, variable, DERIVATIVE_STEPS);
     if (!found) {
         job_fail(graph->work, "this derivative in space needs millions of terms");
@@ -82,8 +83,7 @@ static const node *slope_in_space(lowering *pass, const node *term) {
 
 /* What stands for the slots in one form of the equations. */
 typedef enum {
-    AT_END,  /* odd derivatives are 0, as at an end */
-    UNIFORM, /* all are, and a mean is its integrand */
+    UNIFORM, /* all derivatives are 0, and a mean is its integrand */
     FLAT,    /* the same, with the flat copies as the states */
     BY_MODE
 } form;
@@ -115,9 +115,6 @@ static const node *slot_in_form(const substitution *to, const node *slot) {
     if (!field) {
         return to->wanted == FLAT ? flat_copy(pass, slot->index) : slot;
     }
-    if (to->wanted == AT_END && field->order % 2 == 0) {
-        return slot;
-    }
     if (field->order == 0) {
         return in_form(pass, pass->integrands[field->source],
                        to->wanted == UNIFORM ? UNIFORM : FLAT);
@@ -148,17 +145,6 @@ static const node *in_form(const lowering *pass, const node *term, form wanted) 
     return term;
 }
 
-/* At the ends the states have the slope 0. That makes the flux 0 there only if each of its terms
- * has such a slope as a factor. What is left is kept as a drift, for the runtime to check. */
-static const node *divergence_of(lowering *pass, const node *flux) {
-    job *work = pass->system->graph->work;
-    const node *drift = in_form(pass, flux, AT_END);
-    if (drift != pass->system->graph->zero) {
-        *JOB_PUSH(work, pass->space->drifts, pass->space->n_drifts) = drift;
-    }
-    return slope_in_space(pass, flux);
-}
-
 static bool is_mean(const void *space, const node *term) {
     const dde_field_slot *field = field_of(space, term);
     return field && field->order == 0;
@@ -182,11 +168,10 @@ static const node *write_out(void *context, const node *term, const node *const 
     dag *graph = pass->system->graph;
     switch ((int)term->op - OP_FUNCTION) {
     case FUNCTION_GRAD:
-        return slope_in_space(pass, operand[0]);
     case FUNCTION_DIV:
-        return divergence_of(pass, operand[0]);
+        return slope_in_space(pass, operand[0]);
     case FUNCTION_LAPLACIAN:
-        return divergence_of(pass, slope_in_space(pass, operand[0]));
+        return slope_in_space(pass, slope_in_space(pass, operand[0]));
     case FUNCTION_MEAN:
         return mean_of(pass, operand[0]);
     default:
@@ -211,6 +196,7 @@ void lower_space(model *system) {
     model_space *space = JOB_NEW(work, model_space, 1);
     lowering pass = {.system = system, .space = space};
     require_plain_time(system);
+    space->habitat = lower_habitat(system);
     system->space = space;
     add_flat_copies(system, space);
     rewrite_nodes(system->graph, system->equations, n, WALK_ALL, write_out, &pass);
@@ -220,7 +206,8 @@ void lower_space(model *system) {
     for (int i = 0; i < n + space->n_means; i++) {
         space->in_full[i] = i < n ? system->equations[i] : pass.integrands[i - n];
     }
-    require_even_equations(system);
+    require_plain_switches(system);
+    space->has_flow = has_flow(system);
     for (int i = 0; i < n; i++) {
         work->where = system->states[i].where;
         space->by_mode[i] = in_form(&pass, space->in_full[i], BY_MODE);

@@ -2,24 +2,34 @@
 #ifndef CODEGEN_LOWER_SPACE_H
 #define CODEGEN_LOWER_SPACE_H
 
+#include "codegen/expr/gradient.h"
 #include "codegen/lower/model.h"
 #include "dde/space.h"
 
 typedef struct model_space {
     int first_flat, first_field;
-    int n_fields, n_means, n_drifts;
+    int n_fields, n_means;
     dde_field_slot *fields;
     const node **in_full; /* the equations, and then the integrand of each mean */
     const node **by_mode;
-    const node **drifts;
+    bool has_flow;
+    const struct model_habitat *habitat;
 } model_space;
 
 /* Sets system->space, and leaves system->equations uniform. Slots and chains must be in place. */
 void lower_space(model *system);
 
-static inline const node *space_param(const model *system, dde_space_param which) {
-    return dag_leaf(system->graph, OP_PARAM, system->source->first_space_param + (int)which);
+static inline const node *axis_param(const model *system, int axis, dde_space_param which) {
+    return dag_leaf(system->graph, OP_PARAM,
+                    system->source->first_space_param + axis * DDE_SPACE_PARAMS + (int)which);
 }
+
+static inline const node *space_param(const model *system, dde_space_param which) {
+    return axis_param(system, 0, which);
+}
+
+/* The derivatives of a term in each slot, or in each parameter. */
+gradient slopes_of(dag *graph, const node *term, node_op variable);
 
 /* The field that a node is, or NULL. */
 static inline const dde_field_slot *field_of(const model_space *space, const node *term) {
@@ -31,8 +41,12 @@ static inline const dde_field_slot *field_of(const model_space *space, const nod
  * made, the second for a term whose derivative in x is wanted, and the third at the end. */
 void require_plain_time(const model *system);
 void require_smooth_in_space(const model *system, const node *term);
-void require_even_equations(const model *system);
+void require_plain_switches(const model *system);
 
+/* Whether the equations in full change when the interval is reflected. */
+bool has_flow(const model *system);
+
+bool is_position(const void *system, const node *term);
 bool depends_on_position(const model *system, const node *term);
 
 #endif

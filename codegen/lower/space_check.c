@@ -20,12 +20,20 @@ static bool is_branch(const node *term) {
     return node_branches(term) || term->op == OP_SERIES;
 }
 
-bool depends_on_position(const model *system, const node *term) {
-    return nodes_hold(system->graph, &term, 1, space_param(system, DDE_SPACE_POSITION));
+bool is_position(const void *system, const node *term) {
+    const spec *source = ((const model *)system)->source;
+    const int place = term->index - source->first_space_param;
+    return term->op == OP_PARAM && place >= 0 && place < source->n_axes * DDE_SPACE_PARAMS &&
+           place % DDE_SPACE_PARAMS == DDE_SPACE_POSITION;
 }
 
-static bool branches_in_space(const void *system, const node *term) {
-    return is_branch(term) && ((term->traits & ON_STATE) || depends_on_position(system, term));
+bool depends_on_position(const model *system, const node *term) {
+    return find(system, term, is_position);
+}
+
+static bool branches_on_state(const void *system, const node *term) {
+    (void)system;
+    return is_branch(term) && (term->traits & ON_STATE);
 }
 
 static bool branches_on_field(const void *system, const node *term) {
@@ -72,12 +80,13 @@ void require_plain_time(const model *system) {
     }
 }
 
-/* The chain rule would lose the spike that a jump or a kink leaves in the derivative. */
+/* The chain rule would lose the spike that a jump or a kink leaves in the derivative. One at a
+ * fixed place is left to a grid, which does not use that rule. */
 void require_smooth_in_space(const model *system, const node *term) {
-    const node *branch = find(system, term, branches_in_space);
+    const node *branch = find(system, term, branches_on_state);
     refuse_if(system, branch, branch ? branch->where : NULL,
-              "a term under laplacian, grad or div must be smooth, but this has a jump or a kink; "
-              "round it off, as tanh does a step");
+              "a term under laplacian, grad or div must be smooth in the states, but this has a "
+              "jump or a kink; round it off, as tanh does a step");
 }
 
 /* How a term changes when the interval is reflected: it is the sum of such parts. */
@@ -124,18 +133,18 @@ static bool has_odd_part(const model *system, const node *root) {
     return found[plan.roots[0]] & ODD;
 }
 
-/* An equation that is not even in x has a drift. Something then flows through an end even where the
- * slope is 0, and the modes are not cosines. A drift that depends on the position may vanish at the
- * ends, which only the run can tell. */
-void require_even_equations(const model *system) {
+bool has_flow(const model *system) {
+    bool is_odd = false;
     for (int i = 0; i < system->n_states + system->space->n_means; i++) {
-        const node *equation = system->space->in_full[i];
-        const node *branch = find(system, equation, branches_on_field);
+        is_odd |= has_odd_part(system, system->space->in_full[i]);
+    }
+    return is_odd;
+}
+
+void require_plain_switches(const model *system) {
+    for (int i = 0; i < system->n_states + system->space->n_means; i++) {
+        const node *branch = find(system, system->space->in_full[i], branches_on_field);
         refuse_if(system, branch, branch ? branch->where : NULL,
                   "a condition, abs, min or max cannot read laplacian, grad, div or mean");
-        refuse_if(system, has_odd_part(system, equation) && !depends_on_position(system, equation),
-                  i < system->n_states ? system->states[i].where : equation->where,
-                  "this has a drift in one direction (advection), which is not supported: it needs "
-                  "other boundary conditions");
     }
 }

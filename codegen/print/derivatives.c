@@ -70,4 +70,5 @@ void print_derivatives(c_writer *writer) {
     print_tensor(writer, "d_slot_param", &code->d_slot_param, 3);
     print_tensor(writer, "d_time", &code->d_time, 1);
     print_space(writer);
+    print_habitat(writer);
 }

@@ -15,6 +15,7 @@ void print_tensor(c_writer *writer, const char *name, const tensor *entries, int
 
 /* space.c */
 void print_space(c_writer *writer);
+void print_habitat(c_writer *writer);
 
 /* variables.c */
 void print_states(c_writer *writer);

@@ -32,10 +32,6 @@ static void print_forms(c_writer *writer, const model_space *space) {
     print_at_each_point(writer, "integrands", code->in_full + n, space->n_means);
     c_field(writer, "field_equations", "%s",
             print_formula(writer, "field_equations", space->in_full, n + space->n_means));
-    if (space->n_drifts > 0) {
-        c_field(writer, "drifts", "%s",
-                print_formula(writer, "drifts", space->drifts, space->n_drifts));
-    }
     print_tensor(writer, "field_slot", &code->field_slot, 2);
     print_tensor(writer, "field_slot2", &code->field_slot2, 3);
     print_tensor(writer, "field_slot3", &code->field_slot3, 4);

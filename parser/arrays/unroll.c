@@ -236,6 +236,21 @@ static void unroll_pulse(unroller *pass, const spec_pulse *pulse) {
     }
 }
 
+/* An index in a boundary condition makes one for each of its values. */
+static void unroll_condition(unroller *pass, const spec_condition *written) {
+    spec *model = &pass->work->model;
+    clause pattern = {0};
+    if (!gather_free(pass, &pattern, written->residual, NULL)) {
+        return;
+    }
+    for (long i = 0; i < count_cases(&pattern) && spend(pass, 1, written->where); i++) {
+        spec_condition own = *written;
+        own.residual = instance_of(pass, written->residual, bind_case(pass, &pattern, i, NULL));
+        own.place = written->place != NULL ? instance_of(pass, written->place, NULL) : NULL;
+        *ARENA_PUSH(pass->work->memory, model->conditions, model->n_conditions) = own;
+    }
+}
+
 static void unroll_pulses_and_claims(unroller *pass) {
     spec *model = &pass->work->model;
     model->pulses = NULL;
@@ -267,6 +282,11 @@ bool unroll_arrays(draft *work) {
     unroll_declarations(&pass);
     unroll_settings(&pass);
     unroll_pulses_and_claims(&pass);
+    work->model.conditions = NULL;
+    work->model.n_conditions = 0;
+    for (int i = 0; i < written->n_conditions; i++) {
+        unroll_condition(&pass, &written->conditions[i]);
+    }
     resolve_written(&pass);
     work->model.written = written;
     work->model.n_unrolled = pass.steps;

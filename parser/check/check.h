@@ -59,6 +59,10 @@ void check_derivative(draft *work, expr *node);
 /* Checks settings and pulses, and attaches each setting to its state. */
 void check_statements(evaluator *values);
 
+/* habitat.c. The first comes before names are resolved; the second finds each condition's side. */
+void declare_draws(draft *work);
+void check_conditions(evaluator *values);
+
 void check_claims(evaluator *values);
 
 void warn_of_unused(draft *work, definition_order order);

@@ -104,12 +104,19 @@ static bool reads_as_time(draft *work, const expr *node) {
     return false;
 }
 
+/* As in K(x), after "let K = data(...)". */
+static bool is_series_in_space(const draft *work, const expr *node) {
+    const expr *place = node->operands[0];
+    return node->kind == EXPR_LET && work->model.lets[node->index].body->kind == EXPR_SERIES &&
+           place->kind == EXPR_PARAM && spec_axis_named(&work->model, place->name) >= 0;
+}
+
 void resolve_delayed(draft *work, expr *node) {
     expr *time = node->operands[0];
     if (time->kind == EXPR_TIME) {
         node->n_operands = 0;
         node->has_time = true;
-    } else if (reads_as_time(work, node)) {
+    } else if (is_series_in_space(work, node) || reads_as_time(work, node)) {
         expr *subject = draft_leaf(work, node->kind, node->where);
         subject->name = node->name;
         subject->index = node->index;

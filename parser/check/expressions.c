@@ -178,7 +178,7 @@ static void check_use(const checker *context, expr *node) {
     const expr *body = definition_body(model, definition_used(model, node));
     node->depth += body->depth;
     if (node->kind == EXPR_PARAM) {
-        const bool is_position = model->has_space && node->index == model->first_space_param;
+        const bool is_position = spec_axis_named(model, model->params[node->index].name) >= 0;
         node->uses = USES_PARAM | (body->uses & USES_ERROR) | (is_position ? USES_POSITION : 0);
         return;
     }
@@ -270,8 +270,7 @@ static void check_param(evaluator *values, spec_param *param) {
 }
 
 /* Both ends have their values. A wavenumber that divides by no length is not reported too. */
-static void check_interval(draft *work) {
-    const spec_param *own = work->model.params + work->model.first_space_param;
+static void check_interval(draft *work, const spec_param *own) {
     const spec_param *from = own + DDE_SPACE_FROM, *to = own + DDE_SPACE_TO;
     if (from->value >= to->value) {
         diagnose_error(work->report, span_between(from->definition->where, to->definition->where),
@@ -291,9 +290,11 @@ void check_expressions(evaluator *values, definition_order order) {
                 ARENA_NEW(work->memory, bool, model->lets[context.scope].n_arguments);
         }
         check_tree(&context, definition_body(model, order.sorted[i]));
-        if (model->has_space &&
-            order.sorted[i] == model->first_space_param + DDE_SPACE_WAVENUMBER) {
-            check_interval(work);
+        for (int axis = 0; axis < model->n_axes; axis++) {
+            const spec_param *own = spec_axis_params(model, axis);
+            if (order.sorted[i] == own - model->params + DDE_SPACE_WAVENUMBER) {
+                check_interval(work, own);
+            }
         }
         if (context.scope < 0) {
             check_param(values, &model->params[order.sorted[i]]);

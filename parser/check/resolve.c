@@ -152,6 +152,10 @@ static void resolve_name(const resolver *context, expr *node) {
         draft_refuse(context->work, node,
                      "'%s' acts in space; declare that with a line such as 'space x in [0, L]'",
                      node->name);
+    } else if (strcmp(node->name, "random") == 0 && node->n_operands > 0) {
+        draft_refuse(context->work, node,
+                     "random(lo, hi) takes two bounds, and stands only in a history or an initial "
+                     "value");
     } else if (strcmp(node->name, "integral") == 0) {
         draft_refuse(context->work, node,
                      "an integral names its age and range, as in integral(x(t - s), s in [0, 1])");

@@ -103,6 +103,17 @@ static bool find_samples(draft *work, const expr *call, sample_list *list) {
            (gather(list) || report_fault(work, list->sheet, call->where));
 }
 
+/* A series whose first column is named as a position is read there, and not at the time. */
+static void read_at_position(draft *work, expr *call, expr *column) {
+    if (column->kind == EXPR_NAME && spec_axis_named(&work->model, column->name) >= 0) {
+        expr *series = draft_leaf(work, EXPR_SERIES, call->where);
+        *series = *call;
+        series->inverted = false;
+        call->kind = EXPR_DELAYED;
+        draft_append(work, draft_append(work, call, series), column);
+    }
+}
+
 static void read_call(draft *work, expr *call, const char *name) {
     sample_list list = {0};
     if (!find_samples(work, call, &list)) {
@@ -121,12 +132,14 @@ static void read_call(draft *work, expr *call, const char *name) {
     print_expression(&text, call);
     *ARENA_PUSH(work->memory, work->model.series, work->model.n_series) =
         series_of(&list, name != NULL ? name : text.text);
+    expr *column = call->operands[1];
     *call = (expr){.kind = EXPR_SERIES,
                    .where = call->where,
                    .index = work->model.n_series - 1,
                    .name = text.text,
                    .inverted = call->inverted,
                    .depth = 1};
+    read_at_position(work, call, column);
 }
 
 static void find_calls(draft *work, expr *node, const expr *root) {

@@ -35,8 +35,8 @@ static void yyerror(const span *where, const statement *line, const char *messag
 /* See subscripts.c. OVER is the "in" of a sum, and NEXT the comma of a list. */
 %token <const token *> ARRAY "an array"
 %token INDEX CYCLIC OVER NEXT
-%token SPACE /* see space.c */
 %token NOISE /* see noise.c */
+%token SPACE BOUNDARY /* see space.c */
 %token UNKNOWN
 %token LONE /* put before an expression that is read by itself */
 
@@ -44,6 +44,7 @@ static void yyerror(const span *where, const statement *line, const char *messag
 %type <expr *> name element subscripts argument list index_names
 %type <expr *> noises
 %type <bool> optional_cyclic
+%type <spec_condition> side boundary
 %type <assignment> assignment
 %type <spec_binding> claim_item
 %type <binding_list> bindings claim_items optional_claim_items optional_with
@@ -70,7 +71,8 @@ statement
     | INDEX indices
     | NOISE noises                      { read_noises(WORK, $2, NULL); }
     | NOISE noises NAME                 { read_noises(WORK, $2, $3); }
-    | SPACE NAME IN '(' expr ',' expr ')' { read_space(WORK, $2, $5, $7); }
+    | SPACE axes
+    | boundary
     | name '\'' optional_time '=' expr  { read_equation(WORK, $1, $3, $5); }
     | head '/' NAME '=' expr            { read_quotient_equation(WORK, (assignment){$1, $5}, $3); }
     | assignment                        { read_bare_assignment(WORK, $1); }
@@ -99,6 +101,19 @@ guess: assignment                       { read_setting(WORK, SETTING_GUESS, $1);
 domain: name IN '(' expr ',' expr ')'   { read_domain(WORK, $1, $3, $4, $6, $7); };
 
 index: index_names IN expr ':' expr optional_cyclic { read_indices(WORK, $1, $3, $5, $6); };
+
+axes: axis | axes ',' axis;
+axis: NAME IN '(' expr ',' expr ')' optional_cyclic { read_axis(WORK, $1, $4, $6, $8); };
+
+boundary
+    : BOUNDARY side ':' expr '=' expr   { read_condition(WORK, $$ = $2, $4, $6); }
+    | boundary ',' expr '=' expr        { read_condition(WORK, $$ = $1, $3, $5); }
+    ;
+
+side
+    : %empty                            { $$ = (spec_condition){0}; }
+    | NAME '=' expr                     { $$ = (spec_condition){.position = $1->text, .place = $3}; }
+    ;
 
 index_names
     : NAME                              { $$ = draft_form(WORK, FORM_LIST, draft_name(WORK, $1)); }

@@ -48,7 +48,8 @@ expr *read_derivative(draft *work, expr *state, expr *time, span where);
 /* space.c. The second readies such a statement for the grammar, or else reports why not. */
 bool is_about_space(const statement *line);
 bool mark_space(statement *line);
-void read_space(draft *work, const token *position, expr *from, expr *to);
+void read_axis(draft *work, const token *position, expr *from, expr *to, bool is_cyclic);
+void read_condition(draft *work, spec_condition side, expr *left, expr *right);
 
 /* noise.c. The first readies a statement for the grammar, if it is of this kind. */
 void mark_noise(statement *line);

@@ -1,4 +1,5 @@
-/* The `space` statement. It declares the hidden parameters of dde/space.h, so it is read last. */
+/* The statements `space` and `boundary`. The first declares the hidden parameters of dde/space.h
+ * for each axis, so it is read last. */
 #include "parser/dde/grammar.h"
 #include "parser/dde/reader.h"
 
@@ -11,13 +12,18 @@ static bool starts_with(const statement *line, const char *word) {
            (line->tokens[1].kind == TOKEN_NAME || line->tokens[1].kind == TOKEN_TIME);
 }
 
+static bool is_boundary(const statement *line) {
+    return starts_with(line, "boundary") ||
+           (is_word(line->tokens, "boundary") &&
+            (line->tokens[1].kind == ':' || line->tokens[1].kind == TOKEN_ARRAY));
+}
+
 bool is_about_space(const statement *line) {
-    return starts_with(line, "space") || starts_with(line, "boundary");
+    return starts_with(line, "space") || is_boundary(line);
 }
 
 /* Just past the first pair of brackets. */
-static const token *past_interval(const statement *line) {
-    const token *at = line->tokens;
+static token *past_interval(token *at) {
     for (int depth = 0; at->kind != TOKEN_END; at++) {
         depth += (at->kind == '(') - (at->kind == ')');
         if (at->kind == ')' && depth == 0) {
@@ -27,35 +33,56 @@ static const token *past_interval(const statement *line) {
     return at;
 }
 
-static const char *fault_of(const statement *line, const token **culprit) {
-    static const char *const other_ends =
-        "other boundary conditions are not supported: nothing flows through either end";
-    const token *rest = past_interval(line);
-    *culprit = line->tokens;
-    if (starts_with(line, "boundary")) {
-        return other_ends;
+/* Marks the words of each axis. Gives what is wrong at *at, or NULL. */
+static const char *mark_axes(token **at) {
+    for (int axis = 0;; axis++) {
+        if (axis == DDE_MOST_AXES) {
+            return "three dimensions are not supported: a habitat is an interval or a rectangle";
+        }
+        if ((*at)->kind != TOKEN_NAME || !is_word(*at + 1, "in")) {
+            return "name each position and its interval, as in 'space x in [0, L]' or 'space x in "
+                   "[0, L], y in [0, M]'";
+        }
+        (*at)[1].kind = TOKEN_IN;
+        *at = past_interval(*at);
+        if (is_word(*at, "cyclic")) {
+            (*at)++->kind = TOKEN_CYCLIC;
+        }
+        if ((*at)->kind != ',') {
+            return (*at)->kind == TOKEN_END
+                       ? NULL
+                       : "only 'cyclic', or a comma and a second axis, can follow an interval; "
+                         "give other ends in a line such as 'boundary: u = 0'";
+        }
+        ++*at;
     }
-    if (line->work->model.has_space || line->tokens[2].kind == ',' || rest->kind == '*' ||
-        (rest->kind == ',' && rest[1].kind != TOKEN_END && is_word(rest + 2, "in"))) {
-        return "two dimensions are not supported: a model has one interval in space";
+}
+
+static const char *mark_boundary(statement *line) {
+    bool has_colon = false;
+    for (const token *at = line->tokens; at->kind != TOKEN_END; at++) {
+        has_colon |= at->kind == ':';
     }
-    if (line->tokens[1].kind != TOKEN_NAME || !is_word(line->tokens + 2, "in")) {
-        return "name the position and its interval, as in 'space x in [0, L]'";
-    }
-    *culprit = rest;
-    return rest->kind == TOKEN_END ? NULL : other_ends;
+    line->tokens[0].kind = TOKEN_BOUNDARY;
+    return has_colon ? NULL
+                     : "write 'boundary: u = 0' for all sides, or 'boundary x = 0: u = 0' for one";
 }
 
 bool mark_space(statement *line) {
-    const token *culprit = NULL;
-    const char *fault = fault_of(line, &culprit);
+    token *culprit = line->tokens;
+    const char *fault = NULL;
+    if (is_boundary(line)) {
+        fault = mark_boundary(line);
+    } else if (line->work->model.has_space) {
+        fault = "a model has one 'space' line; a rectangle is 'space x in [0, L], y in [0, M]'";
+    } else {
+        culprit++->kind = TOKEN_SPACE;
+        fault = mark_axes(&culprit);
+    }
     if (fault != NULL) {
         diagnose_error(line->work->report, culprit->where, "%s", fault);
-        return false;
     }
-    line->tokens[0].kind = TOKEN_SPACE;
-    line->tokens[2].kind = TOKEN_IN;
-    return true;
+    return fault == NULL;
 }
 
 /* No spec can spell these. */
@@ -75,7 +102,7 @@ static expr *ends_joined(draft *work, const token *position, bool is_difference)
                        hidden_name(work, position, "from"), is_difference);
 }
 
-void read_space(draft *work, const token *position, expr *from, expr *to) {
+void read_axis(draft *work, const token *position, expr *from, expr *to, bool is_cyclic) {
     const span where = position->where;
     expr *middle = draft_chain(work, EXPR_PRODUCT, ends_joined(work, position, false),
                                draft_constant(work, 2, where), true);
@@ -88,4 +115,11 @@ void read_space(draft *work, const token *position, expr *from, expr *to) {
     declare(work, hidden_name(work, position, "k"),
             draft_chain(work, EXPR_PRODUCT, turn, ends_joined(work, position, true), true));
     work->model.has_space = true;
+    work->model.axes[work->model.n_axes++] = (spec_axis){position->text, is_cyclic};
+}
+
+void read_condition(draft *work, spec_condition side, expr *left, expr *right) {
+    side.where = span_between(left->where, right->where);
+    side.residual = draft_chain(work, EXPR_SUM, left, right, true);
+    *ARENA_PUSH(work->memory, work->model.conditions, work->model.n_conditions) = side;
 }

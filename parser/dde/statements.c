@@ -108,6 +108,12 @@ void read_bare_assignment(draft *work, assignment item) {
     } else if (has_zero_alone(item.head)) {
         diagnose_error(work->report, where, "to give the start, write 'history %s = ...'", name);
         return;
+    } else if (item.head->n_operands == 2 && (item.head->operands[0]->kind == EXPR_TIME ||
+                                              item.head->operands[1]->kind == EXPR_TIME)) {
+        diagnose_error(work->report, where,
+                       "to give a boundary condition, write 'boundary x = 0: %s = ...'; to define "
+                       "a function, write 'let' before it",
+                       name);
     } else if (item.head->n_operands == 1 && item.head->operands[0]->kind == EXPR_SUM) {
         diagnose_error(work->report, where,
                        "difference equations are not supported; an equation gives a derivative, "

@@ -215,6 +215,13 @@ void draft_visit_roots(const draft *work, root_visitor *visit, void *context) {
         visit(context, pulse->trigger);
         visit_bindings(pulse->assignments, pulse->n_assignments, visit, context);
     }
+    for (int i = 0; i < model->n_conditions; i++) {
+        const spec_condition *condition = &model->conditions[i];
+        visit(context, condition->residual);
+        if (condition->place != NULL) {
+            visit(context, condition->place);
+        }
+    }
     for (int i = 0; i < model->n_claims; i++) {
         visit_bindings(work->claims[i].items, work->claims[i].count, visit, context);
         visit_bindings(model->claims[i].settings, model->claims[i].n_settings, visit, context);

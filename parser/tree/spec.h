@@ -3,9 +3,11 @@
 #ifndef PARSER_TREE_SPEC_H
 #define PARSER_TREE_SPEC_H
 
+#include "dde/habitat.h"
 #include "parser/text/diagnostics.h"
 
 #include <stdbool.h>
+#include <string.h>
 
 /* Conditions are numbers: they give 1 or 0, and take anything but 0 as true. */
 typedef enum {
@@ -182,6 +184,20 @@ typedef struct {
     spec_binding *settings; /* the "with" clause: distinct parameters, constant values */
 } spec_claim;
 
+typedef struct {
+    const char *name; /* of the position */
+    bool is_cyclic;
+} spec_axis;
+
+/* One equation of a `boundary` statement. */
+typedef struct {
+    span where;
+    const char *position; /* "position = place" is the side; both are NULL for all sides */
+    expr *place;
+    int axis, end;  /* of that side */
+    expr *residual; /* the left less the right */
+} spec_condition;
+
 /* Every list is in the order of the text. */
 typedef struct spec {
     const char *file; /* as given to parse_spec() */
@@ -203,8 +219,26 @@ typedef struct spec {
     const struct spec *written;
     long n_unrolled; /* the terms that writing them out took */
 
-    bool has_space; /* then the last parameters are the hidden ones of dde/space.h */
+    bool has_space; /* then the hidden parameters of each axis follow those that the spec names */
     int first_space_param;
+    int n_axes, n_conditions;
+    spec_axis axes[DDE_MOST_AXES];
+    spec_condition *conditions;
+    int first_draw, n_draws; /* the last parameters; see dde/habitat.h */
 } spec;
+
+/* The hidden parameters of an axis. */
+static inline spec_param *spec_axis_params(const spec *model, int axis) {
+    return model->params + model->first_space_param + axis * DDE_SPACE_PARAMS;
+}
+
+/* The axis whose position has this name, or -1. */
+static inline int spec_axis_named(const spec *model, const char *name) {
+    int axis = model->n_axes - 1;
+    while (axis >= 0 && strcmp(model->axes[axis].name, name) != 0) {
+        axis--;
+    }
+    return axis;
+}
 
 #endif

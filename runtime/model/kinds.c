@@ -15,10 +15,23 @@ static const char *const PHRASES[] = {"with an integral",
                                       "that has 'at' or 'when' pulses",
                                       "with space",
                                       "whose coefficients depend on the position",
-                                      "with noise"};
+                                      "with noise",
+"with boundary conditions", "with advection", "with cyclic ends", "on a rectangle"};
 
 static dde_kind kind_of_pulse(const dde_pulse *pulse) {
     return pulse->kind == DDE_PULSE_EVERY ? DDE_KIND_PERIODIC_PULSE : DDE_KIND_OTHER_PULSE;
+}
+
+static dde_kinds kinds_of_habitat(const dde_system *system) {
+    const struct dde_habitat *habitat = system->model->habitat;
+    dde_kinds kinds = DDE_KIND_SPACE | (dde_has_landscape(system) ? DDE_KIND_UNEVEN_HABITAT : 0);
+    if (habitat) {
+        kinds |= habitat->n_conditions > 0 ? DDE_KIND_BOUNDARY : 0;
+        kinds |= habitat->has_flow ? DDE_KIND_FLOW : 0;
+        kinds |= habitat->is_cyclic[0] || habitat->is_cyclic[1] ? DDE_KIND_CYCLIC : 0;
+        kinds |= habitat->n_axes > 1 ? DDE_KIND_RECTANGLE : 0;
+    }
+    return kinds;
 }
 
 dde_kinds dde_kinds_of(const dde_system *system) {
@@ -37,7 +50,7 @@ dde_kinds dde_kinds_of(const dde_system *system) {
         kinds |= DDE_KIND_FORCING | (has_data ? DDE_KIND_DATA : 0);
     }
     if (model->space) {
-        kinds |= DDE_KIND_SPACE | (dde_has_landscape(system) ? DDE_KIND_UNEVEN_HABITAT : 0);
+        kinds |= kinds_of_habitat(system);
     }
     return kinds | (model->noise ? DDE_KIND_NOISE : 0);
 }
@@ -62,7 +75,7 @@ dde_status dde_check_kinds(const dde_system *system, dde_kinds taken, const char
     }
     if (refused == DDE_KIND_UNEVEN_HABITAT) {
         return dde_fail(log, "%s cannot take a model %s %s", who, dde_kind_phrase(refused),
-                        dde_position_name(model));
+                        dde_axes_of(model) > 1 ? "in the rectangle" : dde_position_name(model));
     }
     return refused ? dde_fail(log, "%s cannot take a model %s", who, dde_kind_phrase(refused))
                    : DDE_OK;

@@ -19,6 +19,10 @@ typedef enum {
     DDE_KIND_SPACE = 1 << 7,
     DDE_KIND_UNEVEN_HABITAT = 1 << 8, /* space, with coefficients that depend on the position */
     DDE_KIND_NOISE = 1 << 9,
+    DDE_KIND_BOUNDARY = 1 << 10,
+    DDE_KIND_FLOW = 1 << 11, /* advection */
+    DDE_KIND_CYCLIC = 1 << 12,
+    DDE_KIND_RECTANGLE = 1 << 13,
 } dde_kind;
 
 /* A set of dde_kind. */
@@ -29,7 +33,8 @@ enum {
     DDE_KINDS_OF_LAG = DDE_KIND_INTEGRAL | DDE_KIND_NEUTRAL | DDE_KIND_STATE_LAG,
     DDE_KINDS_OF_FORCING = DDE_KIND_FORCING | DDE_KIND_DATA,
     DDE_KINDS_OF_PULSE = DDE_KIND_PERIODIC_PULSE | DDE_KIND_OTHER_PULSE,
-    DDE_KINDS_OF_HABITAT = DDE_KIND_SPACE | DDE_KIND_UNEVEN_HABITAT,
+    DDE_KINDS_OF_HABITAT = DDE_KIND_SPACE | DDE_KIND_UNEVEN_HABITAT | DDE_KIND_BOUNDARY |
+                           DDE_KIND_FLOW | DDE_KIND_CYCLIC | DDE_KIND_RECTANGLE,
 
     /* Those with equilibria that the local analyses take, and those that the integrator takes. */
     DDE_KINDS_AT_REST = DDE_KINDS_OF_LAG | DDE_KIND_SPACE | DDE_KIND_NOISE,

@@ -2,13 +2,14 @@
 #ifndef DDE_MODEL_MEMORY_H
 #define DDE_MODEL_MEMORY_H
 
+#include "dde/habitat.h"
 #include "dde/memory.h"
-#include "dde/space.h"
 
 /* The parameters that the spec names, which come first. */
 static inline int dde_named_params(const dde_model *model) {
-    return model->space ? model->space->first_param
-                        : model->n_params - (model->memory ? model->memory->n_totals : 0);
+    return model->space     ? model->space->first_param
+           : model->habitat ? model->habitat->first_draw
+                            : model->n_params - (model->memory ? model->memory->n_totals : 0);
 }
 
 /* It is positive, and its symbol is a formula. */

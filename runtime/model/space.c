@@ -21,18 +21,26 @@ static bool reads_any(const dde_formula *formula, const dde_degree *params) {
 }
 
 bool dde_space_follows(const dde_system *system, int param) {
-    const struct dde_space *space = system->model->space;
+    const dde_model *model = system->model;
     dde_pool scratch = {0};
-    dde_degree *degrees = DDE_NEW(&scratch, dde_degree, system->model->n_params);
-    const bool follows = !degrees || !dde_system_degrees(system, param, degrees) ||
-                         reads_any(&space->field_equations, degrees) ||
-                         degrees[space->first_param + DDE_SPACE_WAVENUMBER] != DDE_DEGREE_CONSTANT;
+    dde_degree *degrees = DDE_NEW(&scratch, dde_degree, model->n_params);
+    bool follows =
+        !degrees || !dde_system_degrees(system, param, degrees) ||
+        reads_any(model->habitat ? &model->habitat->terms : &model->space->field_equations, degrees);
+    for (int axis = 0; !follows && axis < dde_axes_of(model); axis++) {
+        follows = degrees[dde_axis_param(model, axis, DDE_SPACE_WAVENUMBER)] != DDE_DEGREE_CONSTANT;
+    }
     dde_pool_free(&scratch);
     return follows;
 }
 
 bool dde_has_landscape(const dde_system *system) {
-    return dde_space_follows(system, system->model->space->first_param + DDE_SPACE_POSITION);
+    const dde_model *model = system->model;
+    bool is_uneven = false;
+    for (int axis = 0; axis < dde_axes_of(model); axis++) {
+        is_uneven |= dde_space_follows(system, dde_axis_param(model, axis, DDE_SPACE_POSITION));
+    }
+    return is_uneven;
 }
 
 static double start_value(const dde_system *system, int state, bool is_initial, double t) {

@@ -3,7 +3,7 @@
 #ifndef DDE_MODEL_SPACE_H
 #define DDE_MODEL_SPACE_H
 
-#include "dde/space.h"
+#include "dde/habitat.h"
 #include "model/system.h"
 
 static inline int dde_mode_of(const dde_model *model) {
@@ -18,6 +18,32 @@ static inline bool dde_is_flat_lag(const dde_model *model, int lag) {
 /* The table whose derivatives are in the linearisation. What holds a level acts on mode 0 alone. */
 const dde_model *dde_felt_model(const dde_model *model);
 
+/* A table from before dde/habitat.h has one axis with closed ends. */
+static inline int dde_axes_of(const dde_model *model) {
+    return !model->space ? 0 : model->habitat ? model->habitat->n_axes : 1;
+}
+
+static inline bool dde_is_cyclic(const dde_model *model, int axis) {
+    return model->habitat && model->habitat->is_cyclic[axis];
+}
+
+static inline int dde_axis_param(const dde_model *model, int axis, dde_space_param which) {
+    return model->space->first_param + axis * DDE_SPACE_PARAMS + (int)which;
+}
+
+static inline double dde_axis_value(const dde_system *system, int axis, dde_space_param which) {
+    return system->c[dde_axis_param(system->model, axis, which)];
+}
+
+static inline double dde_axis_length(const dde_system *system, int axis) {
+    return dde_axis_value(system, axis, DDE_SPACE_TO) - dde_axis_value(system, axis, DDE_SPACE_FROM);
+}
+
+static inline const char *dde_axis_name(const dde_model *model, int axis) {
+    return model->params[dde_axis_param(model, axis, DDE_SPACE_POSITION)].name;
+}
+
+/* From here on, the axis is the first. */
 static inline double dde_space_value(const dde_system *system, dde_space_param which) {
     return system->c[system->model->space->first_param + (int)which];
 }

@@ -3,6 +3,7 @@
  * pass in that order updates every value, or every derivative, after a change. */
 #include "model/system.h"
 
+#include "base/core/random.h"
 #include "model/conserved/held.h"
 #include "model/elements.h"
 #include "model/memory.h"
@@ -94,6 +95,19 @@ static dde_status adopt_rules(dde_system *system, dde_pool *pool, dde_log *log) 
     return DDE_OK;
 }
 
+static void draw(dde_system *system, unsigned long seed, unsigned long run) {
+    const struct dde_habitat *habitat = system->model->habitat;
+    for (int k = 0; habitat && k < habitat->n_draws; k++) {
+        dde_random stream = dde_random_stream(seed, run, (uint64_t)k);
+        system->c[habitat->first_draw + k] = dde_random_uniform(&stream, 0, 1);
+    }
+}
+
+void dde_system_draw(dde_system *system, unsigned long seed, unsigned long run) {
+    draw(system, seed, run);
+    refresh(system);
+}
+
 dde_status dde_system_init(dde_system *system, const dde_model *model, dde_pool *pool,
                            dde_log *log) {
     DDE_TRY(dde_adopt_table(&model, pool, log));
@@ -108,6 +122,7 @@ dde_status dde_system_init(dde_system *system, const dde_model *model, dde_pool 
         system->c[j] = model->params[j].value;
         system->rules[j] = model->params[j].definition;
     }
+    draw(system, 1, 0);
     return adopt_rules(system, pool, log);
 }
 

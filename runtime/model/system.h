@@ -31,6 +31,9 @@ dde_status dde_system_copy(dde_system *copy, const dde_system *system, dde_pool 
 /* Gives a parameter a plain value and updates all that follows it. Cheap, and checks nothing. */
 void dde_system_set(dde_system *system, int param, double value);
 
+/* Draws each random(lo, hi) of the histories anew. A system starts with seed 1 and run 0. */
+void dde_system_draw(dde_system *system, unsigned long seed, unsigned long run);
+
 /* Makes parameters follow formulas, which must outlive the system. Rejects a cycle. */
 dde_status dde_system_apply(dde_system *system, const dde_setting *settings, int count,
                             dde_pool *pool, dde_log *log);

@@ -16,7 +16,11 @@ KINDS = {"An integral": "x' = 1 - integral(x(t - s), s in [0, 1])",
          "Other pulses": "x' = -x\nat 1: x = 1",
          "Space": "space s in [0, 1]\nx' = laplacian(x) + 1 - x",
          "An uneven habitat": "space s in [0, 1]\nx' = laplacian(x) + s - x",
-         "Noise": "noise w\nx' = 1 - x + w"}
+         "Noise": "noise w\nx' = 1 - x + w",
+         "Boundary conditions": "space s in [0, 1]\nboundary: x = 0\nx' = laplacian(x) + 1 - x",
+         "Advection": "space s in [0, 1]\nx' = laplacian(x) - grad(x) + 1 - x",
+         "Cyclic ends": "space s in [0, 1] cyclic\nx' = laplacian(x) + 1 - x",
+         "A rectangle": "space s in [0, 1], z in [0, 1]\nx' = laplacian(x) + 1 - x"}
 
 
 class Rows(Case):

@@ -42,8 +42,7 @@ class Language(Case):
     def test_what_is_not_supported_is_refused_by_name(self):
         for text, words in [
             ("u' = laplacian(u)\n", "space"),
-            (SPACE + "space y in [0, 1]\nu' = laplacian(u)\n", "dimension"),
-            (SPACE + "u' = laplacian(u) - grad(u)\n", "advection"),
+            (SPACE + "space y in [0, 1]\nu' = laplacian(u)\n", "one 'space' line"),
             (SPACE + "u' = laplacian(abs(u))\n", "smooth"),
             (SPACE + "u' = laplacian(laplacian(laplacian(u)))\n", "order 4"),
             (SPACE + "u' = laplacian(u) - u(t - 1 - x)\n", "a lag cannot depend"),

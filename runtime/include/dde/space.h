@@ -46,7 +46,7 @@ struct dde_space {
     dde_formula field_equations;
     dde_sparse field_slot, field_slot2, field_slot3;
 
-    dde_formula drifts; /* what is left of each flux where the states are level, unless it is 0 */
+    dde_formula drifts; /* without dde/habitat.h: what is left of each flux at a slope of 0 */
 
     dde_sparse mode_slot, mode_slot2, mode_slot_param;
 

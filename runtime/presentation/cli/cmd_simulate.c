@@ -100,6 +100,7 @@ static dde_status read_options(dde_call *call, dde_simulate_options *options) {
     if (options->transient < 0) {
         return dde_reject(call->log, DDE_OPTION("transient") " cannot be before the start");
     }
+    dde_system_draw(&call->system, (unsigned long)dde_call_integer(call, "seed"), 0);
     DDE_TRY(dde_read_columns(call, options));
     return call->plot_path && !options->integrator.factors ? dde_read_series(call, options)
                                                            : DDE_OK;
@@ -141,6 +142,7 @@ const dde_command dde_command_simulate = {
         {"every", "DT", "the time between rows (default: 1000 to 2500 rows)", .type = DDE_POSITIVE},
         {"points", "N", "in space: the positions in each row", .type = DDE_INTEGER, .least = 2,
          .most = MOST_POINTS, .usual = DDE_DEFAULT_POINTS, .needs_kind = DDE_KIND_SPACE},
+        {DDE_SEED_OPTION("of the random numbers (default 1)")},
         {"also", "NAME,...", "further columns: terms named by let, or XPPAUT's aux",
          .type = DDE_NAMES, .takes = DDE_KINDS_INTEGRATED},
         {"sensitivity", "P,...",

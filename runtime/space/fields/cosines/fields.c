@@ -9,6 +9,7 @@
 
 #include "base/linalg/vector.h"
 #include "model/conserved/held.h"
+#include "model/kinds.h"
 #include "solutions/integrate/past/ring.h"
 #include "space/fields/cosines/segment.h"
 #include "space/uniform/bound.h"
@@ -178,6 +179,9 @@ static dde_status survey_history(dde_fields *fields, dde_grid *grid, dde_pool *p
 static dde_status start(dde_fields *fields, double until, dde_log *log) {
     const dde_model *model = fields->system.model;
     dde_integrator_options *options = &fields->options;
+    DDE_TRY(dde_check_kinds(&fields->system,
+                            DDE_KINDS_INTEGRATED | DDE_KIND_SPACE | DDE_KIND_UNEVEN_HABITAT,
+                            "a run in cosines", log));
     options->rtol = options->rtol == 0 ? DDE_DEFAULT_RTOL : options->rtol;
     if (!(options->rtol >= LEAST_TOLERANCE && options->rtol <= LARGEST_TAIL / TOO_LARGE)) {
         return dde_reject(log, "in space, the relative tolerance must be between %g and %g, not %g",
