@@ -218,16 +218,16 @@ static const node *gather_fluxes(const lowering *pass, const node *equation, int
     const gradient slopes = slopes_of(graph, equation, OP_SLOT);
     for (int k = 0; k < slopes.count; k++) {
         const node *slot = dag_leaf(graph, OP_SLOT, slopes.items[k].variable);
-        const node *factor = slopes.items[k].value;
+        const node *weight = slopes.items[k].value;
         const dde_spatial_operator *own = operator_of(pass->habitat, slot);
         if (!own || own->axis != axis || !is_carrier(pass, own)) {
             continue;
         }
-        if ((factor->traits & ON_STATE) || depends_on_position(pass->system, factor)) {
+        if ((weight->traits & ON_STATE) || depends_on_position(pass->system, weight)) {
             is_whole &= own->kind != DDE_SPATIAL_DIV;
             continue;
         }
-        flux = dag_add(graph, flux, dag_mul(graph, factor, pass->habitat->terms[own->operand]));
+        flux = dag_add(graph, flux, dag_mul(graph, weight, pass->habitat->terms[own->operand]));
         replace_node(graph, &equation, 1, WALK_VARYING, slot, graph->zero);
     }
     if (flux == graph->zero) {

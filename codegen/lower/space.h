@@ -43,7 +43,7 @@ void require_plain_time(const model *system);
 void require_smooth_in_space(const model *system, const node *term);
 void require_plain_switches(const model *system);
 
-/* Whether the equations in full change when the interval is reflected. */
+/* Whether an equation that does not read the position changes when the interval is reflected. */
 bool has_flow(const model *system);
 
 bool is_position(const void *system, const node *term);

@@ -76,6 +76,8 @@ void require_plain_time(const model *system) {
         for (int j = -1; j < weight->n_arguments; j++) {
             const node *part = j < 0 ? weight->density : weight->arguments[j];
             refuse_if(system, find(system, part, is_operator), weight->where, inside);
+            refuse_if(system, depends_on_position(system, part), weight->where,
+                      "the weight of an integral over ages cannot depend on the position");
         }
     }
 }
@@ -136,7 +138,8 @@ static bool has_odd_part(const model *system, const node *root) {
 bool has_flow(const model *system) {
     bool is_odd = false;
     for (int i = 0; i < system->n_states + system->space->n_means; i++) {
-        is_odd |= has_odd_part(system, system->space->in_full[i]);
+        const node *equation = system->space->in_full[i];
+        is_odd |= has_odd_part(system, equation) && !depends_on_position(system, equation);
     }
     return is_odd;
 }

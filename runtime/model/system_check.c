@@ -1,5 +1,6 @@
 /* Parameter values that no command can work with. */
 #include "model/memory.h"
+#include "model/space.h"
 #include "model/system.h"
 #include "model/weight.h"
 
@@ -73,12 +74,15 @@ static dde_status check_domains(const dde_model *model, const double *c, dde_log
 }
 
 static dde_status check_interval(const dde_model *model, const double *c, dde_log *log) {
-    const double *own = c + model->space->first_param;
-    const double from = own[DDE_SPACE_FROM], to = own[DDE_SPACE_TO];
-    return from < to && isfinite(to - from)
-               ? DDE_OK
-               : dde_reject(log, "the interval in space, [%g, %g], is empty or not finite", from,
-                            to);
+    for (int axis = 0; axis < dde_axes_of(model); axis++) {
+        const double from = c[dde_axis_param(model, axis, DDE_SPACE_FROM)];
+        const double to = c[dde_axis_param(model, axis, DDE_SPACE_TO)];
+        if (!(from < to && isfinite(to - from))) {
+            return dde_reject(log, "the interval in space, [%g, %g], is empty or not finite", from,
+                              to);
+        }
+    }
+    return DDE_OK;
 }
 
 dde_status dde_system_check(const dde_system *system, dde_log *log) {

@@ -46,7 +46,7 @@ struct dde_habitat {
     /* Axis a has the hidden parameters of dde/space.h, from first_param + a*DDE_SPACE_PARAMS. */
     int n_axes; /* 0 without space, and then nothing below is given */
     bool is_cyclic[DDE_MOST_AXES];
-    bool has_flow; /* a reflection changes the equations, as it does advection */
+    bool has_flow; /* a reflection changes an equation that does not read the position */
 
     int n_operators, n_conditions;
     const dde_spatial_operator *operators; /* operator j is read as the slot first_flat + j */
