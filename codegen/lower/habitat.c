@@ -206,9 +206,8 @@ static void describe_flux(const lowering *pass, const node *flux, int axis, bool
 static bool is_carrier(const lowering *pass, const dde_spatial_operator *own) {
     dag *graph = pass->system->graph;
     return own->kind == DDE_SPATIAL_DIV ||
-           (own->kind == DDE_SPATIAL_GRAD &&
-            nodes_hold(graph, &pass->habitat->terms[own->operand], 1,
-                       dag_leaf(graph, OP_SLOT, pass->state)));
+           (own->kind == DDE_SPATIAL_GRAD && nodes_hold(graph, &pass->habitat->terms[own->operand],
+                                                        1, dag_leaf(graph, OP_SLOT, pass->state)));
 }
 
 static const node *gather_fluxes(const lowering *pass, const node *equation, int axis) {

@@ -44,9 +44,9 @@ static void declare_draws_in(draft *work, expr *node) {
                     false);
     expr *rest =
         draft_chain(work, EXPR_SUM, draft_constant(work, 1, where), latest_draw(work, where), true);
-    expr *sum = draft_binary(work, EXPR_SUM,
-                             draft_binary(work, EXPR_PRODUCT, node->operands[0], rest),
-                             draft_binary(work, EXPR_PRODUCT, node->operands[1], draw));
+    expr *sum =
+        draft_binary(work, EXPR_SUM, draft_binary(work, EXPR_PRODUCT, node->operands[0], rest),
+                     draft_binary(work, EXPR_PRODUCT, node->operands[1], draw));
     sum->inverted = node->inverted;
     *node = *draft_at(sum, where);
 }

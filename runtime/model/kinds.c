@@ -16,7 +16,10 @@ static const char *const PHRASES[] = {"with an integral",
                                       "with space",
                                       "whose coefficients depend on the position",
                                       "with noise",
-"with boundary conditions", "with advection", "with cyclic ends", "on a rectangle"};
+                                      "with boundary conditions",
+                                      "with advection",
+                                      "with cyclic ends",
+                                      "on a rectangle"};
 
 static dde_kind kind_of_pulse(const dde_pulse *pulse) {
     return pulse->kind == DDE_PULSE_EVERY ? DDE_KIND_PERIODIC_PULSE : DDE_KIND_OTHER_PULSE;

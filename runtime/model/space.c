@@ -26,7 +26,8 @@ bool dde_space_follows(const dde_system *system, int param) {
     dde_degree *degrees = DDE_NEW(&scratch, dde_degree, model->n_params);
     bool follows =
         !degrees || !dde_system_degrees(system, param, degrees) ||
-        reads_any(model->habitat ? &model->habitat->terms : &model->space->field_equations, degrees);
+        reads_any(model->habitat ? &model->habitat->terms : &model->space->field_equations,
+                  degrees);
     for (int axis = 0; !follows && axis < dde_axes_of(model); axis++) {
         follows = degrees[dde_axis_param(model, axis, DDE_SPACE_WAVENUMBER)] != DDE_DEGREE_CONSTANT;
     }

@@ -36,7 +36,8 @@ static inline double dde_axis_value(const dde_system *system, int axis, dde_spac
 }
 
 static inline double dde_axis_length(const dde_system *system, int axis) {
-    return dde_axis_value(system, axis, DDE_SPACE_TO) - dde_axis_value(system, axis, DDE_SPACE_FROM);
+    return dde_axis_value(system, axis, DDE_SPACE_TO) -
+           dde_axis_value(system, axis, DDE_SPACE_FROM);
 }
 
 static inline const char *dde_axis_name(const dde_model *model, int axis) {

@@ -11,7 +11,8 @@ static void a_model_has_just_its_kinds(void **state) {
                   DDE_KIND_INTEGRAL | DDE_KIND_NEUTRAL},
                  {"x' = sin(t) - x(t - 1 - x^2)\nevery 1: x = 2*x\n",
                   DDE_KIND_STATE_LAG | DDE_KIND_FORCING | DDE_KIND_PERIODIC_PULSE},
-                 {"space x in [0, 1]\nu' = laplacian(u) + u*(x - u)\n", DDE_KIND_SPACE | DDE_KIND_UNEVEN_HABITAT}};
+                 {"space x in [0, 1]\nu' = laplacian(u) + u*(x - u)\n",
+                  DDE_KIND_SPACE | DDE_KIND_UNEVEN_HABITAT}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
         const dde_system system = test_system(cases[k].spec);
         assert_int_equal(dde_kinds_of(&system), cases[k].kinds);
