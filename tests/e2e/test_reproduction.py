@@ -160,6 +160,10 @@ class Epidemics(Reproduction):
         self.check(sqrt(b * k / (g * c)), "S:" + cells + "I' = b*S*V - g*I\nV' = k*I/(1 + p*Z) - c*V\nZ' = r*I - m*Z",
                    "S:" + cells + "E' = b*S*V - m*E\nI' = m*E - g*I\nV' = k*I/(1 + p*I) - c*V", is_open=True)
 
+    def test_the_text_names_the_gains_that_are_generations(self):
+        said = self.model("S' = 1 - S - 2*S*B\nI' = 2*S*B - I\nB' = I*(1 - B/9) - B\n", "equilibria").stdout
+        self.assertRegex(" ".join(said.split()), "1.414214 .* the gains of I from B and B from I as new")
+
     def test_a_relapse_that_could_be_infection_is_open(self):
         self.check((b + k * exp(-1) * g / m) / g,
                    "S:" + S + "I' = b*S*I + k*exp(-S)*R(t - tau) - g*I\nR' = g*I - m*R", is_open=True)

@@ -139,6 +139,24 @@ static void add_invader(dde_table *table, const dde_model *model, const dde_inva
                   matrix_text(table->pool, found->size, found->losses));
 }
 
+/* The first gain from another state in each row of F. NULL unless several rows have one. */
+static const char *generations_of(const dde_model *model, const dde_reproduction *found,
+                                  dde_pool *pool) {
+    const int n = found->gains ? found->size : 0;
+    dde_list list = {pool, .last_joint = " and "};
+    for (int row = 0; row < n; row++) {
+        int source = 0;
+        while (source < n && (source == row || found->gains[row + source * n] == 0)) {
+            source++;
+        }
+        if (source < n) {
+            dde_list_add(&list, "%s from %s", model->states[found->states[row]].name,
+                         model->states[found->states[source]].name);
+        }
+    }
+    return list.count > 1 ? dde_list_text(&list) : NULL;
+}
+
 static void print_invasion(dde_document *out, const dde_model *model, const dde_survey *survey) {
     bool is_cut = false;
     for (int k = 0; k < shown_rows(survey); k++) {
@@ -147,13 +165,15 @@ static void print_invasion(dde_document *out, const dde_model *model, const dde_
     dde_table *table =
         dde_say_table(out, "Invasion of the boundary equilibria%s:", is_cut ? DDE_IN_PART : "");
     DDE_TABLE_ROW(table, "at", "absent", "growth rate", "when rare", "R0", "F", "V");
-    const char *caveat = NULL;
+    const char *caveat = NULL, *generations = NULL;
     for (int k = 0; k < shown_rows(survey); k++) {
         const dde_surveyed *item = &survey->items[k];
         for (int g = 0; g < item->n_invaders && g < MOST_INVADERS; g++) {
             dde_table_cell(table, "E%d", k + 1);
             add_invader(table, model, &item->invaders[g]);
-            caveat = caveat ? caveat : item->invaders[g].reproduction.caveat;
+            const dde_reproduction *found = &item->invaders[g].reproduction;
+            caveat = caveat ? caveat : found->caveat;
+            generations = generations ? generations : generations_of(model, found, out->pool);
         }
     }
     if (table->n_rows == 1) {
@@ -162,6 +182,12 @@ static void print_invasion(dde_document *out, const dde_model *model, const dde_
     dde_say(out,
             "R0 is the spectral radius of F V^-1. F has the new individuals, and V "
             "their losses and their moves between states. A species without losses has no R0.");
+    if (generations) {
+        dde_say(out,
+                "F counts the gains of %s as new, each as a generation. If one is only shedding or "
+                "maturing, the usual R0 is another number, on the same side of 1.",
+                generations);
+    }
     const dde_conserved *held = dde_held_integrals(model);
     if (held->count > 0 && memchr(held->is_in_logarithm, true, (size_t)model->n_visible)) {
         dde_say(out,
