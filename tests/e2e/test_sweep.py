@@ -130,6 +130,14 @@ class Extinction(Case):
                            "sweep --vary p=1:2:2 --until 400")["points"]
         return {point["regime"] for point in points}
 
+    def test_a_species_that_can_grow_after_the_run_is_not_extinct(self):
+        for rate in ["if(t < 1000, -0.1, p)", "p*(t/5000 - 0.3)", "if(t < 500, -2, p)", "sin(t) + p*tanh(t - 900)"]:
+            with self.subTest(rate):
+                self.assertEqual(self.regimes(f"x' = x*({rate} - x); history x = 1"), {"unsettled"})
+        for spec in ["x' = x*(p*sin(t) - 0.1 - x); history x = 1", "x' = x*(t/1000 - 1 - x); history x = 0"]:
+            with self.subTest(spec):
+                self.assertEqual(self.regimes(spec), {"extinct"})
+
     def test_a_long_fall_to_a_positive_level_is_none(self):
         for rest in ["x' = p*1e-6 - x/20", "x' = p*1e-6*max(0, sin(t)) - x/20",
                      "x' = -x/20; every 1: x = x + p*1e-6", "x' = x*(p/1000 - x/(0.02 + 20*x))",

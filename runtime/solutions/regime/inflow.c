@@ -2,6 +2,7 @@
  *
  * Its rate of change is bounded by interval arithmetic, with that state at 0 or just above, and the
  * others anywhere in the ranges that they have settled to. */
+#include "base/core/random.h"
 #include "base/formula/bounds.h"
 #include "base/formula/dependence.h"
 #include "model/memory.h"
@@ -9,11 +10,13 @@
 #include "solutions/regime/classifier.h"
 
 enum {
-    SAMPLES = 64 /* of t, in each half of the window */
+    SAMPLES = 64,  /* of t, in each half of the window and in each later doubling of t */
+    DOUBLINGS = 12 /* of the run's length, over which a return is looked for */
 };
 
 static const double RARE = 1e-100; /* a size at which only an inflow and linear growth count */
 static const double DRIFT = 1e-3;  /* the share by which a settled state may still move */
+static const double CLEAR = 4;     /* standard errors by which a mean growth rate is above 0 */
 
 typedef struct {
     const dde_classifier *classifier;
@@ -119,6 +122,35 @@ static bool is_kept_up(near_zero *at) {
            least_rate(at, dde_between(at->classifier->window.end, INFINITY), sign) > 0;
 }
 
+/* Whether its growth rate when rare has a positive mean over some later doubling of t. A rate far
+ * above the state's size is an inflow that fades, and counts as no growth. */
+static bool grows_later(near_zero *at) {
+    const dde_model *model = at->system->model;
+    const dde_quarter *last = &at->classifier->records[at->state].quarters[DDE_QUARTERS - 1];
+    const bool is_present = last->span.hi > 0 || last->log_hi > -INFINITY;
+    if (!model->uses_time || model->n_pulses > 0 || !is_present) {
+        return false;
+    }
+    dde_mark_output(&model->equations, at->state, at->is_needed);
+    place(at, RARE);
+    dde_random random = {1};
+    for (int k = 0; k < DOUBLINGS; k++) {
+        double sum = 0, squares = 0;
+        for (int j = 0; j < SAMPLES; j++) {
+            const double t =
+                at->classifier->window.end * ldexp(dde_random_uniform(&random, 1, 2), k);
+            const double rate = least_rate(at, dde_exactly(t), 1);
+            const double growth = rate < sqrt(RARE) ? rate / RARE : 0;
+            sum += growth;
+            squares += growth * growth;
+        }
+        if (sum > CLEAR * sqrt(squares)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void place_as_judged(const near_zero *at, int i) {
     const dde_verdict *own = &at->classifier->verdicts[i];
     const dde_interval range = widened(own->span.lo, own->span.hi);
@@ -136,6 +168,13 @@ static bool review_states(near_zero *at) {
             if (is_kept_up(at)) {
                 *own = dde_verdict_above_zero(&classifier->records[at->state], classifier->window);
                 has_more |= own->regime != DDE_REGIME_UNSETTLED;
+            }
+            place_as_judged(at, at->state);
+        }
+        if (own->regime == DDE_REGIME_EXTINCT) {
+            if (grows_later(at)) {
+                own->regime = DDE_REGIME_UNSETTLED;
+                own->reason = "is rare, but can grow again after the end of the run";
             }
             place_as_judged(at, at->state);
         }
