@@ -44,6 +44,17 @@ class Chart(Case):
             for end, want in zip(ends, sum(hopf["stable_intervals"], [])):
                 self.assert_close(end, want, atol=0.02)
 
+    def test_a_transcritical_line_that_bounds_only_a_saddle_is_no_loss_of_stability(self):
+        """With group defence the predator leaves at x = K. Beyond the fold at x = 1, that is the saddle."""
+        spec = ("param K = 3, d = 0.3\nlet h = x/(1 + x^2)\nx' = x*(1 - x/K) - h*y\ny' = y*(h(t - 0.2) - d)\n"
+                "guess x = 0.33, y = 1\n")
+        for lowest, bounds in (0.3, True), (1.3, False):
+            said = self.model(spec, f"chart --vary K={lowest}:4,d=0.2:0.55").stdout
+            self.assertRegex(said, r"\n  3 +transcritical")
+            self.assertEqual("in a transcritical" in " ".join(said.split()), bounds)
+            rows = [line.split() for line in said.split("stability is lost")[1].splitlines()]
+            self.assertEqual({float(row[1]) < 1.1 for row in rows if row[:1] == ["3"]}, {True} if bounds else set())
+
     def test_two_delay_curve_passes_the_known_points(self):
         for tau1, tau2 in ((0.25, 0.491165962012), (0.5, 0.370676837379), (0.75, 0.144224796215)):
             [curve] = self.json(HOLLING, f"chart --vary tau1={tau1}:1 --vary tau2=0:1")["curves"]

@@ -8,6 +8,40 @@ enum {
     MOST_NAMED = 7 /* kinds of curve in space, besides those on the boundary */
 };
 
+static const double ON_OUTLINE = 2e-3; /* of the ranges: a few times the error of an outline */
+
+static double complex in_unit_square(const dde_chart *chart, const double values[2]) {
+    const dde_range *r = chart->ranges;
+    return (values[0] - r[0].lo) / (r[0].hi - r[0].lo) +
+           I * ((values[1] - r[1].lo) / (r[1].hi - r[1].lo));
+}
+
+static bool is_on_outline(const dde_chart *chart, const dde_chart_point *point) {
+    const double complex z = in_unit_square(chart, point->values);
+    for (int j = 0; j < chart->stable.count; j++) {
+        const dde_polygon *it = &chart->stable.polygons[j];
+        for (int k = 0; k < it->n_corners; k++) {
+            const double complex start = in_unit_square(chart, it->corners[k]);
+            const double complex edge =
+                in_unit_square(chart, it->corners[(k + 1) % it->n_corners]) - start;
+            const double share = edge == 0 ? 0 : fmin(fmax(creal((z - start) / edge), 0), 1);
+            if (cabs(start + share * edge - z) < ON_OUTLINE) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* Where two equilibria cross, the stable one may be the one that the chart does not follow. */
+bool dde_bounds_stability(const dde_chart *chart, const dde_chart_curve *curve, int k) {
+    const dde_chart_point *point = &curve->points[k], *next = point + (k + 1 < curve->n_points);
+    const bool may_be_other = chart->has_regions && (curve->kind == DDE_CURVE_TRANSCRITICAL ||
+                                                     curve->kind == DDE_CURVE_PITCHFORK);
+    return point->unstable == 0 &&
+           (!may_be_other || (is_on_outline(chart, point) && is_on_outline(chart, next)));
+}
+
 static void shade_region(dde_panel *panel, const dde_region *region, int colour,
                          const char *title) {
     dde_series *series = dde_panel_series(panel, DDE_STYLE_AREA, colour, title);
@@ -38,7 +72,8 @@ static bool draw_curves(dde_series *series, const dde_chart *chart, int class, b
         const dde_chart_curve *curve = &chart->curves[c];
         for (int k = 0; k + 1 < curve->n_points; k++) {
             const dde_chart_point *point = &curve->points[k];
-            if (class_between(chart, curve, k) == class && (point->unstable == 0) == on_boundary) {
+            if (class_between(chart, curve, k) == class &&
+                dde_bounds_stability(chart, curve, k) == on_boundary) {
                 dde_series_segment(series, point->values, point[1].values);
             }
         }

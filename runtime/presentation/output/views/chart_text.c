@@ -23,11 +23,12 @@ static const char *percentage(double share, dde_pool *pool) {
                : "nearly all";
 }
 
-/* A bit for each criticality that the curve has; with `on_boundary`, on that part of it. */
-static unsigned criticalities(const dde_chart_curve *curve, bool on_boundary) {
+/* A bit for each criticality that the curve has; given its chart, only where it bounds stability.
+ */
+static unsigned criticalities(const dde_chart_curve *curve, const dde_chart *chart) {
     unsigned found = 0;
     for (int k = 0; k + 1 < curve->n_points; k++) {
-        if (!on_boundary || curve->points[k].unstable == 0) {
+        if (!chart || dde_bounds_stability(chart, curve, k)) {
             found |= 1U << dde_criticality_between(&curve->points[k], &curve->points[k + 1]);
         }
     }
@@ -44,7 +45,7 @@ static unsigned ways_of_loss(const dde_chart *chart) {
     unsigned found = 0;
     for (int k = 0; k < chart->n_curves; k++) {
         const dde_chart_curve *curve = &chart->curves[k];
-        const unsigned own = criticalities(curve, true);
+        const unsigned own = criticalities(curve, chart);
         found |= curve->kind == DDE_CURVE_HOPF
                      ? own
                      : (unsigned)(own != 0) << (DDE_DEGENERATE + curve->kind);
@@ -78,12 +79,7 @@ static void say_boundary(dde_document *out, const dde_chart *chart) {
         }
     }
     if (list.count > 0) {
-        const bool may_be_backward =
-            has(found, DDE_DEGENERATE + DDE_CURVE_TRANSCRITICAL) && has_fold(chart);
-        dde_say(out, "It loses stability %s.%s", dde_list_text(&list),
-                may_be_backward ? " Where the transcritical one is backward, only the other "
-                                  "equilibrium is stable beside it."
-                                : "");
+        dde_say(out, "It loses stability %s.", dde_list_text(&list));
     }
 }
 
@@ -142,7 +138,7 @@ static void chart_verdict(dde_document *out, const dde_system *system, const dde
 }
 
 static const char *criticality_text(const dde_chart_curve *curve) {
-    const unsigned found = criticalities(curve, false);
+    const unsigned found = criticalities(curve, NULL);
     if (curve->kind != DDE_CURVE_HOPF && curve->kind != DDE_CURVE_TURING) {
         return "";
     }
@@ -222,17 +218,19 @@ static void write_special(dde_document *out, const dde_system *system, const dde
     dde_unfoldings_text(out, system->model, chart, n_rows, listed);
 }
 
-static void add_boundary_rows(dde_table *table, const dde_chart_curve *curve, int number) {
+static void add_boundary_rows(dde_table *table, const dde_chart *chart, int index) {
+    const dde_chart_curve *curve = &chart->curves[index];
     int count = 0;
     for (int k = 0; k < curve->n_points; k++) {
-        count += curve->points[k].unstable == 0;
+        count += dde_bounds_stability(chart, curve, k);
     }
     const int stride = count / BOUNDARY_ROWS + 1;
     for (int k = 0; k < curve->n_points; k++) {
         const dde_chart_point *point = &curve->points[k];
-        const bool is_on = point->unstable == 0 || (k > 0 && point[-1].unstable == 0);
+        const bool is_on = dde_bounds_stability(chart, curve, k) ||
+                           (k > 0 && dde_bounds_stability(chart, curve, k - 1));
         if (is_on && (k % stride == 0 || k + 1 == curve->n_points || point->special != DDE_NONE)) {
-            dde_table_number(table, number);
+            dde_table_number(table, index + 1);
             DDE_TABLE_ROW(table, dde_show(point->values[0]).text, dde_show(point->values[1]).text,
                           dde_show(point->omega).text,
                           dde_show_optional(isnan(point->l1) ? point->cubic : point->l1).text,
@@ -248,7 +246,7 @@ static void write_boundary(dde_document *out, const dde_system *system, const dd
                   chart->n_modes > 0 ? "l1 or cubic" : "l1", "");
 
     for (int k = 0; k < chart->n_curves; k++) {
-        add_boundary_rows(table, &chart->curves[k], k + 1);
+        add_boundary_rows(table, chart, k);
     }
 }
 

@@ -39,6 +39,9 @@ extern const dde_names dde_curve_names[], dde_special_names[];
 /* Of a Hopf curve between two neighbouring points. */
 dde_criticality dde_criticality_between(const dde_chart_point *a, const dde_chart_point *b);
 
+/* Whether the curve bounds the stable region from its k-th point to the next. */
+bool dde_bounds_stability(const dde_chart *chart, const dde_chart_curve *curve, int k);
+
 /* null if the search stopped before it. */
 json_t *dde_json_unfolding(const dde_model *model, const dde_chart *chart,
                            const dde_unfolding *unfolding);
