@@ -60,6 +60,11 @@ class Language(Case):
 
 
 class Modes(Case):
+    def test_a_cubic_coefficient_that_cancels_is_degenerate(self):
+        spec = SWIFT_HOHENBERG.replace("g*u^2 - u^3", "(c - g - h)*u^3").replace("g = 0", "c = 0.3, g = 0.1, h = 0.2")
+        turing = self.json(spec, "hopf --vary r=-0.5:0.05 --set r=-0.1")["steady_bifurcations"][0]
+        self.assertEqual((turing["criticality"], turing["cubic"]), ("degenerate", None))
+
     def test_each_mode_crosses_where_its_formula_says(self):
         crossings = self.json(HUTCHINSON, "hopf --vary tau=0:5")["crossings"]
         self.assertEqual([crossing["mode"] for crossing in crossings], [0, 1, 2, 3, 4])
@@ -185,6 +190,10 @@ class Simulation(Case):
             for x, value in zip(run["space"], profile):
                 self.assert_close(value, exact(t, x), 0, 1e-7)
         return run
+
+    def test_whole_positions_are_written_as_the_times_are(self):
+        done = self.model("space x in [0, 1]\nu' = laplacian(u)\nhistory u = 1\n", "simulate --until 1 --points 3 --json")
+        self.assertIn('"space": [0, 0.5, 1]', done.stdout)
 
     def test_a_delay_and_stiff_diffusion(self):
         run = self.check_exact(

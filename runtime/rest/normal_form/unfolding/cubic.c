@@ -4,6 +4,7 @@
  * 2000). */
 #include "rest/normal_form/unfolding/cubic.h"
 
+#include "rest/normal_form/cancellation.h"
 #include "rest/normal_form/unfolding/terms.h"
 #include "rest/spectrum/blocks.h"
 
@@ -52,6 +53,23 @@ static void set_quadratic_terms(dde_reduction *r, const dde_critical *critical, 
     }
 }
 
+/* What cancels within the derivatives at a zero root, given the quadratic term in one mode. */
+static double cancelled_at_zero(dde_reduction *r, const dde_critical *critical, int mode) {
+    const dde_model *model = critical->system->model;
+    double complex *square = DDE_NEW(critical->pool, double complex, model->n_states);
+    double complex *phi = DDE_NEW(critical->pool, double complex, model->n_slots);
+    double complex *h = DDE_NEW(critical->pool, double complex, model->n_slots);
+    if (critical->pool->failed) {
+        return 0;
+    }
+    for (int i = 0; i < model->n_states; i++) {
+        square[i] = 2 * dde_reduced_state(r, 2 * DDE_V0, mode, i);
+    }
+    dde_apply_operators(model, critical->balanced.operators, critical->q, 0, phi);
+    dde_apply_operators(model, critical->balanced.operators, square, 0, h);
+    return dde_cancelled_size(critical, phi, h, h) / 3; /* z^2 conj(z) is three terms of a^3 */
+}
+
 dde_cubic dde_reduce_to_cubic(const dde_critical *critical, dde_hassard *hassard) {
     const int mode = dde_mode_of(critical->system->model);
     const double rate = hassard ? critical->omega : dde_largest_entry(&critical->balanced);
@@ -81,6 +99,9 @@ dde_cubic dde_reduce_to_cubic(const dde_critical *critical, dde_hassard *hassard
     for (int i = 0; i < r->model->n_states; i++) {
         cubic.coefficient += critical->p[i] * forcing[i];
         cubic.size += cabs(critical->p[i]) * r->tensors.sizes[i] / r->harmonics.count;
+    }
+    if (!hassard) {
+        cubic.size += cancelled_at_zero(r, critical, 0) + cancelled_at_zero(r, critical, 2 * mode);
     }
     cubic.size = isfinite(cabs(cubic.coefficient)) ? cubic.size : NAN;
     return cubic;

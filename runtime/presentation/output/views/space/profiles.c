@@ -2,6 +2,9 @@
 
 #include "model/space.h"
 
+#include <limits.h>
+#include <math.h>
+
 void dde_profiles_csv_header(FILE *out, const dde_model *model) {
     dde_csv csv = {out, false};
     dde_csv_text(&csv, "t");
@@ -28,7 +31,10 @@ json_t *dde_profiles_tree(const dde_system *system, const dde_spool *spool) {
     const int n_points = (int)spool->width;
     json_t *positions = json_array(), *states = json_object();
     for (int j = 0; j < n_points; j++) {
-        json_array_append_new(positions, dde_json_number(dde_even_position(system, j, n_points)));
+        /* A whole number has no ".0", as in the other series. */
+        const double x = dde_even_position(system, j, n_points);
+        json_array_append_new(positions, x == round(x) && fabs(x) <= INT_MAX ? json_integer((int)x)
+                                                                             : dde_json_number(x));
     }
     for (int i = 0; i < system->model->n_visible; i++) {
         json_object_set_new(states, system->model->states[i].name, dde_spool_placeholder(spool));
