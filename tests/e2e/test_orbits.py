@@ -124,6 +124,7 @@ class Stability(Case):
                      "x' = -200*x + (c + a*sin(2*pi*t/3))*x'(t - 1.5) + sin(2*pi*t/3)")
         for setting, stable in ("c=1.02", None), ("c=0.9", True), ("c=0.7,a=0.5", True):
             self.assertIs(self.json(model, f"orbit --period 3 --set {setting}")["stable"], stable)
+        self.assertIn("may come from the mesh", " ".join(self.json(model, "orbit --period 3 --set c=0.5")["notes"]))
 
     def test_a_neutral_term_leaves_no_bifurcations_of_the_mesh(self):
         """A root iw needs |iw + 1| = c w: none crosses below c = 1, and none is the first."""

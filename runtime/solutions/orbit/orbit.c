@@ -2,6 +2,7 @@
 
 #include "base/core/interrupt.h"
 #include "base/core/prose.h"
+#include "model/memory.h"
 #include "rest/equilibria/limit.h"
 #include "solutions/orbit/collocation/defect.h"
 #include "solutions/orbit/stages.h"
@@ -153,6 +154,10 @@ static dde_status find(const dde_system *system, const dde_orbit_options *option
     if (found.error > found.tolerance) {
         dde_note(log, "The tolerance of %.2g was not reached: the error is about %.2g.",
                  found.tolerance, found.error);
+    }
+    if (dde_is_neutral(system->model)) {
+        dde_note(log, "With a neutral term, multipliers of modulus below 0.75 are not confirmed: "
+                      "they may come from the mesh alone.");
     }
     if (found.floquet.count == DDE_MOST_MULTIPLIERS - !rhs.clock.is_forced &&
         orbit->summary.unstable == found.floquet.count) {
