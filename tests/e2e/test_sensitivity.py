@@ -182,6 +182,13 @@ def partial_correlation(columns, a, b, given):
 
 
 class Global(Case):
+    def test_only_a_mean_reads_the_options_of_a_run(self):
+        command = "sensitivity --vary r=1:2 --samples 8"
+        self.assertEqual(self.json(HARVEST, f"{command} --critical tau --at x=9 --until 0 --rtol 0"),
+                         self.json(HARVEST, f"{command} --critical tau --at x=9"))
+        for option in "--until 0", "--until 9 --rtol 0":
+            self.assertIn("must be positive", self.model(HARVEST, f"{command} --mean x {option}", exit=2).stderr)
+
     def test_the_critical_delay(self):
         command = "sensitivity --vary r=1:2,K=4:8,h=0:0.5 --critical tau --samples 40 --at x=9"
         found = self.json(HARVEST, f"{command} --threads 2")

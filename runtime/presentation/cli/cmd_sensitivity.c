@@ -66,6 +66,10 @@ static dde_status run_rank(dde_call *call, dde_ranks *ranks) {
                                   .threads = dde_call_threads(call),
                                   .ranks = ranks};
     dde_global global;
+    if (dde_call_text(call, "mean") && !(options.run.until > 0 && options.run.rtol > 0)) {
+        return dde_reject(call->log, "%s: the value must be positive",
+                          dde_call_value(call, options.run.until > 0 ? "rtol" : "until")->place);
+    }
     DDE_TRY(read_ranges(call, &options));
     DDE_TRY(identify(call, &options, &ranks->id));
     const dde_status status =
@@ -89,12 +93,14 @@ const dde_command dde_command_sensitivity = {
         {"at", "x=1,y=2", "for that, the equilibrium near this state", .type = DDE_SETTINGS},
         {"mean", "STATE", "the outcome is the long-run mean of a state", .type = DDE_STATE,
          .needs = "until"},
-        {"until", "T", "for a mean: the end of each run", .type = DDE_POSITIVE},
+        {"until", "T", "for a mean: the end of each run", .type = DDE_NUMBER},
         {DDE_TRANSIENT_OPTION("T/2")},
         {"samples", "N", "the points of the Latin hypercube", .type = DDE_INTEGER, .least = 1,
          .most = DDE_MOST_SAMPLES, .usual = USUAL_SAMPLES},
         {"log", NULL, "sample the ranges evenly on a log scale", .type = DDE_FLAG},
-        {DDE_SEED_OPTION("chooses the samples")}, {DDE_RTOL_OPTION, .usual = DDE_SWEEP_RTOL},
+        {DDE_SEED_OPTION("chooses the samples")},
+        {"rtol", "R", "for a mean: the relative error of a step", .type = DDE_NUMBER,
+         .usual = DDE_SWEEP_RTOL},
         {DDE_METHOD_OPTION}, {DDE_THREADS_OPTION}),
     .examples = DDE_WORDS("sensitivity --vary r=0.5:2,K=5:20 --critical tau --plot prcc.png",
                           "sensitivity --vary r=0.5:2,K=5:20 --mean N --until 1000"),
