@@ -67,6 +67,13 @@ class Rows(Case):
 
 
 class Endings(Case):
+    def test_a_start_too_late_for_the_tolerance_is_named(self):
+        spec, run = "x' = -x(t - pi/2)\nhistory x = sin(t)\n", "simulate --from 1e9 --until 1e9+10 --every 10"
+        for accuracy in "", "--rtol 1e-12":
+            self.assertIn("where t is rounded by", self.model(spec, f"{run} {accuracy}", exit=1).stderr)
+        self.assert_close(self.json(spec, f"{run} --rtol 1e-6")["state"]["x"][-1], math.sin(1e9 + 10), atol=1e-5)
+        self.assertIn("blows up", self.model("x' = x^2\nhistory x = 1\n", run, exit=1).stderr)
+
     def test_a_blow_up_keeps_the_rows_so_far(self):
         arguments = "simulate --until 5 --every 0.3 --set g=1"
         done = self.model(MODEL, arguments + " -o run.csv", exit=1)

@@ -5,6 +5,7 @@
  * term that is undefined a little way ahead. The first that holds is named. */
 #include "solutions/integrate/singularities/diagnose.h"
 
+#include "base/core/prose.h"
 #include "base/linalg/vector.h"
 #include "model/coverage.h"
 #include "solutions/integrate/stepper.h"
@@ -106,6 +107,15 @@ static dde_status blame_growth(dde_integrator *it, dde_log *log) {
     return DDE_OK;
 }
 
+/* After a late start, the rounding of t alone can put more than the tolerance into a lagged value
+ * or a forcing, though even the fastest state takes this `time` to change, which t resolves well.
+ */
+static bool is_too_late(const dde_integrator *it, double time) {
+    const double span = fmin(time, it->t - it->options.start); /* the first is long at a peak */
+    return DBL_EPSILON * fabs(it->options.start) > it->options.rtol * span &&
+           time > DDE_MOMENT * it->resolution;
+}
+
 static dde_status find_cause(dde_integrator *it, dde_log *log) {
     if (it->missed_lag > 0) {
         return dde_fail(log, "a varying lag has grown to %.7g at t = %.7g, beyond the stored past",
@@ -115,10 +125,18 @@ static dde_status find_cause(dde_integrator *it, dde_log *log) {
     if (!values) {
         return dde_no_memory(log);
     }
-    DDE_TRY(blame_growth(it, log));
-    DDE_TRY(blame_domain(it, values, log));
     double time = 0;
     const dde_state *state = &it->model->states[fastest_state(it, &time)];
+    DDE_TRY(is_too_late(it, time) ? DDE_OK : blame_growth(it, log));
+    DDE_TRY(blame_domain(it, values, log));
+    if (is_too_late(it, time)) {
+        return dde_fail(
+            log,
+            "the run stops at t = %.15g, where t is rounded by %.1g, which is too "
+            "coarse for the tolerance; count time from a nearer origin, or loosen " DDE_OPTION(
+                "rtol"),
+            it->t, DBL_EPSILON * fabs(it->t));
+    }
     return dde_fail(log,
                     "no step is short enough at t = %.7g: the equations are singular there, or "
                     "faster than t can resolve; %s (line %d) changes fastest",
