@@ -31,6 +31,12 @@ history x = 1.1
 
 
 class Thresholds(Case):
+    def test_hopf_names_the_threshold_at_which_a_strain_replaces_another(self):
+        """The strain with the greater R0 wins, so the threshold is b = 3."""
+        spec = "param b = 1\nS' = 1 - S - 3*S*I - b*S*J\nI' = 3*S(t - 0.1)*I(t - 0.1) - I\nJ' = b*S*J - J\n"
+        for span in "0.5:5", "0.5:2":
+            self.assertIn("invade just above b = 3,", self.model(spec, f"hopf --vary b={span}", exit=1).stderr)
+
     def test_hopf_gives_the_threshold_and_goes_on(self):
         found = self.json(ENRICHED, "hopf --vary K=0.2:5 --set tau=0")
         [threshold] = found["invasion_thresholds"]

@@ -229,6 +229,28 @@ static const dde_surveyed *best_of(const dde_model *model, const dde_survey *sur
     return best;
 }
 
+/* The first point of the last branch at which it is open to invasion on one side only. */
+static dde_status find_bare_threshold(search *s) {
+    const dde_model *model = s->system->model;
+    for (int k = 0; k < s->last.hopf.n_steady && !s->invasion->bare.resident; k++) {
+        const dde_steady_bifurcation *point = &s->last.hopf.steady[k];
+        const dde_surveyed *beside[2] = {NULL, NULL};
+        for (int side = 0; side < 2 && point->kind != DDE_FOLD; side++) {
+            const double step = (2 * side - 1) * STEPS_BESIDE[1] * scale_at(s, point->value);
+            dde_system there;
+            dde_survey survey;
+            DDE_TRY(survey_at(s, point->value + step, &there, &survey));
+            beside[side] = same_residents(model, &survey, s->last.hopf.equilibrium);
+        }
+        if (beside[0] && beside[1] &&
+            is_invadable(model, beside[0], NULL) != is_invadable(model, beside[1], NULL)) {
+            s->invasion->bare = (dde_invasion_threshold){
+                point->value, point->equilibrium, .is_above = is_invadable(model, beside[1], NULL)};
+        }
+    }
+    return DDE_OK;
+}
+
 static dde_status climb(search *s, const dde_surveyed *resident) {
     const dde_model *model = s->system->model;
     bool goes_on = false;
@@ -237,7 +259,17 @@ static dde_status climb(search *s, const dde_surveyed *resident) {
            !dde_is_positive(model, s->last.hopf.equilibrium)) {
         DDE_TRY(gain_species(s, &goes_on));
     }
-    return DDE_OK;
+    return goes_on ? DDE_OK : find_bare_threshold(s);
+}
+
+static void note_bare_threshold(const dde_system *system, dde_range range,
+                                const dde_invasion_threshold *bare, dde_pool *pool, dde_log *log) {
+    dde_note(
+        log,
+        "An absent species can invade just %s %s = %.7g, at the equilibrium %s. No equilibrium "
+        "that holds it with the residents was found to be born there, so it may replace one.",
+        bare->is_above ? "above" : "below", system->model->params[range.param].name, bare->value,
+        dde_describe_point(system->model, bare->resident, pool));
 }
 
 /* Far quicker than a survey, which would also try to prove its list complete on every face. */
@@ -308,6 +340,9 @@ dde_status dde_find_invasion(const dde_system *system, dde_range range, dde_pool
     invasion->system = s.last.system;
     invasion->hopf = s.last.hopf;
     dde_add_notes(log, *is_found ? s.last.n_notes : 0, s.last.notes);
+    if (*is_found && invasion->bare.resident) {
+        note_bare_threshold(system, range, &invasion->bare, pool, log);
+    }
     return pool->failed ? dde_no_memory(log) : DDE_OK;
 }
 
@@ -329,8 +364,10 @@ static bool note_first_in(const dde_system *system, dde_range range, const char 
     bool is_found = false;
     const bool has_one =
         dde_find_invasion(system, range, &scratch, &own, &invasion, &is_found) == DDE_OK &&
-        invasion.n_thresholds > 0;
-    if (has_one) {
+        (invasion.n_thresholds > 0 || invasion.bare.resident);
+    if (has_one && invasion.n_thresholds == 0) {
+        note_bare_threshold(system, range, &invasion.bare, &scratch, log);
+    } else if (has_one) {
         dde_note(log, "An absent species can invade just %s %s = %.7g; %s.",
                  invasion.thresholds->is_above ? "above" : "below",
                  system->model->params[range.param].name, invasion.thresholds->value, advice);

@@ -19,6 +19,9 @@ typedef struct {
     dde_invasion_threshold *thresholds; /* in the order in which the species arrive */
     dde_system system;                  /* at a value where the last equilibrium exists */
     dde_hopf hopf;                      /* of that equilibrium */
+    /* A threshold on it at which no equilibrium with the invader was found; `resident` is NULL if
+     * there is none. One strain replaces another so, through a line of equilibria. */
+    dde_invasion_threshold bare;
 } dde_invasion;
 
 /* For a system without a positive equilibrium. Where no threshold leads to one, it is sought across

@@ -28,7 +28,7 @@ static void tell_thresholds(dde_document *out, const dde_system *system,
             invasion->n_thresholds == 0   ? "one that exists elsewhere in the range"
             : invasion->n_thresholds == 1 ? "the equilibrium that is born there"
                                           : "the equilibrium that is born at the last of these",
-            dde_is_positive(model, invasion->hopf.equilibrium)
+            dde_is_positive(model, invasion->hopf.equilibrium) || invasion->bare.resident
                 ? ""
                 : ". No further threshold was found on it in the range");
 }
