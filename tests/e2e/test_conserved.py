@@ -9,6 +9,16 @@ SPEC = "temporary_immunity.dde"
 
 
 class Conserved(Case):
+    def test_hopf_follows_a_lag_past_the_kinks_of_the_history(self):
+        """The level is 0.6 + 0.001 + 0.2*(0.001*tau + 0.1), and at rest it is 0.4 + I*(1 + 0.2*tau)."""
+        spec = ("delay tau = 10\nS' = -0.5*S*I + 0.2*I(t - tau)\nI' = 0.5*S*I - 0.2*I\n"
+                "history S = 0.6, I = 0.001 + max(0, 0.1*(1 - abs(t + 41)))\n")
+        found = self.json(spec, "hopf --vary tau=1:80")
+        tau, z = found["crossings"][0]["value"], 1j * found["crossings"][0]["omega"]
+        infected = (0.221 + 0.0002 * tau) / (1 + 0.2 * tau)
+        self.assertTrue(found["confirmed"])
+        self.assert_close(abs(z * z + 0.5 * infected * (z + 0.2 - 0.2 * cmath.exp(-z * tau))), 0, atol=1e-11)
+
     def test_every_command_gives_the_levels(self):
         for command in ("summary", "equilibria", "roots", "check", "hopf --vary tau=1:9", "orbit --set tau=9",
                         "branch --vary tau=1:8", "chart --vary tau=1:9 --vary beta=1.5:3 --grid 5",

@@ -25,6 +25,10 @@ static const double SAME_LEVEL = 1e-13;
 /* The step of a finite difference, as a share of the parameter or, near 0, of its range. */
 static const double STEP = 1e-3, LEAST_STEP = 1e-6;
 
+/* While a slope errs by more than this share, its step is cut by this factor. */
+static const double SLOPE_ERROR = 1e-6, STEP_CUT = 1.0 / 32;
+static const int MOST_CUTS = 3;
+
 /* The table of one system. Its equations have the present levels as numbers. */
 typedef struct {
     dde_model model;
@@ -125,18 +129,28 @@ static double quantity_with(const instance *own, const dde_system *system, int w
     return quantity(own->held, which, &trial);
 }
 
-/* A difference of the fourth order. It is one-sided, since the level may be undefined below 0. */
+/* A difference of the fourth order. It is one-sided, since the level may be undefined below 0. Its
+ * gap to that of the third order shows a kink within reach, as where a lag passes a sample of the
+ * history. Continuation crawls with a slope taken across one, so the step is then shortened. Where
+ * the level ends, as at the start of a table, it goes the other way. */
 static double quantity_slope(const instance *own, const dde_system *system, int which,
                              dde_range range) {
-    static const double weights[] = {-25, 48, -36, 16, -3};
+    static const double weights[] = {-25, 48, -36, 16, -3}, gaps[] = {-3, 12, -18, 12, -3};
     const double value = system->c[range.param];
     const double span = isnan(range.hi) ? 1 : range.hi - range.lo;
-    const double step = fmax(STEP * fabs(value), LEAST_STEP * span);
-    double sum = 0;
-    for (int k = 0; k < 5; k++) {
-        sum += weights[k] * quantity_with(own, system, which, range.param, value + k * step);
+    double step = fmax(STEP * fabs(value), LEAST_STEP * span);
+    for (int cuts = 0;; cuts++) {
+        double sum = 0, gap = 0, level = 0;
+        for (int k = 0; k < 5; k++) {
+            level = quantity_with(own, system, which, range.param, value + k * step);
+            sum += weights[k] * level;
+            gap += gaps[k] * level;
+        }
+        if (cuts == MOST_CUTS || fabs(gap) <= SLOPE_ERROR * fabs(sum) + SAME_LEVEL * fabs(level)) {
+            return isfinite(sum) ? sum / (12 * step) : 0;
+        }
+        step *= isfinite(sum) ? STEP_CUT : -1;
     }
-    return isfinite(sum) ? sum / (12 * step) : 0;
 }
 
 /* A quantity may take a quadrature, so it is kept until a parameter that it may follow changes. */
