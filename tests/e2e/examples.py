@@ -1,9 +1,12 @@
-"""Runs the examples of one documentation page: examples.py PAGE
+"""Runs the examples of one documentation page: examples.py PAGE [--draw]
 
 A fenced block whose first line is a comment holding only a file name is saved as that file.
 Any other `dde` block must be a valid spec. In a `console` block each `$ ` line is run, and the
 lines after it must match its output: `...` matches anything, spacing is free, and a number
 matches to its printed digits.
+
+A picture docs/figures/NAME that the page shows is the file NAME that its examples write. With
+--draw after the page, that file takes its place.
 """
 import re
 import shutil
@@ -13,9 +16,10 @@ import unittest
 from decimal import Decimal
 from pathlib import Path
 
-from harness import SPECS, Case, finish
+from harness import ROOT, SPECS, Case, finish
 
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.M | re.S)
+PICTURE = re.compile(r"\]\((?:docs/)?figures/([\w.-]+)\)")
 FILE_NAME = re.compile(r"(?:#|/\*) (\w[\w-]*\.\w+)(?: \*/)?\n")
 TOKEN = re.compile(r"\.\.\.|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?|[^\W\d]\w*|\S")
 NUMBER = re.compile(r"-?\d")
@@ -76,6 +80,17 @@ class Example(Case):
         self.assertTrue(matches(expected, output), f"\n$ {command}\n{output}\nThe page says:\n{expected}")
 
 
+class Picture(Example):
+    def runTest(self):
+        made, kept = self.folder / self.text, ROOT / "docs/figures" / self.text
+        if made.exists() and "--draw" in sys.argv:
+            shutil.copyfile(made, kept)
+        self.assertTrue(kept.exists(), "run docs/figures/draw")
+        pages = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+        is_drawn_elsewhere = f"--plot {self.text}" in pages or self.text.startswith("explore")
+        self.assertTrue(made.exists() or is_drawn_elsewhere, "no example writes this picture")
+
+
 def examples_of(page, folder):
     text = page.read_text("utf-8")
     for block in BLOCK.finditer(text):
@@ -85,6 +100,8 @@ def examples_of(page, folder):
             yield Example(folder, place, language, body)
         elif named := FILE_NAME.match(body):
             (folder / named[1]).write_text(body, "utf-8")
+    for name in PICTURE.findall(text):
+        yield Picture(folder, f"{page.name}: {name}", "picture", name)
 
 
 if __name__ == "__main__":
