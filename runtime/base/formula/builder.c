@@ -32,7 +32,8 @@ static bool are_equal(const dde_node *p, const dde_node *q) {
     const bool operands_agree =
         (p->a == q->a && p->b == q->b) || (commutes(p->op) && p->a == q->b && p->b == q->a);
     return p->op == q->op && operands_agree && p->c == q->c &&
-           bits_of(p->number) == bits_of(q->number);
+           bits_of(p->number) == bits_of(q->number) &&
+           (p->op != DDE_OP_SERIES || p->text == q->text);
 }
 
 static int intern(dde_builder *builder, dde_node node) {
@@ -112,6 +113,24 @@ static int operate(dde_builder *builder, dde_op op, const int operands[3]) {
 
 int dde_build(dde_builder *builder, dde_op op, int a, int b) {
     return operate(builder, op, (int[]){a, b, 0});
+}
+
+int dde_build_like(dde_builder *builder, const dde_node *node, const int *operands) {
+    const int arity = dde_op_arity(node->op);
+    if (arity == 0) {
+        return node->op == DDE_OP_NUMBER ? dde_build_number(builder, node->number)
+                                         : dde_build_leaf(builder, node->op, node->a);
+    }
+    if (node->op == DDE_OP_SERIES) {
+        return intern(builder, (dde_node){node->op, operands[0], 0, 0, node->number, node->text});
+    }
+    const int term =
+        operate(builder, node->op,
+                (int[]){operands[0], arity > 1 ? operands[1] : 0, arity > 2 ? operands[2] : 0});
+    if (node->text && dde_built_node(builder, term).op == node->op) {
+        builder->items[term].node.text = node->text;
+    }
+    return term;
 }
 
 /* `at` has the three operands, and then the value. */

@@ -47,6 +47,9 @@ int dde_build_leaf(dde_builder *builder, dde_op op, int index);
 /* An operation on one or two terms; b is 0 if there is one. */
 int dde_build(dde_builder *builder, dde_op op, int a, int b);
 
+/* The operation of a node, with its text, on other operands; or the leaf that it is. */
+int dde_build_like(dde_builder *builder, const dde_node *node, const int *operands);
+
 /* a*b^power in a standard form: factors cancel, and their order does not matter. */
 int dde_build_product(dde_builder *builder, int a, int b, int power);
 

@@ -121,7 +121,7 @@ static double quantity_with(const instance *own, const dde_system *system, int w
                             double value) {
     const dde_model *model = own->held->released;
     dde_system trial = {model, own->trial_c, own->trial_rules, system->order, system->work};
-    memcpy(trial.c, system->c, (size_t)model->n_params * sizeof *trial.c);
+    memcpy(trial.c, system->c, (size_t)model->n_constants * sizeof *trial.c);
     for (int j = 0; j < model->n_params; j++) {
         trial.rules[j] = system->rules[j];
     }

@@ -31,12 +31,12 @@ typedef struct {
 
 typedef struct {
     dde_axis_survey axes[DDE_MOST_AXES];
-} dde_survey;
+    bool has_finer_detail; /* than the most cells that it asks for can see */
+} dde_habitat_survey;
 
-/* Looks at the coefficients. With a `start` that is not NaN it also looks at the history then, and
- * at the length over which movement balances growth in it. The table must have dde/habitat.h. */
+/* Looks at the coefficients. With a `start` that is not NaN it also looks at the history then. */
 dde_status dde_survey_habitat(const dde_system *system, double start, dde_pool *pool,
-                              dde_survey *survey, dde_log *log);
+                              dde_habitat_survey *survey, dde_log *log);
 
 typedef struct {
     int refinement; /* each cell that the survey asks for is cut into so many along each axis */
@@ -59,23 +59,27 @@ typedef struct dde_grid {
      * breaks stay in their order and a survey would find no others. */
     dde_system system;
     const dde_model *base;
-    dde_survey survey;
+    dde_habitat_survey survey;
     dde_grid_options options;
     dde_grid_axis axes[DDE_MOST_AXES];
     int n_cells;
 
     dde_model model;
-    dde_formula geometry; /* the breaks of both axes, in the parameters */
+    dde_formula geometry;    /* the breaks of both axes, in the parameters */
+    const double *histories; /* of each visible state, if they are known once for all */
     struct dde_grid_tensors *tensors;
     struct dde_grid_rates *rates;
 } dde_grid;
 
 /* The cells along an axis at a refinement. */
-long dde_survey_cells(const dde_survey *survey, int axis, int refinement);
+long dde_survey_cells(const dde_habitat_survey *survey, int axis, int refinement);
 
 /* Refuses more than DDE_MOST_GRID_VALUES. The system's rules and the survey must outlive it. */
-dde_status dde_grid_new(dde_grid **grid, const dde_system *system, const dde_survey *survey,
+dde_status dde_grid_new(dde_grid **grid, const dde_system *system, const dde_habitat_survey *survey,
                         dde_grid_options options, dde_pool *pool, dde_log *log);
+
+/* After a run on it has failed: fails, naming the term and the place, if one was undefined. */
+dde_status dde_grid_blame(const dde_grid *grid, dde_log *log);
 
 /* The slot of the grid's model for a slot, or a state, of the model with space in one cell. For a
  * visible state it is state*n_cells + cell. */

@@ -123,7 +123,7 @@ static dde_status begin_segment(dde_fields *fields, double start, int size, dde_
                              fields->scales, log);
 }
 
-static bool is_uniform_on(const dde_grid *grid) {
+static bool is_uniform_on(const dde_points *grid) {
     bool is_uniform = true;
     for (int k = 0; k < grid->size * grid->system->model->n_states; k++) {
         is_uniform &= grid->results[k] == grid->results[k - k % grid->size];
@@ -132,7 +132,7 @@ static bool is_uniform_on(const dde_grid *grid) {
 }
 
 /* The fluxes are tried on a past that equals the start. */
-static dde_status check_start(dde_fields *fields, dde_grid *grid, dde_pool *pool, dde_log *log) {
+static dde_status check_start(dde_fields *fields, dde_points *grid, dde_pool *pool, dde_log *log) {
     const dde_model *model = fields->system.model;
     const int size = grid->size;
     double *slots = DDE_NEW(pool, double, (size_t)size * model->space->first_flat);
@@ -146,26 +146,26 @@ static dde_status check_start(dde_fields *fields, dde_grid *grid, dde_pool *pool
         dde_copy(size, fields->modes + i * size, slots + s * size);
     }
     DDE_TRY(slots ? DDE_OK : dde_no_memory(log));
-    dde_grid_load(grid, fields->options.start, slots);
-    return dde_grid_check_ends(grid, fields->options.start, log);
+    dde_points_load(grid, fields->options.start, slots);
+    return dde_points_check_ends(grid, fields->options.start, log);
 }
 
 /* Looks at the history on the finest grid, for the units and the cosines that it needs. */
-static dde_status survey_history(dde_fields *fields, dde_grid *grid, dde_pool *pool, int *size,
+static dde_status survey_history(dde_fields *fields, dde_points *grid, dde_pool *pool, int *size,
                                  dde_log *log) {
     const int n = fields->system.model->n_states, most = MOST_COSINES;
     double *units = DDE_NEW(pool, double, n);
     DDE_TRY(units ? DDE_OK : dde_no_memory(log));
     dde_fill(n, 1, units);
-    DDE_TRY(dde_grid_init(grid, &fields->system, most, units, &fields->options, pool, log));
-    dde_grid_history(grid, fields->options.start, true, fields->modes);
+    DDE_TRY(dde_points_init(grid, &fields->system, most, units, &fields->options, pool, log));
+    dde_points_history(grid, fields->options.start, true, fields->modes);
     fields->stats.is_uniform = is_uniform_on(grid) && !dde_has_landscape(&fields->system);
     DDE_TRY(check_start(fields, grid, pool, log));
     rescale(fields, most, fields->modes, units);
     dde_copy(n, fields->scales, units);
     for (int k = -1; k <= PAST_SAMPLES; k++) { /* -1 is for the initial values */
         const double age = k < 0 ? 0 : grid->histories->longest_lag * k / PAST_SAMPLES;
-        dde_grid_history(grid, fields->options.start - age, k < 0, fields->modes);
+        dde_points_history(grid, fields->options.start - age, k < 0, fields->modes);
         if (dde_all_finite(n * most, fields->modes)) {
             const int needed = size_needed(fields, most, fields->modes, TOO_LARGE);
             fields->stats.is_uniform &= is_uniform_on(grid);
@@ -192,10 +192,10 @@ static dde_status start(dde_fields *fields, double until, dde_log *log) {
     }
     DDE_TRY(fields->pool.failed ? dde_no_memory(log) : dde_system_check(&fields->system, log));
     dde_pool scratch = {0};
-    dde_grid grid = {0};
+    dde_points grid = {0};
     int size = 0;
     const dde_status status = survey_history(fields, &grid, &scratch, &size, log);
-    dde_grid_free(&grid);
+    dde_points_free(&grid);
     dde_pool_free(&scratch);
     return status == DDE_OK ? begin_segment(fields, options->start, size, log) : status;
 }
@@ -256,7 +256,7 @@ static dde_status review(dde_fields *fields, dde_log *log) {
 
 /* Detail without end is the mark of an ill-posed problem. The mean state stands for all points. */
 static dde_status check_well_posed(const dde_fields *fields, double t, dde_log *log) {
-    const dde_grid *grid = &fields->segment->grid;
+    const dde_points *grid = &fields->segment->grid;
     const int n = fields->system.model->n_states;
     double *means = fields->segment->work;
     for (int i = 0; i < n; i++) {
@@ -307,7 +307,7 @@ const dde_integrator *dde_fields_integrator(const dde_fields *fields) {
 }
 
 void dde_fields_read(dde_fields *fields, double t) {
-    const dde_grid *grid = &fields->segment->grid;
+    const dde_points *grid = &fields->segment->grid;
     modes_at(fields, fmax(t, fields->segment->start));
     for (int i = 0; i < fields->system.model->n_states; i++) {
         for (int m = 0; m < grid->size; m++) {
@@ -327,7 +327,7 @@ const double *dde_fields_amplitudes(const dde_fields *fields, int state, int *n_
 }
 
 void dde_fields_piece(const dde_fields *fields, int state, double *powers) {
-    const dde_grid *grid = &fields->segment->grid;
+    const dde_points *grid = &fields->segment->grid;
     dde_fill(DDE_TERMS, 0, powers);
     for (int m = 0; m < grid->size; m++) {
         double own[DDE_TERMS];

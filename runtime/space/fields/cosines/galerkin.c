@@ -6,8 +6,7 @@
 #include "space/fields/cosines/galerkin.h"
 
 #include "base/linalg/vector.h"
-
-#include <string.h>
+#include "space/grid/context.h"
 
 /* An entry of the equations in full that acts within each mode. */
 typedef struct {
@@ -16,44 +15,31 @@ typedef struct {
 } modal_entry;
 
 typedef struct {
-    dde_grid *grid;
+    dde_points *grid;
     dde_model model;
     int n_entries;
     modal_entry *entries;
     double *values; /* of the derivatives, or the levels, at one point */
 } galerkin;
 
-/* The functions of a table have no context but the constants. So the first holds its address, and
- * the model's own follow. */
-enum {
-    SHIFT = 1
-};
-
-static galerkin *context_of(const double *c) {
-    galerkin *own = NULL;
-    _Static_assert(sizeof(galerkin *) <= sizeof *c, "an address fits in a constant");
-    memcpy((void *)&own, c, sizeof(galerkin *));
-    return own;
-}
-
 static galerkin *load(double t, const double *u, const double *c) {
-    galerkin *own = context_of(c);
+    galerkin *own = dde_context_of(c);
     own->grid->held = u + own->model.n_slots;
-    dde_grid_load(own->grid, t, u);
+    dde_points_load(own->grid, t, u);
     return own;
 }
 
 static void modal_rates(double t, const double *u, const double *c, double *out) {
-    dde_grid *grid = load(t, u, c)->grid;
-    dde_grid_rates(grid, t, out);
+    dde_points *grid = load(t, u, c)->grid;
+    dde_points_rates(grid, t, out);
     grid->held = NULL;
 }
 
 static void survey_entries(galerkin *own, double t) {
-    dde_grid *grid = own->grid;
+    dde_points *grid = own->grid;
     for (int j = 0; j < grid->size; j++) {
-        dde_tensor_evaluate(&grid->system->model->space->field_slot, t, dde_grid_inputs(grid, t, j),
-                            grid->constants[j], own->values);
+        dde_tensor_evaluate(&grid->system->model->space->field_slot, t,
+                            dde_points_inputs(grid, t, j), grid->constants[j], own->values);
         for (modal_entry *at = own->entries; at < own->entries + own->n_entries; at++) {
             const double value = own->values[at->entry];
             at->least = j == 0 || value < at->least ? value : at->least;
@@ -67,7 +53,7 @@ static void survey_entries(galerkin *own, double t) {
  * With that, the implicit iteration contracts however wide the range is. */
 static void modal_jacobian(double t, const double *u, const double *c, double *out) {
     galerkin *own = load(t, u, c);
-    dde_grid *grid = own->grid;
+    dde_points *grid = own->grid;
     const double unit = dde_wavenumber(grid->system, 1);
     survey_entries(own, t);
     grid->held = NULL;
@@ -85,12 +71,12 @@ static void modal_jacobian(double t, const double *u, const double *c, double *o
 /* A shared switch or a lag depends on the time alone, so the inputs of any point serve for it. */
 static const double *shared_inputs(const galerkin *own, double t, const double *held) {
     own->grid->held = held;
-    const double *inputs = dde_grid_inputs(own->grid, t, 0);
+    const double *inputs = dde_points_inputs(own->grid, t, 0);
     own->grid->held = NULL;
     return inputs;
 }
 
-static void pick_shared(const dde_grid *grid, const double *all, double *shared) {
+static void pick_shared(const dde_points *grid, const double *all, double *shared) {
     for (int k = 0; k < grid->system->model->switches.count; k++) {
         if (grid->is_shared[k]) {
             *shared++ = all[k];
@@ -99,22 +85,22 @@ static void pick_shared(const dde_grid *grid, const double *all, double *shared)
 }
 
 static void shared_levels(double t, const double *u, const double *c, double *out) {
-    const galerkin *own = context_of(c);
-    own->grid->system->model->switches.levels(t, shared_inputs(own, t, u + own->model.n_slots),
-                                              c + SHIFT, own->values);
+    const galerkin *own = dde_context_of(c);
+    own->grid->system->model->switches.levels(t, shared_inputs(own, t, u + own->model.n_slots), c,
+                                              own->values);
     pick_shared(own->grid, own->values, out);
 }
 
 static void settle_shared(double t, double *u, const double *c) {
-    const galerkin *own = context_of(c);
+    const galerkin *own = dde_context_of(c);
     pick_shared(own->grid, shared_inputs(own, t, NULL) + own->grid->system->model->n_slots,
                 u + own->model.n_slots);
 }
 
 static double lag_time(int lag, double t, const double *u, const double *c) {
-    const galerkin *own = context_of(c);
+    const galerkin *own = dde_context_of(c);
     return dde_model_lag_time(own->grid->system->model, lag, t,
-                              shared_inputs(own, t, u + own->model.n_slots), c + SHIFT);
+                              shared_inputs(own, t, u + own->model.n_slots), c);
 }
 
 static void list_states(galerkin *own, const dde_model *base, dde_pool *pool) {
@@ -126,8 +112,8 @@ static void list_states(galerkin *own, const dde_model *base, dde_pool *pool) {
         states[k] = (dde_state){.name = state->name,
                                 .line = state->line,
                                 .guess = DDE_NONE,
-                                .lower = SHIFT + base->n_constants,
-                                .upper = SHIFT + base->n_constants + 1};
+                                .lower = base->n_constants + DDE_CONTEXT_CONSTANTS,
+                                .upper = base->n_constants + DDE_CONTEXT_CONSTANTS + 1};
     }
     for (int k = 0; slots && k < own->model.n_slots; k++) {
         const dde_slot slot = base->slots[k / size];
@@ -138,10 +124,6 @@ static void list_states(galerkin *own, const dde_model *base, dde_pool *pool) {
 }
 
 static void list_lags_and_switches(galerkin *own, const dde_model *base, dde_pool *pool) {
-    dde_lag *lags = DDE_COPY(pool, dde_lag, base->lags, own->model.n_lags);
-    for (int k = 0; lags && k < own->model.n_lags; k++) {
-        lags[k].length += lags[k].length == DDE_NONE ? 0 : SHIFT;
-    }
     dde_switch *items = NULL;
     int count = 0;
     for (int k = 0; k < base->switches.count; k++) {
@@ -149,7 +131,7 @@ static void list_lags_and_switches(galerkin *own, const dde_model *base, dde_poo
             DDE_APPEND(pool, items, count, base->switches.items[k]);
         }
     }
-    own->model.lags = lags;
+    own->model.lags = base->lags;
     own->model.switches = (dde_switch_set){count, items, shared_levels};
     own->model.settle = count > 0 ? settle_shared : NULL;
     own->model.n_inputs = own->model.n_slots + count;
@@ -174,61 +156,39 @@ static void list_entries(galerkin *own, const dde_model *base, dde_pool *pool) {
     own->model.d_slot = (dde_sparse){own->n_entries * size, index, modal_jacobian, false};
 }
 
-/* The integrator reads a model's formulas to find brief terms in the time, which it must not step
- * over. So the nodes are kept, with every slot as 1. The modes' own equations have no formula, and
- * each output is 0/0 to say so. */
-static dde_formula terms_in_time(const dde_formula *given, int n_outputs, dde_pool *pool) {
-    const int count = given->n_nodes;
-    dde_node *nodes = DDE_NEW(pool, dde_node, count + 2);
-    int *outputs = DDE_NEW(pool, int, n_outputs);
-    for (int k = 0; nodes && k < count; k++) {
-        nodes[k] = given->nodes[k].op == DDE_OP_SLOT ? (dde_node){.op = DDE_OP_NUMBER, .number = 1}
-                                                     : given->nodes[k];
-        nodes[k].a += nodes[k].op == DDE_OP_PARAM ? SHIFT : 0;
-    }
-    if (nodes) {
-        nodes[count + 1] = (dde_node){.op = DDE_OP_DIV, .a = count, .b = count};
-    }
-    for (int k = 0; outputs && k < n_outputs; k++) {
-        outputs[k] = count + 1;
-    }
-    return (dde_formula){count + 2, nodes, n_outputs, outputs};
-}
-
 static void fill_table(galerkin *own, const dde_model *base, dde_pool *pool) {
     const int n = base->n_states * own->grid->size;
-    own->model = (dde_model){.version = DDE_MODEL_VERSION,
-                             .name = base->name,
-                             .file = base->file,
-                             .n_states = n,
-                             .n_visible = n,
-                             .n_constants = SHIFT + base->n_constants + 2,
-                             .n_lags = base->n_lags - 1,
-                             .n_slots = base->space->first_flat * own->grid->size,
-                             .uses_time = base->uses_time,
-                             .rhs = modal_rates,
-                             .equations = terms_in_time(&base->space->field_equations, n, pool),
-                             .lag_lengths = terms_in_time(&base->lag_lengths, base->n_lags, pool),
-                             .time_of = lag_time};
+    own->model =
+        (dde_model){.version = DDE_MODEL_VERSION,
+                    .name = base->name,
+                    .file = base->file,
+                    .n_states = n,
+                    .n_visible = n,
+                    .n_constants = base->n_constants + DDE_CONTEXT_CONSTANTS + 2,
+                    .n_lags = base->n_lags - 1,
+                    .n_slots = base->space->first_flat * own->grid->size,
+                    .uses_time = base->uses_time,
+                    .rhs = modal_rates,
+                    .equations = dde_terms_in_time(&base->space->field_equations, n, pool),
+                    .lag_lengths = dde_terms_in_time(&base->lag_lengths, base->n_lags, pool),
+                    .time_of = lag_time};
     list_states(own, base, pool);
     list_lags_and_switches(own, base, pool);
     list_entries(own, base, pool);
 }
 
-dde_status dde_galerkin_system(dde_system *modal, dde_grid *grid, dde_pool *pool, dde_log *log) {
+dde_status dde_galerkin_system(dde_system *modal, dde_points *grid, dde_pool *pool, dde_log *log) {
     const dde_model *base = grid->system->model;
     galerkin *own = DDE_NEW(pool, galerkin, 1);
-    double *c = DDE_NEW(pool, double, SHIFT + base->n_constants + 2);
+    double *c = dde_constants_with(base, grid->system->c, own, 2, pool);
     double *values = DDE_NEW(pool, double, base->space->field_slot.count + base->switches.count);
     if (pool->failed) {
         return dde_no_memory(log);
     }
     *own = (galerkin){.grid = grid, .values = values};
     fill_table(own, base, pool);
-    memcpy(c, (const void *)&own, sizeof(galerkin *));
-    dde_copy(base->n_constants, grid->system->c, c + SHIFT);
-    c[SHIFT + base->n_constants] = -INFINITY;
-    c[SHIFT + base->n_constants + 1] = INFINITY;
+    c[base->n_constants + DDE_CONTEXT_CONSTANTS] = -INFINITY;
+    c[base->n_constants + DDE_CONTEXT_CONSTANTS + 1] = INFINITY;
     *modal = (dde_system){.model = &own->model, .c = c};
     return pool->failed ? dde_no_memory(log) : DDE_OK;
 }

@@ -13,14 +13,14 @@ static void read_past(void *context, double t, double *modes) {
     dde_segment *segment = context;
     if (t < segment->given->start || !segment->earlier) {
         const bool is_initial = segment->is_starting && t >= segment->start;
-        dde_grid_history(&segment->grid, t, is_initial, modes);
+        dde_points_history(&segment->grid, t, is_initial, modes);
         return;
     }
     const dde_segment *owner = segment->earlier;
     while (t < owner->start && owner->earlier) {
         owner = owner->earlier;
     }
-    const dde_grid *from = &owner->grid, *to = &segment->grid;
+    const dde_points *from = &owner->grid, *to = &segment->grid;
     dde_integrator_eval(owner->integrator, fmax(t, owner->start), owner->work, NULL);
     for (int i = 0; i < to->system->model->n_states; i++) {
         const double factor = from->scales[i] / to->scales[i];
@@ -38,7 +38,7 @@ static dde_status start_segment(dde_segment *segment, const dde_system *system, 
     dde_system modal;
     segment->work = DDE_NEW(pool, double, (size_t)size * model->n_states);
     scales = DDE_COPY(pool, double, scales, model->n_states);
-    DDE_TRY(dde_grid_init(&segment->grid, system, size, scales, segment->given, pool, log));
+    DDE_TRY(dde_points_init(&segment->grid, system, size, scales, segment->given, pool, log));
     DDE_TRY(dde_galerkin_system(&modal, &segment->grid, pool, log));
     dde_integrator_options options = *segment->given;
     options.start = segment->start;
@@ -71,7 +71,7 @@ void dde_segment_free(dde_segment *segment) {
     while (segment) {
         dde_segment *earlier = segment->earlier;
         dde_integrator_free(segment->integrator);
-        dde_grid_free(&segment->grid);
+        dde_points_free(&segment->grid);
         dde_pool_free(&segment->pool);
         free(segment);
         segment = earlier;
@@ -94,7 +94,7 @@ dde_status dde_segment_step(dde_segment *segment, double until, dde_log *log) {
     dde_log own = {0};
     const dde_status status = dde_integrator_step(segment->integrator, until, &own);
     const double t = dde_integrator_time(segment->integrator);
-    if (status != DDE_OK && dde_grid_blame(&segment->grid, t, log) == DDE_OK) {
+    if (status != DDE_OK && dde_points_blame(&segment->grid, t, log) == DDE_OK) {
         if (dde_blames_equation(segment->integrator)) {
             dde_log_message(log,
                             "no step is short enough at t = %.7g: the solution blows up there, "
