@@ -192,6 +192,14 @@ void dde_withhold_stability(dde_hopf *hopf) {
     }
 }
 
+void dde_drop_families(dde_hopf *hopf) {
+    hopf->stable_for_all_delays = hopf->stable_for_all_delays == DDE_NO ? DDE_NO : DDE_UNKNOWN;
+    hopf->n_families = 0;
+    for (int k = 0; k < hopf->n_crossings; k++) {
+        hopf->crossings[k].family = DDE_NONE;
+    }
+}
+
 bool dde_is_switch(const dde_crossing *crossing) {
     return crossing->unstable_after == 0 ||
            (crossing->change > 0 && crossing->unstable_after == crossing->change);

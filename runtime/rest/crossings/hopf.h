@@ -80,6 +80,9 @@ void dde_mark_double_hopf(const dde_model *model, dde_log *log, dde_hopf *hopf);
 /* For a search that gave up: between the crossings that it found, nothing is known. */
 void dde_withhold_stability(dde_hopf *hopf);
 
+/* For a search that has not found all the families: a list would be taken to hold them all. */
+void dde_drop_families(dde_hopf *hopf);
+
 /* No root is unstable on at least one side of the crossing. */
 bool dde_is_switch(const dde_crossing *crossing);
 

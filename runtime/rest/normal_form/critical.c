@@ -74,9 +74,9 @@ dde_status dde_critical_init(dde_critical *critical, const dde_system *system, c
     critical->first = dde_critical_values(critical, &model->d_slot);
     critical->second = dde_critical_values(critical, &model->d_slot2);
     critical->balanced = dde_balanced(&linear, critical->scales, pool);
-    critical->pair = dde_eigenpair_new(&critical->balanced, pool);
+    critical->pair = dde_eigenpair_for(&critical->balanced, pool);
     const dde_linear rest = at_rest(critical);
-    critical->rest = dde_eigenpair_new(&rest, pool);
+    critical->rest = dde_eigenpair_for(&rest, pool);
     if (pool->failed) {
         return dde_no_memory(log);
     }
@@ -173,7 +173,7 @@ void dde_critical_solve(const dde_critical *critical, const dde_eigenpair *pair,
     for (int i = 0; i < n; i++) {
         b[i] /= critical->scales[i];
     }
-    dde_complex_lu_solve(n, pair->lu, pair->pivots, b);
+    dde_eigenpair_divide(pair, b);
     for (int i = 0; i < n; i++) {
         b[i] *= critical->scales[i];
     }

@@ -70,7 +70,7 @@ static dde_cubic project_tensors(const dde_critical *critical, dde_hassard *h) {
     const double complex *phi = slots_of(critical, critical->q, I * critical->omega);
     double complex *conjugate = DDE_NEW(critical->pool, double complex, n_slots);
     double complex *work = DDE_NEW(critical->pool, double complex, n);
-    dde_eigenpair doubled = dde_eigenpair_new(&critical->balanced, critical->pool);
+    dde_eigenpair doubled = dde_eigenpair_for(&critical->balanced, critical->pool);
     if (critical->pool->failed ||
         !dde_critical_factor(critical, &doubled, 2 * I * critical->omega)) {
         return (dde_cubic){.obstacle = DDE_DOUBLED_ROOT};

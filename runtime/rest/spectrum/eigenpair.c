@@ -14,6 +14,8 @@
 static const double FIRST_SHIFT = DBL_EPSILON / 1e4; /* of Delta's size: below its rounding */
 static const double LEAST_SIZE = 1e-50; /* where Delta is 0; squares of its inverse stay finite */
 static const int MOST_SHIFTS = 6;       /* each is 50 times the last, so the rounding is passed */
+static const int LEAST_SPARSE = 60;     /* states, for sparse factors to pay */
+static const double DENSEST = 0.1;      /* and the greatest share of entries that are not 0 */
 
 dde_eigenpair dde_eigenpair_sparse(const dde_linear *linear, dde_sparse_delta *factors,
                                    dde_pool *pool) {
@@ -30,6 +32,18 @@ dde_eigenpair dde_eigenpair_new(const dde_linear *linear, dde_pool *pool) {
     pair.lu = DDE_NEW(pool, double complex, (n * n));
     pair.pivots = DDE_NEW(pool, int, n);
     return pair;
+}
+
+dde_eigenpair dde_eigenpair_for(const dde_linear *linear, dde_pool *pool) {
+    if (linear->n < LEAST_SPARSE || linear->n_entries > DENSEST * linear->n * linear->n ||
+        pool->failed) {
+        return dde_eigenpair_new(linear, pool);
+    }
+    const dde_sparse_delta factors = dde_sparse_delta_new(linear, pool);
+    if (factors.lu) {
+        dde_sparse_lu_pivot_strictly(factors.lu);
+    }
+    return dde_eigenpair_sparse(linear, DDE_COPY(pool, dde_sparse_delta, &factors, 1), pool);
 }
 
 static bool factor_shifted(dde_eigenpair *pair, double complex z, double shift) {
@@ -58,17 +72,23 @@ bool dde_eigenpair_factor(dde_eigenpair *pair, double complex z) {
     return false;
 }
 
+void dde_eigenpair_divide(const dde_eigenpair *pair, double complex *b) {
+    if (pair->sparse) {
+        dde_sparse_delta_solve(pair->sparse, false, b);
+    } else {
+        dde_complex_lu_solve(pair->delta.linear.n, pair->lu, pair->pivots, b);
+    }
+}
+
 double complex dde_eigenpair_solve(dde_eigenpair *pair) {
     const int n = pair->delta.linear.n;
-    if (pair->sparse) {
-        dde_sparse_delta_solve(pair->sparse, false, pair->right);
-        const double complex response = dde_complex_dot(n, pair->left, pair->right);
-        dde_sparse_delta_solve(pair->sparse, true, pair->left);
-        return response;
-    }
-    dde_complex_lu_solve(n, pair->lu, pair->pivots, pair->right);
+    dde_eigenpair_divide(pair, pair->right);
     const double complex response = dde_complex_dot(n, pair->left, pair->right);
-    dde_complex_lu_solve_transposed(n, pair->lu, pair->pivots, pair->left);
+    if (pair->sparse) {
+        dde_sparse_delta_solve(pair->sparse, true, pair->left);
+    } else {
+        dde_complex_lu_solve_transposed(n, pair->lu, pair->pivots, pair->left);
+    }
     return response;
 }
 

@@ -24,8 +24,14 @@ dde_eigenpair dde_eigenpair_new(const dde_linear *linear, dde_pool *pool);
 dde_eigenpair dde_eigenpair_sparse(const dde_linear *linear, struct dde_sparse_delta *factors,
                                    dde_pool *pool);
 
+/* Whichever of the two is quicker. The places of the entries must be set, and stay. */
+dde_eigenpair dde_eigenpair_for(const dde_linear *linear, dde_pool *pool);
+
 /* Factors Delta(z). False if it is not finite. */
 bool dde_eigenpair_factor(dde_eigenpair *pair, double complex z);
+
+/* Overwrites b with Delta^-1 b. */
+void dde_eigenpair_divide(const dde_eigenpair *pair, double complex *b);
 
 /* Replaces the borders b in `right` and c in `left` by Delta^-1 b and c Delta^-1. Returns 1/g. */
 double complex dde_eigenpair_solve(dde_eigenpair *pair);

@@ -28,6 +28,11 @@ static const double OF_REACH = 0.6;    /* the longest step, as a share of the wa
 static const double HEADROOM = 1.01;   /* keeps a frequency off the end of the sweep */
 static const double MOST_WORK = 40 * DDE_SECOND;
 
+/* A dense sweep is expected to take this many nodes. If it is quick, it is the only method. If it
+ * is not slow, it is preferred to a sparse search that leaves out the families beyond the range. */
+static const double USUAL_NODES = 100;
+static const double QUICK = 300 * DDE_MILLISECOND, SLOW = 5 * DDE_SECOND;
+
 typedef struct {
     double omega, reach;
     dde_gain *gains;
@@ -62,8 +67,7 @@ static bool is_same(const dde_frequency *a, const dde_frequency *b, double toler
 }
 
 /* Keeps the list in order, and a multiple root in one item. */
-static void record(sweep *s, dde_frequency next) {
-    dde_frequencies *found = s->found;
+static void record(dde_frequencies *found, dde_frequency next, dde_pool *pool) {
     if (next.error > BLURRED || isnan(next.phase)) {
         found->n_blurred++;
         return;
@@ -77,7 +81,7 @@ static void record(sweep *s, dde_frequency next) {
             return;
         }
     }
-    if (DDE_PUSH(s->pool, found->items, found->count)) {
+    if (DDE_PUSH(pool, found->items, found->count)) {
         int k = found->count - 1;
         for (; k > 0 && found->items[k - 1].omega > next.omega; k--) {
             found->items[k] = found->items[k - 1];
@@ -86,10 +90,12 @@ static void record(sweep *s, dde_frequency next) {
     }
 }
 
+static double work_of_node(double n, double size) {
+    return 5e3 + 3 * n * n * n + 60 * size * size * size;
+}
+
 static bool evaluate(sweep *s, double omega, node *at) {
-    const double n = s->pencil.fixed.linear.n;
-    const double size = s->pencil.size;
-    dde_charge(5e3 + 3 * n * n * n + 60 * size * size * size);
+    dde_charge(work_of_node(s->pencil.fixed.linear.n, s->pencil.size));
     for (int tries = 0; tries < 3 && !dde_meter_is_spent(&s->meter); tries++) {
         at->omega = omega * (1 + ASIDE * tries);
         at->reach = dde_pencil_gains(&s->pencil, at->omega, at->gains);
@@ -190,9 +196,9 @@ static void accept_step(sweep *s, const node *a, const node *b) {
         }
         if (t->is_lost && t->side != 0) {
             t->best.change = t->side - side;
-            record(s, t->best);
+            record(s->found, t->best, s->pool);
         } else if (s->solved[k].multiplicity > 0) {
-            record(s, s->solved[k]);
+            record(s->found, s->solved[k], s->pool);
         }
         *t = (height_record){.side = side};
     }
@@ -242,15 +248,6 @@ static bool run(sweep *s, double top, double stride) {
     return true;
 }
 
-/* On the axis the bound does not depend on the lengths of the lags, only on which are 0. */
-static double highest_frequency(dde_pencil *pencil) {
-    const dde_linear *moved = &pencil->moved.delta.linear;
-    for (int k = 0; k < moved->n_operators; k++) {
-        moved->operators[k].lag = pencil->lines.powers[k] > 0 || pencil->lines.offsets[k] != 0;
-    }
-    return HEADROOM * dde_frequency_bound(moved, 0);
-}
-
 /* The transpose has the same roots, and a smaller pencil if the moving lags stand in fewer
  * equations than they read states. The eigenvalues that this saves are 0, and can be lost in
  * rounding. */
@@ -270,8 +267,8 @@ static void init_smaller_pencil(dde_pencil *pencil, const dde_linear *block, dde
     *pencil = other.size < pencil->size ? other : *pencil;
 }
 
-dde_search dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines, double stride,
-                                 dde_pool *pool, dde_frequencies *found) {
+static dde_search sweep_densely(const dde_linear *block, dde_lag_lines lines, double stride,
+                                dde_pool *pool, dde_frequencies *found) {
     dde_pool scratch = {0};
     sweep s = {.stack = DDE_NEW(&scratch, node, DEEPEST),
                .meter = dde_meter_start(MOST_WORK),
@@ -287,10 +284,35 @@ dde_search dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines, d
         for (int k = 0; k < DEEPEST; k++) {
             s.stack[k].gains = s.done.gains + (k + 1) * size;
         }
-        const double top = highest_frequency(&s.pencil);
+        dde_pencil_mark_lags(&s.pencil);
+        const double top = HEADROOM * dde_frequency_bound(&s.pencil.moved.delta.linear, 0);
         is_done = !isnan(top) && run(&s, top, stride);
     }
     pool->failed |= scratch.failed;
     dde_pool_free(&scratch);
     return is_done ? DDE_FOUND : DDE_GAVE_UP;
+}
+
+dde_search dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines,
+                                 const double range[2], double stride, dde_pool *pool,
+                                 dde_frequencies *found) {
+    double moving = 0;
+    for (int e = 0; e < block->n_entries; e++) {
+        moving += lines.powers[block->entries[e].op] > 0;
+    }
+    const double dense = USUAL_NODES * work_of_node(block->n, fmin(moving, block->n));
+    if (dense < QUICK || (stride < 1 && dense < SLOW)) {
+        return sweep_densely(block, lines, stride, pool, found);
+    }
+    dde_frequencies own = {0};
+    const dde_search outcome =
+        dde_exclude_frequencies(block, lines, range, fmin(dense, MOST_WORK), pool, &own);
+    if (own.is_partial && dense < (outcome == DDE_FOUND ? SLOW : 2 * MOST_WORK)) {
+        return sweep_densely(block, lines, stride, pool, found);
+    }
+    for (int k = 0; k < own.count; k++) {
+        record(found, own.items[k], pool);
+    }
+    found->is_partial |= own.is_partial;
+    return outcome;
 }

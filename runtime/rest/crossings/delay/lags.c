@@ -14,6 +14,7 @@ static const double AT_END = 1e-12;    /* of the range's end: a crossing this ne
 
 typedef struct {
     const dde_lag_problem *problem;
+    double hi; /* of the range; if that is open, as far as a large block is searched */
     dde_frequencies found;
     dde_search sweep; /* over all the blocks */
     dde_audit audit;
@@ -35,8 +36,9 @@ static dde_status find_families(search *s, double stride) {
     dde_frequencies *found = &s->found;
     *found = (dde_frequencies){0};
     s->sweep = DDE_FOUND;
+    const double range[] = {problem->base * s->hopf->range.lo, problem->base * s->hi};
     for (int b = 0; b < problem->blocks.count; b++) {
-        if (dde_sweep_frequencies(&problem->blocks.items[b], problem->lines, stride, s->pool,
+        if (dde_sweep_frequencies(&problem->blocks.items[b], problem->lines, range, stride, s->pool,
                                   found) == DDE_GAVE_UP) {
             s->sweep = DDE_GAVE_UP;
         }
@@ -225,6 +227,8 @@ static bool has_multiples(const dde_lag_problem *problem) {
 dde_status dde_hopf_in_lags(const dde_system *system, const dde_lag_problem *problem,
                             dde_pool *pool, dde_log *log, dde_hopf *hopf, bool *declines) {
     search s = {.problem = problem, .pool = pool, .log = log, .hopf = hopf};
+    const double present = system->c[hopf->range.param];
+    s.hi = isnan(hopf->range.hi) ? round_up(telling_end(&s, present)) : hopf->range.hi;
     DDE_TRY(find_families(&s, 1));
     *declines = !is_whole(&s) && has_multiples(problem);
     if (*declines) {
@@ -232,7 +236,7 @@ dde_status dde_hopf_in_lags(const dde_system *system, const dde_lag_problem *pro
         return DDE_OK;
     }
     if (isnan(hopf->range.hi)) {
-        hopf->range.hi = round_up(telling_end(&s, system->c[hopf->range.param]));
+        hopf->range.hi = s.found.is_partial ? s.hi : round_up(telling_end(&s, present));
     }
     DDE_TRY(list_and_audit(&s));
     if (s.audit.n_disputed > 0 && is_whole(&s)) {
@@ -243,6 +247,9 @@ dde_status dde_hopf_in_lags(const dde_system *system, const dde_lag_problem *pro
     note_doubts(&s, system->model->params[hopf->range.param].name);
     hopf->is_confirmed = is_whole(&s) && s.audit.n_disputed + s.audit.n_uncounted == 0;
     hopf->stable_for_all_delays = is_always_stable(hopf);
+    if (s.found.is_partial) {
+        dde_drop_families(hopf);
+    }
     if (!is_whole(&s)) {
         dde_withhold_stability(hopf);
     }

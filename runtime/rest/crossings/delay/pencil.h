@@ -48,8 +48,18 @@ typedef struct {
     int change; /* in the unstable count as s rises: 0 where the root only touches the axis */
 } dde_frequency;
 
+/* Factors Delta into `moved`. False if it is not finite. */
+bool dde_pencil_factor(dde_pencil *pencil, double omega, double phase);
+
+/* There, the derivative of left Delta right in the phase, or else in omega. */
+double complex dde_pencil_slope(const dde_pencil *pencil, bool in_phase);
+
+/* Gives each lag of `moved` the length 1, unless it is always 0. On the axis, a bound on the
+ * frequencies depends on no more than that. */
+void dde_pencil_mark_lags(dde_pencil *pencil);
+
 /* Newton's method for omega and the phase. False unless it ends from lo to hi, at a root that moves
- * as `change` says. */
+ * as `change` says; if that is 0, either way. */
 bool dde_pencil_refine(dde_pencil *pencil, double lo, double hi, dde_frequency *root);
 
 /* Starts as {0}. */
@@ -57,12 +67,20 @@ typedef struct {
     int count;
     dde_frequency *items; /* by rising omega */
     int n_blurred;        /* left out, because rounding hides where they are */
-
+    bool is_partial;      /* those of families that miss the range may be left out */
 } dde_frequencies;
 
-/* Adds every frequency at which a block has a root on the imaginary axis for some s. `stride`, at
+/* Adds every frequency at which a block has a root on the imaginary axis for some s; for a large
+ * block, at least those for s in the range. `stride`, at
  * most 1, scales the steps in omega. DDE_FOUND means all of them, if any. Check pool->failed. */
-dde_search dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines, double stride,
-                                 dde_pool *pool, dde_frequencies *found);
+dde_search dde_sweep_frequencies(const dde_linear *block, dde_lag_lines lines,
+                                 const double range[2], double stride, dde_pool *pool,
+                                 dde_frequencies *found);
+
+/* exclusion.c: the same by sparse factors, within an allowance of work. The list starts empty, and
+ * ends in no order. */
+dde_search dde_exclude_frequencies(const dde_linear *block, dde_lag_lines lines,
+                                   const double range[2], double work, dde_pool *pool,
+                                   dde_frequencies *found);
 
 #endif

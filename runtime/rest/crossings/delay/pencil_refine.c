@@ -7,7 +7,14 @@ static const int MOST_ITERATIONS = 10;
 static const double CONVERGED = 1e-13; /* a step in the phase, and relative in omega: rounding */
 static const double STALLED = 1e-8;    /* below this, a step that does not halve is rounding too */
 
-static bool factor_at(dde_pencil *pencil, double omega, double phase) {
+void dde_pencil_mark_lags(dde_pencil *pencil) {
+    const dde_linear *moved = &pencil->moved.delta.linear;
+    for (int k = 0; k < moved->n_operators; k++) {
+        moved->operators[k].lag = pencil->lines.powers[k] > 0 || pencil->lines.offsets[k] != 0;
+    }
+}
+
+bool dde_pencil_factor(dde_pencil *pencil, double omega, double phase) {
     const dde_linear *moved = &pencil->moved.delta.linear;
     for (int k = 0; k < moved->n_operators; k++) {
         moved->operators[k].lag =
@@ -25,17 +32,22 @@ static dde_combination along(const dde_pencil *pencil, double own, const double 
     return (dde_combination){own, pencil->factors};
 }
 
+double complex dde_pencil_slope(const dde_pencil *pencil, bool in_phase) {
+    const double *rates = in_phase ? pencil->lines.powers : pencil->lines.offsets;
+    return I * dde_eigenpair_form(&pencil->moved, along(pencil, !in_phase, rates));
+}
+
 bool dde_pencil_refine(dde_pencil *pencil, double lo, double hi, dde_frequency *root) {
     dde_eigenpair *pair = &pencil->moved;
     dde_eigenpair_seed(pair, 1);
     double previous = INFINITY;
-    for (int k = 0; k < MOST_ITERATIONS && factor_at(pencil, root->omega, root->phase); k++) {
+    for (int k = 0; k < MOST_ITERATIONS && dde_pencil_factor(pencil, root->omega, root->phase);
+         k++) {
         const dde_combination along_phase = along(pencil, 0, pencil->lines.powers);
         dde_eigenpair_iterate(pair, along_phase);
         dde_eigenpair_iterate(pair, along_phase);
-        const double complex by_phase = I * dde_eigenpair_form(pair, along_phase);
-        const double complex ratio =
-            I * dde_eigenpair_form(pair, along(pencil, 1, pencil->lines.offsets)) / by_phase;
+        const double complex by_phase = dde_pencil_slope(pencil, true);
+        const double complex ratio = dde_pencil_slope(pencil, false) / by_phase;
         const double complex miss =
             dde_eigenpair_form(pair, dde_delta_value(&pair->delta)) / by_phase;
         const double d_omega = -cimag(miss) / cimag(ratio);
@@ -47,7 +59,7 @@ bool dde_pencil_refine(dde_pencil *pencil, double lo, double hi, dde_frequency *
             return false;
         }
         if (step < CONVERGED || (step < STALLED + root->error && step > previous / 2)) {
-            return root->omega >= lo && root->omega <= hi && cimag(ratio) * root->change < 0;
+            return root->omega >= lo && root->omega <= hi && cimag(ratio) * root->change <= 0;
         }
         previous = step;
     }
