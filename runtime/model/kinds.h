@@ -37,7 +37,8 @@ enum {
                            DDE_KIND_FLOW | DDE_KIND_CYCLIC | DDE_KIND_RECTANGLE,
 
     /* Those with equilibria that the local analyses take, and those that the integrator takes. */
-    DDE_KINDS_AT_REST = DDE_KINDS_OF_LAG | DDE_KIND_SPACE | DDE_KIND_NOISE,
+    DDE_KINDS_AT_REST =
+        DDE_KINDS_OF_LAG | DDE_KIND_SPACE | DDE_KIND_CYCLIC | DDE_KIND_RECTANGLE | DDE_KIND_NOISE,
     DDE_KINDS_INTEGRATED = DDE_KINDS_OF_LAG | DDE_KINDS_OF_FORCING | DDE_KINDS_OF_PULSE
 };
 

@@ -72,8 +72,8 @@ bool dde_space_follows(const dde_system *system, int param);
 /* Whether they depend on the position. */
 bool dde_has_landscape(const dde_system *system);
 
-/* A history or an initial value at time t, and in space its mean over the interval. NaN if memory
- * runs out. */
+/* A history or an initial value at time t, and in space its mean over the habitat. NaN if that
+ * cannot be found accurately, or if the history is random. */
 double dde_mean_start(const dde_system *system, int state, bool is_initial, double t);
 
 #endif

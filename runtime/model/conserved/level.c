@@ -8,7 +8,7 @@
  * too, and are found in the same way. */
 #include "model/conserved/level.h"
 
-#include "base/formula/bounds.h"
+#include "base/formula/abrupt.h"
 #include "dde/series.h"
 #include "model/conserved/transit.h"
 #include "model/memory.h"
@@ -27,14 +27,8 @@ static const double WORST_ERROR = 1e-8;      /* of a quadrature that runs out of
 static const double CANCELLED = 1e-14;   /* of its parts: what rounding leaves of a level of 0 */
 static const double KERNEL_TAIL = 1e-18; /* the weight of the past that a kernel has forgotten */
 
-/* A term is abrupt in a piece if one of its PARTS holds this share of the term's range there. */
-static const double ABRUPT = 0.75;
-static const double STILL = 1e-13; /* of a term's magnitude: a range that is only rounding */
-static const double TAIL = 1e-30;  /* a range that is too far out on a tail to matter */
-
 enum {
     MOST_PANELS = 200,
-    PARTS = 8,
     MOST_HALVINGS = 30,      /* towards a jump, which is abrupt in any piece */
     MOST_CUTS = 20000,       /* of one integral; the rest is left to the rule's error control */
     MOST_READINGS = 20000000 /* of the past: kernels within kernels multiply them */
@@ -81,65 +75,9 @@ double dde_level_start(const dde_system *system, const double *at, dde_level_sou
 typedef struct {
     gsl_function function; /* of the age; its context is an integrand */
     gsl_integration_workspace *panels;
-    dde_interval *whole, *part; /* bounds on the terms of the histories */
+    dde_scanner histories;
     int cuts;
 } quadrature;
-
-typedef struct {
-    const double *c;
-    dde_interval times;
-} period;
-
-static dde_interval leaf_over_period(const void *context, const dde_node *node) {
-    const period *over = context;
-    return node->op == DDE_OP_TIME
-               ? over->times
-               : dde_exactly(dde_leaf(node, (dde_leaves){.params = over->c}, node->number));
-}
-
-static void bound_histories(const dde_system *system, double from, double to, dde_interval *terms) {
-    const period over = {system->c, dde_between(from, to)};
-    dde_formula_bounds(&system->model->histories,
-                       (dde_bounding){leaf_over_period, &over, dde_node_bound, NULL}, terms);
-}
-
-/* Where a table has a sample, as a share of the way through these times; NaN if it has none. */
-static double sample_within(const dde_samples *series, dde_interval times) {
-    const double margin = STILL * dde_magnitude(times);
-    const int first = dde_series_piece(series, times.lo + margin);
-    const int last = dde_series_piece(series, times.hi - margin);
-    return first < last ? (dde_series_edge(series, (first + last + 1) / 2) - times.lo) /
-                              (times.hi - times.lo)
-                        : NAN;
-}
-
-/* The share of the way through a period at which to cut it, or NaN if the samples see it all. */
-static double cut_within(const quadrature *q, const dde_system *system, double from, double to) {
-    const dde_formula *histories = &system->model->histories;
-    const double step = (to - from) / PARTS;
-    bound_histories(system, from, to, q->whole);
-    for (const dde_node *node = histories->nodes; node < histories->nodes + histories->n_nodes;
-         node++) {
-        const double share = node->op == DDE_OP_SERIES && node->number == DDE_SERIES_PIECE
-                                 ? sample_within(dde_series_named(node->text), q->whole[node->a])
-                                 : NAN;
-        if (!isnan(share)) {
-            return share;
-        }
-    }
-    for (int j = 0; j < PARTS; j++) {
-        bound_histories(system, from + j * step, from + (j + 1) * step, q->part);
-        for (int i = 0; i < histories->n_nodes; i++) {
-            const double range = q->whole[i].hi - q->whole[i].lo;
-            if (range > fmax(TAIL, STILL * dde_magnitude(q->whole[i])) &&
-                (dde_op_only_jumps(histories->nodes[i].op) ||
-                 q->part[i].hi - q->part[i].lo >= ABRUPT * range)) {
-                return 0.5;
-            }
-        }
-    }
-    return NAN;
-}
 
 /* What enters a lag or a kernel may itself be read through a lag. */
 static bool reads_lag(const integrand *in, int lag) {
@@ -156,14 +94,16 @@ static bool reads_lag(const integrand *in, int lag) {
 }
 
 /* NaN if the piece needs no cut. */
-static double age_to_cut_at(const quadrature *q, double youngest, double oldest) {
+static double age_to_cut_at(quadrature *q, double youngest, double oldest) {
     const integrand *in = q->function.params;
     const dde_system *system = in->past->system;
     double share = NAN;
     for (int k = 0; k < system->model->n_lags && isnan(share); k++) {
         const int length = k == 0 ? DDE_NONE : system->model->lags[k].length;
         const double t = in->t - (length == DDE_NONE ? 0 : system->c[length]);
-        share = reads_lag(in, k) ? cut_within(q, system, t - oldest, t - youngest) : NAN;
+        share = reads_lag(in, k)
+                    ? dde_where_to_cut(&q->histories, DDE_SCANNED_TIME, t - oldest, t - youngest)
+                    : NAN;
     }
     return oldest - share * (oldest - youngest);
 }
@@ -187,8 +127,8 @@ static double integrate(double (*function)(double, void *), integrand *context, 
     dde_pool scratch = {0};
     quadrature q = {.function = {function, context},
                     .panels = gsl_integration_workspace_alloc(MOST_PANELS),
-                    .whole = DDE_NEW(&scratch, dde_interval, model->histories.n_nodes),
-                    .part = DDE_NEW(&scratch, dde_interval, model->histories.n_nodes)};
+                    .histories =
+                        dde_scanner_new(&model->histories, context->past->system->c, &scratch)};
     const double sum = q.panels && !scratch.failed ? integrate_piece(&q, 0, length, 0) : NAN;
     gsl_integration_workspace_free(q.panels);
     dde_pool_free(&scratch);

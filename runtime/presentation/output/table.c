@@ -112,12 +112,16 @@ static void add_number(dde_table *table, const dde_column *column, double number
     }
 }
 
-/* A list is a complex number. */
+/* A list is a complex number, or if it holds integers a mode on a rectangle. */
 static void add_value(dde_table *table, const dde_column *column, const json_t *value) {
     if (json_is_string(value)) {
         add_text(table, json_string_value(value));
     } else if (json_is_boolean(value)) {
         add_text(table, json_is_true(value) ? "true" : "false");
+    } else if (json_is_integer(json_array_get(value, 0))) {
+        add_text(table, dde_pool_printf(table->pool, "[%.0f, %.0f]",
+                                        dde_json_value(json_array_get(value, 0)),
+                                        dde_json_value(json_array_get(value, 1))));
     } else if (json_is_array(value)) {
         const double re = dde_json_value(json_array_get(value, 0));
         add_text(table, dde_show_complex(re + I * dde_json_value(json_array_get(value, 1))).text);

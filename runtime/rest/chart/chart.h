@@ -31,7 +31,7 @@ typedef struct {
     bool is_closed;
     const char *ends[2];    /* why it ends at its first and last point: clauses without a subject */
     const char *degeneracy; /* why no point of a Hopf curve has an l1, as a clause; or NULL */
-    int mode;               /* 0 without space */
+    int mode, shapes;       /* as in dde_mode_class; 0 without space */
 } dde_chart_curve;
 
 typedef enum {
@@ -80,6 +80,7 @@ typedef struct {
     dde_region absent; /* where it has none at all */
     int n_counts;      /* the points at which the unstable roots were counted, as a check */
     bool is_confirmed; /* no search gave up, and the checks of curves and special points hold */
+    int *modes;        /* those, by rising wavenumber */
     int n_modes;       /* that were charted; 0 without space */
 } dde_chart;
 

@@ -63,7 +63,9 @@ static void judge(const dde_spectrum *spectrum, dde_surveyed *item) {
         return;
     }
     item->unstable_roots = spectrum->unstable;
-    if (spectrum->count > 0) {
+    if (spectrum->limit) {
+        item->rightmost = *spectrum->limit;
+    } else if (spectrum->count > 0) {
         const dde_root *first = spectrum->roots;
         item->rightmost =
             fabs(creal(first->value)) <= first->noise ? I * cimag(first->value) : first->value;

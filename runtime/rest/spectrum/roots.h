@@ -39,6 +39,9 @@ typedef struct {
     const struct dde_modes *modes; /* NULL without space; see space/uniform/roots.h */
     const char
         *doubt; /* in space: why the high modes leave the verdict open, as a clause; or NULL */
+    /* In space, finer modes may have roots right of the first in the list. Then this is the point
+     * that they approach, or NaN if it is not known. Else NULL. */
+    const double complex *limit;
 } dde_spectrum;
 
 typedef enum {

@@ -1,7 +1,14 @@
 /* The harmonics of an interval with closed ends are cos(j k x), where k belongs to the greatest
  * common divisor of the modes that are multiplied. The sample points are the midpoints of as many
  * equal parts of [0, pi/k]. Going between the two is the discrete cosine transform. It is exact for
- * harmonic j of a product whose highest is below 2 count - j. */
+ * harmonic j of a product whose highest is below 2 count - j. A rectangle has the products of those
+ * along its two axes.
+ *
+ * The equations are given for a solution that varies along one axis. They are the same in all
+ * directions, so up to the third degree a gradient enters only by its dot product with another.
+ * That is the mean of two products, each of sqrt(2) times the derivatives along one axis. So where
+ * a shape varies along both, each point is taken twice, and the harmonics added by that stay empty.
+ */
 #include "space/modes/harmonics.h"
 
 #include "model/conserved/held.h"
@@ -16,12 +23,32 @@ static double *shapes_at(const dde_harmonics *harmonics, int order, int point) {
     return harmonics->shapes + (order * harmonics->count + point) * harmonics->count;
 }
 
+static int count_distinct(const dde_harmonics *harmonics) {
+    return harmonics->counts[0] * harmonics->counts[1];
+}
+
+/* A harmonic's or a point's place along an axis. */
+static int place_of(const dde_harmonics *harmonics, int index, int axis) {
+    return (axis == 0 ? index : index / harmonics->counts[0]) % harmonics->counts[axis];
+}
+
 static void fill_shapes(const dde_harmonics *harmonics, int point, int harmonic) {
-    const double phase = harmonic * (point + 0.5) * M_PI / harmonics->count;
-    const double k =
-        harmonic > 0 ? dde_wavenumber(&harmonics->system, harmonic * harmonics->base_mode) : 0;
-    shapes_at(harmonics, 0, point)[harmonic] = cos(phase);
-    shapes_at(harmonics, 1, point)[harmonic] = -k * sin(phase);
+    double phases[DDE_MOST_AXES];
+    for (int axis = 0; axis < DDE_MOST_AXES; axis++) {
+        phases[axis] = place_of(harmonics, harmonic, axis) *
+                       (place_of(harmonics, point, axis) + 0.5) * M_PI / harmonics->counts[axis];
+    }
+    shapes_at(harmonics, 0, point)[harmonic] = cos(phases[0]) * cos(phases[1]);
+    if (harmonic == 0) {
+        return;
+    }
+    const int distinct = count_distinct(harmonics);
+    const int axis = harmonics->bases[0] == 0 || point >= distinct;
+    const int number = place_of(harmonics, harmonic, axis) * harmonics->bases[axis];
+    const double k = dde_wavenumber(&harmonics->system, dde_mode_of_harmonic(harmonics, harmonic));
+    shapes_at(harmonics, 1, point)[harmonic] = -sqrt((double)harmonics->count / distinct) * number *
+                                               dde_axis_wavenumber(&harmonics->system, axis) *
+                                               sin(phases[axis]) * cos(phases[1 - axis]);
     for (int order = 2; order <= DDE_HIGHEST_ORDER; order++) {
         shapes_at(harmonics, order, point)[harmonic] =
             -k * k * shapes_at(harmonics, order - 2, point)[harmonic];
@@ -30,32 +57,81 @@ static void fill_shapes(const dde_harmonics *harmonics, int point, int harmonic)
 
 dde_harmonics dde_harmonics_new(const dde_system *system, const int modes[2], int degree,
                                 dde_pool *pool) {
-    dde_harmonics made = {.system = dde_released(system),
-                          .base_mode = common_divisor(modes[0], modes[1])};
-    made.count = degree * dde_harmonic_of(&made, modes[0] > modes[1] ? modes[0] : modes[1]) + 1;
+    dde_harmonics made = {.system = dde_released(system)};
+    for (int axis = 0; axis < DDE_MOST_AXES; axis++) {
+        const int a = dde_mode_along(system->model, modes[0], axis);
+        const int b = dde_mode_along(system->model, modes[1], axis);
+        made.bases[axis] = common_divisor(a, b);
+        made.counts[axis] = a + b > 0 ? degree * (a > b ? a : b) / made.bases[axis] + 1 : 1;
+    }
+    const int distinct = count_distinct(&made);
+    made.count = made.bases[0] > 0 && made.bases[1] > 0 ? 2 * distinct : distinct;
     made.shapes = DDE_NEW(pool, double, (DDE_HIGHEST_ORDER + 1) * made.count * made.count);
-    for (int k = 0; made.shapes && k < made.count * made.count; k++) {
-        fill_shapes(&made, k / made.count, k % made.count);
+    for (int k = 0; made.shapes && k < made.count * distinct; k++) {
+        fill_shapes(&made, k / distinct, k % distinct);
     }
     return made;
 }
 
+/* A term that multiplies two derivatives, other than two gradients. */
+static bool multiplies_curvatures(const dde_model *table, const dde_sparse *terms, int degree) {
+    for (int e = 0; e < terms->count; e++) {
+        int factors = 0, order = 0;
+        for (int k = 1; k <= degree; k++) {
+            const dde_field_slot *field = dde_field_of(table, terms->index[e * (degree + 1) + k]);
+            factors += field && field->order > 0;
+            order += field ? field->order : 0;
+        }
+        if (factors > 1 && order > 2) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const char *dde_harmonics_obstacle(const dde_system *system, int mode) {
+    const dde_model *model = system->model;
+    if (dde_mode_along(model, mode, 0) > 0 && dde_mode_along(model, mode, 1) > 0) {
+        const dde_model table = dde_field_table(model);
+        if (multiplies_curvatures(&table, &table.d_slot2, 2) ||
+            multiplies_curvatures(&table, &table.d_slot3, 3)) {
+            return "products of second derivatives are not reduced for a mode that varies along "
+                   "both axes";
+        }
+    }
+    return dde_multiple_mode(system, mode);
+}
+
+static int harmonic_along(const dde_harmonics *harmonics, int mode, int axis) {
+    const int base = harmonics->bases[axis];
+    return base > 0 ? dde_mode_along(harmonics->system.model, mode, axis) / base : 0;
+}
+
 int dde_harmonic_of(const dde_harmonics *harmonics, int mode) {
-    return harmonics->base_mode > 0 ? mode / harmonics->base_mode : 0;
+    return harmonic_along(harmonics, mode, 0) +
+           harmonics->counts[0] * harmonic_along(harmonics, mode, 1);
 }
 
 int dde_mode_of_harmonic(const dde_harmonics *harmonics, int harmonic) {
-    return harmonic * harmonics->base_mode;
+    return place_of(harmonics, harmonic, 0) * harmonics->bases[0] +
+           place_of(harmonics, harmonic, 1) * harmonics->bases[1] * DDE_MODE_STRIDE;
 }
 
 /* 2 cos(a) cos(b) = cos(a + b) + cos(a - b) */
-bool dde_product_holds(const dde_harmonics *harmonics, int count, const int *modes, int harmonic) {
+static bool holds_along(const dde_harmonics *harmonics, int axis, int count, const int *modes,
+                        int place) {
     if (count == 0) {
-        return harmonic == 0;
+        return place == 0;
     }
-    const int own = dde_harmonic_of(harmonics, modes[0]);
-    return dde_product_holds(harmonics, count - 1, modes + 1, harmonic + own) ||
-           (own > 0 && dde_product_holds(harmonics, count - 1, modes + 1, abs(harmonic - own)));
+    const int own = harmonic_along(harmonics, modes[0], axis);
+    return holds_along(harmonics, axis, count - 1, modes + 1, place + own) ||
+           (own > 0 && holds_along(harmonics, axis, count - 1, modes + 1, abs(place - own)));
+}
+
+bool dde_product_holds(const dde_harmonics *harmonics, int count, const int *modes, int harmonic) {
+    return harmonic < count_distinct(harmonics) &&
+           holds_along(harmonics, 0, count, modes, place_of(harmonics, harmonic, 0)) &&
+           holds_along(harmonics, 1, count, modes, place_of(harmonics, harmonic, 1));
 }
 
 static double complex slot_at(const dde_harmonics *harmonics, const double complex *amplitudes,
@@ -111,5 +187,7 @@ void dde_set_means(const dde_harmonics *harmonics, const double complex *totals,
 }
 
 double dde_sample_weight(const dde_harmonics *harmonics, int point, int harmonic) {
-    return (harmonic > 0 ? 2.0 : 1.0) / harmonics->count * shapes_at(harmonics, 0, point)[harmonic];
+    const int n_cosines =
+        (place_of(harmonics, harmonic, 0) > 0) + (place_of(harmonics, harmonic, 1) > 0);
+    return ldexp(1, n_cosines) / harmonics->count * shapes_at(harmonics, 0, point)[harmonic];
 }

@@ -11,13 +11,17 @@
 typedef struct {
     dde_system system; /* not held */
     int count;
-    int base_mode;  /* harmonic j is mode j*base_mode */
-    double *shapes; /* [order of the derivative][point][harmonic] */
+    int counts[DDE_MOST_AXES]; /* of the harmonics along each axis */
+    int bases[DDE_MOST_AXES];  /* there harmonic j has the number j*base */
+    double *shapes;            /* [order of the derivative][point][harmonic] */
 } dde_harmonics;
 
 /* Those in products of up to `degree` factors from two modes. Check pool->failed. */
 dde_harmonics dde_harmonics_new(const dde_system *system, const int modes[2], int degree,
                                 dde_pool *pool);
+
+/* Why products with this mode cannot be taken, as a clause; else NULL. */
+const char *dde_harmonics_obstacle(const dde_system *system, int mode);
 
 int dde_harmonic_of(const dde_harmonics *harmonics, int mode);
 int dde_mode_of_harmonic(const dde_harmonics *harmonics, int harmonic);

@@ -1,21 +1,14 @@
 /* A uniform state in space, one mode at a time.
  *
- * A mode is an eigenfunction of the Laplacian, here cos(k x) with k = n pi/L. The linearised
+ * A mode is an eigenfunction of the Laplacian, here one of those in lattice.h. The linearised
  * equations act on each by itself, with -k^2 in place of the second derivative. The model's own
  * table is that of mode 0. A higher mode gets a copy with the same equilibria, whose linearisation
  * is that mode's. So the analyses of one characteristic equation serve every mode. */
 #ifndef DDE_SPACE_MODES_MODES_H
 #define DDE_SPACE_MODES_MODES_H
 
-#include "model/space.h"
 #include "model/tensor.h"
-
-#include <math.h>
-
-/* It rises with the mode's number, which is all that the searches over modes assume. */
-static inline double dde_wavenumber(const dde_system *system, int mode) {
-    return mode * M_PI / dde_space_length(system);
-}
+#include "space/modes/lattice.h"
 
 /* The field that a slot holds, or NULL. */
 static inline const dde_field_slot *dde_field_of(const dde_model *model, int slot) {
@@ -24,7 +17,7 @@ static inline const dde_field_slot *dde_field_of(const dde_model *model, int slo
 }
 
 /* A copy of the system, of any mode, in another. It is not held on any level. Above mode 0, setting
- * DDE_SPACE_MODE moves its linearisation to any wavenumber. */
+ * DDE_SPACE_WAVENUMBER moves its linearisation to any wavenumber. */
 dde_status dde_system_in_mode(dde_system *one, const dde_system *system, int mode, dde_pool *pool,
                               dde_log *log);
 

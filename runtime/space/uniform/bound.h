@@ -3,6 +3,7 @@
 #define DDE_SPACE_UNIFORM_BOUND_H
 
 #include "rest/spectrum/linear.h"
+#include "space/modes/lattice.h"
 
 /* From best to worst. */
 typedef enum {
@@ -15,8 +16,11 @@ typedef enum {
 
 typedef struct {
     dde_bound_kind kind;
-    int last;           /* no mode above this is unstable, unless infinitely many are */
-    const char *reason; /* why they are, as a static clause; else NULL */
+    /* No mode is unstable from last + 1 times the lowest wavenumber on, unless infinitely many are.
+     * On one axis, that makes `last` the number of a mode. */
+    int last;
+    const char *reason;   /* why they are, as a static clause; else NULL */
+    dde_mode_reach reach; /* it holds the modes below that wavenumber */
 } dde_mode_bound;
 
 /* x is an equilibrium of a model with space. */
@@ -27,11 +31,15 @@ dde_status dde_bound_modes(const dde_system *system, const double *x, dde_log *l
  */
 int dde_last_mode_right_of(const dde_system *system, const double *x, double line);
 
-/* The unstable roots of one mode, by the argument principle; or DDE_NONE. */
-int dde_count_in_mode(const dde_system *system, const double *x, int mode);
+/* The rightmost of the points that roots approach as the modes become ever finer, where some state
+ * does not move. NaN if there is none, or if it is not found. */
+double complex dde_limit_of_roots(const dde_system *system, const double *x);
+
+/* The unstable roots of the modes of a class, by the argument principle; or DDE_NONE. */
+int dde_count_in_class(const dde_system *system, const double *x, dde_mode_class class);
 
 /* The same at a crossing: the root or the pair that is nearest to i omega is left out. */
-int dde_count_beside(const dde_system *system, const double *x, int mode, double omega);
+int dde_count_beside(const dde_system *system, const double *x, dde_mode_class class, double omega);
 
 /* Says, for modes that were only sampled, what that leaves open. */
 void dde_note_sampled_modes(dde_log *log);

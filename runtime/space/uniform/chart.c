@@ -17,39 +17,48 @@ typedef struct {
     dde_system there;
     int n_parts;
     dde_chart *parts;
+    dde_mode_class *classes; /* of each part */
     dde_chart *chart;
     double *x; /* work space */
     dde_pool *pool;
     dde_log *log;
 } overlay;
 
-static void add_part(overlay *o, int mode, const dde_chart *part) {
+static void add_part(overlay *o, dde_mode_class class, const dde_chart *part) {
+    const int mode = class.mode;
     dde_chart *chart = o->chart;
     for (int k = 0; k < part->n_curves; k++) {
         dde_chart_curve curve = part->curves[k];
         curve.mode = mode;
+        curve.shapes = class.shapes;
+        curve.multiplicity *= class.shapes;
         DDE_APPEND(o->pool, chart->curves, chart->n_curves, curve);
     }
     for (int k = 0; k < part->n_special; k++) {
         dde_chart_special special = part->special[k];
+        special.unstable *= special.unstable == DDE_NONE ? 1 : class.shapes;
         special.modes[0] = mode;
         special.modes[1] = special.kind == DDE_ZERO_HOPF ? 0 : mode;
         DDE_APPEND(o->pool, chart->special, chart->n_special, special);
     }
+    DDE_APPEND(o->pool, chart->modes, chart->n_modes, mode);
     chart->n_counts += part->n_counts;
     chart->is_confirmed &= part->is_confirmed;
 }
 
 /* The curves that a failed search has found are kept. */
-static dde_status add_mode(void *context, const dde_system *one, dde_log *log, bool *is_active) {
+static dde_status add_mode(void *context, const dde_system *one, dde_mode_class class, dde_log *log,
+                           bool *is_active) {
     overlay *o = context;
+    int count = o->n_parts;
+    DDE_APPEND(o->pool, o->classes, count, class);
     dde_chart *part = DDE_PUSH(o->pool, o->parts, o->n_parts);
     if (!part) {
         return dde_no_memory(log);
     }
     const dde_status status =
         dde_lumped_chart(one, o->chart->equilibrium, o->chart->ranges, o->pool, log, part);
-    add_part(o, o->n_parts - 1, part);
+    add_part(o, class, part);
     *is_active = part->n_curves > 0;
     return status;
 }
@@ -63,10 +72,12 @@ void dde_move_in_chart(dde_system *system, const dde_chart *chart, const double 
 /* The unstable roots of all modes but two, which may be the same. */
 static int count_others(overlay *o, const double *x, int one, int other) {
     int total = 0;
-    for (int mode = 0; mode < o->n_parts && total != DDE_NONE; mode++) {
-        const bool is_stable = o->parts[mode].n_curves == 0 && o->parts[mode].stable.count > 0;
-        const int count =
-            mode == one || mode == other || is_stable ? 0 : dde_count_in_mode(&o->there, x, mode);
+    for (int k = 0; k < o->n_parts && total != DDE_NONE; k++) {
+        const int mode = o->classes[k].mode;
+        const bool is_stable = o->parts[k].n_curves == 0 && o->parts[k].stable.count > 0;
+        const int count = mode == one || mode == other || is_stable
+                              ? 0
+                              : dde_count_in_class(&o->there, x, o->classes[k]);
         total = count == DDE_NONE ? DDE_NONE : total + count;
     }
     return total;
@@ -86,9 +97,9 @@ static int count_on(overlay *o, const dde_chart_curve *curve, int k) {
     dde_move_in_chart(
         &o->there, o->chart,
         (const double[]){(a->values[0] + b->values[0]) / 2, (a->values[1] + b->values[1]) / 2});
-    const int own = curve->mode == 0
-                        ? a->unstable
-                        : dde_count_beside(&o->there, o->x, curve->mode, (a->omega + b->omega) / 2);
+    const int own = curve->mode == 0 ? a->unstable
+                                     : dde_count_beside(&o->there, o->x, dde_class_of_curve(curve),
+                                                        (a->omega + b->omega) / 2);
     return sum_of(own, count_others(o, o->x, curve->mode, curve->mode));
 }
 
@@ -192,17 +203,16 @@ dde_status dde_chart_by_mode(const dde_system *system, const double *x, const dd
                          .equilibrium = DDE_COPY(pool, double, x, n),
                          .is_confirmed = true};
     overlay o = {.chart = chart, .x = DDE_NEW(pool, double, n), .pool = pool, .log = log};
-    const dde_mode_search search = {system, add_mode, &o, pool};
+    const dde_mode_search search = {system, 2, ranges, add_mode, &o, pool};
     dde_mode_bound bound;
     DDE_TRY(dde_hold_varying(&system, 2, ranges, pool, log));
     DDE_TRY(dde_system_copy(&o.there, system, pool, log));
-    DDE_TRY(dde_bound_modes_over(system, x, 2, ranges, MOST_MODES, log, &bound));
+    DDE_TRY(dde_bound_modes_over(system, x, 2, ranges, MOST_MODES, pool, log, &bound, NULL));
     dde_search higher;
     dde_status status = dde_search_modes(&search, bound, log, &higher);
     chart->is_confirmed &= bound.kind <= DDE_MODES_BOUNDED && higher == DDE_SHOWN_ABSENT;
     status = status == DDE_OK ? lay_over(&o) : status;
     chart->has_regions = status == DDE_OK;
-    chart->n_modes = o.n_parts;
     if (status != DDE_OK) {
         forget_counts(chart);
     }

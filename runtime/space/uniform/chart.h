@@ -4,10 +4,15 @@
 #define DDE_SPACE_UNIFORM_CHART_H
 
 #include "rest/chart/chart.h"
+#include "space/modes/lattice.h"
 
 /* As dde_find_chart(). */
 dde_status dde_chart_by_mode(const dde_system *system, const double *x, const dde_range ranges[2],
                              dde_pool *pool, dde_log *log, dde_chart *chart);
+
+static inline dde_mode_class dde_class_of_curve(const dde_chart_curve *curve) {
+    return (dde_mode_class){curve->mode, curve->shapes, 0};
+}
 
 /* Sets the chart's two parameters. */
 void dde_move_in_chart(dde_system *system, const dde_chart *chart, const double values[2]);

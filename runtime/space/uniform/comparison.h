@@ -12,12 +12,14 @@ enum {
 /* The inequalities of comparison.c, by powers of s. The matrices are column-major. */
 typedef struct {
     int n;
-    double unit; /* the wavenumber of mode 1 */
+    double unit;         /* the lowest wavenumber, by which modes are counted */
+    double line, height; /* roots on or right of the one, and at least as high as the other */
     double *diagonal[DDE_POWERS], *coupling[DDE_POWERS];
-    bool *is_immobile; /* for each state: no derivative in space is in its equation */
-    bool has_memory;   /* some derivative in space is read in the past */
-    double *at_rest;   /* the Jacobian of the reactions, with its signs */
-    double age;        /* the greatest mean age of the reactions' lags */
+    int *order;         /* the highest power in each state's equation; 0 if it does not move */
+    dde_linear leading; /* the terms of that power, over s^order */
+    bool has_memory;    /* some derivative in space is read in the past */
+    double *at_rest;    /* the Jacobian of the reactions, with its signs */
+    double age;         /* the greatest mean age of the reactions' lags */
     double *work;
 } dde_comparison;
 
@@ -27,9 +29,14 @@ dde_status dde_comparison_init(dde_comparison *comparison, const dde_system *sys
 /* The last mode that it does not exclude, or DDE_NONE if it excludes none. */
 int dde_comparison_last(const dde_comparison *comparison);
 
-/* Sharpens the rows of the immobile states by `block`, their own linear equation, which must be
- * stable. Only for the line 0. False if that takes too long. Check pool->failed. */
-bool dde_comparison_eliminate(dde_comparison *comparison, const dde_linear *block, dde_pool *pool);
+/* Whether it excludes all modes from s0 on. */
+bool dde_is_dominant_from(const void *comparison, double s0);
+
+/* The greatest s that is tried. By then only its highest power counts. */
+double dde_furthest_square(double unit);
+
+/* limit.c: a mode beyond which no root lies on the line, or DDE_NONE. Check pool->failed. */
+int dde_last_mode_by_limit(const dde_comparison *comparison, dde_pool *pool);
 
 /* The last mode before those that a test excludes, which holds from some k^2 on; or DDE_NONE. */
 int dde_last_mode_before(bool (*excludes_from)(const void *context, double s0), const void *context,

@@ -69,10 +69,10 @@ int dde_last_mode_of_consumer(const dde_comparison *comparison) {
     const dde_comparison *m = comparison;
     int q = DDE_NONE;
     for (int i = 0; i < m->n; i++) {
-        if (m->is_immobile[i] ? q != DDE_NONE : !only_diffuses(m, i)) {
+        if (m->order[i] == 0 ? q != DDE_NONE : !only_diffuses(m, i)) {
             return DDE_NONE;
         }
-        q = m->is_immobile[i] ? i : q;
+        q = m->order[i] == 0 ? i : q;
     }
     if (q == DDE_NONE || m->n == 1) {
         return DDE_NONE;

@@ -9,15 +9,21 @@
 
 /* The worst of the bounds at the points of the branch or the surface through the equilibrium x.
  * Fails, and says where, if the unstable modes are infinitely many there, or may be more than
- * `most`. */
+ * `most`.
+ *
+ * With one range, `within` may be given. Then a part of the range in which a state that does not
+ * move makes infinitely many modes unstable is left out, with a note, and this gets the rest. */
 dde_status dde_bound_modes_over(const dde_system *system, const double *x, int n_ranges,
-                                const dde_range *ranges, int most, dde_log *log,
-                                dde_mode_bound *bound);
+                                const dde_range *ranges, int most, dde_pool *pool, dde_log *log,
+                                dde_mode_bound *bound, dde_spans *within);
 
 typedef struct {
     const dde_system *system;
+    int n_ranges;
+    const dde_range *ranges;
     /* Analyses the system of one mode, and says whether that is anything but stable throughout. */
-    dde_status (*analyse)(void *context, const dde_system *one, dde_log *log, bool *is_active);
+    dde_status (*analyse)(void *context, const dde_system *one, dde_mode_class class, dde_log *log,
+                          bool *is_active);
     void *context;
     dde_pool *pool;
 } dde_mode_search;
@@ -34,5 +40,12 @@ dde_status dde_mode_progress(const dde_meter *meter, const char *stage, double f
 
 /* What two ascending lists of spans share. Check pool->failed. */
 dde_spans dde_intersect_spans(dde_spans a, dde_spans b, dde_pool *pool);
+
+/* Leaves a list of spans with what it shares with another. */
+static inline void dde_narrow_spans(int *count, dde_span **spans, dde_spans other, dde_pool *pool) {
+    const dde_spans shared = dde_intersect_spans((dde_spans){*count, *spans}, other, pool);
+    *count = shared.count;
+    *spans = shared.items;
+}
 
 #endif

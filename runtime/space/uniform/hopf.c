@@ -14,9 +14,11 @@ enum {
 };
 
 bool dde_is_active_mode(const dde_hopf *part) {
-    const bool is_stable = part->n_stable == 1 && part->n_reached == 1 &&
-                           part->stable->lo == part->reached->lo &&
-                           part->stable->hi == part->reached->hi;
+    bool is_stable = part->n_stable > 0 && part->n_stable == part->n_reached;
+    for (int k = 0; is_stable && k < part->n_stable; k++) {
+        is_stable =
+            part->stable[k].lo == part->reached[k].lo && part->stable[k].hi == part->reached[k].hi;
+    }
     return !is_stable || part->n_crossings > 0 || part->n_steady > 0;
 }
 
@@ -34,9 +36,12 @@ static dde_status nearest_end(const dde_system *system, const double *x, dde_ran
     const dde_range open = {part.range.param, part.range.lo, NAN, 0};
     bool has_crossing = part.n_crossings > 0;
     *range = part.range;
-    for (int mode = 1; part.is_pure_lag && mode <= bound.last && mode <= MOST_MODES; mode++) {
+    const double share =
+        fmin(1 - 2 * DDE_SAME_WAVENUMBER, MOST_MODES / dde_modes_within(bound.reach));
+    const dde_mode_list list = dde_list_modes(system, bound.reach, share, 0, NULL, scratch);
+    for (int k = 1; part.is_pure_lag && k < list.count; k++) {
         dde_system one;
-        if (dde_held_in_mode(&one, system, mode, scratch, quiet) == DDE_OK &&
+        if (dde_held_in_mode(&one, system, list.items[k].mode, scratch, quiet) == DDE_OK &&
             dde_lumped_hopf(&one, x, open, false, scratch, quiet, &part) == DDE_OK &&
             part.n_crossings > 0) {
             range->hi = has_crossing ? fmin(range->hi, part.range.hi) : part.range.hi;
@@ -64,12 +69,56 @@ typedef struct {
     dde_pool *pool;
 } hopf_search;
 
-static dde_status add_mode(void *context, const dde_system *one, dde_log *log, bool *is_active) {
+static bool holds_value(dde_spans spans, double value) {
+    bool holds = spans.count == 0;
+    for (int k = 0; k < spans.count; k++) {
+        holds |= value >= spans.items[k].lo && value <= spans.items[k].hi;
+    }
+    return holds;
+}
+
+/* Drops what lies outside the spans, if there are any. */
+static void clip(dde_hopf *part, dde_spans within, dde_pool *pool) {
+    const dde_hopf all = *part;
+    part->n_crossings = part->n_steady = 0;
+    for (int k = 0; k < all.n_crossings; k++) {
+        part->crossings[part->n_crossings] = all.crossings[k];
+        part->n_crossings += holds_value(within, all.crossings[k].value);
+    }
+    for (int k = 0; k < all.n_steady; k++) {
+        part->steady[part->n_steady] = all.steady[k];
+        part->n_steady += holds_value(within, all.steady[k].value);
+    }
+    if (within.count > 0) {
+        dde_narrow_spans(&part->n_stable, &part->stable, within, pool);
+        dde_narrow_spans(&part->n_reached, &part->reached, within, pool);
+        dde_drop_families(part);
+    }
+}
+
+static void count_all_shapes(dde_hopf *part, int shapes) {
+    for (dde_crossing *it = part->crossings; it < part->crossings + part->n_crossings; it++) {
+        it->multiplicity *= shapes;
+        it->change *= shapes;
+        it->unstable_after *= it->unstable_after == DDE_NONE ? 1 : shapes;
+    }
+    for (int k = 0; k < part->n_families; k++) {
+        part->families[k].change *= shapes;
+    }
+}
+
+static dde_status add_mode(void *context, const dde_system *one, dde_mode_class class, dde_log *log,
+                           bool *is_active) {
     const hopf_search *s = context;
-    dde_hopf *part = DDE_PUSH(s->pool, s->whole->modes->items, s->whole->modes->count);
+    dde_hopf_modes *modes = s->whole->modes;
+    int count = modes->count;
+    DDE_APPEND(s->pool, modes->classes, count, class);
+    dde_hopf *part = DDE_PUSH(s->pool, modes->items, modes->count);
     DDE_TRY(part ? dde_lumped_hopf(one, s->whole->equilibrium, s->whole->range, false, s->pool, log,
                                    part)
                  : dde_no_memory(log));
+    clip(part, modes->within, s->pool);
+    count_all_shapes(part, class.shapes);
     *is_active = dde_is_active_mode(part);
     return DDE_OK;
 }
@@ -83,11 +132,13 @@ dde_status dde_hopf_by_mode(const dde_system *system, const double *x, dde_range
     const dde_system *varying = system;
     dde_mode_bound bound;
     DDE_TRY(pool->failed ? dde_no_memory(log) : dde_hold_varying(&varying, 1, &range, pool, log));
-    DDE_TRY(dde_bound_modes_over(varying, x, 1, &range, MOST_MODES, log, &bound));
-    const dde_mode_search search = {system, add_mode, &(hopf_search){hopf, pool}, pool};
+    DDE_TRY(dde_bound_modes_over(varying, x, 1, &range, MOST_MODES, pool, log, &bound,
+                                 &hopf->modes->within));
+    const dde_mode_search search = {system, 1, &range, add_mode, &(hopf_search){hopf, pool}, pool};
     dde_search higher;
     DDE_TRY(dde_search_modes(&search, bound, log, &higher));
-    hopf->modes->is_bounded = bound.kind <= DDE_MODES_BOUNDED && higher == DDE_SHOWN_ABSENT;
+    hopf->modes->is_bounded = bound.kind <= DDE_MODES_BOUNDED && higher == DDE_SHOWN_ABSENT &&
+                              hopf->modes->within.count == 0;
     hopf->modes->ignores_lags = bound.kind == DDE_MODES_BOUNDED_FOR_ALL_LAGS;
     DDE_TRY(dde_merge_modes(varying, pool, log, hopf));
     if (higher == DDE_GAVE_UP) {
@@ -107,7 +158,7 @@ dde_status dde_sample_modes(const dde_system *system, dde_pool *pool, dde_log *l
         dde_hopf *part = &hopf->modes->items[mode];
         dde_system one;
         if (dde_is_active_mode(part)) {
-            DDE_TRY(dde_system_in_mode(&one, system, mode, pool, log));
+            DDE_TRY(dde_system_in_mode(&one, system, hopf->modes->classes[mode].mode, pool, log));
             DDE_TRY(dde_sample_growth(&one, pool, log, part));
             count++;
         }

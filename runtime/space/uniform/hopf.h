@@ -2,7 +2,9 @@
 #ifndef DDE_SPACE_UNIFORM_HOPF_H
 #define DDE_SPACE_UNIFORM_HOPF_H
 
+#include "rest/chart/outline.h"
 #include "rest/crossings/hopf.h"
+#include "space/modes/lattice.h"
 #include "space/uniform/turing.h"
 
 /* What a result in space has besides. Its `steady` are those of mode 0. */
@@ -10,7 +12,9 @@ typedef struct dde_hopf_modes {
     int count;         /* of the modes that were searched; higher ones are stable */
     bool is_bounded;   /* which a bound shows, and not just samples */
     bool ignores_lags; /* that bound holds for lags of any length */
-    dde_hopf *items;   /* each by itself */
+    dde_hopf *items;   /* each by itself, with its counts for all the shapes of its class */
+    dde_mode_class *classes;
+    dde_spans within; /* the parts of the range that were searched, unless that is all of it */
     int n_turing;
     dde_turing *turing; /* ascending */
     int *of_family;

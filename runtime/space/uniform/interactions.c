@@ -200,8 +200,8 @@ static int own_count(interaction *m, const dde_chart_special *special) {
     int total = 0;
     dde_move_in_chart(&m->there, m->chart, special->values);
     for (int k = 0; k < 2 && total != DDE_NONE; k++) {
-        const int count = dde_count_beside(&m->there, special->equilibrium, m->sides[k].curve->mode,
-                                           omega_of(m, k));
+        const int count = dde_count_beside(&m->there, special->equilibrium,
+                                           dde_class_of_curve(m->sides[k].curve), omega_of(m, k));
         total = count == DDE_NONE ? DDE_NONE : total + count;
     }
     return total;
@@ -258,10 +258,12 @@ static void doubt(interaction *m) {
         const dde_param *params = m->there.model->params;
         m->chart->is_confirmed = false;
         dde_note(m->log,
-                 "Near %s = %.7g, %s = %.7g the curves of modes %d and %d cross, at a point that "
+                 "Near %s = %.7g, %s = %.7g the curves of modes %s and %s cross, at a point that "
                  "could not be located.",
                  params[m->chart->ranges[0].param].name, values[0],
-                 params[m->chart->ranges[1].param].name, values[1], a->curve->mode, b->curve->mode);
+                 params[m->chart->ranges[1].param].name, values[1],
+                 dde_mode_name(m->there.model, a->curve->mode, m->pool),
+                 dde_mode_name(m->there.model, b->curve->mode, m->pool));
     }
 }
 

@@ -19,13 +19,6 @@ typedef struct {
     dde_log *log;
 } merger;
 
-static void narrow(int *count, dde_span **spans, int n_other, dde_span *other, dde_pool *pool) {
-    const dde_spans shared =
-        dde_intersect_spans((dde_spans){*count, *spans}, (dde_spans){n_other, other}, pool);
-    *count = shared.count;
-    *spans = shared.items;
-}
-
 /* A mode's unstable roots just above a value, where its own result tells; else DDE_NONE. */
 static int implied_count(const dde_hopf *part, double value) {
     for (int k = 0; k < part->n_stable; k++) {
@@ -48,7 +41,8 @@ static int total_count(merger *m, int mode, int own, double value, const double 
         int count = other == mode  ? 0
                     : m->is_folded ? DDE_NONE
                                    : implied_count(&m->modes->items[other], value);
-        count = count == DDE_NONE ? dde_count_in_mode(&m->there, x, other) : count;
+        count =
+            count == DDE_NONE ? dde_count_in_class(&m->there, x, m->modes->classes[other]) : count;
         total = count == DDE_NONE ? DDE_NONE : total + count;
     }
     return total;
@@ -66,22 +60,23 @@ static void add_crossings(merger *m, int mode) {
     }
     for (int k = 0; k < part->n_families; k++) {
         int count = hopf->n_families;
-        DDE_APPEND(m->pool, m->modes->of_family, count, mode);
+        DDE_APPEND(m->pool, m->modes->of_family, count, m->modes->classes[mode].mode);
         DDE_APPEND(m->pool, hopf->families, hopf->n_families, part->families[k]);
     }
 }
 
 static dde_status add_turing(merger *m, int mode, const dde_steady_bifurcation *point) {
-    dde_turing turing = {.value = point->value, .mode = mode};
+    const dde_mode_class class = m->modes->classes[mode];
+    dde_turing turing = {.value = point->value, .mode = class.mode, .shapes = class.shapes};
     dde_system_set(&m->there, m->hopf->range.param, point->value);
     DDE_TRY(dde_complete_turing(&m->there, point->equilibrium, m->hopf->range.param, m->pool,
                                 m->log, &turing));
     turing.unstable_beside =
-        total_count(m, mode, dde_count_beside(&m->there, point->equilibrium, mode, 0), point->value,
-                    point->equilibrium);
+        total_count(m, mode, dde_count_beside(&m->there, point->equilibrium, class, 0),
+                    point->value, point->equilibrium);
     turing.unstable_after = turing.unstable_beside == DDE_NONE || isnan(turing.speed)
                                 ? DDE_NONE
-                                : turing.unstable_beside + (turing.speed > 0);
+                                : turing.unstable_beside + (turing.speed > 0 ? class.shapes : 0);
     DDE_APPEND(m->pool, m->modes->turing, m->modes->n_turing, turing);
     return DDE_OK;
 }
@@ -115,8 +110,10 @@ static void withhold_shared_counts(merger *m, dde_turing *point) {
 
 static void add_verdicts(merger *m, const dde_hopf *part) {
     dde_hopf *hopf = m->hopf;
-    narrow(&hopf->n_stable, &hopf->stable, part->n_stable, part->stable, m->pool);
-    narrow(&hopf->n_reached, &hopf->reached, part->n_reached, part->reached, m->pool);
+    dde_narrow_spans(&hopf->n_stable, &hopf->stable, (dde_spans){part->n_stable, part->stable},
+                     m->pool);
+    dde_narrow_spans(&hopf->n_reached, &hopf->reached, (dde_spans){part->n_reached, part->reached},
+                     m->pool);
     hopf->is_pure_lag &= part->is_pure_lag;
     hopf->is_marginal |= part->is_marginal;
     hopf->is_confirmed &= part->is_confirmed;
@@ -207,6 +204,7 @@ static void start_from_mode_0(merger *m) {
     }
 }
 
+/* In this file, a mode is its place in the list of those that were searched. */
 dde_status dde_merge_modes(const dde_system *system, dde_pool *pool, dde_log *log, dde_hopf *hopf) {
     merger m = {.hopf = hopf, .modes = hopf->modes, .pool = pool, .log = log};
     DDE_TRY(dde_system_copy(&m.there, system, pool, log));

@@ -9,7 +9,7 @@
 typedef struct dde_modes {
     int *of_root;
     dde_mode_bound bound;
-    int listed_to;        /* the roots come from the modes up to this */
+    int listed_to;        /* the roots come from the modes up to this one's wavenumber */
     bool lists_rightmost; /* and no higher mode has one among them */
 } dde_modes;
 
@@ -22,6 +22,7 @@ dde_status dde_add_modes(const dde_system *system, const double *x, int count, d
 typedef struct {
     double wavenumber;
     double complex root;
+    int mode, shapes; /* as in dde_mode_class; 0 between the modes */
 } dde_mode_root;
 
 typedef struct dde_dispersion {

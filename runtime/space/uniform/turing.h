@@ -8,7 +8,7 @@
  * a' = speed (p - value) a + cubic a^3. */
 typedef struct {
     double value;
-    int mode;
+    int mode, shapes; /* as in dde_mode_class */
     double *equilibrium;
     int unstable_after;     /* in all modes, at slightly greater values; or DDE_NONE */
     int unstable_beside;    /* there, on the side where this root is stable */

@@ -4,6 +4,7 @@
 #include "rest/equilibria/choose.h"
 #include "rest/equilibria/point.h"
 #include "space/dispatch.h"
+#include "space/modes/lattice.h"
 
 #include <math.h>
 
@@ -152,7 +153,8 @@ static void explain(dde_trial *trial, const dde_hopf *hopf, const dde_crossing *
     const char *name = trial->system.model->params[hopf->range.param].name;
     const int before = crossing->unstable_after - crossing->change;
     if (hopf->modes) {
-        dde_note(trial->log, "This crossing is in mode %d.", crossing->mode);
+        dde_note(trial->log, "This crossing is in mode %s.",
+                 dde_mode_name(trial->system.model, crossing->mode, trial->pool));
     }
     if (hopf->is_folded) {
         dde_note(trial->log, "The branch holds several equilibria. This crossing is of %s.",

@@ -1,5 +1,6 @@
 /* A stability chart as a tree and as CSV, and the names of its curves and special points. */
 #include "presentation/output/views/parts.h"
+#include "presentation/output/views/space/modes.h"
 
 #include <math.h>
 
@@ -51,7 +52,7 @@ static json_t *curve_json(const dde_model *model, const dde_chart *chart,
                      "multiplicity", curve->multiplicity, "closed", curve->is_closed, "ends",
                      dde_json_text(curve->ends[0]), dde_json_text(curve->ends[1]), "degeneracy",
                      dde_json_text(curve->degeneracy), "points", points, "mode",
-                     model->space ? json_integer(curve->mode) : NULL);
+                     model->space ? dde_json_mode(model, curve->mode) : NULL);
 }
 
 static json_t *special_json(const dde_model *model, const dde_chart *chart,
@@ -63,7 +64,9 @@ static json_t *special_json(const dde_model *model, const dde_chart *chart,
                      dde_json_count(special->unstable), "equilibrium",
                      dde_json_state(model, special->equilibrium), "normal_form",
                      dde_json_unfolding(model, chart, &special->unfolding), "modes",
-                     model->space ? json_pack("[ii]", special->modes[0], special->modes[1]) : NULL);
+                     model->space ? json_pack("[oo]", dde_json_mode(model, special->modes[0]),
+                                              dde_json_mode(model, special->modes[1]))
+                                  : NULL);
 }
 
 json_t *dde_json_region(const dde_region *region, bool is_known) {

@@ -1,5 +1,6 @@
 /* The chart as a picture: regions, then curves, then special points. */
 #include "presentation/output/views/parts.h"
+#include "space/modes/lattice.h"
 
 #include <math.h>
 
@@ -58,7 +59,11 @@ static void shade_region(dde_panel *panel, const dde_region *region, int colour,
  * criticality, or in space by kind and mode. This is the class of a curve after its k-th point. */
 static int class_between(const dde_chart *chart, const dde_chart_curve *curve, int k) {
     if (chart->n_modes > 0) {
-        return curve->mode * (DDE_CURVE_TURING + 1) + (int)curve->kind;
+        int place = 0;
+        while (chart->modes[place] != curve->mode) {
+            place++;
+        }
+        return place * (DDE_CURVE_TURING + 1) + (int)curve->kind;
     }
     return curve->kind == DDE_CURVE_HOPF
                ? (int)dde_criticality_between(&curve->points[k], &curve->points[k + 1])
@@ -105,13 +110,13 @@ static void draw_classes(dde_panel *panel, const dde_chart *chart) {
 }
 
 /* A colour for each mode. Hopf curves are solid, and those of real roots dashed. */
-static void draw_modes(dde_panel *panel, const dde_chart *chart) {
+static void draw_modes(dde_panel *panel, const dde_model *model, const dde_chart *chart) {
     for (int class = 0, n_named = 0; class < chart->n_modes * (DDE_CURVE_TURING + 1); class ++) {
         const int mode = class / (DDE_CURVE_TURING + 1);
         const dde_curve_kind kind = class % (DDE_CURVE_TURING + 1);
         const bool is_hopf = kind == DDE_CURVE_HOPF;
-        const char *title =
-            dde_pool_printf(panel->pool, "%s, mode %d", dde_curve_names[kind].name, mode);
+        const char *title = dde_pool_printf(panel->pool, "%s, mode %s", dde_curve_names[kind].name,
+                                            dde_mode_name(model, chart->modes[mode], panel->pool));
         const bool bounds = draw_curves(
             dde_panel_series(panel, is_hopf ? DDE_STYLE_SOLID : DDE_STYLE_DASHED, mode, title),
             chart, class, true);
@@ -149,7 +154,11 @@ dde_panel *dde_draw_chart(dde_figure *figure, const dde_system *system, const dd
     shade_region(panel, &chart->absent, DDE_GREY, "equilibrium absent");
     shade_region(panel, &chart->stable, DDE_GREEN, "stable");
     shade_region(panel, coexistence, DDE_ORANGE, "stable, and a stable cycle");
-    (chart->n_modes > 0 ? draw_modes : draw_classes)(panel, chart);
+    if (chart->n_modes > 0) {
+        draw_modes(panel, system->model, chart);
+    } else {
+        draw_classes(panel, chart);
+    }
     mark_points(panel, chart);
     return panel;
 }

@@ -1,5 +1,6 @@
 /* A stability chart for people. */
 #include "presentation/output/views/parts.h"
+#include "space/modes/lattice.h"
 
 #include <math.h>
 
@@ -127,9 +128,9 @@ static void chart_verdict(dde_document *out, const dde_system *system, const dde
     say_boundary(out, chart);
     if (chart->n_modes > 0 && chart->is_confirmed) {
         dde_say(out,
-                "Modes 0 to %d were charted. A bound, taken at points throughout the "
+                "Modes 0 to %s were charted. A bound, taken at points throughout the "
                 "rectangle, shows that no higher one is unstable.",
-                chart->n_modes - 1);
+                dde_mode_name(out->model, chart->modes[chart->n_modes - 1], out->pool));
     }
     if (has_fold(chart)) {
         dde_say(out, "The equilibrium is followed round its folds, so there may be several at one "
@@ -164,10 +165,11 @@ static void write_curves(dde_document *out, const dde_system *system, const dde_
         const double *first = curve->points[0].values;
         const double *last = curve->points[curve->n_points - 1].values;
         dde_table_number(table, k + 1);
-        const char *kind = chart->n_modes > 0
-                               ? dde_pool_printf(out->pool, "%s, mode %d",
-                                                 dde_curve_names[curve->kind].name, curve->mode)
-                               : dde_curve_names[curve->kind].name;
+        const char *kind =
+            chart->n_modes > 0
+                ? dde_pool_printf(out->pool, "%s, mode %s", dde_curve_names[curve->kind].name,
+                                  dde_mode_name(out->model, curve->mode, out->pool))
+                : dde_curve_names[curve->kind].name;
         dde_table_cell(table, curve->multiplicity > 1 ? "%s x%d" : "%s", kind, curve->multiplicity);
         dde_table_cell(table, "(%.7g, %.7g)", first[0], first[1]);
         dde_table_cell(table, curve->is_closed ? "closed" : "(%.7g, %.7g)", last[0], last[1]);
@@ -187,9 +189,11 @@ static void add_special_row(dde_table *table, const dde_chart_special *special, 
     const int *modes = special->modes;
     dde_table_cell(table,
                    !has_modes             ? "%s"
-                   : modes[0] == modes[1] ? "%s, mode %d"
-                                          : "%s, modes %d and %d",
-                   dde_special_names[special->kind].name, modes[0], modes[1]);
+                   : modes[0] == modes[1] ? "%s, mode %s"
+                                          : "%s, modes %s and %s",
+                   dde_special_names[special->kind].name,
+                   dde_mode_name(table->model, modes[0], table->pool),
+                   dde_mode_name(table->model, modes[1], table->pool));
     dde_table_number(table, special->values[0]);
     dde_table_number(table, special->values[1]);
     dde_table_cell(table, isnan(special->omegas[1]) ? "%.7g" : "%.7g, %.7g",

@@ -173,7 +173,7 @@ static void hopf_figure(dde_figure *figure, const dde_system *system, const void
         dde_series_add(curve, hopf->samples[k].value, hopf->samples[k].rightmost);
     }
     if (hopf->modes) {
-        dde_draw_modes(panel, hopf);
+        dde_draw_modes(panel, system->model, hopf);
     }
     mark_switches(panel, hopf);
 }

@@ -116,7 +116,7 @@ static void tell_crossing(dde_document *out, const dde_model *model, const dde_h
     dde_say(out, "At %s = %s%s %s oscillations of period %s (frequency omega = %s)%s%s. %s", name,
             dde_show(crossing->value).text, which, event, dde_show(2 * M_PI / crossing->omega).text,
             dde_show(crossing->omega).text, hopf->modes ? ", which are " : "",
-            hopf->modes ? dde_show_mode(out->pool, crossing->mode) : "",
+            hopf->modes ? dde_show_mode(model, out->pool, crossing->mode) : "",
             cycle_text(crossing, out->pool));
 }
 

@@ -46,7 +46,9 @@ static void print_verdict(dde_document *out, const dde_spectrum *spectrum) {
 static void print_roots(dde_document *out, const dde_local *local) {
     dde_table *table = dde_say_table(
         out, "The rightmost characteristic roots%s:",
-        local->spectrum.is_confirmed ? " (the argument principle finds none missing)" : "");
+        local->spectrum.modes && !local->spectrum.modes->lists_rightmost ? " of the modes searched"
+        : local->spectrum.is_confirmed ? " (the argument principle finds none missing)"
+                                       : "");
     const dde_modes *modes = local->spectrum.modes;
     if (modes) {
         dde_table_cell(table, "mode");
@@ -56,7 +58,7 @@ static void print_roots(dde_document *out, const dde_local *local) {
         const dde_root *root = &local->spectrum.roots[k];
         const double omega = cimag(root->value);
         if (modes) {
-            dde_table_cell(table, "%d", modes->of_root[k]);
+            dde_table_cell(table, "%s", dde_mode_name(out->model, modes->of_root[k], out->pool));
         }
         dde_table_number(table, fabs(creal(root->value)) <= root->noise ? 0 : creal(root->value));
         dde_table_cell(table, "%s%s", omega == 0 ? "" : "±", dde_show(omega).text);
@@ -225,7 +227,7 @@ static json_t *roots_json(const dde_system *system, const void *result) {
                             : json_null());
     json_object_set_new(object, "routh_hurwitz", hurwitz_json(&local->undelayed));
     if (local->dispersion) {
-        dde_add_dispersion_json(object, local);
+        dde_add_dispersion_json(object, system->model, local);
     }
     return object;
 }

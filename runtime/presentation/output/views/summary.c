@@ -25,7 +25,8 @@ static const char *delays_text(const dde_system *system, const dde_summary *summ
     return dde_list_text(&list);
 }
 
-static const char *behaviour_text(const dde_spectrum *spectrum, dde_pool *pool) {
+static const char *behaviour_text(const dde_model *model, const dde_spectrum *spectrum,
+                                  dde_pool *pool) {
     const dde_stability stability = dde_stability_of(spectrum);
     if (stability == DDE_UNDECIDED) {
         return spectrum->is_confirmed
@@ -33,14 +34,15 @@ static const char *behaviour_text(const dde_spectrum *spectrum, dde_pool *pool) 
                    : "its stability is undecided: the roots were not all found";
     }
     const char *verdict = stability == DDE_STABLE ? "it is stable" : "it is unstable";
-    if (spectrum->count == 0 || !spectrum->is_confirmed) {
+    if (spectrum->count == 0 || !spectrum->is_confirmed || spectrum->limit) {
         return verdict;
     }
     const double complex root = spectrum->roots[0].value;
-    const char *shape = spectrum->modes && stability == DDE_UNSTABLE
-                            ? dde_pool_printf(pool, ". The fastest is %s",
-                                              dde_show_mode(pool, spectrum->modes->of_root[0]))
-                            : "";
+    const char *shape =
+        spectrum->modes && stability == DDE_UNSTABLE
+            ? dde_pool_printf(pool, ". The fastest is %s",
+                              dde_show_mode(model, pool, spectrum->modes->of_root[0]))
+            : "";
     const char *swing = cimag(root) == 0 ? ""
                                          : dde_pool_printf(pool, ", oscillating with period %.4g",
                                                            2 * M_PI / cimag(root));
@@ -58,7 +60,7 @@ static void print_present(dde_document *out, const dde_system *system, const dde
     dde_say(out, "The equilibrium analysed is %s. At %s %s.",
             dde_show_state(out->pool, system->model, summary->equilibrium),
             delays[0] ? delays : "these parameter values",
-            behaviour_text(&summary->spectrum, out->pool));
+            behaviour_text(system->model, &summary->spectrum, out->pool));
 }
 
 static bool is_analysed(const dde_model *model, const dde_summary *summary, const double *x) {

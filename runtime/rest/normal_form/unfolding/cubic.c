@@ -72,6 +72,10 @@ static double cancelled_at_zero(dde_reduction *r, const dde_critical *critical, 
 
 dde_cubic dde_reduce_to_cubic(const dde_critical *critical, dde_hassard *hassard) {
     const int mode = dde_mode_of(critical->system->model);
+    const char *unshaped = dde_harmonics_obstacle(critical->system, mode);
+    if (unshaped) {
+        return (dde_cubic){.obstacle = unshaped};
+    }
     const double rate = hassard ? critical->omega : dde_largest_entry(&critical->balanced);
     dde_centre centre = {.n_roots = 1,
                          .roots = {{.omega = critical->omega, .mode = mode}},

@@ -5,6 +5,7 @@
 
 #include "base/core/random.h"
 #include "base/linalg/vector.h"
+#include "space/modes/lattice.h"
 
 #include <math.h>
 #include <string.h>
@@ -251,6 +252,10 @@ static dde_status unfold(dde_unfolder *job, dde_pool *scratch, dde_log *log) {
 dde_status dde_unfold(const dde_singularity *point, dde_pool *pool, dde_log *log,
                       dde_unfolding *unfolding) {
     *unfolding = (dde_unfolding){0};
+    if (point->modes[0] + point->modes[1] > 0 && !dde_is_interval(point->system->model)) {
+        unfolding->degeneracy = "patterns are unfolded only on an interval with closed ends";
+        return DDE_OK;
+    }
     dde_unfolder job = {
         .point = point, .centre = centre_of(point), .pool = pool, .result = unfolding};
     dde_pool scratch = {0};

@@ -18,7 +18,31 @@ static const double DEPTH = 3;
 /* The margins are the figure's height and width over these. */
 static const double VERTICAL_PARTS = 12, HORIZONTAL_PARTS = 50;
 
-const char *dde_show_mode(dde_pool *pool, int mode) {
+json_t *dde_json_mode(const dde_model *model, int mode) {
+    return dde_axes_of(model) < 2
+               ? json_integer(mode)
+               : json_pack("[ii]", dde_mode_along(model, mode, 0), dde_mode_along(model, mode, 1));
+}
+
+static const char *shape_text(const dde_model *model, dde_pool *pool, int mode) {
+    if (dde_axes_of(model) < 2) {
+        return dde_pool_printf(pool, "%d %s round the ring", mode, mode == 1 ? "wave" : "waves");
+    }
+    double waves[DDE_MOST_AXES];
+    for (int axis = 0; axis < DDE_MOST_AXES; axis++) {
+        waves[axis] = dde_mode_along(model, mode, axis) * dde_axis_turn(model, axis) / (2 * M_PI);
+    }
+    return dde_pool_printf(pool, "%g by %g waves along %s and %s", waves[0], waves[1],
+                           dde_axis_name(model, 0), dde_axis_name(model, 1));
+}
+
+const char *dde_show_mode(const dde_model *model, dde_pool *pool, int mode) {
+    if (!dde_is_interval(model)) {
+        const char *name = dde_mode_name(model, mode, pool);
+        return mode == 0 ? dde_pool_printf(pool, "uniform in space (mode %s)", name)
+                         : dde_pool_printf(pool, "patterned in space (mode %s, with %s)", name,
+                                           shape_text(model, pool, mode));
+    }
     if (mode <= 2) {
         static const char *const texts[] = {
             "uniform in space (mode 0)",
@@ -31,8 +55,11 @@ const char *dde_show_mode(dde_pool *pool, int mode) {
 }
 
 static void say_bound(dde_document *out, const dde_modes *modes) {
-    if (modes->bound.kind <= DDE_MODES_BOUNDED) {
-        dde_say(out, "A bound shows that no mode above %d is unstable.%s", modes->bound.last,
+    const dde_mode_bound *bound = &modes->bound;
+    if (bound->kind <= DDE_MODES_BOUNDED) {
+        dde_say(out, "A bound shows that no mode above %s is unstable%s.%s",
+                dde_mode_name(out->model, dde_last_within(bound->reach), out->pool),
+                dde_axes_of(out->model) > 1 ? ", in either number" : "",
                 modes->lists_rightmost ? ""
                                        : " Higher modes may have stable roots among those listed.");
     }
@@ -57,29 +84,38 @@ void dde_dispersion_text(dde_document *out, const dde_local *local) {
     DDE_TABLE_ROW(table, "mode", "k", "growth rate", "period");
     for (int m = first; m < dispersion->n_modes && m < first + MOST_ROWS; m++) {
         const dde_mode_root *at = &dispersion->modes[m];
-        dde_table_cell(table, "%d", m);
+        dde_table_cell(table, at->shapes > 1 ? "%s x%d" : "%s",
+                       dde_mode_name(out->model, at->mode, out->pool), at->shapes);
         DDE_TABLE_ROW(table, dde_show(at->wavenumber).text, dde_show_optional(creal(at->root)).text,
                       cimag(at->root) > 0 ? dde_show(2 * M_PI / cimag(at->root)).text : "-");
+    }
+    if (!dde_is_interval(out->model)) {
+        dde_say(out,
+                "A mode marked x2 is double: two shapes have its wavenumber, and so its roots.");
     }
     say_bound(out, local->spectrum.modes);
 }
 
-void dde_add_dispersion_json(json_t *object, const dde_local *local) {
+void dde_add_dispersion_json(json_t *object, const dde_model *model, const dde_local *local) {
     const dde_modes *modes = local->spectrum.modes;
     json_t *of_root = json_array(), *relation = json_array();
     for (int k = 0; k < local->n_listed; k++) {
-        json_array_append_new(of_root, json_integer(modes->of_root[k]));
+        json_array_append_new(of_root, dde_json_mode(model, modes->of_root[k]));
     }
     for (int m = 0; m < local->dispersion->n_modes; m++) {
         const dde_mode_root *at = &local->dispersion->modes[m];
-        json_array_append_new(relation, json_pack("{si so so}", "mode", m, "k",
-                                                  dde_json_number(at->wavenumber), "root",
-                                                  dde_json_complex(at->root)));
+        json_array_append_new(relation,
+                              json_pack("{so si so so}", "mode", dde_json_mode(model, at->mode),
+                                        "shapes", at->shapes, "k", dde_json_number(at->wavenumber),
+                                        "root", dde_json_complex(at->root)));
     }
     json_object_set_new(object, "modes", of_root);
-    json_object_set_new(
-        object, "mode_bound",
-        dde_json_count(modes->bound.kind <= DDE_MODES_BOUNDED ? modes->bound.last : DDE_NONE));
+    json_object_set_new(object, "mode_bound",
+                        modes->bound.kind <= DDE_MODES_BOUNDED
+                            ? dde_json_mode(model, dde_last_within(modes->bound.reach))
+                            : json_null());
+    json_object_set_new(object, "limit_of_roots",
+                        dde_json_complex(local->spectrum.limit ? *local->spectrum.limit : NAN));
     json_object_set_new(object, "ill_posed",
                         json_boolean(modes->bound.kind == DDE_MODES_ILL_POSED));
     json_object_set_new(object, "dispersion", relation);

@@ -47,7 +47,8 @@ void dde_tell_turing(dde_document *out, const dde_hopf *hopf, const char *name, 
             dde_say(out, "At %s = %s it %s a steady state that is %s: a Turing bifurcation. %s",
                     name, dde_show(point->value).text,
                     point->speed < 0 ? "regains stability from" : "loses stability to",
-                    dde_show_mode(out->pool, point->mode), pattern_text(point, out->pool));
+                    dde_show_mode(out->model, out->pool, point->mode),
+                    pattern_text(point, out->pool));
         }
     }
 }
@@ -61,7 +62,8 @@ static const char *patterns_stability(const dde_turing *point) {
 
 static void add_point(dde_table *table, const dde_turing *point) {
     dde_table_number(table, point->value);
-    dde_table_cell(table, "%d", point->mode);
+    dde_table_cell(table, point->shapes > 1 ? "%s x%d" : "%s",
+                   dde_mode_name(table->model, point->mode, table->pool), point->shapes);
     dde_table_cell(table, "%s",
                    point->speed > 0   ? "rightwards"
                    : point->speed < 0 ? "leftwards"
@@ -96,10 +98,16 @@ void dde_turing_table(dde_document *out, const dde_hopf *hopf, const char *name)
     }
 }
 
+static int last_searched(const dde_hopf_modes *modes) {
+    return modes->classes[modes->count - 1].mode;
+}
+
 void dde_say_modes_searched(dde_document *out, const dde_hopf *hopf) {
     if (hopf->modes && hopf->modes->is_bounded) {
-        dde_say(out, "Modes 0 to %d were searched. A bound%s shows that no higher one is unstable.",
-                hopf->modes->count - 1,
+        dde_say(out,
+                "Modes 0 to %s were searched%s. A bound%s shows that no higher one is unstable.",
+                dde_mode_name(out->model, last_searched(hopf->modes), out->pool),
+                dde_axes_of(out->model) > 1 ? ", by rising wavenumber" : "",
                 hopf->is_pure_lag && hopf->modes->ignores_lags
                     ? ""
                     : ", taken at points throughout the range,");
@@ -108,18 +116,19 @@ void dde_say_modes_searched(dde_document *out, const dde_hopf *hopf) {
 
 static json_t *turing_json(const dde_model *model, const dde_turing *point) {
     return json_pack(
-        "{ss so so si so so so ss so so so}", "type", "turing", "value",
+        "{ss so so so si so so so ss so so so}", "type", "turing", "value",
         dde_json_number(point->value), "equilibrium", dde_json_state(model, point->equilibrium),
-        "mode", point->mode, "cubic", dde_json_number(point->cubic), "dlambda",
-        dde_json_number(point->speed), "unstable_after", dde_json_count(point->unstable_after),
-        "criticality", dde_criticality_name(criticality_of(point)), "degeneracy",
-        dde_json_text(point->degeneracy), "patterns_side", dde_json_text(patterns_side(point)), "q",
+        "mode", dde_json_mode(model, point->mode), "multiplicity", point->shapes, "cubic",
+        dde_json_number(point->cubic), "dlambda", dde_json_number(point->speed), "unstable_after",
+        dde_json_count(point->unstable_after), "criticality",
+        dde_criticality_name(criticality_of(point)), "degeneracy", dde_json_text(point->degeneracy),
+        "patterns_side", dde_json_text(patterns_side(point)), "q",
         dde_json_numbers(model->n_visible, point->q));
 }
 
 static void add_steady_json(json_t *list, const dde_model *model, const dde_hopf *hopf) {
     for (int k = 0; k < hopf->n_steady; k++) {
-        json_object_set_new(json_array_get(list, (size_t)k), "mode", json_integer(0));
+        json_object_set_new(json_array_get(list, (size_t)k), "mode", dde_json_mode(model, 0));
     }
     for (int k = 0, earlier = 0; k < hopf->modes->n_turing; k++) {
         const dde_turing *point = &hopf->modes->turing[k];
@@ -130,9 +139,11 @@ static void add_steady_json(json_t *list, const dde_model *model, const dde_hopf
     }
 }
 
-static void add_crossing_json(json_t *object, int n, const dde_crossing *crossing) {
+static void add_crossing_json(json_t *object, const dde_model *model,
+                              const dde_crossing *crossing) {
+    const int n = model->n_visible;
     json_t *hassard = json_object_get(object, "hassard");
-    json_object_set_new(object, "mode", json_integer(crossing->mode));
+    json_object_set_new(object, "mode", dde_json_mode(model, crossing->mode));
     if (crossing->hassard.E1_doubled && json_is_object(hassard)) {
         json_object_set_new(hassard, "E1_doubled",
                             dde_json_complexes(n, crossing->hassard.E1_doubled));
@@ -144,16 +155,17 @@ static void add_crossing_json(json_t *object, int n, const dde_crossing *crossin
 void dde_add_modes_json(json_t *object, const dde_model *model, const dde_hopf *hopf) {
     const dde_hopf_modes *modes = hopf->modes;
     for (int k = 0; k < hopf->n_crossings; k++) {
-        add_crossing_json(json_array_get(json_object_get(object, "crossings"), (size_t)k),
-                          model->n_visible, &hopf->crossings[k]);
+        add_crossing_json(json_array_get(json_object_get(object, "crossings"), (size_t)k), model,
+                          &hopf->crossings[k]);
     }
     for (int k = 0; k < hopf->n_families; k++) {
         json_object_set_new(json_array_get(json_object_get(object, "families"), (size_t)k), "mode",
-                            json_integer(modes->of_family[k]));
+                            dde_json_mode(model, modes->of_family[k]));
     }
     add_steady_json(json_object_get(object, "steady_bifurcations"), model, hopf);
     json_object_set_new(object, "mode_bound",
-                        dde_json_count(modes->is_bounded ? modes->count - 1 : DDE_NONE));
+                        modes->is_bounded ? dde_json_mode(model, last_searched(modes))
+                                          : json_null());
 }
 
 static bool bounds_stability(const dde_hopf *hopf, int mode) {
@@ -169,10 +181,11 @@ static bool bounds_stability(const dde_hopf *hopf, int mode) {
 }
 
 /* Every mode at which stability changes is named, and the lowest others. */
-void dde_draw_modes(dde_panel *panel, const dde_hopf *hopf) {
+void dde_draw_modes(dde_panel *panel, const dde_model *model, const dde_hopf *hopf) {
     const dde_hopf_modes *modes = hopf->modes;
-    for (int mode = 0, n_named = 0; panel && mode < modes->count; mode++) {
-        const dde_hopf *part = &modes->items[mode];
+    for (int at = 0, n_named = 0; panel && at < modes->count; at++) {
+        const int mode = modes->classes[at].mode;
+        const dde_hopf *part = &modes->items[at];
         if (mode > 0 && !dde_is_active_mode(part)) {
             continue;
         }
@@ -180,7 +193,8 @@ void dde_draw_modes(dde_panel *panel, const dde_hopf *hopf) {
         dde_series *curve =
             is_bold || n_named < MOST_NAMED
                 ? dde_panel_series(panel, is_bold ? DDE_STYLE_SOLID : DDE_STYLE_THIN, n_named++,
-                                   dde_pool_printf(panel->pool, "mode %d", mode))
+                                   dde_pool_printf(panel->pool, "mode %s",
+                                                   dde_mode_name(model, mode, panel->pool)))
                 : dde_panel_series(panel, DDE_STYLE_GUIDE, DDE_BLACK, NULL);
         for (int k = 0; k < part->n_samples; k++) {
             dde_series_add(curve, part->samples[k].value, part->samples[k].rightmost);
