@@ -51,21 +51,6 @@ class Orbits(Case):
         text = " ".join(self.model(SPEC, "branch --vary tau=0:1.8").stdout.split())
         self.assertIn("None of these stable cycles coexists", text)
 
-    def test_chart_of_cycles_in_each_format(self):
-        spec = self.folder / "bautin.dde"
-        spec.write_text("param m = -1, b = 0\nlet g = m + b*(x^2 + y^2) - (x^2 + y^2)^2\n"
-                        "x' = g*x - y\ny' = g*y + x\nguess x = 0, y = 0\n"
-                        "domain x in [-inf, inf], y in [-inf, inf]\n", "utf-8")
-        command = "chart --cycles --vary m=-0.5:0.5 --vary b=-1:1"
-        chart = self.json(str(spec), command + " --plot figure.gp")
-        self.assertEqual([curve["type"] for curve in chart["curves"]], ["hopf", "cycle_fold"])
-        self.assert_close(chart["curves"][1]["points"][0]["parameters"]["m"], -0.25, 1e-9)
-        self.assert_close(chart["coexistence_region"]["share"], 1 / 24, 0.01)  # under m = -b^2/4
-        self.assertIn("fold of cycles", (self.folder / "figure.gp").read_text("utf-8"))
-        rows = list(csv.reader(io.StringIO(self.model(str(spec), command + " --csv").stdout)))
-        self.assertEqual({len(row) for row in rows}, {len(rows[0])})
-        self.assertEqual(rows[-1][1], "cycle_fold")
-
     def test_figures(self):
         for command, label in (("orbit --set tau=1.8", "Floquet"), ("branch --vary tau=0:2", "Hopf")):
             self.model(SPEC, command + " --plot figure.gp")

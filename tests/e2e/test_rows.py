@@ -43,6 +43,7 @@ class Rows(Case):
                     done = self.model(equations + "\nhistory x = 1\n", [command, "-o", "none/out"], exit=None)
                     is_refused = f"{command} cannot take a model" in done.stderr
                     refuses = row[k].strip() in ("-", f"`{command}` refuses")
+                    refuses |= row[k].strip().startswith("only `") and f"`{command}`" not in row[k]
                     self.assertEqual((done.returncode, is_refused), (1, True) if refuses else (2, False))
 
     def test_every_hint_has_the_option_that_it_asks_for(self):

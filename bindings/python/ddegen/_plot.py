@@ -32,7 +32,8 @@ def _polygons(series: Record) -> list[Any]:
 
 def _draw_curve(axes: Any, panel: Record, series: Record) -> None:
     if series.shape == "line":
-        look = {"linewidth": series.size, "linestyle": "--" if series.open else "-"}
+        look = {"linewidth": series.size,
+                "linestyle": ":" if series.dotted else "--" if series.open else "-"}
     else:
         look = {"linestyle": "", "marker": "o", "markersize": series.size,
                 "markerfacecolor": "none" if series.open else series.colour,
@@ -85,6 +86,9 @@ def _draw_panel(axes: Any, panel: Record) -> None:
         else:
             _draw_fill(axes, series)
     for mark in panel.marks:
+        if mark.caption:
+            axes.text(mark.x, mark.y, _literal(mark.text), ha="center", va="center")
+            continue
         axes.plot(mark.x, mark.y, "ko", markersize=4)
         axes.annotate(_literal(mark.text), (mark.x, mark.y), (4, 4), textcoords="offset points")
     axes.autoscale_view()

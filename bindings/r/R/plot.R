@@ -35,13 +35,15 @@ draw_image <- function(x, y, colours) {
 
 symbol_of <- function(series) if (series$shape != "points") 15 else if (series$open) 1 else 16
 
+dashes_of <- function(series) 1 + series$open + series$dotted
+
 draw_series <- function(series, z_limits) {
   x <- series$x
   y <- series$y
   colour <- series$colour
   height <- graphics::grconvertY(0:1, "npc")
   switch(series$shape,
-    line = graphics::lines(x, y, col = colour, lwd = series$size, lty = 1 + series$open),
+    line = graphics::lines(x, y, col = colour, lwd = series$size, lty = dashes_of(series)),
     points = graphics::points(x, y, col = colour, cex = series$size / 5, pch = symbol_of(series)),
     bands = graphics::rect(x, height[1], y, height[2], col = colour, border = NA),
     polygons = graphics::polygon(x, y, col = colour, border = colour),
@@ -57,7 +59,7 @@ legend_of <- function(panel) {
   named <- Filter(function(series) !is.null(series$title) && !is_map(series), panel$series)
   entries <- lapply(named, function(series) {
     is_line <- series$shape == "line"
-    data.frame(legend = series$title, col = series$colour, lty = is_line * (1 + series$open),
+    data.frame(legend = series$title, col = series$colour, lty = is_line * dashes_of(series),
                pch = if (is_line) NA else symbol_of(series))
   })
   if (any(vapply(panel$series, is_map, TRUE))) {
@@ -94,8 +96,9 @@ draw_panel <- function(panel, legend, right_margin) {
   is_front <- vapply(panel$series, function(series) series$shape != "bands", TRUE)
   for (series in panel$series[order(is_front)]) draw_series(series, z_limits)
   for (mark in panel$marks) {
-    graphics::points(mark$x, mark$y, pch = 16, cex = 0.8)
-    graphics::text(mark$x, mark$y, mark$text, adj = c(-0.2, -0.5), cex = 0.8)
+    if (!mark$caption) graphics::points(mark$x, mark$y, pch = 16, cex = 0.8)
+    place <- if (mark$caption) c(0.5, 0.5) else c(-0.2, -0.5)
+    graphics::text(mark$x, mark$y, mark$text, adj = place, cex = 0.8)
   }
   graphics::box()
   if (!is.null(legend)) {

@@ -1,12 +1,18 @@
 #include "presentation/cli/orbit_options.h"
 
-dde_status dde_call_orbit_kind(dde_call *call, dde_orbit_kind *kind) {
+dde_status dde_call_period(dde_call *call, const dde_formula **period) {
     const dde_model *model = call->system.model;
-    kind->period = dde_call_value(call, "period")->formula;
-    if (!kind->period && model->uses_time && model->n_pulses == 0) {
+    *period = dde_call_value(call, "period")->formula;
+    if (!*period && model->uses_time && model->n_pulses == 0) {
         return dde_fail(call->log, "the model depends on t: if it repeats, give its period "
                                    "with " DDE_OPTION("period") "; if not, use simulate");
     }
+    return DDE_OK;
+}
+
+dde_status dde_call_orbit_kind(dde_call *call, dde_orbit_kind *kind) {
+    const dde_model *model = call->system.model;
+    DDE_TRY(dde_call_period(call, &kind->period));
     const dde_value *list = dde_call_value(call, "without");
     bool *without = DDE_NEW(call->pool, bool, model->n_states);
     for (int i = 0; without && i < list->n_items; i++) {

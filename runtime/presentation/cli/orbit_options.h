@@ -23,6 +23,9 @@ enum {
 #define DDE_WITHOUT_OPTION                                                                         \
     "without", "x,y", "leave these species out, and tell whether they can invade", .type = DDE_NAMES
 
+/* From --period, which seasons need and pulses do not. */
+dde_status dde_call_period(dde_call *call, const dde_formula **period);
+
 /* From --period and --without. */
 dde_status dde_call_orbit_kind(dde_call *call, dde_orbit_kind *kind);
 

@@ -78,7 +78,7 @@ void dde_series_segment(dde_series *series, const double *from, const double *to
 
 void dde_panel_mark(dde_panel *panel, double x, double y, const char *text) {
     DDE_APPEND(panel->pool, panel->marks, panel->n_marks,
-               (dde_mark){x, y, keep(panel->pool, text)});
+               (dde_mark){x, y, keep(panel->pool, text), false});
 }
 
 void dde_series_add(dde_series *series, double x, double y) {

@@ -11,6 +11,8 @@ typedef enum {
     DDE_STYLE_DASHED, /* what is unstable */
     DDE_STYLE_THIN,   /* the same two, for what matters less */
     DDE_STYLE_THIN_DASHED,
+    DDE_STYLE_DOTTED, /* a third kind of line, bold and thin */
+    DDE_STYLE_THIN_DOTTED,
     DDE_STYLE_GUIDE,  /* a thin grey line */
     DDE_STYLE_POINTS, /* filled circles */
     DDE_STYLE_RINGS,  /* open circles */
@@ -29,28 +31,33 @@ typedef struct {
 typedef struct dde_series {
     dde_pool *pool;
     dde_style style;
-    int colour;        /* 0, 1, ... in a colour-blind-safe cycle, or DDE_BLACK */
+    int colour;        /* 0, 1, ... in a colour-blind-safe cycle, or a dark one */
     const char *title; /* in the legend */
     int n_points;
     dde_vertex *points;
     struct dde_series *next;
 } dde_series;
 
-/* The first colours of the cycle. */
+/* Dark colours that are not in the cycle, and then its first ones. */
 enum {
-    DDE_BLACK = -1,
+    DDE_WINE = -4,
+    DDE_OLIVE,
+    DDE_INDIGO,
+    DDE_BLACK,
     DDE_BLUE,
     DDE_VERMILION,
     DDE_GREEN,
     DDE_PURPLE,
     DDE_ORANGE,
     DDE_SKY,
-    DDE_GREY
+    DDE_GREY,
+    DDE_YELLOW
 };
 
 typedef struct {
     double x, y;
     const char *text;
+    bool is_caption; /* the text is centred there, and there is no point */
 } dde_mark;
 
 typedef struct {
@@ -101,6 +108,13 @@ void dde_panel_guide(dde_panel *panel, double x0, double y0, double x1, double y
 
 /* A special point with a short label. */
 void dde_panel_mark(dde_panel *panel, double x, double y, const char *text);
+
+/* Writes a text inside the polygons of an area, where it crosses no line so far. False if it fits
+ * nowhere. The panel needs limits. */
+bool dde_panel_caption(dde_panel *panel, const dde_series *area, const char *text);
+
+/* Rules the polygons of an area with thin diagonal lines. The panel needs limits. */
+void dde_panel_hatch(dde_panel *panel, const dde_series *area, const char *title);
 
 /* A line between two points, each {x, y}. It continues the last one if that ended at `from`. */
 void dde_series_segment(dde_series *series, const double *from, const double *to);

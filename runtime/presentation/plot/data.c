@@ -26,9 +26,12 @@ static json_t *series_json(const dde_series *series, dde_packed *numbers) {
     json_t *x = column_json(series, 0, numbers);
     json_t *y = column_json(series, 1, numbers);
     json_t *z = column_json(series, 2, numbers);
-    return json_pack("{ss sf sb so so so so so}", "shape", dde_looks[series->style].shape, "size",
-                     dde_looks[series->style].size, "open", dde_looks[series->style].is_open,
-                     "colour", json_sprintf("#%06x", dde_series_colour(series)), "title",
+    const bool is_dotted =
+        series->style == DDE_STYLE_DOTTED || series->style == DDE_STYLE_THIN_DOTTED;
+    return json_pack("{ss sf sb sb so so so so so}", "shape", dde_looks[series->style].shape,
+                     "size", dde_looks[series->style].size, "open",
+                     dde_looks[series->style].is_open, "dotted", is_dotted, "colour",
+                     json_sprintf("#%06x", dde_series_colour(series)), "title",
                      dde_json_text(series->title), "x", x, "y", y, "z", z);
 }
 
@@ -49,7 +52,8 @@ static json_t *panel_json(const dde_panel *panel, dde_packed *numbers) {
     for (int k = 0; k < panel->n_marks; k++) {
         const dde_mark *mark = &panel->marks[k];
         if (isfinite(mark->x) && isfinite(mark->y)) {
-            json_array_append_new(marks, json_pack("{sf sf so}", "x", mark->x, "y", mark->y, "text",
+            json_array_append_new(marks, json_pack("{sf sf sb so}", "x", mark->x, "y", mark->y,
+                                                   "caption", mark->is_caption, "text",
                                                    dde_json_text(mark->text ? mark->text : "")));
         }
     }

@@ -20,6 +20,8 @@ const dde_look dde_looks[] = {
     [DDE_STYLE_DASHED] = {"line", 1.6, true, "lines lw 1.6 dt (20,16)"},
     [DDE_STYLE_THIN] = {"line", 0.7, false, "lines lw 0.7"},
     [DDE_STYLE_THIN_DASHED] = {"line", 0.7, true, "lines lw 0.7 dt (20,16)"},
+    [DDE_STYLE_DOTTED] = {"line", 2, true, "lines lw 2 dt (4,10)"},
+    [DDE_STYLE_THIN_DOTTED] = {"line", 1, true, "lines lw 1 dt (4,14)"},
     [DDE_STYLE_GUIDE] = {"line", 0.8, false, "lines lw 0.8"},
     [DDE_STYLE_POINTS] = {"points", 5, false, "points pt 7 ps 0.7*mark"},
     [DDE_STYLE_RINGS] = {"points", 5, true, "points pt 6 ps 0.7*mark lw 1.2"},
@@ -30,12 +32,14 @@ const dde_look dde_looks[] = {
     [DDE_STYLE_TILES] = {"rectangles", 0, false, "boxxyerror fs solid border lw 0.7"},
     [DDE_STYLE_HEAT] = {"heat", 0, false, "boxxyerror fs solid border lw 0.7 lc palette"}};
 
-/* The palette of Okabe and Ito, which every common form of colour blindness can tell apart. */
+/* The palette of Okabe and Ito, which every common form of colour blindness can tell apart. The
+ * dark colours are from Tol's muted scheme. */
 static unsigned colour_of(const dde_series *series) {
     static const unsigned palette[] = {0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7,
                                        0xe69f00, 0x56b4e9, 0x555555, 0xf0e442};
+    static const unsigned dark[] = {0x882255, 0x999933, 0x332288, 0};
     return series->colour < 0
-               ? 0
+               ? dark[series->colour - DDE_WINE]
                : palette[(size_t)series->colour % (sizeof palette / sizeof *palette)];
 }
 

@@ -6,8 +6,8 @@
  * for its gradient, and no second derivatives of the model are needed.
  *
  * At a fold the test is the area of the tangents' projection on the parameters. At a period
- * doubling or a torus point it is that of twisted.c. For a homoclinic curve it holds the period
- * fixed. */
+ * doubling or a torus point it is that of twisted.c, and so it is at a threshold of invasion, for
+ * the absent populations alone. For a homoclinic curve it holds the period fixed. */
 #include "solutions/cycles/augmented.h"
 
 #include "base/linalg/vector.h"
@@ -34,7 +34,8 @@ static double span_of(const dde_augmented *system, int axis) {
 }
 
 static bool is_twisted(const dde_augmented *system) {
-    return system->kind == DDE_CYCLES_DOUBLING || system->kind == DDE_CYCLES_TORUS;
+    return system->kind == DDE_CYCLES_DOUBLING || system->kind == DDE_CYCLES_TORUS ||
+           system->kind == DDE_CYCLES_BRANCH;
 }
 
 static void set_second(const dde_augmented *system, double value) {
@@ -59,6 +60,8 @@ static bool factor_surface(dde_augmented *system, dde_collocation *problem, cons
     for (int k = 0; k < linear->inner; k++) {
         linear->columns[spare][k] = (system->work[k] - residual[k]) / nudge;
     }
+    linear->rows[0][linear->inner + spare] = /* with a forcing, the parameter may set the period */
+        problem->cycle.marks ? (system->work[linear->inner] - residual[linear->inner]) / nudge : 0;
     set_second(system, z[last]);
     dde_collocation_set_row(problem, spare, system->normal);
     linear->rows[1][linear->inner + spare] = system->row[last] * span_of(system, 1);
@@ -102,9 +105,13 @@ static double test(dde_augmented *system, const double *z) {
                                                : z[system->size - 3] - system->log_period;
     }
     set_second(system, z[system->size - 1]);
-    return dde_collocation_linearise(&system->probe, z)
-               ? dde_twisted_test(&system->twisted, &system->probe)
-               : NAN;
+    if (!dde_collocation_linearise(&system->probe, z)) {
+        return NAN;
+    }
+    if (system->kind == DDE_CYCLES_BRANCH) {
+        dde_collocation_forget_past(&system->probe, false);
+    }
+    return dde_twisted_test(&system->twisted, &system->probe);
 }
 
 static double test_beside(dde_augmented *system, const double *z, double share, const double *way) {
@@ -254,8 +261,8 @@ void dde_augmented_free(dde_augmented *system) {
 static bool find_eigenfunction(dde_augmented *system, const dde_cycle *cycle) {
     dde_twisted *twisted = &system->twisted;
     const int parts = system->kind == DDE_CYCLES_TORUS ? 2 : 1;
-    *twisted =
-        dde_twisted_new(&system->probe, parts, parts == 2 ? system->angle : M_PI, &system->pool);
+    const double angle = parts == 2 ? system->angle : system->kind == DDE_CYCLES_BRANCH ? 0 : M_PI;
+    *twisted = dde_twisted_new(&system->probe, parts, angle, &system->pool);
     system->kept_eigenfunction = DDE_NEW(&system->pool, double, twisted->linear.inner);
     if (system->pool.failed || isnan(test(system, cycle->z))) {
         return false;
@@ -272,8 +279,14 @@ bool dde_augmented_use(dde_augmented *system, const dde_cycle *z, const double *
                           &system->work,   &system->moved};
     dde_augmented_free(system);
     system->size = dde_cycle_size(z) + 1;
-    system->problem = system->probe =
-        (dde_collocation){.rhs = system->rhs, .span = span_of(system, 0), .spare_borders = 1};
+    system->problem = system->probe = (dde_collocation){
+        .rhs = system->rhs,
+        .span = span_of(system, 0),
+        .nudge = DDE_CLOCK_NUDGE * dde_scale_in_range(span_of(system, 0), dde_cycle_parameter(z)),
+        .heights = system->heights,
+        .spare_borders = 1,
+        .meter = system->meter};
+    system->problem.holds_absent = system->kind == DDE_CYCLES_BRANCH;
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++) {
         *vectors[k] = DDE_NEW(&system->pool, double, 2 * system->size);
     }
@@ -290,15 +303,4 @@ double dde_augmented_drift(const dde_augmented *system, const double *tangent) {
     const int k = system->size - 2;
     return cross(system, tangent, system->across) /
            hypot(tangent[k] / span_of(system, 0), tangent[k + 1] / span_of(system, 1));
-}
-
-/* At a fold the cycles lie on the side to which the surface bends. At a homoclinic curve they lie
- * where the period is shorter, and otherwise where the critical multiplier is inside the circle. */
-int dde_augmented_side(const dde_augmented *system, const double *tangent) {
-    const double drift = dde_augmented_drift(system, tangent);
-    const double sign = system->kind == DDE_CYCLES_FOLD
-                            ? system->rates[1] * dde_dot(system->size, system->row, tangent)
-                        : is_twisted(system) ? system->rates[1] * drift
-                                             : -drift;
-    return sign > 0 ? 1 : -1;
 }

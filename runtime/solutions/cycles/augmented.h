@@ -9,7 +9,7 @@
 /* The variational equation with a twisted boundary condition: v(s + 1) = exp(i angle) v(s). It has
  * a solution exactly if exp(i angle) is a multiplier. */
 typedef struct {
-    int parts; /* 1 at the angle pi, where they are real; else 2 */
+    int parts; /* 1 at the angles 0 and pi, where they are real; else 2 */
     double angle;
     double *eigenfunction, *next; /* the border, and the latest solution */
     double next_angle;
@@ -27,13 +27,16 @@ double dde_twisted_test(dde_twisted *twisted, const dde_collocation *problem);
 /* Takes the latest solution as the border, and its angle. */
 void dde_twisted_update(dde_twisted *twisted);
 
-/* Starts as {.kind, .rhs, .ranges, .angle}; the first range is of the rhs's parameter. */
+/* Starts as {.kind, .rhs, .ranges, .angle, .heights, .meter}; the first range is of the rhs's
+ * parameter. */
 typedef struct {
     dde_cycle_curve_kind kind;
     dde_cycle_rhs *rhs;
     dde_range ranges[2];
     double angle;      /* of the critical multiplier at the latest point */
     double log_period; /* that stands in for an infinite one */
+    double *heights;   /* these two are as in dde_collocation */
+    const dde_meter *meter;
 
     dde_pool pool;
     int size;
@@ -65,8 +68,5 @@ void dde_augmented_accept(dde_augmented *system, const double *z);
 
 /* How far the parameters move to the curve's left along `across`, in shares of their ranges. */
 double dde_augmented_drift(const dde_augmented *system, const double *tangent);
-
-/* As in dde_cycle_point, with the first range on the horizontal axis. */
-int dde_augmented_side(const dde_augmented *system, const double *tangent);
 
 #endif

@@ -1,20 +1,28 @@
 /* The order of the search. An open curve ends on an edge, at a special point of the chart, or on
  * another curve. So branches of orbits are followed along the edges and beside the special points,
- * and each bifurcation that they meet seeds a curve. */
+ * and each bifurcation that they meet seeds a curve. A curve leads to further branches in turn: of
+ * the doubled cycles beside it, and across the points at which another curve meets it. */
 #include "solutions/cycles/stages.h"
 
-#include "model/conserved/held.h"
 #include "model/kinds.h"
 #include "rest/equilibria/limit.h"
 
 enum {
-    MOST_CURVES = 60
+    MOST_CURVES = 60,
+    DOUBLED_POINTS = 60, /* of a doubled branch */
+    DOUBLED_SPECIAL = 2  /* it may turn at a fold before it doubles again */
 };
 
-#define SAME_END 1e-6      /* of the ranges: two points on an edge */
-#define SAME_LONG_END 1e-3 /* the same with a long period, which differs between them */
-#define BULGE 0.06         /* of a chord: how far the curve may stray from it */
+#define SAME_END 2e-6       /* of the ranges: two points on an edge */
+#define SAME_ROUGH_END 3e-3 /* the same with a long period or a forcing, which may keep off it */
+#define ERRORS_APART 10     /* and further by so many of a point's error */
+#define BULGE 0.06          /* of a chord: how far the curve may stray from it */
 #define SAME_PERIOD 0.01
+
+/* Of the ranges: how far a lead is from its curve, from the curve's start, and from the last. */
+#define BESIDE_CURVE 0.01
+#define FIRST_LEAD 0.08
+#define LEAD_SPACING 0.35
 
 void dde_cycles_doubt(dde_cycle_search *search, const char *what, const double *values,
                       const char *reason) {
@@ -33,16 +41,6 @@ dde_status dde_cycles_system(const dde_cycle_search *search, const double *value
         dde_system_set(system, search->chart->ranges[axis].param, values[axis]);
     }
     return DDE_OK;
-}
-
-dde_status dde_cycles_crossing(dde_cycle_search *search, const dde_chart_point *point, int axis,
-                               dde_pool *pool, dde_crossing *crossing) {
-    dde_system there;
-    *crossing = (dde_crossing){
-        .value = point->values[axis], .omega = point->omega, .multiplicity = 1, .change = 2};
-    DDE_TRY(dde_cycles_system(search, point->values, pool, &there));
-    return dde_complete_crossing(&there, point->equilibrium, search->chart->ranges[axis].param,
-                                 pool, &search->quiet, crossing);
 }
 
 int dde_axis_across(const dde_chart *chart, const double *a, const double *b) {
@@ -76,7 +74,9 @@ static bool lies_on(const dde_chart *chart, const dde_cycle_seed *seed,
         const dde_cycle_point *point = &curve->points[k];
         if (is_edge(chart, seed->line)
                 ? dde_chart_distance(chart, point->values, values) <
-                      (is_long ? SAME_LONG_END : SAME_END)
+                          (is_long || point->laps > 0 ? SAME_ROUGH_END : SAME_END) +
+                              ERRORS_APART * point->error &&
+                      point->laps == seed->orbit.cycle.laps
                 : k + 1 < curve->n_points && dde_cycles_between(chart, point, values, period)) {
             return true;
         }
@@ -99,10 +99,8 @@ static bool is_known(const dde_cycle_search *search, const dde_cycle_seed *seed)
 /* Leaves out the seed, with which the other half begins again. */
 static void turn_round(dde_cycle_curve *curve) {
     for (int k = 0, j = curve->n_points - 1; k <= j; k++, j--) {
-        dde_cycle_point first = curve->points[k], last = curve->points[j];
-        first.side = -first.side;
-        last.side = -last.side;
-        curve->points[k] = last;
+        const dde_cycle_point first = curve->points[k];
+        curve->points[k] = curve->points[j];
         curve->points[j] = first;
     }
     curve->n_points -= curve->n_points > 0;
@@ -110,7 +108,40 @@ static void turn_round(dde_cycle_curve *curve) {
     curve->specials[0] = curve->specials[1];
 }
 
-dde_status dde_follow_seed(dde_cycle_search *search, const dde_cycle_seed *seed) {
+static void plan_doubled_branch(dde_cycle_search *search, const dde_cycle_seed *seed) {
+    if (seed->kind == DDE_CYCLES_DOUBLING && seed->unstable == 0 &&
+        seed->doublings < DDE_CHARTED_DOUBLINGS) {
+        DDE_APPEND(&search->work, search->tasks, search->n_tasks,
+                   (dde_line_task){.line = seed->line,
+                                   .orbit = seed->orbit,
+                                   .doubles = true,
+                                   .doublings = seed->doublings + 1,
+                                   .most_points = DOUBLED_POINTS,
+                                   .most_special = DOUBLED_SPECIAL});
+    }
+}
+
+/* What takes the place of a stable cycle may last only a little way, as a doubled cycle does before
+ * chaos. So there are leads close to both sides of each stretch that bounds one. */
+static void add_leads(dde_cycle_search *search, const dde_cycle_curve *curve) {
+    const dde_chart *chart = search->chart;
+    double way = LEAD_SPACING - FIRST_LEAD;
+    for (const dde_cycle_point *p = curve->points; p + 1 < curve->points + curve->n_points; p++) {
+        const double chord = dde_chart_distance(chart, p->values, p[1].values);
+        way += p->unstable == 0 && p[1].unstable == 0 ? chord : 0;
+        for (int side = -1; side <= 1 && way > LEAD_SPACING; side += 2) {
+            const double share = side * BESIDE_CURVE / chord;
+            const double aspect = dde_chart_span(chart, 0) / dde_chart_span(chart, 1);
+            const dde_place lead = {
+                {p->values[0] + share * (p[1].values[1] - p->values[1]) * aspect,
+                 p->values[1] - share * (p[1].values[0] - p->values[0]) / aspect}};
+            DDE_APPEND(&search->work, search->leads, search->n_leads, lead);
+        }
+        way = way > LEAD_SPACING ? 0 : way;
+    }
+}
+
+static dde_status follow_seed(dde_cycle_search *search, const dde_cycle_seed *seed) {
     const dde_range range = search->chart->ranges[!seed->line.axis];
     const int way = seed->line.held == range.hi ? -1 : 1;
     dde_cycle_curve curve = {.kind = seed->kind,
@@ -120,6 +151,7 @@ dde_status dde_follow_seed(dde_cycle_search *search, const dde_cycle_seed *seed)
     if (is_known(search, seed)) {
         return DDE_OK;
     }
+    plan_doubled_branch(search, seed);
     if (!is_edge(search->chart, seed->line)) {
         status = dde_trace_cycles(search, seed, -way, &curve);
         if (!curve.is_closed) {
@@ -136,11 +168,16 @@ dde_status dde_follow_seed(dde_cycle_search *search, const dde_cycle_seed *seed)
     }
     if (curve.n_points > 1) {
         DDE_APPEND(search->pool, search->result->curves, search->result->n_curves, curve);
+        add_leads(search, &curve);
     }
     return status;
 }
 
 static bool is_full(dde_cycle_search *search) {
+    if (dde_budget_is_spent()) {
+        search->result->is_whole = false;
+        return true;
+    }
     if (search->result->n_curves >= MOST_CURVES) {
         search->result->is_whole = false;
         dde_note(search->log, "The search for curves of cycles stopped after %d of them.",
@@ -149,53 +186,57 @@ static bool is_full(dde_cycle_search *search) {
     return search->result->n_curves >= MOST_CURVES;
 }
 
-static dde_status follow_seeds(dde_cycle_search *search) {
-    while (search->n_used < search->n_seeds && !is_full(search)) {
-        DDE_TRY(dde_follow_seed(search, &search->seeds[search->n_used++]));
+dde_status dde_follow_seeds(dde_cycle_search *search) {
+    while ((search->n_used < search->n_seeds || search->n_done < search->n_tasks) &&
+           !is_full(search)) {
+        if (search->n_used < search->n_seeds) {
+            DDE_TRY(follow_seed(search, &search->seeds[search->n_used++]));
+        } else {
+            dde_branch_part part;
+            DDE_TRY(dde_search_line(search, &search->tasks[search->n_done++], &part));
+        }
     }
     return DDE_OK;
 }
 
-/* The special points on the boundary of the stable region come first. */
-static dde_status run(dde_cycle_search *search) {
-    const dde_chart *chart = search->chart;
-    DDE_TRY(dde_search_edges(search));
-    DDE_TRY(follow_seeds(search));
-    for (int k = 0; k < 2 * chart->n_special; k++) {
-        const int special = k % chart->n_special;
-        if ((chart->special[special].unstable == 0) == (k == special) && !is_full(search)) {
-            DDE_TRY(dde_search_near(search, special));
-            DDE_TRY(follow_seeds(search));
-        }
-    }
-    return dde_find_coexistence(search);
+/* A loop is best followed from its Bogdanov-Takens point, where its period need not be so long. Of
+ * the other special points, those on the boundary of the stable region come first. */
+static int turn_of(const dde_chart_special *special) {
+    return special->kind == DDE_BOGDANOV_TAKENS ? 0 : special->unstable == 0 ? 1 : 2;
 }
 
-dde_status dde_check_cycle_chart(const dde_system *system, dde_log *log) {
+dde_status dde_search_from_chart(dde_cycle_search *search) {
+    const dde_chart *chart = search->chart;
+    for (int turn = 0; turn <= 2; turn++) {
+        DDE_TRY(turn == 1 ? dde_search_edges(search) : DDE_OK);
+        DDE_TRY(dde_follow_seeds(search));
+        for (int k = 0; k < chart->n_special; k++) {
+            DDE_TRY(turn_of(&chart->special[k]) == turn && !is_full(search)
+                        ? dde_search_near(search, k)
+                        : DDE_OK);
+        }
+    }
+    return DDE_OK;
+}
+
+dde_status dde_check_cycle_chart(const dde_system *system, const dde_formula *period,
+                                 dde_log *log) {
     dde_pool pool = {0};
     dde_cycle_rhs rhs;
-    DDE_TRY(dde_check_kinds(system, DDE_KINDS_OF_LAG | DDE_KIND_NOISE, "a chart of cycles", log));
+    DDE_TRY(dde_check_kinds(
+        system, DDE_KINDS_OF_LAG | DDE_KINDS_OF_FORCING | DDE_KIND_PERIODIC_PULSE | DDE_KIND_NOISE,
+        "a chart of cycles", log));
     DDE_TRY(dde_check_analysable(system->model, log));
-    const dde_status status = dde_rhs_init(&rhs, system, DDE_NONE, NULL, &pool, log);
+    const dde_status status = dde_rhs_init(&rhs, system, DDE_NONE, period, &pool, log);
     dde_pool_free(&pool);
     return status;
 }
 
-dde_status dde_find_cycle_chart(const dde_system *system, const dde_chart *chart, dde_pool *pool,
-                                dde_log *log, dde_cycle_chart *cycles) {
-    dde_cycle_search search = {
-        .system = system, .chart = chart, .result = cycles, .pool = pool, .log = log};
-    *cycles = (dde_cycle_chart){.chart = chart, .is_whole = true};
-    DDE_TRY(dde_check_cycle_chart(system, log));
-    if (log) {
-        search.quiet = dde_trial_log(log);
-    }
-    dde_status status = dde_hold_varying(&search.system, 2, chart->ranges, &search.work, NULL);
-    status = status == DDE_OK ? run(&search) : status;
-    status = search.work.failed || pool->failed ? dde_no_memory(log) : status;
-    cycles->has_regions = status == DDE_OK;
-    cycles->is_whole &= status == DDE_OK;
-    dde_log_free(&search.quiet);
-    dde_pool_free(&search.work);
+dde_status dde_check_period_over(const dde_system *system, dde_range range,
+                                 const dde_formula *period, dde_log *log) {
+    dde_orbit_continuation cont;
+    const dde_status status =
+        dde_orbits_init(&cont, system, range, period, (dde_refinement){0}, log);
+    dde_orbits_free(&cont);
     return status;
 }

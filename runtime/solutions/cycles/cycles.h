@@ -1,4 +1,4 @@
-/* The bifurcation curves of the cycles in a chart, and where one coexists with stable rest. */
+/* The bifurcation curves of the cycles in a chart. */
 #ifndef DDE_CYCLES_CYCLES_H
 #define DDE_CYCLES_CYCLES_H
 
@@ -8,6 +8,7 @@ typedef enum {
     DDE_CYCLES_FOLD,
     DDE_CYCLES_DOUBLING,
     DDE_CYCLES_TORUS,
+    DDE_CYCLES_BRANCH,          /* an absent population starts or ceases to grow on the cycle */
     DDE_CYCLES_INFINITE_PERIOD, /* the cycle runs into one equilibrium or several */
     DDE_CYCLES_HOMOCLINIC       /* such a curve, which ends in a Bogdanov-Takens point */
 } dde_cycle_curve_kind;
@@ -19,7 +20,7 @@ typedef struct {
     double *min, *max; /* of each state */
     double error;      /* in the parameters, as a share of their ranges */
     int unstable;      /* other multipliers outside the unit circle, or DDE_NONE */
-    int side;          /* 1 if that many is all for a cycle on the curve's left; -1 on its right */
+    int laps;          /* periods of the forcing; 0 without one */
 } dde_cycle_point;
 
 typedef struct {
@@ -32,20 +33,17 @@ typedef struct {
 } dde_cycle_curve;
 
 typedef struct {
-    const dde_chart *chart;
+    const dde_chart *chart; /* with seasons or pulses it has only its ranges */
     int n_curves;
     dde_cycle_curve *curves;
-    bool has_regions;       /* false if the search stopped before them */
-    dde_region coexistence; /* the part of the stable region where a cycle is stable too */
-    double undecided;       /* the share of the rectangle for which the curves leave that open */
     bool is_whole; /* every branch and curve begun was followed to its end; see the notes */
 } dde_cycle_chart;
 
-/* Rejects a model whose chart cannot have cycles. */
-dde_status dde_check_cycle_chart(const dde_system *system, dde_log *log);
+/* Rejects a model whose chart cannot have cycles. `period` is as in dde_orbit_kind. */
+dde_status dde_check_cycle_chart(const dde_system *system, const dde_formula *period, dde_log *log);
 
-/* The chart is that of the system. After an interruption the result holds the curves so far. */
-dde_status dde_find_cycle_chart(const dde_system *system, const dde_chart *chart, dde_pool *pool,
-                                dde_log *log, dde_cycle_chart *cycles);
+/* Fails unless a forced model has its period all over a range. */
+dde_status dde_check_period_over(const dde_system *system, dde_range range,
+                                 const dde_formula *period, dde_log *log);
 
 #endif

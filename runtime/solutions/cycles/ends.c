@@ -1,7 +1,7 @@
 /* The ways in which a curve of cycles ends inside the rectangle: its cycles shrink into a special
- * point of the chart or into an equilibrium, it closes, or its complex multipliers meet on the real
- * axis. The augmented system is singular at such an end, so a curve that stalls near one is taken
- * to end there. */
+ * point of the chart or into an equilibrium, a population dies out of them, it closes, or its
+ * complex multipliers meet on the real axis. The augmented system is singular at such an end, so a
+ * curve that stalls near one is taken to end there. */
 #include "solutions/cycles/follower.h"
 
 #include "base/core/interrupt.h"
@@ -10,8 +10,7 @@
 #include <gsl/gsl_math.h>
 
 /* Shares of the amplitude at the seed: it has all but vanished, or Newton's method may fail for
- * that.
- */
+ * that. */
 #define LAST_AMPLITUDE 0.02
 #define SMALL_AMPLITUDE 0.5
 #define AT_SPECIAL 1e-3    /* of the ranges: the curve is joined to the point */
@@ -19,6 +18,9 @@
 #define NEAR_SPECIAL 0.03  /* and so it is from here, if it can go no further */
 #define AT_RESONANCE 0.02  /* an angle at which a torus curve ends */
 #define NEAR_RESONANCE 0.2 /* and one at which it may stall */
+#define NEAR_EDGE 2e-3     /* of a range: a tongue's tip on an edge is a singular point */
+#define DWINDLED 0.02      /* of a population's highest peak on the curve */
+#define AT_EXTINCTION 1e-3 /* of the ranges: the way that is left until it has died out */
 
 enum {
     FEWEST_IN_LOOP = 8 /* points */
@@ -28,6 +30,7 @@ static bool can_end_at(dde_cycle_curve_kind kind, dde_chart_special_kind special
     return kind == DDE_CYCLES_FOLD       ? special == DDE_GENERALIZED_HOPF
            : kind == DDE_CYCLES_TORUS    ? special == DDE_DOUBLE_HOPF || special == DDE_ZERO_HOPF
            : kind == DDE_CYCLES_DOUBLING ? special == DDE_DOUBLE_HOPF
+           : kind == DDE_CYCLES_BRANCH   ? special == DDE_ZERO_HOPF
                                          : special == DDE_BOGDANOV_TAKENS;
 }
 
@@ -88,6 +91,36 @@ static bool closes(const dde_follower *f) {
     return curve->is_closed = true;
 }
 
+/* A population's logarithm then falls for ever, while the parameters near their limit in proportion
+ * to the population itself. */
+static const char *extinction(const dde_follower *f) {
+    const dde_cycle cycle = dde_follower_cycle(f);
+    const dde_cycle tangent = dde_cycle_with(&cycle, f->tracer->to.tangent);
+    for (int i = 0; i < f->rhs.system.model->n_visible && !dde_has_long_period(f); i++) {
+        const double fall = -dde_cycle_range(&tangent, i).hi; /* its slowest at any phase */
+        if (cycle.coords->is_log[i] &&
+            dde_cycle_range(&cycle, i).hi < f->system.heights[i] + log(DWINDLED) &&
+            dde_follower_pace(f) < AT_EXTINCTION * fall) {
+            return dde_pool_printf(f->search->pool, "%s dies out of the cycles",
+                                   f->rhs.system.model->states[i].name);
+        }
+    }
+    return NULL;
+}
+
+static bool is_near_edge(const dde_follower *f) {
+    const dde_chart *chart = f->search->chart;
+    const double *values = f->curve->points[f->curve->n_points - 1].values;
+    bool is_near = false;
+    for (int axis = 0; axis < 2; axis++) {
+        const dde_range range = chart->ranges[axis];
+        const double rate = f->tracer->to.tangent[f->tracer->size - 2 + (axis ^ f->axis)];
+        is_near |= fabs((rate > 0 ? range.hi : range.lo) - values[axis]) <
+                   NEAR_EDGE * fabs(rate) / dde_follower_pace(f);
+    }
+    return is_near;
+}
+
 static const char *const shrinks = "the cycles shrink into a special point";
 
 const char *dde_follower_ending(const dde_follower *f) {
@@ -103,7 +136,10 @@ const char *dde_follower_ending(const dde_follower *f) {
         return shrinks;
     }
     if (has_vanished) {
-        return "the cycles shrink into an equilibrium, or into cycles of half the period";
+        return "the cycles shrink into an equilibrium, or into cycles of a shorter period";
+    }
+    if (extinction(f)) {
+        return extinction(f);
     }
     return closes(f) ? dde_curve_end_text(DDE_END_CLOSED) : resonance(f, AT_RESONANCE);
 }
@@ -113,7 +149,14 @@ const char *dde_follower_stop(const dde_follower *f, const char *reason) {
     if (dde_interrupt_signal() || f->tracer->end == DDE_END_INTERRUPTED) {
         return dde_curve_end_text(DDE_END_INTERRUPTED);
     }
-    if (f->tracer->end == DDE_END_BOUND && f->tracer->length == 0 && !reason) {
+    if (dde_budget_is_spent()) {
+        f->search->result->is_whole = false;
+        return "the budget ran out";
+    }
+    if (dde_meter_is_spent(f->system.meter)) {
+        reason = "it has used up the work allowed for one curve";
+    } else if ((f->tracer->end == DDE_END_BOUND && f->tracer->length == 0 && !reason) ||
+               is_near_edge(f)) {
         return dde_curve_end_text(DDE_END_BOUND);
     }
     if (join_special(f, NEAR_SPECIAL)) {

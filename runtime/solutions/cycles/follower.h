@@ -7,6 +7,7 @@
 
 typedef struct {
     dde_cycle_search *search;
+    const dde_cycle_seed *seed;
     dde_cycle_curve *curve;
     int axis; /* of the system's first parameter */
     dde_cycle_rhs rhs;
@@ -17,13 +18,25 @@ typedef struct {
 
     double aim, error, roughness; /* at the latest check of the mesh */
     int unchecked;
-    int first, unstable;               /* the index of the seed's point; the count at the latest */
+    double slack;          /* the factor by which a long period may drift more than usual */
+    int first, unstable;   /* the index of the seed's point; the count at the latest */
+    int n_short;           /* steps in a row that have got nowhere */
+    double near_resonance; /* an angle from 0 or pi within which the curve there is sought next */
     double first_amplitude, amplitude; /* see dde_cycle_odd_product() */
     double amplitude_rate;             /* along the curve */
 } dde_follower;
 
 static inline bool dde_has_long_period(const dde_follower *f) {
     return f->system.kind == DDE_CYCLES_INFINITE_PERIOD;
+}
+
+/* Unknowns at the seed, above which a curve has fewer points and a wider tolerance. */
+enum {
+    DDE_COSTLY_SIZE = 600
+};
+
+static inline bool dde_is_costly(const dde_follower *f) {
+    return dde_cycle_size(&f->seed->orbit.cycle) > DDE_COSTLY_SIZE;
 }
 
 static inline dde_cycle dde_follower_cycle(const dde_follower *f) {
@@ -37,6 +50,13 @@ void dde_follower_values(const dde_follower *f, double *values);
  * Newton's method fails. */
 bool dde_follower_begin(dde_follower *f, const dde_cycle_seed *seed, int way);
 bool dde_follower_refine(dde_follower *f);
+
+/* A forced orbit's mesh serves only until two of its breakpoints meet. This shortens the limit of
+ * the next step to end before that, or moves past it to a new mesh. False if the curve ends. */
+bool dde_follower_clear_breakpoints(dde_follower *f, double *limit);
+
+/* How far the parameters move for a step of length 1, in shares of their ranges. */
+double dde_follower_pace(const dde_follower *f);
 
 /* Why the curve ends at its latest point, or NULL. It may add a last one. */
 const char *dde_follower_ending(const dde_follower *f);

@@ -86,6 +86,7 @@ typedef struct {
     int doublings;   /* how many times to go on along the first doubled branch */
     int most_points; /* on each branch; 0 for DDE_BRANCH_POINTS, or fewer if they are costly or keep
                         bifurcating */
+    int most_special; /* bifurcations after which a branch ends, if most_points is set; or 0 */
     double most_work; /* on each branch; 0 for DDE_ORBIT_WORK, or no limit with most_points */
     double step;      /* the longest, as a share of the orbit's size or of the range; 0 for 0.1 */
     double tolerance; /* 0 for DDE_ORBIT_TOLERANCE */

@@ -385,12 +385,14 @@ dde_status dde_orbit_from_simulation(const dde_system *system, dde_orbit_kind ki
                 .log = log};
     DDE_TRY(dde_rhs_init(&s.rhs, system, DDE_NONE, kind.period, pool, log));
     partial_history history = {&s.rhs.system, kind.without, level_state(system->model)};
-    if (history.at) {
+    if (history.at && !kind.history) {
         dde_note(
             log,
             "The simulation starts from the state that sets the level, and not from the history.");
     }
-    DDE_TRY(start(&s, &history));
+    const dde_integrator_options given = {.history = kind.history, .context = kind.context};
+    DDE_TRY(kind.history ? dde_integrator_create(&s.it, history.system, &given, log)
+                         : start(&s, &history));
     const dde_status status =
         s.rhs.clock.is_forced ? dde_orbit_from_strobe(&s.problem, s.it, pool, log, found) : run(&s);
     dde_integrator_free(s.it);

@@ -38,6 +38,8 @@ typedef enum {
 typedef struct {
     const dde_formula *period; /* of the seasons, in the parameters; pulses imply theirs */
     const bool *without;       /* NULL, or the visible states that a simulation starts without */
+    void (*history)(void *context, double t, double *values); /* NULL for the spec's */
+    void *context;
 } dde_orbit_kind;
 
 /* {0} gives the defaults. */

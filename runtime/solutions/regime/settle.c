@@ -47,8 +47,8 @@ dde_state_piece dde_last_piece(const dde_integrator *integrator, int state, doub
                              is_log ? (int)copysign(1, x[state]) : 0};
 }
 
-static dde_status follow(dde_integrator *integrator, dde_classifier *classifier, double *x,
-                         dde_log *log) {
+dde_status dde_follow_window(dde_integrator *integrator, dde_classifier *classifier, double *x,
+                             dde_log *log) {
     for (long step = 1;; step++) {
         DDE_TRY(dde_integrator_step(integrator, classifier->stop, log));
         for (int i = 0; i < classifier->model->n_visible; i++) {
@@ -58,7 +58,7 @@ static dde_status follow(dde_integrator *integrator, dde_classifier *classifier,
         }
         const double t = dde_integrator_time(integrator);
         if (t >= classifier->stop && !dde_classifier_pass_stop(classifier)) {
-            return dde_check_troughs(integrator, classifier->model, log);
+            return DDE_OK;
         }
         if (step % STEPS_PER_POLL == 0) {
             DDE_TRY(dde_progress(log, "integrating", t / classifier->window.end));
@@ -74,7 +74,8 @@ static dde_status integrate(dde_integrator **integrator, const dde_system *syste
     const dde_window window = classifier->window;
     for (;;) {
         DDE_TRY(dde_integrator_create(integrator, system, &options, log));
-        const dde_status status = follow(*integrator, classifier, x, log);
+        dde_status status = dde_follow_window(*integrator, classifier, x, log);
+        status = status == DDE_OK ? dde_check_troughs(*integrator, system->model, log) : status;
         if (status != DDE_FAILED || !dde_integrator_keep_more(*integrator, window.end, &options)) {
             return status;
         }

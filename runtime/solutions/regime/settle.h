@@ -11,6 +11,10 @@ dde_status dde_settle_lumped(const dde_system *system, const dde_integrator_opti
 dde_status dde_check_lumped_start(const dde_system *system, const dde_integrator_options *options,
                                   dde_log *log);
 
+/* Steps on to the end of the classifier's window. `x` has room for all the states. */
+dde_status dde_follow_window(dde_integrator *integrator, dde_classifier *classifier, double *x,
+                             dde_log *log);
+
 /* A state over the last step, with its coefficients in `terms`. Ask for the states in turn from 0:
  * `x` has room for them all, and keeps their signs between the calls. */
 dde_state_piece dde_last_piece(const dde_integrator *integrator, int state, double *terms,

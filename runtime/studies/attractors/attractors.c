@@ -29,7 +29,7 @@ typedef struct {
     const dde_attractor_options *options;
     dde_attractors *found;
     dde_survey survey; /* empty if the model has no equilibria to speak of */
-    double lag, time_scale;
+    double first_length;
     dde_log *log;
 
     int current; /* the run under way */
@@ -46,29 +46,30 @@ static double longest_constant_lag(const dde_system *system) {
 }
 
 /* The kernels integrate over a history's waves, so these are slow where a kernel is. */
-static double wave_scale(const ensemble *c) {
-    return c->lag > 0 ? fmax(c->lag, dde_longest_kernel_mean(c->system) / 10) : 0;
+double dde_wave_scale(const dde_system *system) {
+    const double lag = longest_constant_lag(system);
+    return lag > 0 ? fmax(lag, dde_longest_kernel_mean(system) / 10) : 0;
 }
 
 /* The lags and kernels, the seasons, the pulses' times, and the geometric mean of what the
  * rightmost roots suggest. */
-static double time_scale(const ensemble *c) {
-    const dde_model *model = c->system->model;
+static double time_scale(const dde_system *system, const dde_survey *survey) {
+    const dde_model *model = system->model;
     double sum = 0;
     int count = 0;
-    for (int k = 0; k < c->survey.count; k++) {
-        const double rate = cabs(c->survey.items[k].rightmost);
+    for (int k = 0; k < survey->count; k++) {
+        const double rate = cabs(survey->items[k].rightmost);
         sum += rate > 0 ? log(rate) : 0;
         count += rate > 0;
     }
-    double scale = fmax(c->lag, count > 0 ? exp(-sum / count) : 0);
-    scale = fmax(scale, dde_longest_kernel_mean(c->system));
+    double scale = fmax(longest_constant_lag(system), count > 0 ? exp(-sum / count) : 0);
+    scale = fmax(scale, dde_longest_kernel_mean(system));
     for (int k = 0; k < model->n_pulses; k++) {
         const dde_pulse *pulse = &model->pulses[k];
-        const double time = pulse->kind == DDE_PULSE_WHEN ? 0 : c->system->c[pulse->time];
+        const double time = pulse->kind == DDE_PULSE_WHEN ? 0 : system->c[pulse->time];
         scale = fmax(scale, pulse->kind == DDE_PULSE_AT ? time * LENGTHENING / FIRST_LENGTH : time);
     }
-    const double season = dde_longest_forcing_period(model, c->system->c);
+    const double season = dde_longest_forcing_period(model, system->c);
     return fmax(scale > 0 ? scale : 1, season * LENGTHENING / FIRST_LENGTH);
 }
 
@@ -134,9 +135,10 @@ static dde_status run_until(ensemble *c, dde_run *run, double transient, double 
     return status;
 }
 
-static double first_length(const ensemble *c) {
-    const double decade = pow(10, floor(log10(FIRST_LENGTH * c->time_scale)));
-    return ceil(FIRST_LENGTH * c->time_scale / decade) * decade;
+double dde_first_run_length(const dde_system *system, const dde_survey *survey) {
+    const double length = FIRST_LENGTH * time_scale(system, survey);
+    const double decade = pow(10, floor(log10(length)));
+    return ceil(length / decade) * decade;
 }
 
 /* Irregular motion is believed only if a longer run shows it too: it may be a transient. */
@@ -144,7 +146,7 @@ static dde_status run_to_its_end(ensemble *c, dde_run *run) {
     if (c->options->until > 0) {
         return run_until(c, run, c->options->transient, c->options->until);
     }
-    double until = first_length(c);
+    double until = c->first_length;
     c->polls = 0;
     for (int attempt = 0; attempt <= MOST_LENGTHENINGS && c->polls < MOST_POLLS; attempt++) {
         DDE_TRY(run_until(c, run, until / 2, until));
@@ -169,8 +171,9 @@ static dde_status run_all(ensemble *c, dde_pool *pool) {
         if (!run->history || !dde_outcome_init(&run->outcome, model, pool)) {
             return dde_no_memory(c->log);
         }
-        dde_draw_history(c->system, c->found->sizes, c->current % 2 == 1 ? wave_scale(c) : 0,
-                         &random, run->history);
+        dde_draw_history(c->system, c->found->sizes,
+                         c->current % 2 == 1 ? dde_wave_scale(c->system) : 0, &random,
+                         run->history);
         DDE_TRY(run_to_its_end(c, run));
     }
     return DDE_OK;
@@ -215,8 +218,7 @@ static dde_status survey_if_possible(ensemble *c, dde_pool *pool) {
 
 /* Takes the times and sizes from the model and the survey. */
 static dde_status choose_scales(ensemble *c, dde_pool *pool) {
-    c->lag = longest_constant_lag(c->system);
-    c->time_scale = time_scale(c);
+    c->first_length = dde_first_run_length(c->system, &c->survey);
     c->found->sizes = DDE_NEW(pool, dde_sizes, c->system->model->n_visible);
     return !pool->failed &&
                    dde_choose_sizes(c->system, &c->survey, c->options->spread, c->found->sizes)
@@ -264,7 +266,7 @@ dde_status dde_find_attractors(const dde_system *system, const dde_attractor_opt
         dde_note(log,
                  "The equations depend on t, and the runs say nothing of a change in them after t "
                  "= %.7g. " DDE_OPTION("until") " sets their length.",
-                 first_length(&c));
+                 c.first_length);
     }
     return DDE_OK;
 }

@@ -30,6 +30,12 @@ void dde_draw_history(const dde_system *system, const dde_sizes *sizes, double l
 
 double dde_sinusoid_at(dde_sinusoid wave, double t);
 
+/* The `lag` that suits a model's histories. */
+double dde_wave_scale(const dde_system *system);
+
+/* A round length of time in which most runs settle. The survey may be empty. */
+double dde_first_run_length(const dde_system *system, const dde_survey *survey);
+
 typedef struct {
     int runs, seed;
     double spread;           /* how far histories reach beyond the model's own sizes, as a factor */

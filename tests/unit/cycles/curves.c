@@ -1,6 +1,6 @@
 /* Curves of cycles. Most models have circles, whose squared radius R has a closed form. */
 #include "rest/equilibria/choose.h"
-#include "solutions/cycles/cycles.h"
+#include "solutions/cycles/search.h"
 #include "solutions/orbit/branch.h"
 #include "space/dispatch.h"
 #include "support/unit.h"
@@ -15,16 +15,23 @@
 static dde_cycle_chart find(const dde_system *system, dde_span first, dde_span second) {
     const dde_range ranges[] = {{0, first.lo, first.hi, 0}, {1, second.lo, second.hi, 0}};
     dde_chart *chart = DDE_NEW(test_pool(), dde_chart, 1);
-    dde_cycle_chart cycles;
+    dde_cycle_chart cycles = {.chart = chart, .is_whole = true};
+    dde_cycle_search search = {.system = system,
+                               .chart = chart,
+                               .result = &cycles,
+                               .pool = test_pool(),
+                               .log = test_log()};
     double x[4];
     assert_ok(dde_choose_equilibrium(system, NULL, x, test_log()));
     assert_ok(dde_find_chart(system, x, ranges, test_pool(), test_log(), chart));
-    assert_ok(dde_find_cycle_chart(system, chart, test_pool(), test_log(), &cycles));
+    assert_ok(dde_search_from_chart(&search));
+    dde_pool_free(&search.work);
+    dde_log_free(&search.quiet);
     assert_true(cycles.is_whole);
     return cycles;
 }
 
-/* With b = 1 - c^2 the fold is at m = -b^2/4. It touches no edge, and encloses an area of 4/15. */
+/* With b = 1 - c^2 the fold is at m = -b^2/4. It touches no edge. */
 static void a_fold_joins_two_generalised_hopf_points(void **state) {
     (void)state;
     const dde_system system =
@@ -38,8 +45,6 @@ static void a_fold_joins_two_generalised_hopf_points(void **state) {
         assert_close(p->values[0], -gsl_pow_2(1 - gsl_pow_2(p->values[1])) / 4, 0, 1e-9);
         assert_int_equal(p->unstable, 0);
     }
-    assert_close(cycles.coexistence.share, 4.0 / 15 / 3, 0.01, 0);
-    assert_true(cycles.undecided < 1e-3);
 }
 
 /* The first circle has R = m and loses stability at q = 2 m; the second has S = q and loses it at
@@ -62,7 +67,6 @@ static void two_torus_curves_leave_a_double_hopf_point(void **state) {
             assert_close(p->angle, 2 * M_PI * (is_first ? 0.37 : 1 - 1 / 1.37), 1e-6, 0);
         }
     }
-    assert_int_equal(cycles.coexistence.count, 0);
 }
 
 /* A branch locates the point by another method: the multipliers themselves. */
@@ -72,7 +76,8 @@ static void period_doublings_agree_with_branches(void **state) {
         test_system("param tau = 1, n = 10\nx' = 2*x(t - tau)/(1 + x(t - tau)^n) - x\n"
                     "history x = 0.5\n");
     const dde_cycle_chart cycles = find(&system, (dde_span){0, 1.8}, (dde_span){8, 10});
-    assert_int_equal(cycles.n_curves, 1);
+    assert_int_equal(cycles.n_curves, 2); /* the doubled cycle doubles again */
+    assert_true(cycles.curves[1].points[0].period > 2 * cycles.curves[0].points[0].period);
     const dde_cycle_curve *curve = cycles.curves;
     assert_true(curve->points[0].values[1] + curve->points[curve->n_points - 1].values[1] == 18);
     for (int k = 0; k < curve->n_points; k += 11) {

@@ -120,9 +120,5 @@ void dde_chart_csv(dde_table *table, const void *result) {
     dde_table_rows(table, "curves.*.points.*");
 }
 
-static void draw(dde_figure *figure, const dde_system *system, const void *result) {
-    dde_draw_chart(figure, system, result, &(dde_region){0});
-}
-
 const dde_view dde_chart_view = {
-    .tree = to_json, .text = dde_chart_text, .csv = dde_chart_csv, .figure = draw};
+    .tree = to_json, .text = dde_chart_text, .csv = dde_chart_csv, .figure = dde_draw_chart};

@@ -43,15 +43,13 @@ bool dde_bounds_stability(const dde_chart *chart, const dde_chart_curve *curve, 
            (!may_be_other || (is_on_outline(chart, point) && is_on_outline(chart, next)));
 }
 
-static void shade_region(dde_panel *panel, const dde_region *region, int colour,
-                         const char *title) {
-    dde_series *series = dde_panel_series(panel, DDE_STYLE_AREA, colour, title);
+void dde_add_polygons(dde_series *area, const dde_region *region) {
     for (int k = 0; k < region->count; k++) {
         const dde_polygon *polygon = &region->polygons[k];
         for (int j = 0; j < polygon->n_corners; j++) {
-            dde_series_add(series, polygon->corners[j][0], polygon->corners[j][1]);
+            dde_series_add(area, polygon->corners[j][0], polygon->corners[j][1]);
         }
-        dde_series_add(series, NAN, NAN);
+        dde_series_add(area, NAN, NAN);
     }
 }
 
@@ -86,8 +84,10 @@ static bool draw_curves(dde_series *series, const dde_chart *chart, int class, b
     return series && series->n_points > 0;
 }
 
-/* The boundary is bold and the rest thin, with one entry in the legend for both. */
-static void draw_classes(dde_panel *panel, const dde_chart *chart) {
+/* The boundary is bold and the rest thin, with one entry in the legend for both. Of the other
+ * equilibria only the boundaries are drawn. */
+void dde_draw_chart_curves(dde_panel *panel, const dde_chart *chart, int n_others,
+                           const dde_chart *others) {
     static const struct {
         int colour;
         const char *title;
@@ -96,11 +96,14 @@ static void draw_classes(dde_panel *panel, const dde_chart *chart) {
                    {DDE_GREY, "Hopf"},
                    {DDE_BLACK, "fold"},
                    {DDE_PURPLE, "transcritical"},
-                   {DDE_ORANGE, "pitchfork"}};
+                   {DDE_SKY, "pitchfork"}};
     for (int class = 0; class < (int)(sizeof classes / sizeof *classes); class ++) {
         const bool is_dashed = class == DDE_SUBCRITICAL;
         dde_series *bold = dde_panel_series(panel, is_dashed ? DDE_STYLE_DASHED : DDE_STYLE_SOLID,
                                             classes[class].colour, classes[class].title);
+        for (int k = 0; k < n_others; k++) {
+            draw_curves(bold, &others[k], class, true);
+        }
         const char *title = draw_curves(bold, chart, class, true) ? NULL : classes[class].title;
         dde_series *thin =
             dde_panel_series(panel, is_dashed ? DDE_STYLE_THIN_DASHED : DDE_STYLE_THIN,
@@ -109,7 +112,7 @@ static void draw_classes(dde_panel *panel, const dde_chart *chart) {
     }
 }
 
-/* A colour for each mode. Hopf curves are solid, and those of real roots dashed. */
+/* A colour for each mode. Hopf curves are solid, and those of real roots dotted. */
 static void draw_modes(dde_panel *panel, const dde_model *model, const dde_chart *chart) {
     for (int class = 0, n_named = 0; class < chart->n_modes * (DDE_CURVE_TURING + 1); class ++) {
         const int mode = class / (DDE_CURVE_TURING + 1);
@@ -118,19 +121,18 @@ static void draw_modes(dde_panel *panel, const dde_model *model, const dde_chart
         const char *title = dde_pool_printf(panel->pool, "%s, mode %s", dde_curve_names[kind].name,
                                             dde_mode_name(model, chart->modes[mode], panel->pool));
         const bool bounds = draw_curves(
-            dde_panel_series(panel, is_hopf ? DDE_STYLE_SOLID : DDE_STYLE_DASHED, mode, title),
+            dde_panel_series(panel, is_hopf ? DDE_STYLE_SOLID : DDE_STYLE_DOTTED, mode, title),
             chart, class, true);
         const bool is_named = !bounds && n_named < MOST_NAMED;
         dde_series *thin =
-            dde_panel_series(panel, is_hopf ? DDE_STYLE_THIN : DDE_STYLE_THIN_DASHED,
+            dde_panel_series(panel, is_hopf ? DDE_STYLE_THIN : DDE_STYLE_THIN_DOTTED,
                              bounds || is_named ? mode : DDE_GREY, is_named ? title : NULL);
         n_named += draw_curves(thin, chart, class, false) && is_named;
     }
 }
 
 /* Those on the boundary of the stable region are labelled first; the rest only if they are few. */
-static void mark_points(dde_panel *panel, const dde_chart *chart) {
-
+void dde_mark_chart_points(dde_panel *panel, const dde_chart *chart) {
     const int n_passes = chart->n_special <= MOST_LABELS && chart->n_modes == 0 ? 2 : 1;
     for (int pass = 0; pass < n_passes; pass++) {
         for (int k = chart->n_special - 1; k >= 0; k--) {
@@ -143,22 +145,29 @@ static void mark_points(dde_panel *panel, const dde_chart *chart) {
     }
 }
 
-dde_panel *dde_draw_chart(dde_figure *figure, const dde_system *system, const dde_chart *chart,
-                          const dde_region *coexistence) {
+dde_panel *dde_chart_panel(dde_figure *figure, const dde_system *system, const dde_chart *chart,
+                           const char *title) {
     const dde_range *ranges = chart->ranges;
     const dde_param *params = system->model->params;
-    dde_panel *panel = dde_figure_panel(
-        figure, chart->is_confirmed ? "Stability chart" : "Stability chart (not confirmed)",
-        params[ranges[0].param].name, params[ranges[1].param].name);
+    dde_panel *panel =
+        dde_figure_panel(figure, title, params[ranges[0].param].name, params[ranges[1].param].name);
     dde_panel_limits(panel, ranges[0].lo, ranges[0].hi, ranges[1].lo, ranges[1].hi);
-    shade_region(panel, &chart->absent, DDE_GREY, "equilibrium absent");
-    shade_region(panel, &chart->stable, DDE_GREEN, "stable");
-    shade_region(panel, coexistence, DDE_ORANGE, "stable, and a stable cycle");
+    return panel;
+}
+
+void dde_draw_chart(dde_figure *figure, const dde_system *system, const void *result) {
+    const dde_chart *chart = result;
+    dde_panel *panel = dde_chart_panel(figure, system, chart,
+                                       !chart->has_regions   ? "Stability chart (partial)"
+                                       : chart->is_confirmed ? "Stability chart"
+                                                             : "Stability chart (not confirmed)");
+    dde_add_polygons(dde_panel_series(panel, DDE_STYLE_AREA, DDE_GREY, "equilibrium absent"),
+                     &chart->absent);
+    dde_add_polygons(dde_panel_series(panel, DDE_STYLE_AREA, DDE_GREEN, "stable"), &chart->stable);
     if (chart->n_modes > 0) {
         draw_modes(panel, system->model, chart);
     } else {
-        draw_classes(panel, chart);
+        dde_draw_chart_curves(panel, chart, 0, NULL);
     }
-    mark_points(panel, chart);
-    return panel;
+    dde_mark_chart_points(panel, chart);
 }

@@ -30,8 +30,16 @@ void dde_draw_branch(dde_figure *figure, const dde_system *system, const void *d
 
 void dde_chart_text(dde_document *out, const dde_system *system, const void *result);
 void dde_chart_csv(dde_table *table, const void *result);
-dde_panel *dde_draw_chart(dde_figure *figure, const dde_system *system, const dde_chart *chart,
-                          const dde_region *coexistence);
+void dde_draw_chart(dde_figure *figure, const dde_system *system, const void *result);
+
+/* The parts of that figure, in the order of drawing. */
+dde_panel *dde_chart_panel(dde_figure *figure, const dde_system *system, const dde_chart *chart,
+                           const char *title);
+void dde_add_polygons(dde_series *area, const dde_region *region);
+void dde_draw_chart_curves(dde_panel *panel, const dde_chart *chart, int n_others,
+                           const dde_chart *others);
+void dde_mark_chart_points(dde_panel *panel, const dde_chart *chart);
+
 json_t *dde_json_region(const dde_region *region, bool is_known);
 
 extern const dde_names dde_curve_names[], dde_special_names[];

@@ -63,6 +63,7 @@ typedef struct {
     dde_bound mesh_limits; /* the part of it in which the mesh holds */
     double longest_step;   /* the caller may set this before a start */
     bool spares_kinks;     /* and this, to loosen the tolerance once the orbits pass a kink */
+    double long_drift; /* and this, to end a long period once an e-fold moves the parameter less */
     dde_refinement refinement;
     dde_pool pool;
     dde_log *log;

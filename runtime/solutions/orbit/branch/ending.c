@@ -20,6 +20,7 @@ enum {
  * this share of the change in its logarithm. */
 #define MOST_PERIOD_GROWTH 1e4
 #define SLOWING 1e-2
+#define LONG_GROWTH 30 /* or by this, for a caller that gives a share of its own */
 
 /* It is unbounded too if the parameter moves by less than this share, and somewhere the orbit is
  * slower than this, in ranges for each period, as it is beside an equilibrium. */
@@ -179,6 +180,8 @@ static void test_period(dde_orbit_continuation *cont, const dde_cycle *cycle) {
                          fabs(cont->extent - before) < STEADY_EXTENT * cont->tracer->length;
     cont->lingering = lingers ? cont->lingering + 1 : 0;
     if ((growth > MOST_PERIOD_GROWTH && drift(cont) < SLOWING * pace) ||
+        (growth > LONG_GROWTH && drift(cont) < cont->long_drift * pace &&
+         least_speed(cont, cycle) < HALT) ||
         (growth > 2 && cont->lingering >= MOST_LINGERING && least_speed(cont, cycle) < HALT)) {
         cont->end = DDE_BRANCH_UNBOUNDED_PERIOD;
     }

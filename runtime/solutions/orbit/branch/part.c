@@ -85,7 +85,8 @@ static dde_branch_end describe_end(const follower *s) {
 static bool has_enough(const follower *s) {
     const dde_branch_part *l = &s->latest;
     return s->options->most_points > 0
-               ? l->n_points >= s->options->most_points
+               ? l->n_points >= s->options->most_points ||
+                     (s->options->most_special > 0 && l->n_special >= s->options->most_special)
                : l->n_points >= DDE_BRANCH_POINTS || l->n_special >= MOST_SPECIAL;
 }
 

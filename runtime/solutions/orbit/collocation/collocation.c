@@ -43,6 +43,7 @@ static dde_collocation without_mesh(const dde_collocation *problem) {
                              .nudge = problem->nudge,
                              .heights = problem->heights,
                              .spare_borders = problem->spare_borders,
+                             .holds_absent = problem->holds_absent,
                              .meter = problem->meter};
 }
 
@@ -289,6 +290,9 @@ static bool factor(void *context, const double *z, const double *row) {
     dde_collocation *problem = context;
     if (dde_collocation_is_spent(problem) || !dde_collocation_linearise(problem, z)) {
         return false;
+    }
+    if (problem->holds_absent) {
+        dde_collocation_forget_past(problem, true);
     }
     set_borders(problem, row);
     dde_copy(dde_cycle_size(&problem->cycle), z, problem->factored);

@@ -27,6 +27,7 @@ typedef struct {
     double nudge;      /* the step of that difference, once a forced branch has started */
     double *heights;   /* NULL, or each logarithm's greatest so far: steps lengthen far below it */
     int spare_borders; /* the last of `linear`: the caller fills them, and a solution has them */
+    bool holds_absent; /* their equations stay regular at a threshold of invasion */
     const dde_meter *meter; /* NULL, or one that stops all solving once it is spent */
 
     dde_cycle cycle; /* gives the mesh, and is the reference for the phase */
@@ -67,7 +68,12 @@ void dde_collocation_set_row(dde_collocation *problem, int border, const double 
  * leaves z in `trial`. */
 bool dde_collocation_linearise(dde_collocation *problem, const double *z);
 
-/* The same, and factors linear.forward in one segment, unless its factors are those already. */
+/* Takes the history out of the linearised equations of the absent states, or of the others. That
+ * block then has no multipliers but 0. */
+void dde_collocation_forget_past(dde_collocation *problem, bool of_absent);
+
+/* The same as dde_collocation_linearise(), and factors linear.forward in one segment, unless its
+ * factors are those already. */
 bool dde_collocation_factor_forward(dde_collocation *problem, const double *z);
 
 /* Uses the cycle and corrects it in place, at right angles to `direction`, which becomes the

@@ -150,7 +150,11 @@ void dde_cycle_extrema(const dde_cycle *cycle, double *min, double *max);
  * logarithms of their periods. */
 double dde_cycle_gap(const dde_cycle *a, const dde_cycle *b, double shift, const double *scales);
 
-/* The mean over phase and states of the scaled product of a(s) - a(s + 1/2) and the same for b,
+/* The phase h after which a cycle repeats as it merges with one of a shorter period: 1/2, or with
+ * an odd number of laps above 1, one over its least factor. */
+double dde_cycle_subperiod(const dde_cycle *cycle);
+
+/* The mean over phase and states of the scaled product of a(s) - a(s + h) and the same for b,
  * over 4. For a = b it vanishes at an equilibrium and on an orbit that is run through twice. */
 double dde_cycle_odd_product(const dde_cycle *a, const dde_cycle *b, const double *scales);
 

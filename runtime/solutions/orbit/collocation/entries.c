@@ -207,3 +207,20 @@ bool dde_collocation_linearise(dde_collocation *problem, const double *z) {
     }
     return is_defined;
 }
+
+void dde_collocation_forget_past(dde_collocation *problem, bool of_absent) {
+    const dde_coordinates *coords = problem->cycle.coords;
+    const dde_terms *terms = &problem->linear.matrix.terms;
+    const dde_triplets *points = &problem->linear.matrix.points;
+    for (dde_matrix_term *term = terms->items; term < terms->items + terms->count; term++) {
+        for (int j = 0; coords->is_absent[term->row % coords->n] == of_absent && j < DDE_NODES;
+             j++) {
+            term->values[j] = dde_term_column(term, j, coords->n) < 0 ? 0 : term->values[j];
+        }
+    }
+    for (int e = 0; e < points->count; e++) {
+        if (points->columns[e] < 0 && coords->is_absent[points->rows[e] % coords->n] == of_absent) {
+            points->values[e] = 0;
+        }
+    }
+}

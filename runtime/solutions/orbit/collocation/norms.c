@@ -68,12 +68,21 @@ double dde_cycle_gap(const dde_cycle *a, const dde_cycle *b, double shift, const
     return gap;
 }
 
+double dde_cycle_subperiod(const dde_cycle *cycle) {
+    int factor = 2;
+    while (factor < cycle->laps && cycle->laps % factor != 0) {
+        factor++;
+    }
+    return 1.0 / factor;
+}
+
 double dde_cycle_odd_product(const dde_cycle *a, const dde_cycle *b, const double *scales) {
     const int n = a->coords->n;
     double sum = 0;
+    const double shift = dde_cycle_subperiod(a);
     dde_stencil opposite = {0};
     for (int node = 0; node < dde_cycle_nodes(a); node++) {
-        dde_stencil_onward(a, dde_node_phase(a, node) + 0.5, &opposite);
+        dde_stencil_onward(a, dde_node_phase(a, node) + shift, &opposite);
         for (int i = 0; i < n; i++) {
             const double odd_a = a->z[node * n + i] - dde_stencil_value(a, &opposite, i);
             const double odd_b = b->z[node * n + i] - dde_stencil_value(b, &opposite, i);

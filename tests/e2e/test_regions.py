@@ -1,0 +1,84 @@
+"""Charts of attractors: `chart --cycles` and `chart --period`, in each of their forms."""
+import csv
+import io
+import math
+
+from harness import Case
+
+BAUTIN = ("param m = -1, b = 0\nlet g = m + b*(x^2 + y^2) - (x^2 + y^2)^2\n"
+          "x' = g*x - y\ny' = g*y + x\nguess x = 0, y = 0\ndomain x in [-inf, inf], y in [-inf, inf]\n")
+CHART = "chart --cycles --vary m=-0.5:0.5 --vary b=-1:1 --grid 7"
+
+# The mean of x over a season is 1, so the predator grows where d < 1, whatever the period.
+SEASONAL = ("param T = 5, d = 1.3\nx' = x*(1 + 0.5*sin(2*pi*t/T) - x - y)\ny' = y*(x(t - 0.5) - d)\n"
+            "history x = 1, y = 0.1\n")
+
+
+def shares(chart):
+    return {region["name"]: region["share"] for region in chart["regions"]}
+
+
+class Regions(Case):
+    def test_each_format(self):
+        chart = self.json(BAUTIN, CHART + " --plot figure.gp")
+        self.assertEqual([curve["type"] for curve in chart["curves"]], ["hopf", "cycle_fold"])
+        self.assert_close(chart["curves"][1]["points"][0]["parameters"]["m"], -0.25, 1e-9)
+        self.assert_close(chart["coexistence_region"]["share"], 1 / 24, 0.01)  # under m = -b^2/4
+        self.assertIs(chart["cycles_complete"], True)
+        for name, share in {"cycle": 1 / 2, "rest": 11 / 24, "rest | cycle": 1 / 24}.items():
+            self.assert_close(shares(chart)[name], share, 0.01)
+        self.assertEqual([attractor["type"] for attractor in chart["regions"][2]["attractors"]],
+                         ["equilibrium", "cycle"])
+        figure = (self.folder / "figure.gp").read_text("utf-8")
+        for text in ("fold of cycles", "rest | cycle", "set label 'cycle'"):
+            self.assertIn(text, figure)
+        rows = list(csv.reader(io.StringIO(self.model(BAUTIN, CHART + " --csv").stdout)))
+        self.assertEqual({len(row) for row in rows}, {len(rows[0])})
+        self.assertEqual(rows[-1][1], "cycle_fold")
+
+    def test_a_period_that_varies(self):
+        command = "chart --period T --vary T=2:6 --vary d=0.6:1.4 --grid 5"
+        chart = self.json(SEASONAL, command)
+        (curve,) = chart["curves"]
+        self.assertEqual(curve["type"], "cycle_branch")
+        for point in curve["points"]:
+            self.assert_close(point["parameters"]["d"], 1, 1e-8)
+            self.assert_close(point["period"], point["parameters"]["T"], 1e-8)
+        self.assertEqual(sorted(shares(chart)), ["cycle", "cycle without y"])
+        self.assertIs(chart["cycles_complete"], True)
+        rows = list(csv.DictReader(io.StringIO(self.model(SEASONAL, command + " --csv").stdout)))
+        self.assert_close(float(rows[0]["omega"]), 2 * math.pi / float(rows[0]["T"]), 1e-8)
+
+    def test_seasons_make_a_torus(self):
+        # The origin's multipliers are exp(m - e^2/2 +- i).
+        chart = self.json("param m = 0, e = 0\nlet g = m - (e*cos(2*pi*t))^2 - x^2 - y^2\nx' = g*x - y\n"
+                          "y' = g*y + x\ndomain x in [-inf, inf], y in [-inf, inf]\nhistory x = 1, y = 0\n",
+                          "chart --period 1 --vary m=-0.7:0.3 --vary e=0.5:1 --grid 5")
+        (curve,) = chart["curves"]
+        self.assertEqual(curve["type"], "torus")
+        for point in curve["points"]:
+            self.assertAlmostEqual(point["parameters"]["m"], point["parameters"]["e"] ** 2 / 2, 8)
+            self.assert_close(point["angle"], 1, 1e-6)
+        area = 2 * (0.3 * (0.6 ** 0.5 - 0.5) - (0.6 ** 1.5 - 0.5 ** 3) / 6)
+        self.assert_close(shares(chart)["rest"], 1 - area, 0.001)
+        self.assert_close(shares(chart)["irregular"], area, 0.01)
+
+    def test_a_spent_budget_leaves_a_marked_figure(self):
+        chart = self.json("holling3_two_delays.dde",
+                          "chart --cycles --vary tau1=0:2 --vary tau2=0:2 --budget 0.3 --plot figure.gp")
+        self.assertIs(chart["cycles_complete"], False)
+        self.assertGreater(chart["undecided_region"]["share"], 0.2)
+        self.assert_close(sum(shares(chart).values()) + chart["undecided_region"]["share"], 1, 1e-3)
+        figure = (self.folder / "figure.gp").read_text("utf-8")
+        self.assertIn("partial", figure)
+        self.assertIn("undecided", figure)
+
+    def test_refusals(self):
+        ranges = " --vary T=2:6 --vary d=0.6:1.4"
+        for spec, arguments, reason in ((SEASONAL, "chart" + ranges, "give its period with --period"),
+                                        (SEASONAL, "chart --period 5" + ranges, "at T = "),
+                                        (BAUTIN, CHART + " --period 2", "does not depend on t")):
+            with self.subTest(arguments):
+                done = self.model(spec, arguments, exit=None)
+                self.assertNotEqual(done.returncode, 0)
+                self.assertIn(reason, " ".join(done.stderr.split()))
