@@ -73,9 +73,23 @@ typedef struct {
     bool as_json;
 } request;
 
+static void require_derivatives(const model *system) {
+    int described = system->source->n_states;
+    for (int k = 0; k < system->n_kernels; k++) {
+        described += kernel_states(system->kernels[k].order);
+    }
+    if (system->n_constraints > 0 || described < system->n_states) {
+        system->graph->work->where = NULL;
+        job_fail(system->graph->work, "derive cannot take a model with %s",
+                 system->n_constraints > 0 ? "a state that has no derivative"
+                                           : "an integral from a fixed time");
+    }
+}
+
 static const char *write_derivation(job *work, const void *input) {
     const request *asked = input;
     const model *system = lower_spec(work, asked->source);
+    require_derivatives(system);
     system = system->space ? derive_uniform_model(system) : system;
     job_allow(work, ALL_STEPS, "the model is too large to derive");
     derivation paper = {

@@ -185,10 +185,12 @@ static const math *of_tree(job *work, const expr *tree) {
 }
 
 static const math *typeset_equation(job *work, const spec_state *state) {
-    return math_of(
-        work, MATH_DEFINES,
-        math_of(work, MATH_PRIME, typeset_name(work, state->name, state->subscripts), NULL),
-        of_tree(work, state->equation));
+    const math *name = typeset_name(work, state->name, state->subscripts);
+    const math *left = state->form == EQUATION_CONSTRAINT ? math_number(work, 0)
+                       : state->form == EQUATION_VALUE
+                           ? math_of(work, MATH_CALL, name, math_name(work, "t"))
+                           : math_of(work, MATH_PRIME, name, NULL);
+    return math_of(work, MATH_DEFINES, left, of_tree(work, state->equation));
 }
 
 static const math *typeset_let(job *work, const spec_let *let) {

@@ -183,15 +183,36 @@ static const node *integrate_term(memory_table *table, integral_term given, cons
                    then->traits & VARIES ? mean_of(table, then, form, weight, given) : then);
 }
 
-static void require_constant_ends(job *work, integral_term given) {
-    if ((given.lower->traits | given.upper->traits) & VARIES) {
-        job_fail(work, "the ends of an integral must be constants");
+/* Of a term that is 0 before the time `since`. The weights 1, s, s^2, ... have no total, but their
+ * integrals are repeated running totals, by Cauchy's formula. Those start at t = 0. */
+static const node *integrate_since(memory_table *table, integral_term given, separated_term term) {
+    dag *graph = table->lags->terms.graph;
+    const node *has_begun = dag_binary(graph, OP_LESS_EQUAL, given.since, graph->time);
+    const node *input = dag_select(graph, has_begun, term.then, graph->zero);
+    const bool is_power = term.weight->op == OP_POW && term.weight->operand[0] == given.age &&
+                          node_is_integer(term.weight->operand[1], LONGEST_CHAIN);
+    const int power = term.weight == graph->one  ? 0
+                      : term.weight == given.age ? 1
+                      : is_power                 ? (int)term.weight->operand[1]->value
+                                                 : -1;
+    if (power < 0 || !node_is_number(given.upper, INFINITY) || (power > 0 && given.lower != graph->zero)) {
+        return integrate_term(table, given, term.now, input);
     }
+    if (!node_is_fixed(given.since) || given.since->value < 0) {
+        job_fail(graph->work, "with a weight that does not fade, an integral over times must start "
+                              "at a number that is 0 or more");
+    }
+    const node *kernel =
+        dag_intern(graph, OP_KERNEL, power + 1, (const node *[3]){input, graph->zero});
+    const node *total =
+        dag_intern(graph, OP_AVERAGE, READS_POINT, (const node *[3]){graph->time, kernel});
+    return dag_mul(graph, dag_mul(graph, term.now, dag_number(graph, tgamma(power + 1))),
+                   lags_shift(table->lags, total, dag_sub(graph, graph->time, given.lower)));
 }
 
 const node *memory_integral(memory_table *table, integral_term given) {
     dag *graph = table->lags->terms.graph;
-    require_constant_ends(graph->work, given);
+    given = with_constant_ends(table->lags, given);
     integral_term parts[2];
     if (cut_at_condition(graph, given, parts)) {
         const node *younger = memory_integral(table, parts[0]);
@@ -207,7 +228,7 @@ const node *memory_integral(memory_table *table, integral_term given) {
         refuse_jumps(graph, terms[i].weight);
         given.integrand = terms[i].weight;
         if (!node_is_fixed(terms[i].now) || terms[i].now->value != 0) {
-            sum = dag_add(graph, sum, integrate_term(table, given, terms[i].now, terms[i].then));
+            sum = dag_add(graph, sum, given.since ? integrate_since(table, given, terms[i]) : integrate_term(table, given, terms[i].now, terms[i].then));
         }
     }
     return sum;
@@ -215,7 +236,10 @@ const node *memory_integral(memory_table *table, integral_term given) {
 
 const node *memory_plain_integral(memory_table *table, integral_term given) {
     dag *graph = table->lags->terms.graph;
-    require_constant_ends(graph->work, given);
+    given = with_constant_ends(table->lags, given);
+    if (given.since) {
+        job_fail(graph->work, "in a history, an integral must have a constant width");
+    }
     return integrate_term(table, given, graph->one, graph->one);
 }
 

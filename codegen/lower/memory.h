@@ -63,7 +63,11 @@ static inline bool node_has_age(const void *context, const node *term) {
 /* An integral as it is written. The job is at its text. */
 typedef struct {
     const node *integrand, *age, *lower, *upper;
+    const node *since; /* the time before which nothing counts, or NULL */
 } integral_term;
+
+/* moving_ends.c: the same integral over ages, between constants. */
+integral_term with_constant_ends(lag_table *lags, integral_term given);
 
 /* In the equations: a sum of means of algebraic states. */
 const node *memory_integral(memory_table *table, integral_term given);
@@ -86,6 +90,9 @@ typedef struct {
 
 separated_term *separate_integrand(lag_table *lags, const node *integrand, const node *age,
                                    int *count);
+
+/* With the sums that hold the age collected, so that (t + s) - s is t. */
+const node *collect_ages(lag_table *lags, const node *term);
 
 /* weights.c: a weight is `factor` times one of the table's, in v. */
 typedef struct {

@@ -75,14 +75,15 @@ static model_state visible_state(expander *pass, const spec_state *given) {
     return state;
 }
 
-/* z_j' = rate*(z_(j-1) - z_j), where z_0 is the input. */
+/* z_j' = rate*(z_(j-1) - z_j), where z_0 is the input. With the rate 0 it stands for running
+ * totals, z_j' = z_(j-1). */
 static void add_chain(model *system, const model_kernel *kernel, const char *stem) {
     dag *graph = system->graph;
     const node *previous = kernel->input;
     graph->work->where = kernel->where;
     for (int i = kernel->first; i < kernel->first + kernel_states(kernel->order); i++) {
         const node *own = dag_leaf(graph, OP_SLOT, i);
-        system->equations[i] = dag_mul(graph, kernel->rate, dag_sub(graph, previous, own));
+        system->equations[i] = kernel->rate == graph->zero ? previous : dag_mul(graph, kernel->rate, dag_sub(graph, previous, own));
         system->states[i] = (model_state){.name = arena_printf(graph->work->memory, "%s%d", stem,
                                                                i - system->source->n_states + 1),
                                           .where = kernel->where,
@@ -132,9 +133,14 @@ static void add_chains(model *system) {
     system->states = lengthened(work, system->states, n, more, sizeof(model_state));
     system->equations = lengthened(work, system->equations, n, more, sizeof(node *));
     const char *stem = fresh_stem(work, system->source, "z v");
+    int kept = 0; /* to the runtime, a running total is no kernel */
     for (int k = 0; k < system->n_kernels; k++) {
         add_chain(system, &system->kernels[k], stem);
+        if (system->kernels[k].rate != system->graph->zero) {
+            system->kernels[kept++] = system->kernels[k];
+        }
     }
+    system->n_kernels = kept;
 }
 
 static bool is_undefined_number(const void *context, const node *term) {
@@ -176,6 +182,7 @@ const model *lower_spec(job *work, const spec *source) {
     separate_noise(system);
     bind_slots(system, lags);
     add_chains(system);
+    lower_constraints(system);
     warn_of_undefined_number(system);
     if (source->has_space) {
         lower_space(system);

@@ -57,6 +57,8 @@ typedef struct {
     const node **conditions;  /* the residual of each boundary condition */
     memory_table memory;
     struct model_noise *noise; /* or NULL; see noise.h */
+    int n_constraints;
+    int *constraint_groups; /* of each state, as in dde/constraints.h */
     struct model_space *space; /* or NULL; see space.h */
 } model;
 
@@ -76,7 +78,8 @@ static inline bool lag_varies(const model_lag *lag) {
 }
 
 static inline bool model_has_memory(const model *system) {
-    return system->memory.n_weights > 0 || system->memory.has_derivatives;
+    return system->memory.n_weights > 0 || system->memory.has_derivatives ||
+           system->n_constraints > 0;
 }
 
 static inline int kernel_states(int order) {
@@ -84,6 +87,15 @@ static inline int kernel_states(int order) {
 }
 
 bool model_is_algebraic(const model *system, int state);
+
+/* The spec gives it no derivative. */
+static inline bool model_is_constrained(const model *system, int state) {
+    return state < system->source->n_states &&
+           system->source->states[state].form != EQUATION_DERIVATIVE;
+}
+
+/* constraints.c: once the equations are in slots, and the hidden states have theirs. */
+void lower_constraints(model *system);
 
 /* Fills those lists and n_states, and rewrites the user's equations and the pulses in slots. */
 void bind_slots(model *system, lag_table *lags);

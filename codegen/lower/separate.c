@@ -35,8 +35,7 @@ static const node *collect_sum(void *lags, const node *term, const node *const o
     return collected->size < rebuilt->size || !(collected->traits & ON_AGE) ? collected : rebuilt;
 }
 
-/* With the sums that hold the age collected, so that (t + s) - s is t. */
-static const node *collect_ages(lag_table *lags, const node *term) {
+const node *collect_ages(lag_table *lags, const node *term) {
     rewrite_nodes(lags->terms.graph, &term, 1, WALK_AGES, collect_sum, lags);
     return term;
 }

@@ -26,8 +26,14 @@ static model_kernel *kernel_of(const binder *pass, const node *term) {
     return &pass->system->kernels[map_index(&pass->kernels, node_key(term))];
 }
 
-static int reading_of(const node *read) {
-    return read->op == OP_AVERAGE ? read->index : READS_POINT;
+/* The past of a state without a derivative is read as a delayed derivative is. */
+static int reading_of(const binder *pass, const node *read) {
+    if (read->op == OP_AVERAGE) {
+        return read->index;
+    }
+    const bool is_delayed = read->operand[0] != pass->system->graph->time;
+    return is_delayed && model_is_constrained(pass->system, read->index) ? READS_DERIVATIVE
+                                                                         : READS_POINT;
 }
 
 static map_key lag_key(const node *time, int reading) {
@@ -36,7 +42,7 @@ static map_key lag_key(const node *time, int reading) {
 
 static model_slot slot_of(const binder *pass, const node *read) {
     model_slot slot = {read->index,
-                       map_index(&pass->lags, lag_key(read->operand[0], reading_of(read)))};
+                       map_index(&pass->lags, lag_key(read->operand[0], reading_of(pass, read)))};
     if (read->op == OP_AVERAGE) {
         const model_kernel *kernel = kernel_of(pass, read->operand[1]);
         slot.state = kernel->first + kernel_states(kernel->order) - 1;
@@ -117,7 +123,7 @@ static void survey(binder *pass, const node *const *roots, int n_roots) {
         if (term->op == OP_KERNEL) {
             add_kernel(pass, term);
         } else if (reads_state(term)) {
-            add_lag(pass, term->operand[0], reading_of(term));
+            add_lag(pass, term->operand[0], reading_of(pass, term));
         }
     }
     list_slots(pass, &plan);

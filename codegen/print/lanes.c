@@ -21,7 +21,7 @@ static bool is_smooth(const c_writer *writer) {
         }
     }
     return writer->code->switches.count == 0 && writer->code->history_switches.count == 0 &&
-           system->source->n_pulses == 0;
+           system->source->n_pulses == 0 && system->n_constraints == 0;
 }
 
 static bool is_short(const c_writer *writer, const node *const *values, int count) {

@@ -1,4 +1,4 @@
-/* The tables of dde/memory.h. */
+/* The tables of dde/memory.h and dde/constraints.h. */
 #include "codegen/print/formula.h"
 #include "codegen/print/sections.h"
 
@@ -69,6 +69,15 @@ static const char *print_spreads(c_writer *writer) {
     return c_array(writer, "dde_spread", "spreads", &rows);
 }
 
+static void print_constraints(c_writer *writer) {
+    const model *system = writer->system;
+    C_PRINT(writer, "#include <dde/constraints.h>\n\n");
+    const char *groups =
+        c_int_array(writer, "constraint_groups", system->constraint_groups, system->n_states);
+    C_PRINT(writer, "static const struct dde_constraints constraints = {.groups = %s};\n\n", groups);
+    c_field(writer, "constraints", "&constraints");
+}
+
 void print_memory(c_writer *writer) {
     const model *system = writer->system;
     if (!model_has_memory(system)) {
@@ -92,4 +101,7 @@ void print_memory(c_writer *writer) {
             "    .derivative_of = %s};\n\n",
             system->memory.n_weights, weights, system->memory.n_totals, spreads, derivatives);
     c_field(writer, "memory", "&memory");
+    if (system->n_constraints > 0) {
+        print_constraints(writer);
+    }
 }

@@ -22,7 +22,7 @@ static time_mention mention_of_time(const expr *node) {
     if (node->uses & USES_ERROR) {
         return TIME_UNKNOWN;
     }
-    if (node->kind == EXPR_TIME) {
+    if (node->kind == EXPR_TIME || (node->kind == EXPR_AGE && node->has_time)) {
         return TIME_PLAIN;
     }
     if (node->kind == EXPR_DELAYED || node->kind == EXPR_DERIVATIVE ||

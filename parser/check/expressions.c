@@ -219,7 +219,7 @@ static void check_node(const checker *context, expr *node) {
         node->uses = USES_NOISE;
         break;
     case EXPR_AGE:
-        node->uses = USES_AGE;
+        node->uses = USES_AGE | (node->has_time ? USES_TIME : 0);
         break;
     case EXPR_INTEGRAL:
         check_integral(context->values, node);

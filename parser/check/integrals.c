@@ -5,9 +5,10 @@
 
 static void check_ends(evaluator *values, const expr *lower, const expr *upper) {
     draft *work = values->work;
-    const bool lower_is_sound = require_free_of(work, lower, USES_VARYING, "an end of an integral");
-    if (!require_free_of(work, upper, USES_VARYING, "an end of an integral") || !lower_is_sound ||
-        ((lower->uses | upper->uses) & USES_ARGUMENT)) {
+    const unsigned barred = USES_VARYING & ~(unsigned)USES_TIME;
+    const bool lower_is_sound = require_free_of(work, lower, barred, "an end of an integral");
+    if (!require_free_of(work, upper, barred, "an end of an integral") || !lower_is_sound ||
+        ((lower->uses | upper->uses) & (USES_ARGUMENT | USES_TIME))) {
         return;
     }
     const double from = require_finite(values, lower, "the lower end of an integral");

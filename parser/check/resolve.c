@@ -168,7 +168,7 @@ static void resolve_name(const resolver *context, expr *node) {
 static void resolve(void *context, expr *node) {
     for (int i = 0; i < node->n_operands; i++) {
         resolver inner = *(resolver *)context;
-        inner.in_domain |= node->kind == EXPR_INTEGRAL && i == 2;
+        inner.in_domain |= node->kind == EXPR_INTEGRAL && i > 0;
         resolve(&inner, node->operands[i]);
     }
     if (node->kind == EXPR_NAME && diagnostics_overflow(((resolver *)context)->work->report)) {

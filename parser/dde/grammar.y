@@ -37,6 +37,7 @@ static void yyerror(const span *where, const statement *line, const char *messag
 %token INDEX CYCLIC OVER NEXT
 %token NOISE /* see noise.c */
 %token SPACE BOUNDARY /* see space.c */
+%token ALGEBRAIC ZERO /* see algebraic.c */
 %token UNKNOWN
 %token LONE /* put before an expression that is read by itself */
 
@@ -73,6 +74,8 @@ statement
     | NOISE noises NAME                 { read_noises(WORK, $2, $3); }
     | SPACE axes
     | boundary
+    | ALGEBRAIC unknowns
+    | ZERO '=' expr                     { read_constraint(WORK, @1, $3); }
     | name '\'' optional_time '=' expr  { read_equation(WORK, $1, $3, $5); }
     | head '/' NAME '=' expr            { read_quotient_equation(WORK, (assignment){$1, $5}, $3); }
     | assignment                        { read_bare_assignment(WORK, $1); }
@@ -90,6 +93,7 @@ histories: history | histories ',' history;
 initials: initial | initials ',' initial;
 guesses: guess | guesses ',' guess;
 indices: index | indices ',' index;
+unknowns: unknown | unknowns ',' unknown;
 domains: domain | domains ',' domain;
 
 param: assignment                       { draft_add_param(WORK, plain_binding(WORK, $1), false); };
@@ -98,6 +102,7 @@ let: assignment                         { read_let(WORK, $1); };
 history: assignment                     { read_setting(WORK, SETTING_HISTORY, $1); };
 initial: assignment                     { read_setting(WORK, SETTING_INITIAL, $1); };
 guess: assignment                       { read_setting(WORK, SETTING_GUESS, $1); };
+unknown: name                           { read_unknown(WORK, $1); };
 domain: name IN '(' expr ',' expr ')'   { read_domain(WORK, $1, $3, $4, $6, $7); };
 
 index: index_names IN expr ':' expr optional_cyclic { read_indices(WORK, $1, $3, $5, $6); };

@@ -164,6 +164,7 @@ void read_spec(draft *work) {
     for (token *cursor = list.tokens; cursor != end;) {
         *ARENA_PUSH(work->memory, lines, count) = next_statement(work, &cursor, end);
         mark_noise(&lines[count - 1]);
+        mark_algebraic(&lines[count - 1]);
     }
     mark_arrays(lines, count);
     for (int i = 0; i < count && !diagnostics_overflow(work->report); i++) {
@@ -176,6 +177,7 @@ void read_spec(draft *work) {
             note_faulty_space(&lines[i]);
         }
     }
+    draft_pair_constraints(work, work->constraints, "algebraic");
 }
 
 expr *read_expression(diagnostics *report) {

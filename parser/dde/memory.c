@@ -4,18 +4,28 @@
 
 #include <string.h>
 
-/* An integral within this one has bound its own age already. */
-static void bind_age(draft *work, expr *node, const char *age, bool is_nested) {
+static bool holds_time(const expr *node) {
+    bool holds = node->kind == EXPR_TIME;
+    for (int i = 0; i < node->n_operands && !holds; i++) {
+        holds = holds_time(node->operands[i]);
+    }
+    return holds;
+}
+
+/* An integral within this one has bound its own age already. Between ends that move with t, the
+ * variable may be a time. */
+static void bind_age(draft *work, expr *node, const char *age, bool moves, bool is_nested) {
     if (node->subscripts != NULL) {
-        bind_age(work, node->subscripts, age, is_nested);
+        bind_age(work, node->subscripts, age, moves, is_nested);
     }
     for (int i = 0; i < node->n_operands; i++) {
-        bind_age(work, node->operands[i], age, is_nested || node->kind == EXPR_INTEGRAL);
+        bind_age(work, node->operands[i], age, moves, is_nested || node->kind == EXPR_INTEGRAL);
     }
     if (node->kind != EXPR_NAME || strcmp(node->name, age) != 0) {
         return;
     }
     node->kind = EXPR_AGE;
+    node->has_time = moves;
     if (node->n_operands > 0) {
         draft_refuse(work, node,
                      "'%s' is the age here, not a function; for a product write %s*(...)", age,
@@ -34,7 +44,7 @@ expr *read_integral(draft *work, expr *call, const token *age, expr *lower, expr
             work, call, "a range belongs in an integral, as in integral(x(t - %s), %s in [0, tau])",
             age->text, age->text);
     }
-    bind_age(work, call->operands[0], age->text, false);
+    bind_age(work, call->operands[0], age->text, holds_time(lower) || holds_time(upper), false);
     call->kind = EXPR_INTEGRAL;
     call->name = age->text;
     return draft_append(work, draft_append(work, call, lower), upper);

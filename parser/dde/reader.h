@@ -41,6 +41,11 @@ void read_bare_assignment(draft *work, assignment item);
 void read_claim(const statement *line, binding_list items, binding_list settings);
 expr *read_raised_call(draft *work, expr *call, expr *exponent);
 
+/* algebraic.c. The first gives the start of either statement a kind of its own. */
+void mark_algebraic(statement *line);
+void read_unknown(draft *work, const expr *name);
+void read_constraint(draft *work, span where, expr *value);
+
 /* memory.c: `call` is integral(integrand), and the result spans as much. */
 expr *read_integral(draft *work, expr *call, const token *age, expr *lower, expr *upper);
 expr *read_derivative(draft *work, expr *state, expr *time, span where);

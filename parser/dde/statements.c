@@ -103,6 +103,10 @@ void read_bare_assignment(draft *work, assignment item) {
     const char *name = item.head->name;
     const char *undotted = without_dot(work->memory, name);
     const span where = item.head->where;
+    if (undotted == NULL && has_time_alone(item.head)) {
+        draft_add_algebraic(work, binding_to(item.head, item.value), EQUATION_VALUE);
+        return;
+    }
     if (undotted != NULL) {
         diagnose_error(work->report, where, "write the derivative as %s' = ...", undotted);
     } else if (has_zero_alone(item.head)) {
@@ -116,14 +120,9 @@ void read_bare_assignment(draft *work, assignment item) {
                        name);
     } else if (item.head->n_operands == 1 && item.head->operands[0]->kind == EXPR_SUM) {
         diagnose_error(work->report, where,
-                       "difference equations are not supported; an equation gives a derivative, "
-                       "as in %s' = ...",
-                       name);
-    } else if (has_time_alone(item.head)) {
-        diagnose_error(
-            work->report, where,
-            "write 'let' before '%s' or, if it is a state, give its derivative %s' = ...", name,
-            name);
+                       "a difference equation gives the value at t from earlier ones, as in "
+                       "%s(t) = %s(t - 1)/2",
+                       name, name);
     } else if (item.head->n_operands > 0) {
         diagnose_error(work->report, where, "to define '%s', write 'let' before it", name);
     } else {

@@ -144,6 +144,34 @@ void draft_add_state(draft *work, spec_binding item) {
                      .subscripts = item.subscripts};
 }
 
+void draft_add_algebraic(draft *work, spec_binding item, equation_form form) {
+    draft_add_state(work, item);
+    work->model.states[work->model.n_states - 1].form = form;
+}
+
+void draft_pair_constraints(draft *work, binding_list constraints, const char *keyword) {
+    const bool is_whole = work->report->n_errors == 0; /* else a faulty line may be the partner */
+    int used = 0;
+    for (int i = 0; i < work->model.n_states; i++) {
+        spec_state *state = &work->model.states[i];
+        if (state->form != EQUATION_CONSTRAINT) {
+            continue;
+        }
+        if (used == constraints.count && is_whole) {
+            diagnose_error(work->report, state->where, "no line '0 = ...' is left to determine '%s'",
+                           state->name);
+        }
+        state->equation = used < constraints.count ? constraints.items[used++].value
+                                                   : draft_placeholder(work, state->where);
+    }
+    if (used < constraints.count && is_whole) {
+        diagnose_error(work->report, constraints.items[used].where,
+                       "this constraint has no unknown of its own; declare the state that it "
+                       "determines with '%s'",
+                       keyword);
+    }
+}
+
 void draft_add_setting(draft *work, setting_kind kind, spec_binding item) {
     *ARENA_PUSH(work->memory, work->settings, work->n_settings) =
         (draft_setting){.kind = kind, .state = item};

@@ -33,6 +33,7 @@ typedef struct {
     draft_setting *settings;
     int n_claims;
     binding_list *claims; /* what each lists before "with"; a bare word has no value */
+    binding_list constraints; /* each "0 = value", until it is paired with a state */
     int n_faulty_names;
     const char **faulty_names; /* names that a faulty statement may have meant to declare */
     expr *lone;                /* an expression that was read by itself */
@@ -80,6 +81,11 @@ void draft_too_deep(draft *work, span where);
 
 void draft_add_param(draft *work, spec_binding item, bool is_delay);
 void draft_add_state(draft *work, spec_binding item);
+void draft_add_algebraic(draft *work, spec_binding item, equation_form form);
+
+/* Gives the k-th constraint to the k-th state of that form. `keyword` declares such a state. */
+void draft_pair_constraints(draft *work, binding_list constraints, const char *keyword);
+
 void draft_add_setting(draft *work, setting_kind kind, spec_binding item);
 void draft_add_pulse(draft *work, pulse_kind kind, span where, expr *trigger, binding_list items);
 binding_list add_binding(draft *work, binding_list list, spec_binding item);

@@ -20,7 +20,7 @@ typedef enum {
     EXPR_DELAYED,    /* operand 0 with t replaced by operand 1 throughout, states and lags included.
                         Operand 0 is a state, an argument or a term */
     EXPR_ERLANG,     /* operand 0 is the input and 1 the rate, a constant; `index` is the order */
-    EXPR_INTEGRAL,   /* of operand 0 over the age called `name`, between the constants 1 and 2 */
+    EXPR_INTEGRAL,   /* of operand 0 over the age called `name`, between the ends 1 and 2 */
     EXPR_AGE,        /* that of the nearest integral around it */
     EXPR_DERIVATIVE, /* of operand 0, a state, at the time that is operand 1 */
     EXPR_SERIES,     /* series[index] at the time t; `name` is the call as a spec has it */
@@ -74,7 +74,7 @@ typedef struct expr {
     double number;
     const char *name; /* of a state, parameter, argument or let; a number's digits */
     bool inverted;    /* within its sum or product */
-    bool has_time;    /* written x(t) and not x */
+    bool has_time;    /* written x(t) and not x; or an age whose ends hold t */
     bool is_index;    /* a number that is the value of an index */
     unsigned uses;
     int depth;
@@ -122,9 +122,16 @@ typedef struct {
     expr *subscripts;
 } spec_let;
 
+typedef enum {
+    EQUATION_DERIVATIVE, /* x' = equation */
+    EQUATION_VALUE,      /* x(t) = equation */
+    EQUATION_CONSTRAINT  /* 0 = equation */
+} equation_form;
+
 typedef struct {
     const char *name;
     span where;
+    equation_form form;
     expr *equation;
     expr *history, *initial; /* in t and constants; each may be NULL */
     expr *guess;             /* constant, or NULL */

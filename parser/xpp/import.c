@@ -62,6 +62,13 @@ static void add_let(entry_list *list, const spec_let *let, bool is_auxiliary) {
     buffer_puts(out, is_auxiliary ? "  # aux" : "");
 }
 
+static void add_equation(entry_list *list, const spec_state *state) {
+    buffer *out = add_entry(list, state->where, NULL);
+    const bool is_constraint = state->form == EQUATION_CONSTRAINT;
+    buffer_printf(out, "%s%s", is_constraint ? "algebraic " : "", state->name);
+    put_value(out, is_constraint ? "\n0" : "'", state->equation);
+}
+
 static void add_pulse(entry_list *list, const spec_pulse *pulse) {
     buffer *out = add_entry(list, pulse->where, NULL);
     buffer_puts(out, pulse->kind == PULSE_AT      ? "at "
@@ -96,9 +103,7 @@ static entry_list list_statements(const ode_file *file) {
         add_let(&list, &model->lets[i], i >= file->first_auxiliary);
     }
     for (int i = 0; i < model->n_states; i++) {
-        buffer *out = add_entry(&list, model->states[i].where, NULL);
-        buffer_puts(out, model->states[i].name);
-        put_value(out, "'", model->states[i].equation);
+        add_equation(&list, &model->states[i]);
     }
     for (int i = 0; i < model->n_pulses; i++) {
         add_pulse(&list, &model->pulses[i]);

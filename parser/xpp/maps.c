@@ -4,10 +4,11 @@
 /* The pulse that makes x(t + 1) comes at t + 1, when t has moved on. */
 static expr *next_value(rewriter *pass, const expr *written) {
     expr *whole = inlined(pass, written);
-    if (has_kind(whole, EXPR_DELAYED) || pass->added.count > 0 || pass->work->model.n_pulses > 0) {
+    if (has_kind(whole, EXPR_DELAYED) || pass->added.count > 0 || pass->work->model.n_pulses > 0 ||
+        pass->file->unknowns.count > 0) {
         return rewrite_fail(
             pass, pass->file->map_mark,
-            "difference equations with delays, integrals or flags are not supported");
+            "difference equations with delays, integrals, flags or constraints are not supported");
     }
     return mentions(whole, "t") ? substituted(pass, whole, "t", FORMULA(pass, "t-1", NULL))
                                 : copy_tree(pass, written, NULL, NULL);

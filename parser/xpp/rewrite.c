@@ -64,6 +64,16 @@ static void freeze_parameters(rewriter *pass) {
     ode_turn_into_terms(pass->work, pass->is_frozen);
 }
 
+/* The guess of a 'solv' becomes the history, which picks the solution. */
+static void add_constraints(rewriter *pass) {
+    const ode_file *file = pass->file;
+    for (int k = 0; k < file->unknowns.count; k++) {
+        draft_add_algebraic(pass->work, file->unknowns.items[k], EQUATION_CONSTRAINT);
+        draft_add_setting(pass->work, SETTING_HISTORY, file->unknowns.items[k]);
+    }
+    draft_pair_constraints(pass->work, file->constraints, "solv");
+}
+
 void ode_rewrite(ode_file *file) {
     draft *work = file->work;
     rewriter pass = {.file = file,
@@ -74,7 +84,7 @@ void ode_rewrite(ode_file *file) {
                                           write_out_sums,
                                           freeze_parameters,
                                           rewrite_integrals,
-                                          differentiate_constraints,
+                                          add_constraints,
                                           turn_map_into_pulse};
     symbols_declare(work);
     for (size_t i = 0; i < sizeof passes / sizeof *passes && !file->refused; i++) {

@@ -96,9 +96,8 @@ bool as_exponentials(rewriter *pass, const expr *kernel, exponential_sum *sum);
 /* Multiplies by an approximation of age^-power, where 0 < power < 1. */
 bool times_singularity(rewriter *pass, exponential_sum *sum, double power);
 
-/* volterra.c, algebraic.c, maps.c */
+/* volterra.c, maps.c */
 void rewrite_integrals(rewriter *pass);
-void differentiate_constraints(rewriter *pass);
 void turn_map_into_pulse(rewriter *pass);
 
 #endif

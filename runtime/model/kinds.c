@@ -19,7 +19,8 @@ static const char *const PHRASES[] = {"with an integral",
                                       "with boundary conditions",
                                       "with advection",
                                       "with cyclic ends",
-                                      "on a rectangle"};
+                                      "on a rectangle",
+ "with a state that has no derivative"};
 
 static dde_kind kind_of_pulse(const dde_pulse *pulse) {
     return pulse->kind == DDE_PULSE_EVERY ? DDE_KIND_PERIODIC_PULSE : DDE_KIND_OTHER_PULSE;
@@ -39,7 +40,8 @@ static dde_kinds kinds_of_habitat(const dde_system *system) {
 
 dde_kinds dde_kinds_of(const dde_system *system) {
     const dde_model *model = system->model;
-    dde_kinds kinds = dde_is_neutral(model) ? DDE_KIND_NEUTRAL : 0;
+    dde_kinds kinds = dde_delays_derivatives(model) ? DDE_KIND_NEUTRAL : 0;
+    kinds |= model->constraints ? DDE_KIND_CONSTRAINT : 0;
     for (int k = 1; k < model->n_lags; k++) {
         kinds |= dde_spread_of(model, k) ? DDE_KIND_INTEGRAL : 0;
         kinds |= model->lags[k].uses_state ? DDE_KIND_STATE_LAG : 0;

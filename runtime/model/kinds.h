@@ -23,6 +23,7 @@ typedef enum {
     DDE_KIND_FLOW = 1 << 11, /* advection */
     DDE_KIND_CYCLIC = 1 << 12,
     DDE_KIND_RECTANGLE = 1 << 13,
+    DDE_KIND_CONSTRAINT = 1 << 14, /* a state without a derivative */
 } dde_kind;
 
 /* A set of dde_kind. */
@@ -30,7 +31,7 @@ typedef unsigned dde_kinds;
 
 /* Sets that several analyses take. The names say what they add to constant lags. */
 enum {
-    DDE_KINDS_OF_LAG = DDE_KIND_INTEGRAL | DDE_KIND_NEUTRAL | DDE_KIND_STATE_LAG,
+    DDE_KINDS_OF_LAG = DDE_KIND_INTEGRAL | DDE_KIND_NEUTRAL | DDE_KIND_STATE_LAG | DDE_KIND_CONSTRAINT,
     DDE_KINDS_OF_FORCING = DDE_KIND_FORCING | DDE_KIND_DATA,
     DDE_KINDS_OF_PULSE = DDE_KIND_PERIODIC_PULSE | DDE_KIND_OTHER_PULSE,
     DDE_KINDS_OF_HABITAT = DDE_KIND_SPACE | DDE_KIND_UNEVEN_HABITAT | DDE_KIND_BOUNDARY |

@@ -223,6 +223,60 @@ static dde_symbol_bound mean_bound(const dde_operator *op, double line) {
 
 const dde_operator_kind dde_mean_kind = {mean_symbol, mean_change, mean_bound};
 
+static dde_symbol rate_symbol(const dde_operator *op, double complex z) {
+    const dde_symbol mean = mean_symbol(op, z);
+    return (dde_symbol){z * mean.value, mean.value + z * mean.slope};
+}
+
+/* The Legendre polynomial of degree k varies by at most 2 k. The weight also jumps from one panel
+ * to the next, and from and to 0 at its ends. */
+static dde_symbol_bound variation_by_panels(struct dde_mean *mean, double line) {
+    const int count = panels_needed(mean, line);
+    double size = 0, moment = 0, before = 0;
+    for (int i = 0; i < count; i++) {
+        const series_panel *panel = &mean->panels[i];
+        double first = 0, last = 0, part = 0;
+        for (int k = 0; k < DDE_LEGENDRE; k++) {
+            first += k % 2 ? -panel->plain[k] : panel->plain[k];
+            last += panel->plain[k];
+            part += 2 * k * fabs(panel->plain[k]);
+        }
+        const bool is_continued = i + 1 < count && panel[1].lo == panel->hi;
+        part += fabs(first - before) + (is_continued ? 0 : fabs(last));
+        part *= exp(-line * (line < 0 ? panel->hi : panel->lo));
+        before = is_continued ? last : 0;
+        size += part;
+        moment += part * panel->hi;
+    }
+    return size > 0 ? (dde_symbol_bound){size / fabs(mean->sums.total), moment / size}
+                    : (dde_symbol_bound){INFINITY, INFINITY};
+}
+
+/* By parts, u times the transform of w is the transform of dw. So the total variation of the
+ * weight bounds it. For a gamma density of shape p, dw is q times the difference from that of
+ * shape p - 1. */
+static dde_symbol_bound variation_of(struct dde_mean *mean, double line) {
+    if (!dde_is_exact_weight(mean->density.form)) {
+        return variation_by_panels(mean, line);
+    }
+    const double p = mean->density.arguments[0], q = mean->density.arguments[1];
+    const dde_symbol_bound own = bound_of(mean, line);
+    if (mean->density.form->kind == DDE_WEIGHT_GAMMA) {
+        const bool is_bounded = p >= 1 && isfinite(own.size);
+        return (dde_symbol_bound){is_bounded ? (2 * q + line) * own.size : INFINITY, own.age};
+    }
+    const double ends = (1 + exp(-p - line)) / creal(dde_unit_mean(p).value);
+    return (dde_symbol_bound){ends + fabs(p) * own.size, 1};
+}
+
+static dde_symbol_bound rate_bound(const dde_operator *op, double line) {
+    const double width = op->mean->width;
+    const dde_symbol_bound own = variation_of(op->mean, line * width);
+    return (dde_symbol_bound){exp(-line * op->lag) * own.size / width, op->lag + width * own.age};
+}
+
+const dde_operator_kind dde_mean_rate_kind = {rate_symbol, NULL, rate_bound};
+
 bool dde_is_unbounded_mean(const dde_operator *op) {
     return op->mean && (!dde_is_window(op->mean->density.form) ||
                         (op->inner && dde_is_unbounded_mean(op->inner)));

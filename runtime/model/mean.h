@@ -7,6 +7,9 @@
 
 extern const dde_operator_kind dde_mean_kind;
 
+/* The derivative of a mean in time. It serves only to count and find roots, and has no `change`. */
+extern const dde_operator_kind dde_mean_rate_kind;
+
 /* Room for a mean under this weight. Check pool->failed. */
 struct dde_mean *dde_mean_new(const dde_weight *weight, dde_pool *pool);
 

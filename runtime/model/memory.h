@@ -3,6 +3,7 @@
 #define DDE_MODEL_MEMORY_H
 
 #include "dde/habitat.h"
+#include "dde/constraints.h"
 #include "dde/memory.h"
 
 /* The parameters that the spec names, which come first. */
@@ -35,7 +36,7 @@ static inline bool dde_kernel_has(const dde_kernel *kernel, int state) {
     return state >= kernel->first && state < kernel->first + dde_kernel_states(kernel);
 }
 
-/* The kernel of an algebraic state; DDE_NONE for any other state. */
+/* The kernel of a hidden algebraic state; DDE_NONE for any other state. */
 static inline int dde_algebraic_kernel(const dde_model *model, int state) {
     for (int k = 0; model->memory && state >= model->n_visible && k < model->n_kernels; k++) {
         if (model->kernels[k].order == 0 && model->kernels[k].first == state) {
@@ -45,8 +46,13 @@ static inline int dde_algebraic_kernel(const dde_model *model, int state) {
     return DDE_NONE;
 }
 
+/* One of the user's states that has no derivative. See dde/constraints.h. */
+static inline bool dde_is_constrained(const dde_model *model, int state) {
+    return model->constraints && model->constraints->groups[state] != DDE_NONE;
+}
+
 static inline bool dde_is_algebraic(const dde_model *model, int state) {
-    return dde_algebraic_kernel(model, state) != DDE_NONE;
+    return dde_is_constrained(model, state) || dde_algebraic_kernel(model, state) != DDE_NONE;
 }
 
 /* The state whose derivative a kernel is, or DDE_NONE. */
@@ -54,10 +60,25 @@ static inline int dde_derivative_of(const dde_model *model, int kernel) {
     return model->memory ? model->memory->derivative_of[kernel] : DDE_NONE;
 }
 
+/* The state whose derivative this state is, or DDE_NONE. */
+static inline int dde_source_of(const dde_model *model, int state) {
+    const int kernel = dde_algebraic_kernel(model, state);
+    return kernel == DDE_NONE ? DDE_NONE : dde_derivative_of(model, kernel);
+}
+
+static inline bool dde_delays_derivatives(const dde_model *model) {
+    bool does = false;
+    for (int k = 0; k < model->n_kernels; k++) {
+        does |= dde_derivative_of(model, k) != DDE_NONE;
+    }
+    return does;
+}
+
+/* Some lag passes on a jump without smoothing it: it reads a derivative, or a state without one. */
 static inline bool dde_is_neutral(const dde_model *model) {
     bool is_neutral = false;
-    for (int k = 0; k < model->n_kernels; k++) {
-        is_neutral |= dde_derivative_of(model, k) != DDE_NONE;
+    for (int k = 0; model->memory && k < model->n_lags; k++) {
+        is_neutral |= dde_reads_derivatives(model, k);
     }
     return is_neutral;
 }

@@ -91,6 +91,14 @@ bool dde_is_derivative(const dde_operator *op) {
     return op->kind == &DERIVATIVE;
 }
 
+dde_operator dde_differentiated(dde_operator op) {
+    if (op.kind != &dde_mean_kind) {
+        return dde_delayed_derivative(op.kind == &POINT_LAG ? op.lag : NAN);
+    }
+    op.kind = &dde_mean_rate_kind;
+    return op;
+}
+
 dde_operator *dde_operators_new(const dde_model *model, dde_pool *pool) {
     dde_operator *operators = DDE_NEW(pool, dde_operator, model->n_lags + 1);
     for (int k = 0; operators && k < model->n_lags; k++) {

@@ -59,6 +59,10 @@ dde_symbol dde_unit_mean(double complex w);
 dde_operator dde_point_lag(double length);
 dde_operator dde_delayed_derivative(double length); /* z exp(-z length) */
 bool dde_is_derivative(const dde_operator *op);
+
+/* The derivative in time of what a point lag or a mean reads. Of any other it is undefined. */
+dde_operator dde_differentiated(dde_operator op);
+
 bool dde_are_point_lags(int count, const dde_operator *operators);
 bool dde_is_same_operator(const dde_operator *a, const dde_operator *b);
 

@@ -7,7 +7,9 @@
  *   integral(w(s)*g(t - s), ...) is the total of w, a formula or a hidden parameter, times a slot
  *                                that holds the mean of y under that weight.
  *
- * So at rest every slot equals its state, as it does for a point lag. */
+ * So at rest every slot equals its state, as it does for a point lag.
+ *
+ * A hidden state that belongs to no kernel is a running total, which is 0 until t = 0. */
 #ifndef DDE_MEMORY_H
 #define DDE_MEMORY_H
 

@@ -95,7 +95,7 @@ static bool set_columns(dde_integral_search *search) {
     }
     for (int i = 0; i < search->n; i++) {
         search->columns[i] = rates[i];
-        search->is_usable[i] = true;
+        search->is_usable[i] = !dde_is_constrained(model, i);
         if (model->states[i].per_capita && dde_search_start(search, i) > 0) {
             search->columns[search->n + i] =
                 divided_by(&search->algebra, rates[i], dde_build_leaf(builder, DDE_OP_SLOT, i));

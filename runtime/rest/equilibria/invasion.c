@@ -1,6 +1,7 @@
 /* Invasion analysis: a species that is absent grows, while rare, at the rate of the rightmost root
  * of its own block of the linearisation. */
 #include "model/conserved/held.h"
+#include "model/memory.h"
 #include "rest/equilibria/survey.h"
 
 #include <math.h>
@@ -93,7 +94,9 @@ dde_invader *dde_find_invaders(const dde_system *system, const double *x, const 
         /* The removed class of a closed epidemic only counts what has passed. */
         const bool is_tally =
             is_held && isnan(found.reproduction.number) && !(fabs(found.rate) > 0);
-        if (!is_tally) {
+        /* A state that merely follows the others has no rate of its own. */
+        const bool follows = dde_is_constrained(system->model, first) && isnan(found.rate);
+        if (!is_tally && !follows) {
             DDE_APPEND(pool, invaders, *count, found);
         }
     }

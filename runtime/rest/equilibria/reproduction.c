@@ -10,6 +10,7 @@
 #include "base/linalg/vector.h"
 #include "common/split.h"
 #include "dde/memory.h"
+#include "model/memory.h"
 #include "model/conserved/held.h"
 
 #include <math.h>
@@ -336,6 +337,9 @@ dde_reproduction dde_reproduction_of(const dde_system *system, const double *x, 
     int *states = NULL;
     int n = 0, n_absent = 0;
     for (int i = 0; i < model->n_visible; i++) {
+        if (members[i] && dde_is_constrained(model, i)) {
+            return none("the next-generation method does not cover a state without a derivative");
+        }
         n_absent += x[i] == 0;
         if (members[i]) {
             DDE_APPEND(pool, states, n, i);

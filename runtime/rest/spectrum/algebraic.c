@@ -1,19 +1,37 @@
-/* The Schur complement of the algebraic rows of Delta. The input of an integral is put in its
- * place, which composes operators. A derivative becomes z times its state, which leaves a neutral
- * equation (Hale and Verduyn Lunel, 1993). */
+/* The Schur complement of the algebraic rows of Delta, which leaves an equation of the form
+ * x' = ... with the same roots.
+ *
+ * The algebraic rows are first solved for the present values of their states. Each of those is
+ * then put in its place, which composes operators. A derivative becomes z times its state, which
+ * leaves a neutral equation (Hale and Verduyn Lunel, 1993).
+ *
+ * A state that feeds back on itself through algebraic rows alone, as in a difference or renewal
+ * equation, cannot be put in its place. Its row is multiplied by z + a instead (Baumgarte, 1972).
+ * That adds the root -a, which lists and counts leave out. */
 #include "rest/spectrum/algebraic.h"
 
 #include "base/linalg/dense.h"
+#include "base/linalg/sparse_lu.h"
+#include "base/linalg/vector.h"
 #include "model/memory.h"
 
 #include <math.h>
 
 enum {
-    SPARE_OPERATORS = 64 /* room for composed ones, besides four for each entry */
+    SPARE_OPERATORS = 64 /* room for composed ones, besides those for each entry */
 };
+
+/* That a, over the longest lag. It is no round number, on which a true root might lie. */
+static const double ADDED_DECAY = 0.6931 * 0.6180;
 
 int dde_algebraic_entries(const dde_model *model, dde_entry *entries) {
     int count = 0;
+    for (int i = 0; model->constraints && i < model->n_visible; i++) {
+        if (dde_is_constrained(model, i) && entries) {
+            entries[count] = (dde_entry){i, i, model->n_lags, 1};
+        }
+        count += dde_is_constrained(model, i);
+    }
     for (int k = 0; model->memory && k < model->n_kernels; k++) {
         const int own = model->kernels[k].first, source = dde_derivative_of(model, k);
         for (int j = 0; model->kernels[k].order == 0 && j <= (source != DDE_NONE); j++, count++) {
@@ -26,16 +44,22 @@ int dde_algebraic_entries(const dde_model *model, dde_entry *entries) {
 }
 
 typedef struct {
+    int count;
+    dde_entry *items;
+} row;
+
+typedef struct {
     bool is_algebraic;
     int source; /* of a derivative; else DDE_NONE */
-    int place;  /* of any other state, in the result */
-    int first;  /* of its row's entries, which `next` links */
+    bool is_open, is_searched, feeds_back;
+    int place;  /* in the result, or DDE_NONE */
+    row inputs; /* of an algebraic state, once solved for: it is their sum */
+    int first, end; /* its entries in the result */
 } state_role;
 
 typedef struct {
     const dde_linear *given;
     state_role *roles;
-    int *next;
     int most_operators;
     dde_linear result;
     dde_pool *pool;
@@ -47,24 +71,119 @@ static bool marks_algebraic(const dde_linear *linear, const dde_entry *entry) {
            linear->operators[entry->op].lag == 0;
 }
 
-static void find_roles(elimination *job) {
+static bool is_unknown(const elimination *job, int state) {
+    return job->roles[state].is_algebraic && job->roles[state].source == DDE_NONE;
+}
+
+static void find_roles(const elimination *job) {
     const dde_linear *given = job->given;
     for (int i = 0; i < given->n; i++) {
-        job->roles[i] = (state_role){false, DDE_NONE, DDE_NONE, DDE_NONE};
+        job->roles[i].source = DDE_NONE;
     }
-    for (int e = 0; e < given->n_entries; e++) {
-        const dde_entry *entry = &given->entries[e];
-        state_role *role = &job->roles[entry->row];
-        if (marks_algebraic(given, entry)) {
+    for (const dde_entry *e = given->entries; e < given->entries + given->n_entries; e++) {
+        state_role *role = &job->roles[e->row];
+        if (marks_algebraic(given, e)) {
             role->is_algebraic = true;
-            role->source = entry->column == entry->row ? role->source : entry->column;
-        } else if (entry->value != 0 && (entry->row != entry->column || entry->op != 0)) {
-            job->next[e] = role->first;
-            role->first = e;
+            role->source = e->column == e->row ? role->source : e->column;
+        }
+    }
+}
+
+/* The unknowns' rows are 0 = G y + inputs, with G on their present values. Gives the entries of
+ * -G, with 1 on the diagonal for every other state. */
+static row part_rows(const elimination *job) {
+    const dde_linear *given = job->given;
+    row matrix = {0};
+    for (const dde_entry *e = given->entries; e < given->entries + given->n_entries; e++) {
+        row *inputs = &job->roles[e->row].inputs;
+        if (e->value == 0 || marks_algebraic(given, e)) {
+            continue;
+        }
+        if (e->op == 0 && is_unknown(job, e->row) && is_unknown(job, e->column)) {
+            DDE_APPEND(job->pool, matrix.items, matrix.count,
+                       (dde_entry){e->row, e->column, 0, -e->value});
+        } else {
+            DDE_APPEND(job->pool, inputs->items, inputs->count, *e);
         }
     }
     for (int i = 0; i < given->n; i++) {
-        job->roles[i].place = job->roles[i].is_algebraic ? DDE_NONE : job->result.n++;
+        if (!is_unknown(job, i)) {
+            DDE_APPEND(job->pool, matrix.items, matrix.count, (dde_entry){i, i, 0, 1});
+        }
+    }
+    return matrix;
+}
+
+/* NULL if it is singular. */
+static dde_sparse_lu *factored(int n, row matrix, dde_pool *pool) {
+    int *rows = DDE_NEW(pool, int, matrix.count), *columns = DDE_NEW(pool, int, matrix.count);
+    double *values = DDE_NEW(pool, double, matrix.count);
+    for (int e = 0; e < matrix.count && !pool->failed; e++) {
+        rows[e] = matrix.items[e].row;
+        columns[e] = matrix.items[e].column;
+        values[e] = matrix.items[e].value;
+    }
+    dde_sparse_lu *lu = dde_sparse_lu_analyse(n, matrix.count, rows, columns, pool);
+    return lu && dde_sparse_lu_factor(lu, values) ? lu : NULL;
+}
+
+/* Multiplies the unknowns' inputs by -G^-1. False if G is singular. */
+static bool solve_for_unknowns(const elimination *job) {
+    const int n = job->given->n;
+    const row matrix = part_rows(job);
+    bool is_identity = matrix.count == n;
+    for (int e = 0; e < matrix.count; e++) {
+        is_identity &= matrix.items[e].row == matrix.items[e].column && matrix.items[e].value == 1;
+    }
+    if (is_identity) {
+        return true;
+    }
+    dde_sparse_lu *lu = factored(n, matrix, job->pool);
+    row *solved = DDE_NEW(job->pool, row, n);
+    double *column = DDE_NEW(job->pool, double, n);
+    for (int j = 0; lu && j < n && !job->pool->failed; j++) {
+        const row inputs = job->roles[j].inputs;
+        dde_fill(n, 0, column);
+        column[j] = 1;
+        dde_sparse_lu_solve(lu, column);
+        for (int i = 0; i < n; i++) {
+            for (int e = 0; column[i] != 0 && e < inputs.count; e++) {
+                const dde_entry input = inputs.items[e];
+                DDE_APPEND(job->pool, solved[i].items, solved[i].count,
+                           (dde_entry){i, input.column, input.op, column[i] * input.value});
+            }
+        }
+    }
+    for (int i = 0; lu && i < n && !job->pool->failed; i++) {
+        job->roles[i].inputs = solved[i];
+    }
+    return lu;
+}
+
+/* A depth-first search, which marks one state on every loop among the unknowns. */
+static void find_feedback(const elimination *job, int state) {
+    state_role *role = &job->roles[state];
+    role->feeds_back |= role->is_open;
+    if (role->is_searched || !is_unknown(job, state)) {
+        return;
+    }
+    role->is_open = role->is_searched = true;
+    for (int e = 0; e < role->inputs.count; e++) {
+        find_feedback(job, role->inputs.items[e].column);
+    }
+    role->is_open = false;
+}
+
+/* One state stays in any case, so that there is an equation. */
+static void choose_places(elimination *job) {
+    const int n = job->given->n;
+    for (int i = 0; i < n; i++) {
+        find_feedback(job, i);
+    }
+    for (int i = 0; i < n; i++) {
+        state_role *role = &job->roles[i];
+        role->feeds_back |= i == n - 1 && job->result.n == 0 && role->is_algebraic;
+        role->place = !role->is_algebraic || role->feeds_back ? job->result.n++ : DDE_NONE;
     }
 }
 
@@ -83,41 +202,104 @@ static int operator_like(elimination *job, dde_operator wanted) {
     return k;
 }
 
-/* `outer` is a mean, perhaps of something already, and `inner` goes innermost. */
+/* Operators commute. A lag or a derivative joins the other, and of two means one goes innermost. */
 static int composed(elimination *job, int outer, int inner) {
     dde_operator *operators = job->result.operators;
-    dde_operator wanted = operators[outer];
-    if (inner != 0) {
+    if (outer == 0 || inner == 0) {
+        return outer + inner;
+    }
+    if (operators[outer].mean && operators[inner].mean) {
+        dde_operator wanted = operators[outer];
         wanted.inner =
             &operators[wanted.inner ? composed(job, (int)(wanted.inner - operators), inner)
                                     : inner];
+        return operator_like(job, wanted);
     }
-    return operator_like(job, wanted);
+    const dde_operator *lag = &operators[operators[outer].mean ? inner : outer];
+    dde_operator wanted = operators[operators[outer].mean ? outer : inner];
+    wanted.lag += lag->lag;
+    return operator_like(job, dde_is_derivative(lag) ? dde_differentiated(wanted) : wanted);
 }
 
-/* A derivative whose state has been left out of the equation reads itself. The result is then
- * unknown, which a NaN says. */
-static void add_term(elimination *job, dde_entry term, int depth) {
+static void put(elimination *job, dde_entry entry) {
+    DDE_APPEND(job->pool, job->result.entries, job->result.n_entries, entry);
+}
+
+/* The term's row is one of the result's, and its column one of the given equation's. */
+static void add_term(elimination *job, dde_entry term) {
     const state_role *role = &job->roles[term.column];
-    const dde_operator *op = &job->result.operators[term.op];
-    if (role->is_algebraic && op->mean && depth < job->given->n) {
-        for (int e = role->first; e != DDE_NONE && !job->pool->failed; e = job->next[e]) {
-            const dde_entry *input = &job->given->entries[e];
-            add_term(job,
-                     (dde_entry){term.row, input->column, composed(job, term.op, input->op),
-                                 term.value * input->value},
-                     depth + 1);
-        }
-        return;
-    }
-    dde_entry made = {term.row, role->place, term.op, term.value};
     if (role->source != DDE_NONE) {
-        made.column = job->roles[role->source].place;
-        made.op = operator_like(job, dde_delayed_derivative(op->lag));
-    } else if (role->is_algebraic) {
-        made = (dde_entry){term.row, term.row, 0, NAN};
+        const dde_operator op = dde_differentiated(job->result.operators[term.op]);
+        put(job, (dde_entry){term.row, job->roles[role->source].place, operator_like(job, op),
+                             term.value});
+    } else if (role->place != DDE_NONE) {
+        put(job, (dde_entry){term.row, role->place, term.op, term.value});
     }
-    DDE_APPEND(job->pool, job->result.entries, job->result.n_entries, made);
+    const bool is_replaced = role->source == DDE_NONE && role->place == DDE_NONE;
+    for (int e = 0; is_replaced && e < role->inputs.count && !job->pool->failed; e++) {
+        const dde_entry input = role->inputs.items[e];
+        add_term(job, (dde_entry){term.row, input.column, composed(job, term.op, input.op),
+                                  term.value * input.value});
+    }
+}
+
+/* Adds z times a term of the result, whose state has this role. For a differential state that is
+ * its own row. */
+static void add_derivative(elimination *job, dde_entry term, const state_role *role) {
+    if (role->is_algebraic) {
+        term.op = operator_like(job, dde_differentiated(job->result.operators[term.op]));
+        put(job, term);
+    }
+    for (int e = role->first; !role->is_algebraic && e < role->end && !job->pool->failed; e++) {
+        const dde_entry own = job->result.entries[e];
+        put(job, (dde_entry){term.row, own.column, composed(job, term.op, own.op),
+                             term.value * own.value});
+    }
+}
+
+/* From y = L x to y' = -a y + (z + a) L x. `roles` are those of the result's states. */
+static void differentiate_feedback(elimination *job, const state_role *roles) {
+    dde_linear *result = &job->result;
+    const double longest = dde_longest_lag(result);
+    const double decay = ADDED_DECAY / (longest > 0 && isfinite(longest) ? longest : 1);
+    int count = 0;
+    double *values = NULL;
+    for (int k = 0; k < result->ignored.count; k++) {
+        DDE_APPEND(job->pool, values, count, result->ignored.values[k]);
+    }
+    for (int i = 0; i < result->n; i++) {
+        for (int e = roles[i].first; roles[i].is_algebraic && e < roles[i].end; e++) {
+            add_derivative(job, result->entries[e], &roles[result->entries[e].column]);
+            result->entries[e].value *= decay;
+        }
+        if (roles[i].is_algebraic) {
+            put(job, (dde_entry){i, i, 0, -decay});
+            DDE_APPEND(job->pool, values, count, -decay);
+        }
+    }
+    result->ignored = (dde_ignored_roots){count, values};
+}
+
+static void add_rows(elimination *job) {
+    bool has_feedback = false;
+    for (state_role *role = job->roles; role < job->roles + job->given->n; role++) {
+        role->first = job->result.n_entries;
+        for (int e = 0; role->place != DDE_NONE && e < role->inputs.count; e++) {
+            dde_entry term = role->inputs.items[e];
+            term.row = role->place;
+            add_term(job, term);
+        }
+        role->end = job->result.n_entries;
+        has_feedback |= role->feeds_back;
+    }
+    for (int i = 0; i < job->given->n; i++) {
+        if (job->roles[i].place != DDE_NONE) {
+            job->roles[job->roles[i].place] = job->roles[i];
+        }
+    }
+    if (has_feedback && !job->pool->failed) {
+        differentiate_feedback(job, job->roles);
+    }
 }
 
 dde_linear dde_eliminate(const dde_linear *linear, dde_pool *pool) {
@@ -125,10 +307,9 @@ dde_linear dde_eliminate(const dde_linear *linear, dde_pool *pool) {
         !marks_algebraic(linear, &linear->entries[linear->n_entries - 1])) {
         return *linear;
     }
-    const int most = linear->n_operators + 4 * linear->n_entries + SPARE_OPERATORS;
+    const int most = linear->n_operators * linear->n_operators + 4 * linear->n_entries + SPARE_OPERATORS;
     elimination job = {.given = linear,
                        .roles = DDE_NEW(pool, state_role, linear->n),
-                       .next = DDE_NEW(pool, int, linear->n_entries),
                        .result.ignored = linear->ignored,
                        .most_operators = most,
                        .result.operators = DDE_NEW(pool, dde_operator, most),
@@ -140,14 +321,24 @@ dde_linear dde_eliminate(const dde_linear *linear, dde_pool *pool) {
         job.result.operators[job.result.n_operators++] = linear->operators[k];
     }
     find_roles(&job);
-    for (int e = 0; e < linear->n_entries; e++) {
-        dde_entry entry = linear->entries[e];
-        entry.row = job.roles[entry.row].place;
-        if (entry.row != DDE_NONE && entry.value != 0) {
-            add_term(&job, entry, 0);
-        }
+    if (solve_for_unknowns(&job)) {
+        choose_places(&job);
+        add_rows(&job);
+    } else {
+        job.result.n = 1;
+        put(&job, (dde_entry){0, 0, 0, NAN});
     }
     return job.result;
+}
+
+dde_linear dde_without_constraints(const dde_model *model, const dde_linear *linear,
+                                   dde_pool *pool) {
+    if (!model->constraints || dde_is_neutral(model) || model->memory->n_weights > 0) {
+        return *linear;
+    }
+    dde_linear reduced = dde_eliminate(linear, pool);
+    reduced.n_operators = model->n_lags;
+    return reduced.ignored.count == linear->ignored.count ? reduced : *linear;
 }
 
 /* From (I - C) x' = A x to x' = (I - C)^-1 A x. */
@@ -178,21 +369,25 @@ static void solve_for_derivatives(dde_linear *linear, dde_pool *pool) {
 }
 
 dde_linear dde_undelayed(const dde_linear *linear, dde_pool *pool) {
-    dde_linear instant = dde_eliminate(linear, pool);
-    instant.entries = DDE_COPY(pool, dde_entry, instant.entries, instant.n_entries);
-    bool is_neutral = false;
-    for (int e = 0; e < instant.n_entries && !pool->failed; e++) {
-        dde_entry *entry = &instant.entries[e];
-        const dde_operator *op = &instant.operators[entry->op];
-        is_neutral |= dde_is_derivative(op);
+    dde_linear present = *linear;
+    present.entries = DDE_COPY(pool, dde_entry, linear->entries, linear->n_entries);
+    for (int e = 0; e < present.n_entries && !pool->failed; e++) {
+        dde_entry *entry = &present.entries[e];
+        const dde_operator *op = &present.operators[entry->op];
         if (!dde_is_derivative(op)) {
             *entry = (dde_entry){entry->row, entry->column, 0,
                                  entry->value * creal(dde_symbol_at(op, 0).value)};
         }
     }
+    dde_linear instant = pool->failed ? (dde_linear){0} : dde_eliminate(&present, pool);
+    bool is_neutral = false;
+    for (int e = 0; e < instant.n_entries && !pool->failed; e++) {
+        is_neutral |= dde_is_derivative(&instant.operators[instant.entries[e].op]);
+    }
     if (is_neutral) {
         solve_for_derivatives(&instant, pool);
     }
+    instant.n = instant.ignored.count > linear->ignored.count ? 0 : instant.n;
     instant.n_operators = 1;
     return instant;
 }

@@ -10,10 +10,17 @@
  * may be NULL. */
 int dde_algebraic_entries(const dde_model *model, dde_entry *entries);
 
-/* The equation of the other states alone, which has the same roots. Check pool->failed. */
+/* An equation without them that has the same roots, but for those that it ignores. It has an
+ * undefined entry where the constraints are singular. Check pool->failed. */
 dde_linear dde_eliminate(const dde_linear *linear, dde_pool *pool);
 
-/* The same with every operator acting on the present. Check pool->failed. */
+/* The same where that leaves the model's own point lags, as when no lag reads an algebraic state.
+ * Otherwise it is the equation as given. */
+dde_linear dde_without_constraints(const dde_model *model, const dde_linear *linear,
+                                   dde_pool *pool);
+
+/* With every operator acting on the present. It has no states if none has a derivative. Check
+ * pool->failed. */
 dde_linear dde_undelayed(const dde_linear *linear, dde_pool *pool);
 
 #endif

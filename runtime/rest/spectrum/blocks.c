@@ -98,7 +98,7 @@ static dde_blocks find_blocks(const dde_linear *linear, place *places, dde_pool 
     int *starts = DDE_NEW(pool, int, n + 1), *rows = DDE_NEW(pool, int, linear->n_entries);
     int *order = DDE_NEW(pool, int, n), *firsts = DDE_NEW(pool, int, n + 1);
     int *work = DDE_NEW(pool, int, 4 * n);
-    dde_blocks blocks = {0, DDE_NEW(pool, dde_linear, n), 0};
+    dde_blocks blocks = {.items = DDE_NEW(pool, dde_linear, n), .ignored = linear->ignored};
     for (int j = 0; j < n && !pool->failed; j++) {
         starts[j + 1] = starts[j];
         for (int e = columns.first[j]; e != DDE_NONE; e = columns.next[e]) {

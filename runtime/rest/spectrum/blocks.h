@@ -9,6 +9,7 @@ typedef struct {
     int count;
     dde_linear *items; /* they share the whole's operators; entries go by those, then by column */
     double rate;       /* the largest balanced entry, before any cancelled */
+    dde_ignored_roots ignored; /* the whole's, and those that the elimination adds */
 } dde_blocks;
 
 /* That order of the entries, for qsort() and bsearch(). */

@@ -169,8 +169,8 @@ int dde_count_roots(const dde_linear *linear, double line) {
     dde_pool scratch = {0};
     const dde_blocks blocks = dde_split(linear, true, &scratch);
     int count = scratch.failed ? DDE_NONE : dde_count_in_blocks(&blocks, line);
-    for (int k = 0; k < linear->ignored.count && count != DDE_NONE; k++) {
-        count -= linear->ignored.values[k] > line;
+    for (int k = 0; k < blocks.ignored.count && count != DDE_NONE; k++) {
+        count -= blocks.ignored.values[k] > line;
     }
     dde_pool_free(&scratch);
     return count;

@@ -53,6 +53,10 @@ static dde_status test_undelayed(const dde_linear *linear, dde_pool *pool, dde_l
     if (pool->failed) {
         return dde_no_memory(log);
     }
+    if (instant.n == 0) {
+        hurwitz->stability = DDE_UNDECIDED;
+        return DDE_OK;
+    }
     dde_spectrum spectrum;
     DDE_TRY(dde_roots_right_of(&instant, 0, pool, log, &spectrum));
     hurwitz->stability = dde_stability_of(&spectrum);
@@ -100,6 +104,7 @@ dde_status dde_complete_local(const dde_system *system, dde_linear linear, int c
         DDE_TRY(dde_linearise(&released, x, pool, log, &linear));
         linear.ignored = (dde_ignored_roots){n_zeros, DDE_NEW(pool, double, n_zeros)};
     }
+    linear = dde_without_constraints(released.model, &linear, pool);
     local->characteristic = dde_expand_characteristic(&linear, pool);
     note_limits(released.model, local, count, log);
     return test_undelayed(&linear, pool, log, &local->undelayed);

@@ -50,7 +50,6 @@ typedef struct {
     double leftmost;  /* line that can be counted */
     dde_essential essential;
     dde_root_hint hint;
-    dde_ignored_roots ignored;
     dde_meter meter; /* from the first count on */
     double proposed; /* by the large blocks: a line that no stride should pass */
     bool is_held;    /* a count further left would cost too much */
@@ -62,7 +61,7 @@ typedef struct {
 
 static survey begin(const dde_linear *linear, dde_root_hint hint) {
     survey s = {
-        .hint = hint, .ignored = linear->ignored, .meter = dde_meter_start(MOST_WORK_MOVING_LEFT)};
+        .hint = hint, .meter = dde_meter_start(MOST_WORK_MOVING_LEFT)};
     s.blocks = dde_split(linear, true, &s.pool);
     for (int b = 0; b < s.blocks.count; b++) {
         s.longest_lag = fmax(s.longest_lag, dde_longest_lag(&s.blocks.items[b]));
@@ -214,9 +213,9 @@ static void locate(survey *s, line_count counted, dde_pool *pool, dde_spectrum *
             spectrum->is_confirmed &= locate_in_block(s, b, counted, pool, spectrum);
         }
     }
-    for (int k = 0; k < s->ignored.count && spectrum->count > 0; k++) {
-        if (s->ignored.values[k] > counted.line) {
-            ignore(s->ignored.values[k], spectrum);
+    for (int k = 0; k < s->blocks.ignored.count && spectrum->count > 0; k++) {
+        if (s->blocks.ignored.values[k] > counted.line) {
+            ignore(s->blocks.ignored.values[k], spectrum);
         }
     }
     classify(s, spectrum);
@@ -344,7 +343,7 @@ static double first_line(survey *s, int count) {
  * none is on it, and only those right of the proposed line need be located. */
 static bool counts_the_rest(survey *s, int count, dde_pool *pool, dde_spectrum *spectrum) {
     const line_count all = s->latest;
-    if (!(s->proposed > -all.line) || s->ignored.count > 0 || all.total < 2 * count + MANY ||
+    if (!(s->proposed > -all.line) || s->blocks.ignored.count > 0 || all.total < 2 * count + MANY ||
         count_at(s, -all.line).total != all.total) {
         return false;
     }

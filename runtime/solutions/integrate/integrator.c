@@ -3,6 +3,7 @@
 #include "model/conserved/held.h"
 #include "model/coverage.h"
 #include "model/memory.h"
+#include "model/operator.h"
 #include "solutions/integrate/methods/explicit/explicit.h"
 #include "solutions/integrate/methods/radau/implicit.h"
 #include "solutions/integrate/tangents/tangents.h"
@@ -49,6 +50,7 @@ static void allocate(dde_integrator *it, const dde_system *system) {
     it->inputs = DDE_NEW(pool, double, (size_t)DDE_ROWS * it->stride);
     it->stages = DDE_NEW(pool, double, (size_t)DDE_ROWS *dde_padded(it->width));
     it->slopes = DDE_NEW(pool, double, (size_t)DDE_TERMS *dde_padded(it->width));
+    it->unknowns = dde_unknowns_of(model, pool);
     dde_jacobian_init(it);
     it->edges = dde_edges_make(model, pool);
     it->checked_until = DDE_NEW(pool, long, 1);
@@ -89,6 +91,10 @@ static dde_status set_initial_state(dde_integrator *it, int *order, dde_log *log
 
 static dde_status check_tangents(const dde_integrator *it, dde_log *log) {
     if (!it->options.factors) {
+        if (it->options.n_tangents > 0 && it->model->constraints && dde_has_moving_lags(it->model)) {
+            return dde_fail(log, "the variational equation cannot take a model that has both a lag "
+                                 "that depends on a state, and a state without a derivative");
+        }
         return it->options.n_tangents > 0 ? dde_tangents_check(it->model, log) : DDE_OK;
     }
     const char *obstacle = dde_sensitivity_obstacle(it->model);

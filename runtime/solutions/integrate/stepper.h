@@ -26,6 +26,7 @@
 #include "solutions/integrate/events/events.h"
 #include "solutions/integrate/events/forcing.h"
 #include "solutions/integrate/past/algebraic.h"
+#include "solutions/integrate/past/constraints.h"
 #include "solutions/integrate/past/past.h"
 #include "solutions/integrate/singularities/divisors.h"
 #include "solutions/integrate/step/control.h"
@@ -143,6 +144,7 @@ struct dde_integrator {
     dde_forcing *forcing;   /* or NULL */
     dde_divisors *divisors; /* or NULL */
     dde_algebraics algebraics;
+    dde_unknowns *unknowns; /* or NULL */
     dde_reader *readers;
     int n_readers, n_varying;
     int n_instant, *instant; /* the slots that equal their states */
@@ -161,7 +163,7 @@ struct dde_integrator {
 
     int n_entries;
     dde_coupling
-        *entries;     /* d_slot's, then what lags that depend on the state add; they may repeat */
+        *entries;     /* d_slot's, then what moving lags and constraints add; they may repeat */
     double *jacobian; /* their values at a recent point, in working coordinates */
     struct dde_moving_lags *moving_lags; /* or NULL */
     struct dde_edges *edges;
@@ -199,6 +201,7 @@ void dde_compiled_slope(const dde_integrator *it, double t, const double *u, dou
 void dde_working_slope(const dde_integrator *it, double t, const double *u, double *f);
 void dde_fill_present(const dde_integrator *it, const double *y, double *u);
 void dde_fill_inputs(dde_integrator *it, double offset, const double *y, double *u);
+void dde_fill_varying_lags(dde_integrator *it, double offset, double *u);
 void dde_fill_present_on(dde_integrator *it, const dde_piece *piece, double s);
 void dde_fill_inputs_on(dde_integrator *it, const dde_piece *piece, double s, double offset);
 void dde_begin_piece(const dde_integrator *it, dde_piece *piece);

@@ -7,7 +7,8 @@ static const char *steady_kind_name(dde_steady_kind kind) {
     static const char *const names[] = {[DDE_FOLD] = "fold",
                                         [DDE_TRANSCRITICAL] = "transcritical",
                                         [DDE_PITCHFORK] = "pitchfork",
-                                        [DDE_ZERO_ROOT] = "zero_root"};
+                                        [DDE_ZERO_ROOT] = "zero_root",
+ [DDE_SINGULARITY_INDUCED] = "singularity_induced"};
     return names[kind];
 }
 

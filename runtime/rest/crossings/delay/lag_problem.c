@@ -2,6 +2,7 @@
 #include "model/space.h"
 #include "rest/crossings/delay/lags.h"
 #include "rest/equilibria/limit.h"
+#include "rest/spectrum/algebraic.h"
 
 #include <math.h>
 
@@ -125,6 +126,7 @@ dde_status dde_lag_problem_init(dde_lag_problem *problem, const dde_system *syst
     *problem = (dde_lag_problem){0};
     DDE_TRY(dde_check_analysable(model, log));
     DDE_TRY(dde_linearise(system, x, pool, log, &problem->linear));
+    problem->linear = dde_without_constraints(model, &problem->linear, pool);
     dde_degree *degrees = DDE_NEW(pool, dde_degree, model->n_params);
     if (!degrees || !dde_system_degrees(system, param, degrees)) {
         return dde_no_memory(log);

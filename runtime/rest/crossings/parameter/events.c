@@ -16,6 +16,8 @@ static const double MOST_CUBIC = 0.1;    /* of the slopes: a larger cubic term m
 static const double FOLD_SLOWING = 1e-3; /* at a fold the parameter's rate falls below this share */
 static const double TOUCH_ROUNDING = 1e-13; /* of a root's swing: a turn this near is on the axis */
 
+static const double LEAST_ESCAPE = 0.4; /* of a root's size; see heads_for_infinity() */
+
 /* A step this short round a fold spans about its square in the parameter, which is rounding. */
 static const double AT_FOLD = 1e-6;
 
@@ -201,6 +203,17 @@ static int partner(dde_stability_scan *scan, const dde_tracked_root *root) {
     return best;
 }
 
+static bool passes_singularity(const dde_stability_scan *scan) {
+    return scan->tracker.before.regularity.n_negative != scan->tracker.after.regularity.n_negative;
+}
+
+/* Where a constraint turns singular, a root goes as c/(p - p0), or a pair as the square root of
+ * that. So within a step of p0 it moves outwards by half its own size, or more. */
+static bool heads_for_infinity(const dde_stability_scan *scan, const dde_tracked_root *root,
+                               double complex travel) {
+    return passes_singularity(scan) && creal(travel / root->value) > LEAST_ESCAPE;
+}
+
 /* A root that only one end of the step tracks may have crossed the bounding line. Newton's
  * method finds it at the other end, and it is harmless if it keeps clear of the axis on the way. */
 static bool passes_by(dde_stability_scan *scan, const dde_tracked_root *root, bool is_before) {
@@ -209,7 +222,7 @@ static bool passes_by(dde_stability_scan *scan, const dde_tracked_root *root, bo
     const dde_tracked_roots *tracked = is_before ? &scan->tracker.before : &scan->tracker.after;
     const double complex travel = root->speed * dde_tracer_pace(tracer, tracked->tangent);
     dde_bordered *bordered = &scan->tracker.bordered;
-    if (!is_near(scan, tracked, root)) {
+    if (!is_near(scan, tracked, root) || heads_for_infinity(scan, root, is_before ? travel : -travel)) {
         return true;
     }
     if (creal(root->value) >= 0 || !dde_manifold_visit(scan->tracker.manifold, other->z) ||
@@ -317,11 +330,41 @@ static void explain_double_root(dde_stability_scan *scan) {
     }
 }
 
-static void account_for_count(dde_stability_scan *scan) {
+static int unexplained_change(const dde_stability_scan *scan) {
     int missing = scan->tracker.after.unstable - scan->tracker.before.unstable;
     for (int i = 0; i < scan->step.count; i++) {
         missing -= scan->step.items[i].change;
     }
+    return missing;
+}
+
+/* Positive on the side of the singularity where the step began. */
+static double distance_to_singularity(void *context, const dde_curve_point *point) {
+    const dde_root_tracker *tracker = context;
+    if (!dde_manifold_visit(tracker->manifold, point->z)) {
+        return NAN;
+    }
+    const dde_regularity here = dde_regularity_of(tracker);
+    return here.n_negative == tracker->before.regularity.n_negative ? here.least : -here.least;
+}
+
+/* A singularity-induced bifurcation (Venkatasubramanian, Schattler and Zaborszky, 1995). Each group
+ * of constraints that turns singular takes one root through infinity, or a pair. */
+static void explain_singularity(dde_stability_scan *scan) {
+    const dde_regularity before = scan->tracker.before.regularity, after = scan->tracker.after.regularity;
+    const double share =
+        dde_tracer_locate_any(scan->path.tracer, (dde_bracket){0, 1, before.least, -after.least},
+                              distance_to_singularity, &scan->tracker);
+    const int change = unexplained_change(scan);
+    scan->step.is_clear &= !isnan(share) && abs(change) <= 2 * abs(after.n_negative - before.n_negative);
+    if (!isnan(share)) {
+        add_event(scan, (dde_branch_event){.share = share, .steady = DDE_SINGULARITY_INDUCED,
+                                           .multiplicity = 1, .change = change});
+    }
+}
+
+static void account_for_count(dde_stability_scan *scan) {
+    const int missing = unexplained_change(scan);
     if (missing != 0) {
         dde_copy(scan->path.size, scan->path.tracer->to.z, scan->path.tracer->found.z);
         add_event(scan, (dde_branch_event){.share = 1, .steady = DDE_ZERO_ROOT, .change = missing});
@@ -369,6 +412,9 @@ void dde_find_events(dde_stability_scan *scan, bool insists) {
     }
     if (has_turned && is_uniform && !scan->step.is_clear) {
         explain_double_root(scan);
+    }
+    if (passes_singularity(scan) && (scan->step.is_clear || insists)) {
+        explain_singularity(scan);
     }
     account_for_count(scan);
     interpolate_growth(scan, partners, is_taken);

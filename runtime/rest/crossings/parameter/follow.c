@@ -88,7 +88,7 @@ static double tidied(const report *r, double value) {
 static bool is_switched_off(const report *r, const dde_branch_event *event, double value) {
     const dde_range range = r->hopf->range;
     return value == 0 && (range.lo == 0 || range.hi == 0) && event->steady != DDE_FOLD &&
-           event->steady != DDE_TRANSCRITICAL;
+           event->steady != DDE_TRANSCRITICAL && event->steady != DDE_SINGULARITY_INDUCED;
 }
 
 static dde_status add_event(report *r, const dde_branch_event *event) {

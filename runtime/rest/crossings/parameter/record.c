@@ -60,7 +60,7 @@ static bool repeats_last(const dde_stability_scan *scan, const dde_branch_event 
 
 void dde_settle_kind(dde_stability_scan *scan, dde_branch_event *event) {
     if (event->z && dde_is_steady(event) && event->steady != DDE_FOLD &&
-        event->steady != DDE_TRANSCRITICAL &&
+        event->steady != DDE_TRANSCRITICAL && event->steady != DDE_SINGULARITY_INDUCED &&
         dde_bends_on_face(scan->path.manifold, &scan->tracker.bordered, event->z)) {
         event->steady = DDE_TRANSCRITICAL;
     }
@@ -88,7 +88,7 @@ void dde_record_branch_event(dde_stability_scan *scan, dde_branch_event event) {
     if (dde_is_mere_turn(&event) || is_pattern_at_edge(scan, &event)) {
         return;
     }
-    if (before == 0 || after == 0) {
+    if ((before == 0 || after == 0) && event.steady != DDE_SINGULARITY_INDUCED) {
         add_sample(scan, value, 0);
     }
     if (!repeats_last(scan, &event)) {

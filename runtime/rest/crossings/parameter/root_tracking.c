@@ -103,6 +103,17 @@ static double safe_step(const dde_tracked_roots *tracked, const dde_manifold *ma
     return fmax(limit, SHORTEST_LIMIT);
 }
 
+dde_regularity dde_regularity_of(const dde_root_tracker *tracker) {
+    const dde_constraint_set *set = &tracker->constraints;
+    dde_regularity found = {0, INFINITY};
+    dde_constraints_factor(set, tracker->manifold->first);
+    for (int g = 0; g < set->count; g++) {
+        found.n_negative += set->groups[g].sign < 0;
+        found.least = fmin(found.least, exp(set->groups[g].log_det));
+    }
+    return found;
+}
+
 dde_status dde_track_roots(dde_root_tracker *tracker, const dde_tracer *tracer, dde_log *log) {
     const dde_curve_point *point = &tracer->to;
     dde_tracked_roots *tracked = &tracker->after;
@@ -111,6 +122,7 @@ dde_status dde_track_roots(dde_root_tracker *tracker, const dde_tracer *tracer, 
     if (!dde_manifold_visit(manifold, point->z)) {
         return dde_fail(log, "the model cannot be linearised along the branch of equilibria");
     }
+    tracked->regularity = dde_regularity_of(tracker);
     dde_spectrum spectrum;
     const double pace = tracer->length > 0 ? dde_tracer_pace(tracer, tracker->before.tangent) : 0;
     const int n_stable = (int)fmax(FEWEST_STABLE, fmin(manifold->n + 1, MOST_STABLE));

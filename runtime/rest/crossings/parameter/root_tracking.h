@@ -5,6 +5,7 @@
 #define DDE_CROSSINGS_PARAMETER_ROOT_TRACKING_H
 
 #include "base/continuation/tracer.h"
+#include "model/constraints.h"
 #include "rest/equilibria/manifold/bordered.h"
 
 typedef struct {
@@ -13,6 +14,12 @@ typedef struct {
     int multiplicity;
     double noise; /* a real part no larger than this is not told from 0 */
 } dde_tracked_root;
+
+/* How near the constraints are to being singular, by the determinants of their groups. */
+typedef struct {
+    int n_negative;
+    double least; /* in magnitude */
+} dde_regularity;
 
 /* Every root right of a line in the left half-plane, as the argument principle confirms. */
 typedef struct {
@@ -23,17 +30,22 @@ typedef struct {
     double *tangent; /* that the speeds refer to */
     double depth;    /* how far left of the axis the line is */
     bool is_confirmed;
+    dde_regularity regularity;
     dde_pool pool; /* of the roots and the tangent; the owner of the tracker frees it */
 } dde_tracked_roots;
 
 typedef struct {
     dde_manifold *manifold;
     dde_bordered bordered;
+    dde_constraint_set constraints;
     dde_tracked_roots before, after; /* at the two ends of the latest step */
 } dde_root_tracker;
 
 /* Fills `after` for the end of the latest step, or for the start before any. */
 dde_status dde_track_roots(dde_root_tracker *tracker, const dde_tracer *tracer, dde_log *log);
+
+/* Where the manifold is. */
+dde_regularity dde_regularity_of(const dde_root_tracker *tracker);
 
 /* Makes `after` the new `before`. */
 void dde_root_tracker_advance(dde_root_tracker *tracker);

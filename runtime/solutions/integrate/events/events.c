@@ -77,7 +77,7 @@ static dde_level_inputs what_levels_read(const dde_model *model) {
 
 void dde_events_init(dde_integrator *it) {
     it->levels_read = what_levels_read(it->model);
-    it->sliding = dde_sliding_make(it->model, it->stride, &it->pool);
+    it->sliding = it->unknowns ? NULL : dde_sliding_make(it->model, it->stride, &it->pool);
     const int count = lag_level(it, it->n_varying > 0 ? it->n_readers : 0);
     it->scanner = dde_scanner_make(count, levels_on_trial, it, &it->pool);
     it->recurrences = DDE_NEW(&it->pool, dde_recurrence, count);
@@ -97,14 +97,13 @@ static double future_slack(const dde_integrator *it, int reader) {
 static const char *state_read_by(const dde_integrator *it, int reader) {
     const dde_model *model = it->model;
     const int state = model->slots[it->readers[reader].first].state;
-    if (!it->readers[reader].reads_slopes) {
-        return model->states[state].name;
-    }
-    return model->states[dde_derivative_of(model, dde_algebraic_kernel(model, state))].name;
+    const int source = dde_source_of(model, state);
+    return model->states[source == DDE_NONE ? state : source].name;
 }
 
 static const char *prime_of(const dde_integrator *it, int reader) {
-    return it->readers[reader].reads_slopes ? "'" : "";
+    const int state = it->model->slots[it->readers[reader].first].state;
+    return dde_source_of(it->model, state) == DDE_NONE ? "" : "'";
 }
 
 static dde_status fail_for_future(const dde_integrator *it, int reader, dde_log *log) {

@@ -14,30 +14,27 @@ static const double RECENT_SHARE = 0.5;
 
 dde_algebraics dde_algebraics_of(const dde_model *model, int n_entries, dde_pool *pool) {
     const int n = model->memory ? model->n_states : 0;
-    dde_algebraics all = {.kernels = DDE_NEW(pool, int, model->n_kernels),
-                          .states = DDE_NEW(pool, int, model->n_kernels),
+    dde_algebraics all = {.kernels = DDE_NEW(pool, int, n),
+                          .states = DDE_NEW(pool, int, n),
                           .places = DDE_NEW(pool, int, n),
                           .neutral =
                               dde_is_neutral(model) ? DDE_NEW(pool, double, n_entries + 1) : NULL,
                           .steepest = DDE_NEW(pool, double, n),
                           .latest = DDE_NEW(pool, double, n)};
     for (int i = 0; i < n && !pool->failed; i++) {
-        all.places[i] = DDE_NONE;
-    }
-    for (int k = 0; k < model->n_kernels && !pool->failed; k++) {
-        if (model->kernels[k].order == 0) {
-            all.places[model->kernels[k].first] = all.count;
-            all.kernels[all.count] = k;
-            all.states[all.count++] = model->kernels[k].first;
+        all.places[i] = dde_is_algebraic(model, i) ? all.count : DDE_NONE;
+        if (all.places[i] != DDE_NONE) {
+            all.kernels[all.count] = dde_algebraic_kernel(model, i);
+            all.states[all.count++] = i;
         }
     }
     return all;
 }
 
-/* NULL for a derivative, which is read from the steps themselves. */
+/* NULL for a derivative and for a state of the user's, which are read from the steps themselves. */
 static dde_kernel_table *table_of(const dde_integrator *it, int j) {
     const int kernel = it->algebraics.kernels[j];
-    return dde_derivative_of(it->model, kernel) == DDE_NONE ? &it->history.tables[kernel] : NULL;
+    return kernel != DDE_NONE && dde_derivative_of(it->model, kernel) == DDE_NONE ? &it->history.tables[kernel] : NULL;
 }
 
 void dde_algebraic_clear(const dde_integrator *it, int stride, double *v) {
@@ -81,9 +78,9 @@ static dde_status check_derivatives(const dde_integrator *it, dde_log *log) {
             !(reader->length > DDE_MOMENT * it->resolution)) {
             const dde_lag *lag = &it->model->lags[k + 1];
             return dde_reject(log,
-                              "%s:%d: a derivative can be integrated only if it is delayed, but "
+                              "%s:%d: %s can be integrated only if it is delayed, but "
                               "the lag in (%s) is %g",
-                              it->model->file, lag->line, lag->text, reader->length);
+                              it->model->file, lag->line, dde_is_constrained(it->model, it->model->slots[reader->first].state) ? "the past of a state without a derivative" : "a derivative", lag->text, reader->length);
         }
     }
     return DDE_OK;
@@ -101,6 +98,9 @@ dde_status dde_algebraic_start(dde_integrator *it, dde_log *log) {
         if (table && it->tangents && !dde_table_summarise(table, true)) {
             return dde_no_memory(log);
         }
+    }
+    if (it->unknowns) {
+        dde_unknowns_to_slope(it, it->y, it->unknowns->present);
     }
     dde_algebraic_clear(it, it->n, it->y);
     for (int k = 0; k < it->n_readers; k++) {
@@ -166,6 +166,10 @@ void dde_algebraic_commit(dde_integrator *it) {
                                            dde_ring_last(&it->ring)->end - reader->length);
         }
     }
+    if (it->unknowns) {
+        const dde_piece *last = dde_ring_last(&it->ring);
+        dde_unknowns_fill(it, last, (last->end - last->start) * last->rate, it->unknowns->present);
+    }
     dde_algebraic_clear(it, it->n, it->y);
 }
 
@@ -194,11 +198,10 @@ static bool has_varying_neutral_lag(const dde_integrator *it) {
 /* The errors in a derivative add up, over its lag, to one in its state. But a varying lag may dwell
  * on one moment for any length of time, so for it the derivative must be right at every moment. */
 double dde_algebraic_floor(const dde_integrator *it, int state) {
-    const int kernel = dde_algebraic_kernel(it->model, state);
-    if (kernel == DDE_NONE) {
+    if (!dde_is_algebraic(it->model, state)) {
         return 0;
     }
-    const int source = dde_derivative_of(it->model, kernel);
+    const int source = dde_source_of(it->model, state);
     const double size = source == DDE_NONE ? 0 : fabs(dde_plain_value(it, it->y, source));
     double scale = size * fmin(1, it->proposal / it->longest_lag);
     if (has_varying_neutral_lag(it)) {
@@ -223,6 +226,17 @@ void dde_algebraic_jacobian(dde_integrator *it) {
     }
 }
 
+/* Of a state of the user's, on a piece or else at the present. */
+static double rate_of_value(const dde_integrator *it, const dde_piece *piece, int i, double s) {
+    if (!piece && it->ring.next == 0) {
+        return 0;
+    }
+    const dde_piece *read = piece ? piece : dde_ring_last(&it->ring);
+    double p[DDE_TERMS];
+    dde_piece_differentiate(read, i, p);
+    return read->rate * dde_polynomial_slope(p, piece ? s : (it->t - read->start) * read->rate);
+}
+
 void dde_algebraic_values(const dde_integrator *it, const dde_piece *piece, double s, double *x,
                           double *dx) {
     for (int first = 0; first < it->width; first += it->n) {
@@ -232,7 +246,7 @@ void dde_algebraic_values(const dde_integrator *it, const dde_piece *piece, doub
                 x[i] = piece ? dde_piece_slope(piece, i, s) : it->f[i];
             }
             if (dx) {
-                dx[i] = 0;
+                dx[i] = it->algebraics.kernels[j] == DDE_NONE ? rate_of_value(it, piece, i, s) : 0;
             }
         }
     }

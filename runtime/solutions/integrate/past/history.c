@@ -42,6 +42,20 @@ static dde_status require_histories(const dde_model *model, dde_log *log) {
     return DDE_OK;
 }
 
+/* The hidden states of no kernel are running totals, which are known only until t = 0. */
+static dde_status check_running_totals(const dde_model *model, double start, dde_log *log) {
+    int described = model->n_visible;
+    for (int k = 0; k < model->n_kernels; k++) {
+        described += dde_kernel_states(&model->kernels[k]);
+    }
+    return described < model->n_states && start > 0
+               ? dde_reject(log,
+                            "%s has an integral from a fixed time, so a run must start at t = 0 "
+                            "or before, not at %g",
+                            model->file, start)
+               : DDE_OK;
+}
+
 dde_status dde_history_init(dde_history *history, const dde_model *model, const double *c,
                             const dde_integrator_options *options, dde_pool *pool, dde_log *log) {
     *history = (dde_history){.model = model,
@@ -59,6 +73,7 @@ dde_status dde_history_init(dde_history *history, const dde_model *model, const 
     if (pool->failed) {
         return dde_no_memory(log);
     }
+    DDE_TRY(check_running_totals(model, options->start, log));
     if (!options->history) {
         DDE_TRY(require_histories(model, log));
     }
@@ -116,12 +131,15 @@ static double hidden_value(const dde_history *history, dde_slot read, double t) 
     for (int k = 0; k < history->model->n_kernels; k++) {
         const dde_kernel *kernel = &history->model->kernels[k];
         const dde_kernel_table *table = &history->tables[k];
-        if (dde_kernel_has(kernel, state) && t >= table->from) {
+        if (dde_kernel_has(kernel, state) && t < table->from) {
+            return NAN;
+        }
+        if (dde_kernel_has(kernel, state)) {
             const dde_piece *piece = dde_ring_at(&table->ring, dde_ring_search(&table->ring, t));
             return dde_piece_value(piece, state - kernel->first, (t - piece->start) * piece->rate);
         }
     }
-    return NAN;
+    return 0; /* a running total */
 }
 
 void dde_history_read(const dde_history *history, double t, int first, int end, double *u) {

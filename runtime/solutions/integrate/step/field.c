@@ -30,6 +30,9 @@ void dde_fill_present(const dde_integrator *it, const double *y, double *u) {
     if (it->algebraics.count > 0) {
         dde_algebraic_clear(it, it->model->n_inputs, u);
     }
+    if (it->unknowns) {
+        dde_unknowns_fill(it, NULL, 0, u);
+    }
 }
 
 /* Reads x(t - lag) as x(t) + P(t - lag) - P(t), with P the guess. That is the same once P is right,
@@ -65,6 +68,9 @@ void dde_compiled_slope(const dde_integrator *it, double t, const double *u, dou
     for (int i = 0; it->n_logs > 0 && i < it->n; i++) {
         f[i] *= model->states[i].per_capita && it->signs[i] == 0 ? u[i] : 1;
     }
+    if (it->unknowns) {
+        dde_unknowns_to_slope(it, u, f);
+    }
 }
 
 void dde_working_slope(const dde_integrator *it, double t, const double *u, double *f) {
@@ -88,6 +94,10 @@ void dde_field(dde_integrator *it, int row, double s, const double *y, double *f
             follow_stage(it, reader, s, y, u);
         }
     }
+    if (it->unknowns && !dde_unknowns_solve(it, s * it->h, u)) {
+        dde_fill(it->width, NAN, f);
+        return;
+    }
     if (it->is_sliding) {
         dde_sliding_slope(it, t, u, f);
     } else {
@@ -107,9 +117,20 @@ static void fill_lags(dde_integrator *it, double offset, double *u) {
     }
 }
 
+void dde_fill_varying_lags(dde_integrator *it, double offset, double *u) {
+    for (int k = 0; k < it->n_readers; k++) {
+        if (it->readers[k].time) {
+            read_lag_at(it, &it->readers[k], offset, u);
+        }
+    }
+}
+
 void dde_fill_inputs(dde_integrator *it, double offset, const double *y, double *u) {
     dde_fill_present(it, y, u);
     fill_lags(it, offset, u);
+    if (it->unknowns) {
+        dde_unknowns_solve(it, offset, u);
+    }
 }
 
 /* Fills the states in the present's row from the fraction s of a piece. */
@@ -118,6 +139,9 @@ void dde_fill_present_on(dde_integrator *it, const dde_piece *piece, double s) {
         it->work[i] = dde_polynomial(piece->p + i * DDE_TERMS, s);
     }
     dde_fill_present(it, it->work, dde_row(it, DDE_NOW));
+    if (it->unknowns) {
+        dde_unknowns_fill(it, piece, s, dde_row(it, DDE_NOW));
+    }
 }
 
 /* Also its lags, where that fraction is `offset` after the present. */

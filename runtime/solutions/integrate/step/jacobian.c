@@ -16,6 +16,7 @@ static const double LEAST_DIVISOR = 1e-150;
 static const double HISTORY_DIFFERENCE = 1e-7;
 
 struct dde_moving_lags {
+    int count;
     int *sources;           /* for each added entry, the one of d_slot that it multiplies */
     double *values, *rates; /* of the nodes of lag_lengths */
     double *direction, *slopes, *earlier;
@@ -56,9 +57,13 @@ void dde_jacobian_init(dde_integrator *it) {
             add_moving_entries(it, e, is_part, &sources);
         }
     }
+    const int n_moving = it->n_entries - model->d_slot.count;
+    for (int e = 0; it->unknowns && e < it->unknowns->set.n_added; e++) {
+        add_entry(it, it->unknowns->set.added[e]);
+    }
     it->jacobian = DDE_NEW(pool, double, it->n_entries);
     if (sources) {
-        const struct dde_moving_lags moving = {.sources = sources,
+        const struct dde_moving_lags moving = {.count = n_moving, .sources = sources,
                                                .values = DDE_NEW(pool, double, n_nodes),
                                                .rates = DDE_NEW(pool, double, n_nodes),
                                                .direction = DDE_NEW(pool, double, model->n_slots),
@@ -97,7 +102,7 @@ static void differentiate_lags(dde_integrator *it, double t, const double *u) {
     const struct dde_moving_lags *moving = it->moving_lags;
     dde_formula_values(&model->lag_lengths, (dde_leaves){t, u, it->c}, moving->values);
     int read_lag = DDE_NONE;
-    for (int e = model->d_slot.count; e < it->n_entries; e++) {
+    for (int e = model->d_slot.count; e < model->d_slot.count + moving->count; e++) {
         const int source = moving->sources[e - model->d_slot.count];
         const dde_coupling delayed = it->entries[source];
         if (delayed.lag != read_lag) {
@@ -132,6 +137,10 @@ void dde_differentiate(dde_integrator *it, double t, double *u) {
         u[slot] = sign != 0 && fabs(u[slot]) < LEAST_DIVISOR ? sign * LEAST_DIVISOR : u[slot];
     }
     dde_tensor_evaluate(&it->model->d_slot, t, u, it->c, it->jacobian);
+    if (it->unknowns) {
+        const dde_constraint_set *set = &it->unknowns->set;
+        dde_constraints_eliminate(set, it->jacobian, it->jacobian + it->n_entries - set->n_added);
+    }
     if (it->moving_lags) {
         differentiate_lags(it, t, u);
     }

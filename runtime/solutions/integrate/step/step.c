@@ -246,6 +246,7 @@ static dde_status attempt_until_accepted(dde_integrator *it, double until, doubl
         }
         shrink(it, error);
         if (it->proposal < least_step(it)) {
+            DDE_TRY(it->unknowns ? dde_check_impasse(it, log) : DDE_OK);
             if (euler_step_to_event(it, until, end)) {
                 return DDE_OK;
             }
@@ -291,6 +292,7 @@ dde_status dde_arrive(dde_integrator *it, int order, dde_log *log) {
     dde_forcing_forget(it->forcing);
     DDE_TRY(dde_fire_pulses(it, &order, log));
     DDE_TRY(dde_shift_conclude(it, log));
+    DDE_TRY(it->unknowns ? dde_unknowns_check(it, log) : DDE_OK);
     if (order <= 1) {
         it->is_smooth = false;
         it->scales.age = DDE_STALE;

@@ -166,9 +166,15 @@ void dde_tangents_field(dde_integrator *it, double t, double *u, double *f) {
     for (int block = 1; block <= it->options.n_tangents; block++) {
         u += model->n_inputs;
         f += it->n;
+        if (it->unknowns) {
+            dde_unknowns_solve_tangent(it, entries, u);
+        }
         for (int e = 0; e < model->d_slot.count; e++) {
             const double change = u[it->entries[e].slot]; /* the slope may be infinite at 0 */
             f[it->entries[e].equation] += change == 0 ? 0 : entries[e] * change;
+        }
+        if (it->unknowns) {
+            dde_unknowns_to_slope(it, u, f);
         }
     }
 }

@@ -9,6 +9,7 @@
  * A population with x' = x*g that falls far below its peak is carried as log x. That keeps its
  * sign, and lets it recover from below the smallest double. */
 #include "base/linalg/vector.h"
+#include "model/memory.h"
 #include "solutions/integrate/past/neutral.h"
 #include "solutions/integrate/tangents/tangents.h"
 
@@ -87,7 +88,7 @@ static void add_time_terms(dde_integrator *it, const double *u, double *terms) {
     for (int e = 0; e < sparse->count; e++) {
         const int i = sparse->index[e];
         terms[i] +=
-            isfinite(entries[e]) ? fabs(it->t * entries[e] / (it->signs[i] == 0 ? 1 : u[i])) : 0;
+            isfinite(entries[e]) && !dde_is_constrained(it->model, i) ? fabs(it->t * entries[e] / (it->signs[i] == 0 ? 1 : u[i])) : 0;
     }
     for (int i = 0; it->n_varying > 0 && it->proposal > 0 && i < it->n; i++) {
         terms[i] += LAG_ROUNDING * fabs(it->t * it->f[i]) / fmax(it->proposal, it->longest_lag);
@@ -106,7 +107,7 @@ static void add_inner_terms(dde_integrator *it, const double *u, double *terms) 
         const double inner = LIKELY_ROUNDING * errors[it->model->equations.outputs[i]] /
                              (it->signs[i] == 0 ? 1 : fabs(u[i]));
         const double size = it->signs[i] == 0 ? fabs(u[i]) : 1;
-        if (inner > terms[i] && isfinite(inner) &&
+        if (inner > terms[i] && isfinite(inner) && !dde_is_constrained(it->model, i) &&
             DDE_ROUNDING * inner * it->proposal > DDE_NOTICEABLE * it->options.rtol * size) {
             terms[i] = inner;
             it->scales.audit_at = it->stats.steps;

@@ -6,6 +6,7 @@
 #include "solutions/orbit/floquet/monodromy.h"
 
 #include "base/linalg/vector.h"
+#include "model/constraints.h"
 #include "model/memory.h"
 
 #include <math.h>
@@ -24,18 +25,22 @@ typedef struct {
 static int list_terms(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool, term **terms) {
     const dde_model *model = rhs->system.model;
     const int n = model->n_states;
+    const dde_constraint_set set = dde_constraints_of(model, pool);
+    const int n_own = model->d_slot.count;
+    double *slopes = DDE_NEW(pool, double, n_own + set.n_added);
     int count = 0;
-    for (int node = 0; node < dde_cycle_nodes(cycle); node++) {
+    for (int node = 0; node < dde_cycle_nodes(cycle) && !pool->failed; node++) {
         dde_rhs_evaluate(rhs, cycle, node + 1);
         dde_rhs_differentiate(rhs, cycle->coords);
-        for (int e = 0; e < model->d_slot.count; e++) {
-            const dde_coupling at = dde_coupling_of(model, e);
+        dde_copy(n_own, rhs->slopes, slopes);
+        dde_constraints_eliminate(&set, slopes, slopes + n_own);
+        for (int e = 0; e < n_own + set.n_added; e++) {
+            const dde_coupling at = e < n_own ? dde_coupling_of(model, e) : set.added[e - n_own];
             if (at.lag > 0 && !rhs->means[at.lag].panels && rhs->is_algebraic[at.equation] &&
                 rhs->is_algebraic[at.state]) {
                 DDE_APPEND(pool, *terms, count,
                            (term){node * n + at.equation, node / DDE_DEGREE * n + at.equation,
-                                  rhs->stencils[at.lag].interval * n + at.state,
-                                  fabs(rhs->slopes[e])});
+                                  rhs->stencils[at.lag].interval * n + at.state, fabs(slopes[e])});
             }
         }
     }
