@@ -64,12 +64,23 @@ static void freeze_parameters(rewriter *pass) {
     ode_turn_into_terms(pass->work, pass->is_frozen);
 }
 
+static expr *at_start(rewriter *pass, const expr *node, void *context) {
+    const symbol *entry = node->kind == EXPR_NAME ? symbols_find(pass->work, node->name) : NULL;
+    if (entry == NULL || entry->kind != EXPR_STATE) {
+        return NULL;
+    }
+    const spec_binding *start = ode_start_of(pass->file, node->name);
+    return start != NULL ? copy_tree(pass, start->value, NULL, context) : new_number(pass, 0);
+}
+
 /* The guess of a 'solv' becomes the history, which picks the solution. */
 static void add_constraints(rewriter *pass) {
     const ode_file *file = pass->file;
     for (int k = 0; k < file->unknowns.count; k++) {
-        draft_add_algebraic(pass->work, file->unknowns.items[k], EQUATION_CONSTRAINT);
-        draft_add_setting(pass->work, SETTING_HISTORY, file->unknowns.items[k]);
+        spec_binding unknown = file->unknowns.items[k];
+        unknown.value = copy_tree(pass, unknown.value, at_start, NULL);
+        draft_add_algebraic(pass->work, unknown, EQUATION_CONSTRAINT);
+        draft_add_setting(pass->work, SETTING_HISTORY, unknown);
     }
     draft_pair_constraints(pass->work, file->constraints, "solv");
 }

@@ -45,7 +45,7 @@ static dde_status check_lags(dde_plane *plane, const double *z) {
     const dde_essential essential = dde_essential_of_blocks(&blocks);
     if (essential.gain >= DDE_HIGHEST_GAIN) {
         return dde_fail(plane->log,
-                        "at %s the delayed derivatives feed back with a gain of %.7g; curves pile "
+                        "at %s the neutral terms feed back with a gain of %.7g; curves pile "
                         "up as that nears 1, so choose ranges that keep it below %g",
                         dde_plane_place(plane, z), essential.gain, DDE_HIGHEST_GAIN);
     }

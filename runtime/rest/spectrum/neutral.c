@@ -137,17 +137,17 @@ void dde_note_essential(dde_essential essential, dde_log *log) {
     }
     if (!essential.is_exact) {
         dde_note(log,
-                 "The delayed derivatives feed back with a gain of up to %.7g, which is not below "
+                 "The neutral terms feed back with a gain of up to %.7g, which is not below "
                  "1. The essential spectrum may then be unstable, or become so with the least "
                  "change of their lags, and the roots cannot be counted.",
                  essential.gain);
     } else if (essential.abscissa == 0) {
         dde_note(log,
-                 "The delayed derivatives feed back with a gain of 1, so infinitely many roots "
+                 "The neutral terms feed back with a gain of 1, so infinitely many roots "
                  "approach the axis (the essential spectrum) and decay is never exponential.");
     } else {
         dde_note(log,
-                 "The delayed derivatives feed back with a gain of %.7g, which is above 1. So "
+                 "The neutral terms feed back with a gain of %.7g, which is above 1. So "
                  "infinitely many roots are unstable (the essential spectrum), and the equilibrium "
                  "is unstable at every positive delay.",
                  essential.gain);

@@ -260,7 +260,7 @@ static void conclude(const run_state *run) {
     note_sliding(run);
     if (result->stats.doubtful_steps > 0 && !run->options->verify) {
         dde_note(run->log,
-                 "The delayed derivatives have a gain above 1, which multiplies errors with each "
+                 "The neutral terms have a gain above 1, which multiplies errors with each "
                  "lag. They may have passed 0.1%%; " DDE_OPTION("verify") " measures them.");
     }
     dde_note_comparison(result, run->log);

@@ -124,10 +124,11 @@ static void statements_in_other_forms(void **state) {
         {"a = 1\nx' = a",
          "1:1: error: say what 'a' is: write 'param a =', 'let a =' or, for a state, a' ="},
         {"f(u) = u\nx' = f(x)", "1:1: error: to define 'f', write 'let' before it"},
-        {"x(t + 1) = 2*x(t)", "1:1: error: difference equations are not supported; an equation "
-                              "gives a derivative, as in x' = ..."},
-        {"x(t) = 2*x(t - 1)",
-         "1:1: error: write 'let' before 'x' or, if it is a state, give its derivative x' = ..."},
+        {"x(t + 1) = 2*x(t)", "1:1: error: a difference equation gives the value at t from earlier "
+                              "ones, as in x(t) = x(t - 1)/2"},
+        {"x' = -x\nalgebraic y", "2:11: error: no line '0 = ...' is left to determine 'y'"},
+        {"x' = -x\n0 = x - 1", "2:1: error: this constraint has no unknown of its own; declare the "
+                               "state that it determines with 'algebraic'"},
         {"ẋ = -x", "1:1: error: write the derivative as x' = ..."},
         {"x' = -x\nx(0) = 1", "2:1: error: to give the start, write 'history x = ...'"},
         {"d/dt x = 1", "1:6: error: write an equation as x' = ... or dx/dt = ..."},

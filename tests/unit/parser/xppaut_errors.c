@@ -10,10 +10,8 @@ static void features_are_refused_by_name(void **state) {
         {"x'=int{sin(t*t')*x}", "1:4: error: an integrand is supported only if each factor is in t "
                                 "alone, in t-t' alone, or in t' and the variables"},
         {"x'=int{x#x}", "1:8: error: a kernel may depend only on t and on parameters"},
-        {"x'=y\n0=abs(y)-x\nsolv y=1", "2:3: error: algebraic equations are supported only with "
-                                       "smooth functions, and without delays or integrals"},
         {"x(t+1)=delay(x,2)",
-         "1:1: error: difference equations with delays, integrals or flags are not supported"},
+         "1:1: error: difference equations with delays, integrals, flags or constraints are not supported"},
         {"x'=ran(1)", "1:4: error: random numbers are not supported"},
         {"#include other.ode\nx'=a", "1:1: error: included files are not supported"},
         {"markov z 2\n{0} {1}\n{1} {0}", "1:1: error: Markov variables are not supported"},
@@ -45,7 +43,7 @@ static void errors_point_at_the_ode_line(void **state) {
          "1:16: error: this reaches past the last of the states, from 'x2' on"},
         {"table w % 3 0 1 t\nspecial z=conv(even,2,2,w,x)\nx'=z(0)",
          "2:25: error: this must name a table with at least 5 entries"},
-        {"x'=y\nsolv y", "2:6: error: no line 0=... determines 'y'"},
+        {"x'=y\nsolv y", "2:6: error: no line '0 = ...' is left to determine 'y'"},
         {"x'=2x", "1:5: error: unexpected 'x'; an operator such as '*' is missing before it"},
         {"x'=(1-x", "1:8: error: the line ends too early; a bracket or an '=' is missing"},
         {"x'=1\nhello world", "2:7: error: unexpected 'world'; this line is no XPPAUT statement, "

@@ -75,7 +75,7 @@ static void print_essential(dde_document *out, dde_essential essential) {
         dde_say(
             out,
             "The equation is neutral, so infinitely many roots approach its essential spectrum. "
-            "That has a real part of %s%s, from a gain of %s%s in the delayed derivatives.",
+            "That has a real part of %s%s, from a gain of %s%s in the neutral terms.",
             essential.is_exact ? "" : "at most ", dde_show(essential.abscissa).text,
             essential.is_exact ? "" : "at most ", dde_show(essential.gain).text);
     }

@@ -30,6 +30,12 @@ static dde_essential essential_at(sampler *g, double value) {
     return is_there ? dde_essential_of(&g->manifold.linear) : (dde_essential){.gain = NAN};
 }
 
+/* Or the branch has ended, which it may do just after the gain has passed the level. */
+static bool is_past(sampler *g, double value, double level, bool rises) {
+    const double gain = essential_at(g, value).gain;
+    return isnan(gain) || (gain >= level) == rises;
+}
+
 /* The first value from `from` towards `to` at which the gain passes `level` in this direction, just
  * below it; NaN if there is none. */
 static double passage(sampler *g, double from, double to, double level, bool rises) {
@@ -38,17 +44,16 @@ static double passage(sampler *g, double from, double to, double level, bool ris
     for (bool has_passed = false; !has_passed;) {
         before = after;
         after = to > from ? fmin(after + stride, to) : fmax(after - stride, to);
-        const double gain = after == before ? NAN : essential_at(g, after).gain;
-        if (isnan(gain)) {
+        if (after == before) {
             return NAN;
         }
-        has_passed = (gain >= level) == rises;
+        has_passed = is_past(g, after, level, rises);
     }
     dde_bisection b = {.before = before, .after = after, .most_halvings = BISECTIONS};
     while (dde_bisect(&b)) {
-        dde_narrow(&b, (essential_at(g, b.middle).gain >= level) == rises);
+        dde_narrow(&b, is_past(g, b.middle, level, rises));
     }
-    return rises ? b.before : b.after;
+    return isnan(essential_at(g, b.after).gain) ? NAN : rises ? b.before : b.after;
 }
 
 /* A value in the range with a low gain, if possible the present one; or NaN. */
@@ -77,7 +82,7 @@ static double clip(sampler *g, double start, double end, dde_log *log) {
         return end;
     }
     dde_note(log,
-             "At %s = %.7g the delayed derivatives feed back with a gain of %g. Crossings can pile "
+             "At %s = %.7g the neutral terms feed back with a gain of %g. Crossings can pile "
              "up as that nears 1, and none was sought further on.",
              name, edge, DDE_HIGHEST_GAIN);
     const double critical = passage(g, edge, end, 1, true);
@@ -96,7 +101,7 @@ static dde_status give_verdict(dde_essential essential, dde_pool *pool, dde_log 
     const dde_span whole = {hopf->range.lo, hopf->range.hi};
     dde_note_essential(essential, log);
     dde_note(log,
-             "The gain of the delayed derivatives is at least %g over the range, so no crossing "
+             "The gain of the neutral terms is at least %g over the range, so no crossing "
              "was sought.",
              DDE_HIGHEST_GAIN);
     hopf->is_essentially_unstable = hopf->is_pure_lag && dde_is_essentially_unstable(essential);

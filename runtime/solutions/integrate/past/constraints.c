@@ -256,7 +256,7 @@ dde_status dde_check_impasse(dde_integrator *it, dde_log *log) {
     revisit_present(it, u);
     for (int g = 0; g < all->set.count; g++) {
         const int i = all->set.groups[g].states.items[0];
-        if (all->set.groups[g].log_det < all->peaks[g] - log(IMPASSE_FALL)) {
+        if (exp(all->peaks[g] - all->set.groups[g].log_det) > IMPASSE_FALL) {
             const dde_state *state = &it->model->states[i];
             return dde_fail(log,
                             "the solution ends at an impasse point at t = %.7g, where %s has "

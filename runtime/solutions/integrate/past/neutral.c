@@ -178,7 +178,7 @@ static dde_status fail_for_gain(const dde_integrator *it, const dde_reader *read
     const dde_lag *lag = &it->model->lags[reader - it->readers + 1];
     return dde_fail(log,
                     "the lag of the derivative at %s (line %d) is down to %.2g at t = %.7g, where "
-                    "the delayed derivatives have a gain of up to %.3g. Errors are multiplied by "
+                    "the neutral terms have a gain of up to %.3g. Errors are multiplied by "
                     "the gain with each lag, so a lag can vanish only where that is below 1",
                     lag->text, lag->line, reader->length, it->t, gain);
 }
