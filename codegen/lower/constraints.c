@@ -110,7 +110,9 @@ static void refuse_use(const model *system, int state, const span *where, const 
 static void refuse_misuse(const model *system) {
     const spec *source = system->source;
     for (int i = 0; i < source->n_states && (source->has_space || system->noise); i++) {
-        refuse_use(system, i, system->states[i].where, source->has_space ? "it cannot stand in a model with space" : "it cannot stand in a model with noise");
+        refuse_use(system, i, system->states[i].where,
+                   source->has_space ? "it cannot stand in a model with space"
+                                     : "it cannot stand in a model with noise");
     }
     for (int k = 0; k < system->n_kernels; k++) {
         refuse_use(system, system->kernels[k].derivative_of, system->kernels[k].where,

@@ -195,7 +195,8 @@ static const node *integrate_since(memory_table *table, integral_term given, sep
                       : term.weight == given.age ? 1
                       : is_power                 ? (int)term.weight->operand[1]->value
                                                  : -1;
-    if (power < 0 || !node_is_number(given.upper, INFINITY) || (power > 0 && given.lower != graph->zero)) {
+    if (power < 0 || !node_is_number(given.upper, INFINITY) ||
+        (power > 0 && given.lower != graph->zero)) {
         return integrate_term(table, given, term.now, input);
     }
     if (!node_is_fixed(given.since) || given.since->value < 0) {
@@ -228,7 +229,9 @@ const node *memory_integral(memory_table *table, integral_term given) {
         refuse_jumps(graph, terms[i].weight);
         given.integrand = terms[i].weight;
         if (!node_is_fixed(terms[i].now) || terms[i].now->value != 0) {
-            sum = dag_add(graph, sum, given.since ? integrate_since(table, given, terms[i]) : integrate_term(table, given, terms[i].now, terms[i].then));
+            sum = dag_add(graph, sum,
+                          given.since ? integrate_since(table, given, terms[i])
+                                      : integrate_term(table, given, terms[i].now, terms[i].then));
         }
     }
     return sum;

@@ -83,7 +83,9 @@ static void add_chain(model *system, const model_kernel *kernel, const char *ste
     graph->work->where = kernel->where;
     for (int i = kernel->first; i < kernel->first + kernel_states(kernel->order); i++) {
         const node *own = dag_leaf(graph, OP_SLOT, i);
-        system->equations[i] = kernel->rate == graph->zero ? previous : dag_mul(graph, kernel->rate, dag_sub(graph, previous, own));
+        system->equations[i] = kernel->rate == graph->zero
+                                   ? previous
+                                   : dag_mul(graph, kernel->rate, dag_sub(graph, previous, own));
         system->states[i] = (model_state){.name = arena_printf(graph->work->memory, "%s%d", stem,
                                                                i - system->source->n_states + 1),
                                           .where = kernel->where,

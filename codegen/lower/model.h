@@ -58,7 +58,7 @@ typedef struct {
     memory_table memory;
     struct model_noise *noise; /* or NULL; see noise.h */
     int n_constraints;
-    int *constraint_groups; /* of each state, as in dde/constraints.h */
+    int *constraint_groups;    /* of each state, as in dde/constraints.h */
     struct model_space *space; /* or NULL; see space.h */
 } model;
 

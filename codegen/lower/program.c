@@ -75,7 +75,9 @@ static void find_growth(program *code) {
     for (int i = 0; i < system->n_states; i++) {
         work->where = system->states[i].where;
         const bool hidden = i >= system->source->n_states;
-        const node *rate = hidden || model_is_constrained(system, i) ? NULL : per_capita_rate(system->graph, code->rhs[i], i);
+        const node *rate = hidden || model_is_constrained(system, i)
+                               ? NULL
+                               : per_capita_rate(system->graph, code->rhs[i], i);
         code->per_capita[i] = rate;
         growth[i] = rate ? rate : code->rhs[i];
         if (rate) {

@@ -74,7 +74,8 @@ static void print_constraints(c_writer *writer) {
     C_PRINT(writer, "#include <dde/constraints.h>\n\n");
     const char *groups =
         c_int_array(writer, "constraint_groups", system->constraint_groups, system->n_states);
-    C_PRINT(writer, "static const struct dde_constraints constraints = {.groups = %s};\n\n", groups);
+    C_PRINT(writer, "static const struct dde_constraints constraints = {.groups = %s};\n\n",
+            groups);
     c_field(writer, "constraints", "&constraints");
 }
 

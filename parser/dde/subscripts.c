@@ -85,7 +85,8 @@ static bool gives_value(token *name) {
 static void find_equation_array(statement *line, name_set *arrays) {
     token *name = line->tokens;
     const bool is_indexed = name->kind == TOKEN_NAME && opens_square(name + 1);
-    if (is_indexed && (past_brackets(name + 1)->kind == '\'' || is_quotient(name) || gives_value(name))) {
+    if (is_indexed &&
+        (past_brackets(name + 1)->kind == '\'' || is_quotient(name) || gives_value(name))) {
         *ARENA_PUSH(line->work->memory, arrays->names, arrays->count) =
             name->text + is_quotient(name);
         name->kind = TOKEN_ARRAY;
@@ -94,7 +95,8 @@ static void find_equation_array(statement *line, name_set *arrays) {
 
 static void find_declared_arrays(statement *line, name_set indices, name_set *arrays) {
     const int kind = line->tokens->kind;
-    if (kind != TOKEN_PARAM && kind != TOKEN_DELAY && kind != TOKEN_LET && kind != TOKEN_NOISE && kind != TOKEN_ALGEBRAIC) {
+    if (kind != TOKEN_PARAM && kind != TOKEN_DELAY && kind != TOKEN_LET && kind != TOKEN_NOISE &&
+        kind != TOKEN_ALGEBRAIC) {
         find_equation_array(line, arrays);
         return;
     }

@@ -158,8 +158,8 @@ void draft_pair_constraints(draft *work, binding_list constraints, const char *k
             continue;
         }
         if (used == constraints.count && is_whole) {
-            diagnose_error(work->report, state->where, "no line '0 = ...' is left to determine '%s'",
-                           state->name);
+            diagnose_error(work->report, state->where,
+                           "no line '0 = ...' is left to determine '%s'", state->name);
         }
         state->equation = used < constraints.count ? constraints.items[used++].value
                                                    : draft_placeholder(work, state->where);

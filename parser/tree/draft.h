@@ -32,7 +32,7 @@ typedef struct {
     int n_settings;
     draft_setting *settings;
     int n_claims;
-    binding_list *claims; /* what each lists before "with"; a bare word has no value */
+    binding_list *claims;     /* what each lists before "with"; a bare word has no value */
     binding_list constraints; /* each "0 = value", until it is paired with a state */
     int n_faulty_names;
     const char **faulty_names; /* names that a faulty statement may have meant to declare */

@@ -91,12 +91,8 @@ void ode_rewrite(ode_file *file) {
                      .work = work,
                      .values = evaluator_start(work),
                      .is_frozen = ARENA_NEW(work->memory, bool, work->model.n_params)};
-    void (*const passes[])(rewriter *) = {define_tables,
-                                          write_out_sums,
-                                          freeze_parameters,
-                                          rewrite_integrals,
-                                          add_constraints,
-                                          turn_map_into_pulse};
+    void (*const passes[])(rewriter *) = {define_tables,     write_out_sums,  freeze_parameters,
+                                          rewrite_integrals, add_constraints, turn_map_into_pulse};
     symbols_declare(work);
     for (size_t i = 0; i < sizeof passes / sizeof *passes && !file->refused; i++) {
         passes[i](&pass);

@@ -20,7 +20,7 @@ static const char *const PHRASES[] = {"with an integral",
                                       "with advection",
                                       "with cyclic ends",
                                       "on a rectangle",
- "with a state that has no derivative"};
+                                      "with a state that has no derivative"};
 
 static dde_kind kind_of_pulse(const dde_pulse *pulse) {
     return pulse->kind == DDE_PULSE_EVERY ? DDE_KIND_PERIODIC_PULSE : DDE_KIND_OTHER_PULSE;

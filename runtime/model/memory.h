@@ -2,8 +2,8 @@
 #ifndef DDE_MODEL_MEMORY_H
 #define DDE_MODEL_MEMORY_H
 
-#include "dde/habitat.h"
 #include "dde/constraints.h"
+#include "dde/habitat.h"
 #include "dde/memory.h"
 
 /* The parameters that the spec names, which come first. */

@@ -166,7 +166,13 @@ static void seed_from(dde_plane *plane, const dde_grid_line *line, const dde_hop
     for (int k = 0; k < hopf->n_steady; k++) {
         dde_copy(plane->n, hopf->steady[k].equilibrium, z);
         z[plane->n + 1 - line->held] = hopf->steady[k].value;
-        dde_plane_seed(plane, z, 0, 1, true);
+        if (hopf->steady[k].kind != DDE_SINGULARITY_INDUCED) {
+            dde_plane_seed(plane, z, 0, 1, true);
+        } else {
+            dde_note(plane->log,
+                     "The rectangle holds singularity-induced bifurcations, where a "
+                     "constraint is singular. Their curve is not drawn, and 'hopf' locates them.");
+        }
     }
 }
 

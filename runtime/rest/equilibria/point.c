@@ -104,10 +104,12 @@ static dde_status check_smooth(const dde_system *system, const double *x, dde_po
         }
     }
     const dde_constraint_set set = dde_constraints_of(model, pool);
-    const dde_constraint_group *singular = pool->failed ? NULL : dde_constraints_factor(&set, slopes);
+    const dde_constraint_group *singular =
+        pool->failed ? NULL : dde_constraints_factor(&set, slopes);
     if (singular) {
         const dde_state *state = &model->states[singular->states.items[0]];
-        return dde_fail(log, "at %s the constraint on line %d is singular, and does not determine %s",
+        return dde_fail(log,
+                        "at %s the constraint on line %d is singular, and does not determine %s",
                         point, state->line, state->name);
     }
     return DDE_OK;

@@ -10,8 +10,8 @@
 #include "base/linalg/vector.h"
 #include "common/split.h"
 #include "dde/memory.h"
-#include "model/memory.h"
 #include "model/conserved/held.h"
+#include "model/memory.h"
 
 #include <math.h>
 

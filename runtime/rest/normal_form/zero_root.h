@@ -8,7 +8,7 @@ typedef enum {
     DDE_FOLD,
     DDE_TRANSCRITICAL,
     DDE_PITCHFORK,
-    DDE_ZERO_ROOT, /* a real root is at 0, in none of those ways */
+    DDE_ZERO_ROOT,          /* a real root is at 0, in none of those ways */
     DDE_SINGULARITY_INDUCED /* a root passes through infinity, where a constraint is singular */
 } dde_steady_kind;
 

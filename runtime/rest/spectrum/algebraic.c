@@ -52,8 +52,8 @@ typedef struct {
     bool is_algebraic;
     int source; /* of a derivative; else DDE_NONE */
     bool is_open, is_searched, feeds_back;
-    int place;  /* in the result, or DDE_NONE */
-    row inputs; /* of an algebraic state, once solved for: it is their sum */
+    int place;      /* in the result, or DDE_NONE */
+    row inputs;     /* of an algebraic state, once solved for: it is their sum */
     int first, end; /* its entries in the result */
 } state_role;
 
@@ -307,7 +307,8 @@ dde_linear dde_eliminate(const dde_linear *linear, dde_pool *pool) {
         !marks_algebraic(linear, &linear->entries[linear->n_entries - 1])) {
         return *linear;
     }
-    const int most = linear->n_operators * linear->n_operators + 4 * linear->n_entries + SPARE_OPERATORS;
+    const int most =
+        linear->n_operators * linear->n_operators + 4 * linear->n_entries + SPARE_OPERATORS;
     elimination job = {.given = linear,
                        .roles = DDE_NEW(pool, state_role, linear->n),
                        .result.ignored = linear->ignored,

@@ -142,9 +142,8 @@ void dde_note_essential(dde_essential essential, dde_log *log) {
                  "change of their lags, and the roots cannot be counted.",
                  essential.gain);
     } else if (essential.abscissa == 0) {
-        dde_note(log,
-                 "The neutral terms feed back with a gain of 1, so infinitely many roots "
-                 "approach the axis (the essential spectrum) and decay is never exponential.");
+        dde_note(log, "The neutral terms feed back with a gain of 1, so infinitely many roots "
+                      "approach the axis (the essential spectrum) and decay is never exponential.");
     } else {
         dde_note(log,
                  "The neutral terms feed back with a gain of %.7g, which is above 1. So "

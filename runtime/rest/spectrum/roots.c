@@ -60,8 +60,7 @@ typedef struct {
 } survey;
 
 static survey begin(const dde_linear *linear, dde_root_hint hint) {
-    survey s = {
-        .hint = hint, .meter = dde_meter_start(MOST_WORK_MOVING_LEFT)};
+    survey s = {.hint = hint, .meter = dde_meter_start(MOST_WORK_MOVING_LEFT)};
     s.blocks = dde_split(linear, true, &s.pool);
     for (int b = 0; b < s.blocks.count; b++) {
         s.longest_lag = fmax(s.longest_lag, dde_longest_lag(&s.blocks.items[b]));

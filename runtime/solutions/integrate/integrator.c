@@ -91,7 +91,8 @@ static dde_status set_initial_state(dde_integrator *it, int *order, dde_log *log
 
 static dde_status check_tangents(const dde_integrator *it, dde_log *log) {
     if (!it->options.factors) {
-        if (it->options.n_tangents > 0 && it->model->constraints && dde_has_moving_lags(it->model)) {
+        if (it->options.n_tangents > 0 && it->model->constraints &&
+            dde_has_moving_lags(it->model)) {
             return dde_fail(log, "the variational equation cannot take a model that has both a lag "
                                  "that depends on a state, and a state without a derivative");
         }

@@ -10,8 +10,8 @@ static void features_are_refused_by_name(void **state) {
         {"x'=int{sin(t*t')*x}", "1:4: error: an integrand is supported only if each factor is in t "
                                 "alone, in t-t' alone, or in t' and the variables"},
         {"x'=int{x#x}", "1:8: error: a kernel may depend only on t and on parameters"},
-        {"x(t+1)=delay(x,2)",
-         "1:1: error: difference equations with delays, integrals, flags or constraints are not supported"},
+        {"x(t+1)=delay(x,2)", "1:1: error: difference equations with delays, integrals, flags or "
+                              "constraints are not supported"},
         {"x'=ran(1)", "1:4: error: random numbers are not supported"},
         {"#include other.ode\nx'=a", "1:1: error: included files are not supported"},
         {"markov z 2\n{0} {1}\n{1} {0}", "1:1: error: Markov variables are not supported"},

@@ -8,7 +8,7 @@ static const char *steady_kind_name(dde_steady_kind kind) {
                                         [DDE_TRANSCRITICAL] = "transcritical",
                                         [DDE_PITCHFORK] = "pitchfork",
                                         [DDE_ZERO_ROOT] = "zero_root",
- [DDE_SINGULARITY_INDUCED] = "singularity_induced"};
+                                        [DDE_SINGULARITY_INDUCED] = "singularity_induced"};
     return names[kind];
 }
 

@@ -222,7 +222,8 @@ static bool passes_by(dde_stability_scan *scan, const dde_tracked_root *root, bo
     const dde_tracked_roots *tracked = is_before ? &scan->tracker.before : &scan->tracker.after;
     const double complex travel = root->speed * dde_tracer_pace(tracer, tracked->tangent);
     dde_bordered *bordered = &scan->tracker.bordered;
-    if (!is_near(scan, tracked, root) || heads_for_infinity(scan, root, is_before ? travel : -travel)) {
+    if (!is_near(scan, tracked, root) ||
+        heads_for_infinity(scan, root, is_before ? travel : -travel)) {
         return true;
     }
     if (creal(root->value) >= 0 || !dde_manifold_visit(scan->tracker.manifold, other->z) ||
@@ -351,15 +352,19 @@ static double distance_to_singularity(void *context, const dde_curve_point *poin
 /* A singularity-induced bifurcation (Venkatasubramanian, Schattler and Zaborszky, 1995). Each group
  * of constraints that turns singular takes one root through infinity, or a pair. */
 static void explain_singularity(dde_stability_scan *scan) {
-    const dde_regularity before = scan->tracker.before.regularity, after = scan->tracker.after.regularity;
+    const dde_regularity before = scan->tracker.before.regularity,
+                         after = scan->tracker.after.regularity;
     const double share =
         dde_tracer_locate_any(scan->path.tracer, (dde_bracket){0, 1, before.least, -after.least},
                               distance_to_singularity, &scan->tracker);
     const int change = unexplained_change(scan);
-    scan->step.is_clear &= !isnan(share) && abs(change) <= 2 * abs(after.n_negative - before.n_negative);
+    scan->step.is_clear &=
+        !isnan(share) && abs(change) <= 2 * abs(after.n_negative - before.n_negative);
     if (!isnan(share)) {
-        add_event(scan, (dde_branch_event){.share = share, .steady = DDE_SINGULARITY_INDUCED,
-                                           .multiplicity = 1, .change = change});
+        add_event(scan, (dde_branch_event){.share = share,
+                                           .steady = DDE_SINGULARITY_INDUCED,
+                                           .multiplicity = 1,
+                                           .change = change});
     }
 }
 

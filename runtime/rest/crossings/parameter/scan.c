@@ -150,7 +150,9 @@ dde_status dde_scan_stability(dde_manifold *manifold, const double *z, bool hold
         .holds_multiple = holds_multiple,
         .widest = manifold->spans[0],
         .finest = finest_value(manifold, z[manifold->n]),
-        .tracker = {.manifold = manifold, .bordered = dde_bordered_new(manifold, pool), .constraints = dde_constraints_of(manifold->system.model, pool)},
+        .tracker = {.manifold = manifold,
+                    .bordered = dde_bordered_new(manifold, pool),
+                    .constraints = dde_constraints_of(manifold->system.model, pool)},
         .pool = pool};
     DDE_TRY(dde_path_init_on_continuum(&scan->path, manifold, &scan->continuum, pool, log));
     scan->path.tolerance = NEWTON_TOLERANCE;

@@ -43,7 +43,8 @@ bool dde_prove_non_negative(const dde_system *system, bool *stays) {
         dde_mark_readers(&model->equations, DDE_OP_TIME, NULL, bounds.varies);
     }
     for (int i = 0; i < model->n_states; i++) {
-        stays[i] = i >= model->n_visible || (system->c[model->states[i].lower] >= 0 && !dde_is_constrained(model, i));
+        stays[i] = i >= model->n_visible ||
+                   (system->c[model->states[i].lower] >= 0 && !dde_is_constrained(model, i));
     }
     for (bool shrank = !pool.failed; shrank;) {
         shrank = false;

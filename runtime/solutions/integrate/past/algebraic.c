@@ -34,7 +34,9 @@ dde_algebraics dde_algebraics_of(const dde_model *model, int n_entries, dde_pool
 /* NULL for a derivative and for a state of the user's, which are read from the steps themselves. */
 static dde_kernel_table *table_of(const dde_integrator *it, int j) {
     const int kernel = it->algebraics.kernels[j];
-    return kernel != DDE_NONE && dde_derivative_of(it->model, kernel) == DDE_NONE ? &it->history.tables[kernel] : NULL;
+    return kernel != DDE_NONE && dde_derivative_of(it->model, kernel) == DDE_NONE
+               ? &it->history.tables[kernel]
+               : NULL;
 }
 
 void dde_algebraic_clear(const dde_integrator *it, int stride, double *v) {
@@ -80,7 +82,11 @@ static dde_status check_derivatives(const dde_integrator *it, dde_log *log) {
             return dde_reject(log,
                               "%s:%d: %s can be integrated only if it is delayed, but "
                               "the lag in (%s) is %g",
-                              it->model->file, lag->line, dde_is_constrained(it->model, it->model->slots[reader->first].state) ? "the past of a state without a derivative" : "a derivative", lag->text, reader->length);
+                              it->model->file, lag->line,
+                              dde_is_constrained(it->model, it->model->slots[reader->first].state)
+                                  ? "the past of a state without a derivative"
+                                  : "a derivative",
+                              lag->text, reader->length);
         }
     }
     return DDE_OK;

@@ -9,7 +9,7 @@
 typedef struct {
     int count;
     int *kernels, *states; /* one of the user's has the kernel DDE_NONE */
-    int *places;     /* for each state of the model: its place among these, or DDE_NONE */
+    int *places;           /* for each state of the model: its place among these, or DDE_NONE */
     double *neutral; /* for each entry of the Jacobian: its value if it is in a delayed derivative,
                         else 0. NULL if the model has none */
     double gain;     /* of the delayed derivatives within the next step */

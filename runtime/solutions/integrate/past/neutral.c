@@ -303,7 +303,8 @@ static double negligible_jump(const dde_integrator *it, const dde_piece *piece, 
                               int block) {
     const int source = dde_source_of(it->model, state);
     const double slope = fabs(dde_piece_slope(piece, block * it->n + state, 0));
-    const double size = source == DDE_NONE ? 0 : fabs(dde_piece_value(piece, block * it->n + source, 0));
+    const double size =
+        source == DDE_NONE ? 0 : fabs(dde_piece_value(piece, block * it->n + source, 0));
     const double rtol = it->options.rtol, atol = block == 0 ? it->options.atol : 0;
     return NEGLIGIBLE_JUMP * (rtol * slope + (rtol * size + atol) / it->longest_lag) +
            SLOPE_ROUNDING * (slope + (block == 0 ? it->scales.terms[state] : 0));

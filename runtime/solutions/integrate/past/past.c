@@ -218,7 +218,8 @@ static dde_lag_role role_of(const dde_integrator *it, const dde_reader *reader) 
 }
 
 void dde_assign_lag_roles(dde_integrator *it) {
-    it->is_plain = it->n_logs == 0 && !it->tangents && !it->is_sliding && !it->unknowns && !dde_checks_domain(it);
+    it->is_plain = it->n_logs == 0 && !it->tangents && !it->is_sliding && !it->unknowns &&
+                   !dde_checks_domain(it);
     it->n_instant = 0;
     it->has_near_lags = false;
     for (int k = 0; k < it->n_readers; k++) {

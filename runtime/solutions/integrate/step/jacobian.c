@@ -63,7 +63,8 @@ void dde_jacobian_init(dde_integrator *it) {
     }
     it->jacobian = DDE_NEW(pool, double, it->n_entries);
     if (sources) {
-        const struct dde_moving_lags moving = {.count = n_moving, .sources = sources,
+        const struct dde_moving_lags moving = {.count = n_moving,
+                                               .sources = sources,
                                                .values = DDE_NEW(pool, double, n_nodes),
                                                .rates = DDE_NEW(pool, double, n_nodes),
                                                .direction = DDE_NEW(pool, double, model->n_slots),

@@ -16,7 +16,8 @@ const char *dde_sensitivity_obstacle(const dde_model *model) {
         return "its C is from an earlier ddegen";
     }
     if (model->memory) {
-        return model->constraints ? "it has a state without a derivative" : "it has an integral over ages or a delayed derivative";
+        return model->constraints ? "it has a state without a derivative"
+                                  : "it has an integral over ages or a delayed derivative";
     }
     if (model->n_kernels > 0 &&
         (model->uses_time || dde_formula_has(&model->histories, DDE_OP_TIME))) {

@@ -87,8 +87,9 @@ static void add_time_terms(dde_integrator *it, const double *u, double *terms) {
     dde_tensor_evaluate(sparse, it->t, u, it->c, entries);
     for (int e = 0; e < sparse->count; e++) {
         const int i = sparse->index[e];
-        terms[i] +=
-            isfinite(entries[e]) && !dde_is_constrained(it->model, i) ? fabs(it->t * entries[e] / (it->signs[i] == 0 ? 1 : u[i])) : 0;
+        terms[i] += isfinite(entries[e]) && !dde_is_constrained(it->model, i)
+                        ? fabs(it->t * entries[e] / (it->signs[i] == 0 ? 1 : u[i]))
+                        : 0;
     }
     for (int i = 0; it->n_varying > 0 && it->proposal > 0 && i < it->n; i++) {
         terms[i] += LAG_ROUNDING * fabs(it->t * it->f[i]) / fmax(it->proposal, it->longest_lag);
