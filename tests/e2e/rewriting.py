@@ -52,7 +52,7 @@ class Form:
         lines = [f"{self.delay_word if name.startswith('tau') else 'param'} {name} = 1"
                  for name in self.parameters]
         for state, rate in self.equations.items():
-            lines += [f"{state}' = {rate}", f"history {state} = {state}0"]
+            lines += [equation(state, rate), f"history {state} = {state}0"]
         return "\n".join([*lines, *self.statements, ""])
 
     def but(self, **values):
@@ -61,6 +61,13 @@ class Form:
 
     def stating(self, *statements):
         return replace(self, statements=self.statements + statements)
+
+
+def equation(state, text):
+    """The text of a state without a derivative starts with '0 =' or with '='."""
+    if text.startswith("0 ="):
+        return f"algebraic {state}\n{text}"
+    return f"{state}(t) {text}" if text.startswith("=") else f"{state}' = {text}"
 
 
 def backwards(items):
@@ -147,3 +154,12 @@ SHORE = Form({"u": "D1*laplacian(u) + r*u*(1 - u(t - tau)/K) - a*u*v/(b + u)",
              {"D1": (0.01, "length**2/t"), "D2": (2, "length**2/t"), "L": (3, "length"), "r": (1, RATE),
               "K": (1, "u"), "a": (1, "u/(v*t)"), "b": (0.1, "u"), "s": (0.5, RATE), "c": (1, "u/v"),
               "tau": (0.2, LAG), "u0": (0.3, "u"), "v0": (0.3, "v")}, ("space x in [0, L]",))
+
+# The effort is whatever makes the profit m.
+FISHERY = Form({"x": "r*x*(1 - x(t - tau)/K) - q*E*x", "E": "0 = E*(x - c) - m"},
+               {"r": (1, RATE), "K": (4, "x"), "q": (1, "1/(E*t)"), "c": (1, "x"), "m": (0.3, "E*x"),
+                "tau": (1, LAG), "x0": (3.3, "x"), "E0": (0.2, "E")})
+
+# Births by a renewal equation.
+RENEWAL = Form({"b": "= R*integral(b(t - s)*exp(-b(t - s)/K), s in [tau, 3*tau])/(2*tau)"},
+               {"R": (6, "1"), "K": (2, "b"), "tau": (1, LAG), "b0": (3, "b")})

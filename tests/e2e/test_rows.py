@@ -20,7 +20,8 @@ KINDS = {"An integral": "x' = 1 - integral(x(t - s), s in [0, 1])",
          "Boundary conditions": "space s in [0, 1]\nboundary: x = 0\nx' = laplacian(x) + 1 - x",
          "Advection": "space s in [0, 1]\nx' = laplacian(x) - grad(x) + 1 - x",
          "Cyclic ends": "space s in [0, 1] cyclic\nx' = laplacian(x) + 1 - x",
-         "A rectangle": "space s in [0, 1], z in [0, 1]\nx' = laplacian(x) + 1 - x"}
+         "A rectangle": "space s in [0, 1], z in [0, 1]\nx' = laplacian(x) + 1 - x",
+         "A state without a derivative": "x' = 1 - b\nb(t) = x"}
 
 
 class Rows(Case):

@@ -9,11 +9,12 @@ import random
 import re
 
 from harness import Case
-from rewriting import (BLOWFLIES, CLOSED, CROWDED_LAG, CROWDING, EPIDEMIC, HUNT, NEUTRAL, PULSES,
-                       SEASONS, SHORE, draws, rewritings)
+from rewriting import (BLOWFLIES, CLOSED, CROWDED_LAG, CROWDING, EPIDEMIC, FISHERY, HUNT, NEUTRAL,
+                       PULSES, RENEWAL, SEASONS, SHORE, draws, rewritings)
 
 LUMPED = {"hunt": HUNT, "epidemic": EPIDEMIC, "blowflies": BLOWFLIES, "crowding": CROWDING,
-          "neutral": NEUTRAL, "crowded lag": CROWDED_LAG, "closed": CLOSED}
+          "neutral": NEUTRAL, "crowded lag": CROWDED_LAG, "closed": CLOSED, "fishery": FISHERY,
+          "renewal": RENEWAL}
 AT_REST = {**LUMPED, "shore": SHORE}
 CYCLING = {"hunt": HUNT.but(K=6), "blowflies": BLOWFLIES.but(tau=5), "crowding": CROWDING.but(tau=1.7),
            "crowded lag": CROWDED_LAG.but(tau=1.3)}
@@ -123,7 +124,8 @@ class AtRest(Question):
 
     def test_hopf_in_a_parameter(self):
         for model, *span in [(HUNT, "K", 0.8, 9), (EPIDEMIC, "g", 0.2, 3), (BLOWFLIES.but(tau=4), "p", 0.5, 30),
-                             (CROWDING, "r", 0.5, 7), (NEUTRAL, "r", 0.2, 2.2), (CROWDED_LAG, "r", 0.2, 3)]:
+                             (CROWDING, "r", 0.5, 7), (NEUTRAL, "r", 0.2, 2.2), (CROWDED_LAG, "r", 0.2, 3),
+                             (FISHERY, "m", 0.1, 0.8), (RENEWAL, "R", 2, 20)]:
             self.agree({span[0]: model}, self.hopf(*span), has_ranges=True)
 
     def chart(self, *axes):

@@ -126,8 +126,7 @@ static void tell_steady(dde_document *out, const dde_steady_bifurcation *point, 
         [DDE_TRANSCRITICAL] = "it passes through another equilibrium (a transcritical bifurcation)",
         [DDE_PITCHFORK] = "it and two other equilibria merge into one (a pitchfork)",
         [DDE_ZERO_ROOT] = "a real root is at 0",
-        [DDE_SINGULARITY_INDUCED] = "a constraint is singular, and a root passes through infinity "
-                                    "(a singularity-induced bifurcation)"};
+        [DDE_SINGULARITY_INDUCED] = "a constraint is singular (a singularity-induced bifurcation)"};
     dde_say(out, "At %s = %s %s.", name, dde_show(point->value).text, events[point->kind]);
 }
 
