@@ -92,6 +92,12 @@ dde_derive_SOURCES = codegen/driver/derive_main.c
 dde_derive_LDADD = $(GENERATOR_LIBS) $(FLINT_LIBS) $(JANSSON_LIBS)
 dde_derive_DEPENDENCIES = $(noinst_LIBRARIES)
 
+# So is `ddegen explore`, for libmicrohttpd. From the runtime it takes only the safe writing of files.
+helperexec_PROGRAMS += dde-explore
+dde_explore_SOURCES = $(explore_sources)
+dde_explore_LDADD = $(GENERATOR_LIBS) libdde.a $(MICROHTTPD_LIBS) $(JANSSON_LIBS) -lpthread -lm
+dde_explore_DEPENDENCIES = $(noinst_LIBRARIES) libdde.a
+
 parser/%.c parser/%.h: parser/%.y
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(BISON) -Wall -Wno-yacc -d -o parser/$*.c $<
 
@@ -99,7 +105,7 @@ parser/%.c parser/%.h: parser/%.l
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(FLEX) --header-file=parser/$*.h -o parser/$*.c $<
 
 # ddegen finds the runtime relative to itself, so an installation can be moved.
-from_bindir = $$($(SHELL) '$(srcdir)/build-aux/relative-path' '$(bindir)' '$(1)')
+relative = $$($(SHELL) '$(srcdir)/build-aux/relative-path' '$(1)' '$(2)')
 configured.h: Makefile
 	$(AM_V_GEN){ \
 	  echo '#define CONFIGURED_CC "$(CC)"'; \
@@ -110,8 +116,11 @@ configured.h: Makefile
 	  echo '#define CONFIGURED_LIBS "$(LDFLAGS) $(RUNTIME_LIBS)"'; \
 	  echo '#define CONFIGURED_PROGRAM_RUNTIME "$(PROGRAM_RUNTIME)"'; \
 	  echo '#define CONFIGURED_PROGRAM_LIBS "$(LDFLAGS) $(PROGRAM_LIBS)"'; \
-	  echo "#define CONFIGURED_INCLUDEDIR \"$(call from_bindir,$(includedir))\""; \
-	  echo "#define CONFIGURED_LIBDIR \"$(call from_bindir,$(libdir))\""; \
+	  echo "#define CONFIGURED_INCLUDEDIR \"$(call relative,$(bindir),$(includedir))\""; \
+	  echo "#define CONFIGURED_LIBDIR \"$(call relative,$(bindir),$(libdir))\""; \
+	  echo "#define CONFIGURED_LIB_TO_BIN \"$(call relative,$(libdir),$(bindir))\""; \
+	  echo "#define CONFIGURED_LIB_TO_DATA \"$(call relative,$(libdir),$(pkgdatadir))\""; \
+	  echo '#define CONFIGURED_D3 "$(D3)"'; \
 	} >$@
 
 # The uninstalled ddegen finds the headers and the library beside itself.
@@ -147,9 +156,9 @@ $(if $(and $(recursive_goals),$(word 2,$(MAKECMDGOALS))),.NOTPARALLEL):
 
 # All that the tests need.
 programs: $(BUILT_SOURCES)
-	@$(MAKE) $(AM_MAKEFLAGS) ddegen dde-derive libdde.a $(SONAME) unit $(plugin_DATA)
+	@$(MAKE) $(AM_MAKEFLAGS) ddegen $(helperexec_PROGRAMS) libdde.a $(SONAME) unit $(plugin_DATA)
 
-check-local: ddegen dde-derive libdde.a $(SONAME) unit $(plugin_DATA)
+check-local: ddegen $(helperexec_PROGRAMS) libdde.a $(SONAME) unit $(plugin_DATA)
 	python3 -B $(srcdir)/tests/run.py --build . $(TESTS_MATCHING)
 
 # What clang-tidy needs to read a source file.
@@ -162,7 +171,7 @@ print-flags:
 
 pkgconfigdir = $(libdir)/pkgconfig
 dist_man_MANS = $(manual_pages)
-nobase_dist_pkgdata_DATA = $(spec_files) $(spec_data)
+nobase_dist_pkgdata_DATA = $(spec_files) $(spec_data) $(page_files)
 nobase_dist_doc_DATA = $(doc_files)
 completiondir = $(datadir)/bash-completion/completions
 completion_DATA = bindings/bash/ddegen
@@ -186,7 +195,7 @@ uninstall-hook:
 
 EXTRA_DIST = bootstrap build-aux/list-sources build-aux/packages .clang-format .clang-tidy \
   build-aux/relative-path build-aux/check-aarch64 build-aux/deb build-aux/debian \
-  runtime/libdde.map $(grammars) $(other_files)
+  explore/tsconfig.json explore/.eslintrc.json explore/types.d.ts runtime/libdde.map $(grammars) $(other_files)
 
 CLEANFILES = $(SONAME) dde-mpi.so $(BUILT_SOURCES) $(grammar_sources:.c=.h) $(spec_programs) $(spec_programs:=.c)
 

@@ -50,6 +50,10 @@ PKG_CHECK_MODULES([LAPACKE], [lapacke blas], [], [DDE_NEED([LAPACKE], [liblapack
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.13], [], [DDE_NEED([Jansson], [libjansson-dev])])
 PKG_CHECK_MODULES([UTF8PROC], [libutf8proc], [], [DDE_NEED([utf8proc], [libutf8proc-dev])])
 PKG_CHECK_MODULES([MD], [libmd], [], [DDE_NEED([libmd], [libmd-dev])])
+PKG_CHECK_MODULES([MICROHTTPD], [libmicrohttpd >= 0.9.74], [],
+  [DDE_NEED([libmicrohttpd], [libmicrohttpd-dev])])
+AC_ARG_VAR([D3], [the script of D3, version 3, with which `ddegen explore` draws])
+: ${D3=/usr/share/javascript/d3/d3.min.js}
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [DDE_NEED([cmocka], [libcmocka-dev])])
 AC_CHECK_HEADER([flint/fmpz_mpoly_factor.h], [], [DDE_NEED([FLINT], [libflint-dev])])
 AC_SUBST([FLINT_LIBS], ["-lflint -lgmp"])

@@ -16,6 +16,10 @@ exit_status run_model(arena *memory, int count, char *const *words);
  * loads; "cached", or "temporary" if the caller is to remove it and its folder; and its path. */
 exit_status print_module(arena *memory, const char *path);
 
+/* Compiles standard input as if it were the spec at `path`, and prints the program's path. If the
+ * cache cannot be used, that lies within the folder `scratch`. */
+exit_status print_draft_program(arena *memory, const char *path, const char *scratch);
+
 exit_status write_starter(arena *memory, const char *name);
 
 #endif

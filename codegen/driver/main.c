@@ -15,6 +15,8 @@ static const char HELP[] =
     "Usage:\n"
     "  ddegen [--quiet] SPEC...      write NAME.c and a Makefile here; make builds ./NAME\n"
     "  ddegen run SPEC [COMMAND...]  generate, compile and run in one step\n"
+    "  ddegen explore [SPEC] [--set a=1] [--port N] [--no-open]   drag its parameters in a "
+    "browser\n"
     "  ddegen new NAME               write a commented spec, NAME.dde, to start from\n"
     "  ddegen derive SPEC [--latex|--json]   print formulas: equilibria, R0, stability, delays\n"
     "  ddegen import FILE.ode        print an XPPAUT file as a spec\n"
@@ -27,6 +29,7 @@ static const char HELP[] =
     "\n"
     "Examples:\n"
     "  ddegen new lynx\n"
+    "  ddegen explore lynx.dde\n"
     "  ddegen lynx.dde && make && ./lynx\n"
     "  ddegen run lynx.dde hopf --vary tau=0:8\n"
     "  ddegen run lynx.dde report -o lynx.html\n"
@@ -77,6 +80,29 @@ static exit_status need_one(arguments given, const char *usage) {
                                       : complain(EXIT_BAD_INPUT, "usage: ddegen %s", usage);
 }
 
+/* A command that needs a large library is a program of its own, beside libdde. */
+static exit_status become_helper(arena *memory, const char *name, arguments given) {
+    toolchain tools;
+    const exit_status status = toolchain_find(memory, &tools);
+    if (status) {
+        return status;
+    }
+    char **words = ARENA_NEW(memory, char *, given.count + 2);
+    words[0] = arena_printf(memory, "%s/%s", tools.plugins, name);
+    memcpy(words + 1, given.words, (size_t)given.count * sizeof *words);
+    execv(words[0], words);
+    return complain(EXIT_FAILED, "cannot run %s: %s", words[0], strerror(errno));
+}
+
+static exit_status do_explore(arena *memory, arguments given) {
+    return become_helper(memory, "dde-explore", given);
+}
+
+static exit_status do_draft(arena *memory, arguments given) {
+    return given.count == 2 ? print_draft_program(memory, given.words[0], given.words[1])
+                            : complain(EXIT_BAD_INPUT, "--draft is for `ddegen explore`");
+}
+
 static exit_status do_run(arena *memory, arguments given) {
     const arguments first = {given.count > 0, given.words};
     const exit_status status = need_one(first, "run SPEC [COMMAND] [OPTION]...");
@@ -86,17 +112,6 @@ static exit_status do_run(arena *memory, arguments given) {
 static exit_status do_new(arena *memory, arguments given) {
     const exit_status status = need_one(given, "new NAME");
     return status ? status : write_starter(memory, given.words[0]);
-}
-
-static exit_status become_deriver(arena *memory, const char *format, const char *path) {
-    toolchain tools;
-    const exit_status status = toolchain_find(memory, &tools);
-    if (status) {
-        return status;
-    }
-    const char *program = arena_printf(memory, "%s/dde-derive", tools.plugins);
-    execl(program, program, format, path, (char *)NULL);
-    return complain(EXIT_FAILED, "cannot run %s: %s", program, strerror(errno));
 }
 
 static exit_status do_derive(arena *memory, arguments given) {
@@ -110,7 +125,8 @@ static exit_status do_derive(arena *memory, arguments given) {
         return complain(EXIT_BAD_INPUT, "--latex and --json cannot be given together");
     }
     const char *typeset = as_latex ? "latex" : "text";
-    return become_deriver(memory, as_json ? "json" : typeset, given.words[0]);
+    char *words[] = {arena_printf(memory, "%s", as_json ? "json" : typeset), given.words[0]};
+    return become_helper(memory, "dde-derive", (arguments){2, words});
 }
 
 static exit_status do_import(arena *memory, arguments given) {
@@ -180,9 +196,9 @@ static exit_status do_config(arena *memory, arguments given) {
 static const struct {
     const char *name;
     exit_status (*run)(arena *memory, arguments given);
-} commands[] = {{"run", do_run},       {"new", do_new},   {"derive", do_derive},
-                {"import", do_import}, {"emit", do_emit}, {"module", do_module},
-                {"config", do_config}};
+} commands[] = {{"run", do_run},       {"new", do_new},         {"derive", do_derive},
+                {"import", do_import}, {"emit", do_emit},       {"module", do_module},
+                {"config", do_config}, {"explore", do_explore}, {"--draft", do_draft}};
 
 static bool is_bare_word(const char *word) {
     return !strchr(word, '.') && *word != '-' && !file_exists(word);

@@ -1,5 +1,6 @@
 /* `ddegen run SPEC ...`: generate, compile through the cache, and become the model program.
- * `ddegen module SPEC`: the same for a shared object, which another program loads. */
+ * `ddegen module SPEC`: the same for a shared object, which another program loads.
+ * `ddegen --draft`: the same for the text in the page of `ddegen explore`. */
 #include "codegen/driver/commands.h"
 
 #include "codegen/driver/cache.h"
@@ -10,6 +11,7 @@
 #include "parser/tree/data.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -51,6 +53,7 @@ static exit_status become(const cache_entry *entry, int count, char *const *word
     arguments[0] =
         arena_printf(entry->memory, "ddegen run %s", shell_word(entry->memory, words[0]));
     cache_release_after_exec(entry);
+    setenv("DDEGEN_SPEC", words[0], 1); /* the program knows its spec's name, but not the folder */
     execv(entry->path, arguments);
     return complain(EXIT_FAILED, "cannot run %s: %s", entry->path, strerror(errno));
 }
@@ -69,11 +72,9 @@ static exit_status fill(source *input, cache_entry *entry) {
     return status;
 }
 
-static exit_status build(arena *memory, const char *path, build_options options, toolchain *tools,
+static exit_status build(source input, build_options options, toolchain *tools,
                          cache_entry *entry) {
-    source input;
-    exit_status status = source_read(memory, path, &input);
-    status = status ? status : toolchain_find(memory, tools);
+    exit_status status = toolchain_find(input.bytes.memory, tools);
     if (status) {
         return status;
     }
@@ -93,7 +94,9 @@ static exit_status build(arena *memory, const char *path, build_options options,
 exit_status run_model(arena *memory, int count, char *const *words) {
     toolchain tools;
     cache_entry entry;
-    const exit_status status = build(memory, words[0], options_for(count, words), &tools, &entry);
+    source input;
+    exit_status status = source_read(memory, words[0], &input);
+    status = status ? status : build(input, options_for(count, words), &tools, &entry);
     return status ? status : become(&entry, count, words);
 }
 
@@ -101,9 +104,21 @@ exit_status print_module(arena *memory, const char *path) {
     const build_options options = {.flags = "", .is_module = true, .loads_runtime = true};
     toolchain tools;
     cache_entry entry;
-    const exit_status status = build(memory, path, options, &tools, &entry);
+    source input;
+    exit_status status = source_read(memory, path, &input);
+    status = status ? status : build(input, options, &tools, &entry);
     return status ? status
                   : print_result(arena_printf(memory, "%s\n%s\n%s\n", CONFIGURED_SONAME,
                                               entry.is_temporary ? "temporary" : "cached",
                                               entry.path));
+}
+
+exit_status print_draft_program(arena *memory, const char *path, const char *scratch) {
+    toolchain tools;
+    cache_entry entry;
+    source input;
+    setenv("TMPDIR", scratch, 1);
+    exit_status status = source_read_draft(memory, path, &input);
+    status = status ? status : build(input, (build_options){.flags = ""}, &tools, &entry);
+    return status ? status : print_result(arena_printf(memory, "%s\n", entry.path));
 }

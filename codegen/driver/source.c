@@ -9,11 +9,19 @@
 #include <stdio.h>
 #include <string.h>
 
-exit_status source_read(arena *memory, const char *path, source *input) {
+static exit_status read_from(arena *memory, const char *file, const char *path, source *input) {
     *input = (source){.path = path, .bytes.memory = memory, .report.memory = memory};
-    return read_file(path, (size_t)LIMIT_FILE_BYTES + 1, &input->bytes)
+    return read_file(file, (size_t)LIMIT_FILE_BYTES + 1, &input->bytes)
                ? EXIT_DONE
-               : complain(EXIT_BAD_INPUT, "cannot read %s: %s", path, strerror(errno));
+               : complain(EXIT_BAD_INPUT, "cannot read %s: %s", file, strerror(errno));
+}
+
+exit_status source_read(arena *memory, const char *path, source *input) {
+    return read_from(memory, path, path, input);
+}
+
+exit_status source_read_draft(arena *memory, const char *path, source *input) {
+    return read_from(memory, "/dev/stdin", path, input);
 }
 
 void source_show_warnings(const source *input) {

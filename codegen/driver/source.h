@@ -19,6 +19,9 @@ exit_status source_parse(arena *memory, const char *path, source *input);
 exit_status source_read(arena *memory, const char *path, source *input);
 exit_status source_parse_bytes(source *input);
 
+/* In place of source_read(): the text is standard input, and counts as that of the file `path`. */
+exit_status source_read_draft(arena *memory, const char *path, source *input);
+
 /* Each of these is a last step. */
 void source_show_warnings(const source *input);
 exit_status source_to_c(source *input, const char **text);

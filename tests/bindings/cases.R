@@ -77,5 +77,11 @@ stopifnot(
   "and the verdict" = grepl("1.570796", ddegen:::result_html(dde_summary(model))),
   "derive gives formulas" = "K" %in% dde_derive(model)$equilibria$state$x
 )
+Sys.setenv(no_proxy = "127.0.0.1")
+page <- dde_explore(model, set = c(r = 2), no_open = TRUE)
+served <- function() readLines(paste0(page$address, "spec"), warn = FALSE)
+stopifnot("a page has the model's settings" = grepl('"settings":["r=2"]', served(), fixed = TRUE))
+close(page)
+stopifnot("and ends when it is closed" = inherits(caught(served()), "condition"))
 Sys.setenv(DDEGEN = "./absent")
 stopifnot("it says how to get ddegen" = fails(dde_model("hutchinson.dde"), "dde_not_installed", "bootstrap"))

@@ -5,6 +5,7 @@ solution is exp(r*t/2)/2 up to t = tau.
 """
 import ast
 import itertools
+import json
 import math
 import os
 import pickle
@@ -12,6 +13,7 @@ import re
 import signal
 import threading
 import unittest
+import urllib.request
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -129,7 +131,7 @@ class Package(unittest.TestCase):
 
     def test_an_upgrade_asks_for_a_restart(self):
         later = Path("later").absolute()
-        later.write_text(f'#!/bin/sh\nexec "{ddegen._program._find()}" "$@"\n')
+        later.write_text(f'#!/bin/sh\nexec "{ddegen._program.find_program()}" "$@"\n')
         later.chmod(0o755)
         with mock.patch.dict(os.environ, DDEGEN=str(later)), mock.patch("ddegen._program._STAMPS", set(ddegen._program._STAMPS)):
             with self.assertWarnsRegex(ddegen.Note, "restarted"):
@@ -211,6 +213,13 @@ class Package(unittest.TestCase):
         model = ddegen.Model(text="x' = data(\"rain.csv\", t, mm)\nhistory x = 0")
         self.assertAlmostEqual(model.simulate(until=3).state.x[-1], 6)
         self.assertTrue(Path("rain.csv").exists())
+
+    def test_a_page_is_served_until_it_is_closed(self):
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with ddegen.Model(text=HEAT).explore(no_open=True) as page, direct.open(page.address + "spec") as reply:
+            self.assertEqual(json.load(reply)["text"], HEAT)
+        self.assertRaises(OSError, direct.open, page.address)
+        self.assertRaisesRegex(ddegen.InputError, "nothing", MODEL.explore, set={"nothing": 1})
 
     def test_a_state_in_space_has_a_row_for_each_time(self):
         run = ddegen.Model(text=HEAT).simulate(until=1, every=0.5, points=5)

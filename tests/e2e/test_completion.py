@@ -34,7 +34,7 @@ class Completion(Case):
         for name in ("old.ode", "notes.txt"):
             self.write(name, "")
         specs = {"hutchinson.dde", "old.ode"}
-        wanted = {"ddegen ": {"run", "new", "derive", "import", "emit", "module", "config"} | specs,
+        wanted = {"ddegen ": {"run", "explore", "new", "derive", "import", "emit", "module", "config"} | specs,
                   "ddegen -": {"--quiet", "--help", "--version"},
                   "ddegen old.ode ": specs,
                   "ddegen run ": specs,

@@ -6,10 +6,11 @@
 """
 from ._errors import ComputationError, Error, InputError, Note, NotInstalledError
 from ._model import Model
+from ._page import Page
 from ._result import Record, Result
 
 __all__ = ["ComputationError", "Error", "InputError", "Model", "NotInstalledError", "Note",
-           "Record", "Result"]
+           "Page", "Record", "Result"]
 
 for _name in __all__:  # so that tracebacks and help() give the public names
     globals()[_name].__module__ = __name__

@@ -15,6 +15,7 @@ from types import MappingProxyType
 from ._errors import ComputationError, InputError, Note, error_for
 from ._library import Answer, Module, Progress
 from ._options import by_element, table_text, words_for
+from ._page import Page
 from ._program import Spec
 from ._result import Result
 
@@ -117,6 +118,13 @@ class Model:
         fields = self._spec.run("derive", "--json").decode()
         text = self._spec.run("derive", *["--latex"] * latex).decode()
         return Result(Answer(0, fields, text))
+
+    def explore(self, **options: object) -> Page | Result:
+        """Opens a page with a slider for each parameter. It takes `set`, `port` and `no_open`."""
+        checked = self.run("explore", None, progress=None, **options)  # here it opens no page
+        if options.get("help"):
+            return checked
+        return Page(self._spec, self._words("explore", options)[1:])
 
     def help(self, command: str) -> None:
         """Prints a command's options."""

@@ -18,7 +18,7 @@ HOW_TO_GET = ("In ddegen's source folder, run `./bootstrap build install prefix=
 _STAMPS: set[tuple[int, float]] = set()  # of the programs that have compiled a model
 
 
-def _find() -> str:
+def find_program() -> str:
     name = os.environ.get("DDEGEN") or "ddegen"
     program = shutil.which(name)
     if program is None:
@@ -28,7 +28,7 @@ def _find() -> str:
 
 def note_upgrade() -> None:
     """A process cannot exchange the libdde that its first model loaded."""
-    program = os.stat(_find())
+    program = os.stat(find_program())
     _STAMPS.add((program.st_size, program.st_mtime))
     if len(_STAMPS) > 1:
         warnings.warn("ddegen has changed since the first model was loaded; until Python is "
@@ -36,11 +36,11 @@ def note_upgrade() -> None:
 
 
 def _run(command: str, path: Path, flags: tuple[str, ...], hidden: str = "") -> bytes:
-    done = subprocess.run([_find(), command, path, *flags], stdin=subprocess.DEVNULL,
+    done = subprocess.run([find_program(), command, path, *flags], stdin=subprocess.DEVNULL,
                           capture_output=True, check=False)
     said = done.stderr.decode("utf-8", "replace").replace(hidden, "").rstrip()
     if "there is no command or file 'module'" in said:
-        raise NotInstalledError(f"{_find()} is older than this package. {HOW_TO_GET}")
+        raise NotInstalledError(f"{find_program()} is older than this package. {HOW_TO_GET}")
     if done.returncode != 0:
         raise error_for(done.returncode, said or f"ddegen {command} was ended by a signal")
     if said:

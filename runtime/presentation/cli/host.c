@@ -167,21 +167,41 @@ static json_t *joined(const char *const *pieces) {
     return text;
 }
 
-static json_t *description_of(const dde_system *system) {
+/* The names of the commands that take this kind of model. */
+static json_t *applicable_commands(const dde_system *system) {
+    json_t *names = json_array();
+    for (const dde_command *const *command = dde_commands; *command; command++) {
+        if (dde_check_kinds(system, (*command)->takes, "", NULL) == DDE_OK) {
+            json_array_append_new(names, dde_json_text((*command)->name));
+        }
+    }
+    return names;
+}
+
+json_t *dde_description_tree(const dde_system *system) {
     const dde_model *model = system->model;
     json_t *states = json_array(), *parameters = json_object(), *commands = json_object();
+    json_t *delays = json_array(), *derived = json_array();
     for (int i = 0; i < model->n_visible; i++) {
         json_array_append_new(states, dde_json_text(model->states[i].name));
     }
     for (int j = 0; j < dde_named_params(model); j++) {
         json_object_set_new(parameters, model->params[j].name, dde_json_number(system->c[j]));
+        if (model->params[j].is_delay) {
+            json_array_append_new(delays, dde_json_text(model->params[j].name));
+        }
+        if (model->params[j].definition) {
+            json_array_append_new(derived, dde_json_text(model->params[j].name));
+        }
     }
     for (const dde_command *const *command = dde_commands; *command; command++) {
         json_object_set_new(commands, (*command)->name, dde_json_text((*command)->summary));
     }
-    return json_pack("{so so so so so so}", "name", dde_json_text(model->name), "states", states,
-                     "parameters", parameters, "source", joined(model->source), "mathml",
-                     joined(model->mathml), "commands", commands);
+    return json_pack("{so so so so so so so so so sb sb}", "name", dde_json_text(model->name),
+                     "states", states, "parameters", parameters, "source", joined(model->source),
+                     "mathml", joined(model->mathml), "commands", commands, "applicable",
+                     applicable_commands(system), "delays", delays, "derived", derived, "has_space",
+                     model->space != NULL, "has_noise", model->noise != NULL);
 }
 
 dde_status dde_answer_description(const dde_model *model, dde_answer *answer) {
@@ -191,7 +211,7 @@ dde_status dde_answer_description(const dde_model *model, dde_answer *answer) {
     dde_borrowed hosts;
     dde_borrow_thread(&hosts);
     const dde_status status = dde_system_init(&system, model, &pool, &log);
-    json_t *description = status == DDE_OK ? description_of(&system) : NULL;
+    json_t *description = status == DDE_OK ? dde_description_tree(&system) : NULL;
     memory_file json = {0};
     bool is_whole = open_memory(&json) && (status != DDE_OK || description);
     if (is_whole) {

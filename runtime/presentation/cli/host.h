@@ -15,6 +15,13 @@ typedef struct dde_host {
 dde_status dde_call_execute(dde_call *call, const dde_model *model, int count,
                             const char *const *words);
 
+/* What dde_answer_description() gives, at the system's values. */
+json_t *dde_description_tree(const dde_system *system);
+
+/* `PROGRAM --answer WORD...`: runs the command as a host would, for a program that cannot link to
+ * libdde. It prints lines of JSON, which docs/library.md describes, and gives the exit status. */
+int dde_print_answer(const dde_model *model, int count, const char *const *words);
+
 /* Adds a note if the budget has run out. */
 void dde_call_note_budget(dde_call *call);
 

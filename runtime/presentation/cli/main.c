@@ -177,6 +177,10 @@ int dde_main(const dde_model *model, int argc, char **argv) {
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
 
+    if (argc > 1 && strcmp(argv[1], "--answer") == 0) {
+        return dde_print_answer(model, argc - 2, (const char *const *)argv + 2);
+    }
+
     dde_pool pool = {0};
     dde_log log = {0};
     dde_sink sink = {0}, plot_sink = {0};
