@@ -36,9 +36,10 @@ static void explain_series(derivation *paper) {
         const spec_series *own = &source->series[k];
         const math *name = (strchr(own->name, '"') ? math_word : math_name)(paper->work, own->name);
         derive_say(paper,
-                   "The series %s is linear between the %d samples in %s, which cover the times "
+                   "The series %s is %s between the %d samples in %s, which cover the times "
                    "from %.10g to %.10g.",
-                   derive_inline(paper, name), own->count,
+                   derive_inline(paper, name), own->is_stepped ? "constant" : "linear",
+                   own->count - own->is_stepped,
                    derive_inline(paper, math_word(paper->work, own->source)), own->times[0],
                    own->times[own->count - 1]);
     }

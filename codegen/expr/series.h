@@ -15,6 +15,9 @@ static inline dde_series_part series_part(const node *term) {
 
 const node *dag_series(dag *graph, int series, dde_series_part part, const node *a);
 
+/* Its value at the time t. In steps, that is the level of the piece, which jumps. */
+const node *dag_series_now(dag *graph, int series, bool is_stepped);
+
 /* The straight line of one piece, at this time. */
 const node *dag_series_line(dag *graph, int series, const node *piece, const node *time);
 

@@ -129,7 +129,7 @@ static const math *of_operation(job *work, const node *term, const math *const p
                          math_of(work, MATH_COMMA, part[0], part[1]));
 }
 
-/* Only the value, and the slope on the piece of a time, are ever shown. */
+/* Only the value, and the level or the slope on the piece of a time, are ever shown. */
 static const math *of_series(const typesetter *setter, const node *term, const math *time) {
     job *work = setter->system->graph->work;
     const char *text = setter->system->source->series[series_index(term)].name;

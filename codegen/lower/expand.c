@@ -3,6 +3,7 @@
 #include "codegen/expr/from_tree.h"
 #include "codegen/expr/series.h"
 #include "codegen/expr/simplify.h"
+#include "parser/tree/data.h"
 
 typedef const node *const *arguments;
 
@@ -104,7 +105,7 @@ static const node *expand_with(expander *pass, const expr *tree, arguments given
     case EXPR_TIME:
         return graph->time;
     case EXPR_SERIES:
-        return dag_series(graph, tree->index, DDE_SERIES_VALUE, graph->time);
+        return dag_series_now(graph, tree->index, pass->source->series[tree->index].is_stepped);
     case EXPR_STATE:
         return pass->in_history
                    ? expand_history_of(pass, tree->index)

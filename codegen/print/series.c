@@ -49,6 +49,11 @@ void print_series(c_writer *writer) {
                       c_string(writer, shortened(own->source)), own->count, k, k,
                       c_number(writer, SLACK * size));
     }
+    if (!isnan(source->series->epoch)) {
+        C_PRINT(writer, "static const double epoch = %s;\n",
+                c_number(writer, source->series->epoch));
+        c_field(writer, "epoch", "&epoch");
+    }
     c_array(writer, "dde_samples", "all_series", &rows);
     C_PRINT(writer,
             "__attribute__((unused)) static inline double series(double x, double which) {\n"

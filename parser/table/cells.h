@@ -18,4 +18,7 @@ bool is_number_cell(const char *cell); /* with one decimal mark or the other */
 int count_numbers(const table_row *row);
 void survey_marks(table *sheet);
 
+/* dates.c */
+bool is_date_cell(const char *cell); /* in one order or another */
+
 #endif

@@ -138,7 +138,7 @@ static const char *advice_for(const char *cell) {
     const char *after = cell + digits_at(cell);
     if (after > cell && *after != '\0' && strchr("-/:.", *after) && digits_at(after + 1) > 0 &&
         (*after == ':' || after[1 + digits_at(after + 1)] == *after)) {
-        return "; give a date or a time of day as a number, such as the days since the start";
+        return "; only a column of times may have dates, and a time of day needs its date";
     }
     return after > cell ? "; leave out units and other signs" : "";
 }

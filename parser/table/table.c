@@ -45,8 +45,9 @@ static bool is_comment(const table_row *row) {
            strpbrk(row->cells[0], "!?") != strchr(row->cells[0], '\0') - 1; /* as in #DIV/0! */
 }
 
+/* A row that starts with a date is one of data, also if its values are missing. */
 static bool has_numbers(const table_row *row) {
-    return !is_comment(row) && count_numbers(row) > 0;
+    return !is_comment(row) && (count_numbers(row) > 0 || is_date_cell(row->cells[0]));
 }
 
 static bool is_words(const table_row *row) {

@@ -49,6 +49,31 @@ bool table_number(table *sheet, const table_row *row, int column, double *value)
 /* Whether some cell of the column is a number. */
 bool table_has_numbers(const table *sheet, int column);
 
+typedef enum {
+    DATES_UNKNOWN,
+    DATES_YMD,
+    DATES_DMY,
+    DATES_MDY
+} date_order;
+
+/* Whether the first cell of the column that is not missing is a date. */
+bool table_has_dates(const table *sheet, int column);
+
+/* For each row, the days since 1970, or NaN for a missing cell. NULL with a fault. If the order is
+ * unknown, it is the one that the heading names or that the cells show. */
+const double *table_dates(table *sheet, int column, date_order order);
+
+/* The order in a text such as "dmy" or "dd/mm/yyyy". */
+date_order date_order_named(const char *text);
+
+/* The days since 1970 of a date on its own: NaN if it is none, and infinite if it could be two. */
+double date_in_text(const char *text, date_order order);
+
+/* The column of the times, among those that are not taken. The first goes by headings and dates,
+ * and gives NO_COLUMN if there are none such. Other failures have a fault. */
+int table_named_times(table *sheet, const bool *is_taken);
+int table_unnamed_times(table *sheet, const bool *is_taken);
+
 /* Sets the fault, and gives false. Line 0 stands for the whole file. */
 bool table_fail(table *sheet, int line, const char *format, ...) PRINTF_LIKE(3, 4);
 

@@ -18,6 +18,8 @@ typedef struct spec_series {
     int count;          /* at least 2 */
     double *times;      /* rising */
     double *values;
+    bool is_stepped; /* each value holds until the next time; the last sample is a repeat */
+    double epoch;    /* the date of t = 0 in days since 1970, if any series has dates; else NaN */
 } spec_series;
 
 #endif

@@ -5,12 +5,12 @@
     model.simulate(until=1000, set={"tau": 1.8}).state["x"]
 """
 from ._errors import ComputationError, Error, InputError, Note, NotInstalledError
-from ._model import Model
+from ._model import Likelihood, Model
 from ._page import Page
 from ._result import Record, Result
 
-__all__ = ["ComputationError", "Error", "InputError", "Model", "NotInstalledError", "Note",
-           "Page", "Record", "Result"]
+__all__ = ["ComputationError", "Error", "InputError", "Likelihood", "Model", "NotInstalledError",
+           "Note", "Page", "Record", "Result"]
 
 for _name in __all__:  # so that tracebacks and help() give the public names
     globals()[_name].__module__ = __name__

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import csv
+import datetime
 import io
 import os
 from collections.abc import Iterable, Mapping, Set
@@ -11,6 +12,8 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
+
+_MOST_BYTES = 4_000_000  # of a table that ddegen reads
 
 
 def _word(value: object) -> str:
@@ -23,6 +26,8 @@ def _word(value: object) -> str:
         if number == "nan":
             raise InputError("expected a number, not NaN")
         return number
+    if isinstance(value, (datetime.date, np.datetime64)):
+        return str(value)
     if isinstance(value, (bytes, os.PathLike)):
         return _word(os.fsdecode(value))
     raise InputError(f"expected a number, a text or a path, not {value!r}")
@@ -47,8 +52,25 @@ def _shape(elements: list[str]) -> tuple[int, ...]:
     return tuple(len(set(column)) for column in zip(*subscripts))
 
 
-def by_element(values: Any, names: Iterable[str]) -> Any:
-    """{"r": [1, 2]} as {"r[1]": 1, "r[2]": 2}, where those are among the names."""
+def elements_of(stem: object, names: Iterable[str]) -> list[str]:
+    prefix = f"{stem}["
+    return [name for name in names if name.startswith(prefix)]
+
+
+def as_array(stem: str, values: Mapping[str, Any]) -> Any:
+    """The values of x[1], x[2], ... as one array, whose first axes are the subscripts."""
+    elements = elements_of(stem, values)
+    if not elements:
+        raise KeyError(stem)
+    array = np.array([values[name] for name in elements], dtype=float)
+    shape = _shape(elements)
+    if np.prod(shape) != len(elements):
+        raise KeyError(f"{stem} lacks some elements, so it is no full array")
+    return array.reshape(*shape, *array.shape[1:])
+
+
+def by_element(values: Any, names: Iterable[str], takes_lists: bool = False) -> Any:
+    """{"r": [1, 2]} as {"r[1]": 1, "r[2]": 2} where those are among the names, or as "[1,2]"."""
     if not hasattr(values, "items"):
         return values
     spread: dict[object, object] = {}
@@ -57,12 +79,15 @@ def by_element(values: Any, names: Iterable[str]) -> Any:
             raise InputError(f"{key} takes a value or a list of them, not a {type(value).__name__}")
         array = np.array(value if hasattr(value, "shape") else list(_items(value)), dtype=object)
         items = list(array.flat)
-        elements = [name for name in names if name.startswith(f"{key}[")] if items[1:] else [key]
+        elements = elements_of(key, names) if items[1:] else [key]
         if len(elements) != len(items):
             raise InputError(f"{key} has {len(elements) or 1} value(s), not {len(items)}")
         if array.ndim == len(shape := _shape(elements)) and array.shape != shape:
             raise InputError(f"{key} has the shape {shape}, not {array.shape}")
-        spread.update(zip(elements, items))
+        if takes_lists and items[1:]:
+            spread[key] = f"[{','.join(map(_word, items))}]"
+        else:
+            spread.update(zip(elements, items))
     return spread
 
 
@@ -85,7 +110,9 @@ def words_for(options: Mapping[str, object]) -> list[str]:
 
 def table_text(table: Any) -> str | None:
     """A mapping of columns, a data frame or a structured array as CSV; None for anything else."""
-    if getattr(getattr(table, "index", None), "name", None) is not None:
+    index = getattr(table, "index", None)
+    is_dated = str(getattr(index, "dtype", "")).startswith(("datetime", "period"))
+    if is_dated or any(name is not None for name in getattr(index, "names", ())):
         table = table.reset_index()  # the times may be there
     names = table.dtype.names if isinstance(table, np.ndarray) else None
     if names is None and not hasattr(table, "keys"):
@@ -96,8 +123,25 @@ def table_text(table: Any) -> str | None:
     columns = [[str(cell) for cell in _items(table[name])] for name in names]
     if len(set(map(len, columns))) > 1:
         raise InputError("the columns of the data differ in length")
-    rows = (["NA" if cell in ("nan", "None", "<NA>") else cell for cell in row]
+    rows = (["NA" if cell in ("nan", "None", "<NA>", "NaT") else cell for cell in row]
             for row in zip(*columns))
     text = io.StringIO()
     csv.writer(text).writerows([names, *rows])
     return text.getvalue()
+
+
+def array_text(values: Any) -> str:
+    """A vector or a matrix as CSV, with no headings."""
+    try:
+        rows = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError("expected a data frame, a dict of columns or an array") from None
+    return "".join(",".join(map(repr, row)) + "\n" for row in rows.reshape(len(rows), -1).tolist())
+
+
+def last_rows(text: str) -> str:
+    """The headings of a table, and as much of its end as ddegen reads."""
+    if len(text) <= _MOST_BYTES:
+        return text
+    headings = text[:text.index("\n") + 1]
+    return headings + text[len(headings) - _MOST_BYTES:].partition("\n")[2]

@@ -50,10 +50,12 @@ def _run(command: str, path: Path, flags: tuple[str, ...], hidden: str = "") -> 
 
 @dataclass(frozen=True)
 class Spec:
-    """A spec as it was when it was read. The data files that it names lie beside its path."""
+    """A spec as it was when it was read. The data files that it names lie beside its path,
+    unless `tables` has their names and texts."""
 
     content: bytes
     path: Path
+    tables: tuple[tuple[str, str], ...] = ()
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Spec:
@@ -67,7 +69,9 @@ class Spec:
     def _copy_to(self, folder: str) -> Path:
         """With a link for whatever it names in quotes."""
         names = {os.fsdecode(name) for name in re.findall(rb'"(?:\./)?([^"/\n\0]+)', self.content)}
-        for name in names - {".", "..", self.path.name}:
+        for name, text in self.tables:
+            Path(folder, name).write_text(text, "utf-8")
+        for name in names - {".", "..", self.path.name, *dict(self.tables)}:
             if os.path.exists(self.path.with_name(name)):
                 Path(folder, name).symlink_to(self.path.with_name(name))
         path = Path(folder, self.path.name)
@@ -76,7 +80,7 @@ class Spec:
 
     def run(self, command: str, *flags: str) -> bytes:
         """The output of `ddegen COMMAND SPEC FLAGS`, on a copy unless the file has the content."""
-        if self.path.is_file() and self.path.read_bytes() == self.content:
+        if not self.tables and self.path.is_file() and self.path.read_bytes() == self.content:
             return _run(command, self.path, flags)
         with tempfile.TemporaryDirectory(prefix="ddegen-") as folder:
             return _run(command, self._copy_to(folder), flags, hidden=folder + os.sep)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ._errors import InputError
 from ._library import NO_NUMBERS, Answer, Numbers
+from ._options import as_array
 from ._solution import panels_of
 
 _SHOWN_ROWS = 3  # at each end of an array
@@ -45,7 +46,10 @@ def _plain(value: Any) -> Any:
 
 
 class Record(Mapping[str, Any]):
-    """A JSON object, read as record.key or record["key"]. Lists of numbers are NumPy arrays."""
+    """A JSON object, read as record.key or record["key"]. Lists of numbers are NumPy arrays.
+
+    Where the keys are x[1], x[2], ..., record["x"] gives their values as one array.
+    """
 
     def __init__(self, fields: dict[str, Any], numbers: Numbers) -> None:
         self._fields = fields
@@ -53,6 +57,8 @@ class Record(Mapping[str, Any]):
         self._converted: dict[str, Any] = {}
 
     def __getitem__(self, key: str) -> Any:
+        if key not in self._fields:
+            return as_array(key, self)
         if key not in self._converted:
             self._converted[key] = convert(self._fields[key], self._numbers)
         return self._converted[key]

@@ -1,12 +1,12 @@
 # ddegen's commands as functions.
 
-# Messages call the table `data`, and do not mention the folder in which it stood.
-answer_with_table <- function(spec, words, table, progress) {
+# Messages call a table by its option, and do not mention the folder in which it stood.
+answer_with_tables <- function(spec, words, tables, progress) {
   folder <- paste0(tempfile("ddegen-"), "/")
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
-  write_table(table, paste0(folder, "data"))
-  words <- c(words, paste0("--data=", folder, "data"))
+  Map(write_table, tables, paste0(folder, names(tables)))
+  words <- c(words, paste0("--", names(tables), "=", folder, names(tables)))
   answer <- .Call(C_run_command, handle_of(spec), words, progress)
   hide <- function(text) gsub(folder, "", text, fixed = TRUE)
   if (!is.null(answer$json)) answer$json <- as_bytes(hide(rawToChar(answer$json)))
@@ -39,18 +39,22 @@ result_of <- function(answer, request) {
 
 run <- function(model, command, options, progress = NULL) {
   spec <- spec_of(model)
-  if (is.list(options[["set"]])) options$set <- by_element(options$set, names(model$parameters))
+  if (is.list(options[["set"]])) {
+    options$set <- by_element(options$set, names(model$parameters), takes_lists = TRUE)
+  }
   if (is.list(options[["at"]])) options$at <- by_element(options$at, model$states)
-  table <- options[["data"]]
-  has_table <- command == "fit" && (is.list(table) || is.matrix(table))
-  if (has_table) options[["data"]] <- NULL
-  words <- .Call(C_words_for, command, options, refuse_value)
-  answer <- if (has_table) {
-    answer_with_table(spec, words, table, progress)
+  tables <- tables_in(options)
+  options[names(tables)] <- NULL
+  words <- .Call(C_words_for, command, lapply(options, dates_as_text), refuse_value)
+  answer <- if (length(tables) > 0) {
+    answer_with_tables(spec, words, tables, progress)
   } else {
     .Call(C_run_command, handle_of(spec), words, progress)
   }
   result <- result_of(answer, list(spec = spec, words = words))
+  if (command == "fit" && !is.null(result[["errors"]])) {
+    result <- as_fit(result, model, c(options, tables))
+  }
   if (answer$status != 0) fail_with(answer$status, answer$message, if (length(result) > 0) result)
   if (is.null(options[["output"]])) result else invisible(result)
 }
@@ -80,10 +84,6 @@ dde_sweep <- function_for("sweep")
 dde_lyapunov <- function_for("lyapunov")
 dde_sensitivity <- function_for("sensitivity")
 dde_report <- function_for("report")
-
-dde_fit <- function(model, data, ..., progress = NULL) {
-  run(model, "fit", list(data = data, ...), progress)
-}
 
 dde_help <- function(model, command) print(dde_run(model, command, help = TRUE))
 

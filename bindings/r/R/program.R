@@ -45,6 +45,8 @@ copy_to <- function(path, spec) {
   pieces <- strsplit(rawToChar(spec$content[spec$content != 0]), "\"(\\./)?|/", useBytes = TRUE)
   Encoding(pieces[[1]]) <- "unknown"
   names <- intersect(setdiff(list.files(dirname(spec$path)), basename(path)), pieces[[1]])
+  for (name in names(spec$tables)) write_table(spec$tables[[name]], file.path(dirname(path), name))
+  names <- setdiff(names, names(spec$tables))
   for (name in names) file.symlink(paste0(dirname(spec$path), "/", name), dirname(path))
   path
 }
@@ -57,7 +59,8 @@ run_program <- function(spec, command, flags = NULL) {
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
   files <- paste0(folder, "/", c(basename(spec$path), ".out", ".err"))
-  path <- if (identical(content_of(spec$path), spec$content)) spec$path else copy_to(files[1], spec)
+  is_in_place <- length(spec$tables) == 0 && identical(content_of(spec$path), spec$content)
+  path <- if (is_in_place) spec$path else copy_to(files[1], spec)
   status <- system2(program, shQuote(c(command, path, flags)), stdout = files[2], stderr = files[3])
   said <- gsub(paste0(folder, "/"), "", read_text(files[3]), fixed = TRUE)
   if (grepl("there is no command or file 'module'", said, fixed = TRUE)) {

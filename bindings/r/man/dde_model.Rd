@@ -6,10 +6,11 @@
   Compiles a spec through ddegen's cache and loads it into the session. The program is the one named
   by the environment variable \env{DDEGEN}, or else \command{ddegen} on the \env{PATH}.
 }
-\usage{dde_model(file = NULL, text = NULL)}
+\usage{dde_model(file = NULL, text = NULL, data = list())}
 \arguments{
   \item{file}{The path of a \file{.dde} spec, or of an XPPAUT \file{.ode} file.}
   \item{text}{The spec itself, as one text or as lines. Its data files are in the working directory, or below it.}
+  \item{data}{Data frames, matrices or vectors in place of those files, as in \code{list("rain.csv" = frame)}.}
 }
 \value{
   A list of class \code{dde_model}, with the \code{name}, \code{states}, \code{parameters},

@@ -15,7 +15,7 @@
 \alias{dde_lyapunov}
 \alias{dde_sensitivity}
 \alias{dde_report}
-\alias{dde_fit}
+\alias{dde_array}
 \alias{dde_derive}
 \alias{dde_help}
 \alias{plot.dde_result}
@@ -43,7 +43,7 @@ dde_sweep(model, ..., progress = NULL)
 dde_lyapunov(model, ..., progress = NULL)
 dde_sensitivity(model, ..., progress = NULL)
 dde_report(model, ..., progress = NULL)
-dde_fit(model, data, ..., progress = NULL)
+dde_array(x, name)
 dde_derive(model, latex = FALSE)
 dde_help(model, command)
 \method{plot}{dde_result}(x, ...)
@@ -56,9 +56,9 @@ dde_help(model, command)
     \code{vary = list(tau = c(0, 8))}, \code{max_step = 0.1} or \code{verify = TRUE}.}
   \item{progress}{A function of the stage and the fraction done, which may be \code{NA}. It cancels
     the command by returning \code{FALSE}.}
-  \item{data}{A data frame or a matrix with named columns, or the path of a table.}
+  \item{name}{An array of the model, whose elements in \code{x} are joined into one array.}
   \item{latex}{Whether the formulas print as a LaTeX document.}
-  \item{x}{A result.}
+  \item{x}{A result. For \code{dde_array}, a solution or any named values.}
   \item{series}{The columns of a solution to draw against time.}
   \item{phase}{Two columns for a phase portrait; \code{"x(t - 2)"} is an earlier value.}
 }

@@ -63,7 +63,7 @@ static void add_element(word *w, SEXP values, R_xlen_t i) {
     const bool is_integer = TYPEOF(values) == INTSXP && INTEGER(values)[i] != NA_INTEGER;
     const bool is_plain = !Rf_isObject(values);
     if (TYPEOF(values) == STRSXP && STRING_ELT(values, i) != NA_STRING) {
-        const bool is_path = IS_AMONG(w->option, "data", "output", "plot", "save");
+        const bool is_path = IS_AMONG(w->option, "data", "history", "output", "plot", "save");
         add(w, is_path ? R_ExpandFileName(text_at(values, i)) : text_at(values, i));
     } else if (is_integer && Rf_isFactor(values)) {
         add(w, text_at(Rf_getAttrib(values, R_LevelsSymbol), INTEGER(values)[i] - 1));
@@ -85,7 +85,7 @@ static void add_range(word *w, SEXP values) {
 
 /* Elsewhere the name of a number is a leftover, as from quantile(). */
 static void add_items(word *w, SEXP value) {
-    const bool has_keys = !Rf_isNumeric(value) || IS_AMONG(w->option, "set", "at");
+    const bool has_keys = !Rf_isNumeric(value) || IS_AMONG(w->option, "set", "at", "sd", "history");
     SEXP keys = has_keys ? Rf_getAttrib(value, R_NamesSymbol) : R_NilValue;
     for (R_xlen_t i = 0; i < Rf_xlength(value); i++) {
         add(w, i > 0 ? "," : "=");

@@ -272,6 +272,9 @@ typedef struct {
     const struct dde_habitat *habitat;         /* more about the space: ends and axes, or NULL */
     const struct dde_noise *noise;             /* or NULL */
     const struct dde_constraints *constraints; /* states without a derivative, or NULL */
+
+    const double
+        *epoch; /* the date of t = 0 in days since 1970, if data files have dates; or NULL */
 } dde_model;
 
 static inline double dde_model_history(const dde_model *model, int state, double t,

@@ -1,12 +1,12 @@
-#include "dde/terms.h"
 #include "presentation/cli/commands.h"
-#include "presentation/cli/names.h"
+#include "presentation/cli/expression.h"
+#include "presentation/cli/fit_problem.h"
 #include "presentation/output/backup.h"
 #include "presentation/output/new_spec.h"
 #include "presentation/output/sink.h"
+#include "presentation/output/views/fit.h"
 #include "presentation/output/views/views.h"
 #include "studies/fit/fit.h"
-#include "studies/fit/read.h"
 #include "studies/sweep/sweep.h"
 
 #include <stdlib.h>
@@ -16,63 +16,6 @@
 enum {
     MOST_STARTS = 100000
 };
-
-static dde_status read_choice(dde_call *call, const dde_item *item, dde_column_choice *choice) {
-    const dde_model *model = call->system.model;
-    const int state = dde_find_state(model, item->name), term = dde_find_term(model, item->name);
-    if (state == DDE_NONE && term == DDE_NONE) {
-        return dde_reject(call->log, "%s: %s", item->place,
-                          dde_no_such_state(model, item->name, call->pool));
-    }
-    choice->observable = state != DDE_NONE
-                             ? (dde_observable){model->states[state].name, false, state}
-                             : (dde_observable){model->terms->items[term].name, true, term};
-    choice->heading = item->value ? item->value : item->name;
-    return DDE_OK;
-}
-
-static dde_status read_data(dde_call *call, dde_data *data) {
-    const dde_value *list = dde_call_value(call, "columns");
-    dde_column_choice *choices = DDE_NEW(call->pool, dde_column_choice, list->n_items);
-    for (int k = 0; k < list->n_items; k++) {
-        DDE_TRY(choices ? read_choice(call, &list->items[k], &choices[k])
-                        : dde_no_memory(call->log));
-    }
-    const dde_data_request request = {dde_call_text(call, "data"), dde_call_text(call, "time"),
-                                      list->n_items, choices};
-    return dde_parse_data(call->system.model, &request, call->pool, call->log, data);
-}
-
-static void note_late_data(dde_call *call, const dde_data *data) {
-    const double first = data->count > 0 ? data->items[0].t : 0;
-    if (!dde_call_text(call, "from") && data->count > 0 &&
-        first > data->items[data->count - 1].t - first) {
-        dde_note(call->log,
-                 "The solution starts at t = 0, long before the data at t = "
-                 "%.7g; " DDE_OPTION("from") " starts it later.",
-                 first);
-    }
-}
-
-static dde_status read_problem(dde_call *call, dde_fit_problem *problem) {
-    const dde_value *estimated = dde_call_value(call, "estimate");
-    *problem = (dde_fit_problem){.count = estimated->n_ranges,
-                                 .noise = dde_call_text(call, "log")       ? DDE_NOISE_LOG
-                                          : dde_call_text(call, "poisson") ? DDE_NOISE_POISSON
-                                                                           : DDE_NOISE_PLAIN,
-                                 .start = dde_call_number(call, "from"),
-                                 .rtol = dde_call_number(call, "rtol"),
-                                 .method = (dde_method)dde_call_integer(call, "method"),
-                                 .n_starts = dde_call_integer(call, "starts"),
-                                 .seed = (uint64_t)dde_call_integer(call, "seed"),
-                                 .threads = dde_call_threads(call),
-                                 .at = call->at,
-                                 .wants_curves = dde_call_draws(call)};
-    memcpy(problem->estimated, estimated->ranges, (size_t)problem->count * sizeof(dde_range));
-    DDE_TRY(read_data(call, &problem->data));
-    note_late_data(call, &problem->data);
-    return DDE_OK;
-}
 
 static dde_status check_paths(dde_call *call, const char *spec) {
     const char *data = dde_call_text(call, "data");
@@ -107,10 +50,35 @@ static dde_status save_spec(dde_call *call, const dde_fit *fit, const char *path
     const char *text = NULL;
     dde_sink sink;
     DDE_TRY(dde_new_spec(&fit->system, call->pool, call->log, &text));
+    if (dde_subjects_differ(fit->problem)) {
+        dde_note(call->log, "%s has only the estimates that all groups share.", path);
+    }
     DDE_TRY(back_up(path, call->log));
     DDE_TRY(dde_sink_open(&sink, path, call->log));
     fputs(text, sink.stream);
     return dde_sink_close(&sink, true, call->log);
+}
+
+static dde_status evaluate(dde_call *call, const dde_fit_problem *problem) {
+    const dde_value *list = dde_call_value(call, "evaluate");
+    double values[DDE_MOST_ESTIMATED];
+    const bool is_start = strcmp(dde_call_text(call, "evaluate"), "start") == 0;
+    if (!is_start && list->n_items != problem->count) {
+        return dde_reject(call->log, "%s: expected %d value%s, from that of %s to that of %s",
+                          list->place, problem->count, problem->count == 1 ? "" : "s",
+                          problem->names[0], problem->names[problem->count - 1]);
+    }
+    for (int j = 0; j < problem->count; j++) {
+        const dde_range range = problem->estimated[j];
+        values[j] = fmin(fmax(call->system.c[range.param], range.lo), range.hi);
+        DDE_TRY(is_start ? DDE_OK
+                         : dde_parse_number(&call->system, list->items[j].name, list->place,
+                                            call->log, &values[j]));
+    }
+    dde_likelihood likelihood = {.problem = problem, .estimates = values};
+    DDE_TRY(dde_evaluate_likelihood(&call->system, call->log, &likelihood));
+    call->conserves_nothing = true;
+    return dde_call_show(call, &dde_likelihood_view, &likelihood);
 }
 
 static dde_status run(dde_call *call) {
@@ -118,7 +86,10 @@ static dde_status run(dde_call *call) {
     dde_fit_problem problem;
     dde_fit fit;
     DDE_TRY(check_paths(call, spec));
-    DDE_TRY(read_problem(call, &problem));
+    DDE_TRY(dde_read_fit_problem(call, &problem));
+    if (dde_call_text(call, "evaluate")) {
+        return evaluate(call, &problem);
+    }
     const dde_status status = dde_fit_data(&call->system, &problem, call->pool, call->log, &fit);
     if (!fit.estimates) {
         return status;
@@ -140,13 +111,36 @@ const dde_command dde_command_fit = {
         {"estimate", "P,Q=LO:HI", "the parameters; with bounds, the search has many starts",
          .type = DDE_BOUNDS, .most = DDE_MOST_ESTIMATED, .is_required = true},
         {"log", NULL, "fit the logarithms, for errors in proportion to the values",
-         .excludes = {"poisson"}},
-        {"poisson", NULL, "take the data as Poisson counts", .type = DDE_FLAG},
+         .excludes = {"poisson", "negative-binomial"}},
+        {"poisson", NULL, "take the data as Poisson counts", .excludes = {"negative-binomial"}},
+        {"negative-binomial", NULL, "take them as counts with the variance m + m^2/k",
+         .type = DDE_FLAG},
+        {"dispersion", "K", "that k (default: estimated)", .type = DDE_POSITIVE,
+         .needs = "negative-binomial"},
+        {"sd", "x=HEADING,y=0.3", "known errors; or each, to estimate one for each column",
+         .type = DDE_ITEMS, .excludes = {"poisson", "negative-binomial"}},
+        {"by", "HEADING", "one run for each group of rows; a column may set a parameter for it",
+         .type = DDE_TEXT},
+        {"each", "P,Q", "the estimated parameters that each group has for itself",
+         .type = DDE_NAMES, .needs = "by"},
+        {"nudge", NULL, "pull the run towards the data, for long cycles and chaos",
+         .type = DDE_FLAG},
+        {"derived", "TERM,...", "intervals for terms, or for formulas in the parameters",
+         .type = DDE_NAMES},
+        {"until", "T", "forecast up to this time or date, with a prediction band", .type = DDE_TEXT,
+         .excludes = {"times"}},
+        {"times", "T1,T2,...", "the same at these times", .type = DDE_NAMES},
+        {"no-profile", NULL, "give standard errors only, and no intervals", .type = DDE_FLAG},
+        {"evaluate", "V1,V2,...",
+         "no search: the log-likelihood and its gradient at these values, or at start",
+         .type = DDE_NAMES, .excludes = {"nudge", "save"}},
         {"columns", "x=HEADING,...", "the columns to fit (default: those named as states or terms)",
          .type = DDE_ITEMS},
         {"time", "HEADING", "the column of the times (default: t, time, day, year or the like)",
          .type = DDE_TEXT},
-        {"from", "T0", "the start of the solution (default 0)", .type = DDE_NUMBER},
+        {"dates", "ORDER", "in its dates: auto (default), dmy, mdy or ymd", .type = DDE_CHOICE,
+         .choices = DDE_WORDS("auto", "dmy", "mdy", "ymd")},
+        {"from", "T0", "the start of the solution, or its date (default 0)", .type = DDE_TEXT},
         {"save", "FILE.dde", "write the spec with the estimates in it", .type = DDE_FILE},
         {"at", "x=1,y=2", "judge the stability of the equilibrium near this state",
          .type = DDE_SETTINGS},
@@ -157,6 +151,7 @@ const dde_command dde_command_fit = {
     .examples = DDE_WORDS("fit counts.csv --estimate r,K,tau --plot fit.png",
                           "fit counts.csv --estimate r=0.1:3,tau=0.1:6 --log --save fitted.dde"),
     .takes = DDE_KINDS_INTEGRATED,
+    .budget = DDE_SEARCH_BUDGET,
     .has_csv = true,
     .has_plot = true,
     .stops = true,

@@ -1,4 +1,6 @@
 #include "presentation/cli/commands.h"
+#include "presentation/cli/names.h"
+#include "presentation/cli/observables.h"
 #include "presentation/cli/ranks.h"
 #include "presentation/output/sweep_file/rows.h"
 #include "presentation/output/views/views.h"
@@ -24,8 +26,7 @@ static dde_status read_critical(dde_call *call, const dde_value *critical, dde_r
 }
 
 static dde_status read_ranges(dde_call *call, dde_global_options *options) {
-    const dde_value *varied = dde_call_value(call, "vary"),
-                    *critical = dde_call_value(call, "critical");
+    const dde_value *varied = dde_call_value(call, "vary");
     for (int k = 0; k < varied->n_ranges; k++) {
         const dde_range own = options->ranges[options->n_ranges++] = varied->ranges[k];
         if (!isfinite(own.hi - own.lo)) {
@@ -33,7 +34,47 @@ static dde_status read_ranges(dde_call *call, dde_global_options *options) {
                               call->system.model->params[own.param].name);
         }
     }
-    return critical->n_ranges > 0 ? read_critical(call, critical, &options->critical) : DDE_OK;
+    return DDE_OK;
+}
+
+/* In the order of dde_outcome_kind. */
+static const char *const OUTCOMES[] = {"critical", "mean", "peak", "peak-time", "final", "value"};
+
+static dde_status read_outcome(dde_call *call, dde_global_options *options) {
+    int count = 0;
+    for (dde_outcome_kind kind = DDE_OUTCOME_CRITICAL; kind <= DDE_OUTCOME_VALUE; kind++) {
+        options->kind = dde_call_text(call, OUTCOMES[kind]) && count++ == 0 ? kind : options->kind;
+    }
+    if (count != 1) {
+        return dde_reject(
+            call->log, "sensitivity needs one outcome: " DDE_OPTION("critical") ", " DDE_OPTION("me"
+                                                                                                "a"
+                                                                                                "n") ", " DDE_OPTION(
+                           "peak") ", " DDE_OPTION("peak-time") ", " DDE_OPTION("final") " or"
+                                                                                         " " DDE_OPTION("value"));
+    }
+    const dde_value *value = dde_call_value(call, OUTCOMES[options->kind]);
+    const dde_item item = {value->place,
+                           dde_normalise(call->pool, dde_call_text(call, OUTCOMES[options->kind])),
+                           NULL};
+    options->run.transient = dde_call_transient(call, options->kind == DDE_OUTCOME_MEAN ? 0.5 : 0);
+    if (options->kind == DDE_OUTCOME_CRITICAL) {
+        options->of.name = call->system.model->params[value->ranges->param].name;
+        return read_critical(call, value, &options->critical);
+    }
+    if (options->kind != DDE_OUTCOME_VALUE) {
+        return options->run.until > 0 && options->run.rtol > 0
+                   ? dde_read_observable(call, &item, &options->of)
+                   : dde_reject(
+                         call->log, "%s: the value must be positive",
+                         dde_call_value(call, options->run.until > 0 ? "rtol" : "until")->place);
+    }
+    DDE_TRY(dde_read_quantity(call, &item, &options->of, &options->formula));
+    return options->formula ? DDE_OK
+                            : dde_reject(call->log,
+                                         "%s: this changes along a run; " DDE_OPTION(
+                                             "final") " takes its last value",
+                                         item.place);
 }
 
 /* That of a sweep, and a weighted sum of all else that the samples depend on. */
@@ -43,7 +84,8 @@ static dde_status identify(dde_call *call, const dde_global_options *options, dd
         return dde_no_memory(call->log);
     }
     double sum = options->count + M_SQRT2 * (double)options->seed +
-                 M_LN2 * options->is_logarithmic + M_LN10 * options->state;
+                 M_LN2 * options->is_logarithmic + M_LN10 * options->of.index +
+                 M_LOG2E * (options->kind + M_2_PI * options->of.is_term);
     for (int k = 0; k <= options->n_ranges; k++) {
         const dde_range own = k < options->n_ranges ? options->ranges[k] : options->critical;
         sum += sqrt(k + 2) * (own.param + M_E * own.lo + M_PI * fmax(own.hi, own.lo));
@@ -58,19 +100,14 @@ static dde_status run_rank(dde_call *call, dde_ranks *ranks) {
                                   .is_logarithmic = dde_call_text(call, "log"),
                                   .critical.param = DDE_NONE,
                                   .at = call->at,
-                                  .state = dde_call_integer(call, "mean"),
                                   .run = {.until = dde_call_number(call, "until"),
-                                          .transient = dde_call_transient(call, 0.5),
                                           .rtol = dde_call_number(call, "rtol"),
                                           .method = (dde_method)dde_call_integer(call, "method")},
                                   .threads = dde_call_threads(call),
                                   .ranks = ranks};
     dde_global global;
-    if (dde_call_text(call, "mean") && !(options.run.until > 0 && options.run.rtol > 0)) {
-        return dde_reject(call->log, "%s: the value must be positive",
-                          dde_call_value(call, options.run.until > 0 ? "rtol" : "until")->place);
-    }
     DDE_TRY(read_ranges(call, &options));
+    DDE_TRY(read_outcome(call, &options));
     DDE_TRY(identify(call, &options, &ranks->id));
     const dde_status status =
         dde_global_sensitivity(&call->system, &options, call->pool, call->log, &global);
@@ -84,17 +121,23 @@ static dde_status run(dde_call *call) {
 
 const dde_command dde_command_sensitivity = {
     .name = "sensitivity",
-    .summary = "which parameters a critical delay or a long-run mean depends on, over their ranges",
+    .summary = "which parameters a critical delay, a mean or a peak depends on, over their ranges",
     .options = DDE_OPTIONS(
         {"vary", "P=LO:HI,...", "the parameters to sample, and their ranges", .type = DDE_BOUNDS,
          .most = DDE_MOST_SAMPLED, .is_required = true},
         {"critical", "P[=LO:HI]", "the outcome is the first P at which stability is lost",
-         .type = DDE_BOUNDS, .most = 1, .is_required = true, .excludes = {"mean"}},
+         .type = DDE_BOUNDS, .most = 1, .excludes = {"mean"}},
         {"at", "x=1,y=2", "for that, the equilibrium near this state", .type = DDE_SETTINGS},
-        {"mean", "STATE", "the outcome is the long-run mean of a state", .type = DDE_STATE,
+        {"mean", "x", "the outcome is the long-run mean of a state or a term", .type = DDE_TEXT,
          .needs = "until"},
-        {"until", "T", "for a mean: the end of each run", .type = DDE_NUMBER},
-        {DDE_TRANSIENT_OPTION("T/2")},
+        {"peak", "x", "it is the highest value of one", .type = DDE_TEXT, .needs = "until"},
+        {"peak-time", "x", "it is the time of that peak", .type = DDE_TEXT, .needs = "until"},
+        {"final", "x", "it is the value at the end, such as a final size", .type = DDE_TEXT,
+         .needs = "until"},
+        {"value", "TERM", "it is a term or a formula in the parameters, such as R0",
+         .type = DDE_TEXT},
+        {"until", "T", "the end of each run", .type = DDE_NUMBER},
+        {DDE_TRANSIENT_OPTION("T/2 for a mean, else 0")},
         {"samples", "N", "the points of the Latin hypercube", .type = DDE_INTEGER, .least = 1,
          .most = DDE_MOST_SAMPLES, .usual = USUAL_SAMPLES},
         {"log", NULL, "sample the ranges evenly on a log scale", .type = DDE_FLAG},

@@ -16,6 +16,7 @@ typedef struct {
     double *line; /* of a profile's CSV */
     dde_columns columns;
     dde_spool spool;
+    dde_data observed;
     dde_figure figure; /* of the sensitivities */
 } row_writer;
 
@@ -79,24 +80,25 @@ static dde_status simulate(row_writer *writer, const dde_simulate_options *optio
     } else if (result.picture.n_times > 1) {
         DDE_TRY(dde_call_draw(call, &dde_space_time_view, &result));
     } else if (call->plot_path && result.run.decimated.reached != result.run.decimated.from) {
-        DDE_TRY(dde_call_draw(call, &dde_simulation_view, &result.run));
+        DDE_TRY(dde_draw_run(call, &result.run, &writer->observed));
     }
     return status;
 }
 
 static dde_status read_options(dde_call *call, dde_simulate_options *options) {
-    const double start = dde_call_number(call, "from");
     *options = (dde_simulate_options){
         .until = dde_call_number(call, "until"),
-        .transient =
-            dde_call_text(call, "transient") ? dde_call_number(call, "transient") - start : 0,
         .every = dde_call_number(call, "every"),
         .verify = dde_call_text(call, "verify"),
-        .integrator = {.start = start,
+        .integrator = {.start = dde_call_number(call, "from"),
                        .rtol = dde_call_number(call, "rtol"),
                        .atol = dde_call_number(call, "atol"),
                        .method = (dde_method)dde_call_integer(call, "method"),
                        .max_step = dde_call_number(call, "max-step")}};
+    DDE_TRY(dde_read_past_and_rows(call, options));
+    if (dde_call_text(call, "transient")) {
+        options->transient = dde_call_number(call, "transient") - options->integrator.start;
+    }
     if (options->transient < 0) {
         return dde_reject(call->log, DDE_OPTION("transient") " cannot be before the start");
     }
@@ -120,6 +122,7 @@ static dde_status run(dde_call *call) {
 
                          .columns = dde_columns_of(&call->system, &options,
                                                    dde_call_text(call, "elasticity"), call->pool)};
+    DDE_TRY(dde_read_observations(call, &writer.observed));
     if (call->format == DDE_FORMAT_JSON) {
         writer.spool = dde_spool_make(writer.columns.count, model->space ? writer.n_points : 1,
                                       dde_call_packed(call), call->pool);
@@ -136,7 +139,12 @@ const dde_command dde_command_simulate = {
     .name = "simulate",
     .summary = "the solution from the spec's history, as rows of time and states",
     .options = DDE_OPTIONS(
-        {"until", "T", "the time of the last row", .type = DDE_NUMBER, .is_required = true},
+        {"until", "T", "the time of the last row", .type = DDE_NUMBER, .is_required = true,
+         .excludes = {"times"}},
+        {"times", "T1,T2,...", "the times of the rows, in place of an even grid", .type = DDE_NAMES,
+         .excludes = {"every", "transient"}},
+        {"history", "FILE", "a table such as an earlier run, to go on from its end; or x=1,y=2",
+         .type = DDE_FILE, .excludes = {"sensitivity"}, .takes = DDE_KINDS_INTEGRATED},
         {"from", "T0", "the start (default 0)", .type = DDE_NUMBER},
         {"transient", "T1", "the time of the first row (default: the start)", .type = DDE_NUMBER},
         {"every", "DT", "the time between rows (default: 1000 to 2500 rows)", .type = DDE_POSITIVE},
@@ -154,6 +162,8 @@ const dde_command dde_command_simulate = {
         {DDE_METHOD_OPTION}, {"max-step", "H", "the longest step", .type = DDE_POSITIVE},
         {"verify", NULL, "estimate the error by a second run at another tolerance",
          .type = DDE_FLAG},
+        {"data", "FILE", "a table of observations, to draw as points", .type = DDE_FILE,
+         .needs = "plot", .excludes = {"sensitivity"}, .takes = DDE_KINDS_INTEGRATED},
         {"series", "x,y", "the states or terms to draw against time; an array is a heat map",
          .type = DDE_NAMES, .needs = "plot"},
         {"phase", "x,y[,z]", "draw a phase portrait instead; x(t - 2) is an earlier value",

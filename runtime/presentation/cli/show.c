@@ -5,6 +5,8 @@
 #include "presentation/cli/host.h"
 
 #include "presentation/cli/terminal.h"
+#include "presentation/cli/times.h"
+#include "presentation/output/calendar.h"
 #include "presentation/output/sink.h"
 #include "presentation/plot/plot.h"
 
@@ -58,6 +60,7 @@ json_t *dde_call_take_notes(dde_call *call) {
 }
 
 dde_status dde_call_plot(dde_call *call, const dde_figure *figure) {
+    dde_date_figure(figure, dde_model_epoch(call->system.model));
     if (dde_call_gives_figure(call) || (keeps_figure(call) && figure->panels)) {
         DDE_TRY(dde_plot_to_json(figure, call->host->figure, call->host->numbers, call->log));
     }

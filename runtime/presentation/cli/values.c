@@ -3,6 +3,7 @@
 #include "presentation/cli/arguments.h"
 #include "presentation/cli/expression.h"
 #include "presentation/cli/names.h"
+#include "presentation/cli/times.h"
 #include "rest/equilibria/choose.h"
 
 #include <ctype.h>
@@ -18,10 +19,19 @@ static const char *place_of(dde_call *call, const dde_given *given) {
 
 /* Single values */
 
+static bool is_time(const dde_option *option) {
+    return strcmp(option->name, "from") == 0 || strcmp(option->name, "until") == 0 ||
+           strcmp(option->name, "transient") == 0;
+}
+
 static dde_status read_number(dde_call *call, const dde_option *option, const char *text,
                               dde_value *value) {
-    DDE_TRY(dde_parse_number(&call->system, dde_normalise(call->pool, text), value->place,
-                             call->log, &value->number));
+    const dde_calendar calendar = {is_time(option) ? dde_model_epoch(call->system.model) : NAN,
+                                   NULL};
+    const bool may_be_date = is_time(option) && (!isnan(calendar.epoch) || !strchr(text, '/'));
+    DDE_TRY(may_be_date ? dde_read_time(call, calendar, text, value->place, &value->number)
+                        : dde_parse_number(&call->system, dde_normalise(call->pool, text),
+                                           value->place, call->log, &value->number));
     const double number = value->number;
     const bool is_outside = option->most != 0 && (number < option->least || number > option->most);
     if (option->type == DDE_INTEGER && (is_outside || number != floor(number))) {
@@ -230,6 +240,18 @@ static dde_status read_value(dde_call *call, const dde_option *option, dde_value
     }
 }
 
+/* Element k of r=[1,2,3], whose values are cut off *rest one by one. */
+static dde_status read_element(dde_call *call, const dde_item *item, int count, int k,
+                               const char **rest, const dde_formula **value) {
+    const char *text = dde_next_item(call->pool, rest, ',');
+    if ((*rest != NULL) != (k + 1 < count)) {
+        return dde_reject(call->log, "%s: %s has %d value%s", item->place, item->name, count,
+                          count == 1 ? "" : "s");
+    }
+    return dde_parse_expression(call->system.model, text, item->place, call->pool, call->log,
+                                value);
+}
+
 dde_status dde_read_settings(dde_call *call) {
     dde_value list = {0};
     DDE_TRY(read_items(call, dde_find_option(call->command, "set"), &list));
@@ -240,9 +262,15 @@ dde_status dde_read_settings(dde_call *call) {
         const dde_formula *value = NULL;
         dde_elements named;
         DDE_TRY(find_params(call, item, true, &named));
-        DDE_TRY(dde_parse_expression(call->system.model, item->value, item->place, call->pool,
-                                     call->log, &value));
+        const size_t length = strlen(item->value);
+        const bool is_list = *item->value == '[' && item->value[length - 1] == ']';
+        const char *rest =
+            is_list ? dde_pool_printf(call->pool, "%.*s", (int)length - 2, item->value + 1) : NULL;
+        DDE_TRY(is_list ? DDE_OK
+                        : dde_parse_expression(call->system.model, item->value, item->place,
+                                               call->pool, call->log, &value));
         for (int k = 0; k < named.count; k++) {
+            DDE_TRY(is_list ? read_element(call, item, named.count, k, &rest, &value) : DDE_OK);
             DDE_APPEND(call->pool, settings, count, (dde_setting){named.first + k, value});
         }
     }

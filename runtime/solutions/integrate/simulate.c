@@ -42,6 +42,7 @@ typedef struct {
     double *row;
     dde_outputs outputs;
     dde_output_rates output_rates;
+    long n_nudged;
     double fraction; /* of the run that is done */
     bool has_underflowed, has_undefined_output;
     dde_simulation *result;
@@ -166,12 +167,29 @@ static dde_status hand_over_rows(run_state *run) {
     return DDE_OK;
 }
 
+/* Makes those that are due, and lets the steps go as far as the next. */
+static dde_status nudge(run_state *run) {
+    const dde_simulate_options *options = run->options;
+    dde_integrator *integrator = run->main.integrator;
+    for (; run->n_nudged < options->n_nudges; run->n_nudged++) {
+        const dde_nudge *next = &options->nudges[run->n_nudged];
+        if (next->t > dde_integrator_time(integrator) + dde_integrator_resolution(integrator)) {
+            run->main.until = fmin(next->t, options->until);
+            return DDE_OK;
+        }
+        DDE_TRY(dde_integrator_nudge(integrator, next, run->log));
+    }
+    run->main.until = options->until;
+    return DDE_OK;
+}
+
 static dde_status run_to_end(run_state *run) {
     const double start = run->main.options.start;
     const bool has_figure = run->options->decimated.count + run->options->decimated.n_maps > 0;
     run->next_row = dde_row_time(&run->rows, 0);
     DDE_TRY(hand_over_rows(run));
     for (long count = 1; run->result->n_rows < run->rows.count; count++) {
+        DDE_TRY(run->options->nudges ? nudge(run) : DDE_OK);
         const dde_status status = runner_step(&run->main, run->log);
         if (has_figure) {
             dde_decimation_step(&run->result->decimated, run->main.integrator);
@@ -195,6 +213,9 @@ static dde_integrator_options options_for(const dde_simulate_options *given) {
     options.rtol = options.rtol == 0 ? DDE_DEFAULT_RTOL : options.rtol;
     for (int k = 0; k < given->decimated.count; k++) {
         options.keep = fmax(options.keep, given->decimated.coordinates[k].lag);
+    }
+    if (given->nudges) {
+        options.keep = given->until - options.start; /* a replay would leave them out */
     }
     if (given->outputs.count > 0) {
         options.keep =

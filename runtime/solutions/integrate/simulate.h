@@ -3,6 +3,7 @@
 #ifndef DDE_INTEGRATE_SIMULATE_H
 #define DDE_INTEGRATE_SIMULATE_H
 
+#include "solutions/integrate/events/nudge.h"
 #include "solutions/integrate/output/decimation.h"
 
 /* Takes one row; x has the visible states, then the outputs, then the derivatives of all those in
@@ -23,6 +24,8 @@ typedef struct {
     dde_sample_fn *row;  /* or NULL */
     void *context;
     dde_decimation_request decimated; /* none, if there are factors */
+    const dde_nudge *nudges;          /* in order of time; each comes after the rows at its time */
+    long n_nudges;
 } dde_simulate_options;
 
 /* Filled as far as the run got, whatever the status. */

@@ -1,7 +1,13 @@
 /* What a reader of a fit must be told, beside its numbers. */
 #include "studies/fit/stages.h"
 
+#include "base/core/prose.h"
+
 #include <gsl/gsl_cdf.h>
+
+enum {
+    MOST_NOTED = 4 /* columns */
+};
 
 static const double RARE = 0.01;        /* the level of each test of the residuals */
 static const double UNLIKE_SPREADS = 3; /* the ratio from which one variance will not do */
@@ -38,6 +44,56 @@ static void note_group(const dde_fitting *fitting, int group) {
     }
 }
 
+static void note_ends(const dde_fitting *fitting, const dde_estimate *own, const char *name) {
+    const bool is_profiled =
+        fitting->problem->wants_profiles && !fitting->trials->shared->is_stopped;
+    for (int end = 0; end < 2 && own->group == DDE_NONE && is_profiled; end++) {
+        const char *side = end == 0 ? "lower" : "upper";
+        if (own->ends[end] == DDE_GAVE_UP) {
+            dde_note(fitting->log,
+                     "No %s limit for %s was found. The interval reaches at least as far as %.4g, "
+                     "and the profile was followed no further%s.",
+                     side, name, own->reached[end],
+                     own->is_cut_short[end] ? " for want of " DDE_OPTION("budget") : "");
+        } else if (own->ends[end] == DDE_SHOWN_ABSENT && own->interval[end] != own->value) {
+            dde_note(fitting->log, "The %s limit for %s is only its bound.", side, name);
+        }
+    }
+}
+
+static void note_derived(const dde_fitting *fitting, int k) {
+    const dde_estimate *own = &fitting->fit->derived[k];
+    const char *name = fitting->problem->derived[k].name;
+    if (isnan(own->value)) {
+        dde_note(fitting->log, "At the estimates, %s or its gradient is undefined.", name);
+    } else if (own->group != DDE_NONE) {
+        dde_note(fitting->log, "The data do not determine %s. Its value is one choice of many.",
+                 name);
+    }
+    note_ends(fitting, own, name);
+    for (int end = 0; end < 2; end++) {
+        if (own->leans_on_bound[end]) {
+            dde_note(fitting->log, "The %s limit for %s depends on the bound of a parameter.",
+                     end == 0 ? "lower" : "upper", name);
+        }
+    }
+}
+
+static void note_nudges(const dde_fitting *fitting) {
+    const double gain = fitting->fit->gain;
+    if (gain > 0) {
+        dde_note(
+            fitting->log,
+            "The run is nudged %.0f%% of the way to each observation, so the fitted values are "
+            "predictions from the ones before. Errors of measurement enter those, and bias "
+            "the estimates where they are large. The intervals leave that out.",
+            100 * gain);
+    } else if (fitting->problem->is_nudged) {
+        dde_note(fitting->log,
+                 "Nudging served only the search: the model follows the data without it.");
+    }
+}
+
 static void note_estimate(const dde_fitting *fitting, int j) {
     const dde_estimate *own = &fitting->fit->estimates[j];
     const char *name = dde_estimate_name(fitting, j);
@@ -51,17 +107,7 @@ static void note_estimate(const dde_fitting *fitting, int j) {
             "as fixed.",
             name, own->value);
     }
-    for (int end = 0; end < 2 && own->group == DDE_NONE; end++) {
-        const char *side = end == 0 ? "lower" : "upper";
-        if (own->ends[end] == DDE_GAVE_UP) {
-            dde_note(fitting->log,
-                     "No %s limit for %s was found. The interval reaches at least as far as %.4g, "
-                     "and the profile was followed no further.",
-                     side, name, own->reached[end]);
-        } else if (own->ends[end] == DDE_SHOWN_ABSENT && own->interval[end] != own->value) {
-            dde_note(fitting->log, "The %s limit for %s is only its bound.", side, name);
-        }
-    }
+    note_ends(fitting, own, name);
     for (int i = 0; i < j; i++) {
         const double correlation = fitting->fit->correlations[i * fitting->problem->count + j];
         if (fabs(correlation) > TIGHT_CORRELATION) {
@@ -94,7 +140,9 @@ static void note_search(const dde_fitting *fitting) {
     }
 }
 
-static void note_observable(const dde_fitting *fitting, int k) {
+/* Gives whether there was anything to note. */
+static bool note_observable(const dde_fitting *fitting, int k) {
+    const int before = fitting->log->n_notes;
     const dde_agreement *own = &fitting->fit->agreements[k];
     const char *name = fitting->problem->data.observables[k].name;
     if (own->autocorrelation * sqrt(own->count) > gsl_cdf_ugaussian_Qinv(RARE)) {
@@ -104,17 +152,29 @@ static void note_observable(const dde_fitting *fitting, int k) {
             "the pattern, and the intervals, which assume independent errors, are too narrow.",
             name, own->autocorrelation);
     }
+    if (fitting->problem->has_own_spreads && isnan(own->sd) &&
+        gsl_cdf_chisq_Q(own->count * own->spread * own->spread, own->count) < RARE) {
+        dde_note(fitting->log,
+                 "The residuals of %s are %.2g times its given errors. The model or those errors "
+                 "are wrong, and the intervals are too narrow.",
+                 name, own->spread);
+    }
     if (own->explained < POOR_FIT) {
-        dde_note(fitting->log, "The model explains less than half of the variation in %s.%s", name,
+        dde_note(fitting->log, "The model explains less than half of the variation in %s.%s%s",
+                 name,
                  fitting->fit->n_starts > 2 ? ""
                                             : " This may be a poor local optimum; with bounds on "
-                                              "the parameters, the search is wider.");
+                                              "the parameters, the search is wider.",
+                 fitting->problem->is_nudged || fitting->problem->data.observables[k].is_term
+                     ? ""
+                     : " For long cycles or chaos, try " DDE_OPTION("nudge") ".");
     }
+    return fitting->log->n_notes > before;
 }
 
 static void note_negative_mean(const dde_fitting *fitting) {
     const dde_data *data = &fitting->problem->data;
-    for (int i = 0; i < data->count && fitting->problem->noise == DDE_NOISE_POISSON; i++) {
+    for (int i = 0; i < data->count && dde_has_counts(fitting->problem); i++) {
         if (fitting->fit->fitted[i] < -NEGLIGIBLE_COUNT) {
             dde_note(fitting->log,
                      "The model gives %s = %.3g at t = %.7g, but the mean of a count cannot be "
@@ -130,44 +190,58 @@ static void note_residuals(const dde_fitting *fitting) {
     const dde_fit *fit = fitting->fit;
     const dde_data *data = &fitting->problem->data;
     const dde_agreement *least = fit->agreements, *most = fit->agreements;
-    for (int k = 0; k < data->n_observables; k++) {
-        note_observable(fitting, k);
+    for (int k = 0, n_noted = 0; k < data->n_observables; k++) {
+        if (n_noted < MOST_NOTED) {
+            n_noted += note_observable(fitting, k);
+        } else {
+            dde_note(fitting->log, "The notes on single columns stop here.");
+        }
         least = fit->agreements[k].spread < least->spread ? &fit->agreements[k] : least;
         most = fit->agreements[k].spread > most->spread ? &fit->agreements[k] : most;
     }
-    if (fitting->problem->noise != DDE_NOISE_POISSON &&
-        most->spread > UNLIKE_SPREADS * least->spread) {
-        dde_note(
-            fitting->log,
-            "The residuals of %s are %.2g times those of %s, but the fit gives all one variance.%s",
-            data->observables[most - fit->agreements].name, most->spread / least->spread,
-            data->observables[least - fit->agreements].name,
-            fitting->problem->noise == DDE_NOISE_PLAIN ? " The log scale may suit better." : "");
+    if (dde_is_pooled(fitting->problem) && most->spread > UNLIKE_SPREADS * least->spread) {
+        dde_note(fitting->log,
+                 "The residuals of %s are %.2g times those of %s, but the fit gives all one "
+                 "variance; " DDE_GIVEN("sd", "each") " gives each its own.%s",
+                 data->observables[most - fit->agreements].name, most->spread / least->spread,
+                 data->observables[least - fit->agreements].name,
+                 fitting->problem->noise == DDE_NOISE_PLAIN ? " The log scale may suit better."
+                                                            : "");
     }
     if (fitting->problem->noise == DDE_NOISE_POISSON &&
         gsl_cdf_chisq_Q(fit->misfit, data->count - fit->rank) < RARE) {
         dde_note(
             fitting->log,
             "The counts scatter more than Poisson counts do, so the errors and intervals are too "
-            "small, by a factor of about %.2g.",
+            "small, by a factor of about %.2g. " DDE_OPTION(
+                "negative-binomial") " allows for that.",
             fit->sigma);
+    }
+    if (fitting->problem->noise == DDE_NOISE_NEGATIVE_BINOMIAL && isinf(fit->scatter.dispersion)) {
+        dde_note(
+            fitting->log,
+            "The counts scatter no more than Poisson counts do, so the dispersion is infinite.");
     }
 }
 
 void dde_note_caveats(const dde_fitting *fitting) {
     note_search(fitting);
-    if (dde_is_swamped(fitting->trials, fitting->variance)) {
+    if (dde_is_swamped(fitting) && fitting->problem->wants_profiles) {
         dde_note(fitting->log,
                  "The residuals are near the error of the integration, at a tolerance of %.2g. The "
                  "intervals come from the standard errors, without a profile, and leave that "
                  "error out.",
                  fitting->trials->shared->rtol);
     }
+    note_nudges(fitting);
     note_negative_mean(fitting);
     for (int j = 0; j < fitting->problem->count; j++) {
         note_estimate(fitting, j);
     }
-    if (fitting->fit->misfit > CLEAR_OF_NOISE * dde_misfit_noise(fitting->trials)) {
+    for (int k = 0; k < fitting->problem->n_derived; k++) {
+        note_derived(fitting, k);
+    }
+    if (fitting->fit->misfit > CLEAR_OF_NOISE * fitting->noise) {
         note_residuals(fitting);
     }
 }

@@ -16,14 +16,19 @@ static const double GROWTH_OF_ERROR = 10; /* over a run, in tolerances of one st
 /* Where no step helps, the point still counts as an optimum if a step would promise less than this
  * share of one residual's square, which is a tenth of a standard error. */
 static const double NEAR_ENOUGH = 1e-2;
+static const double ALGEBRA_WORK = 20; /* of an iteration, for each row and pair of columns */
 
+/* After the observations' residuals come two more: the target's, and the root of the scatter's part
+ * in the misfit. The Jacobian's row for the second is 0. */
 typedef struct {
     dde_trials *trials;
     const dde_fit_problem *problem;
     dde_descent how;
     dde_optimum *best;
     bool is_free[DDE_MOST_ESTIMATED];
+    int n_rows;                 /* without that last one */
     double *values, *residuals; /* the second at the best point */
+    dde_scatter scatter;        /* there */
     double *jacobian, *spare;   /* the first at `derived_at` */
     double derived_at[DDE_MOST_ESTIMATED];
     bool is_derived;
@@ -37,26 +42,29 @@ double dde_misfit_noise(const dde_trials *trials) {
     const dde_fit_problem *problem = trials->shared->problem;
     double sum = 0;
     for (int i = 0; i < problem->data.count; i++) {
-        const double value = problem->data.items[i].value;
-        sum += problem->noise == DDE_NOISE_LOG     ? 1
-               : problem->noise == DDE_NOISE_PLAIN ? value * value
-                                                   : value;
+        const dde_observation *own = &problem->data.items[i];
+        sum += pow(own->value * dde_fit_weight(problem, &trials->scatter, own, own->value), 2);
     }
     return sum * pow(GROWTH_OF_ERROR * trials->shared->rtol, 2);
 }
 
 /* Gives their sum of squares, or infinity. */
-static double find_residuals(dde_trials *trials, const double *estimates, int count,
+static double find_residuals(dde_trials *trials, const double *estimates, const dde_descent *how,
                              double *residuals) {
     const dde_fit_problem *problem = trials->shared->problem;
-    if (!dde_predict_values(trials, estimates, (dde_points){count, problem->data.items},
+    const int count = how->n_observations;
+    double reached = how->aim;
+    if ((how->target && !dde_predict_target(trials, estimates, how->target, 0, &reached, NULL)) ||
+        !dde_predict_values(trials, estimates, (dde_points){count, problem->data.items},
                             residuals)) {
         return INFINITY;
     }
+    residuals[count] = how->target ? (reached - how->aim) / how->slack : 0;
+    residuals[count + 1] = sqrt(dde_fit_scatter(problem, count, residuals, &trials->scatter));
     for (int i = 0; i < count; i++) {
         const dde_observation *own = &problem->data.items[i];
         const double value = residuals[i];
-        residuals[i] = dde_fit_residual(problem->noise, own->value, value, &(double){0});
+        residuals[i] = dde_fit_residual(problem, &trials->scatter, own, value, &(double){0});
         if (!(fabs(residuals[i]) < BAD_RESIDUAL / count)) {
             dde_log_message(&trials->log,
                             "the model gives %s = %.7g at t = %.7g, which cannot be "
@@ -66,16 +74,24 @@ static double find_residuals(dde_trials *trials, const double *estimates, int co
             return INFINITY;
         }
     }
-    return dde_dot(count, residuals, residuals);
+    const double misfit = dde_dot(count + 2, residuals, residuals);
+    return misfit < BAD_RESIDUAL * BAD_RESIDUAL ? misfit : INFINITY;
 }
 
 double dde_misfit_at(dde_trials *trials, const double *estimates, int n_observations) {
     dde_pool scratch = {0};
-    double *residuals = DDE_NEW(&scratch, double, n_observations);
-    const double misfit =
-        residuals ? find_residuals(trials, estimates, n_observations, residuals) : INFINITY;
+    double *residuals = DDE_NEW(&scratch, double, n_observations + 2);
+    const dde_descent how = {.n_observations = n_observations};
+    const double misfit = residuals ? find_residuals(trials, estimates, &how, residuals) : INFINITY;
     dde_pool_free(&scratch);
     return misfit;
+}
+
+/* Of the latest trial, whose residuals are in `values`. */
+static void keep_residuals(search *s) {
+    dde_copy(s->n_rows + 1, s->values, s->residuals);
+    dde_copy(s->problem->data.n_observables, s->trials->scatter.spreads, s->scatter.spreads);
+    s->scatter.dispersion = s->trials->scatter.dispersion;
 }
 
 static void read_point(const search *s, const gsl_vector *x, double *estimates) {
@@ -92,18 +108,17 @@ static bool is_same_point(const search *s, const double *a, const double *b) {
 
 static int residuals_for_gsl(const gsl_vector *x, void *context, gsl_vector *f) {
     search *s = context;
-    const int n = s->how.n_observations;
     double estimates[DDE_MOST_ESTIMATED];
     read_point(s, x, estimates);
     const bool is_known = is_same_point(s, estimates, s->best->estimates);
     const double misfit =
-        is_known ? s->best->misfit : find_residuals(s->trials, estimates, n, s->values);
+        is_known ? s->best->misfit : find_residuals(s->trials, estimates, &s->how, s->values);
     if (misfit < s->best->misfit) {
         s->best->misfit = misfit;
         dde_copy(s->problem->count, estimates, s->best->estimates);
-        dde_copy(n, s->values, s->residuals);
+        keep_residuals(s);
     }
-    for (int i = 0; i < n; i++) {
+    for (int i = 0; i <= s->n_rows; i++) {
         gsl_vector_set(f, (size_t)i,
                        isinf(misfit) ? BAD_RESIDUAL : (is_known ? s->residuals : s->values)[i]);
     }
@@ -121,12 +136,21 @@ static bool differentiate(search *s, const double *estimates) {
                                           s->how.gradient_rtol, s->values, s->jacobian);
     for (int i = 0; s->is_derived && i < n; i++) {
         double slope = 0;
-        dde_fit_residual(s->problem->noise, items[i].value, s->values[i], &slope);
+        dde_fit_residual(s->problem, &s->scatter, &items[i], s->values[i], &slope);
         for (int j = 0; j < count; j++) {
             s->jacobian[i * count + j] *= slope;
         }
     }
-    return s->is_derived = s->is_derived && dde_all_finite(n * count, s->jacobian);
+    if (s->is_derived && s->how.target) {
+        double *row = s->jacobian + n * count;
+        s->is_derived = dde_predict_target(s->trials, estimates, s->how.target,
+                                           s->how.gradient_rtol, &(double){0}, row);
+        for (int j = 0; j < count; j++) {
+            row[j] /= s->how.slack;
+        }
+    }
+    dde_charge(ALGEBRA_WORK * n * count * count);
+    return s->is_derived = s->is_derived && dde_all_finite(s->n_rows * count, s->jacobian);
 }
 
 static int jacobian_for_gsl(const gsl_vector *x, void *context, gsl_matrix *jacobian) {
@@ -137,7 +161,7 @@ static int jacobian_for_gsl(const gsl_vector *x, void *context, gsl_matrix *jaco
     if (!differentiate(s, estimates)) {
         return GSL_EFAILED;
     }
-    for (int e = 0; e < s->how.n_observations * count; e++) {
+    for (int e = 0; e < (s->n_rows + 1) * count; e++) {
         gsl_matrix_set(jacobian, (size_t)(e / count), (size_t)(e % count),
                        s->is_free[e % count] ? s->jacobian[e] : 0);
     }
@@ -150,7 +174,7 @@ static bool choose_free(search *s) {
     bool has_changed = false;
     for (int j = 0; j < count; j++) {
         double gradient = 0;
-        for (int i = 0; i < s->how.n_observations; i++) {
+        for (int i = 0; i < s->n_rows; i++) {
             gradient += s->jacobian[i * count + j] * s->residuals[i];
         }
         const dde_range range = s->problem->estimated[j];
@@ -163,7 +187,7 @@ static bool choose_free(search *s) {
 }
 
 static double promised_gain(const search *s) {
-    const int n = s->how.n_observations, count = s->problem->count;
+    const int n = s->n_rows, count = s->problem->count;
     dde_pool scratch = {0};
     dde_information information;
     dde_copy(n * count, s->jacobian, s->spare);
@@ -180,11 +204,14 @@ static bool is_at_best(const search *s, const gsl_multifit_nlinear_workspace *wo
 static void iterate(search *s, gsl_multifit_nlinear_workspace *work,
                     gsl_multifit_nlinear_fdf *fdf) {
     const double noise = dde_misfit_noise(s->trials);
+    keep_residuals(s);
     for (int k = 0; differentiate(s, s->best->estimates); k++) {
         const bool is_new = choose_free(s) || k == 0 || !is_at_best(s, work);
         const double before = s->best->misfit, gain = promised_gain(s);
-        s->best->has_converged = gain <= NEAR_ENOUGH * before / s->how.n_observations + noise;
-        if (gain <= s->how.precision * before + noise || k == s->how.most_iterations) {
+        const double squares = dde_dot(s->n_rows, s->residuals, s->residuals);
+        s->best->has_converged = gain <= NEAR_ENOUGH * squares / s->how.n_observations + noise;
+        if (gain <= s->how.precision * squares + noise || k == s->how.most_iterations ||
+            (s->how.meter && dde_meter_reading(s->how.meter) > s->how.meter->limit)) {
             return;
         }
         gsl_vector_const_view x = gsl_vector_const_view_array(s->best->estimates, fdf->p);
@@ -200,12 +227,14 @@ static void iterate(search *s, gsl_multifit_nlinear_workspace *work,
 
 void dde_descend(dde_trials *trials, dde_descent how, dde_optimum *optimum) {
     const dde_fit_problem *problem = trials->shared->problem;
-    const size_t n = (size_t)how.n_observations, p = (size_t)problem->count;
+    const size_t n = (size_t)how.n_observations + 2, p = (size_t)problem->count;
     dde_pool scratch = {0};
     search s = {.trials = trials,
                 .problem = problem,
                 .how = how,
                 .best = optimum,
+                .n_rows = how.n_observations + 1,
+                .scatter.spreads = DDE_NEW(&scratch, double, problem->data.n_observables),
                 .values = DDE_NEW(&scratch, double, n),
                 .residuals = DDE_NEW(&scratch, double, n),
                 .jacobian = DDE_NEW(&scratch, double, n *p),
@@ -217,9 +246,7 @@ void dde_descend(dde_trials *trials, dde_descent how, dde_optimum *optimum) {
         scratch.failed ? NULL
                        : gsl_multifit_nlinear_alloc(gsl_multifit_nlinear_trust, &settings, n, p);
     optimum->has_converged = false;
-    optimum->misfit =
-        work ? find_residuals(trials, optimum->estimates, how.n_observations, s.residuals)
-             : INFINITY;
+    optimum->misfit = work ? find_residuals(trials, optimum->estimates, &how, s.values) : INFINITY;
     if (isfinite(optimum->misfit)) {
         iterate(&s, work, &fdf);
     }

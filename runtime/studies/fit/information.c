@@ -24,12 +24,13 @@ static void scale_columns(gsl_matrix *jacobian, const bool *is_free, double *len
 }
 
 /* The integrator's error in a row is relative to the largest that the rows of the same observable
- * have been so far. */
+ * have been so far. The last row is on its own. */
 static const double *row_sizes(const dde_data *data, const gsl_matrix *jacobian, dde_pool *pool) {
     double *sizes = DDE_NEW(pool, double, jacobian->size1);
-    double *peaks = DDE_NEW(pool, double, data->n_observables);
+    double *peaks = DDE_NEW(pool, double, data->n_observables + 1);
     for (size_t i = 0; !pool->failed && i < jacobian->size1; i++) {
-        double *peak = &peaks[data->items[i].observable];
+        double *peak =
+            &peaks[i + 1 < jacobian->size1 ? data->items[i].observable : data->n_observables];
         *peak =
             fmax(*peak, dde_max_norm((int)jacobian->size2, gsl_matrix_const_ptr(jacobian, i, 0)));
         sizes[i] = *peak;

@@ -13,9 +13,9 @@ typedef struct {
     double decrement;   /* what a Gauss-Newton step would take off the sum of squares */
 } dde_information;
 
-/* The Jacobian is row-major, with a row for each of the first observations, and is destroyed.
- * Columns that are not `is_free` are left out. `accuracy` is its relative error. False if memory
- * runs out or the Jacobian is not finite. */
+/* The Jacobian is row-major, with a row for each of the first observations and one more, and is
+ * destroyed. Columns that are not `is_free` are left out. `accuracy` is its relative error. False
+ * if memory runs out or the Jacobian is not finite. */
 bool dde_information_of(const dde_fit_problem *problem, int n_rows, double *jacobian,
                         const double *residuals, const bool *is_free, double accuracy,
                         dde_pool *pool, dde_information *information);

@@ -104,6 +104,10 @@ static dde_status judge_equilibrium(dde_system *system, const double *at, dde_po
 
 static dde_status assess(dde_fitting *fitting, dde_log *quiet) {
     dde_fitted_stability *result = &fitting->fit->stability;
+    if (dde_subjects_differ(fitting->problem)) {
+        result->obstacle = "the groups differ in their parameters";
+        return DDE_OK;
+    }
     dde_system system;
     DDE_TRY(dde_system_copy(&system, &fitting->fit->system, fitting->pool, fitting->log));
     const dde_status status =

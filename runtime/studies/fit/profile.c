@@ -1,6 +1,7 @@
 /* Profile intervals (Bates and Watts, 1988). With one parameter held at v and the others fitted
  * again, the root of the rise in the misfit, over sigma, is nearly linear in v. An end of the
- * interval is where that reaches Student's quantile; for counts, the normal one.
+ * interval is where that reaches Student's quantile, or the limit that errors.c gives. A
+ * derived value is held by a stiff penalty, and is otherwise treated as a parameter is.
  *
  * Any refit shows that the profile is at most so high, so a point below the limit is surely inside.
  * A point above it may only be a refit that failed or found a poor optimum. So it only
@@ -11,6 +12,7 @@
 #include "base/linalg/vector.h"
 
 enum {
+    BATCH = 8,
     MOST_ITERATIONS = 200,
     MOST_POINTS = 60, /* on one side */
     MOST_STRIDES = 24 /* outwards; each may go three times as far as the last */
@@ -27,39 +29,68 @@ static const double IMPROVEMENT = 1e-2;    /* of the variance: a lesser one is t
 static const double OFF_BOUND = 1e-3; /* of the value or the range: the first step from a bound */
 static const double OFF_SADDLE = 0.1; /* of the value: the step in a direction that seems flat */
 
+/* The slack with which a derived value is held, as a share of the step to it. It moves an end by
+ * the square of twice this. A step counts as at least the second share of the way so far. */
+static const double SLACK = 0.02, LEAST_STEP = 0.01;
+
+/* Unless the user gives one, the budget is this work in all. A side always gets the second number
+ * of iterations, which is several times what a regular profile takes. */
+static const double USUAL_BUDGET = 6 * DDE_SECOND, LEAST_ITERATIONS = 20;
+static const double LENIENCE = 2; /* a side may take this many even shares of what is left */
+
 /* Of a bracket: how far a new point keeps from its ends, if the outer one is near the limit, and
  * if it is so far above it that the secant says little. */
 static const double NEAR_MARGIN = 0.02, FAR_MARGIN = 0.3;
 
 typedef struct {
-    double value; /* of the parameter that is held */
+    double value; /* of what is held */
     double root;  /* as a share of the quantile; infinite where the run fails */
     dde_optimum at;
 } profile_point;
 
 typedef struct {
     const dde_fitting *fitting;
-    dde_optimum *lowest; /* for each side of each parameter */
+    int first;        /* side of the batch; each number has a lower and an upper one */
+    double allowance; /* of work, for one side */
+    dde_optimum lowest[BATCH];
+    double work[BATCH];
 } profiles;
 
 typedef struct {
     dde_trials *trials;
     const dde_fitting *fitting;
-    int index;
+    const dde_profiled *held;
+    dde_range range;
+    double limit;
+    dde_meter meter;
     double sign;
     double trend[DDE_MOST_ESTIMATED]; /* of the other estimates, for each unit of this one */
     dde_optimum *lowest;
+    dde_optimum latest;
     profile_point before, inside; /* the last two points below the limit */
     profile_point beyond;         /* the nearest above it; its value is NaN if there is none */
 } side;
+
+static double variance_of(const dde_fitting *fitting) {
+    return dde_is_pooled(fitting->problem) ? fitting->precisions[0].variance : 1;
+}
 
 /* Starts where the trend leads, or else, if that fails, where the others were. */
 static profile_point refit(const side *own, double value) {
     const dde_fitting *fitting = own->fitting;
     const dde_fit_problem *problem = fitting->problem;
-    const dde_descent how = {problem->data.count, own->index,
-                             PRECISION * fitting->variance / fitting->best.misfit, GRADIENT_RTOL,
-                             MOST_ITERATIONS};
+    const double step = fmax(fabs(value - own->inside.value),
+                             LEAST_STEP * fabs(value - own->held->estimate->value));
+    const dde_descent how = {problem->data.count,
+                             own->held->index,
+                             PRECISION * variance_of(fitting) /
+                                 fmax(fitting->fit->misfit, variance_of(fitting)),
+                             GRADIENT_RTOL,
+                             MOST_ITERATIONS,
+                             own->held->target,
+                             value,
+                             SLACK * step / sqrt(variance_of(fitting)),
+                             &own->meter};
     dde_optimum best = {.misfit = INFINITY};
     for (int follows = 1; follows >= 0 && !best.has_converged; follows--) {
         dde_optimum at;
@@ -68,13 +99,15 @@ static profile_point refit(const side *own, double value) {
             at.estimates[j] =
                 dde_clamp_to_range(problem->estimated[j], own->inside.at.estimates[j] + move);
         }
-        at.estimates[own->index] = value;
+        if (!how.target) {
+            at.estimates[how.held] = value;
+        }
         dde_descend(own->trials, how, &at);
         best = at.misfit <= best.misfit ? at : best;
     }
     *own->lowest = best.misfit < own->lowest->misfit ? best : *own->lowest;
     const double rise = fmax(best.misfit - fitting->best.misfit, 0);
-    return (profile_point){value, sqrt(rise / fitting->variance) / fitting->quantile, best};
+    return (profile_point){value, sqrt(rise / own->limit), best};
 }
 
 static void move_inside(side *own, const profile_point *to) {
@@ -95,7 +128,7 @@ static double secant(const profile_point *a, const profile_point *b) {
 }
 
 static double step_outwards(const side *own) {
-    const double estimate = own->fitting->best.estimates[own->index];
+    const double estimate = own->held->estimate->value;
     const double longest = LONGEST_STRIDE * fabs(own->inside.value - estimate);
     const double ahead = own->inside.root > own->before.root
                              ? fabs(secant(&own->before, &own->inside) - estimate)
@@ -116,7 +149,7 @@ static double between(const profile_point *inside, const profile_point *beyond) 
 }
 
 static bool is_bracket_narrow(const side *own) {
-    const double distance = fabs(own->beyond.value - own->fitting->best.estimates[own->index]);
+    const double distance = fabs(own->beyond.value - own->held->estimate->value);
     return fabs(own->beyond.value - own->inside.value) <=
            NARROW_BRACKET * fmin(distance, fabs(own->beyond.value));
 }
@@ -127,11 +160,26 @@ static double end_near(const side *own, const profile_point *point) {
     return point->value + fmax(fmin(secant(&own->inside, point) - point->value, reach), -reach);
 }
 
+/* The meter's own limit alone, so that the result does not depend on the thread. */
+static bool is_spent(const side *own) {
+    return dde_meter_reading(&own->meter) > own->meter.limit;
+}
+
+static bool is_beaten(const dde_fitting *fitting, const dde_optimum *rival) {
+    return rival->misfit < fitting->best.misfit - IMPROVEMENT * variance_of(fitting);
+}
+
+static bool goes_on(const side *own) {
+    return !is_spent(own) && !own->trials->shared->is_stopped &&
+           !is_beaten(own->fitting, own->lowest);
+}
+
 static dde_search find_end(side *own, double value, double bound, double *end) {
-    const dde_range range = own->fitting->problem->estimated[own->index];
-    for (int k = 0, strides = 0; k < MOST_POINTS && strides < MOST_STRIDES; k++) {
+    const dde_range range = own->range;
+    for (int k = 0, strides = 0; k < MOST_POINTS && strides < MOST_STRIDES && goes_on(own); k++) {
         const bool is_repeat = is_bracket_narrow(own);
         const profile_point point = refit(own, dde_clamp_to_range(range, value));
+        own->latest = point.at;
         if (point.at.has_converged && fabs(point.root - 1) < NEAR_QUANTILE) {
             *end = dde_clamp_to_range(range, end_near(own, &point));
             return DDE_FOUND;
@@ -160,37 +208,57 @@ static dde_search find_end(side *own, double value, double bound, double *end) {
  */
 static double first_step(side *own, double room) {
     const dde_fitting *fitting = own->fitting;
-    const dde_estimate *estimate = &fitting->fit->estimates[own->index];
-
-    if (estimate->is_on_bound) {
-        return OFF_BOUND * (isfinite(room) ? room : fmax(fabs(estimate->value), 1));
+    const dde_estimate *estimate = own->held->estimate;
+    const double *gradient = own->held->gradient;
+    if (!(estimate->error > 0) && !dde_is_swamped(fitting)) {
+        const double size = own->held->target && estimate->value != 0
+                                ? fabs(estimate->value)
+                                : fmax(fabs(estimate->value), 1);
+        return OFF_BOUND * (isfinite(room) ? room : size);
     }
     for (int j = 0; j < fitting->problem->count; j++) {
-        own->trend[j] = dde_parameter_covariance(&fitting->information, own->index, j) /
-                        dde_parameter_covariance(&fitting->information, own->index, own->index);
+        double unit[DDE_MOST_ESTIMATED] = {0};
+        unit[j] = 1;
+        own->trend[j] = dde_unit_covariance(&fitting->information, gradient, unit) /
+                        dde_unit_covariance(&fitting->information, gradient, gradient);
     }
-    return fitting->quantile * estimate->error;
+    return dde_half_width(fitting, gradient);
 }
 
-bool dde_is_swamped(const dde_trials *trials, double variance) {
-    return variance * PRECISION < dde_misfit_noise(trials);
+bool dde_is_swamped(const dde_fitting *fitting) {
+    const double variance =
+        dde_is_pooled(fitting->problem) ? fitting->best.misfit / fitting->problem->data.count : 1;
+    return variance * PRECISION < fitting->noise;
+}
+
+static bool is_any_on_bound(const dde_fit_problem *problem, const double *values) {
+    bool is_any = false;
+    for (int j = 0; j < problem->count; j++) {
+        is_any |= values[j] == problem->estimated[j].lo || values[j] == problem->estimated[j].hi;
+    }
+    return is_any;
 }
 
 static void profile_side(dde_trials *trials, int k, void *context) {
-    const profiles *all = context;
+    profiles *all = context;
     const dde_fitting *fitting = all->fitting;
-    const int index = k / 2, end = k % 2;
-    dde_estimate *estimate = &fitting->fit->estimates[index];
-    const dde_range range = fitting->problem->estimated[index];
-    const double bound = end == 0 ? range.lo : range.hi, room = fabs(bound - estimate->value);
+    const dde_profiled *held = &fitting->profiled[(all->first + k) / 2];
+    const int end = k % 2;
+    dde_estimate *estimate = held->estimate;
     side own = {trials,
                 fitting,
-                index,
+                held,
+                held->target ? (dde_range){DDE_NONE, -INFINITY, INFINITY, 0}
+                             : fitting->problem->estimated[held->index],
+                dde_precision_along(fitting, held->gradient).limit,
+                dde_meter_start(all->allowance),
                 end == 0 ? -1 : 1,
                 .lowest = &all->lowest[k],
                 .inside = {estimate->value, 0, fitting->best},
                 .beyond.value = NAN};
-    const bool is_exact = dde_is_swamped(trials, fitting->variance);
+    const double bound = end == 0 ? own.range.lo : own.range.hi,
+                 room = fabs(bound - estimate->value);
+    const bool is_exact = dde_is_swamped(fitting);
     if (estimate->group != DDE_NONE) {
         /* The gradient also vanishes on a saddle, as where a product of two estimates starts at 0.
          */
@@ -203,30 +271,46 @@ static void profile_side(dde_trials *trials, int k, void *context) {
     const double guess = estimate->value + own.sign * first_step(&own, room);
     if (room == 0 || is_exact) {
         estimate->interval[end] =
-            estimate->is_on_bound ? estimate->value : dde_clamp_to_range(range, guess);
+            estimate->is_on_bound ? estimate->value : dde_clamp_to_range(own.range, guess);
         estimate->ends[end] = estimate->interval[end] == bound ? DDE_SHOWN_ABSENT : DDE_FOUND;
         return;
     }
     estimate->ends[end] = find_end(&own, guess, bound, &estimate->interval[end]);
     estimate->reached[end] = own.inside.value;
+    all->work[k] = dde_meter_reading(&own.meter);
+    estimate->is_cut_short[end] = estimate->ends[end] == DDE_GAVE_UP && is_spent(&own);
+    estimate->leans_on_bound[end] =
+        estimate->ends[end] == DDE_FOUND && is_any_on_bound(fitting->problem, own.latest.estimates);
 }
 
-dde_status dde_profile_intervals(dde_fitting *fitting, bool *is_improved) {
-    const int count = 2 * fitting->problem->count;
-    profiles all = {fitting, DDE_NEW(fitting->pool, dde_optimum, count)};
-    if (!all.lowest) {
-        return dde_no_memory(fitting->log);
-    }
+/* Sides are taken in batches, so that work which one leaves goes to the next, and none is spent
+ * around an optimum that has been beaten. */
+static dde_status profile_batch(dde_fitting *fitting, int first, bool *is_improved) {
+    const int left = 2 * fitting->n_profiled - first, count = left < BATCH ? left : BATCH;
+    const double budget = fitting->problem->budget;
+    const double share = ((budget > 0 ? budget : USUAL_BUDGET) - fitting->profile_work) /
+                         fmax(left / LENIENCE, count);
+    profiles all = {
+        fitting, first,
+        .allowance = budget > 0 ? share : fmax(share, LEAST_ITERATIONS * fitting->iteration_work)};
     for (int k = 0; k < count; k++) {
         all.lowest[k] = fitting->best;
     }
     DDE_TRY(dde_fit_in_parallel(fitting->trials, "profiling", count, profile_side, &all));
-    *is_improved = false;
     for (int k = 0; k < count; k++) {
-        if (all.lowest[k].misfit < fitting->best.misfit - IMPROVEMENT * fitting->variance) {
+        fitting->profile_work += all.work[k];
+        if (is_beaten(fitting, &all.lowest[k])) {
             fitting->best = all.lowest[k];
             *is_improved = true;
         }
+    }
+    return DDE_OK;
+}
+
+dde_status dde_profile_intervals(dde_fitting *fitting, bool *is_improved) {
+    *is_improved = false;
+    for (int first = 0; first < 2 * fitting->n_profiled && !*is_improved; first += BATCH) {
+        DDE_TRY(profile_batch(fitting, first, is_improved));
     }
     return DDE_OK;
 }

@@ -1,6 +1,13 @@
 /* Multistart search (Raue and others, 2013). Each start is the best of a few points of a Latin
  * hypercube. Every other one first fits the early data alone, and then more and more: over a few
- * cycles the misfit has far fewer optima than over many, where the phase must match at the end. */
+ * cycles the misfit has far fewer optima than over many, where the phase must match at the end.
+ *
+ * In chaos no run keeps the phase, and real cycles drift. A nudged fit then moves each observed
+ * state part of the way to every observation, after it has been compared with it. The run
+ * synchronises with the data, hidden states and past included, and the residuals are errors of
+ * prediction from one observation to the next: the prediction error method (Ljung, 1999). The
+ * search uses a high gain, at which the misfit has few optima, and then follows its best one down
+ * to the gain that predicts best. Where that is 0, the result is an ordinary fit. */
 #include "studies/fit/stages.h"
 
 #include "base/core/sort.h"
@@ -19,9 +26,20 @@ enum {
 /* The descents for the final answer, for a start, and for a start on part of the data. A relative
  * error in the gradient moves the optimum by only that share of a standard error. The final
  * precision leaves a ten-thousandth of one; a start only has to show which optimum it tends to. */
-static const dde_descent FINE = {0, DDE_NONE, 1e-11, 1e-7, 500};
-static const dde_descent ROUGH = {0, DDE_NONE, 1e-5, 1e-5, 40};
-static const dde_descent EARLY = {0, DDE_NONE, 1e-2, 1e-4, 8};
+static const dde_descent FINE = {
+    .held = DDE_NONE, .precision = 1e-11, .gradient_rtol = 1e-7, .most_iterations = 500};
+static const dde_descent ROUGH = {
+    .held = DDE_NONE, .precision = 1e-5, .gradient_rtol = 1e-5, .most_iterations = 40};
+static const dde_descent EARLY = {
+    .held = DDE_NONE, .precision = 1e-2, .gradient_rtol = 1e-4, .most_iterations = 8};
+
+/* The gains that are tried, the first also for the search. At 1 a count of 0 would end a run. */
+static const double GAINS[] = {0.8, 0.95, 0.65, 0.5, 0.4, 0.3, 0.22, 0.15, 0.1, 0.06, 0.03, 0.01};
+/* In -2 log likelihood: what nudging must gain to be kept, and the loss at which no lower gain is
+ * tried. */
+static const double WORTH_NUDGING = 3.84, HOPELESS = 50;
+
+static const double NUDGED_RTOL = 1e-6; /* for the search, since nudges keep errors from growing */
 
 static const double WIDE_RANGE = 20; /* a ratio of ends from which starts are spread by factors */
 static const double SAME_OPTIMUM = 1e-3; /* relative, for estimates and for misfits */
@@ -85,7 +103,7 @@ static int halvings_of(const dde_fit_problem *problem) {
 static void run_start(dde_trials *trials, int k, void *context) {
     const starts *all = context;
     const int count = all->fitting->problem->data.count;
-    int halvings = k % 2 == 1 ? halvings_of(all->fitting->problem) : 0;
+    int halvings = k % 2 == 1 && trials->shared->gain == 0 ? halvings_of(all->fitting->problem) : 0;
     dde_optimum own = k < 2 ? all->fitting->best : choose_start(trials, all, k, count >> halvings);
     for (; halvings > 0; halvings--) {
         descend_on(trials, EARLY, count >> halvings, &own);
@@ -104,6 +122,71 @@ static void rank_ends(dde_fitting *fitting) {
     if (fitting->ends[0].misfit <= fitting->best.misfit) {
         fitting->best = fitting->ends[0];
     }
+}
+
+/* Of -2 log likelihood. */
+static double rise_from(const dde_fit_problem *problem, double misfit, double to) {
+    return dde_is_pooled(problem) ? problem->data.count * log(to / misfit) : to - misfit;
+}
+
+static void choose_gain(dde_fitting *fitting) {
+    const dde_fit_problem *problem = fitting->problem;
+    dde_fit_shared *shared = fitting->trials->shared;
+    dde_optimum own = fitting->best;
+    double gain = GAINS[0];
+    for (size_t k = 1; k < sizeof GAINS / sizeof *GAINS; k++) {
+        shared->gain = GAINS[k];
+        descend_on(fitting->trials, ROUGH, problem->data.count, &own);
+        if (own.misfit < fitting->best.misfit) {
+            fitting->best = own;
+            gain = GAINS[k];
+        } else if (GAINS[k] < gain &&
+                   !(rise_from(problem, fitting->best.misfit, own.misfit) < HOPELESS)) {
+            break;
+        }
+    }
+    shared->gain = 0;
+    own = fitting->best;
+    descend_on(fitting->trials, ROUGH, problem->data.count, &own);
+    const bool is_needless = rise_from(problem, fitting->best.misfit, own.misfit) < WORTH_NUDGING;
+    fitting->best = is_needless ? own : fitting->best;
+    shared->gain = is_needless ? 0 : gain;
+}
+
+/* Misfits compare only at one gain. */
+static void move_end(dde_trials *trials, int k, void *context) {
+    const dde_fitting *fitting = context;
+    if (k == 0) {
+        fitting->ends[k] = fitting->best;
+    } else if (isfinite(fitting->ends[k].misfit)) {
+        descend_on(trials, ROUGH, fitting->problem->data.count, &fitting->ends[k]);
+    }
+}
+
+static dde_status run_starts(dde_fitting *fitting, dde_fit_task *task, void *context) {
+    const dde_status status =
+        dde_fit_in_parallel(fitting->trials, "searching", fitting->n_ends, task, context);
+    rank_ends(fitting);
+    return status;
+}
+
+static dde_status search_nudged(dde_fitting *fitting, starts *all) {
+    dde_fit_shared *shared = fitting->trials->shared;
+    const double rtol = shared->rtol;
+    shared->rtol = fmax(rtol, NUDGED_RTOL);
+    dde_status status = run_starts(fitting, run_start, all);
+    if (status == DDE_OK && isfinite(fitting->best.misfit)) {
+        choose_gain(fitting);
+        status = run_starts(fitting, move_end, fitting);
+    }
+    shared->rtol = rtol;
+    return status;
+}
+
+void dde_begin_search(dde_fitting *fitting) {
+    fitting->trials->shared->gain = fitting->problem->is_nudged ? GAINS[0] : 0;
+    fitting->best.misfit =
+        dde_misfit_at(fitting->trials, fitting->best.estimates, fitting->problem->data.count);
 }
 
 static int count_starts(const dde_fit_problem *problem) {
@@ -128,20 +211,29 @@ dde_status dde_search_optima(dde_fitting *fitting) {
     for (int k = 0; k < count; k++) {
         fitting->ends[k].misfit = INFINITY;
     }
-    dde_status status = dde_fit_in_parallel(fitting->trials, "searching", count, run_start, &all);
-    rank_ends(fitting);
+    dde_status status = fitting->trials->shared->gain == GAINS[0]
+                            ? search_nudged(fitting, &all)
+                            : run_starts(fitting, run_start, &all);
     if (status == DDE_OK && isfinite(fitting->best.misfit)) {
         status = dde_fit_in_parallel(fitting->trials, "refining", count > POLISHED ? POLISHED : 1,
                                      polish_end, fitting);
-        rank_ends(fitting);
+        DDE_SORT_BY(dde_optimum, misfit, fitting->ends, count > POLISHED ? POLISHED : 1);
+        if (problem->is_nudged || fitting->ends[0].misfit <= fitting->best.misfit) {
+            fitting->best = fitting->ends[0]; /* nudged ends that are not polished are less exact */
+        }
     }
     return status;
+}
+
+/* Without the scatter's part at the best point, whose level means nothing. */
+static double shown_misfit(const dde_fitting *fitting, const dde_optimum *end) {
+    return fitting->fit->misfit + (end->misfit - fitting->best.misfit);
 }
 
 /* Parameters that the data cannot determine do not tell optima apart. */
 static bool is_same_optimum(const dde_fitting *fitting, const dde_local_optimum *known,
                             const dde_optimum *end) {
-    const double slack = SAME_OPTIMUM * known->misfit + dde_misfit_noise(fitting->trials);
+    const double slack = SAME_OPTIMUM * known->misfit + fitting->noise;
     bool is_near = true;
     for (int j = 0; j < fitting->problem->count; j++) {
         const dde_estimate *own = &fitting->fit->estimates[j];
@@ -150,14 +242,18 @@ static bool is_same_optimum(const dde_fitting *fitting, const dde_local_optimum 
     }
     /* Poor optima are often plateaus, and there is no use in listing their points. */
     return (is_near && known->is_plausible) ||
-           (fabs(end->misfit - known->misfit) <= slack && (is_near || !known->is_plausible));
+           (fabs(shown_misfit(fitting, end) - known->misfit) <= slack &&
+            (is_near || !known->is_plausible));
 }
 
 static void add_optimum(dde_fitting *fitting, const dde_optimum *end, int n_starts) {
-    const double limit = fitting->variance * fitting->quantile * fitting->quantile;
+    double limit = 0;
+    for (int k = 0; k < fitting->problem->data.n_observables; k++) {
+        limit = fmax(limit, fitting->precisions[k].limit);
+    }
     const dde_local_optimum known = {
-        DDE_COPY(fitting->pool, double, end->estimates, fitting->problem->count), end->misfit,
-        n_starts, end->misfit - fitting->best.misfit <= limit};
+        DDE_COPY(fitting->pool, double, end->estimates, fitting->problem->count),
+        shown_misfit(fitting, end), n_starts, end->misfit - fitting->best.misfit <= limit};
     if (known.values) {
         DDE_APPEND(fitting->pool, fitting->fit->optima, fitting->fit->n_optima, known);
     }

@@ -4,7 +4,7 @@
 #define DDE_FIT_TRIAL_H
 
 #include "solutions/integrate/simulate.h"
-#include "studies/fit/problem.h"
+#include "studies/fit/misfit.h"
 
 #include <stdatomic.h>
 
@@ -19,6 +19,7 @@ typedef struct {
     atomic_bool is_stopped;
     long most_steps; /* of one run */
     double rtol;
+    double gain; /* the share of the way to each observation by which its state is nudged */
 } dde_fit_shared;
 
 /* Work space for one thread. It must not move once it is made. */
@@ -26,8 +27,8 @@ typedef struct {
     dde_fit_shared *shared;
     dde_system system;
     dde_outputs outputs;
-    int *columns; /* in a row of the run, for each observable */
-    dde_factor factors[DDE_MOST_ESTIMATED];
+    int *columns;          /* in a row of the run, for each observable */
+    dde_scatter scatter;   /* of the latest misfit */
     bool is_first;         /* of the threads */
     const char *inexact;   /* why the latest gradients are difference quotients, or NULL */
     long n_runs, n_failed; /* integrations */
@@ -40,10 +41,12 @@ typedef struct {
 dde_status dde_trials_init(dde_trials *trials, dde_fit_shared *shared, bool is_first);
 void dde_trials_free(dde_trials *trials);
 
-/* Sets the estimated parameters of a system. */
-void dde_set_estimates(dde_system *system, const dde_fit_problem *problem, const double *values);
+/* Sets the estimated parameters of a system, and those of a subject unless that is DDE_NONE. */
+void dde_set_estimates(dde_system *system, const dde_fit_problem *problem, const double *values,
+                       int subject);
 
-/* Observations stand for the times and observables that are wanted; their values are not read. */
+/* Observations stand for the times, subjects and observables that are wanted; their values are not
+ * read. */
 typedef struct {
     int count;
     const dde_observation *items;
@@ -57,9 +60,9 @@ bool dde_predict_values(dde_trials *trials, const double *estimates, dde_points 
 bool dde_predict_gradients(dde_trials *trials, const double *estimates, dde_points points,
                            double rtol, double *values, double *gradients);
 
-/* The residual whose square is an observation's part of the misfit, and its slope in the model's
- * value. NaN where that value is impossible. */
-double dde_fit_residual(dde_noise noise, double observed, double value, double *slope);
+/* Either of those for one target, since `gradient` may be NULL. */
+bool dde_predict_target(dde_trials *trials, const double *estimates, const dde_target *target,
+                        double rtol, double *value, double *gradient);
 
 /* Calls task(trials, k, context) for each k below `count`, on the problem's threads. Adds their
  * runs to those of `trials`, which the first thread uses. */

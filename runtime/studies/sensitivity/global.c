@@ -65,25 +65,46 @@ static dde_status find_critical(const dde_global_options *options, const dde_sys
     return first_loss(&hopf, system.model->params[range->param].name, value, log);
 }
 
-static dde_status measure_critical(const void *context, const dde_system *system, double *value,
-                                   dde_log *log) {
-    DDE_TRY(dde_progress(log, NULL, 0));
-    dde_pool scratch = {0};
-    const dde_status status = find_critical(context, system, value, &scratch, log);
-    dde_pool_free(&scratch);
-    return status;
-}
-
 /* The share of an outcome that may be error. */
 static double noise_of(const dde_global_options *options) {
-    return options->critical.param == DDE_NONE ? fmin(SAME_MEAN * options->run.rtol, WIDEST_TIE)
-                                               : SAME_CRITICAL;
+    const bool has_run =
+        options->kind != DDE_OUTCOME_CRITICAL && options->kind != DDE_OUTCOME_VALUE;
+    return has_run ? fmin(SAME_MEAN * options->run.rtol, WIDEST_TIE) : SAME_CRITICAL;
+}
+
+/* A sweep gives it by itself, with the regime, and on vector lanes. */
+static bool is_mean_of_state(const dde_global_options *options) {
+    return options->kind == DDE_OUTCOME_MEAN && !options->of.is_term;
+}
+
+static dde_status find_value(const dde_global_options *options, const dde_system *system,
+                             double *value, dde_pool *pool, dde_log *log) {
+    double *values = DDE_NEW(pool, double, options->formula->n_nodes);
+    DDE_TRY(values ? DDE_OK : dde_no_memory(log));
+    dde_formula_values(options->formula, (dde_leaves){.params = system->c}, values);
+    *value = values[options->formula->outputs[0]];
+    return isfinite(*value) ? DDE_OK : dde_fail(log, "%s is undefined", options->of.name);
+}
+
+static dde_status measure(const void *context, const dde_system *system, double *value,
+                          dde_log *log) {
+    const dde_global_options *options = context;
+    DDE_TRY(dde_progress(log, NULL, 0));
+    dde_pool scratch = {0};
+    const dde_status status = options->kind == DDE_OUTCOME_CRITICAL
+                                  ? find_critical(options, system, value, &scratch, log)
+                              : options->kind == DDE_OUTCOME_VALUE
+                                  ? find_value(options, system, value, &scratch, log)
+                                  : dde_measure_outcome(system, &options->run, options->kind,
+                                                        options->of, noise_of(options), value, log);
+    dde_pool_free(&scratch);
+    return status;
 }
 
 /* Where swings of either sign cancel, what is left of the mean is error, and counts as 0. */
 static double mean_of(const tally *all, const dde_point *point) {
     const dde_global_options *options = all->global->options;
-    const double *own = point->numbers + options->state;
+    const double *own = point->numbers + options->of.index;
     const double mean = own[dde_point_stat(all->model, DDE_STAT_MEAN)];
     const double swing = fmin(-own[dde_point_stat(all->model, DDE_STAT_MIN)],
                               own[dde_point_stat(all->model, DDE_STAT_MAX)]);
@@ -94,7 +115,7 @@ static dde_status take_outcome(void *context, const dde_point *point, dde_log *l
     (void)log;
     tally *all = context;
     dde_global *global = all->global;
-    const bool is_mean = global->options->critical.param == DDE_NONE;
+    const bool is_mean = is_mean_of_state(global->options);
     const double outcome = is_mean ? mean_of(all, point) : point->numbers[0];
     const bool has_outcome = point->regime != DDE_REGIME_FAILED && isfinite(outcome);
     global->outcomes[global->n_done++] = has_outcome ? outcome : NAN;
@@ -125,8 +146,9 @@ static dde_status check_options(const dde_system *system, const dde_global_optio
                               name);
         }
     }
-    return options->critical.param == DDE_NONE ? dde_plan_check(&options->run, system, log)
-                                               : dde_check_autonomous(system, log);
+    return options->kind == DDE_OUTCOME_CRITICAL ? dde_check_autonomous(system, log)
+           : options->kind == DDE_OUTCOME_VALUE  ? DDE_OK
+                                                 : dde_plan_check(&options->run, system, log);
 }
 
 static void note_doubts(const tally *all, dde_log *log) {
@@ -229,7 +251,7 @@ static dde_status run_samples(const dde_system *system, tally *all, dde_log *log
     dde_plan plan = options->run;
     plan.sample = &sample;
     plan.maxima_of = DDE_NONE;
-    plan.measure = options->critical.param == DDE_NONE ? NULL : measure_critical;
+    plan.measure = is_mean_of_state(options) ? NULL : measure;
     plan.measure_context = options;
     dde_sweep sweep = {.plan = &plan,
                        .path = plan.measure ? DDE_SIMD_SCALAR : DDE_SIMD_AUTO,

@@ -2,7 +2,7 @@
 #ifndef DDE_SENSITIVITY_GLOBAL_H
 #define DDE_SENSITIVITY_GLOBAL_H
 
-#include "studies/sweep/sweep.h"
+#include "studies/sensitivity/outcome.h"
 
 #include <stdint.h>
 
@@ -18,13 +18,14 @@ typedef struct {
     uint64_t seed;
     bool is_logarithmic; /* the ranges are sampled evenly in their logarithms */
 
-    /* The outcome is the least value in this range at which the equilibrium loses its stability to
-     * a pair of roots; its upper end may be NaN. Or, if its parameter is DDE_NONE, the mean of a
-     * state. */
+    dde_outcome_kind kind;
+    /* A critical value is the least in this range at which the equilibrium loses its stability to a
+     * pair of roots; its upper end may be NaN. For other outcomes its parameter is DDE_NONE. */
     dde_range critical;
     const double *at; /* chooses that equilibrium, as for dde_choose_equilibrium(); or NULL */
-    int state;
-    dde_plan run; /* the window and the tolerances of that mean */
+    const dde_formula *formula; /* of a value */
+    dde_observable of;          /* for the rest; every kind has its name */
+    dde_plan run;               /* their window and tolerances */
 
     int threads;
     dde_ranks *ranks; /* or NULL */

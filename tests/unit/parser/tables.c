@@ -70,7 +70,7 @@ static void doubt_is_an_error_with_its_line(void **state) {
         {"day,mm\n1,1,5\n2,2,5\n", "f:2: this row has 3 cells, but line 1 names 2"},
         {"day mm x\n1 2 3\n4 5 6\n2 3\n", "f:4: this row has 2 of 3 cells"},
         {"day,mm\n2020-01-02,1\n",
-         "f:2: '2020-01-02' in column 'day' is not a number; give a date"},
+         "f:2: '2020-01-02' in column 'day' is not a number; only a column of times"},
         {"day,mm\n1,2\n2,5 mm\n", "f:3: '5 mm' in column 'mm' is not a number; leave out units"},
         {"day,mm\n1,2\nday,mm\n2,5\n", "f:3: 'day' in column 'day' is not a number"},
         {"day,mm\n1,2\n#DIV/0!,5\n", "f:3: '#DIV/0!' in column 'day' is not a number"},

@@ -1,168 +1,24 @@
-/* A fit: the estimates, their quality, other optima and the fitted stability. */
-#include "studies/fit/fit.h"
+/* A fit, and a likelihood, as trees. */
+#include "presentation/output/views/fit.h"
 
-#include "presentation/output/views/parts.h"
-
-#include <math.h>
-
-enum {
-    MOST_CORRELATED = 10, /* a wider table would not fit a terminal */
-    MOST_DRAWN = 4,
-    MOST_RINGS = 500 /* more data are drawn as dots */
-};
+#include "presentation/output/calendar.h"
 
 static const char *name_of(const dde_fit *fit, int j) {
-    return fit->system.model->params[fit->problem->estimated[j].param].name;
+    return fit->problem->names[j];
 }
 
-static const char *misfit_name(const dde_fit *fit) {
-    return fit->problem->noise == DDE_NOISE_POISSON ? "deviance" : "RSS";
+const char *dde_strand_name(const dde_data *data, int k, dde_pool *pool) {
+    const char *name = data->observables[k % data->n_observables].name;
+    const char *label = data->subjects[k / data->n_observables].label;
+    return label ? dde_pool_printf(pool, "%s[%s]", name, label) : name;
 }
 
-static const char *show_end(const dde_estimate *own, int end, dde_pool *pool) {
-    return isnan(own->interval[end])
-               ? "?"
-               : dde_pool_printf(pool, "%.5g%s", own->interval[end],
-                                 own->ends[end] == DDE_SHOWN_ABSENT ? " (bound)" : "");
-}
-
-static void print_estimates(dde_document *out, const dde_fit *fit) {
-    dde_table *table = dde_add_table(out);
-    DDE_TABLE_ROW(table, "parameter", "estimate", fit->is_complete ? "standard error" : NULL,
-                  "95% interval");
-    for (int j = 0; j < fit->problem->count; j++) {
-        const dde_estimate *own = &fit->estimates[j];
-        dde_table_cell(table, "%s", name_of(fit, j));
-        dde_table_cell(table, "%.5g", own->value);
-        if (fit->is_complete) {
-            dde_table_cell(table, isnan(own->error) ? "-" : "%.3g", own->error);
-            dde_table_cell(table, own->group != DDE_NONE ? "not identifiable" : "%s to %s",
-                           show_end(own, 0, out->pool), show_end(own, 1, out->pool));
-        }
-        dde_table_end_row(table);
+static json_t *values_json(const dde_fit_problem *problem, const double *values) {
+    json_t *all = json_object();
+    for (int j = 0; j < problem->count; j++) {
+        json_object_set_new(all, problem->names[j], dde_json_number(values[j]));
     }
-}
-
-static void print_quality(dde_document *out, const dde_fit *fit) {
-    const dde_data *data = &fit->problem->data;
-    dde_list shares = {.pool = out->pool};
-    for (int k = 0; k < data->n_observables && k < MOST_CORRELATED; k++) {
-        dde_list_add(&shares, "%.1f%% %sin %s", 100 * fmax(fit->agreements[k].explained, 0),
-                     k > 0 ? "" : "of the variation ", data->observables[k].name);
-    }
-    dde_say(out,
-            "The %s is %.6g on %d degrees of freedom (sigma %.3g), and AIC is %.2f. The model "
-            "explains %s.",
-            misfit_name(fit), fit->misfit, data->count - fit->rank, fit->sigma, fit->aic,
-            dde_list_text(&shares));
-}
-
-static void print_correlations(dde_document *out, const dde_fit *fit) {
-    const int count = fit->problem->count;
-    dde_table *table = dde_add_table(out);
-    for (int i = 0; i < count; i++) {
-        dde_table_cell(table, "%s", i == 0 ? "correlation" : name_of(fit, i));
-        for (int j = 0; j < (i == 0 ? count - 1 : i); j++) {
-            const double value = fit->correlations[i * count + j];
-            if (i == 0) {
-                dde_table_cell(table, "%s", name_of(fit, j));
-            } else {
-                dde_table_cell(table, isnan(value) ? "-" : "%.2f", value);
-            }
-        }
-        dde_table_end_row(table);
-    }
-}
-
-static void print_optima(dde_document *out, const dde_fit *fit) {
-    if (fit->n_starts <= 2 && fit->n_optima == 1) {
-        dde_say(out,
-                "The search was local. With bounds on the parameters it looks for other optima.");
-        return;
-    }
-    dde_say(out, "%d of %d starts ended at this optimum%s", fit->optima[0].n_starts, fit->n_starts,
-            fit->n_optima > 1 ? ". The next best are:" : ", and none at another.");
-    dde_table *table = dde_add_table(out);
-    for (int j = 0; j < fit->problem->count; j++) {
-        dde_table_cell(table, "%s", name_of(fit, j));
-    }
-    DDE_TABLE_ROW(table, misfit_name(fit), "starts");
-    for (const dde_local_optimum *own = fit->optima + 1; own < fit->optima + fit->n_optima; own++) {
-        for (int j = 0; j < fit->problem->count; j++) {
-            dde_table_cell(table, "%.4g", own->values[j]);
-        }
-        dde_table_cell(table, "%.5g", own->misfit);
-        DDE_TABLE_ROW(table, dde_show(own->n_starts).text);
-    }
-}
-
-static const char *show_interval(const double *ends, dde_pool *pool) {
-    return isnan(ends[0]) ? "the data set no interval"
-                          : dde_pool_printf(pool, "%.4g to %.4g", ends[0], ends[1]);
-}
-
-static void print_margin(dde_document *out, const dde_fit *fit, const dde_margin *own) {
-    const char *name = fit->system.model->params[own->param].name;
-    const char *doubt = own->is_confirmed ? "" : " The search for crossings was not confirmed.";
-    if (own->is_for_all_delays) {
-        dde_say(out, "At these estimates it is stable for every value of %s.%s", name, doubt);
-        return;
-    }
-    if (isnan(own->critical)) {
-        dde_say(out, "No pair of roots changes that for %s from 0 to %.4g.%s", name, own->searched,
-                doubt);
-        return;
-    }
-    const double sign = own->margin < 0 ? -1 : 1;
-    const double gap[] = {sign * own->margin_interval[sign < 0],
-                          sign * own->margin_interval[sign > 0]};
-    dde_say(
-        out,
-        "Stability changes at %s = %.4g (%s), with cycles of period %.4g. The fitted %s is %.3g "
-        "%s that (%s)%s.%s",
-        name, own->critical, show_interval(own->interval, out->pool), own->period, name,
-        fabs(own->margin), sign < 0 ? "above" : "below", show_interval(gap, out->pool),
-        gap[0] <= 0 ? ", so the data cannot say on which side it lies" : "", doubt);
-}
-
-static void print_stability(dde_document *out, const dde_fit *fit) {
-    const dde_fitted_stability *stability = &fit->stability;
-    if (stability->obstacle) {
-        dde_say(out, "Stability is not assessed: %s.", stability->obstacle);
-        return;
-    }
-    dde_say(out, "The fitted equilibrium %s is %s.",
-            dde_show_state(out->pool, fit->system.model, stability->equilibrium),
-            stability->stability == DDE_UNDECIDED ? "of undecided stability"
-                                                  : dde_stability_name(stability->stability));
-    for (int k = 0; k < stability->n_margins; k++) {
-        print_margin(out, fit, &stability->margins[k]);
-    }
-}
-
-static void write_text(dde_document *out, const dde_system *system, const void *result) {
-    (void)system;
-    static const char *const methods[] = {"Least squares", "Least squares on the log scale",
-                                          "Poisson likelihood"};
-    const dde_fit *fit = result;
-    dde_say(out, "%s, for %d observations in %s:", methods[fit->problem->noise],
-            fit->problem->data.count, fit->problem->data.file);
-    print_estimates(out, fit);
-    if (!fit->is_complete) {
-        dde_say(out, "The fit did not finish. This is the best point so far, with %s %.6g.",
-                misfit_name(fit), fit->misfit);
-        return;
-    }
-    print_quality(out, fit);
-    if (fit->problem->count > 1 && fit->problem->count <= MOST_CORRELATED) {
-        print_correlations(out, fit);
-    }
-    print_optima(out, fit);
-    print_stability(out, fit);
-}
-
-static json_t *values_json(const dde_fit *fit, const double *values) {
-    return dde_json_varied(fit->system.model, fit->problem->count, fit->problem->estimated, values);
+    return all;
 }
 
 static json_t *interval_json(const double *ends) {
@@ -197,7 +53,7 @@ static json_t *correlations_json(const dde_fit *fit) {
     json_t *rows = json_object();
     for (int j = 0; j < fit->problem->count; j++) {
         json_object_set_new(rows, name_of(fit, j),
-                            values_json(fit, fit->correlations + j * fit->problem->count));
+                            values_json(fit->problem, fit->correlations + j * fit->problem->count));
     }
     return rows;
 }
@@ -206,7 +62,7 @@ static json_t *optima_json(const dde_fit *fit) {
     json_t *list = json_array();
     for (const dde_local_optimum *own = fit->optima; own < fit->optima + fit->n_optima; own++) {
         json_array_append_new(list, json_pack("{so so si sb}", "parameters",
-                                              values_json(fit, own->values), "rss",
+                                              values_json(fit->problem, own->values), "rss",
                                               dde_json_number(own->misfit), "starts", own->n_starts,
                                               "plausible", own->is_plausible));
     }
@@ -215,18 +71,74 @@ static json_t *optima_json(const dde_fit *fit) {
 
 static json_t *observable_json(const dde_fit *fit, int observable) {
     const dde_data *data = &fit->problem->data;
-    json_t *columns[] = {json_array(), json_array(), json_array(), json_array()};
+    json_t *columns[] = {json_array(), json_array(), json_array(), json_array(), json_array()};
+    json_t *groups = data->subjects[0].label ? json_array() : NULL;
     for (int i = 0; i < data->count; i++) {
         const double row[] = {data->items[i].t, data->items[i].value, fit->fitted[i],
-                              fit->residuals[i]};
-        for (int k = 0; k < 4 && data->items[i].observable == observable; k++) {
+                              fit->residuals[i], data->items[i].line};
+        for (int k = 0; k < 5 && data->items[i].observable == observable; k++) {
             json_array_append_new(columns[k], dde_json_number(row[k]));
+        }
+        if (groups && data->items[i].observable == observable) {
+            json_array_append_new(groups,
+                                  dde_json_text(data->subjects[data->items[i].subject].label));
         }
     }
     const dde_agreement *own = &fit->agreements[observable];
-    return json_pack("{so so so so so so}", "explained", dde_json_number(own->explained),
-                     "autocorrelation", dde_json_number(own->autocorrelation), "t", columns[0],
-                     "observed", columns[1], "fitted", columns[2], "residuals", columns[3]);
+    return json_pack("{so so so so so so so so so*}", "sd", dde_json_number(own->sd), "explained",
+                     dde_json_number(own->explained), "autocorrelation",
+                     dde_json_number(own->autocorrelation), "t", columns[0], "observed", columns[1],
+                     "fitted", columns[2], "residuals", columns[3], "line", columns[4], "group",
+                     groups);
+}
+
+static json_t *derived_json(const dde_fit *fit) {
+    json_t *all = json_object();
+    for (int k = 0; k < fit->problem->n_derived; k++) {
+        const dde_estimate *own = &fit->derived[k];
+        json_object_set_new(all, fit->problem->derived[k].name,
+                            json_pack("{so so so}", "value", dde_json_number(own->value), "error",
+                                      dde_json_number(own->error), "interval",
+                                      interval_json(own->interval)));
+    }
+    return all;
+}
+
+static json_t *forecast_json(const dde_fit *fit, dde_pool *scratch) {
+    const dde_fit_problem *problem = fit->problem;
+    const int width = problem->data.n_subjects * problem->data.n_observables;
+    json_t *all =
+        json_pack("{so}", "t", dde_json_numbers(problem->n_forecast, problem->forecast_times));
+    for (int k = 0; k < width; k++) {
+        json_t *fitted = json_array(), *lower = json_array(), *upper = json_array();
+        for (int i = 0; i < problem->n_forecast; i++) {
+            const dde_forecast_point *own = &fit->forecast[i * width + k];
+            json_array_append_new(fitted, dde_json_number(own->mean.value));
+            json_array_append_new(lower, dde_json_number(own->band[0]));
+            json_array_append_new(upper, dde_json_number(own->band[1]));
+        }
+        json_object_set_new(
+            all, dde_strand_name(&problem->data, k, scratch),
+            json_pack("{so so so}", "fitted", fitted, "lower", lower, "upper", upper));
+    }
+    return all;
+}
+
+/* The keys that only some options bring. */
+static void add_extras(json_t *whole, const dde_fit *fit) {
+    const dde_fit_problem *problem = fit->problem;
+    dde_pool scratch = {0};
+    const char *epoch = dde_date_text(&scratch, problem->data.epoch);
+    json_object_update_new(
+        whole, json_pack("{so* so* so* so* so*}", "dispersion",
+                         problem->noise == DDE_NOISE_NEGATIVE_BINOMIAL
+                             ? dde_json_number(fit->scatter.dispersion)
+                             : NULL,
+                         "gain", problem->is_nudged ? dde_json_number(fit->gain) : NULL, "epoch",
+                         epoch ? dde_json_text(epoch) : NULL, "derived",
+                         problem->n_derived > 0 ? derived_json(fit) : NULL, "forecast",
+                         fit->is_complete && fit->forecast ? forecast_json(fit, &scratch) : NULL));
+    dde_pool_free(&scratch);
 }
 
 static json_t *margin_json(const dde_margin *own) {
@@ -254,7 +166,7 @@ static json_t *stability_json(const dde_model *model, const dde_fitted_stability
 }
 
 static json_t *to_json(const dde_system *system, const void *result) {
-    static const char *const scales[] = {"plain", "log", "poisson"};
+    static const char *const scales[] = {"plain", "log", "poisson", "negative_binomial"};
     const dde_fit *fit = result;
     const dde_data *data = &fit->problem->data;
     json_t *whole = json_object();
@@ -265,7 +177,7 @@ static json_t *to_json(const dde_system *system, const void *result) {
                   scales[fit->problem->noise], "observations", data->count, "complete",
                   fit->is_complete, "converged", fit->has_converged, "starts", fit->n_starts,
                   "runs", (json_int_t)fit->n_runs, "failed_runs", (json_int_t)fit->n_failed));
-    if (!fit->is_complete) {
+    if (!fit->has_errors) {
         return whole;
     }
     json_t *series = json_object();
@@ -274,11 +186,14 @@ static json_t *to_json(const dde_system *system, const void *result) {
     }
     json_object_update_new(
         whole,
-        json_pack("{si so so so so so so so}", "degrees_of_freedom", data->count - fit->rank,
-                  "sigma", dde_json_number(fit->sigma), "log_likelihood",
-                  dde_json_number(fit->log_likelihood), "aic", dde_json_number(fit->aic),
-                  "correlations", correlations_json(fit), "optima", optima_json(fit), "stability",
-                  stability_json(system->model, &fit->stability), "series", series));
+        json_pack("{si si so so so so so so* so}", "degrees_of_freedom", data->count - fit->rank,
+                  "free_parameters", fit->n_free, "sigma", dde_json_number(fit->sigma),
+                  "log_likelihood", dde_json_number(fit->log_likelihood), "aic",
+                  dde_json_number(fit->aic), "correlations", correlations_json(fit), "optima",
+                  optima_json(fit), "stability",
+                  fit->is_complete ? stability_json(system->model, &fit->stability) : NULL,
+                  "series", series));
+    add_extras(whole, fit);
     return whole;
 }
 
@@ -290,46 +205,30 @@ static void write_csv(dde_table *table, const void *result) {
     dde_table_rows(table, "parameters.*");
 }
 
-static void draw_curve(dde_panel *panel, const dde_fit *fit, int observable) {
-    const int stride = fit->problem->data.n_observables, count = fit->n_curve_points;
-    dde_series *band = dde_panel_series(panel, DDE_STYLE_AREA, 0, "95% band");
-    dde_series *line = dde_panel_series(panel, DDE_STYLE_SOLID, 0, "model");
-    for (int k = 0; k < 2 * count; k++) {
-        const dde_fitted_point *own =
-            &fit->curves[(k < count ? k : 2 * count - 1 - k) * stride + observable];
-        dde_series_add(band, own->t, k < count ? own->lo : own->hi);
-        dde_series_add(k < count ? line : NULL, own->t, own->value);
-    }
-}
-
-static void draw_observable(dde_figure *figure, const dde_fit *fit, int observable) {
-    static const char *const kinds[] = {"data - model", "log(data/model)", "deviance residual"};
-    const dde_data *data = &fit->problem->data;
-    const char *name = data->observables[observable].name;
-    dde_panel *fitted = dde_figure_panel(figure, NULL, "t", name);
-    dde_panel *left = dde_figure_panel(figure, NULL, "t", kinds[fit->problem->noise]);
-    draw_curve(fitted, fit, observable);
-    dde_panel_guide(left, data->items[0].t, 0, data->items[data->count - 1].t, 0);
-    const dde_style style =
-        fit->agreements[observable].count > MOST_RINGS ? DDE_STYLE_DOTS : DDE_STYLE_RINGS;
-    dde_series *points = dde_panel_series(fitted, style, DDE_BLACK, "data");
-    dde_series *residuals = dde_panel_series(left, style, DDE_BLACK, "residuals");
-    for (int i = 0; i < data->count; i++) {
-        if (data->items[i].observable == observable) {
-            dde_series_add(points, data->items[i].t, data->items[i].value);
-            dde_series_add(residuals, data->items[i].t, fit->residuals[i]);
-        }
-    }
-    fitted->y.logarithmic = fit->problem->noise == DDE_NOISE_LOG;
-}
-
-static void draw(dde_figure *figure, const dde_system *system, const void *result) {
-    (void)system;
-    const dde_fit *fit = result;
-    for (int k = 0; k < fit->problem->data.n_observables && k < MOST_DRAWN; k++) {
-        draw_observable(figure, fit, k);
-    }
-}
-
 const dde_view dde_fit_view = {
-    .tree = to_json, .text = write_text, .csv = write_csv, .figure = draw};
+    .tree = to_json, .text = dde_write_fit, .csv = write_csv, .figure = dde_draw_fit};
+
+static json_t *likelihood_json(const dde_system *system, const void *result) {
+    (void)system;
+    const dde_likelihood *at = result;
+    return json_pack("{so so so}", "log_likelihood", dde_json_number(at->log_likelihood),
+                     "parameters", values_json(at->problem, at->estimates), "gradient",
+                     values_json(at->problem, at->gradient));
+}
+
+static void write_likelihood_rows(dde_table *table, const void *result) {
+    (void)result;
+    DDE_COLUMNS(table, {"parameter", .path = DDE_ROW_KEY}, {"value", .path = DDE_ROW_VALUE},
+                {"gradient", .path = "$.gradient.*"});
+    dde_table_rows(table, "parameters.*");
+}
+
+static void write_likelihood(dde_document *out, const dde_system *system, const void *result) {
+    (void)system;
+    const dde_likelihood *at = result;
+    write_likelihood_rows(dde_say_table(out, "The log-likelihood is %.10g.", at->log_likelihood),
+                          result);
+}
+
+const dde_view dde_likelihood_view = {
+    .tree = likelihood_json, .text = write_likelihood, .csv = write_likelihood_rows};

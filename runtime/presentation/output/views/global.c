@@ -15,13 +15,10 @@ static const char *range_name(const dde_system *system, const dde_global *global
     return system->model->params[global->options->ranges[k].param].name;
 }
 
-static const char *outcome_name(const dde_system *system, const dde_global *global,
-                                dde_pool *pool) {
-    const dde_global_options *options = global->options;
-    return options->critical.param == DDE_NONE
-               ? dde_pool_printf(pool, "mean %s", system->model->states[options->state].name)
-               : dde_pool_printf(pool, "critical %s",
-                                 system->model->params[options->critical.param].name);
+static const char *outcome_name(const dde_global *global, dde_pool *pool) {
+    static const char *const kinds[] = {"critical", "mean",    "peak of", "time of the peak of",
+                                        "final",    "value of"};
+    return dde_pool_printf(pool, "%s %s", kinds[global->options->kind], global->options->of.name);
 }
 
 static void write_text(dde_document *out, const dde_system *system, const void *result) {
@@ -31,8 +28,8 @@ static void write_text(dde_document *out, const dde_system *system, const void *
         out,
         "Over %d samples of a Latin hypercube, the %s has the median %.4g, and 95%% of its values "
         "lie between %.4g and %.4g. Its partial rank correlations are:",
-        global->n_used, outcome_name(system, global, out->pool), global->quantiles[1],
-        global->quantiles[0], global->quantiles[2]);
+        global->n_used, outcome_name(global, out->pool), global->quantiles[1], global->quantiles[0],
+        global->quantiles[2]);
     DDE_TABLE_ROW(table, "parameter", "range", "PRCC", "95% interval", "p");
     for (int k = 0; k < options->n_ranges; k++) {
         const dde_rank_correlation *own = &global->correlations[k];
@@ -64,7 +61,7 @@ static json_t *to_json(const dde_system *system, const void *result) {
     dde_pool scratch = {0};
     json_t *whole = json_pack(
         "{so si si sb so so so so so so so}", "outcome",
-        dde_json_text(outcome_name(system, global, &scratch)), "samples", global->n_done, "used",
+        dde_json_text(outcome_name(global, &scratch)), "samples", global->n_done, "used",
         global->n_used, "complete", global->n_done == global->options->count, "prcc", prcc,
         "intervals", intervals, "p_values", p, "explained", dde_json_number(global->explained),
         "quantiles", dde_json_numbers(3, global->quantiles), "values", values, "outcomes",
@@ -87,7 +84,7 @@ static void write_csv(dde_table *table, const void *result) {
 static void draw(dde_figure *figure, const dde_system *system, const void *result) {
     const dde_global *global = result;
     const int n = global->options->n_ranges;
-    const char *outcome = outcome_name(system, global, &figure->pool);
+    const char *outcome = outcome_name(global, &figure->pool);
     dde_bar bars[DDE_MOST_SAMPLED];
     int most = 0;
     for (int k = 0; k < n; k++) {

@@ -1,5 +1,6 @@
 /* Pulses. Those due at one time fire in the order written, each on the result of the one before. */
 #include "base/linalg/vector.h"
+#include "solutions/integrate/events/nudge.h"
 #include "solutions/integrate/tangents/tangents.h"
 
 enum {
@@ -134,4 +135,22 @@ dde_status dde_fire_pulses(dde_integrator *it, int *order, dde_log *log) {
         it->next_pulse = fmin(it->next_pulse, it->pulses[p].due);
     }
     return DDE_OK;
+}
+
+dde_status dde_integrator_nudge(dde_integrator *it, const dde_nudge *nudge, dde_log *log) {
+    const int i = nudge->state;
+    const double before = dde_plain_value(it, it->y, i), kept = 1 - nudge->gain;
+    const double after = nudge->is_by_factor ? nudge->value * pow(before / nudge->value, kept)
+                                             : nudge->value + kept * (before - nudge->value);
+    if (!isfinite(after)) {
+        return dde_fail(log, "%s cannot be nudged from %.7g at t = %.7g", it->model->states[i].name,
+                        before, it->t);
+    }
+    for (int j = 1; j <= it->options.n_tangents; j++) {
+        it->y[j * it->n + i] *= nudge->is_by_factor ? kept * after / before : kept;
+    }
+    assign(it, i, before, after);
+    dde_restart(it);
+    dde_shift_after_nudge(it);
+    return dde_arrive(it, 0, log);
 }

@@ -330,6 +330,14 @@ void dde_shift_after_pulse(dde_integrator *it) {
     }
 }
 
+/* Its time is fixed. */
+void dde_shift_after_nudge(dde_integrator *it) {
+    if (shifts_of(it)) {
+        dde_fill(it->options.n_tangents, 0, shifts_of(it)->shift);
+        dde_shift_after_pulse(it);
+    }
+}
+
 /* A lag that grows from 0 would meet a jump at the very moment of that jump. */
 static bool stretches_a_zero_lag(const dde_integrator *it) {
     bool does = false;

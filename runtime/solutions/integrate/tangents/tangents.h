@@ -66,6 +66,7 @@ void dde_shift_before_break(dde_integrator *it, bool is_event);
 void dde_shift_after_break(dde_integrator *it);
 void dde_shift_before_pulse(dde_integrator *it, int pulse);
 void dde_shift_after_pulse(dde_integrator *it);
+void dde_shift_after_nudge(dde_integrator *it);
 dde_status dde_shift_conclude(const dde_integrator *it, dde_log *log);
 
 #endif
