@@ -178,6 +178,7 @@ noise_program noise_program_of(const model *system) {
         entry.is_proportional = rate;
         entry.value = rate ? rate : entry.value;
         code.has_roots |= !rate && (entry.value->traits & MAY_CUSP);
+        code.uses_time |= (entry.value->traits & ON_TIME) != 0;
         code.reads_past |= find_node(graph, &entry.value, 1, is_delayed_slot, system) != NULL;
         *JOB_PUSH(graph->work, code.entries, code.n_entries) = entry;
     }

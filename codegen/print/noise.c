@@ -44,6 +44,7 @@ void print_noise(c_writer *writer) {
     print_noise_lanes(writer, functions);
     c_field(writer, "has_roots", "%s", c_bool(code.has_roots));
     c_field(writer, "reads_past", "%s", c_bool(code.reads_past));
+    c_field(writer, "uses_time", "%s", c_bool(code.uses_time));
     c_field(writer, "commutes", "%s", c_bool(code.commutes));
     C_PRINT(writer, "static const struct dde_noise noise = {\n%s};\n\n", writer->fields.text);
     writer->fields = of_model;

@@ -121,7 +121,7 @@ class Result(Record):
         if self._answer.text:
             return self._answer.text.rstrip("\n")
         if "points" in self:
-            regimes = Counter(point["regime"] for point in self._fields["points"])
+            regimes = Counter(point.get("regime", "with noise") for point in self._fields["points"])
             counts = ", ".join(f"{count} {regime}" for regime, count in regimes.items())
             return "\n".join([f"A sweep of {len(self.points)} points: {counts}.", *self.notes])
         if "t" not in self:
@@ -146,7 +146,7 @@ class Result(Record):
         """
         from ._plot import draw
         is_chosen = series is not None or phase is not None
-        if "t" in self and (is_chosen or not self._answer.figure):
+        if "t" in self and "ensemble" not in self and (is_chosen or not self._answer.figure):
             return draw(convert(panels_of(self, series, phase), NO_NUMBERS))
         if is_chosen:
             raise InputError("`series` and `phase` are for a solution")

@@ -23,7 +23,7 @@ kept_figure <- function(answer, request) {
 result_of <- function(answer, request) {
   result <- from_json(answer$json, answer$numbers)
   if (!is.null(answer$notes)) warn(strsplit(answer$notes, "\n", fixed = TRUE)[[1]])
-  if (is.null(result[["t"]])) {
+  if (is.null(result[["t"]]) || !is.null(result[["ensemble"]])) {
     class(result) <- "dde_result"
   } else {
     warn(result[["notes"]]) # a data frame would not show them
@@ -82,6 +82,7 @@ dde_branch <- function_for("branch")
 dde_chart <- function_for("chart")
 dde_sweep <- function_for("sweep")
 dde_lyapunov <- function_for("lyapunov")
+dde_fluctuations <- function_for("fluctuations")
 dde_sensitivity <- function_for("sensitivity")
 dde_report <- function_for("report")
 

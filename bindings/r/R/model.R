@@ -62,7 +62,7 @@ print.dde_model <- function(x, ...) {
 print_sweep <- function(x) {
   if (is.null(x[["points"]])) return()
   regimes <- table(x$points$regime)
-  counts <- toString(paste(regimes, names(regimes)))
+  counts <- if (length(regimes)) toString(paste(regimes, names(regimes))) else "all with noise"
   writeLines(c(sprintf("A sweep of %d points: %s.", nrow(x$points), counts), unlist(x$notes)))
 }
 

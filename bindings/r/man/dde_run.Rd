@@ -13,6 +13,7 @@
 \alias{dde_chart}
 \alias{dde_sweep}
 \alias{dde_lyapunov}
+\alias{dde_fluctuations}
 \alias{dde_sensitivity}
 \alias{dde_report}
 \alias{dde_array}
@@ -41,6 +42,7 @@ dde_branch(model, ..., progress = NULL)
 dde_chart(model, ..., progress = NULL)
 dde_sweep(model, ..., progress = NULL)
 dde_lyapunov(model, ..., progress = NULL)
+dde_fluctuations(model, ..., progress = NULL)
 dde_sensitivity(model, ..., progress = NULL)
 dde_report(model, ..., progress = NULL)
 dde_array(x, name)

@@ -1,12 +1,9 @@
 #include "base/core/random.h"
 
-/* The constants are those of Steele, Lea and Flood's SplitMix64. */
 uint64_t dde_random_bits(dde_random *random) {
-    random->state += UINT64_C(0x9e3779b97f4a7c15);
-    uint64_t bits = random->state;
-    bits = (bits ^ (bits >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
-    bits = (bits ^ (bits >> 27)) * UINT64_C(0x94d049bb133111eb);
-    return bits ^ (bits >> 31);
+    uint64_t bits = random->state += DDE_RANDOM_STRIDE;
+    DDE_RANDOM_MIX(bits);
+    return bits;
 }
 
 dde_random dde_random_stream(uint64_t seed, uint64_t run, uint64_t item) {

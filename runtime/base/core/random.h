@@ -5,6 +5,12 @@
 
 #include <stdint.h>
 
+/* The constant and the hash, of Steele, Lea and Flood. It also takes a vector of words. */
+#define DDE_RANDOM_STRIDE UINT64_C(0x9e3779b97f4a7c15)
+#define DDE_RANDOM_MIX(bits)                                                                       \
+    ((bits) = ((bits) ^ ((bits) >> 30)) * UINT64_C(0xbf58476d1ce4e5b9),                            \
+     (bits) = ((bits) ^ ((bits) >> 27)) * UINT64_C(0x94d049bb133111eb), (bits) ^= (bits) >> 31)
+
 /* Starts as {seed}. */
 typedef struct {
     uint64_t state;

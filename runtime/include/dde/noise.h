@@ -40,6 +40,7 @@ struct dde_noise {
 
     bool has_roots;  /* a coefficient may be finite with an infinite slope, as sqrt(x) is */
     bool reads_past; /* a coefficient does */
+    bool uses_time;  /* a coefficient does */
     bool commutes;   /* both orders of each pair agree, and none reads a noisy state's past */
 };
 

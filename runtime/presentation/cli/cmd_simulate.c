@@ -1,9 +1,11 @@
 /* A simulation as the user sees it. Its rows go out as they come: as CSV at once, and as JSON
  * through a spool. In space a row is a profile of each state. */
 #include "presentation/cli/commands.h"
+#include "presentation/cli/noise.h"
 #include "presentation/cli/simulate.h"
 #include "presentation/output/views/space/profiles.h"
 #include "presentation/output/views/trajectory.h"
+#include "studies/sweep/sweep.h"
 
 enum {
     MOST_POINTS = 100000
@@ -18,6 +20,7 @@ typedef struct {
     dde_spool spool;
     dde_data observed;
     dde_figure figure; /* of the sensitivities */
+    double step;       /* of a run with noise */
 } row_writer;
 
 static dde_status write_row(void *context, double t, const double *x) {
@@ -55,6 +58,11 @@ static dde_status finish_json(row_writer *writer, const dde_space_simulation *re
         json_object_set_new(tree, "cosines", json_integer(result->fields.most_modes));
         call->conserves_nothing = true; /* what uniform solutions conserve, a profile may not */
     }
+    if (call->system.model->noise) {
+        json_object_update_new(tree, json_pack("{si sf sf}", "seed", dde_call_integer(call, "seed"),
+                                               "step", writer->step, "strong_order",
+                                               dde_strong_order(&call->system)));
+    }
     return dde_call_show_tree(call, tree, &writer->spool);
 }
 
@@ -63,9 +71,10 @@ static dde_status simulate(row_writer *writer, const dde_simulate_options *optio
     dde_call *call = writer->call;
     dde_space_simulation result = {0}; /* without space, only its run is used */
     const dde_status status =
-        writer->n_points > 0
-            ? dde_simulate_in_space(&call->system, options, writer->n_points, call->pool, &result,
-                                    call->log)
+        writer->n_points > 0 ? dde_simulate_in_space(&call->system, options, writer->n_points,
+                                                     call->pool, &result, call->log)
+        : call->system.model->noise
+            ? dde_make_noisy_run(call, options, &result.run, &writer->step)
             : dde_simulate(&call->system, options, call->pool, &result.run, call->log);
     if (result.run.n_rows == 0) {
         return status;
@@ -111,6 +120,9 @@ static dde_status read_options(dde_call *call, dde_simulate_options *options) {
 static dde_status run(dde_call *call) {
     dde_simulate_options options;
     DDE_TRY(read_options(call, &options));
+    if (dde_call_text(call, "runs")) {
+        return dde_show_ensemble(call, &options);
+    }
     const dde_model *model = call->system.model;
     if (model->space && options.decimated.count > DDE_PICTURED_STATES) {
         dde_note(call->log, "The figure shows %d states; " DDE_OPTION("series") " chooses them.",
@@ -151,6 +163,10 @@ const dde_command dde_command_simulate = {
         {"points", "N", "in space: the positions in each row", .type = DDE_INTEGER, .least = 2,
          .most = MOST_POINTS, .usual = DDE_DEFAULT_POINTS, .needs_kind = DDE_KIND_SPACE},
         {DDE_SEED_OPTION("of the random numbers (default 1)")},
+        {DDE_RUNS_OPTION("with noise: give the statistics of this many runs"),
+         .excludes = {"phase"}},
+        {DDE_EXTINCT_OPTION, .needs = "runs"}, {DDE_STEP_OPTION},
+        {DDE_THREADS_OPTION, .needs = "runs"},
         {"also", "NAME,...", "further columns: terms named by let, or XPPAUT's aux",
          .type = DDE_NAMES, .takes = DDE_KINDS_INTEGRATED},
         {"sensitivity", "P,...",
@@ -168,13 +184,15 @@ const dde_command dde_command_simulate = {
          .type = DDE_NAMES, .needs = "plot"},
         {"phase", "x,y[,z]", "draw a phase portrait instead; x(t - 2) is an earlier value",
          .type = DDE_NAMES, .needs = "plot", .excludes = {"series"},
-         .takes = DDE_KINDS_INTEGRATED}),
+         .takes = DDE_KINDS_INTEGRATED | DDE_KIND_NOISE}),
     .examples = DDE_WORDS("simulate --until 100 --every 0.5 -o run.csv",
-                          "simulate --until 500 --plot run.png -o run.csv"),
-    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT,
+                          "simulate --until 500 --plot run.png -o run.csv",
+                          "simulate --until 100 --runs 1000 --extinct x=0.01"),
+    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT | DDE_KIND_NOISE,
     .has_csv = true,
     .is_csv = true,
     .has_plot = true,
     .stops = true,
+    .sees_noise = true,
     .run = run,
 };

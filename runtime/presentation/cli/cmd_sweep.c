@@ -1,6 +1,7 @@
 /* A sweep as the user sees it: where its rows go, its figure, and what is said at the end. */
 #include "presentation/cli/commands.h"
 
+#include "presentation/cli/noise.h"
 #include "presentation/cli/ranks.h"
 #include "presentation/output/sweep_file/file.h"
 #include "presentation/output/views/sweep_figure.h"
@@ -8,6 +9,10 @@
 
 #include <errno.h>
 #include <string.h>
+
+enum {
+    USUAL_RUNS = 1000
+};
 
 typedef struct {
     dde_call *call;
@@ -17,7 +22,7 @@ typedef struct {
     dde_sweep_file file; /* its path is NULL where the rows go to a stream */
     FILE *out;
     dde_sweep_figure drawing;
-    long n_rows, n_redone;
+    long n_rows, n_redone, n_doubted;
     long counts[DDE_N_REGIMES];
 } session;
 
@@ -26,6 +31,7 @@ static dde_status count_row(void *context, const dde_point *point, dde_log *log)
     session *s = context;
     s->n_rows++;
     s->counts[point->regime]++;
+    s->n_doubted += point->regime != DDE_REGIME_FAILED && point->reason[0];
     if (s->drawing.plan) {
         dde_sweep_figure_add(&s->drawing, point);
     }
@@ -83,7 +89,12 @@ static void note_path(const session *s) {
     const char *workers =
         dde_pool_printf(pool, "%d thread%s%s", sweep->threads, plural(sweep->threads),
                         ranks > 1 ? dde_pool_printf(pool, " in each of %d ranks", ranks) : "");
-    if (sweep->path != DDE_SIMD_SCALAR) {
+    if (dde_plan_noise(sweep->plan)) {
+        dde_note(s->call->log,
+                 "Made %ld runs at each point, on %s. All points share their random "
+                 "numbers, so neighbours err alike.",
+                 dde_plan_noise(sweep->plan)->runs, workers);
+    } else if (sweep->path != DDE_SIMD_SCALAR) {
         dde_note(s->call->log, "Ran in vector lanes (%s) on %s.", dde_simd_names[sweep->path],
                  workers);
     } else {
@@ -107,6 +118,10 @@ static void add_notes(const session *s) {
     if (unsettled > 0) {
         dde_note(log, "%ld point%s had not settled; a longer transient and window may decide.",
                  unsettled, plural(unsettled));
+    }
+    if (s->n_doubted > 0 && dde_plan_noise(s->sweep.plan)) {
+        dde_note(log, "%ld point%s may be off; each row gives its reason.", s->n_doubted,
+                 plural(s->n_doubted));
     }
     if (failed > 0) {
         dde_note(log, "%ld point%s failed; each row gives its reason.", failed, plural(failed));
@@ -172,8 +187,19 @@ static dde_status read_plan(dde_call *call, dde_plan *plan) {
     return dde_plan_check(plan, &call->system, call->log);
 }
 
+/* Only the first and the last row of each ensemble are kept. */
+static dde_status add_noise(dde_call *call, dde_noisy_options *noise, dde_plan *plan) {
+    *noise = (dde_noisy_options){.until = plan->until, .every = plan->until};
+    DDE_TRY(dde_read_noisy_options(call, DDE_WORDS("vary", "until", "resume"), noise));
+    plan->measure = dde_measure_ensemble;
+    plan->measure_context = noise;
+    plan->measure_size = (size_t)dde_noisy_columns(call->system.model, noise) * sizeof(double);
+    return DDE_OK;
+}
+
 static dde_status run_rank(dde_call *call, dde_ranks *ranks) {
     dde_plan plan;
+    dde_noisy_options noise;
     session s = {.call = call,
                  .sweep = {.plan = &plan,
                            .path = (dde_simd_path)dde_call_integer(call, "path"),
@@ -182,6 +208,10 @@ static dde_status run_rank(dde_call *call, dde_ranks *ranks) {
                            .row_context = &s,
                            .ranks = ranks}};
     DDE_TRY(read_plan(call, &plan));
+    if (call->system.model->noise) {
+        DDE_TRY(add_noise(call, &noise, &plan));
+        s.sweep.path = DDE_SIMD_SCALAR; /* the lanes hold the runs of one point */
+    }
     if (!dde_sweep_form_init(&s.form, &call->system, &plan, call->format == DDE_FORMAT_JSON)) {
         return dde_no_memory(call->log);
     }
@@ -208,17 +238,21 @@ const dde_command dde_command_sweep = {
         {"resume", NULL, "complete the file named by " DDE_OPTION("output"), .type = DDE_FLAG},
         {DDE_RTOL_OPTION, .usual = DDE_SWEEP_RTOL},
         {"atol", "A", "an absolute tolerance (default 0)", .type = DDE_NUMBER}, {DDE_METHOD_OPTION},
-        {DDE_THREADS_OPTION},
+        {DDE_RUNS_OPTION("with noise: the runs at each point"), .usual = USUAL_RUNS},
+        {DDE_EXTINCT_OPTION},
+        {DDE_SEED_OPTION("with noise: of the random numbers"), .needs_kind = DDE_KIND_NOISE},
+        {DDE_STEP_OPTION}, {DDE_THREADS_OPTION},
         {"path", "NAME", "auto, avx512, avx2, portable or scalar", .type = DDE_CHOICE,
          .choices = dde_simd_names}),
     .examples =
         DDE_WORDS("sweep --vary tau=0:3:100 --until 2000 --transient 1000",
                   "sweep --vary tau=0:3:500 --until 2000 --maxima x --plot diagram.png",
                   "sweep --vary tau=0:3:64 --vary r=1:2:64 --until 2000 -o map.csv --resume"),
-    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT,
+    .takes = DDE_KINDS_INTEGRATED | DDE_KINDS_OF_HABITAT | DDE_KIND_NOISE,
     .has_csv = true,
     .is_csv = true,
     .has_plot = true,
     .stops = true,
+    .sees_noise = true,
     .run = run,
 };

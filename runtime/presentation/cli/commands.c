@@ -5,13 +5,25 @@
 
 #include <string.h>
 
-const dde_command *const dde_commands[] = {
-    &dde_command_summary,  &dde_command_equilibria, &dde_command_roots,
-    &dde_command_hopf,     &dde_command_check,      &dde_command_prove,
-    &dde_command_simulate, &dde_command_attractors, &dde_command_orbit,
-    &dde_command_branch,   &dde_command_chart,      &dde_command_sweep,
-    &dde_command_lyapunov, &dde_command_fit,        &dde_command_sensitivity,
-    &dde_command_report,   &dde_command_explore,    NULL};
+const dde_command *const dde_commands[] = {&dde_command_summary,
+                                           &dde_command_equilibria,
+                                           &dde_command_roots,
+                                           &dde_command_hopf,
+                                           &dde_command_check,
+                                           &dde_command_prove,
+                                           &dde_command_simulate,
+                                           &dde_command_attractors,
+                                           &dde_command_orbit,
+                                           &dde_command_branch,
+                                           &dde_command_chart,
+                                           &dde_command_sweep,
+                                           &dde_command_lyapunov,
+                                           &dde_command_fluctuations,
+                                           &dde_command_fit,
+                                           &dde_command_sensitivity,
+                                           &dde_command_report,
+                                           &dde_command_explore,
+                                           NULL};
 
 static const dde_option SHARED[] = {
     {"set", "a=1,b=2*a", "change parameters; one set from others follows them",

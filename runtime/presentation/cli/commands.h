@@ -10,7 +10,7 @@ extern const dde_command dde_command_summary, dde_command_equilibria, dde_comman
     dde_command_hopf, dde_command_check, dde_command_prove, dde_command_simulate,
     dde_command_attractors, dde_command_orbit, dde_command_branch, dde_command_chart,
     dde_command_sweep, dde_command_lyapunov, dde_command_fit, dde_command_sensitivity,
-    dde_command_report, dde_command_explore;
+    dde_command_report, dde_command_explore, dde_command_fluctuations;
 
 /* Each is the inside of a row's braces, so a command can add fields of its own. */
 #define DDE_RTOL_OPTION "rtol", "R", "the relative error of a step", .type = DDE_POSITIVE

@@ -84,7 +84,8 @@ bool dde_call_add_levels(dde_call *call, json_t *result) {
     const dde_system released = dde_released(&call->system);
     dde_conserved conserved = *dde_held_integrals(call->system.model);
     const dde_conserved_request request = {.at = call->at, .skips_ratios = call->command->takes_at};
-    if (conserved.count == 0 && !call->conserves_nothing &&
+    const bool has_noise = released.model->noise && call->command->sees_noise;
+    if (conserved.count == 0 && !call->conserves_nothing && !has_noise &&
         dde_find_conserved(&released, request, call->pool, call->log, &conserved) != DDE_OK) {
         return false;
     }

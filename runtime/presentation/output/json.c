@@ -231,3 +231,10 @@ void dde_json_write(const dde_json_writer *writer, json_t *value, int depth) {
 void dde_json_print(FILE *out, json_t *value, int depth) {
     dde_json_write(&(dde_json_writer){.out = out}, value, depth);
 }
+
+void dde_json_put(json_t *tree, const char *key, const char *name, json_t *value) {
+    if (!json_object_get(tree, key)) {
+        json_object_set_new(tree, key, json_object());
+    }
+    json_object_set_new(json_object_get(tree, key), name, value);
+}

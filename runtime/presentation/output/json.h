@@ -37,6 +37,9 @@ json_t *dde_json_texts(int count, const char *const *texts);
 /* {name: value} for the visible states; null for NULL. */
 json_t *dde_json_state(const dde_model *model, const double *x);
 
+/* Sets tree[key][name], and takes the value. */
+void dde_json_put(json_t *tree, const char *key, const char *name, json_t *value);
+
 /* The names of the visible states that are chosen; none for NULL. */
 json_t *dde_json_names(const dde_model *model, const bool *chosen);
 

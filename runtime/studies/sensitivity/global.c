@@ -86,8 +86,9 @@ static dde_status find_value(const dde_global_options *options, const dde_system
     return isfinite(*value) ? DDE_OK : dde_fail(log, "%s is undefined", options->of.name);
 }
 
-static dde_status measure(const void *context, const dde_system *system, double *value,
+static dde_status measure(const void *context, const dde_system *system, long index, double *value,
                           dde_log *log) {
+    (void)index;
     const dde_global_options *options = context;
     DDE_TRY(dde_progress(log, NULL, 0));
     dde_pool scratch = {0};

@@ -8,9 +8,9 @@
 #define DDE_MOST_POINTS 1000000000L
 #define DDE_SWEEP_RTOL 1e-8 /* a regime needs fewer digits than a trajectory */
 
-/* One number for a system, in place of a run. A failure leaves its reason in the log. */
-typedef dde_status dde_measure_fn(const void *context, const dde_system *system, double *value,
-                                  dde_log *log);
+/* The numbers of a point, in place of a run. A failure leaves its reason in the log. */
+typedef dde_status dde_measure_fn(const void *context, const dde_system *system, long index,
+                                  double *numbers, dde_log *log);
 
 /* Points that are listed one by one, in place of a grid. */
 typedef struct {
@@ -30,8 +30,9 @@ typedef struct {
     bool has_exponent;
 
     const dde_sample *sample; /* or NULL */
-    dde_measure_fn *measure;  /* or NULL; its value is a point's first number */
+    dde_measure_fn *measure;  /* or NULL */
     const void *measure_context;
+    size_t measure_size; /* the bytes that it writes, if that is more than one number */
 } dde_plan;
 
 dde_status dde_plan_check(const dde_plan *plan, const dde_system *system, dde_log *log);

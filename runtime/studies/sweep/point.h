@@ -36,7 +36,8 @@ static inline int dde_point_maxima(const dde_model *model) {
 /* The bytes of a record. */
 static inline size_t dde_point_size(const dde_plan *plan, const dde_model *model) {
     const int maxima = plan->maxima_of == DDE_NONE ? 0 : DDE_MOST_PEAKS;
-    return sizeof(dde_point) + (dde_point_maxima(model) + maxima) * sizeof(double);
+    const size_t usual = (size_t)(dde_point_maxima(model) + maxima) * sizeof(double);
+    return sizeof(dde_point) + (plan->measure_size > 0 ? plan->measure_size : usual);
 }
 
 #endif

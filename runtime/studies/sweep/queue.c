@@ -32,10 +32,15 @@ static dde_point *slot_of(const dde_queue *queue, long index) {
     return (dde_point *)(queue->ring + (size_t)(index % queue->capacity) * queue->point_size);
 }
 
+static long stage_length(const dde_queue *queue) {
+    return queue->stages.wanted ? queue->stages.length : queue->end;
+}
+
 long dde_queue_take(dde_queue *queue, long most, long *first) {
     pthread_mutex_lock(&queue->lock);
     const long room = queue->written + queue->capacity;
-    const long left = (room < queue->end ? room : queue->end) - queue->next;
+    const long end = queue->written - queue->written % stage_length(queue) + stage_length(queue);
+    const long left = (room < end ? room : end) - queue->next;
     long count = left < most ? left : most;
     *first = queue->next;
     if (queue->status != DDE_OK || queue->next == queue->end) {
@@ -51,8 +56,10 @@ long dde_queue_take(dde_queue *queue, long most, long *first) {
 
 void dde_queue_store(dde_queue *queue, const dde_point *point) {
     pthread_mutex_lock(&queue->lock);
-    memcpy(slot_of(queue, point->index), point, queue->point_size);
-    queue->is_ready[point->index % queue->capacity] = true;
+    if (point->index >= queue->written) {
+        memcpy(slot_of(queue, point->index), point, queue->point_size);
+        queue->is_ready[point->index % queue->capacity] = true;
+    }
     pthread_mutex_unlock(&queue->lock);
 }
 
@@ -78,6 +85,10 @@ static void write_rows(dde_queue *queue) {
         stop(&queue->work, status);
         pthread_mutex_lock(&queue->lock);
         queue->written += status == DDE_OK;
+        if (queue->stages.wanted && *queue->stages.wanted > queue->written) {
+            memset(queue->is_ready, false, (size_t)queue->capacity * sizeof *queue->is_ready);
+            queue->next = queue->written = *queue->stages.wanted;
+        }
     }
     pthread_mutex_unlock(&queue->lock);
 }
@@ -97,8 +108,9 @@ static bool poll(dde_work_queue *work) {
         }
         write_rows(queue);
         if (dde_queue_status(queue) == DDE_OK) {
-            const double fraction = (double)queue->written / (double)queue->end;
-            stop(work, dde_progress(queue->log, "sweep", fraction));
+            const double fraction = (double)((queue->written - 1) % stage_length(queue) + 1) /
+                                    (double)stage_length(queue);
+            stop(work, dde_progress(queue->log, queue->stages.wanted ? "runs" : "sweep", fraction));
         }
         pthread_mutex_unlock(&queue->writer);
     }

@@ -33,11 +33,19 @@ long dde_work_wait(dde_work_queue *work);
 /* Takes each row in turn, on any thread but never on two at once. */
 typedef dde_status dde_row_fn(void *context, const dde_point *point, dde_log *log);
 
+/* Points may come in stages of equal length, of which not all are needed. No point is then handed
+ * out before its stage has begun, and after each row the writer goes on from *wanted. */
+typedef struct {
+    long length;
+    const long *wanted; /* NULL for a sweep without stages */
+} dde_stages;
+
 /* The queue of the process that writes the rows. It hands out points in order and passes their
  * results on in order, holding those that come early in a ring of fixed size. */
 typedef struct dde_queue {
     dde_work_queue work;
     long first, end; /* the indices to compute */
+    dde_stages stages;
     long capacity;
     size_t point_size;
     dde_row_fn *row;

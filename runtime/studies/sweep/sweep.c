@@ -11,6 +11,8 @@
 
 enum {
     BLOCKS_AHEAD = 32,       /* that each rank may finish while an earlier point is still out */
+    LARGE_BLOCK = 1 << 20,   /* bytes for each thread, beyond which it is only two blocks */
+    BRIEF_POINTS = 16,       /* for each thread, if they are small blocks of runs with noise */
     MOST_PORTABLE_STATES = 5 /* with more, two lanes of dense matrices lose to the scalar path */
 };
 
@@ -46,6 +48,9 @@ int dde_sweep_default_threads(void) {
 /* What keeps the threads of one process busy for a few points each. */
 static long block_size(const dde_sweep *sweep) {
     const int width = dde_simd_width(sweep->path);
+    if (sweep->stages.wanted && sweep->plan->measure_size < LARGE_BLOCK / BRIEF_POINTS) {
+        return (long)sweep->threads * BRIEF_POINTS;
+    }
     return (long)sweep->threads * (width > 1 ? 4 * width : 2);
 }
 
@@ -75,10 +80,14 @@ static bool work_together(const dde_system *system, const dde_sweep *sweep, dde_
 static dde_status lead(const dde_system *system, const dde_sweep *sweep, dde_pool *pool,
                        dde_log *log) {
     dde_ranks *ranks = sweep->ranks && sweep->ranks->size > 1 ? sweep->ranks : NULL;
+    const size_t size = dde_point_size(sweep->plan, system->model);
+    const long ahead =
+        size * (size_t)block_size(sweep) > LARGE_BLOCK * (size_t)sweep->threads ? 2 : BLOCKS_AHEAD;
     dde_queue queue = {.first = sweep->first,
+                       .stages = sweep->stages,
                        .end = dde_plan_points(sweep->plan),
-                       .capacity = BLOCKS_AHEAD * block_size(sweep) * (ranks ? ranks->size : 1),
-                       .point_size = dde_point_size(sweep->plan, system->model),
+                       .capacity = ahead * block_size(sweep) * (ranks ? ranks->size : 1),
+                       .point_size = size,
                        .row = sweep->row,
                        .row_context = sweep->row_context,
                        .log = log,

@@ -15,6 +15,7 @@ typedef struct {
     dde_row_fn *row;
     void *row_context;
     dde_ranks *ranks; /* or NULL */
+    dde_stages stages;
 } dde_sweep;
 
 /* In the order of dde_simd_path, ending with NULL. */

@@ -1,6 +1,7 @@
 /* One thread's share of a sweep. It keeps the lanes of a batch supplied with points, or takes them
  * one at a time on the scalar integrator, where a point that a lane cannot finish is also redone.
  */
+#include "base/core/prose.h"
 #include "base/linalg/vector.h"
 #include "solutions/lyapunov/lyapunov.h"
 #include "space/dispatch.h"
@@ -122,13 +123,15 @@ static dde_status measure_point(dde_worker *worker, long index, dde_log *log) {
     dde_plan_apply(plan, index, &worker->system);
     dde_status status = dde_system_check(&worker->system, log);
     if (status == DDE_OK) {
-        status = plan->measure(plan->measure_context, &worker->system, point->numbers, log);
+        status = plan->measure(plan->measure_context, &worker->system, index, point->numbers, log);
     }
     if (status != DDE_OK) {
         point->regime = DDE_REGIME_FAILED;
-        snprintf(point->reason, sizeof point->reason, "%.250s", log->message);
+        snprintf(point->reason, sizeof point->reason, "%.250s",
+                 dde_spell(&log->pool, DDE_SHELL, log->message));
     } else if (log->n_notes > 0) {
-        snprintf(point->reason, sizeof point->reason, "%.250s", log->notes[0]);
+        snprintf(point->reason, sizeof point->reason, "%.250s",
+                 dde_spell(&log->pool, DDE_SHELL, log->notes[0]));
     }
     return status;
 }

@@ -27,7 +27,7 @@ static table run(const dde_system *system, const dde_plan *plan, dde_simd_path p
                  long first) {
     const size_t size = dde_point_size(plan, system->model);
     table rows = {size, first, dde_pool_alloc(test_pool(), dde_plan_points(plan), size)};
-    const dde_sweep sweep = {plan, path, threads, first, keep, &rows, NULL};
+    const dde_sweep sweep = {plan, path, threads, first, keep, &rows, NULL, {0}};
     assert_ok(dde_sweep_run(system, &sweep, test_log()));
     assert_int_equal(rows.next, dde_plan_points(plan));
     return rows;

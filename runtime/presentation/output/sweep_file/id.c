@@ -71,6 +71,17 @@ static uint32_t options_digest(dde_system *system, const dde_plan *plan) {
                               plan->method,    plan->maxima_of, plan->has_exponent};
     const long last = dde_plan_points(plan) - 1;
     uint32_t hash = with_numbers(SEED, sizeof numbers / sizeof *numbers, numbers);
+    const dde_noisy_options *noise = dde_plan_noise(plan);
+    if (noise) {
+        const double own[] = {noise->start, noise->until,        noise->transient,
+                              noise->every, (double)noise->seed, (double)noise->runs,
+                              noise->step};
+        hash = with_numbers(hash, sizeof own / sizeof *own, own);
+    }
+    for (int k = 0; noise && k < noise->n_levels; k++) {
+        hash =
+            with_numbers(hash, 2, (const double[]){noise->levels[k].state, noise->levels[k].level});
+    }
     for (int third = 0; third <= 3; third++) {
         dde_plan_apply(plan, last * third / 3, system);
         hash = with_numbers(hash, system->model->n_params, system->c);

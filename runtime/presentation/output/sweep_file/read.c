@@ -63,10 +63,34 @@ static int mode_from(double number) {
     return number >= 0 && number <= INT_MAX ? (int)number : DDE_NONE;
 }
 
+static bool ends_with_id(const dde_sweep_form *form, cells row) {
+    const char *comma = strrchr(row.rest, ',');
+    return row.is_valid && comma && strcmp(comma + 1, form->id) == 0;
+}
+
+/* A point with noise has failed if it lacks its last column, the step. */
+static bool read_noisy(const dde_sweep_form *form, cells *cell, const json_t *row,
+                       dde_point *point) {
+    const dde_noisy_options *noise = dde_plan_noise(form->plan);
+    for (int k = 0; k < dde_noisy_columns(form->model, noise); k++) {
+        const dde_noisy_column column = dde_noisy_column_at(form->model, noise, k);
+        const json_t *value = json_object_get(row, column.key);
+        if (column.state != DDE_NONE) {
+            value = json_object_get(value, form->model->states[column.state].name);
+        }
+        point->numbers[k] = cell ? next_number(cell) : dde_json_value(value);
+        point->regime = isnan(point->numbers[k]) ? DDE_REGIME_FAILED : 0;
+    }
+    return cell ? ends_with_id(form, *cell) : json_object_get(row, "reason") != NULL;
+}
+
 static bool read_csv(const dde_sweep_form *form, cells row, dde_point *point, double *values) {
     const int n_numbers = dde_point_maxima(form->model);
     for (int k = 0; k < form->plan->n_ranges; k++) {
         values[k] = next_number(&row);
+    }
+    if (dde_plan_noise(form->plan)) {
+        return read_noisy(form, &row, NULL, point);
     }
     const bool has_regime = read_regime(next_cell(&row), point);
     if (form->model->space) {
@@ -85,8 +109,7 @@ static bool read_csv(const dde_sweep_form *form, cells row, dde_point *point, do
         read_csv_maxima(&row, point->numbers + n_numbers, &point->n_maxima);
     }
     next_cell(&row); /* the path */
-    const char *comma = strrchr(row.rest, ',');
-    return row.is_valid && has_regime && comma && strcmp(comma + 1, form->id) == 0;
+    return has_regime && ends_with_id(form, row);
 }
 
 static double number_at(const json_t *object, const char *key) {
@@ -100,6 +123,9 @@ static bool read_json(const dde_sweep_form *form, const json_t *row, dde_point *
     for (int k = 0; k < form->plan->n_ranges; k++) {
         const char *name = model->params[form->plan->ranges[k].param].name;
         values[k] = number_at(json_object_get(row, "parameters"), name);
+    }
+    if (dde_plan_noise(form->plan)) {
+        return read_noisy(form, NULL, row, point);
     }
     for (int i = 0; i < n_numbers; i++) {
         const json_t *stat = json_object_get(row, dde_stat_names[i / model->n_visible]);

@@ -13,6 +13,8 @@ static bool is_column(const dde_model *model, const char *name) {
                                         "path",   "reason", "sweep_id"};
     static const char *const prefixes[] = {"min_", "max_", "mean_", "maxima_", "param_"};
     bool is_taken = model->space && (strcmp(name, "pattern") == 0 || strcmp(name, "mode") == 0);
+    is_taken |= model->noise && (strcmp(name, "step") == 0 || strncmp(name, "extinct", 7) == 0 ||
+                                 strncmp(name, "se_", 3) == 0 || strncmp(name, "sd_", 3) == 0);
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         is_taken |= strcmp(name, names[i]) == 0;
     }
@@ -27,6 +29,17 @@ static void write_csv_header(FILE *out, const dde_model *model, const dde_plan *
     for (int k = 0; k < plan->n_ranges; k++) {
         const char *name = model->params[plan->ranges[k].param].name;
         dde_csv_text(&csv, "%s%s", is_column(model, name) ? "param_" : "", name);
+    }
+    const dde_noisy_options *noise = dde_plan_noise(plan);
+    for (int k = 0; noise && k < dde_noisy_columns(model, noise); k++) {
+        const dde_noisy_column column = dde_noisy_column_at(model, noise, k);
+        const bool has_state = column.state != DDE_NONE;
+        dde_csv_text(&csv, "%s%s%s", column.key, has_state ? "_" : "",
+                     has_state ? model->states[column.state].name : "");
+    }
+    if (noise) {
+        fputs(",reason,sweep_id\n", out);
+        return;
     }
     fputs(model->space ? ",regime,pattern,mode,period" : ",regime,period", out);
     for (int i = 0; i < DDE_N_STATS * model->n_visible; i++) {
@@ -64,6 +77,41 @@ static void write_reason(dde_csv *csv, const dde_point *point) {
         *end = ' ';
     }
     dde_csv_text(csv, "%s", reason);
+}
+
+static double noisy_number(const dde_point *point, int k) {
+    return point->regime == DDE_REGIME_FAILED ? NAN : point->numbers[k];
+}
+
+static void write_noisy_csv_row(FILE *out, const dde_sweep_form *form, const dde_point *point,
+                                const double *values) {
+    dde_csv csv = {.out = out};
+    dde_csv_numbers(&csv, form->plan->n_ranges, values);
+    for (int k = 0; k < dde_noisy_columns(form->model, dde_plan_noise(form->plan)); k++) {
+        dde_csv_number(&csv, noisy_number(point, k));
+    }
+    write_reason(&csv, point);
+    fprintf(out, ",%s\n", form->id);
+}
+
+static json_t *noisy_json_point(const dde_sweep_form *form, const dde_point *point,
+                                const double *values) {
+    const dde_model *model = form->model;
+    const dde_noisy_options *noise = dde_plan_noise(form->plan);
+    json_t *row =
+        json_pack("{so}", "parameters",
+                  dde_json_varied(model, form->plan->n_ranges, form->plan->ranges, values));
+    for (int k = 0; k < dde_noisy_columns(model, noise); k++) {
+        const dde_noisy_column column = dde_noisy_column_at(model, noise, k);
+        json_t *value = dde_json_number(noisy_number(point, k));
+        if (column.state == DDE_NONE) {
+            json_object_set_new(row, column.key, value);
+        } else {
+            dde_json_put(row, column.key, model->states[column.state].name, value);
+        }
+    }
+    json_object_set_new(row, "reason", dde_json_text(point->reason[0] ? point->reason : NULL));
+    return row;
 }
 
 static void write_csv_row(FILE *out, const dde_sweep_form *form, const dde_point *point,
@@ -126,10 +174,11 @@ void dde_sweep_write_row(FILE *out, const dde_sweep_form *form, const dde_point 
     double values[DDE_MOST_AXES];
     dde_plan_values(form->plan, point->index, values);
     if (!form->is_json) {
-        write_csv_row(out, form, point, values);
+        (dde_plan_noise(form->plan) ? write_noisy_csv_row : write_csv_row)(out, form, point,
+                                                                           values);
         return;
     }
-    json_t *row = json_point(form, point, values);
+    json_t *row = (dde_plan_noise(form->plan) ? noisy_json_point : json_point)(form, point, values);
     fputs(point->index > 0 ? ", " : "  ", out);
     dde_json_print(out, row, DDE_NONE);
     fputc('\n', out);

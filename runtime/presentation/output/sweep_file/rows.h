@@ -3,7 +3,7 @@
 #ifndef DDE_OUTPUT_SWEEP_FILE_ROWS_H
 #define DDE_OUTPUT_SWEEP_FILE_ROWS_H
 
-#include "studies/sweep/point.h"
+#include "studies/sweep/ensemble.h"
 
 #include <jansson.h>
 #include <stdio.h>

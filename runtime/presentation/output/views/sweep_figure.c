@@ -83,6 +83,32 @@ static void start_diagrams(dde_sweep_figure *drawing) {
     }
 }
 
+/* The risks; or, if there are no levels, the means. */
+static void start_noisy(dde_sweep_figure *drawing, const dde_noisy_options *noise) {
+    const dde_model *model = drawing->model;
+    const int count = noise->n_levels > 0 ? noise->n_levels : model->n_visible;
+    drawing->n_noisy = count < DDE_NOISY_PANELS ? count : DDE_NOISY_PANELS;
+    drawing->first_noisy = noise->n_levels > 0 ? model->n_visible : 0;
+    for (int k = 0; k < drawing->n_noisy; k++) {
+        dde_pool *pool = &drawing->figure.pool;
+        const char *label = noise->n_levels > 0 ? "risk" : "mean";
+        const char *title =
+            noise->n_levels > 0
+                ? dde_pool_printf(pool, "%s falls to %.4g by t = %.4g",
+                                  model->states[noise->levels[k].state].name,
+                                  noise->levels[k].level, noise->until)
+                : dde_pool_printf(pool, "%s at t = %.4g", model->states[k].name, noise->until);
+        if (drawing->plan->n_ranges == 2) {
+            drawing->noisy[k] = add_heat(drawing, title, label);
+            continue;
+        }
+        dde_panel *panel = add_diagram(drawing, title, label);
+        drawing->error_bars[k] =
+            dde_panel_series(panel, DDE_STYLE_THIN, DDE_GREY, "2 standard errors");
+        drawing->noisy[k] = dde_panel_series(panel, DDE_STYLE_SOLID, DDE_BLUE, NULL);
+    }
+}
+
 dde_status dde_sweep_figure_start(dde_sweep_figure *drawing, const dde_model *model,
                                   const dde_plan *plan, dde_log *log) {
     const long most = plan->n_ranges == 1 ? MOST_COLUMNS : MOST_TILES;
@@ -94,7 +120,11 @@ dde_status dde_sweep_figure_start(dde_sweep_figure *drawing, const dde_model *mo
     }
     *drawing = (dde_sweep_figure){
         .model = model, .plan = plan, .state = plan->maxima_of == DDE_NONE ? 0 : plan->maxima_of};
-    (plan->n_ranges == 2 ? start_maps : start_diagrams)(drawing);
+    if (dde_plan_noise(plan)) {
+        start_noisy(drawing, dde_plan_noise(plan));
+    } else {
+        (plan->n_ranges == 2 ? start_maps : start_diagrams)(drawing);
+    }
     return DDE_OK;
 }
 
@@ -105,7 +135,27 @@ static void add_tile(const dde_plan *plan, dde_series *series, const double *at,
     }
 }
 
+static void add_noisy(dde_sweep_figure *drawing, const dde_point *point) {
+    double at[DDE_MOST_AXES];
+    dde_plan_values(drawing->plan, point->index, at);
+    for (int k = 0; k < drawing->n_noisy; k++) {
+        const double *own = point->numbers + DDE_COLUMNS_PER_ITEM * (drawing->first_noisy + k);
+        const double value = point->regime == DDE_REGIME_FAILED ? NAN : own[0];
+        if (drawing->plan->n_ranges == 2) {
+            add_tile(drawing->plan, drawing->noisy[k], at, value);
+            continue;
+        }
+        dde_series_add(drawing->noisy[k], at[0], value);
+        dde_series_segment(drawing->error_bars[k], (double[]){at[0], value - 2 * own[1]},
+                           (double[]){at[0], value + 2 * own[1]});
+    }
+}
+
 void dde_sweep_figure_add(dde_sweep_figure *drawing, const dde_point *point) {
+    if (drawing->n_noisy > 0) {
+        add_noisy(drawing, point);
+        return;
+    }
     const dde_model *model = drawing->model;
     const dde_plan *plan = drawing->plan;
     const double min = point->numbers[dde_point_stat(model, DDE_STAT_MIN) + drawing->state];

@@ -3,7 +3,11 @@
 #define DDE_OUTPUT_VIEWS_SWEEP_FIGURE_H
 
 #include "presentation/output/figure.h"
-#include "studies/sweep/point.h"
+#include "studies/sweep/ensemble.h"
+
+enum {
+    DDE_NOISY_PANELS = 4
+};
 
 /* Starts as {0}; release the pool of its figure. */
 typedef struct {
@@ -13,6 +17,8 @@ typedef struct {
     int state;
     dde_series *regimes[DDE_N_REGIMES];
     dde_series *amplitudes, *exponents, *modes;
+    int n_noisy, first_noisy; /* with noise: the states or levels that are drawn */
+    dde_series *noisy[DDE_NOISY_PANELS], *error_bars[DDE_NOISY_PANELS];
 } dde_sweep_figure;
 
 /* Rejects a plan that has no picture, or too many points for one. */

@@ -16,6 +16,9 @@ typedef enum {
     DDE_SIMD_SCALAR /* no vectors */
 } dde_simd_path;
 
+/* The widest vectors that this processor has. */
+dde_simd_path dde_simd_widest(void);
+
 /* Whether the path is one of vectors, this processor has its instructions, and the model has code
  * for it that can be called. */
 bool dde_simd_is_available(const dde_model *model, dde_simd_path path);

@@ -65,9 +65,28 @@ double *dde_map_column(const dde_decimation *decimated, int map, int column) {
     return decimated->cells + (map * DDE_MAP_TIMES + column) * DDE_MAP_ROWS;
 }
 
-static void add_to_maps(dde_decimation *decimated, dde_integrator *integrator, double end) {
-    for (int j = decimated->n_times; j < DDE_MAP_TIMES && dde_map_time(decimated, j) <= end; j++) {
-        dde_integrator_eval_step(integrator, dde_map_time(decimated, j), decimated->work, NULL);
+/* The solution up to `end`: the integrator's last step, or without one a straight line. */
+typedef struct {
+    double end;
+    dde_integrator *integrator;
+    int n;
+    const double *from, *to;
+} stretch;
+
+static void read_stretch(dde_decimation *decimated, const stretch *part, double t) {
+    if (part->integrator) {
+        dde_integrator_eval_step(part->integrator, t, decimated->work, NULL);
+    }
+    const double share = (t - decimated->reached) / (part->end - decimated->reached);
+    for (int i = 0; i < part->n; i++) {
+        decimated->work[i] = (1 - share) * part->from[i] + share * part->to[i];
+    }
+}
+
+static void add_to_maps(dde_decimation *decimated, const stretch *part) {
+    for (int j = decimated->n_times; j < DDE_MAP_TIMES && dde_map_time(decimated, j) <= part->end;
+         j++) {
+        read_stretch(decimated, part, dde_map_time(decimated, j));
         for (int m = 0; m < decimated->request.n_maps; m++) {
             const dde_elements map = decimated->request.maps[m];
             double *cell = dde_map_column(decimated, m, j);
@@ -79,21 +98,23 @@ static void add_to_maps(dde_decimation *decimated, dde_integrator *integrator, d
     }
 }
 
-void dde_decimation_step(dde_decimation *decimated, dde_integrator *integrator) {
+static void add_stretch(dde_decimation *decimated, const stretch *part) {
+    dde_integrator *integrator = part->integrator;
     const dde_outputs *outputs = decimated->request.outputs;
     const double start = decimated->reached;
-    const double end = dde_integrator_time(integrator);
+    const double end = part->end;
     if (end <= start) {
         return;
     }
     if (decimated->request.n_maps > 0) {
-        add_to_maps(decimated, integrator, end);
+        add_to_maps(decimated, part);
     }
     const double bins = (end - start) / (decimated->to - decimated->from) * DDE_DECIMATED_BINS;
-    const int count = POINTS_PER_STEP + (int)(decimated->request.is_phase ? bins / 4 : 3 * bins);
+    const int count = (integrator ? POINTS_PER_STEP : 1) +
+                      (int)(decimated->request.is_phase ? bins / 4 : 3 * bins);
     for (int j = 0; j <= count && decimated->request.count > 0; j++) {
         const double t = start + (end - start) * j / count;
-        dde_integrator_eval_step(integrator, t, decimated->work, NULL);
+        read_stretch(decimated, part, t);
         if (outputs) {
             dde_outputs_evaluate(outputs, integrator, t, decimated->work,
                                  decimated->work + outputs->system->model->n_states);
@@ -105,4 +126,14 @@ void dde_decimation_step(dde_decimation *decimated, dde_integrator *integrator) 
         }
     }
     decimated->reached = end;
+}
+
+void dde_decimation_step(dde_decimation *decimated, dde_integrator *integrator) {
+    add_stretch(decimated,
+                &(stretch){.end = dde_integrator_time(integrator), .integrator = integrator});
+}
+
+void dde_decimation_line(dde_decimation *decimated, double t, int n, const double *from,
+                         const double *to) {
+    add_stretch(decimated, &(stretch){t, NULL, n, from, to});
 }

@@ -69,4 +69,9 @@ dde_decimation dde_decimation_make(const dde_decimation_request *request, int n_
 /* Adds the integrator's last step. */
 void dde_decimation_step(dde_decimation *decimated, dde_integrator *integrator);
 
+/* Adds a straight line from where it has reached to the time t. Its coordinates must be among these
+ * n states, and have no lag. */
+void dde_decimation_line(dde_decimation *decimated, double t, int n, const double *from,
+                         const double *to);
+
 #endif

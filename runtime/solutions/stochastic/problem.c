@@ -1,0 +1,179 @@
+#include "solutions/stochastic/problem.h"
+
+#include "base/core/sort.h"
+#include "base/linalg/vector.h"
+#include "dde/habitat.h"
+#include "dde/noise.h"
+#include "model/conserved/held.h"
+
+/* The run without noise only finds places, so it needs few digits. */
+static const double GUIDE_RTOL = 1e-6;
+
+/* A coefficient is taken for a root of its state if it shrinks by less than this when the state
+ * shrinks from TINY to TINY^2. That is a power of at most 0.975. */
+static const double TINY = 1e-40;
+static const double LEAST_SHRINKING = 1e-39;
+
+static const double GOLDEN_SECTION =
+    0.381966; /* of the run: a time at which no season is special */
+
+static dde_status add_pulses(dde_noisy_problem *problem, dde_pool *pool, dde_log *log) {
+    const dde_model *model = problem->system.model;
+    const double start = problem->options.start, span = problem->options.until - start;
+    for (const dde_pulse *pulse = model->pulses; pulse < model->pulses + model->n_pulses; pulse++) {
+        const double time = pulse->kind == DDE_PULSE_WHEN ? NAN : problem->system.c[pulse->time];
+        if (pulse->kind == DDE_PULSE_AT) {
+            DDE_APPEND(pool, problem->stops, problem->n_stops, (dde_stop){.time = time});
+        }
+        if (pulse->kind == DDE_PULSE_EVERY && span / time > DDE_MOST_NOISY_STEPS) {
+            return dde_fail(log, "the pulse on line %d fires too often", pulse->line);
+        }
+        for (int k = 1; pulse->kind == DDE_PULSE_EVERY && k * time < span; k++) {
+            DDE_APPEND(pool, problem->stops, problem->n_stops,
+                       (dde_stop){.time = start + k * time});
+        }
+    }
+    return DDE_OK;
+}
+
+/* Even steps could pass over a brief season, and halving them might not show it. The adaptive
+ * integrator does not, so the grid takes over the ends of its steps without noise: those at a jump
+ * or its echo through a lag, and those that are shorter than the grid's own. */
+static dde_status follow_guide(dde_noisy_problem *problem, dde_integrator *guide, dde_pool *pool,
+                               dde_log *log) {
+    const double until = problem->options.until;
+    while (dde_integrator_time(guide) < until && problem->n_stops < DDE_MOST_NOISY_STEPS / 4) {
+        const dde_integrator_stats before = dde_integrator_statistics(guide);
+        if (dde_integrator_step(guide, until, NULL) != DDE_OK) {
+            break; /* the runs with noise will tell whether they fail too */
+        }
+        const double t = dde_integrator_time(guide);
+        const bool is_break = dde_integrator_statistics(guide).breakpoints > before.breakpoints;
+        const double length = is_break ? 0 : t - dde_integrator_step_start(guide);
+        DDE_APPEND(pool, problem->stops, problem->n_stops, (dde_stop){t, 2 * length});
+        DDE_TRY(dde_progress(log, "simulating without noise", -1));
+    }
+    return DDE_OK;
+}
+
+/* Making the guide also checks the history and the start. */
+static dde_status find_stops(dde_noisy_problem *problem, dde_pool *pool, dde_log *log) {
+    const dde_model *model = problem->system.model;
+    DDE_TRY(add_pulses(problem, pool, log));
+    dde_integrator *guide = NULL;
+    DDE_TRY(dde_integrator_create(&guide, &problem->system, &problem->integration, log));
+    const bool has_events = model->uses_time || model->n_pulses > 0 || model->histories.n_nodes > 0;
+    const dde_status status = has_events ? follow_guide(problem, guide, pool, log) : DDE_OK;
+    dde_integrator_free(guide);
+    DDE_SORT_BY(dde_stop, time, problem->stops, problem->n_stops);
+    return status;
+}
+
+/* Writes the coefficients where one state, now and in the past, has one value and all others
+ * another. `u` has room for the slots. */
+static void coefficients_at(const dde_noisy_problem *problem, int state, double own, double others,
+                            double *u, double *values) {
+    const dde_model *model = problem->system.model;
+    const dde_noisy_options *options = &problem->options;
+    for (int s = 0; s < model->n_slots; s++) {
+        u[s] = model->slots[s].state == state ? own : others;
+    }
+    const double t = options->start + GOLDEN_SECTION * (options->until - options->start);
+    model->noise->entries(t, u, problem->system.c, values);
+}
+
+/* A sum such as sqrt(a y + b x) shows it only where the others are 0, and a product such as
+ * sqrt(x y) only where they are not. */
+static bool has_root_of_itself(const dde_noisy_problem *problem, int state, double *work) {
+    const struct dde_noise *noise = problem->system.model->noise;
+    double *small = work, *smaller = small + noise->n_entries, *u = smaller + noise->n_entries;
+    for (int k = 0; k < 2; k++) {
+        coefficients_at(problem, state, TINY, k * GOLDEN_SECTION, u, small);
+        coefficients_at(problem, state, TINY * TINY, k * GOLDEN_SECTION, u, smaller);
+        for (int e = 0; e < noise->n_coefficients; e++) {
+            const int *at = noise->index + DDE_NOISE_PLACES * e;
+            const double ratio = smaller[e] / small[e];
+            if (at[DDE_NOISE_STATE] == state && !at[DDE_NOISE_IS_PROPORTIONAL] &&
+                ratio > LEAST_SHRINKING && ratio < 0.5) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* A history with a pool of its own, which its tables need in order to be released. */
+typedef struct {
+    dde_history history;
+    dde_pool pool;
+} owned_history;
+
+static void release(void *object) {
+    owned_history *owned = object;
+    dde_history_free(&owned->history);
+    dde_pool_free(&owned->pool);
+}
+
+static dde_status make_history(const dde_noisy_problem *problem, const double *c, dde_pool *pool,
+                               dde_log *log, const dde_history **history) {
+    owned_history *owned = dde_pool_alloc_owner(pool, sizeof *owned, release);
+    DDE_TRY(pool->failed ? dde_no_memory(log) : DDE_OK);
+    *history = &owned->history;
+    return dde_history_init(&owned->history, problem->system.model, c, &problem->integration,
+                            &owned->pool, log);
+}
+
+dde_status dde_history_of_run(const dde_noisy_problem *problem, uint64_t run, dde_pool *pool,
+                              dde_log *log, const dde_history **history) {
+    const struct dde_habitat *habitat = problem->system.model->habitat;
+    *history = problem->history;
+    if (!habitat || habitat->n_draws == 0 || problem->options.history) {
+        return DDE_OK;
+    }
+    dde_system own;
+    DDE_TRY(dde_system_copy(&own, &problem->system, pool, log));
+    dde_system_draw(&own, problem->options.seed, run);
+    return make_history(problem, own.c, pool, log, history);
+}
+
+dde_status dde_plan_noisy_rows(dde_noisy_problem *problem, dde_log *log) {
+    const dde_simulate_options timing = {.integrator = problem->integration,
+                                         .until = problem->options.until,
+                                         .every = problem->options.every,
+                                         .transient = problem->options.transient};
+    return dde_plan_rows(&timing, &problem->rows, log);
+}
+
+dde_status dde_noisy_problem_new(const dde_system *system, const dde_noisy_options *options,
+                                 dde_pool *pool, dde_log *log, dde_noisy_problem **problem) {
+    const dde_system released = dde_released(system);
+    const dde_model *model = released.model;
+    DDE_TRY(dde_check_kinds(&released, DDE_KINDS_STOCHASTIC, "a run with noise", log));
+    dde_noisy_problem *made = *problem = DDE_NEW(pool, dde_noisy_problem, 1);
+    double *work = DDE_NEW(pool, double, 2 * model->noise->n_entries + model->n_slots);
+    bool *is_demographic = DDE_NEW(pool, bool, model->n_states);
+    DDE_TRY(pool->failed ? dde_no_memory(log) : DDE_OK);
+    *made = (dde_noisy_problem){.system = released,
+                                .options = *options,
+                                .integration = {.start = options->start,
+                                                .rtol = GUIDE_RTOL,
+                                                .history = options->history,
+                                                .context = options->context},
+                                .is_demographic = is_demographic};
+    DDE_TRY(dde_plan_noisy_rows(made, log));
+    DDE_TRY(find_stops(made, pool, log));
+    for (int i = 0; model->noise->has_roots && i < model->n_visible; i++) {
+        is_demographic[i] = has_root_of_itself(made, i, work);
+    }
+    return make_history(made, released.c, pool, log, &made->history);
+}
+
+/* Order 1 needs the double integrals of the noises, and only commuting ones spare their areas. */
+double dde_strong_order(const dde_system *system) {
+    const dde_model *model = system->model;
+    bool is_smooth = !(dde_kinds_of(system) & DDE_KIND_STATE_LAG);
+    for (int k = 0; k < model->switches.count; k++) {
+        is_smooth &= !(model->switches.items[k].jumps && model->switches.items[k].uses_state);
+    }
+    return is_smooth && model->noise->commutes ? 1 : 0.5;
+}
