@@ -171,6 +171,31 @@ static void a_mode_beyond_the_mesh_is_not_called_stable(void **state) {
     assert_true(find("x' = 1e6*x + sin(t)\nhistory x = 0\n", "2*pi").stability != DDE_STABLE);
 }
 
+/* By the characteristic equations, these have growing oscillations: in a loop with a lag in each
+ * half and a gain of 3.6 at rest; and since 1e6*0.003^2 is above pi^2/2. */
+static void a_fast_loop_is_not_called_stable(void **state) {
+    (void)state;
+    assert_int_equal(find("x' = -1000*x + 600*y(t - 0.01) + sin(10*t)\n"
+                          "y' = -100*y - 600*x(t - 0.01)\nhistory x = 0, y = 0\n",
+                          "pi/5")
+                         .stability,
+                     DDE_UNSTABLE);
+    assert_int_equal(
+        find("x' = sin(50*t) - 1e6*integral(x(t - s), s in [0, 0.003])\nhistory x = 0\n", "pi/25")
+            .stability,
+        DDE_UNSTABLE);
+}
+
+/* The multipliers have the modulus exp(0.02 pi). Each interval of the largest mesh damps them
+ * little, but all together do. */
+static void a_fast_spiral_is_not_called_stable(void **state) {
+    (void)state;
+    assert_true(find("x' = 0.01*x - 3000*y\ny' = 0.01*y + 3000*x\nz' = cos(t) - z\n"
+                     "history x = 0, y = 0, z = 0\n",
+                     "2*pi")
+                    .stability != DDE_STABLE);
+}
+
 static void a_wrong_period_is_refused_in_any_units(void **state) {
     (void)state;
     const dde_system system = test_system("x' = -x + 1e-20*sin(t)\nhistory x = 0\n");
@@ -204,5 +229,7 @@ TEST_GROUP(responses, cmocka_unit_test(stable_or_not_in_any_units),
            cmocka_unit_test(an_orbit_beside_a_blow_up),
            cmocka_unit_test(an_unstable_orbit_may_lack_a_species),
            cmocka_unit_test(a_mode_beyond_the_mesh_is_not_called_stable),
+           cmocka_unit_test(a_fast_loop_is_not_called_stable),
+           cmocka_unit_test(a_fast_spiral_is_not_called_stable),
            cmocka_unit_test(a_wrong_period_is_refused_in_any_units),
            cmocka_unit_test(a_branch_of_unstable_responses))

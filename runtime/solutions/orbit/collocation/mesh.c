@@ -3,6 +3,7 @@
 #include "solutions/orbit/collocation/collocation.h"
 
 #include "base/linalg/dense.h"
+#include "base/linalg/m_matrix.h"
 #include "base/linalg/vector.h"
 #include "solutions/orbit/collocation/defect.h"
 
@@ -14,11 +15,15 @@
  */
 #define RADAU_ERROR 6.7e-15
 
-/* An eigenfunction that turns or grows by more than this in one interval is damped by Radau's
- * points. */
-#define MOST_TURN 8
+/* Those errors damp it. Up to this sum over a period, a multiplier near 1 is still among those that
+ * two meshes compare. */
+#define MOST_DAMPING 0.1
 
-#define STIFF_RATIO 4 /* of rates: below it, the highest frequency is at most twice the slower */
+/* The frequencies at which feedback is tried rise by this ratio, from one that the fewest intervals
+ * resolve. */
+#define FREQUENCY_RATIO M_SQRT2
+#define LEAST_TURN 16 /* in a period */
+#define MOST_FREQUENCIES 200
 
 #define DEFECT_EXCESS 100  /* of a smooth cycle's defect over its roughness, at most */
 #define WINDOW_INTERVALS 2 /* in a first mesh, for each window of the forcing */
@@ -73,12 +78,13 @@ double dde_mesh_roughness(const dde_cycle *cycle, const double *scales) {
 
 typedef struct {
     double *scales, *present, *delayed, *jacobian;
-    double complex *rates, *turned;
+    double complex *rates, *shifted, *resolvent;
     double *demand; /* intervals wanted per unit of phase, on each old interval */
 } workspace;
 
 /* The slopes in the present states and in the delayed ones. Terms with different lags are in phase
- * for some frequency, so they never cancel. */
+ * for some frequency, so they never cancel. Those among algebraic states do not fade with the
+ * frequency, and are left to dde_neutral_terms_fade(). */
 static void split_slopes(const dde_cycle_rhs *rhs, const workspace *w) {
     const dde_model *model = rhs->system.model;
     const int n = model->n_states;
@@ -86,7 +92,9 @@ static void split_slopes(const dde_cycle_rhs *rhs, const workspace *w) {
     dde_fill(n * n, 0, w->delayed);
     for (int e = 0; e < model->d_slot.count; e++) {
         const dde_coupling at = dde_coupling_of(model, e);
-        const double slope = rhs->is_algebraic[at.equation] ? 0 : rhs->slopes[e];
+        const bool is_neutral =
+            at.lag && rhs->is_algebraic[at.equation] && rhs->is_algebraic[at.state];
+        const double slope = is_neutral ? 0 : rhs->slopes[e];
         double *entry = (at.lag ? w->delayed : w->present) + at.equation + at.state * n;
         *entry += at.lag && *entry != 0 ? copysign(slope, *entry) : slope;
     }
@@ -95,19 +103,38 @@ static void split_slopes(const dde_cycle_rhs *rhs, const workspace *w) {
     }
 }
 
-/* In x' = -a x + b x(t - tau), eigenfunctions can grow up to the frequency sqrt(b^2 - a^2), which
- * may be far above b - a. The rate -a + ib, with the delayed terms a quarter turn out of phase,
- * shows it. */
-static double highest_frequency(int n, const workspace *w) {
-    double square = 0;
+/* The small-gain test: with the present slopes P and the delayed ones D, no lags sustain the
+ * frequency w if the spectral radius of |(iw - P)^-1| |D| is below 1. */
+static bool may_sustain(const dde_cycle_rhs *rhs, double frequency, const workspace *w) {
+    const int n = rhs->system.model->n_states;
+    double complex direction;
     for (int k = 0; k < n * n; k++) {
-        w->turned[k] = w->present[k] + I * w->delayed[k];
+        const bool is_diagonal = k % (n + 1) == 0;
+        w->shifted[k] = (is_diagonal && !rhs->is_algebraic[k % n]) * frequency * I - w->present[k];
+        w->jacobian[k] = is_diagonal;
     }
-    const bool is_known = dde_complex_eigen(n, w->turned, w->rates, w->turned + n * n);
-    for (int i = 0; is_known && i < n; i++) {
-        square = fmax(square, -creal(w->rates[i] * w->rates[i]));
+    if (!dde_complex_invert(n, w->shifted, w->resolvent, &direction)) {
+        return false;
     }
-    return sqrt(square);
+    for (int k = 0; k < n * n; k++) {
+        for (int i = 0; w->delayed[k] != 0 && i < n; i++) {
+            w->jacobian[i + k / n * n] -= cabs(w->resolvent[i + k % n * n] * w->delayed[k]);
+        }
+    }
+    return !dde_is_m_matrix(n, w->jacobian);
+}
+
+/* In x' = -a x + b x(t - tau), eigenfunctions can grow up to the frequency sqrt(b^2 - a^2), which
+ * may be far above b - a. This bounds such frequencies, or is 0 if none reaches `from`. The gain of
+ * a loop can rise with the frequency as far as the stiffest rate. */
+static double highest_frequency(const dde_cycle_rhs *rhs, double from, double stiffest,
+                                const workspace *w) {
+    double highest = 0, frequency = from;
+    for (int k = 0; k < MOST_FREQUENCIES && frequency <= fmax(from, fmax(highest, stiffest)); k++) {
+        highest = may_sustain(rhs, frequency, w) ? frequency * FREQUENCY_RATIO : highest;
+        frequency *= FREQUENCY_RATIO;
+    }
+    return highest;
 }
 
 /* The fastest local eigenfunction that is not quickly damped, with the delayed terms in or out of
@@ -120,8 +147,9 @@ static double pace(dde_cycle_rhs *rhs, const dde_cycle *cycle, int interval, con
     dde_rhs_differentiate(rhs, cycle->coords);
     split_slopes(rhs, w);
     for (int sign = has_lags ? -1 : 1; sign <= 1; sign += 2) {
-        dde_copy(n * n, w->present, w->jacobian);
-        dde_axpy(n * n, sign, w->delayed, w->jacobian);
+        for (int k = 0; k < n * n; k++) {
+            w->jacobian[k] = rhs->is_algebraic[k % n] ? 0 : w->present[k] + sign * w->delayed[k];
+        }
         const bool is_known = dde_eigenvalues(n, w->jacobian, w->rates);
         for (int i = 0; is_known && i < n; i++) {
             const bool lasts = creal(w->rates[i]) > -fabs(cimag(w->rates[i]));
@@ -129,8 +157,9 @@ static double pace(dde_cycle_rhs *rhs, const dde_cycle *cycle, int interval, con
             stiffest = fmax(stiffest, cabs(w->rates[i]));
         }
     }
-    if (has_lags && fastest > 0 && stiffest > STIFF_RATIO * fastest) {
-        fastest = fmax(fastest, highest_frequency(n, w));
+    if (has_lags) {
+        const double resolved = fmax(2 * fastest, LEAST_TURN / rhs->period);
+        fastest = fmax(fastest, highest_frequency(rhs, resolved, stiffest, w));
     }
     return fastest * rhs->period;
 }
@@ -264,17 +293,19 @@ static workspace new_workspace(const dde_cycle *cycle, dde_pool *pool) {
                        .delayed = DDE_NEW(pool, double, square),
                        .jacobian = DDE_NEW(pool, double, square),
                        .rates = DDE_NEW(pool, double complex, n),
-                       .turned = DDE_NEW(pool, double complex, 2 * square),
+                       .shifted = DDE_NEW(pool, double complex, square),
+                       .resolvent = DDE_NEW(pool, double complex, square),
                        .demand = DDE_NEW(pool, double, cycle->intervals)};
 }
 
 bool dde_mesh_shows_modes(dde_cycle_rhs *rhs, const dde_cycle *cycle, dde_pool *pool) {
     const workspace w = new_workspace(cycle, pool);
-    bool shows = !pool->failed && dde_rhs_prepare(rhs, cycle);
-    for (int i = 0; shows && i < cycle->intervals; i++) {
-        shows = dde_is_jump(cycle, i) || pace(rhs, cycle, i, &w) * width(cycle, i) < MOST_TURN;
+    double damping = !pool->failed && dde_rhs_prepare(rhs, cycle) ? 0 : INFINITY;
+    for (int i = 0; damping < MOST_DAMPING && i < cycle->intervals; i++) {
+        const double turn = dde_is_jump(cycle, i) ? 0 : pace(rhs, cycle, i, &w) * width(cycle, i);
+        damping += RADAU_ERROR * pow(turn, 2 * DDE_DEGREE);
     }
-    return shows;
+    return damping < MOST_DAMPING;
 }
 
 dde_cycle dde_mesh_adapt(dde_cycle_rhs *rhs, const dde_cycle *cycle, double aim,
