@@ -74,6 +74,11 @@ class Endings(Case):
         self.assert_close(self.json(spec, f"{run} --rtol 1e-6")["state"]["x"][-1], math.sin(1e9 + 10), atol=1e-5)
         self.assertIn("blows up", self.model("x' = x^2\nhistory x = 1\n", run, exit=1).stderr)
 
+    def test_a_growing_oscillation_overflows(self):
+        swings = self.model("x' = -2*x(t - 1)\nhistory x = 1\n",
+                            "simulate --until 5000 --every 5000", exit=1)
+        self.assertIn("x overflows at t = 410", swings.stderr)  # log(1e308)/0.1728
+
     def test_a_blow_up_keeps_the_rows_so_far(self):
         arguments = "simulate --until 5 --every 0.3 --set g=1"
         done = self.model(MODEL, arguments + " -o run.csv", exit=1)
