@@ -10,6 +10,9 @@
 /* The point itself is known only to about this share. */
 static const double LOST = 1e-7;
 
+/* Of the linear terms. Errors in v alone make a cubic term below this, with nothing to cancel. */
+static const double LEAST_CUBIC = 1e-12;
+
 /* A quadratic term is real if it is above rounding, and is much the same a little aside, further
  * than the point can be in error. */
 static const double ROUNDING = 1e-14, ASIDE = 1e-5, SAME_BEND = 0.1;
@@ -81,8 +84,9 @@ static bool is_cubic(const dde_bordered *bordered, dde_pool *pool) {
     dde_manifold_evaluate(manifold, &model->d_slot3, third);
     const double complex *const thrice[] = {v_slots, v_slots, v_slots};
     dde_add_trilinear_form(model, third, thrice, sum, sizes);
-    return cabs(dde_complex_dot(n, bordered->w, sum)) >
-           LOST * (take_size(bordered, sizes) + uncancelled);
+    const double complex cubic = dde_complex_dot(n, bordered->w, sum);
+    return cabs(cubic) > LOST * (take_size(bordered, sizes) + uncancelled) &&
+           dde_bordered_share(bordered, cubic, 3) > LEAST_CUBIC;
 }
 
 /* NaN if z is on no face. */

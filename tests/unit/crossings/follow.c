@@ -154,6 +154,26 @@ static void a_pitchfork_needs_a_cubic_term(void **state) {
     assert_int_equal(kind_at_zero("x' = p*x - x*y + x^3\ny' = x^2 - y"), DDE_ZERO_ROOT);
 }
 
+/* The parameter reaches z only through y = 2 - 2/K, which is 1.1 at K = 20/9. */
+static dde_steady_kind kind_of_invasion(const char *crowding) {
+    const dde_system system = test_system(
+        dde_pool_printf(test_pool(),
+                        "param K = 2\nx' = x*(1 - x/K) - x*y/(1 + x)\ny' = y*(x/(1 + x) - 0.5)\n"
+                        "z' = z*(y - 1.1 - %s)\nguess x = 1, y = 1, z = 0\n",
+                        crowding));
+    const dde_hopf hopf = hopf_of(&system, "K", 1.5, 2.9);
+    assert_int_equal(hopf.n_steady, 1);
+    assert_close(hopf.steady[0].value, 20.0 / 9, 1e-9, 0);
+    return hopf.steady[0].kind;
+}
+
+static void an_invader_that_feels_only_the_residents(void **state) {
+    (void)state;
+    assert_int_equal(kind_of_invasion("1e-9*z"), DDE_TRANSCRITICAL);
+    assert_int_equal(kind_of_invasion("z^2"), DDE_PITCHFORK);
+    assert_int_equal(kind_of_invasion("0"), DDE_ZERO_ROOT);
+}
+
 /* In a stiff model in large numbers, the infection dies out at R0 = 1. */
 static void threshold_of_an_epidemic(void **state) {
     (void)state;
@@ -268,6 +288,7 @@ TEST_GROUP(hopf_follow, cmocka_unit_test(a_diagram_passes_the_fold_of_another_pa
            cmocka_unit_test(a_window_between_jumps_is_not_called_stable),
            cmocka_unit_test(ranges_that_start_at_a_singular_value),
            cmocka_unit_test(a_pitchfork_needs_a_cubic_term),
+           cmocka_unit_test(an_invader_that_feels_only_the_residents),
            cmocka_unit_test(threshold_of_an_epidemic),
            cmocka_unit_test(extinction_where_a_power_is_undefined_beyond),
            cmocka_unit_test(a_conserved_total_is_held),

@@ -143,13 +143,22 @@ double complex dde_bordered_speed(const dde_bordered *bordered, const double *di
     return dde_root_speed(size, bordered->gradient, direction, bordered->slope);
 }
 
-double dde_bordered_bend(const dde_bordered *bordered) {
+/* An invader's own linear term vanishes with the root, and the parameter may reach it only through
+ * the residents. So what each of them adds to that term over its scale counts too. */
+double dde_bordered_share(const dde_bordered *bordered, double complex term, int order) {
     const dde_manifold *manifold = bordered->manifold;
-    const double complex bend = dde_complex_dot(manifold->n, bordered->gradient, bordered->v);
     const double length = dde_max_norm(2 * manifold->n, (const double *)bordered->pair.right);
-    const double rate = dde_eigenpair_terms(&bordered->pair) +
-                        dde_rough_size(bordered->gradient[manifold->n]) * manifold->spans[0];
-    return bend == 0 ? 0 : dde_rough_size(bend) / (rate * length);
+    double rate = dde_eigenpair_terms(&bordered->pair) +
+                  dde_rough_size(bordered->gradient[manifold->n]) * manifold->spans[0];
+    for (int i = 0; i < manifold->n; i++) {
+        rate += dde_rough_size(bordered->gradient[i]) * manifold->scales[i];
+    }
+    return term == 0 ? 0 : dde_rough_size(term) / (rate * pow(length, order - 1));
+}
+
+double dde_bordered_bend(const dde_bordered *bordered) {
+    const int n = bordered->manifold->n;
+    return dde_bordered_share(bordered, dde_complex_dot(n, bordered->gradient, bordered->v), 2);
 }
 
 bool dde_bordered_is_flat(const dde_bordered *bordered) {

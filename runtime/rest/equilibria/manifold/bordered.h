@@ -49,4 +49,7 @@ bool dde_bordered_is_flat(const dde_bordered *bordered);
  */
 double dde_bordered_bend(const dde_bordered *bordered);
 
+/* The same for a term of any order in v, projected by w. */
+double dde_bordered_share(const dde_bordered *bordered, double complex term, int order);
+
 #endif
