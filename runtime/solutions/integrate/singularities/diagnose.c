@@ -96,8 +96,7 @@ static dde_status blame_growth(dde_integrator *it, dde_log *log) {
     for (int i = 0; i < it->n; i++) {
         const bool is_growing = it->signs[i] == 0 && it->y[i] * it->f[i] > 0;
         /* A growing oscillation may overflow in a step's sums on its way back to 0. */
-        const bool is_huge = fabs(it->y[i]) > NEAR_OVERFLOW &&
-                             (is_growing || isfinite(it->f[i])) &&
+        const bool is_huge = fabs(it->y[i]) > NEAR_OVERFLOW && (is_growing || isfinite(it->f[i])) &&
                              fmax(fabs(it->y[i]), fabs(it->f[i])) > OVERFLOWED;
         if (is_huge || (is_growing && i == fastest && time < BLOW_UP * it->resolution)) {
             it->blames_equation = true;
