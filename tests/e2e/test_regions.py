@@ -1,4 +1,4 @@
-"""Charts of attractors: `chart --cycles` and `chart --period`, in each of their forms."""
+"""The whole picture: `chart --cycles`, `chart --period` and `branch --diagram`."""
 import csv
 import io
 import math
@@ -82,3 +82,32 @@ class Regions(Case):
                 done = self.model(spec, arguments, exit=None)
                 self.assertNotEqual(done.returncode, 0)
                 self.assertIn(reason, " ".join(done.stderr.split()))
+
+
+class Diagram(Case):
+    def test_every_equilibrium_is_followed_through_its_crossings(self):
+        # The predator can live where x/(1 + x^2) = 0.4, at x = 1/2 and 2, if K is above that.
+        diagram = self.json("param K = 0.4\nx' = x*(1 - x/K) - x*y/(1 + x^2)\ny' = y*(x/(1 + x^2) - 0.4)\n",
+                            "branch --vary K=0.3:3 --diagram")
+        self.assertEqual(len(diagram["equilibria"]), 4)
+        special = []
+        for point in (point for line in diagram["equilibria"] for point in line["points"]):
+            K, x, y = point["parameters"]["K"], point["state"]["x"], point["state"]["y"]
+            self.assertAlmostEqual(x * (1 - x / K) - x * y / (1 + x * x), 0, 8)
+            if point["special"]:
+                special.append((point["special"], round(K, 6)))
+            else:
+                self.assertEqual(point["stable"], not 0.5 < K < 2 if y == 0 and x > 0 else 0 < x < 1 and K < 1.75)
+        self.assertEqual(set(special), {("transcritical", 0.5), ("transcritical", 2), ("hopf", 1.75)})
+        self.assertEqual([start["type"] for start in diagram["starts"]], ["hopf"])
+
+    def test_cycles_that_double_lose_a_species_or_are_born_elsewhere(self):
+        diagram = self.json("param K = 2\nx' = x*(1 - x(t - 2.4)/K) - x*y/(1 + 0.3*x)\n"
+                            "y' = x*y/(1 + 0.3*x) - 0.6*y\nhistory x = 1, y = 0.7\n",
+                            "branch --vary K=0.5:2.6 --diagram --plot figure.gp")
+        self.assertEqual([start["type"] for start in diagram["starts"]],
+                         ["simulation", "simulation", "branch_point", "period_doubling"])
+        for point in diagram["points"]:  # Without y, the cycle is Hutchinson's whatever K is.
+            if point["absent"]:
+                self.assert_close(point["period"], diagram["points"][0]["period"], 1e-6)
+        self.assertIn("orbit that lacks a species", (self.folder / "figure.gp").read_text("utf-8"))

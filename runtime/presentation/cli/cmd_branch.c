@@ -7,7 +7,8 @@
 #define LONGEST_STEP 0.5
 
 enum {
-    MOST_POINTS = 100000
+    MOST_POINTS = 100000,
+    DIAGRAM_DOUBLINGS = 2
 };
 
 static dde_status run(dde_call *call) {
@@ -21,6 +22,11 @@ static dde_status run(dde_call *call) {
                                   .step = dde_call_number(call, "step"),
                                   .most_points = dde_call_integer(call, "max-points"),
                                   .at = call->at};
+    if (dde_call_text(call, "diagram")) {
+        options.is_diagram = options.takes_all = true;
+        options.doublings =
+            dde_call_text(call, "doublings") ? options.doublings : DIAGRAM_DOUBLINGS;
+    }
     DDE_TRY(dde_call_orbit_kind(call, &options.kind));
     if ((options.hopf > 0 || options.takes_all) && options.source == DDE_FROM_SIMULATION) {
         return dde_reject(call->log,
@@ -30,7 +36,7 @@ static dde_status run(dde_call *call) {
     dde_branch branch;
     const dde_status status =
         dde_find_branch(&call->system, &options, call->pool, call->log, &branch);
-    if (branch.n_points > 0) {
+    if (branch.n_points > 0 || (options.is_diagram && branch.n_rest > 0)) {
         DDE_TRY(dde_call_show(call, &dde_branch_view, &branch));
     }
     return status;
@@ -45,6 +51,9 @@ const dde_command dde_command_branch = {
         {DDE_HOPF_OPTION("start from the K-th crossing in the range (default 1)"),
          .excludes = {"all"}},
         {"all", NULL, "start from every crossing, and tell which are joined", .type = DDE_FLAG},
+        {"diagram", NULL,
+         "every equilibrium and its cycles, through branch points and two doublings",
+         .type = DDE_FLAG, .excludes = {"hopf", "from"}},
         {DDE_SOURCE_OPTION("hopf, simulation, or auto: simulate if there is no Hopf point")},
         {DDE_PERIOD_OPTION}, {DDE_WITHOUT_OPTION},
         {"switch", NULL, "go on along the branches that cross at branch points", .type = DDE_FLAG},
@@ -58,6 +67,7 @@ const dde_command dde_command_branch = {
          .type = DDE_INTEGER, .least = 1, .most = MOST_POINTS}),
     .examples = DDE_WORDS("branch --vary tau=0:3",
                           "branch --vary tau=0:20 --doublings 2 --plot diagram.svg",
+                          "branch --vary K=0.1:5 --diagram --plot diagram.svg",
                           "branch --vary T=1:10 --without pest --switch"),
     .takes = DDE_KINDS_WITH_ORBITS,
     .budget = DDE_SEARCH_BUDGET,

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* About the size of a letter, as a share of the panel. */
-static const double LETTER_WIDTH = 0.019;
+static const double LETTER_WIDTH = 0.021;
 static const double LETTER_HEIGHT = 0.052;
 
 static const double CAPTION_STEP = 0.01;

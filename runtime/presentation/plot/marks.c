@@ -5,6 +5,7 @@
 #include "presentation/output/boxes.h"
 
 #include <math.h>
+#include <string.h>
 
 static const double GAP[2] = {0.01, 0.015}; /* between a point and its label */
 static const double POINT_RADIUS = 0.005;
@@ -61,6 +62,18 @@ static dde_box label_beside(dde_box spot, const char *text, const int side[2], i
     return label;
 }
 
+/* As where two branches meet, and each names the point. */
+static bool repeats_label(const layout *l, const dde_mark *mark) {
+    dde_box spot = spot_at(l, mark->x, mark->y);
+    spot.reach[0] = spot.reach[1] = 2 * POINT_RADIUS;
+    bool repeats = false;
+    for (const dde_mark *other = l->panel->marks; other < mark; other++) {
+        repeats |= other->text && strcmp(other->text, mark->text) == 0 &&
+                   dde_boxes_overlap(spot, spot_at(l, other->x, other->y));
+    }
+    return repeats;
+}
+
 /* A label that would cover another wherever it stood is left out. */
 static void write_mark(FILE *out, layout *l, const dde_mark *mark) {
     static const char *const alignments[] = {"right", "center", "left"};
@@ -68,7 +81,7 @@ static void write_mark(FILE *out, layout *l, const dde_mark *mark) {
     if (!(fabs(spot.centre[0] - 0.5) <= POINT_REACH && fabs(spot.centre[1] - 0.5) <= POINT_REACH)) {
         return;
     }
-    const char *text = mark->text ? mark->text : "";
+    const char *text = mark->text && !repeats_label(l, mark) ? mark->text : "";
     const int *side = SIDES[0];
     int ring = 1;
     double least = INFINITY;

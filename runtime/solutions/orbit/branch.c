@@ -2,7 +2,7 @@
 #include "solutions/orbit/branch.h"
 
 #include "rest/equilibria/limit.h"
-#include "solutions/orbit/branch/part.h"
+#include "solutions/orbit/branch/diagram.h"
 #include "solutions/orbit/stages.h"
 
 #include <gsl/gsl_math.h>
@@ -12,34 +12,18 @@
 #define DOUBLED_AMPLITUDE 0.004
 #define CASCADE_SHRINKING 0.25
 
-#define HOPF_MATCH 1e-3  /* of the parameter's scale: the error of an extrapolated end */
 #define SAME_PERIOD 0.02 /* relative: that of the last orbit before such an end */
 #define SAME_POINT 1e-4  /* of that and of the period: one branch point, met twice */
 
-enum {
-    MOST_SWITCHES = 16
-};
-
-typedef struct {
-    dde_orbit_continuation cont;
-    const dde_system *system;
-    const dde_branch_options *options;
-    dde_branch *branch;
-    dde_cycle_bifurcation *located; /* the orbit at each special point */
-    const char *failure;            /* of the first branch that failed; the others go on */
-    dde_pool *pool;
-    dde_log *log;
-} diagram;
-
-static const char *name_of(const diagram *s) {
+static const char *name_of(const dde_diagram *s) {
     return s->system->model->params[s->options->range.param].name;
 }
 
 /* The branch's end is extrapolated, so a crossing that matches it gives the better value. */
-static dde_branch_end join_crossing(const diagram *s, const dde_branch_part *part) {
+static dde_branch_end join_crossing(const dde_diagram *s, const dde_branch_part *part) {
     const dde_hopf *hopf = &s->branch->hopf;
     dde_branch_end end = part->end;
-    double nearest = HOPF_MATCH * dde_scale_in_range(s->cont.problem.span, end.value);
+    double nearest = DDE_END_MATCH * dde_scale_in_range(s->cont.problem.span, end.value);
     for (int k = 0; end.type == DDE_BRANCH_HOPF && k < hopf->n_crossings; k++) {
         const dde_crossing *crossing = &hopf->crossings[k];
         const double distance = fabs(crossing->value - part->end.value);
@@ -53,7 +37,8 @@ static dde_branch_end join_crossing(const diagram *s, const dde_branch_part *par
     return end;
 }
 
-static void append(diagram *s, const dde_branch_part *part, dde_branch_birth birth, int doublings) {
+static void append(dde_diagram *s, const dde_branch_part *part, dde_branch_birth birth,
+                   int doublings) {
     dde_branch *branch = s->branch;
     const int before = branch->n_points;
     int index = branch->n_ends;
@@ -75,7 +60,7 @@ static void append(diagram *s, const dde_branch_part *part, dde_branch_birth bir
     DDE_APPEND(s->pool, branch->ends, branch->n_ends, join_crossing(s, part));
 }
 
-static dde_status follow(diagram *s, const dde_first_orbit *initial, dde_branch_birth birth,
+static dde_status follow(dde_diagram *s, const dde_first_orbit *initial, dde_branch_birth birth,
                          int doublings) {
     const dde_branch_part part = dde_follow_part(&s->cont, initial, s->options, s->pool);
     if (!s->pool->failed) {
@@ -101,21 +86,26 @@ static int first_doubling(const dde_branch *branch, int part) {
     return DDE_NONE;
 }
 
-/* A branch, and those that double from it. */
-static dde_status follow_cascade(diagram *s, dde_first_orbit initial, dde_branch_birth birth,
+dde_status dde_double_at(dde_diagram *s, int j) {
+    const dde_branch_point at = s->branch->special[j].at;
+    dde_first_orbit initial;
+    DDE_TRY(dde_start_at_doubling(&s->cont.problem, &s->located[j].cycle,
+                                  DOUBLED_AMPLITUDE * pow(CASCADE_SHRINKING, at.doublings), s->pool,
+                                  s->log, &initial));
+    return follow(s, &initial, (dde_branch_birth){DDE_BORN_AT_DOUBLING, at.value, j},
+                  at.doublings + 1);
+}
+
+/* A branch, and those that double from it. A diagram chooses those later. */
+static dde_status follow_cascade(dde_diagram *s, dde_first_orbit initial, dde_branch_birth birth,
                                  int doublings) {
-    const dde_branch *branch = s->branch;
     DDE_TRY(follow(s, &initial, birth, doublings));
-    while (doublings < s->options->doublings && doublings < DDE_MOST_DOUBLINGS) {
-        const int j = first_doubling(branch, branch->n_ends - 1);
+    while (!s->options->is_diagram && doublings++ < s->options->doublings) {
+        const int j = first_doubling(s->branch, s->branch->n_ends - 1);
         if (j == DDE_NONE) {
             break;
         }
-        const double amplitude = DOUBLED_AMPLITUDE * pow(CASCADE_SHRINKING, doublings++);
-        DDE_TRY(dde_start_at_doubling(&s->cont.problem, &s->located[j].cycle, amplitude, s->pool,
-                                      s->log, &initial));
-        birth = (dde_branch_birth){DDE_BORN_AT_DOUBLING, branch->special[j].at.value, j};
-        DDE_TRY(follow(s, &initial, birth, doublings));
+        DDE_TRY(dde_double_at(s, j));
     }
     return DDE_OK;
 }
@@ -129,12 +119,14 @@ static bool is_joined(const dde_branch *branch, int crossing) {
     return false;
 }
 
-static dde_status from_crossings(diagram *s) {
+dde_status dde_follow_crossings(dde_diagram *s) {
     dde_branch *branch = s->branch;
     const bool takes_all = s->options->takes_all;
     const int first = s->options->hopf > 0 ? s->options->hopf - 1 : 0;
     branch->start = &branch->hopf.crossings[first];
-    DDE_TRY(dde_add_equilibrium_branch(s->system, s->pool, s->log, branch));
+    DDE_TRY(s->options->is_diagram
+                ? DDE_OK
+                : dde_add_equilibrium_branch(s->system, &branch->hopf, s->pool, s->log, branch));
     for (int k = first; k < (takes_all ? branch->hopf.n_crossings : first + 1); k++) {
         const dde_crossing *crossing = &branch->hopf.crossings[k];
         dde_first_orbit initial;
@@ -155,7 +147,8 @@ static dde_status from_crossings(diagram *s) {
     return branch->n_ends > 0 ? DDE_OK : DDE_FAILED;
 }
 
-static dde_status search_at(const diagram *s, double value, bool simulates, dde_refinement *found) {
+dde_status dde_seek_orbit_at(const dde_diagram *s, double value, bool simulates, double work,
+                             dde_refinement *found) {
     const dde_branch_options *options = s->options;
     dde_system there;
     dde_cycle_rhs rhs;
@@ -163,7 +156,7 @@ static dde_status search_at(const diagram *s, double value, bool simulates, dde_
     dde_system_set(&there, options->range.param, value);
     DDE_TRY(dde_system_check(&there, s->log));
     *found = (dde_refinement){.tolerance = s->cont.refinement.tolerance, .wants_multipliers = true};
-    const dde_meter meter = dde_orbit_meter(there.model, DDE_ORBIT_WORK);
+    const dde_meter meter = dde_orbit_meter(there.model, work);
     DDE_TRY(simulates
                 ? dde_orbit_from_simulation(&there, options->kind, &meter, s->pool, s->log, found)
                 : dde_orbit_from_constant(&there, options->kind, options->at, &meter, s->pool,
@@ -175,7 +168,7 @@ static dde_status search_at(const diagram *s, double value, bool simulates, dde_
 
 /* At the system's own value if that is in the range, then in the middle and at the ends. Where no
  * simulation leads to a forced orbit, constant states may. */
-static dde_status simulate(const diagram *s, double *value, dde_refinement *found) {
+static dde_status simulate(const dde_diagram *s, double *value, dde_refinement *found) {
     const dde_range range = s->options->range;
     const double values[] = {s->system->c[range.param], (range.lo + range.hi) / 2, range.hi,
                              range.lo};
@@ -188,7 +181,7 @@ static dde_status simulate(const diagram *s, double *value, dde_refinement *foun
         if (!(*value >= range.lo && *value <= range.hi)) {
             continue;
         }
-        const dde_status status = search_at(s, *value, k < count, found);
+        const dde_status status = dde_seek_orbit_at(s, *value, k < count, DDE_ORBIT_WORK, found);
         if (status == DDE_OK && k >= count) {
             dde_note(s->log, "No simulation led to an orbit. The first was found by Newton's "
                              "method from constant states.");
@@ -203,18 +196,17 @@ static dde_status simulate(const diagram *s, double *value, dde_refinement *foun
     return dde_fail(s->log, "no simulation in the range leads to a cycle (%s)", first_reason);
 }
 
-static dde_status from_simulation(diagram *s) {
+dde_status dde_follow_both_ways(dde_diagram *s, const dde_cycle *cycle, double value) {
     const dde_branch *branch = s->branch;
-    dde_refinement found;
-    double value = 0;
-    DDE_TRY(simulate(s, &value, &found));
+    const int first = branch->n_ends;
     for (int way = -1; way <= 1; way += 2) {
-        const bool is_closed = branch->n_ends > 0 && branch->ends[0].type == DDE_BRANCH_CLOSED;
+        const bool is_closed =
+            branch->n_ends > first && branch->ends[first].type == DDE_BRANCH_CLOSED;
         if (value == (way < 0 ? s->options->range.lo : s->options->range.hi) || is_closed) {
             continue;
         }
         const dde_first_orbit initial =
-            dde_start_at_orbit(&s->cont.problem, &found.fine, value, way, s->pool);
+            dde_start_at_orbit(&s->cont.problem, cycle, value, way, s->pool);
         DDE_TRY(s->pool->failed ? dde_no_memory(s->log) : DDE_OK);
         DDE_TRY(
             follow_cascade(s, initial, (dde_branch_birth){DDE_BORN_IN_SIMULATION, value, way}, 0));
@@ -222,8 +214,15 @@ static dde_status from_simulation(diagram *s) {
     return DDE_OK;
 }
 
+static dde_status from_simulation(dde_diagram *s) {
+    dde_refinement found;
+    double value = 0;
+    DDE_TRY(simulate(s, &value, &found));
+    return dde_follow_both_ways(s, &found.fine, value);
+}
+
 /* The equilibrium is drawn beside simulated cycles too, where it could be followed. */
-static dde_status from_either(diagram *s) {
+static dde_status from_either(dde_diagram *s) {
     const dde_branch_options *options = s->options;
     dde_branch *branch = s->branch;
     const bool needs_hopf = options->hopf > 0 || options->source == DDE_FROM_HOPF;
@@ -235,7 +234,7 @@ static dde_status from_either(diagram *s) {
         dde_require_hopf(s->system, options->at, options->range,
                          options->hopf > 0 ? options->hopf : 1, s->pool, s->log, &branch->hopf);
     if (status == DDE_OK && options->source != DDE_FROM_SIMULATION) {
-        return from_crossings(s);
+        return dde_follow_crossings(s);
     }
     if (status != DDE_OK && (status != DDE_FAILED || needs_hopf)) {
         return status;
@@ -243,7 +242,7 @@ static dde_status from_either(diagram *s) {
     const char *reason =
         status == DDE_OK ? "" : dde_pool_printf(s->pool, "%s, and ", s->log->message);
     if (branch->hopf.n_reached == 0 ||
-        dde_add_equilibrium_branch(s->system, s->pool, NULL, branch) != DDE_OK) {
+        dde_add_equilibrium_branch(s->system, &branch->hopf, s->pool, NULL, branch) != DDE_OK) {
         branch->hopf = (dde_hopf){.range = options->range};
         branch->n_rest = 0;
     }
@@ -255,7 +254,7 @@ static dde_status from_either(diagram *s) {
 
 /* A branch that has been switched to comes back to its parent as a fold, a branch point or an end.
  */
-static bool is_known(const diagram *s, int j) {
+bool dde_has_switched(const dde_diagram *s, int j) {
     const dde_branch *branch = s->branch;
     const dde_branch_point *at = &branch->special[j].at;
     const double near = SAME_POINT * dde_scale_in_range(s->cont.problem.span, at->value);
@@ -275,7 +274,7 @@ static bool is_known(const diagram *s, int j) {
 }
 
 /* Where a symmetry breaks, both halves set out the same way and are mirror images. */
-static dde_status switch_at(diagram *s, int j) {
+dde_status dde_switch_at(dde_diagram *s, int j) {
     const dde_branch_special special = s->branch->special[j];
     const dde_first_orbit parent = {s->located[j].cycle, s->located[j].tangent};
     double first_shift = 0;
@@ -293,16 +292,16 @@ static dde_status switch_at(diagram *s, int j) {
     return DDE_OK;
 }
 
-static dde_status switch_all(diagram *s) {
+static dde_status switch_all(dde_diagram *s) {
     int count = 0;
     for (int j = 0; j < s->branch->n_special; j++) {
-        if (s->branch->special[j].type == DDE_CYCLE_BRANCH_POINT && !is_known(s, j)) {
-            if (count++ == MOST_SWITCHES) {
+        if (s->branch->special[j].type == DDE_CYCLE_BRANCH_POINT && !dde_has_switched(s, j)) {
+            if (count++ == DDE_MOST_SWITCHES) {
                 dde_note(s->log, "Only the first %d branch points were switched at.",
-                         MOST_SWITCHES);
+                         DDE_MOST_SWITCHES);
                 break;
             }
-            DDE_TRY(switch_at(s, j));
+            DDE_TRY(dde_switch_at(s, j));
         }
     }
     if (count == 0) {
@@ -311,7 +310,7 @@ static dde_status switch_all(diagram *s) {
     return DDE_OK;
 }
 
-static dde_status follow_all(diagram *s) {
+static dde_status follow_all(dde_diagram *s) {
     DDE_TRY(from_either(s));
     DDE_TRY(s->options->switches ? switch_all(s) : DDE_OK);
     int most = 0;
@@ -339,11 +338,12 @@ dde_status dde_find_branch(const dde_system *system, const dde_branch_options *o
                            dde_pool *pool, dde_log *log, dde_branch *branch) {
     dde_log unread = {0}; /* the reason for a failed end comes through a log */
     log = log ? log : &unread;
-    diagram s = {.system = system, .options = options, .branch = branch, .pool = pool, .log = log};
+    dde_diagram s = {
+        .system = system, .options = options, .branch = branch, .pool = pool, .log = log};
     const dde_refinement refinement = {.tolerance = options->tolerance > 0 ? options->tolerance
                                                                            : DDE_ORBIT_TOLERANCE,
                                        .wants_multipliers = true};
-    *branch = (dde_branch){.hopf.range = options->range};
+    *branch = (dde_branch){.hopf.range = options->range, .is_diagram = options->is_diagram};
     dde_status status = dde_check_analysable(system->model, log);
     if (status == DDE_OK) {
         status =
@@ -351,7 +351,7 @@ dde_status dde_find_branch(const dde_system *system, const dde_branch_options *o
     }
     if (status == DDE_OK) {
         s.cont.spares_kinks = !(options->tolerance > 0);
-        status = follow_all(&s);
+        status = options->is_diagram ? dde_complete_diagram(&s) : follow_all(&s);
     }
     note_accuracy(branch, s.cont.refinement.tolerance, log);
     dde_orbits_free(&s.cont);

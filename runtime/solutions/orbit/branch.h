@@ -70,17 +70,27 @@ typedef struct {
                      the way in which the parameter sets out */
 } dde_branch_birth;
 
-/* The first state of the equilibrium at a value of the parameter. */
 typedef struct {
-    double value, x;
+    double value; /* of the parameter */
+    const double *x;
+    dde_stability stability;              /* on the way to the next point */
+    const dde_steady_bifurcation *steady; /* NULL, or the one at this point */
+    const dde_crossing *hopf;             /* likewise */
 } dde_rest_point;
+
+/* An equilibrium along the parameter, round any folds. */
+typedef struct {
+    int count;
+    dde_rest_point *points;
+} dde_rest_branch;
 
 /* Only the range must be set. */
 typedef struct {
     dde_range range;
-    int hopf;                /* which crossing in the range, from 1; 0 for the first */
-    bool takes_all;          /* start from every crossing instead */
-    bool switches;           /* go on along the branches that cross at branch points */
+    int hopf;        /* which crossing in the range, from 1; 0 for the first */
+    bool takes_all;  /* start from every crossing instead */
+    bool is_diagram; /* of every equilibrium, and go on at each doubling of a stable cycle */
+    bool switches;   /* go on along the branches that cross at branch points */
     dde_orbit_source source; /* DDE_FROM_EITHER simulates if the range has no Hopf point */
     dde_orbit_kind kind;
     int doublings;   /* how many times to go on along the first doubled branch */
@@ -95,10 +105,12 @@ typedef struct {
 
 /* Points and special points are in the order met, each branch after its parent. */
 typedef struct {
-    dde_hopf hopf;             /* only its range is set if no equilibrium was followed */
+    dde_hopf
+        hopf; /* only its range is set if no equilibrium was followed; a diagram pools them all */
+    bool is_diagram;
     const dde_crossing *start; /* of the first branch; NULL if that began in a simulation */
     int n_points, n_special, n_ends, n_rest;
-    dde_rest_point *rest; /* ascending */
+    dde_rest_branch *rest;
     dde_branch_point *points;
     dde_branch_special *special;
     dde_branch_birth *births; /* one of each for each branch */
@@ -109,11 +121,13 @@ typedef struct {
 dde_status dde_find_branch(const dde_system *system, const dde_branch_options *options,
                            dde_pool *pool, dde_log *log, dde_branch *branch);
 
-/* Fills `rest` from `hopf` and any `start`, as far each way as the equilibrium exists without a
- * fold.
- */
-dde_status dde_add_equilibrium_branch(const dde_system *system, dde_pool *pool, dde_log *log,
-                                      dde_branch *branch);
+/* Adds to `rest` the equilibrium of `hopf`, through the system's parameters or through `start`. */
+dde_status dde_add_equilibrium_branch(const dde_system *system, const dde_hopf *hopf,
+                                      dde_pool *pool, dde_log *log, dde_branch *branch);
+
+/* Adds every equilibrium in the range, and pools their crossings in the branch's `hopf`. */
+dde_status dde_add_all_equilibria(const dde_system *system, dde_pool *pool, dde_log *log,
+                                  dde_branch *branch);
 
 /* The values of the parameter over which the stability of the k-th point is known to hold. */
 dde_span dde_branch_reach(const dde_branch *branch, int k);

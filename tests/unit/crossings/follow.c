@@ -272,12 +272,13 @@ static void a_diagram_passes_the_fold_of_another_part(void **state) {
     dde_branch branch = {.hopf = hopf_of(&system, "p", 0.2, 0.9)};
     branch.start = branch.hopf.crossings;
     assert_int_equal(branch.hopf.n_crossings, 1);
-    assert_ok(dde_add_equilibrium_branch(&system, test_pool(), test_log(), &branch));
-    assert_close(branch.rest[0].value, 0.384, 0, 0.005);
-    assert_close(branch.rest[branch.n_rest - 1].value, 0.9, 0, 0);
-    for (int k = 0; k < branch.n_rest; k++) {
-        const double x = branch.rest[k].x;
-        assert_close(branch.rest[k].value, x / ((1 + x * x) * (1 - x / 10)), 1e-9, 0);
+    assert_ok(dde_add_equilibrium_branch(&system, &branch.hopf, test_pool(), test_log(), &branch));
+    const dde_rest_branch *line = branch.rest;
+    assert_close(line->points[0].value, 0.2, 0, 0);
+    assert_close(line->points[line->count - 1].value, 0.9, 0, 0);
+    for (int k = 0; k < line->count; k++) {
+        const double x = line->points[k].x[0];
+        assert_close(line->points[k].value, x / ((1 + x * x) * (1 - x / 10)), 1e-9, 0);
     }
 }
 

@@ -363,9 +363,9 @@ static void a_branch_and_its_equilibrium_keep_a_conserved_total(void **state) {
     dde_system reduced =
         test_system("S' = (1 - S - I)/20 - force\n" SICK "history S = 0.9, I = 0.1\n");
     const dde_branch branch = follow(&whole, over(&whole, "k", 0, 50));
-    for (int k = 0; k < branch.n_rest; k++) {
-        const double value = branch.rest[k].value;
-        assert_close(branch.rest[k].x, (11 + value) / (44 + value), 1e-6, 0);
+    for (int k = 0; k < branch.rest->count; k++) {
+        const double value = branch.rest->points[k].value;
+        assert_close(branch.rest->points[k].x[0], (11 + value) / (44 + value), 1e-6, 0);
     }
     dde_orbit orbit;
     test_set(&reduced, "k", 50);

@@ -2,6 +2,8 @@
  */
 #include "presentation/output/views/parts.h"
 
+#include "rest/equilibria/point.h"
+
 #include <math.h>
 
 static const double LEAST_MULTIPLIER = 1e-12; /* the digits of a smaller one are rounding */
@@ -67,7 +69,7 @@ static void add_row(dde_table *table, int state, const dde_branch_point *point,
 }
 
 static int stride_of(const dde_branch *branch) {
-    return 1 + (branch->n_points - 1) / (MOST_ROWS * branch->n_ends);
+    return branch->n_ends > 0 ? 1 + (branch->n_points - 1) / (MOST_ROWS * branch->n_ends) : 1;
 }
 
 static bool is_shown(const dde_branch *branch, int k) {
@@ -121,7 +123,10 @@ static void write_birth(dde_document *out, const char *name, const dde_branch *b
                 dde_show(birth->value).text, name, birth->source > 0 ? "rises" : "falls");
         break;
     case DDE_BORN_AT_DOUBLING:
-        dde_say(out, "The orbits born at the first period doubling of that branch:");
+        dde_say(out, "The orbits born at the %s:",
+                branch->is_diagram ? dde_pool_printf(out->pool, "period doubling %s = %s", name,
+                                                     dde_show(birth->value).text)
+                                   : "first period doubling of that branch");
         break;
     case DDE_BORN_AT_BRANCH_POINT:
         dde_say(out, "The orbits born at the %s %s = %s:",
@@ -131,9 +136,37 @@ static void write_birth(dde_document *out, const char *name, const dde_branch *b
     }
 }
 
+static const char *rest_event(const dde_rest_point *point) {
+    return point->steady ? dde_steady_kind_name(point->steady->kind) : point->hopf ? "hopf" : NULL;
+}
+
+/* A row for each stretch between two special points. */
+static void write_equilibria(dde_document *out, const dde_system *system,
+                             const dde_branch *branch) {
+    dde_table *table = dde_say_table(out, "The equilibria, as %s varies:", name_of(system, branch));
+    DDE_TABLE_ROW(table, "number", "from", "to", "stability", "ends at", "state there");
+    for (int k = 0; k < branch->n_rest; k++) {
+        const dde_rest_point *first = branch->rest[k].points, *end = first + branch->rest[k].count;
+        for (const dde_rest_point *last = first + 1; last < end; last++) {
+            if (rest_event(last) || last + 1 == end) {
+                dde_table_number(table, k + 1);
+                dde_table_number(table, first->value);
+                dde_table_number(table, last->value);
+                DDE_TABLE_ROW(table, dde_stability_name(first->stability),
+                              rest_event(last) ? rest_event(last) : "-",
+                              dde_describe_point(system->model, last->x, out->pool));
+            }
+            first = rest_event(last) ? last : first;
+        }
+    }
+}
+
 static void write_text(dde_document *out, const dde_system *system, const void *data) {
     const dde_branch *branch = data;
     const char *name = name_of(system, branch);
+    if (branch->is_diagram) {
+        write_equilibria(out, system, branch);
+    }
     for (int part = 0; part < branch->n_ends; part++) {
         write_birth(out, name, branch, part);
         write_points(out, system, branch, part);
@@ -184,8 +217,26 @@ static json_t *starts_json(const dde_model *model, const dde_branch *branch) {
     return starts;
 }
 
-static json_t *to_json(const dde_system *system, const void *data) {
+static json_t *equilibria_json(const dde_model *model, const dde_branch *branch) {
+    json_t *all = json_array();
+    for (const dde_rest_branch *line = branch->rest; line < branch->rest + branch->n_rest; line++) {
+        json_t *points = json_array();
+        for (const dde_rest_point *p = line->points; p < line->points + line->count; p++) {
+            const bool is_regular = !rest_event(p) && line->count > 1;
+            const dde_rest_point *from = p + 1 < line->points + line->count ? p : p - 1;
+            json_array_append_new(
+                points, json_pack("{so so so ss?}", "parameters",
+                                  dde_json_varied(model, 1, &branch->hopf.range, &p->value),
+                                  "state", dde_json_state(model, p->x), "stable",
+                                  dde_json_stability(is_regular ? from->stability : DDE_UNDECIDED),
+                                  "special", rest_event(p)));
+        }
+        json_array_append_new(all, json_pack("{so}", "points", points));
+    }
+    return all;
+}
 
+static json_t *to_json(const dde_system *system, const void *data) {
     const dde_model *model = system->model;
     const dde_branch *branch = data;
     const dde_range *range = &branch->hopf.range;
@@ -213,10 +264,10 @@ static json_t *to_json(const dde_system *system, const void *data) {
                                               crossing_number(end->crossing)));
     }
     return json_pack(
-        "{so so so so so so so}", "parameter", dde_json_text(name_of(system, branch)), "hopf",
+        "{so so so so so so so so*}", "parameter", dde_json_text(name_of(system, branch)), "hopf",
         branch->start ? dde_json_varied(model, 1, range, &branch->start->value) : json_null(),
         "special", special, "starts", starts_json(model, branch), "ends", ends, "points", points,
-        "#rows", rows);
+        "#rows", rows, "equilibria", branch->is_diagram ? equilibria_json(model, branch) : NULL);
 }
 
 static void write_csv(dde_table *table, const void *data) {

@@ -7,6 +7,11 @@
 /* Points of one kind within this share of the range have one label between them. */
 static const double CROWDED = 0.08;
 
+enum {
+    N_SORTS = 3,    /* of orbit */
+    MOST_STATES = 5 /* that have a panel in a diagram */
+};
+
 typedef struct {
     enum {
         MINIMUM,
@@ -62,15 +67,21 @@ static double height_at_birth(const dde_branch *branch, const dde_branch_point *
                      (birth->kind == DDE_BORN_AT_DOUBLING && q.kind == PERIOD ? 2 : 1);
 }
 
-static void draw_orbits(pen *p, const dde_branch *branch, quantity q) {
+static int sort_of(const dde_branch *branch, const dde_branch_point *point) {
+    return !branch->is_diagram ? 0 : point->orbit.is_absent ? 2 : point->doublings > 0;
+}
+
+static void draw_orbits(pen *p, const dde_branch *branch, quantity q, int sort) {
     for (int k = 0, j = 0; k < branch->n_points; k++) {
         const dde_branch_point *point = &branch->points[k];
         if (k == 0 || point->part != point[-1].part) {
             move_to(p, branch->births[point->part].value, height_at_birth(branch, point, q));
         }
-        line_to(p, point->value, height(point, q), point->orbit.stability);
+        pen unused = {0};
+        pen *own = sort_of(branch, point) == sort ? p : &unused;
+        line_to(own, point->value, height(point, q), point->orbit.stability);
         for (; j < branch->n_special && branch->special[j].after == k; j++) {
-            line_to(p, branch->special[j].at.value, height(&branch->special[j].at, q),
+            line_to(own, branch->special[j].at.value, height(&branch->special[j].at, q),
                     point->orbit.stability);
         }
     }
@@ -102,54 +113,59 @@ static void mark_points(dde_panel *panel, const dde_branch *branch, quantity q) 
     }
 }
 
-/* Where a root stays on the axis, only a pair that has crossed it shows instability. */
-static dde_stability stability_at_rest(const dde_hopf *hopf, double value) {
-    for (int k = 0; k < hopf->n_stable; k++) {
-        if (value > hopf->stable[k].lo && value < hopf->stable[k].hi) {
-            return DDE_STABLE;
+static void draw_equilibria(dde_panel *panel, const dde_branch *branch, int state, bool has_key) {
+    pen p = has_key ? new_pen(panel, DDE_BLACK, "stable equilibrium", "unstable equilibrium",
+                              "equilibrium, undecided")
+                    : new_pen(panel, DDE_BLACK, NULL, NULL, NULL);
+    for (const dde_rest_branch *line = branch->rest; line < branch->rest + branch->n_rest; line++) {
+        for (const dde_rest_point *at = line->points; at < line->points + line->count; at++) {
+            if (at == line->points) {
+                move_to(&p, at->value, at->x[state]);
+            } else {
+                line_to(&p, at->value, at->x[state], at[-1].stability);
+            }
+            if (at->steady && branch->is_diagram) {
+                dde_panel_mark(panel, at->value, at->x[state],
+                               at->steady->kind == DDE_FOLD ? "fold" : "BP");
+            }
         }
     }
-    int unstable =
-        hopf->n_crossings > 0 ? hopf->crossings[0].unstable_after - hopf->crossings[0].change : 0;
-    for (int k = 0; k < hopf->n_crossings && hopf->crossings[k].value < value; k++) {
-        unstable = hopf->crossings[k].unstable_after;
-    }
-    return hopf->is_marginal && unstable == 0 ? DDE_UNDECIDED : DDE_UNSTABLE;
 }
 
-static void draw_equilibrium(dde_panel *panel, const dde_branch *branch) {
-    pen p = new_pen(panel, DDE_BLACK, "stable equilibrium", "unstable equilibrium",
-                    "equilibrium, undecided");
-    for (int k = 0; k < branch->n_rest; k++) {
-        const dde_rest_point *point = &branch->rest[k];
-        if (k == 0) {
-            move_to(&p, point->value, point->x);
-        } else {
-            line_to(&p, point->value, point->x,
-                    stability_at_rest(&branch->hopf, (p.last[0] + point->value) / 2));
+/* In a diagram, orbits that have doubled or lack a species have colours of their own. */
+static void draw_sorts(dde_panel *panel, const dde_branch *branch, quantity q, bool has_key) {
+    static const char *const titles[N_SORTS] = {"stable orbit", "doubled orbit",
+                                                "orbit that lacks a species"};
+    static const int colours[N_SORTS] = {DDE_BLUE, DDE_PURPLE, DDE_ORANGE};
+    for (int sort = 0; sort < N_SORTS; sort++) {
+        const bool is_first = has_key && sort == 0;
+        pen p = new_pen(panel, colours[sort], has_key ? titles[sort] : NULL,
+                        is_first ? "unstable orbit" : NULL, is_first ? "orbit, undecided" : NULL);
+        draw_orbits(&p, branch, q, sort);
+        if (q.kind == MAXIMUM) {
+            draw_orbits(&p, branch, (quantity){MINIMUM, q.state}, sort);
         }
     }
+    mark_points(panel, branch, q);
 }
 
 void dde_draw_branch(dde_figure *figure, const dde_system *system, const void *data) {
     const dde_branch *branch = data;
     const dde_range *range = &branch->hopf.range;
     const char *name = system->model->params[range->param].name;
-    const int state = dde_branch_state(system->model, branch);
-    dde_panel *diagram =
-        dde_figure_panel(figure, "Bifurcation diagram", name, system->model->states[state].name);
-    dde_panel_limits(diagram, range->lo, range->hi, 0, 0);
-    draw_equilibrium(diagram, branch);
-    pen extremes = new_pen(diagram, DDE_BLUE, "stable orbit", "unstable orbit", "orbit, undecided");
-    draw_orbits(&extremes, branch, (quantity){MINIMUM, state});
-    draw_orbits(&extremes, branch, (quantity){MAXIMUM, state});
-    mark_points(diagram, branch, (quantity){MAXIMUM, state});
-    if (branch->n_points > 0 && branch->points[0].orbit.laps > 0) {
+    const int first = branch->is_diagram ? 0 : dde_branch_state(system->model, branch);
+    const int end = branch->is_diagram ? GSL_MIN(system->model->n_visible, MOST_STATES) : first + 1;
+    for (int state = first; state < end; state++) {
+        dde_panel *diagram = dde_figure_panel(figure, "Bifurcation diagram", name,
+                                              system->model->states[state].name);
+        dde_panel_limits(diagram, range->lo, range->hi, 0, 0);
+        draw_equilibria(diagram, branch, state, state == first);
+        draw_sorts(diagram, branch, (quantity){MAXIMUM, state}, state == first);
+    }
+    if (branch->n_points == 0 || branch->points[0].orbit.laps > 0) {
         return; /* the forcing sets the period */
     }
     dde_panel *periods = dde_figure_panel(figure, "Period", name, "period");
     dde_panel_limits(periods, range->lo, range->hi, 0, 0);
-    pen period = new_pen(periods, DDE_BLUE, "stable", "unstable", "undecided");
-    draw_orbits(&period, branch, (quantity){PERIOD, state});
-    mark_points(periods, branch, (quantity){PERIOD, state});
+    draw_sorts(periods, branch, (quantity){PERIOD, first}, false);
 }

@@ -80,7 +80,8 @@ static const char *tell_stability(reading *r) {
         count[branch->points[k].orbit.stability]++;
     }
     const bool has_others = has_birth(branch, 1, DDE_BORN_AT_HOPF);
-    const char *born = has_others
+    const char *born = branch->is_diagram ? "One of these cycles"
+                       : has_others
                            ? "A cycle born at one of these Hopf points"
                            : dde_pool_printf(r->pool, "The %s at %s = %s",
                                              branch->start ? "cycle born" : "orbit simulated",
@@ -107,9 +108,10 @@ static const char *tell_stability(reading *r) {
     const bool is_forced = branch->points[0].orbit.laps > 0;
     return dde_pool_printf(
         r->pool, "%s%s is stable for %s %s%s.%s", born,
-        has_birth(branch, 1, DDE_BORN_AT_BRANCH_POINT) ? ", or one that branches from it,"
-        : has_birth(branch, 1, DDE_BORN_AT_DOUBLING)   ? ", or one that doubles from it,"
-                                                       : "",
+        branch->is_diagram                               ? ""
+        : has_birth(branch, 1, DDE_BORN_AT_BRANCH_POINT) ? ", or one that branches from it,"
+        : has_birth(branch, 1, DDE_BORN_AT_DOUBLING)     ? ", or one that doubles from it,"
+                                                         : "",
         r->name, show_spans(r, &r->stable), is_forced ? "" : ": there it is a lasting oscillation",
         doubt);
 }
@@ -203,11 +205,12 @@ void dde_branch_verdict(dde_document *out, const dde_system *system, const dde_b
                  .pool = out->pool,
                  .name = system->model->params[branch->hopf.range.param].name};
     if (branch->n_points == 0) {
-        dde_say(out, "No cycle could be followed.");
+        dde_say(out, branch->is_diagram ? "No cycle was found." : "No cycle could be followed.");
         return;
     }
     find_stable(&r);
-    if (r.stable.count > 1 && (!branch->start || has_birth(branch, 1, DDE_BORN_AT_HOPF))) {
+    if (r.stable.count > 1 &&
+        (branch->is_diagram || !branch->start || has_birth(branch, 1, DDE_BORN_AT_HOPF))) {
         /* With several starts, the stretches are those in which any of the cycles is stable. */
         dde_unite_spans(&r.stable, SHORTEST_SPAN * (branch->hopf.range.hi - branch->hopf.range.lo));
     }

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-static const char *steady_kind_name(dde_steady_kind kind) {
+const char *dde_steady_kind_name(dde_steady_kind kind) {
     static const char *const names[] = {[DDE_FOLD] = "fold",
                                         [DDE_TRANSCRITICAL] = "transcritical",
                                         [DDE_PITCHFORK] = "pitchfork",
@@ -98,9 +98,10 @@ static json_t *steady_json(const dde_model *model, const dde_hopf *hopf) {
     json_t *list = json_array();
     for (int k = 0; k < hopf->n_steady; k++) {
         const dde_steady_bifurcation *point = &hopf->steady[k];
-        json_array_append_new(list, json_pack("{ss so so}", "type", steady_kind_name(point->kind),
-                                              "value", dde_json_number(point->value), "equilibrium",
-                                              dde_json_state(model, point->equilibrium)));
+        json_array_append_new(list,
+                              json_pack("{ss so so}", "type", dde_steady_kind_name(point->kind),
+                                        "value", dde_json_number(point->value), "equilibrium",
+                                        dde_json_state(model, point->equilibrium)));
     }
     return list;
 }
@@ -155,7 +156,7 @@ static void mark_switches(dde_panel *panel, const dde_hopf *hopf) {
         }
     }
     for (int k = 0; k < hopf->n_steady; k++) {
-        dde_panel_mark(panel, hopf->steady[k].value, 0, steady_kind_name(hopf->steady[k].kind));
+        dde_panel_mark(panel, hopf->steady[k].value, 0, dde_steady_kind_name(hopf->steady[k].kind));
     }
 }
 

@@ -60,6 +60,8 @@ void dde_unfoldings_text(dde_document *out, const dde_model *model, const dde_ch
 
 void dde_hopf_text(dde_document *out, const dde_system *system, const void *result);
 
+const char *dde_steady_kind_name(dde_steady_kind kind);
+
 void dde_hopf_csv(dde_table *table, const void *result);
 
 /* "above" or "below"; NULL if it is not known. */
