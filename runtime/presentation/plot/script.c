@@ -11,6 +11,13 @@ static const double LONE_WIDTH = 6.4;
 static const double COLUMN_WIDTH = 5;
 static const double LONE_HEIGHT = 4.4;
 static const double ROW_HEIGHT = 4.3;
+static const double KEY_ROW_HEIGHT = 0.19;
+
+enum {
+    KEY_LETTERS = 66,   /* across a lone panel's legend */
+    SAMPLE_LETTERS = 6, /* that an entry takes besides its text */
+    USUAL_KEY_ROWS = 3
+};
 
 static const double SVG_PIXELS = 96, PNG_PIXELS = 200; /* in an inch */
 
@@ -172,15 +179,30 @@ static void write_place(FILE *out, int index, int count) {
             is_wide ? 1 : 0.5, 1.0 / rows);
 }
 
+/* Gives the number of entries, and the length of the longest. */
+static int measure_key(const dde_panel *panel, size_t *longest) {
+    int count = 0;
+    for (const dde_series *series = panel->series; series; series = series->next) {
+        if (series->title && dde_series_has_data(panel, series)) {
+            *longest = strlen(series->title) > *longest ? strlen(series->title) : *longest;
+            count++;
+        }
+    }
+    return count;
+}
+
+/* A long legend makes a lone panel taller, or it would run over the plot. */
+static double lone_height(const dde_panel *panel) {
+    size_t longest = 0;
+    const int count = measure_key(panel, &longest);
+    const double columns = fmax(floor(KEY_LETTERS / (double)(longest + SAMPLE_LETTERS)), 1);
+    return LONE_HEIGHT + KEY_ROW_HEIGHT * fmax(ceil(count / columns) - USUAL_KEY_ROWS, 0);
+}
+
 /* For SVG, gnuplot guesses that text is wider than it is, and would stack the legend's entries. */
 static void write_key_width(FILE *out, const dde_panel *panel) {
     size_t longest = 0;
-    for (const dde_series *series = panel->series; series; series = series->next) {
-        if (series->title && dde_series_has_data(panel, series) &&
-            strlen(series->title) > longest) {
-            longest = strlen(series->title);
-        }
-    }
+    measure_key(panel, &longest);
     fprintf(out, "if (GPVAL_TERM eq 'svg') { set key width %d }\n", -(int)(longest / 4));
 }
 
@@ -206,10 +228,10 @@ static void write_panel(FILE *out, const dde_panel *panel, int index, int count)
 }
 
 /* `mark` evens out the terminals' different ideas of a point's size. */
-static void write_terminal(FILE *out, dde_medium medium, int count) {
+static void write_terminal(FILE *out, dde_medium medium, const dde_panel *first, int count) {
     const int rows = (count + 1) / 2;
     const double width = count == 1 ? LONE_WIDTH : 2 * COLUMN_WIDTH;
-    const double height = count == 1 ? LONE_HEIGHT : rows * ROW_HEIGHT;
+    const double height = count == 1 ? lone_height(first) : rows * ROW_HEIGHT;
     if (medium == DDE_MEDIUM_SVG) {
         fprintf(out,
                 "set terminal svg size %.0f,%.0f dynamic font 'sans-serif,13' "
@@ -243,7 +265,7 @@ void dde_write_script(FILE *out, const dde_figure *figure, dde_medium medium, co
         write_data(out, panel, ++count);
     }
     fputs("\nset encoding utf8\n", out);
-    write_terminal(out, medium, count);
+    write_terminal(out, medium, figure->panels, count);
     if (output) {
         fputs("set output ", out);
         dde_write_quoted(out, output);

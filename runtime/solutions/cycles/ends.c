@@ -13,6 +13,7 @@
  * that. */
 #define LAST_AMPLITUDE 0.02
 #define SMALL_AMPLITUDE 0.5
+#define STALLING_AMPLITUDE 0.15 /* a curve that stalls below this one has come to such an end */
 #define AT_SPECIAL 1e-3    /* of the ranges: the curve is joined to the point */
 #define AT_TAKENS 1e-2     /* nearer to that, a loop is within its error of the Hopf curve */
 #define NEAR_SPECIAL 0.03  /* and so it is from here, if it can go no further */
@@ -122,6 +123,7 @@ static bool is_near_edge(const dde_follower *f) {
 }
 
 static const char *const shrinks = "the cycles shrink into a special point";
+static const char *const vanishes = "the cycles shrink into an equilibrium, or into cycles of a shorter period";
 
 const char *dde_follower_ending(const dde_follower *f) {
     const bool has_vanished =
@@ -136,7 +138,7 @@ const char *dde_follower_ending(const dde_follower *f) {
         return shrinks;
     }
     if (has_vanished) {
-        return "the cycles shrink into an equilibrium, or into cycles of a shorter period";
+        return vanishes;
     }
     if (extinction(f)) {
         return extinction(f);
@@ -161,6 +163,9 @@ const char *dde_follower_stop(const dde_follower *f, const char *reason) {
     }
     if (join_special(f, NEAR_SPECIAL)) {
         return shrinks;
+    }
+    if (f->amplitude_rate < 0 && f->amplitude < STALLING_AMPLITUDE * f->first_amplitude) {
+        return vanishes;
     }
     if (resonance(f, NEAR_RESONANCE)) {
         return resonance(f, NEAR_RESONANCE);

@@ -55,13 +55,15 @@ static void draw_cycle_curves(dde_panel *panel, const dde_cycle_chart *cycles) {
     }
 }
 
-/* A region holds its name if that fits, and else its number, which the legend then explains. */
+/* A region holds its name if that fits, and else its number, which the legend then explains. Once
+ * the colours repeat, only the table in the text does. */
 static void name_region(dde_panel *panel, dde_series *area, int number, const char *name) {
     const char *digits = dde_pool_printf(panel->pool, "%d", number);
     if (area && !dde_panel_caption(panel, area, name)) {
-        area->title = dde_panel_caption(panel, area, digits)
-                          ? dde_pool_printf(panel->pool, "%s: %s", digits, name)
-                          : name;
+        const bool is_numbered = dde_panel_caption(panel, area, digits);
+        area->title = number > N_COLOURS ? NULL
+                      : is_numbered      ? dde_pool_printf(panel->pool, "%s: %s", digits, name)
+                                         : name;
     }
 }
 
