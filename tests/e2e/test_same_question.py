@@ -175,6 +175,24 @@ class AtRest(Question):
 
 
 class Solutions(Question):
+    def test_chart_of_attractors(self):
+        def facts(form):
+            result = self.ask(form, "chart --grid 5", *(f"--vary {form.range(*axis)}"
+                                                        for axis in (("h", 0.2, 0.9), ("T", 0.9, 1.5))))
+            return {"complete": result["cycles_complete"],
+                    **{region["name"]: 1 + region["share"] for region in result["regions"]}}
+
+        self.agree({"pulses": PULSES}, facts, rtol=1e-3)
+
+    def test_diagram(self):
+        def facts(form):
+            result = self.ask(form, "branch --diagram --vary", form.range("K", 0.8, 3))
+            return [len(result["equilibria"]),
+                    sorted([point["special"], form.plain(point["parameters"])["K"]]
+                           for line in result["equilibria"] for point in line["points"] if point["special"])]
+
+        self.agree({"hunt": HUNT.but(c=5)}, facts, rtol=1e-6)
+
     def test_simulate(self):
         def facts(form):
             result = self.ask(form, "simulate --until", form.number("t", 20))

@@ -4,6 +4,7 @@
  * the doubled cycles beside it, and across the points at which another curve meets it. */
 #include "solutions/cycles/stages.h"
 
+#include "base/core/prose.h"
 #include "model/kinds.h"
 #include "rest/equilibria/limit.h"
 
@@ -176,6 +177,14 @@ static dde_status follow_seed(dde_cycle_search *search, const dde_cycle_seed *se
 static bool is_full(dde_cycle_search *search) {
     if (dde_budget_is_spent()) {
         search->result->is_whole = false;
+        return true;
+    }
+    if (search->meter && dde_meter_is_spent(search->meter)) {
+        search->result->is_whole = false;
+        dde_note(
+            search->log,
+            "The search for curves of cycles has used up the work allowed; a greater " DDE_OPTION(
+                "grid") " allows more.");
         return true;
     }
     if (search->result->n_curves >= MOST_CURVES) {

@@ -4,6 +4,7 @@
 #ifndef DDE_CYCLES_SEARCH_H
 #define DDE_CYCLES_SEARCH_H
 
+#include "base/core/meter.h"
 #include "solutions/cycles/cycles.h"
 #include "solutions/orbit/collocation/cycle.h"
 
@@ -20,6 +21,7 @@ typedef struct {
     dde_pool work, *pool; /* the second is the result's */
     dde_log quiet, *log;  /* the first passes on progress alone */
 
+    const dde_meter *meter; /* the caller may set this: no curve is begun once it is spent */
     int n_seeds, n_used, n_tasks, n_done, n_visits, n_leads;
     struct dde_cycle_seed *seeds;
     struct dde_line_task *tasks; /* branches that wait to be followed */

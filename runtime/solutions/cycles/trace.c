@@ -8,11 +8,12 @@
 
 #define LONGEST_CHORD 0.03 /* of the ranges, for a smooth line */
 #define COSTLY_CHORD 0.05
-#define LONGEST_TURN 0.15  /* of the critical multiplier in a step, in radians */
-#define OFF_CIRCLE 1e-4    /* further than the critical multipliers can be */
-#define NO_ADVANCE 2e-4    /* the length of a step that only creeps towards a singular point */
-#define NEAR_RESONANCE 0.3 /* an angle from which a branch finds the curve through the resonance   \
-                            */
+#define LONGEST_TURN 0.15 /* of the critical multiplier in a step, in radians */
+#define OFF_CIRCLE 1e-4   /* further than the critical multipliers can be */
+#define NO_ADVANCE 2e-4   /* the length of a step that only creeps towards a singular point */
+#define NEAR_RESONANCE                                                                             \
+    0.3 /* an angle from which a branch finds the curve through the resonance                      \
+         */
 #define NEARER                                                                                     \
     5 /* by which that angle falls before it is tried again, since that curve may be short */
 #define JUNCTION_REACH 0.03         /* of the range, for such a branch */
@@ -102,7 +103,8 @@ static void look_for_junction(dde_follower *f) {
                                                : f->near_resonance;
     const bool changes = (last->unstable == 0) != (last[-1].unstable == 0) &&
                          last->unstable != DDE_NONE && last[-1].unstable != DDE_NONE;
-    if (kind <= DDE_CYCLES_TORUS && (changes || (is_resonant && last->unstable == 0))) {
+    if (kind <= DDE_CYCLES_TORUS && dde_cycle_size(&f->seed->orbit.cycle) < 2 * DDE_COSTLY_SIZE &&
+        (changes || (is_resonant && last->unstable == 0))) {
         plan_branches(f, 0);
         plan_branches(f, 1);
     }

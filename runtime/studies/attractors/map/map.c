@@ -10,9 +10,10 @@
 /* The spacing of the samples is this over the number of the chart's grid lines. */
 #define SPACINGS 2.0
 
-/* The work after which no more curves are sought between samples, and no more samples are put
- * between others. A finer grid gets more. */
-#define RECONCILING_WORK (3 * DDE_SECOND)
+/* The work after which no more curves are begun from the edges and the special points, none are
+ * sought between samples, and no more samples are put between others. A finer grid gets more. */
+#define EDGES_WORK (20 * DDE_SECOND)
+#define RECONCILING_WORK (4 * DDE_SECOND)
 #define BISECTING_WORK (0.7 * DDE_SECOND)
 
 enum {
@@ -71,16 +72,18 @@ static dde_status bisect_round(dde_mapper *m, double *work_left, bool *has_chang
 static dde_status search(dde_mapper *m) {
     DDE_TRY(dde_assign_cells(m));
     DDE_TRY(dde_spread_samples(m));
+    m->meter = dde_meter_start(dde_work_allowed(m, EDGES_WORK));
+    m->search.meter = &m->meter;
     DDE_TRY(dde_search_from_chart(&m->search));
     DDE_TRY(search_corners(m));
-    const dde_meter meter = dde_meter_start(dde_work_allowed(m, RECONCILING_WORK));
+    m->meter = dde_meter_start(dde_work_allowed(m, RECONCILING_WORK));
     double work_left = dde_work_allowed(m, BISECTING_WORK);
     for (bool has_changed = true, has_learnt = true; has_changed && !dde_budget_is_spent();) {
         DDE_TRY(has_learnt ? dde_assign_cells(m) : DDE_OK);
         DDE_TRY(sample_leads(m));
         DDE_TRY(dde_spread_samples(m));
         has_learnt = false;
-        DDE_TRY(dde_meter_is_spent(&meter) ? DDE_OK : dde_reconcile_samples(m, &has_learnt));
+        DDE_TRY(dde_meter_is_spent(&m->meter) ? DDE_OK : dde_reconcile_samples(m, &has_learnt));
         has_changed = has_learnt;
         DDE_TRY(has_learnt ? DDE_OK : bisect_round(m, &work_left, &has_changed));
     }

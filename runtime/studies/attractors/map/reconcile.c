@@ -9,9 +9,9 @@
 #define SAME_SHARE 1e-4 /* of two stable regions: they are of one equilibrium */
 
 enum {
-    MOST_FRUITLESS = 4,  /* searches between samples with the same two labels */
-    MOST_IN_WINDOW = 80, /* intervals of a cycle amid chaos, whose windows are thin and countless */
-    MOST_CHARTED = 8     /* further equilibria */
+    MOST_FRUITLESS = 4,   /* searches between samples with the same two labels */
+    MOST_IN_WINDOW = 900, /* unknowns of a cycle amid chaos, whose windows are thin and countless */
+    MOST_CHARTED = 8      /* further equilibria */
 };
 
 bool dde_region_holds(const dde_region *region, const double *values) {
@@ -76,7 +76,7 @@ static dde_status follow_cycle(dde_mapper *m, const dde_sample *from, dde_attrac
                                dde_sample *to) {
     const dde_cycle start = attractor.cycle;
     if (attractor.doublings > DDE_CHARTED_DOUBLINGS ||
-        (start.intervals > MOST_IN_WINDOW && is_irregular(to))) {
+        (dde_cycle_size(&start) > MOST_IN_WINDOW && is_irregular(to))) {
         return DDE_OK;
     }
     DDE_TRY(dde_search_between(&m->search, from->values, to->values, &start, attractor.doublings,

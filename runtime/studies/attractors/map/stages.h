@@ -24,6 +24,7 @@ typedef struct {
     int n_cut_by;             /* the curves and charts that the cells were cut by */
     double spacing, widening; /* no cell is left further from a sample than their product */
     double spreading_work;
+    dde_meter meter; /* of the present stage of the search for curves */
     int n_samples, n_compared, n_fruitless, n_charted;
     dde_sample *samples;
     dde_pair *compared;  /* the samples that have tried each other's attractors */
