@@ -122,5 +122,6 @@ const program *program_of(const model *system) {
     extract_other_switches(code);
     find_growth(code);
     differentiate(code);
+    code->sums = factor_shared_sums(code);
     return code;
 }

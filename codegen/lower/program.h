@@ -12,6 +12,12 @@ typedef struct {
     tensor field_slot, field_slot2, field_slot3, mode_slot, mode_slot2, mode_slot_param;
 } space_program;
 
+/* See dde/constraints.h. */
+typedef struct {
+    int count;
+    tensor direct, outer, inner;
+} shared_sums;
+
 typedef struct {
     const model *system;
     const node **rhs;
@@ -22,9 +28,13 @@ typedef struct {
     int n_equation_switches; /* the rest are read by pulses alone */
     tensor d_slot, d_slot2, d_slot3, d_param, d_slot_param, d_time;
     space_program space;
+    shared_sums sums;
 } program;
 
 const program *program_of(const model *system);
+
+/* shared_sums.c, once d_slot is known. None unless that saves most of its entries. */
+shared_sums factor_shared_sums(const program *code);
 
 /* g, built without dividing by the state; NULL if the state is not a factor of every term, or if
  * g has a pole where the state is 0, as in x*(1/x - 1). */

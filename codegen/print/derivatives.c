@@ -49,11 +49,13 @@ void print_tensor(c_writer *writer, const char *name, const tensor *entries, int
         flat[i] = entries->index[i / width].at[i % width];
     }
     c_int_array(writer, C_TEXT(writer, "%s_index", name), flat, width * entries->count);
-    const c_function function = {.name = name,
-                                 .hot = entries == &writer->code->d_slot ||
-                                        entries == &writer->code->space.field_slot,
-                                 .count = entries->count,
-                                 .values = entries->values};
+    const c_function function = {
+        .name = name,
+        .hot = entries == &writer->code->d_slot || entries == &writer->code->sums.direct ||
+               entries == &writer->code->sums.outer || entries == &writer->code->sums.inner ||
+               entries == &writer->code->space.field_slot,
+        .count = entries->count,
+        .values = entries->values};
     if (entries->count < FEWEST_GATHERED || !print_gathered(writer, function)) {
         print_function(writer, function);
     }
@@ -69,6 +71,7 @@ void print_derivatives(c_writer *writer) {
     print_tensor(writer, "d_param", &code->d_param, 2);
     print_tensor(writer, "d_slot_param", &code->d_slot_param, 3);
     print_tensor(writer, "d_time", &code->d_time, 1);
+    print_constraints(writer);
     print_space(writer);
     print_habitat(writer);
 }

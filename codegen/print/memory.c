@@ -69,13 +69,28 @@ static const char *print_spreads(c_writer *writer) {
     return c_array(writer, "dde_spread", "spreads", &rows);
 }
 
-static void print_constraints(c_writer *writer) {
+void print_constraints(c_writer *writer) {
     const model *system = writer->system;
+    const shared_sums *sums = &writer->code->sums;
+    if (system->n_constraints == 0 && sums->count == 0) {
+        return;
+    }
+    const buffer outer_fields = writer->fields;
+    writer->fields = (buffer){.memory = writer->work->memory};
     C_PRINT(writer, "#include <dde/constraints.h>\n\n");
-    const char *groups =
-        c_int_array(writer, "constraint_groups", system->constraint_groups, system->n_states);
-    C_PRINT(writer, "static const struct dde_constraints constraints = {.groups = %s};\n\n",
-            groups);
+    if (system->n_constraints > 0) {
+        c_field(writer, "groups", "%s",
+                c_int_array(writer, "groups", system->constraint_groups, system->n_states));
+    } else {
+        c_field(writer, "n_sums", "%d", sums->count);
+        c_field(writer, "whole", "d_slot");
+        print_tensor(writer, "direct", &sums->direct, 2);
+        print_tensor(writer, "outer", &sums->outer, 2);
+        print_tensor(writer, "inner", &sums->inner, 2);
+    }
+    C_PRINT(writer, "static const struct dde_constraints constraints = {\n%s};\n\n",
+            writer->fields.text);
+    writer->fields = outer_fields;
     c_field(writer, "constraints", "&constraints");
 }
 
@@ -102,7 +117,4 @@ void print_memory(c_writer *writer) {
             "    .derivative_of = %s};\n\n",
             system->memory.n_weights, weights, system->memory.n_totals, spreads, derivatives);
     c_field(writer, "memory", "&memory");
-    if (system->n_constraints > 0) {
-        print_constraints(writer);
-    }
 }

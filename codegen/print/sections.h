@@ -27,6 +27,8 @@ void print_kernels(c_writer *writer);
 void print_memory(c_writer *writer);
 const node **lag_outputs(const c_writer *writer, int *count);
 
+void print_constraints(c_writer *writer); /* after d_slot */
+
 /* events.c */
 void print_pulses(c_writer *writer);
 void print_claims(c_writer *writer);

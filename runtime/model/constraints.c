@@ -38,7 +38,7 @@ static void list_added(dde_constraint_set *set, const dde_constraint_group *grou
 }
 
 dde_constraint_set dde_constraints_of(const dde_model *model, dde_pool *pool) {
-    if (!model->constraints) {
+    if (!dde_has_constraints(model)) {
         return (dde_constraint_set){.model = model};
     }
     dde_constraint_set set = {.model = model,

@@ -41,7 +41,7 @@ static dde_kinds kinds_of_habitat(const dde_system *system) {
 dde_kinds dde_kinds_of(const dde_system *system) {
     const dde_model *model = system->model;
     dde_kinds kinds = dde_delays_derivatives(model) ? DDE_KIND_NEUTRAL : 0;
-    kinds |= model->constraints ? DDE_KIND_CONSTRAINT : 0;
+    kinds |= dde_has_constraints(model) ? DDE_KIND_CONSTRAINT : 0;
     for (int k = 1; k < model->n_lags; k++) {
         kinds |= dde_spread_of(model, k) ? DDE_KIND_INTEGRAL : 0;
         kinds |= model->lags[k].uses_state ? DDE_KIND_STATE_LAG : 0;

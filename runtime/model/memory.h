@@ -46,9 +46,19 @@ static inline int dde_algebraic_kernel(const dde_model *model, int state) {
     return DDE_NONE;
 }
 
+static inline bool dde_has_constraints(const dde_model *model) {
+    return model->constraints && model->constraints->groups;
+}
+
+/* The factors of d_slot, or NULL. */
+static inline const struct dde_constraints *dde_shared_sums(const dde_model *model) {
+    const struct dde_constraints *own = model->constraints;
+    return own && own->n_sums > 0 && own->whole == model->d_slot.values ? own : NULL;
+}
+
 /* One of the user's states that has no derivative. See dde/constraints.h. */
 static inline bool dde_is_constrained(const dde_model *model, int state) {
-    return model->constraints && model->constraints->groups[state] != DDE_NONE;
+    return dde_has_constraints(model) && model->constraints->groups[state] != DDE_NONE;
 }
 
 static inline bool dde_is_algebraic(const dde_model *model, int state) {

@@ -2,6 +2,7 @@
 
 #include "model/memory.h"
 #include "rest/chart/unfold.h"
+#include "rest/spectrum/algebraic.h"
 #include "space/fields/pattern.h"
 #include "space/uniform/chart.h"
 #include "space/uniform/hopf.h"
@@ -25,7 +26,8 @@ dde_status dde_analyse_locally(const dde_system *system, const double *x, int co
     *local = (dde_local){.equilibrium = x};
     dde_linear linear;
     DDE_TRY(dde_linearise(system, x, pool, log, &linear));
-    DDE_TRY(dde_rightmost_roots(&linear, count, pool, log, &local->spectrum));
+    const dde_linear thin = dde_with_shared_sums(system, x, &linear, pool);
+    DDE_TRY(dde_rightmost_roots(&thin, count, pool, log, &local->spectrum));
     DDE_TRY(system->model->space ? dde_add_modes_to_local(system, count, pool, log, local)
                                  : DDE_OK);
     return dde_complete_local(system, linear, count, pool, log, local);

@@ -108,3 +108,38 @@ class Ring(Case):
         self.assertEqual(found["multiplicities"], [1, 2, 2])
         for command in ("hopf --vary tau=0:2", "hopf --vary d=0:1", "orbit"):
             self.assertIn("at most 1000", self.model(spec, command, exit=1).stderr)
+
+
+class SharedSums(Case):
+    """Alike patches move as one does alone, and all their other modes feel no sum."""
+
+    POOL = """index i, j in 1:40
+param d = 1, k = 0
+delay tau = 1.8
+let m = sum(j, x[j])/40
+x[i]' = x[i]*(1 - (x[i](t - tau) + m(t - tau)^2)/2) + d*(m - x[i]) + k*(1 + sin(t) - m)
+history x[i] = 0.5
+guess x[i] = 1
+"""
+    ONE = """param k = 0
+delay tau = 1.8
+x' = x*(1 - (x(t - tau) + x(t - tau)^2)/2) + k*(1 + sin(t) - x)
+history x = 0.5
+"""
+
+    def test_runs_that_are_stiff_only_through_the_sum(self):
+        for k in (0, 1e6):
+            got, want = (self.json(spec, f"simulate --until 20 --every 20 --set k={k}") for spec in (self.POOL, self.ONE))
+            self.assert_close(got["state"]["x[7]"][-1], want["state"]["x"][-1], 1e-6)
+            self.assertLess(got["steps"], 2000)
+
+    def test_roots_and_exponents(self):
+        pool = self.POOL.replace(" + k*(1 + sin(t) - m)", "").replace(", k = 0", "")
+        result = self.json(pool, "roots --set tau=0.9")
+        self.assertTrue(result["confirmed"])
+        roots = [complex(*root) for root in result["roots"]]
+        for z in roots:
+            delayed = cmath.exp(-0.9 * z)
+            self.assertLess(min(abs(z + 1.5 * delayed), abs(z + 1 + 0.5 * delayed)), 1e-6)
+        exponent = self.json(pool, "lyapunov --set tau=0.9 --until 400")["exponents"][0]
+        self.assert_close(exponent, roots[0].real, 0, 3e-3)

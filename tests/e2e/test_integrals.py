@@ -1,4 +1,5 @@
 """Integrals over ages and delayed derivatives, as a user meets them."""
+import cmath
 import math
 
 from harness import Case
@@ -26,6 +27,21 @@ class Integrals(Case):
                            (f"max(y(t - s) - {c}, 0)", 2 * (math.sqrt(1 - c * c) - c * math.acos(c)))]:
             spec = f"y' = cos(t)\nx' = integral({term}, s in [0, 2*pi])\nhistory y = sin(t), x = 0\n"
             self.assert_close(self.json(spec, "simulate --until 1")["state"]["x"][-1], rate, 1e-8)
+
+    def test_a_long_run_with_a_smooth_weight(self):
+        """With w(s) = s^2.5 exp(-s) or a bell, the mean of a wave is the wave times w's transform."""
+        spec = ("y' = -3*sin(3*t)\nu(t) = integral(s^2.5*exp(-s)*y(t - s), s in [0, inf])\n"
+                "v(t) = integral(exp(-(s - 8)^2)*y(t - s - 1), s in [0, inf])\nhistory y = 2 + cos(3*t)\n")
+        run = self.json(spec, "simulate --until 200 --every 0.77 --rtol 1e-10")
+        for t, u, v in zip(run["t"], run["state"]["u"], run["state"]["v"]):
+            self.assert_close(u, math.gamma(3.5) * (2 + (cmath.exp(3j * t) / (1 + 3j) ** 3.5).real), 1e-8)
+            self.assert_close(v, math.sqrt(math.pi) * (2 + math.exp(-2.25) * math.cos(3 * (t - 9))), 1e-8)
+
+    def test_a_smooth_weight_keeps_the_digits_of_a_falling_solution(self):
+        """With y = exp(-t), the integral is sqrt(pi) exp(8.25 - t)."""
+        spec = "y' = -y\nu(t) = integral(exp(-(s - 8)^2)*y(t - s), s in [0, inf])\nhistory y = exp(-t)\n"
+        last = self.json(spec, "simulate --until 100 --every 100")["state"]["u"][-1]
+        self.assert_close(last, math.sqrt(math.pi) * math.exp(8.25 - 100), 1e-7)
 
     def test_errors_that_a_neutral_gain_multiplies_are_noted(self):
         """The solution is 2 + sin t at any gain."""

@@ -101,6 +101,20 @@ void dde_legendre_evaluate(const double *series, int terms, const double *x, dou
     evaluate(series, terms, x, values);
 }
 
+double dde_legendre_value(const double *series, int terms, double x) {
+    double next = 0, after = 0;
+#pragma GCC unroll 20
+    for (int k = DDE_LEGENDRE - 1; k >= 0; k--) {
+        if (k < terms) {
+            const double here =
+                (series[k] - (k + 1.0) / (k + 2) * after) + (2.0 * k + 1) / (k + 1) * x * next;
+            after = next;
+            next = here;
+        }
+    }
+    return next;
+}
+
 static void recur_forward(double complex z, double complex *moments) {
     const double complex far = cexp(-2 * z), inverse = 1 / z;
     moments[0] = (1 - far) / 2 * inverse;

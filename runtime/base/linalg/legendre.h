@@ -28,6 +28,8 @@ void dde_legendre_fit(const double *values, double *series);
 /* The first `terms` of a series at DDE_LEGENDRE points x. */
 void dde_legendre_evaluate(const double *series, int terms, const double *x, double *values);
 
+double dde_legendre_value(const double *series, int terms, double x);
+
 /* moments[k] is the mean of P_k(x) exp(-z (1 + x)), for Re z >= 0. */
 void dde_legendre_laplace(double complex z, double complex *moments);
 

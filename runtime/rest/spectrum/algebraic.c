@@ -7,17 +7,20 @@
  *
  * A state that feeds back on itself through algebraic rows alone, as in a difference or renewal
  * equation, cannot be put in its place. Its row is multiplied by z + a instead (Baumgarte, 1972).
- * That adds the root -a, which lists and counts leave out. */
+ * That adds the root -a, which lists and counts leave out. The same is done for a shared sum, whose
+ * elimination would make a sparse matrix dense. */
 #include "rest/spectrum/algebraic.h"
 
 #include "base/linalg/dense.h"
 #include "base/linalg/sparse_lu.h"
 #include "base/linalg/vector.h"
 #include "model/memory.h"
+#include "model/tensor.h"
 
 #include <math.h>
 
 enum {
+    MOST_FILL = 8, /* the factor by which putting a state in its place may multiply its entries */
     SPARE_OPERATORS = 64 /* room for composed ones, besides those for each entry */
 };
 
@@ -26,7 +29,7 @@ static const double ADDED_DECAY = 0.6931 * 0.6180;
 
 int dde_algebraic_entries(const dde_model *model, dde_entry *entries) {
     int count = 0;
-    for (int i = 0; model->constraints && i < model->n_visible; i++) {
+    for (int i = 0; dde_has_constraints(model) && i < model->n_visible; i++) {
         if (dde_is_constrained(model, i) && entries) {
             entries[count] = (dde_entry){i, i, model->n_lags, 1};
         }
@@ -51,7 +54,8 @@ typedef struct {
 typedef struct {
     bool is_algebraic;
     int source; /* of a derivative; else DDE_NONE */
-    bool is_open, is_searched, feeds_back;
+    bool is_open, is_searched, stays;
+    int n_readers;
     int place;      /* in the result, or DDE_NONE */
     row inputs;     /* of an algebraic state, once solved for: it is their sum */
     int first, end; /* its entries in the result */
@@ -163,7 +167,7 @@ static bool solve_for_unknowns(const elimination *job) {
 /* A depth-first search, which marks one state on every loop among the unknowns. */
 static void find_feedback(const elimination *job, int state) {
     state_role *role = &job->roles[state];
-    role->feeds_back |= role->is_open;
+    role->stays |= role->is_open;
     if (role->is_searched || !is_unknown(job, state)) {
         return;
     }
@@ -179,11 +183,17 @@ static void choose_places(elimination *job) {
     const int n = job->given->n;
     for (int i = 0; i < n; i++) {
         find_feedback(job, i);
+        for (int e = 0; e < job->roles[i].inputs.count; e++) {
+            job->roles[job->roles[i].inputs.items[e].column].n_readers++;
+        }
     }
     for (int i = 0; i < n; i++) {
         state_role *role = &job->roles[i];
-        role->feeds_back |= i == n - 1 && job->result.n == 0 && role->is_algebraic;
-        role->place = !role->is_algebraic || role->feeds_back ? job->result.n++ : DDE_NONE;
+        const double n_inputs = role->inputs.count;
+        role->stays |= is_unknown(job, i) &&
+                       n_inputs * role->n_readers > MOST_FILL * (n_inputs + role->n_readers);
+        role->stays |= i == n - 1 && job->result.n == 0 && role->is_algebraic;
+        role->place = !role->is_algebraic || role->stays ? job->result.n++ : DDE_NONE;
     }
 }
 
@@ -261,7 +271,13 @@ static void add_derivative(elimination *job, dde_entry term, const state_role *r
 static void differentiate_feedback(elimination *job, const state_role *roles) {
     dde_linear *result = &job->result;
     const double longest = dde_longest_lag(result);
-    const double decay = ADDED_DECAY / (longest > 0 && isfinite(longest) ? longest : 1);
+    double rate = 0; /* of the differential states, for want of a lag */
+    for (const dde_entry *e = result->entries; e < result->entries + result->n_entries; e++) {
+        rate = fmax(rate, e->row == e->column ? fabs(e->value) : 0);
+    }
+    const double decay = ADDED_DECAY * (longest > 0 && isfinite(longest) ? 1 / longest
+                                        : rate > 0                       ? rate
+                                                                         : 1);
     int count = 0;
     double *values = NULL;
     for (int k = 0; k < result->ignored.count; k++) {
@@ -290,7 +306,7 @@ static void add_rows(elimination *job) {
             add_term(job, term);
         }
         role->end = job->result.n_entries;
-        has_feedback |= role->feeds_back;
+        has_feedback |= role->stays;
     }
     for (int i = 0; i < job->given->n; i++) {
         if (job->roles[i].place != DDE_NONE) {
@@ -334,12 +350,49 @@ dde_linear dde_eliminate(const dde_linear *linear, dde_pool *pool) {
 
 dde_linear dde_without_constraints(const dde_model *model, const dde_linear *linear,
                                    dde_pool *pool) {
-    if (!model->constraints || dde_is_neutral(model) || model->memory->n_weights > 0) {
+    if (!dde_has_constraints(model) || dde_is_neutral(model) || model->memory->n_weights > 0) {
         return *linear;
     }
     dde_linear reduced = dde_eliminate(linear, pool);
     reduced.n_operators = model->n_lags;
     return reduced.ignored.count == linear->ignored.count ? reduced : *linear;
+}
+
+static void add_factor(const dde_sparse *factor, const double *u, const dde_system *system,
+                       dde_entry origin, dde_linear *linear, dde_pool *pool) {
+    double *values = DDE_NEW(pool, double, factor->count);
+    if (values) {
+        dde_tensor_evaluate(factor, 0, u, system->c, values);
+    }
+    for (int e = 0; values && e < factor->count; e++) {
+        const int *at = factor->index + 2 * e;
+        const dde_slot read =
+            origin.column > 0 ? (dde_slot){origin.column + at[1], 0} : system->model->slots[at[1]];
+        DDE_APPEND(pool, linear->entries, linear->n_entries,
+                   (dde_entry){origin.row + at[0], read.state, read.lag, values[e]});
+    }
+}
+
+dde_linear dde_with_shared_sums(const dde_system *system, const double *x, const dde_linear *linear,
+                                dde_pool *pool) {
+    const dde_model *model = system->model;
+    const struct dde_constraints *sums = model->memory ? NULL : dde_shared_sums(model);
+    double *u = sums ? DDE_NEW(pool, double, model->n_inputs) : NULL;
+    if (!u) {
+        return *linear;
+    }
+    const int n = linear->n;
+    dde_linear thin = {n + sums->n_sums, model->n_lags + 1, 0, linear->operators, NULL,
+                       linear->ignored};
+    dde_system_at_rest(system, x, u);
+    add_factor(&sums->direct, u, system, (dde_entry){0}, &thin, pool);
+    add_factor(&sums->outer, u, system, (dde_entry){.column = n}, &thin, pool);
+    add_factor(&sums->inner, u, system, (dde_entry){.row = n}, &thin, pool);
+    for (int i = n; i < thin.n; i++) {
+        DDE_APPEND(pool, thin.entries, thin.n_entries, (dde_entry){i, i, 0, -1});
+        DDE_APPEND(pool, thin.entries, thin.n_entries, (dde_entry){i, i, model->n_lags, 1});
+    }
+    return pool->failed ? *linear : thin;
 }
 
 /* From (I - C) x' = A x to x' = (I - C)^-1 A x. */
@@ -388,7 +441,7 @@ dde_linear dde_undelayed(const dde_linear *linear, dde_pool *pool) {
     if (is_neutral) {
         solve_for_derivatives(&instant, pool);
     }
-    instant.n = instant.ignored.count > linear->ignored.count ? 0 : instant.n;
+    instant.n = instant.ignored.count - linear->ignored.count == instant.n ? 0 : instant.n;
     instant.n_operators = 1;
     return instant;
 }

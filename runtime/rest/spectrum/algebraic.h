@@ -19,6 +19,11 @@ dde_linear dde_eliminate(const dde_linear *linear, dde_pool *pool);
 dde_linear dde_without_constraints(const dde_model *model, const dde_linear *linear,
                                    dde_pool *pool);
 
+/* The linearisation at x, which is given, with each shared sum of dde/constraints.h as one more
+ * algebraic state. It has the same roots. */
+dde_linear dde_with_shared_sums(const dde_system *system, const double *x, const dde_linear *linear,
+                                dde_pool *pool);
+
 /* With every operator acting on the present. It has no states if none has a derivative. Check
  * pool->failed. */
 dde_linear dde_undelayed(const dde_linear *linear, dde_pool *pool);

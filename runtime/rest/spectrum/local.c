@@ -107,5 +107,6 @@ dde_status dde_complete_local(const dde_system *system, dde_linear linear, int c
     linear = dde_without_constraints(released.model, &linear, pool);
     local->characteristic = dde_expand_characteristic(&linear, pool);
     note_limits(released.model, local, count, log);
+    linear = dde_with_shared_sums(&released, x, &linear, pool);
     return test_undelayed(&linear, pool, log, &local->undelayed);
 }

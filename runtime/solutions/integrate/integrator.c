@@ -51,6 +51,7 @@ static void allocate(dde_integrator *it, const dde_system *system) {
     it->stages = DDE_NEW(pool, double, (size_t)DDE_ROWS *dde_padded(it->width));
     it->slopes = DDE_NEW(pool, double, (size_t)DDE_TERMS *dde_padded(it->width));
     it->unknowns = dde_unknowns_of(model, pool);
+    dde_hold_sums(it);
     dde_jacobian_init(it);
     it->edges = dde_edges_make(model, pool);
     it->checked_until = DDE_NEW(pool, long, 1);
@@ -91,7 +92,7 @@ static dde_status set_initial_state(dde_integrator *it, int *order, dde_log *log
 
 static dde_status check_tangents(const dde_integrator *it, dde_log *log) {
     if (!it->options.factors) {
-        if (it->options.n_tangents > 0 && it->model->constraints &&
+        if (it->options.n_tangents > 0 && dde_has_constraints(it->model) &&
             dde_has_moving_lags(it->model)) {
             return dde_fail(log, "the variational equation cannot take a model that has both a lag "
                                  "that depends on a state, and a state without a derivative");
@@ -141,6 +142,7 @@ dde_status dde_integrator_create(dde_integrator **integrator, const dde_system *
     }
     *it = (dde_integrator){
         .model = model,
+        .whole = model,
         .options = *options,
         .n = model->n_states,
         .width = model->n_states * (1 + options->n_tangents),

@@ -106,6 +106,8 @@ typedef enum {
 
 struct dde_integrator {
     const dde_model *model;
+    const dde_model *whole; /* the same, with all of d_slot */
+    struct dde_sums *sums;  /* NULL unless the two differ; see step/shared_sums.c */
     const double *c;
     dde_integrator_options options;
     dde_pool pool;
@@ -269,6 +271,15 @@ dde_noise_paths dde_noise_paths_make(int n, dde_pool *pool);
  * states. */
 void dde_jacobian_init(dde_integrator *it);
 void dde_differentiate(dde_integrator *it, double t, double *u);
+
+/* shared_sums.c. The second gives false if memory runs out. The others need it->sums: they
+ * evaluate its factors, add to f the product of these with a tangent v to the inputs, and add to
+ * `to` what stiffness.c asks of a Jacobian. */
+void dde_hold_sums(dde_integrator *it);
+bool dde_release_sums(dde_integrator *it);
+void dde_differentiate_sums(const dde_integrator *it, double t, const double *u);
+void dde_add_through_sums(const dde_integrator *it, const double *v, double *f);
+void dde_amplify_through_sums(const dde_integrator *it, const double *from, double *to);
 
 /* stiffness.c: the second starts a trial, with these members of dde_choice. */
 void dde_choose_method(dde_integrator *it);

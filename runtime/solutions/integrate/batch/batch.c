@@ -24,7 +24,7 @@ const char *dde_batch_obstacle(const dde_model *model, dde_method method) {
     if (model->space) {
         return "the model has space";
     }
-    if (model->constraints) {
+    if (dde_has_constraints(model)) {
         return "the model has a state without a derivative";
     }
     if (model->n_pulses > 0) {

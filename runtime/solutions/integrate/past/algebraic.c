@@ -7,6 +7,7 @@
 
 #include "model/memory.h"
 #include "solutions/integrate/methods/radau/radau.h"
+#include "solutions/integrate/past/far_field.h"
 #include "solutions/integrate/stepper.h"
 
 /* Of the last step's integral: as much again may be asked where g passes through 0. */
@@ -14,13 +15,14 @@ static const double RECENT_SHARE = 0.5;
 
 dde_algebraics dde_algebraics_of(const dde_model *model, int n_entries, dde_pool *pool) {
     const int n = model->memory ? model->n_states : 0;
-    dde_algebraics all = {.kernels = DDE_NEW(pool, int, n),
-                          .states = DDE_NEW(pool, int, n),
-                          .places = DDE_NEW(pool, int, n),
-                          .neutral =
-                              dde_is_neutral(model) ? DDE_NEW(pool, double, n_entries + 1) : NULL,
-                          .steepest = DDE_NEW(pool, double, n),
-                          .latest = DDE_NEW(pool, double, n)};
+    dde_algebraics all = {
+        .kernels = DDE_NEW(pool, int, n),
+        .states = DDE_NEW(pool, int, n),
+        .places = DDE_NEW(pool, int, n),
+        .neutral = dde_is_neutral(model) ? DDE_NEW(pool, double, n_entries + 1) : NULL,
+        .fields = DDE_NEW(pool, struct dde_far_field *, model->memory ? model->n_slots : 0),
+        .steepest = DDE_NEW(pool, double, n),
+        .latest = DDE_NEW(pool, double, n)};
     for (int i = 0; i < n && !pool->failed; i++) {
         all.places[i] = dde_is_algebraic(model, i) ? all.count : DDE_NONE;
         if (all.places[i] != DDE_NONE) {
@@ -116,6 +118,12 @@ dde_status dde_algebraic_start(dde_integrator *it, dde_log *log) {
             it->shortest_lag = fmin(it->shortest_lag, reader->length);
             it->longest_lag = fmax(it->longest_lag, reader->length + reader->ages->spread);
         }
+        const bool has_far_field = reader->ages && !reader->ages->is_window && !it->tangents;
+        for (int slot = reader->first; has_far_field && slot < reader->end; slot++) {
+            const int place = it->algebraics.places[it->model->slots[slot].state];
+            it->algebraics.fields[slot] =
+                dde_far_field_new(reader->ages, table_of(it, place), &it->pool);
+        }
     }
     return check_derivatives(it, log);
 }
@@ -181,15 +189,19 @@ void dde_algebraic_commit(dde_integrator *it) {
 
 void dde_read_mean(dde_integrator *it, const dde_reader *reader, double offset, double *u) {
     offset = offset > it->resolution ? offset : fmin(offset, 0);
-    it->overlaps |= offset > 0;
+    it->overlaps |= offset > reader->ages->onset_age;
     for (int slot = reader->first; slot < reader->end; slot++) {
         const int state = it->model->slots[slot].state;
         const dde_kernel_table *table = &it->history.tables[dde_algebraic_kernel(it->model, state)];
         if (offset > 0) {
             take_slope(it, it->ahead, state, table);
         }
-        dde_table_mean(table, reader->ages, (dde_moment){it->t, offset}, table->width,
-                       it->model->n_inputs, u + slot);
+        const dde_moment at = {it->t, offset};
+        if (it->algebraics.fields[slot]) {
+            u[slot] = dde_far_field_mean(it->algebraics.fields[slot], at);
+        } else {
+            dde_table_mean(table, reader->ages, at, table->width, it->model->n_inputs, u + slot);
+        }
     }
 }
 

@@ -12,10 +12,11 @@ typedef struct {
     int *places;           /* for each state of the model: its place among these, or DDE_NONE */
     double *neutral; /* for each entry of the Jacobian: its value if it is in a delayed derivative,
                         else 0. NULL if the model has none */
-    double gain;     /* of the delayed derivatives within the next step */
-    double shortest_gain; /* of those at the shortest lag */
-    double growth;        /* the logarithm of what that has multiplied errors by */
-    double *steepest;     /* for each state of the model: its largest slope so far, if algebraic */
+    struct dde_far_field **fields; /* for each slot: that of its mean, or NULL */
+    double gain;                   /* of the delayed derivatives within the next step */
+    double shortest_gain;          /* of those at the shortest lag */
+    double growth;                 /* the logarithm of what that has multiplied errors by */
+    double *steepest; /* for each state of the model: its largest slope so far, if algebraic */
     double *latest; /* for each state of the model: its integral over the last step, if algebraic */
 } dde_algebraics;
 

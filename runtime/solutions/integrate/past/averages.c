@@ -6,11 +6,15 @@
 
 #include "model/mean.h"
 #include "model/memory.h"
+#include "solutions/integrate/step/control.h"
 
 #include <float.h>
 
 /* Ages below this share of a piece act as one, at their centre, with an error of its square. */
 static const double POINT_LIKE = 1e-7;
+
+/* Of a mean's tolerance: the weight of the youngest ages that may be passed over. */
+static const double ONSET_SHARE = 0.1;
 
 /* The relative rounding in the Legendre coefficients of a weight. */
 static const double WEIGHT_ROUNDING = 64 * DBL_EPSILON;
@@ -79,6 +83,12 @@ dde_ages dde_ages_of(const dde_model *model, int lag, const double *c, double to
     for (int i = all.ages.count - 2; i >= 0; i--) {
         panels[i].beyond = panels[i + 1].beyond + panels[i + 1].size;
     }
+    dde_ages *ages = &all.ages;
+    while (ages->onset + 1 < ages->count &&
+           ages->onset_size + panels[ages->onset].size < ONSET_SHARE * tolerance) {
+        ages->onset_size += panels[ages->onset++].size;
+    }
+    ages->onset_age = ages->onset > 0 ? ages->unit * panels[ages->onset].lo : 0;
     return all.ages;
 }
 
@@ -106,6 +116,20 @@ double dde_ages_share(const dde_ages *ages, double age) {
         share += panel->size * fmin(1, (age / ages->unit - panel->lo) / (panel->hi - panel->lo));
     }
     return share;
+}
+
+double dde_ages_density(const dde_ages *ages, double age) {
+    const double v = age / ages->unit;
+    int i = 0;
+    while (i < ages->count && ages->panels[i].hi <= v) {
+        i++;
+    }
+    if (i == ages->count || v < ages->panels[i].lo) {
+        return 0;
+    }
+    const age_panel *panel = &ages->panels[i];
+    const double x = 2 * (v - panel->lo) / (panel->hi - panel->lo) - 1;
+    return dde_legendre_value(panel->series, DDE_LEGENDRE, x) / ages->unit;
 }
 
 DDE_SPECIALISED void piece_values(const dde_piece *piece, int component, const double *s,
@@ -195,7 +219,8 @@ typedef struct {
     double unit;
     int count, stride;
     double *means;
-    double size; /* the sum of the magnitudes of the first component's parts */
+    double size;   /* the sum of the magnitudes of the first component's parts */
+    double oldest; /* the v at which it stops */
 } summation;
 
 /* The difference of two nearby times is exact, so a long run adds no rounding here. */
@@ -275,10 +300,12 @@ DDE_SPECIALISED void add_blocks(summation *sum, const age_panel *panel, long fir
 /* What is older than the table has been found too slight to keep. */
 DDE_SPECIALISED void add_panel(summation *sum, const age_panel *panel) {
     const dde_ring *ring = &sum->table->ring;
-    const long young = piece_at(sum, panel->lo), old = piece_at(sum, panel->hi);
+    const long young = piece_at(sum, panel->lo),
+               old = piece_at(sum, dde_smaller(panel->hi, sum->oldest));
     const double oldest = age_of(sum, dde_ring_at(ring, old)->start);
-    const bool is_cut = old == ring->first && oldest < sum->unit * panel->hi;
-    const double hi = is_cut ? oldest / sum->unit : panel->hi;
+    const bool ends_table = old == ring->first && oldest < sum->unit * panel->hi;
+    const double hi = dde_smaller(ends_table ? oldest / sum->unit : panel->hi, sum->oldest);
+    const bool is_cut = hi < panel->hi;
     if (young == old && !is_cut) {
         add_from_piece(sum, dde_ring_at(ring, old), panel->lo, panel->hi, panel->masses);
     } else if (young == old) {
@@ -322,5 +349,22 @@ void dde_table_mean(const dde_kernel_table *table, const dde_ages *ages, dde_mom
     for (int i = 0; i < count; i++) {
         means[i * stride] = 0;
     }
-    add_panels(&(summation){table, at, ages->unit, count, stride, means, 0}, ages);
+    add_panels(&(summation){table, at, ages->unit, count, stride, means, 0, INFINITY}, ages);
+}
+
+/* Where a weight sets in slowly, its first panels count for nothing. */
+DDE_CLONED void add_recent_panels(summation *sum, const dde_ages *ages) {
+    const double slight = ages->tolerance * sum->size / sum->table->peak;
+    const int first = ages->onset_size < slight ? ages->onset : add_youngest(sum, ages);
+    for (int i = first; i < ages->count && ages->panels[i].lo < sum->oldest; i++) {
+        add_panel(sum, &ages->panels[i]);
+    }
+}
+
+double dde_table_recent_mean(const dde_kernel_table *table, const dde_ages *ages, dde_moment at,
+                             double oldest, double size) {
+    double mean = 0;
+    add_recent_panels(&(summation){table, at, ages->unit, 1, 1, &mean, size, oldest / ages->unit},
+                      ages);
+    return mean;
 }

@@ -34,7 +34,9 @@ typedef struct {
     double unit;   /* the age for each unit of v */
     double spread; /* as dde_lag_spread() */
     bool is_window;
-    double tolerance; /* of a mean, relative to that of the magnitude */
+    double tolerance;             /* of a mean, relative to that of the magnitude */
+    int onset;                    /* the first panel that is not negligible */
+    double onset_age, onset_size; /* where that starts, and the weight before it */
 } dde_ages;
 
 /* Check pool->failed. */
@@ -44,6 +46,8 @@ dde_ages dde_ages_of(const dde_model *model, int lag, const double *c, double to
 /* The age beyond which the weight is at most `tail`; and the weight up to an age. */
 double dde_ages_reach(const dde_ages *ages, double tail);
 double dde_ages_share(const dde_ages *ages, double age);
+
+double dde_ages_density(const dde_ages *ages, double age);
 
 /* A bound on the weight beyond an age. It is 0 only beyond a window. */
 double dde_ages_beyond(const dde_ages *ages, double age);
@@ -56,5 +60,9 @@ typedef struct {
 /* Writes the mean of the first `count` components, `stride` apart. */
 void dde_table_mean(const dde_kernel_table *table, const dde_ages *ages, dde_moment at, int count,
                     int stride, double *means);
+
+/* The part of the first component's mean up to the age `oldest`, where the rest has this size. */
+double dde_table_recent_mean(const dde_kernel_table *table, const dde_ages *ages, dde_moment at,
+                             double oldest, double size);
 
 #endif

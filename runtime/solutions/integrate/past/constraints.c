@@ -27,7 +27,7 @@ static const double STALLED = 1e-9;
 static const double IMPASSE_FALL = 100, IMPASSE_SHARE = 1e-3;
 
 dde_unknowns *dde_unknowns_of(const dde_model *model, dde_pool *pool) {
-    if (!model->constraints) {
+    if (!dde_has_constraints(model)) {
         return NULL;
     }
     const int n = model->n_states;

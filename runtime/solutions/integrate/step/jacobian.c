@@ -138,6 +138,9 @@ void dde_differentiate(dde_integrator *it, double t, double *u) {
         u[slot] = sign != 0 && fabs(u[slot]) < LEAST_DIVISOR ? sign * LEAST_DIVISOR : u[slot];
     }
     dde_tensor_evaluate(&it->model->d_slot, t, u, it->c, it->jacobian);
+    if (it->sums) {
+        dde_differentiate_sums(it, t, u);
+    }
     if (it->unknowns) {
         const dde_constraint_set *set = &it->unknowns->set;
         dde_constraints_eliminate(set, it->jacobian, it->jacobian + it->n_entries - set->n_added);

@@ -197,7 +197,7 @@ static bool prepare_method(dde_integrator *it, int failures) {
     choice->is_gauss = it->options.method == DDE_METHOD_AUTO && !choice->is_implicit &&
                        failures < GAUSS_TRIES && dde_gauss_suits(it);
     if (choice->is_implicit) {
-        return it->implicit || dde_implicit_init(it);
+        return it->implicit || (dde_release_sums(it) && dde_implicit_init(it));
     }
     return !choice->is_gauss || it->gauss || dde_gauss_init(it, DDE_SIMD_AVX512);
 }
@@ -320,6 +320,7 @@ static dde_status finish(dde_integrator *it, double end, dde_log *log) {
         it->proposal = fmin(it->proposal, it->h);
     }
     if (it->scales.probe.is_needed) {
+        DDE_TRY(dde_release_sums(it) ? DDE_OK : dde_no_memory(log));
         dde_probe_faded(it, is_event ? event : end);
     }
     commit(it, is_event ? event : end, is_event);

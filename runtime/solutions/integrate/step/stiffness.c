@@ -36,6 +36,9 @@ static double amplify(const dde_integrator *it, const double *from, double *to) 
             to[at.equation] += share * it->last_h * fabs(it->jacobian[e]) * from[at.state];
         }
     }
+    if (it->sums) {
+        dde_amplify_through_sums(it, from, to);
+    }
     double largest = 0;
     for (int i = 0; i < it->n; i++) {
         largest = dde_larger(largest, to[i] / dde_allowance(it, i, 0));

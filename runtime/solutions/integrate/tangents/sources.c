@@ -5,6 +5,7 @@
 #include "base/formula/dependence.h"
 #include "base/linalg/vector.h"
 #include "dde/jumps.h"
+#include "model/memory.h"
 #include "solutions/integrate/tangents/tangents.h"
 
 /* A sensitivity starts from 0, where no relative accuracy can follow it. So an elasticity below
@@ -16,8 +17,8 @@ const char *dde_sensitivity_obstacle(const dde_model *model) {
         return "its C is from an earlier ddegen";
     }
     if (model->memory) {
-        return model->constraints ? "it has a state without a derivative"
-                                  : "it has an integral over ages or a delayed derivative";
+        return dde_has_constraints(model) ? "it has a state without a derivative"
+                                          : "it has an integral over ages or a delayed derivative";
     }
     if (model->n_kernels > 0 &&
         (model->uses_time || dde_formula_has(&model->histories, DDE_OP_TIME))) {

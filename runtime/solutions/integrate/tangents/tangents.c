@@ -48,7 +48,7 @@ struct dde_tangents *dde_tangents_make(dde_integrator *it) {
     const int count = it->options.n_tangents;
     const struct dde_tangents tangents = {
         .mix = DDE_NEW(&it->pool, double, (size_t)count *count),
-        .entries = DDE_NEW(&it->pool, double, model->d_slot.count),
+        .entries = DDE_NEW(&it->pool, double, it->whole->d_slot.count),
         .slopes = DDE_NEW(&it->pool, double, model->n_slots),
         .lengths = dde_worked_formula_of(&model->lag_lengths, &it->pool),
         .work = DDE_NEW(&it->pool, double, count + it->width)};
@@ -149,6 +149,9 @@ void dde_tangents_field(dde_integrator *it, double t, double *u, double *f) {
         clear_errors_below_zero(it, u);
     }
     dde_tensor_evaluate(&model->d_slot, t, u, it->c, entries);
+    if (it->sums) {
+        dde_differentiate_sums(it, t, u);
+    }
     for (int j = 0; it->options.factors && j < it->n_instant; j++) {
         stretch_lag(it, it->instant[j], f[model->slots[it->instant[j]].state], u);
     }
@@ -172,6 +175,9 @@ void dde_tangents_field(dde_integrator *it, double t, double *u, double *f) {
         for (int e = 0; e < model->d_slot.count; e++) {
             const double change = u[it->entries[e].slot]; /* the slope may be infinite at 0 */
             f[it->entries[e].equation] += change == 0 ? 0 : entries[e] * change;
+        }
+        if (it->sums) {
+            dde_add_through_sums(it, u, f);
         }
         if (it->unknowns) {
             dde_unknowns_to_slope(it, u, f);

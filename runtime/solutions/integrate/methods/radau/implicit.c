@@ -94,7 +94,7 @@ bool dde_implicit_init(dde_integrator *it) {
  * overhead of any step. The factors take about size^2/(3 n) complex products, and a solve `size`.
  */
 double dde_implicit_cost(const dde_integrator *it) {
-    const double entries = it->model->d_slot.count;
+    const double entries = it->whole->d_slot.count;
     const double size = it->implicit && it->implicit->decoupled.is_analysed
                             ? it->implicit->decoupled.lu.size
                             : entries;
