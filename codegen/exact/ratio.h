@@ -34,6 +34,18 @@ _Noreturn void ring_give_up(ring *field);
 int ring_variable(ring *field, const node *leaf);
 bool ring_has(const ring *field, const node *leaf);
 
+/* What a variable stands for; and the operands of an atom, of which a leaf has NULL. */
+const node *ring_term(const ring *field, int variable);
+const ratio *const *ring_operands(const ring *field, int variable);
+
+typedef struct {
+    int count;
+    const int *items;
+} variables;
+
+/* In rising order, and without those that only its atoms hold. */
+variables ratio_variables(const ratio *a);
+
 ring *ratio_ring(const ratio *a);
 const ratio *ratio_variable(ring *field, int variable);
 const ratio *ratio_whole(ring *field, long value);
@@ -51,6 +63,9 @@ bool ratio_equal(const ratio *a, const ratio *b);
 
 /* NaN unless it is a number. */
 double ratio_number(const ratio *a);
+
+/* In floating point, from a value for each variable that it uses. */
+double ratio_value(const ratio *a, const double *values);
 
 /* Of the numerator. The degree of 0 is -1. */
 int ratio_terms(const ratio *a);

@@ -3,6 +3,7 @@
 #include "codegen/exact/ring.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     MOST_VARIABLES = 400 /* each takes a byte in every term */
@@ -92,6 +93,48 @@ int ring_variable(ring *field, const node *leaf) {
 
 bool ring_has(const ring *field, const node *leaf) {
     return map_index(&field->by_term, node_key(leaf)) >= 0;
+}
+
+const node *ring_term(const ring *field, int variable) {
+    return field->symbols[variable].term;
+}
+
+const ratio *const *ring_operands(const ring *field, int variable) {
+    return field->symbols[variable].operand;
+}
+
+variables ratio_variables(const ratio *a) {
+    ring *field = a->field;
+    ring_spend(field, 2 + a->top->length / 4);
+    int above[MOST_VARIABLES], below[MOST_VARIABLES], count = 0;
+    fmpz_mpoly_used_vars(above, a->top, field->context);
+    fmpz_mpoly_used_vars(below, a->bottom, field->context);
+    for (int v = 0; v < field->count; v++) {
+        if (above[v] || below[v]) {
+            above[count++] = v;
+        }
+    }
+    int *items = JOB_NEW(field->work, int, count + 1);
+    return (variables){count, memcpy(items, above, (size_t)count * sizeof *items)};
+}
+
+static double polynomial_value(ring *field, const fmpz_mpoly_t sum, const double *values) {
+    double total = 0;
+    for (slong i = 0; i < sum->length; i++) {
+        fmpz_mpoly_get_term_exp_ui(field->exponents, sum, i, field->context);
+        double term = fmpz_get_d(sum->coeffs + i);
+        for (int v = 0; v < field->count; v++) {
+            term *= field->exponents[v] ? pow(values[v], (double)field->exponents[v]) : 1;
+        }
+        total += term;
+    }
+    return total;
+}
+
+double ratio_value(const ratio *a, const double *values) {
+    ring_spend(a->field, 1 + (a->top->length + a->bottom->length) / 4);
+    return polynomial_value(a->field, a->top, values) /
+           polynomial_value(a->field, a->bottom, values);
 }
 
 ring *ratio_ring(const ratio *a) {

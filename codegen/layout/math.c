@@ -72,6 +72,7 @@ static int width_of(math_kind kind, const math part[3]) {
     case MATH_INTEGRAL:
         return part[0].width + as_script(wider(part[1].width, part[2].width)) + INTEGRAL_SIGN;
     case MATH_PRIME:
+    case MATH_STAR:
         return both + PRIME;
     case MATH_COMMA:
         return both + COMMA;

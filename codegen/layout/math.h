@@ -28,6 +28,7 @@ typedef enum {
     MATH_POWER,
     MATH_FUNCTION, /* one with a typeset form of its own */
     MATH_PRIME,
+    MATH_STAR,        /* a state at an equilibrium */
     MATH_CALL,        /* a name and its arguments */
     MATH_CHOICE,      /* condition, then, otherwise */
     MATH_INTEGRAL,    /* the integrand with its MATH_MEASURE, and the two ends */

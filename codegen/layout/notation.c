@@ -33,6 +33,7 @@ static const char *const forms[MATH_KINDS][N_NOTATIONS] = {
     [MATH_POWER] = {"@1^{@2}", "<msup><mrow>@1</mrow><mrow>@2</mrow></msup>", "@1^@2"},
     [MATH_FUNCTION] = {NULL, NULL, "@0(@1)"},
     [MATH_PRIME] = {"@1'", derivative, "@1'"},
+    [MATH_STAR] = {"@1^{*}", "<msup><mrow>@1</mrow><mo>*</mo></msup>", "@1_star"},
     [MATH_CALL] = {"@1@(@2@)", "@1@(@2@)", "@1(@2)"},
     [MATH_CHOICE] = {"\\begin{cases} @2 & \\text{if } @1 \\\\ @3 & \\text{otherwise} \\end{cases}",
                      cases, "if(@1, @2, @3)"},
@@ -99,6 +100,7 @@ static level level_of(const notation *style, const math *formula) {
         return style->stacks ? LEVEL_DEFINITION : LEVEL_ATOM;
     case MATH_SUM:
         return style->stacks ? LEVEL_PRODUCT : LEVEL_ATOM;
+    case MATH_STAR:
     case MATH_INTEGRAL:
         return style->stacks ? LEVEL_POWER : LEVEL_ATOM;
     case MATH_NUMBER:
