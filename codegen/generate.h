@@ -16,7 +16,8 @@ const char *generate_c(diagnostics *report, const spec *source);
 typedef enum {
     DERIVATION_TEXT,
     DERIVATION_LATEX, /* a whole document */
-    DERIVATION_JSON
+    DERIVATION_JSON,
+    DERIVATION_FOR_RUNTIME /* the theorems alone, for `prove` and `report` */
 } derivation_format;
 
 /* The formulas of a paper on the model, from its Jacobian to the stability of each equilibrium. A

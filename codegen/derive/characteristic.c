@@ -146,7 +146,7 @@ static const char *beyond_point_lags(const model *system) {
     return NULL;
 }
 
-static spectral_terms spectral_terms_of(derivation *paper) {
+spectral_terms derive_spectral_terms(derivation *paper) {
     const model *system = paper->system;
     const node *root = typeset_symbol(paper->setter, derive_fresh(paper, "lambda s mu nu"));
     const node **symbols = JOB_NEW(paper->work, const node *, system->n_lags);
@@ -167,7 +167,7 @@ void derive_characteristic(derivation *paper) {
         derive_omit(paper, "There is none, because the model depends on time.");
         return;
     }
-    paper->spectral = spectral_terms_of(paper);
+    paper->spectral = derive_spectral_terms(paper);
     show_matrix(paper, paper->spectral.root, paper->spectral.lengths);
     const int n_variables = paper->n_entries + 3 * system->n_lags + SPARE_VARIABLES;
     expansion task = {paper, ring_new(&paper->terms, n_variables, DETERMINANT_STEPS)};

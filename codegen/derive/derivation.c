@@ -2,6 +2,7 @@
 
 #include "codegen/generate.h"
 #include "codegen/lower/fresh.h"
+#include "codegen/theorems/theorems.h"
 #include "parser/text/words.h"
 
 #include <limits.h>
@@ -34,8 +35,8 @@ static void derive_all(derivation *paper) {
         derive_omit(paper, "The noise is left out: these are the equations as written, with every "
                            "noise set to 0. Nothing below is shown for the model with noise.");
     }
-    const tensor equations = tensor_of_equations(paper->work, system->equations, system->n_states);
-    const tensor first = next_order(paper, &equations);
+    const tensor rates = tensor_of_equations(paper->work, system->equations, system->n_states);
+    const tensor first = next_order(paper, &rates);
     const tensor linear = system->space ? derive_jacobian_by_mode(paper, DERIVATIVE_STEPS) : first;
     if (first.omitted || linear.omitted) {
         job_fail(paper->work,
@@ -67,10 +68,51 @@ static void derive_all(derivation *paper) {
     }
 }
 
+/* All that the theorems need. */
+static void find_equilibria_alone(derivation *paper) {
+    const model *system = paper->system;
+    const tensor all = tensor_of_equations(paper->work, system->equations, system->n_states);
+    const tensor first = next_order(paper, &all);
+    job_allow(paper->work, LONG_MAX / 2, "");
+    if (!first.omitted) {
+        paper->spectral = derive_spectral_terms(paper);
+        paper->equilibria = find_equilibrium_formulas(&paper->terms, &paper->spectral, &first);
+    }
+}
+
+/* What a program reads has no abbreviations. */
+static void stop_abbreviating(derivation *paper) {
+    paper->setter->is_verbatim = true;
+    paper->setter->abbreviated = paper->worth_naming = (map){0};
+    paper->n_explained = paper->setter->n_abbreviations;
+}
+
+static const char *write_page(derivation *paper, derivation_format format) {
+    if (format == DERIVATION_FOR_RUNTIME) { /* a program does not bring its data files */
+        if (!uncovered_kind(paper->system) && paper->system->source->n_files == 0) {
+            find_equilibria_alone(paper);
+            stop_abbreviating(paper);
+            derive_theorems(paper);
+        }
+        return derive_for_runtime(paper);
+    }
+    if (format == DERIVATION_JSON) {
+        derive_all(paper);
+        stop_abbreviating(paper);
+        derive_theorems(paper);
+        return derive_json(paper);
+    }
+    if (derive_as_written(paper)) {
+        derive_all(paper);
+        derive_theorems(paper);
+    }
+    buffer_puts(&paper->page.out, paper->page.format->ending);
+    return paper->page.out.text;
+}
+
 typedef struct {
     const spec *source;
-    const document_format *format;
-    bool as_json;
+    derivation_format format;
 } request;
 
 static void require_derivatives(const model *system) {
@@ -87,6 +129,10 @@ static void require_derivatives(const model *system) {
 }
 
 static const char *write_derivation(job *work, const void *input) {
+    static const document_format *const formats[] = {[DERIVATION_TEXT] = &document_text,
+                                                     [DERIVATION_LATEX] = &document_latex,
+                                                     [DERIVATION_JSON] = &document_text,
+                                                     [DERIVATION_FOR_RUNTIME] = &document_marked};
     const request *asked = input;
     const model *system = lower_spec(work, asked->source);
     require_derivatives(system);
@@ -95,22 +141,17 @@ static const char *write_derivation(job *work, const void *input) {
     derivation paper = {
         .work = work,
         .system = system,
-        .page = {asked->format, {.memory = work->memory}},
+        .page = {formats[asked->format], {.memory = work->memory}},
         .setter = typesetter_new(system, fresh_stem(work, system->source, "w W")),
         .terms.graph = system->graph,
         .at_rest = !model_uses_time(system),
         .stem = fresh_stem(work, asked->source, "u xi eta"),
     };
-    asked->format->begin(&paper.page, base_name(system->source->file));
-    if (asked->as_json || derive_as_written(&paper)) {
-        derive_all(&paper);
-    }
-    buffer_puts(&paper.page.out, asked->format->ending);
-    return asked->as_json ? derive_json(&paper) : paper.page.out.text;
+    paper.page.format->begin(&paper.page, base_name(system->source->file));
+    return write_page(&paper, asked->format);
 }
 
 const char *generate_derivation(diagnostics *report, const spec *source, derivation_format format) {
-    const request asked = {source, format == DERIVATION_LATEX ? &document_latex : &document_text,
-                           format == DERIVATION_JSON};
+    const request asked = {source, format};
     return job_run(report, write_derivation, &asked);
 }

@@ -37,6 +37,15 @@ typedef struct {
     const node *transversality; /* has the sign of d Re(root)/d length */
 } crossing_formulas;
 
+/* A theorem that has been printed. The offsets are those of its parts in the page. */
+typedef struct {
+    const char *property;
+    formulas conditions;
+    const bool *survives;
+    const node *functional, *derivative; /* NULL unless it is on global stability */
+    size_t statement, proof, end;
+} stated_theorem;
+
 typedef struct {
     job *work;
     const model *system;
@@ -64,6 +73,9 @@ typedef struct {
     crossing_formulas *crossings;
     crossing_scope *replaced; /* where the earlier levels fail */
     equilibrium_list equilibria;
+    size_t setting; /* where the text before the first theorem starts */
+    int n_theorems;
+    stated_theorem *theorems;
 } derivation;
 
 /* Definitions that are printed together. */
@@ -80,11 +92,26 @@ void derive_system(derivation *paper);
 void derive_linear_terms(derivation *paper, const tensor *jacobian);
 void derive_higher_terms(derivation *paper, const tensor *second, const tensor *third);
 void derive_characteristic(derivation *paper);
+spectral_terms derive_spectral_terms(derivation *paper);
 void derive_crossings(derivation *paper);
 void derive_equilibria(derivation *paper, const tensor *jacobian);
 void derive_invader(derivation *paper, const invader *species);
 void derive_stability(derivation *paper, const equilibrium *point);
+void derive_theorems(derivation *paper);
 const char *derive_json(derivation *paper);
+
+/* Takes the tree. */
+struct json_t;
+const char *derive_dump(const derivation *paper, struct json_t *tree);
+
+/* for_runtime.c: the theorems as a model's program reads them, from a page in document_marked. */
+const char *derive_for_runtime(derivation *paper);
+
+/* R0, R1 and so on. */
+const math *derive_number_name(const derivation *paper, int index);
+
+/* " other than a, b", for the parameters that are not taken as positive; or "". */
+const char *derive_unsigned_params(const derivation *paper);
 
 /* degenerate.c. `number` is an index of the equilibria. */
 void derive_degenerate_crossings(derivation *paper, int number);
@@ -96,6 +123,7 @@ void derive_statements(derivation *paper);
 void derive_memory(derivation *paper);
 const math *derive_total(derivation *paper, const model_total *total);
 const math *derive_mass(derivation *paper, bool explains);
+const math *derive_time_at_age(derivation *paper, int lag);
 void derive_symbols_of_means(derivation *paper);
 
 /* space.c. The first gives the model that is derived in place of one with space, or fails the job.

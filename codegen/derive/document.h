@@ -16,6 +16,8 @@ typedef struct {
     void (*paragraph)(document *page, const char *sentences);
     void (*formulas)(document *page, const math *const *formulas, int count);
     void (*matrix)(document *page, const math *name, const math *const *entries, int n);
+    const char *(*open_theorem)(document *page, int number); /* gives its first words */
+    const char *theorem_end, *proof_start, *proof_end;       /* the second is within a paragraph */
     const char *ending;
 } document_format;
 
@@ -26,6 +28,7 @@ struct document {
 
 extern const document_format document_text;
 extern const document_format document_latex;
+extern const document_format document_marked; /* see for_runtime.c */
 
 const char *document_formula(const document *page, const math *formula);
 

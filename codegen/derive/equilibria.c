@@ -26,20 +26,24 @@ static const char *patterns_words(const derivation *paper, patterns list) {
     return buffer_text(&words);
 }
 
-static void state_assumptions(derivation *paper) {
+const char *derive_unsigned_params(const derivation *paper) {
     const math *others = NULL;
-    for (int p = 0; p < paper->system->source->n_params; p++) {
+    for (int p = 0; p < paper->system->source->n_params - paper->system->memory.n_totals; p++) {
         if (!is_taken_positive(&paper->system->source->params[p])) {
             others = math_join(paper->work, others, MATH_COMMA, paper->setter->params[p]);
         }
     }
+    return others ? arena_printf(paper->work->memory, " other than %s", derive_inline(paper, others))
+                  : "";
+}
+
+static void state_assumptions(derivation *paper) {
     derive_say(
         paper,
         "From here on the parameters%s are taken as positive, and as generic: the borderline "
         "cases, in which a formula divides by 0 or a condition holds with equality, are not "
         "treated.",
-        others ? arena_printf(paper->work->memory, " other than %s", derive_inline(paper, others))
-               : "");
+        derive_unsigned_params(paper));
     if (paper->equilibria.assumed.count > 0) {
         derive_say(paper, "As in the spec, it is also assumed that");
         derive_inequalities(paper, paper->equilibria.assumed);

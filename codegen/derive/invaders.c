@@ -6,15 +6,20 @@
 #include <string.h>
 
 /* R is a common state, so only the whole name is avoided. */
-static const math *number_name(const derivation *paper) {
+const math *derive_number_name(const derivation *paper, int index) {
     const spec *source = paper->system->source;
+    const char *plain = arena_printf(paper->work->memory, "R%d", index);
+    const char *lowered = arena_printf(paper->work->memory, "R_%d", index);
     bool is_taken = false;
     for (int i = 0; i < source->n_params + source->n_states; i++) {
         const char *name = i < source->n_params ? source->params[i].name
                                                 : source->states[i - source->n_params].name;
-        is_taken |= strcmp(name, "R0") == 0 || strcmp(name, "R_0") == 0;
+        is_taken |= strcmp(name, plain) == 0 || strcmp(name, lowered) == 0;
     }
-    return is_taken ? derive_fresh(paper, "Rzero") : math_name(paper->work, "R0");
+    if (is_taken && index > 0) {
+        plain = arena_printf(paper->work->memory, "%s%d", derive_fresh(paper, "Rn")->text, index);
+    }
+    return is_taken && index == 0 ? derive_fresh(paper, "Rzero") : math_name(paper->work, plain);
 }
 
 static void define_entries(derivation *paper, definitions *list, const math *name,
@@ -77,7 +82,7 @@ void derive_invader(derivation *paper, const invader *species) {
     }
     if (species->number == paper->system->graph->zero) {
         derive_say(paper, "While rare, %s %s no gains, so %s is 0.", who,
-                   species->size > 1 ? "have" : "has", derive_inline(paper, number_name(paper)));
+                   species->size > 1 ? "have" : "has", derive_inline(paper, derive_number_name(paper, 0)));
         return;
     }
     const math *gains = derive_fresh(paper, "F Fg");
@@ -91,7 +96,7 @@ void derive_invader(derivation *paper, const invader *species) {
                species->size > 1 ? ", by row and column in that order" : "");
     derive_definitions(paper, NULL, entries);
     const math *inverse = math_of(work, MATH_POWER, losses, math_number(work, -1));
-    show_number(paper, species, number_name(paper),
+    show_number(paper, species, derive_number_name(paper, 0),
                 derive_inline(paper, math_of(work, MATH_TIMES, gains, inverse)));
     if (species->doubt.counted_as) {
         derive_say(paper, DDE_DOUBT_FORMAT,

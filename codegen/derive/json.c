@@ -1,6 +1,7 @@
 /* The findings as JSON. Each formula is text in the spec's language, with every name of the page
  * written out, so that only parameters, states and the frequency are left. */
 #include "codegen/derive/derivation.h"
+#include "codegen/expr/from_tree.h"
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
 #include "codegen/lower/space.h"
@@ -257,6 +258,42 @@ static json_t *constants_json(derivation *paper) {
     return constants;
 }
 
+/* The total of an exponential weight is written out, so that a condition has parameters alone. */
+static formulas without_totals(derivation *paper, formulas list) {
+    const model *system = paper->system;
+    const int first = system->source->n_params - system->memory.n_totals;
+    list.items = node_list(paper->work, list.items, list.count);
+    for (int k = 0; k < system->memory.n_totals; k++) {
+        const node *exponent = system->memory.totals[k].exponent;
+        if (exponent) {
+            replace_node(system->graph, list.items, list.count, WALK_ALL,
+                         dag_leaf(system->graph, OP_PARAM, first + k),
+                         dag_formula(system->graph, "(1 - exp(-u))/u", exponent, NULL));
+        }
+    }
+    return list;
+}
+
+static json_t *theorems_json(writer *out) {
+    derivation *paper = out->paper;
+    json_t *list = json_array();
+    for (int k = 0; k < paper->n_theorems; k++) {
+        const stated_theorem *it = &paper->theorems[k];
+        json_t *survivors = json_array();
+        for (int i = 0; i < paper->system->source->n_states; i++) {
+            if (it->survives[i]) {
+                json_array_append_new(survivors, json_string(paper->system->states[i].name));
+            }
+        }
+        json_array_append_new(
+            list, json_pack("{ss, so, so, so, so}", "property", it->property, "if",
+                            formulas_json(out, without_totals(paper, it->conditions), false),
+                            "survivors", survivors, "functional", formula_json(out, it->functional),
+                            "derivative", formula_json(out, it->derivative)));
+    }
+    return list;
+}
+
 static json_t *derivation_json(writer *out) {
     derivation *paper = out->paper;
     const bool is_single =
@@ -294,13 +331,12 @@ static json_t *derivation_json(writer *out) {
     json_object_set_new(whole, "crossings", crossings_json(out));
     json_object_set_new(whole, "delay_in_coefficients",
                         json_boolean(paper->at_rest && derive_has_delay_in_coefficients(paper)));
+    json_object_set_new(whole, "theorems", theorems_json(out));
     return whole;
 }
 
 const char *derive_json(derivation *paper) {
     writer out = {.paper = paper};
-    paper->setter->is_verbatim = true;
-    paper->setter->abbreviated = (map){0};
     json_t *whole = derivation_json(&out);
     if (out.is_cut) {
         derive_omit(
@@ -312,8 +348,12 @@ const char *derive_json(derivation *paper) {
         json_array_append_new(omissions, json_string(paper->omissions[k]));
     }
     json_object_set_new(whole, "left_out", omissions);
-    char *dumped = json_dumps(whole, JSON_INDENT(2));
-    json_decref(whole);
+    return derive_dump(paper, whole);
+}
+
+const char *derive_dump(const derivation *paper, json_t *tree) {
+    char *dumped = json_dumps(tree, JSON_INDENT(2));
+    json_decref(tree);
     if (!dumped) {
         job_fail(paper->work, "out of memory");
     }

@@ -22,7 +22,8 @@ static void begin(document *page, const char *file) {
     char *name = ARENA_NEW(page->out.memory, char, DDE_LATEX_ROOM(strlen(file)));
     dde_latex_word(name, "mathtt", file);
     buffer_puts(&page->out, "\\documentclass[a4paper,fleqn]{article}\n"
-                            "\\usepackage{amsmath}\n"
+                            "\\usepackage{amsmath,amsthm}\n"
+                            "\\newtheorem{theorem}{Theorem}\n"
                             "\\usepackage[margin=20mm]{geometry}\n"
                             "\\allowdisplaybreaks\n"
                             "\\setlength{\\parindent}{0pt}\n"
@@ -106,6 +107,11 @@ static void matrix(document *page, const math *name, const math *const *entries,
     buffer_puts(&page->out, "\\end{pmatrix}\n\\]\n");
 }
 
+static const char *open_theorem(document *page, int number) {
+    (void)page, (void)number;
+    return "\\begin{theorem}\n";
+}
+
 const document_format document_latex = {
     .style = &notation_latex,
     .math_shift = "$",
@@ -114,5 +120,9 @@ const document_format document_latex = {
     .paragraph = paragraph,
     .formulas = write_formulas,
     .matrix = matrix,
+    .open_theorem = open_theorem,
+    .theorem_end = "\\end{theorem}\n",
+    .proof_start = "\\begin{proof}\n",
+    .proof_end = "\\end{proof}\n",
     .ending = "\\end{document}\n",
 };

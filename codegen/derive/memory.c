@@ -43,6 +43,19 @@ static const node *further_lag(derivation *paper, const model_lag *lag) {
     return rest;
 }
 
+/* If there are several means, the age of each has its number. */
+const math *derive_time_at_age(derivation *paper, int lag) {
+    dag *graph = paper->system->graph;
+    int n_means = 0;
+    for (int k = 0; k < paper->system->n_lags; k++) {
+        n_means += paper->system->lags[k].spread != NULL;
+    }
+    const math *age = derive_fresh(paper, "s a sigma");
+    age = n_means > 1 ? math_name(paper->work, arena_printf(paper->work->memory, "%s%d", age->text, lag)) : age;
+    const node *newest = dag_sub(graph, graph->time, further_lag(paper, &paper->system->lags[lag]));
+    return math_of(paper->work, MATH_MINUS, shown_node(paper, newest), age);
+}
+
 static void explain_mean(derivation *paper, int k) {
     const model_lag *lag = &paper->system->lags[k];
     dag *graph = paper->system->graph;

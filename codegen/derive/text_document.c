@@ -104,6 +104,10 @@ static void matrix(document *page, const math *name, const math *const *entries,
     }
 }
 
+static const char *open_theorem(document *page, int number) {
+    return arena_printf(page->out.memory, "Theorem %d. ", number);
+}
+
 const document_format document_text = {
     .style = &notation_text,
     .math_shift = "",
@@ -112,5 +116,9 @@ const document_format document_text = {
     .paragraph = paragraph,
     .formulas = write_formulas,
     .matrix = matrix,
+    .open_theorem = open_theorem,
+    .theorem_end = "",
+    .proof_start = "Proof. ",
+    .proof_end = "",
     .ending = "",
 };

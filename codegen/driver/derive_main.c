@@ -1,5 +1,6 @@
 /* The program behind `ddegen derive`. It is apart because loading FLINT takes longer than all else
- * in a `ddegen run`. ddegen has checked the arguments: text, latex or json, and then the spec. */
+ * in a `ddegen run`. ddegen has checked the arguments: text, latex or json, and then the spec.
+ * A model's program asks for "theorems". */
 #include "codegen/driver/source.h"
 #include "codegen/generate.h"
 
@@ -8,6 +9,9 @@
 static derivation_format format_named(const char *name) {
     if (strcmp(name, "json") == 0) {
         return DERIVATION_JSON;
+    }
+    if (strcmp(name, "theorems") == 0) {
+        return DERIVATION_FOR_RUNTIME;
     }
     return strcmp(name, "latex") == 0 ? DERIVATION_LATEX : DERIVATION_TEXT;
 }

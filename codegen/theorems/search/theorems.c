@@ -131,13 +131,13 @@ static candidates global_attractors(const inquiry *all, bit_set removed) {
 /* The determinant, and each lesser minor that shows invasion at a sample where the others do not.
  */
 static invasion invasion_of(const inquiry *all, const stability_certificate *attractor,
-                            const bit_set species[2], int invader) {
-    const int size = __builtin_popcount(species[invader]);
-    invasion chosen = {attractor, invader, only(size)};
+                            const bit_set species[2], int rare) {
+    const int size = __builtin_popcount(species[rare]);
+    invasion chosen = {attractor, rare, only(size)};
     for (int order = size - 1; order > 0; order--) {
-        const ratio *so_far = invasion_margin(all->eq, species[invader], chosen);
+        const ratio *so_far = invasion_margin(all->eq, species[rare], chosen);
         const ratio *own =
-            invasion_margin(all->eq, species[invader], (invasion){attractor, invader, only(order)});
+            invasion_margin(all->eq, species[rare], (invasion){attractor, rare, only(order)});
         if (so_far && own &&
             samples_gained(samples_meeting(all->points, ratios_with(all->facts, own)),
                            samples_meeting(all->points, (ratios){1, &so_far})) > 0) {

@@ -96,11 +96,11 @@ static fluxes grouped_by_others(draft *v, int i) {
 static const ratio *split_off_restoring(draft *v, int i, flux group, bool keeps_inflow) {
     const equations *eq = v->at->eq;
     const ratio *g = group.coefficient, *h = v->responses[i], *one = whole(eq, 1);
-    const ratio *factor = keeps_inflow && !ratio_is_zero(at_zero(eq, g, only(i))) ? one : h;
-    const ratio *rest = ratio_sub(ratio_mul(resting_value(v->at, g), factor), g);
+    const ratio *kept = keeps_inflow && !ratio_is_zero(at_zero(eq, g, only(i))) ? one : h;
+    const ratio *rest = ratio_sub(ratio_mul(resting_value(v->at, g), kept), g);
     const ratio *loss = ratio_mul(ratio_mul(ratio_sub(one, ratio_div(one, h)), rest), group.shape);
     add_summand_to(eq, &v->terms, (summand){PLAIN, ratio_scale(unknown_weight(eq, i), -1), loss, 0});
-    return factor;
+    return kept;
 }
 
 /* The flux in x alone takes the value that balances the others. So the rows are in the other fluxes
