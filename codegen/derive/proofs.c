@@ -1,6 +1,7 @@
 /* The proof of a theorem, written out from its certificate. */
 #include "codegen/derive/proofs.h"
 
+#include "codegen/expr/from_tree.h"
 #include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
 
@@ -34,7 +35,7 @@ void proof_show_values(theorem_writer *out, const equations *eq, const stability
         derive_define(out->paper, &list, shown(out, ratio_node(starred(eq, i))),
                       ratio_node(given->values[i]));
     }
-    derive_definitions(out->paper, "There", list);
+    derive_definitions(out->paper, "Its positive states are", list);
 }
 
 /* With the present states read at the dummy variable, or with that in place of them. */
@@ -81,8 +82,13 @@ static const node *summand_node(const theorem_writer *out, summand term) {
         value = as_node(out, math_integral(eq->work, shown(out, value), out->dummy,
                                            out->times[term.lag], out->times[0]));
     }
-    return dag_mul(graph, ratio_node(term.coefficient),
-                   averaged(out, value, term.lag > 0 ? only(term.lag) : lags_in(eq, u)));
+    value = averaged(out, value, term.lag > 0 ? only(term.lag) : lags_in(eq, u));
+    const ratio *divisor = ratio_bottom(term.coefficient);
+    return ratio_number(divisor) > 1 /* x/2, and not 0.5*x */
+               ? dag_intern(graph, OP_DIV, 0,
+                            (const node *[3]){dag_mul(graph, ratio_node(ratio_top(term.coefficient)), value),
+                                              ratio_node(divisor)})
+               : dag_mul(graph, ratio_node(term.coefficient), value);
 }
 
 static const node *state_term(const theorem_writer *out, const stability_certificate *given, int i) {
@@ -147,41 +153,40 @@ static const node *fluxes_node(const theorem_writer *out, fluxes list) {
 static void write_bounds(theorem_writer *out, const theorem *claim, const char *opening) {
     derivation *paper = out->paper;
     const rest_point at = {.eq = &out->eq, .facts = claim->conditions};
-    derive_say(paper,
-               "%sCall a term tame if its integral over a unit of time is ultimately below a bound "
-               "that is the same for all solutions. Any multiple of a loss of a bounded quantity "
-               "with tame gains is tame, at every lag.",
-               opening);
     bound_state known = {0};
-    for (int k = 0; k < claim->bounds->count; k++) {
+    bit_set delayed = 0;
+    definitions lines = {0};
+    for (int k = 0, n_sums = 0; k < claim->bounds->count; k++) {
         const weighted_sum *sum = &claim->bounds->sums[k];
         const bit_set before = known.bounded;
         const bound_lemma lemma = check_sum(&at, sum, &known);
         const bit_set members = known.bounded & ~before;
-        const char *who = proof_states(out, members);
-        const ratio *total = whole(&out->eq, 0);
-        EACH(i, members) {
-            total = ratio_add(total, ratio_mul(sum->weights[i], present(&out->eq, i)));
-        }
-        const bool is_single = __builtin_popcount(members) == 1;
-        const math *name = is_single ? shown(out, ratio_node(total)) : derive_fresh(paper, "W Z N");
-        definitions lines = {0};
-        if (!is_single) {
-            derive_define(paper, &lines, name, fluxes_node(out, fluxes_of(&out->eq, total)));
+        delayed |= lemma == BY_DELAYED_CROWDING ? members : 0;
+        const math *name = paper->setter->slots[__builtin_ctz(members)];
+        if (__builtin_popcount(members) > 1) {
+            fluxes terms = {0};
+            EACH(i, members) {
+                add_flux(&out->eq, &terms, sum->weights[i], present(&out->eq, i));
+            }
+            name = math_name(paper->work, arena_printf(paper->work->memory, "%s%d",
+                                                       derive_fresh(paper, "W Z N")->text, ++n_sums));
+            derive_define(paper, &lines, name, fluxes_node(out, terms));
         }
         derive_define(paper, &lines, prime(out, name), fluxes_node(out, sum_derivative(&out->eq, sum)));
-        derive_definitions(paper, k ? "Next," : "First,", lines);
+    }
+    derive_definitions(paper, arena_printf(paper->work->memory, "%sWe bound these in turn:", opening), lines);
+    derive_say(paper,
+               "Call a term tame if its integral over a unit of time ends below a bound that is the "
+               "same for all solutions. A term is tame if the states that are already bounded bound "
+               "it. So is a multiple of a loss in an earlier line, at any lag, since a bounded "
+               "quantity cannot lose more than it gains. In each line every state has a loss that is "
+               "at least linear, and each gain is tame or, once the states are large, is outweighed "
+               "by a loss. So those states are bounded too.");
+    if (delayed) {
         derive_say(paper,
-                   lemma == BY_DELAYED_CROWDING
-                       ? "Here the growth rate of %s is bounded above, so its past is at least a "
-                         "multiple of its present. It is then bounded by a logistic equation."
-                   : members & out->eq.passive
-                       ? "Here %s decays linearly and its other terms are tame, so it is bounded."
-                   : is_single ? "Here each gain is tame or is outweighed by a loss once %s is large, "
-                                 "and a loss is at least linear. So it is bounded."
-                               : "Here each gain is tame or is outweighed by a loss once %s are large, "
-                                 "and each has a loss that is at least linear. So they are bounded.",
-                   who);
+                   "For %s that loss is delayed. But the growth rate is bounded above, so the past is "
+                   "at least a multiple of the present.",
+                   proof_states(out, delayed));
     }
 }
 
@@ -219,11 +224,12 @@ static void write_functional(theorem_writer *out, const equations *eq,
         derive_say(paper, "By the equations at the equilibrium, its derivative along a solution is");
         derive_formula(paper, prime(out, out->functional), proof_derivative(out, given));
     }
-    for (int k = 0; k < given->losses.count; k++) {
-        if (given->losses.items[k].kind == RICKER) {
-            derive_say(paper, "The difference of squares is not negative, since the logarithm of the "
-                              "gain per head has an elasticity below 2 at the equilibrium.");
-        }
+    if (given->losses.count > 0 && given->losses.items[0].kind == RICKER) {
+        const node *u = as_node(out, out->dummy);
+        derive_say(paper, "The difference of squares is not negative, since %s exceeds %s for %s between 0 and 1.",
+                   derive_inline_node(paper, dag_formula(paper->system->graph, "(1 + u)/(1 - u)", u, NULL)),
+                   derive_inline_node(paper, dag_formula(paper->system->graph, "exp(2*u)", u, NULL)),
+                   derive_inline(paper, out->dummy));
     }
     const char *rest = arena_printf(paper->work->memory,
                                     __builtin_popcount(others) == 1
@@ -258,8 +264,16 @@ static void write_permanence(theorem_writer *out, const theorem *claim, const ch
         derive_say(paper, "Without %s, they tend to %s%s.",
                    proof_states(out, face_removes(species, k)),
                    survivors ? "the equilibrium with " : "0", proof_states(out, survivors));
-        proof_show_values(out, &within, face.attractor);
-        write_functional(out, &within, face.attractor, "");
+        const theorem *first = out->list.items;
+        while (!first->permanence || first->permanence->faces[k].attractor != face.attractor) {
+            first++;
+        }
+        if (first == claim) {
+            proof_show_values(out, &within, face.attractor);
+            write_functional(out, &within, face.attractor, "");
+        } else if (survivors) {
+            derive_say(paper, "That is shown as for Theorem %d.", (int)(first - out->list.items) + 1);
+        }
         derive_say(paper,
                    "Near that equilibrium %s would grow: minus the cooperative linearisation has a "
                    "negative leading minor, since",

@@ -2,6 +2,7 @@
 #include "codegen/derive/proofs.h"
 
 #include "codegen/expr/from_tree.h"
+#include "codegen/expr/schedule.h"
 #include "codegen/expr/simplify.h"
 
 #include <limits.h>
@@ -40,6 +41,11 @@ static void seek(void *context) {
     out->obstacle = read_equations(&out->eq, out->eq.field, out->paper->system, first);
     for (int v = 0; v < out->eq.n_readings + out->eq.n; v++) { /* for x - x*, and not x* - x */
         ring_set_typical(out->eq.field, v, v < out->eq.n_readings ? 2 : 1);
+    }
+    for (int p = 0; p < out->eq.system->source->n_params; p++) {
+        const node *leaf = dag_leaf(out->eq.system->graph, OP_PARAM, p);
+        ring_set_typical(out->eq.field, ring_variable(out->eq.field, leaf),
+                         out->eq.system->source->params[p].value);
     }
     if (!out->obstacle) {
         out->list = find_theorems(&out->eq, &out->paper->equilibria);
@@ -85,7 +91,8 @@ static const node *through_number(theorem_writer *out, const ratio *condition, d
             const int sign = ratio_sign(ratio_div(excess_of(out, it), plain), (ratios){0});
             if (sign != 0) {
                 const node *name = derive_define(paper, used, number_name(out, it->number), it->number);
-                return sign > 0 ? dag_sub(graph, name, graph->one) : dag_sub(graph, graph->one, name);
+                return algebra_collected(&paper->terms, sign > 0 ? dag_sub(graph, name, graph->one)
+                                                                 : dag_sub(graph, graph->one, name));
             }
         }
     }
@@ -108,6 +115,20 @@ static const char *conclusion_of(const theorem_writer *out, const theorem *claim
                     : "there is one positive equilibrium, and it is globally asymptotically stable.";
 }
 
+/* Whether there are delays, and the conditions have no parameter of any, nor a total of a weight. */
+static bool is_for_every_delay(const theorem_writer *out, const theorem *claim) {
+    const model *system = out->paper->system;
+    const formulas given = formulas_of(out->paper->work, claim->conditions);
+    bool is_so = system->n_lags > 1 && system->n_kernels == 0;
+    for (int p = 0; is_so && p < system->source->n_params; p++) {
+        const node *leaf = dag_leaf(system->graph, OP_PARAM, p);
+        is_so = !system->definitions[p] &&
+                (!nodes_hold(system->graph, given.items, given.count, leaf) ||
+                 !nodes_hold(system->graph, out->paper->spectral.lengths, system->n_lags, leaf));
+    }
+    return is_so;
+}
+
 static void write_statement(theorem_writer *out, const theorem *claim, const char *opening) {
     derivation *paper = out->paper;
     const int count = claim->conditions.count;
@@ -122,7 +143,10 @@ static void write_statement(theorem_writer *out, const theorem *claim, const cha
                                                   : arena_printf(paper->work->memory, "%sSuppose that", opening));
         derive_inequalities(paper, shown);
     }
-    derive_say(paper, "%s%s %s", count > 0 ? "" : opening, count > 0 ? "Then" : "For all parameters,",
+    derive_say(paper, "%s%s %s", count > 0 ? "" : opening,
+               count == 0                       ? "For all parameters,"
+               : is_for_every_delay(out, claim) ? "Then, whatever the delays,"
+                                                : "Then",
                conclusion_of(out, claim));
     if (claim->property == GLOBALLY_STABLE) {
         proof_show_values(out, &out->eq, claim->stability);
@@ -157,6 +181,7 @@ static void write_theorem(void *context) {
     derivation *paper = out->paper;
     const document_format *format = paper->page.format;
     const theorem *claim = &out->list.items[task->index];
+    paper->setter->abbreviated = paper->worth_naming = (map){0}; /* so that it stands alone */
     ring_set_positive(out->eq.field, claim->conditions);
     stated_theorem stated = as_data(out, claim);
     stated.statement = paper->page.out.length;

@@ -104,11 +104,11 @@ static const ratio *best_cut(const ratio *sum) {
 
 static poly terms_of(const ratio *a, bool is_within_sum);
 
-static poly grouped(const ratio *sum) {
+static poly grouped(const ratio *sum, bool keeps_brackets) {
     ring *field = sum->field;
     const ratio *without = best_cut(sum);
-    return without ? poly_add(field->work, terms_of(without, true), monomial_number(1),
-                              terms_of(ratio_sub(sum, without), true))
+    return without ? poly_add(field->work, terms_of(without, keeps_brackets), monomial_number(1),
+                              terms_of(ratio_sub(sum, without), keeps_brackets))
                    : flat_terms(sum);
 }
 
@@ -117,25 +117,6 @@ typedef struct {
     poly terms;
 } written_sum;
 
-/* Each sum is grouped once, and its opposite in the same way. */
-static poly signed_terms(const ratio *sum, double scale) {
-    ring *field = sum->field;
-    const map_key key = polynomial_key(sum);
-    const written_sum *known = map_get(&field->written, key);
-    const poly terms = known && ratio_equal(known->sum, sum) ? known->terms : grouped(sum);
-    if (!known) {
-        written_sum *fresh = JOB_NEW(field->work, written_sum, 1);
-        *fresh = (written_sum){sum, terms};
-        map_put(field->work, &field->written, key, fresh);
-    }
-    monomial *scaled = JOB_NEW(field->work, monomial, terms.count);
-    for (int i = 0; i < terms.count; i++) {
-        scaled[i] = terms.terms[i];
-        scaled[i].coefficient *= scale;
-    }
-    return (poly){terms.count, scaled};
-}
-
 static bool has_both_signs(const ratio *sum) {
     for (int i = 1; i < ratio_terms(sum); i++) {
         if (fmpz_sgn(sum->top->coeffs + i) != fmpz_sgn(sum->top->coeffs)) {
@@ -143,6 +124,29 @@ static bool has_both_signs(const ratio *sum) {
         }
     }
     return false;
+}
+
+/* Each sum is grouped once, and its opposite in the same way, unless that would leave it with no
+ * positive term, as in -a (b - c) - d. */
+static poly signed_terms(const ratio *sum, double scale) {
+    ring *field = sum->field;
+    const map_key key = polynomial_key(sum);
+    const written_sum *known = map_get(&field->written, key);
+    const poly terms = known && ratio_equal(known->sum, sum) ? known->terms : grouped(sum, true);
+    if (!known) {
+        written_sum *fresh = JOB_NEW(field->work, written_sum, 1);
+        *fresh = (written_sum){sum, terms};
+        map_put(field->work, &field->written, key, fresh);
+    }
+    monomial *scaled = JOB_NEW(field->work, monomial, terms.count);
+    bool is_all_negative = has_both_signs(sum);
+    for (int i = 0; i < terms.count; i++) {
+        scaled[i] = terms.terms[i];
+        scaled[i].coefficient *= scale;
+        is_all_negative &= scaled[i].coefficient < 0;
+    }
+    return is_all_negative ? grouped(ratio_scale(sum, (long)scale), false)
+                           : (poly){terms.count, scaled};
 }
 
 void ring_set_typical(ring *field, int variable, double value) {

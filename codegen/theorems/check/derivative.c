@@ -5,26 +5,33 @@
  * constant; and that is 0, since every argument is 1 at the equilibrium. */
 #include "codegen/theorems/check/certificate.h"
 
-/* Fractions are first added to those with the same denominator, which keeps the sums short. */
 typedef struct {
     const rest_point *at;
-    fluxes fractions; /* a sum, by the part of its denominator that is no product of readings */
-    fluxes logarithms;
+    fluxes fractions, logarithms;
 } ledger;
 
 static void add_fraction(ledger *sums, const ratio *a) {
-    const equations *eq = sums->at->eq;
-    a = balanced(sums->at, a);
-    if (!a) {
-        ring_give_up(eq->field);
+    add_fluxes(sums->at->eq, &sums->fractions, a);
+}
+
+/* Fluxes are first added to those with the same saturating factors, which keeps the sums short. */
+static const ratio *balanced_sum(const rest_point *at, fluxes list) {
+    const equations *eq = at->eq;
+    fluxes sums = {0};
+    for (int k = 0; k < list.count; k++) {
+        const flux term = list.items[k];
+        const factorisation parts = ratio_factors(ratio_bottom(term.shape));
+        const ratio *key = whole(eq, 1);
+        for (int j = 0; j < parts.count; j++) {
+            key = ratio_terms(parts.items[j].base) > 1 ? ratio_mul(key, parts.items[j].base) : key;
+        }
+        add_flux(eq, &sums, ratio_mul(balanced(at, term.coefficient), balanced(at, term.shape)), key);
     }
-    const factorisation parts = ratio_factors(ratio_bottom(a));
-    const ratio *key = whole(eq, 1);
-    for (int k = 0; k < parts.count; k++) {
-        const ratio *base = parts.items[k].base;
-        key = ratio_terms(base) > 1 && states_in(eq, base) ? ratio_mul(key, base) : key;
+    const ratio *total = whole(eq, 0);
+    for (int k = 0; k < sums.count; k++) {
+        total = ratio_add(total, sums.items[k].coefficient);
     }
-    add_flux(eq, &sums->fractions, a, key);
+    return total;
 }
 
 static void add_summand(ledger *sums, summand term) {
@@ -85,11 +92,7 @@ bool is_derivative(const rest_point *at, const stability_certificate *given) {
     for (int k = 0; k < given->losses.count; k++) {
         add_summand(&sums, given->losses.items[k]);
     }
-    const ratio *total = whole(eq, 0);
-    for (int k = 0; k < sums.fractions.count; k++) {
-        total = ratio_add(total, sums.fractions.items[k].coefficient);
-    }
-    bool cancels = ratio_is_zero(total);
+    bool cancels = ratio_is_zero(balanced_sum(at, sums.fractions));
     for (int k = 0; k < sums.logarithms.count; k++) {
         cancels &= ratio_is_zero(sums.logarithms.items[k].coefficient);
     }

@@ -116,7 +116,7 @@ static const char *check_face(const equations *eq, const theorem *claim, const b
         return "each face has an attractor";
     }
     const bit_set invader = species[given.species != 0];
-    return invader & removed && ratio_sign(invasion_margin(eq, invader, given), claim->conditions) > 0
+    return invader & removed && sign_given(invasion_margin(eq, invader, given), claim->conditions) > 0
                ? NULL
                : "each attractor on the boundary is invaded";
 }

@@ -88,10 +88,54 @@ void find_balances(rest_point *at) {
     }
 }
 
+/* If a fact is c (v - root) with c > 0, then v is root + w for some w > 0, for which v then stands. */
+static int sign_beyond_root(const ratio *sum, const ratio *fact) {
+    const variables used = ratio_variables(fact);
+    int sign = 0;
+    for (int k = 0; sign == 0 && k < used.count; k++) {
+        const int v = used.items[k];
+        const ratio *own = ratio_variable(ratio_ring(fact), v);
+        if (ratio_degree(fact, v) == 1 && ratio_degree(sum, v) > 0 && !ratio_hides(fact, v) &&
+            !ratio_hides(sum, v) && !ring_operands(ratio_ring(fact), v)[0] &&
+            ratio_sign(own, (ratios){0}) > 0 &&
+            ratio_sign(ratio_coefficient(fact, v, 1), (ratios){0}) > 0) {
+            sign = ratio_sign(ratio_substitute(sum, v, ratio_add(ratio_linear_root(fact, v), own)),
+                              (ratios){0});
+        }
+    }
+    return sign;
+}
+
+static bool is_positive_logarithm(const ratio *a, ratios facts) {
+    ring *field = ratio_ring(a);
+    const int v = ratio_variables(a).items[0];
+    return ratio_equal(a, ratio_variable(field, v)) && ring_term(field, v)->op == OP_LOG &&
+           ratio_sign(ratio_sub(ring_operands(field, v)[0], ratio_whole(field, 1)), facts) > 0;
+}
+
+int sign_given(const ratio *a, ratios facts) {
+    int sign = ratio_sign(a, facts);
+    if (sign != 0 || !a || ratio_is_zero(a) || facts.count == 0) {
+        return sign;
+    }
+    const factorisation parts = ratio_factors(a);
+    sign = ratio_sign(parts.unit, facts);
+    for (int k = 0; sign != 0 && k < parts.count; k++) {
+        int own = is_positive_logarithm(parts.items[k].base, facts)
+                      ? 1
+                      : ratio_sign(parts.items[k].base, facts);
+        for (int j = 0; own == 0 && j < facts.count; j++) {
+            own = sign_beyond_root(parts.items[k].base, facts.items[j]);
+        }
+        sign *= parts.items[k].power % 2 ? own : own * own;
+    }
+    return sign;
+}
+
 int constant_sign(const rest_point *at, const ratio *a) {
-    int sign = ratio_sign(a, at->facts);
+    int sign = at->values ? ratio_sign(a, at->facts) : sign_given(a, at->facts);
     sign = sign == 0 && at->n_balances > 0 ? ratio_sign(balanced(at, a), at->facts) : sign;
-    return sign == 0 && at->values ? ratio_sign(in_parameters(at, a), at->facts) : sign;
+    return sign == 0 && at->values ? sign_given(in_parameters(at, a), at->facts) : sign;
 }
 
 int polynomial_sign(const rest_point *at, const ratio *sum) {
@@ -149,7 +193,7 @@ bit_set fed_by(const rest_point *at, bit_set kept) {
         for (int k = 0; k < eq->rates[i].count; k++) {
             const flux term = eq->rates[i].items[k];
             if (!ratio_is_zero(at_zero(eq, ratio_top(term.shape), eq->states & ~kept)) &&
-                ratio_sign(term.coefficient, at->facts) > 0) {
+                sign_given(term.coefficient, at->facts) > 0) {
                 return fed_by(at, kept | only(i));
             }
         }

@@ -35,6 +35,7 @@ const ratio *rate_at_rest(const rest_point *at, int state);
 void find_balances(rest_point *at);
 
 /* 1 or -1; 0 if it is 0 or the sign is not seen. */
+int sign_given(const ratio *a, ratios facts);
 int constant_sign(const rest_point *at, const ratio *a);
 
 /* Whether a function has a value and is at least 0, or above 0, wherever the readings of the states

@@ -31,7 +31,7 @@ static bool exists(const inspection *on) {
     EACH(i, on->eq->states) {
         does = does && ratio_is_zero(in_parameters(at, rate_at_rest(at, i))) &&
                (has(at->absent, i) ||
-                (is_in_parameters(on->eq, at->values[i]) && ratio_sign(at->values[i], at->facts) > 0));
+                (is_in_parameters(on->eq, at->values[i]) && sign_given(at->values[i], at->facts) > 0));
     }
     return does;
 }
@@ -69,6 +69,7 @@ static bool are_weights_positive(inspection *on) {
         }
         logarithmic |= weight && !has(on->at.absent, i) ? only(i) : 0;
     }
+    logarithmic = on->eq->capped ? 0 : logarithmic; /* then V may rise before the limit */
     on->off_zero = on->claim->permanence ? on->eq->states : fed_by(&on->at, logarithmic);
     return true;
 }

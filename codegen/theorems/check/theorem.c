@@ -9,7 +9,7 @@ const char *check_theorem(const equations *eq, const theorem *claim) {
         }
     }
     for (int k = 0; k < eq->assumed.count; k++) {
-        if (ratio_sign(eq->assumed.items[k], claim->conditions) <= 0) {
+        if (sign_given(eq->assumed.items[k], claim->conditions) <= 0) {
             return "lags are positive, and solutions stay so";
         }
     }

@@ -14,7 +14,7 @@ typedef struct {
         DELAYED_SQUARES,
         ALL_SQUARES
     } squares;
-    bool saturates, keeps_inflow;
+    bool saturates, parts_inflow;
     const recycling *loop; /* or NULL */
     bit_set caps[MOST_THEOREM_STATES];
     draft v;
@@ -132,10 +132,10 @@ static void try_volterra(void *context) {
         for (int k = 0; k < eq->rates[i].count; k++) {
             const flux term = eq->rates[i].items[k];
             add_flux(eq, &v->rates[i], term.coefficient, term.shape);
-            has_inflow |= !ratio_depends(term.shape, i);
+            has_inflow |= !states_in(eq, term.shape);
         }
     }
-    if ((!has_inflow && !task->keeps_inflow) ||
+    if ((!has_inflow && task->parts_inflow) ||
         choose_responses(v, task->saturates) != task->saturates ||
         (task->squares != NO_SQUARES && !bound_by_squares(v, task->squares == ALL_SQUARES))) {
         return;
@@ -143,7 +143,7 @@ static void try_volterra(void *context) {
     if (task->loop) {
         take_return(v, *task->loop);
     }
-    lay_out_volterra(v, task->keeps_inflow);
+    lay_out_volterra(v, task->parts_inflow);
     task->is_settled = solve_weights(task->at, v->rows, v->members, complete, task);
 }
 
@@ -183,7 +183,7 @@ static void try_forms(attempt *task) {
     ring *field = task->at->eq->field;
     for (int form = 0; !task->is_settled && form < 4 * (ALL_SQUARES + 1); form++) {
         task->saturates = form % 2 == 0;
-        task->keeps_inflow = form / 2 % 2 == 0;
+        task->parts_inflow = form / 2 % 2;
         task->squares = form / 4;
         if (!task->saturates || task->squares == NO_SQUARES) {
             ring_attempt(field, STEPS_PER_FORM, try_volterra, task);

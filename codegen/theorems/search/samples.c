@@ -109,7 +109,7 @@ ratios ratios_joined(ratios first, ratios second) {
 static bool all_follow(ratios factors, ratios facts) {
     bool do_so = true;
     for (int k = 0; do_so && k < factors.count; k++) {
-        do_so = ratio_sign(factors.items[k], facts) > 0;
+        do_so = sign_given(factors.items[k], facts) > 0;
     }
     return do_so;
 }
@@ -121,7 +121,7 @@ static ratios without_implied(ratios factors) {
         for (int j = 0; j < kept.count; j++) {
             others = kept.items[j] == factors.items[k] ? others : ratios_with(others, kept.items[j]);
         }
-        kept = ratio_sign(factors.items[k], others) > 0 && all_follow(factors, others) ? others : kept;
+        kept = sign_given(factors.items[k], others) > 0 && all_follow(factors, others) ? others : kept;
     }
     return kept;
 }

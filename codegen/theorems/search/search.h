@@ -76,9 +76,9 @@ void add_summand_to(const equations *eq, summands *list, summand term);
 const ratio *deviation(const rest_point *at, int state, int lag);
 
 /* volterra.c. The first gives whether any response is not x over its value at rest. The second
- * accounts for all the rates; `keeps_inflow` says how for a state that has a constant one. */
+ * accounts for all the rates; `parts_inflow` makes a constant gain a flux of its own. */
 bool choose_responses(draft *v, bool may_saturate);
-void lay_out_volterra(draft *v, bool keeps_inflow);
+void lay_out_volterra(draft *v, bool parts_inflow);
 
 /* squares.c. Takes products of two states out of the rates, and bounds them by squares: all of
  * them, or the delayed ones. False if there is none to take. */

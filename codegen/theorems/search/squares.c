@@ -138,10 +138,10 @@ stability_certificate *contraction(const rest_point *at, bit_set members) {
     add_summand_to(eq, &found->parts, (summand){PLAIN, one, ratio_mul(z, z), 0});
     add_summand_to(eq, &found->parts, (summand){PLAIN, d, ratio_mul(w, w), lag});
     add_summand_to(eq, &found->losses,
-                   (summand){PLAIN, d, ratio_pow(ratio_sub(z, moved(eq, w, 0, lag)), 2), 0});
-    add_summand_to(eq, &found->losses,
                    ricker_exponent(eq, u, i)
                        ? (summand){RICKER, ratio_mul(d, ratio_pow(starred(eq, i), 2)), u, 0}
                        : (summand){PLAIN, d, ratio_sub(ratio_mul(z, z), ratio_mul(w, w)), 0});
+    add_summand_to(eq, &found->losses,
+                   (summand){PLAIN, d, ratio_pow(ratio_sub(z, moved(eq, w, 0, lag)), 2), 0});
     return found;
 }

@@ -93,33 +93,38 @@ static fluxes grouped_by_others(draft *v, int i) {
 }
 
 /* G is G* times 1 or H, which is one flux, and a rest that pushes x toward x*. Gives that factor. */
-static const ratio *split_off_restoring(draft *v, int i, flux group, bool keeps_inflow) {
+static const ratio *split_off_restoring(draft *v, int i, flux group) {
     const equations *eq = v->at->eq;
     const ratio *g = group.coefficient, *h = v->responses[i], *one = whole(eq, 1);
-    const ratio *kept = keeps_inflow && !ratio_is_zero(at_zero(eq, g, only(i))) ? one : h;
+    const ratio *kept = ratio_is_zero(at_zero(eq, g, only(i))) ? h : one;
     const ratio *rest = ratio_sub(ratio_mul(resting_value(v->at, g), kept), g);
     const ratio *loss = ratio_mul(ratio_mul(ratio_sub(one, ratio_div(one, h)), rest), group.shape);
     add_summand_to(eq, &v->terms, (summand){PLAIN, ratio_scale(unknown_weight(eq, i), -1), loss, 0});
     return kept;
 }
 
-/* The flux in x alone takes the value that balances the others. So the rows are in the other fluxes
+/* One flux in x alone takes the value that balances the others. So the rows are in the other fluxes
  * at rest, which are free positive symbols. */
-static void add_survivor(draft *v, int i, bool keeps_inflow) {
+static void add_survivor(draft *v, int i, bool parts_inflow) {
     const equations *eq = v->at->eq;
     const fluxes groups = grouped_by_others(v, i);
     const ratio *own = NULL, *balancing = whole(eq, 0);
     for (int k = 0; k < groups.count; k++) {
-        const flux group = groups.items[k];
-        if (!states_in(eq, group.shape)) {
-            own = split_off_restoring(v, i, group, keeps_inflow);
+        flux group = groups.items[k];
+        const bool is_own = !states_in(eq, group.shape);
+        const ratio *inflow = is_own ? at_zero(eq, group.coefficient, only(i)) : NULL;
+        if (is_own && (!parts_inflow || ratio_is_zero(inflow))) {
+            own = split_off_restoring(v, i, group);
             continue;
         }
+        if (is_own) {
+            own = whole(eq, 1);
+            group.coefficient = ratio_sub(group.coefficient, inflow);
+        }
         const ratio *all = ratio_mul(group.coefficient, group.shape);
-        const bool is_sum = fluxes_of(eq, group.coefficient).count > 1;
+        const bool splits = is_own || fluxes_of(eq, group.coefficient).count > 1;
         add_phis(v, i, resting_value(v->at, all),
-                 is_sum ? ratio_mul(split_off_restoring(v, i, group, keeps_inflow),
-                                    over_rest(v->at, group.shape))
+                 splits ? ratio_mul(split_off_restoring(v, i, group), over_rest(v->at, group.shape))
                         : over_rest(v->at, all));
         balancing = ratio_sub(balancing, resting_value(v->at, all));
     }
@@ -212,10 +217,10 @@ static void add_vanishing_rows(draft *v) {
     }
 }
 
-void lay_out_volterra(draft *v, bool keeps_inflow) {
+void lay_out_volterra(draft *v, bool parts_inflow) {
     const equations *eq = v->at->eq;
     EACH(i, v->members & ~v->at->absent) {
-        add_survivor(v, i, keeps_inflow);
+        add_survivor(v, i, parts_inflow);
     }
     EACH(i, v->members & v->at->absent) {
         for (int k = 0; k < v->rates[i].count; k++) {
