@@ -1,6 +1,6 @@
 /* The program behind `ddegen derive`. It is apart because loading FLINT takes longer than all else
  * in a `ddegen run`. ddegen has checked the arguments: text, latex or json, and then the spec.
- * A model's program asks for "theorems". */
+ * A model's program asks for "theorems", and gives the text of the spec on standard input. */
 #include "codegen/driver/source.h"
 #include "codegen/generate.h"
 
@@ -18,7 +18,9 @@ static derivation_format format_named(const char *name) {
 
 static exit_status derive(arena *memory, const char *path, derivation_format format) {
     source input;
-    const exit_status status = source_parse(memory, path, &input);
+    exit_status status = source_read(memory, format == DERIVATION_FOR_RUNTIME ? "/dev/fd/0" : path, &input);
+    input.path = path;
+    status = status ? status : source_parse_bytes(&input);
     if (status) {
         return status;
     }

@@ -1,15 +1,12 @@
 /* Runs gnuplot on a figure's script, without a shell and without the user's settings. */
 #include "presentation/plot/plot.h"
 
+#include "base/core/child.h"
 #include "presentation/plot/script.h"
 
 #include <errno.h>
-#include <spawn.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
-
-extern char **environ;
 
 typedef struct {
     char *bytes; /* with a final 0 */
@@ -23,41 +20,22 @@ static contents read_back(FILE *file, dde_pool *pool) {
     return (contents){bytes, bytes ? fread(bytes, 1, (size_t)size, file) : 0};
 }
 
-/* A host program's signals may break the wait. One that ignores SIGCHLD, or collects every child
- * itself, leaves no status, and gnuplot has then succeeded if it did not complain. */
-static bool succeeds(pid_t child, FILE *complaints, dde_pool *pool) {
-    int status = 0;
-    while (waitpid(child, &status, 0) != child) {
-        if (errno != EINTR) {
-            return read_back(complaints, pool).size == 0;
-        }
-    }
-    return WIFEXITED(status) && WEXITSTATUS(status) == 0;
-}
-
 /* `files` are gnuplot's standard input, output and error. */
 static dde_status run_gnuplot(FILE *const *files, dde_pool *pool, dde_log *log) {
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    for (int i = 0; i < 3; i++) {
-        posix_spawn_file_actions_adddup2(&actions, fileno(files[i]), i);
-    }
     char name[] = "gnuplot";
     char no_user_settings[] = "-d";
     /* gnuplot reads its standard input with a system call for each byte, but a file in blocks. */
     char script[] = "/dev/fd/0";
     char *const argv[] = {name, no_user_settings, access("/dev/fd", X_OK) == 0 ? script : NULL,
                           NULL};
-    pid_t child = 0;
-    const int error = posix_spawnp(&child, name, &actions, NULL, argv, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    if (error) {
+    const dde_child_end end = dde_run_child(argv, files);
+    if (end.error) {
         return dde_fail(log,
                         "no figure was drawn: cannot run gnuplot (%s). On Debian, install "
                         "the package gnuplot-nox; a figure named FILE.gp needs none",
-                        strerror(error));
+                        strerror(end.error));
     }
-    if (succeeds(child, files[2], pool)) {
+    if (end.succeeded) {
         return DDE_OK;
     }
     const contents complaint = read_back(files[2], pool);

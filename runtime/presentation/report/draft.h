@@ -42,6 +42,9 @@ void dde_draft_present_solution(dde_draft *draft, bool seeks_ending);
 /* Where no equilibrium is positive: the values past which an absent species can invade. */
 void dde_draft_thresholds(dde_draft *draft);
 
+/* Adds no part if there is no theorem. */
+void dde_draft_theorems(dde_draft *draft);
+
 /* A solution on each side of a crossing. */
 void dde_draft_simulations(dde_draft *draft, const dde_hopf *hopf, const dde_crossing *crossing);
 

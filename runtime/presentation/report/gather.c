@@ -197,6 +197,7 @@ static void add_parts(dde_draft *draft) {
         add_crossings(draft, &summary->delays[j]);
     }
     dde_draft_close(draft, find_theorems(draft));
+    dde_draft_theorems(draft);
     if (draft->system->model->n_claims > 0) {
         dde_draft_close(draft, check_claims(draft));
     }

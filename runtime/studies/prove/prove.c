@@ -218,7 +218,7 @@ static bool show_for_all_delays(dde_prover *p) {
     /* The first proof is kept only if it shows more. */
     if (truth_of(&free, DDE_PERMANENT) == truth_of(p, DDE_PERMANENT) && p->result.attractor &&
         free.result.attractor) {
-        p->result.n_lines = 0;
+        p->result.n_lines = p->n_quoted = 0;
     }
     for (int k = 0; k < free.result.n_lines; k++) {
         DDE_APPEND(p->pool, p->result.lines, p->result.n_lines, free.result.lines[k]);
@@ -286,7 +286,7 @@ static dde_statement judge_other_delays(dde_prover *p, dde_log *log) {
         here == DDE_PROVED ? dde_find_unnamed(p) : (dde_unnamed){DDE_NONE, DDE_NONE};
     const char *obstacle =
         here == DDE_PROVED ? why_delays_cannot_vary(p, unnamed) : "it is not shown at these delays";
-    if (!obstacle && show_for_all_delays(p)) {
+    if (!obstacle && (show_for_all_delays(p) || dde_cite_for_all_delays(p))) {
         note_what_is_held(p, unnamed, log);
         return (dde_statement){DDE_PROVED, NULL};
     }
@@ -307,6 +307,9 @@ dde_status dde_prove(const dde_system *system, dde_pool *pool, dde_log *log, dde
         .system = &released, .model = released.model, .pool = pool, .log = log, .e = &e};
     DDE_TRY(dde_progress(log, "proving", -1));
     attempt(&p);
+    if (p.is_covered && !e.fault) {
+        dde_cite_theorems(&p);
+    }
     const dde_statement for_all_delays = judge_other_delays(&p, log);
     p.result.statements[DDE_FOR_ALL_DELAYS] = for_all_delays;
     dde_append_lemmas(&p);

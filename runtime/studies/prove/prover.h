@@ -5,6 +5,7 @@
  *   3. Each state gets an upper bound for the long run, and the bounds then improve each other.
  *   4. The species persist, one after another.
  *   5. Solutions converge, by the fluctuation lemma or by Volterra's functional.
+ *   6. What is left open may follow from a theorem of `ddegen derive`.
  *
  * Floating point only proposes weights and levels. A stage records a fact when interval
  * arithmetic has confirmed the hypotheses of its lemma, as stated in lemmas.c. */
@@ -14,7 +15,7 @@
 #include "base/core/meter.h"
 #include "base/core/prose.h"
 #include "rest/equilibria/equilibria.h"
-#include "studies/prove/prove.h"
+#include "studies/prove/derived.h"
 #include "studies/prove/range.h"
 
 /* A bound on a state that tends to 0, in its unit. Any positive number would do. */
@@ -65,6 +66,9 @@ typedef struct {
 
     dde_known known;
     bool loses_some; /* a witness shows that some positive solutions tend to the boundary */
+    bool has_derived; /* they are sought once, and only if needed */
+    dde_derived derived;
+    int n_quoted;
     dde_theorems result;
 } dde_prover;
 
@@ -219,6 +223,10 @@ bool dde_show_contraction(dde_prover *p, const dde_known *known, dde_set all);
 
 /* The same by Volterra's functional. `rest` takes the enclosure of the point. */
 bool dde_show_volterra(dde_prover *p, const dde_known *known, dde_interval *rest);
+
+/* citation.c. The first decides what is still open at these values, as far as it can. */
+void dde_cite_theorems(dde_prover *p);
+bool dde_cite_for_all_delays(dde_prover *p);
 
 /* passive.c */
 bool dde_is_passive(dde_prover *p, int state);
