@@ -1,6 +1,6 @@
 /* The theorems as JSON for runtime/studies/prove/derived.c, which decides whether their conditions
  * hold at given values. A formula is a table of nodes [op, a, b, number], as in dde/model.h. A text
- * has a line for each paragraph or formula. A formula's line starts with a tab, and one within a
+ * has a line for each paragraph. The lines of formulas are indented, and a formula within a
  * sentence stands between dollar signs. */
 #include "codegen/derive/derivation.h"
 #include "codegen/expr/schedule.h"
@@ -18,9 +18,7 @@ static void paragraph(document *page, const char *sentences) {
 }
 
 static void write_formulas(document *page, const math *const *list, int count) {
-    for (int i = 0; i < count; i++) {
-        buffer_printf(&page->out, "\t%s\n", document_formula(page, list[i]));
-    }
+    document_text.formulas(page, list, count);
 }
 
 static const char *open_theorem(document *page, int number) {

@@ -62,10 +62,39 @@ static const node *averaged(const theorem_writer *out, const node *term, bit_set
     return term;
 }
 
+static const ratio *ceiling_in(const theorem_writer *out, summand part) {
+    return ceiling_of(&(rest_point){.eq = &out->eq, .facts = out->conditions},
+                      first_factor(&out->eq, part.argument, out->eq.states));
+}
+
+/* The D of check/drift.c; or how far its derivative is below the bound there. */
+static const node *drift_node(const theorem_writer *out, summand part, bool is_slack) {
+    const equations *eq = &out->eq;
+    dag *graph = eq->system->graph;
+    const ratio *x = part.argument, *tau = lag_length(eq, part.lag);
+    const ratio *rate = growth_rate(eq, first_factor(eq, x, eq->states));
+    const math *square = math_of(eq->work, MATH_AT, shown(out, ratio_node(ratio_pow(rate, 2))), out->dummy);
+    const math *age = math_of(eq->work, MATH_MINUS, out->dummy, out->times[part.lag]);
+    const math *integral =
+        math_integral(eq->work, is_slack ? square : math_of(eq->work, MATH_TIMES, age, square),
+                      out->dummy, out->times[part.lag], out->times[0]);
+    const ratio *scale = ratio_mul(tau, ratio_pow(ceiling_in(out, part), 2));
+    if (!is_slack) {
+        return dag_mul(graph, ratio_node(ratio_mul(part.coefficient, scale)), as_node(out, integral));
+    }
+    const ratio *change = ratio_pow(ratio_sub(x, moved(eq, x, 0, part.lag)), 2);
+    return dag_mul(graph, ratio_node(part.coefficient),
+                   dag_sub(graph, dag_mul(graph, ratio_node(scale), as_node(out, integral)),
+                           ratio_node(change)));
+}
+
 static const node *summand_node(const theorem_writer *out, summand term) {
     const equations *eq = &out->eq;
     dag *graph = eq->system->graph;
     const ratio *u = term.argument;
+    if (term.kind == DRIFT) {
+        return drift_node(out, term, false);
+    }
     if (term.kind == PLAIN && term.lag == 0) {
         return averaged(out, ratio_node(ratio_mul(term.coefficient, u)), lags_in(eq, u));
     }
@@ -128,6 +157,10 @@ const node *proof_derivative(theorem_writer *out, const stability_certificate *g
     for (int k = 0; k < given->losses.count; k++) {
         const node *loss = summand_node(out, given->losses.items[k]);
         sum = dag_intern(graph, k ? OP_SUB : OP_NEG, 0, (const node *[3]){k ? sum : loss, k ? loss : NULL});
+    }
+    for (int k = 0; k < given->parts.count; k++) {
+        const summand part = given->parts.items[k];
+        sum = part.kind == DRIFT ? dag_sub(graph, sum, drift_node(out, part, true)) : sum;
     }
     return sum;
 }
@@ -201,6 +234,16 @@ static void write_limit_sets(theorem_writer *out, const stability_certificate *g
                        in_line(out, eq->totals.items[k]), in_line(out, held[k]));
         }
     }
+    for (int k = 0; k < given->parts.count; k++) {
+        const summand part = given->parts.items[k];
+        if (part.kind == DRIFT) {
+            derive_say(out->paper,
+                       "In a solution that is bounded for all past time, %s is at most %s. By the "
+                       "Cauchy-Schwarz inequality, the integral below then outweighs %s.",
+                       in_line(out, part.argument), in_line(out, ceiling_in(out, part)),
+                       in_line(out, ratio_pow(ratio_sub(part.argument, moved(eq, part.argument, 0, part.lag)), 2)));
+        }
+    }
     EACH(i, eq->states) {
         if (given->caps[i]) {
             derive_say(out->paper,
@@ -210,6 +253,18 @@ static void write_limit_sets(theorem_writer *out, const stability_certificate *g
                        proof_states(out, only(i)));
         }
     }
+}
+
+/* Whether the functional falls only in solutions that are bounded for all past time. */
+static bool is_in_the_limit(const stability_certificate *given) {
+    bool is_so = given->is_on_totals;
+    for (int i = 0; i < MOST_THEOREM_STATES; i++) {
+        is_so |= given->caps[i] != 0;
+    }
+    for (int k = 0; k < given->parts.count; k++) {
+        is_so |= given->parts.items[k].kind == DRIFT;
+    }
+    return is_so;
 }
 
 static void write_functional(theorem_writer *out, const equations *eq,
@@ -240,10 +295,11 @@ static void write_functional(theorem_writer *out, const equations *eq,
         derive_say(paper,
                    "No term of it is positive, and %s is positive definite in %s%s. A bounded "
                    "solution along which every term is 0 for all time is at rest in those.%s%s By "
-                   "LaSalle's invariance principle, the equilibrium is stable and attracts all "
+                   "LaSalle's invariance principle, %sthe equilibrium is stable and attracts all "
                    "positive solutions.",
-                   name, proof_states(out, own), others ? "" : ", and bounds them",
- others ? " Then " : "", others ? rest : "");
+                   name, proof_states(out, own), others || is_in_the_limit(given) ? "" : ", and bounds them",
+ others ? " Then " : "", others ? rest : "",
+ is_in_the_limit(given) ? "every solution that is bounded for all past time, and away from 0 in the survivors, is at rest. So " : "");
     } else if (others) {
         derive_say(paper, "%sIndeed %s", opening, rest);
     }

@@ -11,6 +11,7 @@ typedef struct {
     equations eq;
     const char *obstacle; /* what the model has that is not covered, or NULL */
     theorem_list list;
+    ratios conditions; /* of the one that is being written */
     const math *functional, *phi, *dummy;
     const math *times[MOST_THEOREM_LAGS]; /* that each lag reads; for a mean, at any one age */
     int n_numbers;

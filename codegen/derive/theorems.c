@@ -182,6 +182,7 @@ static void write_theorem(void *context) {
     const document_format *format = paper->page.format;
     const theorem *claim = &out->list.items[task->index];
     paper->setter->abbreviated = paper->worth_naming = (map){0}; /* so that it stands alone */
+    out->conditions = claim->conditions;
     ring_set_positive(out->eq.field, claim->conditions);
     stated_theorem stated = as_data(out, claim);
     stated.statement = paper->page.out.length;

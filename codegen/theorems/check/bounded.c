@@ -5,7 +5,7 @@
  * lag: a bounded sum cannot lose more than it gains. Then W is bounded in either case:
  *
  *   - Decay. Each member has a loss that is linear or, if it is `crowded`, quadratic. Each gain is
- *     tame, is linear in a crowded member, or is delayed and outweighed by the same flux now. With
+ *     tame, is sublinear, is linear in a crowded member, or is delayed and outweighed by the same flux now. With
  *     integrals of the last kind added to W, W' <= tame - c W for some c > 0.
  *   - Delayed crowding. W is one state, and x'/x <= r - a x(t - lag). Then x(t - lag) is at least
  *     x exp(-r lag), and x is below the solution of a logistic equation. */
@@ -54,6 +54,21 @@ static bool is_linear_in(const equations *eq, const ratio *shape, bit_set states
     return false;
 }
 
+/* Whether it is one reading of those states over a sum of powers of it that starts with a constant,
+ * as in x/(1 + x^n). That is below any multiple of x, once x is large. */
+static bool is_sublinear_in(const equations *eq, const ratio *shape, bit_set states) {
+    const int v = first_factor(eq, shape, states);
+    const ratio *below = ratio_bottom(shape);
+    bool is_so = v >= 0 && ratio_equal(ratio_top(shape), ratio_variable(eq->field, v)) &&
+                 states_in(eq, below) == only(v % eq->n) && lags_in(eq, below) == only(v / eq->n) &&
+                 !ratio_is_zero(at_zero(eq, below, states));
+    const variables used = ratio_variables(below);
+    for (int k = 0; is_so && k < used.count; k++) {
+        is_so = ring_term(eq->field, used.items[k])->op != OP_EXP;
+    }
+    return is_so;
+}
+
 static bool decays(const rest_point *at, fluxes total, bit_set members, const bound_state *known) {
     const equations *eq = at->eq;
     bit_set crowded = 0;
@@ -67,6 +82,7 @@ static bool decays(const rest_point *at, fluxes total, bit_set members, const bo
         if (constant_sign(at, term.coefficient) < 0) {
             add_flux(eq, &net, term.coefficient, term.shape);
         } else if (!ratio_is_zero(term.coefficient) && !is_tame(eq, term.shape, known) &&
+                   !is_sublinear_in(eq, term.shape, members) &&
                    !is_linear_in(eq, term.shape, crowded, known->bounded)) {
             const ratio *now = moved(eq, term.shape, sole_lag(eq, term.shape), 0);
             if (constant_sign(at, term.coefficient) <= 0) {

@@ -20,6 +20,7 @@ typedef enum {
     PLAIN,  /* the argument u itself */
     PHI,    /* Phi(u) = u - 1 - log(u) */
     RICKER, /* (X - 1)^2 - (u - 1)^2, for u = X exp(-k (X - 1)) with X = x/x* and 0 < k < 2 */
+    DRIFT,  /* only in a functional: the D of drift.c, for the state u */
 } summand_kind;
 
 typedef struct {
@@ -107,6 +108,12 @@ bool is_derivative(const rest_point *at, const stability_certificate *given);
 
 /* The k of u = X exp(-k (X - 1)), where X is state i over its value at rest; or NULL. */
 const ratio *ricker_exponent(const equations *eq, const ratio *u, int i);
+
+/* drift.c. Each gives NULL where its lemma does not apply. The last is the bound on D'. */
+const ratio *lag_length(const equations *eq, int lag);
+const ratio *ceiling_of(const rest_point *at, int state);
+const ratio *growth_rate(const equations *eq, int state);
+const ratio *drift_bound(const rest_point *at, summand part);
 
 /* invariance.c. Each speaks of the bounded solutions on the whole line in which the states
  * `off_zero` stay off 0. The first gives the states that are at rest if the losses are 0. */

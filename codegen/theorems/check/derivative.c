@@ -83,7 +83,9 @@ bool is_derivative(const rest_point *at, const stability_certificate *given) {
     }
     for (int k = 0; k < given->parts.count; k++) {
         const summand part = given->parts.items[k];
-        if (part.lag > 0) {
+        if (part.kind == DRIFT) {
+            add_fraction(&sums, ratio_mul(part.coefficient, drift_bound(at, part)));
+        } else if (part.lag > 0) {
             add_summand(&sums, part);
             add_summand(&sums, (summand){part.kind, ratio_scale(part.coefficient, -1),
                                          moved(eq, part.argument, 0, part.lag), 0});

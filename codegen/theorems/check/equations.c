@@ -42,7 +42,7 @@ static const node *in_readings(reader how, const node *term) {
     return term;
 }
 
-static bit_set means_of(const equations *eq, bit_set lags) {
+bit_set means_among(const equations *eq, bit_set lags) {
     bit_set means = 0;
     EACH(k, lags) {
         means |= eq->system->lags[k].spread ? only(k) : 0;
@@ -51,7 +51,7 @@ static bit_set means_of(const equations *eq, bit_set lags) {
 }
 
 static bit_set means_read(reader how, const node *term) {
-    return means_of(how.eq, lags_in(how.eq, ratio_read(how.eq->field, in_readings(how, term))));
+    return means_among(how.eq, lags_in(how.eq, ratio_read(how.eq->field, in_readings(how, term))));
 }
 
 /* Multiplies a term out, but brings no two fractions over one denominator. */

@@ -98,6 +98,9 @@ bool *readings_in(const equations *eq, const ratio *a);
 bit_set states_in(const equations *eq, const ratio *a);
 bit_set lags_in(const equations *eq, const ratio *a);
 
+/* Those of the lags that are means over ages. */
+bit_set means_among(const equations *eq, bit_set lags);
+
 /* Whether it has neither readings nor starred states. */
 bool is_in_parameters(const equations *eq, const ratio *a);
 

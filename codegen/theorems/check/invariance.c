@@ -92,15 +92,6 @@ static void use_equation(deduction *known, const ratio *zero) {
     }
 }
 
-static bool reads_a_mean(const equations *eq, const ratio *a) {
-    const bit_set lags = lags_in(eq, a);
-    bool does = false;
-    EACH(k, lags) {
-        does |= eq->system->lags[k].spread != NULL;
-    }
-    return does;
-}
-
 /* What is 0 where the loss is. A Ricker term is positive at any other positive value of its state.
  */
 static const ratio *root_of_loss(const rest_point *at, summand loss) {
@@ -129,7 +120,7 @@ bit_set states_forced_to_rest(const rest_point *at, summands losses, bit_set off
             const ratio *zero = known.resting == before
                                     ? with_values(&known, rate_with_resting(&known, i))
                                     : NULL;
-            use_equation(&known, zero && !reads_a_mean(eq, zero) ? zero : NULL);
+            use_equation(&known, zero && !means_among(eq, lags_in(eq, zero)) ? zero : NULL);
         }
     } while (known.resting != before);
     return known.resting;

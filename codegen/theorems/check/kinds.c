@@ -44,6 +44,13 @@ const char *uncovered_kind(const model *system) {
     if (system->memory.has_derivatives || model_uses_time(system)) {
         return system->memory.has_derivatives ? "delayed derivatives" : "terms that depend on time";
     }
+    int n_described = source->n_states;
+    for (int k = 0; k < system->n_kernels; k++) {
+        n_described += kernel_states(system->kernels[k].order);
+    }
+    if (n_described != system->n_states) {
+        return "equations of this kind";
+    }
     if (system->n_states > MOST_THEOREM_STATES || system->n_lags > MOST_THEOREM_LAGS) {
         return "so many states or lags";
     }

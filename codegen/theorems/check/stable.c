@@ -9,7 +9,7 @@
  *   - In a limit set the losses are 0, and that forces the states of V to rest.
  *   - The other states are then drawn to rest, one after another, so they are stable too.
  *
- * A certificate may use what holds only on limit sets: a total that is held, or a cap. Then V shows
+ * A certificate may use what holds only on limit sets: a held total, a cap or a ceiling. Then V shows
  * that the equilibrium is the only solution that is bounded, and off 0 where it must be, for all
  * past time. So it attracts all solutions, and none can leave it from near by. */
 #include "codegen/theorems/check/certificate.h"
@@ -89,6 +89,10 @@ static bool is_ricker(const inspection *on, const ratio *u) {
 /* It is continuous, nowhere negative, and 0 at the equilibrium. */
 static bool has_plain_sign(const inspection *on, summand term) {
     const ratio *u = term.argument;
+    if (term.kind == DRIFT) {
+        return on->claim->permanence && is_positive_constant(on, term.coefficient) &&
+               drift_bound(&on->at, term);
+    }
     if (!is_positive_constant(on, term.coefficient) || !is_at_rest(on, u, term.kind != PLAIN) ||
         states_in(on->eq, u) & (on->eq->passive | ~on->eq->states)) {
         return false;
@@ -98,10 +102,11 @@ static bool has_plain_sign(const inspection *on, summand term) {
                                : is_nonnegative(&on->at, u, on->off_zero);
 }
 
-static bool have_plain_signs(const inspection *on, summands list) {
+/* One kind belongs only in a functional, and another only in its derivative. */
+static bool have_plain_signs(const inspection *on, summands list, summand_kind barred) {
     bool do_so = true;
     for (int k = 0; do_so && k < list.count; k++) {
-        do_so = has_plain_sign(on, list.items[k]);
+        do_so = list.items[k].kind != barred && has_plain_sign(on, list.items[k]);
     }
     return do_so;
 }
@@ -112,7 +117,7 @@ static bool are_parts_well_formed(const inspection *on) {
     bool are = true;
     for (int k = 0; are && k < on->given->parts.count; k++) {
         const summand part = on->given->parts.items[k];
-        are = lags_in(eq, part.argument) == only(0) && part.kind != RICKER && part.lag >= 0 &&
+        are = lags_in(eq, part.argument) == only(0) && part.lag >= 0 &&
               part.lag < eq->system->n_lags;
         EACH(i, part.lag == 0 ? eq->states : 0) {
             are = are && part.kind == PLAIN && !ratio_hides(part.argument, i) &&
@@ -192,10 +197,10 @@ const char *check_stability(const equations *eq, const theorem *claim,
     limit.capped = capped;
     find_balances(&on.at);
     if (!are_weights_positive(&on) || !are_parts_well_formed(&on) ||
-        !have_plain_signs(&on, given->parts)) {
+        !have_plain_signs(&on, given->parts, RICKER)) {
         return "the functional is positive";
     }
-    if (!have_plain_signs(&on, given->losses)) {
+    if (!have_plain_signs(&on, given->losses, DRIFT)) {
         return "no loss is negative";
     }
     return is_derivative(&on.at, given) ? check_limit_sets(&on) : "the derivative is as stated";

@@ -12,7 +12,8 @@ typedef struct {
     enum {
         NO_SQUARES,
         DELAYED_SQUARES,
-        ALL_SQUARES
+        ALL_SQUARES,
+        SHORT_DELAYS
     } squares;
     bool saturates, parts_inflow;
     const recycling *loop; /* or NULL */
@@ -119,7 +120,13 @@ static bool complete(void *context, const ratio *const *weights) {
     if (task->loop) {
         close_recycling(task->at, *task->loop, found);
     }
-    return propose(task, found, false);
+    return propose(task, found, task->squares == SHORT_DELAYS);
+}
+
+static bool takes_squares(attempt *task) {
+    return task->squares == SHORT_DELAYS
+               ? bound_short_delays(&task->v)
+               : task->squares == NO_SQUARES || bound_by_squares(&task->v, task->squares == ALL_SQUARES);
 }
 
 static void try_volterra(void *context) {
@@ -137,7 +144,7 @@ static void try_volterra(void *context) {
     }
     if ((!has_inflow && task->parts_inflow) ||
         choose_responses(v, task->saturates) != task->saturates ||
-        (task->squares != NO_SQUARES && !bound_by_squares(v, task->squares == ALL_SQUARES))) {
+        !takes_squares(task)) {
         return;
     }
     if (task->loop) {
@@ -181,7 +188,7 @@ static bit_set without_followers(const rest_point *at, bit_set members) {
 
 static void try_forms(attempt *task) {
     ring *field = task->at->eq->field;
-    for (int form = 0; !task->is_settled && form < 4 * (ALL_SQUARES + 1); form++) {
+    for (int form = 0; !task->is_settled && form < 4 * (SHORT_DELAYS + 1); form++) {
         task->saturates = form % 2 == 0;
         task->parts_inflow = form / 2 % 2;
         task->squares = form / 4;

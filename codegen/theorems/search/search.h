@@ -84,6 +84,9 @@ void lay_out_volterra(draft *v, bool parts_inflow);
  * them, or the delayed ones. False if there is none to take. */
 bool bound_by_squares(draft *v, bool takes_all);
 
+/* The same for delays that are short, in a Lotka-Volterra model. */
+bool bound_short_delays(draft *v);
+
 /* The functional for one state that decays linearly and has one delayed gain; or NULL. */
 stability_certificate *contraction(const rest_point *at, bit_set members);
 

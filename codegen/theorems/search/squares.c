@@ -33,20 +33,32 @@ static void take_product(draft *v, int i, int other, int lag) {
              present(eq, i));
 }
 
+/* The fluxes of x that are a constant of known sign times x and a reading. */
+static crosses products_in(const rest_point *at, int i) {
+    const equations *eq = at->eq;
+    crosses list = {0};
+    for (int k = 0; k < eq->rates[i].count; k++) {
+        const flux term = eq->rates[i].items[k];
+        const ratio *y = ratio_div(term.shape, present(eq, i));
+        const int r = first_factor(eq, y, eq->states), sign = constant_sign(at, term.coefficient);
+        if (r >= 0 && ratio_equal(y, ratio_variable(eq->field, r)) && sign != 0) {
+            *JOB_PUSH(eq->work, list.items, list.count) =
+                (cross){i, r % eq->n, r / eq->n, sign, ratio_scale(term.coefficient, sign)};
+        }
+    }
+    return list;
+}
+
 static crosses take_crosses(draft *v, bool takes_all) {
-    const equations *eq = v->at->eq;
     crosses list = {0};
     EACH(i, v->members) {
-        for (int k = 0; crowding(v->at, i) && k < eq->rates[i].count; k++) {
-            const flux term = eq->rates[i].items[k];
-            const ratio *y = ratio_div(term.shape, present(eq, i));
-            const int r = first_factor(eq, y, v->members), sign = constant_sign(v->at, term.coefficient);
-            if (r >= 0 && r != i && ratio_equal(y, ratio_variable(eq->field, r)) && sign != 0 &&
-                (takes_all || r >= eq->n) && crowding(v->at, r % eq->n)) {
-                *JOB_PUSH(eq->work, list.items, list.count) =
-                    (cross){i, r % eq->n, r / eq->n, sign, ratio_scale(term.coefficient, sign)};
-                list.states |= only(i) | only(r % eq->n);
-                take_product(v, i, r % eq->n, r / eq->n);
+        const crosses own = crowding(v->at, i) ? products_in(v->at, i) : (crosses){0};
+        for (const cross *c = own.items; c && c < own.items + own.count; c++) {
+            if ((c->lag > 0 || (takes_all && c->other != i)) && has(v->members, c->other) &&
+                crowding(v->at, c->other)) {
+                *JOB_PUSH(v->at->eq->work, list.items, list.count) = *c;
+                list.states |= only(i) | only(c->other);
+                take_product(v, i, c->other, c->lag);
             }
         }
     }
@@ -89,15 +101,20 @@ static void add_square(draft *v, const ratio *row, const ratio *base) {
     add_summand_to(v->at->eq, &v->terms, (summand){PLAIN, row, ratio_mul(base, base), 0});
 }
 
+static void take_crowding(draft *v, int i) {
+    const equations *eq = v->at->eq;
+    const ratio *a = coefficient_of(eq, v->rates[i], ratio_pow(present(eq, i), 2));
+    add_square(v, ratio_mul(unknown_weight(eq, i), a), deviation(v->at, i, 0));
+    take_product(v, i, i, 0);
+}
+
 bool bound_by_squares(draft *v, bool takes_all) {
     const equations *eq = v->at->eq;
     const crosses list = take_crosses(v, takes_all);
     const ratio *scales[MOST_THEOREM_STATES];
     find_scales(v->at, list, false, scales);
     EACH(i, list.states) {
-        take_product(v, i, i, 0);
-        add_square(v, ratio_scale(ratio_mul(unknown_weight(eq, i), crowding(v->at, i)), -1),
-                   deviation(v->at, i, 0));
+        take_crowding(v, i);
     }
     bool has_news = !takes_all && list.count > 0;
     for (const cross *c = list.items; c < list.items + list.count; c++) {
@@ -114,6 +131,59 @@ bool bound_by_squares(draft *v, bool takes_all) {
         has_news |= c->lag == 0;
     }
     return has_news;
+}
+
+static const ratio *signed_deviation(const draft *v, const cross *c) {
+    return ratio_scale(deviation(v->at, c->other, c->lag), c->sign);
+}
+
+/* Bounds c a z_x d, where d is the change of y over the lag. Let y'/y be the sum of the b z, and let
+ * B be that of the |b|. Young's inequality, with h = tau M B, leaves a multiple of d^2. drift.c turns
+ * that into (y'/y)^2, which is at most B times the sum of the |b| z^2. */
+static bool bound_change(draft *v, cross c) {
+    const equations *eq = v->at->eq;
+    const crosses terms = products_in(v->at, c.other);
+    const ratio *reach = ratio_mul(lag_length(eq, c.lag), ceiling_of(v->at, c.other));
+    const ratio *total = whole(eq, 0), *y = present(eq, c.other), *z = deviation(v->at, c.state, 0);
+    if (!reach || terms.count == 0) {
+        return false;
+    }
+    for (int k = 0; k < terms.count; k++) {
+        total = ratio_add(total, terms.items[k].size);
+    }
+    const ratio *h = ratio_mul(reach, total), *change = ratio_sub(y, moved(eq, y, 0, c.lag));
+    const ratio *row = ratio_div(ratio_mul(unknown_weight(eq, c.state), c.size), ratio_scale(h, 2));
+    add_summand_to(eq, &v->parts, (summand){DRIFT, row, y, c.lag});
+    add_square(v, ratio_mul(row, ratio_mul(h, h)), z);
+    add_square(v, ratio_scale(row, -1), ratio_add(ratio_mul(h, z), ratio_scale(change, c.sign)));
+    for (const cross *a = terms.items; a < terms.items + terms.count; a++) {
+        const ratio *own = ratio_mul(ratio_mul(row, ratio_mul(reach, reach)), a->size);
+        add_square(v, ratio_mul(own, total), signed_deviation(v, a));
+        for (const cross *b = terms.items; b < a; b++) {
+            add_square(v, ratio_scale(ratio_mul(own, b->size), -1),
+                       ratio_sub(signed_deviation(v, a), signed_deviation(v, b)));
+        }
+    }
+    return true;
+}
+
+bool bound_short_delays(draft *v) {
+    const equations *eq = v->at->eq;
+    bool has_one = false;
+    EACH(i, v->at->absent ? 0 : v->members) {
+        const crosses terms = products_in(v->at, i);
+        for (const cross *c = terms.items; c && c < terms.items + terms.count; c++) {
+            if (c->lag > 0 && !bound_change(v, *c)) {
+                return false;
+            }
+            const ratio *a = ratio_scale(c->size, c->sign), *y = present(eq, c->other);
+            add_flux(eq, &v->rates[i], ratio_scale(a, -1), ratio_mul(present(eq, i), moved(eq, y, 0, c->lag)));
+            add_flux(eq, &v->rates[i], a, ratio_mul(present(eq, i), y));
+            has_one |= c->lag > 0;
+        }
+        take_crowding(v, i);
+    }
+    return has_one;
 }
 
 /* Let x' = d x* (U(t - lag) - X), where U is the gain over its value at rest. V is z^2, and an

@@ -35,7 +35,7 @@ dde_child_end dde_run_child(char *const *argv, FILE *const *files) {
 
 /* Those folders are the run path of the object that holds this code. An empty entry of
  * LD_LIBRARY_PATH would add the working folder, so a relative one is passed over. */
-char *dde_find_helper(const char *name, dde_pool *pool) {
+char *dde_find_program(const char *name, dde_pool *pool) {
     static const char anchor = 0;
     void *object = NULL;
     Dl_serinfo size;

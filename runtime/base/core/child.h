@@ -15,6 +15,6 @@ typedef struct {
 dde_child_end dde_run_child(char *const *argv, FILE *const *files);
 
 /* The path of a program in the folders where this library looks for its plug-ins, or NULL. */
-char *dde_find_helper(const char *name, dde_pool *pool);
+char *dde_find_program(const char *name, dde_pool *pool);
 
 #endif

@@ -21,12 +21,13 @@ static void quote(dde_prover *p, dde_passage_lines lines) {
 static void quote_theorem(dde_prover *p, int last, const char *where) {
     const dde_derived *all = &p->derived;
     if (p->n_quoted == 0) {
-        dde_step(p, "Theorems for all parameters");
-        dde_argue(p, "These are checked in exact arithmetic, and numbered as by ddegen derive.");
+        dde_step(p, "The setting of the theorems for all parameters");
+        dde_argue(p, "They are checked in exact arithmetic, and numbered as by ddegen derive.");
         quote(p, all->setting);
     }
     for (; p->n_quoted <= last; p->n_quoted++) {
         if (dde_derived_holds(all, p->n_quoted, p->params, p->pool)) {
+            dde_step(p, "A theorem for all parameters");
             quote(p, all->items[p->n_quoted].statement);
             quote(p, all->items[p->n_quoted].proof);
         }

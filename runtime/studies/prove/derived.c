@@ -10,9 +10,13 @@
 #include <jansson.h>
 #include <string.h>
 
+enum {
+    INDENT = 4 /* of a formula */
+};
+
 static json_t *ask(const dde_model *model, dde_pool *pool) {
     char format[] = "theorems";
-    char *const argv[] = {model->source && model->file ? dde_find_helper("dde-derive", pool) : NULL,
+    char *const argv[] = {model->source && model->file ? dde_find_program("dde-derive", pool) : NULL,
                           format,
                           model->file ? dde_pool_copy(pool, model->file, strlen(model->file) + 1, 1) : NULL,
                           NULL};
@@ -39,12 +43,14 @@ static dde_passage_lines lines_of(const json_t *tree, const char *key, dde_pool 
     dde_passage_lines lines = {0};
     for (const char *at = json_string_value(json_object_get(tree, key)); at && *at;) {
         const int length = (int)strcspn(at, "\n");
-        const bool is_formula = *at == '\t';
-        const char *text = is_formula ? dde_pool_printf(pool, "$%.*s$", length - 1, at + 1)
+        const bool is_formula = strspn(at, " ") >= INDENT;
+        const char *text = is_formula ? dde_pool_printf(pool, "$%.*s$", length - INDENT, at + INDENT)
                                       : dde_pool_printf(pool, "%.*s", length, at);
         const dde_proof_line line = {is_formula ? DDE_LINE_FORMULA : DDE_LINE_PROSE,
                                      dde_mark_formulas(pool, text), 0};
-        DDE_APPEND(pool, lines.items, lines.count, line);
+        if (length > 0) {
+            DDE_APPEND(pool, lines.items, lines.count, line);
+        }
         at += length + (at[length] != '\0');
     }
     return lines;
