@@ -18,6 +18,9 @@ typedef struct {
     const node **numbers; /* the reproduction numbers that have been given names */
 } theorem_writer;
 
+/* thresholds.c. Adds the reproduction numbers that it uses to the definitions. */
+formulas through_numbers(theorem_writer *out, ratios conditions, definitions *numbers);
+
 /* "x, y and z" */
 const char *proof_states(const theorem_writer *out, bit_set states);
 

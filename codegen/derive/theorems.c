@@ -52,53 +52,6 @@ static void seek(void *context) {
     }
 }
 
-/* A function with the sign of R - 1, if R is the only positive root of R^n - c; or NULL. */
-static const ratio *excess_of(const theorem_writer *out, const invader *species) {
-    const formulas terms = species->polynomial;
-    if (!species->number || species->valid_if.needs.count > 0 || terms.count < 2) {
-        return NULL;
-    }
-    for (int k = 1; k < terms.count - 1; k++) {
-        if (!node_is_number(terms.items[k], 0)) {
-            return NULL;
-        }
-    }
-    const ratio *c = ratio_scale(ratio_read(out->eq.field, terms.items[0]), -1);
-    return c && (terms.count == 2 || ratio_sign(c, (ratios){0}) > 0)
-               ? ratio_sub(c, whole(&out->eq, 1))
-               : NULL;
-}
-
-static const math *number_name(theorem_writer *out, const node *number) {
-    int k = 0;
-    while (k < out->n_numbers && out->numbers[k] != number) {
-        k++;
-    }
-    if (k == out->n_numbers) {
-        *JOB_PUSH(out->paper->work, out->numbers, out->n_numbers) = number;
-    }
-    return derive_number_name(out->paper, k);
-}
-
-/* R - 1 or 1 - R, if the condition says just that of some reproduction number; or else itself. */
-static const node *through_number(theorem_writer *out, const ratio *condition, definitions *used) {
-    derivation *paper = out->paper;
-    dag *graph = paper->system->graph;
-    const ratio *plain = ratio_sign_part(condition, (ratios){0});
-    for (int k = 0; k < paper->equilibria.count; k++) {
-        const equilibrium *point = &paper->equilibria.items[k];
-        for (const invader *it = point->invaders; it && it < point->invaders + point->n_invaders; it++) {
-            const int sign = ratio_sign(ratio_div(excess_of(out, it), plain), (ratios){0});
-            if (sign != 0) {
-                const node *name = derive_define(paper, used, number_name(out, it->number), it->number);
-                return algebra_collected(&paper->terms, sign > 0 ? dag_sub(graph, name, graph->one)
-                                                                 : dag_sub(graph, graph->one, name));
-            }
-        }
-    }
-    return ratio_node(condition);
-}
-
 static const char *conclusion_of(const theorem_writer *out, const theorem *claim) {
     if (claim->property != GLOBALLY_STABLE) {
         return claim->property == BOUNDED
@@ -134,10 +87,7 @@ static void write_statement(theorem_writer *out, const theorem *claim, const cha
     const int count = claim->conditions.count;
     if (count > 0) {
         definitions numbers = {0};
-        const formulas shown = {count, JOB_NEW(paper->work, const node *, count)};
-        for (int k = 0; k < count; k++) {
-            shown.items[k] = through_number(out, claim->conditions.items[k], &numbers);
-        }
+        const formulas shown = through_numbers(out, claim->conditions, &numbers);
         derive_definitions(paper, arena_printf(paper->work->memory, "%sLet", opening), numbers);
         derive_say(paper, "%s", numbers.count > 0 ? "and suppose that"
                                                   : arena_printf(paper->work->memory, "%sSuppose that", opening));

@@ -169,7 +169,9 @@ class AtRest(Question):
             return [result["complete"], len(result["crossings"]), in_order(
                 [{state: value(form, formula) for state, formula in point["state"].items()},
                  in_order(value(form, species["R0"]) for species in point["invasion"])]
-                for point in result["equilibria"])]
+                for point in result["equilibria"]), in_order(
+                [theorem["property"], sorted(theorem["survivors"])] for theorem in result["theorems"]
+                if all(value(form, condition) > 0 for condition in theorem["if"]))]
 
         self.agree({"epidemic": EPIDEMIC, "crowding": CROWDING}, facts)
 
