@@ -126,9 +126,9 @@ static bool has_both_signs(const ratio *sum) {
     return false;
 }
 
-/* Each sum is grouped once, and its opposite in the same way, unless that would leave it with no
+/* Each sum is grouped once, and its opposite in the same way, unless that would leave a short one with no
  * positive term, as in -a (b - c) - d. */
-static poly signed_terms(const ratio *sum, double scale) {
+static poly signed_terms(const ratio *sum, double scale, bool stands_alone) {
     ring *field = sum->field;
     const map_key key = polynomial_key(sum);
     const written_sum *known = map_get(&field->written, key);
@@ -139,7 +139,7 @@ static poly signed_terms(const ratio *sum, double scale) {
         map_put(field->work, &field->written, key, fresh);
     }
     monomial *scaled = JOB_NEW(field->work, monomial, terms.count);
-    bool is_all_negative = has_both_signs(sum);
+    bool is_all_negative = stands_alone && ratio_terms(sum) <= LONGEST_SEARCHED && has_both_signs(sum);
     for (int i = 0; i < terms.count; i++) {
         scaled[i] = terms.terms[i];
         scaled[i].coefficient *= scale;
@@ -203,11 +203,11 @@ static poly terms_of(const ratio *a, bool is_within_sum) {
     const factorisation parts = ratio_factors(a);
     monomial product = monomial_number(ratio_number(parts.unit));
     if (parts.count == 1 && parts.items[0].power == 1 && fabs(product.coefficient) == 1) {
-        return signed_terms(parts.items[0].base, product.coefficient);
+        return signed_terms(parts.items[0].base, product.coefficient, !is_within_sum);
     }
     const int *signs = orientations(parts, is_within_sum, &product.coefficient);
     for (int i = 0; i < parts.count; i++) {
-        const poly terms = signed_terms(parts.items[i].base, signs[i]);
+        const poly terms = signed_terms(parts.items[i].base, signs[i], !is_within_sum);
         const monomial base =
             terms.count == 1 ? terms.terms[0]
                              : monomial_atom(field->work, algebra_node(field->terms, terms), 1);

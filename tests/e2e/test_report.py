@@ -59,7 +59,7 @@ class Report(Case):
         self.assertEqual(remarks, "")
         self.assertEqual(list(page.sections), [
             "Verdict", "The model", "Equilibria", "Characteristic roots", "Stability as tau varies",
-            "All positive solutions",
+            "All positive solutions", "Theorems for all parameters",
             "Claims", "A solution below the crossing", "A solution above the crossing",
             "Bifurcation diagram"])
         self.assertRegex(page.sections["Verdict"],
