@@ -19,7 +19,7 @@ typedef struct {
 } theorem_writer;
 
 /* thresholds.c. Adds the reproduction numbers that it uses to the definitions. */
-formulas through_numbers(theorem_writer *out, ratios conditions, definitions *numbers);
+formulas through_numbers(theorem_writer *out, ratios given, definitions *numbers);
 
 /* "x, y and z" */
 const char *proof_states(const theorem_writer *out, bit_set states);

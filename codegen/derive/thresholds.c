@@ -57,16 +57,16 @@ static bit_set matching(ratios margins, ratios list, int sign) {
 }
 
 /* The conditions that say R > 1. */
-static bit_set matching_above(const equations *eq, ratios margins, ratios conditions) {
-    for (int k = 0; margins.count == 2 && k < conditions.count && k < MOST_THEOREM_STATES; k++) {
-        const int v = ratio_variables(conditions.items[k]).items[0];
+static bit_set matching_above(const equations *eq, ratios margins, ratios given) {
+    for (int k = 0; margins.count == 2 && k < given.count && k < MOST_THEOREM_STATES; k++) {
+        const int v = ratio_variables(given.items[k]).items[0];
         if (ring_term(eq->field, v)->op == OP_MAX &&
-            ratio_equal(conditions.items[k], ratio_variable(eq->field, v)) &&
+            ratio_equal(given.items[k], ratio_variable(eq->field, v)) &&
             matching(margins, (ratios){2, ring_operands(eq->field, v)}, -1)) {
             return only(k);
         }
     }
-    return margins.count == 1 ? matching(margins, conditions, -1) : 0;
+    return margins.count == 1 ? matching(margins, given, -1) : 0;
 }
 
 static const math *number_name(theorem_writer *out, const node *number) {
@@ -80,7 +80,7 @@ static const math *number_name(theorem_writer *out, const node *number) {
     return derive_number_name(out->paper, k);
 }
 
-formulas through_numbers(theorem_writer *out, ratios conditions, definitions *numbers) {
+formulas through_numbers(theorem_writer *out, ratios given, definitions *numbers) {
     derivation *paper = out->paper;
     dag *graph = paper->system->graph;
     formulas list = {0};
@@ -89,8 +89,8 @@ formulas through_numbers(theorem_writer *out, ratios conditions, definitions *nu
         const equilibrium *point = &paper->equilibria.items[k];
         for (const invader *it = point->invaders; it && it < point->invaders + point->n_invaders; it++) {
             const ratios margins = margins_of(&out->eq, it);
-            const bit_set below = matching(margins, conditions, 1);
-            const bit_set own = below ? below : matching_above(&out->eq, margins, conditions);
+            const bit_set below = matching(margins, given, 1);
+            const bit_set own = below ? below : matching_above(&out->eq, margins, given);
             if (own & ~replaced) {
                 const node *name = derive_define(paper, numbers, number_name(out, it->number), it->number);
                 *JOB_PUSH(paper->work, list.items, list.count) = algebra_collected(
@@ -100,9 +100,9 @@ formulas through_numbers(theorem_writer *out, ratios conditions, definitions *nu
             }
         }
     }
-    for (int k = 0; k < conditions.count; k++) {
+    for (int k = 0; k < given.count; k++) {
         if (k >= MOST_THEOREM_STATES || !has(replaced, k)) {
-            *JOB_PUSH(paper->work, list.items, list.count) = ratio_node(conditions.items[k]);
+            *JOB_PUSH(paper->work, list.items, list.count) = ratio_node(given.items[k]);
         }
     }
     return list;

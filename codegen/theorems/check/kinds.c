@@ -48,7 +48,7 @@ const char *uncovered_kind(const model *system) {
     for (int k = 0; k < system->n_kernels; k++) {
         n_described += kernel_states(system->kernels[k].order);
     }
-    if (n_described != system->n_states) {
+    if (system->n_constraints > 0 || n_described != system->n_states) {
         return "equations of this kind";
     }
     if (system->n_states > MOST_THEOREM_STATES || system->n_lags > MOST_THEOREM_LAGS) {

@@ -3,8 +3,6 @@
 #ifndef DDE_CORE_LOADER_H
 #define DDE_CORE_LOADER_H
 
-#include "base/core/pool.h"
-
 typedef struct {
     const char *name; /* NULL ends a list */
     void *pointer;    /* the address of the pointer that is to lead to it */
@@ -19,9 +17,5 @@ typedef enum {
  * next call. A soname, unlike the bare NAME.so, exists without the library's development package,
  * and stands for one binary interface. */
 const char *dde_load(const char *soname, dde_load_scope scope, const dde_import *symbols);
-
-/* The path of a program in the folders that the loader searches, among which is libdde's; or NULL.
- */
-const char *dde_find_helper(const char *name, dde_pool *pool);
 
 #endif

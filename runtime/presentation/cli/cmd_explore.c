@@ -1,5 +1,5 @@
 /* A model's program has no server of its own. It becomes dde-explore, and hands it the spec. */
-#include "base/core/loader.h"
+#include "base/core/child.h"
 #include "presentation/cli/commands.h"
 #include "presentation/cli/host.h"
 
@@ -52,7 +52,7 @@ static dde_status run(dde_call *call) {
         call->conserves_nothing = true; /* that is no part of a description */
         return dde_call_show_tree(call, dde_description_tree(&call->system), NULL);
     }
-    const char *server = dde_find_helper("dde-explore", call->pool);
+    const char *server = dde_find_program("dde-explore", call->pool);
     if (!server) {
         return dde_fail(call->log, "the page needs ddegen, which is not where it was when this "
                                    "program was built; run `ddegen explore` on the spec");

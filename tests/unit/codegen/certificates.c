@@ -1,9 +1,10 @@
 /* The checker of theorems: it rejects every alteration of a certificate, and names the hypothesis
  * that fails. */
+#include "support/unit.h"
+
 #include "codegen/derive/derivation.h"
 #include "codegen/theorems/theorems.h"
 #include "parser/parse.h"
-#include "support/unit.h"
 
 #include <limits.h>
 #include <string.h>
@@ -62,10 +63,23 @@ static void examine(const char *text, examiner *how) {
     arena_free(&memory);
 }
 
+typedef struct {
+    const equations *eq;
+    theorem claim;
+    const char *failure;
+} hearing;
+
+static void hear(void *context) {
+    hearing *task = context;
+    task->failure = check_theorem(task->eq, &task->claim);
+}
+
+/* A sum that fails to cancel can grow too large, and that is a rejection too. */
 static const char *verdict(const equations *eq, theorem claim, stability_certificate altered) {
     claim.stability = &altered;
-    const char *failure = check_theorem(eq, &claim);
-    return failure ? failure : "accepted";
+    hearing task = {eq, claim, "gave up"};
+    ring_attempt(eq->field, LONG_MAX / 4, hear, &task);
+    return task.failure ? task.failure : "accepted";
 }
 
 static void assert_rejected(const equations *eq, theorem claim, stability_certificate altered) {
