@@ -60,7 +60,7 @@ typedef struct {
     named_entry *entries;
     map meanings;     /* the value of each symbol that names one */
     map worth_naming; /* the brackets that are abbreviated when they are first printed */
-    int n_omissions;
+    int n_omissions, n_theorems;
     const char **omissions; /* what was left out, in plain words */
 
     spectral_terms spectral;
@@ -74,7 +74,6 @@ typedef struct {
     crossing_scope *replaced; /* where the earlier levels fail */
     equilibrium_list equilibria;
     size_t setting; /* where the text before the first theorem starts */
-    int n_theorems;
     stated_theorem *theorems;
 } derivation;
 

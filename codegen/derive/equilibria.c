@@ -33,8 +33,9 @@ const char *derive_unsigned_params(const derivation *paper) {
             others = math_join(paper->work, others, MATH_COMMA, paper->setter->params[p]);
         }
     }
-    return others ? arena_printf(paper->work->memory, " other than %s", derive_inline(paper, others))
-                  : "";
+    return others
+               ? arena_printf(paper->work->memory, " other than %s", derive_inline(paper, others))
+               : "";
 }
 
 static void state_assumptions(derivation *paper) {

@@ -53,9 +53,10 @@ static json_t *table_of(dag *graph, formulas list) {
         const node *term = step->term;
         const bool is_number = term->op == OP_NUMBER || term->op == OP_PI;
         is_listed &= is_number || OPS[term->op] != DDE_OP_NUMBER;
-        json_array_append_new(nodes, json_pack("[i, i, i, f]", OPS[term->op],
-                                               term->op == OP_PARAM ? term->index : step->operand[0],
-                                               step->operand[1], is_number ? term->value : 0.0));
+        json_array_append_new(nodes,
+                              json_pack("[i, i, i, f]", OPS[term->op],
+                                        term->op == OP_PARAM ? term->index : step->operand[0],
+                                        step->operand[1], is_number ? term->value : 0.0));
     }
     for (int k = 0; k < list.count; k++) {
         json_array_append_new(outputs, json_integer(plan.roots[k]));
@@ -102,13 +103,14 @@ const char *derive_for_runtime(derivation *paper) {
         for (int i = 0; i < paper->system->source->n_states; i++) {
             json_array_append_new(survives, json_boolean(it->survives[i]));
         }
-        json_array_append_new(
-            list, json_pack("{ss, so, so, so, so}", "property", it->property, "if",
-                            table_of(paper->system->graph, it->conditions), "survives", survives,
-                            "statement", text_between(paper, it->statement, it->proof), "proof",
-                            text_between(paper, it->proof, it->end)));
+        json_array_append_new(list, json_pack("{ss, so, so, so, so}", "property", it->property,
+                                              "if", table_of(paper->system->graph, it->conditions),
+                                              "survives", survives, "statement",
+                                              text_between(paper, it->statement, it->proof),
+                                              "proof", text_between(paper, it->proof, it->end)));
     }
     const size_t first = paper->n_theorems > 0 ? paper->theorems[0].statement : paper->setting;
-    return derive_dump(paper, json_pack("{so, so, so}", "signs", signs_of(paper->system), "setting",
-                                        text_between(paper, paper->setting, first), "theorems", list));
+    return derive_dump(paper,
+                       json_pack("{so, so, so}", "signs", signs_of(paper->system), "setting",
+                                 text_between(paper, paper->setting, first), "theorems", list));
 }

@@ -82,7 +82,8 @@ void derive_invader(derivation *paper, const invader *species) {
     }
     if (species->number == paper->system->graph->zero) {
         derive_say(paper, "While rare, %s %s no gains, so %s is 0.", who,
-                   species->size > 1 ? "have" : "has", derive_inline(paper, derive_number_name(paper, 0)));
+                   species->size > 1 ? "have" : "has",
+                   derive_inline(paper, derive_number_name(paper, 0)));
         return;
     }
     const math *gains = derive_fresh(paper, "F Fg");

@@ -51,7 +51,9 @@ const math *derive_time_at_age(derivation *paper, int lag) {
         n_means += paper->system->lags[k].spread != NULL;
     }
     const math *age = derive_fresh(paper, "s a sigma");
-    age = n_means > 1 ? math_name(paper->work, arena_printf(paper->work->memory, "%s%d", age->text, lag)) : age;
+    age = n_means > 1
+              ? math_name(paper->work, arena_printf(paper->work->memory, "%s%d", age->text, lag))
+              : age;
     const node *newest = dag_sub(graph, graph->time, further_lag(paper, &paper->system->lags[lag]));
     return math_of(paper->work, MATH_MINUS, shown_node(paper, newest), age);
 }

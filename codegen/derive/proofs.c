@@ -29,7 +29,8 @@ static const char *in_line(const theorem_writer *out, const ratio *a) {
     return derive_inline_node(out->paper, ratio_node(a));
 }
 
-void proof_show_values(theorem_writer *out, const equations *eq, const stability_certificate *given) {
+void proof_show_values(theorem_writer *out, const equations *eq,
+                       const stability_certificate *given) {
     definitions list = {0};
     EACH(i, given->values ? eq->states & ~given->absent : 0) {
         derive_define(out->paper, &list, shown(out, ratio_node(starred(eq, i))),
@@ -42,7 +43,8 @@ void proof_show_values(theorem_writer *out, const equations *eq, const stability
 static const node *at_dummy(const theorem_writer *out, const ratio *a, bool is_time) {
     const node *term = ratio_node(a);
     EACH(i, states_in(&out->eq, a)) {
-        const math *read = math_of(out->paper->work, MATH_CALL, out->paper->setter->slots[i], out->dummy);
+        const math *read =
+            math_of(out->paper->work, MATH_CALL, out->paper->setter->slots[i], out->dummy);
         replace_node(out->paper->system->graph, &term, 1, WALK_VARYING, ring_term(out->eq.field, i),
                      as_node(out, is_time ? read : out->dummy));
     }
@@ -73,14 +75,16 @@ static const node *drift_node(const theorem_writer *out, summand part, bool is_s
     dag *graph = eq->system->graph;
     const ratio *x = part.argument, *tau = lag_length(eq, part.lag);
     const ratio *rate = growth_rate(eq, first_factor(eq, x, eq->states));
-    const math *square = math_of(eq->work, MATH_AT, shown(out, ratio_node(ratio_pow(rate, 2))), out->dummy);
+    const math *square =
+        math_of(eq->work, MATH_AT, shown(out, ratio_node(ratio_pow(rate, 2))), out->dummy);
     const math *age = math_of(eq->work, MATH_MINUS, out->dummy, out->times[part.lag]);
     const math *integral =
         math_integral(eq->work, is_slack ? square : math_of(eq->work, MATH_TIMES, age, square),
                       out->dummy, out->times[part.lag], out->times[0]);
     const ratio *scale = ratio_mul(tau, ratio_pow(ceiling_in(out, part), 2));
     if (!is_slack) {
-        return dag_mul(graph, ratio_node(ratio_mul(part.coefficient, scale)), as_node(out, integral));
+        return dag_mul(graph, ratio_node(ratio_mul(part.coefficient, scale)),
+                       as_node(out, integral));
     }
     const ratio *change = ratio_pow(ratio_sub(x, moved(eq, x, 0, part.lag)), 2);
     return dag_mul(graph, ratio_node(part.coefficient),
@@ -115,12 +119,14 @@ static const node *summand_node(const theorem_writer *out, summand term) {
     const ratio *divisor = ratio_bottom(term.coefficient);
     return ratio_number(divisor) > 1 /* x/2, and not 0.5*x */
                ? dag_intern(graph, OP_DIV, 0,
-                            (const node *[3]){dag_mul(graph, ratio_node(ratio_top(term.coefficient)), value),
-                                              ratio_node(divisor)})
+                            (const node *[3]){
+                                dag_mul(graph, ratio_node(ratio_top(term.coefficient)), value),
+                                ratio_node(divisor)})
                : dag_mul(graph, ratio_node(term.coefficient), value);
 }
 
-static const node *state_term(const theorem_writer *out, const stability_certificate *given, int i) {
+static const node *state_term(const theorem_writer *out, const stability_certificate *given,
+                              int i) {
     const equations *eq = &out->eq;
     dag *graph = eq->system->graph;
     const ratio *weight = given->weights[i], *h = given->responses[i];
@@ -156,7 +162,8 @@ const node *proof_derivative(theorem_writer *out, const stability_certificate *g
     const node *sum = graph->zero;
     for (int k = 0; k < given->losses.count; k++) {
         const node *loss = summand_node(out, given->losses.items[k]);
-        sum = dag_intern(graph, k ? OP_SUB : OP_NEG, 0, (const node *[3]){k ? sum : loss, k ? loss : NULL});
+        sum = dag_intern(graph, k ? OP_SUB : OP_NEG, 0,
+                         (const node *[3]){k ? sum : loss, k ? loss : NULL});
     }
     for (int k = 0; k < given->parts.count; k++) {
         const summand part = given->parts.items[k];
@@ -175,7 +182,8 @@ static const node *fluxes_node(const theorem_writer *out, fluxes list) {
     for (int k = 0; k < list.count; k++) {
         const flux term = list.items[k];
         const bool is_loss = ratio_sign(term.coefficient, (ratios){0}) < 0;
-        const summand size = {PLAIN, ratio_scale(term.coefficient, is_loss ? -1 : 1), term.shape, 0};
+        const summand size = {PLAIN, ratio_scale(term.coefficient, is_loss ? -1 : 1), term.shape,
+                              0};
         if (!ratio_is_zero(term.coefficient)) {
             sum = (is_loss ? dag_sub : dag_add)(graph, sum, summand_node(out, size));
         }
@@ -201,25 +209,30 @@ static void write_bounds(theorem_writer *out, const theorem *claim, const char *
             EACH(i, members) {
                 add_flux(&out->eq, &terms, sum->weights[i], present(&out->eq, i));
             }
-            name = math_name(paper->work, arena_printf(paper->work->memory, "%s%d",
-                                                       derive_fresh(paper, "W Z N")->text, ++n_sums));
+            name =
+                math_name(paper->work, arena_printf(paper->work->memory, "%s%d",
+                                                    derive_fresh(paper, "W Z N")->text, ++n_sums));
             derive_define(paper, &lines, name, fluxes_node(out, terms));
         }
-        derive_define(paper, &lines, prime(out, name), fluxes_node(out, sum_derivative(&out->eq, sum)));
+        derive_define(paper, &lines, prime(out, name),
+                      fluxes_node(out, sum_derivative(&out->eq, sum)));
     }
-    derive_definitions(paper, arena_printf(paper->work->memory, "%sWe bound these in turn:", opening), lines);
-    derive_say(paper,
-               "Call a term tame if its integral over a unit of time ends below a bound that is the "
-               "same for all solutions. A term is tame if the states that are already bounded bound "
-               "it. So is a multiple of a loss in an earlier line, at any lag, since a bounded "
-               "quantity cannot lose more than it gains. In each line every state has a loss that is "
-               "at least linear, and each gain is tame or, once the states are large, is outweighed "
-               "by a loss. So those states are bounded too.");
+    derive_definitions(
+        paper, arena_printf(paper->work->memory, "%sWe bound these in turn:", opening), lines);
+    derive_say(
+        paper,
+        "Call a term tame if its integral over a unit of time ends below a bound that is the "
+        "same for all solutions. A term is tame if the states that are already bounded bound "
+        "it. So is a multiple of a loss in an earlier line, at any lag, since a bounded "
+        "quantity cannot lose more than it gains. In each line every state has a loss that is "
+        "at least linear, and each gain is tame or, once the states are large, is outweighed "
+        "by a loss. So those states are bounded too.");
     if (delayed) {
-        derive_say(paper,
-                   "For %s that loss is delayed. But the growth rate is bounded above, so the past is "
-                   "at least a multiple of the present.",
-                   proof_states(out, delayed));
+        derive_say(
+            paper,
+            "For %s that loss is delayed. But the growth rate is bounded above, so the past is "
+            "at least a multiple of the present.",
+            proof_states(out, delayed));
     }
 }
 
@@ -241,7 +254,9 @@ static void write_limit_sets(theorem_writer *out, const stability_certificate *g
                        "In a solution that is bounded for all past time, %s is at most %s. By the "
                        "Cauchy-Schwarz inequality, the integral below then outweighs %s.",
                        in_line(out, part.argument), in_line(out, ceiling_in(out, part)),
-                       in_line(out, ratio_pow(ratio_sub(part.argument, moved(eq, part.argument, 0, part.lag)), 2)));
+                       in_line(out, ratio_pow(ratio_sub(part.argument,
+                                                        moved(eq, part.argument, 0, part.lag)),
+                                              2)));
         }
     }
     EACH(i, eq->states) {
@@ -276,15 +291,20 @@ static void write_functional(theorem_writer *out, const equations *eq,
         derive_say(paper, "%sConsider the functional", opening);
         derive_formula(paper, out->functional, proof_functional(out, given));
         write_limit_sets(out, given);
-        derive_say(paper, "By the equations at the equilibrium, its derivative along a solution is");
+        derive_say(paper,
+                   "By the equations at the equilibrium, its derivative along a solution is");
         derive_formula(paper, prime(out, out->functional), proof_derivative(out, given));
     }
     if (given->losses.count > 0 && given->losses.items[0].kind == RICKER) {
         const node *u = as_node(out, out->dummy);
-        derive_say(paper, "The difference of squares is not negative, since %s exceeds %s for %s between 0 and 1.",
-                   derive_inline_node(paper, dag_formula(paper->system->graph, "(1 + u)/(1 - u)", u, NULL)),
-                   derive_inline_node(paper, dag_formula(paper->system->graph, "exp(2*u)", u, NULL)),
-                   derive_inline(paper, out->dummy));
+        derive_say(
+            paper,
+            "The difference of squares is not negative, since %s exceeds %s for %s between 0 and "
+            "1.",
+            derive_inline_node(paper,
+                               dag_formula(paper->system->graph, "(1 + u)/(1 - u)", u, NULL)),
+            derive_inline_node(paper, dag_formula(paper->system->graph, "exp(2*u)", u, NULL)),
+            derive_inline(paper, out->dummy));
     }
     const char *rest = arena_printf(paper->work->memory,
                                     __builtin_popcount(others) == 1
@@ -297,9 +317,12 @@ static void write_functional(theorem_writer *out, const equations *eq,
                    "solution along which every term is 0 for all time is at rest in those.%s%s By "
                    "LaSalle's invariance principle, %sthe equilibrium is stable and attracts all "
                    "positive solutions.",
-                   name, proof_states(out, own), others || is_in_the_limit(given) ? "" : ", and bounds them",
- others ? " Then " : "", others ? rest : "",
- is_in_the_limit(given) ? "every solution that is bounded for all past time, and away from 0 in the survivors, is at rest. So " : "");
+                   name, proof_states(out, own),
+                   others || is_in_the_limit(given) ? "" : ", and bounds them",
+                   others ? " Then " : "", others ? rest : "",
+                   is_in_the_limit(given) ? "every solution that is bounded for all past time, and "
+                                            "away from 0 in the survivors, is at rest. So "
+                                          : "");
     } else if (others) {
         derive_say(paper, "%sIndeed %s", opening, rest);
     }
@@ -308,7 +331,8 @@ static void write_functional(theorem_writer *out, const equations *eq,
 static void write_permanence(theorem_writer *out, const theorem *claim, const char *opening) {
     derivation *paper = out->paper;
     bit_set species[2];
-    const int count = find_species(&(rest_point){.eq = &out->eq, .facts = claim->conditions}, species);
+    const int count =
+        find_species(&(rest_point){.eq = &out->eq, .facts = claim->conditions}, species);
     derive_say(paper, "%s%s", opening,
                count > 0 ? "We follow the solutions on the boundary."
                          : "Each state has a constant gain, or one from the states before it, and "
@@ -328,7 +352,8 @@ static void write_permanence(theorem_writer *out, const theorem *claim, const ch
             proof_show_values(out, &within, face.attractor);
             write_functional(out, &within, face.attractor, "");
         } else if (survivors) {
-            derive_say(paper, "That is shown as for Theorem %d.", (int)(first - out->list.items) + 1);
+            derive_say(paper, "That is shown as for Theorem %d.",
+                       (int)(first - out->list.items) + 1);
         }
         derive_say(paper,
                    "Near that equilibrium %s would grow: minus the cooperative linearisation has a "
@@ -338,9 +363,10 @@ static void write_permanence(theorem_writer *out, const theorem *claim, const ch
         derive_inequalities(paper, (formulas){1, &margin});
     }
     if (count > 0) {
-        derive_say(paper, "So the equilibria on the boundary are isolated, form no cycle, and attract "
-                          "no positive solution. By the theorem of Hale and Waltman the species "
-                          "persist uniformly, and they feed every other state.");
+        derive_say(paper,
+                   "So the equilibria on the boundary are isolated, form no cycle, and attract "
+                   "no positive solution. By the theorem of Hale and Waltman the species "
+                   "persist uniformly, and they feed every other state.");
     }
 }
 
@@ -362,12 +388,13 @@ void proof_write(theorem_writer *out, const theorem *claim, const char *opening)
         return;
     }
     if (claim->property == GLOBALLY_STABLE && claim->permanence) {
-        opening = arena_printf(memory, "%sBy Theorem %d the system is permanent%s. ", opening,
-                               cited(out, claim, PERMANENT),
-                               claim->stability->values ? "" : ", and so has a positive equilibrium");
+        opening =
+            arena_printf(memory, "%sBy Theorem %d the system is permanent%s. ", opening,
+                         cited(out, claim, PERMANENT),
+                         claim->stability->values ? "" : ", and so has a positive equilibrium");
     } else if (claim->bounds) {
-        opening = arena_printf(memory, "%sBy Theorem %d solutions are ultimately bounded. ", opening,
-                               cited(out, claim, BOUNDED));
+        opening = arena_printf(memory, "%sBy Theorem %d solutions are ultimately bounded. ",
+                               opening, cited(out, claim, BOUNDED));
     }
     if (claim->property == PERMANENT) {
         write_permanence(out, claim, opening);

@@ -25,7 +25,8 @@ formulas through_numbers(theorem_writer *out, ratios given, definitions *numbers
 const char *proof_states(const theorem_writer *out, bit_set states);
 
 /* Prints the starred survivors, if they have formulas. */
-void proof_show_values(theorem_writer *out, const equations *eq, const stability_certificate *given);
+void proof_show_values(theorem_writer *out, const equations *eq,
+                       const stability_certificate *given);
 
 const node *proof_functional(theorem_writer *out, const stability_certificate *given);
 const node *proof_derivative(theorem_writer *out, const stability_certificate *given);

@@ -30,7 +30,8 @@ static int name_variables(theorem_writer *out) {
         }
     }
     for (int i = 0; i < system->n_states; i++) {
-        typeset_symbol(paper->setter, math_of(paper->work, MATH_STAR, paper->setter->slots[i], NULL));
+        typeset_symbol(paper->setter,
+                       math_of(paper->work, MATH_STAR, paper->setter->slots[i], NULL));
     }
     return first;
 }
@@ -55,20 +56,23 @@ static void seek(void *context) {
 static const char *conclusion_of(const theorem_writer *out, const theorem *claim) {
     if (claim->property != GLOBALLY_STABLE) {
         return claim->property == BOUNDED
-                   ? "every positive solution exists for all time, and ends below a bound that does "
+                   ? "every positive solution exists for all time, and ends below a bound that "
+                     "does "
                      "not depend on its history."
                    : "the system is permanent: all positive solutions end above one positive level "
                      "in every state.";
     }
     const bit_set absent = claim->stability->absent;
     return absent == out->eq.states ? "the equilibrium at 0 is globally asymptotically stable."
-           : absent ? arena_printf(out->paper->work->memory,
-                                   "the equilibrium without %s is globally asymptotically stable.",
-                                   proof_states(out, absent))
-                    : "there is one positive equilibrium, and it is globally asymptotically stable.";
+           : absent
+               ? arena_printf(out->paper->work->memory,
+                              "the equilibrium without %s is globally asymptotically stable.",
+                              proof_states(out, absent))
+               : "there is one positive equilibrium, and it is globally asymptotically stable.";
 }
 
-/* Whether there are delays, and the conditions have no parameter of any, nor a total of a weight. */
+/* Whether there are delays, and the conditions have no parameter of any, nor a total of a weight.
+ */
 static bool is_for_every_delay(const theorem_writer *out, const theorem *claim) {
     const model *system = out->paper->system;
     const formulas given = formulas_of(out->paper->work, claim->conditions);
@@ -89,8 +93,10 @@ static void write_statement(theorem_writer *out, const theorem *claim, const cha
         definitions numbers = {0};
         const formulas shown = through_numbers(out, claim->conditions, &numbers);
         derive_definitions(paper, arena_printf(paper->work->memory, "%sLet", opening), numbers);
-        derive_say(paper, "%s", numbers.count > 0 ? "and suppose that"
-                                                  : arena_printf(paper->work->memory, "%sSuppose that", opening));
+        derive_say(paper, "%s",
+                   numbers.count > 0
+                       ? "and suppose that"
+                       : arena_printf(paper->work->memory, "%sSuppose that", opening));
         derive_inequalities(paper, shown);
     }
     derive_say(paper, "%s%s %s", count > 0 ? "" : opening,
@@ -149,22 +155,25 @@ static void write_setting(theorem_writer *out) {
     derivation *paper = out->paper;
     const model *system = paper->system;
     bit_set all = out->eq.states, hidden = all & ~(only(system->source->n_states) - 1);
-    derive_say(paper,
-               "In these theorems the parameters%s are positive. A solution is positive if its "
-               "history is continuous and lies between two positive levels. It then stays positive, "
-               "since each loss of a state is that state times a bounded rate%s. A star marks a "
-               "state's value at the equilibrium.",
-               derive_unsigned_params(paper),
-               out->eq.passive ? arena_printf(paper->work->memory, "; only %s, which no other state reads, may not",
-                                              proof_states(out, out->eq.passive))
-                               : "");
+    derive_say(
+        paper,
+        "In these theorems the parameters%s are positive. A solution is positive if its "
+        "history is continuous and lies between two positive levels. It then stays positive, "
+        "since each loss of a state is that state times a bounded rate%s. A star marks a "
+        "state's value at the equilibrium.",
+        derive_unsigned_params(paper),
+        out->eq.passive
+            ? arena_printf(paper->work->memory, "; only %s, which no other state reads, may not",
+                           proof_states(out, out->eq.passive))
+            : "");
     if (hidden) {
         derive_say(paper, "The states of the kernels are %s.", proof_states(out, hidden));
     }
     for (int k = 1; k < system->n_lags; k++) {
         if (system->lags[k].spread) {
-            derive_say(paper, "A term within %s is averaged over the age in %s, with the weight of "
-                              "the integral on line %d of the spec.",
+            derive_say(paper,
+                       "A term within %s is averaged over the age in %s, with the weight of "
+                       "the integral on line %d of the spec.",
                        derive_inline(paper, typeset_read(paper->setter, out->dummy, k)->part[0]),
                        derive_inline(paper, out->times[k]),
                        system->memory.weights[system->lags[k].spread->weight].where->line);

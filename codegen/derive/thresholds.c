@@ -1,8 +1,8 @@
 /* Writes the conditions of a theorem through reproduction numbers, where that says just the same.
  *
- * If R is the positive root of R^n - c, then R - 1 has the sign of c - 1. Otherwise R < 1 exactly if
- * the leading minors of V - F are positive (van den Driessche and Watmough, 2002). For two groups that
- * infect each other, R > 1 exactly if one of the two is negative. */
+ * If R is the positive root of R^n - c, then R - 1 has the sign of c - 1. Otherwise R < 1 exactly
+ * if the leading minors of V - F are positive (van den Driessche and Watmough, 2002). For two
+ * groups that infect each other, R > 1 exactly if one of the two is negative. */
 #include "codegen/derive/proofs.h"
 
 #include "codegen/expr/simplify.h"
@@ -10,7 +10,12 @@
 /* Functions that are all positive exactly if R < 1; none if that is not known. */
 static ratios margins_of(const equations *eq, const invader *species) {
     const formulas terms = species->polynomial;
-    if (!species->number || species->valid_if.needs.count > 0 || terms.count < 2) {
+    bool is_valid = species->number && terms.count >= 2;
+    for (int k = 0; is_valid && k < species->valid_if.needs.count; k++) {
+        is_valid =
+            ratio_sign(ratio_read(eq->field, species->valid_if.needs.items[k]), (ratios){0}) > 0;
+    }
+    if (!is_valid) {
         return (ratios){0};
     }
     bool is_power = true;
@@ -19,11 +24,12 @@ static ratios margins_of(const equations *eq, const invader *species) {
     }
     const ratio *margin = ratio_add(whole(eq, 1), ratio_read(eq->field, terms.items[0]));
     if (is_power) {
-        const bool is_real = terms.count == 2 || ratio_sign(ratio_sub(margin, whole(eq, 1)), (ratios){0}) < 0;
+        const bool is_real =
+            terms.count == 2 || ratio_sign(ratio_sub(margin, whole(eq, 1)), (ratios){0}) < 0;
         return margin && is_real ? ratios_with((ratios){0}, margin) : (ratios){0};
     }
     const int n = species->size;
-    const ratio **matrix = JOB_NEW(eq->work, const ratio *, n * n);
+    const ratio **matrix = JOB_NEW(eq->work, const ratio *, n *n);
     for (int k = 0; k < n * n; k++) {
         matrix[k] = ratio_sub(ratio_read(eq->field, species->losses[k]),
                               ratio_read(eq->field, species->gains[k]));
@@ -39,7 +45,8 @@ static ratios margins_of(const equations *eq, const invader *species) {
     return list;
 }
 
-/* A bit for each of the list that has the sign of a margin, or the opposite; 0 if a margin has none.
+/* A bit for each of the list that has the sign of a margin, or the opposite; 0 if a margin has
+ * none.
  */
 static bit_set matching(ratios margins, ratios list, int sign) {
     bit_set found = 0;
@@ -87,15 +94,17 @@ formulas through_numbers(theorem_writer *out, ratios given, definitions *numbers
     bit_set replaced = 0;
     for (int k = 0; k < paper->equilibria.count; k++) {
         const equilibrium *point = &paper->equilibria.items[k];
-        for (const invader *it = point->invaders; it && it < point->invaders + point->n_invaders; it++) {
+        for (const invader *it = point->invaders; it && it < point->invaders + point->n_invaders;
+             it++) {
             const ratios margins = margins_of(&out->eq, it);
             const bit_set below = matching(margins, given, 1);
             const bit_set own = below ? below : matching_above(&out->eq, margins, given);
             if (own & ~replaced) {
-                const node *name = derive_define(paper, numbers, number_name(out, it->number), it->number);
-                *JOB_PUSH(paper->work, list.items, list.count) = algebra_collected(
-                    &paper->terms,
-                    below ? dag_sub(graph, graph->one, name) : dag_sub(graph, name, graph->one));
+                const node *name =
+                    derive_define(paper, numbers, number_name(out, it->number), it->number);
+                *JOB_PUSH(paper->work, list.items, list.count) =
+                    algebra_collected(&paper->terms, below ? dag_sub(graph, graph->one, name)
+                                                           : dag_sub(graph, name, graph->one));
                 replaced |= own;
             }
         }

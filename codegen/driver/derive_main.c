@@ -18,7 +18,8 @@ static derivation_format format_named(const char *name) {
 
 static exit_status derive(arena *memory, const char *path, derivation_format format) {
     source input;
-    exit_status status = source_read(memory, format == DERIVATION_FOR_RUNTIME ? "/dev/fd/0" : path, &input);
+    exit_status status =
+        source_read(memory, format == DERIVATION_FOR_RUNTIME ? "/dev/fd/0" : path, &input);
     input.path = path;
     status = status ? status : source_parse_bytes(&input);
     if (status) {

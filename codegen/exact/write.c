@@ -126,8 +126,8 @@ static bool has_both_signs(const ratio *sum) {
     return false;
 }
 
-/* Each sum is grouped once, and its opposite in the same way, unless that would leave a short one with no
- * positive term, as in -a (b - c) - d. */
+/* Each sum is grouped once, and its opposite in the same way, unless that would leave a short one
+ * with no positive term, as in -a (b - c) - d. */
 static poly signed_terms(const ratio *sum, double scale, bool stands_alone) {
     ring *field = sum->field;
     const map_key key = polynomial_key(sum);
@@ -139,7 +139,8 @@ static poly signed_terms(const ratio *sum, double scale, bool stands_alone) {
         map_put(field->work, &field->written, key, fresh);
     }
     monomial *scaled = JOB_NEW(field->work, monomial, terms.count);
-    bool is_all_negative = stands_alone && ratio_terms(sum) <= LONGEST_SEARCHED && has_both_signs(sum);
+    bool is_all_negative =
+        stands_alone && ratio_terms(sum) <= LONGEST_SEARCHED && has_both_signs(sum);
     for (int i = 0; i < terms.count; i++) {
         scaled[i] = terms.terms[i];
         scaled[i].coefficient *= scale;

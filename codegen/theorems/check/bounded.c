@@ -1,12 +1,12 @@
 /* Ultimate boundedness, one weighted sum W of states after another.
  *
  * A flux is `tame` if its integral over any unit of time is ultimately below one bound. That is so
- * if the bounded states bound it, or if it is at most a multiple of a loss of an earlier sum, at any
- * lag: a bounded sum cannot lose more than it gains. Then W is bounded in either case:
+ * if the bounded states bound it, or if it is at most a multiple of a loss of an earlier sum, at
+ * any lag: a bounded sum cannot lose more than it gains. Then W is bounded in either case:
  *
  *   - Decay. Each member has a loss that is linear or, if it is `crowded`, quadratic. Each gain is
- *     tame, is sublinear, is linear in a crowded member, or is delayed and outweighed by the same flux now. With
- *     integrals of the last kind added to W, W' <= tame - c W for some c > 0.
+ *     tame, is sublinear, is linear in a crowded member, or is delayed and outweighed by the same
+ * flux now. With integrals of the last kind added to W, W' <= tame - c W for some c > 0.
  *   - Delayed crowding. W is one state, and x'/x <= r - a x(t - lag). Then x(t - lag) is at least
  *     x exp(-r lag), and x is below the solution of a logistic equation. */
 #include "codegen/theorems/check/certificate.h"

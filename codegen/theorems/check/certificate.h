@@ -23,7 +23,7 @@ typedef enum {
     DRIFT,  /* only in a functional: the D of drift.c, for the state u */
 } summand_kind;
 
-typedef struct {
+typedef struct { // NOLINT(clang-analyzer-optin.performance.Padding): in the order of its formula
     summand_kind kind;
     const ratio *coefficient, *argument;
     int lag; /* in a functional, it is integrated over this lag; 0 if it is not */

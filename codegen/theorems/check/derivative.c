@@ -25,7 +25,8 @@ static const ratio *balanced_sum(const rest_point *at, fluxes list) {
         for (int j = 0; j < parts.count; j++) {
             key = ratio_terms(parts.items[j].base) > 1 ? ratio_mul(key, parts.items[j].base) : key;
         }
-        add_flux(eq, &sums, ratio_mul(balanced(at, term.coefficient), balanced(at, term.shape)), key);
+        add_flux(eq, &sums, ratio_mul(balanced(at, term.coefficient), balanced(at, term.shape)),
+                 key);
     }
     const ratio *total = whole(eq, 0);
     for (int k = 0; k < sums.count; k++) {
@@ -105,7 +106,8 @@ const ratio *ricker_exponent(const equations *eq, const ratio *u, int i) {
     const variables used = ratio_variables(u);
     for (int k = 0; k < used.count; k++) {
         const int v = used.items[k];
-        if (ring_term(eq->field, v)->op != OP_EXP || !ratio_hides(ratio_variable(eq->field, v), i)) {
+        if (ring_term(eq->field, v)->op != OP_EXP ||
+            !ratio_hides(ratio_variable(eq->field, v), i)) {
             continue;
         }
         const ratio *shape = ratio_mul(present(eq, i), ratio_variable(eq->field, v));

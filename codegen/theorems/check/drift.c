@@ -14,7 +14,8 @@ static const ratio *exponential_of(const equations *eq, const ratio *a) {
 }
 
 const ratio *lag_length(const equations *eq, int lag) {
-    return eq->system->lags[lag].spread ? NULL : ratio_read(eq->field, eq->system->lags[lag].length);
+    return eq->system->lags[lag].spread ? NULL
+                                        : ratio_read(eq->field, eq->system->lags[lag].length);
 }
 
 /* If x'/x <= r - a x(t - lag), then x <= exp(r lag) r/a. In a permanent system r is positive. */
@@ -40,8 +41,9 @@ static const ratio *ceiling_among(const rest_point *at, int i, bit_set others) {
         }
     }
     const ratio *level = ratio_div(rise, crowding);
-    return lag == 0 || !level ? level
-                              : ratio_mul(level, exponential_of(eq, ratio_mul(rise, lag_length(eq, lag))));
+    return lag == 0 || !level
+               ? level
+               : ratio_mul(level, exponential_of(eq, ratio_mul(rise, lag_length(eq, lag))));
 }
 
 const ratio *ceiling_of(const rest_point *at, int state) {

@@ -77,9 +77,9 @@ static fluxes multiplied_out(reader how, const node *term) {
                 : fluxes_of(eq, ratio_pow(ratio_read(eq->field, in_readings(how, operand[1])), -1));
         for (int k = 0; k < left.count * right.count; k++) {
             const flux a = left.items[k / right.count], b = right.items[k % right.count];
-            add_fluxes(eq, &list,
-                      ratio_mul(ratio_mul(a.coefficient, b.coefficient),
-                                ratio_mul(a.shape, b.shape)));
+            add_fluxes(
+                eq, &list,
+                ratio_mul(ratio_mul(a.coefficient, b.coefficient), ratio_mul(a.shape, b.shape)));
         }
         return list;
     }
@@ -194,8 +194,8 @@ static void read_lag(reader how, const model_lag *lag) {
     const model_weight *weight = &eq->system->memory.weights[lag->spread->weight];
     for (int k = 0; k < 2; k++) {
         const bool is_gamma = weight->kind == DDE_WEIGHT_GAMMA;
-        assume_positive(eq,
-                        ratio_read(eq->field, is_gamma ? weight->arguments[k] : lag->spread->width));
+        assume_positive(
+            eq, ratio_read(eq->field, is_gamma ? weight->arguments[k] : lag->spread->width));
     }
     if (weight->kind == DDE_WEIGHT_WINDOW) {
         const written_weight given = lag->spread->written;
@@ -265,7 +265,7 @@ equations equations_without(const equations *eq, bit_set removed) {
         for (int k = 0; k < eq->rates[i].count; k++) {
             const flux term = eq->rates[i].items[k];
             add_fluxes(eq, &face.rates[i],
-                      ratio_mul(term.coefficient, at_zero(eq, term.shape, removed)));
+                       ratio_mul(term.coefficient, at_zero(eq, term.shape, removed)));
         }
     }
     return face;

@@ -117,9 +117,8 @@ bit_set states_forced_to_rest(const rest_point *at, summands losses, bit_set off
             use_equation(&known, with_values(&known, balanced(at, zero)));
         }
         EACH(i, before) {
-            const ratio *zero = known.resting == before
-                                    ? with_values(&known, rate_with_resting(&known, i))
-                                    : NULL;
+            const ratio *zero =
+                known.resting == before ? with_values(&known, rate_with_resting(&known, i)) : NULL;
             use_equation(&known, zero && !means_among(eq, lags_in(eq, zero)) ? zero : NULL);
         }
     } while (known.resting != before);
@@ -132,7 +131,8 @@ bit_set states_drawn_to_rest(const rest_point *at, bit_set given, bit_set off_ze
     const deduction known = {.at = at, .resting = given};
     EACH(i, eq->states & ~given) {
         const ratio *rate = rate_with_resting(&known, i);
-        const ratio *gap = ratio_sub(at_rest(eq, present(eq, i), only(i), at->absent), present(eq, i));
+        const ratio *gap =
+            ratio_sub(at_rest(eq, present(eq, i), only(i), at->absent), present(eq, i));
         if (rate && states_in(eq, rate) == only(i) && lags_in(eq, rate) == only(0) &&
             is_positive(at, ratio_div(rate, balanced(at, gap)), off_zero)) {
             return states_drawn_to_rest(at, given | only(i), off_zero);

@@ -55,7 +55,7 @@ int find_species(const rest_point *at, bit_set species[2]) {
 /* Minus the Jacobian of the species in its own states, with the lags added up. */
 static const ratio **losses_when_rare(const equations *eq, const rest_point *at, bit_set species) {
     const int size = __builtin_popcount(species);
-    const ratio **matrix = JOB_NEW(eq->work, const ratio *, size * size);
+    const ratio **matrix = JOB_NEW(eq->work, const ratio *, size *size);
     for (int k = 0; k < size * size; k++) {
         matrix[k] = whole(eq, 0);
     }
@@ -116,7 +116,8 @@ static const char *check_face(const equations *eq, const theorem *claim, const b
         return "each face has an attractor";
     }
     const bit_set invader = species[given.species != 0];
-    return invader & removed && sign_given(invasion_margin(eq, invader, given), claim->conditions) > 0
+    return invader & removed &&
+                   sign_given(invasion_margin(eq, invader, given), claim->conditions) > 0
                ? NULL
                : "each attractor on the boundary is invaded";
 }

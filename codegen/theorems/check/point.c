@@ -88,7 +88,8 @@ void find_balances(rest_point *at) {
     }
 }
 
-/* If a fact is c (v - root) with c > 0, then v is root + w for some w > 0, for which v then stands. */
+/* If a fact is c (v - root) with c > 0, then v is root + w for some w > 0, for which v then stands.
+ */
 static int sign_beyond_root(const ratio *sum, const ratio *fact) {
     const variables used = ratio_variables(fact);
     int sign = 0;

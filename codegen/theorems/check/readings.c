@@ -179,9 +179,10 @@ ratios sign_coefficients(const equations *eq, const ratio *a) {
         const bool is_capped = v < eq->n_readings && has(eq->capped, v % eq->n);
         if (sign != 0 || is_capped) {
             const ratio *above_one = ratio_add(whole(eq, 1), ratio_variable(eq->field, v));
-            sum = ratio_top(ratio_substitute(sum, v,
-                                             is_capped ? ratio_div(starred(eq, v % eq->n), above_one)
-                                                       : ratio_pow(above_one, sign)));
+            sum =
+                ratio_top(ratio_substitute(sum, v,
+                                           is_capped ? ratio_div(starred(eq, v % eq->n), above_one)
+                                                     : ratio_pow(above_one, sign)));
         }
     }
     const fluxes terms = fluxes_of(eq, sum);

@@ -9,9 +9,9 @@
  *   - In a limit set the losses are 0, and that forces the states of V to rest.
  *   - The other states are then drawn to rest, one after another, so they are stable too.
  *
- * A certificate may use what holds only on limit sets: a held total, a cap or a ceiling. Then V shows
- * that the equilibrium is the only solution that is bounded, and off 0 where it must be, for all
- * past time. So it attracts all solutions, and none can leave it from near by. */
+ * A certificate may use what holds only on limit sets: a held total, a cap or a ceiling. Then V
+ * shows that the equilibrium is the only solution that is bounded, and off 0 where it must be, for
+ * all past time. So it attracts all solutions, and none can leave it from near by. */
 #include "codegen/theorems/check/certificate.h"
 
 typedef struct {
@@ -30,8 +30,8 @@ static bool exists(const inspection *on) {
     bool does = true;
     EACH(i, on->eq->states) {
         does = does && ratio_is_zero(in_parameters(at, rate_at_rest(at, i))) &&
-               (has(at->absent, i) ||
-                (is_in_parameters(on->eq, at->values[i]) && sign_given(at->values[i], at->facts) > 0));
+               (has(at->absent, i) || (is_in_parameters(on->eq, at->values[i]) &&
+                                       sign_given(at->values[i], at->facts) > 0));
     }
     return does;
 }
@@ -117,8 +117,8 @@ static bool are_parts_well_formed(const inspection *on) {
     bool are = true;
     for (int k = 0; are && k < on->given->parts.count; k++) {
         const summand part = on->given->parts.items[k];
-        are = lags_in(eq, part.argument) == only(0) && part.lag >= 0 &&
-              part.lag < eq->system->n_lags;
+        are =
+            lags_in(eq, part.argument) == only(0) && part.lag >= 0 && part.lag < eq->system->n_lags;
         EACH(i, part.lag == 0 ? eq->states : 0) {
             are = are && part.kind == PLAIN && !ratio_hides(part.argument, i) &&
                   !states_in(eq, ratio_bottom(part.argument));
@@ -130,11 +130,13 @@ static bool are_parts_well_formed(const inspection *on) {
 bit_set states_of_functional(const equations *eq, const stability_certificate *given) {
     bit_set states = 0;
     EACH(i, eq->states) {
-        const ratio *gap = ratio_sub(present(eq, i), at_rest(eq, present(eq, i), only(i), given->absent));
+        const ratio *gap =
+            ratio_sub(present(eq, i), at_rest(eq, present(eq, i), only(i), given->absent));
         states |= given->weights[i] ? only(i) : 0;
         for (int k = 0; k < given->parts.count; k++) {
             const summand part = given->parts.items[k];
-            states |= part.lag == 0 && ratio_equal(part.argument, ratio_mul(gap, gap)) ? only(i) : 0;
+            states |=
+                part.lag == 0 && ratio_equal(part.argument, ratio_mul(gap, gap)) ? only(i) : 0;
         }
     }
     return states;

@@ -13,8 +13,9 @@ const char *check_theorem(const equations *eq, const theorem *claim) {
             return "lags are positive, and solutions stay so";
         }
     }
-    const void *const own[] = {
-        [BOUNDED] = claim->bounds, [PERMANENT] = claim->permanence, [GLOBALLY_STABLE] = claim->stability};
+    const void *const own[] = {[BOUNDED] = claim->bounds,
+                               [PERMANENT] = claim->permanence,
+                               [GLOBALLY_STABLE] = claim->stability};
     const char *failure = own[claim->property] ? NULL : "there is a certificate";
     if (!failure && claim->bounds) {
         failure = check_bounds(eq, claim->conditions, claim->bounds);

@@ -112,6 +112,7 @@ bool is_capped_by(const rest_point *at, int state, bit_set members) {
     const fluxes total = derivative_of(eq, form);
     const ratio *c = coefficient_of(eq, total, whole(eq, 1));
     const ratio *bound = ratio_sub(c, ratio_div(ratio_mul(c, form), starred(eq, state)));
-    return has(members & ~at->absent, state) && !(members & eq->passive) && constant_sign(at, c) > 0 &&
+    return has(members & ~at->absent, state) && !(members & eq->passive) &&
+           constant_sign(at, c) > 0 &&
            is_nonnegative(at, in_parameters(at, ratio_sub(bound, flux_sum(eq, total))), eq->states);
 }

@@ -38,9 +38,10 @@ static bool try_weighted_sum(bounding *task, bit_set members) {
         for (int k = 0; k < eq->rates[i].count; k++) {
             const flux term = eq->rates[i].items[k];
             const long share = ratio_equal(term.shape, present(eq, i)) ? 2 : 1;
-            add_flux(eq, &total,
-                     ratio_div(ratio_mul(unknown_weight(eq, i), term.coefficient), whole(eq, share)),
-                     moved(eq, term.shape, sole_lag(eq, term.shape), 0));
+            add_flux(
+                eq, &total,
+                ratio_div(ratio_mul(unknown_weight(eq, i), term.coefficient), whole(eq, share)),
+                moved(eq, term.shape, sole_lag(eq, term.shape), 0));
         }
     }
     ratios rows = {0};

@@ -52,7 +52,8 @@ static void need_nonnegative(const rest_point *at, ratios **needs, const ratio *
 }
 
 static void need_plain_signs(const rest_point *at, ratios **needs, summands list) {
-    for (const summand *term = list.items; *needs && term && term < list.items + list.count; term++) {
+    for (const summand *term = list.items; *needs && term && term < list.items + list.count;
+         term++) {
         add_need(at, needs, term->coefficient);
         if (term->kind == PLAIN) {
             need_nonnegative(at, needs, term->argument);
@@ -77,8 +78,8 @@ static bool propose(attempt *task, stability_certificate *found, bool wants_perm
     need_plain_signs(task->at, &needs, found->parts);
     need_plain_signs(task->at, &needs, found->losses);
     if (needs) {
-        *JOB_PUSH(eq->work, task->list->items, task->list->count) = (candidate){
-            {.property = GLOBALLY_STABLE, .stability = found}, list, wants_permanence};
+        *JOB_PUSH(eq->work, task->list->items, task->list->count) =
+            (candidate){{.property = GLOBALLY_STABLE, .stability = found}, list, wants_permanence};
     }
     return needs && list.count == 0 && !wants_permanence;
 }
@@ -126,7 +127,8 @@ static bool complete(void *context, const ratio *const *weights) {
 static bool takes_squares(attempt *task) {
     return task->squares == SHORT_DELAYS
                ? bound_short_delays(&task->v)
-               : task->squares == NO_SQUARES || bound_by_squares(&task->v, task->squares == ALL_SQUARES);
+               : task->squares == NO_SQUARES ||
+                     bound_by_squares(&task->v, task->squares == ALL_SQUARES);
 }
 
 static void try_volterra(void *context) {
@@ -143,8 +145,7 @@ static void try_volterra(void *context) {
         }
     }
     if ((!has_inflow && task->parts_inflow) ||
-        choose_responses(v, task->saturates) != task->saturates ||
-        !takes_squares(task)) {
+        choose_responses(v, task->saturates) != task->saturates || !takes_squares(task)) {
         return;
     }
     if (task->loop) {
@@ -175,9 +176,9 @@ static bit_set without_followers(const rest_point *at, bit_set members) {
         bool is_linear = true;
         for (int k = 0; k < eq->rates[i].count; k++) {
             const flux term = eq->rates[i].items[k];
-            is_linear &= !has(states_in(eq, term.shape), i) ||
-                         (ratio_equal(term.shape, present(eq, i)) &&
-                          constant_sign(at, term.coefficient) < 0);
+            is_linear &=
+                !has(states_in(eq, term.shape), i) || (ratio_equal(term.shape, present(eq, i)) &&
+                                                       constant_sign(at, term.coefficient) < 0);
         }
         if (!is_read && is_linear) {
             return without_followers(at, members & ~only(i));

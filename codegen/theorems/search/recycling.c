@@ -2,8 +2,8 @@
  * which recovers to R, which returns to S. Write s, i and r for the deviations from rest.
  *
  * Volterra's terms leave a product of two deviations in V': s r if both S and I have one (Nakata,
- * Enatsu and Muroya, 2011), and s i if I alone has. The square of r, and that of a total l = s + i +
- * (1 + kappa) r, have derivatives that are quadratic forms too. In coordinates that include l, a
+ * Enatsu and Muroya, 2011), and s i if I alone has. The square of r, and that of a total l = s + i
+ * + (1 + kappa) r, have derivatives that are quadratic forms too. In coordinates that include l, a
  * multiple of r^2 cancels one product, and a multiple of l^2 outweighs the one that is left. */
 #include "codegen/theorems/search/search.h"
 
@@ -37,7 +37,8 @@ bool find_recycling(const rest_point *at, bit_set members, recycling *loop) {
 /* (1 - S* / S) d R is what d R* S/S* would add, less d R s^2/(S S*), plus d s r/S*. */
 void take_return(draft *v, recycling loop) {
     const equations *eq = v->at->eq;
-    const ratio *s = present(eq, loop.s), *r = present(eq, loop.r), *z = deviation(v->at, loop.s, 0);
+    const ratio *s = present(eq, loop.s), *r = present(eq, loop.r),
+                *z = deviation(v->at, loop.s, 0);
     const ratio *d = coefficient_of(eq, eq->rates[loop.s], r);
     const ratio *per_s = ratio_div(d, starred(eq, loop.s));
     add_flux(eq, &v->rates[loop.s], ratio_scale(d, -1), r);
@@ -81,9 +82,9 @@ static void outweigh(coordinates c, stability_certificate *found, const ratio *f
                      const ratio *rate, int y) {
     const equations *eq = c.at->eq;
     const ratio *l = present(eq, c.hidden), *b = entry(form, y, c.hidden), *own = entry(form, y, y);
-    const ratio *q = ratio_div(ratio_mul(b, b),
-                               ratio_sub(ratio_mul(ratio_coefficient(rate, c.hidden, 1), own),
-                                         ratio_mul(ratio_coefficient(rate, y, 1), b)));
+    const ratio *q =
+        ratio_div(ratio_mul(b, b), ratio_sub(ratio_mul(ratio_coefficient(rate, c.hidden, 1), own),
+                                             ratio_mul(ratio_coefficient(rate, y, 1), b)));
     add_square(c, &found->parts, ratio_div(q, whole(eq, 2)), l);
     form = ratio_add(form, ratio_mul(q, ratio_mul(l, rate)));
     const ratio *base = ratio_add(
@@ -105,12 +106,15 @@ void close_recycling(const rest_point *at, recycling loop, stability_certificate
     }
     const bool weighs_s = found->weights[loop.s] != NULL;
     const ratio *kappa = whole(eq, 0);
-    const ratio *form = ratio_mul(coefficient_of(eq, eq->rates[loop.i], ratio_mul(s, i)), ratio_mul(s, i));
+    const ratio *form =
+        ratio_mul(coefficient_of(eq, eq->rates[loop.i], ratio_mul(s, i)), ratio_mul(s, i));
     if (weighs_s) {
-        kappa = ratio_div(ratio_sub(ratio_coefficient(rate, loop.s, 1), ratio_coefficient(rate, loop.i, 1)),
-                          ratio_coefficient(r_rate, loop.i, 1));
-        form = ratio_mul(ratio_mul(found->weights[loop.s], coefficient_of(eq, eq->rates[loop.s], r)),
-                         ratio_div(ratio_mul(s, r), starred(eq, loop.s)));
+        kappa = ratio_div(
+            ratio_sub(ratio_coefficient(rate, loop.s, 1), ratio_coefficient(rate, loop.i, 1)),
+            ratio_coefficient(r_rate, loop.i, 1));
+        form =
+            ratio_mul(ratio_mul(found->weights[loop.s], coefficient_of(eq, eq->rates[loop.s], r)),
+                      ratio_div(ratio_mul(s, r), starred(eq, loop.s)));
     }
     const coordinates c = {at, weighs_s ? loop.i : loop.s,
                            ratio_add(total_of(eq, members), ratio_mul(kappa, r))};
@@ -120,5 +124,6 @@ void close_recycling(const rest_point *at, recycling loop, stability_certificate
     const ratio *q = ratio_div(entry(form, pivot, loop.r), entry(own, pivot, loop.r));
     add_square(c, &found->parts, ratio_div(q, whole(eq, -2)), r);
     outweigh(c, found, ratio_sub(form, ratio_mul(q, own)),
-             in_coordinates(c, ratio_add(rate, ratio_mul(kappa, r_rate))), weighs_s ? loop.r : loop.i);
+             in_coordinates(c, ratio_add(rate, ratio_mul(kappa, r_rate))),
+             weighs_s ? loop.r : loop.i);
 }

@@ -1,7 +1,7 @@
 /* Turns what a certificate needs into conditions, and chooses among certificates.
  *
- * A need is factored, and each factor of unknown sign becomes a condition, with the sign that it has
- * at a sample of the parameters at which all needs are met. So no theorem has conditions that
+ * A need is factored, and each factor of unknown sign becomes a condition, with the sign that it
+ * has at a sample of the parameters at which all needs are met. So no theorem has conditions that
  * contradict each other. The samples are the spec's values, and others scattered round them. */
 #include "codegen/theorems/search/search.h"
 
@@ -36,7 +36,8 @@ samples *samples_new(const equations *eq) {
 
 static double parameter_at(const equations *eq, int p, int sample) {
     const double own = eq->system->source->params[p].value;
-    const uint64_t bits = map_hash((map_key){{map_hash((map_key){{(uint64_t)p + 1}}), (uint64_t)sample}});
+    const uint64_t bits =
+        map_hash((map_key){{map_hash((map_key){{(uint64_t)p + 1}}), (uint64_t)sample}});
     const double shift = ldexp((double)(uint32_t)bits, -31) - 1;
     const double centre = isnan(own) || own == 0 ? 1 : own;
     return sample == 0 ? centre : centre * pow(10, shift * DECADES[sample % 4]);
@@ -50,7 +51,8 @@ static double variable_at(const samples *points, int v, int sample) {
         return parameter_at(eq, term->index, sample);
     }
     for (int k = 0; k < 3 && operands[k]; k++) {
-        numbers[k] = dag_number(eq->system->graph, ratio_value(operands[k], points->values[sample]));
+        numbers[k] =
+            dag_number(eq->system->graph, ratio_value(operands[k], points->values[sample]));
     }
     term = numbers[0] ? dag_rebuild(eq->system->graph, term, numbers) : term;
     return node_is_fixed(term) ? term->value : NAN;
@@ -119,9 +121,11 @@ static ratios without_implied(ratios factors) {
     for (int k = 0; k < factors.count; k++) {
         ratios others = {0};
         for (int j = 0; j < kept.count; j++) {
-            others = kept.items[j] == factors.items[k] ? others : ratios_with(others, kept.items[j]);
+            others =
+                kept.items[j] == factors.items[k] ? others : ratios_with(others, kept.items[j]);
         }
-        kept = sign_given(factors.items[k], others) > 0 && all_follow(factors, others) ? others : kept;
+        kept =
+            sign_given(factors.items[k], others) > 0 && all_follow(factors, others) ? others : kept;
     }
     return kept;
 }
@@ -177,7 +181,8 @@ candidates choose_theorems(samples *points, const equations *eq, candidates list
     for (int round = 0; round < MOST_TRIED && chosen.count < MOST_CHOSEN; round++) {
         int best = 0;
         for (int k = 1; k < list.count; k++) {
-            best = samples_gained(sets[k], covered) > samples_gained(sets[best], covered) ? k : best;
+            best =
+                samples_gained(sets[k], covered) > samples_gained(sets[best], covered) ? k : best;
         }
         if (list.count == 0 || samples_gained(sets[best], covered) == 0) {
             break;

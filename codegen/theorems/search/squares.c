@@ -1,9 +1,9 @@
 /* Lyapunov-Krasovskii terms: squares of the deviations z = x - x*, and their integrals over lags.
  *
  * In Volterra's functional a flux a x y(t - lag) in x' adds c a z_x z_y(t - lag). By Young's
- * inequality that is at most c |a| (h z_x^2 + z_y(t - lag)^2/h)/2 for any h > 0, and the crowding of
- * the two states must outweigh those squares. Let A have the crowding on its diagonal, and -|a| off
- * it. With A v >= 0 and h = v_y/v_x, weights exist if A is an M-matrix (Goh, 1977). */
+ * inequality that is at most c |a| (h z_x^2 + z_y(t - lag)^2/h)/2 for any h > 0, and the crowding
+ * of the two states must outweigh those squares. Let A have the crowding on its diagonal, and -|a|
+ * off it. With A v >= 0 and h = v_y/v_x, weights exist if A is an M-matrix (Goh, 1977). */
 #include "codegen/theorems/search/search.h"
 
 typedef struct {
@@ -75,7 +75,7 @@ static void find_scales(const rest_point *at, crosses list, bool is_ones, const 
     const equations *eq = at->eq;
     const int n = __builtin_popcount(list.states);
     EACH(column, list.states) {
-        const ratio **matrix = JOB_NEW(eq->work, const ratio *, n * n);
+        const ratio **matrix = JOB_NEW(eq->work, const ratio *, n *n);
         for (int k = 0; k < n * n; k++) {
             matrix[k] = whole(eq, 0);
         }
@@ -137,9 +137,9 @@ static const ratio *signed_deviation(const draft *v, const cross *c) {
     return ratio_scale(deviation(v->at, c->other, c->lag), c->sign);
 }
 
-/* Bounds c a z_x d, where d is the change of y over the lag. Let y'/y be the sum of the b z, and let
- * B be that of the |b|. Young's inequality, with h = tau M B, leaves a multiple of d^2. drift.c turns
- * that into (y'/y)^2, which is at most B times the sum of the |b| z^2. */
+/* Bounds c a z_x d, where d is the change of y over the lag. Let y'/y be the sum of the b z, and
+ * let B be that of the |b|. Young's inequality, with h = tau M B, leaves a multiple of d^2. drift.c
+ * turns that into (y'/y)^2, which is at most B times the sum of the |b| z^2. */
 static bool bound_change(draft *v, cross c) {
     const equations *eq = v->at->eq;
     const crosses terms = products_in(v->at, c.other);
@@ -177,7 +177,8 @@ bool bound_short_delays(draft *v) {
                 return false;
             }
             const ratio *a = ratio_scale(c->size, c->sign), *y = present(eq, c->other);
-            add_flux(eq, &v->rates[i], ratio_scale(a, -1), ratio_mul(present(eq, i), moved(eq, y, 0, c->lag)));
+            add_flux(eq, &v->rates[i], ratio_scale(a, -1),
+                     ratio_mul(present(eq, i), moved(eq, y, 0, c->lag)));
             add_flux(eq, &v->rates[i], a, ratio_mul(present(eq, i), y));
             has_one |= c->lag > 0;
         }

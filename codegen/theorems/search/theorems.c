@@ -61,7 +61,8 @@ typedef struct {
     candidates chosen;
 } question;
 
-static void add_completed(const inquiry *all, const rest_point *at, candidate next, candidates *list) {
+static void add_completed(const inquiry *all, const rest_point *at, candidate next,
+                          candidates *list) {
     const equations *eq = at->eq;
     next.needs = ratios_joined(all->facts, next.needs);
     EACH(i, at->values ? survivors_of(at) : 0) {

@@ -1,8 +1,8 @@
 /* The derivative of Volterra's functional, with unknown weights (Goh, 1977; McCluskey, 2010).
  *
  * A survivor x adds c (1 - 1/H) x' to V', where the response H is x/x*, or the rate at which x is
- * eaten over its value at rest (Korobeinikov, 2007). Let a flux be a U, where a is its value at rest.
- * The values a add up to 0, so the logarithms of H cancel, and each flux adds
+ * eaten over its value at rest (Korobeinikov, 2007). Let a flux be a U, where a is its value at
+ * rest. The values a add up to 0, so the logarithms of H cancel, and each flux adds
  *
  *     c a (Phi(U) - Phi(U/H)),   where Phi(u) = u - 1 - log(u).
  *
@@ -81,10 +81,12 @@ static fluxes grouped_by_others(draft *v, int i) {
         const ratio *all = ratio_mul(term.coefficient, term.shape);
         if (ratio_is_zero(resting_value(v->at, all))) {
             add_fluxes(eq, &v->vanishing, ratio_mul(weight, all));
-            add_fluxes(eq, &v->vanishing, ratio_scale(ratio_div(ratio_mul(weight, all), v->responses[i]), -1));
+            add_fluxes(eq, &v->vanishing,
+                       ratio_scale(ratio_div(ratio_mul(weight, all), v->responses[i]), -1));
             continue;
         }
-        const ratio *w = fluxes_of(eq, ratio_substitute(term.shape, i, starred(eq, i))).items[0].shape;
+        const ratio *w =
+            fluxes_of(eq, ratio_substitute(term.shape, i, starred(eq, i))).items[0].shape;
         const ratio *g = ratio_div(all, w);
         const bool separates = !(states_in(eq, g) & ~only(i)) && !(lags_in(eq, g) & ~only(0));
         add_flux(eq, &groups, separates ? g : term.coefficient, separates ? w : term.shape);
@@ -92,14 +94,16 @@ static fluxes grouped_by_others(draft *v, int i) {
     return groups;
 }
 
-/* G is G* times 1 or H, which is one flux, and a rest that pushes x toward x*. Gives that factor. */
+/* G is G* times 1 or H, which is one flux, and a rest that pushes x toward x*. Gives that factor.
+ */
 static const ratio *split_off_restoring(draft *v, int i, flux group) {
     const equations *eq = v->at->eq;
     const ratio *g = group.coefficient, *h = v->responses[i], *one = whole(eq, 1);
     const ratio *kept = ratio_is_zero(at_zero(eq, g, only(i))) ? h : one;
     const ratio *rest = ratio_sub(ratio_mul(resting_value(v->at, g), kept), g);
     const ratio *loss = ratio_mul(ratio_mul(ratio_sub(one, ratio_div(one, h)), rest), group.shape);
-    add_summand_to(eq, &v->terms, (summand){PLAIN, ratio_scale(unknown_weight(eq, i), -1), loss, 0});
+    add_summand_to(eq, &v->terms,
+                   (summand){PLAIN, ratio_scale(unknown_weight(eq, i), -1), loss, 0});
     return kept;
 }
 

@@ -60,7 +60,7 @@ typedef struct {
 
 static bool finish(enumeration *all, vertex v) {
     const equations *eq = all->at->eq;
-    const ratio *ones[MOST_THEOREM_STATES];
+    const ratio *ones[MOST_THEOREM_STATES] = {0};
     for (int i = 0; i < eq->n; i++) {
         ones[i] = whole(eq, 1);
     }

@@ -41,7 +41,8 @@ static json_t *to_json(const dde_system *system, const void *data) {
         for (int j = 0; j < statement.count; j++) {
             json_array_append_new(lines, dde_json_text(statement.items[j].text));
         }
-        json_array_append_new(list, json_pack("{so sb}", "statement", lines, "applies", found->holds[k]));
+        json_array_append_new(list,
+                              json_pack("{so sb}", "statement", lines, "applies", found->holds[k]));
     }
     return json_pack("{so}", "theorems", list);
 }

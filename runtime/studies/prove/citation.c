@@ -76,7 +76,8 @@ static bool is_open(const dde_prover *p, dde_property property) {
 }
 
 void dde_cite_theorems(dde_prover *p) {
-    if (!is_open(p, DDE_BOUNDED) && !is_open(p, DDE_PERMANENT) && !is_open(p, DDE_GLOBALLY_STABLE)) {
+    if (!is_open(p, DDE_BOUNDED) && !is_open(p, DDE_PERMANENT) &&
+        !is_open(p, DDE_GLOBALLY_STABLE)) {
         return;
     }
     const dde_derived *all = theorems_of(p);

@@ -16,10 +16,9 @@ enum {
 
 static json_t *ask(const dde_model *model, dde_pool *pool) {
     char format[] = "theorems";
-    char *const argv[] = {model->source && model->file ? dde_find_program("dde-derive", pool) : NULL,
-                          format,
-                          model->file ? dde_pool_copy(pool, model->file, strlen(model->file) + 1, 1) : NULL,
-                          NULL};
+    char *const argv[] = {
+        model->source && model->file ? dde_find_program("dde-derive", pool) : NULL, format,
+        model->file ? dde_pool_copy(pool, model->file, strlen(model->file) + 1, 1) : NULL, NULL};
     if (!argv[0] || !argv[2]) {
         return NULL;
     }
@@ -44,8 +43,9 @@ static dde_passage_lines lines_of(const json_t *tree, const char *key, dde_pool 
     for (const char *at = json_string_value(json_object_get(tree, key)); at && *at;) {
         const int length = (int)strcspn(at, "\n");
         const bool is_formula = strspn(at, " ") >= INDENT;
-        const char *text = is_formula ? dde_pool_printf(pool, "$%.*s$", length - INDENT, at + INDENT)
-                                      : dde_pool_printf(pool, "%.*s", length, at);
+        const char *text = is_formula
+                               ? dde_pool_printf(pool, "$%.*s$", length - INDENT, at + INDENT)
+                               : dde_pool_printf(pool, "%.*s", length, at);
         const dde_proof_line line = {is_formula ? DDE_LINE_FORMULA : DDE_LINE_PROSE,
                                      dde_mark_formulas(pool, text), 0};
         if (length > 0) {
@@ -61,7 +61,8 @@ static int integer_at(const json_t *list, size_t k) {
 }
 
 static dde_formula formula_of(const json_t *table, dde_pool *pool) {
-    const json_t *given = json_object_get(table, "nodes"), *roots = json_object_get(table, "outputs");
+    const json_t *given = json_object_get(table, "nodes"),
+                 *roots = json_object_get(table, "outputs");
     const int n_nodes = (int)json_array_size(given), n_outputs = (int)json_array_size(roots);
     dde_node *nodes = DDE_NEW(pool, dde_node, n_nodes + 1);
     int *outputs = DDE_NEW(pool, int, n_outputs + 1);
@@ -119,10 +120,12 @@ bool dde_derived_holds(const dde_derived *all, int k, const dde_interval *params
     for (int j = 0; holds && j < all->n_params; j++) {
         holds = all->signs[j] == 0 || params[j].lo > 0 || (all->signs[j] == 1 && params[j].lo == 0);
     }
-    const dde_interval *values =
-        holds && conditions->n_outputs > 0 ? dde_enclose_constants(conditions, params, pool).values : NULL;
+    const dde_interval *values = holds && conditions->n_outputs > 0
+                                     ? dde_enclose_constants(conditions, params, pool).values
+                                     : NULL;
     for (int j = 0; holds && j < conditions->n_outputs; j++) {
-        holds = !pool->failed && values[conditions->outputs[j]].lo > 0 && !values[conditions->outputs[j]].has_gaps;
+        holds = !pool->failed && values[conditions->outputs[j]].lo > 0 &&
+                !values[conditions->outputs[j]].has_gaps;
     }
     return holds;
 }

@@ -65,7 +65,7 @@ typedef struct {
     dde_set *species; /* the groups that may persist or die out together */
 
     dde_known known;
-    bool loses_some; /* a witness shows that some positive solutions tend to the boundary */
+    bool loses_some;  /* a witness shows that some positive solutions tend to the boundary */
     bool has_derived; /* they are sought once, and only if needed */
     dde_derived derived;
     int n_quoted;

@@ -134,7 +134,8 @@ static void alter_everything(const equations *eq, theorem_list found) {
             weaker.conditions = (ratios){0};
             for (int j = 0; j < claim->conditions.count; j++) {
                 const ratio *own = claim->conditions.items[j];
-                weaker.conditions = j == k ? weaker.conditions : ratios_with(weaker.conditions, own);
+                weaker.conditions =
+                    j == k ? weaker.conditions : ratios_with(weaker.conditions, own);
             }
             assert_non_null(check_theorem(eq, &weaker));
         }
