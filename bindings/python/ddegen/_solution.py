@@ -10,7 +10,7 @@ import numpy as np
 from ._errors import InputError
 
 Panel = dict[str, Any]
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#f0e442")
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b8a000")
 MOST_PANELS = 4
 UNLIKE = 25  # curves whose sizes differ by more than this get a panel each
 
@@ -55,7 +55,11 @@ def _over_time(t: Any, columns: dict[str, Any]) -> list[Panel]:
 
 
 def _in_space(run: Mapping[str, Any], name: str, values: Any) -> list[Panel]:
-    last = _panel(["space", name], [_series(run["space"], values[-1])], f"at t = {run['t'][-1]:g}")
+    title = f"at t = {run['t'][-1]:g}"
+    if "space_y" in run:
+        image = _map(run["space"], run["space_y"], values[-1].T, [])["series"]
+        return [_panel(["space", "space_y", name], image, title)]
+    last = _panel(["space", name], [_series(run["space"], values[-1])], title)
     return [_map(run["t"], run["space"], values, ["space", name]), last]
 
 

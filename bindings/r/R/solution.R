@@ -1,13 +1,14 @@
 # A solution as a data frame, and its figure in the form that libdde gives to the others.
 
-colours <- c("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#f0e442")
+colours <- c("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b8a000")
 most_panels <- 4
 unlike <- 25 # curves whose sizes differ by more than this get a panel each
 
 # From a matrix of times and positions for each state, to a row for each time and position.
-by_position <- function(columns, space) {
+by_position <- function(columns, space, space_y) {
   times <- columns[[1]]
-  c(list(t = rep(times, each = length(space)), space = rep(space, length(times))),
+  places <- if (is.null(space_y)) list(space = space) else expand.grid(space = space, space_y = space_y)
+  c(list(t = rep(times, each = length(places$space))), lapply(places, rep, length(times)),
     lapply(columns[-1], function(values) as.vector(t(values))))
 }
 
@@ -21,8 +22,11 @@ as_solution <- function(fields) {
       columns[sprintf(forms[[kind]], names(more), factor)] <- more
     }
   }
-  if (!is.null(fields[["space"]])) columns <- by_position(columns, fields[["space"]])
-  rest <- fields[is.na(match(names(fields), c("t", "space", "state", "outputs", names(forms))))]
+  if (!is.null(fields[["space"]])) {
+    columns <- by_position(columns, fields[["space"]], fields[["space_y"]])
+  }
+  rest <- fields[is.na(match(names(fields),
+                             c("t", "space", "space_y", "state", "outputs", names(forms))))]
   attributes(columns) <- c(rest, list(
     names = names(columns), row.names = c(NA, -length(columns[[1]])),
     class = c("dde_solution", "data.frame")
@@ -76,6 +80,11 @@ over_time <- function(times, columns) {
 
 in_space <- function(run, name) {
   last <- run[["t"]] == max(run[["t"]])
+  if (!is.null(run[["space_y"]])) {
+    image <- lapply(run[last, c("space", "space_y", name)], `[`, order(run$space[last]))
+    return(list(panel_of(names(image), list(series_of(image[[1]], image[[2]], image[[3]], "image")),
+                         sprintf("at t = %g", max(run[["t"]])))))
+  }
   list(panel_of(c("t", "space", name), list(series_of(run$t, run$space, run[[name]], "image"))),
        panel_of(c("space", name), list(series_of(run$space[last], run[[name]][last])),
                 sprintf("at t = %g", max(run[["t"]]))))
@@ -115,7 +124,8 @@ portrait <- function(run, columns, names) {
 
 panels_of <- function(run, series, phase) {
   has_space <- !is.null(attr(run, "cosines"))
-  columns <- Filter(is.numeric, as.list(run)[setdiff(names(run), c("t", if (has_space) "space"))])
+  axes <- c("t", if (has_space) c("space", "space_y"))
+  columns <- Filter(is.numeric, as.list(run)[setdiff(names(run), axes)])
   if (!is.null(phase)) {
     if (!is.null(series)) fail("dde_input_error", "`phase` and `series` cannot both be given")
     return(list(portrait(run, columns, phase)))

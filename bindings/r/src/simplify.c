@@ -157,12 +157,13 @@ static bool is_record(SEXP value) {
     return is_object(value) && !is_packed(value);
 }
 
-/* libdde packs a matrix row by row. */
+/* libdde packs a matrix row by row. A third dimension joins the columns. */
 static SEXP unpacked(SEXP place, SEXP numbers) {
     const double *from = REAL(numbers) + (R_xlen_t)Rf_asReal(VECTOR_ELT(place, 0));
     const R_xlen_t n_rows = (R_xlen_t)Rf_asReal(VECTOR_ELT(place, 1));
-    const bool is_matrix = XLENGTH(place) == 3;
-    const int n_columns = is_matrix ? Rf_asInteger(VECTOR_ELT(place, 2)) : 1;
+    const bool is_matrix = XLENGTH(place) >= 3;
+    const int n_columns = (is_matrix ? Rf_asInteger(VECTOR_ELT(place, 2)) : 1) *
+                          (XLENGTH(place) > 3 ? Rf_asInteger(VECTOR_ELT(place, 3)) : 1);
     SEXP values = is_matrix ? Rf_allocMatrix(REALSXP, (int)n_rows, n_columns)
                             : Rf_allocVector(REALSXP, n_rows);
     double *to = REAL(values);

@@ -1,21 +1,20 @@
 /* A simulation as the user sees it. Its rows go out as they come: as CSV at once, and as JSON
- * through a spool. In space a row is a profile of each state. */
+ * through a spool. simulate_space.c does the same for a model with space. */
 #include "presentation/cli/commands.h"
 #include "presentation/cli/noise.h"
 #include "presentation/cli/simulate.h"
-#include "presentation/output/views/space/profiles.h"
 #include "presentation/output/views/trajectory.h"
+#include "space/fields/profiles.h"
 #include "studies/sweep/sweep.h"
 
 enum {
-    MOST_POINTS = 100000
+    MOST_POINTS = 100000,
+    FEWEST_CELLS = 12
 };
 
 typedef struct {
     dde_call *call;
-    FILE *out;    /* opened at the first row, so a run that cannot start leaves -o FILE alone */
-    int n_points; /* of a profile; 0 without space */
-    double *line; /* of a profile's CSV */
+    FILE *out; /* opened at the first row, so a run that cannot start leaves -o FILE alone */
     dde_columns columns;
     dde_spool spool;
     dde_data observed;
@@ -33,31 +32,19 @@ static dde_status write_row(void *context, double t, const double *x) {
     if (call->format == DDE_FORMAT_JSON) {
         return dde_spool_add(&writer->spool, t, row, call->log);
     }
-    const bool is_first = !writer->out;
-    DDE_TRY(is_first ? dde_call_stream(call, &writer->out) : DDE_OK);
-    if (is_first && writer->n_points > 0) {
-        dde_profiles_csv_header(writer->out, call->system.model);
-    } else if (is_first) {
+    if (!writer->out) {
+        DDE_TRY(dde_call_stream(call, &writer->out));
         dde_trajectory_csv_header(writer->out, &writer->columns);
     }
-    if (writer->n_points > 0) {
-        dde_profiles_csv_rows(writer->out, &call->system, writer->n_points, t, row, writer->line);
-    } else {
-        dde_print_csv_row(writer->out, t, writer->columns.count, row);
-    }
+    dde_print_csv_row(writer->out, t, writer->columns.count, row);
     return DDE_OK;
 }
 
-static dde_status finish_json(row_writer *writer, const dde_space_simulation *result,
+static dde_status finish_json(row_writer *writer, const dde_simulation *result,
                               const char *failure) {
     dde_call *call = writer->call;
-    json_t *tree = writer->n_points > 0 ? dde_profiles_tree(&call->system, &writer->spool)
-                                        : dde_trajectory_tree(&writer->columns, &writer->spool);
-    dde_add_run(tree, &result->run, failure);
-    if (writer->n_points > 0) {
-        json_object_set_new(tree, "cosines", json_integer(result->fields.most_modes));
-        call->conserves_nothing = true; /* what uniform solutions conserve, a profile may not */
-    }
+    json_t *tree = dde_trajectory_tree(&writer->columns, &writer->spool);
+    dde_add_run(tree, result, failure);
     if (call->system.model->noise) {
         json_object_update_new(tree, json_pack("{si sf sf}", "seed", dde_call_integer(call, "seed"),
                                                "step", writer->step, "strong_order",
@@ -69,14 +56,12 @@ static dde_status finish_json(row_writer *writer, const dde_space_simulation *re
 /* What a failed run has so far is still written and drawn. */
 static dde_status simulate(row_writer *writer, const dde_simulate_options *options) {
     dde_call *call = writer->call;
-    dde_space_simulation result = {0}; /* without space, only its run is used */
+    dde_simulation result = {0};
     const dde_status status =
-        writer->n_points > 0 ? dde_simulate_in_space(&call->system, options, writer->n_points,
-                                                     call->pool, &result, call->log)
-        : call->system.model->noise
-            ? dde_make_noisy_run(call, options, &result.run, &writer->step)
-            : dde_simulate(&call->system, options, call->pool, &result.run, call->log);
-    if (result.run.n_rows == 0) {
+        call->system.model->noise
+            ? dde_make_noisy_run(call, options, &result, &writer->step)
+            : dde_simulate(&call->system, options, call->pool, &result, call->log);
+    if (result.n_rows == 0) {
         return status;
     }
     if (call->format == DDE_FORMAT_JSON) {
@@ -86,10 +71,8 @@ static dde_status simulate(row_writer *writer, const dde_simulate_options *optio
     }
     if (writer->figure.panels) {
         DDE_TRY(dde_call_plot(call, &writer->figure));
-    } else if (result.picture.n_times > 1) {
-        DDE_TRY(dde_call_draw(call, &dde_space_time_view, &result));
-    } else if (call->plot_path && result.run.decimated.reached != result.run.decimated.from) {
-        DDE_TRY(dde_draw_run(call, &result.run, &writer->observed));
+    } else if (call->plot_path && result.decimated.reached != result.decimated.from) {
+        DDE_TRY(dde_draw_run(call, &result, &writer->observed));
     }
     return status;
 }
@@ -123,21 +106,15 @@ static dde_status run(dde_call *call) {
     if (dde_call_text(call, "runs")) {
         return dde_show_ensemble(call, &options);
     }
-    const dde_model *model = call->system.model;
-    if (model->space && options.decimated.count > DDE_PICTURED_STATES) {
-        dde_note(call->log, "The figure shows %d states; " DDE_OPTION("series") " chooses them.",
-                 DDE_PICTURED_STATES);
+    if (call->system.model->space) {
+        return dde_run_in_space(call, &options);
     }
     row_writer writer = {.call = call,
-                         .n_points = model->space ? dde_call_integer(call, "points") : 0,
-                         .line = DDE_NEW(call->pool, double, model->n_visible + 1),
-
                          .columns = dde_columns_of(&call->system, &options,
                                                    dde_call_text(call, "elasticity"), call->pool)};
     DDE_TRY(dde_read_observations(call, &writer.observed));
     if (call->format == DDE_FORMAT_JSON) {
-        writer.spool = dde_spool_make(writer.columns.count, model->space ? writer.n_points : 1,
-                                      dde_call_packed(call), call->pool);
+        writer.spool = dde_spool_make(writer.columns.count, 1, dde_call_packed(call), call->pool);
     }
     options.row = write_row;
     options.context = &writer;
@@ -162,6 +139,9 @@ const dde_command dde_command_simulate = {
         {"every", "DT", "the time between rows (default: 1000 to 2500 rows)", .type = DDE_POSITIVE},
         {"points", "N", "in space: the positions in each row", .type = DDE_INTEGER, .least = 2,
          .most = MOST_POINTS, .usual = DDE_DEFAULT_POINTS, .needs_kind = DDE_KIND_SPACE},
+        {"cells", "N", "in space: the cells along the longer axis (default: as needed)",
+         .type = DDE_INTEGER, .least = FEWEST_CELLS, .most = DDE_MOST_GRID_VALUES,
+         .needs_kind = DDE_KIND_SPACE},
         {DDE_SEED_OPTION("of the random numbers (default 1)")},
         {DDE_RUNS_OPTION("with noise: give the statistics of this many runs"),
          .excludes = {"phase"}},

@@ -22,4 +22,7 @@ dde_status dde_read_observations(dde_call *call, dde_data *data);
 /* Draws a run for --plot, with those as points. */
 dde_status dde_draw_run(dde_call *call, const dde_simulation *run, const dde_data *data);
 
+/* Runs and shows a model with space. */
+dde_status dde_run_in_space(dde_call *call, dde_simulate_options *options);
+
 #endif

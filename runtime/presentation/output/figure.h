@@ -66,6 +66,7 @@ typedef struct {
     bool logarithmic;
     int n_names; /* of the categories at 0, -1, ..., which replace the ticks */
     const char **names;
+    double *places; /* of the names, if they are not categories */
 } dde_axis;
 
 typedef struct dde_panel {
@@ -73,6 +74,7 @@ typedef struct dde_panel {
     const char *title;
     dde_axis x, y, z;
     bool is_3d;
+    bool is_to_scale; /* a unit is as long on the x axis as on the y axis */
     dde_series *series;
     int n_marks;
     dde_mark *marks;
@@ -83,6 +85,7 @@ typedef struct dde_panel {
 typedef struct {
     dde_pool pool;
     dde_panel *panels;
+    int n_frames;   /* of an animation, which share the panels evenly; else 0 */
     dde_panel lost; /* stands in for a panel for which there was no memory */
 } dde_figure;
 

@@ -105,15 +105,21 @@ static const double *piece_of(dde_spool *spool, size_t series, size_t block, siz
 }
 
 /* A row of several values is a list on a line of its own. */
-static void print_piece(FILE *out, size_t rows, size_t width, const double *values, bool is_first,
-                        int indent) {
+static void print_piece(FILE *out, size_t rows, size_t width, size_t n_lines, const double *values,
+                        bool is_first, int indent) {
     if (width == 1) {
         fputs(is_first ? "" : ", ", out);
         print_numbers(out, rows, values, ", ", "null");
     }
     for (size_t row = 0; width > 1 && row < rows; row++) {
         fprintf(out, "%s\n%*s[", is_first && row == 0 ? "" : ",", indent, "");
-        print_numbers(out, width, values + row * width, ", ", "null");
+        for (size_t line = 0; n_lines > 1 && line < n_lines; line++) {
+            fprintf(out, "%s\n%*s[", line == 0 ? "" : ",", indent + 2, "");
+            print_numbers(out, width / n_lines, values + row * width + line * (width / n_lines),
+                          ", ", "null");
+            fputc(']', out);
+        }
+        print_numbers(out, n_lines > 1 ? 0 : width, values + row * width, ", ", "null");
         fputc(']', out);
     }
 }
@@ -121,8 +127,13 @@ static void print_piece(FILE *out, size_t rows, size_t width, const double *valu
 void dde_spool_print(dde_spool *spool, FILE *out, int depth) {
     const size_t series = spool->n_printed++, width = series == 0 ? 1 : spool->width;
     const long n_rows = (long)(spool->n_blocks * spool->block_rows + spool->filled);
-    json_t *place =
-        spool->packed ? dde_packed_place(spool->packed, n_rows, width > 1 ? (int)width : 0) : NULL;
+    const bool has_lines = width > 1 && spool->n_lines > 1;
+    const size_t columns = has_lines ? spool->n_lines : width > 1 ? width : 0;
+    json_t *place = spool->packed ? dde_packed_place(spool->packed, n_rows, (int)columns) : NULL;
+    if (place && has_lines) {
+        json_array_append_new(json_object_get(place, "packed"),
+                              json_integer((json_int_t)(width / columns)));
+    }
     dde_json_print(out, place, DDE_NONE);
     json_decref(place);
     fputs(spool->packed ? "" : "[", out);
@@ -132,7 +143,7 @@ void dde_spool_print(dde_spool *spool, FILE *out, int depth) {
         if (values && spool->packed) {
             dde_packed_add(spool->packed, rows * width, values);
         } else if (values) {
-            print_piece(out, rows, width, values, block == 0, 2 * depth + 2);
+            print_piece(out, rows, width, spool->n_lines, values, block == 0, 2 * depth + 2);
         }
     }
     if (!spool->packed) {

@@ -15,6 +15,7 @@
  * is more than 1. */
 typedef struct {
     size_t n_series, width;
+    size_t n_lines; /* if set above 1, a row is a list of so many lists */
     size_t block_rows, filled, n_blocks;
     double *block; /* series by series */
     double *piece; /* one series of a block that is read back */

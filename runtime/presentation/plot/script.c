@@ -21,6 +21,9 @@ enum {
 
 static const double SVG_PIXELS = 96, PNG_PIXELS = 200; /* in an inch */
 
+/* gnuplot leaves no room for the label of a colour bar, so its panel gives up this share. */
+static const double BAR_LABEL_ROOM = 0.06;
+
 /* A border in the fill's colour closes the seams between neighbouring rectangles. */
 const dde_look dde_looks[] = {
     [DDE_STYLE_SOLID] = {"line", 1.6, false, "lines lw 1.6"},
@@ -39,11 +42,11 @@ const dde_look dde_looks[] = {
     [DDE_STYLE_TILES] = {"rectangles", 0, false, "boxxyerror fs solid border lw 0.7"},
     [DDE_STYLE_HEAT] = {"heat", 0, false, "boxxyerror fs solid border lw 0.7 lc palette"}};
 
-/* The palette of Okabe and Ito, which every common form of colour blindness can tell apart. The
- * dark colours are from Tol's muted scheme. */
+/* The palette of Okabe and Ito, which every common form of colour blindness can tell apart, with
+ * its yellow darkened to show on white. The dark colours are from Tol's muted scheme. */
 static unsigned colour_of(const dde_series *series) {
     static const unsigned palette[] = {0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7,
-                                       0xe69f00, 0x56b4e9, 0x555555, 0xf0e442};
+                                       0xe69f00, 0x56b4e9, 0x555555, 0xb8a000};
     static const unsigned dark[] = {0x882255, 0x999933, 0x332288, 0};
     return series->colour < 0
                ? dark[series->colour - DDE_WINE]
@@ -170,13 +173,15 @@ static void write_plot(FILE *out, const dde_panel *panel, int number) {
 }
 
 /* Two panels to a row; of an odd number, the first has a row to itself. */
-static void write_place(FILE *out, int index, int count) {
+static void write_place(FILE *out, const dde_panel *panel, int index, int count) {
     const int rows = (count + 1) / 2;
     const int cell = index == 0 ? 0 : index + count % 2;
     const int row = cell / 2;
     const bool is_wide = index == 0 && count % 2 == 1;
     fprintf(out, "set origin %g,%g\nset size %g,%g\n", 0.5 * (cell % 2), 1 - (row + 1.0) / rows,
-            is_wide ? 1 : 0.5, 1.0 / rows);
+            (is_wide ? 1 : 0.5) - (panel->z.label && !panel->is_3d ? BAR_LABEL_ROOM / 2 : 0),
+            1.0 / rows);
+    fputs(panel->is_to_scale ? "set size ratio -1\n" : "", out);
 }
 
 /* Gives the number of entries, and the length of the longest. */
@@ -206,9 +211,10 @@ static void write_key_width(FILE *out, const dde_panel *panel) {
     fprintf(out, "if (GPVAL_TERM eq 'svg') { set key width %d }\n", -(int)(longest / 4));
 }
 
+/* `count` is that of the panels in one frame. */
 static void write_panel(FILE *out, const dde_panel *panel, int index, int count) {
     fprintf(out, "\n# Panel %d\nreset\n@style\n", index + 1);
-    write_place(out, index, count);
+    write_place(out, panel, index % count, count);
     fputs(panel->is_3d
               ? "set xyplane 0\nset view 62,35,0.95\nset grid\nset xtics offset 0,-0.4\n"
                 "set ytics offset 0.6,-0.2\nset xlabel offset 0,-0.5\nset zlabel offset 0.3,0\n"
@@ -265,6 +271,7 @@ void dde_write_script(FILE *out, const dde_figure *figure, dde_medium medium, co
         write_data(out, panel, ++count);
     }
     fputs("\nset encoding utf8\n", out);
+    count /= figure->n_frames > 0 ? figure->n_frames : 1;
     write_terminal(out, medium, figure->panels, count);
     if (output) {
         fputs("set output ", out);
@@ -274,6 +281,7 @@ void dde_write_script(FILE *out, const dde_figure *figure, dde_medium medium, co
     fprintf(out, "%sset multiplot\n", STYLE);
     int index = 0;
     for (const dde_panel *panel = figure->panels; panel; panel = panel->next) {
+        fputs(index > 0 && index % count == 0 ? "\nunset multiplot\nset multiplot\n" : "", out);
         write_panel(out, panel, index++, count);
     }
     fputs("\nunset multiplot\n", out);

@@ -56,7 +56,7 @@ static dde_status draw_run(dde_draft *draft, const dde_system *system, double un
     dde_space_simulation result = {0}; /* without space, only its run is used */
     const dde_status status =
         system->model->space
-            ? dde_simulate_in_space(system, &options, 2, &scratch, &result, &draft->log)
+            ? dde_simulate_in_space(system, &options, 2, 0, &scratch, &result, &draft->log)
             : dde_simulate(system, &options, &scratch, &result.run, &draft->log);
     if (result.run.n_rows > 0 && system->model->space) {
         dde_space_time_view.figure(&draft->figure, system, &result);

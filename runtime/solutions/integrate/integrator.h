@@ -47,6 +47,11 @@ typedef struct {
     double keep;     /* how far back dde_integrator_eval must reach, if beyond the longest lag */
     dde_method method;
 
+    /* If not 0, the states are fields of so many cells each, without integrals or tangents. The
+     * explicit method is then the stabilised one of order 2, and errors count against each field's
+     * largest value. */
+    int field_size;
+
     dde_past_fn *history; /* the visible states, in place of the spec's history and initial */
 
     /* Solutions of the variational equation, carried after the states. Refused for a model with

@@ -1,26 +1,33 @@
-/* The solution of a model with space, advanced one step at a time.
+/* The solution of a model with space at one resolution, advanced one step at a time.
  *
- * A discretisation turns the fields into a model without space for the one integrator, and chooses
- * its own resolution. This is all that its users see of it; cosines/ is the one that there is. */
+ * Cosines, or a grid, turn the fields into a model without space for the one integrator. This is
+ * all that their users see of either. */
 #ifndef DDE_SPACE_FIELDS_FIELDS_H
 #define DDE_SPACE_FIELDS_FIELDS_H
 
-#include "solutions/integrate/integrator.h"
+#include "space/fields/plan.h"
+
+enum {
+    DDE_IN_COSINES = 0 /* in place of a refinement; they choose their own number */
+};
 
 typedef struct {
     dde_integrator_stats steps;
-    int most_modes;
-    bool is_uniform;   /* nothing depends on the position, so one mode is all there is */
+    double rtol;              /* of those */
+    int most_modes;           /* 0 on a grid */
+    int cells[DDE_MOST_AXES]; /* 0 in cosines */
+    bool is_uniform;          /* nothing depends on the position */
+    bool is_outmatched;       /* the cosines have failed, and a grid should take over */
     double unresolved; /* the largest last mode, over its state's size, that was too large; or 0 */
     double unresolved_until;
 } dde_fields_stats;
 
 typedef struct dde_fields dde_fields;
 
-/* As dde_integrator_create(), for a run that goes no further than `until`. The system must outlive
+/* As dde_integrator_create(), for a run that goes no further than `until`. The plan must outlive
  * it, and it must be freed whatever the status. */
-dde_status dde_fields_create(dde_fields **fields, const dde_system *system,
-                             const dde_integrator_options *options, double until, dde_log *log);
+dde_status dde_fields_create(dde_fields **fields, const dde_field_plan *plan, int refinement,
+                             double until, dde_log *log);
 void dde_fields_free(dde_fields *fields);
 
 dde_status dde_fields_step(dde_fields *fields, double until, dde_log *log);
@@ -28,24 +35,42 @@ dde_status dde_fields_step(dde_fields *fields, double until, dde_log *log);
 /* The integrator of the last step, for its times. */
 const dde_integrator *dde_fields_integrator(const dde_fields *fields);
 
-/* Takes the solution at a time in the last step. The next two give it, until the next step. */
+/* Takes the solution at a time in the last step. The next three give it, until the next step. */
 void dde_fields_read(dde_fields *fields, double t);
 
-/* Writes a state at `count` even positions, which include the ends and so are at least two. */
+/* Position j of `count` even ones along an axis, the ends included. */
+double dde_even_position(const dde_system *system, int axis, int j, int count);
+
+/* Writes a state at those positions, at least two along each axis, with x running fastest. */
 void dde_fields_profile(const dde_fields *fields, int state, int count, double *values);
 
-/* A state's amplitude in each mode that is resolved. That of mode 0 is its mean. */
-const double *dde_fields_amplitudes(const dde_fields *fields, int state, int *n_modes);
+typedef struct {
+    double least, most, mean;
+    double ripple; /* the size of what is not uniform: in cosines, their largest amplitude */
+    double size;   /* the larger of that and the mean's */
+} dde_field_measures;
 
-/* As dde_integrator_piece(), for a state's value at the lower end of the interval. */
+/* In cosines the extremes cost a transform, so they are NaN unless they are asked for. */
+dde_field_measures dde_fields_measure(const dde_fields *fields, int state, bool with_extremes);
+
+/* The mode above 0 that is largest in a state. On a rectangle, the one along x whose wavenumber is
+ * nearest to the state's root mean square. */
+int dde_fields_mode(const dde_fields *fields, int state);
+
+/* As dde_integrator_piece(), for one number that shows how a state moves. In cosines it is the
+ * value at the lower end, where each has a crest. On a grid an end may be fixed or empty, so it is
+ * a mean whose weight falls from that end. */
 void dde_fields_piece(const dde_fields *fields, int state, double *powers);
 
-/* The error that a value of a state may have. */
-double dde_fields_error(const dde_fields *fields, int state);
+/* The error that the steps, and in cosines their number, may leave in a state of this size. */
+double dde_fields_error(const dde_fields *fields, int state, double size);
 
 dde_fields_stats dde_fields_statistics(const dde_fields *fields);
 
-/* Says what those mean for the result. */
-void dde_note_fields(dde_fields_stats stats, const dde_model *model, dde_log *log);
+/* Says what those, and the plan, mean for the result. */
+void dde_note_fields(dde_fields_stats stats, const dde_field_plan *plan, dde_log *log);
+
+/* "64 cells" or "64 by 32 cells". */
+const char *dde_cells_text(dde_fields_stats stats, dde_pool *pool);
 
 #endif

@@ -5,9 +5,8 @@
 #include "solutions/integrate/integrator.h"
 #include "solutions/regime/classifier.h"
 
-/* As dde_settle_with(). The regime, the period and the maxima are those at the lower end of the
- * interval, where every mode has a crest or a trough. A pattern's other numbers are over the whole
- * interval, in the last quarter of the window. */
+/* As dde_settle_with(). The regime, the period and the maxima are those of dde_fields_piece(). A
+ * pattern's other numbers are over the whole habitat, in the last quarter of the window. */
 dde_status dde_settle_in_space(const dde_system *system, const dde_integrator_options *options,
                                dde_classifier *classifier, dde_outcome *outcome, dde_log *log);
 

@@ -13,7 +13,7 @@
 #include <string.h>
 
 enum {
-    BLOCK = 128
+    BLOCK = 64
 };
 
 /* What a node depends on. */
@@ -66,7 +66,7 @@ static bool next_block(const dde_cell_kernel *kernel, block *b) {
 }
 
 #define FOR_EACH_CELL(value)                                                                       \
-    for (i = 0; i + 4 <= n; i += 4) {                                                              \
+    _Pragma("GCC unroll 4") for (i = 0; i + 4 <= n; i += 4) {                                      \
         const dde_quad x = DDE_QUAD_IN(a + i), y = DDE_QUAD_IN(b + i);                             \
         DDE_QUAD(out + i) = (value);                                                               \
     }                                                                                              \

@@ -41,13 +41,40 @@ typedef struct {
 #define APPLY(op, a) dde_build(&s->builder, DDE_OP_##op, a, 0)
 #define NUMBER(value) dde_build_number(&s->builder, value)
 #define SCALED(number, a) MUL(NUMBER(number), a)
-/* A length is the same at every call, so it is inverted once. */
-#define PER(a, length) MUL(a, DIV(DDE_TERM_ONE, length))
+#define PER(a, length) times(s, a, DIV(DDE_TERM_ONE, length))
 
 static int value_at(dde_stencil *s, int node, place at);
 
 static const struct dde_habitat *habitat_of(const dde_stencil *s) {
     return s->grid->base->habitat;
+}
+
+/* Whether a term is plainly free of the states: a product or a quotient of constants. */
+static bool is_factor(const dde_stencil *s, int term) {
+    const dde_node node = dde_built_node(&s->builder, term);
+    return node.op == DDE_OP_MUL || node.op == DDE_OP_DIV
+               ? is_factor(s, node.a) && is_factor(s, node.b)
+               : node.op == DDE_OP_NUMBER || node.op == DDE_OP_PARAM;
+}
+
+/* Takes such factors out of a product, so that they can be gathered and multiplied once. */
+static int without_factors(dde_stencil *s, int term, int *factor) {
+    const dde_node node = dde_built_node(&s->builder, term);
+    if (node.op != DDE_OP_MUL || is_factor(s, node.a) == is_factor(s, node.b)) {
+        return term;
+    }
+    *factor = MUL(*factor, is_factor(s, node.a) ? node.a : node.b);
+    return without_factors(s, is_factor(s, node.a) ? node.b : node.a, factor);
+}
+
+static int times(dde_stencil *s, int term, int factor) {
+    const dde_node node = dde_built_node(&s->builder, term);
+    if (node.op == DDE_OP_SUB) {
+        int first = factor, second = factor;
+        const int a = without_factors(s, node.a, &first), b = without_factors(s, node.b, &second);
+        return first == second ? MUL(SUB(a, b), first) : MUL(term, factor);
+    }
+    return MUL(term, factor);
 }
 
 static int output_at(dde_stencil *s, int output, place at) {
@@ -85,9 +112,10 @@ static place seen_from(dde_stencil *s, place at, int side) {
 
 static int width_of(dde_stencil *s, place at, int axis) {
     const dde_grid_axis *own = &s->grid->axes[axis];
-    if (s->grid->options.is_for_runs) {
+    if (s->grid->options.is_for_runs) { /* equal widths are one term, which a kernel may shift */
         return dde_build_leaf(&s->builder, DDE_OP_PARAM,
-                              own->edges + own->count + 1 + at.cell[axis]);
+                              own->edges + own->count + 1 +
+                                  (own->n_pieces > 1 ? at.cell[axis] : 0));
     }
     const int piece = dde_piece_of(own, at.cell[axis]);
     return DIV(SUB(s->breaks[axis][piece + 1], s->breaks[axis][piece]),

@@ -5,6 +5,7 @@
  * zero coefficients would otherwise cost more than the model itself. */
 #include "solutions/integrate/methods/explicit/explicit.h"
 #include "solutions/integrate/methods/explicit/dop853.h"
+#include "solutions/integrate/methods/stabilised/stabilised.h"
 
 enum {
     CHECK = DDE_DOP_STAGES, /* the row of the defect */
@@ -224,6 +225,9 @@ DDE_CLONED double attempt_by_size(dde_integrator *it) {
 
 void dde_explicit_init(dde_integrator *it) {
     double at[DDE_DOP_STAGES];
+    if (it->options.field_size > 0) { /* a step that overlaps a lag costs no more */
+        it->shortest_lag = INFINITY;
+    }
     for (int j = 0; j < DDE_DOP_STAGES; j++) {
         at[j] = ROWS[j] == CHECK ? CHECK_AT : dde_dop_c[ROWS[j]];
     }
@@ -231,6 +235,9 @@ void dde_explicit_init(dde_integrator *it) {
 }
 
 double dde_explicit_attempt(dde_integrator *it) {
+    if (it->options.field_size > 0) {
+        return dde_stabilised_attempt(it);
+    }
     dde_gather_lags(it, &it->nodes, DDE_LAG_FAR);
     it->stats.evaluations += DDE_DOP_STAGES;
     return it->is_plain && !it->has_near_lags ? attempt_by_size(it) : general_attempt(it);

@@ -5,11 +5,9 @@
  * them; when fewer have sufficed for some time, the number falls. Each state is held in a unit near
  * its own size, so that one tolerance serves all its modes. A change of either starts a new
  * segment. */
-#include "space/fields/fields.h"
+#include "space/fields/cosines/run.h"
 
 #include "base/linalg/vector.h"
-#include "model/conserved/held.h"
-#include "model/kinds.h"
 #include "solutions/integrate/past/ring.h"
 #include "space/fields/cosines/segment.h"
 #include "space/uniform/bound.h"
@@ -22,6 +20,10 @@ static const double TOO_LARGE = 20, NEGLIGIBLE = 2;
 static const double LEAST_TOLERANCE = 1e-13; /* the transforms round at about a hundredth of it */
 static const double LARGEST_TAIL = 0.02; /* of a state: beyond this, not even its shape is known */
 
+/* The error is the same all along the interval, so it would seed a state where that is absent. A
+ * state counts as such below this many tolerances of its own size, at three places in a row. */
+static const double ABSENT = 1000, MOST_ABSENT = 1e-3;
+
 /* A state gets a new unit once it is this many times larger or smaller. */
 static const double RESCALE = 16;
 /* The least unit, as a share of the state's peak, since terms of that size leave their rounding in
@@ -33,12 +35,16 @@ enum {
     MOST_COSINES = 1024,
     DOUBTFUL_COSINES = 192, /* from here on, the problem itself is suspected */
     PAST_SAMPLES = 4,       /* of the history */
-    FIRST_WAIT = 24         /* steps between looks at whether fewer cosines would do */
+    PLACES = 129,           /* at which a state is looked for, every so many steps: */
+    ABSENCE_WAIT = 4,
+    FIRST_WAIT = 24 /* steps between looks at whether fewer cosines would do */
 };
 
-struct dde_fields {
+struct dde_cosine_run {
     dde_system system;
     dde_integrator_options options;
+    bool has_rival; /* a grid takes over from a run that fails as outmatched */
+    int fewest;     /* cosines: those that hold every mode that may be unstable */
     dde_segment *segment;
     double *scales, *peaks, *modes;
     dde_fields_stats stats; /* its steps are those of the segments that are over */
@@ -56,7 +62,7 @@ static int next_size(int size) {
 }
 
 /* The largest of all states' modes from `first` on, in their units. */
-static double largest_from(const dde_fields *fields, int size, const double *modes, int first) {
+static double largest_from(const dde_cosine_run *fields, int size, const double *modes, int first) {
     double largest = 0;
     for (int i = 0; i < fields->system.model->n_states && first < size; i++) {
         largest = fmax(largest, dde_max_norm(size - first, modes + i * size + first));
@@ -64,12 +70,13 @@ static double largest_from(const dde_fields *fields, int size, const double *mod
     return largest;
 }
 
-static double tail_of(const dde_fields *fields, int size, const double *modes, int kept) {
+static double tail_of(const dde_cosine_run *fields, int size, const double *modes, int kept) {
     return largest_from(fields, size, modes, kept - kept / 4);
 }
 
-static int size_needed(const dde_fields *fields, int size, const double *modes, double tolerances) {
-    int kept = FEWEST_COSINES;
+static int size_needed(const dde_cosine_run *fields, int size, const double *modes,
+                       double tolerances) {
+    int kept = fields->fewest;
     while (kept < size &&
            !(tail_of(fields, size, modes, kept) <= tolerances * fields->options.rtol)) {
         kept = next_size(kept);
@@ -78,7 +85,7 @@ static int size_needed(const dde_fields *fields, int size, const double *modes, 
 }
 
 /* A state that has always been 0 takes its unit from the largest of the others. */
-static double unit_for(const dde_fields *fields, int i, double size) {
+static double unit_for(const dde_cosine_run *fields, int i, double size) {
     const dde_model *model = fields->system.model;
     const double peak =
         fields->peaks[i] > 0 ? fields->peaks[i] : dde_max_norm(model->n_states, fields->peaks);
@@ -89,7 +96,7 @@ static double unit_for(const dde_fields *fields, int i, double size) {
 }
 
 /* Gives whether any state has left the range of its unit, and then they all get new ones. */
-static bool rescale(dde_fields *fields, int size, const double *modes, const double *units) {
+static bool rescale(dde_cosine_run *fields, int size, const double *modes, const double *units) {
     const int n = fields->system.model->n_states;
     bool has_left = false;
     for (int i = 0; i < n; i++) {
@@ -113,7 +120,7 @@ static void add_steps(dde_integrator_stats *sum, const dde_segment *segment) {
     }
 }
 
-static dde_status begin_segment(dde_fields *fields, double start, int size, dde_log *log) {
+static dde_status begin_segment(dde_cosine_run *fields, double start, int size, dde_log *log) {
     add_steps(&fields->stats.steps, fields->segment);
     fields->stats.most_modes = size > fields->stats.most_modes ? size : fields->stats.most_modes;
     fields->watched_since = start;
@@ -132,7 +139,8 @@ static bool is_uniform_on(const dde_points *grid) {
 }
 
 /* The fluxes are tried on a past that equals the start. */
-static dde_status check_start(dde_fields *fields, dde_points *grid, dde_pool *pool, dde_log *log) {
+static dde_status check_start(dde_cosine_run *fields, dde_points *grid, dde_pool *pool,
+                              dde_log *log) {
     const dde_model *model = fields->system.model;
     const int size = grid->size;
     double *slots = DDE_NEW(pool, double, (size_t)size * model->space->first_flat);
@@ -151,8 +159,8 @@ static dde_status check_start(dde_fields *fields, dde_points *grid, dde_pool *po
 }
 
 /* Looks at the history on the finest grid, for the units and the cosines that it needs. */
-static dde_status survey_history(dde_fields *fields, dde_points *grid, dde_pool *pool, int *size,
-                                 dde_log *log) {
+static dde_status survey_history(dde_cosine_run *fields, dde_points *grid, dde_pool *pool,
+                                 int *size, dde_log *log) {
     const int n = fields->system.model->n_states, most = MOST_COSINES;
     double *units = DDE_NEW(pool, double, n);
     DDE_TRY(units ? DDE_OK : dde_no_memory(log));
@@ -176,12 +184,28 @@ static dde_status survey_history(dde_fields *fields, dde_points *grid, dde_pool 
     return DDE_OK;
 }
 
-static dde_status start(dde_fields *fields, double until, dde_log *log) {
+static dde_status outmatched(dde_cosine_run *fields, dde_log *log) {
+    fields->stats.is_outmatched = true;
+    return dde_fail(log, "cosines cannot hold this solution");
+}
+
+static dde_status check_presence(dde_cosine_run *fields, int size, const double *modes,
+                                 dde_log *log) {
+    for (int i = 0; fields->has_rival && i < fields->system.model->n_visible; i++) {
+        double values[PLACES];
+        dde_cosines_evenly(size, modes + i * size, PLACES, values);
+        const double largest = dde_max_norm(PLACES, values),
+                     least = fmin(ABSENT * fields->options.rtol, MOST_ABSENT) * largest;
+        for (int j = 0; j + 3 <= PLACES && largest > LEAST_UNIT; j++) {
+            DDE_TRY(dde_max_norm(3, values + j) < least ? outmatched(fields, log) : DDE_OK);
+        }
+    }
+    return DDE_OK;
+}
+
+static dde_status start(dde_cosine_run *fields, double until, dde_log *log) {
     const dde_model *model = fields->system.model;
     dde_integrator_options *options = &fields->options;
-    DDE_TRY(dde_check_kinds(&fields->system,
-                            DDE_KINDS_INTEGRATED | DDE_KIND_SPACE | DDE_KIND_UNEVEN_HABITAT,
-                            "a run in cosines", log));
     options->rtol = options->rtol == 0 ? DDE_DEFAULT_RTOL : options->rtol;
     if (!(options->rtol >= LEAST_TOLERANCE && options->rtol <= LARGEST_TAIL / TOO_LARGE)) {
         return dde_reject(log, "in space, the relative tolerance must be between %g and %g, not %g",
@@ -197,24 +221,34 @@ static dde_status start(dde_fields *fields, double until, dde_log *log) {
     const dde_status status = survey_history(fields, &grid, &scratch, &size, log);
     dde_points_free(&grid);
     dde_pool_free(&scratch);
-    return status == DDE_OK ? begin_segment(fields, options->start, size, log) : status;
+    DDE_TRY(status);
+    return size == MOST_COSINES && size > fields->fewest && fields->has_rival
+               ? outmatched(fields, log)
+               : begin_segment(fields, options->start, size, log);
 }
 
-dde_status dde_fields_create(dde_fields **fields, const dde_system *system,
-                             const dde_integrator_options *options, double until, dde_log *log) {
-    const int n = system->model->n_states;
-    dde_fields *own = *fields = malloc(sizeof *own);
+dde_status dde_cosine_create(dde_cosine_run **fields, const dde_field_plan *plan, double until,
+                             dde_log *log) {
+    const int n = plan->system.model->n_states;
+    dde_cosine_run *own = *fields = malloc(sizeof *own);
     if (!own) {
         return dde_no_memory(log);
     }
-    *own = (dde_fields){.system = dde_released(system), .options = *options, .wait = FIRST_WAIT};
+    *own = (dde_cosine_run){.system = plan->system,
+                            .options = plan->options,
+                            .has_rival = plan->may_use_grids,
+                            .fewest = FEWEST_COSINES,
+                            .wait = FIRST_WAIT};
+    while (own->fewest - own->fewest / 4 < plan->least_cosines && own->fewest < MOST_COSINES) {
+        own->fewest = next_size(own->fewest);
+    }
     own->scales = DDE_NEW(&own->pool, double, n);
     own->peaks = DDE_NEW(&own->pool, double, n);
     own->modes = DDE_NEW(&own->pool, double, (size_t)n *MOST_COSINES);
     return start(own, until, log);
 }
 
-void dde_fields_free(dde_fields *fields) {
+void dde_cosine_free(dde_cosine_run *fields) {
     if (fields) {
         dde_segment_free(fields->segment);
         dde_pool_free(&fields->pool);
@@ -223,19 +257,21 @@ void dde_fields_free(dde_fields *fields) {
 }
 
 /* In the segment's units. */
-static const double *modes_at(const dde_fields *fields, double t) {
+static const double *modes_at(const dde_cosine_run *fields, double t) {
     dde_integrator_eval(fields->segment->integrator, t, fields->modes, NULL);
     return fields->modes;
 }
 
 /* Between steps: new units, or fewer cosines once all that the lags can read would fit in them. */
-static dde_status review(dde_fields *fields, dde_log *log) {
+static dde_status review(dde_cosine_run *fields, dde_log *log) {
     const dde_segment *segment = fields->segment;
     const double now = dde_integrator_time(segment->integrator);
     const double reach =
         fmax(dde_integrator_longest_lag(segment->integrator), fields->options.keep);
     const int size = segment->grid.size;
     const double *modes = modes_at(fields, now);
+    DDE_TRY(fields->n_watched % ABSENCE_WAIT == 0 ? check_presence(fields, size, modes, log)
+                                                  : DDE_OK);
     const int needed = size_needed(fields, size, modes, NEGLIGIBLE);
     fields->needed = needed > fields->needed ? needed : fields->needed;
     dde_segment_forget(fields->segment, now - reach);
@@ -255,7 +291,7 @@ static dde_status review(dde_fields *fields, dde_log *log) {
 }
 
 /* Detail without end is the mark of an ill-posed problem. The mean state stands for all points. */
-static dde_status check_well_posed(const dde_fields *fields, double t, dde_log *log) {
+static dde_status check_well_posed(const dde_cosine_run *fields, double t, dde_log *log) {
     const dde_points *grid = &fields->segment->grid;
     const int n = fields->system.model->n_states;
     double *means = fields->segment->work;
@@ -269,7 +305,7 @@ static dde_status check_well_posed(const dde_fields *fields, double t, dde_log *
     return is_ill ? dde_fail(log, "at t = %.7g %s", t, bound.reason) : DDE_OK;
 }
 
-static dde_status accept_unresolved(dde_fields *fields, double tail, double t, dde_log *log) {
+static dde_status accept_unresolved(dde_cosine_run *fields, double tail, double t, dde_log *log) {
     fields->stats.unresolved = fmax(fields->stats.unresolved, tail);
     fields->stats.unresolved_until = t;
     return tail < LARGEST_TAIL
@@ -280,7 +316,7 @@ static dde_status accept_unresolved(dde_fields *fields, double tail, double t, d
                           t, MOST_COSINES);
 }
 
-dde_status dde_fields_step(dde_fields *fields, double until, dde_log *log) {
+dde_status dde_cosine_step(dde_cosine_run *fields, double until, dde_log *log) {
     DDE_TRY(review(fields, log));
     for (bool is_first = true;; is_first = false) {
         const dde_segment *segment = fields->segment;
@@ -294,7 +330,9 @@ dde_status dde_fields_step(dde_fields *fields, double until, dde_log *log) {
             return DDE_OK;
         }
         if (size == MOST_COSINES) {
-            return accept_unresolved(fields, tail, now, log);
+            DDE_TRY(check_well_posed(fields, from, log));
+            return fields->has_rival ? outmatched(fields, log)
+                                     : accept_unresolved(fields, tail, now, log);
         }
         DDE_TRY(size >= DOUBTFUL_COSINES ? check_well_posed(fields, from, log) : DDE_OK);
         fields->wait += is_first && size < fields->stats.most_modes ? fields->wait : 0;
@@ -302,11 +340,11 @@ dde_status dde_fields_step(dde_fields *fields, double until, dde_log *log) {
     }
 }
 
-const dde_integrator *dde_fields_integrator(const dde_fields *fields) {
+const dde_integrator *dde_cosine_integrator(const dde_cosine_run *fields) {
     return fields->segment->integrator;
 }
 
-void dde_fields_read(dde_fields *fields, double t) {
+void dde_cosine_read(dde_cosine_run *fields, double t) {
     const dde_points *grid = &fields->segment->grid;
     modes_at(fields, fmax(t, fields->segment->start));
     for (int i = 0; i < fields->system.model->n_states; i++) {
@@ -316,17 +354,12 @@ void dde_fields_read(dde_fields *fields, double t) {
     }
 }
 
-void dde_fields_profile(const dde_fields *fields, int state, int count, double *values) {
-    const int size = fields->segment->grid.size;
-    dde_cosines_evenly(size, fields->modes + state * size, count, values);
-}
-
-const double *dde_fields_amplitudes(const dde_fields *fields, int state, int *n_modes) {
+const double *dde_cosine_amplitudes(const dde_cosine_run *fields, int state, int *n_modes) {
     *n_modes = fields->segment->grid.size;
     return fields->modes + state * *n_modes;
 }
 
-void dde_fields_piece(const dde_fields *fields, int state, double *powers) {
+void dde_cosine_piece(const dde_cosine_run *fields, int state, double *powers) {
     const dde_points *grid = &fields->segment->grid;
     dde_fill(DDE_TERMS, 0, powers);
     for (int m = 0; m < grid->size; m++) {
@@ -337,28 +370,13 @@ void dde_fields_piece(const dde_fields *fields, int state, double *powers) {
     }
 }
 
-double dde_fields_error(const dde_fields *fields, int state) {
+double dde_cosine_error(const dde_cosine_run *fields, int state) {
     return TOO_LARGE * fields->options.rtol * fields->segment->grid.scales[state];
 }
 
-dde_fields_stats dde_fields_statistics(const dde_fields *fields) {
+dde_fields_stats dde_cosine_statistics(const dde_cosine_run *fields) {
     dde_fields_stats stats = fields->stats;
     add_steps(&stats.steps, fields->segment);
+    stats.rtol = fields->options.rtol;
     return stats;
-}
-
-void dde_note_fields(dde_fields_stats stats, const dde_model *model, dde_log *log) {
-    if (stats.is_uniform) {
-        dde_note(log,
-                 "The history is the same at every position, so the solution stays uniform, even "
-                 "where a pattern would grow. Add a ripple in %s to the history to see one.",
-                 dde_position_name(model));
-    }
-    if (stats.unresolved > 0) {
-        dde_note(log,
-                 "Until t = %.7g, %d cosines did not reach the tolerance: the last of them were up "
-                 "to %.1g of a state's size, and the error may be some hundred times that. A jump "
-                 "or a kink in space does this, and so does a slope at an end.",
-                 stats.unresolved_until, MOST_COSINES, stats.unresolved);
-    }
 }
