@@ -21,6 +21,10 @@ enum {
     FIRST_UNKNOWN = 1 << 30 /* of the slots that stand for a value which is being solved for */
 };
 
+/* A little more than half, or the flux out of a cell against the flow would cancel to its rounding,
+ * and seed an empty neighbour with either sign. */
+static const double HALF_CELL = 0.501;
+
 /* The value that is tried for a slot at an end, while its condition is being solved. */
 typedef struct trial {
     int slot, term;
@@ -230,7 +234,7 @@ static int added_diffusion(dde_stencil *s, const dde_spatial_operator *own, plac
     }
     const int d = output_at(s, own->operand + 1, at), distance = distance_across(s, at);
     const int sum = ADD(ADD(fourth_power(s, d), NUMBER(DBL_MIN)),
-                        fourth_power(s, MUL(velocity, SCALED(0.5, distance))));
+                        fourth_power(s, MUL(velocity, SCALED(HALF_CELL, distance))));
     int sides[2];
     for (int side = 0; side < 2; side++) {
         const place centre = seen_from(s, at, side);
