@@ -40,6 +40,8 @@ KNOWN = [
     (KERNEL, "L*b/(d*g)", {"S": "R0 < 1", "S I": "R0 > 1"}),
     (RELAY, "L*b/(d*g)", {"S": "R0 < 1", "S I": "1 < R0 < 1 + b*w/(c*d)", "S I Z": "R0 > 1 + b*w/(c*d)"}),
     (BLOWFLIES, "b/d", {"": "R0 < 1", "x": "1 < R0 < exp(2)"}),
+    (RATES + "x' = x*(L - b*x - c*erlang(x, 2, k))\n", "0", {"x": "b > c"}),
+    ("S' = 1 - S*I(t - 2) - S/5\nE' = S*I(t - 2) - E\nI' = E - I\n", "5", {"S E I": "R0 > 1"}),
     (HUTCHINSON, "0", {"x": "b*tau*exp(b*tau) < 1"}),
 ]
 

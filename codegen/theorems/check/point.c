@@ -4,6 +4,10 @@
 
 #include <limits.h>
 
+enum {
+    LONGEST_QUADRATIC = 8 /* terms */
+};
+
 /* Against 1 or 2 for each flux that a variable is in. */
 enum {
     STAR_COST = 100,
@@ -79,11 +83,23 @@ static void add_balance(rest_point *at, const ratio *zero) {
     }
 }
 
+/* The one factor that can be 0; or all of it, if several can. */
+static const ratio *vanishing_factor(const rest_point *at, const ratio *zero) {
+    const factorisation parts = ratio_factors(zero);
+    const ratio *found = NULL;
+    for (int k = 0; k < parts.count; k++) {
+        if (ratio_sign(parts.items[k].base, at->facts) == 0) {
+            found = found ? zero : parts.items[k].base;
+        }
+    }
+    return found ? found : zero;
+}
+
 void find_balances(rest_point *at) {
     EACH(i, survivors_of(at)) {
         const ratio *zero = ratio_top(rate_at_rest(at, i));
         if (zero) {
-            add_balance(at, zero);
+            add_balance(at, vanishing_factor(at, zero));
         }
     }
 }
@@ -107,27 +123,64 @@ static int sign_beyond_root(const ratio *sum, const ratio *fact) {
     return sign;
 }
 
-static bool is_positive_logarithm(const ratio *a, ratios facts) {
-    ring *field = ratio_ring(a);
-    const int v = ratio_variables(a).items[0];
-    return ratio_equal(a, ratio_variable(field, v)) && ring_term(field, v)->op == OP_LOG &&
-           ratio_sign(ratio_sub(ring_operands(field, v)[0], ratio_whole(field, 1)), facts) > 0;
+static bool is_square_root(const ring *field, int v) {
+    return ring_term(field, v)->op == OP_POW && ratio_number(ring_operands(field, v)[1]) == 0.5;
+}
+
+/* Three shapes of an irreducible polynomial that are positive: log(u) for u > 1, a quadratic without
+ * real roots, and a + b sqrt(u) with b > 0 and b^2 u > a^2. */
+static bool is_positive_in(const ratio *sum, int v, ratios facts) {
+    ring *field = ratio_ring(sum);
+    const ratio *u = ring_operands(field, v)[0], *lead = ratio_leading(sum, v);
+    if (ring_term(field, v)->op == OP_LOG && ratio_equal(sum, ratio_variable(field, v))) {
+        return ratio_sign(ratio_sub(u, ratio_whole(field, 1)), facts) > 0;
+    }
+    const bool is_quadratic = ratio_degree(sum, v) == 2;
+    if (!(is_quadratic || (ratio_degree(sum, v) == 1 && is_square_root(field, v))) ||
+        ratio_terms(sum) > LONGEST_QUADRATIC || ratio_sign(lead, facts) <= 0) {
+        return false;
+    }
+    const ratio *a = ratio_coefficient(sum, v, 0), *b = ratio_pow(ratio_coefficient(sum, v, 1), 2);
+    return ratio_sign(is_quadratic ? ratio_sub(ratio_scale(ratio_mul(lead, a), 4), b)
+                                   : ratio_sub(ratio_mul(b, u), ratio_mul(a, a)),
+                      facts) > 0;
+}
+
+static int factor_sign_given(const ratio *sum, ratios facts) {
+    int sign = ratio_sign(sum, facts);
+    const variables used = ratio_variables(sum);
+    for (int k = 0; sign == 0 && k < used.count; k++) {
+        sign = is_positive_in(sum, used.items[k], facts) -
+               is_positive_in(ratio_scale(sum, -1), used.items[k], facts);
+    }
+    for (int j = 0; sign == 0 && j < facts.count; j++) {
+        sign = sign_beyond_root(sum, facts.items[j]);
+    }
+    return sign;
+}
+
+bool is_zero_given(const ratio *a, ratios facts) {
+    const variables used = a ? ratio_variables(a) : (variables){0};
+    for (int k = used.count - 1; k >= 0; k--) {
+        ring *field = ratio_ring(a);
+        const int v = used.items[k];
+        if (is_square_root(field, v) && sign_given(ring_operands(field, v)[0], facts) > 0) {
+            const ratio *square = ratio_pow(ratio_variable(field, v), 2);
+            a = ratio_remainder(ratio_top(a), ratio_top(ratio_sub(square, ring_operands(field, v)[0])), v);
+        }
+    }
+    return ratio_is_zero(a);
 }
 
 int sign_given(const ratio *a, ratios facts) {
     int sign = ratio_sign(a, facts);
-    if (sign != 0 || !a || ratio_is_zero(a) || facts.count == 0) {
+    if (sign != 0 || !a || ratio_is_zero(a)) {
         return sign;
     }
     const factorisation parts = ratio_factors(a);
     sign = ratio_sign(parts.unit, facts);
     for (int k = 0; sign != 0 && k < parts.count; k++) {
-        int own = is_positive_logarithm(parts.items[k].base, facts)
-                      ? 1
-                      : ratio_sign(parts.items[k].base, facts);
-        for (int j = 0; own == 0 && j < facts.count; j++) {
-            own = sign_beyond_root(parts.items[k].base, facts.items[j]);
-        }
+        const int own = factor_sign_given(parts.items[k].base, facts);
         sign *= parts.items[k].power % 2 ? own : own * own;
     }
     return sign;

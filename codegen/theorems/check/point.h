@@ -48,6 +48,9 @@ static inline bool is_continuous(const rest_point *at, const ratio *a, bit_set o
     return is_positive(at, ratio_mul(bottom, bottom), off_zero);
 }
 
+/* It knows the square of a square root. */
+bool is_zero_given(const ratio *a, ratios facts);
+
 /* The common sign of the coefficients of a polynomial in the readings, or 0. */
 int polynomial_sign(const rest_point *at, const ratio *sum);
 

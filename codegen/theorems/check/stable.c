@@ -29,7 +29,7 @@ static bool exists(const inspection *on) {
     }
     bool does = true;
     EACH(i, on->eq->states) {
-        does = does && ratio_is_zero(in_parameters(at, rate_at_rest(at, i))) &&
+        does = does && is_zero_given(in_parameters(at, rate_at_rest(at, i)), at->facts) &&
                (has(at->absent, i) || (is_in_parameters(on->eq, at->values[i]) &&
                                        sign_given(at->values[i], at->facts) > 0));
     }
@@ -69,7 +69,9 @@ static bool are_weights_positive(inspection *on) {
         }
         logarithmic |= weight && !has(on->at.absent, i) ? only(i) : 0;
     }
-    logarithmic = on->eq->capped ? 0 : logarithmic; /* then V may rise before the limit */
+    if (on->eq->capped || on->given->is_on_totals) {
+        logarithmic = 0; /* V may rise before the limit, and so keeps nothing off 0 */
+    }
     on->off_zero = on->claim->permanence ? on->eq->states : fed_by(&on->at, logarithmic);
     return true;
 }
@@ -193,7 +195,7 @@ const char *check_stability(const equations *eq, const theorem *claim,
         return "the equilibrium exists";
     }
     bit_set capped = 0;
-    if ((given->is_on_totals && !claim->permanence) || !are_caps_true(&on, &capped)) {
+    if ((given->is_on_totals && !claim->bounds) || !are_caps_true(&on, &capped)) {
         return "the limit sets are as stated";
     }
     limit.capped = capped;

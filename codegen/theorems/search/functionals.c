@@ -152,7 +152,7 @@ static void try_volterra(void *context) {
         take_return(v, *task->loop);
     }
     lay_out_volterra(v, task->parts_inflow);
-    task->is_settled = solve_weights(task->at, v->rows, v->members, complete, task);
+    task->is_settled = solve_weights(task->at, v->rows, task->members, complete, task);
 }
 
 static void try_contraction(void *context) {

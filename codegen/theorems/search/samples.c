@@ -142,7 +142,7 @@ ratios conditions_for(samples *points, ratios needs, sample_set covered) {
         for (int j = 0; j < parts.count; j++) {
             const ratio *base = parts.items[j].base;
             base = ratio_scale(base, value_at(points, base, sample) > 0 ? 1 : -1);
-            if (ratio_sign(base, (ratios){0}) == 0 && !ratios_have(factors, base)) {
+            if (sign_given(base, (ratios){0}) == 0 && !ratios_have(factors, base)) {
                 factors = ratios_with(factors, base);
             }
         }

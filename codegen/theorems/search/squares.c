@@ -17,9 +17,15 @@ typedef struct {
     bit_set states;
 } crosses;
 
+/* A state of a kernel's chain has z^2/2 in V, in place of Volterra's term. Its linear equation then
+ * adds the same products to V' as a rate per capita does. This is the factor that such a rate has. */
+static const ratio *head_of(const equations *eq, int i) {
+    return i < eq->system->source->n_states ? present(eq, i) : whole(eq, 1);
+}
+
 static const ratio *crowding(const rest_point *at, int i) {
     const equations *eq = at->eq;
-    const ratio *a = coefficient_of(eq, eq->rates[i], ratio_pow(present(eq, i), 2));
+    const ratio *a = coefficient_of(eq, eq->rates[i], ratio_mul(head_of(eq, i), present(eq, i)));
     return constant_sign(at, a) < 0 ? ratio_scale(a, -1) : NULL;
 }
 
@@ -39,7 +45,7 @@ static crosses products_in(const rest_point *at, int i) {
     crosses list = {0};
     for (int k = 0; k < eq->rates[i].count; k++) {
         const flux term = eq->rates[i].items[k];
-        const ratio *y = ratio_div(term.shape, present(eq, i));
+        const ratio *y = ratio_div(term.shape, head_of(eq, i));
         const int r = first_factor(eq, y, eq->states), sign = constant_sign(at, term.coefficient);
         if (r >= 0 && ratio_equal(y, ratio_variable(eq->field, r)) && sign != 0) {
             *JOB_PUSH(eq->work, list.items, list.count) =
@@ -103,9 +109,14 @@ static void add_square(draft *v, const ratio *row, const ratio *base) {
 
 static void take_crowding(draft *v, int i) {
     const equations *eq = v->at->eq;
-    const ratio *a = coefficient_of(eq, v->rates[i], ratio_pow(present(eq, i), 2));
-    add_square(v, ratio_mul(unknown_weight(eq, i), a), deviation(v->at, i, 0));
+    const ratio *weight = unknown_weight(eq, i), *z = deviation(v->at, i, 0);
+    const ratio *a = coefficient_of(eq, v->rates[i], ratio_mul(head_of(eq, i), present(eq, i)));
+    add_square(v, ratio_mul(weight, a), z);
     take_product(v, i, i, 0);
+    if (i >= eq->system->source->n_states) {
+        add_summand_to(eq, &v->parts, (summand){PLAIN, ratio_div(weight, whole(eq, 2)), ratio_mul(z, z), 0});
+        v->members &= ~only(i);
+    }
 }
 
 bool bound_by_squares(draft *v, bool takes_all) {

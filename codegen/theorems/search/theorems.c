@@ -25,6 +25,7 @@ static bool is_slot(const void *context, const node *term) {
 }
 
 /* Fills in the values of the survivors, if each has a formula that exact arithmetic can confirm.
+ * A positive equilibrium does without square roots, since permanence gives it plainer conditions.
  * A state of a kernel's chain takes the value of its input. */
 static void read_values(rest_point *at, const equilibrium *point) {
     const equations *eq = at->eq;
@@ -47,8 +48,8 @@ static void read_values(rest_point *at, const equilibrium *point) {
     }
     bool is_confirmed = true;
     EACH(i, eq->states) {
-        is_confirmed = is_confirmed && (has(at->absent, i) || values[i]) &&
-                       ratio_is_zero(in_parameters(at, rate_at_rest(at, i)));
+        const ratio *rate = has(at->absent, i) || values[i] ? in_parameters(at, rate_at_rest(at, i)) : NULL;
+        is_confirmed &= at->absent ? is_zero_given(rate, at->facts) : ratio_is_zero(rate);
     }
     at->values = is_confirmed ? values : NULL;
 }
@@ -69,7 +70,7 @@ static void add_completed(const inquiry *all, const rest_point *at, candidate ne
         next.needs = ratios_joined(next.needs, (ratios){1, &at->values[i]});
     }
     const bool is_proper = states_of_functional(eq, next.claim.stability) == eq->states;
-    next.claim.bounds = is_proper ? NULL : all->bounds;
+    next.claim.bounds = is_proper && !next.claim.stability->is_on_totals ? NULL : all->bounds;
     if (at->values && !next.wants_permanence) {
         *JOB_PUSH(eq->work, list->items, list->count) = next;
         return;
@@ -95,7 +96,7 @@ static void ask_stability(void *context) {
         return;
     }
     const equations face = task->removed ? equations_without(all->eq, task->removed) : *all->eq;
-    const bool is_on_totals = !at.absent && all->permanent.count > 0 && held_values(&face);
+    const bool is_on_totals = all->bounds && held_values(&face);
     const equations limit = is_on_totals ? equations_on_totals(&face) : face;
     at.eq = &limit;
     find_balances(&at);
@@ -106,7 +107,7 @@ static void ask_stability(void *context) {
         *own = *found.items[k].claim.stability;
         own->is_on_totals = is_on_totals;
         found.items[k].claim.stability = own;
-        found.items[k].wants_permanence |= is_on_totals;
+        found.items[k].wants_permanence |= is_on_totals && !at.absent;
         add_completed(all, &at, found.items[k], &list);
     }
     task->chosen = choose_theorems(all->points, &face, list);
