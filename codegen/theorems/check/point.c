@@ -127,8 +127,8 @@ static bool is_square_root(const ring *field, int v) {
     return ring_term(field, v)->op == OP_POW && ratio_number(ring_operands(field, v)[1]) == 0.5;
 }
 
-/* Three shapes of an irreducible polynomial that are positive: log(u) for u > 1, a quadratic without
- * real roots, and a + b sqrt(u) with b > 0 and b^2 u > a^2. */
+/* Three shapes of an irreducible polynomial that are positive: log(u) for u > 1, a quadratic
+ * without real roots, and a + b sqrt(u) with b > 0 and b^2 u > a^2. */
 static bool is_positive_in(const ratio *sum, int v, ratios facts) {
     ring *field = ratio_ring(sum);
     const ratio *u = ring_operands(field, v)[0], *lead = ratio_leading(sum, v);
@@ -166,7 +166,8 @@ bool is_zero_given(const ratio *a, ratios facts) {
         const int v = used.items[k];
         if (is_square_root(field, v) && sign_given(ring_operands(field, v)[0], facts) > 0) {
             const ratio *square = ratio_pow(ratio_variable(field, v), 2);
-            a = ratio_remainder(ratio_top(a), ratio_top(ratio_sub(square, ring_operands(field, v)[0])), v);
+            a = ratio_remainder(ratio_top(a),
+                                ratio_top(ratio_sub(square, ring_operands(field, v)[0])), v);
         }
     }
     return ratio_is_zero(a);

@@ -18,7 +18,8 @@ typedef struct {
 } crosses;
 
 /* A state of a kernel's chain has z^2/2 in V, in place of Volterra's term. Its linear equation then
- * adds the same products to V' as a rate per capita does. This is the factor that such a rate has. */
+ * adds the same products to V' as a rate per capita does. This is the factor that such a rate has.
+ */
 static const ratio *head_of(const equations *eq, int i) {
     return i < eq->system->source->n_states ? present(eq, i) : whole(eq, 1);
 }
@@ -114,7 +115,8 @@ static void take_crowding(draft *v, int i) {
     add_square(v, ratio_mul(weight, a), z);
     take_product(v, i, i, 0);
     if (i >= eq->system->source->n_states) {
-        add_summand_to(eq, &v->parts, (summand){PLAIN, ratio_div(weight, whole(eq, 2)), ratio_mul(z, z), 0});
+        add_summand_to(eq, &v->parts,
+                       (summand){PLAIN, ratio_div(weight, whole(eq, 2)), ratio_mul(z, z), 0});
         v->members &= ~only(i);
     }
 }

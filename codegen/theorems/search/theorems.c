@@ -48,7 +48,8 @@ static void read_values(rest_point *at, const equilibrium *point) {
     }
     bool is_confirmed = true;
     EACH(i, eq->states) {
-        const ratio *rate = has(at->absent, i) || values[i] ? in_parameters(at, rate_at_rest(at, i)) : NULL;
+        const ratio *rate =
+            has(at->absent, i) || values[i] ? in_parameters(at, rate_at_rest(at, i)) : NULL;
         is_confirmed &= at->absent ? is_zero_given(rate, at->facts) : ratio_is_zero(rate);
     }
     at->values = is_confirmed ? values : NULL;
