@@ -199,6 +199,9 @@ static const node *integrate_since(memory_table *table, integral_term given, sep
         (power > 0 && given.lower != graph->zero)) {
         return integrate_term(table, given, term.now, input);
     }
+    if (table->source->has_space) {
+        job_fail(graph->work, "in a model with space, the weight of an integral must fade");
+    }
     if (!node_is_fixed(given.since) || given.since->value < 0) {
         job_fail(graph->work, "with a weight that does not fade, an integral over times must start "
                               "at a number that is 0 or more");

@@ -36,6 +36,15 @@ static inline bool dde_kernel_has(const dde_kernel *kernel, int state) {
     return state >= kernel->first && state < kernel->first + dde_kernel_states(kernel);
 }
 
+/* Those are the hidden states of no kernel. */
+static inline bool dde_has_running_totals(const dde_model *model) {
+    int described = model->n_visible;
+    for (int k = 0; k < model->n_kernels; k++) {
+        described += dde_kernel_states(&model->kernels[k]);
+    }
+    return described < model->n_states;
+}
+
 /* The kernel of a hidden algebraic state; DDE_NONE for any other state. */
 static inline int dde_algebraic_kernel(const dde_model *model, int state) {
     for (int k = 0; model->memory && state >= model->n_visible && k < model->n_kernels; k++) {

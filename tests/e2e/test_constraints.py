@@ -63,6 +63,10 @@ class Runs(Case):
         self.assert_close(state["R"][-1], 4 / 3, 1e-8)
         self.assert_close(state["z"][-1], 2, 1e-8)
 
+    def test_a_lag_of_0_reads_the_present(self):
+        spec = "delay tau = 0\nx' = -u(t - tau)\nalgebraic u\n0 = u^3 - x^3\nhistory x = 1, u = 2\n"
+        self.assert_close(self.json(spec, "simulate --until 3")["state"]["x"][-1], math.exp(-3), 1e-7)
+
     def test_arrays_pulses_and_switches(self):
         spec = ("index i in 1:12\nx[i]' = -u[i]\nalgebraic u[i]\n0 = u[i]^3 - (i*x[i])^3\n"
                 "b[i](t) = if(x[i] > 0.5, 1, 2)\nat 0.1: x[i] = 2*x[i]\nhistory x[i] = 1, u[i] = 1\n")

@@ -4,6 +4,7 @@
 #include "rest/equilibria/choose.h"
 #include "rest/equilibria/point.h"
 #include "rest/equilibria/proof/signs.h"
+#include "rest/spectrum/algebraic.h"
 #include "rest/spectrum/blocks.h"
 
 #include <math.h>
@@ -40,11 +41,11 @@ static void centre_zero_root(dde_spectrum *spectrum) {
     nearest->value = 0;
 }
 
-static dde_status find_roots(const dde_linear *linear, dde_point_nature nature, dde_pool *pool,
+static dde_status find_roots(dde_linear linear, dde_point_nature nature, dde_pool *pool,
                              dde_log *log, dde_spectrum *spectrum) {
-    DDE_TRY(dde_rightmost_roots(linear, 1, pool, log, spectrum));
+    DDE_TRY(dde_rightmost_roots(&linear, 1, pool, log, spectrum));
     if (nature != DDE_POINT_SIMPLE && spectrum->on_axis == 0) {
-        DDE_TRY(dde_rightmost_roots(linear, spectrum->count + 1, pool, log, spectrum));
+        DDE_TRY(dde_rightmost_roots(&linear, spectrum->count + 1, pool, log, spectrum));
         centre_zero_root(spectrum);
     }
     return DDE_OK;
@@ -99,7 +100,8 @@ static void examine(const dde_system *system, dde_more_roots_fn *add_roots, int 
     if (dde_check_smooth(system, item->x, &own) == DDE_OK &&
         dde_linearise(system, item->x, &scratch, &own, &linear) == DDE_OK &&
         check_affordable(&linear, n_equilibria, &scratch, &own) == DDE_OK &&
-        find_roots(&linear, item->nature, &scratch, &own, &spectrum) == DDE_OK &&
+        find_roots(dde_with_shared_sums(system, item->x, &linear, &scratch), item->nature, &scratch,
+                   &own, &spectrum) == DDE_OK &&
         (!add_roots || add_roots(system, item->x, 1, &scratch, &own, &spectrum) == DDE_OK)) {
         judge(&spectrum, item);
         item->invaders = dde_find_invaders(system, item->x, &linear, pool, &item->n_invaders);

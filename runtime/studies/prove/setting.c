@@ -60,6 +60,9 @@ static const char *uncovered(dde_prover *p) {
     if (refused) {
         return dde_words(p, "the proofs do not cover a model %s", dde_kind_phrase(refused));
     }
+    if (dde_has_running_totals(model)) {
+        return "the proofs do not cover an integral from a fixed time whose weight does not fade";
+    }
     if (model->n_states > DDE_MOST_PROVED || model->n_slots > DDE_MOST_PROVED_SLOTS ||
         model->equations.n_nodes > MOST_NODES) {
         return dde_words(p,

@@ -368,6 +368,25 @@ static void explain_singularity(dde_stability_scan *scan) {
     }
 }
 
+void dde_seek_singularity(dde_stability_scan *scan) {
+    dde_path *path = &scan->path;
+    dde_root_tracker *tracker = &scan->tracker;
+    path->end = DDE_PATH_GOING;
+    path->tracer->limit = INFINITY;
+    while (dde_path_step(path) && dde_manifold_visit(path->manifold, path->tracer->to.z)) {
+        tracker->after.regularity = dde_regularity_of(tracker);
+        scan->step = (dde_step_events){0};
+        if (passes_singularity(scan)) {
+            explain_singularity(scan);
+        }
+        if (scan->step.count > 0 && scan->step.items[0].share <= path->share) {
+            DDE_APPEND(scan->pool, scan->events, scan->n_events, scan->step.items[0]);
+            return;
+        }
+        tracker->before.regularity = tracker->after.regularity;
+    }
+}
+
 static void account_for_count(dde_stability_scan *scan) {
     const int missing = unexplained_change(scan);
     if (missing != 0) {

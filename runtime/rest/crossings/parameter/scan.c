@@ -140,6 +140,10 @@ static dde_status scan_half(dde_stability_scan *scan, const double *z, int way, 
     scan->half->end = path->end;
     scan->half->reason = dde_path_end_text(path, scan->pool);
     scan->half->last = dde_parameter_of(scan, path->last);
+    /* Crossings pile up before a constraint with a lag in it turns singular. */
+    if (path->end == DDE_PATH_CROWDED && scan->tracker.constraints.count > 0) {
+        dde_seek_singularity(scan);
+    }
     return path->end == DDE_PATH_INTERRUPTED ? DDE_INTERRUPTED : DDE_OK;
 }
 

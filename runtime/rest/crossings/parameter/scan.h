@@ -100,6 +100,9 @@ static inline double dde_parameter_of(const dde_stability_scan *scan, const doub
 /* events.c. Fills `step` for the latest one. Unless `insists`, gives up at the first doubt. */
 void dde_find_events(dde_stability_scan *scan, bool insists);
 
+/* Follows the branch on without its roots, and notes where a constraint is first singular. */
+void dde_seek_singularity(dde_stability_scan *scan);
+
 /* record.c. Two values are the same if they differ by no more than the error in locating them. The
  * start and each step are recorded once their roots have been tracked. */
 bool dde_is_same_value(const dde_stability_scan *scan, double a, double b);

@@ -75,11 +75,23 @@ static void fit_tangent_history(dde_integrator *it, int state, dde_piece *piece)
     }
 }
 
+/* Whether a lag reads only states of the user's, and only for the differential equations. With the
+ * length 0 it then leaves the constraints as they are. */
+static bool only_drives(const dde_integrator *it, int lag) {
+    bool does = true;
+    for (int e = 0; e < it->model->d_slot.count; e++) {
+        const dde_coupling at = it->entries[e];
+        does &= at.lag != lag || (dde_is_constrained(it->model, at.state) &&
+                                  it->algebraics.places[at.equation] == DDE_NONE);
+    }
+    return does && it->unknowns;
+}
+
 static dde_status check_derivatives(const dde_integrator *it, dde_log *log) {
     for (int k = 0; k < it->n_readers; k++) {
         const dde_reader *reader = &it->readers[k];
         if (reader->reads_slopes && !reader->time &&
-            !(reader->length > DDE_MOMENT * it->resolution)) {
+            !(reader->length > DDE_MOMENT * it->resolution) && !only_drives(it, k + 1)) {
             const dde_lag *lag = &it->model->lags[k + 1];
             return dde_reject(log,
                               "%s:%d: %s can be integrated only if it is delayed, but "

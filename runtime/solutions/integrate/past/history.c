@@ -42,13 +42,9 @@ static dde_status require_histories(const dde_model *model, dde_log *log) {
     return DDE_OK;
 }
 
-/* The hidden states of no kernel are running totals, which are known only until t = 0. */
+/* They are known only until t = 0. */
 static dde_status check_running_totals(const dde_model *model, double start, dde_log *log) {
-    int described = model->n_visible;
-    for (int k = 0; k < model->n_kernels; k++) {
-        described += dde_kernel_states(&model->kernels[k]);
-    }
-    return described < model->n_states && start > 0
+    return dde_has_running_totals(model) && start > 0
                ? dde_reject(log,
                             "%s has an integral from a fixed time, so a run must start at t = 0 "
                             "or before, not at %g",
