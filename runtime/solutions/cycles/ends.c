@@ -14,14 +14,14 @@
 #define LAST_AMPLITUDE 0.02
 #define SMALL_AMPLITUDE 0.5
 #define STALLING_AMPLITUDE 0.15 /* a curve that stalls below this one has come to such an end */
-#define AT_SPECIAL 1e-3    /* of the ranges: the curve is joined to the point */
-#define AT_TAKENS 1e-2     /* nearer to that, a loop is within its error of the Hopf curve */
-#define NEAR_SPECIAL 0.03  /* and so it is from here, if it can go no further */
-#define AT_RESONANCE 0.02  /* an angle at which a torus curve ends */
-#define NEAR_RESONANCE 0.2 /* and one at which it may stall */
-#define NEAR_EDGE 2e-3     /* of a range: a tongue's tip on an edge is a singular point */
-#define DWINDLED 0.02      /* of a population's highest peak on the curve */
-#define AT_EXTINCTION 1e-3 /* of the ranges: the way that is left until it has died out */
+#define AT_SPECIAL 1e-3         /* of the ranges: the curve is joined to the point */
+#define AT_TAKENS 1e-2          /* nearer to that, a loop is within its error of the Hopf curve */
+#define NEAR_SPECIAL 0.03       /* and so it is from here, if it can go no further */
+#define AT_RESONANCE 0.02       /* an angle at which a torus curve ends */
+#define NEAR_RESONANCE 0.2      /* and one at which it may stall */
+#define NEAR_EDGE 2e-3          /* of a range: a tongue's tip on an edge is a singular point */
+#define DWINDLED 0.02           /* of a population's highest peak on the curve */
+#define AT_EXTINCTION 1e-3      /* of the ranges: the way that is left until it has died out */
 
 enum {
     FEWEST_IN_LOOP = 8 /* points */
@@ -123,7 +123,8 @@ static bool is_near_edge(const dde_follower *f) {
 }
 
 static const char *const shrinks = "the cycles shrink into a special point";
-static const char *const vanishes = "the cycles shrink into an equilibrium, or into cycles of a shorter period";
+static const char *const vanishes =
+    "the cycles shrink into an equilibrium, or into cycles of a shorter period";
 
 const char *dde_follower_ending(const dde_follower *f) {
     const bool has_vanished =

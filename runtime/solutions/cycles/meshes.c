@@ -9,12 +9,14 @@
 #include <float.h>
 #include <gsl/gsl_math.h>
 
-#define TOLERANCE 5e-10     /* of the ranges */
-#define LONG_TOLERANCE 1e-7 /* with a costly cycle, or a long period, whose own error is greater   \
-                             */
-#define COSTLY_UPDATE 1e-6  /* Newton's last for such a cycle, which leaves a hundredth of itself  \
-                             */
-#define FIRST_AIM 1e-9      /* the roughness of a mesh, and the limits to which it is adjusted */
+#define TOLERANCE 5e-10 /* of the ranges */
+#define LONG_TOLERANCE                                                                             \
+    1e-7 /* with a costly cycle, or a long period, whose own error is greater                      \
+          */
+#define COSTLY_UPDATE                                                                              \
+    1e-6               /* Newton's last for such a cycle, which leaves a hundredth of itself       \
+                        */
+#define FIRST_AIM 1e-9 /* the roughness of a mesh, and the limits to which it is adjusted */
 #define LEAST_AIM 1e-14
 #define MOST_AIM 1e-7
 #define TIGHTENING 30      /* of that aim, after a mesh that misses the tolerance */

@@ -91,6 +91,21 @@ static void other_stable_equilibria_are_charted_too(void **state) {
                  0);
 }
 
+/* Where a + b > 2 and only one is above 1, the three species displace each other in turn, ever more
+ * slowly. */
+static void the_way_into_a_heteroclinic_cycle_is_not_irregular_motion(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("param a = 0.4, b = 1.75\nx' = x*(1 - x - a*y - b*z)\n"
+                    "y' = y*(1 - y - a*z - b*x)\nz' = z*(1 - z - a*x - b*y)\n");
+    const dde_chart chart = {.ranges = {{0, 0.3, 0.5, 0}, {1, 1.7, 1.8, 0}}};
+    dde_cycle_search search = {.system = &system, .chart = &chart};
+    dde_sample sample = {.values = {0.4, 1.75}};
+    assert_ok(dde_take_sample(&search, 0, DDE_MANY_HISTORIES, 0, NULL, &sample));
+    dde_pool_free(&search.work);
+    assert_true(sample.is_open && sample.count == 0);
+}
+
 /* A rare pest grows by (1 - p) exp(T) in a period. The curve passes periods that divide the lag, at
  * which breakpoints meet. */
 static void pulses_eradicate_a_pest_beyond_a_threshold(void **state) {
@@ -143,5 +158,6 @@ static void a_cascade_is_followed_and_chaos_is_not_called_complete(void **state)
 TEST_GROUP(attractor_maps, cmocka_unit_test(runs_find_a_cycle_that_no_branch_leads_to),
            cmocka_unit_test(a_species_invades_a_cycle_where_its_mean_rate_is_zero),
            cmocka_unit_test(other_stable_equilibria_are_charted_too),
+           cmocka_unit_test(the_way_into_a_heteroclinic_cycle_is_not_irregular_motion),
            cmocka_unit_test(pulses_eradicate_a_pest_beyond_a_threshold),
            cmocka_unit_test(a_cascade_is_followed_and_chaos_is_not_called_complete))

@@ -19,7 +19,7 @@
 /* A region is too thin for a sample if it is nowhere further than this from its borders. */
 #define LEAST_CLEARANCE 4e-4
 
-#define DOUBTFUL_SHARE 0.4 /* of the way from that middle to each of the two */
+#define DOUBTFUL_SHARE 0.7 /* of the way from that middle to each of the two */
 #define OPEN_RESOLUTION 4  /* times the usual, round a sample whose runs have not settled */
 #define NEAR_WEIGHT 0.4    /* of its distance, for a cell on a border */
 

@@ -15,14 +15,17 @@ enum {
 
 static const char *name_extinct(const dde_model *model, const bool *is_extinct, dde_pool *pool) {
     const char *names = "";
-    int count = 0;
+    int count = 0, survivor = 0;
     for (int i = 0; i < model->n_visible; i++) {
+        survivor = is_extinct[i] ? survivor : i;
         if (is_extinct[i] && count++ < MOST_NAMED) {
             names = dde_pool_printf(pool, "%s%s%s", names, count == 1 ? " without " : ", ",
                                     model->states[i].name);
         }
     }
     return count == model->n_visible ? NULL
+           : count > 1 && count + 1 == model->n_visible
+               ? dde_pool_printf(pool, " of %s alone", model->states[survivor].name)
            : count > MOST_NAMED ? dde_pool_printf(pool, "%s and %d more", names, count - MOST_NAMED)
                                 : names;
 }

@@ -34,6 +34,7 @@ enum {
 
 #define STEADY 0.01     /* of a range: the change of its ends between windows that is no drift */
 #define WHOLE_LAPS 1e-3 /* a period that is further from a multiple of the forcing's is none */
+#define STEADY_PACE 1.7 /* the factor by which the turns then grow, as the window doubles */
 #define SIZE_SHARE 0.3  /* of a state's size, which counts as a range in such gaps */
 #define DEEP_TROUGH 1e-250
 
@@ -48,6 +49,7 @@ typedef struct {
     double gaps[3];    /* to the nearest rest or cycle in the last windows, the latest first */
     double *min, *max; /* in the window before */
     int n_steady;      /* windows in a row whose ranges were those of the one before */
+    long turns;        /* of all the states in the latest window */
     int n_solved;      /* tries of Newton's method */
 } run;
 
@@ -182,16 +184,21 @@ static bool shows_attractor(run *r, int window) {
                                 .laps = 1});
 }
 
-/* On a torus the peaks may change so slowly that the classifier takes it for a trend. */
+/* On a torus the peaks may change so slowly that the classifier takes it for a trend. The way into
+ * a heteroclinic cycle keeps its ranges too, but its turns grow ever fewer. */
 static void compare_ranges(run *r) {
     const dde_outcome *o = &r->outcome;
     bool is_steady = true;
+    long turns = 0;
     for (int i = 0; i < r->s->n; i++) {
         const double change = fmax(fabs(o->min[i] - r->min[i]), fabs(o->max[i] - r->max[i]));
         is_steady &= change <= STEADY * (o->max[i] - o->min[i]);
         r->min[i] = o->min[i];
         r->max[i] = o->max[i];
+        turns += r->classifier.records[i].n_cycles;
     }
+    is_steady &= turns >= DDE_FEWEST_IRREGULAR && (double)turns > STEADY_PACE * (double)r->turns;
+    r->turns = turns;
     r->n_steady = is_steady ? r->n_steady + 1 : 0;
 }
 
