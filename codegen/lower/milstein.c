@@ -163,6 +163,22 @@ static bool is_delayed_slot(const void *system, const node *term) {
     return term->op == OP_SLOT && term->index >= ((const model *)system)->n_states;
 }
 
+static bool reads_state(const void *context, const node *term) {
+    (void)context;
+    return term->traits & ON_STATE;
+}
+
+static void add_seasons(dag *graph, const node *value, map *seen, noise_program *code) {
+    const schedule plan = schedule_nodes(graph, &value, 1, (walk_filter){reads_state, NULL});
+    for (int i = 0; i < plan.count; i++) {
+        const node *term = plan.steps[i].term;
+        if ((term->traits & (ON_TIME | ON_STATE)) == ON_TIME &&
+            map_number(graph->work, seen, node_key(term)) == code->n_seasons) {
+            *JOB_PUSH(graph->work, code->seasons, code->n_seasons) = term;
+        }
+    }
+}
+
 noise_program noise_program_of(const model *system) {
     dag *graph = system->graph;
     const int n = system->n_states;
@@ -172,13 +188,14 @@ noise_program noise_program_of(const model *system) {
         code.drift[i] = parts.p ? parts.p : graph->zero;
         code.drift[n + i] = parts.q ? parts.q : graph->zero;
     }
+    map seen = {0};
     for (int e = 0; e < system->noise->n_coefficients; e++) {
         noise_entry entry = system->noise->coefficients[e];
         const node *rate = per_capita_rate(graph, entry.value, entry.state);
         entry.is_proportional = rate;
         entry.value = rate ? rate : entry.value;
         code.has_roots |= !rate && (entry.value->traits & MAY_CUSP);
-        code.uses_time |= (entry.value->traits & ON_TIME) != 0;
+        add_seasons(graph, entry.value, &seen, &code);
         code.reads_past |= find_node(graph, &entry.value, 1, is_delayed_slot, system) != NULL;
         *JOB_PUSH(graph->work, code.entries, code.n_entries) = entry;
     }

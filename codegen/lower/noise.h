@@ -27,7 +27,9 @@ typedef struct {
     const node **drift;
     int n_entries;
     noise_entry *entries;
-    bool has_roots, reads_past, uses_time, commutes;
+    bool has_roots, reads_past, commutes;
+    int n_seasons;
+    const node **seasons;
 } noise_program;
 
 noise_program noise_program_of(const model *system);

@@ -1,5 +1,6 @@
 /* The table of dde/noise.h. */
 #include "codegen/lower/noise.h"
+#include "codegen/print/formula.h"
 #include "codegen/print/function.h"
 #include "codegen/print/sections.h"
 #include "dde/noise.h"
@@ -44,7 +45,9 @@ void print_noise(c_writer *writer) {
     print_noise_lanes(writer, functions);
     c_field(writer, "has_roots", "%s", c_bool(code.has_roots));
     c_field(writer, "reads_past", "%s", c_bool(code.reads_past));
-    c_field(writer, "uses_time", "%s", c_bool(code.uses_time));
+    if (code.n_seasons > 0) {
+        c_field(writer, "seasons", "%s", print_formula(writer, "noise_seasons", code.seasons, code.n_seasons));
+    }
     c_field(writer, "commutes", "%s", c_bool(code.commutes));
     C_PRINT(writer, "static const struct dde_noise noise = {\n%s};\n\n", writer->fields.text);
     writer->fields = of_model;

@@ -163,3 +163,8 @@ FISHERY = Form({"x": "r*x*(1 - x(t - tau)/K) - q*E*x", "E": "0 = E*(x - c) - m"}
 # Births by a renewal equation.
 RENEWAL = Form({"b": "= R*integral(b(t - s)*exp(-b(t - s)/K), s in [tau, 3*tau])/(2*tau)"},
                {"R": (6, "1"), "K": (2, "b"), "tau": (1, LAG), "b0": (3, "b")})
+
+# Blowflies with environmental and demographic noise; v and g are variances per unit of time.
+SHAKEN = Form({"x": "b*x(t - tau)*exp(-x(t - tau)/K) - d*x + sqrt(v)*x*w1 + sqrt(g*x)*w2"},
+              {"b": (3, RATE), "d": (0.5, RATE), "K": (2, "x"), "v": (0.01, RATE), "g": (0.02, "x/t"),
+               "tau": (4, LAG), "x0": (1, "x")}, ("noise w1, w2",))

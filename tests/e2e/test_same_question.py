@@ -10,7 +10,7 @@ import re
 
 from harness import Case
 from rewriting import (BLOWFLIES, CLOSED, CROWDED_LAG, CROWDING, EPIDEMIC, FISHERY, HUNT, NEUTRAL,
-                       PULSES, RENEWAL, SEASONS, SHORE, draws, rewritings)
+                       PULSES, RENEWAL, SEASONS, SHAKEN, SHORE, draws, rewritings)
 
 LUMPED = {"hunt": HUNT, "epidemic": EPIDEMIC, "blowflies": BLOWFLIES, "crowding": CROWDING,
           "neutral": NEUTRAL, "crowded lag": CROWDED_LAG, "closed": CLOSED, "fishery": FISHERY,
@@ -292,6 +292,24 @@ class Studies(Question):
                     [title for title, part in parts.items() if part["failure"]]]
 
         self.agree({"crowding": CROWDING}, facts)
+
+
+class WithNoise(Question):
+    def test_fluctuations(self):
+        def facts(form):
+            result = self.ask(form, "fluctuations")
+            return [form.plain(result["sd"]), time(form, result["peak_period"]["x"]), result["weak_noise"]]
+
+        self.agree({"shaken": SHAKEN}, facts, rtol=1e-6)
+
+    def test_simulate(self):
+        def facts(form):
+            until = form.number("t", 30)
+            result = self.ask(form, "simulate --runs 200 --until", until, "--every", until,
+                              "--extinct", f"x={form.number('x', 0.8)}")
+            return [result["ensemble"]["mean"]["x"][-1] / form.unit("x"), result["extinct"]["x"]]
+
+        self.agree({"shaken": SHAKEN}, facts)
 
 
 class Coverage(Case):

@@ -38,9 +38,10 @@ struct dde_noise {
     /* The same two on vector lanes, in the places of rhs and d_slot; or NULL. */
     const struct dde_lane_code *lanes;
 
+    dde_formula seasons; /* the terms of the coefficients that depend on t and on no state */
+
     bool has_roots;  /* a coefficient may be finite with an infinite slope, as sqrt(x) is */
     bool reads_past; /* a coefficient does */
-    bool uses_time;  /* a coefficient does */
     bool commutes;   /* both orders of each pair agree, and none reads a noisy state's past */
 };
 

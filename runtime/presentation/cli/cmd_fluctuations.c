@@ -10,7 +10,7 @@ static dde_status run(dde_call *call) {
         return dde_reject(call->log, "fluctuations needs a model with noise; declare one by 'noise "
                                      "w', and add a term such as 0.1*x*w");
     }
-    if (noise->uses_time) {
+    if (noise->seasons.n_outputs > 0) {
         return dde_fail(call->log,
                         "fluctuations cannot take a model whose noise depends on t; use simulate");
     }

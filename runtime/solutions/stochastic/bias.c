@@ -19,7 +19,7 @@
 enum {
     LEAST_RUNS = 1000, /* fewer get the step of this many */
     MOST_SKIPPED = 3,
-    CHEAP_STEPS = 4096 /* are never too costly */
+    CHEAP_STEPS = 1024 /* are never too costly */
 };
 
 static const double ALLOWED_BIAS = 0.5; /* in standard errors */
@@ -32,8 +32,9 @@ static const double FEW_RUNS_SHARE = 0.25; /* of a variance, if one run alone ma
 
 /* In counted work: that of one state or coefficient in one step, and the most for a stage. A step
  * that does not even resolve the model is shortened at ten times that. */
-static const double ITEM_WORK = 2;
-static const double MOST_WORK = 30 * DDE_SECOND;
+static const double ITEM_WORK = 5;
+static const double PULSE_ITEMS = 4; /* that a pulse counts as */
+static const double MOST_WORK = 20 * DDE_SECOND;
 
 static double largest_defect(const dde_ensemble *ensemble, int *state) {
     const dde_model *model = ensemble->problem->system.model;
@@ -61,9 +62,12 @@ static void weigh_cell(survey *worst, const dde_ensemble *ensemble, long k, doub
     const double runs = fmax((double)ensemble->problem->options.runs, LEAST_RUNS);
     const double allowed = ALLOWED_BIAS * fmax(sd / sqrt(runs), DDE_LEAST_NOISY_ERROR * size);
     const bool has_spread = k < dde_row_cells(ensemble->problem);
-    for (int j = 0; j <= (has_spread && worst->doubt > 0); j++) {
-        const dde_moments *change = j ? &cell->spread_change : &cell->change;
-        const double shown = fabs(change->mean) - worst->doubt * dde_moments_error(change);
+    const dde_moments *changes[] = {&cell->change, &cell->spread_change, &cell->rank_change};
+    for (int j = 0; j < (has_spread && worst->doubt > 0 ? 3 : 1); j++) {
+        /* A quantile's error in rank is at most 1/2 over the root of the runs. Heavy tails can hide
+         * its bias from the other two. */
+        const double unit = changes[j] == &cell->rank_change ? dde_moments_sd(&cell->checked) : 1;
+        const double shown = unit * (fabs(changes[j]->mean) - worst->doubt * dde_moments_error(changes[j]));
         if (shown > worst->excess * allowed) {
             worst->excess = shown / allowed;
             worst->cell = k;
@@ -119,17 +123,20 @@ int dde_stages_to_skip(const dde_ensemble *ensemble, bool is_last_look) {
     return factor > 1 ? (int)fmin(ceil(log2(factor)), MOST_SKIPPED) : 0;
 }
 
+bool dde_is_resolved(const dde_ensemble *ensemble) {
+    return largest_defect(ensemble, &(int){0}) <= MOST_DEFECT;
+}
+
 bool dde_stage_is_too_costly(const dde_ensemble *ensemble, int stage) {
     const dde_noisy_problem *problem = ensemble->problem;
     const dde_model *model = problem->system.model;
     const double span = problem->options.until - problem->options.start;
     const double steps = 2 * span / dde_stage_spacing(problem, stage);
     const double work = steps * DDE_BLOCK_RUNS * (double)dde_stage_blocks(problem) * ITEM_WORK *
-                        (model->n_slots + model->noise->n_entries);
-    const bool is_resolved = largest_defect(ensemble, &(int){0}) <= MOST_DEFECT;
+                        (model->n_states + model->n_slots + model->noise->n_entries + PULSE_ITEMS * model->n_pulses);
     const double most = problem->options.most_work > 0 ? problem->options.most_work : MOST_WORK;
     return steps > DDE_MOST_NOISY_STEPS ||
-           (steps > CHEAP_STEPS && work > (is_resolved ? most : 10 * most));
+           (steps > CHEAP_STEPS && work > (dde_is_resolved(ensemble) ? most : 10 * most));
 }
 
 void dde_note_bias(const dde_ensemble *ensemble, dde_log *log) {
@@ -157,7 +164,7 @@ void dde_note_bias(const dde_ensemble *ensemble, dde_log *log) {
         if (farthest * farthest > FEW_RUNS_SHARE * value->squares && value->squares > 0) {
             dde_note(log,
                      "At t = %.7g the spread of %s rests on a few runs, so its mean and standard "
-                     "error may be far off. The median and the band are sound.",
+                     "error may be far off. The median and the band are safer.",
                      dde_row_time(&problem->rows, k / model->n_visible),
                      model->states[k % model->n_visible].name);
             break;

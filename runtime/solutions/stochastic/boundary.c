@@ -57,10 +57,11 @@ static double share_before_passage(bridge path, dde_random *random) {
 }
 
 /* Feller's test: demographic noise reaches 0 only if it has more than twice the inflow. */
-static bool has_died(dde_paths *paths, dde_extinction_level level, int at, double variance,
+static bool has_died(dde_paths *paths, dde_extinction_level level, int at, const double *kick,
                      double h) {
+    const double inflow = paths->drift[at] * h + kick[DDE_KICK_SHIFT * paths->width];
     if (!paths->problem->is_demographic[level.state] || level.level < 0 || paths->kicked[at] != 0 ||
-        !(2 * paths->drift[at] * paths->middle[at] * h < variance)) {
+        !(2 * inflow * paths->middle[at] < kick[DDE_KICK_VARIANCE * paths->width])) {
         return false;
     }
     if (level.level == 0 && paths->drift[at] > 0) {
@@ -78,7 +79,7 @@ static bridge bridge_in(dde_paths *paths, dde_extinction_level level, int lane, 
     const double rate = level.level > 0 ? kick[DDE_KICK_RATE_VARIANCE * paths->width] : 0;
     const double from = paths->old_x[at], to = paths->x[at];
     const bridge plain = {from - level.level, to - level.level, added + rate * fabs(from * to)};
-    if (has_died(paths, level, at, added, h)) {
+    if (has_died(paths, level, at, kick, h)) {
         return (bridge){plain.from, -level.level, added};
     }
     if (level.level <= 0 && paths->problem->is_demographic[level.state]) {

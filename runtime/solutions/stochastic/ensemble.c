@@ -79,7 +79,7 @@ dde_status dde_ensemble_begin(const dde_system *system, const dde_noisy_options 
                               dde_pool *pool, dde_log *log, dde_ensemble *ensemble) {
     dde_noisy_problem *problem = NULL;
     DDE_TRY(dde_noisy_problem_new(system, options, pool, log, &problem));
-    if (options->every == 0) {
+    if (options->every == 0 && !options->times) {
         problem->options.every = FEWER_ROWS * dde_row_spacing(problem);
         DDE_TRY(dde_plan_noisy_rows(problem, log));
     }
@@ -123,8 +123,8 @@ static void add_cells(dde_ensemble *ensemble, const double *values, long first_r
     }
 }
 
-/* A pulse with a condition is seen only at the end of a step. That bias falls as the square root of
- * the step, so it is 1/(sqrt(2) - 1) times the change. */
+/* A pulse with a condition is seen only at the end of a step. If it has several noisy states,
+ * the bias falls as the square root of the step, so it is 1/(sqrt(2) - 1) times the change. */
 static double bias_per_change(const dde_model *model) {
     for (int p = 0; p < model->n_pulses; p++) {
         if (model->pulses[p].kind == DDE_PULSE_WHEN) {
@@ -134,13 +134,26 @@ static double bias_per_change(const dde_model *model) {
     return 1;
 }
 
+/* The share of a block's other runs that lie below a value, where a tie counts half. */
+static double rank_among(const double *values, int own, double value) {
+    int twice = -(values[own] < value) - (values[own] <= value);
+    for (int run = 0; run < DDE_BLOCK_RUNS; run++) {
+        twice += (values[run] < value) + (values[run] <= value);
+    }
+    return twice / (2.0 * (DDE_BLOCK_RUNS - 1));
+}
+
 static void add_checks(dde_ensemble *ensemble, const double *numbers) {
     const dde_noisy_problem *problem = ensemble->problem;
     const double *fine = numbers, *coarse = numbers + dde_part_start(problem, DDE_PART_COARSE);
     const double factor = bias_per_change(problem->system.model);
     for (dde_cell *cell = ensemble->cells; cell < ensemble->cells + dde_all_cells(problem);
          cell++) {
-        double changes[DDE_BLOCK_RUNS], spread_changes[DDE_BLOCK_RUNS];
+        double changes[DDE_BLOCK_RUNS], spread_changes[DDE_BLOCK_RUNS], rank_changes[DDE_BLOCK_RUNS];
+        for (int run = 0; run < DDE_BLOCK_RUNS; run++) {
+            rank_changes[run] = rank_among(fine, run, coarse[run]) - rank_among(fine, run, fine[run]);
+        }
+        add_values(&cell->rank_change, DDE_BLOCK_RUNS, rank_changes);
         add_values(&cell->checked, DDE_BLOCK_RUNS, fine);
         for (int run = 0; run < DDE_BLOCK_RUNS; run++, fine++, coarse++) {
             changes[run] = factor * (*coarse - *fine);
@@ -243,6 +256,9 @@ dde_status dde_ensemble_add(dde_ensemble *ensemble, const dde_run_block *block, 
             ensemble->is_converged = stages == 0;
             if (stages > 0 && shorten_step(ensemble, stages)) {
                 return DDE_OK;
+            }
+            if (problem->options.most_work > 0 && !dde_is_resolved(ensemble)) {
+                return dde_fail(log, "the runs would take too many steps");
             }
         }
     }

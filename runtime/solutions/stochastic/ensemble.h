@@ -31,9 +31,9 @@ typedef struct {
     double largest; /* magnitude */
     dde_quantiles quantiles;
 
-    /* In the checked runs: the value, and what doubling the step adds to it and to its distance
-     * from the mean. The first change is the estimate of the bias. */
-    dde_moments checked, change, spread_change;
+    /* In the checked runs: the value, and what doubling the step adds to it, to its distance from
+     * the mean, and to the share of runs below it. The first change is the estimate of the bias. */
+    dde_moments checked, change, spread_change, rank_change;
 } dde_cell;
 
 /* The runs that reached one level. */
@@ -79,6 +79,9 @@ dde_status dde_run_ensemble(const dde_system *system, const dde_noisy_options *o
 /* bias.c: by how many stages the step should shorten, going by the runs that are checked so far.
  * 0 if it will do. */
 int dde_stages_to_skip(const dde_ensemble *ensemble, bool is_last_look);
+
+/* Whether the steps follow the changes of every state. */
+bool dde_is_resolved(const dde_ensemble *ensemble);
 
 /* Whether the runs of a stage would be too much work. */
 bool dde_stage_is_too_costly(const dde_ensemble *ensemble, int stage);

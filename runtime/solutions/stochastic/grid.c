@@ -13,6 +13,7 @@ enum {
 
 static const double WHOLE = 1e-9;     /* how near a ratio must be to a whole number */
 static const double SAME_TIME = 1e-7; /* of the spacing */
+static const double BRIEF = 0.125; /* of the mean length of the stops' stretches */
 static const double ROUNDING = 64 * DBL_EPSILON;
 
 double dde_widest_spacing(const dde_noisy_problem *problem) {
@@ -51,10 +52,30 @@ double dde_aligned_spacing(const dde_noisy_problem *problem, double wanted) {
     return best;
 }
 
+/* The first time after `passed` that the stops from *stop on ask for. A stretch counts if it is
+ * shorter than the steps, or far shorter than most. Those are divided as finely as the steps divide
+ * one of the mean length, so that halving the steps refines them too. */
+static double next_stop(const dde_noisy_problem *problem, double spacing, double passed,
+                        const dde_stop **stop) {
+    const double mean = (problem->options.until - problem->options.start) / fmax(problem->n_stops, 1);
+    for (; *stop < problem->stops + problem->n_stops; ++*stop) {
+        const dde_stop own = **stop;
+        const bool is_brief = own.length > 0 && own.length < fmax(spacing / 2, BRIEF * mean);
+        if (own.time > passed && is_brief) {
+            const double parts = ceil(mean / spacing), part = own.length / parts;
+            return own.time - part * fmin(floor((own.time - passed) / part), parts - 1);
+        }
+        if (own.time > passed && own.is_needed) {
+            return own.time;
+        }
+    }
+    return problem->options.until;
+}
+
 /* Merges the even points, the rows and the stops. */
 static void merge_times(const dde_noisy_problem *problem, dde_time_grid *grid) {
     const double start = problem->options.start, until = problem->options.until;
-    const dde_stop *stop = problem->stops, *end = stop + problem->n_stops;
+    const dde_stop *stop = problem->stops;
     long even = 0, row = 0;
     double next_row = dde_row_time(&problem->rows, 0);
     for (double t = start;; grid->count++) {
@@ -69,11 +90,8 @@ static void merge_times(const dde_noisy_problem *problem, dde_time_grid *grid) {
         while (next_row <= passed) {
             next_row = dde_row_time(&problem->rows, ++row);
         }
-        while (stop < end && (stop->time <= passed || stop->unless_within >= grid->spacing)) {
-            stop++;
-        }
         t = fmin(fmin(start + (double)even * grid->spacing, next_row),
-                 stop < end ? stop->time : until);
+                 fmax(next_stop(problem, grid->spacing, passed, &stop), passed));
     }
 }
 
@@ -81,9 +99,10 @@ dde_status dde_time_grid_make(const dde_noisy_problem *problem, double spacing, 
                               dde_log *log, dde_time_grid *grid) {
     const double start = problem->options.start, until = problem->options.until;
     const double reach = fmax(fabs(start), fabs(until)) + problem->history->longest_lag;
-    const double most = (until - start) / spacing + (double)problem->rows.count + problem->n_stops;
+    const double even = (until - start) / spacing;
+    const double most = (problem->n_stops > 0 ? 2 * (even + problem->n_stops) : even) + (double)problem->rows.count;
     *grid = (dde_time_grid){spacing, fmax(SAME_TIME * spacing, ROUNDING * reach), 0, NULL};
-    if (most > 2.0 * DDE_MOST_NOISY_STEPS || grid->tolerance > spacing / 4) {
+    if (fmax(even, (double)problem->rows.count) > DDE_MOST_NOISY_STEPS || grid->tolerance > spacing / 4) {
         return dde_reject(log,
                           "steps of %.3g are too many for a run with noise, or too short for "
                           "t to tell apart",

@@ -48,6 +48,7 @@ static void allocate(dde_paths *paths, dde_pool *pool) {
     paths->watches = DDE_NEW(pool, dde_passage_watch, width * paths->problem->options.n_levels);
     paths->n_fired = DDE_NEW(pool, long, model->n_pulses);
     paths->holds = DDE_NEW(pool, bool, width * model->n_pulses);
+    paths->is_near = DDE_NEW(pool, bool, model->n_pulses);
     paths->inputs = DDE_NEW(pool, double, model->n_inputs);
     paths->outputs = DDE_NEW(pool, double, 2 * model->n_states + model->noise->n_entries);
 }
@@ -123,9 +124,37 @@ static void apply_pulse(dde_paths *paths, const dde_pulse *pulse, int lane) {
     dde_gather_inputs(paths, lane, paths->t);
 }
 
+static bool condition_holds(const dde_paths *paths, int p) {
+    const dde_pulse *pulse = &paths->model->pulses[p];
+    return pulse->kind == DDE_PULSE_WHEN &&
+           pulse->condition(paths->t, paths->inputs, paths->problem->system.c) != 0;
+}
+
+/* Tries the conditions with every state raised, and then lowered, by its overshoot. That makes up
+ * for the crossings within a step, if a condition has one noisy state. */
+static void find_near_pulses(dde_paths *paths, int lane) {
+    const dde_model *model = paths->model;
+    memset(paths->is_near, false, (size_t)model->n_pulses);
+    for (int side = -1; side <= 1 && paths->step > 0 && model->settle; side += 2) {
+        for (int i = 0; i < model->n_visible; i++) {
+            const double *kick = paths->kicks + i * DDE_KICK_PARTS * paths->width + lane;
+            const double x = paths->x[i * paths->width + lane];
+            const double variance = kick[DDE_KICK_VARIANCE * paths->width] +
+                                    kick[DDE_KICK_RATE_VARIANCE * paths->width] * x * x;
+            paths->inputs[i] = x + side * DDE_OVERSHOOT * sqrt(variance);
+        }
+        model->settle(paths->t, paths->inputs, paths->problem->system.c);
+        for (int p = 0; p < model->n_pulses; p++) {
+            paths->is_near[p] |= condition_holds(paths, p);
+        }
+    }
+}
+
 /* Pulses fire in the order written. One with a condition does when that has turned true, at the end
  * of a step or by another pulse, but not if it holds at the start. */
 static void fire_in_lane(dde_paths *paths, int lane) {
+    dde_gather_inputs(paths, lane, paths->t);
+    find_near_pulses(paths, lane);
     dde_gather_inputs(paths, lane, paths->t);
     bool has_fired = true;
     for (int round = 0; round < MOST_ROUNDS && has_fired; round++) {
@@ -133,10 +162,8 @@ static void fire_in_lane(dde_paths *paths, int lane) {
         for (int p = 0; p < paths->model->n_pulses; p++) {
             const dde_pulse *pulse = &paths->model->pulses[p];
             bool *held = &paths->holds[p * paths->width + lane];
-            const bool holds =
-                pulse->kind == DDE_PULSE_WHEN &&
-                pulse->condition(paths->t, paths->inputs, paths->problem->system.c) != 0;
-            const bool fires = (holds && !*held) || (round == 0 && is_due(paths, p));
+            const bool holds = condition_holds(paths, p), is_first = round == 0;
+            const bool fires = ((holds || (is_first && paths->is_near[p])) && !*held) || (is_first && is_due(paths, p));
             *held = holds;
             if (fires) {
                 apply_pulse(paths, pulse, lane);

@@ -17,6 +17,10 @@ enum {
     DDE_MOST_LANES = 8
 };
 
+/* A Brownian motion that is looked at only after each step passes a level as if that were this many
+ * of the step's standard deviations further off (Broadie, Glasserman and Kou, 1997). */
+#define DDE_OVERSHOOT 0.5826
+
 /* What the noise does to one state in a step. */
 enum {
     DDE_KICK_EXPONENT,      /* the state is multiplied by exp() of this, */
@@ -107,6 +111,7 @@ typedef struct dde_paths {
     dde_passage_watch *watches;       /* by level, then by lane */
     long *n_fired;                    /* for each pulse that has times */
     bool *holds;                      /* for each other pulse, then for each lane */
+    bool *is_near; /* for each pulse: its condition may have held within the step */
     dde_incidents incidents;
     double *inputs, *outputs; /* of the model's code, for one lane */
 } dde_paths;

@@ -1,7 +1,5 @@
 #include "solutions/stochastic/problem.h"
 
-#include "base/core/sort.h"
-#include "base/linalg/vector.h"
 #include "dde/habitat.h"
 #include "dde/noise.h"
 #include "model/conserved/held.h"
@@ -14,60 +12,8 @@ static const double GUIDE_RTOL = 1e-6;
 static const double TINY = 1e-40;
 static const double LEAST_SHRINKING = 1e-39;
 
-static const double GOLDEN_SECTION =
-    0.381966; /* of the run: a time at which no season is special */
-
-static dde_status add_pulses(dde_noisy_problem *problem, dde_pool *pool, dde_log *log) {
-    const dde_model *model = problem->system.model;
-    const double start = problem->options.start, span = problem->options.until - start;
-    for (const dde_pulse *pulse = model->pulses; pulse < model->pulses + model->n_pulses; pulse++) {
-        const double time = pulse->kind == DDE_PULSE_WHEN ? NAN : problem->system.c[pulse->time];
-        if (pulse->kind == DDE_PULSE_AT) {
-            DDE_APPEND(pool, problem->stops, problem->n_stops, (dde_stop){.time = time});
-        }
-        if (pulse->kind == DDE_PULSE_EVERY && span / time > DDE_MOST_NOISY_STEPS) {
-            return dde_fail(log, "the pulse on line %d fires too often", pulse->line);
-        }
-        for (int k = 1; pulse->kind == DDE_PULSE_EVERY && k * time < span; k++) {
-            DDE_APPEND(pool, problem->stops, problem->n_stops,
-                       (dde_stop){.time = start + k * time});
-        }
-    }
-    return DDE_OK;
-}
-
-/* Even steps could pass over a brief season, and halving them might not show it. The adaptive
- * integrator does not, so the grid takes over the ends of its steps without noise: those at a jump
- * or its echo through a lag, and those that are shorter than the grid's own. */
-static dde_status follow_guide(dde_noisy_problem *problem, dde_integrator *guide, dde_pool *pool,
-                               dde_log *log) {
-    const double until = problem->options.until;
-    while (dde_integrator_time(guide) < until && problem->n_stops < DDE_MOST_NOISY_STEPS / 4) {
-        const dde_integrator_stats before = dde_integrator_statistics(guide);
-        if (dde_integrator_step(guide, until, NULL) != DDE_OK) {
-            break; /* the runs with noise will tell whether they fail too */
-        }
-        const double t = dde_integrator_time(guide);
-        const bool is_break = dde_integrator_statistics(guide).breakpoints > before.breakpoints;
-        const double length = is_break ? 0 : t - dde_integrator_step_start(guide);
-        DDE_APPEND(pool, problem->stops, problem->n_stops, (dde_stop){t, 2 * length});
-        DDE_TRY(dde_progress(log, "simulating without noise", -1));
-    }
-    return DDE_OK;
-}
-
-/* Making the guide also checks the history and the start. */
-static dde_status find_stops(dde_noisy_problem *problem, dde_pool *pool, dde_log *log) {
-    const dde_model *model = problem->system.model;
-    DDE_TRY(add_pulses(problem, pool, log));
-    dde_integrator *guide = NULL;
-    DDE_TRY(dde_integrator_create(&guide, &problem->system, &problem->integration, log));
-    const bool has_events = model->uses_time || model->n_pulses > 0 || model->histories.n_nodes > 0;
-    const dde_status status = has_events ? follow_guide(problem, guide, pool, log) : DDE_OK;
-    dde_integrator_free(guide);
-    DDE_SORT_BY(dde_stop, time, problem->stops, problem->n_stops);
-    return status;
-}
+/* A share of the run at which no season is special, and likewise a value for a state. */
+static const double GOLDEN_SECTION = 0.381966;
 
 /* Writes the coefficients where one state, now and in the past, has one value and all others
  * another. `u` has room for the slots. */
@@ -140,6 +86,7 @@ dde_status dde_plan_noisy_rows(dde_noisy_problem *problem, dde_log *log) {
     const dde_simulate_options timing = {.integrator = problem->integration,
                                          .until = problem->options.until,
                                          .every = problem->options.every,
+.times = problem->options.times, .n_times = problem->options.n_times,
                                          .transient = problem->options.transient};
     return dde_plan_rows(&timing, &problem->rows, log);
 }
@@ -161,7 +108,7 @@ dde_status dde_noisy_problem_new(const dde_system *system, const dde_noisy_optio
                                                 .context = options->context},
                                 .is_demographic = is_demographic};
     DDE_TRY(dde_plan_noisy_rows(made, log));
-    DDE_TRY(find_stops(made, pool, log));
+    DDE_TRY(dde_find_stops(made, pool, log));
     for (int i = 0; model->noise->has_roots && i < model->n_visible; i++) {
         is_demographic[i] = has_root_of_itself(made, i, work);
     }

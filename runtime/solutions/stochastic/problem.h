@@ -28,11 +28,13 @@ typedef struct {
 typedef struct {
     double start, until;
     double transient, every; /* of the rows, as in dde_simulate_options */
+    const double *times;
+    long n_times;
     uint64_t seed;
     long runs;
     double step;        /* 0 to have it chosen */
     dde_simd_path path; /* one that this processor has, and not the scalar one */
-    double most_work;   /* that a shorter step may take; 0 for the usual */
+    double most_work;   /* if this does not resolve the model, the runs fail; 0 for the usual */
     int n_levels;
     const dde_extinction_level *levels;
 
@@ -44,9 +46,10 @@ typedef struct {
     const bool *rare;
 } dde_noisy_options;
 
-/* A grid has a point at this time if its spacing is more than `unless_within`. */
+/* The end of a stretch of this length that steps should resolve, or a time at which one must end. */
 typedef struct {
-    double time, unless_within;
+    double time, length;
+    bool is_needed;
 } dde_stop;
 
 /* It may be shared between threads, but not moved. */
@@ -69,7 +72,9 @@ dde_status dde_noisy_problem_new(const dde_system *system, const dde_noisy_optio
 dde_status dde_plan_noisy_rows(dde_noisy_problem *problem, dde_log *log);
 
 static inline double dde_row_spacing(const dde_noisy_problem *problem) {
-    return problem->rows.every / problem->rows.scale;
+    const dde_rows *rows = &problem->rows;
+    return rows->times ? (problem->options.until - problem->options.start) / (double)rows->count
+                       : rows->every / rows->scale;
 }
 
 /* The problem's own, unless it has random numbers; then one that lasts as long as the pool. */
@@ -78,6 +83,9 @@ dde_status dde_history_of_run(const dde_noisy_problem *problem, uint64_t run, dd
 
 /* The strong order of the scheme on this model: 1 or 1/2. */
 double dde_strong_order(const dde_system *system);
+
+/* stops.c: fills problem->stops, in the order of their times. */
+dde_status dde_find_stops(dde_noisy_problem *problem, dde_pool *pool, dde_log *log);
 
 /* grid.c: even steps, with the rows and the stops between them. */
 typedef struct {

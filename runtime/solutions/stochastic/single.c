@@ -19,6 +19,7 @@ typedef struct {
 static dde_status choose_spacing(const dde_noisy_problem *problem, dde_log *log, double *spacing) {
     dde_noisy_options options = problem->options;
     options.runs = 1;
+    options.times = NULL;
     options.every = (options.until - options.start - options.transient) / PILOT_ROWS;
     dde_pool pool = {0};
     dde_ensemble pilot;

@@ -87,7 +87,7 @@ dde_status dde_check_linear_noise(const dde_system *system, uint64_t seed, dde_l
     dde_ensemble ensemble;
     const dde_status status = dde_run_ensemble(system, &options, &pool, &trial, &ensemble);
     dde_fill(n, NAN, result->simulated);
-    if (status == DDE_OK && ensemble.is_converged) {
+    if (status == DDE_OK) {
         compare_spreads(&ensemble, n, result);
         if (result->strength == DDE_NOISE_STRONG) {
             dde_note(log, "The noise is too strong for the linear approximation: runs have spreads "
@@ -96,8 +96,8 @@ dde_status dde_check_linear_noise(const dde_system *system, uint64_t seed, dde_l
         }
     } else {
         dde_note(log,
-                 "Runs could not show whether the noise is weak enough for this approximation: %s.",
-                 status == DDE_OK ? "they would take too many steps" : trial.message);
+                 "It is not known whether the noise is weak enough for this approximation: %s.",
+                 trial.message);
     }
     dde_log_free(&trial);
     dde_pool_free(&pool);
@@ -190,9 +190,7 @@ static void read_growth(const dde_ensemble *ensemble, double speed, dde_noisy_in
     invasion->error =
         (dde_moments_error(&end->value) + fabs(end->change.mean)) / span + ROUNDING * speed;
     const double drift = fabs(end->value.mean - 2 * half->value.mean) / span;
-    if (!ensemble->is_converged) {
-        invasion->doubt = "the runs would need shorter steps";
-    } else if (drift > SIGNIFICANT * invasion->error + SETTLED * fabs(invasion->rate)) {
+    if (drift > SIGNIFICANT * invasion->error + SETTLED * fabs(invasion->rate)) {
         invasion->doubt = "the rate was still changing, as it does if the residents are dying out";
     }
 }

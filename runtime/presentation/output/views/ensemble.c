@@ -172,7 +172,7 @@ static void draw_state(dde_figure *figure, const dde_ensemble *ensemble, int sta
     const dde_rows *rows = &ensemble->problem->rows;
     const bool is_first = !figure->panels;
     dde_panel *panel = dde_figure_panel(figure, NULL, "t", model->states[state].name);
-    dde_panel_limits(panel, dde_row_time(rows, 0), rows->last, 0, 0);
+    dde_panel_limits(panel, dde_row_time(rows, 0), dde_row_time(rows, rows->count - 1), 0, 0);
     dde_series *band =
         dde_panel_series(panel, DDE_STYLE_AREA, state, is_first ? "95% of the runs" : NULL);
     dde_series *mean = dde_panel_series(panel, DDE_STYLE_SOLID, state, is_first ? "mean" : NULL);
@@ -193,7 +193,7 @@ static void draw_state(dde_figure *figure, const dde_ensemble *ensemble, int sta
 static void draw_risks(dde_figure *figure, const dde_ensemble *ensemble) {
     const dde_noisy_problem *problem = ensemble->problem;
     dde_panel *panel = dde_figure_panel(figure, NULL, "t", "risk so far");
-    dde_panel_limits(panel, dde_row_time(&problem->rows, 0), problem->rows.last, 0, 0);
+    dde_panel_limits(panel, dde_row_time(&problem->rows, 0), problem->options.until, 0, 0);
     for (int k = 0; k < problem->options.n_levels && k < MOST_CURVES; k++) {
         const dde_extinction_level level = problem->options.levels[k];
         dde_series *risk = dde_panel_series(

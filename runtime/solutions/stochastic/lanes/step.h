@@ -180,6 +180,8 @@ INLINE void gather_kicks(dde_paths *paths, double h) {
     }
 }
 
+/* Under demographic noise in Stratonovich's sense, the root of the state is a Brownian motion, and
+ * the state dies when that meets 0. The gap is the new root times twice the old. */
 INLINE vector kicked_from(const dde_paths *paths, int i, vector scaled) {
     const vector *kick = VECTORS(paths->kicks) + DDE_KICK_PARTS * i;
     const vector mean = scaled + kick[DDE_KICK_SHIFT], variance = kick[DDE_KICK_VARIANCE];
@@ -188,7 +190,10 @@ INLINE vector kicked_from(const dde_paths *paths, int i, vector scaled) {
     if (paths->problem->is_demographic[i] && any(is_near)) {
         const vector z = kick[DDE_KICK_LINEAR] / root(variance);
         for (int lane = 0; lane < DDE_LANE_COUNT(vector); lane++) {
-            if (is_near[lane]) {
+            if (is_near[lane] && kick[DDE_KICK_SHIFT][lane] > 0) {
+                const double gap = 2 * scaled[lane] + kick[DDE_KICK_LINEAR][lane];
+                x[lane] = gap > DDE_OVERSHOOT * sqrt(variance[lane]) ? x[lane] : 0;
+            } else if (is_near[lane]) {
                 x[lane] = dde_non_negative_draw(mean[lane], variance[lane], z[lane]);
             }
         }
