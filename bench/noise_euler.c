@@ -18,7 +18,7 @@ int main(int argc, char **argv) {
     const long draws = strtol(argv[6], NULL, 10);
     const double dt = TAU / (double)per_lag, size = sqrt(dt / (double)draws);
     const long steps = lround(strtod(argv[3], NULL) / dt);
-    double *past = malloc((size_t)per_lag * sizeof *past), sum_x = 0, sum_y = 0;
+    double *past = calloc((size_t)per_lag, sizeof *past), sum_x = 0, sum_y = 0;
     gsl_rng *random = gsl_rng_alloc(gsl_rng_taus2);
     for (long run = 0; run < runs && past; run++) {
         double x = X0, y = Y0;

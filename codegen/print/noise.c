@@ -46,7 +46,8 @@ void print_noise(c_writer *writer) {
     c_field(writer, "has_roots", "%s", c_bool(code.has_roots));
     c_field(writer, "reads_past", "%s", c_bool(code.reads_past));
     if (code.n_seasons > 0) {
-        c_field(writer, "seasons", "%s", print_formula(writer, "noise_seasons", code.seasons, code.n_seasons));
+        c_field(writer, "seasons", "%s",
+                print_formula(writer, "noise_seasons", code.seasons, code.n_seasons));
     }
     c_field(writer, "commutes", "%s", c_bool(code.commutes));
     C_PRINT(writer, "static const struct dde_noise noise = {\n%s};\n\n", writer->fields.text);

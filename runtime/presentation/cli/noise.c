@@ -59,16 +59,21 @@ static dde_status read_simulation(dde_call *call, const dde_simulate_options *gi
     *options = (dde_noisy_options){.start = given->integrator.start,
                                    .until = given->until,
                                    .transient = given->transient,
-                                   .every = given->every, .times = given->times, .n_times = given->n_times,
-.history = given->integrator.history, .context = given->integrator.context};
+                                   .every = given->every,
+                                   .times = given->times,
+                                   .n_times = given->n_times,
+                                   .history = given->integrator.history,
+                                   .context = given->integrator.context};
     for (int k = 0; k < given->decimated.count; k++) {
         if (given->decimated.coordinates[k].lag > 0) {
             return dde_reject(call->log,
                               "with noise, " DDE_OPTION("phase") " takes no earlier values");
         }
     }
-    return dde_read_noisy_options(
-        call, DDE_WORDS("until", "from", "transient", "every", "times", "history", "data", "series", "phase"), options);
+    return dde_read_noisy_options(call,
+                                  DDE_WORDS("until", "from", "transient", "every", "times",
+                                            "history", "data", "series", "phase"),
+                                  options);
 }
 
 dde_status dde_make_noisy_run(dde_call *call, const dde_simulate_options *given,
@@ -88,8 +93,8 @@ static dde_status run_on_rank(dde_call *call, dde_ranks *ranks, const dde_noisy_
                                                                     : dde_no_memory(call->log));
     snprintf(ranks->id.text, sizeof ranks->id.text, "%s", form.id);
     DDE_TRY(dde_ensemble_begin(&call->system, options, call->pool, call->log, ensemble));
-    const dde_status status =
-        dde_spread_ensemble(ensemble, options->history ? 1 : dde_call_threads(call), ranks, call->log);
+    const dde_status status = dde_spread_ensemble(
+        ensemble, options->history ? 1 : dde_call_threads(call), ranks, call->log);
     if (status == DDE_INTERRUPTED) {
         dde_log_message(call->log, "interrupted before the last run");
     }

@@ -67,7 +67,8 @@ static void weigh_cell(survey *worst, const dde_ensemble *ensemble, long k, doub
         /* A quantile's error in rank is at most 1/2 over the root of the runs. Heavy tails can hide
          * its bias from the other two. */
         const double unit = changes[j] == &cell->rank_change ? dde_moments_sd(&cell->checked) : 1;
-        const double shown = unit * (fabs(changes[j]->mean) - worst->doubt * dde_moments_error(changes[j]));
+        const double shown =
+            unit * (fabs(changes[j]->mean) - worst->doubt * dde_moments_error(changes[j]));
         if (shown > worst->excess * allowed) {
             worst->excess = shown / allowed;
             worst->cell = k;
@@ -133,7 +134,8 @@ bool dde_stage_is_too_costly(const dde_ensemble *ensemble, int stage) {
     const double span = problem->options.until - problem->options.start;
     const double steps = 2 * span / dde_stage_spacing(problem, stage);
     const double work = steps * DDE_BLOCK_RUNS * (double)dde_stage_blocks(problem) * ITEM_WORK *
-                        (model->n_states + model->n_slots + model->noise->n_entries + PULSE_ITEMS * model->n_pulses);
+                        (model->n_states + model->n_slots + model->noise->n_entries +
+                         PULSE_ITEMS * model->n_pulses);
     const double most = problem->options.most_work > 0 ? problem->options.most_work : MOST_WORK;
     return steps > DDE_MOST_NOISY_STEPS ||
            (steps > CHEAP_STEPS && work > (dde_is_resolved(ensemble) ? most : 10 * most));

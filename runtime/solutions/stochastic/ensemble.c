@@ -149,9 +149,11 @@ static void add_checks(dde_ensemble *ensemble, const double *numbers) {
     const double factor = bias_per_change(problem->system.model);
     for (dde_cell *cell = ensemble->cells; cell < ensemble->cells + dde_all_cells(problem);
          cell++) {
-        double changes[DDE_BLOCK_RUNS], spread_changes[DDE_BLOCK_RUNS], rank_changes[DDE_BLOCK_RUNS];
+        double changes[DDE_BLOCK_RUNS], spread_changes[DDE_BLOCK_RUNS],
+            rank_changes[DDE_BLOCK_RUNS];
         for (int run = 0; run < DDE_BLOCK_RUNS; run++) {
-            rank_changes[run] = rank_among(fine, run, coarse[run]) - rank_among(fine, run, fine[run]);
+            rank_changes[run] =
+                rank_among(fine, run, coarse[run]) - rank_among(fine, run, fine[run]);
         }
         add_values(&cell->rank_change, DDE_BLOCK_RUNS, rank_changes);
         add_values(&cell->checked, DDE_BLOCK_RUNS, fine);

@@ -13,7 +13,7 @@ enum {
 
 static const double WHOLE = 1e-9;     /* how near a ratio must be to a whole number */
 static const double SAME_TIME = 1e-7; /* of the spacing */
-static const double BRIEF = 0.125; /* of the mean length of the stops' stretches */
+static const double BRIEF = 0.125;    /* of the mean length of the stops' stretches */
 static const double ROUNDING = 64 * DBL_EPSILON;
 
 double dde_widest_spacing(const dde_noisy_problem *problem) {
@@ -57,7 +57,8 @@ double dde_aligned_spacing(const dde_noisy_problem *problem, double wanted) {
  * one of the mean length, so that halving the steps refines them too. */
 static double next_stop(const dde_noisy_problem *problem, double spacing, double passed,
                         const dde_stop **stop) {
-    const double mean = (problem->options.until - problem->options.start) / fmax(problem->n_stops, 1);
+    const double mean =
+        (problem->options.until - problem->options.start) / fmax(problem->n_stops, 1);
     for (; *stop < problem->stops + problem->n_stops; ++*stop) {
         const dde_stop own = **stop;
         const bool is_brief = own.length > 0 && own.length < fmax(spacing / 2, BRIEF * mean);
@@ -100,9 +101,11 @@ dde_status dde_time_grid_make(const dde_noisy_problem *problem, double spacing, 
     const double start = problem->options.start, until = problem->options.until;
     const double reach = fmax(fabs(start), fabs(until)) + problem->history->longest_lag;
     const double even = (until - start) / spacing;
-    const double most = (problem->n_stops > 0 ? 2 * (even + problem->n_stops) : even) + (double)problem->rows.count;
+    const double most =
+        (problem->n_stops > 0 ? 2 * (even + problem->n_stops) : even) + (double)problem->rows.count;
     *grid = (dde_time_grid){spacing, fmax(SAME_TIME * spacing, ROUNDING * reach), 0, NULL};
-    if (fmax(even, (double)problem->rows.count) > DDE_MOST_NOISY_STEPS || grid->tolerance > spacing / 4) {
+    if (fmax(even, (double)problem->rows.count) > DDE_MOST_NOISY_STEPS ||
+        grid->tolerance > spacing / 4) {
         return dde_reject(log,
                           "steps of %.3g are too many for a run with noise, or too short for "
                           "t to tell apart",

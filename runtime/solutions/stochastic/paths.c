@@ -163,7 +163,8 @@ static void fire_in_lane(dde_paths *paths, int lane) {
             const dde_pulse *pulse = &paths->model->pulses[p];
             bool *held = &paths->holds[p * paths->width + lane];
             const bool holds = condition_holds(paths, p), is_first = round == 0;
-            const bool fires = ((holds || (is_first && paths->is_near[p])) && !*held) || (is_first && is_due(paths, p));
+            const bool fires = ((holds || (is_first && paths->is_near[p])) && !*held) ||
+                               (is_first && is_due(paths, p));
             *held = holds;
             if (fires) {
                 apply_pulse(paths, pulse, lane);

@@ -86,7 +86,8 @@ dde_status dde_plan_noisy_rows(dde_noisy_problem *problem, dde_log *log) {
     const dde_simulate_options timing = {.integrator = problem->integration,
                                          .until = problem->options.until,
                                          .every = problem->options.every,
-.times = problem->options.times, .n_times = problem->options.n_times,
+                                         .times = problem->options.times,
+                                         .n_times = problem->options.n_times,
                                          .transient = problem->options.transient};
     return dde_plan_rows(&timing, &problem->rows, log);
 }

@@ -46,7 +46,8 @@ typedef struct {
     const bool *rare;
 } dde_noisy_options;
 
-/* The end of a stretch of this length that steps should resolve, or a time at which one must end. */
+/* The end of a stretch of this length that steps should resolve, or a time at which one must end.
+ */
 typedef struct {
     double time, length;
     bool is_needed;

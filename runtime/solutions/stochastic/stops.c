@@ -78,7 +78,8 @@ static void scan_noise(dde_noisy_problem *problem, dde_scanner *scanner, double 
         return;
     }
     for (int k = 0; k <= STOPS_PER_SPAN && changes_much(scanner); k++) {
-        DDE_APPEND(pool, problem->stops, problem->n_stops, (dde_stop){from + k * length, length, false});
+        DDE_APPEND(pool, problem->stops, problem->n_stops,
+                   (dde_stop){from + k * length, length, false});
     }
 }
 

@@ -63,7 +63,8 @@ static double strong_order(const dde_system *system, const double *truth) {
 
 static void noise_that_commutes_has_strong_order_one(void **state) {
     (void)state;
-    static const char *const cases[][2] = {{"b", "a"}, {"r", "s"}, {"b", "s"}, {"r", "q"}, {"b", "c"}};
+    static const char *const cases[][2] = {
+        {"b", "a"}, {"r", "s"}, {"b", "s"}, {"r", "q"}, {"b", "c"}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
         const dde_system system = system_with(cases[k][0], cases[k][1]);
         assert_close(strong_order(&system, NULL), 1.03, 0, 0.13);
@@ -95,14 +96,14 @@ static void stratonovich_runs_tend_to_the_exact_solution(void **state) {
     assert_close(dde_strong_order(&system), 1, 0, 0);
 }
 
-/* The change of a mean from 4 to 8 steps, over that from 8 to 16, along the same noise. */
+/* The change of a mean from 8 to 16 steps, over that from 16 to 32, along the same noise. */
 static double weak_order(const dde_system *system, int power) {
     enum {
         RUNS = 40000
     };
     double *ends = DDE_NEW(test_pool(), double, RUNS), means[3] = {0};
     for (int k = 0; k < 3; k++) {
-        ends_of(system, 4 << k, 16, RUNS, ends);
+        ends_of(system, 8 << k, 32, RUNS, ends);
         for (int run = 0; run < RUNS; run++) {
             means[k] += pow(ends[run], power) / RUNS;
         }
@@ -133,7 +134,8 @@ static void every_instruction_set_gives_the_same_bits(void **state) {
     const dde_system system = test_lane_system(
         "noise w, v\nx' = x*(1 - x(t - 1)) + 0.7*x*w + sqrt(x)*v/3\nhistory x = 0.5\n");
     const dde_extinction_level level = {0, 0.1};
-    dde_noisy_options options = {.until = 6, .every = 6, .runs = 100, .n_levels = 1, .levels = &level};
+    dde_noisy_options options = {
+        .until = 6, .every = 6, .runs = 100, .n_levels = 1, .levels = &level};
     const dde_ensemble widest = ensemble_of(&system, options);
     assert_true(widest.extinctions[0].share > 0.2);
     for (options.path = dde_simd_widest(); options.path <= DDE_SIMD_PORTABLE; options.path++) {

@@ -86,7 +86,8 @@ INLINE void evaluate_drift(dde_paths *paths, const double *x, double t, double *
 
 /* The flow of x' = p + q x over this time. The rate of a state that is 0 may be undefined. */
 INLINE exponential flow_of(vector q, vector x, double time) {
-    const exponential flow = exponential_of(WHERE((words)(x == 0) & ~is_finite(q), splat(0), q) * time);
+    const exponential flow =
+        exponential_of(WHERE((words)(x == 0) & ~is_finite(q), splat(0), q) * time);
     return (exponential){flow.value, flow.mean * time};
 }
 
