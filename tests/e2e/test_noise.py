@@ -124,6 +124,12 @@ class Runs(Noise):
         self.assert_law(result, 0, 1, "y")
         self.assert_law(result, 0, sqrt(8), "z")
 
+    def test_a_series_in_the_noise_is_followed_and_must_cover_the_run(self):
+        self.write("storm.csv", "day,wind\n0,0\n5.3,0\n5.31,10\n5.32,0\n20,0\n")
+        spec = 'noise w\nlet wind = data("storm.csv", day, wind)\nx\' = wind*w\nhistory x = 0\n'
+        self.assert_law(self.runs(spec, 20), 0, sqrt(2 / 3))
+        self.assertIn("storm.csv", self.model(spec, "simulate --until 30", exit=1).stderr)
+
     def test_a_threshold_fires_at_the_rate_of_first_passages(self):
         """By Wald's identity, the resets and what is left add up to the distance travelled."""
         spec = "noise w\nx' = 1 + w/2\nn' = 0\nwhen x > 1: x = 0, n = n + 1\nhistory x = 0, n = 0\n"

@@ -53,7 +53,7 @@ typedef struct {
     double doubt;
     double excess; /* over what is allowed */
     long cell;
-    bool has_parted;
+    bool has_parted, is_last_look;
 } survey;
 
 static void weigh_cell(survey *worst, const dde_ensemble *ensemble, long k, double sd,
@@ -67,8 +67,11 @@ static void weigh_cell(survey *worst, const dde_ensemble *ensemble, long k, doub
         /* A quantile's error in rank is at most 1/2 over the root of the runs. Heavy tails can hide
          * its bias from the other two. */
         const double unit = changes[j] == &cell->rank_change ? dde_moments_sd(&cell->checked) : 1;
+        const double error = dde_moments_error(changes[j]);
+        /* There are few risks, so one that is measured well enough gets no benefit of the doubt. */
+        const bool is_sharp = !has_spread && worst->is_last_look && ALLOWED_BIAS * error <= allowed;
         const double shown =
-            unit * (fabs(changes[j]->mean) - worst->doubt * dde_moments_error(changes[j]));
+            unit * (fabs(changes[j]->mean) - (is_sharp ? 0 : worst->doubt * error));
         if (shown > worst->excess * allowed) {
             worst->excess = shown / allowed;
             worst->cell = k;
@@ -111,7 +114,8 @@ static double chance_extreme(long count, bool is_last_look) {
 
 int dde_stages_to_skip(const dde_ensemble *ensemble, bool is_last_look) {
     const dde_noisy_problem *problem = ensemble->problem;
-    survey worst = {.doubt = chance_extreme(dde_row_cells(problem), is_last_look)};
+    survey worst = {.doubt = chance_extreme(dde_row_cells(problem), is_last_look),
+                    .is_last_look = is_last_look};
     weigh_rows(&worst, ensemble);
     worst.doubt = chance_extreme(problem->options.n_levels, is_last_look);
     weigh_levels(&worst, ensemble);

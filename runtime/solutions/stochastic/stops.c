@@ -9,6 +9,7 @@
 #include "base/core/sort.h"
 #include "base/formula/abrupt.h"
 #include "dde/noise.h"
+#include "model/coverage.h"
 
 enum {
     MOST_STOPS = DDE_MOST_NOISY_STEPS / 4,
@@ -57,7 +58,8 @@ static dde_status follow_guide(dde_noisy_problem *problem, dde_integrator *guide
 static bool changes_much(const dde_scanner *scanner) {
     for (int k = 0; k < scanner->formula->n_outputs; k++) {
         const dde_interval range = scanner->whole[scanner->formula->outputs[k]];
-        if (!(range.hi - range.lo <= SLIGHT * dde_magnitude(range))) {
+        if (!(range.hi - range.lo <= SLIGHT * dde_magnitude(range)) ||
+            isinf(dde_magnitude(range))) {
             return true;
         }
     }
@@ -83,9 +85,24 @@ static void scan_noise(dde_noisy_problem *problem, dde_scanner *scanner, double 
     }
 }
 
+/* Rejects a series of data in the noise that has no value at this time. */
+static dde_status require_data(const dde_noisy_problem *problem, double t, dde_pool *pool,
+                               dde_log *log) {
+    const dde_formula *seasons = &problem->system.model->noise->seasons;
+    double *values = DDE_NEW(pool, double, seasons->n_nodes);
+    DDE_TRY(values ? DDE_OK : dde_no_memory(log));
+    dde_formula_values(seasons, (dde_leaves){t, NULL, problem->system.c}, values);
+    for (int k = 0; k < seasons->n_outputs; k++) {
+        DDE_TRY(dde_check_coverage(seasons, values, k, log));
+    }
+    return DDE_OK;
+}
+
 /* Making the guide also checks the history and the start. */
 dde_status dde_find_stops(dde_noisy_problem *problem, dde_pool *pool, dde_log *log) {
     const dde_model *model = problem->system.model;
+    DDE_TRY(require_data(problem, problem->options.start, pool, log));
+    DDE_TRY(require_data(problem, problem->options.until, pool, log));
     DDE_TRY(add_pulses(problem, pool, log));
     dde_integrator *guide = NULL;
     DDE_TRY(dde_integrator_create(&guide, &problem->system, &problem->integration, log));

@@ -120,7 +120,7 @@ INLINE void add_coefficient(dde_paths *paths, const int *at, vector value, doubl
     const words is_undefined = ~(words)(value <= INFINITY);
     if (any(is_undefined)) {
         const bool matters = any(is_undefined & (words)(VECTORS(paths->middle)[i] != 0));
-        if (matters) {
+        if (matters || !paths->problem->is_demographic[i]) {
             paths->incidents.states[DDE_INCIDENT_UNDEFINED] = i;
         }
         value = choose(is_undefined, splat(0), value);
