@@ -33,6 +33,11 @@ static const dde_moments *risk_change(const dde_ensemble *ensemble, int level) {
     return &ensemble->cells[dde_row_cells(ensemble->problem) + 2L * level].change;
 }
 
+/* Even if no run has changed its fate, the next one might have. */
+static double error_of_risk_change(const dde_moments *change) {
+    return hypot(dde_moments_error(change), 1 / change->count);
+}
+
 static json_t *statistics_tree(const dde_ensemble *ensemble) {
     const dde_model *model = ensemble->problem->system.model;
     json_t *tree = json_object();
@@ -58,7 +63,7 @@ static void add_extinction(json_t *tree, const dde_ensemble *ensemble, int level
     dde_json_put(tree, "extinct_se", name, dde_json_number(own->error));
     dde_json_put(tree, "extinct_bias", name, dde_json_number(risk_change(ensemble, level)->mean));
     dde_json_put(tree, "extinct_bias_se", name,
-                 dde_json_number(dde_moments_error(risk_change(ensemble, level))));
+                 dde_json_number(error_of_risk_change(risk_change(ensemble, level))));
     dde_json_put(tree, "extinct_by", name,
                  dde_json_numbers((int)ensemble->problem->rows.count, own->by_row));
     dde_json_put(tree, "extinction_time", name,
@@ -129,7 +134,7 @@ static const char *risk_text(const dde_ensemble *ensemble, int level, dde_pool *
     return dde_pool_printf(pool,
                            "%s with the chance %.4g +- %.2g; the step's bias is %.2g +- %.2g. In "
                            "those runs, the median time is %.4g, and 95%% are from %.4g to %.4g.",
-                           fall, own->share, own->error, change->mean, dde_moments_error(change),
+                           fall, own->share, own->error, change->mean, error_of_risk_change(change),
                            own->quantiles.median, own->quantiles.lower, own->quantiles.upper);
 }
 
