@@ -7,8 +7,13 @@ import sys
 from pathlib import Path
 
 from common import BENCH, build, duration, measure, print_table, scratch
-from fit_coverage import SPEC
 
+SPEC = """\
+param r = 0.9, K = 50, N0 = 10
+delay tau = 1.9
+N' = r*N*(1 - N(t - tau)/K)
+history N = N0
+"""
 START = {"r": 0.8, "K": 45, "N0": 12, "tau": 1.8}
 OURS = {"fit, with profile intervals": "r,K,N0,tau",
         "the same from 80 starts": "r=0.1:3,K=5:200,N0=1:100,tau=0.1:6"}

@@ -1,70 +1,72 @@
-#!/usr/bin/env python3
-"""How often the 95% intervals of `fit` hold the truth: fit_coverage.py [DATA_SETS]"""
-import json
+#!/usr/bin/python3
+"""How often the 95% intervals and bands of `fit` hold the truth: fit_coverage.py [DATA_SETS]"""
 import math
-import random
-import subprocess
+import os
 import sys
-from pathlib import Path
-from typing import Callable
+from collections import Counter
+from typing import Any, Callable
 
-from common import build, print_table, scratch
+import numpy as np
+from numpy.typing import NDArray
+
+from common import BENCH, DDEGEN, print_table
+
+sys.path.insert(0, str(BENCH.parent / "bindings/python"))
+os.environ.setdefault("DDEGEN", str(DDEGEN))
+import ddegen  # noqa: E402
 
 SPEC = """\
 param r = 0.9, K = 50, N0 = 10
 delay tau = 1.9
+let born = r*N
 N' = r*N*(1 - N(t - tau)/K)
 history N = N0
 """
-CRITICAL = math.pi / (2 * 0.9)
-TRUTH = {"r": 0.9, "K": 50, "N0": 10, "tau": 1.9, "critical tau": CRITICAL, "margin": CRITICAL - 1.9}
-START = ["--set", "r=0.8,K=45,N0=12,tau=1.8"]
+TRUTH = {"r": 0.9, "K": 50, "N0": 10, "tau": 1.9, "r*tau": 0.9 * 1.9, "critical tau": math.pi / 1.8}
+AHEAD = 50  # the time of the new observation
 
-Noise = Callable[[random.Random, float], float]
+Numbers = NDArray[np.float64]
+Noise = Callable[[np.random.Generator, Numbers], Any]
 
-
-def poisson(source: random.Random, mean: float) -> float:
-    """The number of arrivals at unit rate within `mean`."""
-    count, clock = 0, source.expovariate(1)
-    while clock < mean:
-        count, clock = count + 1, clock + source.expovariate(1)
-    return count
-
-
-NOISES: dict[str, tuple[Noise, list[str]]] = {
-    "normal, sd 4": (lambda source, x: x + source.gauss(0, 4), []),
-    "lognormal, sd 0.15": (lambda source, x: x * source.lognormvariate(0, 0.15), ["--log"]),
-    "Poisson": (poisson, ["--poisson"]),
+# The noise on N, that on a second column or None, and the options that suit them.
+KINDS: dict[str, tuple[Noise, "Noise | None", dict[str, Any]]] = {
+    "normal": (lambda draw, x: draw.normal(x, 4), None, {}),
+    "lognormal": (lambda draw, x: draw.lognormal(np.log(x), 0.15), None, {"log": True}),
+    "Poisson": (lambda draw, x: draw.poisson(x), None, {"poisson": True}),
+    "negative binomial": (lambda draw, x: draw.negative_binomial(10, 10 / (10 + x)), None,
+                          {"negative_binomial": True}),
+    "known errors": (lambda draw, x: draw.normal(x, 4), None, {"sd": {"N": 4}}),
+    "a spread for each column": (lambda draw, x: draw.normal(x, 2), lambda draw, x: draw.normal(x, 12),
+                                 {"sd": "each"}),
 }
 
 
-def output_of(program: Path, *words: str) -> str:
-    return subprocess.run([program, *words, "--json"], cwd=program.parent, check=True,
-                          stdout=subprocess.PIPE, encoding="utf-8").stdout
-
-
-def coverage(program: Path, noise: Noise, options: list[str], count: int) -> list[str]:
-    run = json.loads(output_of(program, "simulate", "--until", "40", "--transient", "1", "--every", "1"))
-    covered = dict.fromkeys(TRUTH, 0)
-    for seed in range(count):
-        source = random.Random(seed)
-        rows = "".join(f"{t},{noise(source, x)}\n" for t, x in zip(run["t"], run["state"]["N"]))
-        (program.parent / "data.csv").write_text("t,N\n" + rows, "utf-8")
-        fit = json.loads(output_of(program, "fit", "data.csv", "--estimate", "r,K,N0,tau", *START, *options))
-        delay = fit["stability"]["delays"]["tau"]
-        intervals = {**fit["intervals"], "critical tau": delay["interval"],
-                     "margin": delay["margin_interval"]}
+def coverage(model: ddegen.Model, kind: str, count: int) -> list[str]:
+    noise, second, options = KINDS[kind]
+    times = np.arange(1, 41, 2 if second else 1)
+    run = model.simulate(times=[*times, AHEAD], also="born")
+    draw = np.random.default_rng(1)
+    hits: Counter[str] = Counter()
+    for _ in range(count):
+        *seen, new = noise(draw, run.state["N"])
+        table = {"t": times, "N": seen}
+        if second:
+            table["born"] = second(draw, run.outputs["born"][:-1])
+        fit = model.fit(table, estimate="r,K,N0,tau", derived="r*tau", times=AHEAD, starts=1, threads=1,
+                        **options)
+        intervals = {**fit.intervals, "r*tau": fit.derived["r*tau"].interval,
+                     "critical tau": fit.stability.delays["tau"].interval}
         for name, (lo, hi) in intervals.items():
-            covered[name] += lo <= TRUTH[name] <= hi
-    return [f"{hits / count:.1%}" for hits in covered.values()]
+            hits[name] += lo <= TRUTH[name] <= hi
+        hits["forecast"] += fit.forecast["N"].lower[0] <= new <= fit.forecast["N"].upper[0]
+    return [f"{hits[name] / count:.1%}" for name in [*TRUTH, "forecast"]]
 
 
 def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
-    with scratch() as folder:
-        program = build(folder, "hutchinson", SPEC)
-        rows = [[name, *coverage(program, *how, count)] for name, how in NOISES.items()]
-    print_table(f"Coverage of 95% intervals, in {count} data sets of 40 points", ["noise", *TRUTH], rows)
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
+    model = ddegen.Model(text=SPEC)
+    print_table(f"Coverage of 95% intervals, in {count} data sets of 40 points",
+                ["errors", *TRUTH, "forecast"], [[kind, *coverage(model, kind, count)] for kind in KINDS])
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ interface Axis {
   limits: Interval | null;
   log: boolean;
   names: string[];
+  places?: number[] | null;
 }
 
 interface Panel {

@@ -32,7 +32,7 @@ function scaleFor(panel, key, pixels) {
  */
 export function ticksOf(axis, scale, count) {
   if (axis.names.length > 0) {
-    return axis.names.map((name, k) => [-k, name]);
+    return axis.names.map((name, k) => [axis.places ? axis.places[k] : -k, name]);
   }
   const size = Math.max(...scale.domain().map(Math.abs));
   const isPlain = !axis.log && size < 1e6 && size > 1e-3;

@@ -202,7 +202,9 @@ double date_in_text(const char *text, date_order order) {
     const bool has_year = date.digits[0] == 4 || date.digits[date.count - 1] == 4;
     const bool is_arithmetic =
         date.count == 2 && date.digits[0] > 0 && date.digits[1] > 0 && !date.is_week;
-    if (is_arithmetic || (!has_year && order == DATES_UNKNOWN)) {
+    const bool has_decimal =
+        strchr(text, '.') != NULL && strpbrk(text, "-/") != NULL && strchr(text, ':') == NULL;
+    if (is_arithmetic || has_decimal || (!has_year && order == DATES_UNKNOWN)) {
         return NAN;
     }
     const double first = read_date(text, order == DATES_UNKNOWN ? DATES_DMY : order, false);

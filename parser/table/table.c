@@ -47,7 +47,8 @@ static bool is_comment(const table_row *row) {
 
 /* A row that starts with a date is one of data, also if its values are missing. */
 static bool has_numbers(const table_row *row) {
-    return !is_comment(row) && (count_numbers(row) > 0 || is_date_cell(row->cells[0]));
+    const bool is_dated = is_date_cell(row->cells[0]) && !is_date_cell(table_cell(row, 1));
+    return !is_comment(row) && (is_dated || count_numbers(row) > 0);
 }
 
 static bool is_words(const table_row *row) {
@@ -144,7 +145,8 @@ static void take_headings(table *sheet, row_list rows, int first_data, int width
 /* A remark below the table is no row of it. */
 static void take_rows(table *sheet, row_list rows, int first_data, int width) {
     const table_row *end = rows.items + rows.count;
-    while (width > 1 && end[-1].n_cells == 1 && is_words(end - 1)) {
+    while (width > 1 && end - 1 > rows.items + first_data && end[-1].n_cells == 1 &&
+           (is_words(end - 1) || is_date_cell(end[-1].cells[0]))) {
         end--;
     }
     sheet->rows = rows.items + first_data;

@@ -77,6 +77,29 @@ stopifnot(
   "and the verdict" = grepl("1.570796", ddegen:::result_html(dde_summary(model))),
   "derive gives formulas" = "K" %in% dde_derive(model)$equilibria$state$x
 )
+line <- dde_model(text = "param a = 1, b = 1\nx' = b\nhistory x = a")
+seen <- data.frame(date = as.Date("2020-02-27") + c(3, 0, 1, 5, 2, 4), x = c(2.4, 1, 1.7, 3.3, 2.1, 3.2))
+ours <- dde_fit(line, seen, estimate = c("a", "b"))
+days <- as.numeric(seen$date - min(seen$date))
+theirs <- lm(seen$x ~ days)
+likelihood <- dde_likelihood(line, seen, estimate = c("a", "b"), sd = c(x = 2))
+held <- dde_model(text = c("index i in 1:2", "param k[i] = data(\"k\")", "history x[i] = 0",
+                           "x[i]' = k[i]*data(\"rain\", t, mm)"),
+                  data = list(k = c(1, 3), rain = data.frame(t = c(0, 9), mm = 2)))
+part <- dde_simulate(held, times = c(1, 2))
+for (method in list(coef, vcov, confint, fitted, residuals, logLik, AIC, BIC)) {
+  stopifnot("a fit has the methods of lm" = near(method(ours), method(theirs), 1e-3))
+}
+stopifnot(
+  "and its predictions" = near(
+    as.matrix(predict(ours, as.Date("2020-02-27") + c(9, 7))[c("fitted", "lower", "upper")]),
+    predict(theirs, data.frame(days = c(9, 7)), interval = "prediction"), 5e-3
+  ),
+  "a likelihood is a function" = near(likelihood(c(b = 1, a = 0)), sum(dnorm(seen$x, days, 2, log = TRUE)), 1e-8),
+  "with a gradient" = near(attr(likelihood(0:1), "gradient")[["a"]], sum(seen$x - days) / 4, 1e-8),
+  "tables come from memory" = near(dde_array(part, "x"), cbind(c(2, 4), c(6, 12)), 1e-9),
+  "a run goes on" = near(dde_simulate(held, history = part, times = 3)[["x[2]"]], 18, 1e-9)
+)
 Sys.setenv(no_proxy = "127.0.0.1")
 page <- dde_explore(model, set = c(r = 2), no_open = TRUE)
 served <- function() readLines(paste0(page$address, "spec"), warn = FALSE)

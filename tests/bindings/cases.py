@@ -214,6 +214,25 @@ class Package(unittest.TestCase):
         self.assertAlmostEqual(model.simulate(until=3).state.x[-1], 6)
         self.assertTrue(Path("rain.csv").exists())
 
+    def test_tables_and_arrays_come_from_memory(self):
+        days = np.array(["2020-02-28", "2020-03-01", "2020-03-09"], dtype="datetime64[ns]")
+        model = ddegen.Model(text="index i, j in 1:2\nparam A[i, j] = data(\"A\")\nhistory x[i] = 0\n"
+                                  "x[i]' = sum(j, A[i, j])*data(\"rain\", date, mm, steps)",
+                             data={"A": [[1, 2], [3, 4]], "rain": {"date": days, "mm": [1, 2, 0]}})
+        np.testing.assert_array_equal(model.parameters["A"], [[1, 2], [3, 4]])
+        run = model.simulate(times=[days[1], 3])
+        np.testing.assert_allclose(run.state["x"], [[6, 12], [14, 28]])
+        np.testing.assert_allclose(model.simulate(history=run, until=4).state["x"][:, -1], [18, 42])
+        self.assertEqual(model.simulate(history={"x": 5}, until=1).state["x[2]"][0], 5)
+
+    def test_a_likelihood_is_a_function(self):
+        model = ddegen.Model(text="param m = 2\nx' = 0\nhistory x = m")
+        likelihood = model.likelihood({"t": [1, 2], "x": [0, 2]}, estimate={"m": (0, 9)}, poisson=True)
+        self.assertEqual((likelihood.names, list(likelihood.start)), (["m"], [2]))
+        value, gradient = pickle.loads(pickle.dumps(likelihood))([3])
+        np.testing.assert_allclose([value, *gradient], [np.log(4.5) - 6, 2 / 3 - 2])
+        self.assertEqual(likelihood([10])[0], -np.inf)
+
     def test_a_page_is_served_until_it_is_closed(self):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with ddegen.Model(text=HEAT).explore(no_open=True) as page, direct.open(page.address + "spec") as reply:

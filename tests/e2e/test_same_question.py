@@ -272,6 +272,17 @@ class Studies(Question):
 
         return facts
 
+    def test_fit_with_own_spreads_and_a_forecast(self):
+        def facts(form):
+            self.observe(form)
+            result = self.ask(form, "fit data.csv --sd each --starts 1 --until", form.number("t", 27), "--estimate",
+                              ",".join(form.wide_range(*bound) for bound in (("r", 0.5, 2), ("K", 2, 9))))
+            bands = {name: band for name, band in result["forecast"].items() if name != "t"}
+            return [form.plain(result["parameters"]), form.plain(result["errors"]),
+                    [form.plain({name: band[side][-1] for name, band in bands.items()}) for side in ("lower", "upper")]]
+
+        self.agree({"hunt": HUNT}, facts, 1e-3, has_ranges=True)
+
     def test_fit(self):
         self.agree({"epidemic": EPIDEMIC}, self.fit(("c", 0.4, 2), ("tau", 1, 4)), 1e-3, has_ranges=True)
         self.agree({"hunt": HUNT}, self.fit(("r", 0.5, 2), ("K", 2, 9)), 1e-3, has_ranges=True)

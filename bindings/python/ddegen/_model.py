@@ -67,7 +67,7 @@ class Likelihood:
 
     def __init__(self, model: Model, data: object, options: dict[str, Any]) -> None:
         self._model = model
-        self._options = {**options, "data": _table_for("data", data) or data}
+        self._options: dict[str, Any] = {**options, "data": _table_for("data", data) or data}
         first = model.run("fit", evaluate="start", **self._options)
         for note in first.notes:
             warnings.warn(note, Note, stacklevel=3)
@@ -99,7 +99,8 @@ class Model:
             self._spec = Spec(text.encode(), Path("model.dde").absolute())
         else:
             raise TypeError("give either a spec's path or text=, which is a str")
-        self._spec = replace(self._spec, tables=tuple(_file_for(*item) for item in (data or {}).items()))
+        tables = tuple(_file_for(name, table) for name, table in (data or {}).items())
+        self._spec = replace(self._spec, tables=tables)
         self._key = uuid.uuid4().hex
         answer = self._module().describe()
         if answer.status != 0:

@@ -6,7 +6,7 @@ import html
 import subprocess
 import tempfile
 
-from ._errors import error_for
+from ._errors import InputError, error_for
 from ._program import Spec, find_program
 
 _OPEN: set[Page] = set()  # so that a page outlives the variable that names it
@@ -16,6 +16,8 @@ class Page:
     """A page that is being served, until `close()` or the end of Python."""
 
     def __init__(self, spec: Spec, flags: list[str]) -> None:
+        if spec.tables:
+            raise InputError("the page reads data from files, so it takes no model with `data`")
         with tempfile.TemporaryFile() as text, tempfile.TemporaryFile() as messages:
             text.write(spec.content)
             text.seek(0)

@@ -33,7 +33,7 @@ def _polygons(series: Record) -> list[Any]:
 def _draw_curve(axes: Any, panel: Record, series: Record) -> None:
     if series.shape == "line":
         look = {"linewidth": series.size,
-                "linestyle": ":" if series.dotted else "--" if series.open else "-"}
+                "linestyle": ":" if series.get("dotted") else "--" if series.open else "-"}
     else:
         look = {"linestyle": "", "marker": "o", "markersize": series.size,
                 "markerfacecolor": "none" if series.open else series.colour,
@@ -71,8 +71,8 @@ def _set_axis(axes: Any, name: str, axis: Record) -> None:
     if axis.log:
         axes.set(**{f"{name}scale": "log"})
     if axis.names:
-        getattr(axes, f"set_{name}ticks")(-np.arange(len(axis.names)),
-                                          [_literal(text) for text in axis.names])
+        places = -np.arange(len(axis.names)) if axis.get("places") is None else axis.places
+        getattr(axes, f"set_{name}ticks")(places, [_literal(text) for text in axis.names])
     if axis.limits is not None:
         axes.set(**{f"{name}lim": axis.limits})
 

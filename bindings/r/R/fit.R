@@ -11,7 +11,8 @@ as_fit <- function(result, model, options) {
 }
 
 numbers_in <- function(fields, width = 1) {
-  vapply(fields, function(x) if (is.null(x)) rep(NA_real_, width) else as.numeric(x), numeric(width))
+  as_numbers <- function(x) if (is.null(x)) rep(NA_real_, width) else as.numeric(x)
+  vapply(fields, as_numbers, numeric(width))
 }
 
 coef.dde_fit <- function(object, ...) numbers_in(object$parameters)
@@ -61,7 +62,7 @@ predict.dde_fit <- function(object, newdata = NULL, times = newdata, ...) {
   options$times <- sort(unique(times))
   again <- run(request$model, "fit", options)
   if (!isTRUE(all.equal(again$rss, object$rss, tolerance = 1e-3))) {
-    fail("dde_computation_error", "the data have changed since this fit, or it has a better optimum")
+    fail("dde_computation_error", "the data have changed, or a better optimum was found")
   }
   warn(grep("forecast", unlist(again$notes), value = TRUE))
   columns <- again[["forecast"]][-1]

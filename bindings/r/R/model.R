@@ -11,16 +11,20 @@ as_utf8 <- function(text) ifelse(Encoding(text) == "latin1", enc2utf8(text), tex
 
 absolute <- function(path) if (startsWith(path, "/")) path else file.path(getwd(), path)
 
-dde_model <- function(file = NULL, text = NULL, data = list()) {
-  if (is.null(file) == is.null(text) || !is.character(c(file, text)) || length(file) > 1) {
-    fail("dde_input_error", "give either a spec's file or its text")
-  }
+checked_tables <- function(data) {
   is_file_name <- !grepl("/|^\\.{0,2}$", names(data))
   if (!is.list(data) || is.data.frame(data) || sum(is_file_name) != length(data)) {
     fail("dde_input_error", "`data`: expected a list of tables, named as files without a folder")
   }
+  data
+}
+
+dde_model <- function(file = NULL, text = NULL, data = list()) {
+  if (is.null(file) == is.null(text) || !is.character(c(file, text)) || length(file) > 1) {
+    fail("dde_input_error", "give either a spec's file or its text")
+  }
   spec <- new.env(parent = emptyenv())
-  spec$tables <- data
+  spec$tables <- checked_tables(data)
   spec$path <- absolute(if (is.null(file)) "model.dde" else path.expand(as_utf8(file)))
   if (is.null(file)) {
     spec$content <- charToRaw(paste0(as_utf8(text), "\n", collapse = ""))

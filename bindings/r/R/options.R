@@ -25,10 +25,19 @@ dde_array <- function(x, name) {
     fail("dde_input_error", paste("there is no full array", name))
   }
   shape <- shape_of(elements)
-  values <- unlist(lapply(as.list(x)[elements], function(v) if (is.null(v)) NA else v), use.names = FALSE)
+  parts <- lapply(as.list(x)[elements], function(part) if (is.null(part)) NA else part)
+  values <- unlist(parts, use.names = FALSE)
   rows <- length(values) / length(elements)
   whole <- aperm(array(values, c(rows, rev(shape))), c(1, 1 + rev(seq_along(shape))))
   if (rows > 1) whole else if (length(shape) > 1) array(whole, shape) else as.vector(whole)
+}
+
+as_items <- function(value, key, elements, takes_lists) {
+  items <- if (is.array(value)) aperm(value) else value
+  if (takes_lists && length(items) > 1 && is.numeric(items) && !anyNA(items)) {
+    return(structure(list(sprintf("[%s]", paste(as_cells(items), collapse = ","))), names = key))
+  }
+  structure(as.list(items), names = elements)
 }
 
 # list(r = c(1, 2)) as list("r[1]" = 1, "r[2]" = 2), where those are among the names; or as
@@ -46,23 +55,20 @@ by_element <- function(values, names, takes_lists = FALSE) {
       fail("dde_input_error", sprintf("%s has the dimensions %s, not %s",
                                       key, toString(shape), toString(dim(value))))
     }
-    items <- if (is.array(value)) aperm(value) else value
-    if (takes_lists && length(items) > 1 && is.numeric(items) && !anyNA(items)) {
-      return(structure(list(sprintf("[%s]", paste(as_cells(items), collapse = ","))), names = key))
-    }
-    structure(as.list(items), names = elements)
+    as_items(value, key, elements, takes_lists)
   }, names(values), values)
   do.call(c, unname(spread))
 }
 
 # A history of single values is constant. Of an earlier run, only so much is kept as ddegen reads.
 tables_in <- function(options) {
-  tables <- Filter(function(x) is.list(x) || is.matrix(x), options[names(options) %in% c("data", "history")])
+  given <- options[names(options) %in% c("data", "history")]
+  tables <- Filter(function(x) is.list(x) || is.matrix(x), given)
   past <- tables[["history"]]
-  if (is.data.frame(past)) {
+  if (inherits(past, "dde_solution")) {
     most_cells <- 140000
-    if (inherits(past, "dde_solution")) tables$history <- utils::tail(past, most_cells %/% ncol(past))
-  } else if (is.list(past) && all(lengths(past) == 1)) {
+    tables$history <- utils::tail(past, most_cells %/% ncol(past))
+  } else if (is.list(past) && !is.data.frame(past) && all(lengths(past) == 1)) {
     tables$history <- NULL
   }
   tables

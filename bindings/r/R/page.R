@@ -4,6 +4,9 @@ pages <- new.env() # the pipe from each server, which ends when that is closed
 
 dde_explore <- function(model, ...) {
   spec <- spec_of(model)
+  if (length(spec$tables) > 0) {
+    fail("dde_input_error", "the page reads data from files, so it takes no model with `data`")
+  }
   options <- list(...)
   checked <- run(model, "explore", options) # here it opens no page
   if (isTRUE(options[["help"]])) return(checked)

@@ -85,8 +85,10 @@ draw_frame <- function(panel, right) {
     NA, xlim = limits_of(panel, "x"), ylim = limits_of(panel, "y"), xlab = panel$x$label,
     ylab = panel$y$label, xaxs = style(panel$x), yaxs = style(panel$y),
     log = paste(c("x", "y")[c(panel$x$log, panel$y$log)], collapse = ""),
+    xaxt = if (is.null(panel$x$places)) "s" else "n",
     yaxt = if (is.null(rows)) "s" else "n", main = panel$title, font.main = 1, cex.main = 1
   )
+  if (!is.null(panel$x$places)) graphics::axis(1, unlist(panel$x$places), unlist(panel$x$names))
   if (!is.null(rows)) graphics::axis(2, 1 - seq_along(rows), rows, las = 1, cex.axis = 0.8)
 }
 

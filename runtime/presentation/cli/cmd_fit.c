@@ -124,7 +124,7 @@ const dde_command dde_command_fit = {
         {"each", "P,Q", "the estimated parameters that each group has for itself",
          .type = DDE_NAMES, .needs = "by"},
         {"nudge", NULL, "pull the run towards the data, for long cycles and chaos",
-         .type = DDE_FLAG},
+         .takes = DDE_KINDS_INTEGRATED & ~DDE_KIND_CONSTRAINT},
         {"derived", "TERM,...", "intervals for terms, or for formulas in the parameters",
          .type = DDE_NAMES},
         {"until", "T", "forecast up to this time or date, with a prediction band", .type = DDE_TEXT,

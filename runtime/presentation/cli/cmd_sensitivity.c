@@ -47,11 +47,13 @@ static dde_status read_outcome(dde_call *call, dde_global_options *options) {
     }
     if (count != 1) {
         return dde_reject(
-            call->log, "sensitivity needs one outcome: " DDE_OPTION("critical") ", " DDE_OPTION("me"
-                                                                                                "a"
-                                                                                                "n") ", " DDE_OPTION(
-                           "peak") ", " DDE_OPTION("peak-time") ", " DDE_OPTION("final") " or"
-                                                                                         " " DDE_OPTION("value"));
+            call->log,
+            "sensitivity needs one outcome: " DDE_OPTION("critical") ", " DDE_OPTION(
+                "me"
+                "a"
+                "n") ", " DDE_OPTION("peak") ", " DDE_OPTION("peak-time") ", " DDE_OPTION("final") " or"
+                                                                                                   " " DDE_OPTION(
+                                                                                                       "value"));
     }
     const dde_value *value = dde_call_value(call, OUTCOMES[options->kind]);
     const dde_item item = {value->place,

@@ -103,10 +103,11 @@ static double tick_step(double span, int most) {
 }
 
 static void write_names(FILE *out, const char *name, dde_axis axis) {
-    fprintf(out, "set %stics scale 0 (", name);
+    fprintf(out, "set %stics%s (", name, axis.places ? "" : " scale 0");
     for (int k = 0; k < axis.n_names; k++) {
         dde_write_label(out, axis.names[k]);
-        fprintf(out, " %d%s", -k, k + 1 < axis.n_names ? ", " : ")\n");
+        fprintf(out, " %.15g%s", axis.places ? axis.places[k] : -k,
+                k + 1 < axis.n_names ? ", " : ")\n");
     }
 }
 

@@ -37,9 +37,11 @@ static json_t *series_json(const dde_series *series, dde_packed *numbers) {
 
 static json_t *axis_json(const dde_axis *axis) {
     const double limits[] = {axis->lo, axis->hi};
-    return json_pack("{so so sb so}", "label", dde_json_text(axis->label ? axis->label : ""),
+    return json_pack("{so so sb so so}", "label", dde_json_text(axis->label ? axis->label : ""),
                      "limits", axis->lo != axis->hi ? dde_json_numbers(2, limits) : json_null(),
-                     "log", axis->logarithmic, "names", dde_json_texts(axis->n_names, axis->names));
+                     "log", axis->logarithmic, "names", dde_json_texts(axis->n_names, axis->names),
+                     "places",
+                     axis->places ? dde_json_numbers(axis->n_names, axis->places) : json_null());
 }
 
 static json_t *panel_json(const dde_panel *panel, dde_packed *numbers) {

@@ -66,6 +66,10 @@ static void note_derived(const dde_fitting *fitting, int k) {
     const char *name = fitting->problem->derived[k].name;
     if (isnan(own->value)) {
         dde_note(fitting->log, "At the estimates, %s or its gradient is undefined.", name);
+    } else if (own->group != DDE_NONE && own->error == 0) {
+        dde_note(fitting->log,
+                 "A small change in the estimates leaves %s as it is, so it has no interval.",
+                 name);
     } else if (own->group != DDE_NONE) {
         dde_note(fitting->log, "The data do not determine %s. Its value is one choice of many.",
                  name);
@@ -86,7 +90,8 @@ static void note_nudges(const dde_fitting *fitting) {
             fitting->log,
             "The run is nudged %.0f%% of the way to each observation, so the fitted values are "
             "predictions from the ones before. Errors of measurement enter those, and bias "
-            "the estimates where they are large. The intervals leave that out.",
+            "the estimates where they are large. The intervals leave that out, and may be too "
+            "narrow.",
             100 * gain);
     } else if (fitting->problem->is_nudged) {
         dde_note(fitting->log,

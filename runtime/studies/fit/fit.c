@@ -31,11 +31,6 @@ static const char *fault_of(dde_noise noise, double value) {
 
 static dde_status check_data(const dde_fit_problem *problem, dde_log *log) {
     const dde_data *data = &problem->data;
-    if (data->count <= problem->count) {
-        return dde_reject(log, "%s has %d observation%s, too few to estimate %d parameter%s",
-                          data->file, data->count, data->count == 1 ? "" : "s", problem->count,
-                          problem->count == 1 ? "" : "s");
-    }
     if (data->items[0].t < problem->start || data->items[data->count - 1].t == problem->start) {
         return dde_reject(log,
                           "%s:%d: the time %.7g is not after the start of the solution, t = %.7g",
@@ -262,7 +257,13 @@ dde_status dde_evaluate_likelihood(const dde_system *system, dde_log *log, dde_l
 dde_status dde_fit_data(const dde_system *system, const dde_fit_problem *problem, dde_pool *pool,
                         dde_log *log, dde_fit *fit) {
     const dde_system released = dde_released(system);
+    const dde_data *data = &problem->data;
     *fit = (dde_fit){.problem = problem};
+    if (data->count <= problem->count) {
+        return dde_reject(log, "%s has %d observation%s, too few to estimate %d parameter%s",
+                          data->file, data->count, data->count == 1 ? "" : "s", problem->count,
+                          problem->count == 1 ? "" : "s");
+    }
     DDE_TRY(check_problem(&released, problem, log));
     DDE_TRY(dde_system_copy(&fit->system, &released, pool, log));
     dde_fit_shared shared = shared_for(&released, problem, log);

@@ -7,6 +7,7 @@
 #include "studies/fit/stages.h"
 
 #include "base/core/prose.h"
+#include "base/linalg/vector.h"
 
 #include <gsl/gsl_cdf.h>
 
@@ -126,6 +127,7 @@ dde_status dde_assess_derived(dde_fitting *fitting) {
             dde_predict_target(fitting->trials, fitting->best.estimates, &problem->derived[k],
                                fitting->trials->shared->rtol, &value, gradient)) {
             derived[k] = estimate_with(fitting, value, gradient);
+            derived[k].group = dde_max_norm(problem->count, gradient) > 0 ? derived[k].group : 0;
         }
         add_profiled(fitting, &derived[k], &problem->derived[k], gradient);
     }

@@ -184,12 +184,24 @@ static bool read_dates(reading *in) {
     return in->days != NULL;
 }
 
+static bool has_content(reading *in, const table_row *row) {
+    bool has_any = false;
+    for (int column = 0; column < row->n_cells; column++) {
+        double value = NAN;
+        has_any |= !table_number(&in->sheet, row, column, &value) || !isnan(value);
+    }
+    return has_any;
+}
+
 /* In the order in which the table first has them. */
 static bool read_subjects(reading *in) {
     dde_data *data = in->data;
     in->subjects = ARENA_NEW(in->sheet.memory, int, in->sheet.n_rows);
     for (int i = 0; in->by >= 0 && i < in->sheet.n_rows; i++) {
         const char *label = table_cell(&in->sheet.rows[i], in->by);
+        if (*label == '\0' && !has_content(in, &in->sheet.rows[i])) {
+            continue;
+        }
         if (*label == '\0') {
             return table_fail(&in->sheet, in->sheet.rows[i].line,
                               "this row has no group in column %s",

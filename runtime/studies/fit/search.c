@@ -68,10 +68,13 @@ static void place_candidate(const starts *all, int candidate, double *estimates)
     const dde_fit_problem *problem = all->fitting->problem;
     for (int j = 0; j < problem->count; j++) {
         const dde_range range = problem->estimated[j];
+        /* Every other candidate has one value for all subjects, which are usually much alike. */
+        const int like =
+            candidate % 2 == 0 && problem->owners[j] != DDE_NONE ? j - problem->owners[j] : j;
         const bool is_wide = range.lo > 0 && range.hi >= WIDE_RANGE * range.lo;
         estimates[j] =
             is_bounded(range)
-                ? dde_share_of(range, all->shares[candidate * problem->count + j], is_wide)
+                ? dde_share_of(range, all->shares[candidate * problem->count + like], is_wide)
                 : all->fitting->best.estimates[j];
     }
 }
@@ -148,7 +151,9 @@ static void choose_gain(dde_fitting *fitting) {
     shared->gain = 0;
     own = fitting->best;
     descend_on(fitting->trials, ROUGH, problem->data.count, &own);
-    const bool is_needless = rise_from(problem, fitting->best.misfit, own.misfit) < WORTH_NUDGING;
+    const bool is_needless =
+        rise_from(problem, fitting->best.misfit + dde_misfit_noise(fitting->trials), own.misfit) <
+        WORTH_NUDGING;
     fitting->best = is_needless ? own : fitting->best;
     shared->gain = is_needless ? 0 : gain;
 }

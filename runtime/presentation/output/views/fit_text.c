@@ -31,9 +31,10 @@ static void print_estimate(dde_table *table, const dde_fit *fit, const char *nam
     if (fit->has_errors) {
         dde_table_cell(table, isnan(own->error) ? "-" : "%.3g", own->error);
         dde_table_cell(table,
-                       own->group != DDE_NONE         ? "not identifiable"
-                       : fit->problem->wants_profiles ? "%s to %s"
-                                                      : "-",
+                       own->group != DDE_NONE && own->error == 0 ? "-"
+                       : own->group != DDE_NONE                  ? "not identifiable"
+                       : fit->problem->wants_profiles            ? "%s to %s"
+                                                                 : "-",
                        show_end(own, 0, pool), show_end(own, 1, pool));
     }
     dde_table_end_row(table);
