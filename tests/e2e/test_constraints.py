@@ -50,6 +50,11 @@ class Runs(Case):
         for t, x in zip(run["t"], run["state"]["x"]):
             self.assert_close(x, exact(t), 1e-7, 1e-7)
 
+    def test_a_state_passes_zero_where_t_is_rounded(self):
+        spec = "algebraic x\n0 = 1e-6*(x - 0.5*x(t - 1) - sin(3*t))\nhistory x = 0\n"
+        last = self.json(spec, "simulate --until 100 --every 100 --rtol 1e-12")["state"]["x"][-1]
+        self.assert_close(last, (cmath.exp(300j) / (1 - 0.5 * cmath.exp(-3j))).imag, 1e-9)
+
     def test_a_renewal_equation_from_the_age_0(self):
         """exp(t) solves it, since the transform of the weight is 1 there."""
         spec = "b(t) = integral(b(t - s), s in [0, 2])/(1 - exp(-2))\nhistory b = exp(t)\n"

@@ -324,7 +324,8 @@ static int add_youngest(summation *sum, const dde_ages *ages) {
     const dde_piece *piece = dde_ring_at(&sum->table->ring, piece_at(sum, 0));
     const double oldest = age_of(sum, piece->start);
     int count = 0;
-    while (count < ages->count && sum->unit * ages->panels[count].hi < POINT_LIKE * oldest) {
+    while (count < ages->count && sum->unit * ages->panels[count].hi < POINT_LIKE * oldest &&
+           ages->panels[count].hi <= sum->oldest) {
         count++;
     }
     const age_panel *last = count > 0 ? &ages->panels[count - 1] : NULL;

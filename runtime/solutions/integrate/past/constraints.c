@@ -33,6 +33,7 @@ dde_unknowns *dde_unknowns_of(const dde_model *model, dde_pool *pool) {
     const int n = model->n_states;
     dde_unknowns all = {.set = dde_constraints_of(model, pool),
                         .present = DDE_NEW(pool, double, n),
+                        .responses = DDE_NEW(pool, double, n),
                         .signs = DDE_NEW(pool, int, n),
                         .peaks = DDE_NEW(pool, double, n),
                         .first = DDE_NEW(pool, double, model->d_slot.count),
@@ -173,6 +174,8 @@ static void accept_as_present(const dde_integrator *it, const double *u) {
     const double fading =
         last_step > 0 ? last_step / (IMPASSE_SHARE * (it->t - it->options.start)) : 0;
     dde_unknowns_to_slope(it, u, all->present);
+    dde_fill(it->n, 1, all->responses);
+    dde_constraints_correct(&all->set, all->responses);
     for (int g = 0; g < all->set.count; g++) {
         all->signs[g] = all->set.groups[g].sign;
         all->peaks[g] = fmax(all->peaks[g] - fading, all->set.groups[g].log_det);

@@ -9,8 +9,9 @@
 typedef struct {
     dde_constraint_set set;
     dde_index_list states;
-    bool moves_lags; /* the length of a lag depends on one of them */
-    double *present; /* for each state of the model: its value, if it is one of these */
+    bool moves_lags;   /* the length of a lag depends on one of them */
+    double *present;   /* for each state of the model: its value, if it is one of these */
+    double *responses; /* likewise: its change if every residual were 1 */
 
     /* For each group: the sign of det G at the present, and the recent peak of its logarithm. */
     int *signs;

@@ -80,6 +80,11 @@ static void add_state_terms(const dde_integrator *it, const double *u, double *t
     }
 }
 
+/* What 1 in the row of a state is worth in its slope. A constraint may have any scale. */
+static double row_unit(const dde_integrator *it, int state) {
+    return dde_is_constrained(it->model, state) ? fabs(it->unknowns->responses[state]) : 1;
+}
+
 /* Rounding in t itself counts where the equations or the lags read it. */
 static void add_time_terms(dde_integrator *it, const double *u, double *terms) {
     const dde_sparse *sparse = &it->model->d_time;
@@ -87,9 +92,10 @@ static void add_time_terms(dde_integrator *it, const double *u, double *terms) {
     dde_tensor_evaluate(sparse, it->t, u, it->c, entries);
     for (int e = 0; e < sparse->count; e++) {
         const int i = sparse->index[e];
-        terms[i] += isfinite(entries[e]) && !dde_is_constrained(it->model, i)
-                        ? fabs(it->t * entries[e] / (it->signs[i] == 0 ? 1 : u[i]))
-                        : 0;
+        terms[i] +=
+            isfinite(entries[e])
+                ? fabs(row_unit(it, i) * it->t * entries[e] / (it->signs[i] == 0 ? 1 : u[i]))
+                : 0;
     }
     for (int i = 0; it->n_varying > 0 && it->proposal > 0 && i < it->n; i++) {
         terms[i] += LAG_ROUNDING * fabs(it->t * it->f[i]) / fmax(it->proposal, it->longest_lag);
@@ -105,10 +111,11 @@ static void add_inner_terms(dde_integrator *it, const double *u, double *terms) 
     const double *errors = dde_rounding_of_nodes(it, u);
     it->scales.audit_at = it->stats.steps + AUDIT;
     for (int i = 0; i < it->n; i++) {
-        const double inner = LIKELY_ROUNDING * errors[it->model->equations.outputs[i]] /
+        const double inner = LIKELY_ROUNDING * row_unit(it, i) *
+                             errors[it->model->equations.outputs[i]] /
                              (it->signs[i] == 0 ? 1 : fabs(u[i]));
         const double size = it->signs[i] == 0 ? fabs(u[i]) : 1;
-        if (inner > terms[i] && isfinite(inner) && !dde_is_constrained(it->model, i) &&
+        if (inner > terms[i] && isfinite(inner) &&
             DDE_ROUNDING * inner * it->proposal > DDE_NOTICEABLE * it->options.rtol * size) {
             terms[i] = inner;
             it->scales.audit_at = it->stats.steps;
