@@ -23,6 +23,11 @@ static inline int dde_axes_of(const dde_model *model) {
     return !model->space ? 0 : model->habitat ? model->habitat->n_axes : 1;
 }
 
+/* The table of a grid for the analyses has the axes of a habitat, but no space. */
+static inline bool dde_is_grid(const dde_model *model) {
+    return !model->space && model->habitat && model->habitat->n_axes > 0;
+}
+
 static inline bool dde_is_cyclic(const dde_model *model, int axis) {
     return model->habitat && model->habitat->is_cyclic[axis];
 }

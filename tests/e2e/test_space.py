@@ -53,7 +53,7 @@ class Language(Case):
                 self.assertIn(words, self.ddegen("emit", self.spec(text), exit=2).stderr)
 
     def test_commands_without_space_say_so(self):
-        for words in ["orbit", "branch --vary tau=1:2", "lyapunov --until 9", "attractors",
+        for words in ["lyapunov --until 9", "attractors",
                       "simulate --until 1 --sensitivity r", "sweep --vary r=1:2:2 --until 9 --lyapunov"]:
             with self.subTest(words):
                 self.assertIn("cannot take a model with space", self.model(HUTCHINSON, words, exit=None).stderr)
@@ -204,7 +204,7 @@ class Simulation(Case):
     def test_coefficients_in_x(self):
         spec = ("u' = laplacian(u) + (cos(x) - sin(x)^2 - 1)*u\nhistory u = exp(cos(x))\n")
         self.check_exact(spec, lambda t, x: math.exp(math.cos(x) - t))
-        self.assertIn("x", self.model(SPACE + spec, "roots", exit=None).stderr)
+        self.assert_close(self.json(SPACE + spec, "roots --at u=0 --count 1")["roots"][0][0], -1, rtol=1e-5)
 
     def test_a_switch_in_time_and_a_lag_that_varies(self):
         self.check_exact(

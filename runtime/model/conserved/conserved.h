@@ -18,7 +18,8 @@ typedef struct {
      * just equal a death rate. */
     int n_varied;
     const dde_range *varied;
-    bool skips_ratios; /* leaves out integrals with logarithms of both signs */
+    bool skips_ratios;                 /* leaves out integrals with logarithms of both signs */
+    const struct dde_conserved *known; /* if given, these are taken, and none is sought */
 } dde_conserved_request;
 
 typedef enum {
@@ -38,7 +39,7 @@ typedef struct {
 } dde_first_integral;
 
 /* {0} has none. */
-typedef struct {
+typedef struct dde_conserved {
     int count;
     dde_first_integral *items;
     /* For each lag, a formula in the slots with an output for each integral: the first part

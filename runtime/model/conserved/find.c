@@ -207,8 +207,8 @@ static dde_status search_in(const dde_system *system, dde_conserved_request requ
 
 dde_status dde_find_conserved(const dde_system *system, dde_conserved_request request,
                               dde_pool *pool, dde_log *log, dde_conserved *conserved) {
-    *conserved = (dde_conserved){0};
-    if (system->model->n_states > MOST_STATES) {
+    *conserved = request.known ? *request.known : (dde_conserved){0};
+    if (request.known || system->model->n_states > MOST_STATES) {
         return DDE_OK;
     }
     dde_pool scratch = {0};

@@ -1,5 +1,7 @@
 #include "presentation/cli/orbit_options.h"
+#include "presentation/output/views/space/steady.h"
 #include "presentation/output/views/views.h"
+#include "solutions/in_space/cycles.h"
 #include "solutions/orbit/branch.h"
 
 /* A shorter step makes too many orbits, and a longer one could pass over a bifurcation. */
@@ -32,6 +34,12 @@ static dde_status run(dde_call *call) {
         return dde_reject(call->log,
                           DDE_OPTION("%s") " has no meaning with " DDE_GIVEN("from", "%s"),
                           options.takes_all ? "all" : "hopf", "simulation");
+    }
+    if (call->system.model->space) {
+        dde_on_grids shown = {.view = &dde_branch_view};
+        DDE_TRY(
+            dde_branch_on_grids(&call->system, &options, call->pool, call->log, &shown.refined));
+        return dde_call_show(call, &dde_on_grids_view, &shown);
     }
     dde_branch branch;
     const dde_status status =

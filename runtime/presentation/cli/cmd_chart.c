@@ -1,6 +1,8 @@
 #include "presentation/cli/orbit_options.h"
+#include "presentation/output/views/space/steady.h"
 #include "presentation/output/views/views.h"
 #include "rest/invasion/invasion.h"
+#include "solutions/in_space/cycles.h"
 #include "space/dispatch.h"
 #include "studies/attractors/map/map.h"
 
@@ -36,6 +38,12 @@ static dde_status run(dde_call *call) {
     }
     const bool wants_cycles = dde_call_text(call, "cycles");
     DDE_TRY(wants_cycles ? dde_check_cycle_chart(&call->system, NULL, call->log) : DDE_OK);
+    if (dde_is_uneven(&call->system)) {
+        dde_on_grids shown = {.view = &dde_chart_view};
+        DDE_TRY(dde_steady_chart(&call->system, (dde_steady_request){call->at, 2, ranges, 0},
+                                 call->pool, call->log, &shown.refined));
+        return dde_call_show(call, &dde_on_grids_view, &shown);
+    }
     double *x = NULL;
     const dde_status chosen = dde_call_equilibrium(call, &x);
     for (int k = 0; k < 2 && chosen == DDE_FAILED && !call->at; k++) {
@@ -69,7 +77,7 @@ const dde_command dde_command_chart = {
                           "chart --vary tau=0:8 --vary r=0.1:2 --plot chart.svg",
                           "chart --vary tau=0:2 --vary n=8:10 --cycles",
                           "chart --vary r=0.8:2 --vary tau=0:30 --period 365"),
-    .takes = DDE_KINDS_AT_REST | DDE_KINDS_OF_FORCING | DDE_KIND_PERIODIC_PULSE,
+    .takes = DDE_KINDS_UNEVEN | DDE_KINDS_AT_REST | DDE_KINDS_OF_FORCING | DDE_KIND_PERIODIC_PULSE,
     .budget = DDE_SEARCH_BUDGET,
     .takes_at = true,
     .has_csv = true,

@@ -1,5 +1,7 @@
 #include "presentation/cli/orbit_options.h"
+#include "presentation/output/views/space/steady.h"
 #include "presentation/output/views/views.h"
+#include "solutions/in_space/cycles.h"
 #include "solutions/orbit/orbit.h"
 
 enum {
@@ -19,6 +21,11 @@ static dde_status run(dde_call *call) {
             call->log, DDE_OPTION("vary") " has no meaning with " DDE_GIVEN("from", "simulation"));
     }
     options.source = options.range ? DDE_FROM_HOPF : options.source;
+    if (call->system.model->space) {
+        dde_on_grids shown = {.view = &dde_orbit_view};
+        DDE_TRY(dde_orbit_on_grids(&call->system, &options, call->pool, call->log, &shown.refined));
+        return dde_call_show(call, &dde_on_grids_view, &shown);
+    }
     dde_orbit orbit;
     DDE_TRY(dde_find_orbit(&call->system, &options, call->pool, call->log, &orbit));
     return dde_call_show(call, &dde_orbit_view, &orbit);

@@ -1,4 +1,5 @@
 #include "presentation/cli/commands.h"
+#include "presentation/output/views/space/steady.h"
 #include "presentation/output/views/views.h"
 #include "space/dispatch.h"
 
@@ -9,6 +10,12 @@ enum {
 
 static dde_status run(dde_call *call) {
     const int count = dde_call_integer(call, "count");
+    if (dde_is_uneven(&call->system)) {
+        dde_on_grids shown = {.view = &dde_roots_view};
+        DDE_TRY(dde_steady_roots(&call->system, (dde_steady_request){.at = call->at}, count,
+                                 call->pool, call->log, &shown.refined));
+        return dde_call_show(call, &dde_on_grids_view, &shown);
+    }
     double *x = NULL;
     DDE_TRY(dde_call_equilibrium(call, &x));
     dde_local local;
@@ -23,7 +30,7 @@ const dde_command dde_command_roots = {
         DDE_OPTIONS({"count", "N", "how many roots; a pair is listed once", .type = DDE_INTEGER,
                      .least = 1, .most = MOST_ROOTS, .usual = USUAL_ROOTS}),
     .examples = DDE_WORDS("roots --set tau=2", "roots --count 30 --plot roots.svg"),
-    .takes = DDE_KINDS_AT_REST,
+    .takes = DDE_KINDS_AT_REST | DDE_KINDS_UNEVEN,
     .budget = DDE_SEARCH_BUDGET,
     .takes_at = true,
     .has_csv = true,

@@ -229,7 +229,7 @@ const dde_command dde_command_sweep = {
     .summary = "the long-run regime at every point of a grid of parameters",
     .options = DDE_OPTIONS(
         {"vary", "P=LO:HI:COUNT", "an axis of the grid; repeat it for more", .type = DDE_GRID,
-         .least = 1, .most = DDE_MOST_AXES, .is_required = true},
+         .least = 1, .most = DDE_MOST_SWEPT, .is_required = true},
         {"until", "T", "the end of each run", .type = DDE_POSITIVE, .is_required = true},
         {DDE_TRANSIENT_OPTION("T/2")},
         {"maxima", "STATE", "add the local maxima of a state, for an orbit diagram",

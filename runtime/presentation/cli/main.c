@@ -8,6 +8,7 @@
 #include "presentation/output/sink.h"
 #include "presentation/plot/plot.h"
 #include "rest/equilibria/levels.h"
+#include "space/steady/steady.h"
 
 #include <gsl/gsl_errno.h>
 #include <math.h>
@@ -82,7 +83,8 @@ static dde_status run_within_budget(dde_call *call) {
 
 /* Holds the system of a command that takes --at on the levels that it or the history gives. */
 static dde_status settle_levels(dde_call *call) {
-    if (!call->command->takes_at) {
+    call->conserves_nothing = call->command->takes_at && dde_is_uneven(&call->system);
+    if (!call->command->takes_at || call->conserves_nothing) { /* each grid has its own totals */
         return DDE_OK;
     }
     dde_conserved conserved;

@@ -6,8 +6,8 @@
 #include "solutions/orbit/orbit.h"
 
 enum {
-    DDE_KINDS_WITH_ORBITS =
-        DDE_KINDS_OF_LAG | DDE_KINDS_OF_FORCING | DDE_KIND_PERIODIC_PULSE | DDE_KIND_NOISE
+    DDE_KINDS_WITH_ORBITS = DDE_KINDS_OF_LAG | DDE_KINDS_OF_FORCING | DDE_KIND_PERIODIC_PULSE |
+                            DDE_KIND_NOISE | DDE_KINDS_OF_HABITAT
 };
 
 /* Rounding prevents a finer error, and a coarser one spoils the multipliers. */

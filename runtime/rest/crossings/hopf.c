@@ -200,6 +200,49 @@ void dde_drop_families(dde_hopf *hopf) {
     }
 }
 
+void dde_narrow_spans(int *count, dde_span **spans, int n_other, const dde_span *other,
+                      dde_pool *pool) {
+    const dde_span *own = *spans;
+    const int n_own = *count;
+    *spans = NULL;
+    *count = 0;
+    for (int i = 0, j = 0; i < n_own && j < n_other;) {
+        const dde_span both = {fmax(own[i].lo, other[j].lo), fmin(own[i].hi, other[j].hi)};
+        if (both.lo < both.hi) {
+            DDE_APPEND(pool, *spans, *count, both);
+        }
+        if (own[i].hi < other[j].hi) {
+            i++;
+        } else {
+            j++;
+        }
+    }
+}
+
+static bool holds_value(int count, const dde_span *spans, double value) {
+    bool holds = false;
+    for (int k = 0; k < count; k++) {
+        holds |= value >= spans[k].lo && value <= spans[k].hi;
+    }
+    return holds;
+}
+
+void dde_clip_hopf(dde_hopf *hopf, int count, const dde_span *spans, dde_pool *pool) {
+    const dde_hopf all = *hopf;
+    hopf->n_crossings = hopf->n_steady = 0;
+    for (int k = 0; k < all.n_crossings; k++) {
+        hopf->crossings[hopf->n_crossings] = all.crossings[k];
+        hopf->n_crossings += holds_value(count, spans, all.crossings[k].value);
+    }
+    for (int k = 0; k < all.n_steady; k++) {
+        hopf->steady[hopf->n_steady] = all.steady[k];
+        hopf->n_steady += holds_value(count, spans, all.steady[k].value);
+    }
+    dde_narrow_spans(&hopf->n_stable, &hopf->stable, count, spans, pool);
+    dde_narrow_spans(&hopf->n_reached, &hopf->reached, count, spans, pool);
+    dde_drop_families(hopf);
+}
+
 bool dde_is_switch(const dde_crossing *crossing) {
     return crossing->unstable_after == 0 ||
            (crossing->change > 0 && crossing->unstable_after == crossing->change);

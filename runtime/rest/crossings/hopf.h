@@ -83,6 +83,13 @@ void dde_withhold_stability(dde_hopf *hopf);
 /* For a search that has not found all the families: a list would be taken to hold them all. */
 void dde_drop_families(dde_hopf *hopf);
 
+/* Drops what lies outside some ascending spans, and the families. Check pool->failed. */
+void dde_clip_hopf(dde_hopf *hopf, int count, const dde_span *spans, dde_pool *pool);
+
+/* Leaves an ascending list of spans with what it shares with another. Check pool->failed. */
+void dde_narrow_spans(int *count, dde_span **spans, int n_other, const dde_span *other,
+                      dde_pool *pool);
+
 /* No root is unstable on at least one side of the crossing. */
 bool dde_is_switch(const dde_crossing *crossing);
 

@@ -1,7 +1,6 @@
 #include "rest/equilibria/limit.h"
 
 enum {
-    MOST_STATES = 1000, /* memory grows as the square of this, and time as the cube at least */
     MOST_SPARSE_STATES = 20000,
     MOST_SLOPES = 50 /* in an average equation of a sparse model */
 };
@@ -19,12 +18,12 @@ static dde_status check_size(const dde_model *model, int most, const char *what,
 }
 
 dde_status dde_check_analysable(const dde_model *model, dde_log *log) {
-    return check_size(model, MOST_STATES, "crossings, charts and orbits", log);
+    return check_size(model, DDE_MOST_FOLLOWED, "crossings, charts and orbits", log);
 }
 
 dde_status dde_check_solvable(const dde_model *model, dde_log *log) {
     return model->d_slot.count <= MOST_SLOPES * model->n_states
                ? check_size(model, MOST_SPARSE_STATES, "equilibria and their stability", log)
-               : check_size(model, MOST_STATES, "the equilibria of so densely coupled a model",
-                            log);
+               : check_size(model, DDE_MOST_FOLLOWED,
+                            "the equilibria of so densely coupled a model", log);
 }

@@ -5,6 +5,10 @@
 #include "base/core/log.h"
 #include "dde/model.h"
 
+enum {
+    DDE_MOST_FOLLOWED = 1000 /* states: memory grows as the square, and time as the cube at least */
+};
+
 /* Fails at once, and states the limit, where a crossing or an orbit would take hours. */
 dde_status dde_check_analysable(const dde_model *model, dde_log *log);
 

@@ -112,28 +112,34 @@ static void examine(const dde_system *system, dde_more_roots_fn *add_roots, int 
     dde_pool_free(&scratch);
 }
 
+dde_status dde_survey_found(const dde_system *system, const dde_equilibria *found,
+                            dde_more_roots_fn *add_roots, dde_pool *pool, dde_log *log,
+                            dde_survey *survey) {
+    *survey = (dde_survey){.count = found->count,
+                           .items = DDE_NEW(pool, dde_surveyed, found->count),
+                           .is_proved = found->is_proved,
+                           .stays_non_negative = DDE_NEW(pool, bool, system->model->n_states)};
+    DDE_TRY(pool->failed ? dde_no_memory(log) : DDE_OK);
+    for (int k = 0; k < found->count; k++) {
+        DDE_TRY(dde_progress(log, "stability of the equilibria", (double)k / found->count));
+        survey->items[k] = (dde_surveyed){.x = found->items[k].x,
+                                          .nature = found->items[k].nature,
+                                          .site = site_of(system, found->items[k].x),
+                                          .stability = DDE_UNDECIDED,
+                                          .unstable_roots = DDE_NONE,
+                                          .rightmost = NAN};
+        examine(system, add_roots, found->count, &survey->items[k], pool);
+    }
+    return DDE_OK;
+}
+
 dde_status dde_survey_with(const dde_system *system, dde_more_roots_fn *add_roots, dde_pool *pool,
                            dde_log *log, dde_survey *survey) {
     dde_equilibria found;
     DDE_TRY(dde_find_equilibria(system, DDE_SEEK_ALL, pool, log, &found));
-    *survey = (dde_survey){.count = found.count,
-                           .items = DDE_NEW(pool, dde_surveyed, found.count),
-                           .is_proved = found.is_proved,
-                           .stays_non_negative = DDE_NEW(pool, bool, system->model->n_states)};
+    DDE_TRY(dde_survey_found(system, &found, add_roots, pool, log, survey));
     const dde_system released = dde_released(system);
-    if (pool->failed || !dde_prove_non_negative(&released, survey->stays_non_negative)) {
-        return dde_no_memory(log);
-    }
-    for (int k = 0; k < found.count; k++) {
-        DDE_TRY(dde_progress(log, "stability of the equilibria", (double)k / found.count));
-        survey->items[k] = (dde_surveyed){.x = found.items[k].x,
-                                          .nature = found.items[k].nature,
-                                          .site = site_of(system, found.items[k].x),
-                                          .stability = DDE_UNDECIDED,
-                                          .unstable_roots = DDE_NONE,
-                                          .rightmost = NAN};
-        examine(system, add_roots, found.count, &survey->items[k], pool);
-    }
+    pool->failed |= !dde_prove_non_negative(&released, survey->stays_non_negative);
     const char *advice = dde_domain_advice(system, found.count == 0, pool);
     if (advice[0]) {
         dde_note(log, "%s.", advice);

@@ -50,4 +50,9 @@ typedef dde_status dde_more_roots_fn(const dde_system *system, const double *x, 
 dde_status dde_survey_with(const dde_system *system, dde_more_roots_fn *add_roots, dde_pool *pool,
                            dde_log *log, dde_survey *survey);
 
+/* The same for equilibria that the caller has found. No state is shown to stay non-negative. */
+dde_status dde_survey_found(const dde_system *system, const dde_equilibria *found,
+                            dde_more_roots_fn *add_roots, dde_pool *pool, dde_log *log,
+                            dde_survey *survey);
+
 #endif

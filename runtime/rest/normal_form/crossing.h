@@ -19,7 +19,10 @@ const char *dde_criticality_name(dde_criticality criticality);
  *     x(t) = equilibrium + 2 Re(z q) + Re(z^2 E1) + |z|^2 E2,  z = r exp(2 pi i t/period),
  *     r^2 = (p - value)/mu2,  period = (2 pi/omega)(1 + T2 r^2). */
 typedef struct {
-    int anchor; /* state 0, unless its part in the oscillation vanishes */
+    /* State 0, unless its part in the oscillation vanishes. DDE_NONE on a grid: there the mean of
+     * |q|^2 over the habitat is 1, q has each state's root mean square, and E1, E2 and the g are
+     * not given. */
+    int anchor;
     double complex g20, g11, g02, g21, c1;
     double mu2, beta2, T2;       /* mu2 and T2 are NaN if the crossing is not transversal */
     double complex *q, *E1, *E2; /* n_states each */

@@ -291,20 +291,3 @@ dde_status dde_search_modes(const dde_mode_search *search, dde_mode_bound bound,
     dde_log_free(&said);
     return status;
 }
-
-dde_spans dde_intersect_spans(dde_spans a, dde_spans b, dde_pool *pool) {
-    dde_spans shared = {0};
-    for (int i = 0, j = 0; i < a.count && j < b.count;) {
-        const dde_span both = {fmax(a.items[i].lo, b.items[j].lo),
-                               fmin(a.items[i].hi, b.items[j].hi)};
-        if (both.lo < both.hi) {
-            DDE_APPEND(pool, shared.items, shared.count, both);
-        }
-        if (a.items[i].hi < b.items[j].hi) {
-            i++;
-        } else {
-            j++;
-        }
-    }
-    return shared;
-}

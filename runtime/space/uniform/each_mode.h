@@ -38,14 +38,4 @@ dde_status dde_search_modes(const dde_mode_search *search, dde_mode_bound bound,
 dde_status dde_mode_progress(const dde_meter *meter, const char *stage, double fraction,
                              dde_log *log);
 
-/* What two ascending lists of spans share. Check pool->failed. */
-dde_spans dde_intersect_spans(dde_spans a, dde_spans b, dde_pool *pool);
-
-/* Leaves a list of spans with what it shares with another. */
-static inline void dde_narrow_spans(int *count, dde_span **spans, dde_spans other, dde_pool *pool) {
-    const dde_spans shared = dde_intersect_spans((dde_spans){*count, *spans}, other, pool);
-    *count = shared.count;
-    *spans = shared.items;
-}
-
 #endif

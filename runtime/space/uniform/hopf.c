@@ -69,33 +69,6 @@ typedef struct {
     dde_pool *pool;
 } hopf_search;
 
-static bool holds_value(dde_spans spans, double value) {
-    bool holds = spans.count == 0;
-    for (int k = 0; k < spans.count; k++) {
-        holds |= value >= spans.items[k].lo && value <= spans.items[k].hi;
-    }
-    return holds;
-}
-
-/* Drops what lies outside the spans, if there are any. */
-static void clip(dde_hopf *part, dde_spans within, dde_pool *pool) {
-    const dde_hopf all = *part;
-    part->n_crossings = part->n_steady = 0;
-    for (int k = 0; k < all.n_crossings; k++) {
-        part->crossings[part->n_crossings] = all.crossings[k];
-        part->n_crossings += holds_value(within, all.crossings[k].value);
-    }
-    for (int k = 0; k < all.n_steady; k++) {
-        part->steady[part->n_steady] = all.steady[k];
-        part->n_steady += holds_value(within, all.steady[k].value);
-    }
-    if (within.count > 0) {
-        dde_narrow_spans(&part->n_stable, &part->stable, within, pool);
-        dde_narrow_spans(&part->n_reached, &part->reached, within, pool);
-        dde_drop_families(part);
-    }
-}
-
 static void count_all_shapes(dde_hopf *part, int shapes) {
     for (dde_crossing *it = part->crossings; it < part->crossings + part->n_crossings; it++) {
         it->multiplicity *= shapes;
@@ -117,7 +90,9 @@ static dde_status add_mode(void *context, const dde_system *one, dde_mode_class 
     DDE_TRY(part ? dde_lumped_hopf(one, s->whole->equilibrium, s->whole->range, false, s->pool, log,
                                    part)
                  : dde_no_memory(log));
-    clip(part, modes->within, s->pool);
+    if (modes->within.count > 0) {
+        dde_clip_hopf(part, modes->within.count, modes->within.items, s->pool);
+    }
     count_all_shapes(part, class.shapes);
     *is_active = dde_is_active_mode(part);
     return DDE_OK;

@@ -110,10 +110,8 @@ static void withhold_shared_counts(merger *m, dde_turing *point) {
 
 static void add_verdicts(merger *m, const dde_hopf *part) {
     dde_hopf *hopf = m->hopf;
-    dde_narrow_spans(&hopf->n_stable, &hopf->stable, (dde_spans){part->n_stable, part->stable},
-                     m->pool);
-    dde_narrow_spans(&hopf->n_reached, &hopf->reached, (dde_spans){part->n_reached, part->reached},
-                     m->pool);
+    dde_narrow_spans(&hopf->n_stable, &hopf->stable, part->n_stable, part->stable, m->pool);
+    dde_narrow_spans(&hopf->n_reached, &hopf->reached, part->n_reached, part->reached, m->pool);
     hopf->is_pure_lag &= part->is_pure_lag;
     hopf->is_marginal |= part->is_marginal;
     hopf->is_confirmed &= part->is_confirmed;

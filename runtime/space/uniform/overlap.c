@@ -38,8 +38,8 @@ static dde_status measure(void *context, double level, dde_spans spans[DDE_MOST_
     overlap *o = context;
     dde_spans shared = spans_at(&o->parts->stable, level, &o->scratch);
     for (int k = 1; k < o->count && shared.count > 0; k++) {
-        shared = dde_intersect_spans(shared, spans_at(&o->parts[k].stable, level, &o->scratch),
-                                     &o->scratch);
+        const dde_spans other = spans_at(&o->parts[k].stable, level, &o->scratch);
+        dde_narrow_spans(&shared.count, &shared.items, other.count, other.items, &o->scratch);
     }
     spans[0] = shared;
     return DDE_OK;

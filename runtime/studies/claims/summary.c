@@ -3,10 +3,14 @@
 #include "studies/claims/summary.h"
 
 #include "base/formula/dependence.h"
+#include "base/linalg/vector.h"
 #include "rest/equilibria/choose.h"
 #include "space/dispatch.h"
+#include "space/steady/steady.h"
 
 #include <math.h>
+
+static const double SAME_ON_GRIDS = 1e-3; /* relative: ten times what is confirmed */
 
 enum {
     QUICK_STATES = 60 /* the cost of varying a delay grows as the cube of the states */
@@ -82,4 +86,64 @@ dde_status dde_summarise(const dde_system *system, const double *at, int n_range
         status = DDE_OK;
     }
     return pool->failed ? dde_no_memory(log) : status;
+}
+
+static const void *join_part(dde_refined *whole, const dde_refined *part) {
+    whole->error = part->error > whole->error || isnan(part->error) ? part->error : whole->error;
+    whole->is_confirmed &= part->is_confirmed;
+    for (int axis = 0; axis < DDE_MOST_AXES; axis++) {
+        whole->cells[axis] = (int)fmax(whole->cells[axis], part->cells[axis]);
+    }
+    return part->result;
+}
+
+/* The survey has the same steady state from other grids, and so with other last digits. */
+static void take_from_survey(int n, const double *x, dde_summary *summary) {
+    double least = INFINITY;
+    for (int k = 0; k < summary->survey.count; k++) {
+        const double *listed = summary->survey.items[k].x;
+        double gap = 0;
+        for (int i = 0; i < n; i++) {
+            gap = fmax(gap, fabs(listed[i] - x[i]) / fmax(fabs(listed[i]), fabs(x[i])));
+        }
+        if (gap < least) {
+            least = gap;
+            dde_copy(n, gap < SAME_ON_GRIDS ? listed : x, summary->equilibrium);
+        }
+    }
+}
+
+dde_status dde_summarise_on_grids(const dde_system *system, const double *at, dde_pool *pool,
+                                  dde_log *log, dde_summary *summary, dde_refined *refined) {
+    *summary = (dde_summary){.equilibrium = DDE_NEW(pool, double, system->model->n_states),
+                             .delays = DDE_NEW(pool, dde_delay_effect, DDE_MOST_DELAYS)};
+    dde_refined part;
+    dde_status status =
+        dde_steady_survey(system, (dde_steady_request){.at = at}, pool, log, refined);
+    if (status == DDE_OK) {
+        summary->survey = *(const dde_survey *)refined->result;
+        summary->has_survey = true;
+        refined->result = summary;
+        refined->rougher = NULL;
+        status = dde_steady_roots(system, (dde_steady_request){.at = at}, 1, pool, log, &part);
+    }
+    if (status != DDE_OK) {
+        summary->refusal = latest_failure(log, pool);
+        return summary->has_survey && status == DDE_FAILED ? DDE_OK : status;
+    }
+    const dde_local *local = join_part(refined, &part);
+    summary->spectrum = local->spectrum;
+    take_from_survey(system->model->n_visible, local->equilibrium, summary);
+    dde_range delays[DDE_MOST_DELAYS];
+    for (int k = 0, count = dde_list_delays(system, pool, log, delays); k < count; k++) {
+        dde_delay_effect *effect = &summary->delays[summary->n_delays++];
+        status = dde_steady_hopf(system, (dde_steady_request){at, 1, delays + k, 0}, false, pool,
+                                 log, &part);
+        DDE_TRY(status == DDE_INTERRUPTED ? status : DDE_OK);
+        effect->param = delays[k].param;
+        effect->failure = status == DDE_OK ? NULL : latest_failure(log, pool);
+        effect->hopf =
+            status == DDE_OK ? *(const dde_hopf *)join_part(refined, &part) : effect->hopf;
+    }
+    return DDE_OK;
 }

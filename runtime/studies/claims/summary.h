@@ -27,6 +27,13 @@ dde_status dde_summarise(const dde_system *system, const double *at, int n_range
                          const dde_range *ranges, dde_pool *pool, dde_log *log,
                          dde_summary *summary);
 
+struct dde_refined;
+
+/* The same for an uneven habitat. `refined` has the summary as its result, with the worst of its
+ * parts' errors. After DDE_FAILED the summary has only its refusal. */
+dde_status dde_summarise_on_grids(const dde_system *system, const double *at, dde_pool *pool,
+                                  dde_log *log, dde_summary *summary, struct dde_refined *refined);
+
 enum {
     DDE_MOST_DELAYS = 12
 };

@@ -76,7 +76,7 @@ void dde_plan_values(const dde_plan *plan, long index, double *values) {
 }
 
 void dde_plan_apply(const dde_plan *plan, long index, dde_system *system) {
-    double values[DDE_MOST_AXES];
+    double values[DDE_MOST_SWEPT];
     dde_plan_values(plan, index, values);
     for (int k = 0; plan->sample && k < plan->sample->n_ranges; k++) {
         dde_system_set(system, plan->sample->ranges[k].param,

@@ -4,7 +4,7 @@
 
 #include "solutions/integrate/integrator.h"
 
-#define DDE_MOST_AXES 16
+#define DDE_MOST_SWEPT 16
 #define DDE_MOST_POINTS 1000000000L
 #define DDE_SWEEP_RTOL 1e-8 /* a regime needs fewer digits than a trajectory */
 
@@ -22,7 +22,7 @@ typedef struct {
 
 typedef struct {
     int n_ranges;
-    dde_range ranges[DDE_MOST_AXES]; /* the last varies fastest */
+    dde_range ranges[DDE_MOST_SWEPT]; /* the last varies fastest */
     double transient, until;
     double rtol, atol;
     dde_method method;

@@ -17,7 +17,7 @@ static bool read_regime(const char *name, dde_point *point) {
 
 /* Machines may round the grid differently, but by far less than its spacing. */
 static bool is_at_its_place(const dde_plan *plan, long index, const double *values) {
-    double wanted[DDE_MOST_AXES];
+    double wanted[DDE_MOST_SWEPT];
     dde_plan_values(plan, index, wanted);
     for (int k = 0; k < plan->n_ranges; k++) {
         const dde_range range = plan->ranges[k];
@@ -146,7 +146,7 @@ static bool read_json(const dde_sweep_form *form, const json_t *row, dde_point *
 }
 
 bool dde_sweep_read_row(const dde_sweep_form *form, char *line, dde_point *point) {
-    double values[DDE_MOST_AXES] = {0};
+    double values[DDE_MOST_SWEPT] = {0};
     bool is_row = false;
     *point = (dde_point){.index = point->index, .exponent = NAN, .exponent_error = NAN};
     line[strcspn(line, "\n")] = '\0';

@@ -171,7 +171,7 @@ static json_t *json_point(const dde_sweep_form *form, const dde_point *point,
 
 /* In JSON the comma leads, so that the list can end after any row. */
 void dde_sweep_write_row(FILE *out, const dde_sweep_form *form, const dde_point *point) {
-    double values[DDE_MOST_AXES];
+    double values[DDE_MOST_SWEPT];
     dde_plan_values(form->plan, point->index, values);
     if (!form->is_json) {
         (dde_plan_noise(form->plan) ? write_noisy_csv_row : write_csv_row)(out, form, point,

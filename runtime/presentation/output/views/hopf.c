@@ -21,6 +21,11 @@ const char *dde_orbits_side(const dde_crossing *crossing) {
 
 static json_t *hassard_json(const dde_model *model, const dde_hassard *h) {
     const int n = model->n_visible;
+    if (h->anchor == DDE_NONE) {
+        return json_pack("{so so so so so}", "c1", dde_json_complex(h->c1), "mu2",
+                         dde_json_number(h->mu2), "beta2", dde_json_number(h->beta2), "T2",
+                         dde_json_number(h->T2), "q", dde_json_complexes(n, h->q));
+    }
     return json_pack("{so so so so so so so so so so so so}", "g20", dde_json_complex(h->g20),
                      "g11", dde_json_complex(h->g11), "g02", dde_json_complex(h->g02), "g21",
                      dde_json_complex(h->g21), "c1", dde_json_complex(h->c1), "mu2",

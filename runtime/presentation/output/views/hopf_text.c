@@ -95,6 +95,13 @@ static void print_normal_form(dde_document *out, const dde_model *model, const d
     const dde_crossing *crossing = &hopf->crossings[k];
     const dde_hassard *h = &crossing->hassard;
     const dde_param *param = &model->params[hopf->range.param];
+    if (h->anchor == DDE_NONE) {
+        dde_say(out,
+                "For l1, the eigenfunction is scaled so that the mean of its square over the "
+                "habitat is 1. At crossing %d, c1 = %s and mu2 = %s.",
+                k + 1, dde_show_complex(h->c1).text, dde_show(h->mu2).text);
+        return;
+    }
     const char *why = h->anchor == 0 ? ""
                                      : dde_pool_printf(out->pool, ", since %s takes no part",
                                                        model->states[0].name);

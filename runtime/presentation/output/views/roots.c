@@ -169,6 +169,8 @@ static void write_text(dde_document *out, const dde_system *system, const void *
     print_roots(out, local);
     if (local->dispersion) {
         dde_dispersion_text(out, local);
+    }
+    if (system->model->space) {
         return;
     }
     print_essential(out, local->spectrum.essential);

@@ -136,7 +136,7 @@ static void add_tile(const dde_plan *plan, dde_series *series, const double *at,
 }
 
 static void add_noisy(dde_sweep_figure *drawing, const dde_point *point) {
-    double at[DDE_MOST_AXES];
+    double at[DDE_MOST_SWEPT];
     dde_plan_values(drawing->plan, point->index, at);
     for (int k = 0; k < drawing->n_noisy; k++) {
         const double *own = point->numbers + DDE_COLUMNS_PER_ITEM * (drawing->first_noisy + k);
@@ -162,7 +162,7 @@ void dde_sweep_figure_add(dde_sweep_figure *drawing, const dde_point *point) {
     const double max = point->numbers[dde_point_stat(model, DDE_STAT_MAX) + drawing->state];
     dde_series *series = drawing->regimes[point->regime];
     const double mode = point->mode == DDE_NONE ? NAN : (double)point->mode;
-    double at[DDE_MOST_AXES];
+    double at[DDE_MOST_SWEPT];
     dde_plan_values(plan, point->index, at);
     if (plan->n_ranges == 2) {
         add_tile(plan, series, at, 0);

@@ -1,5 +1,6 @@
 #include "rest/equilibria/manifold/listed.h"
 
+#include "model/space.h"
 #include "rest/equilibria/finder.h"
 
 #include <math.h>
@@ -39,7 +40,8 @@ static dde_search look_up(dde_finder *finder, const double *z) {
 }
 
 dde_search dde_look_up_equilibrium(dde_manifold *manifold, const double *z) {
-    if (!is_covered(manifold, z) || !dde_manifold_move(manifold, z, NULL)) {
+    if (dde_is_grid(manifold->system.model) || !is_covered(manifold, z) ||
+        !dde_manifold_move(manifold, z, NULL)) {
         return DDE_FOUND;
     }
     dde_pool scratch = {0};

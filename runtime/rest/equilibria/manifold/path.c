@@ -3,6 +3,7 @@
 #include "base/core/meter.h"
 #include "base/core/random.h"
 #include "base/linalg/vector.h"
+#include "model/space.h"
 
 #include <math.h>
 
@@ -354,6 +355,12 @@ static bool keeps_to_branch(dde_path *path) {
     return true;
 }
 
+/* On a grid the terms of movement cancel so nearly that intervals are too wide. There the check is
+ * that several grids agree. */
+static bool is_provable(const dde_path *path) {
+    return !path->conditions.is_singular && !dde_is_grid(path->manifold->system.model);
+}
+
 static bool step_on_branch(dde_path *path) {
     const double limit = path->tracer->limit;
     bool has_stepped = false;
@@ -362,7 +369,7 @@ static bool step_on_branch(dde_path *path) {
         path->manifold->fault = DDE_MANIFOLD_FINE;
         path->tracer->limit = limit;
         has_stepped = dde_tracer_step(path->tracer);
-    } while (has_stepped && !path->conditions.is_singular && !keeps_to_branch(path));
+    } while (has_stepped && is_provable(path) && !keeps_to_branch(path));
     return has_stepped;
 }
 
