@@ -58,7 +58,7 @@ typedef struct {
 
 static void weigh_cell(survey *worst, const dde_ensemble *ensemble, long k, double sd,
                        double size) {
-    const dde_cell *cell = &ensemble->cells[k];
+    const dde_tally *cell = &ensemble->cells[k];
     const double runs = fmax((double)ensemble->problem->options.runs, LEAST_RUNS);
     const double allowed = ALLOWED_BIAS * fmax(sd / sqrt(runs), DDE_LEAST_NOISY_ERROR * size);
     const bool has_spread = k < dde_row_cells(ensemble->problem);
@@ -86,7 +86,7 @@ static void weigh_rows(survey *worst, const dde_ensemble *ensemble) {
     for (int i = 0; i < n; i++) {
         double later_sd = 0, size = 0;
         for (long k = dde_row_cells(ensemble->problem) - n + i; k >= 0; k -= n) {
-            const dde_cell *cell = &ensemble->cells[k], *before = k < n ? cell : cell - n;
+            const dde_tally *cell = &ensemble->cells[k], *before = k < n ? cell : cell - n;
             const double sd = dde_moments_sd(&cell->checked);
             size = fmax(size, fmax(fabs(cell->checked.mean), fabs(before->checked.mean)));
             weigh_cell(worst, ensemble, k, fmax(sd, LATER_SHARE * later_sd), size);
@@ -150,7 +150,7 @@ void dde_note_bias(const dde_ensemble *ensemble, dde_log *log) {
     const dde_model *model = problem->system.model;
     survey worst = {.cell = dde_row_cells(problem) - model->n_visible};
     weigh_rows(&worst, ensemble);
-    const dde_cell *cell = &ensemble->cells[worst.cell];
+    const dde_tally *cell = &ensemble->cells[worst.cell];
     dde_note(log,
              "The step is %.4g. Its bias is largest in the mean of %s at t = %.7g: %.2g +- %.2g, "
              "beside a standard error of %.2g.",

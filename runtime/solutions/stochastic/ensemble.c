@@ -92,7 +92,7 @@ dde_status dde_ensemble_begin(const dde_system *system, const dde_noisy_options 
     }
     const long most_kept = room > LEAST_KEPT ? room : LEAST_KEPT;
     *ensemble = (dde_ensemble){.problem = problem,
-                               .cells = DDE_NEW(pool, dde_cell, n_cells),
+                               .cells = DDE_NEW(pool, dde_tally, n_cells),
                                .extinctions = DDE_NEW(pool, dde_extinction, options->n_levels),
                                .n_kept = options->runs < most_kept ? options->runs : most_kept,
                                .defects = DDE_NEW(pool, double, system->model->n_states),
@@ -111,7 +111,7 @@ dde_status dde_ensemble_begin(const dde_system *system, const dde_noisy_options 
 static void add_cells(dde_ensemble *ensemble, const double *values, long first_run, int count) {
     const long room = ensemble->n_kept - first_run, n_cells = dde_row_cells(ensemble->problem);
     for (long k = 0; k < n_cells; k++, values += DDE_BLOCK_RUNS) {
-        dde_cell *cell = &ensemble->cells[k];
+        dde_tally *cell = &ensemble->cells[k];
         add_values(&cell->value, count, values);
         for (int run = 0; run < count; run++) {
             cell->largest = fabs(values[run]) > cell->largest ? fabs(values[run]) : cell->largest;
@@ -147,7 +147,7 @@ static void add_checks(dde_ensemble *ensemble, const double *numbers) {
     const dde_noisy_problem *problem = ensemble->problem;
     const double *fine = numbers, *coarse = numbers + dde_part_start(problem, DDE_PART_COARSE);
     const double factor = bias_per_change(problem->system.model);
-    for (dde_cell *cell = ensemble->cells; cell < ensemble->cells + dde_all_cells(problem);
+    for (dde_tally *cell = ensemble->cells; cell < ensemble->cells + dde_all_cells(problem);
          cell++) {
         double changes[DDE_BLOCK_RUNS], spread_changes[DDE_BLOCK_RUNS],
             rank_changes[DDE_BLOCK_RUNS];

@@ -34,7 +34,7 @@ typedef struct {
     /* In the checked runs: the value, and what doubling the step adds to it, to its distance from
      * the mean, and to the share of runs below it. The first change is the estimate of the bias. */
     dde_moments checked, change, spread_change, rank_change;
-} dde_cell;
+} dde_tally;
 
 /* The runs that reached one level. */
 typedef struct {
@@ -49,7 +49,7 @@ typedef struct {
     const dde_noisy_problem *problem;
     double step;
     bool is_converged; /* the checks found the step short enough */
-    dde_cell *cells;
+    dde_tally *cells;
     dde_extinction *extinctions;
     dde_incidents incidents;
 

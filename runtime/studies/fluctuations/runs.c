@@ -184,8 +184,8 @@ static void read_growth(const dde_ensemble *ensemble, double speed, dde_noisy_in
     while (!invasion->invader.members[first]) {
         first++;
     }
-    const dde_cell *end = &ensemble->cells[(problem->rows.count - 1) * n + first];
-    const dde_cell *half = &ensemble->cells[(problem->rows.count - 1) / 2 * n + first];
+    const dde_tally *end = &ensemble->cells[(problem->rows.count - 1) * n + first];
+    const dde_tally *half = &ensemble->cells[(problem->rows.count - 1) / 2 * n + first];
     invasion->rate = end->value.mean / span;
     invasion->error =
         (dde_moments_error(&end->value) + fabs(end->change.mean)) / span + ROUNDING * speed;

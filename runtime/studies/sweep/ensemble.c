@@ -48,8 +48,8 @@ dde_noisy_column dde_noisy_column_at(const dde_model *model, const dde_noisy_opt
 
 static void fill_columns(const dde_ensemble *ensemble, double *numbers) {
     const dde_noisy_problem *problem = ensemble->problem;
-    const dde_cell *end = ensemble->cells + dde_row_cells(problem);
-    for (const dde_cell *cell = end - problem->system.model->n_visible; cell < end; cell++) {
+    const dde_tally *end = ensemble->cells + dde_row_cells(problem);
+    for (const dde_tally *cell = end - problem->system.model->n_visible; cell < end; cell++) {
         *numbers++ = cell->value.mean;
         *numbers++ = dde_moments_error(&cell->value);
         *numbers++ = dde_moments_sd(&cell->value);

@@ -140,7 +140,7 @@ static void every_instruction_set_gives_the_same_bits(void **state) {
     assert_true(widest.extinctions[0].share > 0.2);
     for (options.path = dde_simd_widest(); options.path <= DDE_SIMD_PORTABLE; options.path++) {
         const dde_ensemble other = ensemble_of(&system, options);
-        assert_memory_equal(other.cells, widest.cells, 4 * sizeof(dde_cell));
+        assert_memory_equal(other.cells, widest.cells, 4 * sizeof(dde_tally));
         assert_close(other.extinctions[0].times.mean, widest.extinctions[0].times.mean, 0, 0);
     }
 }
@@ -151,7 +151,7 @@ static void increments_are_standard_normal(void **state) {
     dde_system system = system_with("a", "a");
     const dde_ensemble all = ensemble_of(
         &system, (dde_noisy_options){.until = 1, .every = 1, .runs = 200000, .step = 0.5});
-    const dde_cell *end = &all.cells[2];
+    const dde_tally *end = &all.cells[2];
     assert_close(end->value.mean, 1, 0, 0.005);
     assert_close(dde_moments_sd(&end->value), 0.6, 0.006, 0);
     assert_close(end->quantiles.lower, 1 - 0.6 * 1.959964, 0, 0.013);

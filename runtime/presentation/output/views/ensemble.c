@@ -16,7 +16,7 @@ static const double RULE_OF_THREE = 3;
 static const char *const KEYS[N_STATISTICS] = {"mean",  "se",    "sd",   "median",
                                                "lower", "upper", "bias", "bias_se"};
 
-static double statistic(const dde_cell *cell, int which) {
+static double statistic(const dde_tally *cell, int which) {
     const double values[N_STATISTICS] = {
         cell->value.mean,       dde_moments_error(&cell->value), dde_moments_sd(&cell->value),
         cell->quantiles.median, cell->quantiles.lower,           cell->quantiles.upper,
@@ -131,10 +131,11 @@ static const char *risk_text(const dde_ensemble *ensemble, int level, dde_pool *
                                fall, fmin(RULE_OF_THREE / (double)options->runs, 1));
     }
     const dde_moments *change = risk_change(ensemble, level);
+    const double error = own->share < 1 ? own->error : 1 / (double)options->runs;
     return dde_pool_printf(pool,
                            "%s with the chance %.4g +- %.2g; the step's bias is %.2g +- %.2g. In "
                            "those runs, the median time is %.4g, and 95%% are from %.4g to %.4g.",
-                           fall, own->share, own->error, change->mean, error_of_risk_change(change),
+                           fall, own->share, error, change->mean, error_of_risk_change(change),
                            own->quantiles.median, own->quantiles.lower, own->quantiles.upper);
 }
 
@@ -156,7 +157,7 @@ void dde_note_ensemble(const dde_ensemble *ensemble, bool with_risks, dde_log *l
 static void write_text(dde_document *out, const dde_system *system, const void *result) {
     const dde_ensemble *ensemble = &((const dde_shown_ensemble *)result)->ensemble;
     const dde_noisy_options *options = &ensemble->problem->options;
-    const dde_cell *last =
+    const dde_tally *last =
         ensemble->cells + dde_row_cells(ensemble->problem) - system->model->n_visible;
     dde_table *table = dde_say_table(out, "%ld runs, at t = %.7g:", options->runs, options->until);
     DDE_TABLE_ROW(table, "state", KEYS[0], KEYS[1], KEYS[2], KEYS[3], "2.5%", "97.5%");
@@ -184,7 +185,7 @@ static void draw_state(dde_figure *figure, const dde_ensemble *ensemble, int sta
     dde_series *median =
         dde_panel_series(panel, DDE_STYLE_THIN_DASHED, DDE_BLACK, is_first ? "median" : NULL);
     for (long row = 0; row < rows->count; row++) {
-        const dde_cell *cell = &ensemble->cells[row * model->n_visible + state];
+        const dde_tally *cell = &ensemble->cells[row * model->n_visible + state];
         dde_series_add(band, dde_row_time(rows, row), cell->quantiles.lower);
         dde_series_add(mean, dde_row_time(rows, row), cell->value.mean);
         dde_series_add(median, dde_row_time(rows, row), cell->quantiles.median);
