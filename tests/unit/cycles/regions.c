@@ -12,9 +12,10 @@
     "domain x in [-inf, inf], y in [-inf, inf]\n"
 
 /* In the first two parameters. A coarse grid keeps the samples few. */
-static dde_attractor_map map_of(const dde_system *system, dde_span first, dde_span second) {
+static dde_attractor_map map_of(const dde_system *system, dde_span first, dde_span second,
+                                int lines) {
     dde_chart *chart = DDE_NEW(test_pool(), dde_chart, 1);
-    const dde_range ranges[] = {{0, first.lo, first.hi, 7}, {1, second.lo, second.hi, 7}};
+    const dde_range ranges[] = {{0, first.lo, first.hi, lines}, {1, second.lo, second.hi, lines}};
     dde_attractor_map map;
     double x[4];
     *chart = (dde_chart){.ranges = {ranges[0], ranges[1]}};
@@ -43,7 +44,7 @@ static void runs_find_a_cycle_that_no_branch_leads_to(void **state) {
     (void)state;
     const dde_system system =
         test_system("param a = 0, b = 0\nlet g = 0.09 - a^2 - b^2 - (R - 1)^2\n" CIRCLE);
-    const dde_attractor_map map = map_of(&system, (dde_span){-0.4, 0.6}, (dde_span){-0.5, 0.5});
+    const dde_attractor_map map = map_of(&system, (dde_span){-0.4, 0.6}, (dde_span){-0.5, 0.5}, 7);
     assert_true(map.is_complete);
     assert_int_equal(map.cycles.n_curves, 1);
     const dde_cycle_curve *curve = map.cycles.curves;
@@ -62,7 +63,7 @@ static void a_species_invades_a_cycle_where_its_mean_rate_is_zero(void **state) 
     const dde_system system =
         test_system("param m = -0.2, d = 0.2\nlet g = m - R\nw' = w*(x(t - 1)^2 - d - w)\n"
                     "guess w = 0\n" CIRCLE);
-    const dde_attractor_map map = map_of(&system, (dde_span){-0.5, 1.5}, (dde_span){0.1, 0.5});
+    const dde_attractor_map map = map_of(&system, (dde_span){-0.5, 1.5}, (dde_span){0.1, 0.5}, 5);
     assert_true(map.is_complete);
     assert_int_equal(map.cycles.n_curves, 1);
     const dde_cycle_curve *curve = map.cycles.curves;
@@ -82,7 +83,7 @@ static void other_stable_equilibria_are_charted_too(void **state) {
     const dde_system system =
         test_system("param a = 0.5, b = 0.5\nx' = x*(1 - x(t - 0.2) - a*y)\ny' = y*(1 - y - b*x)\n"
                     "guess x = 1, y = 0\n");
-    const dde_attractor_map map = map_of(&system, (dde_span){0.2, 2.2}, (dde_span){0.5, 2.5});
+    const dde_attractor_map map = map_of(&system, (dde_span){0.2, 2.2}, (dde_span){0.5, 2.5}, 5);
     assert_int_equal(map.n_regions, 4);
     assert_close(named(&system, &map, "rest")->share, 0.4 * 0.25, 2e-3, 0);
     assert_close(named(&system, &map, "rest without y")->share, 0.4 * 0.75, 2e-3, 0);
@@ -112,7 +113,7 @@ static void pulses_eradicate_a_pest_beyond_a_threshold(void **state) {
     (void)state;
     const dde_system system = test_system("param T = 1, p = 0.5\nx' = x*(1 - x(t - 0.8))\n"
                                           "every T: x = (1 - p)*x\nhistory x = 0.5\n");
-    const dde_attractor_map map = map_of(&system, (dde_span){0.33, 1.3}, (dde_span){0.1, 0.9});
+    const dde_attractor_map map = map_of(&system, (dde_span){0.33, 1.3}, (dde_span){0.1, 0.9}, 5);
     assert_true(map.is_complete);
     assert_int_equal(map.cycles.n_curves, 1);
     const dde_cycle_curve *curve = map.cycles.curves;
@@ -126,13 +127,33 @@ static void pulses_eradicate_a_pest_beyond_a_threshold(void **state) {
                  ((exp(-0.33) - exp(-1.3)) / 0.97 - 0.1) / 0.8, 1e-3, 0);
 }
 
+/* The angle obeys a' = w + e sin(3 a - 2 pi t) on the unit circle, so by Adler's equation it locks
+ * to three periods where |3 w - 2 pi| < 3 e. That is under a hundredth of the range of w. */
+static void a_thin_tongue_is_found_from_the_rotation_number(void **state) {
+    (void)state;
+    const dde_system system =
+        test_system("param w = 2, e = 0.004\nlet g = 1 - x^2 - y^2\n"
+                    "let turn = w + e*((3*x^2*y - y^3)*cos(2*pi*t) - (x^3 - 3*x*y^2)*sin(2*pi*t))\n"
+                    "x' = g*x - turn*y\ny' = g*y + turn*x\nevery 1: x = x\nhistory x = 1, y = 0\n"
+                    "domain x in [-inf, inf], y in [-inf, inf]\n");
+    const dde_attractor_map map =
+        map_of(&system, (dde_span){1.7, 2.4}, (dde_span){0.002, 0.004}, 3);
+    assert_int_equal(map.cycles.n_curves, 2);
+    for (const dde_cycle_curve *c = map.cycles.curves; c < map.cycles.curves + 2; c++) {
+        for (const dde_cycle_point *p = c->points; p < c->points + c->n_points; p++) {
+            assert_close(fabs(p->values[0] - 2 * M_PI / 3), p->values[1], 0, 1e-8);
+        }
+    }
+    assert_close(named(&system, &map, "cycle of 3 periods")->share, 0.006 / 0.7, 0.01, 0);
+}
+
 /* From pulse to pulse this is Ricker's map with the rate r - m. That doubles at 2 and at 2.526468,
  * and is chaotic from 2.6924 on. */
 static void a_cascade_is_followed_and_chaos_is_not_called_complete(void **state) {
     (void)state;
     const dde_system system = test_system(
         "param r = 2, m = 0.2\nx' = -m*x\nevery 1: x = x*exp(r - x)\nhistory x = 0.5\n");
-    const dde_attractor_map map = map_of(&system, (dde_span){2, 3.2}, (dde_span){0.1, 0.3});
+    const dde_attractor_map map = map_of(&system, (dde_span){2, 3.2}, (dde_span){0.1, 0.3}, 7);
     assert_false(map.is_complete);
     int n_doublings[3] = {0};
     for (const dde_cycle_curve *c = map.cycles.curves; c < map.cycles.curves + map.cycles.n_curves;
@@ -160,4 +181,5 @@ TEST_GROUP(attractor_maps, cmocka_unit_test(runs_find_a_cycle_that_no_branch_lea
            cmocka_unit_test(other_stable_equilibria_are_charted_too),
            cmocka_unit_test(the_way_into_a_heteroclinic_cycle_is_not_irregular_motion),
            cmocka_unit_test(pulses_eradicate_a_pest_beyond_a_threshold),
+           cmocka_unit_test(a_thin_tongue_is_found_from_the_rotation_number),
            cmocka_unit_test(a_cascade_is_followed_and_chaos_is_not_called_complete))

@@ -72,6 +72,7 @@ static dde_status bisect_round(dde_mapper *m, double *work_left, bool *has_chang
 static dde_status search(dde_mapper *m) {
     DDE_TRY(dde_assign_cells(m));
     DDE_TRY(dde_spread_samples(m));
+    DDE_TRY(m->map->is_forced ? dde_seek_tongues(m) : DDE_OK);
     m->meter = dde_meter_start(dde_work_allowed(m, EDGES_WORK));
     m->search.meter = &m->meter;
     DDE_TRY(dde_search_from_chart(&m->search));

@@ -72,6 +72,18 @@ static bool is_irregular(const dde_sample *sample) {
     return has_any;
 }
 
+/* A thin tongue leaves no room for a sample to show its other side, so that is sought at once. */
+static dde_status cross_tongue(dde_mapper *m, const dde_sample *from, const dde_sample *to,
+                               const dde_cycle *cycle, int doublings) {
+    double opposite[2];
+    dde_cycle arrived;
+    for (int axis = 0; axis < 2; axis++) {
+        const dde_range range = m->search.chart->ranges[axis];
+        opposite[axis] = fmin(fmax(2 * from->values[axis] - to->values[axis], range.lo), range.hi);
+    }
+    return dde_search_between(&m->search, from->values, opposite, cycle, doublings, &arrived);
+}
+
 static dde_status follow_cycle(dde_mapper *m, const dde_sample *from, dde_attractor attractor,
                                dde_sample *to) {
     const dde_cycle start = attractor.cycle;
@@ -81,6 +93,9 @@ static dde_status follow_cycle(dde_mapper *m, const dde_sample *from, dde_attrac
     }
     DDE_TRY(dde_search_between(&m->search, from->values, to->values, &start, attractor.doublings,
                                &attractor.cycle));
+    if (start.laps > 0 && is_irregular(to) && dde_count_borders(m->map) > m->n_cut_by) {
+        DDE_TRY(cross_tongue(m, from, to, &start, attractor.doublings));
+    }
     return attractor.cycle.z ? dde_try_attractor(&m->search, &attractor, to) : DDE_OK;
 }
 

@@ -90,14 +90,33 @@ static bool has_reached_known(run *r, int window) {
             least_gap(r, true) < REACHED_IRREGULAR);
 }
 
+/* Of the state that oscillates most slowly, since another may only follow the forcing. */
+static double mean_turn(const run *r) {
+    double longest = 0;
+    for (int i = 0; i < r->s->n; i++) {
+        const dde_record *record = &r->classifier.records[i];
+        const int count = dde_record_kept_cycles(record);
+        double mean = 0;
+        for (int age = 0; age < count; age++) {
+            mean += dde_record_cycle(record, age)->duration / count;
+        }
+        longest = fmax(longest, mean);
+    }
+    return longest;
+}
+
 static bool keep_outcome(const run *r, dde_attractor_type type) {
     const dde_locality *s = r->s;
     const dde_outcome *o = &r->outcome;
     const dde_sinusoid *history =
         r->history ? DDE_COPY(&s->search->work, dde_sinusoid, r->history, s->n) : NULL;
-    dde_keep_attractor(
-        s, (dde_attractor){.type = type, .min = o->min, .max = o->max, .history = history},
-        o->is_extinct);
+    dde_keep_attractor(s,
+                       (dde_attractor){.type = type,
+                                       .min = o->min,
+                                       .max = o->max,
+                                       .history = history,
+                                       .laps_per_turn = mean_turn(r) / s->rhs.clock.period},
+                       o->is_extinct);
     return true;
 }
 
@@ -159,7 +178,9 @@ static bool shows_attractor(run *r, int window) {
     const dde_clock *clock = &r->s->rhs.clock;
     const dde_regime regime = r->outcome.survivors;
     const bool rests = regime == DDE_REGIME_EQUILIBRIUM, is_late = window >= IRREGULAR_WINDOW;
-    const bool repeats = regime == DDE_REGIME_PERIODIC || (rests && clock->is_forced);
+    const double laps = clock->is_forced ? r->outcome.period / clock->period : 1;
+    const bool is_periodic = regime == DDE_REGIME_PERIODIC && fabs(laps - round(laps)) < WHOLE_LAPS;
+    const bool repeats = is_periodic || (rests && clock->is_forced);
     const bool solves = repeats ? r->n_solved == 0 || is_late
                                 : regime == DDE_REGIME_UNSETTLED && window == SLOW_WINDOW &&
                                       least_gap(r, false) > CLOSING_IN;
@@ -174,8 +195,7 @@ static bool shows_attractor(run *r, int window) {
     if (!is_late || has_deep_trough(r) || drifts || (rests && lingers(r))) {
         return false;
     }
-    const double laps = clock->is_forced ? r->outcome.period / clock->period : 1;
-    if (regime == DDE_REGIME_PERIODIC && fabs(laps - round(laps)) < WHOLE_LAPS) {
+    if (is_periodic) {
         int doublings = 0;
         return keep_outcome(r, dde_cycle_type((int)round(laps), &doublings));
     }

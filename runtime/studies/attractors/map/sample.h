@@ -24,6 +24,7 @@ typedef struct {
     int doublings;               /* that the cycle comes of */
     dde_cycle_family *family;    /* NULL with a forcing, where the laps tell that */
     const dde_sinusoid *history; /* that led to it, if it is neither of those; else NULL */
+    double laps_per_turn;        /* then the mean periods of any forcing in one oscillation */
 } dde_attractor;
 
 typedef struct {

@@ -58,6 +58,9 @@ int dde_cell_label(const dde_mapper *m, const dde_cell *cell);
 /* The samples that disagree with no border between them, the nearest first. Check pool->failed. */
 dde_pair *dde_list_disagreements(const dde_mapper *m, dde_pool *pool, int *count);
 
+/* With a forcing, adds samples where tongues should be. */
+dde_status dde_seek_tongues(dde_mapper *m);
+
 /* Seeks what is missing between them: an attractor at one, or a curve. */
 dde_status dde_reconcile_samples(dde_mapper *m, bool *has_changed);
 
