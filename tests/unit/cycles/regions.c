@@ -137,7 +137,7 @@ static void a_thin_tongue_is_found_from_the_rotation_number(void **state) {
                     "x' = g*x - turn*y\ny' = g*y + turn*x\nevery 1: x = x\nhistory x = 1, y = 0\n"
                     "domain x in [-inf, inf], y in [-inf, inf]\n");
     const dde_attractor_map map =
-        map_of(&system, (dde_span){1.7, 2.4}, (dde_span){0.002, 0.004}, 3);
+        map_of(&system, (dde_span){1.7, 2.4}, (dde_span){0.002, 0.004}, 5);
     assert_int_equal(map.cycles.n_curves, 2);
     for (const dde_cycle_curve *c = map.cycles.curves; c < map.cycles.curves + 2; c++) {
         for (const dde_cycle_point *p = c->points; p < c->points + c->n_points; p++) {

@@ -6,11 +6,13 @@
 
 #include "space/dispatch.h"
 
+#define WINDOW_RATIO                                                                               \
+    1.5                 /* of a larger one's unknowns to the mean, up to which it is followed too */
 #define SAME_SHARE 1e-4 /* of two stable regions: they are of one equilibrium */
 
 enum {
     MOST_FRUITLESS = 4,   /* searches between samples with the same two labels */
-    MOST_IN_WINDOW = 900, /* unknowns of a cycle amid chaos, whose windows are thin and countless */
+    MOST_IN_WINDOW = 900, /* unknowns of a cycle amid chaos that is always followed */
     MOST_CHARTED = 8      /* further equilibria */
 };
 
@@ -72,6 +74,21 @@ static bool is_irregular(const dde_sample *sample) {
     return has_any;
 }
 
+/* The periodic windows of chaos are thin and countless, and their cycles are far longer than most.
+ */
+static bool is_window(const dde_mapper *m, const dde_cycle *cycle) {
+    bool has_chaos = false;
+    double count = 0, total = 0;
+    for (const dde_sample *s = m->samples; s < m->samples + m->n_samples; s++) {
+        has_chaos |= is_irregular(s);
+        for (const dde_attractor *a = s->attractors; a < s->attractors + s->count; a++) {
+            total += a->cycle.z ? dde_cycle_size(&a->cycle) : 0;
+            count += a->cycle.z != NULL;
+        }
+    }
+    return has_chaos && dde_cycle_size(cycle) > fmax(MOST_IN_WINDOW, WINDOW_RATIO * total / count);
+}
+
 /* A thin tongue leaves no room for a sample to show its other side, so that is sought at once. */
 static dde_status cross_tongue(dde_mapper *m, const dde_sample *from, const dde_sample *to,
                                const dde_cycle *cycle, int doublings) {
@@ -87,8 +104,7 @@ static dde_status cross_tongue(dde_mapper *m, const dde_sample *from, const dde_
 static dde_status follow_cycle(dde_mapper *m, const dde_sample *from, dde_attractor attractor,
                                dde_sample *to) {
     const dde_cycle start = attractor.cycle;
-    if (attractor.doublings > DDE_CHARTED_DOUBLINGS ||
-        (dde_cycle_size(&start) > MOST_IN_WINDOW && is_irregular(to))) {
+    if (attractor.doublings > DDE_CHARTED_DOUBLINGS || is_window(m, &start)) {
         return DDE_OK;
     }
     DDE_TRY(dde_search_between(&m->search, from->values, to->values, &start, attractor.doublings,

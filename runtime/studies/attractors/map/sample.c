@@ -147,7 +147,7 @@ static void run_all(dde_locality *s, int stream, int n_histories) {
     dde_random random = dde_random_stream(1, (uint64_t)stream, 0);
     const int count = dde_is_on_level(s) && s->survey.count == 0 ? 0 : n_histories;
     for (int k = 0; history && k < count && !s->sample->is_open; k++) {
-        if (k >= FEWEST_RUNS && dde_meter_is_spent(&meter)) {
+        if (k >= (s->sample->failure ? 1 : FEWEST_RUNS) && dde_meter_is_spent(&meter)) {
             break;
         }
         if (dde_is_on_level(s)) {
