@@ -123,7 +123,9 @@ def examine(path: Path) -> tuple[Optional[float], str]:
 
 def main() -> None:
     paths = {path.stem: path for path in sorted(EXAMPLES.rglob("*.ode"), reverse=True)}
-    names = sys.argv[1:] or sorted(paths)
+    # Two runs with noise have nothing to compare.
+    names = sys.argv[1:] or sorted(name for name, path in paths.items()
+                                   if not re.search(rb"^wiener", path.read_bytes(), re.M | re.I))
     refusals: Counter[str] = Counter()
     differences = []
     print_table("XPPAUT's examples", ["file", "difference", "remark"], [])

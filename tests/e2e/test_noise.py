@@ -201,6 +201,12 @@ class Fluctuations(Noise):
         self.assertIsNone(result["peak_period"]["x"])
         self.assertIn("too strong", " ".join(result["notes"]))
 
+    def test_a_skewed_law_is_called_strong_although_its_variance_is_right(self):
+        result = self.json("noise w stratonovich\nx' = x*(0.1 - x) + 0.4*x*w\n", "fluctuations")
+        self.assert_close(result["simulated_sd"]["x"], result["sd"]["x"], rtol=0.1)
+        self.assertIs(result["weak_noise"], False)
+        self.assert_close(result["invaders"][0]["rate"], 0.1)
+
     def test_noise_must_respect_what_is_conserved(self):
         spec = "param leak = 0\nnoise w\nx' = y - x + w/10\ny' = x - y - (1 - leak)*w/10\nhistory x = 1, y = 1\n"
         self.assert_close(self.json(spec, "fluctuations")["sd"]["x"], 0.05, rtol=1e-7)

@@ -67,7 +67,8 @@ class Rows(Case):
         for command in self.commands():
             for example in self.model(spec, [command, "--help"]).stdout.split("Examples:\n")[1].splitlines():
                 words = [*shlex.split(example)[3:], "-o", "none/out"]
-                self.assertIn("cannot write none/out", self.model(spec, words, exit=2).stderr, example)
+                own = spec + ("noise w\ny' = w\n" if "--runs" in words and command == "simulate" else "")
+                self.assertIn("cannot write none/out", self.model(own, words, exit=2).stderr, example)
 
     def test_a_budget_that_runs_out_is_noted_and_confirms_nothing(self):
         words = "hopf --vary r=0.1:300"

@@ -29,6 +29,7 @@ static const double GROWTH_TIME = 100;
 
 static const double MOST_WORK = DDE_SECOND / 2;
 static const double AGREEMENT = 0.1;   /* of two spreads; that of the runs is good to about 1.5% */
+static const double MOST_SKEW = 1.5;   /* mean less median, over what two spreads may differ by */
 static const double ROW_GROWTH = 5;    /* the most that a logarithm should change between rows */
 static const double NUDGE = 0.01;      /* of residents off an equilibrium that they would leave */
 static const double SIGNIFICANT = 3.5; /* errors */
@@ -62,15 +63,17 @@ static void compare_spreads(const dde_ensemble *ensemble, int n, dde_fluctuation
     const long n_cells = dde_row_cells(ensemble->problem);
     result->strength = DDE_NOISE_WEAK;
     for (int i = 0; i < n; i++) {
-        double sum = 0;
+        double sum = 0, skew = 0;
         for (long k = i; k < n_cells; k += n) {
             const dde_moments *value = &ensemble->cells[k].value;
             sum += value->squares / value->count + pow(value->mean - result->equilibrium[i], 2);
+            skew += (value->mean - ensemble->cells[k].quantiles.median) * n / (double)n_cells;
         }
         result->simulated[i] = sqrt(sum * n / (double)n_cells);
         const double allowed =
             AGREEMENT * result->sd[i] + DDE_LEAST_NOISY_ERROR * fabs(result->equilibrium[i]);
-        if (!(fabs(result->simulated[i] - result->sd[i]) <= allowed)) {
+        if (!(fabs(result->simulated[i] - result->sd[i]) <= allowed) ||
+            fabs(skew) > MOST_SKEW * allowed) {
             result->strength = DDE_NOISE_STRONG;
         }
     }
@@ -90,9 +93,10 @@ dde_status dde_check_linear_noise(const dde_system *system, uint64_t seed, dde_l
     if (status == DDE_OK) {
         compare_spreads(&ensemble, n, result);
         if (result->strength == DDE_NOISE_STRONG) {
-            dde_note(log, "The noise is too strong for the linear approximation: runs have spreads "
-                          "that differ from it by more than 10%%. Use " DDE_COMMAND(
-                              "simulate", DDE_WITH_FORM("runs", "N")) ".");
+            dde_note(log,
+                     "The noise is too strong for the linear approximation: runs are "
+                     "skewed, or their spreads differ from it by more than 10%%. Use " DDE_COMMAND(
+                         "simulate", DDE_WITH_FORM("runs", "N")) ".");
         }
     } else {
         dde_note(log,
