@@ -11,6 +11,12 @@
 #include <gsl/gsl_multifit_nlinear.h>
 #include <string.h>
 
+/* A search that gains next to nothing in this many iterations crawls along a flat valley, and ends.
+ */
+enum {
+    CRAWL = 15
+};
+
 static const double BAD_RESIDUAL = 1e150; /* of a failed trial: its square is still a double */
 static const double GROWTH_OF_ERROR = 10; /* over a run, in tolerances of one step */
 /* Where no step helps, the point still counts as an optimum if a step would promise less than this
@@ -204,6 +210,7 @@ static bool is_at_best(const search *s, const gsl_multifit_nlinear_workspace *wo
 static void iterate(search *s, gsl_multifit_nlinear_workspace *work,
                     gsl_multifit_nlinear_fdf *fdf) {
     const double noise = dde_misfit_noise(s->trials);
+    double earlier = INFINITY;
     keep_residuals(s);
     for (int k = 0; differentiate(s, s->best->estimates); k++) {
         const bool is_new = choose_free(s) || k == 0 || !is_at_best(s, work);
@@ -213,6 +220,12 @@ static void iterate(search *s, gsl_multifit_nlinear_workspace *work,
         if (gain <= s->how.precision * squares + noise || k == s->how.most_iterations ||
             (s->how.meter && dde_meter_reading(s->how.meter) > s->how.meter->limit)) {
             return;
+        }
+        if (k >= CRAWL && k % CRAWL == 0) {
+            if (earlier - before < NEAR_ENOUGH * squares / s->how.n_observations) {
+                return;
+            }
+            earlier = before;
         }
         gsl_vector_const_view x = gsl_vector_const_view_array(s->best->estimates, fdf->p);
         if (is_new && gsl_multifit_nlinear_init(&x.vector, fdf, work) != GSL_SUCCESS) {

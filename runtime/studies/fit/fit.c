@@ -10,7 +10,8 @@
 #include "space/dispatch.h"
 
 enum {
-    MOST_ROUNDS = 8, /* of profiles, each of which may lead to a better optimum */
+    MOST_ROUNDS = 8,   /* of profiles, each of which may lead to a better optimum */
+    LEAST_POLISH = 10, /* gradients at that optimum, whatever is left of the budget */
     /* A trial may take this many times the steps of the first, and this many more. */
     STEPS_FACTOR = 30,
     SPARE_STEPS = 20000,
@@ -155,7 +156,10 @@ static dde_status find_intervals(dde_fitting *fitting) {
         }
         DDE_TRY(dde_profile_intervals(fitting, &is_improved));
         if (is_improved) {
-            dde_polish(fitting->trials, &fitting->best);
+            const dde_meter meter = dde_meter_start(
+                fmax(dde_work_left(fitting) / 2, LEAST_POLISH * fitting->iteration_work));
+            dde_polish(fitting->trials, &meter, &fitting->best);
+            fitting->profile_work += dde_meter_reading(&meter);
             adopt_best(fitting, fitting->fit->estimates);
         }
     }

@@ -33,9 +33,9 @@ static const double OFF_SADDLE = 0.1; /* of the value: the step in a direction t
  * the square of twice this. A step counts as at least the second share of the way so far. */
 static const double SLACK = 0.02, LEAST_STEP = 0.01;
 
-/* Unless the user gives one, the budget is this work in all. A side always gets the second number
- * of iterations, which is several times what a regular profile takes. */
-static const double USUAL_BUDGET = 6 * DDE_SECOND, LEAST_ITERATIONS = 20;
+/* Unless the user gives one, the budget is this work, or the second number of exact gradients for
+ * each side if that is more. A regular side takes two or three. */
+static const double USUAL_BUDGET = 9 * DDE_SECOND, LEAST_GRADIENTS = 8;
 static const double LENIENCE = 2; /* a side may take this many even shares of what is left */
 
 /* Of a bracket: how far a new point keeps from its ends, if the outer one is near the limit, and
@@ -265,6 +265,7 @@ static void profile_side(dde_trials *trials, int k, void *context) {
         const double size = estimate->value != 0 ? fabs(estimate->value) : 1;
         if (room > 0 && !is_exact) {
             refit(&own, estimate->value + own.sign * OFF_SADDLE * fmin(size, room));
+            all->work[k] = dde_meter_reading(&own.meter);
         }
         return;
     }
@@ -283,16 +284,18 @@ static void profile_side(dde_trials *trials, int k, void *context) {
         estimate->ends[end] == DDE_FOUND && is_any_on_bound(fitting->problem, own.latest.estimates);
 }
 
+double dde_work_left(const dde_fitting *fitting) {
+    const double given = fitting->problem->budget;
+    const double least = LEAST_GRADIENTS * fitting->iteration_work * 2 * fitting->n_profiled;
+    return (given > 0 ? given : fmax(USUAL_BUDGET, least)) - fitting->profile_work;
+}
+
 /* Sides are taken in batches, so that work which one leaves goes to the next, and none is spent
  * around an optimum that has been beaten. */
 static dde_status profile_batch(dde_fitting *fitting, int first, bool *is_improved) {
     const int left = 2 * fitting->n_profiled - first, count = left < BATCH ? left : BATCH;
-    const double budget = fitting->problem->budget;
-    const double share = ((budget > 0 ? budget : USUAL_BUDGET) - fitting->profile_work) /
-                         fmax(left / LENIENCE, count);
-    profiles all = {
-        fitting, first,
-        .allowance = budget > 0 ? share : fmax(share, LEAST_ITERATIONS * fitting->iteration_work)};
+    profiles all = {fitting, first,
+                    .allowance = dde_work_left(fitting) / fmax(left / LENIENCE, count)};
     for (int k = 0; k < count; k++) {
         all.lowest[k] = fitting->best;
     }

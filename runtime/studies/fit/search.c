@@ -49,9 +49,11 @@ static void descend_on(dde_trials *trials, dde_descent how, int count, dde_optim
     dde_descend(trials, how, optimum);
 }
 
-void dde_polish(dde_trials *trials, dde_optimum *optimum) {
+void dde_polish(dde_trials *trials, const dde_meter *meter, dde_optimum *optimum) {
+    dde_descent how = FINE;
+    how.meter = meter;
     dde_optimum polished = *optimum;
-    descend_on(trials, FINE, trials->shared->problem->data.count, &polished);
+    descend_on(trials, how, trials->shared->problem->data.count, &polished);
     *optimum = isfinite(polished.misfit) ? polished : *optimum;
 }
 
@@ -117,7 +119,7 @@ static void run_start(dde_trials *trials, int k, void *context) {
 
 static void polish_end(dde_trials *trials, int k, void *context) {
     const dde_fitting *fitting = context;
-    dde_polish(trials, &fitting->ends[k]);
+    dde_polish(trials, NULL, &fitting->ends[k]);
 }
 
 static void rank_ends(dde_fitting *fitting) {

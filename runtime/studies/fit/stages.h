@@ -32,7 +32,7 @@ typedef struct {
     int n_remarks;       /* the integrator's notes there */
     const char **remarks;
     double noise;              /* the misfit that the integrator's own error can account for */
-    double iteration_work;     /* of one step of a descent */
+    double iteration_work;     /* of one exact gradient */
     double profile_work;       /* so far */
     double *rows;              /* the weighted Jacobian */
     dde_precision *precisions; /* for each observable */
@@ -49,8 +49,8 @@ void dde_begin_search(dde_fitting *fitting);
 dde_status dde_search_optima(dde_fitting *fitting);
 void dde_list_optima(dde_fitting *fitting);
 
-/* Descends from a point to the full precision. */
-void dde_polish(dde_trials *trials, dde_optimum *optimum);
+/* Descends from a point to the full precision. The meter may be NULL. */
+void dde_polish(dde_trials *trials, const dde_meter *meter, dde_optimum *optimum);
 
 /* errors.c: `information` and all that follows from the linear theory at the best point. */
 dde_status dde_assess_errors(dde_fitting *fitting);
@@ -69,6 +69,9 @@ dde_status dde_draw_curves(dde_fitting *fitting);
 
 /* profile.c. If it meets a better point, that becomes `best` and *is_improved is set. */
 dde_status dde_profile_intervals(dde_fitting *fitting, bool *is_improved);
+
+/* Of the profiles' budget, which also pays for moving to a better optimum. */
+double dde_work_left(const dde_fitting *fitting);
 
 /* Whether the integrator's error could swamp a profile. */
 bool dde_is_swamped(const dde_fitting *fitting);
