@@ -7,7 +7,8 @@ unlike <- 25 # curves whose sizes differ by more than this get a panel each
 # From a matrix of times and positions for each state, to a row for each time and position.
 by_position <- function(columns, space, space_y) {
   times <- columns[[1]]
-  places <- if (is.null(space_y)) list(space = space) else expand.grid(space = space, space_y = space_y)
+  places <- list(space = space)
+  if (!is.null(space_y)) places <- expand.grid(space = space, space_y = space_y)
   c(list(t = rep(times, each = length(places$space))), lapply(places, rep, length(times)),
     lapply(columns[-1], function(values) as.vector(t(values))))
 }
