@@ -160,8 +160,8 @@ static double average(averaging *job, const dde_system *system, dde_pool *pool) 
     }
     const bool is_ready = dde_system_copy(&job->here, system, pool, NULL) == DDE_OK &&
                           !pool->failed && job->panels[0] && job->panels[1];
-    return is_ready && !is_random(&job->formula, model->habitat)
-               ? mean_along(job, dde_axes_of(model) - 1)
+    return is_ready && !(model->habitat && is_random(&job->formula, model->habitat))
+               ? mean_along(job, dde_axes_of(model) > 1)
                : NAN;
 }
 

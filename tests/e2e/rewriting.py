@@ -155,6 +155,11 @@ SHORE = Form({"u": "D1*laplacian(u) + r*u*(1 - u(t - tau)/K) - a*u*v/(b + u)",
               "K": (1, "u"), "a": (1, "u/(v*t)"), "b": (0.1, "u"), "s": (0.5, RATE), "c": (1, "u/v"),
               "tau": (0.2, LAG), "u0": (0.3, "u"), "v0": (0.3, "v")}, ("space x in [0, L]",))
 
+# A reserve with hostile ends, whose steady state varies in space.
+RESERVE = Form({"u": "D*laplacian(u) + r*u*(1 - u(t - tau)/K)"},
+               {"D": (0.5, "length**2/t"), "L": (4, "length"), "r": (1, RATE), "K": (2, "u"),
+                "tau": (1, LAG), "u0": (0.5, "u")}, ("space x in [0, L]", "boundary: u = 0"))
+
 # The effort is whatever makes the profit m.
 FISHERY = Form({"x": "r*x*(1 - x(t - tau)/K) - q*E*x", "E": "0 = E*(x - c) - m"},
                {"r": (1, RATE), "K": (4, "x"), "q": (1, "1/(E*t)"), "c": (1, "x"), "m": (0.3, "E*x"),

@@ -10,7 +10,7 @@ import re
 
 from harness import Case
 from rewriting import (BLOWFLIES, CLOSED, CROWDED_LAG, CROWDING, EPIDEMIC, FISHERY, HUNT, NEUTRAL,
-                       PULSES, RENEWAL, SEASONS, SHAKEN, SHORE, draws, rewritings)
+                       PULSES, RENEWAL, RESERVE, SEASONS, SHAKEN, SHORE, draws, rewritings)
 
 LUMPED = {"hunt": HUNT, "epidemic": EPIDEMIC, "blowflies": BLOWFLIES, "crowding": CROWDING,
           "neutral": NEUTRAL, "crowded lag": CROWDED_LAG, "closed": CLOSED, "fishery": FISHERY,
@@ -121,6 +121,10 @@ class AtRest(Question):
 
     def test_hopf_in_a_delay(self):
         self.agree(AT_REST, self.hopf("tau", 0, 14), has_ranges=True)
+
+    def test_steady_states_in_space(self):
+        self.agree({"reserve": RESERVE}, lambda form: [
+            equilibria_in(form, self.ask(form, "equilibria")), self.hopf("tau", 0, 4)(form)], 1e-5, has_ranges=True)
 
     def test_hopf_in_a_parameter(self):
         for model, *span in [(HUNT, "K", 0.8, 9), (EPIDEMIC, "g", 0.2, 3), (BLOWFLIES.but(tau=4), "p", 0.5, 30),

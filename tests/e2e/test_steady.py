@@ -45,6 +45,11 @@ u' = laplacian(u) + u*(2 + cos(x) + cos(x)/(2 + cos(x)) - u)
         found = self.json(HOSTILE, "equilibria --set r=0.9998")["equilibria"]
         self.assertEqual([(e["state"]["u"], e["stable"]) for e in found], [(0, True)])
 
+    def test_a_count_is_withheld_where_an_inner_root_is_at_zero(self):
+        counts = [self.json(HOSTILE, f"equilibria --set r={r}")["equilibria"][0]["unstable_roots"] for r in (3.999, 5)]
+        self.assertIn(counts[0], (1, None))
+        self.assertEqual(counts[1], 2)
+
     def test_a_conserved_total_keeps_its_level(self):
         found = self.json("""space x in [0, 1]
 S' = laplacian(S) - (2 + x)*S*I + I
@@ -53,6 +58,14 @@ history S = 1, I = if(x < 0.1, 2, 0)
 """, "roots --count 1")
         self.assertTrue(found["stable"])
         self.assert_close(sum(found["equilibrium"].values()), 1.2, rtol=1e-6)
+
+    def test_a_species_that_does_not_move_fills_every_cell_where_it_can_grow(self):
+        found = self.json("""space x in [0, 3]
+u' = u*(1 + 0.2*cos(pi*x/3) - u - 0.5*v)
+v' = laplacian(v) + 1 - v
+""", "roots --count 1 --budget 0.3")
+        self.assert_close(found["equilibrium"]["u"], 0.5, rtol=1e-5)
+        self.assertFalse([note for note in found["notes"] if "such steady states" in note])
 
     def test_a_jump_in_a_state_is_refused(self):
         text = "space x in [0, 1]\nboundary: u = 0\nu' = laplacian(u) + if(u < 0.1, 2, 1)\n"

@@ -9,7 +9,7 @@
 
 static const dde_grid_accuracy OF_CHART = {2e-3, 2e-3, 1e-2};
 static const dde_grid_accuracy OF_ORBIT = {1e-5, 1e-5, 1e-3};
-static const dde_grid_accuracy OF_BRANCH = {1e-4, 1e-3, 1e-2};
+static const dde_grid_accuracy OF_BRANCH = {1e-3, 1e-3, 1e-2};
 
 #define EXTREMES "A minimum or a maximum is that at each place, averaged over the habitat. "
 
@@ -202,6 +202,10 @@ static dde_status run_branch(void *context, dde_on_grid *on, dde_log *log) {
     }
     for (int k = 0; k < branch->n_ends; k++) {
         dde_track_count(on, (int)branch->ends[k].type);
+        /* The orbits are as far off as the grid's own birth is, and the error must cover them. */
+        double *birth = DDE_COPY(on->pool, double, &branch->births[k].value, 1);
+        DDE_TRY(birth ? DDE_OK : dde_no_memory(log));
+        dde_track_number(on, DDE_NUMBER_KEPT, birth, span);
         dde_track_number(on, DDE_NUMBER_MAIN, &branch->births[k].value, span);
     }
     return DDE_OK;

@@ -18,8 +18,9 @@ enum {
 };
 
 void dde_track_number(dde_on_grid *on, dde_number_role role, double *place, double least) {
-    DDE_APPEND(on->pool, on->numbers, on->n_numbers,
-               (dde_tracked_number){role, place, *place, *place, least});
+    dde_tracked_number next = {role, .on_grid = *place, .limit = *place, .least = least};
+    next.place = place;
+    DDE_APPEND(on->pool, on->numbers, on->n_numbers, next);
     if (role < DDE_NUMBER_SPARE) {
         dde_track_count(on, isfinite(*place));
     }
@@ -74,6 +75,21 @@ static double relative_error(const dde_tracked_number *own, double rougher, doub
     return error != 0 ? error / fmax(fmax(size, own->least), fabs(own->limit - coarsest)) : 0;
 }
 
+/* Writes a number into its result, and gives the error that it adds to that. */
+static double adopt_limit(const dde_tracked_number *own, double rougher, double coarsest) {
+    if (own->role == DDE_NUMBER_MINOR) {
+        *own->place = own->limit * own->on_grid <= 0 ? 0 : own->limit;
+        return 0;
+    }
+    *own->place = own->role == DDE_NUMBER_KEPT ? own->on_grid : own->limit;
+    const double error = relative_error(own, rougher, coarsest);
+    if (own->role == DDE_NUMBER_SPARE) {
+        *own->place = error <= DDE_STEADY_ACCURACY.tolerance && !isnan(rougher) ? own->limit : NAN;
+        return 0;
+    }
+    return error;
+}
+
 double dde_extrapolate(dde_on_grid *on, int *n_agreeing) {
     const dde_on_grid *grids[MOST_GRIDS] = {on};
     int count = 1;
@@ -93,18 +109,8 @@ double dde_extrapolate(dde_on_grid *on, int *n_agreeing) {
         for (int j = 1; j < count; j++) {
             own->limit += weights[j] * (grids[j]->numbers[k].on_grid - own->on_grid);
         }
-        if (own->role == DDE_NUMBER_MINOR) {
-            *own->place = own->limit * own->on_grid > 0 ? own->limit : isnan(own->limit) ? NAN : 0;
-            continue;
-        }
-        *own->place = own->role == DDE_NUMBER_KEPT ? own->on_grid : own->limit;
         const double error =
-            relative_error(own, grids[1]->numbers[k].limit, grids[count - 1]->numbers[k].on_grid);
-        if (own->role == DDE_NUMBER_SPARE) {
-            *own->place =
-                error <= DDE_STEADY_ACCURACY.tolerance && !isnan(own->limit) ? own->limit : NAN;
-            continue;
-        }
+            adopt_limit(own, grids[1]->numbers[k].limit, grids[count - 1]->numbers[k].on_grid);
         worst = error > worst || isnan(error) ? error : worst;
     }
     return worst;

@@ -11,10 +11,11 @@
 #include <string.h>
 
 static const double NOISE_FREE = 1e9; /* times its noise: a root that is smaller has fewer digits */
-
-static const double SETTLED = 1e-12; /* of R0: a change in the power method */
+static const double SETTLED = 1e-12;  /* of R0: a change in the power method */
+static const double LEAST_MARGIN = 0.5; /* of a root's distance from the axis on the grid */
 
 enum {
+    MOST_COUNTED = 60, /* unstable roots */
     MOST_POWERS = 500,
     SPARE_ROOTS = 3 /* beyond those asked for, since their order may change with the grid */
 };
@@ -97,15 +98,54 @@ static void summarise_invaders(dde_on_grid *on, dde_surveyed *item) {
     }
 }
 
+/* The real parts of the last unstable root and of the first stable one. The count of the grid holds
+ * in the limit if neither comes much nearer to the axis there. */
+typedef struct {
+    int count;
+    double on_grid[2], limit[2];
+} count_margins;
+
+typedef struct {
+    dde_survey survey;
+    count_margins *margins; /* for each steady state */
+} checked_survey;
+
+static void track_margins(dde_on_grid *on, const dde_surveyed *item, count_margins *own) {
+    dde_pool scratch = {0};
+    dde_linear linear;
+    dde_spectrum found = {0};
+    *own = (count_margins){item->unstable_roots, {NAN, NAN}, {NAN, NAN}};
+    if (own->count > 0 && own->count <= MOST_COUNTED &&
+        dde_linearise(&on->system, item->x, &scratch, NULL, &linear) == DDE_OK &&
+        dde_rightmost_roots(&linear, own->count + 1, &scratch, NULL, &found) == DDE_OK) {
+        for (int k = 0; k < found.count && isnan(own->on_grid[1]); k++) {
+            own->on_grid[!(creal(found.roots[k].value) > 0)] = creal(found.roots[k].value);
+        }
+    }
+    dde_pool_free(&scratch);
+    for (int side = 0; side < 2; side++) {
+        own->limit[side] = own->on_grid[side];
+        dde_track_number(on, DDE_NUMBER_MINOR, &own->limit[side], 0);
+    }
+}
+
+static bool keeps_count(const count_margins *own) {
+    return own->count == 0 || (own->limit[0] > LEAST_MARGIN * own->on_grid[0] &&
+                               own->limit[1] < LEAST_MARGIN * own->on_grid[1]);
+}
+
 static dde_status run_survey(void *context, dde_on_grid *on, dde_log *log) {
     (void)context;
-    dde_survey *survey = on->result = DDE_NEW(on->pool, dde_survey, 1);
-    DDE_TRY(survey ? dde_survey_found(&on->system, &on->found, NULL, on->pool, log, survey)
-                   : dde_no_memory(log));
+    checked_survey *checked = on->result = DDE_NEW(on->pool, checked_survey, 1);
+    count_margins *margins = DDE_NEW(on->pool, count_margins, on->found.count);
+    DDE_TRY(on->pool->failed ? dde_no_memory(log) : DDE_OK);
+    const dde_survey *survey = &checked->survey;
+    checked->margins = margins;
+    DDE_TRY(dde_survey_found(&on->system, &on->found, NULL, on->pool, log, &checked->survey));
     for (dde_surveyed *item = survey->items; item < survey->items + survey->count; item++) {
+        track_margins(on, item, margins++);
         item->x = dde_summarise_state(on, item->x, DDE_NONE, 0, true);
         dde_track_count(on, (int)item->stability);
-        dde_track_count(on, item->unstable_roots);
         dde_track_complex(on, DDE_NUMBER_SIGNED, &item->rightmost, 0);
         summarise_invaders(on, item);
     }
@@ -116,7 +156,9 @@ static dde_status run_survey(void *context, dde_on_grid *on, dde_log *log) {
 static void finish_survey(void *context, void *result, bool is_confirmed, dde_pool *pool) {
     (void)context, (void)pool;
     const dde_survey *survey = result;
-    for (const dde_surveyed *item = survey->items; item < survey->items + survey->count; item++) {
+    const count_margins *margins = ((const checked_survey *)result)->margins;
+    for (dde_surveyed *item = survey->items; item < survey->items + survey->count; item++) {
+        item->unstable_roots = keeps_count(margins++) ? item->unstable_roots : DDE_NONE;
         for (int g = 0; g < item->n_invaders; g++) {
             dde_reproduction *own = &item->invaders[g].reproduction;
             own->reason =

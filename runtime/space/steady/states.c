@@ -8,6 +8,7 @@
 #include "base/core/prose.h"
 #include "base/core/random.h"
 #include "base/linalg/vector.h"
+#include "model/tensor.h"
 #include "rest/equilibria/finder.h"
 #include "rest/equilibria/point.h"
 
@@ -16,6 +17,7 @@ static const double FACTORS[] = {1, 5, 0.2, 50, 0.02, 1e3, 1e-3};
 static const double INVADERS[] = {0.3, 0.01};
 static const double DECADES = 1.5;    /* each way, of a random factor */
 static const double SAME_MEAN = 1e-6; /* relative: mirror images keep the order that they have */
+static const double EMPTY = 1e-12;    /* of the fullest cell */
 static const double MISMATCH = 1e3;   /* a species that is wrongly absent outweighs any distance */
 
 enum {
@@ -30,7 +32,7 @@ typedef struct {
     int n_fields, n_cells;
     double *scales;  /* of each visible state, over the habitat */
     double *heights; /* of a level start */
-    double *x, *start;
+    double *x, *start, *growth;
     bool *movable;
 } search;
 
@@ -43,6 +45,7 @@ static dde_status begin(search *s, dde_on_grid *on, dde_equilibria *found, dde_p
                   .scales = DDE_NEW(scratch, double, n_fields),
                   .heights = DDE_NEW(scratch, double, n_fields),
                   .x = DDE_NEW(scratch, double, n),
+                  .growth = DDE_NEW(scratch, double, n),
                   .start = DDE_NEW(scratch, double, n),
                   .movable = DDE_NEW(scratch, bool, n)};
     DDE_TRY(dde_finder_init(&s->finder, &on->system, scratch, log));
@@ -52,6 +55,31 @@ static dde_status begin(search *s, dde_on_grid *on, dde_equilibria *found, dde_p
         s->scales[i] = dde_max_norm(s->n_cells, s->finder.scales + i * s->n_cells);
     }
     return DDE_OK;
+}
+
+/* A species that does not move is at rest with any set of cells left empty. Of all those states,
+ * only the one counts in which it would not grow in any of them. */
+static bool has_vacancy(search *s) {
+    double *growth = s->growth;
+    const dde_model *model = s->on->system.model;
+    dde_rest *rest = &s->finder.solver.rest;
+    dde_rest_evaluate(rest, s->x);
+    dde_rest_differentiate(rest);
+    dde_fill(s->finder.n, 0, growth);
+    for (int e = 0; e < model->d_slot.count; e++) {
+        const dde_coupling at = dde_coupling_of(model, e);
+        growth[at.equation] += at.state == at.equation ? rest->slopes[e] : 0;
+    }
+    for (int first = 0; first < model->n_visible; first += s->n_cells) {
+        const double largest = dde_max_norm(s->n_cells, s->x + first);
+        for (int i = first; i < first + s->n_cells; i++) {
+            if (largest > EMPTY * s->scales[first / s->n_cells] &&
+                fabs(s->x[i]) < EMPTY * largest && growth[i] > 0) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 /* From `start`. With `keeps_absent`, a species that is 0 throughout stays so. */
@@ -68,7 +96,8 @@ static void try_start(search *s, bool keeps_absent) {
         dde_copy(n, s->start, s->x);
         dde_rest_fill_hidden(&s->finder.solver.rest, s->x);
         if (dde_solve_rest(&s->finder.solver, s->x, s->movable,
-                           k == 0 ? DDE_NEWTON_POSITIVE : DDE_NEWTON_PLAIN)) {
+                           k == 0 ? DDE_NEWTON_POSITIVE : DDE_NEWTON_PLAIN) &&
+            !has_vacancy(s)) {
             dde_finder_offer(&s->finder, s->x);
         }
     }

@@ -71,7 +71,8 @@ static bool is_kept(const dde_grid *grid, dde_steady_request request, const dde_
     dde_pool scratch = {0};
     const dde_formula total = mean_of(grid, first, 1, &which, &scratch);
     dde_system there;
-    bool stays = dde_system_copy(&there, &grid->system, &scratch, NULL) == DDE_OK &&
+    bool stays = total.outputs &&
+                 dde_system_copy(&there, &grid->system, &scratch, NULL) == DDE_OK &&
                  stays_put(&there, &total, &scratch);
     for (int k = 0; stays && k < request.n_ranges; k++) {
         const dde_range range = request.ranges[k];

@@ -207,7 +207,8 @@ dde_status dde_chart_by_mode(const dde_system *system, const double *x, const dd
     dde_mode_bound bound;
     DDE_TRY(dde_hold_varying(&system, 2, ranges, pool, log));
     DDE_TRY(dde_system_copy(&o.there, system, pool, log));
-    DDE_TRY(dde_bound_modes_over(system, x, 2, ranges, MOST_MODES, pool, log, &bound, NULL));
+    DDE_TRY(dde_bound_modes_over(&(dde_mode_search){system, 2, ranges, .pool = pool}, x, MOST_MODES,
+                                 log, &bound, NULL));
     dde_search higher;
     dde_status status = dde_search_modes(&search, bound, log, &higher);
     chart->is_confirmed &= bound.kind <= DDE_MODES_BOUNDED && higher == DDE_SHOWN_ABSENT;

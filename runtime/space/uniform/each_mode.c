@@ -191,10 +191,11 @@ static dde_status keep_searchable(survey *s, const dde_system *system, const dou
     return s->pool->failed ? dde_no_memory(s->log) : DDE_OK;
 }
 
-dde_status dde_bound_modes_over(const dde_system *system, const double *x, int n_ranges,
-                                const dde_range *ranges, int most, dde_pool *pool, dde_log *log,
-                                dde_mode_bound *bound, dde_spans *within) {
-    survey s = {.n_ranges = n_ranges, .ranges = ranges, .pool = pool, .log = log};
+dde_status dde_bound_modes_over(const dde_mode_search *search, const double *x, int most,
+                                dde_log *log, dde_mode_bound *bound, dde_spans *within) {
+    const dde_system *system = search->system;
+    survey s = {
+        .n_ranges = search->n_ranges, .ranges = search->ranges, .pool = search->pool, .log = log};
     s.worst.reach = dde_reach_of(system, dde_lowest_wavenumber(system));
     DDE_TRY(walk(&s, system, x, 0));
     *bound = s.worst;
@@ -207,7 +208,7 @@ dde_status dde_bound_modes_over(const dde_system *system, const double *x, int n
         dde_note(log,
                  "At %s = %.7g %s. Crossings pile up without end where that begins, so that part "
                  "of the range was left out.",
-                 system->model->params[ranges->param].name, place, s.worst.reason);
+                 system->model->params[s.ranges->param].name, place, s.worst.reason);
     }
     bound->kind =
         s.is_cut_short && bound->kind < DDE_MODES_SAMPLED ? DDE_MODES_SAMPLED : bound->kind;

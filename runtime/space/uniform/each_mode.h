@@ -7,16 +7,6 @@
 #include "rest/chart/outline.h"
 #include "space/uniform/bound.h"
 
-/* The worst of the bounds at the points of the branch or the surface through the equilibrium x.
- * Fails, and says where, if the unstable modes are infinitely many there, or may be more than
- * `most`.
- *
- * With one range, `within` may be given. Then a part of the range in which a state that does not
- * move makes infinitely many modes unstable is left out, with a note, and this gets the rest. */
-dde_status dde_bound_modes_over(const dde_system *system, const double *x, int n_ranges,
-                                const dde_range *ranges, int most, dde_pool *pool, dde_log *log,
-                                dde_mode_bound *bound, dde_spans *within);
-
 typedef struct {
     const dde_system *system;
     int n_ranges;
@@ -27,6 +17,15 @@ typedef struct {
     void *context;
     dde_pool *pool;
 } dde_mode_search;
+
+/* The worst of the bounds at the points of the branch or the surface through the equilibrium x.
+ * Fails, and says where, if the unstable modes are infinitely many there, or may be more than
+ * `most`.
+ *
+ * With one range, `within` may be given. Then a part of the range in which a state that does not
+ * move makes infinitely many modes unstable is left out, with a note, and this gets the rest. */
+dde_status dde_bound_modes_over(const dde_mode_search *search, const double *x, int most,
+                                dde_log *log, dde_mode_bound *bound, dde_spans *within);
 
 /* From mode 0 on. The notes and the failure of a higher mode name it. `higher` says how the search
  * for an active mode above the last one ended. */

@@ -107,8 +107,8 @@ dde_status dde_hopf_by_mode(const dde_system *system, const double *x, dde_range
     const dde_system *varying = system;
     dde_mode_bound bound;
     DDE_TRY(pool->failed ? dde_no_memory(log) : dde_hold_varying(&varying, 1, &range, pool, log));
-    DDE_TRY(dde_bound_modes_over(varying, x, 1, &range, MOST_MODES, pool, log, &bound,
-                                 &hopf->modes->within));
+    DDE_TRY(dde_bound_modes_over(&(dde_mode_search){varying, 1, &range, .pool = pool}, x,
+                                 MOST_MODES, log, &bound, &hopf->modes->within));
     const dde_mode_search search = {system, 1, &range, add_mode, &(hopf_search){hopf, pool}, pool};
     dde_search higher;
     DDE_TRY(dde_search_modes(&search, bound, log, &higher));
