@@ -32,7 +32,7 @@ class Figures(Case):
             self.model("staged_predator.dde", ["roots", "--plot", name])
             self.assertTrue((self.folder / name).read_bytes().startswith(start), name)
         refused = self.model("staged_predator.dde", "roots --plot a.jpg", exit=2)
-        self.assertIn(".svg, .pdf, .png or .gp", refused.stderr)
+        self.assertIn(".svg, .pdf, .png, .gif or .gp", refused.stderr)
 
     def test_a_script_holds_its_data_and_its_name_stays_text(self):
         name = "|`touch x` it's @style\""

@@ -55,7 +55,7 @@ class Options(Case):
             ("roots --tau 2", "did you mean --set tau=VALUE?"),
             ("roots --at r=1", "'r' is a parameter, not a state"),
             ("roots --count 1.5", "expected a whole number"),
-            ("roots --plot a.jpg", "must end in .svg, .pdf, .png or .gp"),
+            ("roots --plot a.jpg", "must end in .svg, .pdf, .png, .gif or .gp"),
             ("roots -o none/a.txt", "cannot write none/a.txt: No such file or directory"),
             ("roots -o hutchinson.dde", "has the name of a spec"),
         ]:

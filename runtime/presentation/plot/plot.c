@@ -76,8 +76,10 @@ static dde_status draw(const dde_figure *figure, dde_medium medium, dde_pool *po
     return status;
 }
 
-static const char *const endings[] = {
-    [DDE_MEDIUM_SVG] = ".svg", [DDE_MEDIUM_PDF] = ".pdf", [DDE_MEDIUM_PNG] = ".png"};
+static const char *const endings[] = {[DDE_MEDIUM_SVG] = ".svg",
+                                      [DDE_MEDIUM_PDF] = ".pdf",
+                                      [DDE_MEDIUM_PNG] = ".png",
+                                      [DDE_MEDIUM_GIF] = ".gif"};
 
 static dde_medium medium_of(const char *path) {
     dde_medium medium = DDE_MEDIUM_SVG;
@@ -89,8 +91,8 @@ static dde_medium medium_of(const char *path) {
 
 dde_status dde_plot_check(const char *path, dde_log *log) {
     if (medium_of(path) == DDE_N_MEDIA && !dde_has_ending(path, ".gp")) {
-        return dde_reject(log, "cannot draw to %s: the name must end in .svg, .pdf, .png or .gp",
-                          path);
+        return dde_reject(
+            log, "cannot draw to %s: the name must end in .svg, .pdf, .png, .gif or .gp", path);
     }
     return dde_sink_check(path, log);
 }

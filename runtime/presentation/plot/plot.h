@@ -7,7 +7,7 @@
 #include "presentation/output/packed.h"
 #include "presentation/output/sink.h"
 
-/* Rejects a path that cannot be written or whose ending is not .svg, .pdf, .png or .gp. */
+/* Rejects a path that cannot be written or whose ending is not .svg, .pdf, .png, .gif or .gp. */
 dde_status dde_plot_check(const char *path, dde_log *log);
 
 /* Fails for a figure that is empty, or that ran out of memory. */

@@ -19,7 +19,7 @@ enum {
     USUAL_KEY_ROWS = 3
 };
 
-static const double SVG_PIXELS = 96, PNG_PIXELS = 200; /* in an inch */
+static const double SVG_PIXELS = 96, PNG_PIXELS = 200, GIF_PIXELS = 90; /* in an inch */
 
 /* gnuplot leaves no room for the label of a colour bar, so its panel gives up this share. */
 static const double BAR_LABEL_ROOM = 0.06;
@@ -248,6 +248,11 @@ static void write_terminal(FILE *out, dde_medium medium, const dde_panel *first,
                 "set terminal pdfcairo size %gin,%gin font 'sans,15.5' linewidth 1.1\n"
                 "mark = 0.9\n",
                 width, height);
+    } else if (medium == DDE_MEDIUM_GIF) {
+        fprintf(out,
+                "set terminal gif animate delay 12 size %.0f,%.0f font 'sans,11' linewidth "
+                "1.4\nmark = 1.2\n",
+                GIF_PIXELS * width, GIF_PIXELS * height);
     } else {
         fprintf(out,
                 "set terminal pngcairo size %.0f,%.0f font 'sans,10' fontscale 2.1 "

@@ -10,6 +10,7 @@ typedef enum {
     DDE_MEDIUM_SVG,
     DDE_MEDIUM_PDF,
     DDE_MEDIUM_PNG,
+    DDE_MEDIUM_GIF,
     DDE_N_MEDIA
 } dde_medium;
 

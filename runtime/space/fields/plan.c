@@ -225,7 +225,7 @@ static void choose_method(dde_field_plan *plan) {
     const bool is_rectangle = dde_axes_of(model) > 1;
     plan->is_stabilised = is_rectangle && !model->memory &&
                           plan->options.method == DDE_METHOD_AUTO &&
-                          values_at(plan, DDE_USUAL_REFINEMENT) > MOST_FACTORED;
+                          values_at(plan, 2 * DDE_USUAL_REFINEMENT) > MOST_FACTORED;
     const double width = dde_space_length(&plan->system) /
                          (double)dde_survey_cells(&plan->survey, 0, DDE_USUAL_REFINEMENT);
     const double loose =

@@ -38,7 +38,12 @@ void dde_field_record_add(dde_field_record *record, long item, const double *val
 void dde_field_record_read(const dde_field_record *record, long item, double *values) {
     const double *plain = record->values[0] + item * record->width;
     const double *best = record->values[record->chosen[item]] + item * record->width;
+    const double error = record->errors[item];
+    bool has_negative = false;
     for (long j = 0; j < record->width; j++) {
-        values[j] = plain[j] >= 0 && best[j] < 0 ? plain[j] : best[j];
+        has_negative |= plain[j] < 0;
+    }
+    for (long j = 0; j < record->width; j++) {
+        values[j] = best[j] >= 0 || has_negative ? best[j] : plain[j] <= error ? plain[j] : 0;
     }
 }

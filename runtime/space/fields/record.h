@@ -28,7 +28,7 @@ dde_field_record dde_field_record_new(long count, long width, dde_pool *pool);
 /* Takes an item from the next grid. */
 void dde_field_record_add(dde_field_record *record, long item, const double *values);
 
-/* Writes an item at its best. Extrapolation makes no value negative. */
+/* Writes an item at its best. If the last grid has no negative value, nor has this. */
 void dde_field_record_read(const dde_field_record *record, long item, double *values);
 
 #endif

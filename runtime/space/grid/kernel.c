@@ -1,4 +1,4 @@
-/* Vectorised interpretation (Boncz et al., 2005). Each operation of the formula is one compiled
+/* Vectorised interpretation. Each operation of the formula is one compiled
  * loop over a block of cells, short enough to stay in the processor's nearest cache. So the cost of
  * interpreting is spread over the block, and no grid needs a compiler.
  *
