@@ -103,5 +103,9 @@ class Rectangles(Case):
                 for x, value in zip(run["space"], line):
                     self.assert_close(value, decayed(0.125, 1) * math.cos(x) * math.cos(y / 2), 0, 1e-4)
 
+    def test_a_gif_has_a_frame_for_each_time(self):
+        self.model(SQUARE, "simulate --until 1 --cells 16 --points 2 --plot run.gif")
+        self.assertEqual((self.folder / "run.gif").read_bytes().count(b"\x00\x21\xf9\x04"), 41)
+
     def test_a_grid_past_the_limit_is_refused(self):
         self.assertIn("the limit is 1048576", self.model(SQUARE, "simulate --until 1 --cells 2000", exit=2).stderr)

@@ -213,7 +213,6 @@ static void write_key_width(FILE *out, const dde_panel *panel) {
 
 /* `count` is that of the panels in one frame. */
 static void write_panel(FILE *out, const dde_panel *panel, int index, int count) {
-    fprintf(out, "\n# Panel %d\nreset\n@style\n", index + 1);
     write_place(out, panel, index % count, count);
     fputs(panel->is_3d
               ? "set xyplane 0\nset view 62,35,0.95\nset grid\nset xtics offset 0,-0.4\n"
@@ -287,6 +286,9 @@ void dde_write_script(FILE *out, const dde_figure *figure, dde_medium medium, co
     int index = 0;
     for (const dde_panel *panel = figure->panels; panel; panel = panel->next) {
         fputs(index > 0 && index % count == 0 ? "\nunset multiplot\nset multiplot\n" : "", out);
+        /* A GIF has colours for one palette only, and the panels of an animation are all alike. */
+        fprintf(out, "\n# Panel %d\n%s", index + 1,
+                index > 0 && figure->n_frames > 0 ? "" : "reset\n@style\n");
         write_panel(out, panel, index++, count);
     }
     fputs("\nunset multiplot\n", out);

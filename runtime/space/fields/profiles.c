@@ -13,7 +13,7 @@ enum {
     PICTURE_TIMES = 501,
     PICTURE_POINTS = 241,
     FRAMES = 41, /* of a rectangle */
-    FRAME_POINTS = 193,
+    FRAME_POINTS = 161,
     RECTANGLE_ROWS = 10 /* after the first, where their spacing is not given */
 };
 
