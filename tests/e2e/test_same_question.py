@@ -206,6 +206,13 @@ class Solutions(Question):
 
         self.agree({**LUMPED, **DRIVEN}, facts, rtol=1e-5)
 
+    def test_simulate_on_grids(self):
+        def facts(form):
+            result = self.ask(form, "simulate --points 3 --times", form.number("t", 5))
+            return form.plain({state: values[-1][1] for state, values in result["state"].items()})
+
+        self.agree({"hostile shore": SHORE.stating("boundary x = 0: grad(u) = u/L")}, facts, rtol=1e-5)
+
     def orbit(self, form, *words):
         result = self.ask(form, "orbit", *words)
         return [ranges_in(form, result), picked(result, "stable", "unstable_multipliers")]
