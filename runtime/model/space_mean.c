@@ -31,7 +31,7 @@ typedef struct {
     double t, largest;
     long readings;
     dde_formula formula; /* of this history alone; empty for a table without dde/habitat.h */
-    dde_scanner scanner;
+    dde_range_probe scanner;
     double *values;
     gsl_integration_workspace *panels[DDE_MOST_AXES];
 } averaging;
@@ -153,7 +153,7 @@ static double average(averaging *job, const dde_system *system, dde_pool *pool) 
         job->formula = one_output(&model->habitat->starts, output, pool);
     }
     job->values = DDE_NEW(pool, double, job->formula.n_nodes);
-    job->scanner = dde_scanner_new(&job->formula, system->c, pool);
+    job->scanner = dde_range_probe_new(&job->formula, system->c, pool);
     job->scanner.box[DDE_SCANNED_TIME] = dde_exactly(job->t);
     for (int axis = 0; axis < dde_axes_of(model); axis++) {
         job->scanner.params[axis] = dde_axis_param(model, axis, DDE_SPACE_POSITION);

@@ -16,7 +16,7 @@ enum {
 };
 
 static dde_interval leaf_over_box(const void *context, const dde_node *node) {
-    const dde_scanner *s = context;
+    const dde_range_probe *s = context;
     for (int k = 0; k < DDE_SCANNED_TIME && node->op == DDE_OP_PARAM; k++) {
         if (node->a == s->params[k]) {
             return s->box[k];
@@ -27,7 +27,8 @@ static dde_interval leaf_over_box(const void *context, const dde_node *node) {
                : dde_exactly(dde_leaf(node, (dde_leaves){.params = s->c}, node->number));
 }
 
-static void bound_over(dde_scanner *s, int dimension, double from, double to, dde_interval *terms) {
+static void bound_over(dde_range_probe *s, int dimension, double from, double to,
+                       dde_interval *terms) {
     s->box[dimension] = dde_between(from, to);
     dde_formula_bounds(s->formula, (dde_bounding){leaf_over_box, s, dde_node_bound, NULL}, terms);
 }
@@ -46,7 +47,7 @@ static double width_of(dde_interval bound) {
     return bound.hi - bound.lo;
 }
 
-static bool is_abrupt(const dde_scanner *s, int i, bool is_flat) {
+static bool is_abrupt(const dde_range_probe *s, int i, bool is_flat) {
     const int n = s->formula->n_nodes;
     const double range = width_of(s->whole[i]);
     double least = INFINITY, most = 0;
@@ -59,20 +60,20 @@ static bool is_abrupt(const dde_scanner *s, int i, bool is_flat) {
            (is_flat || least <= CALM * range);
 }
 
-dde_scanner dde_scanner_new(const dde_formula *formula, const double *c, dde_pool *pool) {
-    return (dde_scanner){.formula = formula,
-                         .c = c,
-                         .params = {DDE_NONE, DDE_NONE},
-                         .whole = DDE_NEW(pool, dde_interval, formula->n_nodes),
-                         .parts = DDE_NEW(pool, dde_interval, PARTS * formula->n_nodes)};
+dde_range_probe dde_range_probe_new(const dde_formula *formula, const double *c, dde_pool *pool) {
+    return (dde_range_probe){.formula = formula,
+                             .c = c,
+                             .params = {DDE_NONE, DDE_NONE},
+                             .whole = DDE_NEW(pool, dde_interval, formula->n_nodes),
+                             .parts = DDE_NEW(pool, dde_interval, PARTS * formula->n_nodes)};
 }
 
-dde_interval dde_scanned_bound(dde_scanner *scanner, int dimension, double from, double to) {
+dde_interval dde_scanned_bound(dde_range_probe *scanner, int dimension, double from, double to) {
     bound_over(scanner, dimension, from, to, scanner->whole);
     return scanner->whole[scanner->formula->outputs[0]];
 }
 
-double dde_where_to_cut(dde_scanner *scanner, int dimension, double from, double to) {
+double dde_where_to_cut(dde_range_probe *scanner, int dimension, double from, double to) {
     const dde_formula *formula = scanner->formula;
     bool is_flat = true;
     for (int k = 0; k <= DDE_SCANNED_TIME; k++) {

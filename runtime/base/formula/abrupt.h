@@ -15,16 +15,16 @@ typedef struct {
     int params[DDE_SCANNED_TIME];           /* two that may vary, or DDE_NONE */
     dde_interval box[DDE_SCANNED_TIME + 1]; /* their values, and the time */
     dde_interval *whole, *parts;            /* work space */
-} dde_scanner;
+} dde_range_probe;
 
 /* No parameter varies, and the time is 0. Check pool->failed. */
-dde_scanner dde_scanner_new(const dde_formula *formula, const double *c, dde_pool *pool);
+dde_range_probe dde_range_probe_new(const dde_formula *formula, const double *c, dde_pool *pool);
 
 /* A bound on the first output, with one dimension of the box set to this span. */
-dde_interval dde_scanned_bound(dde_scanner *scanner, int dimension, double from, double to);
+dde_interval dde_scanned_bound(dde_range_probe *scanner, int dimension, double from, double to);
 
 /* The share of the way through a span of one dimension at which to cut it, or NaN if the samples
  * see it all. Leaves that dimension of the box undefined. */
-double dde_where_to_cut(dde_scanner *scanner, int dimension, double from, double to);
+double dde_where_to_cut(dde_range_probe *scanner, int dimension, double from, double to);
 
 #endif

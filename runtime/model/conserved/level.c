@@ -75,7 +75,7 @@ double dde_level_start(const dde_system *system, const double *at, dde_level_sou
 typedef struct {
     gsl_function function; /* of the age; its context is an integrand */
     gsl_integration_workspace *panels;
-    dde_scanner histories;
+    dde_range_probe histories;
     int cuts;
 } quadrature;
 
@@ -128,7 +128,7 @@ static double integrate(double (*function)(double, void *), integrand *context, 
     quadrature q = {.function = {function, context},
                     .panels = gsl_integration_workspace_alloc(MOST_PANELS),
                     .histories =
-                        dde_scanner_new(&model->histories, context->past->system->c, &scratch)};
+                        dde_range_probe_new(&model->histories, context->past->system->c, &scratch)};
     const double sum = q.panels && !scratch.failed ? integrate_piece(&q, 0, length, 0) : NAN;
     gsl_integration_workspace_free(q.panels);
     dde_pool_free(&scratch);
