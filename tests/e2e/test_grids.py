@@ -103,6 +103,11 @@ class Rectangles(Case):
                 for x, value in zip(run["space"], line):
                     self.assert_close(value, decayed(0.125, 1) * math.cos(x) * math.cos(y / 2), 0, 1e-4)
 
+    def test_a_random_history_is_not_magnified_at_the_corners(self):
+        run = self.json(SQUARE.replace("cos(x)*cos(y/2)", "random(-1, 1)"), "simulate --until 0.01 --every 1 --cells 32")
+        values = [value for line in run["state"]["u"][0] for value in line]
+        self.assertTrue(0.8 < max(map(abs, values)) < 2)
+
     def test_a_gif_has_a_frame_for_each_time(self):
         self.model(SQUARE, "simulate --until 1 --cells 16 --points 2 --plot run.gif")
         self.assertEqual((self.folder / "run.gif").read_bytes().count(b"\x00\x21\xf9\x04"), 41)

@@ -204,7 +204,7 @@ static void choose_cells(dde_field_plan *plan, int cells) {
         int *own = &plan->survey.axes[axis].cells;
         const int least = *own;
         *own = cells > 0 ? (int)ceil(cells * length / (DDE_USUAL_REFINEMENT * longest))
-                         : (int)ceil(fmax(fmax(least, wanted), FEWEST_CELLS / n_axes));
+                         : (int)ceil(fmax(fmax(least, wanted), (double)FEWEST_CELLS / n_axes));
         plan->survey.has_finer_detail |= *own * DDE_USUAL_REFINEMENT < least;
     }
 }

@@ -11,6 +11,10 @@ enum {
 };
 static const double ROUNDING = 1e-9; /* in the share of an axis that a piece takes */
 
+/* Of the range of the values that it passes through. A cubic that leaves that by more has been
+ * extrapolated from rough ones, such as a random history's, and is held within it. */
+static const double MOST_OVERSHOOT = 0.4;
+
 static int cells_of_piece(const dde_axis_survey *axis, int piece) {
     const double share = (axis->breaks[piece + 1].at - axis->breaks[piece].at) /
                          (axis->breaks[axis->n_pieces].at - axis->breaks[0].at);
@@ -208,15 +212,17 @@ static interpolant interpolant_at(const dde_grid *grid, const double *c, int axi
 double dde_grid_value(const dde_grid *grid, const double *c, const double *values, double x,
                       double y) {
     const interpolant across = interpolant_at(grid, c, 0, x), up = interpolant_at(grid, c, 1, y);
-    double sum = 0;
-    bool has_positive = false, has_negative = false;
+    double sum = 0, least = INFINITY, most = -INFINITY;
     for (int j = 0; j < up.count; j++) {
         for (int i = 0; i < across.count; i++) {
             const double value = values[across.cells[i] + up.cells[j] * grid->axes[0].count];
             sum += across.weights[i] * up.weights[j] * value;
-            has_positive |= value > 0;
-            has_negative |= value < 0;
+            least = fmin(least, value);
+            most = fmax(most, value);
         }
     }
-    return (sum < 0 && !has_negative) || (sum > 0 && !has_positive) ? 0 : sum;
+    if (fmax(sum - most, least - sum) > MOST_OVERSHOOT * (most - least)) {
+        sum = fmin(fmax(sum, least), most);
+    }
+    return (sum < 0 && least >= 0) || (sum > 0 && most <= 0) ? 0 : sum;
 }

@@ -129,7 +129,7 @@ static void work_out_shared(const dde_cell_kernel *kernel, dde_kernel_inputs inp
         if (node->op >= DDE_OP_NEG) {
             operate(node, kernel->rows, 1, own);
         } else if (node->op == DDE_OP_SLOT && node->a >= n_inputs) {
-            *own = inputs.means[node->a - n_inputs];
+            *own = inputs.means ? inputs.means[node->a - n_inputs] : NAN;
         } else {
             *own = dde_leaf(node, (dde_leaves){inputs.t, inputs.u, kernel->grid->system.c},
                             node->number);

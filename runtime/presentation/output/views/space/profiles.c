@@ -206,7 +206,7 @@ static void draw_film(dde_figure *figure, const dde_system *system, const void *
     }
     const int n_frames = picture->n_times < MOST_FRAMES ? picture->n_times : MOST_FRAMES;
     figure->n_frames = n_frames;
-    for (int frame = 0; frame < n_frames; frame++) {
+    for (int frame = 0; frame < n_frames && n_frames > 1; frame++) {
         for (int k = 0; k < picture->count; k++) {
             draw_moment(&states[k], frame * (picture->n_times - 1) / (n_frames - 1));
         }
