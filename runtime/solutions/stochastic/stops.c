@@ -55,7 +55,7 @@ static dde_status follow_guide(dde_noisy_problem *problem, dde_integrator *guide
     return DDE_OK;
 }
 
-static bool changes_much(const dde_scanner *scanner) {
+static bool changes_much(const dde_range_probe *scanner) {
     for (int k = 0; k < scanner->formula->n_outputs; k++) {
         const dde_interval range = scanner->whole[scanner->formula->outputs[k]];
         if (!(range.hi - range.lo <= SLIGHT * dde_magnitude(range)) ||
@@ -66,7 +66,7 @@ static bool changes_much(const dde_scanner *scanner) {
     return false;
 }
 
-static void scan_noise(dde_noisy_problem *problem, dde_scanner *scanner, double from, double to,
+static void scan_noise(dde_noisy_problem *problem, dde_range_probe *scanner, double from, double to,
                        dde_pool *pool) {
     if (to - from < BRIEFEST * (problem->options.until - problem->options.start)) {
         DDE_APPEND(pool, problem->stops, problem->n_stops, (dde_stop){to, 0, true});
@@ -109,7 +109,7 @@ dde_status dde_find_stops(dde_noisy_problem *problem, dde_pool *pool, dde_log *l
     const bool has_events = model->uses_time || model->n_pulses > 0 || model->histories.n_nodes > 0;
     const dde_status status = has_events ? follow_guide(problem, guide, pool, log) : DDE_OK;
     dde_integrator_free(guide);
-    dde_scanner scanner = dde_scanner_new(&model->noise->seasons, problem->system.c, pool);
+    dde_range_probe scanner = dde_range_probe_new(&model->noise->seasons, problem->system.c, pool);
     if (model->noise->seasons.n_outputs > 0 && !pool->failed) {
         scan_noise(problem, &scanner, problem->options.start, problem->options.until, pool);
     }
