@@ -80,7 +80,7 @@ static void settle(double t, double *u, const double *c) {
 }
 
 /* What jumps at one time for all cells is a switch, so that the steps end there. */
-static void list_switches(dde_grid *grid, dde_stencil *stencil, dde_pool *pool) {
+static void list_switches(dde_grid *grid, dde_cell_stencil *stencil, dde_pool *pool) {
     const int count = stencil->n_switches;
     dde_switch *items = DDE_NEW(pool, dde_switch, count);
     int *terms = DDE_NEW(pool, int, count);
@@ -109,7 +109,7 @@ static void list_switches(dde_grid *grid, dde_stencil *stencil, dde_pool *pool) 
 
 typedef struct {
     dde_grid *grid;
-    dde_stencil stencil;
+    dde_cell_stencil stencil;
     int n_indices, *indices; /* of the Jacobian */
     dde_pool *pool;
 } planner;
@@ -166,7 +166,7 @@ static void plan_class(planner *plan, dde_cell_range cells) {
 }
 
 /* How many cells at each end have equations of their own: as many as the middle one reads away. */
-static int reach_of(const dde_grid *grid, dde_stencil *stencil) {
+static int reach_of(const dde_grid *grid, dde_cell_stencil *stencil) {
     stencil->home[0] = grid->axes[0].count / 2;
     stencil->home[1] = grid->axes[1].count / 2;
     stencil->reach = 0;

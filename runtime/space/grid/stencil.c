@@ -47,14 +47,14 @@ typedef struct {
 #define SCALED(number, a) MUL(NUMBER(number), a)
 #define PER(a, length) times(s, a, DIV(DDE_TERM_ONE, length))
 
-static int value_at(dde_stencil *s, int node, place at);
+static int value_at(dde_cell_stencil *s, int node, place at);
 
-static const struct dde_habitat *habitat_of(const dde_stencil *s) {
+static const struct dde_habitat *habitat_of(const dde_cell_stencil *s) {
     return s->grid->base->habitat;
 }
 
 /* Whether a term is plainly free of the states: a product or a quotient of constants. */
-static bool is_factor(const dde_stencil *s, int term) {
+static bool is_factor(const dde_cell_stencil *s, int term) {
     const dde_node node = dde_built_node(&s->builder, term);
     return node.op == DDE_OP_MUL || node.op == DDE_OP_DIV
                ? is_factor(s, node.a) && is_factor(s, node.b)
@@ -62,7 +62,7 @@ static bool is_factor(const dde_stencil *s, int term) {
 }
 
 /* Takes such factors out of a product, so that they can be gathered and multiplied once. */
-static int without_factors(dde_stencil *s, int term, int *factor) {
+static int without_factors(dde_cell_stencil *s, int term, int *factor) {
     const dde_node node = dde_built_node(&s->builder, term);
     if (node.op != DDE_OP_MUL || is_factor(s, node.a) == is_factor(s, node.b)) {
         return term;
@@ -71,7 +71,7 @@ static int without_factors(dde_stencil *s, int term, int *factor) {
     return without_factors(s, is_factor(s, node.a) ? node.b : node.a, factor);
 }
 
-static int times(dde_stencil *s, int term, int factor) {
+static int times(dde_cell_stencil *s, int term, int factor) {
     const dde_node node = dde_built_node(&s->builder, term);
     if (node.op == DDE_OP_SUB) {
         int first = factor, second = factor;
@@ -81,7 +81,7 @@ static int times(dde_stencil *s, int term, int factor) {
     return MUL(term, factor);
 }
 
-static int output_at(dde_stencil *s, int output, place at) {
+static int output_at(dde_cell_stencil *s, int output, place at) {
     return value_at(s, habitat_of(s)->terms.outputs[output], at);
 }
 
@@ -94,7 +94,7 @@ static place centre_of(place at) {
 }
 
 /* The centre that is some cells beyond a face; 0 is its own, and -1 the next one inwards. */
-static place beyond(dde_stencil *s, place at, int cells) {
+static place beyond(dde_cell_stencil *s, place at, int cells) {
     const int count = s->grid->axes[at.axis].count;
     place other = centre_of(at);
     other.cell[at.axis] = (at.cell[at.axis] + (at.end ? cells : -cells) + count) % count;
@@ -103,18 +103,18 @@ static place beyond(dde_stencil *s, place at, int cells) {
     return other;
 }
 
-static bool is_at_end(const dde_stencil *s, place at) {
+static bool is_at_end(const dde_cell_stencil *s, place at) {
     return at.axis != DDE_NONE && !habitat_of(s)->is_cyclic[at.axis] &&
            at.cell[at.axis] == (at.end ? s->grid->axes[at.axis].count - 1 : 0);
 }
 
 /* An inner face as the cell on one side of it sees it: 0 is the one below. */
-static place seen_from(dde_stencil *s, place at, int side) {
+static place seen_from(dde_cell_stencil *s, place at, int side) {
     const place other = beyond(s, at, 1);
     return face_of(at.end == side ? other : at, at.axis, !side);
 }
 
-static int width_of(dde_stencil *s, place at, int axis) {
+static int width_of(dde_cell_stencil *s, place at, int axis) {
     const dde_grid_axis *own = &s->grid->axes[axis];
     if (s->grid->options.is_for_runs) { /* equal widths are one term, which a kernel may shift */
         return dde_build_leaf(&s->builder, DDE_OP_PARAM,
@@ -126,7 +126,7 @@ static int width_of(dde_stencil *s, place at, int axis) {
                NUMBER(own->firsts[piece + 1] - own->firsts[piece]));
 }
 
-static int position_of(dde_stencil *s, place at, int axis) {
+static int position_of(dde_cell_stencil *s, place at, int axis) {
     const dde_grid_axis *own = &s->grid->axes[axis];
     const int i = at.cell[axis], piece = dde_piece_of(own, i);
     const double share = at.axis == axis ? at.end : 0.5;
@@ -141,20 +141,20 @@ static int position_of(dde_stencil *s, place at, int axis) {
 }
 
 /* Between the centres on the two sides of an inner face. */
-static int distance_across(dde_stencil *s, place at) {
+static int distance_across(dde_cell_stencil *s, place at) {
     const int own = width_of(s, at, at.axis);
     return s->grid->axes[at.axis].n_pieces == 1
                ? width_of(s, seen_from(s, at, 0), at.axis)
                : SCALED(0.5, ADD(own, width_of(s, beyond(s, at, 1), at.axis)));
 }
 
-static int difference_across(dde_stencil *s, int node, place at) {
+static int difference_across(dde_cell_stencil *s, int node, place at) {
     return SUB(value_at(s, node, centre_of(seen_from(s, at, 1))),
                value_at(s, node, centre_of(seen_from(s, at, 0))));
 }
 
 /* A node at a face, from its values at centres: linear between two, and quadratic to an end. */
-static int interpolated(dde_stencil *s, int node, place at) {
+static int interpolated(dde_cell_stencil *s, int node, place at) {
     if (is_at_end(s, at)) {
         return ADD(SUB(SCALED(15.0 / 8, value_at(s, node, centre_of(at))),
                        SCALED(10.0 / 8, value_at(s, node, beyond(s, at, -1)))),
@@ -170,7 +170,7 @@ static int interpolated(dde_stencil *s, int node, place at) {
                MUL(DIV(width_of(s, below, at.axis), twice), upper));
 }
 
-static const dde_condition *condition_of(const dde_stencil *s, int state, place at) {
+static const dde_condition *condition_of(const dde_cell_stencil *s, int state, place at) {
     const struct dde_habitat *habitat = habitat_of(s);
     for (int k = 0; k < habitat->n_conditions; k++) {
         const dde_condition *own = &habitat->conditions[k];
@@ -182,7 +182,7 @@ static const dde_condition *condition_of(const dde_stencil *s, int state, place 
 }
 
 /* The condition that gives a node its value at an end, if it is a slot that has one. */
-static const dde_condition *condition_on(const dde_stencil *s, int node, place at) {
+static const dde_condition *condition_on(const dde_cell_stencil *s, int node, place at) {
     const dde_model *base = s->grid->base;
     const dde_node *read = &base->habitat->terms.nodes[node];
     if (read->op != DDE_OP_SLOT || read->a >= base->space->first_flat) {
@@ -193,7 +193,7 @@ static const dde_condition *condition_on(const dde_stencil *s, int node, place a
     return own && (!is_past || s->is_shiftable[own - base->habitat->conditions]) ? own : NULL;
 }
 
-static int slot_at_end(dde_stencil *s, int node, int slot, place at) {
+static int slot_at_end(dde_cell_stencil *s, int node, int slot, place at) {
     for (const trial *tried = at.tried; tried; tried = tried->outer) {
         if (tried->slot == slot) {
             return tried->term;
@@ -213,7 +213,7 @@ static int slot_at_end(dde_stencil *s, int node, int slot, place at) {
 
 /* The half cell mirrors the scheme inside, which keeps the error in even powers. That needs a state
  * whose value at the end was found with the same rule; else the slope is a parabola's. */
-static int slope_at_end(dde_stencil *s, int node, place at) {
+static int slope_at_end(dde_cell_stencil *s, int node, place at) {
     const int edge = value_at(s, node, at), first = value_at(s, node, centre_of(at));
     const int rise = s->has_plain_gradients && condition_on(s, node, at)
                          ? SCALED(2, SUB(edge, first))
@@ -222,12 +222,12 @@ static int slope_at_end(dde_stencil *s, int node, place at) {
     return PER(at.end ? rise : APPLY(NEG, rise), width_of(s, at, at.axis));
 }
 
-static int fourth_power(dde_stencil *s, int term) {
+static int fourth_power(dde_cell_stencil *s, int term) {
     return MUL(MUL(term, term), MUL(term, term));
 }
 
 /* What keeps a population positive in a strong flow; see the top of the file. */
-static int added_diffusion(dde_stencil *s, const dde_spatial_operator *own, place at) {
+static int added_diffusion(dde_cell_stencil *s, const dde_spatial_operator *own, place at) {
     const int velocity = output_at(s, own->operand + 2, at);
     if (velocity == DDE_TERM_ZERO) {
         return DDE_TERM_ZERO;
@@ -246,14 +246,14 @@ static int added_diffusion(dde_stencil *s, const dde_spatial_operator *own, plac
                SUB(sides[1], sides[0]));
 }
 
-static int flux_from(dde_stencil *s, const dde_spatial_operator *own, place at) {
+static int flux_from(dde_cell_stencil *s, const dde_spatial_operator *own, place at) {
     const int flux = output_at(s, own->operand, at);
     return own->kind == DDE_SPATIAL_TRANSPORT ? ADD(flux, added_diffusion(s, own, at)) : flux;
 }
 
 /* Where the coefficients jump, the two half cells are resistances in series. So each side's flux is
  * weighted by its width over its diffusivity, which makes that a harmonic mean. */
-static int flux_across_jump(dde_stencil *s, const dde_spatial_operator *own, place at) {
+static int flux_across_jump(dde_cell_stencil *s, const dde_spatial_operator *own, place at) {
     int fluxes[2], weights[2];
     for (int side = 0; side < 2; side++) {
         const int other = own->kind == DDE_SPATIAL_TRANSPORT
@@ -267,7 +267,7 @@ static int flux_across_jump(dde_stencil *s, const dde_spatial_operator *own, pla
     return ADD(MUL(DIV(weights[0], total), fluxes[0]), MUL(DIV(weights[1], total), fluxes[1]));
 }
 
-static int flux_at(dde_stencil *s, const dde_spatial_operator *own, place at) {
+static int flux_at(dde_cell_stencil *s, const dde_spatial_operator *own, place at) {
     if (own->kind == DDE_SPATIAL_GRAD) {
         return output_at(s, own->operand, at);
     }
@@ -278,7 +278,7 @@ static int flux_at(dde_stencil *s, const dde_spatial_operator *own, place at) {
                              : flux_from(s, own, seen_from(s, at, 0));
 }
 
-static int mean_of(dde_stencil *s, int index) {
+static int mean_of(dde_cell_stencil *s, int index) {
     const dde_grid *grid = s->grid;
     if (grid->options.is_for_runs) {
         return dde_build_leaf(&s->builder, DDE_OP_SLOT,
@@ -299,7 +299,7 @@ static int mean_of(dde_stencil *s, int index) {
     return s->means[index];
 }
 
-static int operator_at(dde_stencil *s, int node, int index, place at) {
+static int operator_at(dde_cell_stencil *s, int node, int index, place at) {
     const dde_spatial_operator *own = &habitat_of(s)->operators[index];
     const int operand = habitat_of(s)->terms.outputs[own->operand];
     if (own->kind == DDE_SPATIAL_MEAN) {
@@ -317,7 +317,7 @@ static int operator_at(dde_stencil *s, int node, int index, place at) {
                             : PER(difference_across(s, operand, at), distance_across(s, at));
 }
 
-static int slot_at(dde_stencil *s, int node, int slot, place at) {
+static int slot_at(dde_cell_stencil *s, int node, int slot, place at) {
     const int first_operator = s->grid->base->space->first_flat;
     if (slot >= first_operator) {
         return operator_at(s, node, slot - first_operator, at);
@@ -330,7 +330,7 @@ static int slot_at(dde_stencil *s, int node, int slot, place at) {
     return dde_build_leaf(&s->builder, DDE_OP_SLOT, dde_grid_slot(s->grid, slot, cell));
 }
 
-static int leaf_at(dde_stencil *s, int node, place at) {
+static int leaf_at(dde_cell_stencil *s, int node, place at) {
     const dde_node *own = &habitat_of(s)->terms.nodes[node];
     for (int axis = 0; own->op == DDE_OP_PARAM && axis < habitat_of(s)->n_axes; axis++) {
         if (s->reads.axis[axis][node]) {
@@ -346,23 +346,23 @@ static bool is_inequality(dde_op op) {
     return op == DDE_OP_LESS || op == DDE_OP_LESS_EQUAL;
 }
 
-static bool jumps_in_space(const dde_stencil *s, int node) {
+static bool jumps_in_space(const dde_cell_stencil *s, int node) {
     return dde_op_only_jumps(habitat_of(s)->terms.nodes[node].op) && !s->reads.slot[node] &&
            (s->reads.axis[0][node] || s->reads.axis[1][node]);
 }
 
 /* An edge that is curved or moves cuts through cells. */
-static bool cuts_cells(const dde_stencil *s, int node) {
+static bool cuts_cells(const dde_cell_stencil *s, int node) {
     return jumps_in_space(s, node) && is_inequality(habitat_of(s)->terms.nodes[node].op) &&
            (s->reads.time[node] || (s->reads.axis[0][node] && s->reads.axis[1][node]));
 }
 
-static int level_at(dde_stencil *s, const dde_node *test, place at) {
+static int level_at(dde_cell_stencil *s, const dde_node *test, place at) {
     return SUB(value_at(s, test->b, at), value_at(s, test->a, at));
 }
 
 /* The share of a cell in which an inequality holds, if its level is linear there. */
-static int share_of_cell(dde_stencil *s, const dde_node *test, place at) {
+static int share_of_cell(dde_cell_stencil *s, const dde_node *test, place at) {
     int range = NUMBER(DBL_MIN);
     for (int axis = 0; axis < habitat_of(s)->n_axes; axis++) {
         range = ADD(range, APPLY(ABS, SUB(level_at(s, test, face_of(at, axis, 1)),
@@ -374,12 +374,12 @@ static int share_of_cell(dde_stencil *s, const dde_node *test, place at) {
 }
 
 /* A value for a share of a cell. Where that is 0 the value may be undefined. */
-static int part_of(dde_stencil *s, int share, int value) {
+static int part_of(dde_cell_stencil *s, int share, int value) {
     return dde_build_like(&s->builder, &(dde_node){.op = DDE_OP_SELECT},
                           (int[]){share, MUL(share, value), DDE_TERM_ZERO});
 }
 
-static int operation_on(dde_stencil *s, const dde_node *own, const int *terms) {
+static int operation_on(dde_cell_stencil *s, const dde_node *own, const int *terms) {
     if (own->op == DDE_OP_SELECT && s->is_blurred[own->a]) {
         return ADD(part_of(s, terms[0], terms[1]),
                    part_of(s, SUB(DDE_TERM_ONE, terms[0]), terms[2]));
@@ -392,7 +392,7 @@ static int operation_on(dde_stencil *s, const dde_node *own, const int *terms) {
 
 /* `known` has each node's term at this place plus 1, or 0. A coefficient that jumps has the value
  * of the cell that a face is seen from. */
-static int evaluate(dde_stencil *s, int node, place at, int *known) {
+static int evaluate(dde_cell_stencil *s, int node, place at, int *known) {
     const dde_node *own = &habitat_of(s)->terms.nodes[node];
     for (int k = 0; k < s->n_switches; k++) {
         if (s->switches[k] == node) {
@@ -419,7 +419,7 @@ static int evaluate(dde_stencil *s, int node, place at, int *known) {
     return term;
 }
 
-static int value_at(dde_stencil *s, int node, place at) {
+static int value_at(dde_cell_stencil *s, int node, place at) {
     int *known = dde_builder_failed(&s->builder) ? NULL : calloc((size_t)node + 1, sizeof *known);
     s->builder.pool->failed |= !known && !s->builder.is_full;
     const int term = known ? evaluate(s, node, at, known) : DDE_TERM_ZERO;
@@ -427,17 +427,17 @@ static int value_at(dde_stencil *s, int node, place at) {
     return term;
 }
 
-int dde_stencil_node(dde_stencil *stencil, int node, int cell) {
+int dde_stencil_node(dde_cell_stencil *stencil, int node, int cell) {
     const int count = stencil->grid->axes[0].count;
     return value_at(stencil, node, (place){.cell = {cell % count, cell / count}, .axis = DDE_NONE});
 }
 
-int dde_stencil_output(dde_stencil *stencil, int output, int cell) {
+int dde_stencil_output(dde_cell_stencil *stencil, int output, int cell) {
     return dde_stencil_node(stencil, habitat_of(stencil)->terms.outputs[output], cell);
 }
 
 /* Whether a node reads nothing that varies in time but the present value of one state. */
-static bool reads_only(const dde_stencil *s, int node, int state) {
+static bool reads_only(const dde_cell_stencil *s, int node, int state) {
     const struct dde_habitat *habitat = habitat_of(s);
     const dde_node *own = &habitat->terms.nodes[node];
     const int index = own->a - s->grid->base->space->first_flat;
@@ -453,7 +453,7 @@ static bool reads_only(const dde_stencil *s, int node, int state) {
     return is_so;
 }
 
-static void sort_nodes(dde_stencil *s, dde_pool *pool) {
+static void sort_nodes(dde_cell_stencil *s, dde_pool *pool) {
     const struct dde_habitat *habitat = habitat_of(s);
     const dde_formula *terms = &habitat->terms;
     bool *is_rough = DDE_NEW(pool, bool, terms->n_nodes);
@@ -489,15 +489,15 @@ static void sort_nodes(dde_stencil *s, dde_pool *pool) {
     }
 }
 
-dde_stencil dde_stencil_new(const dde_grid *grid, dde_pool *pool) {
+dde_cell_stencil dde_stencil_new(const dde_grid *grid, dde_pool *pool) {
     const struct dde_habitat *habitat = grid->base->habitat;
-    dde_stencil s = {.grid = grid,
-                     .builder = dde_builder_new(pool),
-                     .reads = dde_node_reads_of(grid->base, &habitat->terms, pool),
-                     .is_blurred = DDE_NEW(pool, bool, habitat->terms.n_nodes),
-                     .is_shiftable = DDE_NEW(pool, bool, habitat->n_conditions),
-                     .has_plain_gradients = true,
-                     .means = DDE_NEW(pool, int, habitat->n_operators)};
+    dde_cell_stencil s = {.grid = grid,
+                          .builder = dde_builder_new(pool),
+                          .reads = dde_node_reads_of(grid->base, &habitat->terms, pool),
+                          .is_blurred = DDE_NEW(pool, bool, habitat->terms.n_nodes),
+                          .is_shiftable = DDE_NEW(pool, bool, habitat->n_conditions),
+                          .has_plain_gradients = true,
+                          .means = DDE_NEW(pool, int, habitat->n_operators)};
     s.builder.most = DDE_MOST_GRID_TERMS;
     for (int axis = 0; axis < habitat->n_axes && !pool->failed; axis++) {
         s.breaks[axis] = dde_build_breaks(grid, &s.builder, axis);

@@ -34,14 +34,14 @@ typedef struct {
     int n_switches, *switches;  /* the nodes that jump at one time for all cells */
     int n_unknowns;
     int home[DDE_MOST_AXES], reach; /* the farthest cell that has been read, counted from `home` */
-} dde_stencil;
+} dde_cell_stencil;
 
 /* Its memory is from the pool, which must be checked. */
-dde_stencil dde_stencil_new(const dde_grid *grid, dde_pool *pool);
+dde_cell_stencil dde_stencil_new(const dde_grid *grid, dde_pool *pool);
 
 /* An output of the habitat's terms, or a node of them, at the centre of a cell. */
-int dde_stencil_output(dde_stencil *stencil, int output, int cell);
-int dde_stencil_node(dde_stencil *stencil, int node, int cell);
+int dde_stencil_output(dde_cell_stencil *stencil, int output, int cell);
+int dde_stencil_node(dde_cell_stencil *stencil, int node, int cell);
 
 /* geometry.c: the terms of the breaks of an axis, with its ends; or NULL. */
 int *dde_build_breaks(const dde_grid *grid, dde_builder *builder, int axis);

@@ -120,7 +120,7 @@ FUNCTION_OF(D_SLOT_PARAM)
 FUNCTION_OF(D_SLOT2)
 FUNCTION_OF(D_SLOT3)
 
-static dde_entries all_equations(dde_stencil *stencil) {
+static dde_entries all_equations(dde_cell_stencil *stencil) {
     const dde_grid *grid = stencil->grid;
     const int n = grid->model.n_states;
     dde_pool *pool = stencil->builder.pool;
@@ -134,7 +134,7 @@ static dde_entries all_equations(dde_stencil *stencil) {
 }
 
 /* False if the equations or their first derivatives are too large. */
-static bool fill_tensors(dde_grid *grid, dde_stencil *stencil, dde_pool *pool) {
+static bool fill_tensors(dde_grid *grid, dde_cell_stencil *stencil, dde_pool *pool) {
     dde_model *model = &grid->model;
     const struct {
         tensor of;
@@ -178,7 +178,7 @@ static bool fill_tensors(dde_grid *grid, dde_stencil *stencil, dde_pool *pool) {
 
 dde_status dde_grid_complete(dde_grid *grid, dde_pool *pool, dde_log *log) {
     dde_pool scratch = {0};
-    dde_stencil stencil = dde_stencil_new(grid, &scratch);
+    dde_cell_stencil stencil = dde_stencil_new(grid, &scratch);
     grid->tensors = DDE_NEW(pool, struct dde_grid_tensors, 1);
     const bool fits = !scratch.failed && !pool->failed && fill_tensors(grid, &stencil, pool);
     const bool has_memory = !scratch.failed && !pool->failed;

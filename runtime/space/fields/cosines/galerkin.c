@@ -15,7 +15,7 @@ typedef struct {
 } modal_entry;
 
 typedef struct {
-    dde_points *grid;
+    dde_cosine_points *grid;
     dde_model model;
     int n_entries;
     modal_entry *entries;
@@ -30,13 +30,13 @@ static galerkin *load(double t, const double *u, const double *c) {
 }
 
 static void modal_rates(double t, const double *u, const double *c, double *out) {
-    dde_points *grid = load(t, u, c)->grid;
+    dde_cosine_points *grid = load(t, u, c)->grid;
     dde_points_rates(grid, t, out);
     grid->held = NULL;
 }
 
 static void survey_entries(galerkin *own, double t) {
-    dde_points *grid = own->grid;
+    dde_cosine_points *grid = own->grid;
     for (int j = 0; j < grid->size; j++) {
         dde_tensor_evaluate(&grid->system->model->space->field_slot, t,
                             dde_points_inputs(grid, t, j), grid->constants[j], own->values);
@@ -53,7 +53,7 @@ static void survey_entries(galerkin *own, double t) {
  * With that, the implicit iteration contracts however wide the range is. */
 static void modal_jacobian(double t, const double *u, const double *c, double *out) {
     galerkin *own = load(t, u, c);
-    dde_points *grid = own->grid;
+    dde_cosine_points *grid = own->grid;
     const double unit = dde_wavenumber(grid->system, 1);
     survey_entries(own, t);
     grid->held = NULL;
@@ -76,7 +76,7 @@ static const double *shared_inputs(const galerkin *own, double t, const double *
     return inputs;
 }
 
-static void pick_shared(const dde_points *grid, const double *all, double *shared) {
+static void pick_shared(const dde_cosine_points *grid, const double *all, double *shared) {
     for (int k = 0; k < grid->system->model->switches.count; k++) {
         if (grid->is_shared[k]) {
             *shared++ = all[k];
@@ -177,7 +177,8 @@ static void fill_table(galerkin *own, const dde_model *base, dde_pool *pool) {
     list_entries(own, base, pool);
 }
 
-dde_status dde_galerkin_system(dde_system *modal, dde_points *grid, dde_pool *pool, dde_log *log) {
+dde_status dde_galerkin_system(dde_system *modal, dde_cosine_points *grid, dde_pool *pool,
+                               dde_log *log) {
     const dde_model *base = grid->system->model;
     galerkin *own = DDE_NEW(pool, galerkin, 1);
     double *c = dde_constants_with(base, grid->system->c, own, 2, pool);

@@ -6,6 +6,7 @@
 #include "space/fields/cosines/pseudospectral.h"
 
 /* It has no parameters and no history. The grid must stay where it is in memory. */
-dde_status dde_galerkin_system(dde_system *modal, dde_points *grid, dde_pool *pool, dde_log *log);
+dde_status dde_galerkin_system(dde_system *modal, dde_cosine_points *grid, dde_pool *pool,
+                               dde_log *log);
 
 #endif

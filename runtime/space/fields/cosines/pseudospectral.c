@@ -9,7 +9,7 @@
 
 static const double LEAK = 1e-9; /* of a flux inside: what rounding may leave of it at an end */
 
-static dde_status place_points(dde_points *grid, const dde_integrator_options *options,
+static dde_status place_points(dde_cosine_points *grid, const dde_integrator_options *options,
                                dde_pool *pool, dde_log *log) {
     const dde_model *model = grid->system->model;
     dde_system here;
@@ -27,7 +27,7 @@ static dde_status place_points(dde_points *grid, const dde_integrator_options *o
 
 /* A switch whose level depends on the time alone is shared: it changes at once at every point, so
  * the integrator can stop there. Any other moves through space, and must not make a jump. */
-static dde_status sort_switches(dde_points *grid, double t, dde_pool *pool, dde_log *log) {
+static dde_status sort_switches(dde_cosine_points *grid, double t, dde_pool *pool, dde_log *log) {
     const dde_model *model = grid->system->model;
     const dde_switch_set *switches = &model->switches;
     double *first = DDE_NEW(pool, double, 2 * switches->count), *levels = first + switches->count;
@@ -50,22 +50,22 @@ static dde_status sort_switches(dde_points *grid, double t, dde_pool *pool, dde_
     return first ? DDE_OK : dde_no_memory(log);
 }
 
-dde_status dde_points_init(dde_points *grid, const dde_system *system, int size,
+dde_status dde_points_init(dde_cosine_points *grid, const dde_system *system, int size,
                            const double *scales, const dde_integrator_options *options,
                            dde_pool *pool, dde_log *log) {
     const dde_model *model = system->model;
     const int n_rows = model->n_states + model->space->n_means;
-    *grid = (dde_points){.system = system,
-                         .size = size,
-                         .scales = scales,
-                         .constants = DDE_NEW(pool, double *, size),
-                         .histories = DDE_NEW(pool, dde_history, size),
-                         .is_read = DDE_NEW(pool, bool, model->n_slots),
-                         .is_shared = DDE_NEW(pool, bool, model->switches.count),
-                         .fields = DDE_NEW(pool, double, (size_t)size * model->n_slots),
-                         .u = DDE_NEW(pool, double, model->n_inputs),
-                         .out = DDE_NEW(pool, double, n_rows),
-                         .results = DDE_NEW(pool, double, (size_t)size *n_rows)};
+    *grid = (dde_cosine_points){.system = system,
+                                .size = size,
+                                .scales = scales,
+                                .constants = DDE_NEW(pool, double *, size),
+                                .histories = DDE_NEW(pool, dde_history, size),
+                                .is_read = DDE_NEW(pool, bool, model->n_slots),
+                                .is_shared = DDE_NEW(pool, bool, model->switches.count),
+                                .fields = DDE_NEW(pool, double, (size_t)size * model->n_slots),
+                                .u = DDE_NEW(pool, double, model->n_inputs),
+                                .out = DDE_NEW(pool, double, n_rows),
+                                .results = DDE_NEW(pool, double, (size_t)size *n_rows)};
     for (int k = 0; k < model->n_kernels; k++) {
         if (model->kernels[k].order == 0) {
             return dde_reject(
@@ -81,27 +81,27 @@ dde_status dde_points_init(dde_points *grid, const dde_system *system, int size,
     return dde_cosines_new(&grid->cosines, size, pool, log);
 }
 
-void dde_points_free(dde_points *grid) {
+void dde_points_free(dde_cosine_points *grid) {
     for (int j = 0; grid->histories && j < grid->size && grid->histories[j].model; j++) {
         dde_history_free(&grid->histories[j]);
     }
     dde_cosines_free(grid->cosines);
 }
 
-static void keep_results(dde_points *grid, int point, int count) {
+static void keep_results(dde_cosine_points *grid, int point, int count) {
     for (int i = 0; i < count; i++) {
         grid->results[i * grid->size + point] = grid->out[i];
     }
 }
 
-static void results_to_modes(dde_points *grid, double *modes) {
+static void results_to_modes(dde_cosine_points *grid, double *modes) {
     for (int i = 0; i < grid->system->model->n_states; i++) {
         dde_cosines_to_modes(grid->cosines, grid->results + i * grid->size, 1 / grid->scales[i],
                              modes + i * grid->size);
     }
 }
 
-void dde_points_history(dde_points *grid, double t, bool is_initial, double *modes) {
+void dde_points_history(dde_cosine_points *grid, double t, bool is_initial, double *modes) {
     const dde_model *model = grid->system->model;
     for (int j = 0; j < grid->size; j++) {
         dde_history_read(&grid->histories[j], t, 0, model->n_states, grid->out);
@@ -115,7 +115,7 @@ void dde_points_history(dde_points *grid, double t, bool is_initial, double *mod
     results_to_modes(grid, modes);
 }
 
-const double *dde_points_inputs(dde_points *grid, double t, int point) {
+const double *dde_points_inputs(dde_cosine_points *grid, double t, int point) {
     const dde_model *model = grid->system->model;
     for (int s = 0; s < model->n_slots; s++) {
         grid->u[s] = grid->fields[s * grid->size + point];
@@ -132,7 +132,7 @@ const double *dde_points_inputs(dde_points *grid, double t, int point) {
 }
 
 /* The midpoint rule gives the constant term of the cosine series. */
-static void load_means(dde_points *grid, double t) {
+static void load_means(dde_cosine_points *grid, double t) {
     const dde_model *model = grid->system->model;
     const int size = grid->size;
     for (int j = 0; j < size; j++) {
@@ -149,7 +149,7 @@ static void load_means(dde_points *grid, double t) {
     }
 }
 
-void dde_points_load(dde_points *grid, double t, const double *modes) {
+void dde_points_load(dde_cosine_points *grid, double t, const double *modes) {
     const dde_model *model = grid->system->model;
     const double unit = dde_wavenumber(grid->system, 1);
     for (int s = 0; s < model->n_slots; s++) {
@@ -166,7 +166,7 @@ void dde_points_load(dde_points *grid, double t, const double *modes) {
     }
 }
 
-void dde_points_rates(dde_points *grid, double t, double *modes) {
+void dde_points_rates(dde_cosine_points *grid, double t, double *modes) {
     const dde_model *model = grid->system->model;
     for (int j = 0; j < grid->size; j++) {
         model->space->field_rhs(t, dde_points_inputs(grid, t, j), grid->constants[j], grid->out);
@@ -175,7 +175,8 @@ void dde_points_rates(dde_points *grid, double t, double *modes) {
     results_to_modes(grid, modes);
 }
 
-static dde_status blame_point(dde_points *grid, double t, int point, double *values, dde_log *log) {
+static dde_status blame_point(dde_cosine_points *grid, double t, int point, double *values,
+                              dde_log *log) {
     const dde_model *model = grid->system->model;
     const dde_formula *formula = &model->space->field_equations;
     dde_formula_values(formula,
@@ -194,7 +195,7 @@ static dde_status blame_point(dde_points *grid, double t, int point, double *val
     return DDE_OK;
 }
 
-dde_status dde_points_blame(dde_points *grid, double t, dde_log *log) {
+dde_status dde_points_blame(dde_cosine_points *grid, double t, dde_log *log) {
     dde_pool scratch = {0};
     double *values = DDE_NEW(&scratch, double, grid->system->model->space->field_equations.n_nodes);
     dde_status status = DDE_OK;
@@ -208,8 +209,8 @@ dde_status dde_points_blame(dde_points *grid, double t, dde_log *log) {
 /* A drift is what is left of a flux where the states have no slope. Cosines have none at the ends,
  * so a drift would carry through them. This raises each of `sizes` to that of a drift, with the
  * states of one point at another position. */
-static void measure_drifts(dde_points *grid, double t, int point, const double *c, double *values,
-                           double *sizes) {
+static void measure_drifts(dde_cosine_points *grid, double t, int point, const double *c,
+                           double *values, double *sizes) {
     const dde_formula *drifts = &grid->system->model->space->drifts;
     dde_formula_values(drifts, (dde_leaves){t, dde_points_inputs(grid, t, point), c}, values);
     for (int k = 0; k < drifts->n_outputs; k++) {
@@ -217,7 +218,7 @@ static void measure_drifts(dde_points *grid, double t, int point, const double *
     }
 }
 
-static dde_status compare_drifts(dde_points *grid, double t, dde_pool *pool, dde_log *log) {
+static dde_status compare_drifts(dde_cosine_points *grid, double t, dde_pool *pool, dde_log *log) {
     const dde_formula *drifts = &grid->system->model->space->drifts;
     double *values = DDE_NEW(pool, double, drifts->n_nodes);
     double *inside = DDE_NEW(pool, double, drifts->n_outputs);
@@ -240,7 +241,7 @@ static dde_status compare_drifts(dde_points *grid, double t, dde_pool *pool, dde
     return DDE_OK;
 }
 
-dde_status dde_points_check_ends(dde_points *grid, double t, dde_log *log) {
+dde_status dde_points_check_ends(dde_cosine_points *grid, double t, dde_log *log) {
     dde_pool scratch = {0};
     const dde_status status = grid->system->model->space->drifts.n_outputs > 0
                                   ? compare_drifts(grid, t, &scratch, log)

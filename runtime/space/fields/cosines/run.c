@@ -130,7 +130,7 @@ static dde_status begin_segment(dde_cosine_run *fields, double start, int size, 
                              fields->scales, log);
 }
 
-static bool is_uniform_on(const dde_points *grid) {
+static bool is_uniform_on(const dde_cosine_points *grid) {
     bool is_uniform = true;
     for (int k = 0; k < grid->size * grid->system->model->n_states; k++) {
         is_uniform &= grid->results[k] == grid->results[k - k % grid->size];
@@ -139,7 +139,7 @@ static bool is_uniform_on(const dde_points *grid) {
 }
 
 /* The fluxes are tried on a past that equals the start. */
-static dde_status check_start(dde_cosine_run *fields, dde_points *grid, dde_pool *pool,
+static dde_status check_start(dde_cosine_run *fields, dde_cosine_points *grid, dde_pool *pool,
                               dde_log *log) {
     const dde_model *model = fields->system.model;
     const int size = grid->size;
@@ -159,7 +159,7 @@ static dde_status check_start(dde_cosine_run *fields, dde_points *grid, dde_pool
 }
 
 /* Looks at the history on the finest grid, for the units and the cosines that it needs. */
-static dde_status survey_history(dde_cosine_run *fields, dde_points *grid, dde_pool *pool,
+static dde_status survey_history(dde_cosine_run *fields, dde_cosine_points *grid, dde_pool *pool,
                                  int *size, dde_log *log) {
     const int n = fields->system.model->n_states, most = MOST_COSINES;
     double *units = DDE_NEW(pool, double, n);
@@ -216,7 +216,7 @@ static dde_status start(dde_cosine_run *fields, double until, dde_log *log) {
     }
     DDE_TRY(fields->pool.failed ? dde_no_memory(log) : dde_system_check(&fields->system, log));
     dde_pool scratch = {0};
-    dde_points grid = {0};
+    dde_cosine_points grid = {0};
     int size = 0;
     const dde_status status = survey_history(fields, &grid, &scratch, &size, log);
     dde_points_free(&grid);
@@ -292,7 +292,7 @@ static dde_status review(dde_cosine_run *fields, dde_log *log) {
 
 /* Detail without end is the mark of an ill-posed problem. The mean state stands for all points. */
 static dde_status check_well_posed(const dde_cosine_run *fields, double t, dde_log *log) {
-    const dde_points *grid = &fields->segment->grid;
+    const dde_cosine_points *grid = &fields->segment->grid;
     const int n = fields->system.model->n_states;
     double *means = fields->segment->work;
     for (int i = 0; i < n; i++) {
@@ -345,7 +345,7 @@ const dde_integrator *dde_cosine_integrator(const dde_cosine_run *fields) {
 }
 
 void dde_cosine_read(dde_cosine_run *fields, double t) {
-    const dde_points *grid = &fields->segment->grid;
+    const dde_cosine_points *grid = &fields->segment->grid;
     modes_at(fields, fmax(t, fields->segment->start));
     for (int i = 0; i < fields->system.model->n_states; i++) {
         for (int m = 0; m < grid->size; m++) {
@@ -360,7 +360,7 @@ const double *dde_cosine_amplitudes(const dde_cosine_run *fields, int state, int
 }
 
 void dde_cosine_piece(const dde_cosine_run *fields, int state, double *powers) {
-    const dde_points *grid = &fields->segment->grid;
+    const dde_cosine_points *grid = &fields->segment->grid;
     dde_fill(DDE_TERMS, 0, powers);
     for (int m = 0; m < grid->size; m++) {
         double own[DDE_TERMS];

@@ -20,7 +20,7 @@ static void read_past(void *context, double t, double *modes) {
     while (t < owner->start && owner->earlier) {
         owner = owner->earlier;
     }
-    const dde_points *from = &owner->grid, *to = &segment->grid;
+    const dde_cosine_points *from = &owner->grid, *to = &segment->grid;
     dde_integrator_eval(owner->integrator, fmax(t, owner->start), owner->work, NULL);
     for (int i = 0; i < to->system->model->n_states; i++) {
         const double factor = from->scales[i] / to->scales[i];

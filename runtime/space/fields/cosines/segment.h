@@ -9,7 +9,7 @@ typedef struct dde_segment {
     struct dde_segment *earlier;
     double start;
     const dde_integrator_options *given; /* those of the whole run */
-    dde_points grid;
+    dde_cosine_points grid;
     dde_integrator *integrator;
     bool is_starting;
     double *work;
