@@ -71,7 +71,7 @@ static const char *conclusion_of(const theorem_writer *out, const theorem *claim
                : "there is one positive equilibrium, and it is globally asymptotically stable.";
 }
 
-/* Whether there are delays, and the conditions have no parameter of any, nor a total of a weight.
+/* Whether there are only point delays, and the conditions have no parameter of any.
  */
 static bool is_for_every_delay(const theorem_writer *out, const theorem *claim) {
     const model *system = out->paper->system;
@@ -79,9 +79,11 @@ static bool is_for_every_delay(const theorem_writer *out, const theorem *claim) 
     bool is_so = system->n_lags > 1 && system->n_kernels == 0;
     for (int p = 0; is_so && p < system->source->n_params; p++) {
         const node *leaf = dag_leaf(system->graph, OP_PARAM, p);
+        const bool is_delay =
+            system->source->params[p].is_delay ||
+            nodes_hold(system->graph, out->paper->spectral.lengths, system->n_lags, leaf);
         is_so = !system->definitions[p] &&
-                (!nodes_hold(system->graph, given.items, given.count, leaf) ||
-                 !nodes_hold(system->graph, out->paper->spectral.lengths, system->n_lags, leaf));
+                !(is_delay && nodes_hold(system->graph, given.items, given.count, leaf));
     }
     return is_so;
 }
