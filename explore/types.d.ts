@@ -5,6 +5,7 @@ interface Series {
   shape: string;
   size: number;
   open: boolean;
+  dotted?: boolean;
   colour: string;
   title: string | null;
   x: (number | null)[];
@@ -26,7 +27,7 @@ interface Panel {
   y: Axis;
   z: Axis;
   series: Series[];
-  marks: { x: number; y: number; text: string }[];
+  marks: { x: number; y: number; text: string; caption: boolean }[];
 }
 
 type Interval = [number, number];

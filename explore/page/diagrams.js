@@ -72,7 +72,7 @@ chart.hint.textContent = "Drag the point.";
 export function askDiagrams(model, names) {
   const hasRest = model.about.applicable.includes("equilibria");
   const line = hasRest && names.length > 0 && atRest(model, "branch", [along(names, names[0])]);
-  diagram.ask(model, line ? [...line, "--all"] : null);
+  diagram.ask(model, line ? [...line, "--diagram"] : null);
   const x = across(names, names[0]), others = names.filter(name => name !== x);
   const plane = hasRest && others.length > 0 && atRest(model, "chart", [x, up(others, others[0])]);
   chart.ask(model, plane ? [...plane, ...withCycles() ? ["--cycles"] : []] : null);

@@ -89,6 +89,9 @@ function drawHeading(panel, width) {
 /** @param {Panel} panel @param {Scale} x @param {Scale} y */
 function drawMarks(panel, x, y) {
   return panel.marks.flatMap(mark => {
+    if (mark.caption) {
+      return [label(mark.text, x(mark.x), y(mark.y), "middle")];
+    }
     const isLeft = x(mark.x) < x.range()[1] - 12 - LETTER * mark.text.length;
     const words = label(mark.text, x(mark.x) + (isLeft ? 6 : -6),
                         Math.max(y(mark.y) - 9, y.range()[1] + 8), isLeft ? "start" : "end");

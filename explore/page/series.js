@@ -74,8 +74,9 @@ export function drawSeries(series, x, y, heat) {
   const joined = () => d3.svg.line().defined(isDefined)(points) || "";
   const pairs = d3.range(0, points.length - 1, 2), {colour, size, open} = series;
   if (series.shape === "line") {
+    const dashes = series.dotted ? "1.5 3" : open ? "5 4" : "none";
     return shape("path", {d: joined(), fill: "none", stroke: colour, "stroke-width": size,
-                          "stroke-linejoin": "round", "stroke-dasharray": open ? "5 4" : "none"});
+                          "stroke-linejoin": "round", "stroke-dasharray": dashes});
   }
   if (series.shape === "points") {
     const r = Math.max(size * 0.6, 0.8), circle = `a${r},${r} 0 1 0 0.01,0Z`;

@@ -159,8 +159,9 @@ export function askSolutions(model) {
   const history = listOption("history", state.history, about.states);
   const run = ["simulate", `--until=${until}`, ...settings(model), ...history];
   const fewRows = [`--every=${until}`]; // the figure has its own points
-  series.ask(model, about.has_noise ? [...run, `--runs=${RUNS}`] : run,
-             about.has_noise ? [] : fewRows, state.data);
+  const hasBand = about.has_noise && !state.data; // data are laid over one run
+  series.ask(model, hasBand ? [...run, `--runs=${RUNS}`] : run, about.has_noise ? [] : fewRows,
+             state.data);
   forget.hidden = history.length === 0;
   dropTable.hidden = !state.data;
 
@@ -168,7 +169,8 @@ export function askSolutions(model) {
   const hasPlane = names.length > 1 && !about.has_space;
   const chosen = hasPlane ? [across(names, names[0]), up(names, names[1])] : [];
   axes = chosen.map(name => /** @type {{state: string, lag: number}} */ (coordinates.get(name)));
-  phase.ask(model, hasPlane ? [...run, `--phase=${chosen.join(",")}`] : null, fewRows);
+  phase.ask(model, hasPlane ? [...run, `--phase=${chosen.join(",")}`] : null,
+            about.has_noise ? [] : fewRows);
   const hasRest = about.applicable.includes("equilibria");
   cycle.ask(model, hasPlane && hasRest ? atRest(model, "orbit") : null);
 }

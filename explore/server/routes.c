@@ -20,7 +20,8 @@ static const char JSON[] = "application/json";
 /* All that a page may ask of a model. None of these writes a file or starts a program. */
 static const char *const COMMANDS[] = {"explore", "simulate", "roots",  "equilibria",
                                        "hopf",    "orbit",    "branch", "chart"};
-static const char *const FLAGS[] = {"--plot=-", "--csv", "--all", "--cycles", "--data=/dev/stdin"};
+static const char *const FLAGS[] = {"--plot=-", "--csv", "--diagram", "--cycles",
+                                    "--data=/dev/stdin"};
 static const char *const OPTIONS[] = {
     "--set=", "--at=", "--vary=", "--until=", "--every=", "--phase=", "--runs=", "--history="};
 

@@ -104,6 +104,30 @@ class Page(Case):
         self.assertTrue(0 < self.value("r") < 1 and 0 < self.value("tau") < 1)
         self.assertIn("It is stable", self.text("[role=status]"))
 
+    def test_a_views_downloads_are_what_its_command_gives(self):
+        self.open(SPEC, "--set", "tau=2")
+        self.drag("#phase .figure", (0.6, 0.5), (0.6, 0.5))
+        self.press("SVG", "#series")
+        self.press("CSV", "#series")
+        drawing = ElementTree.fromstring(self.downloaded("series.svg"))
+        self.assertGreater(max(path.get("d").count("L") for path in drawing.iter("{http://www.w3.org/2000/svg}path")), 100)
+        table = self.downloaded("series.csv")
+        words = shlex.split(self.text("#series .command"))
+        self.assertEqual(table, self.call(*words).stdout)
+        history = float(words[words.index("--history") + 1].removeprefix("x="))
+        self.assertNotEqual(history, 0.5)
+        for row in csv.DictReader(table.splitlines()):
+            if float(row["t"]) <= 2:  # the delayed value is still the history
+                self.assert_close(float(row["x"]), history * math.exp((1 - history / 2) * float(row["t"])), 1e-7)
+
+    def test_data_are_laid_over_the_solution(self):
+        self.open()
+        self.find("#series input[type=file]").send_keys(str(self.write("my counts.csv", "t,x\n1,1\n20,9\n")))
+        self.shows("#series .command", "--data 'my counts.csv'")
+        self.settle()
+        self.assertEqual(self.text("#series .result > div:nth-child(2)"), "")
+        self.assertIn("8", [label.text for label in self.browser.find_elements("css selector", "#series svg text")])
+
     def test_an_edit_is_built_and_checked_but_saved_only_on_request(self):
         self.open()
         self.press("Edit the spec")

@@ -67,7 +67,7 @@ class Options(Case):
     def test_every_command_has_help_with_examples(self):
         listing = self.model(MODEL, "--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
         commands = [line.split()[0] for line in listing.splitlines()]
-        self.assertEqual(len(commands), 16)
+        self.assertEqual(len(commands), 18)
         for command in set(commands) - {"sweep"}:
             self.assertIn(f"Examples:\n  ddegen run {MODEL}", self.model(MODEL, [command, "-h"]).stdout)
 

@@ -27,33 +27,34 @@ static double value_along(dde_axis axis, double fraction) {
     return axis.lo + fraction * (axis.hi - axis.lo);
 }
 
-dde_box dde_box_at(dde_axis x, dde_axis y, double at_x, double at_y) {
-    return (dde_box){{fraction_along(x, at_x), fraction_along(y, at_y)}, {0, 0}};
+dde_label_box dde_box_at(dde_axis x, dde_axis y, double at_x, double at_y) {
+    return (dde_label_box){{fraction_along(x, at_x), fraction_along(y, at_y)}, {0, 0}};
 }
 
-dde_box dde_box_of_text(dde_box point, const char *text) {
+dde_label_box dde_box_of_text(dde_label_box point, const char *text) {
     point.reach[0] = LETTER_WIDTH * (double)strlen(text) / 2;
     point.reach[1] = LETTER_HEIGHT / 2;
     return point;
 }
 
-bool dde_boxes_overlap(dde_box a, dde_box b) {
+bool dde_boxes_overlap(dde_label_box a, dde_label_box b) {
     return fabs(a.centre[0] - b.centre[0]) < a.reach[0] + b.reach[0] &&
            fabs(a.centre[1] - b.centre[1]) < a.reach[1] + b.reach[1];
 }
 
 /* The box meets the segment's bounding box, and has corners on both sides of its line. */
-static bool is_crossed(dde_box label, dde_box from, dde_box to) {
+static bool is_crossed(dde_label_box label, dde_label_box from, dde_label_box to) {
     const double run = (to.centre[0] - from.centre[0]) / 2;
     const double rise = (to.centre[1] - from.centre[1]) / 2;
-    const dde_box bounds = {{from.centre[0] + run, from.centre[1] + rise}, {fabs(run), fabs(rise)}};
+    const dde_label_box bounds = {{from.centre[0] + run, from.centre[1] + rise},
+                                  {fabs(run), fabs(rise)}};
     const double side =
         (label.centre[0] - from.centre[0]) * rise - (label.centre[1] - from.centre[1]) * run;
     return dde_boxes_overlap(label, bounds) &&
            fabs(side) <= label.reach[0] * fabs(rise) + label.reach[1] * fabs(run);
 }
 
-bool dde_box_hides(dde_axis x, dde_axis y, const dde_series *series, dde_box box) {
+bool dde_box_hides(dde_axis x, dde_axis y, const dde_series *series, dde_label_box box) {
     const bool is_line = series->style < DDE_STYLE_POINTS;
     for (int i = 1; is_line && i < series->n_points; i++) {
         const dde_vertex a = series->points[i - 1], b = series->points[i];
@@ -72,8 +73,8 @@ static int cross_area(const dde_panel *panel, const dde_series *area, double lev
     for (int k = 0, first = 0; k + 1 < area->n_points; k++) {
         const dde_vertex from = area->points[k];
         const dde_vertex to = area->points[isnan(area->points[k + 1].x) ? first : k + 1];
-        const dde_box a = dde_box_at(panel->x, panel->y, from.x, from.y);
-        const dde_box b = dde_box_at(panel->x, panel->y, to.x, to.y);
+        const dde_label_box a = dde_box_at(panel->x, panel->y, from.x, from.y);
+        const dde_label_box b = dde_box_at(panel->x, panel->y, to.x, to.y);
         const double before = a.centre[1] - level - slope * a.centre[0];
         const double after = b.centre[1] - level - slope * b.centre[0];
         if (isnan(from.x)) {
@@ -103,9 +104,9 @@ void dde_panel_hatch(dde_panel *panel, const dde_series *area, const char *title
     }
 }
 
-static bool is_free(const dde_panel *panel, dde_box box) {
+static bool is_free(const dde_panel *panel, dde_label_box box) {
     for (const dde_mark *mark = panel->marks; mark < panel->marks + panel->n_marks; mark++) {
-        dde_box other = dde_box_at(panel->x, panel->y, mark->x, mark->y);
+        dde_label_box other = dde_box_at(panel->x, panel->y, mark->x, mark->y);
         other.reach[0] = other.reach[1] = MARK_REACH;
         if (dde_boxes_overlap(box, mark->is_caption ? dde_box_of_text(other, mark->text) : other)) {
             return false;
@@ -121,10 +122,10 @@ static bool is_free(const dde_panel *panel, dde_box box) {
 
 /* Grows the text's box at a point of a stretch of the area, from the most steps that it has taken
  * elsewhere, for as long as it is free. True if it takes more. */
-static bool is_roomier(const dde_panel *panel, dde_box point, const double *stretch,
+static bool is_roomier(const dde_panel *panel, dde_label_box point, const double *stretch,
                        const char *text, int *most) {
     for (const int before = *most;; ++*most) {
-        dde_box box = dde_box_of_text(point, text);
+        dde_label_box box = dde_box_of_text(point, text);
         box.reach[0] += (*most + 1) * CAPTION_STEP;
         box.reach[1] += (*most + 1) * CAPTION_STEP;
         if (box.reach[0] > fmin(point.centre[0] - stretch[0], stretch[1] - point.centre[0]) ||
@@ -138,14 +139,14 @@ static bool is_roomier(const dde_panel *panel, dde_box point, const double *stre
 bool dde_panel_caption(dde_panel *panel, const dde_series *area, const char *text) {
     static const double shares[] = {0.5, 0.35, 0.65, 0.2, 0.8};
     double *crossings = area ? DDE_NEW(panel->pool, double, area->n_points) : NULL;
-    dde_box best = {0};
+    dde_label_box best = {0};
     int most = -1;
     for (int row = 1; crossings && row < CAPTION_ROWS; row++) {
         const double y = (double)row / CAPTION_ROWS;
         const int count = cross_area(panel, area, y, 0, crossings);
         for (const double *x = crossings; x + 1 < crossings + count; x += 2) {
             for (size_t k = 0; k < sizeof shares / sizeof *shares; k++) {
-                const dde_box point = {{x[0] + shares[k] * (x[1] - x[0]), y}, {0, 0}};
+                const dde_label_box point = {{x[0] + shares[k] * (x[1] - x[0]), y}, {0, 0}};
                 best = is_roomier(panel, point, x, text, &most) ? point : best;
             }
         }

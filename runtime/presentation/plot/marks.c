@@ -32,14 +32,14 @@ typedef struct {
     const dde_panel *panel;
     dde_axis x, y;
     int n_taken;
-    dde_box *taken;
+    dde_label_box *taken;
 } layout;
 
-static dde_box spot_at(const layout *l, double x, double y) {
+static dde_label_box spot_at(const layout *l, double x, double y) {
     return dde_box_at(l->x, l->y, x, y);
 }
 
-static double cost_of(const layout *l, dde_box label) {
+static double cost_of(const layout *l, dde_label_box label) {
     double cost = 0;
     for (int k = 0; k < 2; k++) {
         cost += fabs(label.centre[k] - 0.5) + label.reach[k] > LABEL_REACH ? EDGE : 0;
@@ -54,8 +54,9 @@ static double cost_of(const layout *l, dde_box label) {
 }
 
 /* `ring` is 1 next to the point, and more further out. */
-static dde_box label_beside(dde_box spot, const char *text, const int side[2], int ring) {
-    dde_box label = dde_box_of_text(spot, text);
+static dde_label_box label_beside(dde_label_box spot, const char *text, const int side[2],
+                                  int ring) {
+    dde_label_box label = dde_box_of_text(spot, text);
     for (int k = 0; k < 2; k++) {
         label.centre[k] += side[k] * (label.reach[k] + GAP[k] * (1 + RING_GAPS * (ring - 1)));
     }
@@ -64,7 +65,7 @@ static dde_box label_beside(dde_box spot, const char *text, const int side[2], i
 
 /* As where two branches meet, and each names the point. */
 static bool repeats_label(const layout *l, const dde_mark *mark) {
-    dde_box spot = spot_at(l, mark->x, mark->y);
+    dde_label_box spot = spot_at(l, mark->x, mark->y);
     spot.reach[0] = spot.reach[1] = 2 * POINT_RADIUS;
     bool repeats = false;
     for (const dde_mark *other = l->panel->marks; other < mark; other++) {
@@ -77,7 +78,7 @@ static bool repeats_label(const layout *l, const dde_mark *mark) {
 /* A label that would cover another wherever it stood is left out. */
 static void write_mark(FILE *out, layout *l, const dde_mark *mark) {
     static const char *const alignments[] = {"right", "center", "left"};
-    const dde_box spot = spot_at(l, mark->x, mark->y);
+    const dde_label_box spot = spot_at(l, mark->x, mark->y);
     if (!(fabs(spot.centre[0] - 0.5) <= POINT_REACH && fabs(spot.centre[1] - 0.5) <= POINT_REACH)) {
         return;
     }
@@ -111,7 +112,7 @@ static void write_caption(FILE *out, const dde_mark *mark) {
 
 void dde_write_marks(FILE *out, const dde_panel *panel, dde_axis x, dde_axis y) {
     dde_pool scratch = {0};
-    layout l = {panel, x, y, 0, DDE_NEW(&scratch, dde_box, 2 * panel->n_marks)};
+    layout l = {panel, x, y, 0, DDE_NEW(&scratch, dde_label_box, 2 * panel->n_marks)};
     for (int i = 0; l.taken && i < panel->n_marks; i++) {
         l.taken[l.n_taken] = spot_at(&l, panel->marks[i].x, panel->marks[i].y);
         l.taken[l.n_taken].reach[0] = l.taken[l.n_taken].reach[1] = POINT_RADIUS;

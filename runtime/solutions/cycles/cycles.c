@@ -133,7 +133,7 @@ static void add_leads(dde_cycle_search *search, const dde_cycle_curve *curve) {
         for (int side = -1; side <= 1 && way > LEAD_SPACING; side += 2) {
             const double share = side * BESIDE_CURVE / chord;
             const double aspect = dde_chart_span(chart, 0) / dde_chart_span(chart, 1);
-            const dde_place lead = {
+            const dde_chart_place lead = {
                 {p->values[0] + share * (p[1].values[1] - p->values[1]) * aspect,
                  p->values[1] - share * (p[1].values[0] - p->values[0]) / aspect}};
             DDE_APPEND(&search->work, search->leads, search->n_leads, lead);

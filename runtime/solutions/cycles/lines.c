@@ -67,7 +67,7 @@ static void add_lead(dde_cycle_search *search, dde_chart_line line, const dde_br
         return;
     }
     const double way = part->end.value - part->points[part->n_points - 2].value;
-    dde_place lead;
+    dde_chart_place lead;
     lead.values[line.axis] =
         part->end.value + copysign(BEYOND * dde_chart_span(search->chart, line.axis), way);
     lead.values[!line.axis] = line.held;

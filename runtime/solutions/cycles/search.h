@@ -10,7 +10,7 @@
 
 typedef struct {
     double values[2];
-} dde_place;
+} dde_chart_place;
 
 /* Starts with the fields above the gap. The caller frees `work` and `quiet`. */
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
     struct dde_cycle_seed *seeds;
     struct dde_line_task *tasks; /* branches that wait to be followed */
     struct dde_visit *visits;    /* the orbits seen in corners */
-    dde_place
+    dde_chart_place
         *leads; /* where a stable cycle has just given way, and the attractors should be sought */
 } dde_cycle_search;
 

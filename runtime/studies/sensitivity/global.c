@@ -247,8 +247,8 @@ static dde_status correlate(const tally *all, dde_pool *pool, dde_log *log) {
 
 static dde_status run_samples(const dde_system *system, tally *all, dde_log *log) {
     const dde_global_options *options = all->global->options;
-    const dde_sample sample = {options->count, options->n_ranges, options->ranges,
-                               all->global->values};
+    const dde_sweep_sample sample = {options->count, options->n_ranges, options->ranges,
+                                     all->global->values};
     dde_plan plan = options->run;
     plan.sample = &sample;
     plan.maxima_of = DDE_NONE;

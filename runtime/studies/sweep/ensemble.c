@@ -15,7 +15,7 @@ dde_status dde_spread_ensemble(dde_ensemble *ensemble, int threads, dde_ranks *r
                                dde_log *log) {
     const dde_noisy_problem *problem = ensemble->problem;
     const dde_plan plan = {.maxima_of = DDE_NONE,
-                           .sample = &(dde_sample){.count = dde_ensemble_end(problem)},
+                           .sample = &(dde_sweep_sample){.count = dde_ensemble_end(problem)},
                            .measure = compute_block,
                            .measure_context = problem,
                            .measure_size = dde_block_size(problem)};

@@ -18,7 +18,7 @@ typedef struct {
     int n_ranges;
     const dde_range *ranges;
     const double *values; /* n_ranges for each point */
-} dde_sample;
+} dde_sweep_sample;
 
 typedef struct {
     int n_ranges;
@@ -29,8 +29,8 @@ typedef struct {
     int maxima_of; /* a visible state, or DDE_NONE */
     bool has_exponent;
 
-    const dde_sample *sample; /* or NULL */
-    dde_measure_fn *measure;  /* or NULL */
+    const dde_sweep_sample *sample; /* or NULL */
+    dde_measure_fn *measure;        /* or NULL */
     const void *measure_context;
     size_t measure_size; /* the bytes that it writes, if that is more than one number */
 } dde_plan;
