@@ -18,7 +18,7 @@ typedef struct {
     bool saturates, parts_inflow;
     const recycling *loop; /* or NULL */
     bit_set caps[MOST_THEOREM_STATES];
-    draft v;
+    ansatz v;
     bool is_settled; /* by a functional that needs nothing but the equilibrium */
 } attempt;
 
@@ -99,7 +99,7 @@ static void add_weighted(const attempt *task, summands *list, summand term, int 
 
 static bool complete(void *context, const ratio *const *weights) {
     attempt *task = context;
-    const draft *v = &task->v;
+    const ansatz *v = &task->v;
     const equations *eq = task->at->eq;
     stability_certificate *found = JOB_NEW(eq->work, stability_certificate, 1);
     *found = (stability_certificate){.absent = task->at->absent, .values = task->at->values};
@@ -134,8 +134,8 @@ static bool takes_squares(attempt *task) {
 static void try_volterra(void *context) {
     attempt *task = context;
     const equations *eq = task->at->eq;
-    draft *v = &task->v;
-    *v = (draft){.at = task->at, .members = task->members};
+    ansatz *v = &task->v;
+    *v = (ansatz){.at = task->at, .members = task->members};
     bool has_inflow = false;
     EACH(i, v->members) {
         for (int k = 0; k < eq->rates[i].count; k++) {

@@ -35,7 +35,7 @@ bool find_recycling(const rest_point *at, bit_set members, recycling *loop) {
 }
 
 /* (1 - S* / S) d R is what d R* S/S* would add, less d R s^2/(S S*), plus d s r/S*. */
-void take_return(draft *v, recycling loop) {
+void take_return(ansatz *v, recycling loop) {
     const equations *eq = v->at->eq;
     const ratio *s = present(eq, loop.s), *r = present(eq, loop.r),
                 *z = deviation(v->at, loop.s, 0);

@@ -67,7 +67,7 @@ typedef struct {
     summands parts, terms;
     fluxes vanishing;
     ratios rows;
-} draft;
+} ansatz;
 
 /* Adds to the summand of the same form. */
 void add_summand_to(const equations *eq, summands *list, summand term);
@@ -77,27 +77,27 @@ const ratio *deviation(const rest_point *at, int state, int lag);
 
 /* volterra.c. The first gives whether any response is not x over its value at rest. The second
  * accounts for all the rates; `parts_inflow` makes a constant gain a flux of its own. */
-bool choose_responses(draft *v, bool may_saturate);
-void lay_out_volterra(draft *v, bool parts_inflow);
+bool choose_responses(ansatz *v, bool may_saturate);
+void lay_out_volterra(ansatz *v, bool parts_inflow);
 
 /* squares.c. Takes products of two states out of the rates, and bounds them by squares: all of
  * them, or the delayed ones. False if there is none to take. */
-bool bound_by_squares(draft *v, bool takes_all);
+bool bound_by_squares(ansatz *v, bool takes_all);
 
 /* The same for delays that are short, in a Lotka-Volterra model. */
-bool bound_short_delays(draft *v);
+bool bound_short_delays(ansatz *v);
 
 /* The functional for one state that decays linearly and has one delayed gain; or NULL. */
 stability_certificate *contraction(const rest_point *at, bit_set members);
 
-/* recycling.c. The states of an SIRS loop. take_return() takes the flux from R to S out of a draft,
- * and close_recycling() adds the squares once the weights are known. */
+/* recycling.c. The states of an SIRS loop. take_return() takes the flux from R to S out of an
+ * ansatz, and close_recycling() adds the squares once the weights are known. */
 typedef struct {
     int s, i, r;
 } recycling;
 
 bool find_recycling(const rest_point *at, bit_set members, recycling *loop);
-void take_return(draft *v, recycling loop);
+void take_return(ansatz *v, recycling loop);
 void close_recycling(const rest_point *at, recycling loop, stability_certificate *found);
 
 /* functionals.c. Adds the candidates for the global stability of one equilibrium. */

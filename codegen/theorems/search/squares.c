@@ -31,7 +31,7 @@ static const ratio *crowding(const rest_point *at, int i) {
 }
 
 /* Leaves a x y* in the rate, in place of a x y. */
-static void take_product(draft *v, int i, int other, int lag) {
+static void take_product(ansatz *v, int i, int other, int lag) {
     const equations *eq = v->at->eq;
     const ratio *y = ratio_variable(eq->field, reading(eq, other, lag));
     const ratio *shape = ratio_mul(present(eq, i), y), *a = coefficient_of(eq, v->rates[i], shape);
@@ -56,7 +56,7 @@ static crosses products_in(const rest_point *at, int i) {
     return list;
 }
 
-static crosses take_crosses(draft *v, bool takes_all) {
+static crosses take_crosses(ansatz *v, bool takes_all) {
     crosses list = {0};
     EACH(i, v->members) {
         const crosses own = crowding(v->at, i) ? products_in(v->at, i) : (crosses){0};
@@ -104,11 +104,11 @@ static void find_scales(const rest_point *at, crosses list, bool is_ones, const 
     }
 }
 
-static void add_square(draft *v, const ratio *row, const ratio *base) {
+static void add_square(ansatz *v, const ratio *row, const ratio *base) {
     add_summand_to(v->at->eq, &v->terms, (summand){PLAIN, row, ratio_mul(base, base), 0});
 }
 
-static void take_crowding(draft *v, int i) {
+static void take_crowding(ansatz *v, int i) {
     const equations *eq = v->at->eq;
     const ratio *weight = unknown_weight(eq, i), *z = deviation(v->at, i, 0);
     const ratio *a = coefficient_of(eq, v->rates[i], ratio_mul(head_of(eq, i), present(eq, i)));
@@ -121,7 +121,7 @@ static void take_crowding(draft *v, int i) {
     }
 }
 
-bool bound_by_squares(draft *v, bool takes_all) {
+bool bound_by_squares(ansatz *v, bool takes_all) {
     const equations *eq = v->at->eq;
     const crosses list = take_crosses(v, takes_all);
     const ratio *scales[MOST_THEOREM_STATES];
@@ -146,14 +146,14 @@ bool bound_by_squares(draft *v, bool takes_all) {
     return has_news;
 }
 
-static const ratio *signed_deviation(const draft *v, const cross *c) {
+static const ratio *signed_deviation(const ansatz *v, const cross *c) {
     return ratio_scale(deviation(v->at, c->other, c->lag), c->sign);
 }
 
 /* Bounds c a z_x d, where d is the change of y over the lag. Let y'/y be the sum of the b z, and
  * let B be that of the |b|. Young's inequality, with h = tau M B, leaves a multiple of d^2. drift.c
  * turns that into (y'/y)^2, which is at most B times the sum of the |b| z^2. */
-static bool bound_change(draft *v, cross c) {
+static bool bound_change(ansatz *v, cross c) {
     const equations *eq = v->at->eq;
     const crosses terms = products_in(v->at, c.other);
     const ratio *reach = ratio_mul(lag_length(eq, c.lag), ceiling_of(v->at, c.other));
@@ -180,7 +180,7 @@ static bool bound_change(draft *v, cross c) {
     return true;
 }
 
-bool bound_short_delays(draft *v) {
+bool bound_short_delays(ansatz *v) {
     const equations *eq = v->at->eq;
     bool has_one = false;
     EACH(i, v->at->absent ? 0 : v->members) {

@@ -42,7 +42,7 @@ const ratio *deviation(const rest_point *at, int state, int lag) {
     return ratio_sub(x, resting_value(at, x));
 }
 
-bool choose_responses(draft *v, bool may_saturate) {
+bool choose_responses(ansatz *v, bool may_saturate) {
     const equations *eq = v->at->eq;
     bool saturates = false;
     EACH(i, v->members & ~v->at->absent) {
@@ -61,18 +61,18 @@ bool choose_responses(draft *v, bool may_saturate) {
     return saturates;
 }
 
-static void add_phi(draft *v, const ratio *row, const ratio *u) {
+static void add_phi(ansatz *v, const ratio *row, const ratio *u) {
     add_summand_to(v->at->eq, &v->terms, (summand){PHI, row, u, 0});
 }
 
-static void add_phis(draft *v, int i, const ratio *value, const ratio *u) {
+static void add_phis(ansatz *v, int i, const ratio *value, const ratio *u) {
     const ratio *row = ratio_mul(unknown_weight(v->at->eq, i), value);
     add_phi(v, row, u);
     add_phi(v, ratio_scale(row, -1), ratio_div(u, v->responses[i]));
 }
 
 /* The fluxes G(x) w, with the same factor w in the other readings, as pairs of G and w. */
-static fluxes grouped_by_others(draft *v, int i) {
+static fluxes grouped_by_others(ansatz *v, int i) {
     const equations *eq = v->at->eq;
     const ratio *weight = unknown_weight(eq, i);
     fluxes groups = {0};
@@ -96,7 +96,7 @@ static fluxes grouped_by_others(draft *v, int i) {
 
 /* G is G* times 1 or H, which is one flux, and a rest that pushes x toward x*. Gives that factor.
  */
-static const ratio *split_off_restoring(draft *v, int i, flux group) {
+static const ratio *split_off_restoring(ansatz *v, int i, flux group) {
     const equations *eq = v->at->eq;
     const ratio *g = group.coefficient, *h = v->responses[i], *one = whole(eq, 1);
     const ratio *kept = ratio_is_zero(at_zero(eq, g, only(i))) ? h : one;
@@ -109,7 +109,7 @@ static const ratio *split_off_restoring(draft *v, int i, flux group) {
 
 /* One flux in x alone takes the value that balances the others. So the rows are in the other fluxes
  * at rest, which are free positive symbols. */
-static void add_survivor(draft *v, int i, bool parts_inflow) {
+static void add_survivor(ansatz *v, int i, bool parts_inflow) {
     const equations *eq = v->at->eq;
     const fluxes groups = grouped_by_others(v, i);
     const ratio *own = NULL, *balancing = whole(eq, 0);
@@ -139,7 +139,7 @@ static void add_survivor(draft *v, int i, bool parts_inflow) {
 
 /* If u lies between 1 and w, then Phi(u) = Phi(w) - Phi(w/u) - (w/u - 1)(u - 1) is below Phi(w).
  * Here w is u without its saturation. */
-static void undo_saturation(draft *v, int k) {
+static void undo_saturation(ansatz *v, int k) {
     const equations *eq = v->at->eq;
     const summand term = v->terms.items[k];
     const ratio *u = term.argument, *one = whole(eq, 1), *w = one;
@@ -159,7 +159,7 @@ static void undo_saturation(draft *v, int k) {
 }
 
 /* Gives the function of the present, whose integral over the lag joins V. */
-static const ratio *brought_forward(draft *v, summand term) {
+static const ratio *brought_forward(ansatz *v, summand term) {
     const equations *eq = v->at->eq;
     term.lag = sole_lag(eq, term.argument);
     term.argument = moved(eq, term.argument, term.lag, 0);
@@ -167,7 +167,7 @@ static const ratio *brought_forward(draft *v, summand term) {
     return term.argument;
 }
 
-static void bring_terms_forward(draft *v) {
+static void bring_terms_forward(ansatz *v) {
     const equations *eq = v->at->eq;
     for (int k = 0; k < v->terms.count; k++) {
         const summand term = v->terms.items[k];
@@ -180,7 +180,7 @@ static void bring_terms_forward(draft *v) {
 }
 
 /* The vanishing fluxes, each divided by its product of absent readings and added up by that. */
-static fluxes grouped_by_absent(draft *v) {
+static fluxes grouped_by_absent(ansatz *v) {
     const equations *eq = v->at->eq;
     fluxes groups = {0};
     for (int k = 0; k < v->vanishing.count; k++) {
@@ -199,7 +199,7 @@ static fluxes grouped_by_absent(draft *v) {
 }
 
 /* Of a delayed reading times a function of the present, the part at rest is brought forward. */
-static void add_vanishing_rows(draft *v) {
+static void add_vanishing_rows(ansatz *v) {
     const equations *eq = v->at->eq;
     fluxes groups = grouped_by_absent(v);
     for (int k = 0; k < groups.count; k++) {
@@ -221,7 +221,7 @@ static void add_vanishing_rows(draft *v) {
     }
 }
 
-void lay_out_volterra(draft *v, bool parts_inflow) {
+void lay_out_volterra(ansatz *v, bool parts_inflow) {
     const equations *eq = v->at->eq;
     EACH(i, v->members & ~v->at->absent) {
         add_survivor(v, i, parts_inflow);
