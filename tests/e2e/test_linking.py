@@ -3,12 +3,12 @@ import re
 
 from harness import BUILD, Case
 
-# With all patches coupled, the Jacobian is dense. At x = 1 each mode obeys y' = -a y - y(t - 1).
+# Each pair of patches has a coupling of its own, so the Jacobian is dense. They rest at x = 1.
 COUPLED = """\
 let n = {}
 index i in 1:n
 index j in 1:n
-x[i]' = 1 - x[i](t - 1) + (sum(j, x[j])/n - x[i])/10
+x[i]' = 1 - x[i](t - 1) + sum(j, (x[j] - x[i])/(i + j))/n
 guess x[i] = 0.5
 """
 

@@ -181,9 +181,10 @@ static void ask_permanence(void *context) {
     inquiry *all = context;
     bit_set species[2];
     const int count = find_species(&(rest_point){.eq = all->eq, .facts = all->facts}, species);
-    candidate start = {
-        .claim = {PERMANENT, {0}, all->bounds, JOB_NEW(all->eq->work, permanence_certificate, 1)},
-        .needs = all->facts};
+    candidate start = {.claim = {.property = PERMANENT,
+                                 .bounds = all->bounds,
+                                 .permanence = JOB_NEW(all->eq->work, permanence_certificate, 1)},
+                       .needs = all->facts};
     candidates list = {1, &start};
     for (int face = 0; list.count > 0 && face < 2 * count - 1; face++) {
         list = with_face(all, list, species, face);

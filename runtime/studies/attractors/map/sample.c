@@ -209,8 +209,10 @@ dde_status dde_take_sample(dde_cycle_search *search, int stream, int n_histories
         return close_locality(&s);
     }
     for (const dde_surveyed *e = s.survey.items; e < s.survey.items + s.survey.count; e++) {
-        const dde_attractor rest = {
-            .type = {DDE_ATTRACTOR_REST, 1}, .min = e->x, .max = e->x, .is_equilibrium = true};
+        const dde_attractor rest = {.type = {.kind = DDE_ATTRACTOR_REST, .laps = 1},
+                                    .min = e->x,
+                                    .max = e->x,
+                                    .is_equilibrium = true};
         if (e->stability == DDE_STABLE) {
             dde_keep_attractor(&s, rest, NULL);
         }
