@@ -195,6 +195,7 @@ uninstall-hook:
 
 EXTRA_DIST = bootstrap build-aux/list-sources build-aux/packages .clang-format .clang-tidy \
   build-aux/relative-path build-aux/check-aarch64 build-aux/deb build-aux/debian \
+  mkdocs.yml build-aux/manual_site.py \
   explore/tsconfig.json explore/.eslintrc.json explore/types.d.ts runtime/libdde.map $(grammars) $(other_files)
 
 CLEANFILES = $(SONAME) dde-mpi.so $(BUILT_SOURCES) $(grammar_sources:.c=.h) $(spec_programs) $(spec_programs:=.c)
