@@ -86,7 +86,8 @@ class Picture(Example):
         if made.exists() and "--draw" in sys.argv:
             shutil.copyfile(made, kept)
         self.assertTrue(kept.exists(), "run docs/figures/draw")
-        pages = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+        others = [page for page in (ROOT / "docs").glob("*.md") if not page.samefile(sys.argv[1])]
+        pages = "".join(page.read_text("utf-8") for page in others)
         is_drawn_elsewhere = f"--plot {self.text}" in pages or self.text.startswith("explore")
         self.assertTrue(made.exists() or is_drawn_elsewhere, "no example writes this picture")
 
