@@ -6,7 +6,7 @@ site holds those files beside the pages, and the links are changed to match.
 from pathlib import Path
 from typing import Any
 
-from mkdocs.structure.files import File  # type: ignore
+from mkdocs.structure.files import File
 
 ROOT = Path(__file__).resolve().parent.parent
 OUTSIDE_DOCS = ["README.md", "COPYING", "runtime/include/dde/dde.h", "runtime/include/dde/command.h"]
