@@ -55,6 +55,7 @@ interface Description {
   delays: string[];
   derived: string[];
   applicable: string[];
+  source: string;
   mathml: string;
   has_space: boolean;
   has_noise: boolean;

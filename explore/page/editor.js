@@ -94,6 +94,9 @@ area.addEventListener("input", () => {
   timer = setTimeout(() => rebuild(area.value), TYPING_PAUSE);
 });
 
+// An edit is kept only for the tab, so the browser asks before it leaves one.
+addEventListener("beforeunload", event => state.draft && event.preventDefault());
+
 area.addEventListener("scroll", () => { gutter.scrollTop = area.scrollTop; });
 
 revert.addEventListener("click", () => {

@@ -6,7 +6,7 @@ import {followSaved, onText, showMessages} from "./editor.js";
 import {ask, exchange, messageOf} from "./server.js";
 import {askSliders} from "./sliders.js";
 import {askSolutions, phase, series, showCycle} from "./solutions.js";
-import {change, isFirstVisit, onChange, startAfresh, state} from "./state.js";
+import {change, followers, isFirstVisit, onChange, settings, startAfresh, state} from "./state.js";
 import {askVerdict, onEquilibria, roots} from "./verdict.js";
 
 const LOOK_EVERY = 400; // milliseconds between looks at the file
@@ -32,10 +32,16 @@ function pathOfSpec() {
   return state.shipped || file.path || "";
 }
 
-/** @param {string} mathml from the generator, which has escaped every name in it */
-function showEquations(mathml) {
+/**
+ * The generator has escaped every name in the MathML. That has no pulses or boundary conditions, so
+ * they are shown as they are written, with any indented lines that continue them.
+ * @param {Description} about
+ */
+function showEquations({mathml, source}) {
+  const rules = source.match(/^[ \t]*(at|every|when|boundary)[ \t:].*(\r?\n[ \t]+\S.*)*/gm) || [];
   const parsed = new DOMParser().parseFromString(mathml, "text/html");
-  part("equations", HTMLElement).replaceChildren(...parsed.querySelectorAll("body > math"));
+  part("equations", HTMLElement).replaceChildren(...parsed.querySelectorAll("body > math"),
+                                                 ...rules.map(rule => element("code", {}, rule)));
 }
 
 /**
@@ -68,6 +74,16 @@ async function modelOf(text, signal) {
   return answer && answer.succeeded ? {program, path: pathOfSpec(), about: answer.result} : null;
 }
 
+/** @param {Description} about A value that is edited in the spec replaces its slider's. */
+function followEditedValues({parameters, derived}) {
+  for (const [name, before] of Object.entries(model ? model.about.parameters : {})) {
+    if (parameters[name] !== before && !derived.includes(name)) {
+      delete state.values[name];
+      delete state.settled[name];
+    }
+  }
+}
+
 /** @param {string} text */
 async function build(text) {
   building.abort();
@@ -81,10 +97,11 @@ async function build(text) {
   if (signal.aborted) {
     return;
   }
-  model = built || model;
   if (built) {
-    showEquations(built.about.mathml);
+    followEditedValues(built.about);
+    showEquations(built.about);
   }
+  model = built || model;
   part("outdated", HTMLElement).hidden = Boolean(built) || !model;
   document.body.classList.toggle("outdated", !built);
   change(built ? {} : {showsEditor: true});
@@ -97,6 +114,7 @@ function refresh() {
     part(id, HTMLElement).hidden = !model;
   }
   if (model) {
+    followers.ask(model, model.about.derived.length > 0 ? ["explore", ...settings(model)] : null);
     askSolutions(model);
     askVerdict(model);
     askDiagrams(model, askSliders(model));

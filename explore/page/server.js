@@ -68,15 +68,32 @@ export async function ask(program, words, {table, isSlow = false, signal, watch}
   return answer;
 }
 
+/** @param {Answer} answer */
+export function paragraphsOf({text}) {
+  return (text || "").split("\n\n").map(lines => lines.replace(/\s+/g, " ").trim());
+}
+
+/**
+ * The paragraph in which `hopf` or `chart` says that its "stable" covers both sides of a fold.
+ * @param {Answer} answer
+ */
+export function foldCaveatsOf(answer) {
+  return paragraphsOf(answer).filter(words => words.includes("counts as stable if any"));
+}
+
 /**
  * All that the command line would print as a note, and any check that did not pass.
  * @param {Answer} answer
  * @returns {string[]}
  */
-export function caveatsOf({result, notes}) {
+export function caveatsOf(answer) {
+  const {result, notes} = answer;
   const doubts = Object.keys(result || {})
     .filter(key => /(confirmed|complete|converged)$/.test(key) && result[key] === false)
     .map(key => `Not ${key.replace(/^(.*)_(.*)$/, "$2: $1")}. The command's text says why.`);
-  return [...doubts, ...(result && result.notes || []), ...(notes || "").split("\n")]
+  /** @type {string[]} */
+  const noted = [...(result && result.notes || []), ...(notes || "").split("\n")]
     .filter(note => note);
+  const folds = foldCaveatsOf(answer).filter(words => !noted.some(note => words.includes(note)));
+  return [...doubts, ...folds, ...noted];
 }

@@ -1,7 +1,8 @@
 // A slider and a number box for each parameter. Under each, a strip shows what `hopf` finds along
 // it: where the equilibrium is stable, and the points at which that can change.
 import {element, part, rounded, shape, toggle, typeset} from "./dom.js";
-import {atRest, change, entry, move, rangeOf, settings, state, valueOf} from "./state.js";
+import {foldCaveatsOf} from "./server.js";
+import {atRest, change, entry, followers, move, rangeOf, state, valueOf} from "./state.js";
 import {Task} from "./task.js";
 import {remarksOn} from "./view.js";
 
@@ -17,9 +18,6 @@ const sliders = new Map();
 /** @type {Model | null} */
 let shown = null;
 
-// Parameters that are defined by others follow them, until they are set themselves.
-const followers = new Task(0, () => sliders.forEach(slider => slider.showValue()));
-
 /** @param {Interval} range The power of ten between a slider's stops. */
 function stepOver([lo, hi]) {
   return Number(`1e${Math.floor(Math.log10((hi - lo) / STOPS))}`);
@@ -32,6 +30,21 @@ function stepOver([lo, hi]) {
 export function snapped(model, name, value) {
   const range = rangeOf(model, name), step = stepOver(range);
   return Math.min(Math.max(rounded(Math.round(value / step) * step, 15), range[0]), range[1]);
+}
+
+/**
+ * Where the equilibrium was followed and is not stable. A result that is not confirmed also leaves
+ * out of its stable intervals what it could not decide, so it shows nothing to be unstable.
+ * @param {{confirmed: boolean, marginal: boolean, reached: Interval[],
+ *          stable_intervals: Interval[]}} hopf
+ * @returns {Interval[]}
+ */
+function unstableIntervals({confirmed, marginal, reached, stable_intervals: stable}) {
+  return !confirmed || marginal ? [] : reached.flatMap(([lo, hi]) => {
+    const ends = [lo, ...stable.filter(([from, to]) => from < hi && to > lo).flat(), hi];
+    return d3.range(0, ends.length, 2).filter(k => ends[k] < ends[k + 1])
+      .map(k => /** @type {Interval} */ ([ends[k], ends[k + 1]]));
+  });
 }
 
 /** @param {any} hopf the command's result */
@@ -50,7 +63,7 @@ function drawStrip(hopf) {
     "rect", {class: "steady", x: `${percent(value)}%`, width: 1.5, height: 9},
     title(`${type} point at ${rounded(value, DIGITS)}`));
   return [stretch("unknown")(hopf.range),
-          ...hopf.marginal ? [] : hopf.reached.map(stretch("unstable")),
+          ...unstableIntervals(hopf).map(stretch("unstable")),
           ...hopf.stable_intervals.map(stretch("stable")),
           ...hopf.steady_bifurcations.map(bar), ...hopf.crossings.map(dot)];
 }
@@ -120,7 +133,8 @@ class Slider {
     this.strip.replaceChildren(...parts);
     this.remarks.replaceChildren(...remarks);
     this.caveat.hidden = remarks.length === 0;
-    this.caveat.textContent = !result ? "no strip" : result.confirmed ? "note" : "not confirmed";
+    this.caveat.textContent = !answer || !result ? "no strip" : !result.confirmed ? "not confirmed"
+      : foldCaveatsOf(answer).length > 0 ? "several equilibria" : "note";
   }
 }
 
@@ -148,7 +162,6 @@ export function askSliders(model) {
     names.forEach(name => sliders.set(name, new Slider(model, name)));
     list.replaceChildren(...[...sliders.values()].map(slider => slider.row));
   }
-  followers.ask(model, model.about.derived.length > 0 ? ["explore", ...settings(model)] : null);
   sliders.forEach((slider, name) => {
     slider.showValue();
     slider.hopf.ask(model, atRest(model, "hopf", [name]));

@@ -26,6 +26,8 @@ const dropTable = button("Remove data", () => change({data: null}));
 series.controls.append(element("label", {class: "button"}, "Data…", table), dropTable);
 series.card.classList.add("wide");
 phase.controls.append(forget);
+const overlayNotes = element("div");
+phase.hint.before(overlayNotes);
 
 /** @type {{state: string, lag: number}[]} What the two axes of the phase plane show. */
 let axes = [];
@@ -90,10 +92,15 @@ phase.decorate = first => ({
 
 export function showCycle() {
   const answer = cycle.isCurrent ? cycle.answer : null;
-  const remarks = !cycle.question ? [] : !answer ? ["Looking for a cycle…"]
-    : answer.succeeded ? caveatsOf(answer) : ["No cycle was found."];
-  phase.hint.textContent = ["Click to set the history.", ...remarks].join(" ");
-  phase.hint.title = answer && answer.message || "";
+  const rest = equilibria.isCurrent ? equilibria.answer : null;
+  const search = !cycle.question ? "" : !answer ? "Looking for a cycle…" : answer.message || "";
+  const notes = new Set([
+    ...rest && rest.message ? [`No equilibria are shown: ${rest.message}`] : [],
+    ...rest && rest.succeeded && rest.result.completeness !== "proved"
+      ? ["There may be more equilibria than those shown."] : [],
+    ...[rest, answer].flatMap(each => each && each.succeeded ? caveatsOf(each) : [])]);
+  overlayNotes.replaceChildren(...[...notes].map(note => element("p", {class: "note"}, note)));
+  phase.hint.textContent = `Click to set the history. ${search.replace(/^no /, "No ")}`;
   if (phase.task.isCurrent) {
     phase.draw();
   }
@@ -106,6 +113,7 @@ function startFrom(point) {
   change({history});
 }
 
+phase.hint.textContent = "Click to set the history.";
 phase.figure.classList.add("takes-clicks");
 phase.figure.addEventListener("click", event => {
   const point = phase.pointedAt(event);
@@ -158,10 +166,10 @@ export function askSolutions(model) {
   const until = duration(rounded(Math.max(DELAYS_SHOWN * longest, LEAST_DURATION), 1));
   const history = listOption("history", state.history, about.states);
   const run = ["simulate", `--until=${until}`, ...settings(model), ...history];
-  const fewRows = [`--every=${until}`]; // the figure has its own points
+  // The figure has its own points. With noise or space, though, the error is estimated at the rows.
+  const fewRows = about.has_noise || about.has_space ? [] : [`--every=${until}`];
   const hasBand = about.has_noise && !state.data; // data are laid over one run
-  series.ask(model, hasBand ? [...run, `--runs=${RUNS}`] : run, about.has_noise ? [] : fewRows,
-             state.data);
+  series.ask(model, hasBand ? [...run, `--runs=${RUNS}`] : run, fewRows, state.data);
   forget.hidden = history.length === 0;
   dropTable.hidden = !state.data;
 
@@ -169,8 +177,7 @@ export function askSolutions(model) {
   const hasPlane = names.length > 1 && !about.has_space;
   const chosen = hasPlane ? [across(names, names[0]), up(names, names[1])] : [];
   axes = chosen.map(name => /** @type {{state: string, lag: number}} */ (coordinates.get(name)));
-  phase.ask(model, hasPlane ? [...run, `--phase=${chosen.join(",")}`] : null,
-            about.has_noise ? [] : fewRows);
+  phase.ask(model, hasPlane ? [...run, `--phase=${chosen.join(",")}`] : null, fewRows);
   const hasRest = about.applicable.includes("equilibria");
   cycle.ask(model, hasPlane && hasRest ? atRest(model, "orbit") : null);
 }

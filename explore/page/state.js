@@ -1,5 +1,6 @@
 // What the user has chosen. It is kept for the tab, so that a reload brings it back.
 import {rounded} from "./dom.js";
+import {Task} from "./task.js";
 
 /** The choices that belong to one model. */
 function unchosen() {
@@ -73,9 +74,15 @@ export function entry(record, name, otherwise) {
   return Object.prototype.hasOwnProperty.call(record, name) ? record[name] : otherwise;
 }
 
+/** @type {Task} Parameters defined by others follow them, until they are set themselves. */
+export const followers = new Task(0, () => followers.answer && change({}));
+
 /** @param {Model} model @param {string} name */
-export function valueOf(model, name) {
-  return entry(state.values, name, model.about.parameters[name]);
+export function valueOf({about}, name) {
+  const {answer} = followers, own = about.parameters[name];
+  const follows = answer && answer.succeeded && about.derived.includes(name);
+  const followed = follows && answer ? entry(answer.result.parameters, name, null) : null;
+  return entry(state.values, name, followed === null ? own : followed);
 }
 
 /**

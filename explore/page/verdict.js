@@ -1,6 +1,7 @@
 // The verdict on one equilibrium, which is the opening of what `roots` prints; the view of those
 // roots; and the choice among the equilibria.
 import {element, part, rounded} from "./dom.js";
+import {paragraphsOf} from "./server.js";
 import {atRest, change, settings, state} from "./state.js";
 import {Task} from "./task.js";
 import {remarksOn, View} from "./view.js";
@@ -16,8 +17,10 @@ export const onEquilibria = [];
 export const equilibria = new Task(1, () => onEquilibria.forEach(listener => listener()));
 
 /** @param {Answer} answer */
-function showVerdict({succeeded, message, text, result}) {
-  const [place, finding] = (text || "").split("\n\n").map(lines => lines.replace(/\n/g, " "));
+function showVerdict(answer) {
+  const {succeeded, message, result} = answer, paragraphs = paragraphsOf(answer);
+  const opening = paragraphs.findIndex(words => words.startsWith("Equilibrium")) + 1;
+  const place = paragraphs.slice(0, opening).join(" "), finding = paragraphs[opening];
   verdict.className = !succeeded || result.stable === null ? "unknown"
     : result.stable ? "stable" : "unstable";
   verdict.replaceChildren(...succeeded ? [element("span", {}, place), element("b", {}, finding)]

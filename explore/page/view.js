@@ -3,6 +3,7 @@
 import {button, download, element, toggle} from "./dom.js";
 import {drawFigure} from "./figure.js";
 import {ask, caveatsOf} from "./server.js";
+import {state} from "./state.js";
 import {Task} from "./task.js";
 
 /** @param {string} word */
@@ -78,8 +79,9 @@ export class View {
     this.card.hidden = !words;
     const typed = this.words.flatMap(word => word.replace(/^(--[a-z]+)=/, "$1\n").split("\n"));
     const files = [...data ? ["--data", data.name] : [], "--plot", `${this.name}.svg`];
+    const proviso = state.draft || state.shipped ? "# First save or download the spec.\n" : "";
     this.command.textContent =
-      ["ddegen", "run", model.path, ...typed, ...files].map(forShell).join(" ");
+      proviso + ["ddegen", "run", model.path, ...typed, ...files].map(forShell).join(" ");
     const extra = [...forPage, "--plot=-", ...data ? ["--data=/dev/stdin"] : []];
     this.task.ask(model, words && [...words, ...extra], data ? data.text : "");
   }

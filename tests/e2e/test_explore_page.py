@@ -1,6 +1,7 @@
 """The page of `ddegen explore` in Chromium. In Hutchinson's equation, rest is lost at r tau = pi/2."""
 import csv
 import importlib.util
+import json
 import math
 import shlex
 import subprocess
@@ -104,6 +105,31 @@ class Page(Case):
         self.assertTrue(0 < self.value("r") < 1 and 0 < self.value("tau") < 1)
         self.assertIn("It is stable", self.text("[role=status]"))
 
+    def test_a_delay_that_follows_a_parameter_is_drawn_at_its_value(self):
+        self.open(SPEC.replace("K = 2", "K = 2, a = 0.5").replace("tau = 1", "tau = 2*a"), "--set", "a=1")
+        self.assertEqual(self.strip("tau").split("; Hopf")[0], "unstable from 1.5708 to 3; stable from 0 to 1.5708")
+        place = self.browser.execute_async_script("""import('./diagrams.js').then(({chart}) =>
+            arguments[0](chart.decorate({series: []}).series[0]))""")
+        self.assertEqual([place["x"], place["y"]], [[2], [1]])
+        self.write("model.dde", SPEC.replace("K = 2", "K = 2, a = 0.25").replace("tau = 1", "tau = 2*a"))
+        self.shows("[role=status]", "It is stable")
+        self.assertEqual(self.value("a"), 0.25)
+
+    def test_stability_on_either_side_of_a_fold_is_declared(self):
+        self.open("param a = 1, b = 1\nx' = a - b*x^2\nguess x = -1\n")
+        self.assertIn("It is unstable", self.text("[role=status]"))
+        self.type_into("[aria-label='The least a']", "-1" + ENTER)
+        self.shows("#sliders", "several equilibria")
+        self.shows("#chart .result", "counts as stable if any")
+
+    def test_a_habitat_has_a_verdict_and_shows_its_boundary(self):
+        self.open("space x in [0, 1]\nboundary: u = 0\nu' = laplacian(u) + 1\nhistory u = 0\n")
+        self.assertIn("It is stable", self.text("[role=status] b"))
+        self.assertIn("boundary: u = 0", self.text("#equations"))
+        words = shlex.split(self.text("#series .command"))[:-2]
+        for note in json.loads(self.call(*words, "--json").stdout)["notes"]:
+            self.assertIn(note, self.text("#series .result"))
+
     def test_a_views_downloads_are_what_its_command_gives(self):
         self.open(SPEC, "--set", "tau=2")
         self.drag("#phase .figure", (0.6, 0.5), (0.6, 0.5))
@@ -148,6 +174,7 @@ class Page(Case):
         self.write("model.dde", SPEC)
         self.shows("#file-state", "has changed since you began")
         self.assertIn("# mine", self.find("#spec").get_attribute("value"))
+        self.assertFalse(self.browser.execute_script("return dispatchEvent(new Event('beforeunload', {cancelable: true}))"))
 
     def test_a_failure_stays_in_its_view_and_an_outdated_result_is_marked(self):
         self.open()
