@@ -90,6 +90,15 @@ static bool is_heading(const table_row *row, int width) {
     return is_words(row) && row->n_cells >= width - 1;
 }
 
+/* Whatever its other cells hold, a row with a date above the next one's date is no row of units. */
+static bool has_date_like(const table_row *row, const table_row *next) {
+    bool has_any = false;
+    for (int i = 0; i < row->n_cells; i++) {
+        has_any |= is_date_cell(row->cells[i]) && is_date_cell(table_cell(next, i));
+    }
+    return has_any;
+}
+
 /* Numbers above the headings, as in "Year, 2021", belong to the title if a word leads them. */
 static int find_first_data(row_list rows, int width) {
     int first = -1;
@@ -109,8 +118,10 @@ static int find_first_data(row_list rows, int width) {
             first = i + 1 < rows.count && has_numbers(row + 1) ? -1 : first;
         }
     }
-    while (first > 0 && !is_words(&rows.items[first - 1]) && !has_numbers(&rows.items[first - 1])) {
-        first--; /* a row of NA */
+    while (first > 0 && !has_numbers(&rows.items[first - 1]) &&
+           (!is_words(&rows.items[first - 1]) ||
+            has_date_like(&rows.items[first - 1], &rows.items[first]))) {
+        first--; /* a row of NA, or one whose values cannot be read */
     }
     return first;
 }
