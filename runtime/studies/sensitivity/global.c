@@ -223,6 +223,7 @@ static dde_status correlate(const tally *all, dde_pool *pool, dde_log *log) {
     gather_rows(global, rows, sorted);
     const double noise = noise_of(options);
     if (sorted[used - 1] - sorted[0] <= noise * fabs(sorted[0])) {
+        note_doubts(all, log);
         return dde_fail(log, "the outcome is %.7g in every sample%s", sorted[0],
                         all->n_unsettled > 0    ? ", but some runs had not settled"
                         : used < global->n_done ? " that has one"
@@ -268,7 +269,7 @@ dde_status dde_global_sensitivity(const dde_system *system, const dde_global_opt
                                   dde_pool *pool, dde_log *log, dde_global *global) {
     const dde_system released = dde_released(system);
     const int n = options->n_ranges;
-    *global = (dde_global){.options = options};
+    *global = (dde_global){.options = options, .explained = NAN};
     DDE_TRY(check_options(&released, options, log));
     global->values = dde_latin_hypercube(options->count, n, options->seed, pool);
     global->outcomes = DDE_NEW(pool, double, options->count);

@@ -3,6 +3,7 @@
  * between them. */
 #include "studies/sensitivity/outcome.h"
 
+#include "base/core/prose.h"
 #include "solutions/integrate/output/outputs.h"
 
 enum {
@@ -20,7 +21,10 @@ typedef struct {
     dde_observable of;
     dde_outputs outputs;
     double *x;
+    double noise; /* the share of the size that may be error */
     double sum, size, peak, peak_time;
+    double step_peak;
+    bool has_fallen, has_twin; /* since the peak; and whether another one is as high */
 } watch;
 
 /* At the end of the step it is the value before any pulse. */
@@ -35,6 +39,7 @@ static double value_at(watch *own, double t) {
 
 static double visit(watch *own, double t) {
     const double value = value_at(own, t);
+    own->step_peak = fmax(own->step_peak, value);
     if (value > own->peak) {
         own->peak = value;
         own->peak_time = t;
@@ -53,11 +58,23 @@ static void climb(watch *own, double lo, double hi) {
     }
 }
 
+/* On a cycle every peak is the highest, and only the errors would choose among their times. */
+static void compare_peaks(watch *own, double earlier, double last) {
+    const double error = own->noise * own->size;
+    if (own->step_peak >= earlier - error) {
+        own->has_twin = (own->has_twin || own->has_fallen) && own->step_peak <= earlier + error;
+        own->has_fallen = false;
+    }
+    own->has_fallen |= last < own->peak - 2 * error;
+}
+
 /* A step is searched if it could hold a new peak. */
 static void survey_step(watch *own, double from, bool wants_peak) {
     const double length = dde_integrator_time(own->integrator) - from;
     double values[POINTS], least = INFINITY;
+    const double earlier = own->peak;
     int top = 0;
+    own->step_peak = -INFINITY;
     for (int k = 0; k < POINTS; k++) {
         values[k] = visit(own, from + PLACES[k] * length);
         own->sum += WEIGHTS[k] * length * values[k];
@@ -69,6 +86,7 @@ static void survey_step(watch *own, double from, bool wants_peak) {
         climb(own, from + PLACES[top > 0 ? top - 1 : 0] * length,
               from + PLACES[top + 1 < POINTS ? top + 1 : top] * length);
     }
+    compare_peaks(own, earlier, values[POINTS - 1]);
 }
 
 static dde_status follow(watch *own, const dde_plan *run, bool wants_peak, dde_log *log) {
@@ -87,16 +105,27 @@ static dde_status follow(watch *own, const dde_plan *run, bool wants_peak, dde_l
                               : dde_fail(log, "%s is undefined somewhere in the run", own->of.name);
 }
 
-static dde_status conclude(watch *own, const dde_plan *run, dde_outcome_kind kind, double noise,
-                           double *value, dde_log *log) {
-    const double last = value_at(own, run->until);
+static dde_status conclude(watch *own, const dde_plan *run, dde_outcome_kind kind, double *value,
+                           dde_log *log) {
+    const double last = value_at(own, run->until), error = own->noise * own->size;
     if (kind == DDE_OUTCOME_MEAN || kind == DDE_OUTCOME_FINAL) {
         *value = kind == DDE_OUTCOME_MEAN ? own->sum / (run->until - run->transient) : last;
-        *value = fabs(*value) <= noise * own->size ? 0 : *value;
+        if (*value != 0 && fabs(*value) <= error) {
+            dde_note(
+                log,
+                "%s ends below %.0e of its largest size, and counts as 0; a smaller " DDE_OPTION(
+                    "rtol") " tells it from 0.",
+                own->of.name, own->noise);
+            *value = 0;
+        }
         return DDE_OK;
     }
     *value = kind == DDE_OUTCOME_PEAK ? own->peak : own->peak_time;
-    if (own->peak - last > noise * own->size) {
+    if (kind == DDE_OUTCOME_PEAK_TIME && own->has_twin) {
+        return dde_fail(log, "%s is at its highest more than once, so its peak has no one time",
+                        own->of.name);
+    }
+    if (own->peak - last > error) {
         return DDE_OK;
     }
     if (kind == DDE_OUTCOME_PEAK_TIME) {
@@ -124,11 +153,11 @@ static dde_status measure(watch *own, const dde_system *system, const dde_plan *
 dde_status dde_measure_outcome(const dde_system *system, const dde_plan *run, dde_outcome_kind kind,
                                dde_observable of, double noise, double *value, dde_log *log) {
     dde_pool scratch = {0};
-    watch own = {.of = of, .peak = -INFINITY};
+    watch own = {.of = of, .noise = noise, .peak = -INFINITY};
     dde_status status =
         measure(&own, system, run, kind == DDE_OUTCOME_PEAK || kind == DDE_OUTCOME_PEAK_TIME,
                 &scratch, log);
-    status = status == DDE_OK ? conclude(&own, run, kind, noise, value, log) : status;
+    status = status == DDE_OK ? conclude(&own, run, kind, value, log) : status;
     dde_integrator_free(own.integrator);
     dde_pool_free(&scratch);
     return status;
