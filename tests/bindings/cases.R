@@ -86,6 +86,10 @@ likelihood <- dde_likelihood(line, seen, estimate = c("a", "b"), sd = c(x = 2))
 held <- dde_model(text = c("index i in 1:2", "param k[i] = data(\"k\")", "history x[i] = 0",
                            "x[i]' = k[i]*data(\"rain\", t, mm)"),
                   data = list(k = c(1, 3), rain = data.frame(t = c(0, 9), mm = 2)))
+moves <- matrix(c(1, 3, 2, 4), 2, dimnames = list(c("b", "a"), c("a", "b")))
+labelled <- dde_model(text = c("index i, j in 1:2", "param m[i, j] = data(\"m\")", "history x[i] = 0",
+                               "x[i]' = sum(j, m[i, j])"), data = list(m = moves))
+stopifnot("labelled rows follow the columns" = unlist(labelled$parameters) == c(3, 4, 1, 2))
 part <- dde_simulate(held, times = c(1, 2))
 for (method in list(coef, vcov, confint, fitted, residuals, logLik, AIC, BIC)) {
   stopifnot("a fit has the methods of lm" = near(method(ours), method(theirs), 1e-3))

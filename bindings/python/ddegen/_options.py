@@ -112,8 +112,10 @@ def table_text(table: Any) -> str | None:
     """A mapping of columns, a data frame or a structured array as CSV; None for anything else."""
     index = getattr(table, "index", None)
     is_dated = str(getattr(index, "dtype", "")).startswith(("datetime", "period"))
-    if is_dated or any(name is not None for name in getattr(index, "names", ())):
-        table = table.reset_index()  # the times may be there
+    is_labelled = (hasattr(index, "names") and hasattr(table, "columns")
+                   and set(table.index) == set(map(str, table.columns)))
+    if is_dated or is_labelled or any(name is not None for name in getattr(index, "names", ())):
+        table = table.reset_index()  # the times may be there, or the labels of a matrix's rows
     names = table.dtype.names if isinstance(table, np.ndarray) else None
     if names is None and not hasattr(table, "keys"):
         return None

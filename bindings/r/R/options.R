@@ -83,6 +83,10 @@ write_table <- function(table, path) {
   if (length(unique(lengths(table))) > 1) {
     fail("dde_input_error", "the columns of the data differ in length")
   }
+  # Rows with the labels of the columns follow their order, as in a file.
+  if (is.data.frame(table) && setequal(rownames(table), names(table))) {
+    table <- c(list(from = rownames(table)), table)
+  }
   columns <- lapply(table, as_cells)
   cells <- Map(function(name, x) paste0("\"", gsub("\"", "\"\"", as_utf8(c(name, x))), "\""),
                names(table), columns)
