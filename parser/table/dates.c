@@ -194,6 +194,10 @@ bool is_date_cell(const char *cell) {
            !isnan(read_date(cell, DATES_YMD, false));
 }
 
+bool could_be_date(const char *text) {
+    return is_date_cell(text) || !isnan(read_date(text, DATES_YMD, true));
+}
+
 double date_in_text(const char *text, date_order order) {
     date_fields date;
     if (!cut_fields(text, &date)) {

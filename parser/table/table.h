@@ -69,6 +69,9 @@ date_order date_order_named(const char *text);
 /* The days since 1970 of a date on its own: NaN if it is none, and infinite if it could be two. */
 double date_in_text(const char *text, date_order order);
 
+/* Also of the forms that are arithmetic on their own, such as 2021-12, 30/4/21 and 20210430. */
+bool could_be_date(const char *text);
+
 /* The column of the times, among those that are not taken. The first goes by headings and dates,
  * and gives NO_COLUMN if there are none such. Other failures have a fault. */
 int table_named_times(table *sheet, const bool *is_taken);

@@ -185,9 +185,18 @@ class Columns(Tables):
         fit = self.json(spec, "fit d.csv --log --estimate r,N0 --from 2020-02-24")
         self.assertEqual(fit["epoch"], "2020-02-22")
         self.assert_close(fit["parameters"]["N0"], 2.5, 1e-6)
+        self.table("day,date,N", [(k, day(k), 5 * 2**k) for k in (0, 1, 2, 4)])
+        fit = self.json(spec, "fit d.csv --log --estimate r,N0 --from 2020-02-24")
+        self.assert_close(fit["parameters"]["N0"], 2.5, 1e-6)
         run = self.json(spec, "simulate --from 2020-02-24 --times 2020-02-26,2020-02-28 --also more")
         self.assert_close(run["state"]["N"][1], math.exp(2))
         self.assertEqual((run["t"], run["outputs"]["more"]), ([4, 6], [4, 6]))
+
+    def test_a_doubtful_reading_has_a_note(self):
+        for table, note in (("date,time,N\n2021-01-01,6,1\n2021-01-02,9,2\n2021-01-03,7,4", "'time' alone.*'date'"),
+                            ("id,t,N\nA,1,1\nA,3,2\nB,2,4\nB,4,8", "pooled .*'id'")):
+            self.write("d.csv", table + "\n")
+            self.assertRegex(" ".join(self.json(GROWTH, "fit d.csv --estimate r")["notes"]), note)
 
     def test_a_figure_has_dates(self):
         self.needs("gnuplot")
@@ -203,6 +212,10 @@ class Columns(Tables):
                 ("id,age,N\n1,3,1\n2,5,2", "", "several columns"),
                 ("date,N\n01/02/2020,1\n01/03/2020,2", "", "d.csv:2: .*day and the month"),
                 ("t,N\n1,1\n2,2", "--from 2020-01-01", "the data have none"),
+                ("date,N\n2021-01,1\n2021-02,2", "--until 2021-12", "could be a date or a number"),
+                ("date,N\n13/01/21,1\n14/01/21,2", "--times 30/4/21", "could be a date or a number"),
+                ("jar,date,N\nA,2021-01-01,<5\nA,2021-01-02,7\nA,2021-01-03,9", "", "d.csv:2: '<5'"),
+                ("t,a,b\n1,1,1\n2,2,2", "--columns N=a,N=b --sd N=1,N=9", "has its errors already"),
                 ("t,N\n1,1\n2,2", "--until 2", "after the last observation"),
                 ("t,N,se\n1,1,1\n2,2,0", "--sd N=se", "d.csv:3: .*no positive error"),
                 ("t,N,jar,food\n1,1,A,1\n2,2,A,2", "--by jar", "d.csv:3: .*changes within a group"),
@@ -253,6 +266,8 @@ class Runs(Tables):
         rest = self.json(LORENZ, "simulate --history first.csv --times 2,3")
         self.assert_close(rest["state"]["x"][1], whole["state"]["x"][1], 1e-6)
         self.assertEqual(rest["notes"], [])
+        self.model(LORENZ, "simulate --until 2 --every 0.2 -o sparse.csv")
+        self.assertIn("too far apart", self.json(LORENZ, "simulate --history sparse.csv --times 3")["notes"][0])
         self.assertEqual(self.json(LINES, "simulate --history y=5 --times 0,1")["state"]["y"][0], 5)
 
     def test_a_delayed_step_has_a_sensitivity(self):
@@ -274,3 +289,12 @@ class Runs(Tables):
                 self.assert_close(outcome, want(a, k), 1e-5)
         self.assertIn("has not come down", self.model(
             spec, "sensitivity --vary k=0.1:0.2 --samples 8 --until 3 --peak-time y", exit=1).stderr)
+
+    def test_outcomes_that_the_errors_would_decide(self):
+        spec = "param a = 1, k = 1\nV' = a - V\nx' = a*cos(k*t)\nhistory V = 1e7, x = 0\n"
+        command = "sensitivity --vary a=50:150,k=1:2 --samples 8 --until 50"
+        self.assertIn("counts as 0", self.json(spec, f"{command} --final V")["notes"][0])
+        found = self.json(spec, f"{command} --final V --rtol 1e-10")
+        for a, outcome in zip(found["values"]["a"], found["outcomes"]):
+            self.assert_close(outcome, a, 1e-6)
+        self.assertIn("more than once", self.model(spec, f"{command} --peak-time x", exit=1).stderr)

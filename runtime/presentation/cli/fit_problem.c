@@ -71,6 +71,19 @@ static dde_status apply_error(dde_call *call, const dde_item *item, dde_data *da
                                     item->name);
 }
 
+/* Errors belong to a state, and not to each of its replicate columns. */
+static dde_status check_named_once(dde_call *call, const dde_item *first, const dde_item *item) {
+    for (const dde_item *own = first; own < item; own++) {
+        if (own->value && item->value && strcmp(own->name, item->name) == 0) {
+            return dde_reject(call->log,
+                              "%s: %s has its errors already; for replicates with errors of their "
+                              "own, give each a row",
+                              item->place, item->name);
+        }
+    }
+    return DDE_OK;
+}
+
 static dde_calendar calendar_of(const dde_call *call, const dde_data *data) {
     return (dde_calendar){data->epoch, dde_call_text(call, "dates")};
 }
@@ -82,8 +95,9 @@ static dde_status read_start(dde_call *call, dde_fit_problem *problem) {
     dde_count_dates(call->system.model,
                     from ? dde_parse_date(from, dde_call_text(call, "dates")) : NAN, data);
     if (is_dated) {
-        dde_note(call->log, "The time t counts days from %s.",
-                 dde_date_text(call->pool, data->epoch));
+        dde_note(call->log, "The time t counts days from %s%s.",
+                 dde_date_text(call->pool, data->epoch),
+                 data->n_subjects > 1 ? ", and all groups start at the same time" : "");
     }
     if (from) {
         return dde_read_time(call, calendar_of(call, data), from,
@@ -103,11 +117,13 @@ static dde_status read_data(dde_call *call, dde_fit_problem *problem) {
     dde_data_request request = {.path = dde_call_text(call, "data"),
                                 .time = dde_call_text(call, "time"),
                                 .dates = dde_call_text(call, "dates"),
+                                .prefers_dates = !isnan(dde_model_epoch(call->system.model)),
                                 .by = dde_call_text(call, "by")};
     DDE_TRY(read_choices(call, false, &request.choices, &request.n_choices));
     DDE_TRY(read_choices(call, true, &request.errors, &request.n_errors));
     DDE_TRY(dde_parse_data(call->system.model, &request, call->pool, call->log, &problem->data));
     for (int k = 0; k < errors->n_items; k++) {
+        DDE_TRY(check_named_once(call, errors->items, &errors->items[k]));
         DDE_TRY(apply_error(call, &errors->items[k], &problem->data));
     }
     return read_start(call, problem);

@@ -65,9 +65,11 @@ dde_status dde_read_past_and_rows(dde_call *call, dde_simulate_options *options)
 dde_status dde_read_observations(dde_call *call, dde_data *data) {
     *data = (dde_data){.epoch = NAN};
     if (dde_call_text(call, "data")) {
-        DDE_TRY(dde_parse_data(call->system.model,
-                               &(dde_data_request){.path = dde_call_text(call, "data")}, call->pool,
-                               call->log, data));
+        DDE_TRY(dde_parse_data(
+            call->system.model,
+            &(dde_data_request){.path = dde_call_text(call, "data"),
+                                .prefers_dates = !isnan(dde_model_epoch(call->system.model))},
+            call->pool, call->log, data));
         dde_count_dates(call->system.model, NAN, data);
     }
     return DDE_OK;

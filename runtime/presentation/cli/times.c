@@ -7,6 +7,12 @@
 dde_status dde_read_time(dde_call *call, dde_calendar calendar, const char *text, const char *place,
                          double *time) {
     const double day = dde_parse_date(text, calendar.order);
+    if (isnan(day) && !isnan(calendar.epoch) && dde_parse_could_be_date(text)) {
+        return dde_reject(call->log,
+                          "%s: %s could be a date or a number of days; write a date as "
+                          "2020-12-31, or put a formula in brackets",
+                          place, text);
+    }
     if (isnan(day)) {
         return dde_parse_number(&call->system, dde_normalise(call->pool, text), place, call->log,
                                 time);

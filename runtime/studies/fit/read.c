@@ -89,6 +89,28 @@ static bool match_choices(reading *in, const dde_data_request *request) {
     return true;
 }
 
+/* Another column may count in other units, or hold the rest of the time, as in "date,time". Only
+ * dates can be set against those of the spec's own files. */
+static void weigh_other_times(reading *in, bool *is_taken) {
+    is_taken[in->time] = true;
+    int other = table_named_times(&in->sheet, is_taken);
+    if (other == NO_COLUMN) {
+        return;
+    }
+    for (int column = 0; column < in->sheet.n_columns; column++) {
+        if (!is_taken[column] && in->request->prefers_dates &&
+            table_has_dates(&in->sheet, column) && !table_has_dates(&in->sheet, in->time)) {
+            other = in->time;
+            in->time = column;
+        }
+    }
+    dde_note(in->log,
+             "The times were taken from column %s alone, and not from %s. If that has a part of "
+             "the time, join them into one column.",
+             table_column_name(&in->sheet, in->time),
+             other >= 0 ? table_column_name(&in->sheet, other) : "the rest of the date");
+}
+
 /* A state T does not take a column t from the time. */
 static bool guess_time(reading *in) {
     bool *is_taken = ARENA_NEW(in->sheet.memory, bool, in->sheet.n_columns);
@@ -97,7 +119,9 @@ static bool guess_time(reading *in) {
         is_taken[column] = in->is_used[column] || (owner && is_headed(in, column, owner));
     }
     in->time = table_named_times(&in->sheet, is_taken);
-    if (in->time == NO_COLUMN) {
+    if (in->time >= 0) {
+        weigh_other_times(in, is_taken);
+    } else if (in->time == NO_COLUMN) {
         for (int column = 0; column < in->sheet.n_columns; column++) {
             is_taken[column] |= in->owners[column].name != NULL;
         }
@@ -361,24 +385,46 @@ static const table_row *row_on_line(const table *sheet, int line) {
     return row;
 }
 
+/* Subjects need not share any time: the times start again wherever this column changes. */
+static bool parts_series(reading *in, int column) {
+    bool has_parts = false;
+    double last = NAN;
+    for (int i = 0; i < in->sheet.n_rows; i++) {
+        const table_row *row = &in->sheet.rows[i];
+        double t = in->days ? in->days[i] : NAN;
+        if (!in->days && !table_number(&in->sheet, row, in->time, &t)) {
+            return false;
+        }
+        if (i > 0 && in->subjects[i] == in->subjects[i - 1] && !isnan(t + last)) {
+            const bool is_new = strcmp(table_cell(row, column), table_cell(row - 1, column)) != 0;
+            if (is_new != (t < last)) {
+                return false;
+            }
+            has_parts |= is_new;
+        }
+        last = t;
+    }
+    return has_parts && in->sheet.n_rows > 1 &&
+           strcmp(table_cell(in->sheet.rows, column), table_cell(in->sheet.rows + 1, column)) == 0;
+}
+
 /* Two rows with one time may be two subjects, if a column that is not used tells them apart. */
-static void note_pooling(const reading *in) {
+static void note_pooling(reading *in) {
     const dde_observation *own = in->data->items + 1, *end = in->data->items + in->data->count;
     while (own < end && (own->t != own[-1].t || own->subject != own[-1].subject ||
                          own->observable != own[-1].observable || own->line == own[-1].line)) {
         own++;
     }
-    for (int column = in->sheet.has_row_names; own < end && column < in->sheet.n_columns;
-         column++) {
-        if (!in->is_used[column] &&
-            strcmp(table_cell(row_on_line(&in->sheet, own->line), column),
-                   table_cell(row_on_line(&in->sheet, own[-1].line), column)) != 0) {
-            dde_note(
-                in->log,
-                "Rows with the same time were pooled as replicates of one run, though they differ "
-                "in column %s. If that names subjects or experiments, " DDE_OPTION(
-                    "by") " gives each its own run.",
-                table_column_name(&in->sheet, column));
+    for (int column = in->sheet.has_row_names; column < in->sheet.n_columns; column++) {
+        const bool parts_replicates =
+            own < end && strcmp(table_cell(row_on_line(&in->sheet, own->line), column),
+                                table_cell(row_on_line(&in->sheet, own[-1].line), column)) != 0;
+        if (!in->is_used[column] && (parts_replicates || parts_series(in, column))) {
+            dde_note(in->log,
+                     "Rows were pooled as replicates of one run, though they differ "
+                     "in column %s. If that names subjects or experiments, " DDE_OPTION(
+                         "by") " gives each its own run.",
+                     table_column_name(&in->sheet, column));
             return;
         }
     }
@@ -423,6 +469,10 @@ dde_status dde_parse_data(const dde_model *model, const dde_data_request *reques
     const dde_status status = read_table(&in);
     arena_free(&memory);
     return status;
+}
+
+bool dde_parse_could_be_date(const char *text) {
+    return could_be_date(text);
 }
 
 double dde_parse_date(const char *text, const char *order) {

@@ -11,10 +11,11 @@ typedef struct {
 
 typedef struct {
     const char *path;
-    const char *time;  /* the heading of the times; NULL to look for it */
-    const char *dates; /* the order in its dates, such as "dmy"; NULL to look for it */
-    const char *by;    /* the heading of the subjects, or NULL */
-    int n_choices;     /* 0 matches the headings to the model's names */
+    const char *time;   /* the heading of the times; NULL to look for it */
+    const char *dates;  /* the order in its dates, such as "dmy"; NULL to look for it */
+    bool prefers_dates; /* to other times, since the spec's own files have dates */
+    const char *by;     /* the heading of the subjects, or NULL */
+    int n_choices;      /* 0 matches the headings to the model's names */
     const dde_column_choice *choices;
     int n_errors; /* columns with the known errors of an observable */
     const dde_column_choice *errors;
@@ -29,5 +30,8 @@ dde_status dde_parse_data(const dde_model *model, const dde_data_request *reques
 /* In days since 1970: NaN if the text is no date, and infinite if it could be two. `order` is as in
  * a request. */
 double dde_parse_date(const char *text, const char *order);
+
+/* Whether a table could hold this text as a date, also if it is a number or a formula. */
+bool dde_parse_could_be_date(const char *text);
 
 #endif

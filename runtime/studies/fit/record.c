@@ -28,13 +28,14 @@ typedef struct {
     const char *file;
     column *columns; /* for each visible state */
     dde_log *log;
-    bool has_run_out;
+    bool has_run_out, has_lines;
 } record;
 
-static double interpolate(const column *own, double t) {
+static double interpolate(const column *own, double t, bool *is_line) {
     const int k = (int)gsl_interp_bsearch(own->times, t, 0, (size_t)own->count - 1);
     const double *x = own->times + k, *y = own->values + k;
     const double line = y[0] + (y[1] - y[0]) * (t - x[0]) / (x[1] - x[0]);
+    *is_line = fmin(t - x[0], x[1] - t) > NEGLIGIBLE * (x[1] - x[0]);
     if (own->count < NODES) {
         return line;
     }
@@ -46,6 +47,7 @@ static double interpolate(const column *own, double t) {
         (y[0] + y[1]) / 2;
     const bool may_pass_zero = own->least >= 0 && 2 * fabs(bulge) > fmin(y[0], y[1]);
     const bool is_resolved = fabs(bulge) <= RESOLVED * (own->most - own->least) && !may_pass_zero;
+    *is_line &= fabs(bulge) > RESOLVED * (own->most - own->least);
     return is_resolved ? gsl_poly_dd_eval(differences, own->times + first, NODES, t) : line;
 }
 
@@ -54,9 +56,17 @@ static void read_record(void *context, double t, double *values) {
     const dde_model *model = all->system->model;
     for (int i = 0; i < model->n_visible; i++) {
         const column *own = &all->columns[i];
+        bool is_line = false;
         values[i] = own->count == 0 ? dde_model_history(model, i, t, all->system->c)
                     : own->count == 1 || t <= own->times[0] ? own->values[0]
-                                                            : interpolate(own, t);
+                                                            : interpolate(own, t, &is_line);
+        if (is_line && !all->has_lines) {
+            all->has_lines = true;
+            dde_note(all->log,
+                     "The rows of %s are too far apart to show the course of %s near t = %.7g, so "
+                     "the history there is a straight line. To continue a run, use closer rows.",
+                     all->file, model->states[i].name, t);
+        }
         if (own->count > 1 && t < own->times[0] - NEGLIGIBLE * (own->times[1] - own->times[0]) &&
             !all->has_run_out) {
             all->has_run_out = true;
@@ -110,8 +120,8 @@ static dde_status check_column(const record *all, int state, double start) {
 
 dde_status dde_start_from_record(const dde_system *system, const dde_data *data, dde_pool *pool,
                                  dde_log *log, dde_integrator_options *options) {
-    const record made = {system, data->file, DDE_NEW(pool, column, system->model->n_visible), log,
-                         false};
+    const record made = {system, data->file, DDE_NEW(pool, column, system->model->n_visible),
+                         .log = log};
     record *all = DDE_COPY(pool, record, &made, 1);
     DDE_TRY(pool->failed ? dde_no_memory(log) : DDE_OK);
     for (const dde_observation *row = data->items; row < data->items + data->count; row++) {
