@@ -129,14 +129,44 @@ static inline dde_interval leaf_on_panel(const void *context, const dde_node *no
                                    : dde_exactly(dde_leaf(node, on->arguments, node->number));
 }
 
-static double bound_on(const resolver *r, double lo, double hi) {
+/* Leaves the bound of each node in `boxes`. */
+static double bound_on(const resolver *r, double lo, double hi, dde_interval *boxes) {
     const dde_formula *formula = r->density->form->density;
     const panel_leaves leaves = {dde_between(lo, hi), {.slots = r->density->arguments}};
-    dde_interval boxes[DDE_MOST_WEIGHT_NODES];
     dde_formula_bounds(formula, (dde_bounding){leaf_on_panel, &leaves, flushed_to_zero, NULL},
                        boxes);
     const dde_interval box = boxes[formula->outputs[0]];
     return dde_is_empty(box) ? INFINITY : dde_magnitude(box);
+}
+
+/* Whether the bound of a node is far above each of its samples. */
+static bool escapes_samples(const resolver *r, double lo, double hi, int node, dde_interval box) {
+    const double enough = dde_magnitude(box) / HIDDEN_PEAK;
+    bool is_seen = box.lo >= enough || box.hi <= -enough;
+    for (int j = 0; j < DDE_LEGENDRE && !is_seen; j++) {
+        double values[DDE_MOST_WEIGHT_NODES];
+        const dde_leaves leaves = {dde_legendre_node(lo, hi, j), r->density->arguments, NULL};
+        dde_formula_values(r->density->form->density, leaves, values);
+        is_seen = !(fabs(values[node]) < enough);
+    }
+    return !is_seen;
+}
+
+/* A peak that stands on other weight need not raise the bound of the whole by much, so each term of
+ * a sum is compared with its own samples. */
+static bool term_may_hide(const resolver *r, double lo, double hi, const dde_interval *boxes) {
+    const dde_formula *formula = r->density->form->density;
+    for (int i = 0; i < formula->n_nodes; i++) {
+        const dde_node *sum = &formula->nodes[i];
+        for (int k = 0; k < 2 && (sum->op == DDE_OP_ADD || sum->op == DDE_OP_SUB); k++) {
+            const int term = k == 0 ? sum->a : sum->b;
+            if (dde_magnitude(boxes[term]) > DECAYED * dde_magnitude(boxes[i]) &&
+                escapes_samples(r, lo, hi, term, boxes[term])) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 static void fail(resolver *r, dde_weight_fault fault, double at) {
@@ -249,7 +279,8 @@ static void resolve(resolver *r, double lo, double hi, int halvings) {
         fail(r, DDE_WEIGHT_TOO_ROUGH, lo);
         return;
     }
-    const double width = hi - lo, bound = bound_on(r, lo, hi);
+    dde_interval boxes[DDE_MOST_WEIGHT_NODES];
+    const double width = hi - lo, bound = bound_on(r, lo, hi, boxes);
     if (bound * width <= FAR_TAIL * r->scale + DBL_MIN) {
         r->has_skipped = true;
         return;
@@ -257,8 +288,10 @@ static void resolve(resolver *r, double lo, double hi, int halvings) {
     const dde_weight_panel panel = sample(r, lo, hi);
     const double peak = peak_of(&panel);
     const bool towers = isfinite(bound) && bound * r->body > HIDDEN_PEAK * r->scale;
-    const bool may_hide = bound > HIDDEN_PEAK * peak && bound * width > SLIGHT * r->scale &&
-                          (halvings < PEAK_HALVINGS || peak == 0 || towers);
+    const bool is_early = halvings < PEAK_HALVINGS;
+    const bool may_hide = bound * width > SLIGHT * r->scale &&
+                          ((bound > HIDDEN_PEAK * peak && (is_early || peak == 0 || towers)) ||
+                           (is_early && term_may_hide(r, lo, hi, boxes)));
     if (!isfinite(peak)) {
         refuse_undefined(r, &panel, peak);
     } else if (lo == 0 && halvings == LOWER_HALVINGS) {

@@ -28,6 +28,13 @@ class Integrals(Case):
             spec = f"y' = cos(t)\nx' = integral({term}, s in [0, 2*pi])\nhistory y = sin(t), x = 0\n"
             self.assert_close(self.json(spec, "simulate --until 1")["state"]["x"][-1], rate, 1e-8)
 
+    def test_a_narrow_peak_on_a_broad_weight_is_found(self):
+        spec = ("param h = 1, m = 1\ny' = 0\nhistory y = 1\n"
+                "u(t) = integral((exp(-s^2/200) + h*exp(-((s - m)/0.01)^2))*y(t - s), s in [0, inf])\n")
+        for h, m in [(1, 30.3), (1, 3.7), (-0.1, 11.1), (1e-3, 21.9)]:
+            total = self.json(spec, f"simulate --until 1 --set h={h},m={m}")["state"]["u"][-1]
+            self.assert_close(total, math.sqrt(math.pi) * (math.sqrt(50) + h / 100), 1e-9)
+
     def test_a_long_run_with_a_smooth_weight(self):
         """With w(s) = s^2.5 exp(-s) or a bell, the mean of a wave is the wave times w's transform."""
         spec = ("y' = -3*sin(3*t)\nu(t) = integral(s^2.5*exp(-s)*y(t - s), s in [0, inf])\n"
