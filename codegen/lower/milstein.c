@@ -115,6 +115,50 @@ static void correct_for_slot(corrector *pass, noise_entry moved, partial slope) 
     }
 }
 
+typedef struct {
+    const corrector *pass;
+    int noise;
+} noise_of_pass;
+
+static bool is_shaken_state(const void *context, const node *term) {
+    const noise_of_pass *of = context;
+    const model *system = of->pass->system;
+    if (term->op != OP_SLOT || term->index >= system->n_states) {
+        return false;
+    }
+    const int *range = of->pass->first_of + term->index;
+    bool is_shaken = false;
+    for (int e = range[0]; e < range[1]; e++) {
+        is_shaken |= system->noise->coefficients[e].first == of->noise;
+    }
+    return is_shaken;
+}
+
+static bool jumps_with_state(const void *context, const node *term) {
+    (void)context;
+    return (term->traits & ON_STATE) && (node_is_comparison(term) || term->op == OP_FLOOR);
+}
+
+static bool jumps_with_shaken_state(const void *context, const node *term) {
+    const noise_of_pass *of = context;
+    return jumps_with_state(NULL, term) &&
+           find_node(of->pass->system->graph, &term, 1, is_shaken_state, of);
+}
+
+/* The slopes do not show a jump. In Stratonovich's sense it would add a drift that is an impulse at
+ * the threshold (a local time), which no step takes. */
+static void check_jumps(const corrector *pass, noise_entry entry) {
+    dag *graph = pass->system->graph;
+    const noise_of_pass of = {pass, entry.first};
+    pass->code->commutes &= !find_node(graph, &entry.value, 1, jumps_with_state, NULL);
+    if (pass->system->noise->is_stratonovich[entry.first] &&
+        find_node(graph, &entry.value, 1, jumps_with_shaken_state, &of)) {
+        job_fail(graph->work, "the coefficient of a Stratonovich noise cannot jump with a state "
+                              "that this noise moves; write a kink with min, max or abs, and "
+                              "smooth a step with tanh");
+    }
+}
+
 /* The scheme multiplies by the proportional noise before it adds the other, so g_j r_k is missing.
  */
 static void correct_for_order(corrector *pass, noise_entry rate) {
@@ -146,6 +190,7 @@ static void add_corrections(const model *system, noise_program *code) {
     }
     for (int e = 0; e < count; e++) {
         graph->work->where = system->states[code->entries[e].state].where;
+        check_jumps(&pass, code->entries[e]);
         for (int s = 0; s < slopes[e].count; s++) {
             correct_for_slot(&pass, code->entries[e], slopes[e].items[s]);
         }

@@ -44,7 +44,8 @@ class Language(Noise):
                  "x' = if(w > 0, 1, 0)": "not linear", "x' = w(t - 1)": "cannot be delayed",
                  "x' = erlang(w, 1, 1)": "coloured", "x' = w + x'(t - 1)": "no derivative",
                  "at 1: x = w\nx' = 1": "pulse", "history x = w\nx' = 1": "cannot depend on a noise",
-                 "x' = w + laplacian(x)\nspace s in [0, 1]": "space", "noise u v\nx' = u": "comma"}
+                 "x' = w + laplacian(x)\nspace s in [0, 1]": "space", "noise u v\nx' = u": "comma",
+                 "x' = if(x > 0, 2, 1)*v\nnoise v stratonovich": "cannot jump"}
         for text, message in cases.items():
             with self.subTest(text):
                 done = self.ddegen("emit", self.spec(f"noise w\n{text}\n"), exit=2)
@@ -93,6 +94,12 @@ class Runs(Noise):
         self.assert_risk(result, exp(-2 * 0.2 * 3 / (1.5 * (1 - exp(-1)))))
         self.assert_law(result, 3 * exp(1))
         self.assertEqual(result["ensemble"]["lower"]["x"][-1], 0)
+
+    def test_demographic_noise_that_waits_for_a_season_or_a_threshold_ends_at_zero_too(self):
+        spec = "noise w\nx' = if(t > 0.5 and y > 2, 2, 0)*sqrt(x)*w\ny' = 0\nhistory x = 1, y = 3\n"
+        result = self.runs(spec, 1, "--extinct x=0 --step 0.005")
+        self.assert_risk(result, exp(-1))
+        self.assertEqual((result["ensemble"]["lower"]["x"][-1], result["strong_order"]), (0, 0.5))
 
     def test_an_inflow_keeps_its_mean_at_zero_and_decides_whether_that_is_reached(self):
         touching, apart = (self.runs(LINEAR, 8, f"--set p={p},q=-1,g=1,x0={p} --extinct x=0") for p in (0.2, 0.7))
@@ -220,3 +227,8 @@ class Fluctuations(Noise):
         self.assert_close(predator["rate_without_noise"], 0.15)
         self.assert_close(predator["rate"], 0.82 - 0.85 - 0.045, rtol=0, atol=4 * predator["error"])
         self.assertIs(predator["invades"], False)
+
+    def test_a_root_that_may_hold_environmental_noise_leaves_the_invasion_undecided(self):
+        spec = "param c = 1\nnoise w\nx' = x*(0.1 - x) + sqrt(0.01*x + c*x^2)*w\nhistory x = 1\n"
+        for c, verdict in ((1, None), (0.01, True)):
+            self.assertIs(self.json(spec, f"fluctuations --invasion --set c={c}")["invaders"][0]["invades"], verdict)

@@ -13,29 +13,33 @@ static const double TINY = 1e-40;
 static const double LEAST_SHRINKING = 1e-39;
 
 /* A share of the run at which no season is special, and likewise a value for a state. */
-static const double GOLDEN_SECTION = 0.381966;
+#define GOLDEN_SECTION 0.381966
+
+/* A sum such as sqrt(a y + b x) shows a root of x only where the other states are 0, a product such
+ * as sqrt(x y) only where they are not, and one with a threshold only where they are large. */
+static const double OTHERS[] = {0, GOLDEN_SECTION, 1e15};
+
+enum {
+    MOST_SEASONS = 256 /* stops at which the coefficients are tried */
+};
 
 /* Writes the coefficients where one state, now and in the past, has one value and all others
  * another. `u` has room for the slots. */
-static void coefficients_at(const dde_noisy_problem *problem, int state, double own, double others,
-                            double *u, double *values) {
+static void coefficients_at(const dde_noisy_problem *problem, double t, int state, double own,
+                            double others, double *u, double *values) {
     const dde_model *model = problem->system.model;
-    const dde_noisy_options *options = &problem->options;
     for (int s = 0; s < model->n_slots; s++) {
         u[s] = model->slots[s].state == state ? own : others;
     }
-    const double t = options->start + GOLDEN_SECTION * (options->until - options->start);
     model->noise->entries(t, u, problem->system.c, values);
 }
 
-/* A sum such as sqrt(a y + b x) shows it only where the others are 0, and a product such as
- * sqrt(x y) only where they are not. */
-static bool has_root_of_itself(const dde_noisy_problem *problem, int state, double *work) {
+static bool has_root_at(const dde_noisy_problem *problem, double t, int state, double *work) {
     const struct dde_noise *noise = problem->system.model->noise;
     double *small = work, *smaller = small + noise->n_entries, *u = smaller + noise->n_entries;
-    for (int k = 0; k < 2; k++) {
-        coefficients_at(problem, state, TINY, k * GOLDEN_SECTION, u, small);
-        coefficients_at(problem, state, TINY * TINY, k * GOLDEN_SECTION, u, smaller);
+    for (size_t k = 0; k < sizeof OTHERS / sizeof *OTHERS; k++) {
+        coefficients_at(problem, t, state, TINY, OTHERS[k], u, small);
+        coefficients_at(problem, t, state, TINY * TINY, OTHERS[k], u, smaller);
         for (int e = 0; e < noise->n_coefficients; e++) {
             const int *at = noise->index + DDE_NOISE_PLACES * e;
             const double ratio = smaller[e] / small[e];
@@ -46,6 +50,21 @@ static bool has_root_of_itself(const dde_noisy_problem *problem, int state, doub
         }
     }
     return false;
+}
+
+/* A noise may be off for part of the run, so it is also tried after stops, which mark the seasons.
+ * Those are picked by multiples of the golden section, which keep step with no period. */
+static bool has_root_of_itself(const dde_noisy_problem *problem, int state, double *work) {
+    const double start = problem->options.start, until = problem->options.until;
+    const bool has_seasons = problem->system.model->noise->seasons.n_outputs > 0;
+    bool has_root = has_root_at(problem, start + GOLDEN_SECTION * (until - start), state, work);
+    for (int k = 0; k < MOST_SEASONS && has_seasons && problem->n_stops > 0 && !has_root; k++) {
+        const int j = (int)(fmod(k * GOLDEN_SECTION, 1) * problem->n_stops);
+        const double from = problem->stops[j].time;
+        const double to = j + 1 < problem->n_stops ? problem->stops[j + 1].time : until;
+        has_root = has_root_at(problem, from + GOLDEN_SECTION * (to - from), state, work);
+    }
+    return has_root;
 }
 
 /* A history with a pool of its own, which its tables need in order to be released. */

@@ -35,6 +35,7 @@ static const double NUDGE = 0.01;      /* of residents off an equilibrium that t
 static const double SIGNIFICANT = 3.5; /* errors */
 static const double SETTLED = 0.02;    /* by which the rates in two halves of a run may differ */
 static const double ROUNDING = 1e-9;   /* of a rate, over its terms */
+static const double ABUNDANT = 1e40;   /* a size at which a root is nothing beside its state */
 
 typedef struct {
     int count;
@@ -199,6 +200,38 @@ static void read_growth(const dde_ensemble *ensemble, double speed, dde_noisy_in
     }
 }
 
+/* sqrt(b x + c x^2) may be births and deaths by crowding, or births and the weather. Only in the
+ * second case does c lower the rate, by c/2, and the formula does not tell which is meant. */
+static void doubt_mixed_noise(const dde_noisy_problem *problem, dde_pool *pool,
+                              dde_noisy_invasion *invasion) {
+    const dde_model *model = problem->system.model;
+    const struct dde_noise *noise = model->noise;
+    const bool *members = invasion->invader.members;
+    double *x = DDE_COPY(pool, double, invasion->resident, model->n_states);
+    double *u = DDE_NEW(pool, double, model->n_inputs);
+    double *values = DDE_NEW(pool, double, noise->n_entries);
+    if (pool->failed) {
+        return;
+    }
+    for (int i = 0; i < model->n_states; i++) {
+        x[i] = members[i] ? ABUNDANT : x[i];
+    }
+    dde_system_at_rest(&problem->system, x, u);
+    noise->entries(0, u, problem->system.c, values);
+    double loss = 0;
+    for (int e = 0; e < noise->n_coefficients; e++) {
+        const int *at = noise->index + DDE_NOISE_PLACES * e, i = at[DDE_NOISE_STATE];
+        if (members[i] && problem->is_demographic[i] && !at[DDE_NOISE_IS_PROPORTIONAL]) {
+            loss += fmax(pow(values[e] / ABUNDANT, 2) / 2, 0);
+        }
+    }
+    if (invasion->rate > 0 && loss > invasion->rate && !invasion->doubt) {
+        invasion->doubt = "the rate leaves out its demographic noise, of which a part grows in "
+                          "proportion to it and could outweigh the rate; if that part is "
+                          "environmental, give it a noise of its own";
+    }
+}
+
 static dde_status invade(const dde_system *system, uint64_t seed, dde_pool *pool, dde_log *log,
                          dde_noisy_invasion *invasion) {
     prospect ahead;
@@ -215,6 +248,7 @@ static dde_status invade(const dde_system *system, uint64_t seed, dde_pool *pool
     dde_ensemble ensemble;
     DDE_TRY(dde_run_ensemble(system, &options, pool, log, &ensemble));
     read_growth(&ensemble, ahead.speed, invasion);
+    doubt_mixed_noise(ensemble.problem, pool, invasion);
     return DDE_OK;
 }
 
