@@ -86,7 +86,8 @@ export function valueOf({about}, name) {
 }
 
 /**
- * By default from 0 to about three times the spec's value.
+ * By default from 0 to about three times the spec's value. In space it starts a little above 0,
+ * since a length or a diffusivity of 0 is refused.
  * @param {Model} model @param {string} name
  * @returns {Interval}
  */
@@ -94,7 +95,9 @@ export function rangeOf(model, name) {
   const own = model.about.parameters[name], value = valueOf(model, name);
   const delays = model.about.delays.map(delay => model.about.parameters[delay]);
   const size = rounded(3 * (Math.abs(own) || Math.max(...delays, 0) || 1), 2);
-  const [lo, hi] = entry(state.ranges, name, own < 0 ? [-size, size] : [0, size]);
+  const isPositive = model.about.has_space && own > 0 && !model.about.delays.includes(name);
+  const least = isPositive ? Number(`1e${Math.floor(Math.log10(size / 20))}`) : 0;
+  const [lo, hi] = entry(state.ranges, name, [own < 0 ? -size : least, size]);
   return [Math.min(lo, value), Math.max(hi, value)];
 }
 
