@@ -232,7 +232,8 @@ class Forcing(Case):
         self.assert_close(last["min"]["x"], 1 - 10 / math.hypot(1, 2 * math.pi), 1e-7)
 
     def test_a_period_that_misses_a_season(self):
-        for season in ("mod(t, 12) > 6 and mod(t, 12) < 9", "mod(t, 365) > 150 and mod(t, 365) < 180"):
+        for season in ("mod(t, 12) > 6 and mod(t, 12) < 9", "mod(t, 365) > 150 and mod(t, 365) < 180",
+                       "mod(t - 21, 50) < 1", "mod(t - 200, 365) < 1"):
             model = spec(f"x' = sin(2*pi*t) - x + if({season}, 1, 0); history x = 1")
             self.assertIn("does not repeat", self.model(model, "orbit --period 1", exit=2).stderr)
 

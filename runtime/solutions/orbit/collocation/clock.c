@@ -21,7 +21,8 @@ enum {
     MOST_BEATS = 400, /* of one pulse in a period: daily ones fit in a year */
     SAMPLES = 23,     /* times at which the equations are compared with those of later periods */
     FARTHEST = 10000, /* of those periods */
-    SPARSENESS = 12   /* their gaps are this part of their distance, or less than any season */
+    EACH_UP_TO = 400, /* none of the first is left out: an event may take one day in a year */
+    SPARSENESS = 12   /* later gaps are this part of their distance, or less than any season */
 };
 
 static double beat_of(const dde_system *system, int pulse) {
@@ -134,7 +135,8 @@ dde_status dde_reject_period(const dde_clock *clock, dde_log *log) {
 }
 
 static dde_status check_repeats(const dde_clock *clock, const dde_system *system, dde_log *log) {
-    for (int periods = 1; periods <= FARTHEST; periods += 1 + periods / SPARSENESS) {
+    for (int periods = 1; periods <= FARTHEST;
+         periods += 1 + (periods < EACH_UP_TO ? 0 : periods / SPARSENESS)) {
         if (!repeats_after(clock, system, periods)) {
             return dde_reject_period(clock, log);
         }
