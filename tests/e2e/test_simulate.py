@@ -79,6 +79,15 @@ class Endings(Case):
                             "simulate --until 5000 --every 5000", exit=1)
         self.assertIn("x overflows at t = 410", swings.stderr)  # log(1e308)/0.1728
 
+    def test_a_hidden_state_goes_by_its_term(self):
+        for text, message in (
+                ("x' = x'(t - 1)/2; history x = sqrt(-t)", "the history of x' is undefined"),
+                ("x' = x^2 + x'(t - 1)/10; history x = 1", "x' (line 1) changes fastest"),
+                ("x' = -integral(log(x(t - s)), s in [0, 1]); history x = -t", "of integral(log("),
+                ("x' = -integral(sqrt(x(t - s)), s in [0, 1]); history x = t + 0.5", "longest lag")):
+            model = text.replace("; ", "\n") + "\n"
+            self.assertIn(message, self.model(model, "simulate --until 3", exit=1).stderr)
+
     def test_a_blow_up_keeps_the_rows_so_far(self):
         arguments = "simulate --until 5 --every 0.3 --set g=1"
         done = self.model(MODEL, arguments + " -o run.csv", exit=1)

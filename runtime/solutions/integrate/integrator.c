@@ -6,6 +6,7 @@
 #include "model/operator.h"
 #include "solutions/integrate/methods/explicit/explicit.h"
 #include "solutions/integrate/methods/radau/implicit.h"
+#include "solutions/integrate/singularities/diagnose.h"
 #include "solutions/integrate/tangents/tangents.h"
 
 #include <stdlib.h>
@@ -78,7 +79,8 @@ static dde_status set_initial_state(dde_integrator *it, int *order, dde_log *log
         if (!isfinite(it->y[i])) {
             DDE_TRY(dde_check_history_coverage(it->model, it->c, i, it->t, log));
             return dde_fail(log, "the %s of %s is undefined at the start, t = %.7g",
-                            state->initial ? "initial value" : "history", state->name, it->t);
+                            state->initial ? "initial value" : "history", dde_name_in_spec(it, i),
+                            it->t);
         }
         it->scales.side[i] = (it->y[i] > 0) - (it->y[i] < 0);
     }

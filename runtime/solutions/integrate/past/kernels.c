@@ -261,9 +261,11 @@ static dde_status solve_chain(chain *run, double from, dde_log *log) {
     }
     if (!isnan(run->undefined_at)) {
         return dde_fail(log,
-                        "%s (line %d) averages over all of the past, but on the history its "
-                        "argument is undefined at t = %.7g",
-                        run->kernel->text, run->kernel->line, run->undefined_at);
+                        "%s (line %d) %s, but on the history its argument is undefined at t = %.7g",
+                        run->kernel->text, run->kernel->line,
+                        run->kernel->order > 0 ? "averages over all of the past"
+                                               : "is read to just beyond its longest lag",
+                        run->undefined_at);
     }
     return DDE_OK;
 }

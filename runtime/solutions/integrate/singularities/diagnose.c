@@ -8,6 +8,7 @@
 #include "base/core/prose.h"
 #include "base/linalg/vector.h"
 #include "model/coverage.h"
+#include "model/memory.h"
 #include "solutions/integrate/stepper.h"
 
 /* A state has overflowed above the first size, or above the second if its slope has. It has died
@@ -20,13 +21,28 @@ static const double BLOW_UP = 1e5;
 /* The points ahead at which the terms are evaluated, each four times as far as the last. */
 static const int N_PROBES = 12;
 
-static dde_status blame_lags(const dde_integrator *it, double t, const double *u, dde_log *log) {
+const char *dde_name_in_spec(dde_integrator *it, int state) {
+    const dde_model *model = it->model;
+    const int source = dde_source_of(model, state);
+    if (source != DDE_NONE) {
+        return dde_pool_printf(&it->pool, "%s'", model->states[source].name);
+    }
+    for (const dde_kernel *k = model->kernels; k && k < model->kernels + model->n_kernels; k++) {
+        if (state >= k->first && state < k->first + dde_kernel_states(k) &&
+            state >= model->n_visible) {
+            return k->text;
+        }
+    }
+    return model->states[state].name;
+}
+
+static dde_status blame_lags(dde_integrator *it, double t, const double *u, dde_log *log) {
     const dde_model *model = it->model;
     for (int slot = it->n; slot < model->n_slots; slot++) {
         const dde_reader *reader = &it->readers[model->slots[slot].lag - 1];
         const dde_lag *lag = &model->lags[model->slots[slot].lag];
         const double time = reader->time ? dde_time_read(it, reader, t, u) : t - reader->length;
-        const char *name = model->states[model->slots[slot].state].name;
+        const char *name = dde_name_in_spec(it, model->slots[slot].state);
         if (!isfinite(time)) {
             return dde_fail(log, "the time that %s(%s) (line %d) looks at is undefined at t = %.7g",
                             name, lag->text, lag->line, it->t);
@@ -54,7 +70,7 @@ static dde_status blame_terms(dde_integrator *it, double t, const double *u, dou
             it->blames_equation = true;
             return dde_fail(log, "%s is %s at t = %.7g, in the equation of %s (line %d)",
                             term ? term : "a term", isnan(value) ? "undefined" : "infinite", it->t,
-                            model->states[i].name, model->states[i].line);
+                            dde_name_in_spec(it, i), model->states[i].line);
         }
     }
     return DDE_OK;
@@ -101,7 +117,7 @@ static dde_status blame_growth(dde_integrator *it, dde_log *log) {
         if (is_huge || (is_growing && i == fastest && time < BLOW_UP * it->resolution)) {
             it->blames_equation = true;
             return dde_fail(log, "%s %s at t = %.7g, where it has reached %.3g",
-                            it->model->states[i].name, is_huge ? "overflows" : "blows up", it->t,
+                            dde_name_in_spec(it, i), is_huge ? "overflows" : "blows up", it->t,
                             it->y[i]);
         }
     }
@@ -127,7 +143,7 @@ static dde_status find_cause(dde_integrator *it, dde_log *log) {
         return dde_no_memory(log);
     }
     double time = 0;
-    const dde_state *state = &it->model->states[fastest_state(it, &time)];
+    const int fastest = fastest_state(it, &time);
     DDE_TRY(is_too_late(it, time) ? DDE_OK : blame_growth(it, log));
     DDE_TRY(blame_domain(it, values, log));
     if (is_too_late(it, time)) {
@@ -141,7 +157,7 @@ static dde_status find_cause(dde_integrator *it, dde_log *log) {
     return dde_fail(log,
                     "no step is short enough at t = %.7g: the equations are singular there, or "
                     "faster than t can resolve; %s (line %d) changes fastest",
-                    it->t, state->name, state->line);
+                    it->t, dde_name_in_spec(it, fastest), it->model->states[fastest].line);
 }
 
 static int underflowed_state(const dde_integrator *it) {
@@ -162,7 +178,7 @@ dde_status dde_diagnose(dde_integrator *it, dde_log *log) {
         return status;
     }
     return dde_fail(log, "%s. By then %s has died out to below 1e-300, where ratios break down",
-                    dde_pool_printf(&it->pool, "%s", log->message), it->model->states[gone].name);
+                    dde_pool_printf(&it->pool, "%s", log->message), dde_name_in_spec(it, gone));
 }
 
 bool dde_blames_equation(const dde_integrator *it) {

@@ -7,4 +7,7 @@
 /* A step has failed because a state blew up, or its rate of change was undefined. */
 bool dde_blames_equation(const dde_integrator *it);
 
+/* For a message. A hidden state goes by the term of the spec that it serves. */
+const char *dde_name_in_spec(dde_integrator *it, int state);
+
 #endif
