@@ -208,6 +208,15 @@ class Package(unittest.TestCase):
         with self.assertRaisesRegex(ddegen.InputError, "is a dict"):
             MODEL.fit({"t": {0: 1, 1: 2, 2: 4}, "x": {0: 5, 1: 6, 2: 7}}, estimate=["r"])
 
+    def test_what_lies_under_a_mask_is_never_used(self):
+        rates = np.ma.masked_equal([3, -999], -999)
+        for given in (rates, [3, np.ma.masked]):
+            self.assertRaises(ddegen.InputError, ddegen.Model(text=DECAY).roots, set={"k": given})
+        self.assertRaises(ddegen.InputError, MODEL.roots, set={"r": np.ma.masked})
+        with self.assertRaises(ddegen.InputError):
+            ddegen.Model(text="index i in 1:2\nparam k[i] = data(\"k\")\nx[i]' = -k[i]*x[i]",
+                         data={"k": rates})
+
     def test_a_text_finds_its_data_in_the_working_directory(self):
         Path("rain.csv").write_text("t,mm\n0,2\n9,2\n")
         model = ddegen.Model(text="x' = data(\"rain.csv\", t, mm)\nhistory x = 0")

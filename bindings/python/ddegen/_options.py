@@ -33,6 +33,13 @@ def _word(value: object) -> str:
     raise InputError(f"expected a number, a text or a path, not {value!r}")
 
 
+def _unmasked(value: Any) -> Any:
+    """A masked element is missing, but NumPy's conversions would give what lies under the mask."""
+    if not isinstance(value, np.ma.MaskedArray):
+        return value
+    return np.where(value.mask, np.nan, np.asarray(value).astype(object))
+
+
 def _items(value: object) -> Iterable[object]:
     if isinstance(value, (float, int, str, bytes, Mapping)) or not isinstance(value, Iterable):
         return (value,)
@@ -77,7 +84,8 @@ def by_element(values: Any, names: Iterable[str], takes_lists: bool = False) -> 
     for key, value in values.items():
         if isinstance(value, (Mapping, Set)):
             raise InputError(f"{key} takes a value or a list of them, not a {type(value).__name__}")
-        array = np.array(value if hasattr(value, "shape") else list(_items(value)), dtype=object)
+        given = _unmasked(value) if hasattr(value, "shape") else list(_items(value))
+        array = np.array(given, dtype=object)
         items = list(array.flat)
         elements = elements_of(key, names) if items[1:] else [key]
         if len(elements) != len(items):
@@ -135,7 +143,7 @@ def table_text(table: Any) -> str | None:
 def array_text(values: Any) -> str:
     """A vector or a matrix as CSV, with no headings."""
     try:
-        rows = np.array(values, dtype=float, ndmin=1)
+        rows = np.array(_unmasked(values), dtype=float, ndmin=1)
     except (TypeError, ValueError):
         raise InputError("expected a data frame, a dict of columns or an array") from None
     return "".join(",".join(map(repr, row)) + "\n" for row in rows.reshape(len(rows), -1).tolist())
