@@ -81,6 +81,23 @@ class Intervals(Case):
         self.assertGreaterEqual(min(map(min, run["state"]["u"])), 0)
         self.assertIn("does not resolve", " ".join(run["notes"]))
 
+    def test_an_end_value_may_have_the_other_sign_than_its_cells(self):
+        self.check_exact("space x in [0, 1]\nboundary: u = -0.001\nu' = laplacian(u) + 8\n"
+                         "history u = 4*x*(1 - x) - 0.001\n", lambda t, x: 4 * x * (1 - x) - 0.001)
+
+    def test_an_inflow_that_stops_leaves_the_population_positive(self):
+        run = self.json("space x in [0, 10]\nboundary x = 0: u = max(0, sin(t))\nu' = 0.1*laplacian(u) - grad(u)\n"
+                        "history u = 0\n", "simulate --until 6 --every 0.5 --cells 256")
+        self.assertGreaterEqual(min(map(min, run["state"]["u"])), 0)
+
+    def test_the_error_covers_a_kink_and_a_front_that_converge_slowly(self):
+        run = self.json("space x in [0, 1] cyclic\nu' = -grad(u)\nhistory u = 20 + abs(x - 0.5)\n",
+                        "simulate --until 1 --every 1 --cells 256")
+        self.assert_close(run["error"], 1 - run["state"]["u"][-1][0] / 20.5, 0.05)
+        front, = self.json("space x in [0, 1]\nboundary x = 0: u = 1\nu' = -grad(u)\nhistory u = if(x < 0.2, 1, 0)\n",
+                           "simulate --until 0.3 --every 0.3 --cells 256")["fronts"]
+        self.assert_close(front["error"], front["speed"] - 1, 0.3)
+
     def test_a_front_lags_its_linear_speed_as_bramson_found(self):
         run = self.json(FISHER, "simulate --until 60 --every 60 --points 3 --cells 2400 --rtol 1e-6")
         front, = run["fronts"]

@@ -164,7 +164,7 @@ void dde_fields_profile(const dde_fields *fields, int state, int count, double *
         const double y = is_rectangle ? dde_even_position(system, 1, j, count) : 0;
         for (int i = 0; i < count; i++) {
             *values++ =
-                dde_grid_value(fields->grid, fields->grid->system.c, cells_of(fields, state),
+                dde_grid_value(fields->grid, fields->grid->system.c, state, cells_of(fields, state),
                                dde_even_position(system, 0, i, count), y);
         }
     }

@@ -5,6 +5,7 @@
 #include "space/fields/front.h"
 
 #include "base/linalg/vector.h"
+#include "space/fields/record.h"
 
 enum {
     TIMES = 101,
@@ -21,8 +22,9 @@ static const double LEAST_TRAVEL = 0.01; /* of the length */
 typedef struct {
     int count; /* of times, for as long as there has been a front */
     double places[TIMES], peaks[TIMES];
-    double *ahead;     /* the visible states at that end, at the last of them */
-    double last_speed; /* on the last grid */
+    double *ahead;      /* the visible states at that end, at the last of them */
+    double last_speed;  /* on the last grid */
+    double last_change; /* in that, since the grid before */
 } track;
 
 struct dde_front_watch {
@@ -45,7 +47,8 @@ dde_front_watch *dde_front_watch_new(const dde_system *system, double start, dou
                                    DDE_NEW(pool, double, 2 * n),
                                    DDE_NEW(pool, dde_front, 2 * n)};
     for (int k = 0; k < 2 * n && !pool->failed; k++) {
-        watch.tracks[k] = (track){.ahead = DDE_NEW(pool, double, n), .last_speed = NAN};
+        watch.tracks[k] =
+            (track){.ahead = DDE_NEW(pool, double, n), .last_speed = NAN, .last_change = NAN};
     }
     return pool->failed ? NULL : DDE_COPY(pool, dde_front_watch, &watch, 1);
 }
@@ -106,8 +109,8 @@ int dde_measure_fronts(dde_front_watch *watch, const dde_front **fronts) {
     int count = 0;
     for (int k = 0; k < 2 * watch->system->model->n_visible; k++) {
         track *own = &watch->tracks[k];
-        const double coarser = own->last_speed;
-        own->last_speed = NAN;
+        const double coarser = own->last_speed, before = own->last_change;
+        own->last_speed = own->last_change = NAN;
         if (own->count < FEWEST_TIMES) {
             continue;
         }
@@ -124,7 +127,8 @@ int dde_measure_fronts(dde_front_watch *watch, const dde_front **fronts) {
         own->last_speed =
             (early + late) * dde_space_length(watch->system) / (front->to - front->from);
         front->speed = own->last_speed;
-        front->error = fabs(front->speed - coarser);
+        own->last_change = fabs(front->speed - coarser);
+        front->error = own->last_change * dde_error_per_change(own->last_change, before);
         dde_find_spreading_speed(watch->system, own->ahead, front);
     }
     *fronts = watch->fronts;

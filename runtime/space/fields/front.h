@@ -8,7 +8,7 @@ typedef struct {
     int state;
     int direction;       /* 1 if the empty end is the upper one, else -1 */
     double from, to;     /* the times between which it was measured */
-    double speed, error; /* towards that end; the error is the change since the last grid, or NaN */
+    double speed, error; /* towards that end; the error comes from the coarser grids, or is NaN */
     double linear_speed; /* NaN where the linearisation does not give one */
 } dde_front;
 

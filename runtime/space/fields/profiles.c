@@ -251,9 +251,9 @@ static void conclude_errors(const run_state *run, dde_pool *pool) {
             cells);
     } else if (row < run->n_recorded) {
         dde_note(run->log,
-                 "A grid of %s does not resolve this run. One half as fine differs by more than "
+                 "A grid of %s does not resolve this run. Coarser grids put the error above "
                  "0.1%% of a "
-                 "state's largest value at t = %.4g, and by up to %.2g%% at t = %.4g. The grid may "
+                 "state's largest value at t = %.4g, and at up to %.2g%% at t = %.4g. The grid may "
                  "be too coarse, "
                  "or the details sensitive, as in chaos or the choice of a pattern.",
                  cells, dde_row_time(&run->rows, row), 100 * error_of_row(run, later),
@@ -273,9 +273,8 @@ static void note_fronts(const run_state *run, dde_pool *pool) {
     const dde_model *model = run->plan.system.model;
     for (int k = 0; k < run->result->n_fronts; k++) {
         const dde_front *own = &run->result->fronts[k];
-        const char *error = isnan(own->error)
-                                ? ""
-                                : dde_pool_printf(pool, " (%.0e from the last grid's)", own->error);
+        const char *error =
+            isnan(own->error) ? "" : dde_pool_printf(pool, " (error %.0e)", own->error);
         const char *linear =
             isnan(own->linear_speed)
                 ? ""

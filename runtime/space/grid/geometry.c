@@ -209,8 +209,46 @@ static interpolant interpolant_at(const dde_grid *grid, const double *c, int axi
     return made;
 }
 
-double dde_grid_value(const dde_grid *grid, const double *c, const double *values, double x,
-                      double y) {
+/* Whether a term of a condition may differ from 0 where its state and all slopes are 0. */
+static bool has_source(const dde_model *base, const double *c, int state, int node) {
+    const dde_node own = base->habitat->terms.nodes[node];
+    switch (own.op) {
+    case DDE_OP_NUMBER:
+        return own.number != 0;
+    case DDE_OP_PARAM:
+        return own.a >= base->space->first_param || c[own.a] != 0;
+    case DDE_OP_SLOT:
+        return own.a != state && own.a < base->space->first_flat;
+    case DDE_OP_NEG:
+    case DDE_OP_DIV:
+        return has_source(base, c, state, own.a);
+    case DDE_OP_ADD:
+    case DDE_OP_SUB:
+        return has_source(base, c, state, own.a) || has_source(base, c, state, own.b);
+    case DDE_OP_MUL:
+        return has_source(base, c, state, own.a) && has_source(base, c, state, own.b);
+    default:
+        return true;
+    }
+}
+
+/* Whether a place lies between the last centre and an end whose condition is not homogeneous. */
+static bool is_driven(const dde_grid *grid, const double *c, int state, const double *place) {
+    const struct dde_habitat *habitat = grid->base->habitat;
+    for (int k = 0; k < habitat->n_conditions; k++) {
+        const dde_condition own = habitat->conditions[k];
+        const int last = own.end ? grid->axes[own.axis].count - 1 : 0;
+        if (own.state == state &&
+            (place[own.axis] > dde_grid_centre(grid, c, own.axis, last)) == own.end &&
+            has_source(grid->base, c, state, habitat->terms.outputs[own.residual])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+double dde_grid_value(const dde_grid *grid, const double *c, int state, const double *values,
+                      double x, double y) {
     const interpolant across = interpolant_at(grid, c, 0, x), up = interpolant_at(grid, c, 1, y);
     double sum = 0, least = INFINITY, most = -INFINITY;
     for (int j = 0; j < up.count; j++) {
@@ -224,5 +262,6 @@ double dde_grid_value(const dde_grid *grid, const double *c, const double *value
     if (fmax(sum - most, least - sum) > MOST_OVERSHOOT * (most - least)) {
         sum = fmin(fmax(sum, least), most);
     }
-    return (sum < 0 && least >= 0) || (sum > 0 && most <= 0) ? 0 : sum;
+    const bool changes_sign = (sum < 0 && least >= 0) || (sum > 0 && most <= 0);
+    return changes_sign && !is_driven(grid, c, state, (const double[]){x, y}) ? 0 : sum;
 }

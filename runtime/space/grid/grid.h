@@ -98,8 +98,9 @@ static inline double dde_grid_centre(const dde_grid *grid, const double *c, int 
 double dde_grid_mean(const dde_grid *grid, const double *c, const double *values);
 
 /* Their value at a place, which may be an end. It is that of the cubic through the nearest centres
- * in the same piece, but keeps the sign that those share. An interval ignores y. */
-double dde_grid_value(const dde_grid *grid, const double *c, const double *values, double x,
-                      double y);
+ * in the same piece, but keeps the sign that those share, unless the condition on `state` at a near
+ * end may impose the other. An interval ignores y. */
+double dde_grid_value(const dde_grid *grid, const double *c, int state, const double *values,
+                      double x, double y);
 
 #endif

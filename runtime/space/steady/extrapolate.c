@@ -155,7 +155,7 @@ double *dde_summarise_state(dde_on_grid *on, const double *x, int param, double 
         means[i] = dde_grid_mean(grid, there.c, own);
         for (int k = 0; k < n_points; k++) {
             values[i * n_points + k] = dde_grid_value(
-                grid, there.c, own, dde_profile_point(&profile, 0, k % profile.counts[0]),
+                grid, there.c, i, own, dde_profile_point(&profile, 0, k % profile.counts[0]),
                 dde_profile_point(&profile, 1, k / profile.counts[0]));
         }
         if (is_tracked) {

@@ -267,7 +267,8 @@ static void conclude(const job *j, const dde_on_grid *on, int n_agreeing, dde_re
                  j->doubt                   ? j->doubt
                  : n_agreeing < LEAST_GRIDS ? "the last three grids do not agree on what they find"
                  : isnan(refined->error)
-                     ? "it lies so near a threshold that the grids do not settle on which side"
+                     ? "the grids do not settle on a sign, as happens near a threshold or in a "
+                       "strong current"
                      : "its numbers still change too much from one grid to the next");
     }
 }

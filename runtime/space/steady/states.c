@@ -177,9 +177,9 @@ void dde_carry_state(const dde_on_grid *on, const double *x, double *values) {
         const double y = dde_axes_of(grid->base) > 1
                              ? dde_grid_centre(grid, grid->system.c, 1, cell / across)
                              : 0;
-        values[k] =
-            dde_grid_value(coarse, coarse->system.c, x + k / grid->n_cells * coarse->n_cells,
-                           dde_grid_centre(grid, grid->system.c, 0, cell % across), y);
+        values[k] = dde_grid_value(coarse, coarse->system.c, k / grid->n_cells,
+                                   x + k / grid->n_cells * coarse->n_cells,
+                                   dde_grid_centre(grid, grid->system.c, 0, cell % across), y);
     }
 }
 

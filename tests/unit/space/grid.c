@@ -23,7 +23,7 @@ static double value_at_time(const dde_grid *grid, double t, double x, double y) 
     dde_integrator_eval(it, t, values, NULL);
     dde_integrator_free(it);
     assert_ok(status);
-    return dde_grid_value(grid, grid->system.c, values, x, y);
+    return dde_grid_value(grid, grid->system.c, 0, values, x, y);
 }
 
 #define UNIT "space x in [0, 1]\nhistory u = 1\n"
