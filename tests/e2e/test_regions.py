@@ -13,6 +13,10 @@ CHART = "chart --cycles --vary m=-0.5:0.5 --vary b=-1:1 --grid 7"
 SEASONAL = ("param T = 5, d = 1.3\nx' = x*(1 + 0.5*sin(2*pi*t/T) - x - y)\ny' = y*(x(t - 0.5) - d)\n"
             "history x = 1, y = 0.1\n")
 
+# Circles about (100, 100), which are stable at the squared radii a and 3 + b.
+RINGS = ("param a = 0.5, b = 0.1\nlet u = x - 100\nlet v = y - 100\nlet s = u^2 + v^2\n"
+         "let g = (a - s)*(s - 2)*(s - 3 - b)\nx' = g*u - v\ny' = g*v + u\nhistory x = 101.8, y = 100\n")
+
 
 def shares(chart):
     return {region["name"]: region["share"] for region in chart["regions"]}
@@ -35,6 +39,13 @@ class Regions(Case):
         rows = list(csv.reader(io.StringIO(self.model(BAUTIN, CHART + " --csv").stdout)))
         self.assertEqual({len(row) for row in rows}, {len(rows[0])})
         self.assertEqual(rows[-1][1], "cycle_fold")
+
+    def test_small_cycles_far_from_zero_are_told_apart(self):
+        command = "chart --cycles --vary a=-1:1 --vary b=0:1 --grid 5"
+        for model in (RINGS, RINGS.replace("100", "300").replace("101.8", "301.8")):
+            self.assertEqual(set(shares(self.json(model, command))), {"rest | cycle", "cycle (2)"})
+        diagram = self.json(RINGS, "branch --vary a=-0.01:1 --diagram")
+        self.assert_close(max(point["max"]["x"] for point in diagram["points"]), 100 + math.sqrt(3.1), 1e-6)
 
     def test_a_period_that_varies(self):
         command = "chart --period T --vary T=2:6 --vary d=0.6:1.4 --grid 5"

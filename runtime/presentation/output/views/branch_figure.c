@@ -113,13 +113,30 @@ static void mark_points(dde_panel *panel, const dde_branch *branch, quantity q) 
     }
 }
 
+/* Whether an earlier line is unstable at this point too, and level, as where both lack a species.
+ * Two dashed lines on top of each other would look solid. */
+static bool is_dashed_already(const dde_branch *branch, const dde_rest_branch *end,
+                              const dde_rest_point *at, int state) {
+    bool is_met = false;
+    for (const dde_rest_branch *line = branch->rest; line < end; line++) {
+        for (const dde_rest_point *a = line->points; a + 1 < line->points + line->count; a++) {
+            is_met |= a->stability == DDE_UNSTABLE && a[0].x[state] == at->x[state] &&
+                      a[1].x[state] == at->x[state] &&
+                      (a[0].value - at->value) * (a[1].value - at->value) <= 0;
+        }
+    }
+    return is_met;
+}
+
 static void draw_equilibria(dde_panel *panel, const dde_branch *branch, int state, bool has_key) {
     pen p = has_key ? new_pen(panel, DDE_BLACK, "stable equilibrium", "unstable equilibrium",
                               "equilibrium, undecided")
                     : new_pen(panel, DDE_BLACK, NULL, NULL, NULL);
     for (const dde_rest_branch *line = branch->rest; line < branch->rest + branch->n_rest; line++) {
         for (const dde_rest_point *at = line->points; at < line->points + line->count; at++) {
-            if (at == line->points) {
+            if (at == line->points || (at[-1].stability == DDE_UNSTABLE &&
+                                       is_dashed_already(branch, line, at - 1, state) &&
+                                       is_dashed_already(branch, line, at, state))) {
                 move_to(&p, at->value, at->x[state]);
             } else {
                 line_to(&p, at->value, at->x[state], at[-1].stability);

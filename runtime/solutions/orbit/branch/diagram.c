@@ -8,6 +8,7 @@
 
 #define SIMULATION_WORK (0.3 * DDE_SECOND)
 #define SAME_ORBIT 0.02 /* relative, in the period and the peaks, beyond their change in a step */
+#define CONSTANT 1e-6   /* of its size: a forced orbit that varies less is at rest */
 #define BEYOND 0.02     /* of the range: a simulation settles this far from a threshold */
 
 enum {
@@ -59,10 +60,17 @@ static bool is_between(double a, double x, double b, double margin) {
     return x >= fmin(a, b) - margin && x <= fmax(a, b) + margin;
 }
 
-/* Whether an orbit lies between two neighbours on a branch. */
+/* Whether an orbit lies between two neighbours on a branch. The peaks of one that is small beside
+ * its distance from 0 are compared by its own width. */
 static bool is_on_branch(const dde_diagram *s, double value, const dde_orbit_summary *orbit) {
     const dde_branch *branch = s->branch;
     const double near = DDE_END_MATCH * s->cont.problem.span;
+    double width = 0;
+    for (int i = 0; i < s->system->model->n_visible; i++) {
+        const double size = fmax(fabs(orbit->min[i]), fabs(orbit->max[i]));
+        width = size > 0 ? fmax(width, (orbit->max[i] - orbit->min[i]) / size) : width;
+    }
+    const double margin = SAME_ORBIT * (width > CONSTANT ? fmin(width, 1) : 1);
     bool is_met = false;
     for (const dde_branch_point *a = branch->points; a + 1 < branch->points + branch->n_points;
          a++) {
@@ -72,7 +80,7 @@ static bool is_on_branch(const dde_diagram *s, double value, const dde_orbit_sum
             is_between(a->orbit.period, orbit->period, b->orbit.period, SAME_ORBIT * orbit->period);
         for (int i = 0; is_same && i < s->system->model->n_visible; i++) {
             is_same = is_between(a->orbit.max[i], orbit->max[i], b->orbit.max[i],
-                                 SAME_ORBIT * fabs(orbit->max[i]));
+                                 margin * fabs(orbit->max[i]));
         }
         is_met |= is_same;
     }

@@ -32,6 +32,10 @@ enum {
 #define CLOSING_FALL 2
 #define CLOSING_POWER 1.5
 
+/* A gap to rest that is above the error of the run must fall by this factor in a window. */
+#define AT_REST (100 * RUN_RTOL)
+#define RESTING_FALL 1.1
+
 #define STEADY 0.01     /* of a range: the change of its ends between windows that is no drift */
 #define WHOLE_LAPS 1e-3 /* a period that is further from a multiple of the forcing's is none */
 #define STEADY_PACE 1.7 /* the factor by which the turns then grow, as the window doubles */
@@ -53,14 +57,27 @@ typedef struct {
     int n_solved;      /* tries of Newton's method */
 } run;
 
+/* A cycle that is small beside its distance from 0 is measured by its own width, or else every
+ * other cycle around it would pass for it. */
+static double size_share(const dde_locality *s, const dde_attractor *a) {
+    double widest = 0;
+    for (int i = 0; i < s->n; i++) {
+        const double size = fmax(fabs(a->min[i]), fabs(a->max[i]));
+        widest = size > 0 ? fmax(widest, (a->max[i] - a->min[i]) / size) : widest;
+    }
+    const bool is_cycle = a->cycle.z && a->type.kind != DDE_ATTRACTOR_REST;
+    return is_cycle && widest > 0 ? fmin(widest, SIZE_SHARE) : SIZE_SHARE;
+}
+
 double dde_gap_to_attractor(const dde_locality *s, const dde_attractor *a, const double *min,
                             const double *max) {
+    const double share = size_share(s, a);
     double gap = 0;
     for (int i = 0; i < s->n; i++) {
         const double size = fmax(fabs(a->min[i]), fabs(a->max[i]));
         const double unit = size == 0 || a->type.is_extinct[i]
                                 ? SIZE_SHARE * s->sizes[i].least
-                                : fmax(a->max[i] - a->min[i], SIZE_SHARE * size);
+                                : fmax(a->max[i] - a->min[i], share * size);
         gap = fmax(gap, fmax(fabs(min[i] - a->min[i]), fabs(max[i] - a->max[i])) / unit);
     }
     return gap;
@@ -77,6 +94,17 @@ static double least_gap(const run *r, bool is_irregular) {
     return gap;
 }
 
+/* A run that keeps its distance from rest may be on a small cycle around it. */
+static bool circles_rest(const run *r) {
+    const dde_sample *sample = r->s->sample;
+    bool is_nearest = false;
+    for (const dde_attractor *a = sample->attractors; a < sample->attractors + sample->count; a++) {
+        is_nearest |= a->type.kind == DDE_ATTRACTOR_REST &&
+                      dde_gap_to_attractor(r->s, a, r->outcome.min, r->outcome.max) <= r->gaps[0];
+    }
+    return is_nearest && r->gaps[0] > AT_REST && !(r->gaps[1] > RESTING_FALL * r->gaps[0]);
+}
+
 static bool has_reached_known(run *r, int window) {
     double *gaps = r->gaps;
     gaps[2] = gaps[1];
@@ -85,7 +113,7 @@ static bool has_reached_known(run *r, int window) {
     const double fall = gaps[1] / gaps[0], earlier = gaps[2] / gaps[1];
     const bool closes_in = gaps[0] < CLOSING_IN && earlier > 1 &&
                            fall > fmax(CLOSING_FALL, pow(earlier, CLOSING_POWER));
-    return gaps[0] < REACHED || closes_in ||
+    return (gaps[0] < REACHED && !circles_rest(r)) || closes_in ||
            (window > USUAL_WINDOW && r->outcome.survivors != DDE_REGIME_PERIODIC &&
             least_gap(r, true) < REACHED_IRREGULAR);
 }

@@ -20,7 +20,7 @@ enum {
 #define SAME_CYCLE 2e-3                  /* relative, in the period and the ranges */
 #define SAME_FAMILY 0.25 /* in the period: Newton's method has kept to the neighbour's cycle */
 #define CONSTANT 1e-7    /* of its size: a state of a forced orbit that varies less is at rest */
-#define BESIDE 0.05      /* of its size: how far from an unstable equilibrium a history starts */
+#define BESIDE 1e-3      /* of its size: how far from an unstable equilibrium a history starts */
 
 bool dde_same_type(int n, dde_attractor_type a, dde_attractor_type b) {
     return a.kind == b.kind && a.laps == b.laps &&
