@@ -34,6 +34,13 @@ u' = laplacian(u) + u*(2 + cos(x) + cos(x)/(2 + cos(x)) - u)
         text = "space x in [0, pi]\nboundary: u = 0\nu' = laplacian(u) + 3*u(t - 1)/(1 + u(t - 1)) - 0.5*u\n"
         self.assert_close(self.json(text, "equilibria")["equilibria"][0]["invasion"][0]["R0"], 2, rtol=1e-5)
 
+    def test_coarse_grids_do_not_choose_the_roots_of_a_river(self):
+        found = self.json("space x in [0, 1]\nboundary: u = 0\nu' = 0.01*laplacian(u) - grad(u) + 20*u*(1 - u)\n",
+                          "roots --at u=0")
+        self.assertEqual(len(found["roots"]), 10)
+        for n, root in enumerate(found["roots"], 1):
+            self.assert_close(root[0], -5 - 0.01 * (n * math.pi) ** 2, rtol=1e-5)
+
     def test_r0_of_a_reserve_does_not_count_arrivals_as_births(self):
         """Inside, u'' = -u/R0, and outside u'' = u/4, with the slopes matched at the edge."""
         text = "space x in [0, 6]\nu' = laplacian(u) + u*(if(x < 1.3, 1, -0.25) - u)\n"

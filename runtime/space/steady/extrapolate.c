@@ -10,6 +10,8 @@
 
 static const double NO_SIGN = 1e-9;   /* of a number's least size: it is 0 on every grid */
 static const double LEAST_MEAN = 0.1; /* of a state's largest value: the scale of a smaller mean */
+static const double DOUBTFUL = 0.01;  /* a relative error */
+static const double MOST_LEAP = 2;    /* in changes since the last grid */
 
 enum {
     MOST_GRIDS = 4,
@@ -111,6 +113,12 @@ double dde_extrapolate(dde_on_grid *on, int *n_agreeing) {
         }
         const double error =
             adopt_limit(own, grids[1]->numbers[k].limit, grids[count - 1]->numbers[k].on_grid);
+        /* An extrapolation that is in doubt, and far outruns the last change, is no better. */
+        if (!(error <= DOUBTFUL) &&
+            fabs(own->limit - own->on_grid) >
+                MOST_LEAP * fabs(own->on_grid - grids[1]->numbers[k].on_grid)) {
+            *own->place = own->on_grid;
+        }
         worst = error > worst || isnan(error) ? error : worst;
     }
     return worst;

@@ -17,7 +17,7 @@ static const double LEAST_MARGIN = 0.5; /* of a root's distance from the axis on
 enum {
     MOST_COUNTED = 60, /* unstable roots */
     MOST_POWERS = 500,
-    SPARE_ROOTS = 3 /* beyond those asked for, since their order may change with the grid */
+    SPARE_ROOTS = 3 /* beyond those asked for, among which the first stable one may be */
 };
 
 /* The spectral radius of F V^-1 by the power method, which is shifted since the stages of a species
@@ -206,6 +206,8 @@ static dde_status run_roots(void *context, dde_on_grid *on, dde_log *log) {
            creal(spectrum->roots[n_tracked - 1].value) > 0) {
         n_tracked++;
     }
+    /* The others go first, or a poor coarse grid would choose which roots are listed. */
+    spectrum->count = n_tracked;
     if (on->coarser) {
         match_roots(spectrum, &((const dde_local *)on->coarser->result)->spectrum);
     }
@@ -214,7 +216,6 @@ static dde_status run_roots(void *context, dde_on_grid *on, dde_log *log) {
         dde_track_count(on, dde_root_weight(root));
         dde_track_complex(on, DDE_NUMBER_SIGNED, &root->value, NOISE_FREE * root->noise);
     }
-    spectrum->count = n_tracked;
     local->n_listed = (int)fmin(count, n_tracked);
     dde_track_count(on, spectrum->unstable);
     dde_track_count(on, spectrum->is_confirmed);
