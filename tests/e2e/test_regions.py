@@ -112,6 +112,15 @@ class Diagram(Case):
         self.assertEqual(set(special), {("transcritical", 0.5), ("transcritical", 2), ("hopf", 1.75)})
         self.assertEqual([start["type"] for start in diagram["starts"]], ["hopf"])
 
+    def test_each_of_several_cycles_is_invaded_at_one_value(self):
+        # The mean of x^2 is a/2, so z invades at a = 0.6, at both stable levels of w.
+        diagram = self.json("param a = 0.5\nlet g = a - x^2 - y^2\nx' = g*x - y\ny' = g*y + x\n"
+                            "z' = z*(x^2 - 0.3 - z)\nw' = (1 - w)*(w - 2)*(w - 3)\n"
+                            "domain x in [-inf, inf], y in [-inf, inf]\n"
+                            "history x = 0.5, y = 0.1, z = 0.2, w = 1.2\n", "branch --vary a=-0.5:1 --diagram")
+        self.assertEqual({round(point["max"]["w"], 6) for point in diagram["points"]
+                          if point["stable"] and point["parameters"]["a"] == 1}, {1, 3})
+
     def test_cycles_that_double_lose_a_species_or_are_born_elsewhere(self):
         diagram = self.json("param K = 2\nx' = x*(1 - x(t - 2.4)/K) - x*y/(1 + 0.3*x)\n"
                             "y' = x*y/(1 + 0.3*x) - 0.6*y\nhistory x = 1, y = 0.7\n",

@@ -14,6 +14,7 @@
 
 #define SAME_PERIOD 0.02 /* relative: that of the last orbit before such an end */
 #define SAME_POINT 1e-4  /* of that and of the period: one branch point, met twice */
+#define SAME_PEAKS 1e-2  /* of the highest peak, likewise */
 
 static const char *name_of(const dde_diagram *s) {
     return s->system->model->params[s->options->range.param].name;
@@ -252,6 +253,16 @@ static dde_status from_either(dde_diagram *s) {
                : status;
 }
 
+/* Different orbits can have a branch point at the same value and period. */
+static bool have_same_peaks(int n, const double *a, const double *b) {
+    double gap = 0, size = 0;
+    for (int i = 0; i < n; i++) {
+        gap = fmax(gap, fabs(a[i] - b[i]));
+        size = fmax(size, fabs(a[i]));
+    }
+    return gap <= SAME_PEAKS * size;
+}
+
 /* A branch that has been switched to comes back to its parent as a fold, a branch point or an end.
  */
 bool dde_has_switched(const dde_diagram *s, int j) {
@@ -264,7 +275,8 @@ bool dde_has_switched(const dde_diagram *s, int j) {
         is_met |=
             (k < j || (k > j && branch->births[other->part].kind == DDE_BORN_AT_BRANCH_POINT)) &&
             fabs(other->value - at->value) < near &&
-            fabs(other->orbit.period / at->orbit.period - 1) < SAME_POINT;
+            fabs(other->orbit.period / at->orbit.period - 1) < SAME_POINT &&
+            have_same_peaks(s->system->model->n_visible, at->orbit.max, other->orbit.max);
     }
     for (int k = 0; k < branch->n_ends; k++) {
         is_met |= branch->ends[k].type == DDE_BRANCH_EXTINCTION &&
