@@ -45,6 +45,7 @@ for (const view of [diagram, chart]) {
   figure.addEventListener("pointermove", event => {
     if (figure.hasPointerCapture(event.pointerId)) {
       moveTo(view, view.pointedAt(event), false);
+      view.draw();
     }
   });
   figure.addEventListener("lostpointercapture", () => move({}, true));
@@ -76,5 +77,5 @@ export function askDiagrams(model, names) {
   const x = across(names, names[0]), others = names.filter(name => name !== x);
   const plane = hasRest && others.length > 0 && atRest(model, "chart", [x, up(others, others[0])]);
   chart.ask(model, plane ? [...plane, ...withCycles() ? ["--cycles"] : []] : null);
-  [diagram, chart].filter(view => view.task.isCurrent).forEach(view => view.draw());
+  [diagram, chart].forEach(view => view.drawSoon());
 }

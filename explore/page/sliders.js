@@ -68,6 +68,18 @@ function drawStrip(hopf) {
           ...hopf.steady_bifurcations.map(bar), ...hopf.crossings.map(dot)];
 }
 
+/**
+ * Sets only what differs, so that the sliders which stand still are not painted again.
+ * @param {HTMLInputElement} input @param {Record<string, number | string>} properties
+ */
+function update(input, properties) {
+  for (const [name, value] of Object.entries(properties)) {
+    if (Reflect.get(input, name) !== String(value)) {
+      Reflect.set(input, name, value);
+    }
+  }
+}
+
 class Slider {
   /** @param {Model} model @param {string} name */
   constructor(model, name) {
@@ -117,9 +129,9 @@ class Slider {
     const follows = !isSet && model.about.derived.includes(name) && answer;
     const value = !follows ? valueOf(model, name)
       : follows.succeeded ? rounded(Number(follows.result.parameters[name]), DIGITS) : NaN;
-    Object.assign(this.range, {min: range[0], max: range[1], step: stepOver(range), value});
-    this.value.value = isNaN(value) ? "" : String(value);
-    this.ends.forEach((end, k) => { end.value = String(range[k]); });
+    update(this.range, {min: range[0], max: range[1], step: stepOver(range), value});
+    update(this.value, {value: isNaN(value) ? "" : value});
+    this.ends.forEach((end, k) => update(end, {value: range[k]}));
     this.row.classList.toggle("changed", isSet);
   }
 

@@ -15,6 +15,7 @@ const CLICK_DIGITS = 3, KEY_STEP = 1 / 25; // the share of an axis that an arrow
 
 export const series = new View("series", "Time series", 0);
 export const phase = new View("phase", "Phase plane", 0);
+phase.task.goesSecond = true; // its curve is the most to send and to draw
 const cycle = new Task(3, () => showCycle());
 
 const duration = numberBox(series.controls, "series.until", "until");

@@ -8,6 +8,9 @@ import {ask} from "./server.js";
 const GRACE = 120; // milliseconds for an outdated quick command
 const PAUSE = 150; // milliseconds without a move, before a slow command starts
 
+// Milliseconds for which other work lets the series, the roots and the verdict go first.
+export const COURTESY = 60;
+
 // A browser opens six connections to a server. The quick views must always find one free.
 const MOST_SLOW = 2;
 
@@ -46,6 +49,7 @@ export class Task {
     /** @type {AbortController | null} */
     this.running = null;
     this.timer = 0;
+    this.goesSecond = false; // among the quick commands
   }
 
   get isCurrent() {
@@ -58,6 +62,7 @@ export class Task {
     if (JSON.stringify(question) === JSON.stringify(this.question)) {
       return;
     }
+    const wasCurrent = this.isCurrent;
     this.question = question;
     if (!question) {
       this.answer = null;
@@ -66,11 +71,13 @@ export class Task {
     clearTimeout(this.timer);
     waiting.delete(this);
     if (running) {
-      setTimeout(() => running.abort(), this.rank > 0 ? 0 : GRACE);
+      setTimeout(() => running.abort(), this.rank > 0 ? 0 : GRACE + COURTESY);
     } else {
       this.schedule();
     }
-    this.changed();
+    if (wasCurrent || this.isCurrent) { // else the answer was outdated already
+      this.changed();
+    }
   }
 
   schedule() {
@@ -88,12 +95,12 @@ export class Task {
   }
 
   async run() {
-    const question = this.question, running = new AbortController();
-    if (!question) {
-      return;
+    const running = this.running = new AbortController();
+    if (this.goesSecond) {
+      await new Promise(resolve => setTimeout(resolve, COURTESY));
     }
-    this.running = running;
-    const answer = await ask(question.program, question.words, {
+    const question = this.question;
+    const answer = question && await ask(question.program, question.words, {
       table: question.table, isSlow: this.rank > 0, signal: running.signal, watch: this.watch});
     this.running = null;
     const isWanted = this.question && !running.signal.aborted;

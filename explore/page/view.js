@@ -4,7 +4,7 @@ import {button, download, element, toggle} from "./dom.js";
 import {drawFigure} from "./figure.js";
 import {ask, caveatsOf} from "./server.js";
 import {state} from "./state.js";
-import {Task} from "./task.js";
+import {COURTESY, Task} from "./task.js";
 
 /** @param {string} word */
 function forShell(word) {
@@ -39,6 +39,7 @@ export class View {
     this.drawn = null;
     /** @type {Answer | null} */
     this.drawnAnswer = null;
+    this.timer = 0;
 
     this.controls = element("span", {class: "controls"});
     this.figure = element("div", {class: "figure"});
@@ -58,10 +59,10 @@ export class View {
       element("div", {class: "row"}, element("h2", {}, title), this.controls),
       element("div", {class: "result"}, this.figure, this.remarks, this.hint, this.text),
       this.command, element("footer", {class: "row"}, this.stage, actions));
-    let width = 0;
+    this.width = 0; // kept here, since asking the element would lay the page out at every move
     new window.ResizeObserver(() => {
-      if (width !== this.figure.clientWidth) {
-        width = this.figure.clientWidth;
+      if (this.width !== this.figure.clientWidth) {
+        this.width = this.figure.clientWidth;
         requestAnimationFrame(() => this.draw());
       }
     }).observe(this.figure);
@@ -111,8 +112,18 @@ export class View {
     this.shown();
   }
 
+  /** For a mark that has moved, which lets the quick views go first. */
+  drawSoon() {
+    this.timer = this.timer || setTimeout(() => {
+      this.timer = 0;
+      if (this.task.isCurrent) {
+        this.draw();
+      }
+    }, COURTESY);
+  }
+
   draw() {
-    const panels = this.drawnAnswer && this.drawnAnswer.figure, width = this.figure.clientWidth;
+    const panels = this.drawnAnswer && this.drawnAnswer.figure, {width} = this;
     this.drawn = panels && width > 0
       ? drawFigure([this.decorate(panels[0]), ...panels.slice(1)], width, this.title) : null;
     this.figure.replaceChildren(...this.drawn ? [this.drawn.svg] : []);
