@@ -93,6 +93,17 @@ static place centre_of(place at) {
     return face_of(at, DDE_NONE, 0);
 }
 
+static place centre_of_cell(const dde_cell_stencil *s, int cell) {
+    const int count = s->grid->axes[0].count;
+    return (place){.cell = {cell % count, cell / count}, .axis = DDE_NONE};
+}
+
+/* The term for a slot of the model with space, in the cell of this place. */
+static int slot_in_cell(dde_cell_stencil *s, int slot, place at) {
+    const int cell = at.cell[0] + at.cell[1] * s->grid->axes[0].count;
+    return dde_build_leaf(&s->builder, DDE_OP_SLOT, dde_grid_slot(s->grid, slot, cell));
+}
+
 /* The centre that is some cells beyond a face; 0 is its own, and -1 the next one inwards. */
 static place beyond(dde_cell_stencil *s, place at, int cells) {
     const int count = s->grid->axes[at.axis].count;
@@ -237,10 +248,7 @@ static int added_diffusion(dde_cell_stencil *s, const dde_spatial_operator *own,
                         fourth_power(s, MUL(velocity, SCALED(HALF_CELL, distance))));
     int sides[2];
     for (int side = 0; side < 2; side++) {
-        const place centre = seen_from(s, at, side);
-        const int cell = centre.cell[0] + centre.cell[1] * s->grid->axes[0].count;
-        sides[side] =
-            dde_build_leaf(&s->builder, DDE_OP_SLOT, dde_grid_slot(s->grid, own->state, cell));
+        sides[side] = slot_in_cell(s, own->state, seen_from(s, at, side));
     }
     return MUL(PER(SUB(APPLY(SQRT, APPLY(SQRT, sum)), APPLY(ABS, d)), distance),
                SUB(sides[1], sides[0]));
@@ -286,8 +294,7 @@ static int mean_of(dde_cell_stencil *s, int index) {
     }
     const bool is_new = s->means[index] == DDE_TERM_ZERO;
     for (int cell = 0; is_new && cell < grid->n_cells; cell++) {
-        const place at = {.cell = {cell % grid->axes[0].count, cell / grid->axes[0].count},
-                          .axis = DDE_NONE};
+        const place at = centre_of_cell(s, cell);
         int share = DDE_TERM_ONE;
         for (int axis = 0; axis < habitat_of(s)->n_axes; axis++) {
             const int length = SUB(s->breaks[axis][grid->axes[axis].n_pieces], s->breaks[axis][0]);
@@ -326,8 +333,7 @@ static int slot_at(dde_cell_stencil *s, int node, int slot, place at) {
     if (at.axis != DDE_NONE) {
         return is_at_end(s, at) ? slot_at_end(s, node, slot, at) : interpolated(s, node, at);
     }
-    const int cell = at.cell[0] + at.cell[1] * s->grid->axes[0].count;
-    return dde_build_leaf(&s->builder, DDE_OP_SLOT, dde_grid_slot(s->grid, slot, cell));
+    return slot_in_cell(s, slot, at);
 }
 
 static int leaf_at(dde_cell_stencil *s, int node, place at) {
@@ -428,8 +434,7 @@ static int value_at(dde_cell_stencil *s, int node, place at) {
 }
 
 int dde_stencil_node(dde_cell_stencil *stencil, int node, int cell) {
-    const int count = stencil->grid->axes[0].count;
-    return value_at(stencil, node, (place){.cell = {cell % count, cell / count}, .axis = DDE_NONE});
+    return value_at(stencil, node, centre_of_cell(stencil, cell));
 }
 
 int dde_stencil_output(dde_cell_stencil *stencil, int output, int cell) {
